@@ -1,0 +1,49 @@
+//! Ids are strings with a prefix that names their kind. A slug holds no underscore, so it never reads as an id.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+pub trait Id: From<String> {
+    const PREFIX: &'static str;
+
+    fn as_str(&self) -> &str;
+}
+
+macro_rules! ids {
+    ($($name:ident = $prefix:literal,)+) => {$(
+        #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(inline))]
+        #[serde(transparent)]
+        pub struct $name(String);
+
+        impl Id for $name {
+            const PREFIX: &'static str = $prefix;
+
+            fn as_str(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl From<String> for $name {
+            fn from(id: String) -> Self {
+                Self(id)
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.write_str(&self.0)
+            }
+        }
+    )+};
+}
+
+ids! {
+    AccountId = "acc",
+    InvitationId = "inv",
+    MemberId = "mem",
+    ProjectId = "prj",
+    SessionId = "ses",
+    WorkspaceId = "wsp",
+}

@@ -1,0 +1,103 @@
+//! Signed, single-use links that make someone a member.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Timestamp;
+use crate::accounts::Secret;
+use crate::ids::{InvitationId, MemberId, WorkspaceId};
+use crate::members::Member;
+
+keyed! {
+    pub enum InvitationStatus {
+        Pending = ("pending", "Pending"),
+        Expired = ("expired", "Expired"),
+        /// Its sender is suspended. Restoring them, or resending it, revives it.
+        Paused = ("paused", "Sender suspended"),
+    }
+}
+
+keyed! {
+    /// How the link reaches the invitee.
+    pub enum Delivery {
+        Link = ("link", "Link only, not mailed"),
+    }
+}
+
+/// An invitation that is neither accepted nor revoked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Invitation {
+    pub id: InvitationId,
+    /// Only this address can accept. Without one, whoever has the link can.
+    pub email: Option<String>,
+    pub role: String,
+    pub status: InvitationStatus,
+    pub delivery: Delivery,
+    pub sender_id: MemberId,
+    pub invited_by: String,
+    pub sent_at: Timestamp,
+    pub expires_at: Timestamp,
+    /// Present on creation and on resend, and only for a person.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token: Option<Secret>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub invite_url: Option<Secret>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewInvitation {
+    pub email: Option<String>,
+    /// A role's key. `member` if left out.
+    pub role: Option<String>,
+    /// How long the link lasts: 1 to 30 days, 7 by default.
+    pub ttl_days: Option<i64>,
+}
+
+/// What anyone who holds the link may see.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct InvitationPreview {
+    pub workspace_name: String,
+    pub project_name: Option<String>,
+    pub invited_by: String,
+    pub role: String,
+    pub expires_at: Timestamp,
+}
+
+/// The preview, with what the join page needs to guide its reader.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct InvitationOffer {
+    pub preview: InvitationPreview,
+    pub role_name: String,
+    pub role_description: String,
+    /// The address that the form is fixed to.
+    pub email: Option<String>,
+    pub signed_in_as: Option<String>,
+    /// Where the signed-in reader can go, if they are a member already and the invitation adds nothing.
+    pub already_at: Option<String>,
+}
+
+/// Accepts an invitation and creates an account in one step.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Newcomer {
+    pub token: Secret,
+    pub display_name: String,
+    pub password: Secret,
+    /// Needed only if the invitation names no address.
+    pub email: Option<String>,
+}
+
+/// The member whom accepting made, and where they came in.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Admission {
+    #[serde(flatten)]
+    pub member: Member,
+    pub workspace_id: WorkspaceId,
+    pub workspace_slug: String,
+}

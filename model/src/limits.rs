@@ -1,0 +1,15 @@
+//! The sizes that the server enforces and the pages mention. Text is counted in characters.
+
+use std::ops::RangeInclusive;
+
+pub const NAME: usize = 200;
+pub const SLUG: usize = 48;
+pub const EMAIL: usize = 254;
+pub const PASSWORD: RangeInclusive<usize> = 12..=256;
+pub const REQUEST_BODY_BYTES: usize = 1024 * 1024;
+
+pub const DEFAULT_PAGE_SIZE: u32 = 50;
+pub const MAX_PAGE_SIZE: u32 = 200;
+
+pub const DEFAULT_INVITATION_DAYS: i64 = 7;
+pub const INVITATION_DAYS: RangeInclusive<i64> = 1..=30;

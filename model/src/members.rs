@@ -1,0 +1,96 @@
+//! The people and agents of a workspace.
+
+use serde::{Deserialize, Serialize};
+
+use crate::ids::MemberId;
+use crate::{Permission, Timestamp};
+
+keyed! {
+    pub enum MemberKind {
+        Human = ("human", "Person"),
+        Agent = ("agent", "Agent"),
+    }
+}
+
+keyed! {
+    pub enum MemberStatus {
+        Active = ("active", "Active"),
+        Suspended = ("suspended", "Suspended"),
+        /// Left or removed. The member stays, so that past work keeps its name.
+        Inactive = ("inactive", "Former"),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Member {
+    pub id: MemberId,
+    pub kind: MemberKind,
+    pub display_name: String,
+    /// Null for an agent, and for a reader who may not see addresses.
+    pub email: Option<String>,
+    /// The key of the member's workspace role.
+    pub role: String,
+    pub status: MemberStatus,
+    pub sponsor_id: Option<MemberId>,
+    pub sponsor_name: Option<String>,
+    pub expires_at: Option<Timestamp>,
+    pub joined_at: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct MemberList {
+    pub items: Vec<Member>,
+    pub next_cursor: Option<String>,
+    /// Of the whole workspace, whatever the filter. Former members are left out.
+    pub counts: MemberCounts,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct MemberCounts {
+    pub humans: i64,
+    pub agents: i64,
+    pub pending_invitations: i64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct MemberFilter {
+    /// Part of a name or an address.
+    pub q: Option<String>,
+    /// `human` or `agent`.
+    pub kind: Option<String>,
+    /// A role's key.
+    pub role: Option<String>,
+    /// `active`, `suspended` or `inactive`. Without it, inactive members are left out.
+    pub status: Option<String>,
+    /// Only members who can be given work right now.
+    pub assignable: Option<bool>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct MemberChange {
+    /// A role's key.
+    pub role: Option<String>,
+    /// `suspended`, or `active` to restore.
+    pub status: Option<String>,
+}
+
+/// The policy's own answer for each permission.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct MemberAccess {
+    pub permissions: Vec<Explained>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Explained {
+    pub key: Permission,
+    pub allowed: bool,
+    pub because: String,
+}

@@ -1,0 +1,148 @@
+//! Who may do what: one pure function from facts to a decision that carries its reason.
+//!
+//! Enforcement, the controls that a page shows and the explanation of a member's access all ask [`Facts::decide`].
+
+pub mod ceiling;
+pub mod membership;
+mod reason;
+
+pub use reason::Reason;
+
+use crate::ids::ProjectId;
+use crate::members::{MemberKind, MemberStatus};
+use crate::permissions::Scope;
+use crate::projects::ProjectAccess;
+use crate::roles::{ProjectRole, Role, SystemRole};
+use crate::{Error, Permission, Permissions, Result, Timestamp};
+
+/// Everything that a decision depends on.
+#[derive(Clone, Debug)]
+pub struct Facts {
+    pub member: Standing,
+    /// For an agent, the person who answers for it.
+    pub sponsor: Option<Standing>,
+    pub token: TokenScope,
+    /// The project in question. Without one, project keys are judged as in a project that is open to the workspace
+    /// and in which the member holds no role, which is what granting a workspace role hands out.
+    pub project: Option<ProjectFacts>,
+    pub now: Timestamp,
+}
+
+/// Where one member stands, in the workspace and in the project in question.
+#[derive(Clone, Debug)]
+pub struct Standing {
+    pub kind: MemberKind,
+    pub status: MemberStatus,
+    pub expires_at: Option<Timestamp>,
+    pub role: Role,
+    pub direct_role: Option<ProjectRole>,
+    /// Each team's name, with the project role that the team holds.
+    pub team_roles: Vec<(String, ProjectRole)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ProjectFacts {
+    pub id: ProjectId,
+    pub access: ProjectAccess,
+}
+
+/// How a token narrows its agent's rights. The default narrows nothing.
+#[derive(Clone, Debug, Default)]
+pub struct TokenScope {
+    pub project: Option<ProjectId>,
+    pub permissions: Option<Permissions>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Decision<'a> {
+    pub allowed: bool,
+    pub because: Reason<'a>,
+}
+
+impl Facts {
+    /// The facts of a person, outside any project.
+    pub fn of(member: Standing, now: Timestamp) -> Self {
+        Self { member, sponsor: None, token: TokenScope::default(), project: None, now }
+    }
+
+    /// An agent gets the intersection of its own rights, its sponsor's and its token's scope.
+    pub fn decide(&self, permission: Permission) -> Decision<'_> {
+        let own = self.decide_for(&self.member, permission);
+        if !own.allowed || self.member.kind == MemberKind::Human {
+            return own;
+        }
+        let refusal = |because| Decision { allowed: false, because };
+        let Some(sponsor) = self.sponsor.as_ref().filter(|sponsor| sponsor.is_active(self.now)) else {
+            return refusal(Reason::SponsorNotActive);
+        };
+        if !self.decide_for(sponsor, permission).allowed {
+            return refusal(Reason::SponsorLacks);
+        }
+        if let Some(bound) = &self.token.project {
+            let inside = self.project.as_ref().is_some_and(|project| project.id == *bound);
+            if !inside || permission.scope() == Scope::Workspace {
+                return refusal(Reason::TokenBoundToProject);
+            }
+        }
+        if self.token.permissions.is_some_and(|listed| !listed.contains(permission)) {
+            return refusal(Reason::TokenOmits);
+        }
+        own
+    }
+
+    pub fn allows(&self, permission: Permission) -> bool {
+        self.decide(permission).allowed
+    }
+
+    pub fn require(&self, permission: Permission) -> Result<()> {
+        if self.allows(permission) { Ok(()) } else { Err(Error::lacking(permission)) }
+    }
+
+    pub fn permissions(&self) -> Permissions {
+        Permissions::all().iter().filter(|permission| self.allows(*permission)).collect()
+    }
+
+    /// The first rule that fits decides.
+    fn decide_for<'a>(&self, member: &'a Standing, permission: Permission) -> Decision<'a> {
+        let decision = |allowed, because| Decision { allowed, because };
+        let role = &member.role;
+        let by_role = decision(role.permissions.contains(permission), Reason::WorkspaceRole(&role.name));
+
+        if !member.is_active(self.now) {
+            return decision(false, Reason::NotActive);
+        }
+        if permission.scope() == Scope::Workspace {
+            return by_role;
+        }
+        if role.permissions.contains(Permission::ProjectAdminister) {
+            return decision(true, Reason::Administers(&role.name));
+        }
+        if let Some(direct) = member.direct_role {
+            return decision(direct.permissions().contains(permission), Reason::DirectRole(direct));
+        }
+        if role.is(SystemRole::Inherit) {
+            return decision(member.kind == MemberKind::Agent, Reason::Inherited);
+        }
+        if let Some((team, held)) = member.team_roles.iter().find(|(_, held)| held.permissions().contains(permission)) {
+            return decision(true, Reason::Team(team, *held));
+        }
+        match &self.project {
+            Some(project) if project.access == ProjectAccess::Private => decision(false, Reason::PrivateProject),
+            _ => by_role,
+        }
+    }
+}
+
+impl Standing {
+    pub fn new(kind: MemberKind, status: MemberStatus, role: Role) -> Self {
+        Self { kind, status, expires_at: None, role, direct_role: None, team_roles: Vec::new() }
+    }
+
+    pub fn is_active(&self, now: Timestamp) -> bool {
+        self.status == MemberStatus::Active && self.expires_at.is_none_or(|expiry| now < expiry)
+    }
+
+    pub fn is_human_owner(&self) -> bool {
+        self.kind == MemberKind::Human && self.role.is(SystemRole::Owner)
+    }
+}

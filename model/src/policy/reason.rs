@@ -1,0 +1,40 @@
+//! Why the policy decided as it did, and how to say so.
+
+use super::Decision;
+use crate::Keyed;
+use crate::roles::ProjectRole;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reason<'a> {
+    NotActive,
+    WorkspaceRole(&'a str),
+    Administers(&'a str),
+    DirectRole(ProjectRole),
+    Team(&'a str, ProjectRole),
+    PrivateProject,
+    Inherited,
+    SponsorNotActive,
+    SponsorLacks,
+    TokenBoundToProject,
+    TokenOmits,
+}
+
+impl Decision<'_> {
+    pub fn explain(&self) -> String {
+        let gives = if self.allowed { "gives" } else { "does not give" };
+        match self.because {
+            Reason::NotActive => "The member is not active.".into(),
+            Reason::WorkspaceRole(role) => format!("The workspace role {role} {gives} it."),
+            Reason::Administers(role) => format!("The workspace role {role} acts as owner of every project."),
+            Reason::DirectRole(ProjectRole::None) => "The member was removed from this project.".into(),
+            Reason::DirectRole(role) => format!("The project role {} {gives} it.", role.label()),
+            Reason::Team(team, role) => format!("The team {team} holds the project role {}.", role.label()),
+            Reason::PrivateProject => "The project is private, and no role in it gives this.".into(),
+            Reason::Inherited => "An assistant has its sponsor's rights.".into(),
+            Reason::SponsorNotActive => "The agent's sponsor is not active.".into(),
+            Reason::SponsorLacks => "The agent's sponsor does not hold it.".into(),
+            Reason::TokenBoundToProject => "The token is bound to one project.".into(),
+            Reason::TokenOmits => "The token's list of permissions leaves it out.".into(),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The tenant. Nothing crosses from one workspace to another.
+
+use serde::{Deserialize, Serialize};
+
+use crate::ids::{MemberId, WorkspaceId};
+use crate::members::{Member, MemberStatus};
+use crate::{Permissions, Timestamp};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Workspace {
+    pub id: WorkspaceId,
+    pub slug: String,
+    pub name: String,
+    pub created_at: Timestamp,
+}
+
+/// A workspace in the list of one's own, with one's place in it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Membership {
+    pub id: WorkspaceId,
+    pub slug: String,
+    pub name: String,
+    pub member_id: MemberId,
+    pub role: String,
+    pub status: MemberStatus,
+}
+
+/// The caller's place in one workspace, at one point of its event stream.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Seat {
+    pub workspace: Workspace,
+    pub member: Member,
+    pub permissions: Permissions,
+    /// The keys of the roles under the caller's ceiling: those they could grant, or whose holders they could change.
+    pub roles_within_ceiling: Vec<String>,
+    /// The newest event's number. A socket opened with it as `after` misses nothing.
+    pub seq: i64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewWorkspace {
+    pub name: String,
+    /// The workspace's name in addresses. Made from `name` if left out.
+    pub slug: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct WorkspaceChange {
+    pub name: Option<String>,
+    pub slug: Option<String>,
+}
