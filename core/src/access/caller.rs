@@ -1,0 +1,84 @@
+//! Who a request claims to be from. Nothing here is believed until an operation checks it.
+
+use std::net::IpAddr;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use muster_model::Error;
+use muster_model::accounts::Secret;
+use muster_model::audit::AuditActor;
+use muster_model::ids::{SessionId, WorkspaceId};
+
+#[derive(Clone, Debug, Default)]
+pub enum Credential {
+    #[default]
+    None,
+    Cookie(Secret),
+    Bearer(Secret),
+}
+
+/// One request. Clones share what its operations leave for [`crate::Muster::conclude`].
+#[derive(Clone, Default)]
+pub struct Caller {
+    pub credential: Credential,
+    pub address: Option<IpAddr>,
+    pub user_agent: Option<String>,
+    aftermath: Arc<Mutex<Aftermath>>,
+}
+
+/// What cannot be written by the operation that noticed it, which only reads or is about to roll back.
+#[derive(Default)]
+pub(super) struct Aftermath {
+    pub refusal: Option<Refusal>,
+    pub used_session: Option<SessionId>,
+    pub cookie: CookieChange,
+}
+
+#[derive(Default)]
+pub(super) enum CookieChange {
+    #[default]
+    Keep,
+    Set(Secret),
+    Clear,
+}
+
+pub(super) struct Refusal {
+    pub workspace_id: WorkspaceId,
+    pub actor: AuditActor,
+    pub error: Error,
+}
+
+impl Caller {
+    pub fn new(credential: Credential, address: Option<IpAddr>, user_agent: Option<String>) -> Self {
+        Self { credential, address, user_agent, aftermath: Arc::default() }
+    }
+
+    /// The credential that the client should send from now on, if this request signed it in or out.
+    pub fn changed_credential(&self) -> Option<Credential> {
+        match &self.aftermath().cookie {
+            CookieChange::Keep => None,
+            CookieChange::Set(secret) => Some(Credential::Cookie(secret.clone())),
+            CookieChange::Clear => Some(Credential::None),
+        }
+    }
+
+    pub(crate) fn set_cookie(&self, secret: Secret) {
+        self.aftermath().cookie = CookieChange::Set(secret);
+    }
+
+    pub(crate) fn clear_cookie(&self) {
+        self.aftermath().cookie = CookieChange::Clear;
+    }
+
+    /// The address as limits count it. One IPv6 client commonly holds a whole /64.
+    pub(crate) fn network(&self) -> String {
+        match self.address.map(|address| address.to_canonical()) {
+            Some(IpAddr::V6(address)) => format!("{:x}", address.to_bits() >> 64),
+            Some(address) => address.to_string(),
+            None => String::new(),
+        }
+    }
+
+    pub(super) fn aftermath(&self) -> MutexGuard<'_, Aftermath> {
+        self.aftermath.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

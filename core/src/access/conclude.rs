@@ -1,0 +1,50 @@
+//! The bookkeeping after a request: the last use of its credential, and its refusal.
+
+use muster_model::audit::Action;
+use muster_model::ids::{Id, SessionId};
+use muster_model::{Keyed, Result};
+
+use super::Caller;
+use super::caller::Refusal;
+use crate::audit::Event;
+use crate::{Muster, rate_limit};
+
+impl Muster {
+    /// Called once per request, after its operations. Its failures do not change the answer.
+    pub async fn conclude(&self, caller: &Caller) {
+        let (used_session, refusal) = {
+            let mut aftermath = caller.aftermath();
+            (aftermath.used_session.take(), aftermath.refusal.take())
+        };
+        if let Some(session_id) = used_session {
+            let _ = self.touch_session(caller, &session_id).await;
+        }
+        if let Some(refusal) = refusal {
+            let _ = self.log_refusal(caller, refusal).await;
+        }
+    }
+
+    async fn touch_session(&self, caller: &Caller, session_id: &SessionId) -> Result<()> {
+        let mut write = self.unaudited().await?;
+        let address = caller.address.map(|address| address.to_string());
+        sql!("UPDATE sessions SET last_used_at = $2, address = $3 WHERE id = $1", session_id, self.now(), address)
+            .execute(&mut write.tx)
+            .await?;
+        write.commit().await
+    }
+
+    async fn log_refusal(&self, caller: &Caller, Refusal { workspace_id, actor, error }: Refusal) -> Result<()> {
+        let bucket = rate_limit::LOGGED_REFUSALS.bucket(self, &[actor.id.as_str()]);
+        bucket.check(&mut self.unscoped().await?).await?;
+
+        let mut write = self.unaudited().await?;
+        write.lock_workspace(&workspace_id).await?;
+        bucket.spend(&mut write.tx).await?;
+        let event = match error.details.permission {
+            Some(permission) => Event::new(Action::AccessDenied, "permission", permission.key(), permission.label()),
+            None => Event::new(Action::AccessDenied, "rule", error.code.key(), ""),
+        };
+        write.record(caller, &workspace_id, &actor, event.set("error", error.code.key())).await?;
+        write.commit().await
+    }
+}

@@ -1,0 +1,57 @@
+//! The only way to the database.
+//!
+//! - [`Muster::read`] gives a connection together with the caller's rights, read afresh.
+//! - [`Muster::write`] gives a transaction that holds the workspace's lock, with the rights read under that lock.
+//!   Committing it takes the audit event, so a change without a check, or without an entry, does not compile.
+//! - [`Muster::unscoped`] and [`Muster::unaudited`] are the named exceptions, for callers who are not members yet.
+
+mod actor;
+mod caller;
+mod conclude;
+mod identity;
+mod write;
+
+pub(crate) use actor::{Actor, Need, Place};
+pub use caller::{Caller, Credential};
+pub(crate) use identity::{Person, SESSION_LIFETIME};
+use muster_model::Result;
+pub(crate) use write::{Unaudited, Write};
+
+use crate::Muster;
+use crate::db::{Connection, Database};
+
+/// Keeps the pool private to this module.
+pub(crate) struct Store(Database);
+
+/// What a commit takes. Only this module can make one.
+pub(crate) struct CommitPermit(());
+
+impl Store {
+    pub fn new(database: Database) -> Self {
+        Self(database)
+    }
+}
+
+pub(crate) struct Read {
+    pub db: Connection,
+    pub actor: Actor,
+}
+
+impl Muster {
+    pub(crate) async fn read(&self, caller: &Caller, place: Place<'_>, need: impl Into<Need>) -> Result<Read> {
+        let need = need.into();
+        let mut db = self.unscoped().await?;
+        let actor = self.authorize(&mut db, caller, place, need).await?;
+        Ok(Read { db, actor })
+    }
+
+    /// Reads what no membership governs: one's own account, what a link shows, and the host's commands.
+    pub(crate) async fn unscoped(&self) -> Result<Connection> {
+        self.0.store.0.acquire().await
+    }
+
+    /// Waits for running statements, then closes the database.
+    pub async fn close(&self) {
+        self.0.store.0.close().await;
+    }
+}

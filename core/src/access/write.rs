@@ -1,0 +1,105 @@
+//! Transactions, and the only calls to commit them.
+
+use muster_model::Result;
+use muster_model::audit::AuditActor;
+use muster_model::ids::{AccountId, Id, WorkspaceId};
+
+use super::{Actor, Caller, CommitPermit, Need, Place};
+use crate::Muster;
+use crate::audit::{self, Event};
+use crate::db::Transaction;
+
+/// An authorized change to one workspace, whose lock it holds. Dropping it changes nothing.
+pub(crate) struct Write {
+    pub tx: Transaction,
+    pub actor: Actor,
+    pub muster: Muster,
+}
+
+/// A change that no role governs: to one's own account, to a counter, or one that lets a newcomer in.
+pub(crate) struct Unaudited {
+    pub tx: Transaction,
+    muster: Muster,
+    recorded_in: Vec<WorkspaceId>,
+}
+
+impl Muster {
+    pub(crate) async fn write(&self, caller: &Caller, place: Place<'_>, need: impl Into<Need>) -> Result<Write> {
+        let need = need.into();
+        // Checked once without the lock, so that those who will be refused cannot make others wait for it.
+        let workspace_id = self.read(caller, place, need).await?.actor.workspace.id;
+        let mut tx = self.0.store.0.begin().await?;
+        tx.lock(workspace_id.as_str()).await?;
+        let actor = self.authorize(&mut tx, caller, place, need).await?;
+        if actor.workspace.id != workspace_id {
+            // A slug moved between the two checks, so the lock is another workspace's.
+            return Err(muster_model::Error::not_found());
+        }
+        Ok(Write { tx, actor, muster: self.clone() })
+    }
+
+    pub(crate) async fn unaudited(&self) -> Result<Unaudited> {
+        Ok(Unaudited { tx: self.0.store.0.begin().await?, muster: self.clone(), recorded_in: Vec::new() })
+    }
+}
+
+impl Write {
+    /// Logs a consequence of the change. The change itself goes to [`Self::commit`].
+    pub async fn record(&mut self, event: Event) -> Result<()> {
+        let Self { tx, actor, muster } = self;
+        audit::append(muster, tx, &actor.workspace.id, &actor.for_audit(), actor.caller.address, event).await
+    }
+
+    pub async fn record_all(&mut self, events: Vec<Event>) -> Result<()> {
+        for event in events {
+            self.record(event).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn commit(mut self, event: Event) -> Result<()> {
+        self.record(event).await?;
+        self.finish().await
+    }
+
+    /// The one change that leaves no entry, because the log goes with the workspace.
+    pub async fn delete_workspace(mut self) -> Result<()> {
+        sql!("DELETE FROM workspaces WHERE id = $1", self.actor.workspace.id).execute(&mut self.tx).await?;
+        self.finish().await
+    }
+
+    async fn finish(self) -> Result<()> {
+        self.tx.commit(CommitPermit(())).await?;
+        self.muster.0.hub.wake(&self.actor.workspace.id);
+        Ok(())
+    }
+}
+
+impl Unaudited {
+    /// An account is locked before any workspace, so that two transactions never wait for each other.
+    pub async fn lock_account(&mut self, account_id: &AccountId) -> Result<()> {
+        self.tx.lock(account_id.as_str()).await
+    }
+
+    pub async fn lock_workspace(&mut self, workspace_id: &WorkspaceId) -> Result<()> {
+        self.tx.lock(workspace_id.as_str()).await
+    }
+
+    /// Logs what the change means for a workspace, whose lock must be held.
+    pub async fn record(
+        &mut self,
+        caller: &Caller,
+        workspace_id: &WorkspaceId,
+        actor: &AuditActor,
+        event: Event,
+    ) -> Result<()> {
+        self.recorded_in.push(workspace_id.clone());
+        audit::append(&self.muster, &mut self.tx, workspace_id, actor, caller.address, event).await
+    }
+
+    pub async fn commit(self) -> Result<()> {
+        self.tx.commit(CommitPermit(())).await?;
+        self.recorded_in.iter().for_each(|workspace_id| self.muster.0.hub.wake(workspace_id));
+        Ok(())
+    }
+}

@@ -1,0 +1,139 @@
+//! The single-use links that whoever hosts Muster can print: first run, and password reset.
+
+use std::time::Duration;
+
+use muster_model::accounts::{Me, PasswordReset, Secret, Setup};
+use muster_model::ids::AccountId;
+use muster_model::time::DAY;
+use muster_model::workspaces::Workspace;
+use muster_model::{Error, ErrorCode, Result};
+
+use super::Account;
+use super::profile::replace_password;
+use crate::db::{Connection, Transaction};
+use crate::input::{Form, normalize_email};
+use crate::keys::random_secret;
+use crate::{Caller, Muster};
+
+const LIFETIME: Duration = DAY;
+
+/// The hash is made for one purpose, so that a link of one kind is unknown as the other.
+#[derive(Clone, Copy)]
+struct Purpose {
+    path: &'static str,
+    command: &'static str,
+}
+
+const SETUP: Purpose = Purpose { path: "setup", command: "muster bootstrap" };
+const RESET: Purpose = Purpose { path: "reset", command: "muster reset-password" };
+
+impl Muster {
+    /// A link that creates one account and one workspace.
+    pub async fn issue_setup_link(&self) -> Result<Secret> {
+        self.issue_link(SETUP, None).await
+    }
+
+    pub async fn check_setup_link(&self, token: &Secret) -> Result<()> {
+        self.find_link(&mut self.unscoped().await?, SETUP, token).await.map(drop)
+    }
+
+    pub async fn set_up(&self, caller: &Caller, setup: Setup) -> Result<Workspace> {
+        let person = self.visitor(&mut self.unscoped().await?, caller).await?;
+        self.check_setup_link(&setup.token).await?;
+        let mut form = Form::default();
+        let name = form.name("workspace_name", &setup.workspace_name);
+        let is_newcomer = person.is_none() || !setup.email.is_empty();
+        let account = match person.filter(|_| !is_newcomer) {
+            Some(person) => form.finish().map(|()| person.into())?,
+            None => self.prepare_account(form, &setup.email, &setup.display_name, &setup.password).await?,
+        };
+
+        let mut write = self.unaudited().await?;
+        self.spend_link(&mut write.tx, SETUP, &setup.token).await?;
+        let cookie = if is_newcomer { Some(self.insert_account(&mut write, caller, &account).await?) } else { None };
+        let workspace = self.found_workspace(&mut write, caller, &account, name, None).await?;
+        write.commit().await?;
+        if let Some(cookie) = cookie {
+            caller.set_cookie(cookie);
+        }
+        Ok(workspace)
+    }
+
+    pub async fn issue_reset_link(&self, email: &str) -> Result<Secret> {
+        let account_id = sql!("SELECT id FROM accounts WHERE email = $1", normalize_email(email))
+            .optional(&mut self.unscoped().await?)
+            .await?
+            .ok_or_else(|| ErrorCode::NotFound.saying("No account has this address. Check its spelling."))?;
+        self.issue_link(RESET, Some(account_id)).await
+    }
+
+    /// The address of the account that a reset link is for.
+    pub async fn check_reset_link(&self, token: &Secret) -> Result<String> {
+        Ok(self.account_to_reset(token).await?.email)
+    }
+
+    /// Sets the password, ends every sign-in, and starts a new one.
+    pub async fn reset_password(&self, caller: &Caller, reset: PasswordReset) -> Result<Me> {
+        self.visitor(&mut self.unscoped().await?, caller).await?;
+        let account = self.account_to_reset(&reset.token).await?;
+        let mut form = Form::default();
+        form.password("password", &reset.password);
+        form.finish()?;
+        let hash = self.0.passwords.hash(&reset.password).await?;
+
+        let mut write = self.unaudited().await?;
+        write.lock_account(&account.id).await?;
+        self.spend_link(&mut write.tx, RESET, &reset.token).await?;
+        replace_password(&mut write.tx, &account.id, &hash, None).await?;
+        let cookie = self.start_session(&mut write.tx, caller, &account.id).await?;
+        let me = self.describe(&mut write.tx, &account).await?;
+        write.commit().await?;
+        caller.set_cookie(cookie);
+        self.0.hub.signed_out(&account.id);
+        Ok(me)
+    }
+
+    async fn account_to_reset(&self, token: &Secret) -> Result<Account> {
+        let mut db = self.unscoped().await?;
+        let account_id = self.find_link(&mut db, RESET, token).await?.ok_or_else(|| dead(RESET))?;
+        Account::load(&mut db, account_id).await
+    }
+
+    async fn issue_link(&self, purpose: Purpose, account_id: Option<AccountId>) -> Result<Secret> {
+        let token = random_secret();
+        let mut write = self.unaudited().await?;
+        sql!(
+            "INSERT INTO account_links (secret_hash, account_id, expires_at) VALUES ($1, $2, $3)",
+            self.keys().hash(purpose.path, &token),
+            account_id,
+            self.now() + LIFETIME,
+        )
+        .execute(&mut write.tx)
+        .await?;
+        write.commit().await?;
+        Ok(self.link(&format!("/{}/{}", purpose.path, token.expose())).into())
+    }
+
+    async fn find_link(&self, db: &mut Connection, purpose: Purpose, token: &Secret) -> Result<Option<AccountId>> {
+        let hash = self.keys().hash(purpose.path, token);
+        sql!("SELECT account_id FROM account_links WHERE secret_hash = $1 AND expires_at > $2", hash, self.now())
+            .optional(db)
+            .await?
+            .ok_or_else(|| dead(purpose))
+    }
+
+    async fn spend_link(&self, tx: &mut Transaction, purpose: Purpose, token: &Secret) -> Result<()> {
+        let hash = self.keys().hash(purpose.path, token);
+        let spent = sql!("DELETE FROM account_links WHERE secret_hash = $1 AND expires_at > $2", hash, self.now())
+            .execute(tx)
+            .await?;
+        if spent == 1 { Ok(()) } else { Err(dead(purpose)) }
+    }
+}
+
+fn dead(purpose: Purpose) -> Error {
+    ErrorCode::NotFound.saying(format!(
+        "This link was used already, has expired or is incomplete. Whoever hosts Muster gets a new one with “{}”.",
+        purpose.command
+    ))
+}

@@ -1,0 +1,11 @@
+//! Accounts: creating one, signing in, and looking after one's own.
+
+mod links;
+mod passwords;
+mod profile;
+mod sessions;
+mod sign_in;
+mod sign_up;
+
+pub(crate) use passwords::Passwords;
+pub(crate) use sign_up::Account;

@@ -1,0 +1,88 @@
+//! One's own account: reading it, and changing its name and password.
+
+use muster_model::accounts::{AccountChange, Lobby, Me, PasswordChange};
+use muster_model::ids::{AccountId, SessionId};
+use muster_model::{Error, Result};
+
+use super::Account;
+use crate::db::{Connection, Transaction};
+use crate::input::Form;
+use crate::{Caller, Muster, members, workspaces};
+
+impl Muster {
+    pub async fn me(&self, caller: &Caller) -> Result<Me> {
+        let mut db = self.unscoped().await?;
+        let person = self.person(&mut db, caller).await?;
+        self.describe(&mut db, &person.into()).await
+    }
+
+    pub async fn lobby(&self, caller: &Caller) -> Result<Lobby> {
+        let mut db = self.unscoped().await?;
+        let me = match self.visitor(&mut db, caller).await? {
+            Some(person) => Some(self.describe(&mut db, &person.into()).await?),
+            None => None,
+        };
+        let has_accounts = me.is_some() || sql!("SELECT id FROM accounts").exists(&mut db).await?;
+        Ok(Lobby { signup: self.0.signup, has_accounts, me })
+    }
+
+    pub async fn update_account(&self, caller: &Caller, change: AccountChange) -> Result<Me> {
+        let mut account = Account::from(self.person(&mut self.unscoped().await?, caller).await?);
+        let mut form = Form::default();
+        account.display_name = form.name("display_name", &change.display_name);
+        form.finish()?;
+
+        let mut write = self.unaudited().await?;
+        write.lock_account(&account.id).await?;
+        sql!("UPDATE accounts SET display_name = $2 WHERE id = $1", account.id, account.display_name)
+            .execute(&mut write.tx)
+            .await?;
+        members::follow_account_name(&mut write, caller, &account).await?;
+        let me = self.describe(&mut write.tx, &account).await?;
+        write.commit().await?;
+        Ok(me)
+    }
+
+    /// Ends every other sign-in, since a new password is often the answer to a stolen one.
+    pub async fn change_password(&self, caller: &Caller, change: PasswordChange) -> Result<()> {
+        let person = self.person(&mut self.unscoped().await?, caller).await?;
+        let mut form = Form::default();
+        form.password("new_password", &change.new_password);
+        form.finish()?;
+
+        let hash = self.0.passwords.hash(&change.new_password).await?;
+        let Some((mut write, account_id)) =
+            self.prove_password(caller, &person.email, &change.current_password).await?
+        else {
+            return Err(Error::invalid("current_password", "This is not your current password."));
+        };
+        replace_password(&mut write.tx, &account_id, &hash, Some(&person.session_id)).await?;
+        write.commit().await?;
+        self.0.hub.signed_out(&account_id);
+        Ok(())
+    }
+
+    pub(crate) async fn describe(&self, db: &mut Connection, account: &Account) -> Result<Me> {
+        let workspaces = workspaces::memberships(db, &account.id).await?;
+        Ok(Me {
+            id: account.id.clone(),
+            email: account.email.clone(),
+            display_name: account.display_name.clone(),
+            can_create_workspace: self.may_create_workspace(&workspaces),
+            workspaces,
+        })
+    }
+}
+
+/// Also voids whatever the old password could have produced: reset links, and all sign-ins but `keep`.
+pub(super) async fn replace_password(
+    tx: &mut Transaction,
+    account_id: &AccountId,
+    hash: &str,
+    keep: Option<&SessionId>,
+) -> Result<()> {
+    sql!("UPDATE accounts SET password_hash = $2 WHERE id = $1", account_id, hash).execute(tx).await?;
+    sql!("DELETE FROM account_links WHERE account_id = $1", account_id).execute(tx).await?;
+    sql!("DELETE FROM sessions WHERE account_id = $1", account_id).with_some("AND id <> ?", keep).execute(tx).await?;
+    Ok(())
+}

@@ -1,0 +1,141 @@
+//! Appending to a chain, and the sealed head that marks its end.
+
+use std::net::IpAddr;
+
+use muster_model::audit::AuditActor;
+use muster_model::ids::{Id, WorkspaceId};
+use muster_model::{ErrorCode, Keyed, Result};
+
+use super::Event;
+use super::record::EntryRecord;
+use crate::Muster;
+use crate::db::{Connection, FromRow, Row, Transaction};
+use crate::keys::Keys;
+
+/// The end of a chain, as the database claims it.
+pub(super) struct Head {
+    pub seq: i64,
+    pub hmac: String,
+    seal: String,
+    /// The highest entry that is really there.
+    pub last_stored: i64,
+}
+
+impl FromRow for Head {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            seq: row.get("seq")?,
+            hmac: row.get("hmac")?,
+            seal: row.get("seal")?,
+            last_stored: row.get("last_stored")?,
+        })
+    }
+}
+
+impl Head {
+    /// One statement, so that the head and the last entry are seen at the same moment. A head that was deleted reads
+    /// as one with a broken seal.
+    pub async fn load(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Self> {
+        sql!(
+            "SELECT COALESCE(h.seq, 0) AS seq, COALESCE(h.hmac, '') AS hmac, COALESCE(h.seal, '') AS seal,
+                    (SELECT COALESCE(MAX(e.seq), 0) FROM events e WHERE e.workspace_id = $1) AS last_stored
+             FROM workspaces w LEFT JOIN audit_heads h ON h.workspace_id = w.id WHERE w.id = $1",
+            workspace_id,
+        )
+        .one(db)
+        .await
+    }
+
+    pub fn is_sealed(&self, keys: &Keys, workspace_id: &WorkspaceId) -> bool {
+        self.seal == seal(keys, workspace_id, self.seq, &self.hmac)
+    }
+
+    fn end(&self) -> i64 {
+        self.seq.max(self.last_stored)
+    }
+}
+
+pub(crate) async fn head_seq(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<i64> {
+    Ok(Head::load(db, workspace_id).await?.end())
+}
+
+pub(crate) async fn start_chain(muster: &Muster, tx: &mut Transaction, workspace_id: &WorkspaceId) -> Result<()> {
+    move_head(muster.keys(), tx, workspace_id, 0, "").await
+}
+
+/// The workspace's lock must be held, or two writers would fork the chain.
+pub(crate) async fn append(
+    muster: &Muster,
+    tx: &mut Transaction,
+    workspace_id: &WorkspaceId,
+    actor: &AuditActor,
+    address: Option<IpAddr>,
+    event: Event,
+) -> Result<()> {
+    let head = Head::load(tx, workspace_id).await?;
+    let mut entry = EntryRecord {
+        seq: head.end().saturating_add(1),
+        at: muster.now(),
+        action: event.action.key().to_owned(),
+        actor_id: actor.id.to_string(),
+        actor_kind: actor.kind.key().to_owned(),
+        actor_name: actor.display_name.clone(),
+        sponsor_id: actor.sponsor_id.as_ref().map(ToString::to_string),
+        sponsor_name: actor.sponsor_name.clone(),
+        token_id: actor.token_id.clone(),
+        address: address.map(|address| address.to_string()),
+        project_id: event.project_id.map(|id| id.to_string()),
+        target_type: event.target.kind,
+        target_id: event.target.id,
+        target_name: event.target.name,
+        changes: serde_json::to_string(&event.changes).map_err(|_| ErrorCode::Internal)?,
+        hmac: String::new(),
+    };
+    // Chaining onto a forged head would seal it anew and hide the cut. Work goes on, but the break stays visible.
+    let previous = if head.is_sealed(muster.keys(), workspace_id) { &head.hmac } else { "broken seal" };
+    entry.hmac = entry.sign(muster.keys(), workspace_id, previous);
+
+    sql!(
+        "INSERT INTO events (workspace_id, seq, at, action, actor_id, actor_kind, actor_name, sponsor_id, sponsor_name,
+                             token_id, address, project_id, target_type, target_id, target_name, changes, hmac)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)",
+        workspace_id,
+        entry.seq,
+        entry.at,
+        entry.action,
+        entry.actor_id,
+        entry.actor_kind,
+        entry.actor_name,
+        entry.sponsor_id,
+        entry.sponsor_name,
+        entry.token_id,
+        entry.address,
+        entry.project_id,
+        entry.target_type,
+        entry.target_id,
+        entry.target_name,
+        entry.changes,
+        entry.hmac,
+    )
+    .execute(tx)
+    .await?;
+    move_head(muster.keys(), tx, workspace_id, entry.seq, &entry.hmac).await
+}
+
+async fn move_head(keys: &Keys, tx: &mut Transaction, workspace_id: &WorkspaceId, seq: i64, hmac: &str) -> Result<()> {
+    sql!(
+        "INSERT INTO audit_heads (workspace_id, seq, hmac, seal) VALUES ($1, $2, $3, $4)
+         ON CONFLICT (workspace_id) DO UPDATE SET seq = $2, hmac = $3, seal = $4",
+        workspace_id,
+        seq,
+        hmac,
+        seal(keys, workspace_id, seq, hmac),
+    )
+    .execute(tx)
+    .await
+    .map(drop)
+}
+
+fn seal(keys: &Keys, workspace_id: &WorkspaceId, seq: i64, hmac: &str) -> String {
+    keys.sign("audit head", &[workspace_id.as_str(), &seq.to_string(), hmac])
+}

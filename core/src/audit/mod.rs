@@ -1,0 +1,11 @@
+//! The audit log: one append-only chain of HMACs per workspace, written in the transaction of each change.
+
+mod chain;
+mod event;
+mod list;
+mod record;
+mod verify;
+
+pub(crate) use chain::{append, head_seq, start_chain};
+pub(crate) use event::{Event, Subject, actor_of};
+pub(crate) use list::entries_after;

@@ -1,0 +1,79 @@
+//! Checking a chain from its first entry to its sealed head, a batch at a time.
+
+use muster_model::audit::Verification;
+use muster_model::ids::WorkspaceId;
+use muster_model::workspaces::Workspace;
+use muster_model::{Permission, Result};
+
+use super::chain::Head;
+use super::record::EntryRecord;
+use crate::access::Place;
+use crate::db::FromRow;
+use crate::{Caller, Muster, workspaces};
+
+const BATCH: i64 = 1000;
+
+impl Muster {
+    pub async fn verify_audit_log(&self, caller: &Caller, workspace: &str) -> Result<Verification> {
+        let workspace = self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?.actor.workspace;
+        self.verify_chain(&workspace.id).await
+    }
+
+    /// For whoever hosts the server. Stops after the first workspace whose chain is broken.
+    pub async fn verify_every_audit_log(&self) -> Result<Vec<(Workspace, Verification)>> {
+        let all = sql!("SELECT").then(workspaces::COLUMNS).then("FROM workspaces w ORDER BY w.id");
+        let all: Vec<Workspace> = all.all(&mut self.unscoped().await?).await?;
+        let mut results = Vec::new();
+        for workspace in all {
+            let verification = self.verify_chain(&workspace.id).await?;
+            let ok = verification.ok;
+            results.push((workspace, verification));
+            if !ok {
+                break;
+            }
+        }
+        Ok(results)
+    }
+
+    /// Entries appended meanwhile lie beyond the head that was read first, and are left for the next check.
+    async fn verify_chain(&self, workspace_id: &WorkspaceId) -> Result<Verification> {
+        let head = Head::load(&mut self.unscoped().await?, workspace_id).await?;
+        let mut sound = Verification { ok: true, entries: 0, head: String::new(), first_bad_seq: None, problem: None };
+        let mut after = i64::MIN;
+
+        while after < head.last_stored {
+            let rows = sql!(
+                "SELECT * FROM events WHERE workspace_id = $1 AND seq > $2 AND seq <= $3 ORDER BY seq LIMIT $4",
+                workspace_id,
+                after,
+                head.last_stored,
+                BATCH,
+            )
+            .rows(&mut self.unscoped().await?)
+            .await?;
+            if rows.is_empty() {
+                break;
+            }
+            for row in &rows {
+                let Ok(entry) = EntryRecord::from_row(row) else { return Ok(broken(sound, "The entry was edited.")) };
+                if entry.seq != sound.entries + 1 {
+                    return Ok(broken(sound, "The entry is missing, or another was put before it."));
+                }
+                if entry.hmac != entry.sign(self.keys(), workspace_id, &sound.head) {
+                    return Ok(broken(sound, "The entry was edited or moved, or does not follow the one before it."));
+                }
+                (after, sound.entries, sound.head) = (entry.seq, entry.seq, entry.hmac);
+            }
+        }
+
+        let ends_at_head = sound.entries == head.seq && sound.head == head.hmac;
+        if !ends_at_head || !head.is_sealed(self.keys(), workspace_id) {
+            return Ok(broken(sound, "The log does not end where it should: entries were cut from its tail."));
+        }
+        Ok(sound)
+    }
+}
+
+fn broken(sound: Verification, problem: &str) -> Verification {
+    Verification { ok: false, first_bad_seq: Some(sound.entries + 1), problem: Some(problem.to_owned()), ..sound }
+}

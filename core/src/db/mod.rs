@@ -1,0 +1,167 @@
+//! SQLite and PostgreSQL behind one small interface, so that each query is written once.
+
+#[macro_use]
+mod query;
+mod migrations;
+mod row;
+mod value;
+
+use std::ops::{Deref, DerefMut};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use muster_model::{Error, ErrorCode, Result};
+pub(crate) use query::Query;
+pub(crate) use row::{FromRow, Row};
+use secrecy::{ExposeSecret, SecretString};
+use sqlx::pool::PoolConnection;
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, Connection as _, PgPool, Postgres, Sqlite, SqlitePool};
+
+use crate::access::CommitPermit;
+
+/// How long a request waits for a connection before it is answered with 503.
+const PATIENCE: Duration = Duration::from_secs(10);
+const SQLITE_READERS: u32 = 4;
+const POSTGRES_CONNECTIONS: u32 = 10;
+
+#[derive(Clone)]
+pub enum DatabaseLocation {
+    Sqlite(PathBuf),
+    /// A `postgres://` address, which may hold a password.
+    Postgres(SecretString),
+}
+
+pub(crate) enum Database {
+    /// SQLite takes one writer at a time. Queueing for one connection is fairer than retrying on its lock.
+    Sqlite {
+        writer: SqlitePool,
+        readers: SqlitePool,
+    },
+    Postgres(PgPool),
+}
+
+pub(crate) enum Connection {
+    Sqlite(PoolConnection<Sqlite>),
+    SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
+    Postgres(PoolConnection<Postgres>),
+    PostgresTransaction(sqlx::Transaction<'static, Postgres>),
+}
+
+/// A connection that may write. Dropping it rolls back.
+pub(crate) struct Transaction(Connection);
+
+impl Database {
+    pub async fn connect(location: &DatabaseLocation) -> sqlx::Result<Self> {
+        match location {
+            DatabaseLocation::Sqlite(path) => {
+                let options = SqliteConnectOptions::new()
+                    .filename(path)
+                    .create_if_missing(true)
+                    .journal_mode(SqliteJournalMode::Wal)
+                    .synchronous(SqliteSynchronous::Full)
+                    .busy_timeout(PATIENCE);
+                let pool = || SqlitePoolOptions::new().acquire_timeout(PATIENCE).test_before_acquire(false);
+                let writer = pool().max_connections(1).connect_with(options.clone()).await?;
+                let readers =
+                    pool().max_connections(SQLITE_READERS).connect_lazy_with(options.pragma("query_only", "ON"));
+                Ok(Self::Sqlite { writer, readers })
+            }
+            DatabaseLocation::Postgres(url) => {
+                let options: PgConnectOptions = url.expose_secret().parse()?;
+                // The pool would retry until its time-out and report only that. One direct try names the cause.
+                options.connect().await?.close().await?;
+                let pool = PgPoolOptions::new().acquire_timeout(PATIENCE).max_connections(POSTGRES_CONNECTIONS);
+                Ok(Self::Postgres(pool.connect_lazy_with(options)))
+            }
+        }
+    }
+
+    pub async fn acquire(&self) -> Result<Connection> {
+        match self {
+            Self::Sqlite { readers, .. } => readers.acquire().await.map(Connection::Sqlite),
+            Self::Postgres(pool) => pool.acquire().await.map(Connection::Postgres),
+        }
+        .map_err(failure)
+    }
+
+    pub async fn begin(&self) -> Result<Transaction> {
+        match self {
+            Self::Sqlite { writer, .. } => {
+                writer.begin_with("BEGIN IMMEDIATE").await.map(Connection::SqliteTransaction)
+            }
+            Self::Postgres(pool) => pool.begin().await.map(Connection::PostgresTransaction),
+        }
+        .map(Transaction)
+        .map_err(failure)
+    }
+
+    pub async fn close(&self) {
+        match self {
+            // The writer goes last, and folds the write-ahead log into the database file as it closes.
+            Self::Sqlite { writer, readers } => {
+                readers.close().await;
+                writer.close().await;
+            }
+            Self::Postgres(pool) => pool.close().await,
+        }
+    }
+}
+
+impl Transaction {
+    /// Excludes every other transaction that locks the same name, on any server, until this one ends.
+    pub async fn lock(&mut self, name: &str) -> Result<()> {
+        // On SQLite, `BEGIN IMMEDIATE` has already excluded all other writers.
+        if matches!(self.0, Connection::PostgresTransaction(_)) {
+            sql!("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", name).execute(self).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn commit(self, _: CommitPermit) -> Result<()> {
+        match self.0 {
+            Connection::SqliteTransaction(transaction) => transaction.commit().await.map_err(failure),
+            Connection::PostgresTransaction(transaction) => transaction.commit().await.map_err(failure),
+            Connection::Sqlite(_) | Connection::Postgres(_) => Ok(()),
+        }
+    }
+}
+
+impl Deref for Transaction {
+    type Target = Connection;
+
+    fn deref(&self) -> &Connection {
+        &self.0
+    }
+}
+
+impl DerefMut for Transaction {
+    fn deref_mut(&mut self) -> &mut Connection {
+        &mut self.0
+    }
+}
+
+/// Logs the cause, and returns an error that tells the caller nothing of the inside.
+fn failure(error: sqlx::Error) -> Error {
+    tracing::error!(%error, "a database call failed");
+    let unavailable = match &error {
+        sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
+        sqlx::Error::Database(cause) => cause.code().is_some_and(|code| is_outage(&code)),
+        _ => false,
+    };
+    if unavailable { ErrorCode::Unavailable.into() } else { ErrorCode::Internal.into() }
+}
+
+fn is_outage(code: &str) -> bool {
+    /// Connection, resources, operator intervention, system error, read-only.
+    const POSTGRES_CLASSES: [&str; 5] = ["08", "53", "57", "58", "25006"];
+    /// Busy, locked, read-only, I/O, full, cannot open. The low byte of an extended code is the primary one.
+    const SQLITE_CODES: [u32; 6] = [5, 6, 8, 10, 13, 14];
+
+    if code.len() == 5 {
+        POSTGRES_CLASSES.iter().any(|class| code.starts_with(class))
+    } else {
+        code.parse::<u32>().is_ok_and(|extended| SQLITE_CODES.contains(&(extended & 0xff)))
+    }
+}

@@ -1,0 +1,95 @@
+//! How Rust values become columns and back. Only three column types are used, which both databases treat alike.
+
+use muster_model::ids::{AccountId, Id, InvitationId, MemberId, ProjectId, SessionId, WorkspaceId};
+use muster_model::members::{MemberKind, MemberStatus};
+use muster_model::{Keyed, Timestamp};
+
+/// A null keeps its type, because PostgreSQL needs to know it.
+pub(crate) enum Value {
+    Text(Option<String>),
+    Integer(Option<i64>),
+    Boolean(Option<bool>),
+}
+
+pub(crate) trait ToValue {
+    const NULL: Value;
+
+    fn to_value(&self) -> Value;
+}
+
+pub(crate) trait FromValue: Sized {
+    /// The null of the column type to read.
+    const READ_AS: Value;
+
+    fn from_value(value: Value) -> Option<Self>;
+}
+
+impl<T: ToValue + ?Sized> ToValue for &T {
+    const NULL: Value = T::NULL;
+
+    fn to_value(&self) -> Value {
+        T::to_value(self)
+    }
+}
+
+impl<T: ToValue> ToValue for Option<T> {
+    const NULL: Value = T::NULL;
+
+    fn to_value(&self) -> Value {
+        self.as_ref().map_or(T::NULL, T::to_value)
+    }
+}
+
+impl<T: FromValue> FromValue for Option<T> {
+    const READ_AS: Value = T::READ_AS;
+
+    fn from_value(value: Value) -> Option<Self> {
+        match value {
+            Value::Text(None) | Value::Integer(None) | Value::Boolean(None) => Some(None),
+            present => T::from_value(present).map(Some),
+        }
+    }
+}
+
+impl ToValue for str {
+    const NULL: Value = Value::Text(None);
+
+    /// PostgreSQL fails on a NUL. Stored text never holds one, so a look-up with it replaced finds nothing, as it should.
+    fn to_value(&self) -> Value {
+        Value::Text(Some(self.replace('\0', "\u{fffd}")))
+    }
+}
+
+macro_rules! column {
+    ($($type:ty),+ => $variant:ident, $write:expr, $read:expr) => {$(
+        impl ToValue for $type {
+            const NULL: Value = Value::$variant(None);
+
+            fn to_value(&self) -> Value {
+                let write: fn(&Self) -> Value = $write;
+                write(self)
+            }
+        }
+
+        impl FromValue for $type {
+            const READ_AS: Value = Value::$variant(None);
+
+            fn from_value(value: Value) -> Option<Self> {
+                match value {
+                    Value::$variant(stored) => stored.and_then($read),
+                    _ => None,
+                }
+            }
+        }
+    )+};
+}
+
+column!(String => Text, |text| text.as_str().to_value(), Some);
+column!(i64 => Integer, |integer| Value::Integer(Some(*integer)), Some);
+column!(bool => Boolean, |boolean| Value::Boolean(Some(*boolean)), Some);
+column!(Timestamp => Integer, |time| time.micros().to_value(), |micros| Some(Self::from_micros(micros)));
+column!(
+    AccountId, InvitationId, MemberId, ProjectId, SessionId, WorkspaceId
+    => Text, |id| id.as_str().to_value(), |id| Some(id.into())
+);
+column!(MemberKind, MemberStatus => Text, |value| value.key().to_value(), |key| Self::from_key(&key));

@@ -1,0 +1,120 @@
+//! Checks and tidies what users type. A [`Form`] gathers the problems of all fields, so that one answer names them all.
+
+use std::collections::BTreeMap;
+
+use email_address::{EmailAddress, Options};
+use muster_model::accounts::Secret;
+use muster_model::{Error, Keyed, Result, limits};
+
+#[derive(Default)]
+#[must_use]
+pub(crate) struct Form {
+    problems: BTreeMap<String, String>,
+}
+
+impl Form {
+    pub fn reject(&mut self, field: &str, problem: impl Into<String>) {
+        self.problems.entry(field.to_owned()).or_insert_with(|| problem.into());
+    }
+
+    /// Nothing that this form returned may be used unless this succeeds.
+    pub fn finish(self) -> Result<()> {
+        if self.problems.is_empty() { Ok(()) } else { Err(Error::invalid_fields(self.problems)) }
+    }
+
+    pub fn name(&mut self, field: &str, text: &str) -> String {
+        self.line(field, text, limits::NAME)
+    }
+
+    /// One line that shows something, trimmed.
+    pub fn line(&mut self, field: &str, text: &str, limit: usize) -> String {
+        let text = text.trim();
+        if text.chars().all(|character| character.is_whitespace() || is_invisible(character)) {
+            self.reject(field, "Fill this in.");
+        } else if text.chars().any(disturbs_a_line) {
+            self.reject(field, "Remove line breaks and control characters.");
+        }
+        self.at_most(field, text, limit);
+        text.to_owned()
+    }
+
+    pub fn email(&mut self, field: &str, text: &str) -> String {
+        let email = normalize_email(text);
+        let options = Options::default().without_display_text().without_domain_literal();
+        let odd = |c: char| disturbs_a_line(c) || is_invisible(c) || c.is_whitespace() || c == '"';
+        if email.contains(odd) || EmailAddress::parse_with_options(&email, options).is_err() {
+            self.reject(field, "Enter an address such as name@example.com.");
+        }
+        self.at_most(field, &email, limits::EMAIL);
+        email
+    }
+
+    pub fn password(&mut self, field: &str, password: &Secret) {
+        if !limits::PASSWORD.contains(&password.expose().chars().count()) {
+            let (least, most) = limits::PASSWORD.into_inner();
+            self.reject(field, format!("Use {least} to {most} characters."));
+        } else if password.expose().contains(char::is_control) {
+            self.reject(field, "Remove line breaks and control characters.");
+        }
+    }
+
+    /// One of a fixed set, if anything was given.
+    pub fn choice<T: Keyed>(&mut self, field: &str, key: Option<&str>) -> Option<T> {
+        let choice = T::from_key(key?);
+        if choice.is_none() {
+            self.reject(field, format!("Choose one of {}.", T::choices()));
+        }
+        choice
+    }
+
+    /// A pattern for `LIKE ? ESCAPE '\'` that finds the words anywhere in folded text.
+    pub fn search(&mut self, field: &str, words: Option<&str>) -> Option<String> {
+        let words = words?;
+        if words.contains(char::is_control) {
+            self.reject(field, "Remove line breaks and control characters.");
+        }
+        self.at_most(field, words, limits::EMAIL);
+        Some(format!("%{}%", fold(words).replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_")))
+    }
+
+    fn at_most(&mut self, field: &str, text: &str, limit: usize) {
+        let length = text.chars().count();
+        if length > limit {
+            self.reject(field, format!("Use at most {limit} characters. This has {length}."));
+        }
+    }
+}
+
+/// An optional field, where a blank means the same as leaving it out.
+pub(crate) fn given(text: &Option<String>) -> Option<&str> {
+    text.as_deref().map(str::trim).filter(|text| !text.is_empty())
+}
+
+/// The form in which addresses are stored and compared.
+pub(crate) fn normalize_email(text: &str) -> String {
+    text.trim().to_lowercase()
+}
+
+/// The form in which text is sorted and searched: lower case, with Latin letters bare of accents. It is made here
+/// because the two databases fold case differently.
+pub(crate) fn fold(text: &str) -> String {
+    let mut folded = String::with_capacity(text.len());
+    for character in text.chars().flat_map(char::to_lowercase) {
+        match character {
+            '\u{c0}'..='\u{24f}' | '\u{300}'..='\u{36f}' | '\u{1e00}'..='\u{1eff}' => {
+                folded.push_str(deunicode::deunicode_char(character).unwrap_or_default());
+            }
+            other => folded.push(other),
+        }
+    }
+    folded
+}
+
+/// Control characters, line separators, and the marks that reverse the text around them.
+fn disturbs_a_line(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{2800}' | '\u{3164}' | '\u{feff}')
+}

@@ -1,0 +1,52 @@
+//! Randomness, and everything derived from the server's key. The key never enters the database.
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use hmac::{Hmac, KeyInit, Mac};
+use muster_model::accounts::Secret;
+use muster_model::ids::Id;
+use secrecy::{ExposeSecret, SecretString};
+use sha2::{Digest, Sha512};
+use subtle::ConstantTimeEq;
+use uuid::Uuid;
+
+pub(crate) struct Keys(Hmac<sha2::Sha256>);
+
+impl Keys {
+    pub fn new(secret_key: &SecretString) -> Self {
+        // SHA-512 yields exactly one block, the size of key that HMAC-SHA-256 takes without conversion.
+        Self(Hmac::new(&Sha512::digest(secret_key.expose_secret())))
+    }
+
+    /// An HMAC, in hex. `purpose` keeps a signature made for one use from passing for another, and each part is
+    /// prefixed with its length, so that no text can move from one part into the next.
+    pub fn sign(&self, purpose: &str, parts: &[&str]) -> String {
+        let mut mac = self.0.clone();
+        for part in [purpose].iter().chain(parts) {
+            mac.update(&(part.len() as u64).to_be_bytes());
+            mac.update(part.as_bytes());
+        }
+        hex::encode(mac.finalize().into_bytes())
+    }
+
+    /// What the database keeps of a secret. It is keyed, so that writing to the database cannot plant one either.
+    pub fn hash(&self, purpose: &str, secret: &Secret) -> String {
+        self.sign(purpose, &[secret.expose()])
+    }
+}
+
+pub(crate) fn same_secret(left: &str, right: &str) -> bool {
+    left.as_bytes().ct_eq(right.as_bytes()).into()
+}
+
+/// 256 random bits, in characters that are safe in an address and a cookie.
+pub fn random_secret() -> Secret {
+    let mut bytes = [0; 32];
+    getrandom::fill(&mut bytes).expect("the operating system supplies randomness");
+    BASE64_URL_SAFE_NO_PAD.encode(bytes).into()
+}
+
+/// Ids sort by the time they were made, which keeps indexes compact and gives lists a stable order.
+pub(crate) fn new_id<T: Id>() -> T {
+    format!("{}_{}", T::PREFIX, Uuid::now_v7().simple()).into()
+}

@@ -1,0 +1,69 @@
+//! Every operation of Muster, with its SQL.
+//!
+//! An operation is a method of [`Muster`] that takes the [`Caller`] and returns a view. It reaches the database only
+//! through the `access` module, which checks the caller first and commits only together with an audit entry.
+
+#[macro_use]
+mod db;
+
+mod access;
+mod accounts;
+mod audit;
+mod clock;
+mod input;
+mod invitations;
+mod jobs;
+mod keys;
+mod live;
+mod members;
+mod paging;
+mod rate_limit;
+mod roles;
+mod slug;
+mod startup;
+mod workspaces;
+
+use std::sync::Arc;
+
+pub use access::{Caller, Credential};
+pub use clock::Clock;
+pub use db::DatabaseLocation;
+pub use keys::random_secret;
+pub use live::Update;
+use muster_model::Timestamp;
+use muster_model::accounts::SignupMode;
+pub use startup::{Config, OpenError};
+use url::Url;
+
+/// One running Muster. Clones are cheap and share everything.
+#[derive(Clone)]
+pub struct Muster(Arc<Parts>);
+
+struct Parts {
+    store: access::Store,
+    keys: keys::Keys,
+    clock: Clock,
+    passwords: accounts::Passwords,
+    hub: live::Hub,
+    public_url: Url,
+    signup: SignupMode,
+}
+
+impl Muster {
+    pub fn now(&self) -> Timestamp {
+        self.0.clock.now()
+    }
+
+    pub fn public_url(&self) -> &Url {
+        &self.0.public_url
+    }
+
+    /// Links are built from the configured address, never from a request's `Host`, which anyone can set.
+    pub fn link(&self, path: &str) -> String {
+        format!("{}{path}", self.0.public_url.origin().ascii_serialization())
+    }
+
+    fn keys(&self) -> &keys::Keys {
+        &self.0.keys
+    }
+}

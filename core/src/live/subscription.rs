@@ -1,0 +1,110 @@
+//! One listener's stream. Its rights are read afresh for every batch, after the events in it have happened.
+
+use std::time::Duration;
+
+use futures::{Stream, TryStreamExt, stream};
+use muster_model::ids::{AccountId, Id, WorkspaceId};
+use muster_model::live::Frame;
+use muster_model::{Error, Result};
+use tokio::sync::broadcast::Receiver;
+use tokio::sync::broadcast::error::RecvError;
+
+use super::hub::Batch;
+use super::{BATCH, frames};
+use crate::access::{Need, Place, Read};
+use crate::{Caller, Muster, audit};
+
+/// Notices a loss of access that no event announces, such as a sign-in that runs out.
+const RECHECK: Duration = Duration::from_secs(30);
+
+pub enum Update {
+    Frame(Frame),
+    /// Too much was missed to replay it.
+    Resync,
+}
+
+struct Subscription {
+    muster: Muster,
+    caller: Caller,
+    account_id: Option<AccountId>,
+    workspace_id: WorkspaceId,
+    /// Everything up to here was sent, or withheld.
+    seq: i64,
+    started: bool,
+    batches: Receiver<Batch>,
+    sign_outs: Receiver<AccountId>,
+}
+
+impl Muster {
+    /// The events after `after`, or from now on. The stream yields an error when the caller loses access.
+    pub async fn subscribe(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        after: Option<i64>,
+    ) -> Result<impl Stream<Item = Result<Update>> + Send + use<>> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let head = audit::head_seq(&mut db, &actor.workspace.id).await?;
+        let subscription = Subscription {
+            muster: self.clone(),
+            caller: caller.clone(),
+            account_id: actor.account_id,
+            seq: after.unwrap_or(head),
+            started: false,
+            batches: self.listen(&actor.workspace.id, head),
+            sign_outs: self.0.hub.sign_outs(),
+            workspace_id: actor.workspace.id,
+        };
+        let batches = stream::try_unfold(subscription, async |mut subscription| {
+            let updates = subscription.next().await?;
+            Ok::<_, Error>(Some((stream::iter(updates.into_iter().map(Ok)), subscription)))
+        });
+        Ok(batches.try_flatten())
+    }
+}
+
+impl Subscription {
+    async fn next(&mut self) -> Result<Vec<Update>> {
+        let announced = if std::mem::replace(&mut self.started, true) { self.wait().await } else { None };
+        let follows_on = |batch: &Batch| batch.first().is_some_and(|first| first.seq - 1 <= self.seq);
+        let batch = match announced.filter(follows_on) {
+            Some(batch) => Some(batch),
+            None => self.catch_up().await?,
+        };
+
+        let place = Place::Workspace(self.workspace_id.as_str());
+        let mut read = self.muster.read(&self.caller, place, Need::Membership).await?;
+        let Some(batch) = batch else { return Ok(vec![Update::Resync]) };
+        let unsent = &batch[batch.partition_point(|entry| entry.seq <= self.seq)..];
+        self.seq = unsent.last().map_or(self.seq, |last| last.seq);
+        Ok(frames::visible(&mut read, unsent).await?.into_iter().map(Update::Frame).collect())
+    }
+
+    /// Reads what was missed from the table. If that is too much, or the client's place is unknown, skips to the head.
+    async fn catch_up(&mut self) -> Result<Option<Batch>> {
+        let mut db = self.muster.unscoped().await?;
+        let head = audit::head_seq(&mut db, &self.workspace_id).await?;
+        if !((head - BATCH).max(0)..=head).contains(&self.seq) {
+            self.seq = head;
+            return Ok(None);
+        }
+        Ok(Some(audit::entries_after(&mut db, &self.workspace_id, self.seq, head - self.seq).await?.into()))
+    }
+
+    /// Returns the batch that woke it, if one did.
+    async fn wait(&mut self) -> Option<Batch> {
+        let recheck = tokio::time::sleep(RECHECK);
+        tokio::pin!(recheck);
+        loop {
+            tokio::select! {
+                batch = self.batches.recv() => return batch.ok(),
+                () = &mut recheck => return None,
+                account_id = self.sign_outs.recv() => {
+                    if matches!(account_id, Err(RecvError::Lagged(_))) || account_id.ok() == self.account_id {
+                        return None;
+                    }
+                }
+            }
+        }
+    }
+}

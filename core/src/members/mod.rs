@@ -1,0 +1,11 @@
+//! The members of a workspace.
+
+mod admit;
+mod change;
+mod list;
+mod read;
+mod record;
+
+pub(crate) use admit::{admit, follow_account_name};
+pub(crate) use read::may_see;
+pub(crate) use record::{COLUMNS, FROM, MemberRecord};

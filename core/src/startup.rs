@@ -1,0 +1,74 @@
+//! Opening a database: connect, migrate, and check that the key is the one it was made with.
+
+use std::sync::Arc;
+
+use muster_model::accounts::SignupMode;
+use secrecy::SecretString;
+use sqlx::migrate::MigrateError;
+use url::Url;
+
+use crate::access::Store;
+use crate::db::Database;
+use crate::keys::Keys;
+use crate::{Clock, DatabaseLocation, Muster, Parts};
+
+pub struct Config {
+    pub database: DatabaseLocation,
+    pub secret_key: SecretString,
+    pub public_url: Url,
+    pub signup: SignupMode,
+    pub clock: Clock,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum OpenError {
+    #[error("the database cannot be opened: {0}")]
+    Connect(sqlx::Error),
+    #[error("the database was written by a newer version of Muster; run that version, or restore a backup")]
+    NewerVersion,
+    #[error("the database cannot be migrated: {0}")]
+    Migrate(MigrateError),
+    #[error("the secret key is not the one that this database was made with")]
+    WrongKey,
+    #[error(transparent)]
+    Operation(#[from] muster_model::Error),
+}
+
+impl Muster {
+    pub async fn open(config: Config) -> Result<Self, OpenError> {
+        let database = Database::connect(&config.database).await.map_err(OpenError::Connect)?;
+        database.migrate().await.map_err(|error| match error {
+            MigrateError::VersionMissing(_) => OpenError::NewerVersion,
+            other => OpenError::Migrate(other),
+        })?;
+        let muster = Self(Arc::new(Parts {
+            store: Store::new(database),
+            keys: Keys::new(&config.secret_key),
+            clock: config.clock,
+            passwords: Default::default(),
+            hub: Default::default(),
+            public_url: config.public_url,
+            signup: config.signup,
+        }));
+        muster.check_key().await?;
+        Ok(muster)
+    }
+
+    /// With another key, no sign-in or link would work, and new audit entries would break every chain.
+    async fn check_key(&self) -> Result<(), OpenError> {
+        let fingerprint = self.keys().sign("fingerprint", &[]);
+        let mut write = self.unaudited().await?;
+        sql!("INSERT INTO settings (name, value) VALUES ('key_fingerprint', $1) ON CONFLICT DO NOTHING", &fingerprint)
+            .execute(&mut write.tx)
+            .await?;
+        let stored: String =
+            sql!("SELECT value FROM settings WHERE name = 'key_fingerprint'").one(&mut write.tx).await?;
+        write.commit().await?;
+        if stored == fingerprint { Ok(()) } else { Err(OpenError::WrongKey) }
+    }
+
+    /// Whether the database answers.
+    pub async fn ready(&self) -> muster_model::Result<()> {
+        sql!("SELECT COUNT(*) FROM settings").one::<i64>(&mut self.unscoped().await?).await.map(drop)
+    }
+}

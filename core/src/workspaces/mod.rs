@@ -1,0 +1,118 @@
+//! Workspaces: reading, renaming and deleting one. Creating one is in `create`.
+
+mod create;
+
+use muster_model::audit::Action;
+use muster_model::ids::AccountId;
+use muster_model::policy::ceiling;
+use muster_model::workspaces::{Membership, Seat, Workspace, WorkspaceChange};
+use muster_model::{Page, Permission, Result};
+
+use crate::access::{Need, Place, Read};
+use crate::audit::{self, Event};
+use crate::db::{Connection, FromRow, Row};
+use crate::input::Form;
+use crate::{Caller, Muster, roles};
+
+/// Of `workspaces w`, named so that they can stand beside another table's.
+pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at";
+
+impl FromRow for Workspace {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("w_id")?,
+            slug: row.get("w_slug")?,
+            name: row.get("w_name")?,
+            created_at: row.get("w_created_at")?,
+        })
+    }
+}
+
+impl FromRow for Membership {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("id")?,
+            slug: row.get("slug")?,
+            name: row.get("name")?,
+            member_id: row.get("member_id")?,
+            role: row.get("role")?,
+            status: row.get("status")?,
+        })
+    }
+}
+
+impl Muster {
+    pub async fn workspaces(&self, caller: &Caller) -> Result<Page<Membership>> {
+        Ok(Page::whole(self.me(caller).await?.workspaces))
+    }
+
+    pub async fn workspace(&self, caller: &Caller, workspace: &str) -> Result<Workspace> {
+        Ok(self.read(caller, Place::Workspace(workspace), Need::Membership).await?.actor.workspace)
+    }
+
+    pub async fn seat(&self, caller: &Caller, workspace: &str) -> Result<Seat> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let within_ceiling = roles::all().filter(|role| ceiling::workspace_role(&actor.facts, role).is_ok());
+        Ok(Seat {
+            seq: audit::head_seq(&mut db, &actor.workspace.id).await?,
+            permissions: actor.facts.permissions(),
+            roles_within_ceiling: within_ceiling.map(|role| role.key).collect(),
+            workspace: actor.workspace,
+            member: actor.member,
+        })
+    }
+
+    pub async fn update_workspace(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        change: WorkspaceChange,
+    ) -> Result<Workspace> {
+        let mut write = self.write(caller, Place::Workspace(workspace), Permission::WorkspaceUpdate).await?;
+        let before = write.actor.workspace.clone();
+        let mut form = Form::default();
+        let after = Workspace {
+            name: change.name.map_or_else(|| before.name.clone(), |name| form.name("name", &name)),
+            slug: change.slug.map_or_else(|| before.slug.clone(), |slug| form.slug("slug", &slug)),
+            ..before.clone()
+        };
+        form.finish()?;
+        if after == before {
+            return Ok(after);
+        }
+        if after.slug != before.slug && !create::is_free(&mut write.tx, &after.slug).await? {
+            return Err(create::slug_taken());
+        }
+
+        sql!("UPDATE workspaces SET name = $2, slug = $3 WHERE id = $1", after.id, after.name, after.slug)
+            .execute(&mut write.tx)
+            .await?;
+        let event = Event::about(Action::WorkspaceUpdated, &after).change("name", &before.name, &after.name).change(
+            "slug",
+            &before.slug,
+            &after.slug,
+        );
+        write.commit(event).await?;
+        Ok(after)
+    }
+
+    pub async fn delete_workspace(&self, caller: &Caller, workspace: &str) -> Result<()> {
+        let write = self.write(caller, Place::Workspace(workspace), Permission::WorkspaceDelete).await?;
+        let (workspace_id, member_id) = (write.actor.workspace.id.clone(), write.actor.member.id.clone());
+        write.delete_workspace().await?;
+        tracing::warn!(%workspace_id, %member_id, "a workspace was deleted, with its audit log");
+        Ok(())
+    }
+}
+
+/// In the order in which they were joined. A suspended member still sees the workspace's name, to know what happened.
+pub(crate) async fn memberships(db: &mut Connection, account_id: &AccountId) -> Result<Vec<Membership>> {
+    sql!(
+        "SELECT w.id, w.slug, w.name, m.id AS member_id, m.role, m.status
+         FROM members m JOIN workspaces w ON w.id = m.workspace_id
+         WHERE m.account_id = $1 AND m.status <> 'inactive' ORDER BY m.joined_at, m.id",
+        account_id,
+    )
+    .all(db)
+    .await
+}
