@@ -1,0 +1,31 @@
+//! Builds the browser's half of Muster and embeds it, so that plain `cargo build` gives one complete binary.
+
+mod assets;
+mod wasm;
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+fn main() -> Result<()> {
+    let server = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let root = server.parent().context("the server crate lies inside the workspace")?;
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    let is_release = env::var("PROFILE")? == "release";
+
+    watch(root, &["style", "public"]);
+    let mut files = assets::static_files(root)?;
+    if env::var_os("CARGO_FEATURE_WASM").is_some() {
+        watch(root, &["model/src", "app/src", "frontend/src", "Cargo.lock", "Cargo.toml"]);
+        watch(root, &["model/Cargo.toml", "app/Cargo.toml", "frontend/Cargo.toml"]);
+        files.extend(wasm::build(root, &out, is_release)?);
+    }
+    assets::embed(&files, &out, is_release)
+}
+
+fn watch(root: &Path, paths: &[&str]) {
+    for path in paths {
+        println!("cargo::rerun-if-changed={}", root.join(path).display());
+    }
+}

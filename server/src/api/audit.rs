@@ -1,0 +1,24 @@
+use aide::axum::routing::get;
+use muster_model::audit::{AuditEntry, AuditFilter, Verification};
+use muster_model::{Page, Paging};
+
+use super::Routes;
+use super::extract::{Call, Path, Query};
+use super::reply::Reply;
+
+pub(super) fn routes() -> Routes {
+    Routes::new().api_route("/workspaces/{ws}/audit", get(list)).api_route("/workspaces/{ws}/audit/verify", get(verify))
+}
+
+async fn list(
+    call: Call,
+    Path(ws): Path<String>,
+    Query(filter): Query<AuditFilter>,
+    Query(paging): Query<Paging>,
+) -> Reply<Page<AuditEntry>> {
+    call.muster.audit_log(&call.caller, &ws, &filter, &paging).await.into()
+}
+
+async fn verify(call: Call, Path(ws): Path<String>) -> Reply<Verification> {
+    call.muster.verify_audit_log(&call.caller, &ws).await.into()
+}

@@ -1,0 +1,106 @@
+//! The live socket. `core` decides what each receiver is told; this only carries it.
+
+use std::pin::pin;
+use std::time::Duration;
+
+use aide::OperationInput;
+use aide::axum::routing::get;
+use axum::extract::FromRequestParts;
+use axum::extract::ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code};
+use axum::http::request::Parts;
+use axum::response::Response;
+use futures::{Stream, StreamExt};
+use muster_core::{Muster, Update};
+use muster_model::live::{ACCESS_LOST, Frame};
+use muster_model::{Error, ErrorCode, Result};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::json;
+use tokio::time::{Instant, interval_at, timeout};
+
+use super::Routes;
+use super::extract::{Call, Path, Query};
+use crate::http::Failure;
+
+/// Shorter than the idle time after which common proxies drop a connection.
+const PING_INTERVAL: Duration = Duration::from_secs(25);
+/// A client that neither reads nor answers for this long is dropped. It can come back with `after`.
+const PATIENCE: Duration = Duration::from_secs(60);
+/// Clients have nothing to say but pongs.
+const LARGEST_INCOMING_BYTES: usize = 1024;
+
+#[derive(Deserialize, JsonSchema)]
+struct Resume {
+    /// The `seq` of the last frame that was received.
+    after: Option<i64>,
+}
+
+/// Absent on a plain request, which is still authorized first so that it tells an outsider nothing.
+struct Upgrade(Option<WebSocketUpgrade>);
+
+impl OperationInput for Upgrade {}
+
+impl FromRequestParts<Muster> for Upgrade {
+    type Rejection = std::convert::Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, muster: &Muster) -> Result<Self, Self::Rejection> {
+        Ok(Self(WebSocketUpgrade::from_request_parts(parts, muster).await.ok()))
+    }
+}
+
+pub(super) fn routes() -> Routes {
+    Routes::new().api_route("/workspaces/{ws}/live", get(open))
+}
+
+async fn open(call: Call, Path(ws): Path<String>, Query(resume): Query<Resume>, Upgrade(upgrade): Upgrade) -> Response {
+    match (call.muster.subscribe(&call.caller, &ws, resume.after).await, upgrade) {
+        (Err(error), _) => Failure::response(error),
+        (Ok(_), None) => Failure::response(ErrorCode::Malformed.saying("Open this route as a WebSocket.")),
+        (Ok(updates), Some(upgrade)) => upgrade
+            .read_buffer_size(LARGEST_INCOMING_BYTES)
+            .max_message_size(LARGEST_INCOMING_BYTES)
+            .max_frame_size(LARGEST_INCOMING_BYTES)
+            .on_upgrade(|socket| carry(socket, updates)),
+    }
+}
+
+async fn carry(mut socket: WebSocket, updates: impl Stream<Item = Result<Update>>) {
+    let mut updates = pin!(updates);
+    let mut pings = interval_at(Instant::now() + PING_INTERVAL, PING_INTERVAL);
+    let mut last_heard = Instant::now();
+    loop {
+        let message = tokio::select! {
+            update = updates.next() => match update {
+                Some(Ok(Update::Frame(frame))) => Message::text(json!(frame).to_string()),
+                Some(Ok(Update::Resync)) => Message::text(json!({ "type": Frame::RESYNC }).to_string()),
+                Some(Err(error)) => return close(socket, &error).await,
+                None => return,
+            },
+            incoming = socket.recv() => match incoming {
+                Some(Ok(_)) => {
+                    last_heard = Instant::now();
+                    continue;
+                }
+                _ => return,
+            },
+            _ = pings.tick() => match last_heard.elapsed() < PATIENCE {
+                true => Message::Ping(Default::default()),
+                false => return,
+            },
+        };
+        if !matches!(timeout(PATIENCE, socket.send(message)).await, Ok(Ok(()))) {
+            return;
+        }
+    }
+}
+
+async fn close(mut socket: WebSocket, error: &Error) {
+    let code = if error.code.status() < 500 { ACCESS_LOST } else { close_code::AGAIN };
+    let farewell = Message::Close(Some(CloseFrame { code, reason: muster_model::Keyed::key(error.code).into() }));
+    // Waiting for the client's own close frame keeps a reset from overtaking ours.
+    let _ = timeout(Duration::from_secs(2), async {
+        let _ = socket.send(farewell).await;
+        while let Some(Ok(_)) = socket.recv().await {}
+    })
+    .await;
+}

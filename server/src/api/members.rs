@@ -1,0 +1,55 @@
+use aide::axum::routing::get;
+use muster_model::members::{Member, MemberAccess, MemberChange, MemberFilter, MemberList};
+use muster_model::permissions::CatalogueEntry;
+use muster_model::roles::Role;
+use muster_model::{Page, Paging};
+
+use super::Routes;
+use super::extract::{Body, Call, Path, Query};
+use super::reply::{Deleted, Reply};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .api_route("/permissions", get(permissions))
+        .api_route("/workspaces/{ws}/roles", get(roles))
+        .api_route("/workspaces/{ws}/members", get(list))
+        .api_route("/workspaces/{ws}/members/{member}", get(read).patch(update).delete(remove))
+        .api_route("/workspaces/{ws}/members/{member}/access", get(access))
+}
+
+async fn permissions(call: Call) -> Reply<Page<CatalogueEntry>> {
+    call.muster.permissions(&call.caller).await.into()
+}
+
+async fn roles(call: Call, Path(ws): Path<String>) -> Reply<Page<Role>> {
+    call.muster.roles(&call.caller, &ws).await.into()
+}
+
+async fn list(
+    call: Call,
+    Path(ws): Path<String>,
+    Query(filter): Query<MemberFilter>,
+    Query(paging): Query<Paging>,
+) -> Reply<MemberList> {
+    call.muster.members(&call.caller, &ws, &filter, &paging).await.into()
+}
+
+async fn read(call: Call, Path((ws, member)): Path<(String, String)>) -> Reply<Member> {
+    call.muster.member(&call.caller, &ws, &member).await.into()
+}
+
+async fn update(
+    call: Call,
+    Path((ws, member)): Path<(String, String)>,
+    Body(change): Body<MemberChange>,
+) -> Reply<Member> {
+    call.muster.update_member(&call.caller, &ws, &member, change).await.into()
+}
+
+async fn remove(call: Call, Path((ws, member)): Path<(String, String)>) -> Deleted {
+    call.muster.remove_member(&call.caller, &ws, &member).await.into()
+}
+
+async fn access(call: Call, Path((ws, member)): Path<(String, String)>) -> Reply<MemberAccess> {
+    call.muster.member_access(&call.caller, &ws, &member).await.into()
+}

@@ -1,0 +1,37 @@
+//! The JSON API. A handler names the caller, calls one operation and returns its view: no rule lives here.
+
+mod accounts;
+mod audit;
+pub(crate) mod extract;
+mod invitations;
+mod live;
+mod members;
+mod openapi;
+mod reply;
+mod workspaces;
+
+use aide::axum::ApiRouter;
+use axum::Router;
+use muster_core::Muster;
+use muster_model::ErrorCode;
+
+use crate::http::Failure;
+
+type Routes = ApiRouter<Muster>;
+
+pub(crate) fn router() -> Router<Muster> {
+    let no_such_route = ErrorCode::NotFound.saying("There is no such route. /api/v1/openapi.json lists them all.");
+    openapi::describe(routes)
+        .method_not_allowed_fallback(async || Failure::from(ErrorCode::MethodNotAllowed))
+        .fallback(async || Failure(no_such_route))
+}
+
+fn routes() -> Routes {
+    Routes::new()
+        .merge(accounts::routes())
+        .merge(workspaces::routes())
+        .merge(members::routes())
+        .merge(invitations::routes())
+        .merge(audit::routes())
+        .merge(live::routes())
+}

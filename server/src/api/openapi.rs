@@ -1,0 +1,41 @@
+//! The OpenAPI description, made from the handlers' own types.
+
+use aide::openapi::OpenApi;
+use axum::Router;
+use axum::body::Bytes;
+use axum::http::header;
+use axum::routing::get;
+use muster_core::Muster;
+use serde_json::{Value, json};
+
+use super::Routes;
+
+/// Builds the routes, and adds one that describes them.
+pub(super) fn describe(routes: fn() -> Routes) -> Router<Muster> {
+    // aide gathers schemas in a thread-local while routes are built.
+    aide::generate::reset_context();
+    aide::generate::extract_schemas(true);
+    let mut api = OpenApi::default();
+    let router = routes().finish_api(&mut api);
+
+    let mut document = json!(api);
+    document["info"] = json!({ "title": "Muster", "version": env!("CARGO_PKG_VERSION") });
+    document["servers"] = json!([{ "url": "/api/v1" }]);
+    document["security"] = json!([{ "cookie": [] }, { "token": [] }]);
+    document["components"]["securitySchemes"] = json!({
+        "cookie": { "type": "apiKey", "in": "cookie", "name": "muster_session" },
+        "token": { "type": "http", "scheme": "bearer" },
+    });
+    for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
+        item["parameters"] = path.split('/').filter_map(path_parameter).collect();
+    }
+
+    let body = Bytes::from(document.to_string());
+    router.route("/openapi.json", get(([(header::CONTENT_TYPE, "application/json")], body)))
+}
+
+/// Every part of a path is a string, so the template says all there is to say.
+fn path_parameter(segment: &str) -> Option<Value> {
+    let name = segment.strip_prefix('{')?.strip_suffix('}')?;
+    Some(json!({ "name": name, "in": "path", "required": true, "schema": { "type": "string" } }))
+}

@@ -1,0 +1,55 @@
+//! What handlers return. The type gives both the status and its line in the OpenAPI description.
+
+use aide::OperationOutput;
+use aide::generate::GenContext;
+use aide::openapi::{self, Operation};
+use axum::Json;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use muster_model::{Error, Result};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::http::Failure;
+
+/// An operation's result, answered with `STATUS` if it succeeded.
+pub(super) struct Reply<T, const STATUS: u16 = 200>(Result<T>);
+
+pub(super) type Created<T> = Reply<T, 201>;
+pub(super) type Deleted = Reply<(), 204>;
+
+/// The body of a success that has nothing to report.
+#[derive(Serialize, JsonSchema)]
+pub(super) struct Done {}
+
+impl<T, const STATUS: u16> From<Result<T>> for Reply<T, STATUS> {
+    fn from(result: Result<T>) -> Self {
+        Self(result)
+    }
+}
+
+impl<T: Serialize, const STATUS: u16> IntoResponse for Reply<T, STATUS> {
+    fn into_response(self) -> Response {
+        match (self.0, StatusCode::from_u16(STATUS).unwrap_or_default()) {
+            (Err(error), _) => Failure::response(error),
+            (Ok(_), StatusCode::NO_CONTENT) => StatusCode::NO_CONTENT.into_response(),
+            (Ok(view), status) => (status, Json(view)).into_response(),
+        }
+    }
+}
+
+impl<T: JsonSchema, const STATUS: u16> OperationOutput for Reply<T, STATUS> {
+    type Inner = T;
+
+    fn inferred_responses(
+        context: &mut GenContext,
+        operation: &mut Operation,
+    ) -> Vec<(Option<openapi::StatusCode>, openapi::Response)> {
+        let success = Json::<T>::operation_response(context, operation).filter(|_| STATUS != 204);
+        let failure = Json::<Error>::operation_response(context, operation);
+        vec![
+            (Some(openapi::StatusCode::Code(STATUS)), success.unwrap_or_default()),
+            (None, failure.unwrap_or_default()),
+        ]
+    }
+}

@@ -1,0 +1,33 @@
+use aide::axum::routing::get;
+use muster_model::Page;
+use muster_model::workspaces::{Membership, NewWorkspace, Workspace, WorkspaceChange};
+
+use super::Routes;
+use super::extract::{Body, Call, Path};
+use super::reply::{Created, Deleted, Reply};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .api_route("/workspaces", get(list).post(create))
+        .api_route("/workspaces/{ws}", get(read).patch(update).delete(delete))
+}
+
+async fn list(call: Call) -> Reply<Page<Membership>> {
+    call.muster.workspaces(&call.caller).await.into()
+}
+
+async fn create(call: Call, Body(workspace): Body<NewWorkspace>) -> Created<Workspace> {
+    call.muster.create_workspace(&call.caller, workspace).await.into()
+}
+
+async fn read(call: Call, Path(ws): Path<String>) -> Reply<Workspace> {
+    call.muster.workspace(&call.caller, &ws).await.into()
+}
+
+async fn update(call: Call, Path(ws): Path<String>, Body(change): Body<WorkspaceChange>) -> Reply<Workspace> {
+    call.muster.update_workspace(&call.caller, &ws, change).await.into()
+}
+
+async fn delete(call: Call, Path(ws): Path<String>) -> Deleted {
+    call.muster.delete_workspace(&call.caller, &ws).await.into()
+}

@@ -1,0 +1,63 @@
+//! `muster demo`: a throwaway workspace, filled through the same operations as a real one. Its people are invented.
+
+mod people;
+
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use muster_core::{Clock, Config, DatabaseLocation, Muster, random_secret};
+use muster_model::accounts::SignupMode;
+use muster_model::time::DAY;
+
+use super::serve;
+use super::settings::Address;
+use crate::TrustedProxies;
+
+/// How long ago the demo's story begins, so that its times look lived in.
+const HISTORY: Duration = DAY.saturating_mul(28);
+
+/// Tells the story in order, moving the clock from its beginning to the present.
+struct Story {
+    muster: Muster,
+    clock: Clock,
+    time_left: Duration,
+}
+
+impl Story {
+    fn pass(&mut self, time: Duration) {
+        let time = time.min(self.time_left);
+        self.time_left -= time;
+        self.clock.advance(time);
+    }
+}
+
+pub(super) async fn run(mut address: Address) -> Result<()> {
+    ensure!(
+        address.listen.ip().is_loopback(),
+        "the demo's password is public, so MUSTER_LISTEN (--listen) must be a loopback address such as 127.0.0.1:3000"
+    );
+    let listener = serve::bind(&mut address).await?;
+    let folder = tempfile::Builder::new().prefix("muster-demo-").tempdir()?;
+    let clock = Clock::default();
+    clock.rewind(HISTORY);
+    let muster = Muster::open(Config {
+        database: DatabaseLocation::Sqlite(folder.path().join("muster.db")),
+        secret_key: random_secret().expose().into(),
+        public_url: address.public_url()?,
+        signup: SignupMode::Invite,
+        clock: clock.clone(),
+    })
+    .await?;
+
+    let mut story = Story { muster: muster.clone(), clock, time_left: HISTORY };
+    let cast = people::gather(&mut story).await?;
+    people::invite_more(&mut story, &cast).await?;
+    story.pass(HISTORY);
+
+    println!("Muster's demo is at {}. Nothing is kept when it stops.\n", muster.link(""));
+    println!("Sign in with the password {} as:\n", people::PASSWORD);
+    for (role, email) in people::sign_ins() {
+        println!("  {role:<8} {email}");
+    }
+    serve::until_stopped(listener, muster, TrustedProxies::default()).await
+}

@@ -1,0 +1,72 @@
+//! The command line.
+
+mod data_dir;
+mod demo;
+mod maintenance;
+mod serve;
+mod settings;
+
+use std::io::IsTerminal;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use settings::{Address, Settings};
+use tracing_subscriber::EnvFilter;
+
+/// A self-hosted workspace where people and AI agents share projects and tasks.
+///
+/// Start with `muster serve` and open the link that it prints, or look around first with `muster demo`.
+#[derive(Parser)]
+#[command(name = "muster", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve Muster. The first start prints a link that creates the first account
+    Serve(Settings),
+    /// Serve a throwaway, well-filled workspace on this machine, and print its sign-ins
+    Demo(Address),
+    /// Print a one-time link that creates an account and a workspace
+    Bootstrap(Settings),
+    /// Print a one-time link that sets a new password for an account
+    ResetPassword {
+        /// The account's address
+        email: String,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Work with the audit log
+    #[command(subcommand)]
+    Audit(AuditCommand),
+}
+
+#[derive(Subcommand)]
+enum AuditCommand {
+    /// Check every workspace's chain, and fail on the first bad entry
+    Verify(Settings),
+}
+
+pub async fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn,muster=info"));
+    let is_terminal = std::io::stderr().is_terminal();
+    tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(is_terminal).init();
+
+    let outcome = match arguments.command {
+        Command::Serve(settings) => serve::run(settings).await,
+        Command::Demo(address) => demo::run(address).await,
+        Command::Bootstrap(settings) => maintenance::bootstrap(settings).await,
+        Command::ResetPassword { email, settings } => maintenance::reset_password(settings, &email).await,
+        Command::Audit(AuditCommand::Verify(settings)) => maintenance::verify_audit(settings).await,
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("muster: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! `muster serve`.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use muster_core::{Caller, Muster};
+use tokio::net::TcpListener;
+
+use super::settings::{Address, IfMissing, Settings};
+use crate::TrustedProxies;
+
+const SWEEP_INTERVAL: Duration = Duration::from_secs(15 * 60);
+
+pub(super) async fn run(mut settings: Settings) -> Result<()> {
+    let listener = bind(&mut settings.address).await?;
+    let muster = settings.open(IfMissing::Create).await?;
+    let is_new = !muster.lobby(&Caller::default()).await?.has_accounts;
+    let first_link = if is_new { Some(muster.issue_setup_link().await?) } else { None };
+
+    println!("Muster is listening on {}, and its address is {}", settings.address.listen, muster.link(""));
+    if let Some(link) = first_link {
+        println!("\nCreate the first account and workspace with this link. It works once:\n\n  {}\n", link.expose());
+    }
+    until_stopped(listener, muster, settings.trusted_proxies.unwrap_or_default()).await
+}
+
+/// Updates `address` to the port that was really given, which matters when port 0 asks for any.
+pub(super) async fn bind(address: &mut Address) -> Result<TcpListener> {
+    let listener = TcpListener::bind(address.listen)
+        .await
+        .with_context(|| format!("cannot listen on {}; choose another MUSTER_LISTEN (--listen)", address.listen))?;
+    address.listen = listener.local_addr()?;
+    Ok(listener)
+}
+
+pub(super) async fn until_stopped(listener: TcpListener, muster: Muster, proxies: TrustedProxies) -> Result<()> {
+    let jobs = tokio::spawn(run_jobs(muster.clone()));
+    crate::serve(listener, crate::router(muster.clone(), proxies), stop_signal()?).await?;
+    jobs.abort();
+    muster.close().await;
+    Ok(())
+}
+
+async fn run_jobs(muster: Muster) {
+    loop {
+        // A failure is logged where it happens, and the next round tries again.
+        let _ = muster.sweep().await;
+        tokio::time::sleep(SWEEP_INTERVAL).await;
+    }
+}
+
+#[cfg(unix)]
+fn stop_signal() -> Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
