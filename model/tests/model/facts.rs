@@ -1,0 +1,36 @@
+//! Short ways to state the facts of a case.
+
+use muster_model::Permissions;
+use muster_model::Timestamp;
+use muster_model::members::{MemberKind, MemberStatus};
+use muster_model::permissions::Scope;
+use muster_model::policy::{Facts, ProjectFacts, Standing};
+use muster_model::projects::ProjectAccess;
+use muster_model::roles::{ProjectRole, SystemRole};
+
+pub const NOW: Timestamp = Timestamp::from_micros(1_900_000_000_000_000);
+pub const PROJECT: &str = "prj_here";
+
+pub fn person(role: SystemRole) -> Standing {
+    Standing::new(MemberKind::Human, MemberStatus::Active, role.into())
+}
+
+pub fn agent(role: SystemRole) -> Standing {
+    Standing { kind: MemberKind::Agent, ..person(role) }
+}
+
+pub fn holding(member: Standing, direct_role: ProjectRole) -> Standing {
+    Standing { direct_role: Some(direct_role), ..member }
+}
+
+pub fn on_teams(member: Standing, roles: &[ProjectRole]) -> Standing {
+    Standing { team_roles: roles.iter().map(|role| ("Crew".to_owned(), *role)).collect(), ..member }
+}
+
+pub fn in_project(access: ProjectAccess, member: Standing) -> Facts {
+    Facts { project: Some(ProjectFacts { id: PROJECT.to_owned().into(), access }), ..Facts::of(member, NOW) }
+}
+
+pub fn allowed(scope: Scope, facts: &Facts) -> Permissions {
+    facts.permissions().iter().filter(|permission| permission.scope() == scope).collect()
+}

@@ -1,0 +1,4 @@
+mod creation;
+mod passwords;
+mod sessions;
+mod sign_in;

@@ -1,0 +1,48 @@
+//! Settings that must stop the start.
+
+use super::host::{Host, fails, succeeds};
+
+#[tokio::test]
+async fn a_bad_value_stops_the_start_and_names_its_variable_without_showing_a_secret() {
+    let host = Host::new().await;
+    let cases = [
+        ("MUSTER_LISTEN", "127.0.0.1:99999"),
+        ("MUSTER_PUBLIC_URL", "muster.example.com"),
+        ("MUSTER_PUBLIC_URL", "https://example.com/muster"),
+        ("MUSTER_SIGNUP", "closed"),
+        ("MUSTER_TRUSTED_PROXIES", "192.0.2.0/99"),
+        ("MUSTER_SECRET_KEY", "hush-too-short"),
+        ("MUSTER_DATABASE_URL", "mysql://muster:hush@example.com/muster"),
+        ("MUSTER_DATABASE_URL", "sqlite::memory:"),
+        // A file, where a folder should be.
+        ("MUSTER_DATA_DIR", env!("CARGO_BIN_EXE_muster")),
+    ];
+    for (variable, value) in cases {
+        let complaint = fails(host.muster("serve").env(variable, value)).await;
+        assert!(complaint.contains(variable) && !complaint.contains("hush"), "{variable}={value}: {complaint}");
+    }
+}
+
+#[tokio::test]
+async fn a_wrong_or_lost_key_stops_the_start_and_harms_nothing() {
+    let host = Host::new().await;
+    succeeds(&mut host.muster("bootstrap")).await;
+    let key_file = host.data_dir().join("secret.key");
+    let key = std::fs::read_to_string(&key_file).unwrap();
+    std::fs::remove_file(&key_file).unwrap();
+
+    for command in [host.muster("serve").env("MUSTER_SECRET_KEY", "k".repeat(32)), &mut host.muster("serve")] {
+        let complaint = host.database.unchanged_by("a start with the wrong key", fails(command)).await;
+        assert!(complaint.contains("MUSTER_SECRET_KEY"), "{complaint}");
+    }
+    assert!(!key_file.exists(), "a key that does not fit was left in the place of the lost one");
+    succeeds(host.muster("bootstrap").env("MUSTER_SECRET_KEY", key.trim())).await;
+}
+
+#[tokio::test]
+async fn a_database_from_a_newer_version_stops_the_start() {
+    let host = Host::new().await;
+    succeeds(&mut host.muster("bootstrap")).await;
+    host.database.run("UPDATE _sqlx_migrations SET version = 9999 WHERE version = 1").await;
+    assert!(fails(&mut host.muster("serve")).await.contains("newer version"));
+}

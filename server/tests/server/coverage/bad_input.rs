@@ -1,0 +1,124 @@
+//! Each endpoint's good call, spoilt in one place at a time.
+
+use muster_model::limits::REQUEST_BODY_BYTES;
+use serde_json::{Value, json};
+
+use super::endpoint::Endpoint;
+use super::endpoints;
+use super::scene::{OWNER, Scene};
+
+fn with_a_body() -> impl Iterator<Item = Endpoint> {
+    endpoints::all().into_iter().filter(|endpoint| endpoint.body.as_ref().is_some_and(|body| *body != json!({})))
+}
+
+/// The JSON pointer and value of every field that holds no fields itself.
+fn leaves(value: &Value, at: &str) -> Vec<(String, Value)> {
+    match value.as_object() {
+        Some(fields) => fields.iter().flat_map(|(name, value)| leaves(value, &format!("{at}/{name}"))).collect(),
+        None => vec![(at.to_owned(), value.clone())],
+    }
+}
+
+fn fields_of(endpoint: &Endpoint) -> Vec<(String, Value)> {
+    endpoint.body.iter().flat_map(|body| leaves(body, "")).collect()
+}
+
+fn spoilt(endpoint: &Endpoint, pointer: &str, value: Value) -> Endpoint {
+    let mut endpoint = endpoint.clone();
+    *endpoint.body.as_mut().and_then(|body| body.pointer_mut(pointer)).expect("a field") = value;
+    endpoint
+}
+
+#[tokio::test]
+async fn a_body_over_the_limit_is_too_large() {
+    let scene = Scene::set().await;
+    for endpoint in with_a_body() {
+        let request = scene.call(OWNER, &endpoint).body("application/json", vec![b' '; REQUEST_BODY_BYTES + 1]);
+        request.expect_error(413, "too_large").await;
+    }
+}
+
+#[tokio::test]
+async fn a_body_that_is_not_a_json_object_is_malformed() {
+    let scene = Scene::set().await;
+    let deep = "{\"name\":".repeat(5000).into_bytes();
+    let bodies: [&[u8]; 7] = [b"{", b"null", b"[]", b"name=Acme", b"{}{}", b"{\"name\":\"\xff\"}", &deep];
+    for endpoint in with_a_body() {
+        for body in bodies {
+            scene.call(OWNER, &endpoint).body("application/json", body.to_vec()).expect_error(400, "malformed").await;
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_field_of_the_wrong_type_is_malformed() {
+    let scene = Scene::set().await;
+    for endpoint in with_a_body() {
+        for (pointer, _) in fields_of(&endpoint) {
+            for wrong in [json!(1.5), json!(["text"]), json!({ "a": 1 })] {
+                scene.call(OWNER, &spoilt(&endpoint, &pointer, wrong)).expect_error(400, "malformed").await;
+            }
+        }
+    }
+}
+
+#[tokio::test]
+async fn text_with_control_characters_or_without_end_is_refused_beside_its_field() {
+    let scene = Scene::set().await;
+    for endpoint in with_a_body() {
+        let signs_in = endpoint.path.ends_with("login") || endpoint.path.ends_with("sign_in");
+        for (pointer, good) in fields_of(&endpoint) {
+            let Some(good) = good.as_str().filter(|good| !good.starts_with(['{', '/'])) else { continue };
+            let field = pointer.rsplit('/').next().unwrap();
+            for insertion in ["\0", "\n", "\u{1b}[2J", &"x".repeat(300)] {
+                let bad = json!(format!("{}{insertion}{}", &good[..1], &good[1..]));
+                let request = scene.call(OWNER, &spoilt(&endpoint, &pointer, bad));
+                if signs_in {
+                    request.expect_error(401, "unauthenticated").await;
+                } else {
+                    request.expect_invalid(&[field]).await;
+                }
+            }
+            // Wrong passwords must not add up to the limit.
+            scene.app.database.restore().await;
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_malformed_id_or_link_is_not_found() {
+    let scene = Scene::set().await;
+    let long = "9".repeat(5000);
+    let placeholders = scene.placeholders.iter().map(|(placeholder, _)| *placeholder).chain(["{session}"]);
+    for placeholder in placeholders {
+        for endpoint in endpoints::all().iter().filter(|endpoint| endpoint.mentions(placeholder)) {
+            for bad in ["\0", "%", "a'b\"c", "../me", "é-ü-\u{202e}", "0--1", &long] {
+                scene.call(OWNER, &endpoint.replacing(placeholder, bad)).expect_error(404, "not_found").await;
+            }
+        }
+    }
+}
+
+#[tokio::test]
+async fn every_list_refuses_a_malformed_cursor_or_limit() {
+    let scene = Scene::set().await;
+    let description = scene.owner.get("openapi.json").expect(200).await;
+    let paths = description["paths"].as_object().unwrap().iter();
+    let lists: Vec<_> =
+        paths.filter(|(_, item)| item["get"]["parameters"].to_string().contains("\"cursor\"")).collect();
+    assert!(!lists.is_empty());
+
+    for (path, _) in lists {
+        let list = endpoints::all().into_iter().find(|row| row.name() == format!("GET /api/v1{path}")).unwrap();
+        let asking = |query| scene.call(OWNER, &Endpoint { path: format!("{}?{query}", list.path), ..list.clone() });
+        // The last two are base64, of something that is not JSON and of `{}`.
+        for query in ["cursor=!", "cursor=%00", "cursor=%ff", "cursor=AAAA", "cursor=e30"] {
+            asking(query).expect_invalid(&["cursor"]).await;
+        }
+        for query in ["limit=many", "limit=-1", "limit=99999999999999999999"] {
+            asking(query).expect_error(400, "malformed").await;
+        }
+        asking("limit=0").expect_invalid(&["limit"]).await;
+        asking("limit=&cursor=").expect(200).await;
+    }
+}

@@ -1,0 +1,9 @@
+//! What must hold for every endpoint, REST route and server function alike. A new one needs a row in `endpoints`,
+//! and is then put through all of these tests.
+
+mod authorization;
+mod bad_input;
+mod completeness;
+mod endpoint;
+mod endpoints;
+mod scene;

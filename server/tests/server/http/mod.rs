@@ -1,0 +1,4 @@
+mod cross_site;
+mod headers;
+mod proxies;
+mod routing;

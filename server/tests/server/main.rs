@@ -1,0 +1,14 @@
+//! Muster as its clients meet it: through the real router, and the real binary.
+//!
+//! The tests run on SQLite, or on the PostgreSQL server that `MUSTER_TEST_POSTGRES_URL` names.
+
+mod accounts;
+mod audit;
+mod commands;
+mod coverage;
+mod http;
+mod invitations;
+mod live;
+mod members;
+mod support;
+mod workspaces;

@@ -1,0 +1,3 @@
+mod change;
+mod guards;
+mod list;

@@ -1,0 +1,165 @@
+//! A test's own database, and a door to it that bypasses the product.
+
+use std::collections::BTreeSet;
+
+use muster_core::DatabaseLocation;
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{AssertSqlSafe, Column, Connection, PgConnection, Row, SqliteConnection};
+use tempfile::TempDir;
+use tokio::sync::{Mutex, OnceCell};
+
+/// What a refused request may still write: counters, the time of last use, and the log's note of the refusal.
+const BOOKKEEPING_TABLES: [&str; 2] = ["rate_hits", "audit_heads"];
+const BOOKKEEPING_COLUMN: &str = "last_used_at";
+const BOOKKEEPING_ACTION: &str = "access.denied";
+
+pub struct Database {
+    /// As `MUSTER_DATABASE_URL` takes it.
+    pub url: String,
+    door: Mutex<Door>,
+    tables: OnceCell<Vec<String>>,
+    schema: Option<String>,
+    folder: TempDir,
+}
+
+enum Door {
+    Sqlite(SqliteConnection),
+    Postgres(PgConnection),
+}
+
+/// Each cell's column, and its value as text.
+type Cells = Vec<(String, String)>;
+
+macro_rules! fetch {
+    ($connection:expr, $sql:expr) => {{
+        let rows = sqlx::raw_sql(AssertSqlSafe($sql)).fetch_all($connection).await;
+        let rows = rows.unwrap_or_else(|error| panic!("{}: {error}", $sql));
+        let cells = rows.iter().map(|row| {
+            let cell = |at: usize| row.try_get(at).or_else(|_| row.try_get(at).map(|number: i64| number.to_string()));
+            let named = |(at, column)| (Column::name(column).to_owned(), cell(at).unwrap_or_default());
+            row.columns().iter().enumerate().map(named).collect()
+        });
+        cells.collect()
+    }};
+}
+
+impl Database {
+    pub async fn create() -> Self {
+        let folder = TempDir::with_prefix("muster_test_").expect("a temporary folder");
+        let (url, door, schema) = match postgres_server() {
+            Some(server) => {
+                let schema = folder.path().file_name().expect("a name").to_string_lossy().to_lowercase();
+                let separator = if server.contains('?') { '&' } else { '?' };
+                let url = format!("{server}{separator}options=-csearch_path%3D{schema}");
+                let mut door = PgConnection::connect(&url).await.expect("PostgreSQL answers");
+                let _: Vec<Cells> = fetch!(&mut door, format!("CREATE SCHEMA {schema}"));
+                (url, Door::Postgres(door), Some(schema))
+            }
+            None => {
+                let file = folder.path().join("muster.db");
+                let options = SqliteConnectOptions::new().filename(&file).create_if_missing(true);
+                let door = SqliteConnection::connect_with(&options.pragma("synchronous", "OFF")).await;
+                (format!("sqlite:{}", file.display()), Door::Sqlite(door.expect("SQLite opens")), None)
+            }
+        };
+        Self { url, door: Mutex::new(door), tables: OnceCell::new(), schema, folder }
+    }
+
+    pub fn is_sqlite(&self) -> bool {
+        self.schema.is_none()
+    }
+
+    pub(super) fn location(&self) -> DatabaseLocation {
+        match self.schema {
+            Some(_) => DatabaseLocation::Postgres(self.url.as_str().into()),
+            None => DatabaseLocation::Sqlite(self.folder.path().join("muster.db")),
+        }
+    }
+
+    /// Runs statements, and returns the last column of their rows.
+    pub async fn run(&self, sql: &str) -> Vec<String> {
+        self.fetch(sql).await.into_iter().filter_map(|mut cells| Some(cells.pop()?.1)).collect()
+    }
+
+    pub async fn columns_of(&self, table: &str) -> Vec<String> {
+        let rows = self.fetch(&format!("SELECT * FROM {table} LIMIT 1")).await;
+        rows.into_iter().flatten().map(|(column, _)| column).collect()
+    }
+
+    /// All that a thief of the database would hold, a row to a line.
+    pub async fn contents(&self) -> BTreeSet<String> {
+        let mut lines = BTreeSet::new();
+        for table in self.tables().await {
+            for mut cells in self.fetch(&format!("SELECT * FROM {table}")).await {
+                cells.retain(|(column, _)| column != BOOKKEEPING_COLUMN);
+                lines.insert(format!("{table} {cells:?}"));
+            }
+        }
+        lines
+    }
+
+    /// Runs `action`, and fails if it changed anything but bookkeeping.
+    pub async fn unchanged_by<T>(&self, what: &str, action: impl Future<Output = T>) -> T {
+        let before = self.contents().await;
+        let outcome = action.await;
+        let after = self.contents().await;
+        let is_bookkeeping = |line: &&String| {
+            BOOKKEEPING_TABLES.iter().any(|table| line.starts_with(table)) || line.contains(BOOKKEEPING_ACTION)
+        };
+        let changed: Vec<_> = before.symmetric_difference(&after).filter(|line| !is_bookkeeping(line)).collect();
+        assert!(changed.is_empty(), "{what} changed the database: {changed:#?}");
+        outcome
+    }
+
+    /// Remembers every row for [`Self::restore`], which is far quicker than setting a scene again.
+    pub async fn save(&self) {
+        for table in self.tables().await {
+            self.run(&format!("CREATE TEMP TABLE saved_{table} AS SELECT * FROM {table}")).await;
+        }
+    }
+
+    pub async fn restore(&self) {
+        let tables = self.tables().await.iter();
+        let empty = tables.clone().rev().map(|table| format!("DELETE FROM {table};"));
+        let fill = tables.map(|table| format!("INSERT INTO {table} SELECT * FROM saved_{table};"));
+        self.run(&format!("BEGIN; {} COMMIT", empty.chain(fill).collect::<String>())).await;
+    }
+
+    /// In the order of their creation, so that each comes after those that it refers to.
+    async fn tables(&self) -> &[String] {
+        let list = match self.schema {
+            Some(_) => {
+                "SELECT relname::text FROM pg_class
+                 WHERE relkind = 'r' AND relnamespace = current_schema()::regnamespace ORDER BY oid"
+            }
+            None => "SELECT name FROM sqlite_master WHERE type = 'table' ORDER BY rowid",
+        };
+        let load = async || self.run(list).await.into_iter().filter(|table| table != "_sqlx_migrations").collect();
+        self.tables.get_or_init(load).await
+    }
+
+    async fn fetch(&self, sql: &str) -> Vec<Cells> {
+        match &mut *self.door.lock().await {
+            Door::Sqlite(connection) => fetch!(connection, sql),
+            Door::Postgres(connection) => fetch!(connection, sql),
+        }
+    }
+}
+
+impl Drop for Database {
+    /// On a thread of its own, because the test's runtime cannot be waited on from here. A transaction of that runtime
+    /// may still hold a lock; the schema is then left behind.
+    fn drop(&mut self) {
+        let (Some(schema), Some(server)) = (self.schema.take(), postgres_server()) else { return };
+        let remove = async move {
+            let sql = format!("SET lock_timeout = 200; DROP SCHEMA {schema} CASCADE");
+            sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut PgConnection::connect(&server).await?).await
+        };
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+        let _ = std::thread::spawn(move || runtime.map(|runtime| runtime.block_on(remove))).join();
+    }
+}
+
+fn postgres_server() -> Option<String> {
+    std::env::var("MUSTER_TEST_POSTGRES_URL").ok().filter(|url| !url.is_empty())
+}

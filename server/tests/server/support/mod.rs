@@ -1,0 +1,23 @@
+//! What every test starts from. A [`TestApp`] hands out [`Client`]s, whose requests end in an expectation.
+
+mod answer;
+mod app;
+mod client;
+mod database;
+mod people;
+mod request;
+mod socket;
+mod statements;
+
+use std::time::Duration;
+
+pub use answer::{Answer, column, tally, text, token_in};
+pub use app::{Options, TestApp};
+pub use client::Client;
+pub use database::Database;
+pub use people::{PASSWORD, Person, address_of, newcomer};
+pub use request::Request;
+pub use statements::statements_of;
+
+/// How long a test waits for something that must happen. Only a failing test ever waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(20);

@@ -1,0 +1,52 @@
+//! The SQL that a request runs, overheard from sqlx's own log.
+
+use std::fmt::Debug;
+use std::sync::{Arc, Mutex, Once};
+
+use tracing::field::Field;
+use tracing::{Event, Instrument, Level};
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::layer::Context;
+use tracing_subscriber::prelude::*;
+use tracing_subscriber::registry::LookupSpan;
+use tracing_subscriber::{Layer, Registry};
+
+use super::Request;
+
+type Statements = Arc<Mutex<Vec<String>>>;
+
+/// Adds each statement to the list that its span carries. It is global, because SQLite runs on threads of its own.
+struct Recorder;
+
+impl Layer<Registry> for Recorder {
+    fn on_event(&self, event: &Event<'_>, context: Context<'_, Registry>) {
+        let Some(span) = context.event_span(event) else { return };
+        let Some(statements) = span.extensions().get::<Statements>().cloned() else { return };
+        // A short statement is logged only as its summary.
+        let mut sql = String::new();
+        event.record(&mut |field: &Field, value: &dyn Debug| {
+            let text: String = serde_json::from_str(&format!("{value:?}")).unwrap_or_default();
+            if matches!(field.name(), "summary" | "db.statement") && !text.is_empty() {
+                sql = text.trim().to_owned();
+            }
+        });
+        // A pool may open a connection at any time.
+        if !sql.starts_with("PRAGMA") {
+            statements.lock().expect("the list").push(sql);
+        }
+    }
+}
+
+pub async fn statements_of(request: Request) -> Vec<String> {
+    static INSTALL: Once = Once::new();
+    let targets = Targets::new().with_target("sqlx::query", Level::DEBUG).with_target(module_path!(), Level::INFO);
+    INSTALL.call_once(|| Registry::default().with(Recorder).with(targets).init());
+
+    let (span, statements) = (tracing::info_span!("overheard"), Statements::default());
+    span.with_subscriber(|(id, dispatch)| {
+        let registry = dispatch.downcast_ref::<Registry>().expect("the registry");
+        registry.span(id).expect("the span").extensions_mut().insert(statements.clone());
+    });
+    request.expect(200).instrument(span).await;
+    statements.lock().expect("the list").clone()
+}
