@@ -1,15 +1,27 @@
-#![cfg(feature = "ssr")]
-#[derive(Clone)]
-pub struct Requester {
-    pub muster: muster_core::Muster,
-    pub caller: muster_core::Caller,
-}
-#[derive(Clone)]
-pub struct FailedForm {
-    pub action: String,
-    pub error: muster_model::Error,
-    pub typed: std::collections::BTreeMap<String, String>,
-}
-pub fn shell(_: &'static str, _: bool) -> impl leptos::IntoView {
-    "x"
-}
+//! Muster's pages. They are rendered on the server and hydrated in the browser.
+//!
+//! A feature's folder holds its pages and the server functions that they call. `ui` has the components that pages are
+//! built from, and `data` the ways in which they load, follow and change data.
+
+#![recursion_limit = "256"]
+
+mod accounts;
+mod address;
+mod audit;
+mod data;
+mod frame;
+mod invitations;
+mod members;
+mod roles;
+mod routes;
+#[cfg(feature = "ssr")]
+mod shell;
+mod ui;
+mod workspaces;
+
+pub use data::FailedForm;
+#[cfg(feature = "ssr")]
+pub use data::Requester;
+pub use routes::App;
+#[cfg(feature = "ssr")]
+pub use shell::shell;

@@ -68,7 +68,8 @@ impl Muster {
     }
 
     /// The address of the account that a reset link is for.
-    pub async fn check_reset_link(&self, token: &Secret) -> Result<String> {
+    pub async fn check_reset_link(&self, caller: &Caller, token: &Secret) -> Result<String> {
+        self.visitor(&mut self.unscoped().await?, caller).await?;
         Ok(self.account_to_reset(token).await?.email)
     }
 

@@ -1,0 +1,78 @@
+//! The pages behind the host's one-time links: first run, and password reset.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::accounts::{PasswordReset, Secret, Setup};
+
+use super::{NewAccountFields, NewPasswordField};
+use crate::address::param;
+use crate::data::{Data, FormState, Outcome, Topics, page};
+use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
+
+/// Returns the address of whoever is signed in.
+#[server(prefix = "/fn", endpoint = "accounts/check_setup_link", input = Json)]
+async fn check_setup_link(token: Secret) -> Outcome<Option<String>> {
+    let (muster, caller) = crate::data::requester()?;
+    let me = muster.lobby(&caller).await?.me;
+    muster.check_setup_link(&token).await?;
+    Ok(me.map(|me| me.email))
+}
+
+#[server(prefix = "/fn", endpoint = "forms/set_up", input = Json)]
+async fn set_up(input: Setup) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(format!("/w/{}", muster.set_up(&caller, input).await?.slug))
+}
+
+#[server(prefix = "/fn", endpoint = "accounts/check_reset_link", input = Json)]
+async fn check_reset_link(token: Secret) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.check_reset_link(&caller, &token).await?)
+}
+
+#[server(prefix = "/fn", endpoint = "forms/reset_password", input = Json)]
+async fn reset_password(input: PasswordReset) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    muster.reset_password(&caller, input).await?;
+    Ok("/".to_owned())
+}
+
+#[component]
+pub fn SetupPage() -> impl IntoView {
+    let token = param("token");
+    let content = move |signed_in_as: Data<Option<String>>| {
+        let (form, signed_in_as) = (FormState::new("set_up"), Option::clone(&signed_in_as.peek()));
+        let is_newcomer = signed_in_as.is_none();
+        let lead = match signed_in_as {
+            Some(email) => format!("You will own it, as {email}."),
+            None => "You will be its first owner, and can invite others next.".to_owned(),
+        };
+        view! {
+            <PageHeader title="Create your workspace" lead=move || lead.clone() />
+            <PlainForm form arguments=vec![("token", token.get_untracked())]>
+                <Field form name="workspace_name" label="Workspace name" placeholder="Your team or company" autofocus=true />
+                {is_newcomer.then(|| view! { <NewAccountFields form /> })}
+                <Submit form label="Create workspace" plain=true />
+            </PlainForm>
+        }
+        .into_any()
+    };
+    view! { <Lobby>{page(Topics::Never, move || check_setup_link(token.get().into()), content)}</Lobby> }
+}
+
+#[component]
+pub fn ResetPage() -> impl IntoView {
+    let token = param("token");
+    let content = move |email: Data<String>| {
+        let form = FormState::new("reset_password");
+        view! {
+            <PageHeader title="Set a new password" lead=move || format!("For {}. This ends all its sign-ins.", email.get()) />
+            <PlainForm form arguments=vec![("token", token.get_untracked())]>
+                <NewPasswordField form name="password" label="New password" />
+                <Submit form label="Set password" plain=true />
+            </PlainForm>
+        }
+        .into_any()
+    };
+    view! { <Lobby>{page(Topics::Never, move || check_reset_link(token.get().into()), content)}</Lobby> }
+}

@@ -1,0 +1,40 @@
+//! Getting in, and one's own account.
+
+mod links;
+mod profile;
+mod sessions;
+mod sign_in;
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+pub use links::{ResetPage, SetupPage};
+use muster_model::accounts::Lobby;
+use muster_model::limits;
+pub use profile::AccountPage;
+pub use sign_in::{SignInPage, SignUpPage};
+
+use crate::data::{FormState, Outcome};
+use crate::ui::Field;
+
+#[server(prefix = "/fn", endpoint = "accounts/lobby", input = Json)]
+pub async fn load_lobby() -> Outcome<Lobby> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.lobby(&caller).await?)
+}
+
+/// What a new account needs. With `fixed_email`, the address cannot be changed.
+#[component]
+pub fn NewAccountFields(form: FormState, #[prop(optional_no_strip)] fixed_email: Option<String>) -> impl IntoView {
+    let readonly = fixed_email.is_some();
+    view! {
+        <Field form name="display_name" label="Your name" autocomplete="name" />
+        <Field form name="email" label="Email" kind="email" autocomplete="username" value=fixed_email.unwrap_or_default() readonly />
+        <NewPasswordField form name="password" label="Password" />
+    }
+}
+
+#[component]
+fn NewPasswordField(form: FormState, name: &'static str, label: &'static str) -> impl IntoView {
+    let hint = format!("At least {} characters.", limits::PASSWORD.start());
+    view! { <Field form name label kind="password" autocomplete="new-password" hint /> }
+}

@@ -1,0 +1,96 @@
+//! The account page.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::Page;
+use muster_model::accounts::{AccountChange, Me, PasswordChange, Session};
+use serde::{Deserialize, Serialize};
+
+use super::NewPasswordField;
+use super::sessions::Sessions;
+use crate::address::Query;
+use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::ui::{Field, Form, Lobby, PageHeader, Section, Submit, Toaster};
+
+#[derive(Serialize, Deserialize)]
+pub struct Profile {
+    me: Me,
+    sessions: Page<Session>,
+}
+
+#[server(prefix = "/fn", endpoint = "accounts/profile", input = Json)]
+async fn load_profile(cursor: Option<String>) -> Outcome<Profile> {
+    let (muster, caller) = crate::data::requester()?;
+    let paging = muster_model::Paging { cursor, limit: None };
+    Ok(Profile { me: muster.me(&caller).await?, sessions: muster.sessions(&caller, &paging).await? })
+}
+
+#[server(prefix = "/fn", endpoint = "accounts/update", input = Json)]
+async fn update_account(change: AccountChange) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.update_account(&caller, change).await.map(drop)?)
+}
+
+#[server(prefix = "/fn", endpoint = "accounts/change_password", input = Json)]
+async fn change_password(change: PasswordChange) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.change_password(&caller, change).await?)
+}
+
+#[component]
+pub fn AccountPage() -> impl IntoView {
+    let query = Query::current();
+    let content = move |profile: Data<Profile>| {
+        let me = profile.peek().me.clone();
+        let lead = format!("{}, the same in all your workspaces.", me.email);
+        view! {
+            <PageHeader title="Your account" lead=move || lead.clone()>
+                <a class="button" href="/" rel="external">"Back to your workspace"</a>
+            </PageHeader>
+            <Section title="Name"><NameForm name=me.display_name /></Section>
+            <Section title="Password" lead="Changing it ends all your other sign-ins."><PasswordForm /></Section>
+            <Section title="Sign-ins" lead="Each lasts 30 days from its last use. End any that you do not recognise.">
+                <Sessions sessions=profile.part(|profile| profile.sessions.clone()) />
+            </Section>
+        }
+        .into_any()
+    };
+    view! { <Lobby wide=true>{page(Topics::Only(&[]), move || load_profile(query.get(Query::CURSOR)), content)}</Lobby> }
+}
+
+#[component]
+fn NameForm(name: String) -> impl IntoView {
+    let (form, toaster) = (FormState::new("name"), Toaster::current());
+    let save = move |fields: Fields| {
+        let change = AccountChange { display_name: fields.text("display_name") };
+        form.send(update_account(change), move |()| toaster.say("Your name is saved."));
+    };
+    view! {
+        <Form form on_submit=save>
+            <Field form name="display_name" label="Your name" autocomplete="name" value=name />
+            <Submit form label="Save name" tone="" />
+        </Form>
+    }
+}
+
+#[component]
+fn PasswordForm() -> impl IntoView {
+    let (form, toaster) = (FormState::new("password"), Toaster::current());
+    let save = move |fields: Fields| {
+        let change = PasswordChange {
+            current_password: fields.text("current_password").into(),
+            new_password: fields.text("new_password").into(),
+        };
+        form.send(change_password(change), move |()| {
+            fields.clear();
+            toaster.say("Your password is changed.");
+        });
+    };
+    view! {
+        <Form form on_submit=save>
+            <Field form name="current_password" label="Current password" kind="password" autocomplete="current-password" />
+            <NewPasswordField form name="new_password" label="New password" />
+            <Submit form label="Change password" tone="" />
+        </Form>
+    }
+}

@@ -1,0 +1,114 @@
+//! Signing in, up and out. `next` is carried through each page, so that an invitation is never lost on the way.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::accounts::{Credentials, Lobby as LobbyState, NewAccount, SignupMode};
+
+use super::{NewAccountFields, load_lobby};
+use crate::address::{Query, local, redirect, with_next};
+use crate::data::{FormState, Outcome, Topics, page};
+use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
+
+#[server(prefix = "/fn", endpoint = "forms/sign_in", input = Json)]
+async fn sign_in(input: Credentials, next: Option<String>) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    muster.sign_in(&caller, input).await?;
+    Ok(local(next))
+}
+
+#[server(prefix = "/fn", endpoint = "forms/sign_up", input = Json)]
+async fn sign_up(input: NewAccount, next: Option<String>) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    muster.sign_up(&caller, input).await?;
+    Ok(local(next))
+}
+
+#[server(prefix = "/fn", endpoint = "forms/sign_out", input = Json)]
+async fn sign_out(next: Option<String>) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    muster.sign_out(&caller).await?;
+    Ok(local(next.or_else(|| Some("/login".to_owned()))))
+}
+
+#[component]
+pub fn SignInPage() -> impl IntoView {
+    entrance(sign_in_form)
+}
+
+#[component]
+pub fn SignUpPage() -> impl IntoView {
+    entrance(sign_up_form)
+}
+
+/// Someone who is signed in has no business here, and goes straight on.
+fn entrance(form: fn(&LobbyState, String) -> AnyView) -> impl IntoView {
+    let query = Query::current();
+    let content = move || {
+        page(Topics::Never, load_lobby, move |lobby| {
+            let (lobby, next) = (lobby.peek(), local(untrack(|| query.get("next"))));
+            if lobby.me.is_some() { redirect(&next) } else { form(&lobby, next) }
+        })
+    };
+    view! { <Lobby>{content()}</Lobby> }
+}
+
+fn is_invitation(next: &str) -> bool {
+    next.starts_with("/join/")
+}
+
+fn sign_in_form(lobby: &LobbyState, next: String) -> AnyView {
+    if !lobby.has_accounts && lobby.signup == SignupMode::Invite {
+        return first_run_help();
+    }
+    let form = FormState::new("sign_in");
+    let for_newcomers = if is_invitation(&next) {
+        view! { "No account yet? " <a href=next.clone()>"Go back to your invitation"</a> }.into_any()
+    } else if lobby.signup == SignupMode::Open {
+        view! { "No account yet? " <a href=with_next("/signup", Some(&next))>"Create one"</a> }.into_any()
+    } else {
+        "No account yet? Ask a workspace admin to invite you.".into_any()
+    };
+    view! {
+        <PageHeader title="Sign in" />
+        <PlainForm form arguments=vec![("_next", next)]>
+            <Field form name="email" label="Email" kind="email" autocomplete="username" autofocus=true />
+            <Field form name="password" label="Password" kind="password" autocomplete="current-password" />
+            <Submit form label="Sign in" plain=true />
+        </PlainForm>
+        <p class="aside">{for_newcomers}</p>
+        <p class="aside">"Forgot your password? Whoever hosts Muster can give you a link to set a new one."</p>
+    }
+    .into_any()
+}
+
+fn sign_up_form(lobby: &LobbyState, next: String) -> AnyView {
+    if is_invitation(&next) {
+        return redirect(&next);
+    }
+    let (form, sign_in_href) = (FormState::new("sign_up"), with_next("/login", Some(&next)));
+    let content = match lobby.signup {
+        SignupMode::Open => view! {
+            <PageHeader title="Create your account" />
+            <PlainForm form arguments=vec![("_next", next)]>
+                <NewAccountFields form />
+                <Submit form label="Create account" plain=true />
+            </PlainForm>
+        }
+        .into_any(),
+        SignupMode::Invite if !lobby.has_accounts => return first_run_help(),
+        SignupMode::Invite => view! {
+            <PageHeader title="Sign-up is by invitation" lead=|| "Ask an admin of your workspace for an invitation link." />
+        }
+        .into_any(),
+    };
+    view! { {content} <p class="aside">"Have an account? " <a href=sign_in_href>"Sign in"</a></p> }.into_any()
+}
+
+fn first_run_help() -> AnyView {
+    view! {
+        <PageHeader title="Welcome to Muster" lead=|| "This server has no accounts yet." />
+        <p>"Open the link that Muster printed when it started. It creates the first account and workspace."</p>
+        <p class="aside">"Lost the link? Run " <code>"muster bootstrap"</code> " for another."</p>
+    }
+    .into_any()
+}

@@ -1,0 +1,99 @@
+//! Reading and changing the page's address. Filters live there, so that they survive a reload.
+
+use leptos::prelude::*;
+use leptos_router::NavigateOptions;
+use leptos_router::hooks::{use_location, use_navigate, use_params_map};
+use leptos_router::location::Url;
+use leptos_router::params::ParamsMap;
+
+/// A part of the path. While the router leaves the page it keeps its last value, so that nothing loads without it.
+pub fn param(name: &'static str) -> Memo<String> {
+    let params = use_params_map();
+    Memo::new(move |last: Option<&String>| params.read().get(name).or_else(|| last.cloned()).unwrap_or_default())
+}
+
+/// The query of the address.
+#[derive(Clone, Copy)]
+pub struct Query {
+    path: Memo<String>,
+    values: Memo<ParamsMap>,
+    navigate: Callback<String>,
+}
+
+impl Query {
+    /// The parameter that holds the place in a list. Changing a filter goes back to the list's start.
+    pub const CURSOR: &str = "cursor";
+
+    pub fn current() -> Self {
+        let (location, navigate) = (use_location(), use_navigate());
+        let options = || NavigateOptions { replace: true, scroll: false, resolve: false, ..Default::default() };
+        let navigate = Callback::new(move |to: String| navigate(&to, options()));
+        Self { path: location.pathname, values: location.query, navigate }
+    }
+
+    pub fn get(self, name: &str) -> Option<String> {
+        self.values.read().get(name).filter(|value| !value.is_empty())
+    }
+
+    pub fn has_any(self, names: &[&str]) -> bool {
+        names.iter().any(|name| self.get(name).is_some())
+    }
+
+    pub fn set(self, name: &'static str, value: &str) {
+        self.navigate.run(untrack(|| self.href_with(name, value)));
+    }
+
+    /// This page's address with one parameter changed. An empty value leaves it out.
+    pub fn href_with(self, name: &'static str, value: &str) -> String {
+        let mut pairs: Vec<(String, String)> =
+            self.values.get().into_iter().map(|(key, value)| (key.into(), value)).collect();
+        pairs.retain(|(key, _)| key != name && key != Self::CURSOR);
+        pairs.push((name.to_owned(), value.to_owned()));
+        let pairs = pairs.iter().filter(|(_, value)| !value.is_empty());
+        let query: Vec<_> = pairs.map(|(key, value)| format!("{}={}", Url::escape(key), Url::escape(value))).collect();
+        if query.is_empty() { self.path() } else { format!("{}?{}", self.path(), query.join("&")) }
+    }
+
+    pub fn path(self) -> String {
+        self.path.get()
+    }
+
+    /// The sign-in page, set to come back here.
+    pub fn sign_in_href(self) -> String {
+        with_next("/login", untrack(|| Some(self.href_with("", ""))).as_deref())
+    }
+}
+
+pub fn with_next(path: &str, next: Option<&str>) -> String {
+    match next {
+        Some(next) if next != "/" => format!("{path}?next={}", Url::escape(next)),
+        _ => path.to_owned(),
+    }
+}
+
+/// `next` if it is a path on this site, else the start page. Browsers read `//host` and `/\host` as another site.
+pub fn local(next: Option<String>) -> String {
+    let is_local = |path: &String| {
+        path.starts_with('/')
+            && !path.starts_with("//")
+            && path.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\')
+    };
+    next.filter(is_local).unwrap_or_else(|| "/".to_owned())
+}
+
+/// Leaves for another page with a full load, which also starts afresh with the socket and all loaded data.
+pub fn leave_for(path: &str) {
+    #[cfg(feature = "ssr")]
+    if let (Some(response), Ok(location)) = (use_context::<leptos_axum::ResponseOptions>(), path.try_into()) {
+        response.set_status(http::StatusCode::SEE_OTHER);
+        response.insert_header(http::header::LOCATION, location);
+    }
+    #[cfg(not(feature = "ssr"))]
+    let _ = window().location().replace(path);
+}
+
+/// [`leave_for`], as a page's whole view.
+pub fn redirect(path: &str) -> AnyView {
+    leave_for(path);
+    ().into_any()
+}

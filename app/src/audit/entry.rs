@@ -1,0 +1,75 @@
+//! One entry, as a sentence that opens into its details.
+
+use leptos::prelude::*;
+use muster_model::Keyed;
+use muster_model::audit::{Action, AuditEntry, Change};
+use muster_model::members::MemberKind;
+
+use crate::roles::role_name;
+use crate::ui::{Avatar, Badge, Time};
+
+pub(super) fn row(entry: AuditEntry) -> AnyView {
+    let actor = entry.actor.clone();
+    view! {
+        <li>
+            <details>
+                <summary>
+                    <Avatar name=actor.display_name.clone() kind=actor.kind small=true />
+                    <span class="grow">
+                        <strong><bdi>{actor.display_name}</bdi></strong>" "
+                        {(actor.kind == MemberKind::Agent).then(|| view! { <Badge text="Agent" tone="accent" />" " })}
+                        {actor.sponsor_name.map(|sponsor| view! { <span class="muted">"for "<bdi>{sponsor}</bdi>" "</span> })}
+                        {sentence(&entry)}" "<span class="muted">{gist(&entry)}</span>
+                    </span>
+                    <span class="muted when"><Time at=entry.at /></span>
+                </summary>
+                <dl class="facts">{facts(entry)}</dl>
+            </details>
+        </li>
+    }
+    .into_any()
+}
+
+fn sentence(entry: &AuditEntry) -> AnyView {
+    let template = Action::from_key(&entry.action).map_or(entry.action.as_str(), |action| action.label());
+    match template.split_once("{}") {
+        Some((before, after)) => {
+            view! { {before.to_owned()}<strong><bdi>{entry.target.name.clone()}</bdi></strong>{after.to_owned()} }
+                .into_any()
+        }
+        None => template.to_owned().into_any(),
+    }
+}
+
+/// The one detail worth seeing without opening the entry.
+fn gist(entry: &AuditEntry) -> String {
+    let to = |field: &str| entry.changes.get(field).and_then(|change| change.to.as_deref());
+    match entry.changes.get("role") {
+        Some(Change { from: Some(from), to: Some(to) }) => format!("from {} to {}", role_name(from), role_name(to)),
+        Some(Change { to: Some(role), .. }) => format!("as {}", role_name(role)),
+        _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),
+        _ => match (to("reason").or(to("error")), to("display_name")) {
+            (Some(reason), _) => format!("({})", reason.replace('_', " ")),
+            (None, name) => name.map(|name| format!("to {name}")).unwrap_or_default(),
+        },
+    }
+}
+
+fn facts(entry: AuditEntry) -> impl IntoView {
+    let fixed = [
+        ("Entry", Some(entry.seq.to_string())),
+        ("Action", Some(entry.action)),
+        ("Time", Some(entry.at.to_string())),
+        ("Actor", Some(entry.actor.id.to_string())),
+        ("Token", entry.actor.token_id),
+        ("Client address", entry.address),
+        ("Target", Some(entry.target.id)),
+    ];
+    let fixed = fixed.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
+    let changes = entry.changes.into_iter().map(|(field, Change { from, to })| {
+        let to = to.unwrap_or_else(|| "nothing".to_owned());
+        (field, from.map_or_else(|| to.clone(), |from| format!("{from} → {to}")))
+    });
+    let all = fixed.chain(changes).chain([("HMAC".to_owned(), entry.hmac)]);
+    all.map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view()
+}

@@ -1,0 +1,90 @@
+//! The audit log: reading it, filtering it and verifying its chain.
+
+mod entry;
+mod verify;
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::audit::{Action, AuditEntry, AuditFilter};
+use muster_model::{Keyed, Page};
+
+use crate::address::{Query, param};
+use crate::data::{Data, Outcome, Topics, page};
+use crate::ui::{Choice, DayFilter, Empty, FilterBar, PageHeader, Pager, SelectFilter, Symbol, rows};
+
+const FILTERS: [&str; 4] = ["action", "actor", "from", "to"];
+
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct Log {
+    entries: Page<AuditEntry>,
+    /// The ids and names of the members to offer in the filter.
+    members: Vec<(String, String)>,
+}
+
+#[server(prefix = "/fn", endpoint = "audit/list", input = Json)]
+async fn load_log(ws: String, filter: AuditFilter, cursor: Option<String>) -> Outcome<Log> {
+    use muster_model::{Paging, limits};
+
+    let (muster, caller) = crate::data::requester()?;
+    let entries = muster.audit_log(&caller, &ws, &filter, &Paging { cursor, limit: None }).await?;
+    let first_page = Paging { cursor: None, limit: Some(limits::MAX_PAGE_SIZE) };
+    let members = muster.members(&caller, &ws, &Default::default(), &first_page).await?.items;
+    Ok(Log {
+        entries,
+        members: members.into_iter().map(|member| (member.id.to_string(), member.display_name)).collect(),
+    })
+}
+
+#[component]
+pub fn AuditPage() -> impl IntoView {
+    let (ws, query) = (param("ws"), Query::current());
+    let load = move || {
+        let [action, actor, from, to] = FILTERS.map(|name| query.get(name));
+        load_log(ws.get(), AuditFilter { action, actor, from, to }, query.get(Query::CURSOR))
+    };
+    page(Topics::All, load, |log: Data<Log>| {
+        let verification = verify::Verifier::new();
+        let is_empty = log.part(|log| log.entries.items.is_empty());
+        view! {
+            <PageHeader title="Audit log" lead=|| "Every change in this workspace, in a chain that shows tampering.">
+                {verification.button()}
+            </PageHeader>
+            {verification.result()}
+            <FilterBar names=&FILTERS>
+                <SelectFilter name="action" label="Action" any="Any action" choices=actions() />
+                <SelectFilter name="actor" label="Actor" any="Anyone" choices=log.part(actors) />
+                <DayFilter name="from" label="From (UTC)" />
+                <DayFilter name="to" label="To (UTC)" />
+            </FilterBar>
+            <ol class="card-list log" aria-label="Entries" hidden=is_empty>
+                {rows(move || log.get().entries.items.clone(), |entry| entry.seq.to_string(), |entry| entry::row(entry.get_untracked()))}
+            </ol>
+            <Show when=move || is_empty.get()>
+                <Empty symbol=Symbol::LOG title="No entries match">"Widen the dates, or clear the filters."</Empty>
+            </Show>
+            <Pager next=log.part(|log| log.entries.next_cursor.clone()) />
+        }
+        .into_any()
+    })
+}
+
+/// `membership.role_changed` is offered as "Membership: role changed".
+fn actions() -> Vec<Choice> {
+    let choice = |action: &Action| {
+        let mut label = action.key().replace('.', ": ").replace('_', " ");
+        label[..1].make_ascii_uppercase();
+        Choice::new(action.key(), label)
+    };
+    Action::ALL.iter().map(choice).collect()
+}
+
+/// The present members, and any others who acted on this page.
+fn actors(log: &Log) -> Vec<Choice> {
+    let mut choices: Vec<_> = log.members.iter().map(|(id, name)| Choice::new(id, name)).collect();
+    for actor in log.entries.items.iter().map(|entry| &entry.actor) {
+        if choices.iter().all(|choice| choice.value != actor.id.to_string()) {
+            choices.push(Choice::new(actor.id.to_string(), &actor.display_name));
+        }
+    }
+    choices
+}

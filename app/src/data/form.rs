@@ -1,0 +1,124 @@
+//! The state of a form: whether it is being sent, and why it was refused.
+
+use std::collections::BTreeMap;
+
+use futures::future::LocalBoxFuture;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use muster_model::Error;
+use serde::{Deserialize, Serialize};
+use web_sys::{FormData, HtmlFormElement};
+
+use super::{Changes, Outcome};
+
+/// A plain form post that was refused. The server renders its page again with this in the context.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct FailedForm {
+    pub action: String,
+    pub error: Error,
+    /// Without passwords.
+    pub typed: BTreeMap<String, String>,
+}
+
+pub(super) fn provide() {
+    let failed = SharedValue::new(|| use_context::<Option<FailedForm>>().flatten()).into_inner();
+    provide_context(StoredValue::new(failed));
+}
+
+#[derive(Clone, Copy)]
+pub struct FormState {
+    /// Unique in the page. For a plain form it is also the name of its server function.
+    pub name: &'static str,
+    pub pending: RwSignal<bool>,
+    pub error: RwSignal<Option<Error>>,
+    typed: StoredValue<BTreeMap<String, String>>,
+    /// The fields that show their own errors.
+    fields: StoredValue<Vec<&'static str>>,
+    changes: Changes,
+}
+
+impl FormState {
+    pub fn new(name: &'static str) -> Self {
+        let failed = use_context::<StoredValue<Option<FailedForm>>>().and_then(|failed| failed.get_value());
+        let (error, typed) =
+            failed.filter(|failed| failed.action == name).map(|failed| (failed.error, failed.typed)).unzip();
+        Self {
+            name,
+            pending: RwSignal::new(false),
+            error: RwSignal::new(error),
+            typed: StoredValue::new(typed.unwrap_or_default()),
+            fields: StoredValue::default(),
+            changes: Changes::current(),
+        }
+    }
+
+    /// Sends the form. `done` runs on success, unless the form has left the page meanwhile.
+    pub fn send<T: 'static>(self, request: impl Future<Output = Outcome<T>> + 'static, done: impl FnOnce(T) + 'static) {
+        self.send_erased(Box::pin(async move {
+            let value = request.await?;
+            Ok(Box::new(move || done(value)) as Box<dyn FnOnce()>)
+        }));
+    }
+
+    fn send_erased(self, request: LocalBoxFuture<'static, Outcome<Box<dyn FnOnce()>>>) {
+        if self.pending.get_untracked() {
+            return;
+        }
+        self.pending.set(true);
+        self.error.set(None);
+        spawn_local(async move {
+            let outcome = request.await;
+            let is_on_page = self.pending.try_set(false).is_none();
+            match outcome {
+                Ok(done) => {
+                    self.changes.note_everything();
+                    if is_on_page {
+                        done();
+                    }
+                }
+                Err(failure) => drop(self.error.try_set(Some(failure.0))),
+            }
+        });
+    }
+
+    /// What a refused plain post held in this field.
+    pub fn typed(self, field: &str) -> Option<String> {
+        self.typed.read_value().get(field).cloned()
+    }
+
+    /// The field's own error. Asking for it takes it out of [`Self::general_error`].
+    pub fn field_error(self, field: &'static str) -> Signal<Option<String>> {
+        self.fields.write_value().push(field);
+        Signal::derive(move || self.error.read().as_ref().and_then(|error| error.details.fields.get(field).cloned()))
+    }
+
+    pub fn general_error(self) -> Option<String> {
+        let error = self.error.get()?;
+        let is_shown = |field: &String| self.fields.read_value().contains(&field.as_str());
+        (!error.details.fields.keys().any(is_shown)).then_some(error.message)
+    }
+}
+
+/// What was typed into a form. Inputs are not bound to signals, so text typed before hydration stays.
+pub struct Fields {
+    element: HtmlFormElement,
+    data: FormData,
+}
+
+impl Fields {
+    pub fn of(element: HtmlFormElement) -> Option<Self> {
+        Some(Self { data: FormData::new_with_form(&element).ok()?, element })
+    }
+
+    pub fn clear(&self) {
+        self.element.reset();
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        self.data.get(name).as_string().unwrap_or_default()
+    }
+
+    pub fn optional(&self, name: &str) -> Option<String> {
+        Some(self.text(name)).filter(|text| !text.trim().is_empty())
+    }
+}

@@ -1,0 +1,211 @@
+//! Loads a page's data on the server, and in the browser loads it again when it goes stale.
+//!
+//! The view is built once and reads the data reactively. So a reload changes only the text and rows that differ, and
+//! never takes the focus or wipes what is being typed.
+
+use std::marker::PhantomData;
+use std::sync::{Arc, Mutex};
+
+use futures::future::BoxFuture;
+use leptos::prelude::*;
+use leptos::server::codee::string::FromToStringCodec;
+use leptos::task::spawn_local;
+use muster_model::Error;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::payload::{self, Decode, Payload, Value};
+use super::{Changes, Outcome, Topics};
+use crate::ui::{FailurePage, Loading};
+
+type Fetch = Arc<dyn Fn() -> BoxFuture<'static, Payload> + Send + Sync>;
+
+/// A page: `fetch` loads its data, and `view` shows it. Signals that `fetch` reads are followed, like `topics`.
+pub fn page<T, F>(
+    topics: Topics,
+    fetch: impl Fn() -> F + Send + Sync + 'static,
+    view: impl Fn(Data<T>) -> AnyView + Send + Sync + 'static,
+) -> AnyView
+where
+    T: Serialize + DeserializeOwned + Send + Sync + 'static,
+    F: Future<Output = Outcome<T>> + Send + 'static,
+{
+    Loader::new(topics, fetch).show(view, |error| view! { <FailurePage error /> }.into_any())
+}
+
+pub struct Loader<T> {
+    erased: Erased,
+    of: PhantomData<fn() -> T>,
+}
+
+#[derive(Clone, Copy)]
+struct Erased {
+    first: Resource<Payload, FromToStringCodec>,
+    decode: Decode,
+    /// Once set it stays set, so that a view on its way out can still read it.
+    value: RwSignal<Option<Value>>,
+    failure: RwSignal<Option<Error>>,
+}
+
+/// The loaders of the frames around a page, outermost first.
+#[derive(Clone, Default)]
+struct Frames(Vec<Erased>);
+
+/// Loaded data. Reading it is reactive.
+pub struct Data<T> {
+    value: RwSignal<Option<Value>>,
+    of: PhantomData<fn() -> T>,
+}
+
+impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Loader<T> {
+    pub fn new<F: Future<Output = Outcome<T>> + Send + 'static>(
+        topics: Topics,
+        fetch: impl Fn() -> F + Send + Sync + 'static,
+    ) -> Self {
+        let fetch: Fetch = Arc::new(move || {
+            let request = fetch();
+            Box::pin(async move { Payload::new(request.await) })
+        });
+        Self { erased: Erased::new(topics, fetch, payload::decode::<T>), of: PhantomData }
+    }
+
+    /// Makes the pages inside wait for this data, and fail with it. Their views can then read it from the context.
+    pub fn provide(self) -> Self {
+        let Frames(mut frames) = use_context().unwrap_or_default();
+        frames.push(self.erased);
+        provide_context(Frames(frames));
+        provide_context(self.data());
+        self
+    }
+
+    pub fn show(
+        self,
+        view: impl Fn(Data<T>) -> AnyView + Send + Sync + 'static,
+        failed: fn(Error) -> AnyView,
+    ) -> AnyView {
+        let data = self.data();
+        self.erased.show(Arc::new(move || view(data)), failed)
+    }
+
+    /// Replaces the view, and those of the pages inside, with this error.
+    pub fn fail(self, error: Error) {
+        self.erased.accept(Err(error));
+    }
+
+    fn data(self) -> Data<T> {
+        Data { value: self.erased.value, of: PhantomData }
+    }
+}
+
+impl Erased {
+    fn new(topics: Topics, fetch: Fetch, decode: Decode) -> Self {
+        let Frames(frames) = use_context().unwrap_or_default();
+        let (outer, first_fetch) = (frames.last().map(|frame| frame.first), fetch.clone());
+        let load_first = move |()| {
+            let request = untrack(|| first_fetch());
+            async move {
+                // The frame names the event from which the socket resumes, so nothing may be older than the frame.
+                if let Some(outer) = outer.filter(|_| cfg!(feature = "ssr")) {
+                    outer.await;
+                }
+                request.await
+            }
+        };
+        let first = Resource::new_str(|| (), load_first);
+        let loader = Self { first, decode, value: RwSignal::new(None), failure: RwSignal::new(None) };
+        loader.keep_current(topics, fetch);
+        loader
+    }
+
+    /// One request is under way at a time, so a burst of changes costs two, and answers cannot overtake each other.
+    fn keep_current(self, topics: Topics, fetch: Fetch) {
+        let version = Changes::current().version(topics);
+        let (waiting, is_busy) = (StoredValue::new(Mutex::new(None)), StoredValue::new(false));
+        Effect::new(move |ran_before: Option<()>| {
+            version.track();
+            waiting.set_value(Mutex::new(Some(fetch()).filter(|_| ran_before.is_some())));
+            if ran_before.is_some() && !is_busy.get_value() {
+                is_busy.set_value(true);
+                spawn_local(async move {
+                    while let Some(request) = waiting.try_update_value(|next| next.get_mut().ok()?.take()).flatten() {
+                        self.accept(request.await.open(self.decode));
+                    }
+                    is_busy.try_set_value(false);
+                });
+            }
+        });
+    }
+
+    fn accept(self, result: Result<Value, Error>) {
+        let has_value = self.value.try_with_untracked(Option::is_some) == Some(true);
+        match result {
+            Ok(value) => drop((self.value.try_set(Some(value)), self.failure.try_set(None))),
+            // An outage is no reason to take the page away. The socket says so, and reloads it afterwards.
+            Err(error) if has_value && error.code.status() >= 500 => {}
+            Err(error) => drop(self.failure.try_set(Some(error))),
+        }
+    }
+
+    async fn settle(self) {
+        let first = self.first.await;
+        let is_empty = self.value.try_with_untracked(Option::is_none) == Some(true);
+        if is_empty && self.failure.try_with_untracked(Option::is_none) == Some(true) {
+            self.accept(first.open(self.decode));
+        }
+    }
+
+    fn show(self, view: Arc<dyn Fn() -> AnyView + Send + Sync>, failed: fn(Error) -> AnyView) -> AnyView {
+        let Frames(mut loaders) = use_context().unwrap_or_default();
+        loaders.push(self);
+        let content = move || {
+            let (loaders, view) = (loaders.clone(), view.clone());
+            Suspend::new(async move {
+                for loader in &loaders {
+                    loader.settle().await;
+                }
+                let failure =
+                    ArcMemo::new(move |_| loaders.iter().find_map(|loader| loader.failure.try_get().flatten()));
+                move || failure.get().map_or_else(|| untrack(|| view()), |error| untrack(|| failed(error)))
+            })
+        };
+        view! { <Suspense fallback=Loading>{content}</Suspense> }.into_any()
+    }
+}
+
+impl<T: Send + Sync + 'static> Data<T> {
+    /// The data of a frame around this page.
+    pub fn of_frame() -> Self {
+        expect_context()
+    }
+
+    pub fn get(self) -> Arc<T> {
+        let value = self.value.get().and_then(|value| value.downcast().ok());
+        value.expect("views are built only once their data has loaded")
+    }
+
+    /// For event handlers and the start of a view, which should not follow changes.
+    pub fn peek(self) -> Arc<T> {
+        untrack(|| self.get())
+    }
+
+    /// A part of the data, which notifies only when that part changes.
+    pub fn part<P: PartialEq + Send + Sync + 'static>(self, part: impl Fn(&T) -> P + Send + Sync + 'static) -> Memo<P> {
+        Memo::new(move |_| part(&self.get()))
+    }
+}
+
+impl<T> Clone for Loader<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Loader<T> {}
+
+impl<T> Clone for Data<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Data<T> {}

@@ -1,0 +1,21 @@
+//! How pages load data, keep it current and change it.
+
+mod changes;
+mod form;
+mod loader;
+mod outcome;
+mod payload;
+mod socket;
+
+pub use changes::{Changes, Topics};
+pub use form::{FailedForm, Fields, FormState};
+pub use loader::{Data, Loader, page};
+pub use outcome::Outcome;
+#[cfg(feature = "ssr")]
+pub use outcome::{Requester, requester};
+pub use socket::{Connection, follow};
+
+pub fn provide_contexts() {
+    changes::provide();
+    form::provide();
+}

@@ -1,0 +1,72 @@
+//! The invite dialog, which ends with the link.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::invitations::{Invitation, NewInvitation};
+use muster_model::limits;
+
+use crate::data::{Data, Fields, FormState, Outcome};
+use crate::frame::Frame;
+use crate::roles::grantable;
+use crate::ui::{
+    CancelButton, Choice, CopyField, Dialogs, Field, Form, Icon, RadioCards, Select, Submit, Symbol, Time, counted,
+};
+
+#[server(prefix = "/fn", endpoint = "invitations/create", input = Json)]
+async fn create_invitation(ws: String, invitation: NewInvitation) -> Outcome<Invitation> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.invite(&caller, &ws, invitation).await?)
+}
+
+#[component]
+pub fn InviteButton(frame: Data<Frame>) -> impl IntoView {
+    let dialogs = Dialogs::current();
+    let open = move |_| {
+        let (ws, roles) = (frame.workspace_id(), grantable(&frame.peek(), false));
+        dialogs.open("Invite someone", move || view! { <InviteForm ws=ws.clone() roles=roles.clone() /> });
+    };
+    view! { <button type="button" class="button primary" on:click=open><Icon symbol=Symbol::PLUS />"Invite"</button> }
+}
+
+#[component]
+fn InviteForm(ws: String, roles: Vec<Choice>) -> impl IntoView {
+    let (form, dialogs) = (FormState::new("invite"), Dialogs::current());
+    let invite = move |fields: Fields| {
+        let ttl_days = fields.text("ttl_days").parse().ok();
+        let invitation = NewInvitation { email: fields.optional("email"), role: fields.optional("role"), ttl_days };
+        form.send(create_invitation(ws.clone(), invitation), move |invitation| show_link(dialogs, invitation));
+    };
+    let lifetimes = [1, 3, 7, 14, 30].map(|days| Choice::new(days.to_string(), counted(days, "day", "days"))).to_vec();
+    view! {
+        <Form form on_submit=invite>
+            <Field
+                form
+                name="email"
+                label="Email"
+                kind="email"
+                optional=true
+                autofocus=true
+                placeholder="name@example.com"
+                hint="Only this address can accept. Leave it empty for a link that anyone can use, once."
+            />
+            <RadioCards name="role" label="Role" choices=roles value="member" />
+            <Select form name="ttl_days" label="Link lasts" choices=lifetimes value=limits::DEFAULT_INVITATION_DAYS.to_string() />
+            <Submit form label="Create invitation"><CancelButton /></Submit>
+        </Form>
+    }
+}
+
+pub(super) fn show_link(dialogs: Dialogs, invitation: Invitation) {
+    dialogs.open("Invitation link", move || {
+        let Invitation { email, invite_url, expires_at, .. } = invitation.clone();
+        let whom = email.unwrap_or_else(|| "the person you are inviting".to_owned());
+        view! {
+            <div class="form">
+                <p>"No mail was sent. Pass this link to "<strong>{whom}</strong>" yourself."</p>
+                <CopyField label="Invitation link" text=invite_url.unwrap_or_default().expose() />
+                <p class="hint">"It works once and expires "<Time at=expires_at />". It is not shown again, but resending makes a new one."</p>
+                <div class="actions"><CancelButton label="Done" /></div>
+            </div>
+        }
+    });
+}

@@ -1,0 +1,99 @@
+//! The page behind an invitation's link. Opening it changes nothing, and accepting works without JavaScript.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::accounts::Secret;
+use muster_model::invitations::{InvitationOffer, Newcomer};
+
+use crate::accounts::NewAccountFields;
+use crate::address::{param, with_next};
+use crate::data::{Data, FormState, Outcome, Topics, page};
+use crate::ui::{Lobby, PageHeader, PlainForm, Submit, Time};
+
+#[server(prefix = "/fn", endpoint = "invitations/preview", input = Json)]
+async fn preview_invitation(token: Secret) -> Outcome<InvitationOffer> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.preview_invitation(&caller, &token).await?)
+}
+
+#[server(prefix = "/fn", endpoint = "forms/accept_invitation", input = Json)]
+async fn accept_invitation(token: Secret) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(landing(&muster.accept_invitation(&caller, &token).await?))
+}
+
+#[server(prefix = "/fn", endpoint = "forms/accept_as_newcomer", input = Json)]
+async fn accept_as_newcomer(input: Newcomer) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(landing(&muster.accept_as_newcomer(&caller, input).await?))
+}
+
+/// The place that invited, whatever other workspaces the person is in.
+#[cfg(feature = "ssr")]
+fn landing(admission: &muster_model::invitations::Admission) -> String {
+    format!("/w/{}", admission.workspace_slug)
+}
+
+#[component]
+pub fn JoinPage() -> impl IntoView {
+    let token = param("token");
+    let content = move |offer: Data<InvitationOffer>| {
+        let offer = InvitationOffer::clone(&offer.peek());
+        let (preview, way_in) = (offer.preview.clone(), way_in(&offer, token.get_untracked()));
+        view! {
+            <PageHeader
+                title=format!("Join {}", preview.workspace_name)
+                lead=move || view! { <bdi>{preview.invited_by.clone()}</bdi>" invited you. The link expires "<Time at=preview.expires_at />"." }
+            />
+            <p class="notice"><strong>"Your role: "{offer.role_name}"."</strong>" "{offer.role_description}</p>
+            {way_in}
+        }
+        .into_any()
+    };
+    view! { <Lobby>{page(Topics::Never, move || preview_invitation(token.get().into()), content)}</Lobby> }
+}
+
+fn way_in(offer: &InvitationOffer, token: String) -> AnyView {
+    let here = format!("/join/{token}");
+    let Some(me) = offer.signed_in_as.clone() else {
+        let (form, fixed_email) = (FormState::new("accept_as_newcomer"), offer.email.clone());
+        return view! {
+            <PlainForm form arguments=vec![("token", token)]>
+                <NewAccountFields form fixed_email />
+                <Submit form label="Create account and join" plain=true />
+            </PlainForm>
+            <p class="aside">"Have an account? " <a href=with_next("/login", Some(&here))>"Sign in to accept"</a></p>
+        }
+        .into_any();
+    };
+
+    let main = match (offer.email.clone().filter(|invited| *invited != me), &offer.already_at) {
+        (Some(invited), _) => view! {
+            <p class="notice warning">"This invitation is for "<strong>{invited}</strong>", but you are signed in as "{me}"."</p>
+        }
+        .into_any(),
+        (None, Some(slug)) => view! {
+            <p>"You are already a member, as "{me}", and keep the role that you have."</p>
+            <a class="button primary" href=format!("/w/{slug}") rel="external">"Open the workspace"</a>
+        }
+        .into_any(),
+        (None, None) => {
+            let form = FormState::new("accept_invitation");
+            view! {
+                <PlainForm form arguments=vec![("_token", token)]>
+                    <p>"You are signed in as "<strong>{me}</strong>"."</p>
+                    <Submit form label="Accept invitation" plain=true />
+                </PlainForm>
+            }
+            .into_any()
+        }
+    };
+    let switch = FormState::new("sign_out");
+    view! {
+        {main}
+        <PlainForm form=switch arguments=vec![("_next", here)]>
+            <Submit form=switch label="Use another account" tone="" plain=true />
+        </PlainForm>
+    }
+    .into_any()
+}

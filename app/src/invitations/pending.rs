@@ -1,0 +1,91 @@
+//! The invitations that nobody has accepted yet.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::invitations::{Invitation, InvitationStatus};
+use muster_model::{Keyed, Page};
+
+use super::invite::show_link;
+use crate::data::{Data, Outcome};
+use crate::frame::Frame;
+use crate::roles::role_name;
+use crate::ui::{Badge, Confirmation, Dialogs, Empty, Icon, Pager, Section, Symbol, Time, Toaster, rows};
+
+/// The address parameter that pages this list, apart from the list of members above it.
+pub const INVITATIONS_CURSOR: &str = "invitations";
+
+#[server(prefix = "/fn", endpoint = "invitations/resend", input = Json)]
+async fn resend_invitation(ws: String, invitation: String) -> Outcome<Invitation> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.resend_invitation(&caller, &ws, &invitation).await?)
+}
+
+#[server(prefix = "/fn", endpoint = "invitations/revoke", input = Json)]
+async fn revoke_invitation(ws: String, invitation: String) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.revoke_invitation(&caller, &ws, &invitation).await?)
+}
+
+#[component]
+pub fn PendingInvitations(frame: Data<Frame>, invitations: Memo<Page<Invitation>>) -> impl IntoView {
+    let is_empty = Memo::new(move |_| invitations.read().items.is_empty());
+    view! {
+        <Section title="Pending invitations">
+            <ul class="card-list" hidden=is_empty>
+                {rows(move || invitations.get().items, |invitation| invitation.id.to_string(), move |invitation| row(frame, invitation))}
+            </ul>
+            <Show when=move || is_empty.get()>
+                <Empty symbol=Symbol::MAIL title="No pending invitations">"Choose Invite to bring in a colleague."</Empty>
+            </Show>
+            <Pager name=INVITATIONS_CURSOR next=Signal::derive(move || invitations.get().next_cursor) />
+        </Section>
+    }
+}
+
+fn row(frame: Data<Frame>, invitation: Memo<Invitation>) -> AnyView {
+    let (toaster, dialogs) = (Toaster::current(), Dialogs::current());
+    let may_manage = frame.part(move |frame| frame.seat.roles_within_ceiling.contains(&invitation.read().role));
+    let resend = move |_| {
+        let request = resend_invitation(frame.workspace_id(), invitation.read_untracked().id.to_string());
+        toaster.attempt(async move { request.await.map(|renewed| show_link(dialogs, renewed)) }, "");
+    };
+    let revoke = move |_| {
+        let (ws, Invitation { id, email, .. }) = (frame.workspace_id(), invitation.get_untracked());
+        let title = email.map_or_else(
+            || "Revoke this invitation?".to_owned(),
+            |email| format!("Revoke the invitation for {email}?"),
+        );
+        let request = move || revoke_invitation(ws.clone(), id.to_string());
+        let confirmation = Confirmation::new(title, "Its link stops working at once.", "Revoke");
+        dialogs.confirm(confirmation, toaster.saying("The invitation is revoked.".to_owned(), request));
+    };
+    view! {
+        <li>
+            {move || summary(invitation.get())}
+            <Show when=move || may_manage.get()>
+                <div class="actions">
+                    <button type="button" class="button" on:click=resend>"Resend"</button>
+                    <button type="button" class="button" on:click=revoke>"Revoke"</button>
+                </div>
+            </Show>
+        </li>
+    }
+    .into_any()
+}
+
+fn summary(invitation: Invitation) -> impl IntoView {
+    let Invitation { email, role, status, delivery, invited_by, expires_at, .. } = invitation;
+    view! {
+        <Icon symbol=if email.is_some() { Symbol::MAIL } else { Symbol::LINK } />
+        <div class="grow">
+            <strong>{email.unwrap_or_else(|| "Anyone with the link".to_owned())}</strong>" "
+            <Badge text=role_name(&role) />" "
+            {(status != InvitationStatus::Pending).then(|| view! { <Badge text=status.label() tone="warning" /> })}
+            <small>
+                "Invited by "<bdi>{invited_by}</bdi>
+                {if status == InvitationStatus::Expired { " · expired " } else { " · expires " }}
+                <Time at=expires_at />" · "{delivery.label()}
+            </small>
+        </div>
+    }
+}

@@ -1,0 +1,40 @@
+//! Which page answers which address.
+
+use leptos::prelude::*;
+use leptos_router::components::{ParentRoute, Route, Router, Routes};
+use leptos_router::path;
+use muster_model::Error;
+
+use crate::ui::{DialogHost, FailurePage, Lobby, Toasts};
+use crate::{accounts, audit, data, frame, invitations, members, roles, ui, workspaces};
+
+#[component]
+pub fn App() -> impl IntoView {
+    leptos_meta::provide_meta_context();
+    data::provide_contexts();
+    ui::provide_contexts();
+    let not_found = || view! { <Lobby><FailurePage error=Error::not_found() /></Lobby> };
+    view! {
+        <Router>
+            <Routes fallback=not_found>
+                <Route path=path!("") view=workspaces::StartPage />
+                <Route path=path!("login") view=accounts::SignInPage />
+                <Route path=path!("signup") view=accounts::SignUpPage />
+                <Route path=path!("setup/:token") view=accounts::SetupPage />
+                <Route path=path!("reset/:token") view=accounts::ResetPage />
+                <Route path=path!("join/:token") view=invitations::JoinPage />
+                <Route path=path!("account") view=accounts::AccountPage />
+                <Route path=path!("workspaces") view=workspaces::WorkspacesPage />
+                <ParentRoute path=path!("w/:ws") view=frame::WorkspaceFrame>
+                    <Route path=path!("") view=workspaces::HomePage />
+                    <Route path=path!("members") view=members::MembersPage />
+                    <Route path=path!("roles") view=roles::RolesPage />
+                    <Route path=path!("audit") view=audit::AuditPage />
+                    <Route path=path!("settings") view=workspaces::SettingsPage />
+                </ParentRoute>
+            </Routes>
+            <DialogHost />
+            <Toasts />
+        </Router>
+    }
+}

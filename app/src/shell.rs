@@ -1,0 +1,44 @@
+//! The document around the app.
+
+use http::header::CONTENT_SECURITY_POLICY;
+use leptos::nonce::use_nonce;
+use leptos::prelude::*;
+use leptos_axum::ResponseOptions;
+use leptos_meta::MetaTags;
+
+use crate::App;
+
+/// `assets` is the path under which the style sheet and the WASM are served.
+pub fn shell(assets: &'static str, has_wasm: bool) -> impl IntoView {
+    send_content_security_policy();
+    let options = LeptosOptions::builder().output_name("muster").build();
+    view! {
+        <!DOCTYPE html>
+        <html lang="en">
+            <head>
+                <meta charset="utf-8" />
+                <meta name="viewport" content="width=device-width, initial-scale=1" />
+                <meta name="color-scheme" content="light dark" />
+                <link rel="icon" type="image/svg+xml" href=format!("{assets}/favicon.svg") />
+                <link rel="stylesheet" href=format!("{assets}/muster.css") />
+                {has_wasm.then(|| view! { <HydrationScripts options root=assets /> })}
+                <MetaTags />
+            </head>
+            <body>
+                <App />
+            </body>
+        </html>
+    }
+}
+
+/// Leptos puts the nonce on its own inline scripts, but leaves the header to us.
+fn send_content_security_policy() {
+    let (Some(nonce), Some(response)) = (use_nonce(), use_context::<ResponseOptions>()) else { return };
+    let policy = format!(
+        "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self'; \
+         connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    );
+    if let Ok(policy) = policy.try_into() {
+        response.insert_header(CONTENT_SECURITY_POLICY, policy);
+    }
+}

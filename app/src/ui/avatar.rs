@@ -1,0 +1,36 @@
+//! Initials on a colour. People are round and agents are square, everywhere.
+
+use leptos::prelude::*;
+use muster_model::members::MemberKind;
+
+use super::{Icon, Symbol};
+
+/// As many as `style/avatar.css` defines.
+const HUES: u32 = 8;
+
+#[component]
+pub fn Avatar(#[prop(into)] name: String, kind: MemberKind, #[prop(optional)] small: bool) -> impl IntoView {
+    let shape = if kind == MemberKind::Agent { "agent" } else { "person" };
+    let class = format!("avatar {shape} {}{}", hue(&name), if small { " small" } else { "" });
+    match kind {
+        MemberKind::Human => {
+            view! { <span class=class aria-hidden="true" data-initials=initials(&name, 2)></span> }.into_any()
+        }
+        MemberKind::Agent => view! { <span class=class><Icon symbol=Symbol::AGENT /></span> }.into_any(),
+    }
+}
+
+/// The mark of a workspace or a project.
+#[component]
+pub fn Tile(#[prop(into)] name: String) -> impl IntoView {
+    view! { <span class=format!("avatar tile small {}", hue(&name)) aria-hidden="true" data-initials=initials(&name, 1)></span> }
+}
+
+fn initials(name: &str, most: usize) -> String {
+    let letters = name.split_whitespace().filter_map(|word| word.chars().find(|letter| letter.is_alphanumeric()));
+    letters.take(most).collect()
+}
+
+fn hue(name: &str) -> String {
+    format!("hue-{}", name.bytes().fold(0u32, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into())) % 251 % HUES)
+}

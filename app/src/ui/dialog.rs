@@ -1,0 +1,129 @@
+//! The one modal dialog. It belongs to the app and not to the row that opened it, so no live update can close it.
+
+use std::sync::Arc;
+
+use futures::future::LocalBoxFuture;
+use leptos::html;
+use leptos::prelude::*;
+use leptos_router::hooks::use_location;
+
+use super::{Field, Form, Icon, Submit, Symbol};
+use crate::data::{Fields, FormState, Outcome};
+
+#[derive(Clone)]
+struct Content {
+    title: String,
+    body: ViewFn,
+}
+
+#[derive(Clone, Copy)]
+pub struct Dialogs {
+    content: RwSignal<Option<Content>>,
+    node: NodeRef<html::Dialog>,
+}
+
+/// A question before something that cannot be taken back.
+pub struct Confirmation {
+    pub title: String,
+    /// What will be lost.
+    pub consequences: String,
+    pub button: &'static str,
+    /// Text that must be typed first, for the gravest actions.
+    pub must_type: Option<String>,
+}
+
+impl Confirmation {
+    pub fn new(title: impl Into<String>, consequences: impl Into<String>, button: &'static str) -> Self {
+        Self { title: title.into(), consequences: consequences.into(), button, must_type: None }
+    }
+}
+
+pub(super) fn provide() {
+    provide_context(Dialogs::new());
+}
+
+impl Dialogs {
+    fn new() -> Self {
+        Self { content: RwSignal::new(None), node: NodeRef::new() }
+    }
+
+    pub fn current() -> Self {
+        use_context().unwrap_or_else(Self::new)
+    }
+
+    /// `body` is built outside the page, so it finds none of the page's context.
+    pub fn open(self, title: impl Into<String>, body: impl Into<ViewFn>) {
+        self.content.set(Some(Content { title: title.into(), body: body.into() }));
+    }
+
+    /// Goes through the element, so that the browser returns the focus to where it was.
+    pub fn close(self) {
+        self.node.get_untracked().inspect(|dialog| dialog.close());
+    }
+
+    pub fn confirm<F: Future<Output = Outcome<()>> + 'static>(
+        self,
+        confirmation: Confirmation,
+        action: impl Fn() -> F + Send + Sync + 'static,
+    ) {
+        self.confirm_erased(confirmation, Arc::new(move || Box::pin(action())));
+    }
+
+    fn confirm_erased(
+        self,
+        asked: Confirmation,
+        action: Arc<dyn Fn() -> LocalBoxFuture<'static, Outcome<()>> + Send + Sync>,
+    ) {
+        let Confirmation { title, consequences, button, must_type } = asked;
+        self.open(title, move || {
+            let (form, action, expected) = (FormState::new("confirm"), action.clone(), must_type.clone());
+            let submit = move |fields: Fields| match &expected {
+                Some(expected) if fields.text("typed").trim() != expected => {
+                    form.error.set(Some(muster_model::Error::invalid("typed", format!("Type {expected} exactly."))));
+                }
+                _ => form.send(action(), move |()| self.close()),
+            };
+            let (consequences, hint) =
+                (consequences.clone(), must_type.as_ref().map(|text| format!("Type {text} here.")));
+            view! {
+                <Form form on_submit=submit>
+                    <p>{consequences}</p>
+                    {hint.map(|hint| view! { <Field form name="typed" label="Confirmation" hint autofocus=true /> })}
+                    <Submit form label=button tone="danger"><CancelButton /></Submit>
+                </Form>
+            }
+        });
+    }
+}
+
+#[component]
+pub fn CancelButton(#[prop(default = "Cancel")] label: &'static str) -> impl IntoView {
+    let dialogs = Dialogs::current();
+    view! { <button type="button" class="button" on:click=move |_| dialogs.close()>{label}</button> }
+}
+
+#[component]
+pub fn DialogHost() -> impl IntoView {
+    let (dialogs, path) = (Dialogs::current(), use_location().pathname);
+    Effect::new(move || path.with(|_| dialogs.close()));
+
+    let content = move || {
+        let Content { title, body } = dialogs.content.get()?;
+        // After the content is in place, so that the browser can focus its first field.
+        Effect::new(move || drop(dialogs.node.get().filter(|dialog| !dialog.open()).map(|dialog| dialog.show_modal())));
+        Some(view! {
+            <h2 id="dialog-title">{title}</h2>
+            {untrack(|| body.run())}
+            <button type="button" class="button quiet square close" aria-label="Close" on:click=move |_| dialogs.close()>
+                <Icon symbol=Symbol::CLOSE />
+            </button>
+        })
+    };
+    // The event comes late, so another dialog may have been opened meanwhile.
+    let forget = move |_| {
+        if dialogs.node.get_untracked().is_some_and(|dialog| !dialog.open()) {
+            dialogs.content.set(None);
+        }
+    };
+    view! { <dialog node_ref=dialogs.node aria-labelledby="dialog-title" on:close=forget>{content}</dialog> }
+}

@@ -1,0 +1,51 @@
+//! The error pages.
+
+use leptos::prelude::*;
+use muster_model::{Error, ErrorCode};
+
+use super::{Icon, PageTitle, Symbol};
+use crate::address::{Query, redirect};
+
+/// What the server calls `not_found` means this, once the reader has been inside.
+pub const ACCESS_ENDED: &str =
+    "You were removed from this workspace, or it was deleted. If that is a mistake, ask an admin to invite you again.";
+
+/// Also gives the response its status. Someone who must sign in is sent there, and then back.
+#[component]
+pub fn FailurePage(error: Error) -> impl IntoView {
+    let query = Query::current();
+    if error.code == ErrorCode::Unauthenticated {
+        return redirect(&query.sign_in_href());
+    }
+    #[cfg(feature = "ssr")]
+    if let (Some(response), Ok(status)) =
+        (use_context::<leptos_axum::ResponseOptions>(), error.code.status().try_into())
+    {
+        response.set_status(status);
+    }
+
+    let home = ("/".to_owned(), "Go to the start page");
+    let (symbol, title, (href, next_step)) = match error.code {
+        ErrorCode::NotFound if error.message == ACCESS_ENDED => (Symbol::LOCK, "You no longer have access", home),
+        ErrorCode::NotFound => (Symbol::SEARCH, "Not found", home),
+        ErrorCode::InvitationGone => (Symbol::LINK, "This invitation no longer works", home),
+        ErrorCode::Suspended => {
+            (Symbol::LOCK, "Your access is suspended", ("/workspaces".to_owned(), "See your workspaces"))
+        }
+        ErrorCode::Invalid | ErrorCode::Malformed => {
+            (Symbol::ALERT, "This address is not valid", (untrack(|| query.path()), "Clear the filters"))
+        }
+        code if code.status() == 403 => (Symbol::LOCK, "You do not have access to this", home),
+        _ => (Symbol::ALERT, "Something went wrong", (untrack(|| query.href_with("", "")), "Try again")),
+    };
+    view! {
+        <PageTitle text=title />
+        <div class="failure">
+            <Icon symbol />
+            <h1>{title}</h1>
+            <p>{error.message}</p>
+            <a class="button" href=href rel="external">{next_step}</a>
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,108 @@
+//! Filters and paging. They live in the address, and work as a plain form before hydration.
+
+use leptos::html;
+use leptos::prelude::*;
+use muster_model::Keyed;
+
+use super::{Choice, Icon, Symbol, hydrated};
+use crate::address::Query;
+
+pub fn options_of<T: Keyed>() -> Vec<Choice> {
+    T::ALL.iter().map(|value| Choice::new(value.key(), value.label())).collect()
+}
+
+/// `names` are the parameters that its filters set.
+#[component]
+pub fn FilterBar(names: &'static [&'static str], children: Children) -> impl IntoView {
+    let (query, hydrated) = (Query::current(), hydrated());
+    view! {
+        <form class="filters" role="search" on:submit=|event| event.prevent_default()>
+            {children()}
+            <button type="submit" class="button without-script" hidden=hydrated>"Apply"</button>
+            <Show when=move || query.has_any(names)>
+                <a class="button quiet" href=move || query.path()>"Clear"</a>
+            </Show>
+        </form>
+    }
+}
+
+#[component]
+pub fn SearchFilter(label: &'static str) -> impl IntoView {
+    view! {
+        <label class="search">
+            <Icon symbol=Symbol::SEARCH />
+            {filter_input("q", "search", label)}
+        </label>
+    }
+}
+
+#[component]
+pub fn DayFilter(name: &'static str, label: &'static str) -> impl IntoView {
+    view! { <label class="day">{label} {filter_input(name, "date", label)}</label> }
+}
+
+fn filter_input(name: &'static str, kind: &'static str, label: &'static str) -> impl IntoView {
+    let (query, node) = (Query::current(), NodeRef::<html::Input>::new());
+    let in_address = Memo::new(move |_| query.get(name).unwrap_or_default());
+    let rendered = in_address.get_untracked();
+    Effect::new(move |ran_before: Option<()>| {
+        let (wanted, Some(input)) = (in_address.get(), node.get_untracked()) else { return };
+        if ran_before.is_none() && input.value() != input.default_value() {
+            // Typed before hydration.
+            query.set(name, &input.value());
+        } else if ran_before.is_some() && document().active_element().as_ref() != Some(input.as_ref()) {
+            input.set_value(&wanted);
+        }
+    });
+    view! {
+        <input
+            node_ref=node
+            type=kind
+            name=name
+            value=rendered
+            aria-label=label
+            placeholder=label
+            maxlength="200"
+            autocomplete="off"
+            on:input=move |event| query.set(name, &event_target_value(&event))
+        />
+    }
+}
+
+/// `any` is the option that filters nothing.
+#[component]
+pub fn SelectFilter(
+    name: &'static str,
+    label: &'static str,
+    any: &'static str,
+    #[prop(into)] choices: Signal<Vec<Choice>>,
+) -> impl IntoView {
+    let query = Query::current();
+    let chosen = Memo::new(move |_| query.get(name).unwrap_or_default());
+    let option = move |choice: Choice| {
+        let value = choice.value.clone();
+        let selected = Signal::derive(move || *chosen.read() == value);
+        view! { <option value=choice.value selected=selected prop:selected=selected>{choice.label}</option> }
+    };
+    view! {
+        <select name=name aria-label=label on:change=move |event| query.set(name, &event_target_value(&event))>
+            {move || [Choice::new("", any)].into_iter().chain(choices.get()).map(option).collect_view()}
+        </select>
+    }
+}
+
+/// Links to a list's first and next page. `name` is the parameter that holds its cursor.
+#[component]
+pub fn Pager(
+    #[prop(into)] next: Signal<Option<String>>,
+    #[prop(default = Query::CURSOR)] name: &'static str,
+) -> impl IntoView {
+    let query = Query::current();
+    let link = move |cursor: &str, label: &'static str| view! { <a class="button" href=query.href_with(name, cursor)>{label}</a> };
+    view! {
+        <div class="pager">
+            {move || query.get(name).map(|_| link("", "First page"))}
+            {move || next.get().map(|cursor| link(&cursor, "Next page"))}
+        </div>
+    }
+}

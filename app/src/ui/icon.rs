@@ -1,0 +1,42 @@
+//! The icon set: strokes on a 16 px grid.
+
+use leptos::prelude::*;
+
+#[derive(Clone, Copy)]
+pub struct Symbol(&'static str);
+
+impl Symbol {
+    pub const AGENT: Self = Self("M3 6h10v7H3zM8 6V3M6 9v1M10 9v1M1 9v1M15 9v1");
+    pub const ALERT: Self = Self("M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.01");
+    pub const CHECK: Self = Self("M3 8.5l3.5 3.5L13 4.5");
+    pub const CHEVRON: Self = Self("M4.5 6.5L8 10l3.5-3.5");
+    pub const CLOSE: Self = Self("M4 4l8 8M12 4l-8 8");
+    pub const COPY: Self = Self("M6 6h7.5v7.5H6zM10 3.5v-1H2.5V10h1");
+    pub const DEVICE: Self = Self("M2 3h12v8H2zM6 14h4M8 11v3");
+    pub const HOME: Self = Self("M2.5 7L8 2.5 13.5 7v6.5H10v-4H6v4H2.5z");
+    pub const LINK: Self =
+        Self("M6.5 9.5l3-3M7 4.5l1-1a3.18 3.18 0 014.5 4.5l-1 1M9 11.5l-1 1A3.18 3.18 0 013.5 8l1-1");
+    pub const LOCK: Self = Self("M3.5 7h9v6.5h-9zM5.5 7V5a2.5 2.5 0 015 0v2");
+    pub const LOG: Self = Self("M3.5 2h9v12h-9zM6 5.5h4M6 8h4M6 10.5h2");
+    pub const MAIL: Self = Self("M2 3.5h12v9H2zM2 4.5l6 4.5 6-4.5");
+    pub const MORE: Self =
+        Self("M3 8a.5.5 0 101 0 .5.5 0 10-1 0M7.5 8a.5.5 0 101 0 .5.5 0 10-1 0M12 8a.5.5 0 101 0 .5.5 0 10-1 0");
+    pub const PEOPLE: Self = Self(
+        "M3.5 5a2.5 2.5 0 105 0 2.5 2.5 0 10-5 0M1.5 13.5a4.5 4 0 019 0M11 2.8a2.4 2.4 0 010 4.4M12.5 10a4 4 0 012 3.5",
+    );
+    pub const PLUS: Self = Self("M8 3v10M3 8h10");
+    pub const SEARCH: Self = Self("M2.5 7a4.5 4.5 0 109 0 4.5 4.5 0 10-9 0M10.5 10.5l3 3");
+    pub const SETTINGS: Self =
+        Self("M2 4.5h6M12 4.5h2M2 11.5h2M8 11.5h6M8 4.5a2 2 0 104 0 2 2 0 10-4 0M4 11.5a2 2 0 104 0 2 2 0 10-4 0");
+    pub const SHIELD: Self = Self("M8 1.8l5.2 2v4c0 3-2.2 5.2-5.2 6.4C5 13 2.8 10.8 2.8 7.8v-4zM5.8 8l1.5 1.5 3-3");
+}
+
+/// Decoration only: whatever holds it must have a name of its own.
+#[component]
+pub fn Icon(symbol: Symbol) -> impl IntoView {
+    view! {
+        <svg class="icon" viewBox="0 0 16 16" aria-hidden="true">
+            <path d=symbol.0 />
+        </svg>
+    }
+}

@@ -1,0 +1,58 @@
+//! The components that pages are built from. Each has a sheet of the same name in `style/`, or none.
+
+mod avatar;
+mod copy;
+mod dialog;
+mod failure;
+mod filters;
+mod form;
+mod icon;
+mod layout;
+mod list;
+mod menu;
+mod time;
+mod title;
+mod toast;
+
+pub use avatar::{Avatar, Tile};
+pub use copy::CopyField;
+pub use dialog::{CancelButton, Confirmation, DialogHost, Dialogs};
+pub use failure::{ACCESS_ENDED, FailurePage};
+pub use filters::{DayFilter, FilterBar, Pager, SearchFilter, SelectFilter, options_of};
+pub use form::{Choice, Field, Form, PlainForm, RadioCards, Select, Submit};
+pub use icon::{Icon, Symbol};
+pub use layout::{Badge, Empty, Loading, Lobby, PageHeader, Section};
+use leptos::prelude::*;
+pub use list::rows;
+pub use menu::{Menu, MenuItem};
+pub use time::Time;
+pub use title::PageTitle;
+pub use toast::{Toaster, Toasts};
+
+/// False on the server, and in the browser until the page responds to input.
+#[derive(Clone, Copy)]
+struct Hydrated(RwSignal<bool>);
+
+pub fn provide_contexts() {
+    let hydrated = RwSignal::new(false);
+    Effect::new(move || {
+        hydrated.set(true);
+        // For the browser tests, which must not click before anything listens.
+        if let Some(root) = document().document_element() {
+            let _ = root.set_attribute("data-hydrated", "");
+        }
+    });
+    provide_context(Hydrated(hydrated));
+    time::provide();
+    toast::provide();
+    dialog::provide();
+}
+
+pub fn hydrated() -> Signal<bool> {
+    use_context::<Hydrated>().map_or_else(|| false.into(), |hydrated| hydrated.0.into())
+}
+
+/// `1 person`, `2 people`.
+pub fn counted(count: i64, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}

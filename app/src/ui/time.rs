@@ -1,0 +1,79 @@
+//! Relative times, with the exact local time on hover.
+
+use std::time::Duration;
+
+use leptos::prelude::*;
+use muster_model::Timestamp;
+
+use super::{counted, hydrated};
+
+const TICK: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Copy)]
+struct Tick(Trigger);
+
+pub(super) fn provide() {
+    let tick = Trigger::new();
+    Effect::new(move || set_interval(move || tick.notify(), TICK));
+    provide_context(Tick(tick));
+}
+
+/// The server cannot know the reader's time zone, so the title is set only after hydration.
+#[component]
+pub fn Time(at: Timestamp) -> impl IntoView {
+    let (hydrated, tick) = (hydrated(), use_context::<Tick>());
+    let text = move || {
+        tick.inspect(|tick| tick.0.track());
+        relative(at.seconds_since(now()))
+    };
+    view! {
+        <time datetime=at.to_string() title=move || hydrated.get().then(|| local(at))>
+            {text}
+        </time>
+    }
+}
+
+pub fn now() -> Timestamp {
+    #[cfg(feature = "ssr")]
+    return crate::data::requester().map(|(muster, _)| muster.now()).unwrap_or_default();
+    #[cfg(not(feature = "ssr"))]
+    Timestamp::from_micros(js_sys::Date::now() as i64 * 1000)
+}
+
+fn local(at: Timestamp) -> String {
+    let language = window().navigator().language().unwrap_or_else(|| "en".to_owned());
+    let language = language.split(['@', '.']).next().unwrap_or_default();
+    js_sys::Date::new(&at.to_string().into()).to_locale_string(language, &js_sys::Object::new()).into()
+}
+
+fn relative(seconds_ahead: i64) -> String {
+    const MINUTE: i64 = 60;
+    const HOUR: i64 = 60 * MINUTE;
+    const DAY: i64 = 24 * HOUR;
+
+    let seconds = seconds_ahead.abs();
+    let (unit, one, many) = match seconds {
+        ..MINUTE => return "just now".to_owned(),
+        _ if seconds < HOUR - MINUTE / 2 => (MINUTE, "minute", "minutes"),
+        _ if seconds < DAY - HOUR / 2 => (HOUR, "hour", "hours"),
+        _ if seconds < 45 * DAY => (DAY, "day", "days"),
+        _ if seconds < 345 * DAY => (30 * DAY, "month", "months"),
+        _ => (365 * DAY, "year", "years"),
+    };
+    let span = counted((seconds + unit / 2) / unit, one, many);
+    if seconds_ahead > 0 { format!("in {span}") } else { format!("{span} ago") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::relative;
+
+    #[test]
+    fn times_round_to_the_nearest_unit_in_either_direction() {
+        let day = 24 * 3600;
+        let cases = [(-59, "just now"), (-60, "1 minute ago"), (-3590, "1 hour ago"), (7 * day - 5, "in 7 days")];
+        for (seconds, text) in cases.into_iter().chain([(-90 * day, "3 months ago"), (-800 * day, "2 years ago")]) {
+            assert_eq!(relative(seconds), text);
+        }
+    }
+}

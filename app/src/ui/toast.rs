@@ -1,0 +1,104 @@
+//! Brief messages, and announcements that only a screen reader gets.
+
+use std::time::Duration;
+
+use futures::future::LocalBoxFuture;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::{Icon, Symbol};
+use crate::data::{Changes, Outcome};
+
+#[derive(Clone, PartialEq)]
+struct Toast {
+    text: String,
+    is_error: bool,
+    /// Tells a repeated message from its predecessor, whose timer must not take it away.
+    number: u32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Toaster {
+    toast: RwSignal<Option<Toast>>,
+    shown: StoredValue<u32>,
+    announcement: RwSignal<&'static str>,
+    changes: Changes,
+}
+
+pub(super) fn provide() {
+    provide_context(Toaster::new());
+}
+
+impl Toaster {
+    fn new() -> Self {
+        let (toast, announcement) = (RwSignal::new(None), RwSignal::new(""));
+        Self { toast, shown: StoredValue::new(0), announcement, changes: Changes::current() }
+    }
+
+    pub fn current() -> Self {
+        use_context().unwrap_or_else(Self::new)
+    }
+
+    pub fn say(self, text: impl Into<String>) {
+        self.show(text.into(), false);
+    }
+
+    pub fn announce(self, text: &'static str) {
+        self.announcement.set(text);
+        set_timeout(move || self.announcement.set(""), Duration::from_secs(3));
+    }
+
+    /// Runs an action that has no form. Says `success` unless that is empty, or else says why it failed.
+    pub fn attempt<T>(self, request: impl Future<Output = Outcome<T>> + 'static, success: impl Into<String>) {
+        self.attempt_erased(Box::pin(async move { request.await.map(drop) }), success.into());
+    }
+
+    /// Wraps a confirmed action, so that it says `success` when it has succeeded.
+    pub fn saying<F: Future<Output = Outcome<()>> + 'static>(
+        self,
+        success: String,
+        action: impl Fn() -> F + Send + Sync,
+    ) -> impl Fn() -> LocalBoxFuture<'static, Outcome<()>> + Send + Sync {
+        move || {
+            let (request, success) = (action(), success.clone());
+            Box::pin(async move { request.await.map(|()| self.say(success)) })
+        }
+    }
+
+    fn attempt_erased(self, request: LocalBoxFuture<'static, Outcome<()>>, success: String) {
+        spawn_local(async move {
+            match request.await {
+                Ok(()) if success.is_empty() => {}
+                Ok(()) => self.say(success),
+                Err(failure) => self.show(failure.0.message, true),
+            }
+            // A refusal, too, suggests that the page is out of date.
+            self.changes.note_everything();
+        });
+    }
+
+    fn show(self, text: String, is_error: bool) {
+        let number = self.shown.get_value() + 1;
+        self.shown.set_value(number);
+        self.toast.set(Some(Toast { text, is_error, number }));
+        let expire = move || self.toast.update(|toast| drop(toast.take_if(|toast| toast.number == number)));
+        set_timeout(expire, Duration::from_secs(if is_error { 10 } else { 4 }));
+    }
+}
+
+#[component]
+pub fn Toasts() -> impl IntoView {
+    let toaster = Toaster::current();
+    let toast = move || {
+        toaster.toast.get().map(|Toast { text, is_error, .. }| {
+            let (class, symbol) = if is_error { ("toast danger", Symbol::ALERT) } else { ("toast", Symbol::CHECK) };
+            view! { <p class=class><Icon symbol />{text}</p> }
+        })
+    };
+    view! {
+        <div class="toasts" role="status">
+            {toast}
+            <span class="visually-hidden">{move || toaster.announcement.get()}</span>
+        </div>
+    }
+}

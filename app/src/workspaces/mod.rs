@@ -1,0 +1,9 @@
+//! Choosing, creating and looking after a workspace.
+
+mod home;
+mod list;
+mod settings;
+
+pub use home::HomePage;
+pub use list::{StartPage, WorkspacesPage};
+pub use settings::SettingsPage;

@@ -1,0 +1,88 @@
+//! A workspace's settings, and the ways out of it.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::Permission;
+use muster_model::workspaces::WorkspaceChange;
+
+use crate::address::leave_for;
+use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::frame::Frame;
+use crate::members::confirm_leaving;
+use crate::ui::{Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, Toaster};
+
+#[server(prefix = "/fn", endpoint = "workspaces/update", input = Json)]
+async fn update_workspace(ws: String, change: WorkspaceChange) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.update_workspace(&caller, &ws, change).await.map(drop)?)
+}
+
+#[server(prefix = "/fn", endpoint = "workspaces/delete", input = Json)]
+async fn delete_workspace(ws: String) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.delete_workspace(&caller, &ws).await?)
+}
+
+#[component]
+pub fn SettingsPage() -> impl IntoView {
+    page(
+        Topics::Never,
+        async || Ok(()),
+        |_| {
+            let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
+            let (may_update, may_delete) =
+                (frame.allows(Permission::WorkspaceUpdate), frame.allows(Permission::WorkspaceDelete));
+            view! {
+            <div class="narrow">
+                <PageHeader title="Settings" />
+                <Show when=move || may_update.get()><General frame /></Show>
+                <Section title="Leave this workspace" lead="You lose access at once. Your name stays on your past work.">
+                    <button type="button" class="button" on:click=move |_| confirm_leaving(dialogs, frame)>"Leave workspace"</button>
+                </Section>
+                <Show when=move || may_delete.get()>
+                    <Section title="Delete this workspace" lead="Everything in it is deleted for everyone, for good.">
+                        <button type="button" class="button danger" on:click=move |_| confirm_deleting(dialogs, frame)>
+                            "Delete workspace"
+                        </button>
+                    </Section>
+                </Show>
+            </div>
+        }
+        .into_any()
+        },
+    )
+}
+
+#[component]
+fn General(frame: Data<Frame>) -> impl IntoView {
+    let (form, toaster) = (FormState::new("workspace"), Toaster::current());
+    let workspace = frame.peek().seat.workspace.clone();
+    let save = move |fields: Fields| {
+        let change = WorkspaceChange { name: Some(fields.text("name")), slug: Some(fields.text("slug")) };
+        form.send(update_workspace(frame.workspace_id(), change), move |()| toaster.say("The settings are saved."));
+    };
+    view! {
+        <Section title="General">
+            <Form form on_submit=save>
+                <Field form name="name" label="Workspace name" value=workspace.name />
+                <Field form name="slug" label="Address" value=workspace.slug hint="The part after /w/. Changing it breaks existing links." />
+                <Submit form label="Save" />
+            </Form>
+        </Section>
+    }
+}
+
+fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>) {
+    let workspace = frame.peek().seat.workspace.clone();
+    let confirmation = Confirmation {
+        title: format!("Delete {}?", workspace.name),
+        consequences: "Its members, invitations, work and audit log are deleted for everyone. This cannot be undone."
+            .into(),
+        button: "Delete workspace",
+        must_type: Some(workspace.slug),
+    };
+    dialogs.confirm(confirmation, move || {
+        let request = delete_workspace(workspace.id.to_string());
+        async { request.await.map(|()| leave_for("/workspaces")) }
+    });
+}
