@@ -10,5 +10,6 @@ mod http;
 mod invitations;
 mod live;
 mod members;
+mod pages;
 mod support;
 mod workspaces;

@@ -29,24 +29,34 @@ fn refusal(endpoint: &Endpoint, caller: Caller) -> Option<(u16, &'static str)> {
 }
 
 #[tokio::test]
-async fn every_endpoint_admits_those_it_should_and_refuses_all_others() {
+async fn every_endpoint_refuses_all_whom_it_should() {
     let scene = Scene::set().await;
     for endpoint in endpoints::all() {
-        assert_eq!(refusal(&endpoint, OWNER), None, "{} has no allowed call as its control", endpoint.name());
-        for caller in scene.callers() {
-            let request = scene.call(caller, &endpoint);
-            let Some((status, error)) = refusal(&endpoint, caller) else {
-                let answer = request.send().await;
-                assert_eq!(answer.status, endpoint.success, "as {caller:?}: {answer:?}");
-                if endpoint.effect != Effect::Reads {
-                    scene.app.database.restore().await;
+        let refusals = async {
+            for caller in scene.callers() {
+                let Some((status, error)) = refusal(&endpoint, caller) else { continue };
+                let answer = scene.call(caller, &endpoint).send().await;
+                assert_eq!(answer.outcome(), format!("{status} {error}"), "as {caller:?}: {answer:?}");
+                if let ("insufficient_role", Who::Holders(key)) = (error, endpoint.who) {
+                    assert_eq!(answer.json()["details"]["permission"], key, "as {caller:?}: {answer:?}");
                 }
-                continue;
-            };
-            let answer = request.send_in_vain().await;
-            assert_eq!(answer.outcome(), format!("{status} {error}"), "as {caller:?}: {answer:?}");
-            if let ("insufficient_role", Who::Holders(key)) = (error, endpoint.who) {
-                assert_eq!(answer.json()["details"]["permission"], key, "as {caller:?}: {answer:?}");
+            }
+        };
+        scene.app.database.unchanged_by(&endpoint.name(), refusals).await;
+    }
+}
+
+/// The control for the test above: the same calls succeed, so it was the caller that was refused.
+#[tokio::test]
+async fn every_endpoint_admits_all_others() {
+    let scene = Scene::set().await;
+    for endpoint in endpoints::all() {
+        assert_eq!(refusal(&endpoint, OWNER), None, "nobody may call {}", endpoint.name());
+        for caller in scene.callers().filter(|caller| refusal(&endpoint, *caller).is_none()) {
+            let answer = scene.call(caller, &endpoint).send().await;
+            assert_eq!(answer.status, endpoint.success, "as {caller:?}: {answer:?}");
+            if endpoint.effect != Effect::Reads {
+                scene.app.database.restore().await;
             }
         }
     }

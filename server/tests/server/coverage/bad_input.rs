@@ -42,11 +42,10 @@ async fn a_body_over_the_limit_is_too_large() {
 async fn a_body_that_is_not_a_json_object_is_malformed() {
     let scene = Scene::set().await;
     let deep = "{\"name\":".repeat(5000).into_bytes();
-    let bodies: [&[u8]; 7] = [b"{", b"null", b"[]", b"name=Acme", b"{}{}", b"{\"name\":\"\xff\"}", &deep];
+    let bodies: [&[u8]; 7] = [b"{", b"null", b"[]", b"name=Acme", b"{}{}", b"{\"\xff\":1}", &deep];
     for endpoint in with_a_body() {
-        for body in bodies {
-            scene.call(OWNER, &endpoint).body("application/json", body.to_vec()).expect_error(400, "malformed").await;
-        }
+        let requests = bodies.map(|body| scene.call(OWNER, &endpoint).body("application/json", body.to_vec()));
+        scene.expect_errors(requests, 400, "malformed").await;
     }
 }
 
@@ -55,9 +54,9 @@ async fn a_field_of_the_wrong_type_is_malformed() {
     let scene = Scene::set().await;
     for endpoint in with_a_body() {
         for (pointer, _) in fields_of(&endpoint) {
-            for wrong in [json!(1.5), json!(["text"]), json!({ "a": 1 })] {
-                scene.call(OWNER, &spoilt(&endpoint, &pointer, wrong)).expect_error(400, "malformed").await;
-            }
+            let requests = [json!(1.5), json!(["text"]), json!({ "a": 1 })]
+                .map(|wrong| scene.call(OWNER, &spoilt(&endpoint, &pointer, wrong)));
+            scene.expect_errors(requests, 400, "malformed").await;
         }
     }
 }
@@ -92,9 +91,19 @@ async fn a_malformed_id_or_link_is_not_found() {
     let placeholders = scene.placeholders.iter().map(|(placeholder, _)| *placeholder).chain(["{session}"]);
     for placeholder in placeholders {
         for endpoint in endpoints::all().iter().filter(|endpoint| endpoint.mentions(placeholder)) {
-            for bad in ["\0", "%", "a'b\"c", "../me", "é-ü-\u{202e}", "0--1", &long] {
-                scene.call(OWNER, &endpoint.replacing(placeholder, bad)).expect_error(404, "not_found").await;
-            }
+            let requests = ["\0", "%", "a'b\"c", "../me", "é-ü-\u{202e}", "0--1", &long]
+                .map(|bad| scene.call(OWNER, &endpoint.replacing(placeholder, bad)));
+            scene.expect_errors(requests, 404, "not_found").await;
+        }
+    }
+}
+
+#[tokio::test]
+async fn every_server_function_refuses_a_malformed_cursor() {
+    let scene = Scene::set().await;
+    for endpoint in with_a_body() {
+        for (pointer, _) in fields_of(&endpoint).iter().filter(|(pointer, _)| pointer.ends_with("cursor")) {
+            scene.call(OWNER, &spoilt(&endpoint, pointer, json!("\0"))).expect_invalid(&["cursor"]).await;
         }
     }
 }

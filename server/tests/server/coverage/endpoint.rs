@@ -38,6 +38,11 @@ pub fn rest(route: &'static str, success: u16, who: Who, effect: Effect) -> Endp
     Endpoint { method, path: format!("/api/v1{path}"), body: None, success, who, effect }
 }
 
+/// A server function, which answers every success with 200.
+pub fn function(name: &str, who: Who, effect: Effect, arguments: Value) -> Endpoint {
+    Endpoint { method: "POST", path: format!("/fn/{name}"), body: Some(arguments), success: 200, who, effect }
+}
+
 impl Endpoint {
     pub fn with(self, body: Value) -> Self {
         Self { body: Some(body), ..self }

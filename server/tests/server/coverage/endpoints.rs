@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::endpoint::Effect::{Logs, Reads, Unlogged};
 use super::endpoint::Who::{Anyone, Holders, Members, SignedIn};
-use super::endpoint::{Endpoint, rest};
+use super::endpoint::{Endpoint, function, rest};
 use crate::support::PASSWORD;
 
 pub fn all() -> Vec<Endpoint> {
@@ -31,6 +31,19 @@ fn accounts() -> Vec<Endpoint> {
         rest("POST /me/password", 200, SignedIn, Unlogged).with(passwords.clone()),
         rest("GET /me/sessions", 200, SignedIn, Reads),
         rest("DELETE /me/sessions/{session}", 204, SignedIn, Unlogged),
+
+        function("forms/set_up", Anyone, Logs("workspace.created"), json!({ "input": setup })),
+        function("forms/sign_up", Anyone, Unlogged, json!({ "input": account, "next": "/" })),
+        function("forms/sign_in", Anyone, Unlogged, json!({ "input": credentials, "next": "/" })),
+        function("forms/sign_out", Anyone, Unlogged, json!({ "next": "/" })),
+        function("forms/reset_password", Anyone, Unlogged, json!({ "input": reset })),
+        function("accounts/lobby", Anyone, Reads, json!({})),
+        function("accounts/check_setup_link", Anyone, Reads, json!({ "token": "{setup_token}" })),
+        function("accounts/check_reset_link", Anyone, Reads, json!({ "token": "{reset_token}" })),
+        function("accounts/profile", SignedIn, Reads, json!({ "cursor": null })),
+        function("accounts/update", SignedIn, Logs("membership.renamed"), json!({ "change": name })),
+        function("accounts/change_password", SignedIn, Unlogged, json!({ "change": passwords })),
+        function("accounts/end_session", SignedIn, Unlogged, json!({ "session": "{session}" })),
     ]
 }
 
@@ -45,6 +58,11 @@ fn workspaces() -> Vec<Endpoint> {
         rest("DELETE /workspaces/{ws}", 204, Holders("workspace:delete"), Unlogged),
         // Only a caller who has passed the check is told that this route needs a socket.
         rest("GET /workspaces/{ws}/live", 400, Members, Reads),
+
+        function("frame", Members, Reads, json!({ "ws": "{ws}" })),
+        function("forms/create_workspace", SignedIn, Logs("workspace.created"), json!({ "input": naming })),
+        function("workspaces/update", Holders("workspace:update"), Logs("workspace.updated"), json!({ "ws": "{ws}", "change": naming })),
+        function("workspaces/delete", Holders("workspace:delete"), Unlogged, json!({ "ws": "{ws}" })),
     ]
 }
 
@@ -61,6 +79,12 @@ fn members() -> Vec<Endpoint> {
         rest("PATCH /workspaces/{ws}/members/{member}", 200, assign, Logs("membership.role_changed")).with(demotion.clone()),
         rest("PATCH /workspaces/{ws}/members/{member}", 200, manage, Logs("membership.suspended")).with(suspension.clone()),
         rest("DELETE /workspaces/{ws}/members/{member}", 204, manage, Logs("membership.removed")),
+
+        function("roles/list", read, Reads, json!({ "ws": "{ws}" })),
+        function("members/list", read, Reads, json!({ "ws": "{ws}", "filter": { "q": "ada" }, "cursor": null, "invitations_cursor": null })),
+        function("members/update", assign, Logs("membership.role_changed"), json!({ "ws": "{ws}", "member": "{member}", "change": demotion })),
+        function("members/update", manage, Logs("membership.suspended"), json!({ "ws": "{ws}", "member": "{member}", "change": suspension })),
+        function("members/remove", manage, Logs("membership.removed"), json!({ "ws": "{ws}", "member": "{member}" })),
     ]
 }
 
@@ -77,6 +101,13 @@ fn invitations() -> Vec<Endpoint> {
         rest("GET /invitations/{token}", 200, Anyone, Reads),
         rest("POST /invitations/{token}/accept", 200, SignedIn, Logs("membership.accepted")),
         rest("POST /invitations/accept", 201, Anyone, Logs("membership.accepted")).with(newcomer.clone()),
+
+        function("invitations/create", invite, Logs("membership.invited"), json!({ "ws": "{ws}", "invitation": invitation })),
+        function("invitations/resend", invite, Logs("invitation.resent"), json!({ "ws": "{ws}", "invitation": "{invitation}" })),
+        function("invitations/revoke", invite, Logs("invitation.revoked"), json!({ "ws": "{ws}", "invitation": "{invitation}" })),
+        function("invitations/preview", Anyone, Reads, json!({ "token": "{token}" })),
+        function("forms/accept_invitation", SignedIn, Logs("membership.accepted"), json!({ "token": "{token}" })),
+        function("forms/accept_as_newcomer", Anyone, Logs("membership.accepted"), json!({ "input": newcomer })),
     ]
 }
 
@@ -86,5 +117,8 @@ fn audit() -> Vec<Endpoint> {
     vec![
         rest("GET /workspaces/{ws}/audit", 200, read, Reads),
         rest("GET /workspaces/{ws}/audit/verify", 200, read, Reads),
+
+        function("audit/list", read, Reads, json!({ "ws": "{ws}", "filter": { "action": "membership" }, "cursor": null })),
+        function("audit/verify", read, Reads, json!({ "ws": "{ws}" })),
     ]
 }

@@ -88,6 +88,16 @@ impl Scene {
             None => request,
         }
     }
+
+    /// [`Request::expect_error`] for many requests, with one comparison of the database for all.
+    pub async fn expect_errors(&self, requests: impl IntoIterator<Item = Request>, status: u16, error: &str) {
+        let refusals = async {
+            for request in requests {
+                request.send().await.expect_error(status, error);
+            }
+        };
+        self.app.database.unchanged_by(&format!("a request refused as {error}"), refusals).await;
+    }
 }
 
 async fn people(app: &TestApp, owner: &Person) -> Vec<(Caller, Person)> {

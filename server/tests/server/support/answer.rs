@@ -41,6 +41,17 @@ impl Answer {
     }
 
     #[track_caller]
+    pub fn expect_redirect(self, location: &str) -> Self {
+        assert_eq!((self.status, self.header("location")), (303, Some(location)), "{}", self.request);
+        self
+    }
+
+    /// A page without its scripts, which repeat its data: what a reader without JavaScript gets.
+    pub fn markup(&self) -> String {
+        self.body.split("<script").map(|part| part.split_once("</script>").map_or(part, |(_, rest)| rest)).collect()
+    }
+
+    #[track_caller]
     pub fn expect_error(self, status: u16, error: &str) -> Self {
         assert_eq!(self.outcome(), format!("{status} {error}"), "{}\nanswered {:.2000}", self.request, self.body);
         let json = self.json();

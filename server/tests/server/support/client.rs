@@ -56,6 +56,12 @@ impl Client {
         self.request("DELETE", path)
     }
 
+    /// Posts a page's form, as a browser without JavaScript does.
+    pub fn submit(&self, page: &str, fields: &[(&str, &str)]) -> Request {
+        let body = serde_urlencoded::to_string(fields).expect("a form");
+        self.request("POST", page).body("application/x-www-form-urlencoded", body)
+    }
+
     /// Follows `next_cursor` to the end, and returns each page. `path` must have a query.
     pub async fn pages(&self, path: &str) -> Vec<Value> {
         let mut pages = vec![self.get(path).expect(200).await];

@@ -88,14 +88,12 @@ impl Database {
 
     /// All that a thief of the database would hold, a row to a line.
     pub async fn contents(&self) -> BTreeSet<String> {
-        let mut lines = BTreeSet::new();
-        for table in self.tables().await {
-            for mut cells in self.fetch(&format!("SELECT * FROM {table}")).await {
-                cells.retain(|(column, _)| column != BOOKKEEPING_COLUMN);
-                lines.insert(format!("{table} {cells:?}"));
-            }
-        }
-        lines
+        let selects = self.tables().await.iter().map(|table| format!("SELECT '{table}' AS source, * FROM {table};"));
+        let line = |cells: Cells| {
+            let values = cells.into_iter().filter(|(column, _)| column != BOOKKEEPING_COLUMN).map(|(_, value)| value);
+            values.collect::<Vec<_>>().join(" | ")
+        };
+        self.fetch(&selects.collect::<String>()).await.into_iter().map(line).collect()
     }
 
     /// Runs `action`, and fails if it changed anything but bookkeeping.
