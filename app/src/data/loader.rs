@@ -122,7 +122,7 @@ impl Erased {
         let version = Changes::current().version(topics);
         let (waiting, is_busy) = (StoredValue::new(Mutex::new(None)), StoredValue::new(false));
         Effect::new(move |ran_before: Option<()>| {
-            version.track();
+            version.with(|_| ());
             waiting.set_value(Mutex::new(Some(fetch()).filter(|_| ran_before.is_some())));
             if ran_before.is_some() && !is_busy.get_value() {
                 is_busy.set_value(true);
