@@ -1,0 +1,60 @@
+// Every test imports `test` and `expect` from here.
+
+import { test as base, expect } from "@playwright/test";
+
+import { Server } from "./server";
+import { Watchdog } from "./watchdog";
+import { type Clients, Workspace } from "./workspace";
+
+export { expect };
+
+interface Fixtures {
+  /** With `test.use({ ownServer: { settings: [] } })`, a test gets a new server that it may stop. */
+  ownServer: { settings: string[] } | undefined;
+  server: Server;
+  watchdog: Watchdog;
+  clients: Clients;
+  /** A new workspace whose only member is its owner, Ada. */
+  acme: Workspace;
+}
+
+async function serve(settings: string[], use: (server: Server) => Promise<void>) {
+  const server = await Server.start(...settings);
+  await use(server);
+  await server.dispose();
+}
+
+export const test = base.extend<Fixtures, { sharedServer: Server }>({
+  sharedServer: [({}, use) => serve([], use), { scope: "worker" }],
+  ownServer: [undefined, { option: true }],
+  server: ({ ownServer, sharedServer }, use) => (ownServer ? serve(ownServer.settings, use) : use(sharedServer)),
+
+  watchdog: async ({}, use) => {
+    const watchdog = new Watchdog();
+    await use(watchdog);
+    expect(watchdog.problems).toEqual([]);
+  },
+
+  clients: async ({ browser, playwright, server, watchdog }, use) => {
+    const closers: (() => Promise<void>)[] = [];
+    await use({
+      api: async () => {
+        const api = await playwright.request.newContext({ baseURL: server.url });
+        closers.push(() => api.dispose());
+        return api;
+      },
+      page: async ({ baseURL = server.url, ...options } = {}) => {
+        const context = await browser.newContext({ baseURL, ...options });
+        closers.push(() => context.close());
+        watchdog.watch(context, baseURL);
+        return context.newPage();
+      },
+    });
+    await Promise.all(closers.map((close) => close()));
+  },
+
+  /** A visitor who is not signed in. */
+  page: async ({ clients }, use) => use(await clients.page()),
+
+  acme: async ({ server, clients }, use) => use(await Workspace.create(server, clients)),
+});

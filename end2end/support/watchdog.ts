@@ -1,0 +1,35 @@
+// Notes what no page may do: log an error or a warning, throw, or reach for another host.
+
+import type { BrowserContext } from "@playwright/test";
+
+export class Watchdog {
+  private readonly noted: string[] = [];
+  private readonly allowed: RegExp[] = [];
+
+  watch(context: BrowserContext, baseURL: string) {
+    const checkHost = (url: string) => {
+      if (new URL(url).host !== new URL(baseURL).host) this.noted.push(`request to another host: ${url}`);
+    };
+    context.on("request", (request) => checkHost(request.url()));
+    context.on("page", (page) => page.on("websocket", (socket) => checkHost(socket.url())));
+    context.on("weberror", (thrown) => this.noted.push(`page error: ${thrown.error().message}`));
+    context.on("console", (message) => {
+      if (!["error", "warning"].includes(message.type())) return;
+      this.noted.push(`console ${message.type()}: ${message.text()} at ${message.location().url}`);
+    });
+  }
+
+  /** Chromium logs every refused request as an error, so a test names those that it provokes. */
+  allowRefusal(status: number, path: string) {
+    this.allowed.push(new RegExp(`responded with a status of ${status} .* at \\S*${path}`));
+  }
+
+  /** For tests that take the server away. */
+  allowOutage() {
+    this.allowed.push(/net::ERR_(CONNECTION_(REFUSED|RESET)|EMPTY_RESPONSE)/, /WebSocket connection to .* failed/);
+  }
+
+  get problems() {
+    return this.noted.filter((problem) => !this.allowed.some((pattern) => pattern.test(problem)));
+  }
+}
