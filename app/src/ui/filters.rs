@@ -77,15 +77,25 @@ pub fn SelectFilter(
     any: &'static str,
     #[prop(into)] choices: Signal<Vec<Choice>>,
 ) -> impl IntoView {
-    let query = Query::current();
+    let (query, node) = (Query::current(), NodeRef::<html::Select>::new());
     let chosen = Memo::new(move |_| query.get(name).unwrap_or_default());
+    Effect::new(move |ran_before: Option<()>| {
+        choices.track();
+        let (wanted, Some(select)) = (chosen.get(), node.get_untracked()) else { return };
+        if ran_before.is_some() {
+            select.set_value(&wanted);
+        } else if let Ok(Some(_)) = select.query_selector("[selected]:not(:checked)") {
+            // Chosen before hydration.
+            query.set(name, &select.value());
+        }
+    });
     let option = move |choice: Choice| {
         let value = choice.value.clone();
         let selected = Signal::derive(move || *chosen.read() == value);
-        view! { <option value=choice.value selected=selected prop:selected=selected>{choice.label}</option> }
+        view! { <option value=choice.value selected=selected>{choice.label}</option> }
     };
     view! {
-        <select name=name aria-label=label on:change=move |event| query.set(name, &event_target_value(&event))>
+        <select node_ref=node name=name aria-label=label on:change=move |event| query.set(name, &event_target_value(&event))>
             {move || [Choice::new("", any)].into_iter().chain(choices.get()).map(option).collect_view()}
         </select>
     }
