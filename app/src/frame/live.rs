@@ -32,6 +32,16 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
         });
     });
 
+    // A reload may tell of a new address before the socket does.
+    let slug = frame.part(|frame| frame.seat.workspace.slug.clone());
+    Effect::new(move |before: Option<String>| {
+        let now = slug.get();
+        if let Some(before) = before.filter(|before| *before != now) {
+            move_to(&before, &now);
+        }
+        now
+    });
+
     Effect::new(move |before: Option<Connection>| {
         let now = connection.get();
         match now {

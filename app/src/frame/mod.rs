@@ -47,14 +47,16 @@ async fn load_frame(ws: String) -> Outcome<Frame> {
 /// Switching to another workspace is a full page load, so `ws` never changes under this component.
 #[component]
 pub fn WorkspaceFrame() -> impl IntoView {
-    let ws = param("ws");
+    // Once known, the id stands in for the slug, which may have changed by the time of a reload.
+    let (slug, id) = (param("ws"), StoredValue::new(None));
     // The browser only ever loads the frame again, so there a workspace that is not found is one that was lost.
     let load = move || {
-        load_frame(ws.get())
+        load_frame(id.try_get_value().flatten().unwrap_or_else(|| slug.get_untracked()))
             .map_err(|failure| if cfg!(feature = "ssr") { failure } else { live::lost(failure.0).into() })
     };
     let loader = Loader::new(Topics::Only(&["workspace"]), load).provide();
-    let chrome = move |frame| {
+    let chrome = move |frame: Data<Frame>| {
+        id.set_value(Some(frame.workspace_id()));
         view! {
             <top_bar::TopBar frame />
             <sidebar::Sidebar frame />
