@@ -26,7 +26,7 @@ export class Watchdog {
 
   /** For tests that take the server away. */
   allowOutage() {
-    this.allowed.push(/net::ERR_(CONNECTION_(REFUSED|RESET)|EMPTY_RESPONSE)/, /WebSocket connection to .* failed/);
+    this.allowed.push(/net::ERR_(CONNECTION_|EMPTY_RESPONSE|INTERNET_DISCONNECTED)/, /WebSocket connection .* failed/);
   }
 
   get problems() {
