@@ -29,6 +29,8 @@ CREATE INDEX sessions_by_account ON sessions (account_id);
 CREATE TABLE account_links (
     secret_hash TEXT PRIMARY KEY,
     account_id TEXT REFERENCES accounts (id) ON DELETE CASCADE,
+    -- Printed at a start, and so perhaps left in a log. The first account voids them all.
+    printed_at_start BOOLEAN NOT NULL,
     expires_at BIGINT NOT NULL
 );
 
@@ -43,6 +45,7 @@ CREATE TABLE workspaces (
     id SORT_TEXT PRIMARY KEY,
     slug TEXT NOT NULL UNIQUE,
     name TEXT NOT NULL,
+    restrict_publishing BOOLEAN NOT NULL DEFAULT FALSE,
     created_at BIGINT NOT NULL
 );
 
@@ -73,13 +76,46 @@ CREATE INDEX members_by_role ON members (workspace_id, role, folded_name, id);
 CREATE INDEX members_by_status ON members (workspace_id, status, kind);
 CREATE INDEX members_by_sponsor ON members (sponsor_id);
 
+-- In each table, long text comes last, so that SQLite reads the other columns without stepping over it.
+CREATE TABLE projects (
+    id SORT_TEXT PRIMARY KEY,
+    workspace_id SORT_TEXT NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    slug TEXT NOT NULL,
+    name TEXT NOT NULL,
+    folded_name SORT_TEXT NOT NULL,
+    access TEXT NOT NULL,
+    is_public BOOLEAN NOT NULL,
+    join_mode TEXT NOT NULL,
+    cta_enabled BOOLEAN NOT NULL,
+    human_approval BOOLEAN NOT NULL,
+    -- Never goes down, so that a deleted task's number is not given out again.
+    last_task_number BIGINT NOT NULL DEFAULT 0,
+    created_at BIGINT NOT NULL,
+    summary TEXT NOT NULL,
+    description TEXT NOT NULL
+);
+CREATE UNIQUE INDEX projects_by_slug ON projects (slug, workspace_id);
+CREATE INDEX projects_by_name ON projects (workspace_id, folded_name, id);
+
+CREATE TABLE project_roles (
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    member_id SORT_TEXT NOT NULL REFERENCES members (id) ON DELETE CASCADE,
+    role TEXT NOT NULL,
+    -- The head of the audit chain when the role was set.
+    set_at_seq BIGINT NOT NULL,
+    PRIMARY KEY (project_id, member_id)
+);
+CREATE INDEX project_roles_by_member ON project_roles (member_id);
+
 -- No link is stored: it is derived from `id`, `issued_at_seq` and the server's key.
 CREATE TABLE invitations (
     id SORT_TEXT PRIMARY KEY,
     workspace_id SORT_TEXT NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    project_id SORT_TEXT REFERENCES projects (id) ON DELETE CASCADE,
     email TEXT,
+    -- A project role if there is a project, else a workspace role.
     role TEXT NOT NULL,
-    sender_id SORT_TEXT NOT NULL REFERENCES members (id),
+    sender_id SORT_TEXT NOT NULL REFERENCES members (id) ON DELETE CASCADE,
     state TEXT NOT NULL CHECK (state IN ('open', 'accepted', 'revoked')),
     ttl_days BIGINT NOT NULL,
     -- The head of the audit chain when the link was made or renewed.
@@ -87,9 +123,123 @@ CREATE TABLE invitations (
     sent_at BIGINT NOT NULL,
     expires_at BIGINT NOT NULL
 );
-CREATE UNIQUE INDEX invitations_one_per_address ON invitations (workspace_id, email) WHERE state = 'open';
+CREATE UNIQUE INDEX invitations_one_per_address ON invitations (workspace_id, email, COALESCE(project_id, ''))
+    WHERE state = 'open';
+CREATE INDEX invitations_by_project ON invitations (project_id, state, id);
 CREATE INDEX invitations_by_workspace ON invitations (workspace_id, state, id);
 CREATE INDEX invitations_by_sender ON invitations (sender_id);
+
+CREATE TABLE goals (
+    id SORT_TEXT PRIMARY KEY,
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    title TEXT NOT NULL,
+    lead_id SORT_TEXT REFERENCES members (id) ON DELETE CASCADE,
+    due_date TEXT,
+    created_at BIGINT NOT NULL,
+    description TEXT NOT NULL
+);
+CREATE INDEX goals_by_project ON goals (project_id, id);
+
+-- A member's row is deleted only with its workspace, so the cascades from `members` below never lose anyone's work.
+CREATE TABLE tasks (
+    id SORT_TEXT PRIMARY KEY,
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    number BIGINT NOT NULL,
+    title TEXT NOT NULL,
+    status TEXT NOT NULL,
+    priority TEXT NOT NULL,
+    -- The place in its column, lowest first: by priority or, once finished, by time.
+    rank BIGINT NOT NULL,
+    assignee_id SORT_TEXT REFERENCES members (id) ON DELETE CASCADE,
+    reviewer_id SORT_TEXT,
+    creator_id SORT_TEXT NOT NULL,
+    due_date TEXT,
+    goal_id SORT_TEXT REFERENCES goals (id) ON DELETE SET NULL,
+    version BIGINT NOT NULL,
+    created_at BIGINT NOT NULL,
+    updated_at BIGINT NOT NULL
+);
+CREATE UNIQUE INDEX tasks_by_number ON tasks (project_id, number);
+CREATE INDEX tasks_by_rank ON tasks (project_id, status, rank, number);
+CREATE INDEX tasks_by_status ON tasks (project_id, status, number);
+CREATE INDEX tasks_by_assignee ON tasks (assignee_id, status);
+CREATE INDEX tasks_by_goal ON tasks (goal_id, status);
+
+-- Apart from `tasks`, so that moving a card does not rewrite its text.
+CREATE TABLE task_texts (
+    task_id SORT_TEXT PRIMARY KEY REFERENCES tasks (id) ON DELETE CASCADE,
+    -- The folded title and description.
+    search_text TEXT NOT NULL,
+    description TEXT NOT NULL
+);
+
+CREATE TABLE task_dependencies (
+    task_id SORT_TEXT NOT NULL REFERENCES tasks (id) ON DELETE CASCADE,
+    depends_on_id SORT_TEXT NOT NULL REFERENCES tasks (id) ON DELETE CASCADE,
+    PRIMARY KEY (task_id, depends_on_id)
+);
+CREATE INDEX task_dependencies_reversed ON task_dependencies (depends_on_id);
+
+CREATE TABLE labels (
+    id SORT_TEXT PRIMARY KEY,
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    folded_name SORT_TEXT NOT NULL,
+    color TEXT NOT NULL
+);
+CREATE UNIQUE INDEX labels_by_name ON labels (project_id, folded_name);
+
+CREATE TABLE task_labels (
+    task_id SORT_TEXT NOT NULL REFERENCES tasks (id) ON DELETE CASCADE,
+    label_id SORT_TEXT NOT NULL REFERENCES labels (id) ON DELETE CASCADE,
+    PRIMARY KEY (task_id, label_id)
+);
+CREATE INDEX task_labels_reversed ON task_labels (label_id);
+
+CREATE TABLE comments (
+    id SORT_TEXT PRIMARY KEY,
+    task_id SORT_TEXT NOT NULL REFERENCES tasks (id) ON DELETE CASCADE,
+    author_id SORT_TEXT NOT NULL,
+    action TEXT,
+    created_at BIGINT NOT NULL,
+    edited_at BIGINT,
+    -- JSON: each mention as it was typed, with the member whom it named then.
+    mentions TEXT NOT NULL,
+    body TEXT NOT NULL
+);
+CREATE INDEX comments_by_task ON comments (task_id, id);
+
+CREATE TABLE knowledge (
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    key SORT_TEXT NOT NULL,
+    title TEXT NOT NULL,
+    -- Each tag between two line breaks.
+    tags TEXT NOT NULL,
+    is_public BOOLEAN NOT NULL,
+    version BIGINT NOT NULL,
+    updated_by SORT_TEXT NOT NULL,
+    updated_at BIGINT NOT NULL,
+    search_text TEXT NOT NULL,
+    content TEXT NOT NULL,
+    PRIMARY KEY (project_id, key)
+);
+
+CREATE TABLE inbox (
+    id SORT_TEXT PRIMARY KEY,
+    member_id SORT_TEXT NOT NULL REFERENCES members (id) ON DELETE CASCADE,
+    task_id SORT_TEXT NOT NULL REFERENCES tasks (id) ON DELETE CASCADE,
+    kind TEXT NOT NULL,
+    actor_id SORT_TEXT NOT NULL,
+    -- `settled` is a review that no longer waits.
+    state TEXT NOT NULL CHECK (state IN ('unread', 'read', 'settled')),
+    -- The event that made or settled it, whose frame tells the member that their inbox changed.
+    seq BIGINT NOT NULL,
+    created_at BIGINT NOT NULL
+);
+CREATE INDEX inbox_by_member ON inbox (member_id, id);
+CREATE INDEX inbox_by_state ON inbox (member_id, state);
+CREATE INDEX inbox_by_seq ON inbox (member_id, seq);
+CREATE INDEX inbox_by_task ON inbox (task_id);
 
 -- The audit chain. Actor and target are copied, not referenced, so that an entry outlives what it names.
 CREATE TABLE events (
@@ -114,6 +264,8 @@ CREATE TABLE events (
 );
 CREATE INDEX events_by_action ON events (workspace_id, action, seq);
 CREATE INDEX events_by_actor ON events (workspace_id, actor_id, seq);
+CREATE INDEX events_by_project ON events (workspace_id, project_id, seq);
+CREATE INDEX events_by_target ON events (workspace_id, target_id, seq);
 
 -- Where each chain ends. The seal is an HMAC of its own, so that a cut tail cannot be passed off as the end.
 CREATE TABLE audit_heads (

@@ -1,10 +1,10 @@
 //! Checks and tidies what users type. A [`Form`] gathers the problems of all fields, so that one answer names them all.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use email_address::{EmailAddress, Options};
 use muster_model::accounts::Secret;
-use muster_model::{Error, Keyed, Result, limits};
+use muster_model::{Error, Keyed, Result, Timestamp, limits};
 
 #[derive(Default)]
 #[must_use]
@@ -36,6 +36,42 @@ impl Form {
         }
         self.at_most(field, text, limit);
         text.to_owned()
+    }
+
+    /// Markdown of any number of lines, which may be empty. Line ends become `\n`.
+    pub fn text(&mut self, field: &str, text: &str) -> String {
+        let text = text.replace("\r\n", "\n");
+        if text.contains(|character: char| character.is_control() && !matches!(character, '\n' | '\r' | '\t')) {
+            self.reject(field, "Remove control characters.");
+        }
+        self.at_most(field, &text, limits::TEXT);
+        text
+    }
+
+    pub fn required_text(&mut self, field: &str, text: &str) -> String {
+        if text.trim().is_empty() {
+            self.reject(field, "Fill this in.");
+        }
+        self.text(field, text)
+    }
+
+    /// A calendar day. A time is taken for the day that it names.
+    pub fn day(&mut self, field: &str, text: &str) -> String {
+        let day = Timestamp::parse(text).and(text.get(..10)).unwrap_or(text);
+        if Timestamp::start_of(day).is_none() {
+            self.reject(field, "Give a day such as 2030-01-31.");
+        }
+        day.to_owned()
+    }
+
+    /// Names without repeats, in the order given.
+    pub fn names(&mut self, field: &str, names: &[String]) -> Vec<String> {
+        if names.len() > limits::LIST {
+            self.reject(field, format!("Give at most {}.", limits::LIST));
+            return Vec::new();
+        }
+        let mut seen = BTreeSet::new();
+        names.iter().map(|name| self.name(field, name)).filter(|name| seen.insert(fold(name))).collect()
     }
 
     pub fn email(&mut self, field: &str, text: &str) -> String {
@@ -74,7 +110,7 @@ impl Form {
             self.reject(field, "Remove line breaks and control characters.");
         }
         self.at_most(field, words, limits::EMAIL);
-        Some(format!("%{}%", fold(words).replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_")))
+        Some(format!("%{}%", like_literal(&fold(words))))
     }
 
     fn at_most(&mut self, field: &str, text: &str, limit: usize) {
@@ -83,6 +119,11 @@ impl Form {
             self.reject(field, format!("Use at most {limit} characters. This has {length}."));
         }
     }
+}
+
+/// Makes `text` match only itself in `LIKE ? ESCAPE '\'`.
+pub(crate) fn like_literal(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_")
 }
 
 /// An optional field, where a blank means the same as leaving it out.

@@ -15,6 +15,8 @@ pub(crate) const FAILED_SIGN_INS: Limit = Limit::new("failed sign-ins", 10, QUAR
 pub(crate) const FAILED_SIGN_INS_PER_ADDRESS: Limit =
     Limit::new("failed sign-ins from your network", 100, QUARTER_HOUR);
 pub(crate) const WORKSPACE_INVITATIONS: Limit = Limit::new("invitations to this workspace", 2000, HOUR);
+pub(crate) const PROJECT_INVITATIONS: Limit = Limit::new("invitations to this project", 10, HOUR);
+pub(crate) const OPEN_JOINS: Limit = Limit::new("joins from your network", 5, HOUR);
 pub(crate) const LOGGED_REFUSALS: Limit = Limit::new("refusals", 20, QUARTER_HOUR);
 
 #[derive(Clone, Copy)]

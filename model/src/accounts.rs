@@ -87,6 +87,8 @@ pub struct NewAccount {
     pub email: String,
     pub display_name: String,
     pub password: Secret,
+    /// A project that is open to join. The new account joins it, and needs no invitation.
+    pub project: Option<String>,
 }
 
 /// Spends a first-run link. Someone who is signed in gives only the token and the workspace's name.

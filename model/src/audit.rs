@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Timestamp;
 use crate::ids::{MemberId, ProjectId};
 use crate::members::MemberKind;
+use crate::{Keyed, Timestamp};
 
 keyed! {
     /// What happened. The label continues a sentence that starts with the actor, and `{}` stands for the target.
@@ -15,6 +15,7 @@ keyed! {
         WorkspaceUpdated = ("workspace.updated", "changed the workspace {}"),
         MembershipInvited = ("membership.invited", "invited {}"),
         MembershipAccepted = ("membership.accepted", "accepted an invitation"),
+        MembershipJoined = ("membership.joined", "joined an open project"),
         MembershipRenamed = ("membership.renamed", "changed their name"),
         MembershipRoleChanged = ("membership.role_changed", "changed the role of {}"),
         MembershipSuspended = ("membership.suspended", "suspended {}"),
@@ -24,6 +25,44 @@ keyed! {
         InvitationResent = ("invitation.resent", "renewed the invitation for {}"),
         InvitationRevoked = ("invitation.revoked", "revoked the invitation for {}"),
         AccessDenied = ("access.denied", "was refused"),
+        ProjectCreated = ("project.created", "created the project {}"),
+        ProjectUpdated = ("project.updated", "changed the project {}"),
+        ProjectDeleted = ("project.deleted", "deleted the project {}"),
+        ProjectRoleGranted = ("project_role.granted", "gave a project role to {}"),
+        ProjectRoleCleared = ("project_role.cleared", "cleared the project role of {}"),
+        ProjectRoleRemoved = ("project_role.removed", "removed {} from the project"),
+        ProjectRoleLeft = ("project_role.left", "gave up their project role"),
+        ProjectRoleInherited = ("project_role.inherited", "passed the project on to {}"),
+        TaskCreated = ("task.created", "created {}"),
+        TaskUpdated = ("task.updated", "edited {}"),
+        TaskDeleted = ("task.deleted", "deleted {}"),
+        TaskAssigned = ("task.assigned", "changed the assignee of {}"),
+        TaskClaimed = ("task.claimed", "claimed {}"),
+        TaskReleased = ("task.released", "released {}"),
+        TaskFailed = ("task.failed", "marked {} as failed"),
+        TaskSubmitted = ("task.submitted", "submitted {} for review"),
+        TaskReviewStarted = ("task.review_started", "started reviewing {}"),
+        TaskApproved = ("task.approved", "approved {}"),
+        TaskChangesRequested = ("task.changes_requested", "requested changes to {}"),
+        TaskCompleted = ("task.completed", "completed {}"),
+        TaskBlocked = ("task.blocked", "blocked {}"),
+        TaskHandedOff = ("task.handed_off", "handed off {}"),
+        TaskCancelled = ("task.cancelled", "cancelled {}"),
+        TaskRetried = ("task.retried", "retried {}"),
+        TaskReopened = ("task.reopened", "reopened {}"),
+        TaskLinked = ("task.linked", "added a dependency to {}"),
+        TaskUnlinked = ("task.unlinked", "removed a dependency from {}"),
+        CommentAdded = ("comment.added", "commented on {}"),
+        CommentEdited = ("comment.edited", "edited a comment on {}"),
+        CommentDeleted = ("comment.deleted", "deleted a comment on {}"),
+        LabelCreated = ("label.created", "created the label {}"),
+        LabelUpdated = ("label.updated", "changed the label {}"),
+        LabelDeleted = ("label.deleted", "deleted the label {}"),
+        GoalCreated = ("goal.created", "set the goal {}"),
+        GoalUpdated = ("goal.updated", "changed the goal {}"),
+        GoalDeleted = ("goal.deleted", "deleted the goal {}"),
+        KnowledgeWritten = ("knowledge.written", "wrote {}"),
+        KnowledgeDeleted = ("knowledge.deleted", "deleted {}"),
     }
 }
 
@@ -34,22 +73,21 @@ pub enum Audience {
     EveryMember,
     /// Whoever may see the member that it is about.
     MemberReaders,
+    /// Whoever may read its project.
+    ProjectReaders,
 }
 
 impl Action {
+    /// A noun that is not named here is the audit log's alone.
     pub fn audience(self) -> Audience {
-        match self {
-            Self::WorkspaceCreated | Self::WorkspaceUpdated => Audience::EveryMember,
-            Self::MembershipAccepted
-            | Self::MembershipRenamed
-            | Self::MembershipRoleChanged
-            | Self::MembershipSuspended
-            | Self::MembershipRestored
-            | Self::MembershipRemoved
-            | Self::MembershipLeft => Audience::MemberReaders,
-            Self::MembershipInvited | Self::InvitationResent | Self::InvitationRevoked | Self::AccessDenied => {
-                Audience::Nobody
+        match self.key().split('.').next() {
+            _ if self == Self::MembershipInvited => Audience::Nobody,
+            Some("workspace") => Audience::EveryMember,
+            Some("membership") => Audience::MemberReaders,
+            Some("project" | "project_role" | "task" | "comment" | "label" | "goal" | "knowledge") => {
+                Audience::ProjectReaders
             }
+            _ => Audience::Nobody,
         }
     }
 }

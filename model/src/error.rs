@@ -19,12 +19,17 @@ keyed! {
         PersonRequired = ("person_required", "Only a signed-in person can do this. Ask the agent's sponsor."),
         WrongAccount = ("wrong_account", "This invitation is for another address. Use the account that was invited."),
         SignupClosed = ("signup_closed", "Sign-up is by invitation here. Ask a workspace admin to invite you."),
+        JoinClosed = ("join_closed", "This project is not open for you to join. Ask one of its owners for an invitation."),
         Suspended = ("suspended", "Your access to this workspace is suspended. Ask one of its admins to restore it."),
         NotFound = ("not_found", "This does not exist, or you have no access to it. Check the address."),
         MethodNotAllowed = ("method_not_allowed", "This address does not take that method. See the Allow header."),
         AlreadyMember = ("already_member", "That person is already a member. Change their role instead."),
         AlreadyInvited = ("already_invited", "That address has a pending invitation. Resend it instead."),
         AccountExists = ("account_exists", "An account with this address already exists. Sign in instead."),
+        AmbiguousSlug = ("ambiguous_slug", "Several projects have this slug. Name the project by its id."),
+        AlreadyClaimed = ("already_claimed", "Someone else has this task. Choose another."),
+        UnmetDependencies = ("unmet_dependencies", "This task waits for others. Finish those first."),
+        StaleVersion = ("stale_version", "Someone changed this meanwhile. Look at their change, then save again."),
         InvalidTransition = ("invalid_transition", "This cannot be done in the present state. Reload and look again."),
         InvitationGone = ("invitation_consumed_or_expired", "This invitation was used, withdrawn or has expired. Ask for a new one."),
         TooLarge = ("too_large", "The request is larger than 1 MiB. Send less at once."),
@@ -46,10 +51,18 @@ impl ErrorCode {
             | Self::PersonRequired
             | Self::WrongAccount
             | Self::SignupClosed
+            | Self::JoinClosed
             | Self::Suspended => 403,
             Self::NotFound => 404,
             Self::MethodNotAllowed => 405,
-            Self::AlreadyMember | Self::AlreadyInvited | Self::AccountExists | Self::InvalidTransition => 409,
+            Self::AlreadyMember
+            | Self::AlreadyInvited
+            | Self::AccountExists
+            | Self::AmbiguousSlug
+            | Self::AlreadyClaimed
+            | Self::UnmetDependencies
+            | Self::StaleVersion
+            | Self::InvalidTransition => 409,
             Self::InvitationGone => 410,
             Self::TooLarge => 413,
             Self::Invalid | Self::LastOwner => 422,

@@ -41,6 +41,11 @@ macro_rules! ids {
 
 ids! {
     AccountId = "acc",
+    CommentId = "cmt",
+    GoalId = "gol",
+    InboxId = "inb",
+    LabelId = "lbl",
+    TaskId = "tsk",
     InvitationId = "inv",
     MemberId = "mem",
     ProjectId = "prj",

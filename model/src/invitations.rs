@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::Timestamp;
 use crate::accounts::Secret;
-use crate::ids::{InvitationId, MemberId, WorkspaceId};
+use crate::ids::{InvitationId, MemberId, ProjectId, WorkspaceId};
 use crate::members::Member;
+use crate::roles::ProjectRole;
 
 keyed! {
     pub enum InvitationStatus {
@@ -28,6 +29,7 @@ keyed! {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Invitation {
     pub id: InvitationId,
+    pub project_id: Option<ProjectId>,
     /// Only this address can accept. Without one, whoever has the link can.
     pub email: Option<String>,
     pub role: String,
@@ -49,7 +51,7 @@ pub struct Invitation {
 #[serde(deny_unknown_fields)]
 pub struct NewInvitation {
     pub email: Option<String>,
-    /// A role's key. `member` if left out.
+    /// A role's key: `member` if left out, or for a project, `contributor`.
     pub role: Option<String>,
     /// How long the link lasts: 1 to 30 days, 7 by default.
     pub ttl_days: Option<i64>,
@@ -76,7 +78,7 @@ pub struct InvitationOffer {
     /// The address that the form is fixed to.
     pub email: Option<String>,
     pub signed_in_as: Option<String>,
-    /// Where the signed-in reader can go, if they are a member already and the invitation adds nothing.
+    /// The page to go to, if the signed-in reader is a member already and the invitation adds nothing.
     pub already_at: Option<String>,
 }
 
@@ -100,4 +102,15 @@ pub struct Admission {
     pub member: Member,
     pub workspace_id: WorkspaceId,
     pub workspace_slug: String,
+    /// The project that they came in through, if any.
+    pub project_slug: Option<String>,
+    pub project_role: Option<ProjectRole>,
+}
+
+/// A workspace or a project, by its id or slug.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum InvitedTo {
+    Workspace(String),
+    Project(String),
 }

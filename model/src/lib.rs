@@ -6,18 +6,28 @@
 mod keyed;
 
 pub mod accounts;
+pub mod activity;
 pub mod audit;
+pub mod comments;
 pub mod error;
+pub mod goals;
 pub mod ids;
+pub mod inbox;
 pub mod invitations;
+pub mod knowledge;
+pub mod labels;
 pub mod limits;
 pub mod live;
 pub mod members;
 pub mod page;
+pub mod patch;
 pub mod permissions;
 pub mod policy;
 pub mod projects;
+pub mod public;
 pub mod roles;
+pub mod search;
+pub mod tasks;
 pub mod time;
 pub mod workspaces;
 

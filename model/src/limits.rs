@@ -3,6 +3,13 @@
 use std::ops::RangeInclusive;
 
 pub const NAME: usize = 200;
+pub const TITLE: usize = 500;
+/// Descriptions, comments and knowledge.
+pub const TEXT: usize = 200_000;
+/// Labels or dependencies of one task, and tags of one knowledge entry.
+pub const LIST: usize = 50;
+/// A board counts a column's tasks only this far, so that it opens as quickly with any number.
+pub const COUNTED_TASKS: i64 = 1000;
 pub const SLUG: usize = 48;
 pub const EMAIL: usize = 254;
 pub const PASSWORD: RangeInclusive<usize> = 12..=256;

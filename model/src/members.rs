@@ -94,3 +94,20 @@ pub struct Explained {
     pub allowed: bool,
     pub because: String,
 }
+
+/// A member as named beside their work. It holds no address, so anyone who sees the work may see it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct MemberName {
+    pub id: MemberId,
+    pub kind: MemberKind,
+    pub display_name: String,
+    pub sponsor_name: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct AccessScope {
+    /// A project's id or slug. Without one, project permissions are those in a project open to the workspace.
+    pub project: Option<String>,
+}

@@ -1,8 +1,135 @@
-//! Projects, where the work is.
+//! Projects, where the work is, and who is in them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::ids::{MemberId, ProjectId, WorkspaceId};
+use crate::members::{MemberKind, MemberStatus};
+use crate::patch::Patch;
+use crate::roles::ProjectRole;
+use crate::{Permissions, Timestamp};
 
 keyed! {
     pub enum ProjectAccess {
         Workspace = ("workspace", "Whole workspace"),
         Private = ("private", "Private"),
     }
+}
+
+keyed! {
+    pub enum JoinMode {
+        Invite = ("invite", "By invitation"),
+        Open = ("open", "Open to anyone"),
+    }
+}
+
+keyed! {
+    /// Where a member's access to a project comes from.
+    pub enum AccessSource {
+        Administers = ("administers", "Manages every project"),
+        Direct = ("direct", "Role in this project"),
+        Team = ("team", "Through a team"),
+        Workspace = ("workspace", "From the workspace role"),
+        Sponsor = ("sponsor", "From the sponsor"),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Project {
+    pub id: ProjectId,
+    pub workspace_id: WorkspaceId,
+    pub slug: String,
+    pub name: String,
+    /// Markdown. Lists hold only its first 200 characters.
+    pub description: String,
+    pub access: ProjectAccess,
+    pub is_public: bool,
+    pub join_mode: JoinMode,
+    pub cta_enabled: bool,
+    /// Whether only people approve or complete tasks.
+    pub human_approval: bool,
+    pub created_at: Timestamp,
+    /// What the caller may do here.
+    pub permissions: Permissions,
+}
+
+impl Project {
+    pub fn is_open_to_join(&self) -> bool {
+        self.join_mode == JoinMode::Open && self.cta_enabled
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewProject {
+    pub name: String,
+    /// The project's name in addresses. Made from `name` if left out.
+    pub slug: Option<String>,
+    pub description: Option<String>,
+    /// `workspace`, the default, or `private`.
+    pub access: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ProjectChange {
+    pub name: Option<String>,
+    pub slug: Option<String>,
+    pub description: Option<String>,
+    pub access: Option<String>,
+    pub is_public: Option<bool>,
+    /// `invite` or `open`. People can join by themselves once it is `open` and `cta_enabled` is set.
+    pub join_mode: Option<String>,
+    pub cta_enabled: Option<bool>,
+    pub human_approval: Option<bool>,
+}
+
+/// A member of the workspace, as they stand in one project.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct ProjectMember {
+    pub member_id: MemberId,
+    pub kind: MemberKind,
+    pub display_name: String,
+    /// Null for an agent, and for a reader who may not see addresses.
+    pub email: Option<String>,
+    pub status: MemberStatus,
+    pub sponsor_name: Option<String>,
+    /// The highest project role whose every permission they hold.
+    pub role: ProjectRole,
+    /// The role given to them in this project, if any.
+    pub direct_role: Option<ProjectRole>,
+    pub source: AccessSource,
+    pub workspace_role: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct ProjectMemberFilter {
+    /// Part of a name.
+    pub q: Option<String>,
+    /// Only members who can be assigned or mentioned right now.
+    pub assignable: Option<bool>,
+    /// Those who were removed from the project, instead of those who are in it.
+    pub removed: Option<bool>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewProjectMember {
+    pub member_id: String,
+    /// `owner`, `editor`, `contributor`, `operator` or `viewer`.
+    pub role: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ProjectMemberChange {
+    /// A project role. Null clears it, so that the workspace role applies again.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub role: Patch<String>,
 }

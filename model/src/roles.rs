@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Permission::*;
 use crate::permissions::Scope;
-use crate::{Keyed, Permissions};
+use crate::{Error, Keyed, Permissions, Result};
 
 keyed! {
     pub enum SystemRole {
@@ -87,6 +87,14 @@ keyed! {
 }
 
 impl ProjectRole {
+    pub const GRANTABLE: [Self; 5] = [Self::Owner, Self::Editor, Self::Contributor, Self::Operator, Self::Viewer];
+
+    /// A role that can be granted, by its key. `admin` is another name for `owner`.
+    pub fn granted_as(key: &str) -> Result<Self> {
+        let key = if key == "admin" { Self::Owner.key() } else { key };
+        let role = Self::GRANTABLE.into_iter().find(|role| role.key() == key);
+        role.ok_or_else(|| Error::invalid("role", "Choose one of owner, editor, contributor, operator, viewer."))
+    }
     pub fn permissions(self) -> Permissions {
         match self {
             Self::Owner => Permissions::all_in(Scope::Project),

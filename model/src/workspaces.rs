@@ -12,6 +12,8 @@ pub struct Workspace {
     pub id: WorkspaceId,
     pub slug: String,
     pub name: String,
+    /// Whether only those who may change the workspace can make a project public or open to join.
+    pub restrict_publishing: bool,
     pub created_at: Timestamp,
 }
 
@@ -55,4 +57,5 @@ pub struct NewWorkspace {
 pub struct WorkspaceChange {
     pub name: Option<String>,
     pub slug: Option<String>,
+    pub restrict_publishing: Option<bool>,
 }

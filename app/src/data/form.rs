@@ -118,6 +118,10 @@ impl Fields {
         self.data.get(name).as_string().unwrap_or_default()
     }
 
+    pub fn is_checked(&self, name: &str) -> bool {
+        self.data.has(name)
+    }
+
     pub fn optional(&self, name: &str) -> Option<String> {
         Some(self.text(name)).filter(|text| !text.trim().is_empty())
     }

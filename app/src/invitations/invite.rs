@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use muster_model::invitations::{Invitation, NewInvitation};
+use muster_model::invitations::{Invitation, InvitedTo, NewInvitation};
 use muster_model::limits;
 
 use crate::data::{Data, Fields, FormState, Outcome};
@@ -13,9 +13,9 @@ use crate::ui::{
 };
 
 #[server(prefix = "/fn", endpoint = "invitations/create", input = Json)]
-async fn create_invitation(ws: String, invitation: NewInvitation) -> Outcome<Invitation> {
+async fn create_invitation(to: InvitedTo, invitation: NewInvitation) -> Outcome<Invitation> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.invite(&caller, &ws, invitation).await?)
+    Ok(muster.invite(&caller, &to, invitation).await?)
 }
 
 #[component]
@@ -34,7 +34,9 @@ fn InviteForm(ws: String, roles: Vec<Choice>) -> impl IntoView {
     let invite = move |fields: Fields| {
         let ttl_days = fields.text("ttl_days").parse().ok();
         let invitation = NewInvitation { email: fields.optional("email"), role: fields.optional("role"), ttl_days };
-        form.send(create_invitation(ws.clone(), invitation), move |invitation| show_link(dialogs, invitation));
+        form.send(create_invitation(InvitedTo::Workspace(ws.clone()), invitation), move |invitation| {
+            show_link(dialogs, invitation)
+        });
     };
     let lifetimes = [1, 3, 7, 14, 30].map(|days| Choice::new(days.to_string(), counted(days, "day", "days"))).to_vec();
     view! {

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use muster_model::invitations::{Invitation, InvitationStatus};
+use muster_model::invitations::{Invitation, InvitationStatus, InvitedTo};
 use muster_model::{Keyed, Page};
 
 use super::invite::show_link;
@@ -15,15 +15,15 @@ use crate::ui::{Badge, Confirmation, Dialogs, Empty, Icon, Pager, Section, Symbo
 pub const INVITATIONS_CURSOR: &str = "invitations";
 
 #[server(prefix = "/fn", endpoint = "invitations/resend", input = Json)]
-async fn resend_invitation(ws: String, invitation: String) -> Outcome<Invitation> {
+async fn resend_invitation(to: InvitedTo, invitation: String) -> Outcome<Invitation> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.resend_invitation(&caller, &ws, &invitation).await?)
+    Ok(muster.resend_invitation(&caller, &to, &invitation).await?)
 }
 
 #[server(prefix = "/fn", endpoint = "invitations/revoke", input = Json)]
-async fn revoke_invitation(ws: String, invitation: String) -> Outcome<()> {
+async fn revoke_invitation(to: InvitedTo, invitation: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.revoke_invitation(&caller, &ws, &invitation).await?)
+    Ok(muster.revoke_invitation(&caller, &to, &invitation).await?)
 }
 
 #[component]
@@ -46,7 +46,8 @@ fn row(frame: Data<Frame>, invitation: Memo<Invitation>) -> AnyView {
     let (toaster, dialogs) = (Toaster::current(), Dialogs::current());
     let may_manage = frame.part(move |frame| frame.seat.roles_within_ceiling.contains(&invitation.read().role));
     let resend = move |_| {
-        let request = resend_invitation(frame.workspace_id(), invitation.read_untracked().id.to_string());
+        let request =
+            resend_invitation(InvitedTo::Workspace(frame.workspace_id()), invitation.read_untracked().id.to_string());
         toaster.attempt(async move { request.await.map(|renewed| show_link(dialogs, renewed)) }, "");
     };
     let revoke = move |_| {
@@ -55,7 +56,7 @@ fn row(frame: Data<Frame>, invitation: Memo<Invitation>) -> AnyView {
             || "Revoke this invitation?".to_owned(),
             |email| format!("Revoke the invitation for {email}?"),
         );
-        let request = move || revoke_invitation(ws.clone(), id.to_string());
+        let request = move || revoke_invitation(InvitedTo::Workspace(ws.clone()), id.to_string());
         let confirmation = Confirmation::new(title, "Its link stops working at once.", "Revoke");
         dialogs.confirm(confirmation, toaster.saying("The invitation is revoked.".to_owned(), request));
     };

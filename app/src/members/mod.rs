@@ -38,7 +38,11 @@ async fn load_roster(
     let at = |cursor| muster_model::Paging { cursor, limit: None };
     let members = muster.members(&caller, &ws, &filter, &at(cursor)).await?;
     let invitations = match muster.seat(&caller, &ws).await?.permissions.contains(Permission::MemberInvite) {
-        true => Some(muster.invitations(&caller, &ws, &at(invitations_cursor)).await?),
+        true => Some(
+            muster
+                .invitations(&caller, &muster_model::invitations::InvitedTo::Workspace(ws), &at(invitations_cursor))
+                .await?,
+        ),
         false => None,
     };
     Ok(Roster { members, invitations })

@@ -58,7 +58,11 @@ fn General(frame: Data<Frame>) -> impl IntoView {
     let (form, toaster) = (FormState::new("workspace"), Toaster::current());
     let workspace = frame.peek().seat.workspace.clone();
     let save = move |fields: Fields| {
-        let change = WorkspaceChange { name: Some(fields.text("name")), slug: Some(fields.text("slug")) };
+        let change = WorkspaceChange {
+            name: Some(fields.text("name")),
+            slug: Some(fields.text("slug")),
+            restrict_publishing: Some(fields.is_checked("restrict_publishing")),
+        };
         form.send(update_workspace(frame.workspace_id(), change), move |()| toaster.say("The settings are saved."));
     };
     view! {

@@ -1,30 +1,23 @@
 //! The caller as a member of one workspace, with the facts that the policy needs.
 
 use muster_model::audit::AuditActor;
-use muster_model::ids::AccountId;
-use muster_model::members::{Member, MemberStatus};
+use muster_model::ids::{AccountId, ProjectId};
+use muster_model::members::Member;
 use muster_model::policy::Facts;
+use muster_model::projects::Project;
 use muster_model::workspaces::Workspace;
-use muster_model::{Error, ErrorCode, Permission, Result};
+use muster_model::{ErrorCode, Permission, Result};
 
 use super::Caller;
 use super::caller::Refusal;
-use crate::db::{Connection, FromRow};
-use crate::members::{self, MemberRecord};
-use crate::{Muster, workspaces};
-
-/// Where an operation takes place, as the request named it.
-#[derive(Clone, Copy)]
-pub(crate) enum Place<'a> {
-    /// An id or a slug.
-    Workspace(&'a str),
-}
+use crate::db::Connection;
+use crate::projects;
 
 /// What an operation asks of its caller before it starts.
 #[derive(Clone, Copy)]
 pub(crate) enum Need {
     Permission(Permission),
-    /// Any active member may start. The operation applies its own rule, through [`Actor::check`].
+    /// Any active member who sees the place may start. The operation applies its own rule, through [`Actor::check`].
     Membership,
 }
 
@@ -38,51 +31,27 @@ pub(crate) struct Actor {
     pub workspace: Workspace,
     pub member: Member,
     pub account_id: Option<AccountId>,
+    /// Those of the project, if the place is in one.
     pub facts: Facts,
+    pub(super) project: Option<Project>,
     pub(super) caller: Caller,
 }
 
-impl Muster {
-    /// Someone who is not a member learns nothing: to them the place does not exist.
-    pub(super) async fn authorize(
-        &self,
-        db: &mut Connection,
-        caller: &Caller,
-        place: Place<'_>,
-        need: Need,
-    ) -> Result<Actor> {
-        let person = self.person(db, caller).await?;
-        let Place::Workspace(reference) = place;
-        let rows = sql!("SELECT")
-            .then(members::COLUMNS)
-            .then(",")
-            .then(workspaces::COLUMNS)
-            .then(members::FROM)
-            .then("JOIN workspaces w ON w.id = m.workspace_id")
-            .with("WHERE m.account_id = ? AND m.status <> 'inactive'", &person.account_id)
-            .with("AND (w.id = ? OR w.slug = ?)", reference)
-            .rows(db)
-            .await?;
-        let row = rows.first().ok_or_else(Error::not_found)?;
-        let record = MemberRecord::from_row(row)?;
-        let actor = Actor {
-            workspace: Workspace::from_row(row)?,
-            facts: Facts::of(record.standing()?, self.now()),
-            member: record.view,
-            account_id: Some(person.account_id),
-            caller: caller.clone(),
-        };
-        if actor.member.status == MemberStatus::Suspended {
-            return actor.check(Err(ErrorCode::Suspended.into()));
-        }
-        if let Need::Permission(permission) = need {
-            actor.require(permission)?;
-        }
-        Ok(actor)
-    }
-}
-
 impl Actor {
+    /// The project that the place is in, with only the start of its description.
+    pub fn project(&self) -> Result<Project> {
+        self.project.clone().ok_or_else(|| ErrorCode::Internal.into())
+    }
+
+    pub fn project_id(&self) -> Option<&ProjectId> {
+        self.project.as_ref().map(|project| &project.id)
+    }
+
+    /// Ordered by name. Whatever reads across projects is limited to these.
+    pub async fn readable_projects(&self, db: &mut Connection) -> Result<Vec<Project>> {
+        projects::readable(db, &self.workspace.id, &self.member, &self.facts).await
+    }
+
     pub fn allows(&self, permission: Permission) -> bool {
         self.facts.allows(permission)
     }
@@ -95,8 +64,12 @@ impl Actor {
     pub fn check<T>(&self, verdict: Result<T>) -> Result<T> {
         verdict.inspect_err(|error| {
             if error.code.status() == 403 {
-                let (workspace_id, actor) = (self.workspace.id.clone(), self.for_audit());
-                self.caller.aftermath().refusal = Some(Refusal { workspace_id, actor, error: error.clone() });
+                self.caller.aftermath().refusal = Some(Refusal {
+                    workspace_id: self.workspace.id.clone(),
+                    project_id: self.project_id().cloned(),
+                    actor: self.for_audit(),
+                    error: error.clone(),
+                });
             }
         })
     }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use muster_model::Error;
 use muster_model::accounts::Secret;
 use muster_model::audit::AuditActor;
-use muster_model::ids::{SessionId, WorkspaceId};
+use muster_model::ids::{ProjectId, SessionId, WorkspaceId};
 
 #[derive(Clone, Debug, Default)]
 pub enum Credential {
@@ -43,6 +43,7 @@ pub(super) enum CookieChange {
 
 pub(super) struct Refusal {
     pub workspace_id: WorkspaceId,
+    pub project_id: Option<ProjectId>,
     pub actor: AuditActor,
     pub error: Error,
 }

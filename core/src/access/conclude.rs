@@ -33,7 +33,11 @@ impl Muster {
         write.commit().await
     }
 
-    async fn log_refusal(&self, caller: &Caller, Refusal { workspace_id, actor, error }: Refusal) -> Result<()> {
+    async fn log_refusal(
+        &self,
+        caller: &Caller,
+        Refusal { workspace_id, project_id, actor, error }: Refusal,
+    ) -> Result<()> {
         let bucket = rate_limit::LOGGED_REFUSALS.bucket(self, &[actor.id.as_str()]);
         bucket.check(&mut self.unscoped().await?).await?;
 
@@ -44,7 +48,9 @@ impl Muster {
             Some(permission) => Event::new(Action::AccessDenied, "permission", permission.key(), permission.label()),
             None => Event::new(Action::AccessDenied, "rule", error.code.key(), ""),
         };
-        write.record(caller, &workspace_id, &actor, event.set("error", error.code.key())).await?;
+        write
+            .record(caller, &workspace_id, &actor, event.set("error", error.code.key()).in_project(project_id.as_ref()))
+            .await?;
         write.commit().await
     }
 }

@@ -9,12 +9,15 @@ mod actor;
 mod caller;
 mod conclude;
 mod identity;
+mod place;
 mod write;
 
-pub(crate) use actor::{Actor, Need, Place};
+pub(crate) use actor::{Actor, Need};
 pub use caller::{Caller, Credential};
 pub(crate) use identity::{Person, SESSION_LIFETIME};
 use muster_model::Result;
+use place::Intent;
+pub(crate) use place::Place;
 pub(crate) use write::{Unaudited, Write};
 
 use crate::Muster;
@@ -41,7 +44,7 @@ impl Muster {
     pub(crate) async fn read(&self, caller: &Caller, place: Place<'_>, need: impl Into<Need>) -> Result<Read> {
         let need = need.into();
         let mut db = self.unscoped().await?;
-        let actor = self.authorize(&mut db, caller, place, need).await?;
+        let actor = self.authorize(&mut db, caller, place, need, Intent::Read).await?;
         Ok(Read { db, actor })
     }
 

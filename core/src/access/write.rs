@@ -4,7 +4,7 @@ use muster_model::Result;
 use muster_model::audit::AuditActor;
 use muster_model::ids::{AccountId, Id, WorkspaceId};
 
-use super::{Actor, Caller, CommitPermit, Need, Place};
+use super::{Actor, Caller, CommitPermit, Intent, Need, Place};
 use crate::Muster;
 use crate::audit::{self, Event};
 use crate::db::Transaction;
@@ -27,15 +27,23 @@ impl Muster {
     pub(crate) async fn write(&self, caller: &Caller, place: Place<'_>, need: impl Into<Need>) -> Result<Write> {
         let need = need.into();
         // Checked once without the lock, so that those who will be refused cannot make others wait for it.
-        let workspace_id = self.read(caller, place, need).await?.actor.workspace.id;
+        let workspace_id =
+            self.authorize(&mut self.unscoped().await?, caller, place, need, Intent::Write).await?.workspace.id;
         let mut tx = self.0.store.0.begin().await?;
         tx.lock(workspace_id.as_str()).await?;
-        let actor = self.authorize(&mut tx, caller, place, need).await?;
+        let actor = self.authorize(&mut tx, caller, place, need, Intent::Write).await?;
         if actor.workspace.id != workspace_id {
             // A slug moved between the two checks, so the lock is another workspace's.
             return Err(muster_model::Error::not_found());
         }
         Ok(Write { tx, actor, muster: self.clone() })
+    }
+
+    /// Refuses whoever could not even begin a write to this project or task, whatever they sent. A visitor is thus
+    /// told that they may not write, rather than how to mend their request.
+    pub async fn screen_write(&self, caller: &Caller, project: Option<&str>, task: Option<&str>) -> Result<()> {
+        let Some(place) = project.map(Place::Project).or(task.map(Place::Task)) else { return Ok(()) };
+        self.authorize(&mut self.unscoped().await?, caller, place, Need::Membership, Intent::Write).await.map(drop)
     }
 
     pub(crate) async fn unaudited(&self) -> Result<Unaudited> {
@@ -47,6 +55,7 @@ impl Write {
     /// Logs a consequence of the change. The change itself goes to [`Self::commit`].
     pub async fn record(&mut self, event: Event) -> Result<()> {
         let Self { tx, actor, muster } = self;
+        let event = event.in_project(actor.project_id());
         audit::append(muster, tx, &actor.workspace.id, &actor.for_audit(), actor.caller.address, event).await
     }
 

@@ -30,7 +30,15 @@ const RESET: Purpose = Purpose { path: "reset", command: "muster reset-password"
 impl Muster {
     /// A link that creates one account and one workspace.
     pub async fn issue_setup_link(&self) -> Result<Secret> {
-        self.issue_link(SETUP, None).await
+        self.issue_link(SETUP, None, false).await
+    }
+
+    /// The same, for a server to print as it starts. It is made, and works, only while there is no account.
+    pub async fn issue_first_run_link(&self) -> Result<Option<Secret>> {
+        if self.lobby(&Caller::default()).await?.has_accounts {
+            return Ok(None);
+        }
+        self.issue_link(SETUP, None, true).await.map(Some)
     }
 
     pub async fn check_setup_link(&self, token: &Secret) -> Result<()> {
@@ -64,7 +72,7 @@ impl Muster {
             .optional(&mut self.unscoped().await?)
             .await?
             .ok_or_else(|| ErrorCode::NotFound.saying("No account has this address. Check its spelling."))?;
-        self.issue_link(RESET, Some(account_id)).await
+        self.issue_link(RESET, Some(account_id), false).await
     }
 
     /// The address of the account that a reset link is for.
@@ -100,14 +108,20 @@ impl Muster {
         Account::load(&mut db, account_id).await
     }
 
-    async fn issue_link(&self, purpose: Purpose, account_id: Option<AccountId>) -> Result<Secret> {
+    async fn issue_link(
+        &self,
+        purpose: Purpose,
+        account_id: Option<AccountId>,
+        printed_at_start: bool,
+    ) -> Result<Secret> {
         let token = random_secret();
         let mut write = self.unaudited().await?;
         sql!(
-            "INSERT INTO account_links (secret_hash, account_id, expires_at) VALUES ($1, $2, $3)",
+            "INSERT INTO account_links (secret_hash, account_id, expires_at, printed_at_start) VALUES ($1, $2, $3, $4)",
             self.keys().hash(purpose.path, &token),
             account_id,
             self.now() + LIFETIME,
+            printed_at_start,
         )
         .execute(&mut write.tx)
         .await?;

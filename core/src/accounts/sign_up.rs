@@ -5,7 +5,7 @@ use muster_model::ids::AccountId;
 use muster_model::{Error, ErrorCode, Result};
 
 use crate::access::{Person, Unaudited};
-use crate::input::Form;
+use crate::input::{Form, given};
 use crate::keys::new_id;
 use crate::{Caller, Muster};
 
@@ -27,6 +27,9 @@ impl From<Person> for Account {
 impl Muster {
     pub async fn sign_up(&self, caller: &Caller, input: NewAccount) -> Result<Me> {
         self.visitor(&mut self.unscoped().await?, caller).await?;
+        if let Some(project) = given(&input.project) {
+            return self.sign_up_and_join(caller, project, &input).await;
+        }
         if self.0.signup != SignupMode::Open {
             return Err(ErrorCode::SignupClosed.into());
         }
@@ -76,6 +79,7 @@ impl Muster {
         if inserted == 0 {
             return Err(Error::from(ErrorCode::AccountExists).beside("email"));
         }
+        sql!("DELETE FROM account_links WHERE printed_at_start").execute(&mut write.tx).await?;
         self.start_session(&mut write.tx, caller, &account.id).await
     }
 }

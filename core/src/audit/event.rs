@@ -19,7 +19,7 @@ pub(crate) struct Event {
 pub(crate) trait Subject {
     const KIND: &'static str;
 
-    fn id_and_name(&self) -> (String, &str);
+    fn id_and_name(&self) -> (String, String);
 }
 
 impl Event {
@@ -30,7 +30,21 @@ impl Event {
 
     pub fn about<S: Subject>(action: Action, subject: &S) -> Self {
         let (id, name) = subject.id_and_name();
-        Self::new(action, S::KIND, &id, name)
+        Self::new(action, S::KIND, &id, &name)
+    }
+
+    /// Needed only where the operation's own place is not that project.
+    pub fn in_project(self, project_id: Option<&ProjectId>) -> Self {
+        Self { project_id: self.project_id.or_else(|| project_id.cloned()), ..self }
+    }
+
+    /// Records that a text changed, but not the text.
+    pub fn change_text(self, field: &str, from: &str, to: &str) -> Self {
+        if from == to { self } else { self.set(field, "edited") }
+    }
+
+    pub fn has_changes(&self) -> bool {
+        !self.changes.is_empty()
     }
 
     pub fn set(self, field: &str, value: impl Display) -> Self {
@@ -65,15 +79,15 @@ pub(crate) fn actor_of(member: &Member) -> AuditActor {
 impl Subject for Workspace {
     const KIND: &'static str = "workspace";
 
-    fn id_and_name(&self) -> (String, &str) {
-        (self.id.to_string(), &self.name)
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), self.name.clone())
     }
 }
 
 impl Subject for Member {
     const KIND: &'static str = "member";
 
-    fn id_and_name(&self) -> (String, &str) {
-        (self.id.to_string(), &self.display_name)
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), self.display_name.clone())
     }
 }

@@ -9,7 +9,7 @@ use muster_model::{Keyed, Page, Paging, Permission, Result, Timestamp};
 
 use super::record::EntryRecord;
 use crate::access::{Place, Read};
-use crate::db::Connection;
+use crate::db::{Connection, Query};
 use crate::input::{Form, given};
 use crate::paging::Window;
 use crate::{Caller, Muster};
@@ -23,26 +23,55 @@ impl Muster {
         filter: &AuditFilter,
         paging: &Paging,
     ) -> Result<Page<AuditEntry>> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?;
-        let mut form = Form::default();
-        let actions = given(&filter.action).map(|action| actions_named(&mut form, action));
-        let from = given(&filter.from).and_then(|from| instant(&mut form, "from", from, Duration::ZERO));
-        let to = given(&filter.to).and_then(|to| instant(&mut form, "to", to, DAY - Duration::from_micros(1)));
-        form.finish()?;
-        let by = given(&filter.actor).map(|by| if by == "me" { actor.member.id.as_str() } else { by });
-        let window = Window::<i64>::new(paging)?;
-
-        let mut query = sql!("SELECT * FROM events WHERE workspace_id = $1", actor.workspace.id)
-            .with_some("AND actor_id = ?", by)
-            .with_some("AND at >= ?", from)
-            .with_some("AND at <= ?", to)
-            .with_some("AND seq < ?", window.after);
-        if let Some(actions) = actions {
-            query = query.with_list("AND action IN", actions);
-        }
-        let records: Vec<EntryRecord> = query.with("ORDER BY seq DESC LIMIT ?", window.rows()).all(&mut db).await?;
-        Ok(window.page(records, |last| last.seq).map(EntryRecord::into_view))
+        search(self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?, filter, paging).await
     }
+
+    pub async fn project_audit_log(
+        &self,
+        caller: &Caller,
+        project: &str,
+        filter: &AuditFilter,
+        paging: &Paging,
+    ) -> Result<Page<AuditEntry>> {
+        let read = self.read(caller, Place::Project(project), Permission::ProjectAudit).await?;
+        // A guest may own a project, and still sees nobody's address.
+        let sees_addresses = read.actor.allows(Permission::MemberRead);
+        Ok(search(read, filter, paging).await?.map(|mut entry| {
+            if !sees_addresses {
+                entry.address = None;
+                if entry.target.kind == "invitation" {
+                    entry.target.name = "someone".to_owned();
+                }
+            }
+            entry
+        }))
+    }
+}
+
+async fn search(Read { mut db, actor }: Read, filter: &AuditFilter, paging: &Paging) -> Result<Page<AuditEntry>> {
+    let mut form = Form::default();
+    let actions = given(&filter.action).map(|action| actions_named(&mut form, action));
+    let from = given(&filter.from).and_then(|from| instant(&mut form, "from", from, Duration::ZERO));
+    let to = given(&filter.to).and_then(|to| instant(&mut form, "to", to, DAY - Duration::from_micros(1)));
+    form.finish()?;
+    let by = given(&filter.actor).map(|by| if by == "me" { actor.member.id.as_str() } else { by });
+    let mut query = sql!("SELECT * FROM events WHERE workspace_id = $1", actor.workspace.id)
+        .with_some("AND project_id = ?", actor.project_id())
+        .with_some("AND actor_id = ?", by)
+        .with_some("AND at >= ?", from)
+        .with_some("AND at <= ?", to);
+    if let Some(actions) = actions {
+        query = query.with_list("AND action IN", actions);
+    }
+    newest_first(&mut db, query, paging).await
+}
+
+/// One page of the entries that `query` selects from `events`.
+pub(crate) async fn newest_first(db: &mut Connection, query: Query, paging: &Paging) -> Result<Page<AuditEntry>> {
+    let window = Window::<i64>::new(paging)?;
+    let query = query.with_some("AND seq < ?", window.after).with("ORDER BY seq DESC LIMIT ?", window.rows());
+    let records: Vec<EntryRecord> = query.all(db).await?;
+    Ok(window.page(records, |last| last.seq).map(EntryRecord::into_view))
 }
 
 /// Oldest first, and unfiltered: the caller decides who sees which.

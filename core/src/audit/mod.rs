@@ -8,4 +8,4 @@ mod verify;
 
 pub(crate) use chain::{append, head_seq, start_chain};
 pub(crate) use event::{Event, Subject, actor_of};
-pub(crate) use list::entries_after;
+pub(crate) use list::{entries_after, newest_first};

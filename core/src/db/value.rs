@@ -1,7 +1,12 @@
 //! How Rust values become columns and back. Only three column types are used, which both databases treat alike.
 
-use muster_model::ids::{AccountId, Id, InvitationId, MemberId, ProjectId, SessionId, WorkspaceId};
+use muster_model::ids::*;
+use muster_model::inbox::InboxKind;
 use muster_model::members::{MemberKind, MemberStatus};
+use muster_model::projects::{JoinMode, ProjectAccess};
+use muster_model::roles::ProjectRole;
+use muster_model::tasks::machine::TaskAction;
+use muster_model::tasks::{Priority, TaskStatus};
 use muster_model::{Keyed, Timestamp};
 
 /// A null keeps its type, because PostgreSQL needs to know it.
@@ -89,7 +94,10 @@ column!(i64 => Integer, |integer| Value::Integer(Some(*integer)), Some);
 column!(bool => Boolean, |boolean| Value::Boolean(Some(*boolean)), Some);
 column!(Timestamp => Integer, |time| time.micros().to_value(), |micros| Some(Self::from_micros(micros)));
 column!(
-    AccountId, InvitationId, MemberId, ProjectId, SessionId, WorkspaceId
+    AccountId, CommentId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, SessionId, TaskId, WorkspaceId
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
-column!(MemberKind, MemberStatus => Text, |value| value.key().to_value(), |key| Self::from_key(&key));
+column!(
+    InboxKind, JoinMode, MemberKind, MemberStatus, Priority, ProjectAccess, ProjectRole, TaskAction, TaskStatus
+    => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
+);

@@ -1,44 +1,44 @@
 //! The invitee's side: looking at a link, which changes nothing, and accepting it.
 
 use muster_model::accounts::Secret;
-use muster_model::audit::Action;
 use muster_model::invitations::{Admission, InvitationOffer, InvitationPreview, Newcomer};
-use muster_model::members::MemberStatus;
-use muster_model::roles::SystemRole;
-use muster_model::workspaces::Workspace;
-use muster_model::{Error, ErrorCode, Keyed, Result};
+use muster_model::{ErrorCode, Result};
 
 use super::link::Link;
-use super::manage::revoke;
+use super::offer::Offer;
 use super::record::InvitationRecord;
+use super::redeem::check_address;
 use crate::access::Unaudited;
 use crate::accounts::Account;
-use crate::audit::{self, Event};
 use crate::db::Connection;
 use crate::input::{Form, given, normalize_email};
-use crate::members::{self, MemberRecord};
-use crate::{Caller, Muster, roles, workspaces};
+use crate::members::MemberRecord;
+use crate::{Caller, Muster, workspaces};
 
 impl Muster {
     pub async fn preview_invitation(&self, caller: &Caller, token: &Secret) -> Result<InvitationOffer> {
         let mut db = self.unscoped().await?;
         let person = self.visitor(&mut db, caller).await?;
         let invitation = self.find_acceptable(&mut db, token).await?;
-        let workspace = workspace_of(&mut db, &invitation).await?;
-        let member = match &person {
-            Some(person) => MemberRecord::by_account(&mut db, &workspace.id, &person.account_id).await?,
-            None => None,
-        };
-        let role = roles::find(&invitation.role)?;
+        let workspace = workspaces::load(&mut db, &invitation.workspace_id).await?;
+        let offer = Offer::of(&mut db, &invitation).await?;
+        let mut already_at = None;
+        if let Some(person) = &person
+            && let Some(member) = MemberRecord::by_account(&mut db, &workspace.id, &person.account_id).await?
+            && offer.adds_nothing(&mut db, &member, self.now()).await?
+        {
+            already_at = Some(format!("/w/{}", workspace.slug));
+        }
+        let (_, role_name, role_description) = offer.role();
         Ok(InvitationOffer {
-            already_at: member.filter(|member| adds_nothing(&invitation, member)).map(|_| workspace.slug),
+            already_at,
             signed_in_as: person.map(|person| person.email),
             email: invitation.email,
-            role_name: role.name,
-            role_description: role.description,
+            role_name: role_name.to_owned(),
+            role_description: role_description.to_owned(),
             preview: InvitationPreview {
                 workspace_name: workspace.name,
-                project_name: None,
+                project_name: offer.project().map(|project| project.name.clone()),
                 invited_by: invitation.sender_name,
                 role: invitation.role,
                 expires_at: invitation.expires_at,
@@ -90,9 +90,9 @@ impl Muster {
             .optional(db)
             .await?
             .ok_or(ErrorCode::InvitationGone)?;
-        let sender = MemberRecord::by_id(db, &invitation.workspace_id, &invitation.sender_id).await?;
-        let sender = sender.facts(db, &invitation.workspace_id, now).await?;
-        invitation.may_be_offered_by(&sender).map_err(|_| ErrorCode::InvitationGone)?;
+        let offer = Offer::of(db, &invitation).await?;
+        let sender = offer.facts_of_sender(db, &invitation, now).await?;
+        offer.may_be_made_by(&sender).map_err(|_| ErrorCode::InvitationGone)?;
         Ok(invitation)
     }
 
@@ -108,73 +108,4 @@ impl Muster {
         write.lock_workspace(&workspace_id).await?;
         self.find_acceptable(&mut write.tx, token).await
     }
-
-    async fn redeem(
-        &self,
-        write: &mut Unaudited,
-        caller: &Caller,
-        account: &Account,
-        invitation: &InvitationRecord,
-    ) -> Result<Admission> {
-        check_address(invitation, &account.email)?;
-        let workspace = workspace_of(&mut write.tx, invitation).await?;
-        if let Some(member) = MemberRecord::by_account(&mut write.tx, &workspace.id, &account.id).await? {
-            check_returning(invitation, &member)?;
-        }
-
-        let member = members::admit(&mut write.tx, &workspace.id, &account.id, &invitation.role, self.now()).await?;
-        invitation.close(&mut write.tx, "accepted").await?;
-        let actor = audit::actor_of(&member);
-        let event = Event::about(Action::MembershipAccepted, &member)
-            .set("role", &member.role)
-            .set("invitation_id", &invitation.id)
-            .set("invited_by", &invitation.sender_name);
-
-        // Someone who came in by another link has no more use for the one addressed to them.
-        let addressed: Vec<InvitationRecord> = InvitationRecord::select_open()
-            .with("AND i.workspace_id = ?", &workspace.id)
-            .with("AND i.email = ?", &account.email)
-            .all(&mut write.tx)
-            .await?;
-        let record = MemberRecord::by_id(&mut write.tx, &workspace.id, &member.id).await?;
-        for spare in addressed.iter().filter(|spare| adds_nothing(spare, &record)) {
-            let revoked = revoke(&mut write.tx, spare).await?.set("reason", "the invitee joined by another link");
-            write.record(caller, &workspace.id, &actor, revoked).await?;
-        }
-        write.record(caller, &workspace.id, &actor, event).await?;
-        Ok(Admission { member, workspace_id: workspace.id, workspace_slug: workspace.slug })
-    }
-}
-
-/// An invitation upgrades a guest. Anyone else who is a member keeps the role that they have.
-pub(super) fn adds_nothing(invitation: &InvitationRecord, member: &MemberRecord) -> bool {
-    let guest = SystemRole::Guest.key();
-    member.view.status != MemberStatus::Inactive && (member.view.role != guest || invitation.role == guest)
-}
-
-fn check_address(invitation: &InvitationRecord, email: &str) -> Result<()> {
-    match &invitation.email {
-        Some(invited) if invited != email => Err(Error::from(ErrorCode::WrongAccount).beside("email")),
-        _ => Ok(()),
-    }
-}
-
-fn check_returning(invitation: &InvitationRecord, member: &MemberRecord) -> Result<()> {
-    if member.view.status == MemberStatus::Suspended {
-        Err(ErrorCode::Suspended.into())
-    } else if adds_nothing(invitation, member) {
-        Err(ErrorCode::AlreadyMember.saying("You are already a member. Open the workspace instead."))
-    } else if member.removed_at_seq.is_some_and(|removal| invitation.issued_at_seq <= removal) {
-        Err(ErrorCode::InvitationGone.saying("This invitation is older than your removal. Ask an admin for a new one."))
-    } else {
-        Ok(())
-    }
-}
-
-async fn workspace_of(db: &mut Connection, invitation: &InvitationRecord) -> Result<Workspace> {
-    sql!("SELECT")
-        .then(workspaces::COLUMNS)
-        .with("FROM workspaces w WHERE w.id = ?", &invitation.workspace_id)
-        .one(db)
-        .await
 }

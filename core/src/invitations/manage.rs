@@ -2,85 +2,105 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::InvitationId;
-use muster_model::invitations::Invitation;
-use muster_model::members::MemberStatus;
+use muster_model::invitations::{Invitation, InvitedTo};
+use muster_model::members::Member;
 use muster_model::{ErrorCode, Page, Paging, Permission, Result};
 
+use super::desk;
+use super::offer::Offer;
 use super::record::InvitationRecord;
-use crate::access::{Place, Read, Write};
+use crate::access::{Actor, Read, Write};
 use crate::audit::Event;
 use crate::db::Transaction;
-use crate::members::MemberRecord;
 use crate::paging::Window;
+use crate::settle::Affected;
 use crate::{Caller, Muster};
 
 impl Muster {
     /// Those that are neither accepted nor revoked, newest first. Expired ones stay, so that they can be resent.
-    pub async fn invitations(&self, caller: &Caller, workspace: &str, paging: &Paging) -> Result<Page<Invitation>> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::MemberInvite).await?;
+    pub async fn invitations(&self, caller: &Caller, to: &InvitedTo, paging: &Paging) -> Result<Page<Invitation>> {
+        let (place, permission) = desk(to);
+        let Read { mut db, actor } = self.read(caller, place, permission).await?;
         let window = Window::<InvitationId>::new(paging)?;
-        let records: Vec<InvitationRecord> = InvitationRecord::select_open()
-            .with("AND i.workspace_id = ?", &actor.workspace.id)
+        let records: Vec<InvitationRecord> = InvitationRecord::select_open_at(&actor)
             .with_some("AND i.id < ?", window.after.as_ref())
             .with("ORDER BY i.id DESC LIMIT ?", window.rows())
             .all(&mut db)
             .await?;
-        Ok(window.page(records, |last| last.id.clone()).map(|record| record.view(self.now())))
+        Ok(window.page(records, |last| last.id.clone()).map(|record| shown_to(&actor, &record)))
     }
 
-    pub async fn revoke_invitation(&self, caller: &Caller, workspace: &str, invitation: &str) -> Result<()> {
-        let mut write = self.write(caller, Place::Workspace(workspace), Permission::MemberInvite).await?;
-        let invitation = find_open(&mut write, invitation).await?;
-        write.actor.check(invitation.may_be_offered_by(&write.actor.facts))?;
+    pub async fn revoke_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<()> {
+        let (mut write, invitation, _) = self.take_up(caller, to, invitation).await?;
         let event = revoke(&mut write.tx, &invitation).await?;
         write.commit(event).await
     }
+
+    /// Begins a change to an open invitation, which takes what making it would take.
+    pub(super) async fn take_up(
+        &self,
+        caller: &Caller,
+        to: &InvitedTo,
+        id: &str,
+    ) -> Result<(Write, InvitationRecord, Offer)> {
+        let (place, permission) = desk(to);
+        let mut write = self.write(caller, place, permission).await?;
+        let open = InvitationRecord::select_open_at(&write.actor).with("AND i.id = ?", id);
+        let Some(invitation) = open.optional(&mut write.tx).await? else {
+            sql!("SELECT id FROM invitations WHERE workspace_id = $1 AND id = $2", write.actor.workspace.id, id)
+                .with("AND COALESCE(project_id, '') = COALESCE(?, '')", write.actor.project_id())
+                .one::<InvitationId>(&mut write.tx)
+                .await?;
+            let message = "This invitation was already accepted or revoked. Make a new one if need be.";
+            return Err(ErrorCode::InvitationGone.saying(message));
+        };
+        let offer = Offer::of(&mut write.tx, &invitation).await?;
+        write.actor.check(offer.may_be_made_by(&write.actor.facts))?;
+        Ok((write, invitation, offer))
+    }
 }
 
-pub(super) async fn find_open(write: &mut Write, id: &str) -> Result<InvitationRecord> {
-    let workspace_id = &write.actor.workspace.id;
-    let open = InvitationRecord::select_open().with("AND i.workspace_id = ?", workspace_id).with("AND i.id = ?", id);
-    if let Some(invitation) = open.optional(&mut write.tx).await? {
-        return Ok(invitation);
+/// A guest may own a project, and still sees no address that someone else typed.
+pub(super) fn shown_to(actor: &Actor, invitation: &InvitationRecord) -> Invitation {
+    let mut view = invitation.view(actor.facts.now);
+    if view.sender_id != actor.member.id && view.project_id.is_some() && !actor.allows(Permission::MemberRead) {
+        view.email = view.email.map(|_| "(hidden)".to_owned());
     }
-    sql!("SELECT id FROM invitations WHERE workspace_id = $1 AND id = $2", workspace_id, id)
-        .one::<InvitationId>(&mut write.tx)
-        .await?;
-    Err(ErrorCode::InvitationGone.saying("This invitation was already accepted or revoked. Make a new one if need be."))
+    view
 }
 
 pub(super) async fn revoke(tx: &mut Transaction, invitation: &InvitationRecord) -> Result<Event> {
     invitation.close(tx, "revoked").await?;
-    Ok(Event::about(Action::InvitationRevoked, invitation))
+    Ok(Event::about(Action::InvitationRevoked, invitation).in_project(invitation.project_id.as_ref()))
 }
 
-/// After a change to `member`: revokes the invitations that they could no longer send and, if they are gone, those
-/// addressed to them. A suspension revokes nothing, since restoring must revive everything.
-pub(crate) async fn revoke_unfounded(write: &mut Write, member: &MemberRecord) -> Result<()> {
-    let workspace_id = write.actor.workspace.id.clone();
-    let is_gone = member.view.status == MemberStatus::Inactive;
-    let mut facts = member.facts(&mut write.tx, &workspace_id, write.muster.now()).await?;
-    if !is_gone {
-        facts.member.status = MemberStatus::Active;
+/// Revokes the invitations that their senders could no longer make. A suspension revokes none, since restoring must
+/// revive everything.
+pub(crate) async fn revoke_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
+    let open = InvitationRecord::select_open().with("AND i.workspace_id = ?", &write.actor.workspace.id);
+    let open: Vec<InvitationRecord> = affected.narrow(open).then("ORDER BY i.id").all(&mut write.tx).await?;
+    for invitation in open {
+        let offer = Offer::of(&mut write.tx, &invitation).await?;
+        let sender = offer.facts_of_sender(&mut write.tx, &invitation, write.muster.now()).await?;
+        if offer.may_be_made_by(&sender.unsuspended()).is_err() {
+            let event = revoke(&mut write.tx, &invitation).await?;
+            write.record(event.set("reason", "its sender can no longer grant it")).await?;
+        }
     }
+    Ok(())
+}
 
-    let concerned: Vec<InvitationRecord> = InvitationRecord::select_open()
-        .with("AND i.workspace_id = ?", &workspace_id)
-        .with("AND (i.sender_id = ?", &member.view.id)
-        .with_some("OR i.email = ?", member.view.email.as_ref().filter(|_| is_gone))
-        .then(") ORDER BY i.id")
+/// For someone who is gone from the actor's place: the whole workspace, or one project.
+pub(crate) async fn revoke_addressed_to(write: &mut Write, gone: &Member) -> Result<()> {
+    let addressed: Vec<InvitationRecord> = InvitationRecord::select_open()
+        .with("AND i.workspace_id = ?", &write.actor.workspace.id)
+        .with("AND i.email = ?", &gone.email)
+        .with_some("AND i.project_id = ?", write.actor.project_id())
         .all(&mut write.tx)
         .await?;
-    for invitation in concerned {
-        let reason = if invitation.sender_id != member.view.id {
-            "the invitee left or was removed"
-        } else if invitation.may_be_offered_by(&facts).is_err() {
-            "its sender can no longer grant it"
-        } else {
-            continue;
-        };
+    for invitation in addressed {
         let event = revoke(&mut write.tx, &invitation).await?;
-        write.record(event.set("reason", reason)).await?;
+        write.record(event.set("reason", "the invitee left or was removed")).await?;
     }
     Ok(())
 }

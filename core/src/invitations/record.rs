@@ -1,18 +1,19 @@
 //! An invitation's row, and what it takes to offer it.
 
-use muster_model::ids::{InvitationId, MemberId, WorkspaceId};
+use muster_model::ids::{InvitationId, MemberId, ProjectId, WorkspaceId};
 use muster_model::invitations::{Delivery, Invitation, InvitationStatus};
 use muster_model::members::MemberStatus;
-use muster_model::policy::{Facts, membership};
+
 use muster_model::{Result, Timestamp};
 
+use crate::access::Actor;
 use crate::audit::Subject;
 use crate::db::{FromRow, Query, Row, Transaction};
-use crate::roles;
 
 pub(super) struct InvitationRecord {
     pub id: InvitationId,
     pub workspace_id: WorkspaceId,
+    pub project_id: Option<ProjectId>,
     pub email: Option<String>,
     pub role: String,
     pub sender_id: MemberId,
@@ -29,6 +30,7 @@ impl FromRow for InvitationRecord {
         Ok(Self {
             id: row.get("id")?,
             workspace_id: row.get("workspace_id")?,
+            project_id: row.get("project_id")?,
             email: row.get("email")?,
             role: row.get("role")?,
             sender_id: row.get("sender_id")?,
@@ -51,9 +53,13 @@ impl InvitationRecord {
         )
     }
 
-    /// Asked when the invitation is made, when it is renewed, when its sender's rights change, and when it is accepted.
-    pub fn may_be_offered_by(&self, sender: &Facts) -> Result<()> {
-        membership::may_invite(sender, &roles::find(&self.role)?)
+    /// Like [`Self::select_open`], for those to the place that the actor is in.
+    pub fn select_open_at(actor: &Actor) -> Query {
+        let query = Self::select_open().with("AND i.workspace_id = ?", &actor.workspace.id);
+        match actor.project_id() {
+            Some(project_id) => query.with("AND i.project_id = ?", project_id),
+            None => query.then("AND i.project_id IS NULL"),
+        }
     }
 
     pub fn status(&self, now: Timestamp) -> InvitationStatus {
@@ -69,6 +75,7 @@ impl InvitationRecord {
     pub fn view(&self, now: Timestamp) -> Invitation {
         Invitation {
             id: self.id.clone(),
+            project_id: self.project_id.clone(),
             email: self.email.clone(),
             role: self.role.clone(),
             status: self.status(now),
@@ -91,7 +98,7 @@ impl InvitationRecord {
 impl Subject for InvitationRecord {
     const KIND: &'static str = "invitation";
 
-    fn id_and_name(&self) -> (String, &str) {
-        (self.id.to_string(), self.email.as_deref().unwrap_or("anyone with the link"))
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), self.email.as_deref().unwrap_or("anyone with the link").to_owned())
     }
 }

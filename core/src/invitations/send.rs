@@ -2,29 +2,30 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::Id;
-use muster_model::invitations::{Invitation, InvitationStatus, NewInvitation};
+use muster_model::invitations::{Invitation, InvitationStatus, InvitedTo, NewInvitation};
 use muster_model::members::{MemberKind, MemberStatus};
-use muster_model::policy::membership;
-use muster_model::roles::SystemRole;
-use muster_model::time::DAY;
-use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
 
-use super::accept::adds_nothing;
+use muster_model::time::DAY;
+use muster_model::{Error, ErrorCode, Result, limits};
+
+use super::desk;
 use super::link::Link;
-use super::manage::{find_open, revoke};
+use super::manage::{revoke, shown_to};
+use super::offer::Offer;
 use super::record::InvitationRecord;
-use crate::access::{Place, Write};
+use crate::access::Write;
 use crate::audit::{self, Event};
 use crate::input::{Form, given};
 use crate::keys::new_id;
 use crate::members::MemberRecord;
-use crate::{Caller, Muster, rate_limit, roles};
+use crate::{Caller, Muster, rate_limit};
 
 impl Muster {
-    pub async fn invite(&self, caller: &Caller, workspace: &str, input: NewInvitation) -> Result<Invitation> {
-        let mut write = self.write(caller, Place::Workspace(workspace), Permission::MemberInvite).await?;
-        let role = roles::find(input.role.as_deref().unwrap_or(SystemRole::Member.key()))?;
-        write.actor.check(membership::may_invite(&write.actor.facts, &role))?;
+    pub async fn invite(&self, caller: &Caller, to: &InvitedTo, input: NewInvitation) -> Result<Invitation> {
+        let (place, permission) = desk(to);
+        let mut write = self.write(caller, place, permission).await?;
+        let offer = Offer::new(write.actor.project().ok(), input.role.as_deref())?;
+        write.actor.check(offer.may_be_made_by(&write.actor.facts))?;
 
         let mut form = Form::default();
         let email = given(&input.email).map(|email| form.email("email", email));
@@ -40,7 +41,8 @@ impl Muster {
             id: new_id(),
             workspace_id: write.actor.workspace.id.clone(),
             email,
-            role: role.key,
+            project_id: offer.project_id().cloned(),
+            role: offer.role().0.to_owned(),
             sender_id: write.actor.member.id.clone(),
             sender_name: write.actor.member.display_name.clone(),
             sender_status: MemberStatus::Active,
@@ -49,17 +51,15 @@ impl Muster {
             sent_at: now,
             expires_at: now,
         };
-        refuse_a_member(&mut write, &invitation).await?;
+        refuse_a_member(&mut write, &offer, &invitation).await?;
         make_way_for(&mut write, &invitation).await?;
         self.issue(write, invitation, Action::MembershipInvited).await
     }
 
     /// Keeps the one invitation, but with a new link and expiry, and with the caller as its sender.
-    pub async fn resend_invitation(&self, caller: &Caller, workspace: &str, invitation: &str) -> Result<Invitation> {
-        let mut write = self.write(caller, Place::Workspace(workspace), Permission::MemberInvite).await?;
-        let invitation = find_open(&mut write, invitation).await?;
-        write.actor.check(invitation.may_be_offered_by(&write.actor.facts))?;
-        refuse_a_member(&mut write, &invitation).await?;
+    pub async fn resend_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<Invitation> {
+        let (mut write, invitation, offer) = self.take_up(caller, to, invitation).await?;
+        refuse_a_member(&mut write, &offer, &invitation).await?;
         self.issue(write, invitation, Action::InvitationResent).await
     }
 
@@ -67,6 +67,9 @@ impl Muster {
         let (sender, now) = (write.actor.member.clone(), self.now());
         let workspace_id = &write.actor.workspace.id;
         rate_limit::WORKSPACE_INVITATIONS.bucket(self, &[workspace_id.as_str()]).spend(&mut write.tx).await?;
+        if let Some(project_id) = &invitation.project_id {
+            rate_limit::PROJECT_INVITATIONS.bucket(self, &[project_id.as_str()]).spend(&mut write.tx).await?;
+        }
 
         let invitation = InvitationRecord {
             sender_id: sender.id,
@@ -79,8 +82,8 @@ impl Muster {
         };
         sql!(
             "INSERT INTO invitations
-               (id, workspace_id, email, role, sender_id, state, ttl_days, issued_at_seq, sent_at, expires_at)
-             VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8, $9)
+               (id, workspace_id, email, role, sender_id, state, ttl_days, issued_at_seq, sent_at, expires_at, project_id)
+             VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8, $9, $10)
              ON CONFLICT (id) DO UPDATE SET sender_id = $5, issued_at_seq = $7, sent_at = $8, expires_at = $9",
             invitation.id,
             invitation.workspace_id,
@@ -90,13 +93,12 @@ impl Muster {
             invitation.ttl_days,
             invitation.issued_at_seq,
             invitation.sent_at,
-            invitation.expires_at,
-        )
+            invitation.expires_at, invitation.project_id)
         .execute(&mut write.tx)
         .await?;
-        write.commit(Event::about(action, &invitation).set("role", &invitation.role)).await?;
-
-        let mut view = invitation.view(now);
+        let mut view = shown_to(&write.actor, &invitation);
+        let field = if invitation.project_id.is_some() { "project_role" } else { "role" };
+        write.commit(Event::about(action, &invitation).set(field, &invitation.role)).await?;
         // With the link, an agent could make itself a person.
         if sender.kind == MemberKind::Human {
             let token = Link { id: invitation.id, issued_at_seq: invitation.issued_at_seq }.token(self.keys());
@@ -107,25 +109,27 @@ impl Muster {
     }
 }
 
-async fn refuse_a_member(write: &mut Write, invitation: &InvitationRecord) -> Result<()> {
+async fn refuse_a_member(write: &mut Write, offer: &Offer, invitation: &InvitationRecord) -> Result<()> {
     let Some(email) = &invitation.email else { return Ok(()) };
-    match MemberRecord::by_email(&mut write.tx, &invitation.workspace_id, email).await? {
-        Some(member) if member.view.status == MemberStatus::Suspended => Err(ErrorCode::AlreadyMember
+    let Some(member) = MemberRecord::by_email(&mut write.tx, &invitation.workspace_id, email).await? else {
+        return Ok(());
+    };
+    if member.view.status == MemberStatus::Suspended && offer.project().is_none() {
+        return Err(ErrorCode::AlreadyMember
             .saying("That person is a suspended member. Restore them instead.")
-            .beside("email")),
-        Some(member) if adds_nothing(invitation, &member) => Err(Error::from(ErrorCode::AlreadyMember).beside("email")),
-        _ => Ok(()),
+            .beside("email"));
     }
+    if offer.adds_nothing(&mut write.tx, &member, write.muster.now()).await? {
+        return Err(Error::from(ErrorCode::AlreadyMember).beside("email"));
+    }
+    Ok(())
 }
 
 /// An address has one open invitation. One that no longer works gives way to the new one.
 async fn make_way_for(write: &mut Write, invitation: &InvitationRecord) -> Result<()> {
     let Some(email) = &invitation.email else { return Ok(()) };
-    let earlier: Option<InvitationRecord> = InvitationRecord::select_open()
-        .with("AND i.workspace_id = ?", &invitation.workspace_id)
-        .with("AND i.email = ?", email)
-        .optional(&mut write.tx)
-        .await?;
+    let earlier: Option<InvitationRecord> =
+        InvitationRecord::select_open_at(&write.actor).with("AND i.email = ?", email).optional(&mut write.tx).await?;
     match earlier {
         Some(earlier) if earlier.status(write.muster.now()) == InvitationStatus::Pending => {
             Err(Error::from(ErrorCode::AlreadyInvited).beside("email"))

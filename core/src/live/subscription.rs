@@ -5,10 +5,11 @@ use std::time::Duration;
 use futures::{Stream, TryStreamExt, stream};
 use muster_model::ids::{AccountId, Id, WorkspaceId};
 use muster_model::live::Frame;
-use muster_model::{Error, Result};
+use muster_model::{Error, Permission, Result};
 use tokio::sync::broadcast::Receiver;
 use tokio::sync::broadcast::error::RecvError;
 
+use super::frames::Readable;
 use super::hub::Batch;
 use super::{BATCH, frames};
 use crate::access::{Need, Place, Read};
@@ -19,7 +20,7 @@ const RECHECK: Duration = Duration::from_secs(30);
 
 pub enum Update {
     Frame(Frame),
-    /// Too much was missed to replay it.
+    /// Too much was missed to replay it, or a project is no longer readable: load everything again.
     Resync,
 }
 
@@ -31,6 +32,8 @@ struct Subscription {
     /// Everything up to here was sent, or withheld.
     seq: i64,
     started: bool,
+    /// As of the last batch. Only for noticing a loss: each batch is judged by rights read for it.
+    readable: Readable,
     batches: Receiver<Batch>,
     sign_outs: Receiver<AccountId>,
 }
@@ -43,7 +46,9 @@ impl Muster {
         workspace: &str,
         after: Option<i64>,
     ) -> Result<impl Stream<Item = Result<Update>> + Send + use<>> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let mut read = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let readable = readable_by(&mut read).await?;
+        let Read { mut db, actor } = read;
         let head = audit::head_seq(&mut db, &actor.workspace.id).await?;
         let subscription = Subscription {
             muster: self.clone(),
@@ -51,6 +56,7 @@ impl Muster {
             account_id: actor.account_id,
             seq: after.unwrap_or(head),
             started: false,
+            readable,
             batches: self.listen(&actor.workspace.id, head),
             sign_outs: self.0.hub.sign_outs(),
             workspace_id: actor.workspace.id,
@@ -61,6 +67,10 @@ impl Muster {
         });
         Ok(batches.try_flatten())
     }
+}
+
+async fn readable_by(Read { db, actor }: &mut Read) -> Result<Readable> {
+    Ok(actor.readable_projects(db).await?.into_iter().map(|project| (project.id, project.permissions)).collect())
 }
 
 impl Subscription {
@@ -77,7 +87,17 @@ impl Subscription {
         let Some(batch) = batch else { return Ok(vec![Update::Resync]) };
         let unsent = &batch[batch.partition_point(|entry| entry.seq <= self.seq)..];
         self.seq = unsent.last().map_or(self.seq, |last| last.seq);
-        Ok(frames::visible(&mut read, unsent).await?.into_iter().map(Update::Frame).collect())
+        let readable = readable_by(&mut read).await?;
+        let mut updates: Vec<_> =
+            frames::visible(&mut read, &readable, unsent).await?.into_iter().map(Update::Frame).collect();
+        // The event that closed a project to this receiver is withheld like any other in it, yet their page must go.
+        if self.readable.keys().any(|project_id| !readable.contains_key(project_id))
+            && !read.actor.allows(Permission::AuditRead)
+        {
+            updates.push(Update::Resync);
+        }
+        self.readable = readable;
+        Ok(updates)
     }
 
     /// Reads what was missed from the table. If that is too much, or the client's place is unknown, skips to the head.

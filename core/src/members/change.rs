@@ -9,7 +9,7 @@ use super::MemberRecord;
 use super::read::{find_visible, shown_to};
 use crate::access::{Need, Place, Write};
 use crate::audit::{self, Event};
-use crate::{Caller, Muster, invitations, roles};
+use crate::{Caller, Muster, roles, settle};
 
 impl Muster {
     pub async fn update_member(
@@ -42,7 +42,7 @@ impl Muster {
         let member = shown_to(&write.actor, target.view.clone());
         if let Some(last) = events.pop() {
             write.record_all(events).await?;
-            settle(&mut write, &target).await?;
+            settle::member(&mut write, &target.view).await?;
             write.commit(last).await?;
         }
         Ok(member)
@@ -54,7 +54,7 @@ impl Muster {
         let mut target = find_visible(&mut write.tx, &write.actor, member).await?;
         let step = if target.view.id == write.actor.member.id { Step::Leave } else { Step::Remove };
         let Some(event) = take(&mut write, &mut target, step).await? else { return Ok(()) };
-        settle(&mut write, &target).await?;
+        settle::member(&mut write, &target.view).await?;
         write.commit(event).await
     }
 }
@@ -107,9 +107,4 @@ async fn take(write: &mut Write, target: &mut MemberRecord, step: Step) -> Resul
     };
     let event = Event::about(action, &before).change("role", &before.role, &target.view.role);
     Ok(Some(event.change("status", before.status.key(), target.view.status.key())))
-}
-
-/// Takes away what rested on the rights that `member` has just lost.
-async fn settle(write: &mut Write, member: &MemberRecord) -> Result<()> {
-    invitations::revoke_unfounded(write, member).await
 }

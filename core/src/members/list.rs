@@ -64,7 +64,8 @@ async fn count(db: &mut Connection, workspace_id: &WorkspaceId, now: Timestamp) 
            (SELECT COUNT(*) FROM members
             WHERE workspace_id = $1 AND status IN ('active', 'suspended') AND kind = 'agent') AS agents,
            (SELECT COUNT(*) FROM invitations i JOIN members m ON m.id = i.sender_id
-            WHERE i.workspace_id = $1 AND i.state = 'open' AND i.expires_at > $2 AND m.status = 'active') AS pending",
+            WHERE i.workspace_id = $1 AND i.state = 'open' AND i.project_id IS NULL
+              AND i.expires_at > $2 AND m.status = 'active') AS pending",
         workspace_id,
         now,
     )

@@ -1,13 +1,13 @@
 //! Reading one member, and the rules for who may see whom.
 
-use muster_model::ids::MemberId;
+use muster_model::ids::{Id, MemberId};
 use muster_model::members::{Explained, Member, MemberAccess};
-use muster_model::{Permission, Permissions, Result};
+use muster_model::{Error, Permission, Permissions, Result};
 
 use super::MemberRecord;
 use crate::access::{Actor, Need, Place, Read};
 use crate::db::Connection;
-use crate::{Caller, Muster};
+use crate::{Caller, Muster, projects};
 
 impl Muster {
     /// `member` is an id or `me`.
@@ -16,16 +16,27 @@ impl Muster {
         Ok(shown_to(&actor, find_visible(&mut db, &actor, member).await?.view))
     }
 
-    /// What a member may do, and why. Everyone may ask about themself.
-    pub async fn member_access(&self, caller: &Caller, workspace: &str, member: &str) -> Result<MemberAccess> {
+    /// What a member may do, and why: in the workspace, or in one of its projects. Everyone may ask about themself.
+    pub async fn member_access(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        member: &str,
+        project: Option<&str>,
+    ) -> Result<MemberAccess> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let record = find_visible(&mut db, &actor, member).await?;
-        let facts = if record.view.id == actor.member.id {
-            actor.facts
+        let mut facts = if record.view.id == actor.member.id {
+            actor.facts.clone()
         } else {
             actor.require(Permission::MemberRead)?;
-            record.facts(&mut db, &actor.workspace.id, self.now()).await?
+            record.facts(self.now())?
         };
+        if let Some(reference) = project {
+            let mut readable = actor.readable_projects(&mut db).await?.into_iter();
+            let project = readable.find(|project| project.id.as_str() == reference || project.slug == reference);
+            facts = projects::facts_in(&mut db, &facts, &record.view, &project.ok_or_else(Error::not_found)?).await?;
+        }
         let explain = |key| {
             let decision = facts.decide(key);
             Explained { key, allowed: decision.allowed, because: decision.explain() }
@@ -34,21 +45,29 @@ impl Muster {
     }
 }
 
-pub(crate) fn may_see(actor: &Actor, member_id: &MemberId) -> bool {
-    *member_id == actor.member.id || actor.allows(Permission::MemberRead)
+/// Those who may not read the member list see themselves, and the members of their projects.
+pub(crate) async fn may_see(db: &mut Connection, actor: &Actor, member_id: &MemberId) -> Result<bool> {
+    if *member_id == actor.member.id || actor.allows(Permission::MemberRead) {
+        return Ok(true);
+    }
+    let other = MemberRecord::select(&actor.workspace.id).with("AND m.id = ?", member_id);
+    let Some(other) = other.optional::<MemberRecord>(db).await? else { return Ok(false) };
+    let theirs =
+        projects::readable(db, &actor.workspace.id, &other.view, &other.facts(actor.facts.now)?.unsuspended()).await?;
+    Ok(actor.readable_projects(db).await?.iter().any(|mine| theirs.iter().any(|project| project.id == mine.id)))
 }
 
 /// A member whom the actor may not see is `not_found`, like one who does not exist.
 pub(super) async fn find_visible(db: &mut Connection, actor: &Actor, member: &str) -> Result<MemberRecord> {
     let id = if member == "me" { actor.member.id.clone() } else { member.to_owned().into() };
-    if !may_see(actor, &id) {
-        return Err(muster_model::Error::not_found());
+    if !may_see(db, actor, &id).await? {
+        return Err(Error::not_found());
     }
     MemberRecord::by_id(db, &actor.workspace.id, &id).await
 }
 
 /// Others' addresses are for those who may read the member list.
-pub(super) fn shown_to(actor: &Actor, mut member: Member) -> Member {
+pub(crate) fn shown_to(actor: &Actor, mut member: Member) -> Member {
     if member.id != actor.member.id && !actor.allows(Permission::MemberRead) {
         member.email = None;
     }

@@ -1,7 +1,7 @@
 //! A member's row.
 
 use muster_model::ids::{AccountId, MemberId, WorkspaceId};
-use muster_model::members::Member;
+use muster_model::members::{Member, MemberKind};
 use muster_model::policy::{Facts, Standing};
 use muster_model::{Result, Timestamp};
 
@@ -9,7 +9,8 @@ use crate::db::{Connection, FromRow, Query, Row};
 use crate::roles;
 
 pub(crate) const COLUMNS: &str = "m.id, m.kind, m.display_name, m.folded_name, m.email, m.role, m.status, m.sponsor_id,
-    s.display_name AS sponsor_name, m.expires_at, m.joined_at, m.removed_at_seq";
+    s.display_name AS sponsor_name, m.expires_at, m.joined_at, m.removed_at_seq,
+    s.role AS sponsor_role, s.status AS sponsor_status, s.expires_at AS sponsor_expires_at";
 pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sponsor_id";
 
 pub(crate) struct MemberRecord {
@@ -17,6 +18,7 @@ pub(crate) struct MemberRecord {
     pub view: Member,
     pub folded_name: String,
     pub removed_at_seq: Option<i64>,
+    sponsor: Option<Standing>,
 }
 
 impl FromRow for MemberRecord {
@@ -33,7 +35,14 @@ impl FromRow for MemberRecord {
             expires_at: row.get("expires_at")?,
             joined_at: row.get("joined_at")?,
         };
-        Ok(Self { view, folded_name: row.get("folded_name")?, removed_at_seq: row.get("removed_at_seq")? })
+        let sponsor = match row.get::<Option<String>>("sponsor_role")? {
+            Some(role) => Some(Standing {
+                expires_at: row.get("sponsor_expires_at")?,
+                ..Standing::new(MemberKind::Human, row.get("sponsor_status")?, roles::find(&role)?)
+            }),
+            None => None,
+        };
+        Ok(Self { view, sponsor, folded_name: row.get("folded_name")?, removed_at_seq: row.get("removed_at_seq")? })
     }
 }
 
@@ -67,12 +76,8 @@ impl MemberRecord {
         Ok(Standing { expires_at: *expires_at, ..Standing::new(*kind, *status, roles::find(role)?) })
     }
 
-    /// What the policy needs to judge this member, who need not be the caller.
-    pub async fn facts(&self, db: &mut Connection, workspace_id: &WorkspaceId, now: Timestamp) -> Result<Facts> {
-        let sponsor = match &self.view.sponsor_id {
-            Some(sponsor_id) => Some(Self::by_id(db, workspace_id, sponsor_id).await?.standing()?),
-            None => None,
-        };
-        Ok(Facts { sponsor, ..Facts::of(self.standing()?, now) })
+    /// What the policy needs to judge this member, outside any project.
+    pub fn facts(&self, now: Timestamp) -> Result<Facts> {
+        Ok(Facts { sponsor: self.sponsor.clone(), ..Facts::of(self.standing()?, now) })
     }
 }

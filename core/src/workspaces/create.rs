@@ -54,7 +54,7 @@ impl Muster {
             Some(_) => return Err(slug_taken()),
             None => first_free_slug(&mut write.tx, &name).await?,
         };
-        let workspace = Workspace { id: new_id(), slug, name, created_at: self.now() };
+        let workspace = Workspace { id: new_id(), slug, name, restrict_publishing: false, created_at: self.now() };
         sql!(
             "INSERT INTO workspaces (id, slug, name, created_at) VALUES ($1, $2, $3, $4)",
             workspace.id,

@@ -3,7 +3,7 @@
 mod create;
 
 use muster_model::audit::Action;
-use muster_model::ids::AccountId;
+use muster_model::ids::{AccountId, WorkspaceId};
 use muster_model::policy::ceiling;
 use muster_model::workspaces::{Membership, Seat, Workspace, WorkspaceChange};
 use muster_model::{Page, Permission, Result};
@@ -15,7 +15,8 @@ use crate::input::Form;
 use crate::{Caller, Muster, roles};
 
 /// Of `workspaces w`, named so that they can stand beside another table's.
-pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at";
+pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
+    w.restrict_publishing AS w_restrict_publishing";
 
 impl FromRow for Workspace {
     fn from_row(row: &Row) -> Result<Self> {
@@ -23,6 +24,7 @@ impl FromRow for Workspace {
             id: row.get("w_id")?,
             slug: row.get("w_slug")?,
             name: row.get("w_name")?,
+            restrict_publishing: row.get("w_restrict_publishing")?,
             created_at: row.get("w_created_at")?,
         })
     }
@@ -74,6 +76,7 @@ impl Muster {
         let after = Workspace {
             name: change.name.map_or_else(|| before.name.clone(), |name| form.name("name", &name)),
             slug: change.slug.map_or_else(|| before.slug.clone(), |slug| form.slug("slug", &slug)),
+            restrict_publishing: change.restrict_publishing.unwrap_or(before.restrict_publishing),
             ..before.clone()
         };
         form.finish()?;
@@ -84,14 +87,19 @@ impl Muster {
             return Err(create::slug_taken());
         }
 
-        sql!("UPDATE workspaces SET name = $2, slug = $3 WHERE id = $1", after.id, after.name, after.slug)
-            .execute(&mut write.tx)
-            .await?;
-        let event = Event::about(Action::WorkspaceUpdated, &after).change("name", &before.name, &after.name).change(
-            "slug",
-            &before.slug,
-            &after.slug,
-        );
+        sql!(
+            "UPDATE workspaces SET name = $2, slug = $3, restrict_publishing = $4 WHERE id = $1",
+            after.id,
+            after.name,
+            after.slug,
+            after.restrict_publishing
+        )
+        .execute(&mut write.tx)
+        .await?;
+        let event = Event::about(Action::WorkspaceUpdated, &after)
+            .change("name", &before.name, &after.name)
+            .change("slug", &before.slug, &after.slug)
+            .change("restrict_publishing", before.restrict_publishing, after.restrict_publishing);
         write.commit(event).await?;
         Ok(after)
     }
@@ -103,6 +111,10 @@ impl Muster {
         tracing::warn!(%workspace_id, %member_id, "a workspace was deleted, with its audit log");
         Ok(())
     }
+}
+
+pub(crate) async fn load(db: &mut Connection, id: &WorkspaceId) -> Result<Workspace> {
+    sql!("SELECT").then(COLUMNS).with("FROM workspaces w WHERE w.id = ?", id).one(db).await
 }
 
 /// In the order in which they were joined. A suspended member still sees the workspace's name, to know what happened.

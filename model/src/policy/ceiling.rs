@@ -17,7 +17,7 @@ pub fn project_role(actor: &Facts, role: ProjectRole) -> Result<()> {
     within(actor, role.label(), role.permissions())
 }
 
-fn within(actor: &Facts, role_name: &str, involved: Permissions) -> Result<()> {
+pub(super) fn within(actor: &Facts, role_name: &str, involved: Permissions) -> Result<()> {
     let Some(missing) = involved.iter().find(|permission| !actor.allows(*permission)) else {
         return Ok(());
     };

@@ -4,6 +4,7 @@
 
 pub mod ceiling;
 pub mod membership;
+pub mod project_membership;
 mod reason;
 
 pub use reason::Reason;
@@ -100,6 +101,25 @@ impl Facts {
 
     pub fn permissions(&self) -> Permissions {
         Permissions::all().iter().filter(|permission| self.allows(*permission)).collect()
+    }
+
+    /// What the member may do in the project in question.
+    pub fn project_permissions(&self) -> Permissions {
+        self.permissions().without(Permissions::all_in(Scope::Workspace))
+    }
+
+    /// The same facts, were no one suspended. A suspension keeps everything, so what it merely pauses is judged so.
+    pub fn unsuspended(mut self) -> Self {
+        for standing in std::iter::once(&mut self.member).chain(&mut self.sponsor) {
+            if standing.status == MemberStatus::Suspended {
+                standing.status = MemberStatus::Active;
+            }
+        }
+        self
+    }
+
+    pub fn with_direct_role(&self, role: Option<ProjectRole>) -> Self {
+        Self { member: Standing { direct_role: role, ..self.member.clone() }, ..self.clone() }
     }
 
     /// The first rule that fits decides.

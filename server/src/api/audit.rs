@@ -7,7 +7,10 @@ use super::extract::{Call, Path, Query};
 use super::reply::Reply;
 
 pub(super) fn routes() -> Routes {
-    Routes::new().api_route("/workspaces/{ws}/audit", get(list)).api_route("/workspaces/{ws}/audit/verify", get(verify))
+    Routes::new()
+        .api_route("/workspaces/{ws}/audit", get(list))
+        .api_route("/workspaces/{ws}/audit/verify", get(verify))
+        .api_route("/projects/{project}/audit", get(list_for_project))
 }
 
 async fn list(
@@ -17,6 +20,15 @@ async fn list(
     Query(paging): Query<Paging>,
 ) -> Reply<Page<AuditEntry>> {
     call.muster.audit_log(&call.caller, &ws, &filter, &paging).await.into()
+}
+
+async fn list_for_project(
+    call: Call,
+    Path(project): Path<String>,
+    Query(filter): Query<AuditFilter>,
+    Query(paging): Query<Paging>,
+) -> Reply<Page<AuditEntry>> {
+    call.muster.project_audit_log(&call.caller, &project, &filter, &paging).await.into()
 }
 
 async fn verify(call: Call, Path(ws): Path<String>) -> Reply<Verification> {

@@ -1,5 +1,7 @@
 //! Extractors that answer bad input with the API's own error, where axum's would answer in plain text.
 
+use std::collections::HashMap;
+
 use aide::OperationInput;
 use aide::generate::GenContext;
 use aide::openapi::Operation;
@@ -57,12 +59,25 @@ impl<T: DeserializeOwned> FromRequestParts<Muster> for Query<T> {
     }
 }
 
-impl<T: DeserializeOwned> FromRequest<Muster> for Body<T> {
+impl<T: DeserializeOwned + Send> FromRequest<Muster> for Body<T> {
     type Rejection = Failure;
 
-    async fn from_request(request: Request, _: &Muster) -> Result<Self, Failure> {
-        let bytes = read_body(request).await?;
-        let json = match bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).trim_ascii() {
+    async fn from_request(request: Request, muster: &Muster) -> Result<Self, Failure> {
+        let (mut parts, body) = request.into_parts();
+        let call = Call::from_request_parts(&mut parts, muster).await?;
+        let Path(path) = Path::<HashMap<String, String>>::from_request_parts(&mut parts, muster).await?;
+        let parsed = Self::parse(&read_body(Request::from_parts(parts, body)).await?);
+        if parsed.is_err() {
+            let named = |name| path.get(name).map(String::as_str);
+            muster.screen_write(&call.caller, named("project"), named("task")).await?;
+        }
+        parsed
+    }
+}
+
+impl<T: DeserializeOwned> Body<T> {
+    fn parse(bytes: &[u8]) -> Result<Self, Failure> {
+        let json = match bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).trim_ascii() {
             [] => b"{}",
             object @ [b'{', ..] => object,
             // Serde would read a list as the fields in their order.

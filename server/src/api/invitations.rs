@@ -1,6 +1,6 @@
 use aide::axum::routing::{delete, get, post};
 use muster_model::accounts::Secret;
-use muster_model::invitations::{Admission, Invitation, InvitationPreview, NewInvitation, Newcomer};
+use muster_model::invitations::{Admission, Invitation, InvitationPreview, InvitedTo, NewInvitation, Newcomer};
 use muster_model::{Page, Paging};
 
 use super::Routes;
@@ -9,28 +9,31 @@ use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
     Routes::new()
-        .api_route("/workspaces/{ws}/invitations", get(list).post(create))
-        .api_route("/workspaces/{ws}/invitations/{invitation}", delete(revoke))
-        .api_route("/workspaces/{ws}/invitations/{invitation}/resend", post(resend))
+        .merge(managed_at("/workspaces/{ws}/invitations", InvitedTo::Workspace))
+        .merge(managed_at("/projects/{project}/invitations", InvitedTo::Project))
         .api_route("/invitations/{token}", get(preview))
         .api_route("/invitations/{token}/accept", post(accept))
         .api_route("/invitations/accept", post(accept_as_newcomer))
 }
 
-async fn list(call: Call, Path(ws): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Invitation>> {
-    call.muster.invitations(&call.caller, &ws, &paging).await.into()
-}
-
-async fn create(call: Call, Path(ws): Path<String>, Body(invitation): Body<NewInvitation>) -> Created<Invitation> {
-    call.muster.invite(&call.caller, &ws, invitation).await.into()
-}
-
-async fn revoke(call: Call, Path((ws, invitation)): Path<(String, String)>) -> Deleted {
-    call.muster.revoke_invitation(&call.caller, &ws, &invitation).await.into()
-}
-
-async fn resend(call: Call, Path((ws, invitation)): Path<(String, String)>) -> Reply<Invitation> {
-    call.muster.resend_invitation(&call.caller, &ws, &invitation).await.into()
+/// A workspace and a project have the same routes for their invitations.
+fn managed_at(base: &str, to: fn(String) -> InvitedTo) -> Routes {
+    let list = move |call: Call, Path(place): Path<String>, Query(paging): Query<Paging>| async move {
+        Reply::<Page<Invitation>>::from(call.muster.invitations(&call.caller, &to(place), &paging).await)
+    };
+    let create = move |call: Call, Path(place): Path<String>, Body(invitation): Body<NewInvitation>| async move {
+        Created::<Invitation>::from(call.muster.invite(&call.caller, &to(place), invitation).await)
+    };
+    let revoke = move |call: Call, Path((place, invitation)): Path<(String, String)>| async move {
+        Deleted::from(call.muster.revoke_invitation(&call.caller, &to(place), &invitation).await)
+    };
+    let resend = move |call: Call, Path((place, invitation)): Path<(String, String)>| async move {
+        Reply::<Invitation>::from(call.muster.resend_invitation(&call.caller, &to(place), &invitation).await)
+    };
+    Routes::new()
+        .api_route(base, get(list).post(create))
+        .api_route(&format!("{base}/{{invitation}}"), delete(revoke))
+        .api_route(&format!("{base}/{{invitation}}/resend"), post(resend))
 }
 
 async fn preview(call: Call, Path(token): Path<Secret>) -> Reply<InvitationPreview> {

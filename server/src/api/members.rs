@@ -1,5 +1,5 @@
 use aide::axum::routing::get;
-use muster_model::members::{Member, MemberAccess, MemberChange, MemberFilter, MemberList};
+use muster_model::members::{AccessScope, Member, MemberAccess, MemberChange, MemberFilter, MemberList};
 use muster_model::permissions::CatalogueEntry;
 use muster_model::roles::Role;
 use muster_model::{Page, Paging};
@@ -50,6 +50,10 @@ async fn remove(call: Call, Path((ws, member)): Path<(String, String)>) -> Delet
     call.muster.remove_member(&call.caller, &ws, &member).await.into()
 }
 
-async fn access(call: Call, Path((ws, member)): Path<(String, String)>) -> Reply<MemberAccess> {
-    call.muster.member_access(&call.caller, &ws, &member).await.into()
+async fn access(
+    call: Call,
+    Path((ws, member)): Path<(String, String)>,
+    Query(scope): Query<AccessScope>,
+) -> Reply<MemberAccess> {
+    call.muster.member_access(&call.caller, &ws, &member, scope.project.as_deref()).await.into()
 }

@@ -2,12 +2,21 @@
 
 mod accounts;
 mod audit;
+mod comments;
 pub(crate) mod extract;
+mod goals;
+mod inbox;
 mod invitations;
+mod knowledge;
+mod labels;
 mod live;
 mod members;
 mod openapi;
+mod project_members;
+mod projects;
+mod public;
 mod reply;
+mod tasks;
 mod workspaces;
 
 use aide::axum::ApiRouter;
@@ -32,6 +41,15 @@ fn routes() -> Routes {
         .merge(workspaces::routes())
         .merge(members::routes())
         .merge(invitations::routes())
+        .merge(projects::routes())
+        .merge(project_members::routes())
+        .merge(public::routes())
+        .merge(tasks::routes())
+        .merge(comments::routes())
+        .merge(labels::routes())
+        .merge(goals::routes())
+        .merge(knowledge::routes())
+        .merge(inbox::routes())
         .merge(audit::routes())
         .merge(live::routes())
 }

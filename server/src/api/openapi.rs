@@ -26,12 +26,19 @@ pub(super) fn describe(routes: fn() -> Routes) -> Router<Muster> {
         "cookie": { "type": "apiKey", "in": "cookie", "name": "muster_session" },
         "token": { "type": "http", "scheme": "bearer" },
     });
-    for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
-        item["parameters"] = path.split('/').filter_map(path_parameter).collect();
+    if let Value::Object(paths) = document["paths"].take() {
+        document["paths"] = paths.into_iter().map(with_path_parameters).collect();
     }
 
     let body = Bytes::from(document.to_string());
     router.route("/openapi.json", get(([(header::CONTENT_TYPE, "application/json")], body)))
+}
+
+/// OpenAPI has no mark for a parameter that may hold slashes.
+fn with_path_parameters((path, mut item): (String, Value)) -> (String, Value) {
+    let path = path.replace(['*', '+'], "");
+    item["parameters"] = path.split('/').filter_map(path_parameter).collect();
+    (path, item)
 }
 
 /// Every part of a path is a string, so the template says all there is to say.

@@ -1,15 +1,17 @@
 use aide::axum::routing::get;
 use muster_model::Page;
+use muster_model::search::{Hit, SearchQuery};
 use muster_model::workspaces::{Membership, NewWorkspace, Workspace, WorkspaceChange};
 
 use super::Routes;
-use super::extract::{Body, Call, Path};
+use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
     Routes::new()
         .api_route("/workspaces", get(list).post(create))
         .api_route("/workspaces/{ws}", get(read).patch(update).delete(delete))
+        .api_route("/workspaces/{ws}/search", get(search))
 }
 
 async fn list(call: Call) -> Reply<Page<Membership>> {
@@ -26,6 +28,10 @@ async fn read(call: Call, Path(ws): Path<String>) -> Reply<Workspace> {
 
 async fn update(call: Call, Path(ws): Path<String>, Body(change): Body<WorkspaceChange>) -> Reply<Workspace> {
     call.muster.update_workspace(&call.caller, &ws, change).await.into()
+}
+
+async fn search(call: Call, Path(ws): Path<String>, Query(query): Query<SearchQuery>) -> Reply<Page<Hit>> {
+    call.muster.search(&call.caller, &ws, &query).await.into()
 }
 
 async fn delete(call: Call, Path(ws): Path<String>) -> Deleted {

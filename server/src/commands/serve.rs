@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use muster_core::{Caller, Muster};
+use muster_core::Muster;
 use tokio::net::TcpListener;
 
 use super::settings::{Address, IfMissing, Settings};
@@ -14,8 +14,7 @@ const SWEEP_INTERVAL: Duration = Duration::from_secs(15 * 60);
 pub(super) async fn run(mut settings: Settings) -> Result<()> {
     let listener = bind(&mut settings.address).await?;
     let muster = settings.open(IfMissing::Create).await?;
-    let is_new = !muster.lobby(&Caller::default()).await?.has_accounts;
-    let first_link = if is_new { Some(muster.issue_setup_link().await?) } else { None };
+    let first_link = muster.issue_first_run_link().await?;
 
     println!("Muster is listening on {}, and its address is {}", settings.address.listen, muster.link(""));
     if let Some(link) = first_link {

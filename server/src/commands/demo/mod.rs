@@ -1,6 +1,7 @@
 //! `muster demo`: a throwaway workspace, filled through the same operations as a real one. Its people are invented.
 
 mod people;
+mod work;
 
 use std::time::Duration;
 
@@ -51,6 +52,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
 
     let mut story = Story { muster: muster.clone(), clock, time_left: HISTORY };
     let cast = people::gather(&mut story).await?;
+    work::fill(&mut story, &cast).await?;
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);
 

@@ -6,7 +6,7 @@ use std::net::Ipv4Addr;
 use anyhow::{Context, Result};
 use muster_core::{Caller, Credential};
 use muster_model::accounts::Setup;
-use muster_model::invitations::{NewInvitation, Newcomer};
+use muster_model::invitations::{InvitedTo, NewInvitation, Newcomer};
 use muster_model::members::MemberChange;
 use muster_model::time::{DAY, HOUR};
 
@@ -75,7 +75,12 @@ pub async fn gather(story: &mut Story) -> Result<Cast> {
     for ((name, role), host) in others.into_iter().zip(11..) {
         let sender = cast.get("Bruno").or_else(|_| cast.get("Ada"))?;
         let invitation = NewInvitation { email: Some(email(name)), role: Some(role.into()), ttl_days: None };
-        let token = story.muster.invite(&sender.caller, WORKSPACE, invitation).await?.token.unwrap_or_default();
+        let token = story
+            .muster
+            .invite(&sender.caller, &InvitedTo::Workspace(WORKSPACE.into()), invitation)
+            .await?
+            .token
+            .unwrap_or_default();
         story.pass(3 * HOUR);
         let newcomer = Newcomer { token, display_name: name.into(), password: PASSWORD.into(), email: None };
         let visitor = visitor_at(host);
@@ -96,10 +101,10 @@ pub async fn gather(story: &mut Story) -> Result<Cast> {
 /// Leaves one invitation expired and two pending.
 pub async fn invite_more(story: &mut Story, cast: &Cast) -> Result<()> {
     for (email, role, days) in
-        [("lena@example.org", "viewer", 1), ("milo@example.com", "member", 30), ("nour@example.com", "admin", 30)]
+        [("lena@example.com", "viewer", 1), ("milo@example.com", "member", 30), ("nour@example.com", "admin", 30)]
     {
         let invitation = NewInvitation { email: Some(email.into()), role: Some(role.into()), ttl_days: Some(days) };
-        story.muster.invite(&cast.get("Ada")?.caller, WORKSPACE, invitation).await?;
+        story.muster.invite(&cast.get("Ada")?.caller, &InvitedTo::Workspace(WORKSPACE.into()), invitation).await?;
         story.pass(DAY / 2);
     }
     Ok(())

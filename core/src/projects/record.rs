@@ -1,0 +1,142 @@
+//! A project's row, and the facts of a member inside it.
+
+use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
+use muster_model::members::Member;
+use muster_model::policy::{Facts, ProjectFacts};
+use muster_model::projects::Project;
+use muster_model::roles::ProjectRole;
+use muster_model::{Permission, Permissions, Result};
+
+use crate::audit::Subject;
+use crate::db::{Connection, FromRow, Query, Row, Transaction};
+use crate::input::fold;
+
+/// Every request to a project reads its row, so the row holds this much of the description apart from the rest.
+const SUMMARY_LENGTH: usize = 200;
+const COLUMNS: &str = "p.id, p.workspace_id, p.slug, p.name, p.summary, p.access, p.is_public, p.join_mode,
+    p.cta_enabled, p.human_approval, p.created_at";
+
+impl FromRow for Project {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("id")?,
+            workspace_id: row.get("workspace_id")?,
+            slug: row.get("slug")?,
+            name: row.get("name")?,
+            description: row.get("summary")?,
+            access: row.get("access")?,
+            is_public: row.get("is_public")?,
+            join_mode: row.get("join_mode")?,
+            cta_enabled: row.get("cta_enabled")?,
+            human_approval: row.get("human_approval")?,
+            created_at: row.get("created_at")?,
+            permissions: Permissions::NONE,
+        })
+    }
+}
+
+impl Subject for Project {
+    const KIND: &'static str = "project";
+
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), self.name.clone())
+    }
+}
+
+/// The start of a query on `projects p`.
+pub(crate) fn select() -> Query {
+    sql!("SELECT").then(COLUMNS).then("FROM projects p")
+}
+
+pub(crate) async fn load(db: &mut Connection, id: &ProjectId) -> Result<Project> {
+    select().with("WHERE p.id = ?", id).one(db).await
+}
+
+pub(crate) async fn description(db: &mut Connection, id: &ProjectId) -> Result<String> {
+    sql!("SELECT description FROM projects WHERE id = $1", id).one(db).await
+}
+
+/// `project` holds its whole description.
+pub(super) async fn save(tx: &mut Transaction, project: &Project) -> Result<()> {
+    sql!(
+        "INSERT INTO projects (id, workspace_id, slug, name, folded_name, access, is_public, join_mode, cta_enabled,
+                               human_approval, created_at, summary, description)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
+         ON CONFLICT (id) DO UPDATE SET slug = $3, name = $4, folded_name = $5, access = $6, is_public = $7,
+           join_mode = $8, cta_enabled = $9, human_approval = $10, summary = $12, description = $13",
+        project.id,
+        project.workspace_id,
+        project.slug,
+        project.name,
+        fold(&project.name),
+        project.access,
+        project.is_public,
+        project.join_mode,
+        project.cta_enabled,
+        project.human_approval,
+        project.created_at,
+        project.description.chars().take(SUMMARY_LENGTH).collect::<String>(),
+        project.description,
+    )
+    .execute(tx)
+    .await
+    .map(drop)
+}
+
+/// `facts`, moved into `project`, where the member and their sponsor hold these direct roles.
+pub(crate) fn with_roles(
+    facts: &Facts,
+    project: &Project,
+    own: Option<ProjectRole>,
+    sponsors: Option<ProjectRole>,
+) -> Facts {
+    let mut facts = facts.with_direct_role(own);
+    facts.project = Some(ProjectFacts { id: project.id.clone(), access: project.access });
+    if let Some(sponsor) = &mut facts.sponsor {
+        sponsor.direct_role = sponsors;
+    }
+    facts
+}
+
+pub(crate) async fn facts_in(db: &mut Connection, facts: &Facts, member: &Member, project: &Project) -> Result<Facts> {
+    let roles: Vec<(MemberId, ProjectRole)> = sql!(
+        "SELECT member_id, role FROM project_roles WHERE project_id = $1 AND member_id IN ($2, $3)",
+        project.id,
+        member.id,
+        member.sponsor_id,
+    )
+    .all(db)
+    .await?;
+    let role_of = |id: Option<&MemberId>| roles.iter().find(|(holder, _)| Some(holder) == id).map(|(_, role)| *role);
+    Ok(with_roles(facts, project, role_of(Some(&member.id)), role_of(member.sponsor_id.as_ref())))
+}
+
+/// The projects that `member` may read, by name, each with what they may do there. The policy picks them, not SQL.
+pub(crate) async fn readable(
+    db: &mut Connection,
+    workspace_id: &WorkspaceId,
+    member: &Member,
+    facts: &Facts,
+) -> Result<Vec<Project>> {
+    let rows = sql!("SELECT")
+        .then(COLUMNS)
+        .then(", own.role AS own_role, sponsors.role AS sponsors_role FROM projects p")
+        .with("LEFT JOIN project_roles own ON own.project_id = p.id AND own.member_id = ?", &member.id)
+        .with(
+            "LEFT JOIN project_roles sponsors ON sponsors.project_id = p.id AND sponsors.member_id = ?",
+            &member.sponsor_id,
+        )
+        .with("WHERE p.workspace_id = ? ORDER BY p.folded_name, p.id", workspace_id)
+        .rows(db)
+        .await?;
+    let mut projects = Vec::new();
+    for row in &rows {
+        let project = Project::from_row(row)?;
+        let permissions =
+            with_roles(facts, &project, row.get("own_role")?, row.get("sponsors_role")?).project_permissions();
+        if permissions.contains(Permission::ProjectRead) {
+            projects.push(Project { permissions, ..project });
+        }
+    }
+    Ok(projects)
+}

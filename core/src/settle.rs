@@ -1,0 +1,46 @@
+//! After access was taken away: takes away what rested on it, in the same transaction.
+
+use muster_model::Result;
+use muster_model::ids::{MemberId, ProjectId};
+use muster_model::members::{Member, MemberStatus};
+
+use crate::access::Write;
+use crate::db::Query;
+use crate::{invitations, project_members, tasks};
+
+/// Whose rights may have shrunk.
+#[derive(Clone, Copy)]
+pub(crate) enum Affected<'a> {
+    /// One member, and the agents whom they sponsor.
+    Member(&'a MemberId),
+    /// Anyone's, in one project.
+    Project(&'a ProjectId),
+}
+
+impl Affected<'_> {
+    /// Narrows a query on members `m` and a table with a `project_id`.
+    pub fn narrow(self, query: Query) -> Query {
+        match self {
+            Self::Member(id) => query.with("AND (m.id = ? OR m.sponsor_id = ?)", id),
+            Self::Project(id) => query.with("AND project_id = ?", id),
+        }
+    }
+}
+
+/// `member` is as they stand after the change.
+pub(crate) async fn member(write: &mut Write, member: &Member) -> Result<()> {
+    if member.status == MemberStatus::Inactive {
+        project_members::drop_roles_of(write, member).await?;
+        invitations::revoke_addressed_to(write, member).await?;
+    }
+    rights(write, Affected::Member(&member.id)).await
+}
+
+pub(crate) async fn project(write: &mut Write, project_id: &ProjectId) -> Result<()> {
+    rights(write, Affected::Project(project_id)).await
+}
+
+async fn rights(write: &mut Write, affected: Affected<'_>) -> Result<()> {
+    invitations::revoke_unfounded(write, affected).await?;
+    tasks::release_unfounded(write, affected).await
+}

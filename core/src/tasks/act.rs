@@ -1,0 +1,123 @@
+//! Taking an action on a task. The workspace's lock makes a claim have one winner.
+
+use muster_model::ids::{Id, MemberId};
+use muster_model::inbox::InboxKind;
+use muster_model::tasks::machine::{Attempt, State, TaskAction};
+use muster_model::tasks::{ActionInput, Task, TaskStatus};
+use muster_model::{Keyed, Permission, Result};
+
+use super::record::{load, save, set_state, whole};
+use crate::access::{Actor, Place, Write};
+use crate::audit::Event;
+use crate::input::{Form, given};
+use crate::project_members::ProjectSeat;
+use crate::{Caller, Muster, comments, inbox};
+
+impl Muster {
+    pub async fn act_on_task(
+        &self,
+        caller: &Caller,
+        task: &str,
+        action: TaskAction,
+        input: ActionInput,
+    ) -> Result<Task> {
+        let mut write = self.write(caller, Place::Task(task), action.permission()).await?;
+        let task = load(&mut write.tx, task).await?;
+        act(write, task, action, input).await
+    }
+}
+
+pub(super) fn attempt<'a>(actor: &'a Actor, task: &Task) -> Result<Attempt<'a>> {
+    let project = actor.project()?;
+    Ok(Attempt {
+        actor: &actor.member.id,
+        actor_kind: actor.member.kind,
+        permissions: project.permissions,
+        human_approval: project.human_approval,
+        has_open_dependencies: task.open_dependencies > 0,
+    })
+}
+
+pub(super) async fn act(mut write: Write, mut task: Task, action: TaskAction, input: ActionInput) -> Result<Task> {
+    let before = State::of(&task);
+    let (after, comment) = decide(&mut write, &task, action, &input).await?;
+    if after == before && (comment.is_none() || action == TaskAction::Claim) {
+        return whole(&mut write.tx, task).await;
+    }
+
+    set_state(&mut task, after.clone());
+    save(&mut write.tx, &mut task, write.muster.now()).await?;
+    if let Some(body) = comment {
+        comments::add(&mut write, &task, body, Some(action)).await?;
+    }
+    tell(&mut write, &task, action, &before).await?;
+
+    let task = whole(&mut write.tx, task).await?;
+    let event = Event::about(action.logged_as(), &task)
+        .change("status", before.status.key(), after.status.key())
+        .change_optional("assignee_id", before.assignee, after.assignee);
+    write.commit(event).await?;
+    Ok(task)
+}
+
+/// The next state and the checked comment. The task's state is judged before the input is.
+async fn decide(
+    write: &mut Write,
+    task: &Task,
+    action: TaskAction,
+    input: &ActionInput,
+) -> Result<(State, Option<String>)> {
+    let Write { tx, actor, .. } = write;
+    let (state, attempt) = (State::of(task), attempt(actor, task)?);
+    actor.check(state.check(action, attempt))?;
+
+    let mut form = Form::default();
+    let typed = input.comment.as_deref().unwrap_or_default();
+    let is_wanted = action.required_comment().is_some() || !typed.trim().is_empty();
+    let comment = is_wanted.then(|| form.required_text("comment", typed));
+    form.finish()?;
+    let member = match given(&input.member_id).filter(|_| action.takes_a_member()) {
+        Some(member) => Some(ProjectSeat::assignable(tx, actor, "member_id", member).await?),
+        None => None,
+    };
+    let mut next = state.apply(action, attempt, member.as_ref().map(ProjectSeat::id))?;
+
+    // Work cannot be sent back to someone who has lost access since they submitted it.
+    if let Some(holder) = next.holder().filter(|_| action == TaskAction::RequestChanges) {
+        let seat = ProjectSeat::find(tx, &actor.project()?, holder.as_str(), actor.facts.now).await?;
+        if !seat.is_some_and(|seat| seat.facts.allows(Permission::TaskClaim)) {
+            next = State::QUEUED;
+        }
+    }
+    Ok((next, comment))
+}
+
+async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State) -> Result<()> {
+    if before.status == TaskStatus::Review && task.status != TaskStatus::Review {
+        inbox::settle_reviews(write, task).await?;
+    }
+    let assignee = task.assignee_id.as_slice();
+    match action {
+        TaskAction::Assign | TaskAction::Handoff if task.assignee_id != before.assignee => {
+            inbox::notify(write, task, InboxKind::Assignment, assignee).await
+        }
+        TaskAction::RequestChanges => inbox::notify(write, task, InboxKind::ChangesRequested, assignee).await,
+        TaskAction::SubmitReview => {
+            let reviewers = reviewers(write, task).await?;
+            inbox::notify(write, task, InboxKind::Review, &reviewers).await
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The project's own owners and the task's creator, if they can end a review. Admins could too, but in every project.
+async fn reviewers(write: &mut Write, task: &Task) -> Result<Vec<MemberId>> {
+    let project = write.actor.project()?;
+    let candidates = ProjectSeat::select(&project)
+        .with("AND m.id IN (SELECT member_id FROM project_roles WHERE project_id = ? AND role = 'owner'", &project.id)
+        .with("UNION SELECT ?)", &task.creator_id);
+    let seats = ProjectSeat::load(&mut write.tx, candidates, &project, write.muster.now()).await?;
+    let can_end_it =
+        |seat: &&ProjectSeat| seat.facts.allows(Permission::TaskApprove) || seat.facts.allows(Permission::TaskComplete);
+    Ok(seats.iter().filter(can_end_it).map(|seat| seat.id().clone()).collect())
+}

@@ -1,0 +1,13 @@
+//! Tasks. Their transitions are decided by `muster_model::tasks::machine`.
+
+mod act;
+mod board;
+mod dependencies;
+mod edit;
+mod list;
+mod record;
+mod release;
+
+pub(crate) use list::{matching, number_in};
+pub(crate) use record::{load, select};
+pub(crate) use release::release_unfounded;

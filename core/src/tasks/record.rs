@@ -1,0 +1,142 @@
+//! A task's row.
+
+use muster_model::ids::TaskId;
+use muster_model::tasks::Task;
+use muster_model::tasks::machine::State;
+use muster_model::{Error, Result, Timestamp};
+
+use crate::audit::Subject;
+use crate::db::{Connection, FromRow, Query, Row, Transaction};
+use crate::input::fold;
+use crate::members::Names;
+
+impl FromRow for Task {
+    /// Without labels, names and description.
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("id")?,
+            project_id: row.get("project_id")?,
+            number: row.get("number")?,
+            title: row.get("title")?,
+            description: None,
+            status: row.get("status")?,
+            priority: row.get("priority")?,
+            labels: Vec::new(),
+            assignee_id: row.get("assignee_id")?,
+            assignee: None,
+            reviewer_id: row.get("reviewer_id")?,
+            reviewer: None,
+            creator_id: row.get("creator_id")?,
+            due_date: row.get("due_date")?,
+            goal_id: row.get("goal_id")?,
+            open_dependencies: row.get("open_dependencies")?,
+            version: row.get("version")?,
+            created_at: row.get("created_at")?,
+            updated_at: row.get("updated_at")?,
+        })
+    }
+}
+
+/// The log names a task by its number, never by its title.
+impl Subject for Task {
+    const KIND: &'static str = "task";
+
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), format!("#{}", self.number))
+    }
+}
+
+/// The start of a query on `tasks t`.
+pub(crate) fn select() -> Query {
+    sql!(
+        "SELECT t.*,
+           (SELECT COUNT(*) FROM task_dependencies d JOIN tasks needed ON needed.id = d.depends_on_id
+            WHERE d.task_id = t.id AND needed.status NOT IN ('done', 'cancelled')) AS open_dependencies
+         FROM tasks t"
+    )
+}
+
+/// The row alone. `id` must be the task that the caller was authorized at.
+pub(crate) async fn load(db: &mut Connection, id: &str) -> Result<Task> {
+    select().with("WHERE t.id = ?", id).one(db).await
+}
+
+/// Adds labels and names, in two queries for any number of tasks.
+pub(super) async fn complete(db: &mut Connection, mut tasks: Vec<&mut Task>) -> Result<()> {
+    if tasks.is_empty() {
+        return Ok(());
+    }
+    let members =
+        tasks.iter().flat_map(|task| [task.assignee_id.clone(), task.reviewer_id.clone()]).flatten().collect();
+    let names = Names::load(db, members).await?;
+    let labels: Vec<(TaskId, String)> =
+        sql!("SELECT tl.task_id, l.name FROM task_labels tl JOIN labels l ON l.id = tl.label_id")
+            .with_list("WHERE tl.task_id IN", tasks.iter().map(|task| task.id.clone()).collect::<Vec<_>>())
+            .then("ORDER BY l.folded_name")
+            .all(db)
+            .await?;
+    for task in &mut tasks {
+        task.assignee = names.optional(task.assignee_id.as_ref());
+        task.reviewer = names.optional(task.reviewer_id.as_ref());
+        task.labels = labels.iter().filter(|(id, _)| *id == task.id).map(|(_, name)| name.clone()).collect();
+    }
+    Ok(())
+}
+
+/// The task as one returns it by itself: complete, and with its description.
+pub(super) async fn whole(db: &mut Connection, mut task: Task) -> Result<Task> {
+    complete(db, vec![&mut task]).await?;
+    task.description = Some(sql!("SELECT description FROM task_texts WHERE task_id = $1", task.id).one(db).await?);
+    Ok(task)
+}
+
+pub(super) fn set_state(task: &mut Task, State { status, assignee, reviewer }: State) {
+    (task.status, task.assignee_id, task.reviewer_id) = (status, assignee, reviewer);
+}
+
+/// Inserts or updates the row, as the task's next version.
+pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
+    (task.version, task.updated_at) = (task.version + 1, now);
+    let rank = if task.status.is_finished() { -now.micros() } else { task.priority as i64 };
+    // An edit to a task that was finished before keeps its place in the column.
+    sql!(
+        "INSERT INTO tasks (id, project_id, number, title, status, priority, rank, assignee_id, reviewer_id, creator_id,
+                            due_date, goal_id, version, created_at, updated_at)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)
+         ON CONFLICT (id) DO UPDATE SET title = $4, status = $5, priority = $6, assignee_id = $8, reviewer_id = $9,
+           due_date = $11, goal_id = $12, version = $13, updated_at = $15,
+           rank = CASE WHEN tasks.rank < 0 AND $7 < 0 THEN tasks.rank ELSE $7 END",
+        task.id,
+        task.project_id,
+        task.number,
+        task.title,
+        task.status,
+        task.priority,
+        rank,
+        task.assignee_id,
+        task.reviewer_id,
+        task.creator_id,
+        task.due_date,
+        task.goal_id,
+        task.version,
+        task.created_at,
+        task.updated_at,
+    )
+    .execute(tx)
+    .await
+    .map(drop)
+}
+
+pub(super) async fn save_text(tx: &mut Transaction, task: &Task) -> Result<()> {
+    let description = task.description.as_deref().ok_or_else(Error::not_found)?;
+    sql!(
+        "INSERT INTO task_texts (task_id, search_text, description) VALUES ($1, $2, $3)
+         ON CONFLICT (task_id) DO UPDATE SET search_text = $2, description = $3",
+        task.id,
+        fold(&format!("{}\n{description}", task.title)),
+        description,
+    )
+    .execute(tx)
+    .await
+    .map(drop)
+}

@@ -1,0 +1,32 @@
+//! Comments on tasks.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Timestamp;
+use crate::ids::{CommentId, MemberId};
+use crate::members::MemberName;
+use crate::tasks::machine::TaskAction;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Comment {
+    pub id: CommentId,
+    pub author_id: MemberId,
+    pub author: MemberName,
+    /// Markdown.
+    pub body: String,
+    /// The body as sanitized HTML.
+    pub body_html: String,
+    /// The action whose reason or summary this is.
+    pub action: Option<TaskAction>,
+    pub created_at: Timestamp,
+    pub edited_at: Option<Timestamp>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct CommentInput {
+    /// Markdown. `@` followed by a member's name or id puts the comment into their inbox.
+    pub body: String,
+}

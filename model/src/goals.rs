@@ -1,0 +1,44 @@
+//! What a project's tasks add up to.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Timestamp;
+use crate::ids::{GoalId, MemberId};
+use crate::members::MemberName;
+use crate::patch::Patch;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Goal {
+    pub id: GoalId,
+    pub title: String,
+    pub description: String,
+    pub lead_id: Option<MemberId>,
+    pub lead: Option<MemberName>,
+    pub due_date: Option<String>,
+    pub progress: Progress,
+    pub created_at: Timestamp,
+}
+
+/// Of the goal's tasks. Cancelled ones do not count.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Progress {
+    pub done: i64,
+    pub total: i64,
+}
+
+/// Creating a goal needs its title. A change gives only what differs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct GoalInput {
+    pub title: Option<String>,
+    pub description: Option<String>,
+    /// A member who can read the project.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub lead_id: Patch<String>,
+    /// A day, such as `2030-01-31`.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub due_date: Patch<String>,
+}

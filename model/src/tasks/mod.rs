@@ -1,0 +1,169 @@
+//! Tasks. Their transitions are in [`machine`].
+
+pub mod machine;
+
+use serde::{Deserialize, Serialize};
+
+use crate::ids::{GoalId, MemberId, ProjectId, TaskId};
+use crate::members::MemberName;
+use crate::patch::Patch;
+use crate::{Page, Timestamp};
+
+keyed! {
+    /// In the order of a board's columns.
+    pub enum TaskStatus {
+        Backlog = ("backlog", "Backlog"),
+        Todo = ("todo", "To do"),
+        InProgress = ("in_progress", "In progress"),
+        Review = ("review", "In review"),
+        Done = ("done", "Done"),
+        Blocked = ("blocked", "Blocked"),
+        Failed = ("failed", "Failed"),
+        Cancelled = ("cancelled", "Cancelled"),
+    }
+}
+
+impl TaskStatus {
+    pub fn is_finished(self) -> bool {
+        matches!(self, Self::Done | Self::Cancelled)
+    }
+}
+
+keyed! {
+    /// The most urgent first.
+    pub enum Priority {
+        Critical = ("critical", "Critical"),
+        High = ("high", "High"),
+        Medium = ("medium", "Medium"),
+        Low = ("low", "Low"),
+    }
+}
+
+keyed! {
+    pub enum TaskOrder {
+        Newest = ("newest", "Newest first"),
+        Oldest = ("oldest", "Oldest first"),
+        /// By priority and then age; finished tasks by when they finished, latest first.
+        Queue = ("queue", "By priority"),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Task {
+    pub id: TaskId,
+    pub project_id: ProjectId,
+    /// Counts from 1 in each project.
+    pub number: i64,
+    pub title: String,
+    /// Markdown. Lists leave it out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub description: Option<String>,
+    pub status: TaskStatus,
+    pub priority: Priority,
+    /// Their names.
+    pub labels: Vec<String>,
+    pub assignee_id: Option<MemberId>,
+    pub assignee: Option<MemberName>,
+    pub reviewer_id: Option<MemberId>,
+    pub reviewer: Option<MemberName>,
+    pub creator_id: MemberId,
+    /// A day, such as `2030-01-31`.
+    pub due_date: Option<String>,
+    pub goal_id: Option<GoalId>,
+    /// How many of the tasks that this one depends on are not finished.
+    pub open_dependencies: i64,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewTask {
+    pub title: String,
+    /// Markdown.
+    pub description: Option<String>,
+    /// `critical`, `high`, `medium` (the default) or `low`.
+    pub priority: Option<String>,
+    /// `todo` (the default) or `backlog`.
+    pub status: Option<String>,
+    /// Names or ids. Someone who may manage labels creates those that are new.
+    pub labels: Option<Vec<String>>,
+    pub assignee_id: Option<String>,
+    /// A day, such as `2030-01-31`.
+    pub due_date: Option<String>,
+    pub goal_id: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct TaskChange {
+    /// The version that the edit is based on. If the task has moved on, nothing is changed.
+    pub version: Option<i64>,
+    pub title: Option<String>,
+    pub description: Option<String>,
+    pub priority: Option<String>,
+    /// Moves between `backlog` and `todo`. Every other status is reached by an action.
+    pub status: Option<String>,
+    /// Replaces all labels.
+    pub labels: Option<Vec<String>>,
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub due_date: Patch<String>,
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub goal_id: Patch<String>,
+}
+
+/// What an action may need besides the task.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ActionInput {
+    /// For `assign` and `handoff`: a member's id, or `me`. `assign` without one clears the assignee.
+    pub member_id: Option<String>,
+    /// The reason or summary, in Markdown. `fail`, `submit-review`, `request-changes` and `block` need one.
+    pub comment: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct TaskFilter {
+    /// Words in the title or description, or a number such as `#12`.
+    pub q: Option<String>,
+    pub status: Option<String>,
+    pub priority: Option<String>,
+    /// A member's id, `me`, or `none`.
+    pub assignee: Option<String>,
+    /// A label's name or id.
+    pub label: Option<String>,
+    /// A goal's id.
+    pub goal: Option<String>,
+    /// `newest` (the default), `oldest`, or `queue` for by priority.
+    pub order: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewDependencies {
+    /// Ids, or numbers such as `#12`, of tasks in the same project.
+    pub depends_on: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Column {
+    pub status: TaskStatus,
+    /// At most [`crate::limits::COUNTED_TASKS`].
+    pub count: i64,
+    pub tasks: Page<Task>,
+}
+
+/// What waits for one member, across the projects of a workspace.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct MyWork {
+    pub assigned: Vec<Task>,
+    pub to_review: Vec<Task>,
+}

@@ -1,0 +1,33 @@
+use aide::axum::routing::{get, patch};
+use muster_model::comments::{Comment, CommentInput};
+use muster_model::{Page, Paging};
+
+use super::Routes;
+use super::extract::{Body, Call, Path, Query};
+use super::reply::{Created, Deleted, Reply};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .api_route("/tasks/{task}/comments", get(list).post(add))
+        .api_route("/tasks/{task}/comments/{comment}", patch(update).delete(delete))
+}
+
+async fn list(call: Call, Path(task): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Comment>> {
+    call.muster.comments(&call.caller, &task, &paging).await.into()
+}
+
+async fn add(call: Call, Path(task): Path<String>, Body(input): Body<CommentInput>) -> Created<Comment> {
+    call.muster.add_comment(&call.caller, &task, input).await.into()
+}
+
+async fn update(
+    call: Call,
+    Path((task, comment)): Path<(String, String)>,
+    Body(input): Body<CommentInput>,
+) -> Reply<Comment> {
+    call.muster.update_comment(&call.caller, &task, &comment, input).await.into()
+}
+
+async fn delete(call: Call, Path((task, comment)): Path<(String, String)>) -> Deleted {
+    call.muster.delete_comment(&call.caller, &task, &comment).await.into()
+}

@@ -1,0 +1,37 @@
+use aide::axum::routing::get;
+use muster_model::goals::{Goal, GoalInput};
+use muster_model::{Page, Paging};
+
+use super::Routes;
+use super::extract::{Body, Call, Path, Query};
+use super::reply::{Created, Deleted, Reply};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .api_route("/projects/{project}/goals", get(list).post(create))
+        .api_route("/projects/{project}/goals/{goal}", get(read).patch(update).delete(delete))
+}
+
+async fn list(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Goal>> {
+    call.muster.goals(&call.caller, &project, &paging).await.into()
+}
+
+async fn create(call: Call, Path(project): Path<String>, Body(input): Body<GoalInput>) -> Created<Goal> {
+    call.muster.create_goal(&call.caller, &project, input).await.into()
+}
+
+async fn read(call: Call, Path((project, goal)): Path<(String, String)>) -> Reply<Goal> {
+    call.muster.goal(&call.caller, &project, &goal).await.into()
+}
+
+async fn update(
+    call: Call,
+    Path((project, goal)): Path<(String, String)>,
+    Body(input): Body<GoalInput>,
+) -> Reply<Goal> {
+    call.muster.update_goal(&call.caller, &project, &goal, input).await.into()
+}
+
+async fn delete(call: Call, Path((project, goal)): Path<(String, String)>) -> Deleted {
+    call.muster.delete_goal(&call.caller, &project, &goal).await.into()
+}

@@ -1,0 +1,38 @@
+use aide::axum::routing::get;
+use muster_model::knowledge::{KnowledgeEntry, KnowledgeFilter, KnowledgeInput};
+use muster_model::{Page, Paging};
+
+use super::Routes;
+use super::extract::{Body, Call, Path, Query};
+use super::reply::{Deleted, Reply};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .api_route("/projects/{project}/knowledge", get(list))
+        .api_route("/projects/{project}/knowledge/{*key}", get(read).put(write).delete(delete))
+}
+
+async fn list(
+    call: Call,
+    Path(project): Path<String>,
+    Query(filter): Query<KnowledgeFilter>,
+    Query(paging): Query<Paging>,
+) -> Reply<Page<KnowledgeEntry>> {
+    call.muster.knowledge(&call.caller, &project, &filter, &paging).await.into()
+}
+
+async fn read(call: Call, Path((project, key)): Path<(String, String)>) -> Reply<KnowledgeEntry> {
+    call.muster.knowledge_entry(&call.caller, &project, &key).await.into()
+}
+
+async fn write(
+    call: Call,
+    Path((project, key)): Path<(String, String)>,
+    Body(input): Body<KnowledgeInput>,
+) -> Reply<KnowledgeEntry> {
+    call.muster.write_knowledge(&call.caller, &project, &key, input).await.into()
+}
+
+async fn delete(call: Call, Path((project, key)): Path<(String, String)>) -> Deleted {
+    call.muster.delete_knowledge(&call.caller, &project, &key).await.into()
+}

@@ -1,0 +1,44 @@
+use aide::axum::routing::{get, patch, post};
+use muster_model::invitations::Admission;
+use muster_model::projects::{NewProjectMember, ProjectMember, ProjectMemberChange, ProjectMemberFilter};
+use muster_model::{Page, Paging};
+
+use super::Routes;
+use super::extract::{Body, Call, Path, Query};
+use super::reply::{Created, Deleted, Reply};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .api_route("/projects/{project}/members", get(list).post(add))
+        .api_route("/projects/{project}/members/{member}", patch(update).delete(remove))
+        .api_route("/projects/{project}/join", post(join))
+}
+
+async fn list(
+    call: Call,
+    Path(project): Path<String>,
+    Query(filter): Query<ProjectMemberFilter>,
+    Query(paging): Query<Paging>,
+) -> Reply<Page<ProjectMember>> {
+    call.muster.project_members(&call.caller, &project, &filter, &paging).await.into()
+}
+
+async fn add(call: Call, Path(project): Path<String>, Body(member): Body<NewProjectMember>) -> Created<ProjectMember> {
+    call.muster.add_project_member(&call.caller, &project, member).await.into()
+}
+
+async fn update(
+    call: Call,
+    Path((project, member)): Path<(String, String)>,
+    Body(change): Body<ProjectMemberChange>,
+) -> Reply<ProjectMember> {
+    call.muster.update_project_member(&call.caller, &project, &member, change).await.into()
+}
+
+async fn remove(call: Call, Path((project, member)): Path<(String, String)>) -> Deleted {
+    call.muster.remove_project_member(&call.caller, &project, &member).await.into()
+}
+
+async fn join(call: Call, Path(project): Path<String>) -> Reply<Admission> {
+    call.muster.join_project(&call.caller, &project).await.into()
+}
