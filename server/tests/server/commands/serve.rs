@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::host::{Host, fails, start};
+use super::host::{Host, fails, start, succeeds};
 use crate::support::PASSWORD;
 
 #[tokio::test]
@@ -13,6 +13,21 @@ async fn only_the_first_start_prints_a_link_and_a_restart_keeps_everything() {
     let server = start(&mut host.muster("serve")).await;
     assert_eq!(server.sign_in("ada@example.com", PASSWORD).await, 200);
     assert!(!server.stop().await.contains("/setup/"));
+}
+
+#[tokio::test]
+async fn the_first_account_ends_the_links_that_starts_printed_but_not_those_of_bootstrap() {
+    let host = Host::new().await;
+    let mut first = start(&mut host.muster("serve")).await;
+    let left_in_a_log = first.line_with("/setup/").await;
+    let asked_for = succeeds(&mut host.muster("bootstrap")).await;
+    first.stop().await;
+
+    let server = host.serve_acme().await;
+    let late = server.set_up(&left_in_a_log, "Late", "Bo");
+    assert_eq!(host.database.unchanged_by("a dead link", late).await, 404);
+    let link = asked_for.split_whitespace().find(|word| word.contains("/setup/")).unwrap();
+    assert_eq!(server.set_up(link, "Side", "Bo").await, 201);
 }
 
 #[tokio::test]

@@ -1,62 +1,93 @@
 //! Who gets through each endpoint, and what that leaves in the log.
 
-use muster_model::{Keyed, Permission};
+use muster_model::Keyed;
 
-use super::endpoint::{Effect, Endpoint, Who};
+use super::callers::{Caller, OWNER, ROLES};
+use super::endpoint::{Effect, Endpoint};
 use super::endpoints;
-use super::scene::{Caller, OWNER, ROLES, Scene};
+use super::project::Setting;
+use super::rules::{holds, missing_key, project_keys, refusal};
+use super::scene::Scene;
 use crate::support::{column, text};
 
-/// The refusal that `caller` must meet, if any.
-fn refusal(endpoint: &Endpoint, caller: Caller) -> Option<(u16, &'static str)> {
-    match (caller, endpoint.who) {
-        (Caller::BadToken, _) => Some((401, "unauthenticated")),
-        (_, Who::Anyone) => None,
-        (Caller::Anonymous, _) => Some((401, "unauthenticated")),
-        (_, Who::SignedIn) => None,
-        (Caller::Outsider | Caller::Removed, _) => Some((404, "not_found")),
-        (Caller::Suspended, _) => Some((403, "suspended")),
-        (Caller::Active(_), Who::Members) => None,
-        (Caller::Active(role), Who::Holders(key)) => {
-            let holds = |key| role.permissions().contains(Permission::from_key(key).expect("a permission's key"));
-            if endpoint.mentions("{member}") && !holds("member:read") {
-                Some((404, "not_found"))
-            } else {
-                (!holds(key)).then_some((403, "insufficient_role"))
+/// Makes every call as every caller. Those who are admitted are the control for those who are not: the same call
+/// succeeds, so it was the caller that was refused.
+async fn check_every_caller(setting: Setting, is_wanted: fn(&Endpoint) -> bool) {
+    let scene = Scene::with(setting).await;
+    for endpoint in endpoints::all().into_iter().filter(is_wanted) {
+        let callers =
+            scene.callers().filter(|caller| endpoint.is_in_the_project() || !matches!(caller, Caller::Seated(..)));
+        let mut admitted = Vec::new();
+        let refusals = async {
+            for caller in callers {
+                let Some((status, error)) = refusal(&endpoint, caller, setting) else {
+                    admitted.push(caller);
+                    continue;
+                };
+                let answer = scene.call(caller, &endpoint).send().await;
+                assert_eq!(answer.outcome(), format!("{status} {error}"), "as {caller:?}: {answer:?}");
+                if let ("insufficient_role", Some(key)) = (error, missing_key(&endpoint, caller, setting)) {
+                    assert_eq!(answer.json()["details"]["permission"], key, "as {caller:?}: {answer:?}");
+                }
+            }
+        };
+        scene.app.database.unchanged_by(&endpoint.route, refusals).await;
+
+        for caller in admitted {
+            let answer = scene.call(caller, &endpoint).send().await;
+            assert_eq!(answer.status, endpoint.success, "as {caller:?}: {answer:?}");
+            if endpoint.effect != Effect::Reads {
+                scene.app.database.restore().await;
             }
         }
     }
 }
 
 #[tokio::test]
-async fn every_endpoint_refuses_all_whom_it_should() {
+async fn every_endpoint_outside_a_project_admits_exactly_whom_it_should() {
+    check_every_caller(Setting::Public, |endpoint| !endpoint.is_in_the_project()).await;
+}
+
+#[tokio::test]
+async fn a_workspace_project_admits_by_direct_role_and_else_by_workspace_role() {
+    check_every_caller(Setting::Workspace, Endpoint::is_in_the_project).await;
+}
+
+#[tokio::test]
+async fn a_private_project_admits_only_admins_and_direct_roles() {
+    check_every_caller(Setting::Private, Endpoint::is_in_the_project).await;
+}
+
+#[tokio::test]
+async fn a_public_project_shows_visitors_its_public_view_and_refuses_their_every_write() {
+    check_every_caller(Setting::Public, Endpoint::is_in_the_project).await;
+}
+
+#[tokio::test]
+async fn a_visitors_write_is_refused_before_its_body_is_judged() {
     let scene = Scene::set().await;
-    for endpoint in endpoints::all() {
-        let refusals = async {
-            for caller in scene.callers() {
-                let Some((status, error)) = refusal(&endpoint, caller) else { continue };
-                let answer = scene.call(caller, &endpoint).send().await;
-                assert_eq!(answer.outcome(), format!("{status} {error}"), "as {caller:?}: {answer:?}");
-                if let ("insufficient_role", Who::Holders(key)) = (error, endpoint.who) {
-                    assert_eq!(answer.json()["details"]["permission"], key, "as {caller:?}: {answer:?}");
-                }
-            }
-        };
-        scene.app.database.unchanged_by(&endpoint.name(), refusals).await;
+    let is_a_write = |row: &Endpoint| row.is_in_the_project() && row.path.starts_with("/api") && row.method != "GET";
+    for endpoint in endpoints::all().into_iter().filter(is_a_write) {
+        let requests = [Caller::Anonymous, Caller::Outsider]
+            .map(|visitor| scene.call(visitor, &endpoint).body("application/json", "{"));
+        scene.expect_errors(requests, 403, "insufficient_role").await;
     }
 }
 
-/// The control for the test above: the same calls succeed, so it was the caller that was refused.
+/// This reaches the keys that no endpoint needs, too.
 #[tokio::test]
-async fn every_endpoint_admits_all_others() {
-    let scene = Scene::set().await;
-    for endpoint in endpoints::all() {
-        assert_eq!(refusal(&endpoint, OWNER), None, "nobody may call {}", endpoint.name());
-        for caller in scene.callers().filter(|caller| refusal(&endpoint, *caller).is_none()) {
-            let answer = scene.call(caller, &endpoint).send().await;
-            assert_eq!(answer.status, endpoint.success, "as {caller:?}: {answer:?}");
-            if endpoint.effect != Effect::Reads {
-                scene.app.database.restore().await;
+async fn everyones_access_to_a_project_is_explained_as_the_table_has_it() {
+    for setting in [Setting::Workspace, Setting::Private] {
+        let scene = Scene::with(setting).await;
+        for (caller, member) in scene.members() {
+            let access = scene.owner.read(&format!("members/{member}/access?project=roadmap")).await;
+            for key in project_keys() {
+                let answer = access["permissions"].as_array().unwrap().iter().find(|answer| answer["key"] == key);
+                assert_eq!(
+                    answer.unwrap()["allowed"],
+                    holds(caller, setting, key),
+                    "{key} of {caller:?} in {setting:?}"
+                );
             }
         }
     }
@@ -70,23 +101,29 @@ async fn every_write_leaves_its_audit_entry_and_no_read_changes_anything() {
         let before = database.contents().await;
         scene.call(OWNER, &endpoint).expect(endpoint.success).await;
         let changed = database.contents().await != before;
-        let logged = database.run("SELECT action FROM events WHERE hmac NOT IN (SELECT hmac FROM saved_events)").await;
+        let new_entries = "FROM events WHERE hmac NOT IN (SELECT hmac FROM saved_events)";
+        let logged = database.run(&format!("SELECT action {new_entries}")).await;
 
         let expected = if let Effect::Logs(action) = endpoint.effect { vec![action] } else { vec![] };
-        assert_eq!(logged, expected, "{}", endpoint.name());
-        assert_eq!(changed, endpoint.effect != Effect::Reads, "whether {} writes", endpoint.name());
+        assert_eq!(logged, expected, "{}", endpoint.route);
+        if endpoint.is_in_the_project() {
+            let filed = format!("SELECT action {new_entries} AND project_id = '{}'", scene.project_id);
+            assert_eq!(database.run(&filed).await, expected, "{} in the project's log", endpoint.route);
+        }
+        assert_eq!(changed, endpoint.effect != Effect::Reads, "whether {} writes", endpoint.route);
         database.restore().await;
     }
 }
 
 #[tokio::test]
-async fn no_endpoint_reaches_what_belongs_to_another_workspace_or_account() {
+async fn no_endpoint_reaches_what_belongs_to_another_workspace_project_or_account() {
     let scene = Scene::set().await;
     for endpoint in endpoints::all() {
         for (placeholder, foreign) in scene.foreign.iter().filter(|(placeholder, _)| endpoint.mentions(placeholder)) {
             let hidden = scene.call(OWNER, &endpoint.replacing(placeholder, foreign));
             let absent = scene.call(OWNER, &endpoint.replacing(placeholder, "absent"));
-            assert_eq!(hidden.expect_error(404, "not_found").await, absent.expect(404).await);
+            let (status, error) = endpoint.refusal_without(placeholder);
+            assert_eq!(hidden.expect_error(status, error).await, absent.expect(status).await);
         }
     }
 }

@@ -3,24 +3,25 @@
 use muster_model::limits::REQUEST_BODY_BYTES;
 use serde_json::{Value, json};
 
-use super::endpoint::Endpoint;
+use super::callers::OWNER;
+use super::endpoint::{Endpoint, field_at};
 use super::endpoints;
-use super::scene::{OWNER, Scene};
+use super::scene::Scene;
+use crate::support::text;
 
 fn with_a_body() -> impl Iterator<Item = Endpoint> {
     endpoints::all().into_iter().filter(|endpoint| endpoint.body.as_ref().is_some_and(|body| *body != json!({})))
 }
 
-/// The JSON pointer and value of every field that holds no fields itself.
-fn leaves(value: &Value, at: &str) -> Vec<(String, Value)> {
-    match value.as_object() {
-        Some(fields) => fields.iter().flat_map(|(name, value)| leaves(value, &format!("{at}/{name}"))).collect(),
-        None => vec![(at.to_owned(), value.clone())],
-    }
-}
-
-fn fields_of(endpoint: &Endpoint) -> Vec<(String, Value)> {
-    endpoint.body.iter().flat_map(|body| leaves(body, "")).collect()
+/// What spoils a field's text.
+fn insertions(field: &str) -> Vec<String> {
+    let (longest, has_lines) = match field {
+        "description" | "content" | "body" | "comment" => (200_000, true),
+        "title" => (500, false),
+        _ => (300, false),
+    };
+    let controls = ["\0", "\u{1b}[2J"].into_iter().chain((!has_lines).then_some("\n"));
+    controls.map(str::to_owned).chain(["x".repeat(longest)]).collect()
 }
 
 fn spoilt(endpoint: &Endpoint, pointer: &str, value: Value) -> Endpoint {
@@ -53,7 +54,7 @@ async fn a_body_that_is_not_a_json_object_is_malformed() {
 async fn a_field_of_the_wrong_type_is_malformed() {
     let scene = Scene::set().await;
     for endpoint in with_a_body() {
-        for (pointer, _) in fields_of(&endpoint) {
+        for (pointer, _) in endpoint.fields() {
             let requests = [json!(1.5), json!(["text"]), json!({ "a": 1 })]
                 .map(|wrong| scene.call(OWNER, &spoilt(&endpoint, &pointer, wrong)));
             scene.expect_errors(requests, 400, "malformed").await;
@@ -66,10 +67,10 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
     let scene = Scene::set().await;
     for endpoint in with_a_body() {
         let signs_in = endpoint.path.ends_with("login") || endpoint.path.ends_with("sign_in");
-        for (pointer, good) in fields_of(&endpoint) {
+        for (pointer, good) in endpoint.fields() {
             let Some(good) = good.as_str().filter(|good| !good.starts_with(['{', '/'])) else { continue };
-            let field = pointer.rsplit('/').next().unwrap();
-            for insertion in ["\0", "\n", "\u{1b}[2J", &"x".repeat(300)] {
+            let field = field_at(&pointer);
+            for insertion in insertions(field) {
                 let bad = json!(format!("{}{insertion}{}", &good[..1], &good[1..]));
                 let request = scene.call(OWNER, &spoilt(&endpoint, &pointer, bad));
                 if signs_in {
@@ -79,21 +80,23 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
                 }
             }
             // Wrong passwords must not add up to the limit.
-            scene.app.database.restore().await;
+            if signs_in {
+                scene.app.database.restore().await;
+            }
         }
     }
 }
 
 #[tokio::test]
-async fn a_malformed_id_or_link_is_not_found() {
+async fn a_malformed_id_or_link_names_nothing() {
     let scene = Scene::set().await;
     let long = "9".repeat(5000);
-    let placeholders = scene.placeholders.iter().map(|(placeholder, _)| *placeholder).chain(["{session}"]);
-    for placeholder in placeholders {
+    for placeholder in scene.placeholders() {
         for endpoint in endpoints::all().iter().filter(|endpoint| endpoint.mentions(placeholder)) {
             let requests = ["\0", "%", "a'b\"c", "../me", "é-ü-\u{202e}", "0--1", &long]
                 .map(|bad| scene.call(OWNER, &endpoint.replacing(placeholder, bad)));
-            scene.expect_errors(requests, 404, "not_found").await;
+            let (status, error) = endpoint.refusal_without(placeholder);
+            scene.expect_errors(requests, status, error).await;
         }
     }
 }
@@ -102,7 +105,7 @@ async fn a_malformed_id_or_link_is_not_found() {
 async fn every_server_function_refuses_a_malformed_cursor() {
     let scene = Scene::set().await;
     for endpoint in with_a_body() {
-        for (pointer, _) in fields_of(&endpoint).iter().filter(|(pointer, _)| pointer.ends_with("cursor")) {
+        for (pointer, _) in endpoint.fields().iter().filter(|(pointer, _)| pointer.ends_with("cursor")) {
             scene.call(OWNER, &spoilt(&endpoint, pointer, json!("\0"))).expect_invalid(&["cursor"]).await;
         }
     }
@@ -118,7 +121,7 @@ async fn every_list_refuses_a_malformed_cursor_or_limit() {
     assert!(!lists.is_empty());
 
     for (path, _) in lists {
-        let list = endpoints::all().into_iter().find(|row| row.name() == format!("GET /api/v1{path}")).unwrap();
+        let list = endpoints::all().into_iter().find(|row| row.route == format!("GET /api/v1{path}")).unwrap();
         let asking = |query| scene.call(OWNER, &Endpoint { path: format!("{}?{query}", list.path), ..list.clone() });
         // The last two are base64, of something that is not JSON and of `{}`.
         for query in ["cursor=!", "cursor=%00", "cursor=%ff", "cursor=AAAA", "cursor=e30"] {
@@ -130,4 +133,23 @@ async fn every_list_refuses_a_malformed_cursor_or_limit() {
         asking("limit=0").expect_invalid(&["limit"]).await;
         asking("limit=&cursor=").expect(200).await;
     }
+}
+
+#[tokio::test]
+async fn a_malformed_filter_is_refused_or_matches_nothing() {
+    let scene = Scene::set().await;
+    let description = scene.owner.get("openapi.json").expect(200).await;
+    let mut tried = 0;
+    for list in endpoints::all().iter().filter(|endpoint| endpoint.method == "GET") {
+        let parameters = &description["paths"][list.route.trim_start_matches("GET /api/v1")]["get"]["parameters"];
+        for name in parameters.as_array().into_iter().flatten().map(|parameter| text(&parameter["name"])) {
+            for bad in ["a%00b", "%25_%5C", "%27%22", &"9".repeat(5000)] {
+                let asking = Endpoint { path: format!("{}?{name}={bad}", list.path), ..list.clone() };
+                let answer = scene.call(OWNER, &asking).send().await;
+                assert!([400, 404, 422].contains(&answer.status) || answer.json()["items"] == json!([]), "{answer:?}");
+                tried += 1;
+            }
+        }
+    }
+    assert_ne!(tried, 0);
 }

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use leptos::server_fn::axum::server_fn_paths;
 
-use super::endpoint::Endpoint;
 use super::endpoints;
 use crate::support::TestApp;
 
@@ -16,9 +15,9 @@ async fn every_route_and_server_function_has_a_row_in_the_table() {
         let methods = item.as_object().unwrap().keys().filter(|key| *key != "parameters");
         served.extend(methods.map(|method| format!("{} /api/v1{path}", method.to_uppercase())));
     }
-    let listed: BTreeSet<_> = endpoints::all().iter().map(Endpoint::name).collect();
+    let listed: BTreeSet<_> = endpoints::all().into_iter().map(|endpoint| endpoint.route).collect();
 
     let (missing, stale): (Vec<_>, Vec<_>) =
         (served.difference(&listed).collect(), listed.difference(&served).collect());
-    assert!(missing.is_empty() && stale.is_empty(), "in coverage/endpoints.rs, add {missing:#?} and remove {stale:#?}");
+    assert!(missing.is_empty() && stale.is_empty(), "in coverage/endpoints/, add {missing:#?} and remove {stale:#?}");
 }

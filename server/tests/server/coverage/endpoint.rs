@@ -8,7 +8,12 @@ pub enum Who {
     SignedIn,
     /// Any active member of the workspace.
     Members,
+    /// Of this key, in the workspace.
     Holders(&'static str),
+    /// Holders of this key in the scene's project.
+    InProject(&'static str),
+    /// Anyone while the scene's project is public, and otherwise nobody.
+    Visitors,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,7 +29,9 @@ pub enum Effect {
 /// Names in braces, in the path and in the body, are filled in by the scene.
 #[derive(Clone)]
 pub struct Endpoint {
-    pub method: &'static str,
+    /// The method and the path, as the server declares them.
+    pub route: String,
+    pub method: String,
     pub path: String,
     pub body: Option<Value>,
     pub success: u16,
@@ -33,14 +40,24 @@ pub struct Endpoint {
 }
 
 /// `route` is a method and a path, as the OpenAPI description has them.
-pub fn rest(route: &'static str, success: u16, who: Who, effect: Effect) -> Endpoint {
+pub fn rest(route: &str, success: u16, who: Who, effect: Effect) -> Endpoint {
     let (method, path) = route.split_once(' ').expect("a method and a path");
-    Endpoint { method, path: format!("/api/v1{path}"), body: None, success, who, effect }
+    let path = format!("/api/v1{path}");
+    Endpoint { route: format!("{method} {path}"), method: method.to_owned(), path, body: None, success, who, effect }
 }
 
 /// A server function, which answers every success with 200.
 pub fn function(name: &str, who: Who, effect: Effect, arguments: Value) -> Endpoint {
-    Endpoint { method: "POST", path: format!("/fn/{name}"), body: Some(arguments), success: 200, who, effect }
+    let path = format!("/fn/{name}");
+    Endpoint {
+        route: format!("POST {path}"),
+        method: "POST".to_owned(),
+        path,
+        body: Some(arguments),
+        success: 200,
+        who,
+        effect,
+    }
 }
 
 impl Endpoint {
@@ -48,8 +65,28 @@ impl Endpoint {
         Self { body: Some(body), ..self }
     }
 
-    pub fn name(&self) -> String {
-        format!("{} {}", self.method, self.path)
+    /// Acts on `subject` instead of on what the path names last.
+    pub fn on(mut self, subject: &str) -> Self {
+        let (start, end) = self.path.rfind('{').zip(self.path.rfind('}')).expect("a placeholder");
+        self.path.replace_range(start..=end, subject);
+        self
+    }
+
+    pub fn is_in_the_project(&self) -> bool {
+        matches!(self.who, Who::InProject(_) | Who::Visitors)
+    }
+
+    /// The JSON pointer and value of everything in the body that holds nothing else.
+    pub fn fields(&self) -> Vec<(String, Value)> {
+        self.body.iter().flat_map(|body| leaves(body, "")).collect()
+    }
+
+    /// How the call is refused if the placeholder names nothing: what it acts on is not found, and what one of its
+    /// fields refers to is invalid.
+    pub fn refusal_without(&self, placeholder: &str) -> (u16, &'static str) {
+        let refers = |field: &str| field.ends_with("_id") || field == "depends_on";
+        let in_a_field = self.fields().iter().any(|(pointer, value)| value == placeholder && refers(field_at(pointer)));
+        if in_a_field { (422, "invalid") } else { (404, "not_found") }
     }
 
     pub fn mentions(&self, placeholder: &str) -> bool {
@@ -64,5 +101,22 @@ impl Endpoint {
             serde_json::from_str(&json).expect("still JSON")
         };
         Self { path: self.path.replace(placeholder, &in_path), body: self.body.as_ref().map(in_json), ..self.clone() }
+    }
+}
+
+/// The name under which an error speaks of the value at this JSON pointer.
+pub fn field_at(pointer: &str) -> &str {
+    pointer.rsplit('/').find(|part| part.parse::<usize>().is_err()).unwrap_or_default()
+}
+
+fn leaves(value: &Value, at: &str) -> Vec<(String, Value)> {
+    match value {
+        Value::Object(fields) => {
+            fields.iter().flat_map(|(name, value)| leaves(value, &format!("{at}/{name}"))).collect()
+        }
+        Value::Array(items) => {
+            items.iter().zip(0..).flat_map(|(item, index)| leaves(item, &format!("{at}/{index}"))).collect()
+        }
+        _ => vec![(at.to_owned(), value.clone())],
     }
 }

@@ -3,7 +3,10 @@
 
 mod authorization;
 mod bad_input;
+mod callers;
 mod completeness;
 mod endpoint;
 mod endpoints;
+mod project;
+mod rules;
 mod scene;

@@ -1,77 +1,90 @@
 //! A workspace with one caller of every kind, and something for every endpoint to act on.
 
-use muster_model::Keyed;
-use muster_model::roles::SystemRole;
 use serde_json::json;
 
+use super::callers::{self, Caller, Player, session_of};
 use super::endpoint::Endpoint;
+use super::project::{Project, Setting};
 use crate::support::{Client, Person, Request, TestApp, text};
 
-pub const ROLES: [SystemRole; 6] = {
-    use SystemRole::*;
-    [Owner, Admin, Member, Agent, Viewer, Guest]
-};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Caller {
-    Anonymous,
-    BadToken,
-    /// The owner of another workspace.
-    Outsider,
-    /// These two were admins.
-    Removed,
-    Suspended,
-    Active(SystemRole),
-}
-
-pub const OWNER: Caller = Caller::Active(SystemRole::Owner);
+/// Names in braces, and what they stand for.
+pub type Placeholders = Vec<(&'static str, String)>;
 
 pub struct Scene {
     pub app: TestApp,
     pub owner: Person,
-    /// With the id of each one's sign-in.
-    callers: Vec<(Caller, Client, String)>,
-    pub placeholders: Vec<(&'static str, String)>,
-    /// What the same placeholders would be in another workspace, or for another account.
-    pub foreign: Vec<(&'static str, String)>,
+    pub project_id: String,
+    players: Vec<Player>,
+    placeholders: Placeholders,
+    /// What the same placeholders would be in another workspace or project, or for another account.
+    pub foreign: Placeholders,
 }
 
 impl Scene {
-    /// The scene is saved, so `app.database.restore()` undoes a call.
+    /// In which an owner's every call succeeds.
     pub async fn set() -> Self {
+        Self::with(Setting::Public).await
+    }
+
+    /// The scene is saved, so `app.database.restore()` undoes a call.
+    pub async fn with(setting: Setting) -> Self {
         let app = TestApp::with_open_signup().await;
         let (owner, host) = (app.found("Acme", "Ada").await, app.found("Elsewhere", "Eve").await);
+        let (project, sibling) =
+            (Project::found(&owner, "acme", "roadmap").await, Project::found(&owner, "acme", "sibling").await);
+        let target = owner.admit("Target", "member").await;
+        project.seat(&target, "contributor").await;
         let invitation = owner.invite(json!({})).expect(201).await;
-        // To a workspace that no caller belongs to, so that each of them can accept it.
+        // In a workspace that no caller belongs to, so that each of them can accept the one and join the other.
         let invitation_elsewhere = host.invite(json!({})).expect(201).await;
-        let placeholders = vec![
+        let open = Project::found(&host, "elsewhere", "open-house").await;
+        open.change(json!({ "join_mode": "open", "cta_enabled": true })).await;
+
+        let mut placeholders = vec![
             ("{ws}", "acme".to_owned()),
-            ("{member}", owner.admit("Target", "member").await.id),
+            ("{member}", target.id),
+            ("{colleague}", owner.admit("Colleague", "member").await.id),
             ("{invitation}", text(&invitation["id"]).to_owned()),
             ("{token}", text(&invitation_elsewhere["token"]).to_owned()),
             ("{setup_token}", app.setup_token().await),
             ("{reset_token}", app.reset_token("Target").await),
+            ("{project}", "roadmap".to_owned()),
+            ("{open_project}", "open-house".to_owned()),
+            ("{task}", project.task.clone()),
         ];
-        let foreign = vec![
+        placeholders.extend(project.furnish().await);
+        placeholders.extend(project.tasks_under_way().await);
+        let mut foreign = vec![
             ("{ws}", "elsewhere".to_owned()),
             ("{member}", host.id.clone()),
+            ("{colleague}", host.id.clone()),
             ("{invitation}", text(&invitation_elsewhere["id"]).to_owned()),
             ("{session}", session_of(&host).await),
+            ("{project}", open.id.clone()),
         ];
+        foreign.extend(
+            ["{task}", "{own_task}", "{submitted_task}", "{failed_task}", "{done_task}"]
+                .map(|name| (name, open.task.clone())),
+        );
+        foreign.extend(sibling.furnish().await);
 
-        let mut callers = vec![
-            (Caller::Anonymous, app.anonymous(), "ses_none".to_owned()),
-            (Caller::BadToken, app.bearer("mst_forged"), "ses_none".to_owned()),
-        ];
-        for (caller, person) in people(&app, &owner).await {
-            callers.push((caller, Client::clone(&person), session_of(&person).await));
-        }
+        project.adopt(setting).await;
+        let players = callers::gather(&owner, &project, setting).await;
         app.database.save().await;
-        Self { app, owner, callers, placeholders, foreign }
+        Self { app, owner, project_id: project.id, players, placeholders, foreign }
     }
 
     pub fn callers(&self) -> impl Iterator<Item = Caller> {
-        self.callers.iter().map(|(caller, ..)| *caller)
+        self.players.iter().map(|player| player.caller)
+    }
+
+    /// The callers who are in the workspace now, with their ids.
+    pub fn members(&self) -> impl Iterator<Item = (Caller, &String)> {
+        self.players.iter().filter_map(|player| Some((player.caller, player.member.as_ref()?)))
+    }
+
+    pub fn placeholders(&self) -> impl Iterator<Item = &'static str> {
+        self.player(callers::OWNER).own.iter().chain(&self.placeholders).map(|(name, _)| *name)
     }
 
     pub fn call(&self, caller: Caller, endpoint: &Endpoint) -> Request {
@@ -79,10 +92,10 @@ impl Scene {
     }
 
     pub fn call_with(&self, caller: Caller, endpoint: &Endpoint, adjust: impl Fn(&Client) -> Client) -> Request {
-        let (_, client, session) = self.callers.iter().find(|(known, ..)| *known == caller).expect("a known caller");
-        let own = endpoint.replacing("{session}", session);
-        let filled = self.placeholders.iter().fold(own, |endpoint, (name, value)| endpoint.replacing(name, value));
-        let request = adjust(client).request(filled.method, &filled.path);
+        let Player { client, own, .. } = self.player(caller);
+        let used = own.iter().chain(&self.placeholders).filter(|(name, _)| endpoint.mentions(name));
+        let filled = used.fold(endpoint.clone(), |endpoint, (name, value)| endpoint.replacing(name, value));
+        let request = adjust(client).request(&filled.method, &filled.path);
         match &filled.body {
             Some(body) => request.json(body),
             None => request,
@@ -98,23 +111,8 @@ impl Scene {
         };
         self.app.database.unchanged_by(&format!("a request refused as {error}"), refusals).await;
     }
-}
 
-async fn people(app: &TestApp, owner: &Person) -> Vec<(Caller, Person)> {
-    let (removed, suspended) = (owner.admit("Removed", "admin").await, owner.admit("Suspended", "admin").await);
-    owner.remove(&removed).expect(204).await;
-    owner.set_status(&suspended, "suspended").expect(200).await;
-    let mut people = vec![
-        (Caller::Outsider, app.found("Rival", "Rita").await),
-        (Caller::Removed, removed),
-        (Caller::Suspended, suspended),
-    ];
-    for role in ROLES {
-        people.push((Caller::Active(role), owner.admit(role.key(), role.key()).await));
+    fn player(&self, caller: Caller) -> &Player {
+        self.players.iter().find(|player| player.caller == caller).expect("a known caller")
     }
-    people
-}
-
-async fn session_of(client: &Client) -> String {
-    text(&client.get("me/sessions").expect(200).await["items"][0]["id"]).to_owned()
 }

@@ -1,0 +1,95 @@
+//! Every kind of caller. A new kind needs a player here, and its rights in `rules`.
+
+use muster_model::Keyed;
+use muster_model::roles::{ProjectRole, SystemRole};
+
+use super::project::{Project, Setting};
+use super::rules::holds;
+use super::scene::Placeholders;
+use crate::support::{Client, Person, text};
+
+pub const ROLES: [SystemRole; 6] = {
+    use SystemRole::*;
+    [Owner, Admin, Member, Agent, Viewer, Guest]
+};
+
+/// Each direct role differs from what the workspace role alone would give.
+const SEATS: [(SystemRole, ProjectRole); 6] = [
+    (SystemRole::Member, ProjectRole::Owner),
+    (SystemRole::Viewer, ProjectRole::Editor),
+    (SystemRole::Guest, ProjectRole::Contributor),
+    (SystemRole::Member, ProjectRole::Operator),
+    (SystemRole::Member, ProjectRole::Viewer),
+    (SystemRole::Member, ProjectRole::None),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Caller {
+    Anonymous,
+    BadToken,
+    /// The owner of another workspace.
+    Outsider,
+    /// These two were admins.
+    Removed,
+    Suspended,
+    Active(SystemRole),
+    /// With a direct role in the scene's project.
+    Seated(SystemRole, ProjectRole),
+}
+
+pub const OWNER: Caller = Caller::Active(SystemRole::Owner);
+
+pub struct Player {
+    pub caller: Caller,
+    pub client: Client,
+    /// Their id, while they are in the workspace.
+    pub member: Option<String>,
+    /// What is theirs alone. Whoever cannot have such a thing falls back on the scene's.
+    pub own: Placeholders,
+}
+
+pub async fn gather(owner: &Person, project: &Project, setting: Setting) -> Vec<Player> {
+    let app = &owner.app;
+    let mut players = Vec::new();
+    for (caller, client) in [(Caller::Anonymous, app.anonymous()), (Caller::BadToken, app.bearer("mst_forged"))] {
+        players.push(Player { caller, client, member: None, own: vec![("{session}", "ses_none".to_owned())] });
+    }
+    for (caller, person) in people(owner, project).await {
+        let mut own = vec![("{session}", session_of(&person).await)];
+        if holds(caller, setting, "task:claim") {
+            own.push(("{own_task}", project.task_held_by(&person).await));
+        }
+        if holds(caller, setting, "comment:write") {
+            own.push(("{own_comment}", project.comment_by(&person).await));
+        } else if holds(caller, setting, "project:read") {
+            own.push(("{own_comment}", project.comment_from_better_days(&person, caller).await));
+        }
+        let member = (!matches!(caller, Caller::Outsider | Caller::Removed)).then(|| person.id.clone());
+        players.push(Player { caller, client: Client::clone(&person), member, own });
+    }
+    players
+}
+
+async fn people(owner: &Person, project: &Project) -> Vec<(Caller, Person)> {
+    let (removed, suspended) = (owner.admit("Removed", "admin").await, owner.admit("Suspended", "admin").await);
+    owner.remove(&removed).expect(204).await;
+    owner.set_status(&suspended, "suspended").expect(200).await;
+    let mut people = vec![
+        (Caller::Outsider, owner.app.found("Rival", "Rita").await),
+        (Caller::Removed, removed),
+        (Caller::Suspended, suspended),
+    ];
+    for role in ROLES {
+        people.push((Caller::Active(role), owner.admit(role.key(), role.key()).await));
+    }
+    for (role, seat) in SEATS {
+        let person = owner.admit(&format!("project-{}", seat.key()), role.key()).await;
+        project.seat(&person, seat.key()).await;
+        people.push((Caller::Seated(role, seat), person));
+    }
+    people
+}
+
+pub async fn session_of(client: &Client) -> String {
+    text(&client.get("me/sessions").expect(200).await["items"][0]["id"]).to_owned()
+}

@@ -1,0 +1,13 @@
+use super::*;
+
+#[rustfmt::skip]
+pub fn rows() -> Vec<Endpoint> {
+    let (write, comment) = (InProject("comment:write"), json!({ "body": "Well said" }));
+    vec![
+        rest("GET /tasks/{task}/comments", 200, InProject("project:read"), Reads),
+        rest("POST /tasks/{task}/comments", 201, write, Logs("comment.added")).with(comment.clone()),
+        rest("PATCH /tasks/{task}/comments/{comment}", 200, write, Logs("comment.edited")).on("{own_comment}").with(comment.clone()),
+        rest("DELETE /tasks/{task}/comments/{comment}", 204, write, Logs("comment.deleted")).on("{own_comment}"),
+        rest("DELETE /tasks/{task}/comments/{comment}", 204, InProject("project:update"), Logs("comment.deleted")),
+    ]
+}

@@ -1,0 +1,38 @@
+//! Every endpoint: a call that succeeds, who may make it, and what it leaves in the audit log.
+
+mod accounts;
+mod audit;
+mod comments;
+mod goals;
+mod inbox;
+mod invitations;
+mod knowledge;
+mod labels;
+mod members;
+mod projects;
+mod tasks;
+mod workspaces;
+
+use serde_json::{Value, json};
+
+use super::endpoint::Effect::{Logs, Reads, Unlogged};
+use super::endpoint::Who::{self, Anyone, Holders, InProject, Members, SignedIn, Visitors};
+use super::endpoint::{Endpoint, function, rest};
+
+pub fn all() -> Vec<Endpoint> {
+    [
+        accounts::rows(),
+        audit::rows(),
+        comments::rows(),
+        goals::rows(),
+        inbox::rows(),
+        invitations::rows(),
+        knowledge::rows(),
+        labels::rows(),
+        members::rows(),
+        projects::rows(),
+        tasks::rows(),
+        workspaces::rows(),
+    ]
+    .concat()
+}

@@ -1,0 +1,50 @@
+use super::*;
+
+#[rustfmt::skip]
+pub fn rows() -> Vec<Endpoint> {
+    let (read, link) = (InProject("project:read"), InProject("task:link"));
+    let edit = json!({
+        "title": "New", "description": "About it", "priority": "high", "status": "backlog",
+        "labels": ["bug"], "due_date": "2030-01-31", "goal_id": "{goal}",
+    });
+    let mut task = edit.clone();
+    task["assignee_id"] = json!("{member}");
+    let needs = json!({ "depends_on": ["{dependency}"] });
+    let mut rows = vec![
+        rest("GET /projects/{project}/tasks", 200, read, Reads),
+        rest("POST /projects/{project}/tasks", 201, InProject("task:create"), Logs("task.created")).with(task.clone()),
+        rest("GET /tasks/{task}", 200, read, Reads),
+        rest("PATCH /tasks/{task}", 200, InProject("task:update"), Logs("task.updated")).with(edit.clone()),
+        rest("DELETE /tasks/{task}", 204, InProject("task:delete"), Logs("task.deleted")),
+        rest("GET /tasks/{task}/events", 200, read, Reads),
+        rest("GET /tasks/{task}/dependencies", 200, read, Reads),
+        rest("POST /tasks/{task}/dependencies", 201, link, Logs("task.linked")).on("{failed_task}").with(needs.clone()),
+        rest("DELETE /tasks/{task}/dependencies/{dependency}", 204, link, Logs("task.unlinked")),
+    ];
+    for (action, key, logged, task) in ACTIONS {
+        let mut input = json!({ "comment": "Because" });
+        if matches!(action, "assign" | "handoff") {
+            input["member_id"] = json!("{member}");
+        }
+        rows.push(rest(&format!("POST /tasks/{{task}}/{action}"), 200, InProject(key), Logs(logged)).on(task).with(input));
+    }
+    rows
+}
+
+/// Each action, the key that it needs, its entry, and a task that is ready for it.
+const ACTIONS: [(&str, &str, &str, &str); 14] = [
+    ("assign", "task:assign", "task.assigned", "{task}"),
+    ("claim", "task:claim", "task.claimed", "{task}"),
+    ("release", "task:claim", "task.released", "{own_task}"),
+    ("fail", "task:claim", "task.failed", "{own_task}"),
+    ("submit-review", "task:submit", "task.submitted", "{own_task}"),
+    ("start-review", "task:review", "task.review_started", "{submitted_task}"),
+    ("approve", "task:approve", "task.approved", "{submitted_task}"),
+    ("request-changes", "task:approve", "task.changes_requested", "{submitted_task}"),
+    ("complete", "task:complete", "task.completed", "{submitted_task}"),
+    ("block", "task:approve", "task.blocked", "{task}"),
+    ("handoff", "task:handoff", "task.handed_off", "{submitted_task}"),
+    ("cancel", "task:cancel", "task.cancelled", "{task}"),
+    ("retry", "queue:operate", "task.retried", "{failed_task}"),
+    ("reopen", "task:complete", "task.reopened", "{done_task}"),
+];

@@ -1,0 +1,119 @@
+//! A project of the scene, and the work in it.
+
+use muster_model::Keyed;
+use serde_json::{Value, json};
+
+use super::callers::Caller;
+use super::scene::Placeholders;
+use crate::support::{Client, Person, text};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Setting {
+    Workspace,
+    Private,
+    /// Its access is private, so that members of the workspace are among its visitors.
+    Public,
+}
+
+pub struct Project {
+    pub id: String,
+    /// Unassigned, and ready to be claimed.
+    pub task: String,
+    owner: Person,
+}
+
+async fn create(client: &Client, path: &str, body: Value) -> String {
+    text(&client.post(path, body).expect(201).await["id"]).to_owned()
+}
+
+async fn act(client: &Client, task: &str, action: &str) {
+    client.post(&format!("tasks/{task}/{action}"), json!({ "comment": "So it is" })).expect(200).await;
+}
+
+impl Project {
+    pub async fn found(owner: &Person, workspace: &str, slug: &str) -> Self {
+        let id = create(owner, &format!("workspaces/{workspace}/projects"), json!({ "name": slug })).await;
+        let task = create(owner, &format!("projects/{id}/tasks"), json!({ "title": "Ready" })).await;
+        Self { id, task, owner: owner.clone() }
+    }
+
+    pub async fn change(&self, settings: Value) {
+        self.owner.patch(&format!("projects/{}", self.id), settings).expect(200).await;
+    }
+
+    pub async fn adopt(&self, setting: Setting) {
+        let access = if setting == Setting::Workspace { "workspace" } else { "private" };
+        self.change(json!({ "access": access, "is_public": setting == Setting::Public })).await;
+    }
+
+    /// The role `none` is what a removal leaves.
+    pub async fn seat(&self, person: &Person, role: impl Into<Option<&str>>) {
+        let path = self.path(&format!("members/{}", person.id));
+        match role.into() {
+            Some("none") => self.owner.delete(&path).expect(204).await,
+            role => self.owner.patch(&path, json!({ "role": role })).expect(200).await,
+        };
+    }
+
+    /// One of everything that is found through its project or its task.
+    pub async fn furnish(&self) -> Placeholders {
+        let (owner, key) = (&self.owner, format!("guides/{}", self.id));
+        let entry = json!({ "title": "Guide", "content": "Read me", "public": true });
+        owner.request("PUT", &self.path(&format!("knowledge/{key}"))).json(&entry).expect(200).await;
+        let dependency = self.task_after(&["cancel"]).await;
+        owner
+            .post(&format!("tasks/{}/dependencies", self.task), json!({ "depends_on": [dependency] }))
+            .expect(201)
+            .await;
+        let comment = self.comment_by(owner).await;
+        vec![
+            ("{key}", key),
+            ("{dependency}", dependency),
+            ("{own_comment}", comment.clone()),
+            ("{comment}", comment),
+            ("{label}", create(owner, &self.path("labels"), json!({ "name": "bug" })).await),
+            ("{goal}", create(owner, &self.path("goals"), json!({ "title": "Ship" })).await),
+            ("{project_invitation}", create(owner, &self.path("invitations"), json!({})).await),
+        ]
+    }
+
+    pub async fn tasks_under_way(&self) -> Placeholders {
+        vec![
+            ("{own_task}", self.task_after(&["claim"]).await),
+            ("{submitted_task}", self.task_after(&["claim", "submit-review"]).await),
+            ("{failed_task}", self.task_after(&["claim", "fail"]).await),
+            ("{done_task}", self.task_after(&["claim", "complete"]).await),
+        ]
+    }
+
+    /// It is assigned to them first, which also puts something into their inbox.
+    pub async fn task_held_by(&self, person: &Person) -> String {
+        let task = create(&self.owner, &self.path("tasks"), json!({ "title": "Mine", "assignee_id": person.id })).await;
+        act(person, &task, "claim").await;
+        task
+    }
+
+    pub async fn comment_by(&self, person: &Person) -> String {
+        create(person, &format!("tasks/{}/comments", self.task), json!({ "body": "A remark" })).await
+    }
+
+    /// By someone who may no longer comment.
+    pub async fn comment_from_better_days(&self, person: &Person, caller: Caller) -> String {
+        self.seat(person, "contributor").await;
+        let comment = self.comment_by(person).await;
+        self.seat(person, if let Caller::Seated(_, role) = caller { Some(role.key()) } else { None }).await;
+        comment
+    }
+
+    async fn task_after(&self, actions: &[&str]) -> String {
+        let task = create(&self.owner, &self.path("tasks"), json!({ "title": "Under way" })).await;
+        for action in actions {
+            act(&self.owner, &task, action).await;
+        }
+        task
+    }
+
+    fn path(&self, rest: &str) -> String {
+        format!("projects/{}/{rest}", self.id)
+    }
+}
