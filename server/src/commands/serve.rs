@@ -16,11 +16,12 @@ pub(super) async fn run(mut settings: Settings) -> Result<()> {
     let muster = settings.open(IfMissing::Create).await?;
     let first_link = muster.issue_first_run_link().await?;
 
+    let stop = stop_signal()?;
     println!("Muster is listening on {}, and its address is {}", settings.address.listen, muster.link(""));
     if let Some(link) = first_link {
         println!("\nCreate the first account and workspace with this link. It works once:\n\n  {}\n", link.expose());
     }
-    until_stopped(listener, muster, settings.trusted_proxies.unwrap_or_default()).await
+    until_stopped(listener, muster, settings.trusted_proxies.unwrap_or_default(), stop).await
 }
 
 /// Updates `address` to the port that was really given, which matters when port 0 asks for any.
@@ -32,9 +33,14 @@ pub(super) async fn bind(address: &mut Address) -> Result<TcpListener> {
     Ok(listener)
 }
 
-pub(super) async fn until_stopped(listener: TcpListener, muster: Muster, proxies: TrustedProxies) -> Result<()> {
+pub(super) async fn until_stopped(
+    listener: TcpListener,
+    muster: Muster,
+    proxies: TrustedProxies,
+    stop: impl Future<Output = ()> + Send + 'static,
+) -> Result<()> {
     let jobs = tokio::spawn(run_jobs(muster.clone()));
-    crate::serve(listener, crate::router(muster.clone(), proxies), stop_signal()?).await?;
+    crate::serve(listener, crate::router(muster.clone(), proxies), stop).await?;
     jobs.abort();
     muster.close().await;
     Ok(())
@@ -48,8 +54,9 @@ async fn run_jobs(muster: Muster) {
     }
 }
 
+/// Call it before saying that the server runs: until then, a signal kills the process without any clean-up.
 #[cfg(unix)]
-fn stop_signal() -> Result<impl Future<Output = ()>> {
+pub(super) fn stop_signal() -> Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
 
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
@@ -62,6 +69,6 @@ fn stop_signal() -> Result<impl Future<Output = ()>> {
 }
 
 #[cfg(not(unix))]
-fn stop_signal() -> Result<impl Future<Output = ()>> {
+pub(super) fn stop_signal() -> Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

@@ -56,10 +56,11 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);
 
+    let stop = serve::stop_signal()?;
     println!("Muster's demo is at {}. Nothing is kept when it stops.\n", muster.link(""));
     println!("Sign in with the password {} as:\n", people::PASSWORD);
     for (role, email) in people::sign_ins() {
         println!("  {role:<8} {email}");
     }
-    serve::until_stopped(listener, muster, TrustedProxies::default()).await
+    serve::until_stopped(listener, muster, TrustedProxies::default(), stop).await
 }
