@@ -148,7 +148,7 @@ CREATE TABLE tasks (
     title TEXT NOT NULL,
     status TEXT NOT NULL,
     priority TEXT NOT NULL,
-    -- The place in its column, lowest first: by priority or, once finished, by time.
+    -- The place in its column, lowest first: by priority or, once finished, after all those and latest first.
     rank BIGINT NOT NULL,
     assignee_id SORT_TEXT REFERENCES members (id) ON DELETE CASCADE,
     reviewer_id SORT_TEXT,
@@ -161,6 +161,7 @@ CREATE TABLE tasks (
 );
 CREATE UNIQUE INDEX tasks_by_number ON tasks (project_id, number);
 CREATE INDEX tasks_by_rank ON tasks (project_id, status, rank, number);
+CREATE INDEX tasks_by_rank_in_any_status ON tasks (project_id, rank, number);
 CREATE INDEX tasks_by_status ON tasks (project_id, status, number);
 CREATE INDEX tasks_by_assignee ON tasks (assignee_id, status);
 CREATE INDEX tasks_by_goal ON tasks (goal_id, status);

@@ -97,7 +97,7 @@ pub(super) fn set_state(task: &mut Task, State { status, assignee, reviewer }: S
 /// Inserts or updates the row, as the task's next version.
 pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
     (task.version, task.updated_at) = (task.version + 1, now);
-    let rank = if task.status.is_finished() { -now.micros() } else { task.priority as i64 };
+    let rank = if task.status.is_finished() { i64::MAX - now.micros() } else { task.priority as i64 };
     // An edit to a task that was finished before keeps its place in the column.
     sql!(
         "INSERT INTO tasks (id, project_id, number, title, status, priority, rank, assignee_id, reviewer_id, creator_id,
@@ -105,7 +105,7 @@ pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) 
          VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)
          ON CONFLICT (id) DO UPDATE SET title = $4, status = $5, priority = $6, assignee_id = $8, reviewer_id = $9,
            due_date = $11, goal_id = $12, version = $13, updated_at = $15,
-           rank = CASE WHEN tasks.rank < 0 AND $7 < 0 THEN tasks.rank ELSE $7 END",
+           rank = CASE WHEN tasks.status = $5 AND $5 IN ('done', 'cancelled') THEN tasks.rank ELSE $7 END",
         task.id,
         task.project_id,
         task.number,

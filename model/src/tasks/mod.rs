@@ -43,7 +43,7 @@ keyed! {
     pub enum TaskOrder {
         Newest = ("newest", "Newest first"),
         Oldest = ("oldest", "Oldest first"),
-        /// By priority and then age; finished tasks by when they finished, latest first.
+        /// By priority and then age. Finished tasks follow, by when they finished, latest first.
         Queue = ("queue", "By priority"),
     }
 }
