@@ -2,6 +2,8 @@
 
 mod agents;
 mod facts;
+mod project_membership;
 mod projects;
 mod properties;
 mod roles;
+mod task_machine;

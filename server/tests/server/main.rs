@@ -11,5 +11,8 @@ mod invitations;
 mod live;
 mod members;
 mod pages;
+mod projects;
+mod public;
 mod support;
+mod tasks;
 mod workspaces;

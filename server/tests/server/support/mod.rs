@@ -5,6 +5,7 @@ mod app;
 mod client;
 mod database;
 mod people;
+mod projects;
 mod request;
 mod socket;
 mod statements;
@@ -16,6 +17,7 @@ pub use app::{Options, TestApp};
 pub use client::Client;
 pub use database::Database;
 pub use people::{PASSWORD, Person, address_of, newcomer};
+pub use projects::task_path;
 pub use request::Request;
 pub use statements::statements_of;
 

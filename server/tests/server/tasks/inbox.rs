@@ -1,0 +1,63 @@
+//! The inbox, and how a socket announces a change to it.
+
+use serde_json::json;
+
+use crate::support::{TestApp, task_path, text};
+
+#[tokio::test]
+async fn assignments_mentions_and_reviews_arrive_and_a_review_goes_when_it_ends() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let bo = ada.bring_in("Bo", "contributor").await;
+    let task = ada.add_task("Paint").await;
+    ada.assign(&task, &bo).expect(200).await;
+    let comment = ada.comment_on(&task, "@Bo, look").expect(201).await;
+    let path = format!("{}/comments/{}", task_path(&task), text(&comment["id"]));
+    ada.patch(&path, json!({ "body": "@Bo, look again" })).expect(200).await;
+    bo.drive(&task, &["claim", "submit-review"]).await;
+    assert_eq!(ada.listed("me/inbox", "kind").await, ["review"]);
+
+    ada.drive(&task, &["request-changes"]).await;
+    assert_eq!(bo.listed("me/inbox", "kind").await, ["changes_requested", "mention", "assignment"]);
+    assert_eq!(ada.get("me/inbox").expect(200).await, json!({ "items": [], "next_cursor": null, "unread": 0 }));
+}
+
+#[tokio::test]
+async fn marking_as_read_touches_only_ones_own_items() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let (bo, cy) = (ada.admit("Bo", "member").await, ada.admit("Cy", "member").await);
+    let tasks = [ada.add_task("Paint").await, ada.add_task("Sand").await];
+    for task in &tasks {
+        ada.comment_on(task, "@Bo @Cy").expect(201).await;
+    }
+    for (marks, unread) in [(json!({ "task_id": tasks[0]["id"] }), 1), (json!({}), 0)] {
+        assert_eq!(bo.post("me/inbox/read", marks).expect(200).await["marked"], 1);
+        assert_eq!(bo.get("me/inbox").expect(200).await["unread"], unread);
+    }
+    assert_eq!(bo.pages("me/inbox?limit=1").await.len(), 2);
+    assert_eq!(cy.get("me/inbox").expect(200).await["unread"], 2);
+}
+
+#[tokio::test]
+async fn a_frame_flags_the_inbox_only_for_the_member_whose_inbox_changed() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let bo = ada.bring_in("Bo", "contributor").await;
+    let cases: [(_, &[&str]); 2] = [
+        (ada.listen("workspaces/acme/live").await, &["task.submitted", "task.approved"]),
+        (bo.listen("workspaces/acme/live").await, &["task.created", "comment.added"]),
+    ];
+    let task = ada.add_task_with(json!({ "title": "Paint", "labels": ["new"], "assignee_id": bo.id })).await;
+    ada.comment_on(&task, "@Bo").expect(201).await;
+    bo.drive(&task, &["claim", "submit-review"]).await;
+
+    // Ending the review takes back its item, so the flag of the submission is read before that.
+    let mut heard = Vec::new();
+    for (mut socket, expected) in cases {
+        heard.push((socket.frames_until("task.submitted").await, socket, expected));
+    }
+    ada.drive(&task, &["approve"]).await;
+    for (mut frames, mut socket, expected) in heard {
+        frames.push(socket.frame().await);
+        frames.retain(|frame| frame["data"]["inbox"] == "changed");
+        assert_eq!(frames.iter().map(|frame| text(&frame["type"])).collect::<Vec<_>>(), expected);
+    }
+}
