@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{TestApp, task_path};
+use crate::support::{TestApp, statements_of, task_path};
 
 #[tokio::test]
 async fn every_loss_of_access_frees_the_claim_and_refuses_a_late_submit() {
@@ -66,4 +66,17 @@ async fn a_claim_that_races_its_makers_suspension_is_never_left_held() {
         assert_eq!(ada.reload(&task).await["status"], "todo");
         ada.set_status(&bo, "active").expect(200).await;
     }
+}
+
+#[tokio::test]
+async fn a_change_of_role_takes_no_more_statements_when_others_hold_more_tasks() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let bo = ada.bring_in("Bo", "viewer").await;
+    let mut counts = Vec::new();
+    for role in ["editor", "viewer"] {
+        ada.drive(&ada.add_task("Paint").await, &["claim"]).await;
+        let statements = statements_of(ada.grant(&bo, role)).await;
+        counts.push(statements.iter().filter(|sql| sql.contains("FROM projects")).count());
+    }
+    assert!(counts[0] > 0 && counts[0] == counts[1], "{counts:?}");
 }
