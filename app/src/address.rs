@@ -12,6 +12,18 @@ pub fn param(name: &'static str) -> Memo<String> {
     Memo::new(move |last: Option<&String>| params.read().get(name).or_else(|| last.cloned()).unwrap_or_default())
 }
 
+/// The project in the path, as operations take it. Empty outside one.
+pub fn project_param() -> String {
+    let (ws, project) = (param("ws").get_untracked(), param("project").get_untracked());
+    if project.is_empty() { project } else { format!("{ws}/{project}") }
+}
+
+/// Goes to another page of the app, without a full load. It outlives the component that asked for it.
+pub fn navigator() -> impl Fn(&str) + Clone + Send + Sync + 'static {
+    let navigate = use_navigate();
+    move |path| navigate(path, NavigateOptions { resolve: false, ..Default::default() })
+}
+
 /// The query of the address.
 #[derive(Clone, Copy)]
 pub struct Query {
@@ -62,6 +74,10 @@ impl Query {
     pub fn sign_in_href(self) -> String {
         with_next("/login", untrack(|| Some(self.href_with("", ""))).as_deref())
     }
+}
+
+pub fn is_inside(path: &str, base: &str) -> bool {
+    path.strip_prefix(base).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 pub fn with_next(path: &str, next: Option<&str>) -> String {

@@ -6,16 +6,24 @@
 #![recursion_limit = "256"]
 
 mod accounts;
+mod activity;
 mod address;
 mod audit;
 mod data;
 mod frame;
+mod goals;
+mod inbox;
 mod invitations;
+mod knowledge;
 mod members;
+mod projects;
+mod public;
 mod roles;
 mod routes;
+mod search;
 #[cfg(feature = "ssr")]
 mod shell;
+mod tasks;
 mod ui;
 mod workspaces;
 

@@ -18,7 +18,11 @@ async fn load_roles(ws: String) -> Outcome<Vec<Role>> {
 }
 
 pub fn role_name(key: &str) -> String {
-    SystemRole::from_key(key).map_or(key, |role| role.label()).to_owned()
+    SystemRole::from_key(key)
+        .map(Keyed::label)
+        .or(ProjectRole::from_key(key).map(Keyed::label))
+        .unwrap_or(key)
+        .to_owned()
 }
 
 /// The roles that the reader may give to a person or to an agent.
@@ -27,6 +31,12 @@ pub fn grantable(frame: &Frame, to_agent: bool) -> Vec<Choice> {
     let suitable: &[SystemRole] =
         if to_agent { &[Admin, Member, Agent, Inherit, Viewer, Guest] } else { &[Owner, Admin, Member, Viewer, Guest] };
     let roles = suitable.iter().filter(|role| frame.seat.roles_within_ceiling.iter().any(|key| key == role.key()));
+    roles.map(|role| Choice::new(role.key(), role.label()).described(role.description())).collect()
+}
+
+/// The project roles that someone who holds `held` may give.
+pub fn grantable_in_project(held: Permissions) -> Vec<Choice> {
+    let roles = ProjectRole::GRANTABLE.into_iter().filter(|role| role.permissions().without(held).is_empty());
     roles.map(|role| Choice::new(role.key(), role.label()).described(role.description())).collect()
 }
 

@@ -6,7 +6,10 @@ use leptos_router::path;
 use muster_model::Error;
 
 use crate::ui::{DialogHost, FailurePage, Lobby, Toasts};
-use crate::{accounts, audit, data, frame, invitations, members, roles, ui, workspaces};
+use crate::{
+    accounts, activity, audit, data, frame, goals, inbox, invitations, knowledge, members, projects, public, roles,
+    tasks, ui, workspaces,
+};
 
 #[component]
 pub fn App() -> impl IntoView {
@@ -25,12 +28,29 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("join/:token") view=invitations::JoinPage />
                 <Route path=path!("account") view=accounts::AccountPage />
                 <Route path=path!("workspaces") view=workspaces::WorkspacesPage />
+                <Route path=path!("p/:ws/:project") view=public::PublicProjectPage />
+                <Route path=path!("p/:ws/:project/knowledge/*key") view=public::PublicKnowledgePage />
                 <ParentRoute path=path!("w/:ws") view=frame::WorkspaceFrame>
+                    <ParentRoute path=path!("p/:project") view=projects::ProjectFrame>
+                        <Route path=path!("") view=tasks::BoardPage />
+                        <Route path=path!("tasks") view=tasks::ListPage />
+                        <Route path=path!("tasks/:number") view=tasks::TaskPage />
+                        <Route path=path!("goals") view=goals::GoalsPage />
+                        <Route path=path!("knowledge") view=knowledge::KnowledgePage />
+                        <Route path=path!("knowledge/*key") view=knowledge::EntryPage />
+                        <Route path=path!("members") view=projects::ProjectMembersPage />
+                        <Route path=path!("activity") view=activity::ActivityPage />
+                        <Route path=path!("audit") view=audit::AuditPage />
+                        <Route path=path!("settings") view=projects::ProjectSettingsPage />
+                    </ParentRoute>
+                    <Route path=path!("inbox") view=inbox::InboxPage />
+                    <Route path=path!("projects") view=projects::ProjectsPage />
                     <Route path=path!("") view=workspaces::HomePage />
                     <Route path=path!("members") view=members::MembersPage />
                     <Route path=path!("roles") view=roles::RolesPage />
                     <Route path=path!("audit") view=audit::AuditPage />
                     <Route path=path!("settings") view=workspaces::SettingsPage />
+                    <Route path=path!("*rest") view=frame::NoSuchPage />
                 </ParentRoute>
             </Routes>
             <DialogHost />

@@ -19,8 +19,10 @@ async fn sign_in(input: Credentials, next: Option<String>) -> Outcome<String> {
 #[server(prefix = "/fn", endpoint = "forms/sign_up", input = Json)]
 async fn sign_up(input: NewAccount, next: Option<String>) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
+    let project = input.project.as_ref().and_then(|project| project.split_once('/'));
+    let in_project = project.map(|(ws, slug)| format!("/w/{ws}/p/{slug}"));
     muster.sign_up(&caller, input).await?;
-    Ok(local(next))
+    Ok(local(in_project.or(next)))
 }
 
 #[server(prefix = "/fn", endpoint = "forms/sign_out", input = Json)]
@@ -56,6 +58,11 @@ fn is_invitation(next: &str) -> bool {
     next.starts_with("/join/")
 }
 
+/// Someone who comes from a project's public page may sign up to join it.
+fn project_to_join(next: &str) -> Option<String> {
+    next.strip_prefix("/p/").map(str::to_owned)
+}
+
 fn sign_in_form(lobby: &LobbyState, next: String) -> AnyView {
     if !lobby.has_accounts && lobby.signup == SignupMode::Invite {
         return first_run_help();
@@ -63,7 +70,7 @@ fn sign_in_form(lobby: &LobbyState, next: String) -> AnyView {
     let form = FormState::new("sign_in");
     let for_newcomers = if is_invitation(&next) {
         view! { "No account yet? " <a href=next.clone()>"Go back to your invitation"</a> }.into_any()
-    } else if lobby.signup == SignupMode::Open {
+    } else if lobby.signup == SignupMode::Open || project_to_join(&next).is_some() {
         view! { "No account yet? " <a href=with_next("/signup", Some(&next))>"Create one"</a> }.into_any()
     } else {
         "No account yet? Ask a workspace admin to invite you.".into_any()
@@ -86,12 +93,15 @@ fn sign_up_form(lobby: &LobbyState, next: String) -> AnyView {
         return redirect(&next);
     }
     let (form, sign_in_href) = (FormState::new("sign_up"), with_next("/login", Some(&next)));
-    let content = match lobby.signup {
+    let project = project_to_join(&next);
+    let label = if project.is_some() { "Create account and join" } else { "Create account" };
+    let arguments = project.clone().map_or_else(|| ("_next", next), |project| ("project", project));
+    let content = match if project.is_some() { SignupMode::Open } else { lobby.signup } {
         SignupMode::Open => view! {
             <PageHeader title="Create your account" />
-            <PlainForm form arguments=vec![("_next", next)]>
+            <PlainForm form arguments=vec![arguments]>
                 <NewAccountFields form />
-                <Submit form label="Create account" plain=true />
+                <Submit form label plain=true />
             </PlainForm>
         }
         .into_any(),

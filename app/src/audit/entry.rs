@@ -1,25 +1,24 @@
 //! One entry, as a sentence that opens into its details.
 
 use leptos::prelude::*;
-use muster_model::Keyed;
-use muster_model::audit::{Action, AuditEntry, Change};
-use muster_model::members::MemberKind;
+use muster_model::audit::{AuditActor, AuditEntry, Change};
+use muster_model::members::MemberName;
 
+use crate::activity::sentence;
 use crate::roles::role_name;
-use crate::ui::{Avatar, Badge, Time};
+use crate::ui::{Avatar, Byline, Time};
 
 pub(super) fn row(entry: AuditEntry) -> AnyView {
-    let actor = entry.actor.clone();
+    let AuditActor { id, kind, display_name, sponsor_name, .. } = entry.actor.clone();
+    let actor = MemberName { id, kind, display_name, sponsor_name };
     view! {
         <li>
             <details>
                 <summary>
                     <Avatar name=actor.display_name.clone() kind=actor.kind small=true />
                     <span class="grow">
-                        <strong><bdi>{actor.display_name}</bdi></strong>" "
-                        {(actor.kind == MemberKind::Agent).then(|| view! { <Badge text="Agent" tone="accent" />" " })}
-                        {actor.sponsor_name.map(|sponsor| view! { <span class="muted">"for "<bdi>{sponsor}</bdi>" "</span> })}
-                        {sentence(&entry)}" "<span class="muted">{gist(&entry)}</span>
+                        <Byline member=actor />
+                        {sentence(&entry.action, view! { <strong><bdi>{entry.target.name.clone()}</bdi></strong> }.into_any())}" "<span class="muted">{gist(&entry)}</span>
                     </span>
                     <span class="muted when"><Time at=entry.at /></span>
                 </summary>
@@ -30,21 +29,10 @@ pub(super) fn row(entry: AuditEntry) -> AnyView {
     .into_any()
 }
 
-fn sentence(entry: &AuditEntry) -> AnyView {
-    let template = Action::from_key(&entry.action).map_or(entry.action.as_str(), |action| action.label());
-    match template.split_once("{}") {
-        Some((before, after)) => {
-            view! { {before.to_owned()}<strong><bdi>{entry.target.name.clone()}</bdi></strong>{after.to_owned()} }
-                .into_any()
-        }
-        None => template.to_owned().into_any(),
-    }
-}
-
 /// The one detail worth seeing without opening the entry.
 fn gist(entry: &AuditEntry) -> String {
     let to = |field: &str| entry.changes.get(field).and_then(|change| change.to.as_deref());
-    match entry.changes.get("role") {
+    match entry.changes.get("project_role").or(entry.changes.get("role")) {
         Some(Change { from: Some(from), to: Some(to) }) => format!("from {} to {}", role_name(from), role_name(to)),
         Some(Change { to: Some(role), .. }) => format!("as {}", role_name(role)),
         _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),

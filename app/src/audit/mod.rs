@@ -8,7 +8,7 @@ use leptos::server_fn::codec::Json;
 use muster_model::audit::{Action, AuditEntry, AuditFilter};
 use muster_model::{Keyed, Page};
 
-use crate::address::{Query, param};
+use crate::address::{Query, param, project_param};
 use crate::data::{Data, Outcome, Topics, page};
 use crate::ui::{Choice, DayFilter, Empty, FilterBar, PageHeader, Pager, SelectFilter, Symbol, rows};
 
@@ -22,12 +22,19 @@ pub struct Log {
 }
 
 #[server(prefix = "/fn", endpoint = "audit/list", input = Json)]
-async fn load_log(ws: String, filter: AuditFilter, cursor: Option<String>) -> Outcome<Log> {
+async fn load_log(ws: String, project: Option<String>, filter: AuditFilter, cursor: Option<String>) -> Outcome<Log> {
     use muster_model::{Paging, limits};
 
     let (muster, caller) = crate::data::requester()?;
-    let entries = muster.audit_log(&caller, &ws, &filter, &Paging { cursor, limit: None }).await?;
-    let first_page = Paging { cursor: None, limit: Some(limits::MAX_PAGE_SIZE) };
+    let (paging, first_page) =
+        (Paging { cursor, limit: None }, Paging { cursor: None, limit: Some(limits::MAX_PAGE_SIZE) });
+    if let Some(project) = project {
+        let entries = muster.project_audit_log(&caller, &project, &filter, &paging).await?;
+        let members = muster.project_members(&caller, &project, &Default::default(), &first_page).await?.items;
+        let members = members.into_iter().map(|member| (member.member_id.to_string(), member.display_name)).collect();
+        return Ok(Log { entries, members });
+    }
+    let entries = muster.audit_log(&caller, &ws, &filter, &paging).await?;
     let members = muster.members(&caller, &ws, &Default::default(), &first_page).await?.items;
     Ok(Log {
         entries,
@@ -35,19 +42,27 @@ async fn load_log(ws: String, filter: AuditFilter, cursor: Option<String>) -> Ou
     })
 }
 
+/// The workspace's whole log or, inside a project, that project's entries.
 #[component]
 pub fn AuditPage() -> impl IntoView {
+    let project = Some(project_param()).filter(|project| !project.is_empty());
+    let is_whole = project.is_none();
+    let lead = if is_whole {
+        "Every change in this workspace, in a chain that shows tampering."
+    } else {
+        "Every change and refusal in this project."
+    };
     let (ws, query) = (param("ws"), Query::current());
     let load = move || {
         let [action, actor, from, to] = FILTERS.map(|name| query.get(name));
-        load_log(ws.get(), AuditFilter { action, actor, from, to }, query.get(Query::CURSOR))
+        load_log(ws.get(), project.clone(), AuditFilter { action, actor, from, to }, query.get(Query::CURSOR))
     };
-    page(Topics::All, load, |log: Data<Log>| {
+    page(Topics::All, load, move |log: Data<Log>| {
         let verification = verify::Verifier::new();
         let is_empty = log.part(|log| log.entries.items.is_empty());
         view! {
-            <PageHeader title="Audit log" lead=|| "Every change in this workspace, in a chain that shows tampering.">
-                {verification.button()}
+            <PageHeader title="Audit log" lead=move || lead>
+                {is_whole.then(|| verification.button())}
             </PageHeader>
             {verification.result()}
             <FilterBar names=&FILTERS>

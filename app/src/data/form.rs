@@ -122,6 +122,16 @@ impl Fields {
         self.data.has(name)
     }
 
+    /// Items typed with commas between them.
+    pub fn list(&self, name: &str) -> Vec<String> {
+        self.text(name).split(',').map(str::trim).filter(|item| !item.is_empty()).map(str::to_owned).collect()
+    }
+
+    /// The values of the ticked boxes of this name.
+    pub fn ticked(&self, name: &str) -> Vec<String> {
+        self.data.get_all(name).iter().filter_map(|value| value.as_string()).collect()
+    }
+
     pub fn optional(&self, name: &str) -> Option<String> {
         Some(self.text(name)).filter(|text| !text.trim().is_empty())
     }

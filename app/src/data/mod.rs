@@ -3,6 +3,7 @@
 mod changes;
 mod form;
 mod loader;
+mod lookup;
 mod outcome;
 mod payload;
 mod socket;
@@ -10,6 +11,7 @@ mod socket;
 pub use changes::{Changes, Topics};
 pub use form::{FailedForm, Fields, FormState};
 pub use loader::{Data, Loader, page};
+pub use lookup::{Found, lookup};
 pub use outcome::Outcome;
 #[cfg(feature = "ssr")]
 pub use outcome::{Requester, requester};

@@ -1,12 +1,13 @@
 //! Turns the socket's frames into reloads, and shows the state of the connection.
 
 use leptos::prelude::*;
+use muster_model::audit::Action;
 use muster_model::ids::Id;
 use muster_model::live::Frame as LiveFrame;
-use muster_model::{Error, ErrorCode};
+use muster_model::{Error, ErrorCode, Keyed};
 
 use super::Frame;
-use crate::address::leave_for;
+use crate::address::{is_inside, leave_for};
 use crate::data::{Changes, Connection, Data, Loader, follow};
 use crate::ui::{ACCESS_ENDED, Dialogs, Toaster};
 
@@ -20,11 +21,18 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
         follow(seat.workspace.id.clone(), seat.seq, connection, move |event| {
             let is_about_me = event.data.get("member_id").is_some_and(|id| id == seat.member.id.as_str());
             if let Some(slug) = event.data.get("slug").filter(|_| event.noun() == "workspace") {
-                move_to(&seat.workspace.slug, slug);
+                move_to(&format!("/w/{}", seat.workspace.slug), &format!("/w/{slug}"));
+            } else if let (Some(slug), Some(project_id)) = (event.data.get("slug"), &event.project_id) {
+                move_to(&frame.project_href(project_id, ""), &frame.href(&format!("/p/{slug}")));
+                changes.note("project");
             } else if is_about_me || event.kind == LiveFrame::RESYNC {
                 changes.note_everything();
             } else {
                 changes.note(event.noun());
+            }
+            // A deleted task takes its inbox items along.
+            if event.data.contains_key("inbox") || event.kind == Action::TaskDeleted.key() {
+                changes.note("inbox");
             }
             if event.noun() == "membership" {
                 toaster.announce(if is_about_me { "Your membership changed." } else { "The member list changed." });
@@ -37,7 +45,7 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
     Effect::new(move |before: Option<String>| {
         let now = slug.get();
         if let Some(before) = before.filter(|before| *before != now) {
-            move_to(&before, &now);
+            move_to(&format!("/w/{before}"), &format!("/w/{now}"));
         }
         now
     });
@@ -70,9 +78,11 @@ pub(super) fn lost(error: Error) -> Error {
     if error.code == ErrorCode::NotFound { error.code.saying(ACCESS_ENDED) } else { error }
 }
 
-/// The workspace has a new address, and the old one no longer answers.
-fn move_to(old_slug: &str, new_slug: &str) {
+/// A workspace or project has a new address. A page under the old one, which no longer answers, moves along.
+fn move_to(old_base: &str, new_base: &str) {
     let location = window().location();
-    let here = location.pathname().unwrap_or_default() + &location.search().unwrap_or_default();
-    leave_for(&here.replacen(&format!("/w/{old_slug}"), &format!("/w/{new_slug}"), 1));
+    let path = location.pathname().unwrap_or_default();
+    if is_inside(&path, old_base) {
+        leave_for(&(path.replacen(old_base, new_base, 1) + &location.search().unwrap_or_default()));
+    }
 }

@@ -10,16 +10,22 @@ use leptos::server_fn::codec::Json;
 use leptos_router::components::Outlet;
 use muster_model::Permission;
 use muster_model::accounts::Me;
+use muster_model::ids::ProjectId;
+use muster_model::projects::Project;
 use muster_model::workspaces::Seat;
 use serde::{Deserialize, Serialize};
 
 use crate::address::param;
-use crate::data::{Data, Loader, Outcome, Topics};
+use crate::data::{Data, Loader, Outcome, Topics, page};
+use crate::ui::FailurePage;
 
 #[derive(Serialize, Deserialize)]
 pub struct Frame {
     pub seat: Seat,
     pub me: Me,
+    /// Those that the reader may read.
+    pub projects: Vec<Project>,
+    pub unread: i64,
 }
 
 impl Data<Frame> {
@@ -33,6 +39,21 @@ impl Data<Frame> {
         self.peek().seat.workspace.id.to_string()
     }
 
+    /// `rest` is a path inside the project with this id.
+    pub fn project_href(self, id: &ProjectId, rest: &str) -> String {
+        let slug = self.peek().projects.iter().find(|project| project.id == *id).map(|project| project.slug.clone());
+        self.href(&format!("/p/{}{rest}", slug.unwrap_or_default()))
+    }
+
+    pub fn project_name(self, id: &ProjectId) -> String {
+        self.get()
+            .projects
+            .iter()
+            .find(|project| project.id == *id)
+            .map(|project| project.name.clone())
+            .unwrap_or_default()
+    }
+
     pub fn href(self, rest: &str) -> String {
         format!("/w/{}{rest}", self.peek().seat.workspace.slug)
     }
@@ -41,7 +62,22 @@ impl Data<Frame> {
 #[server(prefix = "/fn", endpoint = "frame", input = Json)]
 async fn load_frame(ws: String) -> Outcome<Frame> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(Frame { seat: muster.seat(&caller, &ws).await?, me: muster.me(&caller).await? })
+    Ok(Frame {
+        seat: muster.seat(&caller, &ws).await?,
+        me: muster.me(&caller).await?,
+        projects: muster.all_projects(&caller, &ws).await?,
+        unread: muster.unread_count(&caller, &ws).await?,
+    })
+}
+
+/// An unknown address inside a workspace keeps the frame around it.
+#[component]
+pub fn NoSuchPage() -> impl IntoView {
+    page(
+        Topics::Never,
+        async || Ok(()),
+        |_| view! { <FailurePage error=muster_model::Error::not_found() /> }.into_any(),
+    )
 }
 
 /// Switching to another workspace is a full page load, so `ws` never changes under this component.
@@ -54,7 +90,7 @@ pub fn WorkspaceFrame() -> impl IntoView {
         load_frame(id.try_get_value().flatten().unwrap_or_else(|| slug.get_untracked()))
             .map_err(|failure| if cfg!(feature = "ssr") { failure } else { live::lost(failure.0).into() })
     };
-    let loader = Loader::new(Topics::Only(&["workspace"]), load).provide();
+    let loader = Loader::new(Topics::Only(&["workspace", "project", "inbox"]), load).provide();
     let chrome = move |frame: Data<Frame>| {
         id.set_value(Some(frame.workspace_id()));
         view! {
@@ -67,7 +103,7 @@ pub fn WorkspaceFrame() -> impl IntoView {
     view! {
         <div class="frame">
             {loader.show(chrome, |_| ().into_any())}
-            <main id="content"><Outlet /></main>
+            <main id="content" tabindex="-1"><Outlet /></main>
         </div>
     }
 }

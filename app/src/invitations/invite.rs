@@ -5,9 +5,8 @@ use leptos::server_fn::codec::Json;
 use muster_model::invitations::{Invitation, InvitedTo, NewInvitation};
 use muster_model::limits;
 
-use crate::data::{Data, Fields, FormState, Outcome};
-use crate::frame::Frame;
-use crate::roles::grantable;
+use super::Desk;
+use crate::data::{Fields, FormState, Outcome};
 use crate::ui::{
     CancelButton, Choice, CopyField, Dialogs, Field, Form, Icon, RadioCards, Select, Submit, Symbol, Time, counted,
 };
@@ -19,24 +18,23 @@ async fn create_invitation(to: InvitedTo, invitation: NewInvitation) -> Outcome<
 }
 
 #[component]
-pub fn InviteButton(frame: Data<Frame>) -> impl IntoView {
+pub fn InviteButton(desk: Desk) -> impl IntoView {
     let dialogs = Dialogs::current();
     let open = move |_| {
-        let (ws, roles) = (frame.workspace_id(), grantable(&frame.peek(), false));
-        dialogs.open("Invite someone", move || view! { <InviteForm ws=ws.clone() roles=roles.clone() /> });
+        let (to, roles) = (desk.to.get_value(), desk.roles.get_untracked());
+        dialogs.open("Invite someone", move || view! { <InviteForm to=to.clone() roles=roles.clone() /> });
     };
     view! { <button type="button" class="button primary" on:click=open><Icon symbol=Symbol::PLUS />"Invite"</button> }
 }
 
 #[component]
-fn InviteForm(ws: String, roles: Vec<Choice>) -> impl IntoView {
+fn InviteForm(to: InvitedTo, roles: Vec<Choice>) -> impl IntoView {
+    let usual_role = if matches!(to, InvitedTo::Project(_)) { "contributor" } else { "member" };
     let (form, dialogs) = (FormState::new("invite"), Dialogs::current());
     let invite = move |fields: Fields| {
         let ttl_days = fields.text("ttl_days").parse().ok();
         let invitation = NewInvitation { email: fields.optional("email"), role: fields.optional("role"), ttl_days };
-        form.send(create_invitation(InvitedTo::Workspace(ws.clone()), invitation), move |invitation| {
-            show_link(dialogs, invitation)
-        });
+        form.send(create_invitation(to.clone(), invitation), move |invitation| show_link(dialogs, invitation));
     };
     let lifetimes = [1, 3, 7, 14, 30].map(|days| Choice::new(days.to_string(), counted(days, "day", "days"))).to_vec();
     view! {
@@ -49,9 +47,9 @@ fn InviteForm(ws: String, roles: Vec<Choice>) -> impl IntoView {
                 optional=true
                 autofocus=true
                 placeholder="name@example.com"
-                hint="Only this address can accept. Leave it empty for a link that anyone can use, once."
+                hint="Optional. Only this address can accept. Leave it empty for a link that anyone can use, once."
             />
-            <RadioCards name="role" label="Role" choices=roles value="member" />
+            <RadioCards name="role" label="Role" choices=roles value=usual_role />
             <Select form name="ttl_days" label="Link lasts" choices=lifetimes value=limits::DEFAULT_INVITATION_DAYS.to_string() />
             <Submit form label="Create invitation"><CancelButton /></Submit>
         </Form>

@@ -30,8 +30,9 @@ async fn accept_as_newcomer(input: Newcomer) -> Outcome<String> {
 
 /// The place that invited, whatever other workspaces the person is in.
 #[cfg(feature = "ssr")]
-fn landing(admission: &muster_model::invitations::Admission) -> String {
-    format!("/w/{}", admission.workspace_slug)
+pub fn landing(admission: &muster_model::invitations::Admission) -> String {
+    let project = admission.project_slug.as_ref().map(|slug| format!("/p/{slug}"));
+    format!("/w/{}{}", admission.workspace_slug, project.unwrap_or_default())
 }
 
 #[component]
@@ -42,7 +43,7 @@ pub fn JoinPage() -> impl IntoView {
         let (preview, way_in) = (offer.preview.clone(), way_in(&offer, token.get_untracked()));
         view! {
             <PageHeader
-                title=format!("Join {}", preview.workspace_name)
+                title=format!("Join {}{}", preview.project_name.map(|name| name + " in ").unwrap_or_default(), preview.workspace_name)
                 lead=move || view! { <bdi>{preview.invited_by.clone()}</bdi>" invited you. The link expires "<Time at=preview.expires_at />"." }
             />
             <p class="notice"><strong>"Your role: "{offer.role_name}"."</strong>" "{offer.role_description}</p>
@@ -72,9 +73,9 @@ fn way_in(offer: &InvitationOffer, token: String) -> AnyView {
             <p class="notice warning">"This invitation is for "<strong>{invited}</strong>", but you are signed in as "{me}"."</p>
         }
         .into_any(),
-        (None, Some(slug)) => view! {
+        (None, Some(href)) => view! {
             <p>"You are already a member, as "{me}", and keep the role that you have."</p>
-            <a class="button primary" href=format!("/w/{slug}") rel="external">"Open the workspace"</a>
+            <a class="button primary" href=href.clone() rel="external">"Open the workspace"</a>
         }
         .into_any(),
         (None, None) => {

@@ -6,4 +6,17 @@ mod pending;
 
 pub use invite::InviteButton;
 pub use join::JoinPage;
+#[cfg(feature = "ssr")]
+pub use join::landing;
+use leptos::prelude::*;
+use muster_model::invitations::InvitedTo;
 pub use pending::{INVITATIONS_CURSOR, PendingInvitations};
+
+use crate::ui::Choice;
+
+/// Where the reader invites to, and the roles that they may offer there.
+#[derive(Clone, Copy)]
+pub struct Desk {
+    pub to: StoredValue<InvitedTo>,
+    pub roles: Memo<Vec<Choice>>,
+}

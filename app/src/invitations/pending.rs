@@ -5,9 +5,9 @@ use leptos::server_fn::codec::Json;
 use muster_model::invitations::{Invitation, InvitationStatus, InvitedTo};
 use muster_model::{Keyed, Page};
 
+use super::Desk;
 use super::invite::show_link;
-use crate::data::{Data, Outcome};
-use crate::frame::Frame;
+use crate::data::Outcome;
 use crate::roles::role_name;
 use crate::ui::{Badge, Confirmation, Dialogs, Empty, Icon, Pager, Section, Symbol, Time, Toaster, rows};
 
@@ -27,12 +27,12 @@ async fn revoke_invitation(to: InvitedTo, invitation: String) -> Outcome<()> {
 }
 
 #[component]
-pub fn PendingInvitations(frame: Data<Frame>, invitations: Memo<Page<Invitation>>) -> impl IntoView {
+pub fn PendingInvitations(desk: Desk, invitations: Memo<Page<Invitation>>) -> impl IntoView {
     let is_empty = Memo::new(move |_| invitations.read().items.is_empty());
     view! {
         <Section title="Pending invitations">
             <ul class="card-list" hidden=is_empty>
-                {rows(move || invitations.get().items, |invitation| invitation.id.to_string(), move |invitation| row(frame, invitation))}
+                {rows(move || invitations.get().items, |invitation| invitation.id.to_string(), move |invitation| row(desk, invitation))}
             </ul>
             <Show when=move || is_empty.get()>
                 <Empty symbol=Symbol::MAIL title="No pending invitations">"Choose Invite to bring in a colleague."</Empty>
@@ -42,21 +42,20 @@ pub fn PendingInvitations(frame: Data<Frame>, invitations: Memo<Page<Invitation>
     }
 }
 
-fn row(frame: Data<Frame>, invitation: Memo<Invitation>) -> AnyView {
+fn row(desk: Desk, invitation: Memo<Invitation>) -> AnyView {
     let (toaster, dialogs) = (Toaster::current(), Dialogs::current());
-    let may_manage = frame.part(move |frame| frame.seat.roles_within_ceiling.contains(&invitation.read().role));
+    let may_manage = Memo::new(move |_| desk.roles.read().iter().any(|role| role.value == invitation.read().role));
     let resend = move |_| {
-        let request =
-            resend_invitation(InvitedTo::Workspace(frame.workspace_id()), invitation.read_untracked().id.to_string());
+        let request = resend_invitation(desk.to.get_value(), invitation.read_untracked().id.to_string());
         toaster.attempt(async move { request.await.map(|renewed| show_link(dialogs, renewed)) }, "");
     };
     let revoke = move |_| {
-        let (ws, Invitation { id, email, .. }) = (frame.workspace_id(), invitation.get_untracked());
+        let (to, Invitation { id, email, .. }) = (desk.to.get_value(), invitation.get_untracked());
         let title = email.map_or_else(
             || "Revoke this invitation?".to_owned(),
             |email| format!("Revoke the invitation for {email}?"),
         );
-        let request = move || revoke_invitation(InvitedTo::Workspace(ws.clone()), id.to_string());
+        let request = move || revoke_invitation(to.clone(), id.to_string());
         let confirmation = Confirmation::new(title, "Its link stops working at once.", "Revoke");
         dialogs.confirm(confirmation, toaster.saying("The invitation is revoked.".to_owned(), request));
     };

@@ -55,8 +55,8 @@ pub(super) fn restore(toaster: Toaster, frame: Data<Frame>, member: Member) {
 
 pub(super) fn confirm_suspending(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member) {
     let (ws, name) = (frame.workspace_id(), member.display_name);
-    let consequences = "They lose access at once, and the invitations that they sent stop working. \
-                        Restoring them brings everything back.";
+    let consequences = "They lose access at once, their claimed tasks return to the queue, and the invitations that \
+                        they sent stop working. Restoring them brings back their roles and invitations.";
     let request = move || update_member(ws.clone(), member.id.to_string(), status(MemberStatus::Suspended));
     let confirmation = Confirmation::new(format!("Suspend {name}?"), consequences, "Suspend");
     dialogs.confirm(confirmation, toaster.saying(format!("{name} is suspended."), request));
@@ -64,7 +64,8 @@ pub(super) fn confirm_suspending(toaster: Toaster, dialogs: Dialogs, frame: Data
 
 pub(super) fn confirm_removing(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member) {
     let (ws, name) = (frame.workspace_id(), member.display_name);
-    let consequences = "They lose access at once, and the invitations that they sent are revoked. \
+    let consequences = "They lose access at once. Their claimed tasks return to the queue, their invitations are \
+                        revoked, and projects that only they own pass to you. \
                         Their name stays on past work. Only a new invitation brings them back.";
     let request = move || remove_member(ws.clone(), member.id.to_string());
     let confirmation = Confirmation::new(format!("Remove {name}?"), consequences, "Remove");
@@ -73,7 +74,8 @@ pub(super) fn confirm_removing(toaster: Toaster, dialogs: Dialogs, frame: Data<F
 
 pub fn confirm_leaving(dialogs: Dialogs, frame: Data<Frame>) {
     let (ws, title) = (frame.workspace_id(), format!("Leave {}?", frame.peek().seat.workspace.name));
-    let consequences = "You lose access at once, and the invitations that you sent are revoked. \
+    let consequences = "You lose access at once. Your claimed tasks return to the queue, your invitations are revoked, \
+                        and projects that only you own pass to a workspace owner. \
                         You need a new invitation to come back.";
     dialogs.confirm(Confirmation::new(title, consequences, "Leave workspace"), move || {
         let request = remove_member(ws.clone(), "me".to_owned());

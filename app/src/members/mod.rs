@@ -1,21 +1,25 @@
 //! The member list, with the pending invitations below it.
 
 mod actions;
+mod field;
 mod row;
 
 pub use actions::confirm_leaving;
+pub use field::{Among, MemberField, find_members};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use muster_model::invitations::Invitation;
+use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::members::{MemberCounts, MemberFilter, MemberKind, MemberList, MemberStatus};
 use muster_model::roles::SystemRole;
 use muster_model::{Page, Permission};
+pub use row::identity;
 use serde::{Deserialize, Serialize};
 
 use crate::address::{Query, param};
 use crate::data::{Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::invitations::{INVITATIONS_CURSOR, InviteButton, PendingInvitations};
+use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations};
+use crate::roles::grantable;
 use crate::ui::{Empty, FilterBar, PageHeader, Pager, SearchFilter, SelectFilter, Symbol, counted, options_of, rows};
 
 const FILTERS: &[&str] = &["q", "kind", "role", "status"];
@@ -38,11 +42,7 @@ async fn load_roster(
     let at = |cursor| muster_model::Paging { cursor, limit: None };
     let members = muster.members(&caller, &ws, &filter, &at(cursor)).await?;
     let invitations = match muster.seat(&caller, &ws).await?.permissions.contains(Permission::MemberInvite) {
-        true => Some(
-            muster
-                .invitations(&caller, &muster_model::invitations::InvitedTo::Workspace(ws), &at(invitations_cursor))
-                .await?,
-        ),
+        true => Some(muster.invitations(&caller, &InvitedTo::Workspace(ws), &at(invitations_cursor)).await?),
         false => None,
     };
     Ok(Roster { members, invitations })
@@ -63,12 +63,16 @@ pub fn MembersPage() -> impl IntoView {
 fn Members(roster: Data<Roster>) -> impl IntoView {
     let frame = Data::<Frame>::of_frame();
     let may_invite = frame.allows(Permission::MemberInvite);
+    let desk = Desk {
+        to: StoredValue::new(InvitedTo::Workspace(frame.workspace_id())),
+        roles: frame.part(|frame| grantable(frame, false)),
+    };
     let counts = roster.part(|roster| roster.members.counts.clone());
     let is_empty = roster.part(|roster| roster.members.items.is_empty());
     let invitations = roster.part(|roster| roster.invitations.clone().unwrap_or_else(|| Page::whole(Vec::new())));
     view! {
         <PageHeader title="Members" lead=move || move || summary(&counts.get(), may_invite.get())>
-            <Show when=move || may_invite.get()><InviteButton frame /></Show>
+            <Show when=move || may_invite.get()><InviteButton desk /></Show>
         </PageHeader>
         <FilterBar names=FILTERS>
             <SearchFilter label="Search by name or email" />
@@ -101,7 +105,7 @@ fn Members(roster: Data<Roster>) -> impl IntoView {
             <Empty symbol=Symbol::SEARCH title="No members match">"Try other words, or clear the filters."</Empty>
         </Show>
         <Pager next=roster.part(|roster| roster.members.next_cursor.clone()) />
-        <Show when=move || may_invite.get()><PendingInvitations frame invitations /></Show>
+        <Show when=move || may_invite.get()><PendingInvitations desk invitations /></Show>
     }
 }
 

@@ -1,7 +1,7 @@
 //! One member in the list, with the controls that the reader may use on them.
 
 use leptos::prelude::*;
-use muster_model::members::{Member, MemberKind, MemberStatus};
+use muster_model::members::{Member, MemberKind, MemberName, MemberStatus};
 use muster_model::{Keyed, Permission};
 
 use super::actions::{self, confirm_leaving};
@@ -23,7 +23,7 @@ pub fn MemberRow(frame: Data<Frame>, member: Memo<Member>) -> impl IntoView {
     let (may_assign, may_manage) = (may(Permission::RoleAssign), may(Permission::MemberManage));
     view! {
         <tr>
-            <th scope="row">{move || identity(member.get(), is_me)}</th>
+            <th scope="row">{move || who(member.get(), is_me)}</th>
             <td class="wide-only muted">{member.read_untracked().kind.label()}</td>
             <td>
                 <Show when=move || may_assign.get() fallback=move || view! { <span class="role">{move || role_name(&member.read().role)}</span> }>
@@ -39,8 +39,16 @@ pub fn MemberRow(frame: Data<Frame>, member: Memo<Member>) -> impl IntoView {
     }
 }
 
-fn identity(member: Member, is_me: bool) -> impl IntoView {
-    let second_line = member.sponsor_name.map(|sponsor| format!("Acts for {sponsor}")).or(member.email);
+fn who(member: Member, is_me: bool) -> impl IntoView {
+    let Member { id, kind, display_name, sponsor_name, email, status, .. } = member;
+    let badge =
+        (status != MemberStatus::Active).then(|| view! { <span class="narrow-only">{status_badge(status)}</span> });
+    identity(MemberName { id, kind, display_name, sponsor_name }, email, is_me, badge.into_any())
+}
+
+/// An avatar, a name with its badges, and below it the address or the sponsor.
+pub fn identity(member: MemberName, email: Option<String>, is_me: bool, badge: AnyView) -> impl IntoView {
+    let second_line = member.sponsor_name.map(|sponsor| format!("Acts for {sponsor}")).or(email);
     view! {
         <div class="identity">
             <Avatar name=member.display_name.clone() kind=member.kind />
@@ -49,7 +57,7 @@ fn identity(member: Member, is_me: bool) -> impl IntoView {
                     <bdi class="truncate">{member.display_name}</bdi>" "
                     {is_me.then(|| view! { <Badge text="You" /> })}
                     {(member.kind == MemberKind::Agent).then(|| view! { <Badge text="Agent" tone="accent" /> })}
-                    {(member.status != MemberStatus::Active).then(|| view! { <span class="narrow-only">{status_badge(member.status)}</span> })}
+                    {badge}
                 </span>
                 <small class="truncate">{second_line}</small>
             </div>

@@ -1,9 +1,9 @@
 //! Initials on a colour. People are round and agents are square, everywhere.
 
 use leptos::prelude::*;
-use muster_model::members::MemberKind;
+use muster_model::members::{MemberKind, MemberName};
 
-use super::{Icon, Symbol};
+use super::{Badge, Icon, Symbol};
 
 /// As many as `style/avatar.css` defines.
 const HUES: u32 = 8;
@@ -17,6 +17,16 @@ pub fn Avatar(#[prop(into)] name: String, kind: MemberKind, #[prop(optional)] sm
             view! { <span class=class aria-hidden="true" data-initials=initials(&name, 2)></span> }.into_any()
         }
         MemberKind::Agent => view! { <span class=class><Icon symbol=Symbol::AGENT /></span> }.into_any(),
+    }
+}
+
+/// A member's name in a sentence. An agent's says that it is one, and whom it acts for.
+#[component]
+pub fn Byline(member: MemberName) -> impl IntoView {
+    view! {
+        <strong><bdi>{member.display_name}</bdi></strong>" "
+        {(member.kind == MemberKind::Agent).then(|| view! { <Badge text="Agent" tone="accent" />" " })}
+        {member.sponsor_name.map(|sponsor| view! { <span class="muted">"for "<bdi>{sponsor}</bdi>" "</span> })}
     }
 }
 

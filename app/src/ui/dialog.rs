@@ -6,6 +6,8 @@ use futures::future::LocalBoxFuture;
 use leptos::html;
 use leptos::prelude::*;
 use leptos_router::hooks::use_location;
+use wasm_bindgen::JsCast;
+use web_sys::HtmlElement;
 
 use super::{Field, Form, Icon, Submit, Symbol};
 use crate::data::{Fields, FormState, Outcome};
@@ -54,6 +56,10 @@ impl Dialogs {
     /// `body` is built outside the page, so it finds none of the page's context.
     pub fn open(self, title: impl Into<String>, body: impl Into<ViewFn>) {
         self.content.set(Some(Content { title: title.into(), body: body.into() }));
+    }
+
+    pub fn is_open(self) -> bool {
+        self.content.read_untracked().is_some()
     }
 
     /// Goes through the element, so that the browser returns the focus to where it was.
@@ -123,6 +129,10 @@ pub fn DialogHost() -> impl IntoView {
     let forget = move |_| {
         if dialogs.node.get_untracked().is_some_and(|dialog| !dialog.open()) {
             dialogs.content.set(None);
+            // What opened the dialog may have gone with the change. The focus should not fall out of the page.
+            if document().active_element() == document().body().map(Into::into) {
+                document().get_element_by_id("content").map(|main| main.unchecked_into::<HtmlElement>().focus());
+            }
         }
     };
     view! { <dialog node_ref=dialogs.node aria-labelledby="dialog-title" on:close=forget>{content}</dialog> }

@@ -30,10 +30,10 @@ pub fn FailurePage(error: Error) -> impl IntoView {
         ErrorCode::NotFound => (Symbol::SEARCH, "Not found", home),
         ErrorCode::InvitationGone => (Symbol::LINK, "This invitation no longer works", home),
         ErrorCode::Suspended => {
-            (Symbol::LOCK, "Your access is suspended", ("/workspaces".to_owned(), "See your workspaces"))
+            (Symbol::LOCK, "Your access is suspended", ("/".to_owned(), "Try again, or see your workspaces"))
         }
         ErrorCode::Invalid | ErrorCode::Malformed => {
-            (Symbol::ALERT, "This address is not valid", (untrack(|| query.path()), "Clear the filters"))
+            (Symbol::ALERT, "This link is not valid", (untrack(|| query.path()), "Clear the filters"))
         }
         code if code.status() == 403 => (Symbol::LOCK, "You do not have access to this", home),
         _ => (Symbol::ALERT, "Something went wrong", (untrack(|| query.href_with("", "")), "Try again")),

@@ -66,7 +66,7 @@ fn focus_the_first_error(form: FormState) -> NodeRef<html::Form> {
 }
 
 /// A control's label, hint and error. `control` is given the ids that tie it to them.
-fn labelled(
+pub fn labelled(
     form: FormState,
     name: &'static str,
     label: &'static str,
@@ -124,7 +124,17 @@ pub fn Field(
     })
 }
 
-#[derive(Clone, PartialEq)]
+#[component]
+pub fn Checkbox(name: &'static str, label: &'static str, hint: &'static str, checked: bool) -> impl IntoView {
+    view! {
+        <label class="checkbox">
+            <input type="checkbox" name=name checked=checked />
+            <span><strong>{label}</strong>" "<small>{hint}</small></span>
+        </label>
+    }
+}
+
+#[derive(Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Choice {
     pub value: String,
     pub label: String,

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 #[derive(Clone, Copy)]
-pub struct Symbol(&'static str);
+pub struct Symbol(pub &'static str);
 
 impl Symbol {
     pub const AGENT: Self = Self("M3 6h10v7H3zM8 6V3M6 9v1M10 9v1M1 9v1M15 9v1");
@@ -14,6 +14,12 @@ impl Symbol {
     pub const COPY: Self = Self("M6 6h7.5v7.5H6zM10 3.5v-1H2.5V10h1");
     pub const DEVICE: Self = Self("M2 3h12v8H2zM6 14h4M8 11v3");
     pub const HOME: Self = Self("M2.5 7L8 2.5 13.5 7v6.5H10v-4H6v4H2.5z");
+    pub const BOARD: Self = Self("M2.5 2.5h3v11h-3zM6.5 2.5h3v7h-3zM10.5 2.5h3v9h-3z");
+    pub const BOOK: Self =
+        Self("M8 4C6.5 2.8 4 2.8 2 3v9.5c2-.2 4.5-.2 6 1 1.5-1.2 4-1.2 6-1V3c-2-.2-4.5-.2-6 1zM8 4v9.5");
+    pub const FLAG: Self = Self("M3.5 14V2.5h9L10.5 6l2 3.5h-9");
+    pub const GLOBE: Self = Self("M2 8a6 6 0 1012 0A6 6 0 102 8h12M8 2c3 3.5 3 8.5 0 12M8 2c-3 3.5-3 8.5 0 12");
+    pub const INBOX: Self = Self("M2 9l2-6h8l2 6v4H2zM2 9h3.5l1 1.5h3l1-1.5H14");
     pub const LINK: Self =
         Self("M6.5 9.5l3-3M7 4.5l1-1a3.18 3.18 0 014.5 4.5l-1 1M9 11.5l-1 1A3.18 3.18 0 013.5 8l1-1");
     pub const LOCK: Self = Self("M3.5 7h9v6.5h-9zM5.5 7V5a2.5 2.5 0 015 0v2");

@@ -31,7 +31,12 @@ pub fn PageHeader(
     #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
     let frame = use_context::<crate::data::Data<crate::frame::Frame>>();
-    let place = move || frame.map(|frame| format!(" · {}", frame.get().seat.workspace.name)).unwrap_or_default();
+    let project = use_context::<crate::data::Data<crate::projects::InProject>>();
+    let place = move || match (project, frame) {
+        (Some(project), _) => format!(" · {}", project.get().project.name),
+        (None, Some(frame)) => format!(" · {}", frame.get().seat.workspace.name),
+        (None, None) => String::new(),
+    };
     view! {
         <PageTitle text=Signal::derive(move || title.get() + &place()) />
         <div class="page-header">
@@ -65,6 +70,22 @@ pub fn Empty(symbol: Symbol, title: &'static str, children: Children) -> impl In
             <strong>{title}</strong>
             <p>{children()}</p>
         </div>
+    }
+}
+
+/// A button that does something on the page. `tone` is `primary`, `danger`, `quiet`, or empty.
+#[component]
+pub fn Button(
+    #[prop(into)] label: String,
+    #[prop(optional)] tone: &'static str,
+    #[prop(optional)] symbol: Option<Symbol>,
+    #[prop(into)] on_click: Callback<()>,
+) -> impl IntoView {
+    view! {
+        <button type="button" class=format!("button {tone}") on:click=move |_| on_click.run(())>
+            {symbol.map(|symbol| view! { <Icon symbol /> })}
+            {label}
+        </button>
     }
 }
 

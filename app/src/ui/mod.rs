@@ -10,22 +10,24 @@ mod icon;
 mod layout;
 mod list;
 mod menu;
+mod text;
 mod time;
 mod title;
 mod toast;
 
-pub use avatar::{Avatar, Tile};
+pub use avatar::{Avatar, Byline, Tile};
 pub use copy::CopyField;
 pub use dialog::{CancelButton, Confirmation, DialogHost, Dialogs};
 pub use failure::{ACCESS_ENDED, FailurePage};
 pub use filters::{DayFilter, FilterBar, Pager, SearchFilter, SelectFilter, options_of};
-pub use form::{Choice, Field, Form, PlainForm, RadioCards, Select, Submit};
+pub use form::{Checkbox, Choice, Field, Form, PlainForm, RadioCards, Select, Submit, labelled};
 pub use icon::{Icon, Symbol};
-pub use layout::{Badge, Empty, Loading, Lobby, PageHeader, Section};
+pub use layout::{Badge, Button, Empty, Loading, Lobby, PageHeader, Section};
 use leptos::prelude::*;
 pub use list::rows;
 pub use menu::{Menu, MenuItem};
-pub use time::Time;
+pub use text::{Prose, TextArea};
+pub use time::{Day, Time};
 pub use title::PageTitle;
 pub use toast::{Toaster, Toasts};
 

@@ -33,6 +33,21 @@ pub fn Time(at: Timestamp) -> impl IntoView {
     }
 }
 
+/// A calendar day such as `2030-01-31`, which is the same in every time zone.
+#[component]
+pub fn Day(day: String, #[prop(optional)] is_deadline: bool) -> impl IntoView {
+    const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+    let today = now().to_string();
+    let number =
+        |part: std::ops::Range<usize>| day.get(part).and_then(|digits| digits.parse::<usize>().ok()).unwrap_or(1);
+    let mut text = format!("{} {}", number(8..10), MONTHS[(number(5..7) + 11) % 12]);
+    if day.get(..4) != today.get(..4) {
+        text = format!("{text} {}", number(0..4));
+    }
+    let is_overdue = is_deadline && Some(day.as_str()) < today.get(..10);
+    view! { <time datetime=day class=is_overdue.then_some("overdue")>{text}{is_overdue.then_some(", overdue")}</time> }
+}
+
 pub fn now() -> Timestamp {
     #[cfg(feature = "ssr")]
     return crate::data::requester().map(|(muster, _)| muster.now()).unwrap_or_default();

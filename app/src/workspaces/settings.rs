@@ -9,7 +9,7 @@ use crate::address::leave_for;
 use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::confirm_leaving;
-use crate::ui::{Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, Toaster};
+use crate::ui::{Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, Toaster};
 
 #[server(prefix = "/fn", endpoint = "workspaces/update", input = Json)]
 async fn update_workspace(ws: String, change: WorkspaceChange) -> Outcome<()> {
@@ -70,6 +70,12 @@ fn General(frame: Data<Frame>) -> impl IntoView {
             <Form form on_submit=save>
                 <Field form name="name" label="Workspace name" value=workspace.name />
                 <Field form name="slug" label="Address" value=workspace.slug hint="The part after /w/. Changing it breaks existing links." />
+                <Checkbox
+                    name="restrict_publishing"
+                    label="Only admins can publish projects"
+                    hint="Otherwise any project's owner can make it public, or open for anyone to join."
+                    checked=workspace.restrict_publishing
+                />
                 <Submit form label="Save" />
             </Form>
         </Section>

@@ -1,0 +1,96 @@
+//! A project's feed, and a task's history.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::activity::Activity;
+use muster_model::audit::{Action, Change};
+use muster_model::tasks::TaskStatus;
+use muster_model::{Keyed, Page};
+
+use crate::address::{Query, project_param};
+use crate::data::{Data, Outcome, Topics, page};
+use crate::projects::Here;
+use crate::roles::role_name;
+use crate::ui::{Avatar, Byline, PageHeader, Pager, Time, rows};
+
+#[server(prefix = "/fn", endpoint = "projects/activity", input = Json)]
+async fn load_activity(project: String, cursor: Option<String>) -> Outcome<Page<Activity>> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.project_activity(&caller, &project, &muster_model::Paging { cursor, limit: None }).await?)
+}
+
+#[component]
+pub fn ActivityPage() -> impl IntoView {
+    let (project, query) = (project_param(), Query::current());
+    page(
+        Topics::All,
+        move || load_activity(project.clone(), query.get(Query::CURSOR)),
+        |feed: Data<Page<Activity>>| {
+            view! {
+                <PageHeader title="Activity" />
+                <Feed here=Here::current() entries=feed.part(|feed| feed.items.clone()) />
+                <Pager next=feed.part(|feed| feed.next_cursor.clone()) />
+            }
+            .into_any()
+        },
+    )
+}
+
+#[component]
+pub fn Feed(here: Here, entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -> impl IntoView {
+    let row = move |entry: Memo<Activity>| {
+        let entry = entry.get_untracked();
+        let target = if of_one_task { "this task".into_any() } else { target(here, &entry) };
+        view! {
+            <li>
+                <Avatar name=entry.actor.display_name.clone() kind=entry.actor.kind small=true />
+                <span class="grow">
+                    <Byline member=entry.actor.clone() />{sentence(&entry.action, target)}" "<span class="muted">{gist(&entry)}</span>
+                </span>
+                <span class="muted when"><Time at=entry.at /></span>
+            </li>
+        }
+        .into_any()
+    };
+    view! { <ol class="feed">{rows(move || entries.get(), |entry| entry.seq.to_string(), row)}</ol> }
+}
+
+/// What an action says after its actor's name, with `target` in its place.
+pub fn sentence(action: &str, target: AnyView) -> AnyView {
+    let template = Action::from_key(action).map_or(action, |action| action.label());
+    match template.split_once("{}") {
+        Some((before, after)) => view! { {before.to_owned()}{target}{after.to_owned()} }.into_any(),
+        None => template.to_owned().into_any(),
+    }
+}
+
+fn target(here: Here, entry: &Activity) -> AnyView {
+    let name = entry.target.name.clone();
+    match (entry.target.kind.as_str(), entry.title.clone()) {
+        ("task", Some(title)) => {
+            let href = here.href(&format!("/tasks/{}", name.trim_start_matches('#')));
+            view! { <a href=href>{name}" "<bdi>{title}</bdi></a> }.into_any()
+        }
+        (_, title) => view! { <strong><bdi>{title.unwrap_or(name)}</bdi></strong> }.into_any(),
+    }
+}
+
+/// What changed, where the action does not already say it.
+fn gist(entry: &Activity) -> String {
+    let is_an_edit = entry.action == Action::TaskUpdated.key();
+    let names_a_member = [Action::TaskAssigned.key(), Action::TaskHandedOff.key()].contains(&entry.action.as_str());
+    let describe = |(field, Change { to, .. }): (&String, &Change)| match (field.as_str(), to.as_deref()) {
+        ("assignee", to) if names_a_member => Some(format!("to {}", to.unwrap_or("nobody"))),
+        ("project_role", Some(role)) if role != "none" => Some(format!("as {}", role_name(role))),
+        ("status", Some(status)) if is_an_edit => {
+            TaskStatus::from_key(status).map(|status| format!("moved to {}", status.label()))
+        }
+        ("priority", Some(priority)) => Some(format!("{priority} priority")),
+        ("due_date", day) => Some(day.map_or_else(|| "no due date".to_owned(), |day| format!("due {day}"))),
+        ("reason" | "depends_on", text) => text.map(str::to_owned),
+        ("title" | "description" | "labels", _) => Some(field.clone()),
+        _ => None,
+    };
+    let parts: Vec<_> = entry.changes.iter().filter_map(describe).collect();
+    if parts.is_empty() { String::new() } else { format!("· {}", parts.join(", ")) }
+}

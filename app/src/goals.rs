@@ -1,0 +1,137 @@
+//! A project's goals.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::goals::{Goal, GoalInput, Progress};
+use muster_model::{Page, Permission};
+
+use crate::address::{Query, project_param};
+use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::members::{Among, MemberField};
+use crate::projects::Here;
+use crate::ui::{
+    Button, Byline, CancelButton, Confirmation, Day, Dialogs, Empty, Field, Form, Menu, MenuItem, PageHeader, Pager,
+    Submit, Symbol, TextArea, counted, rows,
+};
+
+#[server(prefix = "/fn", endpoint = "goals/list", input = Json)]
+async fn load_goals(project: String, cursor: Option<String>) -> Outcome<Page<Goal>> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.goals(&caller, &project, &muster_model::Paging { cursor, limit: None }).await?)
+}
+
+/// Changes the goal, or without one, creates it.
+#[server(prefix = "/fn", endpoint = "goals/save", input = Json)]
+async fn save_goal(project: String, goal: Option<String>, input: GoalInput) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    match goal {
+        Some(goal) => muster.update_goal(&caller, &project, &goal, input).await?,
+        None => muster.create_goal(&caller, &project, input).await?,
+    };
+    Ok(())
+}
+
+#[server(prefix = "/fn", endpoint = "goals/delete", input = Json)]
+async fn delete_goal(project: String, goal: String) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.delete_goal(&caller, &project, &goal).await?)
+}
+
+#[component]
+pub fn GoalsPage() -> impl IntoView {
+    let (project, query) = (project_param(), Query::current());
+    page(
+        Topics::Only(&["goal", "task"]),
+        move || load_goals(project.clone(), query.get(Query::CURSOR)),
+        |goals: Data<Page<Goal>>| {
+            let (here, dialogs) = (Here::current(), Dialogs::current());
+            let (may_manage, is_empty) =
+                (here.allows(Permission::GoalManage), goals.part(|goals| goals.items.is_empty()));
+            view! {
+            <PageHeader title="Goals">
+                <Show when=move || may_manage.get()>
+                    <Button label="New goal" tone="primary" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) />
+                </Show>
+            </PageHeader>
+            <ul class="card-list goals" hidden=is_empty>
+                {rows(move || goals.get().items.clone(), |goal| goal.id.to_string(), move |goal| row(here, may_manage, goal))}
+            </ul>
+            <Show when=move || is_empty.get()>
+                <Empty symbol=Symbol::FLAG title="No goals yet">"A goal gathers tasks, and shows how many of them are done."</Empty>
+            </Show>
+            <Pager next=goals.part(|goals| goals.next_cursor.clone()) />
+        }
+        .into_any()
+        },
+    )
+}
+
+fn row(here: Here, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyView {
+    let dialogs = Dialogs::current();
+    let delete = move || {
+        let (project, Goal { id, title, .. }) = (here.id(), goal.get_untracked());
+        let confirmation =
+            Confirmation::new(format!("Delete {title}?"), "Its tasks stay, without a goal.", "Delete goal");
+        dialogs.confirm(confirmation, move || delete_goal(project.clone(), id.to_string()));
+    };
+    view! {
+        <li>
+            {move || summary(here, goal.get())}
+            <Show when=move || may_manage.get()>
+                <Menu id=format!("goal-{}", goal.read_untracked().id) label=Signal::derive(move || format!("Actions for {}", goal.read().title))>
+                    <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(goal.get_untracked())) />
+                    <MenuItem label="Delete…" danger=true on_select=delete />
+                </Menu>
+            </Show>
+        </li>
+    }
+    .into_any()
+}
+
+fn summary(here: Here, goal: Goal) -> impl IntoView {
+    let Goal { id, title, description, lead, due_date, progress: Progress { done, total }, .. } = goal;
+    let is_deadline = done < total;
+    view! {
+        <div class="grow">
+            <a href=here.href(&format!("/tasks?goal={id}"))><strong>{title}</strong></a>
+            <p class="as-typed">{description}</p>
+            <small>
+                {lead.map(|member| view! { "Led by "<Byline member /> })}
+                {due_date.map(|day| view! { "Due "<Day day is_deadline /> })}
+            </small>
+        </div>
+        <label class="progress">
+            <small>{done}" of "{counted(total, "task", "tasks")}" done"</small>
+            <progress value=done max=total.max(1)></progress>
+        </label>
+    }
+}
+
+fn edit(dialogs: Dialogs, project: String, goal: Option<Goal>) {
+    dialogs.open(if goal.is_some() { "Edit goal" } else { "New goal" }, move || {
+        let (form, project, id) = (FormState::new("goal"), project.clone(), goal.as_ref().map(|goal| goal.id.to_string()));
+        let among = Among::Project(project.clone());
+        let (title, description, present, due_date) =
+            goal.clone().map(|goal| (goal.title, goal.description, goal.lead, goal.due_date)).unwrap_or_default();
+        let save = move |fields: Fields| {
+            let input = GoalInput {
+                title: Some(fields.text("title")),
+                description: Some(fields.text("description")),
+                lead_id: Some(fields.optional("lead_id")),
+                due_date: Some(fields.optional("due_date")),
+            };
+            form.send(save_goal(project.clone(), id.clone(), input), move |()| dialogs.close());
+        };
+        view! {
+            <Form form on_submit=save>
+                <Field form name="title" label="Title" value=title autofocus=true />
+                <TextArea form name="description" label="Description" value=description rows=3 hint="What it means to have reached it." />
+                <div class="field-row">
+                    <MemberField form name="lead_id" label="Lead" among present />
+                    <Field form name="due_date" label="Due" kind="date" optional=true value=due_date.unwrap_or_default() />
+                </div>
+                <Submit form label="Save goal"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}

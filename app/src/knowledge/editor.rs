@@ -1,0 +1,55 @@
+//! The dialog that writes a knowledge entry.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::ErrorCode;
+use muster_model::knowledge::{KnowledgeEntry, KnowledgeInput};
+
+use crate::address::navigator;
+use crate::data::{Fields, FormState, Outcome};
+use crate::projects::Here;
+use crate::ui::{CancelButton, Checkbox, Dialogs, Field, Form, Submit, TextArea};
+
+#[server(prefix = "/fn", endpoint = "knowledge/write", input = Json)]
+async fn write_entry(project: String, key: String, input: KnowledgeInput) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.write_knowledge(&caller, &project, &key, input).await.map(drop)?)
+}
+
+pub(super) fn open(dialogs: Dialogs, here: Here, entry: Option<KnowledgeEntry>) {
+    let (project, base, exists) = (here.id(), here.href("/knowledge/"), entry.is_some());
+    dialogs.open(if exists { "Edit entry" } else { "New entry" }, move || {
+        let (form, navigate, project, base) = (FormState::new("entry"), navigator(), project.clone(), base.clone());
+        let (key, title, content, tags, public, version) =
+            entry.clone().map(|entry| (entry.key, entry.title, entry.content, entry.tags, entry.public, entry.version)).unwrap_or_default();
+        let save = move |fields: Fields| {
+            // Whoever saves again after being told of another's change means to replace it.
+            let was_told = exists && form.error.read_untracked().as_ref().is_some_and(|error| error.code == ErrorCode::StaleVersion);
+            let input = KnowledgeInput {
+                title: fields.text("title"),
+                content: fields.text("content"),
+                tags: Some(fields.list("tags")),
+                public: Some(fields.is_checked("public")),
+                version: (!was_told).then_some(version),
+            };
+            let key = fields.text("key").trim().to_owned();
+            let (href, navigate) = (format!("{base}{key}"), navigate.clone());
+            form.send(write_entry(project.clone(), key, input), move |()| {
+                dialogs.close();
+                navigate(&href);
+            });
+        };
+        view! {
+            <Form form on_submit=save>
+                <Field form name="title" label="Title" value=title autofocus=true />
+                <div class="field-row">
+                    <Field form name="key" label="Key" value=key readonly=exists placeholder="guides/release" hint="Its name in links and for agents." />
+                    <Field form name="tags" label="Tags" value=tags.join(", ") optional=true hint="With commas between." />
+                </div>
+                <TextArea form name="content" label="Content" value=content.unwrap_or_default() rows=12 />
+                <Checkbox name="public" label="Public" hint="Visitors can read it while the project is public." checked=public />
+                <Submit form label="Save entry"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}

@@ -1,0 +1,114 @@
+//! Who is in a project, and where their access comes from.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::invitations::{Invitation, InvitedTo};
+use muster_model::projects::{NewProjectMember, ProjectMember};
+use muster_model::{Page, Permission};
+use serde::{Deserialize, Serialize};
+
+use super::Here;
+use super::member_row::{member_row, removed_row};
+use crate::address::{Query, project_param};
+use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations};
+use crate::members::{Among, MemberField};
+use crate::roles::grantable_in_project;
+use crate::ui::{
+    Button, CancelButton, Dialogs, Empty, FilterBar, Form, PageHeader, Pager, RadioCards, SearchFilter, Section,
+    Submit, Symbol, rows,
+};
+
+#[derive(Serialize, Deserialize)]
+pub struct Crew {
+    members: Page<ProjectMember>,
+    /// This and the next are empty for those who may not manage members.
+    removed: Vec<ProjectMember>,
+    invitations: Page<Invitation>,
+}
+
+#[server(prefix = "/fn", endpoint = "project_members/list", input = Json)]
+async fn load_crew(
+    project: String,
+    q: Option<String>,
+    cursor: Option<String>,
+    invitations_cursor: Option<String>,
+) -> Outcome<Crew> {
+    use muster_model::projects::ProjectMemberFilter;
+
+    let (muster, caller) = crate::data::requester()?;
+    let at = |cursor| muster_model::Paging { cursor, limit: None };
+    let filter = ProjectMemberFilter { q, ..Default::default() };
+    let members = muster.project_members(&caller, &project, &filter, &at(cursor)).await?;
+    if !muster.project(&caller, &project).await?.permissions.contains(Permission::ProjectMembers) {
+        return Ok(Crew { members, removed: Vec::new(), invitations: Page::whole(Vec::new()) });
+    }
+    let removed = muster
+        .project_members(&caller, &project, &ProjectMemberFilter { removed: Some(true), ..filter }, &at(None))
+        .await?;
+    let invitations = muster.invitations(&caller, &InvitedTo::Project(project), &at(invitations_cursor)).await?;
+    Ok(Crew { members, removed: removed.items, invitations })
+}
+
+#[server(prefix = "/fn", endpoint = "project_members/add", input = Json)]
+async fn add_project_member(project: String, member: NewProjectMember) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.add_project_member(&caller, &project, member).await.map(drop)?)
+}
+
+#[component]
+pub fn ProjectMembersPage() -> impl IntoView {
+    let (project, query) = (project_param(), Query::current());
+    let load =
+        move || load_crew(project.clone(), query.get("q"), query.get(Query::CURSOR), query.get(INVITATIONS_CURSOR));
+    page(Topics::Only(&["project", "project_role", "membership", "invitation"]), load, |crew: Data<Crew>| {
+        let (here, dialogs) = (Here::current(), Dialogs::current());
+        let (may_manage, sees_workspace) =
+            (here.allows(Permission::ProjectMembers), here.frame.allows(Permission::MemberRead));
+        let roles = here.data.part(|data| grantable_in_project(data.project.permissions));
+        let desk = Desk { to: StoredValue::new(InvitedTo::Project(here.id())), roles };
+        let (is_empty, has_removed) =
+            (crew.part(|crew| crew.members.items.is_empty()), crew.part(|crew| !crew.removed.is_empty()));
+        let key = |member: &ProjectMember| member.member_id.to_string();
+        view! {
+            <PageHeader title="Project members" lead=|| "A role in this project replaces what the workspace role gives here.">
+                <Show when=move || may_manage.get() && sees_workspace.get()>
+                    <Button label="Add a member" on_click=move || ask_whom_to_add(dialogs, here, desk) />
+                </Show>
+                <Show when=move || may_manage.get()><InviteButton desk /></Show>
+            </PageHeader>
+            <FilterBar names=&["q"]><SearchFilter label="Search by name" /></FilterBar>
+            <ul class="card-list crew" aria-label="Project members" hidden=is_empty>
+                {rows(move || crew.get().members.items.clone(), key, move |member| member_row(here, roles, member))}
+            </ul>
+            <Show when=move || is_empty.get()><Empty symbol=Symbol::SEARCH title="No members match">"Try other words."</Empty></Show>
+            <Pager next=crew.part(|crew| crew.members.next_cursor.clone()) />
+            <Show when=move || may_manage.get()><PendingInvitations desk invitations=crew.part(|crew| crew.invitations.clone()) /></Show>
+            <Show when=move || has_removed.get()>
+                <Section title="Removed from this project" lead="They stay out, whatever their workspace role gives, until you let them back in.">
+                    <ul class="card-list">{rows(move || crew.get().removed.clone(), key, move |member| removed_row(here, member))}</ul>
+                </Section>
+            </Show>
+        }
+        .into_any()
+    })
+}
+
+fn ask_whom_to_add(dialogs: Dialogs, here: Here, desk: Desk) {
+    let (ws, project, roles) = (here.frame.workspace_id(), here.id(), desk.roles.get_untracked());
+    dialogs.open("Add a member of the workspace", move || {
+        let (form, project, among, roles) =
+            (FormState::new("add"), project.clone(), Among::Workspace(ws.clone()), roles.clone());
+        let add = move |fields: Fields| {
+            let member = NewProjectMember { member_id: fields.text("member_id"), role: fields.text("role") };
+            form.send(add_project_member(project.clone(), member), move |()| dialogs.close());
+        };
+        view! {
+            <Form form on_submit=add>
+                <MemberField form name="member_id" label="Member" among nobody="Choose someone" />
+                <RadioCards name="role" label="Role" choices=roles value="contributor" />
+                <Submit form label="Add to project"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}

@@ -1,0 +1,127 @@
+//! Projects: the frame around a project's pages, and those that are about the project itself.
+
+mod labels;
+mod list;
+mod member_row;
+mod members;
+mod settings;
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use leptos_router::components::Outlet;
+use leptos_router::hooks::use_location;
+pub use list::{NewProjectButton, ProjectList, ProjectsPage};
+pub use members::ProjectMembersPage;
+use muster_model::Permission;
+use muster_model::labels::Label;
+use muster_model::projects::Project;
+use serde::{Deserialize, Serialize};
+pub use settings::ProjectSettingsPage;
+
+use crate::address::{is_inside, param};
+use crate::data::{Data, Loader, Outcome, Topics};
+use crate::frame::Frame;
+use crate::ui::Choice;
+
+/// What every page of a project needs of it.
+#[derive(Serialize, Deserialize)]
+pub struct InProject {
+    pub project: Project,
+    pub labels: Vec<Label>,
+    pub goals: Vec<Choice>,
+    /// The first of its members, for filters.
+    pub members: Vec<Choice>,
+    pub public_url: String,
+}
+
+/// The workspace and the project that a page is in.
+#[derive(Clone, Copy)]
+pub struct Here {
+    pub frame: Data<Frame>,
+    pub data: Data<InProject>,
+}
+
+impl Here {
+    pub fn current() -> Self {
+        Self { frame: Data::of_frame(), data: Data::of_frame() }
+    }
+
+    /// For server functions.
+    pub fn id(self) -> String {
+        self.data.peek().project.id.to_string()
+    }
+
+    pub fn allows(self, permission: Permission) -> Memo<bool> {
+        self.data.part(move |data| data.project.permissions.contains(permission))
+    }
+
+    pub fn href(self, rest: &str) -> String {
+        self.frame.href(&format!("/p/{}{rest}", self.data.peek().project.slug))
+    }
+}
+
+#[server(prefix = "/fn", endpoint = "projects/frame", input = Json)]
+async fn load_project(project: String) -> Outcome<InProject> {
+    use muster_model::{Paging, limits};
+
+    let (muster, caller) = crate::data::requester()?;
+    let project = muster.project(&caller, &project).await?;
+    let (id, most) = (project.id.to_string(), Paging { limit: Some(limits::MAX_PAGE_SIZE), cursor: None });
+    let workspace = muster.workspace(&caller, &project.workspace_id.to_string()).await?;
+    let members = muster.project_members(&caller, &id, &Default::default(), &most).await?.items;
+    Ok(InProject {
+        labels: muster.labels(&caller, &id, &most).await?.items,
+        goals: muster
+            .goal_titles(&caller, &id)
+            .await?
+            .into_iter()
+            .map(|(id, title)| Choice::new(id.to_string(), title))
+            .collect(),
+        members: members
+            .into_iter()
+            .map(|member| Choice::new(member.member_id.to_string(), member.display_name))
+            .collect(),
+        public_url: muster.link(&format!("/p/{}/{}", workspace.slug, project.slug)),
+        project,
+    })
+}
+
+/// Another project gets a frame and a page of its own, so that no form keeps the last one's values.
+#[component]
+pub fn ProjectFrame() -> impl IntoView {
+    let (ws, slug) = (param("ws"), param("project"));
+    move || {
+        let reference = format!("{}/{}", ws.get(), slug.get());
+        let topics = Topics::Only(&["project", "project_role", "membership", "label", "goal"]);
+        untrack(|| {
+            let loader = Loader::new(topics, move || load_project(reference.clone())).provide();
+            view! { <div class="project">{loader.show(|_| tabs(Here::current()), |_| ().into_any())}<Outlet /></div> }
+        })
+    }
+}
+
+fn tabs(here: Here) -> AnyView {
+    const TABS: [(&str, &str, Permission); 8] = [
+        ("", "Board", Permission::ProjectRead),
+        ("/tasks", "List", Permission::ProjectRead),
+        ("/goals", "Goals", Permission::ProjectRead),
+        ("/knowledge", "Knowledge", Permission::ProjectRead),
+        ("/members", "Members", Permission::ProjectRead),
+        ("/activity", "Activity", Permission::ProjectRead),
+        ("/audit", "Audit", Permission::ProjectAudit),
+        ("/settings", "Settings", Permission::ProjectRead),
+    ];
+    let path = use_location().pathname;
+    let tab = move |(rest, label, needs): (&'static str, &'static str, Permission)| {
+        let is_shown = here.allows(needs);
+        let is_current = move || {
+            if rest.is_empty() { *path.read() == here.href("") } else { is_inside(&path.read(), &here.href(rest)) }
+        };
+        move || {
+            is_shown.get().then(
+                || view! { <a href=here.href(rest) aria-current=move || is_current().then_some("page")>{label}</a> },
+            )
+        }
+    };
+    view! { <nav class="tabs" aria-label="Project">{TABS.into_iter().map(tab).collect_view()}</nav> }.into_any()
+}

@@ -1,0 +1,137 @@
+//! A project's settings, and the ways out of it.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::projects::{JoinMode, ProjectChange};
+use muster_model::{Keyed, Permission};
+
+use super::Here;
+use super::labels::Labels;
+use super::list::access_choice;
+use crate::address::leave_for;
+use crate::data::{Fields, FormState, Outcome, Topics, page};
+use crate::ui::{Button, Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, TextArea, Toaster};
+
+#[server(prefix = "/fn", endpoint = "projects/update", input = Json)]
+async fn update_project(project: String, change: ProjectChange) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.update_project(&caller, &project, change).await?.slug)
+}
+
+#[server(prefix = "/fn", endpoint = "projects/delete", input = Json)]
+async fn delete_project(project: String) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.delete_project(&caller, &project).await?)
+}
+
+#[component]
+pub fn ProjectSettingsPage() -> impl IntoView {
+    page(
+        Topics::Never,
+        async || Ok(()),
+        |_| {
+            let (here, dialogs) = (Here::current(), Dialogs::current());
+            let (may_update, may_delete) =
+                (here.allows(Permission::ProjectUpdate), here.allows(Permission::ProjectDelete));
+            let read_only = || view! { <p class="notice">"Only the project's owners can change its settings."</p> };
+            view! {
+            <div class="narrow">
+                <PageHeader title="Project settings" />
+                <Show when=move || may_update.get() fallback=read_only><General here /><Publishing here /></Show>
+                <Labels here />
+                <Show when=move || may_delete.get()>
+                    <Section title="Delete this project" lead="Its tasks, comments, goals and knowledge are deleted for everyone, for good.">
+                        <Button label="Delete project" tone="danger" on_click=move || confirm_deleting(dialogs, here) />
+                    </Section>
+                </Show>
+            </div>
+        }
+        .into_any()
+        },
+    )
+}
+
+fn save(form: FormState, toaster: Toaster, here: Here, change: ProjectChange) {
+    let old_slug = here.data.peek().project.slug.clone();
+    form.send(update_project(here.id(), change), move |slug| match slug == old_slug {
+        true => toaster.say("The settings are saved."),
+        false => leave_for(&here.frame.href(&format!("/p/{slug}/settings"))),
+    });
+}
+
+#[component]
+fn General(here: Here) -> impl IntoView {
+    let (form, toaster, project) = (FormState::new("general"), Toaster::current(), here.data.peek().project.clone());
+    let submit = move |fields: Fields| {
+        let change = ProjectChange {
+            name: Some(fields.text("name")),
+            slug: Some(fields.text("slug")),
+            description: Some(fields.text("description")),
+            access: fields.optional("access"),
+            human_approval: Some(fields.is_checked("human_approval")),
+            ..Default::default()
+        };
+        save(form, toaster, here, change);
+    };
+    view! {
+        <Section title="General">
+            <Form form on_submit=submit>
+                <Field form name="name" label="Name" value=project.name />
+                <Field form name="slug" label="Address" value=project.slug hint="The part after /p/. Changing it breaks existing links." />
+                <TextArea form name="description" label="Description" value=project.description />
+                {access_choice(project.access)}
+                <Checkbox name="human_approval" label="Only people approve" hint="Agents cannot approve or complete tasks here." checked=project.human_approval />
+                <Submit form label="Save" />
+            </Form>
+        </Section>
+    }
+}
+
+#[component]
+fn Publishing(here: Here) -> impl IntoView {
+    let (form, toaster, project) = (FormState::new("publishing"), Toaster::current(), here.data.peek().project.clone());
+    let link = here
+        .data
+        .part(|data| (data.project.is_public || data.project.is_open_to_join()).then(|| data.public_url.clone()));
+    let submit = move |fields: Fields| {
+        let is_open = fields.is_checked("open");
+        let change = ProjectChange {
+            is_public: Some(fields.is_checked("is_public")),
+            join_mode: Some(if is_open { JoinMode::Open } else { JoinMode::Invite }.key().to_owned()),
+            cta_enabled: Some(is_open),
+            ..Default::default()
+        };
+        save(form, toaster, here, change);
+    };
+    let (is_public, is_open) = (project.is_public, project.is_open_to_join());
+    view! {
+        <Section title="Outside the workspace">
+            <Form form on_submit=submit>
+                <Checkbox
+                    name="is_public"
+                    label="Public"
+                    hint="Anyone can see the name and description, each task's title, status and priority, and knowledge marked public."
+                    checked=is_public
+                />
+                <Checkbox
+                    name="open"
+                    label="Open to join"
+                    hint="Anyone with the link can create an account and join as a contributor. They then see everything in the project."
+                    checked=is_open
+                />
+                {move || link.get().map(|url| view! { <p>"The link to share: "<a href=url.clone() rel="external">{url.clone()}</a></p> })}
+                <Submit form label="Save visibility" />
+            </Form>
+        </Section>
+    }
+}
+
+fn confirm_deleting(dialogs: Dialogs, here: Here) {
+    let (project, list) = (here.data.peek().project.clone(), here.frame.href("/projects"));
+    let consequences = "Its tasks, comments, goals and knowledge are deleted for everyone. Its audit entries stay. This cannot be undone.";
+    let confirmation = Confirmation::new(format!("Delete {}?", project.name), consequences, "Delete project");
+    dialogs.confirm(Confirmation { must_type: Some(project.slug), ..confirmation }, move || {
+        let (request, list) = (delete_project(project.id.to_string()), list.clone());
+        async move { request.await.map(|()| leave_for(&list)) }
+    });
+}

@@ -1,0 +1,137 @@
+//! The search palette, which Ctrl-K or Cmd-K opens from anywhere in a workspace.
+
+use leptos::ev::{self, KeyboardEvent};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+
+use crate::address::navigator;
+use crate::data::{Data, Found, Outcome, lookup};
+use crate::frame::Frame;
+use crate::ui::{Choice, Dialogs, Icon, Symbol};
+
+/// Each choice's value is a path inside the workspace.
+#[server(prefix = "/fn", endpoint = "search", input = Json)]
+async fn search(ws: String, q: String) -> Outcome<Found> {
+    use muster_model::search::{Hit, HitKind, SearchQuery};
+    use muster_model::{Keyed, Permission};
+
+    let (muster, caller) = crate::data::requester()?;
+    let hits = muster.search(&caller, &ws, &SearchQuery { q: Some(q) }).await?.items;
+    let projects = muster.all_projects(&caller, &ws).await?;
+    // A guest has no member list but those of their projects.
+    let members =
+        match (muster.seat(&caller, &ws).await?.permissions.contains(Permission::MemberRead), projects.first()) {
+            (false, Some(project)) => format!("/p/{}/members", project.slug),
+            _ => "/members".to_owned(),
+        };
+    let choice = |Hit { kind, id, title, project, number }| {
+        let (slug, number) = (project.unwrap_or_default(), number.unwrap_or_default());
+        let place = projects.iter().find(|project| project.slug == slug).map_or("", |project| &project.name);
+        match kind {
+            HitKind::Project => Choice::new(format!("/p/{slug}"), title).described(kind.label()),
+            HitKind::Task => {
+                Choice::new(format!("/p/{slug}/tasks/{number}"), title).described(format!("#{number} in {place}"))
+            }
+            HitKind::Knowledge => {
+                Choice::new(format!("/p/{slug}/knowledge/{id}"), title).described(format!("Knowledge in {place}"))
+            }
+            HitKind::Member => {
+                Choice::new(format!("{members}?q={}", leptos_router::location::Url::escape(&title)), title)
+                    .described(kind.label())
+            }
+        }
+    };
+    Ok(Found { choices: hits.into_iter().map(choice).collect(), is_cut: false })
+}
+
+#[component]
+pub fn SearchButton(frame: Data<Frame>) -> impl IntoView {
+    let dialogs = Dialogs::current();
+    let open = move || dialogs.open("Search", move || view! { <Palette frame /> });
+    Effect::new(move || {
+        let listener = window_event_listener(ev::keydown, move |event| {
+            // Not over another dialog, whose typed text it would replace.
+            if event.key() == "k" && (event.ctrl_key() || event.meta_key()) && !dialogs.is_open() {
+                event.prevent_default();
+                open();
+            }
+        });
+        on_cleanup(move || listener.remove());
+    });
+    view! {
+        <button type="button" class="button quiet search-button" aria-label="Search" aria-keyshortcuts="Control+K Meta+K" on:click=move |_| open()>
+            <Icon symbol=Symbol::SEARCH />
+            <span class="wide-only muted">"Search"</span>
+            <kbd class="wide-only" aria-hidden="true">"Ctrl K"</kbd>
+        </button>
+    }
+}
+
+#[component]
+fn Palette(frame: Data<Frame>) -> impl IntoView {
+    let (words, active, dialogs, navigate) =
+        (RwSignal::new(None), RwSignal::new(0), Dialogs::current(), StoredValue::new(navigator()));
+    let found = lookup(words.into(), move |q| search(frame.workspace_id(), q));
+    // Before anything is typed, it offers the projects.
+    let choices = Memo::new(move |_| match found.get() {
+        Some(found) => found.choices,
+        None => frame
+            .peek()
+            .projects
+            .iter()
+            .map(|project| Choice::new(format!("/p/{}", project.slug), &project.name).described("Project"))
+            .collect(),
+    });
+    let go = move |index: usize| {
+        if let Some(choice) = choices.get_untracked().get(index) {
+            navigate.get_value()(&frame.href(&choice.value));
+            dialogs.close();
+        }
+    };
+    let on_key = move |event: KeyboardEvent| {
+        let (count, at) = (choices.read_untracked().len().max(1), active.get_untracked());
+        match event.key().as_str() {
+            "ArrowDown" => active.set((at + 1) % count),
+            "ArrowUp" => active.set((at + count - 1) % count),
+            "Enter" => go(at),
+            _ => return,
+        }
+        event.prevent_default();
+        document()
+            .get_element_by_id(&format!("hit-{}", active.get_untracked()))
+            .inspect(|hit| hit.scroll_into_view_with_bool(false));
+    };
+    let on_input = move |event| {
+        active.set(0);
+        words.set(Some(event_target_value(&event)).filter(|words| !words.trim().is_empty()));
+    };
+    let option = move |(index, choice): (usize, Choice)| {
+        view! {
+            <li id=format!("hit-{index}") role="option" aria-selected=move || if active.get() == index { "true" } else { "false" } on:click=move |_| go(index)>
+                <span class="grow truncate">{choice.label}</span>" "<span class="muted truncate">{choice.description}</span>
+            </li>
+        }
+    };
+    let has_any = move || !choices.read().is_empty();
+    view! {
+        <div class="form palette">
+            <input
+                role="combobox"
+                aria-label="Search tasks, knowledge, projects and members"
+                placeholder="Tasks, knowledge, projects and members"
+                aria-controls="hits"
+                aria-expanded=move || if has_any() { "true" } else { "false" }
+                aria-activedescendant=move || has_any().then(|| format!("hit-{}", active.get()))
+                maxlength="200"
+                autocomplete="off"
+                autofocus
+                on:input=on_input
+                on:keydown=on_key
+            />
+            <ul id="hits" class="suggestions" role="listbox" aria-label="Results" hidden=move || !has_any()>
+                {move || choices.get().into_iter().enumerate().map(option).collect_view()}
+            </ul>
+            <p class="muted" role="status">{move || (!has_any() && found.read().is_some()).then_some("Nothing that you can read matches.")}</p>
+        </div>
+    }
+}

@@ -1,0 +1,102 @@
+//! The board: a column for each status, loaded by pages.
+
+use leptos::ev::DragEvent;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::tasks::{Column, Task, TaskFilter, TaskStatus};
+use muster_model::{Keyed, limits};
+
+use super::actions::Mover;
+use super::card::card;
+use super::editor::NewTaskButton;
+use super::filters::{TaskFilters, from_address, is_filtered};
+use super::status_mark;
+use crate::address::{Query, project_param};
+use crate::data::{Data, Outcome, Topics, page};
+use crate::ui::{Button, Empty, PageHeader, Symbol, rows};
+
+#[server(prefix = "/fn", endpoint = "tasks/board", input = Json)]
+async fn load_board(project: String, filter: TaskFilter, more: Vec<TaskStatus>) -> Outcome<Vec<Column>> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.board(&caller, &project, &filter, &more).await?)
+}
+
+#[component]
+pub fn BoardPage() -> impl IntoView {
+    let (project, query, more) = (project_param(), Query::current(), RwSignal::new(Vec::new()));
+    let load = move || load_board(project.clone(), from_address(query), more.get());
+    page(Topics::Only(&["task", "label", "membership"]), load, move |board: Data<Vec<Column>>| {
+        let (mover, dragged) = (Mover::current(), RwSignal::new(None));
+        let here = mover.here;
+        let is_empty = board.part(|columns| columns.iter().all(|column| column.count == 0));
+        let column = move |status: &TaskStatus| {
+            let status = *status;
+            let column = board.part(move |columns| columns.iter().find(|column| column.status == status).cloned());
+            view! { <BoardColumn status column mover dragged more /> }
+        };
+        view! {
+            <PageHeader title=here.data.part(|data| data.project.name.clone())><NewTaskButton here /></PageHeader>
+            <TaskFilters here />
+            <div class="board" role="group" aria-label="Board" tabindex="0" hidden=is_empty>{TaskStatus::ALL.iter().map(column).collect_view()}</div>
+            <Show when=move || is_empty.get()>{move || no_tasks(is_filtered(query))}</Show>
+        }
+        .into_any()
+    })
+}
+
+pub(super) fn no_tasks(is_filtered: bool) -> AnyView {
+    match is_filtered {
+        true => view! { <Empty symbol=Symbol::SEARCH title="No tasks match">"Try other words, or clear the filters."</Empty> }.into_any(),
+        false => view! { <Empty symbol=Symbol::BOARD title="No tasks yet">"An owner or editor adds the first with New task."</Empty> }.into_any(),
+    }
+}
+
+#[component]
+fn BoardColumn(
+    status: TaskStatus,
+    column: Memo<Option<Column>>,
+    mover: Mover,
+    dragged: RwSignal<Option<Task>>,
+    more: RwSignal<Vec<TaskStatus>>,
+) -> impl IntoView {
+    let count = Memo::new(move |_| column.read().as_ref().map_or(0, |column| column.count));
+    let has_more = move || column.read().as_ref().is_some_and(|column| column.tasks.next_cursor.is_some());
+    // The first of the reader's moves that would bring the dragged card here.
+    let on_drop = Memo::new(move |_| {
+        let task = dragged.get().filter(|task| task.status != status)?;
+        mover.moves(&task).into_iter().find(|action| action.destination() == Some(status))
+    });
+    let allow = move |event: DragEvent| {
+        if on_drop.get_untracked().is_some() {
+            event.prevent_default();
+        }
+    };
+    let drop = move |event: DragEvent| {
+        event.prevent_default();
+        if let (Some(task), Some(action)) = (dragged.get_untracked(), on_drop.get_untracked()) {
+            mover.take(task, action);
+        }
+        dragged.set(None);
+    };
+    let class = move || {
+        let is_aside = count.get() == 0
+            && !matches!(status, TaskStatus::Todo | TaskStatus::InProgress | TaskStatus::Review | TaskStatus::Done);
+        let drag = match on_drop.get() {
+            Some(_) => " takes-it",
+            None if dragged.read().as_ref().is_some_and(|task| task.status != status) => " refuses-it",
+            None => "",
+        };
+        format!("column{}{drag}", if is_aside { " folded" } else { "" })
+    };
+    let tasks = move || column.get().map(|column| column.tasks.items).unwrap_or_default();
+    view! {
+        <section class=class aria-label=status.label() on:dragenter=allow on:dragover=allow on:drop=drop>
+            <h2>
+                {status_mark(status)}{status.label()}" "
+                <span class="muted">{move || count.get()}{move || (count.get() >= limits::COUNTED_TASKS).then_some("+")}</span>
+            </h2>
+            <ul>{rows(tasks, |task| task.id.to_string(), move |task| card(mover, task, dragged))}</ul>
+            <Show when=has_more><Button label="Show more" tone="quiet" on_click=move || more.write().push(status) /></Show>
+        </section>
+    }
+}

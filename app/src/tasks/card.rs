@@ -1,0 +1,35 @@
+//! A card on the board. It moves by drag, or by its menu for those who use the keyboard or touch.
+
+use leptos::ev::DragEvent;
+use leptos::prelude::*;
+use muster_model::tasks::Task;
+
+use super::actions::Mover;
+use super::marks::{assignee_mark, details, priority_mark};
+use crate::ui::Menu;
+
+pub(super) fn card(mover: Mover, task: Memo<Task>, dragged: RwSignal<Option<Task>>) -> AnyView {
+    let (here, number) = (mover.here, task.read_untracked().number);
+    let moves = Memo::new(move |_| mover.moves(&task.read()));
+    let can_move = Memo::new(move |_| !moves.read().is_empty());
+    let start = move |event: DragEvent| {
+        // Firefox starts no drag that carries nothing.
+        event.data_transfer().map(|carried| carried.set_data("text/plain", &format!("#{number}")));
+        dragged.set(Some(task.get_untracked()));
+    };
+    view! {
+        <li class="card" draggable=move || if can_move.get() { "true" } else { "false" } on:dragstart=start on:dragend=move |_| dragged.set(None)>
+            <div class="card-top">
+                {move || priority_mark(task.read().priority)}
+                <span class="muted grow">"#"{number}</span>
+                <Show when=move || can_move.get()>
+                    <Menu id=format!("move-{number}") label=format!("Move #{number}")>{move || mover.menu_items(task, moves.get())}</Menu>
+                </Show>
+                {move || assignee_mark(task.read().assignee.clone())}
+            </div>
+            <a class="stretched" draggable="false" href=here.href(&format!("/tasks/{number}"))>{move || task.read().title.clone()}</a>
+            <div class="details">{move || details(&task.read(), Some(here.data))}</div>
+        </li>
+    }
+    .into_any()
+}

@@ -1,0 +1,102 @@
+//! The conversation on a task.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::comments::Comment;
+use muster_model::{Keyed, Page, Permission};
+
+use super::mentions::CommentField;
+use crate::data::{Fields, FormState, Outcome};
+use crate::projects::Here;
+use crate::ui::{
+    Avatar, Badge, Byline, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Pager, Prose, Section, Submit,
+    Time, rows,
+};
+
+/// Changes the comment, or without one, adds it.
+#[server(prefix = "/fn", endpoint = "comments/save", input = Json)]
+async fn save_comment(task: String, comment: Option<String>, body: String) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    let input = muster_model::comments::CommentInput { body };
+    match comment {
+        Some(comment) => muster.update_comment(&caller, &task, &comment, input).await?,
+        None => muster.add_comment(&caller, &task, input).await?,
+    };
+    Ok(())
+}
+
+#[server(prefix = "/fn", endpoint = "comments/delete", input = Json)]
+async fn delete_comment(task: String, comment: String) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.delete_comment(&caller, &task, &comment).await?)
+}
+
+#[component]
+pub fn Comments(here: Here, task_id: String, comments: Memo<Page<Comment>>) -> impl IntoView {
+    let (task_id, may_write) = (StoredValue::new(task_id), here.allows(Permission::CommentWrite));
+    let form = FormState::new("comment");
+    let add = move |fields: Fields| {
+        form.send(save_comment(task_id.get_value(), None, fields.text("body")), move |()| fields.clear())
+    };
+    let none_yet = move || comments.read().items.is_empty().then(|| view! { <p class="muted">"No comments yet."</p> });
+    view! {
+        <Section title="Comments">
+            <ol class="comments">{rows(move || comments.get().items, |comment| comment.id.to_string(), move |comment| row(here, task_id, comment))}</ol>
+            <Pager next=Signal::derive(move || comments.get().next_cursor) />
+            <Show when=move || may_write.get() fallback=move || none_yet>
+                <Form form on_submit=add>
+                    <CommentField form project=here.id() label="Add a comment" />
+                    <Submit form label="Comment" tone="" />
+                </Form>
+            </Show>
+        </Section>
+    }
+}
+
+fn row(here: Here, task_id: StoredValue<String>, comment: Memo<Comment>) -> AnyView {
+    let (dialogs, Comment { id, author, action, created_at, .. }) = (Dialogs::current(), comment.get_untracked());
+    let is_own = author.id == here.frame.peek().seat.member.id;
+    let may_delete = here.allows(if is_own { Permission::CommentWrite } else { Permission::ProjectUpdate });
+    let delete = move || {
+        let (task, id) = (task_id.get_value(), comment.read_untracked().id.to_string());
+        let confirmation = Confirmation::new("Delete this comment?", "This cannot be undone.", "Delete comment");
+        dialogs.confirm(confirmation, move || delete_comment(task.clone(), id.clone()));
+    };
+    let edit = move || edit(dialogs, here.id(), task_id.get_value(), comment.get_untracked());
+    view! {
+        <li>
+            <div class="comment-top">
+                <Avatar name=author.display_name.clone() kind=author.kind small=true />
+                <span class="grow">
+                    <Byline member=author />
+                    <span class="muted"><Time at=created_at />{move || comment.read().edited_at.map(|_| " · edited")}</span>" "
+                    {action.map(|action| view! { <Badge text=action.label() /> })}
+                </span>
+                <Show when=move || may_delete.get()>
+                    <Menu id=format!("comment-{id}") label="Actions for this comment">
+                        {is_own.then(|| view! { <MenuItem label="Edit…" on_select=edit /> })}
+                        <MenuItem label="Delete…" danger=true on_select=delete />
+                    </Menu>
+                </Show>
+            </div>
+            <Prose html=Signal::derive(move || comment.read().body_html.clone()) />
+        </li>
+    }
+    .into_any()
+}
+
+fn edit(dialogs: Dialogs, project: String, task: String, comment: Comment) {
+    dialogs.open("Edit comment", move || {
+        let (form, task, id) = (FormState::new("edit-comment"), task.clone(), comment.id.to_string());
+        let (project, value) = (project.clone(), comment.body.clone());
+        let save = move |fields: Fields| {
+            form.send(save_comment(task.clone(), Some(id.clone()), fields.text("body")), move |()| dialogs.close())
+        };
+        view! {
+            <Form form on_submit=save>
+                <CommentField form project label="Comment" value />
+                <Submit form label="Save comment"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}

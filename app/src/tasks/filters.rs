@@ -1,0 +1,45 @@
+//! The filters that the board and the list share.
+
+use leptos::prelude::*;
+use muster_model::tasks::{Priority, TaskFilter, TaskOrder, TaskStatus};
+
+use crate::address::Query;
+use crate::projects::Here;
+use crate::ui::{Choice, FilterBar, SearchFilter, SelectFilter, options_of};
+
+const NAMES: [&str; 7] = ["q", "status", "priority", "assignee", "label", "goal", "order"];
+
+pub(super) fn from_address(query: Query) -> TaskFilter {
+    let [q, status, priority, assignee, label, goal, order] = NAMES.map(|name| query.get(name));
+    TaskFilter { q, status, priority, assignee, label, goal, order }
+}
+
+pub(super) fn is_filtered(query: Query) -> bool {
+    query.has_any(&NAMES)
+}
+
+/// A board has a column for each status and its own order, so only a list filters by those.
+#[component]
+pub fn TaskFilters(here: Here, #[prop(optional)] for_list: bool) -> impl IntoView {
+    let assignees = here.data.part(|data| {
+        [Choice::new("me", "Me"), Choice::new("none", "Nobody")]
+            .into_iter()
+            .chain(data.members.clone())
+            .collect::<Vec<_>>()
+    });
+    let labels = here
+        .data
+        .part(|data| data.labels.iter().map(|label| Choice::new(&label.name, &label.name)).collect::<Vec<_>>());
+    let orders: Vec<_> = options_of::<TaskOrder>().into_iter().skip(1).collect();
+    view! {
+        <FilterBar names=&NAMES>
+            <SearchFilter label="Search tasks" />
+            {for_list.then(|| view! { <SelectFilter name="status" label="Status" any="Any status" choices={options_of::<TaskStatus>()} /> })}
+            <SelectFilter name="assignee" label="Assignee" any="Any assignee" choices=assignees />
+            <SelectFilter name="priority" label="Priority" any="Any priority" choices={options_of::<Priority>()} />
+            <SelectFilter name="label" label="Label" any="Any label" choices=labels />
+            <SelectFilter name="goal" label="Goal" any="Any goal" choices=here.data.part(|data| data.goals.clone()) />
+            {for_list.then(|| view! { <SelectFilter name="order" label="Order" any="Newest first" choices=orders /> })}
+        </FilterBar>
+    }
+}

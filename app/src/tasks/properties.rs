@@ -1,0 +1,71 @@
+//! The facts beside a task.
+
+use leptos::prelude::*;
+use muster_model::members::MemberName;
+use muster_model::tasks::machine::TaskAction;
+use muster_model::tasks::{Priority, Task, TaskChange};
+use muster_model::{Keyed, Permission};
+
+use super::actions::Mover;
+use super::editor::update_task;
+use super::marks::{labels, priority_mark, status_mark};
+use crate::ui::{Avatar, Button, Byline, Day, Menu, MenuItem, Time, Toaster};
+
+#[component]
+pub fn Properties(mover: Mover, task: Memo<Task>) -> impl IntoView {
+    let (here, toaster) = (mover.here, Toaster::current());
+    let may_edit = here.allows(Permission::TaskUpdate);
+    let may_assign = Memo::new(move |_| mover.moves(&task.read()).contains(&TaskAction::Assign));
+    let priority = move || view! { {priority_mark(task.read().priority)}{task.read().priority.label()} };
+    let priority_item = move |priority: &'static Priority| {
+        let change = move || TaskChange { priority: Some(priority.key().to_owned()), ..Default::default() };
+        let on_select = move || toaster.attempt(update_task(task.read_untracked().id.to_string(), change()), "");
+        view! { <MenuItem label=priority.label() checked={task.read().priority == *priority} on_select /> }
+    };
+    let goal = move || {
+        let id = task.read().goal_id.as_ref()?.to_string();
+        let title = here.data.get().goals.iter().find(|goal| goal.value == id)?.label.clone();
+        Some(fact("Goal", view! { <a href=here.href(&format!("/tasks?goal={id}"))>{title}</a> }.into_any()))
+    };
+    view! {
+        <dl class="facts properties">
+            <dt>"Status"</dt>
+            <dd>{move || status_mark(task.read().status)}{move || task.read().status.label()}</dd>
+            <dt>"Priority"</dt>
+            <dd>
+                <Show when=move || may_edit.get() fallback=move || priority>
+                    <Menu id="priority-menu" label=Signal::derive(move || format!("Priority: {}", task.read().priority.label())) face=move || priority class="button quiet">
+                        {move || Priority::ALL.iter().map(priority_item).collect_view()}
+                    </Menu>
+                </Show>
+            </dd>
+            <dt>"Assignee"</dt>
+            <dd>
+                {move || task.read().assignee.clone().map_or_else(|| view! { <span class="muted">"Nobody"</span> }.into_any(), member)}
+                <Show when=move || may_assign.get()>
+                    <Button label="Assign…" tone="quiet link" on_click=move || mover.take(task.get_untracked(), TaskAction::Assign) />
+                </Show>
+            </dd>
+            {move || task.read().reviewer.clone().map(|reviewer| fact("Reviewer", member(reviewer)))}
+            {move || {
+                let names = Some(task.read().labels.clone()).filter(|names| !names.is_empty())?;
+                Some(fact("Labels", labels(names, Some(here.data)).into_any()))
+            }}
+            {move || {
+                let is_deadline = !task.read().status.is_finished();
+                task.read().due_date.clone().map(|day| fact("Due", view! { <Day day is_deadline /> }.into_any()))
+            }}
+            {goal}
+            {fact("Created", view! { <Time at=task.read_untracked().created_at /> }.into_any())}
+        </dl>
+    }
+}
+
+fn fact(name: &'static str, value: AnyView) -> impl IntoView {
+    view! { <dt>{name}</dt><dd>{value}</dd> }
+}
+
+fn member(member: MemberName) -> AnyView {
+    view! { <Avatar name=member.display_name.clone() kind=member.kind small=true /><span><Byline member /></span> }
+        .into_any()
+}
