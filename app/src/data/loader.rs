@@ -72,6 +72,8 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Loader<T> {
     /// Makes the pages inside wait for this data, and fail with it. Their views can then read it from the context.
     pub fn provide(self) -> Self {
         let Frames(mut frames) = use_context().unwrap_or_default();
+        // A frame that is built anew finds its predecessor in the context.
+        frames.retain(|frame| !frame.value.is_disposed());
         frames.push(self.erased);
         provide_context(Frames(frames));
         provide_context(self.data());
@@ -146,7 +148,15 @@ impl Erased {
         }
     }
 
+    /// The router may begin a page under a frame that it is about to replace. Such a page must never be built.
+    async fn unless_disposed(self) {
+        if self.value.is_disposed() {
+            std::future::pending::<()>().await;
+        }
+    }
+
     async fn settle(self) {
+        self.unless_disposed().await;
         let first = self.first.await;
         let is_empty = self.value.try_with_untracked(Option::is_none) == Some(true);
         if is_empty && self.failure.try_with_untracked(Option::is_none) == Some(true) {
@@ -162,6 +172,9 @@ impl Erased {
             Suspend::new(async move {
                 for loader in &loaders {
                     loader.settle().await;
+                }
+                for loader in &loaders {
+                    loader.unless_disposed().await;
                 }
                 let failure =
                     ArcMemo::new(move |_| loaders.iter().find_map(|loader| loader.failure.try_get().flatten()));
