@@ -97,7 +97,7 @@ fn summary(here: Here, goal: Goal) -> impl IntoView {
             <p class="as-typed">{description}</p>
             <small>
                 {lead.map(|member| view! { "Led by "<Byline member /> })}
-                {due_date.map(|day| view! { "Due "<Day day is_deadline /> })}
+                {due_date.map(|day| view! { "· due "<Day day is_deadline /> })}
             </small>
         </div>
         <label class="progress">
