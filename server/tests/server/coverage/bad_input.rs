@@ -68,7 +68,9 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
     for endpoint in with_a_body() {
         let signs_in = endpoint.path.ends_with("login") || endpoint.path.ends_with("sign_in");
         for (pointer, good) in endpoint.fields() {
-            let Some(good) = good.as_str().filter(|good| !good.starts_with(['{', '/'])) else { continue };
+            // Ids, addresses and the name of an action are not typed in.
+            let is_typed = |good: &&str| !good.is_empty() && !good.starts_with(['{', '/']) && pointer != "/action";
+            let Some(good) = good.as_str().filter(is_typed) else { continue };
             let field = field_at(&pointer);
             for insertion in insertions(field) {
                 let bad = json!(format!("{}{insertion}{}", &good[..1], &good[1..]));

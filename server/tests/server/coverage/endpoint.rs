@@ -60,6 +60,11 @@ pub fn function(name: &str, who: Who, effect: Effect, arguments: Value) -> Endpo
     }
 }
 
+/// A page, as the server renders it.
+pub fn page(path: &str, who: Who) -> Endpoint {
+    Endpoint { route: format!("GET {path}"), path: path.to_owned(), ..rest("GET /", 200, who, Effect::Reads) }
+}
+
 impl Endpoint {
     pub fn with(self, body: Value) -> Self {
         Self { body: Some(body), ..self }

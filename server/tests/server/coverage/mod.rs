@@ -7,6 +7,7 @@ mod callers;
 mod completeness;
 mod endpoint;
 mod endpoints;
+mod pages;
 mod project;
 mod rules;
 mod scene;

@@ -51,20 +51,22 @@ impl Scene {
             ("{project}", "roadmap".to_owned()),
             ("{open_project}", "open-house".to_owned()),
             ("{task}", project.task.clone()),
+            ("{number}", "1".to_owned()),
         ];
         placeholders.extend(project.furnish().await);
         placeholders.extend(project.tasks_under_way().await);
+        let closed = Project::found(&host, "elsewhere", "closed").await;
         let mut foreign = vec![
             ("{ws}", "elsewhere".to_owned()),
             ("{member}", host.id.clone()),
             ("{colleague}", host.id.clone()),
             ("{invitation}", text(&invitation_elsewhere["id"]).to_owned()),
             ("{session}", session_of(&host).await),
-            ("{project}", open.id.clone()),
+            ("{project}", closed.id),
         ];
         foreign.extend(
             ["{task}", "{own_task}", "{submitted_task}", "{failed_task}", "{done_task}"]
-                .map(|name| (name, open.task.clone())),
+                .map(|name| (name, closed.task.clone())),
         );
         foreign.extend(sibling.furnish().await);
 

@@ -5,9 +5,12 @@ use serde_json::json;
 use crate::support::{TestApp, text};
 
 /// Every page that needs a sign-in, with its status for an owner, a viewer, a guest and an outsider.
-const PAGES: [(&str, [u16; 4]); 6] = [
+const PAGES: [(&str, [u16; 4]); 9] = [
     ("/account", [200, 200, 200, 200]),
     ("/workspaces", [200, 200, 200, 200]),
+    ("/w/acme", [200, 200, 200, 404]),
+    ("/w/acme/inbox", [200, 200, 200, 404]),
+    ("/w/acme/projects", [200, 200, 200, 404]),
     ("/w/acme/members", [200, 200, 403, 404]),
     ("/w/acme/roles", [200, 200, 403, 404]),
     ("/w/acme/audit", [200, 403, 403, 404]),

@@ -10,5 +10,6 @@ pub fn rows() -> Vec<Endpoint> {
 
         function("audit/list", read, Reads, json!({ "ws": "{ws}", "filter": { "action": "membership" }, "cursor": null })),
         function("audit/verify", read, Reads, json!({ "ws": "{ws}" })),
+        function("audit/list", InProject("project:audit"), Reads, json!({ "ws": "", "project": "{project}", "filter": { "action": "task" }, "cursor": null })),
     ]
 }

@@ -6,8 +6,13 @@ pub fn rows() -> Vec<Endpoint> {
     vec![
         rest("GET /tasks/{task}/comments", 200, InProject("project:read"), Reads),
         rest("POST /tasks/{task}/comments", 201, write, Logs("comment.added")).with(comment.clone()),
-        rest("PATCH /tasks/{task}/comments/{comment}", 200, write, Logs("comment.edited")).on("{own_comment}").with(comment.clone()),
+        rest("PATCH /tasks/{task}/comments/{comment}", 200, write, Logs("comment.edited")).on("{own_comment}").with(comment),
         rest("DELETE /tasks/{task}/comments/{comment}", 204, write, Logs("comment.deleted")).on("{own_comment}"),
         rest("DELETE /tasks/{task}/comments/{comment}", 204, InProject("project:update"), Logs("comment.deleted")),
+
+        function("comments/save", write, Logs("comment.added"), json!({ "task": "{task}", "body": "Well said" })),
+        function("comments/save", write, Logs("comment.edited"), json!({ "task": "{task}", "comment": "{own_comment}", "body": "Well said" })),
+        function("comments/delete", write, Logs("comment.deleted"), json!({ "task": "{task}", "comment": "{own_comment}" })),
+        function("comments/delete", InProject("project:update"), Logs("comment.deleted"), json!({ "task": "{task}", "comment": "{comment}" })),
     ]
 }

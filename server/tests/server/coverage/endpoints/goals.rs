@@ -10,5 +10,10 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /projects/{project}/goals/{goal}", 200, read, Reads),
         rest("PATCH /projects/{project}/goals/{goal}", 200, manage, Logs("goal.updated")).with(goal.clone()),
         rest("DELETE /projects/{project}/goals/{goal}", 204, manage, Logs("goal.deleted")),
+
+        function("goals/list", read, Reads, json!({ "project": "{project}", "cursor": null })),
+        function("goals/save", manage, Logs("goal.created"), json!({ "project": "{project}", "input": goal })),
+        function("goals/save", manage, Logs("goal.updated"), json!({ "project": "{project}", "goal": "{goal}", "input": goal })),
+        function("goals/delete", manage, Logs("goal.deleted"), json!({ "project": "{project}", "goal": "{goal}" })),
     ]
 }

@@ -9,5 +9,10 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /projects/{project}/knowledge/{key}", 200, read, Reads),
         rest("PUT /projects/{project}/knowledge/{key}", 200, write, Logs("knowledge.written")).on("guides/new").with(entry.clone()),
         rest("DELETE /projects/{project}/knowledge/{key}", 204, InProject("knowledge:delete"), Logs("knowledge.deleted")),
+
+        function("knowledge/list", read, Reads, json!({ "project": "{project}", "filter": { "q": "guide" }, "cursor": null })),
+        function("knowledge/read", read, Reads, json!({ "project": "{project}", "key": "{key}" })),
+        function("knowledge/write", write, Logs("knowledge.written"), json!({ "project": "{project}", "key": "guides/new", "input": entry })),
+        function("knowledge/delete", InProject("knowledge:delete"), Logs("knowledge.deleted"), json!({ "project": "{project}", "key": "{key}" })),
     ]
 }

@@ -10,5 +10,9 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /projects/{project}/labels/{label}", 200, read, Reads),
         rest("PATCH /projects/{project}/labels/{label}", 200, manage, Logs("label.updated")).with(label.clone()),
         rest("DELETE /projects/{project}/labels/{label}", 204, manage, Logs("label.deleted")),
+
+        function("labels/save", manage, Logs("label.created"), json!({ "project": "{project}", "input": label })),
+        function("labels/save", manage, Logs("label.updated"), json!({ "project": "{project}", "label": "{label}", "input": label })),
+        function("labels/delete", manage, Logs("label.deleted"), json!({ "project": "{project}", "label": "{label}" })),
     ]
 }

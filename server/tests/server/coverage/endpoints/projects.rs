@@ -19,12 +19,26 @@ pub fn rows() -> Vec<Endpoint> {
 
         rest("GET /projects/{project}/members", 200, read, Reads),
         rest("POST /projects/{project}/members", 201, members, Logs("project_role.granted")).with(seat.clone()),
-        rest("PATCH /projects/{project}/members/{member}", 200, members, Logs("project_role.granted")).with(role.clone()),
+        rest("PATCH /projects/{project}/members/{member}", 200, members, Logs("project_role.granted")).with(role),
         rest("DELETE /projects/{project}/members/{member}", 204, members, Logs("project_role.removed")),
         rest("POST /projects/{project}/join", 200, SignedIn, Logs("membership.joined")).on("{open_project}"),
 
         rest("GET /projects/{project}/public", 200, Visitors, Reads),
         rest("GET /projects/{project}/public/tasks", 200, Visitors, Reads),
         rest("GET /projects/{project}/public/knowledge", 200, Visitors, Reads),
+
+        function("projects/create", Holders("project:create"), Logs("project.created"), json!({ "ws": "{ws}", "project": project })),
+        function("projects/frame", read, Reads, json!({ "project": "{project}" })),
+        function("projects/update", InProject("project:update"), Logs("project.updated"), json!({ "project": "{project}", "change": settings })),
+        function("projects/delete", InProject("project:delete"), Logs("project.deleted"), json!({ "project": "{project}" })),
+        function("projects/activity", read, Reads, json!({ "project": "{project}", "cursor": null })),
+        function("members/find", read, Reads, json!({ "among": { "project": "{project}" }, "q": "ada" })),
+        function("project_members/list", read, Reads, json!({ "project": "{project}", "q": "ada", "cursor": null, "invitations_cursor": null })),
+        function("project_members/add", members, Logs("project_role.granted"), json!({ "project": "{project}", "member": seat })),
+        function("project_members/set_role", members, Logs("project_role.granted"), json!({ "project": "{project}", "member": "{member}", "role": "viewer" })),
+        function("project_members/remove", members, Logs("project_role.removed"), json!({ "project": "{project}", "member": "{member}" })),
+        function("forms/join_project", SignedIn, Logs("membership.joined"), json!({ "project": "{open_project}" })),
+        function("public/project", Visitors, Reads, json!({ "project": "{project}", "cursor": null, "knowledge_cursor": null })),
+        function("public/knowledge", Visitors, Reads, json!({ "project": "{project}", "key": "{key}" })),
     ]
 }

@@ -10,6 +10,7 @@ pub fn rows() -> Vec<Endpoint> {
     let mut task = edit.clone();
     task["assignee_id"] = json!("{member}");
     let needs = json!({ "depends_on": ["{dependency}"] });
+    let filter = json!({ "q": "ready", "status": "todo", "priority": "medium", "order": "queue" });
     let mut rows = vec![
         rest("GET /projects/{project}/tasks", 200, read, Reads),
         rest("POST /projects/{project}/tasks", 201, InProject("task:create"), Logs("task.created")).with(task.clone()),
@@ -18,14 +19,25 @@ pub fn rows() -> Vec<Endpoint> {
         rest("DELETE /tasks/{task}", 204, InProject("task:delete"), Logs("task.deleted")),
         rest("GET /tasks/{task}/events", 200, read, Reads),
         rest("GET /tasks/{task}/dependencies", 200, read, Reads),
-        rest("POST /tasks/{task}/dependencies", 201, link, Logs("task.linked")).on("{failed_task}").with(needs.clone()),
+        rest("POST /tasks/{task}/dependencies", 201, link, Logs("task.linked")).on("{failed_task}").with(needs),
         rest("DELETE /tasks/{task}/dependencies/{dependency}", 204, link, Logs("task.unlinked")),
+
+        function("tasks/mine", Members, Reads, json!({ "ws": "{ws}" })),
+        function("tasks/board", read, Reads, json!({ "project": "{project}", "filter": filter, "more": [] })),
+        function("tasks/list", read, Reads, json!({ "project": "{project}", "filter": filter, "cursor": null })),
+        function("tasks/read", read, Reads, json!({ "project": "{project}", "number": "{number}", "cursor": null, "history_cursor": null })),
+        function("tasks/create", InProject("task:create"), Logs("task.created"), json!({ "project": "{project}", "task": task })),
+        function("tasks/update", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "change": edit })),
+        function("tasks/delete", InProject("task:delete"), Logs("task.deleted"), json!({ "task": "{task}" })),
+        function("tasks/link", link, Logs("task.linked"), json!({ "task": "{failed_task}", "depends_on": ["{dependency}"] })),
+        function("tasks/unlink", link, Logs("task.unlinked"), json!({ "task": "{task}", "dependency": "{dependency}" })),
     ];
     for (action, key, logged, task) in ACTIONS {
         let mut input = json!({ "comment": "Because" });
         if matches!(action, "assign" | "handoff") {
             input["member_id"] = json!("{member}");
         }
+        rows.push(function("tasks/act", InProject(key), Logs(logged), json!({ "task": task, "action": action, "input": input })));
         rows.push(rest(&format!("POST /tasks/{{task}}/{action}"), 200, InProject(key), Logs(logged)).on(task).with(input));
     }
     rows

@@ -17,5 +17,6 @@ pub fn rows() -> Vec<Endpoint> {
         function("forms/create_workspace", SignedIn, Logs("workspace.created"), json!({ "input": naming })),
         function("workspaces/update", Holders("workspace:update"), Logs("workspace.updated"), json!({ "ws": "{ws}", "change": naming })),
         function("workspaces/delete", Holders("workspace:delete"), Unlogged, json!({ "ws": "{ws}" })),
+        function("search", Members, Reads, json!({ "ws": "{ws}", "q": "ready" })),
     ]
 }

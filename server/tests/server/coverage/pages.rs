@@ -1,0 +1,59 @@
+//! A project's pages follow the same rules as its endpoints.
+
+use super::callers::Caller;
+use super::endpoint::Who::{InProject, Visitors};
+use super::endpoint::{Endpoint, page};
+use super::project::Setting;
+use super::rules::refusal;
+use super::scene::Scene;
+
+fn pages() -> Vec<Endpoint> {
+    let tabs = [
+        "",
+        "/tasks",
+        "/tasks/{number}",
+        "/goals",
+        "/knowledge",
+        "/knowledge/{key}",
+        "/members",
+        "/activity",
+        "/settings",
+    ];
+    let mut pages = tabs.map(|tab| page(&format!("/w/{{ws}}/p/{{project}}{tab}"), InProject("project:read"))).to_vec();
+    pages.extend([
+        page("/w/{ws}/p/{project}/audit", InProject("project:audit")),
+        page("/p/{ws}/{project}", Visitors),
+        page("/p/{ws}/{project}/knowledge/{key}", Visitors),
+    ]);
+    pages
+}
+
+async fn check_every_reader(setting: Setting) {
+    let scene = Scene::with(setting).await;
+    for page in pages() {
+        let visits = async {
+            for caller in scene.callers().filter(|caller| *caller != Caller::BadToken) {
+                let answer = scene.call(caller, &page).send().await;
+                let (status, about) = (answer.status, format!("{} as {caller:?}", page.route));
+                match refusal(&page, caller, setting).map_or(200, |(status, _)| status) {
+                    401 => assert!(
+                        answer.header("location").is_some_and(|to| to.starts_with("/login?next=")),
+                        "{about}: {status}"
+                    ),
+                    expected => assert_eq!((status, answer.markup().contains("<h1")), (expected, true), "{about}"),
+                }
+            }
+        };
+        scene.app.database.unchanged_by(&page.route, visits).await;
+    }
+}
+
+#[tokio::test]
+async fn each_page_of_a_workspace_project_has_the_status_that_its_reader_earns() {
+    check_every_reader(Setting::Workspace).await;
+}
+
+#[tokio::test]
+async fn each_page_of_a_private_but_public_project_has_the_status_that_its_reader_earns() {
+    check_every_reader(Setting::Public).await;
+}
