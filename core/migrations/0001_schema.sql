@@ -63,6 +63,8 @@ CREATE TABLE members (
     status TEXT NOT NULL CHECK (status IN ('active', 'suspended', 'inactive')),
     -- The head of the audit chain when the member was removed. Null for someone who left by themself.
     removed_at_seq BIGINT,
+    -- An agent that someone other than its sponsor suspended.
+    is_locked BOOLEAN NOT NULL DEFAULT FALSE,
     expires_at BIGINT,
     joined_at BIGINT NOT NULL,
     CHECK (
@@ -106,6 +108,32 @@ CREATE TABLE project_roles (
     PRIMARY KEY (project_id, member_id)
 );
 CREATE INDEX project_roles_by_member ON project_roles (member_id);
+
+CREATE TABLE agents (
+    member_id SORT_TEXT PRIMARY KEY REFERENCES members (id) ON DELETE CASCADE,
+    -- No reference, because an agent must stay bound even to a project that is gone.
+    project_id SORT_TEXT,
+    last_seen_at BIGINT,
+    description TEXT NOT NULL,
+    instructions TEXT NOT NULL
+);
+CREATE INDEX agents_by_project ON agents (project_id);
+
+-- Revoking a token deletes its row. The audit log remembers it.
+CREATE TABLE tokens (
+    id SORT_TEXT PRIMARY KEY,
+    member_id SORT_TEXT NOT NULL REFERENCES members (id) ON DELETE CASCADE,
+    secret_hash TEXT NOT NULL UNIQUE,
+    hint TEXT NOT NULL,
+    project_id SORT_TEXT REFERENCES projects (id) ON DELETE CASCADE,
+    -- Keys with spaces between. Null limits nothing.
+    permissions TEXT,
+    created_at BIGINT NOT NULL,
+    expires_at BIGINT,
+    last_used_at BIGINT
+);
+CREATE INDEX tokens_by_member ON tokens (member_id);
+CREATE INDEX tokens_by_project ON tokens (project_id);
 
 -- No link is stored: it is derived from `id`, `issued_at_seq` and the server's key.
 CREATE TABLE invitations (
@@ -155,10 +183,16 @@ CREATE TABLE tasks (
     creator_id SORT_TEXT NOT NULL,
     due_date TEXT,
     goal_id SORT_TEXT REFERENCES goals (id) ON DELETE SET NULL,
+    lease_expires_at BIGINT,
+    -- The token that last claimed or renewed. Revoking it frees the task.
+    lease_token_id SORT_TEXT,
+    -- Sent back or handed to its holder, who has not picked it up yet.
+    awaits_holder BOOLEAN NOT NULL DEFAULT FALSE,
     version BIGINT NOT NULL,
     created_at BIGINT NOT NULL,
     updated_at BIGINT NOT NULL
 );
+CREATE INDEX tasks_by_lease ON tasks (lease_expires_at) WHERE lease_expires_at IS NOT NULL;
 CREATE UNIQUE INDEX tasks_by_number ON tasks (project_id, number);
 CREATE INDEX tasks_by_rank ON tasks (project_id, status, rank, number);
 CREATE INDEX tasks_by_rank_in_any_status ON tasks (project_id, rank, number);

@@ -8,9 +8,12 @@ use muster_model::ids::MemberId;
 use muster_model::members::MemberName;
 use muster_model::{Keyed, Page, Paging, Permission, Result};
 
-use crate::access::{Place, Read};
+use crate::access::{Need, Place, Read};
+use crate::db::Connection;
 use crate::members::Names;
-use crate::{Caller, Muster, audit};
+use crate::{Caller, Muster, agents, audit};
+
+const RECENT: u32 = 20;
 
 /// The changes that a feed shows. Whatever is not named here stays in the log.
 const SHOWN: [&str; 10] = [
@@ -32,6 +35,19 @@ impl Muster {
         feed(self.read(caller, Place::Project(project), Permission::ProjectRead).await?, None, paging).await
     }
 
+    /// An agent's latest actions and refusals, for those who oversee it, and only in projects that they may read.
+    pub async fn agent_activity(&self, caller: &Caller, workspace: &str, agent: &str) -> Result<Page<Activity>> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let agent = agents::find_overseen(&mut db, &actor, agent).await?.view;
+        let readable: Vec<_> = actor.readable_projects(&mut db).await?.into_iter().map(|project| project.id).collect();
+        let query =
+            sql!("SELECT * FROM events WHERE workspace_id = $1 AND actor_id = $2", actor.workspace.id, agent.id)
+                .with_list("AND target_type <> 'invitation' AND (project_id IS NULL OR project_id IN", readable)
+                .then(")");
+        let page = audit::newest_first(&mut db, query, &Paging { limit: Some(RECENT), cursor: None }).await?;
+        describe(&mut db, Page::whole(page.items)).await
+    }
+
     /// Newest first.
     pub async fn task_activity(&self, caller: &Caller, task: &str, paging: &Paging) -> Result<Page<Activity>> {
         feed(self.read(caller, Place::Task(task), Permission::ProjectRead).await?, Some(task), paging).await
@@ -50,17 +66,22 @@ async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging)
         None => query.with("AND project_id = ?", actor.project_id()),
     };
     let page = audit::newest_first(&mut db, query, paging).await?;
+    describe(&mut db, page).await
+}
 
-    let targets: Vec<_> = page.items.iter().map(|entry| entry.target.id.clone()).collect();
-    let titles: Vec<(String, String)> = sql!("SELECT id, title FROM tasks WHERE project_id = $1", actor.project_id())
-        .with_list("AND id IN", &targets)
-        .with_list("UNION ALL SELECT id, title FROM goals WHERE project_id = $1 AND id IN", &targets)
-        .all(&mut db)
+/// `page` holds only entries of projects that the reader may read.
+async fn describe(db: &mut Connection, page: Page<AuditEntry>) -> Result<Page<Activity>> {
+    let is_titled = |entry: &&AuditEntry| matches!(entry.target.kind.as_str(), "task" | "goal");
+    let targets: Vec<_> = page.items.iter().filter(is_titled).map(|entry| entry.target.id.clone()).collect();
+    let titles: Vec<(String, String)> = sql!("SELECT id, title FROM tasks")
+        .with_list("WHERE id IN", &targets)
+        .with_list("UNION ALL SELECT id, title FROM goals WHERE id IN", &targets)
+        .all(db)
         .await?;
     let assignees = page.items.iter().filter_map(|entry| entry.changes.get("assignee_id"));
     let assignees =
         assignees.flat_map(|change| [change.from.clone(), change.to.clone()]).flatten().map(MemberId::from).collect();
-    let names = Names::load(&mut db, assignees).await?;
+    let names = Names::load(db, assignees).await?;
     let titles = titles.into_iter().collect();
     Ok(page.map(|entry| activity(entry, &titles, &names)))
 }

@@ -12,6 +12,8 @@ impl Muster {
         let mut write = self.unaudited().await?;
         write.tx.lock("sweep").await?;
         sql!("DELETE FROM rate_hits WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
+        // A lease outlives its token by at most its own length, so nothing waits on these.
+        sql!("DELETE FROM tokens WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM account_links WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
         write.commit().await

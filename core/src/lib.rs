@@ -9,6 +9,7 @@ mod db;
 mod access;
 mod accounts;
 mod activity;
+mod agents;
 mod audit;
 mod clock;
 mod comments;

@@ -9,7 +9,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn permissions(&self, caller: &Caller) -> Result<Page<CatalogueEntry>> {
-        self.visitor(&mut self.unscoped().await?, caller).await?;
+        self.identify(&mut self.unscoped().await?, caller).await?;
         Ok(Page::whole(catalogue()))
     }
 

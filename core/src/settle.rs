@@ -6,7 +6,7 @@ use muster_model::members::{Member, MemberStatus};
 
 use crate::access::Write;
 use crate::db::Query;
-use crate::{invitations, project_members, tasks};
+use crate::{agents, invitations, project_members, tasks};
 
 /// Whose rights may have shrunk.
 #[derive(Clone, Copy)]
@@ -30,6 +30,7 @@ impl Affected<'_> {
 /// `member` is as they stand after the change.
 pub(crate) async fn member(write: &mut Write, member: &Member) -> Result<()> {
     if member.status == MemberStatus::Inactive {
+        agents::revoke_tokens_under(write, member).await?;
         project_members::drop_roles_of(write, member).await?;
         invitations::revoke_addressed_to(write, member).await?;
     }

@@ -25,6 +25,12 @@ keyed! {
         InvitationResent = ("invitation.resent", "renewed the invitation for {}"),
         InvitationRevoked = ("invitation.revoked", "revoked the invitation for {}"),
         AccessDenied = ("access.denied", "was refused"),
+        AgentCreated = ("agent.created", "created the agent {}"),
+        AgentUpdated = ("agent.updated", "changed the agent {}"),
+        AgentTakenOver = ("agent.taken_over", "became the sponsor of {}"),
+        TokenMinted = ("token.minted", "minted a token for {}"),
+        TokenRotated = ("token.rotated", "rotated a token of {}"),
+        TokenRevoked = ("token.revoked", "revoked a token of {}"),
         ProjectCreated = ("project.created", "created the project {}"),
         ProjectUpdated = ("project.updated", "changed the project {}"),
         ProjectDeleted = ("project.deleted", "deleted the project {}"),
@@ -39,6 +45,7 @@ keyed! {
         TaskAssigned = ("task.assigned", "changed the assignee of {}"),
         TaskClaimed = ("task.claimed", "claimed {}"),
         TaskReleased = ("task.released", "released {}"),
+        TaskLeaseExpired = ("task.lease_expired", "let the lease on {} run out"),
         TaskFailed = ("task.failed", "marked {} as failed"),
         TaskSubmitted = ("task.submitted", "submitted {} for review"),
         TaskReviewStarted = ("task.review_started", "started reviewing {}"),
@@ -83,7 +90,7 @@ impl Action {
         match self.key().split('.').next() {
             _ if self == Self::MembershipInvited => Audience::Nobody,
             Some("workspace") => Audience::EveryMember,
-            Some("membership") => Audience::MemberReaders,
+            Some("membership" | "agent") => Audience::MemberReaders,
             Some("project" | "project_role" | "task" | "comment" | "label" | "goal" | "knowledge") => {
                 Audience::ProjectReaders
             }

@@ -46,6 +46,7 @@ ids! {
     InboxId = "inb",
     LabelId = "lbl",
     TaskId = "tsk",
+    TokenId = "tok",
     InvitationId = "inv",
     MemberId = "mem",
     ProjectId = "prj",

@@ -7,6 +7,7 @@ mod keyed;
 
 pub mod accounts;
 pub mod activity;
+pub mod agents;
 pub mod audit;
 pub mod comments;
 pub mod error;

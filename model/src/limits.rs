@@ -15,6 +15,11 @@ pub const EMAIL: usize = 254;
 pub const PASSWORD: RangeInclusive<usize> = 12..=256;
 pub const REQUEST_BODY_BYTES: usize = 1024 * 1024;
 
+/// How long an agent holds a task without renewing.
+pub const LEASE_MINUTES: u32 = 15;
+pub const LONGEST_WAIT_SECONDS: u32 = 60;
+pub const TOKENS_PER_AGENT: i64 = 20;
+
 pub const DEFAULT_PAGE_SIZE: u32 = 50;
 pub const MAX_PAGE_SIZE: u32 = 200;
 

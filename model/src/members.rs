@@ -78,6 +78,8 @@ pub struct MemberChange {
     pub role: Option<String>,
     /// `suspended`, or `active` to restore.
     pub status: Option<String>,
+    /// Your own id, or `me`, to take an agent over. That revokes all its tokens.
+    pub sponsor_id: Option<String>,
 }
 
 /// The policy's own answer for each permission.

@@ -1,7 +1,7 @@
 //! The caller as a member of one workspace, with the facts that the policy needs.
 
 use muster_model::audit::AuditActor;
-use muster_model::ids::{AccountId, ProjectId};
+use muster_model::ids::{AccountId, ProjectId, TokenId};
 use muster_model::members::Member;
 use muster_model::policy::Facts;
 use muster_model::projects::Project;
@@ -31,6 +31,7 @@ pub(crate) struct Actor {
     pub workspace: Workspace,
     pub member: Member,
     pub account_id: Option<AccountId>,
+    pub token_id: Option<TokenId>,
     /// Those of the project, if the place is in one.
     pub facts: Facts,
     pub(super) project: Option<Project>,
@@ -60,6 +61,10 @@ impl Actor {
         self.check(self.facts.require(permission))
     }
 
+    pub fn require_person(&self) -> Result<()> {
+        self.check(if self.account_id.is_some() { Ok(()) } else { Err(ErrorCode::PersonRequired.into()) })
+    }
+
     /// Passes a rule's verdict through, and sees to it that a refusal is logged.
     pub fn check<T>(&self, verdict: Result<T>) -> Result<T> {
         verdict.inspect_err(|error| {
@@ -75,6 +80,6 @@ impl Actor {
     }
 
     pub(super) fn for_audit(&self) -> AuditActor {
-        crate::audit::actor_of(&self.member)
+        AuditActor { token_id: self.token_id.as_ref().map(ToString::to_string), ..crate::audit::actor_of(&self.member) }
     }
 }

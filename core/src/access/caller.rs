@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use muster_model::Error;
 use muster_model::accounts::Secret;
 use muster_model::audit::AuditActor;
-use muster_model::ids::{ProjectId, SessionId, WorkspaceId};
+use muster_model::ids::{ProjectId, SessionId, TokenId, WorkspaceId};
 
 #[derive(Clone, Debug, Default)]
 pub enum Credential {
@@ -30,6 +30,7 @@ pub struct Caller {
 pub(super) struct Aftermath {
     pub refusal: Option<Refusal>,
     pub used_session: Option<SessionId>,
+    pub used_token: Option<TokenId>,
     pub cookie: CookieChange,
 }
 

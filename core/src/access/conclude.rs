@@ -1,7 +1,7 @@
 //! The bookkeeping after a request: the last use of its credential, and its refusal.
 
 use muster_model::audit::Action;
-use muster_model::ids::{Id, SessionId};
+use muster_model::ids::{Id, MemberId, SessionId, TokenId};
 use muster_model::{Keyed, Result};
 
 use super::Caller;
@@ -12,12 +12,15 @@ use crate::{Muster, rate_limit};
 impl Muster {
     /// Called once per request, after its operations. Its failures do not change the answer.
     pub async fn conclude(&self, caller: &Caller) {
-        let (used_session, refusal) = {
+        let (used_session, used_token, refusal) = {
             let mut aftermath = caller.aftermath();
-            (aftermath.used_session.take(), aftermath.refusal.take())
+            (aftermath.used_session.take(), aftermath.used_token.take(), aftermath.refusal.take())
         };
         if let Some(session_id) = used_session {
             let _ = self.touch_session(caller, &session_id).await;
+        }
+        if let Some(token_id) = used_token {
+            let _ = self.touch_token(&token_id).await;
         }
         if let Some(refusal) = refusal {
             let _ = self.log_refusal(caller, refusal).await;
@@ -28,6 +31,19 @@ impl Muster {
         let mut write = self.unaudited().await?;
         let address = caller.address.map(|address| address.to_string());
         sql!("UPDATE sessions SET last_used_at = $2, address = $3 WHERE id = $1", session_id, self.now(), address)
+            .execute(&mut write.tx)
+            .await?;
+        write.commit().await
+    }
+
+    async fn touch_token(&self, token_id: &TokenId) -> Result<()> {
+        let mut write = self.unaudited().await?;
+        let touch = sql!("UPDATE tokens SET last_used_at = $2 WHERE id = $1 RETURNING member_id", token_id, self.now());
+        let agent_id: MemberId = touch.one(&mut write.tx).await?;
+        write.commit().await?;
+        // Apart, so that this never holds the token's row while it waits for the agent's.
+        let mut write = self.unaudited().await?;
+        sql!("UPDATE agents SET last_seen_at = $2 WHERE member_id = $1", agent_id, self.now())
             .execute(&mut write.tx)
             .await?;
         write.commit().await

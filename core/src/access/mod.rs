@@ -14,7 +14,7 @@ mod write;
 
 pub(crate) use actor::{Actor, Need};
 pub use caller::{Caller, Credential};
-pub(crate) use identity::{Person, SESSION_LIFETIME};
+pub(crate) use identity::{Holder, Person, SESSION_LIFETIME};
 use muster_model::Result;
 use place::Intent;
 pub(crate) use place::Place;

@@ -6,10 +6,11 @@ use muster_model::projects::Project;
 use muster_model::workspaces::Workspace;
 use muster_model::{Error, ErrorCode, Permission, Result};
 
-use super::{Actor, Caller, Need, Person};
+use super::{Actor, Caller, Holder, Need};
 use crate::db::{Connection, FromRow, Query};
 use crate::members::{self, MemberRecord};
 use crate::{Muster, projects, workspaces};
+use muster_model::policy::{Facts, TokenScope};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Place<'a> {
@@ -37,21 +38,25 @@ impl Muster {
         need: Need,
         intent: Intent,
     ) -> Result<Actor> {
-        let person = self.visitor(db, caller).await?;
-        let actor = match (&person, place) {
+        let holder = self.identify(db, caller).await?;
+        let actor = match (&holder, place) {
             (None, _) => None,
-            (Some(person), Place::Workspace(reference)) => self.member_of(db, caller, person, reference).await?,
-            (Some(person), _) => self.reader_of(db, caller, person, place).await?,
+            (Some(holder), Place::Workspace(reference)) => self.member_of(db, caller, holder, reference).await?,
+            (Some(holder), _) => self.reader_of(db, caller, holder, place).await?,
         };
         let Some(actor) = actor else {
             if intent == Intent::Write && projects_at(place).then("AND p.is_public").exists(db).await? {
                 return Err(refusal_of_a_visitor(need));
             }
-            return Err(if person.is_some() { Error::not_found() } else { ErrorCode::Unauthenticated.into() });
+            return Err(if holder.is_some() { Error::not_found() } else { ErrorCode::Unauthenticated.into() });
         };
 
         if actor.member.status == MemberStatus::Suspended {
             return actor.check(Err(ErrorCode::Suspended.into()));
+        }
+        if actor.facts.sponsor.as_ref().is_some_and(|sponsor| !sponsor.is_active(actor.facts.now)) {
+            let message = "This agent's sponsor is suspended, so it has no access. Ask an admin to restore them.";
+            return actor.check(Err(ErrorCode::Suspended.saying(message)));
         }
         if let Need::Permission(permission) = need {
             actor.require(permission)?;
@@ -68,8 +73,8 @@ impl Muster {
         reference: &str,
     ) -> Result<(Project, bool)> {
         let place = Place::Project(reference);
-        if let Some(person) = self.visitor(db, caller).await?
-            && let Some(actor) = self.reader_of(db, caller, &person, place).await?
+        if let Some(holder) = self.identify(db, caller).await?
+            && let Some(actor) = self.reader_of(db, caller, &holder, place).await?
         {
             return Ok((actor.project()?, actor.allows(Permission::ProjectRead)));
         }
@@ -81,50 +86,50 @@ impl Muster {
         &self,
         db: &mut Connection,
         caller: &Caller,
-        person: &Person,
+        holder: &Holder,
         workspace: &str,
     ) -> Result<Option<Actor>> {
-        let rows = sql!("SELECT")
+        let query = sql!("SELECT")
             .then(members::COLUMNS)
             .then(",")
             .then(workspaces::COLUMNS)
             .then(members::FROM)
             .then("JOIN workspaces w ON w.id = m.workspace_id")
-            .with("WHERE m.account_id = ? AND m.status <> 'inactive'", &person.account_id)
-            .with("AND (w.id = ? OR w.slug = ?)", workspace)
-            .rows(db)
-            .await?;
+            .with("WHERE (w.id = ? OR w.slug = ?) AND m.status <> 'inactive' AND", workspace);
+        let rows = holder.own_members(query).rows(db).await?;
         let Some(row) = rows.first() else { return Ok(None) };
         let record = MemberRecord::from_row(row)?;
+        let (account_id, token_id, token) = match holder {
+            Holder::Person(person) => (Some(person.account_id.clone()), None, TokenScope::default()),
+            Holder::Agent(bearer) => (None, Some(bearer.token_id.clone()), bearer.scope.clone()),
+        };
         Ok(Some(Actor {
             workspace: Workspace::from_row(row)?,
-            facts: record.facts(self.now())?,
+            facts: Facts { token, ..record.facts(self.now())? },
             member: record.view,
-            account_id: Some(person.account_id.clone()),
+            account_id,
+            token_id,
             project: None,
             caller: caller.clone(),
         }))
     }
 
-    /// A suspended member still finds the projects that they could read, to be told of the suspension.
     async fn reader_of(
         &self,
         db: &mut Connection,
         caller: &Caller,
-        person: &Person,
+        holder: &Holder,
         place: Place<'_>,
     ) -> Result<Option<Actor>> {
-        let candidates: Vec<Project> = projects_at(place)
-            .with("AND p.workspace_id IN (SELECT workspace_id FROM members WHERE account_id = ?)", &person.account_id)
-            .all(db)
-            .await?;
+        let in_theirs = projects_at(place).then("AND p.workspace_id IN (SELECT m.workspace_id FROM members m WHERE");
+        let candidates: Vec<Project> = holder.own_members(in_theirs).then(")").all(db).await?;
         let mut readers = Vec::new();
         for project in candidates {
-            let Some(actor) = self.member_of(db, caller, person, project.workspace_id.as_str()).await? else {
+            let Some(actor) = self.member_of(db, caller, holder, project.workspace_id.as_str()).await? else {
                 continue;
             };
             let facts = projects::facts_in(db, &actor.facts, &actor.member, &project).await?;
-            if facts.clone().unsuspended().allows(Permission::ProjectRead) {
+            if facts.sees_project() {
                 let project = Project { permissions: facts.project_permissions(), ..project };
                 readers.push(Actor { facts, project: Some(project), ..actor });
             }

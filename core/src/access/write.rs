@@ -77,6 +77,11 @@ impl Write {
         self.finish().await
     }
 
+    /// Renewing a lease is too frequent, and changes too little, to be worth an entry.
+    pub async fn commit_renewal(self) -> Result<()> {
+        self.tx.commit(CommitPermit(())).await
+    }
+
     async fn finish(self) -> Result<()> {
         self.tx.commit(CommitPermit(())).await?;
         self.muster.0.hub.wake(&self.actor.workspace.id);

@@ -7,7 +7,7 @@ use muster_model::projects::{JoinMode, ProjectAccess};
 use muster_model::roles::ProjectRole;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{Priority, TaskStatus};
-use muster_model::{Keyed, Timestamp};
+use muster_model::{Keyed, Permission, Permissions, Timestamp};
 
 /// A null keeps its type, because PostgreSQL needs to know it.
 pub(crate) enum Value {
@@ -90,11 +90,16 @@ macro_rules! column {
 }
 
 column!(String => Text, |text| text.as_str().to_value(), Some);
+column!(
+    Permissions => Text,
+    |set| set.iter().map(Keyed::key).collect::<Vec<_>>().join(" ").to_value(),
+    |keys| Some(keys.split(' ').filter_map(Permission::from_key).collect())
+);
 column!(i64 => Integer, |integer| Value::Integer(Some(*integer)), Some);
 column!(bool => Boolean, |boolean| Value::Boolean(Some(*boolean)), Some);
 column!(Timestamp => Integer, |time| time.micros().to_value(), |micros| Some(Self::from_micros(micros)));
 column!(
-    AccountId, CommentId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, SessionId, TaskId, WorkspaceId
+    AccountId, CommentId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, SessionId, TaskId, TokenId, WorkspaceId
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
 column!(

@@ -8,7 +8,7 @@ use super::link::Link;
 use super::offer::Offer;
 use super::record::InvitationRecord;
 use super::redeem::check_address;
-use crate::access::Unaudited;
+use crate::access::{Holder, Unaudited};
 use crate::accounts::Account;
 use crate::db::Connection;
 use crate::input::{Form, given, normalize_email};
@@ -18,7 +18,7 @@ use crate::{Caller, Muster, workspaces};
 impl Muster {
     pub async fn preview_invitation(&self, caller: &Caller, token: &Secret) -> Result<InvitationOffer> {
         let mut db = self.unscoped().await?;
-        let person = self.visitor(&mut db, caller).await?;
+        let person = self.identify(&mut db, caller).await?.and_then(Holder::into_person);
         let invitation = self.find_acceptable(&mut db, token).await?;
         let workspace = workspaces::load(&mut db, &invitation.workspace_id).await?;
         let offer = Offer::of(&mut db, &invitation).await?;

@@ -29,6 +29,9 @@ impl Muster {
 
         let mut form = Form::default();
         let email = given(&input.email).map(|email| form.email("email", email));
+        if email.is_none() && write.actor.member.kind == MemberKind::Agent {
+            form.reject("email", "An agent must name the address that it invites.");
+        }
         let ttl_days = input.ttl_days.unwrap_or(limits::DEFAULT_INVITATION_DAYS);
         if !limits::INVITATION_DAYS.contains(&ttl_days) {
             let (least, most) = limits::INVITATION_DAYS.into_inner();

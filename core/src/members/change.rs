@@ -1,15 +1,15 @@
 //! Changing a member's role, suspending, restoring and removing. The rules are in `policy::membership`.
 
 use muster_model::audit::Action;
-use muster_model::members::{Member, MemberChange, MemberStatus};
+use muster_model::members::{Member, MemberChange, MemberKind, MemberStatus};
 use muster_model::policy::membership::{self, Step};
-use muster_model::{Error, Keyed, Permission, Result};
+use muster_model::{Error, Keyed, Permission, Result, policy};
 
 use super::MemberRecord;
 use super::read::{find_visible, shown_to};
 use crate::access::{Need, Place, Write};
 use crate::audit::{self, Event};
-use crate::{Caller, Muster, roles, settle};
+use crate::{Caller, Muster, agents, roles, settle};
 
 impl Muster {
     pub async fn update_member(
@@ -28,11 +28,18 @@ impl Muster {
             (Some(_), None) => &[Permission::RoleAssign],
             (None, _) => &[Permission::MemberManage],
         };
-        for permission in needs {
-            write.actor.check(membership::may_touch(&write.actor.facts, &target.standing()?, *permission))?;
+        if target.view.kind == MemberKind::Agent {
+            agents::check_oversight(&mut write.tx, &write.actor, &target).await?;
+        } else {
+            for permission in needs {
+                write.actor.check(membership::may_touch(&write.actor.facts, &target.standing()?, *permission))?;
+            }
         }
 
         let mut events = Vec::new();
+        if let Some(sponsor) = &change.sponsor_id {
+            events.extend(agents::take_over(&mut write, &mut target, sponsor).await?);
+        }
         if let Some(role) = &change.role {
             events.extend(take(&mut write, &mut target, Step::SetRole(roles::find(role)?)).await?);
         }
@@ -51,12 +58,16 @@ impl Muster {
     /// Removing oneself is leaving, which needs no permission.
     pub async fn remove_member(&self, caller: &Caller, workspace: &str, member: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let mut target = find_visible(&mut write.tx, &write.actor, member).await?;
-        let step = if target.view.id == write.actor.member.id { Step::Leave } else { Step::Remove };
-        let Some(event) = take(&mut write, &mut target, step).await? else { return Ok(()) };
-        settle::member(&mut write, &target.view).await?;
-        write.commit(event).await
+        let target = find_visible(&mut write.tx, &write.actor, member).await?;
+        remove(write, target).await
     }
+}
+
+pub(crate) async fn remove(mut write: Write, mut target: MemberRecord) -> Result<()> {
+    let step = if target.view.id == write.actor.member.id { Step::Leave } else { Step::Remove };
+    let Some(event) = take(&mut write, &mut target, step).await? else { return Ok(()) };
+    settle::member(&mut write, &target.view).await?;
+    write.commit(event).await
 }
 
 fn status_step(status: &str) -> Result<Step> {
@@ -78,9 +89,18 @@ async fn take(write: &mut Write, target: &mut MemberRecord, step: Step) -> Resul
     )
     .one(&mut write.tx)
     .await?;
-    let after = write.actor.check(membership::apply(&write.actor.facts, &target.standing()?, &step, other_owners))?;
-    let before = target.view.clone();
-    if after.role.key == before.role && after.status == before.status {
+    let (actor, before, was_locked) = (&write.actor, target.view.clone(), target.is_locked);
+    let after = match before.kind {
+        MemberKind::Human => actor.check(membership::apply(&actor.facts, &target.standing()?, &step, other_owners))?,
+        MemberKind::Agent => {
+            let relation = agents::relation(&mut write.tx, actor, target).await?;
+            let after = actor.check(policy::agents::apply(&actor.facts, &target.standing()?, &step, relation))?;
+            let locks = matches!(step, Step::Suspend) && !relation.is_sponsor;
+            target.is_locked = after.status == MemberStatus::Suspended && (was_locked || locks);
+            after
+        }
+    };
+    if after.role.key == before.role && after.status == before.status && target.is_locked == was_locked {
         return Ok(None);
     }
 
@@ -89,11 +109,12 @@ async fn take(write: &mut Write, target: &mut MemberRecord, step: Step) -> Resul
         target.removed_at_seq = Some(audit::head_seq(&mut write.tx, workspace_id).await?);
     }
     sql!(
-        "UPDATE members SET role = $2, status = $3, removed_at_seq = $4 WHERE id = $1",
+        "UPDATE members SET role = $2, status = $3, removed_at_seq = $4, is_locked = $5 WHERE id = $1",
         target.view.id,
         target.view.role,
         target.view.status,
         target.removed_at_seq,
+        target.is_locked
     )
     .execute(&mut write.tx)
     .await?;

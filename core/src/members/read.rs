@@ -29,7 +29,9 @@ impl Muster {
         let mut facts = if record.view.id == actor.member.id {
             actor.facts.clone()
         } else {
-            actor.require(Permission::MemberRead)?;
+            if record.view.sponsor_id.as_ref() != Some(&actor.member.id) {
+                actor.require(Permission::MemberRead)?;
+            }
             record.facts(self.now())?
         };
         if let Some(reference) = project {
@@ -52,13 +54,16 @@ pub(crate) async fn may_see(db: &mut Connection, actor: &Actor, member_id: &Memb
     }
     let other = MemberRecord::select(&actor.workspace.id).with("AND m.id = ?", member_id);
     let Some(other) = other.optional::<MemberRecord>(db).await? else { return Ok(false) };
+    if other.view.sponsor_id.as_ref() == Some(&actor.member.id) {
+        return Ok(true);
+    }
     let theirs =
         projects::readable(db, &actor.workspace.id, &other.view, &other.facts(actor.facts.now)?.unsuspended()).await?;
     Ok(actor.readable_projects(db).await?.iter().any(|mine| theirs.iter().any(|project| project.id == mine.id)))
 }
 
 /// A member whom the actor may not see is `not_found`, like one who does not exist.
-pub(super) async fn find_visible(db: &mut Connection, actor: &Actor, member: &str) -> Result<MemberRecord> {
+pub(crate) async fn find_visible(db: &mut Connection, actor: &Actor, member: &str) -> Result<MemberRecord> {
     let id = if member == "me" { actor.member.id.clone() } else { member.to_owned().into() };
     if !may_see(db, actor, &id).await? {
         return Err(Error::not_found());

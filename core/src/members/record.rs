@@ -9,7 +9,7 @@ use crate::db::{Connection, FromRow, Query, Row};
 use crate::roles;
 
 pub(crate) const COLUMNS: &str = "m.id, m.kind, m.display_name, m.folded_name, m.email, m.role, m.status, m.sponsor_id,
-    s.display_name AS sponsor_name, m.expires_at, m.joined_at, m.removed_at_seq,
+    s.display_name AS sponsor_name, m.expires_at, m.joined_at, m.removed_at_seq, m.is_locked,
     s.role AS sponsor_role, s.status AS sponsor_status, s.expires_at AS sponsor_expires_at";
 pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sponsor_id";
 
@@ -18,6 +18,7 @@ pub(crate) struct MemberRecord {
     pub view: Member,
     pub folded_name: String,
     pub removed_at_seq: Option<i64>,
+    pub is_locked: bool,
     sponsor: Option<Standing>,
 }
 
@@ -42,7 +43,13 @@ impl FromRow for MemberRecord {
             }),
             None => None,
         };
-        Ok(Self { view, sponsor, folded_name: row.get("folded_name")?, removed_at_seq: row.get("removed_at_seq")? })
+        Ok(Self {
+            view,
+            sponsor,
+            is_locked: row.get("is_locked")?,
+            folded_name: row.get("folded_name")?,
+            removed_at_seq: row.get("removed_at_seq")?,
+        })
     }
 }
 

@@ -11,7 +11,7 @@ use super::record::{description, save};
 use crate::access::{Actor, Place};
 use crate::audit::Event;
 use crate::input::Form;
-use crate::{Caller, Muster, settle};
+use crate::{Caller, Muster, agents, settle};
 
 impl Muster {
     pub async fn update_project(&self, caller: &Caller, project: &str, change: ProjectChange) -> Result<Project> {
@@ -61,6 +61,7 @@ impl Muster {
     pub async fn delete_project(&self, caller: &Caller, project: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectDelete).await?;
         let project = write.actor.project()?;
+        agents::remove_bound(&mut write, &project.id).await?;
         sql!("DELETE FROM projects WHERE id = $1", project.id).execute(&mut write.tx).await?;
         write.commit(Event::about(Action::ProjectDeleted, &project)).await
     }

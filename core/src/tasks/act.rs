@@ -6,8 +6,9 @@ use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{Keyed, Permission, Result};
 
-use super::record::{load, save, set_state, whole};
-use crate::access::{Actor, Place, Write};
+use super::lease;
+use super::record::{save, set_state, whole};
+use crate::access::{Actor, Write};
 use crate::audit::Event;
 use crate::input::{Form, given};
 use crate::project_members::ProjectSeat;
@@ -21,8 +22,7 @@ impl Muster {
         action: TaskAction,
         input: ActionInput,
     ) -> Result<Task> {
-        let mut write = self.write(caller, Place::Task(task), action.permission()).await?;
-        let task = load(&mut write.tx, task).await?;
+        let (write, task) = self.take_up_task(caller, task, action.permission()).await?;
         act(write, task, action, input).await
     }
 }
@@ -41,11 +41,17 @@ pub(super) fn attempt<'a>(actor: &'a Actor, task: &Task) -> Result<Attempt<'a>> 
 pub(super) async fn act(mut write: Write, mut task: Task, action: TaskAction, input: ActionInput) -> Result<Task> {
     let before = State::of(&task);
     let (after, comment) = decide(&mut write, &task, action, &input).await?;
-    if after == before && (comment.is_none() || action == TaskAction::Claim) {
+    if after == before && action == TaskAction::Claim {
+        return lease::renew(write, task).await;
+    }
+    if after == before && comment.is_none() {
         return whole(&mut write.tx, task).await;
     }
 
     set_state(&mut task, after.clone());
+    if let Some(holder) = after.holder().filter(|holder| before.holder() != Some(holder)) {
+        lease::start(&mut write, &mut task, holder, action == TaskAction::Claim).await?;
+    }
     save(&mut write.tx, &mut task, write.muster.now()).await?;
     if let Some(body) = comment {
         comments::add(&mut write, &task, body, Some(action)).await?;

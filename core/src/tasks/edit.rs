@@ -58,6 +58,7 @@ impl Muster {
             due_date,
             goal_id: goal(&mut write, given(&input.goal_id)).await?,
             open_dependencies: 0,
+            lease_expires_at: None,
             version: 0,
             created_at: now,
             updated_at: now,

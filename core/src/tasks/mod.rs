@@ -4,10 +4,12 @@ mod act;
 mod board;
 mod dependencies;
 mod edit;
+mod lease;
 mod list;
+mod queue;
 mod record;
 mod release;
 
 pub(crate) use list::{matching, number_in};
 pub(crate) use record::{load, select};
-pub(crate) use release::release_unfounded;
+pub(crate) use release::{release_held_by_token, release_unfounded};

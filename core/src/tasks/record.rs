@@ -1,8 +1,8 @@
 //! A task's row.
 
 use muster_model::ids::TaskId;
-use muster_model::tasks::Task;
 use muster_model::tasks::machine::State;
+use muster_model::tasks::{Task, TaskStatus};
 use muster_model::{Error, Result, Timestamp};
 
 use crate::audit::Subject;
@@ -30,6 +30,7 @@ impl FromRow for Task {
             due_date: row.get("due_date")?,
             goal_id: row.get("goal_id")?,
             open_dependencies: row.get("open_dependencies")?,
+            lease_expires_at: row.get("lease_expires_at")?,
             version: row.get("version")?,
             created_at: row.get("created_at")?,
             updated_at: row.get("updated_at")?,
@@ -97,14 +98,15 @@ pub(super) fn set_state(task: &mut Task, State { status, assignee, reviewer }: S
 /// Inserts or updates the row, as the task's next version.
 pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
     (task.version, task.updated_at) = (task.version + 1, now);
+    task.lease_expires_at.take_if(|_| task.status != TaskStatus::InProgress);
     let rank = if task.status.is_finished() { i64::MAX - now.micros() } else { task.priority as i64 };
     // An edit to a task that was finished before keeps its place in the column.
     sql!(
         "INSERT INTO tasks (id, project_id, number, title, status, priority, rank, assignee_id, reviewer_id, creator_id,
-                            due_date, goal_id, version, created_at, updated_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)
+                            due_date, goal_id, version, created_at, updated_at, lease_expires_at)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)
          ON CONFLICT (id) DO UPDATE SET title = $4, status = $5, priority = $6, assignee_id = $8, reviewer_id = $9,
-           due_date = $11, goal_id = $12, version = $13, updated_at = $15,
+           due_date = $11, goal_id = $12, version = $13, updated_at = $15, lease_expires_at = $16,
            rank = CASE WHEN tasks.status = $5 AND $5 IN ('done', 'cancelled') THEN tasks.rank ELSE $7 END",
         task.id,
         task.project_id,
@@ -121,6 +123,7 @@ pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) 
         task.version,
         task.created_at,
         task.updated_at,
+        task.lease_expires_at,
     )
     .execute(tx)
     .await

@@ -1,14 +1,16 @@
 //! Returning tasks to the queue when their holder can no longer work on them.
 
 use muster_model::audit::Action;
-use muster_model::ids::{Id, MemberId, ProjectId};
+use muster_model::ids::{Id, MemberId, ProjectId, TokenId};
 use muster_model::tasks::Task;
 use muster_model::tasks::machine::State;
-use muster_model::{Keyed, Permission, Result};
+use muster_model::{Keyed, Permission, Result, Timestamp};
 
 use super::record::{save, select, set_state};
 use crate::access::Write;
 use crate::audit::Event;
+use crate::db::Query;
+use crate::db::Transaction;
 use crate::project_members::ProjectSeat;
 use crate::projects;
 use crate::settle::Affected;
@@ -24,28 +26,31 @@ pub(crate) async fn release_unfounded(write: &mut Write, affected: Affected<'_>)
         let project = projects::load(&mut write.tx, &project_id).await?;
         let seat = ProjectSeat::find(&mut write.tx, &project, holder.as_str(), write.muster.now()).await?;
         if !seat.is_some_and(|seat| seat.facts.allows(Permission::TaskClaim)) {
-            release_all(write, &project_id, &holder).await?;
+            let held = select().with("WHERE t.status = 'in_progress' AND t.project_id = ?", &project_id);
+            release(write, held.with("AND t.assignee_id = ?", &holder)).await?;
         }
     }
     Ok(())
 }
 
-async fn release_all(write: &mut Write, project_id: &ProjectId, holder: &MemberId) -> Result<()> {
-    let held: Vec<Task> = select()
-        .with("WHERE t.status = 'in_progress' AND t.project_id = ?", project_id)
-        .with("AND t.assignee_id = ? ORDER BY t.number", holder)
-        .all(&mut write.tx)
-        .await?;
-    for mut task in held {
-        let before = State::of(&task);
-        set_state(&mut task, State::QUEUED);
-        save(&mut write.tx, &mut task, write.muster.now()).await?;
-        let event = Event::about(Action::TaskReleased, &task)
-            .in_project(Some(project_id))
-            .change("status", before.status.key(), task.status.key())
-            .change_optional("assignee_id", before.assignee, task.assignee_id)
-            .set("reason", "its holder lost access");
-        write.record(event).await?;
+pub(crate) async fn release_held_by_token(write: &mut Write, token_id: &TokenId) -> Result<()> {
+    release(write, select().with("WHERE t.lease_expires_at IS NOT NULL AND t.lease_token_id = ?", token_id)).await
+}
+
+async fn release(write: &mut Write, held: Query) -> Result<()> {
+    for task in held.then("ORDER BY t.id").all(&mut write.tx).await? {
+        let event = requeue(&mut write.tx, task, Action::TaskReleased, write.muster.now()).await?;
+        write.record(event.set("reason", "its holder lost access")).await?;
     }
     Ok(())
+}
+
+pub(super) async fn requeue(tx: &mut Transaction, mut task: Task, action: Action, now: Timestamp) -> Result<Event> {
+    let before = State::of(&task);
+    set_state(&mut task, State::QUEUED);
+    save(tx, &mut task, now).await?;
+    Ok(Event::about(action, &task)
+        .in_project(Some(&task.project_id))
+        .change("status", before.status.key(), task.status.key())
+        .change_optional("assignee_id", before.assignee, task.assignee_id.as_ref()))
 }

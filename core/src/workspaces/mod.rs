@@ -6,9 +6,9 @@ use muster_model::audit::Action;
 use muster_model::ids::{AccountId, WorkspaceId};
 use muster_model::policy::ceiling;
 use muster_model::workspaces::{Membership, Seat, Workspace, WorkspaceChange};
-use muster_model::{Page, Permission, Result};
+use muster_model::{ErrorCode, Page, Permission, Result};
 
-use crate::access::{Need, Place, Read};
+use crate::access::{Holder, Need, Place, Read};
 use crate::audit::{self, Event};
 use crate::db::{Connection, FromRow, Row};
 use crate::input::Form;
@@ -17,6 +17,9 @@ use crate::{Caller, Muster, roles};
 /// Of `workspaces w`, named so that they can stand beside another table's.
 pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
     w.restrict_publishing AS w_restrict_publishing";
+
+const MEMBERSHIPS: &str = "SELECT w.id, w.slug, w.name, m.id AS member_id, m.role, m.status
+    FROM members m JOIN workspaces w ON w.id = m.workspace_id WHERE m.status <> 'inactive'";
 
 impl FromRow for Workspace {
     fn from_row(row: &Row) -> Result<Self> {
@@ -45,7 +48,12 @@ impl FromRow for Membership {
 
 impl Muster {
     pub async fn workspaces(&self, caller: &Caller) -> Result<Page<Membership>> {
-        Ok(Page::whole(self.me(caller).await?.workspaces))
+        let mut db = self.unscoped().await?;
+        let own = match self.identify(&mut db, caller).await?.ok_or(ErrorCode::Unauthenticated)? {
+            Holder::Person(person) => memberships(&mut db, &person.account_id).await?,
+            Holder::Agent(bearer) => sql!(MEMBERSHIPS).with("AND m.id = ?", bearer.member_id).all(&mut db).await?,
+        };
+        Ok(Page::whole(own))
     }
 
     pub async fn workspace(&self, caller: &Caller, workspace: &str) -> Result<Workspace> {
@@ -105,7 +113,9 @@ impl Muster {
     }
 
     pub async fn delete_workspace(&self, caller: &Caller, workspace: &str) -> Result<()> {
-        let write = self.write(caller, Place::Workspace(workspace), Permission::WorkspaceDelete).await?;
+        let write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
+        write.actor.require_person()?;
+        write.actor.require(Permission::WorkspaceDelete)?;
         let (workspace_id, member_id) = (write.actor.workspace.id.clone(), write.actor.member.id.clone());
         write.delete_workspace().await?;
         tracing::warn!(%workspace_id, %member_id, "a workspace was deleted, with its audit log");
@@ -119,12 +129,5 @@ pub(crate) async fn load(db: &mut Connection, id: &WorkspaceId) -> Result<Worksp
 
 /// In the order in which they were joined. A suspended member still sees the workspace's name, to know what happened.
 pub(crate) async fn memberships(db: &mut Connection, account_id: &AccountId) -> Result<Vec<Membership>> {
-    sql!(
-        "SELECT w.id, w.slug, w.name, m.id AS member_id, m.role, m.status
-         FROM members m JOIN workspaces w ON w.id = m.workspace_id
-         WHERE m.account_id = $1 AND m.status <> 'inactive' ORDER BY m.joined_at, m.id",
-        account_id,
-    )
-    .all(db)
-    .await
+    sql!(MEMBERSHIPS).with("AND m.account_id = ? ORDER BY m.joined_at, m.id", account_id).all(db).await
 }

@@ -2,6 +2,7 @@
 //!
 //! Enforcement, the controls that a page shows and the explanation of a member's access all ask [`Facts::decide`].
 
+pub mod agents;
 pub mod ceiling;
 pub mod membership;
 pub mod project_membership;
@@ -116,6 +117,14 @@ impl Facts {
             }
         }
         self
+    }
+
+    /// Whether the project in question exists for the member. One who is suspended, or whose token lists few
+    /// permissions, still finds it, and is told what they lack.
+    pub fn sees_project(&self) -> bool {
+        let mut facts = self.clone().unsuspended();
+        facts.token.permissions = None;
+        facts.allows(Permission::ProjectRead)
     }
 
     pub fn with_direct_role(&self, role: Option<ProjectRole>) -> Self {

@@ -73,6 +73,8 @@ pub struct Task {
     pub goal_id: Option<GoalId>,
     /// How many of the tasks that this one depends on are not finished.
     pub open_dependencies: i64,
+    /// While an agent holds the task: when it returns to the queue, unless the agent renews.
+    pub lease_expires_at: Option<Timestamp>,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
     pub version: i64,
     pub created_at: Timestamp,

@@ -2,6 +2,7 @@ use aide::axum::routing::{delete, get, post};
 use muster_model::accounts::{
     AccountChange, Credentials, Me, NewAccount, PasswordChange, PasswordReset, Session, Setup,
 };
+use muster_model::agents::Identity;
 use muster_model::workspaces::Workspace;
 use muster_model::{Page, Paging};
 
@@ -42,8 +43,8 @@ async fn reset_password(call: Call, Body(reset): Body<PasswordReset>) -> Reply<M
     call.muster.reset_password(&call.caller, reset).await.into()
 }
 
-async fn me(call: Call) -> Reply<Me> {
-    call.muster.me(&call.caller).await.into()
+async fn me(call: Call) -> Reply<Identity> {
+    call.muster.who_am_i(&call.caller).await.into()
 }
 
 async fn update(call: Call, Body(change): Body<AccountChange>) -> Reply<Me> {

@@ -1,6 +1,7 @@
 //! The JSON API. A handler names the caller, calls one operation and returns its view: no rule lives here.
 
 mod accounts;
+mod agents;
 mod audit;
 mod comments;
 pub(crate) mod extract;
@@ -40,6 +41,7 @@ fn routes() -> Routes {
         .merge(accounts::routes())
         .merge(workspaces::routes())
         .merge(members::routes())
+        .merge(agents::routes())
         .merge(invitations::routes())
         .merge(projects::routes())
         .merge(project_members::routes())

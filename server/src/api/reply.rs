@@ -53,3 +53,28 @@ impl<T: JsonSchema, const STATUS: u16> OperationOutput for Reply<T, STATUS> {
         ]
     }
 }
+
+/// A view, or 204 if there is none to give.
+pub(super) struct Perhaps<T>(pub Result<Option<T>>);
+
+impl<T: Serialize> IntoResponse for Perhaps<T> {
+    fn into_response(self) -> Response {
+        match self.0.transpose() {
+            Some(result) => Reply::<T>(result).into_response(),
+            None => StatusCode::NO_CONTENT.into_response(),
+        }
+    }
+}
+
+impl<T: JsonSchema> OperationOutput for Perhaps<T> {
+    type Inner = T;
+
+    fn inferred_responses(
+        context: &mut GenContext,
+        operation: &mut Operation,
+    ) -> Vec<(Option<openapi::StatusCode>, openapi::Response)> {
+        let mut responses = Reply::<T>::inferred_responses(context, operation);
+        responses.push((Some(openapi::StatusCode::Code(204)), openapi::Response::default()));
+        responses
+    }
+}

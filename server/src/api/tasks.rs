@@ -1,17 +1,20 @@
 use aide::axum::routing::{delete, get, post};
 use muster_model::activity::Activity;
+use muster_model::agents::Waiting;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, NewDependencies, NewTask, Task, TaskChange, TaskFilter};
 use muster_model::{Keyed, Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
-use super::reply::{Created, Deleted, Reply};
+use super::reply::{Created, Deleted, Perhaps, Reply};
 
 pub(super) fn routes() -> Routes {
     let routes = Routes::new()
         .api_route("/projects/{project}/tasks", get(list).post(create))
         .api_route("/tasks/{task}", get(read).patch(update).delete(delete_task))
+        .api_route("/projects/{project}/tasks/claim-next", post(claim_next))
+        .api_route("/tasks/{task}/renew", post(renew))
         .api_route("/tasks/{task}/events", get(activity))
         .api_route("/tasks/{task}/dependencies", get(dependencies).post(add_dependencies))
         .api_route("/tasks/{task}/dependencies/{dependency}", delete(remove_dependency));
@@ -43,6 +46,20 @@ async fn read(call: Call, Path(task): Path<String>) -> Reply<Task> {
 
 async fn update(call: Call, Path(task): Path<String>, Body(change): Body<TaskChange>) -> Reply<Task> {
     call.muster.update_task(&call.caller, &task, change).await.into()
+}
+
+/// `wait` may stand in the query or in the body.
+async fn claim_next(
+    call: Call,
+    Path(project): Path<String>,
+    Query(query): Query<Waiting>,
+    Body(body): Body<Waiting>,
+) -> Perhaps<Task> {
+    Perhaps(call.muster.claim_next(&call.caller, &project, Waiting { wait: body.wait.or(query.wait) }).await)
+}
+
+async fn renew(call: Call, Path(task): Path<String>) -> Reply<Task> {
+    call.muster.renew_lease(&call.caller, &task).await.into()
 }
 
 async fn delete_task(call: Call, Path(task): Path<String>) -> Deleted {

@@ -5,10 +5,12 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use muster_core::Muster;
 use tokio::net::TcpListener;
+use tokio::time::interval;
 
 use super::settings::{Address, IfMissing, Settings};
 use crate::TrustedProxies;
 
+const LEASE_INTERVAL: Duration = Duration::from_secs(5);
 const SWEEP_INTERVAL: Duration = Duration::from_secs(15 * 60);
 
 pub(super) async fn run(mut settings: Settings) -> Result<()> {
@@ -47,10 +49,13 @@ pub(super) async fn until_stopped(
 }
 
 async fn run_jobs(muster: Muster) {
+    let (mut leases, mut sweeps) = (interval(LEASE_INTERVAL), interval(SWEEP_INTERVAL));
     loop {
         // A failure is logged where it happens, and the next round tries again.
-        let _ = muster.sweep().await;
-        tokio::time::sleep(SWEEP_INTERVAL).await;
+        let _ = tokio::select! {
+            _ = leases.tick() => muster.expire_leases().await,
+            _ = sweeps.tick() => muster.sweep().await,
+        };
     }
 }
 

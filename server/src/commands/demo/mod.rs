@@ -1,5 +1,6 @@
 //! `muster demo`: a throwaway workspace, filled through the same operations as a real one. Its people are invented.
 
+mod agents;
 mod people;
 mod work;
 
@@ -53,6 +54,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     let mut story = Story { muster: muster.clone(), clock, time_left: HISTORY };
     let cast = people::gather(&mut story).await?;
     work::fill(&mut story, &cast).await?;
+    let tokens = agents::create(&story, &cast).await?;
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);
 
@@ -62,5 +64,12 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     for (role, email) in people::sign_ins() {
         println!("  {role:<8} {email}");
     }
+    println!("\nVisitors see {}", muster.link(&format!("/p/{}/{}", people::WORKSPACE, work::MAPS)));
+    println!(
+        "\nTo act as Ada's assistant:\n\n  curl -H 'Authorization: Bearer {}' {}",
+        tokens.assistant.expose(),
+        muster.link("/api/v1/me")
+    );
+    tokio::spawn(agents::run_script(muster.clone(), tokens.script));
     serve::until_stopped(listener, muster, TrustedProxies::default(), stop).await
 }

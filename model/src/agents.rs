@@ -1,0 +1,131 @@
+//! Agents, and the tokens with which they act.
+
+use serde::{Deserialize, Serialize};
+
+use crate::accounts::{Me, Secret};
+use crate::ids::{ProjectId, TaskId, TokenId};
+use crate::members::Member;
+use crate::workspaces::Membership;
+use crate::{Permissions, Timestamp};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Agent {
+    #[serde(flatten)]
+    pub member: Member,
+    pub description: String,
+    /// What it is told at the start of its work. Shown only to itself and to those who manage it.
+    pub instructions: Option<String>,
+    /// The project to which all its tokens are bound.
+    pub project_id: Option<ProjectId>,
+    pub last_seen_at: Option<Timestamp>,
+    /// A task that it holds now, if the reader may read it.
+    pub current_task: Option<HeldTask>,
+    /// This and the next are present on creation only.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token: Option<Secret>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token_id: Option<TokenId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct HeldTask {
+    pub id: TaskId,
+    pub project_id: ProjectId,
+    pub number: i64,
+    pub title: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewAgent {
+    pub display_name: String,
+    pub description: Option<String>,
+    pub instructions: Option<String>,
+    /// A workspace role: `agent` for a worker, `inherit` for an assistant, or any other that you could grant.
+    pub role: Option<String>,
+    /// This and the next two limit its first token.
+    pub project_id: Option<String>,
+    pub permissions: Option<Vec<String>>,
+    pub expires_at: Option<Timestamp>,
+}
+
+/// An agent that sees one project and nothing else.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewProjectAgent {
+    pub display_name: String,
+    /// `inherit`, the default, or a project role.
+    pub role: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct AgentChange {
+    pub display_name: Option<String>,
+    pub description: Option<String>,
+    pub instructions: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Token {
+    pub id: TokenId,
+    /// Its last four characters, by which to recognise it.
+    pub hint: String,
+    pub project_id: Option<ProjectId>,
+    /// All that it may be used for. Null leaves the agent's rights as they are.
+    pub permissions: Option<Permissions>,
+    pub created_at: Timestamp,
+    pub expires_at: Option<Timestamp>,
+    /// To the minute.
+    pub last_used_at: Option<Timestamp>,
+    /// Present when it is minted, and never again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token: Option<Secret>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewToken {
+    /// Binds the token to this project, by id or slug.
+    pub project_id: Option<String>,
+    /// Limits the token to these permission keys.
+    pub permissions: Option<Vec<String>>,
+    pub expires_at: Option<Timestamp>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Rotation {
+    /// How long the old token goes on working: an hour by default, a week at most, or 0 to revoke it now.
+    pub overlap_seconds: Option<u32>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Waiting {
+    /// How many seconds to wait for a task if there is none: 0 by default, 60 at most.
+    pub wait: Option<u32>,
+}
+
+/// The answer to "who am I?".
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(untagged)]
+pub enum Identity {
+    Person(Me),
+    Agent {
+        #[serde(flatten)]
+        agent: Box<Agent>,
+        /// The one that it belongs to.
+        workspaces: Vec<Membership>,
+    },
+}

@@ -1,0 +1,58 @@
+//! The demo's agents. One of them is a script, which keeps the board moving through the same operations as any agent.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use muster_core::{Caller, Credential, Muster};
+use muster_model::accounts::Secret;
+use muster_model::agents::{NewAgent, Waiting};
+use muster_model::limits;
+use muster_model::roles::SystemRole;
+use muster_model::tasks::ActionInput;
+use muster_model::tasks::machine::TaskAction;
+
+use super::Story;
+use super::people::{Cast, WORKSPACE};
+use super::work::APP;
+
+/// Slow enough to watch a card move, and to leave some tasks for the visitor.
+const PACE: Duration = Duration::from_secs(40);
+
+pub struct Tokens {
+    pub assistant: Secret,
+    pub script: Secret,
+}
+
+pub async fn create(story: &Story, cast: &Cast) -> Result<Tokens> {
+    let create = async |sponsor: &str, name: &str, description: &str, role| -> Result<Secret> {
+        let agent = NewAgent { display_name: name.into(), description: Some(description.into()), ..Default::default() };
+        let agent = story.muster.create_agent(&cast.get(sponsor)?.caller, WORKSPACE, agent, role).await?;
+        agent.token.context("a new agent comes with a token")
+    };
+    let script = "A fixed script, not a model: it claims a task, waits, and submits it.";
+    Ok(Tokens {
+        assistant: create("Ada", "Ada's assistant", "The demo prints its token, for you to try.", SystemRole::Inherit)
+            .await?,
+        script: create("Chiara", "Scripted worker", script, SystemRole::Agent).await?,
+    })
+}
+
+/// A visitor may stop the agent or take its task, so every refusal is followed by a pause and a fresh start.
+pub async fn run_script(muster: Muster, token: Secret) {
+    loop {
+        tokio::time::sleep(PACE).await;
+        let caller = Caller::new(Credential::Bearer(token.clone()), None, None);
+        if let Ok(Some(task)) =
+            muster.claim_next(&caller, APP, Waiting { wait: Some(limits::LONGEST_WAIT_SECONDS) }).await
+        {
+            muster.conclude(&caller).await;
+            tokio::time::sleep(PACE).await;
+            let summary = ActionInput {
+                comment: Some("Submitted by the demo's script. No real work was done.".into()),
+                member_id: None,
+            };
+            let _ = muster.act_on_task(&caller, &task.id.to_string(), TaskAction::SubmitReview, summary).await;
+        }
+        muster.conclude(&caller).await;
+    }
+}
