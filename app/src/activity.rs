@@ -9,7 +9,7 @@ use muster_model::{Keyed, Page};
 
 use crate::address::{Query, project_param};
 use crate::data::{Data, Outcome, Topics, page};
-use crate::projects::Here;
+use crate::frame::Frame;
 use crate::roles::role_name;
 use crate::ui::{Avatar, Byline, PageHeader, Pager, Time, rows};
 
@@ -28,7 +28,7 @@ pub fn ActivityPage() -> impl IntoView {
         |feed: Data<Page<Activity>>| {
             view! {
                 <PageHeader title="Activity" />
-                <Feed here=Here::current() entries=feed.part(|feed| feed.items.clone()) />
+                <Feed entries=feed.part(|feed| feed.items.clone()) />
                 <Pager next=feed.part(|feed| feed.next_cursor.clone()) />
             }
             .into_any()
@@ -37,10 +37,11 @@ pub fn ActivityPage() -> impl IntoView {
 }
 
 #[component]
-pub fn Feed(here: Here, entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -> impl IntoView {
+pub fn Feed(entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -> impl IntoView {
+    let frame = Data::<Frame>::of_frame();
     let row = move |entry: Memo<Activity>| {
         let entry = entry.get_untracked();
-        let target = if of_one_task { "this task".into_any() } else { target(here, &entry) };
+        let target = if of_one_task { "this task".into_any() } else { target(frame, &entry) };
         view! {
             <li>
                 <Avatar name=entry.actor.display_name.clone() kind=entry.actor.kind small=true />
@@ -64,14 +65,14 @@ pub fn sentence(action: &str, target: AnyView) -> AnyView {
     }
 }
 
-fn target(here: Here, entry: &Activity) -> AnyView {
+fn target(frame: Data<Frame>, entry: &Activity) -> AnyView {
     let name = entry.target.name.clone();
-    match (entry.target.kind.as_str(), entry.title.clone()) {
-        ("task", Some(title)) => {
-            let href = here.href(&format!("/tasks/{}", name.trim_start_matches('#')));
+    match (entry.target.kind.as_str(), entry.title.clone(), &entry.project_id) {
+        ("task", Some(title), Some(project_id)) => {
+            let href = frame.project_href(project_id, &format!("/tasks/{}", name.trim_start_matches('#')));
             view! { <a href=href>{name}" "<bdi>{title}</bdi></a> }.into_any()
         }
-        (_, title) => view! { <strong><bdi>{title.unwrap_or(name)}</bdi></strong> }.into_any(),
+        (_, title, _) => view! { <strong><bdi>{title.unwrap_or(name)}</bdi></strong> }.into_any(),
     }
 }
 
@@ -91,6 +92,9 @@ fn gist(entry: &Activity) -> String {
         ("title" | "description" | "labels", _) => Some(field.clone()),
         _ => None,
     };
+    if entry.target.kind == "permission" {
+        return format!("the permission “{}”", entry.target.name);
+    }
     let parts: Vec<_> = entry.changes.iter().filter_map(describe).collect();
     if parts.is_empty() { String::new() } else { format!("· {}", parts.join(", ")) }
 }

@@ -8,6 +8,7 @@
 mod accounts;
 mod activity;
 mod address;
+mod agents;
 mod audit;
 mod data;
 mod frame;

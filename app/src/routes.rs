@@ -7,8 +7,8 @@ use muster_model::Error;
 
 use crate::ui::{DialogHost, FailurePage, Lobby, Toasts};
 use crate::{
-    accounts, activity, audit, data, frame, goals, inbox, invitations, knowledge, members, projects, public, roles,
-    tasks, ui, workspaces,
+    accounts, activity, agents, audit, data, frame, goals, inbox, invitations, knowledge, members, projects, public,
+    roles, tasks, ui, workspaces,
 };
 
 #[component]
@@ -47,6 +47,8 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("projects") view=projects::ProjectsPage />
                     <Route path=path!("") view=workspaces::HomePage />
                     <Route path=path!("members") view=members::MembersPage />
+                    <Route path=path!("agents") view=agents::AgentsPage />
+                    <Route path=path!("agents/:agent") view=agents::AgentPage />
                     <Route path=path!("roles") view=roles::RolesPage />
                     <Route path=path!("audit") view=audit::AuditPage />
                     <Route path=path!("settings") view=workspaces::SettingsPage />

@@ -87,7 +87,7 @@ async fn describe(db: &mut Connection, page: Page<AuditEntry>) -> Result<Page<Ac
 }
 
 fn activity(entry: AuditEntry, titles: &HashMap<String, String>, names: &Names) -> Activity {
-    let AuditEntry { seq, at, action, actor, target, mut changes, .. } = entry;
+    let AuditEntry { seq, at, action, actor, project_id, target, mut changes, .. } = entry;
     changes.retain(|field, _| SHOWN.contains(&field.as_str()));
     if let Some(Change { from, to }) = changes.get("assignee_id").cloned() {
         let name = |id: Option<String>| names.optional(id.map(MemberId::from).as_ref()).map(|name| name.display_name);
@@ -99,5 +99,5 @@ fn activity(entry: AuditEntry, titles: &HashMap<String, String>, names: &Names) 
         display_name: actor.display_name,
         sponsor_name: actor.sponsor_name,
     };
-    Activity { seq, at, action, actor, title: titles.get(&target.id).cloned(), target, changes }
+    Activity { seq, at, action, actor, project_id, title: titles.get(&target.id).cloned(), target, changes }
 }

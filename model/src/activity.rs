@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Timestamp;
 use crate::audit::{Changes, Target};
+use crate::ids::ProjectId;
 use crate::members::MemberName;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -13,6 +14,7 @@ pub struct Activity {
     pub at: Timestamp,
     pub action: String,
     pub actor: MemberName,
+    pub project_id: Option<ProjectId>,
     pub target: Target,
     /// The present title of the task or goal that it is about, unless that was deleted.
     pub title: Option<String>,

@@ -13,13 +13,13 @@ use crate::roles::role_name;
 use crate::ui::{Confirmation, Dialogs, Toaster};
 
 #[server(prefix = "/fn", endpoint = "members/update", input = Json)]
-async fn update_member(ws: String, member: String, change: MemberChange) -> Outcome<()> {
+pub async fn update_member(ws: String, member: String, change: MemberChange) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.update_member(&caller, &ws, &member, change).await.map(drop)?)
 }
 
 #[server(prefix = "/fn", endpoint = "members/remove", input = Json)]
-async fn remove_member(ws: String, member: String) -> Outcome<()> {
+pub async fn remove_member(ws: String, member: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.remove_member(&caller, &ws, &member).await?)
 }

@@ -4,7 +4,7 @@ mod actions;
 mod field;
 mod row;
 
-pub use actions::confirm_leaving;
+pub use actions::{confirm_leaving, remove_member, update_member};
 pub use field::{Among, MemberField, find_members};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
@@ -56,7 +56,7 @@ pub fn MembersPage() -> impl IntoView {
         let filter = MemberFilter { q, kind, role, status, assignable: None };
         load_roster(ws.get(), filter, query.get(Query::CURSOR), query.get(INVITATIONS_CURSOR))
     };
-    page(Topics::Only(&["membership", "invitation"]), load, |roster| view! { <Members roster /> }.into_any())
+    page(Topics::Only(&["membership", "agent", "invitation"]), load, |roster| view! { <Members roster /> }.into_any())
 }
 
 #[component]

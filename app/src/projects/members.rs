@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::Here;
 use super::member_row::{member_row, removed_row};
 use crate::address::{Query, project_param};
+use crate::agents::add_to_project;
 use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
 use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations};
 use crate::members::{Among, MemberField};
@@ -61,10 +62,11 @@ pub fn ProjectMembersPage() -> impl IntoView {
     let (project, query) = (project_param(), Query::current());
     let load =
         move || load_crew(project.clone(), query.get("q"), query.get(Query::CURSOR), query.get(INVITATIONS_CURSOR));
-    page(Topics::Only(&["project", "project_role", "membership", "invitation"]), load, |crew: Data<Crew>| {
+    page(Topics::Only(&["project", "project_role", "membership", "agent", "invitation"]), load, |crew: Data<Crew>| {
         let (here, dialogs) = (Here::current(), Dialogs::current());
         let (may_manage, sees_workspace) =
             (here.allows(Permission::ProjectMembers), here.frame.allows(Permission::MemberRead));
+        let may_add_agents = here.allows(Permission::ProjectAgents);
         let roles = here.data.part(|data| grantable_in_project(data.project.permissions));
         let desk = Desk { to: StoredValue::new(InvitedTo::Project(here.id())), roles };
         let (is_empty, has_removed) =
@@ -74,6 +76,9 @@ pub fn ProjectMembersPage() -> impl IntoView {
             <PageHeader title="Project members" lead=|| "A role in this project replaces what the workspace role gives here.">
                 <Show when=move || may_manage.get() && sees_workspace.get()>
                     <Button label="Add a member" on_click=move || ask_whom_to_add(dialogs, here, desk) />
+                </Show>
+                <Show when=move || may_add_agents.get()>
+                    <Button label="Add an agent" on_click=move || add_to_project(dialogs, here.id(), roles.get_untracked()) />
                 </Show>
                 <Show when=move || may_manage.get()><InviteButton desk /></Show>
             </PageHeader>

@@ -92,7 +92,7 @@ pub fn ProjectFrame() -> impl IntoView {
     let (ws, slug) = (param("ws"), param("project"));
     move || {
         let reference = format!("{}/{}", ws.get(), slug.get());
-        let topics = Topics::Only(&["project", "project_role", "membership", "label", "goal"]);
+        let topics = Topics::Only(&["project", "project_role", "membership", "agent", "label", "goal"]);
         untrack(|| {
             let loader = Loader::new(topics, move || load_project(reference.clone())).provide();
             view! { <div class="project">{loader.show(|_| tabs(Here::current()), |_| ().into_any())}<Outlet /></div> }

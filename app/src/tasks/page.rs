@@ -101,7 +101,7 @@ fn content(dossier: Data<Dossier>) -> AnyView {
                 <Dependencies here task needed=dossier.part(|dossier| dossier.dependencies.clone()) />
                 <Comments here task_id=task.read_untracked().id.to_string() comments=dossier.part(|dossier| dossier.comments.clone()) />
                 <Section title="History">
-                    <Feed here entries=dossier.part(|dossier| dossier.history.items.clone()) of_one_task=true />
+                    <Feed entries=dossier.part(|dossier| dossier.history.items.clone()) of_one_task=true />
                     <Pager name=HISTORY_CURSOR next=dossier.part(|dossier| dossier.history.next_cursor.clone()) />
                 </Section>
             </div>

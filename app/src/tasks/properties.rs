@@ -56,6 +56,7 @@ pub fn Properties(mover: Mover, task: Memo<Task>) -> impl IntoView {
                 task.read().due_date.clone().map(|day| fact("Due", view! { <Day day is_deadline /> }.into_any()))
             }}
             {goal}
+            {move || task.read().lease_expires_at.map(|at| fact("Lease ends", view! { <Time at /> }.into_any()))}
             {fact("Created", view! { <Time at=task.read_untracked().created_at /> }.into_any())}
         </dl>
     }

@@ -1,0 +1,89 @@
+//! Adding an agent. Both dialogs end with its token.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::Keyed;
+use muster_model::accounts::Secret;
+use muster_model::agents::{NewAgent, NewProjectAgent};
+use muster_model::roles::SystemRole;
+
+use super::tokens::show_token;
+use crate::data::{Data, Fields, FormState, Outcome};
+use crate::frame::Frame;
+use crate::ui::{CancelButton, Choice, Dialogs, Field, Form, RadioCards, Submit, TextArea};
+
+#[server(prefix = "/fn", endpoint = "agents/create", input = Json)]
+async fn create_agent(ws: String, agent: NewAgent) -> Outcome<Secret> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.create_agent(&caller, &ws, agent, SystemRole::Agent).await?.token.unwrap_or_default())
+}
+
+#[server(prefix = "/fn", endpoint = "agents/create_in_project", input = Json)]
+async fn create_project_agent(project: String, agent: NewProjectAgent) -> Outcome<Secret> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.create_project_agent(&caller, &project, agent).await?.token.unwrap_or_default())
+}
+
+pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
+    let ws = frame.workspace_id();
+    dialogs.open("Add an agent", move || {
+        let (form, ws) = (FormState::new("agent"), ws.clone());
+        let choices = vec![
+            Choice::new(SystemRole::Inherit.key(), "An assistant with my rights")
+                .described("In every project it can do what you can do there, and no more."),
+            Choice::new(SystemRole::Agent.key(), "A worker that picks up tasks")
+                .described("It claims, edits and submits tasks in projects open to the workspace."),
+        ];
+        let create = move |fields: Fields| {
+            let agent = NewAgent {
+                display_name: fields.text("display_name"),
+                description: fields.optional("description"),
+                instructions: fields.optional("instructions"),
+                role: fields.optional("role"),
+                ..Default::default()
+            };
+            form.send(create_agent(ws.clone(), agent), move |token| show_token(dialogs, token));
+        };
+        view! {
+            <Form form on_submit=create>
+                <RadioCards name="role" label="What should it be?" choices value=SystemRole::Inherit.key() />
+                <ProfileFields form />
+                <Submit form label="Add agent"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}
+
+/// `roles` are the project roles that the reader may give.
+pub fn add_to_project(dialogs: Dialogs, project: String, roles: Vec<Choice>) {
+    dialogs.open("Add an agent for this project only", move || {
+        let (form, project) = (FormState::new("agent"), project.clone());
+        let assistant = Choice::new(SystemRole::Inherit.key(), "Assistant").described("Can do here what you can.");
+        let choices = [assistant].into_iter().chain(roles.clone()).collect();
+        let create = move |fields: Fields| {
+            let agent = NewProjectAgent { display_name: fields.text("display_name"), role: fields.optional("role") };
+            form.send(create_project_agent(project.clone(), agent), move |token| show_token(dialogs, token));
+        };
+        view! {
+            <Form form on_submit=create>
+                <Field form name="display_name" label="Name" autofocus=true />
+                <RadioCards name="role" label="Role" choices value="contributor" />
+                <Submit form label="Add agent"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}
+
+#[component]
+pub(super) fn ProfileFields(
+    form: FormState,
+    #[prop(optional)] name: String,
+    #[prop(optional)] description: String,
+    #[prop(optional)] instructions: String,
+) -> impl IntoView {
+    view! {
+        <Field form name="display_name" label="Name" value=name />
+        <TextArea form name="description" label="Description" value=description rows=2 hint="Optional. Tells your colleagues what it is for." />
+        <TextArea form name="instructions" label="Instructions" value=instructions rows=3 hint="Optional. The agent gets these when it asks who it is." />
+    }
+}

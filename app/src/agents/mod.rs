@@ -1,0 +1,91 @@
+//! Agents: the list, adding one, and an agent's own page.
+
+mod create;
+mod page;
+mod tokens;
+
+pub use create::add_to_project;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::agents::Agent;
+use muster_model::members::{MemberName, MemberStatus};
+use muster_model::{Page, Permission};
+pub use page::AgentPage;
+
+use crate::address::{Query, param};
+use crate::data::{Data, Outcome, Topics, page};
+use crate::frame::Frame;
+use crate::members::identity;
+use crate::roles::role_name;
+use crate::ui::{Badge, Button, Dialogs, Empty, PageHeader, Pager, Symbol, Time, rows};
+
+#[server(prefix = "/fn", endpoint = "agents/list", input = Json)]
+async fn load_agents(ws: String, cursor: Option<String>) -> Outcome<Page<Agent>> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.agents(&caller, &ws, &muster_model::Paging { cursor, limit: None }).await?)
+}
+
+#[component]
+pub fn AgentsPage() -> impl IntoView {
+    let (ws, query) = (param("ws"), Query::current());
+    let load = move || load_agents(ws.get(), query.get(Query::CURSOR));
+    page(Topics::Only(&["agent", "membership", "task"]), load, |agents: Data<Page<Agent>>| {
+        let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
+        let (may_create, is_empty) =
+            (frame.allows(Permission::AgentCreate), agents.part(|agents| agents.items.is_empty()));
+        view! {
+            <PageHeader title="Agents" lead=|| "Each acts under its own name, and never has more rights than its sponsor.">
+                <Show when=move || may_create.get()>
+                    <Button label="Add an agent" tone="primary" symbol=Symbol::PLUS on_click=move || create::add(dialogs, frame) />
+                </Show>
+            </PageHeader>
+            <ul class="card-list agents" aria-label="Agents" hidden=is_empty>
+                {rows(move || agents.get().items.clone(), |agent| agent.member.id.to_string(), move |agent| row(frame, agent))}
+            </ul>
+            <Show when=move || is_empty.get()>
+                <Empty symbol=Symbol::AGENT title="No agents yet">"Add an assistant that has your rights, or a worker that picks up tasks."</Empty>
+            </Show>
+            <Pager next=agents.part(|agents| agents.next_cursor.clone()) />
+        }
+        .into_any()
+    })
+}
+
+fn row(frame: Data<Frame>, agent: Memo<Agent>) -> AnyView {
+    let who = move || {
+        let member = agent.get().member;
+        let badge =
+            (member.status == MemberStatus::Suspended).then(|| view! { <Badge text="Stopped" tone="warning" /> });
+        let name = MemberName {
+            id: member.id,
+            kind: member.kind,
+            display_name: member.display_name,
+            sponsor_name: member.sponsor_name,
+        };
+        identity(name, None, false, badge.into_any())
+    };
+    let href = frame.href(&format!("/agents/{}", agent.read_untracked().member.id));
+    view! {
+        <li>
+            <a class="grow stretched" href=href>{who}</a>
+            <span class="role">{move || role_name(&agent.read().member.role)}</span>
+            <span class="doing truncate">{move || current_task(frame, &agent.read())}</span>
+            <span class="muted seen">{move || last_seen(&agent.read())}</span>
+        </li>
+    }
+    .into_any()
+}
+
+fn current_task(frame: Data<Frame>, agent: &Agent) -> AnyView {
+    match agent.current_task.clone() {
+        Some(task) => {
+            let href = frame.project_href(&task.project_id, &format!("/tasks/{}", task.number));
+            view! { <a href=href>"#"{task.number}" "{task.title}</a> }.into_any()
+        }
+        None => view! { <span class="muted">"No task"</span> }.into_any(),
+    }
+}
+
+fn last_seen(agent: &Agent) -> AnyView {
+    agent.last_seen_at.map_or_else(|| "Never seen".into_any(), |at| view! { "Seen "<Time at /> }.into_any())
+}

@@ -1,0 +1,175 @@
+//! An agent's own page: what it is, what it can do, what it did, and the button that stops it.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::activity::Activity;
+use muster_model::agents::{Agent, AgentChange, Token};
+use muster_model::members::{MemberChange, MemberStatus};
+use muster_model::{Keyed, Permission, Permissions};
+use serde::{Deserialize, Serialize};
+
+use super::create::ProfileFields;
+use super::tokens::Tokens;
+use super::{current_task, last_seen};
+use crate::activity::Feed;
+use crate::address::{Query, param};
+use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::frame::Frame;
+use crate::members::{remove_member, update_member};
+use crate::roles::role_name;
+use crate::ui::{
+    Button, CancelButton, Choice, Confirmation, Dialogs, FilterBar, Form, Icon, Menu, MenuItem, PageHeader, Section,
+    SelectFilter, Submit, Symbol, Toaster,
+};
+
+#[derive(Serialize, Deserialize)]
+pub struct AgentFile {
+    agent: Agent,
+    /// What it may do now, before any token narrows that. Empty for a reader who may not be told.
+    can: Permissions,
+    /// This and the next are empty for those who do not oversee it.
+    tokens: Vec<Token>,
+    recent: Vec<Activity>,
+}
+
+#[server(prefix = "/fn", endpoint = "agents/read", input = Json)]
+async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outcome<AgentFile> {
+    let (muster, caller) = crate::data::requester()?;
+    let (id, agent) = (&agent, muster.agent(&caller, &ws, &agent).await?);
+    let seat = muster.seat(&caller, &ws).await?;
+    let mut file = AgentFile { agent, can: Permissions::NONE, tokens: Vec::new(), recent: Vec::new() };
+    if seat.permissions.contains(Permission::MemberRead)
+        || file.agent.member.sponsor_id.as_ref() == Some(&seat.member.id)
+    {
+        let access = muster.member_access(&caller, &ws, id, project.as_deref()).await?.permissions;
+        file.can =
+            access.into_iter().filter(|permission| permission.allowed).map(|permission| permission.key).collect();
+    }
+    if file.agent.instructions.is_some() && file.agent.member.id != seat.member.id {
+        file.tokens = muster.tokens(&caller, &ws, id).await?.items;
+        file.recent = muster.agent_activity(&caller, &ws, id).await?.items;
+    }
+    Ok(file)
+}
+
+#[server(prefix = "/fn", endpoint = "agents/update", input = Json)]
+async fn update_agent(ws: String, agent: String, change: AgentChange) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.update_agent(&caller, &ws, &agent, change).await.map(drop)?)
+}
+
+#[component]
+pub fn AgentPage() -> impl IntoView {
+    let (ws, id, query) = (param("ws"), param("agent"), Query::current());
+    move || {
+        let id = id.get();
+        untrack(|| page(Topics::All, move || load_agent(ws.get(), id.clone(), query.get("project")), content))
+    }
+}
+
+fn content(file: Data<AgentFile>) -> AnyView {
+    let (frame, agent) = (Data::<Frame>::of_frame(), file.part(|file| file.agent.clone()));
+    let id = StoredValue::new(agent.read_untracked().member.id.to_string());
+    // Only those who oversee an agent are given its instructions.
+    let oversees =
+        file.part(|file| file.agent.instructions.is_some() && file.agent.member.status != MemberStatus::Inactive);
+    let is_sponsor = frame.part(move |frame| agent.read().member.sponsor_id.as_ref() == Some(&frame.seat.member.id));
+    let projects = frame.part(|frame| {
+        frame.projects.iter().map(|project| Choice::new(&project.slug, &project.name)).collect::<Vec<_>>()
+    });
+    let abilities = move || match file.get().can {
+        none if none.is_empty() => view! { <p class="muted">"Nothing."</p> }.into_any(),
+        some => {
+            let item = |permission: Permission| view! { <li><Icon symbol=Symbol::CHECK />{permission.label()}</li> };
+            view! { <ul class="abilities">{some.iter().map(item).collect_view()}</ul> }.into_any()
+        }
+    };
+    view! {
+        <PageHeader title=file.part(|file| file.agent.member.display_name.clone()) lead=move || move || agent.get().description>
+            <Show when=move || oversees.get()><Controls frame agent is_sponsor /></Show>
+        </PageHeader>
+        <dl class="facts properties">
+            <dt>"Agent of"</dt><dd><bdi>{move || agent.get().member.sponsor_name}</bdi></dd>
+            <dt>"Role"</dt><dd>{move || role_name(&agent.read().member.role)}</dd>
+            <dt>"Status"</dt><dd>{move || agent.read().member.status.label()}" · "<span>{move || last_seen(&agent.read())}</span></dd>
+            <dt>"Working on"</dt><dd>{move || current_task(frame, &agent.read())}</dd>
+        </dl>
+        <Show when=move || oversees.get()>
+            <Tokens frame agent=id.get_value() tokens=file.part(|file| file.tokens.clone()) may_mint=is_sponsor />
+        </Show>
+        <Section title="What it can do right now" lead="Its own role, cut down to what its sponsor can do. A token may narrow it further.">
+            <FilterBar names=&["project"]><SelectFilter name="project" label="Project" any="In an open project" choices=projects /></FilterBar>
+            {abilities}
+        </Section>
+        <Show when=move || oversees.get()>
+            <Section title="Recent actions and refusals">
+                <Feed entries=file.part(|file| file.recent.clone()) />
+                {move || file.get().recent.is_empty().then(|| view! { <p class="muted">"It has done nothing yet."</p> })}
+            </Section>
+        </Show>
+    }
+    .into_any()
+}
+
+#[component]
+fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) -> impl IntoView {
+    let (dialogs, toaster, may_take_over) =
+        (Dialogs::current(), Toaster::current(), frame.allows(Permission::AgentManage));
+    let names = move || (frame.workspace_id(), agent.read_untracked().member.id.to_string());
+    let set_status = move |status: MemberStatus, success: &str| {
+        let (ws, id) = names();
+        toaster.attempt(
+            update_member(ws, id, MemberChange { status: Some(status.key().to_owned()), ..Default::default() }),
+            success,
+        );
+    };
+    let take_over = move || {
+        let ((ws, id), change) = (names(), MemberChange { sponsor_id: Some("me".to_owned()), ..Default::default() });
+        let confirmation = Confirmation::new(
+            "Take this agent over?",
+            "You become its sponsor, and all its tokens are revoked.",
+            "Take over",
+        );
+        dialogs.confirm(confirmation, move || update_member(ws.clone(), id.clone(), change.clone()));
+    };
+    let remove = move || {
+        let (ws, id) = names();
+        let consequences = "Its tokens are revoked and its tasks return to the queue. Its name stays on past work. This cannot be undone.";
+        dialogs.confirm(Confirmation::new("Remove this agent?", consequences, "Remove"), move || {
+            remove_member(ws.clone(), id.clone())
+        });
+    };
+    let restore = move || view! { <Button label="Let it work again" on_click=move || set_status(MemberStatus::Active, "The agent has access again.") /> };
+    view! {
+        <Show when=move || agent.read().member.status == MemberStatus::Active fallback=restore>
+            <Button label="Stop" tone="danger" on_click=move || set_status(MemberStatus::Suspended, "The agent is stopped, and its tasks are back in the queue.") />
+        </Show>
+        <Menu id="agent-menu" label="More actions" class="button square">
+            <MenuItem label="Edit…" on_select=move || edit(dialogs, frame.workspace_id(), agent.get_untracked()) />
+            <Show when=move || may_take_over.get() && !is_sponsor.get()><MenuItem label="Take over…" on_select=take_over /></Show>
+            <MenuItem label="Remove…" danger=true on_select=remove />
+        </Menu>
+    }
+}
+
+fn edit(dialogs: Dialogs, ws: String, agent: Agent) {
+    dialogs.open("Edit agent", move || {
+        let (form, ws, Agent { member, description, instructions, .. }) =
+            (FormState::new("agent"), ws.clone(), agent.clone());
+        let (id, name) = (member.id.to_string(), member.display_name);
+        let save = move |fields: Fields| {
+            let [display_name, description, instructions] =
+                ["display_name", "description", "instructions"].map(|name| Some(fields.text(name)));
+            form.send(
+                update_agent(ws.clone(), id.clone(), AgentChange { display_name, description, instructions }),
+                move |()| dialogs.close(),
+            );
+        };
+        view! {
+            <Form form on_submit=save>
+                <ProfileFields form name description instructions=instructions.unwrap_or_default() />
+                <Submit form label="Save agent"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}

@@ -1,0 +1,150 @@
+//! An agent's tokens.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::accounts::Secret;
+use muster_model::agents::{NewToken, Token};
+use muster_model::time::DAY;
+use muster_model::{Keyed, Permission};
+
+use crate::data::{Data, Fields, FormState, Outcome};
+use crate::frame::Frame;
+use crate::ui::{
+    Button, CancelButton, Choice, Confirmation, CopyField, Dialogs, Empty, Form, Icon, Section, Select, Submit, Symbol,
+    Time, Toaster, counted, now, rows,
+};
+
+#[server(prefix = "/fn", endpoint = "tokens/mint", input = Json)]
+async fn mint_token(ws: String, agent: String, token: NewToken) -> Outcome<Secret> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.mint_token(&caller, &ws, &agent, token).await?.token.unwrap_or_default())
+}
+
+#[server(prefix = "/fn", endpoint = "tokens/rotate", input = Json)]
+async fn rotate_token(ws: String, agent: String, token: String) -> Outcome<Secret> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.rotate_token(&caller, &ws, &agent, &token, Default::default()).await?.token.unwrap_or_default())
+}
+
+#[server(prefix = "/fn", endpoint = "tokens/revoke", input = Json)]
+async fn revoke_token(ws: String, agent: String, token: String) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.revoke_token(&caller, &ws, &agent, &token).await?)
+}
+
+pub(super) fn show_token(dialogs: Dialogs, token: Secret) {
+    dialogs.open("The agent's token", move || {
+        let (token, origin) = (token.expose().to_owned(), window().location().origin().unwrap_or_default());
+        let command = format!("curl -H 'Authorization: Bearer {token}' {origin}/api/v1/me");
+        view! {
+            <div class="form">
+                <p>"Copy it now. It is not shown again, and whoever has it acts as the agent."</p>
+                <CopyField label="Token" text=token />
+                <div class="prose"><p>"Try it:"</p><pre tabindex="0"><code>{command}</code></pre></div>
+                <div class="actions"><CancelButton label="Done" /></div>
+            </div>
+        }
+    });
+}
+
+#[component]
+pub(super) fn Tokens(
+    frame: Data<Frame>,
+    agent: String,
+    tokens: Memo<Vec<Token>>,
+    may_mint: Memo<bool>,
+) -> impl IntoView {
+    let (dialogs, toaster, agent) = (Dialogs::current(), Toaster::current(), StoredValue::new(agent));
+    let has_none = Memo::new(move |_| tokens.read().is_empty());
+    let row = move |token: Memo<Token>| {
+        let id = move || token.read_untracked().id.to_string();
+        let rotate = move || {
+            let request = rotate_token(frame.workspace_id(), agent.get_value(), id());
+            toaster.attempt(
+                async move { request.await.map(|new| show_token(dialogs, new)) },
+                "The old token works for one more hour.",
+            );
+        };
+        let revoke = move || {
+            let (ws, agent, id) = (frame.workspace_id(), agent.get_value(), id());
+            let consequences = "It stops working at once, and the tasks that were claimed with it return to the queue.";
+            dialogs.confirm(Confirmation::new("Revoke this token?", consequences, "Revoke"), move || {
+                revoke_token(ws.clone(), agent.clone(), id.clone())
+            });
+        };
+        view! {
+            <li>
+                <Icon symbol=Symbol::LOCK />
+                {move || summary(frame, token.get())}
+                <div class="actions">
+                    <Show when=move || may_mint.get()><Button label="Rotate" on_click=rotate /></Show>
+                    <Button label="Revoke" on_click=revoke />
+                </div>
+            </li>
+        }
+        .into_any()
+    };
+    view! {
+        <Section title="Tokens">
+            <div class="form">
+                <ul class="card-list" hidden=has_none>{rows(move || tokens.get(), |token| token.id.to_string(), row)}</ul>
+                <Show when=move || has_none.get()><Empty symbol=Symbol::LOCK title="No tokens">"It cannot act until its sponsor mints one."</Empty></Show>
+                <Show when=move || may_mint.get()>
+                    <div><Button label="New token" symbol=Symbol::PLUS on_click=move || ask_for_limits(dialogs, frame, agent.get_value()) /></div>
+                </Show>
+            </div>
+        </Section>
+    }
+}
+
+fn summary(frame: Data<Frame>, token: Token) -> impl IntoView {
+    let place =
+        token.project_id.map_or_else(|| "Any project".to_owned(), |id| format!("Only {}", frame.project_name(&id)));
+    let listed = token
+        .permissions
+        .map(|listed| format!(" · only: {}", listed.iter().map(Keyed::label).collect::<Vec<_>>().join(", ")));
+    view! {
+        <div class="grow">
+            <code>"mst_…"{token.hint}</code>
+            <small>
+                {place}{listed}
+                {token.last_used_at.map_or_else(|| " · never used".into_any(), |at| view! { " · used "<Time at /> }.into_any())}
+                {token.expires_at.map(|at| view! { " · expires "<Time at /> })}
+            </small>
+        </div>
+    }
+}
+
+fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {
+    let ws = frame.workspace_id();
+    let projects: Vec<_> =
+        frame.peek().projects.iter().map(|project| Choice::new(project.id.to_string(), &project.name)).collect();
+    dialogs.open("New token", move || {
+        let (form, ws, agent) = (FormState::new("token"), ws.clone(), agent.clone());
+        let places = [Choice::new("", "Any that the agent reaches")].into_iter().chain(projects.clone()).collect();
+        let lifetimes = [Choice::new("", "Until revoked")].into_iter().chain([1, 7, 30, 90].map(|days| Choice::new(days.to_string(), counted(days, "day", "days"))));
+        let lifetimes = lifetimes.collect();
+        let mint = move |fields: Fields| {
+            let token = NewToken {
+                project_id: fields.optional("project_id"),
+                permissions: Some(fields.ticked("permission")).filter(|keys| !keys.is_empty()),
+                expires_at: fields.text("days").parse::<u32>().ok().map(|days| now() + DAY * days),
+            };
+            form.send(mint_token(ws.clone(), agent.clone(), token), move |token| show_token(dialogs, token));
+        };
+        let tick = |permission: &Permission| {
+            view! { <label class="checkbox"><input type="checkbox" name="permission" value=permission.key() />{permission.label()}</label> }
+        };
+        view! {
+            <Form form on_submit=mint>
+                <Select form name="project_id" label="Project" choices=places />
+                <Select form name="days" label="Lasts" choices=lifetimes />
+                <details class="notice permission-list">
+                    <summary>"Limit it to certain permissions"</summary>
+                    {Permission::ALL.iter().map(tick).collect_view()}
+                </details>
+                <Submit form label="Mint token"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}
