@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::permissions::Scope;
 use crate::{Keyed, Permission};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -108,7 +109,8 @@ impl Error {
     }
 
     pub fn lacking(permission: Permission) -> Self {
-        let message = format!("This needs the permission “{}”. Ask an admin for access.", permission.label());
+        let whom = if permission.scope() == Scope::Project { "an owner of the project" } else { "an admin" };
+        let message = format!("This needs the permission “{}”. Ask {whom} for access.", permission.label());
         ErrorCode::InsufficientRole.saying(message).naming(permission)
     }
 

@@ -16,7 +16,7 @@ use serde::de::DeserializeOwned;
 
 use super::payload::{self, Decode, Payload, Value};
 use super::{Changes, Outcome, Topics};
-use crate::ui::{FailurePage, Loading};
+use crate::ui::{FailurePage, GONE, Loading};
 
 type Fetch = Arc<dyn Fn() -> BoxFuture<'static, Payload> + Send + Sync>;
 
@@ -144,6 +144,9 @@ impl Erased {
             Ok(value) => drop((self.value.try_set(Some(value)), self.failure.try_set(None))),
             // An outage is no reason to take the page away. The socket says so, and reloads it afterwards.
             Err(error) if has_value && error.code.status() >= 500 => {}
+            Err(error) if has_value && error == Error::not_found() => {
+                drop(self.failure.try_set(Some(error.code.saying(GONE))))
+            }
             Err(error) => drop(self.failure.try_set(Some(error))),
         }
     }

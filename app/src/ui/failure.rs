@@ -10,6 +10,10 @@ use crate::address::{Query, redirect};
 pub const ACCESS_ENDED: &str =
     "You were removed from this workspace, or it was deleted. If that is a mistake, ask an admin to invite you again.";
 
+/// The same, for anything smaller than a workspace that vanishes from an open page.
+pub const GONE: &str =
+    "This was deleted just now, or your access to it was taken away. If that is a mistake, ask a project owner.";
+
 /// Also gives the response its status. Someone who must sign in is sent there, and then back.
 #[component]
 pub fn FailurePage(error: Error) -> impl IntoView {
@@ -26,7 +30,9 @@ pub fn FailurePage(error: Error) -> impl IntoView {
 
     let home = ("/".to_owned(), "Go to the start page");
     let (symbol, title, (href, next_step)) = match error.code {
-        ErrorCode::NotFound if error.message == ACCESS_ENDED => (Symbol::LOCK, "You no longer have access", home),
+        ErrorCode::NotFound if [ACCESS_ENDED, GONE].contains(&error.message.as_str()) => {
+            (Symbol::LOCK, "You no longer have access", home)
+        }
         ErrorCode::NotFound => (Symbol::SEARCH, "Not found", home),
         ErrorCode::InvitationGone => (Symbol::LINK, "This invitation no longer works", home),
         ErrorCode::Suspended => {

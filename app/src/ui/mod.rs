@@ -18,7 +18,7 @@ mod toast;
 pub use avatar::{Avatar, Byline, Tile};
 pub use copy::CopyField;
 pub use dialog::{CancelButton, Confirmation, DialogHost, Dialogs};
-pub use failure::{ACCESS_ENDED, FailurePage};
+pub use failure::{ACCESS_ENDED, FailurePage, GONE};
 pub use filters::{DayFilter, FilterBar, Pager, SearchFilter, SelectFilter, options_of};
 pub use form::{Checkbox, Choice, Field, Form, PlainForm, RadioCards, Select, Submit, labelled};
 pub use icon::{Icon, Symbol};

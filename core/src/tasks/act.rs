@@ -4,7 +4,7 @@ use muster_model::ids::{Id, MemberId};
 use muster_model::inbox::InboxKind;
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
-use muster_model::{Keyed, Permission, Result};
+use muster_model::{Error, Keyed, Permission, Result};
 
 use super::lease;
 use super::record::{save, set_state, whole};
@@ -88,6 +88,9 @@ async fn decide(
     };
     let mut next = state.apply(action, attempt, member.as_ref().map(ProjectSeat::id))?;
 
+    if next.holder().is_some() && member.is_some_and(|seat| !seat.facts.allows(Permission::TaskClaim)) {
+        return Err(Error::invalid("member_id", "This task is in progress. Choose a member who may work on tasks."));
+    }
     // Work cannot be sent back to someone who has lost access since they submitted it.
     if let Some(holder) = next.holder().filter(|_| action == TaskAction::RequestChanges) {
         let seat = ProjectSeat::find(tx, &actor.project()?, holder.as_str(), actor.facts.now).await?;

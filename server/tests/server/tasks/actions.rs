@@ -95,4 +95,8 @@ async fn only_active_readers_are_offered_by_the_picker_or_accepted_for_work() {
         ada.post("projects/site/goals", goal).expect_invalid(&["lead_id"]).await;
     }
     ada.assign(&ada.add_task("Read").await, &viewer).expect(200).await;
+    // A viewer could neither submit nor release what is in progress.
+    for action in ["assign", "handoff"] {
+        ada.act_with(&task, action, json!({ "member_id": viewer.id })).expect_invalid(&["member_id"]).await;
+    }
 }
