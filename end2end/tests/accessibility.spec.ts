@@ -44,7 +44,7 @@ test.describe("with open sign-up", () => {
 test("a person's own pages are accessible", async ({ acme }) => {
   await acme.call("PATCH", "", { name: LONG_NAME });
   const page = await (await acme.admit(LONG_NAME, "guest")).newPage();
-  await checkPage(page, `/w/${acme.slug}`, "Home");
+  await checkPage(page, `/w/${acme.slug}`, "My work");
   await checkPage(page, "/account", "Your account");
   await checkPage(page, "/workspaces", "Your workspaces");
   await checkPage(page, await acme.invite({ email: acme.addressOf("Bo") }), `Join ${LONG_NAME}`);

@@ -12,7 +12,7 @@ const signIns = (page: Page) => page.getByRole("region", { name: "Sign-ins" }).g
 async function signIn(page: Page, email: string, password: string) {
   await visit(page, "/login");
   await submit(page, "Sign in", { Email: email, Password: password });
-  await arriveAt(page, "Members");
+  await arriveAt(page, "My work");
 }
 
 test("a new name reaches colleagues at once", async ({ acme }) => {
@@ -56,7 +56,7 @@ test("the host's reset link sets a new password, once", async ({ acme, server, p
 
   await visit(page, resetLink);
   await submit(page, "Set password", { "New password": NEW_PASSWORD });
-  await arriveAt(page, "Members");
+  await arriveAt(page, "My work");
 
   await visit(page, resetLink);
   await expect(page.getByText("This link was used already")).toBeVisible();

@@ -2,7 +2,7 @@ import type { Page } from "@playwright/test";
 
 import { expect, test } from "../support/fixtures";
 import { memberNames, memberSearch } from "../support/members";
-import { arriveAt, button, choose, expectError, field, heading, ready, submit, toast } from "../support/page";
+import { arriveAt, button, choose, expectError, field, heading, link, ready, submit, toast } from "../support/page";
 import { PASSWORD } from "../support/workspace";
 
 test.describe("without JavaScript", () => {
@@ -20,6 +20,7 @@ test.describe("without JavaScript", () => {
     expect(await acme.roles()).toEqual({ Ada: "owner" });
 
     await submit(page, "Create account and join", { Email: acme.addressOf("Bo"), Password: PASSWORD });
+    await link(page, "Members").click();
     await expect(memberNames(page)).toHaveText(["Ada", "Bo"]);
     await expect(memberNames(page).last()).toBeVisible();
     await expect(page.locator("html[data-hydrated]")).toHaveCount(0);
@@ -63,7 +64,7 @@ test.describe("while the WASM is still loading", () => {
 
     await expect(field(page, "Password")).toBeFocused();
     await page.keyboard.press("Enter");
-    await arriveAt(page, "Members");
+    await arriveAt(page, "My work");
   });
 
   test("text typed into the settings stays, and is what gets saved", async ({ acme }) => {

@@ -28,7 +28,7 @@ test("someone signed in to the wrong account switches, signs in and lands where 
   expect(await acme.roles(), "signing in alone accepts nothing").not.toHaveProperty("Bo");
 
   await submit(page, "Accept invitation");
-  await expect(page).toHaveURL(acme.path("members"));
+  await expect(page).toHaveURL(`/w/${acme.slug}`);
   expect(await acme.roles()).toEqual({ Ada: "owner", Bo: "viewer", Cy: "member" });
 });
 
@@ -80,7 +80,8 @@ test("over plain HTTP on a LAN, signing in works and the copy button copies", as
   await visit(page, "/login");
   expect(await page.evaluate(() => isSecureContext)).toBe(false);
   await submit(page, "Sign in", { Email: acme.owner.email, Password: PASSWORD });
-  await arriveAt(page, "Members");
+  await arriveAt(page, "My work");
+  await link(page, "Members").click();
 
   const invitation = await invite(page, acme.addressOf("Bo"));
   expect(new URL(invitation).origin, "links come from the public URL, not from Host").toBe(server.url);

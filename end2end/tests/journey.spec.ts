@@ -17,7 +17,8 @@ test("a newcomer founds a workspace, invites a colleague, changes their role and
     await visit(ada, server.firstRunLink);
     const account = { "Your name": "Ada", Email: "ada@example.com", Password: PASSWORD };
     await submit(ada, "Create workspace", { "Workspace name": "Acme", ...account });
-    await arriveAt(ada, "Members");
+    await arriveAt(ada, "My work");
+    await link(ada, "Invite a colleague").click();
     await expect(ada).toHaveURL("/w/acme/members");
     await expect(memberRow(ada, "Ada")).toContainText("Owner");
   });
@@ -32,7 +33,8 @@ test("a newcomer founds a workspace, invites a colleague, changes their role and
     await expect(heading(bo)).toHaveText("Join Acme");
     await expect(field(bo, "Email")).toHaveValue("bo@example.com");
     await submit(bo, "Create account and join", { "Your name": "Bo", Password: PASSWORD });
-    await arriveAt(bo, "Members");
+    await arriveAt(bo, "My work");
+    await link(bo, "Members").click();
 
     await expect(memberNames(ada)).toHaveText(["Ada", "Bo"]);
     await expect(invitationRows(ada)).toHaveCount(0);

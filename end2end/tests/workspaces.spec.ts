@@ -6,12 +6,12 @@ test("an owner creates a second workspace and switches back", async ({ acme }) =
 
   await choose(page, "Workspace:", "Create a workspace");
   await submit(page, "Create workspace", { "Workspace name": `Beside ${acme.name}` });
-  await arriveAt(page, "Members");
-  await expect(page).toHaveURL(`/w/beside-${acme.slug}/members`);
+  await arriveAt(page, "My work");
+  await expect(page).toHaveURL(`/w/beside-${acme.slug}`);
 
   await button(page, `Workspace: Beside ${acme.name}`).click();
   await page.getByRole("menuitem", { name: acme.name, exact: true }).click();
-  await expect(page).toHaveURL(acme.path("members"));
+  await expect(page).toHaveURL(`/w/${acme.slug}`);
   await expect(button(page, `Workspace: ${acme.name}`)).toBeVisible();
 });
 
