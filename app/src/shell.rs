@@ -11,7 +11,6 @@ use crate::App;
 /// `assets` is the path under which the style sheet and the WASM are served.
 pub fn shell(assets: &'static str, has_wasm: bool) -> impl IntoView {
     send_content_security_policy();
-    let options = LeptosOptions::builder().output_name("muster").build();
     view! {
         <!DOCTYPE html>
         <html lang="en">
@@ -21,13 +20,24 @@ pub fn shell(assets: &'static str, has_wasm: bool) -> impl IntoView {
                 <meta name="color-scheme" content="light dark" />
                 <link rel="icon" type="image/svg+xml" href=format!("{assets}/favicon.svg") />
                 <link rel="stylesheet" href=format!("{assets}/muster.css") />
-                {has_wasm.then(|| view! { <HydrationScripts options root=assets /> })}
+                {has_wasm.then(|| hydration_scripts(assets))}
                 <MetaTags />
             </head>
             <body>
                 <App />
             </body>
         </html>
+    }
+}
+
+/// In place of Leptos' `HydrationScripts`, whose preload makes a browser without JavaScript download the WASM too.
+fn hydration_scripts(assets: &str) -> impl IntoView + use<> {
+    let (glue, wasm) = (format!("{assets}/pkg/muster.js"), format!("{assets}/pkg/muster_bg.wasm"));
+    let start = format!("import({glue:?}).then(app => app.default({{ module_or_path: {wasm:?} }}).then(app.hydrate));");
+    view! {
+        <link rel="modulepreload" href=glue />
+        <link rel="preload" href=wasm r#as="fetch" crossorigin="anonymous" media="(scripting: enabled)" />
+        <script type="module" nonce=use_nonce()>{start}</script>
     }
 }
 
