@@ -21,13 +21,20 @@ async fn act_on_task(task: String, action: TaskAction, input: ActionInput) -> Ou
 #[derive(Clone, Copy)]
 pub(super) struct Mover {
     pub here: Here,
+    /// The number of the task that the reader last acted on.
+    pub last_moved: StoredValue<Option<i64>>,
     toaster: Toaster,
     dialogs: Dialogs,
 }
 
 impl Mover {
     pub fn current() -> Self {
-        Self { here: Here::current(), toaster: Toaster::current(), dialogs: Dialogs::current() }
+        Self {
+            here: Here::current(),
+            last_moved: StoredValue::new(None),
+            toaster: Toaster::current(),
+            dialogs: Dialogs::current(),
+        }
     }
 
     pub fn moves(self, task: &Task) -> Vec<TaskAction> {
@@ -43,6 +50,7 @@ impl Mover {
 
     /// Asks first for the comment or the member, if the action needs one.
     pub fn take(self, task: Task, action: TaskAction) {
+        self.last_moved.set_value(Some(task.number));
         if needs_input(action) {
             let (dialogs, project) = (self.dialogs, self.here.id());
             dialogs.open(format!("{}: #{}", action.label(), task.number), move || {

@@ -1,8 +1,11 @@
 //! A card on the board. It moves by drag, or by its menu for those who use the keyboard or touch.
 
 use leptos::ev::DragEvent;
+use leptos::html;
 use leptos::prelude::*;
 use muster_model::tasks::Task;
+use wasm_bindgen::JsCast;
+use web_sys::HtmlElement;
 
 use super::actions::Mover;
 use super::marks::{assignee_mark, details, priority_mark};
@@ -18,7 +21,7 @@ pub(super) fn card(mover: Mover, task: Memo<Task>, dragged: RwSignal<Option<Task
         dragged.set(Some(task.get_untracked()));
     };
     view! {
-        <li class="card" draggable=move || if can_move.get() { "true" } else { "false" } on:dragstart=start on:dragend=move |_| dragged.set(None)>
+        <li class="card" node_ref=regain_focus(mover, number) draggable=move || if can_move.get() { "true" } else { "false" } on:dragstart=start on:dragend=move |_| dragged.set(None)>
             <div class="card-top">
                 {move || priority_mark(task.read().priority)}
                 <span class="muted grow">"#"{number}</span>
@@ -32,4 +35,19 @@ pub(super) fn card(mover: Mover, task: Memo<Task>, dragged: RwSignal<Option<Task
         </li>
     }
     .into_any()
+}
+
+/// A card is built anew in its next column, which drops the focus of whoever moved it.
+fn regain_focus(mover: Mover, number: i64) -> NodeRef<html::Li> {
+    let node = NodeRef::<html::Li>::new();
+    node.on_load(move |card| {
+        if mover.last_moved.try_get_value().flatten() != Some(number) {
+            return;
+        }
+        mover.last_moved.set_value(None);
+        if document().active_element() == document().body().map(Into::into) {
+            card.query_selector("button, a").ok().flatten().map(|first| first.unchecked_into::<HtmlElement>().focus());
+        }
+    });
+    node
 }
