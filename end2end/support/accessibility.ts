@@ -1,10 +1,26 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Page } from "@playwright/test";
 
+import { arriveAt, dialog } from "./page";
+
 const [WIDE, NARROW] = [
   { width: 1280, height: 800 },
   { width: 375, height: 700 },
 ];
+
+/** Has no place to break, so that it would push a careless layout past the screen's edge. */
+export const LONG_NAME = "Maximiliana".repeat(4);
+
+export async function checkPage(page: Page, address: string, title: string) {
+  await page.goto(address);
+  await arriveAt(page, title);
+  await expectAccessible(page, title);
+}
+
+export async function checkDialog(page: Page, title: string) {
+  await expect(dialog(page)).toHaveAccessibleName(title);
+  await expectAccessible(page, title);
+}
 
 /** Checks the page as it stands: axe finds nothing in either theme, and nothing scrolls sideways on a phone. */
 export async function expectAccessible(page: Page, what: string) {

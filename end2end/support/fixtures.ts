@@ -2,6 +2,7 @@
 
 import { test as base, expect } from "@playwright/test";
 
+import { Project } from "./project";
 import { Server } from "./server";
 import { Watchdog } from "./watchdog";
 import { type Clients, Workspace } from "./workspace";
@@ -16,6 +17,8 @@ interface Fixtures {
   clients: Clients;
   /** A new workspace whose only member is its owner, Ada. */
   acme: Workspace;
+  /** A project of that workspace, named Trail, with no tasks. */
+  trail: Project;
 }
 
 async function serve(settings: string[], use: (server: Server) => Promise<void>) {
@@ -57,4 +60,5 @@ export const test = base.extend<Fixtures, { sharedServer: Server }>({
   page: async ({ clients }, use) => use(await clients.page()),
 
   acme: async ({ server, clients }, use) => use(await Workspace.create(server, clients)),
+  trail: async ({ acme }, use) => use(await Project.create(acme, { name: "Trail" })),
 });

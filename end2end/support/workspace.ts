@@ -100,15 +100,19 @@ export class Workspace {
     return Object.fromEntries((await this.members()).map((member) => [member.display_name, member.role]));
   }
 
+  async memberId(person: Person) {
+    const member = (await this.members()).find(({ email }) => email === person.email);
+    if (!member) throw new Error(`${person.name} is not a member of ${this.name}`);
+    return member.id;
+  }
+
   private async members() {
     type Member = Record<"id" | "email" | "display_name" | "role", string>;
     return (await this.call<{ items: Member[] }>("GET", "/members")).items;
   }
 
   private async memberPath(person: Person) {
-    const member = (await this.members()).find(({ email }) => email === person.email);
-    if (!member) throw new Error(`${person.name} is not a member of ${this.name}`);
-    return `/members/${member.id}`;
+    return `/members/${await this.memberId(person)}`;
   }
 }
 

@@ -1,24 +1,8 @@
-import type { Page } from "@playwright/test";
-
-import { expectAccessible, findProblems } from "../support/accessibility";
+import { checkDialog, checkPage, expectAccessible, findProblems, LONG_NAME } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
 import { invitationLink } from "../support/members";
 import { arriveAt, button, choose, dialog, expectError, field, link, submit } from "../support/page";
 import { PASSWORD } from "../support/workspace";
-
-/** Has no place to break, so that it would push a careless layout past the screen's edge. */
-const LONG_NAME = "Maximiliana".repeat(4);
-
-async function checkPage(page: Page, address: string, title: string) {
-  await page.goto(address);
-  await arriveAt(page, title);
-  await expectAccessible(page, title);
-}
-
-async function checkDialog(page: Page, title: string) {
-  await expect(dialog(page)).toHaveAccessibleName(title);
-  await expectAccessible(page, title);
-}
 
 test("the ways in are accessible", async ({ acme, server, page, watchdog }) => {
   watchdog.allowRefusal(404, "/nowhere");

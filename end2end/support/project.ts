@@ -1,0 +1,63 @@
+// A project, set up through the JSON API, and the parts of its pages.
+
+import type { Page } from "@playwright/test";
+
+import { link } from "./page";
+import type { Person, Workspace } from "./workspace";
+
+export const column = (page: Page, status: string) => page.getByRole("region", { name: status, exact: true });
+/** The titles in one column of the board. */
+export const cards = (page: Page, status: string) => column(page, status).getByRole("link");
+export const tab = (page: Page, name: string) => link(page.getByRole("navigation", { name: "Project" }), name);
+
+export class Project {
+  private constructor(
+    private readonly workspace: Workspace,
+    readonly id: string,
+    readonly slug: string,
+  ) {}
+
+  static async create(workspace: Workspace, project: { name: string; description?: string; access?: string }) {
+    const { id, slug } = await workspace.call<Record<"id" | "slug", string>>("POST", "/projects", project);
+    return new Project(workspace, id, slug);
+  }
+
+  /** The address of its board, or with `rest` such as `/goals`, of another of its pages. */
+  path(rest = "") {
+    return this.workspace.path(`p/${this.slug}${rest}`);
+  }
+
+  get publicPath() {
+    return `/p/${this.workspace.slug}/${this.slug}`;
+  }
+
+  /** Calls the API as the workspace's owner. `rest` follows the project's own address. */
+  call<Reply = unknown>(method: string, rest: string, data?: object) {
+    return this.workspace.owner.call<Reply>(method, `projects/${this.id}${rest}`, data);
+  }
+
+  /** Adds someone new to the workspace, with a role of their own in this project. */
+  async admit(name: string, role: string) {
+    const person = await this.workspace.admit(name);
+    await this.call("POST", "/members", { member_id: await this.workspace.memberId(person), role });
+    return person;
+  }
+
+  async addTask(title: string, details: object = {}) {
+    const { id, number } = await this.call<{ id: string; number: number }>("POST", "/tasks", { title, ...details });
+    return new Task(this.workspace.owner, id, this.path(`/tasks/${number}`));
+  }
+}
+
+class Task {
+  constructor(
+    private readonly owner: Person,
+    readonly id: string,
+    readonly path: string,
+  ) {}
+
+  /** Calls the API as the workspace's owner. `rest` follows the task's own address. */
+  call(method: string, rest = "", data?: object) {
+    return this.owner.call(method, `tasks/${this.id}${rest}`, data);
+  }
+}
