@@ -15,7 +15,7 @@ test("a guest invited to one project sees that project only", async ({ acme, tra
   await arriveAt(page, "Trail");
 
   const sidebar = page.getByRole("navigation", { name: "Workspace" });
-  await expect(sidebar.getByRole("link")).toHaveText(["My work", "Projects", /Trail$/, "Settings"]);
+  await expect(sidebar.getByRole("link")).toHaveText(["My work", "Projects", /Trail$/, "Agents", "Settings"]);
   expect(await page.content()).not.toContain("Harbour");
   await page.goto(other.path());
   await arriveAt(page, "Not found");
@@ -33,7 +33,7 @@ test("a member removed from a project loses the open page, and their claim", asy
   await choose(ada, "Actions for Bo", "Remove from project");
   await submit(dialog(ada), "Remove");
 
-  await expect(heading(bo)).toHaveText("Not found");
+  await expect(heading(bo)).toHaveText("You no longer have access");
   await expect(bo.locator("body")).not.toContainText(/Trail|Draw the map/, { useInnerText: true });
   expect(await task.call("GET")).toMatchObject({ status: "todo", assignee_id: null });
 

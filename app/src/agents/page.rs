@@ -98,7 +98,7 @@ fn content(file: Data<AgentFile>) -> AnyView {
             <Tokens frame agent=id.get_value() tokens=file.part(|file| file.tokens.clone()) may_mint=is_sponsor />
         </Show>
         <Section title="What it can do right now" lead="Its own role, cut down to what its sponsor can do. A token may narrow it further.">
-            <FilterBar names=&["project"]><SelectFilter name="project" label="Project" any="In an open project" choices=projects /></FilterBar>
+            <FilterBar names=&["project"]><SelectFilter name="project" label="Project" any="Workspace projects" choices=projects /></FilterBar>
             {abilities}
         </Section>
         <Show when=move || oversees.get()>

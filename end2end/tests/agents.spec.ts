@@ -1,0 +1,65 @@
+import type { APIRequestContext, Page } from "@playwright/test";
+
+import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibility";
+import { expect, test } from "../support/fixtures";
+import { arriveAt, button, dialog, field, submit } from "../support/page";
+import { cards } from "../support/project";
+
+/** Reads the token that the open dialog shows, and closes it. */
+async function takeToken(page: Page) {
+  const token = await field(dialog(page), "Token").inputValue();
+  expect(token).toMatch(/^mst_/);
+  await button(dialog(page), "Done").click();
+  return token;
+}
+
+const as = (token: string) => ({ headers: { authorization: `Bearer ${token}` } });
+const statusOf = async (api: APIRequestContext, token: string) => (await api.get("/api/v1/me", as(token))).status();
+
+test("a new worker claims a task under its own name, and stopping it frees the task", async ({ acme, trail, clients }) => {
+  await trail.addTask("Draw the map");
+  const [page, board] = [await acme.owner.open(acme.path("agents")), await acme.owner.open(trail.path())];
+  await button(page, "Add an agent").click();
+  await dialog(page).getByText("A worker that picks up tasks").click();
+  await submit(dialog(page), "Add agent", { Name: "Scout" });
+  const [api, token] = [await clients.api(), await takeToken(page)];
+
+  expect((await api.post(`/api/v1/projects/${trail.slug}/tasks/claim-next`, as(token))).status()).toBe(200);
+  await expect(cards(board, "In progress")).toHaveText(["Draw the map"]);
+  await expect(board.getByRole("img", { name: "Assigned to Scout" })).toBeVisible();
+  await expect(page.getByRole("list", { name: "Agents" })).toContainText("#1 Draw the map");
+
+  await page.getByRole("link", { name: /Scout/ }).click();
+  await expect(page.getByRole("region", { name: "Recent actions and refusals" })).toContainText("claimed #1");
+  await button(page, "Stop").click();
+  await expect(cards(board, "To do")).toHaveText(["Draw the map"]);
+  expect(await statusOf(api, token)).toBe(403);
+});
+
+test("an agent's tokens are minted, rotated and revoked on its page", async ({ acme, clients }) => {
+  const [page, api] = [await acme.owner.open(acme.path("agents")), await clients.api()];
+  await button(page, "Add an agent").click();
+  await checkDialog(page, "Add an agent");
+  await submit(dialog(page), "Add agent", { Name: LONG_NAME });
+  await checkDialog(page, "The agent's token");
+  const first = await takeToken(page);
+  await expect(page.getByRole("link", { name: LONG_NAME })).toBeVisible();
+  await expectAccessible(page, "Agents");
+  await page.getByRole("link", { name: LONG_NAME }).click();
+  await arriveAt(page, LONG_NAME);
+  await expectAccessible(page, "An agent");
+
+  await button(page, "Rotate").click();
+  const rotated = await takeToken(page);
+  await button(page, "New token").click();
+  await checkDialog(page, "New token");
+  await submit(dialog(page), "Mint token");
+  const minted = await takeToken(page);
+
+  const row = page.getByRole("listitem").filter({ hasText: `mst_…${rotated.slice(-4)}` });
+  await button(row, "Revoke").click();
+  await submit(dialog(page), "Revoke");
+  await expect(row).toHaveCount(0);
+  const statuses = await Promise.all([first, rotated, minted].map((token) => statusOf(api, token)));
+  expect(statuses).toEqual([200, 401, 200]);
+});
