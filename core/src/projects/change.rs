@@ -69,6 +69,10 @@ impl Muster {
 
 /// Opening a project is a grant to whoever walks in, so the ceiling applies to it.
 fn check_rights(actor: &Actor, before: &Project, after: &Project) -> Result<()> {
+    // Or an agent could approve its own work after all.
+    if before.human_approval && !after.human_approval {
+        actor.require_person()?;
+    }
     let opens_the_door = (after.join_mode == JoinMode::Open && before.join_mode != JoinMode::Open)
         || (after.is_open_to_join() && !before.is_open_to_join());
     if actor.workspace.restrict_publishing && (opens_the_door || (after.is_public && !before.is_public)) {
