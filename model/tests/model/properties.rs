@@ -1,6 +1,7 @@
 //! What must hold for any roles and any sequence of steps. The seed is fixed, so that a run can be repeated.
 
 use muster_model::members::{MemberKind, MemberStatus};
+use muster_model::policy::agents::{self, Relation};
 use muster_model::policy::membership::{self, Step};
 use muster_model::policy::{Facts, Standing, TokenScope};
 use muster_model::projects::ProjectAccess;
@@ -86,6 +87,27 @@ fn attempts() -> impl Strategy<Value = Vec<(usize, usize, Step)>> {
     vec((0..MEMBERS, 0..MEMBERS, any_step()), 1..60)
 }
 
+/// What may befall an agent and its sponsor.
+#[derive(Debug)]
+enum Change {
+    ToAgent { step: Step, is_sponsor: bool, is_locked: bool },
+    ToSponsor(Step),
+    ProjectRoles(Option<ProjectRole>, Option<ProjectRole>),
+}
+
+fn any_change() -> impl Strategy<Value = Change> {
+    let seat = || option::of(select(ProjectRole::ALL));
+    prop_oneof![
+        (any_step(), any::<bool>(), any::<bool>()).prop_map(|(step, is_sponsor, is_locked)| Change::ToAgent {
+            step,
+            is_sponsor,
+            is_locked
+        }),
+        any_step().prop_map(Change::ToSponsor),
+        (seat(), seat()).prop_map(|(own, sponsors)| Change::ProjectRoles(own, sponsors)),
+    ]
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(500) })]
 
@@ -114,6 +136,30 @@ proptest! {
         if membership::may_invite(&sender, &offered).is_ok() {
             let involved = offered.permissions.with(Permissions::of(&[Permission::MemberInvite]));
             prop_assert_eq!(involved.without(sender.permissions()), Permissions::NONE);
+        }
+    }
+
+    #[test]
+    fn after_any_sequence_of_steps_an_agent_holds_nothing_that_its_sponsor_lacks(
+        changes in vec((any_change(), option::of(most_permissions())), 1..40),
+        access in select(ProjectAccess::ALL),
+    ) {
+        let (owner, mut sponsor) = (Facts::of(person(SystemRole::Owner), NOW), person(SystemRole::Member));
+        let mut member = agent(SystemRole::Agent);
+        for (change, listed) in changes {
+            match change {
+                Change::ToAgent { step, is_sponsor, is_locked } => {
+                    let actor = if is_sponsor { Facts::of(sponsor.clone(), NOW) } else { owner.clone() };
+                    let relation = Relation { is_sponsor, is_locked, manages_its_project: false };
+                    member = agents::apply(&actor, &member, &step, relation).unwrap_or(member);
+                }
+                Change::ToSponsor(step) => sponsor = membership::apply(&owner, &sponsor, &step, 1).unwrap_or(sponsor),
+                Change::ProjectRoles(own, sponsors) => (member.direct_role, sponsor.direct_role) = (own, sponsors),
+            }
+            let token = TokenScope { project: None, permissions: listed };
+            let held = Facts { sponsor: Some(sponsor.clone()), token, ..in_project(access, member.clone()) }.permissions();
+            prop_assert_eq!(held.without(in_project(access, sponsor.clone()).permissions()), Permissions::NONE);
+            prop_assert_ne!(&member.role.key, "owner");
         }
     }
 

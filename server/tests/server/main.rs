@@ -3,6 +3,7 @@
 //! The tests run on SQLite, or on the PostgreSQL server that `MUSTER_TEST_POSTGRES_URL` names.
 
 mod accounts;
+mod agents;
 mod audit;
 mod commands;
 mod coverage;

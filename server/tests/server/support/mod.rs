@@ -1,5 +1,6 @@
 //! What every test starts from. A [`TestApp`] hands out [`Client`]s, whose requests end in an expectation.
 
+mod agents;
 mod answer;
 mod app;
 mod client;
@@ -12,6 +13,7 @@ mod statements;
 
 use std::time::Duration;
 
+pub use agents::Agent;
 pub use answer::{Answer, column, tally, text, token_in};
 pub use app::{Options, TestApp};
 pub use client::Client;
@@ -19,7 +21,7 @@ pub use database::Database;
 pub use people::{PASSWORD, Person, address_of, newcomer};
 pub use projects::task_path;
 pub use request::Request;
-pub use statements::statements_of;
+pub use statements::{start_until, statements_of};
 
 /// How long a test waits for something that must happen. Only a failing test ever waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(20);

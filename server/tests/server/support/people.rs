@@ -17,7 +17,7 @@ pub struct Person {
     /// `workspaces/acme/members/<id>`
     pub path: String,
     /// `workspaces/acme`
-    workspace: String,
+    pub(super) workspace: String,
 }
 
 impl Deref for Person {
@@ -80,7 +80,7 @@ impl Client {
 }
 
 impl Person {
-    async fn of(client: Client, workspace: String) -> Self {
+    pub(super) async fn of(client: Client, workspace: String) -> Self {
         let id = text(&client.get(&format!("{workspace}/members/me")).expect(200).await["id"]).to_owned();
         Self { client, path: format!("{workspace}/members/{id}"), id, workspace }
     }

@@ -3,15 +3,16 @@
 use std::fmt::Debug;
 use std::sync::{Arc, Mutex, Once};
 
+use tokio::time::timeout;
 use tracing::field::Field;
-use tracing::{Event, Instrument, Level};
+use tracing::{Event, Instrument, Level, Span};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::Context;
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::registry::LookupSpan;
 use tracing_subscriber::{Layer, Registry};
 
-use super::Request;
+use super::{Answer, PATIENCE, Request};
 
 type Statements = Arc<Mutex<Vec<String>>>;
 
@@ -37,7 +38,7 @@ impl Layer<Registry> for Recorder {
     }
 }
 
-pub async fn statements_of(request: Request) -> Vec<String> {
+fn overhear() -> (Span, Statements) {
     static INSTALL: Once = Once::new();
     let targets = Targets::new().with_target("sqlx::query", Level::DEBUG).with_target(module_path!(), Level::INFO);
     INSTALL.call_once(|| Registry::default().with(Recorder).with(targets).init());
@@ -47,6 +48,24 @@ pub async fn statements_of(request: Request) -> Vec<String> {
         let registry = dispatch.downcast_ref::<Registry>().expect("the registry");
         registry.span(id).expect("the span").extensions_mut().insert(statements.clone());
     });
+    (span, statements)
+}
+
+/// Starts a request, and returns once it has run a statement that holds `fragment`. The future gives its answer.
+pub async fn start_until(request: Request, fragment: &str) -> impl Future<Output = Answer> + use<> {
+    let (span, statements) = overhear();
+    let call = tokio::spawn(request.send().instrument(span));
+    let reached = async {
+        while !statements.lock().expect("the list").iter().any(|sql| sql.contains(fragment)) {
+            tokio::task::yield_now().await;
+        }
+    };
+    timeout(PATIENCE, reached).await.expect("the statement is run");
+    async { timeout(PATIENCE, call).await.expect("the request ends").expect("the request is answered") }
+}
+
+pub async fn statements_of(request: Request) -> Vec<String> {
+    let (span, statements) = overhear();
     request.expect(200).instrument(span).await;
     statements.lock().expect("the list").clone()
 }

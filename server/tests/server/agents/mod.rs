@@ -1,0 +1,22 @@
+mod leases;
+mod lost_access;
+mod oversight;
+mod personhood;
+mod queue;
+mod rights;
+mod tokens;
+
+use crate::support::{Agent, Answer, Person, TestApp, start_until};
+
+/// Ada owns the workspace and the project `site`. Bo is a member, and the sponsor of a worker.
+async fn bo_with_a_worker() -> (TestApp, Person, Person, Agent) {
+    let (app, ada) = TestApp::acme_with_site().await;
+    let bo = ada.admit("Bo", "member").await;
+    let worker = bo.sponsor("agent").await;
+    (app, ada, bo, worker)
+}
+
+/// Returns once the agent's claim-next has looked into the queue. It would wait longer than a test does.
+async fn wait_for_work(agent: &Agent) -> impl Future<Output = Answer> + use<> {
+    start_until(agent.claim_next(60), "AND NOT EXISTS (SELECT 1 FROM task_dependencies").await
+}
