@@ -102,15 +102,24 @@ async fn every_write_leaves_its_audit_entry_and_no_read_changes_anything() {
         scene.call(OWNER, &endpoint).expect(endpoint.success).await;
         let changed = database.contents().await != before;
         let new_entries = "FROM events WHERE hmac NOT IN (SELECT hmac FROM saved_events)";
-        let logged = database.run(&format!("SELECT action {new_entries}")).await;
+        let logged = database.run(&format!("SELECT action {new_entries} ORDER BY seq")).await;
 
-        let expected = if let Effect::Logs(action) = endpoint.effect { vec![action] } else { vec![] };
+        let expected = match endpoint.effect {
+            Effect::Logs(action) => vec![action],
+            Effect::LogsEach(actions) => actions.to_vec(),
+            Effect::Reads | Effect::Renews | Effect::Unlogged => vec![],
+        };
         assert_eq!(logged, expected, "{}", endpoint.route);
         if endpoint.is_in_the_project() {
-            let filed = format!("SELECT action {new_entries} AND project_id = '{}'", scene.project_id);
+            let filed = format!("SELECT action {new_entries} AND project_id = '{}' ORDER BY seq", scene.project_id);
             assert_eq!(database.run(&filed).await, expected, "{} in the project's log", endpoint.route);
         }
-        assert_eq!(changed, endpoint.effect != Effect::Reads, "whether {} writes", endpoint.route);
+        assert_eq!(
+            changed,
+            !matches!(endpoint.effect, Effect::Reads | Effect::Renews),
+            "whether {} writes",
+            endpoint.route
+        );
         database.restore().await;
     }
 }

@@ -16,7 +16,7 @@ fn with_a_body() -> impl Iterator<Item = Endpoint> {
 /// What spoils a field's text.
 fn insertions(field: &str) -> Vec<String> {
     let (longest, has_lines) = match field {
-        "description" | "content" | "body" | "comment" => (200_000, true),
+        "description" | "instructions" | "content" | "body" | "comment" => (200_000, true),
         "title" => (500, false),
         _ => (300, false),
     };

@@ -10,6 +10,8 @@ pub enum Who {
     Members,
     /// Of this key, in the workspace.
     Holders(&'static str),
+    /// The sponsor of the scene's agent, and nobody else.
+    Sponsor,
     /// Holders of this key in the scene's project.
     InProject(&'static str),
     /// Anyone while the scene's project is public, and otherwise nobody.
@@ -22,6 +24,10 @@ pub enum Effect {
     Reads,
     /// Appends exactly one entry, with this action.
     Logs(&'static str),
+    /// Appends exactly these entries, in this order.
+    LogsEach(&'static [&'static str]),
+    /// Is judged as a write, but has no entry, and nothing to change for a person, whose hold on a task has no end.
+    Renews,
     /// Writes without an entry: to one's own account, or by deleting the log itself.
     Unlogged,
 }

@@ -73,6 +73,7 @@ impl Project {
             ("{comment}", comment),
             ("{label}", create(owner, &self.path("labels"), json!({ "name": "bug" })).await),
             ("{goal}", create(owner, &self.path("goals"), json!({ "title": "Ship" })).await),
+            ("{bound_agent}", create(owner, &self.path("agents"), json!({ "display_name": "Resident" })).await),
             ("{project_invitation}", create(owner, &self.path("invitations"), json!({})).await),
         ]
     }

@@ -3,7 +3,7 @@
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Keyed, Permission};
 
-use super::callers::Caller;
+use super::callers::{Caller, OWNER};
 use super::endpoint::{Effect, Endpoint, Who};
 use super::project::Setting;
 
@@ -52,7 +52,9 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<
         (Caller::BadToken, _) => Some(UNAUTHENTICATED),
         (_, Who::Anyone) => None,
         (_, Who::Visitors) => (setting != Setting::Public).then_some(NOT_FOUND),
-        (Caller::Suspended, Who::Members | Who::Holders(_) | Who::InProject(_)) => Some((403, "suspended")),
+        (Caller::Suspended, Who::Members | Who::Holders(_) | Who::Sponsor | Who::InProject(_)) => {
+            Some((403, "suspended"))
+        }
         (_, Who::InProject(key)) if holds(caller, setting, "project:read") => {
             (!holds(caller, setting, key)).then_some(INSUFFICIENT_ROLE)
         }
@@ -62,10 +64,12 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<
         (Caller::Anonymous, _) => Some(UNAUTHENTICATED),
         (_, Who::SignedIn) => None,
         (Caller::Outsider | Caller::Removed, _) | (_, Who::InProject(_)) => Some(NOT_FOUND),
-        (_, Who::Members) => None,
+        (_, Who::Members) | (OWNER, Who::Sponsor) => None,
+        (Caller::Active(SystemRole::Guest), Who::Sponsor) => Some(NOT_FOUND),
+        (_, Who::Sponsor) => Some(INSUFFICIENT_ROLE),
         (Caller::Active(role) | Caller::Seated(role, _), Who::Holders(key)) => {
             let holds = |key| role.permissions().contains(Permission::from_key(key).expect("a permission's key"));
-            if endpoint.mentions("{member}") && !holds("member:read") {
+            if (endpoint.mentions("{member}") || endpoint.mentions("{agent}")) && !holds("member:read") {
                 Some(NOT_FOUND)
             } else {
                 (!holds(key)).then_some(INSUFFICIENT_ROLE)
@@ -78,6 +82,7 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<
 pub fn missing_key(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<&'static str> {
     match endpoint.who {
         Who::Holders(key) => Some(key),
+        Who::Sponsor => Some("agent:create"),
         Who::InProject(key) if holds(caller, setting, "project:read") => Some(key),
         _ => None,
     }

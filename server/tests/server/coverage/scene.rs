@@ -20,6 +20,12 @@ pub struct Scene {
     pub foreign: Placeholders,
 }
 
+async fn agent_of(sponsor: &Client, workspace: &str) -> Placeholders {
+    let agent =
+        sponsor.post(&format!("workspaces/{workspace}/agents"), json!({ "display_name": "Worker" })).expect(201).await;
+    vec![("{agent}", text(&agent["id"]).to_owned()), ("{agent_token}", text(&agent["token_id"]).to_owned())]
+}
+
 impl Scene {
     /// In which an owner's every call succeeds.
     pub async fn set() -> Self {
@@ -72,6 +78,9 @@ impl Scene {
 
         project.adopt(setting).await;
         let players = callers::gather(&owner, &project, setting).await;
+        let sponsor = players.iter().find(|player| player.caller == callers::OWNER).expect("an owner");
+        placeholders.extend(agent_of(&sponsor.client, "acme").await);
+        foreign.extend(agent_of(&host, "elsewhere").await);
         app.database.save().await;
         Self { app, owner, project_id: project.id, players, placeholders, foreign }
     }

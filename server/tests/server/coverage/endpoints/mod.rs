@@ -1,6 +1,7 @@
 //! Every endpoint: a call that succeeds, who may make it, and what it leaves in the audit log.
 
 mod accounts;
+mod agents;
 mod audit;
 mod comments;
 mod goals;
@@ -15,13 +16,14 @@ mod workspaces;
 
 use serde_json::{Value, json};
 
-use super::endpoint::Effect::{Logs, Reads, Unlogged};
-use super::endpoint::Who::{self, Anyone, Holders, InProject, Members, SignedIn, Visitors};
+use super::endpoint::Effect::{Logs, LogsEach, Reads, Renews, Unlogged};
+use super::endpoint::Who::{self, Anyone, Holders, InProject, Members, SignedIn, Sponsor, Visitors};
 use super::endpoint::{Endpoint, function, rest};
 
 pub fn all() -> Vec<Endpoint> {
     [
         accounts::rows(),
+        agents::rows(),
         audit::rows(),
         comments::rows(),
         goals::rows(),

@@ -9,12 +9,14 @@ pub fn rows() -> Vec<Endpoint> {
         "is_public": true, "join_mode": "open", "cta_enabled": true, "human_approval": true,
     });
     let (seat, role) = (json!({ "member_id": "{colleague}", "role": "viewer" }), json!({ "role": "viewer" }));
+    // The agent that is bound to the project goes with it.
+    let deleted = LogsEach(&["token.revoked", "membership.removed", "project.deleted"]);
     vec![
         rest("GET /workspaces/{ws}/projects", 200, Members, Reads),
         rest("POST /workspaces/{ws}/projects", 201, Holders("project:create"), Logs("project.created")).with(project.clone()),
         rest("GET /projects/{project}", 200, read, Reads),
         rest("PATCH /projects/{project}", 200, InProject("project:update"), Logs("project.updated")).with(settings.clone()),
-        rest("DELETE /projects/{project}", 204, InProject("project:delete"), Logs("project.deleted")),
+        rest("DELETE /projects/{project}", 204, InProject("project:delete"), deleted),
         rest("GET /projects/{project}/events", 200, read, Reads),
 
         rest("GET /projects/{project}/members", 200, read, Reads),
@@ -30,7 +32,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("projects/create", Holders("project:create"), Logs("project.created"), json!({ "ws": "{ws}", "project": project })),
         function("projects/frame", read, Reads, json!({ "project": "{project}" })),
         function("projects/update", InProject("project:update"), Logs("project.updated"), json!({ "project": "{project}", "change": settings })),
-        function("projects/delete", InProject("project:delete"), Logs("project.deleted"), json!({ "project": "{project}" })),
+        function("projects/delete", InProject("project:delete"), deleted, json!({ "project": "{project}" })),
         function("projects/activity", read, Reads, json!({ "project": "{project}", "cursor": null })),
         function("members/find", read, Reads, json!({ "among": { "project": "{project}" }, "q": "ada" })),
         function("project_members/list", read, Reads, json!({ "project": "{project}", "q": "ada", "cursor": null, "invitations_cursor": null })),

@@ -17,6 +17,8 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /tasks/{task}", 200, read, Reads),
         rest("PATCH /tasks/{task}", 200, InProject("task:update"), Logs("task.updated")).with(edit.clone()),
         rest("DELETE /tasks/{task}", 204, InProject("task:delete"), Logs("task.deleted")),
+        rest("POST /projects/{project}/tasks/claim-next", 200, InProject("task:claim"), Logs("task.claimed")).with(json!({ "wait": 0 })),
+        rest("POST /tasks/{task}/renew", 200, InProject("task:claim"), Renews).on("{own_task}"),
         rest("GET /tasks/{task}/events", 200, read, Reads),
         rest("GET /tasks/{task}/dependencies", 200, read, Reads),
         rest("POST /tasks/{task}/dependencies", 201, link, Logs("task.linked")).on("{failed_task}").with(needs),
