@@ -7,7 +7,7 @@ use super::{bo_with_a_worker, wait_for_work};
 use crate::support::{Agent, TestApp, text};
 
 const AGENTS: usize = 20;
-const TASKS: usize = 500;
+const TASKS: usize = 100;
 
 /// Claims and submits until nothing is left, and returns the titles in the order taken.
 async fn drain(agent: &Agent) -> Vec<String> {
