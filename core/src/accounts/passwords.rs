@@ -3,14 +3,20 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use argon2::Argon2;
-use argon2::password_hash::{PasswordHasher, PasswordVerifier};
+use argon2::password_hash::phc::{Output, PasswordHash, Salt};
+use argon2::{Algorithm, Argon2, Block, Params, Version};
 use muster_model::accounts::Secret;
 use muster_model::{ErrorCode, Result};
+use subtle::ConstantTimeEq;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 const MOST_AT_ONCE: usize = 4;
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
+
+/// Just over 32 MiB. Up to that size glibc keeps freed memory for reuse, once per thread, and a few sign-ins would
+/// leave an idle server holding over 100 MB. A larger allocation goes back to the system, and its unused part is
+/// never touched.
+const BLOCKS_TO_RESERVE: usize = 33 * 1024;
 
 pub(crate) struct Passwords(Arc<Semaphore>);
 
@@ -34,9 +40,7 @@ impl Passwords {
 
     pub(super) async fn hash(&self, password: &Secret) -> Result<String> {
         let password = password.clone();
-        let hash =
-            self.turn().await?.run(move || Argon2::default().hash_password(password.expose().as_bytes())).await?;
-        hash.map(|hash| hash.to_string()).map_err(|_| ErrorCode::Internal.into())
+        self.turn().await?.run(move || new_hash(&password)).await?.ok_or_else(|| ErrorCode::Internal.into())
     }
 }
 
@@ -44,14 +48,11 @@ impl Turn {
     /// Without a hash it does the same work and says no, so that timing does not tell which accounts exist.
     pub async fn verify(self, password: &Secret, hash: Option<String>) -> Result<bool> {
         let password = password.clone();
-        self.run(move || {
-            let (argon2, password) = (Argon2::default(), password.expose().as_bytes());
-            match hash {
-                Some(hash) => argon2.verify_password(password, hash.as_str()).is_ok(),
-                None => {
-                    let _ = std::hint::black_box(argon2.hash_password(password));
-                    false
-                }
+        self.run(move || match hash {
+            Some(hash) => fits(&password, &hash) == Some(true),
+            None => {
+                std::hint::black_box(new_hash(&password));
+                false
             }
         })
         .await
@@ -61,5 +62,52 @@ impl Turn {
         // The permit moves to the thread, so that a client who hangs up does not free it early.
         let task = tokio::task::spawn_blocking(move || (work(), self.0).0);
         task.await.map_err(|_| ErrorCode::Internal.into())
+    }
+}
+
+/// In the PHC string format, which carries the salt and the parameters.
+fn new_hash(password: &Secret) -> Option<String> {
+    let mut salt = [0; Salt::RECOMMENDED_LENGTH];
+    getrandom::fill(&mut salt).ok()?;
+    let hash = PasswordHash {
+        algorithm: Algorithm::Argon2id.ident(),
+        version: Some(Version::V0x13.into()),
+        params: Params::DEFAULT.try_into().ok()?,
+        salt: Some(Salt::new(&salt).ok()?),
+        hash: Some(derive(password, &salt, Params::DEFAULT)?),
+    };
+    Some(hash.to_string())
+}
+
+fn fits(password: &Secret, hash: &str) -> Option<bool> {
+    let stored = PasswordHash::new(hash).ok()?;
+    let derived = derive(password, stored.salt.as_ref()?, Params::try_from(&stored).ok()?)?;
+    Some(derived.as_bytes().ct_eq(stored.hash?.as_bytes()).into())
+}
+
+fn derive(password: &Secret, salt: &[u8], params: Params) -> Option<Output> {
+    let mut memory = Vec::with_capacity(BLOCKS_TO_RESERVE);
+    memory.resize(params.block_count(), Block::default());
+    let mut output = vec![0; params.output_len().unwrap_or(Params::DEFAULT_OUTPUT_LEN)];
+    let argon2 = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
+    argon2.hash_password_into_with_memory(password.expose().as_bytes(), salt, &mut output, &mut memory).ok()?;
+    Output::new(&output).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use argon2::password_hash::{PasswordHasher, PasswordVerifier};
+
+    use super::*;
+
+    #[test]
+    fn hashes_are_those_that_the_library_makes_and_accepts() {
+        let (right, wrong) = (Secret::from("the right password"), Secret::from("the wrong password"));
+        let ours = new_hash(&right).unwrap();
+        assert!(Argon2::default().verify_password(right.expose().as_bytes(), ours.as_str()).is_ok());
+        assert_ne!(new_hash(&right).unwrap(), ours);
+
+        let theirs = Argon2::default().hash_password(right.expose().as_bytes()).unwrap().to_string();
+        assert_eq!((fits(&right, &theirs), fits(&wrong, &theirs)), (Some(true), Some(false)));
     }
 }
