@@ -4,6 +4,8 @@ mod assets;
 mod forms;
 mod functions;
 
+use std::sync::LazyLock;
+
 use axum::Router;
 use axum::extract::Request;
 use axum::http::Method;
@@ -13,9 +15,14 @@ use leptos::prelude::provide_context;
 use muster_app::{FailedForm, Requester};
 use muster_core::Muster;
 use muster_model::ErrorCode;
+use tokio::runtime::{Builder, Runtime};
 
 use crate::api::extract::Call;
 use crate::http::Failure;
+
+/// A page's tasks all run on this one thread. Spread over several, about one page in a hundred never finished.
+static RENDERER: LazyLock<std::io::Result<Runtime>> =
+    LazyLock::new(|| Builder::new_multi_thread().worker_threads(1).thread_name("pages").enable_all().build());
 
 pub(crate) fn router() -> Router<Muster> {
     // Fails only if it was done before, as when tests build many routers.
@@ -41,8 +48,8 @@ async fn render(call: Call, request: Request, failed_form: Option<FailedForm>) -
         provide_context(requester.clone());
         provide_context(failed_form.clone());
     };
-    leptos_axum::render_app_async_with_context(context, || muster_app::shell(assets::ROOT, cfg!(feature = "wasm")))(
-        request,
-    )
-    .await
+    let shell = || muster_app::shell(assets::ROOT, cfg!(feature = "wasm"));
+    let Ok(renderer) = &*RENDERER else { return Failure::response(ErrorCode::Internal) };
+    let page = renderer.spawn(async move { leptos_axum::render_app_async_with_context(context, shell)(request).await });
+    page.await.unwrap_or_else(|_| Failure::response(ErrorCode::Internal))
 }
