@@ -3,14 +3,16 @@
 #![recursion_limit = "256"]
 
 mod api;
+mod client;
 pub mod commands;
 mod http;
+mod mcp;
 mod pages;
 
 use std::net::SocketAddr;
 
 use axum::extract::{DefaultBodyLimit, State};
-use axum::routing::get;
+use axum::routing::{any, get};
 use axum::serve::ListenerExt;
 use axum::{Router, middleware};
 pub use http::TrustedProxies;
@@ -27,6 +29,7 @@ pub fn router(muster: Muster, proxies: TrustedProxies) -> Router {
     Router::new()
         .route("/healthz", get("ok"))
         .route("/readyz", get(ready))
+        .route("/mcp", any(mcp::serve))
         .nest("/api/v1", api.clone())
         .nest("/api", api)
         .merge(pages::router())

@@ -7,7 +7,7 @@ use muster_model::accounts::Secret;
 use muster_model::agents::{NewAgent, NewProjectAgent};
 use muster_model::roles::SystemRole;
 
-use super::tokens::show_token;
+use super::snippets::show_token;
 use crate::data::{Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::ui::{CancelButton, Choice, Dialogs, Field, Form, RadioCards, Submit, TextArea};

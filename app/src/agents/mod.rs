@@ -2,6 +2,7 @@
 
 mod create;
 mod page;
+mod snippets;
 mod tokens;
 
 pub use create::add_to_project;

@@ -7,11 +7,12 @@ use muster_model::agents::{NewToken, Token};
 use muster_model::time::DAY;
 use muster_model::{Keyed, Permission};
 
+use super::snippets::show_token;
 use crate::data::{Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::ui::{
-    Button, CancelButton, Choice, Confirmation, CopyField, Dialogs, Empty, Form, Icon, Section, Select, Submit, Symbol,
-    Time, Toaster, counted, now, rows,
+    Button, CancelButton, Choice, Confirmation, Dialogs, Empty, Form, Icon, Section, Select, Submit, Symbol, Time,
+    Toaster, counted, now, rows,
 };
 
 #[server(prefix = "/fn", endpoint = "tokens/mint", input = Json)]
@@ -30,21 +31,6 @@ async fn rotate_token(ws: String, agent: String, token: String) -> Outcome<Secre
 async fn revoke_token(ws: String, agent: String, token: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.revoke_token(&caller, &ws, &agent, &token).await?)
-}
-
-pub(super) fn show_token(dialogs: Dialogs, token: Secret) {
-    dialogs.open("The agent's token", move || {
-        let (token, origin) = (token.expose().to_owned(), window().location().origin().unwrap_or_default());
-        let command = format!("curl -H 'Authorization: Bearer {token}' {origin}/api/v1/me");
-        view! {
-            <div class="form">
-                <p>"Copy it now. It is not shown again, and whoever has it acts as the agent."</p>
-                <CopyField label="Token" text=token />
-                <div class="prose"><p>"Try it:"</p><pre tabindex="0"><code>{command}</code></pre></div>
-                <div class="actions"><CancelButton label="Done" /></div>
-            </div>
-        }
-    });
 }
 
 #[component]

@@ -1,4 +1,4 @@
-//! A secret that is shown once: selectable text, and a button that copies it.
+//! What is shown once: selectable text, and a button that copies it.
 
 use leptos::html;
 use leptos::prelude::*;
@@ -9,22 +9,36 @@ use super::{Icon, Symbol};
 
 #[component]
 pub fn CopyField(label: &'static str, #[prop(into)] text: String) -> impl IntoView {
-    let (node, outcome) = (NodeRef::<html::Input>::new(), RwSignal::new("Copy"));
+    let node = NodeRef::<html::Input>::new();
     node.on_load(|input| input.focus().unwrap_or_default());
+    view! {
+        <div class="copy-field">
+            <input node_ref=node readonly value=text aria-label=label on:focus:target=|event| event.target().select() />
+            {copy_button("Copy", Callback::new(move |()| _ = node.get_untracked().map(|input| input.select())))}
+        </div>
+    }
+}
+
+/// Several lines. For dialogs only, which the server never renders.
+#[component]
+pub fn CopyBlock(label: &'static str, text: String) -> impl IntoView {
+    let (node, rows) = (NodeRef::<html::Textarea>::new(), text.lines().count());
+    view! {
+        <div class="copy-block">
+            <textarea node_ref=node readonly rows=rows wrap="off" aria-label=label prop:value=text></textarea>
+            {copy_button("Copy snippet", Callback::new(move |()| _ = node.get_untracked().map(|area| area.select())))}
+        </div>
+    }
+}
+
+fn copy_button(label: &'static str, select: Callback<()>) -> AnyView {
+    let outcome = RwSignal::new(label);
     let copy = move |_| {
-        let Some(input) = node.get_untracked() else { return };
-        input.select();
+        select.run(());
         // The clipboard API is missing over plain HTTP, as on a LAN. This older call works there too.
         let is_copied = document().unchecked_into::<HtmlDocument>().exec_command("copy") == Ok(true);
         outcome.set(if is_copied { "Copied" } else { "Press Ctrl+C" });
     };
-    view! {
-        <div class="copy-field">
-            <input node_ref=node readonly value=text aria-label=label on:focus:target=|event| event.target().select() />
-            <button type="button" class="button" aria-live="polite" on:click=copy>
-                <Icon symbol=Symbol::COPY />
-                {outcome}
-            </button>
-        </div>
-    }
+    view! { <button type="button" class="button" aria-live="polite" on:click=copy><Icon symbol=Symbol::COPY />{outcome}</button> }
+        .into_any()
 }

@@ -16,7 +16,7 @@ mod title;
 mod toast;
 
 pub use avatar::{Avatar, Byline, Tile};
-pub use copy::CopyField;
+pub use copy::{CopyBlock, CopyField};
 pub use dialog::{CancelButton, Confirmation, DialogHost, Dialogs};
 pub use failure::{ACCESS_ENDED, FailurePage, GONE};
 pub use filters::{DayFilter, FilterBar, Pager, SearchFilter, SelectFilter, options_of};

@@ -2,6 +2,7 @@
 
 mod create;
 mod oversight;
+mod reach;
 mod read;
 mod tokens;
 

@@ -3,16 +3,17 @@
 use std::time::Duration;
 
 use futures::{Stream, TryStreamExt, stream};
+use muster_model::audit::{Action, AuditEntry};
 use muster_model::ids::{AccountId, Id, WorkspaceId};
 use muster_model::live::Frame;
-use muster_model::{Error, Permission, Result};
+use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
 use tokio::sync::broadcast::Receiver;
 use tokio::sync::broadcast::error::RecvError;
 
 use super::frames::Readable;
 use super::hub::Batch;
 use super::{BATCH, frames};
-use crate::access::{Need, Place, Read};
+use crate::access::{Actor, Need, Place, Read};
 use crate::{Caller, Muster, audit};
 
 /// Notices a loss of access that no event announces, such as a sign-in that runs out.
@@ -32,8 +33,8 @@ struct Subscription {
     /// Everything up to here was sent, or withheld.
     seq: i64,
     started: bool,
-    /// As of the last batch. Only for noticing a loss: each batch is judged by rights read for it.
-    readable: Readable,
+    /// In the workspace and in each project, as of the last batch. Only for noticing a loss: each batch is judged by rights read for it.
+    held: (Permissions, Readable),
     batches: Receiver<Batch>,
     sign_outs: Receiver<AccountId>,
 }
@@ -56,7 +57,7 @@ impl Muster {
             account_id: actor.account_id,
             seq: after.unwrap_or(head),
             started: false,
-            readable,
+            held: (actor.facts.permissions(), readable),
             batches: self.listen(&actor.workspace.id, head),
             sign_outs: self.0.hub.sign_outs(),
             workspace_id: actor.workspace.id,
@@ -91,13 +92,31 @@ impl Subscription {
         let mut updates: Vec<_> =
             frames::visible(&mut read, &readable, unsent).await?.into_iter().map(Update::Frame).collect();
         // The event that closed a project to this receiver is withheld like any other in it, yet their page must go.
-        if self.readable.keys().any(|project_id| !readable.contains_key(project_id))
+        if self.held.1.keys().any(|project_id| !readable.contains_key(project_id))
             && !read.actor.allows(Permission::AuditRead)
         {
             updates.push(Update::Resync);
         }
-        self.readable = readable;
+        let held = (read.actor.facts.permissions(), readable);
+        if self.has_a_demoted_sponsor(&read.actor, unsent, &held) {
+            return Err(ErrorCode::InsufficientRole.saying("This agent's sponsor was demoted. Connect again."));
+        }
+        self.held = held;
         Ok(updates)
+    }
+
+    /// An agent has no page that would show it the change, so it is made to start afresh with what it has left.
+    fn has_a_demoted_sponsor(&self, actor: &Actor, entries: &[AuditEntry], now: &(Permissions, Readable)) -> bool {
+        let sponsor = actor.member.sponsor_id.as_ref().map(Id::as_str);
+        let is_about_the_sponsor = |entry: &AuditEntry| {
+            entry.action == Action::MembershipRoleChanged.key() && Some(entry.target.id.as_str()) == sponsor
+        };
+        let shrank = |before: Permissions, after: Option<&Permissions>| {
+            !before.without(after.copied().unwrap_or_default()).is_empty()
+        };
+        entries.iter().any(is_about_the_sponsor)
+            && (shrank(self.held.0, Some(&now.0))
+                || self.held.1.iter().any(|(project_id, before)| shrank(*before, now.1.get(project_id))))
     }
 
     /// Reads what was missed from the table. If that is too much, or the client's place is unknown, skips to the head.

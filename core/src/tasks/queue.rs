@@ -38,8 +38,9 @@ impl Muster {
                 return Ok(Some(task));
             }
             match timeout_at(deadline, updates.next()).await {
-                Ok(Some(update)) => drop(update?),
-                Ok(None) | Err(_) => return self.try_claim_next(caller, project).await,
+                Ok(Some(Ok(_))) => {}
+                // If it was a loss of access that ended the stream, this last look is refused.
+                _ => return self.try_claim_next(caller, project).await,
             }
         }
     }

@@ -87,6 +87,11 @@ impl TaskAction {
         }
     }
 
+    /// The others are what a PATCH of `status` does.
+    pub fn has_a_route(self) -> bool {
+        !matches!(self, Self::Plan | Self::Shelve)
+    }
+
     pub fn takes_a_member(self) -> bool {
         matches!(self, Self::Assign | Self::Handoff)
     }

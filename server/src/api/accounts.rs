@@ -1,4 +1,3 @@
-use aide::axum::routing::{delete, get, post};
 use muster_model::accounts::{
     AccountChange, Credentials, Me, NewAccount, PasswordChange, PasswordReset, Session, Setup,
 };
@@ -11,16 +10,17 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Done, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/auth/setup", post(set_up))
-        .api_route("/auth/signup", post(sign_up))
-        .api_route("/auth/login", post(sign_in))
-        .api_route("/auth/logout", post(sign_out))
-        .api_route("/auth/reset", post(reset_password))
-        .api_route("/me", get(me).patch(update))
-        .api_route("/me/password", post(change_password))
-        .api_route("/me/sessions", get(sessions))
-        .api_route("/me/sessions/{session}", delete(end_session))
+    Routes::about("Accounts")
+        .post("/auth/setup", set_up, "Spend a first-run link: create an account and a workspace")
+        .post("/auth/signup", sign_up, "Create an account, where sign-up or a project is open")
+        .post("/auth/login", sign_in, "Sign in, and get the cookie")
+        .post("/auth/logout", sign_out, "End this sign-in")
+        .post("/auth/reset", reset_password, "Spend a reset link: set a password and end all other sign-ins")
+        .get("/me", me, "Who am I? An agent also gets its instructions")
+        .patch("/me", update, "Change your name")
+        .post("/me/password", change_password, "Change your password, and end your other sign-ins")
+        .get("/me/sessions", sessions, "List your sign-ins")
+        .delete("/me/sessions/{session}", end_session, "End one of your sign-ins")
 }
 
 async fn set_up(call: Call, Body(setup): Body<Setup>) -> Created<Workspace> {

@@ -1,4 +1,3 @@
-use aide::axum::routing::{delete, get, post};
 use muster_model::activity::Activity;
 use muster_model::agents::{Agent, AgentChange, NewAgent, NewProjectAgent, NewToken, Rotation, Token};
 use muster_model::roles::SystemRole;
@@ -9,16 +8,25 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/workspaces/{ws}/agents", get(list).post(create_worker))
-        .api_route("/workspaces/{ws}/bots", get(list).post(create_assistant))
-        .api_route("/workspaces/{ws}/agents/{member}", get(read).patch(update))
-        .api_route("/workspaces/{ws}/agents/{member}/events", get(activity))
-        .api_route("/workspaces/{ws}/agents/{member}/tokens", get(tokens).post(mint))
-        .api_route("/workspaces/{ws}/agents/{member}/tokens/{token_id}", delete(revoke))
-        .api_route("/workspaces/{ws}/agents/{member}/tokens/{token_id}/rotate", post(rotate))
-        .api_route("/projects/{project}/agents", get(list_bound).post(create_bound))
-        .api_route("/projects/{project}/agents/{member}", delete(remove_bound))
+    Routes::about("Agents")
+        .get("/workspaces/{ws}/agents", list, "List agents")
+        .post("/workspaces/{ws}/agents", create_worker, "Create an agent, by default a worker, with its first token")
+        .get("/workspaces/{ws}/bots", list, "List agents, under their other name")
+        .post(
+            "/workspaces/{ws}/bots",
+            create_assistant,
+            "Create an agent, by default an assistant, with its first token",
+        )
+        .get("/workspaces/{ws}/agents/{member}", read, "Read an agent")
+        .patch("/workspaces/{ws}/agents/{member}", update, "Change an agent's name, description or instructions")
+        .get("/workspaces/{ws}/agents/{member}/events", activity, "List an agent's latest actions and refusals")
+        .get("/workspaces/{ws}/agents/{member}/tokens", tokens, "List an agent's working tokens")
+        .post("/workspaces/{ws}/agents/{member}/tokens", mint, "Mint a token, as its sponsor")
+        .delete("/workspaces/{ws}/agents/{member}/tokens/{token_id}", revoke, "Revoke a token")
+        .post("/workspaces/{ws}/agents/{member}/tokens/{token_id}/rotate", rotate, "Replace a token, with an overlap")
+        .get("/projects/{project}/agents", list_bound, "List the agents that are bound to a project")
+        .post("/projects/{project}/agents", create_bound, "Create an agent that sees one project only")
+        .delete("/projects/{project}/agents/{member}", remove_bound, "Remove an agent that is bound to the project")
 }
 
 async fn list(call: Call, Path(ws): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Agent>> {

@@ -1,4 +1,3 @@
-use aide::axum::routing::get;
 use muster_model::audit::{AuditEntry, AuditFilter, Verification};
 use muster_model::{Page, Paging};
 
@@ -7,10 +6,10 @@ use super::extract::{Call, Path, Query};
 use super::reply::Reply;
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/workspaces/{ws}/audit", get(list))
-        .api_route("/workspaces/{ws}/audit/verify", get(verify))
-        .api_route("/projects/{project}/audit", get(list_for_project))
+    Routes::about("Audit log")
+        .get("/workspaces/{ws}/audit", list, "List audit entries, newest first")
+        .get("/workspaces/{ws}/audit/verify", verify, "Check the chain for tampering")
+        .get("/projects/{project}/audit", list_for_project, "List one project's audit entries")
 }
 
 async fn list(

@@ -1,4 +1,3 @@
-use aide::axum::routing::{get, patch};
 use muster_model::comments::{Comment, CommentInput};
 use muster_model::{Page, Paging};
 
@@ -7,9 +6,11 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/tasks/{task}/comments", get(list).post(add))
-        .api_route("/tasks/{task}/comments/{comment}", patch(update).delete(delete))
+    Routes::about("Comments")
+        .get("/tasks/{task}/comments", list, "List a task's comments")
+        .post("/tasks/{task}/comments", add, "Comment on a task")
+        .patch("/tasks/{task}/comments/{comment}", update, "Edit your comment")
+        .delete("/tasks/{task}/comments/{comment}", delete, "Delete a comment")
 }
 
 async fn list(call: Call, Path(task): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Comment>> {

@@ -1,4 +1,3 @@
-use aide::axum::routing::get;
 use muster_model::goals::{Goal, GoalInput};
 use muster_model::{Page, Paging};
 
@@ -7,9 +6,12 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/projects/{project}/goals", get(list).post(create))
-        .api_route("/projects/{project}/goals/{goal}", get(read).patch(update).delete(delete))
+    Routes::about("Goals")
+        .get("/projects/{project}/goals", list, "List goals, with their progress")
+        .post("/projects/{project}/goals", create, "Set a goal")
+        .get("/projects/{project}/goals/{goal}", read, "Read a goal")
+        .patch("/projects/{project}/goals/{goal}", update, "Change a goal")
+        .delete("/projects/{project}/goals/{goal}", delete, "Delete a goal, and keep its tasks")
 }
 
 async fn list(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Goal>> {

@@ -1,4 +1,3 @@
-use aide::axum::routing::{get, post};
 use muster_model::Paging;
 use muster_model::inbox::{Inbox, InboxFilter, Marked, ReadMarks};
 
@@ -7,7 +6,11 @@ use super::extract::{Body, Call, Query};
 use super::reply::Reply;
 
 pub(super) fn routes() -> Routes {
-    Routes::new().api_route("/me/inbox", get(list)).api_route("/me/inbox/read", post(mark_read))
+    Routes::about("Inbox").get("/me/inbox", list, "List what asks for your attention").post(
+        "/me/inbox/read",
+        mark_read,
+        "Mark inbox items as read",
+    )
 }
 
 async fn list(call: Call, Query(filter): Query<InboxFilter>, Query(paging): Query<Paging>) -> Reply<Inbox> {

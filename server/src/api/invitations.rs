@@ -1,4 +1,3 @@
-use aide::axum::routing::{delete, get, post};
 use muster_model::accounts::Secret;
 use muster_model::invitations::{Admission, Invitation, InvitationPreview, InvitedTo, NewInvitation, Newcomer};
 use muster_model::{Page, Paging};
@@ -8,12 +7,12 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
+    Routes::about("Invitations")
         .merge(managed_at("/workspaces/{ws}/invitations", InvitedTo::Workspace))
         .merge(managed_at("/projects/{project}/invitations", InvitedTo::Project))
-        .api_route("/invitations/{token}", get(preview))
-        .api_route("/invitations/{token}/accept", post(accept))
-        .api_route("/invitations/accept", post(accept_as_newcomer))
+        .get("/invitations/{token}", preview, "Preview an invitation, with no sign-in")
+        .post("/invitations/{token}/accept", accept, "Accept an invitation, signed in")
+        .post("/invitations/accept", accept_as_newcomer, "Accept an invitation and create an account")
 }
 
 /// A workspace and a project have the same routes for their invitations.
@@ -30,10 +29,11 @@ fn managed_at(base: &str, to: fn(String) -> InvitedTo) -> Routes {
     let resend = move |call: Call, Path((place, invitation)): Path<(String, String)>| async move {
         Reply::<Invitation>::from(call.muster.resend_invitation(&call.caller, &to(place), &invitation).await)
     };
-    Routes::new()
-        .api_route(base, get(list).post(create))
-        .api_route(&format!("{base}/{{invitation}}"), delete(revoke))
-        .api_route(&format!("{base}/{{invitation}}/resend"), post(resend))
+    Routes::about("Invitations")
+        .get(base, list, "List the invitations that are neither accepted nor revoked")
+        .post(base, create, "Invite someone")
+        .delete(&format!("{base}/{{invitation}}"), revoke, "Revoke an invitation")
+        .post(&format!("{base}/{{invitation}}/resend"), resend, "Renew an invitation's link and expiry")
 }
 
 async fn preview(call: Call, Path(token): Path<Secret>) -> Reply<InvitationPreview> {

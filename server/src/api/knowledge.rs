@@ -1,4 +1,3 @@
-use aide::axum::routing::get;
 use muster_model::knowledge::{KnowledgeEntry, KnowledgeFilter, KnowledgeInput};
 use muster_model::{Page, Paging};
 
@@ -7,9 +6,11 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/projects/{project}/knowledge", get(list))
-        .api_route("/projects/{project}/knowledge/{*key}", get(read).put(write).delete(delete))
+    Routes::about("Knowledge")
+        .get("/projects/{project}/knowledge", list, "List knowledge entries, without their content")
+        .get("/projects/{project}/knowledge/{*key}", read, "Read a knowledge entry")
+        .put("/projects/{project}/knowledge/{*key}", write, "Create or replace a knowledge entry")
+        .delete("/projects/{project}/knowledge/{*key}", delete, "Delete a knowledge entry")
 }
 
 async fn list(

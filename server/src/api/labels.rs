@@ -1,4 +1,3 @@
-use aide::axum::routing::get;
 use muster_model::labels::{Label, LabelInput};
 use muster_model::{Page, Paging};
 
@@ -7,9 +6,12 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/projects/{project}/labels", get(list).post(create))
-        .api_route("/projects/{project}/labels/{label}", get(read).patch(update).delete(delete))
+    Routes::about("Labels")
+        .get("/projects/{project}/labels", list, "List labels")
+        .post("/projects/{project}/labels", create, "Create a label")
+        .get("/projects/{project}/labels/{label}", read, "Read a label")
+        .patch("/projects/{project}/labels/{label}", update, "Change a label")
+        .delete("/projects/{project}/labels/{label}", delete, "Delete a label")
 }
 
 async fn list(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Label>> {

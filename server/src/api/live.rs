@@ -4,7 +4,6 @@ use std::pin::pin;
 use std::time::Duration;
 
 use aide::OperationInput;
-use aide::axum::routing::get;
 use axum::extract::FromRequestParts;
 use axum::extract::ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code};
 use axum::http::request::Parts;
@@ -49,7 +48,11 @@ impl FromRequestParts<Muster> for Upgrade {
 }
 
 pub(super) fn routes() -> Routes {
-    Routes::new().api_route("/workspaces/{ws}/live", get(open))
+    Routes::about("Live updates").get(
+        "/workspaces/{ws}/live",
+        open,
+        "Open a WebSocket that sends each change you may see",
+    )
 }
 
 async fn open(call: Call, Path(ws): Path<String>, Query(resume): Query<Resume>, Upgrade(upgrade): Upgrade) -> Response {

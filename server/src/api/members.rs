@@ -1,4 +1,3 @@
-use aide::axum::routing::get;
 use muster_model::members::{AccessScope, Member, MemberAccess, MemberChange, MemberFilter, MemberList};
 use muster_model::permissions::CatalogueEntry;
 use muster_model::roles::Role;
@@ -9,12 +8,14 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/permissions", get(permissions))
-        .api_route("/workspaces/{ws}/roles", get(roles))
-        .api_route("/workspaces/{ws}/members", get(list))
-        .api_route("/workspaces/{ws}/members/{member}", get(read).patch(update).delete(remove))
-        .api_route("/workspaces/{ws}/members/{member}/access", get(access))
+    Routes::about("Members")
+        .get("/permissions", permissions, "List the catalogue of permissions")
+        .get("/workspaces/{ws}/roles", roles, "List workspace roles")
+        .get("/workspaces/{ws}/members", list, "List members, by name")
+        .get("/workspaces/{ws}/members/{member}", read, "Read a member, or `me`")
+        .patch("/workspaces/{ws}/members/{member}", update, "Change a member's role, status or sponsor")
+        .delete("/workspaces/{ws}/members/{member}", remove, "Remove a member, or leave")
+        .get("/workspaces/{ws}/members/{member}/access", access, "Explain each permission of a member")
 }
 
 async fn permissions(call: Call) -> Reply<Page<CatalogueEntry>> {

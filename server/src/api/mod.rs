@@ -16,29 +16,29 @@ mod openapi;
 mod project_members;
 mod projects;
 mod public;
+mod reference;
 mod reply;
+mod routes;
 mod tasks;
 mod workspaces;
 
-use aide::axum::ApiRouter;
 use axum::Router;
 use muster_core::Muster;
 use muster_model::ErrorCode;
 
+use routes::Routes;
+
 use crate::http::Failure;
 
-type Routes = ApiRouter<Muster>;
-
 pub(crate) fn router() -> Router<Muster> {
-    let no_such_route = ErrorCode::NotFound.saying("There is no such route. /api/v1/openapi.json lists them all.");
+    let no_such_route = ErrorCode::NotFound.saying("There is no such route. /api/v1/docs lists them all.");
     openapi::describe(routes)
         .method_not_allowed_fallback(async || Failure::from(ErrorCode::MethodNotAllowed))
         .fallback(async || Failure(no_such_route))
 }
 
 fn routes() -> Routes {
-    Routes::new()
-        .merge(accounts::routes())
+    accounts::routes()
         .merge(workspaces::routes())
         .merge(members::routes())
         .merge(agents::routes())

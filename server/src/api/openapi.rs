@@ -1,25 +1,31 @@
 //! The OpenAPI description, made from the handlers' own types.
 
+use std::sync::{Arc, LazyLock};
+
 use aide::openapi::OpenApi;
 use axum::Router;
 use axum::body::Bytes;
 use axum::http::header;
+use axum::response::Html;
 use axum::routing::get;
 use muster_core::Muster;
 use serde_json::{Value, json};
 
-use super::Routes;
+use super::{Routes, reference};
 
-/// Builds the routes, and adds one that describes them.
+const INTRODUCTION: &str = "JSON under /api/v1. An agent sends “Authorization: Bearer mst_…”, and a person the sign-in \
+    cookie. {ws} and {project} take an id or a slug, and {member} an id or “me”.";
+
+/// Builds the routes, and adds two that describe them: one for programs and one for people.
 pub(super) fn describe(routes: fn() -> Routes) -> Router<Muster> {
     // aide gathers schemas in a thread-local while routes are built.
     aide::generate::reset_context();
     aide::generate::extract_schemas(true);
     let mut api = OpenApi::default();
-    let router = routes().finish_api(&mut api);
+    let router = routes().router.finish_api(&mut api);
 
     let mut document = json!(api);
-    document["info"] = json!({ "title": "Muster", "version": env!("CARGO_PKG_VERSION") });
+    document["info"] = json!({ "title": "Muster", "version": env!("CARGO_PKG_VERSION"), "description": INTRODUCTION });
     document["servers"] = json!([{ "url": "/api/v1" }]);
     document["security"] = json!([{ "cookie": [] }, { "token": [] }]);
     document["components"]["securitySchemes"] = json!({
@@ -31,7 +37,9 @@ pub(super) fn describe(routes: fn() -> Routes) -> Router<Muster> {
     }
 
     let body = Bytes::from(document.to_string());
-    router.route("/openapi.json", get(([(header::CONTENT_TYPE, "application/json")], body)))
+    let page = Arc::new(LazyLock::new(move || Bytes::from(reference::render(&document, crate::pages::ASSETS))));
+    let page = async move || ([(header::CONTENT_SECURITY_POLICY, reference::POLICY)], Html(Bytes::clone(&page)));
+    router.route("/openapi.json", get(([(header::CONTENT_TYPE, "application/json")], body))).route("/docs", get(page))
 }
 
 /// OpenAPI has no mark for a parameter that may hold slashes.

@@ -1,4 +1,3 @@
-use aide::axum::routing::{get, patch, post};
 use muster_model::invitations::Admission;
 use muster_model::projects::{NewProjectMember, ProjectMember, ProjectMemberChange, ProjectMemberFilter};
 use muster_model::{Page, Paging};
@@ -8,10 +7,12 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/projects/{project}/members", get(list).post(add))
-        .api_route("/projects/{project}/members/{member}", patch(update).delete(remove))
-        .api_route("/projects/{project}/join", post(join))
+    Routes::about("Project members")
+        .get("/projects/{project}/members", list, "List who can read a project, and why")
+        .post("/projects/{project}/members", add, "Give a project role")
+        .patch("/projects/{project}/members/{member}", update, "Change or clear a project role")
+        .delete("/projects/{project}/members/{member}", remove, "Remove someone from a project, or leave it")
+        .post("/projects/{project}/join", join, "Join a project that is open")
 }
 
 async fn list(

@@ -1,4 +1,3 @@
-use aide::axum::routing::get;
 use muster_model::activity::Activity;
 use muster_model::projects::{NewProject, Project, ProjectChange};
 use muster_model::{Page, Paging};
@@ -8,10 +7,13 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/workspaces/{ws}/projects", get(list).post(create))
-        .api_route("/projects/{project}", get(read).patch(update).delete(delete))
-        .api_route("/projects/{project}/events", get(activity))
+    Routes::about("Projects")
+        .get("/workspaces/{ws}/projects", list, "List the projects that you can read")
+        .post("/workspaces/{ws}/projects", create, "Create a project")
+        .get("/projects/{project}", read, "Read a project, with your permissions in it")
+        .patch("/projects/{project}", update, "Change a project's settings")
+        .delete("/projects/{project}", delete, "Delete a project and all its work")
+        .get("/projects/{project}/events", activity, "List a project's activity")
 }
 
 async fn list(call: Call, Path(ws): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Project>> {

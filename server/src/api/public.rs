@@ -1,4 +1,3 @@
-use aide::axum::routing::get;
 use muster_model::public::{PublicKnowledge, PublicProject, PublicTask};
 use muster_model::{Page, Paging};
 
@@ -7,10 +6,10 @@ use super::extract::{Call, Path, Query};
 use super::reply::Reply;
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/projects/{project}/public", get(project))
-        .api_route("/projects/{project}/public/tasks", get(tasks))
-        .api_route("/projects/{project}/public/knowledge", get(knowledge))
+    Routes::about("Public projects")
+        .get("/projects/{project}/public", project, "Read what anyone may see of a project")
+        .get("/projects/{project}/public/tasks", tasks, "List a public project's task titles")
+        .get("/projects/{project}/public/knowledge", knowledge, "List the knowledge that is marked public")
 }
 
 async fn project(call: Call, Path(project): Path<String>) -> Reply<PublicProject> {

@@ -1,4 +1,3 @@
-use aide::axum::routing::{delete, get, post};
 use muster_model::activity::Activity;
 use muster_model::agents::Waiting;
 use muster_model::tasks::machine::TaskAction;
@@ -10,20 +9,29 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Perhaps, Reply};
 
 pub(super) fn routes() -> Routes {
-    let routes = Routes::new()
-        .api_route("/projects/{project}/tasks", get(list).post(create))
-        .api_route("/tasks/{task}", get(read).patch(update).delete(delete_task))
-        .api_route("/projects/{project}/tasks/claim-next", post(claim_next))
-        .api_route("/tasks/{task}/renew", post(renew))
-        .api_route("/tasks/{task}/events", get(activity))
-        .api_route("/tasks/{task}/dependencies", get(dependencies).post(add_dependencies))
-        .api_route("/tasks/{task}/dependencies/{dependency}", delete(remove_dependency));
-    let by_route = TaskAction::ALL.iter().filter(|action| !matches!(action, TaskAction::Plan | TaskAction::Shelve));
+    let routes = Routes::about("Tasks")
+        .get("/projects/{project}/tasks", list, "List tasks")
+        .post("/projects/{project}/tasks", create, "Create a task")
+        .post(
+            "/projects/{project}/tasks/claim-next",
+            claim_next,
+            "Claim the next task, waiting for one if asked; 204 if none",
+        )
+        .get("/tasks/{task}", read, "Read a task")
+        .patch("/tasks/{task}", update, "Edit a task")
+        .delete("/tasks/{task}", delete_task, "Delete a task")
+        .post("/tasks/{task}/renew", renew, "Renew your lease on a task")
+        .get("/tasks/{task}/events", activity, "List a task's history")
+        .get("/tasks/{task}/dependencies", dependencies, "List the tasks that a task waits for")
+        .post("/tasks/{task}/dependencies", add_dependencies, "Make a task wait for others")
+        .delete("/tasks/{task}/dependencies/{dependency}", remove_dependency, "Remove a dependency");
+    let by_route = TaskAction::ALL.iter().filter(|action| action.has_a_route());
     by_route.fold(routes, |routes, &action| {
         let act = move |call: Call, Path(task): Path<String>, Body(input): Body<ActionInput>| async move {
             Reply::<Task>::from(call.muster.act_on_task(&call.caller, &task, action, input).await)
         };
-        routes.api_route(&format!("/tasks/{{task}}/{}", action.key()), post(act))
+        let summary = format!("{}, with the permission {}", action.label(), action.permission().key());
+        routes.post(&format!("/tasks/{{task}}/{}", action.key()), act, &summary)
     })
 }
 

@@ -1,4 +1,3 @@
-use aide::axum::routing::get;
 use muster_model::Page;
 use muster_model::search::{Hit, SearchQuery};
 use muster_model::workspaces::{Membership, NewWorkspace, Workspace, WorkspaceChange};
@@ -8,10 +7,13 @@ use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .api_route("/workspaces", get(list).post(create))
-        .api_route("/workspaces/{ws}", get(read).patch(update).delete(delete))
-        .api_route("/workspaces/{ws}/search", get(search))
+    Routes::about("Workspaces")
+        .get("/workspaces", list, "List your workspaces")
+        .post("/workspaces", create, "Create a workspace")
+        .get("/workspaces/{ws}", read, "Read a workspace")
+        .patch("/workspaces/{ws}", update, "Change a workspace's settings")
+        .delete("/workspaces/{ws}", delete, "Delete a workspace and everything in it")
+        .get("/workspaces/{ws}/search", search, "Search projects, tasks, knowledge and members")
 }
 
 async fn list(call: Call) -> Reply<Page<Membership>> {

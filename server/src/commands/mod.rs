@@ -2,14 +2,20 @@
 
 mod data_dir;
 mod demo;
+mod invite;
 mod maintenance;
+mod mcp;
+mod members;
+mod remote;
 mod serve;
 mod settings;
+mod tasks;
+mod work;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use settings::{Address, Settings};
 use tracing_subscriber::EnvFilter;
 
@@ -41,6 +47,18 @@ enum Command {
     /// Work with the audit log
     #[command(subcommand)]
     Audit(AuditCommand),
+    /// As an agent: serve MCP on standard input and output
+    Mcp(remote::Remote),
+    /// As an agent: claim tasks and run a command on each
+    Work(work::Work),
+    /// As an agent: list the workspace's members
+    Members(members::Members),
+    /// As an agent: invite people
+    Invite(invite::Invite),
+    /// As an agent: list, create and act on tasks
+    Tasks(tasks::Tasks),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Subcommand)]
@@ -61,6 +79,16 @@ pub async fn run() -> ExitCode {
         Command::Bootstrap(settings) => maintenance::bootstrap(settings).await,
         Command::ResetPassword { email, settings } => maintenance::reset_password(settings, &email).await,
         Command::Audit(AuditCommand::Verify(settings)) => maintenance::verify_audit(settings).await,
+        Command::Mcp(remote) => mcp::run(remote).await,
+        Command::Work(settings) => work::run(settings).await,
+        Command::Members(arguments) => members::run(arguments).await,
+        Command::Invite(arguments) => invite::run(arguments).await,
+        Command::Tasks(arguments) => tasks::run(arguments).await,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "muster", &mut script);
+            remote::print(&String::from_utf8_lossy(&script))
+        }
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

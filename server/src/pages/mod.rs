@@ -6,6 +6,7 @@ mod functions;
 
 use std::sync::LazyLock;
 
+pub(crate) use assets::ROOT as ASSETS;
 use axum::Router;
 use axum::extract::Request;
 use axum::http::Method;
@@ -20,9 +21,14 @@ use tokio::runtime::{Builder, Runtime};
 use crate::api::extract::Call;
 use crate::http::Failure;
 
-/// A page's tasks all run on this one thread. Spread over several, about one page in a hundred never finished.
-static RENDERER: LazyLock<std::io::Result<Runtime>> =
-    LazyLock::new(|| Builder::new_multi_thread().worker_threads(1).thread_name("pages").enable_all().build());
+/// One per core, with one thread each, so that all the tasks of a page share a thread. A task that polls a Leptos
+/// resource while another thread holds its lock is never woken: spread over threads, one page in a hundred hung.
+static RENDERERS: LazyLock<Vec<Runtime>> = LazyLock::new(|| {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    (0..cores)
+        .filter_map(|_| Builder::new_multi_thread().worker_threads(1).thread_name("pages").enable_all().build().ok())
+        .collect()
+});
 
 pub(crate) fn router() -> Router<Muster> {
     // Fails only if it was done before, as when tests build many routers.
@@ -49,7 +55,8 @@ async fn render(call: Call, request: Request, failed_form: Option<FailedForm>) -
         provide_context(failed_form.clone());
     };
     let shell = || muster_app::shell(assets::ROOT, cfg!(feature = "wasm"));
-    let Ok(renderer) = &*RENDERER else { return Failure::response(ErrorCode::Internal) };
+    let least_busy = RENDERERS.iter().min_by_key(|renderer| renderer.metrics().num_alive_tasks());
+    let Some(renderer) = least_busy else { return Failure::response(ErrorCode::Internal) };
     let page = renderer.spawn(async move { leptos_axum::render_app_async_with_context(context, shell)(request).await });
     page.await.unwrap_or_else(|_| Failure::response(ErrorCode::Internal))
 }

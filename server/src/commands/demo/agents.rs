@@ -1,19 +1,18 @@
-//! The demo's agents. One of them is a script, which keeps the board moving through the same operations as any agent.
+//! The demo's agents. One of them is a script, which keeps the board moving through the JSON API, like any agent.
 
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use muster_core::{Caller, Credential, Muster};
 use muster_model::accounts::Secret;
 use muster_model::agents::{NewAgent, Waiting};
 use muster_model::limits;
 use muster_model::roles::SystemRole;
-use muster_model::tasks::ActionInput;
-use muster_model::tasks::machine::TaskAction;
+use muster_model::tasks::{ActionInput, Task};
 
 use super::Story;
 use super::people::{Cast, WORKSPACE};
 use super::work::APP;
+use crate::client::Client;
 
 /// Slow enough to watch a card move, and to leave some tasks for the visitor.
 const PACE: Duration = Duration::from_secs(40);
@@ -38,21 +37,15 @@ pub async fn create(story: &Story, cast: &Cast) -> Result<Tokens> {
 }
 
 /// A visitor may stop the agent or take its task, so every refusal is followed by a pause and a fresh start.
-pub async fn run_script(muster: Muster, token: Secret) {
+pub async fn run_script(client: Client) {
+    let waiting = Waiting { wait: Some(limits::LONGEST_WAIT_SECONDS) };
+    let summary =
+        ActionInput { comment: Some("Submitted by the demo's script. No real work was done.".into()), member_id: None };
     loop {
         tokio::time::sleep(PACE).await;
-        let caller = Caller::new(Credential::Bearer(token.clone()), None, None);
-        if let Ok(Some(task)) =
-            muster.claim_next(&caller, APP, Waiting { wait: Some(limits::LONGEST_WAIT_SECONDS) }).await
-        {
-            muster.conclude(&caller).await;
+        if let Ok(Some(task)) = client.post::<Option<Task>>(&["projects", APP, "tasks", "claim-next"], &waiting).await {
             tokio::time::sleep(PACE).await;
-            let summary = ActionInput {
-                comment: Some("Submitted by the demo's script. No real work was done.".into()),
-                member_id: None,
-            };
-            let _ = muster.act_on_task(&caller, &task.id.to_string(), TaskAction::SubmitReview, summary).await;
+            let _ = client.post::<Task>(&["tasks", &task.id.to_string(), "submit-review"], &summary).await;
         }
-        muster.conclude(&caller).await;
     }
 }

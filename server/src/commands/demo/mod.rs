@@ -14,6 +14,7 @@ use muster_model::time::DAY;
 use super::serve;
 use super::settings::Address;
 use crate::TrustedProxies;
+use crate::client::Client;
 
 /// How long ago the demo's story begins, so that its times look lived in.
 const HISTORY: Duration = DAY.saturating_mul(28);
@@ -70,6 +71,6 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
         tokens.assistant.expose(),
         muster.link("/api/v1/me")
     );
-    tokio::spawn(agents::run_script(muster.clone(), tokens.script));
+    tokio::spawn(agents::run_script(Client::new(format!("http://{}", address.listen).parse()?, tokens.script)?));
     serve::until_stopped(listener, muster, TrustedProxies::default(), stop).await
 }

@@ -1,0 +1,145 @@
+//! A client of the JSON API, for the commands that act as an agent.
+
+mod live;
+
+use std::time::Duration;
+
+pub(crate) use live::{News, Newsfeed};
+use muster_model::accounts::Secret;
+use muster_model::agents::Agent;
+use muster_model::workspaces::Membership;
+use muster_model::{Error, ErrorCode, Page, Result, limits};
+use reqwest::{Method, RequestBuilder};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
+/// Longer than the longest wait that a call can ask for.
+const ANSWER_PATIENCE: Duration = Duration::from_secs(limits::LONGEST_WAIT_SECONDS as u64 + 30);
+
+/// Every failure is the API's own error. A server that cannot be reached is `unavailable`.
+#[derive(Clone)]
+pub(crate) struct Client {
+    http: reqwest::Client,
+    origin: Url,
+    token: Secret,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct Myself {
+    #[serde(flatten)]
+    pub agent: Agent,
+    workspaces: [Membership; 1],
+}
+
+impl Myself {
+    pub fn workspace(&self) -> String {
+        self.workspaces[0].id.to_string()
+    }
+}
+
+impl Client {
+    pub fn new(origin: Url, token: Secret) -> anyhow::Result<Self> {
+        // Fails only if there is one already.
+        #[expect(
+            deprecated,
+            reason = "the database driver uses ring, and a second TLS library would double the C to build"
+        )]
+        let _ = rustls::crypto::ring::default_provider().install_default();
+        let mut http = reqwest::Client::builder()
+            .user_agent(concat!("muster/", env!("CARGO_PKG_VERSION")))
+            .redirect(reqwest::redirect::Policy::none())
+            .connect_timeout(CONNECT_PATIENCE)
+            .timeout(ANSWER_PATIENCE);
+        if origin.scheme() == "http" {
+            // A machine with no certificates can still speak plain HTTP.
+            http = http.tls_certs_only([]);
+        }
+        if is_loopback(&origin) {
+            http = http.no_proxy();
+        }
+        Ok(Self { http: http.build()?, origin, token })
+    }
+
+    /// Each part of `path` is escaped, so that no argument can lead to another route.
+    pub fn request(&self, method: Method, path: &[&str]) -> RequestBuilder {
+        self.http.request(method, self.url(path)).bearer_auth(self.token.expose())
+    }
+
+    pub fn api(&self, method: Method, path: &[&str]) -> RequestBuilder {
+        self.request(method, &[&["api", "v1"], path].concat())
+    }
+
+    pub fn token(&self) -> &Secret {
+        &self.token
+    }
+
+    pub async fn myself(&self) -> Result<Myself> {
+        self.get(&["me"]).await
+    }
+
+    pub async fn get<T: DeserializeOwned>(&self, path: &[&str]) -> Result<T> {
+        self.send(self.api(Method::GET, path)).await
+    }
+
+    pub async fn post<T: DeserializeOwned>(&self, path: &[&str], body: &impl Serialize) -> Result<T> {
+        self.send(self.api(Method::POST, path).json(body)).await
+    }
+
+    /// Every page of a list.
+    pub async fn all<T: DeserializeOwned>(&self, path: &[&str], filter: &impl Serialize) -> Result<Vec<T>> {
+        let (mut items, mut cursor) = (Vec::new(), None);
+        loop {
+            let paging = muster_model::Paging { limit: Some(limits::MAX_PAGE_SIZE), cursor };
+            let page: Page<T> = self.send(self.api(Method::GET, path).query(filter).query(&paging)).await?;
+            items.extend(page.items);
+            cursor = page.next_cursor;
+            if cursor.is_none() {
+                return Ok(items);
+            }
+        }
+    }
+
+    /// An answer with no body reads as null.
+    pub async fn send<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<T> {
+        let answer = request.send().await.map_err(|error| self.unreachable(error))?;
+        let status = answer.status();
+        let body = answer.bytes().await.map_err(|error| self.unreachable(error))?;
+        let foreign = || {
+            let code = if status.is_server_error() { ErrorCode::Unavailable } else { ErrorCode::Malformed };
+            code.saying(format!("{} answered {status}, and not as Muster does. Check MUSTER_URL (--url).", self.origin))
+        };
+        if !status.is_success() {
+            return Err(serde_json::from_slice(&body).unwrap_or_else(|_| foreign()));
+        }
+        serde_json::from_slice(if body.is_empty() { b"null" } else { &body }).map_err(|_| foreign())
+    }
+
+    fn url(&self, path: &[&str]) -> Url {
+        let mut url = self.origin.clone();
+        if let Ok(mut segments) = url.path_segments_mut() {
+            segments.clear().extend(path);
+        }
+        url
+    }
+
+    fn unreachable(&self, error: reqwest::Error) -> Error {
+        let error = anyhow::Error::from(error);
+        let (origin, cause) = (&self.origin, error.root_cause());
+        ErrorCode::Unavailable.saying(format!("{origin} cannot be reached: {cause}. Check MUSTER_URL (--url)."))
+    }
+}
+
+/// Whether the same request may succeed later.
+pub(crate) fn is_passing(error: &Error) -> bool {
+    error.code.status() >= 500 || error.code == ErrorCode::RateLimited
+}
+
+fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(url::Host::Ipv4(address)) => address.is_loopback(),
+        Some(url::Host::Ipv6(address)) => address.is_loopback(),
+        other => other == Some(url::Host::Domain("localhost")),
+    }
+}

@@ -1,0 +1,63 @@
+//! One tool: how it is listed, who is shown it, and the operation that it calls.
+
+use futures::FutureExt;
+use futures::future::BoxFuture;
+use muster_model::{Permission, Permissions, Result};
+use rmcp::model::{JsonObject, ToolAnnotations};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::Agent;
+use super::arguments::{self, Arguments};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effect {
+    Reads,
+    /// Adds something, or moves work along.
+    Writes,
+    /// May delete or overwrite what is there.
+    Destroys,
+}
+
+type Run = dyn Fn(Agent, &JsonObject) -> Result<BoxFuture<'static, Result<Value>>> + Send + Sync;
+
+pub(super) struct Tool {
+    pub listed: rmcp::model::Tool,
+    /// Any one of these makes the tool worth showing. The operation itself decides what is allowed.
+    needs: Permissions,
+    run: Box<Run>,
+}
+
+impl Tool {
+    pub fn new<A: Arguments + 'static, V: Serialize, F: Future<Output = Result<V>> + Send + 'static>(
+        name: &'static str,
+        effect: Effect,
+        needs: &[Permission],
+        description: &'static str,
+        operation: impl Fn(Agent, A) -> F + Send + Sync + 'static,
+    ) -> Self {
+        let schemas = A::schemas();
+        let hints = ToolAnnotations::new()
+            .read_only(effect == Effect::Reads)
+            .destructive(effect == Effect::Destroys)
+            .open_world(false);
+        Self {
+            listed: rmcp::model::Tool::new(name, description, arguments::merge(&schemas)).annotate(hints),
+            needs: Permissions::of(needs),
+            run: Box::new(move |agent, given| {
+                Ok(operation(agent, A::read(&schemas, given)?).map(|outcome| outcome.map(|view| json!(view))).boxed())
+            }),
+        }
+    }
+
+    pub fn is_usable_with(&self, held: Permissions) -> bool {
+        self.needs.is_empty() || self.needs.iter().any(|permission| held.contains(permission))
+    }
+
+    /// A result is always an object, as MCP asks of structured content.
+    pub async fn call(&self, agent: Agent, given: JsonObject) -> Result<Value> {
+        arguments::refuse_unknown(&self.listed.input_schema, &given)?;
+        let view = (self.run)(agent, &given)?.await?;
+        Ok(if view.is_null() { json!({ "done": true }) } else { view })
+    }
+}

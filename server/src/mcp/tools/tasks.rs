@@ -1,0 +1,167 @@
+use muster_model::Permission::*;
+use muster_model::agents::Waiting;
+use muster_model::comments::CommentInput;
+use muster_model::tasks::machine::TaskAction;
+use muster_model::tasks::{ActionInput, NewDependencies, NewTask, TaskChange, TaskFilter};
+use muster_model::{Keyed, Paging};
+use serde_json::json;
+
+use super::*;
+
+#[derive(Deserialize, JsonSchema)]
+struct OnTask {
+    /// The task's id, such as `tsk_…`, not its number. tasks_list finds it from `q: "#12"`.
+    task: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Remark {
+    /// Markdown. It is added to the task as your comment.
+    comment: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Chosen {
+    action: TaskAction,
+}
+
+pub(super) fn tools() -> Vec<Tool> {
+    [editing(), working(), commenting()].into_iter().flatten().collect()
+}
+
+fn editing() -> Vec<Tool> {
+    vec![
+        Tool::new(
+            "tasks_list",
+            Reads,
+            &[ProjectRead],
+            "List a project's tasks, without their descriptions. Statuses are backlog, todo, in_progress, review, done, blocked, failed and cancelled.",
+            async |me: Agent, (at, filter, paging): (InProject, TaskFilter, Paging)| {
+                me.muster.tasks(&me.caller, &at.project, &filter, &paging).await
+            },
+        ),
+        Tool::new(
+            "tasks_get",
+            Reads,
+            &[ProjectRead],
+            "Read one task, with its description. Its discussion is in comments_list.",
+            async |me: Agent, (on,): (OnTask,)| me.muster.task(&me.caller, &on.task).await,
+        ),
+        Tool::new(
+            "tasks_create",
+            Writes,
+            &[TaskCreate],
+            "Create a task. It joins the project's queue, unless its status is backlog.",
+            async |me: Agent, (at, task): (InProject, NewTask)| {
+                me.muster.create_task(&me.caller, &at.project, task).await
+            },
+        ),
+        Tool::new(
+            "tasks_update",
+            Destroys,
+            &[TaskUpdate],
+            "Overwrite the given fields of a task. To change its assignee, or its status beyond backlog and todo, use tasks_act.",
+            async |me: Agent, (on, change): (OnTask, TaskChange)| {
+                me.muster.update_task(&me.caller, &on.task, change).await
+            },
+        ),
+        Tool::new(
+            "tasks_link",
+            Writes,
+            &[TaskLink],
+            "Make a task wait for others. It cannot be claimed until they are finished.",
+            async |me: Agent, (on, others): (OnTask, NewDependencies)| {
+                me.muster.add_dependencies(&me.caller, &on.task, others).await
+            },
+        ),
+        Tool::new(
+            "tasks_delete",
+            Destroys,
+            &[TaskDelete],
+            "Delete a task and its comments for good. To drop work but keep its record, cancel it with tasks_act.",
+            async |me: Agent, (on,): (OnTask,)| me.muster.delete_task(&me.caller, &on.task).await,
+        ),
+    ]
+}
+
+/// The steps of a task's holder have a tool each. The rarer steps of others share one.
+fn working() -> Vec<Tool> {
+    let plain = |name, action: TaskAction, description| {
+        Tool::new(name, Writes, &[action.permission()], description, move |me: Agent, (on,): (OnTask,)| async move {
+            me.muster.act_on_task(&me.caller, &on.task, action, ActionInput::default()).await
+        })
+    };
+    let remarked = |name, action: TaskAction, description| {
+        let act = move |me: Agent, (on, remark): (OnTask, Remark)| async move {
+            let input = ActionInput { comment: Some(remark.comment), member_id: None };
+            me.muster.act_on_task(&me.caller, &on.task, action, input).await
+        };
+        Tool::new(name, Writes, &[action.permission()], description, act)
+    };
+    let any_action: Vec<_> = TaskAction::ALL.iter().map(|action| action.permission()).collect();
+    vec![
+        Tool::new(
+            "tasks_claim_next",
+            Writes,
+            &[TaskClaim],
+            "Claim your next task in a project: one that was sent back or handed to you, else the most urgent. Gives the task, or {\"task\": null} if there is none. Read comments_list before you start.",
+            async |me: Agent, (at, waiting): (InProject, Waiting)| {
+                let task = me.muster.claim_next(&me.caller, &at.project, waiting).await?;
+                Ok(task.map_or_else(|| json!({ "task": null }), |task| json!(task)))
+            },
+        ),
+        plain(
+            "tasks_claim",
+            TaskAction::Claim,
+            "Claim one particular task that is todo. You hold it until lease_expires_at.",
+        ),
+        Tool::new(
+            "tasks_renew",
+            Writes,
+            &[TaskClaim],
+            "Keep a task that you hold for another 15 minutes. If this is refused, the task is no longer yours: stop working on it.",
+            async |me: Agent, (on,): (OnTask,)| me.muster.renew_lease(&me.caller, &on.task).await,
+        ),
+        remarked(
+            "tasks_submit_review",
+            TaskAction::SubmitReview,
+            "Hand in a task that you hold, with a summary of what you did.",
+        ),
+        remarked(
+            "tasks_fail",
+            TaskAction::Fail,
+            "Give up a task that you hold because it cannot be done, and say why.",
+        ),
+        plain("tasks_release", TaskAction::Release, "Put a task that you hold back into the queue, for someone else."),
+        Tool::new(
+            "tasks_act",
+            Destroys,
+            &any_action,
+            "Take any other action on a task: assign or handoff (with member_id); start-review, approve or complete; request-changes or block (with comment); cancel, retry or reopen. Each needs its own permission.",
+            async |me: Agent, (on, chosen, input): (OnTask, Chosen, ActionInput)| {
+                me.muster.act_on_task(&me.caller, &on.task, chosen.action, input).await
+            },
+        ),
+    ]
+}
+
+fn commenting() -> Vec<Tool> {
+    vec![
+        Tool::new(
+            "comments_list",
+            Reads,
+            &[ProjectRead],
+            "List a task's comments. One whose action is request-changes says what its reviewer wants.",
+            async |me: Agent, (on, paging): (OnTask, Paging)| me.muster.comments(&me.caller, &on.task, &paging).await,
+        ),
+        Tool::new(
+            "comments_add",
+            Writes,
+            &[CommentWrite],
+            "Comment on a task.",
+            async |me: Agent, (on, comment): (OnTask, CommentInput)| {
+                me.muster.add_comment(&me.caller, &on.task, comment).await
+            },
+        ),
+    ]
+}
