@@ -2,6 +2,7 @@
 
 import { test as base, expect } from "@playwright/test";
 
+import { Machine } from "./machine";
 import { Project } from "./project";
 import { Server } from "./server";
 import { Watchdog } from "./watchdog";
@@ -19,6 +20,7 @@ interface Fixtures {
   acme: Workspace;
   /** A project of that workspace, named Trail, with no tasks. */
   trail: Project;
+  machine: Machine;
 }
 
 async function serve(settings: string[], use: (server: Server) => Promise<void>) {
@@ -61,4 +63,10 @@ export const test = base.extend<Fixtures, { sharedServer: Server }>({
 
   acme: async ({ server, clients }, use) => use(await Workspace.create(server, clients)),
   trail: async ({ acme }, use) => use(await Project.create(acme, { name: "Trail" })),
+
+  machine: async ({}, use) => {
+    const machine = await Machine.create();
+    await use(machine);
+    await machine.dispose();
+  },
 });

@@ -8,6 +8,7 @@ import type { Person, Workspace } from "./workspace";
 export const column = (page: Page, status: string) => page.getByRole("region", { name: status, exact: true });
 /** The titles in one column of the board. */
 export const cards = (page: Page, status: string) => column(page, status).getByRole("link");
+export const comments = (page: Page) => page.locator(".comments > li");
 export const tab = (page: Page, name: string) => link(page.getByRole("navigation", { name: "Project" }), name);
 
 export class Project {

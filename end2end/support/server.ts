@@ -7,10 +7,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 
-const BINARY = process.env.MUSTER_TEST_BINARY ?? join(import.meta.dirname, "../../target/debug/muster");
+export const BINARY = process.env.MUSTER_TEST_BINARY ?? join(import.meta.dirname, "../../target/debug/muster");
 
 /** Without the developer's own settings, which could name a real database. */
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("MUSTER_")));
+export const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("MUSTER_")));
 
 /** Starts `muster`, and waits until it has printed something that matches `ready`. */
 export function launch(args: string[], ready: RegExp): Promise<{ child: ChildProcess; printed: RegExpExecArray }> {

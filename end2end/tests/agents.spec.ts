@@ -1,17 +1,10 @@
-import type { APIRequestContext, Page } from "@playwright/test";
+import type { APIRequestContext } from "@playwright/test";
 
 import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibility";
+import { addScout, readSnippet, takeToken, WAYS_IN } from "../support/agents";
 import { expect, test } from "../support/fixtures";
-import { arriveAt, button, dialog, field, submit } from "../support/page";
+import { arriveAt, button, dialog, submit } from "../support/page";
 import { cards } from "../support/project";
-
-/** Reads the token that the open dialog shows, and closes it. */
-async function takeToken(page: Page) {
-  const token = await field(dialog(page), "Token").inputValue();
-  expect(token).toMatch(/^mst_/);
-  await button(dialog(page), "Done").click();
-  return token;
-}
 
 const as = (token: string) => ({ headers: { authorization: `Bearer ${token}` } });
 const statusOf = async (api: APIRequestContext, token: string) => (await api.get("/api/v1/me", as(token))).status();
@@ -19,9 +12,7 @@ const statusOf = async (api: APIRequestContext, token: string) => (await api.get
 test("a new worker claims a task under its own name, and stopping it frees the task", async ({ acme, trail, clients }) => {
   await trail.addTask("Draw the map");
   const [page, board] = [await acme.owner.open(acme.path("agents")), await acme.owner.open(trail.path())];
-  await button(page, "Add an agent").click();
-  await dialog(page).getByText("A worker that picks up tasks").click();
-  await submit(dialog(page), "Add agent", { Name: "Scout" });
+  await addScout(page);
   const [api, token] = [await clients.api(), await takeToken(page)];
 
   expect((await api.post(`/api/v1/projects/${trail.slug}/tasks/claim-next`, as(token))).status()).toBe(200);
@@ -62,4 +53,18 @@ test("an agent's tokens are minted, rotated and revoked on its page", async ({ a
   await expect(row).toHaveCount(0);
   const statuses = await Promise.all([first, rotated, minted].map((token) => statusOf(api, token)));
   expect(statuses).toEqual([200, 401, 200]);
+});
+
+test("the token dialog is accessible with each snippet, and its curl line runs as given", async ({ acme, machine }) => {
+  const page = await acme.owner.open(acme.path("agents"));
+  await addScout(page);
+  for (const way of WAYS_IN) {
+    await readSnippet(page, way);
+    await expectAccessible(page, way);
+  }
+
+  const curl = machine.paste(await readSnippet(page, "curl"));
+
+  await expect.poll(() => curl).toMatchObject({ exitCode: 0 });
+  expect(JSON.parse(curl.stdout)).toMatchObject({ display_name: "Scout", sponsor_name: "Ada" });
 });
