@@ -10,6 +10,7 @@ mod coverage;
 mod http;
 mod invitations;
 mod live;
+mod mcp;
 mod members;
 mod pages;
 mod projects;

@@ -1,4 +1,4 @@
-//! Taking access away works at once: on the next call, the socket, a waiting call and claimed tasks.
+//! Taking access away works at once: on the next REST or MCP call, the socket, a waiting call and claimed tasks.
 
 use serde_json::json;
 
@@ -12,12 +12,16 @@ async fn check(loss: Loss, status: u16, error: &str, closes_socket: bool) {
     let (app, ada, bo, worker) = bo_with_a_worker().await;
     let task = worker.drive(&ada.add_task("Paint").await, &["claim"]).await;
     let mut socket = worker.on_server(&app.another_server().await).listen("workspaces/acme/live").await;
-    let waiting = wait_for_work(&worker).await;
+    let waiting = wait_for_work(worker.claim_next(60)).await;
+    let waiting_tool = wait_for_work(worker.tool("tasks_claim_next", json!({ "project": "site", "wait": 60 }))).await;
 
     let answer = loss(&ada, &bo, &worker).send().await;
     assert!(answer.status < 300, "{answer:?}");
     worker.act(&task, "submit-review").send().await.expect_error(status, error);
+    let submission = json!({ "task": task["id"], "comment": "Done" });
+    worker.tool("tasks_submit_review", submission).send().await.expect_error(status, error);
     waiting.await.expect_error(status, error);
+    waiting_tool.await.expect_error(status, error);
     worker.claim_next(0).expect_error(status, error).await;
     let freed = ada.reload(&task).await;
     assert_eq!(json!([freed["status"], freed["assignee_id"], freed["lease_expires_at"]]), json!(["todo", null, null]));
@@ -27,7 +31,7 @@ async fn check(loss: Loss, status: u16, error: &str, closes_socket: bool) {
         ada.add_task("Sand").await;
         ada.patch("workspaces/acme", json!({ "name": "Apex" })).expect(200).await;
         let frames = socket.frames_until("workspace.updated").await;
-        assert_eq!(frames.iter().any(|frame| frame["type"] == "task.created"), status != 404, "{frames:?}");
+        assert!(frames.iter().all(|frame| frame["type"] != "task.created"), "{frames:?}");
     }
     assert_eq!(ada.read("audit/verify").await["ok"], true);
 }
@@ -68,13 +72,13 @@ async fn removing_a_sponsor_stops_their_agent_everywhere() {
 }
 
 #[tokio::test]
-async fn demoting_a_sponsor_to_viewer_leaves_their_agent_only_watching() {
-    check(|ada, bo, _| ada.set_role(bo, "viewer"), 403, "insufficient_role", false).await;
+async fn demoting_a_sponsor_to_viewer_stops_their_agents_work_and_closes_its_socket() {
+    check(|ada, bo, _| ada.set_role(bo, "viewer"), 403, "insufficient_role", true).await;
 }
 
 #[tokio::test]
 async fn demoting_a_sponsor_to_guest_hides_the_project_from_their_agent() {
-    check(|ada, bo, _| ada.set_role(bo, "guest"), 404, "not_found", false).await;
+    check(|ada, bo, _| ada.set_role(bo, "guest"), 404, "not_found", true).await;
 }
 
 #[tokio::test]

@@ -6,7 +6,7 @@ mod queue;
 mod rights;
 mod tokens;
 
-use crate::support::{Agent, Answer, Person, TestApp, start_until};
+use crate::support::{Agent, Answer, Person, Request, TestApp, start_until};
 
 /// Ada owns the workspace and the project `site`. Bo is a member, and the sponsor of a worker.
 async fn bo_with_a_worker() -> (TestApp, Person, Person, Agent) {
@@ -16,7 +16,7 @@ async fn bo_with_a_worker() -> (TestApp, Person, Person, Agent) {
     (app, ada, bo, worker)
 }
 
-/// Returns once the agent's claim-next has looked into the queue. It would wait longer than a test does.
-async fn wait_for_work(agent: &Agent) -> impl Future<Output = Answer> + use<> {
-    start_until(agent.claim_next(60), "AND NOT EXISTS (SELECT 1 FROM task_dependencies").await
+/// Returns once a claim-next has looked into the queue. Let it wait longer than a test does.
+async fn wait_for_work(claim_next: Request) -> impl Future<Output = Answer> + use<> {
+    start_until(claim_next, "AND NOT EXISTS (SELECT 1 FROM task_dependencies").await
 }

@@ -7,7 +7,7 @@ use super::{bo_with_a_worker, wait_for_work};
 use crate::support::{Agent, TestApp, text};
 
 const AGENTS: usize = 20;
-const TASKS: usize = 100;
+const TASKS: usize = 500;
 
 /// Claims and submits until nothing is left, and returns the titles in the order taken.
 async fn drain(agent: &Agent) -> Vec<String> {
@@ -63,7 +63,7 @@ async fn claim_next_first_returns_what_was_sent_back_or_handed_over_and_only_onc
 async fn a_waiting_call_gets_the_task_that_comes_through_any_server() {
     let (app, ada, _, worker) = bo_with_a_worker().await;
     worker.claim_next(61).expect_invalid(&["wait"]).await;
-    let waiting = wait_for_work(&worker).await;
+    let waiting = wait_for_work(worker.claim_next(60)).await;
     let task = ada.on_server(&app.another_server().await).add_task("Paint").await;
     let claimed = waiting.await.expect(200).json();
     assert_eq!(json!([claimed["id"], claimed["assignee_id"]]), json!([task["id"], worker.id]));

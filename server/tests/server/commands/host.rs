@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 use std::process::Stdio;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
-use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader, Lines};
+use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader, Lines};
 use tokio::net::TcpStream;
 use tokio::process::{Child, ChildStdout, Command};
 use tokio::time::timeout;
@@ -13,7 +14,7 @@ use tokio::time::timeout;
 use crate::support::{Database, PATIENCE, newcomer, token_in};
 
 pub struct Host {
-    pub database: Database,
+    pub database: Arc<Database>,
     home: TempDir,
 }
 
@@ -27,7 +28,11 @@ pub struct Running {
 
 impl Host {
     pub async fn new() -> Self {
-        Self { database: Database::create().await, home: TempDir::new().expect("a temporary folder") }
+        Self::on(Arc::new(Database::create().await))
+    }
+
+    pub fn on(database: Arc<Database>) -> Self {
+        Self { database, home: TempDir::new().expect("a temporary folder") }
     }
 
     pub fn data_dir(&self) -> PathBuf {
@@ -80,15 +85,25 @@ pub async fn start(command: &mut Command) -> Running {
     server
 }
 
+pub async fn line_with(output: &mut Lines<impl AsyncBufRead + Unpin>, part: &str) -> String {
+    let mut passed = Vec::new();
+    while let Ok(Ok(Some(line))) = timeout(PATIENCE, output.next_line()).await {
+        if line.contains(part) {
+            return line.trim().to_owned();
+        }
+        passed.push(line);
+    }
+    panic!("the command did not print {part}, but {passed:#?}");
+}
+
+pub async fn signal(process: &Child, name: &str) {
+    let id = process.id().expect("the process runs");
+    succeeds(Command::new("sh").args(["-c", &format!("kill -{name} {id}")])).await;
+}
+
 impl Running {
     pub async fn line_with(&mut self, part: &str) -> String {
-        loop {
-            let line = timeout(PATIENCE, self.output.next_line()).await.expect("more output").expect("text");
-            let line = line.unwrap_or_else(|| panic!("the command ended without printing {part}"));
-            if line.contains(part) {
-                return line.trim().to_owned();
-            }
-        }
+        line_with(&mut self.output, part).await
     }
 
     /// Returns the answer's status.
@@ -113,8 +128,7 @@ impl Running {
 
     /// Asks the server to stop, as a service manager does. Returns what it printed that was not read yet.
     pub async fn stop(mut self) -> String {
-        let id = self.process.id().expect("the server runs");
-        succeeds(Command::new("sh").args(["-c", &format!("kill -TERM {id}")])).await;
+        signal(&self.process, "TERM").await;
         let status = timeout(PATIENCE, self.process.wait()).await.expect("the server stops").expect("its status");
         assert!(status.success(), "{status}");
         let mut rest = String::new();

@@ -1,5 +1,7 @@
 //! Who gets through each endpoint, and what that leaves in the log.
 
+use std::collections::BTreeSet;
+
 use muster_model::Keyed;
 
 use super::callers::{Caller, OWNER, ROLES};
@@ -8,26 +10,29 @@ use super::endpoints;
 use super::project::Setting;
 use super::rules::{holds, missing_key, project_keys, refusal};
 use super::scene::Scene;
-use crate::support::{column, text};
+use super::tokens::Token;
+use crate::support::{Answer, column, text};
 
 /// Makes every call as every caller. Those who are admitted are the control for those who are not: the same call
 /// succeeds, so it was the caller that was refused.
 async fn check_every_caller(setting: Setting, is_wanted: fn(&Endpoint) -> bool) {
     let scene = Scene::with(setting).await;
+    let mut surprises = Vec::new();
     for endpoint in endpoints::all().into_iter().filter(is_wanted) {
-        let callers =
-            scene.callers().filter(|caller| endpoint.is_in_the_project() || !matches!(caller, Caller::Seated(..)));
         let mut admitted = Vec::new();
         let refusals = async {
-            for caller in callers {
+            for caller in scene.callers_of(&endpoint) {
                 let Some((status, error)) = refusal(&endpoint, caller, setting) else {
                     admitted.push(caller);
                     continue;
                 };
                 let answer = scene.call(caller, &endpoint).send().await;
-                assert_eq!(answer.outcome(), format!("{status} {error}"), "as {caller:?}: {answer:?}");
-                if let ("insufficient_role", Some(key)) = (error, missing_key(&endpoint, caller, setting)) {
-                    assert_eq!(answer.json()["details"]["permission"], key, "as {caller:?}: {answer:?}");
+                let key = missing_key(&endpoint, caller, setting).filter(|_| error == "insufficient_role");
+                if answer.outcome() != format!("{status} {error}")
+                    || key.is_some_and(|key| answer.json()["details"]["permission"] != key)
+                {
+                    surprises.push(surprise(&endpoint, caller, &format!("{error} {key:?}"), &answer));
+                    scene.app.database.restore().await;
                 }
             }
         };
@@ -35,12 +40,19 @@ async fn check_every_caller(setting: Setting, is_wanted: fn(&Endpoint) -> bool) 
 
         for caller in admitted {
             let answer = scene.call(caller, &endpoint).send().await;
-            assert_eq!(answer.status, endpoint.success, "as {caller:?}: {answer:?}");
+            if answer.status != endpoint.success {
+                surprises.push(surprise(&endpoint, caller, "success", &answer));
+            }
             if endpoint.effect != Effect::Reads {
                 scene.app.database.restore().await;
             }
         }
     }
+    assert!(surprises.is_empty(), "{}", surprises.join("\n"));
+}
+
+fn surprise(endpoint: &Endpoint, caller: Caller, expected: &str, answer: &Answer) -> String {
+    format!("{} as {caller:?}: expected {expected}, got {} {:.250}", endpoint.route, answer.status, answer.body)
 }
 
 #[tokio::test]
@@ -61,6 +73,18 @@ async fn a_private_project_admits_only_admins_and_direct_roles() {
 #[tokio::test]
 async fn a_public_project_shows_visitors_its_public_view_and_refuses_their_every_write() {
     check_every_caller(Setting::Public, Endpoint::is_in_the_project).await;
+}
+
+#[tokio::test]
+async fn each_token_is_shown_exactly_the_tools_that_admit_it() {
+    let (scene, rows) = (Scene::with(Setting::Workspace).await, endpoints::tools());
+    for caller in Token::ALL.into_iter().filter(|token| !token.is_dead()).map(Caller::Bearer) {
+        let usable = rows.iter().filter(|row| refusal(row, caller, Setting::Workspace).is_none());
+        // An agent that can do nothing keeps this one, whose refusal says why.
+        let usable: BTreeSet<_> = usable.filter_map(Endpoint::tool_name).chain(["me_get"]).collect();
+        let shown = scene.client(caller).tools().await;
+        assert_eq!(shown.iter().map(|tool| text(&tool["name"])).collect::<BTreeSet<_>>(), usable, "{caller:?}");
+    }
 }
 
 #[tokio::test]
@@ -99,7 +123,7 @@ async fn every_write_leaves_its_audit_entry_and_no_read_changes_anything() {
     let database = &scene.app.database;
     for endpoint in endpoints::all() {
         let before = database.contents().await;
-        scene.call(OWNER, &endpoint).expect(endpoint.success).await;
+        scene.call(endpoint.master(), &endpoint).expect(endpoint.success).await;
         let changed = database.contents().await != before;
         let new_entries = "FROM events WHERE hmac NOT IN (SELECT hmac FROM saved_events)";
         let logged = database.run(&format!("SELECT action {new_entries} ORDER BY seq")).await;
@@ -114,12 +138,8 @@ async fn every_write_leaves_its_audit_entry_and_no_read_changes_anything() {
             let filed = format!("SELECT action {new_entries} AND project_id = '{}' ORDER BY seq", scene.project_id);
             assert_eq!(database.run(&filed).await, expected, "{} in the project's log", endpoint.route);
         }
-        assert_eq!(
-            changed,
-            !matches!(endpoint.effect, Effect::Reads | Effect::Renews),
-            "whether {} writes",
-            endpoint.route
-        );
+        let renews_no_lease = endpoint.effect == Effect::Renews && endpoint.master() == OWNER;
+        assert_eq!(changed, endpoint.effect != Effect::Reads && !renews_no_lease, "whether {} writes", endpoint.route);
         database.restore().await;
     }
 }
@@ -129,8 +149,8 @@ async fn no_endpoint_reaches_what_belongs_to_another_workspace_project_or_accoun
     let scene = Scene::set().await;
     for endpoint in endpoints::all() {
         for (placeholder, foreign) in scene.foreign.iter().filter(|(placeholder, _)| endpoint.mentions(placeholder)) {
-            let hidden = scene.call(OWNER, &endpoint.replacing(placeholder, foreign));
-            let absent = scene.call(OWNER, &endpoint.replacing(placeholder, "absent"));
+            let hidden = scene.call(endpoint.master(), &endpoint.replacing(placeholder, foreign));
+            let absent = scene.call(endpoint.master(), &endpoint.replacing(placeholder, "absent"));
             let (status, error) = endpoint.refusal_without(placeholder);
             assert_eq!(hidden.expect_error(status, error).await, absent.expect(status).await);
         }
@@ -141,7 +161,8 @@ async fn no_endpoint_reaches_what_belongs_to_another_workspace_project_or_accoun
 async fn no_endpoint_takes_a_post_from_another_site() {
     let scene = Scene::set().await;
     for endpoint in endpoints::all().iter().filter(|endpoint| endpoint.method != "GET") {
-        let request = scene.call_with(OWNER, endpoint, |owner| owner.with_header("origin", "http://other.example.com"));
+        let request = scene
+            .call_with(endpoint.master(), endpoint, |client| client.with_header("origin", "http://other.example.com"));
         request.expect_error(403, "cross_origin").await;
     }
 }

@@ -13,6 +13,11 @@ fn with_a_body() -> impl Iterator<Item = Endpoint> {
     endpoints::all().into_iter().filter(|endpoint| endpoint.body.as_ref().is_some_and(|body| *body != json!({})))
 }
 
+/// A tool's arguments are only a part of what is sent.
+fn with_a_body_of_its_own() -> impl Iterator<Item = Endpoint> {
+    with_a_body().filter(|endpoint| endpoint.tool_name().is_none())
+}
+
 /// What spoils a field's text.
 fn insertions(field: &str) -> Vec<String> {
     let (longest, has_lines) = match field {
@@ -33,7 +38,7 @@ fn spoilt(endpoint: &Endpoint, pointer: &str, value: Value) -> Endpoint {
 #[tokio::test]
 async fn a_body_over_the_limit_is_too_large() {
     let scene = Scene::set().await;
-    for endpoint in with_a_body() {
+    for endpoint in with_a_body_of_its_own() {
         let request = scene.call(OWNER, &endpoint).body("application/json", vec![b' '; REQUEST_BODY_BYTES + 1]);
         request.expect_error(413, "too_large").await;
     }
@@ -44,7 +49,7 @@ async fn a_body_that_is_not_a_json_object_is_malformed() {
     let scene = Scene::set().await;
     let deep = "{\"name\":".repeat(5000).into_bytes();
     let bodies: [&[u8]; 7] = [b"{", b"null", b"[]", b"name=Acme", b"{}{}", b"{\"\xff\":1}", &deep];
-    for endpoint in with_a_body() {
+    for endpoint in with_a_body_of_its_own() {
         let requests = bodies.map(|body| scene.call(OWNER, &endpoint).body("application/json", body.to_vec()));
         scene.expect_errors(requests, 400, "malformed").await;
     }
@@ -56,7 +61,7 @@ async fn a_field_of_the_wrong_type_is_malformed() {
     for endpoint in with_a_body() {
         for (pointer, _) in endpoint.fields() {
             let requests = [json!(1.5), json!(["text"]), json!({ "a": 1 })]
-                .map(|wrong| scene.call(OWNER, &spoilt(&endpoint, &pointer, wrong)));
+                .map(|wrong| scene.call(endpoint.master(), &spoilt(&endpoint, &pointer, wrong)));
             scene.expect_errors(requests, 400, "malformed").await;
         }
     }
@@ -74,7 +79,7 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
             let field = field_at(&pointer);
             for insertion in insertions(field) {
                 let bad = json!(format!("{}{insertion}{}", &good[..1], &good[1..]));
-                let request = scene.call(OWNER, &spoilt(&endpoint, &pointer, bad));
+                let request = scene.call(endpoint.master(), &spoilt(&endpoint, &pointer, bad));
                 if signs_in {
                     request.expect_error(401, "unauthenticated").await;
                 } else {
@@ -96,7 +101,7 @@ async fn a_malformed_id_or_link_names_nothing() {
     for placeholder in scene.placeholders() {
         for endpoint in endpoints::all().iter().filter(|endpoint| endpoint.mentions(placeholder)) {
             let requests = ["\0", "%", "a'b\"c", "../me", "é-ü-\u{202e}", "0--1", &long]
-                .map(|bad| scene.call(OWNER, &endpoint.replacing(placeholder, bad)));
+                .map(|bad| scene.call(endpoint.master(), &endpoint.replacing(placeholder, bad)));
             let (status, error) = endpoint.refusal_without(placeholder);
             scene.expect_errors(requests, status, error).await;
         }
@@ -104,11 +109,11 @@ async fn a_malformed_id_or_link_names_nothing() {
 }
 
 #[tokio::test]
-async fn every_server_function_refuses_a_malformed_cursor() {
+async fn every_server_function_and_tool_refuses_a_malformed_cursor() {
     let scene = Scene::set().await;
     for endpoint in with_a_body() {
         for (pointer, _) in endpoint.fields().iter().filter(|(pointer, _)| pointer.ends_with("cursor")) {
-            scene.call(OWNER, &spoilt(&endpoint, pointer, json!("\0"))).expect_invalid(&["cursor"]).await;
+            scene.call(endpoint.master(), &spoilt(&endpoint, pointer, json!("\0"))).expect_invalid(&["cursor"]).await;
         }
     }
 }

@@ -6,6 +6,7 @@ use muster_model::roles::{ProjectRole, SystemRole};
 use super::project::{Project, Setting};
 use super::rules::holds;
 use super::scene::Placeholders;
+use super::tokens::{self, Token};
 use crate::support::{Client, Person, text};
 
 pub const ROLES: [SystemRole; 6] = {
@@ -35,14 +36,16 @@ pub enum Caller {
     Active(SystemRole),
     /// With a direct role in the scene's project.
     Seated(SystemRole, ProjectRole),
+    Bearer(Token),
 }
 
 pub const OWNER: Caller = Caller::Active(SystemRole::Owner);
+pub const DEPUTY: Caller = Caller::Bearer(Token::Deputy);
 
 pub struct Player {
     pub caller: Caller,
     pub client: Client,
-    /// Their id, while they are in the workspace.
+    /// Their id, while they are in the workspace and have all of that member's rights.
     pub member: Option<String>,
     /// What is theirs alone. Whoever cannot have such a thing falls back on the scene's.
     pub own: Placeholders,
@@ -67,6 +70,7 @@ pub async fn gather(owner: &Person, project: &Project, setting: Setting) -> Vec<
         let member = (!matches!(caller, Caller::Outsider | Caller::Removed)).then(|| person.id.clone());
         players.push(Player { caller, client: Client::clone(&person), member, own });
     }
+    players.extend(tokens::gather(owner, project, setting).await);
     players
 }
 

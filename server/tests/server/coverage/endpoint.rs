@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 
+use super::callers::{Caller, DEPUTY, OWNER};
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Who {
     Anyone,
@@ -35,7 +37,7 @@ pub enum Effect {
 /// Names in braces, in the path and in the body, are filled in by the scene.
 #[derive(Clone)]
 pub struct Endpoint {
-    /// The method and the path, as the server declares them.
+    /// The method and the path, as the server declares them. For a tool, `TOOL` and its name.
     pub route: String,
     pub method: String,
     pub path: String,
@@ -66,6 +68,11 @@ pub fn function(name: &str, who: Who, effect: Effect, arguments: Value) -> Endpo
     }
 }
 
+/// An MCP tool. Its arguments stand for the body.
+pub fn tool(name: &str, who: Who, effect: Effect, arguments: Value) -> Endpoint {
+    Endpoint { route: format!("TOOL {name}"), path: "/mcp".to_owned(), ..function(name, who, effect, arguments) }
+}
+
 /// A page, as the server renders it.
 pub fn page(path: &str, who: Who) -> Endpoint {
     Endpoint { route: format!("GET {path}"), path: path.to_owned(), ..rest("GET /", 200, who, Effect::Reads) }
@@ -81,6 +88,15 @@ impl Endpoint {
         let (start, end) = self.path.rfind('{').zip(self.path.rfind('}')).expect("a placeholder");
         self.path.replace_range(start..=end, subject);
         self
+    }
+
+    pub fn tool_name(&self) -> Option<&str> {
+        self.route.strip_prefix("TOOL ")
+    }
+
+    /// A caller whom it admits.
+    pub fn master(&self) -> Caller {
+        if self.tool_name().is_some() { DEPUTY } else { OWNER }
     }
 
     pub fn is_in_the_project(&self) -> bool {

@@ -1,5 +1,5 @@
-//! What must hold for every endpoint, REST route and server function alike. A new one needs a row in `endpoints`,
-//! and is then put through all of these tests.
+//! What must hold for every endpoint, REST route, server function and MCP tool alike. A new one needs a row in
+//! `endpoints`, and is then put through all of these tests.
 
 mod authorization;
 mod bad_input;
@@ -11,3 +11,4 @@ mod pages;
 mod project;
 mod rules;
 mod scene;
+mod tokens;

@@ -1,7 +1,7 @@
-//! A project's pages follow the same rules as its endpoints.
+//! The pages of projects and agents follow the same rules as their endpoints.
 
 use super::callers::Caller;
-use super::endpoint::Who::{InProject, Visitors};
+use super::endpoint::Who::{Holders, InProject, Members, Visitors};
 use super::endpoint::{Endpoint, page};
 use super::project::Setting;
 use super::rules::refusal;
@@ -21,6 +21,8 @@ fn pages() -> Vec<Endpoint> {
     ];
     let mut pages = tabs.map(|tab| page(&format!("/w/{{ws}}/p/{{project}}{tab}"), InProject("project:read"))).to_vec();
     pages.extend([
+        page("/w/{ws}/agents", Members),
+        page("/w/{ws}/agents/{agent}", Holders("member:read")),
         page("/w/{ws}/p/{project}/audit", InProject("project:audit")),
         page("/p/{ws}/{project}", Visitors),
         page("/p/{ws}/{project}/knowledge/{key}", Visitors),
@@ -32,7 +34,9 @@ async fn check_every_reader(setting: Setting) {
     let scene = Scene::with(setting).await;
     for page in pages() {
         let visits = async {
-            for caller in scene.callers().filter(|caller| *caller != Caller::BadToken) {
+            for caller in
+                scene.callers_of(&page).filter(|caller| !matches!(caller, Caller::BadToken | Caller::Bearer(_)))
+            {
                 let answer = scene.call(caller, &page).send().await;
                 let (status, about) = (answer.status, format!("{} as {caller:?}", page.route));
                 match refusal(&page, caller, setting).map_or(200, |(status, _)| status) {

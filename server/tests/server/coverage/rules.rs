@@ -1,4 +1,5 @@
-//! What each caller must meet. The project roles are spelt out here, so that the policy is not its own judge.
+//! What each caller must meet. The rights of project roles and tokens are spelt out here, so that the policy is not its
+//! own judge.
 
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Keyed, Permission};
@@ -6,6 +7,7 @@ use muster_model::{Keyed, Permission};
 use super::callers::{Caller, OWNER};
 use super::endpoint::{Effect, Endpoint, Who};
 use super::project::Setting;
+use super::tokens::Token;
 
 /// Keys, and the project roles that hold them.
 const PROJECT_TABLE: [(&str, &str); 7] = [
@@ -22,10 +24,28 @@ const PROJECT_TABLE: [(&str, &str); 7] = [
     ),
 ];
 
+/// All that [`Token::Listed`] names.
+pub const LISTED_KEYS: [&str; 4] = ["member:read", "project:read", "task:claim", "comment:write"];
+
+/// What concerns an account, which no token has, by the start of the route.
+const FOR_ACCOUNTS: [&str; 9] = [
+    "POST /api/v1/auth/",
+    "PATCH /api/v1/me",
+    "POST /api/v1/me/password",
+    "GET /api/v1/me/sessions",
+    "DELETE /api/v1/me/sessions/",
+    "POST /api/v1/invitations/",
+    "POST /api/v1/projects/{project}/join",
+    "POST /fn/forms/",
+    "POST /fn/accounts/",
+];
+
 type Refusal = (u16, &'static str);
 
 const UNAUTHENTICATED: Refusal = (401, "unauthenticated");
 const INSUFFICIENT_ROLE: Refusal = (403, "insufficient_role");
+const PERSON_REQUIRED: Refusal = (403, "person_required");
+const SUSPENDED: Refusal = (403, "suspended");
 const NOT_FOUND: Refusal = (404, "not_found");
 
 pub fn project_keys() -> impl Iterator<Item = &'static str> {
@@ -35,6 +55,10 @@ pub fn project_keys() -> impl Iterator<Item = &'static str> {
 /// Whether `caller` holds `key` in the scene's project.
 pub fn holds(caller: Caller, setting: Setting, key: &str) -> bool {
     let role = match (caller, setting) {
+        (Caller::Bearer(Token::Listed), _) => return LISTED_KEYS.contains(&key),
+        (Caller::Bearer(Token::Assistant | Token::Deputy | Token::Bound), _) => ProjectRole::Owner,
+        (Caller::Bearer(Token::Worker), Setting::Workspace) => ProjectRole::Contributor,
+        (Caller::Bearer(Token::OfADemotedSponsor), Setting::Workspace) => ProjectRole::Viewer,
         (Caller::Active(SystemRole::Owner | SystemRole::Admin), _) => ProjectRole::Owner,
         (Caller::Seated(_, role), _) => role,
         (Caller::Active(SystemRole::Member), Setting::Workspace) => ProjectRole::Editor,
@@ -46,21 +70,70 @@ pub fn holds(caller: Caller, setting: Setting, key: &str) -> bool {
     line.expect("a key of the project table").1.split(' ').any(|holder| holder == role.key())
 }
 
+fn holds_in_the_workspace(token: Token, key: &str) -> bool {
+    match token {
+        Token::Deputy => key != "workspace:delete",
+        Token::Assistant => ["member:read", "project:create"].contains(&key),
+        Token::Worker | Token::Listed | Token::OfADemotedSponsor => key == "member:read",
+        Token::Bound | Token::OfASuspendedSponsor | Token::Expired | Token::Revoked => false,
+    }
+}
+
+fn is_a_visitors_write(endpoint: &Endpoint, setting: Setting) -> bool {
+    setting == Setting::Public && endpoint.effect != Effect::Reads
+}
+
+fn refusal_of_a_token(endpoint: &Endpoint, token: Token, setting: Setting) -> Option<Refusal> {
+    let (route, caller) = (endpoint.route.as_str(), Caller::Bearer(token));
+    if token.is_dead() {
+        return Some(UNAUTHENTICATED);
+    }
+    if route == "POST /api/v1/workspaces" || FOR_ACCOUNTS.iter().any(|start| route.starts_with(start)) {
+        return Some(PERSON_REQUIRED);
+    }
+    let makes_a_token = endpoint.who == Who::Sponsor
+        || matches!(endpoint.effect, Effect::LogsEach(actions) if actions.contains(&"token.minted"));
+    let shows_the_account = ["POST /fn/frame", "POST /fn/public/project"].contains(&route);
+    match endpoint.who {
+        Who::Anyone => None,
+        Who::Visitors if setting != Setting::Public => Some(NOT_FOUND),
+        Who::Visitors => shows_the_account.then_some(PERSON_REQUIRED),
+        // Like someone who is suspended, it still learns where it belongs.
+        Who::SignedIn if route == "GET /api/v1/workspaces" => None,
+        _ if token == Token::OfASuspendedSponsor => Some(SUSPENDED),
+        Who::InProject(_) if !holds(caller, setting, "project:read") => {
+            Some(if is_a_visitors_write(endpoint, setting) { INSUFFICIENT_ROLE } else { NOT_FOUND })
+        }
+        _ if makes_a_token || shows_the_account || endpoint.who == Who::Holders("workspace:delete") => {
+            Some(PERSON_REQUIRED)
+        }
+        Who::SignedIn | Who::Members | Who::Sponsor => None,
+        // It sees the members of its project, and nobody else.
+        Who::InProject(_)
+            if token == Token::Bound && endpoint.mentions("{colleague}") && setting != Setting::Workspace =>
+        {
+            Some((422, "invalid"))
+        }
+        Who::InProject(key) => (!holds(caller, setting, key)).then_some(INSUFFICIENT_ROLE),
+        Who::Holders(_) if token == Token::Bound && route == "GET /api/v1/workspaces/{ws}/members/{member}" => None,
+        Who::Holders(_) if token == Token::Bound && endpoint.mentions("{agent}") => Some(NOT_FOUND),
+        Who::Holders(key) => (!holds_in_the_workspace(token, key)).then_some(INSUFFICIENT_ROLE),
+    }
+}
+
 /// The refusal that `caller` must meet, if any.
 pub fn refusal(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<Refusal> {
     match (caller, endpoint.who) {
+        (Caller::Bearer(token), _) => refusal_of_a_token(endpoint, token, setting),
         (Caller::BadToken, _) => Some(UNAUTHENTICATED),
+        _ if endpoint.tool_name().is_some() => Some(UNAUTHENTICATED),
         (_, Who::Anyone) => None,
         (_, Who::Visitors) => (setting != Setting::Public).then_some(NOT_FOUND),
-        (Caller::Suspended, Who::Members | Who::Holders(_) | Who::Sponsor | Who::InProject(_)) => {
-            Some((403, "suspended"))
-        }
+        (Caller::Suspended, Who::Members | Who::Holders(_) | Who::Sponsor | Who::InProject(_)) => Some(SUSPENDED),
         (_, Who::InProject(key)) if holds(caller, setting, "project:read") => {
             (!holds(caller, setting, key)).then_some(INSUFFICIENT_ROLE)
         }
-        (_, Who::InProject(_)) if setting == Setting::Public && endpoint.effect != Effect::Reads => {
-            Some(INSUFFICIENT_ROLE)
-        }
+        (_, Who::InProject(_)) if is_a_visitors_write(endpoint, setting) => Some(INSUFFICIENT_ROLE),
         (Caller::Anonymous, _) => Some(UNAUTHENTICATED),
         (_, Who::SignedIn) => None,
         (Caller::Outsider | Caller::Removed, _) | (_, Who::InProject(_)) => Some(NOT_FOUND),

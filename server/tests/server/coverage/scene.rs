@@ -5,6 +5,7 @@ use serde_json::json;
 use super::callers::{self, Caller, Player, session_of};
 use super::endpoint::Endpoint;
 use super::project::{Project, Setting};
+use super::tokens::Token;
 use crate::support::{Client, Person, Request, TestApp, text};
 
 /// Names in braces, and what they stand for.
@@ -89,6 +90,17 @@ impl Scene {
         self.players.iter().map(|player| player.caller)
     }
 
+    /// Leaves out those who could only repeat what another caller shows.
+    pub fn callers_of(&self, endpoint: &Endpoint) -> impl Iterator<Item = Caller> {
+        self.callers().filter(|caller| match caller {
+            Caller::Bearer(Token::Assistant | Token::Bound) => !endpoint.path.starts_with("/fn/"),
+            Caller::Bearer(_) | Caller::Anonymous | Caller::BadToken | &callers::OWNER => true,
+            _ if endpoint.tool_name().is_some() => false,
+            Caller::Seated(..) => endpoint.is_in_the_project(),
+            _ => true,
+        })
+    }
+
     /// The callers who are in the workspace now, with their ids.
     pub fn members(&self) -> impl Iterator<Item = (Caller, &String)> {
         self.players.iter().filter_map(|player| Some((player.caller, player.member.as_ref()?)))
@@ -106,6 +118,9 @@ impl Scene {
         let Player { client, own, .. } = self.player(caller);
         let used = own.iter().chain(&self.placeholders).filter(|(name, _)| endpoint.mentions(name));
         let filled = used.fold(endpoint.clone(), |endpoint, (name, value)| endpoint.replacing(name, value));
+        if let Some(name) = filled.tool_name() {
+            return adjust(client).tool(name, json!(filled.body));
+        }
         let request = adjust(client).request(&filled.method, &filled.path);
         match &filled.body {
             Some(body) => request.json(body),
@@ -121,6 +136,10 @@ impl Scene {
             }
         };
         self.app.database.unchanged_by(&format!("a request refused as {error}"), refusals).await;
+    }
+
+    pub fn client(&self, caller: Caller) -> &Client {
+        &self.player(caller).client
     }
 
     fn player(&self, caller: Caller) -> &Player {

@@ -1,4 +1,5 @@
 mod cross_site;
 mod headers;
 mod proxies;
+mod reference;
 mod routing;

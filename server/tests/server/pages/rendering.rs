@@ -1,8 +1,10 @@
 //! Pages as the server renders them, before any script runs.
 
+use futures::future::try_join_all;
 use serde_json::json;
+use tokio::time::timeout;
 
-use crate::support::{TestApp, text};
+use crate::support::{PATIENCE, TestApp, text};
 
 /// Every page that needs a sign-in, with its status for an owner, a viewer, a guest and an outsider.
 const PAGES: [(&str, [u16; 4]); 9] = [
@@ -133,4 +135,19 @@ async fn the_join_page_spends_nothing_and_never_strands_its_reader() {
     assert!(page.contains(&format!("/login?next=%2Fjoin%2F{}", &token[..8])), "{page}");
     app.anonymous().get(&format!("/signup?next={join}")).send().await.expect_redirect(&join);
     assert!(ada.get(&join).send_in_vain().await.markup().contains("Use another account"));
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 4)]
+async fn hundreds_of_pages_that_are_rendered_at_once_all_finish() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let readers = (0..16).map(|_| {
+        let ada = ada.clone();
+        tokio::spawn(async move {
+            for page in ["/w/acme", "/w/acme/members", "/w/acme/p/site", "/w/acme/agents"].repeat(6) {
+                let answer = timeout(PATIENCE, ada.get(page).send()).await.expect("the page is finished");
+                assert!(answer.expect(200).markup().contains("<h1"));
+            }
+        })
+    });
+    try_join_all(readers).await.unwrap();
 }

@@ -27,7 +27,7 @@ pub struct TestApp {
     pub clock: Clock,
     pub database: Arc<Database>,
     pub(super) router: Router,
-    secret_key: String,
+    pub secret_key: String,
 }
 
 impl TestApp {

@@ -10,7 +10,7 @@ use tokio::sync::{Mutex, OnceCell};
 
 /// What a refused request may still write: counters, the time of last use, and the log's note of the refusal.
 const BOOKKEEPING_TABLES: [&str; 2] = ["rate_hits", "audit_heads"];
-const BOOKKEEPING_COLUMN: &str = "last_used_at";
+const BOOKKEEPING_COLUMNS: [&str; 2] = ["last_used_at", "last_seen_at"];
 const BOOKKEEPING_ACTION: &str = "access.denied";
 
 pub struct Database {
@@ -90,7 +90,10 @@ impl Database {
     pub async fn contents(&self) -> BTreeSet<String> {
         let selects = self.tables().await.iter().map(|table| format!("SELECT '{table}' AS source, * FROM {table};"));
         let line = |cells: Cells| {
-            let values = cells.into_iter().filter(|(column, _)| column != BOOKKEEPING_COLUMN).map(|(_, value)| value);
+            let values = cells
+                .into_iter()
+                .filter(|(column, _)| !BOOKKEEPING_COLUMNS.contains(&column.as_str()))
+                .map(|(_, value)| value);
             values.collect::<Vec<_>>().join(" | ")
         };
         self.fetch(&selects.collect::<String>()).await.into_iter().map(line).collect()

@@ -5,6 +5,7 @@ mod answer;
 mod app;
 mod client;
 mod database;
+mod mcp;
 mod people;
 mod projects;
 mod request;

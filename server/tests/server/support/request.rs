@@ -15,11 +15,17 @@ pub struct Request {
     method: String,
     path: String,
     body: Bytes,
+    unwrap: fn(Answer) -> Answer,
 }
 
 impl Request {
     pub(super) fn new(client: Client, method: &str, path: String) -> Self {
-        Self { client, method: method.to_owned(), path, body: Bytes::new() }
+        Self { client, method: method.to_owned(), path, body: Bytes::new(), unwrap: |answer| answer }
+    }
+
+    /// For an answer that comes in an envelope.
+    pub(super) fn unwrapped_by(self, unwrap: fn(Answer) -> Answer) -> Self {
+        Self { unwrap, ..self }
     }
 
     pub fn body(self, content_type: &str, body: impl Into<Bytes>) -> Self {
@@ -42,7 +48,7 @@ impl Request {
         let Ok(response) = self.client.app.router.clone().oneshot(request).await;
         let (parts, body) = response.into_parts();
         let body = String::from_utf8_lossy(&to_bytes(body, usize::MAX).await.expect("a whole body")).into_owned();
-        Answer { request: label, status: parts.status.as_u16(), headers: parts.headers, body }
+        (self.unwrap)(Answer { request: label, status: parts.status.as_u16(), headers: parts.headers, body })
     }
 
     /// Sends, and fails if that changed anything.

@@ -12,15 +12,23 @@ mod labels;
 mod members;
 mod projects;
 mod tasks;
+mod tools;
 mod workspaces;
 
 use serde_json::{Value, json};
 
 use super::endpoint::Effect::{Logs, LogsEach, Reads, Renews, Unlogged};
 use super::endpoint::Who::{self, Anyone, Holders, InProject, Members, SignedIn, Sponsor, Visitors};
-use super::endpoint::{Endpoint, function, rest};
+use super::endpoint::{Endpoint, function, rest, tool};
+
+pub use tools::rows as tools;
 
 pub fn all() -> Vec<Endpoint> {
+    [routes(), tools()].concat()
+}
+
+/// The REST routes and server functions.
+pub fn routes() -> Vec<Endpoint> {
     [
         accounts::rows(),
         agents::rows(),

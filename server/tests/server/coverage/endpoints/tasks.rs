@@ -35,18 +35,23 @@ pub fn rows() -> Vec<Endpoint> {
         function("tasks/unlink", link, Logs("task.unlinked"), json!({ "task": "{task}", "dependency": "{dependency}" })),
     ];
     for (action, key, logged, task) in ACTIONS {
-        let mut input = json!({ "comment": "Because" });
-        if matches!(action, "assign" | "handoff") {
-            input["member_id"] = json!("{member}");
-        }
+        let input = input_of(action);
         rows.push(function("tasks/act", InProject(key), Logs(logged), json!({ "task": task, "action": action, "input": input })));
         rows.push(rest(&format!("POST /tasks/{{task}}/{action}"), 200, InProject(key), Logs(logged)).on(task).with(input));
     }
     rows
 }
 
+pub fn input_of(action: &str) -> Value {
+    let mut input = json!({ "comment": "Because" });
+    if matches!(action, "assign" | "handoff") {
+        input["member_id"] = json!("{member}");
+    }
+    input
+}
+
 /// Each action, the key that it needs, its entry, and a task that is ready for it.
-const ACTIONS: [(&str, &str, &str, &str); 14] = [
+pub const ACTIONS: [(&str, &str, &str, &str); 14] = [
     ("assign", "task:assign", "task.assigned", "{task}"),
     ("claim", "task:claim", "task.claimed", "{task}"),
     ("release", "task:claim", "task.released", "{own_task}"),

@@ -1,0 +1,83 @@
+//! What stops a command that is under way.
+
+use serde_json::Value;
+use tokio::process::{Child, Command};
+use tokio::time::timeout;
+
+use super::Worker;
+use crate::commands::host::signal;
+use crate::commands::station::Station;
+use crate::support::PATIENCE;
+
+/// Outlasts any test, and so does its child. Both hold the pipe `alive` open for as long as they run.
+const ENDLESS: &str = "exec 3> alive; sleep 300 & echo Started >&2; wait";
+
+struct Busy {
+    station: Station,
+    task: Value,
+    worker: Worker,
+    /// Reads the pipe, and so ends when the last of the command's processes has.
+    witness: Child,
+}
+
+impl Busy {
+    async fn with(script: &str) -> Self {
+        let station = Station::for_a("agent").await;
+        let task = station.ada.add_task("Paint").await;
+        let pipe = station.named_pipe("alive").await;
+        let mut witness = Command::new("cat").arg(pipe).kill_on_drop(true).spawn().expect("cat runs");
+        let mut worker = Worker::start(&mut station.script("work", script));
+        worker.says("Started").await;
+        assert!(witness.try_wait().expect("its status").is_none());
+        Self { station, task, worker, witness }
+    }
+
+    async fn expect_the_command_to_end(&mut self) {
+        timeout(PATIENCE, self.witness.wait()).await.expect("the command and its child end").expect("a status");
+    }
+
+    async fn expect_everything_to_end(mut self, last_words: &str, exit_code: i32) {
+        self.expect_the_command_to_end().await;
+        self.worker.says(last_words).await;
+        assert_eq!(self.worker.exit_code().await, Some(exit_code));
+        self.station.expect_in_the_queue(&self.task).await;
+    }
+}
+
+#[tokio::test]
+async fn ctrl_c_stops_the_command_and_its_child_and_releases_the_task() {
+    let busy = Busy::with(ENDLESS).await;
+    signal(&busy.worker.process, "INT").await;
+    busy.expect_everything_to_end("#1 is now todo.", 0).await;
+}
+
+#[tokio::test]
+async fn a_command_that_ignores_the_request_to_stop_is_killed() {
+    let busy = Busy::with(&format!("trap '' TERM; {ENDLESS}")).await;
+    signal(&busy.worker.process, "TERM").await;
+    busy.expect_everything_to_end("#1 is now todo.", 0).await;
+}
+
+#[tokio::test]
+async fn cancelling_the_task_stops_the_command_but_not_the_worker() {
+    let mut busy = Busy::with(ENDLESS).await;
+    busy.station.ada.drive(&busy.task, &["cancel"]).await;
+    busy.expect_the_command_to_end().await;
+    busy.worker.says("#1 is no longer this worker's.").await;
+    busy.worker.says("No task is waiting").await;
+    assert_eq!(busy.station.outcome(&busy.task).await, ("cancelled".into(), String::new()));
+}
+
+#[tokio::test]
+async fn revoking_the_token_stops_the_command_and_the_worker() {
+    let busy = Busy::with(ENDLESS).await;
+    busy.station.bo.revoke_token(&busy.station.agent).expect(204).await;
+    busy.expect_everything_to_end("revoked", 1).await;
+}
+
+#[tokio::test]
+async fn suspending_the_sponsor_stops_the_command_and_the_worker() {
+    let busy = Busy::with(ENDLESS).await;
+    busy.station.ada.set_status(&busy.station.bo, "suspended").expect(200).await;
+    busy.expect_everything_to_end("sponsor is suspended", 1).await;
+}

@@ -1,0 +1,90 @@
+//! The callers who send a token.
+
+use muster_model::time::{HOUR, MINUTE};
+use serde_json::json;
+
+use super::callers::{Caller, Player};
+use super::project::{Project, Setting};
+use super::rules::{LISTED_KEYS, holds};
+use crate::support::{Agent, Client, Person};
+
+/// Where nothing else is said, the agent's role is `admin` and its sponsor an owner, so that one thing alone limits it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Token {
+    /// Nothing limits it but that it is no person.
+    Deputy,
+    /// Its role is `inherit`.
+    Assistant,
+    /// Its role is `agent`.
+    Worker,
+    /// To the scene's project.
+    Bound,
+    /// With a list of permissions.
+    Listed,
+    /// Who was an admin, and is a viewer.
+    OfADemotedSponsor,
+    OfASuspendedSponsor,
+    Expired,
+    Revoked,
+}
+
+impl Token {
+    pub const ALL: [Self; 9] = {
+        use Token::*;
+        [Deputy, Assistant, Worker, Bound, Listed, OfADemotedSponsor, OfASuspendedSponsor, Expired, Revoked]
+    };
+
+    pub fn is_dead(self) -> bool {
+        matches!(self, Self::Expired | Self::Revoked)
+    }
+}
+
+pub async fn gather(owner: &Person, project: &Project, setting: Setting) -> Vec<Player> {
+    let mut players = Vec::new();
+    for token in Token::ALL {
+        let caller = Caller::Bearer(token);
+        let sponsor = match token {
+            Token::OfADemotedSponsor | Token::OfASuspendedSponsor => owner.admit(&format!("{token:?}"), "admin").await,
+            _ => owner.clone(),
+        };
+        let agent = create(&sponsor, token, project).await;
+        let mut own = vec![("{session}", "ses_none".to_owned())];
+        if holds(caller, setting, "task:claim") {
+            own.push(("{own_task}", project.task_held_by(&agent).await));
+        }
+        if holds(caller, setting, "project:read") {
+            own.push(("{own_comment}", project.comment_by(&agent).await));
+        }
+        match token {
+            Token::OfADemotedSponsor => drop(owner.set_role(&sponsor, "viewer").expect(200).await),
+            Token::OfASuspendedSponsor => drop(owner.set_status(&sponsor, "suspended").expect(200).await),
+            Token::Revoked => drop(owner.revoke_token(&agent).expect(204).await),
+            _ => {}
+        }
+        let is_narrowed = token.is_dead() || matches!(token, Token::Bound | Token::Listed);
+        let member = (!is_narrowed).then(|| agent.id.clone());
+        players.push(Player { caller, client: Client::clone(&agent), member, own });
+    }
+    players
+}
+
+async fn create(sponsor: &Person, token: Token, project: &Project) -> Agent {
+    let clock = &sponsor.app.clock;
+    let mut agent = json!({ "display_name": format!("Token {token:?}"), "role": "admin" });
+    match token {
+        Token::Assistant => agent["role"] = json!("inherit"),
+        Token::Worker => agent["role"] = json!("agent"),
+        Token::Bound => agent["project_id"] = json!(project.id),
+        Token::Listed => agent["permissions"] = json!(LISTED_KEYS),
+        Token::Expired => {
+            // Made in the past, since moving on would end the leases of the others.
+            clock.rewind(HOUR);
+            agent["expires_at"] = json!(clock.now() + MINUTE);
+            let expired = sponsor.sponsor_with(agent).await;
+            clock.advance(HOUR);
+            return expired;
+        }
+        _ => {}
+    }
+    sponsor.sponsor_with(agent).await
+}

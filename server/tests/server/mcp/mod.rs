@@ -1,0 +1,4 @@
+//! MCP over HTTP. Who may call each tool is in `coverage`, and what a loss of access does is in `agents`.
+
+mod tools;
+mod transport;
