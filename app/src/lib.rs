@@ -25,6 +25,7 @@ mod search;
 #[cfg(feature = "ssr")]
 mod shell;
 mod tasks;
+mod teams;
 mod ui;
 mod workspaces;
 

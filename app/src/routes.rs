@@ -8,7 +8,7 @@ use muster_model::Error;
 use crate::ui::{DialogHost, FailurePage, Lobby, Toasts};
 use crate::{
     accounts, activity, agents, audit, data, frame, goals, inbox, invitations, knowledge, members, projects, public,
-    roles, tasks, ui, workspaces,
+    roles, tasks, teams, ui, workspaces,
 };
 
 #[component]
@@ -25,6 +25,8 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("signup") view=accounts::SignUpPage />
                 <Route path=path!("setup/:token") view=accounts::SetupPage />
                 <Route path=path!("reset/:token") view=accounts::ResetPage />
+                <Route path=path!("forgot") view=accounts::ForgotPage />
+                <Route path=path!("verify/:token") view=accounts::VerifyPage />
                 <Route path=path!("join/:token") view=invitations::JoinPage />
                 <Route path=path!("account") view=accounts::AccountPage />
                 <Route path=path!("workspaces") view=workspaces::WorkspacesPage />
@@ -47,6 +49,9 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("projects") view=projects::ProjectsPage />
                     <Route path=path!("") view=workspaces::HomePage />
                     <Route path=path!("members") view=members::MembersPage />
+                    <Route path=path!("members/:member") view=members::AccessPage />
+                    <Route path=path!("teams") view=teams::TeamsPage />
+                    <Route path=path!("teams/:team") view=teams::TeamPage />
                     <Route path=path!("agents") view=agents::AgentsPage />
                     <Route path=path!("agents/:agent") view=agents::AgentPage />
                     <Route path=path!("roles") view=roles::RolesPage />

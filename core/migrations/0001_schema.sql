@@ -11,6 +11,8 @@ CREATE TABLE accounts (
     email TEXT NOT NULL UNIQUE,
     display_name TEXT NOT NULL,
     password_hash TEXT NOT NULL,
+    -- Whether its holder has followed a link that was only mailed.
+    is_verified BOOLEAN NOT NULL DEFAULT FALSE,
     created_at BIGINT NOT NULL
 );
 
@@ -25,7 +27,7 @@ CREATE TABLE sessions (
 );
 CREATE INDEX sessions_by_account ON sessions (account_id);
 
--- Single-use links: first run (no account yet) and password reset.
+-- Single-use links: first run (no account yet), password reset and address verification.
 CREATE TABLE account_links (
     secret_hash TEXT PRIMARY KEY,
     account_id TEXT REFERENCES accounts (id) ON DELETE CASCADE,
@@ -49,6 +51,17 @@ CREATE TABLE workspaces (
     created_at BIGINT NOT NULL
 );
 
+-- Custom roles. The system's are defined in code.
+CREATE TABLE roles (
+    workspace_id SORT_TEXT NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    key SORT_TEXT NOT NULL,
+    name TEXT NOT NULL,
+    description TEXT NOT NULL,
+    -- Keys with spaces between.
+    permissions TEXT NOT NULL,
+    PRIMARY KEY (workspace_id, key)
+);
+
 -- A person's name and address are copied here from the account, so that one index orders and pages the list.
 CREATE TABLE members (
     id SORT_TEXT PRIMARY KEY,
@@ -65,6 +78,9 @@ CREATE TABLE members (
     removed_at_seq BIGINT,
     -- An agent that someone other than its sponsor suspended.
     is_locked BOOLEAN NOT NULL DEFAULT FALSE,
+    is_verified BOOLEAN NOT NULL DEFAULT FALSE,
+    -- The member whose invitation last let them in.
+    invited_by SORT_TEXT,
     expires_at BIGINT,
     joined_at BIGINT NOT NULL,
     CHECK (
@@ -77,6 +93,8 @@ CREATE INDEX members_by_name ON members (workspace_id, folded_name, id);
 CREATE INDEX members_by_role ON members (workspace_id, role, folded_name, id);
 CREATE INDEX members_by_status ON members (workspace_id, status, kind);
 CREATE INDEX members_by_sponsor ON members (sponsor_id);
+CREATE INDEX members_by_inviter ON members (invited_by);
+CREATE INDEX members_by_expiry ON members (expires_at) WHERE expires_at IS NOT NULL AND status <> 'inactive';
 
 -- In each table, long text comes last, so that SQLite reads the other columns without stepping over it.
 CREATE TABLE projects (
@@ -108,6 +126,30 @@ CREATE TABLE project_roles (
     PRIMARY KEY (project_id, member_id)
 );
 CREATE INDEX project_roles_by_member ON project_roles (member_id);
+
+CREATE TABLE teams (
+    id SORT_TEXT PRIMARY KEY,
+    workspace_id SORT_TEXT NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    folded_name SORT_TEXT NOT NULL,
+    lead_id SORT_TEXT
+);
+CREATE UNIQUE INDEX teams_by_name ON teams (workspace_id, folded_name);
+
+CREATE TABLE team_members (
+    team_id SORT_TEXT NOT NULL REFERENCES teams (id) ON DELETE CASCADE,
+    member_id SORT_TEXT NOT NULL REFERENCES members (id) ON DELETE CASCADE,
+    PRIMARY KEY (team_id, member_id)
+);
+CREATE INDEX team_members_by_member ON team_members (member_id);
+
+CREATE TABLE team_roles (
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    team_id SORT_TEXT NOT NULL REFERENCES teams (id) ON DELETE CASCADE,
+    role TEXT NOT NULL,
+    PRIMARY KEY (project_id, team_id)
+);
+CREATE INDEX team_roles_by_team ON team_roles (team_id);
 
 CREATE TABLE agents (
     member_id SORT_TEXT PRIMARY KEY REFERENCES members (id) ON DELETE CASCADE,
@@ -149,6 +191,10 @@ CREATE TABLE invitations (
     -- The head of the audit chain when the link was made or renewed.
     issued_at_seq BIGINT NOT NULL,
     sent_at BIGINT NOT NULL,
+    -- When the access of whoever accepts it ends.
+    access_expires_at BIGINT,
+    delivery TEXT NOT NULL,
+    delivery_error TEXT,
     expires_at BIGINT NOT NULL
 );
 CREATE UNIQUE INDEX invitations_one_per_address ON invitations (workspace_id, email, COALESCE(project_id, ''))
@@ -156,6 +202,20 @@ CREATE UNIQUE INDEX invitations_one_per_address ON invitations (workspace_id, em
 CREATE INDEX invitations_by_project ON invitations (project_id, state, id);
 CREATE INDEX invitations_by_workspace ON invitations (workspace_id, state, id);
 CREATE INDEX invitations_by_sender ON invitations (sender_id);
+
+-- Mail that waits to be sent. A row is deleted once it is delivered or given up.
+CREATE TABLE outbox (
+    id SORT_TEXT PRIMARY KEY,
+    invitation_id SORT_TEXT REFERENCES invitations (id) ON DELETE CASCADE,
+    recipient TEXT NOT NULL,
+    attempts BIGINT NOT NULL,
+    due_at BIGINT NOT NULL,
+    give_up_at BIGINT NOT NULL,
+    -- The letter, encrypted with the server's key.
+    sealed TEXT NOT NULL
+);
+CREATE INDEX outbox_by_due ON outbox (due_at);
+CREATE INDEX outbox_by_invitation ON outbox (invitation_id);
 
 CREATE TABLE goals (
     id SORT_TEXT PRIMARY KEY,

@@ -1,11 +1,51 @@
 //! Work that time brings about, rather than a request. Every job is safe to run on several servers at once.
 
+use std::time::Duration;
+
+use futures::FutureExt;
+use futures::future::{BoxFuture, join_all};
 use muster_model::Result;
+use muster_model::time::MINUTE;
 
 use crate::Muster;
 use crate::access::SESSION_LIFETIME;
 
+const SECOND: Duration = Duration::from_secs(1);
+
+type Job = fn(&Muster) -> BoxFuture<'_, Result<()>>;
+
+/// Each job, with the pause between its rounds.
+const JOBS: &[(Duration, Job)] = &[
+    (SECOND, |muster| muster.expire_members().boxed()),
+    (SECOND, |muster| muster.expire_leases().boxed()),
+    (SECOND, |muster| muster.send_mail().boxed()),
+    (MINUTE.saturating_mul(15), |muster| muster.sweep().boxed()),
+];
+
 impl Muster {
+    /// Never ends. Each job keeps its own pace, so that a slow mail server delays no lease.
+    pub async fn run_jobs(self) {
+        let repeat = |&(pause, job): &(Duration, Job)| {
+            let muster = &self;
+            async move {
+                loop {
+                    // A failure is logged where it happens, and the next round tries again.
+                    let has_failed = job(muster).await.is_err();
+                    tokio::time::sleep(if has_failed { 5 * SECOND } else { pause }).await;
+                }
+            }
+        };
+        join_all(JOBS.iter().map(repeat).collect::<Vec<_>>()).await;
+    }
+
+    /// One round of every job, in order.
+    pub async fn run_jobs_once(&self) -> Result<()> {
+        for (_, job) in JOBS {
+            job(self).await?;
+        }
+        Ok(())
+    }
+
     /// Deletes rows that have run out. Queries already ignore them, so this only frees space.
     pub async fn sweep(&self) -> Result<()> {
         let now = self.now();

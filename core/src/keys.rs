@@ -2,7 +2,10 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use chacha20poly1305::aead::Aead;
+use chacha20poly1305::{XChaCha20Poly1305, XNonce};
 use hmac::{Hmac, KeyInit, Mac};
+use muster_model::ErrorCode;
 use muster_model::accounts::Secret;
 use muster_model::ids::Id;
 use secrecy::{ExposeSecret, SecretString};
@@ -27,6 +30,24 @@ impl Keys {
             mac.update(part.as_bytes());
         }
         hex::encode(mac.finalize().into_bytes())
+    }
+
+    /// Encrypts what must be read again. It opens only with the same `context`.
+    pub fn seal(&self, context: &str, plain: &[u8]) -> muster_model::Result<String> {
+        let mut nonce = XNonce::default();
+        getrandom::fill(&mut nonce).map_err(|_| ErrorCode::Internal)?;
+        let sealed = self.cipher(context).encrypt(&nonce, plain).map_err(|_| ErrorCode::Internal)?;
+        Ok(BASE64_URL_SAFE_NO_PAD.encode([&nonce[..], &sealed].concat()))
+    }
+
+    pub fn unseal(&self, context: &str, sealed: &str) -> Option<Vec<u8>> {
+        let bytes = BASE64_URL_SAFE_NO_PAD.decode(sealed).ok()?;
+        let (nonce, sealed) = bytes.split_at_checked(XNonce::default().len())?;
+        self.cipher(context).decrypt(nonce.try_into().ok()?, sealed).ok()
+    }
+
+    fn cipher(&self, context: &str) -> XChaCha20Poly1305 {
+        XChaCha20Poly1305::new(&sha2::Sha256::digest(self.sign("sealing key", &[context])))
     }
 
     /// What the database keeps of a secret. It is keyed, so that writing to the database cannot plant one either.

@@ -9,6 +9,7 @@ mod db;
 mod access;
 mod accounts;
 mod activity;
+mod address_list;
 mod agents;
 mod audit;
 mod clock;
@@ -22,6 +23,7 @@ mod keys;
 mod knowledge;
 mod labels;
 mod live;
+mod mail;
 pub mod markdown;
 mod members;
 mod paging;
@@ -35,6 +37,7 @@ mod settle;
 mod slug;
 mod startup;
 mod tasks;
+mod teams;
 mod workspaces;
 
 use std::sync::Arc;
@@ -44,6 +47,7 @@ pub use clock::Clock;
 pub use db::DatabaseLocation;
 pub use keys::random_secret;
 pub use live::Update;
+pub use mail::Mailer;
 use muster_model::Timestamp;
 use muster_model::accounts::SignupMode;
 pub use startup::{Config, OpenError};
@@ -53,12 +57,19 @@ use url::Url;
 #[derive(Clone)]
 pub struct Muster(Arc<Parts>);
 
+/// A file that is made as it is read, so that its size does not matter. Rights are checked again for each part.
+pub struct Export {
+    pub file_name: String,
+    pub text: futures::stream::BoxStream<'static, muster_model::Result<String>>,
+}
+
 struct Parts {
     store: access::Store,
     keys: keys::Keys,
     clock: Clock,
     passwords: accounts::Passwords,
     hub: live::Hub,
+    mailer: Option<Mailer>,
     public_url: Url,
     signup: SignupMode,
 }

@@ -17,6 +17,8 @@ pub(crate) const FAILED_SIGN_INS_PER_ADDRESS: Limit =
 pub(crate) const WORKSPACE_INVITATIONS: Limit = Limit::new("invitations to this workspace", 2000, HOUR);
 pub(crate) const PROJECT_INVITATIONS: Limit = Limit::new("invitations to this project", 10, HOUR);
 pub(crate) const OPEN_JOINS: Limit = Limit::new("joins from your network", 5, HOUR);
+pub(crate) const MAILED_LINKS: Limit = Limit::new("links for this address", 5, HOUR);
+pub(crate) const MAILED_LINKS_PER_ADDRESS: Limit = Limit::new("links asked for from your network", 30, HOUR);
 pub(crate) const LOGGED_REFUSALS: Limit = Limit::new("refusals", 20, QUARTER_HOUR);
 
 #[derive(Clone, Copy)]

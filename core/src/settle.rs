@@ -1,12 +1,12 @@
 //! After access was taken away: takes away what rested on it, in the same transaction.
 
 use muster_model::Result;
-use muster_model::ids::{MemberId, ProjectId};
+use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
 use muster_model::members::{Member, MemberStatus};
 
 use crate::access::Write;
 use crate::db::Query;
-use crate::{agents, invitations, project_members, tasks};
+use crate::{agents, invitations, project_members, tasks, teams};
 
 /// Whose rights may have shrunk.
 #[derive(Clone, Copy)]
@@ -15,6 +15,8 @@ pub(crate) enum Affected<'a> {
     Member(&'a MemberId),
     /// Anyone's, in one project.
     Project(&'a ProjectId),
+    /// Anyone's, anywhere.
+    Workspace(&'a WorkspaceId),
 }
 
 impl Affected<'_> {
@@ -22,6 +24,7 @@ impl Affected<'_> {
     pub fn narrow(self, query: Query) -> Query {
         match self {
             Self::Member(id) => query.with("AND (m.id = ? OR m.sponsor_id = ?)", id),
+            Self::Workspace(id) => query.with("AND m.workspace_id = ?", id),
             Self::Project(id) => query.with("AND project_id = ?", id),
         }
     }
@@ -32,6 +35,7 @@ pub(crate) async fn member(write: &mut Write, member: &Member) -> Result<()> {
     if member.status == MemberStatus::Inactive {
         agents::revoke_tokens_under(write, member).await?;
         project_members::drop_roles_of(write, member).await?;
+        teams::drop_places_of(write, member).await?;
         invitations::revoke_addressed_to(write, member).await?;
     }
     rights(write, Affected::Member(&member.id)).await
@@ -39,6 +43,11 @@ pub(crate) async fn member(write: &mut Write, member: &Member) -> Result<()> {
 
 pub(crate) async fn project(write: &mut Write, project_id: &ProjectId) -> Result<()> {
     rights(write, Affected::Project(project_id)).await
+}
+
+pub(crate) async fn workspace(write: &mut Write) -> Result<()> {
+    let workspace_id = write.actor.workspace.id.clone();
+    rights(write, Affected::Workspace(&workspace_id)).await
 }
 
 async fn rights(write: &mut Write, affected: Affected<'_>) -> Result<()> {

@@ -18,6 +18,7 @@ pub struct Config {
     pub public_url: Url,
     pub signup: SignupMode,
     pub clock: Clock,
+    pub mailer: Option<crate::Mailer>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -47,6 +48,7 @@ impl Muster {
             clock: config.clock,
             passwords: Default::default(),
             hub: Default::default(),
+            mailer: config.mailer,
             public_url: config.public_url,
             signup: config.signup,
         }));

@@ -48,6 +48,8 @@ pub struct Me {
     pub display_name: String,
     pub workspaces: Vec<Membership>,
     pub can_create_workspace: bool,
+    /// Whether they have followed a link that was only mailed to the address.
+    pub email_verified: bool,
 }
 
 /// What the pages outside a workspace need to know of the server and the visitor.
@@ -56,6 +58,7 @@ pub struct Me {
 pub struct Lobby {
     pub signup: SignupMode,
     pub has_accounts: bool,
+    pub has_mail: bool,
     pub me: Option<Me>,
 }
 
@@ -127,4 +130,19 @@ pub struct PasswordChange {
 pub struct PasswordReset {
     pub token: Secret,
     pub password: Secret,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Forgotten {
+    pub email: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct MailedLink {
+    /// The last part of the link's path.
+    pub token: Secret,
 }

@@ -22,6 +22,21 @@ keyed! {
         MembershipRestored = ("membership.restored", "restored {}"),
         MembershipRemoved = ("membership.removed", "removed {}"),
         MembershipLeft = ("membership.left", "left the workspace"),
+        MembershipExpiryChanged = ("membership.expiry_changed", "changed when the access of {} ends"),
+        MembershipExpired = ("membership.expired", "reached the end of their access"),
+        MembershipVerified = ("membership.verified", "verified their address"),
+        RoleCreated = ("role.created", "created the role {}"),
+        RoleUpdated = ("role.updated", "changed the role {}"),
+        RoleDeleted = ("role.deleted", "deleted the role {}"),
+        TeamCreated = ("team.created", "created the team {}"),
+        TeamUpdated = ("team.updated", "changed the team {}"),
+        TeamDeleted = ("team.deleted", "deleted the team {}"),
+        TeamMemberAdded = ("team.member_added", "added {} to a team"),
+        TeamMemberRemoved = ("team.member_removed", "took {} off a team"),
+        TeamRoleGranted = ("team.role_granted", "gave a project role to the team {}"),
+        TeamRoleRemoved = ("team.role_removed", "took the team {} out of a project"),
+        InvitationMailed = ("invitation.mailed", "had the invitation mailed to {}"),
+        InvitationMailFailed = ("invitation.mail_failed", "could not have the invitation mailed to {}"),
         InvitationResent = ("invitation.resent", "renewed the invitation for {}"),
         InvitationRevoked = ("invitation.revoked", "revoked the invitation for {}"),
         AccessDenied = ("access.denied", "was refused"),
@@ -80,6 +95,8 @@ pub enum Audience {
     EveryMember,
     /// Whoever may see the member that it is about.
     MemberReaders,
+    /// Whoever may see the workspace's roles and teams.
+    RosterReaders,
     /// Whoever may read its project.
     ProjectReaders,
 }
@@ -89,6 +106,7 @@ impl Action {
     pub fn audience(self) -> Audience {
         match self.key().split('.').next() {
             _ if self == Self::MembershipInvited => Audience::Nobody,
+            Some("role" | "team") => Audience::RosterReaders,
             Some("workspace") => Audience::EveryMember,
             Some("membership" | "agent") => Audience::MemberReaders,
             Some("project" | "project_role" | "task" | "comment" | "label" | "goal" | "knowledge") => {

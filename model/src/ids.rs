@@ -46,6 +46,7 @@ ids! {
     InboxId = "inb",
     LabelId = "lbl",
     TaskId = "tsk",
+    TeamId = "tem",
     TokenId = "tok",
     InvitationId = "inv",
     MemberId = "mem",

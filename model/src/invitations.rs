@@ -21,6 +21,11 @@ keyed! {
     /// How the link reaches the invitee.
     pub enum Delivery {
         Link = ("link", "Link only, not mailed"),
+        Queued = ("queued", "Mail is waiting to be sent"),
+        Retrying = ("retrying", "Mail has not gone out yet, and is tried again"),
+        /// The mail server accepted it, which is all that Muster can know.
+        Sent = ("sent", "Mail sent"),
+        Failed = ("failed", "Mail failed"),
     }
 }
 
@@ -35,6 +40,10 @@ pub struct Invitation {
     pub role: String,
     pub status: InvitationStatus,
     pub delivery: Delivery,
+    /// Why the mail has not gone out.
+    pub delivery_error: Option<String>,
+    /// When the access of whoever accepts it ends.
+    pub access_expires_at: Option<Timestamp>,
     pub sender_id: MemberId,
     pub invited_by: String,
     pub sent_at: Timestamp,
@@ -55,6 +64,8 @@ pub struct NewInvitation {
     pub role: Option<String>,
     /// How long the link lasts: 1 to 30 days, 7 by default.
     pub ttl_days: Option<i64>,
+    /// When the access of whoever accepts it ends.
+    pub access_expires_at: Option<Timestamp>,
 }
 
 /// What anyone who holds the link may see.
@@ -75,6 +86,7 @@ pub struct InvitationOffer {
     pub preview: InvitationPreview,
     pub role_name: String,
     pub role_description: String,
+    pub access_expires_at: Option<Timestamp>,
     /// The address that the form is fixed to.
     pub email: Option<String>,
     pub signed_in_as: Option<String>,

@@ -15,6 +15,11 @@ pub const EMAIL: usize = 254;
 pub const PASSWORD: RangeInclusive<usize> = 12..=256;
 pub const REQUEST_BODY_BYTES: usize = 1024 * 1024;
 
+pub const BULK_BYTES: usize = 2 * 1024 * 1024;
+pub const BULK_UNPACKED_BYTES: u64 = 20 * 1024 * 1024;
+pub const BULK_ROWS: usize = 1000;
+/// In one workspace, with those of the system.
+pub const ROLES: usize = 100;
 /// How long an agent holds a task without renewing.
 pub const LEASE_MINUTES: u32 = 15;
 pub const LONGEST_WAIT_SECONDS: u32 = 60;

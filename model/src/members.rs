@@ -16,7 +16,7 @@ keyed! {
     pub enum MemberStatus {
         Active = ("active", "Active"),
         Suspended = ("suspended", "Suspended"),
-        /// Left or removed. The member stays, so that past work keeps its name.
+        /// Left, removed or expired. The member stays, so that past work keeps its name.
         Inactive = ("inactive", "Former"),
     }
 }
@@ -29,6 +29,8 @@ pub struct Member {
     pub display_name: String,
     /// Null for an agent, and for a reader who may not see addresses.
     pub email: Option<String>,
+    /// Whether its holder has followed a link that was only mailed there. Null where `email` is.
+    pub email_verified: Option<bool>,
     /// The key of the member's workspace role.
     pub role: String,
     pub status: MemberStatus,
@@ -66,6 +68,8 @@ pub struct MemberFilter {
     pub role: Option<String>,
     /// `active`, `suspended` or `inactive`. Without it, inactive members are left out.
     pub status: Option<String>,
+    /// A team's id.
+    pub team: Option<String>,
     /// Only members who can be given work right now.
     pub assignable: Option<bool>,
 }
@@ -80,6 +84,9 @@ pub struct MemberChange {
     pub status: Option<String>,
     /// Your own id, or `me`, to take an agent over. That revokes all its tokens.
     pub sponsor_id: Option<String>,
+    /// When their access ends. Null lets it go on.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub expires_at: crate::patch::Patch<Timestamp>,
 }
 
 /// The policy's own answer for each permission.
@@ -112,4 +119,6 @@ pub struct MemberName {
 pub struct AccessScope {
     /// A project's id or slug. Without one, project permissions are those in a project open to the workspace.
     pub project: Option<String>,
+    /// The id of one of the agent's tokens, to take its limits into account.
+    pub token: Option<String>,
 }

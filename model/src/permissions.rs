@@ -111,6 +111,13 @@ impl FromIterator<Permission> for Permissions {
     }
 }
 
+/// The keys, with spaces between.
+impl std::fmt::Display for Permissions {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.iter().map(Keyed::key).collect::<Vec<_>>().join(" "))
+    }
+}
+
 impl Serialize for Permissions {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.iter())

@@ -103,6 +103,9 @@ pub struct ProjectMember {
     pub direct_role: Option<ProjectRole>,
     pub source: AccessSource,
     pub workspace_role: String,
+    /// Why they can do what the list was asked about.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub because: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -114,13 +117,17 @@ pub struct ProjectMemberFilter {
     pub assignable: Option<bool>,
     /// Those who were removed from the project, instead of those who are in it.
     pub removed: Option<bool>,
+    /// Only those who hold this permission here, each with the reason.
+    pub can: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct NewProjectMember {
-    pub member_id: String,
+    /// Give this or `team_id`.
+    pub member_id: Option<String>,
+    pub team_id: Option<String>,
     /// `owner`, `editor`, `contributor`, `operator` or `viewer`.
     pub role: String,
 }
@@ -132,4 +139,13 @@ pub struct ProjectMemberChange {
     /// A project role. Null clears it, so that the workspace role applies again.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub role: Patch<String>,
+}
+
+/// Whoever was given a project role.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(untagged)]
+pub enum Grantee {
+    Member(ProjectMember),
+    Team(crate::teams::TeamRole),
 }

@@ -128,3 +128,37 @@ impl ProjectRole {
         }
     }
 }
+
+/// A workspace role, with how much it is used.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct RoleInUse {
+    /// The same as its key, which never changes.
+    pub id: String,
+    #[serde(flatten)]
+    pub role: Role,
+    /// Whether it is defined in code, and so cannot be changed.
+    pub system: bool,
+    pub member_count: i64,
+    pub invitation_count: i64,
+}
+
+/// Creating a role needs its name and permissions. A change gives only what differs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct RoleInput {
+    /// Lower-case letters, digits, hyphens and underscores. Made from `name` if left out, and never changed.
+    pub key: Option<String>,
+    pub name: Option<String>,
+    pub description: Option<String>,
+    /// Keys of the catalogue. Those for projects apply in the projects that are open to the workspace.
+    pub permissions: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Replacement {
+    /// The key of the role that its holders and invitations get instead. Needed if there are any.
+    pub replacement: Option<String>,
+}

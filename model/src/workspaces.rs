@@ -38,6 +38,9 @@ pub struct Seat {
     pub permissions: Permissions,
     /// The keys of the roles under the caller's ceiling: those they could grant, or whose holders they could change.
     pub roles_within_ceiling: Vec<String>,
+    /// The workspace's own roles. A reader who may not see roles gets their names only.
+    pub custom_roles: Vec<crate::roles::Role>,
+    pub has_mail: bool,
     /// The newest event's number. A socket opened with it as `after` misses nothing.
     pub seq: i64,
 }

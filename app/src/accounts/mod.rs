@@ -1,6 +1,7 @@
 //! Getting in, and one's own account.
 
 mod links;
+mod mailed;
 mod profile;
 mod sessions;
 mod sign_in;
@@ -8,6 +9,7 @@ mod sign_in;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 pub use links::{ResetPage, SetupPage};
+pub use mailed::{ForgotPage, VerifyPage};
 use muster_model::accounts::Lobby;
 use muster_model::limits;
 pub use profile::AccountPage;

@@ -15,6 +15,7 @@ use crate::ui::{Field, Form, Lobby, PageHeader, Section, Submit, Toaster};
 #[derive(Serialize, Deserialize)]
 pub struct Profile {
     me: Me,
+    has_mail: bool,
     sessions: Page<Session>,
 }
 
@@ -22,7 +23,11 @@ pub struct Profile {
 async fn load_profile(cursor: Option<String>) -> Outcome<Profile> {
     let (muster, caller) = crate::data::requester()?;
     let paging = muster_model::Paging { cursor, limit: None };
-    Ok(Profile { me: muster.me(&caller).await?, sessions: muster.sessions(&caller, &paging).await? })
+    Ok(Profile {
+        has_mail: muster.has_mail(),
+        me: muster.me(&caller).await?,
+        sessions: muster.sessions(&caller, &paging).await?,
+    })
 }
 
 #[server(prefix = "/fn", endpoint = "accounts/update", input = Json)]
@@ -47,6 +52,7 @@ pub fn AccountPage() -> impl IntoView {
             <PageHeader title="Your account" lead=move || lead.clone()>
                 <a class="button" href="/" rel="external">"Back to your workspace"</a>
             </PageHeader>
+            {profile.peek().has_mail.then(|| super::mailed::verification(me.email_verified))}
             <Section title="Name"><NameForm name=me.display_name /></Section>
             <Section title="Password" lead="Changing it ends all your other sign-ins."><PasswordForm /></Section>
             <Section title="Sign-ins" lead="Each lasts 30 days from its last use. End any that you do not recognise.">

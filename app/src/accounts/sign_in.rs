@@ -83,7 +83,7 @@ fn sign_in_form(lobby: &LobbyState, next: String) -> AnyView {
             <Submit form label="Sign in" plain=true />
         </PlainForm>
         <p class="aside">{for_newcomers}</p>
-        <p class="aside">"Forgot your password? Whoever hosts Muster can give you a link to set a new one."</p>
+        <p class="aside"><a href="/forgot">"Forgot your password?"</a></p>
     }
     .into_any()
 }

@@ -41,7 +41,10 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
     if seat.permissions.contains(Permission::MemberRead)
         || file.agent.member.sponsor_id.as_ref() == Some(&seat.member.id)
     {
-        let access = muster.member_access(&caller, &ws, id, project.as_deref()).await?.permissions;
+        let access = muster
+            .member_access(&caller, &ws, id, &muster_model::members::AccessScope { project, token: None })
+            .await?
+            .permissions;
         file.can =
             access.into_iter().filter(|permission| permission.allowed).map(|permission| permission.key).collect();
     }
@@ -100,6 +103,7 @@ fn content(file: Data<AgentFile>) -> AnyView {
         <Section title="What it can do right now" lead="Its own role, cut down to what its sponsor can do. A token may narrow it further.">
             <FilterBar names=&["project"]><SelectFilter name="project" label="Project" any="Workspace projects" choices=projects /></FilterBar>
             {abilities}
+            <p><a href=move || frame.href(&format!("/members/{}", id.get_value()))>"See the reason for each permission"</a></p>
         </Section>
         <Show when=move || oversees.get()>
             <Section title="Recent actions and refusals">

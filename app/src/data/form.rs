@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use muster_model::Error;
+use muster_model::{Error, Timestamp};
 use serde::{Deserialize, Serialize};
-use web_sys::{FormData, HtmlFormElement};
+use wasm_bindgen::JsCast;
+use web_sys::{File, FormData, HtmlFormElement};
 
 use super::{Changes, Outcome};
 
@@ -130,6 +131,16 @@ impl Fields {
     /// The values of the ticked boxes of this name.
     pub fn ticked(&self, name: &str) -> Vec<String> {
         self.data.get_all(name).iter().filter_map(|value| value.as_string()).collect()
+    }
+
+    /// A date and time that was typed in the reader's time zone.
+    pub fn instant(&self, name: &str) -> Option<Timestamp> {
+        let milliseconds = js_sys::Date::parse(&self.optional(name)?);
+        Some(Timestamp::from_micros((milliseconds as i64).saturating_mul(1000)))
+    }
+
+    pub fn file(&self, name: &str) -> Option<File> {
+        self.data.get(name).dyn_into::<File>().ok().filter(|file| !file.name().is_empty())
     }
 
     pub fn optional(&self, name: &str) -> Option<String> {

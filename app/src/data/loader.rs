@@ -195,8 +195,12 @@ impl<T: Send + Sync + 'static> Data<T> {
     }
 
     pub fn get(self) -> Arc<T> {
-        let value = self.value.get().and_then(|value| value.downcast().ok());
-        value.expect("views are built only once their data has loaded")
+        self.try_get().expect("views are built only once their data has loaded")
+    }
+
+    /// `None` before it has loaded, and after it has left the page.
+    pub fn try_get(self) -> Option<Arc<T>> {
+        self.value.try_get().flatten()?.downcast().ok()
     }
 
     /// For event handlers and the start of a view, which should not follow changes.

@@ -90,7 +90,7 @@ pub fn WorkspaceFrame() -> impl IntoView {
         load_frame(id.try_get_value().flatten().unwrap_or_else(|| slug.get_untracked()))
             .map_err(|failure| if cfg!(feature = "ssr") { failure } else { live::lost(failure.0).into() })
     };
-    let loader = Loader::new(Topics::Only(&["workspace", "project", "inbox"]), load).provide();
+    let loader = Loader::new(Topics::Only(&["workspace", "project", "role", "inbox"]), load).provide();
     let chrome = move |frame: Data<Frame>| {
         id.set_value(Some(frame.workspace_id()));
         view! {

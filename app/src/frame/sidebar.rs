@@ -9,11 +9,12 @@ use crate::ui::{Icon, Symbol, Tile, rows};
 use muster_model::projects::Project;
 
 /// Each page's path within the workspace, and the permission without which its link is hidden.
-const PAGES: [(&str, &str, Symbol, Option<Permission>); 7] = [
+const PAGES: [(&str, &str, Symbol, Option<Permission>); 8] = [
     ("", "My work", Symbol::HOME, None),
     ("/projects", "Projects", Symbol::BOARD, None),
     ("/members", "Members", Symbol::PEOPLE, Some(Permission::MemberRead)),
     ("/agents", "Agents", Symbol::AGENT, None),
+    ("/teams", "Teams", Symbol::TEAM, Some(Permission::MemberRead)),
     ("/roles", "Roles", Symbol::SHIELD, Some(Permission::MemberRead)),
     ("/audit", "Audit log", Symbol::LOG, Some(Permission::AuditRead)),
     ("/settings", "Settings", Symbol::SETTINGS, None),

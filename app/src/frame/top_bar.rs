@@ -108,6 +108,7 @@ fn AccountMenu(frame: Data<Frame>) -> impl IntoView {
             <a role="menuitem" href="/account">
                 <span>"Your account" " "<small>{frame.peek().me.email.clone()}</small></span>
             </a>
+            <a role="menuitem" href=frame.href("/members/me")>"Your access"</a>
             <hr />
             <PlainForm form=FormState::new("sign_out")>
                 <button type="submit" role="menuitem">"Sign out"</button>

@@ -2,13 +2,14 @@
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use muster_model::invitations::{Invitation, InvitedTo, NewInvitation};
+use muster_model::invitations::{Delivery, Invitation, InvitedTo, NewInvitation};
 use muster_model::limits;
 
 use super::Desk;
 use crate::data::{Fields, FormState, Outcome};
 use crate::ui::{
-    CancelButton, Choice, CopyField, Dialogs, Field, Form, Icon, RadioCards, Select, Submit, Symbol, Time, counted,
+    CancelButton, Choice, CopyField, Dialogs, EndField, Field, Form, Icon, RadioCards, Select, Submit, Symbol, Time,
+    counted,
 };
 
 #[server(prefix = "/fn", endpoint = "invitations/create", input = Json)]
@@ -33,7 +34,12 @@ fn InviteForm(to: InvitedTo, roles: Vec<Choice>) -> impl IntoView {
     let (form, dialogs) = (FormState::new("invite"), Dialogs::current());
     let invite = move |fields: Fields| {
         let ttl_days = fields.text("ttl_days").parse().ok();
-        let invitation = NewInvitation { email: fields.optional("email"), role: fields.optional("role"), ttl_days };
+        let invitation = NewInvitation {
+            email: fields.optional("email"),
+            role: fields.optional("role"),
+            ttl_days,
+            access_expires_at: fields.instant("access_expires_at"),
+        };
         form.send(create_invitation(to.clone(), invitation), move |invitation| show_link(dialogs, invitation));
     };
     let lifetimes = [1, 3, 7, 14, 30].map(|days| Choice::new(days.to_string(), counted(days, "day", "days"))).to_vec();
@@ -50,7 +56,10 @@ fn InviteForm(to: InvitedTo, roles: Vec<Choice>) -> impl IntoView {
                 hint="Optional. Only this address can accept. Leave it empty for a link that anyone can use, once."
             />
             <RadioCards name="role" label="Role" choices=roles value=usual_role />
-            <Select form name="ttl_days" label="Link lasts" choices=lifetimes value=limits::DEFAULT_INVITATION_DAYS.to_string() />
+            <div class="field-row">
+                <Select form name="ttl_days" label="Link lasts" choices=lifetimes value=limits::DEFAULT_INVITATION_DAYS.to_string() />
+                <EndField form name="access_expires_at" at=None />
+            </div>
             <Submit form label="Create invitation"><CancelButton /></Submit>
         </Form>
     }
@@ -58,11 +67,15 @@ fn InviteForm(to: InvitedTo, roles: Vec<Choice>) -> impl IntoView {
 
 pub(super) fn show_link(dialogs: Dialogs, invitation: Invitation) {
     dialogs.open("Invitation link", move || {
-        let Invitation { email, invite_url, expires_at, .. } = invitation.clone();
+        let Invitation { email, invite_url, expires_at, delivery, .. } = invitation.clone();
+let (before, after) = match delivery {
+    Delivery::Link => ("No mail was sent. Pass this link to ", " yourself."),
+    _ => ("A mail to ", " is waiting to be sent, and the list of invitations shows how that goes. You can also pass the link on yourself."),
+};
         let whom = email.unwrap_or_else(|| "the person you are inviting".to_owned());
         view! {
             <div class="form">
-                <p>"No mail was sent. Pass this link to "<strong>{whom}</strong>" yourself."</p>
+                <p>{before}<strong>{whom}</strong>{after}</p>
                 <CopyField label="Invitation link" text=invite_url.unwrap_or_default().expose() />
                 <p class="hint">"It works once and expires "<Time at=expires_at />". It is not shown again, but resending makes a new one."</p>
                 <div class="actions"><CancelButton label="Done" /></div>

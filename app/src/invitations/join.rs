@@ -46,7 +46,7 @@ pub fn JoinPage() -> impl IntoView {
                 title=format!("Join {}{}", preview.project_name.map(|name| name + " in ").unwrap_or_default(), preview.workspace_name)
                 lead=move || view! { <bdi>{preview.invited_by.clone()}</bdi>" invited you. The link expires "<Time at=preview.expires_at />"." }
             />
-            <p class="notice"><strong>"Your role: "{offer.role_name}"."</strong>" "{offer.role_description}</p>
+            <p class="notice"><strong>"Your role: "{offer.role_name}"."</strong>" "{offer.role_description}{offer.access_expires_at.map(|at| view! { " Your access ends "<Time at />"." })}</p>
             {way_in}
         }
         .into_any()

@@ -1,9 +1,11 @@
 //! Inviting, the pending invitations, and the page on which one is accepted.
 
+mod bulk;
 mod invite;
 mod join;
 mod pending;
 
+pub use bulk::invite_many;
 pub use invite::InviteButton;
 pub use join::JoinPage;
 #[cfg(feature = "ssr")]

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use muster_model::invitations::{Invitation, InvitationStatus, InvitedTo};
+use muster_model::invitations::{Delivery, Invitation, InvitationStatus, InvitedTo};
 use muster_model::{Keyed, Page};
 
 use super::Desk;
@@ -74,17 +74,21 @@ fn row(desk: Desk, invitation: Memo<Invitation>) -> AnyView {
 }
 
 fn summary(invitation: Invitation) -> impl IntoView {
-    let Invitation { email, role, status, delivery, invited_by, expires_at, .. } = invitation;
+    let Invitation { email, role, status, delivery, delivery_error, invited_by, expires_at, access_expires_at, .. } =
+        invitation;
     view! {
         <Icon symbol=if email.is_some() { Symbol::MAIL } else { Symbol::LINK } />
         <div class="grow">
             <strong>{email.unwrap_or_else(|| "Anyone with the link".to_owned())}</strong>" "
             <Badge text=role_name(&role) />" "
             {(status != InvitationStatus::Pending).then(|| view! { <Badge text=status.label() tone="warning" /> })}
+            {(delivery == Delivery::Failed).then(|| view! { <Badge text=delivery.label() tone="danger" /> })}
             <small>
                 "Invited by "<bdi>{invited_by}</bdi>
                 {if status == InvitationStatus::Expired { " · expired " } else { " · expires " }}
-                <Time at=expires_at />" · "{delivery.label()}
+                <Time at=expires_at />
+                {access_expires_at.map(|at| view! { " · access ends "<Time at /> })}
+                " · "{delivery.label()}{delivery_error.map(|cause| format!(": {cause}"))}
             </small>
         </div>
     }

@@ -1,16 +1,20 @@
 //! What can be done to a member, and what is asked first.
 
+use std::sync::Arc;
+
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use muster_model::Keyed;
+use muster_model::impact::Proposal;
 use muster_model::members::{Member, MemberChange, MemberStatus};
 use muster_model::roles::SystemRole;
 
+use super::impact::{Question, ask};
 use crate::address::leave_for;
-use crate::data::{Data, Outcome};
+use crate::data::{Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
-use crate::roles::role_name;
-use crate::ui::{Confirmation, Dialogs, Toaster};
+use crate::roles::workspace_role;
+use crate::ui::{CancelButton, Confirmation, Dialogs, EndField, Form, Submit, Toaster};
 
 #[server(prefix = "/fn", endpoint = "members/update", input = Json)]
 pub async fn update_member(ws: String, member: String, change: MemberChange) -> Outcome<()> {
@@ -24,27 +28,44 @@ pub async fn remove_member(ws: String, member: String) -> Outcome<()> {
     Ok(muster.remove_member(&caller, &ws, &member).await?)
 }
 
-/// Asks first only where the reader could not take it back by themself.
+/// Asks first where the reader could not take it back by themself, or where something goes with the old role.
 pub(super) fn change_role(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member, role: String) {
-    if role == member.role {
-        return;
-    }
-    let (ws, name, new_role) = (frame.workspace_id(), &member.display_name, role_name(&role));
-    let success = format!("{name} now has the role {new_role}.");
-    let question = if member.id == frame.peek().seat.member.id {
-        Some((format!("Change your own role to {new_role}?"), "You may not be able to change it back yourself."))
-    } else if role == SystemRole::Owner.key() {
-        Some((format!("Make {name} an owner?"), "An owner can remove you, and delete the workspace."))
+    let [Some(old), Some(new)] = [&member.role, &role].map(|key| workspace_role(&frame.peek(), key)) else { return };
+    let (ws, id, name, is_me) =
+        (frame.workspace_id(), member.id.to_string(), &member.display_name, member.id == frame.peek().seat.member.id);
+    let (change, success) = (
+        MemberChange { role: Some(role.clone()), ..Default::default() },
+        format!("{name} now has the role {}.", new.name),
+    );
+    let request = move || update_member(ws.clone(), id.clone(), change.clone());
+    let question = |title: String, consequences| Confirmation::new(title, consequences, "Change role");
+    if old == new {
+    } else if new.is(SystemRole::Owner) {
+        dialogs.confirm(
+            question(format!("Make {name} an owner?"), "An owner can remove you, and delete the workspace."),
+            toaster.saying(success, request),
+        );
+    } else if is_me || !old.permissions.without(new.permissions).is_empty() {
+        let confirmation = match is_me {
+            true => question(
+                format!("Change your own role to {}?", new.name),
+                "You may not be able to change it back yourself.",
+            ),
+            false => question(
+                format!("Change the role of {name} to {}?", new.name),
+                "They lose at once what only their present role gives.",
+            ),
+        };
+        let (proposal, action) =
+            (Proposal { role: Some(role), status: None }, Arc::new(toaster.saying(success, request)));
+        ask(
+            toaster,
+            dialogs,
+            frame,
+            Question { member: member.id.to_string(), proposal, confirmation, is_grave: is_me, action },
+        );
     } else {
-        None
-    };
-    let change = MemberChange { role: Some(role), ..Default::default() };
-    let request = move || update_member(ws.clone(), member.id.to_string(), change.clone());
-    match question {
-        Some((title, consequences)) => {
-            dialogs.confirm(Confirmation::new(title, consequences, "Change role"), toaster.saying(success, request));
-        }
-        None => toaster.attempt(request(), success),
+        toaster.attempt(request(), success);
     }
 }
 
@@ -54,32 +75,60 @@ pub(super) fn restore(toaster: Toaster, frame: Data<Frame>, member: Member) {
 }
 
 pub(super) fn confirm_suspending(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member) {
-    let (ws, name) = (frame.workspace_id(), member.display_name);
-    let consequences = "They lose access at once, their claimed tasks return to the queue, and the invitations that \
-                        they sent stop working. Restoring them brings back their roles and invitations.";
+    let (ws, id, name) = (frame.workspace_id(), member.id.to_string(), member.display_name);
+    let consequences = "They lose access at once. Restoring them brings back their roles, agents and invitations.";
     let request = move || update_member(ws.clone(), member.id.to_string(), status(MemberStatus::Suspended));
-    let confirmation = Confirmation::new(format!("Suspend {name}?"), consequences, "Suspend");
-    dialogs.confirm(confirmation, toaster.saying(format!("{name} is suspended."), request));
+    let question = Question {
+        member: id,
+        proposal: Proposal { role: None, status: Some(MemberStatus::Suspended.key().to_owned()) },
+        confirmation: Confirmation::new(format!("Suspend {name}?"), consequences, "Suspend"),
+        is_grave: true,
+        action: Arc::new(toaster.saying(format!("{name} is suspended."), request)),
+    };
+    ask(toaster, dialogs, frame, question);
 }
 
 pub(super) fn confirm_removing(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member) {
-    let (ws, name) = (frame.workspace_id(), member.display_name);
-    let consequences = "They lose access at once. Their claimed tasks return to the queue, their invitations are \
-                        revoked, and projects that only they own pass to you. \
-                        Their name stays on past work. Only a new invitation brings them back.";
+    let (ws, id, name) = (frame.workspace_id(), member.id.to_string(), member.display_name);
+    let consequences = "They lose access at once, and any project that only they own passes on. \
+        Their name stays on past work. Only a new invitation brings them back.";
     let request = move || remove_member(ws.clone(), member.id.to_string());
-    let confirmation = Confirmation::new(format!("Remove {name}?"), consequences, "Remove");
-    dialogs.confirm(confirmation, toaster.saying(format!("{name} was removed."), request));
+    let question = Question {
+        member: id,
+        proposal: Proposal::default(),
+        confirmation: Confirmation::new(format!("Remove {name}?"), consequences, "Remove"),
+        is_grave: true,
+        action: Arc::new(toaster.saying(format!("{name} was removed."), request)),
+    };
+    ask(toaster, dialogs, frame, question);
 }
 
 pub fn confirm_leaving(dialogs: Dialogs, frame: Data<Frame>) {
     let (ws, title) = (frame.workspace_id(), format!("Leave {}?", frame.peek().seat.workspace.name));
     let consequences = "You lose access at once. Your claimed tasks return to the queue, your invitations are revoked, \
-                        and projects that only you own pass to a workspace owner. \
-                        You need a new invitation to come back.";
+        and projects that only you own pass to a workspace owner. \
+        You need a new invitation to come back.";
     dialogs.confirm(Confirmation::new(title, consequences, "Leave workspace"), move || {
         let request = remove_member(ws.clone(), "me".to_owned());
         async { request.await.map(|()| leave_for("/workspaces")) }
+    });
+}
+
+pub(super) fn ask_for_expiry(dialogs: Dialogs, frame: Data<Frame>, member: Member) {
+    let ws = frame.workspace_id();
+    dialogs.open(format!("When does the access of {} end?", member.display_name), move || {
+        let (form, ws, id, at) = (FormState::new("expiry"), ws.clone(), member.id.to_string(), member.expires_at);
+        let save = move |fields: Fields| {
+            let change = MemberChange { expires_at: Some(fields.instant("expires_at")), ..Default::default() };
+            form.send(update_member(ws.clone(), id.clone(), change), move |()| dialogs.close());
+        };
+        view! {
+            <Form form on_submit=save>
+                <p>"At that moment they are removed, and their agents stop."</p>
+                <EndField form name="expires_at" at />
+                <Submit form label="Save"><CancelButton /></Submit>
+            </Form>
+        }
     });
 }
 

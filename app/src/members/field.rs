@@ -27,7 +27,7 @@ pub async fn find_members(among: Among, q: String) -> Outcome<crate::data::Found
     };
     let page = match among {
         Among::Project(project) => muster
-            .project_members(&caller, &project, &ProjectMemberFilter { q, assignable, removed: None }, &paging)
+            .project_members(&caller, &project, &ProjectMemberFilter { q, assignable, ..Default::default() }, &paging)
             .await?
             .map(|member| choice(member.member_id.to_string(), member.display_name, member.sponsor_name)),
         Among::Workspace(ws) => {

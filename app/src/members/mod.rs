@@ -1,34 +1,44 @@
 //! The member list, with the pending invitations below it.
 
+mod access;
 mod actions;
 mod field;
+mod impact;
 mod row;
+mod selection;
 
+pub use access::AccessPage;
 pub use actions::{confirm_leaving, remove_member, update_member};
 pub use field::{Among, MemberField, find_members};
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
+use muster_model::impact::Named;
 use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::members::{MemberCounts, MemberFilter, MemberKind, MemberList, MemberStatus};
 use muster_model::roles::SystemRole;
 use muster_model::{Page, Permission};
-pub use row::identity;
+pub use row::{identity, member_link};
+use selection::Selection;
 use serde::{Deserialize, Serialize};
 
 use crate::address::{Query, param};
 use crate::data::{Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations};
+use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations, invite_many};
 use crate::roles::grantable;
-use crate::ui::{Empty, FilterBar, PageHeader, Pager, SearchFilter, SelectFilter, Symbol, counted, options_of, rows};
+use crate::ui::{
+    Button, Choice, Dialogs, Empty, FilterBar, PageHeader, Pager, SearchFilter, SelectFilter, Symbol, counted,
+    options_of, rows,
+};
 
-const FILTERS: &[&str] = &["q", "kind", "role", "status"];
+const FILTERS: &[&str] = &["q", "kind", "role", "status", "team"];
 
 #[derive(Serialize, Deserialize)]
 pub struct Roster {
     members: MemberList,
     /// Absent for those who may not invite.
     invitations: Option<Page<Invitation>>,
+    teams: Vec<Choice>,
 }
 
 #[server(prefix = "/fn", endpoint = "members/list", input = Json)]
@@ -41,22 +51,25 @@ async fn load_roster(
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
     let members = muster.members(&caller, &ws, &filter, &at(cursor)).await?;
-    let invitations = match muster.seat(&caller, &ws).await?.permissions.contains(Permission::MemberInvite) {
+    let seat = muster.seat(&caller, &ws).await?;
+    let invitations = match seat.permissions.contains(Permission::MemberInvite) {
         true => Some(muster.invitations(&caller, &InvitedTo::Workspace(ws), &at(invitations_cursor)).await?),
         false => None,
     };
-    Ok(Roster { members, invitations })
+    Ok(Roster { members, invitations, teams: crate::teams::team_choices(&muster, &caller, &seat).await? })
 }
 
 #[component]
 pub fn MembersPage() -> impl IntoView {
     let (ws, query) = (param("ws"), Query::current());
     let load = move || {
-        let [q, kind, role, status] = ["q", "kind", "role", "status"].map(|name| query.get(name));
-        let filter = MemberFilter { q, kind, role, status, assignable: None };
+        let [q, kind, role, status, team] = ["q", "kind", "role", "status", "team"].map(|name| query.get(name));
+        let filter = MemberFilter { q, kind, role, status, team, assignable: None };
         load_roster(ws.get(), filter, query.get(Query::CURSOR), query.get(INVITATIONS_CURSOR))
     };
-    page(Topics::Only(&["membership", "agent", "invitation"]), load, |roster| view! { <Members roster /> }.into_any())
+    page(Topics::Only(&["membership", "agent", "invitation", "team"]), load, |roster| {
+        view! { <Members roster /> }.into_any()
+    })
 }
 
 #[component]
@@ -67,23 +80,36 @@ fn Members(roster: Data<Roster>) -> impl IntoView {
         to: StoredValue::new(InvitedTo::Workspace(frame.workspace_id())),
         roles: frame.part(|frame| grantable(frame, false)),
     };
+    let (dialogs, teams) = (Dialogs::current(), roster.part(|roster| roster.teams.clone()));
+    let shown = roster.part(|roster| {
+        roster.members.items.iter().map(|member| Named::new(&member.id, &member.display_name)).collect()
+    });
+    let selection = Selection::new(frame, shown);
+    let roles = frame.part(|frame| {
+        let custom = frame.seat.custom_roles.iter().map(|role| Choice::new(&role.key, &role.name));
+        options_of::<SystemRole>().into_iter().chain(custom).collect::<Vec<_>>()
+    });
     let counts = roster.part(|roster| roster.members.counts.clone());
     let is_empty = roster.part(|roster| roster.members.items.is_empty());
     let invitations = roster.part(|roster| roster.invitations.clone().unwrap_or_else(|| Page::whole(Vec::new())));
     view! {
         <PageHeader title="Members" lead=move || move || summary(&counts.get(), may_invite.get())>
-            <Show when=move || may_invite.get()><InviteButton desk /></Show>
+            <Show when=move || may_invite.get()><Button label="Invite from a list" on_click=move || invite_many(dialogs, frame.workspace_id(), desk.roles.get_untracked()) />
+                <InviteButton desk />
+            </Show>
         </PageHeader>
         <FilterBar names=FILTERS>
             <SearchFilter label="Search by name or email" />
             <SelectFilter name="kind" label="Kind" any="People and agents" choices={options_of::<MemberKind>()} />
-            <SelectFilter name="role" label="Role" any="Any role" choices={options_of::<SystemRole>()} />
+            <SelectFilter name="role" label="Role" any="Any role" choices=roles />
+            <Show when=move || !teams.read().is_empty()><SelectFilter name="team" label="Team" any="Any team" choices=teams /></Show>
             <SelectFilter name="status" label="Status" any="Active and suspended" choices={options_of::<MemberStatus>()} />
         </FilterBar>
         <div class="table-frame" hidden=is_empty>
             <table class="table members" aria-label="Members">
                 <thead>
                     <tr>
+                        <th scope="col" class="pick" hidden=move || !selection.is_offered.get()>{selection.checkbox(None)}</th>
                         <th scope="col">"Name"</th>
                         <th scope="col" class="wide-only">"Kind"</th>
                         <th scope="col">"Role"</th>
@@ -96,11 +122,12 @@ fn Members(roster: Data<Roster>) -> impl IntoView {
                     {rows(
                         move || roster.get().members.items.clone(),
                         |member| member.id.to_string(),
-                        move |member| view! { <row::MemberRow frame member /> }.into_any(),
+                        move |member| view! { <row::MemberRow frame member selection /> }.into_any(),
                     )}
                 </tbody>
             </table>
         </div>
+        {selection.bar(frame, teams)}
         <Show when=move || is_empty.get()>
             <Empty symbol=Symbol::SEARCH title="No members match">"Try other words, or clear the filters."</Empty>
         </Show>

@@ -2,16 +2,18 @@
 
 use leptos::prelude::*;
 use muster_model::members::{Member, MemberKind, MemberName, MemberStatus};
+use muster_model::roles::SystemRole;
 use muster_model::{Keyed, Permission};
 
 use super::actions::{self, confirm_leaving};
+use super::selection::Selection;
 use crate::data::Data;
 use crate::frame::Frame;
 use crate::roles::{grantable, role_name};
 use crate::ui::{Avatar, Badge, Choice, Dialogs, Icon, Menu, MenuItem, Symbol, Time, Toaster};
 
 #[component]
-pub fn MemberRow(frame: Data<Frame>, member: Memo<Member>) -> impl IntoView {
+pub(super) fn MemberRow(frame: Data<Frame>, member: Memo<Member>, selection: Selection) -> impl IntoView {
     let is_me = member.read_untracked().id == frame.peek().seat.member.id;
     let may = move |permission| {
         frame.part(move |Frame { seat, .. }| {
@@ -23,14 +25,15 @@ pub fn MemberRow(frame: Data<Frame>, member: Memo<Member>) -> impl IntoView {
     let (may_assign, may_manage) = (may(Permission::RoleAssign), may(Permission::MemberManage));
     view! {
         <tr>
-            <th scope="row">{move || who(member.get(), is_me)}</th>
+            <td class="pick" hidden=move || !selection.is_offered.get()>{selection.checkbox(Some(&member.read_untracked()))}</td>
+            <th scope="row">{move || member_link(frame, member.get())}</th>
             <td class="wide-only muted">{member.read_untracked().kind.label()}</td>
             <td>
                 <Show when=move || may_assign.get() fallback=move || view! { <span class="role">{move || role_name(&member.read().role)}</span> }>
                     <RolePicker frame member />
                 </Show>
             </td>
-            <td class="wide-only">{move || status_badge(member.read().status)}</td>
+            <td class="wide-only">{move || status_badge(member.read().status)}{move || ending(&member.read())}</td>
             <td class="wide-only muted">{move || view! { <Time at=member.read().joined_at /> }}</td>
             <td class="row-actions">
                 <Show when=move || is_me || may_manage.get()><MemberMenu frame member is_me /></Show>
@@ -39,11 +42,20 @@ pub fn MemberRow(frame: Data<Frame>, member: Memo<Member>) -> impl IntoView {
     }
 }
 
-fn who(member: Member, is_me: bool) -> impl IntoView {
-    let Member { id, kind, display_name, sponsor_name, email, status, .. } = member;
+fn ending(member: &Member) -> Option<impl IntoView + use<>> {
+    let at = member.expires_at.filter(|_| member.status != MemberStatus::Inactive)?;
+    Some(view! { <small>"Ends "<Time at /></small> })
+}
+
+/// A member's identity, leading to their access page.
+pub fn member_link(frame: Data<Frame>, member: Member) -> impl IntoView {
+    let Member { id, kind, display_name, sponsor_name, email, email_verified, status, .. } = member;
+    let (href, is_me) = (frame.href(&format!("/members/{id}")), id == frame.peek().seat.member.id);
+    let doubt = (frame.peek().seat.has_mail && email_verified == Some(false))
+        .then(|| view! { <Badge text="Unverified" tone="warning" /> });
     let badge =
         (status != MemberStatus::Active).then(|| view! { <span class="narrow-only">{status_badge(status)}</span> });
-    identity(MemberName { id, kind, display_name, sponsor_name }, email, is_me, badge.into_any())
+    view! { <a class="plain" href=href>{identity(MemberName { id, kind, display_name, sponsor_name }, email, is_me, (doubt, badge).into_any())}</a> }
 }
 
 /// An avatar, a name with its badges, and below it the address or the sponsor.
@@ -102,6 +114,7 @@ fn MemberMenu(frame: Data<Frame>, member: Memo<Member>, is_me: bool) -> impl Int
             return view! { <MenuItem label="Leave workspace…" danger=true on_select=move || confirm_leaving(dialogs, frame) /> }.into_any();
         }
         let restore = move || actions::restore(toaster, frame, member.get_untracked());
+        let expire = move || actions::ask_for_expiry(dialogs, frame, member.get_untracked());
         let suspend = move || actions::confirm_suspending(toaster, dialogs, frame, member.get_untracked());
         let remove = move || actions::confirm_removing(toaster, dialogs, frame, member.get_untracked());
         view! {
@@ -109,6 +122,7 @@ fn MemberMenu(frame: Data<Frame>, member: Memo<Member>, is_me: bool) -> impl Int
                 true => view! { <MenuItem label="Restore" on_select=restore /> }.into_any(),
                 false => view! { <MenuItem label="Suspend…" on_select=suspend /> }.into_any(),
             }}
+            {(member.read().role != SystemRole::Owner.key()).then(|| view! { <MenuItem label="Set when access ends…" on_select=expire /> })}
             <MenuItem label="Remove…" danger=true on_select=remove />
         }
         .into_any()

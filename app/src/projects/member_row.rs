@@ -15,14 +15,14 @@ use crate::ui::{Badge, Button, Choice, Confirmation, Dialogs, Icon, Menu, MenuIt
 
 /// Without a role, clears the direct one.
 #[server(prefix = "/fn", endpoint = "project_members/set_role", input = Json)]
-async fn set_project_role(project: String, member: String, role: Option<String>) -> Outcome<()> {
+pub async fn set_project_role(project: String, member: String, role: Option<String>) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     let change = muster_model::projects::ProjectMemberChange { role: Some(role) };
     Ok(muster.update_project_member(&caller, &project, &member, change).await.map(drop)?)
 }
 
 #[server(prefix = "/fn", endpoint = "project_members/remove", input = Json)]
-async fn remove_project_member(project: String, member: String) -> Outcome<()> {
+pub async fn remove_project_member(project: String, member: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.remove_project_member(&caller, &project, &member).await?)
 }
@@ -34,6 +34,9 @@ pub(super) fn member_row(here: Here, roles: Memo<Vec<Choice>>, member: Memo<Proj
     // An admin's rights here cannot be changed from inside the project.
     let may_change = Memo::new(move |_| may_manage.get() && member.read().source != AccessSource::Administers);
     let role = move || member.read().role.label();
+    let access = format!("/members/{}?project={}", id.get_value(), here.data.peek().project.slug);
+    let access = (is_me || here.frame.peek().seat.permissions.contains(Permission::MemberRead))
+        .then(|| here.frame.href(&access));
 
     let item = move |choice: Choice| {
         let checked = member.read().direct_role.map(Keyed::key) == Some(&choice.value);
@@ -46,7 +49,7 @@ pub(super) fn member_row(here: Here, roles: Memo<Vec<Choice>>, member: Memo<Proj
     let label = Signal::derive(move || format!("Role of {}: {}", member.read().display_name, role()));
     view! {
         <li>
-            <div class="grow">{move || who(member.get(), is_me)}</div>
+            <div class="grow"><a class="plain" href=access>{move || who(member.get(), is_me)}</a></div>
             <span class="muted source">{move || source(&member.read())}</span>
             <span class="role">
                 <Show when=move || may_change.get() fallback=move || role>
@@ -109,6 +112,9 @@ fn who(member: ProjectMember, is_me: bool) -> impl IntoView {
 }
 
 fn source(member: &ProjectMember) -> String {
+    if let Some(because) = &member.because {
+        return because.clone();
+    }
     let workspace_role = role_name(&member.workspace_role);
     match (member.source, member.direct_role) {
         (AccessSource::Administers, Some(direct)) => format!("Workspace {workspace_role}, and {} here", direct.label()),

@@ -3,8 +3,10 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use muster_model::invitations::{Invitation, InvitedTo};
+use muster_model::permissions::Scope;
 use muster_model::projects::{NewProjectMember, ProjectMember};
-use muster_model::{Page, Permission};
+use muster_model::teams::TeamRole;
+use muster_model::{Keyed, Page, Permission, Permissions};
 use serde::{Deserialize, Serialize};
 
 use super::Here;
@@ -15,15 +17,18 @@ use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
 use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations};
 use crate::members::{Among, MemberField};
 use crate::roles::grantable_in_project;
+use crate::teams::{ProjectTeams, add_team_to_project};
 use crate::ui::{
-    Button, CancelButton, Dialogs, Empty, FilterBar, Form, PageHeader, Pager, RadioCards, SearchFilter, Section,
-    Submit, Symbol, rows,
+    Button, CancelButton, Choice, Dialogs, Empty, FilterBar, Form, PageHeader, Pager, RadioCards, SearchFilter,
+    Section, SelectFilter, Submit, Symbol, rows,
 };
 
 #[derive(Serialize, Deserialize)]
 pub struct Crew {
     members: Page<ProjectMember>,
-    /// This and the next are empty for those who may not manage members.
+    teams: Vec<TeamRole>,
+    /// The teams that could be added. This and the rest are empty for those who may not manage members.
+    other_teams: Vec<Choice>,
     removed: Vec<ProjectMember>,
     invitations: Page<Invitation>,
 }
@@ -32,6 +37,7 @@ pub struct Crew {
 async fn load_crew(
     project: String,
     q: Option<String>,
+    can: Option<String>,
     cursor: Option<String>,
     invitations_cursor: Option<String>,
 ) -> Outcome<Crew> {
@@ -39,20 +45,32 @@ async fn load_crew(
 
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
-    let filter = ProjectMemberFilter { q, ..Default::default() };
+    let filter = ProjectMemberFilter { q, can, ..Default::default() };
     let members = muster.project_members(&caller, &project, &filter, &at(cursor)).await?;
-    if !muster.project(&caller, &project).await?.permissions.contains(Permission::ProjectMembers) {
-        return Ok(Crew { members, removed: Vec::new(), invitations: Page::whole(Vec::new()) });
+    let (teams, whole) =
+        (muster.project_teams(&caller, &project).await?.items, muster.project(&caller, &project).await?);
+    if !whole.permissions.contains(Permission::ProjectMembers) {
+        return Ok(Crew {
+            members,
+            teams,
+            other_teams: Vec::new(),
+            removed: Vec::new(),
+            invitations: Page::whole(Vec::new()),
+        });
     }
     let removed = muster
         .project_members(&caller, &project, &ProjectMemberFilter { removed: Some(true), ..filter }, &at(None))
         .await?;
     let invitations = muster.invitations(&caller, &InvitedTo::Project(project), &at(invitations_cursor)).await?;
-    Ok(Crew { members, removed: removed.items, invitations })
+    let mut other_teams =
+        crate::teams::team_choices(&muster, &caller, &muster.seat(&caller, &whole.workspace_id.to_string()).await?)
+            .await?;
+    other_teams.retain(|choice| teams.iter().all(|held| held.team_id.to_string() != choice.value));
+    Ok(Crew { members, teams, other_teams, removed: removed.items, invitations })
 }
 
 #[server(prefix = "/fn", endpoint = "project_members/add", input = Json)]
-async fn add_project_member(project: String, member: NewProjectMember) -> Outcome<()> {
+pub async fn add_project_member(project: String, member: NewProjectMember) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.add_project_member(&caller, &project, member).await.map(drop)?)
 }
@@ -60,34 +78,56 @@ async fn add_project_member(project: String, member: NewProjectMember) -> Outcom
 #[component]
 pub fn ProjectMembersPage() -> impl IntoView {
     let (project, query) = (project_param(), Query::current());
-    let load =
-        move || load_crew(project.clone(), query.get("q"), query.get(Query::CURSOR), query.get(INVITATIONS_CURSOR));
-    page(Topics::Only(&["project", "project_role", "membership", "agent", "invitation"]), load, |crew: Data<Crew>| {
-        let (here, dialogs) = (Here::current(), Dialogs::current());
-        let (may_manage, sees_workspace) =
-            (here.allows(Permission::ProjectMembers), here.frame.allows(Permission::MemberRead));
-        let may_add_agents = here.allows(Permission::ProjectAgents);
-        let roles = here.data.part(|data| grantable_in_project(data.project.permissions));
-        let desk = Desk { to: StoredValue::new(InvitedTo::Project(here.id())), roles };
-        let (is_empty, has_removed) =
-            (crew.part(|crew| crew.members.items.is_empty()), crew.part(|crew| !crew.removed.is_empty()));
-        let key = |member: &ProjectMember| member.member_id.to_string();
-        view! {
+    let load = move || {
+        load_crew(
+            project.clone(),
+            query.get("q"),
+            query.get("can"),
+            query.get(Query::CURSOR),
+            query.get(INVITATIONS_CURSOR),
+        )
+    };
+    page(
+        Topics::Only(&["project", "project_role", "membership", "agent", "invitation", "team", "role"]),
+        load,
+        |crew: Data<Crew>| {
+            let (here, dialogs) = (Here::current(), Dialogs::current());
+            let (may_manage, sees_workspace) =
+                (here.allows(Permission::ProjectMembers), here.frame.allows(Permission::MemberRead));
+            let may_add_agents = here.allows(Permission::ProjectAgents);
+            let roles = here.data.part(|data| grantable_in_project(data.project.permissions));
+            let desk = Desk { to: StoredValue::new(InvitedTo::Project(here.id())), roles };
+            let (is_empty, has_removed) =
+                (crew.part(|crew| crew.members.items.is_empty()), crew.part(|crew| !crew.removed.is_empty()));
+            let other_teams = crew.part(|crew| crew.other_teams.clone());
+            let abilities = Permissions::all_in(Scope::Project)
+                .iter()
+                .map(|key| Choice::new(key.key(), key.label()))
+                .collect::<Vec<_>>();
+            let key = |member: &ProjectMember| member.member_id.to_string();
+            view! {
             <PageHeader title="Project members" lead=|| "A role in this project replaces what the workspace role gives here.">
                 <Show when=move || may_manage.get() && sees_workspace.get()>
                     <Button label="Add a member" on_click=move || ask_whom_to_add(dialogs, here, desk) />
+                </Show>
+                <Show when=move || !other_teams.read().is_empty()>
+                    <Button label="Add a team" on_click=move || add_team_to_project(dialogs, here.id(), other_teams.get_untracked(), roles.get_untracked()) />
                 </Show>
                 <Show when=move || may_add_agents.get()>
                     <Button label="Add an agent" on_click=move || add_to_project(dialogs, here.id(), roles.get_untracked()) />
                 </Show>
                 <Show when=move || may_manage.get()><InviteButton desk /></Show>
             </PageHeader>
-            <FilterBar names=&["q"]><SearchFilter label="Search by name" /></FilterBar>
+            <FilterBar names=&["q", "can"]>
+                <SearchFilter label="Search by name" />
+                <SelectFilter name="can" label="Who can" any="Who can…" choices=abilities />
+            </FilterBar>
             <ul class="card-list crew" aria-label="Project members" hidden=is_empty>
                 {rows(move || crew.get().members.items.clone(), key, move |member| member_row(here, roles, member))}
             </ul>
-            <Show when=move || is_empty.get()><Empty symbol=Symbol::SEARCH title="No members match">"Try other words."</Empty></Show>
+            <Show when=move || is_empty.get()><Empty symbol=Symbol::SEARCH title="No members match">"Try other words, or clear the filters."</Empty></Show>
             <Pager next=crew.part(|crew| crew.members.next_cursor.clone()) />
+            <ProjectTeams here teams=crew.part(|crew| crew.teams.clone()) roles />
             <Show when=move || may_manage.get()><PendingInvitations desk invitations=crew.part(|crew| crew.invitations.clone()) /></Show>
             <Show when=move || has_removed.get()>
                 <Section title="Removed from this project" lead="They stay out, whatever their workspace role gives, until you let them back in.">
@@ -96,7 +136,8 @@ pub fn ProjectMembersPage() -> impl IntoView {
             </Show>
         }
         .into_any()
-    })
+        },
+    )
 }
 
 fn ask_whom_to_add(dialogs: Dialogs, here: Here, desk: Desk) {
@@ -105,7 +146,11 @@ fn ask_whom_to_add(dialogs: Dialogs, here: Here, desk: Desk) {
         let (form, project, among, roles) =
             (FormState::new("add"), project.clone(), Among::Workspace(ws.clone()), roles.clone());
         let add = move |fields: Fields| {
-            let member = NewProjectMember { member_id: fields.text("member_id"), role: fields.text("role") };
+            let member = NewProjectMember {
+                member_id: Some(fields.text("member_id")),
+                team_id: None,
+                role: fields.text("role"),
+            };
             form.send(add_project_member(project.clone(), member), move |()| dialogs.close());
         };
         view! {

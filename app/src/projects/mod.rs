@@ -11,7 +11,8 @@ use leptos::server_fn::codec::Json;
 use leptos_router::components::Outlet;
 use leptos_router::hooks::use_location;
 pub use list::{NewProjectButton, ProjectList, ProjectsPage};
-pub use members::ProjectMembersPage;
+pub use member_row::{remove_project_member, set_project_role};
+pub use members::{ProjectMembersPage, add_project_member};
 use muster_model::Permission;
 use muster_model::labels::Label;
 use muster_model::projects::Project;
@@ -92,7 +93,7 @@ pub fn ProjectFrame() -> impl IntoView {
     let (ws, slug) = (param("ws"), param("project"));
     move || {
         let reference = format!("{}/{}", ws.get(), slug.get());
-        let topics = Topics::Only(&["project", "project_role", "membership", "agent", "label", "goal"]);
+        let topics = Topics::Only(&["project", "project_role", "membership", "agent", "team", "role", "label", "goal"]);
         untrack(|| {
             let loader = Loader::new(topics, move || load_project(reference.clone())).provide();
             view! { <div class="project">{loader.show(|_| tabs(Here::current()), |_| ().into_any())}<Outlet /></div> }

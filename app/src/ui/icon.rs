@@ -34,6 +34,9 @@ impl Symbol {
     pub const SEARCH: Self = Self("M2.5 7a4.5 4.5 0 109 0 4.5 4.5 0 10-9 0M10.5 10.5l3 3");
     pub const SETTINGS: Self =
         Self("M2 4.5h6M12 4.5h2M2 11.5h2M8 11.5h6M8 4.5a2 2 0 104 0 2 2 0 10-4 0M4 11.5a2 2 0 104 0 2 2 0 10-4 0");
+    pub const TEAM: Self = Self(
+        "M6 4a2 2 0 104 0 2 2 0 10-4 0M1.5 11.5a2 2 0 104 0 2 2 0 10-4 0M10.5 11.5a2 2 0 104 0 2 2 0 10-4 0M7 6L4.5 9.5M9 6l2.5 3.5M5.5 11.5h5",
+    );
     pub const SHIELD: Self = Self("M8 1.8l5.2 2v4c0 3-2.2 5.2-5.2 6.4C5 13 2.8 10.8 2.8 7.8v-4zM5.8 8l1.5 1.5 3-3");
 }
 

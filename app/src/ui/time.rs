@@ -5,7 +5,8 @@ use std::time::Duration;
 use leptos::prelude::*;
 use muster_model::Timestamp;
 
-use super::{counted, hydrated};
+use super::{Field, counted, hydrated};
+use crate::data::FormState;
 
 const TICK: Duration = Duration::from_secs(30);
 
@@ -77,6 +78,25 @@ fn relative(seconds_ahead: i64) -> String {
     };
     let span = counted((seconds + unit / 2) / unit, one, many);
     if seconds_ahead > 0 { format!("in {span}") } else { format!("{span} ago") }
+}
+
+/// When someone's access ends, in the reader's time zone. For dialogs only, which the server never renders.
+#[component]
+pub fn EndField(
+    form: FormState,
+    name: &'static str,
+    #[prop(optional_no_strip)] at: Option<Timestamp>,
+) -> impl IntoView {
+    let on_the_wall = |at: Timestamp| {
+        let minutes_behind = js_sys::Date::new(&at.to_string().into()).get_timezone_offset() as i64;
+        Timestamp::from_micros(at.micros() - minutes_behind * 60_000_000)
+            .to_string()
+            .chars()
+            .take("2030-01-31T09:00".len())
+            .collect()
+    };
+    let value: String = at.map(on_the_wall).unwrap_or_default();
+    view! { <Field form name label="Access ends" kind="datetime-local" value optional=true hint="In your time zone. Leave it empty for access with no end." /> }
 }
 
 #[cfg(test)]

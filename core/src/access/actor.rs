@@ -1,7 +1,7 @@
 //! The caller as a member of one workspace, with the facts that the policy needs.
 
 use muster_model::audit::AuditActor;
-use muster_model::ids::{AccountId, ProjectId, TokenId};
+use muster_model::ids::{AccountId, MemberId, ProjectId, TokenId};
 use muster_model::members::Member;
 use muster_model::policy::Facts;
 use muster_model::projects::Project;
@@ -51,6 +51,16 @@ impl Actor {
     /// Ordered by name. Whatever reads across projects is limited to these.
     pub async fn readable_projects(&self, db: &mut Connection) -> Result<Vec<Project>> {
         projects::readable(db, &self.workspace.id, &self.member, &self.facts).await
+    }
+
+    /// The id that `member` stands for, which may be `me`.
+    pub fn id_of(&self, member: &str) -> MemberId {
+        if member == "me" { self.member.id.clone() } else { member.to_owned().into() }
+    }
+
+    /// A guest may own a project, and must then know which teams are in it.
+    pub fn sees_teams(&self) -> bool {
+        self.allows(Permission::MemberRead) || self.allows(Permission::ProjectMembers)
     }
 
     pub fn allows(&self, permission: Permission) -> bool {

@@ -105,7 +105,8 @@ impl Muster {
         let bearer: Option<Bearer> = sql!(
             "SELECT t.id, t.member_id, t.project_id, t.permissions, t.last_used_at, m.workspace_id
              FROM tokens t JOIN members m ON m.id = t.member_id
-             WHERE t.secret_hash = $1 AND (t.expires_at IS NULL OR t.expires_at > $2) AND m.status <> 'inactive'",
+             WHERE t.secret_hash = $1 AND (t.expires_at IS NULL OR t.expires_at > $2) AND m.status <> 'inactive'
+               AND (m.expires_at IS NULL OR m.expires_at > $2)",
             self.keys().hash("token", secret),
             now,
         )

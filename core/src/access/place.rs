@@ -55,7 +55,7 @@ impl Muster {
             return actor.check(Err(ErrorCode::Suspended.into()));
         }
         if actor.facts.sponsor.as_ref().is_some_and(|sponsor| !sponsor.is_active(actor.facts.now)) {
-            let message = "This agent's sponsor is suspended, so it has no access. Ask an admin to restore them.";
+            let message = "This agent's sponsor is not active, so it has no access. Ask an admin to restore them.";
             return actor.check(Err(ErrorCode::Suspended.saying(message)));
         }
         if let Need::Permission(permission) = need {
@@ -95,7 +95,9 @@ impl Muster {
             .then(workspaces::COLUMNS)
             .then(members::FROM)
             .then("JOIN workspaces w ON w.id = m.workspace_id")
-            .with("WHERE (w.id = ? OR w.slug = ?) AND m.status <> 'inactive' AND", workspace);
+            .with("WHERE (w.id = ? OR w.slug = ?)", workspace)
+            .with(members::IS_PRESENT, self.now())
+            .then("AND");
         let rows = holder.own_members(query).rows(db).await?;
         let Some(row) = rows.first() else { return Ok(None) };
         let record = MemberRecord::from_row(row)?;
@@ -105,7 +107,7 @@ impl Muster {
         };
         Ok(Some(Actor {
             workspace: Workspace::from_row(row)?,
-            facts: Facts { token, ..record.facts(self.now())? },
+            facts: Facts { token, ..record.facts(self.now()) },
             member: record.view,
             account_id,
             token_id,

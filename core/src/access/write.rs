@@ -2,18 +2,21 @@
 
 use muster_model::Result;
 use muster_model::audit::AuditActor;
-use muster_model::ids::{AccountId, Id, WorkspaceId};
+use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
 
 use super::{Actor, Caller, CommitPermit, Intent, Need, Place};
 use crate::Muster;
 use crate::audit::{self, Event};
 use crate::db::Transaction;
+use crate::members::MemberRecord;
 
 /// An authorized change to one workspace, whose lock it holds. Dropping it changes nothing.
 pub(crate) struct Write {
     pub tx: Transaction,
     pub actor: Actor,
     pub muster: Muster,
+    /// The other workspaces that the transaction has changed.
+    recorded_in: Vec<WorkspaceId>,
 }
 
 /// A change that no role governs: to one's own account, to a counter, or one that lets a newcomer in.
@@ -36,7 +39,7 @@ impl Muster {
             // A slug moved between the two checks, so the lock is another workspace's.
             return Err(muster_model::Error::not_found());
         }
-        Ok(Write { tx, actor, muster: self.clone() })
+        Ok(Write { tx, actor, muster: self.clone(), recorded_in: Vec::new() })
     }
 
     /// Refuses whoever could not even begin a write to this project or task, whatever they sent. A visitor is thus
@@ -54,7 +57,7 @@ impl Muster {
 impl Write {
     /// Logs a consequence of the change. The change itself goes to [`Self::commit`].
     pub async fn record(&mut self, event: Event) -> Result<()> {
-        let Self { tx, actor, muster } = self;
+        let Self { tx, actor, muster, .. } = self;
         let event = event.in_project(actor.project_id());
         audit::append(muster, tx, &actor.workspace.id, &actor.for_audit(), actor.caller.address, event).await
     }
@@ -82,10 +85,14 @@ impl Write {
         self.tx.commit(CommitPermit(())).await
     }
 
+    /// Goes on with the same transaction, outside this workspace.
+    pub fn into_unaudited(mut self) -> Unaudited {
+        self.recorded_in.push(self.actor.workspace.id);
+        Unaudited { tx: self.tx, muster: self.muster, recorded_in: self.recorded_in }
+    }
+
     async fn finish(self) -> Result<()> {
-        self.tx.commit(CommitPermit(())).await?;
-        self.muster.0.hub.wake(&self.actor.workspace.id);
-        Ok(())
+        self.into_unaudited().commit().await
     }
 }
 
@@ -97,6 +104,27 @@ impl Unaudited {
 
     pub async fn lock_workspace(&mut self, workspace_id: &WorkspaceId) -> Result<()> {
         self.tx.lock(workspace_id.as_str()).await
+    }
+
+    /// Locks a workspace, to log in a member's name what time or their account has brought about. It checks no right.
+    pub async fn on_behalf_of(
+        mut self,
+        caller: &Caller,
+        workspace_id: &WorkspaceId,
+        member_id: &MemberId,
+    ) -> Result<Write> {
+        self.lock_workspace(workspace_id).await?;
+        let record = MemberRecord::by_id(&mut self.tx, workspace_id, member_id).await?;
+        let actor = Actor {
+            workspace: crate::workspaces::load(&mut self.tx, workspace_id).await?,
+            facts: record.facts(self.muster.now()),
+            member: record.view,
+            account_id: None,
+            token_id: None,
+            project: None,
+            caller: caller.clone(),
+        };
+        Ok(Write { tx: self.tx, actor, muster: self.muster, recorded_in: self.recorded_in })
     }
 
     /// Logs what the change means for a workspace, whose lock must be held.

@@ -1,31 +1,50 @@
-//! The single-use links that whoever hosts Muster can print: first run, and password reset.
+//! Single-use links: the first run, a password reset, and the verification of an address.
 
 use std::time::Duration;
 
 use muster_model::accounts::{Me, PasswordReset, Secret, Setup};
 use muster_model::ids::AccountId;
-use muster_model::time::DAY;
+use muster_model::time::{DAY, HOUR};
 use muster_model::workspaces::Workspace;
 use muster_model::{Error, ErrorCode, Result};
 
-use super::Account;
 use super::profile::replace_password;
+use super::{Account, mailed};
 use crate::db::{Connection, Transaction};
 use crate::input::{Form, normalize_email};
 use crate::keys::random_secret;
 use crate::{Caller, Muster};
 
-const LIFETIME: Duration = DAY;
-
 /// The hash is made for one purpose, so that a link of one kind is unknown as the other.
 #[derive(Clone, Copy)]
-struct Purpose {
+pub(super) struct Purpose {
+    name: &'static str,
     path: &'static str,
-    command: &'static str,
+    pub lifetime: Duration,
+    /// How to get a new one.
+    advice: &'static str,
 }
 
-const SETUP: Purpose = Purpose { path: "setup", command: "muster bootstrap" };
-const RESET: Purpose = Purpose { path: "reset", command: "muster reset-password" };
+const SETUP: Purpose = Purpose {
+    name: "setup",
+    path: "setup",
+    lifetime: DAY,
+    advice: "Whoever hosts Muster gets a new one with “muster bootstrap”.",
+};
+const RESET: Purpose = Purpose {
+    name: "reset",
+    path: "reset",
+    lifetime: DAY,
+    advice: "Ask for a new one on the sign-in page. Whoever hosts Muster gets one with “muster reset-password”.",
+};
+/// Nobody but the holder of the address has seen this one, so following it verifies the address too.
+pub(super) const MAILED_RESET: Purpose = Purpose { name: "mailed reset", lifetime: HOUR, ..RESET };
+pub(super) const VERIFY: Purpose = Purpose {
+    name: "verify",
+    path: "verify",
+    lifetime: DAY.saturating_mul(7),
+    advice: "If your address is not verified yet, ask for a new one on your account's page.",
+};
 
 impl Muster {
     /// A link that creates one account and one workspace.
@@ -78,13 +97,13 @@ impl Muster {
     /// The address of the account that a reset link is for.
     pub async fn check_reset_link(&self, caller: &Caller, token: &Secret) -> Result<String> {
         self.visitor(&mut self.unscoped().await?, caller).await?;
-        Ok(self.account_to_reset(token).await?.email)
+        Ok(self.account_to_reset(token).await?.0.email)
     }
 
     /// Sets the password, ends every sign-in, and starts a new one.
     pub async fn reset_password(&self, caller: &Caller, reset: PasswordReset) -> Result<Me> {
         self.visitor(&mut self.unscoped().await?, caller).await?;
-        let account = self.account_to_reset(&reset.token).await?;
+        let (account, purpose) = self.account_to_reset(&reset.token).await?;
         let mut form = Form::default();
         form.password("password", &reset.password);
         form.finish()?;
@@ -92,7 +111,13 @@ impl Muster {
 
         let mut write = self.unaudited().await?;
         write.lock_account(&account.id).await?;
-        self.spend_link(&mut write.tx, RESET, &reset.token).await?;
+        self.spend_link(&mut write.tx, purpose, &reset.token).await?;
+        if !mailed::is_verified(&mut write.tx, &account.id).await? {
+            write = mailed::revoke_what_it_handed_out(write, caller, &account.id).await?;
+        }
+        if purpose.name == MAILED_RESET.name {
+            write = mailed::mark_verified(write, caller, &account.id).await?;
+        }
         replace_password(&mut write.tx, &account.id, &hash, None).await?;
         let cookie = self.start_session(&mut write.tx, caller, &account.id).await?;
         let me = self.describe(&mut write.tx, &account).await?;
@@ -102,10 +127,15 @@ impl Muster {
         Ok(me)
     }
 
-    async fn account_to_reset(&self, token: &Secret) -> Result<Account> {
+    async fn account_to_reset(&self, token: &Secret) -> Result<(Account, Purpose)> {
         let mut db = self.unscoped().await?;
-        let account_id = self.find_link(&mut db, RESET, token).await?.ok_or_else(|| dead(RESET))?;
-        Account::load(&mut db, account_id).await
+        let (account_id, purpose) = match self.find_link(&mut db, RESET, token).await {
+            Err(error) if error.code == ErrorCode::NotFound => {
+                (self.find_link(&mut db, MAILED_RESET, token).await?, MAILED_RESET)
+            }
+            printed => (printed?, RESET),
+        };
+        Ok((Account::load(&mut db, account_id.ok_or_else(|| dead(RESET))?).await?, purpose))
     }
 
     async fn issue_link(
@@ -114,41 +144,53 @@ impl Muster {
         account_id: Option<AccountId>,
         printed_at_start: bool,
     ) -> Result<Secret> {
-        let token = random_secret();
         let mut write = self.unaudited().await?;
+        let link = self.insert_link(&mut write.tx, purpose, account_id.as_ref(), printed_at_start).await?;
+        write.commit().await?;
+        Ok(link)
+    }
+
+    pub(super) async fn insert_link(
+        &self,
+        tx: &mut Transaction,
+        purpose: Purpose,
+        account_id: Option<&AccountId>,
+        printed_at_start: bool,
+    ) -> Result<Secret> {
+        let token = random_secret();
         sql!(
             "INSERT INTO account_links (secret_hash, account_id, expires_at, printed_at_start) VALUES ($1, $2, $3, $4)",
-            self.keys().hash(purpose.path, &token),
+            self.keys().hash(purpose.name, &token),
             account_id,
-            self.now() + LIFETIME,
-            printed_at_start,
+            self.now() + purpose.lifetime,
+            printed_at_start
         )
-        .execute(&mut write.tx)
+        .execute(tx)
         .await?;
-        write.commit().await?;
         Ok(self.link(&format!("/{}/{}", purpose.path, token.expose())).into())
     }
 
     async fn find_link(&self, db: &mut Connection, purpose: Purpose, token: &Secret) -> Result<Option<AccountId>> {
-        let hash = self.keys().hash(purpose.path, token);
+        let hash = self.keys().hash(purpose.name, token);
         sql!("SELECT account_id FROM account_links WHERE secret_hash = $1 AND expires_at > $2", hash, self.now())
             .optional(db)
             .await?
             .ok_or_else(|| dead(purpose))
     }
 
-    async fn spend_link(&self, tx: &mut Transaction, purpose: Purpose, token: &Secret) -> Result<()> {
-        let hash = self.keys().hash(purpose.path, token);
-        let spent = sql!("DELETE FROM account_links WHERE secret_hash = $1 AND expires_at > $2", hash, self.now())
-            .execute(tx)
-            .await?;
-        if spent == 1 { Ok(()) } else { Err(dead(purpose)) }
+    /// Returns the account that it was for.
+    pub(super) async fn spend_link(
+        &self,
+        tx: &mut Transaction,
+        purpose: Purpose,
+        token: &Secret,
+    ) -> Result<Option<AccountId>> {
+        let hash = self.keys().hash(purpose.name, token);
+        let spend = "DELETE FROM account_links WHERE secret_hash = $1 AND expires_at > $2 RETURNING account_id";
+        sql!(spend, hash, self.now()).optional(tx).await?.ok_or_else(|| dead(purpose))
     }
 }
 
 fn dead(purpose: Purpose) -> Error {
-    ErrorCode::NotFound.saying(format!(
-        "This link was used already, has expired or is incomplete. Whoever hosts Muster gets a new one with “{}”.",
-        purpose.command
-    ))
+    ErrorCode::NotFound.saying(format!("This link was used already, has expired or is incomplete. {}", purpose.advice))
 }

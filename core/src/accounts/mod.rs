@@ -1,6 +1,7 @@
 //! Accounts: creating one, signing in, and looking after one's own.
 
 mod links;
+mod mailed;
 mod passwords;
 mod profile;
 mod sessions;

@@ -23,7 +23,7 @@ impl Muster {
             None => None,
         };
         let has_accounts = me.is_some() || sql!("SELECT id FROM accounts").exists(&mut db).await?;
-        Ok(Lobby { signup: self.0.signup, has_accounts, me })
+        Ok(Lobby { signup: self.0.signup, has_accounts, has_mail: self.has_mail(), me })
     }
 
     pub async fn update_account(&self, caller: &Caller, change: AccountChange) -> Result<Me> {
@@ -63,11 +63,12 @@ impl Muster {
     }
 
     pub(crate) async fn describe(&self, db: &mut Connection, account: &Account) -> Result<Me> {
-        let workspaces = workspaces::memberships(db, &account.id).await?;
+        let workspaces = workspaces::memberships(db, &account.id, self.now()).await?;
         Ok(Me {
             id: account.id.clone(),
             email: account.email.clone(),
             display_name: account.display_name.clone(),
+            email_verified: super::mailed::is_verified(db, &account.id).await?,
             can_create_workspace: self.may_create_workspace(&workspaces),
             workspaces,
         })

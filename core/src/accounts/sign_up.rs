@@ -80,6 +80,9 @@ impl Muster {
             return Err(Error::from(ErrorCode::AccountExists).beside("email"));
         }
         sql!("DELETE FROM account_links WHERE printed_at_start").execute(&mut write.tx).await?;
+        if self.has_mail() {
+            self.mail_verification(&mut write.tx, account).await?;
+        }
         self.start_session(&mut write.tx, caller, &account.id).await
     }
 }

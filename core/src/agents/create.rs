@@ -27,10 +27,12 @@ impl Muster {
         input: NewAgent,
         usual_role: SystemRole,
     ) -> Result<Agent> {
-        let write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
         write.actor.require_person()?;
         write.actor.require(Permission::AgentCreate)?;
-        let role = roles::find(input.role.as_deref().unwrap_or(usual_role.key()))?;
+        let role =
+            roles::find(&mut write.tx, &write.actor.workspace.id, input.role.as_deref().unwrap_or(usual_role.key()))
+                .await?;
         write.actor.check(agents::may_give_own_agent(&write.actor.facts, &role))?;
         create(write, input, &role.key, None).await
     }

@@ -48,7 +48,7 @@ pub(crate) async fn relation(db: &mut Connection, actor: &Actor, agent: &MemberR
 }
 
 pub(crate) async fn check_oversight(db: &mut Connection, actor: &Actor, agent: &MemberRecord) -> Result<()> {
-    actor.check(agents::may_oversee(&actor.facts, &agent.standing()?, relation(db, actor, agent).await?))
+    actor.check(agents::may_oversee(&actor.facts, &agent.standing(), relation(db, actor, agent).await?))
 }
 
 pub(super) async fn find(db: &mut Connection, actor: &Actor, agent: &str) -> Result<MemberRecord> {
@@ -66,7 +66,7 @@ pub(crate) async fn find_overseen(db: &mut Connection, actor: &Actor, agent: &st
 /// Revokes all its tokens, since whoever holds them would otherwise act with the new sponsor's rights.
 pub(crate) async fn take_over(write: &mut Write, agent: &mut MemberRecord, sponsor: &str) -> Result<Option<Event>> {
     let me = write.actor.member.clone();
-    write.actor.check(agents::may_take_over(&write.actor.facts, &agent.standing()?))?;
+    write.actor.check(agents::may_take_over(&write.actor.facts, &agent.standing()))?;
     if agent.view.kind != MemberKind::Agent || !["me", me.id.as_str()].contains(&sponsor) {
         return Err(Error::invalid("sponsor_id", "Only an agent has a sponsor, and you can name only yourself."));
     }

@@ -2,7 +2,7 @@
 
 use muster_model::ids::WorkspaceId;
 use muster_model::permissions::Scope;
-use muster_model::policy::{Facts, TokenScope};
+
 use muster_model::{ErrorCode, Permissions, Result};
 
 use crate::access::{Holder, Need, Place, Read};
@@ -19,12 +19,8 @@ impl Muster {
     /// Each permission that the caller holds in the workspace, or in at least one of its projects.
     pub async fn held_anywhere(&self, caller: &Caller, workspace: &str) -> Result<Permissions> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        // A token may list a permission to act in a project, and leave out the one to read it.
-        let unlisted =
-            Facts { token: TokenScope { permissions: None, ..actor.facts.token.clone() }, ..actor.facts.clone() };
-        let projects = projects::readable(&mut db, &actor.workspace.id, &actor.member, &unlisted).await?;
-        let in_workspace = unlisted.permissions().without(Permissions::all_in(Scope::Project));
-        let held = projects.iter().fold(in_workspace, |held, project| held.with(project.permissions));
-        Ok(actor.facts.token.permissions.map_or(held, |listed| held.without(Permissions::all().without(listed))))
+        let projects = projects::judged(&mut db, &actor.workspace.id, &actor.member, &actor.facts).await?;
+        let in_workspace = actor.facts.permissions().without(Permissions::all_in(Scope::Project));
+        Ok(projects.iter().fold(in_workspace, |held, project| held.with(project.permissions)))
     }
 }

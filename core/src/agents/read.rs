@@ -62,7 +62,7 @@ async fn list(Read { mut db, actor }: Read, mut query: Query, paging: &Paging) -
 
 /// One agent, with its instructions if the actor may see them.
 pub(super) async fn describe(db: &mut Connection, actor: &Actor, record: MemberRecord) -> Result<Agent> {
-    let oversees = agents::may_oversee(&actor.facts, &record.standing()?, relation(db, actor, &record).await?).is_ok();
+    let oversees = agents::may_oversee(&actor.facts, &record.standing(), relation(db, actor, &record).await?).is_ok();
     let mut agent = summarize(db, actor, vec![record]).await?.pop().ok_or_else(Error::not_found)?;
     if oversees || agent.member.id == actor.member.id {
         agent.instructions =

@@ -171,11 +171,11 @@ pub(super) async fn mint(write: &mut Write, agent: &Member, scope: Scope, action
     )
     .one(&mut write.tx)
     .await?;
-    let keys = scope.permissions.map(|set| set.iter().map(Keyed::key).collect::<Vec<_>>().join(" "));
+
     let event = Event::about(action, agent)
         .set("token_id", &token.id)
         .change_optional("project_id", None::<&str>, scope.project_id)
-        .change_optional("permissions", None::<&str>, keys)
+        .change_optional("permissions", None::<&str>, scope.permissions)
         .change_optional("expires_at", None::<&str>, scope.expires_at);
     Ok((Token { token: Some(secret), ..token }, event))
 }

@@ -2,6 +2,7 @@
 
 use muster_model::ids::*;
 use muster_model::inbox::InboxKind;
+use muster_model::invitations::Delivery;
 use muster_model::members::{MemberKind, MemberStatus};
 use muster_model::projects::{JoinMode, ProjectAccess};
 use muster_model::roles::ProjectRole;
@@ -92,17 +93,17 @@ macro_rules! column {
 column!(String => Text, |text| text.as_str().to_value(), Some);
 column!(
     Permissions => Text,
-    |set| set.iter().map(Keyed::key).collect::<Vec<_>>().join(" ").to_value(),
+    |set| set.to_string().to_value(),
     |keys| Some(keys.split(' ').filter_map(Permission::from_key).collect())
 );
 column!(i64 => Integer, |integer| Value::Integer(Some(*integer)), Some);
 column!(bool => Boolean, |boolean| Value::Boolean(Some(*boolean)), Some);
 column!(Timestamp => Integer, |time| time.micros().to_value(), |micros| Some(Self::from_micros(micros)));
 column!(
-    AccountId, CommentId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, SessionId, TaskId, TokenId, WorkspaceId
+    AccountId, CommentId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, SessionId, TaskId, TeamId, TokenId, WorkspaceId
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
 column!(
-    InboxKind, JoinMode, MemberKind, MemberStatus, Priority, ProjectAccess, ProjectRole, TaskAction, TaskStatus
+    Delivery, InboxKind, JoinMode, MemberKind, MemberStatus, Priority, ProjectAccess, ProjectRole, TaskAction, TaskStatus
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );

@@ -32,6 +32,7 @@ impl Muster {
         let (_, role_name, role_description) = offer.role();
         Ok(InvitationOffer {
             already_at,
+            access_expires_at: invitation.access_expires_at,
             signed_in_as: person.map(|person| person.email),
             email: invitation.email,
             role_name: role_name.to_owned(),
@@ -47,6 +48,7 @@ impl Muster {
     }
 
     pub async fn accept_invitation(&self, caller: &Caller, token: &Secret) -> Result<Admission> {
+        self.expire_members().await?;
         let mut db = self.unscoped().await?;
         let account = Account::from(self.person(&mut db, caller).await?);
         self.find_acceptable(&mut db, token).await?;

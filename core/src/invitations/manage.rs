@@ -2,8 +2,10 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::InvitationId;
+use muster_model::impact::Named;
 use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::members::Member;
+use muster_model::projects::Project;
 use muster_model::{ErrorCode, Page, Paging, Permission, Result};
 
 use super::desk;
@@ -11,7 +13,8 @@ use super::offer::Offer;
 use super::record::InvitationRecord;
 use crate::access::{Actor, Read, Write};
 use crate::audit::Event;
-use crate::db::Transaction;
+use crate::db::{Connection, Transaction};
+use crate::members::Supposed;
 use crate::paging::Window;
 use crate::settle::Affected;
 use crate::{Caller, Muster};
@@ -65,6 +68,8 @@ pub(super) fn shown_to(actor: &Actor, invitation: &InvitationRecord) -> Invitati
     let mut view = invitation.view(actor.facts.now);
     if view.sender_id != actor.member.id && view.project_id.is_some() && !actor.allows(Permission::MemberRead) {
         view.email = view.email.map(|_| "(hidden)".to_owned());
+        // A mail server's answer often repeats the address.
+        view.delivery_error = None;
     }
     view
 }
@@ -86,6 +91,45 @@ pub(crate) async fn revoke_unfounded(write: &mut Write, affected: Affected<'_>) 
             let event = revoke(&mut write.tx, &invitation).await?;
             write.record(event.set("reason", "its sender can no longer grant it")).await?;
         }
+    }
+    Ok(())
+}
+
+/// The pending invitations that would stop working, of those that a member or their agents sent.
+pub(crate) async fn ended_by(
+    db: &mut Connection,
+    actor: &Actor,
+    supposed: &Supposed,
+    readable: &[Project],
+) -> Result<Vec<Named>> {
+    let (now, mut ended) = (actor.facts.now, Vec::new());
+    let sent = Affected::Member(&supposed.id)
+        .narrow(InvitationRecord::select_open())
+        .with("AND i.expires_at > ? ORDER BY i.id", now);
+    for invitation in sent.all::<InvitationRecord>(db).await? {
+        let offer = Offer::of(db, &invitation).await?;
+        let sender = supposed.applied_to(&invitation.sender_id, offer.facts_of_sender(db, &invitation, now).await?);
+        let needs = if offer.project().is_some() { Permission::ProjectMembers } else { Permission::MemberInvite };
+        let held = offer.project_id().map_or(Some(actor.facts.permissions()), |id| {
+            readable.iter().find(|project| project.id == *id).map(|project| project.permissions)
+        });
+        if let Some(held) = held.filter(|_| offer.may_be_made_by(&sender).is_err()) {
+            let address = shown_to(actor, &invitation).email.filter(|_| held.contains(needs));
+            ended.push(Named::new(
+                &invitation.id,
+                format!("{} as {}", address.as_deref().unwrap_or("Someone"), offer.role().1),
+            ));
+        }
+    }
+    Ok(ended)
+}
+
+/// Those that `member` sent, and those of the agents whom they sponsor.
+pub(crate) async fn revoke_sent_under(write: &mut Write, member: &Member) -> Result<()> {
+    let sent = Affected::Member(&member.id).narrow(InvitationRecord::select_open()).then("ORDER BY i.id");
+    for invitation in sent.all::<InvitationRecord>(&mut write.tx).await? {
+        let event = revoke(&mut write.tx, &invitation).await?;
+        write.record(event.set("reason", "the password of its unverified sender was reset")).await?;
     }
     Ok(())
 }

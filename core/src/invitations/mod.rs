@@ -1,6 +1,8 @@
 //! Invitations to a workspace or to a project: signed, single-use, expiring links.
 
 mod accept;
+mod bulk;
+mod delivery;
 mod link;
 mod manage;
 mod offer;
@@ -8,7 +10,8 @@ mod record;
 mod redeem;
 mod send;
 
-pub(crate) use manage::{revoke_addressed_to, revoke_unfounded};
+pub(crate) use delivery::lock_for_delivery;
+pub(crate) use manage::{ended_by, revoke_addressed_to, revoke_sent_under, revoke_unfounded};
 use muster_model::Permission;
 use muster_model::invitations::InvitedTo;
 

@@ -1,6 +1,6 @@
 //! What an invitation offers, who may offer it, and whom it would do any good.
 
-use muster_model::ids::ProjectId;
+use muster_model::ids::{ProjectId, WorkspaceId};
 use muster_model::members::MemberStatus;
 use muster_model::policy::{Facts, membership, project_membership};
 use muster_model::projects::Project;
@@ -18,12 +18,17 @@ pub(super) enum Offer {
 }
 
 impl Offer {
-    pub fn new(project: Option<Project>, role: Option<&str>) -> Result<Self> {
+    pub async fn new(
+        db: &mut Connection,
+        workspace_id: &WorkspaceId,
+        project: Option<Project>,
+        role: Option<&str>,
+    ) -> Result<Self> {
         Ok(match project {
             Some(project) => {
                 Self::Project(project, role.map_or(Ok(ProjectRole::Contributor), ProjectRole::granted_as)?)
             }
-            None => Self::Workspace(roles::find(role.unwrap_or(SystemRole::Member.key()))?),
+            None => Self::Workspace(roles::find(db, workspace_id, role.unwrap_or(SystemRole::Member.key())).await?),
         })
     }
 
@@ -32,7 +37,14 @@ impl Offer {
             Some(project_id) => Some(projects::load(db, project_id).await?),
             None => None,
         };
-        Self::new(project, Some(&invitation.role))
+        Self::new(db, &invitation.workspace_id, project, Some(&invitation.role)).await
+    }
+
+    pub fn workspace_role(&self) -> Option<&Role> {
+        match self {
+            Self::Workspace(role) => Some(role),
+            Self::Project(..) => None,
+        }
     }
 
     pub fn project(&self) -> Option<&Project> {
@@ -64,7 +76,7 @@ impl Offer {
 
     /// A member's facts in the place that is offered.
     pub async fn facts_of(&self, db: &mut Connection, member: &MemberRecord, now: Timestamp) -> Result<Facts> {
-        let facts = member.facts(now)?;
+        let facts = member.facts(now);
         match self.project() {
             Some(project) => projects::facts_in(db, &facts, &member.view, project).await,
             None => Ok(facts),

@@ -10,7 +10,7 @@ use crate::access::Actor;
 use crate::audit::Subject;
 use crate::db::{FromRow, Query, Row, Transaction};
 
-pub(super) struct InvitationRecord {
+pub(crate) struct InvitationRecord {
     pub id: InvitationId,
     pub workspace_id: WorkspaceId,
     pub project_id: Option<ProjectId>,
@@ -23,6 +23,9 @@ pub(super) struct InvitationRecord {
     pub issued_at_seq: i64,
     pub sent_at: Timestamp,
     pub expires_at: Timestamp,
+    pub access_expires_at: Option<Timestamp>,
+    pub delivery: Delivery,
+    pub delivery_error: Option<String>,
 }
 
 impl FromRow for InvitationRecord {
@@ -40,6 +43,9 @@ impl FromRow for InvitationRecord {
             issued_at_seq: row.get("issued_at_seq")?,
             sent_at: row.get("sent_at")?,
             expires_at: row.get("expires_at")?,
+            access_expires_at: row.get("access_expires_at")?,
+            delivery: row.get("delivery")?,
+            delivery_error: row.get("delivery_error")?,
         })
     }
 }
@@ -79,7 +85,9 @@ impl InvitationRecord {
             email: self.email.clone(),
             role: self.role.clone(),
             status: self.status(now),
-            delivery: Delivery::Link,
+            delivery: self.delivery,
+            delivery_error: self.delivery_error.clone(),
+            access_expires_at: self.access_expires_at,
             sender_id: self.sender_id.clone(),
             invited_by: self.sender_name.clone(),
             sent_at: self.sent_at,
@@ -89,8 +97,21 @@ impl InvitationRecord {
         }
     }
 
+    /// Inserts it, or writes what a resend changes.
+    pub async fn save(&self, tx: &mut Transaction) -> Result<()> {
+        sql!(
+            "INSERT INTO invitations (id, workspace_id, email, role, sender_id, state, ttl_days, issued_at_seq, sent_at,
+                                      expires_at, project_id, access_expires_at, delivery)
+             VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8, $9, $10, $11, $12)
+             ON CONFLICT (id) DO UPDATE SET sender_id = $5, issued_at_seq = $7, sent_at = $8, expires_at = $9,
+                 delivery = $12, delivery_error = NULL",
+self.id, self.workspace_id, self.email, self.role, self.sender_id, self.ttl_days, self.issued_at_seq, self.sent_at, self.expires_at, self.project_id, self.access_expires_at, self.delivery,
+).execute(tx).await.map(drop)
+    }
+
     /// `state` is `accepted` or `revoked`.
     pub async fn close(&self, tx: &mut Transaction, state: &'static str) -> Result<()> {
+        sql!("DELETE FROM outbox WHERE invitation_id = $1", self.id).execute(tx).await?;
         sql!("UPDATE invitations SET state = $2 WHERE id = $1", self.id, state).execute(tx).await.map(drop)
     }
 }

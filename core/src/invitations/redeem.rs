@@ -35,13 +35,27 @@ impl Muster {
         }
 
         let present_role = known.map(|member| member.view).filter(|member| member.status == MemberStatus::Active);
+        // An invitation to a project sets no terms for someone who is in the workspace already.
+        let sets_the_terms = present_role.is_none() || offer.project().is_none();
         let (role, project_role) = match &offer {
             Offer::Workspace(role) => (role.key.clone(), None),
             Offer::Project(_, role) => {
                 (present_role.map_or_else(|| SystemRole::Guest.key().to_owned(), |member| member.role), Some(*role))
             }
         };
-        let member = members::admit(&mut write.tx, &workspace.id, &account.id, &role, self.now()).await?;
+        let mut member = members::admit(&mut write.tx, &workspace.id, &account.id, &role, self.now()).await?;
+        if sets_the_terms {
+            let offered_end = invitation.access_expires_at.filter(|_| role != SystemRole::Owner.key());
+            member.expires_at = member.expires_at.into_iter().chain(offered_end).min();
+            sql!(
+                "UPDATE members SET invited_by = $2, expires_at = $3 WHERE id = $1",
+                member.id,
+                invitation.sender_id,
+                member.expires_at
+            )
+            .execute(&mut write.tx)
+            .await?;
+        }
         if let Some(project) = offer.project() {
             project_members::set_role(&mut write.tx, project, &member.id, project_role).await?;
         }
@@ -52,6 +66,7 @@ impl Muster {
             .in_project(offer.project_id())
             .set("role", &member.role)
             .change_optional("project_role", None::<&str>, project_role.map(Keyed::key))
+            .change_optional("expires_at", None::<&str>, member.expires_at)
             .set("invitation_id", &invitation.id)
             .set("invited_by", &invitation.sender_name);
         write.record(caller, &workspace.id, &audit::actor_of(&member), event).await?;

@@ -34,6 +34,9 @@ pub(super) async fn visible(
             || match Action::from_key(&entry.action).map_or(Audience::Nobody, Action::audience) {
                 Audience::Nobody => false,
                 Audience::EveryMember => true,
+                Audience::RosterReaders => {
+                    actor.allows(Permission::MemberRead) && (entry.project_id.is_none() || in_project.is_some())
+                }
                 Audience::MemberReaders => members::may_see(db, actor, &entry.target.id.clone().into()).await?,
                 Audience::ProjectReaders => in_project.is_some(),
             };

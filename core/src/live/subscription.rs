@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use futures::{Stream, TryStreamExt, stream};
-use muster_model::audit::{Action, AuditEntry};
+use muster_model::audit::{Action, Audience, AuditEntry};
 use muster_model::ids::{AccountId, Id, WorkspaceId};
 use muster_model::live::Frame;
 use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
@@ -21,7 +21,7 @@ const RECHECK: Duration = Duration::from_secs(30);
 
 pub enum Update {
     Frame(Frame),
-    /// Too much was missed to replay it, or a project is no longer readable: load everything again.
+    /// Too much was missed to replay it, or the receiver's rights changed unannounced: load everything again.
     Resync,
 }
 
@@ -92,12 +92,15 @@ impl Subscription {
         let mut updates: Vec<_> =
             frames::visible(&mut read, &readable, unsent).await?.into_iter().map(Update::Frame).collect();
         // The event that closed a project to this receiver is withheld like any other in it, yet their page must go.
-        if self.held.1.keys().any(|project_id| !readable.contains_key(project_id))
-            && !read.actor.allows(Permission::AuditRead)
-        {
+        let is_shut_out = self.held.1.keys().any(|project_id| !readable.contains_key(project_id))
+            && !read.actor.allows(Permission::AuditRead);
+        let held = (read.actor.facts.permissions(), readable);
+        // An event about a role or a team does not say whose rights it changed.
+        let is_indirect =
+            |entry: &AuditEntry| Action::from_key(&entry.action).map(Action::audience) == Some(Audience::RosterReaders);
+        if is_shut_out || (held != self.held && unsent.iter().any(is_indirect)) {
             updates.push(Update::Resync);
         }
-        let held = (read.actor.facts.permissions(), readable);
         if self.has_a_demoted_sponsor(&read.actor, unsent, &held) {
             return Err(ErrorCode::InsufficientRole.saying("This agent's sponsor was demoted. Connect again."));
         }

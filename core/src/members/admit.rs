@@ -26,11 +26,14 @@ pub(crate) async fn admit(
     let (email, name): (String, String) =
         sql!("SELECT email, display_name FROM accounts WHERE id = $1", account_id).one(tx).await?;
     let id = sql!(
-        "INSERT INTO members (id, workspace_id, kind, account_id, display_name, folded_name, email, role, status, joined_at)
-         VALUES ($1, $2, 'human', $3, $4, $5, $6, $7, 'active', $8)
+        "INSERT INTO members (id, workspace_id, kind, account_id, display_name, folded_name, email, role, status, joined_at,
+                              is_verified)
+         VALUES ($1, $2, 'human', $3, $4, $5, $6, $7, 'active', $8, (SELECT is_verified FROM accounts WHERE id = $3))
          ON CONFLICT (account_id, workspace_id) DO UPDATE SET
            display_name = $4, folded_name = $5, role = $7, status = 'active', removed_at_seq = NULL,
-           expires_at = CASE WHEN members.status = 'inactive' THEN NULL ELSE members.expires_at END,
+             is_verified = excluded.is_verified,
+             invited_by = CASE WHEN members.status = 'inactive' THEN NULL ELSE members.invited_by END,
+           expires_at = CASE WHEN members.status = 'inactive' OR $7 = 'owner' THEN NULL ELSE members.expires_at END,
            joined_at = CASE WHEN members.status = 'inactive' THEN $8 ELSE members.joined_at END
          RETURNING id",
         new_id::<MemberId>(),

@@ -19,20 +19,21 @@ impl Muster {
         member: &str,
         change: MemberChange,
     ) -> Result<Member> {
+        self.expire_members().await?;
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
         let mut target = find_visible(&mut write.tx, &write.actor, member).await?;
 
         // All rights are checked before any value is, so that a refusal comes before a complaint about the input.
-        let needs = match (&change.role, &change.status) {
-            (Some(_), Some(_)) => &[Permission::RoleAssign, Permission::MemberManage][..],
-            (Some(_), None) => &[Permission::RoleAssign],
+        let needs = match (&change.role, change.status.is_some() || change.expires_at.is_some()) {
+            (Some(_), true) => &[Permission::RoleAssign, Permission::MemberManage][..],
+            (Some(_), false) => &[Permission::RoleAssign],
             (None, _) => &[Permission::MemberManage],
         };
         if target.view.kind == MemberKind::Agent {
             agents::check_oversight(&mut write.tx, &write.actor, &target).await?;
         } else {
             for permission in needs {
-                write.actor.check(membership::may_touch(&write.actor.facts, &target.standing()?, *permission))?;
+                write.actor.check(membership::may_touch(&write.actor.facts, &target.standing(), *permission))?;
             }
         }
 
@@ -41,7 +42,11 @@ impl Muster {
             events.extend(agents::take_over(&mut write, &mut target, sponsor).await?);
         }
         if let Some(role) = &change.role {
-            events.extend(take(&mut write, &mut target, Step::SetRole(roles::find(role)?)).await?);
+            let role = roles::find(&mut write.tx, &write.actor.workspace.id, role).await?;
+            events.extend(take(&mut write, &mut target, Step::SetRole(role)).await?);
+        }
+        if let Some(expires_at) = change.expires_at {
+            events.extend(super::expiry::set(&mut write, &mut target, expires_at).await?);
         }
         if let Some(status) = &change.status {
             events.extend(take(&mut write, &mut target, status_step(status)?).await?);
@@ -79,7 +84,7 @@ fn status_step(status: &str) -> Result<Step> {
 }
 
 /// Applies one step to the row and to `target`. Returns its event, unless it changed nothing.
-async fn take(write: &mut Write, target: &mut MemberRecord, step: Step) -> Result<Option<Event>> {
+pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Step) -> Result<Option<Event>> {
     let workspace_id = &write.actor.workspace.id;
     let other_owners = sql!(
         "SELECT COUNT(*) FROM members
@@ -91,10 +96,10 @@ async fn take(write: &mut Write, target: &mut MemberRecord, step: Step) -> Resul
     .await?;
     let (actor, before, was_locked) = (&write.actor, target.view.clone(), target.is_locked);
     let after = match before.kind {
-        MemberKind::Human => actor.check(membership::apply(&actor.facts, &target.standing()?, &step, other_owners))?,
+        MemberKind::Human => actor.check(membership::apply(&actor.facts, &target.standing(), &step, other_owners))?,
         MemberKind::Agent => {
             let relation = agents::relation(&mut write.tx, actor, target).await?;
-            let after = actor.check(policy::agents::apply(&actor.facts, &target.standing()?, &step, relation))?;
+            let after = actor.check(policy::agents::apply(&actor.facts, &target.standing(), &step, relation))?;
             let locks = matches!(step, Step::Suspend) && !relation.is_sponsor;
             target.is_locked = after.status == MemberStatus::Suspended && (was_locked || locks);
             after
@@ -104,17 +109,20 @@ async fn take(write: &mut Write, target: &mut MemberRecord, step: Step) -> Resul
         return Ok(None);
     }
 
-    (target.view.role, target.view.status) = (after.role.key, after.status);
+    (target.view.role, target.view.status, target.view.expires_at) =
+        (after.role.key.clone(), after.status, after.expires_at);
+    target.role = after.role;
     if matches!(step, Step::Remove) {
         target.removed_at_seq = Some(audit::head_seq(&mut write.tx, workspace_id).await?);
     }
     sql!(
-        "UPDATE members SET role = $2, status = $3, removed_at_seq = $4, is_locked = $5 WHERE id = $1",
+        "UPDATE members SET role = $2, status = $3, removed_at_seq = $4, is_locked = $5, expires_at = $6 WHERE id = $1",
         target.view.id,
         target.view.role,
         target.view.status,
         target.removed_at_seq,
-        target.is_locked
+        target.is_locked,
+        target.view.expires_at
     )
     .execute(&mut write.tx)
     .await?;
@@ -126,6 +134,10 @@ async fn take(write: &mut Write, target: &mut MemberRecord, step: Step) -> Resul
         Step::Remove => Action::MembershipRemoved,
         Step::Leave => Action::MembershipLeft,
     };
-    let event = Event::about(action, &before).change("role", &before.role, &target.view.role);
+    let event = Event::about(action, &before).change("role", &before.role, &target.view.role).change_optional(
+        "expires_at",
+        before.expires_at,
+        target.view.expires_at,
+    );
     Ok(Some(event.change("status", before.status.key(), target.view.status.key())))
 }

@@ -27,17 +27,21 @@ impl Muster {
         let kind = form.choice::<MemberKind>("kind", given(&filter.kind));
         let status = form.choice::<MemberStatus>("status", given(&filter.status));
         form.finish()?;
-        let role = given(&filter.role).map(roles::find).transpose()?;
+        let role = match given(&filter.role) {
+            Some(key) => Some(roles::find(&mut db, &actor.workspace.id, key).await?),
+            None => None,
+        };
         let window = Window::<(String, MemberId)>::new(paging)?;
 
         let mut query = MemberRecord::select(&actor.workspace.id)
             .with_some(r"AND (m.folded_name LIKE ? ESCAPE '\' OR m.email LIKE ? ESCAPE '\')", pattern)
             .with_some("AND m.kind = ?", kind)
+            .with_some("AND m.id IN (SELECT member_id FROM team_members WHERE team_id = ?)", given(&filter.team))
             .with_some("AND m.role = ?", role.map(|role| role.key))
             .with_some(ASSIGNABLE, filter.assignable.filter(|only| *only).map(|_| now));
         query = match status {
-            Some(status) => query.with("AND m.status = ?", status),
-            None => query.then("AND m.status <> 'inactive'"),
+            Some(MemberStatus::Inactive) => query.with("AND (m.status = 'inactive' OR m.expires_at <= ?)", now),
+            status => query.with(super::IS_PRESENT, now).with_some("AND m.status = ?", status),
         };
         if let Some((name, id)) = &window.after {
             query = query.with("AND (m.folded_name, m.id) > (?,", name).with("?)", id);
@@ -45,8 +49,9 @@ impl Muster {
         let records: Vec<MemberRecord> =
             query.with("ORDER BY m.folded_name, m.id LIMIT ?", window.rows()).all(&mut db).await?;
 
-        let page =
-            window.page(records, |last| (last.folded_name.clone(), last.view.id.clone())).map(|record| record.view);
+        let page = window
+            .page(records, |last| (last.folded_name.clone(), last.view.id.clone()))
+            .map(|record| super::shown_to(&actor, record.view));
         let counts = count(&mut db, &actor.workspace.id, now).await?;
         Ok(MemberList { items: page.items, next_cursor: page.next_cursor, counts })
     }
@@ -60,9 +65,9 @@ async fn count(db: &mut Connection, workspace_id: &WorkspaceId, now: Timestamp) 
     let rows = sql!(
         "SELECT
            (SELECT COUNT(*) FROM members
-            WHERE workspace_id = $1 AND status IN ('active', 'suspended') AND kind = 'human') AS humans,
+            WHERE workspace_id = $1 AND status IN ('active', 'suspended') AND kind = 'human' AND (expires_at IS NULL OR expires_at > $2)) AS humans,
            (SELECT COUNT(*) FROM members
-            WHERE workspace_id = $1 AND status IN ('active', 'suspended') AND kind = 'agent') AS agents,
+            WHERE workspace_id = $1 AND status IN ('active', 'suspended') AND kind = 'agent' AND (expires_at IS NULL OR expires_at > $2)) AS agents,
            (SELECT COUNT(*) FROM invitations i JOIN members m ON m.id = i.sender_id
             WHERE i.workspace_id = $1 AND i.state = 'open' AND i.project_id IS NULL
               AND i.expires_at > $2 AND m.status = 'active') AS pending",

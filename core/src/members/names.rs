@@ -26,7 +26,8 @@ impl Names {
         if ids.is_empty() {
             return Ok(Self(HashMap::new()));
         }
-        let query = sql!("SELECT m.id, m.kind, m.display_name, s.display_name AS sponsor_name").then(super::FROM);
+        let query = sql!("SELECT m.id, m.kind, m.display_name, s.display_name AS sponsor_name")
+            .then("FROM members m LEFT JOIN members s ON s.id = m.sponsor_id");
         let names: Vec<MemberName> = query.with_list("WHERE m.id IN", ids).all(db).await?;
         Ok(Self(names.into_iter().map(|name| (name.id.clone(), name)).collect()))
     }

@@ -1,13 +1,14 @@
 //! Reading one member, and the rules for who may see whom.
 
 use muster_model::ids::{Id, MemberId};
-use muster_model::members::{Explained, Member, MemberAccess};
+use muster_model::members::{AccessScope, Explained, Member, MemberAccess, MemberStatus};
 use muster_model::{Error, Permission, Permissions, Result};
 
 use super::MemberRecord;
 use crate::access::{Actor, Need, Place, Read};
 use crate::db::Connection;
-use crate::{Caller, Muster, projects};
+use crate::input::given;
+use crate::{Caller, Muster, agents, projects};
 
 impl Muster {
     /// `member` is an id or `me`.
@@ -22,7 +23,7 @@ impl Muster {
         caller: &Caller,
         workspace: &str,
         member: &str,
-        project: Option<&str>,
+        scope: &AccessScope,
     ) -> Result<MemberAccess> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let record = find_visible(&mut db, &actor, member).await?;
@@ -32,9 +33,19 @@ impl Muster {
             if record.view.sponsor_id.as_ref() != Some(&actor.member.id) {
                 actor.require(Permission::MemberRead)?;
             }
-            record.facts(self.now())?
+            record.facts(self.now())
         };
-        if let Some(reference) = project {
+        if let Some(token) = given(&scope.token) {
+            agents::check_oversight(&mut db, &actor, &record).await?;
+            let limits = sql!(
+                "SELECT project_id, permissions FROM tokens WHERE id = $1 AND member_id = $2",
+                token,
+                record.view.id
+            );
+            (facts.token.project, facts.token.permissions) =
+                limits.with("AND (expires_at IS NULL OR expires_at > ?)", self.now()).one(&mut db).await?;
+        }
+        if let Some(reference) = given(&scope.project) {
             let mut readable = actor.readable_projects(&mut db).await?.into_iter();
             let project = readable.find(|project| project.id.as_str() == reference || project.slug == reference);
             facts = projects::facts_in(&mut db, &facts, &record.view, &project.ok_or_else(Error::not_found)?).await?;
@@ -58,13 +69,13 @@ pub(crate) async fn may_see(db: &mut Connection, actor: &Actor, member_id: &Memb
         return Ok(true);
     }
     let theirs =
-        projects::readable(db, &actor.workspace.id, &other.view, &other.facts(actor.facts.now)?.unsuspended()).await?;
+        projects::readable(db, &actor.workspace.id, &other.view, &other.facts(actor.facts.now).unsuspended()).await?;
     Ok(actor.readable_projects(db).await?.iter().any(|mine| theirs.iter().any(|project| project.id == mine.id)))
 }
 
 /// A member whom the actor may not see is `not_found`, like one who does not exist.
 pub(crate) async fn find_visible(db: &mut Connection, actor: &Actor, member: &str) -> Result<MemberRecord> {
-    let id = if member == "me" { actor.member.id.clone() } else { member.to_owned().into() };
+    let id = actor.id_of(member);
     if !may_see(db, actor, &id).await? {
         return Err(Error::not_found());
     }
@@ -74,7 +85,11 @@ pub(crate) async fn find_visible(db: &mut Connection, actor: &Actor, member: &st
 /// Others' addresses are for those who may read the member list.
 pub(crate) fn shown_to(actor: &Actor, mut member: Member) -> Member {
     if member.id != actor.member.id && !actor.allows(Permission::MemberRead) {
-        member.email = None;
+        (member.email, member.email_verified) = (None, None);
+    }
+    // The job that writes this down may not have come round yet.
+    if member.expires_at.is_some_and(|end| end <= actor.facts.now) {
+        member.status = MemberStatus::Inactive;
     }
     member
 }

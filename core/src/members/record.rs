@@ -3,15 +3,21 @@
 use muster_model::ids::{AccountId, MemberId, WorkspaceId};
 use muster_model::members::{Member, MemberKind};
 use muster_model::policy::{Facts, Standing};
-use muster_model::{Result, Timestamp};
+use muster_model::roles::{Role, SystemRole};
+use muster_model::{Keyed, Result, Timestamp};
 
 use crate::db::{Connection, FromRow, Query, Row};
-use crate::roles;
 
 pub(crate) const COLUMNS: &str = "m.id, m.kind, m.display_name, m.folded_name, m.email, m.role, m.status, m.sponsor_id,
     s.display_name AS sponsor_name, m.expires_at, m.joined_at, m.removed_at_seq, m.is_locked,
-    s.role AS sponsor_role, s.status AS sponsor_status, s.expires_at AS sponsor_expires_at";
-pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sponsor_id";
+    s.role AS sponsor_role, s.status AS sponsor_status, s.expires_at AS sponsor_expires_at, m.is_verified,
+    mr.name AS role_name, mr.permissions AS role_permissions,
+    sr.name AS sponsor_role_name, sr.permissions AS sponsor_role_permissions";
+pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sponsor_id
+    LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role
+    LEFT JOIN roles sr ON sr.workspace_id = s.workspace_id AND sr.key = s.role";
+/// The member has not left or been removed, and has not expired by the time `?`.
+pub(crate) const IS_PRESENT: &str = "AND m.status <> 'inactive' AND (m.expires_at IS NULL OR m.expires_at > ?)";
 
 pub(crate) struct MemberRecord {
     /// With the address. Pass it through `read::shown_to` before it leaves the crate.
@@ -19,16 +25,19 @@ pub(crate) struct MemberRecord {
     pub folded_name: String,
     pub removed_at_seq: Option<i64>,
     pub is_locked: bool,
+    pub role: Role,
     sponsor: Option<Standing>,
 }
 
 impl FromRow for MemberRecord {
     fn from_row(row: &Row) -> Result<Self> {
+        let email: Option<String> = row.get("email")?;
         let view = Member {
             id: row.get("id")?,
             kind: row.get("kind")?,
             display_name: row.get("display_name")?,
-            email: row.get("email")?,
+            email_verified: email.is_some().then(|| row.get("is_verified")).transpose()?,
+            email,
             role: row.get("role")?,
             status: row.get("status")?,
             sponsor_id: row.get("sponsor_id")?,
@@ -39,17 +48,30 @@ impl FromRow for MemberRecord {
         let sponsor = match row.get::<Option<String>>("sponsor_role")? {
             Some(role) => Some(Standing {
                 expires_at: row.get("sponsor_expires_at")?,
-                ..Standing::new(MemberKind::Human, row.get("sponsor_status")?, roles::find(&role)?)
+                ..Standing::new(
+                    MemberKind::Human,
+                    row.get("sponsor_status")?,
+                    role_in(row, role, "sponsor_role_name", "sponsor_role_permissions")?,
+                )
             }),
             None => None,
         };
         Ok(Self {
+            role: role_in(row, view.role.clone(), "role_name", "role_permissions")?,
             view,
             sponsor,
             is_locked: row.get("is_locked")?,
             folded_name: row.get("folded_name")?,
             removed_at_seq: row.get("removed_at_seq")?,
         })
+    }
+}
+
+/// A custom role comes with the row, so that rights take no second query.
+fn role_in(row: &Row, key: String, name: &str, permissions: &str) -> Result<Role> {
+    match SystemRole::from_key(&key) {
+        Some(role) => Ok(role.into()),
+        None => Ok(Role { key, name: row.get(name)?, description: String::new(), permissions: row.get(permissions)? }),
     }
 }
 
@@ -78,13 +100,15 @@ impl MemberRecord {
             .await
     }
 
-    pub fn standing(&self) -> Result<Standing> {
-        let Member { kind, status, role, expires_at, .. } = &self.view;
-        Ok(Standing { expires_at: *expires_at, ..Standing::new(*kind, *status, roles::find(role)?) })
+    pub fn standing(&self) -> Standing {
+        Standing {
+            expires_at: self.view.expires_at,
+            ..Standing::new(self.view.kind, self.view.status, self.role.clone())
+        }
     }
 
     /// What the policy needs to judge this member, outside any project.
-    pub fn facts(&self, now: Timestamp) -> Result<Facts> {
-        Ok(Facts { sponsor: self.sponsor.clone(), ..Facts::of(self.standing()?, now) })
+    pub fn facts(&self, now: Timestamp) -> Facts {
+        Facts { sponsor: self.sponsor.clone(), ..Facts::of(self.standing(), now) }
     }
 }

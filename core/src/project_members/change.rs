@@ -1,10 +1,10 @@
 //! Granting, clearing and removing direct roles. The rules are in `policy::project_membership`.
 
 use muster_model::audit::Action;
-use muster_model::ids::Id;
+use muster_model::ids::{Id, TeamId};
 use muster_model::members::MemberStatus;
 use muster_model::policy::project_membership::{self, OtherOwners, Step};
-use muster_model::projects::{NewProjectMember, ProjectMember, ProjectMemberChange};
+use muster_model::projects::{Grantee, NewProjectMember, ProjectMember, ProjectMemberChange};
 use muster_model::roles::ProjectRole;
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 
@@ -14,20 +14,19 @@ use crate::audit::Event;
 use crate::{Caller, Muster, members, settle};
 
 impl Muster {
-    pub async fn add_project_member(
-        &self,
-        caller: &Caller,
-        project: &str,
-        input: NewProjectMember,
-    ) -> Result<ProjectMember> {
+    pub async fn add_project_member(&self, caller: &Caller, project: &str, input: NewProjectMember) -> Result<Grantee> {
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectMembers).await?;
         let role = ProjectRole::granted_as(&input.role)?;
-        let target = find(&mut write, &input.member_id).await?;
+        let target = match (&input.member_id, &input.team_id) {
+            (Some(member), None) => find(&mut write, member).await?,
+            (None, Some(team)) => return self.add_project_team(write, team, role).await.map(Grantee::Team),
+            _ => return Err(Error::invalid("member_id", "Give either this or team_id.")),
+        };
         let target = target.ok_or_else(|| Error::invalid("member_id", "Choose a member of this workspace."))?;
         if target.facts.member.direct_role.is_some_and(|held| held != ProjectRole::None) {
             return Err(ErrorCode::AlreadyMember.saying("They hold a role in this project already. Change it instead."));
         }
-        take(write, target, Step::Grant(role)).await
+        take(write, target, Step::Grant(role)).await.map(Grantee::Member)
     }
 
     pub async fn update_project_member(
@@ -36,15 +35,19 @@ impl Muster {
         project: &str,
         member: &str,
         change: ProjectMemberChange,
-    ) -> Result<ProjectMember> {
+    ) -> Result<Grantee> {
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectMembers).await?;
+        if names_a_team(member) {
+            let role = ProjectRole::granted_as(&change.role.flatten().unwrap_or_default())?;
+            return self.change_project_team(write, member, role).await.map(Grantee::Team);
+        }
         let target = find(&mut write, member).await?.ok_or_else(Error::not_found)?;
         let step = match change.role {
             Some(Some(role)) => Step::Grant(ProjectRole::granted_as(&role)?),
             Some(None) => Step::Clear,
             None => return Err(Error::invalid("role", "Give a project role, or null to clear it.")),
         };
-        take(write, target, step).await
+        take(write, target, step).await.map(Grantee::Member)
     }
 
     /// Removing oneself is leaving, which needs no permission.
@@ -54,9 +57,16 @@ impl Muster {
         if step == Step::Remove {
             write.actor.require(Permission::ProjectMembers)?;
         }
+        if names_a_team(member) {
+            return self.change_project_team(write, member, ProjectRole::None).await.map(drop);
+        }
         let target = find(&mut write, member).await?.ok_or_else(Error::not_found)?;
         take(write, target, step).await.map(drop)
     }
+}
+
+fn names_a_team(id: &str) -> bool {
+    id.split('_').next() == Some(TeamId::PREFIX)
 }
 
 /// A present member whom the actor may see. That takes in those whom the project has removed.

@@ -37,6 +37,7 @@ impl Muster {
     }
 
     pub async fn join_project(&self, caller: &Caller, project: &str) -> Result<Admission> {
+        self.expire_members().await?;
         let mut db = self.unscoped().await?;
         let person = self.person(&mut db, caller).await?;
         let (project, _) = self.approach(&mut db, caller, project).await?;

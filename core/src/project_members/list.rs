@@ -1,17 +1,18 @@
 //! Everyone who can read a project, and where their access comes from.
 
 use muster_model::ids::MemberId;
-use muster_model::members::{MemberKind, MemberStatus};
-use muster_model::policy::{Facts, Standing};
-use muster_model::projects::{Project, ProjectMember, ProjectMemberFilter};
-use muster_model::roles::{ProjectRole, SystemRole};
-use muster_model::{Page, Paging, Permission, Result, Timestamp};
+
+use muster_model::projects::{Project, ProjectAccess, ProjectMember, ProjectMemberFilter};
+use muster_model::roles::{ProjectRole, Role, SystemRole};
+use muster_model::{Keyed, Page, Paging, Permission, Result};
 
 use super::ProjectSeat;
 use crate::access::{Place, Read};
 use crate::input::{Form, given};
 use crate::paging::Window;
-use crate::{Caller, Muster, projects, roles};
+use crate::{Caller, Muster, roles};
+
+const THROUGH_A_TEAM: &str = "OR m.id IN (SELECT p.member_id FROM team_members p JOIN team_roles r ON r.team_id = p.team_id WHERE r.project_id = ?)";
 
 impl Muster {
     /// Ordered by name.
@@ -29,11 +30,14 @@ impl Muster {
         }
         let mut form = Form::default();
         let pattern = form.search("q", given(&filter.q));
+        let can = form.choice::<Permission>("can", given(&filter.can));
+        let reaching = roles_that_may_reach(roles::all(&mut db, &project.workspace_id).await?, &project);
         form.finish()?;
         let window = Window::<(String, MemberId)>::new(paging)?;
         let key = |seat: &ProjectSeat| (seat.record.folded_name.clone(), seat.id().clone());
         let is_wanted = |seat: &ProjectSeat| match filter.assignable {
             _ if wants_removed => seat.facts.member.direct_role == Some(ProjectRole::None),
+            _ if let Some(permission) = can => seat.facts.allows(permission),
             Some(true) => seat.can_read(),
             _ => seat.facts.clone().unsuspended().allows(Permission::ProjectRead),
         };
@@ -47,7 +51,8 @@ impl Muster {
             query = match wants_removed {
                 true => query.then("AND own.role = 'none'"),
                 false => query
-                    .with_list("AND (own.role <> 'none' OR m.role IN", roles_that_may_reach(&project, now))
+                    .with_list("AND (own.role <> 'none' OR m.role IN", &reaching)
+                    .with(THROUGH_A_TEAM, &project.id)
                     .then(")"),
             };
             if let Some((name, id)) = &after {
@@ -59,19 +64,26 @@ impl Muster {
             after = batch.last().map(key);
             seats.extend(batch.into_iter().filter(is_wanted));
             if is_last || seats.len() as i64 >= window.rows() {
-                return Ok(window.page(seats, key).map(|seat| seat.shown_to(&actor)));
+                return Ok(window.page(seats, key).map(|seat| {
+                    let because = can.map(|permission| seat.facts.decide(permission).explain());
+                    let member = seat.shown_to(&actor);
+                    // The full reason may name a team.
+                    let because =
+                        because.map(|full| if actor.sees_teams() { full } else { member.source.label().to_owned() });
+                    ProjectMember { because, ..member }
+                }));
             }
         }
     }
 }
 
-/// The workspace roles whose holders can read the project without a role in it, given a sponsor who can.
-fn roles_that_may_reach(project: &Project, now: Timestamp) -> Vec<String> {
-    let active = |kind, role| Standing::new(kind, MemberStatus::Active, role);
-    let reaches = |role: &muster_model::roles::Role| {
-        let sponsor = Some(active(MemberKind::Human, SystemRole::Owner.into()));
-        let facts = Facts { sponsor, ..Facts::of(active(MemberKind::Agent, role.clone()), now) };
-        projects::with_roles(&facts, project, None, None).allows(Permission::ProjectRead)
+/// The workspace roles that may give something in the project by themselves. Too many would do no harm.
+fn roles_that_may_reach(roles: Vec<Role>, project: &Project) -> Vec<String> {
+    let reaches = |role: &Role| match project.access {
+        ProjectAccess::Workspace => !role.is(SystemRole::Guest),
+        ProjectAccess::Private => {
+            role.is(SystemRole::Inherit) || role.permissions.contains(Permission::ProjectAdminister)
+        }
     };
-    roles::all().filter(reaches).map(|role| role.key).collect()
+    roles.into_iter().filter(reaches).map(|role| role.key).collect()
 }

@@ -23,24 +23,25 @@ impl ProjectSeat {
     pub fn select(project: &Project) -> Query {
         sql!("SELECT")
             .then(members::COLUMNS)
-            .then(", own.role AS own_role, own.set_at_seq, sponsors.role AS sponsors_role")
+            .then(", own.set_at_seq")
             .then(members::FROM)
-            .with(
-                "LEFT JOIN project_roles own ON own.project_id = ? AND own.member_id = m.id
-                 LEFT JOIN project_roles sponsors ON sponsors.project_id = ? AND sponsors.member_id = m.sponsor_id",
-                &project.id,
-            )
+            .with("LEFT JOIN project_roles own ON own.project_id = ? AND own.member_id = m.id", &project.id)
             .with("WHERE m.workspace_id = ?", &project.workspace_id)
     }
 
     pub async fn load(db: &mut Connection, query: Query, project: &Project, now: Timestamp) -> Result<Vec<Self>> {
-        let seat = |row| {
-            let record = MemberRecord::from_row(row)?;
-            let facts =
-                projects::with_roles(&record.facts(now)?, project, row.get("own_role")?, row.get("sponsors_role")?);
-            Ok(Self { record, facts, set_at_seq: row.get("set_at_seq")? })
+        let rows = query.rows(db).await?;
+        let records = rows.iter().map(MemberRecord::from_row).collect::<Result<Vec<_>>>()?;
+        let members: Vec<_> = records.iter().map(|record| &record.view).collect();
+        let grants = projects::Grants::load(db, &members, Some(&project.id)).await?;
+        let seat = |(record, row): (MemberRecord, &crate::db::Row)| {
+            Ok(Self {
+                facts: grants.apply(&record.facts(now), &record.view, project),
+                record,
+                set_at_seq: row.get("set_at_seq")?,
+            })
         };
-        query.rows(db).await?.iter().map(seat).collect()
+        records.into_iter().zip(&rows).map(seat).collect()
     }
 
     pub async fn find(db: &mut Connection, project: &Project, member: &str, now: Timestamp) -> Result<Option<Self>> {
@@ -76,6 +77,7 @@ impl ProjectSeat {
             direct_role: self.facts.member.direct_role,
             source,
             workspace_role: member.role,
+            because: None,
         }
     }
 }

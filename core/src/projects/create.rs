@@ -6,7 +6,8 @@ use muster_model::projects::{JoinMode, NewProject, Project, ProjectAccess};
 use muster_model::roles::ProjectRole;
 use muster_model::{Error, Keyed, Permission, Permissions, Result};
 
-use super::record::{facts_in, save};
+use super::facts_in;
+use super::record::save;
 use crate::access::Place;
 use crate::audit::Event;
 use crate::db::Connection;

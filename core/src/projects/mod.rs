@@ -2,12 +2,14 @@
 
 mod change;
 mod create;
+mod grants;
 mod record;
 
+pub(crate) use grants::{Grants, facts_in, judged, readable};
 use muster_model::ids::ProjectId;
 use muster_model::projects::Project;
 use muster_model::{Page, Paging, Permission, Result};
-pub(crate) use record::{description, facts_in, load, readable, select, with_roles};
+pub(crate) use record::{description, load, select};
 
 use crate::access::{Need, Place, Read};
 use crate::input::fold;

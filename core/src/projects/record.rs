@@ -1,11 +1,8 @@
-//! A project's row, and the facts of a member inside it.
+//! A project's row.
 
-use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
-use muster_model::members::Member;
-use muster_model::policy::{Facts, ProjectFacts};
+use muster_model::ids::ProjectId;
 use muster_model::projects::Project;
-use muster_model::roles::ProjectRole;
-use muster_model::{Permission, Permissions, Result};
+use muster_model::{Permissions, Result};
 
 use crate::audit::Subject;
 use crate::db::{Connection, FromRow, Query, Row, Transaction};
@@ -81,62 +78,4 @@ pub(super) async fn save(tx: &mut Transaction, project: &Project) -> Result<()> 
     .execute(tx)
     .await
     .map(drop)
-}
-
-/// `facts`, moved into `project`, where the member and their sponsor hold these direct roles.
-pub(crate) fn with_roles(
-    facts: &Facts,
-    project: &Project,
-    own: Option<ProjectRole>,
-    sponsors: Option<ProjectRole>,
-) -> Facts {
-    let mut facts = facts.with_direct_role(own);
-    facts.project = Some(ProjectFacts { id: project.id.clone(), access: project.access });
-    if let Some(sponsor) = &mut facts.sponsor {
-        sponsor.direct_role = sponsors;
-    }
-    facts
-}
-
-pub(crate) async fn facts_in(db: &mut Connection, facts: &Facts, member: &Member, project: &Project) -> Result<Facts> {
-    let roles: Vec<(MemberId, ProjectRole)> = sql!(
-        "SELECT member_id, role FROM project_roles WHERE project_id = $1 AND member_id IN ($2, $3)",
-        project.id,
-        member.id,
-        member.sponsor_id,
-    )
-    .all(db)
-    .await?;
-    let role_of = |id: Option<&MemberId>| roles.iter().find(|(holder, _)| Some(holder) == id).map(|(_, role)| *role);
-    Ok(with_roles(facts, project, role_of(Some(&member.id)), role_of(member.sponsor_id.as_ref())))
-}
-
-/// The projects that `member` may read, by name, each with what they may do there. The policy picks them, not SQL.
-pub(crate) async fn readable(
-    db: &mut Connection,
-    workspace_id: &WorkspaceId,
-    member: &Member,
-    facts: &Facts,
-) -> Result<Vec<Project>> {
-    let rows = sql!("SELECT")
-        .then(COLUMNS)
-        .then(", own.role AS own_role, sponsors.role AS sponsors_role FROM projects p")
-        .with("LEFT JOIN project_roles own ON own.project_id = p.id AND own.member_id = ?", &member.id)
-        .with(
-            "LEFT JOIN project_roles sponsors ON sponsors.project_id = p.id AND sponsors.member_id = ?",
-            &member.sponsor_id,
-        )
-        .with("WHERE p.workspace_id = ? ORDER BY p.folded_name, p.id", workspace_id)
-        .rows(db)
-        .await?;
-    let mut projects = Vec::new();
-    for row in &rows {
-        let project = Project::from_row(row)?;
-        let permissions =
-            with_roles(facts, &project, row.get("own_role")?, row.get("sponsors_role")?).project_permissions();
-        if permissions.contains(Permission::ProjectRead) {
-            projects.push(Project { permissions, ..project });
-        }
-    }
-    Ok(projects)
 }

@@ -5,8 +5,9 @@ mod create;
 use muster_model::audit::Action;
 use muster_model::ids::{AccountId, WorkspaceId};
 use muster_model::policy::ceiling;
+use muster_model::roles::{Role, SystemRole};
 use muster_model::workspaces::{Membership, Seat, Workspace, WorkspaceChange};
-use muster_model::{ErrorCode, Page, Permission, Result};
+use muster_model::{ErrorCode, Keyed, Page, Permission, Result, Timestamp};
 
 use crate::access::{Holder, Need, Place, Read};
 use crate::audit::{self, Event};
@@ -19,7 +20,7 @@ pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_na
     w.restrict_publishing AS w_restrict_publishing";
 
 const MEMBERSHIPS: &str = "SELECT w.id, w.slug, w.name, m.id AS member_id, m.role, m.status
-    FROM members m JOIN workspaces w ON w.id = m.workspace_id WHERE m.status <> 'inactive'";
+    FROM members m JOIN workspaces w ON w.id = m.workspace_id WHERE TRUE";
 
 impl FromRow for Workspace {
     fn from_row(row: &Row) -> Result<Self> {
@@ -50,7 +51,7 @@ impl Muster {
     pub async fn workspaces(&self, caller: &Caller) -> Result<Page<Membership>> {
         let mut db = self.unscoped().await?;
         let own = match self.identify(&mut db, caller).await?.ok_or(ErrorCode::Unauthenticated)? {
-            Holder::Person(person) => memberships(&mut db, &person.account_id).await?,
+            Holder::Person(person) => memberships(&mut db, &person.account_id, self.now()).await?,
             Holder::Agent(bearer) => sql!(MEMBERSHIPS).with("AND m.id = ?", bearer.member_id).all(&mut db).await?,
         };
         Ok(Page::whole(own))
@@ -62,11 +63,26 @@ impl Muster {
 
     pub async fn seat(&self, caller: &Caller, workspace: &str) -> Result<Seat> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let within_ceiling = roles::all().filter(|role| ceiling::workspace_role(&actor.facts, role).is_ok());
+        let roles = roles::all(&mut db, &actor.workspace.id).await?;
+        let shown = |role: Role| {
+            if actor.allows(Permission::MemberRead) {
+                role
+            } else {
+                Role { description: String::new(), permissions: Default::default(), ..role }
+            }
+        };
+        let within_ceiling = roles.iter().filter(|role| ceiling::workspace_role(&actor.facts, role).is_ok());
         Ok(Seat {
             seq: audit::head_seq(&mut db, &actor.workspace.id).await?,
             permissions: actor.facts.permissions(),
-            roles_within_ceiling: within_ceiling.map(|role| role.key).collect(),
+            roles_within_ceiling: within_ceiling.map(|role| role.key.clone()).collect(),
+            custom_roles: roles
+                .iter()
+                .filter(|role| SystemRole::from_key(&role.key).is_none())
+                .cloned()
+                .map(shown)
+                .collect(),
+            has_mail: self.has_mail(),
             workspace: actor.workspace,
             member: actor.member,
         })
@@ -128,6 +144,14 @@ pub(crate) async fn load(db: &mut Connection, id: &WorkspaceId) -> Result<Worksp
 }
 
 /// In the order in which they were joined. A suspended member still sees the workspace's name, to know what happened.
-pub(crate) async fn memberships(db: &mut Connection, account_id: &AccountId) -> Result<Vec<Membership>> {
-    sql!(MEMBERSHIPS).with("AND m.account_id = ? ORDER BY m.joined_at, m.id", account_id).all(db).await
+pub(crate) async fn memberships(
+    db: &mut Connection,
+    account_id: &AccountId,
+    now: Timestamp,
+) -> Result<Vec<Membership>> {
+    sql!(MEMBERSHIPS)
+        .with(crate::members::IS_PRESENT, now)
+        .with("AND m.account_id = ? ORDER BY m.joined_at, m.id", account_id)
+        .all(db)
+        .await
 }

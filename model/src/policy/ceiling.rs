@@ -9,7 +9,22 @@ pub fn workspace_role(actor: &Facts, role: &Role) -> Result<()> {
         let message = "Only an owner can grant, change or remove the role Owner. Ask one of the workspace's owners.";
         return Err(ErrorCode::InsufficientRole.saying(message).naming(Permission::WorkspaceDelete));
     }
-    within(actor, &role.name, role.permissions)
+    permissions(actor, role)
+}
+
+/// Whatever the role is called. To act as owner of every project is to hold all project keys, listed or not.
+pub fn permissions(actor: &Facts, role: &Role) -> Result<()> {
+    let implied =
+        if role.permissions.contains(Permission::ProjectAdminister) { ProjectRole::Owner } else { ProjectRole::None };
+    within(actor, &role.name, role.permissions.with(implied.permissions()))
+}
+
+/// `actor` holds the facts of a project in which the team holds `role`. It goes unnamed, since it may be hidden.
+pub fn team_role(actor: &Facts, team: &str, role: ProjectRole) -> Result<()> {
+    project_role(actor, role).map_err(|refusal| {
+        let message = format!("The team {team} is {} in a project where you hold less. Ask an admin.", role.label());
+        crate::Error { message, ..refusal }
+    })
 }
 
 /// `actor` holds the facts of the project in which the role applies.

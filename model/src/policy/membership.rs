@@ -51,6 +51,7 @@ pub fn apply(actor: &Facts, target: &Standing, step: &Step, other_owners: i64) -
             may_touch(actor, target, Permission::RoleAssign)?;
             may_grant(actor, role, target.kind)?;
             after.role = role.clone();
+            after.expires_at.take_if(|_| role.is(SystemRole::Owner));
         }
         Step::Suspend | Step::Restore | Step::Remove => {
             may_touch(actor, target, Permission::MemberManage)?;

@@ -4,6 +4,7 @@
 
 pub mod agents;
 pub mod ceiling;
+pub mod expiry;
 pub mod membership;
 pub mod project_membership;
 mod reason;
@@ -119,12 +120,12 @@ impl Facts {
         self
     }
 
-    /// Whether the project in question exists for the member. One who is suspended, or whose token lists few
-    /// permissions, still finds it, and is told what they lack.
+    /// Whether the project in question exists for the member. One who is suspended, or whose role or token
+    /// lists few permissions, still finds it, and is told what they lack.
     pub fn sees_project(&self) -> bool {
         let mut facts = self.clone().unsuspended();
         facts.token.permissions = None;
-        facts.allows(Permission::ProjectRead)
+        !facts.project_permissions().is_empty()
     }
 
     pub fn with_direct_role(&self, role: Option<ProjectRole>) -> Self {

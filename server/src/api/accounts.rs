@@ -1,5 +1,5 @@
 use muster_model::accounts::{
-    AccountChange, Credentials, Me, NewAccount, PasswordChange, PasswordReset, Session, Setup,
+    AccountChange, Credentials, Forgotten, MailedLink, Me, NewAccount, PasswordChange, PasswordReset, Session, Setup,
 };
 use muster_model::agents::Identity;
 use muster_model::workspaces::Workspace;
@@ -16,6 +16,9 @@ pub(super) fn routes() -> Routes {
         .post("/auth/login", sign_in, "Sign in, and get the cookie")
         .post("/auth/logout", sign_out, "End this sign-in")
         .post("/auth/reset", reset_password, "Spend a reset link: set a password and end all other sign-ins")
+        .post("/auth/forgot", forgot, "Have a reset link mailed. The answer does not say whether the account exists")
+        .post("/auth/verify", verify, "Spend the link that verifies your address")
+        .post("/me/verification", request_verification, "Have a new link mailed that verifies your address")
         .get("/me", me, "Who am I? An agent also gets its instructions")
         .patch("/me", update, "Change your name")
         .post("/me/password", change_password, "Change your password, and end your other sign-ins")
@@ -61,4 +64,16 @@ async fn sessions(call: Call, Query(paging): Query<Paging>) -> Reply<Page<Sessio
 
 async fn end_session(call: Call, Path(session): Path<String>) -> Deleted {
     call.muster.end_session(&call.caller, &session).await.into()
+}
+
+async fn forgot(call: Call, Body(forgotten): Body<Forgotten>) -> Reply<Done> {
+    call.muster.request_password_reset(&call.caller, forgotten).await.map(|()| Done {}).into()
+}
+
+async fn request_verification(call: Call) -> Reply<Done> {
+    call.muster.request_verification(&call.caller).await.map(|()| Done {}).into()
+}
+
+async fn verify(call: Call, Body(link): Body<MailedLink>) -> Reply<Done> {
+    call.muster.verify_address(&call.caller, link).await.map(|()| Done {}).into()
 }

@@ -1,15 +1,22 @@
 use muster_model::accounts::Secret;
+use muster_model::bulk::{BulkInvitations, BulkOptions, RowOutcome};
 use muster_model::invitations::{Admission, Invitation, InvitationPreview, InvitedTo, NewInvitation, Newcomer};
 use muster_model::{Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
-use super::reply::{Created, Deleted, Reply};
+use super::files::Upload;
+use super::reply::{Created, Deleted, PerhapsCreated, Reply};
 
 pub(super) fn routes() -> Routes {
     Routes::about("Invitations")
         .merge(managed_at("/workspaces/{ws}/invitations", InvitedTo::Workspace))
         .merge(managed_at("/projects/{project}/invitations", InvitedTo::Project))
+        .post(
+            "/workspaces/{ws}/invitations/bulk",
+            invite_many,
+            "Invite everyone in a CSV, TSV, xlsx or text body, with an outcome for each row",
+        )
         .get("/invitations/{token}", preview, "Preview an invitation, with no sign-in")
         .post("/invitations/{token}/accept", accept, "Accept an invitation, signed in")
         .post("/invitations/accept", accept_as_newcomer, "Accept an invitation and create an account")
@@ -46,4 +53,15 @@ async fn accept(call: Call, Path(token): Path<Secret>) -> Reply<Admission> {
 
 async fn accept_as_newcomer(call: Call, Body(newcomer): Body<Newcomer>) -> Created<Admission> {
     call.muster.accept_as_newcomer(&call.caller, newcomer).await.into()
+}
+
+async fn invite_many(
+    call: Call,
+    Path(ws): Path<String>,
+    Query(options): Query<BulkOptions>,
+    Upload(file): Upload,
+) -> PerhapsCreated<BulkInvitations> {
+    let is_real = options.dry_run != Some(true);
+    let report = call.muster.invite_many(&call.caller, &ws, file.into(), options).await;
+    PerhapsCreated(report.map(|report| (is_real && report.count(RowOutcome::Invited) > 0, report)))
 }

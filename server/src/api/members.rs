@@ -1,29 +1,31 @@
+use muster_model::bulk::{BulkChange, BulkChanged};
+use muster_model::impact::{Impact, Proposal};
 use muster_model::members::{AccessScope, Member, MemberAccess, MemberChange, MemberFilter, MemberList};
-use muster_model::permissions::CatalogueEntry;
-use muster_model::roles::Role;
 use muster_model::{Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
+use super::files::Download;
 use super::reply::{Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
     Routes::about("Members")
-        .get("/permissions", permissions, "List the catalogue of permissions")
-        .get("/workspaces/{ws}/roles", roles, "List workspace roles")
         .get("/workspaces/{ws}/members", list, "List members, by name")
         .get("/workspaces/{ws}/members/{member}", read, "Read a member, or `me`")
-        .patch("/workspaces/{ws}/members/{member}", update, "Change a member's role, status or sponsor")
+        .patch("/workspaces/{ws}/members/{member}", update, "Change a member's role, status, expiry or sponsor")
         .delete("/workspaces/{ws}/members/{member}", remove, "Remove a member, or leave")
         .get("/workspaces/{ws}/members/{member}/access", access, "Explain each permission of a member")
-}
-
-async fn permissions(call: Call) -> Reply<Page<CatalogueEntry>> {
-    call.muster.permissions(&call.caller).await.into()
-}
-
-async fn roles(call: Call, Path(ws): Path<String>) -> Reply<Page<Role>> {
-    call.muster.roles(&call.caller, &ws).await.into()
+        .get(
+            "/workspaces/{ws}/members/{member}/impact",
+            impact,
+            "Say what would go with a member who is suspended, removed or demoted",
+        )
+        .post(
+            "/workspaces/{ws}/members/bulk",
+            change_many,
+            "Change the role of several members, add them to a team or remove them",
+        )
+        .get("/workspaces/{ws}/access/export", export_access, "Download everyone's access as CSV, for a review")
 }
 
 async fn list(
@@ -56,5 +58,21 @@ async fn access(
     Path((ws, member)): Path<(String, String)>,
     Query(scope): Query<AccessScope>,
 ) -> Reply<MemberAccess> {
-    call.muster.member_access(&call.caller, &ws, &member, scope.project.as_deref()).await.into()
+    call.muster.member_access(&call.caller, &ws, &member, &scope).await.into()
+}
+
+async fn impact(
+    call: Call,
+    Path((ws, member)): Path<(String, String)>,
+    Query(proposal): Query<Proposal>,
+) -> Reply<Impact> {
+    call.muster.member_impact(&call.caller, &ws, &member, &proposal).await.into()
+}
+
+async fn change_many(call: Call, Path(ws): Path<String>, Body(change): Body<BulkChange>) -> Reply<Page<BulkChanged>> {
+    call.muster.change_members(&call.caller, &ws, change).await.into()
+}
+
+async fn export_access(call: Call, Path(ws): Path<String>) -> Download {
+    Download(call.muster.export_access(&call.caller, &ws).await)
 }

@@ -5,6 +5,7 @@ mod agents;
 mod audit;
 mod comments;
 pub(crate) mod extract;
+mod files;
 mod goals;
 mod inbox;
 mod invitations;
@@ -18,8 +19,10 @@ mod projects;
 mod public;
 mod reference;
 mod reply;
+mod roles;
 mod routes;
 mod tasks;
+mod teams;
 mod workspaces;
 
 use axum::Router;
@@ -41,6 +44,8 @@ fn routes() -> Routes {
     accounts::routes()
         .merge(workspaces::routes())
         .merge(members::routes())
+        .merge(roles::routes())
+        .merge(teams::routes())
         .merge(agents::routes())
         .merge(invitations::routes())
         .merge(projects::routes())

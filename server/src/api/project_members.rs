@@ -1,5 +1,5 @@
 use muster_model::invitations::Admission;
-use muster_model::projects::{NewProjectMember, ProjectMember, ProjectMemberChange, ProjectMemberFilter};
+use muster_model::projects::{Grantee, NewProjectMember, ProjectMember, ProjectMemberChange, ProjectMemberFilter};
 use muster_model::{Page, Paging};
 
 use super::Routes;
@@ -9,7 +9,7 @@ use super::reply::{Created, Deleted, Reply};
 pub(super) fn routes() -> Routes {
     Routes::about("Project members")
         .get("/projects/{project}/members", list, "List who can read a project, and why")
-        .post("/projects/{project}/members", add, "Give a project role")
+        .post("/projects/{project}/members", add, "Give a project role to a member or a team")
         .patch("/projects/{project}/members/{member}", update, "Change or clear a project role")
         .delete("/projects/{project}/members/{member}", remove, "Remove someone from a project, or leave it")
         .post("/projects/{project}/join", join, "Join a project that is open")
@@ -24,7 +24,7 @@ async fn list(
     call.muster.project_members(&call.caller, &project, &filter, &paging).await.into()
 }
 
-async fn add(call: Call, Path(project): Path<String>, Body(member): Body<NewProjectMember>) -> Created<ProjectMember> {
+async fn add(call: Call, Path(project): Path<String>, Body(member): Body<NewProjectMember>) -> Created<Grantee> {
     call.muster.add_project_member(&call.caller, &project, member).await.into()
 }
 
@@ -32,7 +32,7 @@ async fn update(
     call: Call,
     Path((project, member)): Path<(String, String)>,
     Body(change): Body<ProjectMemberChange>,
-) -> Reply<ProjectMember> {
+) -> Reply<Grantee> {
     call.muster.update_project_member(&call.caller, &project, &member, change).await.into()
 }
 

@@ -78,3 +78,28 @@ impl<T: JsonSchema> OperationOutput for Perhaps<T> {
         responses
     }
 }
+
+/// 201 if the operation says that it created something, else 200.
+pub(super) struct PerhapsCreated<T>(pub Result<(bool, T)>);
+
+impl<T: Serialize> IntoResponse for PerhapsCreated<T> {
+    fn into_response(self) -> Response {
+        match self.0 {
+            Ok((true, view)) => Created::from(Ok(view)).into_response(),
+            other => Reply::<T>(other.map(|(_, view)| view)).into_response(),
+        }
+    }
+}
+
+impl<T: JsonSchema> OperationOutput for PerhapsCreated<T> {
+    type Inner = T;
+
+    fn inferred_responses(
+        context: &mut GenContext,
+        operation: &mut Operation,
+    ) -> Vec<(Option<openapi::StatusCode>, openapi::Response)> {
+        let mut responses = Reply::<T>::inferred_responses(context, operation);
+        responses.extend(Created::<T>::inferred_responses(context, operation).into_iter().take(1));
+        responses
+    }
+}

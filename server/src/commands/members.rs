@@ -50,7 +50,7 @@ pub(super) async fn run(Members { search: q, project, kind, role, status, format
                 .map(Into::into)
         });
     }
-    let filter = MemberFilter { q, kind, role, status, assignable: None };
+    let filter = MemberFilter { q, kind, role, status, ..Default::default() };
     let members: Vec<Member> = client.all(&["workspaces", &myself.workspace(), "members"], &filter).await?;
     format.list(&members, HEADINGS, |member| {
         let (contact, id) = (contact(&member.email, &member.sponsor_name), member.id.to_string());

@@ -3,6 +3,7 @@
 mod data_dir;
 mod demo;
 mod invite;
+mod mail;
 mod maintenance;
 mod mcp;
 mod members;
@@ -47,6 +48,9 @@ enum Command {
     /// Work with the audit log
     #[command(subcommand)]
     Audit(AuditCommand),
+    /// Check the settings for mail
+    #[command(subcommand)]
+    Mail(MailCommand),
     /// As an agent: serve MCP on standard input and output
     Mcp(remote::Remote),
     /// As an agent: claim tasks and run a command on each
@@ -67,6 +71,19 @@ enum AuditCommand {
     Verify(Settings),
 }
 
+#[derive(Subcommand)]
+enum MailCommand {
+    /// Send one mail now, and show the mail server's answer
+    Test {
+        /// The recipient [default: the sender's own address]
+        to: Option<String>,
+        #[command(flatten)]
+        mail: mail::MailSettings,
+        #[command(flatten)]
+        address: Address,
+    },
+}
+
 pub async fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn,muster=info"));
@@ -79,6 +96,7 @@ pub async fn run() -> ExitCode {
         Command::Bootstrap(settings) => maintenance::bootstrap(settings).await,
         Command::ResetPassword { email, settings } => maintenance::reset_password(settings, &email).await,
         Command::Audit(AuditCommand::Verify(settings)) => maintenance::verify_audit(settings).await,
+        Command::Mail(MailCommand::Test { to, mail, address }) => mail::test(to, mail, address).await,
         Command::Mcp(remote) => mcp::run(remote).await,
         Command::Work(settings) => work::run(settings).await,
         Command::Members(arguments) => members::run(arguments).await,

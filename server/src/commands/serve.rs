@@ -1,17 +1,11 @@
 //! `muster serve`.
 
-use std::time::Duration;
-
 use anyhow::{Context, Result};
 use muster_core::Muster;
 use tokio::net::TcpListener;
-use tokio::time::interval;
 
 use super::settings::{Address, IfMissing, Settings};
 use crate::TrustedProxies;
-
-const LEASE_INTERVAL: Duration = Duration::from_secs(5);
-const SWEEP_INTERVAL: Duration = Duration::from_secs(15 * 60);
 
 pub(super) async fn run(mut settings: Settings) -> Result<()> {
     let listener = bind(&mut settings.address).await?;
@@ -41,22 +35,11 @@ pub(super) async fn until_stopped(
     proxies: TrustedProxies,
     stop: impl Future<Output = ()> + Send + 'static,
 ) -> Result<()> {
-    let jobs = tokio::spawn(run_jobs(muster.clone()));
+    let jobs = tokio::spawn(muster.clone().run_jobs());
     crate::serve(listener, crate::router(muster.clone(), proxies), stop).await?;
     jobs.abort();
     muster.close().await;
     Ok(())
-}
-
-async fn run_jobs(muster: Muster) {
-    let (mut leases, mut sweeps) = (interval(LEASE_INTERVAL), interval(SWEEP_INTERVAL));
-    loop {
-        // A failure is logged where it happens, and the next round tries again.
-        let _ = tokio::select! {
-            _ = leases.tick() => muster.expire_leases().await,
-            _ = sweeps.tick() => muster.sweep().await,
-        };
-    }
 }
 
 /// Call it before saying that the server runs: until then, a signal kills the process without any clean-up.

@@ -53,6 +53,9 @@ pub(super) struct Settings {
     /// Addresses or ranges whose X-Forwarded-For is believed, separated by commas
     #[arg(long, env = "MUSTER_TRUSTED_PROXIES", value_name = "LIST", value_parser = proxies)]
     pub trusted_proxies: Option<TrustedProxies>,
+
+    #[command(flatten)]
+    mail: super::mail::MailSettings,
 }
 
 /// Whether a command may start from nothing.
@@ -83,7 +86,7 @@ impl Settings {
             "{SECRET_KEY} needs {SHORTEST_KEY} characters or more"
         );
 
-        let database = self.database(&data_dir)?;
+        let (database, mailer) = (self.database(&data_dir)?, self.mail.mailer()?);
         if let DatabaseLocation::Sqlite(file) = &database {
             ensure!(
                 if_missing == IfMissing::Create || file.exists(),
@@ -100,9 +103,8 @@ impl Settings {
         };
 
         let public_url = self.address.public_url()?;
-        match Muster::open(Config { database, secret_key, public_url, signup: self.signup, clock: Clock::default() })
-            .await
-        {
+        let config = Config { database, secret_key, public_url, signup: self.signup, clock: Clock::default(), mailer };
+        match Muster::open(config).await {
             Ok(muster) => Ok(muster),
             Err(error @ OpenError::WrongKey) => {
                 if is_new_key {

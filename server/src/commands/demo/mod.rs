@@ -2,6 +2,7 @@
 
 mod agents;
 mod people;
+mod teams;
 mod work;
 
 use std::time::Duration;
@@ -49,12 +50,14 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
         public_url: address.public_url()?,
         signup: SignupMode::Invite,
         clock: clock.clone(),
+        mailer: None,
     })
     .await?;
 
     let mut story = Story { muster: muster.clone(), clock, time_left: HISTORY };
     let cast = people::gather(&mut story).await?;
     work::fill(&mut story, &cast).await?;
+    teams::organise(&story, &cast).await?;
     let tokens = agents::create(&story, &cast).await?;
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);

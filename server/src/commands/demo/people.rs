@@ -74,7 +74,7 @@ pub async fn gather(story: &mut Story) -> Result<Cast> {
 
     for ((name, role), host) in others.into_iter().zip(11..) {
         let sender = cast.get("Bruno").or_else(|_| cast.get("Ada"))?;
-        let invitation = NewInvitation { email: Some(email(name)), role: Some(role.into()), ttl_days: None };
+        let invitation = NewInvitation { email: Some(email(name)), role: Some(role.into()), ..Default::default() };
         let token = story
             .muster
             .invite(&sender.caller, &InvitedTo::Workspace(WORKSPACE.into()), invitation)
@@ -103,7 +103,12 @@ pub async fn invite_more(story: &mut Story, cast: &Cast) -> Result<()> {
     for (email, role, days) in
         [("lena@example.com", "viewer", 1), ("milo@example.com", "member", 30), ("nour@example.com", "admin", 30)]
     {
-        let invitation = NewInvitation { email: Some(email.into()), role: Some(role.into()), ttl_days: Some(days) };
+        let invitation = NewInvitation {
+            email: Some(email.into()),
+            role: Some(role.into()),
+            ttl_days: Some(days),
+            access_expires_at: None,
+        };
         story.muster.invite(&cast.get("Ada")?.caller, &InvitedTo::Workspace(WORKSPACE.into()), invitation).await?;
         story.pass(DAY / 2);
     }

@@ -14,7 +14,7 @@ use super::people::{Cast, WORKSPACE};
 
 pub const APP: &str = "trail-app";
 pub const MAPS: &str = "open-maps";
-const HIRING: &str = "hiring";
+pub const HIRING: &str = "hiring";
 
 /// Who did what to a task, and what they wrote.
 type Step = (&'static str, TaskAction, &'static str);
@@ -125,7 +125,8 @@ async fn found_projects(story: &Story, cast: &Cast) -> Result<()> {
     muster.update_project(ada, MAPS, open).await?;
     for (project, name, role) in [(MAPS, "Gus", "contributor"), (APP, "Hana", "operator"), (HIRING, "Farah", "viewer")]
     {
-        let member = NewProjectMember { member_id: cast.get(name)?.member_id.clone(), role: role.into() };
+        let member =
+            NewProjectMember { member_id: Some(cast.get(name)?.member_id.clone()), team_id: None, role: role.into() };
         muster.add_project_member(ada, project, member).await?;
     }
     Ok(())

@@ -1,28 +1,36 @@
 //! What each role allows, in plain words.
 
+mod builder;
+
+pub use builder::GROUPS;
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use muster_model::permissions::Scope;
-use muster_model::roles::{ProjectRole, Role, SystemRole};
+use muster_model::roles::{ProjectRole, Role, RoleInUse, SystemRole};
 use muster_model::{Keyed, Permission, Permissions};
 
 use crate::address::param;
 use crate::data::{Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::ui::{Badge, Choice, Icon, PageHeader, Section, Symbol};
+use crate::ui::{Badge, Button, Choice, Dialogs, Icon, PageHeader, Section, Symbol, counted, rows};
 
 #[server(prefix = "/fn", endpoint = "roles/list", input = Json)]
-async fn load_roles(ws: String) -> Outcome<Vec<Role>> {
+async fn load_roles(ws: String) -> Outcome<Vec<RoleInUse>> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.roles(&caller, &ws).await?.items)
 }
 
+/// Of a workspace role or a project role. Outside a workspace's pages, a custom role goes by its key.
 pub fn role_name(key: &str) -> String {
+    let custom = || workspace_role(&*use_context::<Data<Frame>>()?.try_get()?, key).map(|role| role.name);
+    let fixed = SystemRole::from_key(key).map(Keyed::label).or(ProjectRole::from_key(key).map(Keyed::label));
+    custom().unwrap_or_else(|| fixed.unwrap_or(key).to_owned())
+}
+
+pub fn workspace_role(frame: &Frame, key: &str) -> Option<Role> {
     SystemRole::from_key(key)
-        .map(Keyed::label)
-        .or(ProjectRole::from_key(key).map(Keyed::label))
-        .unwrap_or(key)
-        .to_owned()
+        .map(Role::from)
+        .or_else(|| frame.seat.custom_roles.iter().find(|role| role.key == key).cloned())
 }
 
 /// The roles that the reader may give to a person or to an agent.
@@ -30,8 +38,9 @@ pub fn grantable(frame: &Frame, to_agent: bool) -> Vec<Choice> {
     use SystemRole::*;
     let suitable: &[SystemRole] =
         if to_agent { &[Admin, Member, Agent, Inherit, Viewer, Guest] } else { &[Owner, Admin, Member, Viewer, Guest] };
-    let roles = suitable.iter().filter(|role| frame.seat.roles_within_ceiling.iter().any(|key| key == role.key()));
-    roles.map(|role| Choice::new(role.key(), role.label()).described(role.description())).collect()
+    let roles = suitable.iter().copied().map(Role::from).chain(frame.seat.custom_roles.clone());
+    let roles = roles.filter(|role| frame.seat.roles_within_ceiling.contains(&role.key));
+    roles.map(|role| Choice::new(role.key, role.name).described(role.description)).collect()
 }
 
 /// The project roles that someone who holds `held` may give.
@@ -44,24 +53,19 @@ pub fn grantable_in_project(held: Permissions) -> Vec<Choice> {
 pub fn RolesPage() -> impl IntoView {
     let ws = param("ws");
     page(
-        Topics::Only(&["role"]),
+        Topics::Only(&["role", "membership", "agent", "invitation"]),
         move || load_roles(ws.get()),
-        |roles: Data<Vec<Role>>| {
+        |roles: Data<Vec<RoleInUse>>| {
             let frame = Data::<Frame>::of_frame();
-            let mine = frame.part(|frame| frame.seat.member.role.clone());
-            let card = move |role: &Role| {
-                view! {
-                    <li>
-                        <strong>{role.name.clone()}</strong>" "
-                        {(role.key == mine.get()).then(|| view! { <Badge text="Your role" tone="accent" /> })}
-                        <p>{role.description.clone()}</p>
-                    </li>
-                }
+            let (dialogs, may_manage, may_export) =
+                (Dialogs::current(), frame.allows(Permission::RoleManage), frame.allows(Permission::AuditRead));
+            let create = move || {
+                builder::open(dialogs, frame, roles.peek().iter().map(|used| used.role.clone()).collect(), None)
             };
             // An assistant's rights are its sponsor's, so a column of ticks would mislead.
             let of_workspace = move || {
                 let roles = roles.get();
-                let fixed = roles.iter().filter(|role| !role.is(SystemRole::Inherit));
+                let fixed = roles.iter().map(|used| &used.role).filter(|role| !role.is(SystemRole::Inherit));
                 fixed.map(|role| (role.name.clone(), role.permissions)).collect::<Vec<_>>()
             };
             let of_projects = ProjectRole::ALL.iter().filter(|role| **role != ProjectRole::None);
@@ -69,9 +73,13 @@ pub fn RolesPage() -> impl IntoView {
             view! {
             <PageHeader
                 title="Roles"
-                lead=|| "Every member holds one workspace role. You can grant a role only if you hold all that it allows."
-            />
-            <ul class="role-cards">{move || roles.get().iter().map(card).collect_view()}</ul>
+                lead=|| "Every member holds one workspace role. You can grant a role only if you hold all that it allows.">
+                    <Show when=move || may_export.get()>
+                        <a class="button" download="" href=format!("/api/v1/workspaces/{}/access/export", frame.workspace_id())>"Export access"</a>
+                    </Show>
+                    <Show when=move || may_manage.get()><Button label="New role" tone="primary" symbol=Symbol::PLUS on_click=create /></Show>
+                </PageHeader>
+            <ul class="role-cards">{rows(move || roles.get().to_vec(), |role| role.id.clone(), move |role| card(frame, role))}</ul>
             <Section title="In the workspace">{move || grid(Scope::Workspace, "Workspace permissions", of_workspace())}</Section>
             <Section
                 title="In projects open to the workspace"
@@ -86,6 +94,32 @@ pub fn RolesPage() -> impl IntoView {
         .into_any()
         },
     )
+}
+
+fn card(frame: Data<Frame>, used: Memo<RoleInUse>) -> AnyView {
+    let (dialogs, key) = (Dialogs::current(), used.read_untracked().id.clone());
+    let is_mine = frame.part(move |frame| frame.seat.member.role == used.read().id);
+    let may_change = frame.part(move |Frame { seat, .. }| {
+        !used.read().system
+            && seat.permissions.contains(Permission::RoleManage)
+            && seat.roles_within_ceiling.contains(&used.read().id)
+    });
+    view! {
+        <li>
+            <strong>{move || used.get().role.name}</strong>" "
+            {(!used.read_untracked().system).then(|| view! { <Badge text="Custom" />" " })}
+            {move || is_mine.get().then(|| view! { <Badge text="Your role" tone="accent" /> })}
+            <p>{move || used.get().role.description}</p>
+            <p><a href=frame.href(&format!("/members?role={key}"))>{move || counted(used.read().member_count, "member", "members")}</a></p>
+            <Show when=move || may_change.get()>
+                <div class="actions">
+                    <Button label="Edit" on_click=move || builder::open(dialogs, frame, Vec::new(), Some(used.get_untracked())) />
+                    <Button label="Delete" tone="quiet" on_click=move || builder::confirm_deleting(dialogs, frame, used.get_untracked()) />
+                </div>
+            </Show>
+        </li>
+    }
+    .into_any()
 }
 
 fn grid(scope: Scope, label: &'static str, roles: Vec<(String, Permissions)>) -> AnyView {

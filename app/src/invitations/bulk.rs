@@ -1,0 +1,155 @@
+//! Inviting from a file or pasted text: a preview by row first, and then the result, with its links.
+
+use gloo_net::http::Request;
+use leptos::prelude::*;
+use muster_model::bulk::{BulkInvitations, BulkRow, RowOutcome};
+use muster_model::{Error, ErrorCode, Keyed, Timestamp, limits};
+use wasm_bindgen::JsValue;
+
+use crate::data::{Fields, FormState, Outcome};
+use crate::ui::{
+    Badge, Button, CancelButton, Choice, Dialogs, EndField, Field, Form, Select, Submit, TextArea, counted,
+};
+
+/// What was previewed, so that exactly that is sent.
+#[derive(Clone)]
+struct List {
+    ws: String,
+    /// A file, or text.
+    body: JsValue,
+    role: String,
+    column: String,
+    access_expires_at: Option<Timestamp>,
+}
+
+impl List {
+    /// Through the JSON API, which takes a file as it is. A server function would need it copied into JSON.
+    async fn send(self, is_dry_run: bool) -> Outcome<BulkInvitations> {
+        let (ending, dry_run) =
+            (self.access_expires_at.map(|at| at.to_string()).unwrap_or_default(), is_dry_run.to_string());
+        let query =
+            [("role", &self.role), ("column", &self.column), ("access_expires_at", &ending), ("dry_run", &dry_run)];
+        let request =
+            Request::post(&format!("/api/v1/workspaces/{}/invitations/bulk", self.ws)).query(query).body(self.body);
+        let unsent = || {
+            ErrorCode::Unavailable
+                .saying("The list could not be sent. Check your connection. If you changed the file, choose it again.")
+        };
+        let answer = request.map_err(|_| unsent())?.send().await.map_err(|_| unsent())?;
+        let body = answer.binary().await.map_err(|_| unsent())?;
+        match answer.ok() {
+            true => Ok(serde_json::from_slice(&body).map_err(|_| unsent())?),
+            false => Err(serde_json::from_slice::<Error>(&body).unwrap_or_else(|_| unsent()).into()),
+        }
+    }
+}
+
+pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>) {
+    dialogs.open("Invite from a list", move || {
+        let (form, ws, roles) = (FormState::new("list"), ws.clone(), roles.clone());
+        let (list, report) = (StoredValue::new_local(None::<List>), RwSignal::new(None));
+        let preview = move |fields: Fields| {
+            let body = match (fields.file("file"), fields.optional("text")) {
+                (Some(file), None) if file.size() > limits::BULK_BYTES as f64 => Err("It is larger than 2 MiB. Save only the list, as CSV."),
+                (Some(file), None) => Ok(file.into()),
+                (None, Some(text)) => Ok(text.into()),
+                _ => Err("Choose a file or paste addresses, one of the two."),
+            };
+            let body = match body {
+                Ok(body) => body,
+                Err(problem) => return form.error.set(Some(Error::invalid("file", problem))),
+            };
+            let access_expires_at = fields.instant("access_expires_at");
+            let chosen = List { ws: ws.clone(), body, role: fields.text("role"), column: fields.text("column"), access_expires_at };
+            list.set_value(Some(chosen.clone()));
+            form.send(chosen.send(true), move |previewed| report.set(Some(previewed)));
+        };
+        // Asked only of a file that turned out to have several columns of addresses.
+        let asks_for_column = Memo::new(move |asked: Option<&bool>| {
+            asked == Some(&true) || form.error.read().as_ref().is_some_and(|error| error.details.fields.contains_key("column"))
+        });
+        let column = view! { <Field form name="column" label="Column with the addresses" optional=true /> };
+        view! {
+            <div class="wide">
+                <div hidden=move || report.read().is_some()>
+                    <Form form on_submit=preview>
+                        <Field form name="file" label="File" kind="file" optional=true hint="CSV, TSV or xlsx, with up to 1,000 rows: an address in each, and a role if you like." />
+                        <TextArea form name="text" label="Or paste addresses" rows=4 hint="One per line, cells from a spreadsheet, or a mail's recipients." />
+                        <div hidden=move || !asks_for_column.get()>{column}</div>
+                        <Select form name="role" label="Role, where a row names none" choices=roles value="member" />
+                        <EndField form name="access_expires_at" at=None />
+                        <Submit form label="Preview"><CancelButton /></Submit>
+                    </Form>
+                </div>
+                {move || report.get().map(|previewed| confirmation(dialogs, list, previewed, Callback::new(move |()| report.set(None))))}
+            </div>
+        }
+    });
+}
+
+fn confirmation(
+    dialogs: Dialogs,
+    list: StoredValue<Option<List>, LocalStorage>,
+    previewed: BulkInvitations,
+    back: Callback<()>,
+) -> AnyView {
+    let (form, count) = (FormState::new("invite"), previewed.count(RowOutcome::Invited));
+    let invite = move |_| {
+        if let Some(list) = list.get_value() {
+            form.send(list.send(false), move |result| show_result(dialogs, result));
+        }
+    };
+    let back = move || view! { <Button label="Back" on_click=back /> };
+    let end = match count {
+        0 => view! { <div class="actions">{back()}</div> }.into_any(),
+        _ => view! { <Submit form label=format!("Invite {}", counted(count as i64, "person", "people"))>{back()}</Submit> }.into_any(),
+    };
+    let summary = format!("Nothing has been sent yet. {count} of {} would be invited.", previewed.rows.len());
+    view! { <Form form on_submit=invite><p role="status">{summary}</p>{table(&previewed, "Will be invited")}{end}</Form> }.into_any()
+}
+
+fn show_result(dialogs: Dialogs, result: BulkInvitations) {
+    dialogs.open("Invitations made", move || {
+        let href = format!("data:text/csv;charset=utf-8,{}", js_sys::encode_uri_component(&result.to_csv()));
+        let summary = format!("{} of {} were invited.", result.count(RowOutcome::Invited), result.rows.len());
+        view! {
+            <div class="form wide">
+                <p>{summary}" The download holds each one's link, which is not shown again."</p>
+                {table(&result, RowOutcome::Invited.label())}
+                <div class="actions">
+                    <CancelButton label="Done" />
+                    <a class="button primary" href=href download="invitations.csv">"Download the result"</a>
+                </div>
+            </div>
+        }
+    });
+}
+
+/// The rows that need attention come first.
+fn table(report: &BulkInvitations, invited: &'static str) -> AnyView {
+    let row = |row: &BulkRow| {
+        let (text, tone) = match row.outcome {
+            RowOutcome::Invited => (invited, "good"),
+            RowOutcome::Invalid | RowOutcome::NotAllowed => (row.outcome.label(), "danger"),
+            other => (other.label(), ""),
+        };
+        view! {
+            <tr>
+                <td class="muted">{row.line.to_string()}</td>
+                <th scope="row"><bdi>{row.email.clone()}</bdi><small>{row.role.clone()}</small></th>
+                <td><Badge text tone /><small>{row.message.clone()}</small></td>
+            </tr>
+        }
+    };
+    let (passed, stopped): (Vec<_>, Vec<_>) = report.rows.iter().partition(|row| row.outcome == RowOutcome::Invited);
+    view! {
+        {report.notes.iter().map(|note| view! { <p class="notice">{note.clone()}</p> }).collect_view()}
+        <div class="table-frame bulk-rows" tabindex="0" role="group" aria-label="Rows">
+            <table class="table">
+                <thead><tr><th scope="col">"Line"</th><th scope="col">"Address and role"</th><th scope="col">"Outcome"</th></tr></thead>
+                <tbody>{stopped.into_iter().chain(passed).map(row).collect_view()}</tbody>
+            </table>
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,121 @@
+//! A member's access page: each permission, with the policy's own reason.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::members::{AccessScope, Explained, Member, MemberKind};
+use muster_model::permissions::Scope;
+use muster_model::{Keyed, Permission};
+use serde::{Deserialize, Serialize};
+
+use crate::address::{Query, param};
+use crate::data::{Data, Outcome, Topics, page};
+use crate::frame::Frame;
+use crate::roles::{GROUPS, role_name};
+use crate::ui::{Choice, FilterBar, Icon, PageHeader, SelectFilter, Symbol, Time};
+
+#[derive(Serialize, Deserialize)]
+pub struct AccessFile {
+    member: Member,
+    permissions: Vec<Explained>,
+    teams: Vec<Choice>,
+    /// An agent's, for those who oversee it.
+    tokens: Vec<Choice>,
+}
+
+#[server(prefix = "/fn", endpoint = "members/access", input = Json)]
+async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<AccessFile> {
+    let (muster, caller) = crate::data::requester()?;
+    let permissions = muster.member_access(&caller, &ws, &member, &scope).await?.permissions;
+    let member = muster.member(&caller, &ws, &member).await?;
+    let (id, mut teams, mut tokens) = (member.id.to_string(), Vec::new(), Vec::new());
+    if muster.seat(&caller, &ws).await?.permissions.contains(Permission::MemberRead) {
+        teams = muster.teams(&caller, &ws, Some(&id), &Default::default()).await?.items;
+    }
+    if member.kind == MemberKind::Agent && muster.agent(&caller, &ws, &id).await?.instructions.is_some() {
+        tokens = muster.tokens(&caller, &ws, &id).await?.items;
+    }
+    Ok(AccessFile {
+        member,
+        permissions,
+        teams: teams.into_iter().map(|team| Choice::new(team.id.to_string(), team.name)).collect(),
+        tokens: tokens
+            .into_iter()
+            .map(|token| Choice::new(token.id.to_string(), format!("With mst_…{}", token.hint)))
+            .collect(),
+    })
+}
+
+#[component]
+pub fn AccessPage() -> impl IntoView {
+    let (ws, id, query) = (param("ws"), param("member"), Query::current());
+    let load = move || {
+        load_access(ws.get(), id.get(), AccessScope { project: query.get("project"), token: query.get("token") })
+    };
+    page(
+        Topics::Only(&["membership", "agent", "token", "role", "team", "project", "project_role"]),
+        load,
+        move |file: Data<AccessFile>| {
+            let (frame, tokens) = (Data::<Frame>::of_frame(), file.part(|file| file.tokens.clone()));
+            let projects = frame.part(|frame| {
+                frame.projects.iter().map(|project| Choice::new(&project.slug, &project.name)).collect::<Vec<_>>()
+            });
+            // Once a project is chosen, what concerns it comes first.
+            let groups = move || {
+                let (file, first) =
+                    (file.get(), if query.get("project").is_some() { Scope::Project } else { Scope::Workspace });
+                let (early, late): (Vec<_>, Vec<_>) =
+                    GROUPS.into_iter().partition(|(_, keys)| keys[0].scope() == first);
+                early.into_iter().chain(late).map(|(title, keys)| group(title, keys, &file.permissions)).collect_view()
+            };
+            view! {
+            <PageHeader title=file.part(|file| file.member.display_name.clone()) lead=|| "What they can do right now, and why." />
+            {move || facts(frame, &file.get())}
+            <FilterBar names=&["project", "token"]>
+                <SelectFilter name="project" label="Project" any="With no role in the project" choices=projects />
+                <Show when=move || !tokens.read().is_empty()><SelectFilter name="token" label="Token" any="Before any token's limits" choices=tokens /></Show>
+            </FilterBar>
+            <div class="table-frame"><table class="table reasons" aria-label="Permissions">{groups}</table></div>
+        }
+        .into_any()
+        },
+    )
+}
+
+fn facts(frame: Data<Frame>, AccessFile { member, teams, .. }: &AccessFile) -> AnyView {
+    let fact = |name: &'static str, value: AnyView| view! { <dt>{name}</dt><dd>{value}</dd> };
+    let link = |path: String, text: String| view! { <a href=frame.href(&path)><bdi>{text}</bdi></a> }.into_any();
+    let teams = teams
+        .iter()
+        .enumerate()
+        .map(|(at, team)| ((at > 0).then_some(", "), link(format!("/teams/{}", team.value), team.label.clone())));
+    let teams: Vec<_> = teams.collect();
+    let facts = [
+        member.email.clone().map(|email| fact("Email", email.into_any())),
+        member
+            .sponsor_id
+            .as_ref()
+            .zip(member.sponsor_name.clone())
+            .map(|(id, name)| fact("Acts for", link(format!("/members/{id}"), name))),
+        (member.kind == MemberKind::Agent)
+            .then(|| fact("Agent", link(format!("/agents/{}", member.id), "Its tokens and recent actions".into()))),
+        Some(fact("Role", role_name(&member.role).into_any())),
+        Some(fact("Status", member.status.label().into_any())),
+        member.expires_at.map(|at| fact("Access ends", view! { <Time at /> }.into_any())),
+        (!teams.is_empty()).then(|| fact("Teams", teams.into_any())),
+    ];
+    view! { <dl class="facts properties">{facts.into_iter().flatten().collect_view()}</dl> }.into_any()
+}
+
+fn group(title: &'static str, keys: &[Permission], all: &[Explained]) -> AnyView {
+    let row = |Explained { key, allowed, because }: &Explained| {
+        let (symbol, verdict) = if *allowed { (Symbol::CHECK, "Allowed: ") } else { (Symbol::CLOSE, "Not allowed: ") };
+        view! {
+            <tr class=allowed.then_some("allowed")>
+                <th scope="row"><Icon symbol /><span class="visually-hidden">{verdict}</span>{key.label()}</th>
+                <td>{because.clone()}</td>
+            </tr>
+        }
+    };
+    let rows = keys.iter().filter_map(|key| all.iter().find(|one| one.key == *key)).map(row).collect_view();
+    view! { <tbody><tr><th scope="rowgroup" colspan="2">{title}</th></tr>{rows}</tbody> }.into_any()
+}

@@ -1,0 +1,97 @@
+//! Before a member is suspended, removed or demoted: what goes with them.
+
+use std::sync::Arc;
+
+use futures::future::LocalBoxFuture;
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::Permission;
+use muster_model::impact::{Impact, Named, Proposal};
+use muster_model::members::MemberChange;
+
+use super::update_member;
+use crate::data::{Data, FormState, Outcome};
+use crate::frame::Frame;
+use crate::ui::{Button, CancelButton, Confirmation, Dialogs, Form, Submit, Toaster};
+
+const MOST_SHOWN: usize = 8;
+
+#[server(prefix = "/fn", endpoint = "members/impact", input = Json)]
+async fn load_impact(ws: String, member: String, proposal: Proposal) -> Outcome<Impact> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.member_impact(&caller, &ws, &member, &proposal).await?)
+}
+
+pub(super) struct Question {
+    pub member: String,
+    pub proposal: Proposal,
+    pub confirmation: Confirmation,
+    /// Whether to ask even if nothing goes with them.
+    pub is_grave: bool,
+    pub action: Arc<dyn Fn() -> LocalBoxFuture<'static, Outcome<()>> + Send + Sync>,
+}
+
+pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, question: Question) {
+    let Question { member, proposal, confirmation: Confirmation { title, consequences, button, .. }, is_grave, action } =
+        question;
+    let (ws, seat) = (frame.workspace_id(), frame.peek().seat.clone());
+    let may_take_over = seat.permissions.contains(Permission::AgentManage) && member != seat.member.id.to_string();
+    let asking = async move {
+        let impact = load_impact(ws.clone(), member, proposal).await?;
+        if !is_grave && impact == Impact::default() {
+            return action().await;
+        }
+        dialogs.open(title, move || {
+            let (form, action, consequences) = (FormState::new("confirm"), action.clone(), consequences.clone());
+            let lists = lists(&impact, may_take_over.then_some((form, &ws)));
+            view! {
+                <Form form on_submit=move |_| form.send(action(), move |()| dialogs.close())>
+                    <p>{consequences}</p>
+                    {lists}
+                    <Submit form label=button tone="danger"><CancelButton /></Submit>
+                </Form>
+            }
+        });
+        Ok(())
+    };
+    toaster.attempt(asking, "");
+}
+
+fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyView> {
+    let list = |(title, items): (&'static str, &Vec<Named>)| {
+        let is_agents = std::ptr::eq(items, &impact.agents);
+        let shown = if is_agents { items.len() } else { MOST_SHOWN };
+        let item = |item: &Named| {
+            let control =
+                take_over.filter(|_| is_agents).map(|(form, ws)| take_over_button(form, ws.clone(), item.id.clone()));
+            view! { <li><bdi class="grow">{item.name.clone()}</bdi>{control}</li> }
+        };
+        let more = (items.len() > shown)
+            .then(|| view! { <li class="muted">{format!("and {} more", items.len() - shown)}</li> });
+        view! { <section class="impact"><h3>{title}</h3><ul>{items.iter().take(shown).map(item).collect_view()}{more}</ul></section> }.into_any()
+    };
+    [
+        ("Their agents, which lose what they lose", &impact.agents),
+        ("Claimed tasks that return to the queue", &impact.tasks),
+        ("Projects that only they own", &impact.projects),
+        ("Pending invitations that stop working", &impact.invitations),
+        ("Members whom they invited, who keep their access", &impact.invited_members),
+    ]
+    .into_iter()
+    .filter(|(_, items)| !items.is_empty())
+    .map(list)
+    .collect()
+}
+
+fn take_over_button(form: FormState, ws: String, agent: String) -> AnyView {
+    let is_mine = RwSignal::new(false);
+    let take_over = Callback::new(move |()| {
+        let change = MemberChange { sponsor_id: Some("me".to_owned()), ..Default::default() };
+        form.send(update_member(ws.clone(), agent.clone(), change), move |()| is_mine.set(true));
+    });
+    view! {
+        <span role="status" class="muted">{move || is_mine.get().then_some("Yours now. Its tokens are revoked.")}</span>
+        <Show when=move || !is_mine.get()><Button label="Take over" on_click=take_over /></Show>
+    }
+    .into_any()
+}

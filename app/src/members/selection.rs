@@ -1,0 +1,148 @@
+//! Selecting several members, and changing them together.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::Permission;
+use muster_model::bulk::{BulkChange, BulkChanged};
+use muster_model::impact::Named;
+use muster_model::members::Member;
+
+use crate::data::{Data, Fields, FormState, Outcome};
+use crate::frame::Frame;
+use crate::roles::grantable;
+use crate::ui::{Button, CancelButton, Choice, Dialogs, Form, RadioCards, Select, Submit, Toaster, counted};
+
+#[server(prefix = "/fn", endpoint = "members/change_many", input = Json)]
+async fn change_members(ws: String, change: BulkChange) -> Outcome<Vec<BulkChanged>> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.change_members(&caller, &ws, change).await?.items)
+}
+
+/// Only members who are on the page count as selected, so that nobody is changed unseen.
+#[derive(Clone, Copy)]
+pub(super) struct Selection {
+    ticked: RwSignal<Vec<String>>,
+    shown: Memo<Vec<Named>>,
+    /// Whether the reader could do anything with a selection.
+    pub is_offered: Memo<bool>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Change {
+    Role,
+    Team,
+    Removal,
+}
+
+const CHANGES: [(Change, &str, Permission); 3] = [
+    (Change::Role, "Change role", Permission::RoleAssign),
+    (Change::Team, "Add to team", Permission::TeamManage),
+    (Change::Removal, "Remove", Permission::MemberManage),
+];
+
+impl Selection {
+    pub fn new(frame: Data<Frame>, shown: Memo<Vec<Named>>) -> Self {
+        let is_offered =
+            frame.part(|frame| CHANGES.iter().any(|(_, _, needs)| frame.seat.permissions.contains(*needs)));
+        Self { ticked: RwSignal::default(), shown, is_offered }
+    }
+
+    fn members(self) -> Vec<Named> {
+        self.shown.get().into_iter().filter(|member| self.ticked.read().contains(&member.id)).collect()
+    }
+
+    /// With no member, the box that selects all.
+    pub fn checkbox(self, member: Option<&Member>) -> AnyView {
+        let label = member.map_or_else(|| "Select all".to_owned(), |member| format!("Select {}", member.display_name));
+        let only = member.map(|member| member.id.to_string());
+        let ids = Signal::derive(move || {
+            only.clone().map_or_else(|| self.shown.get().into_iter().map(|member| member.id).collect(), |id| vec![id])
+        });
+        let is_ticked = move || ids.read().iter().all(|id| self.ticked.read().contains(id));
+        let toggle = move |event| {
+            let (ids, is_wanted) = (ids.get_untracked(), event_target_checked(&event));
+            self.ticked.update(|ticked| {
+                ticked.retain(|id| !ids.contains(id));
+                ticked.extend(ids.into_iter().filter(|_| is_wanted));
+            });
+        };
+        view! { <input type="checkbox" aria-label=label prop:checked=is_ticked on:change=toggle /> }.into_any()
+    }
+
+    pub fn bar(self, frame: Data<Frame>, teams: Memo<Vec<Choice>>) -> AnyView {
+        let (dialogs, toaster, count) =
+            (Dialogs::current(), Toaster::current(), Memo::new(move |_| self.members().len()));
+        let button = move |(change, label, needs): (Change, &'static str, Permission)| {
+            let may = frame.allows(needs);
+            let ask = move || self.ask(dialogs, toaster, frame, (change, label), teams.get_untracked());
+            view! { <Show when=move || may.get() && (change != Change::Team || !teams.read().is_empty())><Button label=format!("{label}…") on_click=ask /></Show> }
+        };
+        view! {
+            <div class="selection" role="group" aria-label="Selected members" hidden=move || count.get() == 0>
+                <strong role="status">{move || format!("{} selected", count.get())}</strong>
+                {CHANGES.into_iter().map(button).collect_view()}
+                <Button label="Clear" tone="quiet" on_click=move || self.ticked.set(Vec::new()) />
+            </div>
+        }
+        .into_any()
+    }
+
+    fn ask(
+        self,
+        dialogs: Dialogs,
+        toaster: Toaster,
+        frame: Data<Frame>,
+        (change, label): (Change, &'static str),
+        teams: Vec<Choice>,
+    ) {
+        let (ws, members, roles) = (frame.workspace_id(), untrack(|| self.members()), grantable(&frame.peek(), false));
+        dialogs.open(format!("{label}: {}", counted(members.len() as i64, "member", "members")), move || {
+            let (form, ws, members) = (FormState::new("selection"), ws.clone(), members.clone());
+            let names = members.iter().map(|member| member.name.as_str()).collect::<Vec<_>>().join(", ");
+            let question = match change {
+                Change::Role => view! { <RadioCards name="role" label="Role" choices=roles.clone() value="viewer" /> }.into_any(),
+                Change::Team => view! { <Select form name="team_id" label="Team" choices=teams.clone() /> }.into_any(),
+                Change::Removal => view! {
+                    <p>"They and their agents lose access at once. Their claimed tasks return to the queue, their invitations are revoked, and projects that only they own pass on."</p>
+                }
+                .into_any(),
+            };
+            let submit = move |fields: Fields| {
+                let (member_ids, members) = (members.iter().map(|member| member.id.clone()).collect(), members.clone());
+                let request = BulkChange { member_ids, role: fields.optional("role"), team_id: fields.optional("team_id"), remove: Some(change == Change::Removal) };
+                form.send(change_members(ws.clone(), request), move |results| self.report(dialogs, toaster, &members, results));
+            };
+            view! {
+                <Form form on_submit=submit>
+                    <p class="muted">{names}</p>
+                    {question}
+                    <Submit form label tone=if change == Change::Removal { "danger" } else { "primary" }><CancelButton /></Submit>
+                </Form>
+            }
+        });
+    }
+
+    /// Those who were left as they were stay selected.
+    fn report(self, dialogs: Dialogs, toaster: Toaster, members: &[Named], results: Vec<BulkChanged>) {
+        let refused: Vec<_> =
+            results.into_iter().filter_map(|result| Some((result.member_id, result.refusal?.message))).collect();
+        self.ticked.try_set(refused.iter().map(|(id, _)| id.clone()).collect());
+        let summary = format!("Done for {} of {}.", members.len() - refused.len(), members.len());
+        if refused.is_empty() {
+            dialogs.close();
+            return toaster.say(summary);
+        }
+        let name = |id: &str| members.iter().find(|member| member.id == id).map(|member| member.name.clone());
+        let lines: Vec<_> = refused.into_iter().map(|(id, message)| (name(&id), message)).collect();
+        dialogs.open("Some were not changed", move || {
+            let line = |(name, message)| view! { <li><div class="grow"><strong>{name}</strong><small>{message}</small></div></li> };
+            view! {
+                <div class="form">
+                    <p>{summary.clone()}</p>
+                    <ul class="card-list">{lines.clone().into_iter().map(line).collect_view()}</ul>
+                    <div class="actions"><CancelButton label="Close" /></div>
+                </div>
+            }
+        });
+    }
+}

@@ -1,0 +1,81 @@
+//! The teams that hold a role in a project.
+
+use leptos::prelude::*;
+use muster_model::projects::NewProjectMember;
+use muster_model::teams::TeamRole;
+use muster_model::{Keyed, Permission};
+
+use crate::data::{Fields, FormState};
+use crate::projects::{Here, add_project_member, remove_project_member, set_project_role};
+use crate::ui::{
+    CancelButton, Choice, Confirmation, Dialogs, Form, Icon, Menu, MenuItem, RadioCards, Section, Select, Submit,
+    Symbol, Tile, Toaster, rows,
+};
+
+/// `roles` are those that the reader may give.
+#[component]
+pub fn ProjectTeams(here: Here, teams: Memo<Vec<TeamRole>>, roles: Memo<Vec<Choice>>) -> impl IntoView {
+    view! {
+        <Show when=move || !teams.read().is_empty()>
+            <Section title="Teams" lead="Everyone on a team has its role here, unless they hold one of their own.">
+                <ul class="card-list">{rows(move || teams.get(), |held| held.team_id.to_string(), move |held| row(here, roles, held))}</ul>
+            </Section>
+        </Show>
+    }
+}
+
+fn row(here: Here, roles: Memo<Vec<Choice>>, held: Memo<TeamRole>) -> AnyView {
+    let (toaster, dialogs, may_manage) =
+        (Toaster::current(), Dialogs::current(), here.allows(Permission::ProjectMembers));
+    let (id, name, role) = (
+        move || held.read_untracked().team_id.to_string(),
+        move || held.get().team_name,
+        move || held.read().role.label(),
+    );
+    let item = move |choice: Choice| {
+        let (checked, success) =
+            (held.read().role.key() == choice.value, format!("{} now has the role {}.", name(), choice.label));
+        let on_select =
+            move || toaster.attempt(set_project_role(here.id(), id(), Some(choice.value.clone())), success.clone());
+        view! { <MenuItem label=choice.label description=choice.description checked on_select /> }
+    };
+    let remove = move || {
+        let (project, team, title) = (here.id(), id(), format!("Take {} out of this project?", untrack(name)));
+        let consequences = "Its members lose what it gave them here, and the tasks that they can then no longer work on return to the queue.";
+        dialogs.confirm(Confirmation::new(title, consequences, "Take out"), move || {
+            remove_project_member(project.clone(), team.clone())
+        });
+    };
+    let label = Signal::derive(move || format!("Role of {}: {}", name(), role()));
+    view! {
+        <li>
+            <Tile name=untrack(name) />
+            <div class="grow"><a class="plain" href=here.frame.href(&format!("/teams/{}", id()))>{name}</a></div>
+            <Show when=move || may_manage.get() fallback=move || role>
+                <Menu id=format!("role-{}", id()) label face=move || view! { {role}<Icon symbol=Symbol::CHEVRON /> } class="button quiet">
+                    {move || roles.get().into_iter().map(item).collect_view()}
+                    <MenuItem label="Take out of the project…" danger=true on_select=remove />
+                </Menu>
+            </Show>
+        </li>
+    }
+    .into_any()
+}
+
+pub fn add_team_to_project(dialogs: Dialogs, project: String, teams: Vec<Choice>, roles: Vec<Choice>) {
+    dialogs.open("Add a team", move || {
+        let (form, project, teams, roles) = (FormState::new("add"), project.clone(), teams.clone(), roles.clone());
+        let add = move |fields: Fields| {
+            let team =
+                NewProjectMember { member_id: None, team_id: Some(fields.text("team_id")), role: fields.text("role") };
+            form.send(add_project_member(project.clone(), team), move |()| dialogs.close());
+        };
+        view! {
+            <Form form on_submit=add>
+                <Select form name="team_id" label="Team" choices=teams />
+                <RadioCards name="role" label="Role" choices=roles value="contributor" />
+                <Submit form label="Add to project"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}

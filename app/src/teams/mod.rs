@@ -1,0 +1,121 @@
+//! Teams: the list, a team's own page, and their roles in a project.
+
+mod in_project;
+mod page;
+
+pub use in_project::{ProjectTeams, add_team_to_project};
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::teams::{Team, TeamInput};
+use muster_model::{Page, Permission};
+pub use page::TeamPage;
+
+use crate::address::{Query, navigator, param};
+use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::frame::Frame;
+use crate::members::{Among, MemberField};
+use crate::ui::{
+    Button, CancelButton, Choice, Dialogs, Empty, Field, Form, PageHeader, Pager, Submit, Symbol, Tile, counted, rows,
+};
+
+#[server(prefix = "/fn", endpoint = "teams/list", input = Json)]
+async fn load_teams(ws: String, cursor: Option<String>) -> Outcome<Page<Team>> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.teams(&caller, &ws, None, &muster_model::Paging { cursor, limit: None }).await?)
+}
+
+/// Without a team, creates one. Returns its id.
+#[server(prefix = "/fn", endpoint = "teams/save", input = Json)]
+async fn save_team(ws: String, team: Option<String>, input: TeamInput) -> Outcome<String> {
+    let (muster, caller) = crate::data::requester()?;
+    let team = match team {
+        Some(team) => muster.update_team(&caller, &ws, &team, input).await?,
+        None => muster.create_team(&caller, &ws, input).await?,
+    };
+    Ok(team.id.to_string())
+}
+
+/// The first teams by name, to choose from. None for a reader who may not see teams.
+#[cfg(feature = "ssr")]
+pub async fn team_choices(
+    muster: &muster_core::Muster,
+    caller: &muster_core::Caller,
+    seat: &muster_model::workspaces::Seat,
+) -> Outcome<Vec<Choice>> {
+    if !seat.permissions.contains(Permission::MemberRead) {
+        return Ok(Vec::new());
+    }
+    let most = muster_model::Paging { cursor: None, limit: Some(muster_model::limits::MAX_PAGE_SIZE) };
+    let teams = muster.teams(caller, &seat.workspace.id.to_string(), None, &most).await?.items;
+    Ok(teams.into_iter().map(|team| Choice::new(team.id.to_string(), team.name)).collect())
+}
+
+#[component]
+pub fn TeamsPage() -> impl IntoView {
+    let (ws, query) = (param("ws"), Query::current());
+    let load = move || load_teams(ws.get(), query.get(Query::CURSOR));
+    page(Topics::Only(&["team", "membership", "project"]), load, |teams: Data<Page<Team>>| {
+        let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
+        let (may_manage, is_empty) = (frame.allows(Permission::TeamManage), teams.part(|teams| teams.items.is_empty()));
+        view! {
+            <PageHeader title="Teams" lead=|| "Give a team a role in a project, and everyone on it has that role there.">
+                <Show when=move || may_manage.get()>
+                    <Button label="New team" tone="primary" symbol=Symbol::PLUS on_click=move || edit(dialogs, frame, None) />
+                </Show>
+            </PageHeader>
+            <ul class="card-list" aria-label="Teams" hidden=is_empty>
+                {rows(move || teams.get().items.clone(), |team| team.id.to_string(), move |team| (move || row(frame, team.get())).into_any())}
+            </ul>
+            <Show when=move || is_empty.get()>
+                <Empty symbol=Symbol::TEAM title="No teams yet">"A team groups people and agents who need the same access. An admin creates one."</Empty>
+            </Show>
+            <Pager next=teams.part(|teams| teams.next_cursor.clone()) />
+        }
+        .into_any()
+    })
+}
+
+fn row(frame: Data<Frame>, team: Team) -> AnyView {
+    let projects: Vec<_> = team.projects.iter().map(|held| frame.project_name(&held.project_id)).collect();
+    view! {
+        <li>
+            <Tile name=team.name.clone() />
+            <a class="grow stretched" href=frame.href(&format!("/teams/{}", team.id))><bdi>{team.name.clone()}</bdi>" "<small>{summary(&team)}</small></a>
+            <span class="muted truncate">{if projects.is_empty() { "In no project".to_owned() } else { projects.join(", ") }}</span>
+        </li>
+    }
+    .into_any()
+}
+
+fn summary(team: &Team) -> String {
+    let lead = team.lead.as_ref().map(|lead| format!(" · led by {}", lead.display_name));
+    counted(team.member_count, "member", "members") + &lead.unwrap_or_default()
+}
+
+fn edit(dialogs: Dialogs, frame: Data<Frame>, team: Option<Team>) {
+    let (ws, list) = (frame.workspace_id(), frame.href("/teams"));
+    dialogs.open(if team.is_some() { "Edit team" } else { "New team" }, move || {
+        let (form, ws, list, among, go) =
+            (FormState::new("team"), ws.clone(), list.clone(), Among::Workspace(ws.clone()), navigator());
+        let (id, name, present) =
+            team.clone().map(|team| (Some(team.id.to_string()), team.name, team.lead)).unwrap_or_default();
+        let save = move |fields: Fields| {
+            let (input, list, go) = (
+                TeamInput { name: Some(fields.text("name")), lead_id: Some(fields.optional("lead_id")) },
+                list.clone(),
+                go.clone(),
+            );
+            form.send(save_team(ws.clone(), id.clone(), input), move |id| {
+                dialogs.close();
+                go(&format!("{list}/{id}"));
+            });
+        };
+        view! {
+            <Form form on_submit=save>
+                <Field form name="name" label="Name" value=name autofocus=true />
+                <MemberField form name="lead_id" label="Lead" among present />
+                <Submit form label="Save team"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}

@@ -1,0 +1,135 @@
+//! One team: who is on it, and what that gives them.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use muster_model::members::{Member, MemberList};
+use muster_model::teams::{Team, TeamRole};
+use muster_model::{Keyed, Permission};
+use serde::{Deserialize, Serialize};
+
+use super::{edit, summary};
+use crate::address::{Query, leave_for, param};
+use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::frame::Frame;
+use crate::members::{Among, MemberField, member_link};
+use crate::ui::{
+    Badge, Button, CancelButton, Confirmation, Dialogs, Empty, Form, Menu, MenuItem, PageHeader, Pager, Section,
+    Submit, Symbol, Tile, Toaster, rows,
+};
+
+#[derive(Serialize, Deserialize)]
+pub struct TeamFile {
+    team: Team,
+    members: MemberList,
+}
+
+#[server(prefix = "/fn", endpoint = "teams/read", input = Json)]
+async fn load_team(ws: String, team: String, cursor: Option<String>) -> Outcome<TeamFile> {
+    let (muster, caller) = crate::data::requester()?;
+    let filter = muster_model::members::MemberFilter { team: Some(team.clone()), ..Default::default() };
+    let paging = muster_model::Paging { cursor, limit: None };
+    Ok(TeamFile {
+        team: muster.team(&caller, &ws, &team).await?,
+        members: muster.members(&caller, &ws, &filter, &paging).await?,
+    })
+}
+
+#[server(prefix = "/fn", endpoint = "teams/place", input = Json)]
+async fn set_place(ws: String, team: String, member: String, is_on: bool) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    match is_on {
+        true => Ok(muster.add_to_team(&caller, &ws, &team, &member).await.map(drop)?),
+        false => Ok(muster.remove_from_team(&caller, &ws, &team, &member).await?),
+    }
+}
+
+#[server(prefix = "/fn", endpoint = "teams/delete", input = Json)]
+async fn delete_team(ws: String, team: String) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.delete_team(&caller, &ws, &team).await?)
+}
+
+#[component]
+pub fn TeamPage() -> impl IntoView {
+    let (ws, id, query) = (param("ws"), param("team"), Query::current());
+    let load = move || load_team(ws.get(), id.get(), query.get(Query::CURSOR));
+    page(Topics::Only(&["team", "membership", "agent", "project"]), load, content)
+}
+
+fn content(file: Data<TeamFile>) -> AnyView {
+    let (frame, dialogs, toaster, team) =
+        (Data::<Frame>::of_frame(), Dialogs::current(), Toaster::current(), file.part(|file| file.team.clone()));
+    let (may_manage, is_empty) =
+        (frame.allows(Permission::TeamManage), file.part(|file| file.members.items.is_empty()));
+    let has_no_roles = file.part(|file| file.team.projects.is_empty());
+    let member_row = move |member: Memo<Member>| {
+        let take_off = move || {
+            let (team, member) = (team.get_untracked(), member.get_untracked());
+            let request = set_place(frame.workspace_id(), team.id.to_string(), member.id.to_string(), false);
+            toaster.attempt(request, format!("{} is no longer on {}.", member.display_name, team.name));
+        };
+        view! {
+            <li>
+                <div class="grow">{move || member_link(frame, member.get())}</div>
+                <Show when=move || may_manage.get()><Button label="Take off the team" tone="quiet" on_click=take_off /></Show>
+            </li>
+        }
+        .into_any()
+    };
+    let role_row = move |held: &TeamRole| {
+        let (name, href) = (frame.project_name(&held.project_id), frame.project_href(&held.project_id, "/members"));
+        view! { <li><Tile name=name.clone() /><a class="grow stretched" href=href>{name}</a><Badge text=held.role.label() /></li> }
+    };
+    view! {
+        <PageHeader title=file.part(|file| file.team.name.clone()) lead=move || move || summary(&team.read())>
+            <Show when=move || may_manage.get()>
+                <Button label="Add a member" tone="primary" symbol=Symbol::PLUS on_click=move || ask_whom_to_add(dialogs, frame, team.get_untracked()) />
+                <Menu id="team-menu" label="More actions" class="button square">
+                    <MenuItem label="Edit…" on_select=move || edit(dialogs, frame, Some(team.get_untracked())) />
+                    <MenuItem label="Delete…" danger=true on_select=move || confirm_deleting(dialogs, frame, team.get_untracked()) />
+                </Menu>
+            </Show>
+        </PageHeader>
+        <ul class="card-list" aria-label="Team members" hidden=is_empty>
+            {rows(move || file.get().members.items.clone(), |member| member.id.to_string(), member_row)}
+        </ul>
+        <Show when=move || is_empty.get()>
+            <Empty symbol=Symbol::PEOPLE title="Nobody is on this team">"Add members here, or select several on the Members page."</Empty>
+        </Show>
+        <Pager next=file.part(|file| file.members.next_cursor.clone()) />
+        <Section title="Project roles" lead="They add to the workspace role. A member's own role in a project replaces them.">
+            <ul class="card-list" hidden=has_no_roles>{move || team.read().projects.iter().map(role_row).collect_view()}</ul>
+            <Show when=move || has_no_roles.get()>
+                <Empty symbol=Symbol::BOARD title="In no project that you can see">"Give it a role on a project's Members page."</Empty>
+            </Show>
+        </Section>
+    }
+    .into_any()
+}
+
+fn ask_whom_to_add(dialogs: Dialogs, frame: Data<Frame>, team: Team) {
+    let ws = frame.workspace_id();
+    dialogs.open(format!("Add to {}", team.name), move || {
+        let (form, ws, id, among) =
+            (FormState::new("add"), ws.clone(), team.id.to_string(), Among::Workspace(ws.clone()));
+        let add = move |fields: Fields| match fields.optional("member_id") {
+            Some(member) => form.send(set_place(ws.clone(), id.clone(), member, true), move |()| dialogs.close()),
+            None => form.error.set(Some(muster_model::Error::invalid("member_id", "Choose a member."))),
+        };
+        view! {
+            <Form form on_submit=add>
+                <MemberField form name="member_id" label="Member" among nobody="Choose someone" />
+                <Submit form label="Add to team"><CancelButton /></Submit>
+            </Form>
+        }
+    });
+}
+
+fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>, team: Team) {
+    let (ws, list) = (frame.workspace_id(), frame.href("/teams"));
+    let consequences = "Its members lose the project roles that it gave them, and the tasks that they can then no longer work on return to the queue.";
+    dialogs.confirm(Confirmation::new(format!("Delete {}?", team.name), consequences, "Delete team"), move || {
+        let (request, list) = (delete_team(ws.clone(), team.id.to_string()), list.clone());
+        async move { request.await.map(|()| leave_for(&list)) }
+    });
+}

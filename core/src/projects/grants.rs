@@ -1,0 +1,96 @@
+//! The project roles that members hold, directly and through teams, and so their facts inside a project.
+
+use std::collections::HashMap;
+
+use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
+use muster_model::members::Member;
+use muster_model::policy::{Facts, ProjectFacts, Standing};
+use muster_model::projects::Project;
+use muster_model::roles::ProjectRole;
+use muster_model::{Permission, Result};
+
+use super::select;
+use crate::db::Connection;
+
+/// A role, with the name of the team through which it is held.
+type Grant = (Option<String>, ProjectRole);
+
+#[derive(Default)]
+pub(crate) struct Grants(HashMap<(ProjectId, MemberId), Vec<Grant>>);
+
+impl Grants {
+    /// Those of `members` and their sponsors, in one project or in all, with one query.
+    pub async fn load(db: &mut Connection, members: &[&Member], project_id: Option<&ProjectId>) -> Result<Self> {
+        let ids: Vec<_> =
+            members.iter().flat_map(|member| [Some(&member.id), member.sponsor_id.as_ref()]).flatten().collect();
+        let rows = sql!("SELECT project_id, member_id, role, NULL AS team FROM project_roles")
+            .with_list("WHERE member_id IN", &ids)
+            .with_some("AND project_id = ?", project_id)
+            .then(
+                "UNION ALL SELECT r.project_id, p.member_id, r.role, t.name
+                 FROM team_members p JOIN team_roles r ON r.team_id = p.team_id JOIN teams t ON t.id = p.team_id",
+            )
+            .with_list("WHERE p.member_id IN", &ids)
+            .with_some("AND r.project_id = ?", project_id)
+            .rows(db)
+            .await?;
+        let mut grants = Self::default();
+        for row in rows {
+            grants
+                .0
+                .entry((row.get("project_id")?, row.get("member_id")?))
+                .or_default()
+                .push((row.get("team")?, row.get("role")?));
+        }
+        // So that an explanation names the same team every time.
+        grants.0.values_mut().for_each(|held| held.sort());
+        Ok(grants)
+    }
+
+    /// The `facts` of `member`, moved into `project`.
+    pub fn apply(&self, facts: &Facts, member: &Member, project: &Project) -> Facts {
+        let seat = |standing: &mut Standing, id: &MemberId| {
+            let held = self.0.get(&(project.id.clone(), id.clone())).map_or(&[][..], Vec::as_slice);
+            standing.direct_role = held.iter().find(|(team, _)| team.is_none()).map(|(_, role)| *role);
+            standing.team_roles = held.iter().filter_map(|(team, role)| Some((team.clone()?, *role))).collect();
+        };
+        let mut facts =
+            Facts { project: Some(ProjectFacts { id: project.id.clone(), access: project.access }), ..facts.clone() };
+        seat(&mut facts.member, &member.id);
+        if let (Some(sponsor), Some(sponsor_id)) = (&mut facts.sponsor, &member.sponsor_id) {
+            seat(sponsor, sponsor_id);
+        }
+        facts
+    }
+}
+
+pub(crate) async fn facts_in(db: &mut Connection, facts: &Facts, member: &Member, project: &Project) -> Result<Facts> {
+    Ok(Grants::load(db, &[member], Some(&project.id)).await?.apply(facts, member, project))
+}
+
+/// All of a workspace's projects, by name, each with what `member` may do there.
+pub(crate) async fn judged(
+    db: &mut Connection,
+    workspace_id: &WorkspaceId,
+    member: &Member,
+    facts: &Facts,
+) -> Result<Vec<Project>> {
+    let grants = Grants::load(db, &[member], None).await?;
+    let all: Vec<Project> =
+        select().with("WHERE p.workspace_id = ? ORDER BY p.folded_name, p.id", workspace_id).all(db).await?;
+    let judge =
+        |project| Project { permissions: grants.apply(facts, member, &project).project_permissions(), ..project };
+    Ok(all.into_iter().map(judge).collect())
+}
+
+/// Those that `member` may read. The policy picks them, not SQL.
+pub(crate) async fn readable(
+    db: &mut Connection,
+    workspace_id: &WorkspaceId,
+    member: &Member,
+    facts: &Facts,
+) -> Result<Vec<Project>> {
+    let mut projects = judged(db, workspace_id, member, facts).await?;
+    projects.retain(|project| project.permissions.contains(Permission::ProjectRead));
+    Ok(projects)
+}

@@ -1,0 +1,42 @@
+//! What goes with a member who is suspended, removed or given another role.
+
+use serde::{Deserialize, Serialize};
+
+/// The change that is being considered. With neither field, it is a removal.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Proposal {
+    /// The key of their new role.
+    pub role: Option<String>,
+    /// `suspended`, or `inactive` for a removal.
+    pub status: Option<String>,
+}
+
+/// Of projects, it holds only what is in those that the reader may read.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Impact {
+    /// The agents that they sponsor, which lose what they lose.
+    pub agents: Vec<Named>,
+    /// Held by them or their agents, and would return to the queue.
+    pub tasks: Vec<Named>,
+    /// Those that would have no other person as an active owner.
+    pub projects: Vec<Named>,
+    /// Pending ones that they or their agents sent, and that would stop working.
+    pub invitations: Vec<Named>,
+    /// The present members who came in by their invitation. Nothing happens to these.
+    pub invited_members: Vec<Named>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Named {
+    pub id: String,
+    pub name: String,
+}
+
+impl Named {
+    pub fn new(id: &impl ToString, name: impl Into<String>) -> Self {
+        Self { id: id.to_string(), name: name.into() }
+    }
+}

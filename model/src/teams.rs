@@ -1,0 +1,41 @@
+//! Named groups of people and agents, which hold project roles.
+
+use serde::{Deserialize, Serialize};
+
+use crate::ids::{MemberId, ProjectId, TeamId};
+use crate::members::MemberName;
+use crate::patch::Patch;
+use crate::roles::ProjectRole;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Team {
+    pub id: TeamId,
+    pub name: String,
+    /// Leading grants nothing.
+    pub lead_id: Option<MemberId>,
+    pub lead: Option<MemberName>,
+    pub member_count: i64,
+    /// Its roles in the projects that the reader may read.
+    pub projects: Vec<TeamRole>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct TeamRole {
+    pub team_id: TeamId,
+    pub team_name: String,
+    pub project_id: ProjectId,
+    pub role: ProjectRole,
+}
+
+/// Creating a team needs its name. A change gives only what differs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct TeamInput {
+    pub name: Option<String>,
+    /// An active member, or null.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub lead_id: Patch<String>,
+}

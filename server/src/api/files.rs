@@ -1,0 +1,70 @@
+//! Bodies that are files, in either direction.
+
+use aide::generate::GenContext;
+use aide::openapi::{self, Operation};
+use aide::{OperationInput, OperationOutput};
+use axum::Json;
+use axum::body::{Body, Bytes};
+use axum::extract::{DefaultBodyLimit, FromRequest, Request};
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use muster_core::{Export, Muster};
+use muster_model::{Error, ErrorCode, Result, limits};
+
+use crate::http::{Failure, read_body};
+
+/// The body as it was sent, whatever its content type says.
+pub(super) struct Upload(pub Bytes);
+
+pub(super) struct Download(pub Result<Export>);
+
+impl FromRequest<Muster> for Upload {
+    type Rejection = Failure;
+
+    async fn from_request(mut request: Request, _: &Muster) -> Result<Self, Failure> {
+        DefaultBodyLimit::max(limits::BULK_BYTES).apply(&mut request);
+        read_body(request).await.map(Self).map_err(|Failure(error)| match error.code {
+            ErrorCode::TooLarge => {
+                error.code.saying("The file is larger than 2 MiB. Save only the list, as CSV.").into()
+            }
+            _ => error.into(),
+        })
+    }
+}
+
+impl OperationInput for Upload {
+    fn operation_input(context: &mut GenContext, operation: &mut Operation) {
+        Bytes::operation_input(context, operation);
+    }
+}
+
+impl IntoResponse for Download {
+    /// A failure part-way breaks the connection off, so that a cut file cannot pass for a whole one.
+    fn into_response(self) -> Response {
+        let Export { file_name, text } = match self.0 {
+            Ok(export) => export,
+            Err(error) => return Failure::response(error),
+        };
+        let kind = if file_name.ends_with(".csv") { "text/csv; charset=utf-8" } else { "application/x-ndjson" };
+        let headers = [
+            (header::CONTENT_TYPE, kind.to_owned()),
+            (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{file_name}\"")),
+        ];
+        (headers, Body::from_stream(text)).into_response()
+    }
+}
+
+impl OperationOutput for Download {
+    type Inner = ();
+
+    fn inferred_responses(
+        context: &mut GenContext,
+        operation: &mut Operation,
+    ) -> Vec<(Option<openapi::StatusCode>, openapi::Response)> {
+        let file = openapi::Response { description: "A file".into(), ..Default::default() };
+        vec![
+            (Some(openapi::StatusCode::Code(200)), file),
+            (None, Json::<Error>::operation_response(context, operation).unwrap_or_default()),
+        ]
+    }
+}
