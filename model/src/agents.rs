@@ -19,6 +19,8 @@ pub struct Agent {
     /// The project to which all its tokens are bound.
     pub project_id: Option<ProjectId>,
     pub last_seen_at: Option<Timestamp>,
+    /// While this is false, the agent has no access, whatever its own status.
+    pub sponsor_active: bool,
     /// A task that it holds now, if the reader may read it.
     pub current_task: Option<HeldTask>,
     /// This and the next are present on creation only.

@@ -42,7 +42,7 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
                 role: fields.optional("role"),
                 ..Default::default()
             };
-            form.send(create_agent(ws.clone(), agent), move |token| show_token(dialogs, token));
+            form.send(create_agent(ws.clone(), agent), move |token| show_token(dialogs, token, None));
         };
         view! {
             <Form form on_submit=create>
@@ -62,7 +62,8 @@ pub fn add_to_project(dialogs: Dialogs, project: String, roles: Vec<Choice>) {
         let choices = [assistant].into_iter().chain(roles.clone()).collect();
         let create = move |fields: Fields| {
             let agent = NewProjectAgent { display_name: fields.text("display_name"), role: fields.optional("role") };
-            form.send(create_project_agent(project.clone(), agent), move |token| show_token(dialogs, token));
+            let bound_to = Some(project.clone());
+            form.send(create_project_agent(project.clone(), agent), move |token| show_token(dialogs, token, bound_to));
         };
         view! {
             <Form form on_submit=create>

@@ -10,7 +10,8 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use muster_model::agents::Agent;
 use muster_model::members::{MemberName, MemberStatus};
-use muster_model::{Page, Permission};
+use muster_model::roles::SystemRole;
+use muster_model::{Keyed, Page, Permission};
 pub use page::AgentPage;
 
 use crate::address::{Query, param};
@@ -55,8 +56,7 @@ pub fn AgentsPage() -> impl IntoView {
 fn row(frame: Data<Frame>, agent: Memo<Agent>) -> AnyView {
     let who = move || {
         let member = agent.get().member;
-        let badge =
-            (member.status == MemberStatus::Suspended).then(|| view! { <Badge text="Stopped" tone="warning" /> });
+        let badge = hindrance(&agent.read()).map(|text| view! { <Badge text tone="warning" /> });
         let name = MemberName {
             id: member.id,
             kind: member.kind,
@@ -69,7 +69,7 @@ fn row(frame: Data<Frame>, agent: Memo<Agent>) -> AnyView {
     view! {
         <li>
             <a class="grow stretched" href=href>{who}</a>
-            <span class="role">{move || role_name(&agent.read().member.role)}</span>
+            <span class="role">{move || kind_of(&agent.read())}</span>
             <span class="doing truncate">{move || current_task(frame, &agent.read())}</span>
             <span class="muted seen">{move || last_seen(&agent.read())}</span>
         </li>
@@ -84,6 +84,24 @@ fn current_task(frame: Data<Frame>, agent: &Agent) -> AnyView {
             view! { <a href=href>"#"{task.number}" "{task.title}</a> }.into_any()
         }
         None => view! { <span class="muted">"No task"</span> }.into_any(),
+    }
+}
+
+/// Why it cannot act, if it cannot.
+fn hindrance(agent: &Agent) -> Option<&'static str> {
+    match agent.member.status {
+        MemberStatus::Inactive => Some("Removed"),
+        MemberStatus::Suspended => Some("Stopped"),
+        MemberStatus::Active => (!agent.sponsor_active).then_some("Sponsor not active"),
+    }
+}
+
+/// What it was created as, which says more than the role that stands for that.
+fn kind_of(agent: &Agent) -> String {
+    match (SystemRole::from_key(&agent.member.role), &agent.project_id) {
+        (Some(SystemRole::Guest), Some(_)) => "Project agent".to_owned(),
+        (Some(SystemRole::Agent), _) => "Worker".to_owned(),
+        _ => role_name(&agent.member.role),
     }
 }
 

@@ -10,13 +10,13 @@ use serde::{Deserialize, Serialize};
 
 use super::create::ProfileFields;
 use super::tokens::Tokens;
-use super::{current_task, last_seen};
+use super::{current_task, hindrance, kind_of, last_seen};
 use crate::activity::Feed;
 use crate::address::{Query, param};
 use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::{remove_member, update_member};
-use crate::roles::role_name;
+
 use crate::ui::{
     Button, CancelButton, Choice, Confirmation, Dialogs, FilterBar, Form, Icon, Menu, MenuItem, PageHeader, Section,
     SelectFilter, Submit, Symbol, Toaster,
@@ -92,9 +92,9 @@ fn content(file: Data<AgentFile>) -> AnyView {
             <Show when=move || oversees.get()><Controls frame agent is_sponsor /></Show>
         </PageHeader>
         <dl class="facts properties">
-            <dt>"Agent of"</dt><dd><bdi>{move || agent.get().member.sponsor_name}</bdi></dd>
-            <dt>"Role"</dt><dd>{move || role_name(&agent.read().member.role)}</dd>
-            <dt>"Status"</dt><dd>{move || agent.read().member.status.label()}" · "<span>{move || last_seen(&agent.read())}</span></dd>
+            <dt>"Acts for"</dt><dd><bdi>{move || agent.get().member.sponsor_name}</bdi></dd>
+            <dt>"Role"</dt><dd>{move || kind_of(&agent.read())}{move || agent.get().project_id.map(|id| format!(", in {} only", frame.project_name(&id)))}</dd>
+            <dt>"Status"</dt><dd>{move || hindrance(&agent.read()).unwrap_or("Active")}" · "<span>{move || last_seen(&agent.read())}</span></dd>
             <dt>"Working on"</dt><dd>{move || current_task(frame, &agent.read())}</dd>
         </dl>
         <Show when=move || oversees.get()>

@@ -15,7 +15,9 @@ const WAYS: [(&str, &str, &str); 4] = [
     "muster": {
       "type": "http",
       "url": "$URL/mcp",
-      "headers": { "Authorization": "Bearer $TOKEN" }
+      "headers": {
+        "Authorization": "Bearer $TOKEN"
+      }
     }
   }
 }"#,
@@ -28,7 +30,10 @@ const WAYS: [(&str, &str, &str); 4] = [
     "muster": {
       "command": "muster",
       "args": ["mcp"],
-      "env": { "MUSTER_URL": "$URL", "MUSTER_TOKEN": "$TOKEN" }
+      "env": {
+        "MUSTER_URL": "$URL",
+        "MUSTER_TOKEN": "$TOKEN"
+      }
     }
   }
 }"#,
@@ -36,22 +41,24 @@ const WAYS: [(&str, &str, &str); 4] = [
     (
         "Worker",
         "Put your own command last. It gets each task as JSON on standard input, and its output goes to review.",
-        "export MUSTER_URL=$URL\nexport MUSTER_TOKEN=$TOKEN\nmuster work -- ./your-command",
+        "export MUSTER_URL=$URL\nexport MUSTER_TOKEN=$TOKEN\nmuster work $PROJECT-- ./your-command",
     ),
     ("curl", "Ask who the token is.", "curl -H 'Authorization: Bearer $TOKEN' \\\n  $URL/api/v1/me"),
 ];
 
-pub(super) fn show_token(dialogs: Dialogs, token: Secret) {
+/// `project` is the one that the token is bound to. A worker serves one that is open to join only when it is named.
+pub(super) fn show_token(dialogs: Dialogs, token: Secret, project: Option<String>) {
     dialogs.open("The agent's token", move || {
         let (token, origin) = (token.expose().to_owned(), window().location().origin().unwrap_or_default());
         let (chosen, secret) = (RwSignal::new(0), token.clone());
-        let button = move |(at, (name, ..)): (usize, (&'static str, &str, &str))| {
+        let project = project.as_ref().map(|project| format!("--project {project} ")).unwrap_or_default();
+let button = move |(at, (name, ..)): (usize, (&'static str, &str, &str))| {
             let is_pressed = move || if chosen.get() == at { "true" } else { "false" };
             view! { <button type="button" aria-pressed=is_pressed on:click=move |_| chosen.set(at)>{name}</button> }
         };
         let snippet = move || {
             let (_, advice, snippet) = WAYS[chosen.get()];
-            let text = snippet.replace("$URL", &origin).replace("$TOKEN", &secret);
+            let text = snippet.replace("$URL", &origin).replace("$PROJECT", &project).replace("$TOKEN", &secret);
             view! { <p class="hint">{advice}</p><CopyBlock label="Snippet" text /> }
         };
         view! {

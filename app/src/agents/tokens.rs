@@ -46,8 +46,9 @@ pub(super) fn Tokens(
         let id = move || token.read_untracked().id.to_string();
         let rotate = move || {
             let request = rotate_token(frame.workspace_id(), agent.get_value(), id());
+            let bound_to = token.get_untracked().project_id.map(|id| id.to_string());
             toaster.attempt(
-                async move { request.await.map(|new| show_token(dialogs, new)) },
+                async move { request.await.map(|new| show_token(dialogs, new, bound_to)) },
                 "The old token works for one more hour.",
             );
         };
@@ -116,7 +117,8 @@ fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {
                 permissions: Some(fields.ticked("permission")).filter(|keys| !keys.is_empty()),
                 expires_at: fields.text("days").parse::<u32>().ok().map(|days| now() + DAY * days),
             };
-            form.send(mint_token(ws.clone(), agent.clone(), token), move |token| show_token(dialogs, token));
+            let bound_to = token.project_id.clone();
+form.send(mint_token(ws.clone(), agent.clone(), token), move |token| show_token(dialogs, token, bound_to));
         };
         let tick = |permission: &Permission| {
             view! { <label class="checkbox"><input type="checkbox" name="permission" value=permission.key() />{permission.label()}</label> }

@@ -85,7 +85,10 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
         .all(db)
         .await?;
 
-    let agent = |MemberRecord { view: member, .. }| {
+    let agent = |record: MemberRecord| {
+        let sponsor_active =
+            record.facts(actor.facts.now).sponsor.is_some_and(|sponsor| sponsor.is_active(actor.facts.now));
+        let member = crate::members::shown_to(actor, record.view);
         let row = rows
             .iter()
             .find(|row| row.get::<MemberId>("member_id").is_ok_and(|id| id == member.id))
@@ -104,6 +107,7 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
             }),
             token: None,
             token_id: None,
+            sponsor_active,
             member,
         })
     };

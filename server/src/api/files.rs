@@ -1,16 +1,17 @@
 //! Bodies that are files, in either direction.
 
 use aide::generate::GenContext;
-use aide::openapi::{self, Operation};
+use aide::openapi::Operation;
 use aide::{OperationInput, OperationOutput};
-use axum::Json;
+
 use axum::body::{Body, Bytes};
 use axum::extract::{DefaultBodyLimit, FromRequest, Request};
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use muster_core::{Export, Muster};
-use muster_model::{Error, ErrorCode, Result, limits};
+use muster_model::{ErrorCode, Result, limits};
 
+use super::reply::{Responses, without_json};
 use crate::http::{Failure, read_body};
 
 /// The body as it was sent, whatever its content type says.
@@ -57,14 +58,7 @@ impl IntoResponse for Download {
 impl OperationOutput for Download {
     type Inner = ();
 
-    fn inferred_responses(
-        context: &mut GenContext,
-        operation: &mut Operation,
-    ) -> Vec<(Option<openapi::StatusCode>, openapi::Response)> {
-        let file = openapi::Response { description: "A file".into(), ..Default::default() };
-        vec![
-            (Some(openapi::StatusCode::Code(200)), file),
-            (None, Json::<Error>::operation_response(context, operation).unwrap_or_default()),
-        ]
+    fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {
+        without_json(context, operation, 200, "A file")
     }
 }

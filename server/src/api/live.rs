@@ -3,11 +3,13 @@
 use std::pin::pin;
 use std::time::Duration;
 
-use aide::OperationInput;
+use aide::generate::GenContext;
+use aide::openapi::Operation;
+use aide::{OperationInput, OperationOutput};
 use axum::extract::FromRequestParts;
 use axum::extract::ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code};
 use axum::http::request::Parts;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use futures::{Stream, StreamExt};
 use muster_core::{Muster, Update};
 use muster_model::live::{ACCESS_LOST, Frame};
@@ -19,6 +21,7 @@ use tokio::time::{Instant, interval_at, timeout};
 
 use super::Routes;
 use super::extract::{Call, Path, Query};
+use super::reply::{Responses, without_json};
 use crate::http::Failure;
 
 /// Shorter than the idle time after which common proxies drop a connection.
@@ -36,6 +39,23 @@ struct Resume {
 
 /// Absent on a plain request, which is still authorized first so that it tells an outsider nothing.
 struct Upgrade(Option<WebSocketUpgrade>);
+
+/// The answer to the handshake.
+struct Switch(Response);
+
+impl IntoResponse for Switch {
+    fn into_response(self) -> Response {
+        self.0
+    }
+}
+
+impl OperationOutput for Switch {
+    type Inner = ();
+
+    fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {
+        without_json(context, operation, 101, "A WebSocket")
+    }
+}
 
 impl OperationInput for Upgrade {}
 
@@ -55,8 +75,8 @@ pub(super) fn routes() -> Routes {
     )
 }
 
-async fn open(call: Call, Path(ws): Path<String>, Query(resume): Query<Resume>, Upgrade(upgrade): Upgrade) -> Response {
-    match (call.muster.subscribe(&call.caller, &ws, resume.after).await, upgrade) {
+async fn open(call: Call, Path(ws): Path<String>, Query(resume): Query<Resume>, Upgrade(upgrade): Upgrade) -> Switch {
+    Switch(match (call.muster.subscribe(&call.caller, &ws, resume.after).await, upgrade) {
         (Err(error), _) => Failure::response(error),
         (Ok(_), None) => Failure::response(ErrorCode::Malformed.saying("Open this route as a WebSocket.")),
         (Ok(updates), Some(upgrade)) => upgrade
@@ -64,7 +84,7 @@ async fn open(call: Call, Path(ws): Path<String>, Query(resume): Query<Resume>, 
             .max_message_size(LARGEST_INCOMING_BYTES)
             .max_frame_size(LARGEST_INCOMING_BYTES)
             .on_upgrade(|socket| carry(socket, updates)),
-    }
+    })
 }
 
 async fn carry(mut socket: WebSocket, updates: impl Stream<Item = Result<Update>>) {

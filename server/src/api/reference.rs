@@ -31,7 +31,7 @@ pub(super) fn render(document: &Value, assets: &str) -> String {
                 <link rel="stylesheet" href=format!("{assets}/muster.css") />
             </head>
             <body class="reference">
-                <nav aria-label="Topics">{names.into_iter().map(link).collect_view()}</nav>
+                <nav aria-label="Topics"><a href="/">"Back to Muster"</a>{names.into_iter().map(link).collect_view()}</nav>
                 <main>
                     <h1>"API reference"</h1>
                     <p class="lead">
@@ -58,7 +58,7 @@ fn operation(method: &str, path: &str, described: &Value) -> AnyView {
         <details>
             <summary>
                 <span class="badge">{method.to_uppercase()}</span>" "<code>{path.to_owned()}</code>" "
-                <span class="muted">{text(&described["summary"])}</span>
+                <span class="muted">{prose(&described["summary"])}</span>
             </summary>
             <dl>
                 {parameters.collect_view()}
@@ -79,13 +79,13 @@ fn named_type(name: &str, schema: &Value) -> AnyView {
     } else {
         view! { <dl>{fields}</dl> }.into_any()
     };
-    view! { <h3 id=format!("type-{name}")>{name.to_owned()}</h3><p class="muted">{text(&schema["description"])}</p>{body} }.into_any()
+    view! { <h3 id=format!("type-{name}")>{name.to_owned()}</h3><p class="muted">{prose(&schema["description"])}</p>{body} }.into_any()
 }
 
 fn field(name: &str, schema: &Value, described: &Value, is_required: bool) -> AnyView {
     view! {
         <dt><code>{format!("{name}{}", if is_required { "" } else { "?" })}</code></dt>
-        <dd>{type_of(schema)}" "<span class="muted">{text(&described["description"])}</span></dd>
+        <dd>{type_of(schema)}" "<span class="muted">{prose(&described["description"])}</span></dd>
     }
     .into_any()
 }
@@ -113,6 +113,14 @@ fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
 
 fn text(value: &Value) -> String {
     value.as_str().unwrap_or_default().to_owned()
+}
+
+/// Of Markdown, descriptions use only backticks.
+fn prose(value: &Value) -> AnyView {
+    let part = |(at, part): (usize, &str)| {
+        if at % 2 == 1 { view! { <code>{part.to_owned()}</code> }.into_any() } else { part.to_owned().into_any() }
+    };
+    text(value).split('`').enumerate().map(part).collect_view().into_any()
 }
 
 fn anchor(topic: &str) -> String {

@@ -41,10 +41,7 @@ impl<T: Serialize, const STATUS: u16> IntoResponse for Reply<T, STATUS> {
 impl<T: JsonSchema, const STATUS: u16> OperationOutput for Reply<T, STATUS> {
     type Inner = T;
 
-    fn inferred_responses(
-        context: &mut GenContext,
-        operation: &mut Operation,
-    ) -> Vec<(Option<openapi::StatusCode>, openapi::Response)> {
+    fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {
         let success = Json::<T>::operation_response(context, operation).filter(|_| STATUS != 204);
         let failure = Json::<Error>::operation_response(context, operation);
         vec![
@@ -69,10 +66,7 @@ impl<T: Serialize> IntoResponse for Perhaps<T> {
 impl<T: JsonSchema> OperationOutput for Perhaps<T> {
     type Inner = T;
 
-    fn inferred_responses(
-        context: &mut GenContext,
-        operation: &mut Operation,
-    ) -> Vec<(Option<openapi::StatusCode>, openapi::Response)> {
+    fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {
         let mut responses = Reply::<T>::inferred_responses(context, operation);
         responses.push((Some(openapi::StatusCode::Code(204)), openapi::Response::default()));
         responses
@@ -94,12 +88,26 @@ impl<T: Serialize> IntoResponse for PerhapsCreated<T> {
 impl<T: JsonSchema> OperationOutput for PerhapsCreated<T> {
     type Inner = T;
 
-    fn inferred_responses(
-        context: &mut GenContext,
-        operation: &mut Operation,
-    ) -> Vec<(Option<openapi::StatusCode>, openapi::Response)> {
+    fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {
         let mut responses = Reply::<T>::inferred_responses(context, operation);
         responses.extend(Created::<T>::inferred_responses(context, operation).into_iter().take(1));
         responses
     }
+}
+
+/// Each status with its answer. No status stands for all the others.
+pub(super) type Responses = Vec<(Option<openapi::StatusCode>, openapi::Response)>;
+
+/// For a route that answers in JSON only when it fails.
+pub(super) fn without_json(
+    context: &mut GenContext,
+    operation: &mut Operation,
+    status: u16,
+    description: &str,
+) -> Responses {
+    let success = openapi::Response { description: description.into(), ..Default::default() };
+    vec![
+        (Some(openapi::StatusCode::Code(status)), success),
+        (None, Json::<Error>::operation_response(context, operation).unwrap_or_default()),
+    ]
 }

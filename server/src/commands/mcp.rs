@@ -1,7 +1,7 @@
 //! `muster mcp`: MCP on standard input and output, for hosts that start a program. Each call goes on to the server.
 
 use anyhow::Result;
-use muster_model::Error;
+use muster_model::{Error, ErrorCode};
 use reqwest::Method;
 use rmcp::model::{
     CallToolRequestParams, CallToolResponse, CallToolResult, ListToolsResult, PaginatedRequestParams, ServerConfig,
@@ -26,7 +26,14 @@ enum Answer<T> {
 }
 
 pub(super) async fn run(remote: Remote) -> Result<()> {
-    Relay(remote.client()?).serve(rmcp::transport::stdio()).await?.waiting().await?;
+    let client = remote.client()?;
+    // A host shows why a server did not start. Any other failure may pass, and is told to each call.
+    if let Err(error) = client.myself().await
+        && error.code == ErrorCode::Unauthenticated
+    {
+        return Err(error.into());
+    }
+    Relay(client).serve(rmcp::transport::stdio()).await?.waiting().await?;
     Ok(())
 }
 

@@ -42,7 +42,7 @@ pub async fn run_script(client: Client) {
     let summary =
         ActionInput { comment: Some("Submitted by the demo's script. No real work was done.".into()), member_id: None };
     loop {
-        tokio::time::sleep(PACE).await;
+        tokio::time::sleep(PACE / 8).await;
         if let Ok(Some(task)) = client.post::<Option<Task>>(&["projects", APP, "tasks", "claim-next"], &waiting).await {
             tokio::time::sleep(PACE).await;
             let _ = client.post::<Task>(&["tasks", &task.id.to_string(), "submit-review"], &summary).await;

@@ -19,7 +19,13 @@ use crate::client::{News, Newsfeed, is_passing};
 const RENEW_EVERY: Duration = MINUTE;
 
 impl Worker {
-    pub(super) async fn carry_out(&self, project: &Project, task: Task, news: &mut Newsfeed) -> Result<()> {
+    /// Returns the action with which it ended, or `None` if the task was lost before that.
+    pub(super) async fn carry_out(
+        &self,
+        project: &Project,
+        task: Task,
+        news: &mut Newsfeed,
+    ) -> Result<Option<TaskAction>> {
         eprintln!("Claimed {} #{}: {}", project.slug, task.number, task.title);
         let input = match self.persist(|| self.input(project, &task)).await {
             Ok(Some(input)) => input,
@@ -102,7 +108,7 @@ impl Worker {
         }
     }
 
-    async fn report(&self, task: &Task, action: TaskAction, comment: Option<String>) -> Result<()> {
+    async fn report(&self, task: &Task, action: TaskAction, comment: Option<String>) -> Result<Option<TaskAction>> {
         let (id, input) = (task.id.to_string(), ActionInput { comment, member_id: None });
         let path = ["tasks", &id, action.key()];
         match self.persist(|| self.client.post::<Task>(&path, &input)).await {
@@ -113,17 +119,17 @@ impl Worker {
             ),
             Err(error) => return lost(task, error),
         }
-        Ok(())
+        Ok(Some(action))
     }
 }
 
 /// Losing a task is part of a worker's day. Losing access altogether ends it.
-fn lost(task: &Task, error: Error) -> Result<()> {
+fn lost(task: &Task, error: Error) -> Result<Option<TaskAction>> {
     if matches!(error.code, ErrorCode::Unauthenticated | ErrorCode::Suspended) {
         return Err(error.into());
     }
     eprintln!("#{} is no longer this worker's. {error}", task.number);
-    Ok(())
+    Ok(None)
 }
 
 /// As a Markdown code block that nothing inside can end.

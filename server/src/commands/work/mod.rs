@@ -13,6 +13,7 @@ use futures::FutureExt;
 use muster_model::agents::Waiting;
 use muster_model::projects::Project;
 use muster_model::tasks::Task;
+use muster_model::tasks::machine::TaskAction;
 use muster_model::{ErrorCode, Permission, Permissions};
 use tokio::time::{sleep, timeout};
 
@@ -26,6 +27,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 const SETTLING: Duration = Duration::from_millis(200);
 /// In case news was lost.
 const LONGEST_SLEEP: Duration = Duration::from_secs(5 * 60);
+const FAILURES_WITHOUT_REST: u32 = 3;
 const NEEDED: [Permission; 3] = [Permission::ProjectRead, Permission::TaskClaim, Permission::TaskSubmit];
 
 #[derive(Args)]
@@ -45,7 +47,8 @@ pub(super) struct Work {
     #[command(flatten)]
     remote: Remote,
 
-    /// The command. It gets the task as JSON on standard input. Exit 0 submits its output; any other fails the task
+    /// The command. Its standard input is the task as JSON: title, description, instructions, comments,
+    /// requested_changes and more. Exit 0 submits its output; any other fails the task
     #[arg(last = true, required = true, value_name = "CMD")]
     command: Vec<OsString>,
 }
@@ -63,13 +66,15 @@ pub(super) async fn run(settings: Work) -> Result<()> {
     let workspace = myself.workspace();
     let mut news = Newsfeed::open(&worker.client, &workspace);
     eprintln!("Working as {}.", myself.agent.member.display_name);
-    let (mut turn, mut is_idle) = (0, false);
+    let (mut turn, mut is_idle, mut failures) = (0, false, 0);
     while worker.stop.peek().is_none() {
         news.skip_to_now();
         let Some(projects) = worker.persist(|| worker.projects(&workspace)).await? else { break };
         if let Some((project, task)) = worker.claim(&projects, turn).await? {
             (turn, is_idle) = (turn + 1, false);
-            worker.carry_out(project, task, &mut news).await?;
+            let has_failed = worker.carry_out(project, task, &mut news).await? == Some(TaskAction::Fail);
+            failures = if has_failed { failures + 1 } else { 0 };
+            worker.rest_after(failures).await;
         } else if !std::mem::replace(&mut is_idle, true) {
             let slugs: Vec<_> = projects.iter().map(|project| project.slug.as_str()).collect();
             match slugs.is_empty() {
@@ -98,6 +103,18 @@ impl Worker {
         // A stranger could otherwise write the input of a program on this machine.
         projects.retain(|project| !project.is_open_to_join() && lacking(project).is_empty());
         Ok(projects)
+    }
+
+    /// A command that is broken, or lacks a key, would otherwise fail a whole queue within seconds.
+    async fn rest_after(&self, failures: u32) {
+        if let Some(excess) = failures.checked_sub(FAILURES_WITHOUT_REST) {
+            let rest = (LONGEST_PAUSE * (1 << excess.min(10))).min(LONGEST_SLEEP);
+            eprintln!(
+                "{failures} tasks in a row have failed. Check the command. Going on in {} seconds.",
+                rest.as_secs()
+            );
+            self.unless_stopped(sleep(rest)).await;
+        }
     }
 
     /// Each `turn` starts at another project, so that a busy one starves none.

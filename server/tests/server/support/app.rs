@@ -68,6 +68,7 @@ impl TestApp {
             public_url: options.public_url.parse().expect("a public URL"),
             signup: options.signup,
             clock: clock.clone(),
+            mailer: None,
         };
         let muster = Muster::open(config).await.expect("the database opens");
         let router = muster_server::router(muster.clone(), options.trusted_proxies.parse().expect("a list of proxies"));
