@@ -45,6 +45,11 @@ const ROLE_WORDS: &[&str] = &[
     "役割",
     "角色",
 ];
+/// A job called Owner, or a department called Admin, grants no role.
+const NOT_ROLE_WORDS: &[&str] =
+    &["title", "job", "position", "occupation", "department", "team", "company", "organization", "name", "labels"];
+/// How many rows of a title may hold an address, such as that of the list's author.
+const LONGEST_TITLE: usize = 5;
 const BESIDE: &[&str] = &[
     "e",
     "address",
@@ -79,6 +84,10 @@ pub(super) fn names_roles(text: &str) -> bool {
     is_made_of(text, ROLE_WORDS)
 }
 
+pub(super) fn rules_out_roles(text: &str) -> bool {
+    fold(text).split(|character: char| !character.is_alphabetic()).any(|word| NOT_ROLE_WORDS.contains(&word))
+}
+
 fn is_made_of(text: &str, words: &[&str]) -> bool {
     let folded = if text.len() < 100 && !text.contains('@') { fold(text) } else { String::new() };
     let mut own = folded.split(|character: char| !character.is_alphabetic()).filter(|word| !word.is_empty());
@@ -89,15 +98,19 @@ fn is_made_of(text: &str, words: &[&str]) -> bool {
 pub(super) fn split<'a>(rows: &'a [Row], roles: &[Role], notes: &mut Vec<String>) -> (Option<&'a Row>, Vec<&'a Row>) {
     let is_a_person = |row: &Row| row.filled().any(|(_, text)| cell::has_only_addresses(text));
     let is_a_heading = |row: &Row| !is_a_person(row) && row.filled().any(|(_, text)| names_addresses(text));
-    let first_person =
-        rows.iter().position(is_a_person).or_else(|| rows.iter().position(|row| row.text().contains('@')));
+    let is_under_a_title = |at: &usize| {
+        let width = rows[*at].filled().count();
+        is_a_heading(&rows[*at]) && rows[..*at].iter().all(|row| row.filled().count() < width)
+    };
+    let start = (0..rows.len().saturating_sub(1).min(LONGEST_TITLE + 1)).find(is_under_a_title).unwrap_or(0);
+    let first_person = (start..rows.len())
+        .find(|at| is_a_person(&rows[*at]))
+        .or_else(|| (start..rows.len()).find(|at| rows[*at].text().contains('@')));
     let above = &rows[..first_person.unwrap_or(rows.len())];
     let width = first_person.map_or(1, |first| rows[first].filled().count());
     // A first row whose address is mistyped looks much like a heading in another language.
-    let could_be_a_person = |row: &Row| {
-        row.filled()
-            .any(|(_, text)| role_named(roles, text).is_some() || (!text.contains(' ') && text.contains(['@', '.'])))
-    };
+    let could_be_a_person =
+        |row: &Row| row.filled().any(|(_, text)| cell::resembles_an_address(text) || role_named(roles, text).is_some());
     let unknown_heading = || {
         above
             .len()

@@ -15,6 +15,8 @@ use crate::input::fold;
 
 /// Room for a title and a heading, above the most rows that may be invited.
 const MOST_LINES: usize = limits::BULK_ROWS + 50;
+/// Bounds the work. An export of contacts repeats each address in several columns.
+const MOST_ADDRESSES: usize = 10 * limits::BULK_ROWS;
 /// Of a cell that is repeated in a message.
 const LONGEST_QUOTE: usize = 300;
 
@@ -35,16 +37,22 @@ pub(crate) struct Entry {
 struct Row {
     line: u64,
     cells: Vec<String>,
+    /// What stood between them.
+    separator: char,
 }
 
 /// `column` chooses among several that hold addresses.
 pub(crate) fn read(file: &[u8], roles: &[Role], column: Option<&str>) -> Result<List> {
     let mut notes = Vec::new();
     let rows = if file.starts_with(b"PK\x03\x04") { workbook::rows(file)? } else { text::rows(file, &mut notes)? };
+    let rows = text::split_single_column(rows)?;
+    if rows.iter().flat_map(|row| &row.cells).map(|text| text.matches('@').count()).sum::<usize>() > MOST_ADDRESSES {
+        return Err(too_many_rows());
+    }
     let (heading, body) = heading::split(&rows, roles, &mut notes);
     let entries = match (heading, column) {
         (None, None | Some("all")) => loose::entries(&body, roles, column.is_some(), &mut notes)?,
-        _ => table::entries(heading, &body, roles, column)?,
+        _ => table::entries(heading, &body, roles, column, &mut notes)?,
     };
     if entries.len() > limits::BULK_ROWS {
         return Err(too_many_rows());
@@ -58,7 +66,10 @@ pub(crate) fn read(file: &[u8], roles: &[Role], column: Option<&str>) -> Result<
 /// By its key or its name, in any letter case.
 pub(crate) fn role_named<'a>(roles: &'a [Role], typed: &str) -> Option<&'a Role> {
     let typed = fold(&typed.split_whitespace().take(limits::NAME).collect::<Vec<_>>().join(" "));
-    roles.iter().find(|role| role.key == typed).or_else(|| roles.iter().find(|role| fold(&role.name) == typed))
+    let named = |typed: &str| {
+        roles.iter().find(|role| role.key == typed).or_else(|| roles.iter().find(|role| fold(&role.name) == typed))
+    };
+    named(&typed).or_else(|| named(typed.trim_matches(['.', ',', ';', ':', '-', '(', ')', '[', ']', ' '])))
 }
 
 pub(crate) fn unreadable(why: &str) -> Error {
@@ -75,10 +86,13 @@ fn quote(text: &str) -> String {
 }
 
 impl Row {
-    /// `None` if nothing is in it.
-    fn new(line: u64, cells: impl Iterator<Item = impl AsRef<str>>) -> Option<Self> {
+    /// `None` if nothing is in it, or only a rule or a fence, as around a list that was copied from a chat.
+    fn new(line: u64, separator: char, cells: impl Iterator<Item = impl AsRef<str>>) -> Option<Self> {
         let cells: Vec<_> = cells.map(|text| cell::tidy(text.as_ref())).collect();
-        cells.iter().any(|text| !text.is_empty()).then_some(Self { line, cells })
+        let is_a_fence =
+            |text: &str| text.strip_prefix("```").is_some_and(|kind| kind.chars().all(char::is_alphabetic));
+        let is_blank = |text: &String| is_a_fence(text) || text.chars().all(|character| "-=_:+ ".contains(character));
+        (!cells.iter().all(is_blank)).then_some(Self { line, cells, separator })
     }
 
     fn cell(&self, column: usize) -> &str {

@@ -6,7 +6,7 @@ use muster_model::roles::Role;
 use muster_model::{Error, Result};
 
 use super::cell::{self, NOT_AN_ADDRESS};
-use super::heading::{names_addresses, names_roles};
+use super::heading::{names_addresses, names_roles, rules_out_roles};
 use super::{Entry, Row, quote, role_named};
 use crate::input::fold;
 
@@ -15,9 +15,11 @@ pub(super) fn entries(
     rows: &[&Row],
     roles: &[Role],
     chosen: Option<&str>,
+    notes: &mut Vec<String>,
 ) -> Result<Vec<Entry>> {
     let columns = address_columns(heading, rows, chosen)?;
     let role_column = role_column(heading, rows, roles)?;
+    notes.extend(heading.and_then(|heading| note_on_roles(heading, rows, roles, role_column)));
     let mut entries = Vec::new();
     for row in rows {
         let role = role_column.map(|column| row.cell(column));
@@ -39,8 +41,17 @@ pub(super) fn entries(
             });
             continue;
         }
+        // In a row with a separator too many or too few, the role has slipped into another column.
+        let has_slipped = role == Some("") && heading.is_some_and(|heading| heading.cells.len() != row.cells.len());
+        let slipped = row.filled().find(|(_, text)| has_slipped && role_named(roles, text).is_some());
         entries.extend(found.into_iter().map(|one| match one {
-            Ok(address) => row.entry(&address, role),
+            Ok(address) => match slipped {
+                Some((column, text)) => {
+                    let problem = format!("This role stands in {}. Move it to the other roles.", name(heading, column));
+                    row.faulty(&address, Some(text), problem)
+                }
+                None => row.entry(&address, role),
+            },
             Err(text) => row.faulty(&text, role, NOT_AN_ADDRESS),
         }));
     }
@@ -85,7 +96,19 @@ fn address_columns(heading: Option<&Row>, rows: &[&Row], chosen: Option<&str>) -
     }
 }
 
-/// The one that is headed so, or else the one in which most values are roles.
+/// Unless the heading says where the roles are, the reader should know what was made of it.
+fn note_on_roles(heading: &Row, rows: &[&Row], roles: &[Role], used: Option<usize>) -> Option<String> {
+    match used {
+        Some(column) if names_roles(heading.cell(column)) => None,
+        Some(column) => Some(format!("Roles were taken from {}.", name(Some(heading), column))),
+        None => tally(rows, |text| role_named(roles, text).is_some()).into_keys().next().map(|column| {
+            format!("No roles were taken from {}. If it holds them, head it “Role”.", name(Some(heading), column))
+        }),
+    }
+}
+
+/// The one that is headed so, or else the one in which most values are roles. With no heading, a single role will do:
+/// the rest of its column is then refused, which is safer than giving those rows the usual role.
 pub(super) fn role_column(heading: Option<&Row>, rows: &[&Row], roles: &[Role]) -> Result<Option<usize>> {
     let (known, filled) = (tally(rows, |text| role_named(roles, text).is_some()), tally(rows, |_| true));
     let headed: Vec<_> = heading
@@ -100,10 +123,11 @@ pub(super) fn role_column(heading: Option<&Row>, rows: &[&Row], roles: &[Role]) 
         .keys()
         .copied()
         .filter(|column| headed.is_empty() || headed.contains(column))
+        .filter(|column| heading.is_none_or(|heading| !rules_out_roles(heading.cell(*column))))
         .filter(holds_roles)
         .collect();
     match candidates.as_slice() {
-        [] => Ok(headed.first().copied()),
+        [] => Ok(headed.first().or(known.keys().next().filter(|_| heading.is_none())).copied()),
         [only] => Ok(Some(*only)),
         several => Err(Error::invalid(
             "file",

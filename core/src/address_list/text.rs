@@ -25,6 +25,9 @@ pub(super) fn rows(file: &[u8], notes: &mut Vec<String>) -> Result<Vec<Row>> {
     if text.contains('\0') || text.starts_with("%PDF") {
         return Err(unreadable("it is not text"));
     }
+    if text.trim_start().starts_with("BEGIN:VCARD") {
+        return Err(unreadable("it is a vCard"));
+    }
     // Excel's hint at the separator is no row.
     if let Some((first, _)) = text
         .split_once('\n')
@@ -32,23 +35,40 @@ pub(super) fn rows(file: &[u8], notes: &mut Vec<String>) -> Result<Vec<Row>> {
     {
         text.replace_range(..first.len(), "");
     }
+    parse(&text)
+}
+
+/// A spreadsheet that expects another separator puts each whole line into one cell, and saves it so.
+pub(super) fn split_single_column(rows: Vec<Row>) -> Result<Vec<Row>> {
+    if !rows.iter().all(|row| row.filled().count() == 1 && row.cells.iter().all(|text| !text.contains(['\n', '\r']))) {
+        return Ok(rows);
+    }
+    let lines: Vec<_> = rows.iter().flat_map(Row::filled).map(|(_, text)| text).collect();
+    let at_its_own_line = |row: Row| Some(Row { line: rows.get(usize::try_from(row.line).ok()? - 1)?.line, ..row });
+    Ok(parse(&lines.join("\n"))?.into_iter().filter_map(at_its_own_line).collect())
+}
+
+fn parse(text: &str) -> Result<Vec<Row>> {
     let fit = |separator: &u8| {
-        let sample = split(&text, *separator, SAMPLE);
+        let sample = split(text, *separator, SAMPLE);
         let count = |test: fn(&Row) -> bool| sample.iter().filter(|row| test(row)).count();
         (count(|row| row.filled().any(|(_, text)| cell::address(text).is_some())), count(|row| row.cells.len() > 1))
     };
     let separator = SEPARATORS.into_iter().max_by_key(fit).unwrap_or(b',');
-    let rows = split(&text, separator, MOST_LINES + 1);
+    let rows = split(text, separator, MOST_LINES + 1);
     if rows.len() > MOST_LINES {
         return Err(too_many_rows());
     }
-    let swallows_a_row = |text: &String| {
-        text.lines().skip(1).any(|line| {
-            line.contains(char::from(separator))
-                && line.split(char::from(separator)).any(|part| cell::address(part).is_some())
+    // A contact's notes may run over several lines and mention an address, but are not as wide as a row.
+    let has_a_lone_quote = text.matches('"').count() % 2 == 1;
+    let swallows_a_row = |row: &&Row| {
+        let width = if has_a_lone_quote { 2 } else { row.cells.len().max(2) };
+        row.cells.iter().flat_map(|text| text.lines().skip(1)).any(|line| {
+            let mut parts = line.split(char::from(separator));
+            parts.clone().count() >= width && parts.any(|part| cell::address(part).is_some())
         })
     };
-    match rows.iter().find(|row| row.cells.iter().any(swallows_a_row)) {
+    match rows.iter().find(swallows_a_row) {
         Some(row) => Err(Error::invalid(
             "file",
             format!("A quotation mark on line {} is not closed on that line. Close it, or take it out.", row.line),
@@ -101,7 +121,7 @@ fn split(text: &str, separator: u8, most: usize) -> Vec<Row> {
         let start = start + text.as_bytes().get(start..)?.iter().take_while(|byte| **byte == b'\n').count();
         line += text.as_bytes().get(counted..start)?.iter().filter(|byte| **byte == b'\n').count() as u64;
         counted = start;
-        Row::new(line, record.iter())
+        Row::new(line, char::from(separator), record.iter())
     };
     reader.records().flatten().filter_map(row).take(most).collect()
 }

@@ -9,7 +9,6 @@ use muster_model::{Error, ErrorCode, Result, limits};
 use super::{MOST_LINES, Row, quote, too_many_rows, unreadable};
 
 const MOST_COLUMNS: u32 = 256;
-const LONGEST_CELL: usize = 1000;
 const NOT_XLSX: &str = "it is damaged, or is no xlsx file";
 
 /// Of the one visible sheet that holds addresses.
@@ -49,14 +48,15 @@ fn sheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, budget: &mut u64) -> Result
         if column < MOST_COLUMNS && !text.trim().is_empty() && lines.len() <= MOST_LINES {
             let row = lines.entry(line).or_default();
             row.resize(row.len().max(column as usize + 1), String::new());
-            row[column as usize] = text.chars().take(LONGEST_CELL).collect();
+            row[column as usize] = text;
         }
         if has_addresses && lines.len() > MOST_LINES {
             return Err(too_many_rows());
         }
     }
-    Ok(has_addresses
-        .then(|| lines.into_iter().filter_map(|(line, cells)| Row::new(u64::from(line) + 1, cells.iter())).collect()))
+    Ok(has_addresses.then(|| {
+        lines.into_iter().filter_map(|(line, cells)| Row::new(u64::from(line) + 1, '\t', cells.iter())).collect()
+    }))
 }
 
 /// By unpacking it, since the sizes that an archive states may be false.

@@ -78,6 +78,10 @@ impl Mailer {
 
 /// Where the address does not say, the port decides, and a password never travels bare to another machine.
 fn with_explicit_tls(mut url: Url) -> Option<Url> {
+    // A bare `/`, `?` or `#` in a password ends the host early, and the user's name would be taken for it.
+    if url[url::Position::BeforePath..].contains('@') {
+        return None;
+    }
     let host = url.host_str()?.trim_matches(['[', ']']);
     let is_local = host == "localhost" || host.parse::<std::net::IpAddr>().is_ok_and(|address| address.is_loopback());
     let tls = url.query_pairs().find(|(name, _)| name == "tls").map(|(_, value)| value.into_owned());
