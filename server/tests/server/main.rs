@@ -5,11 +5,13 @@
 mod accounts;
 mod agents;
 mod audit;
+mod bulk;
 mod commands;
 mod coverage;
 mod http;
 mod invitations;
 mod live;
+mod mail;
 mod mcp;
 mod members;
 mod pages;

@@ -1,11 +1,11 @@
 //! The `muster` binary, run as its host would run it.
 
 mod client;
-mod host;
+pub mod host;
 mod maintenance;
 mod mcp;
 mod serve;
 mod settings;
-mod station;
+pub mod station;
 #[cfg(unix)]
 mod work;

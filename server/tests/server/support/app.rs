@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::Router;
-use muster_core::{Clock, Config, Muster, random_secret};
+use muster_core::{Clock, Config, Mailer, Muster, random_secret};
 use muster_model::accounts::SignupMode;
 
 use super::{Client, Database};
@@ -12,11 +12,12 @@ pub struct Options {
     pub signup: SignupMode,
     pub public_url: &'static str,
     pub trusted_proxies: &'static str,
+    pub mailer: Option<Mailer>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { signup: SignupMode::Invite, public_url: "http://muster.example.com", trusted_proxies: "" }
+        Self { signup: SignupMode::Invite, public_url: "http://muster.example.com", trusted_proxies: "", mailer: None }
     }
 }
 
@@ -46,7 +47,11 @@ impl TestApp {
 
     /// A second server, or the same one after a restart: it shares the database, the key and the time, and no memory.
     pub async fn another_server(&self) -> Self {
-        Self::open(Options::default(), self.database.clone(), self.secret_key.clone(), self.clock.clone()).await
+        self.another_server_with(Options::default()).await
+    }
+
+    pub async fn another_server_with(&self, options: Options) -> Self {
+        Self::open(options, self.database.clone(), self.secret_key.clone(), self.clock.clone()).await
     }
 
     pub fn anonymous(&self) -> Client {
@@ -68,7 +73,7 @@ impl TestApp {
             public_url: options.public_url.parse().expect("a public URL"),
             signup: options.signup,
             clock: clock.clone(),
-            mailer: None,
+            mailer: options.mailer,
         };
         let muster = Muster::open(config).await.expect("the database opens");
         let router = muster_server::router(muster.clone(), options.trusted_proxies.parse().expect("a list of proxies"));

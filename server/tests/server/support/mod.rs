@@ -9,6 +9,7 @@ mod mcp;
 mod people;
 mod projects;
 mod request;
+mod smtp;
 mod socket;
 mod statements;
 
@@ -22,6 +23,7 @@ pub use database::Database;
 pub use people::{PASSWORD, Person, address_of, newcomer};
 pub use projects::task_path;
 pub use request::Request;
+pub use smtp::{Mail, MailServer, Mood, Security};
 pub use statements::{start_until, statements_of};
 
 /// How long a test waits for something that must happen. Only a failing test ever waits this long.
