@@ -38,7 +38,10 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
     };
     let link = move |(path, label, symbol, needs): (&'static str, &'static str, Symbol, Option<Permission>)| {
         let is_shown = frame.part(move |frame| needs.is_none_or(|needed| frame.seat.permissions.contains(needed)));
-        let current = move || (here.get() == frame.href(path)).then_some("page");
+        let current = move || match here.get() == frame.href(path) {
+            true => Some("page"),
+            false => (!path.is_empty() && is_inside(&here.read(), &frame.href(path))).then_some("true"),
+        };
         move || {
             is_shown.get().then(|| view! { <a href=frame.href(path) aria-current=current><Icon symbol />{label}</a> })
         }

@@ -44,7 +44,7 @@ impl List {
     }
 }
 
-pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>) {
+pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: bool) {
     dialogs.open("Invite from a list", move || {
         let (form, ws, roles) = (FormState::new("list"), ws.clone(), roles.clone());
         let (list, report) = (StoredValue::new_local(None::<List>), RwSignal::new(None));
@@ -64,6 +64,7 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>) {
             list.set_value(Some(chosen.clone()));
             form.send(chosen.send(true), move |previewed| report.set(Some(previewed)));
         };
+        Effect::watch(move || report.track(), move |(), _, _: Option<()>| dialogs.keep_focus(), false);
         // Asked only of a file that turned out to have several columns of addresses.
         let asks_for_column = Memo::new(move |asked: Option<&bool>| {
             asked == Some(&true) || form.error.read().as_ref().is_some_and(|error| error.details.fields.contains_key("column"))
@@ -76,12 +77,12 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>) {
                         <Field form name="file" label="File" kind="file" optional=true hint="CSV, TSV or xlsx, with up to 1,000 rows: an address in each, and a role if you like." />
                         <TextArea form name="text" label="Or paste addresses" rows=4 hint="One per line, cells from a spreadsheet, or a mail's recipients." />
                         <div hidden=move || !asks_for_column.get()>{column}</div>
-                        <Select form name="role" label="Role, where a row names none" choices=roles value="member" />
+                        <Select form name="role" label="Role for rows without one" choices=roles value="member" />
                         <EndField form name="access_expires_at" at=None />
                         <Submit form label="Preview"><CancelButton /></Submit>
                     </Form>
                 </div>
-                {move || report.get().map(|previewed| confirmation(dialogs, list, previewed, Callback::new(move |()| report.set(None))))}
+                {move || report.get().map(|previewed| confirmation(dialogs, list, previewed, has_mail, Callback::new(move |()| report.set(None))))}
             </div>
         }
     });
@@ -91,12 +92,13 @@ fn confirmation(
     dialogs: Dialogs,
     list: StoredValue<Option<List>, LocalStorage>,
     previewed: BulkInvitations,
+    has_mail: bool,
     back: Callback<()>,
 ) -> AnyView {
     let (form, count) = (FormState::new("invite"), previewed.count(RowOutcome::Invited));
     let invite = move |_| {
         if let Some(list) = list.get_value() {
-            form.send(list.send(false), move |result| show_result(dialogs, result));
+            form.send(list.send(false), move |result| show_result(dialogs, result, has_mail));
         }
     };
     let back = move || view! { <Button label="Back" on_click=back /> };
@@ -108,13 +110,17 @@ fn confirmation(
     view! { <Form form on_submit=invite><p role="status">{summary}</p>{table(&previewed, "Will be invited")}{end}</Form> }.into_any()
 }
 
-fn show_result(dialogs: Dialogs, result: BulkInvitations) {
+fn show_result(dialogs: Dialogs, result: BulkInvitations, has_mail: bool) {
+    let delivery = match has_mail {
+        true => " Each gets a mail, and the list of invitations shows how that goes.",
+        false => " No mail was sent, so pass the links on yourself.",
+    };
     dialogs.open("Invitations made", move || {
         let href = format!("data:text/csv;charset=utf-8,{}", js_sys::encode_uri_component(&result.to_csv()));
         let summary = format!("{} of {} were invited.", result.count(RowOutcome::Invited), result.rows.len());
         view! {
             <div class="form wide">
-                <p>{summary}" The download holds each one's link, which is not shown again."</p>
+                <p>{summary}{delivery}" The download holds each one's link, which is not shown again."</p>
                 {table(&result, RowOutcome::Invited.label())}
                 <div class="actions">
                     <CancelButton label="Done" />

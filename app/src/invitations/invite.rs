@@ -68,10 +68,10 @@ fn InviteForm(to: InvitedTo, roles: Vec<Choice>) -> impl IntoView {
 pub(super) fn show_link(dialogs: Dialogs, invitation: Invitation) {
     dialogs.open("Invitation link", move || {
         let Invitation { email, invite_url, expires_at, delivery, .. } = invitation.clone();
-let (before, after) = match delivery {
-    Delivery::Link => ("No mail was sent. Pass this link to ", " yourself."),
-    _ => ("A mail to ", " is waiting to be sent, and the list of invitations shows how that goes. You can also pass the link on yourself."),
-};
+        let (before, after) = match delivery {
+            Delivery::Link => ("No mail was sent. Pass this link to ", " yourself."),
+            _ => ("A mail to ", " is queued, and the list of invitations shows how that goes."),
+        };
         let whom = email.unwrap_or_else(|| "the person you are inviting".to_owned());
         view! {
             <div class="form">

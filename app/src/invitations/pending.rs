@@ -83,6 +83,7 @@ fn summary(invitation: Invitation) -> impl IntoView {
             <Badge text=role_name(&role) />" "
             {(status != InvitationStatus::Pending).then(|| view! { <Badge text=status.label() tone="warning" /> })}
             {(delivery == Delivery::Failed).then(|| view! { <Badge text=delivery.label() tone="danger" /> })}
+            {(delivery == Delivery::Retrying).then(|| view! { <Badge text="Mail delayed" tone="warning" /> })}
             <small>
                 "Invited by "<bdi>{invited_by}</bdi>
                 {if status == InvitationStatus::Expired { " · expired " } else { " · expires " }}

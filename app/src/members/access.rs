@@ -68,12 +68,15 @@ pub fn AccessPage() -> impl IntoView {
                 early.into_iter().chain(late).map(|(title, keys)| group(title, keys, &file.permissions)).collect_view()
             };
             view! {
-            <PageHeader title=file.part(|file| file.member.display_name.clone()) lead=|| "What they can do right now, and why." />
+            <PageHeader title=file.part(|file| file.member.display_name.clone()) lead=|| "What this member can do right now, and why." />
             {move || facts(frame, &file.get())}
             <FilterBar names=&["project", "token"]>
-                <SelectFilter name="project" label="Project" any="With no role in the project" choices=projects />
-                <Show when=move || !tokens.read().is_empty()><SelectFilter name="token" label="Token" any="Before any token's limits" choices=tokens /></Show>
+                <SelectFilter name="project" label="Project" any="Choose a project…" choices=projects />
+                <Show when=move || !tokens.read().is_empty()><SelectFilter name="token" label="Token" any="Choose a token…" choices=tokens /></Show>
             </FilterBar>
+            <p class="hint reasons-hint" hidden=move || query.get("project").is_some()>
+                "Until you choose a project, this shows one that is open to the workspace, where they hold no role."
+            </p>
             <div class="table-frame"><table class="table reasons" aria-label="Permissions">{groups}</table></div>
         }
         .into_any()
@@ -101,7 +104,7 @@ fn facts(frame: Data<Frame>, AccessFile { member, teams, .. }: &AccessFile) -> A
         Some(fact("Role", role_name(&member.role).into_any())),
         Some(fact("Status", member.status.label().into_any())),
         member.expires_at.map(|at| fact("Access ends", view! { <Time at /> }.into_any())),
-        (!teams.is_empty()).then(|| fact("Teams", teams.into_any())),
+        (!teams.is_empty()).then(|| fact("Teams", view! { <span>{teams}</span> }.into_any())),
     ];
     view! { <dl class="facts properties">{facts.into_iter().flatten().collect_view()}</dl> }.into_any()
 }

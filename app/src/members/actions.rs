@@ -53,7 +53,7 @@ pub(super) fn change_role(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>
             ),
             false => question(
                 format!("Change the role of {name} to {}?", new.name),
-                "They lose at once what only their present role gives.",
+                "Whatever the new role does not allow ends at once.",
             ),
         };
         let (proposal, action) =

@@ -22,6 +22,62 @@ async fn load_impact(ws: String, member: String, proposal: Proposal) -> Outcome<
     Ok(muster.member_impact(&caller, &ws, &member, &proposal).await?)
 }
 
+/// Someone whom the reader may not change adds nothing, since nothing will happen to them.
+#[server(prefix = "/fn", endpoint = "members/joint_impact", input = Json)]
+async fn load_joint_impact(ws: String, members: Vec<String>, proposal: Proposal) -> Outcome<Impact> {
+    let (muster, caller) = crate::data::requester()?;
+    muster.seat(&caller, &ws).await?;
+    let mut joint = Impact::default();
+    for member in members.iter().take(muster_model::limits::MAX_PAGE_SIZE as usize) {
+        let one = match muster.member_impact(&caller, &ws, member, &proposal).await {
+            Err(error) if error.code.status() < 500 => continue,
+            other => other?,
+        };
+        for (all, more) in [
+            (&mut joint.agents, one.agents),
+            (&mut joint.tasks, one.tasks),
+            (&mut joint.projects, one.projects),
+            (&mut joint.invitations, one.invitations),
+            (&mut joint.invited_members, one.invited_members),
+        ] {
+            let new: Vec<_> = more.into_iter().filter(|item| !all.contains(item)).collect();
+            all.extend(new);
+        }
+    }
+    joint.invited_members.retain(|invited| !members.contains(&invited.id));
+    Ok(joint)
+}
+
+/// What goes with several members. It follows `proposal`, and shows nothing while there is none.
+pub(super) fn joint_preview(
+    form: FormState,
+    ws: String,
+    members: Vec<String>,
+    may_take_over: bool,
+    proposal: RwSignal<Option<Proposal>>,
+) -> AnyView {
+    let (answer, workspace) = (RwSignal::new(None::<Outcome<Impact>>), ws.clone());
+    Effect::new(move || {
+        let Some(asked) = proposal.get() else { return };
+        let request = load_joint_impact(workspace.clone(), members.clone(), asked.clone());
+        answer.set(None);
+        leptos::task::spawn_local(async move {
+            let outcome = request.await;
+            if proposal.try_get_untracked().flatten() == Some(asked) {
+                answer.try_set(Some(outcome));
+            }
+        });
+    });
+    let shown = move || match &*answer.read() {
+        Some(Ok(impact)) => lists(impact, may_take_over.then_some((form, &ws))).into_any(),
+        Some(Err(_)) => view! { <p class="notice warning">"What goes with them could not be loaded."</p> }.into_any(),
+        None => {
+            proposal.read().as_ref().map(|_| view! { <p class="muted">"Finding what goes with them…"</p> }).into_any()
+        }
+    };
+    shown.into_any()
+}
+
 pub(super) struct Question {
     pub member: String,
     pub proposal: Proposal,
@@ -46,7 +102,8 @@ pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, questi
             let lists = lists(&impact, may_take_over.then_some((form, &ws)));
             view! {
                 <Form form on_submit=move |_| form.send(action(), move |()| dialogs.close())>
-                    <p>{consequences}</p>
+                    // Else the focus would start on “Take over”, where a stray Enter revokes tokens.
+                    <p tabindex="-1" autofocus>{consequences}</p>
                     {lists}
                     <Submit form label=button tone="danger"><CancelButton /></Submit>
                 </Form>
@@ -68,10 +125,13 @@ fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyVie
         };
         let more = (items.len() > shown)
             .then(|| view! { <li class="muted">{format!("and {} more", items.len() - shown)}</li> });
-        view! { <section class="impact"><h3>{title}</h3><ul>{items.iter().take(shown).map(item).collect_view()}{more}</ul></section> }.into_any()
+        let hint = (is_agents && take_over.is_some()).then(
+            || view! { <p class="hint">"Taking one over makes you its sponsor at once, and revokes its tokens."</p> },
+        );
+        view! { <section class="impact"><h3>{title}</h3><ul>{items.iter().take(shown).map(item).collect_view()}{more}</ul>{hint}</section> }.into_any()
     };
     [
-        ("Their agents, which lose what they lose", &impact.agents),
+        ("Their agents, which lose the same access", &impact.agents),
         ("Claimed tasks that return to the queue", &impact.tasks),
         ("Projects that only they own", &impact.projects),
         ("Pending invitations that stop working", &impact.invitations),

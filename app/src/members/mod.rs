@@ -94,7 +94,7 @@ fn Members(roster: Data<Roster>) -> impl IntoView {
     let invitations = roster.part(|roster| roster.invitations.clone().unwrap_or_else(|| Page::whole(Vec::new())));
     view! {
         <PageHeader title="Members" lead=move || move || summary(&counts.get(), may_invite.get())>
-            <Show when=move || may_invite.get()><Button label="Invite from a list" on_click=move || invite_many(dialogs, frame.workspace_id(), desk.roles.get_untracked()) />
+            <Show when=move || may_invite.get()><Button label="Invite from a list" on_click=move || invite_many(dialogs, frame.workspace_id(), desk.roles.get_untracked(), frame.peek().seat.has_mail) />
                 <InviteButton desk />
             </Show>
         </PageHeader>

@@ -26,7 +26,7 @@ pub(super) fn MemberRow(frame: Data<Frame>, member: Memo<Member>, selection: Sel
     view! {
         <tr>
             <td class="pick" hidden=move || !selection.is_offered.get()>{selection.checkbox(Some(&member.read_untracked()))}</td>
-            <th scope="row">{move || member_link(frame, member.get())}</th>
+            <th scope="row">{move || member_link(frame, member.get())}<div class="narrow-only ending">{move || ending(&member.read())}</div></th>
             <td class="wide-only muted">{member.read_untracked().kind.label()}</td>
             <td>
                 <Show when=move || may_assign.get() fallback=move || view! { <span class="role">{move || role_name(&member.read().role)}</span> }>
@@ -97,7 +97,7 @@ fn RolePicker(frame: Data<Frame>, member: Memo<Member>) -> impl IntoView {
         view! { <MenuItem label=choice.label description=choice.description checked on_select /> }
     };
     let label = Signal::derive(move || format!("Role of {}: {}", member.read().display_name, role_name(&role.get())));
-    let face = move || view! { {move || role_name(&role.get())} <Icon symbol=Symbol::CHEVRON /> };
+    let face = move || view! { <span class="truncate">{move || role_name(&role.get())}</span> <Icon symbol=Symbol::CHEVRON /> };
     view! {
         <Menu id=format!("role-{}", member.read_untracked().id) label face class="button quiet">
             {move || choices.get().into_iter().map(item).collect_view()}
@@ -128,5 +128,7 @@ fn MemberMenu(frame: Data<Frame>, member: Memo<Member>, is_me: bool) -> impl Int
         .into_any()
     };
     let label = Signal::derive(move || format!("Actions for {}", member.read().display_name));
-    view! { <Menu id=format!("actions-{}", member.read_untracked().id) label>{items}</Menu> }
+    let id = member.read_untracked().id.to_string();
+    let access = frame.href(&format!("/members/{id}"));
+    view! { <Menu id=format!("actions-{id}") label><a role="menuitem" href=access.clone()>"See access"</a>{items}</Menu> }
 }

@@ -4,9 +4,10 @@ use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use muster_model::Permission;
 use muster_model::bulk::{BulkChange, BulkChanged};
-use muster_model::impact::Named;
+use muster_model::impact::{Named, Proposal};
 use muster_model::members::Member;
 
+use super::impact::joint_preview;
 use crate::data::{Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::roles::grantable;
@@ -96,26 +97,38 @@ impl Selection {
         teams: Vec<Choice>,
     ) {
         let (ws, members, roles) = (frame.workspace_id(), untrack(|| self.members()), grantable(&frame.peek(), false));
+        let seat = frame.peek().seat.clone();
+        let has_me = members.iter().any(|member| member.id == seat.member.id.to_string());
+        let may_take_over = !has_me && seat.permissions.contains(Permission::AgentManage);
         dialogs.open(format!("{label}: {}", counted(members.len() as i64, "member", "members")), move || {
             let (form, ws, members) = (FormState::new("selection"), ws.clone(), members.clone());
             let names = members.iter().map(|member| member.name.as_str()).collect::<Vec<_>>().join(", ");
+            let ids: Vec<_> = members.iter().map(|member| member.id.clone()).collect();
+            let proposal = RwSignal::new((change == Change::Removal).then(Proposal::default));
+            let propose = move |event| proposal.set(Some(Proposal { role: Some(event_target_value(&event)), status: None }));
+            let preview = joint_preview(form, ws.clone(), ids.clone(), may_take_over, proposal);
+            let warning = (has_me && change != Change::Team).then(|| {
+                view! { <p class="notice warning">"You are among them, and may not be able to undo this yourself."</p> }
+            });
             let question = match change {
-                Change::Role => view! { <RadioCards name="role" label="Role" choices=roles.clone() value="viewer" /> }.into_any(),
+                Change::Role => view! { <div on:change=propose><RadioCards name="role" label="Role" choices=roles.clone() value="" /></div> }.into_any(),
                 Change::Team => view! { <Select form name="team_id" label="Team" choices=teams.clone() /> }.into_any(),
                 Change::Removal => view! {
-                    <p>"They and their agents lose access at once. Their claimed tasks return to the queue, their invitations are revoked, and projects that only they own pass on."</p>
+                    <p>"They lose access at once, and any project that only they own passes on. Only a new invitation brings them back."</p>
                 }
                 .into_any(),
             };
             let submit = move |fields: Fields| {
-                let (member_ids, members) = (members.iter().map(|member| member.id.clone()).collect(), members.clone());
+                let (member_ids, members) = (ids.clone(), members.clone());
                 let request = BulkChange { member_ids, role: fields.optional("role"), team_id: fields.optional("team_id"), remove: Some(change == Change::Removal) };
                 form.send(change_members(ws.clone(), request), move |results| self.report(dialogs, toaster, &members, results));
             };
             view! {
                 <Form form on_submit=submit>
-                    <p class="muted">{names}</p>
+                    <p class="muted" tabindex="-1" autofocus>{names}</p>
+                    {warning}
                     {question}
+                    {preview}
                     <Submit form label tone=if change == Change::Removal { "danger" } else { "primary" }><CancelButton /></Submit>
                 </Form>
             }

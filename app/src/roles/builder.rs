@@ -65,7 +65,7 @@ pub(super) fn open(dialogs: Dialogs, frame: Data<Frame>, roles: Vec<Role>, edite
                     <Field form name="name" label="Name" value=name autofocus=true />
                     <Field form name="description" label="Description" value=description optional=true hint="Optional. Shown to whoever chooses a role." />
                     {origin}
-                    <p class="hint">"What concerns a project applies in those open to the whole workspace. You can give only what you hold."</p>
+                    <p class="hint">"Project permissions apply in the projects that are open to the workspace. You can give only what you hold."</p>
                     <div class="permission-groups">{GROUPS.into_iter().map(|(title, keys)| group(title, keys, ticked, mine)).collect_view()}</div>
                     <p class="notice warning" hidden=move || !is_blind()>"Without “"{ProjectRead.label()}"”, its holders cannot open a project's pages."</p>
                     <Submit form label="Save role"><CancelButton /></Submit>

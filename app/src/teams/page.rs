@@ -71,7 +71,7 @@ fn content(file: Data<TeamFile>) -> AnyView {
         view! {
             <li>
                 <div class="grow">{move || member_link(frame, member.get())}</div>
-                <Show when=move || may_manage.get()><Button label="Take off the team" tone="quiet" on_click=take_off /></Show>
+                <Show when=move || may_manage.get()><Button label="Take off" on_click=take_off /></Show>
             </li>
         }
         .into_any()

@@ -67,6 +67,11 @@ impl Dialogs {
         self.node.get_untracked().inspect(|dialog| dialog.close());
     }
 
+    /// For a step that takes the place of another, and so of the button that had the focus.
+    pub fn keep_focus(self) {
+        self.node.get_untracked().inspect(|dialog| drop(dialog.focus()));
+    }
+
     pub fn confirm<F: Future<Output = Outcome<()>> + 'static>(
         self,
         confirmation: Confirmation,
@@ -116,7 +121,10 @@ pub fn DialogHost() -> impl IntoView {
     let content = move || {
         let Content { title, body } = dialogs.content.get()?;
         // After the content is in place, so that the browser can focus its first field.
-        Effect::new(move || drop(dialogs.node.get().filter(|dialog| !dialog.open()).map(|dialog| dialog.show_modal())));
+        Effect::new(move || match dialogs.node.get() {
+            Some(dialog) if !dialog.open() => drop(dialog.show_modal()),
+            _ => dialogs.keep_focus(),
+        });
         Some(view! {
             <h2 id="dialog-title">{title}</h2>
             {untrack(|| body.run())}

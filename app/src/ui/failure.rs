@@ -33,6 +33,9 @@ pub fn FailurePage(error: Error) -> impl IntoView {
         ErrorCode::NotFound if [ACCESS_ENDED, GONE].contains(&error.message.as_str()) => {
             (Symbol::LOCK, "You no longer have access", home)
         }
+        ErrorCode::NotFound if untrack(|| query.path()).starts_with("/reset/") => {
+            (Symbol::LINK, "This link no longer works", ("/forgot".to_owned(), "Ask for a new link"))
+        }
         ErrorCode::NotFound => (Symbol::SEARCH, "Not found", home),
         ErrorCode::InvitationGone => (Symbol::LINK, "This invitation no longer works", home),
         ErrorCode::Suspended => {

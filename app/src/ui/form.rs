@@ -186,7 +186,7 @@ pub fn RadioCards(
         let checked = choice.value == value;
         view! {
             <label>
-                <input type="radio" name=name value=choice.value checked=checked />
+                <input type="radio" name=name value=choice.value checked=checked required />
                 <span><strong>{choice.label}</strong>" "<small>{choice.description}</small></span>
             </label>
         }
