@@ -64,6 +64,6 @@ test("suspending the sponsor ends the worker and its command, and frees the task
 
   await expect(cards(board, "To do")).toHaveText([TITLE]);
   await expect.poll(() => worker).toMatchObject({ exitCode: 1 });
-  expect(worker.stderr).toContain("sponsor is suspended");
+  expect(worker.stderr).toContain("sponsor is not active");
   expect(findCommand).toThrow("ESRCH");
 });
