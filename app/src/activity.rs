@@ -88,6 +88,9 @@ fn gist(entry: &Activity) -> String {
         }
         ("priority", Some(priority)) => Some(format!("{priority} priority")),
         ("due_date", day) => Some(day.map_or_else(|| "no due date".to_owned(), |day| format!("due {day}"))),
+        ("schedule", name) => name.map(|name| format!("by the schedule {name}")),
+        ("trigger", _) => Some("by a trigger".to_owned()),
+        ("count", count) => count.map(|count| format!("tasks: {count}")),
         ("reason" | "depends_on", text) => text.map(str::to_owned),
         ("title" | "description" | "labels", _) => Some(field.clone()),
         _ => None,

@@ -7,8 +7,8 @@ use muster_model::Error;
 
 use crate::ui::{DialogHost, FailurePage, Lobby, Toasts};
 use crate::{
-    accounts, activity, agents, audit, data, frame, goals, inbox, invitations, knowledge, members, projects, public,
-    roles, tasks, teams, ui, workspaces,
+    accounts, activity, agents, audit, automations, data, frame, goals, inbox, invitations, knowledge, members,
+    projects, public, queue, roles, tasks, teams, ui, workspaces,
 };
 
 #[component]
@@ -37,6 +37,8 @@ pub fn App() -> impl IntoView {
                         <Route path=path!("") view=tasks::BoardPage />
                         <Route path=path!("tasks") view=tasks::ListPage />
                         <Route path=path!("tasks/:number") view=tasks::TaskPage />
+                        <Route path=path!("queue") view=queue::QueuePage />
+                        <Route path=path!("automation") view=automations::AutomationPage />
                         <Route path=path!("goals") view=goals::GoalsPage />
                         <Route path=path!("knowledge") view=knowledge::KnowledgePage />
                         <Route path=path!("knowledge/*key") view=knowledge::EntryPage />

@@ -108,6 +108,9 @@ CREATE TABLE projects (
     join_mode TEXT NOT NULL,
     cta_enabled BOOLEAN NOT NULL,
     human_approval BOOLEAN NOT NULL,
+    retention_days BIGINT,
+    -- Who set it, and in whose name old tasks are deleted.
+    retention_by SORT_TEXT,
     -- Never goes down, so that a deleted task's number is not given out again.
     last_task_number BIGINT NOT NULL DEFAULT 0,
     created_at BIGINT NOT NULL,
@@ -156,6 +159,9 @@ CREATE TABLE agents (
     -- No reference, because an agent must stay bound even to a project that is gone.
     project_id SORT_TEXT,
     last_seen_at BIGINT,
+    -- Until when a rate-limit rule refuses it, and which.
+    held_back_until BIGINT,
+    held_back_by TEXT,
     description TEXT NOT NULL,
     instructions TEXT NOT NULL
 );
@@ -248,6 +254,7 @@ CREATE TABLE tasks (
     lease_token_id SORT_TEXT,
     -- Sent back or handed to its holder, who has not picked it up yet.
     awaits_holder BOOLEAN NOT NULL DEFAULT FALSE,
+    attempts BIGINT NOT NULL DEFAULT 0,
     version BIGINT NOT NULL,
     created_at BIGINT NOT NULL,
     updated_at BIGINT NOT NULL
@@ -336,6 +343,60 @@ CREATE INDEX inbox_by_state ON inbox (member_id, state);
 CREATE INDEX inbox_by_seq ON inbox (member_id, seq);
 CREATE INDEX inbox_by_task ON inbox (task_id);
 
+-- How many tasks ended on each day, in UTC.
+CREATE TABLE task_days (
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    day SORT_TEXT NOT NULL,
+    finished BIGINT NOT NULL,
+    failed BIGINT NOT NULL,
+    PRIMARY KEY (project_id, day)
+);
+
+CREATE TABLE automations (
+    id SORT_TEXT PRIMARY KEY,
+    kind TEXT NOT NULL CHECK (kind IN ('schedule', 'trigger')),
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    author_id SORT_TEXT NOT NULL REFERENCES members (id) ON DELETE CASCADE,
+    -- Why it is paused. Null while it runs.
+    pause TEXT,
+    cron TEXT NOT NULL,
+    timezone TEXT NOT NULL,
+    next_run_at BIGINT,
+    -- A trigger's secret is derived from this and the server's key.
+    salt TEXT NOT NULL,
+    -- JSON.
+    task TEXT NOT NULL
+);
+CREATE INDEX automations_by_project ON automations (project_id, kind, id);
+CREATE INDEX automations_by_author ON automations (author_id);
+CREATE INDEX automations_by_due ON automations (next_run_at) WHERE pause IS NULL;
+
+-- A schedule's last run, and a trigger's deliveries.
+CREATE TABLE automation_runs (
+    id SORT_TEXT PRIMARY KEY,
+    automation_id SORT_TEXT NOT NULL REFERENCES automations (id) ON DELETE CASCADE,
+    at BIGINT NOT NULL,
+    outcome TEXT NOT NULL,
+    task_id TEXT,
+    task_number BIGINT,
+    -- The hash of the delivery's idempotency key.
+    key TEXT,
+    note TEXT NOT NULL
+);
+CREATE INDEX automation_runs_in_order ON automation_runs (automation_id, id);
+CREATE UNIQUE INDEX automation_runs_by_key ON automation_runs (automation_id, key);
+
+CREATE TABLE rate_limits (
+    id SORT_TEXT PRIMARY KEY,
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    -- Null for each agent.
+    member_id SORT_TEXT REFERENCES members (id) ON DELETE CASCADE,
+    requests BIGINT NOT NULL,
+    per_seconds BIGINT NOT NULL
+);
+CREATE INDEX rate_limits_by_project ON rate_limits (project_id);
+
 -- The audit chain. Actor and target are copied, not referenced, so that an entry outlives what it names.
 CREATE TABLE events (
     workspace_id SORT_TEXT NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
@@ -361,6 +422,21 @@ CREATE INDEX events_by_action ON events (workspace_id, action, seq);
 CREATE INDEX events_by_actor ON events (workspace_id, actor_id, seq);
 CREATE INDEX events_by_project ON events (workspace_id, project_id, seq);
 CREATE INDEX events_by_target ON events (workspace_id, target_id, seq);
+
+CREATE TABLE audit_retentions (
+    workspace_id SORT_TEXT PRIMARY KEY REFERENCES workspaces (id) ON DELETE CASCADE,
+    days BIGINT NOT NULL,
+    set_by SORT_TEXT NOT NULL,
+    seal TEXT NOT NULL
+);
+
+-- The last entry that was pruned, from which the chain is verified.
+CREATE TABLE audit_checkpoints (
+    workspace_id SORT_TEXT PRIMARY KEY REFERENCES workspaces (id) ON DELETE CASCADE,
+    seq BIGINT NOT NULL,
+    hmac TEXT NOT NULL,
+    seal TEXT NOT NULL
+);
 
 -- Where each chain ends. The seal is an HMAC of its own, so that a cut tail cannot be passed off as the end.
 CREATE TABLE audit_heads (

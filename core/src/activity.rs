@@ -16,7 +16,10 @@ use crate::{Caller, Muster, agents, audit};
 const RECENT: u32 = 20;
 
 /// The changes that a feed shows. Whatever is not named here stays in the log.
-const SHOWN: [&str; 10] = [
+const SHOWN: [&str; 13] = [
+    "schedule",
+    "trigger",
+    "count",
     "status",
     "priority",
     "assignee_id",

@@ -94,6 +94,17 @@ impl Form {
         }
     }
 
+    pub fn number(&mut self, field: &str, number: Option<i64>, range: std::ops::RangeInclusive<i64>) -> i64 {
+        number.filter(|number| range.contains(number)).unwrap_or_else(|| {
+            self.reject(field, format!("Give a whole number from {} to {}.", range.start(), range.end()));
+            *range.start()
+        })
+    }
+
+    pub fn retention(&mut self, field: &str, days: Option<i64>) -> Option<i64> {
+        days.map(|days| self.number(field, Some(days), limits::RETENTION_DAYS))
+    }
+
     /// One of a fixed set, if anything was given.
     pub fn choice<T: Keyed>(&mut self, field: &str, key: Option<&str>) -> Option<T> {
         let choice = T::from_key(key?);
@@ -152,7 +163,7 @@ pub(crate) fn fold(text: &str) -> String {
 }
 
 /// Control characters, line separators, and the marks that reverse the text around them.
-fn disturbs_a_line(character: char) -> bool {
+pub(crate) fn disturbs_a_line(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

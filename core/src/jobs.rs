@@ -12,13 +12,19 @@ use crate::access::SESSION_LIFETIME;
 
 const SECOND: Duration = Duration::from_secs(1);
 
+/// How long a delivery is listed, and a repeat of it recognised.
+const DELIVERY_DAYS: i64 = 30;
+
 type Job = fn(&Muster) -> BoxFuture<'_, Result<()>>;
 
 /// Each job, with the pause between its rounds.
 const JOBS: &[(Duration, Job)] = &[
     (SECOND, |muster| muster.expire_members().boxed()),
     (SECOND, |muster| muster.expire_leases().boxed()),
+    (SECOND, |muster| muster.fire_schedules().boxed()),
     (SECOND, |muster| muster.send_mail().boxed()),
+    (MINUTE, |muster| muster.prune_tasks().boxed()),
+    (MINUTE, |muster| muster.prune_audit_logs().boxed()),
     (MINUTE.saturating_mul(15), |muster| muster.sweep().boxed()),
 ];
 
@@ -46,7 +52,7 @@ impl Muster {
         Ok(())
     }
 
-    /// Deletes rows that have run out. Queries already ignore them, so this only frees space.
+    /// Deletes rows that have run out.
     pub async fn sweep(&self) -> Result<()> {
         let now = self.now();
         let mut write = self.unaudited().await?;
@@ -54,6 +60,8 @@ impl Muster {
         sql!("DELETE FROM rate_hits WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         // A lease outlives its token by at most its own length, so nothing waits on these.
         sql!("DELETE FROM tokens WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
+        let deliveries = "DELETE FROM automation_runs WHERE at <= $1 AND automation_id IN (SELECT id FROM automations WHERE kind = 'trigger')";
+        sql!(deliveries, now.days_earlier(DELIVERY_DAYS)).execute(&mut write.tx).await?;
         sql!("DELETE FROM account_links WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
         write.commit().await

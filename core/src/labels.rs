@@ -107,6 +107,17 @@ pub(crate) async fn put_on(write: &mut Write, task_id: &TaskId, references: &[St
     Ok(names)
 }
 
+/// Those of `references` that the actor could put on a task.
+pub(crate) async fn usable(write: &mut Write, mut references: Vec<String>) -> Result<Vec<String>> {
+    if !references.is_empty() && !write.actor.allows(Permission::LabelManage) {
+        let known: Vec<Label> = select(&write.actor).all(&mut write.tx).await?;
+        references.retain(|reference| {
+            known.iter().any(|label| [label.id.to_string(), fold(&label.name)].contains(&fold(reference)))
+        });
+    }
+    Ok(references)
+}
+
 fn select(actor: &Actor) -> Query {
     sql!("SELECT id, name, color FROM labels WHERE project_id = $1", actor.project_id())
 }

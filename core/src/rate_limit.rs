@@ -19,6 +19,7 @@ pub(crate) const PROJECT_INVITATIONS: Limit = Limit::new("invitations to this pr
 pub(crate) const OPEN_JOINS: Limit = Limit::new("joins from your network", 5, HOUR);
 pub(crate) const MAILED_LINKS: Limit = Limit::new("links for this address", 5, HOUR);
 pub(crate) const MAILED_LINKS_PER_ADDRESS: Limit = Limit::new("links asked for from your network", 30, HOUR);
+pub(crate) const DELIVERIES: Limit = Limit::new("deliveries to this trigger", 120, MINUTE);
 pub(crate) const LOGGED_REFUSALS: Limit = Limit::new("refusals", 20, QUARTER_HOUR);
 
 #[derive(Clone, Copy)]
@@ -38,7 +39,7 @@ pub(crate) struct Bucket {
 }
 
 impl Limit {
-    const fn new(what: &'static str, most: i64, window: Duration) -> Self {
+    pub const fn new(what: &'static str, most: i64, window: Duration) -> Self {
         Self { what, most, window }
     }
 
@@ -65,6 +66,8 @@ impl Bucket {
 
         let seconds = u32::try_from(frees_at.seconds_since(self.now) + 1).unwrap_or(u32::MAX);
         let wait = match seconds.div_ceil(60) {
+            _ if (2..60).contains(&seconds) => format!("{seconds} seconds"),
+            _ if seconds == 1 => "a second".to_owned(),
             1 => "a minute".to_owned(),
             minutes => format!("{minutes} minutes"),
         };

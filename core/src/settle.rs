@@ -52,5 +52,6 @@ pub(crate) async fn workspace(write: &mut Write) -> Result<()> {
 
 async fn rights(write: &mut Write, affected: Affected<'_>) -> Result<()> {
     invitations::revoke_unfounded(write, affected).await?;
+    crate::automations::settle(write, affected).await?;
     tasks::release_unfounded(write, affected).await
 }

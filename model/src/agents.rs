@@ -21,6 +21,8 @@ pub struct Agent {
     pub last_seen_at: Option<Timestamp>,
     /// While this is false, the agent has no access, whatever its own status.
     pub sponsor_active: bool,
+    /// While a rate-limit rule refuses its requests to a project: until when.
+    pub held_back_until: Option<Timestamp>,
     /// A task that it holds now, if the reader may read it.
     pub current_task: Option<HeldTask>,
     /// This and the next are present on creation only.

@@ -40,6 +40,9 @@ keyed! {
         InvitationResent = ("invitation.resent", "renewed the invitation for {}"),
         InvitationRevoked = ("invitation.revoked", "revoked the invitation for {}"),
         AccessDenied = ("access.denied", "was refused"),
+        AccessRateLimited = ("access.rate_limited", "was held back by a rate limit"),
+        AuditRetentionChanged = ("audit.retention_changed", "changed how long the audit log is kept"),
+        AuditPruned = ("audit.pruned", "had the oldest audit entries deleted, by retention"),
         AgentCreated = ("agent.created", "created the agent {}"),
         AgentUpdated = ("agent.updated", "changed the agent {}"),
         AgentTakenOver = ("agent.taken_over", "became the sponsor of {}"),
@@ -74,6 +77,26 @@ keyed! {
         TaskReopened = ("task.reopened", "reopened {}"),
         TaskLinked = ("task.linked", "added a dependency to {}"),
         TaskUnlinked = ("task.unlinked", "removed a dependency from {}"),
+        TaskPruned = ("task.pruned", "had old finished tasks deleted, by retention"),
+        QueueRetried = ("queue.retried", "retried the failed tasks"),
+        QueuePurged = ("queue.purged", "purged the queue"),
+        QueueRestarted = ("queue.restarted", "restarted {}"),
+        ScheduleCreated = ("schedule.created", "created the schedule {}"),
+        ScheduleUpdated = ("schedule.updated", "changed the schedule {}"),
+        SchedulePaused = ("schedule.paused", "paused the schedule {}"),
+        ScheduleResumed = ("schedule.resumed", "resumed the schedule {}"),
+        ScheduleRan = ("schedule.ran", "had the schedule {} run"),
+        ScheduleDeleted = ("schedule.deleted", "deleted the schedule {}"),
+        TriggerCreated = ("trigger.created", "created the trigger {}"),
+        TriggerUpdated = ("trigger.updated", "changed the trigger {}"),
+        TriggerPaused = ("trigger.paused", "paused the trigger {}"),
+        TriggerResumed = ("trigger.resumed", "resumed the trigger {}"),
+        TriggerRotated = ("trigger.rotated", "replaced the secret of the trigger {}"),
+        TriggerFired = ("trigger.fired", "had a delivery to the trigger {}"),
+        TriggerDeleted = ("trigger.deleted", "deleted the trigger {}"),
+        RateLimitCreated = ("rate_limit.created", "set a rate limit for {}"),
+        RateLimitUpdated = ("rate_limit.updated", "changed a rate limit for {}"),
+        RateLimitDeleted = ("rate_limit.deleted", "lifted a rate limit for {}"),
         CommentAdded = ("comment.added", "commented on {}"),
         CommentEdited = ("comment.edited", "edited a comment on {}"),
         CommentDeleted = ("comment.deleted", "deleted a comment on {}"),
@@ -106,6 +129,7 @@ impl Action {
     pub fn audience(self) -> Audience {
         match self.key().split('.').next() {
             _ if self == Self::MembershipInvited => Audience::Nobody,
+            Some("queue" | "schedule" | "rate_limit") => Audience::ProjectReaders,
             Some("role" | "team") => Audience::RosterReaders,
             Some("workspace") => Audience::EveryMember,
             Some("membership" | "agent") => Audience::MemberReaders,
@@ -181,9 +205,39 @@ pub struct Verification {
     pub ok: bool,
     /// How many entries were found sound.
     pub entries: i64,
+    /// The last entry that retention has deleted, or 0. The check starts from its signed checkpoint.
+    pub pruned_through: i64,
     /// The HMAC of the last sound entry. Keep it elsewhere to expose a rollback of the whole database.
     pub head: String,
     pub first_bad_seq: Option<i64>,
     /// What is wrong at `first_bad_seq`.
     pub problem: Option<String>,
+}
+
+impl Verification {
+    /// The number of the last sound entry.
+    pub fn last_seq(&self) -> i64 {
+        self.pruned_through + self.entries
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct SavedHead {
+    /// The `head` of an earlier verification. The chain must still pass through it.
+    pub head: Option<String>,
+}
+
+keyed! {
+    pub enum ExportFormat {
+        Jsonl = ("jsonl", "JSON Lines"),
+        Csv = ("csv", "CSV"),
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct ExportOptions {
+    /// `jsonl`, the default, or `csv`.
+    pub format: Option<String>,
 }

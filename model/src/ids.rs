@@ -51,6 +51,9 @@ ids! {
     InvitationId = "inv",
     MemberId = "mem",
     ProjectId = "prj",
+    RateLimitId = "rlm",
+    ScheduleId = "sch",
+    TriggerId = "trg",
     SessionId = "ses",
     WorkspaceId = "wsp",
 }

@@ -24,6 +24,8 @@ pub struct Impact {
     pub projects: Vec<Named>,
     /// Pending ones that they or their agents sent, and that would stop working.
     pub invitations: Vec<Named>,
+    /// The schedules and triggers that would pause.
+    pub automations: Vec<Named>,
     /// The present members who came in by their invitation. Nothing happens to these.
     pub invited_members: Vec<Named>,
 }

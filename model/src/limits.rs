@@ -20,6 +20,11 @@ pub const BULK_UNPACKED_BYTES: u64 = 20 * 1024 * 1024;
 pub const BULK_ROWS: usize = 1000;
 /// In one workspace, with those of the system.
 pub const ROLES: usize = 100;
+/// Schedules, triggers or rate-limit rules in one project.
+pub const AUTOMATIONS: usize = 100;
+pub const RULE_REQUESTS: RangeInclusive<i64> = 1..=10_000;
+pub const RULE_SECONDS: RangeInclusive<i64> = 1..=86_400;
+pub const RETENTION_DAYS: RangeInclusive<i64> = 1..=36_500;
 /// How long an agent holds a task without renewing.
 pub const LEASE_MINUTES: u32 = 15;
 pub const LONGEST_WAIT_SECONDS: u32 = 60;

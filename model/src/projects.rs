@@ -48,6 +48,8 @@ pub struct Project {
     pub cta_enabled: bool,
     /// Whether only people approve or complete tasks.
     pub human_approval: bool,
+    /// After how many days a finished task is deleted. Null keeps them.
+    pub retention_days: Option<i64>,
     pub created_at: Timestamp,
     /// What the caller may do here.
     pub permissions: Permissions,
@@ -84,6 +86,9 @@ pub struct ProjectChange {
     pub join_mode: Option<String>,
     pub cta_enabled: Option<bool>,
     pub human_approval: Option<bool>,
+    /// 1 to 36,500, or null to keep finished tasks for ever.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub retention_days: Patch<i64>,
 }
 
 /// A member of the workspace, as they stand in one project.
@@ -117,6 +122,8 @@ pub struct ProjectMemberFilter {
     pub assignable: Option<bool>,
     /// Those who were removed from the project, instead of those who are in it.
     pub removed: Option<bool>,
+    /// `human` or `agent`.
+    pub kind: Option<String>,
     /// Only those who hold this permission here, each with the reason.
     pub can: Option<String>,
 }

@@ -35,6 +35,15 @@ impl Timestamp {
         Self::parse(&format!("{day}T00:00:00Z"))
     }
 
+    /// Its day in UTC, such as `2030-01-31`.
+    pub fn day(self) -> String {
+        self.to_string().chars().take_while(|character| *character != 'T').collect()
+    }
+
+    pub fn days_earlier(self, days: i64) -> Self {
+        Self(self.0.saturating_sub(micros_in(DAY).saturating_mul(days)))
+    }
+
     /// Negative if `earlier` is in fact later.
     pub const fn seconds_since(self, earlier: Self) -> i64 {
         self.0.saturating_sub(earlier.0) / 1_000_000

@@ -92,7 +92,8 @@ fn hindrance(agent: &Agent) -> Option<&'static str> {
     match agent.member.status {
         MemberStatus::Inactive => Some("Removed"),
         MemberStatus::Suspended => Some("Stopped"),
-        MemberStatus::Active => (!agent.sponsor_active).then_some("Sponsor not active"),
+        MemberStatus::Active if !agent.sponsor_active => Some("Sponsor not active"),
+        MemberStatus::Active => agent.held_back_until.map(|_| "Held back"),
     }
 }
 

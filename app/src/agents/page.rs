@@ -19,7 +19,7 @@ use crate::members::{remove_member, update_member};
 
 use crate::ui::{
     Button, CancelButton, Choice, Confirmation, Dialogs, FilterBar, Form, Icon, Menu, MenuItem, PageHeader, Section,
-    SelectFilter, Submit, Symbol, Toaster,
+    SelectFilter, Submit, Symbol, Time, Toaster,
 };
 
 #[derive(Serialize, Deserialize)]
@@ -91,6 +91,7 @@ fn content(file: Data<AgentFile>) -> AnyView {
         <PageHeader title=file.part(|file| file.agent.member.display_name.clone()) lead=move || move || agent.get().description>
             <Show when=move || oversees.get()><Controls frame agent is_sponsor /></Show>
         </PageHeader>
+        {move || agent.get().held_back_until.map(|at| view! { <p class="notice warning">"A project's rate limit is holding it back. It may go on "<Time at />"."</p> })}
         <dl class="facts properties">
             <dt>"Acts for"</dt><dd><bdi>{move || agent.get().member.sponsor_name}</bdi></dd>
             <dt>"Role"</dt><dd>{move || kind_of(&agent.read())}{move || agent.get().project_id.map(|id| format!(", in {} only", frame.project_name(&id)))}</dd>

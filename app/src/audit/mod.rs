@@ -5,12 +5,12 @@ mod verify;
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
-use muster_model::audit::{Action, AuditEntry, AuditFilter};
+use muster_model::audit::{Action, AuditEntry, AuditFilter, ExportFormat};
 use muster_model::{Keyed, Page};
 
 use crate::address::{Query, param, project_param};
 use crate::data::{Data, Outcome, Topics, page};
-use crate::ui::{Choice, DayFilter, Empty, FilterBar, PageHeader, Pager, SelectFilter, Symbol, rows};
+use crate::ui::{Choice, DayFilter, Empty, FilterBar, Menu, PageHeader, Pager, SelectFilter, Symbol, rows};
 
 const FILTERS: [&str; 4] = ["action", "actor", "from", "to"];
 
@@ -62,6 +62,7 @@ pub fn AuditPage() -> impl IntoView {
         let is_empty = log.part(|log| log.entries.items.is_empty());
         view! {
             <PageHeader title="Audit log" lead=move || lead>
+                {is_whole.then(|| export_menu(ws, query))}
                 {is_whole.then(|| verification.button())}
             </PageHeader>
             {verification.result()}
@@ -81,6 +82,21 @@ pub fn AuditPage() -> impl IntoView {
         }
         .into_any()
     })
+}
+
+/// The file holds what the filters leave.
+fn export_menu(ws: Memo<String>, query: Query) -> AnyView {
+    let link = move |&format: &ExportFormat| {
+        let href = move || {
+            query.href_with("format", format.key()).replacen(
+                &query.path(),
+                &format!("/api/v1/workspaces/{}/audit/export", ws.get()),
+                1,
+            )
+        };
+        view! { <a role="menuitem" download="" href=href>{format.label()}</a> }
+    };
+    view! { <Menu id="export-menu" label="Export" face=|| "Export" class="button" eager=true>{ExportFormat::ALL.iter().map(link).collect_view()}</Menu> }.into_any()
 }
 
 /// `membership.role_changed` is offered as "Membership: role changed".

@@ -11,7 +11,7 @@ use crate::ui::{Icon, Symbol, counted};
 #[server(prefix = "/fn", endpoint = "audit/verify", input = Json)]
 async fn verify_log(ws: String) -> Outcome<Verification> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.verify_audit_log(&caller, &ws).await?)
+    Ok(muster.verify_audit_log(&caller, &ws, None).await?)
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +51,7 @@ fn verdict(verification: Verification) -> AnyView {
         None => view! {
             <p class="notice good">
                 <strong>"The chain is intact: "{counted(verification.entries, "entry", "entries")}" verified."</strong>
+                {(verification.pruned_through > 0).then(|| format!(" Those up to number {} were deleted by retention.", verification.pruned_through))}
                 " Keep its head somewhere else, to expose a rollback of the whole database: "
                 <code>{verification.head}</code>
             </p>

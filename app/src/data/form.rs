@@ -119,6 +119,11 @@ impl Fields {
         self.data.get(name).as_string().unwrap_or_default()
     }
 
+    /// What is typed and is no whole number reads as 0, for the server to refuse.
+    pub fn number(&self, name: &str) -> Option<i64> {
+        self.optional(name).map(|text| text.trim().parse().unwrap_or(0))
+    }
+
     pub fn is_checked(&self, name: &str) -> bool {
         self.data.has(name)
     }

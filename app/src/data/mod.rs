@@ -6,6 +6,7 @@ mod loader;
 mod lookup;
 mod outcome;
 mod payload;
+mod preview;
 mod socket;
 
 pub use changes::{Changes, Topics};
@@ -15,6 +16,7 @@ pub use lookup::{Found, lookup};
 pub use outcome::Outcome;
 #[cfg(feature = "ssr")]
 pub use outcome::{Requester, requester};
+pub use preview::Preview;
 pub use socket::{Connection, follow};
 
 pub fn provide_contexts() {

@@ -11,6 +11,8 @@ use crate::ui::{Choice, labelled};
 pub enum Among {
     /// The active members who can read this project.
     Project(String),
+    /// The agents among those.
+    AgentsOf(String),
     /// The active members of this workspace.
     Workspace(String),
 }
@@ -25,9 +27,15 @@ pub async fn find_members(among: Among, q: String) -> Outcome<crate::data::Found
     let choice = |id: String, name: String, sponsor: Option<String>| {
         Choice::new(id, name).described(sponsor.map(|sponsor| format!("agent of {sponsor}")).unwrap_or_default())
     };
+    let kind = matches!(among, Among::AgentsOf(_)).then(|| "agent".to_owned());
     let page = match among {
-        Among::Project(project) => muster
-            .project_members(&caller, &project, &ProjectMemberFilter { q, assignable, ..Default::default() }, &paging)
+        Among::Project(project) | Among::AgentsOf(project) => muster
+            .project_members(
+                &caller,
+                &project,
+                &ProjectMemberFilter { q, assignable, kind, ..Default::default() },
+                &paging,
+            )
             .await?
             .map(|member| choice(member.member_id.to_string(), member.display_name, member.sponsor_name)),
         Among::Workspace(ws) => {

@@ -135,6 +135,7 @@ fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyVie
         ("Claimed tasks that return to the queue", &impact.tasks),
         ("Projects that only they own", &impact.projects),
         ("Pending invitations that stop working", &impact.invitations),
+        ("Schedules and triggers that pause", &impact.automations),
         ("Members whom they invited, who keep their access", &impact.invited_members),
     ]
     .into_iter()

@@ -102,9 +102,11 @@ pub fn ProjectFrame() -> impl IntoView {
 }
 
 fn tabs(here: Here) -> AnyView {
-    const TABS: [(&str, &str, Permission); 8] = [
+    const TABS: [(&str, &str, Permission); 10] = [
         ("", "Board", Permission::ProjectRead),
         ("/tasks", "List", Permission::ProjectRead),
+        ("/queue", "Queue", Permission::ProjectRead),
+        ("/automation", "Automation", Permission::ProjectRead),
         ("/goals", "Goals", Permission::ProjectRead),
         ("/knowledge", "Knowledge", Permission::ProjectRead),
         ("/members", "Members", Permission::ProjectRead),

@@ -3,13 +3,16 @@
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
 use muster_model::projects::{JoinMode, ProjectChange};
+use muster_model::queue::RateLimit;
 use muster_model::{Keyed, Permission};
 
 use super::Here;
 use super::labels::Labels;
 use super::list::access_choice;
-use crate::address::leave_for;
-use crate::data::{Fields, FormState, Outcome, Topics, page};
+use crate::address::{leave_for, project_param};
+use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::queue::RateLimits;
+use crate::retention::{Kept, RetentionForm};
 use crate::ui::{Button, Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, TextArea, Toaster};
 
 #[server(prefix = "/fn", endpoint = "projects/update", input = Json)]
@@ -24,12 +27,19 @@ async fn delete_project(project: String) -> Outcome<()> {
     Ok(muster.delete_project(&caller, &project).await?)
 }
 
+#[server(prefix = "/fn", endpoint = "rate_limits/list", input = Json)]
+async fn load_rate_limits(project: String) -> Outcome<Vec<RateLimit>> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.rate_limits(&caller, &project).await?.items)
+}
+
 #[component]
 pub fn ProjectSettingsPage() -> impl IntoView {
+    let project = project_param();
     page(
-        Topics::Never,
-        async || Ok(()),
-        |_| {
+        Topics::Only(&["rate_limit"]),
+        move || load_rate_limits(project.clone()),
+        |rules: Data<Vec<RateLimit>>| {
             let (here, dialogs) = (Here::current(), Dialogs::current());
             let (may_update, may_delete) =
                 (here.allows(Permission::ProjectUpdate), here.allows(Permission::ProjectDelete));
@@ -39,6 +49,10 @@ pub fn ProjectSettingsPage() -> impl IntoView {
                 <PageHeader title="Project settings" />
                 <Show when=move || may_update.get() fallback=read_only><General here /><Publishing here /></Show>
                 <Labels here />
+                    <RateLimits here rules=rules.part(Vec::clone) />
+                    <Show when=move || may_update.get()>
+                        <RetentionForm kept=Kept::FinishedTasks(here.id()) days=here.data.peek().project.retention_days />
+                    </Show>
                 <Show when=move || may_delete.get()>
                     <Section title="Delete this project" lead="Its tasks, comments, goals and knowledge are deleted for everyone, for good.">
                         <Button label="Delete project" tone="danger" on_click=move || confirm_deleting(dialogs, here) />

@@ -10,6 +10,7 @@ impl Symbol {
     pub const ALERT: Self = Self("M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.01");
     pub const CHECK: Self = Self("M3 8.5l3.5 3.5L13 4.5");
     pub const CHEVRON: Self = Self("M4.5 6.5L8 10l3.5-3.5");
+    pub const CLOCK: Self = Self("M2 8a6 6 0 1012 0A6 6 0 102 8M8 4.5V8l2.5 1.5");
     pub const CLOSE: Self = Self("M4 4l8 8M12 4l-8 8");
     pub const COPY: Self = Self("M6 6h7.5v7.5H6zM10 3.5v-1H2.5V10h1");
     pub const DEVICE: Self = Self("M2 3h12v8H2zM6 14h4M8 11v3");

@@ -56,6 +56,15 @@ pub fn now() -> Timestamp {
     Timestamp::from_micros(js_sys::Date::now() as i64 * 1000)
 }
 
+/// The reader's, by its IANA name. In the browser only.
+pub fn time_zone() -> String {
+    let options = js_sys::Intl::DateTimeFormat::new(&js_sys::Array::new(), &js_sys::Object::new()).resolved_options();
+    js_sys::Reflect::get(&options, &"timeZone".into())
+        .ok()
+        .and_then(|zone| zone.as_string())
+        .unwrap_or_else(|| "UTC".to_owned())
+}
+
 fn local(at: Timestamp) -> String {
     let language = window().navigator().language().unwrap_or_else(|| "en".to_owned());
     let language = language.split(['@', '.']).next().unwrap_or_default();
@@ -69,6 +78,7 @@ fn relative(seconds_ahead: i64) -> String {
 
     let seconds = seconds_ahead.abs();
     let (unit, one, many) = match seconds {
+        1..MINUTE if seconds_ahead > 5 => return "within a minute".to_owned(),
         ..MINUTE => return "just now".to_owned(),
         _ if seconds < HOUR - MINUTE / 2 => (MINUTE, "minute", "minutes"),
         _ if seconds < DAY - HOUR / 2 => (HOUR, "hour", "hours"),

@@ -5,10 +5,11 @@ use leptos::server_fn::codec::Json;
 use muster_model::Permission;
 use muster_model::workspaces::WorkspaceChange;
 
-use crate::address::leave_for;
+use crate::address::{leave_for, param};
 use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::confirm_leaving;
+use crate::retention::{Kept, RetentionForm};
 use crate::ui::{Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, Toaster};
 
 #[server(prefix = "/fn", endpoint = "workspaces/update", input = Json)]
@@ -23,12 +24,24 @@ async fn delete_workspace(ws: String) -> Outcome<()> {
     Ok(muster.delete_workspace(&caller, &ws).await?)
 }
 
+/// Nothing, too, for a reader who may not be told.
+#[server(prefix = "/fn", endpoint = "audit/retention", input = Json)]
+async fn load_audit_retention(ws: String) -> Outcome<Option<i64>> {
+    let (muster, caller) = crate::data::requester()?;
+    if !muster.seat(&caller, &ws).await?.permissions.contains(Permission::AuditRead) {
+        return Ok(None);
+    }
+    Ok(muster.audit_retention(&caller, &ws, Default::default()).await?.days)
+}
+
 #[component]
 pub fn SettingsPage() -> impl IntoView {
+    let ws = param("ws");
     page(
-        Topics::Never,
-        async || Ok(()),
-        |_| {
+        Topics::Only(&["audit"]),
+        move || load_audit_retention(ws.get()),
+        |days: Data<Option<i64>>| {
+            let may_retain = Data::<Frame>::of_frame().allows(Permission::AuditRetain);
             let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
             let (may_update, may_delete) =
                 (frame.allows(Permission::WorkspaceUpdate), frame.allows(Permission::WorkspaceDelete));
@@ -36,7 +49,8 @@ pub fn SettingsPage() -> impl IntoView {
             <div class="narrow">
                 <PageHeader title="Settings" />
                 <Show when=move || may_update.get()><General frame /></Show>
-                <Section title="Leave this workspace" lead="You lose access at once. Your name stays on your past work.">
+                <Show when=move || may_retain.get()><RetentionForm kept=Kept::AuditLog(frame.workspace_id()) days=*days.peek() /></Show>
+                    <Section title="Leave this workspace" lead="You lose access at once. Your name stays on your past work.">
                     <button type="button" class="button" on:click=move |_| confirm_leaving(dialogs, frame)>"Leave workspace"</button>
                 </Section>
                 <Show when=move || may_delete.get()>

@@ -71,6 +71,12 @@ impl Actor {
         self.check(self.facts.require(permission))
     }
 
+    /// True the first time that it is asked of a project in one request.
+    pub fn is_new_to_the_project(&self) -> bool {
+        let counted_in = &mut self.caller.aftermath().counted_in;
+        self.project_id().filter(|id| !counted_in.contains(id)).map(|id| counted_in.push(id.clone())).is_some()
+    }
+
     pub fn require_person(&self) -> Result<()> {
         self.check(if self.account_id.is_some() { Ok(()) } else { Err(ErrorCode::PersonRequired.into()) })
     }

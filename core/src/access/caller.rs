@@ -32,6 +32,8 @@ pub(super) struct Aftermath {
     pub used_session: Option<SessionId>,
     pub used_token: Option<TokenId>,
     pub cookie: CookieChange,
+    /// Those whose rate-limit rules have counted this request.
+    pub counted_in: Vec<ProjectId>,
 }
 
 #[derive(Default)]

@@ -42,9 +42,19 @@ pub(crate) struct Read {
 
 impl Muster {
     pub(crate) async fn read(&self, caller: &Caller, place: Place<'_>, need: impl Into<Need>) -> Result<Read> {
-        let need = need.into();
+        self.admit(caller, place, need.into(), Intent::Read).await
+    }
+
+    /// Checks the caller's rights, and counts the request against any rate limit.
+    async fn admit(&self, caller: &Caller, place: Place<'_>, need: Need, intent: Intent) -> Result<Read> {
         let mut db = self.unscoped().await?;
-        let actor = self.authorize(&mut db, caller, place, need, Intent::Read).await?;
+        let actor = self.authorize(&mut db, caller, place, need, intent).await?;
+        let rules = actor.uncounted_rules(&mut db).await?;
+        if !rules.is_empty() {
+            drop(db);
+            self.throttle(&actor, &rules).await?;
+            db = self.unscoped().await?;
+        }
         Ok(Read { db, actor })
     }
 

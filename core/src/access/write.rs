@@ -30,8 +30,7 @@ impl Muster {
     pub(crate) async fn write(&self, caller: &Caller, place: Place<'_>, need: impl Into<Need>) -> Result<Write> {
         let need = need.into();
         // Checked once without the lock, so that those who will be refused cannot make others wait for it.
-        let workspace_id =
-            self.authorize(&mut self.unscoped().await?, caller, place, need, Intent::Write).await?.workspace.id;
+        let workspace_id = self.admit(caller, place, need, Intent::Write).await?.actor.workspace.id;
         let mut tx = self.0.store.0.begin().await?;
         tx.lock(workspace_id.as_str()).await?;
         let actor = self.authorize(&mut tx, caller, place, need, Intent::Write).await?;
@@ -60,6 +59,16 @@ impl Write {
         let Self { tx, actor, muster, .. } = self;
         let event = event.in_project(actor.project_id());
         audit::append(muster, tx, &actor.workspace.id, &actor.for_audit(), actor.caller.address, event).await
+    }
+
+    /// Moves a write that was begun on someone's behalf into a project. It checks no right.
+    pub async fn enter(&mut self, project_id: &muster_model::ids::ProjectId) -> Result<()> {
+        let project = crate::projects::load(&mut self.tx, project_id).await?;
+        self.actor.facts =
+            crate::projects::facts_in(&mut self.tx, &self.actor.facts, &self.actor.member, &project).await?;
+        self.actor.project =
+            Some(muster_model::projects::Project { permissions: self.actor.facts.project_permissions(), ..project });
+        Ok(())
     }
 
     pub async fn record_all(&mut self, events: Vec<Event>) -> Result<()> {
@@ -137,6 +146,11 @@ impl Unaudited {
     ) -> Result<()> {
         self.recorded_in.push(workspace_id.clone());
         audit::append(&self.muster, &mut self.tx, workspace_id, actor, caller.address, event).await
+    }
+
+    /// The same, at the actor's own place.
+    pub async fn record_as(&mut self, actor: &Actor, event: Event) -> Result<()> {
+        self.record(&actor.caller, &actor.workspace.id, &actor.for_audit(), event.in_project(actor.project_id())).await
     }
 
     pub async fn commit(self) -> Result<()> {

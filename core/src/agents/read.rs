@@ -74,7 +74,7 @@ pub(super) async fn describe(db: &mut Connection, actor: &Actor, record: MemberR
 async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord>) -> Result<Vec<Agent>> {
     let ids: Vec<_> = records.iter().map(|record| record.view.id.clone()).collect();
     let readable: Vec<_> = actor.readable_projects(db).await?.into_iter().map(|project| project.id).collect();
-    let rows = sql!("SELECT member_id, project_id, last_seen_at, description FROM agents")
+    let rows = sql!("SELECT member_id, project_id, last_seen_at, held_back_until, description FROM agents")
         .with_list("WHERE member_id IN", &ids)
         .rows(db)
         .await?;
@@ -99,6 +99,7 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
             instructions: None,
             project_id: row.get::<Option<_>>("project_id")?.filter(|project_id| readable.contains(project_id)),
             last_seen_at: row.get("last_seen_at")?,
+            held_back_until: row.get::<Option<_>>("held_back_until")?.filter(|end| actor.facts.now < *end),
             current_task: task.map(|Task { id, project_id, number, title, .. }| HeldTask {
                 id,
                 project_id,

@@ -8,7 +8,7 @@ use muster_model::time::DAY;
 use muster_model::{Keyed, Page, Paging, Permission, Result, Timestamp};
 
 use super::record::EntryRecord;
-use crate::access::{Place, Read};
+use crate::access::{Actor, Place, Read};
 use crate::db::{Connection, Query};
 use crate::input::{Form, given};
 use crate::paging::Window;
@@ -49,6 +49,11 @@ impl Muster {
 }
 
 async fn search(Read { mut db, actor }: Read, filter: &AuditFilter, paging: &Paging) -> Result<Page<AuditEntry>> {
+    newest_first(&mut db, matching(&actor, filter)?, paging).await
+}
+
+/// The start of a query for the entries at the actor's place that pass `filter`.
+pub(super) fn matching(actor: &Actor, filter: &AuditFilter) -> Result<Query> {
     let mut form = Form::default();
     let actions = given(&filter.action).map(|action| actions_named(&mut form, action));
     let from = given(&filter.from).and_then(|from| instant(&mut form, "from", from, Duration::ZERO));
@@ -63,7 +68,7 @@ async fn search(Read { mut db, actor }: Read, filter: &AuditFilter, paging: &Pag
     if let Some(actions) = actions {
         query = query.with_list("AND action IN", actions);
     }
-    newest_first(&mut db, query, paging).await
+    Ok(query)
 }
 
 /// One page of the entries that `query` selects from `events`.

@@ -2,8 +2,10 @@
 
 mod chain;
 mod event;
+mod export;
 mod list;
 mod record;
+mod retention;
 mod verify;
 
 pub(crate) use chain::{append, head_seq, start_chain};

@@ -1,5 +1,6 @@
 //! How Rust values become columns and back. Only three column types are used, which both databases treat alike.
 
+use muster_model::automations::{DeliveryOutcome, Pause};
 use muster_model::ids::*;
 use muster_model::inbox::InboxKind;
 use muster_model::invitations::Delivery;
@@ -100,10 +101,10 @@ column!(i64 => Integer, |integer| Value::Integer(Some(*integer)), Some);
 column!(bool => Boolean, |boolean| Value::Boolean(Some(*boolean)), Some);
 column!(Timestamp => Integer, |time| time.micros().to_value(), |micros| Some(Self::from_micros(micros)));
 column!(
-    AccountId, CommentId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, SessionId, TaskId, TeamId, TokenId, WorkspaceId
+    AccountId, CommentId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, RateLimitId, SessionId, TaskId, TeamId, TokenId, WorkspaceId
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
 column!(
-    Delivery, InboxKind, JoinMode, MemberKind, MemberStatus, Priority, ProjectAccess, ProjectRole, TaskAction, TaskStatus
+    Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MemberKind, MemberStatus, Priority, ProjectAccess, ProjectRole, TaskAction, TaskStatus
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );

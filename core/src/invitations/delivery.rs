@@ -26,7 +26,7 @@ pub(super) async fn mail(write: &mut Write, invitation: &InvitationRecord, offer
     let place = offer.project().map_or_else(|| workspace.clone(), |project| format!("{} in {workspace}", project.name));
     let acting_for =
         actor.member.sponsor_name.as_ref().map(|sponsor| format!(", an agent of {sponsor},")).unwrap_or_default();
-    let last_day: String = invitation.expires_at.to_string().chars().take("2030-01-31".len()).collect();
+    let last_day = invitation.expires_at.day();
     let letter = Letter {
         subject: format!("{sender} invited you to {place}"),
         opening: format!("{sender}{acting_for} invited you to {place} on Muster, with the role {role}. {description}"),

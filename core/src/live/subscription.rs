@@ -130,7 +130,13 @@ impl Subscription {
             self.seq = head;
             return Ok(None);
         }
-        Ok(Some(audit::entries_after(&mut db, &self.workspace_id, self.seq, head - self.seq).await?.into()))
+        let missed = audit::entries_after(&mut db, &self.workspace_id, self.seq, head - self.seq).await?;
+        // Retention may have pruned the first of them.
+        if missed.first().is_some_and(|first| first.seq > self.seq + 1) {
+            self.seq = head;
+            return Ok(None);
+        }
+        Ok(Some(missed.into()))
     }
 
     /// Returns the batch that woke it, if one did.

@@ -80,6 +80,7 @@ impl Muster {
             tasks: freed_tasks(&mut db, &supposed, &readable, self.now()).await?,
             projects: orphaned_projects(&mut db, &supposed, &readable).await?,
             invitations: invitations::ended_by(&mut db, &actor, &supposed, &readable).await?,
+            automations: crate::automations::paused_by(&mut db, &supposed, &readable, self.now()).await?,
             invited_members: Vec::new(),
         };
         if actor.allows(Permission::MemberRead) {

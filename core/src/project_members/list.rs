@@ -31,6 +31,7 @@ impl Muster {
         let mut form = Form::default();
         let pattern = form.search("q", given(&filter.q));
         let can = form.choice::<Permission>("can", given(&filter.can));
+        let kind = form.choice::<muster_model::members::MemberKind>("kind", given(&filter.kind));
         let reaching = roles_that_may_reach(roles::all(&mut db, &project.workspace_id).await?, &project);
         form.finish()?;
         let window = Window::<(String, MemberId)>::new(paging)?;
@@ -47,6 +48,7 @@ impl Muster {
         loop {
             let mut query = ProjectSeat::select(&project)
                 .then("AND m.status <> 'inactive'")
+                .with_some("AND m.kind = ?", kind)
                 .with_some(r"AND m.folded_name LIKE ? ESCAPE '\'", pattern.as_ref());
             query = match wants_removed {
                 true => query.then("AND own.role = 'none'"),

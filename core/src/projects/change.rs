@@ -29,6 +29,9 @@ impl Muster {
             join_mode: form.choice("join_mode", change.join_mode.as_deref()).unwrap_or(kept.join_mode),
             cta_enabled: change.cta_enabled.unwrap_or(kept.cta_enabled),
             human_approval: change.human_approval.unwrap_or(kept.human_approval),
+            retention_days: change
+                .retention_days
+                .map_or(kept.retention_days, |days| form.retention("retention_days", days)),
             ..kept
         };
         check_rights(&write.actor, &before, &after)?;
@@ -41,6 +44,10 @@ impl Muster {
         }
 
         save(&mut write.tx, &after).await?;
+        if after.retention_days != before.retention_days {
+            let retain = "UPDATE projects SET retention_days = $2, retention_by = $3 WHERE id = $1";
+            sql!(retain, after.id, after.retention_days, write.actor.member.id).execute(&mut write.tx).await?;
+        }
         if after.access != before.access {
             settle::project(&mut write, &after.id).await?;
         }
@@ -52,7 +59,8 @@ impl Muster {
             .change("is_public", before.is_public, after.is_public)
             .change("join_mode", before.join_mode.key(), after.join_mode.key())
             .change("cta_enabled", before.cta_enabled, after.cta_enabled)
-            .change("human_approval", before.human_approval, after.human_approval);
+            .change("human_approval", before.human_approval, after.human_approval)
+            .change_optional("retention_days", before.retention_days, after.retention_days);
         write.commit(event).await?;
         Ok(after)
     }
@@ -72,6 +80,9 @@ fn check_rights(actor: &Actor, before: &Project, after: &Project) -> Result<()> 
     // Or an agent could approve its own work after all.
     if before.human_approval && !after.human_approval {
         actor.require_person()?;
+    }
+    if after.retention_days.is_some() && after.retention_days != before.retention_days {
+        actor.require(Permission::TaskDelete)?;
     }
     let opens_the_door = (after.join_mode == JoinMode::Open && before.join_mode != JoinMode::Open)
         || (after.is_open_to_join() && !before.is_open_to_join());

@@ -41,6 +41,7 @@ impl Muster {
             join_mode: JoinMode::Invite,
             cta_enabled: false,
             human_approval: false,
+            retention_days: None,
             created_at: self.now(),
             permissions: Permissions::NONE,
         };

@@ -11,7 +11,7 @@ use crate::input::fold;
 /// Every request to a project reads its row, so the row holds this much of the description apart from the rest.
 const SUMMARY_LENGTH: usize = 200;
 const COLUMNS: &str = "p.id, p.workspace_id, p.slug, p.name, p.summary, p.access, p.is_public, p.join_mode,
-    p.cta_enabled, p.human_approval, p.created_at";
+    p.cta_enabled, p.human_approval, p.retention_days, p.created_at";
 
 impl FromRow for Project {
     fn from_row(row: &Row) -> Result<Self> {
@@ -26,6 +26,7 @@ impl FromRow for Project {
             join_mode: row.get("join_mode")?,
             cta_enabled: row.get("cta_enabled")?,
             human_approval: row.get("human_approval")?,
+            retention_days: row.get("retention_days")?,
             created_at: row.get("created_at")?,
             permissions: Permissions::NONE,
         })

@@ -4,7 +4,7 @@ use muster_model::ids::{Id, MemberId};
 use muster_model::inbox::InboxKind;
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
-use muster_model::{Error, Keyed, Permission, Result};
+use muster_model::{Error, Keyed, Permission, Permissions, Result};
 
 use super::lease;
 use super::record::{save, set_state, whole};
@@ -38,7 +38,7 @@ pub(super) fn attempt<'a>(actor: &'a Actor, task: &Task) -> Result<Attempt<'a>> 
     })
 }
 
-pub(super) async fn act(mut write: Write, mut task: Task, action: TaskAction, input: ActionInput) -> Result<Task> {
+pub(super) async fn act(mut write: Write, task: Task, action: TaskAction, input: ActionInput) -> Result<Task> {
     let before = State::of(&task);
     let (after, comment) = decide(&mut write, &task, action, &input).await?;
     if after == before && action == TaskAction::Claim {
@@ -48,22 +48,45 @@ pub(super) async fn act(mut write: Write, mut task: Task, action: TaskAction, in
         return whole(&mut write.tx, task).await;
     }
 
+    let (task, event) = advance(&mut write, task, action, after, comment).await?;
+    let task = whole(&mut write.tx, task).await?;
+    write.commit(event).await?;
+    Ok(task)
+}
+
+/// Retries or cancels one of many tasks. The right to operate the queue stands in for the action's own.
+pub(crate) async fn act_for_the_queue(write: &mut Write, task: Task, action: TaskAction) -> Result<()> {
+    let attempt = Attempt { permissions: Permissions::of(&[action.permission()]), ..attempt(&write.actor, &task)? };
+    let after = State::of(&task).apply(action, attempt, None)?;
+    let (_, event) = advance(write, task, action, after, None).await?;
+    write.record(event).await
+}
+
+async fn advance(
+    write: &mut Write,
+    mut task: Task,
+    action: TaskAction,
+    after: State,
+    comment: Option<String>,
+) -> Result<(Task, Event)> {
+    let before = State::of(&task);
     set_state(&mut task, after.clone());
     if let Some(holder) = after.holder().filter(|holder| before.holder() != Some(holder)) {
-        lease::start(&mut write, &mut task, holder, action == TaskAction::Claim).await?;
+        task.attempts += 1;
+        lease::start(write, &mut task, holder, action == TaskAction::Claim).await?;
     }
     save(&mut write.tx, &mut task, write.muster.now()).await?;
     if let Some(body) = comment {
-        comments::add(&mut write, &task, body, Some(action)).await?;
+        comments::add(write, &task, body, Some(action)).await?;
     }
-    tell(&mut write, &task, action, &before).await?;
-
-    let task = whole(&mut write.tx, task).await?;
+    if after.status != before.status {
+        crate::queue::count_ending(&mut write.tx, &task).await?;
+    }
+    tell(write, &task, action, &before).await?;
     let event = Event::about(action.logged_as(), &task)
         .change("status", before.status.key(), after.status.key())
         .change_optional("assignee_id", before.assignee, after.assignee);
-    write.commit(event).await?;
-    Ok(task)
+    Ok((task, event))
 }
 
 /// The next state and the checked comment. The task's state is judged before the input is.

@@ -19,57 +19,8 @@ use crate::{Caller, Muster, inbox, labels};
 impl Muster {
     pub async fn create_task(&self, caller: &Caller, project: &str, input: NewTask) -> Result<Task> {
         let mut write = self.write(caller, Place::Project(project), Permission::TaskCreate).await?;
-        let project_id = write.actor.project()?.id;
-        let mut assignee_id = None;
-        if let Some(member) = given(&input.assignee_id) {
-            write.actor.require(Permission::TaskAssign)?;
-            assignee_id =
-                Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
-        }
-        let mut form = Form::default();
-        let title = form.line("title", &input.title, limits::TITLE);
-        let description = form.text("description", input.description.as_deref().unwrap_or_default());
-        let priority = form.choice("priority", input.priority.as_deref()).unwrap_or(Priority::Medium);
-        let status = input.status.as_deref().map_or(Some(TaskStatus::Todo), TaskStatus::from_key);
-        if !matches!(status, Some(TaskStatus::Todo | TaskStatus::Backlog)) {
-            form.reject("status", "Choose todo or backlog.");
-        }
-        let label_names = form.names("labels", &input.labels.unwrap_or_default());
-        let due_date = given(&input.due_date).map(|day| form.day("due_date", day));
-        form.finish()?;
-
-        let next_number =
-            "UPDATE projects SET last_task_number = last_task_number + 1 WHERE id = $1 RETURNING last_task_number";
-        let now = self.now();
-        let mut task = Task {
-            id: new_id(),
-            number: sql!(next_number, project_id).one(&mut write.tx).await?,
-            project_id,
-            title,
-            description: Some(description),
-            status: status.unwrap_or(TaskStatus::Todo),
-            priority,
-            labels: Vec::new(),
-            assignee_id,
-            assignee: None,
-            reviewer_id: None,
-            reviewer: None,
-            creator_id: write.actor.member.id.clone(),
-            due_date,
-            goal_id: goal(&mut write, given(&input.goal_id)).await?,
-            open_dependencies: 0,
-            lease_expires_at: None,
-            version: 0,
-            created_at: now,
-            updated_at: now,
-        };
-        save(&mut write.tx, &mut task, now).await?;
-        save_text(&mut write.tx, &task).await?;
-        labels::put_on(&mut write, &task.id, &label_names).await?;
-        inbox::notify(&mut write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
-
-        let task = whole(&mut write.tx, task).await?;
-        write.commit(Event::about(Action::TaskCreated, &task).set("status", task.status.key())).await?;
+        let (task, event) = create(&mut write, input).await?;
+        write.commit(event).await?;
         Ok(task)
     }
 
@@ -118,6 +69,63 @@ impl Muster {
         sql!("DELETE FROM tasks WHERE id = $1", task.id).execute(&mut write.tx).await?;
         write.commit(Event::about(Action::TaskDeleted, &task)).await
     }
+}
+
+/// In the project that the write is in. It does not ask for `task:create`.
+pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, Event)> {
+    let project_id = write.actor.project()?.id;
+    let mut assignee_id = None;
+    if let Some(member) = given(&input.assignee_id) {
+        write.actor.require(Permission::TaskAssign)?;
+        assignee_id =
+            Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
+    }
+    let mut form = Form::default();
+    let title = form.line("title", &input.title, limits::TITLE);
+    let description = form.text("description", input.description.as_deref().unwrap_or_default());
+    let priority = form.choice("priority", input.priority.as_deref()).unwrap_or(Priority::Medium);
+    let status = input.status.as_deref().map_or(Some(TaskStatus::Todo), TaskStatus::from_key);
+    if !matches!(status, Some(TaskStatus::Todo | TaskStatus::Backlog)) {
+        form.reject("status", "Choose todo or backlog.");
+    }
+    let label_names = form.names("labels", &input.labels.unwrap_or_default());
+    let due_date = given(&input.due_date).map(|day| form.day("due_date", day));
+    form.finish()?;
+
+    let next_number =
+        "UPDATE projects SET last_task_number = last_task_number + 1 WHERE id = $1 RETURNING last_task_number";
+    let now = write.muster.now();
+    let mut task = Task {
+        id: new_id(),
+        number: sql!(next_number, project_id).one(&mut write.tx).await?,
+        project_id,
+        title,
+        description: Some(description),
+        status: status.unwrap_or(TaskStatus::Todo),
+        priority,
+        labels: Vec::new(),
+        assignee_id,
+        assignee: None,
+        reviewer_id: None,
+        reviewer: None,
+        creator_id: write.actor.member.id.clone(),
+        due_date,
+        goal_id: goal(write, given(&input.goal_id)).await?,
+        open_dependencies: 0,
+        lease_expires_at: None,
+        attempts: 0,
+        version: 0,
+        created_at: now,
+        updated_at: now,
+    };
+    save(&mut write.tx, &mut task, now).await?;
+    save_text(&mut write.tx, &task).await?;
+    labels::put_on(write, &task.id, &label_names).await?;
+    inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
+
+    let task = whole(&mut write.tx, task).await?;
+    let event = Event::about(Action::TaskCreated, &task).set("status", task.status.key());
+    Ok((task, event))
 }
 
 fn planning_step(to: TaskStatus) -> Result<TaskAction> {

@@ -9,7 +9,10 @@ mod list;
 mod queue;
 mod record;
 mod release;
+mod retention;
 
+pub(crate) use act::act_for_the_queue;
+pub(crate) use edit::create;
 pub(crate) use list::{matching, number_in};
-pub(crate) use record::{load, select};
-pub(crate) use release::{release_held_by_token, release_unfounded};
+pub(crate) use record::{complete, load, select};
+pub(crate) use release::{release, release_held_by_token, release_unfounded};

@@ -31,6 +31,7 @@ impl FromRow for Task {
             goal_id: row.get("goal_id")?,
             open_dependencies: row.get("open_dependencies")?,
             lease_expires_at: row.get("lease_expires_at")?,
+            attempts: row.get("attempts")?,
             version: row.get("version")?,
             created_at: row.get("created_at")?,
             updated_at: row.get("updated_at")?,
@@ -63,7 +64,7 @@ pub(crate) async fn load(db: &mut Connection, id: &str) -> Result<Task> {
 }
 
 /// Adds labels and names, in two queries for any number of tasks.
-pub(super) async fn complete(db: &mut Connection, mut tasks: Vec<&mut Task>) -> Result<()> {
+pub(crate) async fn complete(db: &mut Connection, mut tasks: Vec<&mut Task>) -> Result<()> {
     if tasks.is_empty() {
         return Ok(());
     }
@@ -95,18 +96,22 @@ pub(super) fn set_state(task: &mut Task, State { status, assignee, reviewer }: S
     (task.status, task.assignee_id, task.reviewer_id) = (status, assignee, reviewer);
 }
 
+pub(super) fn rank_if_finished_at(time: Timestamp) -> i64 {
+    i64::MAX - time.micros()
+}
+
 /// Inserts or updates the row, as the task's next version.
 pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
     (task.version, task.updated_at) = (task.version + 1, now);
     task.lease_expires_at.take_if(|_| task.status != TaskStatus::InProgress);
-    let rank = if task.status.is_finished() { i64::MAX - now.micros() } else { task.priority as i64 };
+    let rank = if task.status.is_finished() { rank_if_finished_at(now) } else { task.priority as i64 };
     // An edit to a task that was finished before keeps its place in the column.
     sql!(
         "INSERT INTO tasks (id, project_id, number, title, status, priority, rank, assignee_id, reviewer_id, creator_id,
-                            due_date, goal_id, version, created_at, updated_at, lease_expires_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)
+                            due_date, goal_id, version, created_at, updated_at, lease_expires_at, attempts)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)
          ON CONFLICT (id) DO UPDATE SET title = $4, status = $5, priority = $6, assignee_id = $8, reviewer_id = $9,
-           due_date = $11, goal_id = $12, version = $13, updated_at = $15, lease_expires_at = $16,
+           due_date = $11, goal_id = $12, version = $13, updated_at = $15, lease_expires_at = $16, attempts = $17,
            rank = CASE WHEN tasks.status = $5 AND $5 IN ('done', 'cancelled') THEN tasks.rank ELSE $7 END",
         task.id,
         task.project_id,
@@ -123,7 +128,7 @@ pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) 
         task.version,
         task.created_at,
         task.updated_at,
-        task.lease_expires_at,
+        task.lease_expires_at, task.attempts,
     )
     .execute(tx)
     .await

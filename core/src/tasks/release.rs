@@ -1,7 +1,7 @@
 //! Returning tasks to the queue when their holder can no longer work on them.
 
 use muster_model::audit::Action;
-use muster_model::ids::{Id, MemberId, ProjectId, TokenId};
+use muster_model::ids::{Id, MemberId, ProjectId, TaskId, TokenId};
 use muster_model::tasks::Task;
 use muster_model::tasks::machine::State;
 use muster_model::{Keyed, Permission, Result, Timestamp};
@@ -15,6 +15,8 @@ use crate::project_members::ProjectSeat;
 use crate::projects;
 use crate::settle::Affected;
 
+const LOST_ACCESS: &str = "its holder lost access";
+
 /// Each holder is judged once in each project, however many tasks they hold there.
 pub(crate) async fn release_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
     let holders = sql!(
@@ -27,22 +29,25 @@ pub(crate) async fn release_unfounded(write: &mut Write, affected: Affected<'_>)
         let seat = ProjectSeat::find(&mut write.tx, &project, holder.as_str(), write.muster.now()).await?;
         if !seat.is_some_and(|seat| seat.facts.allows(Permission::TaskClaim)) {
             let held = select().with("WHERE t.status = 'in_progress' AND t.project_id = ?", &project_id);
-            release(write, held.with("AND t.assignee_id = ?", &holder)).await?;
+            release(write, held.with("AND t.assignee_id = ?", &holder), LOST_ACCESS).await?;
         }
     }
     Ok(())
 }
 
 pub(crate) async fn release_held_by_token(write: &mut Write, token_id: &TokenId) -> Result<()> {
-    release(write, select().with("WHERE t.lease_expires_at IS NOT NULL AND t.lease_token_id = ?", token_id)).await
+    let held = select().with("WHERE t.lease_expires_at IS NOT NULL AND t.lease_token_id = ?", token_id);
+    release(write, held, LOST_ACCESS).await.map(drop)
 }
 
-async fn release(write: &mut Write, held: Query) -> Result<()> {
-    for task in held.then("ORDER BY t.id").all(&mut write.tx).await? {
+pub(crate) async fn release(write: &mut Write, held: Query, reason: &str) -> Result<Vec<TaskId>> {
+    let mut freed = Vec::new();
+    for task in held.then("ORDER BY t.id").all::<Task>(&mut write.tx).await? {
+        freed.push(task.id.clone());
         let event = requeue(&mut write.tx, task, Action::TaskReleased, write.muster.now()).await?;
-        write.record(event.set("reason", "its holder lost access")).await?;
+        write.record(event.set("reason", reason)).await?;
     }
-    Ok(())
+    Ok(freed)
 }
 
 pub(super) async fn requeue(tx: &mut Transaction, mut task: Task, action: Action, now: Timestamp) -> Result<Event> {

@@ -75,6 +75,8 @@ pub struct Task {
     pub open_dependencies: i64,
     /// While an agent holds the task: when it returns to the queue, unless the agent renews.
     pub lease_expires_at: Option<Timestamp>,
+    /// How often it was claimed, sent back or handed on. A worker that sees this change has lost its claim.
+    pub attempts: i64,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
     pub version: i64,
     pub created_at: Timestamp,

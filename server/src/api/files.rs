@@ -62,3 +62,20 @@ impl OperationOutput for Download {
         without_json(context, operation, 200, "A file")
     }
 }
+
+/// JSON that is kept as the bytes that were sent, since a signature covers those.
+pub(super) struct Signed(pub Bytes);
+
+impl FromRequest<Muster> for Signed {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, _: &Muster) -> Result<Self, Failure> {
+        read_body(request).await.map(Self)
+    }
+}
+
+impl OperationInput for Signed {
+    fn operation_input(context: &mut GenContext, operation: &mut Operation) {
+        axum::Json::<serde_json::Value>::operation_input(context, operation);
+    }
+}

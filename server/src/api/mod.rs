@@ -17,12 +17,15 @@ mod openapi;
 mod project_members;
 mod projects;
 mod public;
+mod queue;
 mod reference;
 mod reply;
 mod roles;
 mod routes;
+mod schedules;
 mod tasks;
 mod teams;
+mod triggers;
 mod workspaces;
 
 use axum::Router;
@@ -52,6 +55,9 @@ fn routes() -> Routes {
         .merge(project_members::routes())
         .merge(public::routes())
         .merge(tasks::routes())
+        .merge(queue::routes())
+        .merge(schedules::routes())
+        .merge(triggers::routes())
         .merge(comments::routes())
         .merge(labels::routes())
         .merge(goals::routes())

@@ -22,9 +22,9 @@ pub(super) async fn reset_password(settings: Settings, email: &str) -> Result<()
     Ok(())
 }
 
-pub(super) async fn verify_audit(settings: Settings) -> Result<()> {
+pub(super) async fn verify_audit(settings: Settings, mut saved_heads: Vec<String>) -> Result<()> {
     let muster = settings.open(IfMissing::Fail).await?;
-    let results = muster.verify_every_audit_log().await?;
+    let results = muster.verify_every_audit_log(&mut saved_heads).await?;
     muster.close().await;
     if results.is_empty() {
         println!("There are no workspaces, so there is nothing to verify.");
@@ -35,5 +35,19 @@ pub(super) async fn verify_audit(settings: Settings) -> Result<()> {
         }
         println!("{}: ok, {} entries, head {}", workspace.slug, verification.entries, verification.head);
     }
+    if let Some(head) = saved_heads.first() {
+        bail!(
+            "the saved head {head} is in no audit log: the database was rolled back, its workspace was deleted, or that head is older than the retention"
+        );
+    }
     Ok(())
+}
+
+pub(super) fn head(text: &str) -> Result<String, &'static str> {
+    let is_an_hmac = text.len() == 64 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+    if is_an_hmac {
+        Ok(text.to_lowercase())
+    } else {
+        Err("a head is the 64 hexadecimal digits that `muster audit verify` prints")
+    }
 }

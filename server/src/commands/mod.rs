@@ -68,7 +68,13 @@ enum Command {
 #[derive(Subcommand)]
 enum AuditCommand {
     /// Check every workspace's chain, and fail on the first bad entry
-    Verify(Settings),
+    Verify {
+        /// A head that an earlier check printed. A chain must still pass through it, which exposes a rollback. May be given several times
+        #[arg(long, value_name = "HMAC", value_parser = maintenance::head)]
+        head: Vec<String>,
+        #[command(flatten)]
+        settings: Settings,
+    },
 }
 
 #[derive(Subcommand)]
@@ -95,7 +101,7 @@ pub async fn run() -> ExitCode {
         Command::Demo(address) => demo::run(address).await,
         Command::Bootstrap(settings) => maintenance::bootstrap(settings).await,
         Command::ResetPassword { email, settings } => maintenance::reset_password(settings, &email).await,
-        Command::Audit(AuditCommand::Verify(settings)) => maintenance::verify_audit(settings).await,
+        Command::Audit(AuditCommand::Verify { head, settings }) => maintenance::verify_audit(settings, head).await,
         Command::Mail(MailCommand::Test { to, mail, address }) => mail::test(to, mail, address).await,
         Command::Mcp(remote) => mcp::run(remote).await,
         Command::Work(settings) => work::run(settings).await,

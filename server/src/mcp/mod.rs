@@ -4,7 +4,7 @@ mod arguments;
 mod tool;
 mod tools;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use axum::body::Body;
 use axum::extract::Request;
@@ -39,6 +39,8 @@ struct Agent {
     caller: Caller,
     /// The token names the workspace, so no tool asks for it.
     ws: String,
+    /// A rate limit is answered in HTTP too, as over REST, since that is where clients look for when to try again.
+    held_back: Arc<OnceLock<Error>>,
 }
 
 /// What both transports say of themselves.
@@ -56,10 +58,12 @@ pub(crate) fn listing(tools: Vec<rmcp::model::Tool>) -> ListToolsResult {
 pub(crate) async fn serve(Call { muster, caller }: Call, request: Request) -> Result<Response, Failure> {
     let ws = muster.workspace_of_token(&caller).await?.to_string();
     let config = transport(&muster);
-    let agent = Agent { muster, caller, ws };
+    let held_back = Arc::new(OnceLock::new());
+    let agent = Agent { muster, caller, ws, held_back: held_back.clone() };
     let service =
         StreamableHttpService::new(move || Ok(agent.clone()), Arc::new(NeverSessionManager::default()), config);
-    Ok(service.handle(request).await.map(Body::new))
+    let response = service.handle(request).await;
+    held_back.get().map_or_else(|| Ok(response.map(Body::new)), |refusal| Err(refusal.clone().into()))
 }
 
 fn transport(muster: &Muster) -> StreamableHttpServerConfig {
@@ -112,6 +116,9 @@ impl ServerHandler for Agent {
             context.ct.run_until_cancelled(tool.call(self.clone(), request.arguments.unwrap_or_default())).await;
         Ok(match outcome.ok_or_else(|| ErrorData::internal_error("The call was cancelled.", None))? {
             Ok(view) => CallToolResult::structured(view).into(),
+            Err(error) if error.code == ErrorCode::RateLimited => {
+                CallToolResult::structured_error(json!(self.held_back.get_or_init(|| error))).into()
+            }
             Err(error) if error == Error::not_found() => {
                 CallToolResult::structured_error(json!(error.code.saying(NOT_FOUND))).into()
             }

@@ -17,6 +17,8 @@ use crate::client::Client;
 /// Slow enough to watch a card move, and to leave some tasks for the visitor.
 const PACE: Duration = Duration::from_secs(40);
 
+pub const SUMMARY: &str = "Submitted by the demo's script. No real work was done.";
+
 pub struct Tokens {
     pub assistant: Secret,
     pub script: Secret,
@@ -39,8 +41,7 @@ pub async fn create(story: &Story, cast: &Cast) -> Result<Tokens> {
 /// A visitor may stop the agent or take its task, so every refusal is followed by a pause and a fresh start.
 pub async fn run_script(client: Client) {
     let waiting = Waiting { wait: Some(limits::LONGEST_WAIT_SECONDS) };
-    let summary =
-        ActionInput { comment: Some("Submitted by the demo's script. No real work was done.".into()), member_id: None };
+    let summary = ActionInput { comment: Some(SUMMARY.into()), member_id: None };
     loop {
         tokio::time::sleep(PACE / 8).await;
         if let Ok(Some(task)) = client.post::<Option<Task>>(&["projects", APP, "tasks", "claim-next"], &waiting).await {

@@ -2,6 +2,7 @@
 
 mod agents;
 mod people;
+mod queue;
 mod teams;
 mod work;
 
@@ -18,7 +19,7 @@ use crate::TrustedProxies;
 use crate::client::Client;
 
 /// How long ago the demo's story begins, so that its times look lived in.
-const HISTORY: Duration = DAY.saturating_mul(28);
+const HISTORY: Duration = DAY.saturating_mul(34);
 
 /// Tells the story in order, moving the clock from its beginning to the present.
 struct Story {
@@ -59,6 +60,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     work::fill(&mut story, &cast).await?;
     teams::organise(&story, &cast).await?;
     let tokens = agents::create(&story, &cast).await?;
+    queue::run_in(&mut story, &cast, &tokens.script).await?;
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);
 

@@ -101,6 +101,8 @@ impl Worker {
             news.skip_to_now();
             let asked_at = Instant::now();
             match self.client.post::<Task>(&["tasks", &id, "renew"], &json!({})).await {
+                // It was freed, and another worker of the same agent has claimed it since.
+                Ok(held) if held.attempts != task.attempts => return ErrorCode::AlreadyClaimed.into(),
                 Ok(_) => renewed_at = asked_at,
                 Err(error) if is_passing(&error) && renewed_at.elapsed() < lease => {}
                 Err(error) => return error,

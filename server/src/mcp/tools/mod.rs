@@ -5,6 +5,7 @@
 mod knowledge;
 mod members;
 mod projects;
+mod queue;
 mod tasks;
 
 use std::sync::LazyLock;
@@ -17,7 +18,10 @@ use super::tool::Effect::*;
 use super::tool::Tool;
 
 pub(super) static ALL: LazyLock<Vec<Tool>> = LazyLock::new(|| {
-    [members::tools(), projects::tools(), tasks::tools(), knowledge::tools()].into_iter().flatten().collect()
+    [members::tools(), projects::tools(), tasks::tools(), knowledge::tools(), queue::tools()]
+        .into_iter()
+        .flatten()
+        .collect()
 });
 
 #[derive(Deserialize, JsonSchema)]

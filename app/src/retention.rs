@@ -1,0 +1,89 @@
+//! How long finished tasks and audit entries are kept. Both say what they would delete before they are saved.
+
+use leptos::prelude::*;
+use leptos::server_fn::codec::Json;
+use serde::{Deserialize, Serialize};
+
+use crate::data::{Fields, FormState, Outcome};
+use crate::ui::{Confirmation, Dialogs, Field, Form, Section, Submit, Toaster, counted};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kept {
+    /// Those of this project.
+    FinishedTasks(String),
+    /// That of this workspace.
+    AuditLog(String),
+}
+
+#[server(prefix = "/fn", endpoint = "retention/preview", input = Json)]
+async fn count_older(kept: Kept, days: i64) -> Outcome<i64> {
+    let (muster, caller) = crate::data::requester()?;
+    let asked = muster_model::retention::Retention { days: Some(days) };
+    let effect = match kept {
+        Kept::FinishedTasks(project) => muster.task_retention(&caller, &project, asked).await?,
+        Kept::AuditLog(ws) => muster.audit_retention(&caller, &ws, asked).await?,
+    };
+    Ok(effect.would_delete)
+}
+
+#[server(prefix = "/fn", endpoint = "retention/save", input = Json)]
+async fn save_retention(kept: Kept, days: Option<i64>) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    let change = muster_model::projects::ProjectChange { retention_days: Some(days), ..Default::default() };
+    match kept {
+        Kept::FinishedTasks(project) => drop(muster.update_project(&caller, &project, change).await?),
+        Kept::AuditLog(ws) => {
+            drop(muster.set_audit_retention(&caller, &ws, muster_model::retention::Retention { days }).await?)
+        }
+    }
+    Ok(())
+}
+
+#[component]
+pub fn RetentionForm(kept: Kept, #[prop(optional_no_strip)] days: Option<i64>) -> impl IntoView {
+    let (form, dialogs, toaster) = (FormState::new("retention"), Dialogs::current(), Toaster::current());
+    let (title, lead, one, many) = match kept {
+        Kept::FinishedTasks(_) => (
+            "Retention",
+            "Deletes tasks that were done or cancelled long ago, with their comments. The audit log stays.",
+            "finished task",
+            "finished tasks",
+        ),
+        Kept::AuditLog(_) => (
+            "Audit retention",
+            "Deletes old audit entries, and with them old activity. A signed checkpoint lets the rest still verify.",
+            "entry",
+            "entries",
+        ),
+    };
+    let submit = move |fields: Fields| {
+        let (kept, days) = (kept.clone(), fields.number("days"));
+        let Some(count_from) = days else {
+            return form.send(save_retention(kept, None), move |()| toaster.say("Everything is kept."));
+        };
+        form.send(count_older(kept.clone(), count_from), move |count| {
+            let consequences = format!(
+                "This deletes {} now, and others as they reach that age. It cannot be undone.",
+                counted(count, one, many)
+            );
+            let question = Confirmation::new(
+                format!("Keep {many} for {}?", counted(count_from, "day", "days")),
+                consequences,
+                "Save retention",
+            );
+            dialogs.confirm(
+                question,
+                toaster.saying("The retention is saved.".to_owned(), move || save_retention(kept.clone(), days)),
+            );
+        });
+    };
+    view! {
+        <Section title lead>
+            <Form form on_submit=submit>
+                <Field form name="days" label="Days to keep" kind="number" optional=true value=days.map(|days| days.to_string()).unwrap_or_default() hint="Leave it empty to keep them for ever." />
+                <Submit form label="Set retention" tone="" />
+            </Form>
+        </Section>
+    }
+}

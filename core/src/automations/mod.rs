@@ -1,0 +1,12 @@
+//! Schedules and triggers. They share a table, and the rule that they run only while their author may manage them.
+
+mod deliveries;
+mod record;
+mod schedules;
+mod standing;
+mod template;
+mod timetable;
+mod triggers;
+
+pub use deliveries::Delivery;
+pub(crate) use standing::{paused_by, settle};

@@ -1,0 +1,8 @@
+//! Operating a project's queue.
+
+mod commands;
+mod overview;
+mod rate_limits;
+mod throttle;
+
+pub(crate) use overview::count_ending;

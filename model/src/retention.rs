@@ -1,0 +1,20 @@
+//! How long finished tasks and audit entries are kept.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Retention {
+    /// 1 to 36,500. Null keeps everything for ever.
+    pub days: Option<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct RetentionEffect {
+    /// The retention that was asked about, or else the present one.
+    pub days: Option<i64>,
+    /// How many tasks or entries are older than that now.
+    pub would_delete: i64,
+}
