@@ -32,9 +32,9 @@ async fn save_retention(kept: Kept, days: Option<i64>) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     let change = muster_model::projects::ProjectChange { retention_days: Some(days), ..Default::default() };
     match kept {
-        Kept::FinishedTasks(project) => drop(muster.update_project(&caller, &project, change).await?),
+        Kept::FinishedTasks(project) => _ = muster.update_project(&caller, &project, change).await?,
         Kept::AuditLog(ws) => {
-            drop(muster.set_audit_retention(&caller, &ws, muster_model::retention::Retention { days }).await?)
+            _ = muster.set_audit_retention(&caller, &ws, muster_model::retention::Retention { days }).await?
         }
     }
     Ok(())

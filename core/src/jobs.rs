@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use futures::FutureExt;
-use futures::future::{BoxFuture, join_all};
+use futures::future::{BoxFuture, join, join_all};
 use muster_model::Result;
 use muster_model::time::MINUTE;
 
@@ -41,7 +41,7 @@ impl Muster {
                 }
             }
         };
-        join_all(JOBS.iter().map(repeat).collect::<Vec<_>>()).await;
+        join(join_all(JOBS.iter().map(repeat).collect::<Vec<_>>()), self.keep_in_touch()).await;
     }
 
     /// One round of every job, in order.

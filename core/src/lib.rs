@@ -13,9 +13,11 @@ mod address_list;
 mod agents;
 mod audit;
 mod automations;
+mod backup;
 mod clock;
 mod comments;
 mod goals;
+mod health;
 mod inbox;
 mod input;
 mod invitations;
@@ -46,8 +48,10 @@ use std::sync::Arc;
 
 pub use access::{Caller, Credential};
 pub use automations::Delivery;
+pub use backup::{Backup, BackupError, Progress};
 pub use clock::Clock;
 pub use db::DatabaseLocation;
+pub use health::Vitals;
 pub use keys::random_secret;
 pub use live::Update;
 pub use mail::Mailer;
@@ -72,6 +76,7 @@ struct Parts {
     clock: Clock,
     passwords: accounts::Passwords,
     hub: live::Hub,
+    last_probe: health::LastProbe,
     mailer: Option<Mailer>,
     public_url: Url,
     signup: SignupMode,

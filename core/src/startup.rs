@@ -8,7 +8,7 @@ use sqlx::migrate::MigrateError;
 use url::Url;
 
 use crate::access::Store;
-use crate::db::Database;
+use crate::db::{Database, SCHEMA_VERSION};
 use crate::keys::Keys;
 use crate::{Clock, DatabaseLocation, Muster, Parts};
 
@@ -38,16 +38,14 @@ pub enum OpenError {
 impl Muster {
     pub async fn open(config: Config) -> Result<Self, OpenError> {
         let database = Database::connect(&config.database).await.map_err(OpenError::Connect)?;
-        database.migrate().await.map_err(|error| match error {
-            MigrateError::VersionMissing(_) => OpenError::NewerVersion,
-            other => OpenError::Migrate(other),
-        })?;
+        database.migrate_to(SCHEMA_VERSION).await?;
         let muster = Self(Arc::new(Parts {
             store: Store::new(database),
             keys: Keys::new(&config.secret_key),
             clock: config.clock,
             passwords: Default::default(),
             hub: Default::default(),
+            last_probe: Default::default(),
             mailer: config.mailer,
             public_url: config.public_url,
             signup: config.signup,
@@ -67,10 +65,5 @@ impl Muster {
             sql!("SELECT value FROM settings WHERE name = 'key_fingerprint'").one(&mut write.tx).await?;
         write.commit().await?;
         if stored == fingerprint { Ok(()) } else { Err(OpenError::WrongKey) }
-    }
-
-    /// Whether the database answers.
-    pub async fn ready(&self) -> muster_model::Result<()> {
-        sql!("SELECT COUNT(*) FROM settings").one::<i64>(&mut self.unscoped().await?).await.map(drop)
     }
 }

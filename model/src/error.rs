@@ -33,6 +33,7 @@ keyed! {
         StaleVersion = ("stale_version", "Someone changed this meanwhile. Look at their change, then save again."),
         InvalidTransition = ("invalid_transition", "This cannot be done in the present state. Reload and look again."),
         InvitationGone = ("invitation_consumed_or_expired", "This invitation was used, withdrawn or has expired. Ask for a new one."),
+        TooSlow = ("too_slow", "The request's body did not arrive in time. Send it again."),
         TooLarge = ("too_large", "The request is larger than 1 MiB. Send less at once."),
         Invalid = ("invalid", "Some of the input is not valid. Correct it and try again."),
         LastOwner = ("last_admin_protection", "A workspace must keep an active owner. Make someone else an owner first."),
@@ -65,6 +66,7 @@ impl ErrorCode {
             | Self::StaleVersion
             | Self::InvalidTransition => 409,
             Self::InvitationGone => 410,
+            Self::TooSlow => 408,
             Self::TooLarge => 413,
             Self::Invalid | Self::LastOwner => 422,
             Self::RateLimited => 429,

@@ -28,6 +28,8 @@ pub const RETENTION_DAYS: RangeInclusive<i64> = 1..=36_500;
 /// How long an agent holds a task without renewing.
 pub const LEASE_MINUTES: u32 = 15;
 pub const LONGEST_WAIT_SECONDS: u32 = 60;
+/// On one server, counted together with calls that wait for a task.
+pub const SOCKETS_PER_MEMBER: usize = 64;
 pub const TOKENS_PER_AGENT: i64 = 20;
 
 pub const DEFAULT_PAGE_SIZE: u32 = 50;

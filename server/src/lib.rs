@@ -9,22 +9,18 @@ mod http;
 mod mcp;
 mod pages;
 
-use std::net::SocketAddr;
-
 use axum::extract::{DefaultBodyLimit, State};
 use axum::routing::{any, get};
-use axum::serve::ListenerExt;
 use axum::{Router, middleware};
-pub use http::TrustedProxies;
+pub use http::{Hosting, Metrics, TrustedProxies, serve};
 use muster_core::Muster;
 use muster_model::{ErrorCode, limits};
-use tokio::net::TcpListener;
 use tower_http::catch_panic::CatchPanicLayer;
 
 use crate::http::{Failure, Gate};
 
 /// Everything that Muster answers over HTTP.
-pub fn router(muster: Muster, proxies: TrustedProxies) -> Router {
+pub fn router(muster: Muster, hosting: Hosting) -> Router {
     let api = api::router();
     Router::new()
         .route("/healthz", get("ok"))
@@ -35,19 +31,8 @@ pub fn router(muster: Muster, proxies: TrustedProxies) -> Router {
         .merge(pages::router())
         .layer(DefaultBodyLimit::max(limits::REQUEST_BODY_BYTES))
         .layer(CatchPanicLayer::custom(|_| Failure::response(ErrorCode::Internal)))
-        .layer(middleware::from_fn_with_state(Gate::new(muster.clone(), proxies), http::gate))
+        .layer(middleware::from_fn_with_state(Gate::new(muster.clone(), hosting), http::gate))
         .with_state(muster)
-}
-
-/// Serves until `stop` completes, and then until the requests under way are answered.
-pub async fn serve(
-    listener: TcpListener,
-    router: Router,
-    stop: impl Future<Output = ()> + Send + 'static,
-) -> std::io::Result<()> {
-    // Without this, a page's last packet waits 40 ms for an acknowledgement.
-    let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
-    axum::serve(listener, router.into_make_service_with_connect_info::<SocketAddr>()).with_graceful_shutdown(stop).await
 }
 
 async fn ready(State(muster): State<Muster>) -> Result<&'static str, Failure> {

@@ -33,6 +33,11 @@ impl Store {
     pub fn new(database: Database) -> Self {
         Self(database)
     }
+
+    /// A restore brings the log along with everything else, and so adds no entry.
+    pub async fn commit_restored(tx: crate::db::Transaction) -> Result<()> {
+        tx.commit(CommitPermit(())).await
+    }
 }
 
 pub(crate) struct Read {
@@ -61,6 +66,19 @@ impl Muster {
     /// Reads what no membership governs: one's own account, what a link shows, and the host's commands.
     pub(crate) async fn unscoped(&self) -> Result<Connection> {
         self.0.store.0.acquire().await
+    }
+
+    /// For a backup.
+    pub(crate) async fn snapshot(&self) -> Result<Connection> {
+        self.0.store.0.snapshot().await
+    }
+
+    /// For notifications between servers, which read and write no table.
+    pub(crate) fn postgres(&self) -> Option<&sqlx::PgPool> {
+        match &self.0.store.0 {
+            Database::Postgres { pool, .. } => Some(pool),
+            Database::Sqlite { .. } => None,
+        }
     }
 
     /// Waits for running statements, then closes the database.

@@ -11,6 +11,7 @@ use subtle::ConstantTimeEq;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 const MOST_AT_ONCE: usize = 4;
+const LONGEST_QUEUE: usize = 256;
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
 
 /// Just over 32 MiB. Up to that size glibc keeps freed memory for reuse, once per thread, and a few sign-ins would
@@ -18,7 +19,10 @@ const LONGEST_WAIT: Duration = Duration::from_secs(20);
 /// never touched.
 const BLOCKS_TO_RESERVE: usize = 33 * 1024;
 
-pub(crate) struct Passwords(Arc<Semaphore>);
+pub(crate) struct Passwords {
+    turns: Arc<Semaphore>,
+    queue: Semaphore,
+}
 
 /// The right to compute one hash.
 pub(super) struct Turn(OwnedSemaphorePermit);
@@ -26,16 +30,20 @@ pub(super) struct Turn(OwnedSemaphorePermit);
 impl Default for Passwords {
     fn default() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Self(Arc::new(Semaphore::new(cores.min(MOST_AT_ONCE))))
+        // One core is left for everything else.
+        Self {
+            turns: Arc::new(Semaphore::new((cores - 1).clamp(1, MOST_AT_ONCE))),
+            queue: Semaphore::new(LONGEST_QUEUE),
+        }
     }
 }
 
 impl Passwords {
     pub(super) async fn turn(&self) -> Result<Turn> {
-        match tokio::time::timeout(LONGEST_WAIT, self.0.clone().acquire_owned()).await {
-            Ok(Ok(permit)) => Ok(Turn(permit)),
-            _ => Err(ErrorCode::Unavailable.saying("Too many people are signing in at once. Try again shortly.")),
-        }
+        let crowded = || ErrorCode::Unavailable.saying("Too many people are signing in at once. Try again shortly.");
+        let _place = self.queue.try_acquire().map_err(|_| crowded())?;
+        let turn = tokio::time::timeout(LONGEST_WAIT, self.turns.clone().acquire_owned()).await;
+        turn.ok().and_then(Result::ok).map(Turn).ok_or_else(crowded)
     }
 
     pub(super) async fn hash(&self, password: &Secret) -> Result<String> {

@@ -2,6 +2,8 @@
 
 #[macro_use]
 mod query;
+mod dump;
+mod health;
 mod migrations;
 mod row;
 mod value;
@@ -10,6 +12,9 @@ use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
 use std::time::Duration;
 
+pub(crate) use dump::{TABLES, Table};
+pub(crate) use health::outages;
+pub(crate) use migrations::SCHEMA_VERSION;
 use muster_model::{Error, ErrorCode, Result};
 pub(crate) use query::Query;
 pub(crate) use row::{FromRow, Row};
@@ -24,7 +29,10 @@ use crate::access::CommitPermit;
 /// How long a request waits for a connection before it is answered with 503.
 const PATIENCE: Duration = Duration::from_secs(10);
 const SQLITE_READERS: u32 = 4;
+/// One of them listens for the other servers.
 const POSTGRES_CONNECTIONS: u32 = 10;
+/// A server that freezes while it holds a workspace's lock then stops the others only for so long.
+const POSTGRES_SESSION: &str = "SET idle_in_transaction_session_timeout = '30s'; SET client_min_messages = warning";
 
 #[derive(Clone)]
 pub enum DatabaseLocation {
@@ -39,7 +47,10 @@ pub(crate) enum Database {
         writer: SqlitePool,
         readers: SqlitePool,
     },
-    Postgres(PgPool),
+    Postgres {
+        pool: PgPool,
+        lookout: Box<health::Lookout>,
+    },
 }
 
 pub(crate) enum Connection {
@@ -72,8 +83,16 @@ impl Database {
                 let options: PgConnectOptions = url.expose_secret().parse()?;
                 // The pool would retry until its time-out and report only that. One direct try names the cause.
                 options.connect().await?.close().await?;
-                let pool = PgPoolOptions::new().acquire_timeout(PATIENCE).max_connections(POSTGRES_CONNECTIONS);
-                Ok(Self::Postgres(pool.connect_lazy_with(options)))
+                let pool = PgPoolOptions::new()
+                    .acquire_timeout(PATIENCE)
+                    .max_connections(POSTGRES_CONNECTIONS)
+                    .after_connect(|connection, _| {
+                        Box::pin(async move { sqlx::raw_sql(POSTGRES_SESSION).execute(connection).await.map(drop) })
+                    });
+                Ok(Self::Postgres {
+                    pool: pool.connect_lazy_with(options.clone()),
+                    lookout: Box::new(health::Lookout::new(options)),
+                })
             }
         }
     }
@@ -81,7 +100,7 @@ impl Database {
     pub async fn acquire(&self) -> Result<Connection> {
         match self {
             Self::Sqlite { readers, .. } => readers.acquire().await.map(Connection::Sqlite),
-            Self::Postgres(pool) => pool.acquire().await.map(Connection::Postgres),
+            Self::Postgres { pool, lookout } => lookout.unless_down(pool.acquire()).await.map(Connection::Postgres),
         }
         .map_err(failure)
     }
@@ -91,7 +110,9 @@ impl Database {
             Self::Sqlite { writer, .. } => {
                 writer.begin_with("BEGIN IMMEDIATE").await.map(Connection::SqliteTransaction)
             }
-            Self::Postgres(pool) => pool.begin().await.map(Connection::PostgresTransaction),
+            Self::Postgres { pool, lookout } => {
+                lookout.unless_down(pool.begin()).await.map(Connection::PostgresTransaction)
+            }
         }
         .map(Transaction)
         .map_err(failure)
@@ -104,7 +125,7 @@ impl Database {
                 readers.close().await;
                 writer.close().await;
             }
-            Self::Postgres(pool) => pool.close().await,
+            Self::Postgres { pool, .. } => pool.close().await,
         }
     }
 }
@@ -150,12 +171,16 @@ fn failure(error: sqlx::Error) -> Error {
         sqlx::Error::Database(cause) => cause.code().is_some_and(|code| is_outage(&code)),
         _ => false,
     };
-    if unavailable { ErrorCode::Unavailable.into() } else { ErrorCode::Internal.into() }
+    if !unavailable {
+        return ErrorCode::Internal.into();
+    }
+    health::note_outage();
+    ErrorCode::Unavailable.into()
 }
 
 fn is_outage(code: &str) -> bool {
-    /// Connection, resources, operator intervention, system error, read-only.
-    const POSTGRES_CLASSES: [&str; 5] = ["08", "53", "57", "58", "25006"];
+    /// Connection, resources, operator intervention, system error, read-only, idle for too long.
+    const POSTGRES_CLASSES: [&str; 6] = ["08", "53", "57", "58", "25006", "25P03"];
     /// Busy, locked, read-only, I/O, full, cannot open. The low byte of an extended code is the primary one.
     const SQLITE_CODES: [u32; 6] = [5, 6, 8, 10, 13, 14];
 

@@ -40,6 +40,11 @@ impl Query {
         Self { sql: sql.to_owned(), values: Vec::new() }
     }
 
+    /// For whole tables, whose names come from the database's own catalogue.
+    pub(super) fn composed(sql: String, values: Vec<Value>) -> Self {
+        Self { sql, values }
+    }
+
     pub fn bind(mut self, value: &impl ToValue) -> Self {
         self.values.push(value.to_value());
         self

@@ -2,6 +2,8 @@
 
 mod frames;
 mod hub;
+mod listeners;
+mod peers;
 mod subscription;
 
 pub(crate) use hub::Hub;

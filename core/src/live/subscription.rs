@@ -8,7 +8,6 @@ use muster_model::ids::{AccountId, Id, WorkspaceId};
 use muster_model::live::Frame;
 use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
 use tokio::sync::broadcast::Receiver;
-use tokio::sync::broadcast::error::RecvError;
 
 use super::frames::Readable;
 use super::hub::Batch;
@@ -36,7 +35,7 @@ struct Subscription {
     /// In the workspace and in each project, as of the last batch. Only for noticing a loss: each batch is judged by rights read for it.
     held: (Permissions, Readable),
     batches: Receiver<Batch>,
-    sign_outs: Receiver<AccountId>,
+    rechecks: Receiver<Option<AccountId>>,
 }
 
 impl Muster {
@@ -51,6 +50,7 @@ impl Muster {
         let readable = readable_by(&mut read).await?;
         let Read { mut db, actor } = read;
         let head = audit::head_seq(&mut db, &actor.workspace.id).await?;
+        let listening = self.0.hub.listeners.admit(&actor.member.id)?;
         let subscription = Subscription {
             muster: self.clone(),
             caller: caller.clone(),
@@ -59,14 +59,15 @@ impl Muster {
             started: false,
             held: (actor.facts.permissions(), readable),
             batches: self.listen(&actor.workspace.id, head),
-            sign_outs: self.0.hub.sign_outs(),
+            rechecks: self.0.hub.rechecks(),
             workspace_id: actor.workspace.id,
         };
         let batches = stream::try_unfold(subscription, async |mut subscription| {
             let updates = subscription.next().await?;
             Ok::<_, Error>(Some((stream::iter(updates.into_iter().map(Ok)), subscription)))
         });
-        Ok(batches.try_flatten())
+        // It counts until the stream is dropped, which is after its socket has said goodbye.
+        Ok(batches.try_flatten().inspect_ok(move |_| _ = &listening))
     }
 }
 
@@ -77,6 +78,9 @@ async fn readable_by(Read { db, actor }: &mut Read) -> Result<Readable> {
 impl Subscription {
     async fn next(&mut self) -> Result<Vec<Update>> {
         let announced = if std::mem::replace(&mut self.started, true) { self.wait().await } else { None };
+        if *self.muster.0.hub.is_stopping.borrow() {
+            return Err(ErrorCode::Unavailable.saying("The server is stopping. Connect again."));
+        }
         let follows_on = |batch: &Batch| batch.first().is_some_and(|first| first.seq - 1 <= self.seq);
         let batch = match announced.filter(follows_on) {
             Some(batch) => Some(batch),
@@ -143,12 +147,14 @@ impl Subscription {
     async fn wait(&mut self) -> Option<Batch> {
         let recheck = tokio::time::sleep(RECHECK);
         tokio::pin!(recheck);
+        let mut is_stopping = self.muster.0.hub.is_stopping.subscribe();
         loop {
             tokio::select! {
                 batch = self.batches.recv() => return batch.ok(),
                 () = &mut recheck => return None,
-                account_id = self.sign_outs.recv() => {
-                    if matches!(account_id, Err(RecvError::Lagged(_))) || account_id.ok() == self.account_id {
+                _ = is_stopping.wait_for(|is_stopping| *is_stopping) => return None,
+                whose = self.rechecks.recv() => {
+                    if whose.ok().flatten().is_none_or(|account_id| Some(account_id) == self.account_id) {
                         return None;
                     }
                 }

@@ -22,12 +22,12 @@ use tokio::time::{Instant, interval_at, timeout};
 use super::Routes;
 use super::extract::{Call, Path, Query};
 use super::reply::{Responses, without_json};
-use crate::http::Failure;
+use crate::http::{Failure, Patience};
 
 /// Shorter than the idle time after which common proxies drop a connection.
 const PING_INTERVAL: Duration = Duration::from_secs(25);
-/// A client that neither reads nor answers for this long is dropped. It can come back with `after`.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// A client that answers no ping for this long is dropped, like one that does not read. It can come back with `after`.
+const LONGEST_SILENCE: Duration = Duration::from_secs(60);
 /// Clients have nothing to say but pongs.
 const LARGEST_INCOMING_BYTES: usize = 1024;
 
@@ -38,7 +38,7 @@ struct Resume {
 }
 
 /// Absent on a plain request, which is still authorized first so that it tells an outsider nothing.
-struct Upgrade(Option<WebSocketUpgrade>);
+struct Upgrade(Option<(WebSocketUpgrade, Patience)>);
 
 /// The answer to the handshake.
 struct Switch(Response);
@@ -63,7 +63,7 @@ impl FromRequestParts<Muster> for Upgrade {
     type Rejection = std::convert::Infallible;
 
     async fn from_request_parts(parts: &mut Parts, muster: &Muster) -> Result<Self, Self::Rejection> {
-        Ok(Self(WebSocketUpgrade::from_request_parts(parts, muster).await.ok()))
+        Ok(Self(WebSocketUpgrade::from_request_parts(parts, muster).await.ok().zip(parts.extensions.get().copied())))
     }
 }
 
@@ -79,15 +79,15 @@ async fn open(call: Call, Path(ws): Path<String>, Query(resume): Query<Resume>, 
     Switch(match (call.muster.subscribe(&call.caller, &ws, resume.after).await, upgrade) {
         (Err(error), _) => Failure::response(error),
         (Ok(_), None) => Failure::response(ErrorCode::Malformed.saying("Open this route as a WebSocket.")),
-        (Ok(updates), Some(upgrade)) => upgrade
+        (Ok(updates), Some((upgrade, patience))) => upgrade
             .read_buffer_size(LARGEST_INCOMING_BYTES)
             .max_message_size(LARGEST_INCOMING_BYTES)
             .max_frame_size(LARGEST_INCOMING_BYTES)
-            .on_upgrade(|socket| carry(socket, updates)),
+            .on_upgrade(move |socket| carry(socket, updates, patience)),
     })
 }
 
-async fn carry(mut socket: WebSocket, updates: impl Stream<Item = Result<Update>>) {
+async fn carry(mut socket: WebSocket, updates: impl Stream<Item = Result<Update>>, Patience(patience): Patience) {
     let mut updates = pin!(updates);
     let mut pings = interval_at(Instant::now() + PING_INTERVAL, PING_INTERVAL);
     let mut last_heard = Instant::now();
@@ -106,12 +106,12 @@ async fn carry(mut socket: WebSocket, updates: impl Stream<Item = Result<Update>
                 }
                 _ => return,
             },
-            _ = pings.tick() => match last_heard.elapsed() < PATIENCE {
+            _ = pings.tick() => match last_heard.elapsed() < LONGEST_SILENCE {
                 true => Message::Ping(Default::default()),
                 false => return,
             },
         };
-        if !matches!(timeout(PATIENCE, socket.send(message)).await, Ok(Ok(()))) {
+        if !matches!(timeout(patience, socket.send(message)).await, Ok(Ok(()))) {
             return;
         }
     }

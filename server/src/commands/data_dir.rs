@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use directories::ProjectDirs;
+use muster_model::accounts::Secret;
 use secrecy::SecretString;
 use tempfile::NamedTempFile;
 
@@ -28,10 +29,20 @@ impl DataDir {
     pub fn key(&self) -> Result<(SecretString, bool)> {
         let file = self.file(KEY_FILE)?;
         let is_new = !file.exists()
-            && generate_key(&file).with_context(|| format!("{} cannot be written; check {SETTING}", file.display()))?;
+            && write_key(&file, &muster_core::random_secret())
+                .with_context(|| format!("{} cannot be written; check {SETTING}", file.display()))?;
         let key = fs::read_to_string(&file).with_context(|| format!("{} cannot be read", file.display()))?;
         ensure!(!key.trim().is_empty(), "{} is empty; put the key back from a backup", file.display());
         Ok((key.trim().into(), is_new))
+    }
+
+    /// The key that is in the folder, if any.
+    pub fn existing_key(&self) -> Result<Option<SecretString>> {
+        self.file(KEY_FILE)?.exists().then(|| Ok(self.key()?.0)).transpose()
+    }
+
+    pub fn adopt_key(&self, key: &Secret) -> io::Result<()> {
+        write_key(&self.file(KEY_FILE).map_err(io::Error::other)?, key).map(drop)
     }
 
     pub fn discard_key(&self) -> Result<()> {
@@ -40,9 +51,9 @@ impl DataDir {
 }
 
 /// The key appears whole or not at all. If another process was faster, its key stands and this returns false.
-fn generate_key(file: &Path) -> io::Result<bool> {
+fn write_key(file: &Path, key: &Secret) -> io::Result<bool> {
     let mut draft = NamedTempFile::new_in(create_parent(file)?)?;
-    writeln!(draft, "{}", muster_core::random_secret().expose())?;
+    writeln!(draft, "{}", key.expose())?;
     draft.as_file().sync_all()?;
     match draft.persist_noclobber(file) {
         Ok(_) => Ok(true),
@@ -60,8 +71,12 @@ pub(super) fn create_private_file(file: &Path) -> io::Result<()> {
     options.create(true).append(true).open(file).map(drop)
 }
 
+pub(super) fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 fn create_parent(file: &Path) -> io::Result<&Path> {
-    let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = folder_of(file);
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);

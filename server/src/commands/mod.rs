@@ -1,8 +1,10 @@
 //! The command line.
 
+mod backup;
 mod data_dir;
 mod demo;
 mod invite;
+mod logging;
 mod mail;
 mod maintenance;
 mod mcp;
@@ -13,12 +15,11 @@ mod settings;
 mod tasks;
 mod work;
 
-use std::io::IsTerminal;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use settings::{Address, Settings};
-use tracing_subscriber::EnvFilter;
 
 /// A self-hosted workspace where people and AI agents share projects and tasks.
 ///
@@ -28,12 +29,15 @@ use tracing_subscriber::EnvFilter;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+
+    #[command(flatten)]
+    logging: logging::Logging,
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Serve Muster. The first start prints a link that creates the first account
-    Serve(Settings),
+    Serve(serve::Serve),
     /// Serve a throwaway, well-filled workspace on this machine, and print its sign-ins
     Demo(Address),
     /// Print a one-time link that creates an account and a workspace
@@ -48,6 +52,29 @@ enum Command {
     /// Work with the audit log
     #[command(subcommand)]
     Audit(AuditCommand),
+    /// Write everything, with the key, into one file, while the server runs
+    Backup {
+        file: PathBuf,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Unpack a backup into an empty data folder or database
+    Restore {
+        file: PathBuf,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Copy everything into an empty PostgreSQL database. Stop the server first
+    CopyDatabase {
+        /// postgres://…
+        #[arg(env = "MUSTER_TARGET_DATABASE_URL", hide_env_values = true, value_name = "URL")]
+        target: Option<String>,
+        /// The same, as a flag
+        #[arg(long, value_name = "URL")]
+        to: Option<String>,
+        #[command(flatten)]
+        settings: Settings,
+    },
     /// Check the settings for mail
     #[command(subcommand)]
     Mail(MailCommand),
@@ -92,9 +119,7 @@ enum MailCommand {
 
 pub async fn run() -> ExitCode {
     let arguments = Arguments::parse();
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn,muster=info"));
-    let is_terminal = std::io::stderr().is_terminal();
-    tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(is_terminal).init();
+    arguments.logging.start();
 
     let outcome = match arguments.command {
         Command::Serve(settings) => serve::run(settings).await,
@@ -103,6 +128,9 @@ pub async fn run() -> ExitCode {
         Command::ResetPassword { email, settings } => maintenance::reset_password(settings, &email).await,
         Command::Audit(AuditCommand::Verify { head, settings }) => maintenance::verify_audit(settings, head).await,
         Command::Mail(MailCommand::Test { to, mail, address }) => mail::test(to, mail, address).await,
+        Command::Backup { file, settings } => backup::back_up(settings, &file).await,
+        Command::Restore { file, settings } => backup::restore(settings, &file).await,
+        Command::CopyDatabase { target, to, settings } => backup::copy(settings, to.or(target)).await,
         Command::Mcp(remote) => mcp::run(remote).await,
         Command::Work(settings) => work::run(settings).await,
         Command::Members(arguments) => members::run(arguments).await,

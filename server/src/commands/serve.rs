@@ -1,23 +1,65 @@
 //! `muster serve`.
 
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
 use anyhow::{Context, Result};
+use clap::Args;
 use muster_core::Muster;
 use tokio::net::TcpListener;
+use tokio::time::timeout;
 
 use super::settings::{Address, IfMissing, Settings};
-use crate::TrustedProxies;
+use crate::{Hosting, Metrics, TrustedProxies};
 
-pub(super) async fn run(mut settings: Settings) -> Result<()> {
+/// For sockets to say goodbye, and for the database to close.
+const LAST_WORDS: Duration = Duration::from_secs(3);
+
+#[derive(Args)]
+pub(super) struct Serve {
+    #[command(flatten)]
+    settings: Settings,
+
+    /// Addresses or ranges whose X-Forwarded-For is believed, separated by commas
+    #[arg(long, env = "MUSTER_TRUSTED_PROXIES", value_name = "LIST", value_parser = proxies)]
+    trusted_proxies: Option<TrustedProxies>,
+
+    /// Serve Prometheus metrics at /metrics on this address [default: no metrics]
+    #[arg(long, env = "MUSTER_METRICS_LISTEN", value_name = "ADDRESS", value_parser = metrics_address)]
+    metrics_listen: Option<SocketAddr>,
+
+    /// How long a client may take over a request's headers, or its body, or leave its socket unread
+    #[arg(long, env = "MUSTER_CLIENT_TIMEOUT", value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    client_timeout: Duration,
+}
+
+pub(super) async fn run(Serve { mut settings, trusted_proxies, metrics_listen, client_timeout }: Serve) -> Result<()> {
     let listener = bind(&mut settings.address).await?;
     let muster = settings.open(IfMissing::Create).await?;
     let first_link = muster.issue_first_run_link().await?;
-
+    let mut hosting = Hosting { proxies: trusted_proxies.unwrap_or_default(), patience: client_timeout, metrics: None };
+    let mut metrics_line = String::new();
+    if let Some(address) = metrics_listen {
+        let listener = TcpListener::bind(address).await;
+        let listener = listener.with_context(|| {
+            format!("cannot listen on {address}; choose another MUSTER_METRICS_LISTEN (--metrics-listen)")
+        })?;
+        metrics_line = format!("Metrics are at http://{}/metrics\n", listener.local_addr()?);
+        let metrics = hosting.metrics.insert(Arc::new(Metrics::default())).clone();
+        tokio::spawn(crate::serve(listener, metrics.router(muster.clone()), client_timeout, std::future::pending()));
+    }
     let stop = stop_signal()?;
-    println!("Muster is listening on {}, and its address is {}", settings.address.listen, muster.link(""));
+    print!(
+        "Muster is listening on {}, and its address is {}\n{metrics_line}",
+        settings.address.listen,
+        muster.link("")
+    );
     if let Some(link) = first_link {
         println!("\nCreate the first account and workspace with this link. It works once:\n\n  {}\n", link.expose());
     }
-    until_stopped(listener, muster, settings.trusted_proxies.unwrap_or_default(), stop).await
+    until_stopped(listener, muster, hosting, stop).await;
+    Ok(())
 }
 
 /// Updates `address` to the port that was really given, which matters when port 0 asks for any.
@@ -32,14 +74,29 @@ pub(super) async fn bind(address: &mut Address) -> Result<TcpListener> {
 pub(super) async fn until_stopped(
     listener: TcpListener,
     muster: Muster,
-    proxies: TrustedProxies,
-    stop: impl Future<Output = ()> + Send + 'static,
-) -> Result<()> {
-    let jobs = tokio::spawn(muster.clone().run_jobs());
-    crate::serve(listener, crate::router(muster.clone(), proxies), stop).await?;
+    hosting: Hosting,
+    stop: impl Future<Output = ()>,
+) {
+    allow_many_sockets();
+    let (jobs, patience) = (tokio::spawn(muster.clone().run_jobs()), hosting.patience);
+    let stopping = async {
+        stop.await;
+        muster.dismiss_listeners();
+    };
+    crate::serve(listener, crate::router(muster.clone(), hosting), patience, stopping).await;
     jobs.abort();
-    muster.close().await;
-    Ok(())
+    let _ = timeout(LAST_WORDS, muster.listeners_gone()).await;
+    let _ = timeout(LAST_WORDS, muster.close()).await;
+}
+
+/// Many systems start a process with room for only 1,024 open files, but let it ask for more.
+fn allow_many_sockets() {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let maximum = getrlimit(Resource::Nofile).maximum;
+        let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+    }
 }
 
 /// Call it before saying that the server runs: until then, a signal kills the process without any clean-up.
@@ -59,4 +116,17 @@ pub(super) fn stop_signal() -> Result<impl Future<Output = ()>> {
 #[cfg(not(unix))]
 pub(super) fn stop_signal() -> Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
+
+fn proxies(text: &str) -> Result<TrustedProxies, String> {
+    text.parse().map_err(|problem| format!("in MUSTER_TRUSTED_PROXIES, {problem}"))
+}
+
+fn metrics_address(text: &str) -> Result<SocketAddr, &'static str> {
+    text.parse().map_err(|_| "MUSTER_METRICS_LISTEN takes an address and a port, such as 127.0.0.1:9100")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (1..=3600).contains(seconds));
+    seconds.map(Duration::from_secs).ok_or("MUSTER_CLIENT_TIMEOUT takes 1 to 3600 seconds")
 }

@@ -7,11 +7,11 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 use muster_core::{Clock, Config, DatabaseLocation, Muster, OpenError};
 use muster_model::Keyed;
-use muster_model::accounts::SignupMode;
+use muster_model::accounts::{Secret, SignupMode};
+use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 
 use super::data_dir::{DataDir, create_private_file};
-use crate::TrustedProxies;
 
 const SHORTEST_KEY: usize = 32;
 const DATABASE_URL: &str = "MUSTER_DATABASE_URL (--database-url)";
@@ -50,10 +50,6 @@ pub(super) struct Settings {
     #[arg(long, env = "MUSTER_SIGNUP", value_name = "MODE", default_value = "invite", value_parser = signup)]
     signup: SignupMode,
 
-    /// Addresses or ranges whose X-Forwarded-For is believed, separated by commas
-    #[arg(long, env = "MUSTER_TRUSTED_PROXIES", value_name = "LIST", value_parser = proxies)]
-    pub trusted_proxies: Option<TrustedProxies>,
-
     #[command(flatten)]
     mail: super::mail::MailSettings,
 }
@@ -79,6 +75,31 @@ impl Address {
 
 impl Settings {
     pub async fn open(&self, if_missing: IfMissing) -> Result<Muster> {
+        Ok(self.open_with_key(if_missing).await?.0)
+    }
+
+    /// Where to restore a backup that has this key, and the folder that must then keep the key, unless it is a setting.
+    pub fn place_for(&self, key: &Secret) -> Result<(DatabaseLocation, Option<DataDir>)> {
+        let data_dir = DataDir::new(self.data_dir.clone());
+        let database = self.database(&data_dir)?;
+        if let Some(given) = &self.secret_key {
+            ensure!(
+                given == key.expose(),
+                "{SECRET_KEY} is not the key in the backup; leave it out, and the backup's is put into the data folder"
+            );
+        } else if let Some(present) = data_dir.existing_key()? {
+            ensure!(
+                present.expose_secret() == key.expose(),
+                "the data folder already holds data, with another key; name an empty one"
+            );
+        }
+        if let DatabaseLocation::Sqlite(file) = &database {
+            create_private_file(file).with_context(|| format!("{} cannot be written", file.display()))?;
+        }
+        Ok((database, self.secret_key.is_none().then_some(data_dir)))
+    }
+
+    pub async fn open_with_key(&self, if_missing: IfMissing) -> Result<(Muster, Secret)> {
         let data_dir = DataDir::new(self.data_dir.clone());
         let key_is_long_enough = |key: &String| key.chars().count() >= SHORTEST_KEY;
         ensure!(
@@ -97,15 +118,16 @@ impl Settings {
             create_private_file(file)
                 .with_context(|| format!("{} cannot be written; check {setting}", file.display()))?;
         }
-        let (secret_key, is_new_key) = match &self.secret_key {
+        let (secret_key, is_new_key): (SecretString, _) = match &self.secret_key {
             Some(key) => (key.as_str().into(), false),
             None => data_dir.key()?,
         };
 
         let public_url = self.address.public_url()?;
+        let key = secret_key.expose_secret().into();
         let config = Config { database, secret_key, public_url, signup: self.signup, clock: Clock::default(), mailer };
         match Muster::open(config).await {
-            Ok(muster) => Ok(muster),
+            Ok(muster) => Ok((muster, key)),
             Err(error @ OpenError::WrongKey) => {
                 if is_new_key {
                     data_dir.discard_key()?;
@@ -146,8 +168,4 @@ fn public_url(text: &str) -> Result<Url, &'static str> {
 
 fn signup(text: &str) -> Result<SignupMode, String> {
     SignupMode::from_key(text).ok_or_else(|| format!("MUSTER_SIGNUP takes one of {}", SignupMode::choices()))
-}
-
-fn proxies(text: &str) -> Result<TrustedProxies, String> {
-    text.parse().map_err(|problem| format!("in MUSTER_TRUSTED_PROXIES, {problem}"))
 }

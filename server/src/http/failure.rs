@@ -1,11 +1,9 @@
 //! An operation's error as an HTTP response.
 
 use axum::Json;
-use axum::body::Bytes;
-use axum::extract::{FromRequest, Request};
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use muster_model::{Error, ErrorCode};
+use muster_model::Error;
 
 pub(crate) struct Failure(pub Error);
 
@@ -28,12 +26,4 @@ impl IntoResponse for Failure {
         let challenge = (status == StatusCode::UNAUTHORIZED).then_some([(header::WWW_AUTHENTICATE, "Bearer")]);
         (status, retry_after, challenge, Json(self.0)).into_response()
     }
-}
-
-/// The whole body, up to the router's limit.
-pub(crate) async fn read_body(request: Request) -> Result<Bytes, Failure> {
-    Bytes::from_request(request, &()).await.map_err(|rejection| match rejection.status() {
-        StatusCode::PAYLOAD_TOO_LARGE => ErrorCode::TooLarge.into(),
-        _ => ErrorCode::Malformed.saying("The request's body broke off. Send it again.").into(),
-    })
 }

@@ -1,22 +1,33 @@
 //! What happens to every request, whichever adapter answers it.
 
 mod client_address;
+mod connections;
 mod credential;
 mod failure;
+mod intake;
+mod metrics;
+mod observe;
 mod origin;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::extract::{ConnectInfo, Request, State};
 use axum::http::header::{self, HeaderName};
 use axum::http::{HeaderMap, HeaderValue};
 use axum::middleware::Next;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 pub use client_address::TrustedProxies;
-pub(crate) use failure::{Failure, read_body};
+pub use connections::serve;
+pub(crate) use failure::Failure;
+use intake::Budget;
+pub(crate) use intake::{Patience, read_body};
+pub use metrics::Metrics;
 use muster_core::{Caller, Muster};
 use muster_model::ErrorCode;
+use observe::Observation;
+use tracing::Instrument;
 
 /// A response keeps its own value of any of these. Pages set a policy that lets their scripts and styles load.
 const DEFAULT_HEADERS: [(HeaderName, &str); 7] = [
@@ -30,18 +41,48 @@ const DEFAULT_HEADERS: [(HeaderName, &str); 7] = [
     (HeaderName::from_static("permissions-policy"), "camera=(), geolocation=(), microphone=()"),
 ];
 
+/// What whoever hosts the server chooses about its HTTP side.
+pub struct Hosting {
+    pub proxies: TrustedProxies,
+    /// With slow clients.
+    pub patience: Duration,
+    pub metrics: Option<Arc<Metrics>>,
+}
+
+impl Default for Hosting {
+    fn default() -> Self {
+        Self { proxies: TrustedProxies::default(), patience: Duration::from_secs(30), metrics: None }
+    }
+}
+
 pub(crate) struct Gate {
     muster: Muster,
-    proxies: TrustedProxies,
+    hosting: Hosting,
+    bodies: Budget,
     public_origin: String,
     is_https: bool,
 }
 
 impl Gate {
-    pub fn new(muster: Muster, proxies: TrustedProxies) -> Arc<Self> {
+    pub fn new(muster: Muster, hosting: Hosting) -> Arc<Self> {
         let url = muster.public_url();
         let (public_origin, is_https) = (url.origin().ascii_serialization(), url.scheme() == "https");
-        Arc::new(Self { muster, proxies, public_origin, is_https })
+        Arc::new(Self { muster, hosting, bodies: Budget::default(), public_origin, is_https })
+    }
+
+    async fn answer(&self, caller: &Caller, mut request: Request, next: Next) -> Result<Response, Failure> {
+        if origin::is_cross_site_write(&request, &self.public_origin) {
+            return Err(ErrorCode::CrossOrigin.into());
+        }
+        let _room = self.bodies.reserve(Budget::share_of(&request)).await?;
+        request.extensions_mut().insert(caller.clone());
+        request.extensions_mut().insert(Patience(self.hosting.patience));
+        let mut response = next.run(request).await;
+        self.muster.conclude(caller).await;
+        if let Some(cookie) = caller.changed_credential().and_then(|new| credential::set_cookie(&new, self.is_https)) {
+            response.headers_mut().append(header::SET_COOKIE, cookie);
+        }
+        Ok(response)
     }
 
     fn caller(&self, request: &Request) -> Caller {
@@ -49,26 +90,17 @@ impl Gate {
         let peer = request.extensions().get::<ConnectInfo<SocketAddr>>().map(|peer| peer.ip());
         Caller::new(
             credential::read(headers),
-            peer.map(|peer| self.proxies.client_address(peer, headers)),
+            peer.map(|peer| self.hosting.proxies.client_address(peer, headers)),
             text(headers, header::USER_AGENT).map(str::to_owned),
         )
     }
 }
 
 /// Refuses cross-site writes, names the caller, and afterwards settles the cookie and the security headers.
-pub(crate) async fn gate(State(gate): State<Arc<Gate>>, mut request: Request, next: Next) -> Response {
-    let mut response = if origin::is_cross_site_write(&request, &gate.public_origin) {
-        Failure::response(ErrorCode::CrossOrigin)
-    } else {
-        let caller = gate.caller(&request);
-        request.extensions_mut().insert(caller.clone());
-        let mut response = next.run(request).await;
-        gate.muster.conclude(&caller).await;
-        if let Some(cookie) = caller.changed_credential().and_then(|new| credential::set_cookie(&new, gate.is_https)) {
-            response.headers_mut().append(header::SET_COOKIE, cookie);
-        }
-        response
-    };
+pub(crate) async fn gate(State(gate): State<Arc<Gate>>, request: Request, next: Next) -> Response {
+    let (observation, caller) = (Observation::begin(&request), gate.caller(&request));
+    let mut response = gate.answer(&caller, request, next).instrument(observation.span.clone()).await.into_response();
+    observation.end(&mut response, caller.address, gate.hosting.metrics.as_deref());
 
     let headers = response.headers_mut();
     for (name, value) in DEFAULT_HEADERS {

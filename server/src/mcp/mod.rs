@@ -22,7 +22,7 @@ use rmcp::{ErrorData, RoleServer, ServerHandler};
 use serde_json::json;
 
 use crate::api::extract::Call;
-use crate::http::Failure;
+use crate::http::{Failure, read_body};
 
 const INSTRUCTIONS: &str = "Muster is a workspace where people and agents share projects and tasks. You act in it under \
     your own name. Call me_get first: it gives your instructions. To work, call tasks_claim_next, then tasks_renew at \
@@ -58,6 +58,8 @@ pub(crate) fn listing(tools: Vec<rmcp::model::Tool>) -> ListToolsResult {
 pub(crate) async fn serve(Call { muster, caller }: Call, request: Request) -> Result<Response, Failure> {
     let ws = muster.workspace_of_token(&caller).await?.to_string();
     let config = transport(&muster);
+    let (parts, body) = request.into_parts();
+    let request = Request::from_parts(parts.clone(), Body::from(read_body(Request::from_parts(parts, body)).await?));
     let held_back = Arc::new(OnceLock::new());
     let agent = Agent { muster, caller, ws, held_back: held_back.clone() };
     let service =

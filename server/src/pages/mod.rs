@@ -17,6 +17,7 @@ use muster_app::{FailedForm, Requester};
 use muster_core::Muster;
 use muster_model::ErrorCode;
 use tokio::runtime::{Builder, Runtime};
+use tracing::Instrument;
 
 use crate::api::extract::Call;
 use crate::http::Failure;
@@ -57,6 +58,8 @@ async fn render(call: Call, request: Request, failed_form: Option<FailedForm>) -
     let shell = || muster_app::shell(assets::ROOT, cfg!(feature = "wasm"));
     let least_busy = RENDERERS.iter().min_by_key(|renderer| renderer.metrics().num_alive_tasks());
     let Some(renderer) = least_busy else { return Failure::response(ErrorCode::Internal) };
-    let page = renderer.spawn(async move { leptos_axum::render_app_async_with_context(context, shell)(request).await });
+    let page = renderer.spawn(
+        async move { leptos_axum::render_app_async_with_context(context, shell)(request).await }.in_current_span(),
+    );
     page.await.unwrap_or_else(|_| Failure::response(ErrorCode::Internal))
 }

@@ -15,7 +15,7 @@ use muster_model::time::DAY;
 
 use super::serve;
 use super::settings::Address;
-use crate::TrustedProxies;
+use crate::Hosting;
 use crate::client::Client;
 
 /// How long ago the demo's story begins, so that its times look lived in.
@@ -77,5 +77,6 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
         muster.link("/api/v1/me")
     );
     tokio::spawn(agents::run_script(Client::new(format!("http://{}", address.listen).parse()?, tokens.script)?));
-    serve::until_stopped(listener, muster, TrustedProxies::default(), stop).await
+    serve::until_stopped(listener, muster, Hosting::default(), stop).await;
+    Ok(())
 }

@@ -76,7 +76,13 @@ impl TestApp {
             mailer: options.mailer,
         };
         let muster = Muster::open(config).await.expect("the database opens");
-        let router = muster_server::router(muster.clone(), options.trusted_proxies.parse().expect("a list of proxies"));
+        let router = muster_server::router(
+            muster.clone(),
+            muster_server::Hosting {
+                proxies: options.trusted_proxies.parse().expect("a list of proxies"),
+                ..Default::default()
+            },
+        );
         Self { muster, clock, database, router, secret_key }
     }
 }

@@ -21,7 +21,7 @@ impl Client {
     pub async fn try_listen(&self, path: &str) -> Result<Socket, u16> {
         let listener = TcpListener::bind("127.0.0.1:0").await.expect("a free port");
         let url = format!("ws://{}/api/v1/{path}", listener.local_addr().expect("an address"));
-        tokio::spawn(muster_server::serve(listener, self.app.router.clone(), std::future::pending()));
+        tokio::spawn(muster_server::serve(listener, self.app.router.clone(), PATIENCE, std::future::pending()));
 
         let mut request = url.into_client_request().expect("a socket's address");
         request.headers_mut().extend(self.headers.clone());

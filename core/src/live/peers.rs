@@ -1,0 +1,65 @@
+//! Telling the other servers on a PostgreSQL that something changed. It only saves them the wait for their next poll.
+
+use std::time::Duration;
+
+use futures::future::join;
+use muster_model::ids::{AccountId, Id};
+use sqlx::PgPool;
+use sqlx::postgres::PgListener;
+use uuid::Uuid;
+
+use crate::Muster;
+
+const CHANNEL: &str = "muster";
+const PAUSE: Duration = Duration::from_secs(1);
+/// Under load, many changes then cost one notification.
+const GATHERING: Duration = Duration::from_millis(20);
+
+impl Muster {
+    /// Never ends on PostgreSQL. On SQLite there are no other servers.
+    pub(crate) async fn keep_in_touch(&self) {
+        if let Some(pool) = self.postgres() {
+            let me = Uuid::now_v7().simple().to_string();
+            join(self.tell(pool, &me), self.hear(pool, &me)).await;
+        }
+    }
+
+    async fn tell(&self, pool: &PgPool, me: &str) {
+        loop {
+            for id in self.0.hub.news_for_peers().await {
+                // If this fails, their poll covers it.
+                let _ = sqlx::query("SELECT pg_notify($1, $2)")
+                    .bind(CHANNEL)
+                    .bind(format!("{me} {id}"))
+                    .execute(pool)
+                    .await;
+            }
+            tokio::time::sleep(GATHERING).await;
+        }
+    }
+
+    async fn hear(&self, pool: &PgPool, me: &str) {
+        loop {
+            if let Err(error) = self.hear_until_cut(pool, me).await {
+                tracing::warn!(%error, "cannot listen for other servers' changes; polling meanwhile");
+                tokio::time::sleep(PAUSE).await;
+            }
+        }
+    }
+
+    async fn hear_until_cut(&self, pool: &PgPool, me: &str) -> sqlx::Result<()> {
+        let mut listener = PgListener::connect_with(pool).await?;
+        listener.eager_reconnect(false);
+        listener.listen(CHANNEL).await?;
+        // Whatever was said while nobody listened is in the tables.
+        self.0.hub.recheck_everyone();
+        while let Some(notification) = listener.try_recv().await? {
+            match notification.payload().split_once(' ').filter(|(sender, _)| *sender != me) {
+                Some((_, id)) if id.starts_with(AccountId::PREFIX) => self.0.hub.recheck(Some(id.to_owned().into())),
+                Some((_, id)) => self.0.hub.wake_reader(&id.to_owned().into()),
+                None => {}
+            }
+        }
+        Ok(())
+    }
+}

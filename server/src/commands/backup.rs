@@ -1,0 +1,92 @@
+//! `muster backup`, `restore` and `copy-database`.
+
+use std::fs::File;
+use std::io::{IsTerminal, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+use muster_core::{Backup, BackupError, DatabaseLocation, OpenError};
+use tempfile::NamedTempFile;
+
+use super::data_dir::folder_of;
+use super::settings::{IfMissing, Settings};
+
+const GZIP: [u8; 2] = [0x1f, 0x8b];
+
+/// The file appears whole or not at all, and only its owner may read it.
+pub(super) async fn back_up(settings: Settings, file: &Path) -> Result<()> {
+    let mut start = [0; 2];
+    if File::open(file).and_then(|mut earlier| earlier.read(&mut start)).is_ok_and(|length| length > 0 && start != GZIP)
+    {
+        bail!("{} exists and is no backup; name another file", file.display());
+    }
+    let unwritable = || format!("{} cannot be written", file.display());
+    let (muster, key) = settings.open_with_key(IfMissing::Fail).await?;
+    let draft = NamedTempFile::new_in(folder_of(file)).with_context(unwritable)?;
+    let rows = muster.back_up(key, draft.as_file(), &mut progress("Backing up")).await.with_context(unwritable)?;
+    muster.close().await;
+    draft.as_file().sync_all().with_context(unwritable)?;
+    draft.persist(file).map_err(|failure| failure.error).with_context(unwritable)?;
+    #[cfg(unix)]
+    File::open(folder_of(file))?.sync_all()?;
+    println!("Backed up {rows} rows to {}. It holds the server's key, so keep it secret.", file.display());
+    Ok(())
+}
+
+pub(super) async fn restore(settings: Settings, file: &Path) -> Result<()> {
+    let backup = Backup::check(File::open(file).with_context(|| format!("{} cannot be read", file.display()))?)?;
+    let (location, data_dir) = settings.place_for(backup.key())?;
+    let keep_the_key = || data_dir.as_ref().map_or(Ok(()), |data_dir| data_dir.adopt_key(backup.key()));
+    let rows = backup.restore(&location, &mut progress("Restoring"), keep_the_key).await?;
+    println!(
+        "Restored {rows} rows. Start the server with these same settings, and check it with `muster audit verify`."
+    );
+    Ok(())
+}
+
+/// By way of a backup, so that there is one path to keep whole.
+pub(super) async fn copy(settings: Settings, target: Option<String>) -> Result<()> {
+    let is_postgres = |url: &String| url.starts_with("postgres://") || url.starts_with("postgresql://");
+    let target = target
+        .filter(is_postgres)
+        .context("name the empty database to copy to, as postgres://…, here or in MUSTER_TARGET_DATABASE_URL")?;
+    let (muster, key) = settings.open_with_key(IfMissing::Fail).await?;
+    let (file, revision) = (tempfile::tempfile()?, muster.revision().await?);
+    muster.back_up(key, &file, &mut progress("Reading")).await?;
+    let backup = Backup::check(file)?;
+    const STILL_RUNNING: &str =
+        "the database changed meanwhile; stop the server, and copy again into an empty database";
+    ensure!(muster.revision().await? == revision, STILL_RUNNING);
+    let rows =
+        match backup.restore(&DatabaseLocation::Postgres(target.into()), &mut progress("Writing"), || Ok(())).await {
+            Err(BackupError::Open(error @ OpenError::Connect(_))) => {
+                bail!("{error}; check the address of the database to copy to")
+            }
+            outcome => outcome?,
+        };
+    ensure!(muster.revision().await? == revision, STILL_RUNNING);
+    muster.close().await;
+    println!(
+        "Copied {rows} rows. Set MUSTER_DATABASE_URL to the new database, and keep the same key. The old one is unchanged."
+    );
+    Ok(())
+}
+
+/// A bar on a terminal, and elsewhere a line for each table.
+fn progress(doing: &'static str) -> impl FnMut(&str, u64, u64) {
+    let style = ProgressStyle::with_template("{prefix} {msg:20} {wide_bar} {pos}/{len} rows")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let (bar, mut last_table) = (ProgressBar::no_length().with_style(style).with_prefix(doing), String::new());
+    move |table, done, total| {
+        if table != last_table {
+            table.clone_into(&mut last_table);
+            bar.set_length(total);
+            bar.set_message(last_table.clone());
+            if !std::io::stderr().is_terminal() {
+                eprintln!("{doing} {table}, at row {done} of {total}");
+            }
+        }
+        bar.set_position(done);
+    }
+}
