@@ -18,8 +18,8 @@ use super::settings::Address;
 use crate::Hosting;
 use crate::client::Client;
 
-/// How long ago the demo's story begins, so that its times look lived in.
-const HISTORY: Duration = DAY.saturating_mul(34);
+/// How long ago the demo's story begins, so that its times look lived in. Its people's sign-ins must last that long.
+const HISTORY: Duration = DAY.saturating_mul(26);
 
 /// Tells the story in order, moving the clock from its beginning to the present.
 struct Story {

@@ -86,7 +86,7 @@ pub async fn gather(story: &mut Story) -> Result<Cast> {
         let visitor = visitor_at(host);
         story.muster.accept_as_newcomer(&visitor, newcomer).await?;
         cast.add(story, name, visitor).await?;
-        story.pass(DAY);
+        story.pass(DAY / 2);
     }
 
     let (muster, admin) = (&story.muster, &cast.get("Bruno")?.caller);
