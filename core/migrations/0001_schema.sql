@@ -94,7 +94,7 @@ CREATE INDEX members_by_role ON members (workspace_id, role, folded_name, id);
 CREATE INDEX members_by_status ON members (workspace_id, status, kind);
 CREATE INDEX members_by_sponsor ON members (sponsor_id);
 CREATE INDEX members_by_inviter ON members (invited_by);
-CREATE INDEX members_by_expiry ON members (expires_at) WHERE expires_at IS NOT NULL AND status <> 'inactive';
+CREATE INDEX members_by_expiry ON members (expires_at) WHERE expires_at IS NOT NULL AND removed_at_seq IS NULL;
 
 -- In each table, long text comes last, so that SQLite reads the other columns without stepping over it.
 CREATE TABLE projects (

@@ -14,7 +14,8 @@ use crate::db::Transaction;
 use crate::input::fold;
 use crate::keys::new_id;
 
-/// Makes the account an active member with `role`. Someone who was a member before comes back as the same one.
+/// Makes the account an active member with `role`. Someone who was a member before comes back as the same one,
+/// and if they left of their own accord, with the same expiry.
 /// The locks of the account and the workspace must be held.
 pub(crate) async fn admit(
     tx: &mut Transaction,
@@ -33,7 +34,7 @@ pub(crate) async fn admit(
            display_name = $4, folded_name = $5, role = $7, status = 'active', removed_at_seq = NULL,
              is_verified = excluded.is_verified,
              invited_by = CASE WHEN members.status = 'inactive' THEN NULL ELSE members.invited_by END,
-           expires_at = CASE WHEN members.status = 'inactive' OR $7 = 'owner' THEN NULL ELSE members.expires_at END,
+           expires_at = CASE WHEN members.removed_at_seq IS NOT NULL OR $7 = 'owner' THEN NULL ELSE members.expires_at END,
            joined_at = CASE WHEN members.status = 'inactive' THEN $8 ELSE members.joined_at END
          RETURNING id",
         new_id::<MemberId>(),

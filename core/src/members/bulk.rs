@@ -5,7 +5,7 @@ use muster_model::members::MemberChange;
 use muster_model::{Error, Page, Permission, Result, limits};
 
 use crate::access::{Place, Read};
-use crate::{Caller, Muster, roles};
+use crate::{Caller, Muster, roles, teams};
 
 impl Muster {
     pub async fn change_members(
@@ -29,6 +29,9 @@ impl Muster {
         }
         if let Some(role) = &role {
             roles::find(&mut db, &actor.workspace.id, role).await?;
+        }
+        if let Some(team) = &team_id {
+            teams::chosen(&mut db, &actor, team).await?;
         }
         drop(db);
         // The caller and their sponsor go last, since that change may take away the right to make the others.

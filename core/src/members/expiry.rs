@@ -13,15 +13,16 @@ use crate::{Caller, Muster, settle};
 
 impl Muster {
     /// Also called before anything that could bring a member back, so that it finds them gone.
+    /// It takes in those who have left, who could otherwise come back after their time.
     pub async fn expire_members(&self) -> Result<()> {
         let due =
-            sql!("SELECT workspace_id, id FROM members WHERE expires_at <= $1 AND status <> 'inactive'", self.now());
+            sql!("SELECT workspace_id, id FROM members WHERE expires_at <= $1 AND removed_at_seq IS NULL", self.now());
         let due: Vec<(WorkspaceId, MemberId)> = due.all(&mut self.unscoped().await?).await?;
         for (workspace_id, member_id) in due {
             let mut write = self.unaudited().await?.on_behalf_of(&Caller::default(), &workspace_id, &member_id).await?;
             // It counts as a removal, or an open project or an old link would let them straight back in.
             let seq = audit::head_seq(&mut write.tx, &workspace_id).await?;
-            let end = "UPDATE members SET status = 'inactive', removed_at_seq = $2 WHERE id = $1 AND expires_at <= $3 AND status <> 'inactive'";
+            let end = "UPDATE members SET status = 'inactive', removed_at_seq = $2 WHERE id = $1 AND expires_at <= $3 AND removed_at_seq IS NULL";
             if sql!(end, member_id, seq, self.now()).execute(&mut write.tx).await? > 0 {
                 let member = Member { status: MemberStatus::Inactive, ..write.actor.member.clone() };
                 settle::member(&mut write, &member).await?;

@@ -71,11 +71,13 @@ impl Muster {
             .change_text("description", &old.description, &new.description)
             .change_optional("added", None::<&str>, changed(new.permissions.without(old.permissions)))
             .change_optional("removed", None::<&str>, changed(old.permissions.without(new.permissions)));
-        if event.has_changes() {
-            settle::workspace(&mut write).await?;
-            write.commit(event).await?;
+        if !event.has_changes() {
+            return Ok(before);
         }
-        Ok(RoleInUse { role: new, ..before })
+        settle::workspace(&mut write).await?;
+        let view = one_in_use(&mut write.tx, &write.actor.workspace.id, key).await?;
+        write.commit(event).await?;
+        Ok(view)
     }
 
     pub async fn delete_role(&self, caller: &Caller, workspace: &str, key: &str, with: Replacement) -> Result<()> {
@@ -89,8 +91,8 @@ impl Muster {
             };
             let replacement = given(&with.replacement).filter(|replacement| *replacement != key).ok_or_else(needed)?;
             let roles = all(&mut write.tx, &write.actor.workspace.id).await?;
-            replace(&mut write, &gone, roles.into_iter().find(|role| role.key == replacement).ok_or_else(needed)?)
-                .await?;
+            let role = roles.into_iter().find(|role| role.key == replacement).ok_or_else(needed)?;
+            replace(&mut write, &gone, role).await.map_err(about_the_replacement)?;
             event = event.set("replacement", replacement);
         }
         let workspace_id = write.actor.workspace.id.clone();
@@ -158,6 +160,11 @@ fn permissions(form: &mut Form, keys: &[String]) -> Permissions {
         form.reject("permissions", format!("There is no permission “{unknown:.60}”. GET /permissions lists them."));
     }
     keys.iter().filter_map(|key| Permission::from_key(key)).collect()
+}
+
+/// The guards speak of a field `role`, which this request does not have.
+fn about_the_replacement(error: Error) -> Error {
+    error.details.fields.get("role").cloned().map_or(error, |complaint| Error::invalid("replacement", complaint))
 }
 
 /// Each holder's role is changed as if by hand, so the same guards apply.

@@ -106,6 +106,12 @@ async fn find(db: &mut Connection, actor: &Actor, team: &str) -> Result<Team> {
     load(db, actor, select(actor).with("AND t.id = ?", team)).await?.pop().ok_or_else(Error::not_found)
 }
 
+/// The id and name of the team that a field `team_id` names.
+pub(crate) async fn chosen(db: &mut Connection, actor: &Actor, team: &str) -> Result<(TeamId, String)> {
+    let known = sql!("SELECT id, name FROM teams WHERE id = $1 AND workspace_id = $2", team, actor.workspace.id);
+    known.optional(db).await?.ok_or_else(|| Error::invalid("team_id", "Choose a team of this workspace."))
+}
+
 async fn load(db: &mut Connection, actor: &Actor, query: Query) -> Result<Vec<Team>> {
     let rows = query.rows(db).await?;
     let names = Names::for_rows(db, &rows, "lead_id").await?;

@@ -1,11 +1,10 @@
 //! The roles that teams hold in a project.
 
 use muster_model::audit::Action;
-use muster_model::ids::TeamId;
 use muster_model::policy::ceiling;
 use muster_model::roles::ProjectRole;
 use muster_model::teams::TeamRole;
-use muster_model::{Error, ErrorCode, Keyed, Page, Permission, Result};
+use muster_model::{ErrorCode, Keyed, Page, Permission, Result};
 
 use crate::access::{Place, Read, Write};
 use crate::audit::Event;
@@ -44,11 +43,7 @@ impl Muster {
 
     pub(crate) async fn add_project_team(&self, mut write: Write, team: &str, role: ProjectRole) -> Result<TeamRole> {
         write.actor.require(Permission::MemberRead)?;
-        let known =
-            sql!("SELECT id, name FROM teams WHERE id = $1 AND workspace_id = $2", team, write.actor.workspace.id);
-        let known: Option<(TeamId, String)> = known.optional(&mut write.tx).await?;
-        let (team_id, team_name) =
-            known.ok_or_else(|| Error::invalid("team_id", "Choose a team of this workspace."))?;
+        let (team_id, team_name) = super::chosen(&mut write.tx, &write.actor, team).await?;
         if in_project(&write, team).exists(&mut write.tx).await? {
             return Err(
                 ErrorCode::AlreadyMember.saying("This team holds a role in the project already. Change it instead.")

@@ -1,54 +1,29 @@
-//! What must hold for any roles and any sequence of steps. The seed is fixed, so that a run can be repeated.
+//! What must hold for any roles and any sequence of steps.
 
 use muster_model::members::{MemberKind, MemberStatus};
 use muster_model::policy::agents::{self, Relation};
 use muster_model::policy::membership::{self, Step};
 use muster_model::policy::{Facts, Standing, TokenScope};
 use muster_model::projects::ProjectAccess;
-use muster_model::roles::{ProjectRole, Role, SystemRole};
-use muster_model::{Keyed, Permission, Permissions};
+use muster_model::roles::{ProjectRole, SystemRole};
+use muster_model::{Keyed, Permission, Permissions, Timestamp};
 use proptest::collection::vec;
 use proptest::option;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 
+use crate::arbitrary::{any_expiry, any_role, any_standing, any_teams, most_permissions, seeded};
 use crate::facts::{NOW, agent, in_project, on_teams, person};
 
 const MEMBERS: usize = 5;
 /// The last member is an agent, and this one is its sponsor.
 const SPONSOR: usize = 2;
 
-/// Nearly everything, since a role that falls just short is what tests a ceiling.
-fn most_permissions() -> impl Strategy<Value = Permissions> {
-    vec(select(Permission::ALL), 0..6).prop_map(|lacking| Permissions::all().without(Permissions::of(&lacking)))
-}
-
-fn any_role() -> impl Strategy<Value = Role> {
-    let custom = |permissions| Role { key: "custom".into(), permissions, ..SystemRole::Member.into() };
-    prop_oneof![
-        1 => Just(Role::from(SystemRole::Owner)),
-        3 => select(SystemRole::ALL).prop_map(Role::from),
-        2 => most_permissions().prop_map(custom),
-    ]
-}
-
 fn any_step() -> impl Strategy<Value = Step> {
     prop_oneof![
         2 => any_role().prop_map(Step::SetRole),
         1 => select(vec![Step::Suspend, Step::Restore, Step::Remove, Step::Leave]),
     ]
-}
-
-prop_compose! {
-    fn any_standing(kind: MemberKind)(
-        role in any_role(),
-        status in prop_oneof![3 => Just(MemberStatus::Active), 1 => select(MemberStatus::ALL)],
-        direct_role in option::of(select(ProjectRole::ALL)),
-        teams in vec(select(ProjectRole::ALL), 0..3),
-    ) -> Standing {
-        on_teams(Standing { direct_role, ..Standing::new(kind, status, role) }, &teams)
-    }
 }
 
 /// A step that the policy allowed.
@@ -93,6 +68,8 @@ enum Change {
     ToAgent { step: Step, is_sponsor: bool, is_locked: bool },
     ToSponsor(Step),
     ProjectRoles(Option<ProjectRole>, Option<ProjectRole>),
+    Teams(Vec<ProjectRole>, Vec<ProjectRole>),
+    Expiries(Option<Timestamp>, Option<Timestamp>),
 }
 
 fn any_change() -> impl Strategy<Value = Change> {
@@ -105,11 +82,13 @@ fn any_change() -> impl Strategy<Value = Change> {
         }),
         any_step().prop_map(Change::ToSponsor),
         (seat(), seat()).prop_map(|(own, sponsors)| Change::ProjectRoles(own, sponsors)),
+        (any_teams(), any_teams()).prop_map(|(own, sponsors)| Change::Teams(own, sponsors)),
+        (any_expiry(), any_expiry()).prop_map(|(own, sponsors)| Change::Expiries(own, sponsors)),
     ]
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(500) })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn no_sequence_of_allowed_steps_leaves_a_workspace_without_an_active_owner(attempts in attempts()) {
@@ -155,6 +134,8 @@ proptest! {
                 }
                 Change::ToSponsor(step) => sponsor = membership::apply(&owner, &sponsor, &step, 1).unwrap_or(sponsor),
                 Change::ProjectRoles(own, sponsors) => (member.direct_role, sponsor.direct_role) = (own, sponsors),
+                Change::Teams(own, sponsors) => (member, sponsor) = (on_teams(member, &own), on_teams(sponsor, &sponsors)),
+                Change::Expiries(own, sponsors) => (member.expires_at, sponsor.expires_at) = (own, sponsors),
             }
             let token = TokenScope { project: None, permissions: listed };
             let held = Facts { sponsor: Some(sponsor.clone()), token, ..in_project(access, member.clone()) }.permissions();

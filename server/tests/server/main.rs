@@ -2,6 +2,7 @@
 //!
 //! The tests run on SQLite, or on the PostgreSQL server that `MUSTER_TEST_POSTGRES_URL` names.
 
+mod access;
 mod accounts;
 mod agents;
 mod audit;
@@ -17,6 +18,8 @@ mod members;
 mod pages;
 mod projects;
 mod public;
+mod roles;
 mod support;
 mod tasks;
+mod teams;
 mod workspaces;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use muster_model::Keyed;
 
-use super::callers::{Caller, OWNER, ROLES};
+use super::callers::{Caller, OWNER, ROLES, TERM};
 use super::endpoint::{Effect, Endpoint};
 use super::endpoints;
 use super::project::Setting;
@@ -73,6 +73,23 @@ async fn a_private_project_admits_only_admins_and_direct_roles() {
 #[tokio::test]
 async fn a_public_project_shows_visitors_its_public_view_and_refuses_their_every_write() {
     check_every_caller(Setting::Public, Endpoint::is_in_the_project).await;
+}
+
+#[tokio::test]
+async fn an_expired_admin_is_an_outsider_at_every_endpoint_before_any_job_has_run() {
+    let (scene, caller) = (Scene::with(Setting::Workspace).await, Caller::Expiring);
+    scene.client(caller).get("workspaces/acme/audit").expect(200).await;
+    scene.app.clock.advance(TERM);
+    for endpoint in endpoints::routes() {
+        let Some((status, error)) = refusal(&endpoint, caller, Setting::Workspace) else { continue };
+        scene.call(caller, &endpoint).send().await.expect_error(status, error);
+        let new_entries = "SELECT action FROM events WHERE hmac NOT IN (SELECT hmac FROM saved_events)";
+        let logged = scene.app.database.run(new_entries).await;
+        if !logged.is_empty() {
+            assert_eq!(logged, ["membership.expired"], "{}", endpoint.route);
+            scene.app.database.restore().await;
+        }
+    }
 }
 
 #[tokio::test]

@@ -77,15 +77,18 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
             let is_typed = |good: &&str| !good.is_empty() && !good.starts_with(['{', '/']) && pointer != "/action";
             let Some(good) = good.as_str().filter(is_typed) else { continue };
             let field = field_at(&pointer);
-            for insertion in insertions(field) {
-                let bad = json!(format!("{}{insertion}{}", &good[..1], &good[1..]));
-                let request = scene.call(endpoint.master(), &spoilt(&endpoint, &pointer, bad));
-                if signs_in {
-                    request.expect_error(401, "unauthenticated").await;
-                } else {
-                    request.expect_invalid(&[field]).await;
+            let refusals = async {
+                for insertion in insertions(field) {
+                    let bad = json!(format!("{}{insertion}{}", &good[..1], &good[1..]));
+                    let answer = scene.call(endpoint.master(), &spoilt(&endpoint, &pointer, bad)).send().await;
+                    if signs_in {
+                        answer.expect_error(401, "unauthenticated");
+                    } else {
+                        answer.expect_invalid(&[field]);
+                    }
                 }
-            }
+            };
+            scene.app.database.unchanged_by(&endpoint.route, refusals).await;
             // Wrong passwords must not add up to the limit.
             if signs_in {
                 scene.app.database.restore().await;

@@ -1,10 +1,13 @@
 //! Every kind of caller. A new kind needs a player here, and its rights in `rules`.
 
+use std::time::Duration;
+
 use muster_model::Keyed;
 use muster_model::roles::{ProjectRole, SystemRole};
+use muster_model::time::HOUR;
 
 use super::project::{Project, Setting};
-use super::rules::holds;
+use super::rules::{CUSTOM_KEYS, holds};
 use super::scene::Placeholders;
 use super::tokens::{self, Token};
 use crate::support::{Client, Person, text};
@@ -33,12 +36,20 @@ pub enum Caller {
     /// These two were admins.
     Removed,
     Suspended,
+    /// An admin until `TERM` has passed. Any change to a member would then write the end down, so only the test of
+    /// expiry calls as them.
+    Expiring,
     Active(SystemRole),
+    /// Their role is the workspace's own.
+    Custom,
+    /// A guest, whose teams are contributor and operator in the scene's project.
+    OnTwoTeams,
     /// With a direct role in the scene's project.
     Seated(SystemRole, ProjectRole),
     Bearer(Token),
 }
 
+pub const TERM: Duration = HOUR.saturating_mul(2);
 pub const OWNER: Caller = Caller::Active(SystemRole::Owner);
 pub const DEPUTY: Caller = Caller::Bearer(Token::Deputy);
 
@@ -67,7 +78,8 @@ pub async fn gather(owner: &Person, project: &Project, setting: Setting) -> Vec<
         } else if holds(caller, setting, "project:read") {
             own.push(("{own_comment}", project.comment_from_better_days(&person, caller).await));
         }
-        let member = (!matches!(caller, Caller::Outsider | Caller::Removed)).then(|| person.id.clone());
+        let member =
+            (!matches!(caller, Caller::Outsider | Caller::Removed | Caller::Expiring)).then(|| person.id.clone());
         players.push(Player { caller, client: Client::clone(&person), member, own });
     }
     players.extend(tokens::gather(owner, project, setting).await);
@@ -78,7 +90,15 @@ async fn people(owner: &Person, project: &Project) -> Vec<(Caller, Person)> {
     let (removed, suspended) = (owner.admit("Removed", "admin").await, owner.admit("Suspended", "admin").await);
     owner.remove(&removed).expect(204).await;
     owner.set_status(&suspended, "suspended").expect(200).await;
+    let (expiring, on_teams) = (owner.admit("Expiring", "admin").await, owner.admit("Teamed", "guest").await);
+    owner.set_expiry(&expiring, TERM).expect(200).await;
+    for role in ["contributor", "operator"] {
+        project.seat_team(&owner.form_team(role, &[&on_teams]).await, role).await;
+    }
     let mut people = vec![
+        (Caller::Expiring, expiring),
+        (Caller::OnTwoTeams, on_teams),
+        (Caller::Custom, owner.admit("Custom", &owner.define_role("steward", &CUSTOM_KEYS).await).await),
         (Caller::Outsider, owner.app.found("Rival", "Rita").await),
         (Caller::Removed, removed),
         (Caller::Suspended, suspended),

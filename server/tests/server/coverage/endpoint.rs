@@ -42,6 +42,8 @@ pub struct Endpoint {
     pub method: String,
     pub path: String,
     pub body: Option<Value>,
+    /// A body that is not JSON.
+    pub file: Option<&'static str>,
     pub success: u16,
     pub who: Who,
     pub effect: Effect,
@@ -51,7 +53,16 @@ pub struct Endpoint {
 pub fn rest(route: &str, success: u16, who: Who, effect: Effect) -> Endpoint {
     let (method, path) = route.split_once(' ').expect("a method and a path");
     let path = format!("/api/v1{path}");
-    Endpoint { route: format!("{method} {path}"), method: method.to_owned(), path, body: None, success, who, effect }
+    Endpoint {
+        route: format!("{method} {path}"),
+        method: method.to_owned(),
+        path,
+        body: None,
+        file: None,
+        success,
+        who,
+        effect,
+    }
 }
 
 /// A server function, which answers every success with 200.
@@ -62,6 +73,7 @@ pub fn function(name: &str, who: Who, effect: Effect, arguments: Value) -> Endpo
         method: "POST".to_owned(),
         path,
         body: Some(arguments),
+        file: None,
         success: 200,
         who,
         effect,
@@ -81,6 +93,10 @@ pub fn page(path: &str, who: Who) -> Endpoint {
 impl Endpoint {
     pub fn with(self, body: Value) -> Self {
         Self { body: Some(body), ..self }
+    }
+
+    pub fn uploading(self, file: &'static str) -> Self {
+        Self { file: Some(file), ..self }
     }
 
     /// Acts on `subject` instead of on what the path names last.

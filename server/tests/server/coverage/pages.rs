@@ -1,7 +1,7 @@
-//! The pages of projects and agents follow the same rules as their endpoints.
+//! The pages of projects, agents and teams follow the same rules as their endpoints.
 
 use super::callers::Caller;
-use super::endpoint::Who::{Holders, InProject, Members, Visitors};
+use super::endpoint::Who::{Anyone, Holders, InProject, Members, Visitors};
 use super::endpoint::{Endpoint, page};
 use super::project::Setting;
 use super::rules::refusal;
@@ -21,6 +21,11 @@ fn pages() -> Vec<Endpoint> {
     ];
     let mut pages = tabs.map(|tab| page(&format!("/w/{{ws}}/p/{{project}}{tab}"), InProject("project:read"))).to_vec();
     pages.extend([
+        page("/forgot", Anyone),
+        page("/w/{ws}/members/{member}", Holders("member:read")),
+        page("/w/{ws}/roles", Holders("member:read")),
+        page("/w/{ws}/teams", Holders("member:read")),
+        page("/w/{ws}/teams/{team}", Holders("member:read")),
         page("/w/{ws}/agents", Members),
         page("/w/{ws}/agents/{agent}", Holders("member:read")),
         page("/w/{ws}/p/{project}/audit", InProject("project:audit")),

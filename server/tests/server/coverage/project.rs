@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::callers::Caller;
 use super::scene::Placeholders;
-use crate::support::{Client, Person, text};
+use crate::support::{Client, Person, Team, text};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Setting {
@@ -55,6 +55,10 @@ impl Project {
         };
     }
 
+    pub async fn seat_team(&self, team: &Team, role: &str) {
+        self.owner.post(&self.path("members"), json!({ "team_id": team.id, "role": role })).expect(201).await;
+    }
+
     /// One of everything that is found through its project or its task.
     pub async fn furnish(&self) -> Placeholders {
         let (owner, key) = (&self.owner, format!("guides/{}", self.id));
@@ -66,7 +70,10 @@ impl Project {
             .expect(201)
             .await;
         let comment = self.comment_by(owner).await;
+        let team = owner.form_team(&self.id, &[]).await;
+        self.seat_team(&team, "viewer").await;
         vec![
+            ("{project_team}", team.id),
             ("{key}", key),
             ("{dependency}", dependency),
             ("{own_comment}", comment.clone()),

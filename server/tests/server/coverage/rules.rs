@@ -27,11 +27,16 @@ const PROJECT_TABLE: [(&str, &str); 7] = [
 /// All that [`Token::Listed`] names.
 pub const LISTED_KEYS: [&str; 4] = ["member:read", "project:read", "task:claim", "comment:write"];
 
+/// The role of [`Caller::Custom`], which no system role resembles.
+pub const CUSTOM_KEYS: [&str; 7] =
+    ["member:read", "audit:read", "role:manage", "team:manage", "project:read", "label:manage", "task:link"];
+
 /// What concerns an account, which no token has, by the start of the route.
-const FOR_ACCOUNTS: [&str; 9] = [
+const FOR_ACCOUNTS: [&str; 10] = [
     "POST /api/v1/auth/",
     "PATCH /api/v1/me",
     "POST /api/v1/me/password",
+    "POST /api/v1/me/verification",
     "GET /api/v1/me/sessions",
     "DELETE /api/v1/me/sessions/",
     "POST /api/v1/invitations/",
@@ -56,6 +61,11 @@ pub fn project_keys() -> impl Iterator<Item = &'static str> {
 pub fn holds(caller: Caller, setting: Setting, key: &str) -> bool {
     let role = match (caller, setting) {
         (Caller::Bearer(Token::Listed), _) => return LISTED_KEYS.contains(&key),
+        (Caller::Custom, Setting::Workspace) => return CUSTOM_KEYS.contains(&key),
+        (Caller::OnTwoTeams, _) => {
+            let seats = [ProjectRole::Contributor, ProjectRole::Operator];
+            return seats.into_iter().any(|role| holds(Caller::Seated(SystemRole::Guest, role), setting, key));
+        }
         (Caller::Bearer(Token::Assistant | Token::Deputy | Token::Bound), _) => ProjectRole::Owner,
         (Caller::Bearer(Token::Worker), Setting::Workspace) => ProjectRole::Contributor,
         (Caller::Bearer(Token::OfADemotedSponsor), Setting::Workspace) => ProjectRole::Viewer,
@@ -81,6 +91,10 @@ fn holds_in_the_workspace(token: Token, key: &str) -> bool {
 
 fn is_a_visitors_write(endpoint: &Endpoint, setting: Setting) -> bool {
     setting == Setting::Public && endpoint.effect != Effect::Reads
+}
+
+fn picks_a_team_unseen(endpoint: &Endpoint, caller: Caller) -> bool {
+    caller == Caller::Bearer(Token::Bound) && endpoint.mentions("{team}")
 }
 
 fn refusal_of_a_token(endpoint: &Endpoint, token: Token, setting: Setting) -> Option<Refusal> {
@@ -114,6 +128,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, setting: Setting) -> Op
         {
             Some((422, "invalid"))
         }
+        Who::InProject(_) if picks_a_team_unseen(endpoint, caller) => Some(INSUFFICIENT_ROLE),
         Who::InProject(key) => (!holds(caller, setting, key)).then_some(INSUFFICIENT_ROLE),
         Who::Holders(_) if token == Token::Bound && route == "GET /api/v1/workspaces/{ws}/members/{member}" => None,
         Who::Holders(_) if token == Token::Bound && endpoint.mentions("{agent}") => Some(NOT_FOUND),
@@ -136,10 +151,12 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<
         (_, Who::InProject(_)) if is_a_visitors_write(endpoint, setting) => Some(INSUFFICIENT_ROLE),
         (Caller::Anonymous, _) => Some(UNAUTHENTICATED),
         (_, Who::SignedIn) => None,
-        (Caller::Outsider | Caller::Removed, _) | (_, Who::InProject(_)) => Some(NOT_FOUND),
+        (Caller::Outsider | Caller::Removed | Caller::Expiring, _) | (_, Who::InProject(_)) => Some(NOT_FOUND),
         (_, Who::Members) | (OWNER, Who::Sponsor) => None,
         (Caller::Active(SystemRole::Guest), Who::Sponsor) => Some(NOT_FOUND),
         (_, Who::Sponsor) => Some(INSUFFICIENT_ROLE),
+        (Caller::Custom, Who::Holders(key)) => (!CUSTOM_KEYS.contains(&key)).then_some(INSUFFICIENT_ROLE),
+        (Caller::OnTwoTeams, Who::Holders(_)) => refusal(endpoint, Caller::Active(SystemRole::Guest), setting),
         (Caller::Active(role) | Caller::Seated(role, _), Who::Holders(key)) => {
             let holds = |key| role.permissions().contains(Permission::from_key(key).expect("a permission's key"));
             if (endpoint.mentions("{member}") || endpoint.mentions("{agent}")) && !holds("member:read") {
@@ -156,6 +173,7 @@ pub fn missing_key(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Opt
     match endpoint.who {
         Who::Holders(key) => Some(key),
         Who::Sponsor => Some("agent:create"),
+        Who::InProject(_) if picks_a_team_unseen(endpoint, caller) => Some("member:read"),
         Who::InProject(key) if holds(caller, setting, "project:read") => Some(key),
         _ => None,
     }

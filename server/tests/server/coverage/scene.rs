@@ -1,12 +1,14 @@
 //! A workspace with one caller of every kind, and something for every endpoint to act on.
 
+use muster_model::accounts::SignupMode;
+use muster_model::time::DAY;
 use serde_json::json;
 
 use super::callers::{self, Caller, Player, session_of};
 use super::endpoint::Endpoint;
 use super::project::{Project, Setting};
 use super::tokens::Token;
-use crate::support::{Client, Person, Request, TestApp, text};
+use crate::support::{Client, MailServer, Options, Person, Request, Security, TestApp, text};
 
 /// Names in braces, and what they stand for.
 pub type Placeholders = Vec<(&'static str, String)>;
@@ -27,6 +29,16 @@ async fn agent_of(sponsor: &Client, workspace: &str) -> Placeholders {
     vec![("{agent}", text(&agent["id"]).to_owned()), ("{agent_token}", text(&agent["token_id"]).to_owned())]
 }
 
+async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, players: &mut [Player]) {
+    app.muster.send_mail().await.expect("the outbox empties");
+    let mails = mail.take();
+    for player in players {
+        let me = player.client.get("me").send().await.json();
+        let theirs = mails.iter().find(|mail| me["email"] == mail.recipients[0]);
+        player.own.push(("{verification_token}", theirs.map_or_else(|| "none".to_owned(), |mail| mail.token())));
+    }
+}
+
 impl Scene {
     /// In which an owner's every call succeeds.
     pub async fn set() -> Self {
@@ -35,7 +47,9 @@ impl Scene {
 
     /// The scene is saved, so `app.database.restore()` undoes a call.
     pub async fn with(setting: Setting) -> Self {
-        let app = TestApp::with_open_signup().await;
+        let mail = MailServer::start(Security::Plain).await;
+        let options = Options { signup: SignupMode::Open, mailer: Some(mail.mailer()), ..Options::default() };
+        let app = TestApp::with(options).await;
         let (owner, host) = (app.found("Acme", "Ada").await, app.found("Elsewhere", "Eve").await);
         let (project, sibling) =
             (Project::found(&owner, "acme", "roadmap").await, Project::found(&owner, "acme", "sibling").await);
@@ -47,10 +61,17 @@ impl Scene {
         let open = Project::found(&host, "elsewhere", "open-house").await;
         open.change(json!({ "join_mode": "open", "cta_enabled": true })).await;
 
+        let (colleague, teammate) = (owner.admit("Colleague", "member").await, owner.admit("Teammate", "guest").await);
+
         let mut placeholders = vec![
             ("{ws}", "acme".to_owned()),
             ("{member}", target.id),
-            ("{colleague}", owner.admit("Colleague", "member").await.id),
+            ("{colleague}", colleague.id.clone()),
+            ("{selected}", colleague.id),
+            ("{team}", owner.form_team("Crew", &[&teammate]).await.id),
+            ("{teammate}", teammate.id),
+            ("{role}", owner.define_role("reader", &["member:read"]).await),
+            ("{tomorrow}", (app.clock.now() + DAY).to_string()),
             ("{invitation}", text(&invitation["id"]).to_owned()),
             ("{token}", text(&invitation_elsewhere["token"]).to_owned()),
             ("{setup_token}", app.setup_token().await),
@@ -67,6 +88,9 @@ impl Scene {
             ("{ws}", "elsewhere".to_owned()),
             ("{member}", host.id.clone()),
             ("{colleague}", host.id.clone()),
+            ("{teammate}", host.id.clone()),
+            ("{team}", host.form_team("Hosts", &[&host]).await.id),
+            ("{role}", host.define_role("host", &[]).await),
             ("{invitation}", text(&invitation_elsewhere["id"]).to_owned()),
             ("{session}", session_of(&host).await),
             ("{project}", closed.id),
@@ -78,7 +102,8 @@ impl Scene {
         foreign.extend(sibling.furnish().await);
 
         project.adopt(setting).await;
-        let players = callers::gather(&owner, &project, setting).await;
+        let mut players = callers::gather(&owner, &project, setting).await;
+        hand_out_verification_links(&app, &mail, &mut players).await;
         let sponsor = players.iter().find(|player| player.caller == callers::OWNER).expect("an owner");
         placeholders.extend(agent_of(&sponsor.client, "acme").await);
         foreign.extend(agent_of(&host, "elsewhere").await);
@@ -87,7 +112,7 @@ impl Scene {
     }
 
     pub fn callers(&self) -> impl Iterator<Item = Caller> {
-        self.players.iter().map(|player| player.caller)
+        self.players.iter().map(|player| player.caller).filter(|caller| *caller != Caller::Expiring)
     }
 
     /// Leaves out those who could only repeat what another caller shows.
@@ -96,7 +121,7 @@ impl Scene {
             Caller::Bearer(Token::Assistant | Token::Bound) => !endpoint.path.starts_with("/fn/"),
             Caller::Bearer(_) | Caller::Anonymous | Caller::BadToken | &callers::OWNER => true,
             _ if endpoint.tool_name().is_some() => false,
-            Caller::Seated(..) => endpoint.is_in_the_project(),
+            Caller::Seated(..) | Caller::OnTwoTeams => endpoint.is_in_the_project(),
             _ => true,
         })
     }
@@ -106,8 +131,10 @@ impl Scene {
         self.players.iter().filter_map(|player| Some((player.caller, player.member.as_ref()?)))
     }
 
+    /// Those without which a call is refused. A time names nothing, and a selection is answered member by member.
     pub fn placeholders(&self) -> impl Iterator<Item = &'static str> {
-        self.player(callers::OWNER).own.iter().chain(&self.placeholders).map(|(name, _)| *name)
+        let names = self.player(callers::OWNER).own.iter().chain(&self.placeholders).map(|(name, _)| *name);
+        names.filter(|name| !["{tomorrow}", "{selected}"].contains(name))
     }
 
     pub fn call(&self, caller: Caller, endpoint: &Endpoint) -> Request {
@@ -122,9 +149,10 @@ impl Scene {
             return adjust(client).tool(name, json!(filled.body));
         }
         let request = adjust(client).request(&filled.method, &filled.path);
-        match &filled.body {
-            Some(body) => request.json(body),
-            None => request,
+        match (&filled.body, filled.file) {
+            (Some(body), _) => request.json(body),
+            (_, Some(file)) => request.body("text/csv", file),
+            _ => request,
         }
     }
 

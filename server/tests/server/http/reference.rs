@@ -47,7 +47,10 @@ async fn the_reference_page_lists_every_operation() {
     let document = visitor.get("openapi.json").expect(200).await;
     assert_eq!(entries.len(), operations(&document).len());
     for (method, path, operation) in operations(&document) {
-        let parts = [&method, path, text(&operation["summary"])].map(|part| format!(">{part}<"));
+        // What the summary has in backticks is an element of its own.
+        let summary = text(&operation["summary"]).split('`').filter(|part| !part.is_empty());
+        let parts: Vec<_> =
+            [method.as_str(), path].into_iter().chain(summary).map(|part| format!(">{part}<")).collect();
         assert!(entries.iter().any(|entry| parts.iter().all(|part| entry.contains(part))), "{parts:?}");
     }
 }
@@ -64,6 +67,7 @@ async fn the_reference_page_has_no_script_and_every_link_stays_on_this_server() 
     for link in quoted_after(page, "href=\"") {
         match link.strip_prefix('#') {
             Some(anchor) => assert!(page.contains(&format!("id=\"{anchor}\"")), "{link}"),
+            None if link == "/" => drop(visitor.get(link).send().await.expect_redirect("/login")),
             None => drop(visitor.get(link).send().await.expect(200)),
         }
     }

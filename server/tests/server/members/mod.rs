@@ -1,3 +1,6 @@
 mod change;
+mod expiry;
 mod guards;
 mod list;
+mod preview;
+mod several;

@@ -58,6 +58,14 @@ impl Answer {
         assert!(!text(&json["message"]).is_empty() && json["details"].is_object(), "{self:?}");
         self
     }
+
+    #[track_caller]
+    pub fn expect_invalid(self, fields: &[&str]) {
+        let answer = self.expect_error(422, "invalid");
+        let error = answer.json();
+        let named: Vec<_> = error["details"]["fields"].as_object().expect("fields").keys().collect();
+        assert_eq!(named, fields, "{}", answer.request);
+    }
 }
 
 /// Sends all at once, and counts the outcomes: `["1 × 201", "4 × 404 not_found"]`.

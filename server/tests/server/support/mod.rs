@@ -9,9 +9,11 @@ mod mcp;
 mod people;
 mod projects;
 mod request;
+mod roles;
 mod smtp;
 mod socket;
 mod statements;
+mod teams;
 
 use std::time::Duration;
 
@@ -25,6 +27,7 @@ pub use projects::task_path;
 pub use request::Request;
 pub use smtp::{Mail, MailServer, Mood, Security};
 pub use statements::{start_until, statements_of};
+pub use teams::Team;
 
 /// How long a test waits for something that must happen. Only a failing test ever waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(20);

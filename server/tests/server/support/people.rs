@@ -1,6 +1,7 @@
 //! Setting a scene through the product's own doors. Bo's address is bo@example.com, and everyone has one password.
 
 use std::ops::Deref;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
@@ -110,6 +111,11 @@ impl Person {
 
     pub fn set_status(&self, member: &Self, status: &str) -> Request {
         self.patch(&member.path, json!({ "status": status }))
+    }
+
+    /// Counted from now. `None` lifts it.
+    pub fn set_expiry(&self, member: &Self, term: impl Into<Option<Duration>>) -> Request {
+        self.patch(&member.path, json!({ "expires_at": term.into().map(|term| self.app.clock.now() + term) }))
     }
 
     pub fn remove(&self, member: &Self) -> Request {

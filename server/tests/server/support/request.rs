@@ -67,12 +67,15 @@ impl Request {
         self.send_in_vain().await.expect_error(status, error).json()
     }
 
+    /// Expects a refusal for want of this permission, and that nothing changed.
+    pub async fn expect_lacking(self, permission: &str) {
+        let error = self.expect_error(403, "insufficient_role").await;
+        assert_eq!(error["details"]["permission"], permission, "{error}");
+    }
+
     /// Expects a complaint about exactly these fields, and that nothing changed.
     pub async fn expect_invalid(self, fields: &[&str]) {
-        let label = self.label();
-        let error = self.expect_error(422, "invalid").await;
-        let named: Vec<_> = error["details"]["fields"].as_object().expect("fields").keys().collect();
-        assert_eq!(named, fields, "{label}");
+        self.send_in_vain().await.expect_invalid(fields);
     }
 
     /// Expects the answer to sign someone in, and returns them.

@@ -79,5 +79,5 @@ async fn revoking_the_token_stops_the_command_and_the_worker() {
 async fn suspending_the_sponsor_stops_the_command_and_the_worker() {
     let busy = Busy::with(ENDLESS).await;
     busy.station.ada.set_status(&busy.station.bo, "suspended").expect(200).await;
-    busy.expect_everything_to_end("sponsor is suspended", 1).await;
+    busy.expect_everything_to_end("sponsor is not active", 1).await;
 }

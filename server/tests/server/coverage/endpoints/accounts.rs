@@ -10,12 +10,16 @@ pub fn rows() -> Vec<Endpoint> {
     let reset = json!({ "token": "{reset_token}", "password": PASSWORD });
     let name = json!({ "display_name": "Renamed" });
     let passwords = json!({ "current_password": PASSWORD, "new_password": "another long password" });
+    let (forgotten, link) = (json!({ "email": "target@example.com" }), json!({ "token": "{verification_token}" }));
     vec![
         rest("POST /auth/setup", 201, Anyone, Logs("workspace.created")).with(setup.clone()),
         rest("POST /auth/signup", 201, Anyone, Unlogged).with(account.clone()),
         rest("POST /auth/login", 200, Anyone, Unlogged).with(credentials.clone()),
         rest("POST /auth/logout", 200, Anyone, Unlogged),
         rest("POST /auth/reset", 200, Anyone, Unlogged).with(reset.clone()),
+        rest("POST /auth/forgot", 200, Anyone, Unlogged).with(forgotten.clone()),
+        rest("POST /auth/verify", 200, SignedIn, Logs("membership.verified")).with(link.clone()),
+        rest("POST /me/verification", 200, SignedIn, Unlogged),
         rest("GET /me", 200, SignedIn, Reads),
         rest("PATCH /me", 200, SignedIn, Logs("membership.renamed")).with(name.clone()),
         rest("POST /me/password", 200, SignedIn, Unlogged).with(passwords.clone()),
@@ -27,6 +31,9 @@ pub fn rows() -> Vec<Endpoint> {
         function("forms/sign_in", Anyone, Unlogged, json!({ "input": credentials, "next": "/" })),
         function("forms/sign_out", Anyone, Unlogged, json!({ "next": "/" })),
         function("forms/reset_password", Anyone, Unlogged, json!({ "input": reset })),
+        function("forms/forgot_password", Anyone, Unlogged, json!({ "input": forgotten })),
+        function("forms/verify_address", SignedIn, Logs("membership.verified"), json!({ "input": link })),
+        function("accounts/request_verification", SignedIn, Unlogged, json!({})),
         function("accounts/lobby", Anyone, Reads, json!({})),
         function("accounts/check_setup_link", Anyone, Reads, json!({ "token": "{setup_token}" })),
         function("accounts/check_reset_link", Anyone, Reads, json!({ "token": "{reset_token}" })),

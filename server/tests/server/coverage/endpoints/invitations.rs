@@ -15,6 +15,7 @@ pub fn rows() -> Vec<Endpoint> {
     ];
     [
         accepting,
+        vec![rest("POST /workspaces/{ws}/invitations/bulk", 201, Holders("member:invite"), Logs("membership.invited")).uploading("new@example.com")],
         managing("/workspaces/{ws}", json!({ "workspace": "{ws}" }), Holders("member:invite"), "{invitation}"),
         managing("/projects/{project}", json!({ "project": "{project}" }), InProject("project:members"), "{project_invitation}"),
     ].concat()

@@ -11,7 +11,9 @@ mod knowledge;
 mod labels;
 mod members;
 mod projects;
+mod roles;
 mod tasks;
+mod teams;
 mod tools;
 mod workspaces;
 
@@ -41,7 +43,9 @@ pub fn routes() -> Vec<Endpoint> {
         labels::rows(),
         members::rows(),
         projects::rows(),
+        roles::rows(),
         tasks::rows(),
+        teams::rows(),
         workspaces::rows(),
     ]
     .concat()

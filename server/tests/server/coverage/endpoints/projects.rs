@@ -35,7 +35,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("projects/delete", InProject("project:delete"), deleted, json!({ "project": "{project}" })),
         function("projects/activity", read, Reads, json!({ "project": "{project}", "cursor": null })),
         function("members/find", read, Reads, json!({ "among": { "project": "{project}" }, "q": "ada" })),
-        function("project_members/list", read, Reads, json!({ "project": "{project}", "q": "ada", "cursor": null, "invitations_cursor": null })),
+        function("project_members/list", read, Reads, json!({ "project": "{project}", "q": "ada", "can": "task:claim", "cursor": null, "invitations_cursor": null })),
         function("project_members/add", members, Logs("project_role.granted"), json!({ "project": "{project}", "member": seat })),
         function("project_members/set_role", members, Logs("project_role.granted"), json!({ "project": "{project}", "member": "{member}", "role": "viewer" })),
         function("project_members/remove", members, Logs("project_role.removed"), json!({ "project": "{project}", "member": "{member}" })),

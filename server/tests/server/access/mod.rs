@@ -1,0 +1,5 @@
+//! Saying who may do what, and why.
+
+mod agreement;
+mod reasons;
+mod review;
