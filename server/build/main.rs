@@ -14,18 +14,19 @@ fn main() -> Result<()> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let is_release = env::var("PROFILE")? == "release";
 
-    watch(root, &["style", "public"]);
+    watch(&["style", "public"]);
     let mut files = assets::static_files(root)?;
     if env::var_os("CARGO_FEATURE_WASM").is_some() {
-        watch(root, &["model/src", "app/src", "frontend/src", "Cargo.lock", "Cargo.toml"]);
-        watch(root, &["model/Cargo.toml", "app/Cargo.toml", "frontend/Cargo.toml"]);
+        watch(&["model/src", "app/src", "frontend/src", "Cargo.lock", "Cargo.toml"]);
+        watch(&["model/Cargo.toml", "app/Cargo.toml", "frontend/Cargo.toml"]);
         files.extend(wasm::build(root, &out, is_release)?);
     }
     assets::embed(&files, &out, is_release)
 }
 
-fn watch(root: &Path, paths: &[&str]) {
+/// Relative to this crate, so that checkouts which share a target folder each watch their own files.
+fn watch(paths: &[&str]) {
     for path in paths {
-        println!("cargo::rerun-if-changed={}", root.join(path).display());
+        println!("cargo::rerun-if-changed=../{path}");
     }
 }
