@@ -69,3 +69,9 @@ def before_call(ctx, case, kwargs):
     for part in (case.query, case.body):
         if isinstance(part, dict) and str(part.get("wait")).isdecimal() and int(part["wait"]) <= 60:
             part["wait"] = 0
+
+
+@schemathesis.hook
+def after_call(ctx, case, response):
+    with FOUND.with_name("answers.txt").open("a") as answers:
+        print(response.status_code, case.operation.label, file=answers)
