@@ -37,6 +37,24 @@ pub struct Named {
     pub name: String,
 }
 
+impl Impact {
+    /// Adds what is not there yet.
+    pub fn absorb(&mut self, other: Self) {
+        let Self { agents, tasks, projects, invitations, automations, invited_members } = other;
+        for (own, mut more) in [
+            (&mut self.agents, agents),
+            (&mut self.tasks, tasks),
+            (&mut self.projects, projects),
+            (&mut self.invitations, invitations),
+            (&mut self.automations, automations),
+            (&mut self.invited_members, invited_members),
+        ] {
+            more.retain(|item| !own.contains(item));
+            own.extend(more);
+        }
+    }
+}
+
 impl Named {
     pub fn new(id: &impl ToString, name: impl Into<String>) -> Self {
         Self { id: id.to_string(), name: name.into() }

@@ -26,26 +26,7 @@ async fn load_impact(ws: String, member: String, proposal: Proposal) -> Outcome<
 #[server(prefix = "/fn", endpoint = "members/joint_impact", input = Json)]
 async fn load_joint_impact(ws: String, members: Vec<String>, proposal: Proposal) -> Outcome<Impact> {
     let (muster, caller) = crate::data::requester()?;
-    muster.seat(&caller, &ws).await?;
-    let mut joint = Impact::default();
-    for member in members.iter().take(muster_model::limits::MAX_PAGE_SIZE as usize) {
-        let one = match muster.member_impact(&caller, &ws, member, &proposal).await {
-            Err(error) if error.code.status() < 500 => continue,
-            other => other?,
-        };
-        for (all, more) in [
-            (&mut joint.agents, one.agents),
-            (&mut joint.tasks, one.tasks),
-            (&mut joint.projects, one.projects),
-            (&mut joint.invitations, one.invitations),
-            (&mut joint.invited_members, one.invited_members),
-        ] {
-            let new: Vec<_> = more.into_iter().filter(|item| !all.contains(item)).collect();
-            all.extend(new);
-        }
-    }
-    joint.invited_members.retain(|invited| !members.contains(&invited.id));
-    Ok(joint)
+    Ok(muster.joint_impact(&caller, &ws, &members, &proposal).await?)
 }
 
 /// What goes with several members. It follows `proposal`, and shows nothing while there is none.

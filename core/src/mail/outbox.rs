@@ -18,6 +18,7 @@ const FIRST_PAUSE: Duration = Duration::from_secs(10);
 const LONGEST_PAUSE: Duration = HOUR;
 const LONGEST_EFFORT: Duration = DAY.saturating_mul(2);
 const AT_ONCE: usize = 4;
+const ROUND: i64 = 20;
 
 pub(crate) struct Envelope<'a> {
     pub to: &'a str,
@@ -48,10 +49,18 @@ impl Muster {
     /// Tries each letter that is due, once.
     pub async fn send_mail(&self) -> Result<()> {
         let Some(mailer) = &self.0.mailer else { return Ok(()) };
-        // A reset or a verification has someone waiting for it, so it goes before a batch of invitations.
-        let due = sql!("SELECT id FROM outbox WHERE due_at <= $1 ORDER BY invitation_id IS NOT NULL, id", self.now());
-        let due: Vec<String> = due.all(&mut self.unscoped().await?).await?;
-        stream::iter(due).map(Ok).try_for_each_concurrent(AT_ONCE, |id| self.send_one(mailer, id)).await
+        let began = self.now();
+        loop {
+            // A reset or a verification has someone waiting for it, so it overtakes a long list of invitations.
+            let due =
+                sql!("SELECT id FROM outbox WHERE due_at <= $1 OR (attempts = 0 AND due_at <= $2)", began, self.now());
+            let due = due.with("ORDER BY invitation_id IS NOT NULL, id LIMIT ?", ROUND);
+            let due: Vec<String> = due.all(&mut self.unscoped().await?).await?;
+            if due.is_empty() {
+                return Ok(());
+            }
+            stream::iter(due).map(Ok).try_for_each_concurrent(AT_ONCE, |id| self.send_one(mailer, id)).await?;
+        }
     }
 
     async fn send_one(&self, mailer: &Mailer, id: String) -> Result<()> {

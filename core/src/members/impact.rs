@@ -6,7 +6,7 @@ use muster_model::members::{MemberKind, MemberStatus};
 use muster_model::policy::{Facts, Standing, membership};
 use muster_model::projects::Project;
 use muster_model::tasks::Task;
-use muster_model::{Error, Keyed, Permission, Result};
+use muster_model::{Error, Keyed, Permission, Result, Timestamp, limits};
 
 use super::{MemberRecord, find_visible};
 use crate::access::{Need, Place, Read};
@@ -35,7 +35,7 @@ impl Supposed {
     pub async fn leaves(
         &self,
         db: &mut Connection,
-        now: muster_model::Timestamp,
+        now: Timestamp,
         holder: &MemberId,
         project: &Project,
         permission: Permission,
@@ -53,6 +53,38 @@ impl Muster {
         workspace: &str,
         member: &str,
         proposal: &Proposal,
+    ) -> Result<Impact> {
+        self.impact_among(caller, workspace, member, proposal, &[]).await
+    }
+
+    /// Of one change to several members. Those whom the caller could not change are passed over, as the change would.
+    pub async fn joint_impact(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        members: &[String],
+        proposal: &Proposal,
+    ) -> Result<Impact> {
+        self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let (members, mut joint) = (&members[..members.len().min(limits::MAX_PAGE_SIZE as usize)], Impact::default());
+        for member in members {
+            match self.impact_among(caller, workspace, member, proposal, members).await {
+                Ok(impact) => joint.absorb(impact),
+                Err(error) if error.code.status() < 500 => {}
+                Err(error) => return Err(error),
+            }
+        }
+        joint.invited_members.retain(|invited| !members.contains(&invited.id));
+        Ok(joint)
+    }
+
+    async fn impact_among(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        member: &str,
+        proposal: &Proposal,
+        going_too: &[String],
     ) -> Result<Impact> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let target = find_visible(&mut db, &actor, member).await?;
@@ -78,7 +110,7 @@ impl Muster {
         let mut impact = Impact {
             agents: names(&mut db, present().with("AND m.sponsor_id = ?", &supposed.id)).await?,
             tasks: freed_tasks(&mut db, &supposed, &readable, self.now()).await?,
-            projects: orphaned_projects(&mut db, &supposed, &readable).await?,
+            projects: orphaned_projects(&mut db, &supposed, going_too, &readable).await?,
             invitations: invitations::ended_by(&mut db, &actor, &supposed, &readable).await?,
             automations: crate::automations::paused_by(&mut db, &supposed, &readable, self.now()).await?,
             invited_members: Vec::new(),
@@ -101,7 +133,7 @@ async fn freed_tasks(
     db: &mut Connection,
     supposed: &Supposed,
     readable: &[Project],
-    now: muster_model::Timestamp,
+    now: Timestamp,
 ) -> Result<Vec<Named>> {
     let held = tasks::select().then("JOIN members m ON m.id = t.assignee_id WHERE t.status = 'in_progress'");
     let mut freed = Vec::new();
@@ -117,7 +149,12 @@ async fn freed_tasks(
 }
 
 /// A new workspace role leaves their project roles as they are.
-async fn orphaned_projects(db: &mut Connection, supposed: &Supposed, readable: &[Project]) -> Result<Vec<Named>> {
+async fn orphaned_projects(
+    db: &mut Connection,
+    supposed: &Supposed,
+    going_too: &[String],
+    readable: &[Project],
+) -> Result<Vec<Named>> {
     if supposed.standing.status == MemberStatus::Active {
         return Ok(Vec::new());
     }
@@ -125,10 +162,12 @@ async fn orphaned_projects(db: &mut Connection, supposed: &Supposed, readable: &
         "SELECT r.project_id FROM project_roles r WHERE r.member_id = $1 AND r.role = 'owner' AND NOT EXISTS (
              SELECT 1 FROM project_roles other JOIN members m ON m.id = other.member_id
              WHERE other.project_id = r.project_id AND other.role = 'owner' AND m.kind = 'human'
-               AND m.status = 'active' AND m.id <> $1
-         )",
-        supposed.id,
+               AND m.status = 'active' AND m.id <> $1",
+        supposed.id
     )
+    // An empty list matches nothing, and so keeps everyone.
+    .with_list("AND NOT COALESCE(m.id IN", going_too)
+    .then(", FALSE))")
     .all(db)
     .await?;
     Ok(readable

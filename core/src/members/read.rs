@@ -51,7 +51,7 @@ impl Muster {
             facts = projects::facts_in(&mut db, &facts, &record.view, &project.ok_or_else(Error::not_found)?).await?;
         }
         let explain = |key| {
-            let decision = facts.decide(key);
+            let decision = facts.decide_on_use(key);
             Explained { key, allowed: decision.allowed, because: decision.explain() }
         };
         Ok(MemberAccess { permissions: Permissions::all().iter().map(explain).collect() })

@@ -93,6 +93,18 @@ impl Facts {
         own
     }
 
+    /// Like [`Self::decide`], but for whether the member can put the permission to use. An agent holds these two only
+    /// in that its ceiling reaches the roles that have them.
+    pub fn decide_on_use(&self, permission: Permission) -> Decision<'_> {
+        let is_for_people = matches!(permission, Permission::AgentCreate | Permission::WorkspaceDelete);
+        match self.decide(permission) {
+            held if held.allowed && is_for_people && self.member.kind == MemberKind::Agent => {
+                Decision { allowed: false, because: Reason::PersonOnly }
+            }
+            decision => decision,
+        }
+    }
+
     pub fn allows(&self, permission: Permission) -> bool {
         self.decide(permission).allowed
     }

@@ -17,6 +17,7 @@ pub enum Reason<'a> {
     SponsorLacks,
     TokenBoundToProject,
     TokenOmits,
+    PersonOnly,
 }
 
 impl Decision<'_> {
@@ -34,6 +35,7 @@ impl Decision<'_> {
             Reason::SponsorNotActive => "The agent's sponsor is not active.".into(),
             Reason::SponsorLacks => "The agent's sponsor does not hold it.".into(),
             Reason::TokenBoundToProject => "The token is bound to one project.".into(),
+            Reason::PersonOnly => "Only a signed-in person can do this.".into(),
             Reason::TokenOmits => "The token's list of permissions leaves it out.".into(),
         }
     }

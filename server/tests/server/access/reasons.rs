@@ -65,3 +65,12 @@ async fn a_project_lists_who_can_do_something_in_it_with_the_reason_for_each() {
     assert!(column(&for_a_guest, "display_name").contains(&&json!("Bo")));
     assert!(!for_a_guest.to_string().contains("Crew"), "{for_a_guest}");
 }
+
+#[tokio::test]
+async fn an_assistant_is_told_that_only_a_person_creates_agents() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let robin = ada.sponsor("inherit").await;
+    assert_eq!(why(&robin, &robin, "agent:create", "").await, "Only a signed-in person can do this.");
+    let refusal = robin.post("workspaces/acme/agents", json!({ "display_name": "Offspring" })).send().await;
+    refusal.expect_error(403, "person_required");
+}

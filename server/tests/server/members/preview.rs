@@ -78,3 +78,16 @@ async fn a_member_previews_their_own_leaving_and_an_admin_no_owners() {
     assert_eq!(listed(&gus.read("members/me/impact").await, "agents", "name"), ["Robin"]);
     al.get(&format!("{}/impact", ada.path)).expect_error(403, "insufficient_role").await;
 }
+
+#[tokio::test]
+async fn a_project_is_named_when_all_its_owners_go_together_and_not_while_one_stays() {
+    let (_, ada) = TestApp::acme().await;
+    let (bo, cy) = (ada.admit("Bo", "member").await, ada.admit("Cy", "member").await);
+    bo.start_project(json!({ "name": "Site" })).expect(201).await;
+    bo.grant(&cy, "owner").expect(200).await;
+    for (members, projects) in [(vec![&bo.id], &[][..]), (vec![&bo.id, &cy.id], &["Site"])] {
+        let arguments = json!({ "ws": "acme", "members": members, "proposal": {} });
+        let impact = ada.post("/fn/members/joint_impact", arguments).expect(200).await;
+        assert_eq!(listed(&impact, "projects", "name"), projects);
+    }
+}
