@@ -1,0 +1,80 @@
+mod authors;
+mod deliveries;
+mod firing;
+mod schedules;
+mod templates;
+
+use serde_json::{Value, json};
+
+use crate::support::{Client, Person, Request, TestApp, text};
+
+const SCHEDULES: &str = "projects/site/schedules";
+const TRIGGERS: &str = "projects/site/triggers";
+
+/// On Monday, 6 January 2031, at 8:00 in UTC.
+async fn monday_morning() -> (TestApp, Person) {
+    TestApp::acme_with_site_at("2031-01-06T08:00:00Z").await
+}
+
+fn schedule(cron: &str, timezone: &str) -> Value {
+    json!({ "name": "Rounds", "cron": cron, "timezone": timezone, "task": { "title": "Do the rounds" } })
+}
+
+/// Returns its path.
+async fn add_schedule(author: &Client, cron: &str, timezone: &str) -> String {
+    format!("{SCHEDULES}/{}", text(&author.post(SCHEDULES, schedule(cron, timezone)).expect(201).await["id"]))
+}
+
+async fn daily_at_nine(author: &Client) -> String {
+    add_schedule(author, "0 9 * * *", "UTC").await
+}
+
+struct Trigger {
+    path: String,
+    /// The path of its `url`.
+    hook: String,
+    secret: String,
+    /// Another system, with no credential.
+    sender: Client,
+}
+
+impl Trigger {
+    async fn by(author: &Client) -> Self {
+        Self::with_task(author, json!({ "title": "Look into {{payload.alert}}" })).await
+    }
+
+    async fn with_task(author: &Client, task: Value) -> Self {
+        let made = author.post(TRIGGERS, json!({ "name": "Alerts", "task": task })).expect(201).await;
+        Self {
+            path: format!("{TRIGGERS}/{}", text(&made["id"])),
+            hook: text(&made["url"]).strip_prefix("http://muster.example.com").expect("the public URL").to_owned(),
+            secret: text(&made["secret"]).to_owned(),
+            sender: author.app.anonymous(),
+        }
+    }
+
+    fn holder(&self) -> Client {
+        self.sender.with_header("x-webhook-secret", &self.secret)
+    }
+
+    fn deliver(&self, payload: Value) -> Request {
+        self.holder().post(&self.hook, payload)
+    }
+
+    fn alert(&self) -> Request {
+        self.alert_from(&self.holder())
+    }
+
+    fn alert_from(&self, sender: &Client) -> Request {
+        sender.post(&self.hook, json!({ "alert": "smoke" }))
+    }
+
+    fn rotation_by(&self, client: &Client) -> Request {
+        client.post(&format!("{}/rotate", self.path), json!({}))
+    }
+
+    /// One field of each of its deliveries, the newest first.
+    async fn deliveries(&self, reader: &Client, field: &str) -> Vec<String> {
+        reader.listed(&format!("{}/deliveries", self.path), field).await
+    }
+}

@@ -1,0 +1,3 @@
+mod commands;
+mod overview;
+mod rate_limits;
