@@ -228,6 +228,16 @@ pub struct SavedHead {
     pub head: Option<String>,
 }
 
+impl SavedHead {
+    /// Refuses one that was copied in part, which would otherwise look like a rollback.
+    pub fn read(text: &str) -> Result<String, &'static str> {
+        let is_an_hmac = text.len() == 64 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+        is_an_hmac
+            .then(|| text.to_lowercase())
+            .ok_or("Give the 64 hexadecimal digits of an earlier verification's head.")
+    }
+}
+
 keyed! {
     pub enum ExportFormat {
         Jsonl = ("jsonl", "JSON Lines"),

@@ -1,9 +1,9 @@
 //! Checking a chain from its checkpoint to its sealed head, a batch at a time.
 
-use muster_model::audit::Verification;
+use muster_model::audit::{SavedHead, Verification};
 use muster_model::ids::WorkspaceId;
 use muster_model::workspaces::Workspace;
-use muster_model::{Permission, Result};
+use muster_model::{Error, Permission, Result};
 
 use super::chain::Head;
 use super::record::EntryRecord;
@@ -23,8 +23,8 @@ impl Muster {
         saved_head: Option<&str>,
     ) -> Result<Verification> {
         let workspace = self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?.actor.workspace;
-        let mut unseen =
-            saved_head.map(|head| head.trim().to_lowercase()).into_iter().filter(|head| !head.is_empty()).collect();
+        let saved_head = saved_head.map(str::trim).filter(|head| !head.is_empty()).map(SavedHead::read).transpose();
+        let mut unseen = saved_head.map_err(|problem| Error::invalid("head", problem))?.into_iter().collect();
         let verification = self.verify_chain(&workspace.id, &mut unseen).await?;
         if !verification.ok || unseen.is_empty() {
             return Ok(verification);

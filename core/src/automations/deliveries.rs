@@ -28,6 +28,8 @@ pub struct Delivery<'a> {
 
 impl Muster {
     pub async fn deliver(&self, caller: &Caller, trigger: &str, delivery: Delivery<'_>) -> Result<Receipt> {
+        // A token grants nothing here, but a bad one is refused, as it is everywhere.
+        self.identify(&mut self.unscoped().await?, caller).await?;
         let (trigger, workspace_id) = find(&mut self.unscoped().await?, trigger).await?;
         match self.accept_delivery(caller, &trigger, &workspace_id, &delivery).await {
             Ok(Run { task_id, outcome, .. }) => Ok(Receipt { id: task_id.clone(), task_id, outcome }),

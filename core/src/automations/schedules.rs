@@ -1,7 +1,7 @@
 //! Schedules: looking after them, and firing those that are due.
 
 use muster_model::audit::Action;
-use muster_model::automations::{self, Run, Schedule, ScheduleInput, TimetablePreview};
+use muster_model::automations::{self, Pause, Run, Schedule, ScheduleInput, TimetablePreview};
 use muster_model::ids::{ScheduleId, WorkspaceId};
 use muster_model::tasks::Task;
 use muster_model::{ErrorCode, Page, Permission, Result};
@@ -14,6 +14,9 @@ use crate::input::{Form, given};
 use crate::keys::new_id;
 use crate::members::Names;
 use crate::{Caller, Muster};
+
+const DUE: &str = "SELECT a.*, p.workspace_id FROM automations a JOIN projects p ON p.id = a.project_id
+    WHERE a.pause IS NULL AND a.next_run_at <= $1";
 
 impl Muster {
     /// The oldest first.
@@ -71,7 +74,8 @@ impl Muster {
         let mut form = Form::default();
         let times = Timetable::read(&mut form, &after.cron, &after.timezone, self.now());
         // Otherwise its time stands, so that renaming one that is due does not skip that run.
-        if before.pause.is_some() || (&after.cron, &after.timezone) != (&before.cron, &before.timezone) {
+        let resumes = before.pause.is_some_and(|pause| !input.paused.unwrap_or(pause == Pause::ByHand));
+        if resumes || (&after.cron, &after.timezone) != (&before.cron, &before.timezone) {
             after.next_run_at = times.and_then(|times| times.after(self.now()));
         }
         let saved = after.save(write, form, &before, input.paused).await?;
@@ -90,32 +94,30 @@ impl Muster {
         run(write, &schedule).await
     }
 
-    /// Each fires once, however many times it missed and however many servers call this.
+    /// Each fires once, however many times it missed and however many servers call this. One that fails holds up no other.
     pub async fn fire_schedules(&self) -> Result<()> {
-        const DUE: &str = "SELECT a.*, p.workspace_id FROM automations a JOIN projects p ON p.id = a.project_id
-            WHERE a.pause IS NULL AND a.next_run_at <= $1";
+        let mut outcome = Ok(());
         for row in sql!(DUE, self.now()).then("ORDER BY a.next_run_at").rows(&mut self.unscoped().await?).await? {
-            let (id, workspace_id): (String, WorkspaceId) = (row.get("id")?, row.get("workspace_id")?);
-            let mut write = self.unaudited().await?;
-            write.lock_workspace(&workspace_id).await?;
-            let Some(mut schedule) =
-                sql!(DUE, self.now()).with("AND a.id = ?", id).optional::<Automation>(&mut write.tx).await?
-            else {
-                continue;
-            };
-            let mut write = write.on_behalf_of(&Caller::default(), &workspace_id, &schedule.author_id).await?;
-            write.enter(&schedule.project_id).await?;
-            let author = write.actor.facts.clone();
-            schedule.follow(&mut write, &author).await?;
-            if schedule.pause.is_some() {
-                write.into_unaudited().commit().await?;
-                continue;
-            }
-            schedule.next_run_at = Timetable::of(&schedule).and_then(|times| times.after(self.now()));
-            schedule.store(&mut write.tx).await?;
-            run(write, &schedule).await?;
+            outcome = self.fire_if_due(row.get("id")?, row.get("workspace_id")?).await.and(outcome);
         }
-        Ok(())
+        outcome
+    }
+
+    async fn fire_if_due(&self, id: String, workspace_id: WorkspaceId) -> Result<()> {
+        let mut write = self.unaudited().await?;
+        write.lock_workspace(&workspace_id).await?;
+        let still_due = sql!(DUE, self.now()).with("AND a.id = ?", id);
+        let Some(mut schedule) = still_due.optional::<Automation>(&mut write.tx).await? else { return Ok(()) };
+        let mut write = write.on_behalf_of(&Caller::default(), &workspace_id, &schedule.author_id).await?;
+        write.enter(&schedule.project_id).await?;
+        let author = write.actor.facts.clone();
+        schedule.follow(&mut write, &author).await?;
+        if schedule.pause.is_some() {
+            return write.into_unaudited().commit().await;
+        }
+        schedule.next_run_at = Timetable::of(&schedule).and_then(|times| times.after(self.now()));
+        schedule.store(&mut write.tx).await?;
+        run(write, &schedule).await.map(drop)
     }
 }
 

@@ -2,9 +2,9 @@
 
 use muster_model::accounts::Secret;
 use muster_model::audit::Action;
-use muster_model::automations::{FilledTemplate, Run, TemplateTrial, Trigger, TriggerInput};
+use muster_model::automations::{FilledTemplate, Pause, Run, TemplateTrial, Trigger, TriggerInput};
 use muster_model::ids::TriggerId;
-use muster_model::{Page, Result, limits};
+use muster_model::{Keyed, Page, Result, limits};
 
 use super::record::{Automation, TRIGGER};
 use super::template;
@@ -50,9 +50,11 @@ impl Muster {
         let payload = payload
             .inspect_err(|error| form.reject("payload", format!("This is not JSON: {error}.")))
             .unwrap_or_default();
-        if trial.task.title.chars().count() > limits::TITLE {
+        // The form asks for a preview before its title is typed.
+        if !trial.task.title.trim().is_empty() {
             form.line("task.title", &trial.task.title, limits::TITLE);
         }
+        form.text("task.description", trial.task.description.as_deref().unwrap_or_default());
         form.finish()?;
         Ok(template::fill(&trial.task, &payload, "(the trigger's name)"))
     }
@@ -84,9 +86,13 @@ impl Muster {
     pub async fn rotate_trigger(&self, caller: &Caller, project: &str, trigger: &str) -> Result<Trigger> {
         let mut write = self.write(caller, Place::Project(project), TRIGGER.needs).await?;
         let before = TRIGGER.find(&mut write.tx, &write.actor, trigger).await?;
-        let after = Automation { salt: new_salt(), author_id: write.actor.member.id.clone(), ..before.clone() };
+        let pause = before.pause.filter(|pause| *pause == Pause::ByHand);
+        let after = Automation { salt: new_salt(), author_id: write.actor.member.id.clone(), pause, ..before.clone() };
         after.store(&mut write.tx).await?;
-        let event = after.event(Action::TriggerRotated).change("author_id", before.author_id, &after.author_id);
+        let event = after
+            .event(Action::TriggerRotated)
+            .change("author_id", before.author_id, &after.author_id)
+            .change_optional("paused", before.pause.map(Keyed::key), pause.map(Keyed::key));
         let view = self.describe_trigger(&mut write.tx, after, true).await?;
         write.commit(event).await?;
         Ok(view)

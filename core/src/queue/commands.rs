@@ -2,7 +2,6 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::{Id, TaskId};
-use muster_model::members::MemberKind;
 use muster_model::queue::{Command, CommandInput, CommandResult};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
@@ -12,7 +11,6 @@ use crate::access::{Place, Write};
 use crate::audit::Event;
 use crate::db::Query;
 use crate::input::given;
-use crate::project_members::ProjectSeat;
 use crate::{Caller, Muster, tasks};
 
 /// How many tasks one transaction changes, so that other writes go on during a long command.
@@ -119,10 +117,8 @@ async fn chosen(write: &mut Write, status: TaskStatus, named: Option<Vec<String>
 /// A running worker learns of it from the live socket, and finds that its claim is gone.
 async fn restart(mut write: Write, agent: Option<&str>) -> Result<Vec<TaskId>> {
     let id = write.actor.id_of(agent.unwrap_or_default());
-    let seat = ProjectSeat::find(&mut write.tx, &write.actor.project()?, id.as_str(), write.muster.now()).await?;
-    let agent = seat.filter(|seat| seat.record.view.kind == MemberKind::Agent && seat.facts.sees_project());
-    let agent =
-        agent.ok_or_else(|| Error::invalid("member_id", "Name an agent that works in this project."))?.record.view;
+    let agent = super::agents::find(&mut write.tx, &write.actor, &id).await?;
+    let agent = agent.ok_or_else(|| Error::invalid("member_id", "Name an agent that works in this project."))?;
     let held = in_project(&write).with("AND t.status = 'in_progress' AND t.assignee_id = ?", &agent.id);
     let freed = tasks::release(&mut write, held, "its agent was restarted").await?;
     write.commit(Event::about(Action::QueueRestarted, &agent).set("count", freed.len())).await?;

@@ -1,5 +1,6 @@
 //! Operating a project's queue.
 
+mod agents;
 mod commands;
 mod overview;
 mod rate_limits;

@@ -58,11 +58,7 @@ async fn lane(db: &mut Connection, project: &Project, status: TaskStatus) -> Res
 }
 
 async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Worker>> {
-    let agents = ProjectSeat::select(project).then(
-        "AND m.kind = 'agent' AND m.status <> 'inactive'
-         AND m.id IN (SELECT member_id FROM agents WHERE project_id IS NULL",
-    );
-    let agents = agents.with("OR project_id = ?) ORDER BY m.folded_name, m.id", &project.id);
+    let agents = super::agents::select(project).then("ORDER BY m.folded_name, m.id");
     let mut seats = ProjectSeat::load(db, agents, project, now).await?;
     seats.retain(|seat| seat.facts.clone().unsuspended().allows(Permission::TaskClaim));
     seats.truncate(limits::MAX_PAGE_SIZE as usize);

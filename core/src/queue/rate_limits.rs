@@ -2,7 +2,6 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::{Id, RateLimitId};
-use muster_model::members::MemberKind;
 use muster_model::queue::{RateLimit, RateLimitInput};
 use muster_model::{Error, Page, Permission, Result, limits};
 
@@ -12,7 +11,6 @@ use crate::db::{Connection, FromRow, Query, Row};
 use crate::input::{Form, given};
 use crate::keys::new_id;
 use crate::members::Names;
-use crate::project_members::ProjectSeat;
 use crate::{Caller, Muster};
 
 impl FromRow for RateLimit {
@@ -75,9 +73,7 @@ impl Muster {
         if let Some(named) = &input.member_id {
             member_id = given(named).map(|member| actor.id_of(member));
             if let Some(id) = &member_id
-                && !ProjectSeat::find(tx, &actor.project()?, id.as_str(), self.now())
-                    .await?
-                    .is_some_and(|seat| seat.record.view.kind == MemberKind::Agent && seat.facts.sees_project())
+                && super::agents::find(tx, actor, id).await?.is_none()
             {
                 form.reject(
                     "member_id",

@@ -42,12 +42,3 @@ pub(super) async fn verify_audit(settings: Settings, mut saved_heads: Vec<String
     }
     Ok(())
 }
-
-pub(super) fn head(text: &str) -> Result<String, &'static str> {
-    let is_an_hmac = text.len() == 64 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    if is_an_hmac {
-        Ok(text.to_lowercase())
-    } else {
-        Err("a head is the 64 hexadecimal digits that `muster audit verify` prints")
-    }
-}

@@ -97,7 +97,7 @@ enum AuditCommand {
     /// Check every workspace's chain, and fail on the first bad entry
     Verify {
         /// A head that an earlier check printed. A chain must still pass through it, which exposes a rollback. May be given several times
-        #[arg(long, value_name = "HMAC", value_parser = maintenance::head)]
+        #[arg(long, value_name = "HMAC", value_parser = muster_model::audit::SavedHead::read)]
         head: Vec<String>,
         #[command(flatten)]
         settings: Settings,

@@ -36,7 +36,8 @@ async fn both_formats_hold_every_entry_of_a_long_log_once_the_oldest_first() {
 #[tokio::test]
 async fn a_name_that_looks_like_a_formula_is_disarmed_in_csv_and_exact_in_json() {
     let (_, ada) = TestApp::acme().await;
-    let cases = [("=1+1", "'=1+1"), ("+1", "'+1"), ("-1", "'-1"), ("@SUM(A1)", "'@SUM(A1)"), ("a;=\"b\"", "\"a;=\"\"b\"\"\"")];
+    let cases =
+        [("=1+1", "'=1+1"), ("+1", "'+1"), ("-1", "'-1"), ("@SUM(A1)", "'@SUM(A1)"), ("a;=\"b\"", "\"a;=\"\"b\"\"\"")];
     for (name, cell) in cases {
         ada.patch("workspaces/acme", json!({ "name": name })).expect(200).await;
         let csv = export(&ada, "format=csv").await;

@@ -20,7 +20,10 @@ async fn a_schedule_makes_its_task_at_its_time_and_shows_that_run() {
     let shown = &ada.get(SCHEDULES).expect(200).await["items"][0];
     assert_eq!([&shown["last_run"]["outcome"], &shown["next_run_at"]], ["created", "2031-01-13T09:00:00.000000Z"]);
     let task = ada.reload(&json!({ "id": shown["last_run"]["task_id"] })).await;
-    assert_eq!(["title", "description", "priority", "status"].map(|field| &task[field]), ["Water", "All pots", "high", "todo"]);
+    assert_eq!(
+        ["title", "description", "priority", "status"].map(|field| &task[field]),
+        ["Water", "All pots", "high", "todo"]
+    );
     assert!(task["labels"].to_string().contains("chore"), "{task}");
 }
 

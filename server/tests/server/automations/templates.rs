@@ -21,7 +21,8 @@ async fn filled(task: Value, payload: Value) -> (Value, String) {
 
 #[tokio::test]
 async fn fields_of_any_depth_and_type_go_in_as_text() {
-    let task = json!({ "title": "{{ payload.a.b }} {{payload.list.1}}", "description": "{{payload.a}}/{{payload.no}}/" });
+    let task =
+        json!({ "title": "{{ payload.a.b }} {{payload.list.1}}", "description": "{{payload.a}}/{{payload.no}}/" });
     let (task, note) = filled(task, json!({ "a": { "b": "Deep" }, "list": [1, 2], "no": null })).await;
     assert_eq!([text(&task["title"]), text(&task["description"]), &note], ["Deep 2", "{\"b\":\"Deep\"}//", ""]);
 }

@@ -4,6 +4,7 @@ mod client;
 pub mod host;
 mod maintenance;
 mod mcp;
+mod saved_head;
 mod serve;
 mod settings;
 pub mod station;

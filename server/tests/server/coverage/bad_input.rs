@@ -77,6 +77,7 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
             let is_typed = |good: &&str| !good.is_empty() && !good.starts_with(['{', '/']) && pointer != "/action";
             let Some(good) = good.as_str().filter(is_typed) else { continue };
             let field = field_at(&pointer);
+            let named = if pointer.contains("/task/") { format!("task.{field}") } else { field.to_owned() };
             let refusals = async {
                 for insertion in insertions(field) {
                     let bad = json!(format!("{}{insertion}{}", &good[..1], &good[1..]));
@@ -84,7 +85,7 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
                     if signs_in {
                         answer.expect_error(401, "unauthenticated");
                     } else {
-                        answer.expect_invalid(&[field]);
+                        answer.expect_invalid(&[&named]);
                     }
                 }
             };
@@ -154,9 +155,10 @@ async fn a_malformed_filter_is_refused_or_matches_nothing() {
         let parameters = &description["paths"][list.route.trim_start_matches("GET /api/v1")]["get"]["parameters"];
         for name in parameters.as_array().into_iter().flatten().map(|parameter| text(&parameter["name"])) {
             for bad in ["a%00b", "%25_%5C", "%27%22", &"9".repeat(5000)] {
-                let asking = Endpoint { path: format!("{}?{name}={bad}", list.path), ..list.clone() };
+                let asking = Endpoint { path: format!("{}?{name}={bad}", list.path), query: None, ..list.clone() };
                 let answer = scene.call(OWNER, &asking).send().await;
-                assert!([400, 404, 422].contains(&answer.status) || answer.json()["items"] == json!([]), "{answer:?}");
+                let is_empty = answer.json()["items"] == json!([]) || (answer.status == 200 && answer.body.is_empty());
+                assert!([400, 404, 422].contains(&answer.status) || is_empty, "{answer:?}");
                 tried += 1;
             }
         }

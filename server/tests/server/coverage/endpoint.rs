@@ -41,6 +41,8 @@ pub struct Endpoint {
     pub route: String,
     pub method: String,
     pub path: String,
+    /// What it cannot be called without.
+    pub query: Option<&'static str>,
     pub body: Option<Value>,
     /// A body that is not JSON.
     pub file: Option<&'static str>,
@@ -57,6 +59,7 @@ pub fn rest(route: &str, success: u16, who: Who, effect: Effect) -> Endpoint {
         route: format!("{method} {path}"),
         method: method.to_owned(),
         path,
+        query: None,
         body: None,
         file: None,
         success,
@@ -72,6 +75,7 @@ pub fn function(name: &str, who: Who, effect: Effect, arguments: Value) -> Endpo
         route: format!("POST {path}"),
         method: "POST".to_owned(),
         path,
+        query: None,
         body: Some(arguments),
         file: None,
         success: 200,
@@ -93,6 +97,10 @@ pub fn page(path: &str, who: Who) -> Endpoint {
 impl Endpoint {
     pub fn with(self, body: Value) -> Self {
         Self { body: Some(body), ..self }
+    }
+
+    pub fn asking(self, query: &'static str) -> Self {
+        Self { query: Some(query), ..self }
     }
 
     pub fn uploading(self, file: &'static str) -> Self {

@@ -12,6 +12,8 @@ fn pages() -> Vec<Endpoint> {
         "",
         "/tasks",
         "/tasks/{number}",
+        "/queue",
+        "/automation",
         "/goals",
         "/knowledge",
         "/knowledge/{key}",

@@ -72,7 +72,13 @@ impl Project {
         let comment = self.comment_by(owner).await;
         let team = owner.form_team(&self.id, &[]).await;
         self.seat_team(&team, "viewer").await;
+        let agent = create(owner, &self.path("agents"), json!({ "display_name": "Resident" })).await;
+        let rule = json!({ "member_id": agent, "requests": 1, "per_seconds": 1 });
+        let schedule = json!({ "name": "Rounds", "cron": "0 9 * * *", "task": { "title": "Do the rounds" } });
         vec![
+            ("{rule}", create(owner, &self.path("rate-limits"), rule).await),
+            ("{schedule}", create(owner, &self.path("schedules"), schedule).await),
+            ("{trigger}", self.trigger().await.0),
             ("{project_team}", team.id),
             ("{key}", key),
             ("{dependency}", dependency),
@@ -80,9 +86,16 @@ impl Project {
             ("{comment}", comment),
             ("{label}", create(owner, &self.path("labels"), json!({ "name": "bug" })).await),
             ("{goal}", create(owner, &self.path("goals"), json!({ "title": "Ship" })).await),
-            ("{bound_agent}", create(owner, &self.path("agents"), json!({ "display_name": "Resident" })).await),
+            ("{bound_agent}", agent),
             ("{project_invitation}", create(owner, &self.path("invitations"), json!({})).await),
         ]
+    }
+
+    /// Its id and its secret.
+    pub async fn trigger(&self) -> (String, String) {
+        let trigger = json!({ "name": "Alerts", "task": { "title": "Look into it" } });
+        let made = self.owner.post(&self.path("triggers"), trigger).expect(201).await;
+        ["id", "secret"].map(|field| text(&made[field]).to_owned()).into()
     }
 
     pub async fn tasks_under_way(&self) -> Placeholders {

@@ -82,7 +82,7 @@ pub fn holds(caller: Caller, setting: Setting, key: &str) -> bool {
 
 fn holds_in_the_workspace(token: Token, key: &str) -> bool {
     match token {
-        Token::Deputy => key != "workspace:delete",
+        Token::Deputy => !["workspace:delete", "audit:retain"].contains(&key),
         Token::Assistant => ["member:read", "project:create"].contains(&key),
         Token::Worker | Token::Listed | Token::OfADemotedSponsor => key == "member:read",
         Token::Bound | Token::OfASuspendedSponsor | Token::Expired | Token::Revoked => false,

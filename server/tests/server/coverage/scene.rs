@@ -17,6 +17,7 @@ pub struct Scene {
     pub app: TestApp,
     pub owner: Person,
     pub project_id: String,
+    hook_secret: String,
     players: Vec<Player>,
     placeholders: Placeholders,
     /// What the same placeholders would be in another workspace or project, or for another account.
@@ -63,7 +64,10 @@ impl Scene {
 
         let (colleague, teammate) = (owner.admit("Colleague", "member").await, owner.admit("Teammate", "guest").await);
 
+        let (hook, hook_secret) = project.trigger().await;
+
         let mut placeholders = vec![
+            ("{hook}", hook),
             ("{ws}", "acme".to_owned()),
             ("{member}", target.id),
             ("{colleague}", colleague.id.clone()),
@@ -108,7 +112,7 @@ impl Scene {
         placeholders.extend(agent_of(&sponsor.client, "acme").await);
         foreign.extend(agent_of(&host, "elsewhere").await);
         app.database.save().await;
-        Self { app, owner, project_id: project.id, players, placeholders, foreign }
+        Self { app, owner, project_id: project.id, hook_secret, players, placeholders, foreign }
     }
 
     pub fn callers(&self) -> impl Iterator<Item = Caller> {
@@ -148,7 +152,13 @@ impl Scene {
         if let Some(name) = filled.tool_name() {
             return adjust(client).tool(name, json!(filled.body));
         }
-        let request = adjust(client).request(&filled.method, &filled.path);
+        let client = if endpoint.mentions("{hook}") {
+            &client.with_header("x-webhook-secret", &self.hook_secret)
+        } else {
+            client
+        };
+        let query = filled.query.map(|query| format!("?{query}")).unwrap_or_default();
+        let request = adjust(client).request(&filled.method, &format!("{}{query}", filled.path));
         match (&filled.body, filled.file) {
             (Some(body), _) => request.json(body),
             (_, Some(file)) => request.body("text/csv", file),

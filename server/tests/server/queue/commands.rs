@@ -45,7 +45,10 @@ async fn bulk_retry_takes_the_named_failed_tasks_or_else_all() {
 
     retry(json!([failed[0]["id"], "tsk_absent"])).expect_invalid(&["task_ids"]).await;
     assert_eq!(retry(json!([])).send_in_vain().await.expect(200).json()["count"], 0);
-    assert_eq!(retry(json!([failed[1]["id"], cancelled["id"]])).expect(200).await["task_ids"], json!([failed[1]["id"]]));
+    assert_eq!(
+        retry(json!([failed[1]["id"], cancelled["id"]])).expect(200).await["task_ids"],
+        json!([failed[1]["id"]])
+    );
     assert_eq!(statuses(&ada).await, ["failed", "todo", "failed", "cancelled"]);
 
     assert_eq!(retry(Value::Null).expect(200).await["count"], 2);
@@ -106,7 +109,9 @@ async fn a_command_that_is_unknown_or_names_nothing_fit_is_refused() {
     let (ada, oz) = ada_and_oz().await;
     oz.command(json!({ "command": "drain" })).expect_invalid(&["command"]).await;
     oz.command(json!({ "command": "cancel" })).expect_invalid(&["task_id"]).await;
-    for member in [Value::Null, json!(ada.id)] {
+    ada.start_project(json!({ "name": "Shop" })).expect(201).await;
+    let clerk = ada.sponsor_at("projects/shop/agents", json!({ "display_name": "Clerk" })).await;
+    for member in [Value::Null, json!(ada.id), json!(clerk.id)] {
         oz.command(json!({ "command": "restart", "member_id": member })).expect_invalid(&["member_id"]).await;
     }
 }

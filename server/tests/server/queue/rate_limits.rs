@@ -120,7 +120,9 @@ async fn no_agent_changes_or_lifts_a_rule_that_applies_to_itself() {
 #[tokio::test]
 async fn a_rule_for_a_person_or_with_numbers_out_of_range_is_refused() {
     let (_, ada) = TestApp::acme_with_site().await;
-    ada.post(RULES, json!({ "member_id": ada.id, "requests": 1, "per_seconds": 1 })).expect_invalid(&["member_id"]).await;
+    ada.post(RULES, json!({ "member_id": ada.id, "requests": 1, "per_seconds": 1 }))
+        .expect_invalid(&["member_id"])
+        .await;
     for (requests, seconds) in [(Value::Null, Value::Null), (json!(0), json!(-1)), (json!(10_001), json!(86_401))] {
         let rule = json!({ "requests": requests, "per_seconds": seconds });
         ada.post(RULES, rule).expect_invalid(&["per_seconds", "requests"]).await;

@@ -8,12 +8,14 @@ mod database;
 mod mcp;
 mod people;
 mod projects;
+mod queue;
 mod request;
 mod roles;
 mod smtp;
 mod socket;
 mod statements;
 mod teams;
+mod time;
 
 use std::time::Duration;
 

@@ -1,6 +1,6 @@
 //! What stops a command that is under way.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::process::{Child, Command};
 use tokio::time::timeout;
 
@@ -66,6 +66,17 @@ async fn cancelling_the_task_stops_the_command_but_not_the_worker() {
     busy.worker.says("#1 is no longer this worker's.").await;
     busy.worker.says("No task is waiting").await;
     assert_eq!(busy.station.outcome(&busy.task).await, ("cancelled".into(), String::new()));
+}
+
+#[tokio::test]
+async fn a_restart_stops_the_command_and_the_worker_begins_afresh() {
+    let mut busy = Busy::with(&format!("if [ -e begun ]; then echo Afresh; else touch begun; {ENDLESS}; fi")).await;
+    let restart = json!({ "command": "restart", "member_id": busy.station.agent.id });
+    busy.station.ada.command(restart).expect(200).await;
+    busy.expect_the_command_to_end().await;
+    busy.worker.says("#1 is no longer this worker's.").await;
+    busy.worker.says("No task is waiting").await;
+    assert_eq!(busy.station.outcome(&busy.task).await, ("review".into(), "Afresh".into()));
 }
 
 #[tokio::test]

@@ -3,6 +3,7 @@
 mod accounts;
 mod agents;
 mod audit;
+mod automations;
 mod comments;
 mod goals;
 mod inbox;
@@ -11,6 +12,7 @@ mod knowledge;
 mod labels;
 mod members;
 mod projects;
+mod queue;
 mod roles;
 mod tasks;
 mod teams;
@@ -35,6 +37,7 @@ pub fn routes() -> Vec<Endpoint> {
         accounts::rows(),
         agents::rows(),
         audit::rows(),
+        automations::rows(),
         comments::rows(),
         goals::rows(),
         inbox::rows(),
@@ -43,6 +46,7 @@ pub fn routes() -> Vec<Endpoint> {
         labels::rows(),
         members::rows(),
         projects::rows(),
+        queue::rows(),
         roles::rows(),
         tasks::rows(),
         teams::rows(),

@@ -5,6 +5,7 @@ pub fn rows() -> Vec<Endpoint> {
     let (read, claim) = (InProject("project:read"), InProject("task:claim"));
     let (list, task, held) = (json!({ "project": "{project}", "cursor": null }), json!({ "task": "{task}" }), json!({ "task": "{own_task}" }));
     let (entry, remark) = (json!({ "project": "{project}", "key": "{key}" }), json!({ "task": "{own_task}", "comment": "Because" }));
+    let (schedules, schedule) = (InProject("schedule:manage"), json!({ "project": "{project}", "schedule": "{schedule}" }));
     let mut rows = vec![
         tool("me_get", Members, Reads, json!({})),
         tool("members_list", Holders("member:read"), Reads, json!({ "q": "ada", "cursor": null })),
@@ -39,6 +40,14 @@ pub fn rows() -> Vec<Endpoint> {
         tool("tasks_act", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "action": "shelve" })),
         tool("comments_list", read, Reads, json!({ "task": "{task}", "cursor": null })),
         tool("comments_add", InProject("comment:write"), Logs("comment.added"), json!({ "task": "{task}", "body": "Well said" })),
+
+        tool("queue_get", read, Reads, json!({ "project": "{project}" })),
+        tool("queue_command", InProject("queue:operate"), LogsEach(&["task.retried", "queue.retried"]), json!({ "project": "{project}", "command": "bulk-retry" })),
+        tool("schedules_list", read, Reads, json!({ "project": "{project}" })),
+        tool("schedules_write", schedules, Logs("schedule.created"), json!({ "project": "{project}", "name": "New", "cron": "15 9 * * *", "task": { "title": "New" } })),
+        tool("schedules_write", schedules, Logs("schedule.paused"), json!({ "project": "{project}", "schedule": "{schedule}", "paused": true })),
+        tool("schedules_run", schedules, LogsEach(&["task.created", "schedule.ran"]), schedule.clone()),
+        tool("schedules_delete", schedules, Logs("schedule.deleted"), schedule),
 
         tool("knowledge_list", read, Reads, list),
         tool("knowledge_get", read, Reads, entry.clone()),
