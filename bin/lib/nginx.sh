@@ -4,6 +4,8 @@
 # Sets MUSTER_TEST_NGINX, unless it names a program already.
 need_nginx() {
   local folder
+  # The tests of hosting run on Linux only.
+  [ "$(uname)" = Linux ] || return 0
   [ -z "${MUSTER_TEST_NGINX:-}" ] || return 0
   if MUSTER_TEST_NGINX=$(PATH="$PATH:/usr/sbin" command -v nginx); then
     export MUSTER_TEST_NGINX

@@ -30,6 +30,8 @@ const PING_INTERVAL: Duration = Duration::from_secs(25);
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
 /// Clients have nothing to say but pongs.
 const LARGEST_INCOMING_BYTES: usize = 1024;
+/// Each ping is answered unasked, so a client that sends them and reads nothing could otherwise fill the memory.
+const MOST_UNSENT_BYTES: usize = 64 * 1024;
 
 #[derive(Deserialize, JsonSchema)]
 struct Resume {
@@ -81,6 +83,8 @@ async fn open(call: Call, Path(ws): Path<String>, Query(resume): Query<Resume>, 
         (Ok(_), None) => Failure::response(ErrorCode::Malformed.saying("Open this route as a WebSocket.")),
         (Ok(updates), Some((upgrade, patience))) => upgrade
             .read_buffer_size(LARGEST_INCOMING_BYTES)
+            .write_buffer_size(0)
+            .max_write_buffer_size(MOST_UNSENT_BYTES)
             .max_message_size(LARGEST_INCOMING_BYTES)
             .max_frame_size(LARGEST_INCOMING_BYTES)
             .on_upgrade(move |socket| carry(socket, updates, patience)),

@@ -9,6 +9,8 @@ mod audit;
 mod bulk;
 mod commands;
 mod coverage;
+#[cfg(target_os = "linux")]
+mod hosting;
 mod http;
 mod invitations;
 mod live;

@@ -36,11 +36,25 @@ impl Host {
     }
 
     pub fn data_dir(&self) -> PathBuf {
-        self.home.path().join("data")
+        self.file("data")
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.home.path().join(name)
     }
 
     pub fn muster(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_muster"));
+        self.equip(Command::new(env!("CARGO_BIN_EXE_muster")), arguments)
+    }
+
+    /// A shell runs `prelude`, and then becomes the command.
+    pub fn muster_after(&self, prelude: &str, arguments: &str) -> Command {
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-ec", &format!("{prelude}; exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_muster")]);
+        self.equip(shell, arguments)
+    }
+
+    fn equip(&self, mut command: Command, arguments: &str) -> Command {
         command.args(arguments.split(' ')).env_clear().kill_on_drop(true);
         command.env("TMPDIR", self.home.path()).env("MUSTER_LISTEN", "127.0.0.1:0");
         command.env("MUSTER_DATA_DIR", self.data_dir()).env("MUSTER_DATABASE_URL", &self.database.url);
@@ -67,7 +81,8 @@ pub async fn fails(command: &mut Command) -> String {
     finish(command, false).await.1
 }
 
-async fn finish(command: &mut Command, should_succeed: bool) -> (String, String) {
+/// Returns what it printed on each of its two outputs.
+pub async fn finish(command: &mut Command, should_succeed: bool) -> (String, String) {
     let output = timeout(PATIENCE, command.output()).await.expect("the command ends").expect("the command runs");
     let [printed, complaint] =
         [output.stdout, output.stderr].map(|text| String::from_utf8_lossy(&text).trim().to_owned());
@@ -79,9 +94,7 @@ pub async fn start(command: &mut Command) -> Running {
     let mut process = command.stdout(Stdio::piped()).spawn().expect("the command runs");
     let output = BufReader::new(process.stdout.take().expect("its output")).lines();
     let mut server = Running { url: String::new(), process, output };
-    let line = server.line_with("http://127.0.0.1:").await;
-    let url = line.split(' ').find(|word| word.starts_with("http://")).expect("an address");
-    server.url = url.trim_end_matches('.').to_owned();
+    server.url = server.next_url().await;
     server
 }
 
@@ -104,6 +117,22 @@ pub async fn signal(process: &Child, name: &str) {
 impl Running {
     pub async fn line_with(&mut self, part: &str) -> String {
         line_with(&mut self.output, part).await
+    }
+
+    /// The next address on loopback that it prints.
+    pub async fn next_url(&mut self) -> String {
+        let line = self.line_with("127.0.0.1:").await;
+        let (_, rest) = line.split_once("127.0.0.1:").expect("an address");
+        format!("http://127.0.0.1:{}", rest.chars().take_while(char::is_ascii_digit).collect::<String>())
+    }
+
+    pub fn id(&self) -> u32 {
+        self.process.id().expect("the process runs")
+    }
+
+    /// With SIGKILL.
+    pub async fn kill(mut self) {
+        self.process.kill().await.expect("the process ends");
     }
 
     /// Returns the answer's status.

@@ -11,6 +11,9 @@ async fn a_bad_value_stops_the_start_and_names_its_variable_without_showing_a_se
         ("MUSTER_PUBLIC_URL", "https://example.com/muster"),
         ("MUSTER_SIGNUP", "closed"),
         ("MUSTER_TRUSTED_PROXIES", "192.0.2.0/99"),
+        ("MUSTER_METRICS_LISTEN", "9100"),
+        ("MUSTER_CLIENT_TIMEOUT", "0"),
+        ("MUSTER_LOG", "muster=loud"),
         ("MUSTER_SECRET_KEY", "hush-too-short"),
         ("MUSTER_DATABASE_URL", "mysql://muster:hush@example.com/muster"),
         ("MUSTER_DATABASE_URL", "sqlite::memory:"),
@@ -44,5 +47,6 @@ async fn a_database_from_a_newer_version_stops_the_start() {
     let host = Host::new().await;
     succeeds(&mut host.muster("bootstrap")).await;
     host.database.run("UPDATE _sqlx_migrations SET version = 9999 WHERE version = 1").await;
-    assert!(fails(&mut host.muster("serve")).await.contains("newer version"));
+    let complaint = host.database.unchanged_by("a start of an older version", fails(&mut host.muster("serve"))).await;
+    assert!(complaint.contains("newer version"), "{complaint}");
 }

@@ -66,7 +66,7 @@ impl TestApp {
         self.anonymous().with_header("cookie", &format!("muster_session={secret}"))
     }
 
-    async fn open(options: Options, database: Arc<Database>, secret_key: String, clock: Clock) -> Self {
+    pub async fn open(options: Options, database: Arc<Database>, secret_key: String, clock: Clock) -> Self {
         let config = Config {
             database: database.location(),
             secret_key: secret_key.as_str().into(),

@@ -45,8 +45,17 @@ macro_rules! fetch {
 
 impl Database {
     pub async fn create() -> Self {
+        Self::on(postgres_server()).await
+    }
+
+    /// Even in the run on PostgreSQL.
+    pub async fn sqlite() -> Self {
+        Self::on(None).await
+    }
+
+    async fn on(postgres: Option<String>) -> Self {
         let folder = TempDir::with_prefix("muster_test_").expect("a temporary folder");
-        let (url, door, schema) = match postgres_server() {
+        let (url, door, schema) = match postgres {
             Some(server) => {
                 let schema = folder.path().file_name().expect("a name").to_string_lossy().to_lowercase();
                 let separator = if server.contains('?') { '&' } else { '?' };
@@ -127,7 +136,7 @@ impl Database {
     }
 
     /// In the order of their creation, so that each comes after those that it refers to.
-    async fn tables(&self) -> &[String] {
+    pub async fn tables(&self) -> &[String] {
         let list = match self.schema {
             Some(_) => {
                 "SELECT relname::text FROM pg_class

@@ -14,6 +14,7 @@ mod smtp;
 mod socket;
 mod statements;
 mod teams;
+mod wire;
 
 use std::time::Duration;
 
@@ -28,6 +29,7 @@ pub use request::Request;
 pub use smtp::{Mail, MailServer, Mood, Security};
 pub use statements::{start_until, statements_of};
 pub use teams::Team;
+pub use wire::Wire;
 
 /// How long a test waits for something that must happen. Only a failing test ever waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(20);

@@ -1,0 +1,140 @@
+//! A database with a row in every table, and the secrets that its people hold.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use muster_core::{Clock, random_secret};
+use muster_model::time::DAY;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::installation::Installation;
+use crate::support::{
+    Client, Database, MailServer, Options, PASSWORD, Person, Request, Security, TestApp, column, task_path, text,
+};
+
+const AWKWARD_TEXT: &str = "Zoë’s \"plan\" 🧭\n\tC:\\new, 'null', $1";
+
+/// Fixtures keep this as JSON, so a new field needs a default.
+#[derive(Serialize, Deserialize)]
+pub struct Secrets {
+    pub key: String,
+    pub written_at_micros: i64,
+    pub cookie: String,
+    pub token: String,
+    pub hook: String,
+    pub hook_secret: String,
+    pub invitation: String,
+    pub reset: String,
+}
+
+pub async fn fill(database: Database) -> (TestApp, Secrets) {
+    // No job runs here, so the letters stay in the outbox.
+    let options = Options { mailer: Some(MailServer::start(Security::Plain).await.mailer()), ..Options::default() };
+    let app = TestApp::open(options, Arc::new(database), random_secret().expose().to_owned(), Clock::default()).await;
+    app.clock.rewind(DAY * 2);
+    let ada = app.found("Acme", "Ada").await;
+    app.clock.advance(DAY * 2);
+    ada.request("PUT", "workspaces/acme/audit/retention").json(&json!({ "days": 1 })).expect(200).await;
+    app.muster.prune_audit_logs().await.expect("the first entries are pruned");
+
+    ada.start_project(json!({ "name": "Site" })).expect(201).await;
+    // Older than the sponsor that it ends up with, so that the order of rows alone would not restore it.
+    let agent = ada.sponsor("agent").await;
+    let bo = ada.admit("Bo", "admin").await;
+    bo.take_over(&agent).expect(200).await;
+    organize(&ada, &bo).await;
+    work(&ada, &bo).await;
+
+    let owned = |value: &Value| text(value).to_owned();
+    let trigger = json!({ "name": "Alerts", "task": { "title": "Look into it" } });
+    let trigger = ada.post("projects/site/triggers", trigger).expect(201).await;
+    let signed_in = app.anonymous().sign_in("Ada", PASSWORD).send().await.expect(200);
+    let secrets = Secrets {
+        key: app.secret_key.clone(),
+        written_at_micros: app.clock.now().micros(),
+        cookie: signed_in.cookie().expect("a cookie").to_owned(),
+        token: ada.sponsor_with(json!({ "display_name": "Wren" })).await.token,
+        hook: format!("hooks/{}", text(&trigger["id"])),
+        hook_secret: owned(&trigger["secret"]),
+        invitation: owned(&ada.invite(json!({ "role": "member" })).expect(201).await["token"]),
+        reset: app.reset_token("Bo").await,
+    };
+    secrets.deliver(&app.anonymous()).expect(201).await;
+    (app, secrets)
+}
+
+async fn organize(ada: &Person, bo: &Person) {
+    let team = ada.post("workspaces/acme/teams", json!({ "name": "Design" })).expect(201).await;
+    ada.request("PUT", &format!("workspaces/acme/teams/{}/members/{}", text(&team["id"]), bo.id)).expect(200).await;
+    for (path, body) in [
+        ("workspaces/acme/roles", json!({ "name": "Auditor", "permissions": [] })),
+        ("projects/site/members", json!({ "team_id": team["id"], "role": "viewer" })),
+        ("projects/site/goals", json!({ "title": "Launch" })),
+        ("projects/site/rate-limits", json!({ "requests": 1000, "per_seconds": 60 })),
+        ("projects/site/schedules", json!({ "name": "Leap", "cron": "0 9 29 2 *", "task": { "title": "Leap" } })),
+    ] {
+        ada.post(path, body).expect(201).await;
+    }
+    ada.bring_in("Cy", "viewer").await;
+}
+
+async fn work(ada: &Person, bo: &Person) {
+    let plan = ada.add_task_with(json!({ "title": "Plan", "description": AWKWARD_TEXT, "labels": ["paper"] })).await;
+    let build = ada.add_task("Build").await;
+    ada.assign(&build, bo).expect(200).await;
+    let dependency = ada.post(&format!("{}/dependencies", task_path(&build)), json!({ "depends_on": [plan["id"]] }));
+    let entry = ada.write_knowledge("style", json!({ "title": "Style", "content": AWKWARD_TEXT }));
+    for request in [dependency, entry, ada.comment_on(&plan, AWKWARD_TEXT)] {
+        let answer = request.send().await;
+        assert!(answer.status < 300, "{answer:?}");
+    }
+    ada.drive(&plan, &["claim", "fail"]).await;
+}
+
+impl Secrets {
+    fn deliver(&self, anyone: &Client) -> Request {
+        anyone.with_header("x-webhook-secret", &self.hook_secret).post(&self.hook, json!({}))
+    }
+
+    /// Uses each, and so spends the links.
+    pub async fn expect_to_work(&self, app: &TestApp) {
+        let (anyone, ada) = (app.anonymous(), app.cookie(&self.cookie));
+        anyone.sign_in("Ada", PASSWORD).expect(200).await;
+        assert_eq!(ada.get("projects/site/knowledge/style").expect(200).await["content"], AWKWARD_TEXT);
+        let tasks = app.bearer(&self.token).get(super::TASKS).expect(200).await;
+        assert!(column(&tasks, "title").contains(&&json!("Build")), "{tasks}");
+        self.deliver(&anyone).expect(201).await;
+        anyone.accept_as("Dee", &json!({ "token": self.invitation })).expect(201).await;
+        anyone.post("auth/reset", json!({ "token": self.reset, "password": PASSWORD })).expect(200).await;
+        assert_eq!(ada.get("workspaces/acme/audit/verify").expect(200).await["ok"], true);
+    }
+
+    /// `copy` holds exactly what `original` does, and a server on it honours every secret.
+    pub async fn expect_to_work_on_a_copy(&self, original: &TestApp, copy: &Installation) {
+        let (expected, found) = (every_row(&original.database).await, every_row(copy.database()).await);
+        for (table, rows) in &expected {
+            assert!(!rows.is_empty(), "the scene must put a row into {table}, or its loss would go unnoticed");
+            assert_eq!(found.get(table), Some(rows), "{table} was not carried over");
+        }
+        copy.expect_a_sound_chain().await;
+        let server = copy.serve().await;
+        self.expect_to_work(&server.carry(&original.anonymous()).app).await;
+    }
+}
+
+/// By the database's own list of tables, and spelled alike on both databases.
+pub async fn every_row(database: &Database) -> BTreeMap<String, Vec<String>> {
+    let cell = |column: &String| {
+        let text = format!("CAST({column} AS TEXT)");
+        format!(" || ' | ' || CASE {text} WHEN 'true' THEN '1' WHEN 'false' THEN '0' ELSE COALESCE({text}, '∅') END")
+    };
+    let mut tables = BTreeMap::new();
+    for table in database.tables().await {
+        let cells: String = database.columns_of(table).await.iter().map(cell).collect();
+        let mut rows = database.run(&format!("SELECT ''{cells} FROM {table}")).await;
+        rows.sort();
+        tables.insert(table.clone(), rows);
+    }
+    tables
+}
