@@ -10,6 +10,8 @@ mod automations;
 mod bulk;
 mod commands;
 mod coverage;
+#[cfg(target_os = "linux")]
+mod hosting;
 mod http;
 mod invitations;
 mod live;
