@@ -53,8 +53,8 @@ pub fn RetentionForm(kept: Kept, #[prop(optional_no_strip)] days: Option<i64>) -
         Kept::AuditLog(_) => (
             "Audit retention",
             "Deletes old audit entries, and with them old activity. A signed checkpoint lets the rest still verify.",
-            "entry",
-            "entries",
+            "audit entry",
+            "audit entries",
         ),
     };
     let submit = move |fields: Fields| {
@@ -63,10 +63,15 @@ pub fn RetentionForm(kept: Kept, #[prop(optional_no_strip)] days: Option<i64>) -
             return form.send(save_retention(kept, None), move |()| toaster.say("Everything is kept."));
         };
         form.send(count_older(kept.clone(), count_from), move |count| {
-            let consequences = format!(
-                "This deletes {} now, and others as they reach that age. It cannot be undone.",
-                counted(count, one, many)
-            );
+            let consequences = match count {
+                0 => {
+                    "None is that old yet. Each is deleted when it reaches that age, which cannot be undone.".to_owned()
+                }
+                _ => format!(
+                    "This deletes {} now, and others as they reach that age. It cannot be undone.",
+                    counted(count, one, many)
+                ),
+            };
             let question = Confirmation::new(
                 format!("Keep {many} for {}?", counted(count_from, "day", "days")),
                 consequences,

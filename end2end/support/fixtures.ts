@@ -1,10 +1,11 @@
 // Every test imports `test` and `expect` from here.
 
-import { test as base, expect } from "@playwright/test";
+import { test as base, expect, type Page } from "@playwright/test";
 
 import { Machine } from "./machine";
+import { arriveAt, submit, visit } from "./page";
 import { Project } from "./project";
-import { Server } from "./server";
+import { launch, Server, terminate } from "./server";
 import { Watchdog } from "./watchdog";
 import { type Clients, Workspace } from "./workspace";
 
@@ -21,7 +22,11 @@ interface Fixtures {
   /** A project of that workspace, named Trail, with no tasks. */
   trail: Project;
   machine: Machine;
+  /** The owner's first page in a `muster demo` of its own, for what needs a workspace with a past. */
+  demo: Page;
 }
+
+const DEMO_IS_READY = /is at (http:\S+)\. [^]*password (\S+) as:\s+owner\s+(\S+)\n/;
 
 async function serve(settings: string[], use: (server: Server) => Promise<void>) {
   const server = await Server.start(...settings);
@@ -68,5 +73,20 @@ export const test = base.extend<Fixtures, { sharedServer: Server }>({
     const machine = await Machine.create();
     await use(machine);
     await machine.dispose();
+  },
+
+  demo: async ({ clients }, use) => {
+    const { child, printed } = await launch(["demo", "--listen", "127.0.0.1:0"], DEMO_IS_READY);
+    try {
+      const [, baseURL, password = "", email = ""] = printed;
+      const page = await clients.page({ baseURL, colorScheme: "light" });
+      await visit(page, "/login");
+      await submit(page, "Sign in", { Email: email, Password: password });
+      await arriveAt(page, "My work");
+      await use(page);
+      await page.close();
+    } finally {
+      await terminate(child);
+    }
   },
 });

@@ -16,6 +16,20 @@ type McpServer =
   | { type: "http"; url: string; headers: Record<string, string> }
   | { type?: undefined; command: string; args: string[]; env: Record<string, string> };
 
+const ENDLESS = `#!/bin/sh
+echo "Running as process $$." >&2
+exec tail -f /dev/null
+`;
+
+function stateOf(pid: number) {
+  try {
+    process.kill(pid, 0);
+    return "running";
+  } catch {
+    return "ended";
+  }
+}
+
 export class Machine {
   private readonly closers: (() => Promise<unknown>)[] = [];
 
@@ -66,6 +80,14 @@ export class Machine {
       return closed;
     });
     return run;
+  }
+
+  /** Pastes a worker's snippet, with a command that never ends. `jobs` says how each start of that command stands. */
+  async workEndlessly(snippet: string) {
+    await this.install("your-command", ENDLESS);
+    const run = this.paste(snippet);
+    const jobs = () => [...run.stderr.matchAll(/Running as process (\d+)\./g)].map(([, pid]) => stateOf(Number(pid)));
+    return { run, jobs };
   }
 
   async dispose() {

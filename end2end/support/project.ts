@@ -9,6 +9,8 @@ export const column = (page: Page, status: string) => page.getByRole("region", {
 /** The titles in one column of the board. */
 export const cards = (page: Page, status: string) => column(page, status).getByRole("link");
 export const comments = (page: Page) => page.locator(".comments > li");
+/** The rows of a section's list. */
+export const rowsOf = (page: Page, section: string) => column(page, section).locator(".card-list > li");
 export const tab = (page: Page, name: string) => link(page.getByRole("navigation", { name: "Project" }), name);
 
 export class Project {

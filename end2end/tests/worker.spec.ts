@@ -13,11 +13,6 @@ const task = JSON.parse(require("node:fs").readFileSync(0, "utf8"));
 console.log([task.title, task.instructions, task.requested_changes ?? "First try."].join(" / "));
 `;
 
-const ENDLESS = `#!/bin/sh
-echo "Running as process $$." >&2
-exec tail -f /dev/null
-`;
-
 test("the worker's snippet submits a new task, and does it again when changes are requested", async ({
   acme,
   trail,
@@ -51,13 +46,9 @@ test("suspending the sponsor ends the worker and its command, and frees the task
   const bo = await (await acme.admit("Bo")).open(acme.path("agents"));
   const [members, board] = [await acme.owner.open(acme.path("members")), await acme.owner.open(trail.path())];
   await addScout(bo);
-  await machine.install("your-command", ENDLESS);
-  const worker = machine.paste(await readSnippet(bo, "Worker"));
+  const { run: worker, jobs } = await machine.workEndlessly(await readSnippet(bo, "Worker"));
   await expect(cards(board, "In progress")).toHaveText([TITLE]);
-  const started = /Running as process (\d+)\./;
-  await expect.poll(() => worker.stderr).toMatch(started);
-  const findCommand = () => process.kill(Number(started.exec(worker.stderr)?.[1]), 0);
-  expect(findCommand()).toBe(true);
+  await expect.poll(jobs).toEqual(["running"]);
 
   await choose(members, "Actions for Bo", "Suspend");
   await submit(dialog(members), "Suspend");
@@ -65,5 +56,5 @@ test("suspending the sponsor ends the worker and its command, and frees the task
   await expect(cards(board, "To do")).toHaveText([TITLE]);
   await expect.poll(() => worker).toMatchObject({ exitCode: 1 });
   expect(worker.stderr).toContain("sponsor is not active");
-  expect(findCommand).toThrow("ESRCH");
+  expect(jobs()).toEqual(["ended"]);
 });

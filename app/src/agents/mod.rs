@@ -31,7 +31,7 @@ async fn load_agents(ws: String, cursor: Option<String>) -> Outcome<Page<Agent>>
 pub fn AgentsPage() -> impl IntoView {
     let (ws, query) = (param("ws"), Query::current());
     let load = move || load_agents(ws.get(), query.get(Query::CURSOR));
-    page(Topics::Only(&["agent", "membership", "task"]), load, |agents: Data<Page<Agent>>| {
+    page(Topics::Only(&["access", "agent", "membership", "rate_limit", "task"]), load, |agents: Data<Page<Agent>>| {
         let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
         let (may_create, is_empty) =
             (frame.allows(Permission::AgentCreate), agents.part(|agents| agents.items.is_empty()));

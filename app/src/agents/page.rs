@@ -19,7 +19,7 @@ use crate::members::{remove_member, update_member};
 
 use crate::ui::{
     Button, CancelButton, Choice, Confirmation, Dialogs, FilterBar, Form, Icon, Menu, MenuItem, PageHeader, Section,
-    SelectFilter, Submit, Symbol, Time, Toaster,
+    SelectFilter, Submit, Symbol, Time, Toaster, follow_the_clock,
 };
 
 #[derive(Serialize, Deserialize)]
@@ -66,7 +66,11 @@ pub fn AgentPage() -> impl IntoView {
     let (ws, id, query) = (param("ws"), param("agent"), Query::current());
     move || {
         let id = id.get();
-        untrack(|| page(Topics::All, move || load_agent(ws.get(), id.clone(), query.get("project")), content))
+        let load = move || {
+            follow_the_clock();
+            load_agent(ws.get(), id.clone(), query.get("project"))
+        };
+        untrack(|| page(Topics::All, load, content))
     }
 }
 

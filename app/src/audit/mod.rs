@@ -10,7 +10,7 @@ use muster_model::{Keyed, Page};
 
 use crate::address::{Query, param, project_param};
 use crate::data::{Data, Outcome, Topics, page};
-use crate::ui::{Choice, DayFilter, Empty, FilterBar, Menu, PageHeader, Pager, SelectFilter, Symbol, rows};
+use crate::ui::{Choice, DayFilter, Empty, FilterBar, Icon, Menu, PageHeader, Pager, SelectFilter, Symbol, rows};
 
 const FILTERS: [&str; 4] = ["action", "actor", "from", "to"];
 
@@ -96,7 +96,7 @@ fn export_menu(ws: Memo<String>, query: Query) -> AnyView {
         };
         view! { <a role="menuitem" download="" href=href>{format.label()}</a> }
     };
-    view! { <Menu id="export-menu" label="Export" face=|| "Export" class="button" eager=true>{ExportFormat::ALL.iter().map(link).collect_view()}</Menu> }.into_any()
+    view! { <Menu id="export-menu" label="Export" face=|| view! { "Export"<Icon symbol=Symbol::CHEVRON /> } class="button" eager=true>{ExportFormat::ALL.iter().map(link).collect_view()}</Menu> }.into_any()
 }
 
 /// `membership.role_changed` is offered as "Membership: role changed".

@@ -77,7 +77,7 @@ fn template_fields(form: FormState, task: TaskTemplate, hint: &'static str) -> A
         <TextArea form name="task.description" label="Task description" value=task.description.unwrap_or_default() rows=3 hint />
         <div class="field-row">
             <Select form name="task.priority" label="Priority" choices={options_of::<Priority>()} value=priority />
-            <Field form name="task.labels" label="Labels" value=task.labels.unwrap_or_default().join(", ") optional=true placeholder="With commas between" />
+            <Field form name="task.labels" label="Labels" value=task.labels.unwrap_or_default().join(", ") optional=true placeholder="bug, docs" />
         </div>
         <input type="hidden" name="task.status" value=task.status />
     }

@@ -101,7 +101,7 @@ fn edit(dialogs: Dialogs, project: String, schedule: Option<Schedule>) {
         let (id, name, cron, zone, task) = schedule.clone().map_or_else(usual, |one| (Some(one.id.to_string()), one.name, one.cron, one.timezone, one.task));
         let ask = move |fields: Fields| preview_timetable(asked_in.clone(), Timetable { cron: fields.optional("cron"), timezone: fields.optional("timezone") });
         let in_words = |TimetablePreview { in_words, next }| {
-            view! { <strong>{in_words}</strong><ul>{next.into_iter().map(|time| view! { <li>{time.local}</li> }).collect_view()}</ul> }.into_any()
+            view! { <strong>{in_words}</strong><small>"The next three times"</small><ul>{next.into_iter().map(|time| view! { <li>{time.local}</li> }).collect_view()}</ul> }.into_any()
         };
         let preview = Preview::of(ask, in_words);
         let save = move |fields: Fields| {

@@ -59,7 +59,11 @@ fn row(here: Here, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
     let names = move || (here.id(), trigger.read_untracked().id.to_string());
     let summary = move || {
         let Trigger { name, url, author, paused_reason, .. } = trigger.get();
-        view! { {heading(name, paused_reason)}<small><code>{url}</code>" · as "{author.display_name}</small> }
+        view! {
+            {heading(name, paused_reason)}
+            <small><code>{url}</code>" · as "{author.display_name}</small>
+            <small>{item.get().1.into_iter().next().map_or_else(|| "Nothing has been delivered yet.".into_any(), |run| ("Last delivery ", outcome(here, run)).into_any())}</small>
+        }
     };
     let toggle = move || {
         let ((project, id), input) =
@@ -85,10 +89,7 @@ fn row(here: Here, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
             move || delete_trigger(project.clone(), id.clone()),
         );
     };
-    let deliveries = move || match item.get().1 {
-        none if none.is_empty() => view! { <li>"Nothing has been delivered yet."</li> }.into_any(),
-        some => some.into_iter().map(|run| view! { <li>{outcome(here, run)}</li> }).collect_view().into_any(),
-    };
+    let deliveries = move || item.get().1.into_iter().map(|run| view! { <li>{outcome(here, run)}</li> }).collect_view();
     view! {
         <li>
             <div class="grow">{summary}</div>
@@ -98,7 +99,7 @@ fn row(here: Here, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
                 <MenuItem label="Replace the secret…" on_select=rotate />
                 <MenuItem label="Delete…" danger=true on_select=delete />
             </Menu>
-            <details class="deliveries"><summary>"Recent deliveries"</summary><ul>{deliveries}</ul></details>
+            <details class="deliveries" hidden=move || item.read().1.is_empty()><summary>"Recent deliveries"</summary><ul>{deliveries}</ul></details>
         </li>
     }
     .into_any()
@@ -112,7 +113,7 @@ fn edit(dialogs: Dialogs, project: String, trigger: Option<Trigger>) {
         let ask = move |fields: Fields| try_template(asked_in.clone(), TemplateTrial { task: template_in(&fields), payload: fields.text("payload") });
         let filled = |FilledTemplate { title, description, missing }| {
             let missing = (!missing.is_empty()).then(|| view! { <small>"Missing, and left empty: "{missing.join(", ")}</small> });
-            view! { <strong>{title}</strong><p class="as-typed">{description}</p>{missing} }.into_any()
+            view! { <small>"The task that this delivery would create"</small><strong>{title}</strong>{missing}<p class="as-typed">{description}</p> }.into_any()
         };
         let preview = Preview::of(ask, filled);
         let save = move |fields: Fields| {
@@ -139,9 +140,11 @@ fn show_secret(dialogs: Dialogs, Trigger { url, secret, .. }: Trigger) {
         let text = format!("curl {url} \\\n  -H 'X-Webhook-Secret: {secret}' \\\n  -d '{SAMPLE}'");
         view! {
             <div class="form wide">
-                <p>"Copy it now. It is not shown again, and whoever has it can create tasks here."</p>
+                <p>"Deliveries go to this address."</p>
+                <CopyField label="Address" text=url.clone() />
+                <p>"Copy the secret now. It is not shown again, and whoever has it can create tasks here."</p>
                 <CopyField label="Secret" text=secret />
-                <p class="hint">"On GitHub, give a webhook this secret, the address below and the content type application/json. Or try it:"</p>
+                <p class="hint">"On GitHub, give a webhook both of these, and the content type application/json. Or try it:"</p>
                 <CopyBlock label="Snippet" text />
                 <div class="actions"><CancelButton label="Done" /></div>
             </div>

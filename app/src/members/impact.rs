@@ -38,6 +38,7 @@ async fn load_joint_impact(ws: String, members: Vec<String>, proposal: Proposal)
             (&mut joint.tasks, one.tasks),
             (&mut joint.projects, one.projects),
             (&mut joint.invitations, one.invitations),
+            (&mut joint.automations, one.automations),
             (&mut joint.invited_members, one.invited_members),
         ] {
             let new: Vec<_> = more.into_iter().filter(|item| !all.contains(item)).collect();

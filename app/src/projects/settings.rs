@@ -49,10 +49,10 @@ pub fn ProjectSettingsPage() -> impl IntoView {
                 <PageHeader title="Project settings" />
                 <Show when=move || may_update.get() fallback=read_only><General here /><Publishing here /></Show>
                 <Labels here />
-                    <RateLimits here rules=rules.part(Vec::clone) />
-                    <Show when=move || may_update.get()>
-                        <RetentionForm kept=Kept::FinishedTasks(here.id()) days=here.data.peek().project.retention_days />
-                    </Show>
+                <RateLimits here rules=rules.part(Vec::clone) />
+                <Show when=move || may_update.get()>
+                    <RetentionForm kept=Kept::FinishedTasks(here.id()) days=here.data.peek().project.retention_days />
+                </Show>
                 <Show when=move || may_delete.get()>
                     <Section title="Delete this project" lead="Its tasks, comments, goals and knowledge are deleted for everyone, for good.">
                         <Button label="Delete project" tone="danger" on_click=move || confirm_deleting(dialogs, here) />

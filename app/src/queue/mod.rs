@@ -5,9 +5,9 @@ mod rate_limits;
 
 use leptos::prelude::*;
 use leptos::server_fn::codec::Json;
+use muster_model::Keyed;
 use muster_model::queue::{Command, CommandInput, Lane, Queue, Worker};
 use muster_model::tasks::{Task, TaskStatus};
-use muster_model::{Keyed, Permission};
 pub use rate_limits::RateLimits;
 
 use crate::address::project_param;
@@ -16,7 +16,8 @@ use crate::members::identity;
 use crate::projects::Here;
 use crate::tasks::priority_mark;
 use crate::ui::{
-    Badge, Button, Confirmation, Dialogs, Empty, PageHeader, Section, Symbol, Time, Toaster, counted, rows,
+    Badge, Button, Confirmation, Dialogs, Empty, PageHeader, Section, Symbol, Time, Toaster, counted, follow_the_clock,
+    rows,
 };
 
 #[server(prefix = "/fn", endpoint = "queue/read", input = Json)]
@@ -28,7 +29,11 @@ async fn load_queue(project: String) -> Outcome<Queue> {
 #[server(prefix = "/fn", endpoint = "queue/command", input = Json)]
 async fn send_command(project: String, input: CommandInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.command(&caller, &project, input).await.map(drop)?)
+    const STALE: &str = "The queue has changed meanwhile, so nothing was done. Close this and look at it again.";
+    match muster.command(&caller, &project, input).await {
+        Err(error) if error.code == muster_model::ErrorCode::StaleVersion => Err(error.code.saying(STALE).into()),
+        outcome => Ok(outcome.map(drop)?),
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -69,7 +74,10 @@ pub fn QueuePage() -> impl IntoView {
     let project = project_param();
     page(
         Topics::All,
-        move || load_queue(project.clone()),
+        move || {
+            follow_the_clock();
+            load_queue(project.clone())
+        },
         |queue: Data<Queue>| {
             let controls = Controls { here: Here::current(), dialogs: Dialogs::current(), toaster: Toaster::current() };
             let lanes: [fn(&Queue) -> &Lane; 3] =
@@ -81,13 +89,13 @@ pub fn QueuePage() -> impl IntoView {
             };
             let has_no_agents = queue.part(|queue| queue.agents.is_empty());
             view! {
-            <PageHeader title="Queue" />
+            <PageHeader title="Queue" lead=|| "Agents take the waiting tasks by priority, the oldest first." />
             <dl class="figures">
                 {figure("Waiting", waiting)}{figure("Running", running)}{figure("Failed", failed)}
                 <div><dt>"Oldest waiting"</dt><dd>{oldest}</dd></div>
             </dl>
             <Section title="Agents">
-                <ul class="card-list" hidden=has_no_agents>
+                <ul class="card-list workers" hidden=has_no_agents>
                     {rows(move || queue.get().agents.clone(), |agent| agent.member.id.to_string(), move |agent| agent_row(controls, agent))}
                 </ul>
                 <Show when=move || has_no_agents.get()><Empty symbol=Symbol::AGENT title="No agent can work here">"Add a worker on the Agents page."</Empty></Show>
@@ -111,7 +119,7 @@ fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
         view! {
             <a class="grow plain" href=href>{identity(member, None, false, badge.map(|text| view! { <Badge text tone="warning" /> }).into_any())}</a>
             <div class="grow">{tasks.iter().map(held).collect_view()}{tasks.is_empty().then(|| view! { <span class="muted">"No task"</span> })}</div>
-            <small>{last_seen_at.map_or_else(|| "Never seen".into_any(), |at| view! { "Seen "<Time at /> }.into_any())}</small>
+            <small class="when">{last_seen_at.map_or_else(|| "Never seen".into_any(), |at| view! { "Seen "<Time at /> }.into_any())}</small>
         }
     };
     let restart = controls.button(Command::Restart, move || {
@@ -140,7 +148,7 @@ fn lane(controls: Controls, title: &'static str, status: TaskStatus, lane: Memo<
         TaskStatus::Failed => Some(for_all(Command::BulkRetry, "Retry", "Every failed task returns to the queue.")),
         TaskStatus::Todo => Some(for_all(
             Command::Purge,
-            "Cancel",
+            "Purge",
             "Every waiting task is cancelled. Each can be retried later, one by one.",
         )),
         _ => None,
@@ -166,18 +174,31 @@ fn task_row(controls: Controls, status: TaskStatus, task: Memo<Task>) -> AnyView
     let this = move || CommandInput { task_id: Some(task.read().id.to_string()), ..Default::default() };
     let retry = (status == TaskStatus::Failed).then(|| controls.button(Command::Retry, move || (this(), None)));
     let cancel = controls.button(Command::Cancel, move || {
-        let consequences = "Whoever works on it loses it, and a running worker stops its job. It can be retried later.";
-        (this(), Some(Confirmation::new(format!("Cancel #{}?", task.read().number), consequences, "Cancel task")))
+        let consequences = match status {
+            TaskStatus::InProgress => {
+                "Whoever works on it loses it, and a running worker stops its job. It can be retried later."
+            }
+            _ => "It leaves the queue. It can be retried later, from its own page.",
+        };
+        (
+            this(),
+            Some(Confirmation::new(
+                format!("Cancel #{} {}?", task.read().number, task.read().title),
+                consequences,
+                "Cancel task",
+            )),
+        )
     });
     let summary = move || {
         let task = task.get();
         let since = if status == TaskStatus::Todo { task.created_at } else { task.updated_at };
         view! {
             {priority_mark(task.priority)}
-            <div class="grow">{controls.task_link(&task)}</div>
-            <small>{task.assignee.map(|member| member.display_name + " · ")}<Time at=since /></small>
+            <div class="grow">
+                {controls.task_link(&task)}
+                <small>{task.assignee.map(|member| view! { <bdi>{member.display_name}</bdi>" · " })}<Time at=since /></small>
+            </div>
         }
     };
-    let is_operator = controls.here.allows(Permission::TaskCancel);
-    view! { <li>{summary}<div class="actions" hidden=move || !is_operator.get() && status != TaskStatus::Failed>{retry}{cancel}</div></li> }.into_any()
+    view! { <li>{summary}<div class="actions">{retry}{cancel}</div></li> }.into_any()
 }

@@ -45,7 +45,7 @@ pub fn RateLimits(here: Here, rules: Memo<Vec<RateLimit>>) -> impl IntoView {
                 <div class="grow">{text}</div>
                 <Show when=move || may_update.get()>
                     <div class="actions">
-                        <Button label="Edit" on_click=move || edit(dialogs, here.id(), Some(rule.get_untracked())) />
+                        <Button label="Edit" tone="quiet" on_click=move || edit(dialogs, here.id(), Some(rule.get_untracked())) />
                         <Button label="Lift" tone="quiet" on_click=delete />
                     </div>
                 </Show>

@@ -96,11 +96,12 @@ impl Dialogs {
             };
             let (consequences, hint) =
                 (consequences.clone(), must_type.as_ref().map(|text| format!("Type {text} here.")));
+            let way_out = if button.starts_with("Cancel") { "Go back" } else { "Cancel" };
             view! {
                 <Form form on_submit=submit>
                     <p>{consequences}</p>
                     {hint.map(|hint| view! { <Field form name="typed" label="Confirmation" hint autofocus=true /> })}
-                    <Submit form label=button tone="danger"><CancelButton /></Submit>
+                    <Submit form label=button tone="danger"><CancelButton label=way_out /></Submit>
                 </Form>
             }
         });

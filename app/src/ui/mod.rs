@@ -27,7 +27,7 @@ use leptos::prelude::*;
 pub use list::rows;
 pub use menu::{Menu, MenuItem};
 pub use text::{Prose, TextArea};
-pub use time::{Day, EndField, Time, now, time_zone};
+pub use time::{Day, EndField, Time, follow_the_clock, now, time_zone};
 pub use title::PageTitle;
 pub use toast::{Toaster, Toasts};
 

@@ -19,6 +19,11 @@ pub(super) fn provide() {
     provide_context(Tick(tick));
 }
 
+/// Makes a page's loader run twice a minute. No event tells of a renewed lease, a contact, or the end of a wait.
+pub fn follow_the_clock() {
+    use_context::<Tick>().inspect(|tick| tick.0.track());
+}
+
 /// The server cannot know the reader's time zone, so the title is set only after hydration.
 #[component]
 pub fn Time(at: Timestamp) -> impl IntoView {

@@ -50,7 +50,7 @@ pub fn SettingsPage() -> impl IntoView {
                 <PageHeader title="Settings" />
                 <Show when=move || may_update.get()><General frame /></Show>
                 <Show when=move || may_retain.get()><RetentionForm kept=Kept::AuditLog(frame.workspace_id()) days=*days.peek() /></Show>
-                    <Section title="Leave this workspace" lead="You lose access at once. Your name stays on your past work.">
+                <Section title="Leave this workspace" lead="You lose access at once. Your name stays on your past work.">
                     <button type="button" class="button" on:click=move |_| confirm_leaving(dialogs, frame)>"Leave workspace"</button>
                 </Section>
                 <Show when=move || may_delete.get()>

@@ -1,0 +1,83 @@
+import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibility";
+import { expect, test } from "../support/fixtures";
+import { arriveAt, button, choose, dialog, expectError, field, link, submit } from "../support/page";
+import { rowsOf } from "../support/project";
+
+test("an operator reads a schedule in words before saving it, then runs and pauses it", async ({ trail, watchdog }) => {
+  const hana = await trail.admit("Hana", "operator");
+  const page = await hana.open(trail.path("/automation"), { timezoneId: "Asia/Tokyo" });
+  const [preview, row] = [dialog(page).locator(".preview"), rowsOf(page, "Schedules")];
+  watchdog.allowRefusal(422, "/fn/schedules/");
+
+  await button(page, "New schedule").click();
+  await submit(dialog(page), "Save schedule", { Name: "Review", Cron: "61 7 * * 5", "Task title": "Read the reports" });
+  await expectError(field(page, "Cron"), /61.*minute/);
+  await field(page, "Cron").fill("30 7 * * 5");
+  await expect(preview).toContainText("At 07:30, on Friday");
+  await expect(preview.getByRole("listitem")).toHaveText(Array<RegExp>(3).fill(/^Fri .*07:30 JST$/));
+  await checkDialog(page, "New schedule");
+  await submit(dialog(page), "Save schedule");
+  await expect(row).toContainText(/Asia\/Tokyo.*as Hana.*next.*has not run yet/);
+
+  await button(row, "Run now").click();
+  await expect(row).toContainText("Task created");
+  await choose(page, "Actions for Review", "Pause");
+  await expect(row).toContainText("Paused");
+  await expect(row).not.toContainText("next");
+  await link(row, "#1").click();
+  await arriveAt(page, "#1 Read the reports");
+});
+
+test("the preview before a suspension or a bulk removal lists the schedules that pause", async ({ acme, trail }) => {
+  const hana = await trail.admit("Hana", "operator");
+  const schedule = { name: "Review", cron: "0 9 1 1 *", timezone: "UTC", task: { title: "Go" } };
+  await hana.call("POST", `projects/${trail.id}/schedules`, schedule);
+  const page = await acme.owner.open(acme.path("members"));
+  const schedules = await acme.owner.open(trail.path("/automation"));
+
+  await field(page, "Select Hana").check();
+  await button(page, "Remove…").click();
+  await expect(dialog(page).locator("li")).toHaveText(["Trail: Review"]);
+  await button(dialog(page), "Cancel").click();
+
+  await choose(page, "Actions for Hana", "Suspend");
+  await expect(dialog(page).locator("li")).toHaveText(["Trail: Review"]);
+  await submit(dialog(page), "Suspend");
+  await expect(rowsOf(schedules, "Schedules")).toContainText("Its author is suspended");
+});
+
+test("an owner previews a trigger, delivers with its secret, and replaces it", async ({ acme, trail, machine }) => {
+  const page = await acme.owner.open(trail.path("/automation"));
+  const row = rowsOf(page, "Triggers");
+  const takeSnippet = async () => {
+    const snippet = await field(page, "Snippet").inputValue();
+    expect(snippet).toContain(await field(page, "Address").inputValue());
+    expect(snippet).toContain(await field(page, "Secret").inputValue());
+    await button(page, "Done").click();
+    return snippet;
+  };
+  const deliver = async (snippet: string) => {
+    const curl = machine.paste(`${snippet} -so /dev/null -w '%{http_code}'`);
+    await expect.poll(() => curl.exitCode).toBe(0);
+    return curl.stdout;
+  };
+
+  await button(page, "New trigger").click();
+  await field(page, "Task description").fill("From {{payload.sender}}");
+  await expect(dialog(page).locator(".preview")).toContainText(/The map is blank.*Missing, and left empty: .*sender/);
+  await checkDialog(page, "New trigger");
+  await submit(dialog(page), "Save trigger", { Name: LONG_NAME });
+  await checkDialog(page, "The trigger's secret");
+  const first = await takeSnippet();
+
+  expect(await deliver(first)).toBe("201");
+  await row.getByText("Recent deliveries").click();
+  await expect(row.getByRole("listitem")).toContainText([/Task created #1.*sender/]);
+  await expectAccessible(page, "A trigger with a delivery");
+
+  await choose(page, `Actions for ${LONG_NAME}`, "Replace the secret");
+  await submit(dialog(page), "Replace secret");
+  const second = await takeSnippet();
+  expect([await deliver(first), await deliver(second)]).toEqual(["401", "201"]);
+  expect(await trail.call("GET", "/queue")).toMatchObject({ waiting: { count: 2 } });
+});
