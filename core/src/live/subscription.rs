@@ -35,6 +35,8 @@ struct Subscription {
     started: bool,
     /// In the workspace and in each project, as of the last batch. Only for noticing a loss: each batch is judged by rights read for it.
     held: (Permissions, Readable),
+    /// Rights are read after a batch, so they can show a change whose event is only in a later one.
+    awaits_an_event: bool,
     batches: Receiver<Batch>,
     sign_outs: Receiver<AccountId>,
 }
@@ -58,6 +60,7 @@ impl Muster {
             seq: after.unwrap_or(head),
             started: false,
             held: (actor.facts.permissions(), readable),
+            awaits_an_event: false,
             batches: self.listen(&actor.workspace.id, head),
             sign_outs: self.0.hub.sign_outs(),
             workspace_id: actor.workspace.id,
@@ -98,8 +101,11 @@ impl Subscription {
         // An event about a role or a team does not say whose rights it changed.
         let is_indirect =
             |entry: &AuditEntry| Action::from_key(&entry.action).map(Action::audience) == Some(Audience::RosterReaders);
-        if is_shut_out || (held != self.held && unsent.iter().any(is_indirect)) {
+        let has_changed = std::mem::take(&mut self.awaits_an_event) || held != self.held;
+        if is_shut_out || (has_changed && unsent.iter().any(is_indirect)) {
             updates.push(Update::Resync);
+        } else if has_changed {
+            self.awaits_an_event = audit::head_seq(&mut read.db, &self.workspace_id).await? > self.seq;
         }
         if self.has_a_demoted_sponsor(&read.actor, unsent, &held) {
             return Err(ErrorCode::InsufficientRole.saying("This agent's sponsor was demoted. Connect again."));

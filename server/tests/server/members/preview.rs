@@ -78,3 +78,13 @@ async fn a_member_previews_their_own_leaving_and_an_admin_no_owners() {
     assert_eq!(listed(&gus.read("members/me/impact").await, "agents", "name"), ["Robin"]);
     al.get(&format!("{}/impact", ada.path)).expect_error(403, "insufficient_role").await;
 }
+
+#[tokio::test]
+async fn the_preview_for_several_leaves_out_those_whom_its_reader_cannot_change() {
+    let (_, ada) = TestApp::acme().await;
+    let (al, bo) = (ada.admit("Al", "admin").await, ada.admit("Bo", "member").await);
+    let agents = [ada.sponsor("agent").await, bo.sponsor("agent").await];
+    let selection = json!({ "ws": "acme", "members": [ada.id, bo.id], "proposal": {} });
+    let impact = al.post("/fn/members/joint_impact", selection).expect(200).await;
+    assert_eq!(listed(&impact, "agents", "id"), [&agents[1].id]);
+}

@@ -22,6 +22,7 @@ pub fn rows() -> Vec<Endpoint> {
 
         function("members/access", read, Reads, json!({ "ws": "{ws}", "member": "{member}", "scope": {} })),
         function("members/impact", assign, Reads, json!({ "ws": "{ws}", "member": "{member}", "proposal": demotion })),
+        function("members/joint_impact", Members, Reads, json!({ "ws": "{ws}", "members": ["{selected}"], "proposal": {} })),
         function("members/change_many", assign, Logs("membership.role_changed"), json!({ "ws": "{ws}", "change": demotions })),
         function("members/list", read, Reads, json!({ "ws": "{ws}", "filter": { "q": "ada" }, "cursor": null, "invitations_cursor": null })),
         function("members/update", assign, Logs("membership.role_changed"), json!({ "ws": "{ws}", "member": "{member}", "change": demotion })),
