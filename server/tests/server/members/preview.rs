@@ -91,3 +91,13 @@ async fn a_project_is_named_when_all_its_owners_go_together_and_not_while_one_st
         assert_eq!(listed(&impact, "projects", "name"), projects);
     }
 }
+
+#[tokio::test]
+async fn the_preview_for_several_leaves_out_those_whom_its_reader_cannot_change() {
+    let (_, ada) = TestApp::acme().await;
+    let (al, bo) = (ada.admit("Al", "admin").await, ada.admit("Bo", "member").await);
+    let agents = [ada.sponsor("agent").await, bo.sponsor("agent").await];
+    let selection = json!({ "ws": "acme", "members": [ada.id, bo.id], "proposal": {} });
+    let impact = al.post("/fn/members/joint_impact", selection).expect(200).await;
+    assert_eq!(listed(&impact, "agents", "id"), [&agents[1].id]);
+}
