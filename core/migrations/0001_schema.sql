@@ -48,6 +48,9 @@ CREATE TABLE workspaces (
     slug TEXT NOT NULL UNIQUE,
     name TEXT NOT NULL,
     restrict_publishing BOOLEAN NOT NULL DEFAULT FALSE,
+    -- Replaced by every change to anyone's rights or to the member list. It is no counter, so that it cannot come
+    -- round again after the database is rolled back.
+    access_version TEXT NOT NULL DEFAULT '',
     created_at BIGINT NOT NULL
 );
 
@@ -91,7 +94,7 @@ CREATE TABLE members (
 CREATE UNIQUE INDEX members_by_account ON members (account_id, workspace_id);
 CREATE INDEX members_by_name ON members (workspace_id, folded_name, id);
 CREATE INDEX members_by_role ON members (workspace_id, role, folded_name, id);
-CREATE INDEX members_by_status ON members (workspace_id, status, kind);
+CREATE INDEX members_by_status ON members (workspace_id, status, kind, expires_at);
 CREATE INDEX members_by_sponsor ON members (sponsor_id);
 CREATE INDEX members_by_inviter ON members (invited_by);
 CREATE INDEX members_by_expiry ON members (expires_at) WHERE expires_at IS NOT NULL AND removed_at_seq IS NULL;
@@ -264,8 +267,8 @@ CREATE UNIQUE INDEX tasks_by_number ON tasks (project_id, number);
 CREATE INDEX tasks_by_rank ON tasks (project_id, status, rank, number);
 CREATE INDEX tasks_by_rank_in_any_status ON tasks (project_id, rank, number);
 CREATE INDEX tasks_by_status ON tasks (project_id, status, number);
-CREATE INDEX tasks_by_assignee ON tasks (assignee_id, status);
-CREATE INDEX tasks_by_goal ON tasks (goal_id, status);
+CREATE INDEX tasks_by_assignee ON tasks (assignee_id, status) WHERE assignee_id IS NOT NULL;
+CREATE INDEX tasks_by_goal ON tasks (goal_id, status) WHERE goal_id IS NOT NULL;
 
 -- Apart from `tasks`, so that moving a card does not rewrite its text.
 CREATE TABLE task_texts (
@@ -340,7 +343,6 @@ CREATE TABLE inbox (
 );
 CREATE INDEX inbox_by_member ON inbox (member_id, id);
 CREATE INDEX inbox_by_state ON inbox (member_id, state);
-CREATE INDEX inbox_by_seq ON inbox (member_id, seq);
 CREATE INDEX inbox_by_task ON inbox (task_id);
 
 -- How many tasks ended on each day, in UTC.

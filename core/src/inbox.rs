@@ -1,5 +1,6 @@
 //! The inbox. An item holds no text: it is shown with its task, and only while its owner may read that.
 
+use muster_model::audit::AuditEntry;
 use muster_model::ids::{Id, InboxId, MemberId, ProjectId};
 use muster_model::inbox::{Inbox, InboxFilter, InboxItem, InboxKind, ReadMarks};
 use muster_model::members::MemberStatus;
@@ -127,9 +128,14 @@ pub(crate) async fn settle_reviews(write: &mut Write, task: &Task) -> Result<()>
     .map(drop)
 }
 
-/// The events from `first_seq` on that changed this member's inbox.
-pub(crate) async fn changed_by(db: &mut Connection, member_id: &MemberId, first_seq: i64) -> Result<Vec<i64>> {
-    sql!("SELECT seq FROM inbox WHERE member_id = $1 AND seq >= $2", member_id, first_seq).all(db).await
+/// Whose inboxes `entries` changed, each with the entry's number.
+pub(crate) async fn changed_by(db: &mut Connection, entries: &[AuditEntry]) -> Result<Vec<(MemberId, i64)>> {
+    let about_tasks: Vec<_> = entries.iter().filter(|entry| entry.target.kind == "task").collect();
+    let Some(first) = about_tasks.first() else { return Ok(Vec::new()) };
+    sql!("SELECT member_id, seq FROM inbox WHERE seq >= $1", first.seq)
+        .with_list("AND task_id IN", about_tasks.iter().map(|entry| &entry.target.id).collect::<Vec<_>>())
+        .all(db)
+        .await
 }
 
 async fn next_seq(write: &mut Write) -> Result<i64> {

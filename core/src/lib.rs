@@ -70,12 +70,19 @@ pub struct Export {
     pub text: futures::stream::BoxStream<'static, muster_model::Result<String>>,
 }
 
+/// A `T` as JSON, which other requests may share.
+pub struct Encoded<T> {
+    pub json: Arc<[u8]>,
+    of: std::marker::PhantomData<T>,
+}
+
 struct Parts {
     store: access::Store,
     keys: keys::Keys,
     clock: Clock,
     passwords: accounts::Passwords,
     hub: live::Hub,
+    member_lists: members::Lists,
     last_probe: health::LastProbe,
     mailer: Option<Mailer>,
     public_url: Url,

@@ -45,6 +45,7 @@ impl Muster {
             clock: config.clock,
             passwords: Default::default(),
             hub: Default::default(),
+            member_lists: Default::default(),
             last_probe: Default::default(),
             mailer: config.mailer,
             public_url: config.public_url,

@@ -125,6 +125,24 @@ pub enum Audience {
 }
 
 impl Action {
+    /// Whether anyone's rights, or the member list, can differ after it. A noun that is not named here is taken to.
+    pub fn may_change_access(self) -> bool {
+        const WORK: [&str; 11] = [
+            "task",
+            "comment",
+            "label",
+            "goal",
+            "knowledge",
+            "queue",
+            "schedule",
+            "trigger",
+            "rate_limit",
+            "access",
+            "audit",
+        ];
+        !WORK.contains(&self.key().split('.').next().unwrap_or_default())
+    }
+
     /// A noun that is not named here is the audit log's alone.
     pub fn audience(self) -> Audience {
         match self.key().split('.').next() {

@@ -4,7 +4,7 @@ mod assets;
 mod wasm;
 
 use std::env;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 

@@ -6,7 +6,7 @@ use muster_model::members::Member;
 use muster_model::policy::Facts;
 use muster_model::projects::Project;
 use muster_model::workspaces::Workspace;
-use muster_model::{ErrorCode, Permission, Result};
+use muster_model::{ErrorCode, Permission, Result, Timestamp};
 
 use super::Caller;
 use super::caller::Refusal;
@@ -29,11 +29,14 @@ impl From<Permission> for Need {
 
 pub(crate) struct Actor {
     pub workspace: Workspace,
+    /// The workspace's, as of the query that read the credential.
+    pub access_version: String,
     pub member: Member,
     pub account_id: Option<AccountId>,
     pub token_id: Option<TokenId>,
     /// Those of the project, if the place is in one.
     pub facts: Facts,
+    pub(super) credential_ends_at: Option<Timestamp>,
     pub(super) project: Option<Project>,
     pub(super) caller: Caller,
 }
@@ -61,6 +64,13 @@ impl Actor {
     /// A guest may own a project, and must then know which teams are in it.
     pub fn sees_teams(&self) -> bool {
         self.allows(Permission::MemberRead) || self.allows(Permission::ProjectMembers)
+    }
+
+    /// Whether the facts are still true at `now`, in a workspace whose access version is then `version`.
+    pub fn is_unchanged(&self, version: &str, now: Timestamp) -> bool {
+        let sponsors_end = self.facts.sponsor.as_ref().and_then(|sponsor| sponsor.expires_at);
+        let ends = [self.credential_ends_at, self.member.expires_at, sponsors_end];
+        version == self.access_version && ends.into_iter().flatten().all(|end| now < end)
     }
 
     pub fn allows(&self, permission: Permission) -> bool {

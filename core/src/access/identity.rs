@@ -9,26 +9,26 @@ use muster_model::time::{DAY, MINUTE};
 use muster_model::{ErrorCode, Result, Timestamp};
 
 use super::{Caller, Credential};
-use crate::Muster;
 use crate::db::{Connection, FromRow, Query, Row};
+use crate::{Muster, members};
 
 /// Counted from the last use.
 pub(crate) const SESSION_LIFETIME: Duration = DAY.saturating_mul(30);
+
+const SESSION: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.account_id AS c_account_id";
+const TOKEN: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.expires_at AS c_expires_at,
+    c.project_id AS c_project_id, c.permissions AS c_permissions";
 
 pub(crate) struct Person {
     pub account_id: AccountId,
     pub session_id: SessionId,
     pub email: String,
     pub display_name: String,
-    last_used_at: Timestamp,
 }
 
 pub(crate) struct Bearer {
-    pub token_id: TokenId,
     pub member_id: MemberId,
     pub workspace_id: WorkspaceId,
-    pub scope: TokenScope,
-    last_used_at: Option<Timestamp>,
 }
 
 /// Whoever holds a credential that is good.
@@ -44,36 +44,45 @@ impl Holder {
             Self::Agent(_) => None,
         }
     }
-
-    /// Continues a query on `members m` with the condition that picks this holder's own.
-    pub(super) fn own_members(&self, query: Query) -> Query {
-        match self {
-            Self::Person(person) => query.with("m.account_id = ?", &person.account_id),
-            Self::Agent(bearer) => query.with("m.id = ?", &bearer.member_id),
-        }
-    }
 }
 
-impl FromRow for Bearer {
-    fn from_row(row: &Row) -> Result<Self> {
-        Ok(Self {
-            token_id: row.get("id")?,
-            member_id: row.get("member_id")?,
-            workspace_id: row.get("workspace_id")?,
-            scope: TokenScope { project: row.get("project_id")?, permissions: row.get("permissions")? },
-            last_used_at: row.get("last_used_at")?,
-        })
+/// What a credential adds to the facts of its member.
+#[derive(Default)]
+pub(super) struct Proof {
+    pub account_id: Option<AccountId>,
+    pub token_id: Option<TokenId>,
+    pub scope: TokenScope,
+    pub ends_at: Option<Timestamp>,
+}
+
+impl Proof {
+    /// From a row with the columns of [`SESSION`] or [`TOKEN`]. It also sees to it that the use is recorded, though
+    /// not every one, which would turn each read into a write.
+    pub fn read(row: &Row, caller: &Caller, now: Timestamp) -> Result<Self> {
+        let last_used_at: Option<Timestamp> = row.get("c_last_used_at")?;
+        let is_worth_recording = last_used_at.is_none_or(|last| last + MINUTE < now);
+        if matches!(caller.credential, Credential::Cookie(_)) {
+            if is_worth_recording {
+                caller.aftermath().used_session = Some(row.get("c_id")?);
+            }
+            let ends_at = last_used_at.map(|last| last + SESSION_LIFETIME);
+            return Ok(Self { account_id: row.get("c_account_id")?, ends_at, ..Self::default() });
+        }
+        if is_worth_recording {
+            caller.aftermath().used_token = Some(row.get("c_id")?);
+        }
+        let scope = TokenScope { project: row.get("c_project_id")?, permissions: row.get("c_permissions")? };
+        Ok(Self { account_id: None, token_id: row.get("c_id")?, scope, ends_at: row.get("c_expires_at")? })
     }
 }
 
 impl FromRow for Person {
     fn from_row(row: &Row) -> Result<Self> {
         Ok(Self {
-            account_id: row.get("account_id")?,
-            session_id: row.get("id")?,
+            account_id: row.get("c_account_id")?,
+            session_id: row.get("c_id")?,
             email: row.get("email")?,
             display_name: row.get("display_name")?,
-            last_used_at: row.get("last_used_at")?,
         })
     }
 }
@@ -100,45 +109,55 @@ impl Muster {
         }
     }
 
+    /// Continues a list of columns with the credential's, `FROM` the members `m` whom it stands for.
+    pub(super) fn join_credential(&self, columns: Query, credential: &Credential, now: Timestamp) -> Option<Query> {
+        let from = |own| columns.then(",").then(own).then(members::FROM);
+        match credential {
+            Credential::None => None,
+            Credential::Cookie(secret) => Some(self.good_session(
+                from(SESSION).then("JOIN sessions c ON c.account_id = m.account_id"),
+                secret,
+                now,
+            )),
+            Credential::Bearer(secret) => {
+                Some(self.good_token(from(TOKEN).then("JOIN tokens c ON c.member_id = m.id"), secret, now))
+            }
+        }
+    }
+
+    fn good_session(&self, query: Query, secret: &Secret, now: Timestamp) -> Query {
+        query
+            .with("AND c.secret_hash = ?", self.keys().hash("session", secret))
+            .with("AND c.last_used_at > ?", now - SESSION_LIFETIME)
+    }
+
+    fn good_token(&self, query: Query, secret: &Secret, now: Timestamp) -> Query {
+        query
+            .with("AND c.secret_hash = ?", self.keys().hash("token", secret))
+            .with("AND (c.expires_at IS NULL OR c.expires_at > ?)", now)
+    }
+
     async fn bearer(&self, db: &mut Connection, caller: &Caller, secret: &Secret) -> Result<Bearer> {
         let now = self.now();
-        let bearer: Option<Bearer> = sql!(
-            "SELECT t.id, t.member_id, t.project_id, t.permissions, t.last_used_at, m.workspace_id
-             FROM tokens t JOIN members m ON m.id = t.member_id
-             WHERE t.secret_hash = $1 AND (t.expires_at IS NULL OR t.expires_at > $2) AND m.status <> 'inactive'
-               AND (m.expires_at IS NULL OR m.expires_at > $2)",
-            self.keys().hash("token", secret),
-            now,
-        )
-        .optional(db)
-        .await?;
+        let tokens =
+            sql!("SELECT m.id, m.workspace_id,").then(TOKEN).then("FROM members m JOIN tokens c ON c.member_id = m.id");
+        let row = self.good_token(tokens, secret, now).with(members::IS_PRESENT, now).rows(db).await?.pop();
         let message = "This token is unknown, expired or revoked. Ask the agent's sponsor for a new one.";
-        let bearer = bearer.ok_or_else(|| ErrorCode::Unauthenticated.saying(message))?;
-        if bearer.last_used_at.is_none_or(|last| last + MINUTE < now) {
-            caller.aftermath().used_token = Some(bearer.token_id.clone());
-        }
-        Ok(bearer)
+        let row = row.ok_or_else(|| ErrorCode::Unauthenticated.saying(message))?;
+        Proof::read(&row, caller, now)?;
+        Ok(Bearer { member_id: row.get("id")?, workspace_id: row.get("workspace_id")? })
     }
 
     async fn signed_in(&self, db: &mut Connection, caller: &Caller, secret: &Secret) -> Result<Option<Person>> {
         let now = self.now();
-        let person: Option<Person> = sql!(
-            "SELECT s.id, s.account_id, s.last_used_at, a.email, a.display_name
-             FROM sessions s JOIN accounts a ON a.id = s.account_id
-             WHERE s.secret_hash = $1 AND s.last_used_at > $2",
-            self.keys().hash("session", secret),
-            now - SESSION_LIFETIME,
-        )
-        .optional(db)
-        .await?;
-        match &person {
-            None => caller.clear_cookie(),
-            // Recording every use would turn each read into a write.
-            Some(person) if person.last_used_at + MINUTE < now => {
-                caller.aftermath().used_session = Some(person.session_id.clone());
-            }
-            Some(_) => {}
-        }
-        Ok(person)
+        let sessions = sql!("SELECT a.email, a.display_name,")
+            .then(SESSION)
+            .then("FROM accounts a JOIN sessions c ON c.account_id = a.id");
+        let Some(row) = self.good_session(sessions, secret, now).rows(db).await?.pop() else {
+            caller.clear_cookie();
+            return Ok(None);
+        };
+        Proof::read(&row, caller, now)?;
+        Person::from_row(&row).map(Some)
     }
 }

@@ -10,6 +10,7 @@ mod caller;
 mod conclude;
 mod identity;
 mod place;
+mod version;
 mod write;
 
 pub(crate) use actor::{Actor, Need};
@@ -18,6 +19,7 @@ pub(crate) use identity::{Holder, Person, SESSION_LIFETIME};
 use muster_model::Result;
 use place::Intent;
 pub(crate) use place::Place;
+pub(crate) use version::{Reusable, renew_version};
 pub(crate) use write::{Unaudited, Write};
 
 use crate::Muster;

@@ -1,16 +1,16 @@
 //! From the place that a request names to the caller's standing there.
 
-use muster_model::ids::Id;
 use muster_model::members::MemberStatus;
+use muster_model::policy::Facts;
 use muster_model::projects::Project;
 use muster_model::workspaces::Workspace;
-use muster_model::{Error, ErrorCode, Permission, Result};
+use muster_model::{Error, ErrorCode, Permission, Result, Timestamp};
 
-use super::{Actor, Caller, Holder, Need};
-use crate::db::{Connection, FromRow, Query};
+use super::identity::Proof;
+use super::{Actor, Caller, Need};
+use crate::db::{Connection, FromRow, Query, Row};
 use crate::members::{self, MemberRecord};
 use crate::{Muster, projects, workspaces};
-use muster_model::policy::{Facts, TokenScope};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Place<'a> {
@@ -38,14 +38,9 @@ impl Muster {
         need: Need,
         intent: Intent,
     ) -> Result<Actor> {
-        let holder = self.identify(db, caller).await?;
-        let actor = match (&holder, place) {
-            (None, _) => None,
-            (Some(holder), Place::Workspace(reference)) => self.member_of(db, caller, holder, reference).await?,
-            (Some(holder), _) => self.reader_of(db, caller, holder, place).await?,
-        };
-        let Some(actor) = actor else {
-            if intent == Intent::Write && projects_at(place).then("AND p.is_public").exists(db).await? {
+        let Some(actor) = self.actor_at(db, caller, place).await? else {
+            let holder = self.identify(db, caller).await?;
+            if intent == Intent::Write && at(place, projects::select()).then("AND p.is_public").exists(db).await? {
                 return Err(refusal_of_a_visitor(need));
             }
             return Err(if holder.is_some() { Error::not_found() } else { ErrorCode::Unauthenticated.into() });
@@ -73,75 +68,63 @@ impl Muster {
         reference: &str,
     ) -> Result<(Project, bool)> {
         let place = Place::Project(reference);
-        if let Some(holder) = self.identify(db, caller).await?
-            && let Some(actor) = self.reader_of(db, caller, &holder, place).await?
-        {
+        if let Some(actor) = self.actor_at(db, caller, place).await? {
             return Ok((actor.project()?, actor.allows(Permission::ProjectRead)));
         }
-        let exposed = projects_at(place).then("AND (p.is_public OR (p.join_mode = 'open' AND p.cta_enabled)) LIMIT 2");
+        self.identify(db, caller).await?;
+        let exposed =
+            at(place, projects::select()).then("AND (p.is_public OR (p.join_mode = 'open' AND p.cta_enabled)) LIMIT 2");
         Ok((only_one(exposed.all(db).await?)?.ok_or_else(Error::not_found)?, false))
     }
 
-    async fn member_of(
-        &self,
-        db: &mut Connection,
-        caller: &Caller,
-        holder: &Holder,
-        workspace: &str,
-    ) -> Result<Option<Actor>> {
-        let query = sql!("SELECT")
-            .then(members::COLUMNS)
-            .then(",")
-            .then(workspaces::COLUMNS)
-            .then(members::FROM)
-            .then("JOIN workspaces w ON w.id = m.workspace_id")
-            .with("WHERE (w.id = ? OR w.slug = ?)", workspace)
-            .with(members::IS_PRESENT, self.now())
-            .then("AND");
-        let rows = holder.own_members(query).rows(db).await?;
-        let Some(row) = rows.first() else { return Ok(None) };
-        let record = MemberRecord::from_row(row)?;
-        let (account_id, token_id, token) = match holder {
-            Holder::Person(person) => (Some(person.account_id.clone()), None, TokenScope::default()),
-            Holder::Agent(bearer) => (None, Some(bearer.token_id.clone()), bearer.scope.clone()),
+    /// The credential, its member and the place come in one query, and the roles in a project in a second.
+    async fn actor_at(&self, db: &mut Connection, caller: &Caller, place: Place<'_>) -> Result<Option<Actor>> {
+        let now = self.now();
+        let columns =
+            sql!("SELECT").then(members::COLUMNS).then(",").then(workspaces::COLUMNS).then(", w.access_version");
+        let is_in_a_project = !matches!(place, Place::Workspace(_));
+        let columns = if is_in_a_project { columns.then(",").then(projects::COLUMNS) } else { columns };
+        let Some(holders) = self.join_credential(columns, &caller.credential, now) else { return Ok(None) };
+        let holders = holders.then("JOIN workspaces w ON w.id = m.workspace_id");
+        let query = match place {
+            Place::Workspace(reference) => holders.with("WHERE (w.id = ? OR w.slug = ?)", reference),
+            _ => at(place, holders.then("JOIN projects p ON p.workspace_id = m.workspace_id")),
         };
-        Ok(Some(Actor {
-            workspace: Workspace::from_row(row)?,
-            facts: Facts { token, ..record.facts(self.now()) },
-            member: record.view,
-            account_id,
-            token_id,
-            project: None,
-            caller: caller.clone(),
-        }))
-    }
 
-    async fn reader_of(
-        &self,
-        db: &mut Connection,
-        caller: &Caller,
-        holder: &Holder,
-        place: Place<'_>,
-    ) -> Result<Option<Actor>> {
-        let in_theirs = projects_at(place).then("AND p.workspace_id IN (SELECT m.workspace_id FROM members m WHERE");
-        let candidates: Vec<Project> = holder.own_members(in_theirs).then(")").all(db).await?;
-        let mut readers = Vec::new();
-        for project in candidates {
-            let Some(actor) = self.member_of(db, caller, holder, project.workspace_id.as_str()).await? else {
-                continue;
-            };
+        let mut actors = Vec::new();
+        for row in query.with(members::IS_PRESENT, now).rows(db).await? {
+            let actor = actor_in(&row, caller, now)?;
+            if !is_in_a_project {
+                return Ok(Some(actor));
+            }
+            let project = Project::from_row(&row)?;
             let facts = projects::facts_in(db, &actor.facts, &actor.member, &project).await?;
             if facts.sees_project() {
                 let project = Project { permissions: facts.project_permissions(), ..project };
-                readers.push(Actor { facts, project: Some(project), ..actor });
+                actors.push(Actor { facts, project: Some(project), ..actor });
             }
         }
-        only_one(readers)
+        only_one(actors)
     }
 }
 
-fn projects_at(place: Place<'_>) -> Query {
-    let query = projects::select();
+fn actor_in(row: &Row, caller: &Caller, now: Timestamp) -> Result<Actor> {
+    let (record, proof) = (MemberRecord::from_row(row)?, Proof::read(row, caller, now)?);
+    Ok(Actor {
+        workspace: Workspace::from_row(row)?,
+        access_version: row.get("access_version")?,
+        facts: Facts { token: proof.scope, ..record.facts(now) },
+        member: record.view,
+        account_id: proof.account_id,
+        token_id: proof.token_id,
+        credential_ends_at: proof.ends_at,
+        project: None,
+        caller: caller.clone(),
+    })
+}
+
+/// Continues a query on `projects p` with the condition that picks those at `place`.
+fn at(place: Place<'_>, query: Query) -> Query {
     match place {
         Place::Workspace(_) => query.then("WHERE FALSE"),
         Place::Task(id) => query.with("WHERE p.id = (SELECT project_id FROM tasks WHERE id = ?)", id),

@@ -115,6 +115,17 @@ impl Unaudited {
         self.tx.lock(workspace_id.as_str()).await
     }
 
+    /// Ending a sign-in is in no workspace's log, so its sockets learn of it this way. The account's lock must be held.
+    pub async fn announce_sign_out(&mut self, account_id: &AccountId) -> Result<()> {
+        let present = "SELECT workspace_id FROM members WHERE account_id = $1 AND status <> 'inactive' ORDER BY 1";
+        for workspace_id in sql!(present, account_id).all(&mut self.tx).await? {
+            self.lock_workspace(&workspace_id).await?;
+            super::renew_version(&mut self.tx, &workspace_id).await?;
+            self.recorded_in.push(workspace_id);
+        }
+        Ok(())
+    }
+
     /// Locks a workspace, to log in a member's name what time or their account has brought about. It checks no right.
     pub async fn on_behalf_of(
         mut self,
@@ -126,6 +137,8 @@ impl Unaudited {
         let record = MemberRecord::by_id(&mut self.tx, workspace_id, member_id).await?;
         let actor = Actor {
             workspace: crate::workspaces::load(&mut self.tx, workspace_id).await?,
+            access_version: String::new(),
+            credential_ends_at: None,
             facts: record.facts(self.muster.now()),
             member: record.view,
             account_id: None,

@@ -118,12 +118,11 @@ impl Muster {
         if purpose.name == MAILED_RESET.name {
             write = mailed::mark_verified(write, caller, &account.id).await?;
         }
-        replace_password(&mut write.tx, &account.id, &hash, None).await?;
+        replace_password(&mut write, &account.id, &hash, None).await?;
         let cookie = self.start_session(&mut write.tx, caller, &account.id).await?;
         let me = self.describe(&mut write.tx, &account).await?;
         write.commit().await?;
         caller.set_cookie(cookie);
-        self.0.hub.signed_out(&account.id);
         Ok(me)
     }
 

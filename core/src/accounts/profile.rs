@@ -5,7 +5,8 @@ use muster_model::ids::{AccountId, SessionId};
 use muster_model::{Error, Result};
 
 use super::Account;
-use crate::db::{Connection, Transaction};
+use crate::access::Unaudited;
+use crate::db::Connection;
 use crate::input::Form;
 use crate::{Caller, Muster, members, workspaces};
 
@@ -56,10 +57,8 @@ impl Muster {
         else {
             return Err(Error::invalid("current_password", "This is not your current password."));
         };
-        replace_password(&mut write.tx, &account_id, &hash, Some(&person.session_id)).await?;
-        write.commit().await?;
-        self.0.hub.signed_out(&account_id);
-        Ok(())
+        replace_password(&mut write, &account_id, &hash, Some(&person.session_id)).await?;
+        write.commit().await
     }
 
     pub(crate) async fn describe(&self, db: &mut Connection, account: &Account) -> Result<Me> {
@@ -77,13 +76,14 @@ impl Muster {
 
 /// Also voids whatever the old password could have produced: reset links, and all sign-ins but `keep`.
 pub(super) async fn replace_password(
-    tx: &mut Transaction,
+    write: &mut Unaudited,
     account_id: &AccountId,
     hash: &str,
     keep: Option<&SessionId>,
 ) -> Result<()> {
+    let tx = &mut write.tx;
     sql!("UPDATE accounts SET password_hash = $2 WHERE id = $1", account_id, hash).execute(tx).await?;
     sql!("DELETE FROM account_links WHERE account_id = $1", account_id).execute(tx).await?;
     sql!("DELETE FROM sessions WHERE account_id = $1", account_id).with_some("AND id <> ?", keep).execute(tx).await?;
-    Ok(())
+    write.announce_sign_out(account_id).await
 }

@@ -88,11 +88,14 @@ impl Muster {
 
     pub(super) async fn delete_session(&self, account_id: &AccountId, session_id: &SessionId) -> Result<bool> {
         let mut write = self.unaudited().await?;
+        write.lock_account(account_id).await?;
         let deleted = sql!("DELETE FROM sessions WHERE id = $1 AND account_id = $2", session_id, account_id)
             .execute(&mut write.tx)
             .await?;
-        write.commit().await?;
-        self.0.hub.signed_out(account_id);
+        if deleted > 0 {
+            write.announce_sign_out(account_id).await?;
+            write.commit().await?;
+        }
         Ok(deleted > 0)
     }
 }

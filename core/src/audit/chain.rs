@@ -19,6 +19,15 @@ pub(super) struct Head {
     seal: String,
     /// The highest entry that is really there.
     pub last_stored: i64,
+    access_version: String,
+}
+
+/// How far a workspace has come.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Mark {
+    pub seq: i64,
+    /// At least as new as the entry at `seq`.
+    pub access_version: String,
 }
 
 impl FromRow for Head {
@@ -28,6 +37,7 @@ impl FromRow for Head {
             hmac: row.get("hmac")?,
             seal: row.get("seal")?,
             last_stored: row.get("last_stored")?,
+            access_version: row.get("access_version")?,
         })
     }
 }
@@ -37,7 +47,7 @@ impl Head {
     /// as one with a broken seal.
     pub async fn load(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Self> {
         sql!(
-            "SELECT COALESCE(h.seq, 0) AS seq, COALESCE(h.hmac, '') AS hmac, COALESCE(h.seal, '') AS seal,
+            "SELECT COALESCE(h.seq, 0) AS seq, COALESCE(h.hmac, '') AS hmac, COALESCE(h.seal, '') AS seal, w.access_version,
                     (SELECT COALESCE(MAX(e.seq), 0) FROM events e WHERE e.workspace_id = $1) AS last_stored
              FROM workspaces w LEFT JOIN audit_heads h ON h.workspace_id = w.id WHERE w.id = $1",
             workspace_id,
@@ -59,6 +69,11 @@ pub(crate) async fn head_seq(db: &mut Connection, workspace_id: &WorkspaceId) ->
     Ok(Head::load(db, workspace_id).await?.end())
 }
 
+pub(crate) async fn mark(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Mark> {
+    let head = Head::load(db, workspace_id).await?;
+    Ok(Mark { seq: head.end(), access_version: head.access_version })
+}
+
 pub(crate) async fn start_chain(muster: &Muster, tx: &mut Transaction, workspace_id: &WorkspaceId) -> Result<()> {
     move_head(muster.keys(), tx, workspace_id, 0, "").await
 }
@@ -72,6 +87,9 @@ pub(crate) async fn append(
     address: Option<IpAddr>,
     event: Event,
 ) -> Result<()> {
+    if event.action.may_change_access() {
+        crate::access::renew_version(tx, workspace_id).await?;
+    }
     let head = Head::load(tx, workspace_id).await?;
     let mut entry = EntryRecord {
         seq: head.end().saturating_add(1),

@@ -31,6 +31,8 @@ const PATIENCE: Duration = Duration::from_secs(10);
 const SQLITE_READERS: u32 = 4;
 /// One of them listens for the other servers.
 const POSTGRES_CONNECTIONS: u32 = 10;
+/// The pool tests each connection that it gets back. A second test so soon after would only cost a round trip.
+const JUST_USED: Duration = Duration::from_millis(5);
 /// A server that freezes while it holds a workspace's lock then stops the others only for so long.
 const POSTGRES_SESSION: &str = "SET idle_in_transaction_session_timeout = '30s'; SET client_min_messages = warning";
 
@@ -86,6 +88,15 @@ impl Database {
                 let pool = PgPoolOptions::new()
                     .acquire_timeout(PATIENCE)
                     .max_connections(POSTGRES_CONNECTIONS)
+                    .test_before_acquire(false)
+                    .before_acquire(|connection, meta| {
+                        Box::pin(async move {
+                            if meta.idle_for > JUST_USED {
+                                connection.ping().await?;
+                            }
+                            Ok(true)
+                        })
+                    })
                     .after_connect(|connection, _| {
                         Box::pin(async move { sqlx::raw_sql(POSTGRES_SESSION).execute(connection).await.map(drop) })
                     });

@@ -3,55 +3,70 @@
 use std::collections::{BTreeMap, HashMap};
 
 use muster_model::audit::{Action, Audience, AuditEntry};
-use muster_model::ids::ProjectId;
+use muster_model::ids::{MemberId, ProjectId};
 use muster_model::live::Frame;
 use muster_model::{Keyed, Permission, Permissions, Result};
 
-use crate::access::Read;
-use crate::{inbox, members};
+use crate::access::{Actor, Read};
+use crate::members;
 
 /// The changes that a frame repeats. They are keys and ids, never text that someone typed freely.
 const PASSED_ON: [&str; 4] = ["role", "status", "slug", "assignee_id"];
 
-/// The projects that a receiver may read, with what they may do in each.
-pub(super) type Readable = HashMap<ProjectId, Permissions>;
+/// What a receiver may see.
+pub(super) struct Sight {
+    pub actor: Actor,
+    /// The projects that they may read, with what they may do in each.
+    pub readable: HashMap<ProjectId, Permissions>,
+    /// The entries about members whom they may see, of those that it was read for.
+    about_visible_members: Vec<i64>,
+}
 
-pub(super) async fn visible(
-    Read { db, actor }: &mut Read,
-    readable: &Readable,
-    entries: &[AuditEntry],
-) -> Result<Vec<Frame>> {
-    let in_inbox = match entries.iter().find(|entry| entry.target.kind == "task") {
-        Some(first) => inbox::changed_by(db, &actor.member.id, first.seq).await?,
-        None => Vec::new(),
-    };
-    let mut frames = Vec::new();
-    for entry in entries {
-        let in_project = entry.project_id.as_ref().and_then(|project_id| readable.get(project_id));
+pub(super) fn audience_of(entry: &AuditEntry) -> Audience {
+    Action::from_key(&entry.action).map_or(Audience::Nobody, Action::audience)
+}
+
+impl Sight {
+    pub async fn read(Read { mut db, actor }: Read, entries: &[AuditEntry]) -> Result<Self> {
+        let projects = actor.readable_projects(&mut db).await?;
+        let mut about_visible_members = Vec::new();
+        for entry in entries {
+            if audience_of(entry) == Audience::MemberReaders
+                && members::may_see(&mut db, &actor, &entry.target.id.clone().into()).await?
+            {
+                about_visible_members.push(entry.seq);
+            }
+        }
+        let readable = projects.into_iter().map(|project| (project.id, project.permissions)).collect();
+        Ok(Self { actor, readable, about_visible_members })
+    }
+
+    pub fn frame_for(&self, entry: &AuditEntry, inboxes: &[(MemberId, i64)]) -> Option<Frame> {
+        let actor = &self.actor;
+        let in_project = entry.project_id.as_ref().and_then(|project_id| self.readable.get(project_id));
         let reads_the_log = actor.allows(Permission::AuditRead)
             || in_project.is_some_and(|held| held.contains(Permission::ProjectAudit));
         let is_told = reads_the_log
-            || match Action::from_key(&entry.action).map_or(Audience::Nobody, Action::audience) {
+            || match audience_of(entry) {
                 Audience::Nobody => false,
                 Audience::EveryMember => true,
                 Audience::RosterReaders => {
                     actor.allows(Permission::MemberRead) && (entry.project_id.is_none() || in_project.is_some())
                 }
-                Audience::MemberReaders => members::may_see(db, actor, &entry.target.id.clone().into()).await?,
+                Audience::MemberReaders => self.about_visible_members.contains(&entry.seq),
                 Audience::ProjectReaders => in_project.is_some(),
             };
         if !is_told {
-            continue;
+            return None;
         }
 
         let mut data = BTreeMap::from([(format!("{}_id", entry.target.kind), entry.target.id.clone())]);
-        let passed_on =
-            PASSED_ON.iter().filter_map(|field| Some((field.to_string(), entry.changes.get(*field)?.to.clone()?)));
-        data.extend(passed_on);
+        let passed_on = PASSED_ON.iter().filter_map(|field| Some((entry.changes.get(*field)?.to.clone()?, field)));
+        data.extend(passed_on.map(|(value, field)| (field.to_string(), value)));
         data.extend(reads_the_log.then(|| ("actor_id".to_owned(), entry.actor.id.to_string())));
-        data.extend(in_inbox.contains(&entry.seq).then(|| ("inbox".to_owned(), "changed".to_owned())));
+        let is_in_inbox = inboxes.iter().any(|(member_id, seq)| *seq == entry.seq && *member_id == actor.member.id);
+        data.extend(is_in_inbox.then(|| ("inbox".to_owned(), "changed".to_owned())));
         let project_id = entry.project_id.clone().filter(|_| reads_the_log || in_project.is_some());
-        frames.push(Frame { seq: entry.seq, kind: entry.action.clone(), project_id, data });
+        Some(Frame { seq: entry.seq, kind: entry.action.clone(), project_id, data })
     }
-    Ok(frames)
 }

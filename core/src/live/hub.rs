@@ -4,13 +4,13 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use muster_model::audit::AuditEntry;
-use muster_model::ids::{AccountId, Id, WorkspaceId};
+use muster_model::ids::{Id, WorkspaceId};
 use muster_model::{ErrorCode, Result};
 use tokio::sync::{Notify, broadcast, watch};
 
-use super::BATCH;
+use super::batch::Batch;
 use super::listeners::Listeners;
+use crate::audit::Mark;
 use crate::{Muster, audit};
 
 /// Covers a lost wake-up, and changes made by another process.
@@ -19,29 +19,23 @@ const POLL: Duration = Duration::from_secs(1);
 const BACKLOG: usize = 64;
 const MOST_UNTOLD: usize = 1000;
 
-/// Consecutive entries. An empty batch means that the workspace is gone.
-pub(super) type Batch = Arc<[AuditEntry]>;
-
 pub(crate) struct Hub {
     channels: Mutex<HashMap<WorkspaceId, Arc<Channel>>>,
-    /// Whose sockets should look at their rights again. `None` is everyone's.
-    rechecks: broadcast::Sender<Option<AccountId>>,
     pub(super) listeners: Listeners,
     pub(super) is_stopping: watch::Sender<bool>,
-    /// The ids of the workspaces and accounts of which other servers have yet to be told.
+    /// The ids of the workspaces of which other servers have yet to be told.
     untold: watch::Sender<HashSet<String>>,
 }
 
 struct Channel {
     wake: Notify,
-    batches: broadcast::Sender<Batch>,
+    batches: broadcast::Sender<Arc<Batch>>,
 }
 
 impl Default for Hub {
     fn default() -> Self {
         Self {
             channels: Mutex::default(),
-            rechecks: broadcast::Sender::new(BACKLOG),
             listeners: Listeners::default(),
             is_stopping: watch::Sender::new(false),
             untold: watch::Sender::default(),
@@ -59,24 +53,6 @@ impl Hub {
         if let Some(channel) = self.channels().get(workspace_id) {
             channel.wake.notify_one();
         }
-    }
-
-    /// Ending a sign-in is in no workspace's log, so its sockets are told this way.
-    pub fn signed_out(&self, account_id: &AccountId) {
-        self.recheck(Some(account_id.clone()));
-        self.tell_peers(account_id.as_str());
-    }
-
-    pub(super) fn recheck(&self, account_id: Option<AccountId>) {
-        let _ = self.rechecks.send(account_id);
-    }
-
-    pub(super) fn recheck_everyone(&self) {
-        self.recheck(None);
-    }
-
-    pub(super) fn rechecks(&self) -> broadcast::Receiver<Option<AccountId>> {
-        self.rechecks.subscribe()
     }
 
     pub fn listener_count(&self) -> usize {
@@ -118,7 +94,7 @@ impl Muster {
     }
 
     /// `head` is where a reader that is not running yet starts.
-    pub(super) fn listen(&self, workspace_id: &WorkspaceId, head: i64) -> broadcast::Receiver<Batch> {
+    pub(super) fn listen(&self, workspace_id: &WorkspaceId, head: Mark) -> broadcast::Receiver<Arc<Batch>> {
         let mut channels = self.0.hub.channels();
         let channel = channels.entry(workspace_id.clone()).or_insert_with(|| {
             let channel = Arc::new(Channel { wake: Notify::new(), batches: broadcast::Sender::new(BACKLOG) });
@@ -128,26 +104,26 @@ impl Muster {
         channel.batches.subscribe()
     }
 
-    async fn relay(self, workspace_id: WorkspaceId, channel: Arc<Channel>, mut seq: i64) {
+    async fn relay(self, workspace_id: WorkspaceId, channel: Arc<Channel>, mut told: Mark) {
         while !self.0.hub.close_if_unheard(&workspace_id, &channel) {
-            match self.read_batch(&workspace_id, seq).await {
-                Ok(batch) if !batch.is_empty() => {
-                    seq = batch.last().map_or(seq, |last| last.seq);
-                    let _ = channel.batches.send(batch.into());
-                    continue;
+            match self.news(&workspace_id, &told).await {
+                Ok(Some(batch)) => {
+                    told = batch.reached.clone();
+                    let _ = channel.batches.send(Arc::new(batch));
+                    // More may wait, beyond what one batch holds.
+                    channel.wake.notify_one();
                 }
-                Err(error) if error.code == ErrorCode::NotFound => drop(channel.batches.send(Batch::default())),
+                Err(error) if error.code == ErrorCode::NotFound => drop(channel.batches.send(Arc::default())),
                 _ => {}
             }
             let _ = tokio::time::timeout(POLL, channel.wake.notified()).await;
         }
     }
 
-    async fn read_batch(&self, workspace_id: &WorkspaceId, after: i64) -> Result<Vec<AuditEntry>> {
+    async fn news(&self, workspace_id: &WorkspaceId, told: &Mark) -> Result<Option<Batch>> {
         let mut db = self.unscoped().await?;
-        if audit::head_seq(&mut db, workspace_id).await? <= after {
-            return Ok(Vec::new());
-        }
-        audit::entries_after(&mut db, workspace_id, after, BATCH).await
+        let head = audit::mark(&mut db, workspace_id).await?;
+        let batch = Batch::load(&mut db, workspace_id, told.seq, head).await?;
+        Ok((batch.reached != *told).then_some(batch))
     }
 }

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use futures::future::join;
-use muster_model::ids::{AccountId, Id};
 use sqlx::PgPool;
 use sqlx::postgres::PgListener;
 use uuid::Uuid;
@@ -51,13 +50,9 @@ impl Muster {
         let mut listener = PgListener::connect_with(pool).await?;
         listener.eager_reconnect(false);
         listener.listen(CHANNEL).await?;
-        // Whatever was said while nobody listened is in the tables.
-        self.0.hub.recheck_everyone();
         while let Some(notification) = listener.try_recv().await? {
-            match notification.payload().split_once(' ').filter(|(sender, _)| *sender != me) {
-                Some((_, id)) if id.starts_with(AccountId::PREFIX) => self.0.hub.recheck(Some(id.to_owned().into())),
-                Some((_, id)) => self.0.hub.wake_reader(&id.to_owned().into()),
-                None => {}
+            if let Some((_, id)) = notification.payload().split_once(' ').filter(|(sender, _)| *sender != me) {
+                self.0.hub.wake_reader(&id.to_owned().into());
             }
         }
         Ok(())

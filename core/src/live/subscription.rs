@@ -1,21 +1,26 @@
-//! One listener's stream. Its rights are read afresh for every batch, after the events in it have happened.
+//! One listener's stream. Each batch is judged by the rights that the listener has after the events in it happened.
+//!
+//! A batch comes with the workspace's access version. While that stands still and nothing has run out, the rights are
+//! those that were last read, so that a change of work costs no query for any listener.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use futures::{Stream, TryStreamExt, stream};
+use futures::{FutureExt, Stream, TryStreamExt, stream};
 use muster_model::audit::{Action, Audience, AuditEntry};
-use muster_model::ids::{AccountId, Id, WorkspaceId};
+use muster_model::ids::Id;
 use muster_model::live::Frame;
 use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
 use tokio::sync::broadcast::Receiver;
+use tokio::sync::watch;
+use tokio::time::{Instant, sleep_until};
 
-use super::frames::Readable;
-use super::hub::Batch;
-use super::{BATCH, frames};
-use crate::access::{Actor, Need, Place, Read};
+use super::batch::{Batch, MOST_ENTRIES};
+use super::frames::{Sight, audience_of};
+use crate::access::{Need, Place};
 use crate::{Caller, Muster, audit};
 
-/// Notices a loss of access that no event announces, such as a sign-in that runs out.
+/// Notices a loss of access in a workspace where nothing happens, such as a sign-in that runs out.
 const RECHECK: Duration = Duration::from_secs(30);
 
 pub enum Update {
@@ -27,17 +32,15 @@ pub enum Update {
 struct Subscription {
     muster: Muster,
     caller: Caller,
-    account_id: Option<AccountId>,
-    workspace_id: WorkspaceId,
     /// Everything up to here was sent, or withheld.
     seq: i64,
     started: bool,
-    /// In the workspace and in each project, as of the last batch. Only for noticing a loss: each batch is judged by rights read for it.
-    held: (Permissions, Readable),
+    sight: Sight,
+    recheck_at: Instant,
     /// Rights are read after a batch, so they can show a change whose event is only in a later one.
     awaits_an_event: bool,
-    batches: Receiver<Batch>,
-    rechecks: Receiver<Option<AccountId>>,
+    batches: Receiver<Arc<Batch>>,
+    is_stopping: watch::Receiver<bool>,
 }
 
 impl Muster {
@@ -49,22 +52,21 @@ impl Muster {
         after: Option<i64>,
     ) -> Result<impl Stream<Item = Result<Update>> + Send + use<>> {
         let mut read = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let readable = readable_by(&mut read).await?;
-        let Read { mut db, actor } = read;
-        let head = audit::head_seq(&mut db, &actor.workspace.id).await?;
-        let listening = self.0.hub.listeners.admit(&actor.member.id)?;
-        let subscription = Subscription {
+        let head = audit::mark(&mut read.db, &read.actor.workspace.id).await?;
+        let sight = Sight::read(read, &[]).await?;
+        let listening = self.0.hub.listeners.admit(&sight.actor.member.id)?;
+        // Boxed, since the stream and each future around it would otherwise hold a copy's room.
+        let subscription = Box::new(Subscription {
             muster: self.clone(),
             caller: caller.clone(),
-            account_id: actor.account_id,
-            seq: after.unwrap_or(head),
+            seq: after.unwrap_or(head.seq),
             started: false,
-            held: (actor.facts.permissions(), readable),
+            recheck_at: Instant::now() + RECHECK,
             awaits_an_event: false,
-            batches: self.listen(&actor.workspace.id, head),
-            rechecks: self.0.hub.rechecks(),
-            workspace_id: actor.workspace.id,
-        };
+            batches: self.listen(&sight.actor.workspace.id, head),
+            is_stopping: self.0.hub.is_stopping.subscribe(),
+            sight,
+        });
         let batches = stream::try_unfold(subscription, async |mut subscription| {
             let updates = subscription.next().await?;
             Ok::<_, Error>(Some((stream::iter(updates.into_iter().map(Ok)), subscription)))
@@ -74,97 +76,98 @@ impl Muster {
     }
 }
 
-async fn readable_by(Read { db, actor }: &mut Read) -> Result<Readable> {
-    Ok(actor.readable_projects(db).await?.into_iter().map(|project| (project.id, project.permissions)).collect())
-}
-
 impl Subscription {
+    /// The rarer paths are boxed, so that an idle listener does not hold the room for their queries.
     async fn next(&mut self) -> Result<Vec<Update>> {
         let announced = if std::mem::replace(&mut self.started, true) { self.wait().await } else { None };
-        if *self.muster.0.hub.is_stopping.borrow() {
+        if *self.is_stopping.borrow() {
             return Err(ErrorCode::Unavailable.saying("The server is stopping. Connect again."));
         }
-        let follows_on = |batch: &Batch| batch.first().is_some_and(|first| first.seq - 1 <= self.seq);
-        let batch = match announced.filter(follows_on) {
+        let batch = match announced.filter(|batch| batch.follows(self.seq)) {
             Some(batch) => Some(batch),
-            None => self.catch_up().await?,
+            None => self.catch_up().boxed().await?,
         };
+        match batch {
+            Some(batch) if self.can_judge(&batch) => Ok(self.pass_on(&batch)),
+            Some(batch) => self.judge_afresh(&batch).boxed().await,
+            None => self.judge_afresh(&Batch::default()).boxed().await.map(|_| vec![Update::Resync]),
+        }
+    }
 
-        let place = Place::Workspace(self.workspace_id.as_str());
-        let mut read = self.muster.read(&self.caller, place, Need::Membership).await?;
-        let Some(batch) = batch else { return Ok(vec![Update::Resync]) };
-        let unsent = &batch[batch.partition_point(|entry| entry.seq <= self.seq)..];
-        self.seq = unsent.last().map_or(self.seq, |last| last.seq);
-        let readable = readable_by(&mut read).await?;
-        let mut updates: Vec<_> =
-            frames::visible(&mut read, &readable, unsent).await?.into_iter().map(Update::Frame).collect();
+    fn can_judge(&self, batch: &Batch) -> bool {
+        batch.is_only_work
+            && self.sight.actor.is_unchanged(&batch.reached.access_version, self.muster.now())
+            && Instant::now() < self.recheck_at
+    }
+
+    fn pass_on(&mut self, batch: &Batch) -> Vec<Update> {
+        let unsent = batch.after(self.seq);
+        self.seq = self.seq.max(batch.reached.seq);
+        unsent.iter().filter_map(|entry| self.sight.frame_for(entry, &batch.inboxes)).map(Update::Frame).collect()
+    }
+
+    async fn judge_afresh(&mut self, batch: &Batch) -> Result<Vec<Update>> {
+        let (workspace_id, unsent) = (self.sight.actor.workspace.id.clone(), batch.after(self.seq));
+        let read = self.muster.read(&self.caller, Place::Workspace(workspace_id.as_str()), Need::Membership).await?;
+        let before = std::mem::replace(&mut self.sight, Sight::read(read, unsent).await?);
+        self.recheck_at = Instant::now() + RECHECK;
+        let (mut updates, now) = (self.pass_on(batch), &self.sight);
+        if has_a_demoted_sponsor(&before, now, unsent) {
+            return Err(ErrorCode::InsufficientRole.saying("This agent's sponsor was demoted. Connect again."));
+        }
+
         // The event that closed a project to this receiver is withheld like any other in it, yet their page must go.
-        let is_shut_out = self.held.1.keys().any(|project_id| !readable.contains_key(project_id))
-            && !read.actor.allows(Permission::AuditRead);
-        let held = (read.actor.facts.permissions(), readable);
+        let is_shut_out = before.readable.keys().any(|project_id| !now.readable.contains_key(project_id))
+            && !now.actor.allows(Permission::AuditRead);
+        let has_changed = std::mem::take(&mut self.awaits_an_event)
+            || before.readable != now.readable
+            || before.actor.facts.permissions() != now.actor.facts.permissions();
         // An event about a role or a team does not say whose rights it changed.
-        let is_indirect =
-            |entry: &AuditEntry| Action::from_key(&entry.action).map(Action::audience) == Some(Audience::RosterReaders);
-        let has_changed = std::mem::take(&mut self.awaits_an_event) || held != self.held;
+        let is_indirect = |entry| audience_of(entry) == Audience::RosterReaders;
         if is_shut_out || (has_changed && unsent.iter().any(is_indirect)) {
             updates.push(Update::Resync);
         } else if has_changed {
-            self.awaits_an_event = audit::head_seq(&mut read.db, &self.workspace_id).await? > self.seq;
+            self.awaits_an_event = audit::head_seq(&mut self.muster.unscoped().await?, &workspace_id).await? > self.seq;
         }
-        if self.has_a_demoted_sponsor(&read.actor, unsent, &held) {
-            return Err(ErrorCode::InsufficientRole.saying("This agent's sponsor was demoted. Connect again."));
-        }
-        self.held = held;
         Ok(updates)
     }
 
-    /// An agent has no page that would show it the change, so it is made to start afresh with what it has left.
-    fn has_a_demoted_sponsor(&self, actor: &Actor, entries: &[AuditEntry], now: &(Permissions, Readable)) -> bool {
-        let sponsor = actor.member.sponsor_id.as_ref().map(Id::as_str);
-        let is_about_the_sponsor = |entry: &AuditEntry| {
-            entry.action == Action::MembershipRoleChanged.key() && Some(entry.target.id.as_str()) == sponsor
-        };
-        let shrank = |before: Permissions, after: Option<&Permissions>| {
-            !before.without(after.copied().unwrap_or_default()).is_empty()
-        };
-        entries.iter().any(is_about_the_sponsor)
-            && (shrank(self.held.0, Some(&now.0))
-                || self.held.1.iter().any(|(project_id, before)| shrank(*before, now.1.get(project_id))))
-    }
-
     /// Reads what was missed from the table. If that is too much, or the client's place is unknown, skips to the head.
-    async fn catch_up(&mut self) -> Result<Option<Batch>> {
-        let mut db = self.muster.unscoped().await?;
-        let head = audit::head_seq(&mut db, &self.workspace_id).await?;
-        if !((head - BATCH).max(0)..=head).contains(&self.seq) {
-            self.seq = head;
-            return Ok(None);
+    async fn catch_up(&mut self) -> Result<Option<Arc<Batch>>> {
+        let (mut db, workspace_id) = (self.muster.unscoped().await?, &self.sight.actor.workspace.id);
+        let head = audit::mark(&mut db, workspace_id).await?;
+        let head_seq = head.seq;
+        if ((head_seq - MOST_ENTRIES).max(0)..=head_seq).contains(&self.seq) {
+            let missed = Batch::load(&mut db, workspace_id, self.seq, head).await?;
+            // Retention may have pruned the first of them.
+            if missed.follows(self.seq) {
+                return Ok(Some(Arc::new(missed)));
+            }
         }
-        let missed = audit::entries_after(&mut db, &self.workspace_id, self.seq, head - self.seq).await?;
-        // Retention may have pruned the first of them.
-        if missed.first().is_some_and(|first| first.seq > self.seq + 1) {
-            self.seq = head;
-            return Ok(None);
-        }
-        Ok(Some(missed.into()))
+        self.seq = head_seq;
+        Ok(None)
     }
 
     /// Returns the batch that woke it, if one did.
-    async fn wait(&mut self) -> Option<Batch> {
-        let recheck = tokio::time::sleep(RECHECK);
-        tokio::pin!(recheck);
-        let mut is_stopping = self.muster.0.hub.is_stopping.subscribe();
-        loop {
-            tokio::select! {
-                batch = self.batches.recv() => return batch.ok(),
-                () = &mut recheck => return None,
-                _ = is_stopping.wait_for(|is_stopping| *is_stopping) => return None,
-                whose = self.rechecks.recv() => {
-                    if whose.ok().flatten().is_none_or(|account_id| Some(account_id) == self.account_id) {
-                        return None;
-                    }
-                }
-            }
+    async fn wait(&mut self) -> Option<Arc<Batch>> {
+        tokio::select! {
+            biased;
+            batch = self.batches.recv() => batch.ok(),
+            () = sleep_until(self.recheck_at) => None,
+            _ = self.is_stopping.wait_for(|is_stopping| *is_stopping) => None,
         }
     }
+}
+
+/// An agent has no page that would show it the change, so it is made to start afresh with what it has left.
+fn has_a_demoted_sponsor(before: &Sight, now: &Sight, entries: &[AuditEntry]) -> bool {
+    let sponsor = now.actor.member.sponsor_id.as_ref().map(Id::as_str);
+    let is_about_the_sponsor = |entry: &AuditEntry| {
+        entry.action == Action::MembershipRoleChanged.key() && Some(entry.target.id.as_str()) == sponsor
+    };
+    let shrank =
+        |before: Permissions, now: Option<&Permissions>| !before.without(now.copied().unwrap_or_default()).is_empty();
+    entries.iter().any(is_about_the_sponsor)
+        && (shrank(before.actor.facts.permissions(), Some(&now.actor.facts.permissions()))
+            || before.readable.iter().any(|(project_id, held)| shrank(*held, now.readable.get(project_id))))
 }

@@ -87,8 +87,12 @@ pub(crate) fn shown_to(actor: &Actor, mut member: Member) -> Member {
     if member.id != actor.member.id && !actor.allows(Permission::MemberRead) {
         (member.email, member.email_verified) = (None, None);
     }
-    // The job that writes this down may not have come round yet.
-    if member.expires_at.is_some_and(|end| end <= actor.facts.now) {
+    as_of(actor.facts.now, member)
+}
+
+/// The job that writes an expiry down may not have come round yet.
+pub(super) fn as_of(now: muster_model::Timestamp, mut member: Member) -> Member {
+    if member.expires_at.is_some_and(|end| end <= now) {
         member.status = MemberStatus::Inactive;
     }
     member

@@ -9,7 +9,7 @@ pub(crate) use grants::{Grants, facts_in, judged, readable};
 use muster_model::ids::ProjectId;
 use muster_model::projects::Project;
 use muster_model::{Page, Paging, Permission, Result};
-pub(crate) use record::{description, load, select};
+pub(crate) use record::{COLUMNS, description, load, select};
 
 use crate::access::{Need, Place, Read};
 use crate::input::fold;

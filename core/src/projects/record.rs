@@ -10,24 +10,27 @@ use crate::input::fold;
 
 /// Every request to a project reads its row, so the row holds this much of the description apart from the rest.
 const SUMMARY_LENGTH: usize = 200;
-const COLUMNS: &str = "p.id, p.workspace_id, p.slug, p.name, p.summary, p.access, p.is_public, p.join_mode,
-    p.cta_enabled, p.human_approval, p.retention_days, p.created_at";
+/// Of `projects p`, named so that they can stand beside another table's.
+pub(crate) const COLUMNS: &str = "p.id AS p_id, p.workspace_id AS p_workspace_id, p.slug AS p_slug,
+    p.name AS p_name, p.summary AS p_summary, p.access AS p_access,
+    p.is_public AS p_is_public, p.join_mode AS p_join_mode, p.cta_enabled AS p_cta_enabled,
+    p.human_approval AS p_human_approval, p.retention_days AS p_retention_days, p.created_at AS p_created_at";
 
 impl FromRow for Project {
     fn from_row(row: &Row) -> Result<Self> {
         Ok(Self {
-            id: row.get("id")?,
-            workspace_id: row.get("workspace_id")?,
-            slug: row.get("slug")?,
-            name: row.get("name")?,
-            description: row.get("summary")?,
-            access: row.get("access")?,
-            is_public: row.get("is_public")?,
-            join_mode: row.get("join_mode")?,
-            cta_enabled: row.get("cta_enabled")?,
-            human_approval: row.get("human_approval")?,
-            retention_days: row.get("retention_days")?,
-            created_at: row.get("created_at")?,
+            id: row.get("p_id")?,
+            workspace_id: row.get("p_workspace_id")?,
+            slug: row.get("p_slug")?,
+            name: row.get("p_name")?,
+            description: row.get("p_summary")?,
+            access: row.get("p_access")?,
+            is_public: row.get("p_is_public")?,
+            join_mode: row.get("p_join_mode")?,
+            cta_enabled: row.get("p_cta_enabled")?,
+            human_approval: row.get("p_human_approval")?,
+            retention_days: row.get("p_retention_days")?,
+            created_at: row.get("p_created_at")?,
             permissions: Permissions::NONE,
         })
     }

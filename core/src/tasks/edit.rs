@@ -120,10 +120,13 @@ pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, E
     };
     save(&mut write.tx, &mut task, now).await?;
     save_text(&mut write.tx, &task).await?;
-    labels::put_on(write, &task.id, &label_names).await?;
+    if !label_names.is_empty() {
+        task.labels = labels::put_on(write, &task.id, &label_names).await?;
+    }
     inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
 
-    let task = whole(&mut write.tx, task).await?;
+    let names = crate::members::Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
+    task.assignee = names.optional(task.assignee_id.as_ref());
     let event = Event::about(Action::TaskCreated, &task).set("status", task.status.key());
     Ok((task, event))
 }

@@ -98,7 +98,7 @@ async fn carry(mut socket: WebSocket, updates: impl Stream<Item = Result<Update>
     loop {
         let message = tokio::select! {
             update = updates.next() => match update {
-                Some(Ok(Update::Frame(frame))) => Message::text(json!(frame).to_string()),
+                Some(Ok(Update::Frame(frame))) => Message::text(serde_json::to_string(&frame).unwrap_or_default()),
                 Some(Ok(Update::Resync)) => Message::text(json!({ "type": Frame::RESYNC }).to_string()),
                 Some(Err(error)) => return close(socket, &error).await,
                 None => return,

@@ -4,7 +4,8 @@ use aide::OperationOutput;
 use aide::generate::GenContext;
 use aide::openapi::{self, Operation};
 use axum::Json;
-use axum::http::StatusCode;
+use axum::body::Bytes;
+use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use muster_model::{Error, Result};
 use schemars::JsonSchema;
@@ -48,6 +49,24 @@ impl<T: JsonSchema, const STATUS: u16> OperationOutput for Reply<T, STATUS> {
             (Some(openapi::StatusCode::Code(STATUS)), success.unwrap_or_default()),
             (None, failure.unwrap_or_default()),
         ]
+    }
+}
+
+/// A view that `core` has encoded already.
+pub(super) struct Ready<T>(pub Result<muster_core::Encoded<T>>);
+
+impl<T> IntoResponse for Ready<T> {
+    fn into_response(self) -> Response {
+        let json = [(header::CONTENT_TYPE, HeaderValue::from_static("application/json"))];
+        self.0.map(|view| (json, Bytes::from_owner(view.json))).map_err(Failure).into_response()
+    }
+}
+
+impl<T: JsonSchema> OperationOutput for Ready<T> {
+    type Inner = T;
+
+    fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {
+        Reply::<T>::inferred_responses(context, operation)
     }
 }
 

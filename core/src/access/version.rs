@@ -1,0 +1,61 @@
+//! A workspace's access version, and reusing what was made under it.
+//!
+//! The version is replaced in the transaction of every change to anyone's rights or to the member list, and comes with
+//! each request's credential. So a change by another server or a command is seen by the very next request.
+
+use muster_model::ids::WorkspaceId;
+use muster_model::{Result, Timestamp};
+use quick_cache::Weighter;
+use quick_cache::sync::Cache;
+use uuid::Uuid;
+
+use super::Actor;
+use crate::db::Transaction;
+
+/// The workspace's lock must be held.
+pub(crate) async fn renew_version(tx: &mut Transaction, workspace_id: &WorkspaceId) -> Result<()> {
+    let version = Uuid::now_v7().simple().to_string();
+    sql!("UPDATE workspaces SET access_version = $2 WHERE id = $1", workspace_id, version).execute(tx).await.map(drop)
+}
+
+/// Values that depend only on the question, the access version and the time. It checks no right.
+pub(crate) struct Reusable<T>(Cache<(WorkspaceId, String), Kept<T>, BySize>);
+
+#[derive(Clone)]
+struct Kept<T> {
+    value: T,
+    access_version: String,
+    since: Timestamp,
+    until: Option<Timestamp>,
+    bytes: usize,
+}
+
+#[derive(Clone)]
+struct BySize;
+
+/// For the entry itself, its id and its version.
+const OVERHEAD_BYTES: usize = 256;
+
+impl<T> Weighter<(WorkspaceId, String), Kept<T>> for BySize {
+    fn weight(&self, (_, question): &(WorkspaceId, String), kept: &Kept<T>) -> u64 {
+        (OVERHEAD_BYTES + question.len() + kept.bytes) as u64
+    }
+}
+
+impl<T: Clone> Reusable<T> {
+    pub fn within(bytes: u64) -> Self {
+        Self(Cache::with_weighter(64, bytes, BySize))
+    }
+
+    pub fn get(&self, actor: &Actor, question: &str) -> Option<T> {
+        let (kept, now) = (self.0.get(&(actor.workspace.id.clone(), question.to_owned()))?, actor.facts.now);
+        let is_in_time = kept.since <= now && kept.until.is_none_or(|until| now < until);
+        (is_in_time && kept.access_version == actor.access_version).then_some(kept.value)
+    }
+
+    /// `value` must have been read after the actor was. `until` is when time alone would change it.
+    pub fn keep(&self, actor: &Actor, question: String, value: T, until: Option<Timestamp>, bytes: usize) {
+        let kept = Kept { value, access_version: actor.access_version.clone(), since: actor.facts.now, until, bytes };
+        self.0.insert((actor.workspace.id.clone(), question), kept);
+    }
+}

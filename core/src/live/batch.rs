@@ -1,0 +1,54 @@
+//! What has happened in a workspace, read once for all who listen.
+
+use muster_model::Keyed;
+use muster_model::Result;
+use muster_model::audit::{Action, AuditEntry};
+use muster_model::ids::{MemberId, WorkspaceId};
+
+use crate::audit::{self, Mark};
+use crate::db::Connection;
+use crate::inbox;
+
+/// The most entries read at once, and so the most that a returning client is replayed.
+pub(super) const MOST_ENTRIES: i64 = 500;
+
+/// The default stands for a workspace that is gone: nobody's rights were read under its version.
+#[derive(Default)]
+pub(super) struct Batch {
+    /// Consecutive. There are none if only a sign-in ended.
+    pub entries: Vec<AuditEntry>,
+    pub reached: Mark,
+    pub is_only_work: bool,
+    /// Each with the entry that changed it.
+    pub inboxes: Vec<(MemberId, i64)>,
+}
+
+impl Batch {
+    /// The entries that follow `after`, as far as `head`.
+    pub async fn load(db: &mut Connection, workspace_id: &WorkspaceId, after: i64, head: Mark) -> Result<Self> {
+        let mut entries = Vec::new();
+        if head.seq > after {
+            entries =
+                audit::entries_after(db, workspace_id, after, head.seq.saturating_sub(after).min(MOST_ENTRIES)).await?;
+            // Only a gap lets later ones in, and the version says nothing of those.
+            entries.retain(|entry| entry.seq <= head.seq);
+        }
+        let is_work =
+            |entry: &AuditEntry| Action::from_key(&entry.action).is_some_and(|action| !action.may_change_access());
+        Ok(Self {
+            reached: Mark { seq: entries.last().map_or(after, |last| last.seq), ..head },
+            is_only_work: entries.iter().all(is_work),
+            inboxes: inbox::changed_by(db, &entries).await?,
+            entries,
+        })
+    }
+
+    /// Whether nothing lies between `seq` and this batch.
+    pub fn follows(&self, seq: i64) -> bool {
+        self.entries.first().map_or(self.reached.seq, |first| first.seq - 1) <= seq
+    }
+
+    pub fn after(&self, seq: i64) -> &[AuditEntry] {
+        &self.entries[self.entries.partition_point(|entry| entry.seq <= seq)..]
+    }
+}
