@@ -1,19 +1,18 @@
 //! A project's feed, and a task's history.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::activity::Activity;
 use muster_model::audit::{Action, Change};
 use muster_model::tasks::TaskStatus;
 use muster_model::{Keyed, Page};
 
 use crate::address::{Query, project_param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::roles::role_name;
 use crate::ui::{Avatar, Byline, PageHeader, Pager, Time, rows};
 
-#[server(prefix = "/fn", endpoint = "projects/activity", input = Json)]
+#[server(prefix = "/fn", endpoint = "projects/activity", protocol = Call)]
 async fn load_activity(project: String, cursor: Option<String>) -> Outcome<Page<Activity>> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.project_activity(&caller, &project, &muster_model::Paging { cursor, limit: None }).await?)

@@ -1,12 +1,11 @@
 //! A project's goals.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::goals::{Goal, GoalInput, Progress};
 use muster_model::{Page, Permission};
 
 use crate::address::{Query, project_param};
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::members::{Among, MemberField};
 use crate::projects::Here;
 use crate::ui::{
@@ -14,14 +13,14 @@ use crate::ui::{
     Submit, Symbol, TextArea, counted, rows,
 };
 
-#[server(prefix = "/fn", endpoint = "goals/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "goals/list", protocol = Call)]
 async fn load_goals(project: String, cursor: Option<String>) -> Outcome<Page<Goal>> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.goals(&caller, &project, &muster_model::Paging { cursor, limit: None }).await?)
 }
 
 /// Changes the goal, or without one, creates it.
-#[server(prefix = "/fn", endpoint = "goals/save", input = Json)]
+#[server(prefix = "/fn", endpoint = "goals/save", protocol = Call)]
 async fn save_goal(project: String, goal: Option<String>, input: GoalInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     match goal {
@@ -31,7 +30,7 @@ async fn save_goal(project: String, goal: Option<String>, input: GoalInput) -> O
     Ok(())
 }
 
-#[server(prefix = "/fn", endpoint = "goals/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "goals/delete", protocol = Call)]
 async fn delete_goal(project: String, goal: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_goal(&caller, &project, &goal).await?)

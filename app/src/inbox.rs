@@ -1,23 +1,22 @@
 //! Assignments, mentions and reviews that wait for the reader.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Keyed;
 use muster_model::inbox::{Inbox, InboxItem, ReadMarks};
 
 use crate::address::{Query, param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::ui::{Avatar, Badge, Button, Byline, Empty, PageHeader, Pager, Symbol, Time, Toaster, rows};
 
-#[server(prefix = "/fn", endpoint = "inbox/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "inbox/list", protocol = Call)]
 async fn load_inbox(ws: String, cursor: Option<String>) -> Outcome<Inbox> {
     let (muster, caller) = crate::data::requester()?;
     let filter = muster_model::inbox::InboxFilter { workspace: Some(ws) };
     Ok(muster.inbox(&caller, &filter, &muster_model::Paging { cursor, limit: None }).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "inbox/mark_read", input = Json)]
+#[server(prefix = "/fn", endpoint = "inbox/mark_read", protocol = Call)]
 pub async fn mark_read(marks: ReadMarks) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.mark_read(&caller, marks).await.map(drop)?)

@@ -1,14 +1,13 @@
 //! What visitors see of a project. These pages are complete without JavaScript, and load only the public views.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use leptos_meta::Meta;
 use muster_model::public::{Door, PublicTask};
 use muster_model::{Keyed, Page};
 use serde::{Deserialize, Serialize};
 
 use crate::address::{Query, project_param, with_next};
-use crate::data::{Data, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::tasks::{priority_mark, status_mark};
 use crate::ui::{Choice, Empty, Icon, Lobby, PageHeader, Pager, PlainForm, Prose, Section, Submit, Symbol};
 
@@ -42,7 +41,7 @@ fn article(title: String, markdown: &str, url: String) -> Article {
     Article { title, html: muster_core::markdown::render(markdown), summary, url }
 }
 
-#[server(prefix = "/fn", endpoint = "public/project", input = Json)]
+#[server(prefix = "/fn", endpoint = "public/project", protocol = Call)]
 async fn load_showcase(project: String, cursor: Option<String>, knowledge_cursor: Option<String>) -> Outcome<Showcase> {
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
@@ -63,7 +62,7 @@ async fn load_showcase(project: String, cursor: Option<String>, knowledge_cursor
 }
 
 /// The project's name, and the entry.
-#[server(prefix = "/fn", endpoint = "public/knowledge", input = Json)]
+#[server(prefix = "/fn", endpoint = "public/knowledge", protocol = Call)]
 async fn load_public_entry(project: String, key: String) -> Outcome<(String, Article)> {
     let (muster, caller) = crate::data::requester()?;
     let entry = muster.public_knowledge_entry(&caller, &project, &key).await?;
@@ -71,7 +70,7 @@ async fn load_public_entry(project: String, key: String) -> Outcome<(String, Art
     Ok((muster.public_project(&caller, &project).await?.name, article(entry.title, &entry.content, url)))
 }
 
-#[server(prefix = "/fn", endpoint = "forms/join_project", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/join_project", protocol = Call)]
 async fn join_project(project: String) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(crate::invitations::landing(&muster.join_project(&caller, &project).await?))

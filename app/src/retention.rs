@@ -1,10 +1,9 @@
 //! How long finished tasks and audit entries are kept. Both say what they would delete before they are saved.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome};
 use crate::ui::{Confirmation, Dialogs, Field, Form, Section, Submit, Toaster, counted};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -16,7 +15,7 @@ pub enum Kept {
     AuditLog(String),
 }
 
-#[server(prefix = "/fn", endpoint = "retention/preview", input = Json)]
+#[server(prefix = "/fn", endpoint = "retention/preview", protocol = Call)]
 async fn count_older(kept: Kept, days: i64) -> Outcome<i64> {
     let (muster, caller) = crate::data::requester()?;
     let asked = muster_model::retention::Retention { days: Some(days) };
@@ -27,7 +26,7 @@ async fn count_older(kept: Kept, days: i64) -> Outcome<i64> {
     Ok(effect.would_delete)
 }
 
-#[server(prefix = "/fn", endpoint = "retention/save", input = Json)]
+#[server(prefix = "/fn", endpoint = "retention/save", protocol = Call)]
 async fn save_retention(kept: Kept, days: Option<i64>) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     let change = muster_model::projects::ProjectChange { retention_days: Some(days), ..Default::default() };

@@ -1,16 +1,15 @@
 //! The search palette, which Ctrl-K or Cmd-K opens from anywhere in a workspace.
 
-use leptos::ev::{self, KeyboardEvent};
+use leptos::ev::KeyboardEvent;
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 
 use crate::address::navigator;
-use crate::data::{Data, Found, Outcome, lookup};
+use crate::data::{Call, Data, Found, Outcome, lookup};
 use crate::frame::Frame;
 use crate::ui::{Choice, Dialogs, Icon, Symbol};
 
 /// Each choice's value is a path inside the workspace.
-#[server(prefix = "/fn", endpoint = "search", input = Json)]
+#[server(prefix = "/fn", endpoint = "search", protocol = Call)]
 async fn search(ws: String, q: String) -> Outcome<Found> {
     use muster_model::search::{Hit, HitKind, SearchQuery};
     use muster_model::{Keyed, Permission};
@@ -44,22 +43,15 @@ async fn search(ws: String, q: String) -> Outcome<Found> {
     Ok(Found { choices: hits.into_iter().map(choice).collect(), is_cut: false })
 }
 
+pub fn open_search(dialogs: Dialogs, frame: Data<Frame>) {
+    dialogs.open("Search", move || view! { <Palette frame /> });
+}
+
 #[component]
 pub fn SearchButton(frame: Data<Frame>) -> impl IntoView {
     let dialogs = Dialogs::current();
-    let open = move || dialogs.open("Search", move || view! { <Palette frame /> });
-    Effect::new(move || {
-        let listener = window_event_listener(ev::keydown, move |event| {
-            // Not over another dialog, whose typed text it would replace.
-            if event.key() == "k" && (event.ctrl_key() || event.meta_key()) && !dialogs.is_open() {
-                event.prevent_default();
-                open();
-            }
-        });
-        on_cleanup(move || listener.remove());
-    });
     view! {
-        <button type="button" class="button quiet search-button" aria-label="Search" aria-keyshortcuts="Control+K Meta+K" on:click=move |_| open()>
+        <button type="button" class="button quiet search-button" aria-label="Search" aria-keyshortcuts="Control+K Meta+K" on:click=move |_| open_search(dialogs, frame)>
             <Icon symbol=Symbol::SEARCH />
             <span class="wide-only muted">"Search"</span>
             <kbd class="wide-only" aria-hidden="true">"Ctrl K"</kbd>

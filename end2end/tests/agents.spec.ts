@@ -41,6 +41,7 @@ test("an agent's tokens are minted, rotated and revoked on its page", async ({ a
   await expectAccessible(page, "An agent");
 
   await button(page, "Rotate").click();
+  await submit(dialog(page), "Rotate");
   const rotated = await takeToken(page);
   await button(page, "New token").click();
   await checkDialog(page, "New token");

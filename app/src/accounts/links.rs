@@ -1,16 +1,15 @@
 //! The pages behind the host's one-time links: first run, and password reset.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::accounts::{PasswordReset, Secret, Setup};
 
 use super::{NewAccountFields, NewPasswordField};
 use crate::address::param;
-use crate::data::{Data, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
 
 /// Returns the address of whoever is signed in.
-#[server(prefix = "/fn", endpoint = "accounts/check_setup_link", input = Json)]
+#[server(prefix = "/fn", endpoint = "accounts/check_setup_link", protocol = Call)]
 async fn check_setup_link(token: Secret) -> Outcome<Option<String>> {
     let (muster, caller) = crate::data::requester()?;
     let me = muster.lobby(&caller).await?.me;
@@ -18,19 +17,19 @@ async fn check_setup_link(token: Secret) -> Outcome<Option<String>> {
     Ok(me.map(|me| me.email))
 }
 
-#[server(prefix = "/fn", endpoint = "forms/set_up", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/set_up", protocol = Call)]
 async fn set_up(input: Setup) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(format!("/w/{}", muster.set_up(&caller, input).await?.slug))
 }
 
-#[server(prefix = "/fn", endpoint = "accounts/check_reset_link", input = Json)]
+#[server(prefix = "/fn", endpoint = "accounts/check_reset_link", protocol = Call)]
 async fn check_reset_link(token: Secret) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.check_reset_link(&caller, &token).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "forms/reset_password", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/reset_password", protocol = Call)]
 async fn reset_password(input: PasswordReset) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     muster.reset_password(&caller, input).await?;

@@ -1,29 +1,28 @@
 //! Asking for a link by mail, and following the one that verifies an address.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::accounts::{Forgotten, Lobby as LobbyState, MailedLink};
 
 use super::load_lobby;
 use crate::address::{Query, param, redirect};
-use crate::data::{Data, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::ui::{Button, Field, Lobby, PageHeader, PlainForm, Submit, Toaster};
 
-#[server(prefix = "/fn", endpoint = "forms/forgot_password", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/forgot_password", protocol = Call)]
 async fn forgot_password(input: Forgotten) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     muster.request_password_reset(&caller, input).await?;
     Ok("/forgot?sent=1".to_owned())
 }
 
-#[server(prefix = "/fn", endpoint = "forms/verify_address", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/verify_address", protocol = Call)]
 async fn verify_address(input: MailedLink) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     muster.verify_address(&caller, input).await?;
     Ok("/account".to_owned())
 }
 
-#[server(prefix = "/fn", endpoint = "accounts/request_verification", input = Json)]
+#[server(prefix = "/fn", endpoint = "accounts/request_verification", protocol = Call)]
 async fn request_verification() -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.request_verification(&caller).await?)

@@ -7,7 +7,6 @@ mod sessions;
 mod sign_in;
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 pub use links::{ResetPage, SetupPage};
 pub use mailed::{ForgotPage, VerifyPage};
 use muster_model::accounts::Lobby;
@@ -15,10 +14,10 @@ use muster_model::limits;
 pub use profile::AccountPage;
 pub use sign_in::{SignInPage, SignUpPage};
 
-use crate::data::{FormState, Outcome};
+use crate::data::{Call, FormState, Outcome};
 use crate::ui::Field;
 
-#[server(prefix = "/fn", endpoint = "accounts/lobby", input = Json)]
+#[server(prefix = "/fn", endpoint = "accounts/lobby", protocol = Call)]
 pub async fn load_lobby() -> Outcome<Lobby> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.lobby(&caller).await?)

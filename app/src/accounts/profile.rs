@@ -1,7 +1,6 @@
 //! The account page.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Page;
 use muster_model::accounts::{AccountChange, Me, PasswordChange, Session};
 use serde::{Deserialize, Serialize};
@@ -9,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::NewPasswordField;
 use super::sessions::Sessions;
 use crate::address::Query;
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::ui::{Field, Form, Lobby, PageHeader, Section, Submit, Toaster};
 
 #[derive(Serialize, Deserialize)]
@@ -19,7 +18,7 @@ pub struct Profile {
     sessions: Page<Session>,
 }
 
-#[server(prefix = "/fn", endpoint = "accounts/profile", input = Json)]
+#[server(prefix = "/fn", endpoint = "accounts/profile", protocol = Call)]
 async fn load_profile(cursor: Option<String>) -> Outcome<Profile> {
     let (muster, caller) = crate::data::requester()?;
     let paging = muster_model::Paging { cursor, limit: None };
@@ -30,13 +29,13 @@ async fn load_profile(cursor: Option<String>) -> Outcome<Profile> {
     })
 }
 
-#[server(prefix = "/fn", endpoint = "accounts/update", input = Json)]
+#[server(prefix = "/fn", endpoint = "accounts/update", protocol = Call)]
 async fn update_account(change: AccountChange) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.update_account(&caller, change).await.map(drop)?)
 }
 
-#[server(prefix = "/fn", endpoint = "accounts/change_password", input = Json)]
+#[server(prefix = "/fn", endpoint = "accounts/change_password", protocol = Call)]
 async fn change_password(change: PasswordChange) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.change_password(&caller, change).await?)

@@ -1,14 +1,13 @@
 //! The list of one's sign-ins.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Page;
 use muster_model::accounts::Session;
 
-use crate::data::{FormState, Outcome};
+use crate::data::{Call, FormState, Outcome};
 use crate::ui::{Badge, Icon, Pager, PlainForm, Symbol, Time, Toaster, rows};
 
-#[server(prefix = "/fn", endpoint = "accounts/end_session", input = Json)]
+#[server(prefix = "/fn", endpoint = "accounts/end_session", protocol = Call)]
 async fn end_session(session: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.end_session(&caller, &session).await?)

@@ -1,22 +1,21 @@
 //! Signing in, up and out. `next` is carried through each page, so that an invitation is never lost on the way.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::accounts::{Credentials, Lobby as LobbyState, NewAccount, SignupMode};
 
 use super::{NewAccountFields, load_lobby};
 use crate::address::{Query, local, redirect, with_next};
-use crate::data::{FormState, Outcome, Topics, page};
+use crate::data::{Call, FormState, Outcome, Topics, page};
 use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
 
-#[server(prefix = "/fn", endpoint = "forms/sign_in", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/sign_in", protocol = Call)]
 async fn sign_in(input: Credentials, next: Option<String>) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     muster.sign_in(&caller, input).await?;
     Ok(local(next))
 }
 
-#[server(prefix = "/fn", endpoint = "forms/sign_up", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/sign_up", protocol = Call)]
 async fn sign_up(input: NewAccount, next: Option<String>) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     let project = input.project.as_ref().and_then(|project| project.split_once('/'));
@@ -25,7 +24,7 @@ async fn sign_up(input: NewAccount, next: Option<String>) -> Outcome<String> {
     Ok(local(in_project.or(next)))
 }
 
-#[server(prefix = "/fn", endpoint = "forms/sign_out", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/sign_out", protocol = Call)]
 async fn sign_out(next: Option<String>) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     muster.sign_out(&caller).await?;

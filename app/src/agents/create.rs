@@ -1,24 +1,23 @@
 //! Adding an agent. Both dialogs end with its token.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Keyed;
 use muster_model::accounts::Secret;
 use muster_model::agents::{NewAgent, NewProjectAgent};
 use muster_model::roles::SystemRole;
 
 use super::snippets::show_token;
-use crate::data::{Data, Fields, FormState, Outcome};
+use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::ui::{CancelButton, Choice, Dialogs, Field, Form, RadioCards, Submit, TextArea};
 
-#[server(prefix = "/fn", endpoint = "agents/create", input = Json)]
+#[server(prefix = "/fn", endpoint = "agents/create", protocol = Call)]
 async fn create_agent(ws: String, agent: NewAgent) -> Outcome<Secret> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.create_agent(&caller, &ws, agent, SystemRole::Agent).await?.token.unwrap_or_default())
 }
 
-#[server(prefix = "/fn", endpoint = "agents/create_in_project", input = Json)]
+#[server(prefix = "/fn", endpoint = "agents/create_in_project", protocol = Call)]
 async fn create_project_agent(project: String, agent: NewProjectAgent) -> Outcome<Secret> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.create_project_agent(&caller, &project, agent).await?.token.unwrap_or_default())

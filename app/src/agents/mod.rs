@@ -7,7 +7,6 @@ mod tokens;
 
 pub use create::add_to_project;
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::agents::Agent;
 use muster_model::members::{MemberName, MemberStatus};
 use muster_model::roles::SystemRole;
@@ -15,13 +14,13 @@ use muster_model::{Keyed, Page, Permission};
 pub use page::AgentPage;
 
 use crate::address::{Query, param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::identity;
 use crate::roles::role_name;
 use crate::ui::{Badge, Button, Dialogs, Empty, PageHeader, Pager, Symbol, Time, rows};
 
-#[server(prefix = "/fn", endpoint = "agents/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "agents/list", protocol = Call)]
 async fn load_agents(ws: String, cursor: Option<String>) -> Outcome<Page<Agent>> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.agents(&caller, &ws, &muster_model::Paging { cursor, limit: None }).await?)

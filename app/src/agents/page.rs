@@ -1,7 +1,6 @@
 //! An agent's own page: what it is, what it can do, what it did, and the button that stops it.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::activity::Activity;
 use muster_model::agents::{Agent, AgentChange, Token};
 use muster_model::members::{MemberChange, MemberStatus};
@@ -13,7 +12,7 @@ use super::tokens::Tokens;
 use super::{current_task, hindrance, kind_of, last_seen};
 use crate::activity::Feed;
 use crate::address::{Query, param};
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::{remove_member, update_member};
 
@@ -32,7 +31,7 @@ pub struct AgentFile {
     recent: Vec<Activity>,
 }
 
-#[server(prefix = "/fn", endpoint = "agents/read", input = Json)]
+#[server(prefix = "/fn", endpoint = "agents/read", protocol = Call)]
 async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outcome<AgentFile> {
     let (muster, caller) = crate::data::requester()?;
     let (id, agent) = (&agent, muster.agent(&caller, &ws, &agent).await?);
@@ -55,7 +54,7 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
     Ok(file)
 }
 
-#[server(prefix = "/fn", endpoint = "agents/update", input = Json)]
+#[server(prefix = "/fn", endpoint = "agents/update", protocol = Call)]
 async fn update_agent(ws: String, agent: String, change: AgentChange) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.update_agent(&caller, &ws, &agent, change).await.map(drop)?)

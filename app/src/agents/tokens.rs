@@ -1,33 +1,32 @@
 //! An agent's tokens.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::accounts::Secret;
 use muster_model::agents::{NewToken, Token};
 use muster_model::time::DAY;
 use muster_model::{Keyed, Permission};
 
 use super::snippets::show_token;
-use crate::data::{Data, Fields, FormState, Outcome};
+use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::ui::{
     Button, CancelButton, Choice, Confirmation, Dialogs, Empty, Form, Icon, Section, Select, Submit, Symbol, Time,
-    Toaster, counted, now, rows,
+    counted, now, rows,
 };
 
-#[server(prefix = "/fn", endpoint = "tokens/mint", input = Json)]
+#[server(prefix = "/fn", endpoint = "tokens/mint", protocol = Call)]
 async fn mint_token(ws: String, agent: String, token: NewToken) -> Outcome<Secret> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.mint_token(&caller, &ws, &agent, token).await?.token.unwrap_or_default())
 }
 
-#[server(prefix = "/fn", endpoint = "tokens/rotate", input = Json)]
+#[server(prefix = "/fn", endpoint = "tokens/rotate", protocol = Call)]
 async fn rotate_token(ws: String, agent: String, token: String) -> Outcome<Secret> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.rotate_token(&caller, &ws, &agent, &token, Default::default()).await?.token.unwrap_or_default())
 }
 
-#[server(prefix = "/fn", endpoint = "tokens/revoke", input = Json)]
+#[server(prefix = "/fn", endpoint = "tokens/revoke", protocol = Call)]
 async fn revoke_token(ws: String, agent: String, token: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.revoke_token(&caller, &ws, &agent, &token).await?)
@@ -40,18 +39,11 @@ pub(super) fn Tokens(
     tokens: Memo<Vec<Token>>,
     may_mint: Memo<bool>,
 ) -> impl IntoView {
-    let (dialogs, toaster, agent) = (Dialogs::current(), Toaster::current(), StoredValue::new(agent));
+    let (dialogs, agent) = (Dialogs::current(), StoredValue::new(agent));
     let has_none = Memo::new(move |_| tokens.read().is_empty());
     let row = move |token: Memo<Token>| {
         let id = move || token.read_untracked().id.to_string();
-        let rotate = move || {
-            let request = rotate_token(frame.workspace_id(), agent.get_value(), id());
-            let bound_to = token.get_untracked().project_id.map(|id| id.to_string());
-            toaster.attempt(
-                async move { request.await.map(|new| show_token(dialogs, new, bound_to)) },
-                "The old token works for one more hour.",
-            );
-        };
+        let rotate = move || ask_to_rotate(dialogs, frame.workspace_id(), agent.get_value(), token.get_untracked());
         let revoke = move || {
             let (ws, agent, id) = (frame.workspace_id(), agent.get_value(), id());
             let consequences = "It stops working at once, and the tasks that were claimed with it return to the queue.";
@@ -100,6 +92,23 @@ fn summary(frame: Data<Frame>, token: Token) -> impl IntoView {
             </small>
         </div>
     }
+}
+
+fn ask_to_rotate(dialogs: Dialogs, ws: String, agent: String, token: Token) {
+    dialogs.open("Rotate this token?", move || {
+        let (form, ws, agent, token) = (FormState::new("rotate"), ws.clone(), agent.clone(), token.clone());
+        let rotate = move |_: Fields| {
+            let bound_to = token.project_id.as_ref().map(ToString::to_string);
+            let request = rotate_token(ws.clone(), agent.clone(), token.id.to_string());
+            form.send(request, move |new| show_token(dialogs, new, bound_to));
+        };
+        view! {
+            <Form form on_submit=rotate>
+                <p>"You get a new token with the same limits. The old one works for one more hour."</p>
+                <Submit form label="Rotate"><CancelButton /></Submit>
+            </Form>
+        }
+    });
 }
 
 fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {

@@ -4,12 +4,11 @@ mod entry;
 mod verify;
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::audit::{Action, AuditEntry, AuditFilter, ExportFormat};
 use muster_model::{Keyed, Page};
 
 use crate::address::{Query, param, project_param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::ui::{Choice, DayFilter, Empty, FilterBar, Icon, Menu, PageHeader, Pager, SelectFilter, Symbol, rows};
 
 const FILTERS: [&str; 4] = ["action", "actor", "from", "to"];
@@ -21,7 +20,7 @@ pub struct Log {
     members: Vec<(String, String)>,
 }
 
-#[server(prefix = "/fn", endpoint = "audit/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "audit/list", protocol = Call)]
 async fn load_log(ws: String, project: Option<String>, filter: AuditFilter, cursor: Option<String>) -> Outcome<Log> {
     use muster_model::{Paging, limits};
 

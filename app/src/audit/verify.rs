@@ -1,14 +1,13 @@
 //! Checking the chain, on request.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::audit::Verification;
 
-use crate::data::{Data, FormState, Outcome};
+use crate::data::{Call, Data, FormState, Outcome};
 use crate::frame::Frame;
 use crate::ui::{Icon, Symbol, counted};
 
-#[server(prefix = "/fn", endpoint = "audit/verify", input = Json)]
+#[server(prefix = "/fn", endpoint = "audit/verify", protocol = Call)]
 async fn verify_log(ws: String) -> Outcome<Verification> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.verify_audit_log(&caller, &ws, None).await?)

@@ -4,14 +4,13 @@ mod schedules;
 mod triggers;
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::automations::{DeliveryOutcome, Pause, Run, Schedule, TaskTemplate, Trigger};
 use muster_model::tasks::Priority;
 use muster_model::{Keyed, Permission};
 use serde::{Deserialize, Serialize};
 
 use crate::address::project_param;
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::projects::Here;
 use crate::ui::{Badge, Field, PageHeader, Select, TextArea, Time, options_of};
 
@@ -22,7 +21,7 @@ pub struct Automations {
     triggers: Vec<(Trigger, Vec<Run>)>,
 }
 
-#[server(prefix = "/fn", endpoint = "automations/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "automations/list", protocol = Call)]
 async fn load_automations(project: String) -> Outcome<Automations> {
     let (muster, caller) = crate::data::requester()?;
     let mut all = Automations { schedules: muster.schedules(&caller, &project).await?.items, triggers: Vec::new() };

@@ -1,12 +1,11 @@
 //! The list of schedules, and the form that says one in words.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Permission;
 use muster_model::automations::{Schedule, ScheduleInput, Timetable, TimetablePreview};
 
 use super::{heading, outcome, template_fields, template_in};
-use crate::data::{Fields, FormState, Outcome, Preview};
+use crate::data::{Call, Fields, FormState, Outcome, Preview};
 use crate::projects::Here;
 use crate::ui::{
     Button, CancelButton, Confirmation, Dialogs, Empty, Field, Form, Menu, MenuItem, Section, Submit, Symbol, Time,
@@ -14,25 +13,25 @@ use crate::ui::{
 };
 
 /// Without a schedule, creates one.
-#[server(prefix = "/fn", endpoint = "schedules/save", input = Json)]
+#[server(prefix = "/fn", endpoint = "schedules/save", protocol = Call)]
 async fn save_schedule(project: String, schedule: Option<String>, input: ScheduleInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.save_schedule(&caller, &project, schedule.as_deref(), input).await.map(drop)?)
 }
 
-#[server(prefix = "/fn", endpoint = "schedules/preview", input = Json)]
+#[server(prefix = "/fn", endpoint = "schedules/preview", protocol = Call)]
 async fn preview_timetable(project: String, timetable: Timetable) -> Outcome<TimetablePreview> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.preview_timetable(&caller, &project, &timetable).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "schedules/run", input = Json)]
+#[server(prefix = "/fn", endpoint = "schedules/run", protocol = Call)]
 async fn run_schedule(project: String, schedule: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.run_schedule(&caller, &project, &schedule).await.map(drop)?)
 }
 
-#[server(prefix = "/fn", endpoint = "schedules/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "schedules/delete", protocol = Call)]
 async fn delete_schedule(project: String, schedule: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_schedule(&caller, &project, &schedule).await?)

@@ -1,11 +1,10 @@
 //! The list of triggers with their deliveries, and the form that previews a template.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::automations::{FilledTemplate, Run, TaskTemplate, TemplateTrial, Trigger, TriggerInput};
 
 use super::{heading, outcome, template_fields, template_in};
-use crate::data::{Fields, FormState, Outcome, Preview};
+use crate::data::{Call, Fields, FormState, Outcome, Preview};
 use crate::projects::Here;
 use crate::ui::{
     Button, CancelButton, Confirmation, CopyBlock, CopyField, Dialogs, Empty, Field, Form, Menu, MenuItem, Section,
@@ -15,25 +14,25 @@ use crate::ui::{
 const SAMPLE: &str = r#"{"issue": {"title": "The map is blank", "body": "Since this morning."}}"#;
 
 /// Without a trigger, creates one.
-#[server(prefix = "/fn", endpoint = "triggers/save", input = Json)]
+#[server(prefix = "/fn", endpoint = "triggers/save", protocol = Call)]
 async fn save_trigger(project: String, trigger: Option<String>, input: TriggerInput) -> Outcome<Trigger> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.save_trigger(&caller, &project, trigger.as_deref(), input).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "triggers/preview", input = Json)]
+#[server(prefix = "/fn", endpoint = "triggers/preview", protocol = Call)]
 async fn try_template(project: String, trial: TemplateTrial) -> Outcome<FilledTemplate> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.try_template(&caller, &project, trial).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "triggers/rotate", input = Json)]
+#[server(prefix = "/fn", endpoint = "triggers/rotate", protocol = Call)]
 async fn rotate_trigger(project: String, trigger: String) -> Outcome<Trigger> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.rotate_trigger(&caller, &project, &trigger).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "triggers/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "triggers/delete", protocol = Call)]
 async fn delete_trigger(project: String, trigger: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_trigger(&caller, &project, &trigger).await?)

@@ -4,21 +4,20 @@
 //! never takes the focus or wipes what is being typed.
 
 use std::marker::PhantomData;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use futures::future::BoxFuture;
+use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
 use leptos::server::codee::string::FromToStringCodec;
-use leptos::task::spawn_local;
 use muster_model::Error;
+use muster_model::live::Frame;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::payload::{self, Decode, Payload, Value};
-use super::{Changes, Outcome, Topics};
+use super::refresh::{Fetch, Patch, Refresher};
+use super::{Outcome, Topics};
 use crate::ui::{FailurePage, GONE, Loading};
-
-type Fetch = Arc<dyn Fn() -> BoxFuture<'static, Payload> + Send + Sync>;
 
 /// A page: `fetch` loads its data, and `view` shows it. Signals that `fetch` reads are followed, like `topics`.
 pub fn page<T, F>(
@@ -30,7 +29,7 @@ where
     T: Serialize + DeserializeOwned + Send + Sync + 'static,
     F: Future<Output = Outcome<T>> + Send + 'static,
 {
-    Loader::new(topics, fetch).show(view, |error| view! { <FailurePage error /> }.into_any())
+    Loader::new(topics, fetch).page(view)
 }
 
 pub struct Loader<T> {
@@ -45,6 +44,7 @@ struct Erased {
     /// Once set it stays set, so that a view on its way out can still read it.
     value: RwSignal<Option<Value>>,
     failure: RwSignal<Option<Error>>,
+    patch: StoredValue<Option<Patch>>,
 }
 
 /// The loaders of the frames around a page, outermost first.
@@ -80,6 +80,23 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Loader<T> {
         self
     }
 
+    /// `patch` makes the new data from the old and the events since. Where it cannot, all is loaded again.
+    pub fn patching(
+        self,
+        patch: impl Fn(Arc<T>, &[Frame]) -> Option<LocalBoxFuture<'static, Outcome<T>>> + Send + Sync + 'static,
+    ) -> Self {
+        let data = self.data();
+        self.erased.patch.set_value(Some(Arc::new(move |events| {
+            let request = patch(data.try_get()?, events)?;
+            Some(Box::pin(async move { request.await.map(|new| Arc::new(new) as Value).map_err(|failure| failure.0) }))
+        })));
+        self
+    }
+
+    pub fn page(self, view: impl Fn(Data<T>) -> AnyView + Send + Sync + 'static) -> AnyView {
+        self.show(view, failure_page)
+    }
+
     pub fn show(
         self,
         view: impl Fn(Data<T>) -> AnyView + Send + Sync + 'static,
@@ -99,6 +116,10 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Loader<T> {
     }
 }
 
+fn failure_page(error: Error) -> AnyView {
+    view! { <FailurePage error /> }.into_any()
+}
+
 impl Erased {
     fn new(topics: Topics, fetch: Fetch, decode: Decode) -> Self {
         let Frames(frames) = use_context().unwrap_or_default();
@@ -114,28 +135,24 @@ impl Erased {
             }
         };
         let first = Resource::new_str(|| (), load_first);
-        let loader = Self { first, decode, value: RwSignal::new(None), failure: RwSignal::new(None) };
-        loader.keep_current(topics, fetch);
-        loader
-    }
-
-    /// One request is under way at a time, so a burst of changes costs two, and answers cannot overtake each other.
-    fn keep_current(self, topics: Topics, fetch: Fetch) {
-        let version = Changes::current().version(topics);
-        let (waiting, is_busy) = (StoredValue::new(Mutex::new(None)), StoredValue::new(false));
-        Effect::new(move |ran_before: Option<()>| {
-            version.with(|_| ());
-            waiting.set_value(Mutex::new(Some(fetch()).filter(|_| ran_before.is_some())));
-            if ran_before.is_some() && !is_busy.get_value() {
-                is_busy.set_value(true);
-                spawn_local(async move {
-                    while let Some(request) = waiting.try_update_value(|next| next.get_mut().ok()?.take()).flatten() {
-                        self.accept(request.await.open(self.decode));
-                    }
-                    is_busy.try_set_value(false);
-                });
+        let loader = Self {
+            first,
+            decode,
+            value: RwSignal::new(None),
+            failure: RwSignal::new(None),
+            patch: StoredValue::new(None),
+        };
+        if !cfg!(feature = "ssr") {
+            Refresher {
+                topics,
+                fetch,
+                decode,
+                patch: loader.patch,
+                accept: Arc::new(move |result| loader.accept(result)),
             }
-        });
+            .start();
+        }
+        loader
     }
 
     fn accept(self, result: Result<Value, Error>) {

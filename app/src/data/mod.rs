@@ -1,5 +1,6 @@
 //! How pages load data, keep it current and change it.
 
+mod call;
 mod changes;
 mod form;
 mod loader;
@@ -7,8 +8,10 @@ mod lookup;
 mod outcome;
 mod payload;
 mod preview;
+mod refresh;
 mod socket;
 
+pub use call::Call;
 pub use changes::{Changes, Topics};
 pub use form::{FailedForm, Fields, FormState};
 pub use loader::{Data, Loader, page};

@@ -1,4 +1,4 @@
-//! Turns the socket's frames into reloads, and shows the state of the connection.
+//! Turns the socket's frames into changes, and shows the state of the connection.
 
 use leptos::prelude::*;
 use muster_model::audit::Action;
@@ -28,11 +28,11 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
             } else if is_about_me || event.kind == LiveFrame::RESYNC {
                 changes.note_everything();
             } else {
-                changes.note(event.noun());
+                changes.note_event(event.noun(), event);
             }
             // A deleted task takes its inbox items along.
             if event.data.contains_key("inbox") || event.kind == Action::TaskDeleted.key() {
-                changes.note("inbox");
+                changes.note_event("inbox", event);
             }
             if event.noun() == "membership" {
                 toaster.announce(if is_about_me { "Your membership changed." } else { "The member list changed." });

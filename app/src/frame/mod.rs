@@ -1,12 +1,12 @@
 //! The frame around every page of a workspace: top bar, sidebar and live connection.
 
 mod live;
+mod shortcuts;
 mod sidebar;
 mod top_bar;
 
 use futures::TryFutureExt;
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use leptos_router::components::Outlet;
 use muster_model::Permission;
 use muster_model::accounts::Me;
@@ -16,7 +16,7 @@ use muster_model::workspaces::Seat;
 use serde::{Deserialize, Serialize};
 
 use crate::address::param;
-use crate::data::{Data, Loader, Outcome, Topics, page};
+use crate::data::{Call, Data, Loader, Outcome, Topics, page};
 use crate::ui::FailurePage;
 
 #[derive(Serialize, Deserialize)]
@@ -59,7 +59,7 @@ impl Data<Frame> {
     }
 }
 
-#[server(prefix = "/fn", endpoint = "frame", input = Json)]
+#[server(prefix = "/fn", endpoint = "frame", protocol = Call)]
 async fn load_frame(ws: String) -> Outcome<Frame> {
     let (muster, caller) = crate::data::requester()?;
     Ok(Frame {
@@ -93,6 +93,7 @@ pub fn WorkspaceFrame() -> impl IntoView {
     let loader = Loader::new(Topics::Only(&["workspace", "project", "role", "inbox"]), load).provide();
     let chrome = move |frame: Data<Frame>| {
         id.set_value(Some(frame.workspace_id()));
+        shortcuts::listen(frame);
         view! {
             <top_bar::TopBar frame />
             <sidebar::Sidebar frame />

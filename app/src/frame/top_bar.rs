@@ -8,7 +8,7 @@ use super::Frame;
 use crate::address::is_inside;
 use crate::data::{Data, FormState};
 use crate::search::SearchButton;
-use crate::ui::{Avatar, Icon, Menu, PlainForm, Symbol, Tile};
+use crate::ui::{Avatar, Dialogs, Icon, Menu, MenuItem, PlainForm, Symbol, Tile};
 
 #[component]
 pub fn TopBar(frame: Data<Frame>) -> impl IntoView {
@@ -101,7 +101,7 @@ fn InboxLink(frame: Data<Frame>) -> impl IntoView {
 
 #[component]
 fn AccountMenu(frame: Data<Frame>) -> impl IntoView {
-    let name = frame.part(|frame| frame.me.display_name.clone());
+    let (name, dialogs) = (frame.part(|frame| frame.me.display_name.clone()), Dialogs::current());
     let face = move || move || view! { <Avatar name=name.get() kind=MemberKind::Human small=true /> };
     view! {
         <Menu id="account-menu" label="Account" face eager=true>
@@ -109,6 +109,7 @@ fn AccountMenu(frame: Data<Frame>) -> impl IntoView {
                 <span>"Your account" " "<small>{frame.peek().me.email.clone()}</small></span>
             </a>
             <a role="menuitem" href=frame.href("/members/me")>"Your access"</a>
+            <MenuItem label="Keyboard shortcuts" on_select=move || super::shortcuts::show(dialogs) />
             <hr />
             <PlainForm form=FormState::new("sign_out")>
                 <button type="submit" role="menuitem">"Sign out"</button>

@@ -1,18 +1,17 @@
 //! The invite dialog, which ends with the link.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::invitations::{Delivery, Invitation, InvitedTo, NewInvitation};
 use muster_model::limits;
 
 use super::Desk;
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome};
 use crate::ui::{
     CancelButton, Choice, CopyField, Dialogs, EndField, Field, Form, Icon, RadioCards, Select, Submit, Symbol, Time,
     counted,
 };
 
-#[server(prefix = "/fn", endpoint = "invitations/create", input = Json)]
+#[server(prefix = "/fn", endpoint = "invitations/create", protocol = Call)]
 async fn create_invitation(to: InvitedTo, invitation: NewInvitation) -> Outcome<Invitation> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.invite(&caller, &to, invitation).await?)

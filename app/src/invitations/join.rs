@@ -1,28 +1,27 @@
 //! The page behind an invitation's link. Opening it changes nothing, and accepting works without JavaScript.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::accounts::Secret;
 use muster_model::invitations::{InvitationOffer, Newcomer};
 
 use crate::accounts::NewAccountFields;
 use crate::address::{param, with_next};
-use crate::data::{Data, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::ui::{Lobby, PageHeader, PlainForm, Submit, Time};
 
-#[server(prefix = "/fn", endpoint = "invitations/preview", input = Json)]
+#[server(prefix = "/fn", endpoint = "invitations/preview", protocol = Call)]
 async fn preview_invitation(token: Secret) -> Outcome<InvitationOffer> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.preview_invitation(&caller, &token).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "forms/accept_invitation", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/accept_invitation", protocol = Call)]
 async fn accept_invitation(token: Secret) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(landing(&muster.accept_invitation(&caller, &token).await?))
 }
 
-#[server(prefix = "/fn", endpoint = "forms/accept_as_newcomer", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/accept_as_newcomer", protocol = Call)]
 async fn accept_as_newcomer(input: Newcomer) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(landing(&muster.accept_as_newcomer(&caller, input).await?))

@@ -1,26 +1,25 @@
 //! The invitations that nobody has accepted yet.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::invitations::{Delivery, Invitation, InvitationStatus, InvitedTo};
 use muster_model::{Keyed, Page};
 
 use super::Desk;
 use super::invite::show_link;
-use crate::data::Outcome;
+use crate::data::{Call, Outcome};
 use crate::roles::role_name;
 use crate::ui::{Badge, Confirmation, Dialogs, Empty, Icon, Pager, Section, Symbol, Time, Toaster, rows};
 
 /// The address parameter that pages this list, apart from the list of members above it.
 pub const INVITATIONS_CURSOR: &str = "invitations";
 
-#[server(prefix = "/fn", endpoint = "invitations/resend", input = Json)]
+#[server(prefix = "/fn", endpoint = "invitations/resend", protocol = Call)]
 async fn resend_invitation(to: InvitedTo, invitation: String) -> Outcome<Invitation> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.resend_invitation(&caller, &to, &invitation).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "invitations/revoke", input = Json)]
+#[server(prefix = "/fn", endpoint = "invitations/revoke", protocol = Call)]
 async fn revoke_invitation(to: InvitedTo, invitation: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.revoke_invitation(&caller, &to, &invitation).await?)

@@ -1,16 +1,15 @@
 //! The dialog that writes a knowledge entry.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::ErrorCode;
 use muster_model::knowledge::{KnowledgeEntry, KnowledgeInput};
 
 use crate::address::navigator;
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome};
 use crate::projects::Here;
 use crate::ui::{CancelButton, Checkbox, Dialogs, Field, Form, Submit, TextArea};
 
-#[server(prefix = "/fn", endpoint = "knowledge/write", input = Json)]
+#[server(prefix = "/fn", endpoint = "knowledge/write", protocol = Call)]
 async fn write_entry(project: String, key: String, input: KnowledgeInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.write_knowledge(&caller, &project, &key, input).await.map(drop)?)

@@ -3,19 +3,18 @@
 mod editor;
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::knowledge::{KnowledgeEntry, KnowledgeFilter};
 use muster_model::{Page, Permission};
 
 use crate::address::{Query, navigator, param, project_param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::projects::Here;
 use crate::ui::{
     Badge, Button, Byline, Confirmation, Dialogs, Empty, FilterBar, Icon, PageHeader, Pager, Prose, SearchFilter,
     Symbol, Time, rows,
 };
 
-#[server(prefix = "/fn", endpoint = "knowledge/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "knowledge/list", protocol = Call)]
 async fn load_knowledge(
     project: String,
     filter: KnowledgeFilter,
@@ -26,7 +25,7 @@ async fn load_knowledge(
 }
 
 /// The entry, and its content as HTML.
-#[server(prefix = "/fn", endpoint = "knowledge/read", input = Json)]
+#[server(prefix = "/fn", endpoint = "knowledge/read", protocol = Call)]
 async fn load_entry(project: String, key: String) -> Outcome<(KnowledgeEntry, String)> {
     let (muster, caller) = crate::data::requester()?;
     let entry = muster.knowledge_entry(&caller, &project, &key).await?;
@@ -34,7 +33,7 @@ async fn load_entry(project: String, key: String) -> Outcome<(KnowledgeEntry, St
     Ok((entry, html))
 }
 
-#[server(prefix = "/fn", endpoint = "knowledge/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "knowledge/delete", protocol = Call)]
 async fn delete_entry(project: String, key: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_knowledge(&caller, &project, &key).await?)

@@ -1,14 +1,13 @@
 //! A member's access page: each permission, with the policy's own reason.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::members::{AccessScope, Explained, Member, MemberKind};
 use muster_model::permissions::Scope;
 use muster_model::{Keyed, Permission};
 use serde::{Deserialize, Serialize};
 
 use crate::address::{Query, param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::roles::{GROUPS, role_name};
 use crate::ui::{Choice, FilterBar, Icon, PageHeader, SelectFilter, Symbol, Time};
@@ -22,7 +21,7 @@ pub struct AccessFile {
     tokens: Vec<Choice>,
 }
 
-#[server(prefix = "/fn", endpoint = "members/access", input = Json)]
+#[server(prefix = "/fn", endpoint = "members/access", protocol = Call)]
 async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<AccessFile> {
     let (muster, caller) = crate::data::requester()?;
     let permissions = muster.member_access(&caller, &ws, &member, &scope).await?.permissions;

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Keyed;
 use muster_model::impact::Proposal;
 use muster_model::members::{Member, MemberChange, MemberStatus};
@@ -11,18 +10,18 @@ use muster_model::roles::SystemRole;
 
 use super::impact::{Question, ask};
 use crate::address::leave_for;
-use crate::data::{Data, Fields, FormState, Outcome};
+use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::roles::workspace_role;
 use crate::ui::{CancelButton, Confirmation, Dialogs, EndField, Form, Submit, Toaster};
 
-#[server(prefix = "/fn", endpoint = "members/update", input = Json)]
+#[server(prefix = "/fn", endpoint = "members/update", protocol = Call)]
 pub async fn update_member(ws: String, member: String, change: MemberChange) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.update_member(&caller, &ws, &member, change).await.map(drop)?)
 }
 
-#[server(prefix = "/fn", endpoint = "members/remove", input = Json)]
+#[server(prefix = "/fn", endpoint = "members/remove", protocol = Call)]
 pub async fn remove_member(ws: String, member: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.remove_member(&caller, &ws, &member).await?)

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use crate::data::{FormState, Outcome, lookup};
+use crate::data::{Call, FormState, Outcome, lookup};
 use crate::ui::{Choice, labelled};
 
 /// Which members to offer.
@@ -17,7 +17,7 @@ pub enum Among {
     Workspace(String),
 }
 
-#[server(prefix = "/fn", endpoint = "members/find", input = leptos::server_fn::codec::Json)]
+#[server(prefix = "/fn", endpoint = "members/find", protocol = Call)]
 pub async fn find_members(among: Among, q: String) -> Outcome<crate::data::Found> {
     use muster_model::members::MemberFilter;
     use muster_model::projects::ProjectMemberFilter;

@@ -4,26 +4,25 @@ use std::sync::Arc;
 
 use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Permission;
 use muster_model::impact::{Impact, Named, Proposal};
 use muster_model::members::MemberChange;
 
 use super::update_member;
-use crate::data::{Data, FormState, Outcome};
+use crate::data::{Call, Data, FormState, Outcome};
 use crate::frame::Frame;
 use crate::ui::{Button, CancelButton, Confirmation, Dialogs, Form, Submit, Toaster};
 
 const MOST_SHOWN: usize = 8;
 
-#[server(prefix = "/fn", endpoint = "members/impact", input = Json)]
+#[server(prefix = "/fn", endpoint = "members/impact", protocol = Call)]
 async fn load_impact(ws: String, member: String, proposal: Proposal) -> Outcome<Impact> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.member_impact(&caller, &ws, &member, &proposal).await?)
 }
 
 /// Someone whom the reader may not change adds nothing, since nothing will happen to them.
-#[server(prefix = "/fn", endpoint = "members/joint_impact", input = Json)]
+#[server(prefix = "/fn", endpoint = "members/joint_impact", protocol = Call)]
 async fn load_joint_impact(ws: String, members: Vec<String>, proposal: Proposal) -> Outcome<Impact> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.joint_impact(&caller, &ws, &members, &proposal).await?)

@@ -11,18 +11,19 @@ pub use access::AccessPage;
 pub use actions::{confirm_leaving, remove_member, update_member};
 pub use field::{Among, MemberField, find_members};
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
+use muster_model::audit::Action;
+use muster_model::ids::Id;
 use muster_model::impact::Named;
 use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::members::{MemberCounts, MemberFilter, MemberKind, MemberList, MemberStatus};
 use muster_model::roles::SystemRole;
-use muster_model::{Page, Permission};
+use muster_model::{Keyed, Page, Permission};
 pub use row::{identity, member_link};
 use selection::Selection;
 use serde::{Deserialize, Serialize};
 
 use crate::address::{Query, param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::frame::Frame;
 use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations, invite_many};
 use crate::roles::grantable;
@@ -33,7 +34,7 @@ use crate::ui::{
 
 const FILTERS: &[&str] = &["q", "kind", "role", "status", "team"];
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Roster {
     members: MemberList,
     /// Absent for those who may not invite.
@@ -41,7 +42,7 @@ pub struct Roster {
     teams: Vec<Choice>,
 }
 
-#[server(prefix = "/fn", endpoint = "members/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "members/list", protocol = Call)]
 async fn load_roster(
     ws: String,
     filter: MemberFilter,
@@ -67,9 +68,25 @@ pub fn MembersPage() -> impl IntoView {
         let filter = MemberFilter { q, kind, role, status, team, assignable: None };
         load_roster(ws.get(), filter, query.get(Query::CURSOR), query.get(INVITATIONS_CURSOR))
     };
-    page(Topics::Only(&["membership", "agent", "invitation", "team"]), load, |roster| {
-        view! { <Members roster /> }.into_any()
-    })
+    Loader::new(Topics::Only(&["membership", "agent", "invitation", "team"]), load)
+        .patching(move |roster, events| {
+            let patched = with_new_roles(&roster, events).filter(|_| query.get("role").is_none())?;
+            Some(Box::pin(std::future::ready(Ok(patched))))
+        })
+        .page(|roster| view! { <Members roster /> }.into_any())
+}
+
+/// `None` unless the events changed nothing but roles, which they name.
+fn with_new_roles(roster: &Roster, events: &[muster_model::live::Frame]) -> Option<Roster> {
+    let mut roster = roster.clone();
+    for event in events {
+        let role = event.data.get("role").filter(|_| event.kind == Action::MembershipRoleChanged.key())?;
+        let id = event.data.get("member_id")?;
+        if let Some(member) = roster.members.items.iter_mut().find(|member| member.id.as_str() == id) {
+            member.role.clone_from(role);
+        }
+    }
+    Some(roster)
 }
 
 #[component]

@@ -1,19 +1,18 @@
 //! Selecting several members, and changing them together.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Permission;
 use muster_model::bulk::{BulkChange, BulkChanged};
 use muster_model::impact::{Named, Proposal};
 use muster_model::members::Member;
 
 use super::impact::joint_preview;
-use crate::data::{Data, Fields, FormState, Outcome};
+use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::roles::grantable;
 use crate::ui::{Button, CancelButton, Choice, Dialogs, Form, RadioCards, Select, Submit, Toaster, counted};
 
-#[server(prefix = "/fn", endpoint = "members/change_many", input = Json)]
+#[server(prefix = "/fn", endpoint = "members/change_many", protocol = Call)]
 async fn change_members(ws: String, change: BulkChange) -> Outcome<Vec<BulkChanged>> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.change_members(&caller, &ws, change).await?.items)

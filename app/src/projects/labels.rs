@@ -1,17 +1,16 @@
 //! Managing a project's labels.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Permission;
 use muster_model::labels::{Label, LabelInput};
 
 use super::Here;
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome};
 use crate::tasks::label_chip;
 use crate::ui::{Button, CancelButton, Confirmation, Dialogs, Field, Form, Section, Submit, Symbol, rows};
 
 /// Changes the label, or without one, creates it.
-#[server(prefix = "/fn", endpoint = "labels/save", input = Json)]
+#[server(prefix = "/fn", endpoint = "labels/save", protocol = Call)]
 async fn save_label(project: String, label: Option<String>, input: LabelInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     match label {
@@ -21,7 +20,7 @@ async fn save_label(project: String, label: Option<String>, input: LabelInput) -
     Ok(())
 }
 
-#[server(prefix = "/fn", endpoint = "labels/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "labels/delete", protocol = Call)]
 async fn delete_label(project: String, label: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_label(&caller, &project, &label).await?)

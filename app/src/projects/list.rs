@@ -1,12 +1,11 @@
 //! The list of projects, and creating one.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::projects::{NewProject, Project, ProjectAccess};
 use muster_model::{Keyed, Permission};
 
 use crate::address::navigator;
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::ui::{
     Badge, Button, CancelButton, Choice, Dialogs, Empty, Field, Form, PageHeader, RadioCards, Submit, Symbol, TextArea,
@@ -14,7 +13,7 @@ use crate::ui::{
 };
 
 /// Returns the new project's slug.
-#[server(prefix = "/fn", endpoint = "projects/create", input = Json)]
+#[server(prefix = "/fn", endpoint = "projects/create", protocol = Call)]
 async fn create_project(ws: String, project: NewProject) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.create_project(&caller, &ws, project).await?.slug)

@@ -1,27 +1,26 @@
 //! One member of a project, with the controls that the reader may use on them.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::members::{MemberName, MemberStatus};
 use muster_model::projects::{AccessSource, ProjectMember};
 use muster_model::{Keyed, Permission};
 
 use super::Here;
 use crate::address::leave_for;
-use crate::data::Outcome;
+use crate::data::{Call, Outcome};
 use crate::members::identity;
 use crate::roles::role_name;
 use crate::ui::{Badge, Button, Choice, Confirmation, Dialogs, Icon, Menu, MenuItem, Symbol, Toaster};
 
 /// Without a role, clears the direct one.
-#[server(prefix = "/fn", endpoint = "project_members/set_role", input = Json)]
+#[server(prefix = "/fn", endpoint = "project_members/set_role", protocol = Call)]
 pub async fn set_project_role(project: String, member: String, role: Option<String>) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     let change = muster_model::projects::ProjectMemberChange { role: Some(role) };
     Ok(muster.update_project_member(&caller, &project, &member, change).await.map(drop)?)
 }
 
-#[server(prefix = "/fn", endpoint = "project_members/remove", input = Json)]
+#[server(prefix = "/fn", endpoint = "project_members/remove", protocol = Call)]
 pub async fn remove_project_member(project: String, member: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.remove_project_member(&caller, &project, &member).await?)

@@ -1,7 +1,6 @@
 //! Who is in a project, and where their access comes from.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::permissions::Scope;
 use muster_model::projects::{NewProjectMember, ProjectMember};
@@ -13,7 +12,7 @@ use super::Here;
 use super::member_row::{member_row, removed_row};
 use crate::address::{Query, project_param};
 use crate::agents::add_to_project;
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations};
 use crate::members::{Among, MemberField};
 use crate::roles::grantable_in_project;
@@ -33,7 +32,7 @@ pub struct Crew {
     invitations: Page<Invitation>,
 }
 
-#[server(prefix = "/fn", endpoint = "project_members/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "project_members/list", protocol = Call)]
 async fn load_crew(
     project: String,
     q: Option<String>,
@@ -69,7 +68,7 @@ async fn load_crew(
     Ok(Crew { members, teams, other_teams, removed: removed.items, invitations })
 }
 
-#[server(prefix = "/fn", endpoint = "project_members/add", input = Json)]
+#[server(prefix = "/fn", endpoint = "project_members/add", protocol = Call)]
 pub async fn add_project_member(project: String, member: NewProjectMember) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.add_project_member(&caller, &project, member).await.map(drop)?)

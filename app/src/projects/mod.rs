@@ -7,7 +7,6 @@ mod members;
 mod settings;
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use leptos_router::components::Outlet;
 use leptos_router::hooks::use_location;
 pub use list::{NewProjectButton, ProjectList, ProjectsPage};
@@ -20,7 +19,7 @@ use serde::{Deserialize, Serialize};
 pub use settings::ProjectSettingsPage;
 
 use crate::address::{is_inside, param};
-use crate::data::{Data, Loader, Outcome, Topics};
+use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::frame::Frame;
 use crate::ui::Choice;
 
@@ -61,7 +60,7 @@ impl Here {
     }
 }
 
-#[server(prefix = "/fn", endpoint = "projects/frame", input = Json)]
+#[server(prefix = "/fn", endpoint = "projects/frame", protocol = Call)]
 async fn load_project(project: String) -> Outcome<InProject> {
     use muster_model::{Paging, limits};
 

@@ -1,7 +1,6 @@
 //! A project's settings, and the ways out of it.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::projects::{JoinMode, ProjectChange};
 use muster_model::queue::RateLimit;
 use muster_model::{Keyed, Permission};
@@ -10,24 +9,24 @@ use super::Here;
 use super::labels::Labels;
 use super::list::access_choice;
 use crate::address::{leave_for, project_param};
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::queue::RateLimits;
 use crate::retention::{Kept, RetentionForm};
 use crate::ui::{Button, Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, TextArea, Toaster};
 
-#[server(prefix = "/fn", endpoint = "projects/update", input = Json)]
+#[server(prefix = "/fn", endpoint = "projects/update", protocol = Call)]
 async fn update_project(project: String, change: ProjectChange) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.update_project(&caller, &project, change).await?.slug)
 }
 
-#[server(prefix = "/fn", endpoint = "projects/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "projects/delete", protocol = Call)]
 async fn delete_project(project: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_project(&caller, &project).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "rate_limits/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "rate_limits/list", protocol = Call)]
 async fn load_rate_limits(project: String) -> Outcome<Vec<RateLimit>> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.rate_limits(&caller, &project).await?.items)

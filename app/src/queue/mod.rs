@@ -4,14 +4,13 @@ mod chart;
 mod rate_limits;
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Keyed;
 use muster_model::queue::{Command, CommandInput, Lane, Queue, Worker};
 use muster_model::tasks::{Task, TaskStatus};
 pub use rate_limits::RateLimits;
 
 use crate::address::project_param;
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::members::identity;
 use crate::projects::Here;
 use crate::tasks::priority_mark;
@@ -20,13 +19,13 @@ use crate::ui::{
     rows,
 };
 
-#[server(prefix = "/fn", endpoint = "queue/read", input = Json)]
+#[server(prefix = "/fn", endpoint = "queue/read", protocol = Call)]
 async fn load_queue(project: String) -> Outcome<Queue> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.queue(&caller, &project).await?)
 }
 
-#[server(prefix = "/fn", endpoint = "queue/command", input = Json)]
+#[server(prefix = "/fn", endpoint = "queue/command", protocol = Call)]
 async fn send_command(project: String, input: CommandInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     const STALE: &str = "The queue has changed meanwhile, so nothing was done. Close this and look at it again.";

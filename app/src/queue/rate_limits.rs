@@ -1,23 +1,22 @@
 //! The rules that cap agents' requests, in a project's settings.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Permission;
 use muster_model::queue::{RateLimit, RateLimitInput};
 
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome};
 use crate::members::{Among, MemberField};
 use crate::projects::Here;
 use crate::ui::{Button, CancelButton, Dialogs, Field, Form, Section, Submit, Symbol, Toaster, counted, rows};
 
 /// Without a rule, creates one.
-#[server(prefix = "/fn", endpoint = "rate_limits/save", input = Json)]
+#[server(prefix = "/fn", endpoint = "rate_limits/save", protocol = Call)]
 async fn save_rule(project: String, rule: Option<String>, input: RateLimitInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.save_rate_limit(&caller, &project, rule.as_deref(), input).await.map(drop)?)
 }
 
-#[server(prefix = "/fn", endpoint = "rate_limits/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "rate_limits/delete", protocol = Call)]
 async fn delete_rule(project: String, rule: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_rate_limit(&caller, &project, &rule).await?)

@@ -1,13 +1,12 @@
 //! Making, changing and deleting a custom role.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Permission::{self, *};
 use muster_model::roles::{Role, RoleInUse, RoleInput, SystemRole};
 use muster_model::{Keyed, Permissions};
 
 use super::grantable;
-use crate::data::{Data, Fields, FormState, Outcome};
+use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::ui::{CancelButton, Dialogs, Field, Form, Select, Submit, counted};
 
@@ -24,7 +23,7 @@ pub const GROUPS: [(&str, &[Permission]); 7] = [
 ];
 
 /// Without a key, creates the role.
-#[server(prefix = "/fn", endpoint = "roles/save", input = Json)]
+#[server(prefix = "/fn", endpoint = "roles/save", protocol = Call)]
 async fn save_role(ws: String, key: Option<String>, role: RoleInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     match key {
@@ -34,7 +33,7 @@ async fn save_role(ws: String, key: Option<String>, role: RoleInput) -> Outcome<
     Ok(())
 }
 
-#[server(prefix = "/fn", endpoint = "roles/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "roles/delete", protocol = Call)]
 async fn delete_role(ws: String, key: String, replacement: Option<String>) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_role(&caller, &ws, &key, muster_model::roles::Replacement { replacement }).await?)

@@ -4,17 +4,16 @@ mod builder;
 
 pub use builder::GROUPS;
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::permissions::Scope;
 use muster_model::roles::{ProjectRole, Role, RoleInUse, SystemRole};
 use muster_model::{Keyed, Permission, Permissions};
 
 use crate::address::param;
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::ui::{Badge, Button, Choice, Dialogs, Icon, PageHeader, Section, Symbol, counted, rows};
 
-#[server(prefix = "/fn", endpoint = "roles/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "roles/list", protocol = Call)]
 async fn load_roles(ws: String) -> Outcome<Vec<RoleInUse>> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.roles(&caller, &ws).await?.items)

@@ -1,17 +1,16 @@
 //! The actions on a task. Which to offer is the state machine's own answer.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Keyed;
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task};
 
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome};
 use crate::members::{Among, MemberField};
 use crate::projects::Here;
 use crate::ui::{CancelButton, Dialogs, Form, MenuItem, Submit, TextArea, Toaster};
 
-#[server(prefix = "/fn", endpoint = "tasks/act", input = Json)]
+#[server(prefix = "/fn", endpoint = "tasks/act", protocol = Call)]
 async fn act_on_task(task: String, action: TaskAction, input: ActionInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.act_on_task(&caller, &task, action, input).await.map(drop)?)

@@ -2,7 +2,6 @@
 
 use leptos::ev::DragEvent;
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::tasks::{Column, Task, TaskFilter, TaskStatus};
 use muster_model::{Keyed, limits};
 
@@ -10,22 +9,39 @@ use super::actions::Mover;
 use super::card::card;
 use super::editor::NewTaskButton;
 use super::filters::{TaskFilters, from_address, is_filtered};
+use super::stale::stale_columns;
 use super::status_mark;
 use crate::address::{Query, project_param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::ui::{Button, Empty, PageHeader, Symbol, rows};
 
-#[server(prefix = "/fn", endpoint = "tasks/board", input = Json)]
-async fn load_board(project: String, filter: TaskFilter, more: Vec<TaskStatus>) -> Outcome<Vec<Column>> {
+#[server(prefix = "/fn", endpoint = "tasks/board", protocol = Call)]
+async fn load_board(
+    project: String,
+    filter: TaskFilter,
+    only: Vec<TaskStatus>,
+    more: Vec<TaskStatus>,
+) -> Outcome<Vec<Column>> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.board(&caller, &project, &filter, &more).await?)
+    Ok(muster.board(&caller, &project, &filter, &only, &more).await?)
 }
 
 #[component]
 pub fn BoardPage() -> impl IntoView {
-    let (project, query, more) = (project_param(), Query::current(), RwSignal::new(Vec::new()));
-    let load = move || load_board(project.clone(), from_address(query), more.get());
-    page(Topics::Only(&["task", "label", "membership"]), load, move |board: Data<Vec<Column>>| {
+    let (project, query, more) = (StoredValue::new(project_param()), Query::current(), RwSignal::new(Vec::new()));
+    let load = move |only| load_board(project.get_value(), from_address(query), only, more.get());
+    let loader = Loader::new(Topics::Only(&["task", "label", "membership"]), move || load(TaskStatus::ALL.to_vec()));
+    let loader = loader.patching(move |board, events| {
+        let request = load(stale_columns(&board, events)?);
+        Some(Box::pin(async move {
+            let fresh = request.await?;
+            Ok(board
+                .iter()
+                .map(|old| fresh.iter().find(|new| new.status == old.status).unwrap_or(old).clone())
+                .collect())
+        }))
+    });
+    loader.page(move |board: Data<Vec<Column>>| {
         let (mover, dragged) = (Mover::current(), RwSignal::new(None));
         let here = mover.here;
         let is_empty = board.part(|columns| columns.iter().all(|column| column.count == 0));

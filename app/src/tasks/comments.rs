@@ -1,12 +1,11 @@
 //! The conversation on a task.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::comments::Comment;
 use muster_model::{Keyed, Page, Permission};
 
 use super::mentions::CommentField;
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome};
 use crate::projects::Here;
 use crate::ui::{
     Avatar, Badge, Byline, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Pager, Prose, Section, Submit,
@@ -14,7 +13,7 @@ use crate::ui::{
 };
 
 /// Changes the comment, or without one, adds it.
-#[server(prefix = "/fn", endpoint = "comments/save", input = Json)]
+#[server(prefix = "/fn", endpoint = "comments/save", protocol = Call)]
 async fn save_comment(task: String, comment: Option<String>, body: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     let input = muster_model::comments::CommentInput { body };
@@ -25,7 +24,7 @@ async fn save_comment(task: String, comment: Option<String>, body: String) -> Ou
     Ok(())
 }
 
-#[server(prefix = "/fn", endpoint = "comments/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "comments/delete", protocol = Call)]
 async fn delete_comment(task: String, comment: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_comment(&caller, &task, &comment).await?)

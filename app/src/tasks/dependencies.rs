@@ -1,22 +1,21 @@
 //! The tasks that one task waits for.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::tasks::Task;
 use muster_model::{Keyed, Permission};
 
 use super::status_mark;
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome};
 use crate::projects::Here;
 use crate::ui::{Button, CancelButton, Dialogs, Field, Form, Section, Submit, Symbol, Toaster, rows};
 
-#[server(prefix = "/fn", endpoint = "tasks/link", input = Json)]
+#[server(prefix = "/fn", endpoint = "tasks/link", protocol = Call)]
 async fn add_dependencies(task: String, depends_on: Vec<String>) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.add_dependencies(&caller, &task, muster_model::tasks::NewDependencies { depends_on }).await.map(drop)?)
 }
 
-#[server(prefix = "/fn", endpoint = "tasks/unlink", input = Json)]
+#[server(prefix = "/fn", endpoint = "tasks/unlink", protocol = Call)]
 async fn remove_dependency(task: String, dependency: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.remove_dependency(&caller, &task, &dependency).await?)

@@ -1,12 +1,11 @@
 //! The dialogs that create and edit a task.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::tasks::{NewTask, Priority, Task, TaskChange};
 use muster_model::{ErrorCode, Keyed, Permission};
 
 use super::label_chip;
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome};
 use crate::members::{Among, MemberField};
 use crate::projects::{Here, InProject};
 use crate::ui::{
@@ -14,13 +13,13 @@ use crate::ui::{
 };
 
 /// Returns the new task's number.
-#[server(prefix = "/fn", endpoint = "tasks/create", input = Json)]
+#[server(prefix = "/fn", endpoint = "tasks/create", protocol = Call)]
 async fn create_task(project: String, task: NewTask) -> Outcome<i64> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.create_task(&caller, &project, task).await?.number)
 }
 
-#[server(prefix = "/fn", endpoint = "tasks/update", input = Json)]
+#[server(prefix = "/fn", endpoint = "tasks/update", protocol = Call)]
 pub async fn update_task(task: String, change: TaskChange) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.update_task(&caller, &task, change).await.map(drop)?)

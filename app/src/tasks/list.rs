@@ -1,7 +1,6 @@
 //! Tasks as rows.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::tasks::{Task, TaskFilter};
 use muster_model::{Keyed, Page};
 
@@ -10,12 +9,12 @@ use super::editor::NewTaskButton;
 use super::filters::{TaskFilters, from_address, is_filtered};
 use super::marks::{assignee_mark, details, priority_mark, status_mark};
 use crate::address::{Query, project_param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::projects::{Here, InProject};
 use crate::ui::{PageHeader, Pager, rows};
 
-#[server(prefix = "/fn", endpoint = "tasks/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "tasks/list", protocol = Call)]
 async fn load_tasks(project: String, filter: TaskFilter, cursor: Option<String>) -> Outcome<Page<Task>> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.tasks(&caller, &project, &filter, &muster_model::Paging { cursor, limit: None }).await?)

@@ -12,6 +12,7 @@ mod marks;
 mod mentions;
 mod page;
 mod properties;
+mod stale;
 
 pub use board::BoardPage;
 pub use list::{ListPage, TaskRows};

@@ -1,7 +1,6 @@
 //! A task's own page.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::activity::Activity;
 use muster_model::comments::Comment;
 use muster_model::inbox::ReadMarks;
@@ -17,7 +16,7 @@ use super::editor::edit;
 use super::properties::Properties;
 use crate::activity::Feed;
 use crate::address::{Query, navigator, param, project_param};
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::inbox::mark_read;
 use crate::ui::{Button, Confirmation, Dialogs, Menu, MenuItem, PageHeader, Pager, Prose, Section, Toaster};
 
@@ -34,7 +33,7 @@ pub struct Dossier {
     history: Page<Activity>,
 }
 
-#[server(prefix = "/fn", endpoint = "tasks/read", input = Json)]
+#[server(prefix = "/fn", endpoint = "tasks/read", protocol = Call)]
 async fn load_task(
     project: String,
     number: String,
@@ -54,7 +53,7 @@ async fn load_task(
     })
 }
 
-#[server(prefix = "/fn", endpoint = "tasks/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "tasks/delete", protocol = Call)]
 async fn delete_task(task: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_task(&caller, &task).await?)

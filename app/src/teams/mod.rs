@@ -5,27 +5,26 @@ mod page;
 
 pub use in_project::{ProjectTeams, add_team_to_project};
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::teams::{Team, TeamInput};
 use muster_model::{Page, Permission};
 pub use page::TeamPage;
 
 use crate::address::{Query, navigator, param};
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::{Among, MemberField};
 use crate::ui::{
     Button, CancelButton, Choice, Dialogs, Empty, Field, Form, PageHeader, Pager, Submit, Symbol, Tile, counted, rows,
 };
 
-#[server(prefix = "/fn", endpoint = "teams/list", input = Json)]
+#[server(prefix = "/fn", endpoint = "teams/list", protocol = Call)]
 async fn load_teams(ws: String, cursor: Option<String>) -> Outcome<Page<Team>> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.teams(&caller, &ws, None, &muster_model::Paging { cursor, limit: None }).await?)
 }
 
 /// Without a team, creates one. Returns its id.
-#[server(prefix = "/fn", endpoint = "teams/save", input = Json)]
+#[server(prefix = "/fn", endpoint = "teams/save", protocol = Call)]
 async fn save_team(ws: String, team: Option<String>, input: TeamInput) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     let team = match team {

@@ -1,7 +1,6 @@
 //! One team: who is on it, and what that gives them.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::members::{Member, MemberList};
 use muster_model::teams::{Team, TeamRole};
 use muster_model::{Keyed, Permission};
@@ -9,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{edit, summary};
 use crate::address::{Query, leave_for, param};
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::{Among, MemberField, member_link};
 use crate::ui::{
@@ -23,7 +22,7 @@ pub struct TeamFile {
     members: MemberList,
 }
 
-#[server(prefix = "/fn", endpoint = "teams/read", input = Json)]
+#[server(prefix = "/fn", endpoint = "teams/read", protocol = Call)]
 async fn load_team(ws: String, team: String, cursor: Option<String>) -> Outcome<TeamFile> {
     let (muster, caller) = crate::data::requester()?;
     let filter = muster_model::members::MemberFilter { team: Some(team.clone()), ..Default::default() };
@@ -34,7 +33,7 @@ async fn load_team(ws: String, team: String, cursor: Option<String>) -> Outcome<
     })
 }
 
-#[server(prefix = "/fn", endpoint = "teams/place", input = Json)]
+#[server(prefix = "/fn", endpoint = "teams/place", protocol = Call)]
 async fn set_place(ws: String, team: String, member: String, is_on: bool) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     match is_on {
@@ -43,7 +42,7 @@ async fn set_place(ws: String, team: String, member: String, is_on: bool) -> Out
     }
 }
 
-#[server(prefix = "/fn", endpoint = "teams/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "teams/delete", protocol = Call)]
 async fn delete_team(ws: String, team: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_team(&caller, &ws, &team).await?)

@@ -1,43 +1,38 @@
 //! A workspace's first page: what waits for the reader.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
-use muster_model::Permission;
 use muster_model::tasks::{MyWork, Task};
 
+use super::first_steps::{FirstSteps, checklist};
 use crate::address::param;
-use crate::data::{Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::projects::{NewProjectButton, ProjectList};
 use crate::tasks::TaskRows;
 use crate::ui::{Empty, PageHeader, Section, Symbol};
 
-#[server(prefix = "/fn", endpoint = "tasks/mine", input = Json)]
-async fn load_my_work(ws: String) -> Outcome<MyWork> {
+#[server(prefix = "/fn", endpoint = "tasks/mine", protocol = Call)]
+async fn load_my_work(ws: String) -> Outcome<(MyWork, Option<FirstSteps>)> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.my_work(&caller, &ws).await?)
+    Ok((muster.my_work(&caller, &ws).await?, FirstSteps::of(&muster, &caller, &ws).await?))
 }
 
 #[component]
 pub fn HomePage() -> impl IntoView {
     let ws = param("ws");
     page(
-        Topics::Only(&["task", "project"]),
+        Topics::Only(&["task", "project", "membership", "invitation", "agent"]),
         move || load_my_work(ws.get()),
-        |work: Data<MyWork>| {
+        |work: Data<(MyWork, Option<FirstSteps>)>| {
             let frame = Data::<Frame>::of_frame();
             let (assigned, to_review) =
-                (work.part(|work| work.assigned.clone()), work.part(|work| work.to_review.clone()));
-            let (has_projects, may_invite) =
-                (frame.part(|frame| !frame.projects.is_empty()), frame.allows(Permission::MemberInvite));
+                (work.part(|(work, _)| work.assigned.clone()), work.part(|(work, _)| work.to_review.clone()));
+            let (has_projects, steps) =
+                (frame.part(|frame| !frame.projects.is_empty()), work.part(|(_, steps)| *steps));
             let has_any = |tasks: Memo<Vec<Task>>| move || !tasks.read().is_empty();
             view! {
-            <PageHeader title="My work">
-                <Show when=move || may_invite.get() && !has_projects.get()>
-                    <a class="button" href=frame.href("/members")>"Invite a colleague"</a>
-                </Show>
-                <NewProjectButton frame />
-            </PageHeader>
+            <PageHeader title="My work"><NewProjectButton frame /></PageHeader>
+                {move || steps.get().and_then(|steps| checklist(frame, has_projects.get(), steps))}
             <Show when=has_any(to_review)>
                 <Section title="Waiting for your review"><TaskRows tasks=to_review across_projects=true /></Section>
             </Show>

@@ -1,18 +1,17 @@
 //! One's workspaces, and creating another.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::accounts::{Lobby as LobbyState, SignupMode};
 use muster_model::members::MemberStatus;
 use muster_model::workspaces::{Membership, NewWorkspace};
 
 use crate::accounts::load_lobby;
 use crate::address::{Query, redirect};
-use crate::data::{Data, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::roles::role_name;
 use crate::ui::{Badge, Empty, Field, Lobby, PageHeader, PlainForm, Section, Submit, Symbol, Tile};
 
-#[server(prefix = "/fn", endpoint = "forms/create_workspace", input = Json)]
+#[server(prefix = "/fn", endpoint = "forms/create_workspace", protocol = Call)]
 async fn create_workspace(input: NewWorkspace) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(format!("/w/{}", muster.create_workspace(&caller, input).await?.slug))

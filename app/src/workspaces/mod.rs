@@ -1,5 +1,6 @@
 //! Choosing, creating and looking after a workspace.
 
+mod first_steps;
 mod home;
 mod list;
 mod settings;

@@ -1,31 +1,30 @@
 //! A workspace's settings, and the ways out of it.
 
 use leptos::prelude::*;
-use leptos::server_fn::codec::Json;
 use muster_model::Permission;
 use muster_model::workspaces::WorkspaceChange;
 
 use crate::address::{leave_for, param};
-use crate::data::{Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::confirm_leaving;
 use crate::retention::{Kept, RetentionForm};
 use crate::ui::{Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, Toaster};
 
-#[server(prefix = "/fn", endpoint = "workspaces/update", input = Json)]
+#[server(prefix = "/fn", endpoint = "workspaces/update", protocol = Call)]
 async fn update_workspace(ws: String, change: WorkspaceChange) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.update_workspace(&caller, &ws, change).await.map(drop)?)
 }
 
-#[server(prefix = "/fn", endpoint = "workspaces/delete", input = Json)]
+#[server(prefix = "/fn", endpoint = "workspaces/delete", protocol = Call)]
 async fn delete_workspace(ws: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.delete_workspace(&caller, &ws).await?)
 }
 
 /// Nothing, too, for a reader who may not be told.
-#[server(prefix = "/fn", endpoint = "audit/retention", input = Json)]
+#[server(prefix = "/fn", endpoint = "audit/retention", protocol = Call)]
 async fn load_audit_retention(ws: String) -> Outcome<Option<i64>> {
     let (muster, caller) = crate::data::requester()?;
     if !muster.seat(&caller, &ws).await?.permissions.contains(Permission::AuditRead) {

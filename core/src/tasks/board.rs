@@ -15,12 +15,13 @@ const MOST_PAGES: usize = 40;
 const MOST_OF_MY_TASKS: i64 = 100;
 
 impl Muster {
-    /// Each column holds its first page, and one more for each time that its status is in `more`.
+    /// The columns of `statuses`. Each holds its first page, and one more for each time that its status is in `more`.
     pub async fn board(
         &self,
         caller: &Caller,
         project: &str,
         filter: &TaskFilter,
+        statuses: &[TaskStatus],
         more: &[TaskStatus],
     ) -> Result<Vec<Column>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
@@ -28,7 +29,7 @@ impl Muster {
         selection.order = TaskOrder::Queue;
 
         let mut columns = Vec::new();
-        for &status in TaskStatus::ALL {
+        for &status in TaskStatus::ALL.iter().filter(|status| statuses.contains(status)) {
             selection.status = Some(status);
             let mut tasks = Page::whole(Vec::new());
             for _ in 0..MOST_PAGES.min(1 + more.iter().filter(|wanted| **wanted == status).count()) {

@@ -10,6 +10,8 @@ pub(crate) use assets::ROOT as ASSETS;
 use axum::Router;
 use axum::extract::Request;
 use axum::http::Method;
+use axum::http::header::ACCEPT_ENCODING;
+use axum::middleware::map_request;
 use axum::response::Response;
 use axum::routing::{get, post};
 use leptos::prelude::provide_context;
@@ -17,6 +19,7 @@ use muster_app::{FailedForm, Requester};
 use muster_core::Muster;
 use muster_model::ErrorCode;
 use tokio::runtime::{Builder, Runtime};
+use tower_http::compression::{CompressionLayer, CompressionLevel};
 use tracing::Instrument;
 
 use crate::api::extract::Call;
@@ -35,9 +38,19 @@ pub(crate) fn router() -> Router<Muster> {
     // Fails only if it was done before, as when tests build many routers.
     let _ = any_spawner::Executor::init_tokio();
     Router::new()
-        .route("/assets/{*path}", get(assets::serve))
         .route("/fn/{*name}", post(functions::serve))
         .fallback(page)
+        .layer(CompressionLayer::new().quality(CompressionLevel::Fastest))
+        .layer(map_request(async |request| uncompressed_for_other_sites(request)))
+        .route("/assets/{*path}", get(assets::serve))
+}
+
+/// A page repeats what was searched for, so its compressed size would let another site guess what else it holds.
+fn uncompressed_for_other_sites(mut request: Request) -> Request {
+    if request.headers().get("sec-fetch-site").is_some_and(|site| site != "same-origin" && site != "none") {
+        request.headers_mut().remove(ACCEPT_ENCODING);
+    }
+    request
 }
 
 async fn page(call: Call, request: Request) -> Response {

@@ -142,6 +142,35 @@ async fn a_sign_in_that_has_run_out_gets_no_more_frames() {
     assert_eq!(socket.close_code().await, 4403);
 }
 
+/// Work is passed on without reading each listener's rights, so these are the ways in which those could be out of date.
+#[tokio::test]
+async fn no_work_is_told_after_rights_have_run_out_or_were_taken_away_on_another_server() {
+    let (app, ada) = TestApp::acme_with_site().await;
+    let (bo, cy) = (ada.admit("Bo", "member").await, ada.admit("Cy", "member").await);
+    let (sponsored, own) = (bo.sponsor("agent").await, ada.sponsor("agent").await);
+    let brief = own.with_token_from(ada.mint(&own, json!({ "expires_at": app.clock.now() + DAY }))).await;
+    ada.set_expiry(&bo, DAY).expect(200).await;
+    let other = app.another_server().await;
+    let mut sockets = Vec::new();
+    for listener in [&bo, &sponsored, &brief, &cy] {
+        sockets.push(listener.on_server(&other).listen(LIVE).await);
+    }
+    ada.add_task("Before").await;
+    for socket in &mut sockets {
+        assert_eq!(socket.frame().await["type"], "task.created");
+    }
+
+    app.clock.advance(DAY);
+    ada.add_task("After the expiries").await;
+    for mut socket in sockets.drain(..3) {
+        assert_eq!(socket.close_code().await, 4403);
+    }
+    assert_eq!(sockets[0].frame().await["type"], "task.created");
+    cy.request("POST", "auth/logout").expect(200).await;
+    ada.add_task("After the sign-out").await;
+    assert_eq!(sockets[0].close_code().await, 4403);
+}
+
 #[tokio::test]
 async fn the_handshake_needs_a_member_on_musters_own_origin() {
     let (app, ada) = TestApp::acme().await;

@@ -3,6 +3,8 @@
 mod client;
 pub mod host;
 mod maintenance;
+#[cfg(unix)]
+mod manual;
 mod mcp;
 mod saved_head;
 mod serve;

@@ -77,7 +77,12 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
             let is_typed = |good: &&str| !good.is_empty() && !good.starts_with(['{', '/']) && pointer != "/action";
             let Some(good) = good.as_str().filter(is_typed) else { continue };
             let field = field_at(&pointer);
-            let named = if pointer.contains("/task/") { format!("task.{field}") } else { field.to_owned() };
+            // The task of a schedule or a trigger is one field of its form among others.
+            let named = if pointer.contains("/task/") && !endpoint.route.contains("/fn/tasks/") {
+                format!("task.{field}")
+            } else {
+                field.to_owned()
+            };
             let refusals = async {
                 for insertion in insertions(field) {
                     let bad = json!(format!("{}{insertion}{}", &good[..1], &good[1..]));

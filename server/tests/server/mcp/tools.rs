@@ -31,7 +31,17 @@ async fn the_tools_that_delete_or_overwrite_are_marked_destructive_and_no_others
     // A host takes a tool for destructive unless it says otherwise.
     assert_eq!(
         names(tools.iter().filter(|tool| tool["annotations"]["destructiveHint"] != false)),
-        ["goals_write", "knowledge_delete", "knowledge_write", "tasks_act", "tasks_delete", "tasks_update"]
+        [
+            "goals_write",
+            "knowledge_delete",
+            "knowledge_write",
+            "queue_command",
+            "schedules_delete",
+            "schedules_write",
+            "tasks_act",
+            "tasks_delete",
+            "tasks_update"
+        ]
     );
 }
 

@@ -19,6 +19,7 @@ async fn add_agents(sponsor: &Person, count: u32) {
         sponsor.id
     );
     sponsor.app.database.run(&sql).await;
+    sponsor.app.database.run(&format!("UPDATE workspaces SET access_version = 'with {count} more'")).await;
 }
 
 #[tokio::test]
@@ -89,19 +90,22 @@ async fn pages_hold_50_by_default_and_200_at_most_and_miss_no_namesake() {
 }
 
 #[tokio::test]
-async fn the_list_takes_four_indexed_statements_whatever_its_size() {
+async fn the_list_takes_three_indexed_statements_whatever_its_size() {
     let (app, ada) = TestApp::acme().await;
     let alone = statements_of(ada.get(&format!("{LIST}?limit=200"))).await;
     add_agents(&ada, 2000).await;
     assert_eq!(statements_of(ada.get(&format!("{LIST}?limit=200"))).await, alone);
-    assert_eq!(alone.len(), 4, "{alone:#?}");
+    assert_eq!(alone.len(), 3, "{alone:#?}");
 
     // PostgreSQL's plans follow its statistics, so only SQLite's say what the indexes allow.
     if app.database.is_sqlite() {
         for statement in alone {
             let plan = app.database.run(&format!("EXPLAIN QUERY PLAN {statement}")).await;
-            let is_slow =
-                |step: &String| step.contains("TEMP B-TREE") || step.starts_with("SCAN") && step != "SCAN CONSTANT ROW";
+            // Those two are the census's subqueries, of one row each.
+            let is_slow = |step: &String| {
+                step.contains("TEMP B-TREE")
+                    || step.starts_with("SCAN") && !["SCAN present", "SCAN invited"].contains(&step.as_str())
+            };
             assert!(!plan.is_empty() && !plan.iter().any(is_slow), "{statement}\n{plan:#?}");
         }
     }

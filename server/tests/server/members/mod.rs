@@ -3,4 +3,5 @@ mod expiry;
 mod guards;
 mod list;
 mod preview;
+mod reuse;
 mod several;

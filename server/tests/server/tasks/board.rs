@@ -22,7 +22,8 @@ async fn a_column_counts_all_its_tasks_but_loads_them_by_pages() {
     }
     let caller = caller(&app, "Ada").await;
     for (more, loaded) in [(TaskStatus::Done, 25), (TaskStatus::Todo, 27)] {
-        let board = app.muster.board(&caller, "site", &TaskFilter::default(), &[more]).await.unwrap();
+        let board =
+            app.muster.board(&caller, "site", &TaskFilter::default(), &[TaskStatus::Todo], &[more]).await.unwrap();
         let todo = board.iter().find(|column| column.status == TaskStatus::Todo).unwrap();
         assert_eq!((todo.count, numbers(&todo.tasks.items)), (27, (1..=loaded).collect()));
     }

@@ -15,6 +15,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("audit/list", read, Reads, json!({ "ws": "{ws}", "filter": { "action": "membership" }, "cursor": null })),
         function("audit/verify", read, Reads, json!({ "ws": "{ws}" })),
         function("audit/list", InProject("project:audit"), Reads, json!({ "ws": "", "project": "{project}", "filter": { "action": "task" }, "cursor": null })),
+        function("audit/retention", Members, Reads, json!({ "ws": "{ws}" })),
         function("retention/preview", read, Reads, retention.clone()),
         function("retention/save", retain, changed, retention),
     ]

@@ -22,6 +22,7 @@ pub fn rows() -> Vec<Endpoint> {
 
         function("queue/read", read, Reads, json!({ "project": "{project}" })),
         function("queue/command", operate, LogsEach(&["task.retried", "queue.retried"]), json!({ "project": "{project}", "input": { "command": "bulk-retry" } })),
+        function("rate_limits/list", read, Reads, json!({ "project": "{project}" })),
         function("rate_limits/save", update, Logs("rate_limit.updated"), json!({ "project": "{project}", "rule": "{rule}", "input": rule })),
         function("rate_limits/delete", update, Logs("rate_limit.deleted"), json!({ "project": "{project}", "rule": "{rule}" })),
         function("retention/preview", update, Reads, retention.clone()),

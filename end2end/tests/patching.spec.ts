@@ -1,0 +1,77 @@
+// A live event changes what it is about, without each open page fetching everything again.
+import type { Page } from "@playwright/test";
+
+import { expect, test } from "../support/fixtures";
+import { button } from "../support/page";
+import { cards, column } from "../support/project";
+
+/** From now on, each server function that the page calls, with its arguments. */
+function overhear(page: Page) {
+  const calls: { name: string; only?: string[] }[] = [];
+  page.on("request", (request) => {
+    const [, name] = request.url().split("/fn/");
+    if (name) calls.push({ name, ...(request.postDataJSON() as object) });
+  });
+  return calls;
+}
+
+test("another member's new role is shown without a request", async ({ acme }) => {
+  const bo = await acme.admit("Bo");
+  const page = await acme.owner.open(acme.path("members"));
+  const calls = overhear(page);
+
+  await acme.change(bo, { role: "viewer" });
+
+  await expect(button(page, "Role of Bo: Viewer")).toBeVisible();
+  expect(calls).toEqual([]);
+});
+
+test("a card that moves reloads only the columns that it left and entered", async ({ acme, trail }) => {
+  const task = await trail.addTask("Paint");
+  const page = await acme.owner.open(trail.path());
+  const calls = overhear(page);
+
+  await task.call("POST", "/claim");
+
+  await expect(cards(page, "In progress")).toHaveText(["Paint"]);
+  await expect(cards(page, "To do")).toHaveCount(0);
+  expect(calls).toMatchObject([{ name: "tasks/board", only: ["todo", "in_progress"] }]);
+});
+
+test("a card stops waiting when the task that it waits for is done, and waits again when that reopens", async ({
+  acme,
+  trail,
+}) => {
+  const [first, second] = [await trail.addTask("Sand"), await trail.addTask("Paint", { status: "backlog" })];
+  await second.call("POST", "/dependencies", { depends_on: ["#1"] });
+  await first.call("POST", "/claim");
+  const page = await acme.owner.open(trail.path());
+  const waiting = column(page, "Backlog").getByText(/Waits for/);
+  await expect(waiting).toBeVisible();
+
+  await first.call("POST", "/complete");
+  await expect(waiting).toBeHidden();
+  await first.call("POST", "/reopen");
+  await expect(waiting).toBeVisible();
+});
+
+test("a burst of events is gathered, and shown with one more request", async ({ acme, trail }) => {
+  const page = await acme.owner.newPage();
+  await page.clock.install();
+  let frames = 0;
+  page.on("websocket", (socket) => socket.on("framereceived", () => frames++));
+  await page.goto(trail.path("/tasks"));
+  await expect(page.locator("[data-live]")).toBeAttached();
+  await page.clock.pauseAt(Date.now() + 10_000);
+  const calls = overhear(page);
+
+  await trail.addTask("First");
+  await expect(page.locator(".task-rows > li")).toHaveCount(1);
+  for (let number = 2; number <= 20; number++) await trail.addTask(`Task ${String(number)}`);
+  await expect.poll(() => frames).toBe(20);
+  expect(calls).toHaveLength(1);
+
+  await page.clock.resume();
+  await expect(page.locator(".task-rows > li")).toHaveCount(20);
+  expect(calls).toHaveLength(2);
+});
