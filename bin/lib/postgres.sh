@@ -1,7 +1,10 @@
 # shellcheck shell=bash
-# A throwaway PostgreSQL for the tests, on loopback. Sourced after prerequisites.sh.
+# A throwaway PostgreSQL for the tests and benchmarks, on loopback. Sourced after prerequisites.sh.
 
 postgres_folder=
+# Where its folder is made, and how it runs. The tests need speed and many connections, but no durability.
+postgres_parent=/tmp
+postgres_options="-c fsync=off -c max_connections=400"
 
 find_postgres() {
   local candidate
@@ -25,7 +28,7 @@ start_postgres() {
   [ -z "${MUSTER_TEST_POSTGRES_URL:-}" ] || return 0
   find_postgres >/dev/null || apt_install "PostgreSQL" postgresql
   postgres_bin=$(find_postgres)
-  postgres_folder=$(mktemp -d /tmp/muster-postgres.XXXXXX)
+  postgres_folder=$(mktemp -d "$postgres_parent/muster-postgres.XXXXXX")
   trap stop_postgres EXIT
   [ "$(id -u)" != 0 ] || chown nobody "$postgres_folder"
 
@@ -36,7 +39,7 @@ start_postgres() {
     port=$((20000 + RANDOM % 10000))
     if as_postgres_user "$postgres_bin/pg_ctl" start --silent --wait --pgdata "$postgres_folder/data" \
       --log "$postgres_folder/log" \
-      --options "-h 127.0.0.1 -p $port -k $postgres_folder -c fsync=off -c max_connections=400"; then
+      --options "-h 127.0.0.1 -p $port -k $postgres_folder $postgres_options"; then
       export MUSTER_TEST_POSTGRES_URL="postgres://muster@127.0.0.1:$port/postgres"
       return
     fi
