@@ -1,0 +1,69 @@
+//! The benchmarks.
+
+mod better_auth;
+mod browser;
+mod footprint;
+mod lists;
+mod scale;
+mod sockets;
+mod writes;
+
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use crate::report::Findings;
+use crate::settings::{Database, Settings};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Part {
+    Lists,
+    BetterAuth,
+    Writes,
+    Scale,
+    Sockets,
+    Footprint,
+    Browser,
+}
+
+impl Part {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Lists => "Listing members",
+            Self::BetterAuth => "Against Better Auth",
+            Self::Writes => "Creating tasks",
+            Self::Scale => "At scale",
+            Self::Sockets => "Pushing to sockets",
+            Self::Footprint => "Footprint",
+            Self::Browser => "In a browser",
+        }
+    }
+
+    pub fn databases(self, chosen: Option<Database>) -> Vec<Database> {
+        match (self, chosen) {
+            (Self::BetterAuth, Some(Database::Sqlite)) => Vec::new(),
+            (Self::BetterAuth, None) => vec![Database::Postgres],
+            // The throttled network hides any difference between the databases.
+            (Self::Browser, None) => vec![Database::Sqlite],
+            (_, Some(database)) => vec![database],
+            (_, None) => vec![Database::Sqlite, Database::Postgres],
+        }
+    }
+
+    pub async fn run(self, settings: &Settings, database: Database) -> Result<Findings> {
+        match self {
+            Self::Lists => lists::run(settings, database).await,
+            Self::BetterAuth => better_auth::run(settings).await,
+            Self::Writes => writes::run(settings, database).await,
+            Self::Scale => scale::run(settings, database).await,
+            Self::Sockets => sockets::run(settings, database).await,
+            Self::Footprint => footprint::run(settings, database).await,
+            Self::Browser => browser::run(settings, database).await,
+        }
+    }
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    time.as_secs_f64() * 1000.0
+}
