@@ -111,7 +111,8 @@ impl BarePool {
                 Ok(Self::Sqlite(pool))
             }
             Database::Postgres => {
-                let pool = PgPoolOptions::new().max_connections(10).connect(url).await?;
+                // The server does not test a connection that was just used, and under this load each one was.
+                let pool = PgPoolOptions::new().max_connections(10).test_before_acquire(false).connect(url).await?;
                 sqlx::query(TABLE).execute(&pool).await?;
                 Ok(Self::Postgres(pool))
             }
