@@ -37,7 +37,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Serve Muster. The first start prints a link that creates the first account
-    Serve(serve::Serve),
+    Serve(Settings),
     /// Serve a throwaway, well-filled workspace on this machine, and print its sign-ins
     Demo(Address),
     /// Print a one-time link that creates an account and a workspace

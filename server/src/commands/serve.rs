@@ -16,11 +16,9 @@ use crate::{Hosting, Metrics, TrustedProxies};
 /// For sockets to say goodbye, and for the database to close.
 const LAST_WORDS: Duration = Duration::from_secs(3);
 
-#[derive(Args)]
-pub(super) struct Serve {
-    #[command(flatten)]
-    settings: Settings,
-
+// Only `serve` uses these. The host's other commands take them too, so that one line of settings fits all.
+#[derive(Args, Clone)]
+pub(super) struct HttpSettings {
     /// Addresses or ranges whose X-Forwarded-For is believed, separated by commas
     #[arg(long, env = "MUSTER_TRUSTED_PROXIES", value_name = "LIST", value_parser = proxies)]
     trusted_proxies: Option<TrustedProxies>,
@@ -34,7 +32,8 @@ pub(super) struct Serve {
     client_timeout: Duration,
 }
 
-pub(super) async fn run(Serve { mut settings, trusted_proxies, metrics_listen, client_timeout }: Serve) -> Result<()> {
+pub(super) async fn run(mut settings: Settings) -> Result<()> {
+    let HttpSettings { trusted_proxies, metrics_listen, client_timeout } = settings.http.clone();
     let listener = bind(&mut settings.address).await?;
     let muster = settings.open(IfMissing::Create).await?;
     let first_link = muster.issue_first_run_link().await?;

@@ -52,6 +52,8 @@ pub(super) struct Settings {
 
     #[command(flatten)]
     mail: super::mail::MailSettings,
+    #[command(flatten)]
+    pub http: super::serve::HttpSettings,
 }
 
 /// Whether a command may start from nothing.

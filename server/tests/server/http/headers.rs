@@ -35,3 +35,14 @@ async fn the_cookie_is_hidden_from_scripts_and_secure_exactly_when_the_public_ur
         assert!(!answer.body.contains(answer.cookie().unwrap()));
     }
 }
+
+#[tokio::test]
+async fn a_page_is_compressed_unless_another_site_asked_for_it() {
+    let (_, ada) = TestApp::acme().await;
+    for (site, encoding) in
+        [("same-origin", Some("gzip")), ("none", Some("gzip")), ("same-site", None), ("cross-site", None)]
+    {
+        let browser = ada.with_header("accept-encoding", "gzip, br").with_header("sec-fetch-site", site);
+        assert_eq!(browser.get("/w/acme/members").send().await.expect(200).header("content-encoding"), encoding);
+    }
+}
