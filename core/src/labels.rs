@@ -107,9 +107,9 @@ pub(crate) async fn put_on(write: &mut Write, task_id: &TaskId, references: &[St
     Ok(names)
 }
 
-/// Those of `references` that the actor could put on a task.
-pub(crate) async fn usable(write: &mut Write, mut references: Vec<String>) -> Result<Vec<String>> {
-    if !references.is_empty() && !write.actor.allows(Permission::LabelManage) {
+/// Those of `references` that name a label of the project.
+pub(crate) async fn existing(write: &mut Write, mut references: Vec<String>) -> Result<Vec<String>> {
+    if !references.is_empty() {
         let known: Vec<Label> = select(&write.actor).all(&mut write.tx).await?;
         references.retain(|reference| {
             known.iter().any(|label| [label.id.to_string(), fold(&label.name)].contains(&fold(reference)))

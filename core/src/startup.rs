@@ -23,7 +23,7 @@ pub struct Config {
 
 #[derive(Debug, thiserror::Error)]
 pub enum OpenError {
-    #[error("the database cannot be opened: {0}")]
+    #[error("the database cannot be opened: {}", .0.as_database_error().map_or_else(|| .0.to_string(), |cause| cause.message().to_owned()))]
     Connect(sqlx::Error),
     #[error("the database was written by a newer version of Muster; run that version, or restore a backup")]
     NewerVersion,
@@ -33,6 +33,16 @@ pub enum OpenError {
     WrongKey,
     #[error(transparent)]
     Operation(#[from] muster_model::Error),
+}
+
+impl DatabaseLocation {
+    /// Whether it has Muster's tables. Asking makes none.
+    pub async fn holds_muster(&self) -> Result<bool, OpenError> {
+        let database = Database::connect(self).await.map_err(OpenError::Connect)?;
+        let settings = crate::db::Table::describe(&mut database.acquire().await?, "audit_heads").await;
+        database.close().await;
+        Ok(settings?.is_some())
+    }
 }
 
 impl Muster {

@@ -111,7 +111,11 @@ impl Error {
     }
 
     pub fn lacking(permission: Permission) -> Self {
-        let whom = if permission.scope() == Scope::Project { "an owner of the project" } else { "an admin" };
+        let whom = match permission.scope() {
+            Scope::Project => "an owner of the project",
+            Scope::Workspace if crate::roles::SystemRole::Admin.permissions().contains(permission) => "an admin",
+            Scope::Workspace => "an owner of the workspace",
+        };
         let message = format!("This needs the permission “{}”. Ask {whom} for access.", permission.label());
         ErrorCode::InsufficientRole.saying(message).naming(permission)
     }

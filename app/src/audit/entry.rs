@@ -36,6 +36,8 @@ fn gist(entry: &AuditEntry) -> String {
         Some(Change { from: Some(from), to: Some(to) }) => format!("from {} to {}", role_name(from), role_name(to)),
         Some(Change { to: Some(role), .. }) => format!("as {}", role_name(role)),
         _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),
+        _ if let Some(schedule) = to("schedule") => format!("by the schedule {schedule}"),
+        _ if to("trigger").is_some() => "by a trigger".to_owned(),
         _ if let Some(team) = to("team") => format!("({team})"),
         _ => match (to("reason").or(to("error")), to("display_name")) {
             (Some(reason), _) => format!("({})", reason.replace('_', " ")),

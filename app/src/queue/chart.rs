@@ -21,7 +21,7 @@ pub(super) fn days(days: Memo<Vec<Counts>>) -> AnyView {
     let row = |Counts { day, finished, failed }| view! { <tr><th scope="row"><Day day /></th><td>{finished}</td><td>{failed}</td></tr> };
     view! {
         <figure class="chart">
-            <figcaption><span class="finished">"Finished"</span><span class="failed">"Failed"</span><small>"Highest bar: "{most}</small></figcaption>
+            <figcaption><span class="finished">"Finished"</span><span class="failed">"Failed"</span><small>"Per day since "{move || days.get().into_iter().next().map(|first| view! { <Day day=first.day /> })}" · highest: "{most}</small></figcaption>
             <svg role="img" aria-label="Tasks finished and failed per day. The table below has the figures." viewBox="0 0 140 100" preserveAspectRatio="none">{bars}</svg>
             <div class="axis" aria-hidden="true">{move || days.get().into_iter().map(|day| view! { <small>{day.day.get(8..).map(str::to_owned)}</small> }).collect_view()}</div>
         </figure>

@@ -15,8 +15,8 @@ use crate::members::identity;
 use crate::projects::Here;
 use crate::tasks::priority_mark;
 use crate::ui::{
-    Badge, Button, Confirmation, Dialogs, Empty, PageHeader, Section, Symbol, Time, Toaster, counted, follow_the_clock,
-    rows,
+    Badge, Button, Byline, Confirmation, Dialogs, Empty, PageHeader, Section, Symbol, Time, Toaster, counted,
+    follow_the_clock, rows,
 };
 
 #[server(prefix = "/fn", endpoint = "queue/read", protocol = Call)]
@@ -123,7 +123,10 @@ fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
     };
     let restart = controls.button(Command::Restart, move || {
         let Worker { member, tasks, .. } = agent.get();
-        let consequences = format!("It holds {} here. A running worker stops its job and begins afresh, and what it held returns to the queue.", counted(tasks.len() as i64, "task", "tasks"));
+        let consequences = match tasks.len() as i64 {
+            0 => "It holds no task here. A running worker begins afresh.".to_owned(),
+            held => format!("It holds {} here. A running worker stops its job and begins afresh, and what it held returns to the queue.", counted(held, "task", "tasks")),
+        };
         let question = Confirmation::new(format!("Restart {}?", member.display_name), consequences, "Restart");
         (CommandInput { member_id: Some(member.id.to_string()), ..Default::default() }, Some(question))
     });
@@ -190,12 +193,17 @@ fn task_row(controls: Controls, status: TaskStatus, task: Memo<Task>) -> AnyView
     });
     let summary = move || {
         let task = task.get();
-        let since = if status == TaskStatus::Todo { task.created_at } else { task.updated_at };
+        let (verb, since) =
+            if status == TaskStatus::Todo { ("created ", task.created_at) } else { ("", task.updated_at) };
+        let attempts = (task.attempts > 1 || status == TaskStatus::Failed)
+            .then(|| format!(" · {}", counted(task.attempts, "attempt", "attempts")));
+        let waits = (task.open_dependencies > 0)
+            .then(|| view! { " "<Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" /> });
         view! {
             {priority_mark(task.priority)}
             <div class="grow">
-                {controls.task_link(&task)}
-                <small>{task.assignee.map(|member| view! { <bdi>{member.display_name}</bdi>" · " })}<Time at=since /></small>
+                {controls.task_link(&task)}{waits}
+                <small>{task.assignee.map(|member| view! { <Byline member />"· " })}{verb}<Time at=since />{attempts}</small>
             </div>
         }
     };

@@ -190,10 +190,10 @@ impl Automation {
         write.commit(self.event(self.kind.deleted)).await
     }
 
-    /// The actor needs no `task:create` for this. A label that was deleted meanwhile is left off.
+    /// The actor needs no `task:create` for this. A label that was deleted or renamed meanwhile is left off.
     pub async fn create_task(&self, write: &mut Write, title: String, description: Option<String>) -> Result<Task> {
         let TaskTemplate { priority, status, labels, .. } = self.task.clone();
-        let labels = Some(labels::usable(write, labels.unwrap_or_default()).await?);
+        let labels = Some(labels::existing(write, labels.unwrap_or_default()).await?);
         // A project's feed shows this, and not all its readers may know a trigger's name.
         let source = if *self.kind == SCHEDULE { &self.name } else { &self.id };
         let (task, event) =
@@ -232,9 +232,12 @@ async fn checked(write: &mut Write, form: &mut Form, task: TaskTemplate) -> Resu
         form.reject("task.status", "Choose todo or backlog.");
     }
     let labels = task.labels.map(|names| form.names("task.labels", &names));
-    let usable = labels::usable(write, labels.clone().unwrap_or_default()).await?;
-    if let Some(unknown) = labels.iter().flatten().find(|name| !usable.contains(name)) {
-        form.reject("task.labels", format!("There is no label “{unknown}”. Ask an editor to add it."));
+    let existing = labels::existing(write, labels.clone().unwrap_or_default()).await?;
+    if let Some(unknown) = labels.iter().flatten().find(|name| !existing.contains(name)) {
+        form.reject(
+            "task.labels",
+            format!("There is no label “{unknown}”. An editor can add it in the project's settings."),
+        );
     }
     Ok(TaskTemplate {
         title: form.line("task.title", &task.title, limits::TITLE),

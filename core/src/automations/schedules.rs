@@ -68,7 +68,7 @@ impl Muster {
             name: input.name.unwrap_or(kept.name),
             task: input.task.unwrap_or(kept.task),
             cron: input.cron.map_or(kept.cron, |cron| cron.split_whitespace().collect::<Vec<_>>().join(" ")),
-            timezone: input.timezone.map_or(kept.timezone, |zone| zone.trim().to_owned()),
+            timezone: input.timezone.map_or(kept.timezone, |zone| super::timetable::zone_name(zone.trim())),
             ..kept
         };
         let mut form = Form::default();

@@ -47,7 +47,11 @@ impl Timetable {
     }
 
     pub fn in_words(&self) -> String {
-        self.cron.describe()
+        self.cron
+            .describe()
+            .replace("At every ", "Every ")
+            .replace(", of every ", " of every ")
+            .replace(", of hour ", " in the hours ")
     }
 
     pub fn preview(&self, now: Timestamp) -> TimetablePreview {
@@ -66,6 +70,11 @@ impl Timetable {
             local: next.strftime("%a %-d %b %Y, %H:%M %Z").to_string(),
         })
     }
+}
+
+/// As the zone spells itself, in whatever case it was typed.
+pub(super) fn zone_name(typed: &str) -> String {
+    TimeZone::get(typed).ok().as_ref().and_then(TimeZone::iana_name).unwrap_or(typed).to_owned()
 }
 
 fn parse(line: &str) -> Result<Cron, String> {
@@ -88,7 +97,7 @@ fn parse(line: &str) -> Result<Cron, String> {
         };
         match (0..FIELDS.len()).find(|at| parser.parse(&alone(*at)).is_err()) {
             Some(at) => format!(
-                "“{}” does not fit the {}. Use a number, a list, a range, or * with an optional /step.",
+                "“{}” does not fit the {}. Use a number, a list such as 1,5, a rising range such as 1-5, or *. A range or * may end in a step, as in */2.",
                 fields[at], FIELDS[at]
             ),
             None => "The day of the month and the day of the week do not fit together.".into(),

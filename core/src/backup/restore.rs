@@ -58,6 +58,11 @@ impl Backup {
         Ok(Self { file, header, rows: counted })
     }
 
+    /// Whether the file starts as a backup does, whatever follows.
+    pub fn begins(file: &File) -> bool {
+        Lines::open(file).is_ok()
+    }
+
     pub fn key(&self) -> &Secret {
         &self.header.key
     }

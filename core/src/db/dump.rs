@@ -28,7 +28,7 @@ impl Database {
     /// A connection that sees the database as it is now, whatever is written meanwhile.
     pub async fn snapshot(&self) -> Result<Connection> {
         match self {
-            Self::Sqlite { readers, .. } => readers.begin().await.map(Connection::SqliteTransaction),
+            Self::Sqlite { snapshots, .. } => snapshots.begin().await.map(Connection::SqliteTransaction),
             Self::Postgres { pool, .. } => {
                 pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL idle_in_transaction_session_timeout = 0").await.map(Connection::PostgresTransaction)
             }

@@ -5,6 +5,7 @@ mod query;
 mod dump;
 mod health;
 mod migrations;
+mod readers;
 mod row;
 mod value;
 
@@ -28,7 +29,6 @@ use crate::access::CommitPermit;
 
 /// How long a request waits for a connection before it is answered with 503.
 const PATIENCE: Duration = Duration::from_secs(10);
-const SQLITE_READERS: u32 = 4;
 /// One of them listens for the other servers.
 const POSTGRES_CONNECTIONS: u32 = 10;
 /// The pool tests each connection that it gets back. A second test so soon after would only cost a round trip.
@@ -47,7 +47,8 @@ pub(crate) enum Database {
     /// SQLite takes one writer at a time. Queueing for one connection is fairer than retrying on its lock.
     Sqlite {
         writer: SqlitePool,
-        readers: SqlitePool,
+        readers: std::sync::Arc<readers::Readers>,
+        snapshots: SqlitePool,
     },
     Postgres {
         pool: PgPool,
@@ -56,7 +57,7 @@ pub(crate) enum Database {
 }
 
 pub(crate) enum Connection {
-    Sqlite(PoolConnection<Sqlite>),
+    Sqlite(readers::Reader),
     SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
     Postgres(PoolConnection<Postgres>),
     PostgresTransaction(sqlx::Transaction<'static, Postgres>),
@@ -77,14 +78,22 @@ impl Database {
                     .busy_timeout(PATIENCE);
                 let pool = || SqlitePoolOptions::new().acquire_timeout(PATIENCE).test_before_acquire(false);
                 let writer = pool().max_connections(1).connect_with(options.clone()).await?;
-                let readers =
-                    pool().max_connections(SQLITE_READERS).connect_lazy_with(options.pragma("query_only", "ON"));
-                Ok(Self::Sqlite { writer, readers })
+                let options = options.pragma("query_only", "ON");
+                let snapshots = pool().max_connections(1).connect_lazy_with(options.clone());
+                Ok(Self::Sqlite { writer, readers: readers::Readers::new(options), snapshots })
             }
             DatabaseLocation::Postgres(url) => {
                 let options: PgConnectOptions = url.expose_secret().parse()?;
                 // The pool would retry until its time-out and report only that. One direct try names the cause.
-                options.connect().await?.close().await?;
+                let mut first = options.connect().await?;
+                let encoding: String = sqlx::query_scalar("SHOW server_encoding").fetch_one(&mut first).await?;
+                first.close().await?;
+                if encoding != "UTF8" {
+                    let problem = format!(
+                        "its encoding is {encoding}; create one with `createdb --encoding UTF8 --template template0`"
+                    );
+                    return Err(sqlx::Error::InvalidArgument(problem));
+                }
                 let pool = PgPoolOptions::new()
                     .acquire_timeout(PATIENCE)
                     .max_connections(POSTGRES_CONNECTIONS)
@@ -132,7 +141,8 @@ impl Database {
     pub async fn close(&self) {
         match self {
             // The writer goes last, and folds the write-ahead log into the database file as it closes.
-            Self::Sqlite { writer, readers } => {
+            Self::Sqlite { writer, readers, snapshots } => {
+                snapshots.close().await;
                 readers.close().await;
                 writer.close().await;
             }

@@ -23,9 +23,17 @@ pub(crate) struct Query {
 }
 
 macro_rules! prepare {
-    ($query:expr, $database:ty) => {
+    // SQLite plans a statement anew at every run if the plan could depend on a parameter's value, as with `LIMIT $1`.
+    // That takes longer than most runs. It does not look behind a unary plus, which changes no value and no index.
+    ($query:expr, Sqlite) => {
+        prepare!($query, Sqlite, $query.sql.replace('$', "+$"))
+    };
+    ($query:expr, Postgres) => {
+        prepare!($query, Postgres, $query.sql)
+    };
+    ($query:expr, $database:ty, $sql:expr) => {
         $query.values.into_iter().fold(
-            sqlx::query::<$database>(AssertSqlSafe($query.sql)),
+            sqlx::query::<$database>(AssertSqlSafe($sql)),
             |query, value| match value {
                 Value::Text(text) => query.bind(text),
                 Value::Integer(integer) => query.bind(integer),

@@ -23,6 +23,7 @@ impl Muster {
         let mut write = self.write(caller, Place::Project(project), needs).await?;
         let command =
             command.ok_or_else(|| Error::invalid("command", format!("Choose one of {}.", Command::choices())))?;
+        refuse_stray_fields(command, &input)?;
         let task_ids = match command {
             Command::Retry | Command::Cancel => {
                 let task = in_project(&write)
@@ -35,11 +36,8 @@ impl Muster {
                 vec![self.act_on_task(caller, task.id.as_str(), action, ActionInput::default()).await?.id]
             }
             Command::BulkRetry => self.sweep_lane(caller, write, TaskStatus::Failed, input).await?,
-            Command::Purge if input.expected.is_none() || input.task_ids.is_some() => {
-                return Err(Error::invalid(
-                    "expected",
-                    "A purge takes the number of waiting tasks that you saw, and no task_ids.",
-                ));
+            Command::Purge if input.expected.is_none() => {
+                return Err(Error::invalid("expected", "A purge takes the number of waiting tasks that you saw."));
             }
             Command::Purge => self.sweep_lane(caller, write, TaskStatus::Todo, input).await?,
             Command::Restart => restart(write, given(&input.member_id)).await?,
@@ -84,6 +82,28 @@ impl Muster {
             write.commit(Event::about(logged_as, &project).set("count", count)).await?;
         }
         Ok(changed)
+    }
+}
+
+/// Whoever names one task to a command for many must not have it act on them all.
+fn refuse_stray_fields(command: Command, input: &CommandInput) -> Result<()> {
+    let taken: &[&str] = match command {
+        Command::Retry | Command::Cancel => &["task_id"],
+        Command::BulkRetry => &["task_ids", "expected"],
+        Command::Purge => &["expected"],
+        Command::Restart => &["member_id"],
+    };
+    let fields = [
+        ("task_id", input.task_id.is_some()),
+        ("task_ids", input.task_ids.is_some()),
+        ("expected", input.expected.is_some()),
+        ("member_id", input.member_id.is_some()),
+    ];
+    match fields.into_iter().find(|(field, is_given)| *is_given && !taken.contains(field)) {
+        Some((field, _)) => {
+            Err(Error::invalid(field, format!("Leave this out: {} takes only {}.", command.key(), taken.join(" and "))))
+        }
+        None => Ok(()),
     }
 }
 

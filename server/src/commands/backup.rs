@@ -1,7 +1,7 @@
 //! `muster backup`, `restore` and `copy-database`.
 
 use std::fs::File;
-use std::io::{IsTerminal, Read};
+use std::io::IsTerminal;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -12,13 +12,10 @@ use tempfile::NamedTempFile;
 use super::data_dir::folder_of;
 use super::settings::{IfMissing, Settings};
 
-const GZIP: [u8; 2] = [0x1f, 0x8b];
-
 /// The file appears whole or not at all, and only its owner may read it.
 pub(super) async fn back_up(settings: Settings, file: &Path) -> Result<()> {
-    let mut start = [0; 2];
-    if File::open(file).and_then(|mut earlier| earlier.read(&mut start)).is_ok_and(|length| length > 0 && start != GZIP)
-    {
+    let is_in_the_way = file.metadata().is_ok_and(|earlier| earlier.is_dir() || earlier.len() > 0);
+    if is_in_the_way && !File::open(file).is_ok_and(|earlier| Backup::begins(&earlier)) {
         bail!("{} exists and is no backup; name another file", file.display());
     }
     let unwritable = || format!("{} cannot be written", file.display());
@@ -30,7 +27,8 @@ pub(super) async fn back_up(settings: Settings, file: &Path) -> Result<()> {
     draft.persist(file).map_err(|failure| failure.error).with_context(unwritable)?;
     #[cfg(unix)]
     File::open(folder_of(file))?.sync_all()?;
-    println!("Backed up {rows} rows to {}. It holds the server's key, so keep it secret.", file.display());
+    let source = settings.database_name()?;
+    println!("Backed up {rows} rows of {source} to {}. It holds the server's key, so keep it secret.", file.display());
     Ok(())
 }
 

@@ -54,12 +54,14 @@ enum Command {
     Audit(AuditCommand),
     /// Write everything, with the key, into one file, while the server runs
     Backup {
+        /// The file to write. Only an earlier backup is replaced
         file: PathBuf,
         #[command(flatten)]
         settings: Settings,
     },
     /// Unpack a backup into an empty data folder or database
     Restore {
+        /// A file that `muster backup` wrote
         file: PathBuf,
         #[command(flatten)]
         settings: Settings,

@@ -120,6 +120,15 @@ impl Settings {
             create_private_file(file)
                 .with_context(|| format!("{} cannot be written; check {setting}", file.display()))?;
         }
+        if if_missing == IfMissing::Fail {
+            let holds_muster =
+                database.holds_muster().await.map_err(|error| anyhow::anyhow!("{error}; check {DATABASE_URL}"))?;
+            ensure!(
+                holds_muster,
+                "Muster has never run on {}; give this command the same settings as `muster serve`",
+                self.database_name()?
+            );
+        }
         let (secret_key, is_new_key): (SecretString, _) = match &self.secret_key {
             Some(key) => (key.as_str().into(), false),
             None => data_dir.key()?,
@@ -139,6 +148,14 @@ impl Settings {
             Err(error @ OpenError::Connect(_)) => bail!("{error}; check {DATABASE_URL}"),
             Err(error) => Err(error.into()),
         }
+    }
+
+    /// For messages, so without the rest of an address, which may hold a password.
+    pub fn database_name(&self) -> Result<String> {
+        Ok(match self.database(&DataDir::new(self.data_dir.clone()))? {
+            DatabaseLocation::Sqlite(file) => file.display().to_string(),
+            DatabaseLocation::Postgres(_) => format!("the PostgreSQL database in {DATABASE_URL}"),
+        })
     }
 
     fn database(&self, data_dir: &DataDir) -> Result<DatabaseLocation> {

@@ -54,7 +54,10 @@ impl Cast {
 
 pub fn sign_ins() -> impl Iterator<Item = (&'static str, String)> {
     let first_with = |role| PEOPLE.iter().find(|(_, held)| *held == role).map(|(name, _)| (role, email(name)));
-    ["owner", "admin", "member", "viewer", "guest"].into_iter().filter_map(first_with)
+    ["owner", "admin", "member", "viewer", "guest"]
+        .into_iter()
+        .filter_map(first_with)
+        .chain([("operator", email("Hana Mihon"))])
 }
 
 pub async fn gather(story: &mut Story) -> Result<Cast> {

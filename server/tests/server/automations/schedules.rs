@@ -28,14 +28,15 @@ async fn a_schedule_makes_its_task_at_its_time_and_shows_that_run() {
 }
 
 #[tokio::test]
-async fn a_label_that_was_deleted_since_is_left_off() {
+async fn a_label_that_was_deleted_since_is_left_off_even_if_the_author_could_make_it_again() {
     let (app, ada) = monday_morning().await;
     let label = ada.post("projects/site/labels", json!({ "name": "chore" })).expect(201).await;
     let oz = ada.bring_in("Oz", "operator").await;
     let labelled = |name| json!({ "task": { "title": "Water", "labels": [name] } });
     let path = daily_at_nine(&oz).await;
     oz.patch(&path, labelled("unheard of")).expect_invalid(&["task.labels"]).await;
-    oz.patch(&path, labelled("chore")).expect(200).await;
+    ada.patch(&path, labelled("unheard of")).expect_invalid(&["task.labels"]).await;
+    ada.patch(&path, labelled("chore")).expect(200).await;
     ada.delete(&format!("projects/site/labels/{}", text(&label["id"]))).expect(204).await;
     app.run_jobs_after(DAY).await;
     assert_eq!(ada.get("projects/site/tasks").expect(200).await["items"][0]["labels"], json!([]));

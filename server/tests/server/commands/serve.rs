@@ -65,7 +65,7 @@ async fn the_demo_prints_a_working_sign_in_for_each_role_and_leaves_real_data_al
     let line = demo.line_with("password").await;
     let password = line.split(' ').skip_while(|word| *word != "password").nth(1).unwrap();
 
-    for role in ["owner", "admin", "member", "viewer", "guest"] {
+    for role in ["owner", "admin", "member", "viewer", "guest", "operator"] {
         let line = demo.line_with(role).await;
         assert_eq!(demo.sign_in(line.rsplit(' ').next().unwrap(), password).await, 200, "{line}");
     }

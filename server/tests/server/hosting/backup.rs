@@ -83,7 +83,20 @@ async fn a_backup_replaces_an_earlier_one_but_no_other_file() {
     let file = original.back_up().await;
     assert_ne!(fs::read(&file).unwrap(), earlier);
 
-    fs::write(&file, "A shopping list").unwrap();
-    assert!(fails(original.muster("backup").arg(&file)).await.contains("is no backup"));
-    assert_eq!(fs::read_to_string(&file).unwrap(), "A shopping list");
+    let another_archive = b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x03\0\0\0\0\0\0\0\0\0";
+    for other in [&b"A shopping list"[..], another_archive] {
+        fs::write(&file, other).unwrap();
+        assert!(fails(original.muster("backup").arg(&file)).await.contains("is no backup"));
+        assert_eq!(fs::read(&file).unwrap(), other);
+    }
+}
+
+#[tokio::test]
+async fn a_database_on_which_muster_never_ran_is_neither_backed_up_nor_verified_nor_touched() {
+    let stranger = Installation::empty(Database::create().await);
+    let file = stranger.host.file("backup");
+    for command in [stranger.muster("backup").arg(&file), &mut stranger.muster("audit verify")] {
+        assert!(fails(command).await.contains("never run"));
+    }
+    assert!(stranger.database().tables().await.is_empty() && !file.exists() && !stranger.host.data_dir().exists());
 }

@@ -37,6 +37,18 @@ async fn an_operator_retries_and_cancels_one_task_where_its_status_allows() {
 }
 
 #[tokio::test]
+async fn a_command_for_many_that_is_given_one_task_is_refused_and_changes_nothing() {
+    let (ada, oz) = ada_and_oz().await;
+    let (failed, waiting) = (&failed_tasks(&ada, 2).await[0], ada.add_task("Waiting").await);
+    for order in [
+        json!({ "command": "bulk-retry", "task_id": failed["id"] }),
+        json!({ "command": "purge", "task_id": waiting["id"], "expected": 1 }),
+    ] {
+        oz.command(order).send_in_vain().await.expect_invalid(&["task_id"]);
+    }
+}
+
+#[tokio::test]
 async fn bulk_retry_takes_the_named_failed_tasks_or_else_all() {
     let (ada, oz) = ada_and_oz().await;
     let failed = failed_tasks(&ada, 3).await;

@@ -20,6 +20,18 @@ async fn a_backup_of_postgres_restores_into_sqlite() {
 }
 
 #[tokio::test]
+async fn a_database_that_cannot_hold_every_letter_is_refused() {
+    let (server, (original, _)) = (postgres().await, Installation::acme().await);
+    let name = format!("latin_{}", std::process::id());
+    server.run(&format!("CREATE DATABASE {name} ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0")).await;
+    let mut target = url::Url::parse(&server.url).unwrap();
+    target.set_path(&name);
+    let complaint = fails(original.muster("copy-database").arg(target.as_str())).await;
+    server.run(&format!("DROP DATABASE {name} WITH (FORCE)")).await;
+    assert!(complaint.contains("its encoding is LATIN1"), "{complaint}");
+}
+
+#[tokio::test]
 async fn copy_database_carries_everything_leaves_the_original_alone_and_refuses_a_target_with_data() {
     let (app, secrets) = scene::fill(Database::sqlite().await).await;
     let (original, copy) = (Installation::of(&app), Installation::with_key(Arc::new(postgres().await), &secrets.key));
