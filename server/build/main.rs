@@ -1,6 +1,7 @@
 //! Builds the browser's half of Muster and embeds it, so that plain `cargo build` gives one complete binary.
 
 mod assets;
+mod prune;
 mod wasm;
 
 use std::env;

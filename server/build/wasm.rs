@@ -14,15 +14,11 @@ const COMPILER_VARIABLE: &str = "MUSTER_WASM_RUSTC";
 
 pub fn build(root: &Path, out: &Path, is_release: bool) -> Result<Vec<File>> {
     let module = compile(root, out, if is_release { "wasm-release" } else { "wasm-dev" })?;
+    let mut parser = walrus::ModuleConfig::new();
+    let mut module = parser.generate_name_section(false).generate_producers_section(false).parse_file(module)?;
+    crate::prune::empty_lazy_hydration(&mut module);
     let pkg = out.join("pkg");
-    Bindgen::new()
-        .input_path(module)
-        .out_name("muster")
-        .web(true)?
-        .typescript(false)
-        .remove_name_section(true)
-        .remove_producers_section(true)
-        .generate(&pkg)?;
+    Bindgen::new().input_module("muster", module).web(true)?.typescript(false).generate(&pkg)?;
     let read = |name: &str| Ok(File { path: format!("pkg/{name}"), bytes: fs::read(pkg.join(name))? });
     ["muster.js", "muster_bg.wasm"].into_iter().map(read).collect()
 }

@@ -198,7 +198,10 @@ impl Erased {
                 }
                 let failure =
                     ArcMemo::new(move |_| loaders.iter().find_map(|loader| loader.failure.try_get().flatten()));
-                move || failure.get().map_or_else(|| untrack(|| view()), |error| untrack(|| failed(error)))
+                // Or the server would build the whole view once more, in search of further resources.
+                Unsuspend::new(move || {
+                    move || failure.get().map_or_else(|| untrack(|| view()), |error| untrack(|| failed(error)))
+                })
             })
         };
         view! { <Suspense fallback=Loading>{content}</Suspense> }.into_any()
