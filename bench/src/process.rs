@@ -40,6 +40,11 @@ impl Process {
         self.memory("VmRSS:")
     }
 
+    /// Without the pages of the binary, which the system can drop and share.
+    pub fn anonymous_bytes(&self) -> Result<f64> {
+        self.memory("RssAnon:")
+    }
+
     pub fn peak_resident_bytes(&self) -> Result<f64> {
         self.memory("VmHWM:")
     }

@@ -268,6 +268,7 @@ CREATE INDEX tasks_by_rank ON tasks (project_id, status, rank, number);
 CREATE INDEX tasks_by_rank_in_any_status ON tasks (project_id, rank, number);
 CREATE INDEX tasks_by_status ON tasks (project_id, status, number);
 CREATE INDEX tasks_by_assignee ON tasks (assignee_id, status) WHERE assignee_id IS NOT NULL;
+CREATE INDEX tasks_awaiting_holder ON tasks (assignee_id, project_id, status, rank, number) WHERE awaits_holder;
 CREATE INDEX tasks_by_goal ON tasks (goal_id, status) WHERE goal_id IS NOT NULL;
 
 -- Apart from `tasks`, so that moving a card does not rewrite its text.

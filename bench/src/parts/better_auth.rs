@@ -41,23 +41,23 @@ pub async fn run(settings: &Settings) -> Result<Findings> {
     let (server, list) = (scene.serve().await?, Scene::api("members"));
     expect_items(&server.owner.get(&list).await?, "items", MEMBERS)?;
 
-    let (theirs, ours) = (Load::on(&rival_client, &rival.path), Load::on(&server.owner, &list));
+    let (theirs, ours) = (Load::on(&rival_client, &rival.path).patiently(), Load::on(&server.owner, &list));
     let ours_afresh = Load::on(&server.owner, &list).with_fresh_cursors();
     let mut reused = Row::new("Member list", "/s").at_least(50.0);
     let mut afresh = Row::new("Member list that cannot be reused", "/s");
-    // Its first requests are slow enough to time out, which says nothing about either server once warm.
     theirs.run(settings.full_or_smoke(NODE_WARM_UP, WARM_UP)).await?;
     reused.failures += ours.run(WARM_UP).await?.failures;
     let time = settings.load_time();
     for _ in 0..settings.runs() {
-        let baseline = theirs.run(time).await?;
+        // Longer, or the requests that are cut off at the end would be a large share of its few.
+        let baseline = theirs.run(3 * time).await?;
         reused.compare(ours.run(time).await?, baseline);
         afresh.compare(ours_afresh.run(time).await?, baseline);
     }
     Ok(Findings {
         method: format!(
             "`wrk -t1 -c32` for {time:?} a run, on {MEMBERS} members. The baseline is `list-members` of Better Auth \
-             {}, in one Node.js process, with its cookie cache and joins on and its rate limiter off.",
+             {}, run three times as long, in one Node.js process, with its cookie cache and joins on and its rate limiter off.",
             rival.version
         ),
         rows: vec![reused, afresh],

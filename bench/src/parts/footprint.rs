@@ -22,6 +22,7 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
     let pages = [Scene::page("members"), Scene::board_page(), Scene::page("audit"), Scene::page("inbox")];
     let mut fresh = Row::new("Idle server, after its start", "MB").at_most(40.0);
     let mut used = Row::new("Idle server, after a sign-in and some pages", "MB").at_most(40.0);
+    let mut own = Row::new("Of that, what is not mapped from files", "MB");
     for _ in 0..settings.runs() {
         let server = scene.serve().await?;
         sleep(REST).await;
@@ -33,6 +34,7 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
         }
         sleep(REST).await;
         used.record(server.process.resident_bytes()? / MEGABYTE);
+        own.record(server.process.anonymous_bytes()? / MEGABYTE);
         server.process.stop().await?;
     }
     Ok(Findings {
@@ -40,7 +42,7 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
             "The resident set after {REST:?} of rest. The pages are members, board, audit and inbox, \
              {VISITS} times each."
         ),
-        rows: vec![fresh, used, wasm(&scene).await?],
+        rows: vec![fresh, used, own, wasm(&scene).await?],
     })
 }
 

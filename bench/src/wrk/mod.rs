@@ -18,6 +18,7 @@ pub struct Load<'a> {
     client: &'a Client,
     path: &'a str,
     has_fresh_cursors: bool,
+    timeout: &'static str,
 }
 
 #[derive(Deserialize)]
@@ -30,7 +31,13 @@ struct Summary {
 
 impl<'a> Load<'a> {
     pub fn on(client: &'a Client, path: &'a str) -> Self {
-        Self { client, path, has_fresh_cursors: false }
+        // With a time-out as long as the run, no request could ever exceed it.
+        Self { client, path, has_fresh_cursors: false, timeout: "1s" }
+    }
+
+    /// For a baseline, whose slow replies should count in its favour.
+    pub fn patiently(self) -> Self {
+        Self { timeout: "60s", ..self }
     }
 
     pub fn with_fresh_cursors(self) -> Self {
@@ -44,8 +51,8 @@ impl<'a> Load<'a> {
         std::fs::write(&script, [include_str!("summary.lua"), cursors].concat())?;
 
         let mut wrk = Command::new("wrk");
-        // With a time-out as long as the run, no request could ever exceed it.
-        wrk.args(["-t1", "-c32", "--timeout", "1s", &format!("-d{}s", time.as_secs()), "--script"]).arg(script.path());
+        wrk.args(["-t1", "-c32", "--timeout", self.timeout, &format!("-d{}s", time.as_secs()), "--script"])
+            .arg(script.path());
         if let Some((name, value)) = &self.client.credential {
             wrk.args(["--header", &format!("{name}: {value}")]);
         }

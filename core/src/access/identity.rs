@@ -109,19 +109,24 @@ impl Muster {
         }
     }
 
-    /// Continues a list of columns with the credential's, `FROM` the members `m` whom it stands for.
+    /// Continues a list of columns with those of the credential and of the members `m` whom it stands for.
     pub(super) fn join_credential(&self, columns: Query, credential: &Credential, now: Timestamp) -> Option<Query> {
-        let from = |own| columns.then(",").then(own).then(members::FROM);
+        let from = |own, member, tables| columns.then(",").then(own).then(",").then(member).then(tables);
         match credential {
             Credential::None => None,
-            Credential::Cookie(secret) => Some(self.good_session(
-                from(SESSION).then("JOIN sessions c ON c.account_id = m.account_id"),
+            Credential::Cookie(secret) => Some(
+                self.good_session(
+                    from(SESSION, members::PERSON_COLUMNS, members::FROM_PEOPLE)
+                        .then("JOIN sessions c ON c.account_id = m.account_id"),
+                    secret,
+                    now,
+                ),
+            ),
+            Credential::Bearer(secret) => Some(self.good_token(
+                from(TOKEN, members::COLUMNS, members::FROM).then("JOIN tokens c ON c.member_id = m.id"),
                 secret,
                 now,
             )),
-            Credential::Bearer(secret) => {
-                Some(self.good_token(from(TOKEN).then("JOIN tokens c ON c.member_id = m.id"), secret, now))
-            }
         }
     }
 

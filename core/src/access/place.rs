@@ -80,8 +80,7 @@ impl Muster {
     /// The credential, its member and the place come in one query, and the roles in a project in a second.
     async fn actor_at(&self, db: &mut Connection, caller: &Caller, place: Place<'_>) -> Result<Option<Actor>> {
         let now = self.now();
-        let columns =
-            sql!("SELECT").then(members::COLUMNS).then(",").then(workspaces::COLUMNS).then(", w.access_version");
+        let columns = sql!("SELECT").then(workspaces::COLUMNS).then(", w.access_version");
         let is_in_a_project = !matches!(place, Place::Workspace(_));
         let columns = if is_in_a_project { columns.then(",").then(projects::COLUMNS) } else { columns };
         let Some(holders) = self.join_credential(columns, &caller.credential, now) else { return Ok(None) };

@@ -18,4 +18,4 @@ pub(crate) use impact::Supposed;
 pub(crate) use list::Lists;
 pub(crate) use names::Names;
 pub(crate) use read::{find_visible, may_see, shown_to};
-pub(crate) use record::{COLUMNS, FROM, IS_PRESENT, MemberRecord};
+pub(crate) use record::{COLUMNS, FROM, FROM_PEOPLE, IS_PRESENT, MemberRecord, PERSON_COLUMNS};

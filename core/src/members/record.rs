@@ -8,14 +8,26 @@ use muster_model::{Keyed, Result, Timestamp};
 
 use crate::db::{Connection, FromRow, Query, Row};
 
-pub(crate) const COLUMNS: &str = "m.id, m.kind, m.display_name, m.folded_name, m.email, m.role, m.status, m.sponsor_id,
-    s.display_name AS sponsor_name, m.expires_at, m.joined_at, m.removed_at_seq, m.is_locked,
-    s.role AS sponsor_role, s.status AS sponsor_status, s.expires_at AS sponsor_expires_at, m.is_verified,
-    mr.name AS role_name, mr.permissions AS role_permissions,
-    sr.name AS sponsor_role_name, sr.permissions AS sponsor_role_permissions";
+macro_rules! own_columns {
+    () => {
+        "m.id, m.kind, m.display_name, m.folded_name, m.email, m.role, m.status, m.sponsor_id, m.expires_at, m.joined_at,
+         m.removed_at_seq, m.is_locked, m.is_verified, mr.name AS role_name, mr.permissions AS role_permissions"
+    };
+}
+
+pub(crate) const COLUMNS: &str = concat!(
+    own_columns!(),
+    ", s.display_name AS sponsor_name, s.role AS sponsor_role, s.status AS sponsor_status,
+     s.expires_at AS sponsor_expires_at, sr.name AS sponsor_role_name, sr.permissions AS sponsor_role_permissions"
+);
 pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sponsor_id
     LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role
     LEFT JOIN roles sr ON sr.workspace_id = s.workspace_id AND sr.key = s.role";
+/// The same two for people alone, who have no sponsor to join.
+pub(crate) const PERSON_COLUMNS: &str = concat!(own_columns!(), ", NULL AS sponsor_name, NULL AS sponsor_role");
+pub(crate) const FROM_PEOPLE: &str =
+    "FROM members m LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role";
+
 /// The member has not left or been removed, and has not expired by the time `?`.
 pub(crate) const IS_PRESENT: &str = "AND m.status <> 'inactive' AND (m.expires_at IS NULL OR m.expires_at > ?)";
 

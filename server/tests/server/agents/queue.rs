@@ -4,7 +4,7 @@ use futures::future::join_all;
 use serde_json::json;
 
 use super::{bo_with_a_worker, wait_for_work};
-use crate::support::{Agent, TestApp, text};
+use crate::support::{Agent, TestApp, statements_of, text};
 
 const AGENTS: usize = 20;
 const TASKS: usize = 500;
@@ -82,4 +82,17 @@ async fn twenty_agents_drain_the_queue_with_no_task_done_twice() {
     done.sort();
     assert_eq!(done, titles);
     assert_eq!(ada.read("audit/verify").await["ok"], true);
+}
+
+/// Only SQLite's plans say what the indexes allow.
+#[tokio::test]
+async fn looking_for_a_task_that_was_sent_back_does_not_go_through_all_that_are_in_progress() {
+    let (app, ada) = TestApp::acme_with_site().await;
+    ada.add_task("Paint").await;
+    let statements = statements_of(ada.sponsor("agent").await.claim_next(0)).await;
+    let looking = statements.iter().find(|sql| sql.contains("AND t.awaits_holder")).unwrap();
+    if app.database.is_sqlite() {
+        let plan = app.database.run(&format!("EXPLAIN QUERY PLAN {looking}")).await;
+        assert!(plan.iter().any(|step| step.contains("tasks_awaiting_holder")), "{plan:#?}");
+    }
 }

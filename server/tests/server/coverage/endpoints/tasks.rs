@@ -25,7 +25,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("DELETE /tasks/{task}/dependencies/{dependency}", 204, link, Logs("task.unlinked")),
 
         function("tasks/mine", Members, Reads, json!({ "ws": "{ws}" })),
-        function("tasks/board", read, Reads, json!({ "project": "{project}", "filter": filter, "only": ["todo", "done"], "more": [] })),
+        function("tasks/board", read, Reads, json!({ "project": "{project}", "filter": filter, "only": [], "more": [] })),
         function("tasks/list", read, Reads, json!({ "project": "{project}", "filter": filter, "cursor": null })),
         function("tasks/read", read, Reads, json!({ "project": "{project}", "number": "{number}", "cursor": null, "history_cursor": null })),
         function("tasks/create", InProject("task:create"), Logs("task.created"), json!({ "project": "{project}", "task": task })),
