@@ -13,7 +13,7 @@ test("an operator sees failures as they happen, retries them, and purges only th
   for (const title of ["Tiles", "Paths", LONG_NAME]) {
     const task = await trail.addTask(title);
     await task.call("POST", "/claim");
-    await task.call("POST", "/fail", { reason: "The disk is full." });
+    await task.call("POST", "/fail", { comment: "The disk is full." });
   }
   await expect(rowsOf(page, "Failed")).toContainText(["Tiles", "Paths", LONG_NAME]);
   await page.getByText("As a table").click();

@@ -34,10 +34,13 @@ async fn load_rate_limits(project: String) -> Outcome<Vec<RateLimit>> {
 
 #[component]
 pub fn ProjectSettingsPage() -> impl IntoView {
-    let project = project_param();
+    // By its id once that is known, since this page is where the slug is changed.
+    let (slug, frame) = (project_param(), Here::current().data);
+    let project =
+        move || untrack(|| frame.try_get()).map_or_else(|| slug.clone(), |frame| frame.project.id.to_string());
     page(
         Topics::Only(&["rate_limit"]),
-        move || load_rate_limits(project.clone()),
+        move || load_rate_limits(project()),
         |rules: Data<Vec<RateLimit>>| {
             let (here, dialogs) = (Here::current(), Dialogs::current());
             let (may_update, may_delete) =

@@ -35,10 +35,13 @@ async fn load_audit_retention(ws: String) -> Outcome<Option<i64>> {
 
 #[component]
 pub fn SettingsPage() -> impl IntoView {
-    let ws = param("ws");
+    // By its id once that is known, since this page is where the slug is changed.
+    let (slug, frame) = (param("ws"), Data::<Frame>::of_frame());
+    let ws =
+        move || untrack(|| frame.try_get()).map_or_else(|| slug.get(), |frame| frame.seat.workspace.id.to_string());
     page(
         Topics::Only(&["audit"]),
-        move || load_audit_retention(ws.get()),
+        move || load_audit_retention(ws()),
         |days: Data<Option<i64>>| {
             let may_retain = Data::<Frame>::of_frame().allows(Permission::AuditRetain);
             let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
