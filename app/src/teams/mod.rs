@@ -14,7 +14,7 @@ use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::{Among, MemberField};
 use crate::ui::{
-    Button, CancelButton, Choice, Dialogs, Empty, Field, Form, PageHeader, Pager, Submit, Symbol, Tile, counted, rows,
+    Button, CancelButton, Dialogs, Empty, Field, Form, PageHeader, Pager, Submit, Symbol, Tile, counted, rows,
 };
 
 #[server(prefix = "/fn", endpoint = "teams/list", protocol = Call)]
@@ -40,13 +40,13 @@ pub async fn team_choices(
     muster: &muster_core::Muster,
     caller: &muster_core::Caller,
     seat: &muster_model::workspaces::Seat,
-) -> Outcome<Vec<Choice>> {
+) -> Outcome<Vec<crate::ui::Choice>> {
     if !seat.permissions.contains(Permission::MemberRead) {
         return Ok(Vec::new());
     }
     let most = muster_model::Paging { cursor: None, limit: Some(muster_model::limits::MAX_PAGE_SIZE) };
     let teams = muster.teams(caller, &seat.workspace.id.to_string(), None, &most).await?.items;
-    Ok(teams.into_iter().map(|team| Choice::new(team.id.to_string(), team.name)).collect())
+    Ok(teams.into_iter().map(|team| crate::ui::Choice::new(team.id.to_string(), team.name)).collect())
 }
 
 #[component]
