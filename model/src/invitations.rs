@@ -12,7 +12,7 @@ keyed! {
     pub enum InvitationStatus {
         Pending = ("pending", "Pending"),
         Expired = ("expired", "Expired"),
-        /// Its sender is suspended. Restoring them, or resending it, revives it.
+        /// Its sender, or their sponsor, is suspended. Restoring them, or resending it, revives it.
         Paused = ("paused", "Sender suspended"),
     }
 }

@@ -18,6 +18,7 @@ pub(crate) struct InvitationRecord {
     pub role: String,
     pub sender_id: MemberId,
     pub sender_name: String,
+    /// For an agent whose sponsor is not active, the sponsor's.
     pub sender_status: MemberStatus,
     pub ttl_days: i64,
     pub issued_at_seq: i64,
@@ -54,7 +55,9 @@ impl InvitationRecord {
     /// The start of a query for invitations that are neither accepted nor revoked, to be continued with `AND`.
     pub fn select_open() -> Query {
         sql!(
-            "SELECT i.*, m.display_name AS sender_name, m.status AS sender_status
+            "SELECT i.*, m.display_name AS sender_name, COALESCE(
+                 (SELECT s.status FROM members s WHERE s.id = m.sponsor_id AND s.status <> 'active'), m.status
+             ) AS sender_status
              FROM invitations i JOIN members m ON m.id = i.sender_id WHERE i.state = 'open'"
         )
     }

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{bo_with_a_worker, wait_for_work};
-use crate::support::{Agent, Person, Request};
+use crate::support::{Agent, Person, Request, TestApp};
 
 type Loss = fn(&Person, &Person, &Agent) -> Request;
 
@@ -102,4 +102,20 @@ async fn revoking_one_token_leaves_what_another_of_the_same_agent_holds() {
     let task = second.drive(&ada.add_task("Paint").await, &["claim"]).await;
     bo.revoke_token(&first).expect(204).await;
     assert_eq!(second.reload(&task).await, task);
+}
+
+#[tokio::test]
+async fn an_agents_invitation_is_paused_while_its_sponsor_is_suspended() {
+    let (_, ada) = TestApp::acme().await;
+    let bo = ada.admit("Bo", "admin").await;
+    let invitation = json!({ "email": "cy@example.com" });
+    bo.sponsor("admin").await.invite(invitation.clone()).expect(201).await;
+
+    for (sponsor, status, pending) in [("suspended", "paused", 0), ("active", "pending", 1), ("suspended", "paused", 0)]
+    {
+        ada.set_status(&bo, sponsor).expect(200).await;
+        assert_eq!(ada.listed("workspaces/acme/invitations", "status").await, [status]);
+        assert_eq!(ada.read("members").await["counts"]["pending_invitations"], pending);
+    }
+    ada.invite(invitation).expect(201).await;
 }
