@@ -64,10 +64,15 @@ impl Muster {
 }
 
 /// A guest may own a project, and still sees no address that someone else typed.
+pub(super) fn hides_its_address(actor: &Actor, invitation: &InvitationRecord) -> bool {
+    let is_anothers = invitation.email.is_some() && invitation.sender_id != actor.member.id;
+    is_anothers && invitation.project_id.is_some() && !actor.allows(Permission::MemberRead)
+}
+
 pub(super) fn shown_to(actor: &Actor, invitation: &InvitationRecord) -> Invitation {
     let mut view = invitation.view(actor.facts.now);
-    if view.sender_id != actor.member.id && view.project_id.is_some() && !actor.allows(Permission::MemberRead) {
-        view.email = view.email.map(|_| "(hidden)".to_owned());
+    if hides_its_address(actor, invitation) {
+        view.email = Some("(hidden)".to_owned());
         // A mail server's answer often repeats the address.
         view.delivery_error = None;
     }

@@ -6,10 +6,10 @@ use muster_model::invitations::{Delivery, Invitation, InvitationStatus, InvitedT
 use muster_model::members::{MemberKind, MemberStatus};
 use muster_model::policy::expiry;
 use muster_model::time::DAY;
-use muster_model::{Error, ErrorCode, Result, Timestamp, limits};
+use muster_model::{Error, ErrorCode, Permission, Result, Timestamp, limits};
 
 use super::link::Link;
-use super::manage::{revoke, shown_to};
+use super::manage::{hides_its_address, revoke, shown_to};
 use super::offer::Offer;
 use super::record::InvitationRecord;
 use super::{delivery, desk};
@@ -37,6 +37,11 @@ impl Muster {
     /// Keeps the one invitation, but with a new link and expiry, and with the caller as its sender.
     pub async fn resend_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<Invitation> {
         let (mut write, invitation, offer) = self.take_up(caller, to, invitation).await?;
+        // Its sender sees the address, and so does whoever opens the link.
+        if hides_its_address(&write.actor, &invitation) {
+            let message = "You may not see whom this invitation is for. Ask its sender to resend it, or make your own.";
+            return write.actor.check(Err(ErrorCode::InsufficientRole.saying(message).naming(Permission::MemberRead)));
+        }
         refuse_a_member(&mut write, &offer, &invitation).await?;
         if invitation.access_expires_at.is_some_and(|end| end <= self.now()) {
             return Err(

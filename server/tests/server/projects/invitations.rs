@@ -105,3 +105,18 @@ async fn an_invitation_dies_with_its_senders_ownership_or_with_the_project() {
         app.database.restore().await;
     }
 }
+
+#[tokio::test]
+async fn a_guest_who_owns_the_project_learns_no_address_by_resending() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let gus = ada.bring_in("Gus", "owner").await;
+    let resend = |invitation: &Value| {
+        gus.request("POST", &format!("projects/site/invitations/{}/resend", invitation["id"].as_str().unwrap()))
+    };
+    let anothers = invite(&ada, json!({ "email": "cy@example.com" })).expect(201).await;
+    resend(&anothers).expect_lacking("member:read").await;
+    assert_eq!(gus.listed("projects/site/invitations", "email").await, ["(hidden)"]);
+
+    let own = invite(&gus, json!({ "email": "di@example.com" })).expect(201).await;
+    assert_eq!(resend(&own).expect(200).await["email"], "di@example.com");
+}
