@@ -7,6 +7,7 @@ mod standing;
 mod template;
 mod timetable;
 mod triggers;
+mod words;
 
 pub use deliveries::Delivery;
 pub(crate) use standing::{paused_by, settle};

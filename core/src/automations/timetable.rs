@@ -8,6 +8,7 @@ use muster_model::automations::{Occurrence, TimetablePreview};
 use muster_model::{Timestamp, limits};
 
 use super::record::Automation;
+use super::words;
 use crate::input::Form;
 
 const FIELDS: [&str; 5] =
@@ -15,6 +16,7 @@ const FIELDS: [&str; 5] =
 const PREVIEWED: usize = 3;
 
 pub(super) struct Timetable {
+    line: String,
     cron: Cron,
     zone: TimeZone,
 }
@@ -29,8 +31,8 @@ impl Timetable {
                 format!("There is no time zone “{timezone:.60}”. Give an IANA name, such as Europe/Lisbon or UTC."),
             );
         }
-        let cron = parse(cron).inspect_err(|problem| form.reject("cron", problem)).ok();
-        let times = Self { cron: cron?, zone: zone? };
+        let parsed = parse(cron).inspect_err(|problem| form.reject("cron", problem)).ok();
+        let times = Self { line: cron.to_owned(), cron: parsed?, zone: zone? };
         if times.after(now).is_none() {
             form.reject("cron", "This never fires: the day of the month does not occur in that month.");
             return None;
@@ -39,7 +41,11 @@ impl Timetable {
     }
 
     pub fn of(schedule: &Automation) -> Option<Self> {
-        Some(Self { cron: parse(&schedule.cron).ok()?, zone: TimeZone::get(&schedule.timezone).ok()? })
+        Some(Self {
+            line: schedule.cron.clone(),
+            cron: parse(&schedule.cron).ok()?,
+            zone: TimeZone::get(&schedule.timezone).ok()?,
+        })
     }
 
     pub fn after(&self, time: Timestamp) -> Option<Timestamp> {
@@ -47,11 +53,7 @@ impl Timetable {
     }
 
     pub fn in_words(&self) -> String {
-        self.cron
-            .describe()
-            .replace("At every ", "Every ")
-            .replace(", of every ", " of every ")
-            .replace(", of hour ", " in the hours ")
+        words::describe(&self.line, &self.cron)
     }
 
     pub fn preview(&self, now: Timestamp) -> TimetablePreview {
@@ -77,7 +79,7 @@ pub(super) fn zone_name(typed: &str) -> String {
     TimeZone::get(typed).ok().as_ref().and_then(TimeZone::iana_name).unwrap_or(typed).to_owned()
 }
 
-fn parse(line: &str) -> Result<Cron, String> {
+pub(super) fn parse(line: &str) -> Result<Cron, String> {
     let fields: Vec<_> = line.split_whitespace().take(FIELDS.len() + 1).collect();
     if fields.len() != FIELDS.len() || line.len() > limits::NAME {
         return Err(

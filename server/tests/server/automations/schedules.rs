@@ -90,6 +90,21 @@ async fn the_preview_says_a_cron_line_in_words_with_its_next_three_times() {
 }
 
 #[tokio::test]
+async fn common_cron_lines_read_as_a_person_would_say_them() {
+    let (_, ada) = monday_morning().await;
+    for (cron, words) in [
+        ("0 9 * * 1-5", "At 09:00, on weekdays."),
+        ("30 9,17 * * *", "At 09:30 and 17:30."),
+        ("5 * * * *", "Every hour at :05."),
+        ("0 9-17 * * 1", "Every hour from 09:00 to 17:00, on Monday."),
+        ("0 */6 * * *", "Every 6 hours."),
+        ("*/15 * * * *", "Every 15 minutes."),
+    ] {
+        assert_eq!(ada.post(SCHEDULES, schedule(cron, "UTC")).expect(201).await["in_words"], words);
+    }
+}
+
+#[tokio::test]
 async fn a_bad_cron_line_or_zone_is_refused_and_the_part_at_fault_is_named() {
     let (_, ada) = monday_morning().await;
     let cases = [
