@@ -122,7 +122,7 @@ impl ProjectRole {
             Self::Owner => "Approves work, and manages the project's members and settings.",
             Self::Editor => "Creates, assigns and completes tasks. Writes knowledge and goals.",
             Self::Contributor => "Claims, edits and submits tasks, and comments.",
-            Self::Operator => "Cancels and retries tasks, and comments.",
+            Self::Operator => "Runs the queue and the schedules, and comments.",
             Self::Viewer => "Sees everything in the project. Changes nothing.",
             Self::None => "Cannot see the project, whatever their workspace role gives.",
         }

@@ -55,7 +55,7 @@ impl Muster {
         let Some((mut write, account_id)) =
             self.prove_password(caller, &person.email, &change.current_password).await?
         else {
-            return Err(Error::invalid("current_password", "This is not your current password."));
+            return Err(Error::invalid("current_password", "This is not your current password. Type it again."));
         };
         replace_password(&mut write, &account_id, &hash, Some(&person.session_id)).await?;
         write.commit().await

@@ -36,7 +36,7 @@ pub(super) fn entries(
                         name(heading, columns[0])
                     ),
                 ),
-                (None, true) => row.faulty(&row.text(), role, "This row has no address."),
+                (None, true) => row.faulty(&row.text(), role, "This row has no address. Add one, or delete the row."),
                 (None, false) => row.faulty(row.cell(columns[0]), role, NOT_AN_ADDRESS),
             });
             continue;

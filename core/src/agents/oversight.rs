@@ -68,7 +68,7 @@ pub(crate) async fn take_over(write: &mut Write, agent: &mut MemberRecord, spons
     let me = write.actor.member.clone();
     write.actor.check(agents::may_take_over(&write.actor.facts, &agent.standing()))?;
     if agent.view.kind != MemberKind::Agent || !["me", me.id.as_str()].contains(&sponsor) {
-        return Err(Error::invalid("sponsor_id", "Only an agent has a sponsor, and you can name only yourself."));
+        return Err(Error::invalid("sponsor_id", "Name yourself, to take an agent over, or leave this out."));
     }
     if agent.view.status == MemberStatus::Inactive {
         return Err(agents::removed());

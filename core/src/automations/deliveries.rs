@@ -81,7 +81,8 @@ impl Muster {
         }
         if let Some(pause) = trigger.pause {
             write.into_unaudited().commit().await?;
-            return Err(ErrorCode::InvalidTransition.saying(format!("This trigger is paused. {}", pause.label())));
+            let message = format!("This trigger is paused. {} Deliver again once it is resumed.", pause.label());
+            return Err(ErrorCode::InvalidTransition.saying(message));
         }
         let filled = template::fill(&trigger.task, &payload, &trigger.name);
         let task = trigger.create_task(&mut write, filled.title, Some(filled.description)).await?;

@@ -34,7 +34,7 @@ impl Timetable {
         let parsed = parse(cron).inspect_err(|problem| form.reject("cron", problem)).ok();
         let times = Self { line: cron.to_owned(), cron: parsed?, zone: zone? };
         if times.after(now).is_none() {
-            form.reject("cron", "This never fires: the day of the month does not occur in that month.");
+            form.reject("cron", "This never fires: that month has no such day. Choose another day or month.");
             return None;
         }
         Some(times)
@@ -102,7 +102,7 @@ pub(super) fn parse(line: &str) -> Result<Cron, String> {
                 "“{}” does not fit the {}. Use a number, a list such as 1,5, a rising range such as 1-5, or *. A range or * may end in a step, as in */2.",
                 fields[at], FIELDS[at]
             ),
-            None => "The day of the month and the day of the week do not fit together.".into(),
+            None => "The day of the month and the day of the week do not fit together. Put * for one of them.".into(),
         }
     })
 }

@@ -48,7 +48,7 @@ impl Muster {
         template::check(&mut form, &trial.task);
         let payload = serde_json::from_str(&form.text("payload", &trial.payload));
         let payload = payload
-            .inspect_err(|error| form.reject("payload", format!("This is not JSON: {error}.")))
+            .inspect_err(|error| form.reject("payload", format!("This is not JSON: {error}. Correct it there.")))
             .unwrap_or_default();
         // The form asks for a preview before its title is typed.
         if !trial.task.title.trim().is_empty() {

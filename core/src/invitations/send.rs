@@ -69,7 +69,7 @@ pub(super) async fn make(write: &mut Write, offer: &Offer, input: &NewInvitation
     let (mut form, now) = (Form::default(), write.muster.now());
     let email = given(&input.email).map(|email| form.email("email", email));
     if email.is_none() && write.actor.member.kind == MemberKind::Agent {
-        form.reject("email", "An agent must name the address that it invites.");
+        form.reject("email", "Give the address to invite. An agent is never shown the link.");
     }
     let ttl_days = lifetime(&mut form, input.ttl_days);
     form.finish()?;

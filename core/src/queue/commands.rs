@@ -37,7 +37,7 @@ impl Muster {
             }
             Command::BulkRetry => self.sweep_lane(caller, write, TaskStatus::Failed, input).await?,
             Command::Purge if input.expected.is_none() => {
-                return Err(Error::invalid("expected", "A purge takes the number of waiting tasks that you saw."));
+                return Err(Error::invalid("expected", "Give the number of waiting tasks that you saw."));
             }
             Command::Purge => self.sweep_lane(caller, write, TaskStatus::Todo, input).await?,
             Command::Restart => restart(write, given(&input.member_id)).await?,

@@ -26,7 +26,8 @@ impl Muster {
         let mut write = self.write(caller, Place::Task(task), Permission::TaskLink).await?;
         let id = task;
         let task = load(&mut write.tx, id).await?;
-        let too_many = || Error::invalid(FIELD, format!("A task depends on 1 to {} others.", limits::LIST));
+        let too_many =
+            || Error::invalid(FIELD, format!("Name at least one task, and at most {} in all.", limits::LIST));
         if !(1..=limits::LIST).contains(&input.depends_on.len()) {
             return Err(too_many());
         }

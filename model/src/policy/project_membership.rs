@@ -40,7 +40,7 @@ pub fn apply(actor: &Facts, target: &Facts, step: Step, others: OtherOwners) -> 
 
     if step == Step::Leave {
         if target.member.direct_role.is_none() {
-            let message = "Your access comes from your workspace role, so there is no project role to give up.";
+            let message = "You hold no role of your own here to give up. Ask a project owner to remove you.";
             return Err(ErrorCode::InvalidTransition.saying(message));
         }
         if let Some(gained) = after.without(before).iter().next() {
