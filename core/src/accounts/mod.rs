@@ -4,7 +4,9 @@ mod links;
 mod mailed;
 mod passwords;
 mod profile;
+mod reset;
 mod sessions;
+mod setup;
 mod sign_in;
 mod sign_up;
 

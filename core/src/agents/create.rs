@@ -8,9 +8,9 @@ use muster_model::policy::{agents, ceiling};
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Keyed, Permission, Result};
 
+use super::mint::{mint, scope_of};
 use super::oversight::find_overseen;
 use super::read::describe;
-use super::tokens::{mint, scope_of};
 use crate::access::{Need, Place, Write};
 use crate::audit::Event;
 use crate::input::{Form, fold};

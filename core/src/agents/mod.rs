@@ -1,6 +1,7 @@
 //! Agents: members with no account, who act by token and for whom a person answers.
 
 mod create;
+mod mint;
 mod oversight;
 mod reach;
 mod read;

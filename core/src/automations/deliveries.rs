@@ -9,7 +9,8 @@ use muster_model::{Error, ErrorCode, Keyed, Result};
 use serde_json::Value;
 use sha2::Sha256;
 
-use super::record::{Automation, run_that_made};
+use super::record::Automation;
+use super::runs::run_that_made;
 use super::template;
 use crate::db::{Connection, FromRow};
 use crate::keys::same_secret;

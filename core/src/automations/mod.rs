@@ -1,7 +1,9 @@
 //! Schedules and triggers. They share a table, and the rule that they run only while their author may manage them.
 
 mod deliveries;
+mod kind;
 mod record;
+mod runs;
 mod schedules;
 mod standing;
 mod template;

@@ -1,49 +1,17 @@
-//! The row of a schedule or a trigger, and what both do with it.
+//! The row of a schedule or a trigger: reading, saving and deleting it.
 
 use muster_model::audit::Action;
-use muster_model::automations::{DeliveryOutcome, Pause, Run, TaskTemplate};
+use muster_model::automations::{Pause, TaskTemplate};
 use muster_model::ids::{MemberId, ProjectId};
-use muster_model::tasks::{NewTask, Priority, Task};
-use muster_model::{ErrorCode, Keyed, Permission, Result, Timestamp, limits};
-use uuid::Uuid;
+use muster_model::tasks::Priority;
+use muster_model::{ErrorCode, Keyed, Result, Timestamp, limits};
 
-use crate::access::{Actor, Write};
+use super::kind::{Kind, SCHEDULE, TRIGGER};
+use crate::access::Write;
 use crate::audit::Event;
-use crate::db::{Connection, FromRow, Query, Row, Transaction};
+use crate::db::{FromRow, Row, Transaction};
 use crate::input::Form;
-use crate::{labels, tasks};
-
-/// What differs between schedules and triggers.
-#[derive(PartialEq)]
-pub(super) struct Kind {
-    pub name: &'static str,
-    pub needs: Permission,
-    created: Action,
-    updated: Action,
-    pub deleted: Action,
-    pub paused: Action,
-    pub resumed: Action,
-}
-
-pub(super) const SCHEDULE: Kind = Kind {
-    name: "schedule",
-    needs: Permission::ScheduleManage,
-    created: Action::ScheduleCreated,
-    updated: Action::ScheduleUpdated,
-    deleted: Action::ScheduleDeleted,
-    paused: Action::SchedulePaused,
-    resumed: Action::ScheduleResumed,
-};
-
-pub(super) const TRIGGER: Kind = Kind {
-    name: "trigger",
-    needs: Permission::TriggerManage,
-    created: Action::TriggerCreated,
-    updated: Action::TriggerUpdated,
-    deleted: Action::TriggerDeleted,
-    paused: Action::TriggerPaused,
-    resumed: Action::TriggerResumed,
-};
+use crate::labels;
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Automation {
@@ -76,50 +44,6 @@ impl FromRow for Automation {
             timezone: row.get("timezone")?,
             next_run_at: row.get("next_run_at")?,
             salt: row.get("salt")?,
-        })
-    }
-}
-
-impl FromRow for Run {
-    fn from_row(row: &Row) -> Result<Self> {
-        Ok(Self {
-            at: row.get("at")?,
-            outcome: row.get("outcome")?,
-            task_id: row.get("task_id")?,
-            task_number: row.get("task_number")?,
-            note: row.get("note")?,
-        })
-    }
-}
-
-impl Kind {
-    /// The start of a query for those of the actor's project.
-    pub fn select(&self, actor: &Actor) -> Query {
-        sql!("SELECT * FROM automations WHERE project_id = $1 AND kind = $2", actor.project_id(), self.name)
-    }
-
-    pub async fn find(&self, db: &mut Connection, actor: &Actor, id: &str) -> Result<Automation> {
-        self.select(actor).with("AND id = ?", id).one(db).await
-    }
-
-    /// One that is not saved yet, and that has nothing filled in.
-    pub async fn blank(&'static self, write: &mut Write, id: String) -> Result<Automation> {
-        if self.select(&write.actor).rows(&mut write.tx).await?.len() >= limits::AUTOMATIONS {
-            let message = format!("A project has at most {} {}s. Delete one first.", limits::AUTOMATIONS, self.name);
-            return Err(muster_model::Error::invalid("name", message));
-        }
-        Ok(Automation {
-            id,
-            kind: self,
-            project_id: write.actor.project()?.id,
-            name: String::new(),
-            author_id: write.actor.member.id.clone(),
-            pause: None,
-            task: TaskTemplate::default(),
-            cron: String::new(),
-            timezone: "UTC".to_owned(),
-            next_run_at: None,
-            salt: String::new(),
         })
     }
 }
@@ -188,40 +112,6 @@ impl Automation {
     pub async fn delete(self, mut write: Write) -> Result<()> {
         sql!("DELETE FROM automations WHERE id = $1", self.id).execute(&mut write.tx).await?;
         write.commit(self.event(self.kind.deleted)).await
-    }
-
-    /// The actor needs no `task:create` for this. A label that was deleted or renamed meanwhile is left off.
-    pub async fn create_task(&self, write: &mut Write, title: String, description: Option<String>) -> Result<Task> {
-        let TaskTemplate { priority, status, labels, .. } = self.task.clone();
-        let labels = Some(labels::existing(write, labels.unwrap_or_default()).await?);
-        // A project's feed shows this, and not all its readers may know a trigger's name.
-        let source = if *self.kind == SCHEDULE { &self.name } else { &self.id };
-        let (task, event) =
-            tasks::create(write, NewTask { title, description, priority, status, labels, ..Default::default() })
-                .await?;
-        write.record(event.set(self.kind.name, source)).await?;
-        Ok(task)
-    }
-
-    /// `key` is the hash by which a repeat of a delivery is known.
-    pub async fn note_run(&self, tx: &mut Transaction, run: &Run, key: Option<&str>) -> Result<()> {
-        sql!(
-            "INSERT INTO automation_runs (id, automation_id, at, outcome, task_id, task_number, note, key) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
-            Uuid::now_v7().simple().to_string(), self.id, run.at, run.outcome, run.task_id, run.task_number, run.note, key,
-        )
-        .execute(tx)
-        .await
-        .map(drop)
-    }
-}
-
-pub(super) fn run_that_made(task: &Task, note: String) -> Run {
-    Run {
-        at: task.created_at,
-        outcome: DeliveryOutcome::Created,
-        task_id: Some(task.id.clone()),
-        task_number: Some(task.number),
-        note,
     }
 }
 

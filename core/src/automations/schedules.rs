@@ -6,7 +6,9 @@ use muster_model::ids::{ScheduleId, WorkspaceId};
 use muster_model::tasks::Task;
 use muster_model::{ErrorCode, Page, Permission, Result};
 
-use super::record::{Automation, SCHEDULE, run_that_made};
+use super::kind::SCHEDULE;
+use super::record::Automation;
+use super::runs::run_that_made;
 use super::timetable::Timetable;
 use crate::access::{Place, Read, Write};
 use crate::db::{Connection, FromRow};

@@ -7,7 +7,8 @@ use muster_model::policy::Facts;
 use muster_model::projects::Project;
 use muster_model::{Keyed, Result, Timestamp};
 
-use super::record::{Automation, SCHEDULE};
+use super::kind::SCHEDULE;
+use super::record::Automation;
 use super::timetable::Timetable;
 use crate::access::Write;
 use crate::db::{Connection, Query};

@@ -6,7 +6,8 @@ use muster_model::automations::{FilledTemplate, Pause, Run, TemplateTrial, Trigg
 use muster_model::ids::TriggerId;
 use muster_model::{Keyed, Page, Result, limits};
 
-use super::record::{Automation, TRIGGER};
+use super::kind::TRIGGER;
+use super::record::Automation;
 use super::template;
 use crate::access::{Place, Read};
 use crate::db::Connection;
