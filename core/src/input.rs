@@ -1,6 +1,7 @@
 //! Checks and tidies what users type. A [`Form`] gathers the problems of all fields, so that one answer names them all.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use email_address::{EmailAddress, Options};
 use muster_model::accounts::Secret;
@@ -94,7 +95,7 @@ impl Form {
         }
     }
 
-    pub fn number(&mut self, field: &str, number: Option<i64>, range: std::ops::RangeInclusive<i64>) -> i64 {
+    pub fn number(&mut self, field: &str, number: Option<i64>, range: RangeInclusive<i64>) -> i64 {
         number.filter(|number| range.contains(number)).unwrap_or_else(|| {
             self.reject(field, format!("Give a whole number from {} to {}.", range.start(), range.end()));
             *range.start()

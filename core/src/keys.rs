@@ -5,15 +5,15 @@ use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use chacha20poly1305::aead::Aead;
 use chacha20poly1305::{XChaCha20Poly1305, XNonce};
 use hmac::{Hmac, KeyInit, Mac};
-use muster_model::ErrorCode;
 use muster_model::accounts::Secret;
 use muster_model::ids::Id;
+use muster_model::{ErrorCode, Result};
 use secrecy::{ExposeSecret, SecretString};
-use sha2::{Digest, Sha512};
+use sha2::{Digest, Sha256, Sha512};
 use subtle::ConstantTimeEq;
 use uuid::Uuid;
 
-pub(crate) struct Keys(Hmac<sha2::Sha256>);
+pub(crate) struct Keys(Hmac<Sha256>);
 
 impl Keys {
     pub fn new(secret_key: &SecretString) -> Self {
@@ -33,7 +33,7 @@ impl Keys {
     }
 
     /// Encrypts what must be read again. It opens only with the same `context`.
-    pub fn seal(&self, context: &str, plain: &[u8]) -> muster_model::Result<String> {
+    pub fn seal(&self, context: &str, plain: &[u8]) -> Result<String> {
         let mut nonce = XNonce::default();
         getrandom::fill(&mut nonce).map_err(|_| ErrorCode::Internal)?;
         let sealed = self.cipher(context).encrypt(&nonce, plain).map_err(|_| ErrorCode::Internal)?;
@@ -47,7 +47,7 @@ impl Keys {
     }
 
     fn cipher(&self, context: &str) -> XChaCha20Poly1305 {
-        XChaCha20Poly1305::new(&sha2::Sha256::digest(self.sign("sealing key", &[context])))
+        XChaCha20Poly1305::new(&Sha256::digest(self.sign("sealing key", &[context])))
     }
 
     /// What the database keeps of a secret. It is keyed, so that writing to the database cannot plant one either.

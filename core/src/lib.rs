@@ -44,6 +44,7 @@ mod tasks;
 mod teams;
 mod workspaces;
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 pub use access::{Caller, Credential};
@@ -51,12 +52,13 @@ pub use automations::Delivery;
 pub use backup::{Backup, BackupError, Progress};
 pub use clock::Clock;
 pub use db::DatabaseLocation;
+use futures::stream::BoxStream;
 pub use health::Vitals;
 pub use keys::random_secret;
 pub use live::Update;
 pub use mail::Mailer;
-use muster_model::Timestamp;
 use muster_model::accounts::SignupMode;
+use muster_model::{Result, Timestamp};
 pub use startup::{Config, OpenError};
 use url::Url;
 
@@ -67,13 +69,13 @@ pub struct Muster(Arc<Parts>);
 /// A file that is made as it is read, so that its size does not matter. Rights are checked again for each part.
 pub struct Export {
     pub file_name: String,
-    pub text: futures::stream::BoxStream<'static, muster_model::Result<String>>,
+    pub text: BoxStream<'static, Result<String>>,
 }
 
 /// A `T` as JSON, which other requests may share.
 pub struct Encoded<T> {
     pub json: Arc<[u8]>,
-    of: std::marker::PhantomData<T>,
+    of: PhantomData<T>,
 }
 
 struct Parts {

@@ -6,7 +6,7 @@ use muster_model::members::{Member, MemberStatus};
 
 use crate::access::Write;
 use crate::db::Query;
-use crate::{agents, invitations, project_members, tasks, teams};
+use crate::{agents, automations, invitations, project_members, tasks, teams};
 
 /// Whose rights may have shrunk.
 #[derive(Clone, Copy)]
@@ -52,6 +52,6 @@ pub(crate) async fn workspace(write: &mut Write) -> Result<()> {
 
 async fn rights(write: &mut Write, affected: Affected<'_>) -> Result<()> {
     invitations::revoke_unfounded(write, affected).await?;
-    crate::automations::settle(write, affected).await?;
+    automations::settle(write, affected).await?;
     tasks::release_unfounded(write, affected).await
 }

@@ -8,9 +8,9 @@ use sqlx::migrate::MigrateError;
 use url::Url;
 
 use crate::access::Store;
-use crate::db::{Database, SCHEMA_VERSION};
+use crate::db::{Database, SCHEMA_VERSION, Table};
 use crate::keys::Keys;
-use crate::{Clock, DatabaseLocation, Muster, Parts};
+use crate::{Clock, DatabaseLocation, Mailer, Muster, Parts};
 
 pub struct Config {
     pub database: DatabaseLocation,
@@ -18,7 +18,7 @@ pub struct Config {
     pub public_url: Url,
     pub signup: SignupMode,
     pub clock: Clock,
-    pub mailer: Option<crate::Mailer>,
+    pub mailer: Option<Mailer>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -39,9 +39,9 @@ impl DatabaseLocation {
     /// Whether it has Muster's tables. Asking makes none.
     pub async fn holds_muster(&self) -> Result<bool, OpenError> {
         let database = Database::connect(self).await.map_err(OpenError::Connect)?;
-        let settings = crate::db::Table::describe(&mut database.acquire().await?, "audit_heads").await;
+        let heads = Table::describe(&mut database.acquire().await?, "audit_heads").await;
         database.close().await;
-        Ok(settings?.is_some())
+        Ok(heads?.is_some())
     }
 }
 

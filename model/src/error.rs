@@ -6,6 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::permissions::Scope;
+use crate::roles::SystemRole;
 use crate::{Keyed, Permission};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -113,7 +114,7 @@ impl Error {
     pub fn lacking(permission: Permission) -> Self {
         let whom = match permission.scope() {
             Scope::Project => "an owner of the project",
-            Scope::Workspace if crate::roles::SystemRole::Admin.permissions().contains(permission) => "an admin",
+            Scope::Workspace if SystemRole::Admin.permissions().contains(permission) => "an admin",
             Scope::Workspace => "an owner of the workspace",
         };
         let message = format!("This needs the permission “{}”. Ask {whom} for access.", permission.label());

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::ids::MemberId;
+use crate::patch::Patch;
 use crate::{Permission, Timestamp};
 
 keyed! {
@@ -86,7 +87,7 @@ pub struct MemberChange {
     pub sponsor_id: Option<String>,
     /// When their access ends. Null lets it go on.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
-    pub expires_at: crate::patch::Patch<Timestamp>,
+    pub expires_at: Patch<Timestamp>,
 }
 
 /// The policy's own answer for each permission.

@@ -1,5 +1,7 @@
 //! The fixed catalogue from which every role is made.
 
+use std::fmt;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Keyed;
@@ -112,8 +114,8 @@ impl FromIterator<Permission> for Permissions {
 }
 
 /// The keys, with spaces between.
-impl std::fmt::Display for Permissions {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Permissions {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.iter().map(Keyed::key).collect::<Vec<_>>().join(" "))
     }
 }

@@ -6,6 +6,7 @@ use crate::ids::{MemberId, ProjectId, WorkspaceId};
 use crate::members::{MemberKind, MemberStatus};
 use crate::patch::Patch;
 use crate::roles::ProjectRole;
+use crate::teams::TeamRole;
 use crate::{Permissions, Timestamp};
 
 keyed! {
@@ -154,5 +155,5 @@ pub struct ProjectMemberChange {
 #[serde(untagged)]
 pub enum Grantee {
     Member(ProjectMember),
-    Team(crate::teams::TeamRole),
+    Team(TeamRole),
 }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::ids::{MemberId, WorkspaceId};
 use crate::members::{Member, MemberStatus};
+use crate::roles::Role;
 use crate::{Permissions, Timestamp};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,7 +40,7 @@ pub struct Seat {
     /// The keys of the roles under the caller's ceiling: those they could grant, or whose holders they could change.
     pub roles_within_ceiling: Vec<String>,
     /// The workspace's own roles. A reader who may not see roles gets their names only.
-    pub custom_roles: Vec<crate::roles::Role>,
+    pub custom_roles: Vec<Role>,
     pub has_mail: bool,
     /// The newest event's number. A socket opened with it as `after` misses nothing.
     pub seq: i64,

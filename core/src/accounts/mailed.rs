@@ -9,7 +9,7 @@ use super::Account;
 use super::links::{MAILED_RESET, Purpose, VERIFY};
 use crate::access::Unaudited;
 use crate::audit::Event;
-use crate::db::Transaction;
+use crate::db::{Connection, Transaction};
 use crate::input::Form;
 use crate::mail::{Envelope, Letter};
 use crate::{Caller, Muster, agents, invitations, rate_limit};
@@ -99,7 +99,7 @@ impl Muster {
     }
 }
 
-pub(super) async fn is_verified(db: &mut crate::db::Connection, account_id: &AccountId) -> Result<bool> {
+pub(super) async fn is_verified(db: &mut Connection, account_id: &AccountId) -> Result<bool> {
     sql!("SELECT is_verified FROM accounts WHERE id = $1", account_id).one(db).await
 }
 

@@ -4,7 +4,7 @@ use muster_model::accounts::{AccountChange, Lobby, Me, PasswordChange};
 use muster_model::ids::{AccountId, SessionId};
 use muster_model::{Error, Result};
 
-use super::Account;
+use super::{Account, mailed};
 use crate::access::Unaudited;
 use crate::db::Connection;
 use crate::input::Form;
@@ -67,7 +67,7 @@ impl Muster {
             id: account.id.clone(),
             email: account.email.clone(),
             display_name: account.display_name.clone(),
-            email_verified: super::mailed::is_verified(db, &account.id).await?,
+            email_verified: mailed::is_verified(db, &account.id).await?,
             can_create_workspace: self.may_create_workspace(&workspaces),
             workspaces,
         })

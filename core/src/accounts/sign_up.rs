@@ -5,6 +5,7 @@ use muster_model::ids::AccountId;
 use muster_model::{Error, ErrorCode, Result};
 
 use crate::access::{Person, Unaudited};
+use crate::db::Connection;
 use crate::input::{Form, given};
 use crate::keys::new_id;
 use crate::{Caller, Muster};
@@ -88,7 +89,7 @@ impl Muster {
 }
 
 impl Account {
-    pub(super) async fn load(db: &mut crate::db::Connection, id: AccountId) -> Result<Self> {
+    pub(super) async fn load(db: &mut Connection, id: AccountId) -> Result<Self> {
         let (email, display_name) = sql!("SELECT email, display_name FROM accounts WHERE id = $1", id).one(db).await?;
         Ok(Self { id, email, display_name, password_hash: None })
     }

@@ -6,7 +6,7 @@ use muster_model::ids::{Id, MemberId};
 use muster_model::members::MemberStatus;
 use muster_model::policy::{agents, ceiling};
 use muster_model::roles::{ProjectRole, SystemRole};
-use muster_model::{Keyed, Permission, Result};
+use muster_model::{ErrorCode, Keyed, Permission, Result};
 
 use super::mint::{mint, scope_of};
 use super::oversight::find_overseen;
@@ -74,8 +74,8 @@ impl Muster {
         if after.instructions != before.instructions
             && before.member.sponsor_id.as_ref() != Some(&write.actor.member.id)
         {
-            let refusal = muster_model::ErrorCode::InsufficientRole
-                .saying("Only its sponsor instructs an agent. Ask them, or take it over.");
+            let refusal =
+                ErrorCode::InsufficientRole.saying("Only its sponsor instructs an agent. Ask them, or take it over.");
             return write.actor.check(Err(refusal.naming(Permission::AgentCreate)));
         }
         form.finish()?;

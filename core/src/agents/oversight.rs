@@ -9,7 +9,7 @@ use muster_model::{Error, Permission, Result};
 use super::revoke_tokens_under;
 use crate::access::{Actor, Place, Write};
 use crate::audit::Event;
-use crate::db::Connection;
+use crate::db::{Connection, Query};
 use crate::members::{self, MemberRecord};
 use crate::{Caller, Muster, projects, settle};
 
@@ -23,7 +23,7 @@ impl Muster {
 }
 
 /// The start of a query for the present agents that are bound to a project.
-pub(super) fn bound_to(actor: &Actor, project_id: &ProjectId) -> crate::db::Query {
+pub(super) fn bound_to(actor: &Actor, project_id: &ProjectId) -> Query {
     MemberRecord::select(&actor.workspace.id)
         .with("AND m.status <> 'inactive' AND m.id IN (SELECT member_id FROM agents WHERE project_id = ?)", project_id)
 }

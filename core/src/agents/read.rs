@@ -9,7 +9,7 @@ use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 use super::oversight::{bound_to, find, relation};
 use crate::access::{Actor, Holder, Need, Place, Read};
 use crate::db::{Connection, Query};
-use crate::members::MemberRecord;
+use crate::members::{self, MemberRecord};
 use crate::paging::Window;
 use crate::{Caller, Muster, tasks};
 
@@ -88,7 +88,7 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
     let agent = |record: MemberRecord| {
         let sponsor_active =
             record.facts(actor.facts.now).sponsor.is_some_and(|sponsor| sponsor.is_active(actor.facts.now));
-        let member = crate::members::shown_to(actor, record.view);
+        let member = members::shown_to(actor, record.view);
         let row = rows
             .iter()
             .find(|row| row.get::<MemberId>("member_id").is_ok_and(|id| id == member.id))

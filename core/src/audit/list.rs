@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use muster_model::audit::{Action, AuditEntry, AuditFilter};
-use muster_model::ids::{Id, WorkspaceId};
+use muster_model::ids::WorkspaceId;
 use muster_model::time::DAY;
 use muster_model::{Keyed, Page, Paging, Permission, Result, Timestamp};
 
@@ -59,7 +59,7 @@ pub(super) fn matching(actor: &Actor, filter: &AuditFilter) -> Result<Query> {
     let from = given(&filter.from).and_then(|from| instant(&mut form, "from", from, Duration::ZERO));
     let to = given(&filter.to).and_then(|to| instant(&mut form, "to", to, DAY - Duration::from_micros(1)));
     form.finish()?;
-    let by = given(&filter.actor).map(|by| if by == "me" { actor.member.id.as_str() } else { by });
+    let by = given(&filter.actor).map(|by| actor.id_of(by));
     let mut query = sql!("SELECT * FROM events WHERE workspace_id = $1", actor.workspace.id)
         .with_some("AND project_id = ?", actor.project_id())
         .with_some("AND actor_id = ?", by)

@@ -9,7 +9,7 @@ use muster_model::{ErrorCode, Page, Permission, Result};
 use super::kind::SCHEDULE;
 use super::record::Automation;
 use super::runs::run_that_made;
-use super::timetable::Timetable;
+use super::timetable::{Timetable, zone_name};
 use crate::access::{Place, Read, Write};
 use crate::db::{Connection, FromRow};
 use crate::input::{Form, given};
@@ -70,7 +70,7 @@ impl Muster {
             name: input.name.unwrap_or(kept.name),
             task: input.task.unwrap_or(kept.task),
             cron: input.cron.map_or(kept.cron, |cron| cron.split_whitespace().collect::<Vec<_>>().join(" ")),
-            timezone: input.timezone.map_or(kept.timezone, |zone| super::timetable::zone_name(zone.trim())),
+            timezone: input.timezone.map_or(kept.timezone, |zone| zone_name(zone.trim())),
             ..kept
         };
         let mut form = Form::default();

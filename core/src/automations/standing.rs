@@ -5,7 +5,7 @@ use muster_model::ids::Id;
 use muster_model::impact::Named;
 use muster_model::policy::Facts;
 use muster_model::projects::Project;
-use muster_model::{Keyed, Result, Timestamp};
+use muster_model::{Error, Keyed, Result, Timestamp};
 
 use super::kind::SCHEDULE;
 use super::record::Automation;
@@ -24,7 +24,7 @@ pub(crate) async fn settle(write: &mut Write, affected: Affected<'_>) -> Result<
         let project = projects::load(&mut write.tx, &automation.project_id).await?;
         let author =
             ProjectSeat::find(&mut write.tx, &project, automation.author_id.as_str(), write.muster.now()).await?;
-        automation.follow(write, &author.ok_or_else(muster_model::Error::not_found)?.facts).await?;
+        automation.follow(write, &author.ok_or_else(Error::not_found)?.facts).await?;
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
 use crate::access::{Need, Place, Write};
 use crate::audit::Event;
-use crate::db::{Connection, Query};
+use crate::db::{Connection, Query, Row};
 use crate::input::Form;
 use crate::keys::new_id;
 use crate::members::Names;
@@ -124,7 +124,7 @@ fn of_task(task: &str) -> Query {
 async fn load(db: &mut Connection, query: Query) -> Result<Vec<Comment>> {
     let rows = query.rows(db).await?;
     let names = Names::for_rows(db, &rows, "author_id").await?;
-    let comment = |row: &crate::db::Row| {
+    let comment = |row: &Row| {
         let (author_id, body): (MemberId, String) = (row.get("author_id")?, row.get("body")?);
         let mentions = Mentions::from_json(&row.get::<String>("mentions")?);
         Ok(Comment {

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use muster_model::accounts::Secret;
 use muster_model::bulk::{BulkInvitations, BulkOptions, BulkRow, RowOutcome};
 use muster_model::invitations::{Delivery, NewInvitation};
 use muster_model::policy::expiry;
@@ -113,7 +114,7 @@ impl Batch<'_> {
         Ok(row)
     }
 
-    async fn invite(&mut self, email: &str, role: Role) -> Result<(Delivery, Option<muster_model::accounts::Secret>)> {
+    async fn invite(&mut self, email: &str, role: Role) -> Result<(Delivery, Option<Secret>)> {
         let (offer, &BulkOptions { ttl_days, access_expires_at, dry_run, .. }) = (Offer::Workspace(role), self.options);
         let verdict = offer.may_be_made_by(&self.write.actor.facts);
         if dry_run == Some(true) {

@@ -11,8 +11,8 @@ use uuid::Uuid;
 
 use super::transport::{PATIENCE, Undelivered};
 use super::{Letter, Mailer};
-use crate::Muster;
 use crate::db::{Row, Transaction};
+use crate::{Muster, invitations};
 
 const FIRST_PAUSE: Duration = Duration::from_secs(10);
 const LONGEST_PAUSE: Duration = HOUR;
@@ -96,7 +96,7 @@ impl Muster {
             tracing::warn!(mail = id, attempts, cause, "a mail was not delivered");
         }
         let mut write = self.unaudited().await?;
-        let invitation = crate::invitations::lock_for_delivery(&mut write, row.get("invitation_id")?).await?;
+        let invitation = invitations::lock_for_delivery(&mut write, row.get("invitation_id")?).await?;
         let settle = match delivery {
             Delivery::Retrying => sql!("UPDATE outbox SET due_at = $2 WHERE id = $1", id, next_try),
             _ => sql!("DELETE FROM outbox WHERE id = $1", id),

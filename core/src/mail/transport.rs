@@ -1,10 +1,13 @@
 //! Handing a letter to an SMTP server.
 
+use std::fmt::Display;
+use std::net::IpAddr;
 use std::time::Duration;
 
 use lettre::message::{Mailbox, MultiPart};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
-use url::Url;
+use url::{Position, Url};
+use uuid::Uuid;
 
 use super::Letter;
 
@@ -56,12 +59,12 @@ impl Mailer {
     }
 
     pub(super) async fn send(&self, to: &str, letter: &Letter) -> Result<(), Undelivered> {
-        let refused = |cause: &dyn std::fmt::Display| Undelivered { cause: cause.to_string(), is_final: true };
+        let refused = |cause: &dyn Display| Undelivered { cause: cause.to_string(), is_final: true };
         let message = Message::builder()
             .from(self.from.clone())
             .to(Mailbox::new(None, to.parse().map_err(|error| refused(&error))?))
             .subject(letter.subject.replace(char::is_control, " "))
-            .message_id(Some(format!("<{}@{}>", uuid::Uuid::now_v7().simple(), self.from.email.domain())))
+            .message_id(Some(format!("<{}@{}>", Uuid::now_v7().simple(), self.from.email.domain())))
             .multipart(MultiPart::alternative_plain_html(letter.text(), letter.html()))
             .map_err(|error| refused(&error))?;
         let Ok(outcome) = tokio::time::timeout(PATIENCE, self.transport.send(message)).await else {
@@ -79,11 +82,11 @@ impl Mailer {
 /// Where the address does not say, the port decides, and a password never travels bare to another machine.
 fn with_explicit_tls(mut url: Url) -> Option<Url> {
     // A bare `/`, `?` or `#` in a password ends the host early, and the user's name would be taken for it.
-    if url[url::Position::BeforePath..].contains('@') {
+    if url[Position::BeforePath..].contains('@') {
         return None;
     }
     let host = url.host_str()?.trim_matches(['[', ']']);
-    let is_local = host == "localhost" || host.parse::<std::net::IpAddr>().is_ok_and(|address| address.is_loopback());
+    let is_local = host == "localhost" || host.parse::<IpAddr>().is_ok_and(|address| address.is_loopback());
     let tls = url.query_pairs().find(|(name, _)| name == "tls").map(|(_, value)| value.into_owned());
     match (url.scheme(), tls.as_deref()) {
         ("smtp", Some("none")) => url.set_query(None),

@@ -5,8 +5,8 @@ use muster_model::members::{Member, MemberChange, MemberKind, MemberStatus};
 use muster_model::policy::membership::{self, Step};
 use muster_model::{Error, Keyed, Permission, Result, policy};
 
-use super::MemberRecord;
 use super::read::{find_visible, shown_to};
+use super::{MemberRecord, expiry};
 use crate::access::{Need, Place, Write};
 use crate::audit::{self, Event};
 use crate::{Caller, Muster, agents, roles, settle};
@@ -46,7 +46,7 @@ impl Muster {
             events.extend(take(&mut write, &mut target, Step::SetRole(role)).await?);
         }
         if let Some(expires_at) = change.expires_at {
-            events.extend(super::expiry::set(&mut write, &mut target, expires_at).await?);
+            events.extend(expiry::set(&mut write, &mut target, expires_at).await?);
         }
         if let Some(status) = &change.status {
             events.extend(take(&mut write, &mut target, status_step(status)?).await?);

@@ -14,7 +14,7 @@ use crate::db::{Connection, Query};
 use crate::input::given;
 use crate::project_members::ProjectSeat;
 use crate::settle::Affected;
-use crate::{Caller, Muster, agents, invitations, roles, tasks};
+use crate::{Caller, Muster, agents, automations, invitations, roles, tasks};
 
 /// A member as they would stand after a change.
 pub(crate) struct Supposed {
@@ -112,7 +112,7 @@ impl Muster {
             tasks: freed_tasks(&mut db, &supposed, &readable, self.now()).await?,
             projects: orphaned_projects(&mut db, &supposed, going_too, &readable).await?,
             invitations: invitations::ended_by(&mut db, &actor, &supposed, &readable).await?,
-            automations: crate::automations::paused_by(&mut db, &supposed, &readable, self.now()).await?,
+            automations: automations::paused_by(&mut db, &supposed, &readable, self.now()).await?,
             invited_members: Vec::new(),
         };
         if actor.allows(Permission::MemberRead) {

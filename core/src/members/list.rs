@@ -7,8 +7,9 @@ use muster_model::ids::{MemberId, WorkspaceId};
 use muster_model::members::{Member, MemberFilter, MemberKind, MemberList, MemberStatus};
 use muster_model::{ErrorCode, Page, Paging, Permission, Result, Timestamp};
 
-use super::MemberRecord;
 use super::census::Census;
+use super::read::as_of;
+use super::{IS_PRESENT, MemberRecord};
 use crate::access::{Actor, Place, Read, Reusable};
 use crate::db::Connection;
 use crate::input::{Form, given};
@@ -116,14 +117,14 @@ async fn page(
         .with_some(ASSIGNABLE, filter.assignable.filter(|only| *only).map(|_| now));
     query = match status {
         Some(MemberStatus::Inactive) => query.with("AND (m.status = 'inactive' OR m.expires_at <= ?)", now),
-        status => query.with(super::IS_PRESENT, now).with_some("AND m.status = ?", status),
+        status => query.with(IS_PRESENT, now).with_some("AND m.status = ?", status),
     };
     if let Some((name, id)) = &window.after {
         query = query.with("AND (m.folded_name, m.id) > (?,", name).with("?)", id);
     }
     let records: Vec<MemberRecord> = query.with("ORDER BY m.folded_name, m.id LIMIT ?", window.rows()).all(db).await?;
     let page = window.page(records, |last| (last.folded_name.clone(), last.view.id.clone()));
-    Ok(page.map(|record| super::read::as_of(now, record.view)))
+    Ok(page.map(|record| as_of(now, record.view)))
 }
 
 /// The member is active at the time `?`, and so is their sponsor if they have one.

@@ -2,7 +2,7 @@
 
 use muster_model::ids::{Id, MemberId};
 use muster_model::members::{AccessScope, Explained, Member, MemberAccess, MemberStatus};
-use muster_model::{Error, Permission, Permissions, Result};
+use muster_model::{Error, Permission, Permissions, Result, Timestamp};
 
 use super::MemberRecord;
 use crate::access::{Actor, Need, Place, Read};
@@ -91,7 +91,7 @@ pub(crate) fn shown_to(actor: &Actor, mut member: Member) -> Member {
 }
 
 /// The job that writes an expiry down may not have come round yet.
-pub(super) fn as_of(now: muster_model::Timestamp, mut member: Member) -> Member {
+pub(super) fn as_of(now: Timestamp, mut member: Member) -> Member {
     if member.expires_at.is_some_and(|end| end <= now) {
         member.status = MemberStatus::Inactive;
     }

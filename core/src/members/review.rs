@@ -1,12 +1,14 @@
 //! The whole workspace's access as CSV: a row for each member, and one for each project in which they can do anything.
 
+use std::collections::BTreeSet;
+
 use futures::{StreamExt, stream};
 use muster_model::ids::MemberId;
 use muster_model::policy::{Facts, project_membership};
 use muster_model::spreadsheet::{BYTE_ORDER_MARK, line};
 use muster_model::{Keyed, Permission, Result};
 
-use super::{MemberRecord, shown_to};
+use super::{IS_PRESENT, MemberRecord, shown_to};
 use crate::access::{Place, Read};
 use crate::projects::Grants;
 use crate::{Caller, Export, Muster};
@@ -53,7 +55,7 @@ impl Muster {
     ) -> Result<Option<(String, (String, String))>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?;
         let records: Vec<MemberRecord> = MemberRecord::select(&actor.workspace.id)
-            .with(super::IS_PRESENT, self.now())
+            .with(IS_PRESENT, self.now())
             .with("AND (m.folded_name, m.id) > (?,", name)
             .with("?)", id)
             .with("ORDER BY m.folded_name, m.id LIMIT ?", BATCH)
@@ -110,5 +112,5 @@ impl Muster {
 /// Each reason that gives anything, once.
 fn reasons(facts: &Facts) -> String {
     let all = facts.project_permissions().iter().map(|permission| facts.decide(permission).explain());
-    all.collect::<std::collections::BTreeSet<_>>().into_iter().collect::<Vec<_>>().join(" ")
+    all.collect::<BTreeSet<_>>().into_iter().collect::<Vec<_>>().join(" ")
 }

@@ -11,7 +11,7 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 use super::{ProjectSeat, set_role};
 use crate::access::{Need, Place, Write};
 use crate::audit::Event;
-use crate::{Caller, Muster, members, settle};
+use crate::{Caller, Muster, invitations, members, settle};
 
 impl Muster {
     pub async fn add_project_member(&self, caller: &Caller, project: &str, input: NewProjectMember) -> Result<Grantee> {
@@ -53,7 +53,7 @@ impl Muster {
     /// Removing oneself is leaving, which needs no permission.
     pub async fn remove_project_member(&self, caller: &Caller, project: &str, member: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Project(project), Need::Membership).await?;
-        let step = if member == "me" || member == write.actor.member.id.as_str() { Step::Leave } else { Step::Remove };
+        let step = if write.actor.id_of(member) == write.actor.member.id { Step::Leave } else { Step::Remove };
         if step == Step::Remove {
             write.actor.require(Permission::ProjectMembers)?;
         }
@@ -72,8 +72,8 @@ fn names_a_team(id: &str) -> bool {
 /// A present member whom the actor may see. That takes in those whom the project has removed.
 async fn find(write: &mut Write, member: &str) -> Result<Option<ProjectSeat>> {
     let Write { tx, actor, .. } = write;
-    let id = if member == "me" { actor.member.id.as_str() } else { member };
-    let seat = ProjectSeat::find(tx, &actor.project()?, id, actor.facts.now).await?;
+    let id = actor.id_of(member);
+    let seat = ProjectSeat::find(tx, &actor.project()?, id.as_str(), actor.facts.now).await?;
     let Some(seat) = seat.filter(|seat| seat.record.view.status != MemberStatus::Inactive) else { return Ok(None) };
     let is_visible = seat.facts.member.direct_role.is_some() || members::may_see(tx, actor, seat.id()).await?;
     Ok(is_visible.then_some(seat))
@@ -101,7 +101,7 @@ async fn take(mut write: Write, mut target: ProjectSeat, step: Step) -> Result<P
 
     set_role(&mut write.tx, &project, &member.id, after).await?;
     if matches!(step, Step::Remove | Step::Leave) {
-        crate::invitations::revoke_addressed_to(&mut write, &member).await?;
+        invitations::revoke_addressed_to(&mut write, &member).await?;
     }
     settle::project(&mut write, &project.id).await?;
     let action = match step {

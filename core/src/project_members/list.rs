@@ -1,6 +1,7 @@
 //! Everyone who can read a project, and where their access comes from.
 
 use muster_model::ids::MemberId;
+use muster_model::members::MemberKind;
 
 use muster_model::projects::{Project, ProjectAccess, ProjectMember, ProjectMemberFilter};
 use muster_model::roles::{ProjectRole, Role, SystemRole};
@@ -31,7 +32,7 @@ impl Muster {
         let mut form = Form::default();
         let pattern = form.search("q", given(&filter.q));
         let can = form.choice::<Permission>("can", given(&filter.can));
-        let kind = form.choice::<muster_model::members::MemberKind>("kind", given(&filter.kind));
+        let kind = form.choice::<MemberKind>("kind", given(&filter.kind));
         let reaching = roles_that_may_reach(roles::all(&mut db, &project.workspace_id).await?, &project);
         form.finish()?;
         let window = Window::<(String, MemberId)>::new(paging)?;

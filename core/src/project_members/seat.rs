@@ -7,7 +7,7 @@ use muster_model::roles::ProjectRole;
 use muster_model::{Error, Permission, Result, Timestamp};
 
 use crate::access::Actor;
-use crate::db::{Connection, FromRow, Query, Transaction};
+use crate::db::{Connection, FromRow, Query, Row, Transaction};
 use crate::members::{self, MemberRecord};
 use crate::{audit, projects};
 
@@ -34,7 +34,7 @@ impl ProjectSeat {
         let records = rows.iter().map(MemberRecord::from_row).collect::<Result<Vec<_>>>()?;
         let members: Vec<_> = records.iter().map(|record| &record.view).collect();
         let grants = projects::Grants::load(db, &members, Some(&project.id)).await?;
-        let seat = |(record, row): (MemberRecord, &crate::db::Row)| {
+        let seat = |(record, row): (MemberRecord, &Row)| {
             Ok(Self {
                 facts: grants.apply(&record.facts(now), &record.view, project),
                 record,
@@ -50,8 +50,8 @@ impl ProjectSeat {
 
     /// The member that `field` names, by id or as `me`, who must be active and able to read the actor's project.
     pub async fn assignable(db: &mut Connection, actor: &Actor, field: &str, member: &str) -> Result<Self> {
-        let id = if member == "me" { actor.member.id.as_str() } else { member };
-        let seat = Self::find(db, &actor.project()?, id, actor.facts.now).await?.filter(Self::can_read);
+        let id = actor.id_of(member);
+        let seat = Self::find(db, &actor.project()?, id.as_str(), actor.facts.now).await?.filter(Self::can_read);
         seat.ok_or_else(|| Error::invalid(field, "Choose an active member who can read this project."))
     }
 

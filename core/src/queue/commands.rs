@@ -7,6 +7,7 @@ use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
 
+use super::agents;
 use crate::access::{Place, Write};
 use crate::audit::Event;
 use crate::db::Query;
@@ -137,7 +138,7 @@ async fn chosen(write: &mut Write, status: TaskStatus, named: Option<Vec<String>
 /// A running worker learns of it from the live socket, and finds that its claim is gone.
 async fn restart(mut write: Write, agent: Option<&str>) -> Result<Vec<TaskId>> {
     let id = write.actor.id_of(agent.unwrap_or_default());
-    let agent = super::agents::find(&mut write.tx, &write.actor, &id).await?;
+    let agent = agents::find(&mut write.tx, &write.actor, &id).await?;
     let agent = agent.ok_or_else(|| Error::invalid("member_id", "Name an agent that works in this project."))?;
     let held = in_project(&write).with("AND t.status = 'in_progress' AND t.assignee_id = ?", &agent.id);
     let freed = tasks::release(&mut write, held, "its agent was restarted").await?;

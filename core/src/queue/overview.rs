@@ -1,13 +1,14 @@
 //! How a queue stands.
 
 use muster_model::ids::MemberId;
-use muster_model::members::MemberName;
+use muster_model::members::{Member, MemberName};
 use muster_model::projects::Project;
 use muster_model::queue::{Day, Lane, Queue, Worker};
 use muster_model::tasks::{Task, TaskStatus};
 use muster_model::time::DAY;
 use muster_model::{ErrorCode, Permission, Result, Timestamp, limits};
 
+use super::agents;
 use crate::access::{Place, Read};
 use crate::db::{Connection, Transaction};
 use crate::project_members::ProjectSeat;
@@ -89,7 +90,7 @@ async fn longest_wait_began(db: &mut Connection, project: &Project) -> Result<Op
 }
 
 async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Worker>> {
-    let agents = super::agents::select(project).then("ORDER BY m.folded_name, m.id");
+    let agents = agents::select(project).then("ORDER BY m.folded_name, m.id");
     let mut seats = ProjectSeat::load(db, agents, project, now).await?;
     seats.retain(|seat| seat.facts.clone().unsuspended().allows(Permission::TaskClaim));
     seats.truncate(limits::MAX_PAGE_SIZE as usize);
@@ -101,7 +102,7 @@ async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Resu
     let held = tasks::select().with("WHERE t.status = 'in_progress' AND t.project_id = ?", &project.id);
     let held: Vec<Task> = held.with_list("AND t.assignee_id IN", &ids).then("ORDER BY t.number").all(db).await?;
     let worker = |ProjectSeat { record, facts, .. }| {
-        let member: muster_model::members::Member = record.view;
+        let member: Member = record.view;
         let row = rows
             .iter()
             .find(|row| row.get::<MemberId>("member_id").is_ok_and(|id| id == member.id))

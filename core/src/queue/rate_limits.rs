@@ -5,6 +5,7 @@ use muster_model::ids::{Id, RateLimitId};
 use muster_model::queue::{RateLimit, RateLimitInput};
 use muster_model::{Error, Page, Permission, Result, limits};
 
+use super::agents;
 use crate::access::{Actor, Place, Read, Write};
 use crate::audit::{Event, Subject};
 use crate::db::{Connection, FromRow, Query, Row};
@@ -73,7 +74,7 @@ impl Muster {
         if let Some(named) = &input.member_id {
             member_id = given(named).map(|member| actor.id_of(member));
             if let Some(id) = &member_id
-                && super::agents::find(tx, actor, id).await?.is_none()
+                && agents::find(tx, actor, id).await?.is_none()
             {
                 form.reject(
                     "member_id",

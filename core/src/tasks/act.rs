@@ -12,7 +12,7 @@ use crate::access::{Actor, Write};
 use crate::audit::Event;
 use crate::input::{Form, given};
 use crate::project_members::ProjectSeat;
-use crate::{Caller, Muster, comments, inbox};
+use crate::{Caller, Muster, comments, inbox, queue};
 
 impl Muster {
     pub async fn act_on_task(
@@ -80,7 +80,7 @@ async fn advance(
         comments::add(write, &task, body, Some(action)).await?;
     }
     if after.status != before.status {
-        crate::queue::count_ending(&mut write.tx, &task).await?;
+        queue::count_ending(&mut write.tx, &task).await?;
     }
     tell(write, &task, action, &before).await?;
     let event = Event::about(action.logged_as(), &task)

@@ -13,6 +13,7 @@ use crate::access::{Place, Write};
 use crate::audit::Event;
 use crate::input::{Form, given};
 use crate::keys::new_id;
+use crate::members::Names;
 use crate::project_members::ProjectSeat;
 use crate::{Caller, Muster, inbox, labels};
 
@@ -125,7 +126,7 @@ pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, E
     }
     inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
 
-    let names = crate::members::Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
+    let names = Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
     task.assignee = names.optional(task.assignee_id.as_ref());
     let event = Event::about(Action::TaskCreated, &task).set("status", task.status.key());
     Ok((task, event))

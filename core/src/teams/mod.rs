@@ -12,7 +12,7 @@ use muster_model::{Error, Page, Paging, Permission, Result};
 
 use crate::access::{Actor, Place, Read, Write};
 use crate::audit::{Event, Subject};
-use crate::db::{Connection, Query};
+use crate::db::{Connection, Query, Row};
 use crate::input::{Form, fold, given};
 use crate::keys::new_id;
 use crate::members::{MemberRecord, Names};
@@ -119,7 +119,7 @@ async fn load(db: &mut Connection, actor: &Actor, query: Query) -> Result<Vec<Te
     let readable: Vec<_> = actor.readable_projects(db).await?.into_iter().map(|project| project.id).collect();
     let roles: Vec<TeamRole> =
         project_roles::select().with_list("WHERE r.team_id IN", &ids).then("ORDER BY r.project_id").all(db).await?;
-    let team = |(row, id): (&crate::db::Row, TeamId)| {
+    let team = |(row, id): (&Row, TeamId)| {
         let lead_id = row.get::<Option<_>>("lead_id")?;
         Ok(Team {
             name: row.get("name")?,

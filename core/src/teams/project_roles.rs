@@ -6,6 +6,7 @@ use muster_model::roles::ProjectRole;
 use muster_model::teams::TeamRole;
 use muster_model::{ErrorCode, Keyed, Page, Permission, Result};
 
+use super::chosen;
 use crate::access::{Place, Read, Write};
 use crate::audit::Event;
 use crate::db::{FromRow, Query, Row};
@@ -43,7 +44,7 @@ impl Muster {
 
     pub(crate) async fn add_project_team(&self, mut write: Write, team: &str, role: ProjectRole) -> Result<TeamRole> {
         write.actor.require(Permission::MemberRead)?;
-        let (team_id, team_name) = super::chosen(&mut write.tx, &write.actor, team).await?;
+        let (team_id, team_name) = chosen(&mut write.tx, &write.actor, team).await?;
         if in_project(&write, team).exists(&mut write.tx).await? {
             return Err(
                 ErrorCode::AlreadyMember.saying("This team holds a role in the project already. Change it instead.")

@@ -7,6 +7,7 @@ use muster_model::roles::SystemRole;
 use muster_model::workspaces::{Membership, NewWorkspace, Workspace};
 use muster_model::{Error, ErrorCode, Keyed, Result};
 
+use super::memberships;
 use crate::access::Unaudited;
 use crate::accounts::Account;
 use crate::audit::{self, Event};
@@ -19,7 +20,7 @@ impl Muster {
     pub async fn create_workspace(&self, caller: &Caller, input: NewWorkspace) -> Result<Workspace> {
         let mut db = self.unscoped().await?;
         let account = Account::from(self.person(&mut db, caller).await?);
-        if !self.may_create_workspace(&super::memberships(&mut db, &account.id, self.now()).await?) {
+        if !self.may_create_workspace(&memberships(&mut db, &account.id, self.now()).await?) {
             let message = "On this server only the owner of a workspace can create another. Ask an owner, or the host.";
             return Err(ErrorCode::SignupClosed.saying(message));
         }

@@ -13,7 +13,7 @@ use crate::access::{Holder, Need, Place, Read};
 use crate::audit::{self, Event};
 use crate::db::{Connection, FromRow, Row};
 use crate::input::Form;
-use crate::{Caller, Muster, roles};
+use crate::{Caller, Muster, members, roles};
 
 /// Of `workspaces w`, named so that they can stand beside another table's.
 pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
@@ -150,7 +150,7 @@ pub(crate) async fn memberships(
     now: Timestamp,
 ) -> Result<Vec<Membership>> {
     sql!(MEMBERSHIPS)
-        .with(crate::members::IS_PRESENT, now)
+        .with(members::IS_PRESENT, now)
         .with("AND m.account_id = ? ORDER BY m.joined_at, m.id", account_id)
         .all(db)
         .await

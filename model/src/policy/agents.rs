@@ -1,6 +1,6 @@
 //! Who may do what to an agent, beyond what the rules for any member allow.
 
-use super::membership::{Step, may_grant};
+use super::membership::{self, Step, may_grant};
 use super::{Facts, Standing, ceiling};
 use crate::members::{MemberKind, MemberStatus};
 use crate::roles::{Role, SystemRole};
@@ -63,7 +63,7 @@ pub fn apply(actor: &Facts, agent: &Standing, step: &Step, relation: Relation) -
             may_give_own_agent(actor, role)?;
             after.role = role.clone();
         }
-        Step::SetRole(_) | Step::Leave => return super::membership::apply(actor, agent, step, 0),
+        Step::SetRole(_) | Step::Leave => return membership::apply(actor, agent, step, 0),
         Step::Restore if relation.is_locked && relation.is_sponsor && !actor.allows(Permission::AgentManage) => {
             let message = "Someone else suspended this agent, so its sponsor cannot restore it. Ask an admin.";
             return Err(ErrorCode::InsufficientRole.saying(message).naming(Permission::AgentManage));

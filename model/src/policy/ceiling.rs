@@ -2,7 +2,7 @@
 
 use super::Facts;
 use crate::roles::{ProjectRole, Role, SystemRole};
-use crate::{ErrorCode, Keyed, Permission, Permissions, Result};
+use crate::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
 
 pub fn workspace_role(actor: &Facts, role: &Role) -> Result<()> {
     if role.is(SystemRole::Owner) && !actor.member.is_human_owner() {
@@ -23,7 +23,7 @@ pub fn permissions(actor: &Facts, role: &Role) -> Result<()> {
 pub fn team_role(actor: &Facts, team: &str, role: ProjectRole) -> Result<()> {
     project_role(actor, role).map_err(|refusal| {
         let message = format!("The team {team} is {} in a project where you hold less. Ask an admin.", role.label());
-        crate::Error { message, ..refusal }
+        Error { message, ..refusal }
     })
 }
 
