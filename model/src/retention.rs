@@ -10,6 +10,23 @@ pub struct Retention {
     pub days: Option<i64>,
 }
 
+/// `days` must be given, so that an empty body cannot lift a retention.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NewRetention {
+    /// 1 to 36,500. Null keeps everything for ever.
+    #[serde(deserialize_with = "Option::deserialize")]
+    #[cfg_attr(feature = "schema", schemars(required, extend("type" = ["integer", "null"])))]
+    pub days: Option<i64>,
+}
+
+impl From<NewRetention> for Retention {
+    fn from(NewRetention { days }: NewRetention) -> Self {
+        Self { days }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct RetentionEffect {

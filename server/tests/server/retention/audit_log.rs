@@ -46,6 +46,17 @@ async fn only_an_owner_sets_it_and_only_to_a_fit_number_of_days() {
 }
 
 #[tokio::test]
+async fn only_an_explicit_null_lifts_it() {
+    let (_, ada) = TestApp::acme().await;
+    keep_for(&ada, 7).expect(200).await;
+    ada.request("PUT", "workspaces/acme/audit/retention").json(&json!({})).expect_error(400, "malformed").await;
+    assert_eq!(ada.read("audit/retention").await["days"], 7);
+
+    keep_for(&ada, Value::Null).expect(200).await;
+    assert!(ada.read("audit/retention").await["days"].is_null());
+}
+
+#[tokio::test]
 async fn it_deletes_what_the_preview_counted_and_the_rest_verifies_through_later_prunings() {
     let (app, ada) = owner().await;
     assert_eq!(ada.read("audit/retention?days=7").await, json!({ "days": 7, "would_delete": 4 }));
