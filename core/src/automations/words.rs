@@ -9,8 +9,8 @@ const PHRASES: [(&str, &str); 5] = [
     ("At every ", "Every "),
     ("At minute 0, of every ", "Every "),
     (", of every ", " of every "),
-    (", of hour ", " past hour "),
-    ("Monday, Tuesday, Wednesday, Thursday, and Friday", "weekdays"),
+    (", of hour ", " in the hours "),
+    ("on Monday, Tuesday, Wednesday, Thursday, and Friday", "on weekdays"),
 ];
 
 pub(super) fn describe(line: &str, cron: &Cron) -> String {
