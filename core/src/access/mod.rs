@@ -78,7 +78,7 @@ impl Muster {
     /// For notifications between servers, which read and write no table.
     pub(crate) fn postgres(&self) -> Option<&sqlx::PgPool> {
         match &self.0.store.0 {
-            Database::Postgres { pool, .. } => Some(pool),
+            Database::Postgres { writers, .. } => Some(writers),
             Database::Sqlite { .. } => None,
         }
     }

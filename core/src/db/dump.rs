@@ -29,8 +29,10 @@ impl Database {
     pub async fn snapshot(&self) -> Result<Connection> {
         match self {
             Self::Sqlite { snapshots, .. } => snapshots.begin().await.map(Connection::SqliteTransaction),
-            Self::Postgres { pool, .. } => {
-                pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL idle_in_transaction_session_timeout = 0").await.map(Connection::PostgresTransaction)
+            Self::Postgres { writers, .. } => {
+                let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
+                    SET LOCAL idle_in_transaction_session_timeout = 0";
+                writers.begin_with(begin).await.map(Connection::PostgresTransaction)
             }
         }
         .map_err(failure)

@@ -14,7 +14,7 @@ impl Database {
     pub async fn migrate_to(&self, version: usize) -> Result<(), OpenError> {
         let outcome = match self {
             Self::Sqlite { writer, .. } => migrator("TEXT", version).run(writer).await,
-            Self::Postgres { pool, .. } => migrator("TEXT COLLATE \"C\"", version).run(pool).await,
+            Self::Postgres { writers, .. } => migrator("TEXT COLLATE \"C\"", version).run(writers).await,
         };
         outcome.map_err(|error| match error {
             MigrateError::VersionMissing(_) => OpenError::NewerVersion,

@@ -11,6 +11,7 @@ mod value;
 
 use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use dump::{TABLES, Table};
@@ -20,7 +21,7 @@ use muster_model::{Error, ErrorCode, Result};
 pub(crate) use query::Query;
 pub(crate) use row::{FromRow, Row};
 use secrecy::{ExposeSecret, SecretString};
-use sqlx::pool::PoolConnection;
+use readers::{Reader, Readers};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection as _, PgPool, Postgres, Sqlite, SqlitePool};
@@ -29,10 +30,10 @@ use crate::access::CommitPermit;
 
 /// How long a request waits for a connection before it is answered with 503.
 const PATIENCE: Duration = Duration::from_secs(10);
-/// One of them listens for the other servers.
-const POSTGRES_CONNECTIONS: u32 = 10;
-/// The pool tests each connection that it gets back. A second test so soon after would only cost a round trip.
-const JUST_USED: Duration = Duration::from_millis(5);
+/// Besides the readers'. One of them listens for the other servers.
+const POSTGRES_WRITERS: u32 = 5;
+/// A connection that has answered so recently is taken to be alive. Testing it would only cost a round trip.
+const JUST_USED: Duration = Duration::from_millis(50);
 /// A server that freezes while it holds a workspace's lock then stops the others only for so long.
 const POSTGRES_SESSION: &str = "SET idle_in_transaction_session_timeout = '30s'; SET client_min_messages = warning";
 
@@ -47,19 +48,20 @@ pub(crate) enum Database {
     /// SQLite takes one writer at a time. Queueing for one connection is fairer than retrying on its lock.
     Sqlite {
         writer: SqlitePool,
-        readers: std::sync::Arc<readers::Readers>,
+        readers: Arc<Readers<Sqlite>>,
         snapshots: SqlitePool,
     },
     Postgres {
-        pool: PgPool,
+        writers: PgPool,
+        readers: Arc<Readers<Postgres>>,
         lookout: Box<health::Lookout>,
     },
 }
 
 pub(crate) enum Connection {
-    Sqlite(readers::Reader),
+    Sqlite(Reader<Sqlite>),
     SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
-    Postgres(PoolConnection<Postgres>),
+    Postgres(Reader<Postgres>),
     PostgresTransaction(sqlx::Transaction<'static, Postgres>),
 }
 
@@ -80,7 +82,7 @@ impl Database {
                 let writer = pool().max_connections(1).connect_with(options.clone()).await?;
                 let options = options.pragma("query_only", "ON");
                 let snapshots = pool().max_connections(1).connect_lazy_with(options.clone());
-                Ok(Self::Sqlite { writer, readers: readers::Readers::new(options), snapshots })
+                Ok(Self::Sqlite { writer, readers: Readers::new(pool().connect_lazy_with(options)), snapshots })
             }
             DatabaseLocation::Postgres(url) => {
                 let options: PgConnectOptions = url.expose_secret().parse()?;
@@ -96,7 +98,7 @@ impl Database {
                 }
                 let pool = PgPoolOptions::new()
                     .acquire_timeout(PATIENCE)
-                    .max_connections(POSTGRES_CONNECTIONS)
+                    .max_connections(POSTGRES_WRITERS)
                     .test_before_acquire(false)
                     .before_acquire(|connection, meta| {
                         Box::pin(async move {
@@ -110,7 +112,8 @@ impl Database {
                         Box::pin(async move { sqlx::raw_sql(POSTGRES_SESSION).execute(connection).await.map(drop) })
                     });
                 Ok(Self::Postgres {
-                    pool: pool.connect_lazy_with(options.clone()),
+                    writers: pool.clone().connect_lazy_with(options.clone()),
+                    readers: Readers::new(pool.connect_lazy_with(options.clone())),
                     lookout: Box::new(health::Lookout::new(options)),
                 })
             }
@@ -120,7 +123,7 @@ impl Database {
     pub async fn acquire(&self) -> Result<Connection> {
         match self {
             Self::Sqlite { readers, .. } => readers.acquire().await.map(Connection::Sqlite),
-            Self::Postgres { pool, lookout } => lookout.unless_down(pool.acquire()).await.map(Connection::Postgres),
+            Self::Postgres { readers, lookout, .. } => lookout.unless_down(readers.acquire()).await.map(Connection::Postgres),
         }
         .map_err(failure)
     }
@@ -130,8 +133,8 @@ impl Database {
             Self::Sqlite { writer, .. } => {
                 writer.begin_with("BEGIN IMMEDIATE").await.map(Connection::SqliteTransaction)
             }
-            Self::Postgres { pool, lookout } => {
-                lookout.unless_down(pool.begin()).await.map(Connection::PostgresTransaction)
+            Self::Postgres { writers, lookout, .. } => {
+                lookout.unless_down(writers.begin()).await.map(Connection::PostgresTransaction)
             }
         }
         .map(Transaction)
@@ -146,7 +149,10 @@ impl Database {
                 readers.close().await;
                 writer.close().await;
             }
-            Self::Postgres { pool, .. } => pool.close().await,
+            Self::Postgres { writers, readers, .. } => {
+                readers.close().await;
+                writers.close().await;
+            }
         }
     }
 }

@@ -111,9 +111,9 @@ impl Query {
         let sqlite = |rows: Vec<_>| rows.into_iter().map(Row::Sqlite).collect();
         let postgres = |rows: Vec<_>| rows.into_iter().map(Row::Postgres).collect();
         match connection {
-            Connection::Sqlite(on) => prepare!(self, Sqlite).fetch_all(&mut **on).await.map(sqlite),
+            Connection::Sqlite(reader) => reader.fetch_all(prepare!(self, Sqlite)).await.map(sqlite),
             Connection::SqliteTransaction(on) => prepare!(self, Sqlite).fetch_all(&mut **on).await.map(sqlite),
-            Connection::Postgres(on) => prepare!(self, Postgres).fetch_all(&mut **on).await.map(postgres),
+            Connection::Postgres(reader) => reader.fetch_all(prepare!(self, Postgres)).await.map(postgres),
             Connection::PostgresTransaction(on) => prepare!(self, Postgres).fetch_all(&mut **on).await.map(postgres),
         }
         .map_err(failure)

@@ -1,78 +1,104 @@
-//! SQLite's connections for reading.
+//! The connections for reading. They are apart from the writers', so that no read waits behind a queue of writes.
 //!
-//! sqlx's pool pings each connection that it gets back, which wakes that connection's thread a second time for every
-//! request. A connection to a file cannot break, so these are simply put back.
+//! sqlx's pool pings each connection that it gets back, which doubles the round trips of a request that needs one
+//! statement. These are simply put back, and tested before use only if there is a reason to doubt them.
 
-use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-use sqlx::sqlite::SqliteConnectOptions;
-use sqlx::{ConnectOptions, Connection, SqliteConnection};
+use sqlx::query::Query;
+use sqlx::{Connection, Database, Executor, IntoArguments, Pool};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
-const CONNECTIONS: u32 = 4;
+use super::{JUST_USED, PATIENCE};
 
-pub(crate) struct Readers {
-    options: SqliteConnectOptions,
-    idle: Mutex<Vec<SqliteConnection>>,
+const CONNECTIONS: u32 = 5;
+/// A firewall may have forgotten a connection that was silent for longer, and a ping would then hang.
+const LONGEST_REST: Duration = Duration::from_secs(300);
+
+pub(crate) struct Readers<D: Database> {
+    /// Only opens connections, which are then taken out of it.
+    source: Pool<D>,
+    idle: Mutex<Vec<Idle<D>>>,
     turns: Arc<Semaphore>,
 }
 
+struct Idle<D: Database> {
+    connection: D::Connection,
+    since: Instant,
+    is_in_doubt: bool,
+}
+
 /// It begins no transaction, so there is none to roll back when it is dropped.
-pub(crate) struct Reader {
-    connection: Option<SqliteConnection>,
-    home: Arc<Readers>,
+pub(crate) struct Reader<D: Database> {
+    connection: Option<D::Connection>,
+    /// A statement has failed, or was abandoned halfway.
+    is_in_doubt: bool,
+    home: Arc<Readers<D>>,
     _turn: OwnedSemaphorePermit,
 }
 
-impl Readers {
-    pub(super) fn new(options: SqliteConnectOptions) -> Arc<Self> {
-        Arc::new(Self { options, idle: Mutex::default(), turns: Arc::new(Semaphore::new(CONNECTIONS as usize)) })
+impl<D: Database> Readers<D> {
+    pub(super) fn new(source: Pool<D>) -> Arc<Self> {
+        Arc::new(Self { source, idle: Mutex::default(), turns: Arc::new(Semaphore::new(CONNECTIONS as usize)) })
     }
 
-    pub(super) async fn acquire(self: &Arc<Self>) -> sqlx::Result<Reader> {
-        let turn = timeout(super::PATIENCE, self.turns.clone().acquire_owned()).await;
-        let turn = turn.map_err(|_| sqlx::Error::PoolTimedOut)?.map_err(|_| sqlx::Error::PoolClosed)?;
-        let idle = self.idle().pop();
-        let connection = match idle {
-            Some(connection) => connection,
-            None => Box::pin(self.options.connect()).await?,
+    pub(super) async fn acquire(self: &Arc<Self>) -> sqlx::Result<Reader<D>> {
+        let acquiring = async {
+            let turn = self.turns.clone().acquire_owned().await.map_err(|_| sqlx::Error::PoolClosed)?;
+            let connection = Some(self.live_connection().await?);
+            Ok(Reader { connection, is_in_doubt: false, home: self.clone(), _turn: turn })
         };
-        Ok(Reader { connection: Some(connection), home: self.clone(), _turn: turn })
+        timeout(PATIENCE, acquiring).await.map_err(|_| sqlx::Error::PoolTimedOut)?
+    }
+
+    async fn live_connection(&self) -> sqlx::Result<D::Connection> {
+        while let Some(Idle { mut connection, since, is_in_doubt }) = self.last_used() {
+            let rest = since.elapsed();
+            // Boxed, or every operation's future would carry the room for these.
+            if (rest < JUST_USED && !is_in_doubt) || (rest < LONGEST_REST && Box::pin(connection.ping()).await.is_ok()) {
+                return Ok(connection);
+            }
+        }
+        Ok(Box::pin(self.source.acquire()).await?.detach())
     }
 
     /// Waits for those that are in use.
     pub(super) async fn close(&self) {
         let _all = self.turns.acquire_many(CONNECTIONS).await;
         self.turns.close();
-        let idle = std::mem::take(&mut *self.idle());
-        for connection in idle {
-            let _ = connection.close().await;
+        while let Some(idle) = self.last_used() {
+            let _ = idle.connection.close().await;
         }
+        self.source.close().await;
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<SqliteConnection>> {
+    fn last_used(&self) -> Option<Idle<D>> {
+        self.idle().pop()
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Idle<D>>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Deref for Reader {
-    type Target = SqliteConnection;
-
-    fn deref(&self) -> &SqliteConnection {
-        self.connection.as_ref().expect("it is taken only on drop")
+impl<D: Database> Reader<D>
+where
+    for<'c> &'c mut D::Connection: Executor<'c, Database = D>,
+    D::Arguments: IntoArguments<D>,
+{
+    pub(super) async fn fetch_all(&mut self, query: Query<'_, D, D::Arguments>) -> sqlx::Result<Vec<D::Row>> {
+        self.is_in_doubt = true;
+        let rows = query.fetch_all(self.connection.as_mut().ok_or(sqlx::Error::PoolClosed)?).await?;
+        self.is_in_doubt = false;
+        Ok(rows)
     }
 }
 
-impl DerefMut for Reader {
-    fn deref_mut(&mut self) -> &mut SqliteConnection {
-        self.connection.as_mut().expect("it is taken only on drop")
-    }
-}
-
-impl Drop for Reader {
+impl<D: Database> Drop for Reader<D> {
     fn drop(&mut self) {
-        self.home.idle().extend(self.connection.take());
+        let (since, is_in_doubt) = (Instant::now(), self.is_in_doubt);
+        self.home.idle().extend(self.connection.take().map(|connection| Idle { connection, since, is_in_doubt }));
     }
 }
