@@ -19,9 +19,9 @@ pub(crate) use health::outages;
 pub(crate) use migrations::SCHEMA_VERSION;
 use muster_model::{Error, ErrorCode, Result};
 pub(crate) use query::Query;
+use readers::{Reader, Readers};
 pub(crate) use row::{FromRow, Row};
 use secrecy::{ExposeSecret, SecretString};
-use readers::{Reader, Readers};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection as _, PgPool, Postgres, Sqlite, SqlitePool};
@@ -123,7 +123,9 @@ impl Database {
     pub async fn acquire(&self) -> Result<Connection> {
         match self {
             Self::Sqlite { readers, .. } => readers.acquire().await.map(Connection::Sqlite),
-            Self::Postgres { readers, lookout, .. } => lookout.unless_down(readers.acquire()).await.map(Connection::Postgres),
+            Self::Postgres { readers, lookout, .. } => {
+                lookout.unless_down(readers.acquire()).await.map(Connection::Postgres)
+            }
         }
         .map_err(failure)
     }

@@ -57,7 +57,8 @@ impl<D: Database> Readers<D> {
         while let Some(Idle { mut connection, since, is_in_doubt }) = self.last_used() {
             let rest = since.elapsed();
             // Boxed, or every operation's future would carry the room for these.
-            if (rest < JUST_USED && !is_in_doubt) || (rest < LONGEST_REST && Box::pin(connection.ping()).await.is_ok()) {
+            if (rest < JUST_USED && !is_in_doubt) || (rest < LONGEST_REST && Box::pin(connection.ping()).await.is_ok())
+            {
                 return Ok(connection);
             }
         }

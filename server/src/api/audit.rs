@@ -1,5 +1,5 @@
 use muster_model::audit::{AuditEntry, AuditFilter, ExportOptions, SavedHead, Verification};
-use muster_model::retention::{Retention, RetentionEffect};
+use muster_model::retention::{NewRetention, Retention, RetentionEffect};
 use muster_model::{Page, Paging};
 
 use super::Routes;
@@ -56,6 +56,10 @@ async fn retention(call: Call, Path(ws): Path<String>, Query(asked): Query<Reten
     call.muster.audit_retention(&call.caller, &ws, asked).await.into()
 }
 
-async fn set_retention(call: Call, Path(ws): Path<String>, Body(retention): Body<Retention>) -> Reply<RetentionEffect> {
-    call.muster.set_audit_retention(&call.caller, &ws, retention).await.into()
+async fn set_retention(
+    call: Call,
+    Path(ws): Path<String>,
+    Body(retention): Body<NewRetention>,
+) -> Reply<RetentionEffect> {
+    call.muster.set_audit_retention(&call.caller, &ws, retention.into()).await.into()
 }
