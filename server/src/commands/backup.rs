@@ -10,16 +10,16 @@ use muster_core::{Backup, BackupError, DatabaseLocation, OpenError};
 use tempfile::NamedTempFile;
 
 use super::data_dir::folder_of;
-use super::settings::{IfMissing, Settings};
+use super::storage::Storage;
 
 /// The file appears whole or not at all, and only its owner may read it.
-pub(super) async fn back_up(settings: Settings, file: &Path) -> Result<()> {
+pub(super) async fn back_up(storage: Storage, file: &Path) -> Result<()> {
     let is_in_the_way = file.metadata().is_ok_and(|earlier| earlier.is_dir() || earlier.len() > 0);
     if is_in_the_way && !File::open(file).is_ok_and(|earlier| Backup::begins(&earlier)) {
         bail!("{} exists and is no backup; name another file", file.display());
     }
     let unwritable = || format!("{} cannot be written", file.display());
-    let (muster, key) = settings.open_with_key(IfMissing::Fail).await?;
+    let (muster, key) = storage.open_existing().await?;
     let draft = NamedTempFile::new_in(folder_of(file)).with_context(unwritable)?;
     let rows = muster.back_up(key, draft.as_file(), &mut progress("Backing up")).await.with_context(unwritable)?;
     muster.close().await;
@@ -27,14 +27,14 @@ pub(super) async fn back_up(settings: Settings, file: &Path) -> Result<()> {
     draft.persist(file).map_err(|failure| failure.error).with_context(unwritable)?;
     #[cfg(unix)]
     File::open(folder_of(file))?.sync_all()?;
-    let source = settings.database_name()?;
+    let source = storage.database_name()?;
     println!("Backed up {rows} rows of {source} to {}. It holds the server's key, so keep it secret.", file.display());
     Ok(())
 }
 
-pub(super) async fn restore(settings: Settings, file: &Path) -> Result<()> {
+pub(super) async fn restore(storage: Storage, file: &Path) -> Result<()> {
     let backup = Backup::check(File::open(file).with_context(|| format!("{} cannot be read", file.display()))?)?;
-    let (location, data_dir) = settings.place_for(backup.key())?;
+    let (location, data_dir) = storage.place_for(backup.key())?;
     let keep_the_key = || data_dir.as_ref().map_or(Ok(()), |data_dir| data_dir.adopt_key(backup.key()));
     let rows = backup.restore(&location, &mut progress("Restoring"), keep_the_key).await?;
     println!(
@@ -44,12 +44,12 @@ pub(super) async fn restore(settings: Settings, file: &Path) -> Result<()> {
 }
 
 /// By way of a backup, so that there is one path to keep whole.
-pub(super) async fn copy(settings: Settings, target: Option<String>) -> Result<()> {
+pub(super) async fn copy(storage: Storage, target: Option<String>) -> Result<()> {
     let is_postgres = |url: &String| url.starts_with("postgres://") || url.starts_with("postgresql://");
     let target = target
         .filter(is_postgres)
         .context("name the empty database to copy to, as postgres://…, here or in MUSTER_TARGET_DATABASE_URL")?;
-    let (muster, key) = settings.open_with_key(IfMissing::Fail).await?;
+    let (muster, key) = storage.open_existing().await?;
     let (file, revision) = (tempfile::tempfile()?, muster.revision().await?);
     muster.back_up(key, &file, &mut progress("Reading")).await?;
     let backup = Backup::check(file)?;

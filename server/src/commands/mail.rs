@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use clap::Args;
 use muster_core::Mailer;
 
-use super::settings::Address;
+use super::address::Address;
 
 #[derive(Args)]
 pub(super) struct MailSettings {

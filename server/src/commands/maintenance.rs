@@ -2,10 +2,11 @@
 
 use anyhow::{Result, bail};
 
-use super::settings::{IfMissing, Settings};
+use super::address::Address;
+use super::storage::{IfMissing, Site, Storage};
 
-pub(super) async fn bootstrap(settings: Settings) -> Result<()> {
-    let muster = settings.open(IfMissing::Create).await?;
+pub(super) async fn bootstrap(address: Address, storage: Storage) -> Result<()> {
+    let muster = storage.open(IfMissing::Create, Site::at(address.public_url()?)).await?;
     let link = muster.issue_setup_link().await?;
     muster.close().await;
     eprintln!("This link creates an account and a workspace. It works once, within a day:");
@@ -13,8 +14,8 @@ pub(super) async fn bootstrap(settings: Settings) -> Result<()> {
     Ok(())
 }
 
-pub(super) async fn reset_password(settings: Settings, email: &str) -> Result<()> {
-    let muster = settings.open(IfMissing::Fail).await?;
+pub(super) async fn reset_password(address: Address, storage: Storage, email: &str) -> Result<()> {
+    let muster = storage.open(IfMissing::Fail, Site::at(address.public_url()?)).await?;
     let link = muster.issue_reset_link(email).await?;
     muster.close().await;
     eprintln!("This link sets a new password and ends all sign-ins. It works once, within a day:");
@@ -22,8 +23,8 @@ pub(super) async fn reset_password(settings: Settings, email: &str) -> Result<()
     Ok(())
 }
 
-pub(super) async fn verify_audit(settings: Settings, mut saved_heads: Vec<String>) -> Result<()> {
-    let muster = settings.open(IfMissing::Fail).await?;
+pub(super) async fn verify_audit(storage: Storage, mut saved_heads: Vec<String>) -> Result<()> {
+    let (muster, _) = storage.open_existing().await?;
     let results = muster.verify_every_audit_log(&mut saved_heads).await?;
     muster.close().await;
     if results.is_empty() {

@@ -1,5 +1,6 @@
-//! The command line.
+//! The command line. Each setting is a flag and a variable, and a command takes only those that it uses.
 
+mod address;
 mod backup;
 mod data_dir;
 mod demo;
@@ -11,15 +12,17 @@ mod mcp;
 mod members;
 mod remote;
 mod serve;
-mod settings;
+mod signals;
+mod storage;
 mod tasks;
 mod work;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use address::Address;
 use clap::{CommandFactory, Parser, Subcommand};
-use settings::{Address, Settings};
+use storage::Storage;
 
 /// A self-hosted workspace where people and AI agents share projects and tasks.
 ///
@@ -37,17 +40,24 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Serve Muster. The first start prints a link that creates the first account
-    Serve(Settings),
+    Serve(serve::Serve),
     /// Serve a throwaway, well-filled workspace on this machine, and print its sign-ins
     Demo(Address),
     /// Print a one-time link that creates an account and a workspace
-    Bootstrap(Settings),
+    Bootstrap {
+        #[command(flatten)]
+        address: Address,
+        #[command(flatten)]
+        storage: Storage,
+    },
     /// Print a one-time link that sets a new password for an account
     ResetPassword {
         /// The account's address
         email: String,
         #[command(flatten)]
-        settings: Settings,
+        address: Address,
+        #[command(flatten)]
+        storage: Storage,
     },
     /// Work with the audit log
     #[command(subcommand)]
@@ -57,14 +67,14 @@ enum Command {
         /// The file to write. Only an earlier backup is replaced
         file: PathBuf,
         #[command(flatten)]
-        settings: Settings,
+        storage: Storage,
     },
     /// Unpack a backup into an empty data folder or database
     Restore {
         /// A file that `muster backup` wrote
         file: PathBuf,
         #[command(flatten)]
-        settings: Settings,
+        storage: Storage,
     },
     /// Copy everything into an empty PostgreSQL database. Stop the server first
     CopyDatabase {
@@ -75,7 +85,7 @@ enum Command {
         #[arg(long, value_name = "URL")]
         to: Option<String>,
         #[command(flatten)]
-        settings: Settings,
+        storage: Storage,
     },
     /// Check the settings for mail
     #[command(subcommand)]
@@ -102,7 +112,7 @@ enum AuditCommand {
         #[arg(long, value_name = "HMAC", value_parser = muster_model::audit::SavedHead::read)]
         head: Vec<String>,
         #[command(flatten)]
-        settings: Settings,
+        storage: Storage,
     },
 }
 
@@ -126,13 +136,15 @@ pub async fn run() -> ExitCode {
     let outcome = match arguments.command {
         Command::Serve(settings) => serve::run(settings).await,
         Command::Demo(address) => demo::run(address).await,
-        Command::Bootstrap(settings) => maintenance::bootstrap(settings).await,
-        Command::ResetPassword { email, settings } => maintenance::reset_password(settings, &email).await,
-        Command::Audit(AuditCommand::Verify { head, settings }) => maintenance::verify_audit(settings, head).await,
+        Command::Bootstrap { address, storage } => maintenance::bootstrap(address, storage).await,
+        Command::ResetPassword { email, address, storage } => {
+            maintenance::reset_password(address, storage, &email).await
+        }
+        Command::Audit(AuditCommand::Verify { head, storage }) => maintenance::verify_audit(storage, head).await,
         Command::Mail(MailCommand::Test { to, mail, address }) => mail::test(to, mail, address).await,
-        Command::Backup { file, settings } => backup::back_up(settings, &file).await,
-        Command::Restore { file, settings } => backup::restore(settings, &file).await,
-        Command::CopyDatabase { target, to, settings } => backup::copy(settings, to.or(target)).await,
+        Command::Backup { file, storage } => backup::back_up(storage, &file).await,
+        Command::Restore { file, storage } => backup::restore(storage, &file).await,
+        Command::CopyDatabase { target, to, storage } => backup::copy(storage, to.or(target)).await,
         Command::Mcp(remote) => mcp::run(remote).await,
         Command::Work(settings) => work::run(settings).await,
         Command::Members(arguments) => members::run(arguments).await,

@@ -7,18 +7,35 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::Args;
 use muster_core::Muster;
+use muster_model::Keyed;
+use muster_model::accounts::SignupMode;
 use tokio::net::TcpListener;
 use tokio::time::timeout;
 
-use super::settings::{Address, IfMissing, Settings};
+use super::address::Address;
+use super::mail::MailSettings;
+use super::signals::stop_signal;
+use super::storage::{IfMissing, Site, Storage};
 use crate::{Hosting, Metrics, TrustedProxies};
 
 /// For sockets to say goodbye, and for the database to close.
 const LAST_WORDS: Duration = Duration::from_secs(3);
 
-// Only `serve` uses these. The host's other commands take them too, so that one line of settings fits all.
-#[derive(Args, Clone)]
-pub(super) struct HttpSettings {
+#[derive(Args)]
+pub(super) struct Serve {
+    #[command(flatten)]
+    address: Address,
+
+    #[command(flatten)]
+    storage: Storage,
+
+    /// Who may create an account: invite or open
+    #[arg(long, env = "MUSTER_SIGNUP", value_name = "MODE", default_value = "invite", value_parser = signup_mode)]
+    signup: SignupMode,
+
+    #[command(flatten)]
+    mail: MailSettings,
+
     /// Addresses or ranges whose X-Forwarded-For is believed, separated by commas
     #[arg(long, env = "MUSTER_TRUSTED_PROXIES", value_name = "LIST", value_parser = proxies)]
     trusted_proxies: Option<TrustedProxies>,
@@ -32,10 +49,11 @@ pub(super) struct HttpSettings {
     client_timeout: Duration,
 }
 
-pub(super) async fn run(mut settings: Settings) -> Result<()> {
-    let HttpSettings { trusted_proxies, metrics_listen, client_timeout } = settings.http.clone();
-    let listener = bind(&mut settings.address).await?;
-    let muster = settings.open(IfMissing::Create).await?;
+pub(super) async fn run(settings: Serve) -> Result<()> {
+    let Serve { mut address, storage, signup, mail, trusted_proxies, metrics_listen, client_timeout } = settings;
+    let listener = address.bind().await?;
+    let site = Site { public_url: address.public_url()?, signup, mailer: mail.mailer()? };
+    let muster = storage.open(IfMissing::Create, site).await?;
     let first_link = muster.issue_first_run_link().await?;
     let mut hosting = Hosting { proxies: trusted_proxies.unwrap_or_default(), patience: client_timeout, metrics: None };
     let mut metrics_line = String::new();
@@ -49,25 +67,12 @@ pub(super) async fn run(mut settings: Settings) -> Result<()> {
         tokio::spawn(crate::serve(listener, metrics.router(muster.clone()), client_timeout, std::future::pending()));
     }
     let stop = stop_signal()?;
-    print!(
-        "Muster is listening on {}, and its address is {}\n{metrics_line}",
-        settings.address.listen,
-        muster.link("")
-    );
+    print!("Muster is listening on {}, and its address is {}\n{metrics_line}", address.listen, muster.link(""));
     if let Some(link) = first_link {
         println!("\nCreate the first account and workspace with this link. It works once:\n\n  {}\n", link.expose());
     }
     until_stopped(listener, muster, hosting, stop).await;
     Ok(())
-}
-
-/// Updates `address` to the port that was really given, which matters when port 0 asks for any.
-pub(super) async fn bind(address: &mut Address) -> Result<TcpListener> {
-    let listener = TcpListener::bind(address.listen)
-        .await
-        .with_context(|| format!("cannot listen on {}; choose another MUSTER_LISTEN (--listen)", address.listen))?;
-    address.listen = listener.local_addr()?;
-    Ok(listener)
 }
 
 pub(super) async fn until_stopped(
@@ -98,23 +103,8 @@ fn allow_many_sockets() {
     }
 }
 
-/// Call it before saying that the server runs: until then, a signal kills the process without any clean-up.
-#[cfg(unix)]
-pub(super) fn stop_signal() -> Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-
-    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    })
-}
-
-#[cfg(not(unix))]
-pub(super) fn stop_signal() -> Result<impl Future<Output = ()>> {
-    Ok(async { drop(tokio::signal::ctrl_c().await) })
+fn signup_mode(text: &str) -> Result<SignupMode, String> {
+    SignupMode::from_key(text).ok_or_else(|| format!("MUSTER_SIGNUP takes one of {}", SignupMode::choices()))
 }
 
 fn proxies(text: &str) -> Result<TrustedProxies, String> {

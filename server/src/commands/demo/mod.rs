@@ -13,8 +13,9 @@ use muster_core::{Clock, Config, DatabaseLocation, Muster, random_secret};
 use muster_model::accounts::SignupMode;
 use muster_model::time::DAY;
 
+use super::address::Address;
 use super::serve;
-use super::settings::Address;
+use super::signals::stop_signal;
 use crate::Hosting;
 use crate::client::Client;
 
@@ -41,7 +42,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
         address.listen.ip().is_loopback(),
         "the demo's password is public, so MUSTER_LISTEN (--listen) must be a loopback address such as 127.0.0.1:3000"
     );
-    let listener = serve::bind(&mut address).await?;
+    let listener = address.bind().await?;
     let folder = tempfile::Builder::new().prefix("muster-demo-").tempdir()?;
     let clock = Clock::default();
     clock.rewind(HISTORY);
@@ -64,7 +65,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);
 
-    let stop = serve::stop_signal()?;
+    let stop = stop_signal()?;
     println!("Muster's demo is at {}. Nothing is kept when it stops.\n", muster.link(""));
     println!("Sign in with the password {} as:\n", people::PASSWORD);
     for (role, email) in people::sign_ins() {

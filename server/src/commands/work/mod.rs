@@ -18,7 +18,7 @@ use muster_model::{ErrorCode, Permission, Permissions};
 use tokio::time::{sleep, timeout};
 
 use super::remote::Remote;
-use super::serve::stop_signal;
+use super::signals::stop_signal;
 use crate::client::{Client, Newsfeed, is_passing};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(500);

@@ -1,4 +1,4 @@
-//! Settings that must stop the start.
+//! Which command takes which settings, and those that must stop the start.
 
 use super::host::{Host, fails, succeeds};
 
@@ -23,6 +23,27 @@ async fn a_bad_value_stops_the_start_and_names_its_variable_without_showing_a_se
     for (variable, value) in cases {
         let complaint = fails(host.muster("serve").env(variable, value)).await;
         assert!(complaint.contains(variable) && !complaint.contains("hush"), "{variable}={value}: {complaint}");
+    }
+}
+
+#[tokio::test]
+async fn a_command_offers_only_the_settings_that_it_uses() {
+    let host = Host::new().await;
+    let flags = ["--data-dir", "--public-url", "--smtp-url", "--signup"];
+    let cases: [(&str, &[&str]); 8] = [
+        ("serve", &flags),
+        ("bootstrap", &["--data-dir", "--public-url"]),
+        ("reset-password", &["--data-dir", "--public-url"]),
+        ("audit verify", &["--data-dir"]),
+        ("backup", &["--data-dir"]),
+        ("restore", &["--data-dir"]),
+        ("copy-database", &["--data-dir"]),
+        ("mail test", &["--public-url", "--smtp-url"]),
+    ];
+    for (command, used) in cases {
+        let help = succeeds(&mut host.muster(&format!("{command} --help"))).await;
+        let offered: Vec<_> = flags.iter().copied().filter(|flag| help.contains(*flag)).collect();
+        assert_eq!(offered, used, "{command}");
     }
 }
 

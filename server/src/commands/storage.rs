@@ -1,12 +1,10 @@
-//! The settings. Each is a flag and a variable, and a bad value stops the start with a message that names both.
+//! The settings that say where the data and its key are, and opening Muster on them.
 
-use std::net::{SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use muster_core::{Clock, Config, DatabaseLocation, Muster, OpenError};
-use muster_model::Keyed;
+use muster_core::{Clock, Config, DatabaseLocation, Mailer, Muster, OpenError};
 use muster_model::accounts::{Secret, SignupMode};
 use secrecy::{ExposeSecret, SecretString};
 use url::Url;
@@ -18,21 +16,7 @@ const DATABASE_URL: &str = "MUSTER_DATABASE_URL (--database-url)";
 const SECRET_KEY: &str = "MUSTER_SECRET_KEY (--secret-key)";
 
 #[derive(Args)]
-pub(super) struct Address {
-    /// The address and port to listen on
-    #[arg(long, env = "MUSTER_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:3000", value_parser = listen)]
-    pub listen: SocketAddr,
-
-    /// The base of every link; https marks the cookie Secure [default: from the listen address]
-    #[arg(long, env = "MUSTER_PUBLIC_URL", value_name = "URL", value_parser = public_url)]
-    public_url: Option<Url>,
-}
-
-#[derive(Args)]
-pub(super) struct Settings {
-    #[command(flatten)]
-    pub address: Address,
-
+pub(super) struct Storage {
     /// The folder for muster.db and the generated key [default: the platform's data folder]
     #[arg(long, env = "MUSTER_DATA_DIR", value_name = "FOLDER")]
     data_dir: Option<PathBuf>,
@@ -45,15 +29,20 @@ pub(super) struct Settings {
     /// Signs links, sign-ins and the audit log; 32 characters or more [default: generated in the data folder]
     #[arg(long, env = "MUSTER_SECRET_KEY", value_name = "KEY", hide_env_values = true)]
     secret_key: Option<String>,
+}
 
-    /// Who may create an account: invite or open
-    #[arg(long, env = "MUSTER_SIGNUP", value_name = "MODE", default_value = "invite", value_parser = signup)]
-    signup: SignupMode,
+/// How Muster meets its users, which only a server chooses in full.
+pub(super) struct Site {
+    pub public_url: Url,
+    pub signup: SignupMode,
+    pub mailer: Option<Mailer>,
+}
 
-    #[command(flatten)]
-    mail: super::mail::MailSettings,
-    #[command(flatten)]
-    pub http: super::serve::HttpSettings,
+impl Site {
+    /// For a command that signs nobody up and sends no mail.
+    pub fn at(public_url: Url) -> Self {
+        Self { public_url, signup: SignupMode::Invite, mailer: None }
+    }
 }
 
 /// Whether a command may start from nothing.
@@ -64,20 +53,14 @@ pub(super) enum IfMissing {
     Fail,
 }
 
-impl Address {
-    pub fn public_url(&self) -> Result<Url> {
-        let port = self.listen.port();
-        Ok(match &self.public_url {
-            Some(url) => url.clone(),
-            None if self.listen.ip().is_unspecified() => format!("http://localhost:{port}").parse()?,
-            None => format!("http://{}", self.listen).parse()?,
-        })
+impl Storage {
+    pub async fn open(&self, if_missing: IfMissing, site: Site) -> Result<Muster> {
+        Ok(self.open_with_key(if_missing, site).await?.0)
     }
-}
 
-impl Settings {
-    pub async fn open(&self, if_missing: IfMissing) -> Result<Muster> {
-        Ok(self.open_with_key(if_missing).await?.0)
+    /// With its key, for a command that makes no link.
+    pub async fn open_existing(&self) -> Result<(Muster, Secret)> {
+        self.open_with_key(IfMissing::Fail, Site::at("http://localhost".parse()?)).await
     }
 
     /// Where to restore a backup that has this key, and the folder that must then keep the key, unless it is a setting.
@@ -96,12 +79,12 @@ impl Settings {
             );
         }
         if let DatabaseLocation::Sqlite(file) = &database {
-            create_private_file(file).with_context(|| format!("{} cannot be written", file.display()))?;
+            self.create_database_file(file)?;
         }
         Ok((database, self.secret_key.is_none().then_some(data_dir)))
     }
 
-    pub async fn open_with_key(&self, if_missing: IfMissing) -> Result<(Muster, Secret)> {
+    async fn open_with_key(&self, if_missing: IfMissing, site: Site) -> Result<(Muster, Secret)> {
         let data_dir = DataDir::new(self.data_dir.clone());
         let key_is_long_enough = |key: &String| key.chars().count() >= SHORTEST_KEY;
         ensure!(
@@ -109,16 +92,14 @@ impl Settings {
             "{SECRET_KEY} needs {SHORTEST_KEY} characters or more"
         );
 
-        let (database, mailer) = (self.database(&data_dir)?, self.mail.mailer()?);
+        let database = self.database(&data_dir)?;
         if let DatabaseLocation::Sqlite(file) = &database {
             ensure!(
                 if_missing == IfMissing::Create || file.exists(),
                 "there is no database at {}; give this command the same settings as `muster serve`",
                 file.display()
             );
-            let setting = if self.database_url.is_some() { DATABASE_URL } else { super::data_dir::SETTING };
-            create_private_file(file)
-                .with_context(|| format!("{} cannot be written; check {setting}", file.display()))?;
+            self.create_database_file(file)?;
         }
         if if_missing == IfMissing::Fail {
             let holds_muster =
@@ -134,9 +115,9 @@ impl Settings {
             None => data_dir.key()?,
         };
 
-        let public_url = self.address.public_url()?;
+        let Site { public_url, signup, mailer } = site;
         let key = secret_key.expose_secret().into();
-        let config = Config { database, secret_key, public_url, signup: self.signup, clock: Clock::default(), mailer };
+        let config = Config { database, secret_key, public_url, signup, clock: Clock::default(), mailer };
         match Muster::open(config).await {
             Ok(muster) => Ok((muster, key)),
             Err(error @ OpenError::WrongKey) => {
@@ -158,6 +139,11 @@ impl Settings {
         })
     }
 
+    fn create_database_file(&self, file: &Path) -> Result<()> {
+        let setting = if self.database_url.is_some() { DATABASE_URL } else { super::data_dir::SETTING };
+        create_private_file(file).with_context(|| format!("{} cannot be written; check {setting}", file.display()))
+    }
+
     fn database(&self, data_dir: &DataDir) -> Result<DatabaseLocation> {
         let Some(url) = &self.database_url else { return Ok(DatabaseLocation::Sqlite(data_dir.file("muster.db")?)) };
         match url.split_once(':') {
@@ -170,21 +156,4 @@ impl Settings {
             _ => bail!("{DATABASE_URL} must start with postgres:// or sqlite:"),
         }
     }
-}
-
-fn listen(text: &str) -> Result<SocketAddr, &'static str> {
-    let address = text.to_socket_addrs().ok().and_then(|mut addresses| addresses.next());
-    address.ok_or("MUSTER_LISTEN takes an address and a port, such as 127.0.0.1:3000")
-}
-
-fn public_url(text: &str) -> Result<Url, &'static str> {
-    let is_an_origin = |url: &Url| {
-        matches!(url.scheme(), "http" | "https") && url.as_str() == format!("{}/", url.origin().ascii_serialization())
-    };
-    let url = text.parse().ok().filter(is_an_origin);
-    url.ok_or("MUSTER_PUBLIC_URL takes an http or https address with no path, such as https://muster.example.com")
-}
-
-fn signup(text: &str) -> Result<SignupMode, String> {
-    SignupMode::from_key(text).ok_or_else(|| format!("MUSTER_SIGNUP takes one of {}", SignupMode::choices()))
 }
