@@ -10,7 +10,8 @@ use muster_model::invitations::{Delivery, Invitation, NewInvitation};
 use muster_model::{Keyed, Timestamp, limits};
 use reqwest::Method;
 
-use super::remote::{Format, Remote, table};
+use super::printing::{Format, table};
+use super::remote::Remote;
 
 const NOT_MAILED: &str =
     "No mail was sent, and an agent is never shown the link: a person gets it with Resend, on the Members page.";

@@ -6,7 +6,8 @@ use muster_model::Keyed;
 use muster_model::members::{Member, MemberFilter};
 use muster_model::projects::{ProjectMember, ProjectMemberFilter};
 
-use super::remote::{Format, Remote};
+use super::printing::Format;
+use super::remote::Remote;
 
 #[derive(Args)]
 pub(super) struct Members {

@@ -10,6 +10,7 @@ mod mail;
 mod maintenance;
 mod mcp;
 mod members;
+mod printing;
 mod remote;
 mod serve;
 mod signals;
@@ -153,7 +154,7 @@ pub async fn run() -> ExitCode {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "muster", &mut script);
-            remote::print(&String::from_utf8_lossy(&script))
+            printing::print(&String::from_utf8_lossy(&script))
         }
     };
     match outcome {

@@ -1,11 +1,7 @@
-//! What the client commands share: where the server is, and how an answer is printed.
-
-use std::io::Write;
+//! The settings of the client commands: where the server is, and as which agent they act.
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use comfy_table::{Table, presets};
-use serde::Serialize;
 use url::Url;
 
 use crate::client::Client;
@@ -21,13 +17,6 @@ pub(super) struct Remote {
     token: Option<String>,
 }
 
-#[derive(Args, Clone, Copy)]
-pub(super) struct Format {
-    /// Print JSON, for scripts
-    #[arg(long, global = true)]
-    pub json: bool,
-}
-
 impl Remote {
     pub fn client(&self) -> Result<Client> {
         let token = self.token.as_deref().map(str::trim).filter(|token| !token.is_empty());
@@ -37,36 +26,6 @@ impl Remote {
             "MUSTER_TOKEN (--token) is not a token; one starts with mst_ and has no spaces"
         );
         Client::new(self.url.clone(), token.into())
-    }
-}
-
-impl Format {
-    pub fn list<T: Serialize, const N: usize>(
-        self,
-        items: &[T],
-        headings: [&str; N],
-        row: impl Fn(&T) -> [String; N],
-    ) -> Result<()> {
-        self.one(&serde_json::json!({ "items": items }), |_| table(headings, items.iter().map(&row)))
-    }
-
-    pub fn one<T: Serialize>(self, item: &T, in_words: impl Fn(&T) -> String) -> Result<()> {
-        print(&if self.json { serde_json::to_string_pretty(item)? } else { in_words(item) })
-    }
-}
-
-pub(super) fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
-    let mut table = Table::new();
-    table.load_style(presets::NOTHING).set_header(headings).add_rows(rows);
-    table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
-    table.trim_fmt()
-}
-
-/// A reader that has seen enough, such as `head`, is no failure.
-pub(super) fn print(text: &str) -> Result<()> {
-    match writeln!(std::io::stdout(), "{text}") {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
     }
 }
 

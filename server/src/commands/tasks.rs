@@ -9,7 +9,8 @@ use muster_model::projects::Project;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, NewTask, Priority, Task, TaskFilter, TaskStatus};
 
-use super::remote::{Format, Remote};
+use super::printing::Format;
+use super::remote::Remote;
 use crate::client::Client;
 
 #[derive(Args)]
