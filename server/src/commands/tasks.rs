@@ -1,6 +1,6 @@
 //! `muster tasks`.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Subcommand};
 use muster_model::Keyed;
@@ -32,12 +32,13 @@ pub(super) struct Tasks {
     remote: Remote,
 }
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 struct Filter {
     /// Words in the title or description
     #[arg(long, short = 'q')]
     search: Option<String>,
 
+    /// Only tasks with this status
     #[arg(long, value_parser = keys::<TaskStatus>())]
     status: Option<String>,
 
@@ -93,6 +94,10 @@ enum Command {
 }
 
 pub(super) async fn run(Tasks { command, filter, project, format, remote }: Tasks) -> Result<()> {
+    ensure!(
+        command.is_none() || filter == Filter::default(),
+        "a filter before the command would be ignored; put it after, as in `muster tasks list --status todo`"
+    );
     let client = remote.client()?;
     let task: Option<Task> = match command.unwrap_or(Command::List(filter)) {
         Command::List(filter) => return list(&client, project, filter, format).await,

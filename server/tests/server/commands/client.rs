@@ -44,11 +44,14 @@ async fn members_prints_a_table_or_json_and_takes_filters() {
 }
 
 #[tokio::test]
-async fn a_projects_own_agent_lists_that_projects_members() {
+async fn a_projects_own_agent_lists_and_filters_that_projects_members() {
     let mut station = Station::for_a("agent").await;
     station.agent = station.bo.sponsor_at("projects/site/agents", json!({ "display_name": "Wren" })).await;
     station.ada.admit("Gus", "guest").await;
     assert_eq!(column(&station.json_of("members").await, "display_name"), ["Ada", "Bo", "Robin", "Wren"]);
+    assert_eq!(column(&station.json_of("members --kind agent").await, "display_name"), ["Robin", "Wren"]);
+    assert_eq!(column(&station.json_of("members --role contributor").await, "display_name"), ["Robin"]);
+    assert!(column(&station.json_of("members --status suspended").await, "display_name").is_empty());
 }
 
 #[tokio::test]
@@ -109,6 +112,7 @@ async fn tasks_says_what_is_wrong_and_changes_nothing() {
     station.expect_complaint("tasks show ../me", "does not exist").await;
     station.expect_complaint("tasks act finish 1", "submit-review").await;
     station.expect_complaint("tasks create Sand", "Create tasks").await;
+    station.expect_complaint("tasks --label paint claim-next", "put it after").await;
     station.ada.start_project(json!({ "name": "Shop" })).expect(201).await;
     station.expect_complaint("tasks claim-next", "--project: shop, site").await;
 }
