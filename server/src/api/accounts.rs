@@ -11,7 +11,7 @@ use super::reply::{Created, Deleted, Done, Reply};
 
 pub(super) fn routes() -> Routes {
     Routes::about("Accounts")
-        .post("/auth/setup", set_up, "Spend a first-run link: create an account and a workspace")
+        .post("/auth/setup", set_up, "Spend a set-up link: create an account and a workspace")
         .post("/auth/signup", sign_up, "Create an account, where sign-up or a project is open")
         .post("/auth/login", sign_in, "Sign in, and get the cookie")
         .post("/auth/logout", sign_out, "End this sign-in")

@@ -12,13 +12,15 @@ use tempfile::NamedTempFile;
 use super::data_dir::folder_of;
 use super::storage::Storage;
 
+const NO_ROOM: &str = "no temporary file can be made; set TMPDIR to a folder with room for a backup";
+
 /// The file appears whole or not at all, and only its owner may read it.
 pub(super) async fn back_up(storage: Storage, file: &Path) -> Result<()> {
     let is_in_the_way = file.metadata().is_ok_and(|earlier| earlier.is_dir() || earlier.len() > 0);
     if is_in_the_way && !File::open(file).is_ok_and(|earlier| Backup::begins(&earlier)) {
         bail!("{} exists and is no backup; name another file", file.display());
     }
-    let unwritable = || format!("{} cannot be written", file.display());
+    let unwritable = || format!("{} cannot be written; name a file in a folder that you can write to", file.display());
     let (muster, key) = storage.open_existing().await?;
     let draft = NamedTempFile::new_in(folder_of(file)).with_context(unwritable)?;
     let rows = muster.back_up(key, draft.as_file(), &mut progress("Backing up")).await.with_context(unwritable)?;
@@ -33,12 +35,13 @@ pub(super) async fn back_up(storage: Storage, file: &Path) -> Result<()> {
 }
 
 pub(super) async fn restore(storage: Storage, file: &Path) -> Result<()> {
-    let backup = Backup::check(File::open(file).with_context(|| format!("{} cannot be read", file.display()))?)?;
+    let unreadable = || format!("{} cannot be read; name a file that `muster backup` wrote", file.display());
+    let backup = Backup::check(File::open(file).with_context(unreadable)?)?;
     let (location, data_dir) = storage.place_for(backup.key())?;
     let keep_the_key = || data_dir.as_ref().map_or(Ok(()), |data_dir| data_dir.adopt_key(backup.key()));
     let rows = backup.restore(&location, &mut progress("Restoring"), keep_the_key).await?;
     println!(
-        "Restored {rows} rows. Start the server with these same settings, and check it with `muster audit verify`."
+        "Restored {rows} rows. Start the server on this data folder or database, and check it with `muster audit verify`."
     );
     Ok(())
 }
@@ -50,7 +53,8 @@ pub(super) async fn copy(storage: Storage, target: Option<String>) -> Result<()>
         .filter(is_postgres)
         .context("name the empty database to copy to, as postgres://…, here or in MUSTER_TARGET_DATABASE_URL")?;
     let (muster, key) = storage.open_existing().await?;
-    let (file, revision) = (tempfile::tempfile()?, muster.revision().await?);
+    let file = tempfile::tempfile().context(NO_ROOM)?;
+    let revision = muster.revision().await?;
     muster.back_up(key, &file, &mut progress("Reading")).await?;
     let backup = Backup::check(file)?;
     const STILL_RUNNING: &str =

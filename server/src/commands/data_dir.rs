@@ -31,7 +31,8 @@ impl DataDir {
         let is_new = !file.exists()
             && write_key(&file, &muster_core::random_secret())
                 .with_context(|| format!("{} cannot be written; check {SETTING}", file.display()))?;
-        let key = fs::read_to_string(&file).with_context(|| format!("{} cannot be read", file.display()))?;
+        let key = fs::read_to_string(&file)
+            .with_context(|| format!("{} cannot be read; run this as the server's user", file.display()))?;
         ensure!(!key.trim().is_empty(), "{} is empty; put the key back from a backup", file.display());
         Ok((key.trim().into(), is_new))
     }

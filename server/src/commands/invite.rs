@@ -86,7 +86,7 @@ pub(super) async fn run(arguments: Invite) -> Result<()> {
 }
 
 fn read(file: &Path) -> Result<Vec<u8>> {
-    let unreadable = || format!("{} cannot be read", file.display());
+    let unreadable = || format!("{} cannot be read; check --file", file.display());
     let source: Box<dyn Read> = if file == Path::new("-") {
         Box::new(std::io::stdin())
     } else {

@@ -5,6 +5,8 @@ use anyhow::{Result, bail};
 use super::address::Address;
 use super::storage::{IfMissing, Site, Storage};
 
+const WHAT_NEXT: &str = "Keep a copy of the database as it is, and compare it with an earlier backup.";
+
 pub(super) async fn bootstrap(address: Address, storage: Storage) -> Result<()> {
     let muster = storage.open(IfMissing::Create, Site::at(address.public_url()?)).await?;
     let link = muster.issue_setup_link().await?;
@@ -32,13 +34,13 @@ pub(super) async fn verify_audit(storage: Storage, mut saved_heads: Vec<String>)
     }
     for (workspace, verification) in results {
         if let (Some(seq), Some(problem)) = (verification.first_bad_seq, verification.problem) {
-            bail!("the audit log of {} is broken at entry {seq}. {problem}", workspace.slug);
+            bail!("the audit log of {} is broken at entry {seq}. {problem} {WHAT_NEXT}", workspace.slug);
         }
         println!("{}: ok, {} entries, head {}", workspace.slug, verification.entries, verification.head);
     }
     if let Some(head) = saved_heads.first() {
         bail!(
-            "the saved head {head} is in no audit log: the database was rolled back, its workspace was deleted, or that head is older than the retention"
+            "the saved head {head} is in no audit log: the database was rolled back, its workspace was deleted, or that head is older than the retention. {WHAT_NEXT}"
         );
     }
     Ok(())

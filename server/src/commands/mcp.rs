@@ -1,6 +1,6 @@
 //! `muster mcp`: MCP on standard input and output, for hosts that start a program. Each call goes on to the server.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use muster_model::{Error, ErrorCode};
 use reqwest::Method;
 use rmcp::model::{
@@ -33,7 +33,8 @@ pub(super) async fn run(remote: Remote) -> Result<()> {
     {
         return Err(error.into());
     }
-    Relay(client).serve(rmcp::transport::stdio()).await?.waiting().await?;
+    let session = Relay(client).serve(rmcp::transport::stdio()).await;
+    session.context("no MCP host spoke on standard input; have one start this command")?.waiting().await?;
     Ok(())
 }
 

@@ -25,11 +25,18 @@ use address::Address;
 use clap::{CommandFactory, Parser, Subcommand};
 use storage::Storage;
 
-/// A self-hosted workspace where people and AI agents share projects and tasks.
-///
-/// Start with `muster serve` and open the link that it prints, or look around first with `muster demo`.
+const GETTING_STARTED: &str = "\
+Getting started:
+  1. Run `muster serve`, and open the set-up link that it prints. Or look around first with `muster demo`.
+  2. Create a project, invite people on the Members page, and add an agent on the Agents page.
+  3. Set MUSTER_TOKEN to the agent's token, and MUSTER_URL unless the server is at http://127.0.0.1:3000.
+  4. Run `muster work -- YOUR-COMMAND`, or have an MCP host start `muster mcp`.
+
+`muster COMMAND --help` lists a command's settings. A server describes its API at /api/v1/docs.";
+
+/// A self-hosted workspace where people and AI agents share projects and tasks
 #[derive(Parser)]
-#[command(name = "muster", version)]
+#[command(name = "muster", version, after_help = GETTING_STARTED)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -40,18 +47,18 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Serve Muster. The first start prints a link that creates the first account
+    /// Serve Muster. The first start prints a set-up link, which creates the first account
     Serve(serve::Serve),
     /// Serve a throwaway, well-filled workspace on this machine, and print its sign-ins
     Demo(Address),
-    /// Print a one-time link that creates an account and a workspace
+    /// Print a set-up link, which creates an account and a workspace
     Bootstrap {
         #[command(flatten)]
         address: Address,
         #[command(flatten)]
         storage: Storage,
     },
-    /// Print a one-time link that sets a new password for an account
+    /// Print a reset link, which sets a new password for an account
     ResetPassword {
         /// The account's address
         email: String,
@@ -60,7 +67,7 @@ enum Command {
         #[command(flatten)]
         storage: Storage,
     },
-    /// Work with the audit log
+    /// Check the audit log for tampering
     #[command(subcommand)]
     Audit(AuditCommand),
     /// Write everything, with the key, into one file, while the server runs
@@ -79,7 +86,7 @@ enum Command {
     },
     /// Copy everything into an empty PostgreSQL database. Stop the server first
     CopyDatabase {
-        /// postgres://…
+        /// The empty database to copy to, as postgres://…
         #[arg(env = "MUSTER_TARGET_DATABASE_URL", hide_env_values = true, value_name = "URL")]
         target: Option<String>,
         /// The same, as a flag
@@ -102,7 +109,10 @@ enum Command {
     /// As an agent: list, create and act on tasks
     Tasks(tasks::Tasks),
     /// Print completions for a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// In Bash, load them with: source <(muster completions bash)
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Subcommand)]

@@ -14,6 +14,8 @@ use super::data_dir::{DataDir, create_private_file};
 const SHORTEST_KEY: usize = 32;
 const DATABASE_URL: &str = "MUSTER_DATABASE_URL (--database-url)";
 const SECRET_KEY: &str = "MUSTER_SECRET_KEY (--secret-key)";
+const LIKE_THE_SERVER: &str =
+    "give this command the MUSTER_DATA_DIR (--data-dir) or MUSTER_DATABASE_URL (--database-url) of `muster serve`";
 
 #[derive(Args)]
 pub(super) struct Storage {
@@ -96,7 +98,7 @@ impl Storage {
         if let DatabaseLocation::Sqlite(file) = &database {
             ensure!(
                 if_missing == IfMissing::Create || file.exists(),
-                "there is no database at {}; give this command the same settings as `muster serve`",
+                "there is no database at {}; {LIKE_THE_SERVER}",
                 file.display()
             );
             self.create_database_file(file)?;
@@ -104,11 +106,7 @@ impl Storage {
         if if_missing == IfMissing::Fail {
             let holds_muster =
                 database.holds_muster().await.map_err(|error| anyhow::anyhow!("{error}; check {DATABASE_URL}"))?;
-            ensure!(
-                holds_muster,
-                "Muster has never run on {}; give this command the same settings as `muster serve`",
-                self.database_name()?
-            );
+            ensure!(holds_muster, "Muster has never run on {}; {LIKE_THE_SERVER}", self.database_name()?);
         }
         let (secret_key, is_new_key): (SecretString, _) = match &self.secret_key {
             Some(key) => (key.as_str().into(), false),

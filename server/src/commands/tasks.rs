@@ -62,13 +62,15 @@ enum Command {
     },
     /// Create a task
     Create {
+        /// One line
         title: String,
         /// Markdown
         #[arg(long)]
         description: Option<String>,
+        /// How urgent it is [default: medium]
         #[arg(long, value_parser = keys::<Priority>())]
         priority: Option<String>,
-        /// May be given several times
+        /// A label's name. May be given several times
         #[arg(long)]
         label: Vec<String>,
     },
@@ -80,6 +82,7 @@ enum Command {
     },
     /// Take an action on a task, such as claim, submit-review or approve
     Act {
+        /// What to do with it
         #[arg(value_parser = actions())]
         action: String,
         /// An id, or a number in --project
@@ -159,7 +162,7 @@ async fn id_of(client: &Client, project: Option<String>, task: String) -> Result
         (one_project(client, project).await?, TaskFilter { q: Some(format!("#{number}")), ..Default::default() });
     let found: Vec<Task> = client.all(&["projects", &project, "tasks"], &filter).await?;
     let id = found.into_iter().find(|task| task.number == number).map(|task| task.id.to_string());
-    id.ok_or_else(|| anyhow::anyhow!("{project} has no task #{number}"))
+    id.ok_or_else(|| anyhow::anyhow!("{project} has no task #{number}; `muster tasks` lists those that exist"))
 }
 
 fn in_words(task: &Task) -> String {

@@ -8,7 +8,7 @@ mod work;
 
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use muster_core::{Clock, Config, DatabaseLocation, Muster, random_secret};
 use muster_model::accounts::SignupMode;
 use muster_model::time::DAY;
@@ -43,7 +43,8 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
         "the demo's password is public, so MUSTER_LISTEN (--listen) must be a loopback address such as 127.0.0.1:3000"
     );
     let listener = address.bind().await?;
-    let folder = tempfile::Builder::new().prefix("muster-demo-").tempdir()?;
+    let folder =
+        tempfile::Builder::new().prefix("muster-demo-").tempdir().context("the demo needs a folder; check TMPDIR")?;
     let clock = Clock::default();
     clock.rewind(HISTORY);
     let muster = Muster::open(Config {

@@ -36,7 +36,8 @@ impl Worker {
             Ok(job) => job,
             Err(error) => {
                 self.report(&task, TaskAction::Release, None).await?;
-                return Err(error).with_context(|| format!("{} cannot be started", self.settings.command[0].display()));
+                let program = self.settings.command[0].display();
+                return Err(error).with_context(|| format!("{program} cannot be started; check its path and its mode"));
             }
         };
         let ending = tokio::select! {

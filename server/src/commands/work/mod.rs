@@ -79,7 +79,9 @@ pub(super) async fn run(settings: Work) -> Result<()> {
             let slugs: Vec<_> = projects.iter().map(|project| project.slug.as_str()).collect();
             match slugs.is_empty() {
                 true => {
-                    eprintln!("This token can work in no project yet. One that strangers can join needs --project.")
+                    eprintln!(
+                        "This token can work in no project yet. Add the agent to one, or name an open one with --project."
+                    )
                 }
                 false => eprintln!("No task is waiting in {}.", slugs.join(", ")),
             }

@@ -27,6 +27,13 @@ async fn a_bad_value_stops_the_start_and_names_its_variable_without_showing_a_se
 }
 
 #[tokio::test]
+async fn the_help_leads_from_the_first_start_to_a_working_agent() {
+    let help = succeeds(&mut Host::new().await.muster("--help")).await;
+    let (_, steps) = help.split_once("Getting started:").unwrap();
+    assert!(["muster serve", "MUSTER_TOKEN", "muster work"].iter().all(|step| steps.contains(*step)), "{help}");
+}
+
+#[tokio::test]
 async fn a_command_offers_only_the_settings_that_it_uses() {
     let host = Host::new().await;
     let flags = ["--data-dir", "--public-url", "--smtp-url", "--signup"];
