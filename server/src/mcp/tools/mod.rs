@@ -1,12 +1,20 @@
-//! The tools. Like a REST handler, each calls one operation and returns its view: no rule lives here.
+//! The tools, in files named as those of `api` are. Like a REST handler, each calls one operation and returns its
+//! view: no rule lives here.
 //!
 //! Names hold only letters and underscores, since several hosts refuse a dot.
 
+mod comments;
+mod goals;
+mod inbox;
+mod invitations;
 mod knowledge;
+mod labels;
 mod members;
 mod projects;
 mod queue;
+mod schedules;
 mod tasks;
+mod workspaces;
 
 use std::sync::LazyLock;
 
@@ -18,14 +26,24 @@ use super::tool::Effect::*;
 use super::tool::Tool;
 
 pub(super) static ALL: LazyLock<Vec<Tool>> = LazyLock::new(|| {
-    [members::tools(), projects::tools(), tasks::tools(), knowledge::tools(), queue::tools()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        members::tools(),
+        invitations::tools(),
+        workspaces::tools(),
+        inbox::tools(),
+        projects::tools(),
+        labels::tools(),
+        goals::tools(),
+        tasks::tools(),
+        comments::tools(),
+        knowledge::tools(),
+        queue::tools(),
+        schedules::tools(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 });
-
-#[derive(Deserialize, JsonSchema)]
-struct Nothing {}
 
 #[derive(Deserialize, JsonSchema)]
 struct InProject {
@@ -34,7 +52,7 @@ struct InProject {
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct PerhapsInProject {
-    /// A project's id or slug. Leave it out for the workspace.
-    project: Option<String>,
+struct OnTask {
+    /// The task's id, such as `tsk_…`, not its number. tasks_list finds it from `q: "#12"`.
+    task: String,
 }

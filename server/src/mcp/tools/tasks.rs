@@ -1,18 +1,11 @@
 use muster_model::Permission::*;
 use muster_model::agents::Waiting;
-use muster_model::comments::CommentInput;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, NewDependencies, NewTask, TaskChange, TaskFilter};
 use muster_model::{Keyed, Paging};
 use serde_json::json;
 
 use super::*;
-
-#[derive(Deserialize, JsonSchema)]
-struct OnTask {
-    /// The task's id, such as `tsk_…`, not its number. tasks_list finds it from `q: "#12"`.
-    task: String,
-}
 
 #[derive(Deserialize, JsonSchema)]
 struct Remark {
@@ -26,7 +19,7 @@ struct Chosen {
 }
 
 pub(super) fn tools() -> Vec<Tool> {
-    [editing(), working(), commenting()].into_iter().flatten().collect()
+    [editing(), working()].into_iter().flatten().collect()
 }
 
 fn editing() -> Vec<Tool> {
@@ -140,27 +133,6 @@ fn working() -> Vec<Tool> {
             "Take any other action on a task: assign or handoff (with member_id); start-review, approve or complete; request-changes or block (with comment); cancel, retry or reopen; plan (to todo) or shelve (to backlog). Each needs its own permission.",
             async |me: Agent, (on, chosen, input): (OnTask, Chosen, ActionInput)| {
                 me.muster.act_on_task(&me.caller, &on.task, chosen.action, input).await
-            },
-        ),
-    ]
-}
-
-fn commenting() -> Vec<Tool> {
-    vec![
-        Tool::new(
-            "comments_list",
-            Reads,
-            &[ProjectRead],
-            "List a task's comments. One whose action is request-changes says what its reviewer wants.",
-            async |me: Agent, (on, paging): (OnTask, Paging)| me.muster.comments(&me.caller, &on.task, &paging).await,
-        ),
-        Tool::new(
-            "comments_add",
-            Writes,
-            &[CommentWrite],
-            "Comment on a task.",
-            async |me: Agent, (on, comment): (OnTask, CommentInput)| {
-                me.muster.add_comment(&me.caller, &on.task, comment).await
             },
         ),
     ]

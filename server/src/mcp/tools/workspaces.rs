@@ -1,0 +1,14 @@
+use muster_model::Permission::*;
+use muster_model::search::SearchQuery;
+
+use super::*;
+
+pub(super) fn tools() -> Vec<Tool> {
+    vec![Tool::new(
+        "workspace_search",
+        Reads,
+        &[MemberRead, ProjectRead],
+        "Find projects, tasks, knowledge and members by a phrase. Gives the first few of each kind.",
+        async |me: Agent, (query,): (SearchQuery,)| me.muster.search(&me.caller, &me.ws, &query).await,
+    )]
+}
