@@ -4,6 +4,8 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+use muster_model::audit::Action;
+use muster_model::{ErrorCode, Keyed};
 use serde_json::json;
 use tokio::process::Command;
 
@@ -92,6 +94,20 @@ async fn the_calls_with_curl_claim_renew_and_submit() {
     let printed = succeeds(shell(&station, &commands("docs/agents.md", "Routes")).env("TASK", text(&task["id"]))).await;
     assert!(!printed.contains("\"error\""), "{printed}");
     assert_eq!(station.ada.reload(&task).await["status"], "review");
+}
+
+#[test]
+fn every_error_and_every_audit_action_is_listed() {
+    let [api, audit] = ["docs/api.md", "docs/audit.md"].map(|page| fs::read_to_string(root().join(page)).unwrap());
+    let has_row =
+        |page: &str, one: String, other: String| page.lines().any(|row| row.contains(&one) && row.contains(&other));
+    for code in ErrorCode::ALL {
+        assert!(has_row(&api, format!("| {} |", code.status()), format!("`{}`", code.key())), "{}", code.key());
+    }
+    for action in Action::ALL {
+        let (noun, verb) = action.key().split_once('.').unwrap();
+        assert!(has_row(&audit, format!("`{noun}`"), format!("`.{verb}`")), "{}", action.key());
+    }
 }
 
 #[test]
