@@ -18,6 +18,10 @@ const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
 /// Longer than the longest wait that a call can ask for.
 const ANSWER_PATIENCE: Duration = Duration::from_secs(limits::LONGEST_WAIT_SECONDS as u64 + 30);
 
+/// The server's own words ask to check the address, which the user of a command never typed.
+const NOT_FOUND: &str =
+    "This does not exist, or the agent has no access to it. Check --project, and the task's id or number.";
+
 /// Every failure is the API's own error. A server that cannot be reached is `unavailable`.
 #[derive(Clone)]
 pub(crate) struct Client {
@@ -111,7 +115,8 @@ impl Client {
             code.saying(format!("{} answered {status}, and not as Muster does. Check MUSTER_URL (--url).", self.origin))
         };
         if !status.is_success() {
-            return Err(serde_json::from_slice(&body).unwrap_or_else(|_| foreign()));
+            let error: Error = serde_json::from_slice(&body).unwrap_or_else(|_| foreign());
+            return Err(if error == Error::not_found() { error.code.saying(NOT_FOUND) } else { error });
         }
         serde_json::from_slice(if body.is_empty() { b"null" } else { &body }).map_err(|_| foreign())
     }

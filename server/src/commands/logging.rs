@@ -2,7 +2,7 @@
 
 use std::io::IsTerminal;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use tracing_subscriber::EnvFilter;
 
 const USUAL_FILTER: &str = "warn,muster=info";
@@ -16,19 +16,20 @@ pub(super) struct Logging {
     #[arg(long, global = true, env = "MUSTER_LOG", value_name = "FILTER", value_parser = filter, help_heading = "Logging")]
     log: Option<String>,
 
-    /// One line of text or of JSON for each entry
+    /// One line for each entry, as text or json
     #[arg(
         long,
         global = true,
         env = "MUSTER_LOG_FORMAT",
         value_name = "FORMAT",
         default_value = "text",
+        value_parser = format_named,
         help_heading = "Logging"
     )]
     log_format: Format,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy)]
 enum Format {
     Text,
     Json,
@@ -46,6 +47,14 @@ impl Logging {
             Format::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
             Format::Json => log.json().flatten_event(true).with_span_list(false).init(),
         }
+    }
+}
+
+fn format_named(text: &str) -> Result<Format, &'static str> {
+    match text {
+        "text" => Ok(Format::Text),
+        "json" => Ok(Format::Json),
+        _ => Err("MUSTER_LOG_FORMAT takes text or json"),
     }
 }
 

@@ -41,6 +41,7 @@ async fn members_prints_a_table_or_json_and_takes_filters() {
     }
     assert_eq!(column(&station.json_of("members --project site -q robin").await, "role"), ["contributor"]);
     station.expect_complaint("members --project shop", "does not exist").await;
+    station.expect_complaint("members --project shop", "Check --project").await;
 }
 
 #[tokio::test]

@@ -14,6 +14,7 @@ async fn a_bad_value_stops_the_start_and_names_its_variable_without_showing_a_se
         ("MUSTER_METRICS_LISTEN", "9100"),
         ("MUSTER_CLIENT_TIMEOUT", "0"),
         ("MUSTER_LOG", "muster=loud"),
+        ("MUSTER_LOG_FORMAT", "xml"),
         ("MUSTER_SECRET_KEY", "hush-too-short"),
         ("MUSTER_DATABASE_URL", "mysql://muster:hush@example.com/muster"),
         ("MUSTER_DATABASE_URL", "sqlite::memory:"),
