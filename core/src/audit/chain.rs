@@ -17,8 +17,8 @@ pub(super) struct Head {
     pub seq: i64,
     pub hmac: String,
     seal: String,
-    /// The highest entry that is really there.
-    pub last_stored: i64,
+    /// Beyond `seq` only if someone has stored entries there.
+    pub end: i64,
     access_version: String,
 }
 
@@ -36,7 +36,7 @@ impl FromRow for Head {
             seq: row.get("seq")?,
             hmac: row.get("hmac")?,
             seal: row.get("seal")?,
-            last_stored: row.get("last_stored")?,
+            end: row.get("end_seq")?,
             access_version: row.get("access_version")?,
         })
     }
@@ -44,11 +44,13 @@ impl FromRow for Head {
 
 impl Head {
     /// One statement, so that the head and the last entry are seen at the same moment. A head that was deleted reads
-    /// as one with a broken seal.
+    /// as one with a broken seal. It looks only beyond the head: a plan that PostgreSQL made while the log was short
+    /// would otherwise read all of it for each write.
     pub async fn load(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Self> {
         sql!(
             "SELECT COALESCE(h.seq, 0) AS seq, COALESCE(h.hmac, '') AS hmac, COALESCE(h.seal, '') AS seal, w.access_version,
-                    (SELECT COALESCE(MAX(e.seq), 0) FROM events e WHERE e.workspace_id = $1) AS last_stored
+                    COALESCE((SELECT MAX(e.seq) FROM events e WHERE e.workspace_id = $1 AND e.seq > COALESCE(h.seq, 0)),
+                             h.seq, 0) AS end_seq
              FROM workspaces w LEFT JOIN audit_heads h ON h.workspace_id = w.id WHERE w.id = $1",
             workspace_id,
         )
@@ -59,19 +61,15 @@ impl Head {
     pub fn is_sealed(&self, keys: &Keys, workspace_id: &WorkspaceId) -> bool {
         self.seal == seal(keys, workspace_id, self.seq, &self.hmac)
     }
-
-    fn end(&self) -> i64 {
-        self.seq.max(self.last_stored)
-    }
 }
 
 pub(crate) async fn head_seq(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<i64> {
-    Ok(Head::load(db, workspace_id).await?.end())
+    Ok(Head::load(db, workspace_id).await?.end)
 }
 
 pub(crate) async fn mark(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Mark> {
     let head = Head::load(db, workspace_id).await?;
-    Ok(Mark { seq: head.end(), access_version: head.access_version })
+    Ok(Mark { seq: head.end, access_version: head.access_version })
 }
 
 pub(crate) async fn start_chain(muster: &Muster, tx: &mut Transaction, workspace_id: &WorkspaceId) -> Result<()> {
@@ -92,7 +90,7 @@ pub(crate) async fn append(
     }
     let head = Head::load(tx, workspace_id).await?;
     let mut entry = EntryRecord {
-        seq: head.end().saturating_add(1),
+        seq: head.end.saturating_add(1),
         at: muster.now(),
         action: event.action.key().to_owned(),
         actor_id: actor.id.to_string(),

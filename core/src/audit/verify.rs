@@ -88,12 +88,12 @@ impl Muster {
         };
         unseen.retain(|saved| *saved != sound.head);
         let mut after = i64::MIN;
-        while after < head.last_stored {
+        while after < head.end {
             let rows = sql!(
                 "SELECT * FROM events WHERE workspace_id = $1 AND seq > $2 AND seq <= $3 ORDER BY seq LIMIT $4",
                 workspace_id,
                 after,
-                head.last_stored,
+                head.end,
                 BATCH,
             )
             .rows(&mut self.unscoped().await?)
