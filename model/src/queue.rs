@@ -31,7 +31,7 @@ pub struct Queue {
     pub waiting: Lane,
     pub running: Lane,
     pub failed: Lane,
-    /// When the task that has waited longest came to `todo`.
+    /// When the oldest waiting task was created.
     pub oldest_waiting_at: Option<Timestamp>,
     /// Those that may claim tasks here.
     pub agents: Vec<Worker>,

@@ -16,17 +16,17 @@ use crate::{Caller, Muster, tasks};
 
 const SHOWN: i64 = 10;
 const DAYS: u32 = 14;
-const BATCH: i64 = 200;
 
 impl Muster {
     pub async fn queue(&self, caller: &Caller, project: &str) -> Result<Queue> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
         let (project, now) = (actor.project()?, self.now());
+        let oldest = "SELECT created_at FROM tasks WHERE project_id = $1 AND status = 'todo' ORDER BY number LIMIT 1";
         Ok(Queue {
             waiting: lane(&mut db, &project, TaskStatus::Todo).await?,
             running: lane(&mut db, &project, TaskStatus::InProgress).await?,
             failed: lane(&mut db, &project, TaskStatus::Failed).await?,
-            oldest_waiting_at: longest_wait_began(&mut db, &project).await?,
+            oldest_waiting_at: sql!(oldest, project.id).optional(&mut db).await?,
             agents: workers(&mut db, &project, now).await?,
             days: days(&mut db, &project, now).await?,
         })
@@ -56,37 +56,6 @@ async fn lane(db: &mut Connection, project: &Project, status: TaskStatus) -> Res
     let count =
         sql!("SELECT COUNT(*) FROM tasks WHERE project_id = $1 AND status = $2", project.id, status).one(db).await?;
     Ok(Lane { count, tasks })
-}
-
-/// A task waits from its latest move to `todo`, which only the log records, or else from its creation.
-async fn longest_wait_began(db: &mut Connection, project: &Project) -> Result<Option<Timestamp>> {
-    let (mut earliest, mut number) = (None::<Timestamp>, 0_i64);
-    loop {
-        let waiting =
-            "SELECT id, number, created_at FROM tasks WHERE project_id = $1 AND status = 'todo' AND number > $2
-                       ORDER BY number LIMIT $3";
-        let rows = sql!(waiting, project.id, number, BATCH).rows(db).await?;
-        if rows.is_empty() {
-            return Ok(earliest);
-        }
-        let ids = rows.iter().map(|row| row.get("id")).collect::<Result<Vec<String>>>()?;
-        let moves: Vec<(String, Timestamp)> =
-            sql!("SELECT target_id, MAX(at) FROM events WHERE workspace_id = $1", project.workspace_id)
-                .with_list("AND target_id IN", &ids)
-                .then(r#"AND action <> 'task.created' AND changes LIKE '%"to":"todo"%' GROUP BY target_id"#)
-                .all(db)
-                .await?;
-        for (row, id) in rows.iter().zip(&ids) {
-            let created_at: Timestamp = row.get("created_at")?;
-            // Neither this task nor a later one can have waited longer.
-            if earliest.is_some_and(|earliest| earliest <= created_at) {
-                return Ok(earliest);
-            }
-            let began = moves.iter().find(|(moved, _)| moved == id).map_or(created_at, |(_, at)| *at);
-            earliest = Some(earliest.map_or(began, |earliest| earliest.min(began)));
-            number = row.get("number")?;
-        }
-    }
 }
 
 async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Worker>> {

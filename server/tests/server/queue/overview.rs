@@ -3,7 +3,7 @@
 use muster_model::time::{DAY, HOUR};
 use serde_json::{Value, json};
 
-use crate::support::{Person, TestApp, task_path, text};
+use crate::support::{Person, TestApp};
 
 async fn queue(reader: &Person) -> Value {
     reader.get("projects/site/queue").expect(200).await
@@ -24,21 +24,6 @@ async fn each_lane_counts_all_its_tasks_and_shows_the_first_ten_in_the_queues_or
     let waiting = queue["waiting"]["tasks"].as_array().unwrap();
     assert_eq!((waiting.len(), [&waiting[0]["title"], &waiting[1]["title"]]), (10, [&json!("Fire"), &json!("Task 3")]));
     assert_eq!(queue["oldest_waiting_at"], tasks[2]["created_at"]);
-}
-
-#[tokio::test]
-async fn a_task_waits_from_its_return_to_the_queue_whatever_is_edited_afterwards() {
-    let (app, ada) = TestApp::acme_with_site_at("2031-01-01T08:00:00Z").await;
-    let tasks = ada.add_tasks(2).await;
-    app.clock.advance(HOUR);
-    ada.drive(&tasks[0], &["claim", "fail", "retry"]).await;
-    assert_eq!(queue(&ada).await["oldest_waiting_at"], tasks[1]["created_at"]);
-
-    app.clock.advance(HOUR);
-    ada.drive(&tasks[1], &["claim"]).await;
-    ada.patch(&task_path(&tasks[0]), json!({ "priority": "high" })).expect(200).await;
-    let queue = queue(&ada).await;
-    assert!(text(&queue["oldest_waiting_at"]).starts_with("2031-01-01T09:"), "{queue}");
 }
 
 #[tokio::test]
