@@ -27,7 +27,7 @@ pub enum OpenError {
     Connect(sqlx::Error),
     #[error("the database was written by a newer version of Muster; run that version, or restore a backup")]
     NewerVersion,
-    #[error("the database cannot be migrated: {0}")]
+    #[error("the database cannot be migrated: {0}; mend that and start again, or restore a backup")]
     Migrate(MigrateError),
     #[error("the secret key is not the one that this database was made with")]
     WrongKey,

@@ -94,7 +94,7 @@ pub struct NewAccount {
     pub project: Option<String>,
 }
 
-/// Spends a first-run link. Someone who is signed in gives only the token and the workspace's name.
+/// Spends a set-up link. Someone who is signed in gives only the token and the workspace's name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]

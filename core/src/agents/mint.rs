@@ -40,12 +40,6 @@ impl Muster {
         mut input: NewToken,
     ) -> Result<Token> {
         let (mut write, agent) = self.begin_minting(caller, workspace, agent).await?;
-        if live(&agent.id, self.now()).rows(&mut write.tx).await?.len() as i64 >= limits::TOKENS_PER_AGENT {
-            return Err(Error::invalid(
-                "tokens",
-                format!("An agent has at most {} tokens. Revoke one first.", limits::TOKENS_PER_AGENT),
-            ));
-        }
         let bound_to = binding(&mut write.tx, &agent).await?;
         input.project_id = input.project_id.or(bound_to.as_ref().map(ToString::to_string));
         let scope = scope_of(&mut write, Form::default(), input).await?;
@@ -123,6 +117,10 @@ pub(super) async fn scope_of(write: &mut Write, mut form: Form, input: NewToken)
 }
 
 pub(super) async fn mint(write: &mut Write, agent: &Member, scope: Scope, action: Action) -> Result<(Token, Event)> {
+    if live(&agent.id, write.muster.now()).rows(&mut write.tx).await?.len() as i64 >= limits::TOKENS_PER_AGENT {
+        let message = format!("An agent has at most {} tokens. Revoke one first.", limits::TOKENS_PER_AGENT);
+        return Err(Error::invalid("tokens", message));
+    }
     let secret = Secret::from(format!("{PREFIX}{}", random_secret().expose()));
     let hint = &secret.expose()[secret.expose().len() - HINT_LENGTH..];
     let token: Token = sql!(

@@ -24,7 +24,7 @@ pub type Progress<'a> = &'a mut dyn FnMut(&str, u64, u64);
 
 #[derive(Debug, thiserror::Error)]
 pub enum BackupError {
-    #[error("the file is cut short, damaged, or no backup of Muster ({0}); nothing was written")]
+    #[error("the file is cut short, damaged, or no backup of Muster ({0}); nothing was written, so try another copy")]
     Damaged(String),
     #[error("the backup was written by a newer version of Muster; restore it with that version")]
     NewerVersion,

@@ -6,7 +6,7 @@ use muster_model::members::MemberKind;
 use muster_model::tasks::Task;
 use muster_model::tasks::machine::{State, TaskAction};
 use muster_model::time::MINUTE;
-use muster_model::{Permission, Result, limits};
+use muster_model::{ErrorCode, Permission, Result, limits};
 
 use super::act::attempt;
 use super::record::{load, select, whole};
@@ -20,7 +20,14 @@ impl Muster {
     pub async fn renew_lease(&self, caller: &Caller, task: &str) -> Result<Task> {
         let (write, task) = self.take_up_task(caller, task, Permission::TaskClaim).await?;
         // Whoever could release a task is its holder.
-        State::of(&task).check(TaskAction::Release, attempt(&write.actor, &task)?)?;
+        State::of(&task).check(TaskAction::Release, attempt(&write.actor, &task)?).map_err(|error| {
+            match error.code {
+                ErrorCode::InvalidTransition => {
+                    error.code.saying("The task is not in progress, so it has no lease. Claim it.")
+                }
+                _ => error,
+            }
+        })?;
         renew(write, task).await
     }
 

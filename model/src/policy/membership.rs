@@ -27,6 +27,12 @@ pub fn may_invite(actor: &Facts, role: &Role) -> Result<()> {
     may_grant(actor, role, MemberKind::Human)
 }
 
+/// Leaving needs no permission, so no list of permissions can have meant to allow it.
+pub(super) fn too_narrow_to_leave(instead: Permission) -> Error {
+    let message = "A token with limits cannot make its agent leave. Ask the agent's sponsor to remove it.";
+    ErrorCode::InsufficientRole.saying(message).naming(instead)
+}
+
 pub fn may_grant(actor: &Facts, role: &Role, to: MemberKind) -> Result<()> {
     ceiling::workspace_role(actor, role)?;
     match to {
@@ -60,6 +66,9 @@ pub fn apply(actor: &Facts, target: &Standing, step: &Step, other_owners: i64) -
                 Step::Restore => MemberStatus::Active,
                 _ => MemberStatus::Inactive,
             };
+        }
+        Step::Leave if actor.token.project.is_some() || actor.token.permissions.is_some() => {
+            return Err(too_narrow_to_leave(Permission::MemberManage));
         }
         Step::Leave => after.status = MemberStatus::Inactive,
     }

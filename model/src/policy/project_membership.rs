@@ -1,6 +1,6 @@
 //! The rules for project roles. All facts here are those of one project.
 
-use super::{Facts, Reason, ceiling};
+use super::{Facts, Reason, ceiling, membership};
 use crate::members::{MemberKind, MemberStatus};
 use crate::projects::AccessSource;
 use crate::roles::ProjectRole;
@@ -39,6 +39,9 @@ pub fn apply(actor: &Facts, target: &Facts, step: Step, others: OtherOwners) -> 
     let (before, after) = (held_with(target.member.direct_role), held_with(direct_role));
 
     if step == Step::Leave {
+        if actor.token.permissions.is_some() {
+            return Err(membership::too_narrow_to_leave(Permission::ProjectMembers));
+        }
         if target.member.direct_role.is_none() {
             let message = "You hold no role of your own here to give up. Ask a project owner to remove you.";
             return Err(ErrorCode::InvalidTransition.saying(message));

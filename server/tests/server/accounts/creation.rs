@@ -1,4 +1,4 @@
-//! The first-run link, and sign-up.
+//! The set-up link, and sign-up.
 
 use muster_model::time::DAY;
 use serde_json::{Value, json};

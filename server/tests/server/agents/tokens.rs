@@ -1,5 +1,6 @@
 //! A token's life: shown once, kept as a hash, expired, rotated.
 
+use muster_model::limits;
 use muster_model::time::{DAY, HOUR, MINUTE};
 use serde_json::json;
 
@@ -73,6 +74,31 @@ async fn an_overlap_never_lengthens_a_tokens_life() {
     bo.rotate(&brief, json!({ "overlap_seconds": DAY.as_secs() })).expect(201).await;
     app.clock.advance(HOUR);
     brief.get("me").expect_error(401, "unauthenticated").await;
+}
+
+#[tokio::test]
+async fn a_token_in_its_overlap_counts_towards_the_most_that_an_agent_has() {
+    let (_, _, bo, worker) = bo_with_a_worker().await;
+    for _ in 1..limits::TOKENS_PER_AGENT {
+        bo.mint(&worker, json!({})).expect(201).await;
+    }
+    bo.mint(&worker, json!({})).expect_invalid(&["tokens"]).await;
+    bo.rotate(&worker, json!({})).expect_invalid(&["tokens"]).await;
+    assert!(column(&bo.get(&worker.tokens()).expect(200).await, "expires_at").into_iter().all(|end| end.is_null()));
+    bo.rotate(&worker, json!({ "overlap_seconds": 0 })).expect(201).await;
+}
+
+#[tokio::test]
+async fn a_token_with_limits_cannot_make_its_agent_leave() {
+    let (_, _, bo, worker) = bo_with_a_worker().await;
+    let reader = worker.with_token_from(bo.mint(&worker, json!({ "permissions": ["project:read"] }))).await;
+    let local = worker.with_token_from(bo.mint(&worker, json!({ "project_id": "site" }))).await;
+    reader.delete("projects/site/members/me").expect_error(403, "insufficient_role").await;
+    for narrow in [reader, local] {
+        narrow.delete("workspaces/acme/members/me").expect_error(403, "insufficient_role").await;
+        narrow.get("projects/site").expect(200).await;
+    }
+    worker.delete("workspaces/acme/members/me").expect(204).await;
 }
 
 #[tokio::test]

@@ -54,7 +54,7 @@ impl TestApp {
     }
 
     pub async fn setup_token(&self) -> String {
-        token_in(self.muster.issue_setup_link().await.expect("a first-run link").expose())
+        token_in(self.muster.issue_setup_link().await.expect("a set-up link").expose())
     }
 
     pub async fn reset_token(&self, name: &str) -> String {
