@@ -32,6 +32,22 @@ pub struct Showcase {
     knowledge: Page<Choice>,
 }
 
+/// What the sign-in and sign-up pages may know of a project.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Glimpse {
+    /// Only of a public one.
+    pub name: Option<String>,
+    pub can_join: bool,
+}
+
+/// Empty for a project that visitors cannot see.
+pub async fn glimpse(project: String) -> Glimpse {
+    match load_showcase(project, None, None).await {
+        Ok(showcase) => Glimpse { name: showcase.about.map(|about| about.title), can_join: showcase.door.can_join },
+        Err(_) => Glimpse::default(),
+    }
+}
+
 #[cfg(feature = "ssr")]
 fn article(title: String, markdown: &str, url: String) -> Article {
     const SUMMARY_LENGTH: usize = 200;
@@ -164,6 +180,9 @@ fn way_in(door: &Door, project: &str) -> AnyView {
             view! { <div><a class="button" href=href rel="external">"Open in your workspace"</a></div> }.into_any()
         }
         Door { is_public: false, .. } => view! { <p class="notice warning">{muster_model::ErrorCode::JoinClosed.label()}</p> }.into_any(),
+        Door { is_signed_in: false, .. } => {
+            view! { <p class="muted">"A member of this project? "<a href=with_next("/login", Some(&here))>"Sign in"</a></p> }.into_any()
+        }
         _ => form.general_error().map(|message| view! { <p class="notice danger" role="alert">{message}</p> }).into_any(),
     }
 }

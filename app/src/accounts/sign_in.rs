@@ -5,7 +5,8 @@ use muster_model::accounts::{Credentials, Lobby as LobbyState, NewAccount, Signu
 
 use super::{NewAccountFields, load_lobby};
 use crate::address::{Query, local, redirect, with_next};
-use crate::data::{Call, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, FormState, Outcome, Topics, page};
+use crate::public::{Glimpse, glimpse};
 use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
 
 #[server(prefix = "/fn", endpoint = "forms/sign_in", protocol = Call)]
@@ -42,15 +43,23 @@ pub fn SignUpPage() -> impl IntoView {
 }
 
 /// Someone who is signed in has no business here, and goes straight on.
-fn entrance(form: fn(&LobbyState, String) -> AnyView) -> impl IntoView {
+fn entrance(form: fn(&LobbyState, &Glimpse, String) -> AnyView) -> impl IntoView {
     let query = Query::current();
-    let content = move || {
-        page(Topics::Never, load_lobby, move |lobby| {
-            let (lobby, next) = (lobby.peek(), local(untrack(|| query.get("next"))));
-            if lobby.me.is_some() { redirect(&next) } else { form(&lobby, next) }
-        })
+    let next = move || local(untrack(|| query.get("next")));
+    let content = move |data: Data<(LobbyState, Glimpse)>| {
+        let data = data.peek();
+        if data.0.me.is_some() { redirect(&next()) } else { form(&data.0, &data.1, next()) }
     };
-    view! { <Lobby>{content()}</Lobby> }
+    view! { <Lobby>{page(Topics::Never, move || load_entrance(next()), content)}</Lobby> }
+}
+
+async fn load_entrance(next: String) -> Outcome<(LobbyState, Glimpse)> {
+    let lobby = load_lobby().await?;
+    let project = match project_to_join(&next).or_else(|| project_of_board(&next)) {
+        Some(project) => glimpse(project).await,
+        None => Glimpse::default(),
+    };
+    Ok((lobby, project))
 }
 
 fn is_invitation(next: &str) -> bool {
@@ -62,14 +71,24 @@ fn project_to_join(next: &str) -> Option<String> {
     next.strip_prefix("/p/").map(str::to_owned)
 }
 
-fn sign_in_form(lobby: &LobbyState, next: String) -> AnyView {
+/// Only the board stands for its project. Someone who follows a link to a task wants that task, and so signs in.
+fn project_of_board(next: &str) -> Option<String> {
+    let (ws, rest) = next.strip_prefix("/w/")?.split_once('/')?;
+    let slug = rest.strip_prefix("p/").filter(|slug| !slug.contains('/') && !slug.contains('?'))?;
+    Some(format!("{ws}/{slug}"))
+}
+
+fn sign_in_form(lobby: &LobbyState, project: &Glimpse, next: String) -> AnyView {
+    if let Some(public) = project_of_board(&next).filter(|_| project.name.is_some()) {
+        return redirect(&format!("/p/{public}"));
+    }
     if !lobby.has_accounts && lobby.signup == SignupMode::Invite {
         return first_run_help();
     }
     let form = FormState::new("sign_in");
     let for_newcomers = if is_invitation(&next) {
         view! { "No account yet? " <a href=next.clone()>"Go back to your invitation"</a> }.into_any()
-    } else if lobby.signup == SignupMode::Open || project_to_join(&next).is_some() {
+    } else if lobby.signup == SignupMode::Open || (project.can_join && project_to_join(&next).is_some()) {
         view! { "No account yet? " <a href=with_next("/signup", Some(&next))>"Create one"</a> }.into_any()
     } else {
         "No account yet? Ask a workspace admin to invite you.".into_any()
@@ -87,17 +106,21 @@ fn sign_in_form(lobby: &LobbyState, next: String) -> AnyView {
     .into_any()
 }
 
-fn sign_up_form(lobby: &LobbyState, next: String) -> AnyView {
+fn sign_up_form(lobby: &LobbyState, known: &Glimpse, next: String) -> AnyView {
     if is_invitation(&next) {
         return redirect(&next);
     }
     let (form, sign_in_href) = (FormState::new("sign_up"), with_next("/login", Some(&next)));
     let project = project_to_join(&next);
     let label = if project.is_some() { "Create account and join" } else { "Create account" };
+    let title = match &known.name {
+        Some(name) if project.is_some() => format!("Create an account to join {name}"),
+        _ => "Create your account".to_owned(),
+    };
     let arguments = project.clone().map_or_else(|| ("_next", next), |project| ("project", project));
     let content = match if project.is_some() { SignupMode::Open } else { lobby.signup } {
         SignupMode::Open => view! {
-            <PageHeader title="Create your account" />
+            <PageHeader title=title />
             <PlainForm form arguments=vec![arguments]>
                 <NewAccountFields form />
                 <Submit form label plain=true />
@@ -120,4 +143,19 @@ fn first_run_help() -> AnyView {
         <p class="aside">"Lost the link? Run " <code>"muster bootstrap"</code> " for another."</p>
     }
     .into_any()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::project_of_board;
+
+    #[test]
+    fn only_a_bare_board_stands_for_its_project() {
+        assert_eq!(project_of_board("/w/acme/p/trail").as_deref(), Some("acme/trail"));
+        assert_eq!(project_of_board("/w/p/p/p").as_deref(), Some("p/p"));
+        for other in ["/w/acme", "/w/acme/members", "/w/acme/p/trail/tasks/1", "/w/acme/p/trail?q=map", "/p/acme/trail"]
+        {
+            assert_eq!(project_of_board(other), None, "{other}");
+        }
+    }
 }
