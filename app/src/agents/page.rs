@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use muster_model::activity::Activity;
 use muster_model::agents::{Agent, AgentChange, Token};
+use muster_model::audit::Action;
 use muster_model::members::{MemberChange, MemberStatus};
 use muster_model::{Keyed, Permission, Permissions};
 use serde::{Deserialize, Serialize};
@@ -94,7 +95,7 @@ fn content(file: Data<AgentFile>) -> AnyView {
         <PageHeader title=file.part(|file| file.agent.member.display_name.clone()) lead=move || move || agent.get().description>
             <Show when=move || oversees.get()><Controls frame agent is_sponsor /></Show>
         </PageHeader>
-        {move || agent.get().held_back_until.map(|at| view! { <p class="notice warning">"A project's rate limit is holding it back. It may go on "<Time at />"."</p> })}
+        {move || held_back(frame, &file.get())}
         <dl class="facts properties">
             <dt>"Acts for"</dt><dd><bdi>{move || agent.get().member.sponsor_name}</bdi></dd>
             <dt>"Role"</dt><dd>{move || kind_of(&agent.read())}{move || agent.get().project_id.map(|id| format!(", in {} only", frame.project_name(&id)))}</dd>
@@ -117,6 +118,20 @@ fn content(file: Data<AgentFile>) -> AnyView {
         </Show>
     }
     .into_any()
+}
+
+/// Only those who oversee the agent have its refusals, and so are told the project.
+fn held_back(frame: Data<Frame>, file: &AgentFile) -> Option<AnyView> {
+    let at = file.agent.held_back_until?;
+    let refusal = file.recent.iter().find(|entry| entry.action == Action::AccessRateLimited.key());
+    let place = refusal.and_then(|entry| entry.project_id.as_ref()).map(|id| {
+        let (href, name) = (frame.project_href(id, "/settings#rate-limits"), frame.project_name(id));
+        view! { " in "<a href=href>{name}</a> }
+    });
+    Some(
+        view! { <p class="notice warning">"A rate limit is holding it back"{place}". It may go on "<Time at />"."</p> }
+            .into_any(),
+    )
 }
 
 #[component]
