@@ -89,14 +89,14 @@ fn row(here: Here, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyView {
 
 fn summary(here: Here, goal: Goal) -> impl IntoView {
     let Goal { id, title, description, lead, due_date, progress: Progress { done, total }, .. } = goal;
-    let is_deadline = done < total;
+    let (is_deadline, due) = (done < total, if lead.is_some() { "· due " } else { "Due " });
     view! {
         <div class="grow">
             <a href=here.href(&format!("/tasks?goal={id}"))><strong>{title}</strong></a>
             <p class="as-typed">{description}</p>
             <small>
                 {lead.map(|member| view! { "Led by "<Byline member /> })}
-                {due_date.map(|day| view! { "· due "<Day day is_deadline /> })}
+                {due_date.map(|day| view! { {due}<Day day is_deadline /> })}
             </small>
         </div>
         <label class="progress">

@@ -5,7 +5,7 @@ use muster_model::Page;
 use muster_model::accounts::Session;
 
 use crate::data::{Call, FormState, Outcome};
-use crate::ui::{Badge, Icon, Pager, PlainForm, Symbol, Time, Toaster, rows};
+use crate::ui::{Badge, Button, Icon, Pager, PlainForm, Symbol, Time, Toaster, rows};
 
 #[server(prefix = "/fn", endpoint = "accounts/end_session", protocol = Call)]
 async fn end_session(session: String) -> Outcome<()> {
@@ -28,8 +28,8 @@ fn session_row(session: Memo<Session>) -> AnyView {
         view! { <PlainForm form=FormState::new("sign_out")><button class="button">"Sign out"</button></PlainForm> }
             .into_any()
     } else {
-        let end = move |_| toaster.attempt(end_session(id.to_string()), "That sign-in has ended.");
-        view! { <button type="button" class="button" on:click=end>"End sign-in"</button> }.into_any()
+        let end = move || toaster.attempt(end_session(id.to_string()), "That sign-in has ended.");
+        view! { <Button label="End sign-in" on_click=end /> }.into_any()
     };
     view! {
         <li>

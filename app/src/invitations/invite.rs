@@ -7,7 +7,7 @@ use muster_model::limits;
 use super::Desk;
 use crate::data::{Call, Fields, FormState, Outcome};
 use crate::ui::{
-    CancelButton, Choice, CopyField, Dialogs, EndField, Field, Form, Icon, RadioCards, Select, Submit, Symbol, Time,
+    Button, CancelButton, Choice, CopyField, Dialogs, EndField, Field, Form, RadioCards, Select, Submit, Symbol, Time,
     counted,
 };
 
@@ -20,11 +20,11 @@ async fn create_invitation(to: InvitedTo, invitation: NewInvitation) -> Outcome<
 #[component]
 pub fn InviteButton(desk: Desk) -> impl IntoView {
     let dialogs = Dialogs::current();
-    let open = move |_| {
+    let open = move || {
         let (to, roles) = (desk.to.get_value(), desk.roles.get_untracked());
         dialogs.open("Invite someone", move || view! { <InviteForm to=to.clone() roles=roles.clone() /> });
     };
-    view! { <button type="button" class="button primary" on:click=open><Icon symbol=Symbol::PLUS />"Invite"</button> }
+    view! { <Button label="Invite" tone="primary" symbol=Symbol::PLUS on_click=open /> }
 }
 
 #[component]

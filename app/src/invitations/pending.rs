@@ -8,7 +8,7 @@ use super::Desk;
 use super::invite::show_link;
 use crate::data::{Call, Outcome};
 use crate::roles::role_name;
-use crate::ui::{Badge, Confirmation, Dialogs, Empty, Icon, Pager, Section, Symbol, Time, Toaster, rows};
+use crate::ui::{Badge, Button, Confirmation, Dialogs, Empty, Icon, Pager, Section, Symbol, Time, Toaster, rows};
 
 /// The address parameter that pages this list, apart from the list of members above it.
 pub const INVITATIONS_CURSOR: &str = "invitations";
@@ -44,11 +44,11 @@ pub fn PendingInvitations(desk: Desk, invitations: Memo<Page<Invitation>>) -> im
 fn row(desk: Desk, invitation: Memo<Invitation>) -> AnyView {
     let (toaster, dialogs) = (Toaster::current(), Dialogs::current());
     let may_manage = Memo::new(move |_| desk.roles.read().iter().any(|role| role.value == invitation.read().role));
-    let resend = move |_| {
+    let resend = move || {
         let request = resend_invitation(desk.to.get_value(), invitation.read_untracked().id.to_string());
         toaster.attempt(async move { request.await.map(|renewed| show_link(dialogs, renewed)) }, "");
     };
-    let revoke = move |_| {
+    let revoke = move || {
         let (to, Invitation { id, email, .. }) = (desk.to.get_value(), invitation.get_untracked());
         let title = email.map_or_else(
             || "Revoke this invitation?".to_owned(),
@@ -63,8 +63,8 @@ fn row(desk: Desk, invitation: Memo<Invitation>) -> AnyView {
             {move || summary(invitation.get())}
             <Show when=move || may_manage.get()>
                 <div class="actions">
-                    <button type="button" class="button" on:click=resend>"Resend"</button>
-                    <button type="button" class="button" on:click=revoke>"Revoke"</button>
+                    <Button label="Resend" on_click=resend />
+                    <Button label="Revoke" on_click=revoke />
                 </div>
             </Show>
         </li>

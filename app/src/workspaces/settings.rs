@@ -9,7 +9,7 @@ use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::members::confirm_leaving;
 use crate::retention::{Kept, RetentionForm};
-use crate::ui::{Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, Toaster};
+use crate::ui::{Button, Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, Toaster};
 
 #[server(prefix = "/fn", endpoint = "workspaces/update", protocol = Call)]
 async fn update_workspace(ws: String, change: WorkspaceChange) -> Outcome<()> {
@@ -43,8 +43,8 @@ pub fn SettingsPage() -> impl IntoView {
         Topics::Only(&["audit"]),
         move || load_audit_retention(ws()),
         |days: Data<Option<i64>>| {
-            let may_retain = Data::<Frame>::of_frame().allows(Permission::AuditRetain);
             let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
+            let may_retain = frame.allows(Permission::AuditRetain);
             let (may_update, may_delete) =
                 (frame.allows(Permission::WorkspaceUpdate), frame.allows(Permission::WorkspaceDelete));
             view! {
@@ -53,13 +53,11 @@ pub fn SettingsPage() -> impl IntoView {
                 <Show when=move || may_update.get()><General frame /></Show>
                 <Show when=move || may_retain.get()><RetentionForm kept=Kept::AuditLog(frame.workspace_id()) days=*days.peek() /></Show>
                 <Section title="Leave this workspace" lead="You lose access at once. Your name stays on your past work.">
-                    <button type="button" class="button" on:click=move |_| confirm_leaving(dialogs, frame)>"Leave workspace"</button>
+                    <Button label="Leave workspace" on_click=move || confirm_leaving(dialogs, frame) />
                 </Section>
                 <Show when=move || may_delete.get()>
                     <Section title="Delete this workspace" lead="Everything in it is deleted for everyone, for good.">
-                        <button type="button" class="button danger" on:click=move |_| confirm_deleting(dialogs, frame)>
-                            "Delete workspace"
-                        </button>
+                        <Button label="Delete workspace" tone="danger" on_click=move || confirm_deleting(dialogs, frame) />
                     </Section>
                 </Show>
             </div>
