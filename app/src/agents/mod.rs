@@ -10,7 +10,7 @@ use leptos::prelude::*;
 use muster_model::agents::Agent;
 use muster_model::members::{MemberName, MemberStatus};
 use muster_model::roles::SystemRole;
-use muster_model::{Keyed, Page, Permission};
+use muster_model::{Keyed, Page, Permission, Timestamp};
 pub use page::AgentPage;
 
 use crate::address::{Query, param};
@@ -70,7 +70,7 @@ fn row(frame: Data<Frame>, agent: Memo<Agent>) -> AnyView {
             <a class="grow stretched" href=href>{who}</a>
             <span class="role">{move || kind_of(&agent.read())}</span>
             <span class="doing truncate">{move || current_task(frame, &agent.read())}</span>
-            <span class="muted seen">{move || last_seen(&agent.read())}</span>
+            <span class="muted seen">{move || last_seen(agent.read().last_seen_at)}</span>
         </li>
     }
     .into_any()
@@ -90,7 +90,7 @@ fn current_task(frame: Data<Frame>, agent: &Agent) -> AnyView {
 fn hindrance(agent: &Agent) -> Option<&'static str> {
     match agent.member.status {
         MemberStatus::Inactive => Some("Removed"),
-        MemberStatus::Suspended => Some("Stopped"),
+        MemberStatus::Suspended => Some("Suspended"),
         MemberStatus::Active if !agent.sponsor_active => Some("Sponsor not active"),
         MemberStatus::Active => agent.held_back_until.map(|_| "Held back"),
     }
@@ -105,6 +105,6 @@ fn kind_of(agent: &Agent) -> String {
     }
 }
 
-fn last_seen(agent: &Agent) -> AnyView {
-    agent.last_seen_at.map_or_else(|| "Never seen".into_any(), |at| view! { "Seen "<Time at /> }.into_any())
+pub fn last_seen(at: Option<Timestamp>) -> AnyView {
+    at.map_or_else(|| "Never seen".into_any(), |at| view! { "Seen "<Time at /> }.into_any())
 }

@@ -1,4 +1,4 @@
-//! An agent's own page: what it is, what it can do, what it did, and the button that stops it.
+//! An agent's own page: what it is, what it can do, what it did, and the button that suspends it.
 
 use leptos::prelude::*;
 use muster_model::activity::Activity;
@@ -99,7 +99,7 @@ fn content(file: Data<AgentFile>) -> AnyView {
         <dl class="facts properties">
             <dt>"Acts for"</dt><dd><bdi>{move || agent.get().member.sponsor_name}</bdi></dd>
             <dt>"Role"</dt><dd>{move || kind_of(&agent.read())}{move || agent.get().project_id.map(|id| format!(", in {} only", frame.project_name(&id)))}</dd>
-            <dt>"Status"</dt><dd>{move || hindrance(&agent.read()).unwrap_or("Active")}" · "<span>{move || last_seen(&agent.read())}</span></dd>
+            <dt>"Status"</dt><dd>{move || hindrance(&agent.read()).unwrap_or("Active")}" · "<span>{move || last_seen(agent.read().last_seen_at)}</span></dd>
             <dt>"Working on"</dt><dd>{move || current_task(frame, &agent.read())}</dd>
         </dl>
         <Show when=move || oversees.get()>
@@ -162,10 +162,10 @@ fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) -> i
             remove_member(ws.clone(), id.clone())
         });
     };
-    let restore = move || view! { <Button label="Let it work again" on_click=move || set_status(MemberStatus::Active, "The agent has access again.") /> };
+    let restore = move || view! { <Button label="Restore" on_click=move || set_status(MemberStatus::Active, "The agent has access again.") /> };
     view! {
         <Show when=move || agent.read().member.status == MemberStatus::Active fallback=restore>
-            <Button label="Stop" tone="danger" on_click=move || set_status(MemberStatus::Suspended, "The agent is stopped, and its tasks are back in the queue.") />
+            <Button label="Suspend" tone="danger" on_click=move || set_status(MemberStatus::Suspended, "The agent is suspended, and its tasks are back in the queue.") />
         </Show>
         <Menu id="agent-menu" label="More actions" class="button square">
             <MenuItem label="Edit…" on_select=move || edit(dialogs, frame.workspace_id(), agent.get_untracked()) />

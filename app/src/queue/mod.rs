@@ -10,6 +10,7 @@ use muster_model::tasks::{Task, TaskStatus};
 pub use rate_limits::RateLimits;
 
 use crate::address::project_param;
+use crate::agents::last_seen;
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::members::identity;
 use crate::projects::Here;
@@ -154,13 +155,13 @@ pub fn QueuePage() -> impl IntoView {
 fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
     let summary = move || {
         let Worker { member, active, last_seen_at, held_back_until, tasks } = agent.get();
-        let badge = if active { held_back_until.map(|_| "Held back") } else { Some("Stopped") };
+        let badge = if active { held_back_until.map(|_| "Held back") } else { Some("Suspended") };
         let href = controls.here.frame.href(&format!("/agents/{}", member.id));
         let held = |task: &Task| view! { <div>{controls.task_link(task)}{task.lease_expires_at.map(|at| view! { <small>"Lease ends "<Time at /></small> })}</div> };
         view! {
             <a class="grow plain" href=href>{identity(member, None, false, badge.map(|text| view! { <Badge text tone="warning" /> }).into_any())}</a>
             <div class="grow">{tasks.iter().map(held).collect_view()}{tasks.is_empty().then(|| view! { <span class="muted">"No task"</span> })}</div>
-            <small class="when">{last_seen_at.map_or_else(|| "Never seen".into_any(), |at| view! { "Seen "<Time at /> }.into_any())}</small>
+            <small class="when">{last_seen(last_seen_at)}</small>
         }
     };
     let restart = controls.button(Command::Restart, move || {
