@@ -40,7 +40,7 @@ pub fn Feed(entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -
     let frame = Data::<Frame>::of_frame();
     let row = move |entry: Memo<Activity>| {
         let entry = entry.get_untracked();
-        let target = if of_one_task { "this task".into_any() } else { target(frame, &entry) };
+        let target = if of_one_task { Some("this task".into_any()) } else { target(frame, &entry) };
         view! {
             <li>
                 <Avatar name=entry.actor.display_name.clone() kind=entry.actor.kind small=true />
@@ -55,24 +55,30 @@ pub fn Feed(entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -
     view! { <ol class="feed">{rows(move || entries.get(), |entry| entry.seq.to_string(), row)}</ol> }
 }
 
-/// What an action says after its actor's name, with `target` in its place.
-pub fn sentence(action: &str, target: AnyView) -> AnyView {
+/// What an action says after its actor's name, with `target` in its place. The log holds no goal's title, so there
+/// may be none, and “the goal” becomes “a goal”.
+pub fn sentence(action: &str, target: Option<AnyView>) -> AnyView {
     let template = Action::from_key(action).map_or(action, |action| action.label());
     match template.split_once("{}") {
+        Some((before, after)) if target.is_none() => (before.replace(" the ", " a ") + after).into_any(),
         Some((before, after)) => view! { {before.to_owned()}{target}{after.to_owned()} }.into_any(),
         None => template.to_owned().into_any(),
     }
 }
 
-fn target(frame: Data<Frame>, entry: &Activity) -> AnyView {
+fn target(frame: Data<Frame>, entry: &Activity) -> Option<AnyView> {
     let name = entry.target.name.clone();
     match (entry.target.kind.as_str(), entry.title.clone(), &entry.project_id) {
         ("task", Some(title), Some(project_id)) => {
             let href = frame.project_href(project_id, &format!("/tasks/{}", name.trim_start_matches('#')));
-            view! { <a href=href>{name}" "<bdi>{title}</bdi></a> }.into_any()
+            Some(view! { <a href=href>{name}" "<bdi>{title}</bdi></a> }.into_any())
         }
-        (_, title, _) => view! { <strong><bdi>{title.unwrap_or(name)}</bdi></strong> }.into_any(),
+        (_, title, _) => named(title.unwrap_or(name)),
     }
+}
+
+pub fn named(name: String) -> Option<AnyView> {
+    (!name.is_empty()).then(|| view! { <strong><bdi>{name}</bdi></strong> }.into_any())
 }
 
 /// What changed, where the action does not already say it.

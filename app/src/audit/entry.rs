@@ -4,11 +4,16 @@ use leptos::prelude::*;
 use muster_model::audit::{AuditActor, AuditEntry, Change};
 use muster_model::members::MemberName;
 
-use crate::activity::sentence;
+use crate::activity::{named, sentence};
+use crate::data::Data;
+use crate::frame::Frame;
 use crate::roles::role_name;
 use crate::ui::{Avatar, Byline, Time};
 
-pub(super) fn row(entry: AuditEntry) -> AnyView {
+/// With a `frame`, it names the entry's project: a task's number says little without.
+pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
+    let project = entry.project_id.as_ref().filter(|_| entry.target.kind != "project");
+    let project = frame.zip(project).map(|(frame, id)| frame.project_name(id)).filter(|name| !name.is_empty());
     let AuditActor { id, kind, display_name, sponsor_name, .. } = entry.actor.clone();
     let actor = MemberName { id, kind, display_name, sponsor_name };
     view! {
@@ -18,7 +23,8 @@ pub(super) fn row(entry: AuditEntry) -> AnyView {
                     <Avatar name=actor.display_name.clone() kind=actor.kind small=true />
                     <span class="grow">
                         <Byline member=actor />
-                        {sentence(&entry.action, view! { <strong><bdi>{entry.target.name.clone()}</bdi></strong> }.into_any())}" "<span class="muted">{gist(&entry)}</span>
+                        {sentence(&entry.action, named(entry.target.name.clone()))}" "
+                        <span class="muted">{gist(&entry)}{project.map(|name| view! { " in "<bdi>{name}</bdi> })}</span>
                     </span>
                     <span class="muted when"><Time at=entry.at /></span>
                 </summary>

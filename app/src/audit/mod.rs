@@ -9,6 +9,7 @@ use muster_model::{Keyed, Page};
 
 use crate::address::{Query, param, project_param};
 use crate::data::{Call, Data, Outcome, Topics, page};
+use crate::frame::Frame;
 use crate::ui::{Choice, DayFilter, Empty, FilterBar, Icon, Menu, PageHeader, Pager, SelectFilter, Symbol, rows};
 
 const FILTERS: [&str; 4] = ["action", "actor", "from", "to"];
@@ -57,7 +58,7 @@ pub fn AuditPage() -> impl IntoView {
         load_log(ws.get(), project.clone(), AuditFilter { action, actor, from, to }, query.get(Query::CURSOR))
     };
     page(Topics::All, load, move |log: Data<Log>| {
-        let verification = verify::Verifier::new();
+        let (verification, frame) = (verify::Verifier::new(), is_whole.then(Data::<Frame>::of_frame));
         let is_empty = log.part(|log| log.entries.items.is_empty());
         view! {
             <PageHeader title="Audit log" lead=move || lead>
@@ -72,7 +73,7 @@ pub fn AuditPage() -> impl IntoView {
                 <DayFilter name="to" label="To (UTC)" />
             </FilterBar>
             <ol class="card-list log" aria-label="Entries" hidden=is_empty>
-                {rows(move || log.get().entries.items.clone(), |entry| entry.seq.to_string(), |entry| entry::row(entry.get_untracked()))}
+                {rows(move || log.get().entries.items.clone(), |entry| entry.seq.to_string(), move |entry| entry::row(entry.get_untracked(), frame))}
             </ol>
             <Show when=move || is_empty.get()>
                 <Empty symbol=Symbol::LOG title="No entries match">"Widen the dates, or clear the filters."</Empty>
