@@ -31,7 +31,7 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
         let name = move || project.read().name.clone();
         view! {
             <a href=href aria-current=move || is_inside(&here.read(), &href()).then_some("true")>
-                {move || view! { <Tile name=name() /> }}<span class="truncate">{name}</span>
+                {move || view! { <Tile name=name() /> }}<bdi class="truncate">{name}</bdi>
             </a>
         }
         .into_any()

@@ -33,7 +33,7 @@ fn WorkspaceSwitcher(frame: Data<Frame>) -> impl IntoView {
     let face = move || {
         view! {
             {move || view! { <Tile name=name.get() /> }}
-            <span class="truncate">{name}</span>
+            <bdi class="truncate">{name}</bdi>
             <Icon symbol=Symbol::CHEVRON />
         }
     };
@@ -78,7 +78,7 @@ fn ProjectSwitcher(frame: Data<Frame>) -> impl IntoView {
             </a>
         }
     };
-    let face = move || view! { <span class="truncate">{name}</span><Icon symbol=Symbol::CHEVRON /> };
+    let face = move || view! { <bdi class="truncate">{name}</bdi><Icon symbol=Symbol::CHEVRON /> };
     view! {
         <span class="muted" aria-hidden="true">"/"</span>
         <Menu id="project-menu" label=Signal::derive(move || format!("Switch project: {}", name.get())) face class="button quiet switcher" eager=true>

@@ -132,7 +132,7 @@ pub fn EntryPage() -> impl IntoView {
 fn tags(here: Here, entry: &KnowledgeEntry) -> AnyView {
     let link = |tag: &String| {
         let href = here.href(&format!("/knowledge?tag={}", leptos_router::location::Url::escape(tag)));
-        view! { <a class="label" href=href>{tag.clone()}</a>" " }
+        view! { <a class="label" href=href><span class="truncate">{tag.clone()}</span></a>" " }
     };
     view! { <span class="details">{entry.tags.iter().map(link).collect_view()}{entry.public.then(|| view! { <Badge text="Public" tone="good" /> })}</span> }
         .into_any()

@@ -44,9 +44,11 @@ pub fn ProjectList(frame: Data<Frame>) -> impl IntoView {
                     <a class="stretched" href=href>{project.name}</a>
                     <small class="truncate">{project.description.replace(['*', '#', '`'], "")}</small>
                 </div>
-                {(project.access == ProjectAccess::Private).then(|| view! { <Badge text="Private" /> })}
-                {project.is_public.then(|| view! { <Badge text="Public" tone="good" /> })}
-                {is_open.then(|| view! { <Badge text="Open to join" tone="accent" /> })}
+                <div class="actions">
+                    {(project.access == ProjectAccess::Private).then(|| view! { <Badge text="Private" /> })}
+                    {project.is_public.then(|| view! { <Badge text="Public" tone="good" /> })}
+                    {is_open.then(|| view! { <Badge text="Open to join" tone="accent" /> })}
+                </div>
             </li>
         }
     };

@@ -38,7 +38,9 @@ pub fn Tile(#[prop(into)] name: String) -> impl IntoView {
 
 fn initials(name: &str, most: usize) -> String {
     let letters = name.split_whitespace().filter_map(|word| word.chars().find(|letter| letter.is_alphanumeric()));
-    letters.take(most).collect()
+    let initials: String = letters.take(most).collect();
+    // A name may be all emoji.
+    if initials.is_empty() { name.chars().take(1).collect() } else { initials }
 }
 
 fn hue(name: &str) -> String {
