@@ -44,7 +44,9 @@ pub fn AgentsPage() -> impl IntoView {
                 {rows(move || agents.get().items.clone(), |agent| agent.member.id.to_string(), move |agent| row(frame, agent))}
             </ul>
             <Show when=move || is_empty.get()>
-                <Empty symbol=Symbol::AGENT title="No agents yet">"Add an assistant that has your rights, or a worker that picks up tasks."</Empty>
+                <Empty symbol=Symbol::AGENT title="No agents yet">
+                    {move || if may_create.get() { "Add an assistant that has your rights, or a worker that picks up tasks." } else { "Your role cannot add one. Ask an admin for access." }}
+                </Empty>
             </Show>
             <Pager next=agents.part(|agents| agents.next_cursor.clone()) />
         }

@@ -104,7 +104,7 @@ fn ask_to_rotate(dialogs: Dialogs, ws: String, agent: String, token: Token) {
         };
         view! {
             <Form form on_submit=rotate>
-                <p>"You get a new token with the same limits. The old one works for one more hour."</p>
+                <p>"You get a new token with the same limits. The old one works for one more hour. If it has leaked, revoke it too."</p>
                 <Submit form label="Rotate"><CancelButton /></Submit>
             </Form>
         }

@@ -7,6 +7,7 @@ use muster_model::{Error, ErrorCode, Keyed, Timestamp, limits};
 use wasm_bindgen::JsValue;
 
 use crate::data::{Fields, FormState, Outcome};
+use crate::roles::role_name;
 use crate::ui::{
     Badge, Button, CancelButton, Choice, Dialogs, EndField, Field, Form, Select, Submit, TextArea, counted,
 };
@@ -142,7 +143,7 @@ fn table(report: &BulkInvitations, invited: &'static str) -> AnyView {
         view! {
             <tr>
                 <td class="muted">{row.line.to_string()}</td>
-                <th scope="row"><bdi>{row.email.clone()}</bdi><small>{row.role.clone()}</small></th>
+                <th scope="row"><bdi>{row.email.clone()}</bdi><small>{role_name(&row.role)}</small></th>
                 <td><Badge text tone /><small>{row.message.clone()}</small></td>
             </tr>
         }

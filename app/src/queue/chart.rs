@@ -6,10 +6,11 @@ use muster_model::queue::Day as Counts;
 use crate::ui::Day;
 
 pub(super) fn days(days: Memo<Vec<Counts>>) -> AnyView {
-    let most = Memo::new(move |_| days.read().iter().map(|day| day.finished.max(day.failed)).max().unwrap_or(0).max(1));
+    let most = Memo::new(move |_| days.read().iter().map(|day| day.finished.max(day.failed)).max().unwrap_or(0));
     // Each day is ten units wide, and the highest bar a hundred high. The sheet stretches that to the page.
     let bar = move |x: usize, count: i64, class: &'static str| {
-        let height = (count * 100 + most.get() - 1) / most.get();
+        let scale = most.get().max(1);
+        let height = (count * 100 + scale - 1) / scale;
         view! { <rect class=class x=x y=100 - height width="3" height=height /> }
     };
     let bars = move || {

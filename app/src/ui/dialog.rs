@@ -95,7 +95,7 @@ impl Dialogs {
                 _ => form.send(action(), move |()| self.close()),
             };
             let (consequences, hint) =
-                (consequences.clone(), must_type.as_ref().map(|text| format!("Type {text} here.")));
+                (consequences.clone(), must_type.as_ref().map(|text| format!("Type “{text}” here.")));
             let way_out = if button.starts_with("Cancel") { "Go back" } else { "Cancel" };
             view! {
                 <Form form on_submit=submit>

@@ -36,6 +36,9 @@ pub fn FailurePage(error: Error) -> impl IntoView {
         ErrorCode::NotFound if untrack(|| query.path()).starts_with("/reset/") => {
             (Symbol::LINK, "This link no longer works", ("/forgot".to_owned(), "Ask for a new link"))
         }
+        ErrorCode::NotFound if untrack(|| query.path()).starts_with("/setup/") => {
+            (Symbol::LINK, "This link no longer works", home)
+        }
         ErrorCode::NotFound => (Symbol::SEARCH, "Not found", home),
         ErrorCode::InvitationGone => (Symbol::LINK, "This invitation no longer works", home),
         ErrorCode::Suspended => {
