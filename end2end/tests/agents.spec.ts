@@ -22,7 +22,7 @@ test("a new worker claims a task under its own name, and stopping it frees the t
 
   await page.getByRole("link", { name: /Scout/ }).click();
   await expect(page.getByRole("region", { name: "Recent actions and refusals" })).toContainText("claimed #1");
-  await button(page, "Stop").click();
+  await button(page, "Suspend").click();
   await expect(cards(board, "To do")).toHaveText(["Draw the map"]);
   expect(await statusOf(api, token)).toBe(403);
 });

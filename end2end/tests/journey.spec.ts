@@ -11,7 +11,7 @@ test("a newcomer founds a workspace, invites a colleague, changes their role and
 }) => {
   const [ada, bo] = [await clients.page(), await clients.page()];
 
-  await test.step("Ada creates the workspace with the first-run link", async () => {
+  await test.step("Ada creates the workspace with the set-up link", async () => {
     await visit(ada, "/");
     await expect(heading(ada)).toHaveText("Welcome to Muster");
     await visit(ada, server.firstRunLink);

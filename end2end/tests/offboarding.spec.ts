@@ -51,7 +51,7 @@ test("several members get a role, join a team and are removed, and a refusal is 
   await select("Bo", "Cy");
   await button(page, "Remove…").click();
   await expect(dialog(page).locator("li")).toHaveText(["Vault"]);
-  await checkDialog(page, "Remove: 2 members");
+  await checkDialog(page, "Remove 2 members?");
   await submit(dialog(page), "Remove");
   await expect(memberNames(page)).toHaveText(["Ada"]);
 });

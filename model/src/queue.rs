@@ -1,5 +1,7 @@
 //! Running a project's queue: how it stands, its commands, and the limits on its agents.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::ids::{MemberId, RateLimitId, TaskId};
@@ -31,6 +33,8 @@ pub struct Queue {
     pub waiting: Lane,
     pub running: Lane,
     pub failed: Lane,
+    /// By the id of a task in `failed`: the start of the comment with which it last failed, on one line.
+    pub failure_reasons: BTreeMap<String, String>,
     /// When the oldest waiting task was created.
     pub oldest_waiting_at: Option<Timestamp>,
     /// Those that may claim tasks here.

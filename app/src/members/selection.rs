@@ -40,6 +40,12 @@ const CHANGES: [(Change, &str, Permission); 3] = [
     (Change::Removal, "Remove", Permission::MemberManage),
 ];
 
+fn some_names(members: &[Named]) -> String {
+    const NAMED: usize = 8;
+    let names = members.iter().take(NAMED).map(|member| member.name.as_str()).collect::<Vec<_>>().join(", ");
+    if members.len() > NAMED { format!("{names} and {} more", members.len() - NAMED) } else { names }
+}
+
 impl Selection {
     pub fn new(frame: Data<Frame>, shown: Memo<Vec<Named>>) -> Self {
         let is_offered =
@@ -99,9 +105,15 @@ impl Selection {
         let seat = frame.peek().seat.clone();
         let has_me = members.iter().any(|member| member.id == seat.member.id.to_string());
         let may_take_over = !has_me && seat.permissions.contains(Permission::AgentManage);
-        dialogs.open(format!("{label}: {}", counted(members.len() as i64, "member", "members")), move || {
+        let them = counted(members.len() as i64, "member", "members");
+        let title = match change {
+            Change::Role => format!("Change the role of {them}"),
+            Change::Team => format!("Add {them} to a team"),
+            Change::Removal => format!("Remove {them}?"),
+        };
+        dialogs.open(title, move || {
             let (form, ws, members) = (FormState::new("selection"), ws.clone(), members.clone());
-            let names = members.iter().map(|member| member.name.as_str()).collect::<Vec<_>>().join(", ");
+            let names = some_names(&members);
             let ids: Vec<_> = members.iter().map(|member| member.id.clone()).collect();
             let proposal = RwSignal::new((change == Change::Removal).then(Proposal::default));
             let propose = move |event| proposal.set(Some(Proposal { role: Some(event_target_value(&event)), status: None }));

@@ -5,6 +5,7 @@ mod rate_limits;
 
 use leptos::prelude::*;
 use muster_model::Keyed;
+use muster_model::ids::Id;
 use muster_model::queue::{Command, CommandInput, Lane, Queue, Worker};
 use muster_model::tasks::{Task, TaskStatus};
 pub use rate_limits::RateLimits;
@@ -20,40 +21,10 @@ use crate::ui::{
     follow_the_clock, rows,
 };
 
-/// The queue, and why each task in its failed lane failed, in that lane's order.
-type Overview = (Queue, Vec<String>);
-
 #[server(prefix = "/fn", endpoint = "queue/read", protocol = Call)]
-async fn load_queue(project: String) -> Outcome<Overview> {
+async fn load_queue(project: String) -> Outcome<Queue> {
     let (muster, caller) = crate::data::requester()?;
-    let queue = muster.queue(&caller, &project).await?;
-    let mut reasons = Vec::new();
-    for task in &queue.failed.tasks {
-        // A task that was deleted just now is no reason to take the page away.
-        reasons.push(last_reason(&muster, &caller, task.id.to_string()).await.unwrap_or_default());
-    }
-    Ok((queue, reasons))
-}
-
-/// The start of the comment with which the task last failed, on one line.
-#[cfg(feature = "ssr")]
-async fn last_reason(muster: &muster_core::Muster, caller: &muster_core::Caller, task: String) -> Outcome<String> {
-    use muster_model::tasks::machine::TaskAction;
-    const LENGTH: usize = 300;
-
-    let mut paging = muster_model::Paging { cursor: None, limit: Some(muster_model::limits::MAX_PAGE_SIZE) };
-    let mut reason = String::new();
-    loop {
-        let comments = muster.comments(caller, &task, &paging).await?;
-        if let Some(comment) = comments.items.into_iter().rfind(|comment| comment.action == Some(TaskAction::Fail)) {
-            reason = comment.body;
-        }
-        paging.cursor = comments.next_cursor;
-        if paging.cursor.is_none() {
-            let words: Vec<_> = reason.split_whitespace().filter(|word| !word.starts_with("```")).collect();
-            return Ok(words.join(" ").chars().take(LENGTH).collect());
-        }
-    }
+    Ok(muster.queue(&caller, &project).await?)
 }
 
 #[server(prefix = "/fn", endpoint = "queue/command", protocol = Call)]
@@ -71,7 +42,7 @@ struct Controls {
     here: Here,
     dialogs: Dialogs,
     toaster: Toaster,
-    overview: Data<Overview>,
+    queue: Data<Queue>,
 }
 
 impl Controls {
@@ -96,9 +67,7 @@ impl Controls {
     }
 
     fn reason(self, task: &Task) -> Option<String> {
-        let overview = self.overview.try_get()?;
-        let at = overview.0.failed.tasks.iter().position(|failed| failed.id == task.id)?;
-        overview.1.get(at).cloned()
+        self.queue.try_get()?.failure_reasons.get(task.id.as_str()).cloned()
     }
 
     fn task_link(self, task: &Task) -> AnyView {
@@ -115,21 +84,17 @@ pub fn QueuePage() -> impl IntoView {
             follow_the_clock();
             load_queue(project.clone())
         },
-        |overview: Data<Overview>| {
+        |queue: Data<Queue>| {
             let controls =
-                Controls { here: Here::current(), dialogs: Dialogs::current(), toaster: Toaster::current(), overview };
+                Controls { here: Here::current(), dialogs: Dialogs::current(), toaster: Toaster::current(), queue };
             let lanes: [fn(&Queue) -> &Lane; 3] =
                 [|queue| &queue.waiting, |queue| &queue.running, |queue| &queue.failed];
-            let [waiting, running, failed] = lanes.map(|lane| overview.part(move |(queue, _)| lane(queue).clone()));
+            let [waiting, running, failed] = lanes.map(|lane| queue.part(move |queue| lane(queue).clone()));
             let figure = |name: &'static str, lane: Memo<Lane>| view! { <div><dt>{name}</dt><dd>{move || lane.read().count}</dd></div> };
             let oldest = move || {
-                overview
-                    .get()
-                    .0
-                    .oldest_waiting_at
-                    .map_or_else(|| "None".into_any(), |at| view! { <Time at /> }.into_any())
+                queue.get().oldest_waiting_at.map_or_else(|| "None".into_any(), |at| view! { <Time at /> }.into_any())
             };
-            let has_no_agents = overview.part(|(queue, _)| queue.agents.is_empty());
+            let has_no_agents = queue.part(|queue| queue.agents.is_empty());
             view! {
             <PageHeader title="Queue" lead=|| "Agents take the waiting tasks by priority, the oldest first." />
             <dl class="figures">
@@ -138,14 +103,14 @@ pub fn QueuePage() -> impl IntoView {
             </dl>
             <Section title="Agents">
                 <ul class="card-list workers" hidden=has_no_agents>
-                    {rows(move || overview.get().0.agents.clone(), |agent| agent.member.id.to_string(), move |agent| agent_row(controls, agent))}
+                    {rows(move || queue.get().agents.clone(), |agent| agent.member.id.to_string(), move |agent| agent_row(controls, agent))}
                 </ul>
                 <Show when=move || has_no_agents.get()><Empty symbol=Symbol::AGENT title="No agent can work here">"Add a worker on the Agents page."</Empty></Show>
             </Section>
             {lane(controls, "Failed", TaskStatus::Failed, failed)}
             {lane(controls, "Running", TaskStatus::InProgress, running)}
             {lane(controls, "Waiting", TaskStatus::Todo, waiting)}
-            <Section title="The last two weeks">{chart::days(overview.part(|(queue, _)| queue.days.clone()))}</Section>
+            <Section title="The last two weeks">{chart::days(queue.part(|queue| queue.days.clone()))}</Section>
         }
         .into_any()
         },

@@ -1,5 +1,7 @@
 //! How a queue stands.
 
+use std::collections::BTreeMap;
+
 use muster_model::ids::MemberId;
 use muster_model::members::{Member, MemberName};
 use muster_model::projects::Project;
@@ -16,16 +18,19 @@ use crate::{Caller, Muster, tasks};
 
 const SHOWN: i64 = 10;
 const DAYS: u32 = 14;
+const REASON_LENGTH: usize = 300;
 
 impl Muster {
     pub async fn queue(&self, caller: &Caller, project: &str) -> Result<Queue> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
         let (project, now) = (actor.project()?, self.now());
         let oldest = "SELECT created_at FROM tasks WHERE project_id = $1 AND status = 'todo' ORDER BY number LIMIT 1";
+        let failed = lane(&mut db, &project, TaskStatus::Failed).await?;
         Ok(Queue {
             waiting: lane(&mut db, &project, TaskStatus::Todo).await?,
             running: lane(&mut db, &project, TaskStatus::InProgress).await?,
-            failed: lane(&mut db, &project, TaskStatus::Failed).await?,
+            failure_reasons: failure_reasons(&mut db, &failed.tasks).await?,
+            failed,
             oldest_waiting_at: sql!(oldest, project.id).optional(&mut db).await?,
             agents: workers(&mut db, &project, now).await?,
             days: days(&mut db, &project, now).await?,
@@ -58,16 +63,35 @@ async fn lane(db: &mut Connection, project: &Project, status: TaskStatus) -> Res
     Ok(Lane { count, tasks })
 }
 
+async fn failure_reasons(db: &mut Connection, failed: &[Task]) -> Result<BTreeMap<String, String>> {
+    let comments: Vec<(String, String)> = sql!("SELECT task_id, body FROM comments WHERE id IN")
+        .with_list(
+            "(SELECT MAX(id) FROM comments WHERE task_id IN",
+            failed.iter().map(|task| &task.id).collect::<Vec<_>>(),
+        )
+        .then("AND action = 'fail' GROUP BY task_id)")
+        .all(db)
+        .await?;
+    let gist = |body: &str| {
+        let words: Vec<_> = body.split_whitespace().filter(|word| !word.starts_with("```")).collect();
+        words.join(" ").chars().take(REASON_LENGTH).collect()
+    };
+    Ok(comments.into_iter().map(|(task_id, body)| (task_id, gist(&body))).collect())
+}
+
 async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Worker>> {
     let agents = agents::select(project).then("ORDER BY m.folded_name, m.id");
     let mut seats = ProjectSeat::load(db, agents, project, now).await?;
     seats.retain(|seat| seat.facts.clone().unsuspended().allows(Permission::TaskClaim));
     seats.truncate(limits::MAX_PAGE_SIZE as usize);
     let ids: Vec<_> = seats.iter().map(|seat| seat.id().clone()).collect();
-    let rows = sql!("SELECT member_id, last_seen_at, held_back_until FROM agents")
-        .with_list("WHERE member_id IN", &ids)
-        .rows(db)
-        .await?;
+    let rows = sql!(
+        "SELECT a.member_id, a.last_seen_at, CASE WHEN r.id IS NOT NULL THEN a.held_back_until END AS held_back_until"
+    )
+    .with("FROM agents a LEFT JOIN rate_limits r ON r.id = a.held_back_by AND r.project_id = ?", &project.id)
+    .with_list("WHERE a.member_id IN", &ids)
+    .rows(db)
+    .await?;
     let held = tasks::select().with("WHERE t.status = 'in_progress' AND t.project_id = ?", &project.id);
     let held: Vec<Task> = held.with_list("AND t.assignee_id IN", &ids).then("ORDER BY t.number").all(db).await?;
     let worker = |ProjectSeat { record, facts, .. }| {

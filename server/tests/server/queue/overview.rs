@@ -3,7 +3,7 @@
 use muster_model::time::{DAY, HOUR};
 use serde_json::{Value, json};
 
-use crate::support::{Person, TestApp};
+use crate::support::{Person, TestApp, text};
 
 async fn queue(reader: &Person) -> Value {
     reader.get("projects/site/queue").expect(200).await
@@ -24,6 +24,19 @@ async fn each_lane_counts_all_its_tasks_and_shows_the_first_ten_in_the_queues_or
     let waiting = queue["waiting"]["tasks"].as_array().unwrap();
     assert_eq!((waiting.len(), [&waiting[0]["title"], &waiting[1]["title"]]), (10, [&json!("Fire"), &json!("Task 3")]));
     assert_eq!(queue["oldest_waiting_at"], tasks[2]["created_at"]);
+}
+
+#[tokio::test]
+async fn a_failed_task_comes_with_the_comment_of_its_last_failure_on_one_line() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let task = ada.add_task("Paint").await;
+    let path = |rest: &str| format!("tasks/{}/{rest}", text(&task["id"]));
+    for (before, comment) in [(&["claim"][..], "No brush"), (&["retry", "claim"], "```\nNo paint\nleft\n```")] {
+        ada.drive(&task, before).await;
+        ada.post(&path("fail"), json!({ "comment": comment })).expect(200).await;
+    }
+    ada.post(&path("comments"), json!({ "body": "I will buy some" })).expect(201).await;
+    assert_eq!(queue(&ada).await["failure_reasons"], json!({ text(&task["id"]): "No paint left" }));
 }
 
 #[tokio::test]

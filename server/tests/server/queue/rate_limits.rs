@@ -99,6 +99,9 @@ async fn an_agent_shows_as_held_back_until_its_wait_is_over_or_the_rule_is_lifte
         assert!(is_shown().await);
         assert_eq!(ada.logged("access.rate_limited", "until").await.len(), spells);
     }
+    ada.start_project(json!({ "name": "Shop" })).expect(201).await;
+    let elsewhere = &ada.get("projects/shop/queue").expect(200).await["agents"][0];
+    assert!(elsewhere["member"]["id"] == robin.id && elsewhere["held_back_until"].is_null(), "{elsewhere}");
     ada.delete(&rule).expect(204).await;
     assert!(!is_shown().await);
     look(&robin).expect(200).await;
