@@ -3,7 +3,7 @@
 import { test as base, expect, type Page } from "@playwright/test";
 
 import { Machine } from "./machine";
-import { arriveAt, submit, visit } from "./page";
+import { signIn } from "./page";
 import { Project } from "./project";
 import { launch, Server, terminate } from "./server";
 import { Watchdog } from "./watchdog";
@@ -48,8 +48,9 @@ export const test = base.extend<Fixtures, { sharedServer: Server }>({
   clients: async ({ browser, playwright, server, watchdog }, use) => {
     const closers: (() => Promise<void>)[] = [];
     await use({
-      api: async () => {
-        const api = await playwright.request.newContext({ baseURL: server.url });
+      api: async (token) => {
+        const extraHTTPHeaders = token ? { authorization: `Bearer ${token}` } : undefined;
+        const api = await playwright.request.newContext({ baseURL: server.url, extraHTTPHeaders });
         closers.push(() => api.dispose());
         return api;
       },
@@ -80,9 +81,7 @@ export const test = base.extend<Fixtures, { sharedServer: Server }>({
     try {
       const [, baseURL, password = "", email = ""] = printed;
       const page = await clients.page({ baseURL, colorScheme: "light" });
-      await visit(page, "/login");
-      await submit(page, "Sign in", { Email: email, Password: password });
-      await arriveAt(page, "My work");
+      await signIn(page, email, password);
       await use(page);
       await page.close();
     } finally {

@@ -34,6 +34,12 @@ export async function submit(scope: Scope, buttonName: string, values: Record<st
   await button(scope, buttonName).click();
 }
 
+export async function signIn(page: Page, email: string, password: string) {
+  await visit(page, "/login");
+  await submit(page, "Sign in", { Email: email, Password: password });
+  await arriveAt(page, "My work");
+}
+
 /** Opens a menu, and chooses the item whose text starts with `item`. */
 export async function choose(page: Page, menu: string, item: string) {
   await page.getByRole("button", { name: menu }).click();

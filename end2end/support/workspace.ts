@@ -11,7 +11,8 @@ export const PASSWORD = "correct horse battery";
 
 /** Makes clients of one server. The fixture closes them when the test ends. */
 export interface Clients {
-  api: () => Promise<APIRequestContext>;
+  /** With a token, it calls as that agent. */
+  api: (token?: string) => Promise<APIRequestContext>;
   page: (options?: BrowserContextOptions) => Promise<Page>;
 }
 
@@ -85,6 +86,11 @@ export class Workspace {
     const person = new Person(name, this.addressOf(name), await this.clients.api(), this.clients);
     await person.call("POST", "invitations/accept", newcomer(person, await this.invite({ role })));
     return person;
+  }
+
+  /** Adds a worker that the owner sponsors. */
+  addAgent(name: string) {
+    return this.call<Record<"id" | "token", string>>("POST", "/agents", { display_name: name, role: "agent" });
   }
 
   async change(person: Person, change: { role?: string; status?: string }) {

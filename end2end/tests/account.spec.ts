@@ -2,18 +2,12 @@ import type { Page } from "@playwright/test";
 
 import { expect, test } from "../support/fixtures";
 import { memberNames } from "../support/members";
-import { arriveAt, button, choose, expectError, field, heading, submit, toast, visit } from "../support/page";
+import { arriveAt, button, choose, expectError, field, heading, signIn, submit, toast, visit } from "../support/page";
 import { PASSWORD } from "../support/workspace";
 
 const NEW_PASSWORD = "another long password";
 
 const signIns = (page: Page) => page.getByRole("region", { name: "Sign-ins" }).getByRole("listitem");
-
-async function signIn(page: Page, email: string, password: string) {
-  await visit(page, "/login");
-  await submit(page, "Sign in", { Email: email, Password: password });
-  await arriveAt(page, "My work");
-}
 
 test("a new name reaches colleagues at once", async ({ acme }) => {
   const bo = await (await acme.admit("Bo")).open(acme.path("members"));

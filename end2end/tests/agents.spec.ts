@@ -1,21 +1,20 @@
-import type { APIRequestContext } from "@playwright/test";
-
 import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibility";
 import { addScout, readSnippet, takeToken, WAYS_IN } from "../support/agents";
 import { expect, test } from "../support/fixtures";
 import { arriveAt, button, dialog, submit } from "../support/page";
 import { cards } from "../support/project";
+import type { Clients } from "../support/workspace";
 
-const as = (token: string) => ({ headers: { authorization: `Bearer ${token}` } });
-const statusOf = async (api: APIRequestContext, token: string) => (await api.get("/api/v1/me", as(token))).status();
+const statusOf = async (clients: Clients, token: string) => (await (await clients.api(token)).get("/api/v1/me")).status();
 
 test("a new worker claims a task under its own name, and stopping it frees the task", async ({ acme, trail, clients }) => {
   await trail.addTask("Draw the map");
   const [page, board] = [await acme.owner.open(acme.path("agents")), await acme.owner.open(trail.path())];
   await addScout(page);
-  const [api, token] = [await clients.api(), await takeToken(page)];
+  const token = await takeToken(page);
+  const scout = await clients.api(token);
 
-  expect((await api.post(`/api/v1/projects/${trail.slug}/tasks/claim-next`, as(token))).status()).toBe(200);
+  expect((await scout.post(`/api/v1/projects/${trail.slug}/tasks/claim-next`)).status()).toBe(200);
   await expect(cards(board, "In progress")).toHaveText(["Draw the map"]);
   await expect(board.getByRole("img", { name: "Assigned to Scout" })).toBeVisible();
   await expect(page.getByRole("list", { name: "Agents" })).toContainText("#1 Draw the map");
@@ -24,11 +23,11 @@ test("a new worker claims a task under its own name, and stopping it frees the t
   await expect(page.getByRole("region", { name: "Recent actions and refusals" })).toContainText("claimed #1");
   await button(page, "Suspend").click();
   await expect(cards(board, "To do")).toHaveText(["Draw the map"]);
-  expect(await statusOf(api, token)).toBe(403);
+  expect(await statusOf(clients, token)).toBe(403);
 });
 
 test("an agent's tokens are minted, rotated and revoked on its page", async ({ acme, clients }) => {
-  const [page, api] = [await acme.owner.open(acme.path("agents")), await clients.api()];
+  const page = await acme.owner.open(acme.path("agents"));
   await button(page, "Add an agent").click();
   await checkDialog(page, "Add an agent");
   await submit(dialog(page), "Add agent", { Name: LONG_NAME });
@@ -52,7 +51,7 @@ test("an agent's tokens are minted, rotated and revoked on its page", async ({ a
   await button(row, "Revoke").click();
   await submit(dialog(page), "Revoke");
   await expect(row).toHaveCount(0);
-  const statuses = await Promise.all([first, rotated, minted].map((token) => statusOf(api, token)));
+  const statuses = await Promise.all([first, rotated, minted].map((token) => statusOf(clients, token)));
   expect(statuses).toEqual([200, 401, 200]);
 });
 

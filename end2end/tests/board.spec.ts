@@ -99,6 +99,8 @@ test("a label is made, put on a task, filtered by and deleted", async ({ acme, t
   const page = await acme.owner.open(trail.path("/settings"));
   await button(page, "New label").click();
   await submit(dialog(page), "Save label", { Name: "maps" });
+  // The task dialog offers the labels that the page knows of when it opens.
+  await expect(column(page, "Labels")).toContainText("maps");
 
   await tab(page, "Board").click();
   await button(page, "New task").click();

@@ -15,10 +15,10 @@ test("a new workspace's checklist leads to a project, a colleague and a working 
   await arriveAt(page, "Trail");
   await link(page, "My work").click();
   await acme.invite();
-  const { token } = await acme.call<{ token: string }>("POST", "/agents", { display_name: "Robin", role: "agent" });
+  const { token } = await acme.addAgent("Robin");
   await expect(steps).toContainText(["Done", "waiting to be accepted", "has not called yet"]);
 
-  await (await clients.api()).get("/api/v1/me", { headers: { authorization: `Bearer ${token}` } });
+  await (await clients.api(token)).get("/api/v1/me");
   const theirs = await (await acme.admit("Bo")).open(`/w/${acme.slug}`);
   await expect(column(page, "Get started")).toBeHidden();
   await expect(column(theirs, "Your projects")).toBeVisible();

@@ -1,7 +1,7 @@
 import { LAN_HOST } from "../playwright.config";
 import { expect, test } from "../support/fixtures";
 import { invitationLink, invitationRows, invite, memberSearch } from "../support/members";
-import { arriveAt, button, dialog, expectError, field, link, submit, visit } from "../support/page";
+import { arriveAt, button, dialog, expectError, field, link, signIn, submit } from "../support/page";
 import { PASSWORD, Workspace } from "../support/workspace";
 
 test("someone signed in to the wrong account switches, signs in and lands where they were invited", async ({
@@ -77,10 +77,8 @@ test("a refused invitation keeps the dialog and its input, with the error beside
 
 test("over plain HTTP on a LAN, signing in works and the copy button copies", async ({ acme, server, clients }) => {
   const page = await clients.page({ baseURL: `http://${LAN_HOST}:${new URL(server.url).port}` });
-  await visit(page, "/login");
+  await signIn(page, acme.owner.email, PASSWORD);
   expect(await page.evaluate(() => isSecureContext)).toBe(false);
-  await submit(page, "Sign in", { Email: acme.owner.email, Password: PASSWORD });
-  await arriveAt(page, "My work");
   await link(page, "Members").click();
 
   const invitation = await invite(page, acme.addressOf("Bo"));

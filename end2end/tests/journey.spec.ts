@@ -35,6 +35,7 @@ test("a newcomer founds a workspace, invites a colleague, changes their role and
     await submit(bo, "Create account and join", { "Your name": "Bo", Password: PASSWORD });
     await arriveAt(bo, "My work");
     await link(bo, "Members").click();
+    await arriveAt(bo, "Members");
 
     await expect(memberNames(ada)).toHaveText(["Ada", "Bo"]);
     await expect(invitationRows(ada)).toHaveCount(0);

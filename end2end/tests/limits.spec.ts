@@ -1,14 +1,12 @@
 import { checkDialog, expectAccessible } from "../support/accessibility";
-import { addScout, takeToken } from "../support/agents";
 import { expect, test } from "../support/fixtures";
 import { arriveAt, button, dialog, field, submit, toast, visit } from "../support/page";
 import { rowsOf } from "../support/project";
 
 test("an agent's page shows a rate limit holding it back, until that is lifted", async ({ acme, trail, clients }) => {
+  const scout = await clients.api((await acme.addAgent("Scout")).token);
   const [page, settings] = [await acme.owner.open(acme.path("agents")), await acme.owner.open(trail.path("/settings"))];
-  await addScout(page);
-  const [api, headers] = [await clients.api(), { Authorization: `Bearer ${await takeToken(page)}` }];
-  const ask = async () => (await api.get(`/api/v1/projects/${trail.id}/tasks`, { headers })).status();
+  const ask = async () => (await scout.get(`/api/v1/projects/${trail.id}/tasks`)).status();
 
   await button(settings, "New limit").click();
   await checkDialog(settings, "New rate limit");

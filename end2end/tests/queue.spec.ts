@@ -1,5 +1,5 @@
 import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibility";
-import { addScout, readSnippet, takeToken } from "../support/agents";
+import { addScout, readSnippet } from "../support/agents";
 import { expect, test } from "../support/fixtures";
 import { arriveAt, button, dialog, forbidReload, submit, visit } from "../support/page";
 import { rowsOf, tab } from "../support/project";
@@ -102,11 +102,9 @@ test("an operator has no say in members, settings or triggers, and as a viewer o
 
 test("an open queue page learns of a renewed lease, which no event announces", async ({ acme, trail, clients }) => {
   const task = await trail.addTask("Tiles");
-  const agents = await acme.owner.open(acme.path("agents"));
-  await addScout(agents);
-  const [api, headers] = [await clients.api(), { Authorization: `Bearer ${await takeToken(agents)}` }];
+  const scout = await clients.api((await acme.addAgent("Scout")).token);
   const hold = async (action: string) => {
-    const answer = await api.post(`/api/v1/tasks/${task.id}/${action}`, { headers });
+    const answer = await scout.post(`/api/v1/tasks/${task.id}/${action}`);
     return ((await answer.json()) as { lease_expires_at: string }).lease_expires_at;
   };
   const first = await hold("claim");
