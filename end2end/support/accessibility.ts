@@ -1,12 +1,14 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Page } from "@playwright/test";
 
-import { arriveAt, dialog } from "./page";
+import { arriveAt, button, dialog } from "./page";
 
 const [WIDE, NARROW] = [
   { width: 1280, height: 800 },
   { width: 375, height: 700 },
 ];
+
+const COLOUR_RULES = ["color-contrast", "link-in-text-block"];
 
 /** Has no place to break, so that it would push a careless layout past the screen's edge. */
 export const LONG_NAME = "Maximiliana".repeat(4);
@@ -15,11 +17,27 @@ export async function checkPage(page: Page, address: string, title: string) {
   await page.goto(address);
   await arriveAt(page, title);
   await expectAccessible(page, title);
+  expect.soft(await findFaintText(page), title).toEqual([]);
 }
 
 export async function checkDialog(page: Page, title: string) {
   await expect(dialog(page)).toHaveAccessibleName(title);
   await expectAccessible(page, title);
+}
+
+/** Opens the dialog behind a button, checks it and closes it. */
+export async function checkDialogOf(page: Page, opener: string, title = opener) {
+  await button(page, opener).click();
+  await checkDialog(page, title);
+  await button(dialog(page), "Close").click();
+}
+
+/** Opens the menu whose name contains `name`, checks it and closes it. */
+export async function checkMenu(page: Page, name: string) {
+  await page.getByRole("button", { name }).click();
+  await expect(page.getByRole("menu", { name })).toBeVisible();
+  await expectAccessible(page, `The menu ${name}`);
+  await page.keyboard.press("Escape");
 }
 
 /** Checks the page as it stands: axe finds nothing in either theme, and nothing scrolls sideways on a phone. */
@@ -35,12 +53,22 @@ export async function findProblems(page: Page) {
   return [...onAPhone, ...(await violations(page, "light"))];
 }
 
-async function violations(page: Page, colorScheme: "light" | "dark") {
+/** What only one layout shows is seen by `findProblems` in only one theme. This checks its colours in the other. */
+export async function findFaintText(page: Page) {
+  await page.setViewportSize(NARROW);
+  const onAPhone = await violations(page, "light", COLOUR_RULES);
+  await page.setViewportSize(WIDE);
+  return [...onAPhone, ...(await violations(page, "dark", COLOUR_RULES))];
+}
+
+async function violations(page: Page, colorScheme: "light" | "dark", runOnly?: string[]) {
   await page.emulateMedia({ colorScheme });
   // Colours in the middle of a transition have the wrong contrast.
   await page.evaluate(() => Promise.allSettled(document.getAnimations().map((animation) => animation.finished)));
+  // Loading axe is slow, so a page that has it already is sent an empty script.
+  const axeSource = (await page.evaluate(() => "axe" in window)) ? ";" : undefined;
   // The legacy mode saves opening a second tab, and lacks only frames from other origins.
-  const axe = new AxeBuilder({ page }).options({ resultTypes: ["violations"] }).setLegacyMode();
+  const axe = new AxeBuilder({ page, axeSource }).options({ resultTypes: ["violations"], runOnly }).setLegacyMode();
   const { violations } = await axe.analyze();
   return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}, ${colorScheme}: ${node.html}`));
 }

@@ -1,18 +1,17 @@
-import { checkDialog, checkPage, expectAccessible, findProblems, LONG_NAME } from "../support/accessibility";
+// States and dialogs that take steps to reach. The pages as they load are in `every-page.spec.ts`.
+
+import {
+  checkDialog,
+  checkPage,
+  expectAccessible,
+  findFaintText,
+  findProblems,
+  LONG_NAME,
+} from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
 import { invitationLink } from "../support/members";
-import { arriveAt, button, choose, dialog, expectError, field, link, submit } from "../support/page";
+import { arriveAt, button, choose, dialog, expectError, field, submit } from "../support/page";
 import { PASSWORD } from "../support/workspace";
-
-test("the ways in are accessible", async ({ acme, server, page, watchdog }) => {
-  watchdog.allowRefusal(404, "/nowhere");
-  await checkPage(page, "/login", "Sign in");
-  await checkPage(page, "/signup", "Sign-up is by invitation");
-  await checkPage(page, await server.issueLink("bootstrap"), "Create your workspace");
-  await checkPage(page, await server.issueLink("reset-password", acme.owner.email), "Set a new password");
-  await checkPage(page, await acme.invite(), `Join ${acme.name}`);
-  await checkPage(page, "/nowhere", "Not found");
-});
 
 test.describe("with open sign-up", () => {
   test.use({ ownServer: { settings: ["--signup", "open"] } });
@@ -25,28 +24,19 @@ test.describe("with open sign-up", () => {
   });
 });
 
-test("a person's own pages are accessible", async ({ acme }) => {
+test("a guest's start page, a refusal and someone else's invitation are accessible", async ({ acme, watchdog }) => {
+  watchdog.allowRefusal(403, acme.path("members"));
   await acme.call("PATCH", "", { name: LONG_NAME });
   const page = await (await acme.admit(LONG_NAME, "guest")).newPage();
   await checkPage(page, `/w/${acme.slug}`, "My work");
-  await checkPage(page, "/account", "Your account");
-  await checkPage(page, "/workspaces", "Your workspaces");
+  await checkPage(page, acme.path("members"), "You do not have access to this");
   await checkPage(page, await acme.invite({ email: acme.addressOf("Bo") }), `Join ${LONG_NAME}`);
 });
 
-test("the members page, its menus and its dialogs are accessible", async ({ acme, watchdog }) => {
+test("the dialogs that remove and invite are accessible", async ({ acme, watchdog }) => {
   watchdog.allowRefusal(422, "/fn/invitations/create");
-  await acme.change(await acme.admit(LONG_NAME), { status: "suspended" });
-  await acme.invite({ email: acme.addressOf(`invited-${LONG_NAME}`) });
-  const page = await acme.owner.newPage();
-  await checkPage(page, acme.path("members"), "Members");
-
-  for (const menu of [`Role of ${LONG_NAME}`, "Workspace:", "Account"]) {
-    await page.getByRole("button", { name: menu }).click();
-    await expect(page.getByRole("menu", { name: menu })).toBeVisible();
-    await expectAccessible(page, `The menu ${menu}`);
-    await page.keyboard.press("Escape");
-  }
+  await acme.admit(LONG_NAME);
+  const page = await acme.owner.open(acme.path("members"));
 
   await choose(page, `Actions for ${LONG_NAME}`, "Remove");
   await checkDialog(page, `Remove ${LONG_NAME}?`);
@@ -61,20 +51,14 @@ test("the members page, its menus and its dialogs are accessible", async ({ acme
   await checkDialog(page, "Invitation link");
 });
 
-test("the roles, the audit log and the settings are accessible", async ({ acme }) => {
+test("a verified audit log with an open entry is accessible", async ({ acme }) => {
   await acme.admit(LONG_NAME);
-  const page = await acme.owner.newPage();
-  await checkPage(page, acme.path("roles"), "Roles");
+  const page = await acme.owner.open(acme.path("audit"));
 
-  await link(page, "Audit log").click();
   await button(page, "Verify chain").click();
   await expect(page.getByText("The chain is intact")).toBeVisible();
   await page.locator("summary").first().click();
   await expectAccessible(page, "Audit log");
-
-  await checkPage(page, acme.path("settings"), "Settings");
-  await button(page, "Delete workspace").click();
-  await checkDialog(page, `Delete ${acme.name}?`);
 });
 
 test("the check itself notices an unnamed button, faint text and overflow", async ({ page }) => {
@@ -83,4 +67,11 @@ test("the check itself notices an unnamed button, faint text and overflow", asyn
   const findings = (await findProblems(page)).join("\n");
 
   for (const problem of ["button-name", "color-contrast", "overflow"]) expect(findings).toContain(problem);
+});
+
+test("the check itself notices text that is faint only on a wide, dark screen", async ({ page }) => {
+  await page.setContent(`<style>@media (prefers-color-scheme: dark) and (width > 800px) { p { color: #eee } }</style>
+    <p>Faint</p>`);
+
+  expect(await findFaintText(page)).toEqual(["color-contrast, dark: <p>Faint</p>"]);
 });

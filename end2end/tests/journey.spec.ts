@@ -1,3 +1,4 @@
+import { checkPage } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
 import { invitationRows, invite, memberNames, memberRow } from "../support/members";
 import { arriveAt, button, choose, dialog, field, forbidReload, heading, link, submit, visit } from "../support/page";
@@ -12,8 +13,7 @@ test("a newcomer founds a workspace, invites a colleague, changes their role and
   const [ada, bo] = [await clients.page(), await clients.page()];
 
   await test.step("Ada creates the workspace with the set-up link", async () => {
-    await visit(ada, "/");
-    await expect(heading(ada)).toHaveText("Welcome to Muster");
+    await checkPage(ada, "/", "Welcome to Muster");
     await visit(ada, server.firstRunLink);
     const account = { "Your name": "Ada", Email: "ada@example.com", Password: PASSWORD };
     await submit(ada, "Create workspace", { "Workspace name": "Acme", ...account });

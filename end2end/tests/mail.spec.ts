@@ -50,7 +50,7 @@ test("a file is previewed and invited, and a newcomer joins and verifies by mail
   await expect(memberRow(ada, "Bo")).toContainText("Unverified");
   expect(await acme.roles()).toEqual({ Ada: "owner", Bo: "viewer" });
 
-  await checkPage(page, await mailbox.linkFor(bo, "verify"), "Verify your address");
+  await visit(page, await mailbox.linkFor(bo, "verify"));
   await submit(page, "Verify address");
   await expect(page.getByText("Your address is verified.")).toBeVisible();
   await expect(memberRow(ada, "Bo")).not.toContainText("Unverified");

@@ -45,10 +45,8 @@ test("a team gives a private project and takes it away, live, and the access pag
 
   await link(ada, "Teams").click();
   await arriveAt(ada, "Teams");
-  await expectAccessible(ada, "Teams");
   await ada.getByRole("link", { name: LONG_NAME }).click();
   await arriveAt(ada, LONG_NAME);
-  await expectAccessible(ada, "A team");
   await button(ada, "Take off").click();
   await expect(bosVault).toBeHidden();
   await expectNoReload();
