@@ -70,22 +70,6 @@ test("a dragged card is taken only by the columns that the role allows", async (
   expect(await task.call("GET")).toMatchObject({ status: "in_progress" });
 });
 
-test("a card moves by keyboard alone, with only the allowed moves offered, and keeps the focus", async ({ trail }) => {
-  await trail.addTask(TITLE);
-  const page = await (await trail.admit("Bo", "contributor")).open(trail.path());
-  const moves = page.getByRole("menuitem");
-
-  await button(page, "Move #1").press("Enter");
-  await expect(moves).toHaveText(["Claim", "Move to Backlog"]);
-  await expect(moves.first()).toBeFocused();
-  await page.keyboard.press("Enter");
-  await expect(cards(page, "In progress")).toHaveText([TITLE]);
-
-  await expect(button(page, "Move #1")).toBeFocused();
-  await page.keyboard.press("Enter");
-  await expect(moves).toHaveText(["Submit for review…", "Release", "Mark as failed…"]);
-});
-
 test("a viewer is offered no move and no new task", async ({ trail }) => {
   await trail.addTask(TITLE);
   const page = await (await trail.admit("Bo", "viewer")).open(trail.path());

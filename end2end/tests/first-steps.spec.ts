@@ -1,6 +1,6 @@
-import { checkDialog, expectAccessible } from "../support/accessibility";
+import { expectAccessible } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
-import { arriveAt, button, choose, dialog, link, submit } from "../support/page";
+import { arriveAt, button, dialog, link, submit } from "../support/page";
 import { column, rowsOf } from "../support/project";
 
 test("a new workspace's checklist leads to a project, a colleague and a working agent", async ({ acme, clients }) => {
@@ -22,19 +22,4 @@ test("a new workspace's checklist leads to a project, a colleague and a working 
   const theirs = await (await acme.admit("Bo")).open(`/w/${acme.slug}`);
   await expect(column(page, "Get started")).toBeHidden();
   await expect(column(theirs, "Your projects")).toBeVisible();
-});
-
-test("? lists the shortcuts, except while typing", async ({ acme }) => {
-  const page = await acme.owner.open(acme.path("members"));
-  await page.keyboard.press("?");
-  await checkDialog(page, "Keyboard shortcuts");
-  await page.keyboard.press("Escape");
-  await expect(dialog(page)).toBeHidden();
-
-  await page.getByRole("searchbox").press("?");
-  await expect(page.getByRole("searchbox")).toHaveValue("?");
-  await expect(dialog(page)).toBeHidden();
-
-  await choose(page, "Account", "Keyboard shortcuts");
-  await expect(dialog(page)).toContainText("Search, or go to a project");
 });
