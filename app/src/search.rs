@@ -80,11 +80,21 @@ fn Palette(frame: Data<Frame>) -> impl IntoView {
             dialogs.close();
         }
     };
+    // An Enter that comes before the answer is for the words that were typed, not for the choices still shown.
+    let (is_stale, was_entered) = (StoredValue::new(false), StoredValue::new(false));
+    Effect::new(move || {
+        found.track();
+        is_stale.set_value(false);
+        if std::mem::take(&mut *was_entered.write_value()) {
+            go(0);
+        }
+    });
     let on_key = move |event: KeyboardEvent| {
         let (count, at) = (choices.read_untracked().len().max(1), active.get_untracked());
         match event.key().as_str() {
             "ArrowDown" => active.set((at + 1) % count),
             "ArrowUp" => active.set((at + count - 1) % count),
+            "Enter" if is_stale.get_value() => was_entered.set_value(true),
             "Enter" => go(at),
             _ => return,
         }
@@ -95,6 +105,8 @@ fn Palette(frame: Data<Frame>) -> impl IntoView {
     };
     let on_input = move |event| {
         active.set(0);
+        is_stale.set_value(true);
+        was_entered.set_value(false);
         words.set(Some(event_target_value(&event)).filter(|words| !words.trim().is_empty()));
     };
     let option = move |(index, choice): (usize, Choice)| {

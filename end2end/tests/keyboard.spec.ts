@@ -275,6 +275,20 @@ test("Ctrl-K finds only what the reader may read, and opens it", async ({ acme, 
   await expectFocusInContent(page, "on arriving at what was found");
 });
 
+test("an Enter that comes before the search's answer opens what that answer finds", async ({ acme, trail }) => {
+  await trail.addTask("Compass rose");
+  const page = await acme.owner.open(acme.path("projects"));
+  let answer = () => {};
+  const entered = new Promise<void>((resolve) => (answer = resolve));
+  await page.route("**/fn/search", (route) => entered.then(() => route.continue()));
+
+  await openDialog(button(page, "Search"), dialog(page).getByRole("combobox"));
+  await page.keyboard.type("compass");
+  await press(page, "Enter");
+  answer();
+  await arriveAt(page, "#1 Compass rose");
+});
+
 test("? lists the shortcuts, except while typing", async ({ acme }) => {
   const page = await acme.owner.open(acme.path("members"));
 

@@ -10,6 +10,7 @@ use muster_model::live::Frame;
 
 use super::payload::{Decode, Payload, Value};
 use super::{Changes, Topics};
+use crate::ui::focus;
 
 pub(super) type Fetch = Arc<dyn Fn() -> BoxFuture<'static, Payload> + Send + Sync>;
 pub(super) type Patch = Arc<dyn Fn(&[Frame]) -> Option<Request> + Send + Sync>;
@@ -61,6 +62,7 @@ impl Refresher {
         while let Some(request) = untrack(|| self.next_request(changes, progress, has_failed)) {
             let answer = request.await;
             has_failed = answer.is_err();
+            focus::recover_after_drawing();
             (self.accept)(answer);
         }
         progress.try_update_value(|progress| (progress.is_busy, progress.needs_all) = (false, has_failed));

@@ -9,7 +9,7 @@ use web_sys::HtmlElement;
 
 use super::actions::Mover;
 use super::marks::{assignee_mark, details, priority_mark};
-use crate::ui::Menu;
+use crate::ui::{Menu, focus};
 
 pub(super) fn card(mover: Mover, task: Memo<Task>, dragged: RwSignal<Option<Task>>) -> AnyView {
     let (here, number) = (mover.here, task.read_untracked().number);
@@ -45,7 +45,7 @@ fn regain_focus(mover: Mover, number: i64) -> NodeRef<html::Li> {
             return;
         }
         mover.last_moved.set_value(None);
-        if document().active_element() == document().body().map(Into::into) {
+        if focus::is_lost() {
             card.query_selector("button, a").ok().flatten().map(|first| first.unchecked_into::<HtmlElement>().focus());
         }
     });

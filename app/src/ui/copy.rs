@@ -3,7 +3,7 @@
 use leptos::html;
 use leptos::prelude::*;
 use wasm_bindgen::JsCast;
-use web_sys::HtmlDocument;
+use web_sys::{HtmlDocument, HtmlElement};
 
 use super::{Icon, Symbol};
 
@@ -33,11 +33,14 @@ pub fn CopyBlock(label: &'static str, text: String) -> impl IntoView {
 
 fn copy_button(label: &'static str, select: Callback<()>) -> AnyView {
     let outcome = RwSignal::new(label);
-    let copy = move |_| {
+    let copy = move |event: leptos::ev::MouseEvent| {
         select.run(());
         // The clipboard API is missing over plain HTTP, as on a LAN. This older call works there too.
         let is_copied = document().unchecked_into::<HtmlDocument>().exec_command("copy") == Ok(true);
         outcome.set(if is_copied { "Copied" } else { "Press Ctrl+C" });
+        if is_copied {
+            event.current_target().map(|button| button.unchecked_into::<HtmlElement>().focus());
+        }
     };
     view! { <button type="button" class="button" aria-live="polite" on:click=copy><Icon symbol=Symbol::COPY />{outcome}</button> }
         .into_any()

@@ -6,10 +6,8 @@ use futures::future::LocalBoxFuture;
 use leptos::html;
 use leptos::prelude::*;
 use leptos_router::hooks::use_location;
-use wasm_bindgen::JsCast;
-use web_sys::HtmlElement;
 
-use super::{Field, Form, Icon, Submit, Symbol};
+use super::{Field, Form, Icon, Submit, Symbol, focus};
 use crate::data::{Fields, FormState, Outcome};
 
 #[derive(Clone)]
@@ -117,7 +115,13 @@ pub fn CancelButton(#[prop(default = "Cancel")] label: &'static str) -> impl Int
 #[component]
 pub fn DialogHost() -> impl IntoView {
     let (dialogs, path) = (Dialogs::current(), use_location().pathname);
-    Effect::new(move || path.with(|_| dialogs.close()));
+    Effect::new(move |ran_before: Option<()>| {
+        path.track();
+        if ran_before.is_some() {
+            dialogs.close();
+            focus::move_to_content();
+        }
+    });
 
     let content = move || {
         let Content { title, body } = dialogs.content.get()?;
@@ -138,10 +142,8 @@ pub fn DialogHost() -> impl IntoView {
     let forget = move |_| {
         if dialogs.node.get_untracked().is_some_and(|dialog| !dialog.open()) {
             dialogs.content.set(None);
-            // What opened the dialog may have gone with the change. The focus should not fall out of the page.
-            if document().active_element() == document().body().map(Into::into) {
-                document().get_element_by_id("content").map(|main| main.unchecked_into::<HtmlElement>().focus());
-            }
+            // What opened the dialog may have gone with the change.
+            focus::recover();
         }
     };
     view! { <dialog node_ref=dialogs.node aria-labelledby="dialog-title" on:close=forget>{content}</dialog> }

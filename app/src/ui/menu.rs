@@ -53,7 +53,8 @@ pub fn Menu(
             on:beforetoggle=move |_: web_sys::Event| { _ = was_opened.try_set(true) }
             on:toggle=focus_first
             on:keydown=move |event| { _ = node.get_untracked().map(|menu| move_focus(&menu, &event)) }
-            on:click=move |_| drop(node.try_get_untracked().flatten().map(|menu| menu.hide_popover()))
+            // Before the item acts, so that a dialog which it opens gives the focus back to the menu's button.
+            on:click:capture=move |_| drop(node.try_get_untracked().flatten().map(|menu| menu.hide_popover()))
         >
             {move || has_items.get().then(|| children())}
         </div>

@@ -5,6 +5,7 @@ mod copy;
 mod dialog;
 mod failure;
 mod filters;
+pub mod focus;
 mod form;
 mod icon;
 mod layout;

@@ -1,0 +1,30 @@
+//! Keeps the focus in the page when what held it goes away. Otherwise the next Tab would start from the top.
+
+use leptos::prelude::*;
+use wasm_bindgen::JsCast;
+use web_sys::{FocusOptions, HtmlElement};
+
+pub fn is_lost() -> bool {
+    document().active_element() == document().body().map(Into::into)
+}
+
+pub fn move_to_content() {
+    let options = FocusOptions::new();
+    options.set_prevent_scroll(true);
+    if let Some(content) = document().get_element_by_id("content") {
+        let _ = content.unchecked_into::<HtmlElement>().focus_with_options(&options);
+    }
+}
+
+pub fn recover() {
+    if is_lost() {
+        move_to_content();
+    }
+}
+
+/// For a change that is about to be drawn. A reader who had focused nothing is left alone.
+pub fn recover_after_drawing() {
+    if !is_lost() {
+        request_animation_frame(recover);
+    }
+}
