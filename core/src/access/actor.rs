@@ -66,11 +66,11 @@ impl Actor {
         self.allows(Permission::MemberRead) || self.allows(Permission::ProjectMembers)
     }
 
-    /// Whether the facts are still true at `now`, in a workspace whose access version is then `version`.
-    pub fn is_unchanged(&self, version: &str, now: Timestamp) -> bool {
+    /// Whether nothing that the facts rest on has run out by `now`.
+    pub fn lasts_until(&self, now: Timestamp) -> bool {
         let sponsors_end = self.facts.sponsor.as_ref().and_then(|sponsor| sponsor.expires_at);
         let ends = [self.credential_ends_at, self.member.expires_at, sponsors_end];
-        version == self.access_version && ends.into_iter().flatten().all(|end| now < end)
+        ends.into_iter().flatten().all(|end| now < end)
     }
 
     pub fn allows(&self, permission: Permission) -> bool {

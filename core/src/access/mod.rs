@@ -19,7 +19,7 @@ pub(crate) use identity::{Holder, Person, SESSION_LIFETIME};
 use muster_model::Result;
 use place::Intent;
 pub(crate) use place::Place;
-pub(crate) use version::{Reusable, renew_version};
+pub(crate) use version::{Reusable, set_version, version_after};
 pub(crate) use write::{Unaudited, Write};
 
 use crate::Muster;

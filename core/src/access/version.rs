@@ -7,14 +7,24 @@ use muster_model::ids::WorkspaceId;
 use muster_model::{Result, Timestamp};
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
+use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::Actor;
 use crate::db::Transaction;
 
+/// What an entry makes of the version. So whoever has some entries can tell whether they were the only changes.
+pub(crate) fn version_after(version: &str, entry_hmac: &str) -> String {
+    hex::encode(Sha256::new().chain_update(version).chain_update(entry_hmac).finalize())
+}
+
+/// For a change that has no entry.
+pub(super) fn unforeseeable_version() -> String {
+    Uuid::now_v7().simple().to_string()
+}
+
 /// The workspace's lock must be held.
-pub(crate) async fn renew_version(tx: &mut Transaction, workspace_id: &WorkspaceId) -> Result<()> {
-    let version = Uuid::now_v7().simple().to_string();
+pub(crate) async fn set_version(tx: &mut Transaction, workspace_id: &WorkspaceId, version: &str) -> Result<()> {
     sql!("UPDATE workspaces SET access_version = $2 WHERE id = $1", workspace_id, version).execute(tx).await.map(drop)
 }
 

@@ -4,6 +4,7 @@ use muster_model::Result;
 use muster_model::audit::AuditActor;
 use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
 
+use super::version::{set_version, unforeseeable_version};
 use super::{Actor, Caller, CommitPermit, Intent, Need, Place};
 use crate::Muster;
 use crate::audit::{self, Event};
@@ -120,7 +121,7 @@ impl Unaudited {
         let present = "SELECT workspace_id FROM members WHERE account_id = $1 AND status <> 'inactive' ORDER BY 1";
         for workspace_id in sql!(present, account_id).all(&mut self.tx).await? {
             self.lock_workspace(&workspace_id).await?;
-            super::renew_version(&mut self.tx, &workspace_id).await?;
+            set_version(&mut self.tx, &workspace_id, &unforeseeable_version()).await?;
             self.recorded_in.push(workspace_id);
         }
         Ok(())

@@ -9,6 +9,7 @@ use muster_model::{ErrorCode, Keyed, Result};
 use super::Event;
 use super::record::EntryRecord;
 use crate::Muster;
+use crate::access::{set_version, version_after};
 use crate::db::{Connection, FromRow, Row, Transaction};
 use crate::keys::Keys;
 
@@ -85,9 +86,6 @@ pub(crate) async fn append(
     address: Option<IpAddr>,
     event: Event,
 ) -> Result<()> {
-    if event.action.may_change_access() {
-        crate::access::renew_version(tx, workspace_id).await?;
-    }
     let head = Head::load(tx, workspace_id).await?;
     let mut entry = EntryRecord {
         seq: head.end.saturating_add(1),
@@ -110,6 +108,9 @@ pub(crate) async fn append(
     // Chaining onto a forged head would seal it anew and hide the cut. Work goes on, but the break stays visible.
     let previous = if head.is_sealed(muster.keys(), workspace_id) { &head.hmac } else { "broken seal" };
     entry.hmac = entry.sign(muster.keys(), workspace_id, previous);
+    if event.action.may_change_access() {
+        set_version(tx, workspace_id, &version_after(&head.access_version, &entry.hmac)).await?;
+    }
 
     sql!(
         "INSERT INTO events (workspace_id, seq, at, action, actor_id, actor_kind, actor_name, sponsor_id, sponsor_name,

@@ -1,8 +1,7 @@
 //! What has happened in a workspace, read once for all who listen.
 
-use muster_model::Keyed;
 use muster_model::Result;
-use muster_model::audit::{Action, AuditEntry};
+use muster_model::audit::AuditEntry;
 use muster_model::ids::{MemberId, WorkspaceId};
 
 use crate::audit::{self, Mark};
@@ -18,7 +17,6 @@ pub(super) struct Batch {
     /// Consecutive. There are none if only a sign-in ended.
     pub entries: Vec<AuditEntry>,
     pub reached: Mark,
-    pub is_only_work: bool,
     /// Each with the entry that changed it.
     pub inboxes: Vec<(MemberId, i64)>,
 }
@@ -33,11 +31,8 @@ impl Batch {
             // Only a gap lets later ones in, and the version says nothing of those.
             entries.retain(|entry| entry.seq <= head.seq);
         }
-        let is_work =
-            |entry: &AuditEntry| Action::from_key(&entry.action).is_some_and(|action| !action.may_change_access());
         Ok(Self {
             reached: Mark { seq: entries.last().map_or(after, |last| last.seq), ..head },
-            is_only_work: entries.iter().all(is_work),
             inboxes: inbox::changed_by(db, &entries).await?,
             entries,
         })

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 
 use muster_model::audit::{Action, Audience, AuditEntry};
-use muster_model::ids::{MemberId, ProjectId};
+use muster_model::ids::{Id, MemberId, ProjectId};
 use muster_model::live::Frame;
 use muster_model::{Keyed, Permission, Permissions, Result};
 
-use crate::access::{Actor, Read};
+use crate::access::{Actor, Read, version_after};
 use crate::members;
 
 /// The changes that a frame repeats. They are keys and ids, never text that someone typed freely.
@@ -41,6 +41,29 @@ impl Sight {
         Ok(Self { actor, readable, about_visible_members })
     }
 
+    /// The access version that `entries` lead to, unless one of them could change what the receiver may see.
+    pub fn version_if_untouched_by(&self, entries: &[AuditEntry]) -> Option<String> {
+        let member = &self.actor.member;
+        let is_about_another = |entry: &AuditEntry| {
+            [Some(&member.id), member.sponsor_id.as_ref()]
+                .into_iter()
+                .flatten()
+                .all(|id| id.as_str() != entry.target.id)
+        };
+        entries.iter().try_fold(self.actor.access_version.clone(), |version, entry| {
+            match Action::from_key(&entry.action)? {
+                action if !action.may_change_access() => Some(version),
+                // Without `member:read`, it takes a query to know whether they may hear of that member.
+                Action::MembershipRoleChanged | Action::MembershipSuspended | Action::MembershipRestored
+                    if is_about_another(entry) && self.actor.allows(Permission::MemberRead) =>
+                {
+                    Some(version_after(&version, &entry.hmac))
+                }
+                _ => None,
+            }
+        })
+    }
+
     pub fn frame_for(&self, entry: &AuditEntry, inboxes: &[(MemberId, i64)]) -> Option<Frame> {
         let actor = &self.actor;
         let in_project = entry.project_id.as_ref().and_then(|project_id| self.readable.get(project_id));
@@ -53,7 +76,9 @@ impl Sight {
                 Audience::RosterReaders => {
                     actor.allows(Permission::MemberRead) && (entry.project_id.is_none() || in_project.is_some())
                 }
-                Audience::MemberReaders => self.about_visible_members.contains(&entry.seq),
+                Audience::MemberReaders => {
+                    actor.allows(Permission::MemberRead) || self.about_visible_members.contains(&entry.seq)
+                }
                 Audience::ProjectReaders => in_project.is_some(),
             };
         if !is_told {

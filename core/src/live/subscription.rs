@@ -1,7 +1,7 @@
 //! One listener's stream. Each batch is judged by the rights that the listener has after the events in it happened.
 //!
-//! A batch comes with the workspace's access version. While that stands still and nothing has run out, the rights are
-//! those that were last read, so that a change of work costs no query for any listener.
+//! A batch comes with the workspace's access version. If its entries account for that version, none of them touches
+//! the listener and nothing has run out, the rights are those that were last read, and the batch costs no query.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -88,15 +88,18 @@ impl Subscription {
             None => self.catch_up().boxed().await?,
         };
         match batch {
-            Some(batch) if self.can_judge(&batch) => Ok(self.pass_on(&batch)),
+            Some(batch) if self.can_judge(&batch) => {
+                self.sight.actor.access_version.clone_from(&batch.reached.access_version);
+                Ok(self.pass_on(&batch))
+            }
             Some(batch) => self.judge_afresh(&batch).boxed().await,
             None => self.judge_afresh(&Batch::default()).boxed().await.map(|_| vec![Update::Resync]),
         }
     }
 
     fn can_judge(&self, batch: &Batch) -> bool {
-        batch.is_only_work
-            && self.sight.actor.is_unchanged(&batch.reached.access_version, self.muster.now())
+        self.sight.version_if_untouched_by(batch.after(self.seq)).as_ref() == Some(&batch.reached.access_version)
+            && self.sight.actor.lasts_until(self.muster.now())
             && Instant::now() < self.recheck_at
     }
 

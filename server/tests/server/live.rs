@@ -171,6 +171,23 @@ async fn no_work_is_told_after_rights_have_run_out_or_were_taken_away_on_another
     assert_eq!(sockets[0].close_code().await, 4403);
 }
 
+/// The other server's poll finds both changes at once, and the sign-out has no entry.
+#[tokio::test]
+async fn a_change_to_another_member_hides_no_sign_out_and_reaches_no_guest() {
+    let (app, ada) = TestApp::acme().await;
+    let (bo, cy) = (ada.admit("Bo", "member").await, ada.admit("Cy", "member").await);
+    let (gus, other) = (ada.admit("Gus", "guest").await, app.another_server().await);
+    let (mut member, mut guest) = (bo.on_server(&other).listen(LIVE).await, gus.on_server(&other).listen(LIVE).await);
+    ada.set_role(&cy, "viewer").expect(200).await;
+    assert_eq!(member.frame().await["data"], json!({ "member_id": cy.id, "role": "viewer" }));
+
+    bo.request("POST", "auth/logout").expect(200).await;
+    ada.set_role(&cy, "member").expect(200).await;
+    assert_eq!(member.close_code().await, 4403);
+    rename(&ada, "Apex").await;
+    assert_eq!(types(&guest.frames_until(RENAMED).await), [RENAMED]);
+}
+
 #[tokio::test]
 async fn the_handshake_needs_a_member_on_musters_own_origin() {
     let (app, ada) = TestApp::acme().await;
