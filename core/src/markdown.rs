@@ -15,7 +15,8 @@ static SANITIZER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {
         .rm_tags(["img"])
         .url_schemes(HashSet::from(["http", "https", "mailto"]))
         .link_rel(Some("external nofollow noopener noreferrer"))
-        .add_allowed_classes("span", ["mention"])
+        .add_allowed_classes("span", ["mention", "tick"])
+        .add_tag_attribute_values("table", "tabindex", ["0"])
         .add_tag_attribute_values("pre", "tabindex", ["0"]);
     sanitizer
 });
@@ -40,7 +41,9 @@ pub(crate) fn render_with_mentions(markdown: &str, mentions: &[&str]) -> String 
                 depth -= 1;
             }
             Event::Html(text) | Event::InlineHtml(text) => events.push(Event::Text(text)),
-            Event::TaskListMarker(is_done) => events.push(Event::Text(if is_done { "☑ " } else { "☐ " }.into())),
+            Event::TaskListMarker(is_done) => events.push(Event::InlineHtml(
+                format!("<span class=\"tick\">{}</span> ", if is_done { '☑' } else { '☐' }).into(),
+            )),
             // People expect a line break in a comment to stay one.
             Event::SoftBreak => events.push(Event::HardBreak),
             Event::Text(text) if !in_code && !mentions.is_empty() => mark_mentions(&text, mentions, &mut events),
@@ -50,7 +53,8 @@ pub(crate) fn render_with_mentions(markdown: &str, mentions: &[&str]) -> String 
     let mut rendered = String::new();
     html::push_html(&mut rendered, events.into_iter());
     // A block that scrolls must be reachable by keyboard.
-    SANITIZER.clean(&rendered.replace("<pre>", "<pre tabindex=\"0\">")).to_string()
+    let rendered = rendered.replace("<pre>", "<pre tabindex=\"0\">").replace("<table>", "<table tabindex=\"0\">");
+    SANITIZER.clean(&rendered).to_string()
 }
 
 /// The words, without markup and code. Blocks are apart by a line break.

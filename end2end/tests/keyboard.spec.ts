@@ -238,8 +238,9 @@ test("an agent is added, and its token is copied", async ({ acme, clients }) => 
   await expectFocus(field(page, "Token"));
   await activate(button(page, "Copy"));
   await expect.soft(button(page, "Copied"), "copying leaves the focus on its button").toBeFocused();
-  await activate(button(page, "Worker"));
   await expect(field(page, "Snippet")).toHaveValue(/muster work/);
+  await activate(button(page, "curl"));
+  await expect(field(page, "Snippet")).toHaveValue(/^curl/);
   await activate(button(page, "Done"));
   await expectBackAt(button(page, "Add an agent"));
 

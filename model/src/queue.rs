@@ -33,7 +33,7 @@ pub struct Queue {
     pub waiting: Lane,
     pub running: Lane,
     pub failed: Lane,
-    /// By the id of a task in `failed`: the start of the comment with which it last failed, on one line.
+    /// By the id of a task in `failed`: the first and last line of the comment with which it last failed.
     pub failure_reasons: BTreeMap<String, String>,
     /// When the oldest waiting task was created.
     pub oldest_waiting_at: Option<Timestamp>,

@@ -11,7 +11,7 @@ keyed! {
         Owner = ("owner", "Owner"),
         Admin = ("admin", "Admin"),
         Member = ("member", "Member"),
-        Agent = ("agent", "Agent"),
+        Agent = ("agent", "Worker"),
         Viewer = ("viewer", "Viewer"),
         Guest = ("guest", "Guest"),
         /// An assistant's role. It holds every project key so that only its sponsor's rights limit it there.

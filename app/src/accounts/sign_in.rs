@@ -71,7 +71,7 @@ fn project_to_join(next: &str) -> Option<String> {
     next.strip_prefix("/p/").map(str::to_owned)
 }
 
-/// Only the board stands for its project. Someone who follows a link to a task wants that task, and so signs in.
+/// Only the board stands for its project. The public page does not show what a link to a task leads to.
 fn project_of_board(next: &str) -> Option<String> {
     let (ws, rest) = next.strip_prefix("/w/")?.split_once('/')?;
     let slug = rest.strip_prefix("p/").filter(|slug| !slug.contains('/') && !slug.contains('?'))?;
@@ -79,9 +79,6 @@ fn project_of_board(next: &str) -> Option<String> {
 }
 
 fn sign_in_form(lobby: &LobbyState, project: &Glimpse, next: String) -> AnyView {
-    if let Some(public) = project_of_board(&next).filter(|_| project.name.is_some()) {
-        return redirect(&format!("/p/{public}"));
-    }
     if !lobby.has_accounts && lobby.signup == SignupMode::Invite {
         return first_run_help();
     }
@@ -93,8 +90,12 @@ fn sign_in_form(lobby: &LobbyState, project: &Glimpse, next: String) -> AnyView 
     } else {
         "No account yet? Ask a workspace admin to invite you.".into_any()
     };
+    let for_visitors = project_of_board(&next).zip(project.name.clone()).map(|(public, name)| {
+        view! { <p class="notice"><bdi>{name}</bdi>" is public. "<a href=format!("/p/{public}")>"Read it without signing in"</a></p> }
+    });
     view! {
         <PageHeader title="Sign in" />
+        {for_visitors}
         <PlainForm form arguments=vec![("_next", next)]>
             <Field form name="email" label="Email" kind="email" autocomplete="username" autofocus=true />
             <Field form name="password" label="Password" kind="password" autocomplete="current-password" />
@@ -111,7 +112,7 @@ fn sign_up_form(lobby: &LobbyState, known: &Glimpse, next: String) -> AnyView {
         return redirect(&next);
     }
     let (form, sign_in_href) = (FormState::new("sign_up"), with_next("/login", Some(&next)));
-    let project = project_to_join(&next);
+    let project = project_to_join(&next).filter(|_| known.can_join);
     let label = if project.is_some() { "Create account and join" } else { "Create account" };
     let title = match &known.name {
         Some(name) if project.is_some() => format!("Create an account to join {name}"),

@@ -41,7 +41,8 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
                 role: fields.optional("role"),
                 ..Default::default()
             };
-            form.send(create_agent(ws.clone(), agent), move |token| show_token(dialogs, token, None));
+            let is_worker = agent.role.as_deref() == Some(SystemRole::Agent.key());
+            form.send(create_agent(ws.clone(), agent), move |token| show_token(dialogs, token, None, is_worker));
         };
         view! {
             <Form form on_submit=create>
@@ -62,7 +63,9 @@ pub fn add_to_project(dialogs: Dialogs, project: String, roles: Vec<Choice>) {
         let create = move |fields: Fields| {
             let agent = NewProjectAgent { display_name: fields.text("display_name"), role: fields.optional("role") };
             let bound_to = Some(project.clone());
-            form.send(create_project_agent(project.clone(), agent), move |token| show_token(dialogs, token, bound_to));
+            form.send(create_project_agent(project.clone(), agent), move |token| {
+                show_token(dialogs, token, bound_to, false)
+            });
         };
         view! {
             <Form form on_submit=create>

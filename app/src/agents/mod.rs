@@ -102,7 +102,6 @@ fn hindrance(agent: &Agent) -> Option<&'static str> {
 fn kind_of(agent: &Agent) -> String {
     match (SystemRole::from_key(&agent.member.role), &agent.project_id) {
         (Some(SystemRole::Guest), Some(_)) => "Project agent".to_owned(),
-        (Some(SystemRole::Agent), _) => "Worker".to_owned(),
         _ => role_name(&agent.member.role),
     }
 }

@@ -46,13 +46,15 @@ const WAYS: [(&str, &str, &str); 4] = [
     ("curl", "Ask who the token is.", "curl -H 'Authorization: Bearer $TOKEN' \\\n  $URL/api/v1/me"),
 ];
 
+const WORKERS_WAY: usize = 2;
+
 /// `project` is the one that the token is bound to. A worker serves one that is open to join only when it is named.
-pub(super) fn show_token(dialogs: Dialogs, token: Secret, project: Option<String>) {
+pub(super) fn show_token(dialogs: Dialogs, token: Secret, project: Option<String>, is_worker: bool) {
     dialogs.open("The agent's token", move || {
         let (token, origin) = (token.expose().to_owned(), window().location().origin().unwrap_or_default());
-        let (chosen, secret) = (RwSignal::new(0), token.clone());
+        let (chosen, secret) = (RwSignal::new(if is_worker { WORKERS_WAY } else { 0 }), token.clone());
         let project = project.as_ref().map(|project| format!("--project {project} ")).unwrap_or_default();
-let button = move |(at, (name, ..)): (usize, (&'static str, &str, &str))| {
+        let button = move |(at, (name, ..)): (usize, (&'static str, &str, &str))| {
             let is_pressed = move || if chosen.get() == at { "true" } else { "false" };
             view! { <button type="button" aria-pressed=is_pressed on:click=move |_| chosen.set(at)>{name}</button> }
         };

@@ -100,7 +100,7 @@ fn ask_to_rotate(dialogs: Dialogs, ws: String, agent: String, token: Token) {
         let rotate = move |_: Fields| {
             let bound_to = token.project_id.as_ref().map(ToString::to_string);
             let request = rotate_token(ws.clone(), agent.clone(), token.id.to_string());
-            form.send(request, move |new| show_token(dialogs, new, bound_to));
+            form.send(request, move |new| show_token(dialogs, new, bound_to, false));
         };
         view! {
             <Form form on_submit=rotate>
@@ -127,7 +127,8 @@ fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {
                 expires_at: fields.text("days").parse::<u32>().ok().map(|days| now() + DAY * days),
             };
             let bound_to = token.project_id.clone();
-form.send(mint_token(ws.clone(), agent.clone(), token), move |token| show_token(dialogs, token, bound_to));
+            let request = mint_token(ws.clone(), agent.clone(), token);
+            form.send(request, move |token| show_token(dialogs, token, bound_to, false));
         };
         let tick = |permission: &Permission| {
             view! { <label class="checkbox"><input type="checkbox" name="permission" value=permission.key() />{permission.label()}</label> }

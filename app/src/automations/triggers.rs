@@ -11,7 +11,7 @@ use crate::ui::{
     Submit, Symbol, TextArea, Toaster, rows,
 };
 
-const SAMPLE: &str = r#"{"issue": {"title": "The map is blank", "body": "Since this morning."}}"#;
+const SAMPLE: &str = r#"{"issue": {"title": "The map is blank", "body": "Since this morning."}, "region": "North"}"#;
 
 /// Without a trigger, creates one.
 #[server(prefix = "/fn", endpoint = "triggers/save", protocol = Call)]

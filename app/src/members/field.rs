@@ -25,7 +25,7 @@ pub async fn find_members(among: Among, q: String) -> Outcome<crate::data::Found
     let (muster, caller) = crate::data::requester()?;
     let (q, assignable, paging) = (Some(q), Some(true), Default::default());
     let choice = |id: String, name: String, sponsor: Option<String>| {
-        Choice::new(id, name).described(sponsor.map(|sponsor| format!("agent of {sponsor}")).unwrap_or_default())
+        Choice::new(id, name).described(sponsor.map(|sponsor| format!("Acts for {sponsor}")).unwrap_or_default())
     };
     let kind = matches!(among, Among::AgentsOf(_)).then(|| "agent".to_owned());
     let page = match among {

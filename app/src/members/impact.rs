@@ -111,12 +111,12 @@ fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyVie
         view! { <section class="impact"><h3>{title}</h3><ul>{items.iter().take(shown).map(item).collect_view()}{more}</ul>{hint}</section> }.into_any()
     };
     [
-        ("Their agents, which lose the same access", &impact.agents),
+        ("Agents that lose the same access", &impact.agents),
         ("Claimed tasks that return to the queue", &impact.tasks),
-        ("Projects that only they own", &impact.projects),
+        ("Projects with no other owner", &impact.projects),
         ("Pending invitations that stop working", &impact.invitations),
         ("Schedules and triggers that pause", &impact.automations),
-        ("Members whom they invited, who keep their access", &impact.invited_members),
+        ("Invited members, who keep their access", &impact.invited_members),
     ]
     .into_iter()
     .filter(|(_, items)| !items.is_empty())

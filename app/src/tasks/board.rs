@@ -63,7 +63,7 @@ pub fn BoardPage() -> impl IntoView {
 pub(super) fn no_tasks(is_filtered: bool) -> AnyView {
     match is_filtered {
         true => view! { <Empty symbol=Symbol::SEARCH title="No tasks match">"Try other words, or clear the filters."</Empty> }.into_any(),
-        false => view! { <Empty symbol=Symbol::BOARD title="No tasks yet">"An owner or editor adds the first with New task."</Empty> }.into_any(),
+        false => view! { <Empty symbol=Symbol::BOARD title="No tasks yet">"Whoever may create tasks here adds the first with New task."</Empty> }.into_any(),
     }
 }
 

@@ -2,7 +2,8 @@
 
 use leptos::prelude::*;
 use muster_model::comments::Comment;
-use muster_model::{Keyed, Page, Permission};
+use muster_model::tasks::machine::TaskAction;
+use muster_model::{Page, Permission};
 
 use super::mentions::CommentField;
 use crate::data::{Call, Fields, FormState, Outcome};
@@ -69,7 +70,7 @@ fn row(here: Here, task_id: StoredValue<String>, comment: Memo<Comment>) -> AnyV
                 <span class="grow">
                     <Byline member=author />
                     <span class="muted"><Time at=created_at />{move || comment.read().edited_at.map(|_| " · edited")}</span>" "
-                    {action.map(|action| view! { <Badge text=action.label() /> })}
+                    {action.map(|action| view! { <Badge text=done(action) /> })}
                 </span>
                 <Show when=move || may_delete.get()>
                     <Menu id=format!("comment-{id}") label="Actions for this comment">
@@ -98,4 +99,25 @@ fn edit(dialogs: Dialogs, project: String, task: String, comment: Comment) {
             </Form>
         }
     });
+}
+
+/// What the comment came with.
+fn done(action: TaskAction) -> &'static str {
+    match action {
+        TaskAction::Claim => "Claimed",
+        TaskAction::SubmitReview => "Submitted for review",
+        TaskAction::StartReview => "Started the review",
+        TaskAction::Approve => "Approved",
+        TaskAction::RequestChanges => "Requested changes",
+        TaskAction::Complete => "Completed",
+        TaskAction::Release => "Released",
+        TaskAction::Fail => "Failed",
+        TaskAction::Block => "Blocked",
+        TaskAction::Handoff => "Handed off",
+        TaskAction::Assign => "Assigned",
+        TaskAction::Retry => "Retried",
+        TaskAction::Reopen => "Reopened",
+        TaskAction::Plan | TaskAction::Shelve => "Moved",
+        TaskAction::Cancel => "Cancelled",
+    }
 }

@@ -40,7 +40,7 @@ pub fn HomePage() -> impl IntoView {
                 <Section title="Assigned to you">
                     <Show
                         when=has_any(assigned)
-                        fallback=|| view! { <Empty symbol=Symbol::CHECK title="Nothing is waiting for you">"Open a project to claim a task."</Empty> }
+                        fallback=|| view! { <Empty symbol=Symbol::CHECK title="Nothing is assigned to you">"Tasks that you claim or are given appear here."</Empty> }
                     >
                         <TaskRows tasks=assigned across_projects=true />
                     </Show>

@@ -16,7 +16,12 @@ const MISSED: &str = "#e0673a";
 
 pub fn render(sections: &[Section]) -> String {
     let (aim_x, mut y) = (BARS_START + AIM_WIDTH, LINE_HEIGHT);
-    let mut shapes = vec![format!(r#"<text x="{aim_x}" y="{y}" text-anchor="middle">aim</text>"#)];
+    let legend = format!(
+        "Longer is better, up to {LONGEST_SHARE} times as good as the aim. A figure with no unit is a ratio to its baseline."
+    );
+    let mut shapes = vec![format!(r#"<text x="8" y="{y}">{legend}</text>"#)];
+    y += LINE_HEIGHT;
+    shapes.push(format!(r#"<text x="{aim_x}" y="{y}" text-anchor="middle">aim</text>"#));
     for Section { title, rows } in sections {
         let with_aims: Vec<_> = rows.iter().flatten().filter_map(|row| Some((row, row.share_of_aim()?))).collect();
         if with_aims.is_empty() {
@@ -29,17 +34,15 @@ pub fn render(sections: &[Section]) -> String {
             shapes.push(bar(row, share, y));
         }
     }
-    let (top, bottom, height) = (LINE_HEIGHT + 6, y + 8, y + 2 * LINE_HEIGHT);
+    let (top, bottom, height) = (2 * LINE_HEIGHT + 6, y + 8, y + LINE_HEIGHT);
     format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="system-ui, sans-serif" font-size="12" fill="{INK}">
 <title>What each benchmark reached, against its aim</title>
 {}
 <path d="M{aim_x} {top}V{bottom}" stroke="{INK}" stroke-dasharray="4 3"/>
-<text x="{BARS_START}" y="{}">Longer is better. Bars are cut at {LONGEST_SHARE} times as good as the aim.</text>
 </svg>
 "#,
         shapes.join("\n"),
-        height - 10,
     )
 }
 

@@ -18,7 +18,7 @@ use crate::{Caller, Muster, tasks};
 
 const SHOWN: i64 = 10;
 const DAYS: u32 = 14;
-const REASON_LENGTH: usize = 300;
+const LONGEST_REASON_LINE: usize = 150;
 
 impl Muster {
     pub async fn queue(&self, caller: &Caller, project: &str) -> Result<Queue> {
@@ -72,9 +72,11 @@ async fn failure_reasons(db: &mut Connection, failed: &[Task]) -> Result<BTreeMa
         .then("AND action = 'fail' GROUP BY task_id)")
         .all(db)
         .await?;
+    // A program's output ends with its error.
     let gist = |body: &str| {
-        let words: Vec<_> = body.split_whitespace().filter(|word| !word.starts_with("```")).collect();
-        words.join(" ").chars().take(REASON_LENGTH).collect()
+        let mut lines = body.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("```"));
+        let ends = [lines.next(), lines.next_back()].into_iter().flatten();
+        ends.map(|line| line.chars().take(LONGEST_REASON_LINE).collect()).collect::<Vec<String>>().join(" … ")
     };
     Ok(comments.into_iter().map(|(task_id, body)| (task_id, gist(&body))).collect())
 }

@@ -40,7 +40,7 @@ keyed! {
         AgentCreated = ("agent.created", "created the agent {}"),
         AgentUpdated = ("agent.updated", "changed the agent {}"),
         AgentTakenOver = ("agent.taken_over", "became the sponsor of {}"),
-        TokenMinted = ("token.minted", "minted a token for {}"),
+        TokenMinted = ("token.minted", "created a token for {}"),
         TokenRotated = ("token.rotated", "rotated a token of {}"),
         TokenRevoked = ("token.revoked", "revoked a token of {}"),
         ProjectCreated = ("project.created", "created the project {}"),

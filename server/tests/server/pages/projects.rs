@@ -114,3 +114,22 @@ async fn joining_without_scripts_lands_in_the_project_with_or_without_an_account
         newcomer.get("/w/acme/p/atlas").send().await.expect(200);
     }
 }
+
+#[tokio::test]
+async fn signing_in_and_up_name_a_project_only_while_it_is_public_and_offer_to_join_only_while_it_is_open() {
+    let (app, ada) = atlas("Atlas", "hush-hush").await;
+    let says =
+        async |path: &str, words: &str| app.anonymous().get(path).send().await.expect(200).markup().contains(words);
+    let offers = async || {
+        [
+            says("/login?next=/w/acme/p/atlas", "Read it without signing in").await,
+            says("/signup?next=/p/acme/atlas", "Create an account to join Atlas").await,
+            says("/signup?next=/p/acme/atlas", "Create account and join").await,
+        ]
+    };
+    assert_eq!(offers().await, [true, true, true]);
+    ada.patch("projects/atlas", json!({ "is_public": false })).expect(200).await;
+    assert_eq!(offers().await, [false, false, true]);
+    ada.patch("projects/atlas", json!({ "is_public": true, "cta_enabled": false })).expect(200).await;
+    assert_eq!(offers().await, [true, false, false]);
+}

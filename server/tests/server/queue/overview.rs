@@ -27,16 +27,18 @@ async fn each_lane_counts_all_its_tasks_and_shows_the_first_ten_in_the_queues_or
 }
 
 #[tokio::test]
-async fn a_failed_task_comes_with_the_comment_of_its_last_failure_on_one_line() {
+async fn a_failed_task_comes_with_the_first_and_last_line_of_its_last_failure() {
     let (_, ada) = TestApp::acme_with_site().await;
     let task = ada.add_task("Paint").await;
     let path = |rest: &str| format!("tasks/{}/{rest}", text(&task["id"]));
-    for (before, comment) in [(&["claim"][..], "No brush"), (&["retry", "claim"], "```\nNo paint\nleft\n```")] {
+    for (before, comment) in
+        [(&["claim"][..], "No brush"), (&["retry", "claim"], "It ended.\n\n```\nLooking\nNo paint\n```")]
+    {
         ada.drive(&task, before).await;
         ada.post(&path("fail"), json!({ "comment": comment })).expect(200).await;
     }
     ada.post(&path("comments"), json!({ "body": "I will buy some" })).expect(201).await;
-    assert_eq!(queue(&ada).await["failure_reasons"], json!({ text(&task["id"]): "No paint left" }));
+    assert_eq!(queue(&ada).await["failure_reasons"], json!({ text(&task["id"]): "It ended. … No paint" }));
 }
 
 #[tokio::test]
