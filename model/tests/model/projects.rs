@@ -61,7 +61,7 @@ fn team_roles_add_up_and_add_to_what_the_workspace_role_gives() {
 #[test]
 fn in_a_project_open_to_the_workspace_the_workspace_role_decides() {
     expect(Workspace, person(Member), &[In::Editor], "The workspace role Member gives it.");
-    expect(Workspace, person(Agent), &[In::Contributor], "The workspace role Agent gives it.");
+    expect(Workspace, person(Agent), &[In::Contributor], "The workspace role Worker gives it.");
     expect(Workspace, person(Viewer), &[In::Viewer], "The workspace role Viewer gives it.");
     expect(Workspace, person(Guest), &[], "The workspace role Guest does not give it.");
 }
