@@ -62,7 +62,14 @@ impl Muster {
     }
 
     pub async fn seat(&self, caller: &Caller, workspace: &str) -> Result<Seat> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let read = || self.read(caller, Place::Workspace(workspace), Need::Membership);
+        let Read { mut db, mut actor } = read().await?;
+        // The socket resumes from the mark, so no change before it may be missing from the seat.
+        let mark = audit::mark(&mut db, &actor.workspace.id).await?;
+        if mark.access_version != actor.access_version {
+            drop(db);
+            Read { db, actor } = read().await?;
+        }
         let roles = roles::all(&mut db, &actor.workspace.id).await?;
         let shown = |role: Role| {
             if actor.allows(Permission::MemberRead) {
@@ -73,7 +80,7 @@ impl Muster {
         };
         let within_ceiling = roles.iter().filter(|role| ceiling::workspace_role(&actor.facts, role).is_ok());
         Ok(Seat {
-            seq: audit::head_seq(&mut db, &actor.workspace.id).await?,
+            seq: mark.seq,
             permissions: actor.facts.permissions(),
             roles_within_ceiling: within_ceiling.map(|role| role.key.clone()).collect(),
             custom_roles: roles
