@@ -1,7 +1,7 @@
 //! The only way to the database.
 //!
 //! - [`Muster::read`] gives a connection together with the caller's rights, read afresh.
-//! - [`Muster::write`] gives a transaction that holds the workspace's lock, with the rights read under that lock.
+//! - [`Muster::write`] gives a transaction that holds the workspace's lock, with the rights as they are under it.
 //!   Committing it takes the audit event, so a change without a check, or without an entry, does not compile.
 //! - [`Muster::unscoped`] and [`Muster::unaudited`] are the named exceptions, for callers who are not members yet.
 

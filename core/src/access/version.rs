@@ -3,15 +3,15 @@
 //! The version is replaced in the transaction of every change to anyone's rights or to the member list, and comes with
 //! each request's credential. So a change by another server or a command is seen by the very next request.
 
+use muster_model::Timestamp;
 use muster_model::ids::WorkspaceId;
-use muster_model::{Result, Timestamp};
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::Actor;
-use crate::db::Transaction;
+use crate::db::Query;
 
 /// What an entry makes of the version. So whoever has some entries can tell whether they were the only changes.
 pub(crate) fn version_after(version: &str, entry_hmac: &str) -> String {
@@ -24,8 +24,8 @@ pub(super) fn unforeseeable_version() -> String {
 }
 
 /// The workspace's lock must be held.
-pub(crate) async fn set_version(tx: &mut Transaction, workspace_id: &WorkspaceId, version: &str) -> Result<()> {
-    sql!("UPDATE workspaces SET access_version = $2 WHERE id = $1", workspace_id, version).execute(tx).await.map(drop)
+pub(crate) fn set_version(workspace_id: &WorkspaceId, version: &str) -> Query {
+    sql!("UPDATE workspaces SET access_version = $2 WHERE id = $1", workspace_id, version)
 }
 
 /// Values that depend only on the question, the access version and the time. It checks no right.

@@ -7,7 +7,7 @@ use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
 use super::version::{set_version, unforeseeable_version};
 use super::{Actor, Caller, CommitPermit, Intent, Need, Place};
 use crate::Muster;
-use crate::audit::{self, Event};
+use crate::audit::{Event, Head};
 use crate::db::Transaction;
 use crate::members::MemberRecord;
 
@@ -16,6 +16,7 @@ pub(crate) struct Write {
     pub tx: Transaction,
     pub actor: Actor,
     pub muster: Muster,
+    head: Head,
     /// The other workspaces that the transaction has changed.
     recorded_in: Vec<WorkspaceId>,
 }
@@ -31,15 +32,23 @@ impl Muster {
     pub(crate) async fn write(&self, caller: &Caller, place: Place<'_>, need: impl Into<Need>) -> Result<Write> {
         let need = need.into();
         // Checked once without the lock, so that those who will be refused cannot make others wait for it.
-        let workspace_id = self.admit(caller, place, need, Intent::Write).await?.actor.workspace.id;
+        let mut actor = self.admit(caller, place, need, Intent::Write).await?.actor;
+        let workspace_id = actor.workspace.id.clone();
         let mut tx = self.0.store.0.begin().await?;
         tx.lock(workspace_id.as_str()).await?;
-        let actor = self.authorize(&mut tx, caller, place, need, Intent::Write).await?;
+        let head = Head::load(&mut tx, &workspace_id).await?;
+
+        actor.facts.now = self.now();
+        let still_stands = head.access_version == actor.access_version && actor.lasts_until(actor.facts.now);
+        // A task can be deleted under the same version.
+        if !still_stands || matches!(place, Place::Task(_)) {
+            actor = self.authorize(&mut tx, caller, place, need, Intent::Write).await?;
+        }
         if actor.workspace.id != workspace_id {
             // A slug moved between the two checks, so the lock is another workspace's.
             return Err(muster_model::Error::not_found());
         }
-        Ok(Write { tx, actor, muster: self.clone(), recorded_in: Vec::new() })
+        Ok(Write { tx, actor, muster: self.clone(), head, recorded_in: Vec::new() })
     }
 
     /// Refuses whoever could not even begin a write to this project or task, whatever they sent. A visitor is thus
@@ -57,9 +66,9 @@ impl Muster {
 impl Write {
     /// Logs a consequence of the change. The change itself goes to [`Self::commit`].
     pub async fn record(&mut self, event: Event) -> Result<()> {
-        let Self { tx, actor, muster, .. } = self;
+        let Self { tx, actor, muster, head, .. } = self;
         let event = event.in_project(actor.project_id());
-        audit::append(muster, tx, &actor.workspace.id, &actor.for_audit(), actor.caller.address, event).await
+        head.append(muster, tx, &actor.workspace.id, &actor.for_audit(), actor.caller.address, event).await
     }
 
     /// Moves a write that was begun on someone's behalf into a project. It checks no right.
@@ -121,7 +130,7 @@ impl Unaudited {
         let present = "SELECT workspace_id FROM members WHERE account_id = $1 AND status <> 'inactive' ORDER BY 1";
         for workspace_id in sql!(present, account_id).all(&mut self.tx).await? {
             self.lock_workspace(&workspace_id).await?;
-            set_version(&mut self.tx, &workspace_id, &unforeseeable_version()).await?;
+            set_version(&workspace_id, &unforeseeable_version()).execute(&mut self.tx).await?;
             self.recorded_in.push(workspace_id);
         }
         Ok(())
@@ -147,7 +156,8 @@ impl Unaudited {
             project: None,
             caller: caller.clone(),
         };
-        Ok(Write { tx: self.tx, actor, muster: self.muster, recorded_in: self.recorded_in })
+        let head = Head::load(&mut self.tx, workspace_id).await?;
+        Ok(Write { tx: self.tx, actor, muster: self.muster, head, recorded_in: self.recorded_in })
     }
 
     /// Logs what the change means for a workspace, whose lock must be held.
@@ -159,7 +169,8 @@ impl Unaudited {
         event: Event,
     ) -> Result<()> {
         self.recorded_in.push(workspace_id.clone());
-        audit::append(&self.muster, &mut self.tx, workspace_id, actor, caller.address, event).await
+        let mut head = Head::load(&mut self.tx, workspace_id).await?;
+        head.append(&self.muster, &mut self.tx, workspace_id, actor, caller.address, event).await
     }
 
     /// The same, at the actor's own place.

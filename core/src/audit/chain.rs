@@ -10,17 +10,17 @@ use super::Event;
 use super::record::EntryRecord;
 use crate::Muster;
 use crate::access::{set_version, version_after};
-use crate::db::{Connection, FromRow, Row, Transaction};
+use crate::db::{Connection, FromRow, Query, Row, Transaction};
 use crate::keys::Keys;
 
 /// The end of a chain, as the database claims it.
-pub(super) struct Head {
+pub(crate) struct Head {
     pub seq: i64,
     pub hmac: String,
     seal: String,
     /// Beyond `seq` only if someone has stored entries there.
     pub end: i64,
-    access_version: String,
+    pub access_version: String,
 }
 
 /// How far a workspace has come.
@@ -62,6 +62,70 @@ impl Head {
     pub fn is_sealed(&self, keys: &Keys, workspace_id: &WorkspaceId) -> bool {
         self.seal == seal(keys, workspace_id, self.seq, &self.hmac)
     }
+
+    /// The workspace's lock must have been held since the head was loaded, or two writers would fork the chain.
+    pub async fn append(
+        &mut self,
+        muster: &Muster,
+        tx: &mut Transaction,
+        workspace_id: &WorkspaceId,
+        actor: &AuditActor,
+        address: Option<IpAddr>,
+        event: Event,
+    ) -> Result<()> {
+        let mut entry = EntryRecord {
+            seq: self.end.saturating_add(1),
+            at: muster.now(),
+            action: event.action.key().to_owned(),
+            actor_id: actor.id.to_string(),
+            actor_kind: actor.kind.key().to_owned(),
+            actor_name: actor.display_name.clone(),
+            sponsor_id: actor.sponsor_id.as_ref().map(ToString::to_string),
+            sponsor_name: actor.sponsor_name.clone(),
+            token_id: actor.token_id.clone(),
+            address: address.map(|address| address.to_string()),
+            project_id: event.project_id.map(|id| id.to_string()),
+            target_type: event.target.kind,
+            target_id: event.target.id,
+            target_name: event.target.name,
+            changes: serde_json::to_string(&event.changes).map_err(|_| ErrorCode::Internal)?,
+            hmac: String::new(),
+        };
+        // Chaining onto a forged head would seal it anew and hide the cut. Work goes on, but the break stays visible.
+        let previous = if self.is_sealed(muster.keys(), workspace_id) { &self.hmac } else { "broken seal" };
+        entry.hmac = entry.sign(muster.keys(), workspace_id, previous);
+        let insert = sql!(
+            "INSERT INTO events (workspace_id, seq, at, action, actor_id, actor_kind, actor_name, sponsor_id, sponsor_name,
+                                 token_id, address, project_id, target_type, target_id, target_name, changes, hmac)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)",
+            workspace_id,
+            entry.seq,
+            entry.at,
+            entry.action,
+            entry.actor_id,
+            entry.actor_kind,
+            entry.actor_name,
+            entry.sponsor_id,
+            entry.sponsor_name,
+            entry.token_id,
+            entry.address,
+            entry.project_id,
+            entry.target_type,
+            entry.target_id,
+            entry.target_name,
+            entry.changes,
+            entry.hmac,
+        );
+
+        let seal = seal(muster.keys(), workspace_id, entry.seq, &entry.hmac);
+        let mut changes = vec![insert, move_head(workspace_id, entry.seq, &entry.hmac, &seal)];
+        if event.action.may_change_access() {
+            self.access_version = version_after(&self.access_version, &entry.hmac);
+            changes.push(set_version(workspace_id, &self.access_version));
+        }
+        (self.seq, self.end, self.hmac, self.seal) = (entry.seq, entry.seq, entry.hmac, seal);
+        Query::execute_together(changes, tx).await
+    }
 }
 
 pub(crate) async fn head_seq(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<i64> {
@@ -74,83 +138,18 @@ pub(crate) async fn mark(db: &mut Connection, workspace_id: &WorkspaceId) -> Res
 }
 
 pub(crate) async fn start_chain(muster: &Muster, tx: &mut Transaction, workspace_id: &WorkspaceId) -> Result<()> {
-    move_head(muster.keys(), tx, workspace_id, 0, "").await
+    move_head(workspace_id, 0, "", &seal(muster.keys(), workspace_id, 0, "")).execute(tx).await.map(drop)
 }
 
-/// The workspace's lock must be held, or two writers would fork the chain.
-pub(crate) async fn append(
-    muster: &Muster,
-    tx: &mut Transaction,
-    workspace_id: &WorkspaceId,
-    actor: &AuditActor,
-    address: Option<IpAddr>,
-    event: Event,
-) -> Result<()> {
-    let head = Head::load(tx, workspace_id).await?;
-    let mut entry = EntryRecord {
-        seq: head.end.saturating_add(1),
-        at: muster.now(),
-        action: event.action.key().to_owned(),
-        actor_id: actor.id.to_string(),
-        actor_kind: actor.kind.key().to_owned(),
-        actor_name: actor.display_name.clone(),
-        sponsor_id: actor.sponsor_id.as_ref().map(ToString::to_string),
-        sponsor_name: actor.sponsor_name.clone(),
-        token_id: actor.token_id.clone(),
-        address: address.map(|address| address.to_string()),
-        project_id: event.project_id.map(|id| id.to_string()),
-        target_type: event.target.kind,
-        target_id: event.target.id,
-        target_name: event.target.name,
-        changes: serde_json::to_string(&event.changes).map_err(|_| ErrorCode::Internal)?,
-        hmac: String::new(),
-    };
-    // Chaining onto a forged head would seal it anew and hide the cut. Work goes on, but the break stays visible.
-    let previous = if head.is_sealed(muster.keys(), workspace_id) { &head.hmac } else { "broken seal" };
-    entry.hmac = entry.sign(muster.keys(), workspace_id, previous);
-    if event.action.may_change_access() {
-        set_version(tx, workspace_id, &version_after(&head.access_version, &entry.hmac)).await?;
-    }
-
-    sql!(
-        "INSERT INTO events (workspace_id, seq, at, action, actor_id, actor_kind, actor_name, sponsor_id, sponsor_name,
-                             token_id, address, project_id, target_type, target_id, target_name, changes, hmac)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)",
-        workspace_id,
-        entry.seq,
-        entry.at,
-        entry.action,
-        entry.actor_id,
-        entry.actor_kind,
-        entry.actor_name,
-        entry.sponsor_id,
-        entry.sponsor_name,
-        entry.token_id,
-        entry.address,
-        entry.project_id,
-        entry.target_type,
-        entry.target_id,
-        entry.target_name,
-        entry.changes,
-        entry.hmac,
-    )
-    .execute(tx)
-    .await?;
-    move_head(muster.keys(), tx, workspace_id, entry.seq, &entry.hmac).await
-}
-
-async fn move_head(keys: &Keys, tx: &mut Transaction, workspace_id: &WorkspaceId, seq: i64, hmac: &str) -> Result<()> {
+fn move_head(workspace_id: &WorkspaceId, seq: i64, hmac: &str, seal: &str) -> Query {
     sql!(
         "INSERT INTO audit_heads (workspace_id, seq, hmac, seal) VALUES ($1, $2, $3, $4)
          ON CONFLICT (workspace_id) DO UPDATE SET seq = $2, hmac = $3, seal = $4",
         workspace_id,
         seq,
         hmac,
-        seal(keys, workspace_id, seq, hmac),
+        seal,
     )
-    .execute(tx)
-    .await
-    .map(drop)
 }
 
 fn seal(keys: &Keys, workspace_id: &WorkspaceId, seq: i64, hmac: &str) -> String {

@@ -8,6 +8,6 @@ mod record;
 mod retention;
 mod verify;
 
-pub(crate) use chain::{Mark, append, head_seq, mark, start_chain};
+pub(crate) use chain::{Head, Mark, head_seq, mark, start_chain};
 pub(crate) use event::{Event, Subject, actor_of};
 pub(crate) use list::{entries_after, newest_first};

@@ -119,6 +119,34 @@ impl Query {
         .map_err(failure)
     }
 
+    /// Runs changes of which none reads or touches what another writes. PostgreSQL gets them as one statement, because
+    /// each round trip under a workspace's lock holds up all its other writers.
+    pub async fn execute_together(changes: Vec<Self>, transaction: &mut Transaction) -> Result<()> {
+        if matches!(transaction.0, Connection::PostgresTransaction(_)) {
+            return Self::as_one(changes).execute(transaction).await.map(drop);
+        }
+        for change in changes {
+            change.execute(transaction).await?;
+        }
+        Ok(())
+    }
+
+    fn as_one(changes: Vec<Self>) -> Self {
+        let mut whole = Self::new("WITH");
+        for (index, Self { sql, values }) in changes.into_iter().enumerate() {
+            let _ = write!(whole.sql, "{} change_{index} AS (", if index == 0 { "" } else { "," });
+            let mut pieces = sql.split('$');
+            whole.sql.extend(pieces.next());
+            for piece in pieces {
+                let (number, rest) = piece.split_at(piece.bytes().take_while(u8::is_ascii_digit).count());
+                let _ = write!(whole.sql, "${}{rest}", whole.values.len() + number.parse::<usize>().unwrap_or(0));
+            }
+            whole.sql.push(')');
+            whole.values.extend(values);
+        }
+        whole.then("SELECT")
+    }
+
     /// Returns how many rows were changed.
     pub async fn execute(self, transaction: &mut Transaction) -> Result<u64> {
         match &mut transaction.0 {

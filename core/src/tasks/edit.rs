@@ -8,7 +8,7 @@ use muster_model::tasks::{NewTask, Priority, Task, TaskChange, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
 
 use super::act::attempt;
-use super::record::{load, save, save_text, set_state, whole};
+use super::record::{load, save_with_text, set_state, whole};
 use crate::access::{Place, Write};
 use crate::audit::Event;
 use crate::input::{Form, given};
@@ -57,8 +57,7 @@ impl Muster {
         }
         let event = edits(&before, &after);
         if event.has_changes() {
-            save(&mut write.tx, &mut after, self.now()).await?;
-            save_text(&mut write.tx, &after).await?;
+            save_with_text(&mut write.tx, &mut after, self.now()).await?;
             write.commit(event).await?;
         }
         Ok(after)
@@ -119,8 +118,7 @@ pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, E
         created_at: now,
         updated_at: now,
     };
-    save(&mut write.tx, &mut task, now).await?;
-    save_text(&mut write.tx, &task).await?;
+    save_with_text(&mut write.tx, &mut task, now).await?;
     if !label_names.is_empty() {
         task.labels = labels::put_on(write, &task.id, &label_names).await?;
     }

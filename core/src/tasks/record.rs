@@ -102,6 +102,10 @@ pub(super) fn rank_if_finished_at(time: Timestamp) -> i64 {
 
 /// Inserts or updates the row, as the task's next version.
 pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
+    next_version(task, now).execute(tx).await.map(drop)
+}
+
+fn next_version(task: &mut Task, now: Timestamp) -> Query {
     (task.version, task.updated_at) = (task.version + 1, now);
     task.lease_expires_at.take_if(|_| task.status != TaskStatus::InProgress);
     let rank = if task.status.is_finished() { rank_if_finished_at(now) } else { task.priority as i64 };
@@ -130,21 +134,16 @@ pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) 
         task.updated_at,
         task.lease_expires_at, task.attempts,
     )
-    .execute(tx)
-    .await
-    .map(drop)
 }
 
-pub(super) async fn save_text(tx: &mut Transaction, task: &Task) -> Result<()> {
+pub(super) async fn save_with_text(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
     let description = task.description.as_deref().ok_or_else(Error::not_found)?;
-    sql!(
+    let text = sql!(
         "INSERT INTO task_texts (task_id, search_text, description) VALUES ($1, $2, $3)
          ON CONFLICT (task_id) DO UPDATE SET search_text = $2, description = $3",
         task.id,
         fold(&format!("{}\n{description}", task.title)),
         description,
-    )
-    .execute(tx)
-    .await
-    .map(drop)
+    );
+    Query::execute_together(vec![next_version(task, now), text], tx).await
 }

@@ -2,6 +2,7 @@
 
 mod moving;
 mod outage;
+mod overtaken;
 mod two_servers;
 
 use crate::support::Database;
