@@ -119,32 +119,32 @@ impl Query {
         .map_err(failure)
     }
 
-    /// Runs changes of which none reads or touches what another writes. PostgreSQL gets them as one statement, because
-    /// each round trip under a workspace's lock holds up all its other writers.
+    /// Runs changes of which none reads or touches what another writes. They go in one round trip, because each one under
+    /// a workspace's lock holds up all its other writers.
     pub async fn execute_together(changes: Vec<Self>, transaction: &mut Transaction) -> Result<()> {
-        if matches!(transaction.0, Connection::PostgresTransaction(_)) {
-            return Self::as_one(changes).execute(transaction).await.map(drop);
-        }
-        for change in changes {
-            change.execute(transaction).await?;
-        }
-        Ok(())
+        // SQLite takes a row of statements with values, but PostgreSQL only one.
+        let whole = if matches!(transaction.0, Connection::PostgresTransaction(_)) {
+            let named = changes.into_iter().enumerate().fold(Self::new("WITH"), |mut whole, (index, change)| {
+                let _ = write!(whole.sql, "{} change_{index} AS (", if index == 0 { "" } else { "," });
+                whole.followed_by(change).then(")")
+            });
+            named.then("SELECT")
+        } else {
+            changes.into_iter().fold(Self::new(""), |whole, change| whole.followed_by(change).then(";"))
+        };
+        whole.execute(transaction).await.map(drop)
     }
 
-    fn as_one(changes: Vec<Self>) -> Self {
-        let mut whole = Self::new("WITH");
-        for (index, Self { sql, values }) in changes.into_iter().enumerate() {
-            let _ = write!(whole.sql, "{} change_{index} AS (", if index == 0 { "" } else { "," });
-            let mut pieces = sql.split('$');
-            whole.sql.extend(pieces.next());
-            for piece in pieces {
-                let (number, rest) = piece.split_at(piece.bytes().take_while(u8::is_ascii_digit).count());
-                let _ = write!(whole.sql, "${}{rest}", whole.values.len() + number.parse::<usize>().unwrap_or(0));
-            }
-            whole.sql.push(')');
-            whole.values.extend(values);
+    /// Appends another query, whose values are numbered on from this one's.
+    fn followed_by(mut self, Self { sql, values }: Self) -> Self {
+        let mut pieces = sql.split('$');
+        self.sql.extend(pieces.next());
+        for piece in pieces {
+            let (number, rest) = piece.split_at(piece.bytes().take_while(u8::is_ascii_digit).count());
+            let _ = write!(self.sql, "${}{rest}", self.values.len() + number.parse::<usize>().unwrap_or(0));
         }
-        whole.then("SELECT")
+        self.values.extend(values);
+        self
     }
 
     /// Returns how many rows were changed.
