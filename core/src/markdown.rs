@@ -54,7 +54,10 @@ pub(crate) fn render_with_mentions(markdown: &str, mentions: &[&str]) -> String 
     html::push_html(&mut rendered, events.into_iter());
     // A block that scrolls must be reachable by keyboard.
     let rendered = rendered.replace("<pre>", "<pre tabindex=\"0\">").replace("<table>", "<table tabindex=\"0\">");
-    SANITIZER.clean(&rendered).to_string()
+    // Pages allow no inline style.
+    let aligned =
+        |html: String, cell| html.replace(&format!("<{cell} style=\"text-align: "), &format!("<{cell} align=\""));
+    SANITIZER.clean(&["th", "td"].into_iter().fold(rendered, aligned)).to_string()
 }
 
 /// The words, without markup and code. Blocks are apart by a line break.

@@ -51,6 +51,17 @@ async fn ordinary_markdown_is_rendered_and_an_image_is_only_a_link() {
 }
 
 #[tokio::test]
+async fn a_table_keeps_the_alignment_of_its_columns_without_an_inline_style() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let body = "| Item | Size | Price |\n|---|:-:|--:|\n| Paint | L | 12 |";
+    let comment = ada.comment_on(&ada.add_task("Paint").await, body).expect(201).await;
+    let html = text(&comment["body_html"]);
+    for part in ["<th align=\"right\">Price", "<td>Paint", "<td align=\"center\">L", "<td align=\"right\">12"] {
+        assert!(html.contains(part), "{html}");
+    }
+}
+
+#[tokio::test]
 async fn only_the_author_edits_a_comment_and_only_they_or_an_owner_delete_it() {
     let (_, ada) = TestApp::acme_with_site().await;
     let (author, editor) = (ada.bring_in("Bo", "contributor").await, ada.bring_in("Cy", "editor").await);
