@@ -44,7 +44,7 @@ pub async fn run(settings: &Settings) -> Result<Findings> {
     let (theirs, ours) = (Load::on(&rival_client, &rival.path).patiently(), Load::on(&server.owner, &list));
     let ours_afresh = Load::on(&server.owner, &list).with_fresh_cursors();
     let mut reused = Row::new("Member list", "/s").at_least(50.0);
-    let mut afresh = Row::new("Member list that cannot be reused", "/s");
+    let mut afresh = Row::new("Member list, page not reused", "/s");
     theirs.run(settings.full_or_smoke(NODE_WARM_UP, WARM_UP)).await?;
     reused.failures += ours.run(WARM_UP).await?.failures;
     let time = settings.load_time();

@@ -37,12 +37,17 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
         own.record(server.process.anonymous_bytes()? / MEGABYTE);
         server.process.stop().await?;
     }
+    let mut rows = vec![fresh, used, own];
+    // It is the same on both databases.
+    if database == settings.database.unwrap_or(Database::Sqlite) {
+        rows.push(wasm(&scene).await?);
+    }
     Ok(Findings {
         method: format!(
             "The resident set after {REST:?} of rest. The pages are members, board, audit and inbox, \
              {VISITS} times each."
         ),
-        rows: vec![fresh, used, own, wasm(&scene).await?],
+        rows,
     })
 }
 

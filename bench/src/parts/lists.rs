@@ -36,7 +36,7 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
     let mut quiet = [
         (Row::new("Member list, with a cookie", "/s").at_least(aim), Load::on(&owner, &list)),
         (Row::new("Member list, with an agent's token", "/s").at_least(aim), Load::on(&agent, &list)),
-        (Row::new("Member list that cannot be reused", "/s"), Load::on(&owner, &list).with_fresh_cursors()),
+        (Row::new("Member list, page not reused", "/s"), Load::on(&owner, &list).with_fresh_cursors()),
         (Row::new("Members page", "/s").at_least(0.02), Load::on(&owner, &page)),
     ];
     let mut busy = Row::new("Member list, while tasks are created", "/s").at_least(aim);

@@ -92,7 +92,7 @@ where
     Ok(Sample { value: successes as f64 / began.elapsed().as_secs_f64(), failures })
 }
 
-/// Set up as the server sets up its own.
+/// With the server's settings. On PostgreSQL all ten connections write, though the server keeps half of its own for reading.
 #[derive(Clone)]
 enum BarePool {
     Sqlite(SqlitePool),

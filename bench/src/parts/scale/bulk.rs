@@ -30,13 +30,17 @@ struct Cost {
     peak_bytes: f64,
 }
 
-pub async fn measure(settings: &Settings, large: (&Scene, Size), small: (&Scene, Size)) -> Result<Vec<Row>> {
-    let per_event = |cost: &Cost, size: Size| cost.time.as_secs_f64() * 1e6 / size.events as f64;
+/// The time at the least size is taken off the others. It is mostly the start, which would flatter the large one.
+pub async fn measure(settings: &Settings, [large, small, least]: [(&Scene, Size); 3]) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for (work, name) in [(Work::Verify, "Verifying"), (Work::Export, "Exporting"), (Work::BackUp, "Backing up")] {
         let mut time = Row::new(format!("{name}: time for each event"), "µs").at_most(MOST_TIME_PER_EVENT);
         let mut memory = Row::new(format!("{name}: peak memory"), "MB").at_most(MOST_MEMORY);
         for _ in 0..settings.bulk_runs {
+            let start = cost(work, least).await?.time;
+            let per_event = |cost: &Cost, size: Size| {
+                cost.time.saturating_sub(start).as_secs_f64() * 1e6 / (size.events - least.1.events) as f64
+            };
             let (baseline, figure) = (cost(work, small).await?, cost(work, large).await?);
             time.compare(per_event(&figure, large.1), per_event(&baseline, small.1));
             memory.compare(figure.peak_bytes / MEGABYTE, baseline.peak_bytes / MEGABYTE);

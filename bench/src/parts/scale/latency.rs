@@ -28,7 +28,7 @@ enum Work {
 /// The audit log comes before claiming, so that both sizes show entries of the filling.
 const WORKS: [(Work, &str); 8] = [
     (Work::MemberList, "Member list"),
-    (Work::FreshMemberList, "Member list that cannot be reused"),
+    (Work::FreshMemberList, "Member list, page not reused"),
     (Work::MembersPage, "Members page"),
     (Work::BoardPage, "Board page"),
     (Work::TaskList, "Task list, one column in queue order"),
