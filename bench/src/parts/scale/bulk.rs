@@ -13,7 +13,7 @@ use crate::process::output_of;
 use crate::report::{MEGABYTE, Row};
 use crate::settings::Settings;
 
-/// "Linear" and "flat", as ratios of the large size to the small. They leave room for caches that only the large fills.
+/// "Linear" and "flat", as ratios of the large size to a lesser one. They leave room for caches that only the large fills.
 const MOST_TIME_PER_EVENT: f64 = 1.5;
 const MOST_MEMORY: f64 = 1.5;
 const LONGEST_EXPORT: Duration = Duration::from_secs(600);
@@ -30,20 +30,19 @@ struct Cost {
     peak_bytes: f64,
 }
 
-/// The time at the least size is taken off the others. It is mostly the start, which would flatter the large one.
-pub async fn measure(settings: &Settings, [large, small, least]: [(&Scene, Size); 3]) -> Result<Vec<Row>> {
+/// Memory is set against the small size, but time against the medium one. At the small size much of it is the start of
+/// the command, which would flatter the large one.
+pub async fn measure(settings: &Settings, [large, medium, small]: [(&Scene, Size); 3]) -> Result<Vec<Row>> {
+    let per_event = |cost: &Cost, size: Size| cost.time.as_secs_f64() * 1e6 / size.events as f64;
     let mut rows = Vec::new();
     for (work, name) in [(Work::Verify, "Verifying"), (Work::Export, "Exporting"), (Work::BackUp, "Backing up")] {
         let mut time = Row::new(format!("{name}: time for each event"), "µs").at_most(MOST_TIME_PER_EVENT);
         let mut memory = Row::new(format!("{name}: peak memory"), "MB").at_most(MOST_MEMORY);
         for _ in 0..settings.bulk_runs {
-            let start = cost(work, least).await?.time;
-            let per_event = |cost: &Cost, size: Size| {
-                cost.time.saturating_sub(start).as_secs_f64() * 1e6 / (size.events - least.1.events) as f64
-            };
-            let (baseline, figure) = (cost(work, small).await?, cost(work, large).await?);
-            time.compare(per_event(&figure, large.1), per_event(&baseline, small.1));
-            memory.compare(figure.peak_bytes / MEGABYTE, baseline.peak_bytes / MEGABYTE);
+            let (at_small, at_medium) = (cost(work, small).await?, cost(work, medium).await?);
+            let at_large = cost(work, large).await?;
+            time.compare(per_event(&at_large, large.1), per_event(&at_medium, medium.1));
+            memory.compare(at_large.peak_bytes / MEGABYTE, at_small.peak_bytes / MEGABYTE);
         }
         rows.extend([time, memory]);
     }
