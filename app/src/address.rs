@@ -1,5 +1,7 @@
 //! Reading and changing the page's address. Filters live there, so that they survive a reload.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use leptos::prelude::*;
 use leptos_router::NavigateOptions;
 use leptos_router::hooks::{use_location, use_navigate, use_params_map};
@@ -97,6 +99,13 @@ pub fn local(next: Option<String>) -> String {
     next.filter(is_local).unwrap_or_else(|| "/".to_owned())
 }
 
+static IS_LEAVING: AtomicBool = AtomicBool::new(false);
+
+/// The page stays until the next one arrives, though what it shows may be gone already.
+pub fn is_leaving() -> bool {
+    IS_LEAVING.load(Ordering::Relaxed)
+}
+
 /// Leaves for another page with a full load, which also starts afresh with the socket and all loaded data.
 pub fn leave_for(path: &str) {
     #[cfg(feature = "ssr")]
@@ -105,7 +114,7 @@ pub fn leave_for(path: &str) {
         response.insert_header(http::header::LOCATION, location);
     }
     #[cfg(not(feature = "ssr"))]
-    let _ = window().location().replace(path);
+    IS_LEAVING.store(window().location().replace(path).is_ok(), Ordering::Relaxed);
 }
 
 /// [`leave_for`], as a page's whole view.

@@ -1,8 +1,10 @@
 // A live event changes what it is about, without each open page fetching everything again.
+import { setTimeout as sleep } from "node:timers/promises";
+
 import type { Page } from "@playwright/test";
 
 import { expect, test } from "../support/fixtures";
-import { button } from "../support/page";
+import { button, dialog, submit } from "../support/page";
 import { cards, column } from "../support/project";
 
 /** From now on, each server function that the page calls, with its arguments. */
@@ -74,4 +76,16 @@ test("a burst of events is gathered, and shown with one more request", async ({ 
   await page.clock.resume();
   await expect(page.locator(".task-rows > li")).toHaveCount(20);
   expect(calls).toHaveLength(2);
+});
+
+test("a page that is being left asks for nothing more, however long the next one takes", async ({ acme }) => {
+  const page = await (await acme.admit("Bo")).open(acme.path("settings"));
+  await page.route("**/workspaces", (route) => sleep(500).then(() => route.continue()));
+  await button(page, "Leave workspace").click();
+  const calls = overhear(page);
+
+  await submit(dialog(page), "Leave workspace");
+
+  await expect(page).toHaveURL("/workspaces");
+  expect(calls.map(({ name }) => name)).toEqual(["members/remove"]);
 });

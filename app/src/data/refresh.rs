@@ -10,6 +10,7 @@ use muster_model::live::Frame;
 
 use super::payload::{Decode, Payload, Value};
 use super::{Changes, Topics};
+use crate::address::is_leaving;
 use crate::ui::focus;
 
 pub(super) type Fetch = Arc<dyn Fn() -> BoxFuture<'static, Payload> + Send + Sync>;
@@ -61,6 +62,9 @@ impl Refresher {
         let mut has_failed = false;
         while let Some(request) = untrack(|| self.next_request(changes, progress, has_failed)) {
             let answer = request.await;
+            if is_leaving() {
+                return;
+            }
             has_failed = answer.is_err();
             focus::recover_after_drawing();
             (self.accept)(answer);
@@ -73,7 +77,7 @@ impl Refresher {
         let (missed, needs_all) = progress.try_update_value(|progress| {
             (count - std::mem::replace(&mut progress.seen, count), std::mem::take(&mut progress.needs_all))
         })?;
-        if missed == 0 && !needs_all {
+        if (missed == 0 && !needs_all) || is_leaving() {
             return None;
         }
         let events = changes.last_events(self.topics, missed).filter(|_| !needs_all && !has_failed);
