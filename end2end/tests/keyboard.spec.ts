@@ -227,6 +227,22 @@ test("a member is suspended, restored and removed, and an invitation is revoked"
   await expectFocusInContent(page, "after revoking an invitation");
 });
 
+test("the focus stays in the page when what opened a dialog goes before the dialog does", async ({ acme }) => {
+  await acme.invite();
+  const page = await acme.owner.open(acme.path("members"));
+  await page.route("**/fn/invitations/revoke", async (route) => {
+    const response = await route.fetch();
+    await expect(invitationRows(page)).toHaveCount(0);
+    await route.fulfill({ response });
+  });
+
+  await openDialog(button(page, "Revoke"), button(dialog(page), "Cancel"));
+  await activate(button(dialog(page), "Revoke"));
+
+  await expect(dialog(page)).toBeHidden();
+  await expectFocusInContent(page, "after the dialog has closed");
+});
+
 test("an agent is added, and its token is copied", async ({ acme, clients }) => {
   const page = await acme.owner.open(acme.path("agents"));
 

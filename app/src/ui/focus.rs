@@ -5,7 +5,10 @@ use wasm_bindgen::JsCast;
 use web_sys::{FocusOptions, HtmlElement};
 
 pub fn is_lost() -> bool {
-    document().active_element() == document().body().map(Into::into)
+    // A closed dialog keeps the focus until the next frame, if what opened it has gone.
+    document()
+        .active_element()
+        .is_none_or(|focused| focused.matches("body, dialog:not([open]), dialog:not([open]) *") == Ok(true))
 }
 
 pub fn move_to_content() {
