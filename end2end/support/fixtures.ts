@@ -2,6 +2,7 @@
 
 import { test as base, expect, type Page } from "@playwright/test";
 
+import { addLag } from "./lag";
 import { Machine } from "./machine";
 import { signIn } from "./page";
 import { Project } from "./project";
@@ -58,6 +59,7 @@ export const test = base.extend<Fixtures, { sharedServer: Server }>({
         const context = await browser.newContext({ baseURL, ...options });
         closers.push(() => context.close());
         watchdog.watch(context, baseURL);
+        await addLag(context);
         return context.newPage();
       },
     });
