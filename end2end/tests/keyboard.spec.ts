@@ -115,6 +115,24 @@ test("a card moves across the board, with only the allowed moves offered, and ke
   await expectFocus(page.locator(".card :focus"));
 });
 
+test("a card that moves while its dialog is still open gets the focus afterwards", async ({ trail }) => {
+  const [task, bo] = [await trail.addTask(TITLE), await trail.admit("Bo", "contributor")];
+  await bo.call("POST", `tasks/${task.id}/claim`, {});
+  const page = await bo.open(trail.path());
+  await page.route("**/fn/tasks/act", async (route) => {
+    const response = await route.fetch();
+    await expect(cards(page, "In review")).toHaveText([TITLE]);
+    await route.fulfill({ response });
+  });
+
+  await pick(page, "Move #1", "Submit for review");
+  await expectFocus(field(page, "Summary"));
+  await page.keyboard.type("All paths are drawn.");
+  await press(page, "ControlOrMeta+Enter");
+
+  await expectFocus(page.locator(".card :focus"));
+});
+
 test("a comment mentions a colleague, who gets to it through the inbox", async ({ acme, trail }) => {
   const [, boris, task] = await Promise.all([acme.admit("Bonnie"), acme.admit("Boris"), trail.addTask(TITLE)]);
   const ada = await acme.owner.open(task.path);

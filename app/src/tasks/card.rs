@@ -5,7 +5,6 @@ use leptos::html;
 use leptos::prelude::*;
 use muster_model::tasks::Task;
 use wasm_bindgen::JsCast;
-use web_sys::HtmlElement;
 
 use super::actions::Mover;
 use super::marks::{assignee_mark, details, priority_mark};
@@ -45,8 +44,8 @@ fn regain_focus(mover: Mover, number: i64) -> NodeRef<html::Li> {
             return;
         }
         mover.last_moved.set_value(None);
-        if focus::is_lost() {
-            card.query_selector("button, a").ok().flatten().map(|first| first.unchecked_into::<HtmlElement>().focus());
+        if let Ok(Some(first)) = card.query_selector("button, a") {
+            focus::pass_to(first.unchecked_ref());
         }
     });
     node

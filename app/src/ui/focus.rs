@@ -4,7 +4,9 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::{FocusOptions, HtmlElement};
 
-pub fn is_lost() -> bool {
+const HEIR: &str = "data-focus-heir";
+
+fn is_lost() -> bool {
     // A closed dialog keeps the focus until the next frame, if what opened it has gone.
     document()
         .active_element()
@@ -19,7 +21,20 @@ pub fn move_to_content() {
     }
 }
 
+/// For an element that replaces the one which had the focus, or which opened a dialog that has yet to close.
+pub fn pass_to(heir: &HtmlElement) {
+    if is_lost() {
+        let _ = heir.focus();
+    } else if matches!(document().query_selector("dialog[open]"), Ok(Some(_))) {
+        let _ = heir.set_attribute(HEIR, "");
+    }
+}
+
 pub fn recover() {
+    if let Ok(Some(heir)) = document().query_selector(&format!("[{HEIR}]")) {
+        let _ = heir.remove_attribute(HEIR);
+        pass_to(heir.unchecked_ref());
+    }
     if is_lost() {
         move_to_content();
     }
