@@ -18,6 +18,7 @@ mod inbox;
 mod invitations;
 mod knowledge;
 mod members;
+mod parts;
 mod projects;
 mod public;
 mod queue;
@@ -35,6 +36,7 @@ mod workspaces;
 pub use data::FailedForm;
 #[cfg(feature = "ssr")]
 pub use data::Requester;
+pub use parts::{Assets, load_shown_part};
 pub use routes::App;
 #[cfg(feature = "ssr")]
 pub use shell::shell;

@@ -6,10 +6,7 @@ use leptos_router::path;
 use muster_model::Error;
 
 use crate::ui::{DialogHost, FailurePage, Lobby, Toasts};
-use crate::{
-    accounts, activity, agents, audit, automations, data, frame, goals, inbox, invitations, knowledge, members,
-    projects, public, queue, roles, tasks, teams, ui, workspaces,
-};
+use crate::{data, frame, parts, projects, ui};
 
 #[component]
 pub fn App() -> impl IntoView {
@@ -20,45 +17,45 @@ pub fn App() -> impl IntoView {
     view! {
         <Router>
             <Routes fallback=not_found>
-                <Route path=path!("") view=workspaces::StartPage />
-                <Route path=path!("login") view=accounts::SignInPage />
-                <Route path=path!("signup") view=accounts::SignUpPage />
-                <Route path=path!("setup/:token") view=accounts::SetupPage />
-                <Route path=path!("reset/:token") view=accounts::ResetPage />
-                <Route path=path!("forgot") view=accounts::ForgotPage />
-                <Route path=path!("verify/:token") view=accounts::VerifyPage />
-                <Route path=path!("join/:token") view=invitations::JoinPage />
-                <Route path=path!("account") view=accounts::AccountPage />
-                <Route path=path!("workspaces") view=workspaces::WorkspacesPage />
-                <Route path=path!("p/:ws/:project") view=public::PublicProjectPage />
-                <Route path=path!("p/:ws/:project/knowledge/*key") view=public::PublicKnowledgePage />
+                <Route path=path!("") view=parts::StartPage />
+                <Route path=path!("login") view=parts::SignInPage />
+                <Route path=path!("signup") view=parts::SignUpPage />
+                <Route path=path!("setup/:token") view=parts::SetupPage />
+                <Route path=path!("reset/:token") view=parts::ResetPage />
+                <Route path=path!("forgot") view=parts::ForgotPage />
+                <Route path=path!("verify/:token") view=parts::VerifyPage />
+                <Route path=path!("join/:token") view=parts::JoinPage />
+                <Route path=path!("account") view=parts::AccountPage />
+                <Route path=path!("workspaces") view=parts::WorkspacesPage />
+                <Route path=path!("p/:ws/:project") view=parts::PublicProjectPage />
+                <Route path=path!("p/:ws/:project/knowledge/*key") view=parts::PublicKnowledgePage />
                 <ParentRoute path=path!("w/:ws") view=frame::WorkspaceFrame>
                     <ParentRoute path=path!("p/:project") view=projects::ProjectFrame>
-                        <Route path=path!("") view=tasks::BoardPage />
-                        <Route path=path!("tasks") view=tasks::ListPage />
-                        <Route path=path!("tasks/:number") view=tasks::TaskPage />
-                        <Route path=path!("queue") view=queue::QueuePage />
-                        <Route path=path!("automation") view=automations::AutomationPage />
-                        <Route path=path!("goals") view=goals::GoalsPage />
-                        <Route path=path!("knowledge") view=knowledge::KnowledgePage />
-                        <Route path=path!("knowledge/*key") view=knowledge::EntryPage />
-                        <Route path=path!("members") view=projects::ProjectMembersPage />
-                        <Route path=path!("activity") view=activity::ActivityPage />
-                        <Route path=path!("audit") view=audit::AuditPage />
-                        <Route path=path!("settings") view=projects::ProjectSettingsPage />
+                        <Route path=path!("") view=parts::BoardPage />
+                        <Route path=path!("tasks") view=parts::ListPage />
+                        <Route path=path!("tasks/:number") view=parts::TaskPage />
+                        <Route path=path!("queue") view=parts::QueuePage />
+                        <Route path=path!("automation") view=parts::AutomationPage />
+                        <Route path=path!("goals") view=parts::GoalsPage />
+                        <Route path=path!("knowledge") view=parts::KnowledgePage />
+                        <Route path=path!("knowledge/*key") view=parts::EntryPage />
+                        <Route path=path!("members") view=parts::ProjectMembersPage />
+                        <Route path=path!("activity") view=parts::ActivityPage />
+                        <Route path=path!("audit") view=parts::AuditPage />
+                        <Route path=path!("settings") view=parts::ProjectSettingsPage />
                     </ParentRoute>
-                    <Route path=path!("inbox") view=inbox::InboxPage />
-                    <Route path=path!("projects") view=projects::ProjectsPage />
-                    <Route path=path!("") view=workspaces::HomePage />
-                    <Route path=path!("members") view=members::MembersPage />
-                    <Route path=path!("members/:member") view=members::AccessPage />
-                    <Route path=path!("teams") view=teams::TeamsPage />
-                    <Route path=path!("teams/:team") view=teams::TeamPage />
-                    <Route path=path!("agents") view=agents::AgentsPage />
-                    <Route path=path!("agents/:agent") view=agents::AgentPage />
-                    <Route path=path!("roles") view=roles::RolesPage />
-                    <Route path=path!("audit") view=audit::AuditPage />
-                    <Route path=path!("settings") view=workspaces::SettingsPage />
+                    <Route path=path!("inbox") view=parts::InboxPage />
+                    <Route path=path!("projects") view=parts::ProjectsPage />
+                    <Route path=path!("") view=parts::HomePage />
+                    <Route path=path!("members") view=parts::MembersPage />
+                    <Route path=path!("members/:member") view=parts::AccessPage />
+                    <Route path=path!("teams") view=parts::TeamsPage />
+                    <Route path=path!("teams/:team") view=parts::TeamPage />
+                    <Route path=path!("agents") view=parts::AgentsPage />
+                    <Route path=path!("agents/:agent") view=parts::AgentPage />
+                    <Route path=path!("roles") view=parts::RolesPage />
+                    <Route path=path!("audit") view=parts::AuditPage />
+                    <Route path=path!("settings") view=parts::SettingsPage />
                     <Route path=path!("*rest") view=frame::NoSuchPage />
                 </ParentRoute>
             </Routes>

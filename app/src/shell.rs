@@ -7,9 +7,11 @@ use leptos_axum::ResponseOptions;
 use leptos_meta::MetaTags;
 
 use crate::App;
+use crate::parts::{Assets, preload};
 
-/// `assets` is the path under which the style sheet and the WASM are served.
-pub fn shell(assets: &'static str, has_wasm: bool) -> impl IntoView {
+pub fn shell(assets: Assets) -> impl IntoView {
+    provide_context(assets);
+    let (assets, has_wasm) = (assets.root, !assets.parts.is_empty());
     send_content_security_policy();
     view! {
         <!DOCTYPE html>
@@ -39,7 +41,8 @@ fn hydration_scripts(assets: &str) -> impl IntoView + use<> {
     let start = format!("import({glue:?}).then(app => app.default({{ module_or_path: {wasm:?} }}).then(app.hydrate));");
     view! {
         <link rel="modulepreload" href=glue />
-        <link rel="preload" href=wasm r#as="fetch" crossorigin="anonymous" media="(scripting: enabled)" />
+        <link rel="modulepreload" href=format!("{assets}/pkg/parts.js") />
+        {preload(&wasm)}
         <script type="module" nonce=use_nonce()>{start}</script>
     }
 }

@@ -24,6 +24,12 @@ export class Watchdog {
     this.allowed.push(new RegExp(`responded with a status of ${status} .* at \\S*${path}`));
   }
 
+  /** For a test that withholds a part of the WASM. */
+  allowMissingPart() {
+    this.allowRefusal(404, "\\.wasm");
+    this.allowed.push(/HTTP status code is not ok/);
+  }
+
   /** For tests that take the server away. */
   allowOutage() {
     this.allowed.push(/net::ERR_(CONNECTION_|EMPTY_RESPONSE|INTERNET_DISCONNECTED)/, /WebSocket connection .* failed/);

@@ -1,5 +1,6 @@
 //! Gathers the files that browsers fetch, compresses them, and writes the table that `src/pages/assets.rs` includes.
 
+use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -33,7 +34,7 @@ pub fn static_files(root: &Path) -> Result<Vec<File>> {
     Ok(files)
 }
 
-pub fn embed(files: &[File], out: &Path, is_release: bool) -> Result<()> {
+pub fn embed(files: &[File], parts: &BTreeMap<String, Vec<String>>, out: &Path, is_release: bool) -> Result<()> {
     let mut hasher = DefaultHasher::new();
     files.hash(&mut hasher);
     let mut code =
@@ -55,6 +56,10 @@ pub fn embed(files: &[File], out: &Path, is_release: bool) -> Result<()> {
             String::new()
         };
         writeln!(code, "    Asset {{ path: {:?}, plain: {plain}, encodings: &[{encodings}] }},", file.path)?;
+    }
+    code += "];\npub const PARTS: &[(&str, &[&str])] = &[\n";
+    for (part, paths) in parts {
+        writeln!(code, "    ({part:?}, &{paths:?}),")?;
     }
     Ok(fs::write(out.join("assets.rs"), code + "];\n")?)
 }

@@ -2,6 +2,7 @@
 
 mod assets;
 mod prune;
+mod split;
 mod wasm;
 
 use std::env;
@@ -16,13 +17,15 @@ fn main() -> Result<()> {
     let is_release = env::var("PROFILE")? == "release";
 
     watch(&["style", "public"]);
-    let mut files = assets::static_files(root)?;
+    let mut package = split::Package::default();
     if env::var_os("CARGO_FEATURE_WASM").is_some() {
         watch(&["model/src", "app/src", "frontend/src", "Cargo.lock", "Cargo.toml"]);
-        watch(&["model/Cargo.toml", "app/Cargo.toml", "frontend/Cargo.toml"]);
-        files.extend(wasm::build(root, &out, is_release)?);
+        watch(&["model/Cargo.toml", "app/Cargo.toml", "frontend/Cargo.toml", "frontend/build.rs"]);
+        let linked = std::fs::read(wasm::compile(root, &out, is_release)?)?;
+        package = split::package(&prune::empty_lazy_hydration(&linked)?, &out)?;
     }
-    assets::embed(&files, &out, is_release)
+    package.files.extend(assets::static_files(root)?);
+    assets::embed(&package.files, &package.parts, &out, is_release)
 }
 
 /// Relative to this crate, so that checkouts which share a target folder each watch their own files.

@@ -1,29 +1,16 @@
-//! Compiles the `frontend` crate to WASM and generates its JavaScript glue.
+//! Compiles the `frontend` crate to WASM.
 
+use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
-use wasm_bindgen_cli_support::Bindgen;
-
-use crate::assets::File;
 
 const TARGET: &str = "wasm32-unknown-unknown";
 const COMPILER_VARIABLE: &str = "MUSTER_WASM_RUSTC";
 
-pub fn build(root: &Path, out: &Path, is_release: bool) -> Result<Vec<File>> {
-    let module = compile(root, out, if is_release { "wasm-release" } else { "wasm-dev" })?;
-    let mut parser = walrus::ModuleConfig::new();
-    let mut module = parser.generate_name_section(false).generate_producers_section(false).parse_file(module)?;
-    crate::prune::empty_lazy_hydration(&mut module);
-    let pkg = out.join("pkg");
-    Bindgen::new().input_module("muster", module).web(true)?.typescript(false).generate(&pkg)?;
-    let read = |name: &str| Ok(File { path: format!("pkg/{name}"), bytes: fs::read(pkg.join(name))? });
-    ["muster.js", "muster_bg.wasm"].into_iter().map(read).collect()
-}
-
-fn compile(root: &Path, out: &Path, profile: &str) -> Result<PathBuf> {
+pub fn compile(root: &Path, out: &Path, is_release: bool) -> Result<PathBuf> {
+    let profile = if is_release { "wasm-release" } else { "wasm-dev" };
     // The outer cargo holds the lock of its own folder. `out` is `<target>/<profile>/build/<package>/out`.
     let target_dir = out.ancestors().nth(4).unwrap_or(out).join("frontend");
     // The outer build's flags are for the host. Only this one must carry over, or the page would not hydrate.

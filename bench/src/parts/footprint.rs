@@ -1,8 +1,9 @@
 //! The memory of an idle server, and the size of the WASM.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use reqwest::{Method, header};
 use serde_json::json;
 use tokio::time::sleep;
@@ -40,27 +41,44 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
     let mut rows = vec![fresh, used, own];
     // It is the same on both databases.
     if database == settings.database.unwrap_or(Database::Sqlite) {
-        rows.push(wasm(&scene).await?);
+        rows.extend(wasm(&scene).await?);
     }
     Ok(Findings {
         method: format!(
             "The resident set after {REST:?} of rest. The pages are members, board, audit and inbox, \
-             {VISITS} times each."
+             {VISITS} times each. A release build sends its WASM with Brotli."
         ),
         rows,
     })
 }
 
-async fn wasm(scene: &Scene) -> Result<Row> {
+/// What a browser loads before a page responds: the main module and the page's part.
+async fn wasm(scene: &Scene) -> Result<Vec<Row>> {
     let server = scene.serve().await?;
-    let client = &server.owner;
-    let html = client.get(&Scene::page("members")).await?;
-    let path = html.split('"').find(|text| text.ends_with(".wasm")).context("the page loads no WASM")?;
-    let response = succeed(client.request(Method::GET, path).header(header::ACCEPT_ENCODING, "br")).await?;
-    let is_brotli = response.headers().get(header::CONTENT_ENCODING).is_some_and(|encoding| encoding == "br");
-    // A development build serves it as it is.
-    let mut row =
-        Row::new(if is_brotli { "WASM, with Brotli" } else { "WASM, served without Brotli" }, "kB").at_most(450.0);
-    row.record(response.bytes().await?.len() as f64 / KILOBYTE);
-    Ok(row)
+    let (mut sizes, mut rows) = (BTreeMap::new(), Vec::new());
+    // One page of each part.
+    for (name, page) in [
+        ("the account page", "/account".to_owned()),
+        ("the board", Scene::board_page()),
+        ("the members page", Scene::page("members")),
+        ("the audit page", Scene::page("audit")),
+    ] {
+        let html = server.owner.get(&page).await?;
+        let paths: BTreeSet<_> = html.split('"').filter(|text| text.ends_with(".wasm")).collect();
+        ensure!(!paths.is_empty(), "{page} loads no WASM");
+        let mut total = 0.0;
+        for path in paths {
+            let request = server.owner.request(Method::GET, path).header(header::ACCEPT_ENCODING, "br");
+            let size = succeed(request).await?.bytes().await?.len() as f64 / KILOBYTE;
+            sizes.insert(path.to_owned(), size);
+            total += size;
+        }
+        let mut row = Row::new(format!("WASM for {name}"), "kB").at_most(450.0);
+        row.record(total);
+        rows.push(row);
+    }
+    let mut all = Row::new("WASM of all parts together", "kB");
+    all.record(sizes.values().sum::<f64>());
+    rows.push(all);
+    Ok(rows)
 }

@@ -68,7 +68,7 @@ async fn render(call: Call, request: Request, failed_form: Option<FailedForm>) -
         provide_context(requester.clone());
         provide_context(failed_form.clone());
     };
-    let shell = || muster_app::shell(assets::ROOT, cfg!(feature = "wasm"));
+    let shell = || muster_app::shell(muster_app::Assets { root: assets::ROOT, parts: assets::PARTS });
     let least_busy = RENDERERS.iter().min_by_key(|renderer| renderer.metrics().num_alive_tasks());
     let Some(renderer) = least_busy else { return Failure::response(ErrorCode::Internal) };
     let page = renderer.spawn(

@@ -1,0 +1,115 @@
+//! The WASM comes in parts, so that a browser loads only the code of the pages that it shows.
+//!
+//! The build moves what only the pages listed here can reach out of the main module. A page that is not listed still
+//! works, and is loaded with every other.
+
+use futures::FutureExt;
+use futures::future::LocalBoxFuture;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use leptos::wasm_split::{SplitLoaderError, wasm_split};
+use muster_model::ErrorCode;
+
+use crate::ui::{FailurePage, Loading};
+
+type Loaded<T> = Result<T, SplitLoaderError>;
+
+/// For each page, makes a function of the same name for the router.
+macro_rules! parts {
+    ($($part:ident: [$($feature:ident::$page:ident),* $(,)?],)*) => {
+        $(
+            mod $part {
+                use super::*;
+
+                #[allow(clippy::enum_variant_names)]
+                pub enum Page { $($page),* }
+
+                #[wasm_split($part, wasm_split_path = ::leptos::wasm_split, fallible, preload(load))]
+                pub fn build(page: Page) -> Loaded<AnyView> {
+                    Ok(match page { $(Page::$page => crate::$feature::$page().into_any()),* })
+                }
+            }
+            $(
+                #[allow(non_snake_case)]
+                pub fn $page() -> AnyView {
+                    show(stringify!($part), || $part::build($part::Page::$page).now_or_never())
+                }
+            )*
+        )*
+
+        fn load(part: &str) -> LocalBoxFuture<'static, Loaded<()>> {
+            match part {
+                $(stringify!($part) => $part::load().boxed_local(),)*
+                _ => std::future::ready(Ok(())).boxed_local(),
+            }
+        }
+    };
+}
+
+parts! {
+    lobby: [
+        accounts::AccountPage, accounts::ForgotPage, accounts::ResetPage, accounts::SetupPage, accounts::SignInPage,
+        accounts::SignUpPage, accounts::VerifyPage, invitations::JoinPage, public::PublicKnowledgePage,
+        public::PublicProjectPage, workspaces::StartPage, workspaces::WorkspacesPage,
+    ],
+    work: [
+        activity::ActivityPage, goals::GoalsPage, inbox::InboxPage, knowledge::EntryPage, knowledge::KnowledgePage,
+        projects::ProjectsPage, tasks::BoardPage, tasks::ListPage, tasks::TaskPage, workspaces::HomePage,
+    ],
+    people: [
+        members::AccessPage, members::MembersPage, projects::ProjectMembersPage, roles::RolesPage, teams::TeamPage,
+        teams::TeamsPage,
+    ],
+    operations: [
+        agents::AgentPage, agents::AgentsPage, audit::AuditPage, automations::AutomationPage,
+        projects::ProjectSettingsPage, queue::QueuePage, workspaces::SettingsPage,
+    ],
+}
+
+/// The server puts this into the context of every page.
+#[derive(Clone, Copy)]
+pub struct Assets {
+    /// The path under which they are served.
+    pub root: &'static str,
+    /// The files of each part. Empty in a build without WASM.
+    pub parts: &'static [(&'static str, &'static [&'static str])],
+}
+
+/// Hydrating cannot wait for anything, so the part that the server has named is loaded before it.
+pub async fn load_shown_part() -> Loaded<()> {
+    let marker = document().query_selector("[data-part]").ok().flatten();
+    load(&marker.and_then(|marker| marker.get_attribute("data-part")).unwrap_or_default()).await
+}
+
+/// `build` gives nothing until the part is loaded, which on the server it always is.
+fn show(part: &'static str, build: fn() -> Option<Loaded<AnyView>>) -> AnyView {
+    if let Some(Ok(page)) = build() {
+        return view! { {page} <div hidden data-part=part inner_html=preloads(part)></div> }.into_any();
+    }
+    let is_loaded = RwSignal::new(None);
+    spawn_local(async move { _ = is_loaded.try_set(Some(load(part).await.is_ok())) });
+    let content = move || match is_loaded.get() {
+        Some(true) => untrack(|| build().and_then(Result::ok).unwrap_or_else(not_loaded)),
+        Some(false) => untrack(not_loaded),
+        None => Loading().into_any(),
+    };
+    content.into_any()
+}
+
+/// After an upgrade the server no longer has this version's parts. The failure page's button loads the page afresh.
+fn not_loaded() -> AnyView {
+    let error = ErrorCode::Unavailable.saying("Muster cannot be reached, or was upgraded since you opened this tab.");
+    view! { <FailurePage error /> }.into_any()
+}
+
+/// So that the part is fetched beside the main module, not after it.
+fn preloads(part: &str) -> String {
+    let Some(Assets { root, parts }) = use_context().filter(|_| cfg!(feature = "ssr")) else { return String::new() };
+    let files = parts.iter().filter(|(name, _)| *name == part).flat_map(|(_, files)| *files);
+    files.map(|file| preload(&format!("{root}/{file}")).to_html()).collect()
+}
+
+/// A browser without JavaScript does not follow it.
+pub fn preload(wasm: &str) -> impl IntoView + use<> {
+    view! { <link rel="preload" href=wasm.to_owned() r#as="fetch" crossorigin="anonymous" media="(scripting: enabled)" /> }
+}
