@@ -115,7 +115,7 @@ impl Worker {
         let (id, input) = (task.id.to_string(), ActionInput { comment, member_id: None });
         let path = ["tasks", &id, action.key()];
         match self.persist(|| self.client.post::<Task>(&path, &input)).await {
-            Ok(Some(task)) => eprintln!("#{} is now {}.", task.number, task.status.key()),
+            Ok(Some(task)) => eprintln!("#{} is now: {}.", task.number, task.status.label()),
             Ok(None) => eprintln!(
                 "Stopped before the server answered. #{} returns to the queue when its lease ends.",
                 task.number

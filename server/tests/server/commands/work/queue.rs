@@ -14,11 +14,11 @@ async fn an_idle_worker_wakes_for_a_new_task_and_for_one_that_is_sent_back() {
     let mut worker = Worker::start(&mut station.script("work", "echo Done"));
     worker.says("No task is waiting in site.").await;
     let task = station.ada.add_task("Paint").await;
-    worker.says("#1 is now review.").await;
+    worker.says("#1 is now: In review.").await;
 
     worker.says("No task is waiting in site.").await;
     station.ada.drive(&task, &["request-changes"]).await;
-    worker.says("#1 is now review.").await;
+    worker.says("#1 is now: In review.").await;
     assert_eq!(station.outcome(&task).await, ("review".into(), "Done".into()));
     signal(&worker.process, "INT").await;
     assert_eq!(worker.exit_code().await, Some(0));
@@ -40,7 +40,7 @@ async fn a_worker_keeps_its_result_through_a_restart_of_the_server_and_works_on(
     assert_eq!(station.outcome(&task).await, ("review".into(), "Painted".into()));
 
     station.ada.add_task("Sand").await;
-    worker.says("#2 is now review.").await;
+    worker.says("#2 is now: In review.").await;
 }
 
 #[tokio::test]

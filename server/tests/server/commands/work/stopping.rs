@@ -48,14 +48,14 @@ impl Busy {
 async fn ctrl_c_stops_the_command_and_its_child_and_releases_the_task() {
     let busy = Busy::with(ENDLESS).await;
     signal(&busy.worker.process, "INT").await;
-    busy.expect_everything_to_end("#1 is now todo.", 0).await;
+    busy.expect_everything_to_end("#1 is now: To do.", 0).await;
 }
 
 #[tokio::test]
 async fn a_command_that_ignores_the_request_to_stop_is_killed() {
     let busy = Busy::with(&format!("trap '' TERM; {ENDLESS}")).await;
     signal(&busy.worker.process, "TERM").await;
-    busy.expect_everything_to_end("#1 is now todo.", 0).await;
+    busy.expect_everything_to_end("#1 is now: To do.", 0).await;
 }
 
 #[tokio::test]
