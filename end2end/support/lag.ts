@@ -27,7 +27,9 @@ function lagInPage(longest: number) {
         event.stopImmediatePropagation();
         queue = Promise.all([queue, pause()]).then(() => this.dispatchEvent(copy));
       };
-      this.addEventListener("message", (event) => delay(event, new MessageEvent("message", { data: event.data })));
+      this.addEventListener("message", (event: MessageEvent<unknown>) => {
+        delay(event, new MessageEvent("message", { data: event.data }));
+      });
       this.addEventListener("close", (event) => delay(event, new CloseEvent("close", event)));
     }
   };
