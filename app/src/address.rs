@@ -114,7 +114,11 @@ pub fn leave_for(path: &str) {
         response.insert_header(http::header::LOCATION, location);
     }
     #[cfg(not(feature = "ssr"))]
-    IS_LEAVING.store(window().location().replace(path).is_ok(), Ordering::Relaxed);
+    if window().location().replace(path).is_ok() {
+        IS_LEAVING.store(true, Ordering::Relaxed);
+        // Nothing tells a page that the reader has stopped the browser from leaving it.
+        set_timeout(|| IS_LEAVING.store(false, Ordering::Relaxed), std::time::Duration::from_secs(30));
+    }
 }
 
 /// [`leave_for`], as a page's whole view.

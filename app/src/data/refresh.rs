@@ -60,14 +60,16 @@ impl Refresher {
     /// One request is under way at a time, so that answers cannot overtake each other.
     async fn catch_up(self: Arc<Self>, changes: Changes, progress: StoredValue<Progress>) {
         let mut has_failed = false;
-        while let Some(request) = untrack(|| self.next_request(changes, progress, has_failed)) {
+        while !is_leaving()
+            && let Some(request) = untrack(|| self.next_request(changes, progress, has_failed))
+        {
             let answer = request.await;
-            if is_leaving() {
-                return;
-            }
             has_failed = answer.is_err();
-            focus::recover_after_drawing();
-            (self.accept)(answer);
+            // What is being left may be gone, which is no failure to show.
+            if !(has_failed && is_leaving()) {
+                focus::recover_after_drawing();
+                (self.accept)(answer);
+            }
         }
         progress.try_update_value(|progress| (progress.is_busy, progress.needs_all) = (false, has_failed));
     }
@@ -77,7 +79,7 @@ impl Refresher {
         let (missed, needs_all) = progress.try_update_value(|progress| {
             (count - std::mem::replace(&mut progress.seen, count), std::mem::take(&mut progress.needs_all))
         })?;
-        if (missed == 0 && !needs_all) || is_leaving() {
+        if missed == 0 && !needs_all {
             return None;
         }
         let events = changes.last_events(self.topics, missed).filter(|_| !needs_all && !has_failed);
