@@ -10,7 +10,7 @@ use leptos::task::spawn_local;
 use leptos::wasm_split::{SplitLoaderError, wasm_split};
 use muster_model::ErrorCode;
 
-use crate::ui::{FailurePage, Loading};
+use crate::ui::{FailurePage, Loading, Lobby, PageTitle};
 
 type Loaded<T> = Result<T, SplitLoaderError>;
 
@@ -78,7 +78,12 @@ pub struct Assets {
 /// Hydrating cannot wait for anything, so the part that the server has named is loaded before it.
 pub async fn load_shown_part() -> Loaded<()> {
     let marker = document().query_selector("[data-part]").ok().flatten();
-    load(&marker.and_then(|marker| marker.get_attribute("data-part")).unwrap_or_default()).await
+    let part = marker.and_then(|marker| marker.get_attribute("data-part")).unwrap_or_default();
+    // A part is several requests, and without it the page would not respond, so one that fails is made again.
+    match load(&part).await {
+        Ok(()) => Ok(()),
+        Err(_) => load(&part).await,
+    }
 }
 
 /// `build` gives nothing until the part is loaded, which on the server it always is.
@@ -89,11 +94,16 @@ fn show(part: &'static str, build: fn() -> Option<Loaded<AnyView>>) -> AnyView {
     let is_loaded = RwSignal::new(None);
     spawn_local(async move { _ = is_loaded.try_set(Some(load(part).await.is_ok())) });
     let content = move || match is_loaded.get() {
-        Some(true) => untrack(|| build().and_then(Result::ok).unwrap_or_else(not_loaded)),
-        Some(false) => untrack(not_loaded),
-        None => Loading().into_any(),
+        Some(true) => untrack(|| build().and_then(Result::ok).unwrap_or_else(|| framed(part, not_loaded))),
+        Some(false) => untrack(|| framed(part, not_loaded)),
+        None => untrack(|| framed(part, || view! { <PageTitle text="Loading" /><Loading /> }.into_any())),
     };
     content.into_any()
+}
+
+/// The lobby's pages bring their own frame. All others stand in the workspace's.
+fn framed(part: &str, content: fn() -> AnyView) -> AnyView {
+    if part == "lobby" { view! { <Lobby>{content()}</Lobby> }.into_any() } else { content() }
 }
 
 /// After an upgrade the server no longer has this version's parts. The failure page's button loads the page afresh.

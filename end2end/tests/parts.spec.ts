@@ -3,7 +3,7 @@
 import type { Page } from "@playwright/test";
 
 import { expect, test } from "../support/fixtures";
-import { arriveAt, forbidReload, heading, link, visit } from "../support/page";
+import { arriveAt, choose, forbidReload, heading, link, visit } from "../support/page";
 
 const PEOPLE = "**/split_people.wasm";
 
@@ -59,4 +59,29 @@ test("a part that the server no longer has is explained, and trying again mends 
   await link(page, "Try again").click();
 
   await arriveAt(page, "Members");
+});
+
+test("a page outside the workspace has a frame and a title while its part loads", async ({ acme }) => {
+  const page = await acme.owner.open(acme.path("inbox"));
+  let release = () => {};
+  const released = new Promise<void>((resolve) => (release = resolve));
+  await page.route("**/split_lobby.wasm", (route) => released.then(() => route.continue()));
+
+  await choose(page, "Account", "Your account");
+
+  await expect(page.getByRole("main")).toContainText("Loading…");
+  await expect(page).toHaveTitle(/^Loading/);
+  release();
+  await expect(page).toHaveTitle(/^Your account/);
+});
+
+test("a page still comes alive if the first request for its part fails", async ({ acme, watchdog }) => {
+  watchdog.allowMissingPart();
+  const page = await acme.owner.newPage();
+  const parts = overhear(page);
+  await page.route(PEOPLE, (route) => route.fulfill({ status: 404 }), { times: 1 });
+
+  await visit(page, acme.path("members"));
+
+  expect(parts).toEqual(["people", "people"]);
 });

@@ -16,6 +16,9 @@ const UNREACHABLE: u8 = 0x00;
 pub fn empty_lazy_hydration(wasm: &[u8]) -> Result<Vec<u8>> {
     let payloads = Parser::new(0).parse_all(wasm).collect::<Result<Vec<_>, _>>()?;
     let bodies = lazy_bodies(&payloads)?;
+    if bodies.is_empty() {
+        println!("cargo::warning=Leptos' lazy hydration was not found, so the WASM is larger than it need be");
+    }
     let mut emptied = wasm.to_vec();
     for body in &bodies {
         // The first zero says that there are no locals, and the last byte stays as the function's end.
@@ -62,6 +65,7 @@ fn lazy_bodies(payloads: &[Payload]) -> Result<Vec<Range<usize>>> {
             _ => {}
         }
     }
+    lazy.sort_by_key(|body| body.start);
     Ok(lazy)
 }
 
