@@ -99,3 +99,7 @@ export async function pick(page: Page, menu: string, item: string) {
   await expectFocus(items.filter({ hasText: new RegExp(`^${item}`) }));
   await page.keyboard.press("Enter");
 }
+
+export async function press(page: Page, ...keys: string[]) {
+  for (const key of keys) await page.keyboard.press(key);
+}

@@ -58,3 +58,11 @@ export async function forbidReload(page: Page) {
   const before = await loadedAt();
   return async () => expect(await loadedAt(), "the page was loaded again").toBe(before);
 }
+
+/** Keeps these requests from the server until the returned function is called. */
+export async function holdBack(page: Page, pattern: string) {
+  let release: () => void = () => undefined;
+  const released = new Promise<void>((resolve) => (release = resolve));
+  await page.route(pattern, (route) => released.then(() => route.continue()));
+  return release;
+}

@@ -2,7 +2,7 @@ import type { Page } from "@playwright/test";
 
 import { expect, test } from "../support/fixtures";
 import { memberNames, memberSearch } from "../support/members";
-import { arriveAt, button, choose, expectError, field, heading, link, ready, submit, toast } from "../support/page";
+import { arriveAt, button, choose, expectError, field, heading, holdBack, link, ready, submit, toast } from "../support/page";
 import { PASSWORD } from "../support/workspace";
 
 test.describe("without JavaScript", () => {
@@ -46,9 +46,7 @@ test.describe("without JavaScript", () => {
 
 test.describe("while the WASM is still loading", () => {
   async function beforeHydration(page: Page, address: string, act: () => Promise<void>) {
-    let release: () => void = () => undefined;
-    const released = new Promise<void>((resolve) => (release = resolve));
-    await page.route("**/*.wasm", (route) => released.then(() => route.continue()));
+    const release = await holdBack(page, "**/*.wasm");
     await page.goto(address, { waitUntil: "domcontentloaded" });
     await act();
     await expect(page.locator("html[data-hydrated]")).toHaveCount(0);

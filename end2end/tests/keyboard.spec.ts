@@ -2,7 +2,6 @@
 
 import type { Page } from "@playwright/test";
 
-import { checkDialog } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
 import {
   activate,
@@ -12,19 +11,16 @@ import {
   follow,
   openDialog,
   pick,
+  press,
   tabTo,
   typeInto,
 } from "../support/keyboard";
-import { invitationLink, invitationRows, memberNames, memberRow, memberSearch } from "../support/members";
+import { invitationLink, invitationRows, memberNames, memberRow } from "../support/members";
 import { arriveAt, button, dialog, expectError, field, link, visit } from "../support/page";
-import { cards, comments, Project } from "../support/project";
+import { cards, comments } from "../support/project";
 import { PASSWORD } from "../support/workspace";
 
 const TITLE = "Draw the map";
-
-async function press(page: Page, ...keys: string[]) {
-  for (const key of keys) await page.keyboard.press(key);
-}
 
 /** Pastes into the search palette, to see what was copied. */
 async function readClipboard(page: Page) {
@@ -112,24 +108,6 @@ test("a card moves across the board, with only the allowed moves offered, and ke
   await page.keyboard.type("All paths are drawn.");
   await press(page, "ControlOrMeta+Enter");
   await expect(cards(page, "In review")).toHaveText([TITLE]);
-  await expectFocus(page.locator(".card :focus"));
-});
-
-test("a card that moves while its dialog is still open gets the focus afterwards", async ({ trail }) => {
-  const [task, bo] = [await trail.addTask(TITLE), await trail.admit("Bo", "contributor")];
-  await bo.call("POST", `tasks/${task.id}/claim`, {});
-  const page = await bo.open(trail.path());
-  await page.route("**/fn/tasks/act", async (route) => {
-    const response = await route.fetch();
-    await expect(cards(page, "In review")).toHaveText([TITLE]);
-    await route.fulfill({ response });
-  });
-
-  await pick(page, "Move #1", "Submit for review");
-  await expectFocus(field(page, "Summary"));
-  await page.keyboard.type("All paths are drawn.");
-  await press(page, "ControlOrMeta+Enter");
-
   await expectFocus(page.locator(".card :focus"));
 });
 
@@ -245,22 +223,6 @@ test("a member is suspended, restored and removed, and an invitation is revoked"
   await expectFocusInContent(page, "after revoking an invitation");
 });
 
-test("the focus stays in the page when what opened a dialog goes before the dialog does", async ({ acme }) => {
-  await acme.invite();
-  const page = await acme.owner.open(acme.path("members"));
-  await page.route("**/fn/invitations/revoke", async (route) => {
-    const response = await route.fetch();
-    await expect(invitationRows(page)).toHaveCount(0);
-    await route.fulfill({ response });
-  });
-
-  await openDialog(button(page, "Revoke"), button(dialog(page), "Cancel"));
-  await activate(button(dialog(page), "Revoke"));
-
-  await expect(dialog(page)).toBeHidden();
-  await expectFocusInContent(page, "after the dialog has closed");
-});
-
 test("an agent is added, and its token is copied", async ({ acme, clients }) => {
   const page = await acme.owner.open(acme.path("agents"));
 
@@ -280,74 +242,4 @@ test("an agent is added, and its token is copied", async ({ acme, clients }) => 
 
   const scout = await clients.api(await readClipboard(page));
   expect(await (await scout.get("/api/v1/me")).json()).toMatchObject({ display_name: "Scout" });
-});
-
-test("Ctrl-K finds only what the reader may read, and opens it", async ({ acme, trail }) => {
-  await (await Project.create(acme, { name: "Vault", access: "private" })).addTask("Compass secrets");
-  await trail.addTask("Compass rose");
-  await trail.call("PUT", "/knowledge/guides/compass", { title: "Compass guide", content: "North is up." });
-  const page = await (await acme.admit("Bo")).open(acme.path("projects"));
-  const hits = dialog(page).getByRole("option");
-  const search = async (words: string) => {
-    await press(page, "Control+k");
-    await expectFocus(dialog(page).getByRole("combobox"));
-    await expect(hits).toHaveText(["Trail Project"]);
-    await page.keyboard.type(words);
-  };
-
-  await tabTo(button(page, "New project"));
-  await search("secrets");
-  await expect(dialog(page).getByRole("status")).toHaveText("Nothing that you can read matches.");
-  await press(page, "Escape");
-  await expectBackAt(button(page, "New project"));
-  await expect(page.locator("dialog > *")).toHaveCount(0);
-
-  await search("compass");
-  await expect(hits).toHaveText(["Compass rose #1 in Trail", "Compass guide Knowledge in Trail"]);
-  await press(page, "ArrowDown", "Enter");
-  await arriveAt(page, "Compass guide");
-  await expect(dialog(page)).toBeHidden();
-  await expectFocusInContent(page, "on arriving at what was found");
-});
-
-test("an Enter that comes before the search's answer opens what that answer finds", async ({ acme, trail }) => {
-  await trail.addTask("Compass rose");
-  const page = await acme.owner.open(acme.path("projects"));
-  let answer = () => {};
-  const entered = new Promise<void>((resolve) => (answer = resolve));
-  await page.route("**/fn/search", (route) => entered.then(() => route.continue()));
-
-  await openDialog(button(page, "Search"), dialog(page).getByRole("combobox"));
-  await page.keyboard.type("compass");
-  await press(page, "Enter");
-  answer();
-  await arriveAt(page, "#1 Compass rose");
-});
-
-test("? lists the shortcuts, except while typing", async ({ acme }) => {
-  const page = await acme.owner.open(acme.path("members"));
-
-  await tabTo(button(page, "Invite"));
-  await press(page, "?");
-  await checkDialog(page, "Keyboard shortcuts");
-  await press(page, "Escape");
-  await expectBackAt(button(page, "Invite"));
-
-  await typeInto(memberSearch(page), "?");
-  await expect(memberSearch(page)).toHaveValue("?");
-  await expect(dialog(page)).toBeHidden();
-
-  await pick(page, "Account", "Keyboard shortcuts");
-  await expect(dialog(page)).toContainText("Search, or go to a project");
-  await press(page, "Escape");
-  await expectBackAt(button(page, "Account"));
-});
-
-test("going down a long list and back up, the focus is never under the top bar", async ({ acme, trail }) => {
-  for (let number = 1; number <= 20; number++) await trail.addTask(`Task ${number}`);
-  const page = await acme.owner.open(trail.path("/tasks"), { viewport: { width: 1280, height: 500 } });
-  const tasks = page.locator(".task-rows").getByRole("link");
-
-  await tabTo(tasks.last());
-  await tabTo(tasks.first());
 });

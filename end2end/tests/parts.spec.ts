@@ -3,7 +3,7 @@
 import type { Page } from "@playwright/test";
 
 import { expect, test } from "../support/fixtures";
-import { arriveAt, choose, forbidReload, heading, link, visit } from "../support/page";
+import { arriveAt, choose, forbidReload, heading, holdBack, link, visit } from "../support/page";
 
 const PEOPLE = "**/split_people.wasm";
 
@@ -32,9 +32,7 @@ test("a page loads only its own part, and a link loads another once", async ({ a
 
 test("a part that arrives after the reader has moved on changes nothing, and is used later", async ({ acme }) => {
   const page = await acme.owner.open(acme.path("inbox"));
-  let release = () => {};
-  const released = new Promise<void>((resolve) => (release = resolve));
-  await page.route(PEOPLE, (route) => released.then(() => route.continue()));
+  const release = await holdBack(page, PEOPLE);
 
   await link(page, "Members").click();
   await expect(page.getByText("Loading…")).toBeVisible();
@@ -63,9 +61,7 @@ test("a part that the server no longer has is explained, and trying again mends 
 
 test("a page outside the workspace has a frame and a title while its part loads", async ({ acme }) => {
   const page = await acme.owner.open(acme.path("inbox"));
-  let release = () => {};
-  const released = new Promise<void>((resolve) => (release = resolve));
-  await page.route("**/split_lobby.wasm", (route) => released.then(() => route.continue()));
+  const release = await holdBack(page, "**/split_lobby.wasm");
 
   await choose(page, "Account", "Your account");
 
