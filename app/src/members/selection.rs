@@ -47,27 +47,38 @@ fn some_names(members: &[Named]) -> String {
 }
 
 impl Selection {
-    pub fn new(frame: Data<Frame>, shown: Memo<Vec<Named>>) -> Self {
+    pub fn provide(frame: Data<Frame>, shown: Memo<Vec<Named>>) -> Self {
         let is_offered =
             frame.part(|frame| CHANGES.iter().any(|(_, _, needs)| frame.seat.permissions.contains(*needs)));
-        Self { ticked: RwSignal::default(), shown, is_offered }
+        let selection = Self { ticked: RwSignal::default(), shown, is_offered };
+        provide_context(selection);
+        selection
     }
 
     fn members(self) -> Vec<Named> {
-        self.shown.get().into_iter().filter(|member| self.ticked.read().contains(&member.id)).collect()
+        let ticked = self.ticked.read();
+        if ticked.is_empty() {
+            return Vec::new();
+        }
+        self.shown.read().iter().filter(|member| ticked.contains(&member.id)).cloned().collect()
     }
 
     /// With no member, the box that selects all.
-    pub fn checkbox(self, member: Option<&Member>) -> AnyView {
+    pub fn checkbox(member: Option<&Member>) -> AnyView {
         let label = member.map_or_else(|| "Select all".to_owned(), |member| format!("Select {}", member.display_name));
-        let only = member.map(|member| member.id.to_string());
-        let ids = Signal::derive(move || {
-            only.clone().map_or_else(|| self.shown.get().into_iter().map(|member| member.id).collect(), |id| vec![id])
-        });
-        let is_ticked = move || ids.read().iter().all(|id| self.ticked.read().contains(id));
+        // A row finds no selection on the server, where nothing is ticked.
+        let (selection, only) = (use_context::<Self>(), StoredValue::new(member.map(|member| member.id.to_string())));
+        let ids = move |selection: Self| match only.get_value() {
+            Some(id) => vec![id],
+            None => selection.shown.get().into_iter().map(|member| member.id).collect(),
+        };
+        let is_ticked = move || {
+            selection.is_some_and(|selection| ids(selection).iter().all(|id| selection.ticked.read().contains(id)))
+        };
         let toggle = move |event| {
-            let (ids, is_wanted) = (ids.get_untracked(), event_target_checked(&event));
-            self.ticked.update(|ticked| {
+            let Some(selection) = selection else { return };
+            let (ids, is_wanted) = (untrack(|| ids(selection)), event_target_checked(&event));
+            selection.ticked.update(|ticked| {
                 ticked.retain(|id| !ids.contains(id));
                 ticked.extend(ids.into_iter().filter(|_| is_wanted));
             });

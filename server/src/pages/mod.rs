@@ -3,11 +3,11 @@
 mod assets;
 mod forms;
 mod functions;
-
-use std::sync::LazyLock;
+mod renderers;
 
 pub(crate) use assets::ROOT as ASSETS;
 use axum::Router;
+use axum::body::to_bytes;
 use axum::extract::Request;
 use axum::http::Method;
 use axum::http::header::ACCEPT_ENCODING;
@@ -18,21 +18,10 @@ use leptos::prelude::provide_context;
 use muster_app::{FailedForm, Requester};
 use muster_core::Muster;
 use muster_model::ErrorCode;
-use tokio::runtime::{Builder, Runtime};
 use tower_http::compression::{CompressionLayer, CompressionLevel};
-use tracing::Instrument;
 
 use crate::api::extract::Call;
 use crate::http::Failure;
-
-/// One per core, with one thread each, so that all the tasks of a page share a thread. A task that polls a Leptos
-/// resource while another thread holds its lock is never woken: spread over threads, one page in a hundred hung.
-static RENDERERS: LazyLock<Vec<Runtime>> = LazyLock::new(|| {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    (0..cores)
-        .filter_map(|_| Builder::new_multi_thread().worker_threads(1).thread_name("pages").enable_all().build().ok())
-        .collect()
-});
 
 pub(crate) fn router() -> Router<Muster> {
     // Fails only if it was done before, as when tests build many routers.
@@ -69,10 +58,10 @@ async fn render(call: Call, request: Request, failed_form: Option<FailedForm>) -
         provide_context(failed_form.clone());
     };
     let shell = || muster_app::shell(muster_app::Assets { root: assets::ROOT, parts: assets::PARTS });
-    let least_busy = RENDERERS.iter().min_by_key(|renderer| renderer.metrics().num_alive_tasks());
-    let Some(renderer) = least_busy else { return Failure::response(ErrorCode::Internal) };
-    let page = renderer.spawn(
-        async move { leptos_axum::render_app_async_with_context(context, shell)(request).await }.in_current_span(),
-    );
-    page.await.unwrap_or_else(|_| Failure::response(ErrorCode::Internal))
+    let whole = async move {
+        let (head, body) = leptos_axum::render_app_async_with_context(context, shell)(request).await.into_parts();
+        // The page's state is freed at the end of its body. That is much quicker on the thread that made it.
+        to_bytes(body, usize::MAX).await.map(|html| Response::from_parts(head, html.into())).ok()
+    };
+    renderers::run(whole).await.flatten().unwrap_or_else(|| Failure::response(ErrorCode::Internal))
 }

@@ -1,3 +1,4 @@
 mod forms;
 mod projects;
 mod rendering;
+mod reuse;

@@ -1,0 +1,70 @@
+//! How a member is shown in any list.
+
+use leptos::prelude::*;
+use muster_model::Keyed;
+use muster_model::members::{Member, MemberKind, MemberName, MemberStatus};
+
+use crate::data::Data;
+use crate::frame::Frame;
+use crate::ui::{Avatar, Badge};
+
+/// A member, as the reader's link to their access page shows them.
+#[derive(Clone, PartialEq, Hash)]
+pub(super) struct Linked {
+    pub member: Member,
+    pub href: String,
+    pub is_me: bool,
+    is_doubted: bool,
+}
+
+impl Linked {
+    pub fn new(Frame { seat, .. }: &Frame, member: Member) -> Self {
+        Self {
+            href: format!("/w/{}/members/{}", seat.workspace.slug, member.id),
+            is_me: member.id == seat.member.id,
+            is_doubted: seat.has_mail && member.email_verified == Some(false),
+            member,
+        }
+    }
+
+    pub fn view(self) -> impl IntoView {
+        let Member { id, kind, display_name, sponsor_name, email, status, .. } = self.member;
+        let doubt = self.is_doubted.then(|| view! { <Badge text="Unverified" tone="warning" /> });
+        let badge =
+            (status != MemberStatus::Active).then(|| view! { <span class="narrow-only">{status_badge(status)}</span> });
+        let name = MemberName { id, kind, display_name, sponsor_name };
+        view! { <a class="plain" href=self.href>{identity(name, email, self.is_me, (doubt, badge).into_any())}</a> }
+    }
+}
+
+pub fn member_link(frame: Data<Frame>, member: Member) -> impl IntoView {
+    Linked::new(&frame.peek(), member).view()
+}
+
+/// An avatar, a name with its badges, and below it the address or the sponsor.
+pub fn identity(member: MemberName, email: Option<String>, is_me: bool, badge: AnyView) -> impl IntoView {
+    let second_line = member.sponsor_name.map(|sponsor| format!("Acts for {sponsor}")).or(email);
+    view! {
+        <div class="identity">
+            <Avatar name=member.display_name.clone() kind=member.kind />
+            <div>
+                <span class="name">
+                    <bdi class="truncate">{member.display_name}</bdi>" "
+                    {is_me.then(|| view! { <Badge text="You" /> })}
+                    {(member.kind == MemberKind::Agent).then(|| view! { <Badge text="Agent" tone="accent" /> })}
+                    {badge}
+                </span>
+                <small class="truncate">{second_line}</small>
+            </div>
+        </div>
+    }
+}
+
+pub(super) fn status_badge(status: MemberStatus) -> impl IntoView {
+    let tone = match status {
+        MemberStatus::Active => "good",
+        MemberStatus::Suspended => "warning",
+        MemberStatus::Inactive => "",
+    };
+    view! { <Badge text=status.label() tone /> }
+}

@@ -1,0 +1,51 @@
+//! The members page reuses its rows' markup, but only for the very same row.
+
+use muster_model::time::DAY;
+use serde_json::json;
+
+use crate::support::{Person, TestApp};
+
+async fn rows(reader: &Person) -> String {
+    let markup = reader.get("/w/acme/members").send().await.expect(200).markup();
+    let (_, rest) = markup.split_once("<tbody>").expect("the table");
+    rest.split_once("</tbody>").expect("its end").0.to_owned()
+}
+
+#[tokio::test]
+async fn each_reader_gets_their_own_controls_whoever_came_before() {
+    let (_, ada) = TestApp::acme().await;
+    let (bo, cy) = (ada.admit("Bo", "admin").await, ada.admit("Cy", "viewer").await);
+    let expected = [(&ada, "Ada", [true, true]), (&bo, "Bo", [false, true]), (&cy, "Cy", [false, false])];
+    for (reader, name, controls) in expected.iter().cycle().take(6) {
+        let rows = rows(reader).await;
+        assert_eq!(["Role of Ada", "Role of Cy"].map(|control| rows.contains(control)), *controls, "for {name}");
+        let own: Vec<_> = rows.split("<tr").filter(|row| row.contains(">You<")).collect();
+        assert!(matches!(own[..], [only] if only.contains(&reader.id)), "for {name}: {own:#?}");
+    }
+}
+
+#[tokio::test]
+async fn a_row_follows_the_time_and_changes_on_another_server() {
+    let (app, ada) = TestApp::acme().await;
+    let (bo, other) = (ada.admit("Bo", "member").await, app.another_server().await);
+    let elsewhere = ada.on_server(&other);
+    let role = json!({ "key": "scribe", "name": "Scribe", "permissions": ["member:read"] });
+    elsewhere.post("workspaces/acme/roles", role).expect(201).await;
+    assert!(rows(&ada).await.contains("just now"));
+
+    app.clock.advance(2 * DAY);
+    assert!(rows(&ada).await.contains("2 days ago"));
+    elsewhere.patch(&bo.path, json!({ "role": "scribe" })).expect(200).await;
+    assert!(rows(&ada).await.contains("Role of Bo: Scribe"));
+    elsewhere.patch("workspaces/acme/roles/scribe", json!({ "name": "Clerk" })).expect(200).await;
+    assert!(rows(&ada).await.contains("Role of Bo: Clerk"));
+}
+
+#[tokio::test]
+async fn a_page_that_was_just_served_is_refused_once_the_right_is_gone() {
+    let (_, ada) = TestApp::acme().await;
+    let bo = ada.admit("Bo", "member").await;
+    assert!(rows(&bo).await.contains("ada@"));
+    ada.set_role(&bo, "guest").expect(200).await;
+    assert!(!bo.get("/w/acme/members").send().await.expect(403).body.contains("ada@"));
+}
