@@ -18,11 +18,11 @@ async fn search(ws: String, q: String) -> Outcome<Found> {
     let hits = muster.search(&caller, &ws, &SearchQuery { q: Some(q) }).await?.items;
     let projects = muster.all_projects(&caller, &ws).await?;
     // A guest has no member list but those of their projects.
-    let members =
-        match (muster.seat(&caller, &ws).await?.permissions.contains(Permission::MemberRead), projects.first()) {
-            (false, Some(project)) => format!("/p/{}/members", project.slug),
-            _ => "/members".to_owned(),
-        };
+    let members = match (muster.own_permissions(&caller, &ws).await?.contains(Permission::MemberRead), projects.first())
+    {
+        (false, Some(project)) => format!("/p/{}/members", project.slug),
+        _ => "/members".to_owned(),
+    };
     let choice = |Hit { kind, id, title, project, number }| {
         let (slug, number) = (project.unwrap_or_default(), number.unwrap_or_default());
         let place = projects.iter().find(|project| project.slug == slug).map_or("", |project| &project.name);

@@ -4,6 +4,7 @@ use muster_model::audit::AuditEntry;
 use muster_model::ids::{Id, InboxId, MemberId, ProjectId};
 use muster_model::inbox::{Inbox, InboxFilter, InboxItem, InboxKind, ReadMarks};
 use muster_model::members::MemberStatus;
+use muster_model::projects::Project;
 use muster_model::tasks::Task;
 use muster_model::{Paging, Result};
 
@@ -56,8 +57,15 @@ impl Muster {
         Ok(Inbox { items: page.items, next_cursor: page.next_cursor, unread: reach.unread(&mut db).await? })
     }
 
-    pub async fn unread_count(&self, caller: &Caller, workspace: &str) -> Result<i64> {
-        self.reach(caller, Some(workspace)).await?.unread(&mut self.unscoped().await?).await
+    /// For the frame of every page: the projects that the caller may read, and how many items about them are unread.
+    pub async fn projects_and_unread(&self, caller: &Caller, workspace: &str) -> Result<(Vec<Project>, i64)> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let projects = actor.readable_projects(&mut db).await?;
+        let reach = Reach {
+            members: vec![actor.member.id],
+            projects: projects.iter().map(|project| project.id.clone()).collect(),
+        };
+        Ok((projects, reach.unread(&mut db).await?))
     }
 
     /// Returns how many items it marked.

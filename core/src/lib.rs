@@ -17,6 +17,7 @@ mod backup;
 mod clock;
 mod comments;
 mod goals;
+mod groups;
 mod health;
 mod inbox;
 mod input;
@@ -85,6 +86,7 @@ struct Parts {
     passwords: accounts::Passwords,
     hub: live::Hub,
     member_lists: members::Lists,
+    new_tasks: tasks::NewTasks,
     last_probe: health::LastProbe,
     mailer: Option<Mailer>,
     public_url: Url,

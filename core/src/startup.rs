@@ -56,6 +56,7 @@ impl Muster {
             passwords: Default::default(),
             hub: Default::default(),
             member_lists: Default::default(),
+            new_tasks: Default::default(),
             last_probe: Default::default(),
             mailer: config.mailer,
             public_url: config.public_url,

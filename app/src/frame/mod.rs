@@ -62,12 +62,9 @@ impl Data<Frame> {
 #[server(prefix = "/fn", endpoint = "frame", protocol = Call)]
 async fn load_frame(ws: String) -> Outcome<Frame> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(Frame {
-        seat: muster.seat(&caller, &ws).await?,
-        me: muster.me(&caller).await?,
-        projects: muster.all_projects(&caller, &ws).await?,
-        unread: muster.unread_count(&caller, &ws).await?,
-    })
+    let (seat, me) = (muster.seat(&caller, &ws).await?, muster.me(&caller).await?);
+    let (projects, unread) = muster.projects_and_unread(&caller, &ws).await?;
+    Ok(Frame { seat, me, projects, unread })
 }
 
 /// An unknown address inside a workspace keeps the frame around it.

@@ -27,7 +27,7 @@ async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<
     let permissions = muster.member_access(&caller, &ws, &member, &scope).await?.permissions;
     let member = muster.member(&caller, &ws, &member).await?;
     let (id, mut teams, mut tokens) = (member.id.to_string(), Vec::new(), Vec::new());
-    if muster.seat(&caller, &ws).await?.permissions.contains(Permission::MemberRead) {
+    if muster.own_permissions(&caller, &ws).await?.contains(Permission::MemberRead) {
         teams = muster.teams(&caller, &ws, Some(&id), &Default::default()).await?.items;
     }
     if member.kind == MemberKind::Agent && muster.agent(&caller, &ws, &id).await?.instructions.is_some() {

@@ -54,12 +54,12 @@ async fn load_roster(
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
     let members = muster.members(&caller, &ws, &filter, &at(cursor)).await?;
-    let seat = muster.seat(&caller, &ws).await?;
-    let invitations = match seat.permissions.contains(Permission::MemberInvite) {
+    let teams = crate::teams::team_choices(&muster, &caller, &ws).await?;
+    let invitations = match muster.own_permissions(&caller, &ws).await?.contains(Permission::MemberInvite) {
         true => Some(muster.invitations(&caller, &InvitedTo::Workspace(ws), &at(invitations_cursor)).await?),
         false => None,
     };
-    Ok(Roster { members, invitations, teams: crate::teams::team_choices(&muster, &caller, &seat).await? })
+    Ok(Roster { members, invitations, teams })
 }
 
 #[component]

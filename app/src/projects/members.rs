@@ -61,9 +61,7 @@ async fn load_crew(
         .project_members(&caller, &project, &ProjectMemberFilter { removed: Some(true), ..filter }, &at(None))
         .await?;
     let invitations = muster.invitations(&caller, &InvitedTo::Project(project), &at(invitations_cursor)).await?;
-    let mut other_teams =
-        crate::teams::team_choices(&muster, &caller, &muster.seat(&caller, &whole.workspace_id.to_string()).await?)
-            .await?;
+    let mut other_teams = crate::teams::team_choices(&muster, &caller, &whole.workspace_id.to_string()).await?;
     other_teams.retain(|choice| teams.iter().all(|held| held.team_id.to_string() != choice.value));
     Ok(Crew { members, teams, other_teams, removed: removed.items, invitations })
 }

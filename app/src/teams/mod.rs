@@ -39,14 +39,10 @@ async fn save_team(ws: String, team: Option<String>, input: TeamInput) -> Outcom
 pub async fn team_choices(
     muster: &muster_core::Muster,
     caller: &muster_core::Caller,
-    seat: &muster_model::workspaces::Seat,
+    ws: &str,
 ) -> Outcome<Vec<crate::ui::Choice>> {
-    if !seat.permissions.contains(Permission::MemberRead) {
-        return Ok(Vec::new());
-    }
-    let most = muster_model::Paging { cursor: None, limit: Some(muster_model::limits::MAX_PAGE_SIZE) };
-    let teams = muster.teams(caller, &seat.workspace.id.to_string(), None, &most).await?.items;
-    Ok(teams.into_iter().map(|team| crate::ui::Choice::new(team.id.to_string(), team.name)).collect())
+    let teams = muster.team_names(caller, ws).await?;
+    Ok(teams.into_iter().map(|(id, name)| crate::ui::Choice::new(id.to_string(), name)).collect())
 }
 
 #[component]

@@ -27,7 +27,7 @@ async fn delete_workspace(ws: String) -> Outcome<()> {
 #[server(prefix = "/fn", endpoint = "audit/retention", protocol = Call)]
 async fn load_audit_retention(ws: String) -> Outcome<Option<i64>> {
     let (muster, caller) = crate::data::requester()?;
-    if !muster.seat(&caller, &ws).await?.permissions.contains(Permission::AuditRead) {
+    if !muster.own_permissions(&caller, &ws).await?.contains(Permission::AuditRead) {
         return Ok(None);
     }
     Ok(muster.audit_retention(&caller, &ws, Default::default()).await?.days)

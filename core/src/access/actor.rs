@@ -27,6 +27,7 @@ impl From<Permission> for Need {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Actor {
     pub workspace: Workspace,
     /// The workspace's, as of the query that read the credential.

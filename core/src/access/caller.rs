@@ -1,5 +1,6 @@
 //! Who a request claims to be from. Nothing here is believed until an operation checks it.
 
+use std::collections::HashMap;
 use std::net::IpAddr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -7,6 +8,9 @@ use muster_model::Error;
 use muster_model::accounts::Secret;
 use muster_model::audit::AuditActor;
 use muster_model::ids::{ProjectId, SessionId, TokenId, WorkspaceId};
+
+use super::Place;
+use super::holders::Holders;
 
 #[derive(Clone, Debug, Default)]
 pub enum Credential {
@@ -34,6 +38,8 @@ pub(super) struct Aftermath {
     pub cookie: CookieChange,
     /// Those whose rate-limit rules have counted this request.
     pub counted_in: Vec<ProjectId>,
+    /// What a page has read of the caller, by place. `None` for any other request.
+    known: Option<HashMap<String, Holders>>,
 }
 
 #[derive(Default)]
@@ -62,6 +68,29 @@ impl Caller {
             CookieChange::Keep => None,
             CookieChange::Set(secret) => Some(Credential::Cookie(secret.clone())),
             CookieChange::Clear => Some(Credential::None),
+        }
+    }
+
+    /// From here on, the request reads its credential once for each place, however many operations it takes. Only for
+    /// rendering a page, which changes no rights and waits for nothing.
+    pub fn begin_page(&self) {
+        self.aftermath().known = Some(HashMap::new());
+    }
+
+    pub(super) fn recall(&self, place: Place<'_>) -> Option<Holders> {
+        self.aftermath().known.as_ref()?.get(&format!("{place:?}")).cloned()
+    }
+
+    pub(super) fn remember(&self, place: Place<'_>, holders: &Holders) {
+        if let Some(known) = &mut self.aftermath().known {
+            known.insert(format!("{place:?}"), holders.clone());
+        }
+    }
+
+    /// What the page has read so far is known to be out of date.
+    pub(crate) fn forget(&self) {
+        if let Some(known) = &mut self.aftermath().known {
+            known.clear();
         }
     }
 

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use muster_model::accounts::Secret;
 use muster_model::ids::{AccountId, MemberId, SessionId, TokenId, WorkspaceId};
 use muster_model::policy::TokenScope;
 use muster_model::time::{DAY, MINUTE};
@@ -76,6 +75,36 @@ impl Proof {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kind {
+    Session,
+    Token,
+}
+
+impl Kind {
+    /// Continues a list of columns with those of the credentials `c` and of the members `m` whom they stand for.
+    pub fn join_members(self, columns: Query, hashes: &[String], now: Timestamp) -> Query {
+        let (own, member, tables, join) = match self {
+            Self::Session => (
+                SESSION,
+                members::PERSON_COLUMNS,
+                members::FROM_PEOPLE,
+                "JOIN sessions c ON c.account_id = m.account_id",
+            ),
+            Self::Token => (TOKEN, members::COLUMNS, members::FROM, "JOIN tokens c ON c.member_id = m.id"),
+        };
+        self.only_good(columns.then(",").then(own).then(",").then(member).then(tables).then(join), hashes, now)
+    }
+
+    fn only_good(self, query: Query, hashes: &[String], now: Timestamp) -> Query {
+        let query = query.with_list("AND c.secret_hash IN", hashes);
+        match self {
+            Self::Session => query.with("AND c.last_used_at > ?", now - SESSION_LIFETIME),
+            Self::Token => query.with("AND (c.expires_at IS NULL OR c.expires_at > ?)", now),
+        }
+    }
+}
+
 impl FromRow for Person {
     fn from_row(row: &Row) -> Result<Self> {
         Ok(Self {
@@ -102,63 +131,39 @@ impl Muster {
 
     /// A stale cookie is cleared and ignored, but a bad token is never taken for a visitor.
     pub(crate) async fn identify(&self, db: &mut Connection, caller: &Caller) -> Result<Option<Holder>> {
-        match &caller.credential {
-            Credential::None => Ok(None),
-            Credential::Cookie(secret) => Ok(self.signed_in(db, caller, secret).await?.map(Holder::Person)),
-            Credential::Bearer(secret) => Ok(Some(Holder::Agent(self.bearer(db, caller, secret).await?))),
+        match self.hashed(&caller.credential) {
+            None => Ok(None),
+            Some((Kind::Session, hash)) => Ok(self.signed_in(db, caller, hash).await?.map(Holder::Person)),
+            Some((Kind::Token, hash)) => Ok(Some(Holder::Agent(self.bearer(db, caller, hash).await?))),
         }
     }
 
-    /// Continues a list of columns with those of the credential and of the members `m` whom it stands for.
-    pub(super) fn join_credential(&self, columns: Query, credential: &Credential, now: Timestamp) -> Option<Query> {
-        let from = |own, member, tables| columns.then(",").then(own).then(",").then(member).then(tables);
+    /// As the database holds it.
+    pub(super) fn hashed(&self, credential: &Credential) -> Option<(Kind, String)> {
         match credential {
             Credential::None => None,
-            Credential::Cookie(secret) => Some(
-                self.good_session(
-                    from(SESSION, members::PERSON_COLUMNS, members::FROM_PEOPLE)
-                        .then("JOIN sessions c ON c.account_id = m.account_id"),
-                    secret,
-                    now,
-                ),
-            ),
-            Credential::Bearer(secret) => Some(self.good_token(
-                from(TOKEN, members::COLUMNS, members::FROM).then("JOIN tokens c ON c.member_id = m.id"),
-                secret,
-                now,
-            )),
+            Credential::Cookie(secret) => Some((Kind::Session, self.keys().hash("session", secret))),
+            Credential::Bearer(secret) => Some((Kind::Token, self.keys().hash("token", secret))),
         }
     }
 
-    fn good_session(&self, query: Query, secret: &Secret, now: Timestamp) -> Query {
-        query
-            .with("AND c.secret_hash = ?", self.keys().hash("session", secret))
-            .with("AND c.last_used_at > ?", now - SESSION_LIFETIME)
-    }
-
-    fn good_token(&self, query: Query, secret: &Secret, now: Timestamp) -> Query {
-        query
-            .with("AND c.secret_hash = ?", self.keys().hash("token", secret))
-            .with("AND (c.expires_at IS NULL OR c.expires_at > ?)", now)
-    }
-
-    async fn bearer(&self, db: &mut Connection, caller: &Caller, secret: &Secret) -> Result<Bearer> {
+    async fn bearer(&self, db: &mut Connection, caller: &Caller, hash: String) -> Result<Bearer> {
         let now = self.now();
         let tokens =
             sql!("SELECT m.id, m.workspace_id,").then(TOKEN).then("FROM members m JOIN tokens c ON c.member_id = m.id");
-        let row = self.good_token(tokens, secret, now).with(members::IS_PRESENT, now).rows(db).await?.pop();
+        let row = Kind::Token.only_good(tokens, &[hash], now).with(members::IS_PRESENT, now).rows(db).await?.pop();
         let message = "This token is unknown, expired or revoked. Ask the agent's sponsor for a new one.";
         let row = row.ok_or_else(|| ErrorCode::Unauthenticated.saying(message))?;
         Proof::read(&row, caller, now)?;
         Ok(Bearer { member_id: row.get("id")?, workspace_id: row.get("workspace_id")? })
     }
 
-    async fn signed_in(&self, db: &mut Connection, caller: &Caller, secret: &Secret) -> Result<Option<Person>> {
+    async fn signed_in(&self, db: &mut Connection, caller: &Caller, hash: String) -> Result<Option<Person>> {
         let now = self.now();
         let sessions = sql!("SELECT a.email, a.display_name,")
             .then(SESSION)
             .then("FROM accounts a JOIN sessions c ON c.account_id = a.id");
-        let Some(row) = self.good_session(sessions, secret, now).rows(db).await?.pop() else {
+        let Some(row) = Kind::Session.only_good(sessions, &[hash], now).rows(db).await?.pop() else {
             caller.clear_cookie();
             return Ok(None);
         };

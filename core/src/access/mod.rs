@@ -8,10 +8,13 @@
 mod actor;
 mod caller;
 mod conclude;
+mod holders;
 mod identity;
 mod place;
 mod version;
 mod write;
+
+use std::sync::Arc;
 
 pub(crate) use actor::{Actor, Need};
 pub use caller::{Caller, Credential};
@@ -20,20 +23,23 @@ use muster_model::Result;
 use place::Intent;
 pub(crate) use place::Place;
 pub(crate) use version::{Reusable, set_version, version_after};
-pub(crate) use write::{Unaudited, Write};
+pub(crate) use write::{Admitted, Unaudited, Write};
 
 use crate::Muster;
 use crate::db::{Connection, Database};
 
 /// Keeps the pool private to this module.
-pub(crate) struct Store(Database);
+pub(crate) struct Store {
+    database: Arc<Database>,
+    lookups: holders::Lookups,
+}
 
 /// What a commit takes. Only this module can make one.
 pub(crate) struct CommitPermit(());
 
 impl Store {
     pub fn new(database: Database) -> Self {
-        Self(database)
+        Self { database: Arc::new(database), lookups: holders::lookups() }
     }
 
     /// A restore brings the log along with everything else, and so adds no entry.
@@ -54,30 +60,30 @@ impl Muster {
 
     /// Checks the caller's rights, and counts the request against any rate limit.
     async fn admit(&self, caller: &Caller, place: Place<'_>, need: Need, intent: Intent) -> Result<Read> {
-        let mut db = self.unscoped().await?;
+        let unopened = || Connection::unopened(self.0.store.database.clone());
+        let mut db = unopened();
         let actor = self.authorize(&mut db, caller, place, need, intent).await?;
         let rules = actor.uncounted_rules(&mut db).await?;
         if !rules.is_empty() {
-            drop(db);
+            db = unopened();
             self.throttle(&actor, &rules).await?;
-            db = self.unscoped().await?;
         }
         Ok(Read { db, actor })
     }
 
     /// Reads what no membership governs: one's own account, what a link shows, and the host's commands.
     pub(crate) async fn unscoped(&self) -> Result<Connection> {
-        self.0.store.0.acquire().await
+        self.0.store.database.acquire().await
     }
 
     /// For a backup.
     pub(crate) async fn snapshot(&self) -> Result<Connection> {
-        self.0.store.0.snapshot().await
+        self.0.store.database.snapshot().await
     }
 
     /// For notifications between servers, which read and write no table.
     pub(crate) fn postgres(&self) -> Option<&sqlx::PgPool> {
-        match &self.0.store.0 {
+        match &*self.0.store.database {
             Database::Postgres { writers, .. } => Some(writers),
             Database::Sqlite { .. } => None,
         }
@@ -85,6 +91,6 @@ impl Muster {
 
     /// Waits for running statements, then closes the database.
     pub async fn close(&self) {
-        self.0.store.0.close().await;
+        self.0.store.database.close().await;
     }
 }

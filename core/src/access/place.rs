@@ -6,13 +6,14 @@ use muster_model::projects::Project;
 use muster_model::workspaces::Workspace;
 use muster_model::{Error, ErrorCode, Permission, Result, Timestamp};
 
+use super::holders::Holders;
 use super::identity::Proof;
 use super::{Actor, Caller, Need};
 use crate::db::{Connection, FromRow, Query, Row};
-use crate::members::{self, MemberRecord};
-use crate::{Muster, projects, workspaces};
+use crate::members::MemberRecord;
+use crate::{Muster, projects};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Place<'a> {
     /// An id or a slug.
     Workspace(&'a str),
@@ -20,6 +21,44 @@ pub(crate) enum Place<'a> {
     Project(&'a str),
     /// The project of the task with this id.
     Task(&'a str),
+}
+
+/// A place that outlives the request's text.
+#[derive(Clone)]
+pub(super) struct OwnedPlace(fn(&str) -> Place<'_>, String);
+
+impl OwnedPlace {
+    pub fn borrow(&self) -> Place<'_> {
+        self.0(&self.1)
+    }
+}
+
+impl Place<'_> {
+    pub(super) fn owned(self) -> OwnedPlace {
+        match self {
+            Self::Workspace(reference) => OwnedPlace(|reference| Place::Workspace(reference), reference.to_owned()),
+            Self::Project(reference) => OwnedPlace(|reference| Place::Project(reference), reference.to_owned()),
+            Self::Task(id) => OwnedPlace(|id| Place::Task(id), id.to_owned()),
+        }
+    }
+
+    pub(super) fn is_in_a_project(self) -> bool {
+        !matches!(self, Self::Workspace(_))
+    }
+
+    /// Continues a query on `projects p` with the condition that picks those at this place.
+    pub(super) fn narrow(self, query: Query) -> Query {
+        match self {
+            Self::Workspace(_) => query.then("WHERE FALSE"),
+            Self::Task(id) => query.with("WHERE p.id = (SELECT project_id FROM tasks WHERE id = ?)", id),
+            Self::Project(reference) => match reference.split_once('/') {
+                Some((workspace, slug)) => query
+                    .with("WHERE p.workspace_id = (SELECT id FROM workspaces WHERE slug = ?)", workspace)
+                    .with("AND p.slug = ?", slug),
+                None => query.with("WHERE (p.id = ? OR p.slug = ?)", reference),
+            },
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +79,7 @@ impl Muster {
     ) -> Result<Actor> {
         let Some(actor) = self.actor_at(db, caller, place).await? else {
             let holder = self.identify(db, caller).await?;
-            if intent == Intent::Write && at(place, projects::select()).then("AND p.is_public").exists(db).await? {
+            if intent == Intent::Write && place.narrow(projects::select()).then("AND p.is_public").exists(db).await? {
                 return Err(refusal_of_a_visitor(need));
             }
             return Err(if holder.is_some() { Error::not_found() } else { ErrorCode::Unauthenticated.into() });
@@ -72,28 +111,19 @@ impl Muster {
             return Ok((actor.project()?, actor.allows(Permission::ProjectRead)));
         }
         self.identify(db, caller).await?;
-        let exposed =
-            at(place, projects::select()).then("AND (p.is_public OR (p.join_mode = 'open' AND p.cta_enabled)) LIMIT 2");
+        let exposed = place
+            .narrow(projects::select())
+            .then("AND (p.is_public OR (p.join_mode = 'open' AND p.cta_enabled)) LIMIT 2");
         Ok((only_one(exposed.all(db).await?)?.ok_or_else(Error::not_found)?, false))
     }
 
     /// The credential, its member and the place come in one query, and the roles in a project in a second.
     async fn actor_at(&self, db: &mut Connection, caller: &Caller, place: Place<'_>) -> Result<Option<Actor>> {
-        let now = self.now();
-        let columns = sql!("SELECT").then(workspaces::COLUMNS).then(", w.access_version");
-        let is_in_a_project = !matches!(place, Place::Workspace(_));
-        let columns = if is_in_a_project { columns.then(",").then(projects::COLUMNS) } else { columns };
-        let Some(holders) = self.join_credential(columns, &caller.credential, now) else { return Ok(None) };
-        let holders = holders.then("JOIN workspaces w ON w.id = m.workspace_id");
-        let query = match place {
-            Place::Workspace(reference) => holders.with("WHERE (w.id = ? OR w.slug = ?)", reference),
-            _ => at(place, holders.then("JOIN projects p ON p.workspace_id = m.workspace_id")),
-        };
-
+        let Holders { rows, at } = self.holders(db, caller, place).await?;
         let mut actors = Vec::new();
-        for row in query.with(members::IS_PRESENT, now).rows(db).await? {
-            let actor = actor_in(&row, caller, now)?;
-            if !is_in_a_project {
+        for row in rows {
+            let actor = actor_in(&row, caller, at)?;
+            if !place.is_in_a_project() {
                 return Ok(Some(actor));
             }
             let project = Project::from_row(&row)?;
@@ -120,20 +150,6 @@ fn actor_in(row: &Row, caller: &Caller, now: Timestamp) -> Result<Actor> {
         project: None,
         caller: caller.clone(),
     })
-}
-
-/// Continues a query on `projects p` with the condition that picks those at `place`.
-fn at(place: Place<'_>, query: Query) -> Query {
-    match place {
-        Place::Workspace(_) => query.then("WHERE FALSE"),
-        Place::Task(id) => query.with("WHERE p.id = (SELECT project_id FROM tasks WHERE id = ?)", id),
-        Place::Project(reference) => match reference.split_once('/') {
-            Some((workspace, slug)) => query
-                .with("WHERE p.workspace_id = (SELECT id FROM workspaces WHERE slug = ?)", workspace)
-                .with("AND p.slug = ?", slug),
-            None => query.with("WHERE (p.id = ? OR p.slug = ?)", reference),
-        },
-    }
 }
 
 fn only_one<T>(mut found: Vec<T>) -> Result<Option<T>> {

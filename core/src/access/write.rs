@@ -1,9 +1,10 @@
 //! Transactions, and the only calls to commit them.
 
-use muster_model::Result;
 use muster_model::audit::AuditActor;
-use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
+use muster_model::ids::{AccountId, Id, MemberId, ProjectId, WorkspaceId};
+use muster_model::{Error, ErrorCode, Result};
 
+use super::place::OwnedPlace;
 use super::version::{set_version, unforeseeable_version};
 use super::{Actor, Caller, CommitPermit, Intent, Need, Place};
 use crate::Muster;
@@ -28,26 +29,55 @@ pub(crate) struct Unaudited {
     recorded_in: Vec<WorkspaceId>,
 }
 
+/// A caller who was checked without the lock, so that those who will be refused cannot make others wait for it.
+#[derive(Clone)]
+pub(crate) struct Admitted {
+    actor: Actor,
+    place: OwnedPlace,
+    need: Need,
+}
+
+impl Admitted {
+    pub fn project_id(&self) -> Result<ProjectId> {
+        self.actor.project_id().cloned().ok_or_else(|| ErrorCode::Internal.into())
+    }
+
+    /// The rights as they are under the lock, which `tx` holds.
+    async fn confirm(self, muster: &Muster, tx: &mut Transaction, head: &Head) -> Result<Actor> {
+        let (Self { mut actor, place, need }, now) = (self, muster.now());
+        actor.facts.now = now;
+        let still_stands = head.access_version == actor.access_version && actor.lasts_until(now);
+        // A task can be deleted under the same version.
+        if still_stands && !matches!(place.borrow(), Place::Task(_)) {
+            return Ok(actor);
+        }
+        let fresh = muster.authorize(tx, &actor.caller, place.borrow(), need, Intent::Write).await?;
+        // A slug may have moved between the two checks, and the lock would then be another place's.
+        let is_same_place = fresh.workspace.id == actor.workspace.id && fresh.project_id() == actor.project_id();
+        if is_same_place { Ok(fresh) } else { Err(Error::not_found()) }
+    }
+}
+
 impl Muster {
     pub(crate) async fn write(&self, caller: &Caller, place: Place<'_>, need: impl Into<Need>) -> Result<Write> {
-        let need = need.into();
-        // Checked once without the lock, so that those who will be refused cannot make others wait for it.
-        let mut actor = self.admit(caller, place, need, Intent::Write).await?.actor;
-        let workspace_id = actor.workspace.id.clone();
-        let mut tx = self.0.store.0.begin().await?;
-        tx.lock(workspace_id.as_str()).await?;
-        let head = Head::load(&mut tx, &workspace_id).await?;
+        self.begin_write(self.admit_to_write(caller, place, need.into()).await?).await
+    }
 
-        actor.facts.now = self.now();
-        let still_stands = head.access_version == actor.access_version && actor.lasts_until(actor.facts.now);
-        // A task can be deleted under the same version.
-        if !still_stands || matches!(place, Place::Task(_)) {
-            actor = self.authorize(&mut tx, caller, place, need, Intent::Write).await?;
-        }
-        if actor.workspace.id != workspace_id {
-            // A slug moved between the two checks, so the lock is another workspace's.
-            return Err(muster_model::Error::not_found());
-        }
+    pub(crate) async fn admit_to_write(
+        &self,
+        caller: &Caller,
+        place: Place<'_>,
+        need: impl Into<Need>,
+    ) -> Result<Admitted> {
+        let need = need.into();
+        Ok(Admitted { actor: self.admit(caller, place, need, Intent::Write).await?.actor, place: place.owned(), need })
+    }
+
+    pub(crate) async fn begin_write(&self, admitted: Admitted) -> Result<Write> {
+        let mut tx = self.0.store.database.begin().await?;
+        tx.lock(admitted.actor.workspace.id.as_str()).await?;
+        let head = Head::load(&mut tx, &admitted.actor.workspace.id).await?;
+        let actor = admitted.confirm(self, &mut tx, &head).await?;
         Ok(Write { tx, actor, muster: self.clone(), head, recorded_in: Vec::new() })
     }
 
@@ -59,7 +89,7 @@ impl Muster {
     }
 
     pub(crate) async fn unaudited(&self) -> Result<Unaudited> {
-        Ok(Unaudited { tx: self.0.store.0.begin().await?, muster: self.clone(), recorded_in: Vec::new() })
+        Ok(Unaudited { tx: self.0.store.database.begin().await?, muster: self.clone(), recorded_in: Vec::new() })
     }
 }
 
@@ -72,12 +102,22 @@ impl Write {
     }
 
     /// Moves a write that was begun on someone's behalf into a project. It checks no right.
-    pub async fn enter(&mut self, project_id: &muster_model::ids::ProjectId) -> Result<()> {
+    pub async fn enter(&mut self, project_id: &ProjectId) -> Result<()> {
         let project = crate::projects::load(&mut self.tx, project_id).await?;
         self.actor.facts =
             crate::projects::facts_in(&mut self.tx, &self.actor.facts, &self.actor.member, &project).await?;
         self.actor.project =
             Some(muster_model::projects::Project { permissions: self.actor.facts.project_permissions(), ..project });
+        Ok(())
+    }
+
+    /// Ends one change with its event, and begins another caller's in the same project. They share the commit.
+    pub async fn hand_over(&mut self, event: Event, next: Admitted) -> Result<()> {
+        if Some(&next.project_id()?) != self.actor.project_id() {
+            return Err(ErrorCode::Internal.into());
+        }
+        self.record(event).await?;
+        self.actor = next.confirm(&self.muster, &mut self.tx, &self.head).await?;
         Ok(())
     }
 

@@ -96,8 +96,7 @@ impl Head {
         entry.hmac = entry.sign(muster.keys(), workspace_id, previous);
         let insert = sql!(
             "INSERT INTO events (workspace_id, seq, at, action, actor_id, actor_kind, actor_name, sponsor_id, sponsor_name,
-                                 token_id, address, project_id, target_type, target_id, target_name, changes, hmac)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)",
+                                 token_id, address, project_id, target_type, target_id, target_name, changes, hmac) VALUES",
             workspace_id,
             entry.seq,
             entry.at,
@@ -118,13 +117,14 @@ impl Head {
         );
 
         let seal = seal(muster.keys(), workspace_id, entry.seq, &entry.hmac);
-        let mut changes = vec![insert, move_head(workspace_id, entry.seq, &entry.hmac, &seal)];
+        insert.insert_later(tx).await?;
+        move_head(workspace_id, entry.seq, &entry.hmac, &seal).overwrite_later(tx);
         if event.action.may_change_access() {
             self.access_version = version_after(&self.access_version, &entry.hmac);
-            changes.push(set_version(workspace_id, &self.access_version));
+            set_version(workspace_id, &self.access_version).overwrite_later(tx);
         }
         (self.seq, self.end, self.hmac, self.seal) = (entry.seq, entry.seq, entry.hmac, seal);
-        Query::execute_together(changes, tx).await
+        Ok(())
     }
 }
 

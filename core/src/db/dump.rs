@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 use sqlx::AssertSqlSafe;
 
 use super::value::Value;
-use super::{Connection, Database, Query, Row, Transaction, failure};
+use super::{Connection, Database, Link, Query, Row, Transaction, failure};
 
 /// Every table, each after those that it refers to. A test fails if the schema has one that is not named here.
 #[rustfmt::skip]
@@ -28,13 +28,14 @@ impl Database {
     /// A connection that sees the database as it is now, whatever is written meanwhile.
     pub async fn snapshot(&self) -> Result<Connection> {
         match self {
-            Self::Sqlite { snapshots, .. } => snapshots.begin().await.map(Connection::SqliteTransaction),
+            Self::Sqlite { snapshots, .. } => snapshots.begin().await.map(Link::SqliteTransaction),
             Self::Postgres { writers, .. } => {
                 let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
                     SET LOCAL idle_in_transaction_session_timeout = 0";
-                writers.begin_with(begin).await.map(Connection::PostgresTransaction)
+                writers.begin_with(begin).await.map(Link::PostgresTransaction)
             }
         }
+        .map(Connection::from)
         .map_err(failure)
     }
 }
@@ -42,14 +43,11 @@ impl Database {
 impl Table {
     /// `None` if there is no such table.
     pub async fn describe(db: &mut Connection, name: &str) -> Result<Option<Self>> {
-        let catalogue = match db {
-            Connection::Sqlite(_) | Connection::SqliteTransaction(_) => {
-                "SELECT name, lower(type) FROM pragma_table_info($1) ORDER BY cid"
-            }
-            Connection::Postgres(_) | Connection::PostgresTransaction(_) => {
-                "SELECT column_name::text, data_type::text FROM information_schema.columns
-                 WHERE table_schema = current_schema() AND table_name = $1 ORDER BY ordinal_position"
-            }
+        let catalogue = if db.is_postgres() {
+            "SELECT column_name::text, data_type::text FROM information_schema.columns
+             WHERE table_schema = current_schema() AND table_name = $1 ORDER BY ordinal_position"
+        } else {
+            "SELECT name, lower(type) FROM pragma_table_info($1) ORDER BY cid"
         };
         let columns: Vec<(String, String)> = sql!(catalogue, name).all(db).await?;
         let is_plain = |word: &str| word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
@@ -77,10 +75,10 @@ impl Table {
         // People before agents, who refer to them.
         let order = if self.name == "members" { "ORDER BY kind DESC" } else { "" };
         let select = AssertSqlSafe(format!("SELECT {} FROM {} {order}", self.column_names().join(", "), self.name));
-        let mut rows = match db {
-            Connection::SqliteTransaction(on) => sqlx::query(select).fetch(&mut **on).map_ok(Row::Sqlite).boxed(),
-            Connection::PostgresTransaction(on) => sqlx::query(select).fetch(&mut **on).map_ok(Row::Postgres).boxed(),
-            Connection::Sqlite(_) | Connection::Postgres(_) => return Err(failure(sqlx::Error::BeginFailed).into()),
+        let mut rows = match &mut db.link {
+            Link::SqliteTransaction(on) => sqlx::query(select).fetch(&mut **on).map_ok(Row::Sqlite).boxed(),
+            Link::PostgresTransaction(on) => sqlx::query(select).fetch(&mut **on).map_ok(Row::Postgres).boxed(),
+            _ => return Err(failure(sqlx::Error::BeginFailed).into()),
         };
         while let Some(row) = rows.try_next().await.map_err(failure)? {
             let cell = |(at, (_, kind)): (usize, &(String, String))| match kind.as_str() {

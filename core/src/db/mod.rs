@@ -2,31 +2,33 @@
 
 #[macro_use]
 mod query;
+mod connection;
 mod dump;
 mod health;
 mod migrations;
+mod postponed;
 mod readers;
 mod row;
 mod value;
 
-use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use connection::Link;
+pub(crate) use connection::{Connection, Transaction};
 pub(crate) use dump::{TABLES, Table};
 pub(crate) use health::outages;
 pub(crate) use migrations::SCHEMA_VERSION;
 use muster_model::{Error, ErrorCode, Result};
+pub(crate) use postponed::MOST_ROWS;
 pub(crate) use query::Query;
-use readers::{Reader, Readers};
+use readers::Readers;
 pub(crate) use row::{FromRow, Row};
 use secrecy::{ExposeSecret, SecretString};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection as _, PgPool, Postgres, Sqlite, SqlitePool};
-
-use crate::access::CommitPermit;
 
 /// How long a request waits for a connection before it is answered with 503.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -57,16 +59,6 @@ pub(crate) enum Database {
         lookout: Box<health::Lookout>,
     },
 }
-
-pub(crate) enum Connection {
-    Sqlite(Reader<Sqlite>),
-    SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
-    Postgres(Reader<Postgres>),
-    PostgresTransaction(sqlx::Transaction<'static, Postgres>),
-}
-
-/// A connection that may write. Dropping it rolls back.
-pub(crate) struct Transaction(Connection);
 
 impl Database {
     pub async fn connect(location: &DatabaseLocation) -> sqlx::Result<Self> {
@@ -122,24 +114,21 @@ impl Database {
 
     pub async fn acquire(&self) -> Result<Connection> {
         match self {
-            Self::Sqlite { readers, .. } => readers.acquire().await.map(Connection::Sqlite),
-            Self::Postgres { readers, lookout, .. } => {
-                lookout.unless_down(readers.acquire()).await.map(Connection::Postgres)
-            }
+            Self::Sqlite { readers, .. } => readers.acquire().await.map(Link::Sqlite),
+            Self::Postgres { readers, lookout, .. } => lookout.unless_down(readers.acquire()).await.map(Link::Postgres),
         }
+        .map(Connection::from)
         .map_err(failure)
     }
 
     pub async fn begin(&self) -> Result<Transaction> {
         match self {
-            Self::Sqlite { writer, .. } => {
-                writer.begin_with("BEGIN IMMEDIATE").await.map(Connection::SqliteTransaction)
-            }
+            Self::Sqlite { writer, .. } => writer.begin_with("BEGIN IMMEDIATE").await.map(Link::SqliteTransaction),
             Self::Postgres { writers, lookout, .. } => {
-                lookout.unless_down(writers.begin()).await.map(Connection::PostgresTransaction)
+                lookout.unless_down(writers.begin()).await.map(Link::PostgresTransaction)
             }
         }
-        .map(Transaction)
+        .map(|link| Transaction(link.into()))
         .map_err(failure)
     }
 
@@ -156,39 +145,6 @@ impl Database {
                 writers.close().await;
             }
         }
-    }
-}
-
-impl Transaction {
-    /// Excludes every other transaction that locks the same name, on any server, until this one ends.
-    pub async fn lock(&mut self, name: &str) -> Result<()> {
-        // On SQLite, `BEGIN IMMEDIATE` has already excluded all other writers.
-        if matches!(self.0, Connection::PostgresTransaction(_)) {
-            sql!("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", name).execute(self).await?;
-        }
-        Ok(())
-    }
-
-    pub async fn commit(self, _: CommitPermit) -> Result<()> {
-        match self.0 {
-            Connection::SqliteTransaction(transaction) => transaction.commit().await.map_err(failure),
-            Connection::PostgresTransaction(transaction) => transaction.commit().await.map_err(failure),
-            Connection::Sqlite(_) | Connection::Postgres(_) => Ok(()),
-        }
-    }
-}
-
-impl Deref for Transaction {
-    type Target = Connection;
-
-    fn deref(&self) -> &Connection {
-        &self.0
-    }
-}
-
-impl DerefMut for Transaction {
-    fn deref_mut(&mut self) -> &mut Connection {
-        &mut self.0
     }
 }
 

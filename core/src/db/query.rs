@@ -6,7 +6,9 @@ use muster_model::{Error, Result};
 use sqlx::{AssertSqlSafe, Postgres, Sqlite};
 
 use super::value::{ToValue, Value};
-use super::{Connection, FromRow, Row, Transaction, failure};
+use super::{Connection, FromRow, Link, Row, Transaction, failure};
+
+const LONG_LIST: usize = 256;
 
 /// A statement, followed by the values of its `$1`, `$2` and so on.
 macro_rules! sql {
@@ -18,8 +20,8 @@ macro_rules! sql {
 /// SQL comes only from `&'static str`, so that no text of a user's can become part of a statement.
 #[must_use]
 pub(crate) struct Query {
-    sql: String,
-    values: Vec<Value>,
+    pub(super) sql: String,
+    pub(super) values: Vec<Value>,
 }
 
 macro_rules! prepare {
@@ -48,7 +50,7 @@ impl Query {
         Self { sql: sql.to_owned(), values: Vec::new() }
     }
 
-    /// For whole tables, whose names come from the database's own catalogue.
+    /// For text that came from another query, or from the database's own catalogue.
     pub(super) fn composed(sql: String, values: Vec<Value>) -> Self {
         Self { sql, values }
     }
@@ -82,12 +84,21 @@ impl Query {
 
     /// Appends `sql` and a list in brackets, as `IN` takes it. An empty list matches nothing.
     pub fn with_list(self, sql: &'static str, values: impl IntoIterator<Item = impl ToValue>) -> Self {
-        let mut query = self.then(sql).then("(");
-        for value in values {
-            query.values.push(value.to_value());
-            let _ = write!(query.sql, "${}, ", query.values.len());
+        let mut values: Vec<_> = values.into_iter().map(|value| value.to_value()).collect();
+        let Some(last) = values.last().cloned() else { return self.then(sql).then("(NULL)") };
+        // Each length is a statement of its own to prepare and keep, so short lists come in a few lengths only.
+        if values.len() < LONG_LIST {
+            values.resize(values.len().next_power_of_two(), last);
         }
-        query.then("NULL)")
+        self.then(sql).with_row(values)
+    }
+
+    pub(super) fn with_row(mut self, values: Vec<Value>) -> Self {
+        for (index, value) in values.into_iter().enumerate() {
+            self.values.push(value);
+            let _ = write!(self.sql, "{}${}", if index == 0 { " (" } else { ", " }, self.values.len());
+        }
+        self.then(")")
     }
 
     pub async fn all<T: FromRow>(self, connection: &mut Connection) -> Result<Vec<T>> {
@@ -110,33 +121,18 @@ impl Query {
     pub async fn rows(self, connection: &mut Connection) -> Result<Vec<Row>> {
         let sqlite = |rows: Vec<_>| rows.into_iter().map(Row::Sqlite).collect();
         let postgres = |rows: Vec<_>| rows.into_iter().map(Row::Postgres).collect();
-        match connection {
-            Connection::Sqlite(reader) => reader.fetch_all(prepare!(self, Sqlite)).await.map(sqlite),
-            Connection::SqliteTransaction(on) => prepare!(self, Sqlite).fetch_all(&mut **on).await.map(sqlite),
-            Connection::Postgres(reader) => reader.fetch_all(prepare!(self, Postgres)).await.map(postgres),
-            Connection::PostgresTransaction(on) => prepare!(self, Postgres).fetch_all(&mut **on).await.map(postgres),
+        match connection.ready().await? {
+            Link::Unopened(_) => Err(sqlx::Error::PoolClosed),
+            Link::Sqlite(reader) => reader.fetch_all(prepare!(self, Sqlite)).await.map(sqlite),
+            Link::SqliteTransaction(on) => prepare!(self, Sqlite).fetch_all(&mut **on).await.map(sqlite),
+            Link::Postgres(reader) => reader.fetch_all(prepare!(self, Postgres)).await.map(postgres),
+            Link::PostgresTransaction(on) => prepare!(self, Postgres).fetch_all(&mut **on).await.map(postgres),
         }
         .map_err(failure)
     }
 
-    /// Runs changes of which none reads or touches what another writes. They go in one round trip, because each one under
-    /// a workspace's lock holds up all its other writers.
-    pub async fn execute_together(changes: Vec<Self>, transaction: &mut Transaction) -> Result<()> {
-        // SQLite takes a row of statements with values, but PostgreSQL only one.
-        let whole = if matches!(transaction.0, Connection::PostgresTransaction(_)) {
-            let named = changes.into_iter().enumerate().fold(Self::new("WITH"), |mut whole, (index, change)| {
-                let _ = write!(whole.sql, "{} change_{index} AS (", if index == 0 { "" } else { "," });
-                whole.followed_by(change).then(")")
-            });
-            named.then("SELECT")
-        } else {
-            changes.into_iter().fold(Self::new(""), |whole, change| whole.followed_by(change).then(";"))
-        };
-        whole.execute(transaction).await.map(drop)
-    }
-
     /// Appends another query, whose values are numbered on from this one's.
-    fn followed_by(mut self, Self { sql, values }: Self) -> Self {
+    pub(super) fn followed_by(mut self, Self { sql, values }: Self) -> Self {
         let mut pieces = sql.split('$');
         self.sql.extend(pieces.next());
         for piece in pieces {
@@ -149,14 +145,18 @@ impl Query {
 
     /// Returns how many rows were changed.
     pub async fn execute(self, transaction: &mut Transaction) -> Result<u64> {
-        match &mut transaction.0 {
-            Connection::SqliteTransaction(on) => {
+        self.execute_on(transaction.ready().await?).await
+    }
+
+    pub(super) async fn execute_on(self, link: &mut Link) -> Result<u64> {
+        match link {
+            Link::SqliteTransaction(on) => {
                 prepare!(self, Sqlite).execute(&mut **on).await.map(|done| done.rows_affected())
             }
-            Connection::PostgresTransaction(on) => {
+            Link::PostgresTransaction(on) => {
                 prepare!(self, Postgres).execute(&mut **on).await.map(|done| done.rows_affected())
             }
-            Connection::Sqlite(_) | Connection::Postgres(_) => Err(sqlx::Error::BeginFailed),
+            Link::Unopened(_) | Link::Sqlite(_) | Link::Postgres(_) => Err(sqlx::Error::BeginFailed),
         }
         .map_err(failure)
     }

@@ -12,6 +12,7 @@ use muster_model::tasks::{Priority, TaskStatus};
 use muster_model::{Keyed, Permission, Permissions, Timestamp};
 
 /// A null keeps its type, because PostgreSQL needs to know it.
+#[derive(Clone, PartialEq)]
 pub(crate) enum Value {
     Text(Option<String>),
     Integer(Option<i64>),

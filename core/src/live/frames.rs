@@ -2,13 +2,16 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use muster_model::audit::{Action, Audience, AuditEntry};
+use muster_model::audit::{Action, Audience, AuditEntry, Target, Touches};
 use muster_model::ids::{Id, MemberId, ProjectId};
 use muster_model::live::Frame;
+use muster_model::members::Member;
 use muster_model::{Keyed, Permission, Permissions, Result};
 
-use crate::access::{Actor, Read, version_after};
-use crate::members;
+use super::outlook::Outlook;
+use crate::access::{Actor, Need, Place, Read, version_after};
+use crate::audit::{Mark, Subject};
+use crate::{Caller, Muster, members};
 
 /// The changes that a frame repeats. They are keys and ids, never text that someone typed freely.
 const PASSED_ON: [&str; 4] = ["role", "status", "slug", "assignee_id"];
@@ -18,6 +21,8 @@ pub(super) struct Sight {
     pub actor: Actor,
     /// The projects that they may read, with what they may do in each.
     pub readable: HashMap<ProjectId, Permissions>,
+    /// It shows no change beyond this.
+    pub mark: Mark,
     /// The entries about members whom they may see, of those that it was read for.
     about_visible_members: Vec<i64>,
 }
@@ -27,8 +32,9 @@ pub(super) fn audience_of(entry: &AuditEntry) -> Audience {
 }
 
 impl Sight {
-    pub async fn read(Read { mut db, actor }: Read, entries: &[AuditEntry]) -> Result<Self> {
-        let projects = actor.readable_projects(&mut db).await?;
+    pub async fn read(muster: &Muster, caller: &Caller, workspace: &str, entries: &[AuditEntry]) -> Result<Self> {
+        let Read { mut db, actor } = muster.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let outlook = Outlook::read(muster, &actor).await?;
         let mut about_visible_members = Vec::new();
         for entry in entries {
             if audience_of(entry) == Audience::MemberReaders
@@ -37,30 +43,28 @@ impl Sight {
                 about_visible_members.push(entry.seq);
             }
         }
-        let readable = projects.into_iter().map(|project| (project.id, project.permissions)).collect();
-        Ok(Self { actor, readable, about_visible_members })
+        Ok(Self { readable: outlook.readable(&actor), mark: outlook.mark.clone(), actor, about_visible_members })
     }
 
     /// The access version that `entries` lead to, unless one of them could change what the receiver may see.
     pub fn version_if_untouched_by(&self, entries: &[AuditEntry]) -> Option<String> {
         let member = &self.actor.member;
-        let is_about_another = |entry: &AuditEntry| {
-            [Some(&member.id), member.sponsor_id.as_ref()]
-                .into_iter()
-                .flatten()
-                .all(|id| id.as_str() != entry.target.id)
+        let is_about_another = |Target { kind, id, .. }: &Target| {
+            let own = [Some(&member.id), member.sponsor_id.as_ref()];
+            kind == Member::KIND && own.into_iter().flatten().all(|own| own.as_str() != id)
         };
         entries.iter().try_fold(self.actor.access_version.clone(), |version, entry| {
-            match Action::from_key(&entry.action)? {
-                action if !action.may_change_access() => Some(version),
-                // Without `member:read`, it takes a query to know whether they may hear of that member.
-                Action::MembershipRoleChanged | Action::MembershipSuspended | Action::MembershipRestored
-                    if is_about_another(entry) && self.actor.allows(Permission::MemberRead) =>
-                {
-                    Some(version_after(&version, &entry.hmac))
-                }
-                _ => None,
+            let action = Action::from_key(&entry.action)?;
+            if !action.may_change_access() {
+                return Some(version);
             }
+            let is_untouched = match action.touches() {
+                Touches::Nobody => true,
+                // Without `member:read`, it takes a query to know whether they may hear of that member.
+                Touches::Target => is_about_another(&entry.target) && self.actor.allows(Permission::MemberRead),
+                Touches::Anyone => false,
+            };
+            is_untouched.then(|| version_after(&version, &entry.hmac))
         })
     }
 

@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use muster_model::ids::{Id, WorkspaceId};
 use muster_model::{ErrorCode, Result};
-use tokio::sync::{Notify, broadcast, watch};
+use tokio::sync::{Notify, Semaphore, broadcast, watch};
 
 use super::batch::Batch;
 use super::listeners::Listeners;
+use super::outlook::{Outlooks, outlooks};
 use crate::audit::Mark;
 use crate::{Muster, audit};
 
@@ -18,10 +19,14 @@ const POLL: Duration = Duration::from_secs(1);
 /// A listener that falls further behind than this many batches catches up from the table.
 const BACKLOG: usize = 64;
 const MOST_UNTOLD: usize = 1000;
+/// Listeners that read their rights. It bounds their memory, and how many a request can find ahead of itself.
+const READING_AT_ONCE: usize = 256;
 
 pub(crate) struct Hub {
     channels: Mutex<HashMap<WorkspaceId, Arc<Channel>>>,
     pub(super) listeners: Listeners,
+    pub(super) outlooks: Outlooks,
+    pub(super) turns_to_read: Semaphore,
     pub(super) is_stopping: watch::Sender<bool>,
     /// The ids of the workspaces of which other servers have yet to be told.
     untold: watch::Sender<HashSet<String>>,
@@ -37,6 +42,8 @@ impl Default for Hub {
         Self {
             channels: Mutex::default(),
             listeners: Listeners::default(),
+            outlooks: outlooks(),
+            turns_to_read: Semaphore::new(READING_AT_ONCE),
             is_stopping: watch::Sender::new(false),
             untold: watch::Sender::default(),
         }

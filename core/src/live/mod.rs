@@ -4,6 +4,7 @@ mod batch;
 mod frames;
 mod hub;
 mod listeners;
+mod outlook;
 mod peers;
 mod subscription;
 

@@ -17,7 +17,6 @@ use tokio::time::{Instant, sleep_until};
 
 use super::batch::{Batch, MOST_ENTRIES};
 use super::frames::{Sight, audience_of};
-use crate::access::{Need, Place};
 use crate::{Caller, Muster, audit};
 
 /// Notices a loss of access in a workspace where nothing happens, such as a sign-in that runs out.
@@ -51,9 +50,8 @@ impl Muster {
         workspace: &str,
         after: Option<i64>,
     ) -> Result<impl Stream<Item = Result<Update>> + Send + use<>> {
-        let mut read = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let head = audit::mark(&mut read.db, &read.actor.workspace.id).await?;
-        let sight = Sight::read(read, &[]).await?;
+        let sight = Sight::read(self, caller, workspace, &[]).await?;
+        let head = sight.mark.clone();
         let listening = self.0.hub.listeners.admit(&sight.actor.member.id)?;
         // Boxed, since the stream and each future around it would otherwise hold a copy's room.
         let subscription = Box::new(Subscription {
@@ -92,9 +90,15 @@ impl Subscription {
                 self.sight.actor.access_version.clone_from(&batch.reached.access_version);
                 Ok(self.pass_on(&batch))
             }
-            Some(batch) => self.judge_afresh(&batch).boxed().await,
-            None => self.judge_afresh(&Batch::default()).boxed().await.map(|_| vec![Update::Resync]),
+            Some(batch) => self.judge_in_turn(&batch).await,
+            None => self.judge_in_turn(&Batch::default()).await.map(|_| vec![Update::Resync]),
         }
+    }
+
+    async fn judge_in_turn(&mut self, batch: &Batch) -> Result<Vec<Update>> {
+        let muster = self.muster.clone();
+        let _turn = muster.0.hub.turns_to_read.acquire().await;
+        self.judge_afresh(batch).boxed().await
     }
 
     fn can_judge(&self, batch: &Batch) -> bool {
@@ -111,8 +115,8 @@ impl Subscription {
 
     async fn judge_afresh(&mut self, batch: &Batch) -> Result<Vec<Update>> {
         let (workspace_id, unsent) = (self.sight.actor.workspace.id.clone(), batch.after(self.seq));
-        let read = self.muster.read(&self.caller, Place::Workspace(workspace_id.as_str()), Need::Membership).await?;
-        let before = std::mem::replace(&mut self.sight, Sight::read(read, unsent).await?);
+        let sight = Sight::read(&self.muster, &self.caller, workspace_id.as_str(), unsent).await?;
+        let before = std::mem::replace(&mut self.sight, sight);
         self.recheck_at = Instant::now() + RECHECK;
         let (mut updates, now) = (self.pass_on(batch), &self.sight);
         if has_a_demoted_sponsor(&before, now, unsent) {
@@ -130,7 +134,7 @@ impl Subscription {
         if is_shut_out || (has_changed && unsent.iter().any(is_indirect)) {
             updates.push(Update::Resync);
         } else if has_changed {
-            self.awaits_an_event = audit::head_seq(&mut self.muster.unscoped().await?, &workspace_id).await? > self.seq;
+            self.awaits_an_event = now.mark.seq > self.seq;
         }
         Ok(updates)
     }

@@ -5,7 +5,7 @@ mod create;
 mod grants;
 mod record;
 
-pub(crate) use grants::{Grants, facts_in, judged, readable};
+pub(crate) use grants::{Grants, all, facts_in, judged, readable};
 use muster_model::ids::ProjectId;
 use muster_model::projects::Project;
 use muster_model::{Page, Paging, Permission, Result};

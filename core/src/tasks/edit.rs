@@ -1,10 +1,9 @@
-//! Creating, editing and deleting a task.
+//! Editing and deleting a task.
 
 use muster_model::audit::Action;
 use muster_model::ids::GoalId;
-use muster_model::inbox::InboxKind;
 use muster_model::tasks::machine::{State, TaskAction};
-use muster_model::tasks::{NewTask, Priority, Task, TaskChange, TaskStatus};
+use muster_model::tasks::{Task, TaskChange, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
 
 use super::act::attempt;
@@ -12,19 +11,9 @@ use super::record::{load, save_with_text, set_state, whole};
 use crate::access::{Place, Write};
 use crate::audit::Event;
 use crate::input::{Form, given};
-use crate::keys::new_id;
-use crate::members::Names;
-use crate::project_members::ProjectSeat;
-use crate::{Caller, Muster, inbox, labels};
+use crate::{Caller, Muster, labels};
 
 impl Muster {
-    pub async fn create_task(&self, caller: &Caller, project: &str, input: NewTask) -> Result<Task> {
-        let mut write = self.write(caller, Place::Project(project), Permission::TaskCreate).await?;
-        let (task, event) = create(&mut write, input).await?;
-        write.commit(event).await?;
-        Ok(task)
-    }
-
     pub async fn update_task(&self, caller: &Caller, task: &str, change: TaskChange) -> Result<Task> {
         let mut write = self.write(caller, Place::Task(task), Permission::TaskUpdate).await?;
         let before = load(&mut write.tx, task).await?;
@@ -71,65 +60,6 @@ impl Muster {
     }
 }
 
-/// In the project that the write is in. It does not ask for `task:create`.
-pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, Event)> {
-    let project_id = write.actor.project()?.id;
-    let mut assignee_id = None;
-    if let Some(member) = given(&input.assignee_id) {
-        write.actor.require(Permission::TaskAssign)?;
-        assignee_id =
-            Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
-    }
-    let mut form = Form::default();
-    let title = form.line("title", &input.title, limits::TITLE);
-    let description = form.text("description", input.description.as_deref().unwrap_or_default());
-    let priority = form.choice("priority", input.priority.as_deref()).unwrap_or(Priority::Medium);
-    let status = input.status.as_deref().map_or(Some(TaskStatus::Todo), TaskStatus::from_key);
-    if !matches!(status, Some(TaskStatus::Todo | TaskStatus::Backlog)) {
-        form.reject("status", "Choose todo or backlog.");
-    }
-    let label_names = form.names("labels", &input.labels.unwrap_or_default());
-    let due_date = given(&input.due_date).map(|day| form.day("due_date", day));
-    form.finish()?;
-
-    let next_number =
-        "UPDATE projects SET last_task_number = last_task_number + 1 WHERE id = $1 RETURNING last_task_number";
-    let now = write.muster.now();
-    let mut task = Task {
-        id: new_id(),
-        number: sql!(next_number, project_id).one(&mut write.tx).await?,
-        project_id,
-        title,
-        description: Some(description),
-        status: status.unwrap_or(TaskStatus::Todo),
-        priority,
-        labels: Vec::new(),
-        assignee_id,
-        assignee: None,
-        reviewer_id: None,
-        reviewer: None,
-        creator_id: write.actor.member.id.clone(),
-        due_date,
-        goal_id: goal(write, given(&input.goal_id)).await?,
-        open_dependencies: 0,
-        lease_expires_at: None,
-        attempts: 0,
-        version: 0,
-        created_at: now,
-        updated_at: now,
-    };
-    save_with_text(&mut write.tx, &mut task, now).await?;
-    if !label_names.is_empty() {
-        task.labels = labels::put_on(write, &task.id, &label_names).await?;
-    }
-    inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
-
-    let names = Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
-    task.assignee = names.optional(task.assignee_id.as_ref());
-    let event = Event::about(Action::TaskCreated, &task).set("status", task.status.key());
-    Ok((task, event))
-}
-
 fn planning_step(to: TaskStatus) -> Result<TaskAction> {
     match to {
         TaskStatus::Todo => Ok(TaskAction::Plan),
@@ -139,7 +69,7 @@ fn planning_step(to: TaskStatus) -> Result<TaskAction> {
     }
 }
 
-async fn goal(write: &mut Write, id: Option<&str>) -> Result<Option<GoalId>> {
+pub(super) async fn goal(write: &mut Write, id: Option<&str>) -> Result<Option<GoalId>> {
     let Some(id) = id else { return Ok(None) };
     let goal = sql!("SELECT id FROM goals WHERE id = $1 AND project_id = $2", id, write.actor.project_id());
     goal.optional(&mut write.tx)

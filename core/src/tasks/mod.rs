@@ -2,6 +2,7 @@
 
 mod act;
 mod board;
+mod create;
 mod dependencies;
 mod edit;
 mod lease;
@@ -12,7 +13,7 @@ mod release;
 mod retention;
 
 pub(crate) use act::act_for_the_queue;
-pub(crate) use edit::create;
+pub(crate) use create::{NewTasks, create};
 pub(crate) use list::{matching, number_in};
 pub(crate) use record::{complete, load, select};
 pub(crate) use release::{release, release_held_by_token, release_unfounded};

@@ -100,50 +100,69 @@ pub(super) fn rank_if_finished_at(time: Timestamp) -> i64 {
     i64::MAX - time.micros()
 }
 
-/// Inserts or updates the row, as the task's next version.
-pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
-    next_version(task, now).execute(tx).await.map(drop)
+fn rank(task: &Task) -> i64 {
+    if task.status.is_finished() { rank_if_finished_at(task.updated_at) } else { task.priority as i64 }
 }
 
-fn next_version(task: &mut Task, now: Timestamp) -> Query {
-    (task.version, task.updated_at) = (task.version + 1, now);
-    task.lease_expires_at.take_if(|_| task.status != TaskStatus::InProgress);
-    let rank = if task.status.is_finished() { rank_if_finished_at(now) } else { task.priority as i64 };
-    // An edit to a task that was finished before keeps its place in the column.
-    sql!(
-        "INSERT INTO tasks (id, project_id, number, title, status, priority, rank, assignee_id, reviewer_id, creator_id,
-                            due_date, goal_id, version, created_at, updated_at, lease_expires_at, attempts)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)
-         ON CONFLICT (id) DO UPDATE SET title = $4, status = $5, priority = $6, assignee_id = $8, reviewer_id = $9,
-           due_date = $11, goal_id = $12, version = $13, updated_at = $15, lease_expires_at = $16, attempts = $17,
-           rank = CASE WHEN tasks.status = $5 AND $5 IN ('done', 'cancelled') THEN tasks.rank ELSE $7 END",
+/// For the columns `task_id`, `search_text` and `description`.
+fn with_text(query: Query, task: &Task) -> Result<Query> {
+    let description = task.description.as_deref().ok_or_else(Error::not_found)?;
+    Ok(query.bind(&task.id).bind(&fold(&format!("{}\n{description}", task.title))).bind(&description))
+}
+
+pub(super) async fn insert(tx: &mut Transaction, task: &Task) -> Result<()> {
+    let row = sql!(
+        "INSERT INTO tasks (id, project_id, number, title, status, priority, rank, assignee_id, creator_id, due_date,
+                            goal_id, version, created_at, updated_at) VALUES",
         task.id,
         task.project_id,
         task.number,
         task.title,
         task.status,
         task.priority,
-        rank,
+        rank(task),
         task.assignee_id,
-        task.reviewer_id,
         task.creator_id,
         task.due_date,
         task.goal_id,
         task.version,
         task.created_at,
         task.updated_at,
-        task.lease_expires_at, task.attempts,
-    )
+    );
+    row.insert_later(tx).await?;
+    with_text(sql!("INSERT INTO task_texts (task_id, search_text, description) VALUES"), task)?.insert_later(tx).await
+}
+
+/// Updates the row, as the task's next version.
+pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
+    (task.version, task.updated_at) = (task.version + 1, now);
+    task.lease_expires_at.take_if(|_| task.status != TaskStatus::InProgress);
+    // An edit to a task that was finished before keeps its place in the column.
+    let update = sql!(
+        "UPDATE tasks SET title = $2, status = $3, priority = $4, assignee_id = $6, reviewer_id = $7, due_date = $8,
+           goal_id = $9, version = $10, updated_at = $11, lease_expires_at = $12, attempts = $13,
+           rank = CASE WHEN status = $3 AND $3 IN ('done', 'cancelled') THEN rank ELSE $5 END
+         WHERE id = $1",
+        task.id,
+        task.title,
+        task.status,
+        task.priority,
+        rank(task),
+        task.assignee_id,
+        task.reviewer_id,
+        task.due_date,
+        task.goal_id,
+        task.version,
+        task.updated_at,
+        task.lease_expires_at,
+        task.attempts,
+    );
+    update.execute(tx).await.map(drop)
 }
 
 pub(super) async fn save_with_text(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
-    let description = task.description.as_deref().ok_or_else(Error::not_found)?;
-    let text = sql!(
-        "INSERT INTO task_texts (task_id, search_text, description) VALUES ($1, $2, $3)
-         ON CONFLICT (task_id) DO UPDATE SET search_text = $2, description = $3",
-        task.id,
-        fold(&format!("{}\n{description}", task.title)),
-        description,
-    );
-    Query::execute_together(vec![next_version(task, now), text], tx).await
+    save(tx, task, now).await?;
+    with_text(sql!("UPDATE task_texts SET search_text = $2, description = $3 WHERE task_id = $1"), task)?
+        .overwrite_later(tx);
+    Ok(())
 }

@@ -8,9 +8,9 @@ use muster_model::audit::Action;
 use muster_model::ids::TeamId;
 use muster_model::members::MemberStatus;
 use muster_model::teams::{Team, TeamInput, TeamRole};
-use muster_model::{Error, Page, Paging, Permission, Result};
+use muster_model::{Error, Page, Paging, Permission, Result, limits};
 
-use crate::access::{Actor, Place, Read, Write};
+use crate::access::{Actor, Need, Place, Read, Write};
 use crate::audit::{Event, Subject};
 use crate::db::{Connection, Query, Row};
 use crate::input::{Form, fold, given};
@@ -43,6 +43,16 @@ impl Muster {
             .with_some("AND t.folded_name > ?", window.after.as_ref())
             .with("ORDER BY t.folded_name LIMIT ?", window.rows());
         Ok(window.page(load(&mut db, &actor, query).await?, |last| fold(&last.name)))
+    }
+
+    /// To choose from, by name. There are none for whoever may not list them.
+    pub async fn team_names(&self, caller: &Caller, workspace: &str) -> Result<Vec<(TeamId, String)>> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        if !actor.allows(Permission::MemberRead) {
+            return Ok(Vec::new());
+        }
+        let names = sql!("SELECT id, name FROM teams WHERE workspace_id = $1", actor.workspace.id);
+        names.with("ORDER BY folded_name LIMIT ?", i64::from(limits::MAX_PAGE_SIZE)).all(&mut db).await
     }
 
     pub async fn team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<Team> {

@@ -7,7 +7,7 @@ use muster_model::ids::{AccountId, WorkspaceId};
 use muster_model::policy::ceiling;
 use muster_model::roles::{Role, SystemRole};
 use muster_model::workspaces::{Membership, Seat, Workspace, WorkspaceChange};
-use muster_model::{ErrorCode, Keyed, Page, Permission, Result, Timestamp};
+use muster_model::{ErrorCode, Keyed, Page, Permission, Permissions, Result, Timestamp};
 
 use crate::access::{Holder, Need, Place, Read};
 use crate::audit::{self, Event};
@@ -61,6 +61,11 @@ impl Muster {
         Ok(self.read(caller, Place::Workspace(workspace), Need::Membership).await?.actor.workspace)
     }
 
+    /// Outside any project.
+    pub async fn own_permissions(&self, caller: &Caller, workspace: &str) -> Result<Permissions> {
+        Ok(self.read(caller, Place::Workspace(workspace), Need::Membership).await?.actor.facts.permissions())
+    }
+
     pub async fn seat(&self, caller: &Caller, workspace: &str) -> Result<Seat> {
         let read = || self.read(caller, Place::Workspace(workspace), Need::Membership);
         let Read { mut db, mut actor } = read().await?;
@@ -68,6 +73,7 @@ impl Muster {
         let mark = audit::mark(&mut db, &actor.workspace.id).await?;
         if mark.access_version != actor.access_version {
             drop(db);
+            caller.forget();
             Read { db, actor } = read().await?;
         }
         let roles = roles::all(&mut db, &actor.workspace.id).await?;

@@ -118,7 +118,27 @@ pub enum Audience {
     ProjectReaders,
 }
 
+/// Whose rights can differ after an action. What it brings about for anyone else has an entry of its own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Touches {
+    Nobody,
+    /// The member that it is about, and their agents.
+    Target,
+    Anyone,
+}
+
 impl Action {
+    /// An action that is not named here is taken to touch anyone.
+    pub fn touches(self) -> Touches {
+        match (self, self.key().split('.').next().unwrap_or_default()) {
+            _ if !self.may_change_access() => Touches::Nobody,
+            (Self::MembershipInvited | Self::RoleCreated | Self::TeamCreated, _) | (_, "invitation") => Touches::Nobody,
+            (Self::TeamMemberAdded | Self::TeamMemberRemoved, _) => Touches::Target,
+            (_, "membership" | "agent" | "token" | "project_role") => Touches::Target,
+            _ => Touches::Anyone,
+        }
+    }
+
     /// Whether anyone's rights, or the member list, can differ after it. A noun that is not named here is taken to.
     pub fn may_change_access(self) -> bool {
         const WORK: [&str; 11] = [

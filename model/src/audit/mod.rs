@@ -4,7 +4,7 @@ mod action;
 
 use std::collections::BTreeMap;
 
-pub use action::{Action, Audience};
+pub use action::{Action, Audience, Touches};
 use serde::{Deserialize, Serialize};
 
 use crate::Timestamp;

@@ -52,6 +52,7 @@ async fn page(call: Call, request: Request) -> Response {
 
 /// Waits for all data before the first byte, so that the status and redirects can depend on it.
 async fn render(call: Call, request: Request, failed_form: Option<FailedForm>) -> Response {
+    call.caller.begin_page();
     let requester = Requester { muster: call.muster, caller: call.caller };
     let context = move || {
         provide_context(requester.clone());

@@ -171,6 +171,35 @@ async fn no_work_is_told_after_rights_have_run_out_or_were_taken_away_on_another
     assert_eq!(sockets[0].close_code().await, 4403);
 }
 
+/// A change that names one member makes only that member and their agents read their rights again.
+#[tokio::test]
+async fn a_change_to_one_members_projects_reaches_their_sockets_and_their_agents_and_spares_the_others() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    ada.configure(json!({ "access": "private" })).expect(200).await;
+    let (bo, cy, di) =
+        (ada.admit("Bo", "member").await, ada.admit("Cy", "member").await, ada.admit("Di", "member").await);
+    let team = ada.team_in_site("Crew", "editor", &[&bo, &di]).await;
+    ada.post("projects/site/members", json!({ "member_id": cy.id, "role": "editor" })).expect(201).await;
+    let (of_bo, of_cy) = (bo.sponsor("inherit").await, cy.sponsor("inherit").await);
+    let mut sockets = Vec::new();
+    for listener in [&bo, &of_bo, &cy, &of_cy, &di] {
+        sockets.push(listener.listen(LIVE).await);
+    }
+    let mut rounds = Vec::new();
+    for change in [ada.invite(json!({})), ada.take_off(&team, &bo), ada.dismiss(&cy), ada.put_on(&team, &bo)] {
+        assert!(change.send().await.status < 300);
+        ada.add_task("Paint").await;
+        rename(&ada, &format!("Round {}", rounds.len())).await;
+        let mut told = Vec::new();
+        for socket in &mut sockets {
+            told.push(types(&socket.frames_until(RENAMED).await).contains(&"task.created"));
+        }
+        rounds.push(told);
+    }
+    let expected = [[1, 1, 1, 1, 1], [0, 0, 1, 1, 1], [0, 0, 0, 0, 1], [1, 1, 0, 0, 1]];
+    assert_eq!(rounds, expected.map(|round| round.map(|told| told == 1)));
+}
+
 /// The other server's poll finds both changes at once, and the sign-out has no entry.
 #[tokio::test]
 async fn a_change_to_another_member_hides_no_sign_out_and_reaches_no_guest() {

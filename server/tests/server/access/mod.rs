@@ -3,3 +3,4 @@
 mod agreement;
 mod reasons;
 mod review;
+mod together;

@@ -1,5 +1,6 @@
 mod actions;
 mod board;
+mod bursts;
 mod comments;
 mod dependencies;
 mod editing;

@@ -1,0 +1,80 @@
+//! The one query that reads a credential, its member and the place that a request names.
+//!
+//! Requests that reach the same place together share a statement, with a row for each credential. It begins after they
+//! have all arrived, so each sees every change that was made before it.
+
+use std::sync::Arc;
+
+use futures::FutureExt;
+use muster_model::{Result, Timestamp};
+
+use super::identity::Kind;
+use super::{Caller, Place};
+use crate::db::{Connection, Row};
+use crate::groups::Groups;
+use crate::{Muster, members, projects, workspaces};
+
+const CREDENTIALS_AT_ONCE: usize = 64;
+
+/// There are several only where a slug names a project in more than one workspace.
+#[derive(Clone, Default)]
+pub(super) struct Holders {
+    pub rows: Vec<Arc<Row>>,
+    pub at: Timestamp,
+}
+
+/// Each job is the hash of a credential.
+pub(super) type Lookups = Groups<String, Holders>;
+
+pub(super) fn lookups() -> Lookups {
+    Groups::of_up_to(CREDENTIALS_AT_ONCE)
+}
+
+impl Muster {
+    /// A connection that is in use, such as a transaction's, is asked itself.
+    pub(super) async fn holders(&self, db: &mut Connection, caller: &Caller, place: Place<'_>) -> Result<Holders> {
+        let Some((kind, hash)) = self.hashed(&caller.credential) else { return Ok(Holders::default()) };
+        if !db.is_unopened() {
+            return Ok(self.holders_of(db, kind, vec![hash], place).await?.pop().unwrap_or_default());
+        }
+        if let Some(known) = caller.recall(place) {
+            return Ok(known);
+        }
+        let (muster, owned) = (self.clone(), place.owned());
+        let look_up = move |hashes| {
+            let (muster, place) = (muster.clone(), owned.clone());
+            async move { muster.holders_of(&mut muster.unscoped().await?, kind, hashes, place.borrow()).await }.boxed()
+        };
+        let holders = self.0.store.lookups.join(&format!("{kind:?} {place:?}"), hash, look_up).await?;
+        caller.remember(place, &holders);
+        if let (Place::Workspace(_), Some(row)) = (place, holders.rows.first()) {
+            caller.remember(Place::Workspace(&row.get::<String>("w_id")?), &holders);
+        }
+        Ok(holders)
+    }
+
+    async fn holders_of(
+        &self,
+        db: &mut Connection,
+        kind: Kind,
+        hashes: Vec<String>,
+        place: Place<'_>,
+    ) -> Result<Vec<Holders>> {
+        let at = self.now();
+        let mut columns = sql!("SELECT c.secret_hash, w.access_version,").then(workspaces::COLUMNS);
+        if place.is_in_a_project() {
+            columns = columns.then(",").then(projects::COLUMNS);
+        }
+        // The `||` hides the way from a workspace to all its members, which a planner takes to be few.
+        let holders = kind.join_members(columns, &hashes, at).then("JOIN workspaces w ON w.id = m.workspace_id || ''");
+        let query = match place {
+            Place::Workspace(reference) => holders.with("WHERE (w.id = ? OR w.slug = ?)", reference),
+            _ => place.narrow(holders.then("JOIN projects p ON p.workspace_id = w.id")),
+        };
+        let rows = query.with(members::IS_PRESENT, at).rows(db).await?.into_iter();
+        let rows: Vec<(String, _)> =
+            rows.map(|row| Ok((row.get("secret_hash")?, Arc::new(row)))).collect::<Result<_>>()?;
+        let of = |hash: &String| rows.iter().filter(|(own, _)| own == hash).map(|(_, row)| row.clone()).collect();
+        Ok(hashes.iter().map(|hash| Holders { rows: of(hash), at }).collect())
+    }
+}

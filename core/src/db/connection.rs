@@ -1,0 +1,98 @@
+//! A connection to either database, and a transaction on one.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use muster_model::Result;
+use sqlx::{Postgres, Sqlite};
+
+use super::postponed::Postponed;
+use super::readers::Reader;
+use super::{Database, failure};
+use crate::access::CommitPermit;
+
+pub(crate) struct Connection {
+    pub(super) link: Link,
+    pub(super) postponed: Postponed,
+}
+
+pub(super) enum Link {
+    Unopened(Arc<Database>),
+    Sqlite(Reader<Sqlite>),
+    SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
+    Postgres(Reader<Postgres>),
+    PostgresTransaction(sqlx::Transaction<'static, Postgres>),
+}
+
+/// A connection that may write. Dropping it rolls back.
+pub(crate) struct Transaction(pub(super) Connection);
+
+impl From<Link> for Connection {
+    fn from(link: Link) -> Self {
+        Self { link, postponed: Postponed::default() }
+    }
+}
+
+impl Connection {
+    /// One that is taken from the readers at its first statement, if it has any.
+    pub fn unopened(database: Arc<Database>) -> Self {
+        Link::Unopened(database).into()
+    }
+
+    pub fn is_unopened(&self) -> bool {
+        matches!(self.link, Link::Unopened(_))
+    }
+
+    pub(super) fn is_postgres(&self) -> bool {
+        match &self.link {
+            Link::Unopened(database) => matches!(**database, Database::Postgres { .. }),
+            Link::Sqlite(_) | Link::SqliteTransaction(_) => false,
+            Link::Postgres(_) | Link::PostgresTransaction(_) => true,
+        }
+    }
+
+    /// For the next statement. Both steps are boxed, or every statement's future would carry the room for them.
+    pub(super) async fn ready(&mut self) -> Result<&mut Link> {
+        if let Link::Unopened(database) = &self.link {
+            let opened = Box::pin(database.acquire()).await?;
+            *self = opened;
+        } else if self.postponed.is_owed() {
+            Box::pin(self.catch_up()).await?;
+        }
+        Ok(&mut self.link)
+    }
+}
+
+impl Transaction {
+    /// Excludes every other transaction that locks the same name, on any server, until this one ends.
+    pub async fn lock(&mut self, name: &str) -> Result<()> {
+        // On SQLite, `BEGIN IMMEDIATE` has already excluded all other writers.
+        if self.is_postgres() {
+            sql!("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", name).execute(self).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn commit(mut self, _: CommitPermit) -> Result<()> {
+        self.ready().await?;
+        match self.0.link {
+            Link::SqliteTransaction(transaction) => transaction.commit().await.map_err(failure),
+            Link::PostgresTransaction(transaction) => transaction.commit().await.map_err(failure),
+            Link::Unopened(_) | Link::Sqlite(_) | Link::Postgres(_) => Ok(()),
+        }
+    }
+}
+
+impl Deref for Transaction {
+    type Target = Connection;
+
+    fn deref(&self) -> &Connection {
+        &self.0
+    }
+}
+
+impl DerefMut for Transaction {
+    fn deref_mut(&mut self) -> &mut Connection {
+        &mut self.0
+    }
+}

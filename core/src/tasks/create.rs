@@ -1,0 +1,138 @@
+//! Creating a task. Those that reach a project together share a commit, since agents and imports make them in bursts.
+
+use std::sync::Arc;
+
+use futures::FutureExt;
+use muster_model::audit::Action;
+use muster_model::ids::Id;
+use muster_model::inbox::InboxKind;
+use muster_model::tasks::{NewTask, Priority, Task, TaskStatus};
+use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
+
+use super::edit::goal;
+use super::record::insert;
+use crate::access::{Admitted, Place, Write};
+use crate::audit::Event;
+use crate::db::MOST_ROWS;
+use crate::groups::Groups;
+use crate::input::{Form, given};
+use crate::keys::new_id;
+use crate::members::Names;
+use crate::project_members::ProjectSeat;
+use crate::{Caller, Muster, inbox, labels};
+
+type Order = Arc<(Admitted, NewTask)>;
+
+/// An answer of `None` sends an order back, to be made by itself.
+pub(crate) struct NewTasks(Groups<Order, Option<Task>>);
+
+impl Default for NewTasks {
+    fn default() -> Self {
+        Self(Groups::of_up_to(MOST_ROWS))
+    }
+}
+
+impl Muster {
+    pub async fn create_task(&self, caller: &Caller, project: &str, input: NewTask) -> Result<Task> {
+        let admitted = self.admit_to_write(caller, Place::Project(project), Permission::TaskCreate).await?;
+        let (muster, project_id, order) = (self.clone(), admitted.project_id()?, Arc::new((admitted, input)));
+        let work = move |orders| muster.clone().create_together(orders).boxed();
+        match self.0.new_tasks.0.join(project_id.as_str(), order.clone(), work.clone()).await? {
+            Some(task) => Ok(task),
+            None => work(vec![order]).await?.pop().flatten().ok_or_else(|| ErrorCode::Internal.into()),
+        }
+    }
+
+    /// All or none. So one that is refused leaves nothing behind, and costs the others only a second try.
+    async fn create_together(self, orders: Vec<Order>) -> Result<Vec<Option<Task>>> {
+        match self.create_all(&orders).await {
+            // A commit that fails may have happened all the same, so it is never tried again.
+            Ok((write, tasks, last)) => write.commit(last).await.map(|()| tasks.into_iter().map(Some).collect()),
+            Err(error) if orders.len() == 1 || error.code == ErrorCode::Unavailable => Err(error),
+            Err(_) => Ok(vec![None; orders.len()]),
+        }
+    }
+
+    async fn create_all(&self, orders: &[Order]) -> Result<(Write, Vec<Task>, Event)> {
+        let (first, others) = orders.split_first().ok_or(ErrorCode::Internal)?;
+        let mut write = self.begin_write(first.0.clone()).await?;
+        let number = take_numbers(&mut write, orders.len()).await?;
+        let (task, mut event) = create_numbered(&mut write, first.1.clone(), number).await?;
+        let mut tasks = vec![task];
+        for (order, number) in others.iter().zip(number + 1..) {
+            write.hand_over(event, order.0.clone()).await?;
+            let (task, next) = create_numbered(&mut write, order.1.clone(), number).await?;
+            tasks.push(task);
+            event = next;
+        }
+        Ok((write, tasks, event))
+    }
+}
+
+/// In the project that the write is in. It does not ask for `task:create`.
+pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, Event)> {
+    let number = take_numbers(write, 1).await?;
+    create_numbered(write, input, number).await
+}
+
+/// Returns the first of them.
+async fn take_numbers(write: &mut Write, count: usize) -> Result<i64> {
+    let take = "UPDATE projects SET last_task_number = last_task_number + $2 WHERE id = $1 RETURNING last_task_number - $2 + 1";
+    sql!(take, write.actor.project_id(), count as i64).one(&mut write.tx).await
+}
+
+async fn create_numbered(write: &mut Write, input: NewTask, number: i64) -> Result<(Task, Event)> {
+    let project_id = write.actor.project()?.id;
+    let mut assignee_id = None;
+    if let Some(member) = given(&input.assignee_id) {
+        write.actor.require(Permission::TaskAssign)?;
+        assignee_id =
+            Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
+    }
+    let mut form = Form::default();
+    let title = form.line("title", &input.title, limits::TITLE);
+    let description = form.text("description", input.description.as_deref().unwrap_or_default());
+    let priority = form.choice("priority", input.priority.as_deref()).unwrap_or(Priority::Medium);
+    let status = input.status.as_deref().map_or(Some(TaskStatus::Todo), TaskStatus::from_key);
+    if !matches!(status, Some(TaskStatus::Todo | TaskStatus::Backlog)) {
+        form.reject("status", "Choose todo or backlog.");
+    }
+    let label_names = form.names("labels", &input.labels.unwrap_or_default());
+    let due_date = given(&input.due_date).map(|day| form.day("due_date", day));
+    form.finish()?;
+
+    let now = write.muster.now();
+    let mut task = Task {
+        id: new_id(),
+        number,
+        project_id,
+        title,
+        description: Some(description),
+        status: status.unwrap_or(TaskStatus::Todo),
+        priority,
+        labels: Vec::new(),
+        assignee_id,
+        assignee: None,
+        reviewer_id: None,
+        reviewer: None,
+        creator_id: write.actor.member.id.clone(),
+        due_date,
+        goal_id: goal(write, given(&input.goal_id)).await?,
+        open_dependencies: 0,
+        lease_expires_at: None,
+        attempts: 0,
+        version: 1,
+        created_at: now,
+        updated_at: now,
+    };
+    insert(&mut write.tx, &task).await?;
+    if !label_names.is_empty() {
+        task.labels = labels::put_on(write, &task.id, &label_names).await?;
+    }
+    inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
+
+    let names = Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
+    task.assignee = names.optional(task.assignee_id.as_ref());
+    let event = Event::about(Action::TaskCreated, &task).set("status", task.status.key());
+    Ok((task, event))
+}

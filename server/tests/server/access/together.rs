@@ -1,0 +1,34 @@
+//! Requests that arrive together share the statement that reads their credentials, and nothing else.
+
+use futures::future::join_all;
+
+use crate::support::TestApp;
+
+#[tokio::test]
+async fn each_caller_in_a_crowd_is_taken_for_themself() {
+    let (app, ada) = TestApp::acme_with_site().await;
+    let (bo, cy) = (ada.admit("Bo", "viewer").await, ada.admit("Cy", "member").await);
+    let (gus, eve) = (ada.admit("Gus", "guest").await, app.found("Rival", "Eve").await);
+    let (agent, revoked) = (ada.sponsor("agent").await, ada.sponsor("viewer").await);
+    ada.revoke_token(&revoked).expect(204).await;
+    ada.set_status(&cy, "suspended").expect(200).await;
+    let (forger, confused) = (app.cookie("no such sign-in"), app.cookie(&agent.token));
+    let crowd = [
+        (&*ada, Some(&ada.id), [200, 200]),
+        (&bo, Some(&bo.id), [200, 200]),
+        (&agent, Some(&agent.id), [200, 200]),
+        (&gus, Some(&gus.id), [200, 404]),
+        (&cy, None, [403, 403]),
+        (&eve, None, [404, 404]),
+        (&revoked, None, [401, 401]),
+        (&forger, None, [401, 401]),
+        (&confused, None, [401, 401]),
+    ];
+    // More than one statement takes.
+    let visits = crowd.iter().cycle().take(180).map(async |(client, id, [in_workspace, in_project])| {
+        let me = client.get("workspaces/acme/members/me").expect(*in_workspace).await;
+        assert_eq!(me["id"].as_str(), id.map(String::as_str));
+        client.get("projects/site").expect(*in_project).await;
+    });
+    join_all(visits).await;
+}
