@@ -6,6 +6,7 @@ use anyhow::Result;
 use serde::Deserialize;
 use tokio::process::Command;
 
+use super::lists::PEOPLE;
 use crate::client::{Client, expect_items};
 use crate::fill::Size;
 use crate::installation::{Scene, postgres};
@@ -41,7 +42,8 @@ pub async fn run(settings: &Settings) -> Result<Findings> {
     let (server, list) = (scene.serve().await?, Scene::api("members"));
     expect_items(&server.owner.get(&list).await?, "items", MEMBERS)?;
 
-    let (theirs, ours) = (Load::on(&rival_client, &rival.path).patiently(), Load::on(&server.owner, &list));
+    let (theirs, ours) =
+        (Load::on(&rival_client, &rival.path).patiently(), Load::on(&server.owner, &list).by_people(PEOPLE));
     let ours_afresh = Load::on(&server.owner, &list).with_fresh_cursors();
     let mut reused = Row::new("Member list", "/s").at_least(50.0);
     let mut afresh = Row::new("Member list, page not reused", "/s");

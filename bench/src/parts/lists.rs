@@ -15,6 +15,8 @@ use crate::settings::{Database, Settings};
 use crate::wrk::{Load, WARM_UP};
 
 const MEMBERS: usize = Size::TEAM.members as usize;
+/// The owner and the agent are the other two.
+pub const PEOPLE: u64 = Size::TEAM.members - 2;
 
 pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
     let scene = Scene::new(settings, database, Size::TEAM).await?;
@@ -25,17 +27,19 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
         expect_items(&client.get(path).await?, "items", MEMBERS)?;
     }
     let html = owner.get(&page).await?;
-    // The owner and the agent are the other two.
     let is_on_the_page = |person| html.contains(&format!(">{}<", people::name(person)));
-    ensure!((0..Size::TEAM.members - 2).all(is_on_the_page), "the members page leaves someone out");
+    ensure!((0..PEOPLE).all(is_on_the_page), "the members page leaves someone out");
 
     let aim = if database == Database::Sqlite { 0.2 } else { 0.15 };
     let (time, tasks_per_second) = (settings.load_time(), settings.full_or_smoke(100, 5));
     let (bare_route, healthz) = (Load::on(&bare_client, "/"), Load::on(&visitor, "/healthz"));
     let mut health = Row::new("/healthz, against a bare axum route", "/s");
     let mut quiet = [
-        (Row::new("Member list, with a cookie", "/s").at_least(aim), Load::on(&owner, &list)),
-        (Row::new("Member list, with an agent's token", "/s").at_least(aim), Load::on(&agent, &list)),
+        (
+            Row::new("Member list, with each member's cookie in turn", "/s").at_least(aim),
+            Load::on(&owner, &list).by_people(PEOPLE),
+        ),
+        (Row::new("Member list, with one agent's token", "/s").at_least(aim), Load::on(&agent, &list)),
         (Row::new("Member list, page not reused", "/s"), Load::on(&owner, &list).with_fresh_cursors()),
         (Row::new("Members page", "/s").at_least(0.02), Load::on(&owner, &page)),
     ];
@@ -43,7 +47,7 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
     // A server that starved the writer would make the row above look good.
     let mut writer = Row::new("Tasks created meanwhile, against those asked for", "/s").at_least(0.9);
 
-    let signed_in_list = Load::on(&owner, &list);
+    let signed_in_list = Load::on(&owner, &list).by_people(PEOPLE);
     if !settings.smoke {
         // Opens the database's connections, and has them prepare their statements.
         busy.failures += signed_in_list.run(WARM_UP).await?.failures;

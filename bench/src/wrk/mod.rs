@@ -9,6 +9,7 @@ use tokio::process::Command;
 use uuid::Uuid;
 
 use crate::client::Client;
+use crate::fill::people;
 use crate::process::output_of;
 use crate::report::Sample;
 
@@ -17,7 +18,8 @@ pub const WARM_UP: Duration = Duration::from_secs(1);
 pub struct Load<'a> {
     client: &'a Client,
     path: &'a str,
-    has_fresh_cursors: bool,
+    /// Lua that makes each request, and its arguments.
+    maker: (&'static str, Vec<String>),
     timeout: &'static str,
 }
 
@@ -32,7 +34,7 @@ struct Summary {
 impl<'a> Load<'a> {
     pub fn on(client: &'a Client, path: &'a str) -> Self {
         // With a time-out as long as the run, no request could ever exceed it.
-        Self { client, path, has_fresh_cursors: false, timeout: "1s" }
+        Self { client, path, maker: ("", Vec::new()), timeout: "1s" }
     }
 
     /// For a baseline, whose slow replies should count in its favour.
@@ -41,14 +43,19 @@ impl<'a> Load<'a> {
     }
 
     pub fn with_fresh_cursors(self) -> Self {
-        Self { has_fresh_cursors: true, ..self }
+        Self { maker: (include_str!("fresh_cursors.lua"), Vec::new()), ..self }
+    }
+
+    /// From this many of the filled-in people in turn. One cookie for all would make a shared statement too cheap.
+    pub fn by_people(self, count: u64) -> Self {
+        Self { maker: (include_str!("cookies.lua"), (0..count).map(people::cookie).collect()), ..self }
     }
 
     /// Requests a second.
     pub async fn run(&self, time: Duration) -> Result<Sample> {
         let script = NamedTempFile::new()?;
-        let cursors = if self.has_fresh_cursors { include_str!("fresh_cursors.lua") } else { "" };
-        std::fs::write(&script, [include_str!("summary.lua"), cursors].concat())?;
+        let (maker, arguments) = &self.maker;
+        std::fs::write(&script, [include_str!("summary.lua"), maker].concat())?;
 
         let mut wrk = Command::new("wrk");
         wrk.args(["-t1", "-c32", "--timeout", self.timeout, &format!("-d{}s", time.as_secs()), "--script"])
@@ -56,7 +63,7 @@ impl<'a> Load<'a> {
         if let Some((name, value)) = &self.client.credential {
             wrk.args(["--header", &format!("{name}: {value}")]);
         }
-        wrk.args([&format!("{}{}", self.client.origin, self.path), "--", &Uuid::now_v7().to_string()]);
+        wrk.args([&format!("{}{}", self.client.origin, self.path), "--", &Uuid::now_v7().to_string()]).args(arguments);
         let printed = output_of(&mut wrk).await?;
         let summary: Summary = serde_json::from_str(printed.lines().last().context("wrk printed nothing")?)?;
 

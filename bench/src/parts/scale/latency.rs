@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::client::{expect_items, text_at, with_fresh_cursor};
 use crate::installation::{Scene, Server};
@@ -64,7 +64,22 @@ pub async fn measure(settings: &Settings, large: &Scene, small: &Scene) -> Resul
         }
         rows.push(row);
     }
+    rows.push(unseen_member_pages(settings, &sizes[0].1).await?);
     Ok(rows)
+}
+
+/// It has no ratio, since the small workspace has too few pages.
+async fn unseen_member_pages(settings: &Settings, server: &Server) -> Result<Row> {
+    let (mut row, mut query) = (Row::new("Members page, each for the first time", "ms"), String::new());
+    for _ in 0..requests(settings) {
+        let list: Value = serde_json::from_str(&server.owner.get(&Scene::api(&format!("members{query}"))).await?)?;
+        let Ok(cursor) = text_at(&list, "/next_cursor") else { break };
+        query = format!("?cursor={cursor}");
+        let (html, time) = timed(server.owner.get(&Scene::page(&format!("members{query}")))).await?;
+        ensure!(html.contains(" Sample "), "the members page at {query} shows nobody");
+        row.record(time);
+    }
+    Ok(row)
 }
 
 /// In milliseconds. The reply is checked after the clock has stopped.
