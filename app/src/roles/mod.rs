@@ -22,8 +22,8 @@ async fn load_roles(ws: String) -> Outcome<Vec<RoleInUse>> {
 /// Of a workspace role or a project role. Outside a workspace's pages, a custom role goes by its key.
 pub fn role_name(key: &str) -> String {
     let custom = || workspace_role(&*use_context::<Data<Frame>>()?.try_get()?, key).map(|role| role.name);
-    let fixed = SystemRole::from_key(key).map(Keyed::label).or(ProjectRole::from_key(key).map(Keyed::label));
-    custom().unwrap_or_else(|| fixed.unwrap_or(key).to_owned())
+    let of_a_project = || ProjectRole::from_key(key).map_or(key, |role| role.label()).to_owned();
+    SystemRole::from_key(key).map(|role| role.label().to_owned()).or_else(custom).unwrap_or_else(of_a_project)
 }
 
 pub fn workspace_role(frame: &Frame, key: &str) -> Option<Role> {

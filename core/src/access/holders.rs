@@ -14,7 +14,8 @@ use crate::db::{Connection, Row};
 use crate::groups::Groups;
 use crate::{Muster, members, projects, workspaces};
 
-const CREDENTIALS_AT_ONCE: usize = 64;
+/// For more, PostgreSQL tends to read whole tables.
+const CREDENTIALS_AT_ONCE: usize = 32;
 
 /// There are several only where a slug names a project in more than one workspace.
 #[derive(Clone, Default)]
@@ -65,11 +66,18 @@ impl Muster {
         if place.is_in_a_project() {
             columns = columns.then(",").then(projects::COLUMNS);
         }
-        // The `||` hides the way from a workspace to all its members, which a planner takes to be few.
-        let holders = kind.join_members(columns, &hashes, at).then("JOIN workspaces w ON w.id = m.workspace_id || ''");
+        // An outer join, which the `CASE` keeps one, makes the planner start from the credentials. For several of them it
+        // would start from the place and try all its members, whom it takes to be few.
+        let holders = kind.join_members(columns, &hashes, at);
         let query = match place {
-            Place::Workspace(reference) => holders.with("WHERE (w.id = ? OR w.slug = ?)", reference),
-            _ => place.narrow(holders.then("JOIN projects p ON p.workspace_id = w.id")),
+            Place::Workspace(reference) => holders
+                .with("LEFT JOIN workspaces w ON w.id = m.workspace_id AND (w.id = ? OR w.slug = ?)", reference)
+                .then("WHERE CASE WHEN w.id IS NULL THEN FALSE ELSE TRUE END"),
+            _ => place
+                .narrow(holders.then(
+                    "JOIN workspaces w ON w.id = m.workspace_id LEFT JOIN projects p ON p.workspace_id = w.id AND",
+                ))
+                .then("WHERE CASE WHEN p.id IS NULL THEN FALSE ELSE TRUE END"),
         };
         let rows = query.with(members::IS_PRESENT, at).rows(db).await?.into_iter();
         let rows: Vec<(String, _)> =

@@ -49,13 +49,13 @@ impl Place<'_> {
     /// Continues a query on `projects p` with the condition that picks those at this place.
     pub(super) fn narrow(self, query: Query) -> Query {
         match self {
-            Self::Workspace(_) => query.then("WHERE FALSE"),
-            Self::Task(id) => query.with("WHERE p.id = (SELECT project_id FROM tasks WHERE id = ?)", id),
+            Self::Workspace(_) => query.then("FALSE"),
+            Self::Task(id) => query.with("p.id = (SELECT project_id FROM tasks WHERE id = ?)", id),
             Self::Project(reference) => match reference.split_once('/') {
                 Some((workspace, slug)) => query
-                    .with("WHERE p.workspace_id = (SELECT id FROM workspaces WHERE slug = ?)", workspace)
+                    .with("p.workspace_id = (SELECT id FROM workspaces WHERE slug = ?)", workspace)
                     .with("AND p.slug = ?", slug),
-                None => query.with("WHERE (p.id = ? OR p.slug = ?)", reference),
+                None => query.with("(p.id = ? OR p.slug = ?)", reference),
             },
         }
     }
@@ -79,7 +79,9 @@ impl Muster {
     ) -> Result<Actor> {
         let Some(actor) = self.actor_at(db, caller, place).await? else {
             let holder = self.identify(db, caller).await?;
-            if intent == Intent::Write && place.narrow(projects::select()).then("AND p.is_public").exists(db).await? {
+            if intent == Intent::Write
+                && place.narrow(projects::select().then("WHERE")).then("AND p.is_public").exists(db).await?
+            {
                 return Err(refusal_of_a_visitor(need));
             }
             return Err(if holder.is_some() { Error::not_found() } else { ErrorCode::Unauthenticated.into() });
@@ -112,7 +114,7 @@ impl Muster {
         }
         self.identify(db, caller).await?;
         let exposed = place
-            .narrow(projects::select())
+            .narrow(projects::select().then("WHERE"))
             .then("AND (p.is_public OR (p.join_mode = 'open' AND p.cta_enabled)) LIMIT 2");
         Ok((only_one(exposed.all(db).await?)?.ok_or_else(Error::not_found)?, false))
     }

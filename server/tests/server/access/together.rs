@@ -1,8 +1,12 @@
 //! Requests that arrive together share the statement that reads their credentials, and nothing else.
 
-use futures::future::join_all;
+use std::sync::Arc;
 
-use crate::support::TestApp;
+use futures::future::join_all;
+use muster_core::Clock;
+use serde_json::json;
+
+use crate::support::{Database, Options, TestApp, statements_of};
 
 #[tokio::test]
 async fn each_caller_in_a_crowd_is_taken_for_themself() {
@@ -31,4 +35,24 @@ async fn each_caller_in_a_crowd_is_taken_for_themself() {
         client.get("projects/site").expect(*in_project).await;
     });
     join_all(visits).await;
+}
+
+/// Always on SQLite, whose plan does not depend on how many rows there are.
+#[tokio::test]
+async fn many_credentials_are_looked_up_without_going_through_the_members() {
+    let (database, key) = (Arc::new(Database::sqlite().await), "k".repeat(43));
+    let app = TestApp::open(Options::default(), database, key, Clock::default()).await;
+    let ada = app.found("Acme", "Ada").await;
+    ada.start_project(json!({ "name": "Site" })).expect(201).await;
+    let agent = ada.sponsor("agent").await;
+    let others: String = (0..100).map(|hash| format!("'{hash}', ")).collect();
+    for caller in [&ada, &agent] {
+        for place in ["workspaces/acme", "projects/site"] {
+            let lookup = statements_of(caller.get(place)).await.remove(0);
+            let for_many = lookup.replace("secret_hash IN (", &format!("secret_hash IN ({others}"));
+            assert_ne!(for_many, lookup);
+            let plan = app.database.run(&format!("EXPLAIN QUERY PLAN {for_many}")).await;
+            assert!(plan[0].ends_with("(secret_hash=?)") && !plan.concat().contains("SCAN"), "{plan:#?}");
+        }
+    }
 }
