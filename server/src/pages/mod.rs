@@ -24,8 +24,7 @@ use crate::api::extract::Call;
 use crate::http::Failure;
 
 pub(crate) fn router() -> Router<Muster> {
-    // Fails only if it was done before, as when tests build many routers.
-    let _ = any_spawner::Executor::init_tokio();
+    renderers::take_leptos_tasks();
     Router::new()
         .route("/fn/{*name}", post(functions::serve))
         .fallback(page)

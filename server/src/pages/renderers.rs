@@ -1,8 +1,9 @@
 //! The threads that render pages.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Once};
 use std::time::Duration;
 
+use any_spawner::{CustomExecutor, Executor, PinnedFuture, PinnedLocalFuture};
 use tokio::runtime::{Builder, Runtime};
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
@@ -22,6 +23,26 @@ static RENDERERS: LazyLock<Vec<Runtime>> = LazyLock::new(|| {
         .collect()
 });
 static TURNS: LazyLock<Semaphore> = LazyLock::new(|| Semaphore::new(PAGES_A_THREAD * RENDERERS.len()));
+
+/// Like Leptos' own for tokio, but what a page's loaders log carries the id of its request.
+struct InTheRequest;
+
+impl CustomExecutor for InTheRequest {
+    fn spawn(&self, task: PinnedFuture<()>) {
+        tokio::spawn(task.in_current_span());
+    }
+
+    fn spawn_local(&self, task: PinnedLocalFuture<()>) {
+        tokio::task::spawn_local(task.in_current_span());
+    }
+
+    fn poll_local(&self) {}
+}
+
+pub(super) fn take_leptos_tasks() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| _ = Executor::init_custom_executor(InTheRequest));
+}
 
 /// `None` if it panicked, or no thread could be started.
 pub(super) async fn run<T: Send + 'static>(page: impl Future<Output = T> + Send + 'static) -> Option<T> {

@@ -3,7 +3,7 @@
 use muster_model::time::DAY;
 use serde_json::json;
 
-use crate::support::{Person, TestApp};
+use crate::support::{Person, TestApp, statements_during};
 
 async fn rows(reader: &Person) -> String {
     let markup = reader.get("/w/acme/members").send().await.expect(200).markup();
@@ -48,4 +48,14 @@ async fn a_page_that_was_just_served_is_refused_once_the_right_is_gone() {
     assert!(rows(&bo).await.contains("ada@"));
     ada.set_role(&bo, "guest").expect(200).await;
     assert!(!bo.get("/w/acme/members").send().await.expect(403).body.contains("ada@"));
+}
+
+#[tokio::test]
+async fn a_page_reads_its_readers_rights_once_and_the_next_page_reads_them_again() {
+    let (_, ada) = TestApp::acme().await;
+    for _ in 0..2 {
+        let statements = statements_during(rows(&ada)).await;
+        let readings = statements.iter().filter(|sql| sql.contains("c.secret_hash, w.access_version"));
+        assert_eq!(readings.count(), 1, "{statements:#?}");
+    }
 }

@@ -29,7 +29,7 @@ pub use people::{PASSWORD, Person, address_of, newcomer};
 pub use projects::task_path;
 pub use request::Request;
 pub use smtp::{Mail, MailServer, Mood, Security};
-pub use statements::{start_until, statements_of};
+pub use statements::{spawn_until, start_until, statements_during, statements_of};
 pub use teams::Team;
 pub use wire::Wire;
 

@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::sync::{Arc, Mutex, Once};
 
+use tokio::task::JoinHandle;
 use tokio::time::timeout;
 use tracing::field::Field;
 use tracing::{Event, Instrument, Level, Span};
@@ -53,6 +54,12 @@ fn overhear() -> (Span, Statements) {
 
 /// Starts a request, and returns once it has run a statement that holds `fragment`. The future gives its answer.
 pub async fn start_until(request: Request, fragment: &str) -> impl Future<Output = Answer> + use<> {
+    let call = spawn_until(request, fragment).await;
+    async { timeout(PATIENCE, call).await.expect("the request ends").expect("the request is answered") }
+}
+
+/// The same, as a task that can be aborted.
+pub async fn spawn_until(request: Request, fragment: &str) -> JoinHandle<Answer> {
     let (span, statements) = overhear();
     let call = tokio::spawn(request.send().instrument(span));
     let reached = async {
@@ -61,11 +68,15 @@ pub async fn start_until(request: Request, fragment: &str) -> impl Future<Output
         }
     };
     timeout(PATIENCE, reached).await.expect("the statement is run");
-    async { timeout(PATIENCE, call).await.expect("the request ends").expect("the request is answered") }
+    call
 }
 
 pub async fn statements_of(request: Request) -> Vec<String> {
+    statements_during(request.expect(200)).await
+}
+
+pub async fn statements_during(work: impl Future) -> Vec<String> {
     let (span, statements) = overhear();
-    request.expect(200).instrument(span).await;
+    work.instrument(span).await;
     statements.lock().expect("the list").clone()
 }
