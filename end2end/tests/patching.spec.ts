@@ -28,6 +28,32 @@ test("another member's new role is shown without a request", async ({ acme }) =>
   expect(calls).toEqual([]);
 });
 
+test("an open menu follows a change to its member, and keeps the focus", async ({ acme }) => {
+  const bo = await acme.admit("Bo");
+  const page = await acme.owner.open(acme.path("members"));
+  await button(page, "Actions for Bo").click();
+  await expect(page.getByRole("menuitem", { name: "See access" })).toBeFocused();
+  await page.keyboard.press("ArrowDown");
+  await expect(page.getByRole("menuitem", { name: "Suspend" })).toBeFocused();
+
+  await acme.change(bo, { status: "suspended" });
+
+  await expect(page.getByRole("menuitem", { name: "Restore" })).toBeFocused();
+  await page.keyboard.press("Enter");
+  await expect(page.getByText("Bo has access again.")).toBeVisible();
+});
+
+test("a selection goes when the reader may no longer use it", async ({ acme }) => {
+  const bo = await acme.admit("Bo", "admin");
+  const page = await bo.open(acme.path("members"));
+  await page.getByRole("checkbox", { name: "Select Ada" }).check();
+  await expect(page.getByText("1 selected")).toBeVisible();
+
+  await acme.change(bo, { role: "viewer" });
+
+  await expect(page.getByText("1 selected")).toBeHidden();
+});
+
 test("a card that moves reloads only the columns that it left and entered", async ({ acme, trail }) => {
   const task = await trail.addTask("Paint");
   const page = await acme.owner.open(trail.path());

@@ -114,12 +114,13 @@ fn ActionItems(row: Memo<MemberRow>) -> impl IntoView {
     }
     let member = move || row.read_untracked().link.member.clone();
     let is_suspended = Memo::new(move |_| row.read().link.member.status == MemberStatus::Suspended);
-    let restore = move || actions::restore(toaster, frame, member());
-    let suspend = move || actions::confirm_suspending(toaster, dialogs, frame, member());
+    // One item for both, so that it keeps the focus.
+    let toggle = move || match is_suspended.get_untracked() {
+        true => actions::restore(toaster, frame, member()),
+        false => actions::confirm_suspending(toaster, dialogs, frame, member()),
+    };
     view! {
-        <Show when=move || is_suspended.get() fallback=move || view! { <MenuItem label="Suspend…" on_select=suspend /> }>
-            <MenuItem label="Restore" on_select=restore />
-        </Show>
+        {move || view! { <MenuItem label=if is_suspended.get() { "Restore" } else { "Suspend…" } on_select=toggle /> }}
         <Show when=move || row.read().link.member.role != SystemRole::Owner.key()>
             <MenuItem label="Set when access ends…" on_select=move || actions::ask_for_expiry(dialogs, frame, member()) />
         </Show>

@@ -95,7 +95,7 @@ impl Selection {
             view! { <Show when=move || may.get() && (change != Change::Team || !teams.read().is_empty())><Button label=format!("{label}…") on_click=ask /></Show> }
         };
         view! {
-            <div class="selection" role="group" aria-label="Selected members" hidden=move || count.get() == 0>
+            <div class="selection" role="group" aria-label="Selected members" hidden=move || count.get() == 0 || !self.is_offered.get()>
                 <strong role="status">{move || format!("{} selected", count.get())}</strong>
                 {CHANGES.into_iter().map(button).collect_view()}
                 <Button label="Clear" tone="quiet" on_click=move || self.ticked.set(Vec::new()) />
