@@ -133,6 +133,13 @@ impl Write {
         self.finish().await
     }
 
+    /// For a caller who must tell a failure that changed nothing from that of the commit itself.
+    pub async fn all_but_commit(mut self, event: Event) -> Result<Unaudited> {
+        self.record(event).await?;
+        self.tx.send_postponed().await?;
+        Ok(self.into_unaudited())
+    }
+
     /// The one change that leaves no entry, because the log goes with the workspace.
     pub async fn delete_workspace(mut self) -> Result<()> {
         sql!("DELETE FROM workspaces WHERE id = $1", self.actor.workspace.id).execute(&mut self.tx).await?;

@@ -73,8 +73,12 @@ impl Transaction {
         Ok(())
     }
 
+    pub async fn send_postponed(&mut self) -> Result<()> {
+        self.ready().await.map(drop)
+    }
+
     pub async fn commit(mut self, _: CommitPermit) -> Result<()> {
-        self.ready().await?;
+        self.send_postponed().await?;
         match self.0.link {
             Link::SqliteTransaction(transaction) => transaction.commit().await.map_err(failure),
             Link::PostgresTransaction(transaction) => transaction.commit().await.map_err(failure),

@@ -35,7 +35,7 @@ impl Query {
     pub async fn insert_later(self, tx: &mut Transaction) -> Result<()> {
         let is_full = |change: &Change| matches!(change, Change::Insert { start, rows } if *start == self.sql && rows.len() == MOST_ROWS);
         if tx.postponed.changes.iter().any(is_full) {
-            tx.ready().await?;
+            tx.send_postponed().await?;
         }
         let row = Self::new("").with_row(self.values);
         for change in &mut tx.postponed.changes {

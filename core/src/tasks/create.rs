@@ -1,6 +1,6 @@
 //! Creating a task. Those that reach a project together share a commit, since agents and imports make them in bursts.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use futures::FutureExt;
 use muster_model::audit::Action;
@@ -11,7 +11,7 @@ use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 
 use super::edit::goal;
 use super::record::insert;
-use crate::access::{Admitted, Place, Write};
+use crate::access::{Admitted, Place, Unaudited, Write};
 use crate::audit::Event;
 use crate::db::MOST_ROWS;
 use crate::groups::Groups;
@@ -21,7 +21,13 @@ use crate::members::Names;
 use crate::project_members::ProjectSeat;
 use crate::{Caller, Muster, inbox, labels};
 
-type Order = Arc<(Admitted, NewTask)>;
+#[derive(Clone)]
+struct Order {
+    admitted: Admitted,
+    input: NewTask,
+    /// Gone once the caller has hung up.
+    request: Weak<()>,
+}
 
 /// An answer of `None` sends an order back, to be made by itself.
 pub(crate) struct NewTasks(Groups<Order, Option<Task>>);
@@ -35,37 +41,73 @@ impl Default for NewTasks {
 impl Muster {
     pub async fn create_task(&self, caller: &Caller, project: &str, input: NewTask) -> Result<Task> {
         let admitted = self.admit_to_write(caller, Place::Project(project), Permission::TaskCreate).await?;
-        let (muster, project_id, order) = (self.clone(), admitted.project_id()?, Arc::new((admitted, input)));
+        let (muster, project_id, request) = (self.clone(), admitted.project_id()?, Arc::new(()));
+        let order = Order { admitted, input, request: Arc::downgrade(&request) };
         let work = move |orders| muster.clone().create_together(orders).boxed();
-        match self.0.new_tasks.0.join(project_id.as_str(), order.clone(), work.clone()).await? {
-            Some(task) => Ok(task),
-            None => work(vec![order]).await?.pop().flatten().ok_or_else(|| ErrorCode::Internal.into()),
+        // One that is sure to be refused would only spoil the others' group.
+        if Draft::of(&order.input).is_ok()
+            && let Some(task) = self.0.new_tasks.0.join(project_id.as_str(), order.clone(), work.clone()).await?
+        {
+            return Ok(task);
         }
+        work(vec![order]).await?.pop().flatten().ok_or_else(|| ErrorCode::Internal.into())
     }
 
     /// All or none. So one that is refused leaves nothing behind, and costs the others only a second try.
     async fn create_together(self, orders: Vec<Order>) -> Result<Vec<Option<Task>>> {
-        match self.create_all(&orders).await {
+        let count = orders.len();
+        let requests: Vec<_> = orders.iter().map(|order| order.request.clone()).collect();
+        match self.create_all(orders).await {
+            // Whoever gave up waiting may try again, and must not get two.
+            Ok(_) if requests.iter().any(|request| request.strong_count() == 0) => Ok(vec![None; count]),
             // A commit that fails may have happened all the same, so it is never tried again.
-            Ok((write, tasks, last)) => write.commit(last).await.map(|()| tasks.into_iter().map(Some).collect()),
-            Err(error) if orders.len() == 1 || error.code == ErrorCode::Unavailable => Err(error),
-            Err(_) => Ok(vec![None; orders.len()]),
+            Ok((write, tasks)) => write.commit().await.map(|()| tasks.into_iter().map(Some).collect()),
+            Err(error) if count == 1 || error.code == ErrorCode::Unavailable => Err(error),
+            Err(_) => Ok(vec![None; count]),
         }
     }
 
-    async fn create_all(&self, orders: &[Order]) -> Result<(Write, Vec<Task>, Event)> {
-        let (first, others) = orders.split_first().ok_or(ErrorCode::Internal)?;
-        let mut write = self.begin_write(first.0.clone()).await?;
-        let number = take_numbers(&mut write, orders.len()).await?;
-        let (task, mut event) = create_numbered(&mut write, first.1.clone(), number).await?;
+    async fn create_all(&self, orders: Vec<Order>) -> Result<(Unaudited, Vec<Task>)> {
+        let (count, mut orders) = (orders.len(), orders.into_iter());
+        let first = orders.next().ok_or(ErrorCode::Internal)?;
+        let mut write = self.begin_write(first.admitted).await?;
+        let number = take_numbers(&mut write, count).await?;
+        let (task, mut event) = create_numbered(&mut write, first.input, number).await?;
         let mut tasks = vec![task];
-        for (order, number) in others.iter().zip(number + 1..) {
-            write.hand_over(event, order.0.clone()).await?;
-            let (task, next) = create_numbered(&mut write, order.1.clone(), number).await?;
+        for (order, number) in orders.zip(number + 1..) {
+            write.hand_over(event, order.admitted).await?;
+            let (task, next) = create_numbered(&mut write, order.input, number).await?;
             tasks.push(task);
             event = next;
         }
-        Ok((write, tasks, event))
+        Ok((write.all_but_commit(event).await?, tasks))
+    }
+}
+
+/// The fields that can be checked without the database.
+struct Draft {
+    title: String,
+    description: String,
+    priority: Priority,
+    status: TaskStatus,
+    label_names: Vec<String>,
+    due_date: Option<String>,
+}
+
+impl Draft {
+    fn of(input: &NewTask) -> Result<Self> {
+        let mut form = Form::default();
+        let title = form.line("title", &input.title, limits::TITLE);
+        let description = form.text("description", input.description.as_deref().unwrap_or_default());
+        let priority = form.choice("priority", input.priority.as_deref()).unwrap_or(Priority::Medium);
+        let status = input.status.as_deref().map_or(Some(TaskStatus::Todo), TaskStatus::from_key);
+        if !matches!(status, Some(TaskStatus::Todo | TaskStatus::Backlog)) {
+            form.reject("status", "Choose todo or backlog.");
+        }
+        let label_names = form.names("labels", input.labels.as_deref().unwrap_or_default());
+        let due_date = given(&input.due_date).map(|day| form.day("due_date", day));
+        form.finish()?;
+        Ok(Self { title, description, priority, status: status.unwrap_or(TaskStatus::Todo), label_names, due_date })
     }
 }
 
@@ -89,18 +131,7 @@ async fn create_numbered(write: &mut Write, input: NewTask, number: i64) -> Resu
         assignee_id =
             Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
     }
-    let mut form = Form::default();
-    let title = form.line("title", &input.title, limits::TITLE);
-    let description = form.text("description", input.description.as_deref().unwrap_or_default());
-    let priority = form.choice("priority", input.priority.as_deref()).unwrap_or(Priority::Medium);
-    let status = input.status.as_deref().map_or(Some(TaskStatus::Todo), TaskStatus::from_key);
-    if !matches!(status, Some(TaskStatus::Todo | TaskStatus::Backlog)) {
-        form.reject("status", "Choose todo or backlog.");
-    }
-    let label_names = form.names("labels", &input.labels.unwrap_or_default());
-    let due_date = given(&input.due_date).map(|day| form.day("due_date", day));
-    form.finish()?;
-
+    let Draft { title, description, priority, status, label_names, due_date } = Draft::of(&input)?;
     let now = write.muster.now();
     let mut task = Task {
         id: new_id(),
@@ -108,7 +139,7 @@ async fn create_numbered(write: &mut Write, input: NewTask, number: i64) -> Resu
         project_id,
         title,
         description: Some(description),
-        status: status.unwrap_or(TaskStatus::Todo),
+        status,
         priority,
         labels: Vec::new(),
         assignee_id,

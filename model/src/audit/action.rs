@@ -130,11 +130,35 @@ pub enum Touches {
 impl Action {
     /// An action that is not named here is taken to touch anyone.
     pub fn touches(self) -> Touches {
-        match (self, self.key().split('.').next().unwrap_or_default()) {
+        use Action::*;
+        match self {
             _ if !self.may_change_access() => Touches::Nobody,
-            (Self::MembershipInvited | Self::RoleCreated | Self::TeamCreated, _) | (_, "invitation") => Touches::Nobody,
-            (Self::TeamMemberAdded | Self::TeamMemberRemoved, _) => Touches::Target,
-            (_, "membership" | "agent" | "token" | "project_role") => Touches::Target,
+            MembershipInvited | InvitationMailed | InvitationMailFailed | InvitationResent | InvitationRevoked
+            | RoleCreated | TeamCreated => Touches::Nobody,
+            MembershipAccepted
+            | MembershipJoined
+            | MembershipRenamed
+            | MembershipRoleChanged
+            | MembershipSuspended
+            | MembershipRestored
+            | MembershipRemoved
+            | MembershipLeft
+            | MembershipExpiryChanged
+            | MembershipExpired
+            | MembershipVerified
+            | TeamMemberAdded
+            | TeamMemberRemoved
+            | AgentCreated
+            | AgentUpdated
+            | AgentTakenOver
+            | TokenMinted
+            | TokenRotated
+            | TokenRevoked
+            | ProjectRoleGranted
+            | ProjectRoleCleared
+            | ProjectRoleRemoved
+            | ProjectRoleLeft
+            | ProjectRoleInherited => Touches::Target,
             _ => Touches::Anyone,
         }
     }

@@ -3,7 +3,16 @@
 use futures::future::join_all;
 use serde_json::{Value, json};
 
-use crate::support::{Person, Request, TestApp, start_until, text};
+use crate::support::{Person, Request, TestApp, spawn_until, start_until, statements_during, text};
+
+/// The last statement of a write before it asks for the lock.
+const ADMITTED: &str = "FROM project_roles";
+
+/// Until the test's own connection commits.
+async fn take_the_lock(app: &TestApp) {
+    let lock = "BEGIN; SELECT pg_advisory_xact_lock(hashtextextended(id, 0))::text FROM workspaces";
+    app.database.run(if app.database.is_sqlite() { "BEGIN IMMEDIATE" } else { lock }).await;
+}
 
 fn create(creator: &Person, task: Value) -> Request {
     creator.post("projects/site/tasks", task)
@@ -25,8 +34,8 @@ async fn a_burst_has_no_gap_no_mix_up_and_no_trace_of_those_that_were_refused() 
     let orders = (0..60).map(|index| {
         let title = format!("Task {index}");
         let (task, status) = match index {
-            // The first label is made before the second is refused.
-            42 => (json!({ "title": title, "labels": ["left behind", "x".repeat(49) + "\u{0}"] }), 422),
+            // This one is refused only inside its group.
+            42 => (json!({ "title": title, "labels": ["left behind"], "goal_id": "no such goal" }), 422),
             47 => (json!({ "title": " " }), 422),
             _ if index % 6 == 0 => (json!({ "title": title, "labels": ["shared"], "assignee_id": bo.id }), 201),
             _ => (json!({ "title": title, "description": format!("About {index}") }), 201),
@@ -54,19 +63,44 @@ async fn a_burst_has_no_gap_no_mix_up_and_no_trace_of_those_that_were_refused() 
 async fn whoever_loses_the_right_while_they_wait_is_refused_and_those_around_them_are_not() {
     let (app, ada) = TestApp::acme_with_site().await;
     let (bo, database) = (ada.admit("Bo", "member").await, &app.database);
-    let lock = "BEGIN; SELECT pg_advisory_xact_lock(hashtextextended(id, 0))::text FROM workspaces";
-    database.run(if database.is_sqlite() { "BEGIN IMMEDIATE" } else { lock }).await;
-    let mut waiting = Vec::new();
-    for creator in [&ada, &ada, &bo, &ada] {
-        waiting.push(start_until(create(creator, json!({ "title": "Paint" })), "FROM project_roles").await);
-    }
+    take_the_lock(&app).await;
+    // All at once and in turns, so that Bo stands behind Ada in some group however they fall.
+    let start = |creator| start_until(create(creator, json!({ "title": "Paint" })), ADMITTED);
+    let waiting = join_all([&ada, &ada, &bo].repeat(5).into_iter().map(start)).await;
     let demotion = format!("UPDATE members SET role = 'viewer' WHERE id = '{}'", bo.id);
     database.run(&format!("{demotion}; UPDATE workspaces SET access_version = 'next'; COMMIT")).await;
 
     let statuses: Vec<_> = join_all(waiting).await.iter().map(|answer| answer.status).collect();
-    assert_eq!(statuses, [201, 201, 403, 201]);
-    assert_eq!(logged(&ada).await.into_iter().map(|(_, creator)| creator).collect::<Vec<_>>(), [ada.id.as_str(); 3]);
-    assert_eq!(ada.add_task("Next").await["number"], 4);
+    assert_eq!(statuses, [201, 201, 403].repeat(5));
+    assert_eq!(logged(&ada).await.into_iter().map(|(_, creator)| creator).collect::<Vec<_>>(), [ada.id.as_str(); 10]);
+    assert_eq!(ada.add_task("Next").await["number"], 11);
+}
+
+#[tokio::test]
+async fn no_task_is_made_for_a_caller_who_gave_up_waiting() {
+    let (app, ada) = TestApp::acme_with_site().await;
+    take_the_lock(&app).await;
+    let start = |title| spawn_until(create(&ada, json!({ "title": title })), ADMITTED);
+    let first = start("Given up first").await;
+    let (second, patient) = tokio::join!(start("Given up second"), start("Waited for"));
+    for call in [first, second] {
+        call.abort();
+        assert!(call.await.is_err());
+    }
+    app.database.run("COMMIT").await;
+    patient.await.unwrap().expect(201);
+    assert_eq!(ada.listed("projects/site/tasks", "title").await, ["Waited for"]);
+}
+
+#[tokio::test]
+async fn a_burst_shares_its_statements() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let burst = (0..40).map(|_| create(&ada, json!({ "title": "Paint" })).expect(201));
+    let statements = statements_during(join_all(burst)).await;
+    for shared in ["secret_hash IN", "SET last_task_number"] {
+        let count = statements.iter().filter(|sql| sql.contains(shared)).count();
+        assert!((1..40).contains(&count), "{count} × {shared}");
+    }
 }
 
 #[tokio::test]
