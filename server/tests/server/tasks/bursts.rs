@@ -64,16 +64,18 @@ async fn whoever_loses_the_right_while_they_wait_is_refused_and_those_around_the
     let (app, ada) = TestApp::acme_with_site().await;
     let (bo, database) = (ada.admit("Bo", "member").await, &app.database);
     take_the_lock(&app).await;
-    // All at once and in turns, so that Bo stands behind Ada in some group however they fall.
-    let start = |creator| start_until(create(creator, json!({ "title": "Paint" })), ADMITTED);
-    let waiting = join_all([&ada, &ada, &bo].repeat(5).into_iter().map(start)).await;
+    // The first waits for the lock alone, so Bo stands in the middle of the next group.
+    let mut waiting = Vec::new();
+    for creator in [&ada, &ada, &bo, &ada] {
+        waiting.push(start_until(create(creator, json!({ "title": "Paint" })), ADMITTED).await);
+    }
     let demotion = format!("UPDATE members SET role = 'viewer' WHERE id = '{}'", bo.id);
     database.run(&format!("{demotion}; UPDATE workspaces SET access_version = 'next'; COMMIT")).await;
 
     let statuses: Vec<_> = join_all(waiting).await.iter().map(|answer| answer.status).collect();
-    assert_eq!(statuses, [201, 201, 403].repeat(5));
-    assert_eq!(logged(&ada).await.into_iter().map(|(_, creator)| creator).collect::<Vec<_>>(), [ada.id.as_str(); 10]);
-    assert_eq!(ada.add_task("Next").await["number"], 11);
+    assert_eq!(statuses, [201, 201, 403, 201]);
+    assert_eq!(logged(&ada).await.into_iter().map(|(_, creator)| creator).collect::<Vec<_>>(), [ada.id.as_str(); 3]);
+    assert_eq!(ada.add_task("Next").await["number"], 4);
 }
 
 #[tokio::test]
