@@ -77,8 +77,12 @@ impl Scene {
         Self::page(&format!("p/{PROJECT}"))
     }
 
+    pub fn project_api(&self) -> String {
+        format!("/api/v1/projects/{}", self.project_id)
+    }
+
     pub fn tasks_api(&self) -> String {
-        format!("/api/v1/projects/{}/tasks", self.project_id)
+        format!("{}/tasks", self.project_api())
     }
 
     pub async fn create_task(&self, client: &Client) -> Result<()> {

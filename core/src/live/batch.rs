@@ -4,6 +4,7 @@ use muster_model::Result;
 use muster_model::audit::AuditEntry;
 use muster_model::ids::{MemberId, WorkspaceId};
 
+use super::outlook::Outlook;
 use crate::audit::{self, Mark};
 use crate::db::Connection;
 use crate::inbox;
@@ -19,6 +20,8 @@ pub(super) struct Batch {
     pub reached: Mark,
     /// Each with the entry that changed it.
     pub inboxes: Vec<(MemberId, i64)>,
+    /// Of the projects that the entries changed. Only a batch for all listeners is worth reading it for.
+    pub outlook: Option<Outlook>,
 }
 
 impl Batch {
@@ -35,6 +38,7 @@ impl Batch {
             reached: Mark { seq: entries.last().map_or(after, |last| last.seq), ..head },
             inboxes: inbox::changed_by(db, &entries).await?,
             entries,
+            outlook: None,
         })
     }
 

@@ -1,73 +1,22 @@
 //! What one receiver is told of each event.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
-use muster_model::audit::{Action, Audience, AuditEntry, Target, Touches};
-use muster_model::ids::{Id, MemberId, ProjectId};
+use muster_model::audit::{Action, Audience, AuditEntry};
+use muster_model::ids::MemberId;
 use muster_model::live::Frame;
-use muster_model::members::Member;
-use muster_model::{Keyed, Permission, Permissions, Result};
+use muster_model::{Keyed, Permission};
 
-use super::outlook::Outlook;
-use crate::access::{Actor, Need, Place, Read, version_after};
-use crate::audit::{Mark, Subject};
-use crate::{Caller, Muster, members};
+use super::sight::Sight;
 
 /// The changes that a frame repeats. They are keys and ids, never text that someone typed freely.
 const PASSED_ON: [&str; 4] = ["role", "status", "slug", "assignee_id"];
-
-/// What a receiver may see.
-pub(super) struct Sight {
-    pub actor: Actor,
-    /// The projects that they may read, with what they may do in each.
-    pub readable: HashMap<ProjectId, Permissions>,
-    /// It shows no change beyond this.
-    pub mark: Mark,
-    /// The entries about members whom they may see, of those that it was read for.
-    about_visible_members: Vec<i64>,
-}
 
 pub(super) fn audience_of(entry: &AuditEntry) -> Audience {
     Action::from_key(&entry.action).map_or(Audience::Nobody, Action::audience)
 }
 
 impl Sight {
-    pub async fn read(muster: &Muster, caller: &Caller, workspace: &str, entries: &[AuditEntry]) -> Result<Self> {
-        let Read { mut db, actor } = muster.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let outlook = Outlook::read(muster, &actor).await?;
-        let mut about_visible_members = Vec::new();
-        for entry in entries {
-            if audience_of(entry) == Audience::MemberReaders
-                && members::may_see(&mut db, &actor, &entry.target.id.clone().into()).await?
-            {
-                about_visible_members.push(entry.seq);
-            }
-        }
-        Ok(Self { readable: outlook.readable(&actor), mark: outlook.mark.clone(), actor, about_visible_members })
-    }
-
-    /// The access version that `entries` lead to, unless one of them could change what the receiver may see.
-    pub fn version_if_untouched_by(&self, entries: &[AuditEntry]) -> Option<String> {
-        let member = &self.actor.member;
-        let is_about_another = |Target { kind, id, .. }: &Target| {
-            let own = [Some(&member.id), member.sponsor_id.as_ref()];
-            kind == Member::KIND && own.into_iter().flatten().all(|own| own.as_str() != id)
-        };
-        entries.iter().try_fold(self.actor.access_version.clone(), |version, entry| {
-            let action = Action::from_key(&entry.action)?;
-            if !action.may_change_access() {
-                return Some(version);
-            }
-            let is_untouched = match action.touches() {
-                Touches::Nobody => true,
-                // Without `member:read`, it takes a query to know whether they may hear of that member.
-                Touches::Target => is_about_another(&entry.target) && self.actor.allows(Permission::MemberRead),
-                Touches::Anyone => false,
-            };
-            is_untouched.then(|| version_after(&version, &entry.hmac))
-        })
-    }
-
     pub fn frame_for(&self, entry: &AuditEntry, inboxes: &[(MemberId, i64)]) -> Option<Frame> {
         let actor = &self.actor;
         let in_project = entry.project_id.as_ref().and_then(|project_id| self.readable.get(project_id));

@@ -10,7 +10,7 @@ use tokio::sync::{Notify, Semaphore, broadcast, watch};
 
 use super::batch::Batch;
 use super::listeners::Listeners;
-use super::outlook::{Outlooks, outlooks};
+use super::outlook::{Outlook, Outlooks, outlooks};
 use crate::audit::Mark;
 use crate::{Muster, audit};
 
@@ -131,6 +131,7 @@ impl Muster {
         let mut db = self.unscoped().await?;
         let head = audit::mark(&mut db, workspace_id).await?;
         let batch = Batch::load(&mut db, workspace_id, told.seq, head).await?;
-        Ok((batch.reached != *told).then_some(batch))
+        let outlook = Outlook::after(&mut db, workspace_id, &batch).await?;
+        Ok((batch.reached != *told).then_some(Batch { outlook, ..batch }))
     }
 }

@@ -6,6 +6,7 @@ mod hub;
 mod listeners;
 mod outlook;
 mod peers;
+mod sight;
 mod subscription;
 
 pub(crate) use hub::Hub;

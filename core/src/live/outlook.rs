@@ -1,20 +1,25 @@
 //! What listeners may read in a workspace. After a change of access they all ask at once, and share the statements.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use futures::FutureExt;
+use muster_model::audit::{Action, AuditEntry, Touches};
 use muster_model::ids::{Id, ProjectId, WorkspaceId};
 use muster_model::members::Member;
 use muster_model::projects::Project;
-use muster_model::{Permission, Permissions, Result};
+use muster_model::{Keyed, Permissions, Result};
 
+use super::batch::Batch;
 use crate::access::Actor;
+use crate::db::Connection;
 use crate::groups::Groups;
 use crate::projects::{self, Grants};
 use crate::{Muster, audit};
 
 const MEMBERS_AT_ONCE: usize = 64;
+/// Each brings the roles of all who are in it.
+const PROJECTS_AT_ONCE: usize = 8;
 
 pub(super) struct Outlook {
     projects: Vec<Project>,
@@ -49,8 +54,34 @@ impl Outlook {
 
     /// The projects that the actor may read, with what they may do in each.
     pub fn readable(&self, actor: &Actor) -> HashMap<ProjectId, Permissions> {
-        let held = |project| self.grants.apply(&actor.facts, &actor.member, project).project_permissions();
-        let all = self.projects.iter().map(|project| (project.id.clone(), held(project)));
-        all.filter(|(_, held)| held.contains(Permission::ProjectRead)).collect()
+        let held = |project| self.grants.held_by_a_reader(&actor.facts, &actor.member, project);
+        self.projects.iter().filter_map(|project| Some((project.id.clone(), held(project)?))).collect()
     }
+
+    /// Everyone's, in the projects that a batch changed. `None` if there are none, or many, or if access has changed
+    /// since: a member as of one moment must not be judged in a project as of another.
+    pub async fn after(db: &mut Connection, workspace_id: &WorkspaceId, batch: &Batch) -> Result<Option<Self>> {
+        let ids: HashSet<_> = batch.entries.iter().filter_map(changed_project).collect();
+        let ids = Vec::from_iter(ids);
+        if !(1..=PROJECTS_AT_ONCE).contains(&ids.len()) {
+            return Ok(None);
+        }
+        let outlook = Self {
+            grants: Grants::in_projects(db, &ids).await?,
+            projects: projects::select().with_list("WHERE p.id IN", &ids).all(db).await?,
+            mark: audit::mark(db, workspace_id).await?,
+        };
+        Ok((outlook.mark.access_version == batch.reached.access_version).then_some(outlook))
+    }
+
+    /// `None` if the actor may not read the project, or it is gone.
+    pub fn held_in(&self, project_id: &ProjectId, actor: &Actor) -> Option<Permissions> {
+        let project = self.projects.iter().find(|project| project.id == *project_id)?;
+        self.grants.held_by_a_reader(&actor.facts, &actor.member, project)
+    }
+}
+
+/// The project in which an entry could have changed anyone's rights, if it could nowhere else.
+pub(super) fn changed_project(entry: &AuditEntry) -> Option<&ProjectId> {
+    entry.project_id.as_ref().filter(|_| Action::from_key(&entry.action).map(Action::touches) == Some(Touches::Project))
 }

@@ -1,7 +1,7 @@
 //! One listener's stream. Each batch is judged by the rights that the listener has after the events in it happened.
 //!
 //! A batch comes with the workspace's access version. If its entries account for that version, none of them touches
-//! the listener and nothing has run out, the rights are those that were last read, and the batch costs no query.
+//! the listener's membership and nothing has run out, the batch costs the listener no query.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,7 +16,8 @@ use tokio::sync::watch;
 use tokio::time::{Instant, sleep_until};
 
 use super::batch::{Batch, MOST_ENTRIES};
-use super::frames::{Sight, audience_of};
+use super::frames::audience_of;
+use super::sight::{Shift, Sight};
 use crate::{Caller, Muster, audit};
 
 /// Notices a loss of access in a workspace where nothing happens, such as a sign-in that runs out.
@@ -86,10 +87,10 @@ impl Subscription {
             None => self.catch_up().boxed().await?,
         };
         match batch {
-            Some(batch) if self.can_judge(&batch) => {
-                self.sight.actor.access_version.clone_from(&batch.reached.access_version);
-                Ok(self.pass_on(&batch))
-            }
+            Some(batch) if self.can_judge(&batch) => Ok(match self.sight.follow(&batch, self.seq) {
+                Some(shift) => self.pass_on_after(shift, &batch),
+                None => self.pass_on(&batch),
+            }),
             Some(batch) => self.judge_in_turn(&batch).await,
             None => self.judge_in_turn(&Batch::default()).await.map(|_| vec![Update::Resync]),
         }
@@ -102,7 +103,7 @@ impl Subscription {
     }
 
     fn can_judge(&self, batch: &Batch) -> bool {
-        self.sight.version_if_untouched_by(batch.after(self.seq)).as_ref() == Some(&batch.reached.access_version)
+        self.sight.can_follow(batch, self.seq)
             && self.sight.actor.lasts_until(self.muster.now())
             && Instant::now() < self.recheck_at
     }
@@ -118,25 +119,27 @@ impl Subscription {
         let sight = Sight::read(&self.muster, &self.caller, workspace_id.as_str(), unsent).await?;
         let before = std::mem::replace(&mut self.sight, sight);
         self.recheck_at = Instant::now() + RECHECK;
-        let (mut updates, now) = (self.pass_on(batch), &self.sight);
-        if has_a_demoted_sponsor(&before, now, unsent) {
+        if has_a_demoted_sponsor(&before, &self.sight, unsent) {
             return Err(ErrorCode::InsufficientRole.saying("This agent's sponsor was demoted. Connect again."));
         }
+        Ok(self.pass_on_after(self.sight.shift_since(&before), batch))
+    }
+
+    /// Adds a resync if the frames do not show the listener that their rights have changed.
+    fn pass_on_after(&mut self, shift: Shift, batch: &Batch) -> Vec<Update> {
+        let (unsent, mut updates) = (batch.after(self.seq), self.pass_on(batch));
 
         // The event that closed a project to this receiver is withheld like any other in it, yet their page must go.
-        let is_shut_out = before.readable.keys().any(|project_id| !now.readable.contains_key(project_id))
-            && !now.actor.allows(Permission::AuditRead);
-        let has_changed = std::mem::take(&mut self.awaits_an_event)
-            || before.readable != now.readable
-            || before.actor.facts.permissions() != now.actor.facts.permissions();
+        let is_shut_out = shift.has_lost_a_project && !self.sight.actor.allows(Permission::AuditRead);
+        let has_changed = std::mem::take(&mut self.awaits_an_event) || shift.has_changed;
         // An event about a role or a team does not say whose rights it changed.
         let is_indirect = |entry| audience_of(entry) == Audience::RosterReaders;
         if is_shut_out || (has_changed && unsent.iter().any(is_indirect)) {
             updates.push(Update::Resync);
         } else if has_changed {
-            self.awaits_an_event = now.mark.seq > self.seq;
+            self.awaits_an_event = self.sight.mark.seq > self.seq;
         }
-        Ok(updates)
+        updates
     }
 
     /// Reads what was missed from the table. If that is too much, or the client's place is unknown, skips to the head.

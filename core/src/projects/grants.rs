@@ -7,10 +7,10 @@ use muster_model::members::Member;
 use muster_model::policy::{Facts, ProjectFacts, Standing};
 use muster_model::projects::Project;
 use muster_model::roles::ProjectRole;
-use muster_model::{Permission, Result};
+use muster_model::{Permission, Permissions, Result};
 
 use super::select;
-use crate::db::Connection;
+use crate::db::{Connection, Query};
 
 /// A role, with the name of the team through which it is held.
 type Grant = (Option<String>, ProjectRole);
@@ -23,17 +23,21 @@ impl Grants {
     pub async fn load(db: &mut Connection, members: &[&Member], project_id: Option<&ProjectId>) -> Result<Self> {
         let ids: Vec<_> =
             members.iter().flat_map(|member| [Some(&member.id), member.sponsor_id.as_ref()]).flatten().collect();
-        let rows = sql!("SELECT project_id, member_id, role, NULL AS team FROM project_roles")
-            .with_list("WHERE member_id IN", &ids)
-            .with_some("AND project_id = ?", project_id)
-            .then(
-                "UNION ALL SELECT r.project_id, p.member_id, r.role, t.name
-                 FROM team_members p JOIN team_roles r ON r.team_id = p.team_id JOIN teams t ON t.id = p.team_id",
-            )
-            .with_list("WHERE p.member_id IN", &ids)
-            .with_some("AND r.project_id = ?", project_id)
-            .rows(db)
-            .await?;
+        let narrow =
+            |query: Query| query.with_list("WHERE member_id IN", &ids).with_some("AND project_id = ?", project_id);
+        Self::load_where(db, narrow).await
+    }
+
+    /// Everyone's.
+    pub async fn in_projects(db: &mut Connection, project_ids: &[&ProjectId]) -> Result<Self> {
+        Self::load_where(db, |query| query.with_list("WHERE project_id IN", project_ids)).await
+    }
+
+    async fn load_where(db: &mut Connection, narrow: impl Fn(Query) -> Query) -> Result<Self> {
+        let direct = narrow(sql!("SELECT project_id, member_id, role, NULL AS team FROM project_roles"));
+        let through_teams = "UNION ALL SELECT project_id, member_id, role, t.name
+            FROM team_members p JOIN team_roles r ON r.team_id = p.team_id JOIN teams t ON t.id = p.team_id";
+        let rows = narrow(direct.then(through_teams)).rows(db).await?;
         let mut grants = Self::default();
         for row in rows {
             grants
@@ -62,6 +66,19 @@ impl Grants {
         }
         facts
     }
+
+    /// What `member` may do in `project`, if that includes reading it. The policy decides it, not SQL.
+    pub fn held_by_a_reader(&self, facts: &Facts, member: &Member, project: &Project) -> Option<Permissions> {
+        let held = self.apply(facts, member, project).project_permissions();
+        held.contains(Permission::ProjectRead).then_some(held)
+    }
+
+    /// Those of `projects` that `member` may read, each with what they may do there.
+    pub fn readable(&self, facts: &Facts, member: &Member, projects: &[Project]) -> Vec<Project> {
+        let judge =
+            |project| Some(Project { permissions: self.held_by_a_reader(facts, member, project)?, ..project.clone() });
+        projects.iter().filter_map(judge).collect()
+    }
 }
 
 pub(crate) async fn facts_in(db: &mut Connection, facts: &Facts, member: &Member, project: &Project) -> Result<Facts> {
@@ -87,14 +104,13 @@ pub(crate) async fn judged(
     Ok(all.into_iter().map(judge).collect())
 }
 
-/// Those that `member` may read. The policy picks them, not SQL.
+/// Those that `member` may read.
 pub(crate) async fn readable(
     db: &mut Connection,
     workspace_id: &WorkspaceId,
     member: &Member,
     facts: &Facts,
 ) -> Result<Vec<Project>> {
-    let mut projects = judged(db, workspace_id, member, facts).await?;
-    projects.retain(|project| project.permissions.contains(Permission::ProjectRead));
-    Ok(projects)
+    let grants = Grants::load(db, &[member], None).await?;
+    Ok(grants.readable(facts, member, &all(db, workspace_id).await?))
 }

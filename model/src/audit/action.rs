@@ -124,6 +124,10 @@ pub enum Touches {
     Nobody,
     /// The member that it is about, and their agents.
     Target,
+    /// Those who hold the role that it is about, and their agents.
+    RoleHolders,
+    /// Anyone, but only inside its project.
+    Project,
     Anyone,
 }
 
@@ -134,7 +138,9 @@ impl Action {
         match self {
             _ if !self.may_change_access() => Touches::Nobody,
             MembershipInvited | InvitationMailed | InvitationMailFailed | InvitationResent | InvitationRevoked
-            | RoleCreated | TeamCreated => Touches::Nobody,
+            | WorkspaceUpdated | RoleCreated | TeamCreated | TeamUpdated => Touches::Nobody,
+            RoleUpdated | RoleDeleted => Touches::RoleHolders,
+            ProjectCreated | ProjectUpdated | ProjectDeleted | TeamRoleGranted | TeamRoleRemoved => Touches::Project,
             MembershipAccepted
             | MembershipJoined
             | MembershipRenamed

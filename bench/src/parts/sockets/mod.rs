@@ -16,7 +16,8 @@ use crate::settings::{Database, Settings};
 
 const TASK_CREATED: &str = "task.created";
 const ROLE_CHANGED: &str = "membership.role_changed";
-const TEAM_UPDATED: &str = "team.updated";
+const PROJECT_UPDATED: &str = "project.updated";
+const TEAM_DELETED: &str = "team.deleted";
 
 pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
     let (sockets, pushes) = (settings.full_or_smoke(5000, 50), settings.runs() * settings.full_or_smoke(2, 1));
@@ -27,13 +28,16 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
     let set_role = async |role: &str| {
         succeed(server.owner.request(Method::PATCH, &member).json(&json!({ "role": role }))).await.map(drop)
     };
-    let team = server.owner.post(&Scene::api("teams"), json!({ "name": "Watch" })).await?;
-    let team = Scene::api(&format!("teams/{}", text_at(&team, "/id")?));
-    let rename_team = async |round: usize| {
-        succeed(server.owner.request(Method::PATCH, &team).json(&json!({ "name": format!("Watch {round}") })))
-            .await
-            .map(drop)
+    let rename_project = async |round: usize| {
+        let name = json!({ "name": format!("Round {round}") });
+        succeed(server.owner.request(Method::PATCH, &scene.project_api()).json(&name)).await.map(drop)
     };
+    let mut teams = Vec::new();
+    for round in 0..pushes {
+        let team = server.owner.post(&Scene::api("teams"), json!({ "name": format!("Watch {round}") })).await?;
+        teams.push(Scene::api(&format!("teams/{}", text_at(&team, "/id")?)));
+    }
+    let delete = async |path: &str| succeed(server.owner.request(Method::DELETE, path)).await.map(drop);
     // Whatever role the filling gave, each change from here on is a real one.
     set_role("member").await?;
 
@@ -43,7 +47,8 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
 
     let mut work = Row::new("A new task reaches the last socket", "ms").at_most(2.0);
     let mut access = Row::new("A change of role reaches the last socket", "ms").at_most(2.0);
-    let mut rights = Row::new("A team renamed, so that all read their rights again", "ms").at_most(2.0);
+    let mut project = Row::new("A change to a project reaches the last socket", "ms").at_most(2.0);
+    let mut rights = Row::new("A team deleted, so that all read their rights again", "ms").at_most(2.0);
     // After one push, every socket has finished starting.
     work.failures += crowd.push(TASK_CREATED, scene.create_task(&server.owner)).await?.failures;
     work.failures += broadcast(&mut bare_crowd, &bare_client, &crowd.last_frame).await?.failures;
@@ -52,9 +57,11 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
         work.compare(figure, broadcast(&mut bare_crowd, &bare_client, &crowd.last_frame).await?);
         let figure = crowd.push(ROLE_CHANGED, set_role(role)).await?;
         access.compare(figure, broadcast(&mut bare_crowd, &bare_client, &crowd.last_frame).await?);
-        let figure = crowd.push(TEAM_UPDATED, rename_team(round)).await?;
+        let figure = crowd.push(PROJECT_UPDATED, rename_project(round)).await?;
+        project.compare(figure, broadcast(&mut bare_crowd, &bare_client, &crowd.last_frame).await?);
+        let figure = crowd.push(TEAM_DELETED, delete(&teams[round])).await?;
         rights.compare(figure, broadcast(&mut bare_crowd, &bare_client, &crowd.last_frame).await?);
-        if work.failures + access.failures + rights.failures > 0 {
+        if work.failures + access.failures + project.failures + rights.failures > 0 {
             // A socket that was lost stays lost, and each further push would wait out its time.
             break;
         }
@@ -71,7 +78,7 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
              set from before the first socket until after the last push.",
             number(sockets as f64),
         ),
-        rows: vec![work, access, rights, memory, bare_memory],
+        rows: vec![work, access, project, rights, memory, bare_memory],
     })
 }
 

@@ -1,5 +1,7 @@
 //! The live socket.
 
+mod rights;
+
 use muster_model::time::DAY;
 use serde_json::{Value, json};
 
