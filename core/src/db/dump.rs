@@ -97,22 +97,18 @@ impl Table {
         if rows.iter().any(|row| row.len() != width) {
             return Err(ErrorCode::Malformed.saying(format!("a row does not fit the table {}", self.name)));
         }
-        let tuple = |row: usize| {
-            format!(
-                "({})",
-                (1..=width).map(|column| format!("${}", row * width + column)).collect::<Vec<_>>().join(", ")
-            )
-        };
-        let tuples: Vec<_> = (0..rows.len()).map(tuple).collect();
         let value = |((_, kind), cell): (&(String, String), Json)| match (kind.as_str(), cell) {
             ("bigint", cell) => Value::Integer(cell.as_i64()),
             ("boolean", cell) => Value::Boolean(cell.as_bool()),
             (_, Json::String(text)) => Value::Text(Some(text)),
             _ => Value::Text(None),
         };
-        let values = rows.into_iter().flat_map(|row| self.columns.iter().zip(row).map(value)).collect();
-        let insert =
-            format!("INSERT INTO {} ({}) VALUES {}", self.name, self.column_names().join(", "), tuples.join(", "));
-        Query::composed(insert, values).execute(tx).await.map(drop)
+        let start = format!("INSERT INTO {} ({}) VALUES", self.name, self.column_names().join(", "));
+        let mut insert = Query::composed(start, Vec::new());
+        for (index, row) in rows.into_iter().enumerate() {
+            let values = self.columns.iter().zip(row).map(value).collect();
+            insert = insert.then(if index == 0 { "" } else { "," }).with_row(values);
+        }
+        insert.execute(tx).await.map(drop)
     }
 }

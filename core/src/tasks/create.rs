@@ -24,7 +24,7 @@ use crate::{Caller, Muster, inbox, labels};
 #[derive(Clone)]
 struct Order {
     admitted: Admitted,
-    input: NewTask,
+    draft: Draft,
     /// Gone once the caller has hung up.
     request: Weak<()>,
 }
@@ -42,10 +42,10 @@ impl Muster {
     pub async fn create_task(&self, caller: &Caller, project: &str, input: NewTask) -> Result<Task> {
         let admitted = self.admit_to_write(caller, Place::Project(project), Permission::TaskCreate).await?;
         let (muster, project_id, request) = (self.clone(), admitted.project_id()?, Arc::new(()));
-        let order = Order { admitted, input, request: Arc::downgrade(&request) };
+        let order = Order { admitted, draft: Draft::of(input), request: Arc::downgrade(&request) };
         let work = move |orders| muster.clone().create_together(orders).boxed();
         // One that is sure to be refused would only spoil the others' group.
-        if Draft::of(&order.input).is_ok()
+        if order.draft.fields.is_ok()
             && let Some(task) = self.0.new_tasks.0.join(project_id.as_str(), order.clone(), work.clone()).await?
         {
             return Ok(task);
@@ -72,11 +72,11 @@ impl Muster {
         let first = orders.next().ok_or(ErrorCode::Internal)?;
         let mut write = self.begin_write(first.admitted).await?;
         let number = take_numbers(&mut write, count).await?;
-        let (task, mut event) = create_numbered(&mut write, first.input, number).await?;
+        let (task, mut event) = create_numbered(&mut write, first.draft, number).await?;
         let mut tasks = vec![task];
         for (order, number) in orders.zip(number + 1..) {
             write.hand_over(event, order.admitted).await?;
-            let (task, next) = create_numbered(&mut write, order.input, number).await?;
+            let (task, next) = create_numbered(&mut write, order.draft, number).await?;
             tasks.push(task);
             event = next;
         }
@@ -84,8 +84,23 @@ impl Muster {
     }
 }
 
-/// The fields that can be checked without the database.
+#[derive(Clone)]
 struct Draft {
+    /// What is wrong with them is told only after any lack of a right.
+    fields: Result<Fields>,
+    assignee: Option<String>,
+    goal: Option<String>,
+}
+
+impl Draft {
+    fn of(input: NewTask) -> Self {
+        Self { fields: Fields::of(&input), assignee: input.assignee_id, goal: input.goal_id }
+    }
+}
+
+/// Those that can be checked without the database.
+#[derive(Clone)]
+struct Fields {
     title: String,
     description: String,
     priority: Priority,
@@ -94,7 +109,7 @@ struct Draft {
     due_date: Option<String>,
 }
 
-impl Draft {
+impl Fields {
     fn of(input: &NewTask) -> Result<Self> {
         let mut form = Form::default();
         let title = form.line("title", &input.title, limits::TITLE);
@@ -114,7 +129,7 @@ impl Draft {
 /// In the project that the write is in. It does not ask for `task:create`.
 pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, Event)> {
     let number = take_numbers(write, 1).await?;
-    create_numbered(write, input, number).await
+    create_numbered(write, Draft::of(input), number).await
 }
 
 /// Returns the first of them.
@@ -123,15 +138,15 @@ async fn take_numbers(write: &mut Write, count: usize) -> Result<i64> {
     sql!(take, write.actor.project_id(), count as i64).one(&mut write.tx).await
 }
 
-async fn create_numbered(write: &mut Write, input: NewTask, number: i64) -> Result<(Task, Event)> {
+async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result<(Task, Event)> {
     let project_id = write.actor.project()?.id;
     let mut assignee_id = None;
-    if let Some(member) = given(&input.assignee_id) {
+    if let Some(member) = given(&draft.assignee) {
         write.actor.require(Permission::TaskAssign)?;
         assignee_id =
             Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
     }
-    let Draft { title, description, priority, status, label_names, due_date } = Draft::of(&input)?;
+    let Fields { title, description, priority, status, label_names, due_date } = draft.fields?;
     let now = write.muster.now();
     let mut task = Task {
         id: new_id(),
@@ -148,7 +163,7 @@ async fn create_numbered(write: &mut Write, input: NewTask, number: i64) -> Resu
         reviewer: None,
         creator_id: write.actor.member.id.clone(),
         due_date,
-        goal_id: goal(write, given(&input.goal_id)).await?,
+        goal_id: goal(write, given(&draft.goal)).await?,
         open_dependencies: 0,
         lease_expires_at: None,
         attempts: 0,
