@@ -38,6 +38,12 @@ impl Reach {
     }
 }
 
+/// `projects` are those that the member may read.
+pub(crate) async fn unread_about(db: &mut Connection, member_id: &MemberId, projects: &[Project]) -> Result<i64> {
+    let projects = projects.iter().map(|project| project.id.clone()).collect();
+    Reach { members: vec![member_id.clone()], projects }.unread(db).await
+}
+
 impl Muster {
     /// Newest first.
     pub async fn inbox(&self, caller: &Caller, filter: &InboxFilter, paging: &Paging) -> Result<Inbox> {
@@ -55,17 +61,6 @@ impl Muster {
         let items = rows.iter().map(|row| item(row, &names)).collect::<Result<_>>()?;
         let page = window.page(items, |last| last.id.clone());
         Ok(Inbox { items: page.items, next_cursor: page.next_cursor, unread: reach.unread(&mut db).await? })
-    }
-
-    /// For the frame of every page: the projects that the caller may read, and how many items about them are unread.
-    pub async fn projects_and_unread(&self, caller: &Caller, workspace: &str) -> Result<(Vec<Project>, i64)> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let projects = actor.readable_projects(&mut db).await?;
-        let reach = Reach {
-            members: vec![actor.member.id],
-            projects: projects.iter().map(|project| project.id.clone()).collect(),
-        };
-        Ok((projects, reach.unread(&mut db).await?))
     }
 
     /// Returns how many items it marked.

@@ -86,6 +86,7 @@ struct Parts {
     passwords: accounts::Passwords,
     hub: live::Hub,
     member_lists: members::Lists,
+    outlines: workspaces::Outlines,
     new_tasks: tasks::NewTasks,
     last_probe: health::LastProbe,
     mailer: Option<Mailer>,

@@ -1,4 +1,4 @@
-//! Opening a database: connect, migrate, and check that the key is the one it was made with.
+//! Opening a database: connect, check that the key is the one it was made with, and migrate.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use sqlx::migrate::MigrateError;
 use url::Url;
 
 use crate::access::Store;
-use crate::db::{Database, SCHEMA_VERSION, Table};
+use crate::db::{Connection, Database, SCHEMA_VERSION, Table};
 use crate::keys::Keys;
 use crate::{Clock, DatabaseLocation, Mailer, Muster, Parts};
 
@@ -48,34 +48,48 @@ impl DatabaseLocation {
 impl Muster {
     pub async fn open(config: Config) -> Result<Self, OpenError> {
         let database = Database::connect(&config.database).await.map_err(OpenError::Connect)?;
+        let keys = Keys::new(&config.secret_key);
+        check_key(&mut database.acquire().await?, &keys).await?;
         database.migrate_to(SCHEMA_VERSION).await?;
         let muster = Self(Arc::new(Parts {
             store: Store::new(database),
-            keys: Keys::new(&config.secret_key),
+            keys,
             clock: config.clock,
             passwords: Default::default(),
             hub: Default::default(),
             member_lists: Default::default(),
+            outlines: Default::default(),
             new_tasks: Default::default(),
             last_probe: Default::default(),
             mailer: config.mailer,
             public_url: config.public_url,
             signup: config.signup,
         }));
-        muster.check_key().await?;
+        muster.adopt_key().await?;
         Ok(muster)
     }
 
-    /// With another key, no sign-in or link would work, and new audit entries would break every chain.
-    async fn check_key(&self) -> Result<(), OpenError> {
-        let fingerprint = self.keys().sign("fingerprint", &[]);
+    /// A new database belongs to the key of whichever server comes first.
+    async fn adopt_key(&self) -> Result<(), OpenError> {
         let mut write = self.unaudited().await?;
-        sql!("INSERT INTO settings (name, value) VALUES ('key_fingerprint', $1) ON CONFLICT DO NOTHING", &fingerprint)
-            .execute(&mut write.tx)
-            .await?;
-        let stored: String =
-            sql!("SELECT value FROM settings WHERE name = 'key_fingerprint'").one(&mut write.tx).await?;
+        let adopt = "INSERT INTO settings (name, value) VALUES ('key_fingerprint', $1) ON CONFLICT DO NOTHING";
+        sql!(adopt, fingerprint(self.keys())).execute(&mut write.tx).await?;
         write.commit().await?;
-        if stored == fingerprint { Ok(()) } else { Err(OpenError::WrongKey) }
+        check_key(&mut self.unscoped().await?, self.keys()).await
     }
+}
+
+/// With another key, no sign-in or link would work, and new audit entries would break every chain.
+async fn check_key(db: &mut Connection, keys: &Keys) -> Result<(), OpenError> {
+    if Table::describe(db, "settings").await?.is_none() {
+        return Ok(());
+    }
+    match sql!("SELECT value FROM settings WHERE name = 'key_fingerprint'").optional::<String>(db).await? {
+        Some(stored) if stored != fingerprint(keys) => Err(OpenError::WrongKey),
+        _ => Ok(()),
+    }
+}
+
+fn fingerprint(keys: &Keys) -> String {
+    keys.sign("fingerprint", &[])
 }

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::accounts::Me;
 use crate::ids::{MemberId, WorkspaceId};
 use crate::members::{Member, MemberStatus};
+use crate::projects::Project;
 use crate::roles::Role;
 use crate::{Permissions, Timestamp};
 
@@ -44,6 +46,17 @@ pub struct Seat {
     pub has_mail: bool,
     /// The newest event's number. A socket opened with it as `after` misses nothing.
     pub seq: i64,
+}
+
+/// What stands around every page of a workspace.
+#[derive(Serialize, Deserialize)]
+pub struct Surroundings {
+    pub seat: Seat,
+    pub me: Me,
+    /// Those that the reader may read.
+    pub projects: Vec<Project>,
+    /// The items in the reader's inbox about those projects.
+    pub unread: i64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

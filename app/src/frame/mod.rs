@@ -9,24 +9,14 @@ use futures::TryFutureExt;
 use leptos::prelude::*;
 use leptos_router::components::Outlet;
 use muster_model::Permission;
-use muster_model::accounts::Me;
 use muster_model::ids::ProjectId;
-use muster_model::projects::Project;
-use muster_model::workspaces::Seat;
-use serde::{Deserialize, Serialize};
+use muster_model::workspaces::Surroundings;
 
 use crate::address::param;
 use crate::data::{Call, Data, Loader, Outcome, Topics, page};
 use crate::ui::FailurePage;
 
-#[derive(Serialize, Deserialize)]
-pub struct Frame {
-    pub seat: Seat,
-    pub me: Me,
-    /// Those that the reader may read.
-    pub projects: Vec<Project>,
-    pub unread: i64,
-}
+pub type Frame = Surroundings;
 
 impl Data<Frame> {
     /// A courtesy for showing controls. The server decides again on every request.
@@ -62,9 +52,7 @@ impl Data<Frame> {
 #[server(prefix = "/fn", endpoint = "frame", protocol = Call)]
 async fn load_frame(ws: String) -> Outcome<Frame> {
     let (muster, caller) = crate::data::requester()?;
-    let (seat, me) = (muster.seat(&caller, &ws).await?, muster.me(&caller).await?);
-    let (projects, unread) = muster.projects_and_unread(&caller, &ws).await?;
-    Ok(Frame { seat, me, projects, unread })
+    Ok(muster.surroundings(&caller, &ws).await?)
 }
 
 /// An unknown address inside a workspace keeps the frame around it.

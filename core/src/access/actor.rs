@@ -32,6 +32,8 @@ pub(crate) struct Actor {
     pub workspace: Workspace,
     /// The workspace's, as of the query that read the credential.
     pub access_version: String,
+    /// The number of the workspace's newest event, as of the same query.
+    pub seq: i64,
     pub member: Member,
     pub account_id: Option<AccountId>,
     pub token_id: Option<TokenId>,

@@ -87,13 +87,6 @@ impl Caller {
         }
     }
 
-    /// What the page has read so far is known to be out of date.
-    pub(crate) fn forget(&self) {
-        if let Some(known) = &mut self.aftermath().known {
-            known.clear();
-        }
-    }
-
     pub(crate) fn set_cookie(&self, secret: Secret) {
         self.aftermath().cookie = CookieChange::Set(secret);
     }

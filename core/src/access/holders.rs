@@ -62,7 +62,9 @@ impl Muster {
         place: Place<'_>,
     ) -> Result<Vec<Holders>> {
         let at = self.now();
-        let mut columns = sql!("SELECT c.secret_hash, w.access_version,").then(workspaces::COLUMNS);
+        let mut columns = sql!("SELECT c.secret_hash, w.access_version,")
+            .then("(SELECT h.seq FROM audit_heads h WHERE h.workspace_id = w.id) AS head_seq,")
+            .then(workspaces::COLUMNS);
         if place.is_in_a_project() {
             columns = columns.then(",").then(projects::COLUMNS);
         }

@@ -144,6 +144,7 @@ fn actor_in(row: &Row, caller: &Caller, now: Timestamp) -> Result<Actor> {
     Ok(Actor {
         workspace: Workspace::from_row(row)?,
         access_version: row.get("access_version")?,
+        seq: row.get::<Option<i64>>("head_seq")?.unwrap_or_default(),
         facts: Facts { token: proof.scope, ..record.facts(now) },
         member: record.view,
         account_id: proof.account_id,

@@ -192,9 +192,11 @@ impl Unaudited {
     ) -> Result<Write> {
         self.lock_workspace(workspace_id).await?;
         let record = MemberRecord::by_id(&mut self.tx, workspace_id, member_id).await?;
+        let head = Head::load(&mut self.tx, workspace_id).await?;
         let actor = Actor {
             workspace: crate::workspaces::load(&mut self.tx, workspace_id).await?,
             access_version: String::new(),
+            seq: head.end,
             credential_ends_at: None,
             facts: record.facts(self.muster.now()),
             member: record.view,
@@ -203,7 +205,6 @@ impl Unaudited {
             project: None,
             caller: caller.clone(),
         };
-        let head = Head::load(&mut self.tx, workspace_id).await?;
         Ok(Write { tx: self.tx, actor, muster: self.muster, head, recorded_in: self.recorded_in })
     }
 

@@ -1,12 +1,13 @@
 //! One's own account: reading it, and changing its name and password.
 
 use muster_model::accounts::{AccountChange, Lobby, Me, PasswordChange};
-use muster_model::ids::{AccountId, SessionId};
+use muster_model::ids::{AccountId, MemberId, SessionId};
+use muster_model::workspaces::Membership;
 use muster_model::{Error, Result};
 
-use super::{Account, mailed};
+use super::Account;
 use crate::access::Unaudited;
-use crate::db::Connection;
+use crate::db::{Connection, FromRow};
 use crate::input::Form;
 use crate::{Caller, Muster, members, workspaces};
 
@@ -14,13 +15,13 @@ impl Muster {
     pub async fn me(&self, caller: &Caller) -> Result<Me> {
         let mut db = self.unscoped().await?;
         let person = self.person(&mut db, caller).await?;
-        self.describe(&mut db, &person.into()).await
+        self.describe(&mut db, &person.account_id).await
     }
 
     pub async fn lobby(&self, caller: &Caller) -> Result<Lobby> {
         let mut db = self.unscoped().await?;
         let me = match self.visitor(&mut db, caller).await? {
-            Some(person) => Some(self.describe(&mut db, &person.into()).await?),
+            Some(person) => Some(self.describe(&mut db, &person.account_id).await?),
             None => None,
         };
         let has_accounts = me.is_some() || sql!("SELECT id FROM accounts").exists(&mut db).await?;
@@ -39,7 +40,7 @@ impl Muster {
             .execute(&mut write.tx)
             .await?;
         members::follow_account_name(&mut write, caller, &account).await?;
-        let me = self.describe(&mut write.tx, &account).await?;
+        let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;
         Ok(me)
     }
@@ -61,13 +62,25 @@ impl Muster {
         write.commit().await
     }
 
-    pub(crate) async fn describe(&self, db: &mut Connection, account: &Account) -> Result<Me> {
-        let workspaces = workspaces::memberships(db, &account.id, self.now()).await?;
+    pub(crate) async fn describe(&self, db: &mut Connection, id: &AccountId) -> Result<Me> {
+        let rows = sql!("SELECT a.email, a.display_name, a.is_verified,")
+            .then(workspaces::MEMBERSHIP_COLUMNS)
+            .then("FROM accounts a LEFT JOIN members m ON m.account_id = a.id")
+            .with(members::IS_PRESENT, self.now())
+            .with("LEFT JOIN workspaces w ON w.id = m.workspace_id WHERE a.id = ?", id)
+            .then(workspaces::AS_JOINED)
+            .rows(db)
+            .await?;
+        let first = rows.first().ok_or_else(Error::not_found)?;
+        let workspaces = match first.get::<Option<MemberId>>("member_id")? {
+            Some(_) => rows.iter().map(Membership::from_row).collect::<Result<_>>()?,
+            None => Vec::new(),
+        };
         Ok(Me {
-            id: account.id.clone(),
-            email: account.email.clone(),
-            display_name: account.display_name.clone(),
-            email_verified: mailed::is_verified(db, &account.id).await?,
+            id: id.clone(),
+            email: first.get("email")?,
+            display_name: first.get("display_name")?,
+            email_verified: first.get("is_verified")?,
             can_create_workspace: self.may_create_workspace(&workspaces),
             workspaces,
         })

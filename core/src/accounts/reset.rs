@@ -44,7 +44,7 @@ impl Muster {
         }
         replace_password(&mut write, &account.id, &hash, None).await?;
         let cookie = self.start_session(&mut write.tx, caller, &account.id).await?;
-        let me = self.describe(&mut write.tx, &account).await?;
+        let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;
         caller.set_cookie(cookie);
         Ok(me)

@@ -18,7 +18,7 @@ impl Muster {
         };
         let cookie = self.start_session(&mut write.tx, caller, &account_id).await?;
         let account = Account::load(&mut write.tx, account_id).await?;
-        let me = self.describe(&mut write.tx, &account).await?;
+        let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;
         caller.set_cookie(cookie);
         // The browser is about to forget its old cookie, which must not live on unseen.

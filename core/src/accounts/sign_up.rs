@@ -37,7 +37,7 @@ impl Muster {
         let account = self.prepare_account(Form::default(), &input.email, &input.display_name, &input.password).await?;
         let mut write = self.unaudited().await?;
         let cookie = self.insert_account(&mut write, caller, &account).await?;
-        let me = self.describe(&mut write.tx, &account).await?;
+        let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;
         caller.set_cookie(cookie);
         Ok(me)

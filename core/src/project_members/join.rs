@@ -68,7 +68,7 @@ impl Muster {
         write.lock_workspace(&project.workspace_id).await?;
         let cookie = self.insert_account(&mut write, caller, &account).await?;
         self.walk_in(&mut write, caller, &project, &account.id).await?;
-        let me = self.describe(&mut write.tx, &account).await?;
+        let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;
         caller.set_cookie(cookie);
         Ok(me)

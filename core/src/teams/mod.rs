@@ -8,7 +8,7 @@ use muster_model::audit::Action;
 use muster_model::ids::TeamId;
 use muster_model::members::MemberStatus;
 use muster_model::teams::{Team, TeamInput, TeamRole};
-use muster_model::{Error, Page, Paging, Permission, Result, limits};
+use muster_model::{Error, Page, Paging, Permission, Result};
 
 use crate::access::{Actor, Need, Place, Read, Write};
 use crate::audit::{Event, Subject};
@@ -51,8 +51,7 @@ impl Muster {
         if !actor.allows(Permission::MemberRead) {
             return Ok(Vec::new());
         }
-        let names = sql!("SELECT id, name FROM teams WHERE workspace_id = $1", actor.workspace.id);
-        names.with("ORDER BY folded_name LIMIT ?", i64::from(limits::MAX_PAGE_SIZE)).all(&mut db).await
+        Ok(self.outline(&mut db, &actor).await?.teams.clone())
     }
 
     pub async fn team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<Team> {

@@ -1,26 +1,28 @@
 //! Workspaces: reading, renaming and deleting one. Creating one is in `create`.
 
 mod create;
+mod outline;
+mod seat;
 
 use muster_model::audit::Action;
 use muster_model::ids::{AccountId, WorkspaceId};
-use muster_model::policy::ceiling;
-use muster_model::roles::{Role, SystemRole};
-use muster_model::workspaces::{Membership, Seat, Workspace, WorkspaceChange};
-use muster_model::{ErrorCode, Keyed, Page, Permission, Permissions, Result, Timestamp};
+use muster_model::workspaces::{Membership, Workspace, WorkspaceChange};
+use muster_model::{ErrorCode, Page, Permission, Result, Timestamp};
+pub(crate) use outline::Outlines;
 
-use crate::access::{Holder, Need, Place, Read};
-use crate::audit::{self, Event};
-use crate::db::{Connection, FromRow, Row};
+use crate::access::{Holder, Need, Place};
+use crate::audit::Event;
+use crate::db::{Connection, FromRow, Query, Row};
 use crate::input::Form;
-use crate::{Caller, Muster, members, roles};
+use crate::{Caller, Muster, members};
 
 /// Of `workspaces w`, named so that they can stand beside another table's.
 pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
     w.restrict_publishing AS w_restrict_publishing";
 
-const MEMBERSHIPS: &str = "SELECT w.id, w.slug, w.name, m.id AS member_id, m.role, m.status
-    FROM members m JOIN workspaces w ON w.id = m.workspace_id WHERE TRUE";
+/// Of `workspaces w` and `members m`.
+pub(crate) const MEMBERSHIP_COLUMNS: &str = "w.id, w.slug, w.name, m.id AS member_id, m.role, m.status";
+pub(crate) const AS_JOINED: &str = "ORDER BY m.joined_at, m.id";
 
 impl FromRow for Workspace {
     fn from_row(row: &Row) -> Result<Self> {
@@ -52,53 +54,13 @@ impl Muster {
         let mut db = self.unscoped().await?;
         let own = match self.identify(&mut db, caller).await?.ok_or(ErrorCode::Unauthenticated)? {
             Holder::Person(person) => memberships(&mut db, &person.account_id, self.now()).await?,
-            Holder::Agent(bearer) => sql!(MEMBERSHIPS).with("AND m.id = ?", bearer.member_id).all(&mut db).await?,
+            Holder::Agent(bearer) => select_memberships().with("AND m.id = ?", bearer.member_id).all(&mut db).await?,
         };
         Ok(Page::whole(own))
     }
 
     pub async fn workspace(&self, caller: &Caller, workspace: &str) -> Result<Workspace> {
         Ok(self.read(caller, Place::Workspace(workspace), Need::Membership).await?.actor.workspace)
-    }
-
-    /// Outside any project.
-    pub async fn own_permissions(&self, caller: &Caller, workspace: &str) -> Result<Permissions> {
-        Ok(self.read(caller, Place::Workspace(workspace), Need::Membership).await?.actor.facts.permissions())
-    }
-
-    pub async fn seat(&self, caller: &Caller, workspace: &str) -> Result<Seat> {
-        let read = || self.read(caller, Place::Workspace(workspace), Need::Membership);
-        let Read { mut db, mut actor } = read().await?;
-        // The socket resumes from the mark, so no change before it may be missing from the seat.
-        let mark = audit::mark(&mut db, &actor.workspace.id).await?;
-        if mark.access_version != actor.access_version {
-            drop(db);
-            caller.forget();
-            Read { db, actor } = read().await?;
-        }
-        let roles = roles::all(&mut db, &actor.workspace.id).await?;
-        let shown = |role: Role| {
-            if actor.allows(Permission::MemberRead) {
-                role
-            } else {
-                Role { description: String::new(), permissions: Default::default(), ..role }
-            }
-        };
-        let within_ceiling = roles.iter().filter(|role| ceiling::workspace_role(&actor.facts, role).is_ok());
-        Ok(Seat {
-            seq: mark.seq,
-            permissions: actor.facts.permissions(),
-            roles_within_ceiling: within_ceiling.map(|role| role.key.clone()).collect(),
-            custom_roles: roles
-                .iter()
-                .filter(|role| SystemRole::from_key(&role.key).is_none())
-                .cloned()
-                .map(shown)
-                .collect(),
-            has_mail: self.has_mail(),
-            workspace: actor.workspace,
-            member: actor.member,
-        })
     }
 
     pub async fn update_workspace(
@@ -162,9 +124,10 @@ pub(crate) async fn memberships(
     account_id: &AccountId,
     now: Timestamp,
 ) -> Result<Vec<Membership>> {
-    sql!(MEMBERSHIPS)
-        .with(members::IS_PRESENT, now)
-        .with("AND m.account_id = ? ORDER BY m.joined_at, m.id", account_id)
-        .all(db)
-        .await
+    let own = select_memberships().with(members::IS_PRESENT, now).with("AND m.account_id = ?", account_id);
+    own.then(AS_JOINED).all(db).await
+}
+
+fn select_memberships() -> Query {
+    sql!("SELECT").then(MEMBERSHIP_COLUMNS).then("FROM members m JOIN workspaces w ON w.id = m.workspace_id WHERE TRUE")
 }

@@ -72,6 +72,16 @@ async fn a_wrong_or_lost_key_stops_the_start_and_harms_nothing() {
 }
 
 #[tokio::test]
+async fn a_wrong_key_is_found_before_any_migration_is_begun() {
+    let host = Host::new().await;
+    succeeds(&mut host.muster("bootstrap")).await;
+    host.database.run("DELETE FROM _sqlx_migrations").await;
+    let complaint = fails(host.muster("serve").env("MUSTER_SECRET_KEY", "k".repeat(32))).await;
+    assert!(complaint.contains("MUSTER_SECRET_KEY"), "{complaint}");
+    assert!(fails(&mut host.muster("serve")).await.contains("cannot be migrated"));
+}
+
+#[tokio::test]
 async fn a_database_from_a_newer_version_stops_the_start() {
     let host = Host::new().await;
     succeeds(&mut host.muster("bootstrap")).await;

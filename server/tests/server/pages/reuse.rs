@@ -3,7 +3,7 @@
 use muster_model::time::DAY;
 use serde_json::json;
 
-use crate::support::{Person, TestApp, statements_during};
+use crate::support::{Person, TestApp, statements_during, text};
 
 async fn rows(reader: &Person) -> String {
     let markup = reader.get("/w/acme/members").send().await.expect(200).markup();
@@ -57,5 +57,50 @@ async fn a_page_reads_its_readers_rights_once_and_the_next_page_reads_them_again
         let statements = statements_during(rows(&ada)).await;
         let readings = statements.iter().filter(|sql| sql.contains("c.secret_hash, w.access_version"));
         assert_eq!(readings.count(), 1, "{statements:#?}");
+    }
+}
+
+#[tokio::test]
+async fn the_roles_projects_and_teams_on_a_page_are_read_once_and_follow_changes_on_another_server() {
+    let (app, ada) = TestApp::acme().await;
+    let (bo, elsewhere) = (ada.admit("Bo", "admin").await, ada.on_server(&app.another_server().await));
+    let page = async || bo.get("/w/acme/members").send().await.expect(200).markup();
+    let role = json!({ "name": "Heron", "permissions": ["member:read"] });
+    for (list, new) in
+        [("roles", role), ("projects", json!({ "name": "Heron" })), ("teams", json!({ "name": "Heron" }))]
+    {
+        assert!(!page().await.contains("Heron"));
+        let made = elsewhere.post(&format!("workspaces/acme/{list}"), new).expect(201).await;
+        let id = text(&made["id"]);
+        let path = if list == "projects" { format!("projects/{id}") } else { format!("workspaces/acme/{list}/{id}") };
+        assert!(page().await.contains("Heron"), "{list}");
+        let statements = statements_during(page()).await;
+        assert!(!statements.concat().contains(&format!("FROM {list}")), "{statements:#?}");
+
+        elsewhere.patch(&path, json!({ "name": "Egret" })).expect(200).await;
+        assert!(page().await.contains("Egret"), "{list}");
+        elsewhere.delete(&path).expect(204).await;
+        assert!(!page().await.contains("Egret"), "{list}");
+    }
+}
+
+#[tokio::test]
+async fn a_reader_gets_none_of_the_projects_and_teams_that_were_read_for_another() {
+    let (_, ada) = TestApp::acme().await;
+    let gus = ada.admit("Gus", "guest").await;
+    ada.start_project(json!({ "name": "Heron" })).expect(201).await;
+    ada.form_team("Heron", &[]).await;
+    assert!(ada.get("/w/acme").send().await.expect(200).body.contains("Heron"));
+    assert!(!gus.get("/w/acme").send().await.expect(200).body.contains("Heron"));
+}
+
+#[tokio::test]
+async fn a_page_names_the_newest_event_for_its_socket_to_resume_from() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    for _ in 0..2 {
+        ada.add_task("Paint").await;
+        let seq = &ada.read("audit").await["items"][0]["seq"];
+        let page = ada.get("/w/acme/members").send().await.expect(200).body;
+        assert!(page.contains(&format!(r#"\"seq\":{seq}}}"#)), "{seq} in {page}");
     }
 }
