@@ -116,10 +116,10 @@ fn not_loaded() -> AnyView {
 fn preloads(part: &str) -> String {
     let Some(Assets { root, parts }) = use_context().filter(|_| cfg!(feature = "ssr")) else { return String::new() };
     let files = parts.iter().filter(|(name, _)| *name == part).flat_map(|(_, files)| *files);
-    files.map(|file| preload(&format!("{root}/{file}")).to_html()).collect()
+    files.map(|file| preload(&format!("{root}/{file}"))).collect()
 }
 
-/// A browser without JavaScript does not follow it.
-pub fn preload(wasm: &str) -> impl IntoView + use<> {
-    view! { <link rel="preload" href=wasm.to_owned() r#as="fetch" crossorigin="anonymous" media="(scripting: enabled)" /> }
+/// Markup for a path that the build has made. A browser without JavaScript does not follow it.
+pub fn preload(wasm: &str) -> String {
+    format!(r#"<link rel="preload" href="{wasm}" as="fetch" crossorigin="anonymous" media="(scripting: enabled)">"#)
 }

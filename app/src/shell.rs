@@ -3,6 +3,7 @@
 use http::header::CONTENT_SECURITY_POLICY;
 use leptos::nonce::use_nonce;
 use leptos::prelude::*;
+use leptos::tachys::html::InertElement;
 use leptos_axum::ResponseOptions;
 use leptos_meta::MetaTags;
 
@@ -42,7 +43,7 @@ fn hydration_scripts(assets: &str) -> impl IntoView + use<> {
     view! {
         <link rel="modulepreload" href=glue />
         <link rel="modulepreload" href=format!("{assets}/pkg/parts.js") />
-        {preload(&wasm)}
+        {InertElement::new(preload(&wasm))}
         <script type="module" nonce=use_nonce()>{start}</script>
     }
 }

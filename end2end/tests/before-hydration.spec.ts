@@ -89,4 +89,16 @@ test.describe("while the WASM is still loading", () => {
     await expect(field(page, "Role")).toHaveValue("viewer");
     await expect(memberNames(page)).toHaveText(["Bonnie"]);
   });
+
+  test("a ticked member stays selected", async ({ acme }) => {
+    await Promise.all([acme.admit("Bo"), acme.admit("Cy")]);
+    const page = await acme.owner.newPage();
+    const box = (name: string) => page.getByRole("checkbox", { name: `Select ${name}` });
+    await beforeHydration(page, acme.path("members"), () => box("Bo").check());
+
+    await expect(page.getByRole("group", { name: "Selected members" })).toContainText("1 selected");
+    await expect(box("Bo")).toBeChecked();
+    await button(page, "Clear").click();
+    await expect(box("Bo")).not.toBeChecked();
+  });
 });

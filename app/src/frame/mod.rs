@@ -1,5 +1,6 @@
 //! The frame around every page of a workspace: top bar, sidebar and live connection.
 
+mod destination;
 mod live;
 mod shortcuts;
 mod sidebar;

@@ -1,12 +1,14 @@
+use std::ops::Range;
+
 use leptos::prelude::*;
 use leptos_router::hooks::use_location;
 use muster_model::Permission;
 
 use super::Frame;
+use super::destination::{Destination, Kind, projects};
 use crate::address::is_inside;
 use crate::data::Data;
-use crate::ui::{Icon, Symbol, Tile, rows};
-use muster_model::projects::Project;
+use crate::ui::{Symbol, pure_rows};
 
 /// Each page's path within the workspace, and the permission without which its link is hidden.
 const PAGES: [(&str, &str, Symbol, Option<Permission>); 8] = [
@@ -26,29 +28,27 @@ const PROJECTS_AFTER: usize = 2;
 #[component]
 pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
     let here = use_location().pathname;
-    let project_link = move |project: Memo<Project>| {
-        let href = move || frame.href(&format!("/p/{}", project.read().slug));
-        let name = move || project.read().name.clone();
-        view! {
-            <a href=href aria-current=move || is_inside(&here.read(), &href()).then_some("true")>
-                {move || view! { <Tile name=name() /> }}<bdi class="truncate">{name}</bdi>
-            </a>
-        }
-        .into_any()
+    let pages = move |among: Range<usize>| {
+        pure_rows(move || {
+            let (held, here) = (frame.get().seat.permissions, here.read());
+            let shown =
+                PAGES[among.clone()].iter().filter(|(.., needs)| needs.is_none_or(|needed| held.contains(needed)));
+            let link = |&(path, label, symbol, _): &(&str, &str, Symbol, _)| {
+                let href = frame.href(path);
+                let current = match *here == href {
+                    true => Some("page"),
+                    false => (!path.is_empty() && is_inside(&here, &href)).then_some("true"),
+                };
+                Destination { href, name: label.to_owned(), kind: Kind::Page(symbol), current }
+            };
+            shown.map(link).collect()
+        })
     };
-    let link = move |(path, label, symbol, needs): (&'static str, &'static str, Symbol, Option<Permission>)| {
-        let is_shown = frame.part(move |frame| needs.is_none_or(|needed| frame.seat.permissions.contains(needed)));
-        let current = move || match here.get() == frame.href(path) {
-            true => Some("page"),
-            false => (!path.is_empty() && is_inside(&here.read(), &frame.href(path))).then_some("true"),
-        };
-        move || {
-            is_shown.get().then(|| view! { <a href=frame.href(path) aria-current=current><Icon symbol />{label}</a> })
-        }
-    };
-    view! { <nav class="sidebar" aria-label="Workspace">
-        {PAGES[..PROJECTS_AFTER].iter().copied().map(link).collect_view()}
-        <div class="projects wide-only">{rows(move || frame.get().projects.clone(), |project| project.id.to_string(), project_link)}</div>
-        {PAGES[PROJECTS_AFTER..].iter().copied().map(link).collect_view()}
-    </nav> }
+    view! {
+        <nav class="sidebar" aria-label="Workspace">
+            {pages(0..PROJECTS_AFTER)}
+            <div class="projects wide-only">{pure_rows(move || projects(frame, &here.read(), Kind::Project))}</div>
+            {pages(PROJECTS_AFTER..PAGES.len())}
+        </nav>
+    }
 }

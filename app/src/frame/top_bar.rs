@@ -1,14 +1,13 @@
 use leptos::prelude::*;
 use leptos_router::hooks::use_location;
 use muster_model::members::MemberKind;
-use muster_model::projects::Project;
 use muster_model::workspaces::Membership;
 
 use super::Frame;
-use crate::address::is_inside;
+use super::destination::{Destination, Kind, projects};
 use crate::data::{Data, FormState};
 use crate::search::SearchButton;
-use crate::ui::{Avatar, Dialogs, Icon, Menu, MenuItem, PlainForm, Symbol, Tile};
+use crate::ui::{Avatar, Dialogs, Icon, Menu, MenuItem, PlainForm, Symbol, Tile, pure_rows};
 
 #[component]
 pub fn TopBar(frame: Data<Frame>) -> impl IntoView {
@@ -28,7 +27,6 @@ pub fn TopBar(frame: Data<Frame>) -> impl IntoView {
 #[component]
 fn WorkspaceSwitcher(frame: Data<Frame>) -> impl IntoView {
     let name = frame.part(|frame| frame.seat.workspace.name.clone());
-    let workspaces = frame.part(|frame| frame.me.workspaces.clone());
     let can_create = frame.part(|frame| frame.me.can_create_workspace);
     let face = move || {
         view! {
@@ -37,20 +35,20 @@ fn WorkspaceSwitcher(frame: Data<Frame>) -> impl IntoView {
             <Icon symbol=Symbol::CHEVRON />
         }
     };
-    let link = move |workspace: Membership| {
-        let is_current = workspace.id == frame.peek().seat.workspace.id;
-        view! {
-            <a role="menuitem" href=format!("/w/{}", workspace.slug) rel="external" aria-current=is_current.then_some("true")>
-                <Tile name=workspace.name.clone() />
-                <span class="truncate">{workspace.name}</span>
-                {is_current.then(|| view! { <Icon symbol=Symbol::CHECK /> })}
-            </a>
-        }
+    let workspaces = move || {
+        let Frame { seat, me, .. } = &*frame.get();
+        let link = |workspace: &Membership| Destination {
+            href: format!("/w/{}", workspace.slug),
+            name: workspace.name.clone(),
+            kind: Kind::WorkspaceInMenu,
+            current: (workspace.id == seat.workspace.id).then_some("true"),
+        };
+        me.workspaces.iter().map(link).collect()
     };
     let label = Signal::derive(move || format!("Workspace: {}", name.get()));
     view! {
         <Menu id="workspace-menu" label face class="button quiet switcher" eager=true>
-            {move || workspaces.get().into_iter().map(link).collect_view()}
+            {pure_rows(workspaces)}
             <hr />
             <a role="menuitem" href="/workspaces">
                 {move || if can_create.get() { "Create a workspace…" } else { "All workspaces" }}
@@ -62,27 +60,15 @@ fn WorkspaceSwitcher(frame: Data<Frame>) -> impl IntoView {
 #[component]
 fn ProjectSwitcher(frame: Data<Frame>) -> impl IntoView {
     let here = use_location().pathname;
-    let is_current = move |project: &Project| is_inside(&here.read(), &frame.project_href(&project.id, ""));
-    let projects = frame.part(|frame| frame.projects.clone());
-    let name = Memo::new(move |_| {
-        projects.read().iter().find(|project| is_current(project)).map(|project| project.name.clone())
+    let links = Memo::new(move |_| projects(frame, &here.read(), Kind::ProjectInMenu));
+    let name = Signal::derive(move || {
+        links.read().iter().find(|link| link.current.is_some()).map_or("Projects", |link| &link.name).to_owned()
     });
-    let name = Signal::derive(move || name.get().unwrap_or_else(|| "Projects".to_owned()));
-    let link = move |project: Project| {
-        let is_current = is_current(&project);
-        view! {
-            <a role="menuitem" href=frame.project_href(&project.id, "") aria-current=is_current.then_some("true")>
-                <Tile name=project.name.clone() />
-                <span class="truncate">{project.name}</span>
-                {is_current.then(|| view! { <Icon symbol=Symbol::CHECK /> })}
-            </a>
-        }
-    };
     let face = move || view! { <bdi class="truncate">{name}</bdi><Icon symbol=Symbol::CHEVRON /> };
     view! {
         <span class="muted" aria-hidden="true">"/"</span>
         <Menu id="project-menu" label=Signal::derive(move || format!("Switch project: {}", name.get())) face class="button quiet switcher" eager=true>
-            {move || projects.get().into_iter().map(link).collect_view()}
+            {pure_rows(move || links.get())}
             <a role="menuitem" href=frame.href("/projects")>"All projects"</a>
         </Menu>
     }

@@ -1,5 +1,6 @@
 //! Selecting several members, and changing them together.
 
+use leptos::html;
 use leptos::prelude::*;
 use muster_model::Permission;
 use muster_model::bulk::{BulkChange, BulkChanged};
@@ -75,15 +76,22 @@ impl Selection {
         let is_ticked = move || {
             selection.is_some_and(|selection| ids(selection).iter().all(|id| selection.ticked.read().contains(id)))
         };
-        let toggle = move |event| {
+        let tick = move |is_wanted: bool| {
             let Some(selection) = selection else { return };
-            let (ids, is_wanted) = (untrack(|| ids(selection)), event_target_checked(&event));
+            let ids = untrack(|| ids(selection));
             selection.ticked.update(|ticked| {
                 ticked.retain(|id| !ids.contains(id));
                 ticked.extend(ids.into_iter().filter(|_| is_wanted));
             });
         };
-        view! { <input type="checkbox" aria-label=label prop:checked=is_ticked on:change=toggle /> }.into_any()
+        let node = NodeRef::<html::Input>::new();
+        Effect::new(move |ran_before: Option<()>| {
+            let (is_wanted, Some(input)) = (is_ticked(), node.get_untracked()) else { return };
+            // A tick that the first run finds was made before hydration.
+            if ran_before.is_none() && input.checked() { tick(true) } else { input.set_checked(is_wanted) }
+        });
+        let on_change = move |event| tick(event_target_checked(&event));
+        view! { <input node_ref=node type="checkbox" aria-label=label on:change=on_change /> }.into_any()
     }
 
     pub fn bar(self, frame: Data<Frame>, teams: Memo<Vec<Choice>>) -> AnyView {
@@ -97,8 +105,10 @@ impl Selection {
         view! {
             <div class="selection" role="group" aria-label="Selected members" hidden=move || count.get() == 0 || !self.is_offered.get()>
                 <strong role="status">{move || format!("{} selected", count.get())}</strong>
-                {CHANGES.into_iter().map(button).collect_view()}
-                <Button label="Clear" tone="quiet" on_click=move || self.ticked.set(Vec::new()) />
+                <Show when=move || count.get() != 0>
+                    {CHANGES.into_iter().map(button).collect_view()}
+                    <Button label="Clear" tone="quiet" on_click=move || self.ticked.set(Vec::new()) />
+                </Show>
             </div>
         }
         .into_any()

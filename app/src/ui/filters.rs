@@ -89,9 +89,9 @@ pub fn SelectFilter(
             query.set(name, &select.value());
         }
     });
+    // Only the first choice is made here. The effect makes the later ones.
     let option = move |choice: Choice| {
-        let value = choice.value.clone();
-        let selected = Signal::derive(move || *chosen.read() == value);
+        let selected = *chosen.read_untracked() == choice.value;
         view! { <option value=choice.value selected=selected>{choice.label}</option> }
     };
     view! {

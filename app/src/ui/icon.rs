@@ -1,8 +1,9 @@
 //! The icon set: strokes on a 16 px grid.
 
 use leptos::prelude::*;
+use leptos::tachys::html::InertElement;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub struct Symbol(pub &'static str);
 
 impl Symbol {
@@ -44,9 +45,9 @@ impl Symbol {
 /// Decoration only: whatever holds it must have a name of its own.
 #[component]
 pub fn Icon(symbol: Symbol) -> impl IntoView {
-    view! {
-        <svg class="icon" viewBox="0 0 16 16" aria-hidden="true">
-            <path d=symbol.0 />
-        </svg>
-    }
+    // Ready markup, since a page has dozens of these and Leptos allocates for each attribute.
+    InertElement::new(format!(
+        r#"<svg class="icon" viewBox="0 0 16 16" aria-hidden="true"><path d="{}"/></svg>"#,
+        symbol.0
+    ))
 }

@@ -1,0 +1,64 @@
+//! A link of the sidebar or of a switcher. A workspace's readers get much the same ones, so their markup is reused.
+
+use leptos::prelude::*;
+use muster_model::projects::Project;
+
+use super::Frame;
+use crate::address::is_inside;
+use crate::data::Data;
+use crate::ui::{Icon, PureRow, Symbol, Tile};
+
+#[derive(Clone, PartialEq, Hash)]
+pub(super) struct Destination {
+    pub href: String,
+    pub name: String,
+    pub kind: Kind,
+    /// The value of `aria-current`.
+    pub current: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, PartialEq, Hash)]
+pub(super) enum Kind {
+    Page(Symbol),
+    Project,
+    ProjectInMenu,
+    WorkspaceInMenu,
+}
+
+/// `here` is the page's path.
+pub(super) fn projects(frame: Data<Frame>, here: &str, kind: Kind) -> Vec<Destination> {
+    let inside = frame.href("/p/");
+    let link = |project: &Project| {
+        let href = format!("{inside}{}", project.slug);
+        Destination { current: is_inside(here, &href).then_some("true"), href, name: project.name.clone(), kind }
+    };
+    frame.get().projects.iter().map(link).collect()
+}
+
+impl PureRow for Destination {
+    fn key(&self) -> String {
+        self.href.clone()
+    }
+
+    fn view(row: Memo<Self>) -> AnyView {
+        let (href, kind) = row.with_untracked(|row| (row.href.clone(), row.kind));
+        let is_in_menu = matches!(kind, Kind::ProjectInMenu | Kind::WorkspaceInMenu);
+        let name = Memo::new(move |_| row.read().name.clone());
+        let label = move || match kind {
+            Kind::Page(symbol) => view! { <Icon symbol />{name.get()} }.into_any(),
+            _ => view! { <Tile name=name.get() /><bdi class="truncate">{name.get()}</bdi> }.into_any(),
+        };
+        view! {
+            <a
+                href=href
+                role=is_in_menu.then_some("menuitem")
+                rel=(kind == Kind::WorkspaceInMenu).then_some("external")
+                aria-current=move || row.read().current
+            >
+                {label}
+                {move || (is_in_menu && row.read().current.is_some()).then(|| view! { <Icon symbol=Symbol::CHECK /> })}
+            </a>
+        }
+        .into_any()
+    }
+}
