@@ -1,7 +1,7 @@
 import { checkDialog, expectAccessible } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
 import { memberNames, memberRow } from "../support/members";
-import { button, choose, dialog, field, submit, toast } from "../support/page";
+import { button, choose, dialog, field, ready, submit, toast, visit } from "../support/page";
 
 test("a removal first shows what goes with it, and an agent is taken over there", async ({ acme }) => {
   const bo = await acme.admit("Bo", "admin");
@@ -21,6 +21,21 @@ test("a removal first shows what goes with it, and an agent is taken over there"
 
   await expect(memberNames(page)).toHaveText(["Ada", "Scout"]);
   await expect(memberRow(page, "Scout")).toContainText("Acts for Ada");
+});
+
+test("going back selects nobody in the place of the member who was ticked", async ({ acme }) => {
+  await acme.admit("Cy");
+  const page = await acme.owner.open(acme.path("members"));
+  await field(page, "Select Cy").check();
+  await visit(page, acme.path("roles"));
+  await acme.admit("Bo");
+
+  await page.goBack();
+  await ready(page);
+  await field(page, "Select Ada").check();
+  await expect(page.getByText("1 selected")).toBeVisible();
+  await button(page, "Clear").click();
+  await expect(page.getByRole("main")).toBeFocused();
 });
 
 test("several members get a role, join a team and are removed, and a refusal is named", async ({ acme }) => {

@@ -23,6 +23,17 @@ test("a guest invited to one project sees that project only", async ({ acme, tra
   await arriveAt(page, "You do not have access to this");
 });
 
+test("an open board goes when its project is made private, and comes back with it", async ({ acme, trail, watchdog }) => {
+  watchdog.allowRefusal(404, "/fn/");
+  await trail.addTask("Draw the map");
+  const page = await (await acme.admit("Bo")).open(trail.path());
+
+  await trail.call("PATCH", "", { access: "private" });
+  await expect(heading(page)).toHaveText("You no longer have access");
+  await trail.call("PATCH", "", { access: "workspace" });
+  await expect(link(page, "Draw the map")).toBeVisible();
+});
+
 test("a member removed from a project loses the open page, and their claim", async ({ acme, trail, watchdog }) => {
   watchdog.allowRefusal(404, "/fn/(projects/frame|tasks/read)");
   const [contributor, task] = [await trail.admit("Bo", "contributor"), await trail.addTask("Draw the map")];

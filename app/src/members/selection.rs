@@ -11,7 +11,7 @@ use super::impact::joint_preview;
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::roles::grantable;
-use crate::ui::{Button, CancelButton, Choice, Dialogs, Form, RadioCards, Select, Submit, Toaster, counted};
+use crate::ui::{Button, CancelButton, Choice, Dialogs, Form, RadioCards, Select, Submit, Toaster, counted, focus};
 
 #[server(prefix = "/fn", endpoint = "members/change_many", protocol = Call)]
 async fn change_members(ws: String, change: BulkChange) -> Outcome<Vec<BulkChanged>> {
@@ -91,7 +91,9 @@ impl Selection {
             if ran_before.is_none() && input.checked() { tick(true) } else { input.set_checked(is_wanted) }
         });
         let on_change = move |event| tick(event_target_checked(&event));
-        view! { <input node_ref=node type="checkbox" aria-label=label on:change=on_change /> }.into_any()
+        // Without `autocomplete`, going back restores ticks by position, where there may be someone else by now.
+        view! { <input node_ref=node type="checkbox" autocomplete="off" aria-label=label on:change=on_change /> }
+            .into_any()
     }
 
     pub fn bar(self, frame: Data<Frame>, teams: Memo<Vec<Choice>>) -> AnyView {
@@ -102,12 +104,16 @@ impl Selection {
             let ask = move || self.ask(dialogs, toaster, frame, (change, label), teams.get_untracked());
             view! { <Show when=move || may.get() && (change != Change::Team || !teams.read().is_empty())><Button label=format!("{label}…") on_click=ask /></Show> }
         };
+        let clear = move || {
+            focus::recover_after_drawing();
+            self.ticked.set(Vec::new());
+        };
         view! {
             <div class="selection" role="group" aria-label="Selected members" hidden=move || count.get() == 0 || !self.is_offered.get()>
                 <strong role="status">{move || format!("{} selected", count.get())}</strong>
                 <Show when=move || count.get() != 0>
                     {CHANGES.into_iter().map(button).collect_view()}
-                    <Button label="Clear" tone="quiet" on_click=move || self.ticked.set(Vec::new()) />
+                    <Button label="Clear" tone="quiet" on_click=clear />
                 </Show>
             </div>
         }

@@ -35,7 +35,7 @@ pub fn Menu(
             node.try_get_untracked().flatten().filter(|_| event.unchecked_ref::<ToggleEvent>().new_state() == "open")
         {
             let items = items_of(&menu);
-            let checked = items.iter().find(|item| item.get_attribute("aria-checked").as_deref() == Some("true"));
+            let checked = items.iter().find(|item| item.matches("[aria-checked=true], [aria-current]") == Ok(true));
             checked.or(items.first()).map(HtmlElement::focus);
         }
     };

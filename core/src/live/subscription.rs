@@ -132,8 +132,10 @@ impl Subscription {
         // The event that closed a project to this receiver is withheld like any other in it, yet their page must go.
         let is_shut_out = shift.has_lost_a_project && !self.sight.actor.allows(Permission::AuditRead);
         let has_changed = std::mem::take(&mut self.awaits_an_event) || shift.has_changed;
-        // An event about a role or a team does not say whose rights it changed.
-        let is_indirect = |entry| audience_of(entry) == Audience::RosterReaders;
+        // An event about a role, a team or a project's settings does not say whose rights it changed.
+        let is_indirect = |entry: &AuditEntry| {
+            audience_of(entry) == Audience::RosterReaders || entry.action == Action::ProjectUpdated.key()
+        };
         if is_shut_out || (has_changed && unsent.iter().any(is_indirect)) {
             updates.push(Update::Resync);
         } else if has_changed {
