@@ -33,10 +33,28 @@ impl<Key: Serialize + DeserializeOwned> Window<Key> {
         i64::from(self.limit) + 1
     }
 
-    pub fn page<T>(&self, mut items: Vec<T>, key_of: impl Fn(&T) -> Key) -> Page<T> {
-        let has_more = items.len() > self.limit as usize;
-        items.truncate(self.limit as usize);
-        let last_key = items.last().filter(|_| has_more).and_then(|last| serde_json::to_vec(&key_of(last)).ok());
-        Page { items, next_cursor: last_key.map(|json| BASE64_URL_SAFE_NO_PAD.encode(json)) }
+    pub fn page<T>(&self, items: Vec<T>, key_of: impl Fn(&T) -> Key) -> Page<T> {
+        first(self.limit as usize, items, key_of)
     }
+
+    /// For a list of long texts. Given each item's key and size in bytes, it chooses the keys of a page that ends early
+    /// rather than grow beyond [`limits::PAGE_TEXT_BYTES`]. The first item is always among them.
+    pub fn page_by_size(&self, sizes: Vec<(Key, i64)>) -> Page<Key>
+    where
+        Key: Clone,
+    {
+        let totals = sizes.iter().scan(0, |total, (_, bytes)| {
+            *total += bytes;
+            Some(*total)
+        });
+        let fitting = totals.take_while(|total| *total <= limits::PAGE_TEXT_BYTES).count();
+        first(fitting.clamp(1, self.limit as usize), sizes, |(key, _)| key.clone()).map(|(key, _)| key)
+    }
+}
+
+fn first<T, Key: Serialize>(count: usize, mut items: Vec<T>, key_of: impl Fn(&T) -> Key) -> Page<T> {
+    let has_more = items.len() > count;
+    items.truncate(count);
+    let last_key = items.last().filter(|_| has_more).and_then(|last| serde_json::to_vec(&key_of(last)).ok());
+    Page { items, next_cursor: last_key.map(|json| BASE64_URL_SAFE_NO_PAD.encode(json)) }
 }

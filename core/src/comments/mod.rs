@@ -13,7 +13,7 @@ use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
 use crate::access::{Need, Place, Write};
 use crate::audit::Event;
-use crate::db::{Connection, Query, Row};
+use crate::db::{Connection, Row};
 use crate::input::Form;
 use crate::keys::new_id;
 use crate::members::Names;
@@ -21,13 +21,17 @@ use crate::paging::Window;
 use crate::{Caller, Muster, inbox, markdown, tasks};
 
 impl Muster {
-    /// Oldest first.
+    /// Oldest first. A page of long comments ends early.
     pub async fn comments(&self, caller: &Caller, task: &str, paging: &Paging) -> Result<Page<Comment>> {
         let mut db = self.read(caller, Place::Task(task), Permission::ProjectRead).await?.db;
         let window = Window::<CommentId>::new(paging)?;
-        let query =
-            of_task(task).with_some("AND id > ?", window.after.as_ref()).with("ORDER BY id LIMIT ?", window.rows());
-        Ok(window.page(load(&mut db, query).await?, |last| last.id.clone()))
+        let sizes = sql!("SELECT id, CAST(octet_length(body) AS BIGINT) FROM comments WHERE task_id = $1", task)
+            .with_some("AND id > ?", window.after.as_ref())
+            .with("ORDER BY id LIMIT ?", window.rows());
+        let Page { items: ids, next_cursor } = window.page_by_size(sizes.all(&mut db).await?);
+        let stored = load(&mut db, &ids).await?;
+        drop(db);
+        Ok(Page { items: stored.into_iter().map(StoredComment::render).collect(), next_cursor })
     }
 
     pub async fn add_comment(&self, caller: &Caller, task: &str, input: CommentInput) -> Result<Comment> {
@@ -106,9 +110,9 @@ fn checked(input: &CommentInput) -> Result<String> {
 }
 
 async fn commit(mut write: Write, task: &Task, id: &CommentId, action: Action) -> Result<Comment> {
-    let comment = load(&mut write.tx, sql!("SELECT * FROM comments WHERE id = $1", id)).await?.pop();
+    let comment = load(&mut write.tx, std::slice::from_ref(id)).await?.pop();
     write.commit(Event::about(action, task).set("comment_id", id)).await?;
-    comment.ok_or_else(Error::not_found)
+    comment.map(StoredComment::render).ok_or_else(Error::not_found)
 }
 
 async fn find(write: &mut Write, task: &str, comment: &str) -> Result<(MemberId, Mentions)> {
@@ -117,26 +121,39 @@ async fn find(write: &mut Write, task: &str, comment: &str) -> Result<(MemberId,
     Ok((author_id, Mentions::from_json(&mentions)))
 }
 
-fn of_task(task: &str) -> Query {
-    sql!("SELECT * FROM comments WHERE task_id = $1", task)
+/// A comment whose `body_html` is still empty. Rendering is slow, so it waits until the connection is given back.
+struct StoredComment {
+    comment: Comment,
+    mentions: Mentions,
 }
 
-async fn load(db: &mut Connection, query: Query) -> Result<Vec<Comment>> {
-    let rows = query.rows(db).await?;
+impl StoredComment {
+    fn render(self) -> Comment {
+        let Self { comment, mentions } = self;
+        Comment { body_html: markdown::render_with_mentions(&comment.body, &mentions.as_typed()), ..comment }
+    }
+}
+
+async fn load(db: &mut Connection, ids: &[CommentId]) -> Result<Vec<StoredComment>> {
+    if ids.is_empty() {
+        return Ok(Vec::new());
+    }
+    let query = sql!("SELECT id, author_id, action, created_at, edited_at, mentions, body FROM comments");
+    let rows = query.with_list("WHERE id IN", ids).then("ORDER BY id").rows(db).await?;
     let names = Names::for_rows(db, &rows, "author_id").await?;
-    let comment = |row: &Row| {
-        let (author_id, body): (MemberId, String) = (row.get("author_id")?, row.get("body")?);
-        let mentions = Mentions::from_json(&row.get::<String>("mentions")?);
-        Ok(Comment {
+    let stored = |row: &Row| {
+        let author_id = row.get("author_id")?;
+        let comment = Comment {
             id: row.get("id")?,
             author: names.get(&author_id)?,
             author_id,
-            body_html: markdown::render_with_mentions(&body, &mentions.as_typed()),
-            body,
+            body: row.get("body")?,
+            body_html: String::new(),
             action: row.get("action")?,
             created_at: row.get("created_at")?,
             edited_at: row.get("edited_at")?,
-        })
+        };
+        Ok(StoredComment { comment, mentions: Mentions::from_json(&row.get::<String>("mentions")?) })
     };
-    rows.iter().map(comment).collect()
+    rows.iter().map(stored).collect()
 }

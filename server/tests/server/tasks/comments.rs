@@ -100,3 +100,35 @@ async fn a_mention_reaches_the_one_reader_whom_it_names() {
         assert_eq!(app.database.run("DELETE FROM inbox RETURNING member_id").await, named, "{body}");
     }
 }
+
+#[tokio::test]
+async fn a_comment_of_sparse_tables_is_kept_whole_and_shown_as_typed() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let task = ada.add_task("Paint").await;
+    let body = ("|a".repeat(512) + "|\n" + &"|-".repeat(512) + "|\n" + &"a\n".repeat(512) + "\n").repeat(64);
+    let posted = ada.comment_on(&task, &body).expect(201).await;
+    let listed = ada.get(&format!("{}/comments", task_path(&task))).expect(200).await;
+    for comment in [&posted, &listed["items"][0]] {
+        assert!(comment["body"] == body);
+        assert!(comment["body_html"] == format!("<pre tabindex=\"0\">\n{body}</pre>"));
+    }
+}
+
+#[tokio::test]
+async fn a_page_of_long_comments_ends_early_and_its_cursor_leads_to_all_the_rest() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let task = ada.add_task("Paint").await;
+    // The third is larger than a page by itself.
+    let bodies = ["a".repeat(200_000), "b".repeat(100_000), "é".repeat(200_000), "d".into(), "e".into()];
+    for body in &bodies {
+        ada.comment_on(&task, body).expect(201).await;
+    }
+    let (mut pages, mut cursor) = (Vec::new(), Some(String::new()));
+    while let Some(after) = cursor {
+        let page = ada.get(&format!("{}/comments?cursor={after}", task_path(&task))).expect(200).await;
+        let initial = |comment: &serde_json::Value| text(&comment["body"]).chars().next().unwrap();
+        pages.push(page["items"].as_array().unwrap().iter().map(initial).collect::<String>());
+        cursor = page["next_cursor"].as_str().map(str::to_owned);
+    }
+    assert_eq!(pages, ["a", "b", "é", "de"]);
+}

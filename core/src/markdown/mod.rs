@@ -1,8 +1,13 @@
 //! Markdown as inert HTML. It is rendered here, on the server, so that no parser has to be sent to the browser.
 
+mod budget;
+#[cfg(test)]
+mod tests;
+
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
+use budget::BoundedText;
 use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd, TextMergeStream, html};
 
 /// Deeper structure is flattened, since sanitizing takes time by the square of the depth.
@@ -21,49 +26,65 @@ static SANITIZER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {
     sanitizer
 });
 
+/// Text that would cost more than its length allows is shown as it was typed.
 pub fn render(markdown: &str) -> String {
     render_with_mentions(markdown, &[])
 }
 
 /// `mentions` are the names to mark where they follow an `@`.
 pub(crate) fn render_with_mentions(markdown: &str, mentions: &[&str]) -> String {
-    let (mut events, mut depth, mut in_code) = (Vec::new(), 0, false);
-    for event in parse(markdown) {
-        match event {
-            Event::Start(tag) => {
-                depth += 1;
-                in_code |= matches!(tag, Tag::CodeBlock(_));
-                events.extend((depth <= DEEPEST_NESTING).then(|| Event::Start(tame(tag))));
-            }
-            Event::End(tag) => {
-                in_code &= tag != TagEnd::CodeBlock;
-                events.extend((depth <= DEEPEST_NESTING).then(|| Event::End(tame_end(tag))));
-                depth -= 1;
-            }
-            Event::Html(text) | Event::InlineHtml(text) => events.push(Event::Text(text)),
-            Event::TaskListMarker(is_done) => events.push(Event::InlineHtml(
-                format!("<span class=\"tick\">{}</span> ", if is_done { '☑' } else { '☐' }).into(),
-            )),
-            // People expect a line break in a comment to stay one.
-            Event::SoftBreak => events.push(Event::HardBreak),
-            Event::Text(text) if !in_code && !mentions.is_empty() => mark_mentions(&text, mentions, &mut events),
-            other => events.push(other),
-        }
-    }
-    let mut rendered = String::new();
-    html::push_html(&mut rendered, events.into_iter());
+    render_within_budget(markdown, mentions).unwrap_or_else(|| as_typed(markdown))
+}
+
+fn render_within_budget(markdown: &str, mentions: &[&str]) -> Option<String> {
+    let most_bytes = budget::most_bytes(markdown);
+    let mut rendered = BoundedText { text: String::new(), most_bytes };
+    html::write_html_fmt(&mut rendered, tame_all(parse(markdown)?, mentions)).ok()?;
     // A block that scrolls must be reachable by keyboard.
-    let rendered = rendered.replace("<pre>", "<pre tabindex=\"0\">").replace("<table>", "<table tabindex=\"0\">");
+    let rendered = rendered.text.replace("<pre>", "<pre tabindex=\"0\">").replace("<table>", "<table tabindex=\"0\">");
     // Pages allow no inline style.
     let aligned =
         |html: String, cell| html.replace(&format!("<{cell} style=\"text-align: "), &format!("<{cell} align=\""));
-    SANITIZER.clean(&["th", "td"].into_iter().fold(rendered, aligned)).to_string()
+    let sanitized = SANITIZER.clean(&["th", "td"].into_iter().fold(rendered, aligned)).to_string();
+    // Sanitizing lengthens each link.
+    (sanitized.len() <= most_bytes).then_some(sanitized)
+}
+
+/// A browser drops one line break at the start of a `pre`, so the text's own needs one before it.
+fn as_typed(text: &str) -> String {
+    format!("<pre tabindex=\"0\">\n{}</pre>", text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
+}
+
+/// Turns raw HTML into text, flattens deep nesting and marks mentions.
+fn tame_all<'a>(events: impl Iterator<Item = Event<'a>>, mentions: &[&str]) -> impl Iterator<Item = Event<'a>> {
+    let (mut depth, mut in_code) = (0, false);
+    events.flat_map(move |event| match event {
+        Event::Start(tag) => {
+            depth += 1;
+            in_code |= matches!(tag, Tag::CodeBlock(_));
+            Vec::from_iter((depth <= DEEPEST_NESTING).then(|| Event::Start(tame(tag))))
+        }
+        Event::End(tag) => {
+            depth -= 1;
+            in_code &= tag != TagEnd::CodeBlock;
+            Vec::from_iter((depth < DEEPEST_NESTING).then(|| Event::End(tame_end(tag))))
+        }
+        Event::Html(text) | Event::InlineHtml(text) => vec![Event::Text(text)],
+        Event::TaskListMarker(is_done) => {
+            vec![Event::InlineHtml(format!("<span class=\"tick\">{}</span> ", if is_done { '☑' } else { '☐' }).into())]
+        }
+        // People expect a line break in a comment to stay one.
+        Event::SoftBreak => vec![Event::HardBreak],
+        Event::Text(text) if !in_code && !mentions.is_empty() => mark_mentions(&text, mentions),
+        other => vec![other],
+    })
 }
 
 /// The words, without markup and code. Blocks are apart by a line break.
 pub fn prose(markdown: &str) -> String {
+    let Some(events) = parse(markdown) else { return markdown.to_owned() };
     let (mut words, mut in_code) = (String::new(), false);
-    for event in parse(markdown) {
+    for event in events {
         match event {
             Event::Start(Tag::CodeBlock(_)) => in_code = true,
             Event::End(TagEnd::CodeBlock) => in_code = false,
@@ -75,9 +96,10 @@ pub fn prose(markdown: &str) -> String {
     words
 }
 
-fn parse(markdown: &str) -> impl Iterator<Item = Event<'_>> {
+/// `None` if parsing alone would cost too much.
+fn parse(markdown: &str) -> Option<impl Iterator<Item = Event<'_>>> {
     let options = Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH | Options::ENABLE_TASKLISTS;
-    TextMergeStream::new(Parser::new_ext(markdown, options))
+    (!budget::has_too_many_cells(markdown)).then(|| TextMergeStream::new(Parser::new_ext(markdown, options)))
 }
 
 /// An image becomes a link, so that reading asks no other host for anything. Headings start below the page's own.
@@ -105,10 +127,10 @@ fn demote(level: HeadingLevel) -> HeadingLevel {
     level.max(HeadingLevel::H2)
 }
 
-fn mark_mentions(text: &str, mentions: &[&str], events: &mut Vec<Event<'_>>) {
+fn mark_mentions(text: &str, mentions: &[&str]) -> Vec<Event<'static>> {
     let plain = |text: &str| Event::Text(text.to_owned().into());
     let mut pieces = text.split('@');
-    events.extend(pieces.next().map(plain));
+    let mut events = Vec::from_iter(pieces.next().map(plain));
     for piece in pieces {
         let fits =
             |name: &&&str| piece.strip_prefix(**name).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric));
@@ -122,4 +144,5 @@ fn mark_mentions(text: &str, mentions: &[&str], events: &mut Vec<Event<'_>>) {
             None => events.extend([plain("@"), plain(piece)]),
         }
     }
+    events
 }
