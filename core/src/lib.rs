@@ -4,64 +4,34 @@
 //! through the `access` module, which checks the caller first and commits only together with an audit entry.
 
 #[macro_use]
-mod db;
+mod store;
 
 mod access;
-mod accounts;
-mod activity;
-mod address_list;
-mod agents;
-mod audit;
-mod automations;
-mod backup;
-mod clock;
-mod comments;
-mod goals;
-mod groups;
-mod health;
-mod inbox;
-mod input;
-mod invitations;
-mod jobs;
-mod keys;
-mod knowledge;
-mod labels;
-mod live;
-mod mail;
-pub mod markdown;
-mod members;
-mod paging;
-mod project_members;
-mod projects;
-mod public;
-mod queue;
-mod rate_limit;
-mod roles;
-mod search;
-mod settle;
-mod slug;
-mod startup;
-mod tasks;
-mod teams;
-mod workspaces;
+mod connect;
+mod control;
+mod people;
+mod text;
+mod top;
+mod work;
 
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 pub use access::{Caller, Credential};
-pub use automations::Delivery;
-pub use backup::{Backup, BackupError, Progress};
-pub use clock::Clock;
-pub use db::DatabaseLocation;
+pub use connect::automations::Delivery;
 use futures::stream::BoxStream;
-pub use health::Vitals;
-pub use keys::random_secret;
-pub use live::Update;
-pub use mail::Mailer;
 use muster_model::accounts::SignupMode;
 use muster_model::{Result, Timestamp};
-pub use startup::{Config, OpenError};
+pub use people::mail::Mailer;
+pub use store::DatabaseLocation;
+pub use store::backup::{Backup, BackupError, Progress};
+pub use store::clock::Clock;
+pub use store::keys::random_secret;
+pub use text::markdown;
+pub use top::health::Vitals;
+pub use top::startup::{Config, OpenError};
 use url::Url;
+pub use work::live::Update;
 
 /// One running Muster. Clones are cheap and share everything.
 #[derive(Clone)]
@@ -81,14 +51,14 @@ pub struct Encoded<T> {
 
 struct Parts {
     store: access::Store,
-    keys: keys::Keys,
+    keys: store::keys::Keys,
     clock: Clock,
-    passwords: accounts::Passwords,
-    hub: live::Hub,
-    member_lists: members::Lists,
-    outlines: workspaces::Outlines,
-    new_tasks: tasks::NewTasks,
-    last_probe: health::LastProbe,
+    passwords: people::accounts::Passwords,
+    hub: work::live::Hub,
+    member_lists: people::members::Lists,
+    outlines: people::workspaces::Outlines,
+    new_tasks: work::tasks::NewTasks,
+    last_probe: top::health::LastProbe,
     mailer: Option<Mailer>,
     public_url: Url,
     signup: SignupMode,
@@ -108,7 +78,7 @@ impl Muster {
         format!("{}{path}", self.0.public_url.origin().ascii_serialization())
     }
 
-    fn keys(&self) -> &keys::Keys {
+    fn keys(&self) -> &store::keys::Keys {
         &self.0.keys
     }
 }

@@ -8,10 +8,10 @@ use muster_model::projects::Project;
 use muster_model::workspaces::Workspace;
 use muster_model::{ErrorCode, Permission, Result, Timestamp};
 
-use super::Caller;
 use super::caller::Refusal;
-use crate::db::Connection;
-use crate::projects;
+use super::{Caller, audit};
+use crate::store::Connection;
+use crate::work::projects;
 
 /// What an operation asks of its caller before it starts.
 #[derive(Clone, Copy)]
@@ -109,6 +109,6 @@ impl Actor {
     }
 
     pub(super) fn for_audit(&self) -> AuditActor {
-        AuditActor { token_id: self.token_id.as_ref().map(ToString::to_string), ..crate::audit::actor_of(&self.member) }
+        AuditActor { token_id: self.token_id.as_ref().map(ToString::to_string), ..audit::actor_of(&self.member) }
     }
 }

@@ -4,10 +4,10 @@ use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId, SessionId, TokenId};
 use muster_model::{Keyed, Result};
 
-use super::Caller;
 use super::caller::Refusal;
-use crate::audit::Event;
-use crate::{Muster, rate_limit};
+use super::{Caller, rate_limit};
+use crate::Muster;
+use crate::access::audit::Event;
 
 impl Muster {
     /// Called once per request, after its operations. Its failures do not change the answer.

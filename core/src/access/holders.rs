@@ -10,9 +10,11 @@ use muster_model::{Result, Timestamp};
 
 use super::identity::Kind;
 use super::{Caller, Place};
-use crate::db::{Connection, Row};
-use crate::groups::Groups;
-use crate::{Muster, members, projects, workspaces};
+use crate::Muster;
+use crate::people::{members, workspaces};
+use crate::store::groups::Groups;
+use crate::store::{Connection, Row};
+use crate::work::projects;
 
 /// For more, PostgreSQL tends to read whole tables.
 const CREDENTIALS_AT_ONCE: usize = 32;

@@ -8,8 +8,9 @@ use muster_model::time::{DAY, MINUTE};
 use muster_model::{ErrorCode, Result, Timestamp};
 
 use super::{Caller, Credential};
-use crate::db::{Connection, FromRow, Query, Row};
-use crate::{Muster, members};
+use crate::Muster;
+use crate::people::members;
+use crate::store::{Connection, FromRow, Query, Row};
 
 /// Counted from the last use.
 pub(crate) const SESSION_LIFETIME: Duration = DAY.saturating_mul(30);

@@ -6,11 +6,13 @@
 //! - [`Muster::unscoped`] and [`Muster::unaudited`] are the named exceptions, for callers who are not members yet.
 
 mod actor;
+pub(crate) mod audit;
 mod caller;
 mod conclude;
 mod holders;
 mod identity;
 mod place;
+pub(crate) mod rate_limit;
 mod version;
 mod write;
 
@@ -26,7 +28,7 @@ pub(crate) use version::{Reusable, set_version, version_after};
 pub(crate) use write::{Admitted, Unaudited, Write};
 
 use crate::Muster;
-use crate::db::{Connection, Database};
+use crate::store::{Connection, Database};
 
 /// Keeps the pool private to this module.
 pub(crate) struct Store {
@@ -43,7 +45,7 @@ impl Store {
     }
 
     /// A restore brings the log along with everything else, and so adds no entry.
-    pub async fn commit_restored(tx: crate::db::Transaction) -> Result<()> {
+    pub async fn commit_restored(tx: crate::store::Transaction) -> Result<()> {
         tx.commit(CommitPermit(())).await
     }
 }

@@ -9,9 +9,10 @@ use muster_model::{Error, ErrorCode, Permission, Result, Timestamp};
 use super::holders::Holders;
 use super::identity::Proof;
 use super::{Actor, Caller, Need};
-use crate::db::{Connection, FromRow, Query, Row};
-use crate::members::MemberRecord;
-use crate::{Muster, projects};
+use crate::Muster;
+use crate::people::members::MemberRecord;
+use crate::store::{Connection, FromRow, Query, Row};
+use crate::work::projects;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Place<'a> {

@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::Actor;
-use crate::db::Query;
+use crate::store::Query;
 
 /// What an entry makes of the version. So whoever has some entries can tell whether they were the only changes.
 pub(crate) fn version_after(version: &str, entry_hmac: &str) -> String {

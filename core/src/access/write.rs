@@ -8,9 +8,11 @@ use super::place::OwnedPlace;
 use super::version::{set_version, unforeseeable_version};
 use super::{Actor, Caller, CommitPermit, Intent, Need, Place};
 use crate::Muster;
-use crate::audit::{Event, Head};
-use crate::db::Transaction;
-use crate::members::MemberRecord;
+use crate::access::audit::{Event, Head};
+use crate::people::members::MemberRecord;
+use crate::people::workspaces;
+use crate::store::Transaction;
+use crate::work::projects;
 
 /// An authorized change to one workspace, whose lock it holds. Dropping it changes nothing.
 pub(crate) struct Write {
@@ -103,9 +105,8 @@ impl Write {
 
     /// Moves a write that was begun on someone's behalf into a project. It checks no right.
     pub async fn enter(&mut self, project_id: &ProjectId) -> Result<()> {
-        let project = crate::projects::load(&mut self.tx, project_id).await?;
-        self.actor.facts =
-            crate::projects::facts_in(&mut self.tx, &self.actor.facts, &self.actor.member, &project).await?;
+        let project = projects::load(&mut self.tx, project_id).await?;
+        self.actor.facts = projects::facts_in(&mut self.tx, &self.actor.facts, &self.actor.member, &project).await?;
         self.actor.project =
             Some(muster_model::projects::Project { permissions: self.actor.facts.project_permissions(), ..project });
         Ok(())
@@ -194,7 +195,7 @@ impl Unaudited {
         let record = MemberRecord::by_id(&mut self.tx, workspace_id, member_id).await?;
         let head = Head::load(&mut self.tx, workspace_id).await?;
         let actor = Actor {
-            workspace: crate::workspaces::load(&mut self.tx, workspace_id).await?,
+            workspace: workspaces::load(&mut self.tx, workspace_id).await?,
             access_version: String::new(),
             seq: head.end,
             credential_ends_at: None,

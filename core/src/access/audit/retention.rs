@@ -1,0 +1,168 @@
+//! Pruning the start of a chain. A signed checkpoint takes the place of what was deleted.
+
+use muster_model::audit::Action;
+use muster_model::ids::{Id, MemberId, WorkspaceId};
+use muster_model::retention::{Retention, RetentionEffect};
+use muster_model::{Permission, Result, Timestamp};
+
+use super::Event;
+use super::record::EntryRecord;
+use crate::access::{Place, Read};
+use crate::store::keys::Keys;
+use crate::store::{Connection, FromRow, Row};
+use crate::text::input::Form;
+use crate::{Caller, Muster};
+
+/// Few enough that no other write waits long for the lock.
+const BATCH: i64 = 500;
+
+/// The last entry that was pruned. Before any was, it is the empty start of the chain.
+#[derive(Default, PartialEq)]
+pub(super) struct Checkpoint {
+    pub seq: i64,
+    pub hmac: String,
+}
+
+struct Setting {
+    days: i64,
+    set_by: MemberId,
+    seal: String,
+}
+
+impl FromRow for Setting {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self { days: row.get("days")?, set_by: row.get("set_by")?, seal: row.get("seal")? })
+    }
+}
+
+impl Checkpoint {
+    /// One that is forged counts as none, so the entries that it claims to replace are found missing.
+    pub async fn load(db: &mut Connection, keys: &Keys, workspace_id: &WorkspaceId) -> Result<Self> {
+        let Some(row) =
+            sql!("SELECT * FROM audit_checkpoints WHERE workspace_id = $1", workspace_id).rows(db).await?.pop()
+        else {
+            return Ok(Self::default());
+        };
+        let checkpoint = Self { seq: row.get("seq")?, hmac: row.get("hmac")? };
+        Ok(if row.get::<String>("seal")? == checkpoint.seal(keys, workspace_id) { checkpoint } else { Self::default() })
+    }
+
+    fn seal(&self, keys: &Keys, workspace_id: &WorkspaceId) -> String {
+        keys.sign("audit checkpoint", &[workspace_id.as_str(), &self.seq.to_string(), &self.hmac])
+    }
+}
+
+impl Muster {
+    pub async fn audit_retention(&self, caller: &Caller, workspace: &str, asked: Retention) -> Result<RetentionEffect> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?;
+        let mut form = Form::default();
+        let days = form.retention("days", asked.days);
+        form.finish()?;
+        let days = days.or(self.retention_of(&mut db, &actor.workspace.id).await?.map(|setting| setting.days));
+        self.effect_of(&mut db, &actor.workspace.id, days).await
+    }
+
+    pub async fn set_audit_retention(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        Retention { days }: Retention,
+    ) -> Result<RetentionEffect> {
+        let mut write = self.write(caller, Place::Workspace(workspace), Permission::AuditRetain).await?;
+        let (workspace, setter, mut form) =
+            (write.actor.workspace.clone(), write.actor.member.id.clone(), Form::default());
+        let days = form.retention("days", days);
+        form.finish()?;
+        let before = self.retention_of(&mut write.tx, &workspace.id).await?.map(|setting| setting.days);
+        let effect = self.effect_of(&mut write.tx, &workspace.id, days).await?;
+        if days == before {
+            return Ok(effect);
+        }
+        sql!("DELETE FROM audit_retentions WHERE workspace_id = $1", workspace.id).execute(&mut write.tx).await?;
+        if let Some(days) = days {
+            let insert = "INSERT INTO audit_retentions (workspace_id, days, set_by, seal) VALUES ($1, $2, $3, $4)";
+            sql!(insert, workspace.id, days, setter, self.seal_retention(&workspace.id, days, &setter))
+                .execute(&mut write.tx)
+                .await?;
+        }
+        write
+            .commit(Event::about(Action::AuditRetentionChanged, &workspace).change_optional("days", before, days))
+            .await?;
+        Ok(effect)
+    }
+
+    pub async fn prune_audit_logs(&self) -> Result<()> {
+        for workspace_id in sql!("SELECT workspace_id FROM audit_retentions").all(&mut self.unscoped().await?).await? {
+            while self.prune_entries(&workspace_id).await? {}
+        }
+        Ok(())
+    }
+
+    /// Whether more may be due. It prunes only entries that verify, or it would sign away the traces of tampering.
+    async fn prune_entries(&self, workspace_id: &WorkspaceId) -> Result<bool> {
+        let mut write = self.unaudited().await?;
+        write.lock_workspace(workspace_id).await?;
+        let Some(setting) = self.retention_of(&mut write.tx, workspace_id).await? else { return Ok(false) };
+        let (cutoff, mut end) =
+            (self.now().days_earlier(setting.days), Checkpoint::load(&mut write.tx, self.keys(), workspace_id).await?);
+        let start = end.seq;
+        let oldest = sql!("SELECT * FROM events WHERE workspace_id = $1 ORDER BY seq LIMIT $2", workspace_id, BATCH)
+            .rows(&mut write.tx)
+            .await?;
+        for entry in
+            oldest.iter().map_while(|row| EntryRecord::from_row(row).ok()).take_while(|entry| entry.at < cutoff)
+        {
+            if entry.seq != end.seq + 1 || entry.hmac != entry.sign(self.keys(), workspace_id, &end.hmac) {
+                tracing::warn!(%workspace_id, seq = entry.seq, "the audit log is broken here, so it is not pruned any further");
+                break;
+            }
+            end = Checkpoint { seq: entry.seq, hmac: entry.hmac };
+        }
+        if end.seq == start {
+            return Ok(false);
+        }
+        let mut write = write.on_behalf_of(&Caller::default(), workspace_id, &setting.set_by).await?;
+        sql!("DELETE FROM events WHERE workspace_id = $1 AND seq <= $2", workspace_id, end.seq)
+            .execute(&mut write.tx)
+            .await?;
+        sql!(
+            "INSERT INTO audit_checkpoints (workspace_id, seq, hmac, seal) VALUES ($1, $2, $3, $4)
+             ON CONFLICT (workspace_id) DO UPDATE SET seq = $2, hmac = $3, seal = $4",
+            workspace_id,
+            end.seq,
+            end.hmac,
+            end.seal(self.keys(), workspace_id),
+        )
+        .execute(&mut write.tx)
+        .await?;
+        let event = Event::about(Action::AuditPruned, &write.actor.workspace).change("pruned_through", start, end.seq);
+        write.commit(event).await.map(|()| end.seq - start == BATCH)
+    }
+
+    /// The setting is signed, or whoever can write to the database could have the server erase the log for them.
+    async fn retention_of(&self, db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Option<Setting>> {
+        let setting: Option<Setting> =
+            sql!("SELECT * FROM audit_retentions WHERE workspace_id = $1", workspace_id).optional(db).await?;
+        Ok(setting.filter(|setting| setting.seal == self.seal_retention(workspace_id, setting.days, &setting.set_by)))
+    }
+
+    fn seal_retention(&self, workspace_id: &WorkspaceId, days: i64, set_by: &MemberId) -> String {
+        self.keys().sign("audit retention", &[workspace_id.as_str(), &days.to_string(), set_by.as_str()])
+    }
+
+    async fn effect_of(
+        &self,
+        db: &mut Connection,
+        workspace_id: &WorkspaceId,
+        days: Option<i64>,
+    ) -> Result<RetentionEffect> {
+        let Some(cutoff): Option<Timestamp> = days.map(|days| self.now().days_earlier(days)) else {
+            return Ok(RetentionEffect { days, would_delete: 0 });
+        };
+        let would_delete =
+            sql!("SELECT COUNT(*) FROM events WHERE workspace_id = $1 AND at < $2", workspace_id, cutoff)
+                .one(db)
+                .await?;
+        Ok(RetentionEffect { days, would_delete })
+    }
+}

@@ -1,0 +1,127 @@
+//! Checking a chain from its checkpoint to its sealed head, a batch at a time.
+
+use muster_model::audit::{SavedHead, Verification};
+use muster_model::ids::WorkspaceId;
+use muster_model::workspaces::Workspace;
+use muster_model::{Error, Permission, Result};
+
+use super::chain::Head;
+use super::record::EntryRecord;
+use super::retention::Checkpoint;
+use crate::access::Place;
+use crate::people::workspaces;
+use crate::store::FromRow;
+use crate::{Caller, Muster};
+
+const BATCH: i64 = 1000;
+
+impl Muster {
+    /// With `saved_head`, the chain is sound only if it passes through that head.
+    pub async fn verify_audit_log(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        saved_head: Option<&str>,
+    ) -> Result<Verification> {
+        let workspace = self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?.actor.workspace;
+        let saved_head = saved_head.map(str::trim).filter(|head| !head.is_empty()).map(SavedHead::read).transpose();
+        let mut unseen = saved_head.map_err(|problem| Error::invalid("head", problem))?.into_iter().collect();
+        let verification = self.verify_chain(&workspace.id, &mut unseen).await?;
+        if !verification.ok || unseen.is_empty() {
+            return Ok(verification);
+        }
+        let or_pruned = if verification.pruned_through > 0 { ", or that head is older than its retention" } else { "" };
+        Ok(broken(
+            verification,
+            &format!("The saved head is not in this log: the database was rolled back{or_pruned}."),
+        ))
+    }
+
+    /// For whoever hosts the server. Stops after the first workspace whose chain is broken.
+    ///
+    /// Each of `unseen_heads` that a chain passes through is taken out of it.
+    pub async fn verify_every_audit_log(
+        &self,
+        unseen_heads: &mut Vec<String>,
+    ) -> Result<Vec<(Workspace, Verification)>> {
+        let all = sql!("SELECT").then(workspaces::COLUMNS).then("FROM workspaces w ORDER BY w.id");
+        let all: Vec<Workspace> = all.all(&mut self.unscoped().await?).await?;
+        let mut results = Vec::new();
+        for workspace in all {
+            let verification = self.verify_chain(&workspace.id, unseen_heads).await?;
+            let ok = verification.ok;
+            results.push((workspace, verification));
+            if !ok {
+                break;
+            }
+        }
+        Ok(results)
+    }
+
+    /// Pruning meanwhile would look like missing entries, so a failure counts only if the checkpoint stood still.
+    async fn verify_chain(&self, workspace_id: &WorkspaceId, unseen: &mut Vec<String>) -> Result<Verification> {
+        let mut start = Checkpoint::load(&mut self.unscoped().await?, self.keys(), workspace_id).await?;
+        loop {
+            let verification = self.verify_from(workspace_id, &start, unseen).await?;
+            let latest = Checkpoint::load(&mut self.unscoped().await?, self.keys(), workspace_id).await?;
+            if verification.ok || latest == start {
+                return Ok(verification);
+            }
+            start = latest;
+        }
+    }
+
+    /// Entries appended meanwhile lie beyond the head that was read first, and are left for the next check.
+    async fn verify_from(
+        &self,
+        workspace_id: &WorkspaceId,
+        start: &Checkpoint,
+        unseen: &mut Vec<String>,
+    ) -> Result<Verification> {
+        let head = Head::load(&mut self.unscoped().await?, workspace_id).await?;
+        let mut sound = Verification {
+            ok: true,
+            entries: 0,
+            pruned_through: start.seq,
+            head: start.hmac.clone(),
+            first_bad_seq: None,
+            problem: None,
+        };
+        unseen.retain(|saved| *saved != sound.head);
+        let mut after = i64::MIN;
+        while after < head.end {
+            let rows = sql!(
+                "SELECT * FROM events WHERE workspace_id = $1 AND seq > $2 AND seq <= $3 ORDER BY seq LIMIT $4",
+                workspace_id,
+                after,
+                head.end,
+                BATCH,
+            )
+            .rows(&mut self.unscoped().await?)
+            .await?;
+            if rows.is_empty() {
+                break;
+            }
+            for row in &rows {
+                let Ok(entry) = EntryRecord::from_row(row) else { return Ok(broken(sound, "The entry was edited.")) };
+                if entry.seq != sound.last_seq() + 1 {
+                    return Ok(broken(sound, "The entry is missing, or another was put before it."));
+                }
+                if entry.hmac != entry.sign(self.keys(), workspace_id, &sound.head) {
+                    return Ok(broken(sound, "The entry was edited or moved, or does not follow the one before it."));
+                }
+                unseen.retain(|saved| *saved != entry.hmac);
+                (after, sound.entries, sound.head) = (entry.seq, sound.entries + 1, entry.hmac);
+            }
+        }
+        let ends_at_head = sound.last_seq() == head.seq && sound.head == head.hmac;
+        if !ends_at_head || !head.is_sealed(self.keys(), workspace_id) {
+            return Ok(broken(sound, "The log does not end where it should: entries were cut from its tail."));
+        }
+        Ok(sound)
+    }
+}
+
+fn broken(sound: Verification, problem: &str) -> Verification {
+    Verification { ok: false, first_bad_seq: Some(sound.last_seq() + 1), problem: Some(problem.to_owned()), ..sound }
+}

@@ -1,0 +1,136 @@
+//! What another system posts to a trigger. Its secret is the only credential.
+
+use hmac::{Hmac, KeyInit, Mac};
+use muster_model::accounts::Secret;
+use muster_model::audit::Action;
+use muster_model::automations::{DeliveryOutcome, Receipt, Run};
+use muster_model::ids::WorkspaceId;
+use muster_model::{Error, ErrorCode, Keyed, Result};
+use serde_json::Value;
+use sha2::Sha256;
+
+use super::record::Automation;
+use super::runs::run_that_made;
+use super::template;
+use crate::access::rate_limit;
+use crate::store::keys::same_secret;
+use crate::store::{Connection, FromRow};
+use crate::{Caller, Muster};
+
+pub struct Delivery<'a> {
+    pub body: &'a [u8],
+    pub secret: Option<Secret>,
+    /// GitHub's: `sha256=` and the HMAC of the body, in hex.
+    pub signature: Option<&'a str>,
+    /// The same for each try at one delivery.
+    pub key: Option<&'a str>,
+    /// GitHub sends one when a webhook is set up.
+    pub is_ping: bool,
+}
+
+impl Muster {
+    pub async fn deliver(&self, caller: &Caller, trigger: &str, delivery: Delivery<'_>) -> Result<Receipt> {
+        // A token grants nothing here, but a bad one is refused, as it is everywhere.
+        self.identify(&mut self.unscoped().await?, caller).await?;
+        let (trigger, workspace_id) = find(&mut self.unscoped().await?, trigger).await?;
+        match self.accept_delivery(caller, &trigger, &workspace_id, &delivery).await {
+            Ok(Run { task_id, outcome, .. }) => Ok(Receipt { id: task_id.clone(), task_id, outcome }),
+            Err(error) if error.code.status() < 500 => {
+                // The refusal stands whether or not it could be noted.
+                let _ = self.note_refusal(&trigger, &error).await;
+                Err(error)
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    async fn accept_delivery(
+        &self,
+        caller: &Caller,
+        trigger: &Automation,
+        workspace_id: &WorkspaceId,
+        delivery: &Delivery<'_>,
+    ) -> Result<Run> {
+        // Before any lock, so that a stranger can neither hold up writes nor use up the trigger's limit.
+        self.authenticate(trigger, delivery)?;
+        let payload: Value =
+            serde_json::from_slice(delivery.body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(delivery.body))
+                .map_err(|error| {
+                    ErrorCode::Malformed.saying(format!("The body is not JSON: {error}. Send it as application/json."))
+                })?;
+        let mut write = self.unaudited().await?;
+        write.lock_workspace(workspace_id).await?;
+        let (mut trigger, _) = find(&mut write.tx, &trigger.id).await?;
+        self.authenticate(&trigger, delivery)?;
+        rate_limit::DELIVERIES.bucket(self, &[&trigger.id]).spend(&mut write.tx).await?;
+
+        let key = delivery.key.map(|key| self.keys().sign("delivery", &[key]));
+        let first = sql!("SELECT * FROM automation_runs WHERE automation_id = $1 AND key = $2", trigger.id, key)
+            .optional::<Run>(&mut write.tx)
+            .await?;
+        let repeat =
+            first.map(|first| Run { at: self.now(), outcome: DeliveryOutcome::Repeated, note: String::new(), ..first });
+        if let Some(run) = repeat.or_else(|| delivery.is_ping.then(|| self.idle_run(DeliveryOutcome::Ping, ""))) {
+            trigger.note_run(&mut write.tx, &run, None).await?;
+            return write.commit().await.map(|()| run);
+        }
+
+        let mut write = write.on_behalf_of(caller, workspace_id, &trigger.author_id).await?;
+        write.enter(&trigger.project_id).await?;
+        if trigger.pause.is_none() {
+            let author = write.actor.facts.clone();
+            trigger.follow(&mut write, &author).await?;
+        }
+        if let Some(pause) = trigger.pause {
+            write.into_unaudited().commit().await?;
+            let message = format!("This trigger is paused. {} Deliver again once it is resumed.", pause.label());
+            return Err(ErrorCode::InvalidTransition.saying(message));
+        }
+        let filled = template::fill(&trigger.task, &payload, &trigger.name);
+        let task = trigger.create_task(&mut write, filled.title, Some(filled.description)).await?;
+        let note = if filled.missing.is_empty() {
+            String::new()
+        } else {
+            format!("Missing, and left empty: {}.", filled.missing.join(", "))
+        };
+        let run = run_that_made(&task, note);
+        trigger.note_run(&mut write.tx, &run, key.as_deref()).await?;
+        write.commit(trigger.event(Action::TriggerFired).set("task_id", &task.id)).await?;
+        Ok(run)
+    }
+
+    fn authenticate(&self, trigger: &Automation, delivery: &Delivery<'_>) -> Result<()> {
+        let secret = self.secret_of(trigger);
+        let is_signed = |signature: &str| {
+            let mac = Hmac::<Sha256>::new_from_slice(secret.expose().as_bytes()).ok()?.chain_update(delivery.body);
+            mac.verify_slice(&hex::decode(signature.strip_prefix("sha256=")?).ok()?).ok()
+        };
+        if delivery.secret.as_ref().is_some_and(|sent| same_secret(sent.expose(), secret.expose()))
+            || delivery.signature.and_then(is_signed).is_some()
+        {
+            return Ok(());
+        }
+        Err(ErrorCode::Unauthenticated
+            .saying("The secret is missing or wrong. Send it in X-Webhook-Secret, or sign with X-Hub-Signature-256."))
+    }
+
+    /// At a bounded rate, since anyone who knows the address can be refused.
+    async fn note_refusal(&self, trigger: &Automation, error: &Error) -> Result<()> {
+        let bucket = rate_limit::LOGGED_REFUSALS.bucket(self, &[&trigger.id]);
+        bucket.check(&mut self.unscoped().await?).await?;
+        let mut write = self.unaudited().await?;
+        bucket.spend(&mut write.tx).await?;
+        trigger.note_run(&mut write.tx, &self.idle_run(DeliveryOutcome::Refused, &error.message), None).await?;
+        write.commit().await
+    }
+
+    fn idle_run(&self, outcome: DeliveryOutcome, note: &str) -> Run {
+        Run { at: self.now(), outcome, task_id: None, task_number: None, note: note.to_owned() }
+    }
+}
+
+async fn find(db: &mut Connection, id: &str) -> Result<(Automation, WorkspaceId)> {
+    let query = "SELECT a.*, p.workspace_id FROM automations a JOIN projects p ON p.id = a.project_id WHERE a.id = $1 AND a.kind = 'trigger'";
+    let row = sql!(query, id).rows(db).await?.pop().ok_or_else(Error::not_found)?;
+    Ok((Automation::from_row(&row)?, row.get("workspace_id")?))
+}

@@ -1,0 +1,138 @@
+//! The row of a schedule or a trigger: reading, saving and deleting it.
+
+use muster_model::audit::Action;
+use muster_model::automations::{Pause, TaskTemplate};
+use muster_model::ids::{MemberId, ProjectId};
+use muster_model::tasks::Priority;
+use muster_model::{ErrorCode, Keyed, Result, Timestamp, limits};
+
+use super::kind::{Kind, SCHEDULE, TRIGGER};
+use crate::access::Write;
+use crate::access::audit::Event;
+use crate::store::{FromRow, Row, Transaction};
+use crate::text::input::Form;
+use crate::work::labels;
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Automation {
+    pub id: String,
+    pub kind: &'static Kind,
+    pub project_id: ProjectId,
+    pub name: String,
+    pub author_id: MemberId,
+    pub pause: Option<Pause>,
+    pub task: TaskTemplate,
+    /// This and the next two are a schedule's.
+    pub cron: String,
+    pub timezone: String,
+    pub next_run_at: Option<Timestamp>,
+    /// A trigger's secret is derived from this and the server's key.
+    pub salt: String,
+}
+
+impl FromRow for Automation {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("id")?,
+            kind: if row.get::<String>("kind")? == SCHEDULE.name { &SCHEDULE } else { &TRIGGER },
+            project_id: row.get("project_id")?,
+            name: row.get("name")?,
+            author_id: row.get("author_id")?,
+            pause: row.get("pause")?,
+            task: serde_json::from_str(&row.get::<String>("task")?).map_err(|_| ErrorCode::Internal)?,
+            cron: row.get("cron")?,
+            timezone: row.get("timezone")?,
+            next_run_at: row.get("next_run_at")?,
+            salt: row.get("salt")?,
+        })
+    }
+}
+
+impl Automation {
+    pub fn event(&self, action: Action) -> Event {
+        Event::new(action, self.kind.name, &self.id, &self.name).in_project(Some(&self.project_id))
+    }
+
+    /// Finishes `form`, writes the row and commits. Any change but a mere pause makes the actor its author.
+    pub async fn save(
+        mut self,
+        mut write: Write,
+        mut form: Form,
+        before: &Self,
+        is_paused: Option<bool>,
+    ) -> Result<Self> {
+        self.name = form.name("name", &self.name);
+        if self.task != before.task || before.name.is_empty() {
+            self.task = checked(&mut write, &mut form, self.task).await?;
+        }
+        form.finish()?;
+        let is_a_mere_pause =
+            is_paused == Some(true) && self == Self { next_run_at: self.next_run_at, ..before.clone() };
+        if !is_a_mere_pause {
+            self.author_id = write.actor.member.id.clone();
+        }
+        // A pause for the old author's sake ends with their authorship.
+        self.pause = is_paused.unwrap_or(before.pause == Some(Pause::ByHand)).then_some(Pause::ByHand);
+        let action = match (before.pause, self.pause) {
+            _ if before.name.is_empty() => self.kind.created,
+            (Some(_), None) => self.kind.resumed,
+            _ if is_a_mere_pause => self.kind.paused,
+            _ => self.kind.updated,
+        };
+        if self == *before {
+            return Ok(self);
+        }
+        self.store(&mut write.tx).await?;
+        let filled = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
+        let event = self
+            .event(action)
+            .change_optional("name", filled(&before.name), filled(&self.name))
+            .change_optional("cron", filled(&before.cron), filled(&self.cron))
+            .change("timezone", &before.timezone, &self.timezone)
+            .change("author_id", &before.author_id, &self.author_id)
+            .change_optional("paused", before.pause.map(Keyed::key), self.pause.map(Keyed::key));
+        write.commit(if self.task == before.task { event } else { event.set("task", "edited") }).await?;
+        Ok(self)
+    }
+
+    pub async fn store(&self, tx: &mut Transaction) -> Result<()> {
+        let task = serde_json::to_string(&self.task).map_err(|_| ErrorCode::Internal)?;
+        sql!(
+            "INSERT INTO automations (id, kind, project_id, name, author_id, pause, cron, timezone, next_run_at, salt, task)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+             ON CONFLICT (id) DO UPDATE SET name = $4, author_id = $5, pause = $6, cron = $7, timezone = $8,
+                 next_run_at = $9, salt = $10, task = $11",
+            self.id, self.kind.name, self.project_id, self.name, self.author_id, self.pause, self.cron, self.timezone, self.next_run_at, self.salt, task,
+        )
+        .execute(tx)
+        .await
+        .map(drop)
+    }
+
+    pub async fn delete(self, mut write: Write) -> Result<()> {
+        sql!("DELETE FROM automations WHERE id = $1", self.id).execute(&mut write.tx).await?;
+        write.commit(self.event(self.kind.deleted)).await
+    }
+}
+
+/// Refuses now what would otherwise fail at every run.
+async fn checked(write: &mut Write, form: &mut Form, task: TaskTemplate) -> Result<TaskTemplate> {
+    form.choice::<Priority>("task.priority", task.priority.as_deref());
+    if !matches!(task.status.as_deref(), None | Some("todo" | "backlog")) {
+        form.reject("task.status", "Choose todo or backlog.");
+    }
+    let labels = task.labels.map(|names| form.names("task.labels", &names));
+    let existing = labels::existing(write, labels.clone().unwrap_or_default()).await?;
+    if let Some(unknown) = labels.iter().flatten().find(|name| !existing.contains(name)) {
+        form.reject(
+            "task.labels",
+            format!("There is no label “{unknown}”. An editor can add it in the project's settings."),
+        );
+    }
+    Ok(TaskTemplate {
+        title: form.line("task.title", &task.title, limits::TITLE),
+        description: task.description.map(|text| form.text("task.description", &text)),
+        labels,
+        ..task
+    })
+}

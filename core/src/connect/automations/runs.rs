@@ -1,0 +1,60 @@
+//! One run of a schedule or a trigger: the task that it creates, and the note of how it went.
+
+use muster_model::Result;
+use muster_model::automations::{DeliveryOutcome, Run, TaskTemplate};
+use muster_model::tasks::{NewTask, Task};
+use uuid::Uuid;
+
+use super::kind::SCHEDULE;
+use super::record::Automation;
+use crate::access::Write;
+use crate::store::{FromRow, Row, Transaction};
+use crate::work::{labels, tasks};
+
+impl FromRow for Run {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            at: row.get("at")?,
+            outcome: row.get("outcome")?,
+            task_id: row.get("task_id")?,
+            task_number: row.get("task_number")?,
+            note: row.get("note")?,
+        })
+    }
+}
+
+impl Automation {
+    /// The actor needs no `task:create` for this. A label that was deleted or renamed meanwhile is left off.
+    pub async fn create_task(&self, write: &mut Write, title: String, description: Option<String>) -> Result<Task> {
+        let TaskTemplate { priority, status, labels, .. } = self.task.clone();
+        let labels = Some(labels::existing(write, labels.unwrap_or_default()).await?);
+        // A project's feed shows this, and not all its readers may know a trigger's name.
+        let source = if *self.kind == SCHEDULE { &self.name } else { &self.id };
+        let (task, event) =
+            tasks::create(write, NewTask { title, description, priority, status, labels, ..Default::default() })
+                .await?;
+        write.record(event.set(self.kind.name, source)).await?;
+        Ok(task)
+    }
+
+    /// `key` is the hash by which a repeat of a delivery is known.
+    pub async fn note_run(&self, tx: &mut Transaction, run: &Run, key: Option<&str>) -> Result<()> {
+        sql!(
+            "INSERT INTO automation_runs (id, automation_id, at, outcome, task_id, task_number, note, key) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+            Uuid::now_v7().simple().to_string(), self.id, run.at, run.outcome, run.task_id, run.task_number, run.note, key,
+        )
+        .execute(tx)
+        .await
+        .map(drop)
+    }
+}
+
+pub(super) fn run_that_made(task: &Task, note: String) -> Run {
+    Run {
+        at: task.created_at,
+        outcome: DeliveryOutcome::Created,
+        task_id: Some(task.id.clone()),
+        task_number: Some(task.number),
+        note,
+    }
+}

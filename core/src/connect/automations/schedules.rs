@@ -1,0 +1,159 @@
+//! Schedules: looking after them, and firing those that are due.
+
+use muster_model::audit::Action;
+use muster_model::automations::{Pause, Run, Schedule, ScheduleInput, TimetablePreview};
+use muster_model::ids::{ScheduleId, WorkspaceId};
+use muster_model::tasks::Task;
+use muster_model::{ErrorCode, Page, Permission, Result, automations};
+
+use super::kind::SCHEDULE;
+use super::record::Automation;
+use super::runs::run_that_made;
+use super::timetable::{Timetable, zone_name};
+use crate::access::{Place, Read, Write};
+use crate::people::members::Names;
+use crate::store::keys::new_id;
+use crate::store::{Connection, FromRow};
+use crate::text::input::{Form, given};
+use crate::{Caller, Muster};
+
+const DUE: &str = "SELECT a.*, p.workspace_id FROM automations a JOIN projects p ON p.id = a.project_id
+    WHERE a.pause IS NULL AND a.next_run_at <= $1";
+
+impl Muster {
+    /// The oldest first.
+    pub async fn schedules(&self, caller: &Caller, project: &str) -> Result<Page<Schedule>> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
+        let all = SCHEDULE.select(&actor).then("ORDER BY id").all(&mut db).await?;
+        views(&mut db, all).await.map(Page::whole)
+    }
+
+    pub async fn schedule(&self, caller: &Caller, project: &str, schedule: &str) -> Result<Schedule> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
+        let found = SCHEDULE.find(&mut db, &actor, schedule).await?;
+        view(&mut db, found).await
+    }
+
+    pub async fn preview_timetable(
+        &self,
+        caller: &Caller,
+        project: &str,
+        asked: &automations::Timetable,
+    ) -> Result<TimetablePreview> {
+        self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
+        let mut form = Form::default();
+        let times = Timetable::read(
+            &mut form,
+            given(&asked.cron).unwrap_or_default(),
+            given(&asked.timezone).unwrap_or("UTC"),
+            self.now(),
+        );
+        form.finish()?;
+        Ok(times.ok_or(ErrorCode::Internal)?.preview(self.now()))
+    }
+
+    /// Without `schedule`, creates one.
+    pub async fn save_schedule(
+        &self,
+        caller: &Caller,
+        project: &str,
+        schedule: Option<&str>,
+        input: ScheduleInput,
+    ) -> Result<Schedule> {
+        let mut write = self.write(caller, Place::Project(project), SCHEDULE.needs).await?;
+        let before = match schedule {
+            Some(id) => SCHEDULE.find(&mut write.tx, &write.actor, id).await?,
+            None => SCHEDULE.blank(&mut write, new_id::<ScheduleId>().to_string()).await?,
+        };
+        let kept = before.clone();
+        let mut after = Automation {
+            name: input.name.unwrap_or(kept.name),
+            task: input.task.unwrap_or(kept.task),
+            cron: input.cron.map_or(kept.cron, |cron| cron.split_whitespace().collect::<Vec<_>>().join(" ")),
+            timezone: input.timezone.map_or(kept.timezone, |zone| zone_name(zone.trim())),
+            ..kept
+        };
+        let mut form = Form::default();
+        let times = Timetable::read(&mut form, &after.cron, &after.timezone, self.now());
+        // Otherwise its time stands, so that renaming one that is due does not skip that run.
+        let resumes = before.pause.is_some_and(|pause| !input.paused.unwrap_or(pause == Pause::ByHand));
+        if resumes || (&after.cron, &after.timezone) != (&before.cron, &before.timezone) {
+            after.next_run_at = times.and_then(|times| times.after(self.now()));
+        }
+        let saved = after.save(write, form, &before, input.paused).await?;
+        view(&mut self.unscoped().await?, saved).await
+    }
+
+    pub async fn delete_schedule(&self, caller: &Caller, project: &str, schedule: &str) -> Result<()> {
+        let mut write = self.write(caller, Place::Project(project), SCHEDULE.needs).await?;
+        SCHEDULE.find(&mut write.tx, &write.actor, schedule).await?.delete(write).await
+    }
+
+    /// In the caller's own name, even while it is paused. Its next time stays.
+    pub async fn run_schedule(&self, caller: &Caller, project: &str, schedule: &str) -> Result<Task> {
+        let mut write = self.write(caller, Place::Project(project), SCHEDULE.needs).await?;
+        let schedule = SCHEDULE.find(&mut write.tx, &write.actor, schedule).await?;
+        run(write, &schedule).await
+    }
+
+    /// Each fires once, however many times it missed and however many servers call this. One that fails holds up no other.
+    pub async fn fire_schedules(&self) -> Result<()> {
+        let mut outcome = Ok(());
+        for row in sql!(DUE, self.now()).then("ORDER BY a.next_run_at").rows(&mut self.unscoped().await?).await? {
+            outcome = self.fire_if_due(row.get("id")?, row.get("workspace_id")?).await.and(outcome);
+        }
+        outcome
+    }
+
+    async fn fire_if_due(&self, id: String, workspace_id: WorkspaceId) -> Result<()> {
+        let mut write = self.unaudited().await?;
+        write.lock_workspace(&workspace_id).await?;
+        let still_due = sql!(DUE, self.now()).with("AND a.id = ?", id);
+        let Some(mut schedule) = still_due.optional::<Automation>(&mut write.tx).await? else { return Ok(()) };
+        let mut write = write.on_behalf_of(&Caller::default(), &workspace_id, &schedule.author_id).await?;
+        write.enter(&schedule.project_id).await?;
+        let author = write.actor.facts.clone();
+        schedule.follow(&mut write, &author).await?;
+        if schedule.pause.is_some() {
+            return write.into_unaudited().commit().await;
+        }
+        schedule.next_run_at = Timetable::of(&schedule).and_then(|times| times.after(self.now()));
+        schedule.store(&mut write.tx).await?;
+        run(write, &schedule).await.map(drop)
+    }
+}
+
+async fn run(mut write: Write, schedule: &Automation) -> Result<Task> {
+    let task = schedule.create_task(&mut write, schedule.task.title.clone(), schedule.task.description.clone()).await?;
+    sql!("DELETE FROM automation_runs WHERE automation_id = $1", schedule.id).execute(&mut write.tx).await?;
+    schedule.note_run(&mut write.tx, &run_that_made(&task, String::new()), None).await?;
+    write.commit(schedule.event(Action::ScheduleRan).set("task_id", &task.id)).await?;
+    Ok(task)
+}
+
+async fn view(db: &mut Connection, schedule: Automation) -> Result<Schedule> {
+    views(db, vec![schedule]).await?.pop().ok_or_else(|| ErrorCode::Internal.into())
+}
+
+async fn views(db: &mut Connection, schedules: Vec<Automation>) -> Result<Vec<Schedule>> {
+    let names = Names::load(db, schedules.iter().map(|schedule| schedule.author_id.clone()).collect()).await?;
+    let ids: Vec<_> = schedules.iter().map(|schedule| schedule.id.clone()).collect();
+    let runs = sql!("SELECT * FROM automation_runs").with_list("WHERE automation_id IN", ids).rows(db).await?;
+    let view = |schedule: Automation| {
+        let last_run = runs.iter().find(|row| row.get::<String>("automation_id").is_ok_and(|id| id == schedule.id));
+        Ok(Schedule {
+            in_words: Timetable::of(&schedule).map(|times| times.in_words()).unwrap_or_default(),
+            author: names.get(&schedule.author_id)?,
+            paused: schedule.pause.is_some(),
+            paused_reason: schedule.pause,
+            next_run_at: schedule.next_run_at.filter(|_| schedule.pause.is_none()),
+            last_run: last_run.map(Run::from_row).transpose()?,
+            id: schedule.id.into(),
+            name: schedule.name,
+            cron: schedule.cron,
+            timezone: schedule.timezone,
+            task: schedule.task,
+        })
+    };
+    schedules.into_iter().map(view).collect()
+}

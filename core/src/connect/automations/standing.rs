@@ -1,0 +1,80 @@
+//! A schedule or trigger runs only while its author may manage it.
+
+use muster_model::automations::Pause;
+use muster_model::ids::Id;
+use muster_model::impact::Named;
+use muster_model::policy::Facts;
+use muster_model::projects::Project;
+use muster_model::{Error, Keyed, Result, Timestamp};
+
+use super::kind::SCHEDULE;
+use super::record::Automation;
+use super::timetable::Timetable;
+use crate::access::Write;
+use crate::people::members::Supposed;
+use crate::people::project_members::ProjectSeat;
+use crate::store::{Connection, Query};
+use crate::top::settle::Affected;
+use crate::work::projects;
+
+/// Pauses those whose author has lost the right, and revives those that a suspension had paused.
+pub(crate) async fn settle(write: &mut Write, affected: Affected<'_>) -> Result<()> {
+    let in_doubt = authored(affected).then("AND (a.pause IS NULL OR a.pause = 'author_suspended') ORDER BY a.id");
+    for mut automation in in_doubt.all::<Automation>(&mut write.tx).await? {
+        let project = projects::load(&mut write.tx, &automation.project_id).await?;
+        let author =
+            ProjectSeat::find(&mut write.tx, &project, automation.author_id.as_str(), write.muster.now()).await?;
+        automation.follow(write, &author.ok_or_else(Error::not_found)?.facts).await?;
+    }
+    Ok(())
+}
+
+/// The running ones that a change to a member would pause.
+pub(crate) async fn paused_by(
+    db: &mut Connection,
+    supposed: &Supposed,
+    readable: &[Project],
+    now: Timestamp,
+) -> Result<Vec<Named>> {
+    let mut paused = Vec::new();
+    for one in
+        authored(Affected::Member(&supposed.id)).then("AND a.pause IS NULL ORDER BY a.id").all::<Automation>(db).await?
+    {
+        if let Some(project) = readable.iter().find(|project| project.id == one.project_id)
+            && !supposed.leaves(db, now, &one.author_id, project, one.kind.needs).await?
+        {
+            let may_know_it = *one.kind == SCHEDULE || project.permissions.contains(one.kind.needs);
+            paused.push(Named::new(
+                &one.id,
+                format!("{}: {}", project.name, if may_know_it { &one.name } else { "a trigger" }),
+            ));
+        }
+    }
+    Ok(paused)
+}
+
+fn authored(affected: Affected<'_>) -> Query {
+    affected.narrow(sql!("SELECT a.* FROM automations a JOIN members m ON m.id = a.author_id WHERE TRUE"))
+}
+
+impl Automation {
+    /// Brings its pause in line with `author`, the author's facts in its project, and logs any change.
+    pub(super) async fn follow(&mut self, write: &mut Write, author: &Facts) -> Result<()> {
+        let pause = match (author.allows(self.kind.needs), author.clone().unsuspended().allows(self.kind.needs)) {
+            (true, _) => None,
+            (false, true) => Some(Pause::AuthorSuspended),
+            (false, false) => Some(Pause::AuthorLostAccess),
+        };
+        if pause == self.pause {
+            return Ok(());
+        }
+        let event = self.event(if pause.is_some() { self.kind.paused } else { self.kind.resumed });
+        let event = event.change_optional("paused", self.pause.map(Keyed::key), pause.map(Keyed::key));
+        self.pause = pause;
+        if *self.kind == SCHEDULE {
+            self.next_run_at = Timetable::of(self).and_then(|times| times.after(author.now));
+        }
+        self.store(&mut write.tx).await?;
+        write.record(event.set("reason", "its author's access changed")).await
+    }
+}

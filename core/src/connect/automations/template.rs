@@ -1,0 +1,91 @@
+//! `{{payload.a.b}}` in a trigger's task. A value goes in as plain text, and is never read as a template itself.
+
+use muster_model::automations::{FilledTemplate, TaskTemplate};
+use muster_model::{Result, limits};
+use serde_json::Value;
+
+use crate::text::input::{Form, disturbs_a_line, is_invisible};
+
+enum Piece<'a> {
+    Text(&'a str),
+    /// Such as `payload.commits.0.id`.
+    Field(&'a str),
+}
+
+pub(super) fn check(form: &mut Form, task: &TaskTemplate) {
+    for (field, template) in
+        [("task.title", task.title.as_str()), ("task.description", task.description.as_deref().unwrap_or_default())]
+    {
+        if let Err(problem) = parse(template) {
+            form.reject(field, problem);
+        }
+    }
+}
+
+/// What it gives always fits a task. `fallback` is the title if nothing else is left of it.
+pub(super) fn fill(task: &TaskTemplate, payload: &Value, fallback: &str) -> FilledTemplate {
+    let mut missing = Vec::new();
+    let title = render(&task.title, payload, limits::TITLE, &mut missing).replace(disturbs_a_line, " ");
+    let description = render(task.description.as_deref().unwrap_or_default(), payload, limits::TEXT, &mut missing);
+    let is_blank = title.chars().all(|character| character.is_whitespace() || is_invisible(character));
+    FilledTemplate {
+        title: if is_blank { fallback } else { title.trim() }.to_owned(),
+        description: description
+            .replace(|character: char| character.is_control() && !matches!(character, '\n' | '\t'), ""),
+        missing,
+    }
+}
+
+fn render(template: &str, payload: &Value, limit: usize, missing: &mut Vec<String>) -> String {
+    let (mut text, mut room) = (String::new(), limit);
+    let mut append = |more: &str| {
+        text.extend(more.chars().take(room));
+        room = room.saturating_sub(more.chars().take(room).count());
+        room > 0
+    };
+    for piece in parse(template).unwrap_or_default() {
+        let has_room = match piece {
+            Piece::Text(text) => append(text),
+            Piece::Field(path) => match path.split('.').skip(1).try_fold(payload, step) {
+                Some(Value::String(text)) => append(text),
+                Some(Value::Null) => true,
+                Some(other) => append(&other.to_string()),
+                None => {
+                    if missing.len() < limits::LIST && !missing.iter().any(|known| known == path) {
+                        missing.push(path.to_owned());
+                    }
+                    true
+                }
+            },
+        };
+        if !has_room {
+            break;
+        }
+    }
+    text
+}
+
+fn step<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
+    value.get(key).or_else(|| value.get(key.parse::<usize>().ok()?))
+}
+
+fn parse(mut rest: &str) -> Result<Vec<Piece<'_>>, String> {
+    let mut pieces = Vec::new();
+    while let Some((text, opened)) = rest.split_once("{{") {
+        let (inside, after) =
+            opened.split_once("}}").ok_or_else(|| format!("“{{{{{opened:.40}” is not closed. End it with }}}}."))?;
+        let path = inside.trim();
+        let is_a_key = |key: &str| {
+            !key.is_empty() && !key.contains(|character: char| character.is_whitespace() || "{}[]|".contains(character))
+        };
+        if path.split('.').next() != Some("payload") || !path.split('.').all(is_a_key) || path.len() > limits::NAME {
+            return Err(format!(
+                "“{{{{{inside:.40}}}}}” is no field. Write one such as {{{{payload.issue.title}}}} or {{{{payload.commits.0.id}}}}."
+            ));
+        }
+        pieces.extend([Piece::Text(text), Piece::Field(path)]);
+        rest = after;
+    }
+    pieces.push(Piece::Text(rest));
+    Ok(pieces)
+}

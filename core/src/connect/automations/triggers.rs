@@ -1,0 +1,132 @@
+//! Looking after triggers. No secret is stored: each is derived from its trigger's salt and the server's key.
+
+use muster_model::accounts::Secret;
+use muster_model::audit::Action;
+use muster_model::automations::{FilledTemplate, Pause, Run, TemplateTrial, Trigger, TriggerInput};
+use muster_model::ids::TriggerId;
+use muster_model::{Keyed, Page, Result, limits};
+
+use super::kind::TRIGGER;
+use super::record::Automation;
+use super::template;
+use crate::access::{Place, Read};
+use crate::people::members::Names;
+use crate::store::Connection;
+use crate::store::keys::{new_id, random_secret};
+use crate::text::input::Form;
+use crate::{Caller, Muster};
+
+const RECENT: i64 = 20;
+
+impl Muster {
+    /// The oldest first.
+    pub async fn triggers(&self, caller: &Caller, project: &str) -> Result<Page<Trigger>> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), TRIGGER.needs).await?;
+        let all: Vec<Automation> = TRIGGER.select(&actor).then("ORDER BY id").all(&mut db).await?;
+        let names = Names::load(&mut db, all.iter().map(|trigger| trigger.author_id.clone()).collect()).await?;
+        all.into_iter().map(|trigger| self.trigger_view(trigger, &names, false)).collect::<Result<_>>().map(Page::whole)
+    }
+
+    pub async fn trigger(&self, caller: &Caller, project: &str, trigger: &str) -> Result<Trigger> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), TRIGGER.needs).await?;
+        let found = TRIGGER.find(&mut db, &actor, trigger).await?;
+        self.describe_trigger(&mut db, found, false).await
+    }
+
+    /// The latest few, newest first.
+    pub async fn deliveries(&self, caller: &Caller, project: &str, trigger: &str) -> Result<Page<Run>> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), TRIGGER.needs).await?;
+        let id = TRIGGER.find(&mut db, &actor, trigger).await?.id;
+        sql!("SELECT * FROM automation_runs WHERE automation_id = $1 ORDER BY id DESC LIMIT $2", id, RECENT)
+            .all(&mut db)
+            .await
+            .map(Page::whole)
+    }
+
+    pub async fn try_template(&self, caller: &Caller, project: &str, trial: TemplateTrial) -> Result<FilledTemplate> {
+        self.read(caller, Place::Project(project), TRIGGER.needs).await?;
+        let mut form = Form::default();
+        template::check(&mut form, &trial.task);
+        let payload = serde_json::from_str(&form.text("payload", &trial.payload));
+        let payload = payload
+            .inspect_err(|error| form.reject("payload", format!("This is not JSON: {error}. Correct it there.")))
+            .unwrap_or_default();
+        // The form asks for a preview before its title is typed.
+        if !trial.task.title.trim().is_empty() {
+            form.line("task.title", &trial.task.title, limits::TITLE);
+        }
+        form.text("task.description", trial.task.description.as_deref().unwrap_or_default());
+        form.finish()?;
+        Ok(template::fill(&trial.task, &payload, "(the trigger's name)"))
+    }
+
+    /// Without `trigger`, creates one, and shows its secret.
+    pub async fn save_trigger(
+        &self,
+        caller: &Caller,
+        project: &str,
+        trigger: Option<&str>,
+        input: TriggerInput,
+    ) -> Result<Trigger> {
+        let mut write = self.write(caller, Place::Project(project), TRIGGER.needs).await?;
+        let before = match trigger {
+            Some(id) => TRIGGER.find(&mut write.tx, &write.actor, id).await?,
+            None => {
+                Automation { salt: new_salt(), ..TRIGGER.blank(&mut write, new_id::<TriggerId>().to_string()).await? }
+            }
+        };
+        let kept = before.clone();
+        let after = Automation { name: input.name.unwrap_or(kept.name), task: input.task.unwrap_or(kept.task), ..kept };
+        let mut form = Form::default();
+        template::check(&mut form, &after.task);
+        let saved = after.save(write, form, &before, input.paused).await?;
+        self.describe_trigger(&mut self.unscoped().await?, saved, trigger.is_none()).await
+    }
+
+    /// The old secret stops working at once. Whoever holds the new one answers for its use, and so becomes the author.
+    pub async fn rotate_trigger(&self, caller: &Caller, project: &str, trigger: &str) -> Result<Trigger> {
+        let mut write = self.write(caller, Place::Project(project), TRIGGER.needs).await?;
+        let before = TRIGGER.find(&mut write.tx, &write.actor, trigger).await?;
+        let pause = before.pause.filter(|pause| *pause == Pause::ByHand);
+        let after = Automation { salt: new_salt(), author_id: write.actor.member.id.clone(), pause, ..before.clone() };
+        after.store(&mut write.tx).await?;
+        let event = after
+            .event(Action::TriggerRotated)
+            .change("author_id", before.author_id, &after.author_id)
+            .change_optional("paused", before.pause.map(Keyed::key), pause.map(Keyed::key));
+        let view = self.describe_trigger(&mut write.tx, after, true).await?;
+        write.commit(event).await?;
+        Ok(view)
+    }
+
+    pub async fn delete_trigger(&self, caller: &Caller, project: &str, trigger: &str) -> Result<()> {
+        let mut write = self.write(caller, Place::Project(project), TRIGGER.needs).await?;
+        TRIGGER.find(&mut write.tx, &write.actor, trigger).await?.delete(write).await
+    }
+
+    pub(super) fn secret_of(&self, trigger: &Automation) -> Secret {
+        format!("whs_{}", self.keys().sign("trigger", &[&trigger.id, &trigger.salt])).into()
+    }
+
+    async fn describe_trigger(&self, db: &mut Connection, trigger: Automation, shows_secret: bool) -> Result<Trigger> {
+        let names = Names::load(db, [trigger.author_id.clone()].into()).await?;
+        self.trigger_view(trigger, &names, shows_secret)
+    }
+
+    fn trigger_view(&self, trigger: Automation, names: &Names, shows_secret: bool) -> Result<Trigger> {
+        Ok(Trigger {
+            secret: shows_secret.then(|| self.secret_of(&trigger)),
+            url: self.link(&format!("/api/v1/hooks/{}", trigger.id)),
+            author: names.get(&trigger.author_id)?,
+            paused: trigger.pause.is_some(),
+            paused_reason: trigger.pause,
+            id: trigger.id.into(),
+            name: trigger.name,
+            task: trigger.task,
+        })
+    }
+}
+
+fn new_salt() -> String {
+    random_secret().expose().to_owned()
+}

@@ -1,0 +1,3 @@
+//! Work that comes from a timetable or from another system.
+
+pub(crate) mod automations;

@@ -1,0 +1,3 @@
+//! Steering the work of agents.
+
+pub(crate) mod queue;

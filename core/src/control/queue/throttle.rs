@@ -1,0 +1,76 @@
+//! Holding an agent to a project's rate-limit rules. The counts are in the database, so all servers share them.
+
+use std::time::Duration;
+
+use muster_model::audit::Action;
+use muster_model::ids::Id;
+use muster_model::queue::RateLimit;
+use muster_model::{Error, ErrorCode, Result};
+
+use super::rate_limits::select;
+use crate::Muster;
+use crate::access::audit::Event;
+use crate::access::rate_limit::{Bucket, Limit};
+use crate::access::{Actor, rate_limit};
+use crate::store::Connection;
+
+impl Actor {
+    /// The rules that this request has yet to be counted against. It counts once, however many operations it takes.
+    pub(crate) async fn uncounted_rules(&self, db: &mut Connection) -> Result<Vec<RateLimit>> {
+        if self.token_id.is_none() || !self.is_new_to_the_project() {
+            return Ok(Vec::new());
+        }
+        select(self).with("AND (member_id IS NULL OR member_id = ?) ORDER BY id", &self.member.id).all(db).await
+    }
+}
+
+impl Muster {
+    /// The caller must hold no connection, since this takes one. A refused request counts against no rule.
+    pub(crate) async fn throttle(&self, actor: &Actor, rules: &[RateLimit]) -> Result<()> {
+        let bucket = |rule: &RateLimit| -> Bucket {
+            let window = Duration::from_secs(rule.per_seconds.unsigned_abs());
+            let subject = [rule.id.as_str(), &rule.per_seconds.to_string(), actor.member.id.as_str()];
+            Limit::new("requests by this agent to this project", rule.requests, window).bucket(self, &subject)
+        };
+        // A look first, so that an agent that does not let up keeps no writer waiting.
+        for rule in rules {
+            let verdict = bucket(rule).check(&mut self.unscoped().await?).await;
+            if let Err(error) = verdict {
+                return Err(self.hold_back(actor, rule, error).await);
+            }
+        }
+        let mut write = self.unaudited().await?;
+        for rule in rules {
+            if let Err(error) = bucket(rule).spend(&mut write.tx).await {
+                drop(write);
+                return Err(self.hold_back(actor, rule, error).await);
+            }
+        }
+        write.commit().await
+    }
+
+    /// Notes it once for each spell, and returns the refusal whether or not that succeeds.
+    async fn hold_back(&self, actor: &Actor, rule: &RateLimit, refusal: Error) -> Error {
+        let note = async {
+            let (agent_id, now) = (&actor.member.id, self.now());
+            let is_known =
+                sql!("SELECT member_id FROM agents WHERE member_id = $1 AND held_back_until > $2", agent_id, now);
+            if refusal.code != ErrorCode::RateLimited || is_known.exists(&mut self.unscoped().await?).await? {
+                return Ok(());
+            }
+            let until = now + Duration::from_secs(refusal.details.retry_after.unwrap_or_default().into());
+            let mut write = self.unaudited().await?;
+            write.lock_workspace(&actor.workspace.id).await?;
+            let hold = "UPDATE agents SET held_back_until = $2, held_back_by = $3 WHERE member_id = $1";
+            sql!(hold, agent_id, until, rule.id).execute(&mut write.tx).await?;
+            if rate_limit::LOGGED_REFUSALS.bucket(self, &[agent_id.as_str()]).spend(&mut write.tx).await.is_ok() {
+                let event =
+                    Event::new(Action::AccessRateLimited, "rate_limit", rule.id.as_str(), "").set("until", until);
+                write.record_as(actor, event).await?;
+            }
+            write.commit().await
+        };
+        let _: Result<()> = note.await;
+        refusal
+    }
+}

@@ -1,0 +1,106 @@
+//! Making, finding and spending single-use links: for the first run, a password reset, or verifying an address.
+
+use std::time::Duration;
+
+use muster_model::accounts::Secret;
+use muster_model::ids::AccountId;
+use muster_model::time::{DAY, HOUR};
+use muster_model::{Error, ErrorCode, Result};
+
+use crate::Muster;
+use crate::store::keys::random_secret;
+use crate::store::{Connection, Transaction};
+
+/// The hash is made for one purpose, so that a link of one kind is unknown as the other.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Purpose {
+    name: &'static str,
+    path: &'static str,
+    pub lifetime: Duration,
+    /// How to get a new one.
+    advice: &'static str,
+}
+
+pub(super) const SETUP: Purpose = Purpose {
+    name: "setup",
+    path: "setup",
+    lifetime: DAY,
+    advice: "Whoever hosts Muster gets a new one with “muster bootstrap”.",
+};
+pub(super) const RESET: Purpose = Purpose {
+    name: "reset",
+    path: "reset",
+    lifetime: DAY,
+    advice: "Ask for a new one on the sign-in page. Whoever hosts Muster gets one with “muster reset-password”.",
+};
+/// Nobody but the holder of the address has seen this one, so following it verifies the address too.
+pub(super) const MAILED_RESET: Purpose = Purpose { name: "mailed reset", lifetime: HOUR, ..RESET };
+pub(super) const VERIFY: Purpose = Purpose {
+    name: "verify",
+    path: "verify",
+    lifetime: DAY.saturating_mul(7),
+    advice: "If your address is not verified yet, ask for a new one on your account's page.",
+};
+
+impl Muster {
+    pub(super) async fn issue_link(
+        &self,
+        purpose: Purpose,
+        account_id: Option<AccountId>,
+        printed_at_start: bool,
+    ) -> Result<Secret> {
+        let mut write = self.unaudited().await?;
+        let link = self.insert_link(&mut write.tx, purpose, account_id.as_ref(), printed_at_start).await?;
+        write.commit().await?;
+        Ok(link)
+    }
+
+    pub(super) async fn insert_link(
+        &self,
+        tx: &mut Transaction,
+        purpose: Purpose,
+        account_id: Option<&AccountId>,
+        printed_at_start: bool,
+    ) -> Result<Secret> {
+        let token = random_secret();
+        sql!(
+            "INSERT INTO account_links (secret_hash, account_id, expires_at, printed_at_start) VALUES ($1, $2, $3, $4)",
+            self.keys().hash(purpose.name, &token),
+            account_id,
+            self.now() + purpose.lifetime,
+            printed_at_start
+        )
+        .execute(tx)
+        .await?;
+        Ok(self.link(&format!("/{}/{}", purpose.path, token.expose())).into())
+    }
+
+    pub(super) async fn find_link(
+        &self,
+        db: &mut Connection,
+        purpose: Purpose,
+        token: &Secret,
+    ) -> Result<Option<AccountId>> {
+        let hash = self.keys().hash(purpose.name, token);
+        sql!("SELECT account_id FROM account_links WHERE secret_hash = $1 AND expires_at > $2", hash, self.now())
+            .optional(db)
+            .await?
+            .ok_or_else(|| dead(purpose))
+    }
+
+    /// Returns the account that it was for.
+    pub(super) async fn spend_link(
+        &self,
+        tx: &mut Transaction,
+        purpose: Purpose,
+        token: &Secret,
+    ) -> Result<Option<AccountId>> {
+        let hash = self.keys().hash(purpose.name, token);
+        let spend = "DELETE FROM account_links WHERE secret_hash = $1 AND expires_at > $2 RETURNING account_id";
+        sql!(spend, hash, self.now()).optional(tx).await?.ok_or_else(|| dead(purpose))
+    }
+}
+
+pub(super) fn dead(purpose: Purpose) -> Error {
+    ErrorCode::NotFound.saying(format!("This link was used already, has expired or is incomplete. {}", purpose.advice))
+}

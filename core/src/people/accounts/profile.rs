@@ -1,0 +1,103 @@
+//! One's own account: reading it, and changing its name and password.
+
+use muster_model::accounts::{AccountChange, Lobby, Me, PasswordChange};
+use muster_model::ids::{AccountId, MemberId, SessionId};
+use muster_model::workspaces::Membership;
+use muster_model::{Error, Result};
+
+use super::Account;
+use crate::access::Unaudited;
+use crate::people::{members, workspaces};
+use crate::store::{Connection, FromRow};
+use crate::text::input::Form;
+use crate::{Caller, Muster};
+
+impl Muster {
+    pub async fn me(&self, caller: &Caller) -> Result<Me> {
+        let mut db = self.unscoped().await?;
+        let person = self.person(&mut db, caller).await?;
+        self.describe(&mut db, &person.account_id).await
+    }
+
+    pub async fn lobby(&self, caller: &Caller) -> Result<Lobby> {
+        let mut db = self.unscoped().await?;
+        let me = match self.visitor(&mut db, caller).await? {
+            Some(person) => Some(self.describe(&mut db, &person.account_id).await?),
+            None => None,
+        };
+        let has_accounts = me.is_some() || sql!("SELECT id FROM accounts").exists(&mut db).await?;
+        Ok(Lobby { signup: self.0.signup, has_accounts, has_mail: self.has_mail(), me })
+    }
+
+    pub async fn update_account(&self, caller: &Caller, change: AccountChange) -> Result<Me> {
+        let mut account = Account::from(self.person(&mut self.unscoped().await?, caller).await?);
+        let mut form = Form::default();
+        account.display_name = form.name("display_name", &change.display_name);
+        form.finish()?;
+
+        let mut write = self.unaudited().await?;
+        write.lock_account(&account.id).await?;
+        sql!("UPDATE accounts SET display_name = $2 WHERE id = $1", account.id, account.display_name)
+            .execute(&mut write.tx)
+            .await?;
+        members::follow_account_name(&mut write, caller, &account).await?;
+        let me = self.describe(&mut write.tx, &account.id).await?;
+        write.commit().await?;
+        Ok(me)
+    }
+
+    /// Ends every other sign-in, since a new password is often the answer to a stolen one.
+    pub async fn change_password(&self, caller: &Caller, change: PasswordChange) -> Result<()> {
+        let person = self.person(&mut self.unscoped().await?, caller).await?;
+        let mut form = Form::default();
+        form.password("new_password", &change.new_password);
+        form.finish()?;
+
+        let hash = self.0.passwords.hash(&change.new_password).await?;
+        let Some((mut write, account_id)) =
+            self.prove_password(caller, &person.email, &change.current_password).await?
+        else {
+            return Err(Error::invalid("current_password", "This is not your current password. Type it again."));
+        };
+        replace_password(&mut write, &account_id, &hash, Some(&person.session_id)).await?;
+        write.commit().await
+    }
+
+    pub(crate) async fn describe(&self, db: &mut Connection, id: &AccountId) -> Result<Me> {
+        let rows = sql!("SELECT a.email, a.display_name, a.is_verified,")
+            .then(workspaces::MEMBERSHIP_COLUMNS)
+            .then("FROM accounts a LEFT JOIN members m ON m.account_id = a.id")
+            .with(members::IS_PRESENT, self.now())
+            .with("LEFT JOIN workspaces w ON w.id = m.workspace_id WHERE a.id = ?", id)
+            .then(workspaces::AS_JOINED)
+            .rows(db)
+            .await?;
+        let first = rows.first().ok_or_else(Error::not_found)?;
+        let workspaces = match first.get::<Option<MemberId>>("member_id")? {
+            Some(_) => rows.iter().map(Membership::from_row).collect::<Result<_>>()?,
+            None => Vec::new(),
+        };
+        Ok(Me {
+            id: id.clone(),
+            email: first.get("email")?,
+            display_name: first.get("display_name")?,
+            email_verified: first.get("is_verified")?,
+            can_create_workspace: self.may_create_workspace(&workspaces),
+            workspaces,
+        })
+    }
+}
+
+/// Also voids whatever the old password could have produced: reset links, and all sign-ins but `keep`.
+pub(super) async fn replace_password(
+    write: &mut Unaudited,
+    account_id: &AccountId,
+    hash: &str,
+    keep: Option<&SessionId>,
+) -> Result<()> {
+    let tx = &mut write.tx;
+    sql!("UPDATE accounts SET password_hash = $2 WHERE id = $1", account_id, hash).execute(tx).await?;
+    sql!("DELETE FROM account_links WHERE account_id = $1", account_id).execute(tx).await?;
+    sql!("DELETE FROM sessions WHERE account_id = $1", account_id).with_some("AND id <> ?", keep).execute(tx).await?;
+    write.announce_sign_out(account_id).await
+}

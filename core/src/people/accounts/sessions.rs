@@ -1,0 +1,101 @@
+//! The browsers in which an account is signed in.
+
+use muster_model::accounts::{Secret, Session};
+use muster_model::ids::{AccountId, SessionId};
+use muster_model::{Error, Page, Paging, Result};
+
+use crate::access::SESSION_LIFETIME;
+use crate::store::keys::{new_id, random_secret};
+use crate::store::paging::Window;
+use crate::store::{Row, Transaction};
+use crate::{Caller, Muster};
+
+const LONGEST_USER_AGENT: usize = 300;
+
+impl Muster {
+    /// Newest first.
+    pub async fn sessions(&self, caller: &Caller, paging: &Paging) -> Result<Page<Session>> {
+        let mut db = self.unscoped().await?;
+        let person = self.person(&mut db, caller).await?;
+        let window = Window::<SessionId>::new(paging)?;
+        let rows = sql!(
+            "SELECT id, user_agent, address, created_at, last_used_at FROM sessions
+             WHERE account_id = $1 AND last_used_at > $2",
+            person.account_id,
+            self.now() - SESSION_LIFETIME,
+        )
+        .with_some("AND id < ?", window.after.as_ref())
+        .with("ORDER BY id DESC LIMIT ?", window.rows())
+        .rows(&mut db)
+        .await?;
+        let session = |row: &Row| {
+            let id = row.get("id")?;
+            Ok(Session {
+                current: id == person.session_id,
+                id,
+                user_agent: row.get("user_agent")?,
+                address: row.get("address")?,
+                created_at: row.get("created_at")?,
+                last_used_at: row.get("last_used_at")?,
+            })
+        };
+        Ok(window.page(rows.iter().map(session).collect::<Result<_>>()?, |session| session.id.clone()))
+    }
+
+    pub async fn end_session(&self, caller: &Caller, session: &str) -> Result<()> {
+        let person = self.person(&mut self.unscoped().await?, caller).await?;
+        let session_id = SessionId::from(session.to_owned());
+        if !self.delete_session(&person.account_id, &session_id).await? {
+            return Err(Error::not_found());
+        }
+        if session_id == person.session_id {
+            caller.clear_cookie();
+        }
+        Ok(())
+    }
+
+    /// Succeeds for someone who is signed out already.
+    pub async fn sign_out(&self, caller: &Caller) -> Result<()> {
+        let person = self.visitor(&mut self.unscoped().await?, caller).await?;
+        if let Some(person) = person {
+            self.delete_session(&person.account_id, &person.session_id).await?;
+            caller.clear_cookie();
+        }
+        Ok(())
+    }
+
+    pub(super) async fn start_session(
+        &self,
+        tx: &mut Transaction,
+        caller: &Caller,
+        account_id: &AccountId,
+    ) -> Result<Secret> {
+        let secret = random_secret();
+        sql!(
+            "INSERT INTO sessions (id, account_id, secret_hash, user_agent, address, created_at, last_used_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $6)",
+            new_id::<SessionId>(),
+            account_id,
+            self.keys().hash("session", &secret),
+            caller.user_agent.as_ref().map(|agent| agent.chars().take(LONGEST_USER_AGENT).collect::<String>()),
+            caller.address.map(|address| address.to_string()),
+            self.now(),
+        )
+        .execute(tx)
+        .await?;
+        Ok(secret)
+    }
+
+    pub(super) async fn delete_session(&self, account_id: &AccountId, session_id: &SessionId) -> Result<bool> {
+        let mut write = self.unaudited().await?;
+        write.lock_account(account_id).await?;
+        let deleted = sql!("DELETE FROM sessions WHERE id = $1 AND account_id = $2", session_id, account_id)
+            .execute(&mut write.tx)
+            .await?;
+        if deleted > 0 {
+            write.announce_sign_out(account_id).await?;
+            write.commit().await?;
+        }
+        Ok(deleted > 0)
+    }
+}

@@ -1,0 +1,71 @@
+//! Proving a password, under the limits on failed attempts.
+
+use muster_model::accounts::{Credentials, Me, Secret};
+use muster_model::ids::AccountId;
+use muster_model::{ErrorCode, Result};
+
+use super::Account;
+use crate::access::{Unaudited, rate_limit};
+use crate::text::input::normalize_email;
+use crate::{Caller, Muster};
+
+impl Muster {
+    pub async fn sign_in(&self, caller: &Caller, credentials: Credentials) -> Result<Me> {
+        let previous = self.visitor(&mut self.unscoped().await?, caller).await?;
+        let email = normalize_email(&credentials.email);
+        let Some((mut write, account_id)) = self.prove_password(caller, &email, &credentials.password).await? else {
+            return Err(ErrorCode::Unauthenticated.saying("The address or the password is wrong. Check both."));
+        };
+        let cookie = self.start_session(&mut write.tx, caller, &account_id).await?;
+        let account = Account::load(&mut write.tx, account_id).await?;
+        let me = self.describe(&mut write.tx, &account.id).await?;
+        write.commit().await?;
+        caller.set_cookie(cookie);
+        // The browser is about to forget its old cookie, which must not live on unseen.
+        if let Some(person) = previous {
+            self.delete_session(&person.account_id, &person.session_id).await?;
+        }
+        Ok(me)
+    }
+
+    /// If the password is right, returns a transaction during which it stays the account's password.
+    ///
+    /// Known and unknown addresses take the same steps, and meet the same limits.
+    pub(super) async fn prove_password(
+        &self,
+        caller: &Caller,
+        email: &str,
+        password: &Secret,
+    ) -> Result<Option<(Unaudited, AccountId)>> {
+        let network = caller.network();
+        let buckets = [
+            rate_limit::FAILED_SIGN_INS_PER_ADDRESS.bucket(self, &[&network]),
+            rate_limit::FAILED_SIGN_INS.bucket(self, &[&network, email]),
+        ];
+        for bucket in &buckets {
+            bucket.check(&mut self.unscoped().await?).await?;
+        }
+
+        // The attempt counts as failed until it is proven right, so that parallel guesses cannot outrun the limit.
+        // Waiting for the turn first keeps a queue of honest attempts from filling the bucket.
+        let turn = self.0.passwords.turn().await?;
+        let mut write = self.unaudited().await?;
+        for bucket in &buckets {
+            bucket.spend(&mut write.tx).await?;
+        }
+        let account: Option<(AccountId, String)> =
+            sql!("SELECT id, password_hash FROM accounts WHERE email = $1", email).optional(&mut write.tx).await?;
+        write.commit().await?;
+
+        let is_right = turn.verify(password, account.as_ref().map(|(_, hash)| hash.clone())).await?;
+        let Some((account_id, hash)) = account.filter(|_| is_right) else { return Ok(None) };
+
+        let mut write = self.unaudited().await?;
+        for bucket in &buckets {
+            bucket.refund(&mut write.tx).await?;
+        }
+        write.lock_account(&account_id).await?;
+        let unchanged = sql!("SELECT id FROM accounts WHERE id = $1 AND password_hash = $2", account_id, hash);
+        Ok(unchanged.exists(&mut write.tx).await?.then_some((write, account_id)))
+    }
+}

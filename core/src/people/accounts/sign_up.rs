@@ -1,0 +1,96 @@
+//! Creating an account, by whichever door.
+
+use muster_model::accounts::{Me, NewAccount, Secret, SignupMode};
+use muster_model::ids::AccountId;
+use muster_model::{Error, ErrorCode, Result};
+
+use crate::access::{Person, Unaudited};
+use crate::store::Connection;
+use crate::store::keys::new_id;
+use crate::text::input::{Form, given};
+use crate::{Caller, Muster};
+
+/// An account that exists, or that is checked and ready to be inserted.
+pub(crate) struct Account {
+    pub id: AccountId,
+    pub email: String,
+    pub display_name: String,
+    /// Present until the account is inserted.
+    password_hash: Option<String>,
+}
+
+impl From<Person> for Account {
+    fn from(person: Person) -> Self {
+        Self { id: person.account_id, email: person.email, display_name: person.display_name, password_hash: None }
+    }
+}
+
+impl Muster {
+    pub async fn sign_up(&self, caller: &Caller, input: NewAccount) -> Result<Me> {
+        self.visitor(&mut self.unscoped().await?, caller).await?;
+        if let Some(project) = given(&input.project) {
+            return self.sign_up_and_join(caller, project, &input).await;
+        }
+        if self.0.signup != SignupMode::Open {
+            return Err(ErrorCode::SignupClosed.into());
+        }
+        let account = self.prepare_account(Form::default(), &input.email, &input.display_name, &input.password).await?;
+        let mut write = self.unaudited().await?;
+        let cookie = self.insert_account(&mut write, caller, &account).await?;
+        let me = self.describe(&mut write.tx, &account.id).await?;
+        write.commit().await?;
+        caller.set_cookie(cookie);
+        Ok(me)
+    }
+
+    /// Checks the fields, along with those already in `form`, and hashes the password. That is slow, so it is done
+    /// before any transaction begins.
+    pub(crate) async fn prepare_account(
+        &self,
+        mut form: Form,
+        email: &str,
+        display_name: &str,
+        password: &Secret,
+    ) -> Result<Account> {
+        let email = form.email("email", email);
+        let display_name = form.name("display_name", display_name);
+        form.password("password", password);
+        form.finish()?;
+        Ok(Account { id: new_id(), email, display_name, password_hash: Some(self.0.passwords.hash(password).await?) })
+    }
+
+    /// Inserts a prepared account and signs it in. Returns the cookie, to be set once the transaction has committed.
+    pub(crate) async fn insert_account(
+        &self,
+        write: &mut Unaudited,
+        caller: &Caller,
+        account: &Account,
+    ) -> Result<Secret> {
+        let inserted = sql!(
+            "INSERT INTO accounts (id, email, display_name, password_hash, created_at) VALUES ($1, $2, $3, $4, $5)
+             ON CONFLICT (email) DO NOTHING",
+            account.id,
+            account.email,
+            account.display_name,
+            account.password_hash,
+            self.now(),
+        )
+        .execute(&mut write.tx)
+        .await?;
+        if inserted == 0 {
+            return Err(Error::from(ErrorCode::AccountExists).beside("email"));
+        }
+        sql!("DELETE FROM account_links WHERE printed_at_start").execute(&mut write.tx).await?;
+        if self.has_mail() {
+            self.mail_verification(&mut write.tx, account).await?;
+        }
+        self.start_session(&mut write.tx, caller, &account.id).await
+    }
+}
+
+impl Account {
+    pub(super) async fn load(db: &mut Connection, id: AccountId) -> Result<Self> {
+        let (email, display_name) = sql!("SELECT email, display_name FROM accounts WHERE id = $1", id).one(db).await?;
+        Ok(Self { id, email, display_name, password_hash: None })
+    }
+}

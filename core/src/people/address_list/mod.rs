@@ -1,0 +1,122 @@
+//! Reads a list of people to invite, as people really save it. No row is dropped or guessed at in silence: what is
+//! unclear about one row is that row's problem, and what is unclear about the file refuses it.
+
+mod cell;
+mod heading;
+mod loose;
+mod table;
+mod text;
+mod workbook;
+
+use muster_model::roles::Role;
+use muster_model::{Error, ErrorCode, Result, limits};
+
+use crate::text::input::fold;
+
+/// Room for a title and a heading, above the most rows that may be invited.
+const MOST_LINES: usize = limits::BULK_ROWS + 50;
+/// Bounds the work. An export of contacts repeats each address in several columns.
+const MOST_ADDRESSES: usize = 10 * limits::BULK_ROWS;
+/// Of a cell that is repeated in a message.
+const LONGEST_QUOTE: usize = 300;
+
+pub(crate) struct List {
+    pub entries: Vec<Entry>,
+    pub notes: Vec<String>,
+}
+
+pub(crate) struct Entry {
+    pub line: u64,
+    /// Or, where there is a problem, what stands in its place.
+    pub address: String,
+    pub role: Option<String>,
+    pub problem: Option<String>,
+}
+
+/// A row that is not empty, with its cells tidied.
+struct Row {
+    line: u64,
+    cells: Vec<String>,
+    /// What stood between them.
+    separator: char,
+}
+
+/// `column` chooses among several that hold addresses.
+pub(crate) fn read(file: &[u8], roles: &[Role], column: Option<&str>) -> Result<List> {
+    let mut notes = Vec::new();
+    let rows = if file.starts_with(b"PK\x03\x04") { workbook::rows(file)? } else { text::rows(file, &mut notes)? };
+    let rows = text::split_single_column(rows)?;
+    if rows.iter().flat_map(|row| &row.cells).map(|text| text.matches('@').count()).sum::<usize>() > MOST_ADDRESSES {
+        return Err(too_many_rows());
+    }
+    let (heading, body) = heading::split(&rows, roles, &mut notes);
+    let entries = match (heading, column) {
+        (None, None | Some("all")) => loose::entries(&body, roles, column.is_some(), &mut notes)?,
+        _ => table::entries(heading, &body, roles, column, &mut notes)?,
+    };
+    if entries.len() > limits::BULK_ROWS {
+        return Err(too_many_rows());
+    }
+    if entries.is_empty() {
+        return Err(Error::invalid("file", "It names nobody. Give one address per line, or a column of them."));
+    }
+    Ok(List { entries, notes })
+}
+
+/// By its key or its name, in any letter case.
+pub(crate) fn role_named<'a>(roles: &'a [Role], typed: &str) -> Option<&'a Role> {
+    let typed = fold(&typed.split_whitespace().take(limits::NAME).collect::<Vec<_>>().join(" "));
+    let named = |typed: &str| {
+        roles.iter().find(|role| role.key == typed).or_else(|| roles.iter().find(|role| fold(&role.name) == typed))
+    };
+    named(&typed).or_else(|| named(typed.trim_matches(['.', ',', ';', ':', '-', '(', ')', '[', ']', ' '])))
+}
+
+pub(crate) fn unreadable(why: &str) -> Error {
+    Error::invalid("file", format!("It cannot be read, because {why}. Save it as xlsx or CSV, or paste the addresses."))
+}
+
+fn too_many_rows() -> Error {
+    ErrorCode::TooLarge
+        .saying(format!("The list has more than {} rows. Split it into smaller ones.", limits::BULK_ROWS))
+}
+
+fn quote(text: &str) -> String {
+    text.chars().take(LONGEST_QUOTE).collect()
+}
+
+impl Row {
+    /// `None` if nothing is in it, or only a rule or a fence, as around a list that was copied from a chat.
+    fn new(line: u64, separator: char, cells: impl Iterator<Item = impl AsRef<str>>) -> Option<Self> {
+        let cells: Vec<_> = cells.map(|text| cell::tidy(text.as_ref())).collect();
+        let is_a_fence =
+            |text: &str| text.strip_prefix("```").is_some_and(|kind| kind.chars().all(char::is_alphabetic));
+        let is_blank = |text: &String| is_a_fence(text) || text.chars().all(|character| "-=_:+ ".contains(character));
+        (!cells.iter().all(is_blank)).then_some(Self { line, cells, separator })
+    }
+
+    fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.cells.iter().map(String::as_str).enumerate().filter(|(_, text)| !text.is_empty())
+    }
+
+    fn text(&self) -> String {
+        quote(&self.filled().map(|(_, text)| text).collect::<Vec<_>>().join(", "))
+    }
+
+    fn entry(&self, address: &str, role: Option<&str>) -> Entry {
+        Entry {
+            line: self.line,
+            address: quote(address),
+            role: role.filter(|role| !role.is_empty()).map(quote),
+            problem: None,
+        }
+    }
+
+    fn faulty(&self, text: &str, role: Option<&str>, problem: impl Into<String>) -> Entry {
+        Entry { problem: Some(problem.into()), ..self.entry(text, role) }
+    }
+}

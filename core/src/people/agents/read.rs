@@ -1,0 +1,118 @@
+//! Reading agents.
+
+use muster_model::agents::{Agent, HeldTask, Identity};
+use muster_model::ids::{Id, MemberId};
+use muster_model::policy::agents;
+use muster_model::tasks::Task;
+use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
+
+use super::oversight::{bound_to, find, relation};
+use crate::access::{Actor, Holder, Need, Place, Read};
+use crate::people::members;
+use crate::people::members::MemberRecord;
+use crate::store::paging::Window;
+use crate::store::{Connection, Query};
+use crate::work::tasks;
+use crate::{Caller, Muster};
+
+impl Muster {
+    pub async fn who_am_i(&self, caller: &Caller) -> Result<Identity> {
+        let holder = self.identify(&mut self.unscoped().await?, caller).await?;
+        match holder.ok_or(ErrorCode::Unauthenticated)? {
+            Holder::Person(_) => self.me(caller).await.map(Identity::Person),
+            Holder::Agent(bearer) => Ok(Identity::Agent {
+                agent: Box::new(self.agent(caller, bearer.workspace_id.as_str(), "me").await?),
+                workspaces: self.workspaces(caller).await?.items,
+            }),
+        }
+    }
+
+    /// By name. Someone who may not read the member list gets their own.
+    pub async fn agents(&self, caller: &Caller, workspace: &str, paging: &Paging) -> Result<Page<Agent>> {
+        let read = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let only_own = (!read.actor.allows(Permission::MemberRead)).then_some(&read.actor.member.id);
+        let query = MemberRecord::select(&read.actor.workspace.id)
+            .then("AND m.kind = 'agent' AND m.status <> 'inactive'")
+            .with_some("AND (m.sponsor_id = ? OR m.id = ?)", only_own);
+        list(read, query, paging).await
+    }
+
+    /// Those that are bound to the project.
+    pub async fn project_agents(&self, caller: &Caller, project: &str, paging: &Paging) -> Result<Page<Agent>> {
+        let read = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
+        let query = bound_to(&read.actor, &read.actor.project()?.id);
+        list(read, query, paging).await
+    }
+
+    pub async fn agent(&self, caller: &Caller, workspace: &str, agent: &str) -> Result<Agent> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let record = find(&mut db, &actor, agent).await?;
+        describe(&mut db, &actor, record).await
+    }
+}
+
+async fn list(Read { mut db, actor }: Read, mut query: Query, paging: &Paging) -> Result<Page<Agent>> {
+    let window = Window::<(String, MemberId)>::new(paging)?;
+    if let Some((name, id)) = &window.after {
+        query = query.with("AND (m.folded_name, m.id) > (?,", name).with("?)", id);
+    }
+    let records: Vec<MemberRecord> =
+        query.with("ORDER BY m.folded_name, m.id LIMIT ?", window.rows()).all(&mut db).await?;
+    let page = window.page(records, |last| (last.folded_name.clone(), last.view.id.clone()));
+    Ok(Page { items: summarize(&mut db, &actor, page.items).await?, next_cursor: page.next_cursor })
+}
+
+/// One agent, with its instructions if the actor may see them.
+pub(super) async fn describe(db: &mut Connection, actor: &Actor, record: MemberRecord) -> Result<Agent> {
+    let oversees = agents::may_oversee(&actor.facts, &record.standing(), relation(db, actor, &record).await?).is_ok();
+    let mut agent = summarize(db, actor, vec![record]).await?.pop().ok_or_else(Error::not_found)?;
+    if oversees || agent.member.id == actor.member.id {
+        agent.instructions =
+            Some(sql!("SELECT instructions FROM agents WHERE member_id = $1", agent.member.id).one(db).await?);
+    }
+    Ok(agent)
+}
+
+async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord>) -> Result<Vec<Agent>> {
+    let ids: Vec<_> = records.iter().map(|record| record.view.id.clone()).collect();
+    let readable: Vec<_> = actor.readable_projects(db).await?.into_iter().map(|project| project.id).collect();
+    let rows = sql!("SELECT member_id, project_id, last_seen_at, held_back_until, description FROM agents")
+        .with_list("WHERE member_id IN", &ids)
+        .rows(db)
+        .await?;
+    let held: Vec<Task> = tasks::select()
+        .with_list("WHERE t.status = 'in_progress' AND t.assignee_id IN", &ids)
+        .with_list("AND t.project_id IN", &readable)
+        .then("ORDER BY t.updated_at DESC")
+        .all(db)
+        .await?;
+
+    let agent = |record: MemberRecord| {
+        let sponsor_active =
+            record.facts(actor.facts.now).sponsor.is_some_and(|sponsor| sponsor.is_active(actor.facts.now));
+        let member = members::shown_to(actor, record.view);
+        let row = rows
+            .iter()
+            .find(|row| row.get::<MemberId>("member_id").is_ok_and(|id| id == member.id))
+            .ok_or(ErrorCode::Internal)?;
+        let task = held.iter().find(|task| task.assignee_id.as_ref() == Some(&member.id)).cloned();
+        Ok(Agent {
+            description: row.get("description")?,
+            instructions: None,
+            project_id: row.get::<Option<_>>("project_id")?.filter(|project_id| readable.contains(project_id)),
+            last_seen_at: row.get("last_seen_at")?,
+            held_back_until: row.get::<Option<_>>("held_back_until")?.filter(|end| actor.facts.now < *end),
+            current_task: task.map(|Task { id, project_id, number, title, .. }| HeldTask {
+                id,
+                project_id,
+                number,
+                title,
+            }),
+            token: None,
+            token_id: None,
+            sponsor_active,
+            member,
+        })
+    };
+    records.into_iter().map(agent).collect()
+}

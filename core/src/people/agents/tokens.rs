@@ -1,0 +1,74 @@
+//! Listing and revoking tokens, for whoever oversees their agent.
+
+use muster_model::agents::Token;
+use muster_model::audit::Action;
+use muster_model::ids::{MemberId, TokenId};
+use muster_model::members::Member;
+use muster_model::{Page, Result, Timestamp};
+
+use super::oversight::find_overseen;
+use crate::access::audit::Event;
+use crate::access::{Need, Place, Read, Write};
+use crate::people::members::MemberRecord;
+use crate::store::{FromRow, Query, Row};
+use crate::work::tasks;
+use crate::{Caller, Muster};
+
+impl FromRow for Token {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("id")?,
+            hint: row.get("hint")?,
+            project_id: row.get("project_id")?,
+            permissions: row.get("permissions")?,
+            created_at: row.get("created_at")?,
+            expires_at: row.get("expires_at")?,
+            last_used_at: row.get("last_used_at")?,
+            token: None,
+        })
+    }
+}
+
+impl Muster {
+    /// Those that still work, newest first.
+    pub async fn tokens(&self, caller: &Caller, workspace: &str, agent: &str) -> Result<Page<Token>> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let agent = find_overseen(&mut db, &actor, agent).await?.view;
+        Ok(Page::whole(live(&agent.id, self.now()).then("ORDER BY id DESC").all(&mut db).await?))
+    }
+
+    pub async fn revoke_token(&self, caller: &Caller, workspace: &str, agent: &str, token: &str) -> Result<()> {
+        let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let agent = find_overseen(&mut write.tx, &write.actor, agent).await?.view;
+        let token_id =
+            sql!("SELECT id FROM tokens WHERE member_id = $1 AND id = $2", agent.id, token).one(&mut write.tx).await?;
+        let event = revoke(&mut write, &agent, &token_id).await?;
+        write.commit(event).await
+    }
+}
+
+/// Those of `member` if it is an agent, and those of the agents whom they sponsor.
+pub(crate) async fn revoke_tokens_under(write: &mut Write, member: &Member) -> Result<()> {
+    let tokens: Vec<(TokenId, MemberId)> = sql!(
+        "SELECT t.id, m.id FROM tokens t JOIN members m ON m.id = t.member_id WHERE m.id = $1 OR m.sponsor_id = $1 ORDER BY t.id",
+        member.id,
+    )
+    .all(&mut write.tx)
+    .await?;
+    for (token_id, agent_id) in tokens {
+        let agent = MemberRecord::by_id(&mut write.tx, &write.actor.workspace.id, &agent_id).await?.view;
+        let event = revoke(write, &agent, &token_id).await?;
+        write.record(event).await?;
+    }
+    Ok(())
+}
+
+pub(super) async fn revoke(write: &mut Write, agent: &Member, token_id: &TokenId) -> Result<Event> {
+    sql!("DELETE FROM tokens WHERE id = $1", token_id).execute(&mut write.tx).await?;
+    tasks::release_held_by_token(write, token_id).await?;
+    Ok(Event::about(Action::TokenRevoked, agent).set("token_id", token_id))
+}
+
+pub(super) fn live(agent_id: &MemberId, now: Timestamp) -> Query {
+    sql!("SELECT * FROM tokens WHERE member_id = $1 AND (expires_at IS NULL OR expires_at > $2)", agent_id, now)
+}

@@ -1,0 +1,114 @@
+//! The invitee's side: looking at a link, which changes nothing, and accepting it.
+
+use muster_model::accounts::Secret;
+use muster_model::invitations::{Admission, InvitationOffer, InvitationPreview, Newcomer};
+use muster_model::{ErrorCode, Result};
+
+use super::link::Link;
+use super::offer::Offer;
+use super::record::InvitationRecord;
+use super::redeem::check_address;
+use crate::access::{Holder, Unaudited};
+use crate::people::accounts::Account;
+use crate::people::members::MemberRecord;
+use crate::people::workspaces;
+use crate::store::Connection;
+use crate::text::input::{Form, given, normalize_email};
+use crate::{Caller, Muster};
+
+impl Muster {
+    pub async fn preview_invitation(&self, caller: &Caller, token: &Secret) -> Result<InvitationOffer> {
+        let mut db = self.unscoped().await?;
+        let person = self.identify(&mut db, caller).await?.and_then(Holder::into_person);
+        let invitation = self.find_acceptable(&mut db, token).await?;
+        let workspace = workspaces::load(&mut db, &invitation.workspace_id).await?;
+        let offer = Offer::of(&mut db, &invitation).await?;
+        let mut already_at = None;
+        if let Some(person) = &person
+            && let Some(member) = MemberRecord::by_account(&mut db, &workspace.id, &person.account_id).await?
+            && offer.adds_nothing(&mut db, &member, self.now()).await?
+        {
+            already_at = Some(format!("/w/{}", workspace.slug));
+        }
+        let (_, role_name, role_description) = offer.role();
+        Ok(InvitationOffer {
+            already_at,
+            access_expires_at: invitation.access_expires_at,
+            signed_in_as: person.map(|person| person.email),
+            email: invitation.email,
+            role_name: role_name.to_owned(),
+            role_description: role_description.to_owned(),
+            preview: InvitationPreview {
+                workspace_name: workspace.name,
+                project_name: offer.project().map(|project| project.name.clone()),
+                invited_by: invitation.sender_name,
+                role: invitation.role,
+                expires_at: invitation.expires_at,
+            },
+        })
+    }
+
+    pub async fn accept_invitation(&self, caller: &Caller, token: &Secret) -> Result<Admission> {
+        self.expire_members().await?;
+        let mut db = self.unscoped().await?;
+        let account = Account::from(self.person(&mut db, caller).await?);
+        self.find_acceptable(&mut db, token).await?;
+        drop(db);
+
+        let mut write = self.unaudited().await?;
+        let invitation = self.lock_acceptable(&mut write, &account, token).await?;
+        let admission = self.redeem(&mut write, caller, &account, &invitation).await?;
+        write.commit().await?;
+        Ok(admission)
+    }
+
+    /// An invitation permits this one account even where sign-up is closed. It never touches an existing account.
+    pub async fn accept_as_newcomer(&self, caller: &Caller, newcomer: Newcomer) -> Result<Admission> {
+        let mut db = self.unscoped().await?;
+        self.visitor(&mut db, caller).await?;
+        let invitation = self.find_acceptable(&mut db, &newcomer.token).await?;
+        drop(db);
+        let email = given(&newcomer.email).or(invitation.email.as_deref()).unwrap_or_default();
+        check_address(&invitation, &normalize_email(email))?;
+        let account = self.prepare_account(Form::default(), email, &newcomer.display_name, &newcomer.password).await?;
+
+        let mut write = self.unaudited().await?;
+        let invitation = self.lock_acceptable(&mut write, &account, &newcomer.token).await?;
+        let cookie = self.insert_account(&mut write, caller, &account).await?;
+        let admission = self.redeem(&mut write, caller, &account, &invitation).await?;
+        write.commit().await?;
+        caller.set_cookie(cookie);
+        Ok(admission)
+    }
+
+    async fn find_acceptable(&self, db: &mut Connection, token: &Secret) -> Result<InvitationRecord> {
+        let link = Link::verify(self.keys(), token).ok_or_else(|| {
+            ErrorCode::NotFound.saying("This is not a valid invitation link. Check that you copied all of it.")
+        })?;
+        let now = self.now();
+        let invitation: InvitationRecord = InvitationRecord::select_open()
+            .with("AND i.id = ?", link.id)
+            .with("AND i.issued_at_seq = ?", link.issued_at_seq)
+            .with("AND i.expires_at > ?", now)
+            .optional(db)
+            .await?
+            .ok_or(ErrorCode::InvitationGone)?;
+        let offer = Offer::of(db, &invitation).await?;
+        let sender = offer.facts_of_sender(db, &invitation, now).await?;
+        offer.may_be_made_by(&sender).map_err(|_| ErrorCode::InvitationGone)?;
+        Ok(invitation)
+    }
+
+    /// Looks again under the workspace's lock, so that of several who accept at once only one finds it open.
+    async fn lock_acceptable(
+        &self,
+        write: &mut Unaudited,
+        account: &Account,
+        token: &Secret,
+    ) -> Result<InvitationRecord> {
+        let workspace_id = self.find_acceptable(&mut write.tx, token).await?.workspace_id;
+        write.lock_account(&account.id).await?;
+        write.lock_workspace(&workspace_id).await?;
+        self.find_acceptable(&mut write.tx, token).await
+    }
+}

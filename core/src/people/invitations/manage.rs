@@ -1,0 +1,155 @@
+//! Listing and revoking invitations.
+
+use muster_model::audit::Action;
+use muster_model::ids::InvitationId;
+use muster_model::impact::Named;
+use muster_model::invitations::{Invitation, InvitedTo};
+use muster_model::members::Member;
+use muster_model::projects::Project;
+use muster_model::{ErrorCode, Page, Paging, Permission, Result};
+
+use super::desk;
+use super::offer::Offer;
+use super::record::InvitationRecord;
+use crate::access::audit::Event;
+use crate::access::{Actor, Read, Write};
+use crate::people::members::Supposed;
+use crate::store::paging::Window;
+use crate::store::{Connection, Transaction};
+use crate::top::settle::Affected;
+use crate::{Caller, Muster};
+
+impl Muster {
+    /// Those that are neither accepted nor revoked, newest first. Expired ones stay, so that they can be resent.
+    pub async fn invitations(&self, caller: &Caller, to: &InvitedTo, paging: &Paging) -> Result<Page<Invitation>> {
+        let (place, permission) = desk(to);
+        let Read { mut db, actor } = self.read(caller, place, permission).await?;
+        let window = Window::<InvitationId>::new(paging)?;
+        let records: Vec<InvitationRecord> = InvitationRecord::select_open_at(&actor)
+            .with_some("AND i.id < ?", window.after.as_ref())
+            .with("ORDER BY i.id DESC LIMIT ?", window.rows())
+            .all(&mut db)
+            .await?;
+        Ok(window.page(records, |last| last.id.clone()).map(|record| shown_to(&actor, &record)))
+    }
+
+    pub async fn revoke_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<()> {
+        let (mut write, invitation, _) = self.take_up(caller, to, invitation).await?;
+        let event = revoke(&mut write.tx, &invitation).await?;
+        write.commit(event).await
+    }
+
+    /// Begins a change to an open invitation, which takes what making it would take.
+    pub(super) async fn take_up(
+        &self,
+        caller: &Caller,
+        to: &InvitedTo,
+        id: &str,
+    ) -> Result<(Write, InvitationRecord, Offer)> {
+        let (place, permission) = desk(to);
+        let mut write = self.write(caller, place, permission).await?;
+        let open = InvitationRecord::select_open_at(&write.actor).with("AND i.id = ?", id);
+        let Some(invitation) = open.optional(&mut write.tx).await? else {
+            sql!("SELECT id FROM invitations WHERE workspace_id = $1 AND id = $2", write.actor.workspace.id, id)
+                .with("AND COALESCE(project_id, '') = COALESCE(?, '')", write.actor.project_id())
+                .one::<InvitationId>(&mut write.tx)
+                .await?;
+            let message = "This invitation was already accepted or revoked. Make a new one if need be.";
+            return Err(ErrorCode::InvitationGone.saying(message));
+        };
+        let offer = Offer::of(&mut write.tx, &invitation).await?;
+        write.actor.check(offer.may_be_made_by(&write.actor.facts))?;
+        Ok((write, invitation, offer))
+    }
+}
+
+/// A guest may own a project, and still sees no address that someone else typed.
+pub(super) fn hides_its_address(actor: &Actor, invitation: &InvitationRecord) -> bool {
+    let is_anothers = invitation.email.is_some() && invitation.sender_id != actor.member.id;
+    is_anothers && invitation.project_id.is_some() && !actor.allows(Permission::MemberRead)
+}
+
+pub(super) fn shown_to(actor: &Actor, invitation: &InvitationRecord) -> Invitation {
+    let mut view = invitation.view(actor.facts.now);
+    if hides_its_address(actor, invitation) {
+        view.email = Some("(hidden)".to_owned());
+        // A mail server's answer often repeats the address.
+        view.delivery_error = None;
+    }
+    view
+}
+
+pub(super) async fn revoke(tx: &mut Transaction, invitation: &InvitationRecord) -> Result<Event> {
+    invitation.close(tx, "revoked").await?;
+    Ok(Event::about(Action::InvitationRevoked, invitation).in_project(invitation.project_id.as_ref()))
+}
+
+/// Revokes the invitations that their senders could no longer make. A suspension revokes none, since restoring must
+/// revive everything.
+pub(crate) async fn revoke_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
+    let open = InvitationRecord::select_open().with("AND i.workspace_id = ?", &write.actor.workspace.id);
+    let open: Vec<InvitationRecord> = affected.narrow(open).then("ORDER BY i.id").all(&mut write.tx).await?;
+    for invitation in open {
+        let offer = Offer::of(&mut write.tx, &invitation).await?;
+        let sender = offer.facts_of_sender(&mut write.tx, &invitation, write.muster.now()).await?;
+        if offer.may_be_made_by(&sender.unsuspended()).is_err() {
+            let event = revoke(&mut write.tx, &invitation).await?;
+            write.record(event.set("reason", "its sender can no longer grant it")).await?;
+        }
+    }
+    Ok(())
+}
+
+/// The pending invitations that would stop working, of those that a member or their agents sent.
+pub(crate) async fn ended_by(
+    db: &mut Connection,
+    actor: &Actor,
+    supposed: &Supposed,
+    readable: &[Project],
+) -> Result<Vec<Named>> {
+    let (now, mut ended) = (actor.facts.now, Vec::new());
+    let sent = Affected::Member(&supposed.id)
+        .narrow(InvitationRecord::select_open())
+        .with("AND i.expires_at > ? ORDER BY i.id", now);
+    for invitation in sent.all::<InvitationRecord>(db).await? {
+        let offer = Offer::of(db, &invitation).await?;
+        let sender = supposed.applied_to(&invitation.sender_id, offer.facts_of_sender(db, &invitation, now).await?);
+        let needs = if offer.project().is_some() { Permission::ProjectMembers } else { Permission::MemberInvite };
+        let held = offer.project_id().map_or(Some(actor.facts.permissions()), |id| {
+            readable.iter().find(|project| project.id == *id).map(|project| project.permissions)
+        });
+        if let Some(held) = held.filter(|_| offer.may_be_made_by(&sender).is_err()) {
+            let address = shown_to(actor, &invitation).email.filter(|_| held.contains(needs));
+            ended.push(Named::new(
+                &invitation.id,
+                format!("{} as {}", address.as_deref().unwrap_or("Someone"), offer.role().1),
+            ));
+        }
+    }
+    Ok(ended)
+}
+
+/// Those that `member` sent, and those of the agents whom they sponsor.
+pub(crate) async fn revoke_sent_under(write: &mut Write, member: &Member) -> Result<()> {
+    let sent = Affected::Member(&member.id).narrow(InvitationRecord::select_open()).then("ORDER BY i.id");
+    for invitation in sent.all::<InvitationRecord>(&mut write.tx).await? {
+        let event = revoke(&mut write.tx, &invitation).await?;
+        write.record(event.set("reason", "the password of its unverified sender was reset")).await?;
+    }
+    Ok(())
+}
+
+/// For someone who is gone from the actor's place: the whole workspace, or one project.
+pub(crate) async fn revoke_addressed_to(write: &mut Write, gone: &Member) -> Result<()> {
+    let addressed: Vec<InvitationRecord> = InvitationRecord::select_open()
+        .with("AND i.workspace_id = ?", &write.actor.workspace.id)
+        .with("AND i.email = ?", &gone.email)
+        .with_some("AND i.project_id = ?", write.actor.project_id())
+        .all(&mut write.tx)
+        .await?;
+    for invitation in addressed {
+        let event = revoke(&mut write.tx, &invitation).await?;
+        write.record(event.set("reason", "the invitee left or was removed")).await?;
+    }
+    Ok(())
+}

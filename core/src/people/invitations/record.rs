@@ -1,0 +1,127 @@
+//! An invitation's row, and what it takes to offer it.
+
+use muster_model::ids::{InvitationId, MemberId, ProjectId, WorkspaceId};
+use muster_model::invitations::{Delivery, Invitation, InvitationStatus};
+use muster_model::members::MemberStatus;
+use muster_model::{Result, Timestamp};
+
+use crate::access::Actor;
+use crate::access::audit::Subject;
+use crate::store::{FromRow, Query, Row, Transaction};
+
+pub(crate) struct InvitationRecord {
+    pub id: InvitationId,
+    pub workspace_id: WorkspaceId,
+    pub project_id: Option<ProjectId>,
+    pub email: Option<String>,
+    pub role: String,
+    pub sender_id: MemberId,
+    pub sender_name: String,
+    /// For an agent whose sponsor is not active, the sponsor's.
+    pub sender_status: MemberStatus,
+    pub ttl_days: i64,
+    pub issued_at_seq: i64,
+    pub sent_at: Timestamp,
+    pub expires_at: Timestamp,
+    pub access_expires_at: Option<Timestamp>,
+    pub delivery: Delivery,
+    pub delivery_error: Option<String>,
+}
+
+impl FromRow for InvitationRecord {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("id")?,
+            workspace_id: row.get("workspace_id")?,
+            project_id: row.get("project_id")?,
+            email: row.get("email")?,
+            role: row.get("role")?,
+            sender_id: row.get("sender_id")?,
+            sender_name: row.get("sender_name")?,
+            sender_status: row.get("sender_status")?,
+            ttl_days: row.get("ttl_days")?,
+            issued_at_seq: row.get("issued_at_seq")?,
+            sent_at: row.get("sent_at")?,
+            expires_at: row.get("expires_at")?,
+            access_expires_at: row.get("access_expires_at")?,
+            delivery: row.get("delivery")?,
+            delivery_error: row.get("delivery_error")?,
+        })
+    }
+}
+
+impl InvitationRecord {
+    /// The start of a query for invitations that are neither accepted nor revoked, to be continued with `AND`.
+    pub fn select_open() -> Query {
+        sql!(
+            "SELECT i.*, m.display_name AS sender_name, COALESCE(
+                 (SELECT s.status FROM members s WHERE s.id = m.sponsor_id AND s.status <> 'active'), m.status
+             ) AS sender_status
+             FROM invitations i JOIN members m ON m.id = i.sender_id WHERE i.state = 'open'"
+        )
+    }
+
+    /// Like [`Self::select_open`], for those to the place that the actor is in.
+    pub fn select_open_at(actor: &Actor) -> Query {
+        let query = Self::select_open().with("AND i.workspace_id = ?", &actor.workspace.id);
+        match actor.project_id() {
+            Some(project_id) => query.with("AND i.project_id = ?", project_id),
+            None => query.then("AND i.project_id IS NULL"),
+        }
+    }
+
+    pub fn status(&self, now: Timestamp) -> InvitationStatus {
+        if self.expires_at <= now {
+            InvitationStatus::Expired
+        } else if self.sender_status != MemberStatus::Active {
+            InvitationStatus::Paused
+        } else {
+            InvitationStatus::Pending
+        }
+    }
+
+    pub fn view(&self, now: Timestamp) -> Invitation {
+        Invitation {
+            id: self.id.clone(),
+            project_id: self.project_id.clone(),
+            email: self.email.clone(),
+            role: self.role.clone(),
+            status: self.status(now),
+            delivery: self.delivery,
+            delivery_error: self.delivery_error.clone(),
+            access_expires_at: self.access_expires_at,
+            sender_id: self.sender_id.clone(),
+            invited_by: self.sender_name.clone(),
+            sent_at: self.sent_at,
+            expires_at: self.expires_at,
+            token: None,
+            invite_url: None,
+        }
+    }
+
+    /// Inserts it, or writes what a resend changes.
+    pub async fn save(&self, tx: &mut Transaction) -> Result<()> {
+        sql!(
+            "INSERT INTO invitations (id, workspace_id, email, role, sender_id, state, ttl_days, issued_at_seq, sent_at,
+                                      expires_at, project_id, access_expires_at, delivery)
+             VALUES ($1, $2, $3, $4, $5, 'open', $6, $7, $8, $9, $10, $11, $12)
+             ON CONFLICT (id) DO UPDATE SET sender_id = $5, issued_at_seq = $7, sent_at = $8, expires_at = $9,
+                 delivery = $12, delivery_error = NULL",
+self.id, self.workspace_id, self.email, self.role, self.sender_id, self.ttl_days, self.issued_at_seq, self.sent_at, self.expires_at, self.project_id, self.access_expires_at, self.delivery,
+).execute(tx).await.map(drop)
+    }
+
+    /// `state` is `accepted` or `revoked`.
+    pub async fn close(&self, tx: &mut Transaction, state: &'static str) -> Result<()> {
+        sql!("DELETE FROM outbox WHERE invitation_id = $1", self.id).execute(tx).await?;
+        sql!("UPDATE invitations SET state = $2 WHERE id = $1", self.id, state).execute(tx).await.map(drop)
+    }
+}
+
+impl Subject for InvitationRecord {
+    const KIND: &'static str = "invitation";
+
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), self.email.as_deref().unwrap_or("anyone with the link").to_owned())
+    }
+}

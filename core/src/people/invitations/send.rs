@@ -1,0 +1,174 @@
+//! Making an invitation, and renewing it.
+
+use muster_model::audit::Action;
+use muster_model::ids::Id;
+use muster_model::invitations::{Delivery, Invitation, InvitationStatus, InvitedTo, NewInvitation};
+use muster_model::members::{MemberKind, MemberStatus};
+use muster_model::policy::expiry;
+use muster_model::time::DAY;
+use muster_model::{Error, ErrorCode, Permission, Result, Timestamp, limits};
+
+use super::link::Link;
+use super::manage::{hides_its_address, revoke, shown_to};
+use super::offer::Offer;
+use super::record::InvitationRecord;
+use super::{delivery, desk};
+use crate::access::audit::Event;
+use crate::access::{Write, audit, rate_limit};
+use crate::people::members::MemberRecord;
+use crate::store::keys::new_id;
+use crate::text::input::{Form, given};
+use crate::{Caller, Muster};
+
+impl Muster {
+    pub async fn invite(&self, caller: &Caller, to: &InvitedTo, input: NewInvitation) -> Result<Invitation> {
+        self.expire_members().await?;
+        let (place, permission) = desk(to);
+        let mut write = self.write(caller, place, permission).await?;
+        let offer =
+            Offer::new(&mut write.tx, &write.actor.workspace.id, write.actor.project().ok(), input.role.as_deref())
+                .await?;
+        write.actor.check(offer.may_be_made_by(&write.actor.facts))?;
+        let (invitation, event) = make(&mut write, &offer, &input).await?;
+        write.commit(event).await?;
+        Ok(invitation)
+    }
+
+    /// Keeps the one invitation, but with a new link and expiry, and with the caller as its sender.
+    pub async fn resend_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<Invitation> {
+        let (mut write, invitation, offer) = self.take_up(caller, to, invitation).await?;
+        // Its sender sees the address, and so does whoever opens the link.
+        if hides_its_address(&write.actor, &invitation) {
+            let message = "You may not see whom this invitation is for. Ask its sender to resend it, or make your own.";
+            return write.actor.check(Err(ErrorCode::InsufficientRole.saying(message).naming(Permission::MemberRead)));
+        }
+        refuse_a_member(&mut write, &offer, &invitation).await?;
+        if invitation.access_expires_at.is_some_and(|end| end <= self.now()) {
+            return Err(
+                ErrorCode::InvitationGone.saying("The access that this invitation offers has ended. Make a new one.")
+            );
+        }
+        count(&mut write).await?;
+        let (invitation, event) = issue(&mut write, &offer, invitation, Action::InvitationResent).await?;
+        write.commit(event).await?;
+        Ok(invitation)
+    }
+}
+
+pub(super) fn lifetime(form: &mut Form, ttl_days: Option<i64>) -> i64 {
+    let ttl_days = ttl_days.unwrap_or(limits::DEFAULT_INVITATION_DAYS);
+    if !limits::INVITATION_DAYS.contains(&ttl_days) {
+        let (least, most) = limits::INVITATION_DAYS.into_inner();
+        form.reject("ttl_days", format!("Choose {least} to {most} days."));
+    }
+    ttl_days
+}
+
+/// The actor must be one who may make `offer`. Every refusal comes before any change, so the write can go on after one.
+pub(super) async fn make(write: &mut Write, offer: &Offer, input: &NewInvitation) -> Result<(Invitation, Event)> {
+    let (mut form, now) = (Form::default(), write.muster.now());
+    let email = given(&input.email).map(|email| form.email("email", email));
+    if email.is_none() && write.actor.member.kind == MemberKind::Agent {
+        form.reject("email", "Give the address to invite. An agent is never shown the link.");
+    }
+    let ttl_days = lifetime(&mut form, input.ttl_days);
+    form.finish()?;
+    if let Some(end) = input.access_expires_at {
+        expiry::check("access_expires_at", offer.workspace_role(), end, now)?;
+    }
+    let invitation = InvitationRecord {
+        id: new_id(),
+        workspace_id: write.actor.workspace.id.clone(),
+        email,
+        project_id: offer.project_id().cloned(),
+        role: offer.role().0.to_owned(),
+        sender_id: write.actor.member.id.clone(),
+        sender_name: write.actor.member.display_name.clone(),
+        sender_status: MemberStatus::Active,
+        ttl_days,
+        issued_at_seq: 0,
+        sent_at: now,
+        expires_at: now,
+        access_expires_at: input.access_expires_at,
+        delivery: Delivery::Link,
+        delivery_error: None,
+    };
+    refuse_a_member(write, offer, &invitation).await?;
+    let earlier = earlier_dead_one(write, &invitation).await?;
+    count(write).await?;
+    if let Some(earlier) = earlier {
+        let event = revoke(&mut write.tx, &earlier).await?;
+        write.record(event.set("reason", "replaced by a new one")).await?;
+    }
+    issue(write, offer, invitation, Action::MembershipInvited).await
+}
+
+async fn count(Write { tx, actor, muster, .. }: &mut Write) -> Result<()> {
+    rate_limit::WORKSPACE_INVITATIONS.bucket(muster, &[actor.workspace.id.as_str()]).spend(tx).await?;
+    match actor.project_id() {
+        Some(project_id) => rate_limit::PROJECT_INVITATIONS.bucket(muster, &[project_id.as_str()]).spend(tx).await,
+        None => Ok(()),
+    }
+}
+
+async fn issue(
+    write: &mut Write,
+    offer: &Offer,
+    invitation: InvitationRecord,
+    action: Action,
+) -> Result<(Invitation, Event)> {
+    let (sender, muster, now) = (write.actor.member.clone(), write.muster.clone(), write.muster.now());
+    let link_ends = now + DAY * u32::try_from(invitation.ttl_days).unwrap_or_default();
+    let invitation = InvitationRecord {
+        sender_id: sender.id,
+        sender_name: sender.display_name,
+        sender_status: sender.status,
+        issued_at_seq: audit::head_seq(&mut write.tx, &invitation.workspace_id).await?,
+        sent_at: now,
+        expires_at: invitation.access_expires_at.into_iter().fold(link_ends, Timestamp::min),
+        delivery: if muster.has_mail() && invitation.email.is_some() { Delivery::Queued } else { Delivery::Link },
+        delivery_error: None,
+        ..invitation
+    };
+    invitation.save(&mut write.tx).await?;
+    let token = Link { id: invitation.id.clone(), issued_at_seq: invitation.issued_at_seq }.token(muster.keys());
+    let link = muster.link(&format!("/join/{}", token.expose()));
+    delivery::mail(write, &invitation, offer, &link).await?;
+
+    let mut view = shown_to(&write.actor, &invitation);
+    // With the link, an agent could make itself a person.
+    if sender.kind == MemberKind::Human {
+        (view.invite_url, view.token) = (Some(link.into()), Some(token));
+    }
+    let field = if invitation.project_id.is_some() { "project_role" } else { "role" };
+    let event = Event::about(action, &invitation).set(field, &invitation.role);
+    Ok((view, event.change_optional("access_expires_at", None::<&str>, invitation.access_expires_at)))
+}
+
+async fn refuse_a_member(write: &mut Write, offer: &Offer, invitation: &InvitationRecord) -> Result<()> {
+    let Some(email) = &invitation.email else { return Ok(()) };
+    let Some(member) = MemberRecord::by_email(&mut write.tx, &invitation.workspace_id, email).await? else {
+        return Ok(());
+    };
+    if member.view.status == MemberStatus::Suspended && offer.project().is_none() {
+        return Err(ErrorCode::AlreadyMember
+            .saying("That person is a suspended member. Restore them instead.")
+            .beside("email"));
+    }
+    if offer.adds_nothing(&mut write.tx, &member, write.muster.now()).await? {
+        return Err(Error::from(ErrorCode::AlreadyMember).beside("email"));
+    }
+    Ok(())
+}
+
+/// An address has one open invitation. One that no longer works gives way to the new one.
+async fn earlier_dead_one(write: &mut Write, invitation: &InvitationRecord) -> Result<Option<InvitationRecord>> {
+    let Some(email) = &invitation.email else { return Ok(None) };
+    let earlier = InvitationRecord::select_open_at(&write.actor).with("AND i.email = ?", email);
+    match earlier.optional::<InvitationRecord>(&mut write.tx).await? {
+        Some(earlier) if earlier.status(write.muster.now()) == InvitationStatus::Pending => {
+            Err(Error::from(ErrorCode::AlreadyInvited).beside("email"))
+        }
+        earlier => Ok(earlier),
+    }
+}

@@ -1,0 +1,12 @@
+//! Who is in a workspace, how they got there, and what they were given.
+
+pub(crate) mod accounts;
+pub(crate) mod address_list;
+pub(crate) mod agents;
+pub(crate) mod invitations;
+pub(crate) mod mail;
+pub(crate) mod members;
+pub(crate) mod project_members;
+pub(crate) mod roles;
+pub(crate) mod teams;
+pub(crate) mod workspaces;

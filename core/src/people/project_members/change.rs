@@ -1,0 +1,124 @@
+//! Granting, clearing and removing direct roles. The rules are in `policy::project_membership`.
+
+use muster_model::audit::Action;
+use muster_model::ids::{Id, TeamId};
+use muster_model::members::MemberStatus;
+use muster_model::policy::project_membership;
+use muster_model::policy::project_membership::{OtherOwners, Step};
+use muster_model::projects::{Grantee, NewProjectMember, ProjectMember, ProjectMemberChange};
+use muster_model::roles::ProjectRole;
+use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
+
+use super::{ProjectSeat, set_role};
+use crate::access::audit::Event;
+use crate::access::{Need, Place, Write};
+use crate::people::{invitations, members};
+use crate::top::settle;
+use crate::{Caller, Muster};
+
+impl Muster {
+    pub async fn add_project_member(&self, caller: &Caller, project: &str, input: NewProjectMember) -> Result<Grantee> {
+        let mut write = self.write(caller, Place::Project(project), Permission::ProjectMembers).await?;
+        let role = ProjectRole::granted_as(&input.role)?;
+        let target = match (&input.member_id, &input.team_id) {
+            (Some(member), None) => find(&mut write, member).await?,
+            (None, Some(team)) => return self.add_project_team(write, team, role).await.map(Grantee::Team),
+            _ => return Err(Error::invalid("member_id", "Give either this or team_id.")),
+        };
+        let target = target.ok_or_else(|| Error::invalid("member_id", "Choose a member of this workspace."))?;
+        if target.facts.member.direct_role.is_some_and(|held| held != ProjectRole::None) {
+            return Err(ErrorCode::AlreadyMember.saying("They hold a role in this project already. Change it instead."));
+        }
+        take(write, target, Step::Grant(role)).await.map(Grantee::Member)
+    }
+
+    pub async fn update_project_member(
+        &self,
+        caller: &Caller,
+        project: &str,
+        member: &str,
+        change: ProjectMemberChange,
+    ) -> Result<Grantee> {
+        let mut write = self.write(caller, Place::Project(project), Permission::ProjectMembers).await?;
+        if names_a_team(member) {
+            let role = ProjectRole::granted_as(&change.role.flatten().unwrap_or_default())?;
+            return self.change_project_team(write, member, role).await.map(Grantee::Team);
+        }
+        let target = find(&mut write, member).await?.ok_or_else(Error::not_found)?;
+        let step = match change.role {
+            Some(Some(role)) => Step::Grant(ProjectRole::granted_as(&role)?),
+            Some(None) => Step::Clear,
+            None => return Err(Error::invalid("role", "Give a project role, or null to clear it.")),
+        };
+        take(write, target, step).await.map(Grantee::Member)
+    }
+
+    /// Removing oneself is leaving, which needs no permission.
+    pub async fn remove_project_member(&self, caller: &Caller, project: &str, member: &str) -> Result<()> {
+        let mut write = self.write(caller, Place::Project(project), Need::Membership).await?;
+        let step = if write.actor.id_of(member) == write.actor.member.id { Step::Leave } else { Step::Remove };
+        if step == Step::Remove {
+            write.actor.require(Permission::ProjectMembers)?;
+        }
+        if names_a_team(member) {
+            return self.change_project_team(write, member, ProjectRole::None).await.map(drop);
+        }
+        let target = find(&mut write, member).await?.ok_or_else(Error::not_found)?;
+        take(write, target, step).await.map(drop)
+    }
+}
+
+fn names_a_team(id: &str) -> bool {
+    id.split('_').next() == Some(TeamId::PREFIX)
+}
+
+/// A present member whom the actor may see. That takes in those whom the project has removed.
+async fn find(write: &mut Write, member: &str) -> Result<Option<ProjectSeat>> {
+    let Write { tx, actor, .. } = write;
+    let id = actor.id_of(member);
+    let seat = ProjectSeat::find(tx, &actor.project()?, id.as_str(), actor.facts.now).await?;
+    let Some(seat) = seat.filter(|seat| seat.record.view.status != MemberStatus::Inactive) else { return Ok(None) };
+    let is_visible = seat.facts.member.direct_role.is_some() || members::may_see(tx, actor, seat.id()).await?;
+    Ok(is_visible.then_some(seat))
+}
+
+async fn take(mut write: Write, mut target: ProjectSeat, step: Step) -> Result<ProjectMember> {
+    let project = write.actor.project()?;
+    let (active, suspended) = sql!(
+        "SELECT COUNT(*) FILTER (WHERE m.status = 'active'), COUNT(*) FILTER (WHERE m.status = 'suspended')
+         FROM project_roles r JOIN members m ON m.id = r.member_id
+         WHERE r.project_id = $1 AND r.role = 'owner' AND m.kind = 'human' AND m.id <> $2",
+        project.id,
+        target.id(),
+    )
+    .one(&mut write.tx)
+    .await?;
+    let verdict = project_membership::apply(&write.actor.facts, &target.facts, step, OtherOwners { active, suspended });
+    let (before, after) = (target.facts.member.direct_role, write.actor.check(verdict)?);
+    target.facts.member.direct_role = after;
+    let member = target.record.view.clone();
+    let shown = target.shown_to(&write.actor);
+    if after == before {
+        return Ok(shown);
+    }
+
+    set_role(&mut write.tx, &project, &member.id, after).await?;
+    if matches!(step, Step::Remove | Step::Leave) {
+        invitations::revoke_addressed_to(&mut write, &member).await?;
+    }
+    settle::project(&mut write, &project.id).await?;
+    let action = match step {
+        Step::Grant(_) => Action::ProjectRoleGranted,
+        Step::Clear => Action::ProjectRoleCleared,
+        Step::Remove => Action::ProjectRoleRemoved,
+        Step::Leave => Action::ProjectRoleLeft,
+    };
+    write
+        .commit(Event::about(action, &member).change_optional(
+            "project_role",
+            before.map(Keyed::key),
+            after.map(Keyed::key),
+        ))
+        .await?;
+    Ok(shown)
+}

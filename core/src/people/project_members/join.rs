@@ -1,0 +1,135 @@
+//! Joining a project that is open, as a contributor.
+
+use muster_model::accounts::{Me, NewAccount, SignupMode};
+use muster_model::audit::Action;
+use muster_model::ids::{AccountId, Id};
+use muster_model::invitations::Admission;
+use muster_model::members::MemberStatus;
+use muster_model::policy::project_membership;
+use muster_model::projects::Project;
+use muster_model::public::Door;
+use muster_model::roles::{ProjectRole, SystemRole};
+use muster_model::{Error, ErrorCode, Keyed, Result};
+
+use super::{ProjectSeat, set_role};
+use crate::access::audit::Event;
+use crate::access::{Unaudited, audit, rate_limit};
+use crate::people::members::MemberRecord;
+use crate::people::{members, workspaces};
+use crate::store::Connection;
+use crate::text::input::Form;
+use crate::work::projects;
+use crate::{Caller, Muster};
+
+const ROLE: ProjectRole = ProjectRole::Contributor;
+
+impl Muster {
+    pub async fn project_door(&self, caller: &Caller, project: &str) -> Result<Door> {
+        let mut db = self.unscoped().await?;
+        let (project, is_member) = self.approach(&mut db, caller, project).await?;
+        if !project.is_public && !project.is_open_to_join() {
+            return Err(Error::not_found());
+        }
+        let person = self.visitor(&mut db, caller).await?;
+        let can_join = match &person {
+            Some(person) => self.check_joining(&mut db, &project, &person.account_id).await.is_ok(),
+            None => project.is_open_to_join(),
+        };
+        Ok(Door { is_public: project.is_public, can_join, is_member, is_signed_in: person.is_some() })
+    }
+
+    pub async fn join_project(&self, caller: &Caller, project: &str) -> Result<Admission> {
+        self.expire_members().await?;
+        let mut db = self.unscoped().await?;
+        let person = self.person(&mut db, caller).await?;
+        let (project, _) = self.approach(&mut db, caller, project).await?;
+        self.check_joining(&mut db, &project, &person.account_id).await?;
+        drop(db);
+
+        let mut write = self.unaudited().await?;
+        let admission = self.walk_in(&mut write, caller, &project, &person.account_id).await?;
+        write.commit().await?;
+        Ok(admission)
+    }
+
+    /// An open project permits an account even where sign-up is closed, but only together with joining it.
+    pub(crate) async fn sign_up_and_join(&self, caller: &Caller, project: &str, input: &NewAccount) -> Result<Me> {
+        let mut db = self.unscoped().await?;
+        let closed = if self.0.signup == SignupMode::Open { ErrorCode::JoinClosed } else { ErrorCode::SignupClosed };
+        let project = match self.approach(&mut db, caller, project).await {
+            Ok((project, _)) if project.is_open_to_join() => project,
+            Err(error) if error.code != ErrorCode::NotFound => return Err(error),
+            _ => return Err(closed.into()),
+        };
+        rate_limit::OPEN_JOINS.bucket(self, &[&caller.network()]).check(&mut db).await?;
+        drop(db);
+        let account = self.prepare_account(Form::default(), &input.email, &input.display_name, &input.password).await?;
+
+        let mut write = self.unaudited().await?;
+        // Before the account's row, in the order that accepting an invitation takes them.
+        write.lock_workspace(&project.workspace_id).await?;
+        let cookie = self.insert_account(&mut write, caller, &account).await?;
+        self.walk_in(&mut write, caller, &project, &account.id).await?;
+        let me = self.describe(&mut write.tx, &account.id).await?;
+        write.commit().await?;
+        caller.set_cookie(cookie);
+        Ok(me)
+    }
+
+    async fn walk_in(
+        &self,
+        write: &mut Unaudited,
+        caller: &Caller,
+        project: &Project,
+        account_id: &AccountId,
+    ) -> Result<Admission> {
+        write.lock_account(account_id).await?;
+        write.lock_workspace(&project.workspace_id).await?;
+        let project = projects::load(&mut write.tx, &project.id).await?;
+        let present = self.check_joining(&mut write.tx, &project, account_id).await?;
+        rate_limit::OPEN_JOINS.bucket(self, &[&caller.network()]).spend(&mut write.tx).await?;
+
+        let workspace = workspaces::load(&mut write.tx, &project.workspace_id).await?;
+        let role = present.map_or_else(|| SystemRole::Guest.key().to_owned(), |member| member.view.role);
+        let member = members::admit(&mut write.tx, &workspace.id, account_id, &role, self.now()).await?;
+        set_role(&mut write.tx, &project, &member.id, Some(ROLE)).await?;
+        let event = Event::about(Action::MembershipJoined, &member)
+            .in_project(Some(&project.id))
+            .set("project_role", ROLE.key());
+        write.record(caller, &workspace.id, &audit::actor_of(&member), event).await?;
+        Ok(Admission {
+            member,
+            workspace_id: workspace.id,
+            workspace_slug: workspace.slug,
+            project_slug: Some(project.slug),
+            project_role: Some(ROLE),
+        })
+    }
+
+    /// Returns their member, if they are in the workspace now.
+    async fn check_joining(
+        &self,
+        db: &mut Connection,
+        project: &Project,
+        account_id: &AccountId,
+    ) -> Result<Option<MemberRecord>> {
+        if !project.is_open_to_join() {
+            return Err(ErrorCode::JoinClosed.into());
+        }
+        let theirs = ProjectSeat::select(project).with("AND m.account_id = ?", account_id.as_str());
+        let Some(seat) = ProjectSeat::load(db, theirs, project, self.now()).await?.pop() else { return Ok(None) };
+        let (status, direct_role) = (seat.record.view.status, seat.facts.member.direct_role);
+        if status == MemberStatus::Suspended
+            || seat.record.removed_at_seq.is_some()
+            || direct_role == Some(ProjectRole::None)
+        {
+            Err(ErrorCode::JoinClosed.into())
+        } else if status == MemberStatus::Inactive {
+            Ok(None)
+        } else if direct_role.is_some() || !project_membership::would_gain(&seat.facts, ROLE) {
+            Err(ErrorCode::AlreadyMember.saying("You are in this project already. Open it instead."))
+        } else {
+            Ok(Some(seat.record))
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Everyone who can read a project, and where their access comes from.
+
+use muster_model::ids::MemberId;
+use muster_model::members::MemberKind;
+use muster_model::projects::{Project, ProjectAccess, ProjectMember, ProjectMemberFilter};
+use muster_model::roles::{ProjectRole, Role, SystemRole};
+use muster_model::{Keyed, Page, Paging, Permission, Result};
+
+use super::ProjectSeat;
+use crate::access::{Place, Read};
+use crate::people::roles;
+use crate::store::paging::Window;
+use crate::text::input::{Form, given};
+use crate::{Caller, Muster};
+
+const THROUGH_A_TEAM: &str = "OR m.id IN (SELECT p.member_id FROM team_members p JOIN team_roles r ON r.team_id = p.team_id WHERE r.project_id = ?)";
+
+impl Muster {
+    /// Ordered by name.
+    pub async fn project_members(
+        &self,
+        caller: &Caller,
+        project: &str,
+        filter: &ProjectMemberFilter,
+        paging: &Paging,
+    ) -> Result<Page<ProjectMember>> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
+        let (project, now, wants_removed) = (actor.project()?, self.now(), filter.removed == Some(true));
+        if wants_removed {
+            actor.require(Permission::ProjectMembers)?;
+        }
+        let mut form = Form::default();
+        let pattern = form.search("q", given(&filter.q));
+        let can = form.choice::<Permission>("can", given(&filter.can));
+        let kind = form.choice::<MemberKind>("kind", given(&filter.kind));
+        let reaching = roles_that_may_reach(roles::all(&mut db, &project.workspace_id).await?, &project);
+        form.finish()?;
+        let window = Window::<(String, MemberId)>::new(paging)?;
+        let key = |seat: &ProjectSeat| (seat.record.folded_name.clone(), seat.id().clone());
+        let is_wanted = |seat: &ProjectSeat| match filter.assignable {
+            _ if wants_removed => seat.facts.member.direct_role == Some(ProjectRole::None),
+            _ if let Some(permission) = can => seat.facts.allows(permission),
+            Some(true) => seat.can_read(),
+            _ => seat.facts.clone().unsuspended().allows(Permission::ProjectRead),
+        };
+
+        // SQL narrows the candidates and the policy has the last word, so one batch may not fill the page.
+        let (mut seats, mut after) = (Vec::new(), window.after.clone());
+        loop {
+            let mut query = ProjectSeat::select(&project)
+                .then("AND m.status <> 'inactive'")
+                .with_some("AND m.kind = ?", kind)
+                .with_some(r"AND m.folded_name LIKE ? ESCAPE '\'", pattern.as_ref());
+            query = match wants_removed {
+                true => query.then("AND own.role = 'none'"),
+                false => query
+                    .with_list("AND (own.role <> 'none' OR m.role IN", &reaching)
+                    .with(THROUGH_A_TEAM, &project.id)
+                    .then(")"),
+            };
+            if let Some((name, id)) = &after {
+                query = query.with("AND (m.folded_name, m.id) > (?,", name).with("?)", id);
+            }
+            let query = query.with("ORDER BY m.folded_name, m.id LIMIT ?", window.rows());
+            let batch = ProjectSeat::load(&mut db, query, &project, now).await?;
+            let is_last = (batch.len() as i64) < window.rows();
+            after = batch.last().map(key);
+            seats.extend(batch.into_iter().filter(is_wanted));
+            if is_last || seats.len() as i64 >= window.rows() {
+                return Ok(window.page(seats, key).map(|seat| {
+                    let because = can.map(|permission| seat.facts.decide(permission).explain());
+                    let member = seat.shown_to(&actor);
+                    // The full reason may name a team.
+                    let because =
+                        because.map(|full| if actor.sees_teams() { full } else { member.source.label().to_owned() });
+                    ProjectMember { because, ..member }
+                }));
+            }
+        }
+    }
+}
+
+/// The workspace roles that may give something in the project by themselves. Too many would do no harm.
+fn roles_that_may_reach(roles: Vec<Role>, project: &Project) -> Vec<String> {
+    let reaches = |role: &Role| match project.access {
+        ProjectAccess::Workspace => !role.is(SystemRole::Guest),
+        ProjectAccess::Private => {
+            role.is(SystemRole::Inherit) || role.permissions.contains(Permission::ProjectAdminister)
+        }
+    };
+    roles.into_iter().filter(reaches).map(|role| role.key).collect()
+}

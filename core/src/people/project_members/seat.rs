@@ -1,0 +1,108 @@
+//! Any member's standing in one project.
+
+use muster_model::ids::{Id, MemberId};
+use muster_model::policy::{Facts, project_membership};
+use muster_model::projects::{Project, ProjectMember};
+use muster_model::roles::ProjectRole;
+use muster_model::{Error, Permission, Result, Timestamp};
+
+use crate::access::{Actor, audit};
+use crate::people::members;
+use crate::people::members::MemberRecord;
+use crate::store::{Connection, FromRow, Query, Row, Transaction};
+use crate::work::projects;
+
+pub(crate) struct ProjectSeat {
+    pub record: MemberRecord,
+    pub facts: Facts,
+    /// The head of the audit chain when their direct role was set.
+    pub set_at_seq: Option<i64>,
+}
+
+impl ProjectSeat {
+    /// The start of a query for the workspace's members `m` with their direct role `own`, to be continued with `AND`.
+    pub fn select(project: &Project) -> Query {
+        sql!("SELECT")
+            .then(members::COLUMNS)
+            .then(", own.set_at_seq")
+            .then(members::FROM)
+            .with("LEFT JOIN project_roles own ON own.project_id = ? AND own.member_id = m.id", &project.id)
+            .with("WHERE m.workspace_id = ?", &project.workspace_id)
+    }
+
+    pub async fn load(db: &mut Connection, query: Query, project: &Project, now: Timestamp) -> Result<Vec<Self>> {
+        let rows = query.rows(db).await?;
+        let records = rows.iter().map(MemberRecord::from_row).collect::<Result<Vec<_>>>()?;
+        let members: Vec<_> = records.iter().map(|record| &record.view).collect();
+        let grants = projects::Grants::load(db, &members, Some(&project.id)).await?;
+        let seat = |(record, row): (MemberRecord, &Row)| {
+            Ok(Self {
+                facts: grants.apply(&record.facts(now), &record.view, project),
+                record,
+                set_at_seq: row.get("set_at_seq")?,
+            })
+        };
+        records.into_iter().zip(&rows).map(seat).collect()
+    }
+
+    pub async fn find(db: &mut Connection, project: &Project, member: &str, now: Timestamp) -> Result<Option<Self>> {
+        Ok(Self::load(db, Self::select(project).with("AND m.id = ?", member), project, now).await?.pop())
+    }
+
+    /// The member that `field` names, by id or as `me`, who must be active and able to read the actor's project.
+    pub async fn assignable(db: &mut Connection, actor: &Actor, field: &str, member: &str) -> Result<Self> {
+        let id = actor.id_of(member);
+        let seat = Self::find(db, &actor.project()?, id.as_str(), actor.facts.now).await?.filter(Self::can_read);
+        seat.ok_or_else(|| Error::invalid(field, "Choose an active member who can read this project."))
+    }
+
+    pub fn id(&self) -> &MemberId {
+        &self.record.view.id
+    }
+
+    pub fn can_read(&self) -> bool {
+        self.facts.allows(Permission::ProjectRead)
+    }
+
+    pub(super) fn shown_to(self, actor: &Actor) -> ProjectMember {
+        let (role, source) = project_membership::summarize(&self.facts);
+        let member = members::shown_to(actor, self.record.view);
+        ProjectMember {
+            member_id: member.id,
+            kind: member.kind,
+            display_name: member.display_name,
+            email: member.email,
+            status: member.status,
+            sponsor_name: member.sponsor_name,
+            role,
+            direct_role: self.facts.member.direct_role,
+            source,
+            workspace_role: member.role,
+            because: None,
+        }
+    }
+}
+
+/// Writes a direct role, or deletes it. Checks nothing.
+pub(crate) async fn set_role(
+    tx: &mut Transaction,
+    project: &Project,
+    member_id: &MemberId,
+    role: Option<ProjectRole>,
+) -> Result<()> {
+    let statement = match role {
+        None => sql!("DELETE FROM project_roles WHERE project_id = $1 AND member_id = $2", project.id, member_id),
+        Some(role) => {
+            let seq = audit::head_seq(tx, &project.workspace_id).await?;
+            sql!(
+                "INSERT INTO project_roles (project_id, member_id, role, set_at_seq) VALUES ($1, $2, $3, $4)
+                 ON CONFLICT (project_id, member_id) DO UPDATE SET role = $3, set_at_seq = $4",
+                project.id,
+                member_id,
+                role,
+                seq,
+            )
+        }
+    };
+    statement.execute(tx).await.map(drop)
+}

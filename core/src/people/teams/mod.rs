@@ -1,0 +1,176 @@
+//! Teams: reading, making, changing and deleting one.
+
+mod members;
+mod project_roles;
+
+pub(crate) use members::drop_places_of;
+use muster_model::audit::Action;
+use muster_model::ids::TeamId;
+use muster_model::members::MemberStatus;
+use muster_model::teams::{Team, TeamInput, TeamRole};
+use muster_model::{Error, Page, Paging, Permission, Result};
+
+use crate::access::audit::{Event, Subject};
+use crate::access::{Actor, Need, Place, Read, Write};
+use crate::people::members::{MemberRecord, Names};
+use crate::store::keys::new_id;
+use crate::store::paging::Window;
+use crate::store::{Connection, Query, Row};
+use crate::text::input::{Form, fold, given};
+use crate::top::settle;
+use crate::{Caller, Muster};
+
+impl Subject for Team {
+    const KIND: &'static str = "team";
+
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), self.name.clone())
+    }
+}
+
+impl Muster {
+    /// By name. With `member`, only the teams that they are on.
+    pub async fn teams(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        member: Option<&str>,
+        paging: &Paging,
+    ) -> Result<Page<Team>> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::MemberRead).await?;
+        let window = Window::<String>::new(paging)?;
+        let query = select(&actor)
+            .with_some("AND t.id IN (SELECT team_id FROM team_members WHERE member_id = ?)", member)
+            .with_some("AND t.folded_name > ?", window.after.as_ref())
+            .with("ORDER BY t.folded_name LIMIT ?", window.rows());
+        Ok(window.page(load(&mut db, &actor, query).await?, |last| fold(&last.name)))
+    }
+
+    /// To choose from, by name. There are none for whoever may not list them.
+    pub async fn team_names(&self, caller: &Caller, workspace: &str) -> Result<Vec<(TeamId, String)>> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        if !actor.allows(Permission::MemberRead) {
+            return Ok(Vec::new());
+        }
+        Ok(self.outline(&mut db, &actor).await?.teams.clone())
+    }
+
+    pub async fn team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<Team> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::MemberRead).await?;
+        find(&mut db, &actor, team).await
+    }
+
+    pub async fn create_team(&self, caller: &Caller, workspace: &str, input: TeamInput) -> Result<Team> {
+        let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
+        let blank = Team {
+            id: new_id::<TeamId>(),
+            name: String::new(),
+            lead_id: None,
+            lead: None,
+            member_count: 0,
+            projects: Vec::new(),
+        };
+        let team = save(&mut write, blank, input).await?;
+        write
+            .commit(Event::about(Action::TeamCreated, &team).change_optional(
+                "lead_id",
+                None::<&str>,
+                team.lead_id.as_ref(),
+            ))
+            .await?;
+        Ok(team)
+    }
+
+    pub async fn update_team(&self, caller: &Caller, workspace: &str, team: &str, input: TeamInput) -> Result<Team> {
+        let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
+        let before = find(&mut write.tx, &write.actor, team).await?;
+        let after = save(&mut write, before.clone(), input).await?;
+        let event = Event::about(Action::TeamUpdated, &after).change("name", before.name, &after.name).change_optional(
+            "lead_id",
+            before.lead_id,
+            after.lead_id.as_ref(),
+        );
+        if event.has_changes() {
+            write.commit(event).await?;
+        }
+        Ok(after)
+    }
+
+    pub async fn delete_team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<()> {
+        let (mut write, team) = self.take_up_team(caller, workspace, team).await?;
+        sql!("DELETE FROM teams WHERE id = $1", team.id).execute(&mut write.tx).await?;
+        settle::workspace(&mut write).await?;
+        write.commit(Event::about(Action::TeamDeleted, &team)).await
+    }
+}
+
+fn select(actor: &Actor) -> Query {
+    sql!(
+        "SELECT t.*, (SELECT COUNT(*) FROM team_members WHERE team_id = t.id) AS member_count
+         FROM teams t WHERE t.workspace_id = $1",
+        actor.workspace.id,
+    )
+}
+
+async fn find(db: &mut Connection, actor: &Actor, team: &str) -> Result<Team> {
+    load(db, actor, select(actor).with("AND t.id = ?", team)).await?.pop().ok_or_else(Error::not_found)
+}
+
+/// The id and name of the team that a field `team_id` names.
+pub(crate) async fn chosen(db: &mut Connection, actor: &Actor, team: &str) -> Result<(TeamId, String)> {
+    let known = sql!("SELECT id, name FROM teams WHERE id = $1 AND workspace_id = $2", team, actor.workspace.id);
+    known.optional(db).await?.ok_or_else(|| Error::invalid("team_id", "Choose a team of this workspace."))
+}
+
+async fn load(db: &mut Connection, actor: &Actor, query: Query) -> Result<Vec<Team>> {
+    let rows = query.rows(db).await?;
+    let names = Names::for_rows(db, &rows, "lead_id").await?;
+    let ids = rows.iter().map(|row| row.get("id")).collect::<Result<Vec<TeamId>>>()?;
+    let readable: Vec<_> = actor.readable_projects(db).await?.into_iter().map(|project| project.id).collect();
+    let roles: Vec<TeamRole> =
+        project_roles::select().with_list("WHERE r.team_id IN", &ids).then("ORDER BY r.project_id").all(db).await?;
+    let team = |(row, id): (&Row, TeamId)| {
+        let lead_id = row.get::<Option<_>>("lead_id")?;
+        Ok(Team {
+            name: row.get("name")?,
+            lead: names.optional(lead_id.as_ref()),
+            member_count: row.get("member_count")?,
+            projects: roles
+                .iter()
+                .filter(|held| held.team_id == id && readable.contains(&held.project_id))
+                .cloned()
+                .collect(),
+            lead_id,
+            id,
+        })
+    };
+    rows.iter().zip(ids).map(team).collect()
+}
+
+async fn save(Write { tx, actor, .. }: &mut Write, kept: Team, input: TeamInput) -> Result<Team> {
+    let mut form = Form::default();
+    let name = form.name("name", &input.name.unwrap_or(kept.name));
+    if select(actor).with("AND t.folded_name = ?", fold(&name)).with("AND t.id <> ?", &kept.id).exists(tx).await? {
+        form.reject("name", "A team has this name already. Choose another.");
+    }
+    let lead_id = input.lead_id.as_ref().map_or(kept.lead_id.clone(), |lead| given(lead).map(|lead| actor.id_of(lead)));
+    if let Some(lead_id) = lead_id.as_ref().filter(|_| lead_id != kept.lead_id) {
+        let lead = MemberRecord::select(&actor.workspace.id).with("AND m.id = ?", lead_id);
+        if !lead.with("AND m.status = ?", MemberStatus::Active).exists(tx).await? {
+            form.reject("lead_id", "Choose an active member of this workspace.");
+        }
+    }
+    form.finish()?;
+    sql!(
+        "INSERT INTO teams (id, workspace_id, name, folded_name, lead_id) VALUES ($1, $2, $3, $4, $5)
+         ON CONFLICT (id) DO UPDATE SET name = $3, folded_name = $4, lead_id = $5",
+        kept.id,
+        actor.workspace.id,
+        name,
+        fold(&name),
+        lead_id,
+    )
+    .execute(tx)
+    .await?;
+    find(tx, actor, &kept.id.to_string()).await
+}

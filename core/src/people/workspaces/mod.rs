@@ -1,0 +1,134 @@
+//! Workspaces: reading, renaming and deleting one. Creating one is in `create`.
+
+mod create;
+mod outline;
+mod seat;
+
+use muster_model::audit::Action;
+use muster_model::ids::{AccountId, WorkspaceId};
+use muster_model::workspaces::{Membership, Workspace, WorkspaceChange};
+use muster_model::{ErrorCode, Page, Permission, Result, Timestamp};
+pub(crate) use outline::Outlines;
+
+use crate::access::audit::Event;
+use crate::access::{Holder, Need, Place};
+use crate::people::members;
+use crate::store::{Connection, FromRow, Query, Row};
+use crate::text::input::Form;
+use crate::{Caller, Muster};
+
+/// Of `workspaces w`, named so that they can stand beside another table's.
+pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
+    w.restrict_publishing AS w_restrict_publishing";
+
+/// Of `workspaces w` and `members m`.
+pub(crate) const MEMBERSHIP_COLUMNS: &str = "w.id, w.slug, w.name, m.id AS member_id, m.role, m.status";
+pub(crate) const AS_JOINED: &str = "ORDER BY m.joined_at, m.id";
+
+impl FromRow for Workspace {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("w_id")?,
+            slug: row.get("w_slug")?,
+            name: row.get("w_name")?,
+            restrict_publishing: row.get("w_restrict_publishing")?,
+            created_at: row.get("w_created_at")?,
+        })
+    }
+}
+
+impl FromRow for Membership {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("id")?,
+            slug: row.get("slug")?,
+            name: row.get("name")?,
+            member_id: row.get("member_id")?,
+            role: row.get("role")?,
+            status: row.get("status")?,
+        })
+    }
+}
+
+impl Muster {
+    pub async fn workspaces(&self, caller: &Caller) -> Result<Page<Membership>> {
+        let mut db = self.unscoped().await?;
+        let own = match self.identify(&mut db, caller).await?.ok_or(ErrorCode::Unauthenticated)? {
+            Holder::Person(person) => memberships(&mut db, &person.account_id, self.now()).await?,
+            Holder::Agent(bearer) => select_memberships().with("AND m.id = ?", bearer.member_id).all(&mut db).await?,
+        };
+        Ok(Page::whole(own))
+    }
+
+    pub async fn workspace(&self, caller: &Caller, workspace: &str) -> Result<Workspace> {
+        Ok(self.read(caller, Place::Workspace(workspace), Need::Membership).await?.actor.workspace)
+    }
+
+    pub async fn update_workspace(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        change: WorkspaceChange,
+    ) -> Result<Workspace> {
+        let mut write = self.write(caller, Place::Workspace(workspace), Permission::WorkspaceUpdate).await?;
+        let before = write.actor.workspace.clone();
+        let mut form = Form::default();
+        let after = Workspace {
+            name: change.name.map_or_else(|| before.name.clone(), |name| form.name("name", &name)),
+            slug: change.slug.map_or_else(|| before.slug.clone(), |slug| form.slug("slug", &slug)),
+            restrict_publishing: change.restrict_publishing.unwrap_or(before.restrict_publishing),
+            ..before.clone()
+        };
+        form.finish()?;
+        if after == before {
+            return Ok(after);
+        }
+        if after.slug != before.slug && !create::is_free(&mut write.tx, &after.slug).await? {
+            return Err(create::slug_taken());
+        }
+
+        sql!(
+            "UPDATE workspaces SET name = $2, slug = $3, restrict_publishing = $4 WHERE id = $1",
+            after.id,
+            after.name,
+            after.slug,
+            after.restrict_publishing
+        )
+        .execute(&mut write.tx)
+        .await?;
+        let event = Event::about(Action::WorkspaceUpdated, &after)
+            .change("name", &before.name, &after.name)
+            .change("slug", &before.slug, &after.slug)
+            .change("restrict_publishing", before.restrict_publishing, after.restrict_publishing);
+        write.commit(event).await?;
+        Ok(after)
+    }
+
+    pub async fn delete_workspace(&self, caller: &Caller, workspace: &str) -> Result<()> {
+        let write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
+        write.actor.require_person()?;
+        write.actor.require(Permission::WorkspaceDelete)?;
+        let (workspace_id, member_id) = (write.actor.workspace.id.clone(), write.actor.member.id.clone());
+        write.delete_workspace().await?;
+        tracing::warn!(%workspace_id, %member_id, "a workspace was deleted, with its audit log");
+        Ok(())
+    }
+}
+
+pub(crate) async fn load(db: &mut Connection, id: &WorkspaceId) -> Result<Workspace> {
+    sql!("SELECT").then(COLUMNS).with("FROM workspaces w WHERE w.id = ?", id).one(db).await
+}
+
+/// In the order in which they were joined. A suspended member still sees the workspace's name, to know what happened.
+pub(crate) async fn memberships(
+    db: &mut Connection,
+    account_id: &AccountId,
+    now: Timestamp,
+) -> Result<Vec<Membership>> {
+    let own = select_memberships().with(members::IS_PRESENT, now).with("AND m.account_id = ?", account_id);
+    own.then(AS_JOINED).all(db).await
+}
+
+fn select_memberships() -> Query {
+    sql!("SELECT").then(MEMBERSHIP_COLUMNS).then("FROM members m JOIN workspaces w ON w.id = m.workspace_id WHERE TRUE")
+}

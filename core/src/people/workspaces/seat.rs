@@ -1,0 +1,56 @@
+//! The caller's own place in a workspace.
+
+use muster_model::policy::ceiling;
+use muster_model::roles::{Role, SystemRole};
+use muster_model::workspaces::{Seat, Surroundings};
+use muster_model::{ErrorCode, Keyed, Permission, Permissions, Result};
+
+use crate::access::{Actor, Need, Place, Read};
+use crate::work::inbox;
+use crate::work::projects::Grants;
+use crate::{Caller, Muster};
+
+impl Muster {
+    /// Outside any project.
+    pub async fn own_permissions(&self, caller: &Caller, workspace: &str) -> Result<Permissions> {
+        Ok(self.read(caller, Place::Workspace(workspace), Need::Membership).await?.actor.facts.permissions())
+    }
+
+    pub async fn seat(&self, caller: &Caller, workspace: &str) -> Result<Seat> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let outline = self.outline(&mut db, &actor).await?;
+        Ok(self.seat_of(actor, &outline.roles))
+    }
+
+    /// For people only.
+    pub async fn surroundings(&self, caller: &Caller, workspace: &str) -> Result<Surroundings> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let me = self.describe(&mut db, actor.account_id.as_ref().ok_or(ErrorCode::PersonRequired)?).await?;
+        let outline = self.outline(&mut db, &actor).await?;
+        let grants = Grants::load(&mut db, &[&actor.member], None).await?;
+        let projects = grants.readable(&actor.facts, &actor.member, &outline.projects);
+        let unread = inbox::unread_about(&mut db, &actor.member.id, &projects).await?;
+        Ok(Surroundings { seat: self.seat_of(actor, &outline.roles), me, projects, unread })
+    }
+
+    fn seat_of(&self, actor: Actor, roles: &[Role]) -> Seat {
+        let shown = |role: Role| {
+            if actor.allows(Permission::MemberRead) {
+                role
+            } else {
+                Role { description: String::new(), permissions: Default::default(), ..role }
+            }
+        };
+        let within_ceiling = roles.iter().filter(|role| ceiling::workspace_role(&actor.facts, role).is_ok());
+        let custom = roles.iter().filter(|role| SystemRole::from_key(&role.key).is_none());
+        Seat {
+            seq: actor.seq,
+            permissions: actor.facts.permissions(),
+            roles_within_ceiling: within_ceiling.map(|role| role.key.clone()).collect(),
+            custom_roles: custom.cloned().map(shown).collect(),
+            has_mail: self.has_mail(),
+            workspace: actor.workspace,
+            member: actor.member,
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Backups. One format serves both databases, so a backup of either restores into the other.
+//!
+//! The file is gzip, whose checksum exposes damage, around JSON Lines: a [`Header`], then each table's name and columns
+//! followed by its rows as arrays, and last the number of rows.
+
+mod restore;
+
+use std::io::{self, BufWriter, Write};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use muster_model::accounts::Secret;
+use muster_model::{ErrorCode, Timestamp};
+pub use restore::Backup;
+use serde::{Deserialize, Serialize};
+
+use crate::store::{SCHEMA_VERSION, TABLES, Table};
+use crate::{Muster, OpenError};
+
+const FORMAT: u32 = 1;
+
+/// Is told the table in hand, the rows done so far, and the rows in all.
+pub type Progress<'a> = &'a mut dyn FnMut(&str, u64, u64);
+
+#[derive(Debug, thiserror::Error)]
+pub enum BackupError {
+    #[error("the file is cut short, damaged, or no backup of Muster ({0}); nothing was written, so try another copy")]
+    Damaged(String),
+    #[error("the backup was written by a newer version of Muster; restore it with that version")]
+    NewerVersion,
+    #[error("the database already holds data; name an empty data folder or database")]
+    NotEmpty,
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    #[error(transparent)]
+    Open(#[from] OpenError),
+    #[error(transparent)]
+    Operation(#[from] muster_model::Error),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    muster_backup: u32,
+    /// How many migrations the database had. A later version restores into that schema, and then migrates.
+    schema: usize,
+    created_at: Timestamp,
+    key: Secret,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Mark {
+    Table { table: String, columns: Vec<String> },
+    End { rows: u64 },
+}
+
+impl Muster {
+    /// Everything as it is at one moment, while others go on writing. Returns the number of rows.
+    pub async fn back_up(&self, key: Secret, file: impl Write, progress: Progress<'_>) -> Result<u64, BackupError> {
+        let (mut db, mut tables, mut total, mut done) = (self.snapshot().await?, Vec::new(), 0, 0);
+        for name in TABLES {
+            let table = Table::describe(&mut db, name)
+                .await?
+                .ok_or_else(|| ErrorCode::Internal.saying(format!("the table {name} is missing")))?;
+            total += table.count(&mut db).await?;
+            tables.push((*name, table));
+        }
+        let mut out = BufWriter::new(GzEncoder::new(file, Compression::fast()));
+        write_line(&mut out, &Header { muster_backup: FORMAT, schema: SCHEMA_VERSION, created_at: self.now(), key })?;
+        for (name, table) in tables {
+            write_line(&mut out, &Mark::Table { table: name.to_owned(), columns: table.column_names() })?;
+            let write_row = |row| {
+                done += 1;
+                progress(name, done, total);
+                write_line(&mut out, &row).map_err(BackupError::from)
+            };
+            table.each_row(&mut db, write_row).await?;
+        }
+        write_line(&mut out, &Mark::End { rows: done })?;
+        out.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?.flush()?;
+        Ok(done)
+    }
+
+    /// A number that grows with every change to any workspace.
+    pub async fn revision(&self) -> muster_model::Result<i64> {
+        sql!("SELECT CAST(COALESCE(SUM(seq), 0) AS BIGINT) FROM audit_heads").one(&mut self.unscoped().await?).await
+    }
+}
+
+fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    out.write_all(b"\n")
+}

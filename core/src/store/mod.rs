@@ -1,0 +1,182 @@
+//! SQLite and PostgreSQL behind one small interface, so that each query is written once.
+
+#[macro_use]
+mod query;
+pub(crate) mod backup;
+pub(crate) mod clock;
+mod connection;
+mod dump;
+pub(crate) mod groups;
+mod health;
+pub(crate) mod keys;
+mod migrations;
+pub(crate) mod paging;
+mod postponed;
+mod readers;
+mod row;
+mod value;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use connection::Link;
+pub(crate) use connection::{Connection, Transaction};
+pub(crate) use dump::{TABLES, Table};
+pub(crate) use health::outages;
+pub(crate) use migrations::SCHEMA_VERSION;
+use muster_model::{Error, ErrorCode, Result};
+pub(crate) use postponed::MOST_ROWS;
+pub(crate) use query::Query;
+use readers::Readers;
+pub(crate) use row::{FromRow, Row};
+use secrecy::{ExposeSecret, SecretString};
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, Connection as _, PgPool, Postgres, Sqlite, SqlitePool};
+
+/// How long a request waits for a connection before it is answered with 503.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// Besides the readers'. One of them listens for the other servers.
+const POSTGRES_WRITERS: u32 = 5;
+/// A connection that has answered so recently is taken to be alive. Testing it would only cost a round trip.
+const JUST_USED: Duration = Duration::from_millis(50);
+/// A server that freezes while it holds a workspace's lock then stops the others only for so long.
+const POSTGRES_SESSION: &str = "SET idle_in_transaction_session_timeout = '30s'; SET client_min_messages = warning";
+
+#[derive(Clone)]
+pub enum DatabaseLocation {
+    Sqlite(PathBuf),
+    /// A `postgres://` address, which may hold a password.
+    Postgres(SecretString),
+}
+
+pub(crate) enum Database {
+    /// SQLite takes one writer at a time. Queueing for one connection is fairer than retrying on its lock.
+    Sqlite {
+        writer: SqlitePool,
+        readers: Arc<Readers<Sqlite>>,
+        snapshots: SqlitePool,
+    },
+    Postgres {
+        writers: PgPool,
+        readers: Arc<Readers<Postgres>>,
+        lookout: Box<health::Lookout>,
+    },
+}
+
+impl Database {
+    pub async fn connect(location: &DatabaseLocation) -> sqlx::Result<Self> {
+        match location {
+            DatabaseLocation::Sqlite(path) => {
+                let options = SqliteConnectOptions::new()
+                    .filename(path)
+                    .create_if_missing(true)
+                    .journal_mode(SqliteJournalMode::Wal)
+                    .synchronous(SqliteSynchronous::Full)
+                    .busy_timeout(PATIENCE);
+                let pool = || SqlitePoolOptions::new().acquire_timeout(PATIENCE).test_before_acquire(false);
+                let writer = pool().max_connections(1).connect_with(options.clone()).await?;
+                let options = options.pragma("query_only", "ON");
+                let snapshots = pool().max_connections(1).connect_lazy_with(options.clone());
+                Ok(Self::Sqlite { writer, readers: Readers::new(pool().connect_lazy_with(options)), snapshots })
+            }
+            DatabaseLocation::Postgres(url) => {
+                let options: PgConnectOptions = url.expose_secret().parse()?;
+                // The pool would retry until its time-out and report only that. One direct try names the cause.
+                let mut first = options.connect().await?;
+                let encoding: String = sqlx::query_scalar("SHOW server_encoding").fetch_one(&mut first).await?;
+                first.close().await?;
+                if encoding != "UTF8" {
+                    let problem = format!(
+                        "its encoding is {encoding}; create one with `createdb --encoding UTF8 --template template0`"
+                    );
+                    return Err(sqlx::Error::InvalidArgument(problem));
+                }
+                let pool = PgPoolOptions::new()
+                    .acquire_timeout(PATIENCE)
+                    .max_connections(POSTGRES_WRITERS)
+                    .test_before_acquire(false)
+                    .before_acquire(|connection, meta| {
+                        Box::pin(async move {
+                            if meta.idle_for > JUST_USED {
+                                connection.ping().await?;
+                            }
+                            Ok(true)
+                        })
+                    })
+                    .after_connect(|connection, _| {
+                        Box::pin(async move { sqlx::raw_sql(POSTGRES_SESSION).execute(connection).await.map(drop) })
+                    });
+                Ok(Self::Postgres {
+                    writers: pool.clone().connect_lazy_with(options.clone()),
+                    readers: Readers::new(pool.connect_lazy_with(options.clone())),
+                    lookout: Box::new(health::Lookout::new(options)),
+                })
+            }
+        }
+    }
+
+    pub async fn acquire(&self) -> Result<Connection> {
+        match self {
+            Self::Sqlite { readers, .. } => readers.acquire().await.map(Link::Sqlite),
+            Self::Postgres { readers, lookout, .. } => lookout.unless_down(readers.acquire()).await.map(Link::Postgres),
+        }
+        .map(Connection::from)
+        .map_err(failure)
+    }
+
+    pub async fn begin(&self) -> Result<Transaction> {
+        match self {
+            Self::Sqlite { writer, .. } => writer.begin_with("BEGIN IMMEDIATE").await.map(Link::SqliteTransaction),
+            Self::Postgres { writers, lookout, .. } => {
+                lookout.unless_down(writers.begin()).await.map(Link::PostgresTransaction)
+            }
+        }
+        .map(|link| Transaction(link.into()))
+        .map_err(failure)
+    }
+
+    pub async fn close(&self) {
+        match self {
+            // The writer goes last, and folds the write-ahead log into the database file as it closes.
+            Self::Sqlite { writer, readers, snapshots } => {
+                snapshots.close().await;
+                readers.close().await;
+                writer.close().await;
+            }
+            Self::Postgres { writers, readers, .. } => {
+                readers.close().await;
+                writers.close().await;
+            }
+        }
+    }
+}
+
+/// Logs the cause, and returns an error that tells the caller nothing of the inside.
+fn failure(error: sqlx::Error) -> Error {
+    tracing::error!(%error, "a database call failed");
+    let unavailable = match &error {
+        sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
+        sqlx::Error::Database(cause) => cause.code().is_some_and(|code| is_outage(&code)),
+        _ => false,
+    };
+    if !unavailable {
+        return ErrorCode::Internal.into();
+    }
+    health::note_outage();
+    ErrorCode::Unavailable.into()
+}
+
+fn is_outage(code: &str) -> bool {
+    /// Connection, resources, operator intervention, system error, read-only, idle for too long.
+    const POSTGRES_CLASSES: [&str; 6] = ["08", "53", "57", "58", "25006", "25P03"];
+    /// Busy, locked, read-only, I/O, full, cannot open. The low byte of an extended code is the primary one.
+    const SQLITE_CODES: [u32; 6] = [5, 6, 8, 10, 13, 14];
+
+    if code.len() == 5 {
+        POSTGRES_CLASSES.iter().any(|class| code.starts_with(class))
+    } else {
+        code.parse::<u32>().is_ok_and(|extended| SQLITE_CODES.contains(&(extended & 0xff)))
+    }
+}

@@ -1,0 +1,60 @@
+//! Paging by key. A cursor is the last item's sort key, opaque to clients.
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use muster_model::{Error, Page, Paging, Result, limits};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::text::input::given;
+
+/// The part of a list that a request asks for. `Key` is what the list is sorted by.
+pub(crate) struct Window<Key> {
+    pub after: Option<Key>,
+    limit: u32,
+}
+
+impl<Key: Serialize + DeserializeOwned> Window<Key> {
+    pub fn new(paging: &Paging) -> Result<Self> {
+        let limit = match paging.limit {
+            Some(0) => return Err(Error::invalid("limit", format!("Ask for 1 to {} items.", limits::MAX_PAGE_SIZE))),
+            Some(limit) => limit.min(limits::MAX_PAGE_SIZE),
+            None => limits::DEFAULT_PAGE_SIZE,
+        };
+        let decode = |cursor: &str| {
+            let key = BASE64_URL_SAFE_NO_PAD.decode(cursor).ok().and_then(|json| serde_json::from_slice(&json).ok());
+            key.ok_or_else(|| Error::invalid("cursor", "Pass the next_cursor of this list unchanged, or leave it out."))
+        };
+        Ok(Self { after: given(&paging.cursor).map(decode).transpose()?, limit })
+    }
+
+    /// The `LIMIT` to query with. The one extra row tells whether another page follows.
+    pub fn rows(&self) -> i64 {
+        i64::from(self.limit) + 1
+    }
+
+    pub fn page<T>(&self, items: Vec<T>, key_of: impl Fn(&T) -> Key) -> Page<T> {
+        first(self.limit as usize, items, key_of)
+    }
+
+    /// For a list of long texts. Given each item's key and size in bytes, it chooses the keys of a page that ends early
+    /// rather than grow beyond [`limits::PAGE_TEXT_BYTES`]. The first item is always among them.
+    pub fn page_by_size(&self, sizes: Vec<(Key, i64)>) -> Page<Key>
+    where
+        Key: Clone,
+    {
+        let totals = sizes.iter().scan(0, |total, (_, bytes)| {
+            *total += bytes;
+            Some(*total)
+        });
+        let fitting = totals.take_while(|total| *total <= limits::PAGE_TEXT_BYTES).count();
+        first(fitting.clamp(1, self.limit as usize), sizes, |(key, _)| key.clone()).map(|(key, _)| key)
+    }
+}
+
+fn first<T, Key: Serialize>(count: usize, mut items: Vec<T>, key_of: impl Fn(&T) -> Key) -> Page<T> {
+    let has_more = items.len() > count;
+    items.truncate(count);
+    let last_key = items.last().filter(|_| has_more).and_then(|last| serde_json::to_vec(&key_of(last)).ok());
+    Page { items, next_cursor: last_key.map(|json| BASE64_URL_SAFE_NO_PAD.encode(json)) }
+}

@@ -1,0 +1,163 @@
+//! Building and running a statement on either database.
+
+use std::fmt::Write as _;
+
+use muster_model::{Error, Result};
+use sqlx::{AssertSqlSafe, Postgres, Sqlite};
+
+use super::value::{ToValue, Value};
+use super::{Connection, FromRow, Link, Row, Transaction, failure};
+
+const LONG_LIST: usize = 256;
+
+/// A statement, followed by the values of its `$1`, `$2` and so on.
+macro_rules! sql {
+    ($sql:expr $(, $value:expr)* $(,)?) => {
+        $crate::store::Query::new($sql)$(.bind(&$value))*
+    };
+}
+
+/// SQL comes only from `&'static str`, so that no text of a user's can become part of a statement.
+#[must_use]
+pub(crate) struct Query {
+    pub(super) sql: String,
+    pub(super) values: Vec<Value>,
+}
+
+macro_rules! prepare {
+    // SQLite plans a statement anew at every run if the plan could depend on a parameter's value, as with `LIMIT $1`.
+    // That takes longer than most runs. It does not look behind a unary plus, which changes no value and no index.
+    ($query:expr, Sqlite) => {
+        prepare!($query, Sqlite, $query.sql.replace('$', "+$"))
+    };
+    ($query:expr, Postgres) => {
+        prepare!($query, Postgres, $query.sql)
+    };
+    ($query:expr, $database:ty, $sql:expr) => {
+        $query.values.into_iter().fold(
+            sqlx::query::<$database>(AssertSqlSafe($sql)),
+            |query, value| match value {
+                Value::Text(text) => query.bind(text),
+                Value::Integer(integer) => query.bind(integer),
+                Value::Boolean(boolean) => query.bind(boolean),
+            },
+        )
+    };
+}
+
+impl Query {
+    pub fn new(sql: &'static str) -> Self {
+        Self { sql: sql.to_owned(), values: Vec::new() }
+    }
+
+    /// For text that came from another query, or from the database's own catalogue.
+    pub(super) fn composed(sql: String, values: Vec<Value>) -> Self {
+        Self { sql, values }
+    }
+
+    pub fn bind(mut self, value: &impl ToValue) -> Self {
+        self.values.push(value.to_value());
+        self
+    }
+
+    pub fn then(mut self, sql: &'static str) -> Self {
+        self.sql.push(' ');
+        self.sql.push_str(sql);
+        self
+    }
+
+    /// Appends `sql`, in which every `?` stands for `value`.
+    pub fn with(mut self, sql: &'static str, value: impl ToValue) -> Self {
+        self.values.push(value.to_value());
+        self.sql.push(' ');
+        self.sql.push_str(&sql.replace('?', &format!("${}", self.values.len())));
+        self
+    }
+
+    /// Like [`Self::with`], but appends nothing if there is no value. This is how filters are written.
+    pub fn with_some(self, sql: &'static str, value: Option<impl ToValue>) -> Self {
+        match value {
+            Some(value) => self.with(sql, value),
+            None => self,
+        }
+    }
+
+    /// Appends `sql` and a list in brackets, as `IN` takes it. An empty list matches nothing.
+    pub fn with_list(self, sql: &'static str, values: impl IntoIterator<Item = impl ToValue>) -> Self {
+        let mut values: Vec<_> = values.into_iter().map(|value| value.to_value()).collect();
+        let Some(last) = values.last().cloned() else { return self.then(sql).then("(NULL)") };
+        // Each length is a statement of its own to prepare and keep, so short lists come in a few lengths only.
+        if values.len() < LONG_LIST {
+            values.resize(values.len().next_power_of_two(), last);
+        }
+        self.then(sql).with_row(values)
+    }
+
+    pub(super) fn with_row(mut self, values: Vec<Value>) -> Self {
+        for (index, value) in values.into_iter().enumerate() {
+            self.values.push(value);
+            let _ = write!(self.sql, "{}${}", if index == 0 { " (" } else { ", " }, self.values.len());
+        }
+        self.then(")")
+    }
+
+    pub async fn all<T: FromRow>(self, connection: &mut Connection) -> Result<Vec<T>> {
+        self.rows(connection).await?.iter().map(T::from_row).collect()
+    }
+
+    pub async fn optional<T: FromRow>(self, connection: &mut Connection) -> Result<Option<T>> {
+        self.rows(connection).await?.first().map(T::from_row).transpose()
+    }
+
+    /// The first row, or `not_found`.
+    pub async fn one<T: FromRow>(self, connection: &mut Connection) -> Result<T> {
+        self.optional(connection).await?.ok_or_else(Error::not_found)
+    }
+
+    pub async fn exists(self, connection: &mut Connection) -> Result<bool> {
+        Ok(!self.then("LIMIT 1").rows(connection).await?.is_empty())
+    }
+
+    pub async fn rows(self, connection: &mut Connection) -> Result<Vec<Row>> {
+        let sqlite = |rows: Vec<_>| rows.into_iter().map(Row::Sqlite).collect();
+        let postgres = |rows: Vec<_>| rows.into_iter().map(Row::Postgres).collect();
+        match connection.ready().await? {
+            Link::Unopened(_) => Err(sqlx::Error::PoolClosed),
+            Link::Sqlite(reader) => reader.fetch_all(prepare!(self, Sqlite)).await.map(sqlite),
+            Link::SqliteTransaction(on) => prepare!(self, Sqlite).fetch_all(&mut **on).await.map(sqlite),
+            Link::Postgres(reader) => reader.fetch_all(prepare!(self, Postgres)).await.map(postgres),
+            Link::PostgresTransaction(on) => prepare!(self, Postgres).fetch_all(&mut **on).await.map(postgres),
+        }
+        .map_err(failure)
+    }
+
+    /// Appends another query, whose values are numbered on from this one's.
+    pub(super) fn followed_by(mut self, Self { sql, values }: Self) -> Self {
+        let mut pieces = sql.split('$');
+        self.sql.extend(pieces.next());
+        for piece in pieces {
+            let (number, rest) = piece.split_at(piece.bytes().take_while(u8::is_ascii_digit).count());
+            let _ = write!(self.sql, "${}{rest}", self.values.len() + number.parse::<usize>().unwrap_or(0));
+        }
+        self.values.extend(values);
+        self
+    }
+
+    /// Returns how many rows were changed.
+    pub async fn execute(self, transaction: &mut Transaction) -> Result<u64> {
+        self.execute_on(transaction.ready().await?).await
+    }
+
+    pub(super) async fn execute_on(self, link: &mut Link) -> Result<u64> {
+        match link {
+            Link::SqliteTransaction(on) => {
+                prepare!(self, Sqlite).execute(&mut **on).await.map(|done| done.rows_affected())
+            }
+            Link::PostgresTransaction(on) => {
+                prepare!(self, Postgres).execute(&mut **on).await.map(|done| done.rows_affected())
+            }
+            Link::Unopened(_) | Link::Sqlite(_) | Link::Postgres(_) => Err(sqlx::Error::BeginFailed),
+        }
+        .map_err(failure)
+    }
+}

@@ -1,0 +1,107 @@
+//! A project's feed and a task's history, drawn from the audit log but without what is the log's alone.
+
+use std::collections::HashMap;
+
+use muster_model::activity::Activity;
+use muster_model::audit::{Action, Audience, AuditEntry, Change};
+use muster_model::ids::MemberId;
+use muster_model::members::MemberName;
+use muster_model::{Keyed, Page, Paging, Permission, Result};
+
+use crate::access::{Need, Place, Read, audit};
+use crate::people::agents;
+use crate::people::members::Names;
+use crate::store::Connection;
+use crate::{Caller, Muster};
+
+const RECENT: u32 = 20;
+
+/// The changes that a feed shows. Whatever is not named here stays in the log.
+const SHOWN: [&str; 13] = [
+    "schedule",
+    "trigger",
+    "count",
+    "status",
+    "priority",
+    "assignee_id",
+    "due_date",
+    "depends_on",
+    "project_role",
+    "title",
+    "description",
+    "labels",
+    "reason",
+];
+
+impl Muster {
+    /// Newest first.
+    pub async fn project_activity(&self, caller: &Caller, project: &str, paging: &Paging) -> Result<Page<Activity>> {
+        feed(self.read(caller, Place::Project(project), Permission::ProjectRead).await?, None, paging).await
+    }
+
+    /// An agent's latest actions and refusals, for those who oversee it, and only in projects that they may read.
+    pub async fn agent_activity(&self, caller: &Caller, workspace: &str, agent: &str) -> Result<Page<Activity>> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let agent = agents::find_overseen(&mut db, &actor, agent).await?.view;
+        let readable: Vec<_> = actor.readable_projects(&mut db).await?.into_iter().map(|project| project.id).collect();
+        let query =
+            sql!("SELECT * FROM events WHERE workspace_id = $1 AND actor_id = $2", actor.workspace.id, agent.id)
+                .with_list("AND target_type <> 'invitation' AND (project_id IS NULL OR project_id IN", readable)
+                .then(")");
+        let page = audit::newest_first(&mut db, query, &Paging { limit: Some(RECENT), cursor: None }).await?;
+        describe(&mut db, Page::whole(page.items)).await
+    }
+
+    /// Newest first.
+    pub async fn task_activity(&self, caller: &Caller, task: &str, paging: &Paging) -> Result<Page<Activity>> {
+        feed(self.read(caller, Place::Task(task), Permission::ProjectRead).await?, Some(task), paging).await
+    }
+}
+
+async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging) -> Result<Page<Activity>> {
+    let shown = Action::ALL
+        .iter()
+        .filter(|action| matches!(action.audience(), Audience::ProjectReaders | Audience::MemberReaders));
+    // The concatenation keeps the planner on the index that is in order, rather than on the one by action.
+    let query = sql!("SELECT * FROM events WHERE workspace_id = $1", actor.workspace.id)
+        .with_list("AND action || '' IN", shown.map(|action| action.key()).collect::<Vec<_>>());
+    let query = match task {
+        Some(task) => query.with("AND target_id = ? AND target_type = 'task'", task),
+        None => query.with("AND project_id = ?", actor.project_id()),
+    };
+    let page = audit::newest_first(&mut db, query, paging).await?;
+    describe(&mut db, page).await
+}
+
+/// `page` holds only entries of projects that the reader may read.
+async fn describe(db: &mut Connection, page: Page<AuditEntry>) -> Result<Page<Activity>> {
+    let is_titled = |entry: &&AuditEntry| matches!(entry.target.kind.as_str(), "task" | "goal");
+    let targets: Vec<_> = page.items.iter().filter(is_titled).map(|entry| entry.target.id.clone()).collect();
+    let titles: Vec<(String, String)> = sql!("SELECT id, title FROM tasks")
+        .with_list("WHERE id IN", &targets)
+        .with_list("UNION ALL SELECT id, title FROM goals WHERE id IN", &targets)
+        .all(db)
+        .await?;
+    let assignees = page.items.iter().filter_map(|entry| entry.changes.get("assignee_id"));
+    let assignees =
+        assignees.flat_map(|change| [change.from.clone(), change.to.clone()]).flatten().map(MemberId::from).collect();
+    let names = Names::load(db, assignees).await?;
+    let titles = titles.into_iter().collect();
+    Ok(page.map(|entry| activity(entry, &titles, &names)))
+}
+
+fn activity(entry: AuditEntry, titles: &HashMap<String, String>, names: &Names) -> Activity {
+    let AuditEntry { seq, at, action, actor, project_id, target, mut changes, .. } = entry;
+    changes.retain(|field, _| SHOWN.contains(&field.as_str()));
+    if let Some(Change { from, to }) = changes.get("assignee_id").cloned() {
+        let name = |id: Option<String>| names.optional(id.map(MemberId::from).as_ref()).map(|name| name.display_name);
+        changes.insert("assignee".to_owned(), Change { from: name(from), to: name(to) });
+    }
+    let actor = MemberName {
+        id: actor.id,
+        kind: actor.kind,
+        display_name: actor.display_name,
+        sponsor_name: actor.sponsor_name,
+    };
+    Activity { seq, at, action, actor, project_id, title: titles.get(&target.id).cloned(), target, changes }
+}

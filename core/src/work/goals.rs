@@ -1,0 +1,154 @@
+//! Goals, whose progress is that of their tasks.
+
+use muster_model::audit::Action;
+use muster_model::goals::{Goal, GoalInput, Progress};
+use muster_model::ids::GoalId;
+use muster_model::{Error, Page, Paging, Permission, Result, limits};
+
+use crate::access::audit::{Event, Subject};
+use crate::access::{Actor, Place, Read, Write};
+use crate::people::members::Names;
+use crate::people::project_members::ProjectSeat;
+use crate::store::keys::new_id;
+use crate::store::paging::Window;
+use crate::store::{Connection, Query, Row};
+use crate::text::input::{Form, given};
+use crate::{Caller, Muster};
+
+/// A goal's title is the project's own text, like a task's, so the log leaves it out.
+impl Subject for Goal {
+    const KIND: &'static str = "goal";
+
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), String::new())
+    }
+}
+
+impl Muster {
+    /// Oldest first.
+    pub async fn goals(&self, caller: &Caller, project: &str, paging: &Paging) -> Result<Page<Goal>> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
+        let window = Window::<GoalId>::new(paging)?;
+        let query = select(&actor)
+            .with_some("AND g.id > ?", window.after.as_ref())
+            .with("ORDER BY g.id LIMIT ?", window.rows());
+        Ok(window.page(load(&mut db, query).await?, |last| last.id.clone()))
+    }
+
+    /// Each goal's id and title. Unlike [`Self::goals`] it counts no tasks, so that every page of a project can ask.
+    pub async fn goal_titles(&self, caller: &Caller, project: &str) -> Result<Vec<(GoalId, String)>> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
+        sql!("SELECT id, title FROM goals WHERE project_id = $1 ORDER BY id", actor.project_id()).all(&mut db).await
+    }
+
+    pub async fn goal(&self, caller: &Caller, project: &str, goal: &str) -> Result<Goal> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
+        find(&mut db, &actor, goal).await
+    }
+
+    pub async fn create_goal(&self, caller: &Caller, project: &str, mut input: GoalInput) -> Result<Goal> {
+        let mut write = self.write(caller, Place::Project(project), Permission::GoalManage).await?;
+        input.title.get_or_insert_default();
+        let blank = Goal {
+            id: new_id(),
+            title: String::new(),
+            description: String::new(),
+            lead_id: None,
+            lead: None,
+            due_date: None,
+            progress: Progress::default(),
+            created_at: self.now(),
+        };
+        let goal = save(&mut write, blank, input).await?;
+        write.commit(Event::about(Action::GoalCreated, &goal)).await?;
+        Ok(goal)
+    }
+
+    pub async fn update_goal(&self, caller: &Caller, project: &str, goal: &str, input: GoalInput) -> Result<Goal> {
+        let mut write = self.write(caller, Place::Project(project), Permission::GoalManage).await?;
+        let before = find(&mut write.tx, &write.actor, goal).await?;
+        let after = save(&mut write, before.clone(), input).await?;
+        let event = Event::about(Action::GoalUpdated, &after)
+            .change_text("title", &before.title, &after.title)
+            .change_text("description", &before.description, &after.description)
+            .change_optional("lead_id", before.lead_id, after.lead_id.as_ref())
+            .change_optional("due_date", before.due_date, after.due_date.as_ref());
+        if event.has_changes() {
+            write.commit(event).await?;
+        }
+        Ok(after)
+    }
+
+    /// Its tasks stay, without a goal.
+    pub async fn delete_goal(&self, caller: &Caller, project: &str, goal: &str) -> Result<()> {
+        let mut write = self.write(caller, Place::Project(project), Permission::GoalManage).await?;
+        let goal = find(&mut write.tx, &write.actor, goal).await?;
+        sql!("DELETE FROM goals WHERE id = $1", goal.id).execute(&mut write.tx).await?;
+        write.commit(Event::about(Action::GoalDeleted, &goal)).await
+    }
+}
+
+async fn save(write: &mut Write, mut goal: Goal, input: GoalInput) -> Result<Goal> {
+    let mut form = Form::default();
+    goal.title = input.title.map_or(goal.title, |title| form.line("title", &title, limits::TITLE));
+    goal.description = input.description.map_or(goal.description, |text| form.text("description", &text));
+    goal.due_date = input.due_date.map_or(goal.due_date, |day| given(&day).map(|day| form.day("due_date", day)));
+    form.finish()?;
+    // A lead who has since lost access may stay named, but cannot be chosen.
+    if let Some(lead) = input.lead_id.filter(|lead| *lead != goal.lead_id.as_ref().map(ToString::to_string)) {
+        goal.lead_id = match given(&lead) {
+            Some(lead) => {
+                Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "lead_id", lead).await?.id().clone())
+            }
+            None => None,
+        };
+    }
+    sql!(
+        "INSERT INTO goals (id, project_id, title, lead_id, due_date, created_at, description)
+         VALUES ($1, $2, $3, $4, $5, $6, $7)
+         ON CONFLICT (id) DO UPDATE SET title = $3, lead_id = $4, due_date = $5, description = $7",
+        goal.id,
+        write.actor.project_id(),
+        goal.title,
+        goal.lead_id,
+        goal.due_date,
+        goal.created_at,
+        goal.description,
+    )
+    .execute(&mut write.tx)
+    .await?;
+    find(&mut write.tx, &write.actor, &goal.id.to_string()).await
+}
+
+fn select(actor: &Actor) -> Query {
+    sql!(
+        "SELECT g.*,
+           (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status = 'done') AS done,
+           (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status <> 'cancelled') AS total
+         FROM goals g WHERE g.project_id = $1",
+        actor.project_id(),
+    )
+}
+
+async fn find(db: &mut Connection, actor: &Actor, id: &str) -> Result<Goal> {
+    load(db, select(actor).with("AND g.id = ?", id)).await?.pop().ok_or_else(Error::not_found)
+}
+
+async fn load(db: &mut Connection, query: Query) -> Result<Vec<Goal>> {
+    let rows = query.rows(db).await?;
+    let names = Names::for_rows(db, &rows, "lead_id").await?;
+    let goal = |row: &Row| {
+        let lead_id = row.get::<Option<_>>("lead_id")?;
+        Ok(Goal {
+            id: row.get("id")?,
+            title: row.get("title")?,
+            description: row.get("description")?,
+            lead: names.optional(lead_id.as_ref()),
+            lead_id,
+            due_date: row.get("due_date")?,
+            progress: Progress { done: row.get("done")?, total: row.get("total")? },
+            created_at: row.get("created_at")?,
+        })
+    };
+    rows.iter().map(goal).collect()
+}

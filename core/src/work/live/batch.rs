@@ -1,0 +1,54 @@
+//! What has happened in a workspace, read once for all who listen.
+
+use muster_model::Result;
+use muster_model::audit::AuditEntry;
+use muster_model::ids::{MemberId, WorkspaceId};
+
+use super::outlook::Outlook;
+use crate::access::audit;
+use crate::access::audit::Mark;
+use crate::store::Connection;
+use crate::work::inbox;
+
+/// The most entries read at once, and so the most that a returning client is replayed.
+pub(super) const MOST_ENTRIES: i64 = 500;
+
+/// The default stands for a workspace that is gone: nobody's rights were read under its version.
+#[derive(Default)]
+pub(super) struct Batch {
+    /// Consecutive. There are none if only a sign-in ended.
+    pub entries: Vec<AuditEntry>,
+    pub reached: Mark,
+    /// Each with the entry that changed it.
+    pub inboxes: Vec<(MemberId, i64)>,
+    /// Of the projects that the entries changed. Only a batch for all listeners is worth reading it for.
+    pub outlook: Option<Outlook>,
+}
+
+impl Batch {
+    /// The entries that follow `after`, as far as `head`.
+    pub async fn load(db: &mut Connection, workspace_id: &WorkspaceId, after: i64, head: Mark) -> Result<Self> {
+        let mut entries = Vec::new();
+        if head.seq > after {
+            entries =
+                audit::entries_after(db, workspace_id, after, head.seq.saturating_sub(after).min(MOST_ENTRIES)).await?;
+            // Only a gap lets later ones in, and the version says nothing of those.
+            entries.retain(|entry| entry.seq <= head.seq);
+        }
+        Ok(Self {
+            reached: Mark { seq: entries.last().map_or(after, |last| last.seq), ..head },
+            inboxes: inbox::changed_by(db, &entries).await?,
+            entries,
+            outlook: None,
+        })
+    }
+
+    /// Whether nothing lies between `seq` and this batch.
+    pub fn follows(&self, seq: i64) -> bool {
+        self.entries.first().map_or(self.reached.seq, |first| first.seq - 1) <= seq
+    }
+
+    pub fn after(&self, seq: i64) -> &[AuditEntry] {
+        &self.entries[self.entries.partition_point(|entry| entry.seq <= seq)..]
+    }
+}

@@ -1,0 +1,88 @@
+//! What listeners may read in a workspace. After a change of access they all ask at once, and share the statements.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use futures::FutureExt;
+use muster_model::audit::{Action, AuditEntry, Touches};
+use muster_model::ids::{Id, ProjectId, WorkspaceId};
+use muster_model::members::Member;
+use muster_model::projects::Project;
+use muster_model::{Keyed, Permissions, Result};
+
+use super::batch::Batch;
+use crate::Muster;
+use crate::access::{Actor, audit};
+use crate::store::Connection;
+use crate::store::groups::Groups;
+use crate::work::projects;
+use crate::work::projects::Grants;
+
+const MEMBERS_AT_ONCE: usize = 64;
+/// Each brings the roles of all who are in it.
+const PROJECTS_AT_ONCE: usize = 8;
+
+pub(super) struct Outlook {
+    projects: Vec<Project>,
+    grants: Grants,
+    /// No change beyond this shows in it, or in an actor that was read before it.
+    pub mark: audit::Mark,
+}
+
+pub(super) type Outlooks = Groups<Member, Arc<Outlook>>;
+
+pub(super) fn outlooks() -> Outlooks {
+    Groups::of_up_to(MEMBERS_AT_ONCE)
+}
+
+impl Outlook {
+    /// The caller must hold no connection, since this takes one.
+    pub async fn read(muster: &Muster, actor: &Actor) -> Result<Arc<Self>> {
+        let (reader, workspace_id) = (muster.clone(), actor.workspace.id.clone());
+        let work = move |members| Self::read_for_all(reader.clone(), workspace_id.clone(), members).boxed();
+        muster.0.hub.outlooks.join(actor.workspace.id.as_str(), actor.member.clone(), work).await
+    }
+
+    async fn read_for_all(muster: Muster, workspace_id: WorkspaceId, members: Vec<Member>) -> Result<Vec<Arc<Self>>> {
+        let mut db = muster.unscoped().await?;
+        let outlook = Self {
+            grants: Grants::load(&mut db, &members.iter().collect::<Vec<_>>(), None).await?,
+            projects: projects::all(&mut db, &workspace_id).await?,
+            mark: audit::mark(&mut db, &workspace_id).await?,
+        };
+        Ok(std::iter::repeat_n(Arc::new(outlook), members.len()).collect())
+    }
+
+    /// The projects that the actor may read, with what they may do in each.
+    pub fn readable(&self, actor: &Actor) -> HashMap<ProjectId, Permissions> {
+        let held = |project| self.grants.held_by_a_reader(&actor.facts, &actor.member, project);
+        self.projects.iter().filter_map(|project| Some((project.id.clone(), held(project)?))).collect()
+    }
+
+    /// Everyone's, in the projects that a batch changed. `None` if there are none, or many, or if access has changed
+    /// since: a member as of one moment must not be judged in a project as of another.
+    pub async fn after(db: &mut Connection, workspace_id: &WorkspaceId, batch: &Batch) -> Result<Option<Self>> {
+        let ids: HashSet<_> = batch.entries.iter().filter_map(changed_project).collect();
+        let ids = Vec::from_iter(ids);
+        if !(1..=PROJECTS_AT_ONCE).contains(&ids.len()) {
+            return Ok(None);
+        }
+        let outlook = Self {
+            grants: Grants::in_projects(db, &ids).await?,
+            projects: projects::select().with_list("WHERE p.id IN", &ids).all(db).await?,
+            mark: audit::mark(db, workspace_id).await?,
+        };
+        Ok((outlook.mark.access_version == batch.reached.access_version).then_some(outlook))
+    }
+
+    /// `None` if the actor may not read the project, or it is gone.
+    pub fn held_in(&self, project_id: &ProjectId, actor: &Actor) -> Option<Permissions> {
+        let project = self.projects.iter().find(|project| project.id == *project_id)?;
+        self.grants.held_by_a_reader(&actor.facts, &actor.member, project)
+    }
+}
+
+/// The project in which an entry could have changed anyone's rights, if it could nowhere else.
+pub(super) fn changed_project(entry: &AuditEntry) -> Option<&ProjectId> {
+    entry.project_id.as_ref().filter(|_| Action::from_key(&entry.action).map(Action::touches) == Some(Touches::Project))
+}

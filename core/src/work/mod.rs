@@ -1,0 +1,13 @@
+//! Projects and what is in them.
+
+pub(crate) mod activity;
+pub(crate) mod comments;
+pub(crate) mod goals;
+pub(crate) mod inbox;
+pub(crate) mod knowledge;
+pub(crate) mod labels;
+pub(crate) mod live;
+pub(crate) mod projects;
+pub(crate) mod public;
+pub(crate) mod search;
+pub(crate) mod tasks;

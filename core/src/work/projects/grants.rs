@@ -1,0 +1,116 @@
+//! The project roles that members hold, directly and through teams, and so their facts inside a project.
+
+use std::collections::HashMap;
+
+use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
+use muster_model::members::Member;
+use muster_model::policy::{Facts, ProjectFacts, Standing};
+use muster_model::projects::Project;
+use muster_model::roles::ProjectRole;
+use muster_model::{Permission, Permissions, Result};
+
+use super::select;
+use crate::store::{Connection, Query};
+
+/// A role, with the name of the team through which it is held.
+type Grant = (Option<String>, ProjectRole);
+
+#[derive(Default)]
+pub(crate) struct Grants(HashMap<(ProjectId, MemberId), Vec<Grant>>);
+
+impl Grants {
+    /// Those of `members` and their sponsors, in one project or in all, with one query.
+    pub async fn load(db: &mut Connection, members: &[&Member], project_id: Option<&ProjectId>) -> Result<Self> {
+        let ids: Vec<_> =
+            members.iter().flat_map(|member| [Some(&member.id), member.sponsor_id.as_ref()]).flatten().collect();
+        let narrow =
+            |query: Query| query.with_list("WHERE member_id IN", &ids).with_some("AND project_id = ?", project_id);
+        Self::load_where(db, narrow).await
+    }
+
+    /// Everyone's.
+    pub async fn in_projects(db: &mut Connection, project_ids: &[&ProjectId]) -> Result<Self> {
+        Self::load_where(db, |query| query.with_list("WHERE project_id IN", project_ids)).await
+    }
+
+    async fn load_where(db: &mut Connection, narrow: impl Fn(Query) -> Query) -> Result<Self> {
+        let direct = narrow(sql!("SELECT project_id, member_id, role, NULL AS team FROM project_roles"));
+        let through_teams = "UNION ALL SELECT project_id, member_id, role, t.name
+            FROM team_members p JOIN team_roles r ON r.team_id = p.team_id JOIN teams t ON t.id = p.team_id";
+        let rows = narrow(direct.then(through_teams)).rows(db).await?;
+        let mut grants = Self::default();
+        for row in rows {
+            grants
+                .0
+                .entry((row.get("project_id")?, row.get("member_id")?))
+                .or_default()
+                .push((row.get("team")?, row.get("role")?));
+        }
+        // So that an explanation names the same team every time.
+        grants.0.values_mut().for_each(|held| held.sort());
+        Ok(grants)
+    }
+
+    /// The `facts` of `member`, moved into `project`.
+    pub fn apply(&self, facts: &Facts, member: &Member, project: &Project) -> Facts {
+        let seat = |standing: &mut Standing, id: &MemberId| {
+            let held = self.0.get(&(project.id.clone(), id.clone())).map_or(&[][..], Vec::as_slice);
+            standing.direct_role = held.iter().find(|(team, _)| team.is_none()).map(|(_, role)| *role);
+            standing.team_roles = held.iter().filter_map(|(team, role)| Some((team.clone()?, *role))).collect();
+        };
+        let mut facts =
+            Facts { project: Some(ProjectFacts { id: project.id.clone(), access: project.access }), ..facts.clone() };
+        seat(&mut facts.member, &member.id);
+        if let (Some(sponsor), Some(sponsor_id)) = (&mut facts.sponsor, &member.sponsor_id) {
+            seat(sponsor, sponsor_id);
+        }
+        facts
+    }
+
+    /// What `member` may do in `project`, if that includes reading it. The policy decides it, not SQL.
+    pub fn held_by_a_reader(&self, facts: &Facts, member: &Member, project: &Project) -> Option<Permissions> {
+        let held = self.apply(facts, member, project).project_permissions();
+        held.contains(Permission::ProjectRead).then_some(held)
+    }
+
+    /// Those of `projects` that `member` may read, each with what they may do there.
+    pub fn readable(&self, facts: &Facts, member: &Member, projects: &[Project]) -> Vec<Project> {
+        let judge =
+            |project| Some(Project { permissions: self.held_by_a_reader(facts, member, project)?, ..project.clone() });
+        projects.iter().filter_map(judge).collect()
+    }
+}
+
+pub(crate) async fn facts_in(db: &mut Connection, facts: &Facts, member: &Member, project: &Project) -> Result<Facts> {
+    Ok(Grants::load(db, &[member], Some(&project.id)).await?.apply(facts, member, project))
+}
+
+/// By name, and not yet judged for anyone.
+pub(crate) async fn all(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Vec<Project>> {
+    select().with("WHERE p.workspace_id = ? ORDER BY p.folded_name, p.id", workspace_id).all(db).await
+}
+
+/// All of a workspace's projects, by name, each with what `member` may do there.
+pub(crate) async fn judged(
+    db: &mut Connection,
+    workspace_id: &WorkspaceId,
+    member: &Member,
+    facts: &Facts,
+) -> Result<Vec<Project>> {
+    let grants = Grants::load(db, &[member], None).await?;
+    let all = all(db, workspace_id).await?;
+    let judge =
+        |project| Project { permissions: grants.apply(facts, member, &project).project_permissions(), ..project };
+    Ok(all.into_iter().map(judge).collect())
+}
+
+/// Those that `member` may read.
+pub(crate) async fn readable(
+    db: &mut Connection,
+    workspace_id: &WorkspaceId,
+    member: &Member,
+    facts: &Facts,
+) -> Result<Vec<Project>> {
+    let grants = Grants::load(db, &[member], None).await?;
+    Ok(grants.readable(facts, member, &all(db, workspace_id).await?))
+}

@@ -1,0 +1,157 @@
+//! Taking an action on a task. The workspace's lock makes a claim have one winner.
+
+use muster_model::ids::{Id, MemberId};
+use muster_model::inbox::InboxKind;
+use muster_model::tasks::machine::{Attempt, State, TaskAction};
+use muster_model::tasks::{ActionInput, Task, TaskStatus};
+use muster_model::{Error, Keyed, Permission, Permissions, Result};
+
+use super::lease;
+use super::record::{save, set_state, whole};
+use crate::access::audit::Event;
+use crate::access::{Actor, Write};
+use crate::control::queue;
+use crate::people::project_members::ProjectSeat;
+use crate::text::input::{Form, given};
+use crate::work::{comments, inbox};
+use crate::{Caller, Muster};
+
+impl Muster {
+    pub async fn act_on_task(
+        &self,
+        caller: &Caller,
+        task: &str,
+        action: TaskAction,
+        input: ActionInput,
+    ) -> Result<Task> {
+        let (write, task) = self.take_up_task(caller, task, action.permission()).await?;
+        act(write, task, action, input).await
+    }
+}
+
+pub(super) fn attempt<'a>(actor: &'a Actor, task: &Task) -> Result<Attempt<'a>> {
+    let project = actor.project()?;
+    Ok(Attempt {
+        actor: &actor.member.id,
+        actor_kind: actor.member.kind,
+        permissions: project.permissions,
+        human_approval: project.human_approval,
+        has_open_dependencies: task.open_dependencies > 0,
+    })
+}
+
+pub(super) async fn act(mut write: Write, task: Task, action: TaskAction, input: ActionInput) -> Result<Task> {
+    let before = State::of(&task);
+    let (after, comment) = decide(&mut write, &task, action, &input).await?;
+    if after == before && action == TaskAction::Claim {
+        return lease::renew(write, task).await;
+    }
+    if after == before && comment.is_none() {
+        return whole(&mut write.tx, task).await;
+    }
+
+    let (task, event) = advance(&mut write, task, action, after, comment).await?;
+    let task = whole(&mut write.tx, task).await?;
+    write.commit(event).await?;
+    Ok(task)
+}
+
+/// Retries or cancels one of many tasks. The right to operate the queue stands in for the action's own.
+pub(crate) async fn act_for_the_queue(write: &mut Write, task: Task, action: TaskAction) -> Result<()> {
+    let attempt = Attempt { permissions: Permissions::of(&[action.permission()]), ..attempt(&write.actor, &task)? };
+    let after = State::of(&task).apply(action, attempt, None)?;
+    let (_, event) = advance(write, task, action, after, None).await?;
+    write.record(event).await
+}
+
+async fn advance(
+    write: &mut Write,
+    mut task: Task,
+    action: TaskAction,
+    after: State,
+    comment: Option<String>,
+) -> Result<(Task, Event)> {
+    let before = State::of(&task);
+    set_state(&mut task, after.clone());
+    if let Some(holder) = after.holder().filter(|holder| before.holder() != Some(holder)) {
+        task.attempts += 1;
+        lease::start(write, &mut task, holder, action == TaskAction::Claim).await?;
+    }
+    save(&mut write.tx, &mut task, write.muster.now()).await?;
+    if let Some(body) = comment {
+        comments::add(write, &task, body, Some(action)).await?;
+    }
+    if after.status != before.status {
+        queue::count_ending(&mut write.tx, &task).await?;
+    }
+    tell(write, &task, action, &before).await?;
+    let event = Event::about(action.logged_as(), &task)
+        .change("status", before.status.key(), after.status.key())
+        .change_optional("assignee_id", before.assignee, after.assignee);
+    Ok((task, event))
+}
+
+/// The next state and the checked comment. The task's state is judged before the input is.
+async fn decide(
+    write: &mut Write,
+    task: &Task,
+    action: TaskAction,
+    input: &ActionInput,
+) -> Result<(State, Option<String>)> {
+    let Write { tx, actor, .. } = write;
+    let (state, attempt) = (State::of(task), attempt(actor, task)?);
+    actor.check(state.check(action, attempt))?;
+
+    let mut form = Form::default();
+    let typed = input.comment.as_deref().unwrap_or_default();
+    let is_wanted = action.required_comment().is_some() || !typed.trim().is_empty();
+    let comment = is_wanted.then(|| form.required_text("comment", typed));
+    form.finish()?;
+    let member = match given(&input.member_id).filter(|_| action.takes_a_member()) {
+        Some(member) => Some(ProjectSeat::assignable(tx, actor, "member_id", member).await?),
+        None => None,
+    };
+    let mut next = state.apply(action, attempt, member.as_ref().map(ProjectSeat::id))?;
+
+    if next.holder().is_some() && member.is_some_and(|seat| !seat.facts.allows(Permission::TaskClaim)) {
+        return Err(Error::invalid("member_id", "This task is in progress. Choose a member who may work on tasks."));
+    }
+    // Work cannot be sent back to someone who has lost access since they submitted it.
+    if let Some(holder) = next.holder().filter(|_| action == TaskAction::RequestChanges) {
+        let seat = ProjectSeat::find(tx, &actor.project()?, holder.as_str(), actor.facts.now).await?;
+        if !seat.is_some_and(|seat| seat.facts.allows(Permission::TaskClaim)) {
+            next = State::QUEUED;
+        }
+    }
+    Ok((next, comment))
+}
+
+async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State) -> Result<()> {
+    if before.status == TaskStatus::Review && task.status != TaskStatus::Review {
+        inbox::settle_reviews(write, task).await?;
+    }
+    let assignee = task.assignee_id.as_slice();
+    match action {
+        TaskAction::Assign | TaskAction::Handoff if task.assignee_id != before.assignee => {
+            inbox::notify(write, task, InboxKind::Assignment, assignee).await
+        }
+        TaskAction::RequestChanges => inbox::notify(write, task, InboxKind::ChangesRequested, assignee).await,
+        TaskAction::SubmitReview => {
+            let reviewers = reviewers(write, task).await?;
+            inbox::notify(write, task, InboxKind::Review, &reviewers).await
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The project's own owners and the task's creator, if they can end a review. Admins could too, but in every project.
+async fn reviewers(write: &mut Write, task: &Task) -> Result<Vec<MemberId>> {
+    let project = write.actor.project()?;
+    let candidates = ProjectSeat::select(&project)
+        .with("AND m.id IN (SELECT member_id FROM project_roles WHERE project_id = ? AND role = 'owner'", &project.id)
+        .with("UNION SELECT ?)", &task.creator_id);
+    let seats = ProjectSeat::load(&mut write.tx, candidates, &project, write.muster.now()).await?;
+    let can_end_it =
+        |seat: &&ProjectSeat| seat.facts.allows(Permission::TaskApprove) || seat.facts.allows(Permission::TaskComplete);
+    Ok(seats.iter().filter(can_end_it).map(|seat| seat.id().clone()).collect())
+}

@@ -1,0 +1,185 @@
+//! Creating a task. Those that reach a project together share a commit, since agents and imports make them in bursts.
+
+use std::sync::{Arc, Weak};
+
+use futures::FutureExt;
+use muster_model::audit::Action;
+use muster_model::ids::Id;
+use muster_model::inbox::InboxKind;
+use muster_model::tasks::{NewTask, Priority, Task, TaskStatus};
+use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
+
+use super::edit::goal;
+use super::record::insert;
+use crate::access::audit::Event;
+use crate::access::{Admitted, Place, Unaudited, Write};
+use crate::people::members::Names;
+use crate::people::project_members::ProjectSeat;
+use crate::store::MOST_ROWS;
+use crate::store::groups::Groups;
+use crate::store::keys::new_id;
+use crate::text::input::{Form, given};
+use crate::work::{inbox, labels};
+use crate::{Caller, Muster};
+
+#[derive(Clone)]
+struct Order {
+    admitted: Admitted,
+    draft: Draft,
+    /// Gone once the caller has hung up.
+    request: Weak<()>,
+}
+
+/// An answer of `None` sends an order back, to be made by itself.
+pub(crate) struct NewTasks(Groups<Order, Option<Task>>);
+
+impl Default for NewTasks {
+    fn default() -> Self {
+        Self(Groups::of_up_to(MOST_ROWS))
+    }
+}
+
+impl Muster {
+    pub async fn create_task(&self, caller: &Caller, project: &str, input: NewTask) -> Result<Task> {
+        let admitted = self.admit_to_write(caller, Place::Project(project), Permission::TaskCreate).await?;
+        let (muster, project_id, request) = (self.clone(), admitted.project_id()?, Arc::new(()));
+        let order = Order { admitted, draft: Draft::of(input), request: Arc::downgrade(&request) };
+        let work = move |orders| muster.clone().create_together(orders).boxed();
+        // One that is sure to be refused would only spoil the others' group.
+        if order.draft.fields.is_ok()
+            && let Some(task) = self.0.new_tasks.0.join(project_id.as_str(), order.clone(), work.clone()).await?
+        {
+            return Ok(task);
+        }
+        work(vec![order]).await?.pop().flatten().ok_or_else(|| ErrorCode::Internal.into())
+    }
+
+    /// All or none. So one that is refused leaves nothing behind, and costs the others only a second try.
+    async fn create_together(self, orders: Vec<Order>) -> Result<Vec<Option<Task>>> {
+        let count = orders.len();
+        let requests: Vec<_> = orders.iter().map(|order| order.request.clone()).collect();
+        match self.create_all(orders).await {
+            // Whoever gave up waiting may try again, and must not get two.
+            Ok(_) if requests.iter().any(|request| request.strong_count() == 0) => Ok(vec![None; count]),
+            // A commit that fails may have happened all the same, so it is never tried again.
+            Ok((write, tasks)) => write.commit().await.map(|()| tasks.into_iter().map(Some).collect()),
+            Err(error) if count == 1 || error.code == ErrorCode::Unavailable => Err(error),
+            Err(_) => Ok(vec![None; count]),
+        }
+    }
+
+    async fn create_all(&self, orders: Vec<Order>) -> Result<(Unaudited, Vec<Task>)> {
+        let (count, mut orders) = (orders.len(), orders.into_iter());
+        let first = orders.next().ok_or(ErrorCode::Internal)?;
+        let mut write = self.begin_write(first.admitted).await?;
+        let number = take_numbers(&mut write, count).await?;
+        let (task, mut event) = create_numbered(&mut write, first.draft, number).await?;
+        let mut tasks = vec![task];
+        for (order, number) in orders.zip(number + 1..) {
+            write.hand_over(event, order.admitted).await?;
+            let (task, next) = create_numbered(&mut write, order.draft, number).await?;
+            tasks.push(task);
+            event = next;
+        }
+        Ok((write.all_but_commit(event).await?, tasks))
+    }
+}
+
+#[derive(Clone)]
+struct Draft {
+    /// What is wrong with them is told only after any lack of a right.
+    fields: Result<Fields>,
+    assignee: Option<String>,
+    goal: Option<String>,
+}
+
+impl Draft {
+    fn of(input: NewTask) -> Self {
+        Self { fields: Fields::of(&input), assignee: input.assignee_id, goal: input.goal_id }
+    }
+}
+
+/// Those that can be checked without the database.
+#[derive(Clone)]
+struct Fields {
+    title: String,
+    description: String,
+    priority: Priority,
+    status: TaskStatus,
+    label_names: Vec<String>,
+    due_date: Option<String>,
+}
+
+impl Fields {
+    fn of(input: &NewTask) -> Result<Self> {
+        let mut form = Form::default();
+        let title = form.line("title", &input.title, limits::TITLE);
+        let description = form.text("description", input.description.as_deref().unwrap_or_default());
+        let priority = form.choice("priority", input.priority.as_deref()).unwrap_or(Priority::Medium);
+        let status = input.status.as_deref().map_or(Some(TaskStatus::Todo), TaskStatus::from_key);
+        if !matches!(status, Some(TaskStatus::Todo | TaskStatus::Backlog)) {
+            form.reject("status", "Choose todo or backlog.");
+        }
+        let label_names = form.names("labels", input.labels.as_deref().unwrap_or_default());
+        let due_date = given(&input.due_date).map(|day| form.day("due_date", day));
+        form.finish()?;
+        Ok(Self { title, description, priority, status: status.unwrap_or(TaskStatus::Todo), label_names, due_date })
+    }
+}
+
+/// In the project that the write is in. It does not ask for `task:create`.
+pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, Event)> {
+    let number = take_numbers(write, 1).await?;
+    create_numbered(write, Draft::of(input), number).await
+}
+
+/// Returns the first of them.
+async fn take_numbers(write: &mut Write, count: usize) -> Result<i64> {
+    let take = "UPDATE projects SET last_task_number = last_task_number + $2 WHERE id = $1 RETURNING last_task_number - $2 + 1";
+    sql!(take, write.actor.project_id(), count as i64).one(&mut write.tx).await
+}
+
+async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result<(Task, Event)> {
+    let project_id = write.actor.project()?.id;
+    let mut assignee_id = None;
+    if let Some(member) = given(&draft.assignee) {
+        write.actor.require(Permission::TaskAssign)?;
+        assignee_id =
+            Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
+    }
+    let Fields { title, description, priority, status, label_names, due_date } = draft.fields?;
+    let now = write.muster.now();
+    let mut task = Task {
+        id: new_id(),
+        number,
+        project_id,
+        title,
+        description: Some(description),
+        status,
+        priority,
+        labels: Vec::new(),
+        assignee_id,
+        assignee: None,
+        reviewer_id: None,
+        reviewer: None,
+        creator_id: write.actor.member.id.clone(),
+        due_date,
+        goal_id: goal(write, given(&draft.goal)).await?,
+        open_dependencies: 0,
+        lease_expires_at: None,
+        attempts: 0,
+        version: 1,
+        created_at: now,
+        updated_at: now,
+    };
+    insert(&mut write.tx, &task).await?;
+    if !label_names.is_empty() {
+        task.labels = labels::put_on(write, &task.id, &label_names).await?;
+    }
+    inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
+
+    let names = Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
+    task.assignee = names.optional(task.assignee_id.as_ref());
+    let event = Event::about(Action::TaskCreated, &task).set("status", task.status.key());
+    Ok((task, event))
+}

@@ -1,0 +1,92 @@
+//! Editing and deleting a task.
+
+use muster_model::audit::Action;
+use muster_model::ids::GoalId;
+use muster_model::tasks::machine::{State, TaskAction};
+use muster_model::tasks::{Task, TaskChange, TaskStatus};
+use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
+
+use super::act::attempt;
+use super::record::{load, save_with_text, set_state, whole};
+use crate::access::audit::Event;
+use crate::access::{Place, Write};
+use crate::text::input::{Form, given};
+use crate::work::labels;
+use crate::{Caller, Muster};
+
+impl Muster {
+    pub async fn update_task(&self, caller: &Caller, task: &str, change: TaskChange) -> Result<Task> {
+        let mut write = self.write(caller, Place::Task(task), Permission::TaskUpdate).await?;
+        let before = load(&mut write.tx, task).await?;
+        let before = whole(&mut write.tx, before).await?;
+        if change.version.is_some_and(|version| version != before.version) {
+            return Err(ErrorCode::StaleVersion.into());
+        }
+        let mut form = Form::default();
+        let kept = before.clone();
+        let mut after = Task {
+            title: change.title.map_or(kept.title, |title| form.line("title", &title, limits::TITLE)),
+            description: change.description.map(|text| form.text("description", &text)).or(kept.description),
+            priority: form.choice("priority", change.priority.as_deref()).unwrap_or(kept.priority),
+            due_date: change.due_date.map_or(kept.due_date, |day| given(&day).map(|day| form.day("due_date", day))),
+            ..kept
+        };
+        let status = form.choice("status", change.status.as_deref()).filter(|status| *status != before.status);
+        let label_names = change.labels.map(|names| form.names("labels", &names));
+        form.finish()?;
+
+        if let Some(status) = status {
+            let moved = State::of(&before).apply(planning_step(status)?, attempt(&write.actor, &before)?, None)?;
+            set_state(&mut after, moved);
+        }
+        if let Some(goal_id) = &change.goal_id {
+            after.goal_id = goal(&mut write, given(goal_id)).await?;
+        }
+        if let Some(names) = label_names {
+            after.labels = labels::put_on(&mut write, &after.id, &names).await?;
+        }
+        let event = edits(&before, &after);
+        if event.has_changes() {
+            save_with_text(&mut write.tx, &mut after, self.now()).await?;
+            write.commit(event).await?;
+        }
+        Ok(after)
+    }
+
+    pub async fn delete_task(&self, caller: &Caller, task: &str) -> Result<()> {
+        let mut write = self.write(caller, Place::Task(task), Permission::TaskDelete).await?;
+        let task = load(&mut write.tx, task).await?;
+        sql!("DELETE FROM tasks WHERE id = $1", task.id).execute(&mut write.tx).await?;
+        write.commit(Event::about(Action::TaskDeleted, &task)).await
+    }
+}
+
+fn planning_step(to: TaskStatus) -> Result<TaskAction> {
+    match to {
+        TaskStatus::Todo => Ok(TaskAction::Plan),
+        TaskStatus::Backlog => Ok(TaskAction::Shelve),
+        _ => Err(ErrorCode::InvalidTransition
+            .saying("An edit moves only between backlog and todo. Use an action, such as claim.")),
+    }
+}
+
+pub(super) async fn goal(write: &mut Write, id: Option<&str>) -> Result<Option<GoalId>> {
+    let Some(id) = id else { return Ok(None) };
+    let goal = sql!("SELECT id FROM goals WHERE id = $1 AND project_id = $2", id, write.actor.project_id());
+    goal.optional(&mut write.tx)
+        .await?
+        .ok_or_else(|| Error::invalid("goal_id", "Choose a goal of this project."))
+        .map(Some)
+}
+
+fn edits(before: &Task, after: &Task) -> Event {
+    let description = |task: &Task| task.description.clone().unwrap_or_default();
+    Event::about(Action::TaskUpdated, after)
+        .change_text("title", &before.title, &after.title)
+        .change_text("description", &description(before), &description(after))
+        .change_text("labels", &before.labels.join("\n"), &after.labels.join("\n"))
+        .change("status", before.status.key(), after.status.key())
+        .change("priority", before.priority.key(), after.priority.key())
+        .change_optional("due_date", before.due_date.as_ref(), after.due_date.as_ref())
+        .change_optional("goal_id", before.goal_id.as_ref(), after.goal_id.as_ref())
+}

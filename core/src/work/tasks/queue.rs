@@ -1,0 +1,79 @@
+//! Taking the next task of a project's queue, and waiting for one.
+
+use std::pin::pin;
+use std::time::Duration;
+
+use futures::{FutureExt, StreamExt};
+use muster_model::agents::Waiting;
+use muster_model::ids::Id;
+use muster_model::tasks::machine::TaskAction;
+use muster_model::tasks::{ActionInput, Task};
+use muster_model::{Error, Permission, Result, limits};
+use tokio::time::{Instant, timeout_at};
+
+use super::act::act;
+use super::record::select;
+use crate::access::{Actor, Place, Read};
+use crate::store::Connection;
+use crate::{Caller, Muster};
+
+impl Muster {
+    /// `None` if there is no task, and none came while it waited. Losing access ends the wait with the refusal.
+    pub async fn claim_next(&self, caller: &Caller, project: &str, waiting: Waiting) -> Result<Option<Task>> {
+        self.screen_write(caller, Some(project), None).await?;
+        let workspace_id = self.read(caller, Place::Project(project), Permission::TaskClaim).await?.actor.workspace.id;
+        let seconds = waiting.wait.unwrap_or(0);
+        if seconds > limits::LONGEST_WAIT_SECONDS {
+            return Err(Error::invalid("wait", format!("Wait 0 to {} seconds.", limits::LONGEST_WAIT_SECONDS)));
+        }
+        if seconds == 0 {
+            return self.try_claim_next(caller, project).await;
+        }
+
+        let deadline = Instant::now() + Duration::from_secs(seconds.into());
+        // Before the first look, so that a task which comes in between is not missed.
+        let mut updates = pin!(self.subscribe(caller, workspace_id.as_str(), None).await?);
+        loop {
+            if let Some(task) = self.try_claim_next(caller, project).await? {
+                return Ok(Some(task));
+            }
+            match timeout_at(deadline, updates.next()).await {
+                Ok(Some(Ok(_))) => {}
+                // If it was a loss of access that ended the stream, this last look is refused.
+                _ => return self.try_claim_next(caller, project).await,
+            }
+        }
+    }
+
+    async fn try_claim_next(&self, caller: &Caller, project: &str) -> Result<Option<Task>> {
+        self.expire_leases().await?;
+        // A look without the lock first, so that idle agents keep no writer waiting.
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::TaskClaim).await?;
+        if next_for(&mut db, &actor).await?.is_none() {
+            return Ok(None);
+        }
+        drop(db);
+        let mut write = self.write(caller, Place::Project(project), Permission::TaskClaim).await?;
+        let Some(task) = next_for(&mut write.tx, &write.actor).await? else { return Ok(None) };
+        act(write, task, TaskAction::Claim, ActionInput::default()).boxed().await.map(Some)
+    }
+}
+
+/// A task that was sent back or handed to the actor, else the most urgent and oldest that they could claim.
+async fn next_for(db: &mut Connection, actor: &Actor) -> Result<Option<Task>> {
+    let in_project = || select().with("WHERE t.project_id = ?", actor.project_id());
+    let given =
+        in_project().with("AND t.assignee_id = ? AND t.status = 'in_progress' AND t.awaits_holder", &actor.member.id);
+    if let Some(task) = given.then("ORDER BY t.rank, t.number LIMIT 1").optional(db).await? {
+        return Ok(Some(task));
+    }
+    in_project()
+        .with("AND t.status = 'todo' AND (t.assignee_id IS NULL OR t.assignee_id = ?)", &actor.member.id)
+        .then(
+            "AND NOT EXISTS (SELECT 1 FROM task_dependencies d JOIN tasks needed ON needed.id = d.depends_on_id
+                             WHERE d.task_id = t.id AND needed.status NOT IN ('done', 'cancelled'))
+             ORDER BY t.rank, t.number LIMIT 1",
+        )
+        .optional(db)
+        .await
+}

@@ -1,0 +1,168 @@
+//! A task's row.
+
+use muster_model::ids::TaskId;
+use muster_model::tasks::machine::State;
+use muster_model::tasks::{Task, TaskStatus};
+use muster_model::{Error, Result, Timestamp};
+
+use crate::access::audit::Subject;
+use crate::people::members::Names;
+use crate::store::{Connection, FromRow, Query, Row, Transaction};
+use crate::text::input::fold;
+
+impl FromRow for Task {
+    /// Without labels, names and description.
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("id")?,
+            project_id: row.get("project_id")?,
+            number: row.get("number")?,
+            title: row.get("title")?,
+            description: None,
+            status: row.get("status")?,
+            priority: row.get("priority")?,
+            labels: Vec::new(),
+            assignee_id: row.get("assignee_id")?,
+            assignee: None,
+            reviewer_id: row.get("reviewer_id")?,
+            reviewer: None,
+            creator_id: row.get("creator_id")?,
+            due_date: row.get("due_date")?,
+            goal_id: row.get("goal_id")?,
+            open_dependencies: row.get("open_dependencies")?,
+            lease_expires_at: row.get("lease_expires_at")?,
+            attempts: row.get("attempts")?,
+            version: row.get("version")?,
+            created_at: row.get("created_at")?,
+            updated_at: row.get("updated_at")?,
+        })
+    }
+}
+
+/// The log names a task by its number, never by its title.
+impl Subject for Task {
+    const KIND: &'static str = "task";
+
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), format!("#{}", self.number))
+    }
+}
+
+/// The start of a query on `tasks t`.
+pub(crate) fn select() -> Query {
+    sql!(
+        "SELECT t.*,
+           (SELECT COUNT(*) FROM task_dependencies d JOIN tasks needed ON needed.id = d.depends_on_id
+            WHERE d.task_id = t.id AND needed.status NOT IN ('done', 'cancelled')) AS open_dependencies
+         FROM tasks t"
+    )
+}
+
+/// The row alone. `id` must be the task that the caller was authorized at.
+pub(crate) async fn load(db: &mut Connection, id: &str) -> Result<Task> {
+    select().with("WHERE t.id = ?", id).one(db).await
+}
+
+/// Adds labels and names, in two queries for any number of tasks.
+pub(crate) async fn complete(db: &mut Connection, mut tasks: Vec<&mut Task>) -> Result<()> {
+    if tasks.is_empty() {
+        return Ok(());
+    }
+    let members =
+        tasks.iter().flat_map(|task| [task.assignee_id.clone(), task.reviewer_id.clone()]).flatten().collect();
+    let names = Names::load(db, members).await?;
+    let labels: Vec<(TaskId, String)> =
+        sql!("SELECT tl.task_id, l.name FROM task_labels tl JOIN labels l ON l.id = tl.label_id")
+            .with_list("WHERE tl.task_id IN", tasks.iter().map(|task| task.id.clone()).collect::<Vec<_>>())
+            .then("ORDER BY l.folded_name")
+            .all(db)
+            .await?;
+    for task in &mut tasks {
+        task.assignee = names.optional(task.assignee_id.as_ref());
+        task.reviewer = names.optional(task.reviewer_id.as_ref());
+        task.labels = labels.iter().filter(|(id, _)| *id == task.id).map(|(_, name)| name.clone()).collect();
+    }
+    Ok(())
+}
+
+/// The task as one returns it by itself: complete, and with its description.
+pub(super) async fn whole(db: &mut Connection, mut task: Task) -> Result<Task> {
+    complete(db, vec![&mut task]).await?;
+    task.description = Some(sql!("SELECT description FROM task_texts WHERE task_id = $1", task.id).one(db).await?);
+    Ok(task)
+}
+
+pub(super) fn set_state(task: &mut Task, State { status, assignee, reviewer }: State) {
+    (task.status, task.assignee_id, task.reviewer_id) = (status, assignee, reviewer);
+}
+
+pub(super) fn rank_if_finished_at(time: Timestamp) -> i64 {
+    i64::MAX - time.micros()
+}
+
+fn rank(task: &Task) -> i64 {
+    if task.status.is_finished() { rank_if_finished_at(task.updated_at) } else { task.priority as i64 }
+}
+
+/// For the columns `task_id`, `search_text` and `description`.
+fn with_text(query: Query, task: &Task) -> Result<Query> {
+    let description = task.description.as_deref().ok_or_else(Error::not_found)?;
+    Ok(query.bind(&task.id).bind(&fold(&format!("{}\n{description}", task.title))).bind(&description))
+}
+
+pub(super) async fn insert(tx: &mut Transaction, task: &Task) -> Result<()> {
+    let row = sql!(
+        "INSERT INTO tasks (id, project_id, number, title, status, priority, rank, assignee_id, creator_id, due_date,
+                            goal_id, version, created_at, updated_at) VALUES",
+        task.id,
+        task.project_id,
+        task.number,
+        task.title,
+        task.status,
+        task.priority,
+        rank(task),
+        task.assignee_id,
+        task.creator_id,
+        task.due_date,
+        task.goal_id,
+        task.version,
+        task.created_at,
+        task.updated_at,
+    );
+    row.insert_later(tx).await?;
+    with_text(sql!("INSERT INTO task_texts (task_id, search_text, description) VALUES"), task)?.insert_later(tx).await
+}
+
+/// Updates the row, as the task's next version.
+pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
+    (task.version, task.updated_at) = (task.version + 1, now);
+    task.lease_expires_at.take_if(|_| task.status != TaskStatus::InProgress);
+    // An edit to a task that was finished before keeps its place in the column.
+    let update = sql!(
+        "UPDATE tasks SET title = $2, status = $3, priority = $4, assignee_id = $6, reviewer_id = $7, due_date = $8,
+           goal_id = $9, version = $10, updated_at = $11, lease_expires_at = $12, attempts = $13,
+           rank = CASE WHEN status = $3 AND $3 IN ('done', 'cancelled') THEN rank ELSE $5 END
+         WHERE id = $1",
+        task.id,
+        task.title,
+        task.status,
+        task.priority,
+        rank(task),
+        task.assignee_id,
+        task.reviewer_id,
+        task.due_date,
+        task.goal_id,
+        task.version,
+        task.updated_at,
+        task.lease_expires_at,
+        task.attempts,
+    );
+    update.execute(tx).await.map(drop)
+}
+
+pub(super) async fn save_with_text(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
+    save(tx, task, now).await?;
+    with_text(sql!("UPDATE task_texts SET search_text = $2, description = $3 WHERE task_id = $1"), task)?
+        .overwrite_later(tx);
+    Ok(())
+}

@@ -1,0 +1,80 @@
+//! Deleting a project's finished tasks once they are old.
+
+use muster_model::audit::Action;
+use muster_model::ids::{MemberId, ProjectId};
+use muster_model::projects::Project;
+use muster_model::retention::{Retention, RetentionEffect};
+use muster_model::{Permission, Result, Timestamp};
+
+use super::record::rank_if_finished_at;
+use crate::access::audit::Event;
+use crate::access::{Place, Read};
+use crate::store::Query;
+use crate::text::input::Form;
+use crate::work::projects;
+use crate::{Caller, Muster};
+
+/// Few enough that no other write waits long for the lock.
+const BATCH: i64 = 100;
+
+impl Muster {
+    pub async fn task_retention(&self, caller: &Caller, project: &str, asked: Retention) -> Result<RetentionEffect> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectUpdate).await?;
+        let (project, mut form) = (actor.project()?, Form::default());
+        let days = form.retention("days", asked.days).or(project.retention_days);
+        form.finish()?;
+        let Some(cutoff) = days.map(|days| self.now().days_earlier(days)) else {
+            return Ok(RetentionEffect { days, would_delete: 0 });
+        };
+        Ok(RetentionEffect {
+            days,
+            would_delete: older(sql!("SELECT COUNT(*)"), &project.id, cutoff).one(&mut db).await?,
+        })
+    }
+
+    /// In the name of whoever set each retention.
+    pub async fn prune_tasks(&self) -> Result<()> {
+        let keeping: Vec<Project> =
+            projects::select().then("WHERE p.retention_days IS NOT NULL").all(&mut self.unscoped().await?).await?;
+        for project in keeping {
+            let cutoff = self.now().days_earlier(project.retention_days.unwrap_or_default());
+            while older(sql!("SELECT id"), &project.id, cutoff).exists(&mut self.unscoped().await?).await?
+                && self.prune_batch(&project).await?
+            {}
+        }
+        Ok(())
+    }
+
+    /// Whether it deleted any. The retention is read again under the lock, since it may have been lifted just now.
+    async fn prune_batch(&self, project: &Project) -> Result<bool> {
+        let mut write = self.unaudited().await?;
+        write.lock_workspace(&project.workspace_id).await?;
+        let setting = sql!(
+            "SELECT retention_days, retention_by FROM projects WHERE id = $1 AND retention_days IS NOT NULL",
+            project.id
+        );
+        let Some((days, setter)) = setting.optional::<(i64, MemberId)>(&mut write.tx).await? else { return Ok(false) };
+        let mut write = write.on_behalf_of(&Caller::default(), &project.workspace_id, &setter).await?;
+        let delete =
+            older(sql!("DELETE FROM tasks WHERE id IN (SELECT id"), &project.id, self.now().days_earlier(days));
+        let mut numbers: Vec<i64> = delete.with("LIMIT ?) RETURNING number", BATCH).all(&mut write.tx).await?;
+        if numbers.is_empty() {
+            return Ok(false);
+        }
+        numbers.sort_unstable();
+        let listed = numbers.iter().map(|number| format!("#{number}")).collect::<Vec<_>>().join(" ");
+        let event = Event::about(Action::TaskPruned, project)
+            .in_project(Some(&project.id))
+            .set("count", numbers.len())
+            .set("tasks", listed);
+        write.commit(event).await.map(|()| true)
+    }
+}
+
+/// Only a finished task has so high a rank, and the earlier it finished, the higher.
+fn older(query: Query, project_id: &ProjectId, cutoff: Timestamp) -> Query {
+    let rank = rank_if_finished_at(cutoff.max(Timestamp::default()));
+    query
+        .with("FROM tasks WHERE project_id = ?", project_id)
+        .with("AND status IN ('done', 'cancelled') AND rank > ?", rank)
+}
