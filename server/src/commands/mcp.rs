@@ -1,6 +1,7 @@
 //! `muster mcp`: MCP on standard input and output, for hosts that start a program. Each call goes on to the server.
 
 use anyhow::{Context, Result};
+use muster_api::mcp;
 use muster_model::{Error, ErrorCode};
 use reqwest::Method;
 use rmcp::model::{
@@ -14,7 +15,6 @@ use serde_json::{Value, json};
 
 use super::remote::Remote;
 use crate::client::Client;
-use crate::mcp;
 
 struct Relay(Client);
 

@@ -2,8 +2,7 @@
 
 use axum::http::{HeaderMap, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
-
-use crate::http::text;
+use muster_api::header_text;
 
 struct Asset {
     path: &'static str,
@@ -19,7 +18,7 @@ pub(super) async fn serve(uri: Uri, headers: HeaderMap) -> Response {
     let Some(asset) = ASSETS.iter().find(|asset| Some(asset.path) == path) else {
         return StatusCode::NOT_FOUND.into_response();
     };
-    let accepted = text(&headers, header::ACCEPT_ENCODING).unwrap_or_default();
+    let accepted = header_text(&headers, header::ACCEPT_ENCODING).unwrap_or_default();
     let encoded = asset.encodings.iter().find(|(encoding, _)| accepts(accepted, encoding));
     let fixed = [
         (header::CONTENT_TYPE, content_type(asset.path)),

@@ -7,13 +7,12 @@ use axum::body::Body;
 use axum::extract::Request;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Redirect, Response};
+use muster_api::{Call, Failure, read_body};
 use muster_app::FailedForm;
 use muster_model::ErrorCode;
 use serde_json::{Value, json};
 
 use super::{functions, render};
-use crate::api::extract::Call;
-use crate::http::{Failure, read_body};
 
 pub(super) async fn submit(call: Call, request: Request) -> Result<Response, Failure> {
     let (parts, body) = request.into_parts();

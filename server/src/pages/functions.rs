@@ -5,11 +5,9 @@ use axum::extract::Request;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use leptos::prelude::provide_context;
+use muster_api::{Call, Failure, read_body};
 use muster_app::Requester;
 use muster_model::{Error, ErrorCode};
-
-use crate::api::extract::Call;
-use crate::http::{Failure, read_body};
 
 pub(super) async fn serve(call: Call, request: Request) -> Result<Response, Failure> {
     let path = request.uri().path().to_owned();

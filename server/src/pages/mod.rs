@@ -3,9 +3,9 @@
 mod assets;
 mod forms;
 mod functions;
+mod reference;
 mod renderers;
 
-pub(crate) use assets::ROOT as ASSETS;
 use axum::Router;
 use axum::body::to_bytes;
 use axum::extract::Request;
@@ -15,15 +15,17 @@ use axum::middleware::map_request;
 use axum::response::Response;
 use axum::routing::{get, post};
 use leptos::prelude::provide_context;
+use muster_api::{Call, Failure, Pages};
 use muster_app::{FailedForm, Requester};
 use muster_core::Muster;
 use muster_model::ErrorCode;
 use tower_http::compression::{CompressionLayer, CompressionLevel};
 
-use crate::api::extract::Call;
-use crate::http::Failure;
+pub(crate) fn all() -> Pages {
+    Pages { router: router(), render_reference: reference::render }
+}
 
-pub(crate) fn router() -> Router<Muster> {
+fn router() -> Router<Muster> {
     renderers::take_leptos_tasks();
     Router::new()
         .route("/fn/{*name}", post(functions::serve))

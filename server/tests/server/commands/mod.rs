@@ -2,6 +2,8 @@
 
 mod client;
 pub mod host;
+mod invite;
+mod mail;
 mod maintenance;
 #[cfg(unix)]
 mod manual;

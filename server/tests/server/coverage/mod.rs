@@ -1,14 +1,22 @@
-//! What must hold for every endpoint, REST route, server function and MCP tool alike. A new one needs a row in
-//! `endpoints`, and is then put through all of these tests.
+//! What must hold for every server function and page. The table of endpoints and its checks are the API's.
 
-mod authorization;
-mod bad_input;
-mod callers;
 mod completeness;
-mod endpoint;
-mod endpoints;
 mod pages;
-mod project;
-mod rules;
-mod scene;
-mod tokens;
+
+#[allow(dead_code, unused_imports, reason = "the API's tests use the rest")]
+#[path = "../../../../api/tests/api/coverage"]
+mod table {
+    mod authorization;
+    mod bad_input;
+    pub mod callers;
+    pub mod endpoint;
+    pub mod endpoints;
+    pub mod project;
+    pub mod rules;
+    pub mod scene;
+    pub mod tokens;
+
+    fn is_checked_here(row: &endpoint::Endpoint) -> bool {
+        row.is_a_server_function()
+    }
+}

@@ -1,11 +1,16 @@
 //! The pages of projects, agents and teams follow the same rules as their endpoints.
 
-use super::callers::Caller;
-use super::endpoint::Who::{Anyone, Holders, InProject, Members, Visitors};
-use super::endpoint::{Endpoint, page};
-use super::project::Setting;
-use super::rules::refusal;
-use super::scene::Scene;
+use super::table::callers::Caller;
+use super::table::endpoint::Who::{Anyone, Holders, InProject, Members, Visitors};
+use super::table::endpoint::{Effect, Endpoint, Who, rest};
+use super::table::project::Setting;
+use super::table::rules::refusal;
+use super::table::scene::Scene;
+
+/// A page, as the server renders it.
+fn page(path: &str, who: Who) -> Endpoint {
+    Endpoint { route: format!("GET {path}"), path: path.to_owned(), ..rest("GET /", 200, who, Effect::Reads) }
+}
 
 fn pages() -> Vec<Endpoint> {
     let tabs = [

@@ -1,0 +1,55 @@
+//! Bounds on request bodies: how long one may take, and how much memory all of them may hold together.
+
+use std::time::Duration;
+
+use axum::body::{Bytes, HttpBody};
+use axum::extract::{FromRequest, Request};
+use axum::http::StatusCode;
+use muster_model::{ErrorCode, limits};
+use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::time::timeout;
+
+use super::Failure;
+
+const BUDGET_BYTES: usize = 32 * 1024 * 1024;
+/// Most bodies are smaller and never wait, so that a flood of large ones cannot shut ordinary requests out.
+const SMALL_BYTES: u64 = 16 * 1024;
+const LONGEST_WAIT: Duration = Duration::from_secs(5);
+
+/// How long a client may take over a request's body, or leave its socket unread.
+#[derive(Clone, Copy)]
+pub(crate) struct Patience(pub Duration);
+
+pub(super) struct Budget(Semaphore);
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self(Semaphore::new(BUDGET_BYTES))
+    }
+}
+
+impl Budget {
+    /// A body of unknown length counts as the largest that any route takes.
+    pub fn share_of(request: &Request) -> Option<u32> {
+        let length = request.body().size_hint().upper().unwrap_or(u64::MAX);
+        (length > SMALL_BYTES).then(|| length.min(limits::BULK_BYTES as u64) as u32)
+    }
+
+    pub async fn reserve(&self, share: Option<u32>) -> Result<Option<SemaphorePermit<'_>>, Failure> {
+        let Some(bytes) = share else { return Ok(None) };
+        match timeout(LONGEST_WAIT, self.0.acquire_many(bytes)).await {
+            Ok(Ok(permit)) => Ok(Some(permit)),
+            _ => Err(ErrorCode::Unavailable.saying("Too many large requests are under way. Try again shortly.").into()),
+        }
+    }
+}
+
+/// The whole body, up to the route's limit.
+pub async fn read_body(request: Request) -> Result<Bytes, Failure> {
+    let Patience(patience) = *request.extensions().get().ok_or(ErrorCode::Internal)?;
+    let read = timeout(patience, Bytes::from_request(request, &())).await.map_err(|_| ErrorCode::TooSlow)?;
+    read.map_err(|rejection| match rejection.status() {
+        StatusCode::PAYLOAD_TOO_LARGE => ErrorCode::TooLarge.into(),
+        _ => ErrorCode::Malformed.saying("The request's body broke off. Send it again.").into(),
+    })
+}

@@ -1,0 +1,58 @@
+//! The tools, in files named as those of `rest` are. Like a REST handler, each calls one operation and returns its
+//! view: no rule lives here.
+//!
+//! Names hold only letters and underscores, since several hosts refuse a dot.
+
+mod comments;
+mod goals;
+mod inbox;
+mod invitations;
+mod knowledge;
+mod labels;
+mod members;
+mod projects;
+mod queue;
+mod schedules;
+mod tasks;
+mod workspaces;
+
+use std::sync::LazyLock;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::Agent;
+use super::tool::Effect::*;
+use super::tool::Tool;
+
+pub(super) static ALL: LazyLock<Vec<Tool>> = LazyLock::new(|| {
+    [
+        members::tools(),
+        invitations::tools(),
+        workspaces::tools(),
+        inbox::tools(),
+        projects::tools(),
+        labels::tools(),
+        goals::tools(),
+        tasks::tools(),
+        comments::tools(),
+        knowledge::tools(),
+        queue::tools(),
+        schedules::tools(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+});
+
+#[derive(Deserialize, JsonSchema)]
+struct InProject {
+    /// The project's id or slug, from projects_list.
+    project: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct OnTask {
+    /// The task's id, such as `tsk_…`, not its number. tasks_list finds it from `q: "#12"`.
+    task: String,
+}

@@ -1,0 +1,67 @@
+//! The JSON API. A handler names the caller, calls one operation and returns its view: no rule lives here.
+
+mod accounts;
+mod agents;
+mod audit;
+mod comments;
+pub(crate) mod extract;
+mod files;
+mod goals;
+mod inbox;
+mod invitations;
+mod knowledge;
+mod labels;
+mod live;
+mod members;
+mod openapi;
+mod project_members;
+mod projects;
+mod public;
+mod queue;
+mod reply;
+mod roles;
+mod routes;
+mod schedules;
+mod tasks;
+mod teams;
+mod triggers;
+mod workspaces;
+
+use axum::Router;
+use muster_core::Muster;
+use muster_model::ErrorCode;
+use routes::Routes;
+use serde_json::Value;
+
+use crate::http::Failure;
+
+pub(crate) fn router(render_reference: Option<fn(&Value) -> String>) -> Router<Muster> {
+    let no_such_route = ErrorCode::NotFound.saying("There is no such route. /api/v1/docs lists them all.");
+    openapi::describe(routes, render_reference)
+        .method_not_allowed_fallback(async || Failure::from(ErrorCode::MethodNotAllowed))
+        .fallback(async || Failure(no_such_route))
+}
+
+fn routes() -> Routes {
+    accounts::routes()
+        .merge(workspaces::routes())
+        .merge(members::routes())
+        .merge(roles::routes())
+        .merge(teams::routes())
+        .merge(agents::routes())
+        .merge(invitations::routes())
+        .merge(projects::routes())
+        .merge(project_members::routes())
+        .merge(public::routes())
+        .merge(tasks::routes())
+        .merge(queue::routes())
+        .merge(schedules::routes())
+        .merge(triggers::routes())
+        .merge(comments::routes())
+        .merge(labels::routes())
+        .merge(goals::routes())
+        .merge(knowledge::routes())
+        .merge(inbox::routes())
+        .merge(audit::routes())
+        .merge(live::routes())
+}

@@ -1,0 +1,172 @@
+//! One row of the table of endpoints.
+
+use serde_json::Value;
+
+use super::callers::{Caller, DEPUTY, OWNER};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Who {
+    Anyone,
+    SignedIn,
+    /// Any active member of the workspace.
+    Members,
+    /// Of this key, in the workspace.
+    Holders(&'static str),
+    /// The sponsor of the scene's agent, and nobody else.
+    Sponsor,
+    /// Holders of this key in the scene's project.
+    InProject(&'static str),
+    /// Anyone while the scene's project is public, and otherwise nobody.
+    Visitors,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effect {
+    /// Changes nothing.
+    Reads,
+    /// Appends exactly one entry, with this action.
+    Logs(&'static str),
+    /// Appends exactly these entries, in this order.
+    LogsEach(&'static [&'static str]),
+    /// Is judged as a write, but has no entry, and nothing to change for a person, whose hold on a task has no end.
+    Renews,
+    /// Writes without an entry: to one's own account, or by deleting the log itself.
+    Unlogged,
+}
+
+/// Names in braces, in the path and in the body, are filled in by the scene.
+#[derive(Clone)]
+pub struct Endpoint {
+    /// The method and the path, as the server declares them. For a tool, `TOOL` and its name.
+    pub route: String,
+    pub method: String,
+    pub path: String,
+    /// What it cannot be called without.
+    pub query: Option<&'static str>,
+    pub body: Option<Value>,
+    /// A body that is not JSON.
+    pub file: Option<&'static str>,
+    pub success: u16,
+    pub who: Who,
+    pub effect: Effect,
+}
+
+/// `route` is a method and a path, as the OpenAPI description has them.
+pub fn rest(route: &str, success: u16, who: Who, effect: Effect) -> Endpoint {
+    let (method, path) = route.split_once(' ').expect("a method and a path");
+    let path = format!("/api/v1{path}");
+    Endpoint {
+        route: format!("{method} {path}"),
+        method: method.to_owned(),
+        path,
+        query: None,
+        body: None,
+        file: None,
+        success,
+        who,
+        effect,
+    }
+}
+
+/// A server function, which answers every success with 200.
+pub fn function(name: &str, who: Who, effect: Effect, arguments: Value) -> Endpoint {
+    let path = format!("/fn/{name}");
+    Endpoint {
+        route: format!("POST {path}"),
+        method: "POST".to_owned(),
+        path,
+        query: None,
+        body: Some(arguments),
+        file: None,
+        success: 200,
+        who,
+        effect,
+    }
+}
+
+/// An MCP tool. Its arguments stand for the body.
+pub fn tool(name: &str, who: Who, effect: Effect, arguments: Value) -> Endpoint {
+    Endpoint { route: format!("TOOL {name}"), path: "/mcp".to_owned(), ..function(name, who, effect, arguments) }
+}
+
+impl Endpoint {
+    pub fn with(self, body: Value) -> Self {
+        Self { body: Some(body), ..self }
+    }
+
+    pub fn asking(self, query: &'static str) -> Self {
+        Self { query: Some(query), ..self }
+    }
+
+    pub fn uploading(self, file: &'static str) -> Self {
+        Self { file: Some(file), ..self }
+    }
+
+    /// Acts on `subject` instead of on what the path names last.
+    pub fn on(mut self, subject: &str) -> Self {
+        let (start, end) = self.path.rfind('{').zip(self.path.rfind('}')).expect("a placeholder");
+        self.path.replace_range(start..=end, subject);
+        self
+    }
+
+    pub fn tool_name(&self) -> Option<&str> {
+        self.route.strip_prefix("TOOL ")
+    }
+
+    pub fn is_a_server_function(&self) -> bool {
+        self.path.starts_with("/fn/")
+    }
+
+    /// A caller whom it admits.
+    pub fn master(&self) -> Caller {
+        if self.tool_name().is_some() { DEPUTY } else { OWNER }
+    }
+
+    pub fn is_in_the_project(&self) -> bool {
+        matches!(self.who, Who::InProject(_) | Who::Visitors)
+    }
+
+    /// The JSON pointer and value of everything in the body that holds nothing else.
+    pub fn fields(&self) -> Vec<(String, Value)> {
+        self.body.iter().flat_map(|body| leaves(body, "")).collect()
+    }
+
+    /// How the call is refused if the placeholder names nothing: what it acts on is not found, and what one of its
+    /// fields refers to is invalid.
+    pub fn refusal_without(&self, placeholder: &str) -> (u16, &'static str) {
+        let refers = |field: &str| field.ends_with("_id") || field == "depends_on";
+        let in_a_field = self.fields().iter().any(|(pointer, value)| value == placeholder && refers(field_at(pointer)));
+        if in_a_field { (422, "invalid") } else { (404, "not_found") }
+    }
+
+    pub fn mentions(&self, placeholder: &str) -> bool {
+        self.path.contains(placeholder) || self.body.as_ref().is_some_and(|body| body.to_string().contains(placeholder))
+    }
+
+    /// The same call, with `value` where the placeholder stood.
+    pub fn replacing(&self, placeholder: &str, value: &str) -> Self {
+        let in_path: String = url::form_urlencoded::byte_serialize(value.as_bytes()).collect();
+        let in_json = |body: &Value| {
+            let json = body.to_string().replace(&format!("\"{placeholder}\""), &Value::from(value).to_string());
+            serde_json::from_str(&json).expect("still JSON")
+        };
+        Self { path: self.path.replace(placeholder, &in_path), body: self.body.as_ref().map(in_json), ..self.clone() }
+    }
+}
+
+/// The name under which an error speaks of the value at this JSON pointer.
+pub fn field_at(pointer: &str) -> &str {
+    pointer.rsplit('/').find(|part| part.parse::<usize>().is_err()).unwrap_or_default()
+}
+
+fn leaves(value: &Value, at: &str) -> Vec<(String, Value)> {
+    match value {
+        Value::Object(fields) => {
+            fields.iter().flat_map(|(name, value)| leaves(value, &format!("{at}/{name}"))).collect()
+        }
+        Value::Array(items) => {
+            items.iter().zip(0..).flat_map(|(item, index)| leaves(item, &format!("{at}/{index}"))).collect()
+        }
+        _ => vec![(at.to_owned(), value.clone())],
+    }
+}

@@ -1,0 +1,69 @@
+//! Every endpoint: a call that succeeds, who may make it, and what it leaves in the audit log.
+
+mod accounts;
+mod agents;
+mod audit;
+mod automations;
+mod comments;
+mod goals;
+mod inbox;
+mod invitations;
+mod knowledge;
+mod labels;
+mod members;
+mod projects;
+mod queue;
+mod roles;
+mod tasks;
+mod teams;
+mod tools;
+mod workspaces;
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use super::endpoint::Effect::{Logs, LogsEach, Reads, Renews, Unlogged};
+use super::endpoint::Who::{self, Anyone, Holders, InProject, Members, SignedIn, Sponsor, Visitors};
+use super::endpoint::{Endpoint, function, rest, tool};
+
+pub use tools::rows as tools;
+
+/// The rows that this crate of tests checks.
+pub fn all() -> Vec<Endpoint> {
+    let rows = [
+        accounts::rows(),
+        agents::rows(),
+        audit::rows(),
+        automations::rows(),
+        comments::rows(),
+        goals::rows(),
+        inbox::rows(),
+        invitations::rows(),
+        knowledge::rows(),
+        labels::rows(),
+        members::rows(),
+        projects::rows(),
+        queue::rows(),
+        roles::rows(),
+        tasks::rows(),
+        teams::rows(),
+        workspaces::rows(),
+        tools::rows(),
+    ];
+    rows.into_iter().flatten().filter(super::is_checked_here).collect()
+}
+
+/// [`all`] but the MCP tools.
+pub fn routes() -> Vec<Endpoint> {
+    all().into_iter().filter(|row| row.tool_name().is_none()).collect()
+}
+
+/// Fails with the rows to add and to remove, unless the table lists exactly what is served.
+pub fn expect_listed(served: &BTreeSet<String>, listed: &BTreeSet<String>) {
+    let (missing, stale): (Vec<_>, Vec<_>) = (served.difference(listed).collect(), listed.difference(served).collect());
+    assert!(
+        missing.is_empty() && stale.is_empty(),
+        "in api/tests/api/coverage/endpoints, add {missing:#?} and remove {stale:#?}"
+    );
+}

@@ -1,0 +1,186 @@
+//! A workspace with one caller of every kind, and something for every endpoint to act on.
+
+use muster_model::accounts::SignupMode;
+use muster_model::time::DAY;
+use serde_json::json;
+
+use super::callers::{self, Caller, Player, session_of};
+use super::endpoint::Endpoint;
+use super::project::{Project, Setting};
+use super::tokens::Token;
+use crate::support::{Client, MailServer, Options, Person, Request, Security, TestApp, text};
+
+/// Names in braces, and what they stand for.
+pub type Placeholders = Vec<(&'static str, String)>;
+
+pub struct Scene {
+    pub app: TestApp,
+    pub owner: Person,
+    pub project_id: String,
+    hook_secret: String,
+    players: Vec<Player>,
+    placeholders: Placeholders,
+    /// What the same placeholders would be in another workspace or project, or for another account.
+    pub foreign: Placeholders,
+}
+
+async fn agent_of(sponsor: &Client, workspace: &str) -> Placeholders {
+    let agent =
+        sponsor.post(&format!("workspaces/{workspace}/agents"), json!({ "display_name": "Worker" })).expect(201).await;
+    vec![("{agent}", text(&agent["id"]).to_owned()), ("{agent_token}", text(&agent["token_id"]).to_owned())]
+}
+
+async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, players: &mut [Player]) {
+    app.muster.send_mail().await.expect("the outbox empties");
+    let mails = mail.take();
+    for player in players {
+        let me = player.client.get("me").send().await.json();
+        let theirs = mails.iter().find(|mail| me["email"] == mail.recipients[0]);
+        player.own.push(("{verification_token}", theirs.map_or_else(|| "none".to_owned(), |mail| mail.token())));
+    }
+}
+
+impl Scene {
+    /// In which an owner's every call succeeds.
+    pub async fn set() -> Self {
+        Self::with(Setting::Public).await
+    }
+
+    /// The scene is saved, so `app.database.restore()` undoes a call.
+    pub async fn with(setting: Setting) -> Self {
+        let mail = MailServer::start(Security::Plain).await;
+        let options = Options { signup: SignupMode::Open, mailer: Some(mail.mailer()), ..Options::default() };
+        let app = TestApp::with(options).await;
+        let (owner, host) = (app.found("Acme", "Ada").await, app.found("Elsewhere", "Eve").await);
+        let (project, sibling) =
+            (Project::found(&owner, "acme", "roadmap").await, Project::found(&owner, "acme", "sibling").await);
+        let target = owner.admit("Target", "member").await;
+        project.seat(&target, "contributor").await;
+        let invitation = owner.invite(json!({})).expect(201).await;
+        // In a workspace that no caller belongs to, so that each of them can accept the one and join the other.
+        let invitation_elsewhere = host.invite(json!({})).expect(201).await;
+        let open = Project::found(&host, "elsewhere", "open-house").await;
+        open.change(json!({ "join_mode": "open", "cta_enabled": true })).await;
+
+        let (colleague, teammate) = (owner.admit("Colleague", "member").await, owner.admit("Teammate", "guest").await);
+
+        let (hook, hook_secret) = project.trigger().await;
+
+        let mut placeholders = vec![
+            ("{hook}", hook),
+            ("{ws}", "acme".to_owned()),
+            ("{member}", target.id),
+            ("{colleague}", colleague.id.clone()),
+            ("{selected}", colleague.id),
+            ("{team}", owner.form_team("Crew", &[&teammate]).await.id),
+            ("{teammate}", teammate.id),
+            ("{role}", owner.define_role("reader", &["member:read"]).await),
+            ("{tomorrow}", (app.clock.now() + DAY).to_string()),
+            ("{invitation}", text(&invitation["id"]).to_owned()),
+            ("{token}", text(&invitation_elsewhere["token"]).to_owned()),
+            ("{setup_token}", app.setup_token().await),
+            ("{reset_token}", app.reset_token("Target").await),
+            ("{project}", "roadmap".to_owned()),
+            ("{open_project}", "open-house".to_owned()),
+            ("{task}", project.task.clone()),
+            ("{number}", "1".to_owned()),
+        ];
+        placeholders.extend(project.furnish().await);
+        placeholders.extend(project.tasks_under_way().await);
+        let closed = Project::found(&host, "elsewhere", "closed").await;
+        let mut foreign = vec![
+            ("{ws}", "elsewhere".to_owned()),
+            ("{member}", host.id.clone()),
+            ("{colleague}", host.id.clone()),
+            ("{teammate}", host.id.clone()),
+            ("{team}", host.form_team("Hosts", &[&host]).await.id),
+            ("{role}", host.define_role("host", &[]).await),
+            ("{invitation}", text(&invitation_elsewhere["id"]).to_owned()),
+            ("{session}", session_of(&host).await),
+            ("{project}", closed.id),
+        ];
+        foreign.extend(
+            ["{task}", "{own_task}", "{submitted_task}", "{failed_task}", "{done_task}"]
+                .map(|name| (name, closed.task.clone())),
+        );
+        foreign.extend(sibling.furnish().await);
+
+        project.adopt(setting).await;
+        let mut players = callers::gather(&owner, &project, setting).await;
+        hand_out_verification_links(&app, &mail, &mut players).await;
+        let sponsor = players.iter().find(|player| player.caller == callers::OWNER).expect("an owner");
+        placeholders.extend(agent_of(&sponsor.client, "acme").await);
+        foreign.extend(agent_of(&host, "elsewhere").await);
+        app.database.save().await;
+        Self { app, owner, project_id: project.id, hook_secret, players, placeholders, foreign }
+    }
+
+    pub fn callers(&self) -> impl Iterator<Item = Caller> {
+        self.players.iter().map(|player| player.caller).filter(|caller| *caller != Caller::Expiring)
+    }
+
+    /// Leaves out those who could only repeat what another caller shows.
+    pub fn callers_of(&self, endpoint: &Endpoint) -> impl Iterator<Item = Caller> {
+        self.callers().filter(|caller| match caller {
+            Caller::Bearer(Token::Assistant | Token::Bound) => !endpoint.is_a_server_function(),
+            Caller::Bearer(_) | Caller::Anonymous | Caller::BadToken | &callers::OWNER => true,
+            _ if endpoint.tool_name().is_some() => false,
+            Caller::Seated(..) | Caller::OnTwoTeams => endpoint.is_in_the_project(),
+            _ => true,
+        })
+    }
+
+    /// The callers who are in the workspace now, with their ids.
+    pub fn members(&self) -> impl Iterator<Item = (Caller, &String)> {
+        self.players.iter().filter_map(|player| Some((player.caller, player.member.as_ref()?)))
+    }
+
+    /// Those without which a call is refused. A time names nothing, and a selection is answered member by member.
+    pub fn placeholders(&self) -> impl Iterator<Item = &'static str> {
+        let names = self.player(callers::OWNER).own.iter().chain(&self.placeholders).map(|(name, _)| *name);
+        names.filter(|name| !["{tomorrow}", "{selected}"].contains(name))
+    }
+
+    pub fn call(&self, caller: Caller, endpoint: &Endpoint) -> Request {
+        self.call_with(caller, endpoint, Client::clone)
+    }
+
+    pub fn call_with(&self, caller: Caller, endpoint: &Endpoint, adjust: impl Fn(&Client) -> Client) -> Request {
+        let Player { client, own, .. } = self.player(caller);
+        let used = own.iter().chain(&self.placeholders).filter(|(name, _)| endpoint.mentions(name));
+        let filled = used.fold(endpoint.clone(), |endpoint, (name, value)| endpoint.replacing(name, value));
+        if let Some(name) = filled.tool_name() {
+            return adjust(client).tool(name, json!(filled.body));
+        }
+        let client = if endpoint.mentions("{hook}") {
+            &client.with_header("x-webhook-secret", &self.hook_secret)
+        } else {
+            client
+        };
+        let query = filled.query.map(|query| format!("?{query}")).unwrap_or_default();
+        let request = adjust(client).request(&filled.method, &format!("{}{query}", filled.path));
+        match (&filled.body, filled.file) {
+            (Some(body), _) => request.json(body),
+            (_, Some(file)) => request.body("text/csv", file),
+            _ => request,
+        }
+    }
+
+    /// [`Request::expect_error`] for many requests, with one comparison of the database for all.
+    pub async fn expect_errors(&self, requests: impl IntoIterator<Item = Request>, status: u16, error: &str) {
+        let refusals = async {
+            for request in requests {
+                request.send().await.expect_error(status, error);
+            }
+        };
+        self.app.database.unchanged_by(&format!("a request refused as {error}"), refusals).await;
+    }
+
+    pub fn client(&self, caller: Caller) -> &Client {
+        &self.player(caller).client
+    }
+
+    fn player(&self, caller: Caller) -> &Player {
+        self.players.iter().find(|player| player.caller == caller).expect("a known caller")
+    }
+}

@@ -1,0 +1,39 @@
+//! Muster as programs meet it: REST, MCP and the socket, through the real router.
+//!
+//! The tests run on SQLite, or on the PostgreSQL server that `MUSTER_TEST_POSTGRES_URL` names. Those that need a page,
+//! a server function or the binary are in `server/tests`.
+
+mod access;
+mod accounts;
+mod agents;
+mod audit;
+mod automations;
+mod bulk;
+mod coverage;
+mod http;
+mod invitations;
+mod live;
+mod mail;
+mod mcp;
+mod members;
+mod projects;
+mod public;
+mod queue;
+mod retention;
+mod roles;
+#[allow(dead_code, reason = "the server's tests use the rest")]
+mod support;
+mod tasks;
+mod teams;
+mod workspaces;
+
+use axum::Router;
+use axum::http::Uri;
+use muster_api::Hosting;
+use muster_core::Muster;
+
+/// The router behind every `TestApp`. Asking it for a page panics, since a 404 could let a test pass by mistake.
+fn router(muster: Muster, hosting: Hosting) -> Router {
+    muster_api::router(muster, hosting, None)
+        .fallback(async |uri: Uri| -> () { panic!("{uri} is not part of the API; test it in server/tests") })
+}

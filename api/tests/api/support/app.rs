@@ -1,0 +1,86 @@
+//! The real router, on a database of its own and with a clock that the test moves.
+
+use std::sync::Arc;
+
+use axum::Router;
+use muster_api::Hosting;
+use muster_core::{Clock, Config, Mailer, Muster, random_secret};
+use muster_model::accounts::SignupMode;
+
+use super::{Client, Database};
+
+pub struct Options {
+    pub signup: SignupMode,
+    pub public_url: &'static str,
+    pub trusted_proxies: &'static str,
+    pub mailer: Option<Mailer>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { signup: SignupMode::Invite, public_url: "http://muster.example.com", trusted_proxies: "", mailer: None }
+    }
+}
+
+#[derive(Clone)]
+pub struct TestApp {
+    /// For what only the host can do, such as printing a link.
+    pub muster: Muster,
+    pub clock: Clock,
+    pub database: Arc<Database>,
+    pub(super) router: Router,
+    pub secret_key: String,
+}
+
+impl TestApp {
+    pub async fn new() -> Self {
+        Self::with(Options::default()).await
+    }
+
+    pub async fn with_open_signup() -> Self {
+        Self::with(Options { signup: SignupMode::Open, ..Options::default() }).await
+    }
+
+    pub async fn with(options: Options) -> Self {
+        let database = Arc::new(Database::create().await);
+        Self::open(options, database, random_secret().expose().to_owned(), Clock::default()).await
+    }
+
+    /// A second server, or the same one after a restart: it shares the database, the key and the time, and no memory.
+    pub async fn another_server(&self) -> Self {
+        self.another_server_with(Options::default()).await
+    }
+
+    pub async fn another_server_with(&self, options: Options) -> Self {
+        Self::open(options, self.database.clone(), self.secret_key.clone(), self.clock.clone()).await
+    }
+
+    pub fn anonymous(&self) -> Client {
+        Client::new(self.clone())
+    }
+
+    pub fn bearer(&self, token: &str) -> Client {
+        self.anonymous().with_header("authorization", &format!("Bearer {token}"))
+    }
+
+    pub fn cookie(&self, secret: &str) -> Client {
+        self.anonymous().with_header("cookie", &format!("muster_session={secret}"))
+    }
+
+    pub async fn open(options: Options, database: Arc<Database>, secret_key: String, clock: Clock) -> Self {
+        let config = Config {
+            database: database.location(),
+            secret_key: secret_key.as_str().into(),
+            public_url: options.public_url.parse().expect("a public URL"),
+            signup: options.signup,
+            clock: clock.clone(),
+            mailer: options.mailer,
+        };
+        let muster = Muster::open(config).await.expect("the database opens");
+        let router = crate::router(
+            muster.clone(),
+            Hosting { proxies: options.trusted_proxies.parse().expect("a list of proxies"), ..Default::default() },
+        );
+        Self { muster, clock, database, router, secret_key }
+    }
+}

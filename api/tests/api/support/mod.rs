@@ -1,0 +1,45 @@
+//! What every test starts from. A [`TestApp`] hands out [`Client`]s, whose requests end in an expectation.
+//!
+//! The server's tests include this module too. Each crate of tests supplies its own `crate::router`.
+
+mod agents;
+mod answer;
+mod app;
+mod client;
+mod database;
+mod mcp;
+mod office;
+mod openapi;
+mod people;
+mod projects;
+mod queue;
+mod request;
+mod roles;
+mod smtp;
+mod socket;
+mod spreadsheets;
+mod statements;
+mod teams;
+mod time;
+mod wire;
+
+use std::time::Duration;
+
+pub use agents::Agent;
+pub use answer::{Answer, column, tally, text, token_in};
+pub use app::{Options, TestApp};
+pub use client::Client;
+pub use database::Database;
+pub use office::{NEW_PASSWORD, Office};
+pub use openapi::{operations, quoted_after};
+pub use people::{PASSWORD, Person, address_of, newcomer};
+pub use projects::task_path;
+pub use request::Request;
+pub use smtp::{Mail, MailServer, Mood, Security};
+pub use spreadsheets::{cells, rows, summary, workbook};
+pub use statements::{spawn_until, start_until, statements_during, statements_of};
+pub use teams::Team;
+pub use wire::Wire;
+
+/// How long a test waits for something that must happen. Only a failing test ever waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(20);
