@@ -13,7 +13,7 @@ use tokio::sync::{Semaphore, watch};
 use tokio::time::{sleep, timeout};
 use tower::ServiceExt;
 
-/// Further ones wait in the system's queue. A socket no longer counts once it is upgraded.
+/// Connections beyond this number wait in the system's queue. An upgraded WebSocket no longer counts.
 const MOST_CONNECTIONS: usize = 4096;
 const LARGEST_HEADERS: usize = 64 * 1024;
 const LONGEST_DRAIN: Duration = Duration::from_secs(20);
@@ -34,7 +34,7 @@ pub async fn serve(listener: TcpListener, router: Router, patience: Duration, st
             sleep(Duration::from_millis(100)).await;
             continue;
         };
-        // Without this, a page's last packet waits 40 ms for an acknowledgement.
+        // Without `TCP_NODELAY`, a page's last packet waits 40 ms for an acknowledgement.
         let _ = stream.set_nodelay(true);
         let (router, mut stopping) = (router.clone(), stopping.subscribe());
         let service = hyper::service::service_fn(move |mut request: hyper::Request<_>| {

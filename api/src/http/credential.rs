@@ -6,7 +6,7 @@ use cookie::{Cookie, SameSite};
 use muster_core::Credential;
 
 const COOKIE: &str = "muster_session";
-/// The most that browsers allow. The server ends a sign-in much sooner, counting from its last use.
+/// Browsers keep no cookie for longer than this. The server ends an unused sign-in much sooner.
 const COOKIE_LIFETIME: Duration = Duration::days(400);
 
 /// An `Authorization` header always wins, so that a bad one is refused rather than replaced by the cookie.

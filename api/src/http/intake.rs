@@ -12,7 +12,7 @@ use tokio::time::timeout;
 use super::Failure;
 
 const BUDGET_BYTES: usize = 32 * 1024 * 1024;
-/// Most bodies are smaller and never wait, so that a flood of large ones cannot shut ordinary requests out.
+/// A body up to this size skips the budget, so that a flood of large bodies cannot shut ordinary requests out.
 const SMALL_BYTES: u64 = 16 * 1024;
 const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
@@ -29,7 +29,8 @@ impl Default for Budget {
 }
 
 impl Budget {
-    /// A body of unknown length counts as the largest that any route takes.
+    /// How many bytes of the budget a request needs. A body of unknown length counts as the largest that any route
+    /// takes.
     pub fn share_of(request: &Request) -> Option<u32> {
         let length = request.body().size_hint().upper().unwrap_or(u64::MAX);
         (length > SMALL_BYTES).then(|| length.min(limits::BULK_BYTES as u64) as u32)
@@ -44,7 +45,7 @@ impl Budget {
     }
 }
 
-/// The whole body, up to the route's limit.
+/// Reads the whole body, within the route's size limit and the client timeout.
 pub async fn read_body(request: Request) -> Result<Bytes, Failure> {
     let Patience(patience) = *request.extensions().get().ok_or(ErrorCode::Internal)?;
     let read = timeout(patience, Bytes::from_request(request, &())).await.map_err(|_| ErrorCode::TooSlow)?;

@@ -45,7 +45,7 @@ const DEFAULT_HEADERS: [(HeaderName, &str); 7] = [
 /// What whoever hosts the server chooses about its HTTP side.
 pub struct Hosting {
     pub proxies: TrustedProxies,
-    /// With slow clients.
+    /// How long a client may take to send a request's body, or leave its socket unread.
     pub patience: Duration,
     pub metrics: Option<Arc<Metrics>>,
 }

@@ -17,14 +17,14 @@ const PAGES: [&str; 11] =
     ["w", "p", "join", "setup", "reset", "verify", "forgot", "login", "signup", "account", "workspaces"];
 const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
-/// It starts at random, so that the ids of several servers and restarts do not meet.
+/// Request ids start at a random number, so that those of different servers and restarts do not collide.
 static NEXT_ID: LazyLock<AtomicU64> = LazyLock::new(|| {
     use std::hash::{BuildHasher, RandomState};
     AtomicU64::new(RandomState::new().hash_one(()))
 });
 
 pub(super) struct Observation {
-    /// Everything that is logged inside it carries the request's id.
+    /// Everything that is logged inside this span carries the request's id.
     pub span: Span,
     id: String,
     method: Method,

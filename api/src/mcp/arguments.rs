@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 pub(super) trait Arguments: Sized {
     fn schemas() -> Vec<Value>;
 
-    /// `schemas` are this type's own.
+    /// Reads each struct's fields out of `given`. `schemas` must be what [`Self::schemas`] returned.
     fn read(schemas: &[Value], given: &JsonObject) -> Result<Self>;
 }
 
@@ -50,7 +50,7 @@ pub(super) fn refuse_unknown(schema: &JsonObject, given: &JsonObject) -> Result<
     Err(ErrorCode::Malformed.saying(format!("This tool has no argument “{unknown}”. It takes: {known}.")))
 }
 
-/// With no references, which some hosts do not follow.
+/// Subschemas are inlined, because some MCP hosts do not follow references.
 fn schema_of<T: JsonSchema>() -> Value {
     let settings = SchemaSettings::draft2020_12().with(|settings| settings.inline_subschemas = true);
     settings.into_generator().into_root_schema_for::<T>().to_value()

@@ -43,7 +43,7 @@ struct Agent {
     held_back: Arc<OnceLock<Error>>,
 }
 
-/// What both transports say of themselves.
+/// The server's name, capabilities and instructions, which are the same over HTTP and in `muster mcp`.
 pub fn introduction() -> ServerConfig {
     ServerConfig::new(ServerCapabilities::builder().enable_tools().build())
         .with_server_info(Implementation::new("muster", env!("CARGO_PKG_VERSION")))
@@ -113,7 +113,7 @@ impl ServerHandler for Agent {
                 None,
             )
         })?;
-        // Or a call that waits would claim a task for a client who has gone.
+        // Cancelling stops the call. Otherwise a waiting call would claim a task for a client that has gone.
         let outcome =
             context.ct.run_until_cancelled(tool.call(self.clone(), request.arguments.unwrap_or_default())).await;
         Ok(match outcome.ok_or_else(|| ErrorData::internal_error("The call was cancelled.", None))? {

@@ -23,7 +23,7 @@ type Run = dyn Fn(Agent, &JsonObject) -> Result<BoxFuture<'static, Result<Value>
 
 pub(super) struct Tool {
     pub listed: rmcp::model::Tool,
-    /// Any one of these makes the tool worth showing. The operation itself decides what is allowed.
+    /// The tool is listed for an agent that holds any of these permissions. The operation decides what is allowed.
     needs: Permissions,
     run: Box<Run>,
 }

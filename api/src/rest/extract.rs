@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 
 use crate::http::{Failure, read_body};
 
-/// What every operation takes.
+/// The two things that every operation needs: the core, and who is calling.
 pub struct Call {
     pub muster: Muster,
     pub caller: Caller,

@@ -24,13 +24,13 @@ use super::extract::{Call, Path, Query};
 use super::reply::{Responses, without_json};
 use crate::http::{Failure, Patience};
 
-/// Shorter than the idle time after which common proxies drop a connection.
+/// Pings must come sooner than the idle time after which common proxies drop a connection.
 const PING_INTERVAL: Duration = Duration::from_secs(25);
 /// A client that answers no ping for this long is dropped, like one that does not read. It can come back with `after`.
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
-/// Clients have nothing to say but pongs.
+/// Clients send only pongs, so a larger message ends the connection.
 const LARGEST_INCOMING_BYTES: usize = 1024;
-/// Each ping is answered unasked, so a client that sends them and reads nothing could otherwise fill the memory.
+/// The library answers every ping. Without this cap, a client that pings and never reads could fill the memory.
 const MOST_UNSENT_BYTES: usize = 64 * 1024;
 
 #[derive(Deserialize, JsonSchema)]
@@ -39,7 +39,7 @@ struct Resume {
     after: Option<i64>,
 }
 
-/// Absent on a plain request, which is still authorized first so that it tells an outsider nothing.
+/// The WebSocket handshake, or `None` for a plain request. That is authorized first too, so an outsider learns nothing.
 struct Upgrade(Option<(WebSocketUpgrade, Patience)>);
 
 /// The answer to the handshake.

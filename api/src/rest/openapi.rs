@@ -46,7 +46,7 @@ pub(super) fn describe(routes: fn() -> Routes, render_reference: Option<fn(&Valu
     router.route("/docs", get(page))
 }
 
-/// OpenAPI has no mark for a parameter that may hold slashes.
+/// Lists a path's parameters. Wildcard marks are removed, as OpenAPI has none for a parameter that may hold slashes.
 fn with_path_parameters((path, mut item): (String, Value)) -> (String, Value) {
     let path = path.replace(['*', '+'], "");
     item["parameters"] = path.split('/').filter_map(path_parameter).collect();

@@ -114,7 +114,7 @@ impl<T: JsonSchema> OperationOutput for PerhapsCreated<T> {
     }
 }
 
-/// Each status with its answer. No status stands for all the others.
+/// An operation's responses by status. The status `None` is OpenAPI's default response, which describes the errors.
 pub(super) type Responses = Vec<(Option<openapi::StatusCode>, openapi::Response)>;
 
 /// For a route that answers in JSON only when it fails.

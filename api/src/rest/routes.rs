@@ -1,4 +1,4 @@
-//! Declaring routes. Each needs a summary, so that none can be missing from the description.
+//! Declaring routes. Each route takes a summary here, so that none can be missing from the OpenAPI description.
 
 use aide::axum::{ApiRouter, routing};
 use aide::operation::OperationHandler;
@@ -8,7 +8,7 @@ use muster_core::Muster;
 
 pub(super) struct Routes {
     pub router: ApiRouter<Muster>,
-    /// The heading in the reference.
+    /// The heading under which the reference page lists these routes.
     topic: &'static str,
 }
 

@@ -1,4 +1,4 @@
-//! The live socket, as a source of reasons to look again. What it says is never relied on: the API is asked.
+//! Follows the live socket for a worker. A frame only prompts the worker to ask the API again, and is never relied on.
 
 use std::time::Duration;
 
@@ -12,15 +12,15 @@ use tokio_tungstenite::tungstenite::client::IntoClientRequest;
 
 use super::{CONNECT_PATIENCE, Client};
 
-/// Also how often a worker polls where a proxy lets no socket through.
+/// The pause before reconnecting. Where a proxy lets no socket through, a worker polls at this interval.
 const PAUSE: Duration = Duration::from_secs(2);
-/// The server pings more often than this.
+/// A socket that is silent for this long counts as dead, since the server pings more often.
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
 
 #[derive(Clone)]
 pub(crate) enum News {
     OfTask(String),
-    /// Anything else, including that events may have been missed.
+    /// An event about something other than a task, or a gap in which events may have been missed.
     Other,
 }
 
@@ -46,7 +46,7 @@ impl Newsfeed {
         self.news.recv().await.unwrap_or(News::Other)
     }
 
-    /// Call it before looking, so that only what happens afterwards is news.
+    /// Discards the news so far. Call this before asking the API, whose answer covers all that came earlier.
     pub fn skip_to_now(&mut self) {
         self.news = self.news.resubscribe();
     }

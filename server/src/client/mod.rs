@@ -15,14 +15,14 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 
 const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
-/// Longer than the longest wait that a call can ask for.
+/// The timeout for an answer must exceed the longest wait that a call can ask for.
 const ANSWER_PATIENCE: Duration = Duration::from_secs(limits::LONGEST_WAIT_SECONDS as u64 + 30);
 
-/// The server's own words ask to check the address, which the user of a command never typed.
+/// Replaces the server's message, which says to check a web address that the user of a command never typed.
 const NOT_FOUND: &str =
     "This does not exist, or the agent has no access to it. Check --project, and the task's id or number.";
 
-/// Every failure is the API's own error. A server that cannot be reached is `unavailable`.
+/// Calls the API with an agent's token. It reports every failure as an API error, and no connection as `unavailable`.
 #[derive(Clone)]
 pub(crate) struct Client {
     http: reqwest::Client,
@@ -45,7 +45,7 @@ impl Myself {
 
 impl Client {
     pub fn new(origin: Url, token: Secret) -> anyhow::Result<Self> {
-        // Fails only if there is one already.
+        // Installing fails only if a TLS provider is installed already.
         #[expect(
             deprecated,
             reason = "the database driver uses ring, and a second TLS library would double the C to build"
@@ -91,7 +91,7 @@ impl Client {
         self.send(self.api(Method::POST, path).json(body)).await
     }
 
-    /// Every page of a list.
+    /// Fetches every page of a list.
     pub async fn all<T: DeserializeOwned>(&self, path: &[&str], filter: &impl Serialize) -> Result<Vec<T>> {
         let (mut items, mut cursor) = (Vec::new(), None);
         loop {

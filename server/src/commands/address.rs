@@ -28,7 +28,7 @@ impl Address {
         })
     }
 
-    /// Takes on the port that was really given, which matters when port 0 asks for any.
+    /// Starts listening, and records the port that the system assigned, which matters when port 0 was asked for.
     pub async fn bind(&mut self) -> Result<TcpListener> {
         let listener = TcpListener::bind(self.listen)
             .await

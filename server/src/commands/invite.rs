@@ -99,7 +99,7 @@ fn read(file: &Path) -> Result<Vec<u8>> {
 }
 
 fn in_words(report: &BulkInvitations, is_dry_run: bool) -> String {
-    // These cells come from a file, and could steer a terminal.
+    // These cells come from a file, so they could hold a terminal's escape sequences.
     let plain = |text: &str| text.replace(char::is_control, " ");
     let rows = report
         .rows

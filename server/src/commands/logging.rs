@@ -6,7 +6,7 @@ use clap::Args;
 use tracing_subscriber::EnvFilter;
 
 const USUAL_FILTER: &str = "warn,muster=info";
-/// Below these levels they print whole requests, mails and statements, which hold secrets.
+/// At more verbose levels these libraries log whole requests, mails and statements, which hold secrets.
 const CHATTY_LIBRARIES: &str =
     "rmcp=error,lettre=warn,tungstenite=warn,tokio_tungstenite=warn,reqwest=warn,hyper=warn,leptos=warn,axum=warn";
 

@@ -8,7 +8,7 @@ use super::address::Address;
 
 #[derive(Args)]
 pub(super) struct MailSettings {
-    // It may hold a password, so it is checked later: clap would print a value that it refuses.
+    // The URL may hold a password, so it is checked later: clap would print a value that it refuses.
     /// smtps://user:password@host for TLS, smtp://…:587 for STARTTLS, smtp://host:25 for plain [default: no mail]
     #[arg(long, env = "MUSTER_SMTP_URL", value_name = "URL", hide_env_values = true)]
     smtp_url: Option<String>,

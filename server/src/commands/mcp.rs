@@ -27,7 +27,8 @@ enum Answer<T> {
 
 pub(super) async fn run(remote: Remote) -> Result<()> {
     let client = remote.client()?;
-    // A host shows why a server did not start. Any other failure may pass, and is told to each call.
+    // A bad token stops the start, which an MCP host shows its user. Other failures may be temporary, so each call
+    // reports them.
     if let Err(error) = client.myself().await
         && error.code == ErrorCode::Unauthenticated
     {

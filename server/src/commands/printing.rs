@@ -36,7 +36,7 @@ pub(super) fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Ite
     table.trim_fmt()
 }
 
-/// A reader that has seen enough, such as `head`, is no failure.
+/// Prints to standard output. A closed pipe is no error, since a reader such as `head` may stop early.
 pub(super) fn print(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{text}") {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),

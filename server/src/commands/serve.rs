@@ -18,7 +18,7 @@ use super::signals::stop_signal;
 use super::storage::{IfMissing, Site, Storage};
 use crate::{Hosting, Metrics, TrustedProxies};
 
-/// For sockets to say goodbye, and for the database to close.
+/// How long a stopping server waits for its sockets to close, and then again for the database.
 const LAST_WORDS: Duration = Duration::from_secs(3);
 
 #[derive(Args)]

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-/// Call it before saying that the command runs: until then, a signal kills the process without any clean-up.
+/// Installs the signal handlers. Call this before announcing the start, as an earlier signal would skip all clean-up.
 #[cfg(unix)]
 pub(super) fn stop_signal() -> Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};

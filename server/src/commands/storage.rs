@@ -33,7 +33,7 @@ pub(super) struct Storage {
     secret_key: Option<String>,
 }
 
-/// How Muster meets its users, which only a server chooses in full.
+/// The settings that affect users. Only `muster serve` lets the host choose all of them.
 pub(super) struct Site {
     pub public_url: Url,
     pub signup: SignupMode,
@@ -41,17 +41,17 @@ pub(super) struct Site {
 }
 
 impl Site {
-    /// For a command that signs nobody up and sends no mail.
+    /// The settings for a command that signs nobody up and sends no mail.
     pub fn at(public_url: Url) -> Self {
         Self { public_url, signup: SignupMode::Invite, mailer: None }
     }
 }
 
-/// Whether a command may start from nothing.
+/// What a command does when there is no database yet.
 #[derive(PartialEq)]
 pub(super) enum IfMissing {
     Create,
-    /// A check that passes on a mistyped folder would be worse than none.
+    /// For commands such as `audit verify`, which must not succeed on a new, empty database in a mistyped folder.
     Fail,
 }
 
@@ -60,12 +60,13 @@ impl Storage {
         Ok(self.open_with_key(if_missing, site).await?.0)
     }
 
-    /// With its key, for a command that makes no link.
+    /// Opens existing data, and returns its key too. The public URL is a placeholder, so the command must make no link.
     pub async fn open_existing(&self) -> Result<(Muster, Secret)> {
         self.open_with_key(IfMissing::Fail, Site::at("http://localhost".parse()?)).await
     }
 
-    /// Where to restore a backup that has this key, and the folder that must then keep the key, unless it is a setting.
+    /// Returns the database to restore into, and the folder in which to store the backup's key unless a setting gives
+    /// it.
     pub fn place_for(&self, key: &Secret) -> Result<(DatabaseLocation, Option<DataDir>)> {
         let data_dir = DataDir::new(self.data_dir.clone());
         let database = self.database(&data_dir)?;
@@ -129,7 +130,7 @@ impl Storage {
         }
     }
 
-    /// For messages, so without the rest of an address, which may hold a password.
+    /// Names the database in a message. A PostgreSQL URL is left out, because it may hold a password.
     pub fn database_name(&self) -> Result<String> {
         Ok(match self.database(&DataDir::new(self.data_dir.clone()))? {
             DatabaseLocation::Sqlite(file) => file.display().to_string(),

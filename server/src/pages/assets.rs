@@ -7,7 +7,7 @@ use muster_api::header_text;
 struct Asset {
     path: &'static str,
     plain: &'static [u8],
-    /// The best first.
+    /// Compressed copies by the name of their encoding, with the preferred one first.
     encodings: &'static [(&'static str, &'static [u8])],
 }
 

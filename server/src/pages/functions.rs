@@ -15,8 +15,8 @@ pub(super) async fn serve(call: Call, request: Request) -> Result<Response, Fail
     Ok(([(header::CONTENT_TYPE, "application/json")], output).into_response())
 }
 
-/// Takes and returns JSON. The request that Leptos sees is a bare one, because it would answer a browser's headers
-/// with redirects of its own, and every error with a 500.
+/// Calls a server function, with JSON in and out. Leptos gets a bare request, because it would answer a browser's
+/// headers with redirects of its own, and every error with a 500.
 pub(super) async fn run(call: &Call, path: &str, arguments: Bytes) -> Result<Bytes, Error> {
     let request = Request::post(path).body(Body::from(arguments)).map_err(|_| Error::not_found())?;
     let requester = Requester { muster: call.muster.clone(), caller: call.caller.clone() };

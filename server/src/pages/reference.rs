@@ -115,7 +115,7 @@ fn text(value: &Value) -> String {
     value.as_str().unwrap_or_default().to_owned()
 }
 
-/// Of Markdown, descriptions use only backticks.
+/// Renders a description. Backticks are the only Markdown that descriptions use.
 fn prose(value: &Value) -> AnyView {
     let part = |(at, part): (usize, &str)| {
         if at % 2 == 1 { view! { <code>{part.to_owned()}</code> }.into_any() } else { part.to_owned().into_any() }

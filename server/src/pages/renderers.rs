@@ -9,9 +9,9 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use tracing::Instrument;
 
-/// Enough to keep a thread busy while some wait for the database. More would only push each other out of its cache.
+/// This many pages keep a thread busy while some wait for the database. More would only compete for the CPU's cache.
 const PAGES_A_THREAD: usize = 4;
-/// A page then begins without a turn, so that slow ones cannot keep all others waiting.
+/// After waiting this long for a turn, a page renders anyway, so that slow pages cannot hold up all the others.
 const LONGEST_WAIT: Duration = Duration::from_millis(500);
 
 /// One per core, with one thread each, so that all the tasks of a page share a thread. A task that polls a Leptos
@@ -24,7 +24,7 @@ static RENDERERS: LazyLock<Vec<Runtime>> = LazyLock::new(|| {
 });
 static TURNS: LazyLock<Semaphore> = LazyLock::new(|| Semaphore::new(PAGES_A_THREAD * RENDERERS.len()));
 
-/// Like Leptos' own for tokio, but what a page's loaders log carries the id of its request.
+/// Spawns Leptos' tasks on tokio inside the request's span, so that what a page's loaders log carries the request's id.
 struct InTheRequest;
 
 impl CustomExecutor for InTheRequest {
@@ -44,7 +44,7 @@ pub(super) fn take_leptos_tasks() {
     ONCE.call_once(|| _ = Executor::init_custom_executor(InTheRequest));
 }
 
-/// `None` if it panicked, or no thread could be started.
+/// Renders a page on the least busy thread. Returns `None` if the page panicked, or no thread could be started.
 pub(super) async fn run<T: Send + 'static>(page: impl Future<Output = T> + Send + 'static) -> Option<T> {
     let turn = timeout(LONGEST_WAIT, TURNS.acquire()).await;
     let least_busy = RENDERERS.iter().min_by_key(|renderer| renderer.metrics().num_alive_tasks())?;

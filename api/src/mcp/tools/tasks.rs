@@ -77,7 +77,7 @@ fn editing() -> Vec<Tool> {
     ]
 }
 
-/// The steps of a task's holder have a tool each. The rarer steps of others share one.
+/// Each step that a task's holder takes has its own tool. The rarer steps of other members share `tasks_act`.
 fn working() -> Vec<Tool> {
     let plain = |name, action: TaskAction, description| {
         Tool::new(name, Writes, &[action.permission()], description, move |me: Agent, (on,): (OnTask,)| async move {

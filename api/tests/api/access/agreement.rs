@@ -15,7 +15,7 @@ use crate::support::{Person, Request, Team, TestApp, task_path};
 const ROUNDS: usize = 32;
 const PROJECT_ROLES: &[&str] = &["owner", "editor", "contributor", "operator", "viewer"];
 
-/// A key, and a call that needs only that.
+/// A permission key, and a call that needs only that permission.
 type Probe = (&'static str, fn(&Person, &Value) -> Request);
 
 const PROBES: [Probe; 10] = [

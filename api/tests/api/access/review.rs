@@ -7,7 +7,7 @@ use crate::support::{Client, TestApp};
 
 const EXPORT: &str = "workspaces/acme/access/export";
 
-/// The rows below the headings.
+/// Returns the export's rows, without the headings.
 async fn rows(reader: &Client) -> Vec<String> {
     let answer = reader.get(EXPORT).send_in_vain().await.expect(200);
     assert_eq!(answer.header("content-disposition"), Some("attachment; filename=\"acme-access.csv\""));

@@ -28,7 +28,7 @@ async fn each_caller_in_a_crowd_is_taken_for_themself() {
         (&forger, None, [401, 401]),
         (&confused, None, [401, 401]),
     ];
-    // More than one statement takes.
+    // These are more requests than one grouped statement can serve.
     let visits = crowd.iter().cycle().take(180).map(async |(client, id, [in_workspace, in_project])| {
         let me = client.get("workspaces/acme/members/me").expect(*in_workspace).await;
         assert_eq!(me["id"].as_str(), id.map(String::as_str));
@@ -37,7 +37,7 @@ async fn each_caller_in_a_crowd_is_taken_for_themself() {
     join_all(visits).await;
 }
 
-/// Always on SQLite, whose plan does not depend on how many rows there are.
+/// This test always runs on SQLite, whose query plan does not depend on how many rows there are.
 #[tokio::test]
 async fn many_credentials_are_looked_up_without_going_through_the_members() {
     let (database, key) = (Arc::new(Database::sqlite().await), "k".repeat(43));

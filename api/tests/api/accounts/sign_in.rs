@@ -57,7 +57,7 @@ async fn right_passwords_do_not_count_towards_the_limit() {
 async fn one_client_cannot_guess_at_endless_accounts() {
     let (app, _) = TestApp::acme().await;
     fail(&app.anonymous(), "Nobody", 1).await;
-    // Counts that one failure 99 times, which spares as many hashes. Ada's own count stays at nought.
+    // Copying the one failure until it counts 99 times spares as many password hashes. Ada's own count stays at zero.
     let copies = "WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 98)
                   INSERT INTO rate_hits SELECT id || i, bucket, expires_at FROM rate_hits, n";
     app.database.run(copies).await;

@@ -7,7 +7,7 @@ use crate::support::{Agent, Person, Request, TestApp};
 
 type Loss = fn(&Person, &Person, &Agent) -> Request;
 
-/// Loses the access, and expects the refusal everywhere. Ada and Bo are the first two arguments of `loss`.
+/// Takes an agent's access away through `loss`, which is given Ada and Bo first, and expects the refusal everywhere.
 async fn check(loss: Loss, status: u16, error: &str, closes_socket: bool) {
     let (app, ada, bo, worker) = bo_with_a_worker().await;
     let task = worker.drive(&ada.add_task("Paint").await, &["claim"]).await;

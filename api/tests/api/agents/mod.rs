@@ -16,7 +16,7 @@ async fn bo_with_a_worker() -> (TestApp, Person, Person, Agent) {
     (app, ada, bo, worker)
 }
 
-/// Returns once a claim-next has looked into the queue. Let it wait longer than a test does.
+/// Starts a claim-next, and returns once it has queried the queue. Give it a `wait` that outlasts the test.
 async fn wait_for_work(claim_next: Request) -> impl Future<Output = Answer> + use<> {
     start_until(claim_next, "AND NOT EXISTS (SELECT 1 FROM task_dependencies").await
 }

@@ -29,7 +29,7 @@ async fn a_sponsor_lifts_their_own_suspension_of_an_agent_but_not_an_admins() {
     bo.set_status(&worker, "suspended").expect(200).await;
     bo.set_status(&worker, "active").expect(200).await;
 
-    // Suspending it before or after the admin does must not make the suspension the sponsor's.
+    // A sponsor who also suspends the agent, before or after the admin, must not gain the right to lift the suspension.
     for suspender in [&bo, &ada, &bo] {
         suspender.set_status(&worker, "suspended").expect(200).await;
     }

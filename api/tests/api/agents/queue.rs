@@ -84,7 +84,7 @@ async fn twenty_agents_drain_the_queue_with_no_task_done_twice() {
     assert_eq!(ada.read("audit/verify").await["ok"], true);
 }
 
-/// Only SQLite's plans say what the indexes allow.
+/// This test reads SQLite's query plans, which depend on the indexes alone.
 #[tokio::test]
 async fn looking_for_a_task_that_was_sent_back_does_not_go_through_all_that_are_in_progress() {
     let (app, ada) = TestApp::acme_with_site().await;

@@ -16,7 +16,7 @@ async fn owner() -> Person {
     ada
 }
 
-/// The break must also outlast honest work, which could otherwise seal it in.
+/// Runs `tampering`, and expects verification to find it, also after later entries have been added to the chain.
 async fn expect_found(owner: &Person, tampering: &str, first_bad_seq: i64) {
     assert_eq!(owner.read("audit/verify").await["ok"], true);
     owner.app.database.run(tampering).await;
@@ -37,7 +37,7 @@ async fn an_edit_to_any_column_is_found() {
     assert!(columns.contains(&"hmac".to_owned()));
     for column in columns {
         let value = match column.as_str() {
-            // An entry that is moved has tests of its own.
+            // Changing these columns moves the entry, which other tests cover.
             "workspace_id" | "seq" => continue,
             "at" => "at + 1".to_owned(),
             // Turns a null into an empty text, which is the smallest edit there is.

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::{Trigger, daily_at_nine, monday_morning};
 use crate::support::{Person, TestApp};
 
-/// Ada owns the workspace. Bo is another owner of the project, and the author of one of each.
+/// Ada owns the workspace. Bo is another owner of the project, and the author of one schedule and one trigger.
 struct Authored {
     app: TestApp,
     ada: Person,
@@ -22,7 +22,7 @@ impl Authored {
         Self { schedule: daily_at_nine(&bo).await, trigger: Trigger::by(&bo).await, app, ada, bo }
     }
 
-    /// Both have this reason, and a day passes in which neither makes a task.
+    /// Expects the schedule and the trigger to be paused for this reason, and to make no task in a day.
     async fn expect_paused(&self, reason: &str) {
         self.app.run_jobs_after(DAY).await;
         self.trigger.alert().send().await.expect_error(409, "invalid_transition");
@@ -32,7 +32,7 @@ impl Authored {
         assert!(self.ada.task_titles().await.is_empty());
     }
 
-    /// A day passes in which each makes one task.
+    /// Lets a day pass, and expects the schedule and the trigger each to make one task as `author`.
     async fn expect_running_as(&self, author: &Person) {
         self.app.run_jobs().await;
         self.app.run_jobs_after(DAY).await;

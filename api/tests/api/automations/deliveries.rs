@@ -9,7 +9,7 @@ use sha2::Sha256;
 use super::{TRIGGERS, Trigger};
 use crate::support::{Person, Request, TestApp, tally, text};
 
-/// Spaced as no serializer would, since a signature covers the very bytes.
+/// This body has unusual spacing, to show that the signature covers the exact bytes that were sent.
 const BODY: &str = "{ \"alert\" :\n\"smoke\" }";
 
 async fn ada_with_a_trigger() -> (TestApp, Person, Trigger) {
@@ -132,7 +132,7 @@ async fn a_trigger_takes_120_deliveries_a_minute() {
         trigger.alert_from(&pinger).expect(200).await;
     }
     let end = app.clock.now();
-    // However long those took, all are now within the minute.
+    // Setting the clock back puts all those deliveries within one minute, however long they took.
     app.set_time(&start.to_string());
     assert!(trigger.alert().send().await.expect_error(429, "rate_limited").header("retry-after").is_some());
     assert!(ada.task_titles().await.is_empty());

@@ -11,7 +11,7 @@ use crate::support::{Client, Person, Request, TestApp, text};
 const SCHEDULES: &str = "projects/site/schedules";
 const TRIGGERS: &str = "projects/site/triggers";
 
-/// On Monday, 6 January 2031, at 8:00 in UTC.
+/// Sets the usual scene, with the clock at 8:00 UTC on Monday, 6 January 2031.
 async fn monday_morning() -> (TestApp, Person) {
     TestApp::acme_with_site_at("2031-01-06T08:00:00Z").await
 }
@@ -20,7 +20,7 @@ fn schedule(cron: &str, timezone: &str) -> Value {
     json!({ "name": "Rounds", "cron": cron, "timezone": timezone, "task": { "title": "Do the rounds" } })
 }
 
-/// Returns its path.
+/// Creates a schedule, and returns its path.
 async fn add_schedule(author: &Client, cron: &str, timezone: &str) -> String {
     format!("{SCHEDULES}/{}", text(&author.post(SCHEDULES, schedule(cron, timezone)).expect(201).await["id"]))
 }
@@ -31,7 +31,7 @@ async fn daily_at_nine(author: &Client) -> String {
 
 struct Trigger {
     path: String,
-    /// The path of its `url`.
+    /// The path to which deliveries are posted.
     hook: String,
     secret: String,
     /// Another system, with no credential.
@@ -73,7 +73,7 @@ impl Trigger {
         client.post(&format!("{}/rotate", self.path), json!({}))
     }
 
-    /// One field of each of its deliveries, the newest first.
+    /// Returns one field of each of the trigger's deliveries, the newest first.
     async fn deliveries(&self, reader: &Client, field: &str) -> Vec<String> {
         reader.listed(&format!("{}/deliveries", self.path), field).await
     }

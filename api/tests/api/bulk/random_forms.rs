@@ -39,7 +39,7 @@ struct Form {
     columns: Vec<usize>,
     heading: Option<[&'static str; 3]>,
     has_title: bool,
-    /// After every so many rows.
+    /// An empty row is inserted after every so many rows.
     empty_row_every: usize,
     padding: &'static str,
     in_capitals: bool,
@@ -102,7 +102,7 @@ impl Form {
                 units.flat_map(if is_little_endian { u16::to_le_bytes } else { u16::to_be_bytes }).collect()
             }
             Saved::Windows1252 => encoding_rs::WINDOWS_1252.encode(&text).0.into(),
-            // Nothing tells this code page from others, so its hard space would be read as a letter.
+            // MacRoman cannot be told from other code pages, so its no-break space would be read as a letter.
             Saved::MacRoman => encoding_rs::MACINTOSH.encode(&text.replace('\u{a0}', " ")).0.into(),
             Saved::Xlsx => workbook(&[("People", self.rows())]),
         }
@@ -134,7 +134,7 @@ async fn random_bytes_and_scrambled_text_are_answered_without_a_panic() {
         prop::collection::vec(select(pieces.to_vec()), 0..30).prop_map(|pieces| pieces.concat().into_bytes());
     for file in samples(prop_oneof![1 => any::<Vec<u8>>(), 3 => scrambled], 300) {
         let answer = ada.upload_list("dry_run=true", file).send().await;
-        // A panic of the reader is answered as a damaged file.
+        // The server reports a panic in the file's reader as a damaged file, so that word must not appear.
         assert!(matches!(answer.status, 200 | 422) && !answer.body.contains("damaged"), "{answer:?}");
     }
 }

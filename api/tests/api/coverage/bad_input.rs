@@ -17,7 +17,7 @@ fn with_a_body_of_its_own() -> impl Iterator<Item = Endpoint> {
     with_a_body().filter(|endpoint| endpoint.tool_name().is_none())
 }
 
-/// What spoils a field's text.
+/// Texts that make a field invalid when they are inserted into it.
 fn insertions(field: &str) -> Vec<String> {
     let (longest, has_lines) = match field {
         "description" | "instructions" | "content" | "body" | "comment" => (200_000, true),

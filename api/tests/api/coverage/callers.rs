@@ -33,7 +33,7 @@ pub enum Caller {
     BadToken,
     /// The owner of another workspace.
     Outsider,
-    /// These two were admins.
+    /// `Removed` and `Suspended` were both admins.
     Removed,
     Suspended,
     /// An admin until `TERM` has passed. Any change to a member would then write the end down, so only the test of
@@ -58,7 +58,7 @@ pub struct Player {
     pub client: Client,
     /// Their id, while they are in the workspace and have all of that member's rights.
     pub member: Option<String>,
-    /// What is theirs alone. Whoever cannot have such a thing falls back on the scene's.
+    /// Placeholders for this caller's own session, task and comment. A caller who has none uses the scene's.
     pub own: Placeholders,
 }
 

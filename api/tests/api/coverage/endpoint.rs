@@ -10,7 +10,7 @@ pub enum Who {
     SignedIn,
     /// Any active member of the workspace.
     Members,
-    /// Of this key, in the workspace.
+    /// Holders of this key in the workspace.
     Holders(&'static str),
     /// The sponsor of the scene's agent, and nobody else.
     Sponsor,
@@ -41,7 +41,7 @@ pub struct Endpoint {
     pub route: String,
     pub method: String,
     pub path: String,
-    /// What it cannot be called without.
+    /// The query string, if the endpoint requires one.
     pub query: Option<&'static str>,
     pub body: Option<Value>,
     /// A body that is not JSON.
@@ -117,7 +117,7 @@ impl Endpoint {
         self.path.starts_with("/fn/")
     }
 
-    /// A caller whom it admits.
+    /// Returns a caller whom this endpoint admits.
     pub fn master(&self) -> Caller {
         if self.tool_name().is_some() { DEPUTY } else { OWNER }
     }

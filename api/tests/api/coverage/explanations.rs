@@ -25,7 +25,7 @@ async fn each_token_is_shown_exactly_the_tools_that_admit_it() {
     }
 }
 
-/// This reaches the keys that no endpoint needs, too.
+/// This test also covers the keys that no endpoint needs.
 #[tokio::test]
 async fn everyones_access_to_a_project_is_explained_as_the_table_has_it() {
     for setting in [Setting::Workspace, Setting::Private] {

@@ -59,7 +59,7 @@ impl Project {
         self.owner.post(&self.path("members"), json!({ "team_id": team.id, "role": role })).expect(201).await;
     }
 
-    /// One of everything that is found through its project or its task.
+    /// Creates one of everything that belongs to a project or a task, and returns their placeholders.
     pub async fn furnish(&self) -> Placeholders {
         let (owner, key) = (&self.owner, format!("guides/{}", self.id));
         let entry = json!({ "title": "Guide", "content": "Read me", "public": true });
@@ -91,7 +91,7 @@ impl Project {
         ]
     }
 
-    /// Its id and its secret.
+    /// Creates a trigger, and returns its id and its secret.
     pub async fn trigger(&self) -> (String, String) {
         let trigger = json!({ "name": "Alerts", "task": { "title": "Look into it" } });
         let made = self.owner.post(&self.path("triggers"), trigger).expect(201).await;
@@ -107,7 +107,7 @@ impl Project {
         ]
     }
 
-    /// It is assigned to them first, which also puts something into their inbox.
+    /// Returns a task that the person has claimed. It is assigned first, which also puts an item into their inbox.
     pub async fn task_held_by(&self, person: &Person) -> String {
         let task = create(&self.owner, &self.path("tasks"), json!({ "title": "Mine", "assignee_id": person.id })).await;
         act(person, &task, "claim").await;
@@ -118,7 +118,7 @@ impl Project {
         create(person, &format!("tasks/{}/comments", self.task), json!({ "body": "A remark" })).await
     }
 
-    /// By someone who may no longer comment.
+    /// Returns a comment by someone who has since lost the right to comment.
     pub async fn comment_from_better_days(&self, person: &Person, caller: Caller) -> String {
         self.seat(person, "contributor").await;
         let comment = self.comment_by(person).await;

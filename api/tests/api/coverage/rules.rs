@@ -24,14 +24,14 @@ const PROJECT_TABLE: [(&str, &str); 7] = [
     ),
 ];
 
-/// All that [`Token::Listed`] names.
+/// The permissions to which [`Token::Listed`] is limited.
 pub const LISTED_KEYS: [&str; 4] = ["member:read", "project:read", "task:claim", "comment:write"];
 
 /// The role of [`Caller::Custom`], which no system role resembles.
 pub const CUSTOM_KEYS: [&str; 7] =
     ["member:read", "audit:read", "role:manage", "team:manage", "project:read", "label:manage", "task:link"];
 
-/// What concerns an account, which no token has, by the start of the route.
+/// Routes that start with one of these concern an account, which no token has.
 const FOR_ACCOUNTS: [&str; 10] = [
     "POST /api/v1/auth/",
     "PATCH /api/v1/me",

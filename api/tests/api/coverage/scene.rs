@@ -41,7 +41,7 @@ async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, players: 
 }
 
 impl Scene {
-    /// In which an owner's every call succeeds.
+    /// Sets the scene in which every call by an owner succeeds.
     pub async fn set() -> Self {
         Self::with(Setting::Public).await
     }
@@ -119,7 +119,7 @@ impl Scene {
         self.players.iter().map(|player| player.caller).filter(|caller| *caller != Caller::Expiring)
     }
 
-    /// Leaves out those who could only repeat what another caller shows.
+    /// The callers to try on an endpoint, without those who could only repeat what another caller shows.
     pub fn callers_of(&self, endpoint: &Endpoint) -> impl Iterator<Item = Caller> {
         self.callers().filter(|caller| match caller {
             Caller::Bearer(Token::Assistant | Token::Bound) => !endpoint.is_a_server_function(),
@@ -135,7 +135,8 @@ impl Scene {
         self.players.iter().filter_map(|player| Some((player.caller, player.member.as_ref()?)))
     }
 
-    /// Those without which a call is refused. A time names nothing, and a selection is answered member by member.
+    /// The placeholders that must name something for a call to succeed. That leaves out a time, and a bulk selection,
+    /// which is answered member by member.
     pub fn placeholders(&self) -> impl Iterator<Item = &'static str> {
         let names = self.player(callers::OWNER).own.iter().chain(&self.placeholders).map(|(name, _)| *name);
         names.filter(|name| !["{tomorrow}", "{selected}"].contains(name))

@@ -11,17 +11,17 @@ use crate::support::{Agent, Client, Person};
 /// Where nothing else is said, the agent's role is `admin` and its sponsor an owner, so that one thing alone limits it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token {
-    /// Nothing limits it but that it is no person.
+    /// An agent with every right that an agent can have.
     Deputy,
     /// Its role is `inherit`.
     Assistant,
     /// Its role is `agent`.
     Worker,
-    /// To the scene's project.
+    /// A token that is bound to the scene's project.
     Bound,
-    /// With a list of permissions.
+    /// A token that is limited to a list of permissions.
     Listed,
-    /// Who was an admin, and is a viewer.
+    /// The sponsor was an admin, and is now a viewer.
     OfADemotedSponsor,
     OfASuspendedSponsor,
     Expired,
@@ -77,7 +77,7 @@ async fn create(sponsor: &Person, token: Token, project: &Project) -> Agent {
         Token::Bound => agent["project_id"] = json!(project.id),
         Token::Listed => agent["permissions"] = json!(LISTED_KEYS),
         Token::Expired => {
-            // Made in the past, since moving on would end the leases of the others.
+            // This token is made in the past, since moving the clock forward would end the other callers' leases.
             clock.rewind(HOUR);
             agent["expires_at"] = json!(clock.now() + MINUTE);
             let expired = sponsor.sponsor_with(agent).await;

@@ -144,7 +144,7 @@ async fn a_sign_in_that_has_run_out_gets_no_more_frames() {
     assert_eq!(socket.close_code().await, 4403);
 }
 
-/// Work is passed on without reading each listener's rights, so these are the ways in which those could be out of date.
+/// Events about work are sent without reading each listener's rights again. This tries each way for those to go stale.
 #[tokio::test]
 async fn no_work_is_told_after_rights_have_run_out_or_were_taken_away_on_another_server() {
     let (app, ada) = TestApp::acme_with_site().await;

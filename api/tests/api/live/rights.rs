@@ -22,7 +22,7 @@ async fn after_any_change_a_socket_is_told_of_work_exactly_where_its_member_may_
     for listener in listeners {
         sockets.push(listener.listen(LIVE).await);
     }
-    // Its poll finds several changes at once.
+    // The other server polls the log, so it finds several changes at once.
     let mut far = bo.on_server(&other).listen(LIVE).await;
 
     let enrol = || ada.post("projects/site/members", json!({ "team_id": crew.id, "role": "viewer" }));
@@ -80,7 +80,7 @@ async fn only_a_change_that_could_touch_a_listeners_membership_costs_them_a_quer
             .try_filter(|update| std::future::ready(matches!(update, Update::Frame(frame) if frame.kind == kind)));
         statements_during(async { frames.try_next().await.expect("Bo may still listen") }).await.len()
     };
-    // The first reads what was missed while connecting.
+    // The first change is not counted, because it also makes the socket read what it missed while connecting.
     queries_after(ada.set_role(&cy, "viewer"), "membership.role_changed").await;
 
     let free = [

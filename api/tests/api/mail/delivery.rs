@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::support::{Mood, Office, Options, column, text};
 
 impl Office {
-    /// Of the newest invitation, with the cause of a failure.
+    /// Expects the newest invitation's mail to be in this state and, if it failed, to give this cause.
     async fn expect_delivery(&self, state: &str, cause: Option<&str>) {
         let invitation = &self.ada.read("invitations").await["items"][0];
         assert_eq!(invitation["delivery"], state, "{invitation}");

@@ -15,7 +15,7 @@ fn create_a_task(client: &Client) -> Request {
     client.tool("tasks_create", json!({ "project": "site", "title": "Paint" }))
 }
 
-/// In this revision there is no handshake: each request says what one would have.
+/// Calls a method in MCP's revision 2026-07-28, which has no handshake: each request carries that information.
 async fn in_2026(client: &Client, method: &str, mut params: Value) -> Value {
     let mut client = client.with_header("mcp-protocol-version", "2026-07-28").with_header("mcp-method", method);
     if let Some(name) = params["name"].as_str() {

@@ -23,7 +23,7 @@ async fn suspension_keeps_everything_and_restoring_revives_it() {
 
     ada.set_status(&bo, "suspended").expect(200).await;
     bo.set_status(&bo, "active").expect_error(403, "suspended").await;
-    // Or they could leave, and come back by any link.
+    // A suspended member cannot leave, or they could shed the suspension by coming back through any link.
     bo.remove(&bo).expect_error(403, "suspended").await;
     ada.set_status(&bo, "active").expect(200).await;
     assert_eq!(bo.read("members/me").await, before);

@@ -101,7 +101,7 @@ async fn the_list_takes_three_indexed_statements_whatever_its_size() {
     if app.database.is_sqlite() {
         for statement in alone {
             let plan = app.database.run(&format!("EXPLAIN QUERY PLAN {statement}")).await;
-            // Those two are the census's subqueries, of one row each.
+            // The two scans that are allowed are the subqueries for the counts, which have one row each.
             let is_slow = |step: &String| {
                 step.contains("TEMP B-TREE")
                     || step.starts_with("SCAN") && !["SCAN present", "SCAN invited"].contains(&step.as_str())

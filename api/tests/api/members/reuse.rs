@@ -64,7 +64,7 @@ async fn the_passing_of_time_alone_changes_the_list_and_so_does_a_clock_that_is_
     assert_eq!(counts().await, json!([2, 2, 1]));
 }
 
-/// The other server is what a command is too: a process of its own, with nothing in common but the database.
+/// The other server also stands for a command such as `muster bootstrap`: both share only the database with this one.
 #[tokio::test]
 async fn after_any_changes_on_another_server_the_list_is_what_a_new_server_reads() {
     let (app, ada) = TestApp::acme_with_site().await;

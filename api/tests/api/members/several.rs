@@ -6,7 +6,7 @@ use crate::support::{Person, TestApp, text};
 
 const BULK: &str = "workspaces/acme/members/bulk";
 
-/// Each member who was refused, with the error.
+/// Changes several members at once, and returns each one whose change was refused, with the error.
 async fn refused(actor: &Person, members: &[&str], mut change: Value) -> Vec<(String, String)> {
     change["member_ids"] = json!(members);
     let answer = actor.post(BULK, change).expect(200).await;

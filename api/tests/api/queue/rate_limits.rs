@@ -7,7 +7,7 @@ use crate::support::{Client, Person, Request, TestApp, tally, text};
 
 const RULES: &str = "projects/site/rate-limits";
 
-/// So many requests an hour, for one agent or for each. Returns the rule's path.
+/// Limits one agent, or each agent, to so many requests an hour. Returns the rule's path.
 async fn cap(owner: &Person, agent: Option<&Person>, requests: u32) -> String {
     let rule = json!({ "member_id": agent.map(|agent| &agent.id), "requests": requests, "per_seconds": 3600 });
     format!("{RULES}/{}", text(&owner.post(RULES, rule).expect(201).await["id"]))
@@ -21,7 +21,7 @@ fn look_by_mcp(client: &Client) -> Request {
     client.tool("tasks_list", json!({ "project": "site" }))
 }
 
-/// Returns the seconds to wait.
+/// Expects the request to be rate limited, and returns the seconds to wait.
 async fn expect_held_back(request: Request) -> u64 {
     let answer = request.send().await.expect_error(429, "rate_limited");
     answer.header("retry-after").and_then(|seconds| seconds.parse().ok()).expect("a number in Retry-After")

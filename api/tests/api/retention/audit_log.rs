@@ -25,7 +25,7 @@ async fn prune(owner: &Person) {
     owner.app.run_jobs().await;
 }
 
-/// `pruned_through` and `first_bad_seq`.
+/// Verifies the log, and returns `pruned_through` and `first_bad_seq`.
 async fn verdict(owner: &Person) -> (i64, Option<i64>) {
     let verdict = owner.read("audit/verify").await;
     assert_eq!(verdict["ok"], verdict["first_bad_seq"].is_null());

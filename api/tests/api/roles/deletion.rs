@@ -10,7 +10,7 @@ async fn a_role_in_use_goes_only_with_a_replacement_which_its_holders_and_invita
     let bo = ada.admit_holding("Bo", &["project:read", "task:claim"]).await;
     let (robin, invitation) = (ada.sponsor("bo").await, ada.invite(json!({ "role": "bo" })).expect(201).await);
     let task = bo.drive(&ada.add_task("Held").await, &["claim"]).await;
-    // No agent is an owner, and no person an assistant.
+    // An agent cannot be given the role `owner`, nor a person the role `inherit`.
     for replacement in ["", "bo", "unknown", "owner", "inherit"] {
         ada.replace_role("bo", replacement).expect_invalid(&["replacement"]).await;
     }

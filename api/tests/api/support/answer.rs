@@ -15,7 +15,7 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// Null if the body is not JSON.
+    /// Parses the body, or returns null if it is not JSON.
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.body).unwrap_or_default()
     }

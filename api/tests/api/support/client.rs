@@ -1,4 +1,4 @@
-//! One caller. It keeps its credential whatever the server answers, as a thief of it would.
+//! One caller. It ignores `Set-Cookie` and keeps its credential, so tests can show that an ended one stops working.
 
 use std::net::IpAddr;
 

@@ -1,4 +1,4 @@
-//! A test's own database, and a door to it that bypasses the product.
+//! A test's own database, and a connection to it that bypasses the product.
 
 use std::collections::BTreeSet;
 
@@ -14,7 +14,7 @@ const BOOKKEEPING_COLUMNS: [&str; 2] = ["last_used_at", "last_seen_at"];
 const BOOKKEEPING_ACTION: &str = "access.denied";
 
 pub struct Database {
-    /// As `MUSTER_DATABASE_URL` takes it.
+    /// The database's URL, in the form that `MUSTER_DATABASE_URL` takes.
     pub url: String,
     door: Mutex<Door>,
     tables: OnceCell<Vec<String>>,
@@ -48,7 +48,7 @@ impl Database {
         Self::on(postgres_server()).await
     }
 
-    /// Even in the run on PostgreSQL.
+    /// Creates an SQLite database, even when the other tests run on PostgreSQL.
     pub async fn sqlite() -> Self {
         Self::on(None).await
     }
@@ -95,7 +95,7 @@ impl Database {
         rows.into_iter().flatten().map(|(column, _)| column).collect()
     }
 
-    /// All that a thief of the database would hold, a row to a line.
+    /// Returns every row of every table as a line of text, without the bookkeeping columns.
     pub async fn contents(&self) -> BTreeSet<String> {
         let selects = self.tables().await.iter().map(|table| format!("SELECT '{table}' AS source, * FROM {table};"));
         let line = |cells: Cells| {
@@ -135,7 +135,7 @@ impl Database {
         self.run(&format!("BEGIN; {} COMMIT", empty.chain(fill).collect::<String>())).await;
     }
 
-    /// In the order of their creation, so that each comes after those that it refers to.
+    /// Lists the tables in the order of their creation, so that each comes after those that it refers to.
     pub async fn tables(&self) -> &[String] {
         let list = match self.schema {
             Some(_) => {
@@ -157,8 +157,8 @@ impl Database {
 }
 
 impl Drop for Database {
-    /// On a thread of its own, because the test's runtime cannot be waited on from here. A transaction of that runtime
-    /// may still hold a lock; the schema is then left behind.
+    /// Drops the schema on a new thread, because the test's runtime cannot be waited on here. A transaction of that
+    /// runtime may still hold a lock; the schema is then left behind.
     fn drop(&mut self) {
         let (Some(schema), Some(server)) = (self.schema.take(), postgres_server()) else { return };
         let remove = async move {

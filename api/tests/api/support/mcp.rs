@@ -14,7 +14,8 @@ impl Client {
         client.post("/mcp", json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }))
     }
 
-    /// Its answer reads as REST's would: the body is the tool's result, and a tool error has its code's status.
+    /// Calls a tool. The answer reads like one from REST: its body is the result, and a tool error has its code's
+    /// status.
     pub fn tool(&self, name: &str, arguments: Value) -> Request {
         self.rpc("tools/call", json!({ "name": name, "arguments": arguments })).unwrapped_by(tool_result)
     }

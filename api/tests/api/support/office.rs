@@ -20,7 +20,7 @@ impl Office {
         office
     }
 
-    /// Runs one round, and returns what arrived.
+    /// Sends what is in the outbox, and returns the mails that arrived.
     pub async fn mails(&self) -> Vec<Mail> {
         self.app.muster.send_mail().await.expect("the round ends");
         self.smtp.take()
@@ -36,7 +36,7 @@ impl Office {
         self.ada.invite(json!({ "email": address_of(name) })).expect(201).await
     }
 
-    /// Returns them with the mail that asks them to verify their address.
+    /// Admits a new person, and returns them with the mail that asks them to verify their address.
     pub async fn admit(&self, name: &str, role: &str) -> (Person, Mail) {
         (self.ada.admit(name, role).await, self.only_mail_to(name).await)
     }

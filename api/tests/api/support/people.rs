@@ -1,4 +1,4 @@
-//! Setting a scene through the product's own doors. Bo's address is bo@example.com, and everyone has one password.
+//! Setting a scene with people, through the API. Bo's address is bo@example.com, and everyone has the same password.
 
 use std::ops::Deref;
 use std::time::Duration;
@@ -113,7 +113,7 @@ impl Person {
         self.patch(&member.path, json!({ "status": status }))
     }
 
-    /// Counted from now. `None` lifts it.
+    /// Makes the member's access end after `term`, counted from now. `None` lifts the expiry.
     pub fn set_expiry(&self, member: &Self, term: impl Into<Option<Duration>>) -> Request {
         self.patch(&member.path, json!({ "expires_at": term.into().map(|term| self.app.clock.now() + term) }))
     }

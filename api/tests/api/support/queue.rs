@@ -22,7 +22,7 @@ impl Client {
         self.command(json!({ "command": "purge", "expected": expected }))
     }
 
-    /// Of the first page of tasks, the oldest first.
+    /// Returns the titles on the first page of tasks, the oldest first.
     pub async fn task_titles(&self) -> Vec<String> {
         self.listed("projects/site/tasks?order=oldest", "title").await
     }

@@ -23,7 +23,7 @@ impl Request {
         Self { client, method: method.to_owned(), path, body: Bytes::new(), unwrap: |answer| answer }
     }
 
-    /// For an answer that comes in an envelope.
+    /// Passes the answer through `unwrap`, for protocols such as MCP that wrap the result.
     pub(super) fn unwrapped_by(self, unwrap: fn(Answer) -> Answer) -> Self {
         Self { unwrap, ..self }
     }

@@ -9,7 +9,7 @@ impl Person {
         self.post(&format!("{}/roles", self.workspace), json!({ "name": name, "permissions": permissions }))
     }
 
-    /// Returns its key.
+    /// Creates a custom role, and returns its key.
     pub async fn define_role(&self, name: &str, permissions: &[&str]) -> String {
         text(&self.create_role(name, permissions).expect(201).await["key"]).to_owned()
     }

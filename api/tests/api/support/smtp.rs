@@ -80,7 +80,7 @@ impl MailServer {
         self.state.lock().mood = mood;
     }
 
-    /// What has arrived since the last call.
+    /// Returns the mails that have arrived since the last call.
     pub fn take(&self) -> Vec<Mail> {
         std::mem::take(&mut self.state.lock().mails)
     }

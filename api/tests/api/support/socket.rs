@@ -17,7 +17,7 @@ impl Client {
         self.try_listen(path).await.expect("the socket opens")
     }
 
-    /// Fails with the status that refused the handshake.
+    /// Opens a socket, or returns the status with which the handshake was refused.
     pub async fn try_listen(&self, path: &str) -> Result<Socket, u16> {
         let listener = TcpListener::bind("127.0.0.1:0").await.expect("a free port");
         let wire = Wire::to(&format!("http://{}", listener.local_addr().expect("an address")));
@@ -62,7 +62,7 @@ impl Socket {
         frames
     }
 
-    /// Fails if another frame comes first.
+    /// Waits for the socket to close, and returns the code. Fails if a frame comes first.
     pub async fn close_code(&mut self) -> u16 {
         match self.next().await {
             Message::Close(Some(farewell)) => farewell.code.into(),
@@ -70,7 +70,7 @@ impl Socket {
         }
     }
 
-    /// Stops early if the server hangs up.
+    /// Sends the messages, and stops early if the server hangs up.
     pub async fn say(&mut self, messages: impl IntoIterator<Item = Message>) {
         let mut messages = futures::stream::iter(messages).map(Ok);
         let _ = timeout(PATIENCE, self.0.send_all(&mut messages)).await.expect("the server reads or hangs up");

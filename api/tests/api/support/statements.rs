@@ -1,4 +1,4 @@
-//! The SQL that a request runs, overheard from sqlx's own log.
+//! Records the SQL that a request runs, from sqlx's own log.
 
 use std::fmt::Debug;
 use std::sync::{Arc, Mutex, Once};
@@ -58,7 +58,7 @@ pub async fn start_until(request: Request, fragment: &str) -> impl Future<Output
     async { timeout(PATIENCE, call).await.expect("the request ends").expect("the request is answered") }
 }
 
-/// The same, as a task that can be aborted.
+/// Like [`start_until`], but returns a task that can be aborted.
 pub async fn spawn_until(request: Request, fragment: &str) -> JoinHandle<Answer> {
     let (span, statements) = overhear();
     let call = tokio::spawn(request.send().instrument(span));

@@ -1,4 +1,4 @@
-//! The way to a server in another process. Whatever name its URL has, every connection goes to loopback.
+//! Connecting to a server in another process. Whatever host its URL names, every connection goes to loopback.
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;
@@ -39,7 +39,7 @@ impl Wire {
         Self { url: url.to_owned(), tls: tls.with_root_certificates(roots).with_no_client_auth().into(), source: None }
     }
 
-    /// Requests then leave from this address of loopback.
+    /// Makes requests leave from this loopback address.
     pub fn leaving_from(self, source: &str) -> Self {
         Self { source: Some(source.parse().expect("an address")), ..self }
     }
@@ -52,7 +52,7 @@ impl Wire {
         TcpStream::connect(self.address()).await.expect("a connection")
     }
 
-    /// The same caller, whose requests now travel this way.
+    /// Returns the same caller, with its requests sent to this server over TCP.
     pub fn carry(&self, client: &Client) -> Client {
         let http = reqwest::Client::builder()
             .no_proxy()

@@ -8,7 +8,7 @@ use crate::support::{Person, Request, TestApp, spawn_until, start_until, stateme
 /// The last statement of a write before it asks for the lock.
 const ADMITTED: &str = "FROM project_roles";
 
-/// Until the test's own connection commits.
+/// Holds the workspace's write lock until the test's own connection commits.
 async fn take_the_lock(app: &TestApp) {
     let lock = "BEGIN; SELECT pg_advisory_xact_lock(hashtextextended(id, 0))::text FROM workspaces";
     app.database.run(if app.database.is_sqlite() { "BEGIN IMMEDIATE" } else { lock }).await;
@@ -34,7 +34,7 @@ async fn a_burst_has_no_gap_no_mix_up_and_no_trace_of_those_that_were_refused() 
     let orders = (0..60).map(|index| {
         let title = format!("Task {index}");
         let (task, status) = match index {
-            // This one is refused only inside its group.
+            // An unknown goal is found out only under the lock, so this task is refused inside its group.
             42 => (json!({ "title": title, "labels": ["left behind"], "goal_id": "no such goal" }), 422),
             47 => (json!({ "title": " " }), 422),
             _ if index % 6 == 0 => (json!({ "title": title, "labels": ["shared"], "assignee_id": bo.id }), 201),
@@ -64,7 +64,7 @@ async fn whoever_loses_the_right_while_they_wait_is_refused_and_those_around_the
     let (app, ada) = TestApp::acme_with_site().await;
     let (bo, database) = (ada.admit("Bo", "member").await, &app.database);
     take_the_lock(&app).await;
-    // The first waits for the lock alone, so Bo stands in the middle of the next group.
+    // The first request waits for the lock alone, so Bo's is in the middle of the next group.
     let mut waiting = Vec::new();
     for creator in [&ada, &ada, &bo, &ada] {
         waiting.push(start_until(create(creator, json!({ "title": "Paint" })), ADMITTED).await);

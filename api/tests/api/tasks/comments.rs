@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::{TestApp, task_path, text};
 
 const REL: &str = " rel=\"external nofollow noopener noreferrer\"";
-/// One that leads nowhere, and one to a relative path: a scheme cannot hold a `%`.
+/// These links are harmless: one has no target, and the other is a relative path, since a scheme cannot hold a `%`.
 const HARMLESS_LINKS: [&str; 2] = ["a", "a href=\"java%09script:alert(1)\""];
 
 #[tokio::test]

@@ -49,7 +49,7 @@ async fn a_frame_flags_the_inbox_only_for_the_member_whose_inbox_changed() {
     ada.comment_on(&task, "@Bo").expect(201).await;
     bo.drive(&task, &["claim", "submit-review"]).await;
 
-    // Ending the review takes back its item, so the flag of the submission is read before that.
+    // Ending the review removes its inbox item, so the submission's frame is read before that.
     let mut heard = Vec::new();
     for (mut socket, expected) in cases {
         heard.push((socket.frames_until("task.submitted").await, socket, expected));

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::support::{Person, TestApp, column, statements_of, task_path, text};
 
-/// The titles, which are one letter each, read two to a page.
+/// Lists the tasks two to a page, and joins their one-letter titles.
 async fn letters(reader: &Person, query: &str) -> String {
     let pages = reader.pages(&format!("projects/site/tasks?limit=2&{query}")).await;
     pages.iter().flat_map(|page| column(page, "title")).map(text).collect()

@@ -33,7 +33,7 @@ async fn losing_a_teams_role_ends_requests_frames_and_claims_at_once_for_a_membe
         ada.patch("workspaces/acme", json!({ "name": "Apex" })).expect(200).await;
         for mut socket in sockets {
             let mut frames = Vec::new();
-            // A resync follows its batch, which may reach as far as the last event.
+            // A resync comes after its batch of frames, so it may arrive before or after the last event.
             while !["resync", "workspace.updated"].iter().all(|kind| frames.contains(&json!(kind))) {
                 frames.push(socket.frame().await["type"].take());
             }

@@ -14,7 +14,7 @@ use super::people::{Cast, WORKSPACE};
 use super::work::APP;
 use crate::client::Client;
 
-/// Slow enough to watch a card move, and to leave some tasks for the visitor.
+/// The scripted agent works slowly enough for a visitor to watch a card move, and to find some tasks left.
 const PACE: Duration = Duration::from_secs(40);
 
 pub const SUMMARY: &str = "Submitted by the demo's script. No real work was done.";

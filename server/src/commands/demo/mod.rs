@@ -22,7 +22,7 @@ use crate::client::Client;
 /// How long ago the demo's story begins, so that its times look lived in. Its people's sign-ins must last that long.
 const HISTORY: Duration = DAY.saturating_mul(26);
 
-/// Tells the story in order, moving the clock from its beginning to the present.
+/// Creates the demo's history in order, moving the clock from its first day to the present.
 struct Story {
     muster: Muster,
     clock: Clock,

@@ -126,7 +126,7 @@ fn email(name: &str) -> String {
     format!("{}@example.com", first_name(name).to_lowercase().replace('ê', "e"))
 }
 
-/// From the range that is reserved for documentation.
+/// The demo's IP addresses come from the range that is reserved for documentation.
 fn visitor_at(host: u8) -> Caller {
     Caller::new(Credential::None, Some(Ipv4Addr::new(192, 0, 2, host).into()), None)
 }

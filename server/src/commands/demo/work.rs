@@ -18,7 +18,7 @@ pub const HIRING: &str = "hiring";
 
 /// Who did what to a task, and what they wrote.
 type Step = (&'static str, TaskAction, &'static str);
-/// A project, a title, a priority, labels apart by spaces, and what became of the task.
+/// One task of the demo: its project, title, priority, labels separated by spaces, and the steps that it went through.
 type Tale = (&'static str, &'static str, &'static str, &'static str, &'static [Step]);
 
 #[rustfmt::skip]

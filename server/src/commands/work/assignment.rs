@@ -19,7 +19,7 @@ use crate::client::{News, Newsfeed, is_passing};
 const RENEW_EVERY: Duration = MINUTE;
 
 impl Worker {
-    /// Returns the action with which it ended, or `None` if the task was lost before that.
+    /// Runs the command on a task. Returns the action that ended the task, or `None` if the claim was lost first.
     pub(super) async fn carry_out(
         &self,
         project: &Project,
@@ -102,7 +102,7 @@ impl Worker {
             news.skip_to_now();
             let asked_at = Instant::now();
             match self.client.post::<Task>(&["tasks", &id, "renew"], &json!({})).await {
-                // It was freed, and another worker of the same agent has claimed it since.
+                // The task was freed, and another worker of the same agent has claimed it since.
                 Ok(held) if held.attempts != task.attempts => return ErrorCode::AlreadyClaimed.into(),
                 Ok(_) => renewed_at = asked_at,
                 Err(error) if is_passing(&error) && renewed_at.elapsed() < lease => {}
@@ -126,7 +126,7 @@ impl Worker {
     }
 }
 
-/// Losing a task is part of a worker's day. Losing access altogether ends it.
+/// A worker carries on after it loses a task, but stops with an error when it loses all access.
 fn lost(task: &Task, error: Error) -> Result<Option<TaskAction>> {
     if matches!(error.code, ErrorCode::Unauthenticated | ErrorCode::Suspended) {
         return Err(error.into());
@@ -135,7 +135,7 @@ fn lost(task: &Task, error: Error) -> Result<Option<TaskAction>> {
     Ok(None)
 }
 
-/// As a Markdown code block that nothing inside can end.
+/// Wraps output in a Markdown code block, with a fence longer than any run of backticks inside.
 fn quoted(output: &str) -> String {
     if output.is_empty() {
         return String::new();

@@ -13,7 +13,7 @@ use tokio::time::{sleep, timeout};
 
 use super::output::Output;
 
-/// Between being asked to stop and being killed.
+/// How long a job has to exit after SIGTERM, before it is killed.
 const GRACE: Duration = Duration::from_secs(3);
 
 pub(super) struct Job {
@@ -66,7 +66,7 @@ impl Job {
         self.child.wait().await
     }
 
-    /// Ends whatever of the job still runs.
+    /// Ends any of the job's processes that still run, and returns their output.
     pub async fn stop(mut self) -> Printed {
         self.signal(false);
         let _ = timeout(GRACE, self.child.wait()).await;

@@ -23,9 +23,9 @@ use crate::client::{Client, Newsfeed, is_passing};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
-/// A burst of changes then costs one look, not one each.
+/// A worker waits this long after news, so that a burst of changes makes it check the queue only once.
 const SETTLING: Duration = Duration::from_millis(200);
-/// In case news was lost.
+/// An idle worker checks the queue at least this often, in case it missed a frame.
 const LONGEST_SLEEP: Duration = Duration::from_secs(5 * 60);
 const FAILURES_WITHOUT_REST: u32 = 3;
 const NEEDED: [Permission; 3] = [Permission::ProjectRead, Permission::TaskClaim, Permission::TaskSubmit];
@@ -56,7 +56,7 @@ pub(super) struct Work {
 struct Worker {
     settings: Work,
     client: Client,
-    /// Completes on Ctrl-C or SIGTERM, and stays so.
+    /// Completes on Ctrl-C or SIGTERM, and can be awaited again afterwards.
     stop: futures::future::Shared<futures::future::BoxFuture<'static, ()>>,
 }
 
@@ -102,12 +102,13 @@ impl Worker {
             return Ok(vec![self.client.get(&["projects", project]).await?]);
         }
         let mut projects: Vec<Project> = self.client.all(&["workspaces", workspace, "projects"], &()).await?;
-        // A stranger could otherwise write the input of a program on this machine.
+        // Projects that anyone can join are left out: a stranger could write the input of a program on this machine.
         projects.retain(|project| !project.is_open_to_join() && lacking(project).is_empty());
         Ok(projects)
     }
 
-    /// A command that is broken, or lacks a key, would otherwise fail a whole queue within seconds.
+    /// Pauses after repeated failures. A broken or misconfigured command would otherwise fail a whole queue within
+    /// seconds.
     async fn rest_after(&self, failures: u32) {
         if let Some(excess) = failures.checked_sub(FAILURES_WITHOUT_REST) {
             let rest = (LONGEST_PAUSE * (1 << excess.min(10))).min(LONGEST_SLEEP);
@@ -130,7 +131,7 @@ impl Worker {
             match self.persist(|| self.client.post::<Option<Task>>(&path, &at_once)).await {
                 Ok(Some(Some(task))) => return Ok(Some((project, task))),
                 Ok(_) => {}
-                // Access to this one was lost just now. The next look leaves it out, or says so.
+                // Access to this project was lost just now. The next round leaves it out, or reports the loss.
                 Err(error) => ensure!(matches!(error.code, ErrorCode::NotFound | ErrorCode::InsufficientRole), error),
             }
         }

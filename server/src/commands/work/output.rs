@@ -1,8 +1,8 @@
-//! What a job printed: bounded however much that was, and fit to be a comment.
+//! Collects a job's output in bounded memory, and makes it fit to be a comment.
 
 use std::collections::VecDeque;
 
-/// Of the start, and as much again of the end, where the result or the error usually is.
+/// This much is kept of the output's start, and as much of its end, where the result or the error usually is.
 const KEPT_BYTES: usize = 16 * 1024;
 
 #[derive(Default)]

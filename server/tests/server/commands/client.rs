@@ -11,7 +11,7 @@ impl Station {
         serde_json::from_str(&succeeds(self.muster(arguments).arg("--json")).await).expect("JSON, and nothing else")
     }
 
-    /// With one space between cells.
+    /// Runs a command, and returns the rows of the table that it prints, with one space between cells.
     async fn table_of(&self, arguments: &str) -> Vec<String> {
         let table = succeeds(&mut self.muster(arguments)).await;
         table.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()

@@ -71,17 +71,17 @@ impl Host {
     }
 }
 
-/// Returns what the command printed.
+/// Expects the command to succeed, and returns what it printed.
 pub async fn succeeds(command: &mut Command) -> String {
     finish(command, true).await.0
 }
 
-/// Returns the command's complaint.
+/// Expects the command to fail, and returns its error message.
 pub async fn fails(command: &mut Command) -> String {
     finish(command, false).await.1
 }
 
-/// Returns what it printed on each of its two outputs.
+/// Runs the command to its end, and returns its standard output and its standard error.
 pub async fn finish(command: &mut Command, should_succeed: bool) -> (String, String) {
     let output = timeout(PATIENCE, command.output()).await.expect("the command ends").expect("the command runs");
     let [printed, complaint] =
@@ -130,7 +130,7 @@ impl Running {
         self.process.id().expect("the process runs")
     }
 
-    /// With SIGKILL.
+    /// Ends the server with SIGKILL.
     pub async fn kill(mut self) {
         self.process.kill().await.expect("the process ends");
     }

@@ -30,7 +30,7 @@ fn write_script(path: &Path, script: &str) {
     fs::set_permissions(path, fs::Permissions::from_mode(0o755)).expect("the script can be run");
 }
 
-/// As a reader would run it, with their own address and token in place of the manual's.
+/// Prepares a script as a reader would run it, with their own address and token in place of the manual's.
 fn shell(station: &Station, script: &str) -> Command {
     let script = script.replace("http://127.0.0.1:3000", &station.url).replace("mst_…", &station.agent.token);
     let programs = Path::new(env!("CARGO_BIN_EXE_muster")).parent().expect("the binary's folder");

@@ -25,7 +25,7 @@ impl Station {
         station
     }
 
-    /// At the address that it had before, if any.
+    /// Starts the server. After a stop, it listens on the same address as before.
     pub async fn start_server(&mut self) {
         let mut serve = self.host.muster("serve");
         serve.env("MUSTER_SECRET_KEY", &self.ada.app.secret_key);

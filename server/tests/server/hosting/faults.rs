@@ -81,7 +81,7 @@ async fn clients_that_hang_up_leave_no_transaction_or_lock_behind() {
     let ada = server.carry(&ada);
     let connections = async |condition| installation.count(&format!("{} AND {condition}", server.connections)).await;
 
-    // First while the write is held up, and then at ever later points of its way.
+    // The client hangs up first while its write is blocked, and then at ever later points in the write.
     database.run(if database.is_sqlite() { "BEGIN IMMEDIATE" } else { "BEGIN; LOCK events IN SHARE MODE" }).await;
     let held_up = send(&server.wire, &request).await;
     ada.get(TASKS).expect(200).await;

@@ -15,7 +15,7 @@ const CONFINEMENT: &str = "ulimit -d 262144; trap '' XFSZ";
 
 pub struct Installation {
     pub host: Host,
-    /// Without one, the key is in the data folder.
+    /// The value for `MUSTER_SECRET_KEY`. Without one, the key is in the data folder.
     key: Option<String>,
 }
 
@@ -88,7 +88,7 @@ impl Installation {
         self.database().run(&format!("SELECT COUNT(*) FROM {rows}")).await[0].parse().expect("a number")
     }
 
-    /// Each of these tasks is there, and no task is there in part.
+    /// Expects every acknowledged task to be stored, and no task to be stored only in part.
     pub async fn expect_whole_tasks(&self, acknowledged: &[String]) {
         let stored = self.database().run("SELECT id FROM tasks").await;
         let lost: Vec<_> = acknowledged.iter().filter(|id| !stored.contains(id)).collect();

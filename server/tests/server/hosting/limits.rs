@@ -100,7 +100,7 @@ async fn a_flood_of_sign_ins_stays_under_the_cap_and_others_are_answered() {
     let (installation, ada) = Installation::acme().await;
     let server = installation.serve().await;
     let (anyone, ada) = (server.carry(&ada.app.anonymous()), server.carry(&ada));
-    // Hashed all at once, these would take over 2 GiB.
+    // If all these passwords were hashed at once, they would take over 2 GiB.
     let mut flood: JoinSet<_> = (0..120).map(|n| anyone.sign_in(&format!("nobody{n}"), PASSWORD).send()).collect();
     flood.join_next().await.unwrap().unwrap().expect(401);
     expect_service(&ada).await;

@@ -12,7 +12,7 @@ use super::{LIVE, TASKS, eventually, reserve_port};
 use crate::support::{PASSWORD, Person, Wire, text};
 
 const NAME: &str = "muster.example.com";
-/// Not the address that nginx connects from.
+/// The visitor's address differs from the one that nginx connects from, so the two can be told apart.
 const VISITOR: &str = "127.0.0.2";
 
 /// Runs the packaged configuration with other ports and paths, as one process that ends with the test.

@@ -17,11 +17,11 @@ pub struct Server {
     pub wire: Wire,
     pub metrics: Option<Wire>,
     pub log: Log,
-    /// Picks its connections out of PostgreSQL's list.
+    /// An SQL fragment that selects this server's connections from PostgreSQL's list.
     pub connections: String,
 }
 
-/// Its end is shown if the test fails.
+/// A server's log. Its last lines are shown if the test fails.
 pub struct Log(NamedTempFile);
 
 impl Server {
@@ -75,7 +75,7 @@ pub fn task_headers(agent: &Agent, length: usize) -> String {
     )
 }
 
-/// The server may hang up before it has read all.
+/// Connects and sends raw text. Errors are ignored, since the server may hang up before it has read all.
 pub async fn send(wire: &Wire, text: &str) -> TcpStream {
     let mut stream = wire.connect().await;
     let _ = timeout(PATIENCE, stream.write_all(text.as_bytes())).await.expect("the server reads or hangs up");

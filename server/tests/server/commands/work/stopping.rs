@@ -9,7 +9,7 @@ use crate::commands::host::signal;
 use crate::commands::station::Station;
 use crate::support::PATIENCE;
 
-/// Outlasts any test, and so does its child. Both hold the pipe `alive` open for as long as they run.
+/// This script and its child outlast any test. Both hold the pipe `alive` open for as long as they run.
 const ENDLESS: &str = "exec 3> alive; sleep 300 & echo Started >&2; wait";
 
 struct Busy {

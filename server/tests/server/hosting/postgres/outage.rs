@@ -10,7 +10,7 @@ use crate::hosting::faults::{expect_an_outage, expect_recovery};
 use crate::hosting::installation::Installation;
 use crate::hosting::{LIVE, TASKS, reserve_port};
 
-/// Shutting it down cuts its connections, and new ones are refused.
+/// Relays a port to PostgreSQL. Shutting the relay down cuts its connections, and new ones are refused.
 async fn relay(port: u16, database: &Url) -> JoinSet<()> {
     let listener = TcpListener::bind(("127.0.0.1", port)).await.expect("the reserved port");
     let target = format!("{}:{}", database.host_str().expect("a host"), database.port().unwrap_or(5432));

@@ -9,7 +9,7 @@ use crate::hosting::server::Server;
 use crate::hosting::{LIVE, eventually};
 use crate::support::{MailServer, Person, Security, address_of, tally, text};
 
-/// Both start at the same moment on an empty schema, and so both set out to migrate it.
+/// Starts two servers at the same moment on an empty schema, so that both try to migrate it.
 async fn pair(settings: &[(&str, &str)]) -> (Installation, [Server; 2], Person) {
     let installation = Installation::with_key(postgres().await.into(), &"k".repeat(32));
     let servers = tokio::join!(installation.serve_with(settings), installation.serve_with(settings));
@@ -109,7 +109,7 @@ async fn the_listening_connection_comes_back_after_a_cut_and_no_event_is_missed(
             assert_eq!(text(&socket.frame().await["data"]["task_id"]), task["id"]);
         }
     }
-    // No table announces a sign-out, so no poll would find it.
+    // A sign-out has no entry in the log, so polling the log would not find it.
     cut().await;
     assert!(here.request("POST", "auth/logout").send().await.status < 300);
     assert_eq!(socket.close_code().await, ACCESS_LOST);
