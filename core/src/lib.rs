@@ -23,13 +23,13 @@ use futures::stream::BoxStream;
 use muster_model::accounts::SignupMode;
 use muster_model::{Result, Timestamp};
 pub use people::mail::Mailer;
-pub use store::DatabaseLocation;
 pub use store::backup::{Backup, BackupError, Progress};
 pub use store::clock::Clock;
 pub use store::keys::random_secret;
+pub use store::{DatabaseLocation, OpenError};
 pub use text::markdown;
 pub use top::health::Vitals;
-pub use top::startup::{Config, OpenError};
+pub use top::startup::Config;
 use url::Url;
 pub use work::live::Update;
 

@@ -43,11 +43,6 @@ impl Store {
     pub fn new(database: Database) -> Self {
         Self { database: Arc::new(database), lookups: holders::lookups() }
     }
-
-    /// A restore brings the log along with everything else, and so adds no entry.
-    pub async fn commit_restored(tx: crate::store::Transaction) -> Result<()> {
-        tx.commit(CommitPermit(())).await
-    }
 }
 
 pub(crate) struct Read {

@@ -34,7 +34,7 @@ impl From<Link> for Connection {
 }
 
 impl Connection {
-    /// One that is taken from the readers at its first statement, if it has any.
+    /// A connection that takes a reader only when it runs its first statement.
     pub fn unopened(database: Arc<Database>) -> Self {
         Link::Unopened(database).into()
     }
@@ -51,7 +51,7 @@ impl Connection {
         }
     }
 
-    /// For the next statement. Both steps are boxed, or every statement's future would carry the room for them.
+    /// Makes the connection ready for its next statement. Both steps are boxed, or every statement's future would carry the room for them.
     pub(super) async fn ready(&mut self) -> Result<&mut Link> {
         if let Link::Unopened(database) = &self.link {
             let opened = Box::pin(database.acquire()).await?;
@@ -77,7 +77,12 @@ impl Transaction {
         self.ready().await.map(drop)
     }
 
-    pub async fn commit(mut self, _: CommitPermit) -> Result<()> {
+    pub async fn commit(self, _: CommitPermit) -> Result<()> {
+        self.commit_unchecked().await
+    }
+
+    /// For migrations and restores, which act for no member and so have neither a check nor an audit entry.
+    pub(super) async fn commit_unchecked(mut self) -> Result<()> {
         self.send_postponed().await?;
         match self.0.link {
             Link::SqliteTransaction(transaction) => transaction.commit().await.map_err(failure),

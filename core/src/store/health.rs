@@ -8,8 +8,8 @@ use sqlx::{ConnectOptions, Connection};
 use tokio::sync::Mutex;
 use tokio::time::{Instant, sleep, timeout};
 
-/// How long a request waits for a connection before anyone asks why, and how long the answer is then believed.
-const SUSPICION: Duration = Duration::from_millis(300);
+/// How long a request waits for a connection before the server is probed, and how long a probe's result is reused.
+const PROBE_INTERVAL: Duration = Duration::from_millis(300);
 const CONNECT_PATIENCE: Duration = Duration::from_secs(3);
 const TOO_MANY_CONNECTIONS: &str = "53300";
 
@@ -24,14 +24,15 @@ pub(super) fn note_outage() {
     OUTAGES.fetch_add(1, Ordering::Relaxed);
 }
 
-/// The pool retries a refused connection until its time-out. This tries one of its own, on behalf of all who wait.
-pub(crate) struct Lookout {
+/// The pool retries a refused connection until its time-out. The probe tries one connection of its own instead, on
+/// behalf of all who wait.
+pub(crate) struct OutageProbe {
     options: PgConnectOptions,
-    /// When it last looked, and why the server was then down.
+    /// The time of the last probe, and why the server was down if it was.
     last: Mutex<Option<(Instant, Option<String>)>>,
 }
 
-impl Lookout {
+impl OutageProbe {
     pub(super) fn new(options: PgConnectOptions) -> Self {
         Self { options, last: Mutex::default() }
     }
@@ -40,27 +41,28 @@ impl Lookout {
         tokio::select! {
             biased;
             outcome = waiting => outcome,
-            // Boxed, or every operation's future would carry the room for a handshake.
-            cause = async { sleep(SUSPICION).await; Box::pin(self.outage()).await } => Err(sqlx::Error::Io(std::io::Error::other(cause))),
+            // The probe is boxed, or every operation's future would carry the room for a handshake.
+            cause = async { sleep(PROBE_INTERVAL).await; Box::pin(self.outage()).await } => Err(sqlx::Error::Io(std::io::Error::other(cause))),
         }
     }
 
+    /// Returns only once the server is found to be down, with the cause.
     async fn outage(&self) -> String {
         loop {
             let mut last = self.last.lock().await;
-            if last.as_ref().is_none_or(|(at, _)| at.elapsed() > SUSPICION) {
-                let cause = self.look().await;
+            if last.as_ref().is_none_or(|(at, _)| at.elapsed() > PROBE_INTERVAL) {
+                let cause = self.try_to_connect().await;
                 *last = Some((Instant::now(), cause));
             }
             if let Some((_, Some(cause))) = &*last {
                 return cause.clone();
             }
             drop(last);
-            sleep(SUSPICION).await;
+            sleep(PROBE_INTERVAL).await;
         }
     }
 
-    async fn look(&self) -> Option<String> {
+    async fn try_to_connect(&self) -> Option<String> {
         match timeout(CONNECT_PATIENCE, self.options.connect()).await {
             Ok(Ok(connection)) => connection.close().await.err().map(|error| error.to_string()),
             // The connections that the pool has still work.

@@ -3,6 +3,7 @@
 #[macro_use]
 mod query;
 pub(crate) mod backup;
+mod catalogue;
 pub(crate) mod clock;
 mod connection;
 mod dump;
@@ -10,22 +11,30 @@ pub(crate) mod groups;
 mod health;
 pub(crate) mod keys;
 mod migrations;
+mod open_error;
 pub(crate) mod paging;
+mod parents_first;
+mod placeholders;
 mod postponed;
 mod readers;
 mod row;
+#[cfg(test)]
+pub(crate) mod testing;
 mod value;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use catalogue::{Table, count_rows, table_names};
 use connection::Link;
 pub(crate) use connection::{Connection, Transaction};
-pub(crate) use dump::{TABLES, Table};
 pub(crate) use health::outages;
-pub(crate) use migrations::SCHEMA_VERSION;
+#[cfg(test)]
+pub(crate) use migrations::Step;
+pub(crate) use migrations::{MIGRATIONS, Migration, SchemaChange, schema_version, tables_of};
 use muster_model::{Error, ErrorCode, Result};
+pub use open_error::OpenError;
 pub(crate) use postponed::MOST_ROWS;
 pub(crate) use query::Query;
 use readers::Readers;
@@ -37,11 +46,11 @@ use sqlx::{ConnectOptions, Connection as _, PgPool, Postgres, Sqlite, SqlitePool
 
 /// How long a request waits for a connection before it is answered with 503.
 const PATIENCE: Duration = Duration::from_secs(10);
-/// Besides the readers'. One of them listens for the other servers.
+/// The connections for writing, apart from those for reading. One of them listens for the other servers.
 const POSTGRES_WRITERS: u32 = 5;
 /// A connection that has answered so recently is taken to be alive. Testing it would only cost a round trip.
 const JUST_USED: Duration = Duration::from_millis(50);
-/// A server that freezes while it holds a workspace's lock then stops the others only for so long.
+/// With this time-out, a server that freezes while it holds a workspace's lock stops the others for 30 seconds at most.
 const POSTGRES_SESSION: &str = "SET idle_in_transaction_session_timeout = '30s'; SET client_min_messages = warning";
 
 #[derive(Clone)]
@@ -61,20 +70,39 @@ pub(crate) enum Database {
     Postgres {
         writers: PgPool,
         readers: Arc<Readers<Postgres>>,
-        lookout: Box<health::Lookout>,
+        probe: Box<health::OutageProbe>,
     },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    ReadWrite,
+    ReadOnly,
 }
 
 impl Database {
     pub async fn connect(location: &DatabaseLocation) -> sqlx::Result<Self> {
+        Self::connect_in(Mode::ReadWrite, location).await
+    }
+
+    /// The database itself refuses every write on these connections.
+    pub async fn connect_read_only(location: &DatabaseLocation) -> sqlx::Result<Self> {
+        Self::connect_in(Mode::ReadOnly, location).await
+    }
+
+    async fn connect_in(mode: Mode, location: &DatabaseLocation) -> sqlx::Result<Self> {
         match location {
             DatabaseLocation::Sqlite(path) => {
                 let options = SqliteConnectOptions::new()
                     .filename(path)
                     .create_if_missing(true)
-                    .journal_mode(SqliteJournalMode::Wal)
                     .synchronous(SqliteSynchronous::Full)
                     .busy_timeout(PATIENCE);
+                let options = match mode {
+                    Mode::ReadWrite => options.journal_mode(SqliteJournalMode::Wal),
+                    // Setting the journal's mode would be a write, to a file that has another.
+                    Mode::ReadOnly => options.pragma("query_only", "ON"),
+                };
                 let pool = || SqlitePoolOptions::new().acquire_timeout(PATIENCE).test_before_acquire(false);
                 let writer = pool().max_connections(1).connect_with(options.clone()).await?;
                 let options = options.pragma("query_only", "ON");
@@ -105,13 +133,20 @@ impl Database {
                             Ok(true)
                         })
                     })
-                    .after_connect(|connection, _| {
-                        Box::pin(async move { sqlx::raw_sql(POSTGRES_SESSION).execute(connection).await.map(drop) })
+                    .after_connect(move |connection, _| {
+                        Box::pin(async move {
+                            if mode == Mode::ReadOnly {
+                                sqlx::raw_sql("SET default_transaction_read_only = on")
+                                    .execute(&mut *connection)
+                                    .await?;
+                            }
+                            sqlx::raw_sql(POSTGRES_SESSION).execute(connection).await.map(drop)
+                        })
                     });
                 Ok(Self::Postgres {
                     writers: pool.clone().connect_lazy_with(options.clone()),
                     readers: Readers::new(pool.connect_lazy_with(options.clone())),
-                    lookout: Box::new(health::Lookout::new(options)),
+                    probe: Box::new(health::OutageProbe::new(options)),
                 })
             }
         }
@@ -120,7 +155,7 @@ impl Database {
     pub async fn acquire(&self) -> Result<Connection> {
         match self {
             Self::Sqlite { readers, .. } => readers.acquire().await.map(Link::Sqlite),
-            Self::Postgres { readers, lookout, .. } => lookout.unless_down(readers.acquire()).await.map(Link::Postgres),
+            Self::Postgres { readers, probe, .. } => probe.unless_down(readers.acquire()).await.map(Link::Postgres),
         }
         .map(Connection::from)
         .map_err(failure)
@@ -129,8 +164,8 @@ impl Database {
     pub async fn begin(&self) -> Result<Transaction> {
         match self {
             Self::Sqlite { writer, .. } => writer.begin_with("BEGIN IMMEDIATE").await.map(Link::SqliteTransaction),
-            Self::Postgres { writers, lookout, .. } => {
-                lookout.unless_down(writers.begin()).await.map(Link::PostgresTransaction)
+            Self::Postgres { writers, probe, .. } => {
+                probe.unless_down(writers.begin()).await.map(Link::PostgresTransaction)
             }
         }
         .map(|link| Transaction(link.into()))

@@ -5,9 +5,11 @@ use std::fmt::Write as _;
 use muster_model::{Error, Result};
 use sqlx::{AssertSqlSafe, Postgres, Sqlite};
 
+use super::placeholders::{hide_from_sqlite_planner, number_question_marks, renumber};
 use super::value::{ToValue, Value};
 use super::{Connection, FromRow, Link, Row, Transaction, failure};
 
+/// From this length on, a list is not padded.
 const LONG_LIST: usize = 256;
 
 /// A statement, followed by the values of its `$1`, `$2` and so on.
@@ -25,23 +27,19 @@ pub(crate) struct Query {
 }
 
 macro_rules! prepare {
-    // SQLite plans a statement anew at every run if the plan could depend on a parameter's value, as with `LIMIT $1`.
-    // That takes longer than most runs. It does not look behind a unary plus, which changes no value and no index.
     ($query:expr, Sqlite) => {
-        prepare!($query, Sqlite, $query.sql.replace('$', "+$"))
+        prepare!($query, Sqlite, hide_from_sqlite_planner(&$query.sql))
     };
     ($query:expr, Postgres) => {
         prepare!($query, Postgres, $query.sql)
     };
     ($query:expr, $database:ty, $sql:expr) => {
-        $query.values.into_iter().fold(
-            sqlx::query::<$database>(AssertSqlSafe($sql)),
-            |query, value| match value {
-                Value::Text(text) => query.bind(text),
-                Value::Integer(integer) => query.bind(integer),
-                Value::Boolean(boolean) => query.bind(boolean),
-            },
-        )
+        $query.values.into_iter().fold(sqlx::query::<$database>(AssertSqlSafe($sql)), |query, value| match value {
+            Value::Text(text) => query.bind(text),
+            Value::Integer(integer) => query.bind(integer),
+            Value::Boolean(boolean) => query.bind(boolean),
+            Value::Bytes(bytes) => query.bind(bytes),
+        })
     };
 }
 
@@ -66,11 +64,11 @@ impl Query {
         self
     }
 
-    /// Appends `sql`, in which every `?` stands for `value`.
+    /// Appends `sql`, in which every `?` outside quotes and comments stands for `value`.
     pub fn with(mut self, sql: &'static str, value: impl ToValue) -> Self {
         self.values.push(value.to_value());
         self.sql.push(' ');
-        self.sql.push_str(&sql.replace('?', &format!("${}", self.values.len())));
+        self.sql.push_str(&number_question_marks(sql, self.values.len()));
         self
     }
 
@@ -133,12 +131,7 @@ impl Query {
 
     /// Appends another query, whose values are numbered on from this one's.
     pub(super) fn followed_by(mut self, Self { sql, values }: Self) -> Self {
-        let mut pieces = sql.split('$');
-        self.sql.extend(pieces.next());
-        for piece in pieces {
-            let (number, rest) = piece.split_at(piece.bytes().take_while(u8::is_ascii_digit).count());
-            let _ = write!(self.sql, "${}{rest}", self.values.len() + number.parse::<usize>().unwrap_or(0));
-        }
+        self.sql.push_str(&renumber(&sql, self.values.len()));
         self.values.extend(values);
         self
     }
@@ -159,5 +152,35 @@ impl Query {
             Link::Unopened(_) | Link::Sqlite(_) | Link::Postgres(_) => Err(sqlx::Error::BeginFailed),
         }
         .map_err(failure)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::store::testing::TestDatabase;
+
+    #[tokio::test]
+    async fn a_dollar_or_a_question_mark_in_a_string_reaches_the_database_as_it_is() {
+        let db = TestDatabase::empty().await;
+        let first = sql!("SELECT '$1 or $.a? ' || $1", "one").with("|| ' why? ' || ?", "two");
+        let whole = first.followed_by(sql!(r#" || ' $1 ' || $1 AS "$1?" -- it's $2?"#, "three"));
+        let row = whole.rows(&mut db.read().await).await.unwrap().remove(0);
+        assert_eq!(row.get::<String>("$1?").unwrap(), "$1 or $.a? one why? two $1 three");
+    }
+
+    #[tokio::test]
+    async fn bytes_are_stored_found_and_read_unchanged() {
+        let db = TestDatabase::empty().await;
+        let create =
+            if db.is_postgres() { "CREATE TABLE files (content BYTEA)" } else { "CREATE TABLE files (content BLOB)" };
+        db.run(create).await;
+        let (every_byte, mut tx) = ((0..=255).collect::<Vec<u8>>(), db.begin().await.unwrap());
+        for content in [Some(every_byte.clone()), Some(Vec::new()), None] {
+            sql!("DELETE FROM files").execute(&mut tx).await.unwrap();
+            sql!("INSERT INTO files (content) VALUES ($1)", content).execute(&mut tx).await.unwrap();
+            assert_eq!(sql!("SELECT content FROM files").one::<Option<Vec<u8>>>(&mut tx).await.unwrap(), content);
+            let found = sql!("SELECT 1 FROM files WHERE content = $1", every_byte).exists(&mut tx).await.unwrap();
+            assert_eq!(found, content.as_ref() == Some(&every_byte));
+        }
     }
 }

@@ -18,7 +18,7 @@ const CONNECTIONS: u32 = 5;
 const LONGEST_REST: Duration = Duration::from_secs(300);
 
 pub(crate) struct Readers<D: Database> {
-    /// Only opens connections, which are then taken out of it.
+    /// This pool only opens connections, which are then taken out of it.
     source: Pool<D>,
     idle: Mutex<Vec<Idle<D>>>,
     turns: Arc<Semaphore>,
@@ -30,7 +30,7 @@ struct Idle<D: Database> {
     is_in_doubt: bool,
 }
 
-/// It begins no transaction, so there is none to roll back when it is dropped.
+/// A connection on loan. It begins no transaction, so there is none to roll back when it is dropped.
 pub(crate) struct Reader<D: Database> {
     connection: Option<D::Connection>,
     /// A statement has failed, or was abandoned halfway.
@@ -56,7 +56,7 @@ impl<D: Database> Readers<D> {
     async fn live_connection(&self) -> sqlx::Result<D::Connection> {
         while let Some(Idle { mut connection, since, is_in_doubt }) = self.last_used() {
             let rest = since.elapsed();
-            // Boxed, or every operation's future would carry the room for these.
+            // The ping and the opening are boxed, or every operation's future would carry the room for them.
             if (rest < JUST_USED && !is_in_doubt) || (rest < LONGEST_REST && Box::pin(connection.ping()).await.is_ok())
             {
                 return Ok(connection);
@@ -65,7 +65,7 @@ impl<D: Database> Readers<D> {
         Ok(Box::pin(self.source.acquire()).await?.detach())
     }
 
-    /// Waits for those that are in use.
+    /// Waits until every reader has been given back, and then closes them all.
     pub(super) async fn close(&self) {
         let _all = self.turns.acquire_many(CONNECTIONS).await;
         self.turns.close();

@@ -23,6 +23,7 @@ macro_rules! read {
             Value::Text(_) => $row.try_get($column).map(Value::Text),
             Value::Integer(_) => $row.try_get($column).map(Value::Integer),
             Value::Boolean(_) => $row.try_get($column).map(Value::Boolean),
+            Value::Bytes(_) => $row.try_get($column).map(Value::Bytes),
         }
     };
 }

@@ -1,4 +1,4 @@
-//! How Rust values become columns and back. Only three column types are used, which both databases treat alike.
+//! How Rust values become columns and back. Only four column types are used, which both databases treat alike.
 
 use muster_model::automations::{DeliveryOutcome, Pause};
 use muster_model::ids::*;
@@ -17,6 +17,7 @@ pub(crate) enum Value {
     Text(Option<String>),
     Integer(Option<i64>),
     Boolean(Option<bool>),
+    Bytes(Option<Vec<u8>>),
 }
 
 pub(crate) trait ToValue {
@@ -53,7 +54,7 @@ impl<T: FromValue> FromValue for Option<T> {
 
     fn from_value(value: Value) -> Option<Self> {
         match value {
-            Value::Text(None) | Value::Integer(None) | Value::Boolean(None) => Some(None),
+            Value::Text(None) | Value::Integer(None) | Value::Boolean(None) | Value::Bytes(None) => Some(None),
             present => T::from_value(present).map(Some),
         }
     }
@@ -100,6 +101,7 @@ column!(
 );
 column!(i64 => Integer, |integer| Value::Integer(Some(*integer)), Some);
 column!(bool => Boolean, |boolean| Value::Boolean(Some(*boolean)), Some);
+column!(Vec<u8> => Bytes, |bytes| Value::Bytes(Some(bytes.clone())), Some);
 column!(Timestamp => Integer, |time| time.micros().to_value(), |micros| Some(Self::from_micros(micros)));
 column!(
     AccountId, CommentId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, RateLimitId, SessionId, TaskId, TeamId, TokenId, WorkspaceId

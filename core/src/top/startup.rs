@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use muster_model::accounts::SignupMode;
 use secrecy::SecretString;
-use sqlx::migrate::MigrateError;
 use url::Url;
 
 use crate::access::Store;
 use crate::store::keys::Keys;
-use crate::store::{Connection, Database, SCHEMA_VERSION, Table};
+use crate::store::{Connection, Database, MIGRATIONS, OpenError, schema_version, table_names};
 use crate::{Clock, DatabaseLocation, Mailer, Muster, Parts};
 
 pub struct Config {
@@ -21,27 +20,13 @@ pub struct Config {
     pub mailer: Option<Mailer>,
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum OpenError {
-    #[error("the database cannot be opened: {}", .0.as_database_error().map_or_else(|| .0.to_string(), |cause| cause.message().to_owned()))]
-    Connect(sqlx::Error),
-    #[error("the database was written by a newer version of Muster; run that version, or restore a backup")]
-    NewerVersion,
-    #[error("the database cannot be migrated: {0}; mend that and start again, or restore a backup")]
-    Migrate(MigrateError),
-    #[error("the secret key is not the one that this database was made with")]
-    WrongKey,
-    #[error(transparent)]
-    Operation(#[from] muster_model::Error),
-}
-
 impl DatabaseLocation {
-    /// Whether it has Muster's tables. Asking makes none.
+    /// Whether the database has Muster's tables. Asking changes nothing.
     pub async fn holds_muster(&self) -> Result<bool, OpenError> {
-        let database = Database::connect(self).await.map_err(OpenError::Connect)?;
-        let heads = Table::describe(&mut database.acquire().await?, "audit_heads").await;
+        let database = Database::connect_read_only(self).await.map_err(OpenError::Connect)?;
+        let tables = table_names(&mut database.acquire().await?).await;
         database.close().await;
-        Ok(heads?.is_some())
+        Ok(tables?.contains("audit_heads"))
     }
 }
 
@@ -50,8 +35,25 @@ impl Muster {
         let database = Database::connect(&config.database).await.map_err(OpenError::Connect)?;
         let keys = Keys::new(&config.secret_key);
         check_key(&mut database.acquire().await?, &keys).await?;
-        database.migrate_to(SCHEMA_VERSION).await?;
-        let muster = Self(Arc::new(Parts {
+        database.migrate(MIGRATIONS).await?;
+        let muster = Self::assemble(config, database, keys);
+        muster.adopt_key().await?;
+        Ok(muster)
+    }
+
+    /// Opens the database as it is, to back it up or to verify its audit logs: it is not migrated, adopts no key and
+    /// refuses every write. Other operations may fail, if an earlier version wrote it.
+    pub async fn open_read_only(config: Config) -> Result<Self, OpenError> {
+        let database = Database::connect_read_only(&config.database).await.map_err(OpenError::Connect)?;
+        let keys = Keys::new(&config.secret_key);
+        check_key(&mut database.acquire().await?, &keys).await?;
+        // This refuses a database that a newer version wrote.
+        schema_version(&mut database.acquire().await?, MIGRATIONS).await?;
+        Ok(Self::assemble(config, database, keys))
+    }
+
+    fn assemble(config: Config, database: Database, keys: Keys) -> Self {
+        Self(Arc::new(Parts {
             store: Store::new(database),
             keys,
             clock: config.clock,
@@ -64,9 +66,7 @@ impl Muster {
             mailer: config.mailer,
             public_url: config.public_url,
             signup: config.signup,
-        }));
-        muster.adopt_key().await?;
-        Ok(muster)
+        }))
     }
 
     /// A new database belongs to the key of whichever server comes first.
@@ -81,7 +81,7 @@ impl Muster {
 
 /// With another key, no sign-in or link would work, and new audit entries would break every chain.
 async fn check_key(db: &mut Connection, keys: &Keys) -> Result<(), OpenError> {
-    if Table::describe(db, "settings").await?.is_none() {
+    if !table_names(db).await?.contains("settings") {
         return Ok(());
     }
     match sql!("SELECT value FROM settings WHERE name = 'key_fingerprint'").optional::<String>(db).await? {

@@ -21,7 +21,7 @@ pub(super) async fn back_up(storage: Storage, file: &Path) -> Result<()> {
         bail!("{} exists and is no backup; name another file", file.display());
     }
     let unwritable = || format!("{} cannot be written; name a file in a folder that you can write to", file.display());
-    let (muster, key) = storage.open_existing().await?;
+    let (muster, key) = storage.open_read_only().await?;
     let draft = NamedTempFile::new_in(folder_of(file)).with_context(unwritable)?;
     let rows = muster.back_up(key, draft.as_file(), &mut progress("Backing up")).await.with_context(unwritable)?;
     muster.close().await;
@@ -46,13 +46,13 @@ pub(super) async fn restore(storage: Storage, file: &Path) -> Result<()> {
     Ok(())
 }
 
-/// By way of a backup, so that there is one path to keep whole.
+/// The copy goes through a backup, so that both commands share one way of reading and writing every table.
 pub(super) async fn copy(storage: Storage, target: Option<String>) -> Result<()> {
     let is_postgres = |url: &String| url.starts_with("postgres://") || url.starts_with("postgresql://");
     let target = target
         .filter(is_postgres)
         .context("name the empty database to copy to, as postgres://…, here or in MUSTER_TARGET_DATABASE_URL")?;
-    let (muster, key) = storage.open_existing().await?;
+    let (muster, key) = storage.open_read_only().await?;
     let file = tempfile::tempfile().context(NO_ROOM)?;
     let revision = muster.revision().await?;
     muster.back_up(key, &file, &mut progress("Reading")).await?;
@@ -75,7 +75,7 @@ pub(super) async fn copy(storage: Storage, target: Option<String>) -> Result<()>
     Ok(())
 }
 
-/// A bar on a terminal, and elsewhere a line for each table.
+/// Shows progress as a bar on a terminal, and elsewhere as a line for each table.
 fn progress(doing: &'static str) -> impl FnMut(&str, u64, u64) {
     let style = ProgressStyle::with_template("{prefix} {msg:20} {wide_bar} {pos}/{len} rows")
         .unwrap_or_else(|_| ProgressStyle::default_bar());

@@ -26,7 +26,7 @@ pub(super) async fn reset_password(address: Address, storage: Storage, email: &s
 }
 
 pub(super) async fn verify_audit(storage: Storage, mut saved_heads: Vec<String>) -> Result<()> {
-    let (muster, _) = storage.open_existing().await?;
+    let (muster, _) = storage.open_read_only().await?;
     let results = muster.verify_every_audit_log(&mut saved_heads).await?;
     muster.close().await;
     if results.is_empty() {

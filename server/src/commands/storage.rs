@@ -57,12 +57,12 @@ pub(super) enum IfMissing {
 
 impl Storage {
     pub async fn open(&self, if_missing: IfMissing, site: Site) -> Result<Muster> {
-        Ok(self.open_with_key(if_missing, site).await?.0)
+        Ok(self.open_with_key(if_missing, site, Muster::open).await?.0)
     }
 
-    /// Opens existing data, and returns its key too. The public URL is a placeholder, so the command must make no link.
-    pub async fn open_existing(&self) -> Result<(Muster, Secret)> {
-        self.open_with_key(IfMissing::Fail, Site::at("http://localhost".parse()?)).await
+    /// For a command that only reads, and so must not migrate the database. It also returns the key.
+    pub async fn open_read_only(&self) -> Result<(Muster, Secret)> {
+        self.open_with_key(IfMissing::Fail, Site::at("http://localhost".parse()?), Muster::open_read_only).await
     }
 
     /// Returns the database to restore into, and the folder in which to store the backup's key unless a setting gives
@@ -87,7 +87,12 @@ impl Storage {
         Ok((database, self.secret_key.is_none().then_some(data_dir)))
     }
 
-    async fn open_with_key(&self, if_missing: IfMissing, site: Site) -> Result<(Muster, Secret)> {
+    async fn open_with_key(
+        &self,
+        if_missing: IfMissing,
+        site: Site,
+        open: impl AsyncFnOnce(Config) -> Result<Muster, OpenError>,
+    ) -> Result<(Muster, Secret)> {
         let data_dir = DataDir::new(self.data_dir.clone());
         let key_is_long_enough = |key: &String| key.chars().count() >= SHORTEST_KEY;
         ensure!(
@@ -117,7 +122,7 @@ impl Storage {
         let Site { public_url, signup, mailer } = site;
         let key = secret_key.expose_secret().into();
         let config = Config { database, secret_key, public_url, signup, clock: Clock::default(), mailer };
-        match Muster::open(config).await {
+        match open(config).await {
             Ok(muster) => Ok((muster, key)),
             Err(error @ OpenError::WrongKey) => {
                 if is_new_key {

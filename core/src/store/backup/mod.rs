@@ -4,6 +4,8 @@
 //! followed by its rows as arrays, and last the number of rows.
 
 mod restore;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, BufWriter, Write};
 
@@ -14,12 +16,12 @@ use muster_model::{ErrorCode, Timestamp};
 pub use restore::Backup;
 use serde::{Deserialize, Serialize};
 
-use crate::store::{SCHEMA_VERSION, TABLES, Table};
-use crate::{Muster, OpenError};
+use crate::Muster;
+use crate::store::{Connection, MIGRATIONS, Migration, OpenError, Table, count_rows, schema_version, tables_of};
 
 const FORMAT: u32 = 1;
 
-/// Is told the table in hand, the rows done so far, and the rows in all.
+/// A callback that gets the current table, the rows done so far, and the rows in all.
 pub type Progress<'a> = &'a mut dyn FnMut(&str, u64, u64);
 
 #[derive(Debug, thiserror::Error)]
@@ -57,34 +59,58 @@ enum Mark {
 impl Muster {
     /// Everything as it is at one moment, while others go on writing. Returns the number of rows.
     pub async fn back_up(&self, key: Secret, file: impl Write, progress: Progress<'_>) -> Result<u64, BackupError> {
-        let (mut db, mut tables, mut total, mut done) = (self.snapshot().await?, Vec::new(), 0, 0);
-        for name in TABLES {
-            let table = Table::describe(&mut db, name)
-                .await?
-                .ok_or_else(|| ErrorCode::Internal.saying(format!("the table {name} is missing")))?;
-            total += table.count(&mut db).await?;
-            tables.push((*name, table));
-        }
-        let mut out = BufWriter::new(GzEncoder::new(file, Compression::fast()));
-        write_line(&mut out, &Header { muster_backup: FORMAT, schema: SCHEMA_VERSION, created_at: self.now(), key })?;
-        for (name, table) in tables {
-            write_line(&mut out, &Mark::Table { table: name.to_owned(), columns: table.column_names() })?;
-            let write_row = |row| {
-                done += 1;
-                progress(name, done, total);
-                write_line(&mut out, &row).map_err(BackupError::from)
-            };
-            table.each_row(&mut db, write_row).await?;
-        }
-        write_line(&mut out, &Mark::End { rows: done })?;
-        out.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?.flush()?;
-        Ok(done)
+        write_backup(self.snapshot().await?, key, self.now(), file, progress).await
     }
 
     /// A number that grows with every change to any workspace.
     pub async fn revision(&self) -> muster_model::Result<i64> {
         sql!("SELECT CAST(COALESCE(SUM(seq), 0) AS BIGINT) FROM audit_heads").one(&mut self.unscoped().await?).await
     }
+}
+
+/// Writes all that `snapshot` sees, in the schema that it has. Returns the number of rows.
+pub(crate) async fn write_backup(
+    snapshot: Connection,
+    key: Secret,
+    now: Timestamp,
+    file: impl Write,
+    progress: Progress<'_>,
+) -> Result<u64, BackupError> {
+    write_with(MIGRATIONS, snapshot, key, now, file, progress).await
+}
+
+async fn write_with(
+    migrations: &[Migration],
+    mut db: Connection,
+    key: Secret,
+    created_at: Timestamp,
+    file: impl Write,
+    progress: Progress<'_>,
+) -> Result<u64, BackupError> {
+    let schema = schema_version(&mut db, migrations).await?;
+    if schema == 0 {
+        return Err(ErrorCode::Internal.saying("the database has no record of its migrations").into());
+    }
+    let tables = Table::describe_parents_first(&mut db, &tables_of(&migrations[..schema])).await?;
+    let (mut total, mut done) = (0, 0);
+    for table in &tables {
+        total += count_rows(&mut db, table.name).await?;
+    }
+    let mut out = BufWriter::new(GzEncoder::new(file, Compression::fast()));
+    write_line(&mut out, &Header { muster_backup: FORMAT, schema, created_at, key })?;
+    for table in tables {
+        let columns = table.stored_columns().iter().map(|column| column.name.clone()).collect();
+        write_line(&mut out, &Mark::Table { table: table.name.to_owned(), columns })?;
+        let write_row = |row| {
+            done += 1;
+            progress(table.name, done, total);
+            write_line(&mut out, &row).map_err(BackupError::from)
+        };
+        table.each_row(&mut db, write_row).await?;
+    }
+    write_line(&mut out, &Mark::End { rows: done })?;
+    out.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?.flush()?;
+    Ok(done)
 }
 
 fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {

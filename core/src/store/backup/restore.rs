@@ -9,13 +9,14 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::{BackupError, FORMAT, Header, Mark, Progress};
-use crate::access::Store;
-use crate::store::{Connection, Database, SCHEMA_VERSION, TABLES, Table, Transaction};
-use crate::{DatabaseLocation, OpenError};
+use crate::store::{
+    Connection, Database, DatabaseLocation, MIGRATIONS, Migration, OpenError, SchemaChange, Table, Transaction,
+    count_rows, schema_version, table_names, tables_of,
+};
 
-/// Far above the longest row, so that a file which is no backup cannot fill the memory.
+/// This is far above the longest row, and is there so that a file which is no backup cannot fill the memory.
 const LONGEST_LINE: u64 = 64 << 20;
-/// For one statement. The widest table then stays well below either database's limit on parameters.
+/// The rows in one statement. The widest table then stays well below either database's limit on parameters.
 const ROWS_AT_ONCE: usize = 100;
 
 /// A file that was read to its end and found whole.
@@ -37,8 +38,12 @@ enum Line {
 
 impl Backup {
     pub fn check(file: File) -> Result<Self, BackupError> {
+        Self::check_with(MIGRATIONS, file)
+    }
+
+    pub(super) fn check_with(migrations: &[Migration], file: File) -> Result<Self, BackupError> {
         let (mut lines, header) = Lines::open(&file)?;
-        if header.muster_backup > FORMAT || header.schema > SCHEMA_VERSION {
+        if header.muster_backup > FORMAT || header.schema > migrations.len() {
             return Err(BackupError::NewerVersion);
         }
         let mut counted = 0;
@@ -67,33 +72,65 @@ impl Backup {
         &self.header.key
     }
 
-    /// `before_commit` runs once all is loaded. If it or anything else fails, the database holds no data afterwards.
+    /// `before_commit` runs once all is loaded and migrated. If it or anything else fails, the database is as it was.
     pub async fn restore(
         &self,
         location: &DatabaseLocation,
         progress: Progress<'_>,
         before_commit: impl FnOnce() -> std::io::Result<()>,
     ) -> Result<u64, BackupError> {
-        let database = Database::connect(location).await.map_err(OpenError::Connect)?;
-        refuse_data(&mut database.acquire().await?).await?;
-        database.migrate_to(self.header.schema).await?;
-        let mut tx = database.begin().await?;
-        tx.lock("restore").await?;
-        refuse_data(&mut tx).await?;
-        self.load(&mut tx, progress).await?;
-        before_commit()?;
-        Store::commit_restored(tx).await?;
-        database.migrate_to(SCHEMA_VERSION).await?;
-        database.close().await;
-        Ok(self.rows)
+        self.restore_with(MIGRATIONS, location, progress, before_commit).await
     }
 
-    async fn load(&self, tx: &mut Transaction, progress: Progress<'_>) -> Result<(), BackupError> {
+    pub(super) async fn restore_with(
+        &self,
+        migrations: &[Migration],
+        location: &DatabaseLocation,
+        progress: Progress<'_>,
+        before_commit: impl FnOnce() -> std::io::Result<()>,
+    ) -> Result<u64, BackupError> {
+        let database = Database::connect(location).await.map_err(OpenError::Connect)?;
+        let outcome = async {
+            // A database that is in use is refused before any lock is taken on it.
+            refuse_data(&mut database.acquire().await?).await?;
+            let mut change = SchemaChange::begin(&database).await?;
+            let outcome = self.load_and_migrate(&mut change, migrations, progress).await;
+            change.end(outcome.and_then(|()| Ok(before_commit()?))).await
+        }
+        .await;
+        database.close().await;
+        outcome.map(|()| self.rows)
+    }
+
+    async fn load_and_migrate(
+        &self,
+        change: &mut SchemaChange,
+        migrations: &[Migration],
+        progress: Progress<'_>,
+    ) -> Result<(), BackupError> {
+        refuse_data(&mut change.tx).await?;
+        // No migration can be undone, so tables of a later schema cannot take the backup's rows.
+        if schema_version(&mut change.tx, migrations).await? > self.header.schema {
+            return Err(BackupError::NotEmpty);
+        }
+        let of_backup = migrations.get(..self.header.schema).ok_or(BackupError::NewerVersion)?;
+        change.migrate(of_backup).await?;
+        let tables = Table::describe_parents_first(&mut change.tx, &tables_of(of_backup)).await?;
+        // The backup has its own copy of the rows that migrations seed, as its users have left them.
+        for table in tables.iter().rev() {
+            table.delete_rows(&mut change.tx).await?;
+        }
+        self.load(&mut change.tx, &tables, progress).await?;
+        Ok(change.migrate(migrations).await?)
+    }
+
+    async fn load(&self, tx: &mut Transaction, tables: &[Table], progress: Progress<'_>) -> Result<(), BackupError> {
         let (mut lines, _) = Lines::open(&self.file)?;
         let (mut line, mut done) = (lines.next()?, 0);
         while let Line::Mark(Mark::Table { table: name, columns }) = line {
-            let table = Table::describe(tx, &name).await?.filter(|table| table.column_names() == columns);
-            let table = table.ok_or_else(|| damaged(format!("its table {name:.60} does not fit the schema")))?;
+            let misfit = || damaged(format!("its table {name:.60} does not fit the schema"));
+            let table = tables.iter().find(|table| table.name == name).ok_or_else(misfit)?;
+            let columns = table.columns_named(&columns).ok_or_else(misfit)?;
             let mut batch = Vec::new();
             line = loop {
                 let mark = match lines.next()? {
@@ -105,7 +142,7 @@ impl Backup {
                 };
                 if batch.len() == ROWS_AT_ONCE || (mark.is_some() && !batch.is_empty()) {
                     done += batch.len() as u64;
-                    table.insert(tx, std::mem::take(&mut batch)).await?;
+                    table.insert(tx, &columns, std::mem::take(&mut batch)).await?;
                     progress(&name, done, self.rows);
                 }
                 if let Some(mark) = mark {
@@ -117,15 +154,16 @@ impl Backup {
     }
 }
 
+/// Rows alone do not show that a database is in use, because migrations seed some. A server's first write is its key's
+/// fingerprint, and all that users make belongs to an account or a workspace.
 async fn refuse_data(db: &mut Connection) -> Result<(), BackupError> {
-    for name in TABLES {
-        if let Some(table) = Table::describe(db, name).await?
-            && table.count(db).await? > 0
-        {
-            return Err(BackupError::NotEmpty);
-        }
+    let tables = table_names(db).await?;
+    let mut is_in_use =
+        tables.contains("settings") && sql!("SELECT 1 FROM settings WHERE name = 'key_fingerprint'").exists(db).await?;
+    for table in ["accounts", "workspaces"] {
+        is_in_use = is_in_use || (tables.contains(table) && count_rows(db, table).await? > 0);
     }
-    Ok(())
+    if is_in_use { Err(BackupError::NotEmpty) } else { Ok(()) }
 }
 
 impl<'a> Lines<'a> {

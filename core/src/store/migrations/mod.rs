@@ -1,0 +1,43 @@
+//! The schema's history, and the rules for adding to it.
+//!
+//! A migration is a file in `core/migrations` and an entry at the end of [`MIGRATIONS`]:
+//!
+//! ```text
+//! Migration::new("notes", &[Step::Sql(include_str!("../../../migrations/0007_notes.sql"))]).creating(&["notes"]),
+//! ```
+//!
+//! - **Never edit a released migration.** Its checksum is compared at each start.
+//! - **Use the four types that both databases treat alike:** `TEXT` (or `SORT_TEXT`, which orders by its bytes),
+//!   `BIGINT`, `BOOLEAN` and `BYTE_STRING`.
+//! - **Give both databases the same tables and columns**, since a backup of either restores into the other. Only what
+//!   the database derives may differ: generated columns, `tsvector` columns, and FTS5 tables that triggers fill.
+//!   Backups leave these out. Rows must not refer to each other in a circle, or PostgreSQL cannot restore them.
+//! - **Servers of the last release keep running on PostgreSQL while this runs.** So keep every table and column, and
+//!   let a new column take null or give it a default. Some tables can take no new column at all: `tests/rolling.rs`
+//!   names them and enforces this rule.
+//! - **To change a column on SQLite, rebuild its table:** create the new one, copy the rows, drop the old one, rename
+//!   the new one, and create its indexes and triggers again. Foreign keys are off meanwhile, so no `DELETE` cascades
+//!   there either. They are checked before the commit.
+
+mod apply;
+mod change;
+mod history;
+mod migration;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use change::SchemaChange;
+pub(crate) use history::schema_version;
+pub(crate) use migration::{Migration, Step, tables_of};
+
+/// A migration's number is its place in this list, counted from 1.
+#[rustfmt::skip]
+pub(crate) const MIGRATIONS: &[Migration] = &[
+    Migration::new("schema", &[Step::Sql(include_str!("../../../migrations/0001_schema.sql"))]).creating(&[
+        "settings", "accounts", "sessions", "account_links", "rate_hits", "workspaces", "roles", "members", "projects",
+        "project_roles", "teams", "team_members", "team_roles", "agents", "tokens", "invitations", "outbox", "goals",
+        "tasks", "task_texts", "task_dependencies", "labels", "task_labels", "comments", "knowledge", "inbox",
+        "task_days", "automations", "automation_runs", "rate_limits", "events", "audit_retentions", "audit_checkpoints",
+        "audit_heads",
+    ]),
+];
