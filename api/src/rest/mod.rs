@@ -27,6 +27,8 @@ mod teams;
 mod triggers;
 mod workspaces;
 
+use std::sync::LazyLock;
+
 use axum::Router;
 use muster_core::Muster;
 use muster_model::ErrorCode;
@@ -35,9 +37,16 @@ use serde_json::Value;
 
 use crate::http::Failure;
 
+/// The routes and their description hold no state. They are built once, since the tests make hundreds of routers.
+static DESCRIBED: LazyLock<(Router<Muster>, Value)> = LazyLock::new(|| openapi::describe(routes));
+
 pub(crate) fn router(render_reference: Option<fn(&Value) -> String>) -> Router<Muster> {
     let no_such_route = ErrorCode::NotFound.saying("There is no such route. /api/v1/docs lists them all.");
-    openapi::describe(routes, render_reference)
+    let (mut router, document) = (DESCRIBED.0.clone(), &DESCRIBED.1);
+    if let Some(render) = render_reference {
+        router = router.route("/docs", openapi::reference_page(document, render));
+    }
+    router
         .method_not_allowed_fallback(async || Failure::from(ErrorCode::MethodNotAllowed))
         .fallback(async || Failure(no_such_route))
 }

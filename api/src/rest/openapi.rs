@@ -7,7 +7,7 @@ use axum::Router;
 use axum::body::Bytes;
 use axum::http::header;
 use axum::response::Html;
-use axum::routing::get;
+use axum::routing::{MethodRouter, get};
 use muster_core::Muster;
 use serde_json::{Value, json};
 
@@ -18,8 +18,8 @@ const INTRODUCTION: &str = "JSON under /api/v1. An agent sends “Authorization:
 
 const REFERENCE_POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; frame-ancestors 'none'";
 
-/// Builds the routes, and adds those that describe them: `/openapi.json` for programs, and `/docs` for people.
-pub(super) fn describe(routes: fn() -> Routes, render_reference: Option<fn(&Value) -> String>) -> Router<Muster> {
+/// Builds the routes, with `/openapi.json` added, and returns their description too.
+pub(super) fn describe(routes: fn() -> Routes) -> (Router<Muster>, Value) {
     // aide gathers schemas in a thread-local while routes are built.
     aide::generate::reset_context();
     aide::generate::extract_schemas(true);
@@ -39,11 +39,13 @@ pub(super) fn describe(routes: fn() -> Routes, render_reference: Option<fn(&Valu
     }
 
     let body = Bytes::from(document.to_string());
-    let router = router.route("/openapi.json", get(([(header::CONTENT_TYPE, "application/json")], body)));
-    let Some(render) = render_reference else { return router };
-    let page = Arc::new(LazyLock::new(move || Bytes::from(render(&document))));
-    let page = async move || ([(header::CONTENT_SECURITY_POLICY, REFERENCE_POLICY)], Html(Bytes::clone(&page)));
-    router.route("/docs", get(page))
+    (router.route("/openapi.json", get(([(header::CONTENT_TYPE, "application/json")], body))), document)
+}
+
+/// Serves the description to people, as a page that is rendered when it is first asked for.
+pub(super) fn reference_page(document: &'static Value, render: fn(&Value) -> String) -> MethodRouter<Muster> {
+    let page = Arc::new(LazyLock::new(move || Bytes::from(render(document))));
+    get(async move || ([(header::CONTENT_SECURITY_POLICY, REFERENCE_POLICY)], Html(Bytes::clone(&page))))
 }
 
 /// Lists a path's parameters. Wildcard marks are removed, as OpenAPI has none for a parameter that may hold slashes.

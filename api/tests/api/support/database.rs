@@ -12,17 +12,20 @@ use tokio::sync::{Mutex, OnceCell};
 const BOOKKEEPING_TABLES: [&str; 2] = ["rate_hits", "audit_heads"];
 const BOOKKEEPING_COLUMNS: [&str; 2] = ["last_used_at", "last_seen_at"];
 const BOOKKEEPING_ACTION: &str = "access.denied";
+/// ASCII's record separator.
+const ROW_END: char = '\u{1e}';
 
 pub struct Database {
     /// The database's URL, in the form that `MUSTER_DATABASE_URL` takes.
     pub url: String,
-    door: Mutex<Door>,
+    direct: Mutex<DirectConnection>,
     tables: OnceCell<Vec<String>>,
+    contents_query: OnceCell<String>,
     schema: Option<String>,
     folder: TempDir,
 }
 
-enum Door {
+enum DirectConnection {
     Sqlite(SqliteConnection),
     Postgres(PgConnection),
 }
@@ -55,23 +58,30 @@ impl Database {
 
     async fn on(postgres: Option<String>) -> Self {
         let folder = TempDir::with_prefix("muster_test_").expect("a temporary folder");
-        let (url, door, schema) = match postgres {
+        let (url, direct, schema) = match postgres {
             Some(server) => {
                 let schema = folder.path().file_name().expect("a name").to_string_lossy().to_lowercase();
                 let separator = if server.contains('?') { '&' } else { '?' };
                 let url = format!("{server}{separator}options=-csearch_path%3D{schema}");
-                let mut door = PgConnection::connect(&url).await.expect("PostgreSQL answers");
-                let _: Vec<Cells> = fetch!(&mut door, format!("CREATE SCHEMA {schema}"));
-                (url, Door::Postgres(door), Some(schema))
+                let mut direct = PgConnection::connect(&url).await.expect("PostgreSQL answers");
+                let _: Vec<Cells> = fetch!(&mut direct, format!("CREATE SCHEMA {schema}"));
+                (url, DirectConnection::Postgres(direct), Some(schema))
             }
             None => {
                 let file = folder.path().join("muster.db");
                 let options = SqliteConnectOptions::new().filename(&file).create_if_missing(true);
-                let door = SqliteConnection::connect_with(&options.pragma("synchronous", "OFF")).await;
-                (format!("sqlite:{}", file.display()), Door::Sqlite(door.expect("SQLite opens")), None)
+                let direct = SqliteConnection::connect_with(&options.pragma("synchronous", "OFF")).await;
+                (format!("sqlite:{}", file.display()), DirectConnection::Sqlite(direct.expect("SQLite opens")), None)
             }
         };
-        Self { url, door: Mutex::new(door), tables: OnceCell::new(), schema, folder }
+        Self {
+            url,
+            direct: Mutex::new(direct),
+            tables: OnceCell::new(),
+            contents_query: OnceCell::new(),
+            schema,
+            folder,
+        }
     }
 
     pub fn is_sqlite(&self) -> bool {
@@ -97,15 +107,36 @@ impl Database {
 
     /// Returns every row of every table as a line of text, without the bookkeeping columns.
     pub async fn contents(&self) -> BTreeSet<String> {
-        let selects = self.tables().await.iter().map(|table| format!("SELECT '{table}' AS source, * FROM {table};"));
-        let line = |cells: Cells| {
-            let values = cells
-                .into_iter()
-                .filter(|(column, _)| !BOOKKEEPING_COLUMNS.contains(&column.as_str()))
-                .map(|(_, value)| value);
-            values.collect::<Vec<_>>().join(" | ")
-        };
-        self.fetch(&selects.collect::<String>()).await.into_iter().map(line).collect()
+        let tables = self.run(self.contents_query.get_or_init(|| self.build_contents_query()).await).await;
+        tables.iter().flat_map(|rows| rows.split_terminator(ROW_END)).map(str::to_owned).collect()
+    }
+
+    /// The query gives each table as one text. Tests compare contents thousands of times, and fetching single cells
+    /// would take most of their time.
+    async fn build_contents_query(&self) -> String {
+        let mut query = String::new();
+        for table in self.tables().await {
+            let columns = match self.schema {
+                Some(_) => format!(
+                    "SELECT attname::text, format_type(atttypid, NULL) FROM pg_attribute
+                     WHERE attrelid = '{table}'::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum"
+                ),
+                None => format!("SELECT name, lower(type) FROM pragma_table_info('{table}') ORDER BY cid"),
+            };
+            let mut line = format!("'{table}'");
+            for cells in self.fetch(&columns).await {
+                let (column, kind) = (cells[0].1.as_str(), cells[1].1.as_str());
+                if BOOKKEEPING_COLUMNS.contains(&column) {
+                    continue;
+                }
+                line += &match kind {
+                    "blob" | "bytea" if self.is_sqlite() => format!(" || ' | ' || hex(\"{column}\")"),
+                    _ => format!(" || ' | ' || COALESCE(CAST(\"{column}\" AS TEXT), '')"),
+                };
+            }
+            query += &format!("SELECT string_agg({line} || '{ROW_END}', '') FROM {table};");
+        }
+        query
     }
 
     /// Runs `action`, and fails if it changed anything but bookkeeping.
@@ -132,7 +163,19 @@ impl Database {
         let tables = self.tables().await.iter();
         let empty = tables.clone().rev().map(|table| format!("DELETE FROM {table};"));
         let fill = tables.map(|table| format!("INSERT INTO {table} SELECT * FROM saved_{table};"));
-        self.run(&format!("BEGIN; {} COMMIT", empty.chain(fill).collect::<String>())).await;
+        let statements: String = empty.chain(fill).collect();
+        // The saved rows are consistent, and checking their foreign keys again would take most of the time. PostgreSQL
+        // lets only a superuser skip that.
+        let sql = match self.schema {
+            Some(_) => format!(
+                "BEGIN;
+                 SELECT set_config('session_replication_role', 'replica', true)
+                 WHERE current_setting('is_superuser') = 'on';
+                 {statements} COMMIT"
+            ),
+            None => format!("PRAGMA foreign_keys = OFF; BEGIN; {statements} COMMIT; PRAGMA foreign_keys = ON"),
+        };
+        self.run(&sql).await;
     }
 
     /// Lists the tables in the order of their creation, so that each comes after those that it refers to.
@@ -149,9 +192,9 @@ impl Database {
     }
 
     async fn fetch(&self, sql: &str) -> Vec<Cells> {
-        match &mut *self.door.lock().await {
-            Door::Sqlite(connection) => fetch!(connection, sql),
-            Door::Postgres(connection) => fetch!(connection, sql),
+        match &mut *self.direct.lock().await {
+            DirectConnection::Sqlite(connection) => fetch!(connection, sql),
+            DirectConnection::Postgres(connection) => fetch!(connection, sql),
         }
     }
 }
