@@ -1,10 +1,10 @@
 //! What happens to every request, whichever adapter answers it.
 
+mod bodies;
 mod client_address;
 mod connections;
 mod credential;
 mod failure;
-mod intake;
 mod metrics;
 mod observe;
 mod origin;
@@ -18,12 +18,12 @@ use axum::http::header::{self, HeaderName};
 use axum::http::{HeaderMap, HeaderValue};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
+use bodies::BodyMemory;
+pub(crate) use bodies::ClientTimeout;
+pub use bodies::read_body;
 pub use client_address::TrustedProxies;
 pub use connections::serve;
 pub use failure::Failure;
-use intake::Budget;
-pub(crate) use intake::Patience;
-pub use intake::read_body;
 pub use metrics::Metrics;
 use muster_core::{Caller, Muster};
 use muster_model::ErrorCode;
@@ -59,7 +59,7 @@ impl Default for Hosting {
 pub(crate) struct Gate {
     muster: Muster,
     hosting: Hosting,
-    bodies: Budget,
+    bodies: BodyMemory,
     public_origin: String,
     is_https: bool,
 }
@@ -68,16 +68,16 @@ impl Gate {
     pub fn new(muster: Muster, hosting: Hosting) -> Arc<Self> {
         let url = muster.public_url();
         let (public_origin, is_https) = (url.origin().ascii_serialization(), url.scheme() == "https");
-        Arc::new(Self { muster, hosting, bodies: Budget::default(), public_origin, is_https })
+        Arc::new(Self { muster, hosting, bodies: BodyMemory::default(), public_origin, is_https })
     }
 
     async fn answer(&self, caller: &Caller, mut request: Request, next: Next) -> Result<Response, Failure> {
         if origin::is_cross_site_write(&request, &self.public_origin) {
             return Err(ErrorCode::CrossOrigin.into());
         }
-        let _room = self.bodies.reserve(Budget::share_of(&request)).await?;
+        let _room = self.bodies.reserve(BodyMemory::share_of(&request)).await?;
         request.extensions_mut().insert(caller.clone());
-        request.extensions_mut().insert(Patience(self.hosting.patience));
+        request.extensions_mut().insert(ClientTimeout(self.hosting.patience));
         let mut response = next.run(request).await;
         self.muster.conclude(caller).await;
         if let Some(cookie) = caller.changed_credential().and_then(|new| credential::set_cookie(&new, self.is_https)) {

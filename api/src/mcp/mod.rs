@@ -40,11 +40,11 @@ struct Agent {
     /// The token names the workspace, so no tool asks for it.
     ws: String,
     /// A rate limit is answered in HTTP too, as over REST, since that is where clients look for when to try again.
-    held_back: Arc<OnceLock<Error>>,
+    rate_limit_error: Arc<OnceLock<Error>>,
 }
 
 /// The server's name, capabilities and instructions, which are the same over HTTP and in `muster mcp`.
-pub fn introduction() -> ServerConfig {
+pub fn server_info() -> ServerConfig {
     ServerConfig::new(ServerCapabilities::builder().enable_tools().build())
         .with_server_info(Implementation::new("muster", env!("CARGO_PKG_VERSION")))
         .with_instructions(INSTRUCTIONS)
@@ -60,12 +60,12 @@ pub(crate) async fn serve(Call { muster, caller }: Call, request: Request) -> Re
     let config = transport(&muster);
     let (parts, body) = request.into_parts();
     let request = Request::from_parts(parts.clone(), Body::from(read_body(Request::from_parts(parts, body)).await?));
-    let held_back = Arc::new(OnceLock::new());
-    let agent = Agent { muster, caller, ws, held_back: held_back.clone() };
+    let rate_limit_error = Arc::new(OnceLock::new());
+    let agent = Agent { muster, caller, ws, rate_limit_error: rate_limit_error.clone() };
     let service =
         StreamableHttpService::new(move || Ok(agent.clone()), Arc::new(NeverSessionManager::default()), config);
     let response = service.handle(request).await;
-    held_back.get().map_or_else(|| Ok(response.map(Body::new)), |refusal| Err(refusal.clone().into()))
+    rate_limit_error.get().map_or_else(|| Ok(response.map(Body::new)), |refusal| Err(refusal.clone().into()))
 }
 
 fn transport(muster: &Muster) -> StreamableHttpServerConfig {
@@ -82,7 +82,7 @@ fn transport(muster: &Muster) -> StreamableHttpServerConfig {
 
 impl ServerHandler for Agent {
     fn get_info(&self) -> ServerConfig {
-        introduction()
+        server_info()
     }
 
     async fn list_tools(
@@ -119,7 +119,7 @@ impl ServerHandler for Agent {
         Ok(match outcome.ok_or_else(|| ErrorData::internal_error("The call was cancelled.", None))? {
             Ok(view) => CallToolResult::structured(view).into(),
             Err(error) if error.code == ErrorCode::RateLimited => {
-                CallToolResult::structured_error(json!(self.held_back.get_or_init(|| error))).into()
+                CallToolResult::structured_error(json!(self.rate_limit_error.get_or_init(|| error))).into()
             }
             Err(error) if error == Error::not_found() => {
                 CallToolResult::structured_error(json!(error.code.saying(NOT_FOUND))).into()

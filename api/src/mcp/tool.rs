@@ -19,13 +19,13 @@ pub(super) enum Effect {
     Destroys,
 }
 
-type Run = dyn Fn(Agent, &JsonObject) -> Result<BoxFuture<'static, Result<Value>>> + Send + Sync;
+type Handler = dyn Fn(Agent, &JsonObject) -> Result<BoxFuture<'static, Result<Value>>> + Send + Sync;
 
 pub(super) struct Tool {
     pub listed: rmcp::model::Tool,
     /// The tool is listed for an agent that holds any of these permissions. The operation decides what is allowed.
     needs: Permissions,
-    run: Box<Run>,
+    handler: Box<Handler>,
 }
 
 impl Tool {
@@ -44,7 +44,7 @@ impl Tool {
         Self {
             listed: rmcp::model::Tool::new(name, description, arguments::merge(&schemas)).annotate(hints),
             needs: Permissions::of(needs),
-            run: Box::new(move |agent, given| {
+            handler: Box::new(move |agent, given| {
                 Ok(operation(agent, A::read(&schemas, given)?).map(|outcome| outcome.map(|view| json!(view))).boxed())
             }),
         }
@@ -57,7 +57,7 @@ impl Tool {
     /// A result is always an object, as MCP asks of structured content.
     pub async fn call(&self, agent: Agent, given: JsonObject) -> Result<Value> {
         arguments::refuse_unknown(&self.listed.input_schema, &given)?;
-        let view = (self.run)(agent, &given)?.await?;
+        let view = (self.handler)(agent, &given)?.await?;
         Ok(if view.is_null() { json!({ "done": true }) } else { view })
     }
 }

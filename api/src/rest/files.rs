@@ -64,9 +64,9 @@ impl OperationOutput for Download {
 }
 
 /// JSON that is kept as the bytes that were sent, since a signature covers those.
-pub(super) struct Signed(pub Bytes);
+pub(super) struct SignedBody(pub Bytes);
 
-impl FromRequest<Muster> for Signed {
+impl FromRequest<Muster> for SignedBody {
     type Rejection = Failure;
 
     async fn from_request(request: Request, _: &Muster) -> Result<Self, Failure> {
@@ -74,7 +74,7 @@ impl FromRequest<Muster> for Signed {
     }
 }
 
-impl OperationInput for Signed {
+impl OperationInput for SignedBody {
     fn operation_input(context: &mut GenContext, operation: &mut Operation) {
         axum::Json::<serde_json::Value>::operation_input(context, operation);
     }

@@ -6,7 +6,7 @@ use muster_model::{Page, Paging};
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
 use super::files::Upload;
-use super::reply::{Created, Deleted, PerhapsCreated, Reply};
+use super::reply::{Created, CreatedOrOk, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
     Routes::about("Invitations")
@@ -60,8 +60,8 @@ async fn invite_many(
     Path(ws): Path<String>,
     Query(options): Query<BulkOptions>,
     Upload(file): Upload,
-) -> PerhapsCreated<BulkInvitations> {
+) -> CreatedOrOk<BulkInvitations> {
     let is_real = options.dry_run != Some(true);
     let report = call.muster.invite_many(&call.caller, &ws, file.into(), options).await;
-    PerhapsCreated(report.map(|report| (is_real && report.count(RowOutcome::Invited) > 0, report)))
+    CreatedOrOk(report.map(|report| (is_real && report.count(RowOutcome::Invited) > 0, report)))
 }

@@ -22,7 +22,7 @@ use tokio::time::{Instant, interval_at, timeout};
 use super::Routes;
 use super::extract::{Call, Path, Query};
 use super::reply::{Responses, without_json};
-use crate::http::{Failure, Patience};
+use crate::http::{ClientTimeout, Failure};
 
 /// Pings must come sooner than the idle time after which common proxies drop a connection.
 const PING_INTERVAL: Duration = Duration::from_secs(25);
@@ -40,18 +40,18 @@ struct Resume {
 }
 
 /// The WebSocket handshake, or `None` for a plain request. That is authorized first too, so an outsider learns nothing.
-struct Upgrade(Option<(WebSocketUpgrade, Patience)>);
+struct Upgrade(Option<(WebSocketUpgrade, ClientTimeout)>);
 
 /// The answer to the handshake.
-struct Switch(Response);
+struct HandshakeReply(Response);
 
-impl IntoResponse for Switch {
+impl IntoResponse for HandshakeReply {
     fn into_response(self) -> Response {
         self.0
     }
 }
 
-impl OperationOutput for Switch {
+impl OperationOutput for HandshakeReply {
     type Inner = ();
 
     fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {
@@ -77,8 +77,13 @@ pub(super) fn routes() -> Routes {
     )
 }
 
-async fn open(call: Call, Path(ws): Path<String>, Query(resume): Query<Resume>, Upgrade(upgrade): Upgrade) -> Switch {
-    Switch(match (call.muster.subscribe(&call.caller, &ws, resume.after).await, upgrade) {
+async fn open(
+    call: Call,
+    Path(ws): Path<String>,
+    Query(resume): Query<Resume>,
+    Upgrade(upgrade): Upgrade,
+) -> HandshakeReply {
+    HandshakeReply(match (call.muster.subscribe(&call.caller, &ws, resume.after).await, upgrade) {
         (Err(error), _) => Failure::response(error),
         (Ok(_), None) => Failure::response(ErrorCode::Malformed.saying("Open this route as a WebSocket.")),
         (Ok(updates), Some((upgrade, patience))) => upgrade
@@ -91,7 +96,11 @@ async fn open(call: Call, Path(ws): Path<String>, Query(resume): Query<Resume>, 
     })
 }
 
-async fn carry(mut socket: WebSocket, updates: impl Stream<Item = Result<Update>>, Patience(patience): Patience) {
+async fn carry(
+    mut socket: WebSocket,
+    updates: impl Stream<Item = Result<Update>>,
+    ClientTimeout(patience): ClientTimeout,
+) {
     let mut updates = pin!(updates);
     let mut pings = interval_at(Instant::now() + PING_INTERVAL, PING_INTERVAL);
     let mut last_heard = Instant::now();

@@ -6,7 +6,7 @@ use muster_model::{Page, Paging};
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
 use super::files::Download;
-use super::reply::{Deleted, Ready, Reply};
+use super::reply::{Deleted, EncodedReply, Reply};
 
 pub(super) fn routes() -> Routes {
     Routes::about("Members")
@@ -33,8 +33,8 @@ async fn list(
     Path(ws): Path<String>,
     Query(filter): Query<MemberFilter>,
     Query(paging): Query<Paging>,
-) -> Ready<MemberList> {
-    Ready(call.muster.encoded_members(&call.caller, &ws, &filter, &paging).await)
+) -> EncodedReply<MemberList> {
+    EncodedReply(call.muster.encoded_members(&call.caller, &ws, &filter, &paging).await)
 }
 
 async fn read(call: Call, Path((ws, member)): Path<(String, String)>) -> Reply<Member> {

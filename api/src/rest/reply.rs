@@ -53,16 +53,16 @@ impl<T: JsonSchema, const STATUS: u16> OperationOutput for Reply<T, STATUS> {
 }
 
 /// A view that `core` has encoded already.
-pub(super) struct Ready<T>(pub Result<muster_core::Encoded<T>>);
+pub(super) struct EncodedReply<T>(pub Result<muster_core::Encoded<T>>);
 
-impl<T> IntoResponse for Ready<T> {
+impl<T> IntoResponse for EncodedReply<T> {
     fn into_response(self) -> Response {
         let json = [(header::CONTENT_TYPE, HeaderValue::from_static("application/json"))];
         self.0.map(|view| (json, Bytes::from_owner(view.json))).map_err(Failure).into_response()
     }
 }
 
-impl<T: JsonSchema> OperationOutput for Ready<T> {
+impl<T: JsonSchema> OperationOutput for EncodedReply<T> {
     type Inner = T;
 
     fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {
@@ -71,9 +71,9 @@ impl<T: JsonSchema> OperationOutput for Ready<T> {
 }
 
 /// A view, or 204 if there is none to give.
-pub(super) struct Perhaps<T>(pub Result<Option<T>>);
+pub(super) struct ReplyOrNoContent<T>(pub Result<Option<T>>);
 
-impl<T: Serialize> IntoResponse for Perhaps<T> {
+impl<T: Serialize> IntoResponse for ReplyOrNoContent<T> {
     fn into_response(self) -> Response {
         match self.0.transpose() {
             Some(result) => Reply::<T>(result).into_response(),
@@ -82,7 +82,7 @@ impl<T: Serialize> IntoResponse for Perhaps<T> {
     }
 }
 
-impl<T: JsonSchema> OperationOutput for Perhaps<T> {
+impl<T: JsonSchema> OperationOutput for ReplyOrNoContent<T> {
     type Inner = T;
 
     fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {
@@ -93,9 +93,9 @@ impl<T: JsonSchema> OperationOutput for Perhaps<T> {
 }
 
 /// 201 if the operation says that it created something, else 200.
-pub(super) struct PerhapsCreated<T>(pub Result<(bool, T)>);
+pub(super) struct CreatedOrOk<T>(pub Result<(bool, T)>);
 
-impl<T: Serialize> IntoResponse for PerhapsCreated<T> {
+impl<T: Serialize> IntoResponse for CreatedOrOk<T> {
     fn into_response(self) -> Response {
         match self.0 {
             Ok((true, view)) => Created::from(Ok(view)).into_response(),
@@ -104,7 +104,7 @@ impl<T: Serialize> IntoResponse for PerhapsCreated<T> {
     }
 }
 
-impl<T: JsonSchema> OperationOutput for PerhapsCreated<T> {
+impl<T: JsonSchema> OperationOutput for CreatedOrOk<T> {
     type Inner = T;
 
     fn inferred_responses(context: &mut GenContext, operation: &mut Operation) -> Responses {

@@ -6,7 +6,7 @@ use muster_model::{Keyed, Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
-use super::reply::{Created, Deleted, Perhaps, Reply};
+use super::reply::{Created, Deleted, Reply, ReplyOrNoContent};
 
 pub(super) fn routes() -> Routes {
     let routes = Routes::about("Tasks")
@@ -62,8 +62,8 @@ async fn claim_next(
     Path(project): Path<String>,
     Query(query): Query<Waiting>,
     Body(body): Body<Waiting>,
-) -> Perhaps<Task> {
-    Perhaps(call.muster.claim_next(&call.caller, &project, Waiting { wait: body.wait.or(query.wait) }).await)
+) -> ReplyOrNoContent<Task> {
+    ReplyOrNoContent(call.muster.claim_next(&call.caller, &project, Waiting { wait: body.wait.or(query.wait) }).await)
 }
 
 async fn renew(call: Call, Path(task): Path<String>) -> Reply<Task> {

@@ -5,8 +5,8 @@ use muster_model::automations::{DeliveryOutcome, FilledTemplate, Receipt, Run, T
 
 use super::Routes;
 use super::extract::{Body, Call, Path};
-use super::files::Signed;
-use super::reply::{Created, Deleted, PerhapsCreated, Reply};
+use super::files::SignedBody;
+use super::reply::{Created, CreatedOrOk, Deleted, Reply};
 use crate::http::header_text;
 
 pub(super) fn routes() -> Routes {
@@ -70,8 +70,8 @@ async fn deliver(
     call: Call,
     Path(trigger): Path<String>,
     headers: HeaderMap,
-    Signed(body): Signed,
-) -> PerhapsCreated<Receipt> {
+    SignedBody(body): SignedBody,
+) -> CreatedOrOk<Receipt> {
     let header = |name: &str| header_text(&headers, name).map(str::trim).filter(|value| !value.is_empty());
     let delivery = Delivery {
         body: &body,
@@ -81,5 +81,5 @@ async fn deliver(
         is_ping: header("x-github-event") == Some("ping"),
     };
     let receipt = call.muster.deliver(&call.caller, &trigger, delivery).await;
-    PerhapsCreated(receipt.map(|receipt| (receipt.outcome == DeliveryOutcome::Created, receipt)))
+    CreatedOrOk(receipt.map(|receipt| (receipt.outcome == DeliveryOutcome::Created, receipt)))
 }

@@ -10,7 +10,7 @@ use tokio::time::{sleep, timeout};
 use tokio_tungstenite::tungstenite::Message;
 use tokio_tungstenite::tungstenite::client::IntoClientRequest;
 
-use super::{CONNECT_PATIENCE, Client};
+use super::{CONNECT_TIMEOUT, Client};
 
 /// The pause before reconnecting. Where a proxy lets no socket through, a worker polls at this interval.
 const PAUSE: Duration = Duration::from_secs(2);
@@ -62,7 +62,7 @@ async fn listen(client: &Client, workspace: &str, news: &Sender<News>) -> Option
     let url = client.url(&["api", "v1", "workspaces", workspace, "live"]);
     let mut request = url.as_str().replacen("http", "ws", 1).into_client_request().ok()?;
     request.headers_mut().insert("authorization", format!("Bearer {}", client.token.expose()).parse().ok()?);
-    let (mut socket, _) = timeout(CONNECT_PATIENCE, tokio_tungstenite::connect_async(request)).await.ok()?.ok()?;
+    let (mut socket, _) = timeout(CONNECT_TIMEOUT, tokio_tungstenite::connect_async(request)).await.ok()?.ok()?;
     news.send(News::Other).ok()?;
     loop {
         match timeout(LONGEST_SILENCE, socket.next()).await.ok()??.ok()? {

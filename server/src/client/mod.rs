@@ -14,9 +14,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// The timeout for an answer must exceed the longest wait that a call can ask for.
-const ANSWER_PATIENCE: Duration = Duration::from_secs(limits::LONGEST_WAIT_SECONDS as u64 + 30);
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(limits::LONGEST_WAIT_SECONDS as u64 + 30);
 
 /// Replaces the server's message, which says to check a web address that the user of a command never typed.
 const NOT_FOUND: &str =
@@ -54,8 +54,8 @@ impl Client {
         let mut http = reqwest::Client::builder()
             .user_agent(concat!("muster/", env!("CARGO_PKG_VERSION")))
             .redirect(reqwest::redirect::Policy::none())
-            .connect_timeout(CONNECT_PATIENCE)
-            .timeout(ANSWER_PATIENCE);
+            .connect_timeout(CONNECT_TIMEOUT)
+            .timeout(ANSWER_TIMEOUT);
         if origin.scheme() == "http" {
             // A machine with no certificates can still speak plain HTTP.
             http = http.tls_certs_only([]);
@@ -137,7 +137,7 @@ impl Client {
 }
 
 /// Whether the same request may succeed later.
-pub(crate) fn is_passing(error: &Error) -> bool {
+pub(crate) fn is_temporary(error: &Error) -> bool {
     error.code.status() >= 500 || error.code == ErrorCode::RateLimited
 }
 

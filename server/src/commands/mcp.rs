@@ -53,7 +53,7 @@ impl Relay {
 
 impl ServerHandler for Relay {
     fn get_info(&self) -> ServerConfig {
-        mcp::introduction()
+        mcp::server_info()
     }
 
     async fn list_tools(

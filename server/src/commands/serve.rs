@@ -19,7 +19,7 @@ use super::storage::{IfMissing, Site, Storage};
 use crate::{Hosting, Metrics, TrustedProxies};
 
 /// How long a stopping server waits for its sockets to close, and then again for the database.
-const LAST_WORDS: Duration = Duration::from_secs(3);
+const CLOSE_TIMEOUT: Duration = Duration::from_secs(3);
 
 #[derive(Args)]
 pub(super) struct Serve {
@@ -89,8 +89,8 @@ pub(super) async fn until_stopped(
     };
     crate::serve(listener, crate::router(muster.clone(), hosting), patience, stopping).await;
     jobs.abort();
-    let _ = timeout(LAST_WORDS, muster.listeners_gone()).await;
-    let _ = timeout(LAST_WORDS, muster.close()).await;
+    let _ = timeout(CLOSE_TIMEOUT, muster.listeners_gone()).await;
+    let _ = timeout(CLOSE_TIMEOUT, muster.close()).await;
 }
 
 /// Many systems start a process with room for only 1,024 open files, but let it ask for more.

@@ -26,7 +26,7 @@ pub(crate) fn all() -> Pages {
 }
 
 fn router() -> Router<Muster> {
-    renderers::take_leptos_tasks();
+    renderers::install_executor();
     Router::new()
         .route("/fn/{*name}", post(functions::serve))
         .fallback(page)

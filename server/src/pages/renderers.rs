@@ -10,7 +10,7 @@ use tokio::time::timeout;
 use tracing::Instrument;
 
 /// This many pages keep a thread busy while some wait for the database. More would only compete for the CPU's cache.
-const PAGES_A_THREAD: usize = 4;
+const PAGES_PER_THREAD: usize = 4;
 /// After waiting this long for a turn, a page renders anyway, so that slow pages cannot hold up all the others.
 const LONGEST_WAIT: Duration = Duration::from_millis(500);
 
@@ -22,12 +22,12 @@ static RENDERERS: LazyLock<Vec<Runtime>> = LazyLock::new(|| {
         .filter_map(|_| Builder::new_multi_thread().worker_threads(1).thread_name("pages").enable_all().build().ok())
         .collect()
 });
-static TURNS: LazyLock<Semaphore> = LazyLock::new(|| Semaphore::new(PAGES_A_THREAD * RENDERERS.len()));
+static TURNS: LazyLock<Semaphore> = LazyLock::new(|| Semaphore::new(PAGES_PER_THREAD * RENDERERS.len()));
 
 /// Spawns Leptos' tasks on tokio inside the request's span, so that what a page's loaders log carries the request's id.
-struct InTheRequest;
+struct InRequestSpan;
 
-impl CustomExecutor for InTheRequest {
+impl CustomExecutor for InRequestSpan {
     fn spawn(&self, task: PinnedFuture<()>) {
         tokio::spawn(task.in_current_span());
     }
@@ -39,9 +39,9 @@ impl CustomExecutor for InTheRequest {
     fn poll_local(&self) {}
 }
 
-pub(super) fn take_leptos_tasks() {
+pub(super) fn install_executor() {
     static ONCE: Once = Once::new();
-    ONCE.call_once(|| _ = Executor::init_custom_executor(InTheRequest));
+    ONCE.call_once(|| _ = Executor::init_custom_executor(InRequestSpan));
 }
 
 /// Renders a page on the least busy thread. Returns `None` if the page panicked, or no thread could be started.

@@ -5,7 +5,7 @@ use muster_model::goals::GoalInput;
 use super::*;
 
 #[derive(Deserialize, JsonSchema)]
-struct PerhapsGoal {
+struct OptionalGoal {
     /// The id of the goal to change. Leave it out to create one.
     goal: Option<String>,
 }
@@ -26,7 +26,7 @@ pub(super) fn tools() -> Vec<Tool> {
             Destroys,
             &[GoalManage],
             "Create a goal, which needs a title, or overwrite the given fields of one that exists.",
-            async |me: Agent, (at, which, input): (InProject, PerhapsGoal, GoalInput)| match which.goal {
+            async |me: Agent, (at, which, input): (InProject, OptionalGoal, GoalInput)| match which.goal {
                 Some(goal) => me.muster.update_goal(&me.caller, &at.project, &goal, input).await,
                 None => me.muster.create_goal(&me.caller, &at.project, input).await,
             },

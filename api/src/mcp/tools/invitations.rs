@@ -4,7 +4,7 @@ use muster_model::invitations::{InvitedTo, NewInvitation};
 use super::*;
 
 #[derive(Deserialize, JsonSchema)]
-struct PerhapsInProject {
+struct OptionalProject {
     /// A project's id or slug. Leave it out for the workspace.
     project: Option<String>,
 }
@@ -15,7 +15,7 @@ pub(super) fn tools() -> Vec<Tool> {
         Writes,
         &[MemberInvite, ProjectMembers],
         "Invite a person by email, to the workspace or to one project. You are never shown the link.",
-        async |me: Agent, (at, invitation): (PerhapsInProject, NewInvitation)| {
+        async |me: Agent, (at, invitation): (OptionalProject, NewInvitation)| {
             let to = at.project.map_or(InvitedTo::Workspace(me.ws), InvitedTo::Project);
             me.muster.invite(&me.caller, &to, invitation).await
         },

@@ -6,7 +6,7 @@ use muster_model::projects::ProjectMemberFilter;
 use super::*;
 
 #[derive(Deserialize, JsonSchema)]
-struct Nothing {}
+struct NoArguments {}
 
 pub(super) fn tools() -> Vec<Tool> {
     vec![
@@ -15,7 +15,7 @@ pub(super) fn tools() -> Vec<Tool> {
             Reads,
             &[],
             "Who am I? Gives your name, role, sponsor, instructions, workspace and the task that you hold.",
-            async |me: Agent, _: (Nothing,)| me.muster.who_am_i(&me.caller).await,
+            async |me: Agent, _: (NoArguments,)| me.muster.who_am_i(&me.caller).await,
         ),
         Tool::new(
             "members_list",

@@ -10,7 +10,7 @@ struct OneSchedule {
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct PerhapsSchedule {
+struct OptionalSchedule {
     /// The id of the schedule to change. Leave it out to create one.
     schedule: Option<String>,
 }
@@ -29,7 +29,7 @@ pub(super) fn tools() -> Vec<Tool> {
             Destroys,
             &[ScheduleManage],
             "Create a schedule from a name, a cron line and a task, or change, pause or resume one. It then runs in your name.",
-            async |me: Agent, (at, which, input): (InProject, PerhapsSchedule, ScheduleInput)| {
+            async |me: Agent, (at, which, input): (InProject, OptionalSchedule, ScheduleInput)| {
                 me.muster.save_schedule(&me.caller, &at.project, which.schedule.as_deref(), input).await
             },
         ),

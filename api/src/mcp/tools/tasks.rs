@@ -14,7 +14,7 @@ struct Remark {
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct Chosen {
+struct ChosenAction {
     action: TaskAction,
 }
 
@@ -131,7 +131,7 @@ fn working() -> Vec<Tool> {
             Destroys,
             &any_action,
             "Take any other action on a task: assign or handoff (with member_id); start-review, approve or complete; request-changes or block (with comment); cancel, retry or reopen; plan (to todo) or shelve (to backlog). Each needs its own permission.",
-            async |me: Agent, (on, chosen, input): (OnTask, Chosen, ActionInput)| {
+            async |me: Agent, (on, chosen, input): (OnTask, ChosenAction, ActionInput)| {
                 me.muster.act_on_task(&me.caller, &on.task, chosen.action, input).await
             },
         ),

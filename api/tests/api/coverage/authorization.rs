@@ -3,26 +3,26 @@
 use super::callers::{Caller, OWNER, TERM};
 use super::endpoint::{Effect, Endpoint};
 use super::endpoints;
-use super::project::Setting;
+use super::project::Visibility;
 use super::rules::{missing_key, refusal};
 use super::scene::Scene;
 use crate::support::Answer;
 
 /// Makes every call as every caller. Those who are admitted are the control for those who are not: the same call
 /// succeeds, so it was the caller that was refused.
-async fn check_every_caller(setting: Setting, is_wanted: fn(&Endpoint) -> bool) {
-    let scene = Scene::with(setting).await;
+async fn check_every_caller(visibility: Visibility, is_wanted: fn(&Endpoint) -> bool) {
+    let scene = Scene::with(visibility).await;
     let mut surprises = Vec::new();
     for endpoint in endpoints::all().into_iter().filter(is_wanted) {
         let mut admitted = Vec::new();
         let refusals = async {
             for caller in scene.callers_of(&endpoint) {
-                let Some((status, error)) = refusal(&endpoint, caller, setting) else {
+                let Some((status, error)) = refusal(&endpoint, caller, visibility) else {
                     admitted.push(caller);
                     continue;
                 };
                 let answer = scene.call(caller, &endpoint).send().await;
-                let key = missing_key(&endpoint, caller, setting).filter(|_| error == "insufficient_role");
+                let key = missing_key(&endpoint, caller, visibility).filter(|_| error == "insufficient_role");
                 if answer.outcome() != format!("{status} {error}")
                     || key.is_some_and(|key| answer.json()["details"]["permission"] != key)
                 {
@@ -52,31 +52,31 @@ fn surprise(endpoint: &Endpoint, caller: Caller, expected: &str, answer: &Answer
 
 #[tokio::test]
 async fn every_endpoint_outside_a_project_admits_exactly_whom_it_should() {
-    check_every_caller(Setting::Public, |endpoint| !endpoint.is_in_the_project()).await;
+    check_every_caller(Visibility::Public, |endpoint| !endpoint.is_in_the_project()).await;
 }
 
 #[tokio::test]
 async fn a_workspace_project_admits_by_direct_role_and_else_by_workspace_role() {
-    check_every_caller(Setting::Workspace, Endpoint::is_in_the_project).await;
+    check_every_caller(Visibility::Workspace, Endpoint::is_in_the_project).await;
 }
 
 #[tokio::test]
 async fn a_private_project_admits_only_admins_and_direct_roles() {
-    check_every_caller(Setting::Private, Endpoint::is_in_the_project).await;
+    check_every_caller(Visibility::Private, Endpoint::is_in_the_project).await;
 }
 
 #[tokio::test]
 async fn a_public_project_shows_visitors_its_public_view_and_refuses_their_every_write() {
-    check_every_caller(Setting::Public, Endpoint::is_in_the_project).await;
+    check_every_caller(Visibility::Public, Endpoint::is_in_the_project).await;
 }
 
 #[tokio::test]
 async fn an_expired_admin_is_an_outsider_at_every_endpoint_before_any_job_has_run() {
-    let (scene, caller) = (Scene::with(Setting::Workspace).await, Caller::Expiring);
+    let (scene, caller) = (Scene::with(Visibility::Workspace).await, Caller::Expiring);
     scene.client(caller).get("workspaces/acme/audit").expect(200).await;
     scene.app.clock.advance(TERM);
     for endpoint in endpoints::routes() {
-        let Some((status, error)) = refusal(&endpoint, caller, Setting::Workspace) else { continue };
+        let Some((status, error)) = refusal(&endpoint, caller, Visibility::Workspace) else { continue };
         scene.call(caller, &endpoint).send().await.expect_error(status, error);
         let new_entries = "SELECT action FROM events WHERE hmac NOT IN (SELECT hmac FROM saved_events)";
         let logged = scene.app.database.run(new_entries).await;
@@ -93,7 +93,7 @@ async fn every_write_leaves_its_audit_entry_and_no_read_changes_anything() {
     let database = &scene.app.database;
     for endpoint in endpoints::all() {
         let before = database.contents().await;
-        scene.call(endpoint.master(), &endpoint).expect(endpoint.success).await;
+        scene.call(endpoint.admitted_caller(), &endpoint).expect(endpoint.success).await;
         let changed = database.contents().await != before;
         let new_entries = "FROM events WHERE hmac NOT IN (SELECT hmac FROM saved_events)";
         let logged = database.run(&format!("SELECT action {new_entries} ORDER BY seq")).await;
@@ -108,7 +108,7 @@ async fn every_write_leaves_its_audit_entry_and_no_read_changes_anything() {
             let filed = format!("SELECT action {new_entries} AND project_id = '{}' ORDER BY seq", scene.project_id);
             assert_eq!(database.run(&filed).await, expected, "{} in the project's log", endpoint.route);
         }
-        let renews_no_lease = endpoint.effect == Effect::Renews && endpoint.master() == OWNER;
+        let renews_no_lease = endpoint.effect == Effect::Renews && endpoint.admitted_caller() == OWNER;
         assert_eq!(changed, endpoint.effect != Effect::Reads && !renews_no_lease, "whether {} writes", endpoint.route);
         database.restore().await;
     }
@@ -119,8 +119,8 @@ async fn no_endpoint_reaches_what_belongs_to_another_workspace_project_or_accoun
     let scene = Scene::set().await;
     for endpoint in endpoints::all() {
         for (placeholder, foreign) in scene.foreign.iter().filter(|(placeholder, _)| endpoint.mentions(placeholder)) {
-            let hidden = scene.call(endpoint.master(), &endpoint.replacing(placeholder, foreign));
-            let absent = scene.call(endpoint.master(), &endpoint.replacing(placeholder, "absent"));
+            let hidden = scene.call(endpoint.admitted_caller(), &endpoint.replacing(placeholder, foreign));
+            let absent = scene.call(endpoint.admitted_caller(), &endpoint.replacing(placeholder, "absent"));
             let (status, error) = endpoint.refusal_without(placeholder);
             assert_eq!(hidden.expect_error(status, error).await, absent.expect(status).await);
         }
@@ -131,8 +131,9 @@ async fn no_endpoint_reaches_what_belongs_to_another_workspace_project_or_accoun
 async fn no_endpoint_takes_a_post_from_another_site() {
     let scene = Scene::set().await;
     for endpoint in endpoints::all().iter().filter(|endpoint| endpoint.method != "GET") {
-        let request = scene
-            .call_with(endpoint.master(), endpoint, |client| client.with_header("origin", "http://other.example.com"));
+        let request = scene.call_with(endpoint.admitted_caller(), endpoint, |client| {
+            client.with_header("origin", "http://other.example.com")
+        });
         request.expect_error(403, "cross_origin").await;
     }
 }

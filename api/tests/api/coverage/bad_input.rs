@@ -60,7 +60,7 @@ async fn a_field_of_the_wrong_type_is_malformed() {
     for endpoint in with_a_body() {
         for (pointer, _) in endpoint.fields() {
             let requests = [json!(1.5), json!(["text"]), json!({ "a": 1 })]
-                .map(|wrong| scene.call(endpoint.master(), &spoilt(&endpoint, &pointer, wrong)));
+                .map(|wrong| scene.call(endpoint.admitted_caller(), &spoilt(&endpoint, &pointer, wrong)));
             scene.expect_errors(requests, 400, "malformed").await;
         }
     }
@@ -85,7 +85,7 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
             let refusals = async {
                 for insertion in insertions(field) {
                     let bad = json!(format!("{}{insertion}{}", &good[..1], &good[1..]));
-                    let answer = scene.call(endpoint.master(), &spoilt(&endpoint, &pointer, bad)).send().await;
+                    let answer = scene.call(endpoint.admitted_caller(), &spoilt(&endpoint, &pointer, bad)).send().await;
                     if signs_in {
                         answer.expect_error(401, "unauthenticated");
                     } else {
@@ -109,7 +109,7 @@ async fn a_malformed_id_or_link_names_nothing() {
     for placeholder in scene.placeholders() {
         for endpoint in endpoints::all().iter().filter(|endpoint| endpoint.mentions(placeholder)) {
             let requests = ["\0", "%", "a'b\"c", "../me", "é-ü-\u{202e}", "0--1", &long]
-                .map(|bad| scene.call(endpoint.master(), &endpoint.replacing(placeholder, bad)));
+                .map(|bad| scene.call(endpoint.admitted_caller(), &endpoint.replacing(placeholder, bad)));
             let (status, error) = endpoint.refusal_without(placeholder);
             scene.expect_errors(requests, status, error).await;
         }
@@ -121,7 +121,10 @@ async fn every_server_function_and_tool_refuses_a_malformed_cursor() {
     let scene = Scene::set().await;
     for endpoint in with_a_body() {
         for (pointer, _) in endpoint.fields().iter().filter(|(pointer, _)| pointer.ends_with("cursor")) {
-            scene.call(endpoint.master(), &spoilt(&endpoint, pointer, json!("\0"))).expect_invalid(&["cursor"]).await;
+            scene
+                .call(endpoint.admitted_caller(), &spoilt(&endpoint, pointer, json!("\0")))
+                .expect_invalid(&["cursor"])
+                .await;
         }
     }
 }

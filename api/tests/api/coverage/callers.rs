@@ -1,4 +1,4 @@
-//! Every kind of caller. A new kind needs a player here, and its rights in `rules`.
+//! Every kind of caller. A new kind needs a participant here, and its rights in `rules`.
 
 use std::time::Duration;
 
@@ -6,7 +6,7 @@ use muster_model::Keyed;
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::time::HOUR;
 
-use super::project::{Project, Setting};
+use super::project::{Project, Visibility};
 use super::rules::{CUSTOM_KEYS, holds};
 use super::scene::Placeholders;
 use super::tokens::{self, Token};
@@ -18,7 +18,7 @@ pub const ROLES: [SystemRole; 6] = {
 };
 
 /// Each direct role differs from what the workspace role alone would give.
-const SEATS: [(SystemRole, ProjectRole); 6] = [
+const DIRECT_ROLES: [(SystemRole, ProjectRole); 6] = [
     (SystemRole::Member, ProjectRole::Owner),
     (SystemRole::Viewer, ProjectRole::Editor),
     (SystemRole::Guest, ProjectRole::Contributor),
@@ -45,15 +45,15 @@ pub enum Caller {
     /// A guest, whose teams are contributor and operator in the scene's project.
     OnTwoTeams,
     /// With a direct role in the scene's project.
-    Seated(SystemRole, ProjectRole),
+    WithProjectRole(SystemRole, ProjectRole),
     Bearer(Token),
 }
 
 pub const TERM: Duration = HOUR.saturating_mul(2);
 pub const OWNER: Caller = Caller::Active(SystemRole::Owner);
-pub const DEPUTY: Caller = Caller::Bearer(Token::Deputy);
+pub const ADMIN_AGENT: Caller = Caller::Bearer(Token::Admin);
 
-pub struct Player {
+pub struct Participant {
     pub caller: Caller,
     pub client: Client,
     /// Their id, while they are in the workspace and have all of that member's rights.
@@ -62,28 +62,33 @@ pub struct Player {
     pub own: Placeholders,
 }
 
-pub async fn gather(owner: &Person, project: &Project, setting: Setting) -> Vec<Player> {
+pub async fn gather(owner: &Person, project: &Project, visibility: Visibility) -> Vec<Participant> {
     let app = &owner.app;
-    let mut players = Vec::new();
+    let mut participants = Vec::new();
     for (caller, client) in [(Caller::Anonymous, app.anonymous()), (Caller::BadToken, app.bearer("mst_forged"))] {
-        players.push(Player { caller, client, member: None, own: vec![("{session}", "ses_none".to_owned())] });
+        participants.push(Participant {
+            caller,
+            client,
+            member: None,
+            own: vec![("{session}", "ses_none".to_owned())],
+        });
     }
     for (caller, person) in people(owner, project).await {
         let mut own = vec![("{session}", session_of(&person).await)];
-        if holds(caller, setting, "task:claim") {
+        if holds(caller, visibility, "task:claim") {
             own.push(("{own_task}", project.task_held_by(&person).await));
         }
-        if holds(caller, setting, "comment:write") {
+        if holds(caller, visibility, "comment:write") {
             own.push(("{own_comment}", project.comment_by(&person).await));
-        } else if holds(caller, setting, "project:read") {
-            own.push(("{own_comment}", project.comment_from_better_days(&person, caller).await));
+        } else if holds(caller, visibility, "project:read") {
+            own.push(("{own_comment}", project.comment_before_demotion(&person, caller).await));
         }
         let member =
             (!matches!(caller, Caller::Outsider | Caller::Removed | Caller::Expiring)).then(|| person.id.clone());
-        players.push(Player { caller, client: Client::clone(&person), member, own });
+        participants.push(Participant { caller, client: Client::clone(&person), member, own });
     }
-    players.extend(tokens::gather(owner, project, setting).await);
-    players
+    participants.extend(tokens::gather(owner, project, visibility).await);
+    participants
 }
 
 async fn people(owner: &Person, project: &Project) -> Vec<(Caller, Person)> {
@@ -93,7 +98,7 @@ async fn people(owner: &Person, project: &Project) -> Vec<(Caller, Person)> {
     let (expiring, on_teams) = (owner.admit("Expiring", "admin").await, owner.admit("Teamed", "guest").await);
     owner.set_expiry(&expiring, TERM).expect(200).await;
     for role in ["contributor", "operator"] {
-        project.seat_team(&owner.form_team(role, &[&on_teams]).await, role).await;
+        project.grant_team(&owner.form_team(role, &[&on_teams]).await, role).await;
     }
     let mut people = vec![
         (Caller::Expiring, expiring),
@@ -106,10 +111,10 @@ async fn people(owner: &Person, project: &Project) -> Vec<(Caller, Person)> {
     for role in ROLES {
         people.push((Caller::Active(role), owner.admit(role.key(), role.key()).await));
     }
-    for (role, seat) in SEATS {
-        let person = owner.admit(&format!("project-{}", seat.key()), role.key()).await;
-        project.seat(&person, seat.key()).await;
-        people.push((Caller::Seated(role, seat), person));
+    for (role, project_role) in DIRECT_ROLES {
+        let person = owner.admit(&format!("project-{}", project_role.key()), role.key()).await;
+        project.grant(&person, project_role.key()).await;
+        people.push((Caller::WithProjectRole(role, project_role), person));
     }
     people
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::callers::{Caller, DEPUTY, OWNER};
+use super::callers::{ADMIN_AGENT, Caller, OWNER};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Who {
@@ -118,8 +118,8 @@ impl Endpoint {
     }
 
     /// Returns a caller whom this endpoint admits.
-    pub fn master(&self) -> Caller {
-        if self.tool_name().is_some() { DEPUTY } else { OWNER }
+    pub fn admitted_caller(&self) -> Caller {
+        if self.tool_name().is_some() { ADMIN_AGENT } else { OWNER }
     }
 
     pub fn is_in_the_project(&self) -> bool {

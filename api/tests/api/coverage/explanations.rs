@@ -7,7 +7,7 @@ use muster_model::Keyed;
 use super::callers::{Caller, ROLES};
 use super::endpoint::Endpoint;
 use super::endpoints;
-use super::project::Setting;
+use super::project::Visibility;
 use super::rules::{holds, project_keys, refusal};
 use super::scene::Scene;
 use super::tokens::Token;
@@ -15,9 +15,9 @@ use crate::support::{column, text};
 
 #[tokio::test]
 async fn each_token_is_shown_exactly_the_tools_that_admit_it() {
-    let (scene, rows) = (Scene::with(Setting::Workspace).await, endpoints::tools());
+    let (scene, rows) = (Scene::with(Visibility::Workspace).await, endpoints::tools());
     for caller in Token::ALL.into_iter().filter(|token| !token.is_dead()).map(Caller::Bearer) {
-        let usable = rows.iter().filter(|row| refusal(row, caller, Setting::Workspace).is_none());
+        let usable = rows.iter().filter(|row| refusal(row, caller, Visibility::Workspace).is_none());
         // An agent that can do nothing keeps this one, whose refusal says why.
         let usable: BTreeSet<_> = usable.filter_map(Endpoint::tool_name).chain(["me_get"]).collect();
         let shown = scene.client(caller).tools().await;
@@ -28,16 +28,16 @@ async fn each_token_is_shown_exactly_the_tools_that_admit_it() {
 /// This test also covers the keys that no endpoint needs.
 #[tokio::test]
 async fn everyones_access_to_a_project_is_explained_as_the_table_has_it() {
-    for setting in [Setting::Workspace, Setting::Private] {
-        let scene = Scene::with(setting).await;
+    for visibility in [Visibility::Workspace, Visibility::Private] {
+        let scene = Scene::with(visibility).await;
         for (caller, member) in scene.members() {
             let access = scene.owner.read(&format!("members/{member}/access?project=roadmap")).await;
             for key in project_keys() {
                 let answer = access["permissions"].as_array().unwrap().iter().find(|answer| answer["key"] == key);
                 assert_eq!(
                     answer.unwrap()["allowed"],
-                    holds(caller, setting, key),
-                    "{key} of {caller:?} in {setting:?}"
+                    holds(caller, visibility, key),
+                    "{key} of {caller:?} in {visibility:?}"
                 );
             }
         }

@@ -8,7 +8,7 @@ use super::scene::Placeholders;
 use crate::support::{Client, Person, Team, text};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Setting {
+pub enum Visibility {
     Workspace,
     Private,
     /// Its access is private, so that members of the workspace are among its visitors.
@@ -41,13 +41,13 @@ impl Project {
         self.owner.patch(&format!("projects/{}", self.id), settings).expect(200).await;
     }
 
-    pub async fn adopt(&self, setting: Setting) {
-        let access = if setting == Setting::Workspace { "workspace" } else { "private" };
-        self.change(json!({ "access": access, "is_public": setting == Setting::Public })).await;
+    pub async fn set_visibility(&self, visibility: Visibility) {
+        let access = if visibility == Visibility::Workspace { "workspace" } else { "private" };
+        self.change(json!({ "access": access, "is_public": visibility == Visibility::Public })).await;
     }
 
     /// The role `none` is what a removal leaves.
-    pub async fn seat(&self, person: &Person, role: impl Into<Option<&str>>) {
+    pub async fn grant(&self, person: &Person, role: impl Into<Option<&str>>) {
         let path = self.path(&format!("members/{}", person.id));
         match role.into() {
             Some("none") => self.owner.delete(&path).expect(204).await,
@@ -55,12 +55,12 @@ impl Project {
         };
     }
 
-    pub async fn seat_team(&self, team: &Team, role: &str) {
+    pub async fn grant_team(&self, team: &Team, role: &str) {
         self.owner.post(&self.path("members"), json!({ "team_id": team.id, "role": role })).expect(201).await;
     }
 
     /// Creates one of everything that belongs to a project or a task, and returns their placeholders.
-    pub async fn furnish(&self) -> Placeholders {
+    pub async fn fill(&self) -> Placeholders {
         let (owner, key) = (&self.owner, format!("guides/{}", self.id));
         let entry = json!({ "title": "Guide", "content": "Read me", "public": true });
         owner.request("PUT", &self.path(&format!("knowledge/{key}"))).json(&entry).expect(200).await;
@@ -71,7 +71,7 @@ impl Project {
             .await;
         let comment = self.comment_by(owner).await;
         let team = owner.form_team(&self.id, &[]).await;
-        self.seat_team(&team, "viewer").await;
+        self.grant_team(&team, "viewer").await;
         let agent = create(owner, &self.path("agents"), json!({ "display_name": "Resident" })).await;
         let rule = json!({ "member_id": agent, "requests": 1, "per_seconds": 1 });
         let schedule = json!({ "name": "Rounds", "cron": "0 9 * * *", "task": { "title": "Do the rounds" } });
@@ -119,10 +119,10 @@ impl Project {
     }
 
     /// Returns a comment by someone who has since lost the right to comment.
-    pub async fn comment_from_better_days(&self, person: &Person, caller: Caller) -> String {
-        self.seat(person, "contributor").await;
+    pub async fn comment_before_demotion(&self, person: &Person, caller: Caller) -> String {
+        self.grant(person, "contributor").await;
         let comment = self.comment_by(person).await;
-        self.seat(person, if let Caller::Seated(_, role) = caller { Some(role.key()) } else { None }).await;
+        self.grant(person, if let Caller::WithProjectRole(_, role) = caller { Some(role.key()) } else { None }).await;
         comment
     }
 

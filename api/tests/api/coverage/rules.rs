@@ -6,7 +6,7 @@ use muster_model::{Keyed, Permission};
 
 use super::callers::{Caller, OWNER};
 use super::endpoint::{Effect, Endpoint, Who};
-use super::project::Setting;
+use super::project::Visibility;
 use super::tokens::Token;
 
 /// Keys, and the project roles that hold them.
@@ -58,22 +58,24 @@ pub fn project_keys() -> impl Iterator<Item = &'static str> {
 }
 
 /// Whether `caller` holds `key` in the scene's project.
-pub fn holds(caller: Caller, setting: Setting, key: &str) -> bool {
-    let role = match (caller, setting) {
+pub fn holds(caller: Caller, visibility: Visibility, key: &str) -> bool {
+    let role = match (caller, visibility) {
         (Caller::Bearer(Token::Listed), _) => return LISTED_KEYS.contains(&key),
-        (Caller::Custom, Setting::Workspace) => return CUSTOM_KEYS.contains(&key),
+        (Caller::Custom, Visibility::Workspace) => return CUSTOM_KEYS.contains(&key),
         (Caller::OnTwoTeams, _) => {
-            let seats = [ProjectRole::Contributor, ProjectRole::Operator];
-            return seats.into_iter().any(|role| holds(Caller::Seated(SystemRole::Guest, role), setting, key));
+            let team_roles = [ProjectRole::Contributor, ProjectRole::Operator];
+            return team_roles
+                .into_iter()
+                .any(|role| holds(Caller::WithProjectRole(SystemRole::Guest, role), visibility, key));
         }
-        (Caller::Bearer(Token::Assistant | Token::Deputy | Token::Bound), _) => ProjectRole::Owner,
-        (Caller::Bearer(Token::Worker), Setting::Workspace) => ProjectRole::Contributor,
-        (Caller::Bearer(Token::OfADemotedSponsor), Setting::Workspace) => ProjectRole::Viewer,
+        (Caller::Bearer(Token::Assistant | Token::Admin | Token::Bound), _) => ProjectRole::Owner,
+        (Caller::Bearer(Token::Worker), Visibility::Workspace) => ProjectRole::Contributor,
+        (Caller::Bearer(Token::OfADemotedSponsor), Visibility::Workspace) => ProjectRole::Viewer,
         (Caller::Active(SystemRole::Owner | SystemRole::Admin), _) => ProjectRole::Owner,
-        (Caller::Seated(_, role), _) => role,
-        (Caller::Active(SystemRole::Member), Setting::Workspace) => ProjectRole::Editor,
-        (Caller::Active(SystemRole::Agent), Setting::Workspace) => ProjectRole::Contributor,
-        (Caller::Active(SystemRole::Viewer), Setting::Workspace) => ProjectRole::Viewer,
+        (Caller::WithProjectRole(_, role), _) => role,
+        (Caller::Active(SystemRole::Member), Visibility::Workspace) => ProjectRole::Editor,
+        (Caller::Active(SystemRole::Agent), Visibility::Workspace) => ProjectRole::Contributor,
+        (Caller::Active(SystemRole::Viewer), Visibility::Workspace) => ProjectRole::Viewer,
         _ => ProjectRole::None,
     };
     let line = PROJECT_TABLE.iter().find(|(keys, _)| keys.split(' ').any(|known| known == key));
@@ -82,22 +84,22 @@ pub fn holds(caller: Caller, setting: Setting, key: &str) -> bool {
 
 fn holds_in_the_workspace(token: Token, key: &str) -> bool {
     match token {
-        Token::Deputy => !["workspace:delete", "audit:retain"].contains(&key),
+        Token::Admin => !["workspace:delete", "audit:retain"].contains(&key),
         Token::Assistant => ["member:read", "project:create"].contains(&key),
         Token::Worker | Token::Listed | Token::OfADemotedSponsor => key == "member:read",
         Token::Bound | Token::OfASuspendedSponsor | Token::Expired | Token::Revoked => false,
     }
 }
 
-fn is_a_visitors_write(endpoint: &Endpoint, setting: Setting) -> bool {
-    setting == Setting::Public && endpoint.effect != Effect::Reads
+fn is_a_visitors_write(endpoint: &Endpoint, visibility: Visibility) -> bool {
+    visibility == Visibility::Public && endpoint.effect != Effect::Reads
 }
 
 fn picks_a_team_unseen(endpoint: &Endpoint, caller: Caller) -> bool {
     caller == Caller::Bearer(Token::Bound) && endpoint.mentions("{team}")
 }
 
-fn refusal_of_a_token(endpoint: &Endpoint, token: Token, setting: Setting) -> Option<Refusal> {
+fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility) -> Option<Refusal> {
     let (route, caller) = (endpoint.route.as_str(), Caller::Bearer(token));
     if token.is_dead() {
         return Some(UNAUTHENTICATED);
@@ -110,13 +112,13 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, setting: Setting) -> Op
     let shows_the_account = ["POST /fn/frame", "POST /fn/public/project"].contains(&route);
     match endpoint.who {
         Who::Anyone => None,
-        Who::Visitors if setting != Setting::Public => Some(NOT_FOUND),
+        Who::Visitors if visibility != Visibility::Public => Some(NOT_FOUND),
         Who::Visitors => shows_the_account.then_some(PERSON_REQUIRED),
         // Like someone who is suspended, it still learns where it belongs.
         Who::SignedIn if route == "GET /api/v1/workspaces" => None,
         _ if token == Token::OfASuspendedSponsor => Some(SUSPENDED),
-        Who::InProject(_) if !holds(caller, setting, "project:read") => {
-            Some(if is_a_visitors_write(endpoint, setting) { INSUFFICIENT_ROLE } else { NOT_FOUND })
+        Who::InProject(_) if !holds(caller, visibility, "project:read") => {
+            Some(if is_a_visitors_write(endpoint, visibility) { INSUFFICIENT_ROLE } else { NOT_FOUND })
         }
         _ if makes_a_token || shows_the_account || endpoint.who == Who::Holders("workspace:delete") => {
             Some(PERSON_REQUIRED)
@@ -124,12 +126,12 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, setting: Setting) -> Op
         Who::SignedIn | Who::Members | Who::Sponsor => None,
         // It sees the members of its project, and nobody else.
         Who::InProject(_)
-            if token == Token::Bound && endpoint.mentions("{colleague}") && setting != Setting::Workspace =>
+            if token == Token::Bound && endpoint.mentions("{colleague}") && visibility != Visibility::Workspace =>
         {
             Some((422, "invalid"))
         }
         Who::InProject(_) if picks_a_team_unseen(endpoint, caller) => Some(INSUFFICIENT_ROLE),
-        Who::InProject(key) => (!holds(caller, setting, key)).then_some(INSUFFICIENT_ROLE),
+        Who::InProject(key) => (!holds(caller, visibility, key)).then_some(INSUFFICIENT_ROLE),
         Who::Holders(_) if token == Token::Bound && route == "GET /api/v1/workspaces/{ws}/members/{member}" => None,
         Who::Holders(_) if token == Token::Bound && endpoint.mentions("{agent}") => Some(NOT_FOUND),
         Who::Holders(key) => (!holds_in_the_workspace(token, key)).then_some(INSUFFICIENT_ROLE),
@@ -137,18 +139,18 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, setting: Setting) -> Op
 }
 
 /// The refusal that `caller` must meet, if any.
-pub fn refusal(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<Refusal> {
+pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> Option<Refusal> {
     match (caller, endpoint.who) {
-        (Caller::Bearer(token), _) => refusal_of_a_token(endpoint, token, setting),
+        (Caller::Bearer(token), _) => refusal_of_a_token(endpoint, token, visibility),
         (Caller::BadToken, _) => Some(UNAUTHENTICATED),
         _ if endpoint.tool_name().is_some() => Some(UNAUTHENTICATED),
         (_, Who::Anyone) => None,
-        (_, Who::Visitors) => (setting != Setting::Public).then_some(NOT_FOUND),
+        (_, Who::Visitors) => (visibility != Visibility::Public).then_some(NOT_FOUND),
         (Caller::Suspended, Who::Members | Who::Holders(_) | Who::Sponsor | Who::InProject(_)) => Some(SUSPENDED),
-        (_, Who::InProject(key)) if holds(caller, setting, "project:read") => {
-            (!holds(caller, setting, key)).then_some(INSUFFICIENT_ROLE)
+        (_, Who::InProject(key)) if holds(caller, visibility, "project:read") => {
+            (!holds(caller, visibility, key)).then_some(INSUFFICIENT_ROLE)
         }
-        (_, Who::InProject(_)) if is_a_visitors_write(endpoint, setting) => Some(INSUFFICIENT_ROLE),
+        (_, Who::InProject(_)) if is_a_visitors_write(endpoint, visibility) => Some(INSUFFICIENT_ROLE),
         (Caller::Anonymous, _) => Some(UNAUTHENTICATED),
         (_, Who::SignedIn) => None,
         (Caller::Outsider | Caller::Removed | Caller::Expiring, _) | (_, Who::InProject(_)) => Some(NOT_FOUND),
@@ -156,8 +158,8 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<
         (Caller::Active(SystemRole::Guest), Who::Sponsor) => Some(NOT_FOUND),
         (_, Who::Sponsor) => Some(INSUFFICIENT_ROLE),
         (Caller::Custom, Who::Holders(key)) => (!CUSTOM_KEYS.contains(&key)).then_some(INSUFFICIENT_ROLE),
-        (Caller::OnTwoTeams, Who::Holders(_)) => refusal(endpoint, Caller::Active(SystemRole::Guest), setting),
-        (Caller::Active(role) | Caller::Seated(role, _), Who::Holders(key)) => {
+        (Caller::OnTwoTeams, Who::Holders(_)) => refusal(endpoint, Caller::Active(SystemRole::Guest), visibility),
+        (Caller::Active(role) | Caller::WithProjectRole(role, _), Who::Holders(key)) => {
             let holds = |key| role.permissions().contains(Permission::from_key(key).expect("a permission's key"));
             if (endpoint.mentions("{member}") || endpoint.mentions("{agent}")) && !holds("member:read") {
                 Some(NOT_FOUND)
@@ -169,12 +171,12 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<
 }
 
 /// The key that an `insufficient_role` must name. A visitor lacks them all, so any will do.
-pub fn missing_key(endpoint: &Endpoint, caller: Caller, setting: Setting) -> Option<&'static str> {
+pub fn missing_key(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> Option<&'static str> {
     match endpoint.who {
         Who::Holders(key) => Some(key),
         Who::Sponsor => Some("agent:create"),
         Who::InProject(_) if picks_a_team_unseen(endpoint, caller) => Some("member:read"),
-        Who::InProject(key) if holds(caller, setting, "project:read") => Some(key),
+        Who::InProject(key) if holds(caller, visibility, "project:read") => Some(key),
         _ => None,
     }
 }

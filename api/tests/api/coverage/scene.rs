@@ -4,9 +4,9 @@ use muster_model::accounts::SignupMode;
 use muster_model::time::DAY;
 use serde_json::json;
 
-use super::callers::{self, Caller, Player, session_of};
+use super::callers::{self, Caller, Participant, session_of};
 use super::endpoint::Endpoint;
-use super::project::{Project, Setting};
+use super::project::{Project, Visibility};
 use super::tokens::Token;
 use crate::support::{Client, MailServer, Options, Person, Request, Security, TestApp, text};
 
@@ -18,7 +18,7 @@ pub struct Scene {
     pub owner: Person,
     pub project_id: String,
     hook_secret: String,
-    players: Vec<Player>,
+    participants: Vec<Participant>,
     placeholders: Placeholders,
     /// What the same placeholders would be in another workspace or project, or for another account.
     pub foreign: Placeholders,
@@ -30,24 +30,24 @@ async fn agent_of(sponsor: &Client, workspace: &str) -> Placeholders {
     vec![("{agent}", text(&agent["id"]).to_owned()), ("{agent_token}", text(&agent["token_id"]).to_owned())]
 }
 
-async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, players: &mut [Player]) {
+async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, participants: &mut [Participant]) {
     app.muster.send_mail().await.expect("the outbox empties");
     let mails = mail.take();
-    for player in players {
-        let me = player.client.get("me").send().await.json();
+    for participant in participants {
+        let me = participant.client.get("me").send().await.json();
         let theirs = mails.iter().find(|mail| me["email"] == mail.recipients[0]);
-        player.own.push(("{verification_token}", theirs.map_or_else(|| "none".to_owned(), |mail| mail.token())));
+        participant.own.push(("{verification_token}", theirs.map_or_else(|| "none".to_owned(), |mail| mail.token())));
     }
 }
 
 impl Scene {
     /// Sets the scene in which every call by an owner succeeds.
     pub async fn set() -> Self {
-        Self::with(Setting::Public).await
+        Self::with(Visibility::Public).await
     }
 
     /// The scene is saved, so `app.database.restore()` undoes a call.
-    pub async fn with(setting: Setting) -> Self {
+    pub async fn with(visibility: Visibility) -> Self {
         let mail = MailServer::start(Security::Plain).await;
         let options = Options { signup: SignupMode::Open, mailer: Some(mail.mailer()), ..Options::default() };
         let app = TestApp::with(options).await;
@@ -55,7 +55,7 @@ impl Scene {
         let (project, sibling) =
             (Project::found(&owner, "acme", "roadmap").await, Project::found(&owner, "acme", "sibling").await);
         let target = owner.admit("Target", "member").await;
-        project.seat(&target, "contributor").await;
+        project.grant(&target, "contributor").await;
         let invitation = owner.invite(json!({})).expect(201).await;
         // In a workspace that no caller belongs to, so that each of them can accept the one and join the other.
         let invitation_elsewhere = host.invite(json!({})).expect(201).await;
@@ -85,7 +85,7 @@ impl Scene {
             ("{task}", project.task.clone()),
             ("{number}", "1".to_owned()),
         ];
-        placeholders.extend(project.furnish().await);
+        placeholders.extend(project.fill().await);
         placeholders.extend(project.tasks_under_way().await);
         let closed = Project::found(&host, "elsewhere", "closed").await;
         let mut foreign = vec![
@@ -103,20 +103,20 @@ impl Scene {
             ["{task}", "{own_task}", "{submitted_task}", "{failed_task}", "{done_task}"]
                 .map(|name| (name, closed.task.clone())),
         );
-        foreign.extend(sibling.furnish().await);
+        foreign.extend(sibling.fill().await);
 
-        project.adopt(setting).await;
-        let mut players = callers::gather(&owner, &project, setting).await;
-        hand_out_verification_links(&app, &mail, &mut players).await;
-        let sponsor = players.iter().find(|player| player.caller == callers::OWNER).expect("an owner");
+        project.set_visibility(visibility).await;
+        let mut participants = callers::gather(&owner, &project, visibility).await;
+        hand_out_verification_links(&app, &mail, &mut participants).await;
+        let sponsor = participants.iter().find(|participant| participant.caller == callers::OWNER).expect("an owner");
         placeholders.extend(agent_of(&sponsor.client, "acme").await);
         foreign.extend(agent_of(&host, "elsewhere").await);
         app.database.save().await;
-        Self { app, owner, project_id: project.id, hook_secret, players, placeholders, foreign }
+        Self { app, owner, project_id: project.id, hook_secret, participants, placeholders, foreign }
     }
 
     pub fn callers(&self) -> impl Iterator<Item = Caller> {
-        self.players.iter().map(|player| player.caller).filter(|caller| *caller != Caller::Expiring)
+        self.participants.iter().map(|participant| participant.caller).filter(|caller| *caller != Caller::Expiring)
     }
 
     /// The callers to try on an endpoint, without those who could only repeat what another caller shows.
@@ -125,20 +125,20 @@ impl Scene {
             Caller::Bearer(Token::Assistant | Token::Bound) => !endpoint.is_a_server_function(),
             Caller::Bearer(_) | Caller::Anonymous | Caller::BadToken | &callers::OWNER => true,
             _ if endpoint.tool_name().is_some() => false,
-            Caller::Seated(..) | Caller::OnTwoTeams => endpoint.is_in_the_project(),
+            Caller::WithProjectRole(..) | Caller::OnTwoTeams => endpoint.is_in_the_project(),
             _ => true,
         })
     }
 
     /// The callers who are in the workspace now, with their ids.
     pub fn members(&self) -> impl Iterator<Item = (Caller, &String)> {
-        self.players.iter().filter_map(|player| Some((player.caller, player.member.as_ref()?)))
+        self.participants.iter().filter_map(|participant| Some((participant.caller, participant.member.as_ref()?)))
     }
 
     /// The placeholders that must name something for a call to succeed. That leaves out a time, and a bulk selection,
     /// which is answered member by member.
     pub fn placeholders(&self) -> impl Iterator<Item = &'static str> {
-        let names = self.player(callers::OWNER).own.iter().chain(&self.placeholders).map(|(name, _)| *name);
+        let names = self.participant(callers::OWNER).own.iter().chain(&self.placeholders).map(|(name, _)| *name);
         names.filter(|name| !["{tomorrow}", "{selected}"].contains(name))
     }
 
@@ -147,7 +147,7 @@ impl Scene {
     }
 
     pub fn call_with(&self, caller: Caller, endpoint: &Endpoint, adjust: impl Fn(&Client) -> Client) -> Request {
-        let Player { client, own, .. } = self.player(caller);
+        let Participant { client, own, .. } = self.participant(caller);
         let used = own.iter().chain(&self.placeholders).filter(|(name, _)| endpoint.mentions(name));
         let filled = used.fold(endpoint.clone(), |endpoint, (name, value)| endpoint.replacing(name, value));
         if let Some(name) = filled.tool_name() {
@@ -178,10 +178,10 @@ impl Scene {
     }
 
     pub fn client(&self, caller: Caller) -> &Client {
-        &self.player(caller).client
+        &self.participant(caller).client
     }
 
-    fn player(&self, caller: Caller) -> &Player {
-        self.players.iter().find(|player| player.caller == caller).expect("a known caller")
+    fn participant(&self, caller: Caller) -> &Participant {
+        self.participants.iter().find(|participant| participant.caller == caller).expect("a known caller")
     }
 }

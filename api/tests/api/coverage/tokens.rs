@@ -3,8 +3,8 @@
 use muster_model::time::{HOUR, MINUTE};
 use serde_json::json;
 
-use super::callers::{Caller, Player};
-use super::project::{Project, Setting};
+use super::callers::{Caller, Participant};
+use super::project::{Project, Visibility};
 use super::rules::{LISTED_KEYS, holds};
 use crate::support::{Agent, Client, Person};
 
@@ -12,7 +12,7 @@ use crate::support::{Agent, Client, Person};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token {
     /// An agent with every right that an agent can have.
-    Deputy,
+    Admin,
     /// Its role is `inherit`.
     Assistant,
     /// Its role is `agent`.
@@ -31,7 +31,7 @@ pub enum Token {
 impl Token {
     pub const ALL: [Self; 9] = {
         use Token::*;
-        [Deputy, Assistant, Worker, Bound, Listed, OfADemotedSponsor, OfASuspendedSponsor, Expired, Revoked]
+        [Admin, Assistant, Worker, Bound, Listed, OfADemotedSponsor, OfASuspendedSponsor, Expired, Revoked]
     };
 
     pub fn is_dead(self) -> bool {
@@ -39,8 +39,8 @@ impl Token {
     }
 }
 
-pub async fn gather(owner: &Person, project: &Project, setting: Setting) -> Vec<Player> {
-    let mut players = Vec::new();
+pub async fn gather(owner: &Person, project: &Project, visibility: Visibility) -> Vec<Participant> {
+    let mut participants = Vec::new();
     for token in Token::ALL {
         let caller = Caller::Bearer(token);
         let sponsor = match token {
@@ -49,10 +49,10 @@ pub async fn gather(owner: &Person, project: &Project, setting: Setting) -> Vec<
         };
         let agent = create(&sponsor, token, project).await;
         let mut own = vec![("{session}", "ses_none".to_owned())];
-        if holds(caller, setting, "task:claim") {
+        if holds(caller, visibility, "task:claim") {
             own.push(("{own_task}", project.task_held_by(&agent).await));
         }
-        if holds(caller, setting, "project:read") {
+        if holds(caller, visibility, "project:read") {
             own.push(("{own_comment}", project.comment_by(&agent).await));
         }
         match token {
@@ -63,9 +63,9 @@ pub async fn gather(owner: &Person, project: &Project, setting: Setting) -> Vec<
         }
         let is_narrowed = token.is_dead() || matches!(token, Token::Bound | Token::Listed);
         let member = (!is_narrowed).then(|| agent.id.clone());
-        players.push(Player { caller, client: Client::clone(&agent), member, own });
+        participants.push(Participant { caller, client: Client::clone(&agent), member, own });
     }
-    players
+    participants
 }
 
 async fn create(sponsor: &Person, token: Token, project: &Project) -> Agent {

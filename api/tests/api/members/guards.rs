@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::{Person, Request, TestApp, tally};
 
 /// Each way for one member to end another's ownership.
-const OUSTINGS: [fn(&Person, &Person) -> Request; 3] = [
+const WAYS_TO_END_OWNERSHIP: [fn(&Person, &Person) -> Request; 3] = [
     |actor, owner| actor.set_role(owner, "admin"),
     |actor, owner| actor.set_status(owner, "suspended"),
     |actor, owner| actor.remove(owner),
@@ -26,7 +26,7 @@ async fn an_admin_can_neither_touch_an_owner_nor_make_one_by_any_path() {
         admin.resend(&invitation),
         admin.revoke(&invitation),
     ];
-    for request in OUSTINGS.map(|oust| oust(&admin, &owner)).into_iter().chain(other_paths) {
+    for request in WAYS_TO_END_OWNERSHIP.map(|oust| oust(&admin, &owner)).into_iter().chain(other_paths) {
         request.expect_error(403, "insufficient_role").await;
     }
     admin.invite(json!({ "role": "admin" })).expect(201).await;
@@ -37,7 +37,7 @@ async fn the_last_active_owner_cannot_step_down_until_there_is_another() {
     let (_, ada) = TestApp::acme().await;
     let bo = ada.admit("Bo", "owner").await;
     ada.set_status(&bo, "suspended").expect(200).await;
-    for oust in OUSTINGS {
+    for oust in WAYS_TO_END_OWNERSHIP {
         oust(&ada, &ada).expect_error(422, "last_admin_protection").await;
     }
     ada.set_status(&bo, "active").expect(200).await;
@@ -64,7 +64,7 @@ async fn two_owners_who_oust_each_other_or_step_down_at_once_leave_one() {
     let bo = ada.admit("Bo", "owner").await;
     app.database.save().await;
 
-    for oust in OUSTINGS.repeat(4) {
+    for oust in WAYS_TO_END_OWNERSHIP.repeat(4) {
         for race in [[oust(&ada, &bo), oust(&bo, &ada)], [oust(&ada, &ada), oust(&bo, &bo)]] {
             let outcomes = tally(race).await;
             assert!(outcomes[0].starts_with("1 × 20") && outcomes[1].starts_with("1 × 4"), "{outcomes:?}");

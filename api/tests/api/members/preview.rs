@@ -10,7 +10,7 @@ fn listed<'a>(impact: &'a Value, part: &str, field: &str) -> Vec<&'a str> {
 
 /// Bo is an admin, who alone owns Site and has no role in Ada's private Vault. In each, Bo and Bo's agent hold a task
 /// and Bo has sent an invitation. Returns Bo, the tasks and the invitations.
-async fn entangle(ada: &Person) -> (Person, Vec<Value>, Vec<Value>) {
+async fn bo_with_work_and_invitations(ada: &Person) -> (Person, Vec<Value>, Vec<Value>) {
     let bo = ada.admit("Bo", "admin").await;
     bo.admit("Cy", "viewer").await;
     bo.start_project(json!({ "name": "Site" })).expect(201).await;
@@ -30,7 +30,7 @@ async fn entangle(ada: &Person) -> (Person, Vec<Value>, Vec<Value>) {
 #[tokio::test]
 async fn the_preview_names_exactly_the_tasks_and_invitations_that_the_change_then_ends() {
     let (app, ada) = TestApp::acme().await;
-    let (bo, tasks, invitations) = entangle(&ada).await;
+    let (bo, tasks, invitations) = bo_with_work_and_invitations(&ada).await;
     app.database.save().await;
     for (proposal, change, counts, projects) in [
         ("role=owner", ada.set_role(&bo, "owner"), (0, 0), &[][..]),
@@ -59,7 +59,7 @@ async fn the_preview_names_exactly_the_tasks_and_invitations_that_the_change_the
 #[tokio::test]
 async fn the_preview_holds_nothing_of_a_project_that_its_reader_cannot_read() {
     let (_, ada) = TestApp::acme().await;
-    let (bo, ..) = entangle(&ada).await;
+    let (bo, ..) = bo_with_work_and_invitations(&ada).await;
     ada.post("projects/vault/members", json!({ "member_id": bo.id, "role": "owner" })).expect(201).await;
     ada.set_role(&bo, &ada.define_role("Reader", &["project:read"]).await).expect(200).await;
     let max = ada.admit_holding("Max", &["member:read", "member:manage", "project:read"]).await;

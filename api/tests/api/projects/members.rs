@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::support::{Person, Request, TestApp, tally, text};
 
 /// Each way for one member to end another's ownership of the project.
-const OUSTINGS: [fn(&Person, &Person) -> Request; 3] = [
+const WAYS_TO_END_OWNERSHIP: [fn(&Person, &Person) -> Request; 3] = [
     |actor, owner| actor.grant(owner, "editor"),
     |actor, owner| actor.grant(owner, ()),
     |actor, owner| actor.dismiss(owner),
@@ -51,7 +51,7 @@ async fn the_last_project_owner_stays_until_another_active_person_is_one() {
     let (_, ada) = TestApp::acme_with_site().await;
     let (bo, admin) = (ada.bring_in("Bo", "owner").await, ada.admit("Cy", "admin").await);
     ada.set_status(&bo, "suspended").expect(200).await;
-    for request in OUSTINGS.into_iter().flat_map(|oust| [oust(&ada, &ada), oust(&admin, &ada)]) {
+    for request in WAYS_TO_END_OWNERSHIP.into_iter().flat_map(|oust| [oust(&ada, &ada), oust(&admin, &ada)]) {
         request.expect_error(422, "last_admin_protection").await;
     }
     ada.set_status(&bo, "active").expect(200).await;
@@ -65,8 +65,8 @@ async fn two_project_owners_who_oust_each_other_or_step_down_at_once_leave_one()
     ada.dismiss(&ada).expect(204).await;
     app.database.save().await;
 
-    let mutual = OUSTINGS.map(|oust| [oust(&bo, &cy), oust(&cy, &bo)]);
-    for race in mutual.into_iter().chain(OUSTINGS.map(|oust| [oust(&bo, &bo), oust(&cy, &cy)])) {
+    let mutual = WAYS_TO_END_OWNERSHIP.map(|oust| [oust(&bo, &cy), oust(&cy, &bo)]);
+    for race in mutual.into_iter().chain(WAYS_TO_END_OWNERSHIP.map(|oust| [oust(&bo, &bo), oust(&cy, &cy)])) {
         let outcomes = tally(race).await;
         assert_eq!(direct_owners(&ada).await.len(), 1, "{outcomes:?}");
         assert!(outcomes[1].starts_with("1 × 4"), "{outcomes:?}");

@@ -39,12 +39,12 @@ impl Layer<Registry> for Recorder {
     }
 }
 
-fn overhear() -> (Span, Statements) {
+fn start_recording() -> (Span, Statements) {
     static INSTALL: Once = Once::new();
     let targets = Targets::new().with_target("sqlx::query", Level::DEBUG).with_target(module_path!(), Level::INFO);
     INSTALL.call_once(|| Registry::default().with(Recorder).with(targets).init());
 
-    let (span, statements) = (tracing::info_span!("overheard"), Statements::default());
+    let (span, statements) = (tracing::info_span!("recorded"), Statements::default());
     span.with_subscriber(|(id, dispatch)| {
         let registry = dispatch.downcast_ref::<Registry>().expect("the registry");
         registry.span(id).expect("the span").extensions_mut().insert(statements.clone());
@@ -60,7 +60,7 @@ pub async fn start_until(request: Request, fragment: &str) -> impl Future<Output
 
 /// Like [`start_until`], but returns a task that can be aborted.
 pub async fn spawn_until(request: Request, fragment: &str) -> JoinHandle<Answer> {
-    let (span, statements) = overhear();
+    let (span, statements) = start_recording();
     let call = tokio::spawn(request.send().instrument(span));
     let reached = async {
         while !statements.lock().expect("the list").iter().any(|sql| sql.contains(fragment)) {
@@ -76,7 +76,7 @@ pub async fn statements_of(request: Request) -> Vec<String> {
 }
 
 pub async fn statements_during(work: impl Future) -> Vec<String> {
-    let (span, statements) = overhear();
+    let (span, statements) = start_recording();
     work.instrument(span).await;
     statements.lock().expect("the list").clone()
 }

@@ -19,10 +19,10 @@ pub const HIRING: &str = "hiring";
 /// Who did what to a task, and what they wrote.
 type Step = (&'static str, TaskAction, &'static str);
 /// One task of the demo: its project, title, priority, labels separated by spaces, and the steps that it went through.
-type Tale = (&'static str, &'static str, &'static str, &'static str, &'static [Step]);
+type DemoTask = (&'static str, &'static str, &'static str, &'static str, &'static [Step]);
 
 #[rustfmt::skip]
-const TALES: &[Tale] = &[
+const TASKS: &[DemoTask] = &[
     (APP, "Store downloaded maps on the device", "high", "offline",
         &[("Dev", Claim, ""), ("Dev", SubmitReview, "Tiles are kept in one file per region."), ("Ada", Approve, "")]),
     (APP, "Show how much space each map takes", "medium", "offline design", &[("Farah", Claim, ""), ("Farah", Complete, "")]),
@@ -64,7 +64,7 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
     let goal_id = story.muster.create_goal(ada, APP, goal).await?.id.to_string();
 
     let mut ids = Vec::new();
-    for &(project, title, priority, labels, steps) in TALES {
+    for &(project, title, priority, labels, steps) in TASKS {
         let task = NewTask {
             title: title.into(),
             description: (priority == "critical").then(|| DESCRIPTION.into()),

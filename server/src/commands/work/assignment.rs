@@ -13,8 +13,8 @@ use serde_json::json;
 use tokio::time::{Instant, sleep, timeout};
 
 use super::job::{Job, Printed};
-use super::{SETTLING, Worker};
-use crate::client::{News, Newsfeed, is_passing};
+use super::{PAUSE_AFTER_NEWS, Worker};
+use crate::client::{News, Newsfeed, is_temporary};
 
 const RENEW_EVERY: Duration = MINUTE;
 
@@ -27,7 +27,7 @@ impl Worker {
         news: &mut Newsfeed,
     ) -> Result<Option<TaskAction>> {
         eprintln!("Claimed {} #{}: {}", project.slug, task.number, task.title);
-        let input = match self.persist(|| self.input(project, &task)).await {
+        let input = match self.retry(|| self.input(project, &task)).await {
             Ok(Some(input)) => input,
             Ok(None) => return self.report(&task, TaskAction::Release, None).await,
             Err(error) => return lost(&task, error),
@@ -98,14 +98,14 @@ impl Worker {
         loop {
             let concerning = async { while matches!(news.next().await, News::OfTask(other) if other != id) {} };
             let _ = timeout(RENEW_EVERY, concerning).await;
-            sleep(SETTLING).await;
+            sleep(PAUSE_AFTER_NEWS).await;
             news.skip_to_now();
             let asked_at = Instant::now();
             match self.client.post::<Task>(&["tasks", &id, "renew"], &json!({})).await {
                 // The task was freed, and another worker of the same agent has claimed it since.
                 Ok(held) if held.attempts != task.attempts => return ErrorCode::AlreadyClaimed.into(),
                 Ok(_) => renewed_at = asked_at,
-                Err(error) if is_passing(&error) && renewed_at.elapsed() < lease => {}
+                Err(error) if is_temporary(&error) && renewed_at.elapsed() < lease => {}
                 Err(error) => return error,
             }
         }
@@ -114,7 +114,7 @@ impl Worker {
     async fn report(&self, task: &Task, action: TaskAction, comment: Option<String>) -> Result<Option<TaskAction>> {
         let (id, input) = (task.id.to_string(), ActionInput { comment, member_id: None });
         let path = ["tasks", &id, action.key()];
-        match self.persist(|| self.client.post::<Task>(&path, &input)).await {
+        match self.retry(|| self.client.post::<Task>(&path, &input)).await {
             Ok(Some(task)) => eprintln!("#{} is now: {}.", task.number, task.status.label()),
             Ok(None) => eprintln!(
                 "Stopped before the server answered. #{} returns to the queue when its lease ends.",

@@ -19,12 +19,12 @@ use tokio::time::{sleep, timeout};
 
 use super::remote::Remote;
 use super::signals::stop_signal;
-use crate::client::{Client, Newsfeed, is_passing};
+use crate::client::{Client, Newsfeed, is_temporary};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 /// A worker waits this long after news, so that a burst of changes makes it check the queue only once.
-const SETTLING: Duration = Duration::from_millis(200);
+const PAUSE_AFTER_NEWS: Duration = Duration::from_millis(200);
 /// An idle worker checks the queue at least this often, in case it missed a frame.
 const LONGEST_SLEEP: Duration = Duration::from_secs(5 * 60);
 const FAILURES_WITHOUT_REST: u32 = 3;
@@ -62,14 +62,14 @@ struct Worker {
 
 pub(super) async fn run(settings: Work) -> Result<()> {
     let worker = Worker { client: settings.remote.client()?, stop: stop_signal()?.boxed().shared(), settings };
-    let Some(myself) = worker.persist(|| worker.client.myself()).await? else { return Ok(()) };
+    let Some(myself) = worker.retry(|| worker.client.myself()).await? else { return Ok(()) };
     let workspace = myself.workspace();
     let mut news = Newsfeed::open(&worker.client, &workspace);
     eprintln!("Working as {}.", myself.agent.member.display_name);
     let (mut turn, mut is_idle, mut failures) = (0, false, 0);
     while worker.stop.peek().is_none() {
         news.skip_to_now();
-        let Some(projects) = worker.persist(|| worker.projects(&workspace)).await? else { break };
+        let Some(projects) = worker.retry(|| worker.projects(&workspace)).await? else { break };
         if let Some((project, task)) = worker.claim(&projects, turn).await? {
             (turn, is_idle) = (turn + 1, false);
             let has_failed = worker.carry_out(project, task, &mut news).await? == Some(TaskAction::Fail);
@@ -90,7 +90,7 @@ pub(super) async fn run(settings: Work) -> Result<()> {
             break;
         }
         if is_idle {
-            worker.unless_stopped(timeout(LONGEST_SLEEP, news.next()).then(|_| sleep(SETTLING))).await;
+            worker.unless_stopped(timeout(LONGEST_SLEEP, news.next()).then(|_| sleep(PAUSE_AFTER_NEWS))).await;
         }
     }
     Ok(())
@@ -128,7 +128,7 @@ impl Worker {
             }
             let (id, at_once) = (project.id.to_string(), Waiting::default());
             let path = ["projects", &id, "tasks", "claim-next"];
-            match self.persist(|| self.client.post::<Option<Task>>(&path, &at_once)).await {
+            match self.retry(|| self.client.post::<Option<Task>>(&path, &at_once)).await {
                 Ok(Some(Some(task))) => return Ok(Some((project, task))),
                 Ok(_) => {}
                 // Access to this project was lost just now. The next round leaves it out, or reports the loss.
@@ -141,7 +141,7 @@ impl Worker {
     /// Repeats a request until the server gives a verdict. `None` if the worker was stopped first.
     ///
     /// A request that is under way is given time to end, since its answer may be a task that must then be released.
-    async fn persist<T, F: Future<Output = muster_model::Result<T>>>(
+    async fn retry<T, F: Future<Output = muster_model::Result<T>>>(
         &self,
         request: impl Fn() -> F,
     ) -> muster_model::Result<Option<T>> {
@@ -152,7 +152,7 @@ impl Worker {
                 () = self.stop.clone().then(|()| sleep(LONGEST_PAUSE)) => return Ok(None),
             };
             let error = match outcome {
-                Err(error) if is_passing(&error) => error,
+                Err(error) if is_temporary(&error) => error,
                 verdict => return verdict.map(Some),
             };
             if pause == FIRST_PAUSE {

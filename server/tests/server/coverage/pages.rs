@@ -3,7 +3,7 @@
 use super::table::callers::Caller;
 use super::table::endpoint::Who::{Anyone, Holders, InProject, Members, Visitors};
 use super::table::endpoint::{Effect, Endpoint, Who, rest};
-use super::table::project::Setting;
+use super::table::project::Visibility;
 use super::table::rules::refusal;
 use super::table::scene::Scene;
 
@@ -42,8 +42,8 @@ fn pages() -> Vec<Endpoint> {
     pages
 }
 
-async fn check_every_reader(setting: Setting) {
-    let scene = Scene::with(setting).await;
+async fn check_every_reader(visibility: Visibility) {
+    let scene = Scene::with(visibility).await;
     for page in pages() {
         let visits = async {
             for caller in
@@ -51,7 +51,7 @@ async fn check_every_reader(setting: Setting) {
             {
                 let answer = scene.call(caller, &page).send().await;
                 let (status, about) = (answer.status, format!("{} as {caller:?}", page.route));
-                match refusal(&page, caller, setting).map_or(200, |(status, _)| status) {
+                match refusal(&page, caller, visibility).map_or(200, |(status, _)| status) {
                     401 => assert!(
                         answer.header("location").is_some_and(|to| to.starts_with("/login?next=")),
                         "{about}: {status}"
@@ -66,10 +66,10 @@ async fn check_every_reader(setting: Setting) {
 
 #[tokio::test]
 async fn each_page_of_a_workspace_project_has_the_status_that_its_reader_earns() {
-    check_every_reader(Setting::Workspace).await;
+    check_every_reader(Visibility::Workspace).await;
 }
 
 #[tokio::test]
 async fn each_page_of_a_private_but_public_project_has_the_status_that_its_reader_earns() {
-    check_every_reader(Setting::Public).await;
+    check_every_reader(Visibility::Public).await;
 }

@@ -18,17 +18,17 @@ const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
 /// How long a client may take over a request's body, or leave its socket unread.
 #[derive(Clone, Copy)]
-pub(crate) struct Patience(pub Duration);
+pub(crate) struct ClientTimeout(pub Duration);
 
-pub(super) struct Budget(Semaphore);
+pub(super) struct BodyMemory(Semaphore);
 
-impl Default for Budget {
+impl Default for BodyMemory {
     fn default() -> Self {
         Self(Semaphore::new(BUDGET_BYTES))
     }
 }
 
-impl Budget {
+impl BodyMemory {
     /// How many bytes of the budget a request needs. A body of unknown length counts as the largest that any route
     /// takes.
     pub fn share_of(request: &Request) -> Option<u32> {
@@ -47,7 +47,7 @@ impl Budget {
 
 /// Reads the whole body, within the route's size limit and the client timeout.
 pub async fn read_body(request: Request) -> Result<Bytes, Failure> {
-    let Patience(patience) = *request.extensions().get().ok_or(ErrorCode::Internal)?;
+    let ClientTimeout(patience) = *request.extensions().get().ok_or(ErrorCode::Internal)?;
     let read = timeout(patience, Bytes::from_request(request, &())).await.map_err(|_| ErrorCode::TooSlow)?;
     read.map_err(|rejection| match rejection.status() {
         StatusCode::PAYLOAD_TOO_LARGE => ErrorCode::TooLarge.into(),
