@@ -11,6 +11,14 @@ need_node_packages() {
   fi
 }
 
+# The headless shell is Chromium without its user interface, and runs the browser tests on about a third less CPU time.
+need_test_browser() {
+  if [ -z "${MUSTER_TEST_CHROMIUM:-}" ] && has chromium-headless-shell; then
+    MUSTER_TEST_CHROMIUM=chromium-headless-shell
+  fi
+  need_chromium
+}
+
 need_chromium() {
   local name
   for name in "${MUSTER_TEST_CHROMIUM:-}" chromium chromium-browser google-chrome; do

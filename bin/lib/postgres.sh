@@ -4,7 +4,7 @@
 postgres_folder=
 # Where its folder is made, and how it runs. The tests need speed and many connections, but no durability.
 postgres_parent=/tmp
-postgres_options="-c fsync=off -c max_connections=400"
+postgres_options="-c fsync=off -c synchronous_commit=off -c full_page_writes=off -c max_connections=400"
 
 find_postgres() {
   local candidate
