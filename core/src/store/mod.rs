@@ -11,6 +11,8 @@ pub(crate) mod groups;
 mod health;
 pub(crate) mod keys;
 mod migrations;
+#[cfg(test)]
+mod named_columns;
 mod open_error;
 pub(crate) mod paging;
 mod parents_first;

@@ -44,10 +44,10 @@ impl Muster {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let agent = agents::find_overseen(&mut db, &actor, agent).await?.view;
         let readable: Vec<_> = actor.readable_projects(&mut db).await?.into_iter().map(|project| project.id).collect();
-        let query =
-            sql!("SELECT * FROM events WHERE workspace_id = $1 AND actor_id = $2", actor.workspace.id, agent.id)
-                .with_list("AND target_type <> 'invitation' AND (project_id IS NULL OR project_id IN", readable)
-                .then(")");
+        let query = audit::select_entries(&actor.workspace.id)
+            .with("AND actor_id = ?", &agent.id)
+            .with_list("AND target_type <> 'invitation' AND (project_id IS NULL OR project_id IN", readable)
+            .then(")");
         let page = audit::newest_first(&mut db, query, &Paging { limit: Some(RECENT), cursor: None }).await?;
         describe(&mut db, Page::whole(page.items)).await
     }
@@ -63,7 +63,7 @@ async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging)
         .iter()
         .filter(|action| matches!(action.audience(), Audience::ProjectReaders | Audience::MemberReaders));
     // The concatenation keeps the planner on the index that is in order, rather than on the one by action.
-    let query = sql!("SELECT * FROM events WHERE workspace_id = $1", actor.workspace.id)
+    let query = audit::select_entries(&actor.workspace.id)
         .with_list("AND action || '' IN", shown.map(|action| action.key()).collect::<Vec<_>>());
     let query = match task {
         Some(task) => query.with("AND target_id = ? AND target_type = 'task'", task),

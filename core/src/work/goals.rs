@@ -122,7 +122,7 @@ async fn save(write: &mut Write, mut goal: Goal, input: GoalInput) -> Result<Goa
 
 fn select(actor: &Actor) -> Query {
     sql!(
-        "SELECT g.*,
+        "SELECT g.id, g.title, g.lead_id, g.due_date, g.created_at, g.description,
            (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status = 'done') AS done,
            (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status <> 'cancelled') AS total
          FROM goals g WHERE g.project_id = $1",

@@ -51,7 +51,10 @@ impl Muster {
         let window = Window::<InboxId>::new(paging)?;
         let mut db = self.unscoped().await?;
         let rows = reach
-            .narrow(sql!("SELECT i.*, t.number, t.title, t.project_id, p.workspace_id"))
+            .narrow(sql!(
+                "SELECT i.id, i.task_id, i.kind, i.actor_id, i.state, i.created_at,
+                        t.number, t.title, t.project_id, p.workspace_id"
+            ))
             .then("AND i.state <> 'settled'")
             .with_some("AND i.id < ?", window.after.as_ref())
             .with("ORDER BY i.id DESC LIMIT ?", window.rows())

@@ -7,7 +7,7 @@ use muster_model::ids::WorkspaceId;
 use muster_model::time::DAY;
 use muster_model::{Keyed, Page, Paging, Permission, Result, Timestamp};
 
-use super::record::EntryRecord;
+use super::record::{EntryRecord, select_entries};
 use crate::access::{Actor, Place, Read};
 use crate::store::paging::Window;
 use crate::store::{Connection, Query};
@@ -60,7 +60,7 @@ pub(super) fn matching(actor: &Actor, filter: &AuditFilter) -> Result<Query> {
     let to = given(&filter.to).and_then(|to| instant(&mut form, "to", to, DAY - Duration::from_micros(1)));
     form.finish()?;
     let by = given(&filter.actor).map(|by| actor.id_of(by));
-    let mut query = sql!("SELECT * FROM events WHERE workspace_id = $1", actor.workspace.id)
+    let mut query = select_entries(&actor.workspace.id)
         .with_some("AND project_id = ?", actor.project_id())
         .with_some("AND actor_id = ?", by)
         .with_some("AND at >= ?", from)
@@ -86,12 +86,7 @@ pub(crate) async fn entries_after(
     seq: i64,
     limit: i64,
 ) -> Result<Vec<AuditEntry>> {
-    let records = sql!(
-        "SELECT * FROM events WHERE workspace_id = $1 AND seq > $2 ORDER BY seq LIMIT $3",
-        workspace_id,
-        seq,
-        limit
-    );
+    let records = select_entries(workspace_id).with("AND seq > ?", seq).with("ORDER BY seq LIMIT ?", limit);
     Ok(records.all(db).await?.into_iter().map(EntryRecord::into_view).collect())
 }
 

@@ -11,3 +11,4 @@ mod verify;
 pub(crate) use chain::{Head, Mark, head_seq, mark, start_chain};
 pub(crate) use event::{Event, Subject, actor_of};
 pub(crate) use list::{entries_after, newest_first};
+pub(crate) use record::select_entries;

@@ -6,7 +6,17 @@ use muster_model::members::MemberKind;
 use muster_model::{Keyed, Result, Timestamp};
 
 use crate::store::keys::Keys;
-use crate::store::{FromRow, Row};
+use crate::store::{FromRow, Query, Row};
+
+/// The start of a query for a workspace's entries, to be continued with `AND` or `ORDER BY`.
+pub(crate) fn select_entries(workspace_id: &WorkspaceId) -> Query {
+    sql!(
+        "SELECT seq, at, action, actor_id, actor_kind, actor_name, sponsor_id, sponsor_name, token_id, address, project_id,
+                target_type, target_id, target_name, changes, hmac
+         FROM events WHERE workspace_id = $1",
+        workspace_id,
+    )
+}
 
 pub(super) struct EntryRecord {
     pub seq: i64,

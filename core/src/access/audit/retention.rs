@@ -6,7 +6,7 @@ use muster_model::retention::{Retention, RetentionEffect};
 use muster_model::{Permission, Result, Timestamp};
 
 use super::Event;
-use super::record::EntryRecord;
+use super::record::{EntryRecord, select_entries};
 use crate::access::{Place, Read};
 use crate::store::keys::Keys;
 use crate::store::{Connection, FromRow, Row};
@@ -38,8 +38,10 @@ impl FromRow for Setting {
 impl Checkpoint {
     /// One that is forged counts as none, so the entries that it claims to replace are found missing.
     pub async fn load(db: &mut Connection, keys: &Keys, workspace_id: &WorkspaceId) -> Result<Self> {
-        let Some(row) =
-            sql!("SELECT * FROM audit_checkpoints WHERE workspace_id = $1", workspace_id).rows(db).await?.pop()
+        let Some(row) = sql!("SELECT seq, hmac, seal FROM audit_checkpoints WHERE workspace_id = $1", workspace_id)
+            .rows(db)
+            .await?
+            .pop()
         else {
             return Ok(Self::default());
         };
@@ -106,9 +108,7 @@ impl Muster {
         let (cutoff, mut end) =
             (self.now().days_earlier(setting.days), Checkpoint::load(&mut write.tx, self.keys(), workspace_id).await?);
         let start = end.seq;
-        let oldest = sql!("SELECT * FROM events WHERE workspace_id = $1 ORDER BY seq LIMIT $2", workspace_id, BATCH)
-            .rows(&mut write.tx)
-            .await?;
+        let oldest = select_entries(workspace_id).with("ORDER BY seq LIMIT ?", BATCH).rows(&mut write.tx).await?;
         for entry in
             oldest.iter().map_while(|row| EntryRecord::from_row(row).ok()).take_while(|entry| entry.at < cutoff)
         {
@@ -142,7 +142,9 @@ impl Muster {
     /// The setting is signed, or whoever can write to the database could have the server erase the log for them.
     async fn retention_of(&self, db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Option<Setting>> {
         let setting: Option<Setting> =
-            sql!("SELECT * FROM audit_retentions WHERE workspace_id = $1", workspace_id).optional(db).await?;
+            sql!("SELECT days, set_by, seal FROM audit_retentions WHERE workspace_id = $1", workspace_id)
+                .optional(db)
+                .await?;
         Ok(setting.filter(|setting| setting.seal == self.seal_retention(workspace_id, setting.days, &setting.set_by)))
     }
 

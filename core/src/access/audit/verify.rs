@@ -6,7 +6,7 @@ use muster_model::workspaces::Workspace;
 use muster_model::{Error, Permission, Result};
 
 use super::chain::Head;
-use super::record::EntryRecord;
+use super::record::{EntryRecord, select_entries};
 use super::retention::Checkpoint;
 use crate::access::Place;
 use crate::people::workspaces;
@@ -90,15 +90,12 @@ impl Muster {
         unseen.retain(|saved| *saved != sound.head);
         let mut after = i64::MIN;
         while after < head.end {
-            let rows = sql!(
-                "SELECT * FROM events WHERE workspace_id = $1 AND seq > $2 AND seq <= $3 ORDER BY seq LIMIT $4",
-                workspace_id,
-                after,
-                head.end,
-                BATCH,
-            )
-            .rows(&mut self.unscoped().await?)
-            .await?;
+            let rows = select_entries(workspace_id)
+                .with("AND seq > ?", after)
+                .with("AND seq <= ?", head.end)
+                .with("ORDER BY seq LIMIT ?", BATCH)
+                .rows(&mut self.unscoped().await?)
+                .await?;
             if rows.is_empty() {
                 break;
             }

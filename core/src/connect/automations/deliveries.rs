@@ -10,7 +10,7 @@ use serde_json::Value;
 use sha2::Sha256;
 
 use super::record::Automation;
-use super::runs::run_that_made;
+use super::runs::{SELECT_RUNS, run_that_made};
 use super::template;
 use crate::access::rate_limit;
 use crate::store::keys::same_secret;
@@ -65,7 +65,9 @@ impl Muster {
         rate_limit::DELIVERIES.bucket(self, &[&trigger.id]).spend(&mut write.tx).await?;
 
         let key = delivery.key.map(|key| self.keys().sign("delivery", &[key]));
-        let first = sql!("SELECT * FROM automation_runs WHERE automation_id = $1 AND key = $2", trigger.id, key)
+        let first = sql!(SELECT_RUNS)
+            .with("WHERE automation_id = ?", &trigger.id)
+            .with("AND key = ?", &key)
             .optional::<Run>(&mut write.tx)
             .await?;
         let repeat =
@@ -130,7 +132,7 @@ impl Muster {
 }
 
 async fn find(db: &mut Connection, id: &str) -> Result<(Automation, WorkspaceId)> {
-    let query = "SELECT a.*, p.workspace_id FROM automations a JOIN projects p ON p.id = a.project_id WHERE a.id = $1 AND a.kind = 'trigger'";
-    let row = sql!(query, id).rows(db).await?.pop().ok_or_else(Error::not_found)?;
+    let query = Automation::select_with_workspace().with("WHERE a.id = ? AND a.kind = 'trigger'", id);
+    let row = query.rows(db).await?.pop().ok_or_else(Error::not_found)?;
     Ok((Automation::from_row(&row)?, row.get("workspace_id")?))
 }

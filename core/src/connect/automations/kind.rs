@@ -4,7 +4,7 @@ use muster_model::audit::Action;
 use muster_model::automations::TaskTemplate;
 use muster_model::{Error, Permission, Result, limits};
 
-use super::record::Automation;
+use super::record::{Automation, COLUMNS};
 use crate::access::{Actor, Write};
 use crate::store::{Connection, Query};
 
@@ -42,7 +42,10 @@ pub(super) const TRIGGER: Kind = Kind {
 impl Kind {
     /// The start of a query for those of the actor's project.
     pub fn select(&self, actor: &Actor) -> Query {
-        sql!("SELECT * FROM automations WHERE project_id = $1 AND kind = $2", actor.project_id(), self.name)
+        sql!("SELECT")
+            .then(COLUMNS)
+            .with("FROM automations a WHERE project_id = ?", actor.project_id())
+            .with("AND kind = ?", self.name)
     }
 
     pub async fn find(&self, db: &mut Connection, actor: &Actor, id: &str) -> Result<Automation> {

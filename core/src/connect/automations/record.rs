@@ -9,9 +9,13 @@ use muster_model::{ErrorCode, Keyed, Result, Timestamp, limits};
 use super::kind::{Kind, SCHEDULE, TRIGGER};
 use crate::access::Write;
 use crate::access::audit::Event;
-use crate::store::{FromRow, Row, Transaction};
+use crate::store::{FromRow, Query, Row, Transaction};
 use crate::text::input::Form;
 use crate::work::labels;
+
+/// What an [`Automation`] is read from, in `automations a`.
+pub(super) const COLUMNS: &str =
+    "a.id, a.kind, a.project_id, a.name, a.author_id, a.pause, a.cron, a.timezone, a.next_run_at, a.salt, a.task";
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Automation {
@@ -49,6 +53,11 @@ impl FromRow for Automation {
 }
 
 impl Automation {
+    /// The start of a query on `automations a` and `projects p`, whose rows also hold the `workspace_id`.
+    pub fn select_with_workspace() -> Query {
+        sql!("SELECT p.workspace_id,").then(COLUMNS).then("FROM automations a JOIN projects p ON p.id = a.project_id")
+    }
+
     pub fn event(&self, action: Action) -> Event {
         Event::new(action, self.kind.name, &self.id, &self.name).in_project(Some(&self.project_id))
     }

@@ -11,6 +11,10 @@ use crate::access::Write;
 use crate::store::{FromRow, Row, Transaction};
 use crate::work::{labels, tasks};
 
+/// The start of a query on `automation_runs`.
+pub(super) const SELECT_RUNS: &str =
+    "SELECT automation_id, at, outcome, task_id, task_number, note FROM automation_runs";
+
 impl FromRow for Run {
     fn from_row(row: &Row) -> Result<Self> {
         Ok(Self {

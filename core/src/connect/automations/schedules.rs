@@ -4,21 +4,22 @@ use muster_model::audit::Action;
 use muster_model::automations::{Pause, Run, Schedule, ScheduleInput, TimetablePreview};
 use muster_model::ids::{ScheduleId, WorkspaceId};
 use muster_model::tasks::Task;
-use muster_model::{ErrorCode, Page, Permission, Result, automations};
+use muster_model::{ErrorCode, Page, Permission, Result, Timestamp, automations};
 
 use super::kind::SCHEDULE;
 use super::record::Automation;
-use super::runs::run_that_made;
+use super::runs::{SELECT_RUNS, run_that_made};
 use super::timetable::{Timetable, zone_name};
 use crate::access::{Place, Read, Write};
 use crate::people::members::Names;
 use crate::store::keys::new_id;
-use crate::store::{Connection, FromRow};
+use crate::store::{Connection, FromRow, Query};
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
 
-const DUE: &str = "SELECT a.*, p.workspace_id FROM automations a JOIN projects p ON p.id = a.project_id
-    WHERE a.pause IS NULL AND a.next_run_at <= $1";
+fn select_due(now: Timestamp) -> Query {
+    Automation::select_with_workspace().with("WHERE a.pause IS NULL AND a.next_run_at <= ?", now)
+}
 
 impl Muster {
     /// The oldest first.
@@ -99,7 +100,7 @@ impl Muster {
     /// Each fires once, however many times it missed and however many servers call this. One that fails holds up no other.
     pub async fn fire_schedules(&self) -> Result<()> {
         let mut outcome = Ok(());
-        for row in sql!(DUE, self.now()).then("ORDER BY a.next_run_at").rows(&mut self.unscoped().await?).await? {
+        for row in select_due(self.now()).then("ORDER BY a.next_run_at").rows(&mut self.unscoped().await?).await? {
             outcome = self.fire_if_due(row.get("id")?, row.get("workspace_id")?).await.and(outcome);
         }
         outcome
@@ -108,7 +109,7 @@ impl Muster {
     async fn fire_if_due(&self, id: String, workspace_id: WorkspaceId) -> Result<()> {
         let mut write = self.unaudited().await?;
         write.lock_workspace(&workspace_id).await?;
-        let still_due = sql!(DUE, self.now()).with("AND a.id = ?", id);
+        let still_due = select_due(self.now()).with("AND a.id = ?", id);
         let Some(mut schedule) = still_due.optional::<Automation>(&mut write.tx).await? else { return Ok(()) };
         let mut write = write.on_behalf_of(&Caller::default(), &workspace_id, &schedule.author_id).await?;
         write.enter(&schedule.project_id).await?;
@@ -138,7 +139,7 @@ async fn view(db: &mut Connection, schedule: Automation) -> Result<Schedule> {
 async fn views(db: &mut Connection, schedules: Vec<Automation>) -> Result<Vec<Schedule>> {
     let names = Names::load(db, schedules.iter().map(|schedule| schedule.author_id.clone()).collect()).await?;
     let ids: Vec<_> = schedules.iter().map(|schedule| schedule.id.clone()).collect();
-    let runs = sql!("SELECT * FROM automation_runs").with_list("WHERE automation_id IN", ids).rows(db).await?;
+    let runs = sql!(SELECT_RUNS).with_list("WHERE automation_id IN", ids).rows(db).await?;
     let view = |schedule: Automation| {
         let last_run = runs.iter().find(|row| row.get::<String>("automation_id").is_ok_and(|id| id == schedule.id));
         Ok(Schedule {

@@ -8,7 +8,7 @@ use muster_model::projects::Project;
 use muster_model::{Error, Keyed, Result, Timestamp};
 
 use super::kind::SCHEDULE;
-use super::record::Automation;
+use super::record::{Automation, COLUMNS};
 use super::timetable::Timetable;
 use crate::access::Write;
 use crate::people::members::Supposed;
@@ -54,7 +54,8 @@ pub(crate) async fn paused_by(
 }
 
 fn authored(affected: Affected<'_>) -> Query {
-    affected.narrow(sql!("SELECT a.* FROM automations a JOIN members m ON m.id = a.author_id WHERE TRUE"))
+    affected
+        .narrow(sql!("SELECT").then(COLUMNS).then("FROM automations a JOIN members m ON m.id = a.author_id WHERE TRUE"))
 }
 
 impl Automation {

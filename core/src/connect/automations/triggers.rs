@@ -8,6 +8,7 @@ use muster_model::{Keyed, Page, Result, limits};
 
 use super::kind::TRIGGER;
 use super::record::Automation;
+use super::runs::SELECT_RUNS;
 use super::template;
 use crate::access::{Place, Read};
 use crate::people::members::Names;
@@ -37,7 +38,9 @@ impl Muster {
     pub async fn deliveries(&self, caller: &Caller, project: &str, trigger: &str) -> Result<Page<Run>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), TRIGGER.needs).await?;
         let id = TRIGGER.find(&mut db, &actor, trigger).await?.id;
-        sql!("SELECT * FROM automation_runs WHERE automation_id = $1 ORDER BY id DESC LIMIT $2", id, RECENT)
+        sql!(SELECT_RUNS)
+            .with("WHERE automation_id = ?", id)
+            .with("ORDER BY id DESC LIMIT ?", RECENT)
             .all(&mut db)
             .await
             .map(Page::whole)

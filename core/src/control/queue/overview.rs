@@ -123,7 +123,9 @@ async fn days(db: &mut Connection, project: &Project, now: Timestamp) -> Result<
     let mut days: Vec<_> =
         (0..DAYS).rev().map(|ago| Day { day: (now - DAY * ago).day(), finished: 0, failed: 0 }).collect();
     for row in
-        sql!("SELECT * FROM task_days WHERE project_id = $1 AND day >= $2", project.id, days[0].day).rows(db).await?
+        sql!("SELECT day, finished, failed FROM task_days WHERE project_id = $1 AND day >= $2", project.id, days[0].day)
+            .rows(db)
+            .await?
     {
         let counted: String = row.get("day")?;
         if let Some(day) = days.iter_mut().find(|day| day.day == counted) {

@@ -128,7 +128,7 @@ async fn take_up(Write { tx, actor, .. }: &mut Write, rule: &str) -> Result<Rate
 }
 
 pub(super) fn select(actor: &Actor) -> Query {
-    sql!("SELECT * FROM rate_limits WHERE project_id = $1", actor.project_id())
+    sql!("SELECT id, member_id, requests, per_seconds FROM rate_limits WHERE project_id = $1", actor.project_id())
 }
 
 async fn find(db: &mut Connection, actor: &Actor, rule: &str) -> Result<RateLimit> {

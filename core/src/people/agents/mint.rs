@@ -12,7 +12,7 @@ use muster_model::time::{DAY, HOUR};
 use muster_model::{Error, Keyed, Permission, Permissions, Result, Timestamp, limits};
 
 use super::oversight::{binding, find, relation};
-use super::tokens::{live, revoke};
+use super::tokens::{COLUMNS, live, revoke};
 use crate::access::audit::Event;
 use crate::access::{Need, Place, Write};
 use crate::store::keys::{new_id, random_secret};
@@ -125,7 +125,7 @@ pub(super) async fn mint(write: &mut Write, agent: &Member, scope: Scope, action
     let hint = &secret.expose()[secret.expose().len() - HINT_LENGTH..];
     let token: Token = sql!(
         "INSERT INTO tokens (id, member_id, secret_hash, hint, project_id, permissions, created_at, expires_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING *",
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING",
         new_id::<TokenId>(),
         agent.id,
         write.muster.keys().hash("token", &secret),
@@ -135,6 +135,7 @@ pub(super) async fn mint(write: &mut Write, agent: &Member, scope: Scope, action
         write.muster.now(),
         scope.expires_at,
     )
+    .then(COLUMNS)
     .one(&mut write.tx)
     .await?;
 

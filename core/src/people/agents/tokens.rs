@@ -14,6 +14,9 @@ use crate::store::{FromRow, Query, Row};
 use crate::work::tasks;
 use crate::{Caller, Muster};
 
+/// What a [`Token`] is read from.
+pub(super) const COLUMNS: &str = "id, hint, project_id, permissions, created_at, expires_at, last_used_at";
+
 impl FromRow for Token {
     fn from_row(row: &Row) -> Result<Self> {
         Ok(Self {
@@ -70,5 +73,8 @@ pub(super) async fn revoke(write: &mut Write, agent: &Member, token_id: &TokenId
 }
 
 pub(super) fn live(agent_id: &MemberId, now: Timestamp) -> Query {
-    sql!("SELECT * FROM tokens WHERE member_id = $1 AND (expires_at IS NULL OR expires_at > $2)", agent_id, now)
+    sql!("SELECT")
+        .then(COLUMNS)
+        .with("FROM tokens WHERE member_id = ?", agent_id)
+        .with("AND (expires_at IS NULL OR expires_at > ?)", now)
 }

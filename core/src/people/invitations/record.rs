@@ -54,7 +54,9 @@ impl InvitationRecord {
     /// The start of a query for invitations that are neither accepted nor revoked, to be continued with `AND`.
     pub fn select_open() -> Query {
         sql!(
-            "SELECT i.*, m.display_name AS sender_name, COALESCE(
+            "SELECT i.id, i.workspace_id, i.project_id, i.email, i.role, i.sender_id, i.ttl_days, i.issued_at_seq,
+                 i.sent_at, i.access_expires_at, i.delivery, i.delivery_error, i.expires_at,
+                 m.display_name AS sender_name, COALESCE(
                  (SELECT s.status FROM members s WHERE s.id = m.sponsor_id AND s.status <> 'active'), m.status
              ) AS sender_status
              FROM invitations i JOIN members m ON m.id = i.sender_id WHERE i.state = 'open'"

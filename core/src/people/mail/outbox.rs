@@ -67,7 +67,8 @@ impl Muster {
     async fn send_one(&self, mailer: &Mailer, id: String) -> Result<()> {
         // Putting it off is the claim: no other server takes it meanwhile, and after a crash it comes due again.
         let mut write = self.unaudited().await?;
-        let claim = "UPDATE outbox SET due_at = $3, attempts = attempts + 1 WHERE id = $1 AND due_at <= $2 RETURNING *";
+        let claim = "UPDATE outbox SET due_at = $3, attempts = attempts + 1 WHERE id = $1 AND due_at <= $2
+            RETURNING id, invitation_id, recipient, attempts, give_up_at, sealed";
         let Some(row) = sql!(claim, id, self.now(), self.now() + PATIENCE * 4).rows(&mut write.tx).await?.pop() else {
             return Ok(());
         };

@@ -28,7 +28,7 @@ impl FromRow for Census {
 impl Census {
     pub async fn take(db: &mut Connection, workspace_id: &WorkspaceId, now: Timestamp) -> Result<Self> {
         sql!(
-            "SELECT * FROM
+            "SELECT humans, agents, first_member_end, pending, first_invitation_end FROM
                 (SELECT COUNT(*) FILTER (WHERE kind = 'human') AS humans, COUNT(*) FILTER (WHERE kind = 'agent') AS agents,
                         MIN(expires_at) AS first_member_end
                  FROM members

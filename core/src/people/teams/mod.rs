@@ -106,7 +106,7 @@ impl Muster {
 
 fn select(actor: &Actor) -> Query {
     sql!(
-        "SELECT t.*, (SELECT COUNT(*) FROM team_members WHERE team_id = t.id) AS member_count
+        "SELECT t.id, t.name, t.lead_id, (SELECT COUNT(*) FROM team_members WHERE team_id = t.id) AS member_count
          FROM teams t WHERE t.workspace_id = $1",
         actor.workspace.id,
     )

@@ -26,7 +26,7 @@ impl FromRow for TeamRole {
 
 /// The start of a query on `team_roles r` and `teams t`.
 pub(super) fn select() -> Query {
-    sql!("SELECT r.*, t.name FROM team_roles r JOIN teams t ON t.id = r.team_id")
+    sql!("SELECT r.project_id, r.team_id, r.role, t.name FROM team_roles r JOIN teams t ON t.id = r.team_id")
 }
 
 impl Muster {

@@ -51,7 +51,8 @@ impl Subject for Task {
 /// The start of a query on `tasks t`.
 pub(crate) fn select() -> Query {
     sql!(
-        "SELECT t.*,
+        "SELECT t.id, t.project_id, t.number, t.title, t.status, t.priority, t.rank, t.assignee_id, t.reviewer_id,
+           t.creator_id, t.due_date, t.goal_id, t.lease_expires_at, t.attempts, t.version, t.created_at, t.updated_at,
            (SELECT COUNT(*) FROM task_dependencies d JOIN tasks needed ON needed.id = d.depends_on_id
             WHERE d.task_id = t.id AND needed.status NOT IN ('done', 'cancelled')) AS open_dependencies
          FROM tasks t"
