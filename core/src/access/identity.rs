@@ -10,7 +10,7 @@ use muster_model::{ErrorCode, Result, Timestamp};
 use super::{Caller, Credential};
 use crate::Muster;
 use crate::people::members;
-use crate::store::{Connection, FromRow, Query, Row};
+use crate::store::{Connection, CredentialKind, FromRow, Query, Row};
 
 /// Counted from the last use.
 pub(crate) const SESSION_LIFETIME: Duration = DAY.saturating_mul(30);
@@ -143,8 +143,8 @@ impl Muster {
     pub(super) fn hashed(&self, credential: &Credential) -> Option<(Kind, String)> {
         match credential {
             Credential::None => None,
-            Credential::Cookie(secret) => Some((Kind::Session, self.keys().hash("session", secret))),
-            Credential::Bearer(secret) => Some((Kind::Token, self.keys().hash("token", secret))),
+            Credential::Cookie(secret) => Some((Kind::Session, self.keys().hash(CredentialKind::Session, secret))),
+            Credential::Bearer(secret) => Some((Kind::Token, self.keys().hash(CredentialKind::Token, secret))),
         }
     }
 

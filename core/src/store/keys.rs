@@ -13,6 +13,8 @@ use sha2::{Digest, Sha256, Sha512};
 use subtle::ConstantTimeEq;
 use uuid::Uuid;
 
+use super::CredentialKind;
+
 pub(crate) struct Keys(Hmac<Sha256>);
 
 impl Keys {
@@ -51,8 +53,8 @@ impl Keys {
     }
 
     /// What the database keeps of a secret. It is keyed, so that writing to the database cannot plant one either.
-    pub fn hash(&self, purpose: &str, secret: &Secret) -> String {
-        self.sign(purpose, &[secret.expose()])
+    pub fn hash(&self, kind: CredentialKind, secret: &Secret) -> String {
+        self.sign(kind.purpose(), &[secret.expose()])
     }
 }
 

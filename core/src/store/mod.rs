@@ -6,6 +6,7 @@ pub(crate) mod backup;
 mod catalogue;
 pub(crate) mod clock;
 mod connection;
+mod credential_kind;
 mod dump;
 pub(crate) mod groups;
 mod health;
@@ -31,6 +32,7 @@ use std::time::Duration;
 pub(crate) use catalogue::{Table, count_rows, table_names};
 use connection::Link;
 pub(crate) use connection::{Connection, Transaction};
+pub(crate) use credential_kind::CredentialKind;
 pub(crate) use health::outages;
 #[cfg(test)]
 pub(crate) use migrations::Step;

@@ -9,12 +9,12 @@ use muster_model::{Error, ErrorCode, Result};
 
 use crate::Muster;
 use crate::store::keys::random_secret;
-use crate::store::{Connection, Transaction};
+use crate::store::{Connection, CredentialKind, Transaction};
 
 /// The hash is made for one purpose, so that a link of one kind is unknown as the other.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Purpose {
-    name: &'static str,
+    kind: CredentialKind,
     path: &'static str,
     pub lifetime: Duration,
     /// How to get a new one.
@@ -22,21 +22,21 @@ pub(super) struct Purpose {
 }
 
 pub(super) const SETUP: Purpose = Purpose {
-    name: "setup",
+    kind: CredentialKind::SetupLink,
     path: "setup",
     lifetime: DAY,
     advice: "Whoever hosts Muster gets a new one with “muster bootstrap”.",
 };
 pub(super) const RESET: Purpose = Purpose {
-    name: "reset",
+    kind: CredentialKind::ResetLink,
     path: "reset",
     lifetime: DAY,
     advice: "Ask for a new one on the sign-in page. Whoever hosts Muster gets one with “muster reset-password”.",
 };
 /// Nobody but the holder of the address has seen this one, so following it verifies the address too.
-pub(super) const MAILED_RESET: Purpose = Purpose { name: "mailed reset", lifetime: HOUR, ..RESET };
+pub(super) const MAILED_RESET: Purpose = Purpose { kind: CredentialKind::MailedResetLink, lifetime: HOUR, ..RESET };
 pub(super) const VERIFY: Purpose = Purpose {
-    name: "verify",
+    kind: CredentialKind::VerifyLink,
     path: "verify",
     lifetime: DAY.saturating_mul(7),
     advice: "If your address is not verified yet, ask for a new one on your account's page.",
@@ -65,7 +65,7 @@ impl Muster {
         let token = random_secret();
         sql!(
             "INSERT INTO account_links (secret_hash, account_id, expires_at, printed_at_start) VALUES ($1, $2, $3, $4)",
-            self.keys().hash(purpose.name, &token),
+            self.keys().hash(purpose.kind, &token),
             account_id,
             self.now() + purpose.lifetime,
             printed_at_start
@@ -81,7 +81,7 @@ impl Muster {
         purpose: Purpose,
         token: &Secret,
     ) -> Result<Option<AccountId>> {
-        let hash = self.keys().hash(purpose.name, token);
+        let hash = self.keys().hash(purpose.kind, token);
         sql!("SELECT account_id FROM account_links WHERE secret_hash = $1 AND expires_at > $2", hash, self.now())
             .optional(db)
             .await?
@@ -95,7 +95,7 @@ impl Muster {
         purpose: Purpose,
         token: &Secret,
     ) -> Result<Option<AccountId>> {
-        let hash = self.keys().hash(purpose.name, token);
+        let hash = self.keys().hash(purpose.kind, token);
         let spend = "DELETE FROM account_links WHERE secret_hash = $1 AND expires_at > $2 RETURNING account_id";
         sql!(spend, hash, self.now()).optional(tx).await?.ok_or_else(|| dead(purpose))
     }

@@ -7,7 +7,7 @@ use muster_model::{Error, Page, Paging, Result};
 use crate::access::SESSION_LIFETIME;
 use crate::store::keys::{new_id, random_secret};
 use crate::store::paging::Window;
-use crate::store::{Row, Transaction};
+use crate::store::{CredentialKind, Row, Transaction};
 use crate::{Caller, Muster};
 
 const LONGEST_USER_AGENT: usize = 300;
@@ -76,7 +76,7 @@ impl Muster {
              VALUES ($1, $2, $3, $4, $5, $6, $6)",
             new_id::<SessionId>(),
             account_id,
-            self.keys().hash("session", &secret),
+            self.keys().hash(CredentialKind::Session, &secret),
             caller.user_agent.as_ref().map(|agent| agent.chars().take(LONGEST_USER_AGENT).collect::<String>()),
             caller.address.map(|address| address.to_string()),
             self.now(),

@@ -15,6 +15,7 @@ use super::oversight::{binding, find, relation};
 use super::tokens::{COLUMNS, live, revoke};
 use crate::access::audit::Event;
 use crate::access::{Need, Place, Write};
+use crate::store::CredentialKind;
 use crate::store::keys::{new_id, random_secret};
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
@@ -128,7 +129,7 @@ pub(super) async fn mint(write: &mut Write, agent: &Member, scope: Scope, action
          VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING",
         new_id::<TokenId>(),
         agent.id,
-        write.muster.keys().hash("token", &secret),
+        write.muster.keys().hash(CredentialKind::Token, &secret),
         hint,
         scope.project_id,
         scope.permissions,
