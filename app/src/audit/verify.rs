@@ -56,6 +56,14 @@ fn verdict(verification: Verification) -> AnyView {
             </p>
         }
         .into_any(),
+        Some(seq) if verification.later_format.is_some() => view! {
+            <p class="notice warning">
+                <strong>"The chain cannot be verified from entry " {seq} " on."</strong>
+                " "
+                {verification.problem}
+            </p>
+        }
+        .into_any(),
         Some(seq) => view! {
             <p class="notice danger">
                 <strong>"The chain is broken at entry "{seq}"."</strong>" "{verification.problem}

@@ -82,6 +82,9 @@ pub struct Verification {
     pub first_bad_seq: Option<i64>,
     /// What is wrong at `first_bad_seq`.
     pub problem: Option<String>,
+    /// Present if the entry at `first_bad_seq` shows no tampering, but is of a format that only a later version knows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub later_format: Option<u32>,
 }
 
 impl Verification {

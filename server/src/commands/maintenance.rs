@@ -34,6 +34,9 @@ pub(super) async fn verify_audit(storage: Storage, mut saved_heads: Vec<String>)
     }
     for (workspace, verification) in results {
         if let (Some(seq), Some(problem)) = (verification.first_bad_seq, verification.problem) {
+            if verification.later_format.is_some() {
+                bail!("the audit log of {} cannot be verified from entry {seq} on. {problem}", workspace.slug);
+            }
             bail!("the audit log of {} is broken at entry {seq}. {problem} {WHAT_NEXT}", workspace.slug);
         }
         println!("{}: ok, {} entries, head {}", workspace.slug, verification.entries, verification.head);

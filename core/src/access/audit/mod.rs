@@ -3,6 +3,7 @@
 mod chain;
 mod event;
 mod export;
+mod format;
 mod list;
 mod record;
 mod retention;

@@ -62,7 +62,7 @@ impl FromRow for EntryRecord {
 }
 
 impl EntryRecord {
-    /// Stored chains depend on every detail of this: the fields, their order and their spelling.
+    /// The HMAC of format 1. Stored chains depend on every detail of it: the fields, their order and their spelling.
     pub fn sign(&self, keys: &Keys, workspace_id: &WorkspaceId, previous_hmac: &str) -> String {
         // The prefix keeps a null apart from an empty text.
         let nullable = |field: &Option<String>| field.as_ref().map_or_else(String::new, |text| format!("={text}"));
@@ -88,7 +88,7 @@ impl EntryRecord {
         keys.sign("audit entry", &parts)
     }
 
-    /// Never fails, so that a log that was tampered with can still be read.
+    /// This never fails, so that a log that was tampered with can still be read.
     pub fn into_view(self) -> AuditEntry {
         AuditEntry {
             seq: self.seq,

@@ -6,6 +6,7 @@ use muster_model::retention::{Retention, RetentionEffect};
 use muster_model::{Permission, Result, Timestamp};
 
 use super::Event;
+use super::format::Verdict;
 use super::record::{EntryRecord, select_entries};
 use crate::access::{Place, Read};
 use crate::store::keys::Keys;
@@ -112,7 +113,12 @@ impl Muster {
         for entry in
             oldest.iter().map_while(|row| EntryRecord::from_row(row).ok()).take_while(|entry| entry.at < cutoff)
         {
-            if entry.seq != end.seq + 1 || entry.hmac != entry.sign(self.keys(), workspace_id, &end.hmac) {
+            let verdict = entry.verify(self.keys(), workspace_id, &end.hmac);
+            if let Verdict::LaterFormat(format) = verdict {
+                tracing::info!(%workspace_id, seq = entry.seq, format, "only a later version can prune the audit log from here");
+                break;
+            }
+            if entry.seq != end.seq + 1 || verdict != Verdict::Sound {
                 tracing::warn!(%workspace_id, seq = entry.seq, "the audit log is broken here, so it is not pruned any further");
                 break;
             }

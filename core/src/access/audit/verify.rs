@@ -6,6 +6,7 @@ use muster_model::workspaces::Workspace;
 use muster_model::{Error, Permission, Result};
 
 use super::chain::Head;
+use super::format::Verdict;
 use super::record::{EntryRecord, select_entries};
 use super::retention::Checkpoint;
 use crate::access::Place;
@@ -86,6 +87,7 @@ impl Muster {
             head: start.hmac.clone(),
             first_bad_seq: None,
             problem: None,
+            later_format: None,
         };
         unseen.retain(|saved| *saved != sound.head);
         let mut after = i64::MIN;
@@ -104,8 +106,15 @@ impl Muster {
                 if entry.seq != sound.last_seq() + 1 {
                     return Ok(broken(sound, "The entry is missing, or another was put before it."));
                 }
-                if entry.hmac != entry.sign(self.keys(), workspace_id, &sound.head) {
-                    return Ok(broken(sound, "The entry was edited or moved, or does not follow the one before it."));
+                match entry.verify(self.keys(), workspace_id, &sound.head) {
+                    Verdict::Sound => {}
+                    Verdict::LaterFormat(format) => return Ok(of_later_format(sound, format)),
+                    Verdict::Tampered => {
+                        return Ok(broken(
+                            sound,
+                            "The entry was edited or moved, or does not follow the one before it.",
+                        ));
+                    }
                 }
                 unseen.retain(|saved| *saved != entry.hmac);
                 (after, sound.entries, sound.head) = (entry.seq, sound.entries + 1, entry.hmac);
@@ -121,4 +130,11 @@ impl Muster {
 
 fn broken(sound: Verification, problem: &str) -> Verification {
     Verification { ok: false, first_bad_seq: Some(sound.last_seq() + 1), problem: Some(problem.to_owned()), ..sound }
+}
+
+/// The result is not `ok` and names an entry, because a client that knows no `later_format` must not call it intact.
+fn of_later_format(sound: Verification, format: u32) -> Verification {
+    let problem =
+        format!("A later version of Muster wrote the entry, in format {format}. Verify the log with that version.");
+    Verification { later_format: Some(format), ..broken(sound, &problem) }
 }

@@ -1,5 +1,6 @@
 //! What whoever hosts Muster relies on, tried with real processes on loopback.
 
+mod audit_formats;
 mod backup;
 mod faults;
 mod installation;
