@@ -7,6 +7,7 @@ mod installation;
 mod limits;
 mod load;
 mod logs;
+mod only_reading;
 mod postgres;
 mod proxy;
 mod scene;
