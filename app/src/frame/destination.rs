@@ -1,4 +1,4 @@
-//! A link of the sidebar or of a switcher. A workspace's readers get much the same ones, so their markup is reused.
+//! A link of the sidebar or of a switcher.
 
 use leptos::prelude::*;
 use muster_model::projects::Project;
@@ -6,9 +6,9 @@ use muster_model::projects::Project;
 use super::Frame;
 use crate::address::is_inside;
 use crate::data::Data;
-use crate::ui::{Icon, PureRow, Symbol, Tile};
+use crate::ui::{Icon, Symbol, Tile, rows};
 
-#[derive(Clone, PartialEq, Hash)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Destination {
     pub href: String,
     pub name: String,
@@ -17,7 +17,7 @@ pub(super) struct Destination {
     pub current: Option<&'static str>,
 }
 
-#[derive(Clone, Copy, PartialEq, Hash)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Page(Symbol),
     Project,
@@ -35,11 +35,11 @@ pub(super) fn projects(frame: Data<Frame>, here: &str, kind: Kind) -> Vec<Destin
     frame.get().projects.iter().map(link).collect()
 }
 
-impl PureRow for Destination {
-    fn key(&self) -> String {
-        self.href.clone()
-    }
+pub(super) fn nav_links(links: impl Fn() -> Vec<Destination> + Send + Sync + 'static) -> AnyView {
+    rows(links, |link| link.href.clone(), Destination::view)
+}
 
+impl Destination {
     fn view(row: Memo<Self>) -> AnyView {
         let (href, kind) = row.with_untracked(|row| (row.href.clone(), row.kind));
         let is_in_menu = matches!(kind, Kind::ProjectInMenu | Kind::WorkspaceInMenu);

@@ -5,10 +5,10 @@ use leptos_router::hooks::use_location;
 use muster_model::Permission;
 
 use super::Frame;
-use super::destination::{Destination, Kind, projects};
+use super::destination::{Destination, Kind, nav_links, projects};
 use crate::address::is_inside;
 use crate::data::Data;
-use crate::ui::{Symbol, pure_rows};
+use crate::ui::Symbol;
 
 /// Each page's path within the workspace, and the permission without which its link is hidden.
 const PAGES: [(&str, &str, Symbol, Option<Permission>); 8] = [
@@ -29,7 +29,7 @@ const PROJECTS_AFTER: usize = 2;
 pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
     let here = use_location().pathname;
     let pages = move |among: Range<usize>| {
-        pure_rows(move || {
+        nav_links(move || {
             let (held, here) = (frame.get().seat.permissions, here.read());
             let shown =
                 PAGES[among.clone()].iter().filter(|(.., needs)| needs.is_none_or(|needed| held.contains(needed)));
@@ -47,7 +47,7 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
     view! {
         <nav class="sidebar" aria-label="Workspace">
             {pages(0..PROJECTS_AFTER)}
-            <div class="projects wide-only">{pure_rows(move || projects(frame, &here.read(), Kind::Project))}</div>
+            <div class="projects wide-only">{nav_links(move || projects(frame, &here.read(), Kind::Project))}</div>
             {pages(PROJECTS_AFTER..PAGES.len())}
         </nav>
     }

@@ -4,10 +4,10 @@ use muster_model::members::MemberKind;
 use muster_model::workspaces::Membership;
 
 use super::Frame;
-use super::destination::{Destination, Kind, projects};
+use super::destination::{Destination, Kind, nav_links, projects};
 use crate::data::{Data, FormState};
 use crate::search::SearchButton;
-use crate::ui::{Avatar, Dialogs, Icon, Menu, MenuItem, PlainForm, Symbol, Tile, pure_rows};
+use crate::ui::{Avatar, Dialogs, Icon, Menu, MenuItem, PlainForm, Symbol, Tile};
 
 #[component]
 pub fn TopBar(frame: Data<Frame>) -> impl IntoView {
@@ -48,7 +48,7 @@ fn WorkspaceSwitcher(frame: Data<Frame>) -> impl IntoView {
     let label = Signal::derive(move || format!("Workspace: {}", name.get()));
     view! {
         <Menu id="workspace-menu" label face class="button quiet switcher" eager=true>
-            {pure_rows(workspaces)}
+            {nav_links(workspaces)}
             <hr />
             <a role="menuitem" href="/workspaces">
                 {move || if can_create.get() { "Create a workspace…" } else { "All workspaces" }}
@@ -68,7 +68,7 @@ fn ProjectSwitcher(frame: Data<Frame>) -> impl IntoView {
     view! {
         <span class="muted" aria-hidden="true">"/"</span>
         <Menu id="project-menu" label=Signal::derive(move || format!("Switch project: {}", name.get())) face class="button quiet switcher" eager=true>
-            {pure_rows(move || links.get())}
+            {nav_links(move || links.get())}
             <a role="menuitem" href=frame.href("/projects")>"All projects"</a>
         </Menu>
     }

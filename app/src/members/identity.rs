@@ -9,7 +9,7 @@ use crate::frame::Frame;
 use crate::ui::{Avatar, Badge};
 
 /// A member, as the reader's link to their access page shows them.
-#[derive(Clone, PartialEq, Hash)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Linked {
     pub member: Member,
     pub href: String,

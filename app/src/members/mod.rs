@@ -20,7 +20,7 @@ use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::members::{MemberCounts, MemberFilter, MemberKind, MemberList, MemberStatus};
 use muster_model::roles::SystemRole;
 use muster_model::{Keyed, Page, Permission};
-use row::MemberRow;
+use row::member_row;
 use selection::Selection;
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +31,7 @@ use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitati
 use crate::roles::grantable;
 use crate::ui::{
     Button, Choice, Dialogs, Empty, FilterBar, PageHeader, Pager, SearchFilter, SelectFilter, Symbol, counted,
-    options_of, pure_rows,
+    options_of, rows,
 };
 
 const FILTERS: &[&str] = &["q", "kind", "role", "status", "team"];
@@ -103,7 +103,7 @@ fn Members(roster: Data<Roster>) -> impl IntoView {
     let shown = roster.part(|roster| {
         roster.members.items.iter().map(|member| Named::new(&member.id, &member.display_name)).collect()
     });
-    let selection = Selection::provide(frame, shown);
+    let selection = Selection::new(frame, shown);
     let roles = frame.part(|frame| {
         let custom = frame.seat.custom_roles.iter().map(|role| Choice::new(&role.key, &role.name));
         options_of::<SystemRole>().into_iter().chain(custom).collect::<Vec<_>>()
@@ -128,7 +128,7 @@ fn Members(roster: Data<Roster>) -> impl IntoView {
             <table class="table members" aria-label="Members">
                 <thead>
                     <tr>
-                        <th scope="col" class="pick" hidden=move || !selection.is_offered.get()>{Selection::checkbox(None)}</th>
+                        <th scope="col" class="pick" hidden=move || !selection.is_offered.get()>{selection.checkbox(None)}</th>
                         <th scope="col">"Name"</th>
                         <th scope="col" class="wide-only">"Kind"</th>
                         <th scope="col">"Role"</th>
@@ -138,7 +138,7 @@ fn Members(roster: Data<Roster>) -> impl IntoView {
                     </tr>
                 </thead>
                 <tbody>
-                    {pure_rows(move || MemberRow::all(&frame.get(), &roster.get().members.items, selection.is_offered.get()))}
+                    {rows(move || roster.get().members.items.clone(), |member| member.id.to_string(), move |member| member_row(frame, selection, member))}
                 </tbody>
             </table>
         </div>

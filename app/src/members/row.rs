@@ -11,66 +11,58 @@ use super::selection::Selection;
 use crate::data::Data;
 use crate::frame::Frame;
 use crate::roles::{grantable, role_name};
-use crate::ui::{Choice, Clock, Dialogs, Icon, Menu, MenuItem, Moment, PureRow, Symbol, Toaster};
+use crate::ui::{Choice, Dialogs, Icon, Menu, MenuItem, Symbol, Time, Toaster};
 
-#[derive(Clone, PartialEq, Hash)]
-pub(super) struct MemberRow {
+#[derive(Clone, PartialEq)]
+struct MemberRow {
     link: Linked,
     role_name: String,
-    joined: Moment,
-    ends: Option<Moment>,
-    can_be_selected: bool,
     may_assign: bool,
     may_manage: bool,
 }
 
 impl MemberRow {
-    pub fn all(frame: &Frame, members: &[Member], can_be_selected: bool) -> Vec<Self> {
-        let (seat, clock) = (&frame.seat, Clock::follow());
-        let row = |member: &Member| {
-            let is_present = member.status != MemberStatus::Inactive;
-            let is_in_reach = is_present && seat.roles_within_ceiling.contains(&member.role);
-            Self {
-                link: Linked::new(frame, member.clone()),
-                role_name: role_name(&member.role),
-                joined: clock.moment(member.joined_at),
-                ends: member.expires_at.filter(|_| is_present).map(|at| clock.moment(at)),
-                can_be_selected,
-                may_assign: is_in_reach && seat.permissions.contains(Permission::RoleAssign),
-                may_manage: is_in_reach && seat.permissions.contains(Permission::MemberManage),
-            }
-        };
-        members.iter().map(row).collect()
+    fn new(frame: &Frame, member: Member) -> Self {
+        let seat = &frame.seat;
+        let is_in_reach = member.status != MemberStatus::Inactive && seat.roles_within_ceiling.contains(&member.role);
+        Self {
+            role_name: role_name(&member.role),
+            link: Linked::new(frame, member),
+            may_assign: is_in_reach && seat.permissions.contains(Permission::RoleAssign),
+            may_manage: is_in_reach && seat.permissions.contains(Permission::MemberManage),
+        }
+    }
+
+    fn id(&self) -> String {
+        self.link.member.id.to_string()
     }
 }
 
-impl PureRow for MemberRow {
-    fn key(&self) -> String {
-        self.link.member.id.to_string()
+pub(super) fn member_row(frame: Data<Frame>, selection: Selection, member: Memo<Member>) -> AnyView {
+    let row = Memo::new(move |_| MemberRow::new(&frame.get(), member.get()));
+    let ending = move || {
+        let end = member.with(|member| member.expires_at.filter(|_| member.status != MemberStatus::Inactive));
+        end.map(|at| view! { <small>"Ends "<Time at /></small> })
+    };
+    let first = member.get_untracked();
+    view! {
+        <tr>
+            <td class="pick" hidden=move || !selection.is_offered.get()>{selection.checkbox(Some(&first))}</td>
+            <th scope="row">{move || row.read().link.clone().view()}<div class="narrow-only ending">{ending}</div></th>
+            <td class="wide-only muted">{first.kind.label()}</td>
+            <td>
+                <Show when=move || row.read().may_assign fallback=move || view! { <span class="role">{move || row.read().role_name.clone()}</span> }>
+                    <RolePicker row />
+                </Show>
+            </td>
+            <td class="wide-only">{move || status_badge(member.read().status)}{ending}</td>
+            <td class="wide-only muted">{move || view! { <Time at=member.read().joined_at /> }}</td>
+            <td class="row-actions">
+                <Show when=move || row.with(|row| row.link.is_me || row.may_manage)><MemberMenu row /></Show>
+            </td>
+        </tr>
     }
-
-    fn view(row: Memo<Self>) -> AnyView {
-        let ending = move || row.read().ends.clone().map(|end| view! { <small>"Ends "{end.view()}</small> });
-        let member = &row.read_untracked().link.member;
-        view! {
-            <tr>
-                <td class="pick" hidden=move || !row.read().can_be_selected>{Selection::checkbox(Some(member))}</td>
-                <th scope="row">{move || row.read().link.clone().view()}<div class="narrow-only ending">{ending}</div></th>
-                <td class="wide-only muted">{member.kind.label()}</td>
-                <td>
-                    <Show when=move || row.read().may_assign fallback=move || view! { <span class="role">{move || row.read().role_name.clone()}</span> }>
-                        <RolePicker row />
-                    </Show>
-                </td>
-                <td class="wide-only">{move || status_badge(row.read().link.member.status)}{ending}</td>
-                <td class="wide-only muted">{move || row.read().joined.clone().view()}</td>
-                <td class="row-actions">
-                    <Show when=move || row.with(|row| row.link.is_me || row.may_manage)><MemberMenu row /></Show>
-                </td>
-            </tr>
-        }
-        .into_any()
-    }
+    .into_any()
 }
 
 #[component]
@@ -78,7 +70,7 @@ fn RolePicker(row: Memo<MemberRow>) -> impl IntoView {
     let label =
         Signal::derive(move || row.with(|row| format!("Role of {}: {}", row.link.member.display_name, row.role_name)));
     let face = move || view! { <span class="truncate">{move || row.read().role_name.clone()}</span> <Icon symbol=Symbol::CHEVRON /> };
-    view! { <Menu id=format!("role-{}", row.read_untracked().key()) label face class="button quiet"><RoleItems row /></Menu> }
+    view! { <Menu id=format!("role-{}", row.read_untracked().id()) label face class="button quiet"><RoleItems row /></Menu> }
 }
 
 #[component]
@@ -99,7 +91,7 @@ fn RoleItems(row: Memo<MemberRow>) -> impl IntoView {
 fn MemberMenu(row: Memo<MemberRow>) -> impl IntoView {
     let label = Signal::derive(move || format!("Actions for {}", row.read().link.member.display_name));
     view! {
-        <Menu id=format!("actions-{}", row.read_untracked().key()) label>
+        <Menu id=format!("actions-{}", row.read_untracked().id()) label>
             <a role="menuitem" href=row.read_untracked().link.href.clone()>"See access"</a>
             <ActionItems row />
         </Menu>

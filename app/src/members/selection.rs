@@ -1,5 +1,7 @@
 //! Selecting several members, and changing them together.
 
+use std::collections::BTreeSet;
+
 use leptos::html;
 use leptos::prelude::*;
 use muster_model::Permission;
@@ -22,7 +24,7 @@ async fn change_members(ws: String, change: BulkChange) -> Outcome<Vec<BulkChang
 /// Only members who are on the page count as selected, so that nobody is changed unseen.
 #[derive(Clone, Copy)]
 pub(super) struct Selection {
-    ticked: RwSignal<Vec<String>>,
+    ticked: RwSignal<BTreeSet<String>>,
     shown: Memo<Vec<Named>>,
     /// Whether the reader could do anything with a selection.
     pub is_offered: Memo<bool>,
@@ -48,12 +50,10 @@ fn some_names(members: &[Named]) -> String {
 }
 
 impl Selection {
-    pub fn provide(frame: Data<Frame>, shown: Memo<Vec<Named>>) -> Self {
+    pub fn new(frame: Data<Frame>, shown: Memo<Vec<Named>>) -> Self {
         let is_offered =
             frame.part(|frame| CHANGES.iter().any(|(_, _, needs)| frame.seat.permissions.contains(*needs)));
-        let selection = Self { ticked: RwSignal::default(), shown, is_offered };
-        provide_context(selection);
-        selection
+        Self { ticked: RwSignal::default(), shown, is_offered }
     }
 
     fn members(self) -> Vec<Named> {
@@ -65,23 +65,19 @@ impl Selection {
     }
 
     /// With no member, the box that selects all.
-    pub fn checkbox(member: Option<&Member>) -> AnyView {
+    pub fn checkbox(self, member: Option<&Member>) -> AnyView {
         let label = member.map_or_else(|| "Select all".to_owned(), |member| format!("Select {}", member.display_name));
-        // A row finds no selection on the server, where nothing is ticked.
-        let (selection, only) = (use_context::<Self>(), StoredValue::new(member.map(|member| member.id.to_string())));
-        let ids = move |selection: Self| match only.get_value() {
+        let only = StoredValue::new(member.map(|member| member.id.to_string()));
+        let ids = move || match only.get_value() {
             Some(id) => vec![id],
-            None => selection.shown.get().into_iter().map(|member| member.id).collect(),
+            None => self.shown.get().into_iter().map(|member| member.id).collect(),
         };
-        let is_ticked = move || {
-            selection.is_some_and(|selection| ids(selection).iter().all(|id| selection.ticked.read().contains(id)))
-        };
+        let is_ticked = move || ids().iter().all(|id| self.ticked.read().contains(id));
         let tick = move |is_wanted: bool| {
-            let Some(selection) = selection else { return };
-            let ids = untrack(|| ids(selection));
-            selection.ticked.update(|ticked| {
-                ticked.retain(|id| !ids.contains(id));
-                ticked.extend(ids.into_iter().filter(|_| is_wanted));
+            let ids = untrack(ids);
+            self.ticked.update(|ticked| match is_wanted {
+                true => ticked.extend(ids),
+                false => ticked.retain(|id| !ids.contains(id)),
             });
         };
         let node = NodeRef::<html::Input>::new();
@@ -106,7 +102,7 @@ impl Selection {
         };
         let clear = move || {
             focus::recover_after_drawing();
-            self.ticked.set(Vec::new());
+            self.ticked.set(BTreeSet::new());
         };
         view! {
             <div class="selection" role="group" aria-label="Selected members" hidden=move || count.get() == 0 || !self.is_offered.get()>

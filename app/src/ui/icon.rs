@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use leptos::tachys::html::InertElement;
 
-#[derive(Clone, Copy, PartialEq, Hash)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Symbol(pub &'static str);
 
 impl Symbol {

@@ -1,6 +1,7 @@
 //! Rows that stay in place while their list changes.
 
 use std::any::Any;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use leptos::prelude::*;
@@ -22,11 +23,11 @@ pub fn rows<T: Clone + PartialEq + Send + Sync + 'static>(
 /// Apart from [`rows`], so that the WASM holds one copy of Leptos' keyed list.
 fn erased_rows(items: Signal<Vec<(String, Item)>>, row: Arc<dyn Fn(Signal<Item>) -> AnyView + Send + Sync>) -> AnyView {
     let items = Memo::new_with_compare(move |_| items.get(), |_, _| true);
+    let by_key = Memo::new_with_compare(move |_| items.get().into_iter().collect::<HashMap<_, _>>(), |_, _| true);
     let children = move |(key, first): (String, Item)| {
         // A row that has left the list keeps its last item until it is taken off the page.
-        let latest = move || items.read().iter().find(|(other, _)| *other == key).map(|(_, item)| item.clone());
         let item = Memo::new_with_compare(
-            move |last: Option<&Item>| latest().unwrap_or_else(|| last.unwrap_or(&first).clone()),
+            move |last: Option<&Item>| by_key.read().get(&key).or(last).unwrap_or(&first).clone(),
             |_, _| true,
         );
         untrack(|| row(item.into()))

@@ -11,7 +11,6 @@ mod icon;
 mod layout;
 mod list;
 mod menu;
-mod pure_rows;
 mod text;
 mod time;
 mod title;
@@ -28,9 +27,8 @@ pub use layout::{Badge, Button, Empty, Loading, Lobby, PageHeader, Section};
 use leptos::prelude::*;
 pub use list::rows;
 pub use menu::{Menu, MenuItem};
-pub use pure_rows::{PureRow, pure_rows};
 pub use text::{Prose, TextArea};
-pub use time::{Clock, Day, EndField, Moment, Time, follow_the_clock, now, time_zone};
+pub use time::{Day, EndField, Time, follow_the_clock, now, time_zone};
 pub use title::PageTitle;
 pub use toast::{Toaster, Toasts};
 

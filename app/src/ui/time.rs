@@ -24,40 +24,15 @@ pub fn follow_the_clock() {
     use_context::<Tick>().inspect(|tick| tick.0.track());
 }
 
-/// The time, as it is when it is read.
-#[derive(Clone, Copy)]
-pub struct Clock(Timestamp);
-
-/// A time, in the words of when it was read.
-#[derive(Clone, PartialEq, Hash)]
-pub struct Moment {
-    at: Timestamp,
-    text: String,
-}
-
-impl Clock {
-    /// Whatever calls this runs again twice a minute.
-    pub fn follow() -> Self {
-        follow_the_clock();
-        Self(now())
-    }
-
-    pub fn moment(self, at: Timestamp) -> Moment {
-        Moment { at, text: relative(at.seconds_since(self.0)) }
-    }
-}
-
-impl Moment {
-    /// The server cannot know the reader's time zone, so the title is set only after hydration.
-    pub fn view(self) -> impl IntoView {
-        let (hydrated, at) = (hydrated(), self.at);
-        view! { <time datetime=at.to_string() title=move || hydrated.get().then(|| local(at))>{self.text}</time> }
-    }
-}
-
+/// The server cannot know the reader's time zone, so the title is set only after hydration.
 #[component]
 pub fn Time(at: Timestamp) -> impl IntoView {
-    move || Clock::follow().moment(at).view()
+    let hydrated = hydrated();
+    let text = move || {
+        follow_the_clock();
+        relative(at.seconds_since(now()))
+    };
+    view! { <time datetime=at.to_string() title=move || hydrated.get().then(|| local(at))>{text}</time> }
 }
 
 /// A calendar day such as `2030-01-31`, which is the same in every time zone.
