@@ -5,9 +5,9 @@ use muster_model::goals::{Goal, GoalInput, Progress};
 use muster_model::{Page, Permission};
 
 use crate::address::{Query, project_param};
-use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Loader, Outcome, Topics};
 use crate::members::{Among, MemberField};
-use crate::projects::Here;
+use crate::projects::{Here, in_this_project};
 use crate::ui::{
     Button, Byline, CancelButton, Confirmation, Day, Dialogs, Empty, Field, Form, Menu, MenuItem, PageHeader, Pager,
     Submit, Symbol, TextArea, counted, rows,
@@ -39,9 +39,8 @@ async fn delete_goal(project: String, goal: String) -> Outcome<()> {
 #[component]
 pub fn GoalsPage() -> impl IntoView {
     let (project, query) = (project_param(), Query::current());
-    page(
-        Topics::Only(&["goal", "task"]),
-        move || load_goals(project.clone(), query.get(Query::CURSOR)),
+    let load = move || load_goals(project.clone(), query.get(Query::CURSOR));
+    Loader::new(Topics::Only(&["goal", "task"]), load).about(in_this_project(&["goal", "task"])).page(
         |goals: Data<Page<Goal>>| {
             let (here, dialogs) = (Here::current(), Dialogs::current());
             let (may_manage, is_empty) =

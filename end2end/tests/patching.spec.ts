@@ -1,21 +1,10 @@
 // A live event changes what it is about, without each open page fetching everything again.
 import { setTimeout as sleep } from "node:timers/promises";
 
-import type { Page } from "@playwright/test";
-
+import { countCalls, overhear } from "../support/calls";
 import { expect, test } from "../support/fixtures";
 import { button, dialog, submit } from "../support/page";
-import { cards, column } from "../support/project";
-
-/** From now on, each server function that the page calls, with its arguments. */
-function overhear(page: Page) {
-  const calls: { name: string; only?: string[] }[] = [];
-  page.on("request", (request) => {
-    const [, name] = request.url().split("/fn/");
-    if (name) calls.push({ name, ...(request.postDataJSON() as object) });
-  });
-  return calls;
-}
+import { cards, column, Project, rowsOf } from "../support/project";
 
 test("another member's new role is shown without a request", async ({ acme }) => {
   const bo = await acme.admit("Bo");
@@ -82,6 +71,37 @@ test("a card stops waiting when the task that it waits for is done, and waits ag
   await first.call("POST", "/reopen");
   await expect(waiting).toBeVisible();
 });
+
+test("a task's page loads for a task that it waits for, and for no other task or project", async ({ acme, trail }) => {
+  const [needed, other, task] = [await trail.addTask("Sand"), await trail.addTask("Mow"), await trail.addTask("Paint")];
+  await task.call("POST", "/dependencies", { depends_on: ["#1"] });
+  const vault = await Project.create(acme, { name: "Vault" });
+  const page = await acme.owner.open(task.path);
+  const calls = countCalls(page, acme);
+
+  await other.call("POST", "/claim");
+  await other.call("POST", "/comments", { body: "Short" });
+  await needed.call("POST", "/comments", { body: "Fine grit" });
+  await vault.addTask("Count", { labels: ["gold"] });
+  await vault.call("POST", "/goals", { title: "Be rich" });
+  expect(await calls()).toEqual([]);
+
+  await needed.call("POST", "/cancel");
+  await expect(rowsOf(page, "Depends on")).toContainText(["Cancelled"]);
+  await expect(button(page, "Claim")).toBeVisible();
+  expect(await calls()).toEqual(["tasks/read"]);
+});
+
+for (const rest of ["", "/tasks", "/goals"]) {
+  test(`a task in another project loads nothing on ${rest || "the board"}`, async ({ acme, trail }) => {
+    const vault = await Project.create(acme, { name: "Vault" });
+    const calls = countCalls(await acme.owner.open(trail.path(rest)), acme);
+
+    await vault.addTask("Count", { labels: ["gold"] });
+
+    expect(await calls()).toEqual([]);
+  });
+}
 
 test("a burst of events is gathered, and shown with one more request", async ({ acme, trail }) => {
   const page = await acme.owner.newPage();

@@ -15,7 +15,7 @@ use crate::activity::Feed;
 use crate::address::{Query, param};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::members::{remove_member, update_member};
+use crate::members::{change_member, remove_member};
 
 use crate::ui::{
     Button, CancelButton, Choice, Confirmation, Dialogs, FilterBar, Form, Icon, Menu, MenuItem, PageHeader, Section,
@@ -142,7 +142,7 @@ fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) -> i
     let set_status = move |status: MemberStatus, success: &str| {
         let (ws, id) = names();
         toaster.attempt(
-            update_member(ws, id, MemberChange { status: Some(status.key().to_owned()), ..Default::default() }),
+            change_member(ws, id, MemberChange { status: Some(status.key().to_owned()), ..Default::default() }),
             success,
         );
     };
@@ -153,7 +153,7 @@ fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) -> i
             "You become its sponsor, and all its tokens are revoked.",
             "Take over",
         );
-        dialogs.confirm(confirmation, move || update_member(ws.clone(), id.clone(), change.clone()));
+        dialogs.confirm(confirmation, move || change_member(ws.clone(), id.clone(), change.clone()));
     };
     let remove = move || {
         let (ws, id) = names();

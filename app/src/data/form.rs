@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use muster_model::{Error, Timestamp};
@@ -10,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsCast;
 use web_sys::{File, FormData, HtmlFormElement};
 
-use super::{Changes, Outcome};
+use super::{Changes, Mutation};
 
 /// A plain form post that was refused. The server renders its page again with this in the context.
 #[derive(Clone, Serialize, Deserialize)]
@@ -54,29 +53,22 @@ impl FormState {
     }
 
     /// Sends the form. `done` runs on success, unless the form has left the page meanwhile.
-    pub fn send<T: 'static>(self, request: impl Future<Output = Outcome<T>> + 'static, done: impl FnOnce(T) + 'static) {
-        self.send_erased(Box::pin(async move {
-            let value = request.await?;
-            Ok(Box::new(move || done(value)) as Box<dyn FnOnce()>)
-        }));
+    pub fn send<T: 'static>(self, mutation: impl Into<Mutation<T>>, done: impl FnOnce(T) + 'static) {
+        self.send_erased(mutation.into().map(|value| Box::new(move || done(value)) as Box<dyn FnOnce()>));
     }
 
-    fn send_erased(self, request: LocalBoxFuture<'static, Outcome<Box<dyn FnOnce()>>>) {
+    fn send_erased(self, mutation: Mutation<Box<dyn FnOnce()>>) {
         if self.pending.get_untracked() {
             return;
         }
         self.pending.set(true);
         self.error.set(None);
         spawn_local(async move {
-            let outcome = request.await;
+            let outcome = mutation.send(self.changes).await;
             let is_on_page = self.pending.try_set(false).is_none();
             match outcome {
-                Ok(done) => {
-                    self.changes.note_everything();
-                    if is_on_page {
-                        done();
-                    }
-                }
+                Ok(done) if is_on_page => done(),
+                Ok(_) => {}
                 Err(failure) => drop(self.error.try_set(Some(failure.0))),
             }
         });

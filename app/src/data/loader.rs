@@ -15,8 +15,10 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::payload::{self, Decode, Payload, Value};
-use super::refresh::{Fetch, Patch, Refresher};
-use super::{Outcome, Topics};
+use super::refresh::{Fetch, Refresher};
+use super::replica::Replica;
+use super::rules::merge;
+use super::{Changes, Data, Edit, Outcome, Topic, Topics};
 use crate::ui::{FailurePage, GONE, Loading};
 
 /// A page: `fetch` loads its data, and `view` shows it. Signals that `fetch` reads are followed, like `topics`.
@@ -41,21 +43,15 @@ pub struct Loader<T> {
 struct Erased {
     first: Resource<Payload, FromToStringCodec>,
     decode: Decode,
-    /// Once set it stays set, so that a view on its way out can still read it.
+    /// The data that views read. Once set it stays set, so that a view on its way out can still read it.
     value: RwSignal<Option<Value>>,
     failure: RwSignal<Option<Error>>,
-    patch: StoredValue<Option<Patch>>,
+    replica: StoredValue<Replica>,
 }
 
 /// The loaders of the frames around a page, outermost first.
 #[derive(Clone, Default)]
 struct Frames(Vec<Erased>);
-
-/// Loaded data. Reading it is reactive.
-pub struct Data<T> {
-    value: RwSignal<Option<Value>>,
-    of: PhantomData<fn() -> T>,
-}
 
 impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Loader<T> {
     pub fn new<F: Future<Output = Outcome<T>> + Send + 'static>(
@@ -80,16 +76,40 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Loader<T> {
         self
     }
 
+    /// Narrows the loader's nouns to the ids that its data is about. A noun that `about` leaves out stays as it is.
+    pub fn about(self, about: impl Fn(&T) -> Vec<Topic> + Send + Sync + 'static) -> Self {
+        let about = Arc::new(move |data: &Value| data.downcast_ref().map(&about).unwrap_or_default());
+        self.erased.replica.write_value().rules.about = Some(about);
+        self
+    }
+
     /// `patch` makes the new data from the old and the events since. Where it cannot, all is loaded again.
     pub fn patching(
         self,
         patch: impl Fn(Arc<T>, &[Frame]) -> Option<LocalBoxFuture<'static, Outcome<T>>> + Send + Sync + 'static,
     ) -> Self {
-        let data = self.data();
-        self.erased.patch.set_value(Some(Arc::new(move |events| {
-            let request = patch(data.try_get()?, events)?;
+        self.erased.replica.write_value().rules.patching = Some(Arc::new(move |data, events| {
+            let request = patch(data.clone().downcast().ok()?, events)?;
             Some(Box::pin(async move { request.await.map(|new| Arc::new(new) as Value).map_err(|failure| failure.0) }))
-        })));
+        }));
+        self
+    }
+
+    /// `apply` makes the new data from the old and the view that a mutation answered with. Where it cannot, all is loaded
+    /// again. `covers` says whether that view holds all that an event changes here, so that the event needs no request.
+    pub fn applying<V: 'static>(
+        self,
+        apply: impl Fn(&T, &V) -> Option<T> + Send + Sync + 'static,
+        covers: fn(&V, &Frame) -> bool,
+    ) -> Self {
+        let covers = move |view: &Value, event: &Frame| view.downcast_ref().is_some_and(|view| covers(view, event));
+        self.erased.replica.write_value().rules.applying = Some((merge(apply), Arc::new(covers)));
+        self
+    }
+
+    /// `overlay` shows the data as it will be after a pending edit. It gives `None` if the edited item is not in it.
+    pub fn overlaying<Item: 'static>(self, overlay: fn(&T, &Edit<Item>) -> Option<T>) -> Self {
+        self.erased.replica.write_value().rules.overlaying = Some(merge(overlay));
         self
     }
 
@@ -135,30 +155,27 @@ impl Erased {
             }
         };
         let first = Resource::new_str(|| (), load_first);
-        let loader = Self {
-            first,
-            decode,
-            value: RwSignal::new(None),
-            failure: RwSignal::new(None),
-            patch: StoredValue::new(None),
-        };
+        let changes = Changes::current();
+        let replica = changes.subscribe(topics);
+        let loader = Self { first, decode, value: RwSignal::new(None), failure: RwSignal::new(None), replica };
         if !cfg!(feature = "ssr") {
-            Refresher {
-                topics,
-                fetch,
-                decode,
-                patch: loader.patch,
-                accept: Arc::new(move |result| loader.accept(result)),
-            }
-            .start();
+            let accept = Arc::new(move |result| loader.accept(result));
+            Refresher { changes, replica, fetch, decode, shown: loader.value, accept }.start();
         }
         loader
     }
 
     fn accept(self, result: Result<Value, Error>) {
         let has_value = self.value.try_with_untracked(Option::is_some) == Some(true);
+        let shown = self.replica.try_update_value(|replica| {
+            replica.note_loaded(result.as_ref().ok().cloned());
+            replica.take_shown()
+        });
+        if let Some(shown) = shown.flatten() {
+            self.value.try_set(Some(shown));
+        }
         match result {
-            Ok(value) => drop((self.value.try_set(Some(value)), self.failure.try_set(None))),
+            Ok(_) => drop(self.failure.try_set(None)),
             // An outage is no reason to take the page away. The socket says so, and reloads it afterwards.
             Err(error) if has_value && error.code.status() >= 500 => {}
             Err(error) if has_value && error == Error::not_found() => {
@@ -198,39 +215,13 @@ impl Erased {
                 }
                 let failure =
                     ArcMemo::new(move |_| loaders.iter().find_map(|loader| loader.failure.try_get().flatten()));
-                // Or the server would build the whole view once more, in search of further resources.
+                // Without `Unsuspend`, the server would build the whole view once more, in search of further resources.
                 Unsuspend::new(move || {
                     move || failure.get().map_or_else(|| untrack(|| view()), |error| untrack(|| failed(error)))
                 })
             })
         };
         view! { <Suspense fallback=Loading>{content}</Suspense> }.into_any()
-    }
-}
-
-impl<T: Send + Sync + 'static> Data<T> {
-    /// The data of a frame around this page.
-    pub fn of_frame() -> Self {
-        expect_context()
-    }
-
-    pub fn get(self) -> Arc<T> {
-        self.try_get().expect("views are built only once their data has loaded")
-    }
-
-    /// `None` before it has loaded, and after it has left the page.
-    pub fn try_get(self) -> Option<Arc<T>> {
-        self.value.try_get().flatten()?.downcast().ok()
-    }
-
-    /// For event handlers and the start of a view, which should not follow changes.
-    pub fn peek(self) -> Arc<T> {
-        untrack(|| self.get())
-    }
-
-    /// A part of the data, which notifies only when that part changes.
-    pub fn part<P: PartialEq + Send + Sync + 'static>(self, part: impl Fn(&T) -> P + Send + Sync + 'static) -> Memo<P> {
-        Memo::new(move |_| part(&self.get()))
     }
 }
 
@@ -241,11 +232,3 @@ impl<T> Clone for Loader<T> {
 }
 
 impl<T> Copy for Loader<T> {}
-
-impl<T> Clone for Data<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Data<T> {}

@@ -3,24 +3,32 @@
 mod call;
 mod changes;
 mod form;
+mod loaded;
 mod loader;
 mod lookup;
+mod mutation;
 mod outcome;
 mod payload;
 mod preview;
 mod refresh;
+mod replica;
+mod rules;
 mod socket;
+mod topics;
 
 pub use call::Call;
-pub use changes::{Changes, Topics};
+pub use changes::Changes;
 pub use form::{FailedForm, Fields, FormState};
-pub use loader::{Data, Loader, page};
+pub use loaded::Data;
+pub use loader::{Loader, page};
 pub use lookup::{Found, lookup};
-pub use outcome::Outcome;
+pub use mutation::{Answer, Edit, Mutation};
+pub use outcome::{Failure, Outcome};
 #[cfg(feature = "ssr")]
 pub use outcome::{Requester, requester};
 pub use preview::Preview;
 pub use socket::{Connection, follow};
+pub use topics::{Topic, Topics};
 
 pub fn provide_contexts() {
     changes::provide();

@@ -1,91 +1,91 @@
-//! Keeps loaded data current in the browser: patches it where events say what changed, and else loads it again.
+//! Keeps a loader's data current in the browser, by sending the requests that its replica asks for.
 
 use std::sync::Arc;
 
-use futures::future::{BoxFuture, LocalBoxFuture};
+use futures::future::BoxFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use muster_model::Error;
-use muster_model::live::Frame;
 
+use super::Changes;
 use super::payload::{Decode, Payload, Value};
-use super::{Changes, Topics};
+use super::replica::{Replica, Step};
+use super::rules::Request;
 use crate::address::is_leaving;
 use crate::ui::focus;
 
 pub(super) type Fetch = Arc<dyn Fn() -> BoxFuture<'static, Payload> + Send + Sync>;
-pub(super) type Patch = Arc<dyn Fn(&[Frame]) -> Option<Request> + Send + Sync>;
-type Request = LocalBoxFuture<'static, Result<Value, Error>>;
 
 pub(super) struct Refresher {
-    pub topics: Topics,
+    pub changes: Changes,
+    pub replica: StoredValue<Replica>,
     pub fetch: Fetch,
     pub decode: Decode,
-    pub patch: StoredValue<Option<Patch>>,
+    /// What the page's views read.
+    pub shown: RwSignal<Option<Value>>,
+    /// Shows the result of a request, which may be a failure or the end of one.
     pub accept: Arc<dyn Fn(Result<Value, Error>) + Send + Sync>,
-}
-
-#[derive(Default)]
-struct Progress {
-    /// How many of the topics' changes the last request took in.
-    seen: usize,
-    /// The question has changed, or the last answer failed, so no patch will do.
-    needs_all: bool,
-    is_busy: bool,
 }
 
 impl Refresher {
     pub fn start(self) {
-        let (changes, topics, fetch) = (Changes::current(), self.topics, self.fetch.clone());
-        let progress = StoredValue::new(Progress { seen: untrack(|| changes.count(topics)), ..Progress::default() });
-        let (refresher, asked_anew) = (Arc::new(self), Trigger::new());
+        let (replica, fetch) = (self.replica, self.fetch.clone());
+        let (refresher, asked_anew, is_busy) = (Arc::new(self), Trigger::new(), StoredValue::new(false));
         Effect::new(move |ran_before: Option<()>| {
-            // It is never sent: making it reads the signals that the question depends on.
+            // The request is never sent: making it reads the signals that the question depends on.
             drop(fetch());
             if ran_before.is_some() {
-                progress.write_value().needs_all = true;
+                replica.write_value().note_new_question();
                 asked_anew.notify();
             }
         });
-        let count = Memo::new(move |_| changes.count(topics));
-        Effect::new(move |ran_before: Option<()>| {
+        Effect::new(move || {
             asked_anew.track();
-            let is_due = count.get() != progress.read_value().seen || ran_before.is_some();
-            if is_due && !std::mem::replace(&mut progress.write_value().is_busy, true) {
-                spawn_local(refresher.clone().catch_up(changes, progress));
+            refresher.changes.track();
+            if is_busy.get_value() {
+                // An edit is shown, or taken back, without waiting for the request.
+                untrack(|| refresher.show());
+            } else {
+                is_busy.set_value(true);
+                spawn_local(refresher.clone().catch_up(is_busy));
             }
         });
     }
 
     /// One request is under way at a time, so that answers cannot overtake each other.
-    async fn catch_up(self: Arc<Self>, changes: Changes, progress: StoredValue<Progress>) {
-        let mut has_failed = false;
+    async fn catch_up(self: Arc<Self>, is_busy: StoredValue<bool>) {
         while !is_leaving()
-            && let Some(request) = untrack(|| self.next_request(changes, progress, has_failed))
+            && let Some(request) = untrack(|| self.next_request())
         {
-            let answer = request.await;
-            has_failed = answer.is_err();
-            // What is being left may be gone, which is no failure to show.
-            if !(has_failed && is_leaving()) {
+            let result = request.await;
+            // What the reader is leaving may be gone, which is no failure to show.
+            if result.is_err() && is_leaving() {
+                self.replica.try_update_value(|replica| replica.note_loaded(None));
+            } else {
                 focus::recover_after_drawing();
-                (self.accept)(answer);
+                (self.accept)(result);
             }
         }
-        progress.try_update_value(|progress| (progress.is_busy, progress.needs_all) = (false, has_failed));
+        is_busy.try_set_value(false);
     }
 
-    fn next_request(&self, changes: Changes, progress: StoredValue<Progress>, has_failed: bool) -> Option<Request> {
-        let count = changes.count(self.topics);
-        let (missed, needs_all) = progress.try_update_value(|progress| {
-            (count - std::mem::replace(&mut progress.seen, count), std::mem::take(&mut progress.needs_all))
-        })?;
-        if missed == 0 && !needs_all {
-            return None;
+    fn next_request(&self) -> Option<Request> {
+        let (newest_seq, held_back) = (self.changes.newest_seq(), self.changes.held_back());
+        let step = self.replica.try_update_value(|replica| replica.next_step(newest_seq, held_back.as_deref()))?;
+        self.show();
+        match step? {
+            Step::Patch(request) => Some(request),
+            Step::LoadAll => {
+                let (request, decode) = ((self.fetch)(), self.decode);
+                Some(Box::pin(async move { request.await.open(decode) }))
+            }
         }
-        let events = changes.last_events(self.topics, missed).filter(|_| !needs_all && !has_failed);
-        events.zip(self.patch.get_value()).and_then(|(events, patch)| patch(&events)).or_else(|| {
-            let (request, decode) = ((self.fetch)(), self.decode);
-            Some(Box::pin(async move { request.await.open(decode) }))
-        })
+    }
+
+    fn show(&self) {
+        if let Some(data) = self.replica.try_update_value(Replica::take_shown).flatten() {
+            focus::recover_after_drawing();
+            self.shown.try_set(Some(data));
+        }
     }
 }

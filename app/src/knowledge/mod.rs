@@ -7,8 +7,8 @@ use muster_model::knowledge::{KnowledgeEntry, KnowledgeFilter};
 use muster_model::{Page, Permission};
 
 use crate::address::{Query, navigator, param, project_param};
-use crate::data::{Call, Data, Outcome, Topics, page};
-use crate::projects::Here;
+use crate::data::{Call, Data, Loader, Outcome, Topics};
+use crate::projects::{Here, in_this_project};
 use crate::ui::{
     Badge, Button, Byline, Confirmation, Dialogs, Empty, FilterBar, Icon, PageHeader, Pager, Prose, SearchFilter,
     Symbol, Time, rows,
@@ -49,7 +49,7 @@ pub fn KnowledgePage() -> impl IntoView {
             query.get(Query::CURSOR),
         )
     };
-    page(Topics::Only(&["knowledge"]), load, move |list: Data<Page<KnowledgeEntry>>| {
+    Loader::new(Topics::Only(&["knowledge"]), load).about(in_this_project(&["knowledge"])).page(move |list: Data<Page<KnowledgeEntry>>| {
         let (here, dialogs) = (Here::current(), Dialogs::current());
         let (may_write, is_empty) = (here.allows(Permission::KnowledgeWrite), list.part(|list| list.items.is_empty()));
         let row = move |entry: Memo<KnowledgeEntry>| {
@@ -93,9 +93,8 @@ pub fn KnowledgePage() -> impl IntoView {
 #[component]
 pub fn EntryPage() -> impl IntoView {
     let (project, key) = (project_param(), param("key"));
-    page(
-        Topics::Only(&["knowledge"]),
-        move || load_entry(project.clone(), key.get()),
+    let load = move || load_entry(project.clone(), key.get());
+    Loader::new(Topics::Only(&["knowledge"]), load).about(in_this_project(&["knowledge"])).page(
         |data: Data<(KnowledgeEntry, String)>| {
             let (here, dialogs, navigate) = (Here::current(), Dialogs::current(), StoredValue::new(navigator()));
             let entry = data.part(|data| data.0.clone());

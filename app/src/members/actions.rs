@@ -9,34 +9,23 @@ use muster_model::members::{Member, MemberChange, MemberStatus};
 use muster_model::roles::SystemRole;
 
 use super::impact::{Question, ask};
+use super::mutations::{ListedMember, remove_member};
 use crate::address::leave_for;
-use crate::data::{Call, Data, Fields, FormState, Outcome};
+use crate::data::{Data, Fields, FormState};
 use crate::frame::Frame;
 use crate::roles::workspace_role;
 use crate::ui::{CancelButton, Confirmation, Dialogs, EndField, Form, Submit, Toaster};
 
-#[server(prefix = "/fn", endpoint = "members/update", protocol = Call)]
-pub async fn update_member(ws: String, member: String, change: MemberChange) -> Outcome<()> {
-    let (muster, caller) = crate::data::requester()?;
-    Ok(muster.update_member(&caller, &ws, &member, change).await.map(drop)?)
-}
-
-#[server(prefix = "/fn", endpoint = "members/remove", protocol = Call)]
-pub async fn remove_member(ws: String, member: String) -> Outcome<()> {
-    let (muster, caller) = crate::data::requester()?;
-    Ok(muster.remove_member(&caller, &ws, &member).await?)
-}
-
 /// Asks first where the reader could not take it back by themself, or where something goes with the old role.
 pub(super) fn change_role(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member, role: String) {
     let [Some(old), Some(new)] = [&member.role, &role].map(|key| workspace_role(&frame.peek(), key)) else { return };
-    let (ws, id, name, is_me) =
-        (frame.workspace_id(), member.id.to_string(), &member.display_name, member.id == frame.peek().seat.member.id);
+    let (target, name, is_me) =
+        (ListedMember::new(frame, member.id.clone()), &member.display_name, member.id == frame.peek().seat.member.id);
     let (change, success) = (
         MemberChange { role: Some(role.clone()), ..Default::default() },
         format!("{name} now has the role {}.", new.name),
     );
-    let request = move || update_member(ws.clone(), id.clone(), change.clone());
+    let request = move || target.change(change.clone());
     let question = |title: String, consequences| Confirmation::new(title, consequences, "Change role");
     if old == new {
     } else if new.is(SystemRole::Owner) {
@@ -69,14 +58,14 @@ pub(super) fn change_role(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>
 }
 
 pub(super) fn restore(toaster: Toaster, frame: Data<Frame>, member: Member) {
-    let request = update_member(frame.workspace_id(), member.id.to_string(), status(MemberStatus::Active));
+    let request = ListedMember::new(frame, member.id).change(status(MemberStatus::Active));
     toaster.attempt(request, format!("{} has access again.", member.display_name));
 }
 
 pub(super) fn confirm_suspending(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member) {
-    let (ws, id, name) = (frame.workspace_id(), member.id.to_string(), member.display_name);
+    let (id, name, target) = (member.id.to_string(), member.display_name, ListedMember::new(frame, member.id));
     let consequences = "They lose access at once. Restoring them brings back their roles, agents and invitations.";
-    let request = move || update_member(ws.clone(), member.id.to_string(), status(MemberStatus::Suspended));
+    let request = move || target.change(status(MemberStatus::Suspended));
     let question = Question {
         member: id,
         proposal: Proposal { role: None, status: Some(MemberStatus::Suspended.key().to_owned()) },
@@ -88,10 +77,10 @@ pub(super) fn confirm_suspending(toaster: Toaster, dialogs: Dialogs, frame: Data
 }
 
 pub(super) fn confirm_removing(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member) {
-    let (ws, id, name) = (frame.workspace_id(), member.id.to_string(), member.display_name);
+    let (id, name, target) = (member.id.to_string(), member.display_name, ListedMember::new(frame, member.id));
     let consequences = "They lose access at once, and any project that only they own passes on. \
         Their name stays on past work. Only a new invitation brings them back.";
-    let request = move || remove_member(ws.clone(), member.id.to_string());
+    let request = move || target.remove();
     let question = Question {
         member: id,
         proposal: Proposal::default(),
@@ -108,18 +97,17 @@ pub fn confirm_leaving(dialogs: Dialogs, frame: Data<Frame>) {
         and projects that only you own pass to a workspace owner. \
         You need a new invitation to come back.";
     dialogs.confirm(Confirmation::new(title, consequences, "Leave workspace"), move || {
-        let request = remove_member(ws.clone(), "me".to_owned());
-        async { request.await.map(|()| leave_for("/workspaces")) }
+        remove_member(ws.clone(), "me".to_owned()).map(|()| leave_for("/workspaces"))
     });
 }
 
 pub(super) fn ask_for_expiry(dialogs: Dialogs, frame: Data<Frame>, member: Member) {
-    let ws = frame.workspace_id();
+    let target = ListedMember::new(frame, member.id);
     dialogs.open(format!("When does the access of {} end?", member.display_name), move || {
-        let (form, ws, id, at) = (FormState::new("expiry"), ws.clone(), member.id.to_string(), member.expires_at);
+        let (form, target, at) = (FormState::new("expiry"), target.clone(), member.expires_at);
         let save = move |fields: Fields| {
             let change = MemberChange { expires_at: Some(fields.instant("expires_at")), ..Default::default() };
-            form.send(update_member(ws.clone(), id.clone(), change), move |()| dialogs.close());
+            form.send(target.change(change), move |()| dialogs.close());
         };
         view! {
             <Form form on_submit=save>

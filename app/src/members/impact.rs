@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 use muster_model::Permission;
 use muster_model::impact::{Impact, Named, Proposal};
 use muster_model::members::MemberChange;
 
-use super::update_member;
-use crate::data::{Call, Data, FormState, Outcome};
+use super::change_member;
+use crate::data::{Call, Data, FormState, Mutation, Outcome};
 use crate::frame::Frame;
 use crate::ui::{Button, CancelButton, Confirmation, Dialogs, Form, Submit, Toaster};
 
@@ -41,7 +41,7 @@ pub(super) fn joint_preview(
         let Some(asked) = proposal.get() else { return };
         let request = load_joint_impact(workspace.clone(), members.clone(), asked.clone());
         answer.set(None);
-        leptos::task::spawn_local(async move {
+        spawn_local(async move {
             let outcome = request.await;
             if proposal.try_get_untracked().flatten() == Some(asked) {
                 answer.try_set(Some(outcome));
@@ -64,7 +64,7 @@ pub(super) struct Question {
     pub confirmation: Confirmation,
     /// Whether to ask even if nothing goes with them.
     pub is_grave: bool,
-    pub action: Arc<dyn Fn() -> LocalBoxFuture<'static, Outcome<()>> + Send + Sync>,
+    pub action: Arc<dyn Fn() -> Mutation<()> + Send + Sync>,
 }
 
 pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, question: Question) {
@@ -72,11 +72,12 @@ pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, questi
         question;
     let (ws, seat) = (frame.workspace_id(), frame.peek().seat.clone());
     let may_take_over = seat.permissions.contains(Permission::AgentManage) && member != seat.member.id.to_string();
-    let asking = async move {
-        let impact = load_impact(ws.clone(), member, proposal).await?;
-        if !is_grave && impact == Impact::default() {
-            return action().await;
-        }
+    spawn_local(async move {
+        let impact = match load_impact(ws.clone(), member, proposal).await {
+            Ok(impact) if !is_grave && impact == Impact::default() => return toaster.attempt(action(), ""),
+            Ok(impact) => impact,
+            Err(failure) => return toaster.report(failure),
+        };
         dialogs.open(title, move || {
             let (form, action, consequences) = (FormState::new("confirm"), action.clone(), consequences.clone());
             let lists = lists(&impact, may_take_over.then_some((form, &ws)));
@@ -89,9 +90,7 @@ pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, questi
                 </Form>
             }
         });
-        Ok(())
-    };
-    toaster.attempt(asking, "");
+    });
 }
 
 fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyView> {
@@ -128,7 +127,7 @@ fn take_over_button(form: FormState, ws: String, agent: String) -> AnyView {
     let is_mine = RwSignal::new(false);
     let take_over = Callback::new(move |()| {
         let change = MemberChange { sponsor_id: Some("me".to_owned()), ..Default::default() };
-        form.send(update_member(ws.clone(), agent.clone(), change), move |()| is_mine.set(true));
+        form.send(change_member(ws.clone(), agent.clone(), change), move |()| is_mine.set(true));
     });
     view! {
         <span role="status" class="muted">{move || is_mine.get().then_some("Yours now. Its tokens are revoked.")}</span>

@@ -5,21 +5,22 @@ mod actions;
 mod field;
 mod identity;
 mod impact;
+mod mutations;
+mod patches;
 mod row;
 mod selection;
 
 pub use access::AccessPage;
-pub use actions::{confirm_leaving, remove_member, update_member};
+pub use actions::confirm_leaving;
 pub use field::{Among, MemberField, find_members};
 pub use identity::{identity, member_link};
 use leptos::prelude::*;
-use muster_model::audit::Action;
-use muster_model::ids::Id;
 use muster_model::impact::Named;
 use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::members::{MemberCounts, MemberFilter, MemberKind, MemberList, MemberStatus};
 use muster_model::roles::SystemRole;
-use muster_model::{Keyed, Page, Permission};
+use muster_model::{Page, Permission};
+pub use mutations::{change_member, remove_member};
 use row::member_row;
 use selection::Selection;
 use serde::{Deserialize, Serialize};
@@ -70,25 +71,22 @@ pub fn MembersPage() -> impl IntoView {
         let filter = MemberFilter { q, kind, role, status, team, assignable: None };
         load_roster(ws.get(), filter, query.get(Query::CURSOR), query.get(INVITATIONS_CURSOR))
     };
+    let frame = Data::<Frame>::of_frame();
+    let filters_by_role = move || query.get("role").is_some();
     Loader::new(Topics::Only(&["membership", "agent", "invitation", "team"]), load)
         .patching(move |roster, events| {
-            let patched = with_new_roles(&roster, events).filter(|_| query.get("role").is_none())?;
+            let patched = patches::with_new_roles(&roster, events).filter(|_| !filters_by_role())?;
             Some(Box::pin(std::future::ready(Ok(patched))))
         })
+        .applying(
+            move |roster, member| {
+                let reads_the_log = frame.try_get()?.seat.permissions.contains(Permission::AuditRead);
+                patches::with_member(roster, member, reads_the_log).filter(|_| !filters_by_role())
+            },
+            patches::is_about,
+        )
+        .overlaying(patches::with_edit)
         .page(|roster| view! { <Members roster /> }.into_any())
-}
-
-/// `None` unless the events changed nothing but roles, which they name.
-fn with_new_roles(roster: &Roster, events: &[muster_model::live::Frame]) -> Option<Roster> {
-    let mut roster = roster.clone();
-    for event in events {
-        let role = event.data.get("role").filter(|_| event.kind == Action::MembershipRoleChanged.key())?;
-        let id = event.data.get("member_id")?;
-        if let Some(member) = roster.members.items.iter_mut().find(|member| member.id.as_str() == id) {
-            member.role.clone_from(role);
-        }
-    }
-    Some(roster)
 }
 
 #[component]

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 pub use settings::ProjectSettingsPage;
 
 use crate::address::{is_inside, param};
-use crate::data::{Call, Data, Loader, Outcome, Topics};
+use crate::data::{Call, Data, Loader, Outcome, Topic, Topics};
 use crate::frame::Frame;
 use crate::ui::Choice;
 
@@ -32,6 +32,18 @@ pub struct InProject {
     /// The first of its members, for filters.
     pub members: Vec<Choice>,
     pub public_url: String,
+}
+
+impl InProject {
+    fn topics(&self, nouns: &[&str]) -> Vec<Topic> {
+        nouns.iter().map(|noun| Topic::new(noun).in_project(&self.project.id)).collect()
+    }
+}
+
+/// For [`Loader::about`] on a project's page, so that events about `nouns` in other projects cost it no request.
+pub fn in_this_project<T>(nouns: &'static [&'static str]) -> impl Fn(&T) -> Vec<Topic> + Send + Sync {
+    let project = use_context::<Data<InProject>>();
+    move |_| project.and_then(Data::try_get).map(|project| project.topics(nouns)).unwrap_or_default()
 }
 
 /// The workspace and the project that a page is in.
@@ -94,7 +106,9 @@ pub fn ProjectFrame() -> impl IntoView {
         let reference = format!("{}/{}", ws.get(), slug.get());
         let topics = Topics::Only(&["project", "project_role", "membership", "agent", "team", "role", "label", "goal"]);
         untrack(|| {
-            let loader = Loader::new(topics, move || load_project(reference.clone())).provide();
+            let loader = Loader::new(topics, move || load_project(reference.clone()))
+                .about(|data| data.topics(&["project", "project_role", "label", "goal"]))
+                .provide();
             view! { <div class="project">{loader.show(|_| tabs(Here::current()), |_| ().into_any())}<Outlet /></div> }
         })
     }

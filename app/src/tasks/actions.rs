@@ -2,18 +2,36 @@
 
 use leptos::prelude::*;
 use muster_model::Keyed;
+use muster_model::members::{Member, MemberName};
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task};
 
-use crate::data::{Call, Fields, FormState, Outcome};
+use super::answer::{ReadBack, TaskAnswer, topic_of};
+use crate::data::{Call, Fields, FormState, Mutation};
+use crate::frame::Frame;
 use crate::members::{Among, MemberField};
-use crate::projects::Here;
+use crate::projects::{Here, InProject};
 use crate::ui::{CancelButton, Dialogs, Form, MenuItem, Submit, TextArea, Toaster};
 
 #[server(prefix = "/fn", endpoint = "tasks/act", protocol = Call)]
-async fn act_on_task(task: String, action: TaskAction, input: ActionInput) -> Outcome<()> {
+async fn act_on_task(task: String, action: TaskAction, input: ActionInput, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.act_on_task(&caller, &task, action, input).await.map(drop)?)
+    muster.act_on_task(&caller, &task, action, input).await?;
+    Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
+}
+
+/// Where the tasks that the reader acts on are shown.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shown {
+    OnTheBoard,
+    OnItsPage,
+}
+
+impl Shown {
+    fn act(self, task: &Task, action: TaskAction, input: ActionInput) -> Mutation<()> {
+        let read_back = if self == Self::OnTheBoard { ReadBack::Card } else { ReadBack::Comments };
+        Mutation::answering(topic_of(task), act_on_task(task.id.to_string(), action, input, Some(read_back)))
+    }
 }
 
 /// Takes actions on the tasks of one project.
@@ -22,29 +40,24 @@ pub(super) struct Mover {
     pub here: Here,
     /// The number of the task that the reader last acted on.
     pub last_moved: StoredValue<Option<i64>>,
+    shown: Shown,
     toaster: Toaster,
     dialogs: Dialogs,
 }
 
 impl Mover {
-    pub fn current() -> Self {
+    pub fn new(shown: Shown) -> Self {
         Self {
             here: Here::current(),
             last_moved: StoredValue::new(None),
+            shown,
             toaster: Toaster::current(),
             dialogs: Dialogs::current(),
         }
     }
 
     pub fn moves(self, task: &Task) -> Vec<TaskAction> {
-        let (frame, data) = (self.here.frame.get(), self.here.data.get());
-        State::of(task).moves(Attempt {
-            actor: &frame.seat.member.id,
-            actor_kind: frame.seat.member.kind,
-            permissions: data.project.permissions,
-            human_approval: data.project.human_approval,
-            has_open_dependencies: task.open_dependencies > 0,
-        })
+        State::of(task).moves(attempt(&self.here.frame.get(), &self.here.data.get(), task))
     }
 
     /// Asks first for the comment or the member, if the action needs one.
@@ -52,21 +65,49 @@ impl Mover {
         self.last_moved.set_value(Some(task.number));
         if needs_input(action) {
             let (dialogs, project) = (self.dialogs, self.here.id());
-            dialogs.open(format!("{}: #{}", action.label(), task.number), move || {
-                input_form(dialogs, project.clone(), &task, action)
+            return dialogs.open(format!("{}: #{}", action.label(), task.number), move || {
+                input_form(dialogs, self.shown, project.clone(), task.clone(), action)
             });
-        } else {
-            let success = match action.destination() {
-                Some(status) => format!("#{} is now: {}.", task.number, status.label()),
-                None => format!("You are reviewing #{}.", task.number),
-            };
-            self.toaster.attempt(act_on_task(task.id.to_string(), action, ActionInput::default()), success);
         }
+        let success = match action.destination() {
+            Some(status) => format!("#{} is now: {}.", task.number, status.label()),
+            None => format!("You are reviewing #{}.", task.number),
+        };
+        let mut mutation = self.shown.act(&task, action, ActionInput::default());
+        // The task's page waits for the answer, or the second click of a double click would meet another button.
+        if let Some(change) = self.expected_change(&task, action).filter(|_| self.shown == Shown::OnTheBoard) {
+            mutation = mutation.showing(task.id.to_string(), change);
+        }
+        self.toaster.attempt(mutation, success);
+    }
+
+    /// What the state machine makes of an action that needs no input. Such an action assigns nobody but the reader.
+    fn expected_change(self, task: &Task, action: TaskAction) -> Option<impl Fn(&mut Task) + Send + Sync + use<>> {
+        let frame = self.here.frame.peek();
+        let next = State::of(task).apply(action, attempt(&frame, &self.here.data.peek(), task), None).ok()?;
+        let Member { id, kind, display_name, sponsor_name, .. } = frame.seat.member.clone();
+        let named = [task.assignee.clone(), Some(MemberName { id, kind, display_name, sponsor_name })];
+        let assignee = named.into_iter().flatten().find(|member| next.assignee.as_ref() == Some(&member.id));
+        Some(move |task: &mut Task| {
+            let State { status, assignee: assignee_id, reviewer } = next.clone();
+            (task.status, task.assignee_id, task.reviewer_id) = (status, assignee_id, reviewer);
+            task.assignee.clone_from(&assignee);
+        })
     }
 
     pub fn menu_items(self, task: Memo<Task>, actions: Vec<TaskAction>) -> impl IntoView {
         let item = move |action| view! { <MenuItem label=label(action) on_select=move || self.take(task.get_untracked(), action) /> };
         actions.into_iter().map(item).collect_view()
+    }
+}
+
+fn attempt<'a>(frame: &'a Frame, data: &InProject, task: &Task) -> Attempt<'a> {
+    Attempt {
+        actor: &frame.seat.member.id,
+        actor_kind: frame.seat.member.kind,
+        permissions: data.project.permissions,
+        human_approval: data.project.human_approval,
+        has_open_dependencies: task.open_dependencies > 0,
     }
 }
 
@@ -78,14 +119,13 @@ pub(super) fn label(action: TaskAction) -> String {
     format!("{}{}", action.label(), if needs_input(action) { "…" } else { "" })
 }
 
-fn input_form(dialogs: Dialogs, project: String, task: &Task, action: TaskAction) -> AnyView {
-    let (form, id) = (FormState::new("action"), task.id.to_string());
+fn input_form(dialogs: Dialogs, shown: Shown, project: String, task: Task, action: TaskAction) -> AnyView {
+    let (form, assignee) = (FormState::new("action"), task.assignee.clone());
     let submit = move |fields: Fields| {
         let input = ActionInput { member_id: fields.optional("member_id"), comment: fields.optional("comment") };
-        form.send(act_on_task(id.clone(), action, input), move |()| dialogs.close());
+        form.send(shown.act(&task, action, input), move |()| dialogs.close());
     };
-    let (present, nobody) =
-        if action == TaskAction::Assign { (task.assignee.clone(), "Nobody") } else { (None, "Choose someone") };
+    let (present, nobody) = if action == TaskAction::Assign { (assignee, "Nobody") } else { (None, "Choose someone") };
     view! {
         <Form form on_submit=submit>
             {action.takes_a_member().then(|| view! { <MemberField form name="member_id" label="To" among=Among::Project(project) present nobody /> })}

@@ -5,14 +5,15 @@ use leptos::prelude::*;
 use muster_model::tasks::{Column, Task, TaskFilter, TaskStatus};
 use muster_model::{Keyed, limits};
 
-use super::actions::Mover;
+use super::actions::{Mover, Shown};
+use super::answer::ChangedTask;
 use super::card::card;
 use super::editor::NewTaskButton;
 use super::filters::{TaskFilters, from_address, is_filtered};
-use super::stale::stale_columns;
-use super::status_mark;
+use super::{columns, status_mark};
 use crate::address::{Query, project_param};
 use crate::data::{Call, Data, Loader, Outcome, Topics};
+use crate::projects::in_this_project;
 use crate::ui::{Button, Empty, PageHeader, Symbol, rows};
 
 #[server(prefix = "/fn", endpoint = "tasks/board", protocol = Call)]
@@ -30,19 +31,22 @@ async fn load_board(
 pub fn BoardPage() -> impl IntoView {
     let (project, query, more) = (StoredValue::new(project_param()), Query::current(), RwSignal::new(Vec::new()));
     let load = move |only| load_board(project.get_value(), from_address(query), only, more.get());
-    let loader = Loader::new(Topics::Only(&["task", "label", "membership"]), move || load(TaskStatus::ALL.to_vec()));
-    let loader = loader.patching(move |board, events| {
-        let request = load(stale_columns(&board, events)?);
-        Some(Box::pin(async move {
-            let fresh = request.await?;
-            Ok(board
-                .iter()
-                .map(|old| fresh.iter().find(|new| new.status == old.status).unwrap_or(old).clone())
-                .collect())
-        }))
-    });
+    let loader = Loader::new(Topics::Only(&["task", "label", "membership"]), move || load(TaskStatus::ALL.to_vec()))
+        .about(in_this_project(&["task", "label"]))
+        .patching(move |board, events| {
+            let request = load(columns::stale(&board, events)?);
+            Some(Box::pin(async move { Ok(columns::with_fresh(&board, &request.await?)) }))
+        })
+        // Only the server can tell whether a changed task still passes a filter.
+        .applying(
+            move |board, changed: &ChangedTask| {
+                columns::with_saved(board, &changed.task).filter(|_| !is_filtered(query))
+            },
+            ChangedTask::is_subject_of,
+        )
+        .overlaying(|board, edit| columns::with_edit(board, edit));
     loader.page(move |board: Data<Vec<Column>>| {
-        let (mover, dragged) = (Mover::current(), RwSignal::new(None));
+        let (mover, dragged) = (Mover::new(Shown::OnTheBoard), RwSignal::new(None));
         let here = mover.here;
         let is_empty = board.part(|columns| columns.iter().all(|column| column.count == 0));
         let column = move |status: &TaskStatus| {

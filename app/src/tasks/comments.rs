@@ -2,11 +2,13 @@
 
 use leptos::prelude::*;
 use muster_model::comments::Comment;
+use muster_model::ids::TaskId;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::{Page, Permission};
 
+use super::answer::{ReadBack, TaskAnswer};
 use super::mentions::CommentField;
-use crate::data::{Call, Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Mutation, Topic};
 use crate::projects::Here;
 use crate::ui::{
     Avatar, Badge, Byline, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Pager, Prose, Section, Submit,
@@ -15,28 +17,39 @@ use crate::ui::{
 
 /// Changes the comment, or without one, adds it.
 #[server(prefix = "/fn", endpoint = "comments/save", protocol = Call)]
-async fn save_comment(task: String, comment: Option<String>, body: String) -> Outcome<()> {
+async fn save_comment(task: String, comment: Option<String>, body: String, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
     let input = muster_model::comments::CommentInput { body };
     match comment {
         Some(comment) => muster.update_comment(&caller, &task, &comment, input).await?,
         None => muster.add_comment(&caller, &task, input).await?,
     };
-    Ok(())
+    Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
 }
 
 #[server(prefix = "/fn", endpoint = "comments/delete", protocol = Call)]
-async fn delete_comment(task: String, comment: String) -> Outcome<()> {
+async fn delete_comment(task: String, comment: String, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.delete_comment(&caller, &task, &comment).await?)
+    muster.delete_comment(&caller, &task, &comment).await?;
+    Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
+}
+
+fn save(task: &TaskId, comment: Option<String>, body: String) -> Mutation<()> {
+    let request = save_comment(task.to_string(), comment, body, Some(ReadBack::Comments));
+    Mutation::answering(Topic::new("comment").of_task(task), request)
+}
+
+fn delete(task: &TaskId, comment: String) -> Mutation<()> {
+    let request = delete_comment(task.to_string(), comment, Some(ReadBack::Comments));
+    Mutation::answering(Topic::new("comment").of_task(task), request)
 }
 
 #[component]
-pub fn Comments(here: Here, task_id: String, comments: Memo<Page<Comment>>) -> impl IntoView {
+pub fn Comments(here: Here, task_id: TaskId, comments: Memo<Page<Comment>>) -> impl IntoView {
     let (task_id, may_write) = (StoredValue::new(task_id), here.allows(Permission::CommentWrite));
     let form = FormState::new("comment");
     let add = move |fields: Fields| {
-        form.send(save_comment(task_id.get_value(), None, fields.text("body")), move |()| fields.clear())
+        form.send(save(&task_id.get_value(), None, fields.text("body")), move |()| fields.clear())
     };
     let none_yet = move || comments.read().items.is_empty().then(|| view! { <p class="muted">"No comments yet."</p> });
     view! {
@@ -53,14 +66,14 @@ pub fn Comments(here: Here, task_id: String, comments: Memo<Page<Comment>>) -> i
     }
 }
 
-fn row(here: Here, task_id: StoredValue<String>, comment: Memo<Comment>) -> AnyView {
+fn row(here: Here, task_id: StoredValue<TaskId>, comment: Memo<Comment>) -> AnyView {
     let (dialogs, Comment { id, author, action, created_at, .. }) = (Dialogs::current(), comment.get_untracked());
     let is_own = author.id == here.frame.peek().seat.member.id;
     let may_delete = here.allows(if is_own { Permission::CommentWrite } else { Permission::ProjectUpdate });
-    let delete = move || {
+    let confirm_deleting = move || {
         let (task, id) = (task_id.get_value(), comment.read_untracked().id.to_string());
         let confirmation = Confirmation::new("Delete this comment?", "This cannot be undone.", "Delete comment");
-        dialogs.confirm(confirmation, move || delete_comment(task.clone(), id.clone()));
+        dialogs.confirm(confirmation, move || delete(&task, id.clone()));
     };
     let edit = move || edit(dialogs, here.id(), task_id.get_value(), comment.get_untracked());
     view! {
@@ -75,7 +88,7 @@ fn row(here: Here, task_id: StoredValue<String>, comment: Memo<Comment>) -> AnyV
                 <Show when=move || may_delete.get()>
                     <Menu id=format!("comment-{id}") label="Actions for this comment">
                         {is_own.then(|| view! { <MenuItem label="Edit…" on_select=edit /> })}
-                        <MenuItem label="Delete…" danger=true on_select=delete />
+                        <MenuItem label="Delete…" danger=true on_select=confirm_deleting />
                     </Menu>
                 </Show>
             </div>
@@ -85,15 +98,15 @@ fn row(here: Here, task_id: StoredValue<String>, comment: Memo<Comment>) -> AnyV
     .into_any()
 }
 
-fn edit(dialogs: Dialogs, project: String, task: String, comment: Comment) {
+fn edit(dialogs: Dialogs, project: String, task: TaskId, comment: Comment) {
     dialogs.open("Edit comment", move || {
         let (form, task, id) = (FormState::new("edit-comment"), task.clone(), comment.id.to_string());
         let (project, value) = (project.clone(), comment.body.clone());
-        let save = move |fields: Fields| {
-            form.send(save_comment(task.clone(), Some(id.clone()), fields.text("body")), move |()| dialogs.close())
+        let submit = move |fields: Fields| {
+            form.send(save(&task, Some(id.clone()), fields.text("body")), move |()| dialogs.close())
         };
         view! {
-            <Form form on_submit=save>
+            <Form form on_submit=submit>
                 <CommentField form project label="Comment" value />
                 <Submit form label="Save comment"><CancelButton /></Submit>
             </Form>

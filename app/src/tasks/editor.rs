@@ -4,8 +4,9 @@ use leptos::prelude::*;
 use muster_model::tasks::{NewTask, Priority, Task, TaskChange};
 use muster_model::{ErrorCode, Keyed, Permission};
 
+use super::answer::{ReadBack, TaskAnswer, topic_of};
 use super::label_chip;
-use crate::data::{Call, Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Mutation, Outcome, Topic};
 use crate::members::{Among, MemberField};
 use crate::projects::{Here, InProject};
 use crate::ui::{
@@ -20,9 +21,14 @@ async fn create_task(project: String, task: NewTask) -> Outcome<i64> {
 }
 
 #[server(prefix = "/fn", endpoint = "tasks/update", protocol = Call)]
-pub async fn update_task(task: String, change: TaskChange) -> Outcome<()> {
+async fn post_change(task: String, change: TaskChange, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.update_task(&caller, &task, change).await.map(drop)?)
+    muster.update_task(&caller, &task, change).await?;
+    Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
+}
+
+pub(super) fn update_task(task: &Task, change: TaskChange) -> Mutation<()> {
+    Mutation::answering(topic_of(task), post_change(task.id.to_string(), change, Some(ReadBack::Details)))
 }
 
 #[component]
@@ -32,6 +38,7 @@ pub fn NewTaskButton(here: Here) -> impl IntoView {
         let data = here.data.peek();
         dialogs.open("New task", move || {
             let (form, project) = (FormState::new("task"), data.project.id.to_string());
+            let topic = Topic::new("task").in_project(&data.project.id);
             let (among, shared) = (Among::Project(project.clone()), shared_fields(form, &data, None));
             let create = move |fields: Fields| {
                 let task = NewTask {
@@ -39,7 +46,7 @@ pub fn NewTaskButton(here: Here) -> impl IntoView {
                     assignee_id: fields.optional("assignee_id"),
                     ..typed(&fields)
                 };
-                form.send(create_task(project.clone(), task), move |number| {
+                form.send(Mutation::about(topic.clone(), create_task(project.clone(), task)), move |number| {
                     dialogs.close();
                     toaster.say(format!("#{number} is created."));
                 });
@@ -74,7 +81,7 @@ pub(super) fn edit(dialogs: Dialogs, here: Here, task: Memo<Task>) {
         });
         let save = move |fields: Fields| {
             let change = TaskChange { version: version.get_untracked(), ..difference(&opened, typed(&fields)) };
-            form.send(update_task(opened.id.to_string(), change), move |()| dialogs.close());
+            form.send(update_task(&opened, change), move |()| dialogs.close());
         };
         let theirs = move || {
             let now = task.try_get().filter(|_| version.read().is_none())?;

@@ -9,9 +9,9 @@ use super::editor::NewTaskButton;
 use super::filters::{TaskFilters, from_address, is_filtered};
 use super::marks::{assignee_mark, details, priority_mark, status_mark};
 use crate::address::{Query, project_param};
-use crate::data::{Call, Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::frame::Frame;
-use crate::projects::{Here, InProject};
+use crate::projects::{Here, InProject, in_this_project};
 use crate::ui::{PageHeader, Pager, rows};
 
 #[server(prefix = "/fn", endpoint = "tasks/list", protocol = Call)]
@@ -24,7 +24,8 @@ async fn load_tasks(project: String, filter: TaskFilter, cursor: Option<String>)
 pub fn ListPage() -> impl IntoView {
     let (project, query) = (project_param(), Query::current());
     let load = move || load_tasks(project.clone(), from_address(query), query.get(Query::CURSOR));
-    page(Topics::Only(&["task", "label", "membership"]), load, move |list: Data<Page<Task>>| {
+    let loader = Loader::new(Topics::Only(&["task", "label", "membership"]), load);
+    loader.about(in_this_project(&["task", "label"])).page(move |list: Data<Page<Task>>| {
         let (here, tasks) = (Here::current(), list.part(|list| list.items.clone()));
         view! {
             <PageHeader title="Tasks"><NewTaskButton here /></PageHeader>

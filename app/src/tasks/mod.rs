@@ -1,10 +1,13 @@
 //! Tasks: the board, the list, and a task's own page.
 
 mod actions;
+mod answer;
 mod board;
 mod card;
+mod columns;
 mod comments;
 mod dependencies;
+mod details;
 mod editor;
 mod filters;
 mod list;
@@ -12,7 +15,6 @@ mod marks;
 mod mentions;
 mod page;
 mod properties;
-mod stale;
 
 pub use board::BoardPage;
 pub use list::{ListPage, TaskRows};

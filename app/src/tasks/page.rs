@@ -1,57 +1,25 @@
 //! A task's own page.
 
 use leptos::prelude::*;
-use muster_model::activity::Activity;
-use muster_model::comments::Comment;
+use muster_model::Permission;
 use muster_model::inbox::ReadMarks;
 use muster_model::tasks::Task;
 use muster_model::tasks::machine::TaskAction;
-use muster_model::{Page, Permission};
-use serde::{Deserialize, Serialize};
 
-use super::actions::{Mover, label};
+use super::actions::{Mover, Shown, label};
 use super::comments::Comments;
 use super::dependencies::Dependencies;
+use super::details::{HISTORY_CURSOR, TaskDetails, loader};
 use super::editor::edit;
 use super::properties::Properties;
 use crate::activity::Feed;
 use crate::address::{Query, navigator, param, project_param};
-use crate::data::{Call, Data, Outcome, Topics, page};
+use crate::data::{Call, Data, Mutation, Outcome, Topic};
 use crate::inbox::mark_read;
 use crate::ui::{Button, Confirmation, Dialogs, Menu, MenuItem, PageHeader, Pager, Prose, Section, Toaster};
 
-const HISTORY_CURSOR: &str = "history";
 /// How many of the reader's moves get a button of their own.
 const BUTTONS: usize = 2;
-
-#[derive(Serialize, Deserialize)]
-pub struct Dossier {
-    task: Task,
-    description_html: String,
-    dependencies: Vec<Task>,
-    comments: Page<Comment>,
-    history: Page<Activity>,
-}
-
-#[server(prefix = "/fn", endpoint = "tasks/read", protocol = Call)]
-async fn load_task(
-    project: String,
-    number: String,
-    cursor: Option<String>,
-    history_cursor: Option<String>,
-) -> Outcome<Dossier> {
-    let (muster, caller) = crate::data::requester()?;
-    let at = |cursor| muster_model::Paging { cursor, limit: None };
-    let task = muster.task_by_number(&caller, &project, &number).await?;
-    let id = task.id.to_string();
-    Ok(Dossier {
-        description_html: muster_core::markdown::render(task.description.as_deref().unwrap_or_default()),
-        dependencies: muster.dependencies(&caller, &id).await?.items,
-        comments: muster.comments(&caller, &id, &at(cursor)).await?,
-        history: muster.task_activity(&caller, &id, &at(history_cursor)).await?,
-        task,
-    })
-}
 
 #[server(prefix = "/fn", endpoint = "tasks/delete", protocol = Call)]
 async fn delete_task(task: String) -> Outcome<()> {
@@ -64,17 +32,15 @@ async fn delete_task(task: String) -> Outcome<()> {
 pub fn TaskPage() -> impl IntoView {
     let (project, number, query) = (project_param(), param("number"), Query::current());
     move || {
-        let (project, number) = (project.clone(), number.get());
-        let load =
-            move || load_task(project.clone(), number.clone(), query.get(Query::CURSOR), query.get(HISTORY_CURSOR));
-        untrack(|| page(Topics::Only(&["task", "comment", "label", "goal", "membership"]), load, content))
+        let number = number.get();
+        untrack(|| loader(project.clone(), number, query).page(content))
     }
 }
 
-fn content(dossier: Data<Dossier>) -> AnyView {
-    let (mover, task) = (Mover::current(), dossier.part(|dossier| dossier.task.clone()));
+fn content(details: Data<TaskDetails>) -> AnyView {
+    let (mover, task) = (Mover::new(Shown::OnItsPage), details.part(|details| details.task.clone()));
     let (here, toaster) = (mover.here, Toaster::current());
-    let description = dossier.part(|dossier| dossier.description_html.clone());
+    let description = details.part(|details| details.description_html.clone());
     let unread = here.frame.part(|frame| frame.unread);
     Effect::new(move |before: Option<i64>| {
         let now = unread.get();
@@ -83,7 +49,7 @@ fn content(dossier: Data<Dossier>) -> AnyView {
                 workspace: Some(here.frame.workspace_id()),
                 task_id: Some(task.read_untracked().id.to_string()),
             };
-            toaster.attempt(mark_read(marks), "");
+            toaster.attempt(Mutation::about(Topic::new("inbox"), mark_read(marks)), "");
         }
         now
     });
@@ -97,11 +63,11 @@ fn content(dossier: Data<Dossier>) -> AnyView {
                 <Show when=move || !description.read().is_empty() fallback=|| view! { <p class="muted">"No description."</p> }>
                     <Prose html=description />
                 </Show>
-                <Dependencies here task needed=dossier.part(|dossier| dossier.dependencies.clone()) />
-                <Comments here task_id=task.read_untracked().id.to_string() comments=dossier.part(|dossier| dossier.comments.clone()) />
+                <Dependencies here task needed=details.part(|details| details.dependencies.clone()) />
+                <Comments here task_id=task.read_untracked().id.clone() comments=details.part(|details| details.comments.clone()) />
                 <Section title="History">
-                    <Feed entries=dossier.part(|dossier| dossier.history.items.clone()) of_one_task=true />
-                    <Pager name=HISTORY_CURSOR next=dossier.part(|dossier| dossier.history.next_cursor.clone()) />
+                    <Feed entries=details.part(|details| details.history.items.clone()) of_one_task=true />
+                    <Pager name=HISTORY_CURSOR next=details.part(|details| details.history.next_cursor.clone()) />
                 </Section>
             </div>
         </div>

@@ -9,6 +9,7 @@ use muster_model::{Keyed, Permission};
 use super::actions::Mover;
 use super::editor::update_task;
 use super::marks::{labels, priority_mark, status_mark};
+use crate::data::Mutation;
 use crate::ui::{Avatar, Button, Byline, Day, Menu, MenuItem, Time, Toaster};
 
 #[component]
@@ -18,8 +19,7 @@ pub fn Properties(mover: Mover, task: Memo<Task>) -> impl IntoView {
     let may_assign = Memo::new(move |_| mover.moves(&task.read()).contains(&TaskAction::Assign));
     let priority = move || view! { {priority_mark(task.read().priority)}{task.read().priority.label()} };
     let priority_item = move |priority: &'static Priority| {
-        let change = move || TaskChange { priority: Some(priority.key().to_owned()), ..Default::default() };
-        let on_select = move || toaster.attempt(update_task(task.read_untracked().id.to_string(), change()), "");
+        let on_select = move || toaster.attempt(set_priority(&task.read_untracked(), *priority), "");
         view! { <MenuItem label=priority.label() checked={task.read().priority == *priority} on_select /> }
     };
     let goal = move || {
@@ -60,6 +60,11 @@ pub fn Properties(mover: Mover, task: Memo<Task>) -> impl IntoView {
             {fact("Created", view! { <Time at=task.read_untracked().created_at /> }.into_any())}
         </dl>
     }
+}
+
+fn set_priority(task: &Task, priority: Priority) -> Mutation<()> {
+    let change = TaskChange { priority: Some(priority.key().to_owned()), ..Default::default() };
+    update_task(task, change).showing(task.id.to_string(), move |task: &mut Task| task.priority = priority)
 }
 
 fn fact(name: &'static str, value: AnyView) -> impl IntoView {

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use futures::future::LocalBoxFuture;
 use leptos::html;
 use leptos::prelude::*;
 use leptos_router::hooks::use_location;
 
 use super::{Field, Form, Icon, Submit, Symbol, focus};
-use crate::data::{Fields, FormState, Outcome};
+use crate::data::{Fields, FormState, Mutation};
 
 #[derive(Clone)]
 struct Content {
@@ -70,19 +69,15 @@ impl Dialogs {
         self.node.get_untracked().inspect(|dialog| drop(dialog.focus()));
     }
 
-    pub fn confirm<F: Future<Output = Outcome<()>> + 'static>(
+    pub fn confirm<M: Into<Mutation<()>>>(
         self,
         confirmation: Confirmation,
-        action: impl Fn() -> F + Send + Sync + 'static,
+        action: impl Fn() -> M + Send + Sync + 'static,
     ) {
-        self.confirm_erased(confirmation, Arc::new(move || Box::pin(action())));
+        self.confirm_erased(confirmation, Arc::new(move || action().into()));
     }
 
-    fn confirm_erased(
-        self,
-        asked: Confirmation,
-        action: Arc<dyn Fn() -> LocalBoxFuture<'static, Outcome<()>> + Send + Sync>,
-    ) {
+    fn confirm_erased(self, asked: Confirmation, action: Arc<dyn Fn() -> Mutation<()> + Send + Sync>) {
         let Confirmation { title, consequences, button, must_type } = asked;
         self.open(title, move || {
             let (form, action, expected) = (FormState::new("confirm"), action.clone(), must_type.clone());

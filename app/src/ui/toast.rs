@@ -2,12 +2,11 @@
 
 use std::time::Duration;
 
-use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::{Icon, Symbol};
-use crate::data::{Changes, Outcome};
+use crate::data::{Changes, Failure, Mutation};
 
 #[derive(Clone, PartialEq)]
 struct Toast {
@@ -49,31 +48,35 @@ impl Toaster {
     }
 
     /// Runs an action that has no form. Says `success` unless that is empty, or else says why it failed.
-    pub fn attempt<T>(self, request: impl Future<Output = Outcome<T>> + 'static, success: impl Into<String>) {
-        self.attempt_erased(Box::pin(async move { request.await.map(drop) }), success.into());
+    pub fn attempt<T: 'static>(self, mutation: impl Into<Mutation<T>>, success: impl Into<String>) {
+        self.attempt_erased(mutation.into().map(drop), success.into());
     }
 
     /// Wraps a confirmed action, so that it says `success` when it has succeeded.
-    pub fn saying<F: Future<Output = Outcome<()>> + 'static>(
+    pub fn saying<M: Into<Mutation<()>>>(
         self,
         success: String,
-        action: impl Fn() -> F + Send + Sync,
-    ) -> impl Fn() -> LocalBoxFuture<'static, Outcome<()>> + Send + Sync {
+        action: impl Fn() -> M + Send + Sync,
+    ) -> impl Fn() -> Mutation<()> + Send + Sync {
         move || {
-            let (request, success) = (action(), success.clone());
-            Box::pin(async move { request.await.map(|()| self.say(success)) })
+            let success = success.clone();
+            action().into().map(move |()| self.say(success))
         }
     }
 
-    fn attempt_erased(self, request: LocalBoxFuture<'static, Outcome<()>>, success: String) {
+    /// Says why an action failed, and loads everything again, since a refusal suggests that the page is out of date.
+    pub fn report(self, failure: Failure) {
+        self.show(failure.0.message, true);
+        self.changes.note_everything();
+    }
+
+    fn attempt_erased(self, mutation: Mutation<()>, success: String) {
         spawn_local(async move {
-            match request.await {
+            match mutation.send(self.changes).await {
                 Ok(()) if success.is_empty() => {}
                 Ok(()) => self.say(success),
-                Err(failure) => self.show(failure.0.message, true),
+                Err(failure) => self.report(failure),
             }
-            // A refusal, too, suggests that the page is out of date.
-            self.changes.note_everything();
         });
     }
 

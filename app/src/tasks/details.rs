@@ -1,0 +1,86 @@
+//! The data of a task's page: loading it, and keeping it current.
+
+use leptos::prelude::*;
+use muster_model::activity::Activity;
+use muster_model::audit::Action;
+use muster_model::comments::Comment;
+use muster_model::ids::Id;
+use muster_model::live::Frame;
+use muster_model::tasks::Task;
+use muster_model::{Keyed, Page};
+use serde::{Deserialize, Serialize};
+
+use super::answer::{ChangedTask, topic_of};
+use crate::address::Query;
+use crate::data::{Call, Edit, Loader, Outcome, Topic, Topics};
+
+pub(super) const HISTORY_CURSOR: &str = "history";
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct TaskDetails {
+    pub task: Task,
+    pub description_html: String,
+    pub dependencies: Vec<Task>,
+    pub comments: Page<Comment>,
+    pub history: Page<Activity>,
+}
+
+#[server(prefix = "/fn", endpoint = "tasks/read", protocol = Call)]
+async fn load_task(
+    project: String,
+    number: String,
+    cursor: Option<String>,
+    history_cursor: Option<String>,
+) -> Outcome<TaskDetails> {
+    let (muster, caller) = crate::data::requester()?;
+    let at = |cursor| muster_model::Paging { cursor, limit: None };
+    let task = muster.task_by_number(&caller, &project, &number).await?;
+    let id = task.id.to_string();
+    Ok(TaskDetails {
+        description_html: muster_core::markdown::render(task.description.as_deref().unwrap_or_default()),
+        dependencies: muster.dependencies(&caller, &id).await?.items,
+        comments: muster.comments(&caller, &id, &at(cursor)).await?,
+        history: muster.task_activity(&caller, &id, &at(history_cursor)).await?,
+        task,
+    })
+}
+
+pub(super) fn loader(project: String, number: String, query: Query) -> Loader<TaskDetails> {
+    let load = move || load_task(project.clone(), number.clone(), query.get(Query::CURSOR), query.get(HISTORY_CURSOR));
+    // An answer holds first pages only.
+    let is_paged = move || query.has_any(&[Query::CURSOR, HISTORY_CURSOR]);
+    Loader::new(Topics::Only(&["task", "comment", "label", "goal", "membership"]), load)
+        .about(topics)
+        .applying(move |details, changed| with_answer(details, changed).filter(|_| !is_paged()), is_covered)
+        .overlaying(with_edit)
+}
+
+fn topics(TaskDetails { task, dependencies, .. }: &TaskDetails) -> Vec<Topic> {
+    let tasks = dependencies.iter().chain([task]).map(topic_of);
+    let in_project = ["label", "goal"].map(|noun| Topic::new(noun).in_project(&task.project_id));
+    tasks.chain(in_project).chain([Topic::new("comment").of_task(&task.id)]).collect()
+}
+
+fn with_answer(details: &TaskDetails, changed: &ChangedTask) -> Option<TaskDetails> {
+    Some(TaskDetails {
+        task: Some(changed.task.clone()).filter(|task| task.id == details.task.id)?,
+        description_html: changed.description_html.clone()?,
+        history: changed.history.clone()?,
+        comments: changed.comments.as_ref().unwrap_or(&details.comments).clone(),
+        dependencies: changed.dependencies.as_ref().unwrap_or(&details.dependencies).clone(),
+    })
+}
+
+fn is_covered(changed: &ChangedTask, event: &Frame) -> bool {
+    changed.is_subject_of(event)
+        && match Action::from_key(&event.kind) {
+            Some(Action::TaskUpdated) => true,
+            Some(Action::TaskLinked | Action::TaskUnlinked) => changed.dependencies.is_some(),
+            // Any action can come with a comment.
+            _ => changed.comments.is_some(),
+        }
+}
+
+fn with_edit(details: &TaskDetails, edit: &Edit<Task>) -> Option<TaskDetails> {
+    (details.task.id.as_str() == edit.id).then(|| TaskDetails { task: edit.made_to(&details.task), ..details.clone() })
+}
