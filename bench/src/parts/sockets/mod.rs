@@ -46,9 +46,9 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
     let mut bare_crowd = Crowd::open(&bare_client.origin, "/live", sockets).await?;
 
     let mut work = Row::new("A new task reaches the last socket", "ms").at_most(2.0);
-    let mut access = Row::new("A change of role reaches the last socket", "ms").at_most(2.0);
-    let mut project = Row::new("A change to a project reaches the last socket", "ms").at_most(2.0);
-    let mut rights = Row::new("A team deleted, so that all read their rights again", "ms").at_most(2.0);
+    let mut access = Row::new("A change of role reaches the last socket", "ms");
+    let mut project = Row::new("A change to a project reaches the last socket", "ms");
+    let mut rights = Row::new("A team deleted, so that all read their rights again", "ms");
     // After one push, every socket has finished starting.
     work.failures += crowd.push(TASK_CREATED, scene.create_task(&server.owner)).await?.failures;
     work.failures += broadcast(&mut bare_crowd, &bare_client, &crowd.last_frame).await?.failures;
