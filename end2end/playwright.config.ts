@@ -9,7 +9,7 @@ export default defineConfig({
   workers: 2,
   forbidOnly: true,
   retries: 0,
-  // Generous, for busy machines. A passing test never waits them out.
+  // The time-outs are generous, for busy machines. A passing test never waits them out.
   timeout: 120_000,
   expect: { timeout: 20_000 },
   reporter: "list",

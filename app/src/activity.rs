@@ -45,7 +45,7 @@ pub fn Feed(entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -
             <li>
                 <Avatar name=entry.actor.display_name.clone() kind=entry.actor.kind small=true />
                 <span class="grow">
-                    <Byline member=entry.actor.clone() />{sentence(&entry.action, target)}" "<span class="muted">{gist(&entry)}</span>
+                    <Byline member=entry.actor.clone() />{sentence(&entry.action, target)}" "<span class="muted">{summary_of_changes(&entry)}</span>
                 </span>
                 <span class="muted when"><Time at=entry.at /></span>
             </li>
@@ -82,7 +82,7 @@ pub fn named(name: String) -> Option<AnyView> {
 }
 
 /// What changed, where the action does not already say it.
-fn gist(entry: &Activity) -> String {
+fn summary_of_changes(entry: &Activity) -> String {
     let is_an_edit = entry.action == Action::TaskUpdated.key();
     let names_a_member = [Action::TaskAssigned.key(), Action::TaskHandedOff.key()].contains(&entry.action.as_str());
     let describe = |(field, Change { to, .. }): (&String, &Change)| match (field.as_str(), to.as_deref()) {

@@ -101,7 +101,7 @@ pub fn local(next: Option<String>) -> String {
 
 static IS_LEAVING: AtomicBool = AtomicBool::new(false);
 
-/// The page stays until the next one arrives, though what it shows may be gone already.
+/// Whether [`leave_for`] has been called. The page stays until the next one arrives, though what it shows may be gone.
 pub fn is_leaving() -> bool {
     IS_LEAVING.load(Ordering::Relaxed)
 }
@@ -121,7 +121,7 @@ pub fn leave_for(path: &str) {
     }
 }
 
-/// [`leave_for`], as a page's whole view.
+/// Calls [`leave_for`], and gives the empty view that the page shows meanwhile.
 pub fn redirect(path: &str) -> AnyView {
     leave_for(path);
     ().into_any()

@@ -6,8 +6,8 @@ use muster_model::{Page, Permission};
 
 use crate::address::{Query, project_param};
 use crate::data::{Call, Data, Fields, FormState, Loader, Outcome, Topics};
-use crate::members::{Among, MemberField};
-use crate::projects::{Here, in_this_project};
+use crate::members::{Candidates, MemberField};
+use crate::projects::{CurrentProject, in_this_project};
 use crate::ui::{
     Button, Byline, CancelButton, Confirmation, Day, Dialogs, Empty, Field, Form, Menu, MenuItem, PageHeader, Pager,
     Submit, Symbol, TextArea, counted, rows,
@@ -19,7 +19,7 @@ async fn load_goals(project: String, cursor: Option<String>) -> Outcome<Page<Goa
     Ok(muster.goals(&caller, &project, &muster_model::Paging { cursor, limit: None }).await?)
 }
 
-/// Changes the goal, or without one, creates it.
+/// Changes the goal, or creates one if none is named.
 #[server(prefix = "/fn", endpoint = "goals/save", protocol = Call)]
 async fn save_goal(project: String, goal: Option<String>, input: GoalInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
@@ -42,7 +42,7 @@ pub fn GoalsPage() -> impl IntoView {
     let load = move || load_goals(project.clone(), query.get(Query::CURSOR));
     Loader::new(Topics::Only(&["goal", "task"]), load).about(in_this_project(&["goal", "task"])).page(
         |goals: Data<Page<Goal>>| {
-            let (here, dialogs) = (Here::current(), Dialogs::current());
+            let (here, dialogs) = (CurrentProject::current(), Dialogs::current());
             let (may_manage, is_empty) =
                 (here.allows(Permission::GoalManage), goals.part(|goals| goals.items.is_empty()));
             view! {
@@ -64,7 +64,7 @@ pub fn GoalsPage() -> impl IntoView {
     )
 }
 
-fn row(here: Here, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyView {
+fn row(here: CurrentProject, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyView {
     let dialogs = Dialogs::current();
     let delete = move || {
         let (project, Goal { id, title, .. }) = (here.id(), goal.get_untracked());
@@ -86,7 +86,7 @@ fn row(here: Here, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyView {
     .into_any()
 }
 
-fn summary(here: Here, goal: Goal) -> impl IntoView {
+fn summary(here: CurrentProject, goal: Goal) -> impl IntoView {
     let Goal { id, title, description, lead, due_date, progress: Progress { done, total }, .. } = goal;
     let (is_deadline, due) = (done < total, if lead.is_some() { "· due " } else { "Due " });
     view! {
@@ -108,7 +108,7 @@ fn summary(here: Here, goal: Goal) -> impl IntoView {
 fn edit(dialogs: Dialogs, project: String, goal: Option<Goal>) {
     dialogs.open(if goal.is_some() { "Edit goal" } else { "New goal" }, move || {
         let (form, project, id) = (FormState::new("goal"), project.clone(), goal.as_ref().map(|goal| goal.id.to_string()));
-        let among = Among::Project(project.clone());
+        let among = Candidates::Project(project.clone());
         let (title, description, present, due_date) =
             goal.clone().map(|goal| (goal.title, goal.description, goal.lead, goal.due_date)).unwrap_or_default();
         let save = move |fields: Fields| {

@@ -69,7 +69,7 @@ parts! {
 /// The server puts this into the context of every page.
 #[derive(Clone, Copy)]
 pub struct Assets {
-    /// The path under which they are served.
+    /// The path under which the assets are served.
     pub root: &'static str,
     /// The files of each part. Empty in a build without WASM.
     pub parts: &'static [(&'static str, &'static [&'static str])],
@@ -86,7 +86,7 @@ pub async fn load_shown_part() -> Loaded<()> {
     }
 }
 
-/// `build` gives nothing until the part is loaded, which on the server it always is.
+/// Shows a page of `part`. `build` gives `None` until the part is loaded, which on the server it always is.
 fn show(part: &'static str, build: fn() -> Option<Loaded<AnyView>>) -> AnyView {
     if let Some(Ok(page)) = build() {
         return view! { {page} <div hidden data-part=part inner_html=preloads(part)></div> }.into_any();
@@ -112,14 +112,15 @@ fn not_loaded() -> AnyView {
     view! { <FailurePage error /> }.into_any()
 }
 
-/// So that the part is fetched beside the main module, not after it.
+/// Preload links for the part's files, so that they are fetched beside the main module and not after it.
 fn preloads(part: &str) -> String {
     let Some(Assets { root, parts }) = use_context().filter(|_| cfg!(feature = "ssr")) else { return String::new() };
     let files = parts.iter().filter(|(name, _)| *name == part).flat_map(|(_, files)| *files);
     files.map(|file| preload(&format!("{root}/{file}"))).collect()
 }
 
-/// Markup for a path that the build has made. A browser without JavaScript does not follow it.
+/// A preload link that a browser without JavaScript does not follow. `wasm` is not escaped, so it must come from the
+/// build.
 pub fn preload(wasm: &str) -> String {
     format!(r#"<link rel="preload" href="{wasm}" as="fetch" crossorigin="anonymous" media="(scripting: enabled)">"#)
 }

@@ -13,7 +13,7 @@ use crate::ui::{Choice, Empty, Icon, Lobby, PageHeader, Pager, PlainForm, Prose,
 
 const KNOWLEDGE_CURSOR: &str = "knowledge";
 
-/// A text, with what a search engine or a chat shows of it.
+/// A public text, with the summary that a search engine or a chat shows of it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Article {
     title: String,
@@ -23,28 +23,30 @@ pub struct Article {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Showcase {
+pub struct PublicOverview {
     door: Door,
     /// Absent for a project that is open to join but not public, which shows nothing of itself.
     about: Option<Article>,
     tasks: Page<PublicTask>,
-    /// Keys and titles.
+    /// The key and title of each entry.
     knowledge: Page<Choice>,
 }
 
 /// What the sign-in and sign-up pages may know of a project.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Glimpse {
-    /// Only of a public one.
+pub struct ProjectPreview {
+    /// The name is given only for a public project.
     pub name: Option<String>,
     pub can_join: bool,
 }
 
-/// Empty for a project that visitors cannot see.
-pub async fn glimpse(project: String) -> Glimpse {
-    match load_showcase(project, None, None).await {
-        Ok(showcase) => Glimpse { name: showcase.about.map(|about| about.title), can_join: showcase.door.can_join },
-        Err(_) => Glimpse::default(),
+/// The preview is empty for a project that visitors cannot see.
+pub async fn project_preview(project: String) -> ProjectPreview {
+    match load_public_overview(project, None, None).await {
+        Ok(overview) => {
+            ProjectPreview { name: overview.about.map(|about| about.title), can_join: overview.door.can_join }
+        }
+        Err(_) => ProjectPreview::default(),
     }
 }
 
@@ -58,15 +60,24 @@ fn article(title: String, markdown: &str, url: String) -> Article {
 }
 
 #[server(prefix = "/fn", endpoint = "public/project", protocol = Call)]
-async fn load_showcase(project: String, cursor: Option<String>, knowledge_cursor: Option<String>) -> Outcome<Showcase> {
+async fn load_public_overview(
+    project: String,
+    cursor: Option<String>,
+    knowledge_cursor: Option<String>,
+) -> Outcome<PublicOverview> {
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
     let door = muster.project_door(&caller, &project).await?;
     if !door.is_public {
-        return Ok(Showcase { door, about: None, tasks: Page::whole(Vec::new()), knowledge: Page::whole(Vec::new()) });
+        return Ok(PublicOverview {
+            door,
+            about: None,
+            tasks: Page::whole(Vec::new()),
+            knowledge: Page::whole(Vec::new()),
+        });
     }
     let public = muster.public_project(&caller, &project).await?;
-    Ok(Showcase {
+    Ok(PublicOverview {
         door,
         about: Some(article(public.name, &public.description, muster.link(&format!("/p/{project}")))),
         tasks: muster.public_tasks(&caller, &project, &at(cursor)).await?,
@@ -89,19 +100,19 @@ async fn load_public_entry(project: String, key: String) -> Outcome<(String, Art
 #[server(prefix = "/fn", endpoint = "forms/join_project", protocol = Call)]
 async fn join_project(project: String) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(crate::invitations::landing(&muster.join_project(&caller, &project).await?))
+    Ok(crate::invitations::path_after_joining(&muster.join_project(&caller, &project).await?))
 }
 
 #[component]
 pub fn PublicProjectPage() -> impl IntoView {
     let (project, query) = (StoredValue::new(project_param()), Query::current());
-    let load = move || load_showcase(project.get_value(), query.get(Query::CURSOR), query.get(KNOWLEDGE_CURSOR));
-    let content = move |showcase: Data<Showcase>| {
-        let (project, first) = (project.get_value(), showcase.peek());
-        let way_in = way_in(&first.door, &project);
+    let load = move || load_public_overview(project.get_value(), query.get(Query::CURSOR), query.get(KNOWLEDGE_CURSOR));
+    let content = move |overview: Data<PublicOverview>| {
+        let (project, first) = (project.get_value(), overview.peek());
+        let join_controls = join_controls(&first.door, &project);
         let Some(about) = first.about.clone() else {
             let lead = "It is not public, so you see it only after joining.";
-            return view! { <PageHeader title="Join a project" lead=move || lead />{way_in} }.into_any();
+            return view! { <PageHeader title="Join a project" lead=move || lead />{join_controls} }.into_any();
         };
         let entry = move |entry: Choice| {
             let href = format!("/p/{project}/knowledge/{}", entry.value);
@@ -111,16 +122,16 @@ pub fn PublicProjectPage() -> impl IntoView {
         view! {
             {head(&about)}
             <PageHeader title=about.title lead=|| view! { <span class="details"><Icon symbol=Symbol::GLOBE />"Public project"</span> } />
-            <div class="form"><Prose html=about.html />{way_in}</div>
+            <div class="form"><Prose html=about.html />{join_controls}</div>
             {has_knowledge.then(|| view! {
                 <Section title="Knowledge">
-                    <ul class="card-list">{move || showcase.get().knowledge.items.iter().cloned().map(&entry).collect_view()}</ul>
-                    <Pager name=KNOWLEDGE_CURSOR next=showcase.part(|showcase| showcase.knowledge.next_cursor.clone()) />
+                    <ul class="card-list">{move || overview.get().knowledge.items.iter().cloned().map(&entry).collect_view()}</ul>
+                    <Pager name=KNOWLEDGE_CURSOR next=overview.part(|overview| overview.knowledge.next_cursor.clone()) />
                 </Section>
             })}
             <Section title="Tasks">
-                {move || tasks(showcase.get().tasks.items.clone())}
-                <Pager next=showcase.part(|showcase| showcase.tasks.next_cursor.clone()) />
+                {move || tasks(overview.get().tasks.items.clone())}
+                <Pager next=overview.part(|overview| overview.tasks.next_cursor.clone()) />
             </Section>
         }
         .into_any()
@@ -154,7 +165,7 @@ fn head(article: &Article) -> impl IntoView + use<> {
     }
 }
 
-fn way_in(door: &Door, project: &str) -> AnyView {
+fn join_controls(door: &Door, project: &str) -> AnyView {
     let here = format!("/p/{project}");
     let invitation =
         view! { <p><strong>"This project is open."</strong>" Join as a contributor to claim tasks and comment."</p> };

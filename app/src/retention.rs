@@ -9,9 +9,9 @@ use crate::ui::{Confirmation, Dialogs, Field, Form, Section, Submit, Toaster, co
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Kept {
-    /// Those of this project.
+    /// The finished tasks of the project with this id.
     FinishedTasks(String),
-    /// That of this workspace.
+    /// The audit log of the workspace with this id.
     AuditLog(String),
 }
 

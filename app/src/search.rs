@@ -64,7 +64,7 @@ fn Palette(frame: Data<Frame>) -> impl IntoView {
     let (words, active, dialogs, navigate) =
         (RwSignal::new(None), RwSignal::new(0), Dialogs::current(), StoredValue::new(navigator()));
     let found = lookup(words.into(), move |q| search(frame.workspace_id(), q));
-    // Before anything is typed, it offers the projects.
+    // Before anything is typed, the palette offers the projects.
     let choices = Memo::new(move |_| match found.get() {
         Some(found) => found.choices,
         None => frame

@@ -23,7 +23,8 @@ pub fn shell(assets: Assets) -> impl IntoView {
                 <meta name="color-scheme" content="light dark" />
                 <link rel="icon" type="image/svg+xml" href=format!("{assets}/favicon.svg") />
                 <link rel="stylesheet" href=format!("{assets}/muster.css") />
-                // Half a page is not painted: a board's first columns would be too wide, and then jump.
+                // The browser waits for the whole page before it paints, or a board's first columns would be too wide
+                // and then jump.
                 <link rel="expect" href="#end-of-page" blocking="render" />
                 {has_wasm.then(|| hydration_scripts(assets))}
                 <MetaTags />

@@ -16,7 +16,7 @@ use crate::process::Process;
 
 const READY: &str = "Listening on ";
 
-/// In a process of its own, as Muster is.
+/// Starts the baseline server in a process of its own, as Muster is.
 pub async fn start() -> Result<(Process, Client)> {
     let mut process = Process::start(Command::new(std::env::current_exe()?).arg("bare"))?;
     let client = Client::new(&process.printed_after(READY).await?)?;

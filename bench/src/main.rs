@@ -32,7 +32,7 @@ async fn main() -> Result<()> {
     // Thousands of sockets need more open files than most shells allow at first.
     let maximum = getrlimit(Resource::Nofile).maximum;
     setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum })?;
-    // reqwest asks for one even where it speaks only plain HTTP.
+    // reqwest asks for a TLS provider even where it speaks only plain HTTP.
     #[expect(deprecated, reason = "the server uses ring, and a second TLS library would double the C to build")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     match Command::parse() {

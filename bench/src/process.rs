@@ -14,7 +14,7 @@ const LONGEST_COMMAND: Duration = Duration::from_secs(600);
 
 pub struct Process {
     child: Child,
-    /// Kept open, since printing to a closed pipe would end the server.
+    /// The server's output is kept open, since printing to a closed pipe would end the server.
     printed: Lines<BufReader<ChildStdout>>,
 }
 
@@ -40,7 +40,7 @@ impl Process {
         self.memory("VmRSS:")
     }
 
-    /// Without the pages of the binary, which the system can drop and share.
+    /// The resident memory without the pages of the binary, which the system can drop and share.
     pub fn anonymous_bytes(&self) -> Result<f64> {
         self.memory("RssAnon:")
     }
@@ -49,7 +49,7 @@ impl Process {
         self.memory("VmHWM:")
     }
 
-    /// Lets it close its database.
+    /// Stops the server gracefully, so that it closes its database.
     pub async fn stop(mut self) -> Result<()> {
         kill_process(Pid::from_raw(self.id()?.try_into()?).context("no process id")?, Signal::TERM)?;
         let status = timeout(PATIENCE, self.child.wait()).await.context("the server does not stop")??;

@@ -42,9 +42,9 @@ def look_around():
         **{name: find(f"workspaces/{ws}/{name}s") for name in ["team", "invitation"]},
         **{name: find(f"projects/{project}/{name}s") for name in ["goal", "label", "schedule", "trigger"]},
     }
-    # Or the rule would answer most of an agent's requests.
+    # The rate limit is moved to the demo's agent, or it would refuse most of the fuzzer's requests.
     owner.patch(f"{API}/projects/{project}/rate-limits/{ids['rule']}", json={"member_id": agent["id"]}).raise_for_status()
-    # As an admin it reaches nearly all that an agent can.
+    # The fuzzer's agent is an admin, so that it reaches nearly all that an agent can.
     caller = owner.post(f"{API}/workspaces/{ws}/agents", json={"display_name": "Fuzzer", "role": "admin"}).json()
     headers = {
         "owner": {"Cookie": f"muster_session={owner.cookies['muster_session']}"},

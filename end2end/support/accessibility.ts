@@ -10,7 +10,7 @@ const [WIDE, NARROW] = [
 
 const COLOUR_RULES = ["color-contrast", "link-in-text-block"];
 
-/** Has no place to break, so that it would push a careless layout past the screen's edge. */
+/** A name with no place to break, which would push a careless layout past the screen's edge. */
 export const LONG_NAME = "Maximiliana".repeat(4);
 
 export async function checkPage(page: Page, address: string, title: string) {

@@ -10,7 +10,7 @@ const MOST_TAB_STOPS = 60;
 function focusProblem() {
   const focused = document.activeElement;
   if (!focused || focused === document.body) return "nothing has the focus";
-  // These take the focus only to say where reading starts.
+  // These elements take the focus only to say where reading starts, and need no ring.
   if (focused.matches("dialog, [tabindex='-1']")) return "";
   const tag = (element: Element) => element.outerHTML.slice(0, 160);
   const { outlineStyle, outlineWidth, opacity } = getComputedStyle(focused);

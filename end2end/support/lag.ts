@@ -9,7 +9,7 @@ const LONGEST = Number(process.env.MUSTER_TEST_LAG ?? 0);
 
 /** Runs in the page. A socket's events keep their order. */
 function lagInPage(longest: number) {
-  // Taken now, before a test can stop the page's clock.
+  // The real timer is kept now, before a test can stop the page's clock.
   const [later, send] = [window.setTimeout.bind(window), window.fetch.bind(window)];
   const pause = () => new Promise((resolve) => later(resolve, Math.random() ** 2 * longest));
   window.fetch = async (...request) => {

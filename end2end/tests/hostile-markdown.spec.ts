@@ -4,7 +4,7 @@ import { expect, test } from "../support/fixtures";
 import { button, field, forbidReload, link, visit } from "../support/page";
 import { tab } from "../support/project";
 
-/** Whatever ran would log an error, which the watchdog reports. */
+/** If this script ever ran it would log an error, which the watchdog reports. */
 const RUN = "console.error(1)";
 const HOSTILE = [
   `</textarea></script>"'><img src=x onerror=${RUN}>&amp;`,

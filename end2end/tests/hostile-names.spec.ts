@@ -4,7 +4,7 @@ import { expect, test } from "../support/fixtures";
 import { memberNames } from "../support/members";
 import { arriveAt, button, choose, dialog, field, forbidReload, link, visit } from "../support/page";
 
-/** Tries to break out of the title, of an attribute and of the script that carries the page's data. */
+/** A name that tries to break out of the title, of an attribute and of the script that carries the page's data. */
 const hostile = (word: string) => `${word}</title></script>"'><img src=x onerror=alert(1)>&amp;<!--<script>`;
 const [WORKSPACE, MEMBER] = [hostile("Acme"), hostile("Ada")];
 

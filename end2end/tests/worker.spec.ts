@@ -5,7 +5,7 @@ import { expect, test } from "../support/fixtures";
 import { button, choose, dialog, link, submit, visit } from "../support/page";
 import { cards, comments } from "../support/project";
 
-/** Would leave a file behind if a shell ever read it. */
+/** A title that would leave a file behind if a shell ever read it. */
 const TITLE = "Draw the map $(touch injected)";
 
 const REPORTER = `#!/usr/bin/env node

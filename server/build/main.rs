@@ -28,7 +28,8 @@ fn main() -> Result<()> {
     assets::embed(&package.files, &package.parts, &out, is_release)
 }
 
-/// Relative to this crate, so that checkouts which share a target folder each watch their own files.
+/// The paths are given relative to this crate, so that checkouts which share a target folder each watch their own
+/// files.
 fn watch(paths: &[&str]) {
     for path in paths {
         println!("cargo::rerun-if-changed=../{path}");

@@ -37,7 +37,7 @@ pub fn package(wasm: &[u8], out: &Path) -> Result<Package> {
     Ok(Package { files, parts: split.prefetch_map.into_iter().map(|(part, stems)| (part, paths(stems))).collect() })
 }
 
-/// Written out again, a module loses its names and the padding that the linker left in its numbers.
+/// Parses a module so that writing it out again drops its names, and the padding that the linker left in its numbers.
 fn parse(path: &Path) -> Result<walrus::Module> {
     walrus::ModuleConfig::new().generate_name_section(false).generate_producers_section(false).parse_file(path)
 }

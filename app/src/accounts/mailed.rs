@@ -51,7 +51,7 @@ pub fn ForgotPage() -> impl IntoView {
     view! { <Lobby>{page(Topics::Never, load_lobby, content)}</Lobby> }
 }
 
-/// Opening it changes nothing, since mail scanners open links too.
+/// Opening this page changes nothing, since mail scanners open links too.
 #[component]
 pub fn VerifyPage() -> impl IntoView {
     let (token, query) = (param("token"), Query::current());

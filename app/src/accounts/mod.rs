@@ -1,4 +1,4 @@
-//! Getting in, and one's own account.
+//! Signing in and up, and one's own account.
 
 mod links;
 mod mailed;

@@ -6,7 +6,7 @@ use muster_model::accounts::{Credentials, Lobby as LobbyState, NewAccount, Signu
 use super::{NewAccountFields, load_lobby};
 use crate::address::{Query, local, redirect, with_next};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
-use crate::public::{Glimpse, glimpse};
+use crate::public::{ProjectPreview, project_preview};
 use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
 
 #[server(prefix = "/fn", endpoint = "forms/sign_in", protocol = Call)]
@@ -34,30 +34,30 @@ async fn sign_out(next: Option<String>) -> Outcome<String> {
 
 #[component]
 pub fn SignInPage() -> impl IntoView {
-    entrance(sign_in_form)
+    signed_out_page(sign_in_form)
 }
 
 #[component]
 pub fn SignUpPage() -> impl IntoView {
-    entrance(sign_up_form)
+    signed_out_page(sign_up_form)
 }
 
-/// Someone who is signed in has no business here, and goes straight on.
-fn entrance(form: fn(&LobbyState, &Glimpse, String) -> AnyView) -> impl IntoView {
+/// The page around the sign-in or sign-up form. Someone who is already signed in is redirected to `next`.
+fn signed_out_page(form: fn(&LobbyState, &ProjectPreview, String) -> AnyView) -> impl IntoView {
     let query = Query::current();
     let next = move || local(untrack(|| query.get("next")));
-    let content = move |data: Data<(LobbyState, Glimpse)>| {
+    let content = move |data: Data<(LobbyState, ProjectPreview)>| {
         let data = data.peek();
         if data.0.me.is_some() { redirect(&next()) } else { form(&data.0, &data.1, next()) }
     };
-    view! { <Lobby>{page(Topics::Never, move || load_entrance(next()), content)}</Lobby> }
+    view! { <Lobby>{page(Topics::Never, move || load_signed_out_page(next()), content)}</Lobby> }
 }
 
-async fn load_entrance(next: String) -> Outcome<(LobbyState, Glimpse)> {
+async fn load_signed_out_page(next: String) -> Outcome<(LobbyState, ProjectPreview)> {
     let lobby = load_lobby().await?;
     let project = match project_to_join(&next).or_else(|| project_of_board(&next)) {
-        Some(project) => glimpse(project).await,
-        None => Glimpse::default(),
+        Some(project) => project_preview(project).await,
+        None => ProjectPreview::default(),
     };
     Ok((lobby, project))
 }
@@ -71,14 +71,15 @@ fn project_to_join(next: &str) -> Option<String> {
     next.strip_prefix("/p/").map(str::to_owned)
 }
 
-/// Only the board stands for its project. The public page does not show what a link to a task leads to.
+/// The project whose board `next` is. Its other pages do not count, since the public page cannot stand in for a link to
+/// a task.
 fn project_of_board(next: &str) -> Option<String> {
     let (ws, rest) = next.strip_prefix("/w/")?.split_once('/')?;
     let slug = rest.strip_prefix("p/").filter(|slug| !slug.contains('/') && !slug.contains('?'))?;
     Some(format!("{ws}/{slug}"))
 }
 
-fn sign_in_form(lobby: &LobbyState, project: &Glimpse, next: String) -> AnyView {
+fn sign_in_form(lobby: &LobbyState, project: &ProjectPreview, next: String) -> AnyView {
     if !lobby.has_accounts && lobby.signup == SignupMode::Invite {
         return first_run_help();
     }
@@ -107,7 +108,7 @@ fn sign_in_form(lobby: &LobbyState, project: &Glimpse, next: String) -> AnyView 
     .into_any()
 }
 
-fn sign_up_form(lobby: &LobbyState, known: &Glimpse, next: String) -> AnyView {
+fn sign_up_form(lobby: &LobbyState, known: &ProjectPreview, next: String) -> AnyView {
     if is_invitation(&next) {
         return redirect(&next);
     }

@@ -57,7 +57,7 @@ pub fn AgentsPage() -> impl IntoView {
 fn row(frame: Data<Frame>, agent: Memo<Agent>) -> AnyView {
     let who = move || {
         let member = agent.get().member;
-        let badge = hindrance(&agent.read()).map(|text| view! { <Badge text tone="warning" /> });
+        let badge = why_it_cannot_act(&agent.read()).map(|text| view! { <Badge text tone="warning" /> });
         let name = MemberName {
             id: member.id,
             kind: member.kind,
@@ -88,8 +88,8 @@ fn current_task(frame: Data<Frame>, agent: &Agent) -> AnyView {
     }
 }
 
-/// Why it cannot act, if it cannot.
-fn hindrance(agent: &Agent) -> Option<&'static str> {
+/// `None` for an agent that can act.
+fn why_it_cannot_act(agent: &Agent) -> Option<&'static str> {
     match agent.member.status {
         MemberStatus::Inactive => Some("Removed"),
         MemberStatus::Suspended => Some("Suspended"),
@@ -98,7 +98,7 @@ fn hindrance(agent: &Agent) -> Option<&'static str> {
     }
 }
 
-/// What it was created as, which says more than the role that stands for that.
+/// The kind of agent that it was created as, which tells a reader more than its role does.
 fn kind_of(agent: &Agent) -> String {
     match (SystemRole::from_key(&agent.member.role), &agent.project_id) {
         (Some(SystemRole::Guest), Some(_)) => "Project agent".to_owned(),

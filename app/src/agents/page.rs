@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::create::ProfileFields;
 use super::tokens::Tokens;
-use super::{current_task, hindrance, kind_of, last_seen};
+use super::{current_task, kind_of, last_seen, why_it_cannot_act};
 use crate::activity::Feed;
 use crate::address::{Query, param};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
@@ -23,36 +23,36 @@ use crate::ui::{
 };
 
 #[derive(Serialize, Deserialize)]
-pub struct AgentFile {
+pub struct AgentDetails {
     agent: Agent,
-    /// What it may do now, before any token narrows that. Empty for a reader who may not be told.
+    /// What the agent may do now, before any token narrows that. Empty for a reader who may not be told.
     can: Permissions,
-    /// This and the next are empty for those who do not oversee it.
+    /// `tokens` and `recent` are empty for those who do not oversee the agent.
     tokens: Vec<Token>,
     recent: Vec<Activity>,
 }
 
 #[server(prefix = "/fn", endpoint = "agents/read", protocol = Call)]
-async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outcome<AgentFile> {
+async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outcome<AgentDetails> {
     let (muster, caller) = crate::data::requester()?;
     let (id, agent) = (&agent, muster.agent(&caller, &ws, &agent).await?);
     let seat = muster.seat(&caller, &ws).await?;
-    let mut file = AgentFile { agent, can: Permissions::NONE, tokens: Vec::new(), recent: Vec::new() };
+    let mut details = AgentDetails { agent, can: Permissions::NONE, tokens: Vec::new(), recent: Vec::new() };
     if seat.permissions.contains(Permission::MemberRead)
-        || file.agent.member.sponsor_id.as_ref() == Some(&seat.member.id)
+        || details.agent.member.sponsor_id.as_ref() == Some(&seat.member.id)
     {
         let access = muster
             .member_access(&caller, &ws, id, &muster_model::members::AccessScope { project, token: None })
             .await?
             .permissions;
-        file.can =
+        details.can =
             access.into_iter().filter(|permission| permission.allowed).map(|permission| permission.key).collect();
     }
-    if file.agent.instructions.is_some() && file.agent.member.id != seat.member.id {
-        file.tokens = muster.tokens(&caller, &ws, id).await?.items;
-        file.recent = muster.agent_activity(&caller, &ws, id).await?.items;
+    if details.agent.instructions.is_some() && details.agent.member.id != seat.member.id {
+        details.tokens = muster.tokens(&caller, &ws, id).await?.items;
+        details.recent = muster.agent_activity(&caller, &ws, id).await?.items;
     }
-    Ok(file)
+    Ok(details)
 }
 
 #[server(prefix = "/fn", endpoint = "agents/update", protocol = Call)]
@@ -74,17 +74,17 @@ pub fn AgentPage() -> impl IntoView {
     }
 }
 
-fn content(file: Data<AgentFile>) -> AnyView {
-    let (frame, agent) = (Data::<Frame>::of_frame(), file.part(|file| file.agent.clone()));
+fn content(details: Data<AgentDetails>) -> AnyView {
+    let (frame, agent) = (Data::<Frame>::of_frame(), details.part(|details| details.agent.clone()));
     let id = StoredValue::new(agent.read_untracked().member.id.to_string());
     // Only those who oversee an agent are given its instructions.
-    let oversees =
-        file.part(|file| file.agent.instructions.is_some() && file.agent.member.status != MemberStatus::Inactive);
+    let oversees = details
+        .part(|details| details.agent.instructions.is_some() && details.agent.member.status != MemberStatus::Inactive);
     let is_sponsor = frame.part(move |frame| agent.read().member.sponsor_id.as_ref() == Some(&frame.seat.member.id));
     let projects = frame.part(|frame| {
         frame.projects.iter().map(|project| Choice::new(&project.slug, &project.name)).collect::<Vec<_>>()
     });
-    let abilities = move || match file.get().can {
+    let abilities = move || match details.get().can {
         none if none.is_empty() => view! { <p class="muted">"Nothing."</p> }.into_any(),
         some => {
             let item = |permission: Permission| view! { <li><Icon symbol=Symbol::CHECK />{permission.label()}</li> };
@@ -92,18 +92,18 @@ fn content(file: Data<AgentFile>) -> AnyView {
         }
     };
     view! {
-        <PageHeader title=file.part(|file| file.agent.member.display_name.clone()) lead=move || move || agent.get().description>
+        <PageHeader title=details.part(|details| details.agent.member.display_name.clone()) lead=move || move || agent.get().description>
             <Show when=move || oversees.get()><Controls frame agent is_sponsor /></Show>
         </PageHeader>
-        {move || held_back(frame, &file.get())}
+        {move || held_back(frame, &details.get())}
         <dl class="facts properties">
             <dt>"Acts for"</dt><dd><bdi>{move || agent.get().member.sponsor_name}</bdi></dd>
             <dt>"Role"</dt><dd>{move || kind_of(&agent.read())}{move || agent.get().project_id.map(|id| format!(", in {} only", frame.project_name(&id)))}</dd>
-            <dt>"Status"</dt><dd>{move || hindrance(&agent.read()).unwrap_or("Active")}" · "<span>{move || last_seen(agent.read().last_seen_at)}</span></dd>
+            <dt>"Status"</dt><dd>{move || why_it_cannot_act(&agent.read()).unwrap_or("Active")}" · "<span>{move || last_seen(agent.read().last_seen_at)}</span></dd>
             <dt>"Working on"</dt><dd>{move || current_task(frame, &agent.read())}</dd>
         </dl>
         <Show when=move || oversees.get()>
-            <Tokens frame agent=id.get_value() tokens=file.part(|file| file.tokens.clone()) may_mint=is_sponsor />
+            <Tokens frame agent=id.get_value() tokens=details.part(|details| details.tokens.clone()) may_mint=is_sponsor />
         </Show>
         <Section title="What it can do right now" lead="Its own role, cut down to what its sponsor can do. A token may narrow it further.">
             <FilterBar names=&["project"]><SelectFilter name="project" label="Project" any="Workspace projects" choices=projects /></FilterBar>
@@ -112,18 +112,19 @@ fn content(file: Data<AgentFile>) -> AnyView {
         </Section>
         <Show when=move || oversees.get()>
             <Section title="Recent actions and refusals">
-                <Feed entries=file.part(|file| file.recent.clone()) />
-                {move || file.get().recent.is_empty().then(|| view! { <p class="muted">"It has done nothing yet."</p> })}
+                <Feed entries=details.part(|details| details.recent.clone()) />
+                {move || details.get().recent.is_empty().then(|| view! { <p class="muted">"It has done nothing yet."</p> })}
             </Section>
         </Show>
     }
     .into_any()
 }
 
-/// Only those who oversee the agent have its refusals, and so are told the project.
-fn held_back(frame: Data<Frame>, file: &AgentFile) -> Option<AnyView> {
-    let at = file.agent.held_back_until?;
-    let refusal = file.recent.iter().find(|entry| entry.action == Action::AccessRateLimited.key());
+/// The notice that a rate limit holds the agent back. Only its overseers see its refusals, so only they learn the
+/// project.
+fn held_back(frame: Data<Frame>, details: &AgentDetails) -> Option<AnyView> {
+    let at = details.agent.held_back_until?;
+    let refusal = details.recent.iter().find(|entry| entry.action == Action::AccessRateLimited.key());
     let place = refusal.and_then(|entry| entry.project_id.as_ref()).map(|id| {
         let (href, name) = (frame.project_href(id, "/settings#rate-limits"), frame.project_name(id));
         view! { " in "<a href=href>{name}</a> }

@@ -5,7 +5,7 @@ use muster_model::accounts::Secret;
 
 use crate::ui::{CancelButton, CopyBlock, CopyField, Dialogs};
 
-/// Each way in: its name, what to do with the snippet, and the snippet.
+/// Each way to connect an agent: its name, what to do with the snippet, and the snippet.
 const WAYS: [(&str, &str, &str); 4] = [
     (
         "MCP over HTTP",

@@ -10,7 +10,7 @@ use crate::frame::Frame;
 use crate::roles::role_name;
 use crate::ui::{Avatar, Byline, Time};
 
-/// With a `frame`, it names the entry's project: a task's number says little without.
+/// With a `frame`, the row names the entry's project, without which a task's number says little.
 pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
     let project = entry.project_id.as_ref().filter(|_| entry.target.kind != "project");
     let project = frame.zip(project).map(|(frame, id)| frame.project_name(id)).filter(|name| !name.is_empty());
@@ -24,7 +24,7 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
                     <span class="grow">
                         <Byline member=actor />
                         {sentence(&entry.action, named(entry.target.name.clone()))}" "
-                        <span class="muted">{gist(&entry)}{project.map(|name| view! { " in "<bdi>{name}</bdi> })}</span>
+                        <span class="muted">{summary_of_changes(&entry)}{project.map(|name| view! { " in "<bdi>{name}</bdi> })}</span>
                     </span>
                     <span class="muted when"><Time at=entry.at /></span>
                 </summary>
@@ -36,7 +36,7 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
 }
 
 /// The one detail worth seeing without opening the entry.
-fn gist(entry: &AuditEntry) -> String {
+fn summary_of_changes(entry: &AuditEntry) -> String {
     let to = |field: &str| entry.changes.get(field).and_then(|change| change.to.as_deref());
     match entry.changes.get("project_role").or(entry.changes.get("role")) {
         Some(Change { from: Some(from), to: Some(to) }) => format!("from {} to {}", role_name(from), role_name(to)),

@@ -84,7 +84,7 @@ pub fn AuditPage() -> impl IntoView {
     })
 }
 
-/// The file holds what the filters leave.
+/// The exported file holds the entries that pass the page's filters.
 fn export_menu(ws: Memo<String>, query: Query) -> AnyView {
     let link = move |&format: &ExportFormat| {
         let href = move || {

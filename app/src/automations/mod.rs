@@ -11,13 +11,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::address::project_param;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
-use crate::projects::Here;
+use crate::projects::CurrentProject;
 use crate::ui::{Badge, Field, PageHeader, Select, TextArea, Time, options_of};
 
 #[derive(Serialize, Deserialize)]
 pub struct Automations {
     schedules: Vec<Schedule>,
-    /// Each with its latest deliveries. Empty for those who may not manage triggers.
+    /// Each trigger with its latest deliveries. Empty for those who may not manage triggers.
     triggers: Vec<(Trigger, Vec<Run>)>,
 }
 
@@ -41,7 +41,7 @@ pub fn AutomationPage() -> impl IntoView {
         Topics::Only(&["schedule", "trigger", "project_role"]),
         move || load_automations(project.clone()),
         |all: Data<Automations>| {
-            let here = Here::current();
+            let here = CurrentProject::current();
             let sees_triggers = here.allows(Permission::TriggerManage);
             view! {
             <PageHeader title="Automation" lead=|| "Schedules and triggers create tasks, in the name of whoever last saved them." />
@@ -58,7 +58,7 @@ fn heading(name: String, pause: Option<Pause>) -> AnyView {
     view! { <strong><bdi>{name}</bdi></strong>{why} }.into_any()
 }
 
-fn outcome(here: Here, run: Run) -> AnyView {
+fn outcome(here: CurrentProject, run: Run) -> AnyView {
     let task =
         run.task_number.map(|number| view! { " "<a href=here.href(&format!("/tasks/{number}"))>"#"{number}</a> });
     let tone = match run.outcome {

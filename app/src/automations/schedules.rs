@@ -6,13 +6,13 @@ use muster_model::automations::{Schedule, ScheduleInput, Timetable, TimetablePre
 
 use super::{heading, outcome, template_fields, template_in};
 use crate::data::{Call, Fields, FormState, Outcome, Preview};
-use crate::projects::Here;
+use crate::projects::CurrentProject;
 use crate::ui::{
     Button, CancelButton, Confirmation, Dialogs, Empty, Field, Form, Menu, MenuItem, Section, Submit, Symbol, Time,
     Toaster, rows, time_zone,
 };
 
-/// Without a schedule, creates one.
+/// Changes the schedule, or creates one if none is named.
 #[server(prefix = "/fn", endpoint = "schedules/save", protocol = Call)]
 async fn save_schedule(project: String, schedule: Option<String>, input: ScheduleInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
@@ -37,7 +37,7 @@ async fn delete_schedule(project: String, schedule: String) -> Outcome<()> {
     Ok(muster.delete_schedule(&caller, &project, &schedule).await?)
 }
 
-pub(super) fn section(here: Here, schedules: Memo<Vec<Schedule>>) -> AnyView {
+pub(super) fn section(here: CurrentProject, schedules: Memo<Vec<Schedule>>) -> AnyView {
     let (dialogs, may_manage, is_empty) =
         (Dialogs::current(), here.allows(Permission::ScheduleManage), Memo::new(move |_| schedules.read().is_empty()));
     view! {
@@ -52,7 +52,7 @@ pub(super) fn section(here: Here, schedules: Memo<Vec<Schedule>>) -> AnyView {
     .into_any()
 }
 
-fn row(here: Here, schedule: Memo<Schedule>) -> AnyView {
+fn row(here: CurrentProject, schedule: Memo<Schedule>) -> AnyView {
     let (dialogs, toaster, may_manage) =
         (Dialogs::current(), Toaster::current(), here.allows(Permission::ScheduleManage));
     let id = move || schedule.read_untracked().id.to_string();

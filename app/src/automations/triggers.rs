@@ -5,7 +5,7 @@ use muster_model::automations::{FilledTemplate, Run, TaskTemplate, TemplateTrial
 
 use super::{heading, outcome, template_fields, template_in};
 use crate::data::{Call, Fields, FormState, Outcome, Preview};
-use crate::projects::Here;
+use crate::projects::CurrentProject;
 use crate::ui::{
     Button, CancelButton, Confirmation, CopyBlock, CopyField, Dialogs, Empty, Field, Form, Menu, MenuItem, Section,
     Submit, Symbol, TextArea, Toaster, rows,
@@ -13,7 +13,7 @@ use crate::ui::{
 
 const SAMPLE: &str = r#"{"issue": {"title": "The map is blank", "body": "Since this morning."}, "region": "North"}"#;
 
-/// Without a trigger, creates one.
+/// Changes the trigger, or creates one if none is named.
 #[server(prefix = "/fn", endpoint = "triggers/save", protocol = Call)]
 async fn save_trigger(project: String, trigger: Option<String>, input: TriggerInput) -> Outcome<Trigger> {
     let (muster, caller) = crate::data::requester()?;
@@ -38,7 +38,7 @@ async fn delete_trigger(project: String, trigger: String) -> Outcome<()> {
     Ok(muster.delete_trigger(&caller, &project, &trigger).await?)
 }
 
-pub(super) fn section(here: Here, triggers: Memo<Vec<(Trigger, Vec<Run>)>>) -> AnyView {
+pub(super) fn section(here: CurrentProject, triggers: Memo<Vec<(Trigger, Vec<Run>)>>) -> AnyView {
     let (dialogs, is_empty) = (Dialogs::current(), Memo::new(move |_| triggers.read().is_empty()));
     view! {
         <Section title="Triggers">
@@ -52,7 +52,7 @@ pub(super) fn section(here: Here, triggers: Memo<Vec<(Trigger, Vec<Run>)>>) -> A
     .into_any()
 }
 
-fn row(here: Here, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
+fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
     let (dialogs, toaster, trigger) =
         (Dialogs::current(), Toaster::current(), Memo::new(move |_| item.read().0.clone()));
     let names = move || (here.id(), trigger.read_untracked().id.to_string());

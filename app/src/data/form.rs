@@ -16,7 +16,7 @@ use super::{Changes, Mutation};
 pub struct FailedForm {
     pub action: String,
     pub error: Error,
-    /// Without passwords.
+    /// What was typed into each field, apart from passwords.
     pub typed: BTreeMap<String, String>,
 }
 
@@ -27,7 +27,7 @@ pub(super) fn provide() {
 
 #[derive(Clone, Copy)]
 pub struct FormState {
-    /// Unique in the page. For a plain form it is also the name of its server function.
+    /// The form's name, which is unique in the page. For a plain form it is also the name of its server function.
     pub name: &'static str,
     pub pending: RwSignal<bool>,
     pub error: RwSignal<Option<Error>>,
@@ -111,7 +111,7 @@ impl Fields {
         self.data.get(name).as_string().unwrap_or_default()
     }
 
-    /// What is typed and is no whole number reads as 0, for the server to refuse.
+    /// `None` for an empty field. Text that is no whole number reads as 0, so that the server refuses it.
     pub fn number(&self, name: &str) -> Option<i64> {
         self.optional(name).map(|text| text.trim().parse().unwrap_or(0))
     }

@@ -35,7 +35,7 @@ impl FromServerFnError for Failure {
     }
 }
 
-/// The server puts one into the context of every page and server function.
+/// Who is calling. The server puts this into the context of every page and server function.
 #[cfg(feature = "ssr")]
 #[derive(Clone)]
 pub struct Requester {

@@ -20,9 +20,9 @@ const FAILED: char = '!';
 
 #[derive(Clone)]
 pub(super) struct Payload {
-    /// Absent while hydrating, when there is only the text.
+    /// The result is absent while hydrating, when there is only the text.
     result: Option<Result<Value, Error>>,
-    /// Absent in the browser otherwise, which never writes a page.
+    /// The JSON that the server writes into the page. It is empty for data that the browser has loaded itself.
     text: String,
 }
 

@@ -56,7 +56,7 @@ impl Preview {
         });
     }
 
-    /// It must stand inside the form.
+    /// This view must stand inside the form, whose fields it reads.
     pub fn view(self) -> AnyView {
         self.node.on_load(move |_| self.refresh());
         view! { <div class="notice preview" role="status" node_ref=self.node>{move || self.answer.get().run()}</div> }

@@ -20,7 +20,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(8);
 pub enum Connection {
     Opening,
     Open,
-    /// Trying again. The page may be out of date.
+    /// The socket is reconnecting, and the page may be out of date.
     Lost,
     /// The server closed the socket for good, for this reason.
     AccessLost(ErrorCode),
@@ -44,7 +44,7 @@ pub fn follow(
             let was_open = connection.get_untracked() == Connection::Open;
             pause = if was_open { FIRST_PAUSE } else { (pause * 2).min(LONGEST_PAUSE) };
             connection.set(Connection::Lost);
-            // Spread out, so that a restarted server is not met by every browser at once.
+            // The pause is random, so that not every browser reconnects to a restarted server at once.
             sleep(pause.mul_f64(0.5 + js_sys::Math::random() / 2.0)).await;
         }
     };

@@ -1,7 +1,7 @@
 //! The frame around every page of a workspace: top bar, sidebar and live connection.
 
-mod destination;
 mod live;
+mod nav_link;
 mod shortcuts;
 mod sidebar;
 mod top_bar;
@@ -20,12 +20,12 @@ use crate::ui::FailurePage;
 pub type Frame = Surroundings;
 
 impl Data<Frame> {
-    /// A courtesy for showing controls. The server decides again on every request.
+    /// Whether to show a control. This guards nothing: the server decides again on every request.
     pub fn allows(self, permission: Permission) -> Memo<bool> {
         self.part(move |frame| frame.seat.permissions.contains(permission))
     }
 
-    /// For server functions. Unlike the slug, the id never changes.
+    /// The workspace's id, as server functions take it. Unlike the slug, it never changes.
     pub fn workspace_id(self) -> String {
         self.peek().seat.workspace.id.to_string()
     }

@@ -25,7 +25,7 @@ pub(super) fn listen(frame: Data<Frame>) {
     let dialogs = Dialogs::current();
     let on_key = move |event: KeyboardEvent| {
         match event.key().as_str() {
-            // Not over another dialog, whose typed text it would replace.
+            // No shortcut works while a dialog is open, since a new dialog would replace what was typed there.
             _ if dialogs.is_open() => return,
             "k" if event.ctrl_key() || event.meta_key() => open_search(dialogs, frame),
             "?" if !is_typing(&event) => show(dialogs),

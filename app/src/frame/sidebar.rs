@@ -5,7 +5,7 @@ use leptos_router::hooks::use_location;
 use muster_model::Permission;
 
 use super::Frame;
-use super::destination::{Destination, Kind, nav_links, projects};
+use super::nav_link::{Kind, NavLink, nav_links, projects};
 use crate::address::is_inside;
 use crate::data::Data;
 use crate::ui::Symbol;
@@ -22,7 +22,7 @@ const PAGES: [(&str, &str, Symbol, Option<Permission>); 8] = [
     ("/settings", "Settings", Symbol::SETTINGS, None),
 ];
 
-/// How many of those stand above the list of projects.
+/// How many of `PAGES` stand above the list of projects.
 const PROJECTS_AFTER: usize = 2;
 
 #[component]
@@ -39,7 +39,7 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
                     true => Some("page"),
                     false => (!path.is_empty() && is_inside(&here, &href)).then_some("true"),
                 };
-                Destination { href, name: label.to_owned(), kind: Kind::Page(symbol), current }
+                NavLink { href, name: label.to_owned(), kind: Kind::Page(symbol), current }
             };
             shown.map(link).collect()
         })

@@ -4,7 +4,7 @@ use muster_model::members::MemberKind;
 use muster_model::workspaces::Membership;
 
 use super::Frame;
-use super::destination::{Destination, Kind, nav_links, projects};
+use super::nav_link::{Kind, NavLink, nav_links, projects};
 use crate::data::{Data, FormState};
 use crate::search::SearchButton;
 use crate::ui::{Avatar, Dialogs, Icon, Menu, MenuItem, PlainForm, Symbol, Tile};
@@ -37,7 +37,7 @@ fn WorkspaceSwitcher(frame: Data<Frame>) -> impl IntoView {
     };
     let workspaces = move || {
         let Frame { seat, me, .. } = &*frame.get();
-        let link = |workspace: &Membership| Destination {
+        let link = |workspace: &Membership| NavLink {
             href: format!("/w/{}", workspace.slug),
             name: workspace.name.clone(),
             kind: Kind::WorkspaceInMenu,

@@ -14,7 +14,7 @@ use crate::ui::{
 
 /// What was previewed, so that exactly that is sent.
 #[derive(Clone)]
-struct List {
+struct AddressList {
     ws: String,
     /// A file, or text.
     body: JsValue,
@@ -23,8 +23,8 @@ struct List {
     access_expires_at: Option<Timestamp>,
 }
 
-impl List {
-    /// Through the JSON API, which takes a file as it is. A server function would need it copied into JSON.
+impl AddressList {
+    /// Sends the list to the JSON API, which takes a file as it is. A server function would need it copied into JSON.
     async fn send(self, is_dry_run: bool) -> Outcome<BulkInvitations> {
         let (ending, dry_run) =
             (self.access_expires_at.map(|at| at.to_string()).unwrap_or_default(), is_dry_run.to_string());
@@ -48,7 +48,7 @@ impl List {
 pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: bool) {
     dialogs.open("Invite from a list", move || {
         let (form, ws, roles) = (FormState::new("list"), ws.clone(), roles.clone());
-        let (list, report) = (StoredValue::new_local(None::<List>), RwSignal::new(None));
+        let (list, report) = (StoredValue::new_local(None::<AddressList>), RwSignal::new(None));
         let preview = move |fields: Fields| {
             let body = match (fields.file("file"), fields.optional("text")) {
                 (Some(file), None) if file.size() > limits::BULK_BYTES as f64 => Err("It is larger than 2 MiB. Save only the list, as CSV."),
@@ -61,12 +61,12 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: b
                 Err(problem) => return form.error.set(Some(Error::invalid("file", problem))),
             };
             let access_expires_at = fields.instant("access_expires_at");
-            let chosen = List { ws: ws.clone(), body, role: fields.text("role"), column: fields.text("column"), access_expires_at };
+            let chosen = AddressList { ws: ws.clone(), body, role: fields.text("role"), column: fields.text("column"), access_expires_at };
             list.set_value(Some(chosen.clone()));
             form.send(chosen.send(true), move |previewed| report.set(Some(previewed)));
         };
         Effect::watch(move || report.track(), move |(), _, _: Option<()>| dialogs.keep_focus(), false);
-        // Asked only of a file that turned out to have several columns of addresses.
+        // The form asks for a column only once a file has turned out to have several columns of addresses.
         let asks_for_column = Memo::new(move |asked: Option<&bool>| {
             asked == Some(&true) || form.error.read().as_ref().is_some_and(|error| error.details.fields.contains_key("column"))
         });
@@ -91,7 +91,7 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: b
 
 fn confirmation(
     dialogs: Dialogs,
-    list: StoredValue<Option<List>, LocalStorage>,
+    list: StoredValue<Option<AddressList>, LocalStorage>,
     previewed: BulkInvitations,
     has_mail: bool,
     back: Callback<()>,

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use muster_model::invitations::{Delivery, Invitation, InvitedTo, NewInvitation};
 use muster_model::limits;
 
-use super::Desk;
+use super::InviteScope;
 use crate::data::{Call, Fields, FormState, Outcome};
 use crate::ui::{
     Button, CancelButton, Choice, CopyField, Dialogs, EndField, Field, Form, RadioCards, Select, Submit, Symbol, Time,
@@ -18,10 +18,10 @@ async fn create_invitation(to: InvitedTo, invitation: NewInvitation) -> Outcome<
 }
 
 #[component]
-pub fn InviteButton(desk: Desk) -> impl IntoView {
+pub fn InviteButton(invite_scope: InviteScope) -> impl IntoView {
     let dialogs = Dialogs::current();
     let open = move || {
-        let (to, roles) = (desk.to.get_value(), desk.roles.get_untracked());
+        let (to, roles) = (invite_scope.to.get_value(), invite_scope.roles.get_untracked());
         dialogs.open("Invite someone", move || view! { <InviteForm to=to.clone() roles=roles.clone() /> });
     };
     view! { <Button label="Invite" tone="primary" symbol=Symbol::PLUS on_click=open /> }

@@ -18,18 +18,18 @@ async fn preview_invitation(token: Secret) -> Outcome<InvitationOffer> {
 #[server(prefix = "/fn", endpoint = "forms/accept_invitation", protocol = Call)]
 async fn accept_invitation(token: Secret) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(landing(&muster.accept_invitation(&caller, &token).await?))
+    Ok(path_after_joining(&muster.accept_invitation(&caller, &token).await?))
 }
 
 #[server(prefix = "/fn", endpoint = "forms/accept_as_newcomer", protocol = Call)]
 async fn accept_as_newcomer(input: Newcomer) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(landing(&muster.accept_as_newcomer(&caller, input).await?))
+    Ok(path_after_joining(&muster.accept_as_newcomer(&caller, input).await?))
 }
 
-/// The place that invited, whatever other workspaces the person is in.
+/// The path of the workspace or project that was joined, whatever other workspaces the person is in.
 #[cfg(feature = "ssr")]
-pub fn landing(admission: &muster_model::invitations::Admission) -> String {
+pub fn path_after_joining(admission: &muster_model::invitations::Admission) -> String {
     let project = admission.project_slug.as_ref().map(|slug| format!("/p/{slug}"));
     format!("/w/{}{}", admission.workspace_slug, project.unwrap_or_default())
 }
@@ -39,21 +39,21 @@ pub fn JoinPage() -> impl IntoView {
     let token = param("token");
     let content = move |offer: Data<InvitationOffer>| {
         let offer = InvitationOffer::clone(&offer.peek());
-        let (preview, way_in) = (offer.preview.clone(), way_in(&offer, token.get_untracked()));
+        let (preview, join_controls) = (offer.preview.clone(), join_controls(&offer, token.get_untracked()));
         view! {
             <PageHeader
                 title=format!("Join {}{}", preview.project_name.map(|name| name + " in ").unwrap_or_default(), preview.workspace_name)
                 lead=move || view! { <bdi>{preview.invited_by.clone()}</bdi>" invited you. The link expires "<Time at=preview.expires_at />"." }
             />
             <p class="notice"><strong>"Your role: "{offer.role_name}"."</strong>" "{offer.role_description}{offer.access_expires_at.map(|at| view! { " Your access ends "<Time at />"." })}</p>
-            {way_in}
+            {join_controls}
         }
         .into_any()
     };
     view! { <Lobby>{page(Topics::Never, move || preview_invitation(token.get().into()), content)}</Lobby> }
 }
 
-fn way_in(offer: &InvitationOffer, token: String) -> AnyView {
+fn join_controls(offer: &InvitationOffer, token: String) -> AnyView {
     let here = format!("/join/{token}");
     let Some(me) = offer.signed_in_as.clone() else {
         let (form, fixed_email) = (FormState::new("accept_as_newcomer"), offer.email.clone());

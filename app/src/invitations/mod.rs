@@ -9,7 +9,7 @@ pub use bulk::invite_many;
 pub use invite::InviteButton;
 pub use join::JoinPage;
 #[cfg(feature = "ssr")]
-pub use join::landing;
+pub use join::path_after_joining;
 use leptos::prelude::*;
 use muster_model::invitations::InvitedTo;
 pub use pending::{INVITATIONS_CURSOR, PendingInvitations};
@@ -18,7 +18,7 @@ use crate::ui::Choice;
 
 /// Where the reader invites to, and the roles that they may offer there.
 #[derive(Clone, Copy)]
-pub struct Desk {
+pub struct InviteScope {
     pub to: StoredValue<InvitedTo>,
     pub roles: Memo<Vec<Choice>>,
 }

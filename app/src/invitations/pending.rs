@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use muster_model::invitations::{Delivery, Invitation, InvitationStatus, InvitedTo};
 use muster_model::{Keyed, Page};
 
-use super::Desk;
+use super::InviteScope;
 use super::invite::show_link;
 use crate::data::{Call, Outcome};
 use crate::roles::role_name;
@@ -26,12 +26,12 @@ async fn revoke_invitation(to: InvitedTo, invitation: String) -> Outcome<()> {
 }
 
 #[component]
-pub fn PendingInvitations(desk: Desk, invitations: Memo<Page<Invitation>>) -> impl IntoView {
+pub fn PendingInvitations(invite_scope: InviteScope, invitations: Memo<Page<Invitation>>) -> impl IntoView {
     let is_empty = Memo::new(move |_| invitations.read().items.is_empty());
     view! {
         <Section title="Pending invitations">
             <ul class="card-list" hidden=is_empty>
-                {rows(move || invitations.get().items, |invitation| invitation.id.to_string(), move |invitation| row(desk, invitation))}
+                {rows(move || invitations.get().items, |invitation| invitation.id.to_string(), move |invitation| row(invite_scope, invitation))}
             </ul>
             <Show when=move || is_empty.get()>
                 <Empty symbol=Symbol::MAIL title="No pending invitations">"Choose Invite to bring in a colleague."</Empty>
@@ -41,15 +41,16 @@ pub fn PendingInvitations(desk: Desk, invitations: Memo<Page<Invitation>>) -> im
     }
 }
 
-fn row(desk: Desk, invitation: Memo<Invitation>) -> AnyView {
+fn row(invite_scope: InviteScope, invitation: Memo<Invitation>) -> AnyView {
     let (toaster, dialogs) = (Toaster::current(), Dialogs::current());
-    let may_manage = Memo::new(move |_| desk.roles.read().iter().any(|role| role.value == invitation.read().role));
+    let may_manage =
+        Memo::new(move |_| invite_scope.roles.read().iter().any(|role| role.value == invitation.read().role));
     let resend = move || {
-        let request = resend_invitation(desk.to.get_value(), invitation.read_untracked().id.to_string());
+        let request = resend_invitation(invite_scope.to.get_value(), invitation.read_untracked().id.to_string());
         toaster.attempt(async move { request.await.map(|renewed| show_link(dialogs, renewed)) }, "");
     };
     let revoke = move || {
-        let (to, Invitation { id, email, .. }) = (desk.to.get_value(), invitation.get_untracked());
+        let (to, Invitation { id, email, .. }) = (invite_scope.to.get_value(), invitation.get_untracked());
         let title = email.map_or_else(
             || "Revoke this invitation?".to_owned(),
             |email| format!("Revoke the invitation for {email}?"),

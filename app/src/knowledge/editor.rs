@@ -6,7 +6,7 @@ use muster_model::knowledge::{KnowledgeEntry, KnowledgeInput};
 
 use crate::address::navigator;
 use crate::data::{Call, Fields, FormState, Outcome};
-use crate::projects::Here;
+use crate::projects::CurrentProject;
 use crate::ui::{CancelButton, Checkbox, Dialogs, Field, Form, Submit, TextArea};
 
 #[server(prefix = "/fn", endpoint = "knowledge/write", protocol = Call)]
@@ -15,7 +15,7 @@ async fn write_entry(project: String, key: String, input: KnowledgeInput) -> Out
     Ok(muster.write_knowledge(&caller, &project, &key, input).await.map(drop)?)
 }
 
-pub(super) fn open(dialogs: Dialogs, here: Here, entry: Option<KnowledgeEntry>) {
+pub(super) fn open(dialogs: Dialogs, here: CurrentProject, entry: Option<KnowledgeEntry>) {
     let (project, base, exists) = (here.id(), here.href("/knowledge/"), entry.is_some());
     dialogs.open(if exists { "Edit entry" } else { "New entry" }, move || {
         let (form, navigate, project, base) = (FormState::new("entry"), navigator(), project.clone(), base.clone());

@@ -8,7 +8,7 @@ use muster_model::{Page, Permission};
 
 use crate::address::{Query, navigator, param, project_param};
 use crate::data::{Call, Data, Loader, Outcome, Topics};
-use crate::projects::{Here, in_this_project};
+use crate::projects::{CurrentProject, in_this_project};
 use crate::ui::{
     Badge, Button, Byline, Confirmation, Dialogs, Empty, FilterBar, Icon, PageHeader, Pager, Prose, SearchFilter,
     Symbol, Time, rows,
@@ -50,7 +50,7 @@ pub fn KnowledgePage() -> impl IntoView {
         )
     };
     Loader::new(Topics::Only(&["knowledge"]), load).about(in_this_project(&["knowledge"])).page(move |list: Data<Page<KnowledgeEntry>>| {
-        let (here, dialogs) = (Here::current(), Dialogs::current());
+        let (here, dialogs) = (CurrentProject::current(), Dialogs::current());
         let (may_write, is_empty) = (here.allows(Permission::KnowledgeWrite), list.part(|list| list.items.is_empty()));
         let row = move |entry: Memo<KnowledgeEntry>| {
             let key = entry.get_untracked().key;
@@ -96,7 +96,7 @@ pub fn EntryPage() -> impl IntoView {
     let load = move || load_entry(project.clone(), key.get());
     Loader::new(Topics::Only(&["knowledge"]), load).about(in_this_project(&["knowledge"])).page(
         |data: Data<(KnowledgeEntry, String)>| {
-            let (here, dialogs, navigate) = (Here::current(), Dialogs::current(), StoredValue::new(navigator()));
+            let (here, dialogs, navigate) = (CurrentProject::current(), Dialogs::current(), StoredValue::new(navigator()));
             let entry = data.part(|data| data.0.clone());
             let (may_write, may_delete) =
                 (here.allows(Permission::KnowledgeWrite), here.allows(Permission::KnowledgeDelete));
@@ -128,7 +128,7 @@ pub fn EntryPage() -> impl IntoView {
     )
 }
 
-fn tags(here: Here, entry: &KnowledgeEntry) -> AnyView {
+fn tags(here: CurrentProject, entry: &KnowledgeEntry) -> AnyView {
     let link = |tag: &String| {
         let href = here.href(&format!("/knowledge?tag={}", leptos_router::location::Url::escape(tag)));
         view! { <a class="label" href=href><span class="truncate">{tag.clone()}</span></a>" " }

@@ -13,16 +13,16 @@ use crate::roles::{GROUPS, role_name};
 use crate::ui::{Choice, FilterBar, Icon, PageHeader, SelectFilter, Symbol, Time};
 
 #[derive(Serialize, Deserialize)]
-pub struct AccessFile {
+pub struct AccessDetails {
     member: Member,
     permissions: Vec<Explained>,
     teams: Vec<Choice>,
-    /// An agent's, for those who oversee it.
+    /// An agent's tokens, which only those who oversee it are given.
     tokens: Vec<Choice>,
 }
 
 #[server(prefix = "/fn", endpoint = "members/access", protocol = Call)]
-async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<AccessFile> {
+async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<AccessDetails> {
     let (muster, caller) = crate::data::requester()?;
     let permissions = muster.member_access(&caller, &ws, &member, &scope).await?.permissions;
     let member = muster.member(&caller, &ws, &member).await?;
@@ -33,7 +33,7 @@ async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<
     if member.kind == MemberKind::Agent && muster.agent(&caller, &ws, &id).await?.instructions.is_some() {
         tokens = muster.tokens(&caller, &ws, &id).await?.items;
     }
-    Ok(AccessFile {
+    Ok(AccessDetails {
         member,
         permissions,
         teams: teams.into_iter().map(|team| Choice::new(team.id.to_string(), team.name)).collect(),
@@ -53,22 +53,26 @@ pub fn AccessPage() -> impl IntoView {
     page(
         Topics::Only(&["membership", "agent", "token", "role", "team", "project", "project_role"]),
         load,
-        move |file: Data<AccessFile>| {
-            let (frame, tokens) = (Data::<Frame>::of_frame(), file.part(|file| file.tokens.clone()));
+        move |details: Data<AccessDetails>| {
+            let (frame, tokens) = (Data::<Frame>::of_frame(), details.part(|details| details.tokens.clone()));
             let projects = frame.part(|frame| {
                 frame.projects.iter().map(|project| Choice::new(&project.slug, &project.name)).collect::<Vec<_>>()
             });
-            // Once a project is chosen, what concerns it comes first.
+            // Once a project is chosen, the project permissions come first.
             let groups = move || {
-                let (file, first) =
-                    (file.get(), if query.get("project").is_some() { Scope::Project } else { Scope::Workspace });
+                let (details, first) =
+                    (details.get(), if query.get("project").is_some() { Scope::Project } else { Scope::Workspace });
                 let (early, late): (Vec<_>, Vec<_>) =
                     GROUPS.into_iter().partition(|(_, keys)| keys[0].scope() == first);
-                early.into_iter().chain(late).map(|(title, keys)| group(title, keys, &file.permissions)).collect_view()
+                early
+                    .into_iter()
+                    .chain(late)
+                    .map(|(title, keys)| group(title, keys, &details.permissions))
+                    .collect_view()
             };
             view! {
-            <PageHeader title=file.part(|file| file.member.display_name.clone()) lead=|| "What this member can do right now, and why." />
-            {move || facts(frame, &file.get())}
+            <PageHeader title=details.part(|details| details.member.display_name.clone()) lead=|| "What this member can do right now, and why." />
+            {move || facts(frame, &details.get())}
             <FilterBar names=&["project", "token"]>
                 <SelectFilter name="project" label="Project" any="Choose a project…" choices=projects />
                 <Show when=move || !tokens.read().is_empty()><SelectFilter name="token" label="Token" any="Choose a token…" choices=tokens /></Show>
@@ -83,7 +87,7 @@ pub fn AccessPage() -> impl IntoView {
     )
 }
 
-fn facts(frame: Data<Frame>, AccessFile { member, teams, .. }: &AccessFile) -> AnyView {
+fn facts(frame: Data<Frame>, AccessDetails { member, teams, .. }: &AccessDetails) -> AnyView {
     let fact = |name: &'static str, value: AnyView| view! { <dt>{name}</dt><dd>{value}</dd> };
     let link = |path: String, text: String| view! { <a href=frame.href(&path)><bdi>{text}</bdi></a> }.into_any();
     let teams = teams

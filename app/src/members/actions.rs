@@ -8,7 +8,7 @@ use muster_model::impact::Proposal;
 use muster_model::members::{Member, MemberChange, MemberStatus};
 use muster_model::roles::SystemRole;
 
-use super::impact::{Question, ask};
+use super::impact::{ImpactQuestion, ask};
 use super::mutations::{ListedMember, remove_member};
 use crate::address::leave_for;
 use crate::data::{Data, Fields, FormState};
@@ -16,7 +16,7 @@ use crate::frame::Frame;
 use crate::roles::workspace_role;
 use crate::ui::{CancelButton, Confirmation, Dialogs, EndField, Form, Submit, Toaster};
 
-/// Asks first where the reader could not take it back by themself, or where something goes with the old role.
+/// Asks for confirmation if the reader could not undo the change themself, or if something is lost with the old role.
 pub(super) fn change_role(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member, role: String) {
     let [Some(old), Some(new)] = [&member.role, &role].map(|key| workspace_role(&frame.peek(), key)) else { return };
     let (target, name, is_me) =
@@ -50,7 +50,7 @@ pub(super) fn change_role(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>
             toaster,
             dialogs,
             frame,
-            Question { member: member.id.to_string(), proposal, confirmation, is_grave: is_me, action },
+            ImpactQuestion { member: member.id.to_string(), proposal, confirmation, is_grave: is_me, action },
         );
     } else {
         toaster.attempt(request(), success);
@@ -66,7 +66,7 @@ pub(super) fn confirm_suspending(toaster: Toaster, dialogs: Dialogs, frame: Data
     let (id, name, target) = (member.id.to_string(), member.display_name, ListedMember::new(frame, member.id));
     let consequences = "They lose access at once. Restoring them brings back their roles, agents and invitations.";
     let request = move || target.change(status(MemberStatus::Suspended));
-    let question = Question {
+    let question = ImpactQuestion {
         member: id,
         proposal: Proposal { role: None, status: Some(MemberStatus::Suspended.key().to_owned()) },
         confirmation: Confirmation::new(format!("Suspend {name}?"), consequences, "Suspend"),
@@ -81,7 +81,7 @@ pub(super) fn confirm_removing(toaster: Toaster, dialogs: Dialogs, frame: Data<F
     let consequences = "They lose access at once, and any project that only they own passes on. \
         Their name stays on past work. Only a new invitation brings them back.";
     let request = move || target.remove();
-    let question = Question {
+    let question = ImpactQuestion {
         member: id,
         proposal: Proposal::default(),
         confirmation: Confirmation::new(format!("Remove {name}?"), consequences, "Remove"),

@@ -8,17 +8,17 @@ use crate::ui::{Choice, labelled};
 /// Which members to offer.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Among {
+pub enum Candidates {
     /// The active members who can read this project.
     Project(String),
-    /// The agents among those.
+    /// The active agents who can read this project.
     AgentsOf(String),
     /// The active members of this workspace.
     Workspace(String),
 }
 
 #[server(prefix = "/fn", endpoint = "members/find", protocol = Call)]
-pub async fn find_members(among: Among, q: String) -> Outcome<crate::data::Found> {
+pub async fn find_members(among: Candidates, q: String) -> Outcome<crate::data::Found> {
     use muster_model::members::MemberFilter;
     use muster_model::projects::ProjectMemberFilter;
 
@@ -27,9 +27,9 @@ pub async fn find_members(among: Among, q: String) -> Outcome<crate::data::Found
     let choice = |id: String, name: String, sponsor: Option<String>| {
         Choice::new(id, name).described(sponsor.map(|sponsor| format!("Acts for {sponsor}")).unwrap_or_default())
     };
-    let kind = matches!(among, Among::AgentsOf(_)).then(|| "agent".to_owned());
+    let kind = matches!(among, Candidates::AgentsOf(_)).then(|| "agent".to_owned());
     let page = match among {
-        Among::Project(project) | Among::AgentsOf(project) => muster
+        Candidates::Project(project) | Candidates::AgentsOf(project) => muster
             .project_members(
                 &caller,
                 &project,
@@ -38,7 +38,7 @@ pub async fn find_members(among: Among, q: String) -> Outcome<crate::data::Found
             )
             .await?
             .map(|member| choice(member.member_id.to_string(), member.display_name, member.sponsor_name)),
-        Among::Workspace(ws) => {
+        Candidates::Workspace(ws) => {
             let list =
                 muster.members(&caller, &ws, &MemberFilter { q, assignable, ..Default::default() }, &paging).await?;
             muster_model::Page { items: list.items, next_cursor: list.next_cursor }
@@ -53,7 +53,7 @@ pub fn MemberField(
     form: FormState,
     name: &'static str,
     label: &'static str,
-    among: Among,
+    among: Candidates,
     /// What the choice of nobody is called.
     #[prop(default = "Nobody")]
     nobody: &'static str,

@@ -10,14 +10,14 @@ use crate::ui::{Avatar, Badge};
 
 /// A member, as the reader's link to their access page shows them.
 #[derive(Clone, PartialEq)]
-pub(super) struct Linked {
+pub(super) struct MemberLink {
     pub member: Member,
     pub href: String,
     pub is_me: bool,
     is_doubted: bool,
 }
 
-impl Linked {
+impl MemberLink {
     pub fn new(Frame { seat, .. }: &Frame, member: Member) -> Self {
         Self {
             href: format!("/w/{}/members/{}", seat.workspace.slug, member.id),
@@ -38,7 +38,7 @@ impl Linked {
 }
 
 pub fn member_link(frame: Data<Frame>, member: Member) -> impl IntoView {
-    Linked::new(&frame.peek(), member).view()
+    MemberLink::new(&frame.peek(), member).view()
 }
 
 /// An avatar, a name with its badges, and below it the address or the sponsor.

@@ -1,4 +1,4 @@
-//! Before a member is suspended, removed or demoted: what goes with them.
+//! The preview of what else ends when a member is suspended, removed or demoted.
 
 use std::sync::Arc;
 
@@ -58,18 +58,23 @@ pub(super) fn joint_preview(
     shown.into_any()
 }
 
-pub(super) struct Question {
+pub(super) struct ImpactQuestion {
     pub member: String,
     pub proposal: Proposal,
     pub confirmation: Confirmation,
-    /// Whether to ask even if nothing goes with them.
+    /// Whether to ask for confirmation even if the preview is empty.
     pub is_grave: bool,
     pub action: Arc<dyn Fn() -> Mutation<()> + Send + Sync>,
 }
 
-pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, question: Question) {
-    let Question { member, proposal, confirmation: Confirmation { title, consequences, button, .. }, is_grave, action } =
-        question;
+pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, question: ImpactQuestion) {
+    let ImpactQuestion {
+        member,
+        proposal,
+        confirmation: Confirmation { title, consequences, button, .. },
+        is_grave,
+        action,
+    } = question;
     let (ws, seat) = (frame.workspace_id(), frame.peek().seat.clone());
     let may_take_over = seat.permissions.contains(Permission::AgentManage) && member != seat.member.id.to_string();
     spawn_local(async move {
@@ -83,7 +88,8 @@ pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, questi
             let lists = lists(&impact, may_take_over.then_some((form, &ws)));
             view! {
                 <Form form on_submit=move |_| form.send(action(), move |()| dialogs.close())>
-                    // Else the focus would start on “Take over”, where a stray Enter revokes tokens.
+                    // The text takes the focus, which would otherwise start on “Take over”, where a stray Enter revokes
+                    // tokens.
                     <p tabindex="-1" autofocus>{consequences}</p>
                     {lists}
                     <Submit form label=button tone="danger"><CancelButton /></Submit>

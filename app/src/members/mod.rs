@@ -12,7 +12,7 @@ mod selection;
 
 pub use access::AccessPage;
 pub use actions::confirm_leaving;
-pub use field::{Among, MemberField, find_members};
+pub use field::{Candidates, MemberField, find_members};
 pub use identity::{identity, member_link};
 use leptos::prelude::*;
 use muster_model::impact::Named;
@@ -28,7 +28,7 @@ use serde::{Deserialize, Serialize};
 use crate::address::{Query, param};
 use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::frame::Frame;
-use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations, invite_many};
+use crate::invitations::{INVITATIONS_CURSOR, InviteButton, InviteScope, PendingInvitations, invite_many};
 use crate::roles::grantable;
 use crate::ui::{
     Button, Choice, Dialogs, Empty, FilterBar, PageHeader, Pager, SearchFilter, SelectFilter, Symbol, counted,
@@ -38,7 +38,7 @@ use crate::ui::{
 const FILTERS: &[&str] = &["q", "kind", "role", "status", "team"];
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Roster {
+pub struct MembersAndInvitations {
     members: MemberList,
     /// Absent for those who may not invite.
     invitations: Option<Page<Invitation>>,
@@ -46,12 +46,12 @@ pub struct Roster {
 }
 
 #[server(prefix = "/fn", endpoint = "members/list", protocol = Call)]
-async fn load_roster(
+async fn load_members(
     ws: String,
     filter: MemberFilter,
     cursor: Option<String>,
     invitations_cursor: Option<String>,
-) -> Outcome<Roster> {
+) -> Outcome<MembersAndInvitations> {
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
     let members = muster.members(&caller, &ws, &filter, &at(cursor)).await?;
@@ -60,7 +60,7 @@ async fn load_roster(
         true => Some(muster.invitations(&caller, &InvitedTo::Workspace(ws), &at(invitations_cursor)).await?),
         false => None,
     };
-    Ok(Roster { members, invitations, teams })
+    Ok(MembersAndInvitations { members, invitations, teams })
 }
 
 #[component]
@@ -69,50 +69,49 @@ pub fn MembersPage() -> impl IntoView {
     let load = move || {
         let [q, kind, role, status, team] = ["q", "kind", "role", "status", "team"].map(|name| query.get(name));
         let filter = MemberFilter { q, kind, role, status, team, assignable: None };
-        load_roster(ws.get(), filter, query.get(Query::CURSOR), query.get(INVITATIONS_CURSOR))
+        load_members(ws.get(), filter, query.get(Query::CURSOR), query.get(INVITATIONS_CURSOR))
     };
     let frame = Data::<Frame>::of_frame();
     let filters_by_role = move || query.get("role").is_some();
     Loader::new(Topics::Only(&["membership", "agent", "invitation", "team"]), load)
-        .patching(move |roster, events| {
-            let patched = patches::with_new_roles(&roster, events).filter(|_| !filters_by_role())?;
+        .patching(move |list, events| {
+            let patched = patches::with_new_roles(&list, events).filter(|_| !filters_by_role())?;
             Some(Box::pin(std::future::ready(Ok(patched))))
         })
         .applying(
-            move |roster, member| {
+            move |list, member| {
                 let reads_the_log = frame.try_get()?.seat.permissions.contains(Permission::AuditRead);
-                patches::with_member(roster, member, reads_the_log).filter(|_| !filters_by_role())
+                patches::with_member(list, member, reads_the_log).filter(|_| !filters_by_role())
             },
             patches::is_about,
         )
         .overlaying(patches::with_edit)
-        .page(|roster| view! { <Members roster /> }.into_any())
+        .page(|list| view! { <Members list /> }.into_any())
 }
 
 #[component]
-fn Members(roster: Data<Roster>) -> impl IntoView {
+fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
     let frame = Data::<Frame>::of_frame();
     let may_invite = frame.allows(Permission::MemberInvite);
-    let desk = Desk {
+    let invite_scope = InviteScope {
         to: StoredValue::new(InvitedTo::Workspace(frame.workspace_id())),
         roles: frame.part(|frame| grantable(frame, false)),
     };
-    let (dialogs, teams) = (Dialogs::current(), roster.part(|roster| roster.teams.clone()));
-    let shown = roster.part(|roster| {
-        roster.members.items.iter().map(|member| Named::new(&member.id, &member.display_name)).collect()
-    });
+    let (dialogs, teams) = (Dialogs::current(), list.part(|list| list.teams.clone()));
+    let shown = list
+        .part(|list| list.members.items.iter().map(|member| Named::new(&member.id, &member.display_name)).collect());
     let selection = Selection::new(frame, shown);
     let roles = frame.part(|frame| {
         let custom = frame.seat.custom_roles.iter().map(|role| Choice::new(&role.key, &role.name));
         options_of::<SystemRole>().into_iter().chain(custom).collect::<Vec<_>>()
     });
-    let counts = roster.part(|roster| roster.members.counts.clone());
-    let is_empty = roster.part(|roster| roster.members.items.is_empty());
-    let invitations = roster.part(|roster| roster.invitations.clone().unwrap_or_else(|| Page::whole(Vec::new())));
+    let counts = list.part(|list| list.members.counts.clone());
+    let is_empty = list.part(|list| list.members.items.is_empty());
+    let invitations = list.part(|list| list.invitations.clone().unwrap_or_else(|| Page::whole(Vec::new())));
     view! {
         <PageHeader title="Members" lead=move || move || summary(&counts.get(), may_invite.get())>
-            <Show when=move || may_invite.get()><Button label="Invite from a list" on_click=move || invite_many(dialogs, frame.workspace_id(), desk.roles.get_untracked(), frame.peek().seat.has_mail) />
-                <InviteButton desk />
+            <Show when=move || may_invite.get()><Button label="Invite from a list" on_click=move || invite_many(dialogs, frame.workspace_id(), invite_scope.roles.get_untracked(), frame.peek().seat.has_mail) />
+                <InviteButton invite_scope />
             </Show>
         </PageHeader>
         <FilterBar names=FILTERS>
@@ -136,7 +135,7 @@ fn Members(roster: Data<Roster>) -> impl IntoView {
                     </tr>
                 </thead>
                 <tbody>
-                    {rows(move || roster.get().members.items.clone(), |member| member.id.to_string(), move |member| member_row(frame, selection, member))}
+                    {rows(move || list.get().members.items.clone(), |member| member.id.to_string(), move |member| member_row(frame, selection, member))}
                 </tbody>
             </table>
         </div>
@@ -144,8 +143,8 @@ fn Members(roster: Data<Roster>) -> impl IntoView {
         <Show when=move || is_empty.get()>
             <Empty symbol=Symbol::SEARCH title="No members match">"Try other words, or clear the filters."</Empty>
         </Show>
-        <Pager next=roster.part(|roster| roster.members.next_cursor.clone()) />
-        <Show when=move || may_invite.get()><PendingInvitations desk invitations /></Show>
+        <Pager next=list.part(|list| list.members.next_cursor.clone()) />
+        <Show when=move || may_invite.get()><PendingInvitations invite_scope invitations /></Show>
     }
 }
 

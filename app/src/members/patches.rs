@@ -6,42 +6,45 @@ use muster_model::ids::Id;
 use muster_model::live::Frame;
 use muster_model::members::Member;
 
-use super::Roster;
+use super::MembersAndInvitations;
 use crate::data::Edit;
 
 /// `None` unless the events changed nothing but roles, which they name.
-pub(super) fn with_new_roles(roster: &Roster, events: &[Frame]) -> Option<Roster> {
-    let mut roster = roster.clone();
+pub(super) fn with_new_roles(list: &MembersAndInvitations, events: &[Frame]) -> Option<MembersAndInvitations> {
+    let mut list = list.clone();
     for event in events {
         let role = event.data.get("role").filter(|_| event.kind == Action::MembershipRoleChanged.key())?;
-        if let Some(member) = find(&mut roster, event.data.get("member_id")?) {
+        if let Some(member) = find(&mut list, event.data.get("member_id")?) {
             member.role.clone_from(role);
         }
     }
-    Some(roster)
+    Some(list)
 }
 
 /// `None` if more than the member's own row may have changed: a name decides the order, and a status decides the counts
 /// and whose invitations are pending. A new role can revoke invitations, of which only readers of the log are told.
-pub(super) fn with_member(roster: &Roster, member: &Member, reads_the_log: bool) -> Option<Roster> {
-    let (mut roster, has_invitations) = (roster.clone(), roster.members.counts.pending_invitations > 0);
-    let before = std::mem::replace(find(&mut roster, member.id.as_str())?, member.clone());
+pub(super) fn with_member(
+    list: &MembersAndInvitations,
+    member: &Member,
+    reads_the_log: bool,
+) -> Option<MembersAndInvitations> {
+    let (mut list, has_invitations) = (list.clone(), list.members.counts.pending_invitations > 0);
+    let before = std::mem::replace(find(&mut list, member.id.as_str())?, member.clone());
     let may_revoke_unseen = before.role != member.role && has_invitations && !reads_the_log;
-    (before.display_name == member.display_name && before.status == member.status && !may_revoke_unseen)
-        .then_some(roster)
+    (before.display_name == member.display_name && before.status == member.status && !may_revoke_unseen).then_some(list)
 }
 
 pub(super) fn is_about(member: &Member, event: &Frame) -> bool {
     event.noun() == "membership" && event.data.get("member_id").is_some_and(|id| id == member.id.as_str())
 }
 
-pub(super) fn with_edit(roster: &Roster, edit: &Edit<Member>) -> Option<Roster> {
-    let mut roster = roster.clone();
-    let member = find(&mut roster, &edit.id)?;
+pub(super) fn with_edit(list: &MembersAndInvitations, edit: &Edit<Member>) -> Option<MembersAndInvitations> {
+    let mut list = list.clone();
+    let member = find(&mut list, &edit.id)?;
     *member = edit.made_to(member);
-    Some(roster)
+    Some(list)
 }
 
-fn find<'a>(roster: &'a mut Roster, id: &str) -> Option<&'a mut Member> {
-    roster.members.items.iter_mut().find(|member| member.id.as_str() == id)
+fn find<'a>(list: &'a mut MembersAndInvitations, id: &str) -> Option<&'a mut Member> {
+    list.members.items.iter_mut().find(|member| member.id.as_str() == id)
 }

@@ -6,7 +6,7 @@ use muster_model::roles::SystemRole;
 use muster_model::{Keyed, Permission};
 
 use super::actions::{self, confirm_leaving};
-use super::identity::{Linked, status_badge};
+use super::identity::{MemberLink, status_badge};
 use super::selection::Selection;
 use crate::data::Data;
 use crate::frame::Frame;
@@ -15,7 +15,7 @@ use crate::ui::{Choice, Dialogs, Icon, Menu, MenuItem, Symbol, Time, Toaster};
 
 #[derive(Clone, PartialEq)]
 struct MemberRow {
-    link: Linked,
+    link: MemberLink,
     role_name: String,
     may_assign: bool,
     may_manage: bool,
@@ -27,7 +27,7 @@ impl MemberRow {
         let is_in_reach = member.status != MemberStatus::Inactive && seat.roles_within_ceiling.contains(&member.role);
         Self {
             role_name: role_name(&member.role),
-            link: Linked::new(frame, member),
+            link: MemberLink::new(frame, member),
             may_assign: is_in_reach && seat.permissions.contains(Permission::RoleAssign),
             may_manage: is_in_reach && seat.permissions.contains(Permission::MemberManage),
         }
@@ -106,7 +106,7 @@ fn ActionItems(row: Memo<MemberRow>) -> impl IntoView {
     }
     let member = move || row.read_untracked().link.member.clone();
     let is_suspended = Memo::new(move |_| row.read().link.member.status == MemberStatus::Suspended);
-    // One item for both, so that it keeps the focus.
+    // Suspending and restoring share one menu item, so that it keeps the focus when the status changes.
     let toggle = move || match is_suspended.get_untracked() {
         true => actions::restore(toaster, frame, member()),
         false => actions::confirm_suspending(toaster, dialogs, frame, member()),

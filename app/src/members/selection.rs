@@ -64,7 +64,7 @@ impl Selection {
         self.shown.read().iter().filter(|member| ticked.contains(&member.id)).cloned().collect()
     }
 
-    /// With no member, the box that selects all.
+    /// The box that selects `member`, or everyone on the page if there is none.
     pub fn checkbox(self, member: Option<&Member>) -> AnyView {
         let label = member.map_or_else(|| "Select all".to_owned(), |member| format!("Select {}", member.display_name));
         let only = StoredValue::new(member.map(|member| member.id.to_string()));
@@ -169,7 +169,7 @@ impl Selection {
         });
     }
 
-    /// Those who were left as they were stay selected.
+    /// Says what was done. The members whose change was refused stay selected.
     fn report(self, dialogs: Dialogs, toaster: Toaster, members: &[Named], results: Vec<BulkChanged>) {
         let refused: Vec<_> =
             results.into_iter().filter_map(|result| Some((result.member_id, result.refusal?.message))).collect();

@@ -4,12 +4,12 @@ use leptos::prelude::*;
 use muster_model::Permission;
 use muster_model::labels::{Label, LabelInput};
 
-use super::Here;
+use super::CurrentProject;
 use crate::data::{Call, Fields, FormState, Outcome};
 use crate::tasks::label_chip;
 use crate::ui::{Button, CancelButton, Confirmation, Dialogs, Field, Form, Section, Submit, Symbol, rows};
 
-/// Changes the label, or without one, creates it.
+/// Changes the label, or creates one if none is named.
 #[server(prefix = "/fn", endpoint = "labels/save", protocol = Call)]
 async fn save_label(project: String, label: Option<String>, input: LabelInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
@@ -27,7 +27,7 @@ async fn delete_label(project: String, label: String) -> Outcome<()> {
 }
 
 #[component]
-pub fn Labels(here: Here) -> impl IntoView {
+pub fn Labels(here: CurrentProject) -> impl IntoView {
     let (dialogs, may_manage) = (Dialogs::current(), here.allows(Permission::LabelManage));
     let has_none = here.data.part(|data| data.labels.is_empty());
     let row = move |label: Memo<Label>| {

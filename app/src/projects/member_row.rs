@@ -5,14 +5,14 @@ use muster_model::members::{MemberName, MemberStatus};
 use muster_model::projects::{AccessSource, ProjectMember};
 use muster_model::{Keyed, Permission};
 
-use super::Here;
+use super::CurrentProject;
 use crate::address::leave_for;
 use crate::data::{Call, Outcome};
 use crate::members::identity;
 use crate::roles::role_name;
 use crate::ui::{Badge, Button, Choice, Confirmation, Dialogs, Icon, Menu, MenuItem, Symbol, Toaster};
 
-/// Without a role, clears the direct one.
+/// Gives the member a direct role in the project, or clears it if no role is given.
 #[server(prefix = "/fn", endpoint = "project_members/set_role", protocol = Call)]
 pub async fn set_project_role(project: String, member: String, role: Option<String>) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
@@ -26,7 +26,7 @@ pub async fn remove_project_member(project: String, member: String) -> Outcome<(
     Ok(muster.remove_project_member(&caller, &project, &member).await?)
 }
 
-pub(super) fn member_row(here: Here, roles: Memo<Vec<Choice>>, member: Memo<ProjectMember>) -> AnyView {
+pub(super) fn member_row(here: CurrentProject, roles: Memo<Vec<Choice>>, member: Memo<ProjectMember>) -> AnyView {
     let (toaster, may_manage) = (Toaster::current(), here.allows(Permission::ProjectMembers));
     let id = StoredValue::new(member.read_untracked().member_id.to_string());
     let is_me = member.read_untracked().member_id == here.frame.peek().seat.member.id;
@@ -48,7 +48,7 @@ pub(super) fn member_row(here: Here, roles: Memo<Vec<Choice>>, member: Memo<Proj
     let label = Signal::derive(move || format!("Role of {}: {}", member.read().display_name, role()));
     view! {
         <li>
-            <div class="grow"><a class="plain" href=access>{move || who(member.get(), is_me)}</a></div>
+            <div class="grow"><a class="plain" href=access>{move || name_and_address(member.get(), is_me)}</a></div>
             <span class="muted source">{move || source(&member.read())}</span>
             <span class="role">
                 <Show when=move || may_change.get() fallback=move || role>
@@ -57,13 +57,13 @@ pub(super) fn member_row(here: Here, roles: Memo<Vec<Choice>>, member: Memo<Proj
                     </Menu>
                 </Show>
             </span>
-            <span class="more">{more(here, member, is_me)}</span>
+            <span class="more">{actions_menu(here, member, is_me)}</span>
         </li>
     }
     .into_any()
 }
 
-fn more(here: Here, member: Memo<ProjectMember>, is_me: bool) -> impl IntoView {
+fn actions_menu(here: CurrentProject, member: Memo<ProjectMember>, is_me: bool) -> impl IntoView {
     let (toaster, dialogs, may_manage) =
         (Toaster::current(), Dialogs::current(), here.allows(Permission::ProjectMembers));
     let has_direct_role = Memo::new(move |_| member.read().direct_role.is_some());
@@ -95,16 +95,16 @@ fn more(here: Here, member: Memo<ProjectMember>, is_me: bool) -> impl IntoView {
     }
 }
 
-pub(super) fn removed_row(here: Here, member: Memo<ProjectMember>) -> AnyView {
+pub(super) fn removed_row(here: CurrentProject, member: Memo<ProjectMember>) -> AnyView {
     let toaster = Toaster::current();
     let clear = move || {
         let request = set_project_role(here.id(), member.read_untracked().member_id.to_string(), None);
         toaster.attempt(request, "Their workspace role applies here again.");
     };
-    view! { <li><div class="grow">{move || who(member.get(), false)}</div><Button label="Lift the removal" on_click=clear /></li> }.into_any()
+    view! { <li><div class="grow">{move || name_and_address(member.get(), false)}</div><Button label="Lift the removal" on_click=clear /></li> }.into_any()
 }
 
-fn who(member: ProjectMember, is_me: bool) -> impl IntoView {
+fn name_and_address(member: ProjectMember, is_me: bool) -> impl IntoView {
     let badge = (member.status == MemberStatus::Suspended).then(|| view! { <Badge text="Suspended" tone="warning" /> });
     let ProjectMember { member_id: id, kind, display_name, sponsor_name, email, .. } = member;
     identity(MemberName { id, kind, display_name, sponsor_name }, email, is_me, badge.into_any())
@@ -122,7 +122,7 @@ fn source(member: &ProjectMember) -> String {
     }
 }
 
-fn confirm_removing(dialogs: Dialogs, here: Here, member: ProjectMember, is_me: bool) {
+fn confirm_removing(dialogs: Dialogs, here: CurrentProject, member: ProjectMember, is_me: bool) {
     let (project, home) = (here.id(), here.frame.href(""));
     let confirmation = if is_me {
         let consequences = "You give up your role here, and keep only what your workspace role gives.";

@@ -8,13 +8,13 @@ use muster_model::teams::TeamRole;
 use muster_model::{Keyed, Page, Permission, Permissions};
 use serde::{Deserialize, Serialize};
 
-use super::Here;
+use super::CurrentProject;
 use super::member_row::{member_row, removed_row};
 use crate::address::{Query, project_param};
 use crate::agents::add_to_project;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
-use crate::invitations::{Desk, INVITATIONS_CURSOR, InviteButton, PendingInvitations};
-use crate::members::{Among, MemberField};
+use crate::invitations::{INVITATIONS_CURSOR, InviteButton, InviteScope, PendingInvitations};
+use crate::members::{Candidates, MemberField};
 use crate::roles::grantable_in_project;
 use crate::teams::{ProjectTeams, add_team_to_project};
 use crate::ui::{
@@ -23,23 +23,23 @@ use crate::ui::{
 };
 
 #[derive(Serialize, Deserialize)]
-pub struct Crew {
+pub struct ProjectMembers {
     members: Page<ProjectMember>,
     teams: Vec<TeamRole>,
-    /// The teams that could be added. This and the rest are empty for those who may not manage members.
+    /// The teams that could be added. This and the following fields are empty for those who may not manage members.
     other_teams: Vec<Choice>,
     removed: Vec<ProjectMember>,
     invitations: Page<Invitation>,
 }
 
 #[server(prefix = "/fn", endpoint = "project_members/list", protocol = Call)]
-async fn load_crew(
+async fn load_project_members(
     project: String,
     q: Option<String>,
     can: Option<String>,
     cursor: Option<String>,
     invitations_cursor: Option<String>,
-) -> Outcome<Crew> {
+) -> Outcome<ProjectMembers> {
     use muster_model::projects::ProjectMemberFilter;
 
     let (muster, caller) = crate::data::requester()?;
@@ -49,7 +49,7 @@ async fn load_crew(
     let (teams, whole) =
         (muster.project_teams(&caller, &project).await?.items, muster.project(&caller, &project).await?);
     if !whole.permissions.contains(Permission::ProjectMembers) {
-        return Ok(Crew {
+        return Ok(ProjectMembers {
             members,
             teams,
             other_teams: Vec::new(),
@@ -63,7 +63,7 @@ async fn load_crew(
     let invitations = muster.invitations(&caller, &InvitedTo::Project(project), &at(invitations_cursor)).await?;
     let mut other_teams = crate::teams::team_choices(&muster, &caller, &whole.workspace_id.to_string()).await?;
     other_teams.retain(|choice| teams.iter().all(|held| held.team_id.to_string() != choice.value));
-    Ok(Crew { members, teams, other_teams, removed: removed.items, invitations })
+    Ok(ProjectMembers { members, teams, other_teams, removed: removed.items, invitations })
 }
 
 #[server(prefix = "/fn", endpoint = "project_members/add", protocol = Call)]
@@ -76,7 +76,7 @@ pub async fn add_project_member(project: String, member: NewProjectMember) -> Ou
 pub fn ProjectMembersPage() -> impl IntoView {
     let (project, query) = (project_param(), Query::current());
     let load = move || {
-        load_crew(
+        load_project_members(
             project.clone(),
             query.get("q"),
             query.get("can"),
@@ -87,16 +87,18 @@ pub fn ProjectMembersPage() -> impl IntoView {
     page(
         Topics::Only(&["project", "project_role", "membership", "agent", "invitation", "team", "role"]),
         load,
-        |crew: Data<Crew>| {
-            let (here, dialogs) = (Here::current(), Dialogs::current());
+        |people: Data<ProjectMembers>| {
+            let (here, dialogs) = (CurrentProject::current(), Dialogs::current());
             let (may_manage, sees_workspace) =
                 (here.allows(Permission::ProjectMembers), here.frame.allows(Permission::MemberRead));
             let may_add_agents = here.allows(Permission::ProjectAgents);
             let roles = here.data.part(|data| grantable_in_project(data.project.permissions));
-            let desk = Desk { to: StoredValue::new(InvitedTo::Project(here.id())), roles };
-            let (is_empty, has_removed) =
-                (crew.part(|crew| crew.members.items.is_empty()), crew.part(|crew| !crew.removed.is_empty()));
-            let other_teams = crew.part(|crew| crew.other_teams.clone());
+            let invite_scope = InviteScope { to: StoredValue::new(InvitedTo::Project(here.id())), roles };
+            let (is_empty, has_removed) = (
+                people.part(|people| people.members.items.is_empty()),
+                people.part(|people| !people.removed.is_empty()),
+            );
+            let other_teams = people.part(|people| people.other_teams.clone());
             let abilities = Permissions::all_in(Scope::Project)
                 .iter()
                 .map(|key| Choice::new(key.key(), key.label()))
@@ -105,7 +107,7 @@ pub fn ProjectMembersPage() -> impl IntoView {
             view! {
             <PageHeader title="Project members" lead=|| "A role in this project replaces what the workspace role gives here.">
                 <Show when=move || may_manage.get() && sees_workspace.get()>
-                    <Button label="Add a member" on_click=move || ask_whom_to_add(dialogs, here, desk) />
+                    <Button label="Add a member" on_click=move || ask_whom_to_add(dialogs, here, invite_scope) />
                 </Show>
                 <Show when=move || !other_teams.read().is_empty()>
                     <Button label="Add a team" on_click=move || add_team_to_project(dialogs, here.id(), other_teams.get_untracked(), roles.get_untracked()) />
@@ -113,22 +115,22 @@ pub fn ProjectMembersPage() -> impl IntoView {
                 <Show when=move || may_add_agents.get()>
                     <Button label="Add an agent" on_click=move || add_to_project(dialogs, here.id(), roles.get_untracked()) />
                 </Show>
-                <Show when=move || may_manage.get()><InviteButton desk /></Show>
+                <Show when=move || may_manage.get()><InviteButton invite_scope /></Show>
             </PageHeader>
             <FilterBar names=&["q", "can"]>
                 <SearchFilter label="Search by name" />
                 <SelectFilter name="can" label="Who can" any="Who can…" choices=abilities />
             </FilterBar>
             <ul class="card-list crew" aria-label="Project members" hidden=is_empty>
-                {rows(move || crew.get().members.items.clone(), key, move |member| member_row(here, roles, member))}
+                {rows(move || people.get().members.items.clone(), key, move |member| member_row(here, roles, member))}
             </ul>
             <Show when=move || is_empty.get()><Empty symbol=Symbol::SEARCH title="No members match">"Try other words, or clear the filters."</Empty></Show>
-            <Pager next=crew.part(|crew| crew.members.next_cursor.clone()) />
-            <ProjectTeams here teams=crew.part(|crew| crew.teams.clone()) roles />
-            <Show when=move || may_manage.get()><PendingInvitations desk invitations=crew.part(|crew| crew.invitations.clone()) /></Show>
+            <Pager next=people.part(|people| people.members.next_cursor.clone()) />
+            <ProjectTeams here teams=people.part(|people| people.teams.clone()) roles />
+            <Show when=move || may_manage.get()><PendingInvitations invite_scope invitations=people.part(|people| people.invitations.clone()) /></Show>
             <Show when=move || has_removed.get()>
                 <Section title="Removed from this project" lead="They stay out, whatever their workspace role gives, until you let them back in.">
-                    <ul class="card-list">{rows(move || crew.get().removed.clone(), key, move |member| removed_row(here, member))}</ul>
+                    <ul class="card-list">{rows(move || people.get().removed.clone(), key, move |member| removed_row(here, member))}</ul>
                 </Section>
             </Show>
         }
@@ -137,11 +139,11 @@ pub fn ProjectMembersPage() -> impl IntoView {
     )
 }
 
-fn ask_whom_to_add(dialogs: Dialogs, here: Here, desk: Desk) {
-    let (ws, project, roles) = (here.frame.workspace_id(), here.id(), desk.roles.get_untracked());
+fn ask_whom_to_add(dialogs: Dialogs, here: CurrentProject, invite_scope: InviteScope) {
+    let (ws, project, roles) = (here.frame.workspace_id(), here.id(), invite_scope.roles.get_untracked());
     dialogs.open("Add a member of the workspace", move || {
         let (form, project, among, roles) =
-            (FormState::new("add"), project.clone(), Among::Workspace(ws.clone()), roles.clone());
+            (FormState::new("add"), project.clone(), Candidates::Workspace(ws.clone()), roles.clone());
         let add = move |fields: Fields| {
             let member = NewProjectMember {
                 member_id: Some(fields.text("member_id")),

@@ -23,18 +23,18 @@ use crate::data::{Call, Data, Loader, Outcome, Topic, Topics};
 use crate::frame::Frame;
 use crate::ui::Choice;
 
-/// What every page of a project needs of it.
+/// What every page of a project needs to know about the project.
 #[derive(Serialize, Deserialize)]
-pub struct InProject {
+pub struct ProjectDetails {
     pub project: Project,
     pub labels: Vec<Label>,
     pub goals: Vec<Choice>,
-    /// The first of its members, for filters.
+    /// The first page of the project's members, for filters.
     pub members: Vec<Choice>,
     pub public_url: String,
 }
 
-impl InProject {
+impl ProjectDetails {
     fn topics(&self, nouns: &[&str]) -> Vec<Topic> {
         nouns.iter().map(|noun| Topic::new(noun).in_project(&self.project.id)).collect()
     }
@@ -42,23 +42,23 @@ impl InProject {
 
 /// For [`Loader::about`] on a project's page, so that events about `nouns` in other projects cost it no request.
 pub fn in_this_project<T>(nouns: &'static [&'static str]) -> impl Fn(&T) -> Vec<Topic> + Send + Sync {
-    let project = use_context::<Data<InProject>>();
+    let project = use_context::<Data<ProjectDetails>>();
     move |_| project.and_then(Data::try_get).map(|project| project.topics(nouns)).unwrap_or_default()
 }
 
 /// The workspace and the project that a page is in.
 #[derive(Clone, Copy)]
-pub struct Here {
+pub struct CurrentProject {
     pub frame: Data<Frame>,
-    pub data: Data<InProject>,
+    pub data: Data<ProjectDetails>,
 }
 
-impl Here {
+impl CurrentProject {
     pub fn current() -> Self {
         Self { frame: Data::of_frame(), data: Data::of_frame() }
     }
 
-    /// For server functions.
+    /// The project's id, as server functions take it.
     pub fn id(self) -> String {
         self.data.peek().project.id.to_string()
     }
@@ -73,7 +73,7 @@ impl Here {
 }
 
 #[server(prefix = "/fn", endpoint = "projects/frame", protocol = Call)]
-async fn load_project(project: String) -> Outcome<InProject> {
+async fn load_project(project: String) -> Outcome<ProjectDetails> {
     use muster_model::{Paging, limits};
 
     let (muster, caller) = crate::data::requester()?;
@@ -81,7 +81,7 @@ async fn load_project(project: String) -> Outcome<InProject> {
     let (id, most) = (project.id.to_string(), Paging { limit: Some(limits::MAX_PAGE_SIZE), cursor: None });
     let workspace = muster.workspace(&caller, &project.workspace_id.to_string()).await?;
     let members = muster.project_members(&caller, &id, &Default::default(), &most).await?.items;
-    Ok(InProject {
+    Ok(ProjectDetails {
         labels: muster.labels(&caller, &id, &most).await?.items,
         goals: muster
             .goal_titles(&caller, &id)
@@ -109,12 +109,12 @@ pub fn ProjectFrame() -> impl IntoView {
             let loader = Loader::new(topics, move || load_project(reference.clone()))
                 .about(|data| data.topics(&["project", "project_role", "label", "goal"]))
                 .provide();
-            view! { <div class="project">{loader.show(|_| tabs(Here::current()), |_| ().into_any())}<Outlet /></div> }
+            view! { <div class="project">{loader.show(|_| tabs(CurrentProject::current()), |_| ().into_any())}<Outlet /></div> }
         })
     }
 }
 
-fn tabs(here: Here) -> AnyView {
+fn tabs(here: CurrentProject) -> AnyView {
     const TABS: [(&str, &str, Permission); 10] = [
         ("", "Board", Permission::ProjectRead),
         ("/tasks", "List", Permission::ProjectRead),

@@ -1,11 +1,11 @@
-//! A project's settings, and the ways out of it.
+//! A project's settings, and deleting the project.
 
 use leptos::prelude::*;
 use muster_model::projects::{JoinMode, ProjectChange};
 use muster_model::queue::RateLimit;
 use muster_model::{Keyed, Permission};
 
-use super::Here;
+use super::CurrentProject;
 use super::labels::Labels;
 use super::list::access_choice;
 use crate::address::{leave_for, project_param};
@@ -34,15 +34,15 @@ async fn load_rate_limits(project: String) -> Outcome<Vec<RateLimit>> {
 
 #[component]
 pub fn ProjectSettingsPage() -> impl IntoView {
-    // By its id once that is known, since this page is where the slug is changed.
-    let (slug, frame) = (project_param(), Here::current().data);
+    // The page loads by id once that is known, since it is here that the slug is changed.
+    let (slug, frame) = (project_param(), CurrentProject::current().data);
     let project =
         move || untrack(|| frame.try_get()).map_or_else(|| slug.clone(), |frame| frame.project.id.to_string());
     page(
         Topics::Only(&["rate_limit"]),
         move || load_rate_limits(project()),
         |rules: Data<Vec<RateLimit>>| {
-            let (here, dialogs) = (Here::current(), Dialogs::current());
+            let (here, dialogs) = (CurrentProject::current(), Dialogs::current());
             let (may_update, may_delete) =
                 (here.allows(Permission::ProjectUpdate), here.allows(Permission::ProjectDelete));
             let read_only = || view! { <p class="notice">"Only the project's owners can change its settings."</p> };
@@ -67,7 +67,7 @@ pub fn ProjectSettingsPage() -> impl IntoView {
     )
 }
 
-fn save(form: FormState, toaster: Toaster, here: Here, change: ProjectChange) {
+fn save(form: FormState, toaster: Toaster, here: CurrentProject, change: ProjectChange) {
     let old_slug = here.data.peek().project.slug.clone();
     form.send(update_project(here.id(), change), move |slug| match slug == old_slug {
         true => toaster.say("The settings are saved."),
@@ -76,7 +76,7 @@ fn save(form: FormState, toaster: Toaster, here: Here, change: ProjectChange) {
 }
 
 #[component]
-fn General(here: Here) -> impl IntoView {
+fn General(here: CurrentProject) -> impl IntoView {
     let (form, toaster, project) = (FormState::new("general"), Toaster::current(), here.data.peek().project.clone());
     let submit = move |fields: Fields| {
         let change = ProjectChange {
@@ -104,7 +104,7 @@ fn General(here: Here) -> impl IntoView {
 }
 
 #[component]
-fn Publishing(here: Here) -> impl IntoView {
+fn Publishing(here: CurrentProject) -> impl IntoView {
     let (form, toaster, project) = (FormState::new("publishing"), Toaster::current(), here.data.peek().project.clone());
     let link = here
         .data
@@ -142,7 +142,7 @@ fn Publishing(here: Here) -> impl IntoView {
     }
 }
 
-fn confirm_deleting(dialogs: Dialogs, here: Here) {
+fn confirm_deleting(dialogs: Dialogs, here: CurrentProject) {
     let (project, list) = (here.data.peek().project.clone(), here.frame.href("/projects"));
     let consequences = "Its tasks, comments, goals and knowledge are deleted for everyone. Its audit entries stay. This cannot be undone.";
     let confirmation = Confirmation::new(format!("Delete {}?", project.name), consequences, "Delete project");

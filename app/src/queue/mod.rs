@@ -14,7 +14,7 @@ use crate::address::project_param;
 use crate::agents::last_seen;
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::members::identity;
-use crate::projects::Here;
+use crate::projects::CurrentProject;
 use crate::tasks::priority_mark;
 use crate::ui::{
     Badge, Button, Byline, Confirmation, Dialogs, Empty, PageHeader, Section, Symbol, Time, Toaster, counted,
@@ -39,7 +39,7 @@ async fn send_command(project: String, input: CommandInput) -> Outcome<()> {
 
 #[derive(Clone, Copy)]
 struct Controls {
-    here: Here,
+    here: CurrentProject,
     dialogs: Dialogs,
     toaster: Toaster,
     queue: Data<Queue>,
@@ -85,8 +85,12 @@ pub fn QueuePage() -> impl IntoView {
             load_queue(project.clone())
         },
         |queue: Data<Queue>| {
-            let controls =
-                Controls { here: Here::current(), dialogs: Dialogs::current(), toaster: Toaster::current(), queue };
+            let controls = Controls {
+                here: CurrentProject::current(),
+                dialogs: Dialogs::current(),
+                toaster: Toaster::current(),
+                queue,
+            };
             let lanes: [fn(&Queue) -> &Lane; 3] =
                 [|queue| &queue.waiting, |queue| &queue.running, |queue| &queue.failed];
             let [waiting, running, failed] = lanes.map(|lane| queue.part(move |queue| lane(queue).clone()));

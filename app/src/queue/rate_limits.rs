@@ -5,11 +5,11 @@ use muster_model::Permission;
 use muster_model::queue::{RateLimit, RateLimitInput};
 
 use crate::data::{Call, Fields, FormState, Outcome};
-use crate::members::{Among, MemberField};
-use crate::projects::Here;
+use crate::members::{Candidates, MemberField};
+use crate::projects::CurrentProject;
 use crate::ui::{Button, CancelButton, Dialogs, Field, Form, Section, Submit, Symbol, Toaster, counted, rows};
 
-/// Without a rule, creates one.
+/// Changes the rule, or creates one if none is named.
 #[server(prefix = "/fn", endpoint = "rate_limits/save", protocol = Call)]
 async fn save_rule(project: String, rule: Option<String>, input: RateLimitInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
@@ -23,7 +23,7 @@ async fn delete_rule(project: String, rule: String) -> Outcome<()> {
 }
 
 #[component]
-pub fn RateLimits(here: Here, rules: Memo<Vec<RateLimit>>) -> impl IntoView {
+pub fn RateLimits(here: CurrentProject, rules: Memo<Vec<RateLimit>>) -> impl IntoView {
     let (dialogs, toaster, may_update) =
         (Dialogs::current(), Toaster::current(), here.allows(Permission::ProjectUpdate));
     let row = move |rule: Memo<RateLimit>| {
@@ -67,7 +67,7 @@ pub fn RateLimits(here: Here, rules: Memo<Vec<RateLimit>>) -> impl IntoView {
 
 fn edit(dialogs: Dialogs, project: String, rule: Option<RateLimit>) {
     dialogs.open(if rule.is_some() { "Edit rate limit" } else { "New rate limit" }, move || {
-        let (form, project, among) = (FormState::new("rule"), project.clone(), Among::AgentsOf(project.clone()));
+        let (form, project, among) = (FormState::new("rule"), project.clone(), Candidates::AgentsOf(project.clone()));
         let (id, present, requests, seconds) = rule.clone().map_or((None, None, 60, 60), |rule| (Some(rule.id.to_string()), rule.member, rule.requests, rule.per_seconds));
         let save = move |fields: Fields| {
             let input = RateLimitInput { member_id: Some(fields.optional("member_id")), requests: fields.number("requests"), per_seconds: fields.number("per_seconds") };

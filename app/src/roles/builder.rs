@@ -10,7 +10,7 @@ use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::ui::{CancelButton, Dialogs, Field, Form, Select, Submit, counted};
 
-/// Every permission is in exactly one.
+/// Every permission is in exactly one group.
 #[rustfmt::skip]
 pub const GROUPS: [(&str, &[Permission]); 7] = [
     ("People and access", &[MemberRead, MemberInvite, MemberManage, RoleAssign, RoleManage, TeamManage, AgentCreate, AgentManage]),
@@ -22,7 +22,7 @@ pub const GROUPS: [(&str, &[Permission]); 7] = [
     ("Running a project", &[ProjectUpdate, ProjectMembers, ProjectAgents, ProjectAudit, ProjectDelete]),
 ];
 
-/// Without a key, creates the role.
+/// Changes the role with this key, or creates a role if no key is given.
 #[server(prefix = "/fn", endpoint = "roles/save", protocol = Call)]
 async fn save_role(ws: String, key: Option<String>, role: RoleInput) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;

@@ -19,7 +19,7 @@ async fn load_roles(ws: String) -> Outcome<Vec<RoleInUse>> {
     Ok(muster.roles(&caller, &ws).await?.items)
 }
 
-/// Of a workspace role or a project role. Outside a workspace's pages, a custom role goes by its key.
+/// The name of a workspace role or a project role. Outside a workspace's pages, a custom role goes by its key.
 pub fn role_name(key: &str) -> String {
     let custom = || workspace_role(&*use_context::<Data<Frame>>()?.try_get()?, key).map(|role| role.name);
     let of_a_project = || ProjectRole::from_key(key).map_or(key, |role| role.label()).to_owned();

@@ -9,8 +9,8 @@ use muster_model::tasks::{ActionInput, Task};
 use super::answer::{ReadBack, TaskAnswer, topic_of};
 use crate::data::{Call, Fields, FormState, Mutation};
 use crate::frame::Frame;
-use crate::members::{Among, MemberField};
-use crate::projects::{Here, InProject};
+use crate::members::{Candidates, MemberField};
+use crate::projects::{CurrentProject, ProjectDetails};
 use crate::ui::{CancelButton, Dialogs, Form, MenuItem, Submit, TextArea, Toaster};
 
 #[server(prefix = "/fn", endpoint = "tasks/act", protocol = Call)]
@@ -36,8 +36,8 @@ impl Shown {
 
 /// Takes actions on the tasks of one project.
 #[derive(Clone, Copy)]
-pub(super) struct Mover {
-    pub here: Here,
+pub(super) struct TaskActions {
+    pub here: CurrentProject,
     /// The number of the task that the reader last acted on.
     pub last_moved: StoredValue<Option<i64>>,
     shown: Shown,
@@ -45,10 +45,10 @@ pub(super) struct Mover {
     dialogs: Dialogs,
 }
 
-impl Mover {
+impl TaskActions {
     pub fn new(shown: Shown) -> Self {
         Self {
-            here: Here::current(),
+            here: CurrentProject::current(),
             last_moved: StoredValue::new(None),
             shown,
             toaster: Toaster::current(),
@@ -101,7 +101,7 @@ impl Mover {
     }
 }
 
-fn attempt<'a>(frame: &'a Frame, data: &InProject, task: &Task) -> Attempt<'a> {
+fn attempt<'a>(frame: &'a Frame, data: &ProjectDetails, task: &Task) -> Attempt<'a> {
     Attempt {
         actor: &frame.seat.member.id,
         actor_kind: frame.seat.member.kind,
@@ -128,7 +128,7 @@ fn input_form(dialogs: Dialogs, shown: Shown, project: String, task: Task, actio
     let (present, nobody) = if action == TaskAction::Assign { (assignee, "Nobody") } else { (None, "Choose someone") };
     view! {
         <Form form on_submit=submit>
-            {action.takes_a_member().then(|| view! { <MemberField form name="member_id" label="To" among=Among::Project(project) present nobody /> })}
+            {action.takes_a_member().then(|| view! { <MemberField form name="member_id" label="To" among=Candidates::Project(project) present nobody /> })}
             {action.required_comment().map(|label| view! { <TextArea form name="comment" label required=true /> })}
             <Submit form label=action.label()><CancelButton /></Submit>
         </Form>

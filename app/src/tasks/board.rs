@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use muster_model::tasks::{Column, Task, TaskFilter, TaskStatus};
 use muster_model::{Keyed, limits};
 
-use super::actions::{Mover, Shown};
+use super::actions::{Shown, TaskActions};
 use super::answer::ChangedTask;
 use super::card::card;
 use super::editor::NewTaskButton;
@@ -46,13 +46,13 @@ pub fn BoardPage() -> impl IntoView {
         )
         .overlaying(|board, edit| columns::with_edit(board, edit));
     loader.page(move |board: Data<Vec<Column>>| {
-        let (mover, dragged) = (Mover::new(Shown::OnTheBoard), RwSignal::new(None));
-        let here = mover.here;
+        let (task_actions, dragged) = (TaskActions::new(Shown::OnTheBoard), RwSignal::new(None));
+        let here = task_actions.here;
         let is_empty = board.part(|columns| columns.iter().all(|column| column.count == 0));
         let column = move |status: &TaskStatus| {
             let status = *status;
             let column = board.part(move |columns| columns.iter().find(|column| column.status == status).cloned());
-            view! { <BoardColumn status column mover dragged more /> }
+            view! { <BoardColumn status column task_actions dragged more /> }
         };
         view! {
             <PageHeader title=here.data.part(|data| data.project.name.clone())><NewTaskButton here /></PageHeader>
@@ -75,7 +75,7 @@ pub(super) fn no_tasks(is_filtered: bool) -> AnyView {
 fn BoardColumn(
     status: TaskStatus,
     column: Memo<Option<Column>>,
-    mover: Mover,
+    task_actions: TaskActions,
     dragged: RwSignal<Option<Task>>,
     more: RwSignal<Vec<TaskStatus>>,
 ) -> impl IntoView {
@@ -84,7 +84,7 @@ fn BoardColumn(
     // The first of the reader's moves that would bring the dragged card here.
     let on_drop = Memo::new(move |_| {
         let task = dragged.get().filter(|task| task.status != status)?;
-        mover.moves(&task).into_iter().find(|action| action.destination() == Some(status))
+        task_actions.moves(&task).into_iter().find(|action| action.destination() == Some(status))
     });
     let allow = move |event: DragEvent| {
         if on_drop.get_untracked().is_some() {
@@ -94,7 +94,7 @@ fn BoardColumn(
     let drop = move |event: DragEvent| {
         event.prevent_default();
         if let (Some(task), Some(action)) = (dragged.get_untracked(), on_drop.get_untracked()) {
-            mover.take(task, action);
+            task_actions.take(task, action);
         }
         dragged.set(None);
     };
@@ -115,7 +115,7 @@ fn BoardColumn(
                 {status_mark(status)}{status.label()}" "
                 <span class="muted">{move || count.get()}{move || (count.get() >= limits::COUNTED_TASKS).then_some("+")}</span>
             </h2>
-            <ul>{rows(tasks, |task| task.id.to_string(), move |task| card(mover, task, dragged))}</ul>
+            <ul>{rows(tasks, |task| task.id.to_string(), move |task| card(task_actions, task, dragged))}</ul>
             <Show when=has_more><Button label="Show more" tone="quiet" on_click=move || more.write().push(status) /></Show>
         </section>
     }

@@ -9,13 +9,13 @@ use muster_model::{Page, Permission};
 use super::answer::{ReadBack, TaskAnswer};
 use super::mentions::CommentField;
 use crate::data::{Call, Fields, FormState, Mutation, Topic};
-use crate::projects::Here;
+use crate::projects::CurrentProject;
 use crate::ui::{
     Avatar, Badge, Byline, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Pager, Prose, Section, Submit,
     Time, rows,
 };
 
-/// Changes the comment, or without one, adds it.
+/// Changes the comment, or adds one if none is named.
 #[server(prefix = "/fn", endpoint = "comments/save", protocol = Call)]
 async fn save_comment(task: String, comment: Option<String>, body: String, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
@@ -45,7 +45,7 @@ fn delete(task: &TaskId, comment: String) -> Mutation<()> {
 }
 
 #[component]
-pub fn Comments(here: Here, task_id: TaskId, comments: Memo<Page<Comment>>) -> impl IntoView {
+pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comment>>) -> impl IntoView {
     let (task_id, may_write) = (StoredValue::new(task_id), here.allows(Permission::CommentWrite));
     let form = FormState::new("comment");
     let add = move |fields: Fields| {
@@ -66,7 +66,7 @@ pub fn Comments(here: Here, task_id: TaskId, comments: Memo<Page<Comment>>) -> i
     }
 }
 
-fn row(here: Here, task_id: StoredValue<TaskId>, comment: Memo<Comment>) -> AnyView {
+fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment>) -> AnyView {
     let (dialogs, Comment { id, author, action, created_at, .. }) = (Dialogs::current(), comment.get_untracked());
     let is_own = author.id == here.frame.peek().seat.member.id;
     let may_delete = here.allows(if is_own { Permission::CommentWrite } else { Permission::ProjectUpdate });
@@ -83,7 +83,7 @@ fn row(here: Here, task_id: StoredValue<TaskId>, comment: Memo<Comment>) -> AnyV
                 <span class="grow">
                     <Byline member=author />
                     <span class="muted"><Time at=created_at />{move || comment.read().edited_at.map(|_| " · edited")}</span>" "
-                    {action.map(|action| view! { <Badge text=done(action) /> })}
+                    {action.map(|action| view! { <Badge text=past_tense(action) /> })}
                 </span>
                 <Show when=move || may_delete.get()>
                     <Menu id=format!("comment-{id}") label="Actions for this comment">
@@ -114,8 +114,8 @@ fn edit(dialogs: Dialogs, project: String, task: TaskId, comment: Comment) {
     });
 }
 
-/// What the comment came with.
-fn done(action: TaskAction) -> &'static str {
+/// The badge for the action that a comment came with.
+fn past_tense(action: TaskAction) -> &'static str {
     match action {
         TaskAction::Claim => "Claimed",
         TaskAction::SubmitReview => "Submitted for review",

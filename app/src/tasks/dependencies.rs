@@ -7,7 +7,7 @@ use muster_model::{Keyed, Permission};
 use super::answer::{ReadBack, TaskAnswer, topic_of};
 use super::status_mark;
 use crate::data::{Call, Fields, FormState, Mutation};
-use crate::projects::Here;
+use crate::projects::CurrentProject;
 use crate::ui::{Button, CancelButton, Dialogs, Field, Form, Section, Submit, Symbol, Toaster, rows};
 
 #[server(prefix = "/fn", endpoint = "tasks/link", protocol = Call)]
@@ -34,7 +34,7 @@ fn unlink(task: &Task, number: i64) -> Mutation<()> {
 }
 
 #[component]
-pub fn Dependencies(here: Here, task: Memo<Task>, needed: Memo<Vec<Task>>) -> impl IntoView {
+pub fn Dependencies(here: CurrentProject, task: Memo<Task>, needed: Memo<Vec<Task>>) -> impl IntoView {
     let (dialogs, toaster, may_link) = (Dialogs::current(), Toaster::current(), here.allows(Permission::TaskLink));
     let has_none = Memo::new(move |_| needed.read().is_empty());
     let row = move |needed: Memo<Task>| {

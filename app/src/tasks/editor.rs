@@ -7,8 +7,8 @@ use muster_model::{ErrorCode, Keyed, Permission};
 use super::answer::{ReadBack, TaskAnswer, topic_of};
 use super::label_chip;
 use crate::data::{Call, Fields, FormState, Mutation, Outcome, Topic};
-use crate::members::{Among, MemberField};
-use crate::projects::{Here, InProject};
+use crate::members::{Candidates, MemberField};
+use crate::projects::{CurrentProject, ProjectDetails};
 use crate::ui::{
     Button, CancelButton, Choice, Dialogs, Field, Form, Select, Submit, Symbol, TextArea, Toaster, options_of,
 };
@@ -32,14 +32,14 @@ pub(super) fn update_task(task: &Task, change: TaskChange) -> Mutation<()> {
 }
 
 #[component]
-pub fn NewTaskButton(here: Here) -> impl IntoView {
+pub fn NewTaskButton(here: CurrentProject) -> impl IntoView {
     let (dialogs, toaster, may_create) = (Dialogs::current(), Toaster::current(), here.allows(Permission::TaskCreate));
     let open = move || {
         let data = here.data.peek();
         dialogs.open("New task", move || {
             let (form, project) = (FormState::new("task"), data.project.id.to_string());
             let topic = Topic::new("task").in_project(&data.project.id);
-            let (among, shared) = (Among::Project(project.clone()), shared_fields(form, &data, None));
+            let (among, shared) = (Candidates::Project(project.clone()), shared_fields(form, &data, None));
             let create = move |fields: Fields| {
                 let task = NewTask {
                     status: fields.optional("status"),
@@ -69,7 +69,7 @@ pub fn NewTaskButton(here: Here) -> impl IntoView {
 
 /// Sends only the fields that were changed, with the version that they were changed from. If the task has moved on,
 /// the form keeps what was typed, and saving again applies those fields to the newer version.
-pub(super) fn edit(dialogs: Dialogs, here: Here, task: Memo<Task>) {
+pub(super) fn edit(dialogs: Dialogs, here: CurrentProject, task: Memo<Task>) {
     let (data, opened) = (here.data.peek(), task.get_untracked());
     dialogs.open(format!("Edit #{}", opened.number), move || {
         let (form, opened) = (FormState::new("task"), opened.clone());
@@ -97,7 +97,7 @@ pub(super) fn edit(dialogs: Dialogs, here: Here, task: Memo<Task>) {
     });
 }
 
-fn shared_fields(form: FormState, data: &InProject, task: Option<&Task>) -> AnyView {
+fn shared_fields(form: FormState, data: &ProjectDetails, task: Option<&Task>) -> AnyView {
     let text = |part: fn(&Task) -> Option<String>| task.and_then(part).unwrap_or_default();
     let goals = [Choice::new("", "None")].into_iter().chain(data.goals.clone()).collect();
     let priority = task.map_or(Priority::Medium, |task| task.priority).key();

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use muster_model::tasks::{Priority, TaskFilter, TaskOrder, TaskStatus};
 
 use crate::address::Query;
-use crate::projects::Here;
+use crate::projects::CurrentProject;
 use crate::ui::{Choice, FilterBar, SearchFilter, SelectFilter, options_of};
 
 const NAMES: [&str; 7] = ["q", "status", "priority", "assignee", "label", "goal", "order"];
@@ -20,7 +20,7 @@ pub(super) fn is_filtered(query: Query) -> bool {
 
 /// A board has a column for each status and its own order, so only a list filters by those.
 #[component]
-pub fn TaskFilters(here: Here, #[prop(optional)] for_list: bool) -> impl IntoView {
+pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> impl IntoView {
     let assignees = here.data.part(|data| {
         [Choice::new("me", "Me"), Choice::new("none", "Nobody")]
             .into_iter()

@@ -11,7 +11,7 @@ use super::marks::{assignee_mark, details, priority_mark, status_mark};
 use crate::address::{Query, project_param};
 use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::frame::Frame;
-use crate::projects::{Here, InProject, in_this_project};
+use crate::projects::{CurrentProject, ProjectDetails, in_this_project};
 use crate::ui::{PageHeader, Pager, rows};
 
 #[server(prefix = "/fn", endpoint = "tasks/list", protocol = Call)]
@@ -26,7 +26,7 @@ pub fn ListPage() -> impl IntoView {
     let load = move || load_tasks(project.clone(), from_address(query), query.get(Query::CURSOR));
     let loader = Loader::new(Topics::Only(&["task", "label", "membership"]), load);
     loader.about(in_this_project(&["task", "label"])).page(move |list: Data<Page<Task>>| {
-        let (here, tasks) = (Here::current(), list.part(|list| list.items.clone()));
+        let (here, tasks) = (CurrentProject::current(), list.part(|list| list.items.clone()));
         view! {
             <PageHeader title="Tasks"><NewTaskButton here /></PageHeader>
             <TaskFilters here for_list=true />
@@ -39,7 +39,7 @@ pub fn ListPage() -> impl IntoView {
 
 #[component]
 pub fn TaskRows(tasks: Memo<Vec<Task>>, #[prop(optional)] across_projects: bool) -> impl IntoView {
-    let (frame, project) = (Data::<Frame>::of_frame(), use_context::<Data<InProject>>());
+    let (frame, project) = (Data::<Frame>::of_frame(), use_context::<Data<ProjectDetails>>());
     let row = move |task: Memo<Task>| {
         let Task { project_id, number, .. } = task.get_untracked();
         let href = frame.project_href(&project_id, &format!("/tasks/{number}"));

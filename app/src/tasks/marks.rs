@@ -6,7 +6,7 @@ use muster_model::members::MemberName;
 use muster_model::tasks::{Priority, Task, TaskStatus};
 
 use crate::data::Data;
-use crate::projects::InProject;
+use crate::projects::ProjectDetails;
 use crate::ui::{Avatar, Badge, Day, Icon, Symbol};
 
 pub fn status_mark(status: TaskStatus) -> AnyView {
@@ -47,7 +47,7 @@ pub fn label_chip(name: String, color: Option<String>) -> AnyView {
     view! { <span class="label">{dot}<span class="truncate">{name}</span></span> }.into_any()
 }
 
-pub(super) fn labels(names: Vec<String>, project: Option<Data<InProject>>) -> impl IntoView {
+pub(super) fn labels(names: Vec<String>, project: Option<Data<ProjectDetails>>) -> impl IntoView {
     let project = project.map(Data::get);
     let chip = |name: String| {
         let label = project.as_ref().and_then(|project| project.labels.iter().find(|label| label.name == name));
@@ -57,7 +57,7 @@ pub(super) fn labels(names: Vec<String>, project: Option<Data<InProject>>) -> im
 }
 
 /// Labels, the due date, and whether the task waits for others.
-pub(super) fn details(task: &Task, project: Option<Data<InProject>>) -> AnyView {
+pub(super) fn details(task: &Task, project: Option<Data<ProjectDetails>>) -> AnyView {
     let is_open = !task.status.is_finished();
     view! {
         {(is_open && task.open_dependencies > 0).then(|| view! { <Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" /> })}

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use web_sys::HtmlTextAreaElement;
 
 use crate::data::{FormState, lookup};
-use crate::members::{Among, find_members};
+use crate::members::{Candidates, find_members};
 use crate::ui::{Choice, TextArea};
 
 const MOST_SUGGESTIONS: usize = 6;
@@ -19,7 +19,7 @@ pub fn CommentField(
     #[prop(optional)] value: String,
 ) -> impl IntoView {
     let (node, typed, active) = (NodeRef::<html::Textarea>::new(), RwSignal::new(None::<String>), RwSignal::new(0));
-    let found = lookup(typed.into(), move |q| find_members(Among::Project(project.clone()), q));
+    let found = lookup(typed.into(), move |q| find_members(Candidates::Project(project.clone()), q));
     let suggestions = Memo::new(move |_| {
         found.get().unwrap_or_default().choices.into_iter().take(MOST_SUGGESTIONS).collect::<Vec<_>>()
     });
@@ -48,7 +48,7 @@ pub fn CommentField(
     };
     let option = move |(index, choice): (usize, Choice)| {
         let name = choice.label.clone();
-        // On press rather than click, so that the text area keeps the focus.
+        // A suggestion is chosen on press rather than on click, so that the text area keeps the focus.
         let press = move |event: leptos::ev::MouseEvent| (event.prevent_default(), choose(&name)).1;
         view! {
             <li role="option" aria-selected=move || if active.get() == index { "true" } else { "false" } on:mousedown=press>

@@ -6,7 +6,7 @@ use muster_model::inbox::ReadMarks;
 use muster_model::tasks::Task;
 use muster_model::tasks::machine::TaskAction;
 
-use super::actions::{Mover, Shown, label};
+use super::actions::{Shown, TaskActions, label};
 use super::comments::Comments;
 use super::dependencies::Dependencies;
 use super::details::{HISTORY_CURSOR, TaskDetails, loader};
@@ -38,8 +38,8 @@ pub fn TaskPage() -> impl IntoView {
 }
 
 fn content(details: Data<TaskDetails>) -> AnyView {
-    let (mover, task) = (Mover::new(Shown::OnItsPage), details.part(|details| details.task.clone()));
-    let (here, toaster) = (mover.here, Toaster::current());
+    let (task_actions, task) = (TaskActions::new(Shown::OnItsPage), details.part(|details| details.task.clone()));
+    let (here, toaster) = (task_actions.here, Toaster::current());
     let description = details.part(|details| details.description_html.clone());
     let unread = here.frame.part(|frame| frame.unread);
     Effect::new(move |before: Option<i64>| {
@@ -55,10 +55,10 @@ fn content(details: Data<TaskDetails>) -> AnyView {
     });
     view! {
         <PageHeader title=Signal::derive(move || format!("#{} {}", task.read().number, task.read().title))>
-            <Toolbar mover task />
+            <Toolbar task_actions task />
         </PageHeader>
         <div class="task">
-            <Properties mover task />
+            <Properties task_actions task />
             <div>
                 <Show when=move || !description.read().is_empty() fallback=|| view! { <p class="muted">"No description."</p> }>
                     <Prose html=description />
@@ -76,11 +76,11 @@ fn content(details: Data<TaskDetails>) -> AnyView {
 }
 
 #[component]
-fn Toolbar(mover: Mover, task: Memo<Task>) -> impl IntoView {
-    let (here, dialogs, navigate) = (mover.here, Dialogs::current(), StoredValue::new(navigator()));
+fn Toolbar(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView {
+    let (here, dialogs, navigate) = (task_actions.here, Dialogs::current(), StoredValue::new(navigator()));
     let (may_edit, may_delete) = (here.allows(Permission::TaskUpdate), here.allows(Permission::TaskDelete));
     let moves = Memo::new(move |_| {
-        let mut moves = mover.moves(&task.read());
+        let mut moves = task_actions.moves(&task.read());
         moves.retain(|action| *action != TaskAction::Assign);
         let forward = |action: &&TaskAction| {
             !matches!(action, TaskAction::Block | TaskAction::Cancel | TaskAction::StartReview | TaskAction::Shelve)
@@ -90,7 +90,7 @@ fn Toolbar(mover: Mover, task: Memo<Task>) -> impl IntoView {
         (buttons, moves)
     });
     let button = move |(index, action): (usize, TaskAction)| {
-        view! { <Button label=label(action) tone={if index == 0 { "primary" } else { "" }} on_click=move || mover.take(task.get_untracked(), action) /> }
+        view! { <Button label=label(action) tone={if index == 0 { "primary" } else { "" }} on_click=move || task_actions.take(task.get_untracked(), action) /> }
     };
     let delete = move || {
         let (Task { id, number, .. }, board, navigate) = (task.get_untracked(), here.href(""), navigate.get_value());
@@ -109,7 +109,7 @@ fn Toolbar(mover: Mover, task: Memo<Task>) -> impl IntoView {
         <Show when=move || may_edit.get()><Button label="Edit" on_click=move || edit(dialogs, here, task) /></Show>
         <Show when=move || may_delete.get() || !moves.read().1.is_empty()>
             <Menu id="task-menu" label="More actions" class="button square">
-                {move || mover.menu_items(task, moves.get().1)}
+                {move || task_actions.menu_items(task, moves.get().1)}
                 <Show when=move || may_delete.get()><MenuItem label="Delete…" danger=true on_select=delete /></Show>
             </Menu>
         </Show>

@@ -6,17 +6,17 @@ use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{Priority, Task, TaskChange};
 use muster_model::{Keyed, Permission};
 
-use super::actions::Mover;
+use super::actions::TaskActions;
 use super::editor::update_task;
 use super::marks::{labels, priority_mark, status_mark};
 use crate::data::Mutation;
 use crate::ui::{Avatar, Button, Byline, Day, Menu, MenuItem, Time, Toaster};
 
 #[component]
-pub fn Properties(mover: Mover, task: Memo<Task>) -> impl IntoView {
-    let (here, toaster) = (mover.here, Toaster::current());
+pub fn Properties(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView {
+    let (here, toaster) = (task_actions.here, Toaster::current());
     let may_edit = here.allows(Permission::TaskUpdate);
-    let may_assign = Memo::new(move |_| mover.moves(&task.read()).contains(&TaskAction::Assign));
+    let may_assign = Memo::new(move |_| task_actions.moves(&task.read()).contains(&TaskAction::Assign));
     let priority = move || view! { {priority_mark(task.read().priority)}{task.read().priority.label()} };
     let priority_item = move |priority: &'static Priority| {
         let on_select = move || toaster.attempt(set_priority(&task.read_untracked(), *priority), "");
@@ -43,7 +43,7 @@ pub fn Properties(mover: Mover, task: Memo<Task>) -> impl IntoView {
             <dd>
                 {move || task.read().assignee.clone().map_or_else(|| view! { <span class="muted">"Nobody"</span> }.into_any(), member)}
                 <Show when=move || may_assign.get()>
-                    <Button label="Assign…" tone="quiet link" on_click=move || mover.take(task.get_untracked(), TaskAction::Assign) />
+                    <Button label="Assign…" tone="quiet link" on_click=move || task_actions.take(task.get_untracked(), TaskAction::Assign) />
                 </Show>
             </dd>
             {move || task.read().reviewer.clone().map(|reviewer| fact("Reviewer", member(reviewer)))}

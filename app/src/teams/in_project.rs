@@ -6,7 +6,7 @@ use muster_model::teams::TeamRole;
 use muster_model::{Keyed, Permission};
 
 use crate::data::{Fields, FormState};
-use crate::projects::{Here, add_project_member, remove_project_member, set_project_role};
+use crate::projects::{CurrentProject, add_project_member, remove_project_member, set_project_role};
 use crate::ui::{
     CancelButton, Choice, Confirmation, Dialogs, Form, Icon, Menu, MenuItem, RadioCards, Section, Select, Submit,
     Symbol, Tile, Toaster, rows,
@@ -14,7 +14,7 @@ use crate::ui::{
 
 /// `roles` are those that the reader may give.
 #[component]
-pub fn ProjectTeams(here: Here, teams: Memo<Vec<TeamRole>>, roles: Memo<Vec<Choice>>) -> impl IntoView {
+pub fn ProjectTeams(here: CurrentProject, teams: Memo<Vec<TeamRole>>, roles: Memo<Vec<Choice>>) -> impl IntoView {
     view! {
         <Show when=move || !teams.read().is_empty()>
             <Section title="Teams" lead="Everyone on a team has its role here, unless they hold one of their own.">
@@ -24,7 +24,7 @@ pub fn ProjectTeams(here: Here, teams: Memo<Vec<TeamRole>>, roles: Memo<Vec<Choi
     }
 }
 
-fn row(here: Here, roles: Memo<Vec<Choice>>, held: Memo<TeamRole>) -> AnyView {
+fn row(here: CurrentProject, roles: Memo<Vec<Choice>>, held: Memo<TeamRole>) -> AnyView {
     let (toaster, dialogs, may_manage) =
         (Toaster::current(), Dialogs::current(), here.allows(Permission::ProjectMembers));
     let (id, name, role) = (

@@ -12,7 +12,7 @@ pub use page::TeamPage;
 use crate::address::{Query, navigator, param};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::members::{Among, MemberField};
+use crate::members::{Candidates, MemberField};
 use crate::ui::{
     Button, CancelButton, Dialogs, Empty, Field, Form, PageHeader, Pager, Submit, Symbol, Tile, counted, rows,
 };
@@ -23,7 +23,7 @@ async fn load_teams(ws: String, cursor: Option<String>) -> Outcome<Page<Team>> {
     Ok(muster.teams(&caller, &ws, None, &muster_model::Paging { cursor, limit: None }).await?)
 }
 
-/// Without a team, creates one. Returns its id.
+/// Changes the team, or creates one if none is named. Returns the team's id.
 #[server(prefix = "/fn", endpoint = "teams/save", protocol = Call)]
 async fn save_team(ws: String, team: Option<String>, input: TeamInput) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
@@ -91,7 +91,7 @@ fn edit(dialogs: Dialogs, frame: Data<Frame>, team: Option<Team>) {
     let (ws, list) = (frame.workspace_id(), frame.href("/teams"));
     dialogs.open(if team.is_some() { "Edit team" } else { "New team" }, move || {
         let (form, ws, list, among, go) =
-            (FormState::new("team"), ws.clone(), list.clone(), Among::Workspace(ws.clone()), navigator());
+            (FormState::new("team"), ws.clone(), list.clone(), Candidates::Workspace(ws.clone()), navigator());
         let (id, name, present) =
             team.clone().map(|team| (Some(team.id.to_string()), team.name, team.lead)).unwrap_or_default();
         let save = move |fields: Fields| {

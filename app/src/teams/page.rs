@@ -10,24 +10,24 @@ use super::{edit, summary};
 use crate::address::{Query, leave_for, param};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::members::{Among, MemberField, member_link};
+use crate::members::{Candidates, MemberField, member_link};
 use crate::ui::{
     Badge, Button, CancelButton, Confirmation, Dialogs, Empty, Form, Menu, MenuItem, PageHeader, Pager, Section,
     Submit, Symbol, Tile, Toaster, rows,
 };
 
 #[derive(Serialize, Deserialize)]
-pub struct TeamFile {
+pub struct TeamDetails {
     team: Team,
     members: MemberList,
 }
 
 #[server(prefix = "/fn", endpoint = "teams/read", protocol = Call)]
-async fn load_team(ws: String, team: String, cursor: Option<String>) -> Outcome<TeamFile> {
+async fn load_team(ws: String, team: String, cursor: Option<String>) -> Outcome<TeamDetails> {
     let (muster, caller) = crate::data::requester()?;
     let filter = muster_model::members::MemberFilter { team: Some(team.clone()), ..Default::default() };
     let paging = muster_model::Paging { cursor, limit: None };
-    Ok(TeamFile {
+    Ok(TeamDetails {
         team: muster.team(&caller, &ws, &team).await?,
         members: muster.members(&caller, &ws, &filter, &paging).await?,
     })
@@ -55,12 +55,16 @@ pub fn TeamPage() -> impl IntoView {
     page(Topics::Only(&["team", "membership", "agent", "project"]), load, content)
 }
 
-fn content(file: Data<TeamFile>) -> AnyView {
-    let (frame, dialogs, toaster, team) =
-        (Data::<Frame>::of_frame(), Dialogs::current(), Toaster::current(), file.part(|file| file.team.clone()));
+fn content(details: Data<TeamDetails>) -> AnyView {
+    let (frame, dialogs, toaster, team) = (
+        Data::<Frame>::of_frame(),
+        Dialogs::current(),
+        Toaster::current(),
+        details.part(|details| details.team.clone()),
+    );
     let (may_manage, is_empty) =
-        (frame.allows(Permission::TeamManage), file.part(|file| file.members.items.is_empty()));
-    let has_no_roles = file.part(|file| file.team.projects.is_empty());
+        (frame.allows(Permission::TeamManage), details.part(|details| details.members.items.is_empty()));
+    let has_no_roles = details.part(|details| details.team.projects.is_empty());
     let member_row = move |member: Memo<Member>| {
         let take_off = move || {
             let (team, member) = (team.get_untracked(), member.get_untracked());
@@ -80,7 +84,7 @@ fn content(file: Data<TeamFile>) -> AnyView {
         view! { <li><Tile name=name.clone() /><a class="grow stretched" href=href>{name}</a><Badge text=held.role.label() /></li> }
     };
     view! {
-        <PageHeader title=file.part(|file| file.team.name.clone()) lead=move || move || summary(&team.read())>
+        <PageHeader title=details.part(|details| details.team.name.clone()) lead=move || move || summary(&team.read())>
             <Show when=move || may_manage.get()>
                 <Button label="Add a member" tone="primary" symbol=Symbol::PLUS on_click=move || ask_whom_to_add(dialogs, frame, team.get_untracked()) />
                 <Menu id="team-menu" label="More actions" class="button square">
@@ -90,12 +94,12 @@ fn content(file: Data<TeamFile>) -> AnyView {
             </Show>
         </PageHeader>
         <ul class="card-list" aria-label="Team members" hidden=is_empty>
-            {rows(move || file.get().members.items.clone(), |member| member.id.to_string(), member_row)}
+            {rows(move || details.get().members.items.clone(), |member| member.id.to_string(), member_row)}
         </ul>
         <Show when=move || is_empty.get()>
             <Empty symbol=Symbol::PEOPLE title="Nobody is on this team">"Add members here, or select several on the Members page."</Empty>
         </Show>
-        <Pager next=file.part(|file| file.members.next_cursor.clone()) />
+        <Pager next=details.part(|details| details.members.next_cursor.clone()) />
         <Section title="Project roles" lead="They add to the workspace role. A member's own role in a project replaces them.">
             <ul class="card-list" hidden=has_no_roles>{move || team.read().projects.iter().map(role_row).collect_view()}</ul>
             <Show when=move || has_no_roles.get()>
@@ -110,7 +114,7 @@ fn ask_whom_to_add(dialogs: Dialogs, frame: Data<Frame>, team: Team) {
     let ws = frame.workspace_id();
     dialogs.open(format!("Add to {}", team.name), move || {
         let (form, ws, id, among) =
-            (FormState::new("add"), ws.clone(), team.id.to_string(), Among::Workspace(ws.clone()));
+            (FormState::new("add"), ws.clone(), team.id.to_string(), Candidates::Workspace(ws.clone()));
         let add = move |fields: Fields| match fields.optional("member_id") {
             Some(member) => form.send(set_place(ws.clone(), id.clone(), member, true), move |()| dialogs.close()),
             None => form.error.set(Some(muster_model::Error::invalid("member_id", "Choose a member."))),

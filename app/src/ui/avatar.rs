@@ -5,7 +5,7 @@ use muster_model::members::{MemberKind, MemberName};
 
 use super::{Badge, Icon, Symbol};
 
-/// As many as `style/avatar.css` defines.
+/// The number of hues that `style/avatar.css` defines.
 const HUES: u32 = 8;
 
 #[component]
@@ -39,7 +39,7 @@ pub fn Tile(#[prop(into)] name: String) -> impl IntoView {
 fn initials(name: &str, most: usize) -> String {
     let letters = name.split_whitespace().filter_map(|word| word.chars().find(|letter| letter.is_alphanumeric()));
     let initials: String = letters.take(most).collect();
-    // A name may be all emoji.
+    // A name that is all emoji has no initials, so its first character stands in.
     if initials.is_empty() { name.chars().take(1).collect() } else { initials }
 }
 

@@ -1,4 +1,4 @@
-//! What is shown once: selectable text, and a button that copies it.
+//! Text that is shown only once, such as a token, with a button that copies it.
 
 use leptos::html;
 use leptos::prelude::*;
@@ -19,7 +19,7 @@ pub fn CopyField(label: &'static str, #[prop(into)] text: String) -> impl IntoVi
     }
 }
 
-/// Several lines. For dialogs only, which the server never renders.
+/// Several lines to copy. Use it only in dialogs, since the server would not escape the text.
 #[component]
 pub fn CopyBlock(label: &'static str, text: String) -> impl IntoView {
     let (node, rows) = (NodeRef::<html::Textarea>::new(), text.lines().count());

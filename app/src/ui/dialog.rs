@@ -59,12 +59,12 @@ impl Dialogs {
         self.content.read_untracked().is_some()
     }
 
-    /// Goes through the element, so that the browser returns the focus to where it was.
+    /// Closes the dialog element itself, so that the browser returns the focus to where it was.
     pub fn close(self) {
         self.node.get_untracked().inspect(|dialog| dialog.close());
     }
 
-    /// For a step that takes the place of another, and so of the button that had the focus.
+    /// Focuses the dialog. Call it when one step replaces another, and with it the button that had the focus.
     pub fn keep_focus(self) {
         self.node.get_untracked().inspect(|dialog| drop(dialog.focus()));
     }
@@ -120,7 +120,7 @@ pub fn DialogHost() -> impl IntoView {
 
     let content = move || {
         let Content { title, body } = dialogs.content.get()?;
-        // After the content is in place, so that the browser can focus its first field.
+        // The dialog opens after its content is in place, so that the browser can focus its first field.
         Effect::new(move || match dialogs.node.get() {
             Some(dialog) if !dialog.open() => drop(dialog.show_modal()),
             _ => dialogs.keep_focus(),
@@ -133,7 +133,7 @@ pub fn DialogHost() -> impl IntoView {
             </button>
         })
     };
-    // The event comes late, so another dialog may have been opened meanwhile.
+    // The `close` event comes late, so another dialog may have been opened meanwhile.
     let forget = move |_| {
         if dialogs.node.get_untracked().is_some_and(|dialog| !dialog.open()) {
             dialogs.content.set(None);

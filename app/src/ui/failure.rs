@@ -6,15 +6,15 @@ use muster_model::{Error, ErrorCode};
 use super::{Icon, PageTitle, Symbol};
 use crate::address::{Query, redirect};
 
-/// What the server calls `not_found` means this, once the reader has been inside.
+/// The message for `not_found` when a workspace that the reader had open no longer answers.
 pub const ACCESS_ENDED: &str =
     "You were removed from this workspace, or it was deleted. If that is a mistake, ask an admin to invite you again.";
 
-/// The same, for anything smaller than a workspace that vanishes from an open page.
+/// The message for `not_found` when anything smaller than a workspace vanishes from an open page.
 pub const GONE: &str =
     "This was deleted just now, or your access to it was taken away. If that is a mistake, ask a project owner.";
 
-/// Also gives the response its status. Someone who must sign in is sent there, and then back.
+/// Shows an error and sets the response's status. Someone who must sign in is sent to the sign-in page, and then back.
 #[component]
 pub fn FailurePage(error: Error) -> impl IntoView {
     let query = Query::current();

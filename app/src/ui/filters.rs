@@ -48,7 +48,7 @@ fn filter_input(name: &'static str, kind: &'static str, label: &'static str) -> 
     Effect::new(move |ran_before: Option<()>| {
         let (wanted, Some(input)) = (in_address.get(), node.get_untracked()) else { return };
         if ran_before.is_none() && input.value() != input.default_value() {
-            // Typed before hydration.
+            // This text was typed before hydration, so the address does not have it yet.
             query.set(name, &input.value());
         } else if ran_before.is_some() && document().active_element().as_ref() != Some(input.as_ref()) {
             input.set_value(&wanted);
@@ -85,11 +85,11 @@ pub fn SelectFilter(
         if ran_before.is_some() {
             select.set_value(&wanted);
         } else if let Ok(Some(_)) = select.query_selector("[selected]:not(:checked)") {
-            // Chosen before hydration.
+            // This option was chosen before hydration, so the address does not have it yet.
             query.set(name, &select.value());
         }
     });
-    // Only the first choice is made here. The effect makes the later ones.
+    // The markup selects only the first value. The effect above selects the later ones.
     let option = move |choice: Choice| {
         let selected = *chosen.read_untracked() == choice.value;
         view! { <option value=choice.value selected=selected>{choice.label}</option> }

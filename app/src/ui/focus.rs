@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::{FocusOptions, HtmlElement};
 
-const HEIR: &str = "data-focus-heir";
+const NEXT_FOCUS: &str = "data-next-focus";
 
 fn is_lost() -> bool {
     // A closed dialog keeps the focus until the next frame, if what opened it has gone.
@@ -21,26 +21,27 @@ pub fn move_to_content() {
     }
 }
 
-/// For an element that replaces the one which had the focus, or which opened a dialog that has yet to close.
-pub fn pass_to(heir: &HtmlElement) {
+/// Gives the focus to an element that replaces the one which had it. If a dialog is open, that waits until it closes.
+pub fn pass_to(successor: &HtmlElement) {
     if is_lost() {
-        let _ = heir.focus();
+        let _ = successor.focus();
     } else if matches!(document().query_selector("dialog[open]"), Ok(Some(_))) {
-        let _ = heir.set_attribute(HEIR, "");
+        let _ = successor.set_attribute(NEXT_FOCUS, "");
     }
 }
 
 pub fn recover() {
-    if let Ok(Some(heir)) = document().query_selector(&format!("[{HEIR}]")) {
-        let _ = heir.remove_attribute(HEIR);
-        pass_to(heir.unchecked_ref());
+    if let Ok(Some(successor)) = document().query_selector(&format!("[{NEXT_FOCUS}]")) {
+        let _ = successor.remove_attribute(NEXT_FOCUS);
+        pass_to(successor.unchecked_ref());
     }
     if is_lost() {
         move_to_content();
     }
 }
 
-/// For a change that is about to be drawn. A reader who had focused nothing is left alone.
+/// Call this before a change is drawn, to recover the focus if the change removes it. If nothing has the focus, it does
+/// nothing.
 pub fn recover_after_drawing() {
     if !is_lost() {
         request_animation_frame(recover);

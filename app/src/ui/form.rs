@@ -35,7 +35,7 @@ pub fn PlainForm(
     #[prop(optional)] arguments: Vec<(&'static str, String)>,
     children: Children,
 ) -> impl IntoView {
-    // A second click would find the link spent by the first.
+    // The form is sent only once, since a second click would find a one-time link spent by the first.
     let submit_once = move |event: leptos::ev::SubmitEvent| {
         if form.pending.get_untracked() {
             event.prevent_default();

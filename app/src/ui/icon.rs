@@ -42,10 +42,10 @@ impl Symbol {
     pub const SHIELD: Self = Self("M8 1.8l5.2 2v4c0 3-2.2 5.2-5.2 6.4C5 13 2.8 10.8 2.8 7.8v-4zM5.8 8l1.5 1.5 3-3");
 }
 
-/// Decoration only: whatever holds it must have a name of its own.
+/// An icon is hidden from screen readers, so the control that holds it must have a name of its own.
 #[component]
 pub fn Icon(symbol: Symbol) -> impl IntoView {
-    // Ready markup, since a page has dozens of these and Leptos allocates for each attribute.
+    // The markup is one string, since a page has dozens of icons and Leptos allocates for each attribute.
     InertElement::new(format!(
         r#"<svg class="icon" viewBox="0 0 16 16" aria-hidden="true"><path d="{}"/></svg>"#,
         symbol.0

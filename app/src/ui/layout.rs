@@ -31,7 +31,7 @@ pub fn PageHeader(
     #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
     let frame = use_context::<crate::data::Data<crate::frame::Frame>>();
-    let project = use_context::<crate::data::Data<crate::projects::InProject>>();
+    let project = use_context::<crate::data::Data<crate::projects::ProjectDetails>>();
     let place = move || match (project, frame) {
         (Some(project), _) => format!(" · {}", project.get().project.name),
         (None, Some(frame)) => format!(" · {}", frame.get().seat.workspace.name),

@@ -20,7 +20,7 @@ pub fn rows<T: Clone + PartialEq + Send + Sync + 'static>(
     erased_rows(keyed, Arc::new(move |item| row(Memo::new(move |_| typed(item.get())))))
 }
 
-/// Apart from [`rows`], so that the WASM holds one copy of Leptos' keyed list.
+/// This is separate from [`rows`] and not generic, so that the WASM holds one copy of Leptos' keyed list.
 fn erased_rows(items: Signal<Vec<(String, Item)>>, row: Arc<dyn Fn(Signal<Item>) -> AnyView + Send + Sync>) -> AnyView {
     let items = Memo::new_with_compare(move |_| items.get(), |_, _| true);
     let by_key = Memo::new_with_compare(move |_| items.get().into_iter().collect::<HashMap<_, _>>(), |_, _| true);

@@ -10,7 +10,7 @@ use super::{Icon, Symbol};
 
 #[component]
 pub fn Menu(
-    /// Unique in the page.
+    /// The menu's id, which must be unique in the page.
     #[prop(into)]
     id: String,
     /// The button's name for a screen reader.
@@ -28,7 +28,7 @@ pub fn Menu(
     let (node, was_opened) = (NodeRef::<html::Div>::new(), RwSignal::new(eager));
     let has_items = Memo::new(move |_| was_opened.get());
 
-    // It may have been opened before hydration.
+    // The menu may have been opened before hydration.
     node.on_load(move |menu| was_opened.update(|opened| *opened |= menu.matches(":popover-open") == Ok(true)));
     let focus_first = move |event: web_sys::Event| {
         if let Some(menu) =
@@ -53,7 +53,8 @@ pub fn Menu(
             on:beforetoggle=move |_: web_sys::Event| { _ = was_opened.try_set(true) }
             on:toggle=focus_first
             on:keydown=move |event| { _ = node.get_untracked().map(|menu| move_focus(&menu, &event)) }
-            // Before the item acts, so that a dialog which it opens gives the focus back to the menu's button.
+            // The menu closes before the item acts, so that a dialog which the item opens gives the focus back to the
+            // menu's button.
             on:click:capture=move |_| drop(node.try_get_untracked().flatten().map(|menu| menu.hide_popover()))
         >
             {move || has_items.get().then(|| children())}
@@ -65,7 +66,7 @@ pub fn Menu(
 pub fn MenuItem(
     #[prop(into)] label: String,
     #[prop(optional, into)] description: Option<String>,
-    /// Makes it one of a set of choices.
+    /// Makes the item one of a set of choices, and says whether it is the chosen one.
     #[prop(optional)]
     checked: Option<bool>,
     #[prop(optional)] danger: bool,

@@ -57,7 +57,7 @@ pub fn now() -> Timestamp {
     Timestamp::from_micros(js_sys::Date::now() as i64 * 1000)
 }
 
-/// The reader's, by its IANA name. In the browser only.
+/// The IANA name of the reader's time zone. It works in the browser only.
 pub fn time_zone() -> String {
     let options = js_sys::Intl::DateTimeFormat::new(&js_sys::Array::new(), &js_sys::Object::new()).resolved_options();
     js_sys::Reflect::get(&options, &"timeZone".into())

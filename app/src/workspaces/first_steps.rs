@@ -19,7 +19,8 @@ pub struct FirstSteps {
 
 #[cfg(feature = "ssr")]
 impl FirstSteps {
-    /// Only for those who could take every step. It goes by itself after a while, since some work alone by choice.
+    /// The checklist is only for those who could take every step. It disappears after a while, since some people work
+    /// alone by choice.
     pub async fn of(
         muster: &muster_core::Muster,
         caller: &muster_core::Caller,
@@ -46,7 +47,7 @@ impl FirstSteps {
     }
 }
 
-/// Nothing once every step is taken.
+/// `None` once every step is taken.
 pub(super) fn checklist(frame: Data<Frame>, has_project: bool, steps: FirstSteps) -> Option<AnyView> {
     let colleague = match steps.has_invited {
         true => "Your invitation is waiting to be accepted.",

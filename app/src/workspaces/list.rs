@@ -17,7 +17,7 @@ async fn create_workspace(input: NewWorkspace) -> Outcome<String> {
     Ok(format!("/w/{}", muster.create_workspace(&caller, input).await?.slug))
 }
 
-/// Sends everyone on to where they can do something.
+/// The start page, which redirects each visitor to a page where they can do something.
 #[component]
 pub fn StartPage() -> impl IntoView {
     let onward = |lobby: Data<LobbyState>| {

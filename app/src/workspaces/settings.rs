@@ -1,4 +1,4 @@
-//! A workspace's settings, and the ways out of it.
+//! A workspace's settings, with leaving and deleting it.
 
 use leptos::prelude::*;
 use muster_model::Permission;
@@ -23,7 +23,7 @@ async fn delete_workspace(ws: String) -> Outcome<()> {
     Ok(muster.delete_workspace(&caller, &ws).await?)
 }
 
-/// Nothing, too, for a reader who may not be told.
+/// The days for which the log is kept. `None` if it is kept for ever, and also for a reader who may not be told.
 #[server(prefix = "/fn", endpoint = "audit/retention", protocol = Call)]
 async fn load_audit_retention(ws: String) -> Outcome<Option<i64>> {
     let (muster, caller) = crate::data::requester()?;
@@ -35,7 +35,7 @@ async fn load_audit_retention(ws: String) -> Outcome<Option<i64>> {
 
 #[component]
 pub fn SettingsPage() -> impl IntoView {
-    // By its id once that is known, since this page is where the slug is changed.
+    // The page loads by id once that is known, since it is here that the slug is changed.
     let (slug, frame) = (param("ws"), Data::<Frame>::of_frame());
     let ws =
         move || untrack(|| frame.try_get()).map_or_else(|| slug.get(), |frame| frame.seat.workspace.id.to_string());

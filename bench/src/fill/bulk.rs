@@ -5,7 +5,7 @@ use sqlx::{PgConnection, QueryBuilder, SqliteConnection};
 
 use crate::installation::Store;
 
-/// Their values stay below SQLite's limit on the parameters of a statement.
+/// The values of this many rows stay below SQLite's limit on the parameters of a statement.
 const ROWS_AT_ONCE: usize = 500;
 const LARGE_TABLES: &str = "('tasks', 'task_texts', 'events')";
 
@@ -17,7 +17,7 @@ pub fn cell(value: impl ToString) -> Cell {
 }
 
 /// Starts a transaction, and drops the large tables' indexes, since building one is quicker than keeping it up.
-/// Returns their definitions, which come from the database so that they follow the schema.
+/// Returns the indexes' definitions, which come from the database so that they follow the schema.
 pub async fn begin(store: &mut Store) -> Result<Vec<String>> {
     let (session, definition, indexes) = match store {
         Store::Sqlite(_) => (
@@ -26,7 +26,7 @@ pub async fn begin(store: &mut Store) -> Result<Vec<String>> {
             "sql",
             format!("FROM sqlite_schema WHERE type = 'index' AND sql IS NOT NULL AND tbl_name IN {LARGE_TABLES}"),
         ),
-        // A replica does not check references, which takes longer than the rest together.
+        // In the replica role PostgreSQL skips checking foreign keys, which would take longer than the rest together.
         Store::Postgres(_) => (
             "SET session_replication_role = replica; SET maintenance_work_mem = '512MB'; BEGIN",
             "indexdef",

@@ -7,7 +7,7 @@ use super::keys::Keys;
 use super::{Plan, id, people, pick, scatter};
 use crate::installation::Store;
 
-/// Each with its changes.
+/// Each action with its changes, and its share of the entries.
 const ACTIONS: [((&str, &str), u64); 4] = [
     (("task.created", r#"{"status":{"from":null,"to":"todo"}}"#), 35),
     (("task.claimed", r#"{"status":{"from":"todo","to":"in_progress"}}"#), 25),

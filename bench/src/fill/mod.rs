@@ -14,7 +14,7 @@ use crate::installation::{Scene, Store};
 
 const MICROS_PER_SECOND: i64 = 1_000_000;
 
-/// How many there are in all, counting those that were made through the API.
+/// How many rows of each kind a workspace holds, counting those that were made through the API.
 #[derive(Clone, Copy)]
 pub struct Size {
     pub members: u64,
@@ -38,7 +38,7 @@ struct Plan<'a> {
 }
 
 impl Plan<'_> {
-    /// The time of one in a row of things that happened a second apart, until now.
+    /// The time of item `number`, if the items happened a second apart and item `last` just now.
     fn time_of(&self, number: u64, last: u64) -> i64 {
         self.now - (last - number) as i64 * MICROS_PER_SECOND
     }
@@ -59,7 +59,7 @@ pub async fn to_size(scene: &Scene, size: Size) -> Result<()> {
     bulk::end(&mut store, &indexes).await?;
 
     if matches!(store, Store::Postgres(_)) {
-        // Autovacuum and the checkpointer would do both soon, in the middle of a measurement.
+        // Vacuum and checkpoint now, or PostgreSQL would do both in the middle of a measurement.
         store.execute("VACUUM (ANALYZE)").await?;
         store.execute("CHECKPOINT").await?;
     }

@@ -17,7 +17,7 @@ const STATUSES: [(&str, u64); 8] = [
     ("blocked", 2),
     ("failed", 1),
 ];
-/// Each with the rank that it gives an unfinished task.
+/// Each priority with the rank that it gives an unfinished task, and its share of the tasks.
 const PRIORITIES: [((&str, i64), u64); 4] =
     [(("critical", 0), 5), (("high", 1), 20), (("medium", 2), 55), (("low", 3), 20)];
 const DESCRIPTION: &str = "Check the wick and the oil, and note both in the log.";

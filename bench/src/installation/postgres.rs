@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::Store;
 use crate::settings::Settings;
 
-/// Returns its address.
+/// Returns the new database's URL.
 pub async fn create_database(settings: &Settings) -> Result<String> {
     let mut url: Url = settings.postgres_url.as_ref().context("there is no PostgreSQL; run bin/bench")?.parse()?;
     ensure!(url.host_str() == Some("127.0.0.1"), "PostgreSQL must be on 127.0.0.1");
@@ -21,7 +21,7 @@ pub async fn create_database(settings: &Settings) -> Result<String> {
     Ok(url.into())
 }
 
-/// So that autovacuum does not work on one part's data while the next is measured.
+/// Drops the benchmark's databases, so that autovacuum does not work on one part's data while the next is measured.
 pub async fn drop_databases(settings: &Settings) -> Result<()> {
     let Some(url) = &settings.postgres_url else { return Ok(()) };
     let mut server = Store::open(url).await?;

@@ -19,7 +19,7 @@ const MEMBERS: usize = Size::TEAM.members as usize;
 /// Node.js compiles what runs often, and reaches its speed only then.
 const NODE_WARM_UP: Duration = Duration::from_secs(10);
 
-/// What its server prints when it is ready.
+/// What the Better Auth server prints when it is ready.
 #[derive(Deserialize)]
 struct Rival {
     version: String,
@@ -51,7 +51,8 @@ pub async fn run(settings: &Settings) -> Result<Findings> {
     reused.failures += ours.run(WARM_UP).await?.failures;
     let time = settings.load_time();
     for _ in 0..settings.runs() {
-        // Longer, or the requests that are cut off at the end would be a large share of its few.
+        // Better Auth runs longer, or the requests that are cut off at the end would be a large share of the few that
+        // it answers.
         let baseline = theirs.run(3 * time).await?;
         reused.compare(ours.run(time).await?, baseline);
         afresh.compare(ours_afresh.run(time).await?, baseline);

@@ -14,7 +14,7 @@ use crate::installation::{OWNER_EMAIL, PASSWORD, Scene};
 use crate::report::{Findings, KILOBYTE, MEGABYTE, Row};
 use crate::settings::{Database, Settings};
 
-/// The background jobs have all had their first round by then.
+/// After this pause, the background jobs have all had their first round.
 const REST: Duration = Duration::from_millis(500);
 const VISITS: usize = 5;
 
@@ -39,7 +39,7 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
         server.process.stop().await?;
     }
     let mut rows = vec![fresh, used, own];
-    // It is the same on both databases.
+    // The WASM is the same on both databases, so it is measured once.
     if database == settings.database.unwrap_or(Database::Sqlite) {
         rows.extend(wasm(&scene).await?);
     }

@@ -15,7 +15,7 @@ use crate::settings::{Database, Settings};
 use crate::wrk::{Load, WARM_UP};
 
 const MEMBERS: usize = Size::TEAM.members as usize;
-/// The owner and the agent are the other two.
+/// The members who are filled in, which is all but the owner and the agent.
 pub const PEOPLE: u64 = Size::TEAM.members - 2;
 
 pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {

@@ -13,7 +13,7 @@ impl From<f64> for Sample {
     }
 }
 
-/// About the ratio where there is a baseline, and otherwise about the figure.
+/// A bound on the ratio where there is a baseline, and otherwise on the figure.
 #[derive(Clone, Copy)]
 pub enum Aim {
     AtLeast(f64),
@@ -48,7 +48,7 @@ impl Row {
         self.failures += figure.failures;
     }
 
-    /// Both must come from the same run. A baseline that failed spoils the ratio too.
+    /// The figure and its baseline must come from the same run. A baseline that failed spoils the ratio too.
     pub fn compare(&mut self, figure: impl Into<Sample>, baseline: impl Into<Sample>) {
         let baseline = baseline.into();
         self.record(figure);
@@ -69,7 +69,7 @@ impl Row {
         median(self.figures.iter().zip(&self.baselines).map(|(figure, baseline)| figure / baseline).collect())
     }
 
-    /// What the aim is about.
+    /// The value that is compared with the aim.
     pub fn reached(&self) -> Option<f64> {
         self.ratio().or(self.figure())
     }

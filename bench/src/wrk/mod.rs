@@ -37,7 +37,7 @@ impl<'a> Load<'a> {
         Self { client, path, maker: ("", Vec::new()), timeout: "1s" }
     }
 
-    /// For a baseline, whose slow replies should count in its favour.
+    /// Waits longer for each reply, so that a slow baseline's replies are counted and do not time out.
     pub fn patiently(self) -> Self {
         Self { timeout: "60s", ..self }
     }
@@ -46,12 +46,13 @@ impl<'a> Load<'a> {
         Self { maker: (include_str!("fresh_cursors.lua"), Vec::new()), ..self }
     }
 
-    /// From this many of the filled-in people in turn. One cookie for all would make a shared statement too cheap.
+    /// Sends the cookies of `count` filled-in people in turn. One cookie for all would make a shared statement too
+    /// cheap.
     pub fn by_people(self, count: u64) -> Self {
         Self { maker: (include_str!("cookies.lua"), (0..count).map(people::cookie).collect()), ..self }
     }
 
-    /// Requests a second.
+    /// Returns the requests that were answered each second.
     pub async fn run(&self, time: Duration) -> Result<Sample> {
         let script = NamedTempFile::new()?;
         let (maker, arguments) = &self.maker;

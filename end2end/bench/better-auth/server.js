@@ -29,10 +29,11 @@ const options = {
   database: new Pool({ connectionString }),
   emailAndPassword: { enabled: true },
   plugins: [organization()],
-  // Both save queries. With the first, which its guide to performance advises, a sign-in is not looked up at all.
+  // The cookie cache and joins save queries. With the cache, which Better Auth's guide advises, no sign-in is looked
+  // up.
   session: { cookieCache: { enabled: true, maxAge: 60 * 60 } },
   advanced: { database: { joins: true } },
-  // It would refuse nearly all of the load.
+  // The rate limiter would refuse nearly all of the load.
   rateLimit: { enabled: false },
   telemetry: { enabled: false },
 };

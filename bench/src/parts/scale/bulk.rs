@@ -67,7 +67,7 @@ async fn cost(work: Work, (scene, size): (&Scene, Size)) -> Result<Cost> {
     }
 }
 
-/// Under GNU time, because a process's peak memory can no longer be read once it has ended.
+/// Runs the command under GNU time, because a process's peak memory can no longer be read once it has ended.
 async fn command(installation: &Installation, arguments: &[&str]) -> Result<(String, Cost)> {
     let (mut command, peak_file) = (installation.command("time"), installation.file("peak"));
     command.args(["--format", "%M", "--output"]).arg(&peak_file).arg(&installation.binary).args(arguments);
@@ -77,7 +77,7 @@ async fn command(installation: &Installation, arguments: &[&str]) -> Result<(Str
     Ok((printed, Cost { time, peak_bytes: fs::read_to_string(peak_file)?.trim().parse::<f64>()? * 1024.0 }))
 }
 
-/// From a server of its own, so that the peak is the export's.
+/// Exports from a new server, so that the peak memory is the export's.
 async fn export(scene: &Scene, size: Size) -> Result<Cost> {
     let server = scene.serve().await?;
     let (began, mut lines) = (Instant::now(), 0);

@@ -68,7 +68,7 @@ pub async fn measure(settings: &Settings, large: &Scene, small: &Scene) -> Resul
     Ok(rows)
 }
 
-/// It has no ratio, since the small workspace has too few pages.
+/// Pages through the members. The row has no ratio, since the small workspace has too few pages.
 async fn unseen_member_pages(settings: &Settings, server: &Server) -> Result<Row> {
     let (mut row, mut query) = (Row::new("Members page, each for the first time", "ms"), String::new());
     for _ in 0..requests(settings) {
@@ -82,7 +82,7 @@ async fn unseen_member_pages(settings: &Settings, server: &Server) -> Result<Row
     Ok(row)
 }
 
-/// In milliseconds. The reply is checked after the clock has stopped.
+/// Returns the request's time in milliseconds. The reply is checked after the clock has stopped.
 async fn time(work: Work, scene: &Scene, server: &Server) -> Result<f64> {
     let list = async |path: String, items| {
         let (json, time) = timed(server.owner.get(&path)).await?;

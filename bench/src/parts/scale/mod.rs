@@ -21,7 +21,7 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
     let medium = Scene::new(settings, database, medium_size).await?;
     let large = Scene::new(settings, database, large_size).await?;
 
-    // First, because claiming adds to the log.
+    // The bulk work is measured first, because claiming adds to the log.
     let bulk_rows =
         bulk::measure(settings, [(&large, large_size), (&medium, medium_size), (&small, small_size)]).await?;
     let mut rows = latency::measure(settings, &large, &small).await?;

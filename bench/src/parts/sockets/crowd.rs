@@ -19,7 +19,7 @@ use crate::report::Sample;
 
 const OPENING_AT_ONCE: usize = 32;
 const TIME_OUT: Duration = Duration::from_secs(30);
-/// For whatever a server still does after its last frame, which would otherwise count against the next push.
+/// The pause between pushes, so that what a server does after its last frame does not count against the next push.
 const PAUSE: Duration = Duration::from_millis(100);
 
 struct Arrival {
@@ -29,10 +29,10 @@ struct Arrival {
 }
 
 pub struct Crowd {
-    /// Dropping them closes the sockets.
+    /// Dropping these tasks closes the sockets.
     listeners: JoinSet<()>,
     arrivals: UnboundedReceiver<Arrival>,
-    /// As the last socket got it.
+    /// The latest pushed frame, as the last socket got it.
     pub last_frame: Utf8Bytes,
 }
 

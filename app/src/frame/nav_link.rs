@@ -9,7 +9,7 @@ use crate::data::Data;
 use crate::ui::{Icon, Symbol, Tile, rows};
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Destination {
+pub(super) struct NavLink {
     pub href: String,
     pub name: String,
     pub kind: Kind,
@@ -26,20 +26,20 @@ pub(super) enum Kind {
 }
 
 /// `here` is the page's path.
-pub(super) fn projects(frame: Data<Frame>, here: &str, kind: Kind) -> Vec<Destination> {
+pub(super) fn projects(frame: Data<Frame>, here: &str, kind: Kind) -> Vec<NavLink> {
     let inside = frame.href("/p/");
     let link = |project: &Project| {
         let href = format!("{inside}{}", project.slug);
-        Destination { current: is_inside(here, &href).then_some("true"), href, name: project.name.clone(), kind }
+        NavLink { current: is_inside(here, &href).then_some("true"), href, name: project.name.clone(), kind }
     };
     frame.get().projects.iter().map(link).collect()
 }
 
-pub(super) fn nav_links(links: impl Fn() -> Vec<Destination> + Send + Sync + 'static) -> AnyView {
-    rows(links, |link| link.href.clone(), Destination::view)
+pub(super) fn nav_links(links: impl Fn() -> Vec<NavLink> + Send + Sync + 'static) -> AnyView {
+    rows(links, |link| link.href.clone(), NavLink::view)
 }
 
-impl Destination {
+impl NavLink {
     fn view(row: Memo<Self>) -> AnyView {
         let (href, kind) = row.with_untracked(|row| (row.href.clone(), row.kind));
         let is_in_menu = matches!(kind, Kind::ProjectInMenu | Kind::WorkspaceInMenu);
