@@ -60,13 +60,16 @@ impl Changes {
     }
 
     pub fn note_everything(self) {
-        self.state.update_value(|state| {
-            // The server may have been restored from a backup, and then counts its events from an earlier number.
-            state.newest_seq = 0;
-            state.unanswered.iter_mut().for_each(|mutation| mutation.is_overtaken = true);
-        });
+        self.forget_event_numbers();
         self.tell(&Replica::note_everything);
         self.news.notify();
+    }
+
+    /// Each workspace numbers its own events, and a server that was restored from a backup counts from an earlier number.
+    pub fn forget_event_numbers(self) {
+        let mut state = self.state.write_value();
+        state.newest_seq = 0;
+        state.unanswered.iter_mut().for_each(|mutation| mutation.is_overtaken = true);
     }
 
     pub fn note_event(self, noun: &str, event: &Frame) {

@@ -14,7 +14,7 @@ use muster_model::ids::ProjectId;
 use muster_model::workspaces::Surroundings;
 
 use crate::address::param;
-use crate::data::{Call, Data, Loader, Outcome, Topics, page};
+use crate::data::{Call, Changes, Data, Loader, Outcome, Topics, page};
 use crate::ui::FailurePage;
 
 pub type Frame = Surroundings;
@@ -69,6 +69,7 @@ pub fn NoSuchPage() -> impl IntoView {
 /// Switching to another workspace is a full page load, so `ws` never changes under this component.
 #[component]
 pub fn WorkspaceFrame() -> impl IntoView {
+    Changes::current().forget_event_numbers();
     // Once known, the id stands in for the slug, which may have changed by the time of a reload.
     let (slug, id) = (param("ws"), StoredValue::new(None));
     // The browser only ever loads the frame again, so there a workspace that is not found is one that was lost.
