@@ -1,5 +1,6 @@
 //! Agents: the list, adding one, and an agent's own page.
 
+mod controls;
 mod create;
 mod page;
 mod snippets;

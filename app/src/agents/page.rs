@@ -1,26 +1,21 @@
-//! An agent's own page: what it is, what it can do, what it did, and the button that suspends it.
+//! An agent's own page: what it is, what it can do, and what it did.
 
 use leptos::prelude::*;
 use muster_model::activity::Activity;
-use muster_model::agents::{Agent, AgentChange, Token};
+use muster_model::agents::{Agent, Token};
 use muster_model::audit::Action;
-use muster_model::members::{MemberChange, MemberStatus};
+use muster_model::members::MemberStatus;
 use muster_model::{Keyed, Permission, Permissions};
 use serde::{Deserialize, Serialize};
 
-use super::create::ProfileFields;
+use super::controls::Controls;
 use super::tokens::Tokens;
 use super::{current_task, kind_of, last_seen, why_it_cannot_act};
 use crate::activity::Feed;
 use crate::address::{Query, param};
-use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::members::{change_member, remove_member};
-
-use crate::ui::{
-    Button, CancelButton, Choice, Confirmation, Dialogs, FilterBar, Form, Icon, Menu, MenuItem, PageHeader, Section,
-    SelectFilter, Submit, Symbol, Time, Toaster, follow_the_clock,
-};
+use crate::ui::{Choice, FilterBar, Icon, PageHeader, Section, SelectFilter, Symbol, Time, follow_the_clock};
 
 #[derive(Serialize, Deserialize)]
 pub struct AgentDetails {
@@ -53,12 +48,6 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
         details.recent = muster.agent_activity(&caller, &ws, id).await?.items;
     }
     Ok(details)
-}
-
-#[server(prefix = "/fn", endpoint = "agents/update", protocol = Call)]
-async fn update_agent(ws: String, agent: String, change: AgentChange) -> Outcome<()> {
-    let (muster, caller) = crate::data::requester()?;
-    Ok(muster.update_agent(&caller, &ws, &agent, change).await.map(drop)?)
 }
 
 #[component]
@@ -133,67 +122,4 @@ fn held_back(frame: Data<Frame>, details: &AgentDetails) -> Option<AnyView> {
         view! { <p class="notice warning">"A rate limit is holding it back"{place}". It may go on "<Time at />"."</p> }
             .into_any(),
     )
-}
-
-#[component]
-fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) -> impl IntoView {
-    let (dialogs, toaster, may_take_over) =
-        (Dialogs::current(), Toaster::current(), frame.allows(Permission::AgentManage));
-    let names = move || (frame.workspace_id(), agent.read_untracked().member.id.to_string());
-    let set_status = move |status: MemberStatus, success: &str| {
-        let (ws, id) = names();
-        toaster.attempt(
-            change_member(ws, id, MemberChange { status: Some(status.key().to_owned()), ..Default::default() }),
-            success,
-        );
-    };
-    let take_over = move || {
-        let ((ws, id), change) = (names(), MemberChange { sponsor_id: Some("me".to_owned()), ..Default::default() });
-        let confirmation = Confirmation::new(
-            "Take this agent over?",
-            "You become its sponsor, and all its tokens are revoked.",
-            "Take over",
-        );
-        dialogs.confirm(confirmation, move || change_member(ws.clone(), id.clone(), change.clone()));
-    };
-    let remove = move || {
-        let (ws, id) = names();
-        let consequences = "Its tokens are revoked and its tasks return to the queue. Its name stays on past work. This cannot be undone.";
-        dialogs.confirm(Confirmation::new("Remove this agent?", consequences, "Remove"), move || {
-            remove_member(ws.clone(), id.clone())
-        });
-    };
-    let restore = move || view! { <Button label="Restore" on_click=move || set_status(MemberStatus::Active, "The agent has access again.") /> };
-    view! {
-        <Show when=move || agent.read().member.status == MemberStatus::Active fallback=restore>
-            <Button label="Suspend" tone="danger" on_click=move || set_status(MemberStatus::Suspended, "The agent is suspended, and its tasks are back in the queue.") />
-        </Show>
-        <Menu id="agent-menu" label="More actions" class="button square">
-            <MenuItem label="Edit…" on_select=move || edit(dialogs, frame.workspace_id(), agent.get_untracked()) />
-            <Show when=move || may_take_over.get() && !is_sponsor.get()><MenuItem label="Take over…" on_select=take_over /></Show>
-            <MenuItem label="Remove…" danger=true on_select=remove />
-        </Menu>
-    }
-}
-
-fn edit(dialogs: Dialogs, ws: String, agent: Agent) {
-    dialogs.open("Edit agent", move || {
-        let (form, ws, Agent { member, description, instructions, .. }) =
-            (FormState::new("agent"), ws.clone(), agent.clone());
-        let (id, name) = (member.id.to_string(), member.display_name);
-        let save = move |fields: Fields| {
-            let [display_name, description, instructions] =
-                ["display_name", "description", "instructions"].map(|name| Some(fields.text(name)));
-            form.send(
-                update_agent(ws.clone(), id.clone(), AgentChange { display_name, description, instructions }),
-                move |()| dialogs.close(),
-            );
-        };
-        view! {
-            <Form form on_submit=save>
-                <ProfileFields form name description instructions=instructions.unwrap_or_default() />
-                <Submit form label="Save agent"><CancelButton /></Submit>
-            </Form>
-        }
-    });
 }

@@ -1,11 +1,13 @@
 //! A project's queue: what waits, runs and has failed, the agents that work on it, and the operator's commands.
 
 mod chart;
+mod controls;
+mod lane;
 mod rate_limits;
 
+use controls::Controls;
+use lane::lane;
 use leptos::prelude::*;
-use muster_model::Keyed;
-use muster_model::ids::Id;
 use muster_model::queue::{Command, CommandInput, Lane, Queue, Worker};
 use muster_model::tasks::{Task, TaskStatus};
 pub use rate_limits::RateLimits;
@@ -14,65 +16,12 @@ use crate::address::project_param;
 use crate::agents::last_seen;
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::members::identity;
-use crate::projects::CurrentProject;
-use crate::tasks::priority_mark;
-use crate::ui::{
-    Badge, Button, Byline, Confirmation, Dialogs, Empty, PageHeader, Section, Symbol, Time, Toaster, counted,
-    follow_the_clock, rows,
-};
+use crate::ui::{Badge, Confirmation, Empty, PageHeader, Section, Symbol, Time, counted, follow_the_clock, rows};
 
 #[server(prefix = "/fn", endpoint = "queue/read", protocol = Call)]
 async fn load_queue(project: String) -> Outcome<Queue> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.queue(&caller, &project).await?)
-}
-
-#[server(prefix = "/fn", endpoint = "queue/command", protocol = Call)]
-async fn send_command(project: String, input: CommandInput) -> Outcome<()> {
-    let (muster, caller) = crate::data::requester()?;
-    const STALE: &str = "The queue has changed meanwhile, so nothing was done. Close this and look at it again.";
-    match muster.command(&caller, &project, input).await {
-        Err(error) if error.code == muster_model::ErrorCode::StaleVersion => Err(error.code.saying(STALE).into()),
-        outcome => Ok(outcome.map(drop)?),
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Controls {
-    here: CurrentProject,
-    dialogs: Dialogs,
-    toaster: Toaster,
-    queue: Data<Queue>,
-}
-
-impl Controls {
-    /// A button for those who may give `command`. `plan` gives its arguments, and the question to ask first if any.
-    fn button(
-        self,
-        command: Command,
-        plan: impl Fn() -> (CommandInput, Option<Confirmation>) + Send + Sync + 'static,
-    ) -> AnyView {
-        let (may, label) = (self.here.allows(command.permission()), command.label());
-        let give = Callback::new(move |()| {
-            let ((input, question), project) = (untrack(&plan), self.here.id());
-            let request = move || {
-                send_command(project.clone(), CommandInput { command: command.key().to_owned(), ..input.clone() })
-            };
-            match question {
-                Some(question) => self.dialogs.confirm(question, request),
-                None => self.toaster.attempt(request(), "It is back in the queue."),
-            }
-        });
-        view! { <Show when=move || may.get()><Button label=if command == Command::Retry { label.to_owned() } else { format!("{label}…") } on_click=give /></Show> }.into_any()
-    }
-
-    fn reason(self, task: &Task) -> Option<String> {
-        self.queue.try_get()?.failure_reasons.get(task.id.as_str()).cloned()
-    }
-
-    fn task_link(self, task: &Task) -> AnyView {
-        view! { <a class="plain" href=self.here.href(&format!("/tasks/{}", task.number))><span class="muted">"#"{task.number}</span>" "<bdi>{task.title.clone()}</bdi></a> }.into_any()
-    }
 }
 
 #[component]
@@ -85,12 +34,7 @@ pub fn QueuePage() -> impl IntoView {
             load_queue(project.clone())
         },
         |queue: Data<Queue>| {
-            let controls = Controls {
-                here: CurrentProject::current(),
-                dialogs: Dialogs::current(),
-                toaster: Toaster::current(),
-                queue,
-            };
+            let controls = Controls::new(queue);
             let lanes: [fn(&Queue) -> &Lane; 3] =
                 [|queue| &queue.waiting, |queue| &queue.running, |queue| &queue.failed];
             let [waiting, running, failed] = lanes.map(|lane| queue.part(move |queue| lane(queue).clone()));
@@ -143,83 +87,4 @@ fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
         (CommandInput { member_id: Some(member.id.to_string()), ..Default::default() }, Some(question))
     });
     view! { <li>{summary}<div class="actions">{restart}</div></li> }.into_any()
-}
-
-fn lane(controls: Controls, title: &'static str, status: TaskStatus, lane: Memo<Lane>) -> AnyView {
-    let is_empty = Memo::new(move |_| lane.read().count == 0);
-    let for_all = move |command, verb: &'static str, consequences: &'static str| {
-        controls.button(command, move || {
-            let count = lane.read().count;
-            let question = Confirmation::new(
-                format!("{verb} {}?", counted(count, "task", "tasks")),
-                consequences,
-                command.label(),
-            );
-            (CommandInput { expected: Some(count), ..Default::default() }, Some(question))
-        })
-    };
-    let command = match status {
-        TaskStatus::Failed => Some(for_all(Command::BulkRetry, "Retry", "Every failed task returns to the queue.")),
-        TaskStatus::Todo => Some(for_all(
-            Command::Purge,
-            "Purge",
-            "Every waiting task is cancelled. Each can be retried later, one by one.",
-        )),
-        _ => None,
-    };
-    let all = controls.here.href(&format!("/tasks?status={}", status.key()));
-    let more = move || {
-        (lane.read().count > lane.read().tasks.len() as i64)
-            .then(|| view! { <a class="button quiet" href=all.clone()>"See all "{lane.read().count}</a> })
-    };
-    view! {
-        <Section title>
-            <p class="muted" hidden=move || !is_empty.get()>"None."</p>
-            <div class="lane" hidden=is_empty>
-                <ul class="card-list">{rows(move || lane.get().tasks, |task| task.id.to_string(), move |task| task_row(controls, status, task))}</ul>
-                <div class="actions">{command}{more}</div>
-            </div>
-        </Section>
-    }
-    .into_any()
-}
-
-fn task_row(controls: Controls, status: TaskStatus, task: Memo<Task>) -> AnyView {
-    let this = move || CommandInput { task_id: Some(task.read().id.to_string()), ..Default::default() };
-    let retry = (status == TaskStatus::Failed).then(|| controls.button(Command::Retry, move || (this(), None)));
-    let cancel = controls.button(Command::Cancel, move || {
-        let consequences = match status {
-            TaskStatus::InProgress => {
-                "Whoever works on it loses it, and a running worker stops its job. It can be retried later."
-            }
-            _ => "It leaves the queue. It can be retried later, from its own page.",
-        };
-        (
-            this(),
-            Some(Confirmation::new(
-                format!("Cancel #{} {}?", task.read().number, task.read().title),
-                consequences,
-                "Cancel task",
-            )),
-        )
-    });
-    let reason = Memo::new(move |_| controls.reason(&task.read()));
-    let summary = move || {
-        let task = task.get();
-        let (verb, since) =
-            if status == TaskStatus::Todo { ("created ", task.created_at) } else { ("", task.updated_at) };
-        let attempts = (task.attempts > 1 || status == TaskStatus::Failed)
-            .then(|| format!(" · {}", counted(task.attempts, "attempt", "attempts")));
-        let waits = (task.open_dependencies > 0)
-            .then(|| view! { " "<Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" /> });
-        view! {
-            {priority_mark(task.priority)}
-            <div class="grow">
-                {controls.task_link(&task)}{waits}
-                {reason.get().map(|text| view! { <p class="reason">{text}</p> })}
-                <small>{task.assignee.map(|member| view! { <Byline member />"· " })}{verb}<Time at=since />{attempts}</small>
-            </div>
-        }
-    };
-    view! { <li>{summary}<div class="actions">{retry}{cancel}</div></li> }.into_any()
 }

@@ -1,9 +1,10 @@
-//! The components that pages are built from. Each has a sheet of the same name in `style/`, or none.
+//! The components that pages are built from. Their styles are in `style/`, mostly in a sheet of the same name.
 
 mod avatar;
 mod copy;
 mod dialog;
 mod failure;
+mod field;
 mod filters;
 pub mod focus;
 mod form;
@@ -20,8 +21,9 @@ pub use avatar::{Avatar, Byline, Tile};
 pub use copy::{CopyBlock, CopyField};
 pub use dialog::{CancelButton, Confirmation, DialogHost, Dialogs};
 pub use failure::{ACCESS_ENDED, FailurePage, GONE};
+pub use field::{Checkbox, Choice, Field, RadioCards, Select, labelled};
 pub use filters::{DayFilter, FilterBar, Pager, SearchFilter, SelectFilter, options_of};
-pub use form::{Checkbox, Choice, Field, Form, PlainForm, RadioCards, Select, Submit, labelled};
+pub use form::{Form, PlainForm, Submit};
 pub use icon::{Icon, Symbol};
 pub use layout::{Badge, Button, Empty, Loading, Lobby, PageHeader, Section};
 use leptos::prelude::*;

@@ -1,4 +1,4 @@
-//! The members page reuses its rows' markup, but only for the very same row.
+//! Whatever the server reuses between pages, each reader gets a page that is current and their own.
 
 use muster_model::time::DAY;
 use serde_json::json;

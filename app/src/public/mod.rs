@@ -1,26 +1,21 @@
 //! What visitors see of a project. These pages are complete without JavaScript, and load only the public views.
 
+mod article;
+mod join;
+
+use article::{Article, head};
+use join::join_controls;
 use leptos::prelude::*;
-use leptos_meta::Meta;
 use muster_model::public::{Door, PublicTask};
 use muster_model::{Keyed, Page};
 use serde::{Deserialize, Serialize};
 
-use crate::address::{Query, project_param, with_next};
-use crate::data::{Call, Data, FormState, Outcome, Topics, page};
+use crate::address::{Query, project_param};
+use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::tasks::{priority_mark, status_mark};
-use crate::ui::{Choice, Empty, Icon, Lobby, PageHeader, Pager, PlainForm, Prose, Section, Submit, Symbol};
+use crate::ui::{Choice, Empty, Icon, Lobby, PageHeader, Pager, Prose, Section, Symbol};
 
 const KNOWLEDGE_CURSOR: &str = "knowledge";
-
-/// A public text, with the summary that a search engine or a chat shows of it.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Article {
-    title: String,
-    html: String,
-    summary: String,
-    url: String,
-}
 
 #[derive(Serialize, Deserialize)]
 pub struct PublicOverview {
@@ -50,15 +45,6 @@ pub async fn project_preview(project: String) -> ProjectPreview {
     }
 }
 
-#[cfg(feature = "ssr")]
-fn article(title: String, markdown: &str, url: String) -> Article {
-    const SUMMARY_LENGTH: usize = 200;
-    let words = muster_core::markdown::prose(markdown).split_whitespace().collect::<Vec<_>>().join(" ");
-    let summary =
-        if words.is_empty() { format!("{title}, on Muster.") } else { words.chars().take(SUMMARY_LENGTH).collect() };
-    Article { title, html: muster_core::markdown::render(markdown), summary, url }
-}
-
 #[server(prefix = "/fn", endpoint = "public/project", protocol = Call)]
 async fn load_public_overview(
     project: String,
@@ -79,7 +65,7 @@ async fn load_public_overview(
     let public = muster.public_project(&caller, &project).await?;
     Ok(PublicOverview {
         door,
-        about: Some(article(public.name, &public.description, muster.link(&format!("/p/{project}")))),
+        about: Some(article::article(public.name, &public.description, muster.link(&format!("/p/{project}")))),
         tasks: muster.public_tasks(&caller, &project, &at(cursor)).await?,
         knowledge: muster
             .public_knowledge(&caller, &project, &at(knowledge_cursor))
@@ -94,13 +80,7 @@ async fn load_public_entry(project: String, key: String) -> Outcome<(String, Art
     let (muster, caller) = crate::data::requester()?;
     let entry = muster.public_knowledge_entry(&caller, &project, &key).await?;
     let url = muster.link(&format!("/p/{project}/knowledge/{key}"));
-    Ok((muster.public_project(&caller, &project).await?.name, article(entry.title, &entry.content, url)))
-}
-
-#[server(prefix = "/fn", endpoint = "forms/join_project", protocol = Call)]
-async fn join_project(project: String) -> Outcome<String> {
-    let (muster, caller) = crate::data::requester()?;
-    Ok(crate::invitations::path_after_joining(&muster.join_project(&caller, &project).await?))
+    Ok((muster.public_project(&caller, &project).await?.name, article::article(entry.title, &entry.content, url)))
 }
 
 #[component]
@@ -148,54 +128,6 @@ pub fn PublicKnowledgePage() -> impl IntoView {
         view! { {head(&entry)}<PageHeader title=entry.title lead /><Prose html=entry.html /> }.into_any()
     };
     view! { <Lobby wide=true>{page(Topics::Never, move || load_public_entry(project.get_value(), key.get()), content)}</Lobby> }
-}
-
-fn head(article: &Article) -> impl IntoView + use<> {
-    let Article { title, summary, url, .. } = article.clone();
-    let open_graph = [
-        ("og:type", "website".to_owned()),
-        ("og:site_name", "Muster".to_owned()),
-        ("og:title", title),
-        ("og:url", url),
-    ];
-    let tags = open_graph.into_iter().chain([("og:description", summary.clone())]);
-    view! {
-        <Meta name="description" content=summary />
-        {tags.map(|(property, content)| view! { <Meta property content /> }).collect_view()}
-    }
-}
-
-fn join_controls(door: &Door, project: &str) -> AnyView {
-    let here = format!("/p/{project}");
-    let invitation =
-        view! { <p><strong>"This project is open."</strong>" Join as a contributor to claim tasks and comment."</p> };
-    let form = FormState::new("join_project");
-    match *door {
-        Door { can_join: true, is_signed_in: true, .. } => view! {
-            <div class="notice call">{invitation}
-                <PlainForm form arguments=vec![("_project", project.to_owned())]><Submit form label="Join this project" plain=true /></PlainForm>
-            </div>
-        }
-        .into_any(),
-        Door { can_join: true, .. } => view! {
-            <div class="notice call">{invitation}
-                <div class="actions">
-                    <a class="button primary" href=with_next("/signup", Some(&here))>"Join this project"</a>
-                    <a class="button" href=with_next("/login", Some(&here))>"Sign in"</a>
-                </div>
-            </div>
-        }
-        .into_any(),
-        Door { is_member: true, .. } => {
-            let href = format!("/w/{}", project.replacen('/', "/p/", 1));
-            view! { <div><a class="button" href=href rel="external">"Open in your workspace"</a></div> }.into_any()
-        }
-        Door { is_public: false, .. } => view! { <p class="notice warning">{muster_model::ErrorCode::JoinClosed.label()}</p> }.into_any(),
-        Door { is_signed_in: false, .. } => {
-            view! { <p class="muted">"A member of this project? "<a href=with_next("/login", Some(&here))>"Sign in"</a></p> }.into_any()
-        }
-        _ => form.general_error().map(|message| view! { <p class="notice danger" role="alert">{message}</p> }).into_any(),
-    }
 }
 
 fn tasks(tasks: Vec<PublicTask>) -> AnyView {

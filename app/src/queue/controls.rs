@@ -1,0 +1,63 @@
+//! The operator's commands, and what else the rows of the queue page share.
+
+use leptos::prelude::*;
+use muster_model::Keyed;
+use muster_model::ids::Id;
+use muster_model::queue::{Command, CommandInput, Queue};
+use muster_model::tasks::Task;
+
+use crate::data::{Call, Data, Outcome};
+use crate::projects::CurrentProject;
+use crate::ui::{Button, Confirmation, Dialogs, Toaster};
+
+#[server(prefix = "/fn", endpoint = "queue/command", protocol = Call)]
+async fn send_command(project: String, input: CommandInput) -> Outcome<()> {
+    let (muster, caller) = crate::data::requester()?;
+    const STALE: &str = "The queue has changed meanwhile, so nothing was done. Close this and look at it again.";
+    match muster.command(&caller, &project, input).await {
+        Err(error) if error.code == muster_model::ErrorCode::StaleVersion => Err(error.code.saying(STALE).into()),
+        outcome => Ok(outcome.map(drop)?),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Controls {
+    pub here: CurrentProject,
+    dialogs: Dialogs,
+    toaster: Toaster,
+    queue: Data<Queue>,
+}
+
+impl Controls {
+    pub fn new(queue: Data<Queue>) -> Self {
+        Self { here: CurrentProject::current(), dialogs: Dialogs::current(), toaster: Toaster::current(), queue }
+    }
+
+    /// A button for those who may give `command`. `plan` gives its arguments, and the question to ask first if any.
+    pub fn button(
+        self,
+        command: Command,
+        plan: impl Fn() -> (CommandInput, Option<Confirmation>) + Send + Sync + 'static,
+    ) -> AnyView {
+        let (may, label) = (self.here.allows(command.permission()), command.label());
+        let give = Callback::new(move |()| {
+            let ((input, question), project) = (untrack(&plan), self.here.id());
+            let request = move || {
+                send_command(project.clone(), CommandInput { command: command.key().to_owned(), ..input.clone() })
+            };
+            match question {
+                Some(question) => self.dialogs.confirm(question, request),
+                None => self.toaster.attempt(request(), "It is back in the queue."),
+            }
+        });
+        view! { <Show when=move || may.get()><Button label=if command == Command::Retry { label.to_owned() } else { format!("{label}…") } on_click=give /></Show> }.into_any()
+    }
+
+    pub fn reason(self, task: &Task) -> Option<String> {
+        self.queue.try_get()?.failure_reasons.get(task.id.as_str()).cloned()
+    }
+
+    pub fn task_link(self, task: &Task) -> AnyView {
+        view! { <a class="plain" href=self.here.href(&format!("/tasks/{}", task.number))><span class="muted">"#"{task.number}</span>" "<bdi>{task.title.clone()}</bdi></a> }.into_any()
+    }
+}
