@@ -45,9 +45,14 @@ pub fn Feed(entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -
             <li>
                 <Avatar name=entry.actor.display_name.clone() kind=entry.actor.kind small=true />
                 <span class="grow">
-                    <Byline member=entry.actor.clone() />{sentence(&entry.action, target)}" "<span class="muted">{summary_of_changes(&entry)}</span>
+                    <Byline member=entry.actor.clone() />
+                    {sentence(&entry.action, target)}
+                    " "
+                    <span class="muted">{summary_of_changes(&entry)}</span>
                 </span>
-                <span class="muted when"><Time at=entry.at /></span>
+                <span class="muted when">
+                    <Time at=entry.at />
+                </span>
             </li>
         }
         .into_any()
@@ -61,7 +66,12 @@ pub fn sentence(action: &str, target: Option<AnyView>) -> AnyView {
     let template = Action::from_key(action).map_or(action, |action| action.label());
     match template.split_once("{}") {
         Some((before, after)) if target.is_none() => (before.replace(" the ", " a ") + after).into_any(),
-        Some((before, after)) => view! { {before.to_owned()}{target}{after.to_owned()} }.into_any(),
+        Some((before, after)) => view! {
+            {before.to_owned()}
+            {target}
+            {after.to_owned()}
+        }
+        .into_any(),
         None => template.to_owned().into_any(),
     }
 }
@@ -78,7 +88,14 @@ fn target(frame: Data<Frame>, entry: &Activity) -> Option<AnyView> {
 }
 
 pub fn named(name: String) -> Option<AnyView> {
-    (!name.is_empty()).then(|| view! { <strong><bdi>{name}</bdi></strong> }.into_any())
+    (!name.is_empty()).then(|| {
+        view! {
+            <strong>
+                <bdi>{name}</bdi>
+            </strong>
+        }
+        .into_any()
+    })
 }
 
 /// What changed, where the action does not already say it.

@@ -46,20 +46,31 @@ pub fn GoalsPage() -> impl IntoView {
             let (may_manage, is_empty) =
                 (here.allows(Permission::GoalManage), goals.part(|goals| goals.items.is_empty()));
             view! {
-            <PageHeader title="Goals">
-                <Show when=move || may_manage.get()>
-                    <Button label="New goal" tone="primary" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) />
+                <PageHeader title="Goals">
+                    <Show when=move || may_manage.get()>
+                        <Button
+                            label="New goal"
+                            tone="primary"
+                            symbol=Symbol::PLUS
+                            on_click=move || edit(dialogs, here.id(), None)
+                        />
+                    </Show>
+                </PageHeader>
+                <ul class="card-list goals" hidden=is_empty>
+                    {rows(
+                        move || goals.get().items.clone(),
+                        |goal| goal.id.to_string(),
+                        move |goal| row(here, may_manage, goal),
+                    )}
+                </ul>
+                <Show when=move || is_empty.get()>
+                    <Empty symbol=Symbol::FLAG title="No goals yet">
+                        "A goal gathers tasks, and shows how many of them are done."
+                    </Empty>
                 </Show>
-            </PageHeader>
-            <ul class="card-list goals" hidden=is_empty>
-                {rows(move || goals.get().items.clone(), |goal| goal.id.to_string(), move |goal| row(here, may_manage, goal))}
-            </ul>
-            <Show when=move || is_empty.get()>
-                <Empty symbol=Symbol::FLAG title="No goals yet">"A goal gathers tasks, and shows how many of them are done."</Empty>
-            </Show>
-            <Pager next=goals.part(|goals| goals.next_cursor.clone()) />
-        }
-        .into_any()
+                <Pager next=goals.part(|goals| goals.next_cursor.clone()) />
+            }
+            .into_any()
         },
     )
 }
@@ -74,9 +85,11 @@ fn row(here: CurrentProject, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyVie
     };
     view! {
         <li>
-            {move || summary(here, goal.get())}
-            <Show when=move || may_manage.get()>
-                <Menu id=format!("goal-{}", goal.read_untracked().id) label=Signal::derive(move || format!("Actions for {}", goal.read().title))>
+            {move || summary(here, goal.get())} <Show when=move || may_manage.get()>
+                <Menu
+                    id=format!("goal-{}", goal.read_untracked().id)
+                    label=Signal::derive(move || format!("Actions for {}", goal.read().title))
+                >
                     <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(goal.get_untracked())) />
                     <MenuItem label="Delete…" danger=true on_select=delete />
                 </Menu>
@@ -91,11 +104,25 @@ fn summary(here: CurrentProject, goal: Goal) -> impl IntoView {
     let (is_deadline, due) = (done < total, if lead.is_some() { "· due " } else { "Due " });
     view! {
         <div class="grow">
-            <a href=here.href(&format!("/tasks?goal={id}"))><strong>{title}</strong></a>
+            <a href=here.href(&format!("/tasks?goal={id}"))>
+                <strong>{title}</strong>
+            </a>
             <p class="as-typed">{description}</p>
             <small>
-                {lead.map(|member| view! { "Led by "<Byline member /> })}
-                {due_date.map(|day| view! { {due}<Day day is_deadline /> })}
+                {lead
+                    .map(|member| {
+                        view! {
+                            "Led by "
+                            <Byline member />
+                        }
+                    })}
+                {due_date
+                    .map(|day| {
+                        view! {
+                            {due}
+                            <Day day is_deadline />
+                        }
+                    })}
             </small>
         </div>
         <label class="progress">
@@ -107,7 +134,8 @@ fn summary(here: CurrentProject, goal: Goal) -> impl IntoView {
 
 fn edit(dialogs: Dialogs, project: String, goal: Option<Goal>) {
     dialogs.open(if goal.is_some() { "Edit goal" } else { "New goal" }, move || {
-        let (form, project, id) = (FormState::new("goal"), project.clone(), goal.as_ref().map(|goal| goal.id.to_string()));
+        let (form, project, id) =
+            (FormState::new("goal"), project.clone(), goal.as_ref().map(|goal| goal.id.to_string()));
         let among = Candidates::Project(project.clone());
         let (title, description, present, due_date) =
             goal.clone().map(|goal| (goal.title, goal.description, goal.lead, goal.due_date)).unwrap_or_default();
@@ -123,12 +151,28 @@ fn edit(dialogs: Dialogs, project: String, goal: Option<Goal>) {
         view! {
             <Form form on_submit=save>
                 <Field form name="title" label="Title" value=title autofocus=true />
-                <TextArea form name="description" label="Description" value=description rows=3 hint="What it means to have reached it." />
+                <TextArea
+                    form
+                    name="description"
+                    label="Description"
+                    value=description
+                    rows=3
+                    hint="What it means to have reached it."
+                />
                 <div class="field-row">
                     <MemberField form name="lead_id" label="Lead" among present />
-                    <Field form name="due_date" label="Due" kind="date" optional=true value=due_date.unwrap_or_default() />
+                    <Field
+                        form
+                        name="due_date"
+                        label="Due"
+                        kind="date"
+                        optional=true
+                        value=due_date.unwrap_or_default()
+                    />
                 </div>
-                <Submit form label="Save goal"><CancelButton /></Submit>
+                <Submit form label="Save goal">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

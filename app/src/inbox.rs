@@ -36,14 +36,22 @@ pub fn InboxPage() -> impl IntoView {
                 toaster.attempt(mark_read(ReadMarks { workspace: Some(frame.workspace_id()), task_id: None }), "")
             };
             view! {
-            <PageHeader title="Inbox"><Show when=move || has_unread.get()><Button label="Mark all as read" on_click=mark_all /></Show></PageHeader>
-            <ul class="card-list" hidden=is_empty>{rows(move || inbox.get().items.clone(), |item| item.id.to_string(), move |item| row(frame, item))}</ul>
-            <Show when=move || is_empty.get()>
-                <Empty symbol=Symbol::INBOX title="Your inbox is empty">"Assignments, mentions and reviews that wait for you appear here."</Empty>
-            </Show>
-            <Pager next=inbox.part(|inbox| inbox.next_cursor.clone()) />
-        }
-        .into_any()
+                <PageHeader title="Inbox">
+                    <Show when=move || has_unread.get()>
+                        <Button label="Mark all as read" on_click=mark_all />
+                    </Show>
+                </PageHeader>
+                <ul class="card-list" hidden=is_empty>
+                    {rows(move || inbox.get().items.clone(), |item| item.id.to_string(), move |item| row(frame, item))}
+                </ul>
+                <Show when=move || is_empty.get()>
+                    <Empty symbol=Symbol::INBOX title="Your inbox is empty">
+                        "Assignments, mentions and reviews that wait for you appear here."
+                    </Empty>
+                </Show>
+                <Pager next=inbox.part(|inbox| inbox.next_cursor.clone()) />
+            }
+            .into_any()
         },
     )
 }
@@ -55,8 +63,20 @@ fn row(frame: Data<Frame>, item: Memo<InboxItem>) -> AnyView {
         <li>
             <Avatar name=actor.display_name.clone() kind=actor.kind />
             <div class="grow">
-                <a class="stretched" href=href>"#"{task_number}" "{task_title}</a>
-                <small><Byline member=actor />{kind.label()}" in "{move || frame.project_name(&project_id)}" · "<Time at=created_at /></small>
+                <a class="stretched" href=href>
+                    "#"
+                    {task_number}
+                    " "
+                    {task_title}
+                </a>
+                <small>
+                    <Byline member=actor />
+                    {kind.label()}
+                    " in "
+                    {move || frame.project_name(&project_id)}
+                    " · "
+                    <Time at=created_at />
+                </small>
             </div>
             {move || (!item.read().read).then(|| view! { <Badge text="Unread" tone="accent" /> })}
         </li>

@@ -89,14 +89,26 @@ pub async fn load_shown_part() -> Loaded<()> {
 /// Shows a page of `part`. `build` gives `None` until the part is loaded, which on the server it always is.
 fn show(part: &'static str, build: fn() -> Option<Loaded<AnyView>>) -> AnyView {
     if let Some(Ok(page)) = build() {
-        return view! { {page} <div hidden data-part=part inner_html=preloads(part)></div> }.into_any();
+        return view! {
+            {page}
+            <div hidden data-part=part inner_html=preloads(part)></div>
+        }
+        .into_any();
     }
     let is_loaded = RwSignal::new(None);
     spawn_local(async move { _ = is_loaded.try_set(Some(load(part).await.is_ok())) });
     let content = move || match is_loaded.get() {
         Some(true) => untrack(|| build().and_then(Result::ok).unwrap_or_else(|| framed(part, not_loaded))),
         Some(false) => untrack(|| framed(part, not_loaded)),
-        None => untrack(|| framed(part, || view! { <PageTitle text="Loading" /><Loading /> }.into_any())),
+        None => untrack(|| {
+            framed(part, || {
+                view! {
+                    <PageTitle text="Loading" />
+                    <Loading />
+                }
+                .into_any()
+            })
+        }),
     };
     content.into_any()
 }

@@ -85,7 +85,15 @@ pub fn RetentionForm(kept: Kept, #[prop(optional_no_strip)] days: Option<i64>) -
     view! {
         <Section title lead>
             <Form form on_submit=submit>
-                <Field form name="days" label="Days to keep" kind="number" optional=true value=days.map(|days| days.to_string()).unwrap_or_default() hint="Leave it empty to keep them for ever." />
+                <Field
+                    form
+                    name="days"
+                    label="Days to keep"
+                    kind="number"
+                    optional=true
+                    value=days.map(|days| days.to_string()).unwrap_or_default()
+                    hint="Leave it empty to keep them for ever."
+                />
                 <Submit form label="Set retention" tone="" />
             </Form>
         </Section>

@@ -13,7 +13,13 @@ pub fn App() -> impl IntoView {
     leptos_meta::provide_meta_context();
     data::provide_contexts();
     ui::provide_contexts();
-    let not_found = || view! { <Lobby><FailurePage error=Error::not_found() /></Lobby> };
+    let not_found = || {
+        view! {
+            <Lobby>
+                <FailurePage error=Error::not_found() />
+            </Lobby>
+        }
+    };
     view! {
         <Router>
             <Routes fallback=not_found>

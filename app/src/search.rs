@@ -51,10 +51,18 @@ pub fn open_search(dialogs: Dialogs, frame: Data<Frame>) {
 pub fn SearchButton(frame: Data<Frame>) -> impl IntoView {
     let dialogs = Dialogs::current();
     view! {
-        <button type="button" class="button quiet search-button" aria-label="Search" aria-keyshortcuts="Control+K Meta+K" on:click=move |_| open_search(dialogs, frame)>
+        <button
+            type="button"
+            class="button quiet search-button"
+            aria-label="Search"
+            aria-keyshortcuts="Control+K Meta+K"
+            on:click=move |_| open_search(dialogs, frame)
+        >
             <Icon symbol=Symbol::SEARCH />
             <span class="wide-only muted">"Search"</span>
-            <kbd class="wide-only" aria-hidden="true">"Ctrl K"</kbd>
+            <kbd class="wide-only" aria-hidden="true">
+                "Ctrl K"
+            </kbd>
         </button>
     }
 }
@@ -111,8 +119,15 @@ fn Palette(frame: Data<Frame>) -> impl IntoView {
     };
     let option = move |(index, choice): (usize, Choice)| {
         view! {
-            <li id=format!("hit-{index}") role="option" aria-selected=move || if active.get() == index { "true" } else { "false" } on:click=move |_| go(index)>
-                <span class="grow truncate">{choice.label}</span>" "<span class="muted truncate">{choice.description}</span>
+            <li
+                id=format!("hit-{index}")
+                role="option"
+                aria-selected=move || if active.get() == index { "true" } else { "false" }
+                on:click=move |_| go(index)
+            >
+                <span class="grow truncate">{choice.label}</span>
+                " "
+                <span class="muted truncate">{choice.description}</span>
             </li>
         }
     };
@@ -135,7 +150,9 @@ fn Palette(frame: Data<Frame>) -> impl IntoView {
             <ul id="hits" class="suggestions" role="listbox" aria-label="Results" hidden=move || !has_any()>
                 {move || choices.get().into_iter().enumerate().map(option).collect_view()}
             </ul>
-            <p class="muted" role="status">{move || (!has_any() && found.read().is_some()).then_some("Nothing that you can read matches.")}</p>
+            <p class="muted" role="status">
+                {move || (!has_any() && found.read().is_some()).then_some("Nothing that you can read matches.")}
+            </p>
         </div>
     }
 }

@@ -45,7 +45,9 @@ fn hydration_scripts(assets: &str) -> impl IntoView + use<> {
         <link rel="modulepreload" href=glue />
         <link rel="modulepreload" href=format!("{assets}/pkg/parts.js") />
         {InertElement::new(preload(&wasm))}
-        <script type="module" nonce=use_nonce()>{start}</script>
+        <script type="module" nonce=use_nonce()>
+            {start}
+        </script>
     }
 }
 

@@ -49,7 +49,13 @@ pub fn SetupPage() -> impl IntoView {
         view! {
             <PageHeader title="Create your workspace" lead=move || lead.clone() />
             <PlainForm form arguments=vec![("token", token.get_untracked())]>
-                <Field form name="workspace_name" label="Workspace name" placeholder="Your team or company" autofocus=true />
+                <Field
+                    form
+                    name="workspace_name"
+                    label="Workspace name"
+                    placeholder="Your team or company"
+                    autofocus=true
+                />
                 {is_newcomer.then(|| view! { <NewAccountFields form /> })}
                 <Submit form label="Create workspace" plain=true />
             </PlainForm>
@@ -65,7 +71,10 @@ pub fn ResetPage() -> impl IntoView {
     let content = move |email: Data<String>| {
         let form = FormState::new("reset_password");
         view! {
-            <PageHeader title="Set a new password" lead=move || format!("For {}. This ends all its sign-ins.", email.get()) />
+            <PageHeader
+                title="Set a new password"
+                lead=move || format!("For {}. This ends all its sign-ins.", email.get())
+            />
             <PlainForm form arguments=vec![("token", token.get_untracked())]>
                 <NewPasswordField form name="password" label="New password" />
                 <Submit form label="Set password" plain=true />

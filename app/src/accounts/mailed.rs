@@ -34,9 +34,20 @@ pub fn ForgotPage() -> impl IntoView {
     let content = move |lobby: Data<LobbyState>| {
         let form = FormState::new("forgot_password");
         let main = if !lobby.peek().has_mail {
-            view! { <p>"This server sends no mail. Whoever hosts it can give you a link, with "<code>"muster reset-password"</code>"."</p> }.into_any()
+            view! {
+                <p>
+                    "This server sends no mail. Whoever hosts it can give you a link, with "
+                    <code>"muster reset-password"</code>"."
+                </p>
+            }
+            .into_any()
         } else if untrack(|| query.get("sent")).is_some() {
-            view! { <p class="notice good">"If that address has an account, a link is on its way. It works once, within an hour."</p> }.into_any()
+            view! {
+                <p class="notice good">
+                    "If that address has an account, a link is on its way. It works once, within an hour."
+                </p>
+            }
+            .into_any()
         } else {
             view! {
                 <PlainForm form>
@@ -46,7 +57,14 @@ pub fn ForgotPage() -> impl IntoView {
             }
             .into_any()
         };
-        view! { <PageHeader title="Forgot your password?" />{main}<p class="aside"><a href="/login">"Back to sign-in"</a></p> }.into_any()
+        view! {
+            <PageHeader title="Forgot your password?" />
+            {main}
+            <p class="aside">
+                <a href="/login">"Back to sign-in"</a>
+            </p>
+        }
+        .into_any()
     };
     view! { <Lobby>{page(Topics::Never, load_lobby, content)}</Lobby> }
 }
@@ -60,8 +78,12 @@ pub fn VerifyPage() -> impl IntoView {
         let form = FormState::new("verify_address");
         view! {
             <PageHeader title="Verify your address" lead=move || format!("You are signed in as {}.", me.email) />
-            <PlainForm form arguments=vec![("token", token.get_untracked())]><Submit form label="Verify address" plain=true /></PlainForm>
-            <p class="aside"><a href="/account">"Go to your account"</a></p>
+            <PlainForm form arguments=vec![("token", token.get_untracked())]>
+                <Submit form label="Verify address" plain=true />
+            </PlainForm>
+            <p class="aside">
+                <a href="/account">"Go to your account"</a>
+            </p>
         }
         .into_any()
     };
@@ -75,8 +97,13 @@ pub(super) fn verification(is_verified: bool) -> AnyView {
     let toaster = Toaster::current();
     view! {
         <div class="notice call">
-            <p>"Your address is not verified yet, and your colleagues can see that. Follow the link that was mailed to you."</p>
-            <Button label="Mail me a new link" on_click=move || toaster.attempt(request_verification(), "A link is on its way.") />
+            <p>
+                "Your address is not verified yet, and your colleagues can see that. Follow the link that was mailed to you."
+            </p>
+            <Button
+                label="Mail me a new link"
+                on_click=move || toaster.attempt(request_verification(), "A link is on its way.")
+            />
         </div>
     }
     .into_any()

@@ -29,7 +29,15 @@ pub fn NewAccountFields(form: FormState, #[prop(optional_no_strip)] fixed_email:
     let readonly = fixed_email.is_some();
     view! {
         <Field form name="display_name" label="Your name" autocomplete="name" />
-        <Field form name="email" label="Email" kind="email" autocomplete="username" value=fixed_email.unwrap_or_default() readonly />
+        <Field
+            form
+            name="email"
+            label="Email"
+            kind="email"
+            autocomplete="username"
+            value=fixed_email.unwrap_or_default()
+            readonly
+        />
         <NewPasswordField form name="password" label="Password" />
     }
 }

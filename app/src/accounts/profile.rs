@@ -49,18 +49,25 @@ pub fn AccountPage() -> impl IntoView {
         let lead = format!("{}, the same in all your workspaces.", me.email);
         view! {
             <PageHeader title="Your account" lead=move || lead.clone()>
-                <a class="button" href="/" rel="external">"Back to your workspace"</a>
+                <a class="button" href="/" rel="external">
+                    "Back to your workspace"
+                </a>
             </PageHeader>
             {profile.peek().has_mail.then(|| super::mailed::verification(me.email_verified))}
-            <Section title="Name"><NameForm name=me.display_name /></Section>
-            <Section title="Password" lead="Changing it ends all your other sign-ins."><PasswordForm /></Section>
+            <Section title="Name">
+                <NameForm name=me.display_name />
+            </Section>
+            <Section title="Password" lead="Changing it ends all your other sign-ins.">
+                <PasswordForm />
+            </Section>
             <Section title="Sign-ins" lead="Each lasts 30 days from its last use. End any that you do not recognise.">
                 <Sessions sessions=profile.part(|profile| profile.sessions.clone()) />
             </Section>
         }
         .into_any()
     };
-    view! { <Lobby wide=true>{page(Topics::Only(&[]), move || load_profile(query.get(Query::CURSOR)), content)}</Lobby> }
+    let load = move || load_profile(query.get(Query::CURSOR));
+    view! { <Lobby wide=true>{page(Topics::Only(&[]), load, content)}</Lobby> }
 }
 
 #[component]
@@ -93,7 +100,13 @@ fn PasswordForm() -> impl IntoView {
     };
     view! {
         <Form form on_submit=save>
-            <Field form name="current_password" label="Current password" kind="password" autocomplete="current-password" />
+            <Field
+                form
+                name="current_password"
+                label="Current password"
+                kind="password"
+                autocomplete="current-password"
+            />
             <NewPasswordField form name="new_password" label="New password" />
             <Submit form label="Change password" tone="" />
         </Form>

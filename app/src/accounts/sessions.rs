@@ -25,8 +25,12 @@ fn session_row(session: Memo<Session>) -> AnyView {
     let toaster = Toaster::current();
     let Session { id, user_agent, address, current, created_at, .. } = session.get_untracked();
     let action = if current {
-        view! { <PlainForm form=FormState::new("sign_out")><button class="button">"Sign out"</button></PlainForm> }
-            .into_any()
+        view! {
+            <PlainForm form=FormState::new("sign_out")>
+                <button class="button">"Sign out"</button>
+            </PlainForm>
+        }
+        .into_any()
     } else {
         let end = move || toaster.attempt(end_session(id.to_string()), "That sign-in has ended.");
         view! { <Button label="End sign-in" on_click=end /> }.into_any()
@@ -35,11 +39,12 @@ fn session_row(session: Memo<Session>) -> AnyView {
         <li>
             <Icon symbol=Symbol::DEVICE />
             <div class="grow">
-                <strong>{device(&user_agent.unwrap_or_default())}</strong>" "
+                <strong>{device(&user_agent.unwrap_or_default())}</strong>
+                " "
                 {current.then(|| view! { <Badge text="This browser" tone="accent" /> })}
                 <small>
-                    {address.map(|address| format!("{address} · "))}
-                    "Signed in "<Time at=created_at />" · last used "{move || view! { <Time at=session.get().last_used_at /> }}
+                    {address.map(|address| format!("{address} · "))} "Signed in "<Time at=created_at />" · last used "
+                    {move || view! { <Time at=session.get().last_used_at /> }}
                 </small>
             </div>
             {action}

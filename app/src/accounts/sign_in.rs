@@ -85,14 +85,28 @@ fn sign_in_form(lobby: &LobbyState, project: &ProjectPreview, next: String) -> A
     }
     let form = FormState::new("sign_in");
     let for_newcomers = if is_invitation(&next) {
-        view! { "No account yet? " <a href=next.clone()>"Go back to your invitation"</a> }.into_any()
+        view! {
+            "No account yet? "
+            <a href=next.clone()>"Go back to your invitation"</a>
+        }
+        .into_any()
     } else if lobby.signup == SignupMode::Open || (project.can_join && project_to_join(&next).is_some()) {
-        view! { "No account yet? " <a href=with_next("/signup", Some(&next))>"Create one"</a> }.into_any()
+        view! {
+            "No account yet? "
+            <a href=with_next("/signup", Some(&next))>"Create one"</a>
+        }
+        .into_any()
     } else {
         "No account yet? Ask a workspace admin to invite you.".into_any()
     };
     let for_visitors = project_of_board(&next).zip(project.name.clone()).map(|(public, name)| {
-        view! { <p class="notice"><bdi>{name}</bdi>" is public. "<a href=format!("/p/{public}")>"Read it without signing in"</a></p> }
+        view! {
+            <p class="notice">
+                <bdi>{name}</bdi>
+                " is public. "
+                <a href=format!("/p/{public}")>"Read it without signing in"</a>
+            </p>
+        }
     });
     view! {
         <PageHeader title="Sign in" />
@@ -103,7 +117,9 @@ fn sign_in_form(lobby: &LobbyState, project: &ProjectPreview, next: String) -> A
             <Submit form label="Sign in" plain=true />
         </PlainForm>
         <p class="aside">{for_newcomers}</p>
-        <p class="aside"><a href="/forgot">"Forgot your password?"</a></p>
+        <p class="aside">
+            <a href="/forgot">"Forgot your password?"</a>
+        </p>
     }
     .into_any()
 }
@@ -131,11 +147,18 @@ fn sign_up_form(lobby: &LobbyState, known: &ProjectPreview, next: String) -> Any
         .into_any(),
         SignupMode::Invite if !lobby.has_accounts => return first_run_help(),
         SignupMode::Invite => view! {
-            <PageHeader title="Sign-up is by invitation" lead=|| "Ask an admin of your workspace for an invitation link." />
+            <PageHeader
+                title="Sign-up is by invitation"
+                lead=|| "Ask an admin of your workspace for an invitation link."
+            />
         }
         .into_any(),
     };
-    view! { {content} <p class="aside">"Have an account? " <a href=sign_in_href>"Sign in"</a></p> }.into_any()
+    view! {
+        {content}
+        <p class="aside">"Have an account? " <a href=sign_in_href>"Sign in"</a></p>
+    }
+    .into_any()
 }
 
 fn first_run_help() -> AnyView {

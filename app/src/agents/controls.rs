@@ -45,14 +45,24 @@ pub fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) 
             remove_member(ws.clone(), id.clone())
         });
     };
-    let restore = move || view! { <Button label="Restore" on_click=move || set_status(MemberStatus::Active, "The agent has access again.") /> };
+    let restore = move || set_status(MemberStatus::Active, "The agent has access again.");
+    let restore_button = move || view! { <Button label="Restore" on_click=restore /> };
     view! {
-        <Show when=move || agent.read().member.status == MemberStatus::Active fallback=restore>
-            <Button label="Suspend" tone="danger" on_click=move || set_status(MemberStatus::Suspended, "The agent is suspended, and its tasks are back in the queue.") />
+        <Show when=move || agent.read().member.status == MemberStatus::Active fallback=restore_button>
+            <Button
+                label="Suspend"
+                tone="danger"
+                on_click=move || set_status(
+                    MemberStatus::Suspended,
+                    "The agent is suspended, and its tasks are back in the queue.",
+                )
+            />
         </Show>
         <Menu id="agent-menu" label="More actions" class="button square">
             <MenuItem label="Edit…" on_select=move || edit(dialogs, frame.workspace_id(), agent.get_untracked()) />
-            <Show when=move || may_take_over.get() && !is_sponsor.get()><MenuItem label="Take over…" on_select=take_over /></Show>
+            <Show when=move || may_take_over.get() && !is_sponsor.get()>
+                <MenuItem label="Take over…" on_select=take_over />
+            </Show>
             <MenuItem label="Remove…" danger=true on_select=remove />
         </Menu>
     }
@@ -74,7 +84,9 @@ fn edit(dialogs: Dialogs, ws: String, agent: Agent) {
         view! {
             <Form form on_submit=save>
                 <ProfileFields form name description instructions=instructions.unwrap_or_default() />
-                <Submit form label="Save agent"><CancelButton /></Submit>
+                <Submit form label="Save agent">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

@@ -48,7 +48,9 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
             <Form form on_submit=create>
                 <RadioCards name="role" label="What should it be?" choices value=SystemRole::Inherit.key() />
                 <ProfileFields form />
-                <Submit form label="Add agent"><CancelButton /></Submit>
+                <Submit form label="Add agent">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });
@@ -71,7 +73,9 @@ pub fn add_to_project(dialogs: Dialogs, project: String, roles: Vec<Choice>) {
             <Form form on_submit=create>
                 <Field form name="display_name" label="Name" autofocus=true />
                 <RadioCards name="role" label="Role" choices value="contributor" />
-                <Submit form label="Add agent"><CancelButton /></Submit>
+                <Submit form label="Add agent">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });
@@ -86,7 +90,21 @@ pub(super) fn ProfileFields(
 ) -> impl IntoView {
     view! {
         <Field form name="display_name" label="Name" value=name />
-        <TextArea form name="description" label="Description" value=description rows=2 hint="Optional. Tells your colleagues what it is for." />
-        <TextArea form name="instructions" label="Instructions" value=instructions rows=3 hint="Optional. The agent gets these when it asks who it is." />
+        <TextArea
+            form
+            name="description"
+            label="Description"
+            value=description
+            rows=2
+            hint="Optional. Tells your colleagues what it is for."
+        />
+        <TextArea
+            form
+            name="instructions"
+            label="Instructions"
+            value=instructions
+            rows=3
+            hint="Optional. The agent gets these when it asks who it is."
+        />
     }
 }

@@ -36,17 +36,35 @@ pub fn AgentsPage() -> impl IntoView {
         let (may_create, is_empty) =
             (frame.allows(Permission::AgentCreate), agents.part(|agents| agents.items.is_empty()));
         view! {
-            <PageHeader title="Agents" lead=|| "Each acts under its own name, and never has more rights than its sponsor.">
+            <PageHeader
+                title="Agents"
+                lead=|| "Each acts under its own name, and never has more rights than its sponsor."
+            >
                 <Show when=move || may_create.get()>
-                    <Button label="Add an agent" tone="primary" symbol=Symbol::PLUS on_click=move || create::add(dialogs, frame) />
+                    <Button
+                        label="Add an agent"
+                        tone="primary"
+                        symbol=Symbol::PLUS
+                        on_click=move || create::add(dialogs, frame)
+                    />
                 </Show>
             </PageHeader>
             <ul class="card-list agents" aria-label="Agents" hidden=is_empty>
-                {rows(move || agents.get().items.clone(), |agent| agent.member.id.to_string(), move |agent| row(frame, agent))}
+                {rows(
+                    move || agents.get().items.clone(),
+                    |agent| agent.member.id.to_string(),
+                    move |agent| row(frame, agent),
+                )}
             </ul>
             <Show when=move || is_empty.get()>
                 <Empty symbol=Symbol::AGENT title="No agents yet">
-                    {move || if may_create.get() { "Add an assistant that has your rights, or a worker that picks up tasks." } else { "Your role cannot add one. Ask an admin for access." }}
+                    {move || {
+                        if may_create.get() {
+                            "Add an assistant that has your rights, or a worker that picks up tasks."
+                        } else {
+                            "Your role cannot add one. Ask an admin for access."
+                        }
+                    }}
                 </Empty>
             </Show>
             <Pager next=agents.part(|agents| agents.next_cursor.clone()) />
@@ -70,7 +88,9 @@ fn row(frame: Data<Frame>, agent: Memo<Agent>) -> AnyView {
     let href = frame.href(&format!("/agents/{}", agent.read_untracked().member.id));
     view! {
         <li>
-            <a class="grow stretched" href=href>{who}</a>
+            <a class="grow stretched" href=href>
+                {who}
+            </a>
             <span class="role">{move || kind_of(&agent.read())}</span>
             <span class="doing truncate">{move || current_task(frame, &agent.read())}</span>
             <span class="muted seen">{move || last_seen(agent.read().last_seen_at)}</span>
@@ -108,5 +128,14 @@ fn kind_of(agent: &Agent) -> String {
 }
 
 pub fn last_seen(at: Option<Timestamp>) -> AnyView {
-    at.map_or_else(|| "Never seen".into_any(), |at| view! { "Seen "<Time at /> }.into_any())
+    at.map_or_else(
+        || "Never seen".into_any(),
+        |at| {
+            view! {
+                "Seen "
+                <Time at />
+            }
+            .into_any()
+        },
+    )
 }

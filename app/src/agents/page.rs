@@ -76,33 +76,73 @@ fn content(details: Data<AgentDetails>) -> AnyView {
     let abilities = move || match details.get().can {
         none if none.is_empty() => view! { <p class="muted">"Nothing."</p> }.into_any(),
         some => {
-            let item = |permission: Permission| view! { <li><Icon symbol=Symbol::CHECK />{permission.label()}</li> };
+            let item = |permission: Permission| {
+                view! {
+                    <li>
+                        <Icon symbol=Symbol::CHECK />
+                        {permission.label()}
+                    </li>
+                }
+            };
             view! { <ul class="abilities">{some.iter().map(item).collect_view()}</ul> }.into_any()
         }
     };
     view! {
-        <PageHeader title=details.part(|details| details.agent.member.display_name.clone()) lead=move || move || agent.get().description>
-            <Show when=move || oversees.get()><Controls frame agent is_sponsor /></Show>
+        <PageHeader
+            title=details.part(|details| details.agent.member.display_name.clone())
+            lead=move || move || agent.get().description
+        >
+            <Show when=move || oversees.get()>
+                <Controls frame agent is_sponsor />
+            </Show>
         </PageHeader>
         {move || held_back(frame, &details.get())}
         <dl class="facts properties">
-            <dt>"Acts for"</dt><dd><bdi>{move || agent.get().member.sponsor_name}</bdi></dd>
-            <dt>"Role"</dt><dd>{move || kind_of(&agent.read())}{move || agent.get().project_id.map(|id| format!(", in {} only", frame.project_name(&id)))}</dd>
-            <dt>"Status"</dt><dd>{move || why_it_cannot_act(&agent.read()).unwrap_or("Active")}" · "<span>{move || last_seen(agent.read().last_seen_at)}</span></dd>
-            <dt>"Working on"</dt><dd>{move || current_task(frame, &agent.read())}</dd>
+            <dt>"Acts for"</dt>
+            <dd>
+                <bdi>{move || agent.get().member.sponsor_name}</bdi>
+            </dd>
+            <dt>"Role"</dt>
+            <dd>
+                {move || kind_of(&agent.read())}
+                {move || agent.get().project_id.map(|id| format!(", in {} only", frame.project_name(&id)))}
+            </dd>
+            <dt>"Status"</dt>
+            <dd>
+                {move || why_it_cannot_act(&agent.read()).unwrap_or("Active")}" · "
+                <span>{move || last_seen(agent.read().last_seen_at)}</span>
+            </dd>
+            <dt>"Working on"</dt>
+            <dd>{move || current_task(frame, &agent.read())}</dd>
         </dl>
         <Show when=move || oversees.get()>
-            <Tokens frame agent=id.get_value() tokens=details.part(|details| details.tokens.clone()) may_mint=is_sponsor />
+            <Tokens
+                frame
+                agent=id.get_value()
+                tokens=details.part(|details| details.tokens.clone())
+                may_mint=is_sponsor
+            />
         </Show>
-        <Section title="What it can do right now" lead="Its own role, cut down to what its sponsor can do. A token may narrow it further.">
-            <FilterBar names=&["project"]><SelectFilter name="project" label="Project" any="Workspace projects" choices=projects /></FilterBar>
+        <Section
+            title="What it can do right now"
+            lead="Its own role, cut down to what its sponsor can do. A token may narrow it further."
+        >
+            <FilterBar names=&["project"]>
+                <SelectFilter name="project" label="Project" any="Workspace projects" choices=projects />
+            </FilterBar>
             {abilities}
-            <p><a href=move || frame.href(&format!("/members/{}", id.get_value()))>"See the reason for each permission"</a></p>
+            <p>
+                <a href=move || {
+                    frame.href(&format!("/members/{}", id.get_value()))
+                }>"See the reason for each permission"</a>
+            </p>
         </Section>
         <Show when=move || oversees.get()>
             <Section title="Recent actions and refusals">
                 <Feed entries=details.part(|details| details.recent.clone()) />
-                {move || details.get().recent.is_empty().then(|| view! { <p class="muted">"It has done nothing yet."</p> })}
+                {move || {
+                    details.get().recent.is_empty().then(|| view! { <p class="muted">"It has done nothing yet."</p> })
+                }}
             </Section>
         </Show>
     }
@@ -116,7 +156,10 @@ fn held_back(frame: Data<Frame>, details: &AgentDetails) -> Option<AnyView> {
     let refusal = details.recent.iter().find(|entry| entry.action == Action::AccessRateLimited.key());
     let place = refusal.and_then(|entry| entry.project_id.as_ref()).map(|id| {
         let (href, name) = (frame.project_href(id, "/settings#rate-limits"), frame.project_name(id));
-        view! { " in "<a href=href>{name}</a> }
+        view! {
+            " in "
+            <a href=href>{name}</a>
+        }
     });
     Some(
         view! { <p class="notice warning">"A rate limit is holding it back"{place}". It may go on "<Time at />"."</p> }

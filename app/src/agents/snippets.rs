@@ -56,21 +56,32 @@ pub(super) fn show_token(dialogs: Dialogs, token: Secret, project: Option<String
         let project = project.as_ref().map(|project| format!("--project {project} ")).unwrap_or_default();
         let button = move |(at, (name, ..)): (usize, (&'static str, &str, &str))| {
             let is_pressed = move || if chosen.get() == at { "true" } else { "false" };
-            view! { <button type="button" aria-pressed=is_pressed on:click=move |_| chosen.set(at)>{name}</button> }
+            view! {
+                <button type="button" aria-pressed=is_pressed on:click=move |_| chosen.set(at)>
+                    {name}
+                </button>
+            }
         };
         let snippet = move || {
             let (_, advice, snippet) = WAYS[chosen.get()];
             let text = snippet.replace("$URL", &origin).replace("$PROJECT", &project).replace("$TOKEN", &secret);
-            view! { <p class="hint">{advice}</p><CopyBlock label="Snippet" text /> }
+            view! {
+                <p class="hint">{advice}</p>
+                <CopyBlock label="Snippet" text />
+            }
         };
         view! {
             <div class="form wide">
                 <p>"Copy it now. It is not shown again, and whoever has it acts as the agent."</p>
                 <CopyField label="Token" text=token />
-                <div class="segments" role="group" aria-label="How to connect">{WAYS.into_iter().enumerate().map(button).collect_view()}</div>
+                <div class="segments" role="group" aria-label="How to connect">
+                    {WAYS.into_iter().enumerate().map(button).collect_view()}
+                </div>
                 {snippet}
                 <div class="actions">
-                    <a class="button quiet" href="/api/v1/docs" target="_blank">"API reference"</a>
+                    <a class="button quiet" href="/api/v1/docs" target="_blank">
+                        "API reference"
+                    </a>
                     <CancelButton label="Done" />
                 </div>
             </div>

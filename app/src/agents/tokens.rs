@@ -56,7 +56,9 @@ pub(super) fn Tokens(
                 <Icon symbol=Symbol::LOCK />
                 {move || summary(frame, token.get())}
                 <div class="actions">
-                    <Show when=move || may_mint.get()><Button label="Rotate" on_click=rotate /></Show>
+                    <Show when=move || may_mint.get()>
+                        <Button label="Rotate" on_click=rotate />
+                    </Show>
                     <Button label="Revoke" on_click=revoke />
                 </div>
             </li>
@@ -66,10 +68,22 @@ pub(super) fn Tokens(
     view! {
         <Section title="Tokens">
             <div class="form">
-                <ul class="card-list" hidden=has_none>{rows(move || tokens.get(), |token| token.id.to_string(), row)}</ul>
-                <Show when=move || has_none.get()><Empty symbol=Symbol::LOCK title="No tokens">"It cannot act until its sponsor mints one."</Empty></Show>
+                <ul class="card-list" hidden=has_none>
+                    {rows(move || tokens.get(), |token| token.id.to_string(), row)}
+                </ul>
+                <Show when=move || has_none.get()>
+                    <Empty symbol=Symbol::LOCK title="No tokens">
+                        "It cannot act until its sponsor mints one."
+                    </Empty>
+                </Show>
                 <Show when=move || may_mint.get()>
-                    <div><Button label="New token" symbol=Symbol::PLUS on_click=move || ask_for_limits(dialogs, frame, agent.get_value()) /></div>
+                    <div>
+                        <Button
+                            label="New token"
+                            symbol=Symbol::PLUS
+                            on_click=move || ask_for_limits(dialogs, frame, agent.get_value())
+                        />
+                    </div>
                 </Show>
             </div>
         </Section>
@@ -87,8 +101,26 @@ fn summary(frame: Data<Frame>, token: Token) -> impl IntoView {
             <code>"mst_…"{token.hint}</code>
             <small>
                 {place}{listed}
-                {token.last_used_at.map_or_else(|| " · never used".into_any(), |at| view! { " · used "<Time at /> }.into_any())}
-                {token.expires_at.map(|at| view! { " · expires "<Time at /> })}
+                {token
+                    .last_used_at
+                    .map_or_else(
+                        || " · never used".into_any(),
+                        |at| {
+                            view! {
+                                " · used "
+                                <Time at />
+                            }
+                                .into_any()
+                        },
+                    )}
+                {token
+                    .expires_at
+                    .map(|at| {
+                        view! {
+                            " · expires "
+                            <Time at />
+                        }
+                    })}
             </small>
         </div>
     }
@@ -104,8 +136,12 @@ fn ask_to_rotate(dialogs: Dialogs, ws: String, agent: String, token: Token) {
         };
         view! {
             <Form form on_submit=rotate>
-                <p>"You get a new token with the same limits. The old one works for one more hour. If it has leaked, revoke it too."</p>
-                <Submit form label="Rotate"><CancelButton /></Submit>
+                <p>
+                    "You get a new token with the same limits. The old one works for one more hour. If it has leaked, revoke it too."
+                </p>
+                <Submit form label="Rotate">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });
@@ -118,7 +154,9 @@ fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {
     dialogs.open("New token", move || {
         let (form, ws, agent) = (FormState::new("token"), ws.clone(), agent.clone());
         let places = [Choice::new("", "Any that the agent reaches")].into_iter().chain(projects.clone()).collect();
-        let lifetimes = [Choice::new("", "Until revoked")].into_iter().chain([1, 7, 30, 90].map(|days| Choice::new(days.to_string(), counted(days, "day", "days"))));
+        let lifetimes = [Choice::new("", "Until revoked")]
+            .into_iter()
+            .chain([1, 7, 30, 90].map(|days| Choice::new(days.to_string(), counted(days, "day", "days"))));
         let lifetimes = lifetimes.collect();
         let mint = move |fields: Fields| {
             let token = NewToken {
@@ -131,7 +169,12 @@ fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {
             form.send(request, move |token| show_token(dialogs, token, bound_to, false));
         };
         let tick = |permission: &Permission| {
-            view! { <label class="checkbox"><input type="checkbox" name="permission" value=permission.key() />{permission.label()}</label> }
+            view! {
+                <label class="checkbox">
+                    <input type="checkbox" name="permission" value=permission.key() />
+                    {permission.label()}
+                </label>
+            }
         };
         view! {
             <Form form on_submit=mint>
@@ -141,7 +184,9 @@ fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {
                     <summary>"Limit it to certain permissions"</summary>
                     {Permission::ALL.iter().map(tick).collect_view()}
                 </details>
-                <Submit form label="Mint token"><CancelButton /></Submit>
+                <Submit form label="Mint token">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

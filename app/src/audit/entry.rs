@@ -23,10 +23,22 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
                     <Avatar name=actor.display_name.clone() kind=actor.kind small=true />
                     <span class="grow">
                         <Byline member=actor />
-                        {sentence(&entry.action, named(entry.target.name.clone()))}" "
-                        <span class="muted">{summary_of_changes(&entry)}{project.map(|name| view! { " in "<bdi>{name}</bdi> })}</span>
+                        {sentence(&entry.action, named(entry.target.name.clone()))}
+                        " "
+                        <span class="muted">
+                            {summary_of_changes(&entry)}
+                            {project
+                                .map(|name| {
+                                    view! {
+                                        " in "
+                                        <bdi>{name}</bdi>
+                                    }
+                                })}
+                        </span>
                     </span>
-                    <span class="muted when"><Time at=entry.at /></span>
+                    <span class="muted when">
+                        <Time at=entry.at />
+                    </span>
                 </summary>
                 <dl class="facts">{facts(entry)}</dl>
             </details>
@@ -68,5 +80,11 @@ fn facts(entry: AuditEntry) -> impl IntoView {
         (field, from.map_or_else(|| to.clone(), |from| format!("{from} → {to}")))
     });
     let all = fixed.chain(changes).chain([("HMAC".to_owned(), entry.hmac)]);
-    all.map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view()
+    all.map(|(name, value)| {
+        view! {
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+        }
+    })
+    .collect_view()
 }

@@ -73,10 +73,16 @@ pub fn AuditPage() -> impl IntoView {
                 <DayFilter name="to" label="To (UTC)" />
             </FilterBar>
             <ol class="card-list log" aria-label="Entries" hidden=is_empty>
-                {rows(move || log.get().entries.items.clone(), |entry| entry.seq.to_string(), move |entry| entry::row(entry.get_untracked(), frame))}
+                {rows(
+                    move || log.get().entries.items.clone(),
+                    |entry| entry.seq.to_string(),
+                    move |entry| entry::row(entry.get_untracked(), frame),
+                )}
             </ol>
             <Show when=move || is_empty.get()>
-                <Empty symbol=Symbol::LOG title="No entries match">"Widen the dates, or clear the filters."</Empty>
+                <Empty symbol=Symbol::LOG title="No entries match">
+                    "Widen the dates, or clear the filters."
+                </Empty>
             </Show>
             <Pager next=log.part(|log| log.entries.next_cursor.clone()) />
         }
@@ -94,9 +100,29 @@ fn export_menu(ws: Memo<String>, query: Query) -> AnyView {
                 1,
             )
         };
-        view! { <a role="menuitem" download="" href=href>{format.label()}</a> }
+        view! {
+            <a role="menuitem" download="" href=href>
+                {format.label()}
+            </a>
+        }
     };
-    view! { <Menu id="export-menu" label="Export" face=|| view! { "Export"<Icon symbol=Symbol::CHEVRON /> } class="button" eager=true>{ExportFormat::ALL.iter().map(link).collect_view()}</Menu> }.into_any()
+    view! {
+        <Menu
+            id="export-menu"
+            label="Export"
+            face=|| {
+                view! {
+                    "Export"
+                    <Icon symbol=Symbol::CHEVRON />
+                }
+            }
+            class="button"
+            eager=true
+        >
+            {ExportFormat::ALL.iter().map(link).collect_view()}
+        </Menu>
+    }
+    .into_any()
 }
 
 /// `membership.role_changed` is offered as "Membership: role changed".

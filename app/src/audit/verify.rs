@@ -31,7 +31,12 @@ impl Verifier {
             self.request.send(verify_log(frame.workspace_id()), move |result| self.last.set(Some(result)));
         };
         view! {
-            <button type="button" class="button" aria-busy=move || self.request.pending.get().then_some("true") on:click=verify>
+            <button
+                type="button"
+                class="button"
+                aria-busy=move || self.request.pending.get().then_some("true")
+                on:click=verify
+            >
                 <Icon symbol=Symbol::SHIELD />
                 "Verify chain"
             </button>
@@ -41,7 +46,12 @@ impl Verifier {
     pub fn result(self) -> impl IntoView {
         let failure =
             move || self.request.general_error().map(|message| view! { <p class="notice danger">{message}</p> });
-        view! { <div class="verification" role="status">{failure} {move || self.last.get().map(verdict)}</div> }
+        view! {
+            <div class="verification" role="status">
+                {failure}
+                {move || self.last.get().map(verdict)}
+            </div>
+        }
     }
 }
 
@@ -50,7 +60,8 @@ fn verdict(verification: Verification) -> AnyView {
         None => view! {
             <p class="notice good">
                 <strong>"The chain is intact: "{counted(verification.entries, "entry", "entries")}" verified."</strong>
-                {(verification.pruned_through > 0).then(|| format!(" Those up to number {} were deleted by retention.", verification.pruned_through))}
+                {(verification.pruned_through > 0)
+                    .then(|| format!(" Those up to number {} were deleted by retention.", verification.pruned_through))}
                 " Keep its head somewhere else, to expose a rollback of the whole database: "
                 <code>{verification.head}</code>
             </p>
@@ -66,7 +77,9 @@ fn verdict(verification: Verification) -> AnyView {
         .into_any(),
         Some(seq) => view! {
             <p class="notice danger">
-                <strong>"The chain is broken at entry "{seq}"."</strong>" "{verification.problem}
+                <strong>"The chain is broken at entry "{seq}"."</strong>
+                " "
+                {verification.problem}
                 " Tell whoever hosts Muster, and compare the log with a backup."
             </p>
         }

@@ -44,39 +44,82 @@ pub fn AutomationPage() -> impl IntoView {
             let here = CurrentProject::current();
             let sees_triggers = here.allows(Permission::TriggerManage);
             view! {
-            <PageHeader title="Automation" lead=|| "Schedules and triggers create tasks, in the name of whoever last saved them." />
-            {schedules::section(here, all.part(|all| all.schedules.clone()))}
-            <Show when=move || sees_triggers.get()>{triggers::section(here, all.part(|all| all.triggers.clone()))}</Show>
-        }
-        .into_any()
+                <PageHeader
+                    title="Automation"
+                    lead=|| "Schedules and triggers create tasks, in the name of whoever last saved them."
+                />
+                {schedules::section(here, all.part(|all| all.schedules.clone()))}
+                <Show when=move || {
+                    sees_triggers.get()
+                }>{triggers::section(here, all.part(|all| all.triggers.clone()))}</Show>
+            }
+            .into_any()
         },
     )
 }
 
 fn heading(name: String, pause: Option<Pause>) -> AnyView {
-    let why = pause.map(|pause| view! { " "<Badge text="Paused" tone="warning" />{(pause != Pause::ByHand).then(|| view! { <small>{pause.label()}</small> })} });
-    view! { <strong><bdi>{name}</bdi></strong>{why} }.into_any()
+    let why = pause.map(|pause| {
+        view! {
+            " "
+            <Badge text="Paused" tone="warning" />
+            {(pause != Pause::ByHand).then(|| view! { <small>{pause.label()}</small> })}
+        }
+    });
+    view! {
+        <strong>
+            <bdi>{name}</bdi>
+        </strong>
+        {why}
+    }
+    .into_any()
 }
 
 fn outcome(here: CurrentProject, run: Run) -> AnyView {
-    let task =
-        run.task_number.map(|number| view! { " "<a href=here.href(&format!("/tasks/{number}"))>"#"{number}</a> });
+    let task = run.task_number.map(|number| {
+        view! {
+            " "
+            <a href=here.href(&format!("/tasks/{number}"))>"#"{number}</a>
+        }
+    });
     let tone = match run.outcome {
         DeliveryOutcome::Created => "good",
         DeliveryOutcome::Refused => "danger",
         DeliveryOutcome::Repeated | DeliveryOutcome::Ping => "",
     };
-    view! { <Time at=run.at />" "<Badge text=run.outcome.label() tone />{task}" "{run.note} }.into_any()
+    view! {
+        <Time at=run.at />
+        " "
+        <Badge text=run.outcome.label() tone />
+        {task}
+        " "
+        {run.note}
+    }
+    .into_any()
 }
 
 fn template_fields(form: FormState, task: TaskTemplate, hint: &'static str) -> AnyView {
     let priority = task.priority.unwrap_or_else(|| Priority::Medium.key().to_owned());
     view! {
         <Field form name="task.title" label="Task title" value=task.title />
-        <TextArea form name="task.description" label="Task description" value=task.description.unwrap_or_default() rows=3 hint />
+        <TextArea
+            form
+            name="task.description"
+            label="Task description"
+            value=task.description.unwrap_or_default()
+            rows=3
+            hint
+        />
         <div class="field-row">
             <Select form name="task.priority" label="Priority" choices={options_of::<Priority>()} value=priority />
-            <Field form name="task.labels" label="Labels" value=task.labels.unwrap_or_default().join(", ") optional=true placeholder="bug, docs" />
+            <Field
+                form
+                name="task.labels"
+                label="Labels"
+                value=task.labels.unwrap_or_default().join(", ")
+                optional=true
+                placeholder="bug, docs"
+            />
         </div>
         <input type="hidden" name="task.status" value=task.status />
     }

@@ -43,9 +43,23 @@ pub(super) fn section(here: CurrentProject, schedules: Memo<Vec<Schedule>>) -> A
     view! {
         <Section title="Schedules">
             <div class="form">
-                <ul class="card-list" hidden=is_empty>{rows(move || schedules.get(), |one| one.id.to_string(), move |one| row(here, one))}</ul>
-                <Show when=move || is_empty.get()><Empty symbol=Symbol::CLOCK title="No schedules">"A schedule creates a task at set times. Operators and owners make them."</Empty></Show>
-                <Show when=move || may_manage.get()><div><Button label="New schedule" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) /></div></Show>
+                <ul class="card-list" hidden=is_empty>
+                    {rows(move || schedules.get(), |one| one.id.to_string(), move |one| row(here, one))}
+                </ul>
+                <Show when=move || is_empty.get()>
+                    <Empty symbol=Symbol::CLOCK title="No schedules">
+                        "A schedule creates a task at set times. Operators and owners make them."
+                    </Empty>
+                </Show>
+                <Show when=move || may_manage.get()>
+                    <div>
+                        <Button
+                            label="New schedule"
+                            symbol=Symbol::PLUS
+                            on_click=move || edit(dialogs, here.id(), None)
+                        />
+                    </div>
+                </Show>
             </div>
         </Section>
     }
@@ -60,8 +74,23 @@ fn row(here: CurrentProject, schedule: Memo<Schedule>) -> AnyView {
         let Schedule { name, in_words, timezone, author, paused_reason, next_run_at, last_run, .. } = schedule.get();
         view! {
             {heading(name, paused_reason)}
-            <small>{format!("{} ({timezone}) · as {}", in_words.trim_end_matches('.'), author.display_name)}{next_run_at.map(|at| view! { " · next "<Time at /> })}</small>
-            <small>{last_run.map_or_else(|| "It has not run yet.".into_any(), |run| ("Last run ", outcome(here, run)).into_any())}</small>
+            <small>
+                {format!("{} ({timezone}) · as {}", in_words.trim_end_matches('.'), author.display_name)}
+                {next_run_at
+                    .map(|at| {
+                        view! {
+                            " · next "
+                            <Time at />
+                        }
+                    })}
+            </small>
+            <small>
+                {last_run
+                    .map_or_else(
+                        || "It has not run yet.".into_any(),
+                        |run| ("Last run ", outcome(here, run)).into_any(),
+                    )}
+            </small>
         }
     };
     let toggle = move || {
@@ -80,10 +109,26 @@ fn row(here: CurrentProject, schedule: Memo<Schedule>) -> AnyView {
             <div class="grow">{summary}</div>
             <Show when=move || may_manage.get()>
                 <div class="actions">
-                    <Button label="Run now" on_click=move || toaster.attempt(run_schedule(here.id(), id()), "Its task is created.") />
-                    <Menu id=format!("actions-{}", id()) label=Signal::derive(move || format!("Actions for {}", schedule.read().name))>
-                        {move || view! { <MenuItem label=if schedule.read().paused { "Resume" } else { "Pause" } on_select=toggle /> }}
-                        <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(schedule.get_untracked())) />
+                    <Button
+                        label="Run now"
+                        on_click=move || toaster.attempt(run_schedule(here.id(), id()), "Its task is created.")
+                    />
+                    <Menu
+                        id=format!("actions-{}", id())
+                        label=Signal::derive(move || format!("Actions for {}", schedule.read().name))
+                    >
+                        {move || {
+                            view! {
+                                <MenuItem
+                                    label=if schedule.read().paused { "Resume" } else { "Pause" }
+                                    on_select=toggle
+                                />
+                            }
+                        }}
+                        <MenuItem
+                            label="Edit…"
+                            on_select=move || edit(dialogs, here.id(), Some(schedule.get_untracked()))
+                        />
                         <MenuItem label="Delete…" danger=true on_select=delete />
                     </Menu>
                 </div>
@@ -97,10 +142,22 @@ fn edit(dialogs: Dialogs, project: String, schedule: Option<Schedule>) {
     dialogs.open(if schedule.is_some() { "Edit schedule" } else { "New schedule" }, move || {
         let (form, project, asked_in) = (FormState::new("schedule"), project.clone(), project.clone());
         let usual = || (None, String::new(), "0 9 * * 1".to_owned(), time_zone(), Default::default());
-        let (id, name, cron, zone, task) = schedule.clone().map_or_else(usual, |one| (Some(one.id.to_string()), one.name, one.cron, one.timezone, one.task));
-        let ask = move |fields: Fields| preview_timetable(asked_in.clone(), Timetable { cron: fields.optional("cron"), timezone: fields.optional("timezone") });
+        let (id, name, cron, zone, task) = schedule
+            .clone()
+            .map_or_else(usual, |one| (Some(one.id.to_string()), one.name, one.cron, one.timezone, one.task));
+        let ask = move |fields: Fields| {
+            preview_timetable(
+                asked_in.clone(),
+                Timetable { cron: fields.optional("cron"), timezone: fields.optional("timezone") },
+            )
+        };
         let in_words = |TimetablePreview { in_words, next }| {
-            view! { <strong>{in_words}</strong><small>"The next three times"</small><ul>{next.into_iter().map(|time| view! { <li>{time.local}</li> }).collect_view()}</ul> }.into_any()
+            view! {
+                <strong>{in_words}</strong>
+                <small>"The next three times"</small>
+                <ul>{next.into_iter().map(|time| view! { <li>{time.local}</li> }).collect_view()}</ul>
+            }
+            .into_any()
         };
         let preview = Preview::of(ask, in_words);
         let save = move |fields: Fields| {
@@ -117,7 +174,9 @@ fn edit(dialogs: Dialogs, project: String, schedule: Option<Schedule>) {
                 </div>
                 {preview.view()}
                 {template_fields(form, task, "Optional. Markdown works here.")}
-                <Submit form label="Save schedule"><CancelButton /></Submit>
+                <Submit form label="Save schedule">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

@@ -43,9 +43,17 @@ pub(super) fn section(here: CurrentProject, triggers: Memo<Vec<(Trigger, Vec<Run
     view! {
         <Section title="Triggers">
             <div class="form">
-                <ul class="card-list" hidden=is_empty>{rows(move || triggers.get(), |(one, _)| one.id.to_string(), move |one| row(here, one))}</ul>
-                <Show when=move || is_empty.get()><Empty symbol=Symbol::LINK title="No triggers">"A trigger creates a task when another system, such as GitHub, posts JSON to it."</Empty></Show>
-                <div><Button label="New trigger" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) /></div>
+                <ul class="card-list" hidden=is_empty>
+                    {rows(move || triggers.get(), |(one, _)| one.id.to_string(), move |one| row(here, one))}
+                </ul>
+                <Show when=move || is_empty.get()>
+                    <Empty symbol=Symbol::LINK title="No triggers">
+                        "A trigger creates a task when another system, such as GitHub, posts JSON to it."
+                    </Empty>
+                </Show>
+                <div>
+                    <Button label="New trigger" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) />
+                </div>
             </div>
         </Section>
     }
@@ -60,8 +68,22 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
         let Trigger { name, url, author, paused_reason, .. } = trigger.get();
         view! {
             {heading(name, paused_reason)}
-            <small><code>{url}</code>" · as "{author.display_name}</small>
-            <small>{item.get().1.into_iter().next().map_or_else(|| "Nothing has been delivered yet.".into_any(), |run| ("Last delivery ", outcome(here, run)).into_any())}</small>
+            <small>
+                <code>{url}</code>
+                " · as "
+                {author.display_name}
+            </small>
+            <small>
+                {item
+                    .get()
+                    .1
+                    .into_iter()
+                    .next()
+                    .map_or_else(
+                        || "Nothing has been delivered yet.".into_any(),
+                        |run| ("Last delivery ", outcome(here, run)).into_any(),
+                    )}
+            </small>
         }
     };
     let toggle = move || {
@@ -74,9 +96,18 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
         dialogs.open("Replace the secret?", move || {
             let (form, project, id) = (FormState::new("rotate"), project.clone(), id.clone());
             view! {
-                <Form form on_submit=move |_| form.send(rotate_trigger(project.clone(), id.clone()), move |new| show_secret(dialogs, new))>
-                    <p>"The old one stops working at once. Deliveries are refused until their sender has the new one."</p>
-                    <Submit form label="Replace secret" tone="danger"><CancelButton /></Submit>
+                <Form
+                    form
+                    on_submit=move |_| {
+                        form.send(rotate_trigger(project.clone(), id.clone()), move |new| show_secret(dialogs, new))
+                    }
+                >
+                    <p>
+                        "The old one stops working at once. Deliveries are refused until their sender has the new one."
+                    </p>
+                    <Submit form label="Replace secret" tone="danger">
+                        <CancelButton />
+                    </Submit>
                 </Form>
             }
         });
@@ -92,13 +123,21 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
     view! {
         <li>
             <div class="grow">{summary}</div>
-            <Menu id=format!("actions-{}", names().1) label=Signal::derive(move || format!("Actions for {}", trigger.read().name))>
-                {move || view! { <MenuItem label=if trigger.read().paused { "Resume" } else { "Pause" } on_select=toggle /> }}
+            <Menu
+                id=format!("actions-{}", names().1)
+                label=Signal::derive(move || format!("Actions for {}", trigger.read().name))
+            >
+                {move || {
+                    view! { <MenuItem label=if trigger.read().paused { "Resume" } else { "Pause" } on_select=toggle /> }
+                }}
                 <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(trigger.get_untracked())) />
                 <MenuItem label="Replace the secret…" on_select=rotate />
                 <MenuItem label="Delete…" danger=true on_select=delete />
             </Menu>
-            <details class="deliveries" hidden=move || item.read().1.is_empty()><summary>"Recent deliveries"</summary><ul>{deliveries}</ul></details>
+            <details class="deliveries" hidden=move || item.read().1.is_empty()>
+                <summary>"Recent deliveries"</summary>
+                <ul>{deliveries}</ul>
+            </details>
         </li>
     }
     .into_any()
@@ -107,26 +146,60 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
 fn edit(dialogs: Dialogs, project: String, trigger: Option<Trigger>) {
     dialogs.open(if trigger.is_some() { "Edit trigger" } else { "New trigger" }, move || {
         let (form, project, asked_in) = (FormState::new("trigger"), project.clone(), project.clone());
-        let example = TaskTemplate { title: "{{payload.issue.title}}".into(), description: Some("{{payload.issue.body}}".into()), ..Default::default() };
-        let (id, name, task) = trigger.clone().map_or((None, String::new(), example), |one| (Some(one.id.to_string()), one.name, one.task));
-        let ask = move |fields: Fields| try_template(asked_in.clone(), TemplateTrial { task: template_in(&fields), payload: fields.text("payload") });
+        let example = TaskTemplate {
+            title: "{{payload.issue.title}}".into(),
+            description: Some("{{payload.issue.body}}".into()),
+            ..Default::default()
+        };
+        let (id, name, task) = trigger
+            .clone()
+            .map_or((None, String::new(), example), |one| (Some(one.id.to_string()), one.name, one.task));
+        let ask = move |fields: Fields| {
+            try_template(
+                asked_in.clone(),
+                TemplateTrial { task: template_in(&fields), payload: fields.text("payload") },
+            )
+        };
         let filled = |FilledTemplate { title, description, missing }| {
-            let missing = (!missing.is_empty()).then(|| view! { <small>"Missing, and left empty: "{missing.join(", ")}</small> });
-            view! { <small>"The task that this delivery would create"</small><strong>{title}</strong>{missing}<p class="as-typed">{description}</p> }.into_any()
+            let missing =
+                (!missing.is_empty()).then(|| view! { <small>"Missing, and left empty: "{missing.join(", ")}</small> });
+            view! {
+                <small>"The task that this delivery would create"</small>
+                <strong>{title}</strong>
+                {missing}
+                <p class="as-typed">{description}</p>
+            }
+            .into_any()
         };
         let preview = Preview::of(ask, filled);
         let save = move |fields: Fields| {
-            let input = TriggerInput { name: Some(fields.text("name")), task: Some(template_in(&fields)), paused: None };
-            form.send(save_trigger(project.clone(), id.clone(), input), move |saved| if saved.secret.is_some() { show_secret(dialogs, saved) } else { dialogs.close() });
+            let input =
+                TriggerInput { name: Some(fields.text("name")), task: Some(template_in(&fields)), paused: None };
+            form.send(save_trigger(project.clone(), id.clone(), input), move |saved| {
+                if saved.secret.is_some() { show_secret(dialogs, saved) } else { dialogs.close() }
+            });
         };
         view! {
             <div class="wide" on:input=move |_| preview.refresh()>
                 <Form form on_submit=save>
                     <Field form name="name" label="Name" value=name autofocus=true />
-                    {template_fields(form, task, "Here and in the title, {{payload.a.b}} stands for that part of the delivery.")}
-                    <TextArea form name="payload" label="Sample delivery" value=SAMPLE rows=2 hint="Only for the preview below. It is not saved." />
+                    {template_fields(
+                        form,
+                        task,
+                        "Here and in the title, {{payload.a.b}} stands for that part of the delivery.",
+                    )}
+                    <TextArea
+                        form
+                        name="payload"
+                        label="Sample delivery"
+                        value=SAMPLE
+                        rows=2
+                        hint="Only for the preview below. It is not saved."
+                    />
                     {preview.view()}
-                    <Submit form label="Save trigger"><CancelButton /></Submit>
+                    <Submit form label="Save trigger">
+                        <CancelButton />
+                    </Submit>
                 </Form>
             </div>
         }
@@ -143,9 +216,13 @@ fn show_secret(dialogs: Dialogs, Trigger { url, secret, .. }: Trigger) {
                 <CopyField label="Address" text=url.clone() />
                 <p>"Copy the secret now. It is not shown again, and whoever has it can create tasks here."</p>
                 <CopyField label="Secret" text=secret />
-                <p class="hint">"On GitHub, give a webhook both of these, and the content type application/json. Or try it:"</p>
+                <p class="hint">
+                    "On GitHub, give a webhook both of these, and the content type application/json. Or try it:"
+                </p>
                 <CopyBlock label="Snippet" text />
-                <div class="actions"><CancelButton label="Done" /></div>
+                <div class="actions">
+                    <CancelButton label="Done" />
+                </div>
             </div>
         }
     });

@@ -65,7 +65,8 @@ impl Changes {
         self.news.notify();
     }
 
-    /// Each workspace numbers its own events, and a server that was restored from a backup counts from an earlier number.
+    /// Each workspace numbers its own events, and a server that was restored from a backup counts from an earlier
+    /// number.
     pub fn forget_event_numbers(self) {
         let mut state = self.state.write_value();
         state.newest_seq = 0;

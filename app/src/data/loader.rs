@@ -95,8 +95,9 @@ impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Loader<T> {
         self
     }
 
-    /// `apply` makes the new data from the old and the view that a mutation answered with. Where it cannot, all is loaded
-    /// again. `covers` says whether that view holds all that an event changes here, so that the event needs no request.
+    /// `apply` makes the new data from the old and the view that a mutation answered with. Where it cannot, all is
+    /// loaded again. `covers` says whether that view holds all that an event changes here, so that the event needs no
+    /// request. It is asked only about events up to the answer's `seq`.
     pub fn applying<V: 'static>(
         self,
         apply: impl Fn(&T, &V) -> Option<T> + Send + Sync + 'static,

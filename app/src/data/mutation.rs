@@ -11,7 +11,8 @@ use super::{Changes, Outcome, Topic};
 
 /// What a server function says of the thing that it has changed.
 ///
-/// It reads `seq` after its change and `view` after that, so the view includes every event up to `seq`, whoever caused it.
+/// It reads `seq` after its change and `view` after that, so the view includes every event up to `seq`,
+/// whoever caused it.
 #[derive(Serialize, Deserialize)]
 pub struct Answer<V> {
     pub seq: i64,
@@ -68,8 +69,8 @@ impl<T: 'static> Mutation<T> {
         Self { topic: Some(topic), ..request.into() }
     }
 
-    /// Shows `change` at once, until loaded data includes the real one or the server refuses it. The mutation must have a
-    /// topic. `change` may be made to an item that has it already, so it should set values and not add to them.
+    /// Shows `change` at once, until loaded data includes the real one or the server refuses it. The mutation must have
+    /// a topic. `change` may be made to an item that has it already, so it should set values and not add to them.
     pub fn showing<Item: 'static>(self, id: String, change: impl Fn(&mut Item) + Send + Sync + 'static) -> Self {
         Self { edit: Some(Arc::new(Edit { id, change: Box::new(change) })), ..self }
     }

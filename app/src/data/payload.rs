@@ -1,4 +1,5 @@
-//! Loaded data with its type erased. Leptos' resources are large, and this way the WASM holds one kind, not one per page.
+//! Loaded data with its type erased. Leptos' resources are large, and this way the WASM holds one kind, not one per
+//! page.
 
 use std::any::Any;
 use std::convert::Infallible;

@@ -59,8 +59,12 @@ impl Preview {
     /// This view must stand inside the form, whose fields it reads.
     pub fn view(self) -> AnyView {
         self.node.on_load(move |_| self.refresh());
-        view! { <div class="notice preview" role="status" node_ref=self.node>{move || self.answer.get().run()}</div> }
-            .into_any()
+        view! {
+            <div class="notice preview" role="status" node_ref=self.node>
+                {move || self.answer.get().run()}
+            </div>
+        }
+        .into_any()
     }
 }
 

@@ -90,8 +90,9 @@ pub fn WorkspaceFrame() -> impl IntoView {
     };
     view! {
         <div class="frame">
-            {loader.show(chrome, |_| ().into_any())}
-            <main id="content" tabindex="-1"><Outlet /></main>
+            {loader.show(chrome, |_| ().into_any())} <main id="content" tabindex="-1">
+                <Outlet />
+            </main>
         </div>
     }
 }

@@ -45,8 +45,16 @@ impl NavLink {
         let is_in_menu = matches!(kind, Kind::ProjectInMenu | Kind::WorkspaceInMenu);
         let name = Memo::new(move |_| row.read().name.clone());
         let label = move || match kind {
-            Kind::Page(symbol) => view! { <Icon symbol />{name.get()} }.into_any(),
-            _ => view! { <Tile name=name.get() /><bdi class="truncate">{name.get()}</bdi> }.into_any(),
+            Kind::Page(symbol) => view! {
+                <Icon symbol />
+                {name.get()}
+            }
+            .into_any(),
+            _ => view! {
+                <Tile name=name.get() />
+                <bdi class="truncate">{name.get()}</bdi>
+            }
+            .into_any(),
         };
         view! {
             <a

@@ -48,7 +48,22 @@ fn is_typing(event: &KeyboardEvent) -> bool {
 pub(super) fn show(dialogs: Dialogs) {
     dialogs.open("Keyboard shortcuts", || {
         let line = |(what, keys): (&'static str, &'static [&'static str])| {
-            view! { <li><span class="grow">{what}</span><span>{keys.iter().map(|key| view! { <kbd>{*key}</kbd>" " }).collect_view()}</span></li> }
+            view! {
+                <li>
+                    <span class="grow">{what}</span>
+                    <span>
+                        {keys
+                            .iter()
+                            .map(|key| {
+                                view! {
+                                    <kbd>{*key}</kbd>
+                                    " "
+                                }
+                            })
+                            .collect_view()}
+                    </span>
+                </li>
+            }
         };
         view! {
             <div class="form">

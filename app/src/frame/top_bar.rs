@@ -13,7 +13,9 @@ use crate::ui::{Avatar, Dialogs, Icon, Menu, MenuItem, PlainForm, Symbol, Tile};
 pub fn TopBar(frame: Data<Frame>) -> impl IntoView {
     view! {
         <header class="top-bar">
-            <a class="skip-link" href="#content" rel="external">"Skip to the content"</a>
+            <a class="skip-link" href="#content" rel="external">
+                "Skip to the content"
+            </a>
             <WorkspaceSwitcher frame />
             <ProjectSwitcher frame />
             <span class="spacer"></span>
@@ -64,12 +66,27 @@ fn ProjectSwitcher(frame: Data<Frame>) -> impl IntoView {
     let name = Signal::derive(move || {
         links.read().iter().find(|link| link.current.is_some()).map_or("Projects", |link| &link.name).to_owned()
     });
-    let face = move || view! { <bdi class="truncate">{name}</bdi><Icon symbol=Symbol::CHEVRON /> };
+    let face = move || {
+        view! {
+            <bdi class="truncate">{name}</bdi>
+            <Icon symbol=Symbol::CHEVRON />
+        }
+    };
     view! {
-        <span class="muted" aria-hidden="true">"/"</span>
-        <Menu id="project-menu" label=Signal::derive(move || format!("Switch project: {}", name.get())) face class="button quiet switcher" eager=true>
+        <span class="muted" aria-hidden="true">
+            "/"
+        </span>
+        <Menu
+            id="project-menu"
+            label=Signal::derive(move || format!("Switch project: {}", name.get()))
+            face
+            class="button quiet switcher"
+            eager=true
+        >
             {nav_links(move || links.get())}
-            <a role="menuitem" href=frame.href("/projects")>"All projects"</a>
+            <a role="menuitem" href=frame.href("/projects")>
+                "All projects"
+            </a>
         </Menu>
     }
 }
@@ -78,7 +95,11 @@ fn ProjectSwitcher(frame: Data<Frame>) -> impl IntoView {
 fn InboxLink(frame: Data<Frame>) -> impl IntoView {
     let unread = frame.part(|frame| frame.unread);
     view! {
-        <a class="button quiet inbox-link" href=frame.href("/inbox") aria-label=move || format!("Inbox, {} unread", unread.get())>
+        <a
+            class="button quiet inbox-link"
+            href=frame.href("/inbox")
+            aria-label=move || format!("Inbox, {} unread", unread.get())
+        >
             <Icon symbol=Symbol::INBOX />
             {move || (unread.get() > 0).then(|| view! { <span class="count">{unread.get()}</span> })}
         </a>
@@ -94,11 +115,15 @@ fn AccountMenu(frame: Data<Frame>) -> impl IntoView {
             <a role="menuitem" href="/account">
                 <span>"Your account" " "<small>{frame.peek().me.email.clone()}</small></span>
             </a>
-            <a role="menuitem" href=frame.href("/members/me")>"Your access"</a>
+            <a role="menuitem" href=frame.href("/members/me")>
+                "Your access"
+            </a>
             <MenuItem label="Keyboard shortcuts" on_select=move || super::shortcuts::show(dialogs) />
             <hr />
             <PlainForm form=FormState::new("sign_out")>
-                <button type="submit" role="menuitem">"Sign out"</button>
+                <button type="submit" role="menuitem">
+                    "Sign out"
+                </button>
             </PlainForm>
         </Menu>
     }

@@ -51,7 +51,9 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: b
         let (list, report) = (StoredValue::new_local(None::<AddressList>), RwSignal::new(None));
         let preview = move |fields: Fields| {
             let body = match (fields.file("file"), fields.optional("text")) {
-                (Some(file), None) if file.size() > limits::BULK_BYTES as f64 => Err("It is larger than 2 MiB. Save only the list, as CSV."),
+                (Some(file), None) if file.size() > limits::BULK_BYTES as f64 => {
+                    Err("It is larger than 2 MiB. Save only the list, as CSV.")
+                }
                 (Some(file), None) => Ok(file.into()),
                 (None, Some(text)) => Ok(text.into()),
                 _ => Err("Choose a file or paste addresses, one of the two."),
@@ -61,29 +63,61 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: b
                 Err(problem) => return form.error.set(Some(Error::invalid("file", problem))),
             };
             let access_expires_at = fields.instant("access_expires_at");
-            let chosen = AddressList { ws: ws.clone(), body, role: fields.text("role"), column: fields.text("column"), access_expires_at };
+            let chosen = AddressList {
+                ws: ws.clone(),
+                body,
+                role: fields.text("role"),
+                column: fields.text("column"),
+                access_expires_at,
+            };
             list.set_value(Some(chosen.clone()));
             form.send(chosen.send(true), move |previewed| report.set(Some(previewed)));
         };
         Effect::watch(move || report.track(), move |(), _, _: Option<()>| dialogs.keep_focus(), false);
         // The form asks for a column only once a file has turned out to have several columns of addresses.
         let asks_for_column = Memo::new(move |asked: Option<&bool>| {
-            asked == Some(&true) || form.error.read().as_ref().is_some_and(|error| error.details.fields.contains_key("column"))
+            asked == Some(&true)
+                || form.error.read().as_ref().is_some_and(|error| error.details.fields.contains_key("column"))
         });
         let column = view! { <Field form name="column" label="Column with the addresses" optional=true /> };
         view! {
             <div class="wide">
                 <div hidden=move || report.read().is_some()>
                     <Form form on_submit=preview>
-                        <Field form name="file" label="File" kind="file" optional=true hint="CSV, TSV or xlsx, with up to 1,000 rows: an address in each, and a role if you like." />
-                        <TextArea form name="text" label="Or paste addresses" rows=4 hint="One per line, cells from a spreadsheet, or a mail's recipients." />
+                        <Field
+                            form
+                            name="file"
+                            label="File"
+                            kind="file"
+                            optional=true
+                            hint="CSV, TSV or xlsx, with up to 1,000 rows: an address in each, and a role if you like."
+                        />
+                        <TextArea
+                            form
+                            name="text"
+                            label="Or paste addresses"
+                            rows=4
+                            hint="One per line, cells from a spreadsheet, or a mail's recipients."
+                        />
                         <div hidden=move || !asks_for_column.get()>{column}</div>
                         <Select form name="role" label="Role for rows without one" choices=roles value="member" />
                         <EndField form name="access_expires_at" at=None />
-                        <Submit form label="Preview"><CancelButton /></Submit>
+                        <Submit form label="Preview">
+                            <CancelButton />
+                        </Submit>
                     </Form>
                 </div>
-                {move || report.get().map(|previewed| confirmation(dialogs, list, previewed, has_mail, Callback::new(move |()| report.set(None))))}
+                {move || {
+                    report
+                        .get()
+                        .map(|previewed| confirmation(
+                            dialogs,
+                            list,
+                            previewed,
+                            has_mail,
+                            Callback::new(move |()| report.set(None)),
+                        ))
+                }}
             </div>
         }
     });
@@ -105,10 +139,22 @@ fn confirmation(
     let back = move || view! { <Button label="Back" on_click=back /> };
     let end = match count {
         0 => view! { <div class="actions">{back()}</div> }.into_any(),
-        _ => view! { <Submit form label=format!("Invite {}", counted(count as i64, "person", "people"))>{back()}</Submit> }.into_any(),
+        _ => view! {
+            <Submit form label=format!("Invite {}", counted(count as i64, "person", "people"))>
+                {back()}
+            </Submit>
+        }
+        .into_any(),
     };
     let summary = format!("Nothing has been sent yet. {count} of {} would be invited.", previewed.rows.len());
-    view! { <Form form on_submit=invite><p role="status">{summary}</p>{table(&previewed, "Will be invited")}{end}</Form> }.into_any()
+    view! {
+        <Form form on_submit=invite>
+            <p role="status">{summary}</p>
+            {table(&previewed, "Will be invited")}
+            {end}
+        </Form>
+    }
+    .into_any()
 }
 
 fn show_result(dialogs: Dialogs, result: BulkInvitations, has_mail: bool) {
@@ -125,7 +171,9 @@ fn show_result(dialogs: Dialogs, result: BulkInvitations, has_mail: bool) {
                 {table(&result, RowOutcome::Invited.label())}
                 <div class="actions">
                     <CancelButton label="Done" />
-                    <a class="button primary" href=href download="invitations.csv">"Download the result"</a>
+                    <a class="button primary" href=href download="invitations.csv">
+                        "Download the result"
+                    </a>
                 </div>
             </div>
         }
@@ -143,8 +191,14 @@ fn table(report: &BulkInvitations, invited: &'static str) -> AnyView {
         view! {
             <tr>
                 <td class="muted">{row.line.to_string()}</td>
-                <th scope="row"><bdi>{row.email.clone()}</bdi><small>{role_name(&row.role)}</small></th>
-                <td><Badge text tone /><small>{row.message.clone()}</small></td>
+                <th scope="row">
+                    <bdi>{row.email.clone()}</bdi>
+                    <small>{role_name(&row.role)}</small>
+                </th>
+                <td>
+                    <Badge text tone />
+                    <small>{row.message.clone()}</small>
+                </td>
             </tr>
         }
     };
@@ -153,7 +207,13 @@ fn table(report: &BulkInvitations, invited: &'static str) -> AnyView {
         {report.notes.iter().map(|note| view! { <p class="notice">{note.clone()}</p> }).collect_view()}
         <div class="table-frame bulk-rows" tabindex="0" role="group" aria-label="Rows">
             <table class="table">
-                <thead><tr><th scope="col">"Line"</th><th scope="col">"Address and role"</th><th scope="col">"Outcome"</th></tr></thead>
+                <thead>
+                    <tr>
+                        <th scope="col">"Line"</th>
+                        <th scope="col">"Address and role"</th>
+                        <th scope="col">"Outcome"</th>
+                    </tr>
+                </thead>
                 <tbody>{stopped.into_iter().chain(passed).map(row).collect_view()}</tbody>
             </table>
         </div>

@@ -56,10 +56,18 @@ fn InviteForm(to: InvitedTo, roles: Vec<Choice>) -> impl IntoView {
             />
             <RadioCards name="role" label="Role" choices=roles value=usual_role />
             <div class="field-row">
-                <Select form name="ttl_days" label="Link lasts" choices=lifetimes value=limits::DEFAULT_INVITATION_DAYS.to_string() />
+                <Select
+                    form
+                    name="ttl_days"
+                    label="Link lasts"
+                    choices=lifetimes
+                    value=limits::DEFAULT_INVITATION_DAYS.to_string()
+                />
                 <EndField form name="access_expires_at" at=None />
             </div>
-            <Submit form label="Create invitation"><CancelButton /></Submit>
+            <Submit form label="Create invitation">
+                <CancelButton />
+            </Submit>
         </Form>
     }
 }
@@ -76,8 +84,13 @@ pub(super) fn show_link(dialogs: Dialogs, invitation: Invitation) {
             <div class="form">
                 <p>{before}<strong>{whom}</strong>{after}</p>
                 <CopyField label="Invitation link" text=invite_url.unwrap_or_default().expose() />
-                <p class="hint">"It works once and expires "<Time at=expires_at />". It is not shown again, but resending makes a new one."</p>
-                <div class="actions"><CancelButton label="Done" /></div>
+                <p class="hint">
+                    "It works once and expires "<Time at=expires_at />
+                    ". It is not shown again, but resending makes a new one."
+                </p>
+                <div class="actions">
+                    <CancelButton label="Done" />
+                </div>
             </div>
         }
     });

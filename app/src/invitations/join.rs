@@ -42,10 +42,34 @@ pub fn JoinPage() -> impl IntoView {
         let (preview, join_controls) = (offer.preview.clone(), join_controls(&offer, token.get_untracked()));
         view! {
             <PageHeader
-                title=format!("Join {}{}", preview.project_name.map(|name| name + " in ").unwrap_or_default(), preview.workspace_name)
-                lead=move || view! { <bdi>{preview.invited_by.clone()}</bdi>" invited you. The link expires "<Time at=preview.expires_at />"." }
+                title=format!(
+                    "Join {}{}",
+                    preview.project_name.map(|name| name + " in ").unwrap_or_default(),
+                    preview.workspace_name,
+                )
+                lead=move || {
+                    view! {
+                        <bdi>{preview.invited_by.clone()}</bdi>
+                        " invited you. The link expires "
+                        <Time at=preview.expires_at />
+                        "."
+                    }
+                }
             />
-            <p class="notice"><strong>"Your role: "{offer.role_name}"."</strong>" "{offer.role_description}{offer.access_expires_at.map(|at| view! { " Your access ends "<Time at />"." })}</p>
+            <p class="notice">
+                <strong>"Your role: "{offer.role_name}"."</strong>
+                " "
+                {offer.role_description}
+                {offer
+                    .access_expires_at
+                    .map(|at| {
+                        view! {
+                            " Your access ends "
+                            <Time at />
+                            "."
+                        }
+                    })}
+            </p>
             {join_controls}
         }
         .into_any()
@@ -69,12 +93,16 @@ fn join_controls(offer: &InvitationOffer, token: String) -> AnyView {
 
     let main = match (offer.email.clone().filter(|invited| *invited != me), &offer.already_at) {
         (Some(invited), _) => view! {
-            <p class="notice warning">"This invitation is for "<strong>{invited}</strong>", but you are signed in as "{me}"."</p>
+            <p class="notice warning">
+                "This invitation is for "<strong>{invited}</strong>", but you are signed in as "{me}"."
+            </p>
         }
         .into_any(),
         (None, Some(href)) => view! {
             <p>"You are already a member, as "{me}", and keep the role that you have."</p>
-            <a class="button primary" href=href.clone() rel="external">"Open the workspace"</a>
+            <a class="button primary" href=href.clone() rel="external">
+                "Open the workspace"
+            </a>
         }
         .into_any(),
         (None, None) => {

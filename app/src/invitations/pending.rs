@@ -31,10 +31,16 @@ pub fn PendingInvitations(invite_scope: InviteScope, invitations: Memo<Page<Invi
     view! {
         <Section title="Pending invitations">
             <ul class="card-list" hidden=is_empty>
-                {rows(move || invitations.get().items, |invitation| invitation.id.to_string(), move |invitation| row(invite_scope, invitation))}
+                {rows(
+                    move || invitations.get().items,
+                    |invitation| invitation.id.to_string(),
+                    move |invitation| row(invite_scope, invitation),
+                )}
             </ul>
             <Show when=move || is_empty.get()>
-                <Empty symbol=Symbol::MAIL title="No pending invitations">"Choose Invite to bring in a colleague."</Empty>
+                <Empty symbol=Symbol::MAIL title="No pending invitations">
+                    "Choose Invite to bring in a colleague."
+                </Empty>
             </Show>
             <Pager name=INVITATIONS_CURSOR next=Signal::derive(move || invitations.get().next_cursor) />
         </Section>
@@ -61,8 +67,7 @@ fn row(invite_scope: InviteScope, invitation: Memo<Invitation>) -> AnyView {
     };
     view! {
         <li>
-            {move || summary(invitation.get())}
-            <Show when=move || may_manage.get()>
+            {move || summary(invitation.get())} <Show when=move || may_manage.get()>
                 <div class="actions">
                     <Button label="Resend" on_click=resend />
                     <Button label="Revoke" on_click=revoke />
@@ -79,8 +84,10 @@ fn summary(invitation: Invitation) -> impl IntoView {
     view! {
         <Icon symbol=if email.is_some() { Symbol::MAIL } else { Symbol::LINK } />
         <div class="grow">
-            <strong>{email.unwrap_or_else(|| "Anyone with the link".to_owned())}</strong>" "
-            <Badge text=role_name(&role) />" "
+            <strong>{email.unwrap_or_else(|| "Anyone with the link".to_owned())}</strong>
+            " "
+            <Badge text=role_name(&role) />
+            " "
             {(status != InvitationStatus::Pending).then(|| view! { <Badge text=status.label() tone="warning" /> })}
             {(delivery == Delivery::Failed).then(|| view! { <Badge text=delivery.label() tone="danger" /> })}
             {(delivery == Delivery::Retrying).then(|| view! { <Badge text="Mail delayed" tone="warning" /> })}
@@ -88,8 +95,13 @@ fn summary(invitation: Invitation) -> impl IntoView {
                 "Invited by "<bdi>{invited_by}</bdi>
                 {if status == InvitationStatus::Expired { " · expired " } else { " · expires " }}
                 <Time at=expires_at />
-                {access_expires_at.map(|at| view! { " · access ends "<Time at /> })}
-                " · "{delivery.label()}{delivery_error.map(|cause| format!(": {cause}"))}
+                {access_expires_at
+                    .map(|at| {
+                        view! {
+                            " · access ends "
+                            <Time at />
+                        }
+                    })} " · "{delivery.label()}{delivery_error.map(|cause| format!(": {cause}"))}
             </small>
         </div>
     }

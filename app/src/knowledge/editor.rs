@@ -19,11 +19,14 @@ pub(super) fn open(dialogs: Dialogs, here: CurrentProject, entry: Option<Knowled
     let (project, base, exists) = (here.id(), here.href("/knowledge/"), entry.is_some());
     dialogs.open(if exists { "Edit entry" } else { "New entry" }, move || {
         let (form, navigate, project, base) = (FormState::new("entry"), navigator(), project.clone(), base.clone());
-        let (key, title, content, tags, public, version) =
-            entry.clone().map(|entry| (entry.key, entry.title, entry.content, entry.tags, entry.public, entry.version)).unwrap_or_default();
+        let (key, title, content, tags, public, version) = entry
+            .clone()
+            .map(|entry| (entry.key, entry.title, entry.content, entry.tags, entry.public, entry.version))
+            .unwrap_or_default();
         let save = move |fields: Fields| {
             // Whoever saves again after being told of another's change means to replace it.
-            let was_told = exists && form.error.read_untracked().as_ref().is_some_and(|error| error.code == ErrorCode::StaleVersion);
+            let was_told = exists
+                && form.error.read_untracked().as_ref().is_some_and(|error| error.code == ErrorCode::StaleVersion);
             let input = KnowledgeInput {
                 title: fields.text("title"),
                 content: fields.text("content"),
@@ -42,12 +45,34 @@ pub(super) fn open(dialogs: Dialogs, here: CurrentProject, entry: Option<Knowled
             <Form form on_submit=save>
                 <Field form name="title" label="Title" value=title autofocus=true />
                 <div class="field-row">
-                    <Field form name="key" label="Key" value=key readonly=exists placeholder="guides/release" hint="Its name in links and for agents." />
-                    <Field form name="tags" label="Tags" value=tags.join(", ") optional=true hint="With commas between." />
+                    <Field
+                        form
+                        name="key"
+                        label="Key"
+                        value=key
+                        readonly=exists
+                        placeholder="guides/release"
+                        hint="Its name in links and for agents."
+                    />
+                    <Field
+                        form
+                        name="tags"
+                        label="Tags"
+                        value=tags.join(", ")
+                        optional=true
+                        hint="With commas between."
+                    />
                 </div>
                 <TextArea form name="content" label="Content" value=content.unwrap_or_default() rows=12 />
-                <Checkbox name="public" label="Public" hint="Visitors can read it while the project is public." checked=public />
-                <Submit form label="Save entry"><CancelButton /></Submit>
+                <Checkbox
+                    name="public"
+                    label="Public"
+                    hint="Visitors can read it while the project is public."
+                    checked=public
+                />
+                <Submit form label="Save entry">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

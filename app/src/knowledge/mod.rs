@@ -49,45 +49,65 @@ pub fn KnowledgePage() -> impl IntoView {
             query.get(Query::CURSOR),
         )
     };
-    Loader::new(Topics::Only(&["knowledge"]), load).about(in_this_project(&["knowledge"])).page(move |list: Data<Page<KnowledgeEntry>>| {
-        let (here, dialogs) = (CurrentProject::current(), Dialogs::current());
-        let (may_write, is_empty) = (here.allows(Permission::KnowledgeWrite), list.part(|list| list.items.is_empty()));
-        let row = move |entry: Memo<KnowledgeEntry>| {
-            let key = entry.get_untracked().key;
+    Loader::new(Topics::Only(&["knowledge"]), load).about(in_this_project(&["knowledge"])).page(
+        move |list: Data<Page<KnowledgeEntry>>| {
+            let (here, dialogs) = (CurrentProject::current(), Dialogs::current());
+            let (may_write, is_empty) =
+                (here.allows(Permission::KnowledgeWrite), list.part(|list| list.items.is_empty()));
+            let row = move |entry: Memo<KnowledgeEntry>| {
+                let key = entry.get_untracked().key;
+                view! {
+                    <li>
+                        <Icon symbol=Symbol::BOOK />
+                        <div class="grow">
+                            <a class="stretched" href=here.href(&format!("/knowledge/{key}"))>
+                                {move || entry.read().title.clone()}
+                            </a>
+                            <small>{key.clone()}" · "{move || view! { <Time at=entry.read().updated_at /> }}</small>
+                        </div>
+                        {move || tags(here, &entry.read())}
+                    </li>
+                }
+                .into_any()
+            };
+            let nothing = move || match query.has_any(&["q", "tag"]) {
+                true => view! {
+                    <Empty symbol=Symbol::SEARCH title="No entries match">
+                        "Try other words, or clear the filters."
+                    </Empty>
+                }
+                .into_any(),
+                false => view! {
+                    <Empty symbol=Symbol::BOOK title="Nothing is written down yet">
+                        "Keep guides and decisions here, for people and agents alike."
+                    </Empty>
+                }
+                .into_any(),
+            };
             view! {
-                <li>
-                    <Icon symbol=Symbol::BOOK />
-                    <div class="grow">
-                        <a class="stretched" href=here.href(&format!("/knowledge/{key}"))>{move || entry.read().title.clone()}</a>
-                        <small>{key.clone()}" · "{move || view! { <Time at=entry.read().updated_at /> }}</small>
-                    </div>
-                    {move || tags(here, &entry.read())}
-                </li>
+                <PageHeader title="Knowledge">
+                    <Show when=move || may_write.get()>
+                        <Button
+                            label="New entry"
+                            tone="primary"
+                            symbol=Symbol::PLUS
+                            on_click=move || editor::open(dialogs, here, None)
+                        />
+                    </Show>
+                </PageHeader>
+                <FilterBar names=&["q", "tag"]>
+                    <SearchFilter label="Search knowledge" />
+                    {move || query.get("tag").map(|tag| view! { <span class="button quiet">"Tag: "{tag}</span> })}
+                </FilterBar>
+                <ul class="card-list" hidden=is_empty>
+                    {rows(move || list.get().items.clone(), |entry| entry.key.clone(), row)}
+                </ul>
+                <Show when=move || is_empty.get()>{nothing}</Show>
+                <Pager next=list.part(|list| list.next_cursor.clone()) />
             }
             .into_any()
-        };
-        let nothing = move || {
-            match query.has_any(&["q", "tag"]) {
-            true => view! { <Empty symbol=Symbol::SEARCH title="No entries match">"Try other words, or clear the filters."</Empty> }.into_any(),
-            false => view! { <Empty symbol=Symbol::BOOK title="Nothing is written down yet">"Keep guides and decisions here, for people and agents alike."</Empty> }.into_any(),
-        }
-        };
-        view! {
-            <PageHeader title="Knowledge">
-                <Show when=move || may_write.get()>
-                    <Button label="New entry" tone="primary" symbol=Symbol::PLUS on_click=move || editor::open(dialogs, here, None) />
-                </Show>
-            </PageHeader>
-            <FilterBar names=&["q", "tag"]>
-                <SearchFilter label="Search knowledge" />
-                {move || query.get("tag").map(|tag| view! { <span class="button quiet">"Tag: "{tag}</span> })}
-            </FilterBar>
-            <ul class="card-list" hidden=is_empty>{rows(move || list.get().items.clone(), |entry| entry.key.clone(), row)}</ul>
-            <Show when=move || is_empty.get()>{nothing}</Show>
-            <Pager next=list.part(|list| list.next_cursor.clone()) />
-        }
-        .into_any()
-    })
+        },
+    )
 }
 
 #[component]
@@ -96,7 +116,8 @@ pub fn EntryPage() -> impl IntoView {
     let load = move || load_entry(project.clone(), key.get());
     Loader::new(Topics::Only(&["knowledge"]), load).about(in_this_project(&["knowledge"])).page(
         |data: Data<(KnowledgeEntry, String)>| {
-            let (here, dialogs, navigate) = (CurrentProject::current(), Dialogs::current(), StoredValue::new(navigator()));
+            let (here, dialogs, navigate) =
+                (CurrentProject::current(), Dialogs::current(), StoredValue::new(navigator()));
             let entry = data.part(|data| data.0.clone());
             let (may_write, may_delete) =
                 (here.allows(Permission::KnowledgeWrite), here.allows(Permission::KnowledgeDelete));
@@ -114,16 +135,30 @@ pub fn EntryPage() -> impl IntoView {
             };
             let lead = move || {
                 let KnowledgeEntry { key, updated_by, updated_at, .. } = entry.get();
-                view! { <code>{key}</code>" · written by "<Byline member=updated_by /><Time at=updated_at />" "{tags(here, &entry.read())} }
+                view! {
+                    <code>{key}</code>
+                    " · written by "
+                    <Byline member=updated_by />
+                    <Time at=updated_at />
+                    " "
+                    {tags(here, &entry.read())}
+                }
             };
             view! {
-            <PageHeader title=data.part(|data| data.0.title.clone()) lead=move || lead>
-                <Show when=move || may_write.get()><Button label="Edit" on_click=move || editor::open(dialogs, here, Some(entry.get_untracked())) /></Show>
-                <Show when=move || may_delete.get()><Button label="Delete" on_click=delete /></Show>
-            </PageHeader>
-            <Prose html=data.part(|data| data.1.clone()) />
-        }
-        .into_any()
+                <PageHeader title=data.part(|data| data.0.title.clone()) lead=move || lead>
+                    <Show when=move || may_write.get()>
+                        <Button
+                            label="Edit"
+                            on_click=move || editor::open(dialogs, here, Some(entry.get_untracked()))
+                        />
+                    </Show>
+                    <Show when=move || may_delete.get()>
+                        <Button label="Delete" on_click=delete />
+                    </Show>
+                </PageHeader>
+                <Prose html=data.part(|data| data.1.clone()) />
+            }
+            .into_any()
         },
     )
 }
@@ -131,8 +166,18 @@ pub fn EntryPage() -> impl IntoView {
 fn tags(here: CurrentProject, entry: &KnowledgeEntry) -> AnyView {
     let link = |tag: &String| {
         let href = here.href(&format!("/knowledge?tag={}", leptos_router::location::Url::escape(tag)));
-        view! { <a class="label" href=href><span class="truncate">{tag.clone()}</span></a>" " }
+        view! {
+            <a class="label" href=href>
+                <span class="truncate">{tag.clone()}</span>
+            </a>
+            " "
+        }
     };
-    view! { <span class="details">{entry.tags.iter().map(link).collect_view()}{entry.public.then(|| view! { <Badge text="Public" tone="good" /> })}</span> }
-        .into_any()
+    view! {
+        <span class="details">
+            {entry.tags.iter().map(link).collect_view()}
+            {entry.public.then(|| view! { <Badge text="Public" tone="good" /> })}
+        </span>
+    }
+    .into_any()
 }

@@ -71,25 +71,46 @@ pub fn AccessPage() -> impl IntoView {
                     .collect_view()
             };
             view! {
-            <PageHeader title=details.part(|details| details.member.display_name.clone()) lead=|| "What this member can do right now, and why." />
-            {move || facts(frame, &details.get())}
-            <FilterBar names=&["project", "token"]>
-                <SelectFilter name="project" label="Project" any="Choose a project…" choices=projects />
-                <Show when=move || !tokens.read().is_empty()><SelectFilter name="token" label="Token" any="Choose a token…" choices=tokens /></Show>
-            </FilterBar>
-            <p class="hint reasons-hint" hidden=move || query.get("project").is_some()>
-                "Until you choose a project, this shows one that is open to the workspace, where they hold no role."
-            </p>
-            <div class="table-frame"><table class="table reasons" aria-label="Permissions">{groups}</table></div>
-        }
-        .into_any()
+                <PageHeader
+                    title=details.part(|details| details.member.display_name.clone())
+                    lead=|| "What this member can do right now, and why."
+                />
+                {move || facts(frame, &details.get())}
+                <FilterBar names=&["project", "token"]>
+                    <SelectFilter name="project" label="Project" any="Choose a project…" choices=projects />
+                    <Show when=move || !tokens.read().is_empty()>
+                        <SelectFilter name="token" label="Token" any="Choose a token…" choices=tokens />
+                    </Show>
+                </FilterBar>
+                <p class="hint reasons-hint" hidden=move || query.get("project").is_some()>
+                    "Until you choose a project, this shows one that is open to the workspace, where they hold no role."
+                </p>
+                <div class="table-frame">
+                    <table class="table reasons" aria-label="Permissions">
+                        {groups}
+                    </table>
+                </div>
+            }
+            .into_any()
         },
     )
 }
 
 fn facts(frame: Data<Frame>, AccessDetails { member, teams, .. }: &AccessDetails) -> AnyView {
-    let fact = |name: &'static str, value: AnyView| view! { <dt>{name}</dt><dd>{value}</dd> };
-    let link = |path: String, text: String| view! { <a href=frame.href(&path)><bdi>{text}</bdi></a> }.into_any();
+    let fact = |name: &'static str, value: AnyView| {
+        view! {
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+        }
+    };
+    let link = |path: String, text: String| {
+        view! {
+            <a href=frame.href(&path)>
+                <bdi>{text}</bdi>
+            </a>
+        }
+        .into_any()
+    };
     let teams = teams
         .iter()
         .enumerate()
@@ -117,11 +138,25 @@ fn group(title: &'static str, keys: &[Permission], all: &[Explained]) -> AnyView
         let (symbol, verdict) = if *allowed { (Symbol::CHECK, "Allowed: ") } else { (Symbol::CLOSE, "Not allowed: ") };
         view! {
             <tr class=allowed.then_some("allowed")>
-                <th scope="row"><Icon symbol /><span class="visually-hidden">{verdict}</span>{key.label()}</th>
+                <th scope="row">
+                    <Icon symbol />
+                    <span class="visually-hidden">{verdict}</span>
+                    {key.label()}
+                </th>
                 <td>{because.clone()}</td>
             </tr>
         }
     };
     let rows = keys.iter().filter_map(|key| all.iter().find(|one| one.key == *key)).map(row).collect_view();
-    view! { <tbody><tr><th scope="rowgroup" colspan="2">{title}</th></tr>{rows}</tbody> }.into_any()
+    view! {
+        <tbody>
+            <tr>
+                <th scope="rowgroup" colspan="2">
+                    {title}
+                </th>
+            </tr>
+            {rows}
+        </tbody>
+    }
+    .into_any()
 }

@@ -113,7 +113,9 @@ pub(super) fn ask_for_expiry(dialogs: Dialogs, frame: Data<Frame>, member: Membe
             <Form form on_submit=save>
                 <p>"At that moment they are removed, and their agents stop."</p>
                 <EndField form name="expires_at" at />
-                <Submit form label="Save"><CancelButton /></Submit>
+                <Submit form label="Save">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

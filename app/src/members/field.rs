@@ -74,7 +74,11 @@ pub fn MemberField(
         } else {
             format!("{} ({})", choice.label, choice.description)
         };
-        view! { <option value=choice.value selected=selected>{text}</option> }
+        view! {
+            <option value=choice.value selected=selected>
+                {text}
+            </option>
+        }
     };
     let others = move || {
         let choices = found.get().unwrap_or_default().choices.into_iter();
@@ -86,8 +90,12 @@ pub fn MemberField(
     labelled(form, name, label, None, move |id, note_id, invalid| {
         view! {
             <Show when=move || needs_search.get()>
-                <input type="search" aria-label="Narrow the list by name" placeholder="Narrow the list by name"
-                    on:input=move |event| words.set(Some(event_target_value(&event))) />
+                <input
+                    type="search"
+                    aria-label="Narrow the list by name"
+                    placeholder="Narrow the list by name"
+                    on:input=move |event| words.set(Some(event_target_value(&event)))
+                />
             </Show>
             <select id=id name=name aria-describedby=note_id aria-invalid=invalid>
                 <option value="">{nobody}</option>

@@ -33,7 +33,11 @@ impl MemberLink {
         let badge =
             (status != MemberStatus::Active).then(|| view! { <span class="narrow-only">{status_badge(status)}</span> });
         let name = MemberName { id, kind, display_name, sponsor_name };
-        view! { <a class="plain" href=self.href>{identity(name, email, self.is_me, (doubt, badge).into_any())}</a> }
+        view! {
+            <a class="plain" href=self.href>
+                {identity(name, email, self.is_me, (doubt, badge).into_any())}
+            </a>
+        }
     }
 }
 
@@ -49,7 +53,8 @@ pub fn identity(member: MemberName, email: Option<String>, is_me: bool, badge: A
             <Avatar name=member.display_name.clone() kind=member.kind />
             <div>
                 <span class="name">
-                    <bdi class="truncate">{member.display_name}</bdi>" "
+                    <bdi class="truncate">{member.display_name}</bdi>
+                    " "
                     {is_me.then(|| view! { <Badge text="You" /> })}
                     {(member.kind == MemberKind::Agent).then(|| view! { <Badge text="Agent" tone="accent" /> })}
                     {badge}

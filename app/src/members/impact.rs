@@ -90,9 +90,13 @@ pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, questi
                 <Form form on_submit=move |_| form.send(action(), move |()| dialogs.close())>
                     // The text takes the focus, which would otherwise start on “Take over”, where a stray Enter revokes
                     // tokens.
-                    <p tabindex="-1" autofocus>{consequences}</p>
+                    <p tabindex="-1" autofocus>
+                        {consequences}
+                    </p>
                     {lists}
-                    <Submit form label=button tone="danger"><CancelButton /></Submit>
+                    <Submit form label=button tone="danger">
+                        <CancelButton />
+                    </Submit>
                 </Form>
             }
         });
@@ -106,14 +110,26 @@ fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyVie
         let item = |item: &Named| {
             let control =
                 take_over.filter(|_| is_agents).map(|(form, ws)| take_over_button(form, ws.clone(), item.id.clone()));
-            view! { <li><bdi class="grow">{item.name.clone()}</bdi>{control}</li> }
+            view! {
+                <li>
+                    <bdi class="grow">{item.name.clone()}</bdi>
+                    {control}
+                </li>
+            }
         };
         let more = (items.len() > shown)
             .then(|| view! { <li class="muted">{format!("and {} more", items.len() - shown)}</li> });
         let hint = (is_agents && take_over.is_some()).then(
             || view! { <p class="hint">"Taking one over makes you its sponsor at once, and revokes its tokens."</p> },
         );
-        view! { <section class="impact"><h3>{title}</h3><ul>{items.iter().take(shown).map(item).collect_view()}{more}</ul>{hint}</section> }.into_any()
+        view! {
+            <section class="impact">
+                <h3>{title}</h3>
+                <ul>{items.iter().take(shown).map(item).collect_view()}{more}</ul>
+                {hint}
+            </section>
+        }
+        .into_any()
     };
     [
         ("Agents that lose the same access", &impact.agents),
@@ -136,8 +152,12 @@ fn take_over_button(form: FormState, ws: String, agent: String) -> AnyView {
         form.send(change_member(ws.clone(), agent.clone(), change), move |()| is_mine.set(true));
     });
     view! {
-        <span role="status" class="muted">{move || is_mine.get().then_some("Yours now. Its tokens are revoked.")}</span>
-        <Show when=move || !is_mine.get()><Button label="Take over" on_click=take_over /></Show>
+        <span role="status" class="muted">
+            {move || is_mine.get().then_some("Yours now. Its tokens are revoked.")}
+        </span>
+        <Show when=move || !is_mine.get()>
+            <Button label="Take over" on_click=take_over />
+        </Show>
     }
     .into_any()
 }

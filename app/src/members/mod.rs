@@ -110,7 +110,16 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
     let invitations = list.part(|list| list.invitations.clone().unwrap_or_else(|| Page::whole(Vec::new())));
     view! {
         <PageHeader title="Members" lead=move || move || summary(&counts.get(), may_invite.get())>
-            <Show when=move || may_invite.get()><Button label="Invite from a list" on_click=move || invite_many(dialogs, frame.workspace_id(), invite_scope.roles.get_untracked(), frame.peek().seat.has_mail) />
+            <Show when=move || may_invite.get()>
+                <Button
+                    label="Invite from a list"
+                    on_click=move || invite_many(
+                        dialogs,
+                        frame.workspace_id(),
+                        invite_scope.roles.get_untracked(),
+                        frame.peek().seat.has_mail,
+                    )
+                />
                 <InviteButton invite_scope />
             </Show>
         </PageHeader>
@@ -118,33 +127,58 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
             <SearchFilter label="Search by name or email" />
             <SelectFilter name="kind" label="Kind" any="People and agents" choices={options_of::<MemberKind>()} />
             <SelectFilter name="role" label="Role" any="Any role" choices=roles />
-            <Show when=move || !teams.read().is_empty()><SelectFilter name="team" label="Team" any="Any team" choices=teams /></Show>
-            <SelectFilter name="status" label="Status" any="Active and suspended" choices={options_of::<MemberStatus>()} />
+            <Show when=move || !teams.read().is_empty()>
+                <SelectFilter name="team" label="Team" any="Any team" choices=teams />
+            </Show>
+            <SelectFilter
+                name="status"
+                label="Status"
+                any="Active and suspended"
+                choices={options_of::<MemberStatus>()}
+            />
         </FilterBar>
         <div class="table-frame" hidden=is_empty>
             <table class="table members" aria-label="Members">
                 <thead>
                     <tr>
-                        <th scope="col" class="pick" hidden=move || !selection.is_offered.get()>{selection.checkbox(None)}</th>
+                        <th scope="col" class="pick" hidden=move || !selection.is_offered.get()>
+                            {selection.checkbox(None)}
+                        </th>
                         <th scope="col">"Name"</th>
-                        <th scope="col" class="wide-only">"Kind"</th>
+                        <th scope="col" class="wide-only">
+                            "Kind"
+                        </th>
                         <th scope="col">"Role"</th>
-                        <th scope="col" class="wide-only">"Status"</th>
-                        <th scope="col" class="wide-only">"Joined"</th>
-                        <th scope="col"><span class="visually-hidden">"Actions"</span></th>
+                        <th scope="col" class="wide-only">
+                            "Status"
+                        </th>
+                        <th scope="col" class="wide-only">
+                            "Joined"
+                        </th>
+                        <th scope="col">
+                            <span class="visually-hidden">"Actions"</span>
+                        </th>
                     </tr>
                 </thead>
                 <tbody>
-                    {rows(move || list.get().members.items.clone(), |member| member.id.to_string(), move |member| member_row(frame, selection, member))}
+                    {rows(
+                        move || list.get().members.items.clone(),
+                        |member| member.id.to_string(),
+                        move |member| member_row(frame, selection, member),
+                    )}
                 </tbody>
             </table>
         </div>
         {selection.bar(frame, teams)}
         <Show when=move || is_empty.get()>
-            <Empty symbol=Symbol::SEARCH title="No members match">"Try other words, or clear the filters."</Empty>
+            <Empty symbol=Symbol::SEARCH title="No members match">
+                "Try other words, or clear the filters."
+            </Empty>
         </Show>
         <Pager next=list.part(|list| list.members.next_cursor.clone()) />
-        <Show when=move || may_invite.get()><PendingInvitations invite_scope invitations /></Show>
+        <Show when=move || may_invite.get()>
+            <PendingInvitations invite_scope invitations />
+        </Show>
     }
 }
 

@@ -47,18 +47,25 @@ pub(super) fn member_row(frame: Data<Frame>, selection: Selection, member: Memo<
     let first = member.get_untracked();
     view! {
         <tr>
-            <td class="pick" hidden=move || !selection.is_offered.get()>{selection.checkbox(Some(&first))}</td>
+            <td class="pick" hidden=move || !selection.is_offered.get()>
+                {selection.checkbox(Some(&first))}
+            </td>
             <th scope="row">{move || row.read().link.clone().view()}<div class="narrow-only ending">{ending}</div></th>
             <td class="wide-only muted">{first.kind.label()}</td>
             <td>
-                <Show when=move || row.read().may_assign fallback=move || view! { <span class="role">{move || row.read().role_name.clone()}</span> }>
+                <Show
+                    when=move || row.read().may_assign
+                    fallback=move || view! { <span class="role">{move || row.read().role_name.clone()}</span> }
+                >
                     <RolePicker row />
                 </Show>
             </td>
             <td class="wide-only">{move || status_badge(member.read().status)}{ending}</td>
             <td class="wide-only muted">{move || view! { <Time at=member.read().joined_at /> }}</td>
             <td class="row-actions">
-                <Show when=move || row.with(|row| row.link.is_me || row.may_manage)><MemberMenu row /></Show>
+                <Show when=move || row.with(|row| row.link.is_me || row.may_manage)>
+                    <MemberMenu row />
+                </Show>
             </td>
         </tr>
     }
@@ -69,8 +76,17 @@ pub(super) fn member_row(frame: Data<Frame>, selection: Selection, member: Memo<
 fn RolePicker(row: Memo<MemberRow>) -> impl IntoView {
     let label =
         Signal::derive(move || row.with(|row| format!("Role of {}: {}", row.link.member.display_name, row.role_name)));
-    let face = move || view! { <span class="truncate">{move || row.read().role_name.clone()}</span> <Icon symbol=Symbol::CHEVRON /> };
-    view! { <Menu id=format!("role-{}", row.read_untracked().id()) label face class="button quiet"><RoleItems row /></Menu> }
+    let face = move || {
+        view! {
+            <span class="truncate">{move || row.read().role_name.clone()}</span>
+            <Icon symbol=Symbol::CHEVRON />
+        }
+    };
+    view! {
+        <Menu id=format!("role-{}", row.read_untracked().id()) label face class="button quiet">
+            <RoleItems row />
+        </Menu>
+    }
 }
 
 #[component]
@@ -92,7 +108,9 @@ fn MemberMenu(row: Memo<MemberRow>) -> impl IntoView {
     let label = Signal::derive(move || format!("Actions for {}", row.read().link.member.display_name));
     view! {
         <Menu id=format!("actions-{}", row.read_untracked().id()) label>
-            <a role="menuitem" href=row.read_untracked().link.href.clone()>"See access"</a>
+            <a role="menuitem" href=row.read_untracked().link.href.clone()>
+                "See access"
+            </a>
             <ActionItems row />
         </Menu>
     }
@@ -102,7 +120,8 @@ fn MemberMenu(row: Memo<MemberRow>) -> impl IntoView {
 fn ActionItems(row: Memo<MemberRow>) -> impl IntoView {
     let (frame, toaster, dialogs) = (Data::<Frame>::of_frame(), Toaster::current(), Dialogs::current());
     if row.read_untracked().link.is_me {
-        return view! { <MenuItem label="Leave workspace…" danger=true on_select=move || confirm_leaving(dialogs, frame) /> }.into_any();
+        let leave = move || confirm_leaving(dialogs, frame);
+        return view! { <MenuItem label="Leave workspace…" danger=true on_select=leave /> }.into_any();
     }
     let member = move || row.read_untracked().link.member.clone();
     let is_suspended = Memo::new(move |_| row.read().link.member.status == MemberStatus::Suspended);
@@ -112,11 +131,20 @@ fn ActionItems(row: Memo<MemberRow>) -> impl IntoView {
         false => actions::confirm_suspending(toaster, dialogs, frame, member()),
     };
     view! {
-        {move || view! { <MenuItem label=if is_suspended.get() { "Restore" } else { "Suspend…" } on_select=toggle /> }}
+        {move || {
+            view! { <MenuItem label=if is_suspended.get() { "Restore" } else { "Suspend…" } on_select=toggle /> }
+        }}
         <Show when=move || row.read().link.member.role != SystemRole::Owner.key()>
-            <MenuItem label="Set when access ends…" on_select=move || actions::ask_for_expiry(dialogs, frame, member()) />
+            <MenuItem
+                label="Set when access ends…"
+                on_select=move || actions::ask_for_expiry(dialogs, frame, member())
+            />
         </Show>
-        <MenuItem label="Remove…" danger=true on_select=move || actions::confirm_removing(toaster, dialogs, frame, member()) />
+        <MenuItem
+            label="Remove…"
+            danger=true
+            on_select=move || actions::confirm_removing(toaster, dialogs, frame, member())
+        />
     }
     .into_any()
 }

@@ -43,6 +43,9 @@ const CHANGES: [(Change, &str, Permission); 3] = [
     (Change::Removal, "Remove", Permission::MemberManage),
 ];
 
+const REMOVAL: &str =
+    "They lose access at once, and any project that only they own passes on. Only a new invitation brings them back.";
+
 fn some_names(members: &[Named]) -> String {
     const NAMED: usize = 8;
     let names = members.iter().take(NAMED).map(|member| member.name.as_str()).collect::<Vec<_>>().join(", ");
@@ -98,16 +101,27 @@ impl Selection {
         let button = move |(change, label, needs): (Change, &'static str, Permission)| {
             let may = frame.allows(needs);
             let ask = move || self.ask(dialogs, toaster, frame, (change, label), teams.get_untracked());
-            view! { <Show when=move || may.get() && (change != Change::Team || !teams.read().is_empty())><Button label=format!("{label}…") on_click=ask /></Show> }
+            view! {
+                <Show when=move || may.get() && (change != Change::Team || !teams.read().is_empty())>
+                    <Button label=format!("{label}…") on_click=ask />
+                </Show>
+            }
         };
         let clear = move || {
             focus::recover_after_drawing();
             self.ticked.set(BTreeSet::new());
         };
         view! {
-            <div class="selection" role="group" aria-label="Selected members" hidden=move || count.get() == 0 || !self.is_offered.get()>
+            <div
+                class="selection"
+                role="group"
+                aria-label="Selected members"
+                hidden=move || count.get() == 0 || !self.is_offered.get()
+            >
                 <strong role="status">{move || format!("{} selected", count.get())}</strong>
-                <Show when=move || count.get() != 0>
+                <Show when=move || {
+                    count.get() != 0
+                }>
                     {CHANGES.into_iter().map(button).collect_view()}
                     <Button label="Clear" tone="quiet" on_click=clear />
                 </Show>
@@ -139,31 +153,45 @@ impl Selection {
             let names = some_names(&members);
             let ids: Vec<_> = members.iter().map(|member| member.id.clone()).collect();
             let proposal = RwSignal::new((change == Change::Removal).then(Proposal::default));
-            let propose = move |event| proposal.set(Some(Proposal { role: Some(event_target_value(&event)), status: None }));
+            let propose =
+                move |event| proposal.set(Some(Proposal { role: Some(event_target_value(&event)), status: None }));
             let preview = joint_preview(form, ws.clone(), ids.clone(), may_take_over, proposal);
             let warning = (has_me && change != Change::Team).then(|| {
                 view! { <p class="notice warning">"You are among them, and may not be able to undo this yourself."</p> }
             });
             let question = match change {
-                Change::Role => view! { <div on:change=propose><RadioCards name="role" label="Role" choices=roles.clone() value="" /></div> }.into_any(),
-                Change::Team => view! { <Select form name="team_id" label="Team" choices=teams.clone() /> }.into_any(),
-                Change::Removal => view! {
-                    <p>"They lose access at once, and any project that only they own passes on. Only a new invitation brings them back."</p>
+                Change::Role => view! {
+                    <div on:change=propose>
+                        <RadioCards name="role" label="Role" choices=roles.clone() value="" />
+                    </div>
                 }
                 .into_any(),
+                Change::Team => view! { <Select form name="team_id" label="Team" choices=teams.clone() /> }.into_any(),
+                Change::Removal => view! { <p>{REMOVAL}</p> }.into_any(),
             };
             let submit = move |fields: Fields| {
                 let (member_ids, members) = (ids.clone(), members.clone());
-                let request = BulkChange { member_ids, role: fields.optional("role"), team_id: fields.optional("team_id"), remove: Some(change == Change::Removal) };
-                form.send(change_members(ws.clone(), request), move |results| self.report(dialogs, toaster, &members, results));
+                let request = BulkChange {
+                    member_ids,
+                    role: fields.optional("role"),
+                    team_id: fields.optional("team_id"),
+                    remove: Some(change == Change::Removal),
+                };
+                form.send(change_members(ws.clone(), request), move |results| {
+                    self.report(dialogs, toaster, &members, results)
+                });
             };
             view! {
                 <Form form on_submit=submit>
-                    <p class="muted" tabindex="-1" autofocus>{names}</p>
+                    <p class="muted" tabindex="-1" autofocus>
+                        {names}
+                    </p>
                     {warning}
                     {question}
                     {preview}
-                    <Submit form label tone=if change == Change::Removal { "danger" } else { "primary" }><CancelButton /></Submit>
+                    <Submit form label tone=if change == Change::Removal { "danger" } else { "primary" }>
+                        <CancelButton />
+                    </Submit>
                 </Form>
             }
         });
@@ -182,12 +210,23 @@ impl Selection {
         let name = |id: &str| members.iter().find(|member| member.id == id).map(|member| member.name.clone());
         let lines: Vec<_> = refused.into_iter().map(|(id, message)| (name(&id), message)).collect();
         dialogs.open("Some were not changed", move || {
-            let line = |(name, message)| view! { <li><div class="grow"><strong>{name}</strong><small>{message}</small></div></li> };
+            let line = |(name, message)| {
+                view! {
+                    <li>
+                        <div class="grow">
+                            <strong>{name}</strong>
+                            <small>{message}</small>
+                        </div>
+                    </li>
+                }
+            };
             view! {
                 <div class="form">
                     <p>{summary.clone()}</p>
                     <ul class="card-list">{lines.clone().into_iter().map(line).collect_view()}</ul>
-                    <div class="actions"><CancelButton label="Close" /></div>
+                    <div class="actions">
+                        <CancelButton label="Close" />
+                    </div>
                 </div>
             }
         });

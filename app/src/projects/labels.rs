@@ -35,8 +35,16 @@ pub fn Labels(here: CurrentProject) -> impl IntoView {
             <li>
                 <span class="grow">{move || label_chip(label.get().name, Some(label.get().color))}</span>
                 <Show when=move || may_manage.get()>
-                    <Button label="Edit" tone="quiet" on_click=move || edit(dialogs, here.id(), Some(label.get_untracked())) />
-                    <Button label="Delete" tone="quiet" on_click=move || confirm_deleting(dialogs, here.id(), label.get_untracked()) />
+                    <Button
+                        label="Edit"
+                        tone="quiet"
+                        on_click=move || edit(dialogs, here.id(), Some(label.get_untracked()))
+                    />
+                    <Button
+                        label="Delete"
+                        tone="quiet"
+                        on_click=move || confirm_deleting(dialogs, here.id(), label.get_untracked())
+                    />
                 </Show>
             </li>
         }
@@ -45,9 +53,13 @@ pub fn Labels(here: CurrentProject) -> impl IntoView {
     view! {
         <Section title="Labels" lead="They sort tasks, and filter the board.">
             <div class="form">
-                <ul class="card-list" hidden=has_none>{rows(move || here.data.get().labels.clone(), |label| label.id.to_string(), row)}</ul>
+                <ul class="card-list" hidden=has_none>
+                    {rows(move || here.data.get().labels.clone(), |label| label.id.to_string(), row)}
+                </ul>
                 <Show when=move || may_manage.get()>
-                    <div><Button label="New label" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) /></div>
+                    <div>
+                        <Button label="New label" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) />
+                    </div>
                 </Show>
             </div>
         </Section>
@@ -68,7 +80,9 @@ fn edit(dialogs: Dialogs, project: String, label: Option<Label>) {
             <Form form on_submit=save>
                 <Field form name="name" label="Name" value=name autofocus=true />
                 <Field form name="color" label="Colour" kind="color" value=color optional=true />
-                <Submit form label="Save label"><CancelButton /></Submit>
+                <Submit form label="Save label">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

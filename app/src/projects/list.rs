@@ -26,8 +26,13 @@ pub fn ProjectsPage() -> impl IntoView {
         async || Ok(()),
         |_| {
             let frame = Data::<Frame>::of_frame();
-            view! { <PageHeader title="Projects"><NewProjectButton frame /></PageHeader> <ProjectList frame /> }
-                .into_any()
+            view! {
+                <PageHeader title="Projects">
+                    <NewProjectButton frame />
+                </PageHeader>
+                <ProjectList frame />
+            }
+            .into_any()
         },
     )
 }
@@ -41,7 +46,9 @@ pub fn ProjectList(frame: Data<Frame>) -> impl IntoView {
             <li>
                 <Tile name=project.name.clone() />
                 <div class="grow">
-                    <a class="stretched" href=href>{project.name}</a>
+                    <a class="stretched" href=href>
+                        {project.name}
+                    </a>
                     <small class="truncate">{project.description.replace(['*', '#', '`'], "")}</small>
                 </div>
                 <div class="actions">
@@ -56,7 +63,12 @@ pub fn ProjectList(frame: Data<Frame>) -> impl IntoView {
         none if none.is_empty() => {
             let next_step =
                 if may_create.get() { "Choose New project to start one." } else { "Ask a project's owner to add you." };
-            view! { <Empty symbol=Symbol::BOARD title="No projects yet">{next_step}</Empty> }.into_any()
+            view! {
+                <Empty symbol=Symbol::BOARD title="No projects yet">
+                    {next_step}
+                </Empty>
+            }
+            .into_any()
         }
         some => view! { <ul class="card-list">{some.into_iter().map(row).collect_view()}</ul> }.into_any(),
     }
@@ -66,7 +78,11 @@ pub fn ProjectList(frame: Data<Frame>) -> impl IntoView {
 pub fn NewProjectButton(frame: Data<Frame>) -> impl IntoView {
     let (dialogs, may_create) = (Dialogs::current(), frame.allows(Permission::ProjectCreate));
     let open = move || dialogs.open("New project", move || view! { <NewProjectForm frame /> });
-    view! { <Show when=move || may_create.get()><Button label="New project" tone="primary" symbol=Symbol::PLUS on_click=open /></Show> }
+    view! {
+        <Show when=move || may_create.get()>
+            <Button label="New project" tone="primary" symbol=Symbol::PLUS on_click=open />
+        </Show>
+    }
 }
 
 #[component]
@@ -89,7 +105,9 @@ fn NewProjectForm(frame: Data<Frame>) -> impl IntoView {
             <Field form name="name" label="Name" autofocus=true />
             <TextArea form name="description" label="Description" rows=3 />
             {access_choice(ProjectAccess::Workspace)}
-            <Submit form label="Create project"><CancelButton /></Submit>
+            <Submit form label="Create project">
+                <CancelButton />
+            </Submit>
         </Form>
     }
 }

@@ -48,11 +48,25 @@ pub(super) fn member_row(here: CurrentProject, roles: Memo<Vec<Choice>>, member:
     let label = Signal::derive(move || format!("Role of {}: {}", member.read().display_name, role()));
     view! {
         <li>
-            <div class="grow"><a class="plain" href=access>{move || name_and_address(member.get(), is_me)}</a></div>
+            <div class="grow">
+                <a class="plain" href=access>
+                    {move || name_and_address(member.get(), is_me)}
+                </a>
+            </div>
             <span class="muted source">{move || source(&member.read())}</span>
             <span class="role">
                 <Show when=move || may_change.get() fallback=move || role>
-                    <Menu id=format!("role-{}", id.get_value()) label face=move || view! { {role}<Icon symbol=Symbol::CHEVRON /> } class="button quiet">
+                    <Menu
+                        id=format!("role-{}", id.get_value())
+                        label
+                        face=move || {
+                            view! {
+                                {role}
+                                <Icon symbol=Symbol::CHEVRON />
+                            }
+                        }
+                        class="button quiet"
+                    >
                         {move || roles.get().into_iter().map(item).collect_view()}
                     </Menu>
                 </Show>
@@ -81,7 +95,11 @@ fn actions_menu(here: CurrentProject, member: Memo<ProjectMember>, is_me: bool) 
         <Show when=move || may_remove.get() || (has_direct_role.get() && (is_me || may_manage.get()))>
             <Menu id=format!("actions-{}", member.read_untracked().member_id) label>
                 <Show when=move || !is_me && has_direct_role.get()>
-                    <MenuItem label="Clear the project role" description="Their workspace role applies again." on_select=clear />
+                    <MenuItem
+                        label="Clear the project role"
+                        description="Their workspace role applies again."
+                        on_select=clear
+                    />
                 </Show>
                 <Show when=move || may_remove.get() || is_me>
                     <MenuItem
@@ -101,7 +119,13 @@ pub(super) fn removed_row(here: CurrentProject, member: Memo<ProjectMember>) -> 
         let request = set_project_role(here.id(), member.read_untracked().member_id.to_string(), None);
         toaster.attempt(request, "Their workspace role applies here again.");
     };
-    view! { <li><div class="grow">{move || name_and_address(member.get(), false)}</div><Button label="Lift the removal" on_click=clear /></li> }.into_any()
+    view! {
+        <li>
+            <div class="grow">{move || name_and_address(member.get(), false)}</div>
+            <Button label="Lift the removal" on_click=clear />
+        </li>
+    }
+    .into_any()
 }
 
 fn name_and_address(member: ProjectMember, is_me: bool) -> impl IntoView {

@@ -105,36 +105,67 @@ pub fn ProjectMembersPage() -> impl IntoView {
                 .collect::<Vec<_>>();
             let key = |member: &ProjectMember| member.member_id.to_string();
             view! {
-            <PageHeader title="Project members" lead=|| "A role in this project replaces what the workspace role gives here.">
-                <Show when=move || may_manage.get() && sees_workspace.get()>
-                    <Button label="Add a member" on_click=move || ask_whom_to_add(dialogs, here, invite_scope) />
+                <PageHeader
+                    title="Project members"
+                    lead=|| "A role in this project replaces what the workspace role gives here."
+                >
+                    <Show when=move || may_manage.get() && sees_workspace.get()>
+                        <Button label="Add a member" on_click=move || ask_whom_to_add(dialogs, here, invite_scope) />
+                    </Show>
+                    <Show when=move || !other_teams.read().is_empty()>
+                        <Button
+                            label="Add a team"
+                            on_click=move || add_team_to_project(
+                                dialogs,
+                                here.id(),
+                                other_teams.get_untracked(),
+                                roles.get_untracked(),
+                            )
+                        />
+                    </Show>
+                    <Show when=move || may_add_agents.get()>
+                        <Button
+                            label="Add an agent"
+                            on_click=move || add_to_project(dialogs, here.id(), roles.get_untracked())
+                        />
+                    </Show>
+                    <Show when=move || may_manage.get()>
+                        <InviteButton invite_scope />
+                    </Show>
+                </PageHeader>
+                <FilterBar names=&["q", "can"]>
+                    <SearchFilter label="Search by name" />
+                    <SelectFilter name="can" label="Who can" any="Who can…" choices=abilities />
+                </FilterBar>
+                <ul class="card-list crew" aria-label="Project members" hidden=is_empty>
+                    {rows(
+                        move || people.get().members.items.clone(),
+                        key,
+                        move |member| member_row(here, roles, member),
+                    )}
+                </ul>
+                <Show when=move || is_empty.get()>
+                    <Empty symbol=Symbol::SEARCH title="No members match">
+                        "Try other words, or clear the filters."
+                    </Empty>
                 </Show>
-                <Show when=move || !other_teams.read().is_empty()>
-                    <Button label="Add a team" on_click=move || add_team_to_project(dialogs, here.id(), other_teams.get_untracked(), roles.get_untracked()) />
+                <Pager next=people.part(|people| people.members.next_cursor.clone()) />
+                <ProjectTeams here teams=people.part(|people| people.teams.clone()) roles />
+                <Show when=move || may_manage.get()>
+                    <PendingInvitations invite_scope invitations=people.part(|people| people.invitations.clone()) />
                 </Show>
-                <Show when=move || may_add_agents.get()>
-                    <Button label="Add an agent" on_click=move || add_to_project(dialogs, here.id(), roles.get_untracked()) />
+                <Show when=move || has_removed.get()>
+                    <Section
+                        title="Removed from this project"
+                        lead="They stay out, whatever their workspace role gives, until you let them back in."
+                    >
+                        <ul class="card-list">
+                            {rows(move || people.get().removed.clone(), key, move |member| removed_row(here, member))}
+                        </ul>
+                    </Section>
                 </Show>
-                <Show when=move || may_manage.get()><InviteButton invite_scope /></Show>
-            </PageHeader>
-            <FilterBar names=&["q", "can"]>
-                <SearchFilter label="Search by name" />
-                <SelectFilter name="can" label="Who can" any="Who can…" choices=abilities />
-            </FilterBar>
-            <ul class="card-list crew" aria-label="Project members" hidden=is_empty>
-                {rows(move || people.get().members.items.clone(), key, move |member| member_row(here, roles, member))}
-            </ul>
-            <Show when=move || is_empty.get()><Empty symbol=Symbol::SEARCH title="No members match">"Try other words, or clear the filters."</Empty></Show>
-            <Pager next=people.part(|people| people.members.next_cursor.clone()) />
-            <ProjectTeams here teams=people.part(|people| people.teams.clone()) roles />
-            <Show when=move || may_manage.get()><PendingInvitations invite_scope invitations=people.part(|people| people.invitations.clone()) /></Show>
-            <Show when=move || has_removed.get()>
-                <Section title="Removed from this project" lead="They stay out, whatever their workspace role gives, until you let them back in.">
-                    <ul class="card-list">{rows(move || people.get().removed.clone(), key, move |member| removed_row(here, member))}</ul>
-                </Section>
-            </Show>
-        }
-        .into_any()
+            }
+            .into_any()
         },
     )
 }
@@ -156,7 +187,9 @@ fn ask_whom_to_add(dialogs: Dialogs, here: CurrentProject, invite_scope: InviteS
             <Form form on_submit=add>
                 <MemberField form name="member_id" label="Member" among nobody="Choose someone" />
                 <RadioCards name="role" label="Role" choices=roles value="contributor" />
-                <Submit form label="Add to project"><CancelButton /></Submit>
+                <Submit form label="Add to project">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

@@ -109,7 +109,8 @@ pub fn ProjectFrame() -> impl IntoView {
             let loader = Loader::new(topics, move || load_project(reference.clone()))
                 .about(|data| data.topics(&["project", "project_role", "label", "goal"]))
                 .provide();
-            view! { <div class="project">{loader.show(|_| tabs(CurrentProject::current()), |_| ().into_any())}<Outlet /></div> }
+            let show_tabs = |_| tabs(CurrentProject::current());
+            view! { <div class="project">{loader.show(show_tabs, |_| ().into_any())}<Outlet /></div> }
         })
     }
 }
@@ -134,10 +135,19 @@ fn tabs(here: CurrentProject) -> AnyView {
             if rest.is_empty() { *path.read() == here.href("") } else { is_inside(&path.read(), &here.href(rest)) }
         };
         move || {
-            is_shown.get().then(
-                || view! { <a href=here.href(rest) aria-current=move || is_current().then_some("page")>{label}</a> },
-            )
+            is_shown.get().then(|| {
+                view! {
+                    <a href=here.href(rest) aria-current=move || is_current().then_some("page")>
+                        {label}
+                    </a>
+                }
+            })
         }
     };
-    view! { <nav class="tabs" aria-label="Project">{TABS.into_iter().map(tab).collect_view()}</nav> }.into_any()
+    view! {
+        <nav class="tabs" aria-label="Project">
+            {TABS.into_iter().map(tab).collect_view()}
+        </nav>
+    }
+    .into_any()
 }

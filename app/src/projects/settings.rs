@@ -47,22 +47,35 @@ pub fn ProjectSettingsPage() -> impl IntoView {
                 (here.allows(Permission::ProjectUpdate), here.allows(Permission::ProjectDelete));
             let read_only = || view! { <p class="notice">"Only the project's owners can change its settings."</p> };
             view! {
-            <div class="narrow">
-                <PageHeader title="Project settings" />
-                <Show when=move || may_update.get() fallback=read_only><General here /><Publishing here /></Show>
-                <Labels here />
-                <RateLimits here rules=rules.part(Vec::clone) />
-                <Show when=move || may_update.get()>
-                    <RetentionForm kept=Kept::FinishedTasks(here.id()) days=here.data.peek().project.retention_days />
-                </Show>
-                <Show when=move || may_delete.get()>
-                    <Section title="Delete this project" lead="Its tasks, comments, goals and knowledge are deleted for everyone, for good.">
-                        <Button label="Delete project" tone="danger" on_click=move || confirm_deleting(dialogs, here) />
-                    </Section>
-                </Show>
-            </div>
-        }
-        .into_any()
+                <div class="narrow">
+                    <PageHeader title="Project settings" />
+                    <Show when=move || may_update.get() fallback=read_only>
+                        <General here />
+                        <Publishing here />
+                    </Show>
+                    <Labels here />
+                    <RateLimits here rules=rules.part(Vec::clone) />
+                    <Show when=move || may_update.get()>
+                        <RetentionForm
+                            kept=Kept::FinishedTasks(here.id())
+                            days=here.data.peek().project.retention_days
+                        />
+                    </Show>
+                    <Show when=move || may_delete.get()>
+                        <Section
+                            title="Delete this project"
+                            lead="Its tasks, comments, goals and knowledge are deleted for everyone, for good."
+                        >
+                            <Button
+                                label="Delete project"
+                                tone="danger"
+                                on_click=move || confirm_deleting(dialogs, here)
+                            />
+                        </Section>
+                    </Show>
+                </div>
+            }
+            .into_any()
         },
     )
 }
@@ -93,10 +106,21 @@ fn General(here: CurrentProject) -> impl IntoView {
         <Section title="General">
             <Form form on_submit=submit>
                 <Field form name="name" label="Name" value=project.name />
-                <Field form name="slug" label="Address" value=project.slug hint="The part after /p/. Changing it breaks existing links." />
+                <Field
+                    form
+                    name="slug"
+                    label="Address"
+                    value=project.slug
+                    hint="The part after /p/. Changing it breaks existing links."
+                />
                 <TextArea form name="description" label="Description" value=project.description />
                 {access_choice(project.access)}
-                <Checkbox name="human_approval" label="Only people approve" hint="Agents cannot approve or complete tasks here." checked=project.human_approval />
+                <Checkbox
+                    name="human_approval"
+                    label="Only people approve"
+                    hint="Agents cannot approve or complete tasks here."
+                    checked=project.human_approval
+                />
                 <Submit form label="Save" />
             </Form>
         </Section>
@@ -135,7 +159,18 @@ fn Publishing(here: CurrentProject) -> impl IntoView {
                     hint="Anyone with the link can create an account and join as a contributor. They then see everything in the project."
                     checked=is_open
                 />
-                {move || link.get().map(|url| view! { <p>"The link to share: "<a href=url.clone() rel="external">{url.clone()}</a></p> })}
+                {move || {
+                    link.get()
+                        .map(|url| {
+                            view! {
+                                <p>
+                                    "The link to share: "<a href=url.clone() rel="external">
+                                        {url.clone()}
+                                    </a>
+                                </p>
+                            }
+                        })
+                }}
                 <Submit form label="Save visibility" />
             </Form>
         </Section>

@@ -92,23 +92,55 @@ pub fn PublicProjectPage() -> impl IntoView {
         let join_controls = join_controls(&first.door, &project);
         let Some(about) = first.about.clone() else {
             let lead = "It is not public, so you see it only after joining.";
-            return view! { <PageHeader title="Join a project" lead=move || lead />{join_controls} }.into_any();
+            return view! {
+                <PageHeader title="Join a project" lead=move || lead />
+                {join_controls}
+            }
+            .into_any();
         };
         let entry = move |entry: Choice| {
             let href = format!("/p/{project}/knowledge/{}", entry.value);
-            view! { <li><Icon symbol=Symbol::BOOK /><a class="grow stretched" href=href rel="external">{entry.label}</a></li> }
+            view! {
+                <li>
+                    <Icon symbol=Symbol::BOOK />
+                    <a class="grow stretched" href=href rel="external">
+                        {entry.label}
+                    </a>
+                </li>
+            }
         };
         let has_knowledge = !first.knowledge.items.is_empty();
         view! {
             {head(&about)}
-            <PageHeader title=about.title lead=|| view! { <span class="details"><Icon symbol=Symbol::GLOBE />"Public project"</span> } />
-            <div class="form"><Prose html=about.html />{join_controls}</div>
-            {has_knowledge.then(|| view! {
-                <Section title="Knowledge">
-                    <ul class="card-list">{move || overview.get().knowledge.items.iter().cloned().map(&entry).collect_view()}</ul>
-                    <Pager name=KNOWLEDGE_CURSOR next=overview.part(|overview| overview.knowledge.next_cursor.clone()) />
-                </Section>
-            })}
+            <PageHeader
+                title=about.title
+                lead=|| {
+                    view! {
+                        <span class="details">
+                            <Icon symbol=Symbol::GLOBE />
+                            "Public project"
+                        </span>
+                    }
+                }
+            />
+            <div class="form">
+                <Prose html=about.html />
+                {join_controls}
+            </div>
+            {has_knowledge
+                .then(|| {
+                    view! {
+                        <Section title="Knowledge">
+                            <ul class="card-list">
+                                {move || overview.get().knowledge.items.iter().cloned().map(&entry).collect_view()}
+                            </ul>
+                            <Pager
+                                name=KNOWLEDGE_CURSOR
+                                next=overview.part(|overview| overview.knowledge.next_cursor.clone())
+                            />
+                        </Section>
+                    }
+                })}
             <Section title="Tasks">
                 {move || tasks(overview.get().tasks.items.clone())}
                 <Pager next=overview.part(|overview| overview.tasks.next_cursor.clone()) />
@@ -124,21 +156,39 @@ pub fn PublicKnowledgePage() -> impl IntoView {
     let (project, key) = (StoredValue::new(project_param()), crate::address::param("key"));
     let content = move |data: Data<(String, Article)>| {
         let (name, entry) = <(String, Article)>::clone(&data.peek());
-        let lead = move || view! { "From "<a href=format!("/p/{}", project.get_value())>{name.clone()}</a> };
-        view! { {head(&entry)}<PageHeader title=entry.title lead /><Prose html=entry.html /> }.into_any()
+        let lead = move || {
+            view! {
+                "From "
+                <a href=format!("/p/{}", project.get_value())>{name.clone()}</a>
+            }
+        };
+        view! {
+            {head(&entry)}
+            <PageHeader title=entry.title lead />
+            <Prose html=entry.html />
+        }
+        .into_any()
     };
-    view! { <Lobby wide=true>{page(Topics::Never, move || load_public_entry(project.get_value(), key.get()), content)}</Lobby> }
+    view! {
+        <Lobby wide=true>
+            {page(Topics::Never, move || load_public_entry(project.get_value(), key.get()), content)}
+        </Lobby>
+    }
 }
 
 fn tasks(tasks: Vec<PublicTask>) -> AnyView {
     if tasks.is_empty() {
-        return view! { <Empty symbol=Symbol::BOARD title="No tasks yet">"They appear here as the team adds them."</Empty> }.into_any();
+        return view! {
+            <Empty symbol=Symbol::BOARD title="No tasks yet">
+                "They appear here as the team adds them."
+            </Empty>
+        }
+        .into_any();
     }
     let row = |task: PublicTask| {
         view! {
             <li>
-                {priority_mark(task.priority)}
-                <span class="grow">{task.title}</span>
+                {priority_mark(task.priority)} <span class="grow">{task.title}</span>
                 <span class="details">{status_mark(task.status)}{task.status.label()}</span>
             </li>
         }

@@ -19,17 +19,54 @@ pub(super) fn days(days: Memo<Vec<Counts>>) -> AnyView {
         };
         days.read().iter().enumerate().map(pair).collect_view()
     };
-    let row = |Counts { day, finished, failed }| view! { <tr><th scope="row"><Day day /></th><td>{finished}</td><td>{failed}</td></tr> };
+    let row = |Counts { day, finished, failed }| {
+        view! {
+            <tr>
+                <th scope="row">
+                    <Day day />
+                </th>
+                <td>{finished}</td>
+                <td>{failed}</td>
+            </tr>
+        }
+    };
     view! {
         <figure class="chart">
-            <figcaption><span class="finished">"Finished"</span><span class="failed">"Failed"</span><small>"Per day since "{move || days.get().into_iter().next().map(|first| view! { <Day day=first.day /> })}" · highest: "{most}</small></figcaption>
-            <svg role="img" aria-label="Tasks finished and failed per day. The table below has the figures." viewBox="0 0 140 100" preserveAspectRatio="none">{bars}</svg>
-            <div class="axis" aria-hidden="true">{move || days.get().into_iter().map(|day| view! { <small>{day.day.get(8..).map(str::to_owned)}</small> }).collect_view()}</div>
+            <figcaption>
+                <span class="finished">"Finished"</span>
+                <span class="failed">"Failed"</span>
+                <small>
+                    "Per day since "{move || days.get().into_iter().next().map(|first| view! { <Day day=first.day /> })}
+                    " · highest: "{most}
+                </small>
+            </figcaption>
+            <svg
+                role="img"
+                aria-label="Tasks finished and failed per day. The table below has the figures."
+                viewBox="0 0 140 100"
+                preserveAspectRatio="none"
+            >
+                {bars}
+            </svg>
+            <div class="axis" aria-hidden="true">
+                {move || {
+                    days.get()
+                        .into_iter()
+                        .map(|day| view! { <small>{day.day.get(8..).map(str::to_owned)}</small> })
+                        .collect_view()
+                }}
+            </div>
         </figure>
         <details>
             <summary>"As a table"</summary>
             <table class="table">
-                <thead><tr><th scope="col">"Day (UTC)"</th><th scope="col">"Finished"</th><th scope="col">"Failed"</th></tr></thead>
+                <thead>
+                    <tr>
+                        <th scope="col">"Day (UTC)"</th>
+                        <th scope="col">"Finished"</th>
+                        <th scope="col">"Failed"</th>
+                    </tr>
+                </thead>
                 <tbody>{move || days.get().into_iter().rev().map(row).collect_view()}</tbody>
             </table>
         </details>

@@ -50,7 +50,15 @@ impl Controls {
                 None => self.toaster.attempt(request(), "It is back in the queue."),
             }
         });
-        view! { <Show when=move || may.get()><Button label=if command == Command::Retry { label.to_owned() } else { format!("{label}…") } on_click=give /></Show> }.into_any()
+        view! {
+            <Show when=move || may.get()>
+                <Button
+                    label=if command == Command::Retry { label.to_owned() } else { format!("{label}…") }
+                    on_click=give
+                />
+            </Show>
+        }
+        .into_any()
     }
 
     pub fn reason(self, task: &Task) -> Option<String> {
@@ -58,6 +66,13 @@ impl Controls {
     }
 
     pub fn task_link(self, task: &Task) -> AnyView {
-        view! { <a class="plain" href=self.here.href(&format!("/tasks/{}", task.number))><span class="muted">"#"{task.number}</span>" "<bdi>{task.title.clone()}</bdi></a> }.into_any()
+        view! {
+            <a class="plain" href=self.here.href(&format!("/tasks/{}", task.number))>
+                <span class="muted">"#"{task.number}</span>
+                " "
+                <bdi>{task.title.clone()}</bdi>
+            </a>
+        }
+        .into_any()
     }
 }

@@ -33,14 +33,28 @@ pub(super) fn lane(controls: Controls, title: &'static str, status: TaskStatus, 
     };
     let all = controls.here.href(&format!("/tasks?status={}", status.key()));
     let more = move || {
-        (lane.read().count > lane.read().tasks.len() as i64)
-            .then(|| view! { <a class="button quiet" href=all.clone()>"See all "{lane.read().count}</a> })
+        (lane.read().count > lane.read().tasks.len() as i64).then(|| {
+            view! {
+                <a class="button quiet" href=all.clone()>
+                    "See all "
+                    {lane.read().count}
+                </a>
+            }
+        })
     };
     view! {
         <Section title>
-            <p class="muted" hidden=move || !is_empty.get()>"None."</p>
+            <p class="muted" hidden=move || !is_empty.get()>
+                "None."
+            </p>
             <div class="lane" hidden=is_empty>
-                <ul class="card-list">{rows(move || lane.get().tasks, |task| task.id.to_string(), move |task| task_row(controls, status, task))}</ul>
+                <ul class="card-list">
+                    {rows(
+                        move || lane.get().tasks,
+                        |task| task.id.to_string(),
+                        move |task| task_row(controls, status, task),
+                    )}
+                </ul>
                 <div class="actions">{command}{more}</div>
             </div>
         </Section>
@@ -74,14 +88,26 @@ fn task_row(controls: Controls, status: TaskStatus, task: Memo<Task>) -> AnyView
             if status == TaskStatus::Todo { ("created ", task.created_at) } else { ("", task.updated_at) };
         let attempts = (task.attempts > 1 || status == TaskStatus::Failed)
             .then(|| format!(" · {}", counted(task.attempts, "attempt", "attempts")));
-        let waits = (task.open_dependencies > 0)
-            .then(|| view! { " "<Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" /> });
+        let waits = (task.open_dependencies > 0).then(|| {
+            view! {
+                " "
+                <Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" />
+            }
+        });
         view! {
             {priority_mark(task.priority)}
             <div class="grow">
-                {controls.task_link(&task)}{waits}
-                {reason.get().map(|text| view! { <p class="reason">{text}</p> })}
-                <small>{task.assignee.map(|member| view! { <Byline member />"· " })}{verb}<Time at=since />{attempts}</small>
+                {controls.task_link(&task)}{waits} {reason.get().map(|text| view! { <p class="reason">{text}</p> })}
+                <small>
+                    {task
+                        .assignee
+                        .map(|member| {
+                            view! {
+                                <Byline member />
+                                "· "
+                            }
+                        })}{verb}<Time at=since />{attempts}
+                </small>
             </div>
         }
     };

@@ -38,29 +38,46 @@ pub fn QueuePage() -> impl IntoView {
             let lanes: [fn(&Queue) -> &Lane; 3] =
                 [|queue| &queue.waiting, |queue| &queue.running, |queue| &queue.failed];
             let [waiting, running, failed] = lanes.map(|lane| queue.part(move |queue| lane(queue).clone()));
-            let figure = |name: &'static str, lane: Memo<Lane>| view! { <div><dt>{name}</dt><dd>{move || lane.read().count}</dd></div> };
+            let figure = |name: &'static str, lane: Memo<Lane>| {
+                view! {
+                    <div>
+                        <dt>{name}</dt>
+                        <dd>{move || lane.read().count}</dd>
+                    </div>
+                }
+            };
             let oldest = move || {
                 queue.get().oldest_waiting_at.map_or_else(|| "None".into_any(), |at| view! { <Time at /> }.into_any())
             };
             let has_no_agents = queue.part(|queue| queue.agents.is_empty());
             view! {
-            <PageHeader title="Queue" lead=|| "Agents take the waiting tasks by priority, the oldest first." />
-            <dl class="figures">
-                {figure("Waiting", waiting)}{figure("Running", running)}{figure("Failed", failed)}
-                <div><dt>"Oldest waiting"</dt><dd>{oldest}</dd></div>
-            </dl>
-            <Section title="Agents">
-                <ul class="card-list workers" hidden=has_no_agents>
-                    {rows(move || queue.get().agents.clone(), |agent| agent.member.id.to_string(), move |agent| agent_row(controls, agent))}
-                </ul>
-                <Show when=move || has_no_agents.get()><Empty symbol=Symbol::AGENT title="No agent can work here">"Add a worker on the Agents page."</Empty></Show>
-            </Section>
-            {lane(controls, "Failed", TaskStatus::Failed, failed)}
-            {lane(controls, "Running", TaskStatus::InProgress, running)}
-            {lane(controls, "Waiting", TaskStatus::Todo, waiting)}
-            <Section title="The last two weeks">{chart::days(queue.part(|queue| queue.days.clone()))}</Section>
-        }
-        .into_any()
+                <PageHeader title="Queue" lead=|| "Agents take the waiting tasks by priority, the oldest first." />
+                <dl class="figures">
+                    {figure("Waiting", waiting)}{figure("Running", running)}{figure("Failed", failed)} <div>
+                        <dt>"Oldest waiting"</dt>
+                        <dd>{oldest}</dd>
+                    </div>
+                </dl>
+                <Section title="Agents">
+                    <ul class="card-list workers" hidden=has_no_agents>
+                        {rows(
+                            move || queue.get().agents.clone(),
+                            |agent| agent.member.id.to_string(),
+                            move |agent| agent_row(controls, agent),
+                        )}
+                    </ul>
+                    <Show when=move || has_no_agents.get()>
+                        <Empty symbol=Symbol::AGENT title="No agent can work here">
+                            "Add a worker on the Agents page."
+                        </Empty>
+                    </Show>
+                </Section>
+                {lane(controls, "Failed", TaskStatus::Failed, failed)}
+                {lane(controls, "Running", TaskStatus::InProgress, running)}
+                {lane(controls, "Waiting", TaskStatus::Todo, waiting)}
+                <Section title="The last two weeks">{chart::days(queue.part(|queue| queue.days.clone()))}</Section>
+            }
+            .into_any()
         },
     )
 }
@@ -70,10 +87,22 @@ fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
         let Worker { member, active, last_seen_at, held_back_until, tasks } = agent.get();
         let badge = if active { held_back_until.map(|_| "Held back") } else { Some("Suspended") };
         let href = controls.here.frame.href(&format!("/agents/{}", member.id));
-        let held = |task: &Task| view! { <div>{controls.task_link(task)}{task.lease_expires_at.map(|at| view! { <small>"Lease ends "<Time at /></small> })}</div> };
+        let held = |task: &Task| {
+            view! {
+                <div>
+                    {controls.task_link(task)}
+                    {task.lease_expires_at.map(|at| view! { <small>"Lease ends "<Time at /></small> })}
+                </div>
+            }
+        };
         view! {
-            <a class="grow plain" href=href>{identity(member, None, false, badge.map(|text| view! { <Badge text tone="warning" /> }).into_any())}</a>
-            <div class="grow">{tasks.iter().map(held).collect_view()}{tasks.is_empty().then(|| view! { <span class="muted">"No task"</span> })}</div>
+            <a class="grow plain" href=href>
+                {identity(member, None, false, badge.map(|text| view! { <Badge text tone="warning" /> }).into_any())}
+            </a>
+            <div class="grow">
+                {tasks.iter().map(held).collect_view()}
+                {tasks.is_empty().then(|| view! { <span class="muted">"No task"</span> })}
+            </div>
             <small class="when">{last_seen(last_seen_at)}</small>
         }
     };

@@ -34,7 +34,10 @@ pub fn RateLimits(here: CurrentProject, rules: Memo<Vec<RateLimit>>) -> impl Int
                 counted(requests, "request", "requests"),
                 counted(per_seconds, "second", "seconds")
             );
-            view! { <strong>{member.map_or_else(|| "Each agent".to_owned(), |agent| agent.display_name)}</strong><small>{pace}</small> }
+            view! {
+                <strong>{member.map_or_else(|| "Each agent".to_owned(), |agent| agent.display_name)}</strong>
+                <small>{pace}</small>
+            }
         };
         let delete = move || {
             toaster.attempt(delete_rule(here.id(), rule.read_untracked().id.to_string()), "The limit is lifted.")
@@ -44,7 +47,11 @@ pub fn RateLimits(here: CurrentProject, rules: Memo<Vec<RateLimit>>) -> impl Int
                 <div class="grow">{text}</div>
                 <Show when=move || may_update.get()>
                     <div class="actions">
-                        <Button label="Edit" tone="quiet" on_click=move || edit(dialogs, here.id(), Some(rule.get_untracked())) />
+                        <Button
+                            label="Edit"
+                            tone="quiet"
+                            on_click=move || edit(dialogs, here.id(), Some(rule.get_untracked()))
+                        />
                         <Button label="Lift" tone="quiet" on_click=delete />
                     </div>
                 </Show>
@@ -53,12 +60,21 @@ pub fn RateLimits(here: CurrentProject, rules: Memo<Vec<RateLimit>>) -> impl Int
         .into_any()
     };
     view! {
-        <Section title="Rate limits" lead="They cap the requests of agents to this project, and never apply to a person.">
+        <Section
+            title="Rate limits"
+            lead="They cap the requests of agents to this project, and never apply to a person."
+        >
             <div class="form">
-                <ul class="card-list" hidden=move || rules.read().is_empty()>{rows(move || rules.get(), |rule| rule.id.to_string(), row)}</ul>
-                <p class="muted" hidden=move || !rules.read().is_empty()>"No agent is limited."</p>
+                <ul class="card-list" hidden=move || rules.read().is_empty()>
+                    {rows(move || rules.get(), |rule| rule.id.to_string(), row)}
+                </ul>
+                <p class="muted" hidden=move || !rules.read().is_empty()>
+                    "No agent is limited."
+                </p>
                 <Show when=move || may_update.get()>
-                    <div><Button label="New limit" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) /></div>
+                    <div>
+                        <Button label="New limit" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) />
+                    </div>
                 </Show>
             </div>
         </Section>
@@ -68,9 +84,15 @@ pub fn RateLimits(here: CurrentProject, rules: Memo<Vec<RateLimit>>) -> impl Int
 fn edit(dialogs: Dialogs, project: String, rule: Option<RateLimit>) {
     dialogs.open(if rule.is_some() { "Edit rate limit" } else { "New rate limit" }, move || {
         let (form, project, among) = (FormState::new("rule"), project.clone(), Candidates::AgentsOf(project.clone()));
-        let (id, present, requests, seconds) = rule.clone().map_or((None, None, 60, 60), |rule| (Some(rule.id.to_string()), rule.member, rule.requests, rule.per_seconds));
+        let (id, present, requests, seconds) = rule.clone().map_or((None, None, 60, 60), |rule| {
+            (Some(rule.id.to_string()), rule.member, rule.requests, rule.per_seconds)
+        });
         let save = move |fields: Fields| {
-            let input = RateLimitInput { member_id: Some(fields.optional("member_id")), requests: fields.number("requests"), per_seconds: fields.number("per_seconds") };
+            let input = RateLimitInput {
+                member_id: Some(fields.optional("member_id")),
+                requests: fields.number("requests"),
+                per_seconds: fields.number("per_seconds"),
+            };
             form.send(save_rule(project.clone(), id.clone(), input), move |()| dialogs.close());
         };
         view! {
@@ -78,9 +100,17 @@ fn edit(dialogs: Dialogs, project: String, rule: Option<RateLimit>) {
                 <MemberField form name="member_id" label="Agent" among present nobody="Each agent, counted by itself" />
                 <div class="field-row">
                     <Field form name="requests" label="Requests" kind="number" value=requests.to_string() />
-                    <Field form name="per_seconds" label="In this many seconds" kind="number" value=seconds.to_string() />
+                    <Field
+                        form
+                        name="per_seconds"
+                        label="In this many seconds"
+                        kind="number"
+                        value=seconds.to_string()
+                    />
                 </div>
-                <Submit form label="Save limit"><CancelButton /></Submit>
+                <Submit form label="Save limit">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

@@ -62,12 +62,29 @@ pub(super) fn open(dialogs: Dialogs, frame: Data<Frame>, roles: Vec<Role>, edite
             <div class="wide">
                 <Form form on_submit=save>
                     <Field form name="name" label="Name" value=name autofocus=true />
-                    <Field form name="description" label="Description" value=description optional=true hint="Optional. Shown to whoever chooses a role." />
+                    <Field
+                        form
+                        name="description"
+                        label="Description"
+                        value=description
+                        optional=true
+                        hint="Optional. Shown to whoever chooses a role."
+                    />
                     {origin}
-                    <p class="hint">"Project permissions apply in the projects that are open to the workspace. You can give only what you hold."</p>
-                    <div class="permission-groups">{GROUPS.into_iter().map(|(title, keys)| group(title, keys, ticked, mine)).collect_view()}</div>
-                    <p class="notice warning" hidden=move || !is_blind()>"Without “"{ProjectRead.label()}"”, its holders cannot open a project's pages."</p>
-                    <Submit form label="Save role"><CancelButton /></Submit>
+                    <p class="hint">
+                        "Project permissions apply in the projects that are open to the workspace. You can give only what you hold."
+                    </p>
+                    <div class="permission-groups">
+                        {GROUPS.into_iter().map(|(title, keys)| group(title, keys, ticked, mine)).collect_view()}
+                    </div>
+                    <p class="notice warning" hidden=move || !is_blind()>
+                        "Without “"
+                        {ProjectRead.label()}
+                        "”, its holders cannot open a project's pages."
+                    </p>
+                    <Submit form label="Save role">
+                        <CancelButton />
+                    </Submit>
                 </Form>
             </div>
         }
@@ -75,14 +92,22 @@ pub(super) fn open(dialogs: Dialogs, frame: Data<Frame>, roles: Vec<Role>, edite
 }
 
 fn starting_point(roles: Vec<Role>, choose: Callback<Permissions>) -> AnyView {
-    let option = |role: &Role| view! { <option value=role.key.clone() selected=role.is(SystemRole::Member)>{role.name.clone()}</option> };
+    let option = |role: &Role| {
+        view! {
+            <option value=role.key.clone() selected=role.is(SystemRole::Member)>
+                {role.name.clone()}
+            </option>
+        }
+    };
     let options = roles.iter().filter(|role| !role.is(SystemRole::Inherit)).map(option).collect_view();
     let chosen =
         move |key: String| roles.iter().find(|role| role.key == key).map(|role| role.permissions).unwrap_or_default();
     view! {
         <div class="field">
             <label for="role-start">"Start from"</label>
-            <select id="role-start" on:change=move |event| choose.run(chosen(event_target_value(&event)))>{options}</select>
+            <select id="role-start" on:change=move |event| choose.run(chosen(event_target_value(&event)))>
+                {options}
+            </select>
         </div>
     }
     .into_any()
@@ -94,7 +119,9 @@ fn affected(role: &RoleInUse, holders: String) -> AnyView {
     }
     view! {
         <p class="notice warning">
-            "A change applies at once to "{uses(role)}", and to those members' agents. "<a href=holders target="_blank">"See who holds it"</a>
+            "A change applies at once to "{uses(role)}", and to those members' agents. "<a href=holders target="_blank">
+                "See who holds it"
+            </a>
         </p>
     }
     .into_any()
@@ -116,12 +143,25 @@ fn group(title: &'static str, keys: &[Permission], ticked: RwSignal<Permissions>
         };
         view! {
             <label class="checkbox">
-                <input type="checkbox" name="permissions" value=key.key() disabled=!mine.contains(key) prop:checked=move || ticked.get().contains(key) on:change=toggle />
+                <input
+                    type="checkbox"
+                    name="permissions"
+                    value=key.key()
+                    disabled=!mine.contains(key)
+                    prop:checked=move || ticked.get().contains(key)
+                    on:change=toggle
+                />
                 {key.label()}
             </label>
         }
     };
-    view! { <fieldset><legend>{title}</legend>{keys.iter().map(tick).collect_view()}</fieldset> }.into_any()
+    view! {
+        <fieldset>
+            <legend>{title}</legend>
+            {keys.iter().map(tick).collect_view()}
+        </fieldset>
+    }
+    .into_any()
 }
 
 pub(super) fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>, role: RoleInUse) {
@@ -129,16 +169,31 @@ pub(super) fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>, role: RoleI
     choices.retain(|choice| choice.value != role.id && choice.value != SystemRole::Owner.key());
     dialogs.open(format!("Delete the role {}?", role.role.name), move || {
         let (form, ws, key, choices) = (FormState::new("role"), ws.clone(), role.id.clone(), choices.clone());
-        let delete = move |fields: Fields| form.send(delete_role(ws.clone(), key.clone(), fields.optional("replacement")), move |()| dialogs.close());
+        let delete = move |fields: Fields| {
+            form.send(delete_role(ws.clone(), key.clone(), fields.optional("replacement")), move |()| dialogs.close())
+        };
         let question = match role.member_count + role.invitation_count {
             0 => view! { <p>"Nobody holds it."</p> }.into_any(),
             _ => view! {
                 <p>"It is in use, by "{uses(&role)}"."</p>
-                <Select form name="replacement" label="The role that they get instead" choices value=SystemRole::Viewer.key() />
+                <Select
+                    form
+                    name="replacement"
+                    label="The role that they get instead"
+                    choices
+                    value=SystemRole::Viewer.key()
+                />
             }
             .into_any(),
         };
-        view! { <Form form on_submit=delete>{question}<Submit form label="Delete role" tone="danger"><CancelButton /></Submit></Form> }
+        view! {
+            <Form form on_submit=delete>
+                {question}
+                <Submit form label="Delete role" tone="danger">
+                    <CancelButton />
+                </Submit>
+            </Form>
+        }
     });
 }
 

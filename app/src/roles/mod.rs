@@ -70,26 +70,44 @@ pub fn RolesPage() -> impl IntoView {
             let of_projects = ProjectRole::ALL.iter().filter(|role| **role != ProjectRole::None);
             let of_projects = of_projects.map(|role| (role.label().to_owned(), role.permissions())).collect();
             view! {
-            <PageHeader
-                title="Roles"
-                lead=|| "Every member holds one workspace role. You can grant a role only if you hold all that it allows.">
+                <PageHeader
+                    title="Roles"
+                    lead=|| {
+                        "Every member holds one workspace role. You can grant a role only if you hold all that it allows."
+                    }
+                >
                     <Show when=move || may_export.get()>
-                        <a class="button" download="" href=format!("/api/v1/workspaces/{}/access/export", frame.workspace_id())>"Export access"</a>
+                        <a
+                            class="button"
+                            download=""
+                            href=format!("/api/v1/workspaces/{}/access/export", frame.workspace_id())
+                        >
+                            "Export access"
+                        </a>
                     </Show>
-                    <Show when=move || may_manage.get()><Button label="New role" tone="primary" symbol=Symbol::PLUS on_click=create /></Show>
+                    <Show when=move || may_manage.get()>
+                        <Button label="New role" tone="primary" symbol=Symbol::PLUS on_click=create />
+                    </Show>
                 </PageHeader>
-            <ul class="role-cards">{rows(move || roles.get().to_vec(), |role| role.id.clone(), move |role| card(frame, role))}</ul>
-            <Section title="In the workspace">{move || grid(Scope::Workspace, "Workspace permissions", of_workspace())}</Section>
-            <Section
-                title="In projects open to the workspace"
-                lead="What a workspace role gives to someone who holds no role in the project itself."
-            >
-                {move || grid(Scope::Project, "Project permissions by workspace role", of_workspace())}
-            </Section>
-            <Section title="Project roles" lead="A role in one project replaces what the workspace role gives there, except for owners and admins.">
-                {grid(Scope::Project, "Project permissions by project role", of_projects)}
-            </Section>
-        }
+                <ul class="role-cards">
+                    {rows(move || roles.get().to_vec(), |role| role.id.clone(), move |role| card(frame, role))}
+                </ul>
+                <Section title="In the workspace">
+                    {move || grid(Scope::Workspace, "Workspace permissions", of_workspace())}
+                </Section>
+                <Section
+                    title="In projects open to the workspace"
+                    lead="What a workspace role gives to someone who holds no role in the project itself."
+                >
+                    {move || grid(Scope::Project, "Project permissions by workspace role", of_workspace())}
+                </Section>
+                <Section
+                    title="Project roles"
+                    lead="A role in one project replaces what the workspace role gives there, except for owners and admins."
+                >
+                    {grid(Scope::Project, "Project permissions by project role", of_projects)}
+                </Section>
+            }
         .into_any()
         },
     )
@@ -105,15 +123,34 @@ fn card(frame: Data<Frame>, used: Memo<RoleInUse>) -> AnyView {
     });
     view! {
         <li>
-            <strong>{move || used.get().role.name}</strong>" "
-            {(!used.read_untracked().system).then(|| view! { <Badge text="Custom" />" " })}
+            <strong>{move || used.get().role.name}</strong>
+            " "
+            {(!used.read_untracked().system)
+                .then(|| {
+                    view! {
+                        <Badge text="Custom" />
+                        " "
+                    }
+                })}
             {move || is_mine.get().then(|| view! { <Badge text="Your role" tone="accent" /> })}
             <p>{move || used.get().role.description}</p>
-            <p><a href=frame.href(&format!("/members?role={key}"))>{move || counted(used.read().member_count, "member", "members")}</a></p>
+            <p>
+                <a href=frame
+                    .href(
+                        &format!("/members?role={key}"),
+                    )>{move || counted(used.read().member_count, "member", "members")}</a>
+            </p>
             <Show when=move || may_change.get()>
                 <div class="actions">
-                    <Button label="Edit" on_click=move || builder::open(dialogs, frame, Vec::new(), Some(used.get_untracked())) />
-                    <Button label="Delete" tone="quiet" on_click=move || builder::confirm_deleting(dialogs, frame, used.get_untracked()) />
+                    <Button
+                        label="Edit"
+                        on_click=move || builder::open(dialogs, frame, Vec::new(), Some(used.get_untracked()))
+                    />
+                    <Button
+                        label="Delete"
+                        tone="quiet"
+                        on_click=move || builder::confirm_deleting(dialogs, frame, used.get_untracked())
+                    />
                 </div>
             </Show>
         </li>
@@ -123,13 +160,26 @@ fn card(frame: Data<Frame>, used: Memo<RoleInUse>) -> AnyView {
 
 fn grid(scope: Scope, label: &'static str, roles: Vec<(String, Permissions)>) -> AnyView {
     let cell = |is_held: bool| match is_held {
-        true => view! { <td><Icon symbol=Symbol::CHECK /><span class="visually-hidden">"Yes"</span></td> }.into_any(),
-        false => view! { <td><span class="visually-hidden">"No"</span></td> }.into_any(),
+        true => view! {
+            <td>
+                <Icon symbol=Symbol::CHECK />
+                <span class="visually-hidden">"Yes"</span>
+            </td>
+        }
+        .into_any(),
+        false => view! {
+            <td>
+                <span class="visually-hidden">"No"</span>
+            </td>
+        }
+        .into_any(),
     };
     let row = |permission: Permission| {
         view! {
             <tr>
-                <th scope="row" title=permission.key()>{permission.label()}</th>
+                <th scope="row" title=permission.key()>
+                    {permission.label()}
+                </th>
                 {roles.iter().map(|(_, held)| cell(held.contains(permission))).collect_view()}
             </tr>
         }

@@ -96,7 +96,9 @@ impl TaskActions {
     }
 
     pub fn menu_items(self, task: Memo<Task>, actions: Vec<TaskAction>) -> impl IntoView {
-        let item = move |action| view! { <MenuItem label=label(action) on_select=move || self.take(task.get_untracked(), action) /> };
+        let item = move |action| {
+            view! { <MenuItem label=label(action) on_select=move || self.take(task.get_untracked(), action) /> }
+        };
         actions.into_iter().map(item).collect_view()
     }
 }
@@ -128,9 +130,24 @@ fn input_form(dialogs: Dialogs, shown: Shown, project: String, task: Task, actio
     let (present, nobody) = if action == TaskAction::Assign { (assignee, "Nobody") } else { (None, "Choose someone") };
     view! {
         <Form form on_submit=submit>
-            {action.takes_a_member().then(|| view! { <MemberField form name="member_id" label="To" among=Candidates::Project(project) present nobody /> })}
+            {action
+                .takes_a_member()
+                .then(|| {
+                    view! {
+                        <MemberField
+                            form
+                            name="member_id"
+                            label="To"
+                            among=Candidates::Project(project)
+                            present
+                            nobody
+                        />
+                    }
+                })}
             {action.required_comment().map(|label| view! { <TextArea form name="comment" label required=true /> })}
-            <Submit form label=action.label()><CancelButton /></Submit>
+            <Submit form label=action.label()>
+                <CancelButton />
+            </Submit>
         </Form>
     }
     .into_any()

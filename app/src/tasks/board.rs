@@ -55,9 +55,13 @@ pub fn BoardPage() -> impl IntoView {
             view! { <BoardColumn status column task_actions dragged more /> }
         };
         view! {
-            <PageHeader title=here.data.part(|data| data.project.name.clone())><NewTaskButton here /></PageHeader>
+            <PageHeader title=here.data.part(|data| data.project.name.clone())>
+                <NewTaskButton here />
+            </PageHeader>
             <TaskFilters here />
-            <div class="board" role="group" aria-label="Board" tabindex="0" hidden=is_empty>{TaskStatus::ALL.iter().map(column).collect_view()}</div>
+            <div class="board" role="group" aria-label="Board" tabindex="0" hidden=is_empty>
+                {TaskStatus::ALL.iter().map(column).collect_view()}
+            </div>
             <Show when=move || is_empty.get()>{move || no_tasks(is_filtered(query))}</Show>
         }
         .into_any()
@@ -66,8 +70,18 @@ pub fn BoardPage() -> impl IntoView {
 
 pub(super) fn no_tasks(is_filtered: bool) -> AnyView {
     match is_filtered {
-        true => view! { <Empty symbol=Symbol::SEARCH title="No tasks match">"Try other words, or clear the filters."</Empty> }.into_any(),
-        false => view! { <Empty symbol=Symbol::BOARD title="No tasks yet">"Whoever may create tasks here adds the first with New task."</Empty> }.into_any(),
+        true => view! {
+            <Empty symbol=Symbol::SEARCH title="No tasks match">
+                "Try other words, or clear the filters."
+            </Empty>
+        }
+        .into_any(),
+        false => view! {
+            <Empty symbol=Symbol::BOARD title="No tasks yet">
+                "Whoever may create tasks here adds the first with New task."
+            </Empty>
+        }
+        .into_any(),
     }
 }
 
@@ -113,10 +127,14 @@ fn BoardColumn(
         <section class=class aria-label=status.label() on:dragenter=allow on:dragover=allow on:drop=drop>
             <h2>
                 {status_mark(status)}{status.label()}" "
-                <span class="muted">{move || count.get()}{move || (count.get() >= limits::COUNTED_TASKS).then_some("+")}</span>
+                <span class="muted">
+                    {move || count.get()}{move || (count.get() >= limits::COUNTED_TASKS).then_some("+")}
+                </span>
             </h2>
             <ul>{rows(tasks, |task| task.id.to_string(), move |task| card(task_actions, task, dragged))}</ul>
-            <Show when=has_more><Button label="Show more" tone="quiet" on_click=move || more.write().push(status) /></Show>
+            <Show when=has_more>
+                <Button label="Show more" tone="quiet" on_click=move || more.write().push(status) />
+            </Show>
         </section>
     }
 }

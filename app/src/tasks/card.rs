@@ -20,16 +20,24 @@ pub(super) fn card(task_actions: TaskActions, task: Memo<Task>, dragged: RwSigna
         dragged.set(Some(task.get_untracked()));
     };
     view! {
-        <li class="card" node_ref=regain_focus(task_actions, number) draggable=move || if can_move.get() { "true" } else { "false" } on:dragstart=start on:dragend=move |_| dragged.set(None)>
+        <li
+            class="card"
+            node_ref=regain_focus(task_actions, number)
+            draggable=move || if can_move.get() { "true" } else { "false" }
+            on:dragstart=start
+            on:dragend=move |_| dragged.set(None)
+        >
             <div class="card-top">
-                {move || priority_mark(task.read().priority)}
-                <span class="muted grow">"#"{number}</span>
+                {move || priority_mark(task.read().priority)} <span class="muted grow">"#"{number}</span>
                 <Show when=move || can_move.get()>
-                    <Menu id=format!("move-{number}") label=format!("Move #{number}")>{move || task_actions.menu_items(task, moves.get())}</Menu>
-                </Show>
-                {move || assignee_mark(task.read().assignee.clone())}
+                    <Menu id=format!("move-{number}") label=format!("Move #{number}")>
+                        {move || task_actions.menu_items(task, moves.get())}
+                    </Menu>
+                </Show> {move || assignee_mark(task.read().assignee.clone())}
             </div>
-            <a class="stretched" draggable="false" href=here.href(&format!("/tasks/{number}"))>{move || task.read().title.clone()}</a>
+            <a class="stretched" draggable="false" href=here.href(&format!("/tasks/{number}"))>
+                {move || task.read().title.clone()}
+            </a>
             <div class="details">{move || details(&task.read(), Some(here.data))}</div>
         </li>
     }

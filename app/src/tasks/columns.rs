@@ -106,8 +106,8 @@ mod tests {
     fn task(number: i64, status: TaskStatus, priority: &str) -> Task {
         let task = json!({
             "id": format!("tsk_{number}"), "project_id": "prj_1", "number": number, "title": "Paint", "status": status,
-            "priority": priority, "labels": [], "creator_id": "mem_1", "open_dependencies": 0, "attempts": 0, "version": 1,
-            "created_at": "2030-01-31T09:00:00Z", "updated_at": "2030-01-31T09:00:00Z",
+            "priority": priority, "labels": [], "creator_id": "mem_1", "open_dependencies": 0, "attempts": 0,
+            "version": 1, "created_at": "2030-01-31T09:00:00Z", "updated_at": "2030-01-31T09:00:00Z",
         });
         serde_json::from_value(task).expect("a task")
     }

@@ -54,7 +54,13 @@ pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comme
     let none_yet = move || comments.read().items.is_empty().then(|| view! { <p class="muted">"No comments yet."</p> });
     view! {
         <Section title="Comments">
-            <ol class="comments">{rows(move || comments.get().items, |comment| comment.id.to_string(), move |comment| row(here, task_id, comment))}</ol>
+            <ol class="comments">
+                {rows(
+                    move || comments.get().items,
+                    |comment| comment.id.to_string(),
+                    move |comment| row(here, task_id, comment),
+                )}
+            </ol>
             <Pager next=Signal::derive(move || comments.get().next_cursor) />
             <Show when=move || may_write.get() fallback=move || none_yet>
                 <Form form on_submit=add>
@@ -82,7 +88,11 @@ fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment
                 <Avatar name=author.display_name.clone() kind=author.kind small=true />
                 <span class="grow">
                     <Byline member=author />
-                    <span class="muted"><Time at=created_at />{move || comment.read().edited_at.map(|_| " · edited")}</span>" "
+                    <span class="muted">
+                        <Time at=created_at />
+                        {move || comment.read().edited_at.map(|_| " · edited")}
+                    </span>
+                    " "
                     {action.map(|action| view! { <Badge text=past_tense(action) /> })}
                 </span>
                 <Show when=move || may_delete.get()>
@@ -108,7 +118,9 @@ fn edit(dialogs: Dialogs, project: String, task: TaskId, comment: Comment) {
         view! {
             <Form form on_submit=submit>
                 <CommentField form project label="Comment" value />
-                <Submit form label="Save comment"><CancelButton /></Submit>
+                <Submit form label="Save comment">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

@@ -41,11 +41,18 @@ pub fn Dependencies(here: CurrentProject, task: Memo<Task>, needed: Memo<Vec<Tas
         let number = needed.read_untracked().number;
         view! {
             <li>
-                {move || status_mark(needed.read().status)}
-                <a class="grow" href=here.href(&format!("/tasks/{number}"))>"#"{number}" "{move || needed.read().title.clone()}</a>
-                <span class="muted">{move || needed.read().status.label()}</span>
+                {move || status_mark(needed.read().status)} <a class="grow" href=here.href(&format!("/tasks/{number}"))>
+                    "#"
+                    {number}
+                    " "
+                    {move || needed.read().title.clone()}
+                </a> <span class="muted">{move || needed.read().status.label()}</span>
                 <Show when=move || may_link.get()>
-                    <Button label="Remove" tone="quiet" on_click=move || toaster.attempt(unlink(&task.read_untracked(), number), "") />
+                    <Button
+                        label="Remove"
+                        tone="quiet"
+                        on_click=move || toaster.attempt(unlink(&task.read_untracked(), number), "")
+                    />
                 </Show>
             </li>
         }
@@ -55,9 +62,17 @@ pub fn Dependencies(here: CurrentProject, task: Memo<Task>, needed: Memo<Vec<Tas
         <Show when=move || may_link.get() || !has_none.get()>
             <Section title="Depends on">
                 <div class="form">
-                    <ul class="card-list task-rows" hidden=has_none>{rows(move || needed.get(), |task| task.id.to_string(), row)}</ul>
+                    <ul class="card-list task-rows" hidden=has_none>
+                        {rows(move || needed.get(), |task| task.id.to_string(), row)}
+                    </ul>
                     <Show when=move || may_link.get()>
-                        <div><Button label="Add a dependency" symbol=Symbol::PLUS on_click=move || ask_which(dialogs, task.get_untracked()) /></div>
+                        <div>
+                            <Button
+                                label="Add a dependency"
+                                symbol=Symbol::PLUS
+                                on_click=move || ask_which(dialogs, task.get_untracked())
+                            />
+                        </div>
                     </Show>
                 </div>
             </Section>
@@ -71,8 +86,17 @@ fn ask_which(dialogs: Dialogs, task: Task) {
         let add = move |fields: Fields| form.send(link(&task, fields.list("depends_on")), move |()| dialogs.close());
         view! {
             <Form form on_submit=add>
-                <Field form name="depends_on" label="Task numbers" placeholder="#12, #15" autofocus=true hint="This task cannot be claimed until those are finished." />
-                <Submit form label="Add"><CancelButton /></Submit>
+                <Field
+                    form
+                    name="depends_on"
+                    label="Task numbers"
+                    placeholder="#12, #15"
+                    autofocus=true
+                    hint="This task cannot be claimed until those are finished."
+                />
+                <Submit form label="Add">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

@@ -59,12 +59,18 @@ pub fn NewTaskButton(here: CurrentProject) -> impl IntoView {
                         <Select form name="status" label="Status" choices=statuses />
                         <MemberField form name="assignee_id" label="Assignee" among />
                     </div>
-                    <Submit form label="Create task"><CancelButton /></Submit>
+                    <Submit form label="Create task">
+                        <CancelButton />
+                    </Submit>
                 </Form>
             }
         });
     };
-    view! { <Show when=move || may_create.get()><Button label="New task" tone="primary" symbol=Symbol::PLUS on_click=open /></Show> }
+    view! {
+        <Show when=move || may_create.get()>
+            <Button label="New task" tone="primary" symbol=Symbol::PLUS on_click=open />
+        </Show>
+    }
 }
 
 /// Sends only the fields that were changed, with the version that they were changed from. If the task has moved on,
@@ -88,12 +94,22 @@ pub(super) fn edit(dialogs: Dialogs, here: CurrentProject, task: Memo<Task>) {
             Some(view! {
                 <details class="notice">
                     <summary>"Their version. Saving again replaces only the fields that you changed."</summary>
-                    <p><strong>{now.title}</strong></p>
+                    <p>
+                        <strong>{now.title}</strong>
+                    </p>
                     <p class="as-typed">{now.description}</p>
                 </details>
             })
         };
-        view! { <Form form on_submit=save>{shared}{theirs}<Submit form label="Save task"><CancelButton /></Submit></Form> }
+        view! {
+            <Form form on_submit=save>
+                {shared}
+                {theirs}
+                <Submit form label="Save task">
+                    <CancelButton />
+                </Submit>
+            </Form>
+        }
     });
 }
 
@@ -110,7 +126,12 @@ fn shared_fields(form: FormState, data: &ProjectDetails, task: Option<&Task>) ->
     );
     let has_labels = !names.is_empty();
     let tick = |(name, color): (String, Option<String>)| {
-        view! { <label><input type="checkbox" name="label" value=name.clone() checked=held.contains(&name) />{label_chip(name.clone(), color)}</label> }
+        view! {
+            <label>
+                <input type="checkbox" name="label" value=name.clone() checked=held.contains(&name) />
+                {label_chip(name.clone(), color)}
+            </label>
+        }
     };
     let (ticks, may_add) =
         (names.into_iter().map(tick).collect_view(), data.project.permissions.contains(Permission::LabelManage));
@@ -119,11 +140,43 @@ fn shared_fields(form: FormState, data: &ProjectDetails, task: Option<&Task>) ->
         <TextArea form name="description" label="Description" value=text(|task| task.description.clone()) rows=6 />
         <div class="field-row">
             <Select form name="priority" label="Priority" choices={options_of::<Priority>()} value=priority />
-            <Field form name="due_date" label="Due" kind="date" optional=true value=text(|task| task.due_date.clone()) />
-            <Select form name="goal_id" label="Goal" choices=goals value=text(|task| task.goal_id.as_ref().map(ToString::to_string)) />
+            <Field
+                form
+                name="due_date"
+                label="Due"
+                kind="date"
+                optional=true
+                value=text(|task| task.due_date.clone())
+            />
+            <Select
+                form
+                name="goal_id"
+                label="Goal"
+                choices=goals
+                value=text(|task| task.goal_id.as_ref().map(ToString::to_string))
+            />
         </div>
-        {has_labels.then(|| view! { <fieldset class="label-picker"><legend>"Labels"</legend>{ticks}</fieldset> })}
-        {may_add.then(|| view! { <Field form name="labels" label="New labels" optional=true placeholder="Names, with commas between" /> })}
+        {has_labels
+            .then(|| {
+                view! {
+                    <fieldset class="label-picker">
+                        <legend>"Labels"</legend>
+                        {ticks}
+                    </fieldset>
+                }
+            })}
+        {may_add
+            .then(|| {
+                view! {
+                    <Field
+                        form
+                        name="labels"
+                        label="New labels"
+                        optional=true
+                        placeholder="Names, with commas between"
+                    />
+                }
+            })}
     }
     .into_any()
 }

@@ -34,7 +34,17 @@ pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> im
     view! {
         <FilterBar names=&NAMES>
             <SearchFilter label="Search tasks" />
-            {for_list.then(|| view! { <SelectFilter name="status" label="Status" any="Any status" choices={options_of::<TaskStatus>()} /> })}
+            {for_list
+                .then(|| {
+                    view! {
+                        <SelectFilter
+                            name="status"
+                            label="Status"
+                            any="Any status"
+                            choices={options_of::<TaskStatus>()}
+                        />
+                    }
+                })}
             <SelectFilter name="assignee" label="Assignee" any="Any assignee" choices=assignees />
             <SelectFilter name="priority" label="Priority" any="Any priority" choices={options_of::<Priority>()} />
             <SelectFilter name="label" label="Label" any="Any label" choices=labels />

@@ -28,9 +28,13 @@ pub fn ListPage() -> impl IntoView {
     loader.about(in_this_project(&["task", "label"])).page(move |list: Data<Page<Task>>| {
         let (here, tasks) = (CurrentProject::current(), list.part(|list| list.items.clone()));
         view! {
-            <PageHeader title="Tasks"><NewTaskButton here /></PageHeader>
+            <PageHeader title="Tasks">
+                <NewTaskButton here />
+            </PageHeader>
             <TaskFilters here for_list=true />
-            <Show when=move || !tasks.read().is_empty() fallback=move || move || no_tasks(is_filtered(query))><TaskRows tasks /></Show>
+            <Show when=move || !tasks.read().is_empty() fallback=move || move || no_tasks(is_filtered(query))>
+                <TaskRows tasks />
+            </Show>
             <Pager next=list.part(|list| list.next_cursor.clone()) />
         }
         .into_any()
@@ -45,15 +49,19 @@ pub fn TaskRows(tasks: Memo<Vec<Task>>, #[prop(optional)] across_projects: bool)
         let href = frame.project_href(&project_id, &format!("/tasks/{number}"));
         view! {
             <li>
-                {move || priority_mark(task.read().priority)}
-                <span class="muted number">"#"{number}</span>
+                {move || priority_mark(task.read().priority)} <span class="muted number">"#"{number}</span>
                 <span class="status" title=move || task.read().status.label()>
-                    {move || status_mark(task.read().status)}<span class="visually-hidden">{move || task.read().status.label()}</span>
-                </span>
-                <a class="grow stretched" href=href>{move || task.read().title.clone()}</a>
-                <span class="details wide-only">{move || details(&task.read(), project)}</span>
-                {across_projects.then(|| view! { <span class="muted truncate in-project">{move || frame.project_name(&project_id)}</span> })}
-                {move || assignee_mark(task.read().assignee.clone())}
+                    {move || status_mark(task.read().status)}
+                    <span class="visually-hidden">{move || task.read().status.label()}</span>
+                </span> <a class="grow stretched" href=href>
+                    {move || task.read().title.clone()}
+                </a> <span class="details wide-only">{move || details(&task.read(), project)}</span>
+                {across_projects
+                    .then(|| {
+                        view! {
+                            <span class="muted truncate in-project">{move || frame.project_name(&project_id)}</span>
+                        }
+                    })} {move || assignee_mark(task.read().assignee.clone())}
             </li>
         }
         .into_any()

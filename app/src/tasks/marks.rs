@@ -36,14 +36,23 @@ pub fn priority_mark(priority: Priority) -> AnyView {
         Priority::Low => Symbol("M4 13v-3M8 13v-.01M12 13v-.01"),
     };
     let name = format!("{} priority", priority.label());
-    view! { <span class=format!("priority {}", priority.key()) role="img" aria-label=name.clone() title=name.clone()><Icon symbol /></span> }.into_any()
+    view! {
+        <span class=format!("priority {}", priority.key()) role="img" aria-label=name.clone() title=name.clone()>
+            <Icon symbol />
+        </span>
+    }
+    .into_any()
 }
 
 /// The colour is an attribute of the dot, because the content security policy allows no inline style.
 pub fn label_chip(name: String, color: Option<String>) -> AnyView {
-    let dot = color.map(
-        |color| view! { <svg viewBox="0 0 8 8" aria-hidden="true"><circle cx="4" cy="4" r="4" fill=color /></svg> },
-    );
+    let dot = color.map(|color| {
+        view! {
+            <svg viewBox="0 0 8 8" aria-hidden="true">
+                <circle cx="4" cy="4" r="4" fill=color />
+            </svg>
+        }
+    });
     view! { <span class="label">{dot}<span class="truncate">{name}</span></span> }.into_any()
 }
 
@@ -60,9 +69,14 @@ pub(super) fn labels(names: Vec<String>, project: Option<Data<ProjectDetails>>) 
 pub(super) fn details(task: &Task, project: Option<Data<ProjectDetails>>) -> AnyView {
     let is_open = !task.status.is_finished();
     view! {
-        {(is_open && task.open_dependencies > 0).then(|| view! { <Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" /> })}
+        {(is_open && task.open_dependencies > 0)
+            .then(|| view! { <Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" /> })}
         {labels(task.labels.clone(), project)}
-        {task.due_date.clone().filter(|_| is_open).map(|day| view! { <span class="due">"Due "<Day day is_deadline=true /></span> })}
+        {task
+            .due_date
+            .clone()
+            .filter(|_| is_open)
+            .map(|day| view! { <span class="due">"Due "<Day day is_deadline=true /></span> })}
     }
     .into_any()
 }

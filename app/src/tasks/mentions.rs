@@ -51,8 +51,14 @@ pub fn CommentField(
         // A suggestion is chosen on press rather than on click, so that the text area keeps the focus.
         let press = move |event: leptos::ev::MouseEvent| (event.prevent_default(), choose(&name)).1;
         view! {
-            <li role="option" aria-selected=move || if active.get() == index { "true" } else { "false" } on:mousedown=press>
-                {choice.label}" "<span class="muted">{choice.description}</span>
+            <li
+                role="option"
+                aria-selected=move || if active.get() == index { "true" } else { "false" }
+                on:mousedown=press
+            >
+                {choice.label}
+                " "
+                <span class="muted">{choice.description}</span>
             </li>
         }
     };
@@ -60,11 +66,27 @@ pub fn CommentField(
         move || suggestions.read().get(active.get()).map(|choice| format!("{}. Press Enter to mention.", choice.label));
     view! {
         <div class="comment-field" on:input=on_input on:keydown=on_key on:focusout=move |_| typed.set(None)>
-            <TextArea form name="body" label value node rows=3 required=true hint="Markdown works here. Type @ to mention someone." />
-            <ul class="suggestions" role="listbox" aria-label="Members to mention" hidden=move || suggestions.read().is_empty()>
+            <TextArea
+                form
+                name="body"
+                label
+                value
+                node
+                rows=3
+                required=true
+                hint="Markdown works here. Type @ to mention someone."
+            />
+            <ul
+                class="suggestions"
+                role="listbox"
+                aria-label="Members to mention"
+                hidden=move || suggestions.read().is_empty()
+            >
                 {move || suggestions.get().into_iter().enumerate().map(option).collect_view()}
             </ul>
-            <span class="visually-hidden" aria-live="polite">{announcement}</span>
+            <span class="visually-hidden" aria-live="polite">
+                {announcement}
+            </span>
         </div>
     }
 }

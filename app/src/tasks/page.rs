@@ -60,11 +60,18 @@ fn content(details: Data<TaskDetails>) -> AnyView {
         <div class="task">
             <Properties task_actions task />
             <div>
-                <Show when=move || !description.read().is_empty() fallback=|| view! { <p class="muted">"No description."</p> }>
+                <Show
+                    when=move || !description.read().is_empty()
+                    fallback=|| view! { <p class="muted">"No description."</p> }
+                >
                     <Prose html=description />
                 </Show>
                 <Dependencies here task needed=details.part(|details| details.dependencies.clone()) />
-                <Comments here task_id=task.read_untracked().id.clone() comments=details.part(|details| details.comments.clone()) />
+                <Comments
+                    here
+                    task_id=task.read_untracked().id.clone()
+                    comments=details.part(|details| details.comments.clone())
+                />
                 <Section title="History">
                     <Feed entries=details.part(|details| details.history.items.clone()) of_one_task=true />
                     <Pager name=HISTORY_CURSOR next=details.part(|details| details.history.next_cursor.clone()) />
@@ -90,7 +97,13 @@ fn Toolbar(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView {
         (buttons, moves)
     });
     let button = move |(index, action): (usize, TaskAction)| {
-        view! { <Button label=label(action) tone={if index == 0 { "primary" } else { "" }} on_click=move || task_actions.take(task.get_untracked(), action) /> }
+        view! {
+            <Button
+                label=label(action)
+                tone={if index == 0 { "primary" } else { "" }}
+                on_click=move || task_actions.take(task.get_untracked(), action)
+            />
+        }
     };
     let delete = move || {
         let (Task { id, number, .. }, board, navigate) = (task.get_untracked(), here.href(""), navigate.get_value());
@@ -106,11 +119,15 @@ fn Toolbar(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView {
     };
     view! {
         {move || moves.get().0.into_iter().enumerate().map(button).collect_view()}
-        <Show when=move || may_edit.get()><Button label="Edit" on_click=move || edit(dialogs, here, task) /></Show>
+        <Show when=move || may_edit.get()>
+            <Button label="Edit" on_click=move || edit(dialogs, here, task) />
+        </Show>
         <Show when=move || may_delete.get() || !moves.read().1.is_empty()>
             <Menu id="task-menu" label="More actions" class="button square">
                 {move || task_actions.menu_items(task, moves.get().1)}
-                <Show when=move || may_delete.get()><MenuItem label="Delete…" danger=true on_select=delete /></Show>
+                <Show when=move || may_delete.get()>
+                    <MenuItem label="Delete…" danger=true on_select=delete />
+                </Show>
             </Menu>
         </Show>
     }

@@ -17,7 +17,12 @@ pub fn Properties(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView 
     let (here, toaster) = (task_actions.here, Toaster::current());
     let may_edit = here.allows(Permission::TaskUpdate);
     let may_assign = Memo::new(move |_| task_actions.moves(&task.read()).contains(&TaskAction::Assign));
-    let priority = move || view! { {priority_mark(task.read().priority)}{task.read().priority.label()} };
+    let priority = move || {
+        view! {
+            {priority_mark(task.read().priority)}
+            {task.read().priority.label()}
+        }
+    };
     let priority_item = move |priority: &'static Priority| {
         let on_select = move || toaster.attempt(set_priority(&task.read_untracked(), *priority), "");
         view! { <MenuItem label=priority.label() checked={task.read().priority == *priority} on_select /> }
@@ -34,16 +39,29 @@ pub fn Properties(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView 
             <dt>"Priority"</dt>
             <dd>
                 <Show when=move || may_edit.get() fallback=move || priority>
-                    <Menu id="priority-menu" label=Signal::derive(move || format!("Priority: {}", task.read().priority.label())) face=move || priority class="button quiet">
+                    <Menu
+                        id="priority-menu"
+                        label=Signal::derive(move || format!("Priority: {}", task.read().priority.label()))
+                        face=move || priority
+                        class="button quiet"
+                    >
                         {move || Priority::ALL.iter().map(priority_item).collect_view()}
                     </Menu>
                 </Show>
             </dd>
             <dt>"Assignee"</dt>
             <dd>
-                {move || task.read().assignee.clone().map_or_else(|| view! { <span class="muted">"Nobody"</span> }.into_any(), member)}
-                <Show when=move || may_assign.get()>
-                    <Button label="Assign…" tone="quiet link" on_click=move || task_actions.take(task.get_untracked(), TaskAction::Assign) />
+                {move || {
+                    task.read()
+                        .assignee
+                        .clone()
+                        .map_or_else(|| view! { <span class="muted">"Nobody"</span> }.into_any(), member)
+                }} <Show when=move || may_assign.get()>
+                    <Button
+                        label="Assign…"
+                        tone="quiet link"
+                        on_click=move || task_actions.take(task.get_untracked(), TaskAction::Assign)
+                    />
                 </Show>
             </dd>
             {move || task.read().reviewer.clone().map(|reviewer| fact("Reviewer", member(reviewer)))}
@@ -68,10 +86,18 @@ fn set_priority(task: &Task, priority: Priority) -> Mutation<()> {
 }
 
 fn fact(name: &'static str, value: AnyView) -> impl IntoView {
-    view! { <dt>{name}</dt><dd>{value}</dd> }
+    view! {
+        <dt>{name}</dt>
+        <dd>{value}</dd>
+    }
 }
 
 fn member(member: MemberName) -> AnyView {
-    view! { <Avatar name=member.display_name.clone() kind=member.kind small=true /><span><Byline member /></span> }
-        .into_any()
+    view! {
+        <Avatar name=member.display_name.clone() kind=member.kind small=true />
+        <span>
+            <Byline member />
+        </span>
+    }
+    .into_any()
 }

@@ -18,7 +18,9 @@ pub fn ProjectTeams(here: CurrentProject, teams: Memo<Vec<TeamRole>>, roles: Mem
     view! {
         <Show when=move || !teams.read().is_empty()>
             <Section title="Teams" lead="Everyone on a team has its role here, unless they hold one of their own.">
-                <ul class="card-list">{rows(move || teams.get(), |held| held.team_id.to_string(), move |held| row(here, roles, held))}</ul>
+                <ul class="card-list">
+                    {rows(move || teams.get(), |held| held.team_id.to_string(), move |held| row(here, roles, held))}
+                </ul>
             </Section>
         </Show>
     }
@@ -50,9 +52,23 @@ fn row(here: CurrentProject, roles: Memo<Vec<Choice>>, held: Memo<TeamRole>) -> 
     view! {
         <li>
             <Tile name=untrack(name) />
-            <div class="grow"><a class="plain" href=here.frame.href(&format!("/teams/{}", id()))>{name}</a></div>
+            <div class="grow">
+                <a class="plain" href=here.frame.href(&format!("/teams/{}", id()))>
+                    {name}
+                </a>
+            </div>
             <Show when=move || may_manage.get() fallback=move || role>
-                <Menu id=format!("role-{}", id()) label face=move || view! { {role}<Icon symbol=Symbol::CHEVRON /> } class="button quiet">
+                <Menu
+                    id=format!("role-{}", id())
+                    label
+                    face=move || {
+                        view! {
+                            {role}
+                            <Icon symbol=Symbol::CHEVRON />
+                        }
+                    }
+                    class="button quiet"
+                >
                     {move || roles.get().into_iter().map(item).collect_view()}
                     <MenuItem label="Take out of the project…" danger=true on_select=remove />
                 </Menu>
@@ -74,7 +90,9 @@ pub fn add_team_to_project(dialogs: Dialogs, project: String, teams: Vec<Choice>
             <Form form on_submit=add>
                 <Select form name="team_id" label="Team" choices=teams />
                 <RadioCards name="role" label="Role" choices=roles value="contributor" />
-                <Submit form label="Add to project"><CancelButton /></Submit>
+                <Submit form label="Add to project">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

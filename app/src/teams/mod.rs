@@ -53,16 +53,30 @@ pub fn TeamsPage() -> impl IntoView {
         let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
         let (may_manage, is_empty) = (frame.allows(Permission::TeamManage), teams.part(|teams| teams.items.is_empty()));
         view! {
-            <PageHeader title="Teams" lead=|| "Give a team a role in a project, and everyone on it has that role there.">
+            <PageHeader
+                title="Teams"
+                lead=|| "Give a team a role in a project, and everyone on it has that role there."
+            >
                 <Show when=move || may_manage.get()>
-                    <Button label="New team" tone="primary" symbol=Symbol::PLUS on_click=move || edit(dialogs, frame, None) />
+                    <Button
+                        label="New team"
+                        tone="primary"
+                        symbol=Symbol::PLUS
+                        on_click=move || edit(dialogs, frame, None)
+                    />
                 </Show>
             </PageHeader>
             <ul class="card-list" aria-label="Teams" hidden=is_empty>
-                {rows(move || teams.get().items.clone(), |team| team.id.to_string(), move |team| (move || row(frame, team.get())).into_any())}
+                {rows(
+                    move || teams.get().items.clone(),
+                    |team| team.id.to_string(),
+                    move |team| (move || row(frame, team.get())).into_any(),
+                )}
             </ul>
             <Show when=move || is_empty.get()>
-                <Empty symbol=Symbol::TEAM title="No teams yet">"A team groups people and agents who need the same access. An admin creates one."</Empty>
+                <Empty symbol=Symbol::TEAM title="No teams yet">
+                    "A team groups people and agents who need the same access. An admin creates one."
+                </Empty>
             </Show>
             <Pager next=teams.part(|teams| teams.next_cursor.clone()) />
         }
@@ -75,8 +89,14 @@ fn row(frame: Data<Frame>, team: Team) -> AnyView {
     view! {
         <li>
             <Tile name=team.name.clone() />
-            <a class="grow stretched" href=frame.href(&format!("/teams/{}", team.id))><bdi>{team.name.clone()}</bdi>" "<small>{summary(&team)}</small></a>
-            <span class="muted truncate">{if projects.is_empty() { "In no project".to_owned() } else { projects.join(", ") }}</span>
+            <a class="grow stretched" href=frame.href(&format!("/teams/{}", team.id))>
+                <bdi>{team.name.clone()}</bdi>
+                " "
+                <small>{summary(&team)}</small>
+            </a>
+            <span class="muted truncate">
+                {if projects.is_empty() { "In no project".to_owned() } else { projects.join(", ") }}
+            </span>
         </li>
     }
     .into_any()
@@ -109,7 +129,9 @@ fn edit(dialogs: Dialogs, frame: Data<Frame>, team: Option<Team>) {
             <Form form on_submit=save>
                 <Field form name="name" label="Name" value=name autofocus=true />
                 <MemberField form name="lead_id" label="Lead" among present />
-                <Submit form label="Save team"><CancelButton /></Submit>
+                <Submit form label="Save team">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

@@ -74,22 +74,41 @@ fn content(details: Data<TeamDetails>) -> AnyView {
         view! {
             <li>
                 <div class="grow">{move || member_link(frame, member.get())}</div>
-                <Show when=move || may_manage.get()><Button label="Take off" on_click=take_off /></Show>
+                <Show when=move || may_manage.get()>
+                    <Button label="Take off" on_click=take_off />
+                </Show>
             </li>
         }
         .into_any()
     };
     let role_row = move |held: &TeamRole| {
         let (name, href) = (frame.project_name(&held.project_id), frame.project_href(&held.project_id, "/members"));
-        view! { <li><Tile name=name.clone() /><a class="grow stretched" href=href>{name}</a><Badge text=held.role.label() /></li> }
+        view! {
+            <li>
+                <Tile name=name.clone() />
+                <a class="grow stretched" href=href>
+                    {name}
+                </a>
+                <Badge text=held.role.label() />
+            </li>
+        }
     };
     view! {
         <PageHeader title=details.part(|details| details.team.name.clone()) lead=move || move || summary(&team.read())>
             <Show when=move || may_manage.get()>
-                <Button label="Add a member" tone="primary" symbol=Symbol::PLUS on_click=move || ask_whom_to_add(dialogs, frame, team.get_untracked()) />
+                <Button
+                    label="Add a member"
+                    tone="primary"
+                    symbol=Symbol::PLUS
+                    on_click=move || ask_whom_to_add(dialogs, frame, team.get_untracked())
+                />
                 <Menu id="team-menu" label="More actions" class="button square">
                     <MenuItem label="Edit…" on_select=move || edit(dialogs, frame, Some(team.get_untracked())) />
-                    <MenuItem label="Delete…" danger=true on_select=move || confirm_deleting(dialogs, frame, team.get_untracked()) />
+                    <MenuItem
+                        label="Delete…"
+                        danger=true
+                        on_select=move || confirm_deleting(dialogs, frame, team.get_untracked())
+                    />
                 </Menu>
             </Show>
         </PageHeader>
@@ -97,13 +116,22 @@ fn content(details: Data<TeamDetails>) -> AnyView {
             {rows(move || details.get().members.items.clone(), |member| member.id.to_string(), member_row)}
         </ul>
         <Show when=move || is_empty.get()>
-            <Empty symbol=Symbol::PEOPLE title="Nobody is on this team">"Add members here, or select several on the Members page."</Empty>
+            <Empty symbol=Symbol::PEOPLE title="Nobody is on this team">
+                "Add members here, or select several on the Members page."
+            </Empty>
         </Show>
         <Pager next=details.part(|details| details.members.next_cursor.clone()) />
-        <Section title="Project roles" lead="They add to the workspace role. A member's own role in a project replaces them.">
-            <ul class="card-list" hidden=has_no_roles>{move || team.read().projects.iter().map(role_row).collect_view()}</ul>
+        <Section
+            title="Project roles"
+            lead="They add to the workspace role. A member's own role in a project replaces them."
+        >
+            <ul class="card-list" hidden=has_no_roles>
+                {move || team.read().projects.iter().map(role_row).collect_view()}
+            </ul>
             <Show when=move || has_no_roles.get()>
-                <Empty symbol=Symbol::BOARD title="In no project that you can see">"Give it a role on a project's Members page."</Empty>
+                <Empty symbol=Symbol::BOARD title="In no project that you can see">
+                    "Give it a role on a project's Members page."
+                </Empty>
             </Show>
         </Section>
     }
@@ -122,7 +150,9 @@ fn ask_whom_to_add(dialogs: Dialogs, frame: Data<Frame>, team: Team) {
         view! {
             <Form form on_submit=add>
                 <MemberField form name="member_id" label="Member" among nobody="Choose someone" />
-                <Submit form label="Add to team"><CancelButton /></Submit>
+                <Submit form label="Add to team">
+                    <CancelButton />
+                </Submit>
             </Form>
         }
     });

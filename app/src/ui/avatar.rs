@@ -16,7 +16,12 @@ pub fn Avatar(#[prop(into)] name: String, kind: MemberKind, #[prop(optional)] sm
         MemberKind::Human => {
             view! { <span class=class aria-hidden="true" data-initials=initials(&name, 2)></span> }.into_any()
         }
-        MemberKind::Agent => view! { <span class=class><Icon symbol=Symbol::AGENT /></span> }.into_any(),
+        MemberKind::Agent => view! {
+            <span class=class>
+                <Icon symbol=Symbol::AGENT />
+            </span>
+        }
+        .into_any(),
     }
 }
 
@@ -24,8 +29,17 @@ pub fn Avatar(#[prop(into)] name: String, kind: MemberKind, #[prop(optional)] sm
 #[component]
 pub fn Byline(member: MemberName) -> impl IntoView {
     view! {
-        <strong><bdi>{member.display_name}</bdi></strong>" "
-        {(member.kind == MemberKind::Agent).then(|| view! { <Badge text="Agent" tone="accent" />" " })}
+        <strong>
+            <bdi>{member.display_name}</bdi>
+        </strong>
+        " "
+        {(member.kind == MemberKind::Agent)
+            .then(|| {
+                view! {
+                    <Badge text="Agent" tone="accent" />
+                    " "
+                }
+            })}
         {member.sponsor_name.map(|sponsor| view! { <span class="muted">"for "<bdi>{sponsor}</bdi>" "</span> })}
     }
 }
@@ -33,7 +47,13 @@ pub fn Byline(member: MemberName) -> impl IntoView {
 /// The mark of a workspace or a project.
 #[component]
 pub fn Tile(#[prop(into)] name: String) -> impl IntoView {
-    view! { <span class=format!("avatar tile small {}", hue(&name)) aria-hidden="true" data-initials=initials(&name, 1)></span> }
+    view! {
+        <span
+            class=format!("avatar tile small {}", hue(&name))
+            aria-hidden="true"
+            data-initials=initials(&name, 1)
+        ></span>
+    }
 }
 
 fn initials(name: &str, most: usize) -> String {

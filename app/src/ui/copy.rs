@@ -42,6 +42,11 @@ fn copy_button(label: &'static str, select: Callback<()>) -> AnyView {
             event.current_target().map(|button| button.unchecked_into::<HtmlElement>().focus());
         }
     };
-    view! { <button type="button" class="button" aria-live="polite" on:click=copy><Icon symbol=Symbol::COPY />{outcome}</button> }
-        .into_any()
+    view! {
+        <button type="button" class="button" aria-live="polite" on:click=copy>
+            <Icon symbol=Symbol::COPY />
+            {outcome}
+        </button>
+    }
+    .into_any()
 }

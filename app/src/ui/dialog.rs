@@ -94,7 +94,9 @@ impl Dialogs {
                 <Form form on_submit=submit>
                     <p>{consequences}</p>
                     {hint.map(|hint| view! { <Field form name="typed" label="Confirmation" hint autofocus=true /> })}
-                    <Submit form label=button tone="danger"><CancelButton label=way_out /></Submit>
+                    <Submit form label=button tone="danger">
+                        <CancelButton label=way_out />
+                    </Submit>
                 </Form>
             }
         });
@@ -104,7 +106,11 @@ impl Dialogs {
 #[component]
 pub fn CancelButton(#[prop(default = "Cancel")] label: &'static str) -> impl IntoView {
     let dialogs = Dialogs::current();
-    view! { <button type="button" class="button" on:click=move |_| dialogs.close()>{label}</button> }
+    view! {
+        <button type="button" class="button" on:click=move |_| dialogs.close()>
+            {label}
+        </button>
+    }
 }
 
 #[component]
@@ -128,7 +134,12 @@ pub fn DialogHost() -> impl IntoView {
         Some(view! {
             <h2 id="dialog-title">{title}</h2>
             {untrack(|| body.run())}
-            <button type="button" class="button quiet square close" aria-label="Close" on:click=move |_| dialogs.close()>
+            <button
+                type="button"
+                class="button quiet square close"
+                aria-label="Close"
+                on:click=move |_| dialogs.close()
+            >
                 <Icon symbol=Symbol::CLOSE />
             </button>
         })
@@ -141,5 +152,9 @@ pub fn DialogHost() -> impl IntoView {
             focus::recover();
         }
     };
-    view! { <dialog node_ref=dialogs.node aria-labelledby="dialog-title" on:close=forget>{content}</dialog> }
+    view! {
+        <dialog node_ref=dialogs.node aria-labelledby="dialog-title" on:close=forget>
+            {content}
+        </dialog>
+    }
 }

@@ -56,7 +56,9 @@ pub fn FailurePage(error: Error) -> impl IntoView {
             <Icon symbol />
             <h1>{title}</h1>
             <p>{error.message}</p>
-            <a class="button" href=href rel="external">{next_step}</a>
+            <a class="button" href=href rel="external">
+                {next_step}
+            </a>
         </div>
     }
     .into_any()

@@ -15,11 +15,23 @@ pub fn labelled(
     let (id, error) = (format!("{}-{name}", form.name), form.field_error(name));
     let (note_id, invalid) = (format!("{id}-note"), Signal::derive(move || error.get().map(|_| "true")));
     let note = move || match error.get() {
-        Some(error) => view! { <p class="error" role="alert">{error}</p> }.into_any(),
+        Some(error) => view! {
+            <p class="error" role="alert">
+                {error}
+            </p>
+        }
+        .into_any(),
         None => hint.clone().map(|hint| view! { <p class="hint">{hint}</p> }).into_any(),
     };
     let control = control(id.clone(), note_id.clone(), invalid);
-    view! { <div class="field"><label for=id>{label}</label>{control}<div id=note_id>{note}</div></div> }.into_any()
+    view! {
+        <div class="field">
+            <label for=id>{label}</label>
+            {control}
+            <div id=note_id>{note}</div>
+        </div>
+    }
+    .into_any()
 }
 
 #[component]
@@ -68,7 +80,11 @@ pub fn Checkbox(name: &'static str, label: &'static str, hint: &'static str, che
     view! {
         <label class="checkbox">
             <input type="checkbox" name=name checked=checked />
-            <span><strong>{label}</strong>" "<small>{hint}</small></span>
+            <span>
+                <strong>{label}</strong>
+                " "
+                <small>{hint}</small>
+            </span>
         </label>
     }
 }
@@ -101,7 +117,11 @@ pub fn Select(
 ) -> impl IntoView {
     let option = move |choice: Choice| {
         let selected = choice.value == value;
-        view! { <option value=choice.value selected=selected>{choice.label}</option> }
+        view! {
+            <option value=choice.value selected=selected>
+                {choice.label}
+            </option>
+        }
     };
     labelled(form, name, label, hint, move |id, note_id, invalid| {
         view! {
@@ -126,7 +146,11 @@ pub fn RadioCards(
         view! {
             <label>
                 <input type="radio" name=name value=choice.value checked=checked required />
-                <span><strong>{choice.label}</strong>" "<small>{choice.description}</small></span>
+                <span>
+                    <strong>{choice.label}</strong>
+                    " "
+                    <small>{choice.description}</small>
+                </span>
             </label>
         }
     };

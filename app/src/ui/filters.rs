@@ -18,9 +18,13 @@ pub fn FilterBar(names: &'static [&'static str], children: Children) -> impl Int
     view! {
         <form class="filters" role="search" on:submit=|event| event.prevent_default()>
             {children()}
-            <button type="submit" class="button without-script" hidden=hydrated>"Apply"</button>
+            <button type="submit" class="button without-script" hidden=hydrated>
+                "Apply"
+            </button>
             <Show when=move || query.has_any(names)>
-                <a class="button quiet" href=move || query.path()>"Clear"</a>
+                <a class="button quiet" href=move || query.path()>
+                    "Clear"
+                </a>
             </Show>
         </form>
     }
@@ -92,10 +96,19 @@ pub fn SelectFilter(
     // The markup selects only the first value. The effect above selects the later ones.
     let option = move |choice: Choice| {
         let selected = *chosen.read_untracked() == choice.value;
-        view! { <option value=choice.value selected=selected>{choice.label}</option> }
+        view! {
+            <option value=choice.value selected=selected>
+                {choice.label}
+            </option>
+        }
     };
     view! {
-        <select node_ref=node name=name aria-label=label on:change=move |event| query.set(name, &event_target_value(&event))>
+        <select
+            node_ref=node
+            name=name
+            aria-label=label
+            on:change=move |event| query.set(name, &event_target_value(&event))
+        >
             {move || [Choice::new("", any)].into_iter().chain(choices.get()).map(option).collect_view()}
         </select>
     }
@@ -108,7 +121,13 @@ pub fn Pager(
     #[prop(default = Query::CURSOR)] name: &'static str,
 ) -> impl IntoView {
     let query = Query::current();
-    let link = move |cursor: &str, label: &'static str| view! { <a class="button" href=query.href_with(name, cursor)>{label}</a> };
+    let link = move |cursor: &str, label: &'static str| {
+        view! {
+            <a class="button" href=query.href_with(name, cursor)>
+                {label}
+            </a>
+        }
+    };
     view! {
         <div class="pager">
             {move || query.get(name).map(|_| link("", "First page"))}

@@ -24,7 +24,12 @@ fn erased_form(form: FormState, on_submit: Arc<dyn Fn(Fields) + Send + Sync>, ch
             on_submit(fields);
         }
     };
-    view! { <form class="form" method="post" node_ref=node on:submit=submit>{children()}</form> }.into_any()
+    view! {
+        <form class="form" method="post" node_ref=node on:submit=submit>
+            {children()}
+        </form>
+    }
+    .into_any()
 }
 
 /// A form that the browser posts by itself, so that it works without JavaScript. The form's name is that of a server
@@ -80,7 +85,16 @@ pub fn Submit(
 ) -> impl IntoView {
     let hydrated = hydrated();
     view! {
-        {move || form.general_error().map(|message| view! { <p class="notice danger" role="alert">{message}</p> })}
+        {move || {
+            form.general_error()
+                .map(|message| {
+                    view! {
+                        <p class="notice danger" role="alert">
+                            {message}
+                        </p>
+                    }
+                })
+        }}
         <div class="actions">
             {children.map(|buttons| buttons())}
             <button

@@ -97,5 +97,9 @@ pub fn Badge(#[prop(into)] text: String, #[prop(optional)] tone: &'static str) -
 
 #[component]
 pub fn Loading() -> impl IntoView {
-    view! { <p class="loading" role="status">"Loading…"</p> }
+    view! {
+        <p class="loading" role="status">
+            "Loading…"
+        </p>
+    }
 }

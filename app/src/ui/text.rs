@@ -28,7 +28,16 @@ pub fn TextArea(
     };
     labelled(form, name, label, Some(hint.to_owned()), move |id, note_id, invalid| {
         view! {
-            <textarea id=id name=name rows=rows required=required node_ref=node aria-describedby=note_id aria-invalid=invalid on:keydown=send_on_ctrl_enter>
+            <textarea
+                id=id
+                name=name
+                rows=rows
+                required=required
+                node_ref=node
+                aria-describedby=note_id
+                aria-invalid=invalid
+                on:keydown=send_on_ctrl_enter
+            >
                 {content}
             </textarea>
         }

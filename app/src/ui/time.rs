@@ -32,7 +32,11 @@ pub fn Time(at: Timestamp) -> impl IntoView {
         follow_the_clock();
         relative(at.seconds_since(now()))
     };
-    view! { <time datetime=at.to_string() title=move || hydrated.get().then(|| local(at))>{text}</time> }
+    view! {
+        <time datetime=at.to_string() title=move || hydrated.get().then(|| local(at))>
+            {text}
+        </time>
+    }
 }
 
 /// A calendar day such as `2030-01-31`, which is the same in every time zone.
@@ -47,7 +51,12 @@ pub fn Day(day: String, #[prop(optional)] is_deadline: bool) -> impl IntoView {
         text = format!("{text} {}", number(0..4));
     }
     let is_overdue = is_deadline && Some(day.as_str()) < today.get(..10);
-    view! { <time datetime=day class=is_overdue.then_some("overdue")>{text}{is_overdue.then_some(", overdue")}</time> }
+    view! {
+        <time datetime=day class=is_overdue.then_some("overdue")>
+            {text}
+            {is_overdue.then_some(", overdue")}
+        </time>
+    }
 }
 
 pub fn now() -> Timestamp {
@@ -107,7 +116,17 @@ pub fn EndField(
             .collect()
     };
     let value: String = at.map(on_the_wall).unwrap_or_default();
-    view! { <Field form name label="Access ends" kind="datetime-local" value optional=true hint="In your time zone. Leave it empty for access with no end." /> }
+    view! {
+        <Field
+            form
+            name
+            label="Access ends"
+            kind="datetime-local"
+            value
+            optional=true
+            hint="In your time zone. Leave it empty for access with no end."
+        />
+    }
 }
 
 #[cfg(test)]

@@ -95,7 +95,12 @@ pub fn Toasts() -> impl IntoView {
     let toast = move || {
         toaster.toast.get().map(|Toast { text, is_error, .. }| {
             let (class, symbol) = if is_error { ("toast danger", Symbol::ALERT) } else { ("toast", Symbol::CHECK) };
-            view! { <p class=class><Icon symbol />{text}</p> }
+            view! {
+                <p class=class>
+                    <Icon symbol />
+                    {text}
+                </p>
+            }
         })
     };
     view! {

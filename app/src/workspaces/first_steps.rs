@@ -65,9 +65,10 @@ pub(super) fn checklist(frame: Data<Frame>, has_project: bool, steps: FirstSteps
     let line = move |(is_done, step, hint, path): (bool, &'static str, &'static str, &'static str)| {
         view! {
             <li>
-                {status_mark(if is_done { TaskStatus::Done } else { TaskStatus::Todo })}
-                <div class="grow">
-                    <a class="stretched" href=frame.href(path)>{step}</a>
+                {status_mark(if is_done { TaskStatus::Done } else { TaskStatus::Todo })} <div class="grow">
+                    <a class="stretched" href=frame.href(path)>
+                        {step}
+                    </a>
                     <small>{if is_done { "Done" } else { hint }}</small>
                 </div>
             </li>

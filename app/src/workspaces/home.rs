@@ -31,24 +31,36 @@ pub fn HomePage() -> impl IntoView {
                 (frame.part(|frame| !frame.projects.is_empty()), work.part(|(_, steps)| *steps));
             let has_any = |tasks: Memo<Vec<Task>>| move || !tasks.read().is_empty();
             view! {
-            <PageHeader title="My work"><NewProjectButton frame /></PageHeader>
+                <PageHeader title="My work">
+                    <NewProjectButton frame />
+                </PageHeader>
                 {move || steps.get().and_then(|steps| checklist(frame, has_projects.get(), steps))}
-            <Show when=has_any(to_review)>
-                <Section title="Waiting for your review"><TaskRows tasks=to_review across_projects=true /></Section>
-            </Show>
-            <Show when=move || has_projects.get()>
-                <Section title="Assigned to you">
-                    <Show
-                        when=has_any(assigned)
-                        fallback=|| view! { <Empty symbol=Symbol::CHECK title="Nothing is assigned to you">"Tasks that you claim or are given appear here."</Empty> }
-                    >
-                        <TaskRows tasks=assigned across_projects=true />
-                    </Show>
+                <Show when=has_any(to_review)>
+                    <Section title="Waiting for your review">
+                        <TaskRows tasks=to_review across_projects=true />
+                    </Section>
+                </Show>
+                <Show when=move || has_projects.get()>
+                    <Section title="Assigned to you">
+                        <Show
+                            when=has_any(assigned)
+                            fallback=|| {
+                                view! {
+                                    <Empty symbol=Symbol::CHECK title="Nothing is assigned to you">
+                                        "Tasks that you claim or are given appear here."
+                                    </Empty>
+                                }
+                            }
+                        >
+                            <TaskRows tasks=assigned across_projects=true />
+                        </Show>
+                    </Section>
+                </Show>
+                <Section title="Your projects">
+                    <ProjectList frame />
                 </Section>
-            </Show>
-            <Section title="Your projects"><ProjectList frame /></Section>
-        }
-        .into_any()
+            }
+            .into_any()
         },
     )
 }

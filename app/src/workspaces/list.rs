@@ -40,18 +40,26 @@ pub fn WorkspacesPage() -> impl IntoView {
     let content = move |lobby: Data<LobbyState>| {
         let Some(me) = lobby.peek().me.clone() else { return redirect(&query.sign_in_href()) };
         let list = match (me.workspaces.is_empty(), me.can_create_workspace) {
-            (false, _) => view! { <ul class="card-list">{me.workspaces.into_iter().map(row).collect_view()}</ul> }.into_any(),
+            (false, _) => {
+                view! { <ul class="card-list">{me.workspaces.into_iter().map(row).collect_view()}</ul> }.into_any()
+            }
             (true, true) => ().into_any(),
             (true, false) => view! {
-                <Empty symbol=Symbol::PEOPLE title="You are not in any workspace">"Ask an admin for an invitation link."</Empty>
+                <Empty symbol=Symbol::PEOPLE title="You are not in any workspace">
+                    "Ask an admin for an invitation link."
+                </Empty>
             }
             .into_any(),
         };
         let lead = format!("Signed in as {}.", me.email);
         view! {
             <PageHeader title="Your workspaces" lead=move || lead.clone()>
-                <a class="button" href="/account">"Your account"</a>
-                <PlainForm form=FormState::new("sign_out")><button class="button">"Sign out"</button></PlainForm>
+                <a class="button" href="/account">
+                    "Your account"
+                </a>
+                <PlainForm form=FormState::new("sign_out")>
+                    <button class="button">"Sign out"</button>
+                </PlainForm>
             </PageHeader>
             {list}
             {me.can_create_workspace.then(CreateForm)}
@@ -66,7 +74,9 @@ fn row(workspace: Membership) -> impl IntoView {
     view! {
         <li>
             <Tile name=workspace.name.clone() />
-            <a class="grow stretched" href=format!("/w/{}", workspace.slug) rel="external">{workspace.name}</a>
+            <a class="grow stretched" href=format!("/w/{}", workspace.slug) rel="external">
+                {workspace.name}
+            </a>
             {is_suspended.then(|| view! { <Badge text="Suspended" tone="warning" /> })}
             <span class="muted">{role_name(&workspace.role)}</span>
         </li>

@@ -48,21 +48,35 @@ pub fn SettingsPage() -> impl IntoView {
             let (may_update, may_delete) =
                 (frame.allows(Permission::WorkspaceUpdate), frame.allows(Permission::WorkspaceDelete));
             view! {
-            <div class="narrow">
-                <PageHeader title="Settings" />
-                <Show when=move || may_update.get()><General frame /></Show>
-                <Show when=move || may_retain.get()><RetentionForm kept=Kept::AuditLog(frame.workspace_id()) days=*days.peek() /></Show>
-                <Section title="Leave this workspace" lead="You lose access at once. Your name stays on your past work.">
-                    <Button label="Leave workspace" on_click=move || confirm_leaving(dialogs, frame) />
-                </Section>
-                <Show when=move || may_delete.get()>
-                    <Section title="Delete this workspace" lead="Everything in it is deleted for everyone, for good.">
-                        <Button label="Delete workspace" tone="danger" on_click=move || confirm_deleting(dialogs, frame) />
+                <div class="narrow">
+                    <PageHeader title="Settings" />
+                    <Show when=move || may_update.get()>
+                        <General frame />
+                    </Show>
+                    <Show when=move || may_retain.get()>
+                        <RetentionForm kept=Kept::AuditLog(frame.workspace_id()) days=*days.peek() />
+                    </Show>
+                    <Section
+                        title="Leave this workspace"
+                        lead="You lose access at once. Your name stays on your past work."
+                    >
+                        <Button label="Leave workspace" on_click=move || confirm_leaving(dialogs, frame) />
                     </Section>
-                </Show>
-            </div>
-        }
-        .into_any()
+                    <Show when=move || may_delete.get()>
+                        <Section
+                            title="Delete this workspace"
+                            lead="Everything in it is deleted for everyone, for good."
+                        >
+                            <Button
+                                label="Delete workspace"
+                                tone="danger"
+                                on_click=move || confirm_deleting(dialogs, frame)
+                            />
+                        </Section>
+                    </Show>
+                </div>
+            }
+            .into_any()
         },
     )
 }
@@ -83,7 +97,13 @@ fn General(frame: Data<Frame>) -> impl IntoView {
         <Section title="General">
             <Form form on_submit=save>
                 <Field form name="name" label="Workspace name" value=workspace.name />
-                <Field form name="slug" label="Address" value=workspace.slug hint="The part after /w/. Changing it breaks existing links." />
+                <Field
+                    form
+                    name="slug"
+                    label="Address"
+                    value=workspace.slug
+                    hint="The part after /w/. Changing it breaks existing links."
+                />
                 <Checkbox
                     name="restrict_publishing"
                     label="Only admins can publish projects"
