@@ -51,12 +51,14 @@ pub struct Encoded<T> {
 
 struct Parts {
     store: access::Store,
+    consequences: access::Consequences,
     keys: store::keys::Keys,
     clock: Clock,
     passwords: people::accounts::Passwords,
+    wakeups: store::wakeups::Wakeups,
     hub: work::live::Hub,
     member_lists: people::members::Lists,
-    outlines: people::workspaces::Outlines,
+    directories: access::rights::Directories,
     new_tasks: work::tasks::NewTasks,
     last_probe: top::health::LastProbe,
     mailer: Option<Mailer>,

@@ -10,8 +10,8 @@ use muster_model::{ErrorCode, Permission, Result, Timestamp};
 
 use super::caller::Refusal;
 use super::{Caller, audit};
+use crate::access::rights::grants;
 use crate::store::Connection;
-use crate::work::projects;
 
 /// What an operation asks of its caller before it starts.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ impl Actor {
 
     /// Ordered by name. Whatever reads across projects is limited to these.
     pub async fn readable_projects(&self, db: &mut Connection) -> Result<Vec<Project>> {
-        projects::readable(db, &self.workspace.id, &self.member, &self.facts).await
+        grants::readable(db, &self.workspace.id, &self.member, &self.facts).await
     }
 
     /// The id that `member` stands for, which may be `me`.
@@ -85,8 +85,8 @@ impl Actor {
     }
 
     /// True the first time that it is asked of a project in one request.
-    pub fn is_new_to_the_project(&self) -> bool {
-        let counted_in = &mut self.caller.aftermath().counted_in;
+    pub fn mark_as_counted(&self) -> bool {
+        let counted_in = &mut self.caller.notes().counted_in;
         self.project_id().filter(|id| !counted_in.contains(id)).map(|id| counted_in.push(id.clone())).is_some()
     }
 
@@ -98,7 +98,7 @@ impl Actor {
     pub fn check<T>(&self, verdict: Result<T>) -> Result<T> {
         verdict.inspect_err(|error| {
             if error.code.status() == 403 {
-                self.caller.aftermath().refusal = Some(Refusal {
+                self.caller.notes().refusal = Some(Refusal {
                     workspace_id: self.workspace.id.clone(),
                     project_id: self.project_id().cloned(),
                     actor: self.for_audit(),

@@ -26,12 +26,12 @@ pub struct Caller {
     pub credential: Credential,
     pub address: Option<IpAddr>,
     pub user_agent: Option<String>,
-    aftermath: Arc<Mutex<Aftermath>>,
+    notes: Arc<Mutex<RequestNotes>>,
 }
 
 /// What cannot be written by the operation that noticed it, which only reads or is about to roll back.
 #[derive(Default)]
-pub(super) struct Aftermath {
+pub(super) struct RequestNotes {
     pub refusal: Option<Refusal>,
     pub used_session: Option<SessionId>,
     pub used_token: Option<TokenId>,
@@ -59,12 +59,12 @@ pub(super) struct Refusal {
 
 impl Caller {
     pub fn new(credential: Credential, address: Option<IpAddr>, user_agent: Option<String>) -> Self {
-        Self { credential, address, user_agent, aftermath: Arc::default() }
+        Self { credential, address, user_agent, notes: Arc::default() }
     }
 
     /// The credential that the client should send from now on, if this request signed it in or out.
     pub fn changed_credential(&self) -> Option<Credential> {
-        match &self.aftermath().cookie {
+        match &self.notes().cookie {
             CookieChange::Keep => None,
             CookieChange::Set(secret) => Some(Credential::Cookie(secret.clone())),
             CookieChange::Clear => Some(Credential::None),
@@ -74,25 +74,25 @@ impl Caller {
     /// From here on, the request reads its credential once for each place, however many operations it takes. Only for
     /// rendering a page, which changes no rights and waits for nothing.
     pub fn begin_page(&self) {
-        self.aftermath().known = Some(HashMap::new());
+        self.notes().known = Some(HashMap::new());
     }
 
     pub(super) fn recall(&self, place: Place<'_>) -> Option<Holders> {
-        self.aftermath().known.as_ref()?.get(&format!("{place:?}")).cloned()
+        self.notes().known.as_ref()?.get(&format!("{place:?}")).cloned()
     }
 
     pub(super) fn remember(&self, place: Place<'_>, holders: &Holders) {
-        if let Some(known) = &mut self.aftermath().known {
+        if let Some(known) = &mut self.notes().known {
             known.insert(format!("{place:?}"), holders.clone());
         }
     }
 
     pub(crate) fn set_cookie(&self, secret: Secret) {
-        self.aftermath().cookie = CookieChange::Set(secret);
+        self.notes().cookie = CookieChange::Set(secret);
     }
 
     pub(crate) fn clear_cookie(&self) {
-        self.aftermath().cookie = CookieChange::Clear;
+        self.notes().cookie = CookieChange::Clear;
     }
 
     /// The address as limits count it. One IPv6 client commonly holds a whole /64.
@@ -104,7 +104,7 @@ impl Caller {
         }
     }
 
-    pub(super) fn aftermath(&self) -> MutexGuard<'_, Aftermath> {
-        self.aftermath.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(super) fn notes(&self) -> MutexGuard<'_, RequestNotes> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -13,8 +13,8 @@ impl Muster {
     /// Called once per request, after its operations. Its failures do not change the answer.
     pub async fn conclude(&self, caller: &Caller) {
         let (used_session, used_token, refusal) = {
-            let mut aftermath = caller.aftermath();
-            (aftermath.used_session.take(), aftermath.used_token.take(), aftermath.refusal.take())
+            let mut notes = caller.notes();
+            (notes.used_session.take(), notes.used_token.take(), notes.refusal.take())
         };
         if let Some(session_id) = used_session {
             let _ = self.touch_session(caller, &session_id).await;

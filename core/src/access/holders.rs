@@ -11,10 +11,9 @@ use muster_model::{Result, Timestamp};
 use super::identity::Kind;
 use super::{Caller, Place};
 use crate::Muster;
-use crate::people::{members, workspaces};
+use crate::access::rights::{member_rows, project_rows, workspace_rows};
 use crate::store::groups::Groups;
 use crate::store::{Connection, Row};
-use crate::work::projects;
 
 /// For more, PostgreSQL tends to read whole tables.
 const CREDENTIALS_AT_ONCE: usize = 32;
@@ -66,9 +65,9 @@ impl Muster {
         let at = self.now();
         let mut columns = sql!("SELECT c.secret_hash, w.access_version,")
             .then("(SELECT h.seq FROM audit_heads h WHERE h.workspace_id = w.id) AS head_seq,")
-            .then(workspaces::COLUMNS);
+            .then(workspace_rows::COLUMNS);
         if place.is_in_a_project() {
-            columns = columns.then(",").then(projects::COLUMNS);
+            columns = columns.then(",").then(project_rows::COLUMNS);
         }
         // An outer join, which the `CASE` keeps one, makes the planner start from the credentials. For several of them it
         // would start from the place and try all its members, whom it takes to be few.
@@ -83,7 +82,7 @@ impl Muster {
                 ))
                 .then("WHERE CASE WHEN p.id IS NULL THEN FALSE ELSE TRUE END"),
         };
-        let rows = query.with(members::IS_PRESENT, at).rows(db).await?.into_iter();
+        let rows = query.with(member_rows::IS_PRESENT, at).rows(db).await?.into_iter();
         let rows: Vec<(String, _)> =
             rows.map(|row| Ok((row.get("secret_hash")?, Arc::new(row)))).collect::<Result<_>>()?;
         let of = |hash: &String| rows.iter().filter(|(own, _)| own == hash).map(|(_, row)| row.clone()).collect();

@@ -9,7 +9,7 @@ use muster_model::{ErrorCode, Result, Timestamp};
 
 use super::{Caller, Credential};
 use crate::Muster;
-use crate::people::members;
+use crate::access::rights::member_rows;
 use crate::store::{Connection, CredentialKind, FromRow, Query, Row};
 
 /// Counted from the last use.
@@ -63,13 +63,13 @@ impl Proof {
         let is_worth_recording = last_used_at.is_none_or(|last| last + MINUTE < now);
         if matches!(caller.credential, Credential::Cookie(_)) {
             if is_worth_recording {
-                caller.aftermath().used_session = Some(row.get("c_id")?);
+                caller.notes().used_session = Some(row.get("c_id")?);
             }
             let ends_at = last_used_at.map(|last| last + SESSION_LIFETIME);
             return Ok(Self { account_id: row.get("c_account_id")?, ends_at, ..Self::default() });
         }
         if is_worth_recording {
-            caller.aftermath().used_token = Some(row.get("c_id")?);
+            caller.notes().used_token = Some(row.get("c_id")?);
         }
         let scope = TokenScope { project: row.get("c_project_id")?, permissions: row.get("c_permissions")? };
         Ok(Self { account_id: None, token_id: row.get("c_id")?, scope, ends_at: row.get("c_expires_at")? })
@@ -88,11 +88,11 @@ impl Kind {
         let (own, member, tables, join) = match self {
             Self::Session => (
                 SESSION,
-                members::PERSON_COLUMNS,
-                members::FROM_PEOPLE,
+                member_rows::PERSON_COLUMNS,
+                member_rows::FROM_PEOPLE,
                 "JOIN sessions c ON c.account_id = m.account_id",
             ),
-            Self::Token => (TOKEN, members::COLUMNS, members::FROM, "JOIN tokens c ON c.member_id = m.id"),
+            Self::Token => (TOKEN, member_rows::COLUMNS, member_rows::FROM, "JOIN tokens c ON c.member_id = m.id"),
         };
         self.only_good(columns.then(",").then(own).then(",").then(member).then(tables).then(join), hashes, now)
     }
@@ -152,7 +152,7 @@ impl Muster {
         let now = self.now();
         let tokens =
             sql!("SELECT m.id, m.workspace_id,").then(TOKEN).then("FROM members m JOIN tokens c ON c.member_id = m.id");
-        let row = Kind::Token.only_good(tokens, &[hash], now).with(members::IS_PRESENT, now).rows(db).await?.pop();
+        let row = Kind::Token.only_good(tokens, &[hash], now).with(member_rows::IS_PRESENT, now).rows(db).await?.pop();
         let message = "This token is unknown, expired or revoked. Ask the agent's sponsor for a new one.";
         let row = row.ok_or_else(|| ErrorCode::Unauthenticated.saying(message))?;
         Proof::read(&row, caller, now)?;

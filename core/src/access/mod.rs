@@ -11,8 +11,11 @@ mod caller;
 mod conclude;
 mod holders;
 mod identity;
+mod loss;
 mod place;
 pub(crate) mod rate_limit;
+pub(crate) mod rights;
+pub(crate) mod throttle;
 mod version;
 mod write;
 
@@ -21,6 +24,7 @@ use std::sync::Arc;
 pub(crate) use actor::{Actor, Need};
 pub use caller::{Caller, Credential};
 pub(crate) use identity::{Holder, Person, SESSION_LIFETIME};
+pub(crate) use loss::{Affected, Consequences, Loss, MemberAfterChange};
 use muster_model::Result;
 use place::Intent;
 pub(crate) use place::Place;
@@ -78,12 +82,9 @@ impl Muster {
         self.0.store.database.snapshot().await
     }
 
-    /// For notifications between servers, which read and write no table.
-    pub(crate) fn postgres(&self) -> Option<&sqlx::PgPool> {
-        match &*self.0.store.database {
-            Database::Postgres { writers, .. } => Some(writers),
-            Database::Sqlite { .. } => None,
-        }
+    /// Passes wake-ups between this server and the others, and never ends if there can be others.
+    pub(crate) async fn keep_in_touch(&self) {
+        self.0.wakeups.share_with_peers(&self.0.store.database).await;
     }
 
     /// Waits for running statements, then closes the database.

@@ -10,9 +10,8 @@ use super::holders::Holders;
 use super::identity::Proof;
 use super::{Actor, Caller, Need};
 use crate::Muster;
-use crate::people::members::MemberRecord;
+use crate::access::rights::{MemberRecord, grants, project_rows};
 use crate::store::{Connection, FromRow, Query, Row};
-use crate::work::projects;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Place<'a> {
@@ -81,7 +80,7 @@ impl Muster {
         let Some(actor) = self.actor_at(db, caller, place).await? else {
             let holder = self.identify(db, caller).await?;
             if intent == Intent::Write
-                && place.narrow(projects::select().then("WHERE")).then("AND p.is_public").exists(db).await?
+                && place.narrow(project_rows::select().then("WHERE")).then("AND p.is_public").exists(db).await?
             {
                 return Err(refusal_of_a_visitor(need));
             }
@@ -115,7 +114,7 @@ impl Muster {
         }
         self.identify(db, caller).await?;
         let exposed = place
-            .narrow(projects::select().then("WHERE"))
+            .narrow(project_rows::select().then("WHERE"))
             .then("AND (p.is_public OR (p.join_mode = 'open' AND p.cta_enabled)) LIMIT 2");
         Ok((only_one(exposed.all(db).await?)?.ok_or_else(Error::not_found)?, false))
     }
@@ -130,7 +129,7 @@ impl Muster {
                 return Ok(Some(actor));
             }
             let project = Project::from_row(&row)?;
-            let facts = projects::facts_in(db, &actor.facts, &actor.member, &project).await?;
+            let facts = grants::facts_in(db, &actor.facts, &actor.member, &project).await?;
             if facts.sees_project() {
                 let project = Project { permissions: facts.project_permissions(), ..project };
                 actors.push(Actor { facts, project: Some(project), ..actor });

@@ -9,10 +9,8 @@ use super::version::{set_version, unforeseeable_version};
 use super::{Actor, Caller, CommitPermit, Intent, Need, Place};
 use crate::Muster;
 use crate::access::audit::{Event, Head};
-use crate::people::members::MemberRecord;
-use crate::people::workspaces;
+use crate::access::rights::{MemberRecord, grants, project_rows, workspace_rows};
 use crate::store::Transaction;
-use crate::work::projects;
 
 /// An authorized change to one workspace, whose lock it holds. Dropping it changes nothing.
 pub(crate) struct Write {
@@ -105,8 +103,8 @@ impl Write {
 
     /// Moves a write that was begun on someone's behalf into a project. It checks no right.
     pub async fn enter(&mut self, project_id: &ProjectId) -> Result<()> {
-        let project = projects::load(&mut self.tx, project_id).await?;
-        self.actor.facts = projects::facts_in(&mut self.tx, &self.actor.facts, &self.actor.member, &project).await?;
+        let project = project_rows::load(&mut self.tx, project_id).await?;
+        self.actor.facts = grants::facts_in(&mut self.tx, &self.actor.facts, &self.actor.member, &project).await?;
         self.actor.project =
             Some(muster_model::projects::Project { permissions: self.actor.facts.project_permissions(), ..project });
         Ok(())
@@ -195,7 +193,7 @@ impl Unaudited {
         let record = MemberRecord::by_id(&mut self.tx, workspace_id, member_id).await?;
         let head = Head::load(&mut self.tx, workspace_id).await?;
         let actor = Actor {
-            workspace: workspaces::load(&mut self.tx, workspace_id).await?,
+            workspace: workspace_rows::load(&mut self.tx, workspace_id).await?,
             access_version: String::new(),
             seq: head.end,
             credential_ends_at: None,
@@ -229,7 +227,7 @@ impl Unaudited {
 
     pub async fn commit(self) -> Result<()> {
         self.tx.commit(CommitPermit(())).await?;
-        self.recorded_in.iter().for_each(|workspace_id| self.muster.0.hub.wake(workspace_id));
+        self.recorded_in.iter().for_each(|workspace_id| self.muster.0.wakeups.announce(workspace_id));
         Ok(())
     }
 }

@@ -4,6 +4,7 @@ pub(crate) mod accounts;
 pub(crate) mod address_list;
 pub(crate) mod agents;
 pub(crate) mod invitations;
+mod joining;
 pub(crate) mod mail;
 pub(crate) mod members;
 pub(crate) mod project_members;

@@ -126,7 +126,7 @@ mod tests {
             let (groups, begin) = (self.groups.clone(), self.begin.clone());
             let work = move |jobs| {
                 let (finish, finished) = oneshot::channel();
-                begin.send((jobs, finish)).expect("the desk is there");
+                begin.send((jobs, finish)).expect("the managed_at is there");
                 async { finished.await.expect("the work is finished") }.boxed()
             };
             let asking = tokio::spawn(async move { groups.join(key, job, work).await });
@@ -135,7 +135,7 @@ mod tests {
         }
 
         async fn next(&mut self, expected: &[u32]) -> impl FnOnce(Result<Vec<u32>>) + use<> {
-            let (jobs, finish) = self.begun.recv().await.expect("the desk holds a sender");
+            let (jobs, finish) = self.begun.recv().await.expect("the managed_at holds a sender");
             assert_eq!(jobs, expected);
             move |answers| finish.send(answers).expect("the work is waited for")
         }
@@ -147,46 +147,46 @@ mod tests {
 
     #[tokio::test]
     async fn jobs_that_arrive_during_a_group_form_the_next_ones_and_each_gets_its_own_answer() {
-        let mut desk = Desk::new(Duration::MAX);
-        let first = desk.ask("a", 1).await;
-        let finish = desk.next(&[1]).await;
+        let mut managed_at = Desk::new(Duration::MAX);
+        let first = managed_at.ask("a", 1).await;
+        let finish = managed_at.next(&[1]).await;
         let mut later = Vec::new();
         for job in 2..=5 {
-            later.push(desk.ask("a", job).await);
+            later.push(managed_at.ask("a", job).await);
         }
-        let elsewhere = desk.ask("b", 6).await;
-        desk.next(&[6]).await(Ok(vec![60]));
+        let elsewhere = managed_at.ask("b", 6).await;
+        managed_at.next(&[6]).await(Ok(vec![60]));
         finish(Ok(vec![10]));
-        desk.next(&[2, 3, 4]).await(Ok(vec![20, 30, 40]));
-        desk.next(&[5]).await(Ok(vec![50]));
+        managed_at.next(&[2, 3, 4]).await(Ok(vec![20, 30, 40]));
+        managed_at.next(&[5]).await(Ok(vec![50]));
         let answers = futures::future::join_all([first].into_iter().chain(later).chain([elsewhere]).map(answer)).await;
         assert_eq!(answers, [10, 20, 30, 40, 50, 60].map(Ok));
-        assert!(lock(&desk.groups.queues).is_empty());
+        assert!(lock(&managed_at.groups.queues).is_empty());
     }
 
     #[tokio::test]
     async fn who_hangs_up_is_left_out_if_there_is_time_and_never_stops_the_others() {
-        let mut desk = Desk::new(Duration::MAX);
-        let first = desk.ask("a", 1).await;
-        let finish = desk.next(&[1]).await;
-        let (gone, staying) = (desk.ask("a", 2).await, desk.ask("a", 3).await);
+        let mut managed_at = Desk::new(Duration::MAX);
+        let first = managed_at.ask("a", 1).await;
+        let finish = managed_at.next(&[1]).await;
+        let (gone, staying) = (managed_at.ask("a", 2).await, managed_at.ask("a", 3).await);
         for asking in [first, gone] {
             asking.abort();
             assert!(asking.await.is_err());
         }
         finish(Ok(vec![10]));
-        desk.next(&[3]).await(Ok(vec![30]));
+        managed_at.next(&[3]).await(Ok(vec![30]));
         assert_eq!(answer(staying).await, Ok(30));
     }
 
     #[tokio::test]
     async fn a_failure_reaches_all_of_its_own_group_and_no_other() {
-        let mut desk = Desk::new(Duration::MAX);
-        let first = desk.ask("a", 1).await;
-        let finish = desk.next(&[1]).await;
-        let later = [desk.ask("a", 2).await, desk.ask("a", 3).await];
+        let mut managed_at = Desk::new(Duration::MAX);
+        let first = managed_at.ask("a", 1).await;
+        let finish = managed_at.next(&[1]).await;
+        let later = [managed_at.ask("a", 2).await, managed_at.ask("a", 3).await];
         finish(Ok(vec![10]));
-        desk.next(&[2, 3]).await(Err(ErrorCode::Unavailable.into()));
+        managed_at.next(&[2, 3]).await(Err(ErrorCode::Unavailable.into()));
         for asking in later {
             assert_eq!(answer(asking).await, Err(ErrorCode::Unavailable.into()));
         }
@@ -195,11 +195,11 @@ mod tests {
 
     #[tokio::test]
     async fn a_group_that_hangs_does_not_hold_up_the_next() {
-        let mut desk = Desk::new(Duration::from_millis(1));
-        let stuck = desk.ask("a", 1).await;
-        let finish = desk.next(&[1]).await;
-        let later = desk.ask("a", 2).await;
-        desk.next(&[2]).await(Ok(vec![20]));
+        let mut managed_at = Desk::new(Duration::from_millis(1));
+        let stuck = managed_at.ask("a", 1).await;
+        let finish = managed_at.next(&[1]).await;
+        let later = managed_at.ask("a", 2).await;
+        managed_at.next(&[2]).await(Ok(vec![20]));
         assert_eq!(answer(later).await, Ok(20));
         finish(Ok(vec![10]));
         assert_eq!(answer(stuck).await, Ok(10));

@@ -17,6 +17,7 @@ mod named_columns;
 mod open_error;
 pub(crate) mod paging;
 mod parents_first;
+mod peers;
 mod placeholders;
 mod postponed;
 mod readers;
@@ -24,6 +25,7 @@ mod row;
 #[cfg(test)]
 pub(crate) mod testing;
 mod value;
+pub(crate) mod wakeups;
 
 use std::path::PathBuf;
 use std::sync::Arc;

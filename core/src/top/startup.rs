@@ -55,12 +55,14 @@ impl Muster {
     fn assemble(config: Config, database: Database, keys: Keys) -> Self {
         Self(Arc::new(Parts {
             store: Store::new(database),
+            consequences: super::consequences::follow,
             keys,
             clock: config.clock,
             passwords: Default::default(),
+            wakeups: Default::default(),
             hub: Default::default(),
             member_lists: Default::default(),
-            outlines: Default::default(),
+            directories: Default::default(),
             new_tasks: Default::default(),
             last_probe: Default::default(),
             mailer: config.mailer,

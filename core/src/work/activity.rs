@@ -8,9 +8,8 @@ use muster_model::ids::MemberId;
 use muster_model::members::MemberName;
 use muster_model::{Keyed, Page, Paging, Permission, Result};
 
+use crate::access::rights::{Names, oversight};
 use crate::access::{Need, Place, Read, audit};
-use crate::people::agents;
-use crate::people::members::Names;
 use crate::store::Connection;
 use crate::{Caller, Muster};
 
@@ -42,7 +41,7 @@ impl Muster {
     /// An agent's latest actions and refusals, for those who oversee it, and only in projects that they may read.
     pub async fn agent_activity(&self, caller: &Caller, workspace: &str, agent: &str) -> Result<Page<Activity>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let agent = agents::find_overseen(&mut db, &actor, agent).await?.view;
+        let agent = oversight::find_overseen(&mut db, &actor, agent).await?.view;
         let readable: Vec<_> = actor.readable_projects(&mut db).await?.into_iter().map(|project| project.id).collect();
         let query = audit::select_entries(&actor.workspace.id)
             .with("AND actor_id = ?", &agent.id)

@@ -6,9 +6,8 @@ use muster_model::ids::GoalId;
 use muster_model::{Error, Page, Paging, Permission, Result, limits};
 
 use crate::access::audit::{Event, Subject};
+use crate::access::rights::{MemberInProject, Names};
 use crate::access::{Actor, Place, Read, Write};
-use crate::people::members::Names;
-use crate::people::project_members::ProjectSeat;
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
 use crate::store::{Connection, Query, Row};
@@ -98,7 +97,7 @@ async fn save(write: &mut Write, mut goal: Goal, input: GoalInput) -> Result<Goa
     if let Some(lead) = input.lead_id.filter(|lead| *lead != goal.lead_id.as_ref().map(ToString::to_string)) {
         goal.lead_id = match given(&lead) {
             Some(lead) => {
-                Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "lead_id", lead).await?.id().clone())
+                Some(MemberInProject::assignable(&mut write.tx, &write.actor, "lead_id", lead).await?.id().clone())
             }
             None => None,
         };

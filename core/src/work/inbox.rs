@@ -1,15 +1,14 @@
 //! The inbox. An item holds no text: it is shown with its task, and only while its owner may read that.
 
 use muster_model::audit::AuditEntry;
-use muster_model::ids::{Id, InboxId, MemberId, ProjectId};
+use muster_model::ids::{Id, InboxId, MemberId, ProjectId, TaskId};
 use muster_model::inbox::{Inbox, InboxFilter, InboxItem, InboxKind, ReadMarks};
 use muster_model::members::MemberStatus;
 use muster_model::projects::Project;
-use muster_model::tasks::Task;
 use muster_model::{Paging, Result};
 
+use crate::access::rights::Names;
 use crate::access::{Need, Place, Read, Write, audit};
-use crate::people::members::Names;
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
 use crate::store::{Connection, Query, Row};
@@ -100,7 +99,7 @@ impl Muster {
 }
 
 /// Tells `members`, but never the actor. Call it after any other event is recorded, just before the commit.
-pub(crate) async fn notify(write: &mut Write, task: &Task, kind: InboxKind, members: &[MemberId]) -> Result<()> {
+pub(crate) async fn notify(write: &mut Write, task_id: &TaskId, kind: InboxKind, members: &[MemberId]) -> Result<()> {
     let actor_id = write.actor.member.id.clone();
     for member_id in members.iter().filter(|member_id| **member_id != actor_id) {
         let seq = next_seq(write).await?;
@@ -109,7 +108,7 @@ pub(crate) async fn notify(write: &mut Write, task: &Task, kind: InboxKind, memb
              VALUES ($1, $2, $3, $4, $5, 'unread', $6, $7)",
             new_id::<InboxId>(),
             member_id,
-            task.id,
+            task_id,
             kind,
             actor_id,
             seq,
@@ -122,11 +121,11 @@ pub(crate) async fn notify(write: &mut Write, task: &Task, kind: InboxKind, memb
 }
 
 /// The task is no longer in review, so nobody is waited for.
-pub(crate) async fn settle_reviews(write: &mut Write, task: &Task) -> Result<()> {
+pub(crate) async fn settle_reviews(write: &mut Write, task_id: &TaskId) -> Result<()> {
     let seq = next_seq(write).await?;
     sql!(
         "UPDATE inbox SET state = 'settled', seq = $2 WHERE task_id = $1 AND kind = 'review' AND state <> 'settled'",
-        task.id,
+        task_id,
         seq
     )
     .execute(&mut write.tx)

@@ -5,8 +5,8 @@ use muster_model::knowledge::{KnowledgeEntry, KnowledgeFilter, KnowledgeInput};
 use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result, limits};
 
 use crate::access::audit::{Event, Subject};
+use crate::access::rights::Names;
 use crate::access::{Actor, Place, Read};
-use crate::people::members::Names;
 use crate::store::paging::Window;
 use crate::store::{Connection, Query, Row};
 use crate::text::input::{Form, fold, given, like_literal};

@@ -2,6 +2,7 @@
 
 pub(crate) mod activity;
 pub(crate) mod comments;
+mod frame;
 pub(crate) mod goals;
 pub(crate) mod inbox;
 pub(crate) mod knowledge;

@@ -6,8 +6,8 @@ use muster_model::search::{Hit, HitKind, SearchQuery};
 use muster_model::tasks::Task;
 use muster_model::{Page, Permission, Result};
 
+use crate::access::rights::visibility;
 use crate::access::{Actor, Need, Place, Read};
-use crate::people::members;
 use crate::store::Connection;
 use crate::text::input::{Form, fold, given};
 use crate::work::tasks;
@@ -77,7 +77,7 @@ async fn member_hits(db: &mut Connection, actor: &Actor, pattern: &str) -> Resul
     .await?;
     let mut hits = Vec::new();
     for (id, title) in matches {
-        if hits.len() < HITS_PER_KIND && members::may_see(db, actor, &id).await? {
+        if hits.len() < HITS_PER_KIND && visibility::may_see(db, actor, &id).await? {
             hits.push(Hit { kind: HitKind::Member, id: id.to_string(), title, project: None, number: None });
         }
     }

@@ -10,7 +10,7 @@ use super::format::Verdict;
 use super::record::{EntryRecord, select_entries};
 use super::retention::Checkpoint;
 use crate::access::Place;
-use crate::people::workspaces;
+use crate::access::rights::workspace_rows;
 use crate::store::FromRow;
 use crate::{Caller, Muster};
 
@@ -45,7 +45,7 @@ impl Muster {
         &self,
         unseen_heads: &mut Vec<String>,
     ) -> Result<Vec<(Workspace, Verification)>> {
-        let all = sql!("SELECT").then(workspaces::COLUMNS).then("FROM workspaces w ORDER BY w.id");
+        let all = sql!("SELECT").then(workspace_rows::COLUMNS).then("FROM workspaces w ORDER BY w.id");
         let all: Vec<Workspace> = all.all(&mut self.unscoped().await?).await?;
         let mut results = Vec::new();
         for workspace in all {

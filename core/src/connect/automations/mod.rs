@@ -12,4 +12,4 @@ mod triggers;
 mod words;
 
 pub use deliveries::Delivery;
-pub(crate) use standing::{paused_by, settle};
+pub(crate) use standing::{pause_unfounded, paused_by};

@@ -10,20 +10,17 @@ use muster_model::{Error, Keyed, Result, Timestamp};
 use super::kind::SCHEDULE;
 use super::record::{Automation, COLUMNS};
 use super::timetable::Timetable;
-use crate::access::Write;
-use crate::people::members::Supposed;
-use crate::people::project_members::ProjectSeat;
+use crate::access::rights::{MemberInProject, project_rows};
+use crate::access::{Affected, MemberAfterChange, Write};
 use crate::store::{Connection, Query};
-use crate::top::settle::Affected;
-use crate::work::projects;
 
 /// Pauses those whose author has lost the right, and revives those that a suspension had paused.
-pub(crate) async fn settle(write: &mut Write, affected: Affected<'_>) -> Result<()> {
+pub(crate) async fn pause_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
     let in_doubt = authored(affected).then("AND (a.pause IS NULL OR a.pause = 'author_suspended') ORDER BY a.id");
     for mut automation in in_doubt.all::<Automation>(&mut write.tx).await? {
-        let project = projects::load(&mut write.tx, &automation.project_id).await?;
+        let project = project_rows::load(&mut write.tx, &automation.project_id).await?;
         let author =
-            ProjectSeat::find(&mut write.tx, &project, automation.author_id.as_str(), write.muster.now()).await?;
+            MemberInProject::find(&mut write.tx, &project, automation.author_id.as_str(), write.muster.now()).await?;
         automation.follow(write, &author.ok_or_else(Error::not_found)?.facts).await?;
     }
     Ok(())
@@ -32,16 +29,16 @@ pub(crate) async fn settle(write: &mut Write, affected: Affected<'_>) -> Result<
 /// The running ones that a change to a member would pause.
 pub(crate) async fn paused_by(
     db: &mut Connection,
-    supposed: &Supposed,
+    changed: &MemberAfterChange,
     readable: &[Project],
     now: Timestamp,
 ) -> Result<Vec<Named>> {
     let mut paused = Vec::new();
     for one in
-        authored(Affected::Member(&supposed.id)).then("AND a.pause IS NULL ORDER BY a.id").all::<Automation>(db).await?
+        authored(Affected::Member(&changed.id)).then("AND a.pause IS NULL ORDER BY a.id").all::<Automation>(db).await?
     {
         if let Some(project) = readable.iter().find(|project| project.id == one.project_id)
-            && !supposed.leaves(db, now, &one.author_id, project, one.kind.needs).await?
+            && !changed.leaves(db, now, &one.author_id, project, one.kind.needs).await?
         {
             let may_know_it = *one.kind == SCHEDULE || project.permissions.contains(one.kind.needs);
             paused.push(Named::new(

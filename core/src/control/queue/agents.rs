@@ -6,12 +6,12 @@ use muster_model::members::Member;
 use muster_model::projects::Project;
 
 use crate::access::Actor;
-use crate::people::project_members::ProjectSeat;
+use crate::access::rights::MemberInProject;
 use crate::store::{Connection, Query};
 
-/// The start of a query for their seats. One that is bound to another project has no token for this one.
+/// The start of a query for their in_project. One that is bound to another project has no token for this one.
 pub(super) fn select(project: &Project) -> Query {
-    ProjectSeat::select(project).with(
+    MemberInProject::select(project).with(
         "AND m.status <> 'inactive' AND m.id IN (SELECT member_id FROM agents WHERE project_id IS NULL OR project_id = ?)",
         &project.id,
     )
@@ -20,6 +20,7 @@ pub(super) fn select(project: &Project) -> Query {
 /// That agent, if it can see the actor's project.
 pub(super) async fn find(db: &mut Connection, actor: &Actor, id: &MemberId) -> Result<Option<Member>> {
     let project = actor.project()?;
-    let seat = ProjectSeat::load(db, select(&project).with("AND m.id = ?", id), &project, actor.facts.now).await?.pop();
-    Ok(seat.filter(|seat| seat.facts.sees_project()).map(|seat| seat.record.view))
+    let member =
+        MemberInProject::load(db, select(&project).with("AND m.id = ?", id), &project, actor.facts.now).await?.pop();
+    Ok(member.filter(|member| member.facts.sees_project()).map(|member| member.record.view))
 }

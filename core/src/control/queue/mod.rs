@@ -4,6 +4,3 @@ mod agents;
 mod commands;
 mod overview;
 mod rate_limits;
-mod throttle;
-
-pub(crate) use overview::count_ending;

@@ -11,9 +11,9 @@ use muster_model::time::DAY;
 use muster_model::{ErrorCode, Permission, Result, Timestamp, limits};
 
 use super::agents;
+use crate::access::rights::MemberInProject;
 use crate::access::{Place, Read};
-use crate::people::project_members::ProjectSeat;
-use crate::store::{Connection, Transaction};
+use crate::store::Connection;
 use crate::work::tasks;
 use crate::{Caller, Muster};
 
@@ -37,22 +37,6 @@ impl Muster {
             days: days(&mut db, &project, now).await?,
         })
     }
-}
-
-/// Counts a task that has just come to its status. The counts are kept apart, so that no retention changes the chart.
-pub(crate) async fn count_ending(tx: &mut Transaction, task: &Task) -> Result<()> {
-    let (finished, failed) = (i64::from(task.status.is_finished()), i64::from(task.status == TaskStatus::Failed));
-    if finished + failed == 0 {
-        return Ok(());
-    }
-    sql!(
-        "INSERT INTO task_days (project_id, day, finished, failed) VALUES ($1, $2, $3, $4)
-         ON CONFLICT (project_id, day) DO UPDATE SET finished = task_days.finished + $3, failed = task_days.failed + $4",
-        task.project_id, task.updated_at.day(), finished, failed,
-    )
-    .execute(tx)
-    .await
-    .map(drop)
 }
 
 async fn lane(db: &mut Connection, project: &Project, status: TaskStatus) -> Result<Lane> {
@@ -84,10 +68,10 @@ async fn failure_reasons(db: &mut Connection, failed: &[Task]) -> Result<BTreeMa
 
 async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Worker>> {
     let agents = agents::select(project).then("ORDER BY m.folded_name, m.id");
-    let mut seats = ProjectSeat::load(db, agents, project, now).await?;
-    seats.retain(|seat| seat.facts.clone().unsuspended().allows(Permission::TaskClaim));
-    seats.truncate(limits::MAX_PAGE_SIZE as usize);
-    let ids: Vec<_> = seats.iter().map(|seat| seat.id().clone()).collect();
+    let mut in_project = MemberInProject::load(db, agents, project, now).await?;
+    in_project.retain(|member| member.facts.clone().unsuspended().allows(Permission::TaskClaim));
+    in_project.truncate(limits::MAX_PAGE_SIZE as usize);
+    let ids: Vec<_> = in_project.iter().map(|member| member.id().clone()).collect();
     let rows = sql!(
         "SELECT a.member_id, a.last_seen_at, CASE WHEN r.id IS NOT NULL THEN a.held_back_until END AS held_back_until"
     )
@@ -97,7 +81,7 @@ async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Resu
     .await?;
     let held = tasks::select().with("WHERE t.status = 'in_progress' AND t.project_id = ?", &project.id);
     let held: Vec<Task> = held.with_list("AND t.assignee_id IN", &ids).then("ORDER BY t.number").all(db).await?;
-    let worker = |ProjectSeat { record, facts, .. }| {
+    let worker = |MemberInProject { record, facts, .. }| {
         let member: Member = record.view;
         let row = rows
             .iter()
@@ -116,7 +100,7 @@ async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Resu
             },
         })
     };
-    seats.into_iter().map(worker).collect()
+    in_project.into_iter().map(worker).collect()
 }
 
 async fn days(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Day>> {

@@ -7,24 +7,12 @@ use muster_model::{Error, Page, Permission, Result, limits};
 
 use super::agents;
 use crate::access::audit::{Event, Subject};
-use crate::access::{Actor, Place, Read, Write};
-use crate::people::members::Names;
+use crate::access::rights::Names;
+use crate::access::{Actor, Place, Read, Write, throttle};
 use crate::store::keys::new_id;
-use crate::store::{Connection, FromRow, Query, Row};
+use crate::store::{Connection, Query};
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
-
-impl FromRow for RateLimit {
-    fn from_row(row: &Row) -> Result<Self> {
-        Ok(Self {
-            id: row.get("id")?,
-            member_id: row.get("member_id")?,
-            member: None,
-            requests: row.get("requests")?,
-            per_seconds: row.get("per_seconds")?,
-        })
-    }
-}
 
 impl Subject for RateLimit {
     const KIND: &'static str = "rate_limit";
@@ -37,7 +25,7 @@ impl Subject for RateLimit {
 impl Muster {
     pub async fn rate_limits(&self, caller: &Caller, project: &str) -> Result<Page<RateLimit>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
-        load(&mut db, select(&actor)).await.map(Page::whole)
+        load(&mut db, throttle::rules_at(&actor)).await.map(Page::whole)
     }
 
     pub async fn rate_limit(&self, caller: &Caller, project: &str, rule: &str) -> Result<RateLimit> {
@@ -82,7 +70,7 @@ impl Muster {
                 );
             }
         }
-        if before.is_none() && select(actor).rows(tx).await?.len() >= limits::AUTOMATIONS {
+        if before.is_none() && throttle::rules_at(actor).rows(tx).await?.len() >= limits::AUTOMATIONS {
             form.reject("requests", format!("A project has at most {} rules. Delete one first.", limits::AUTOMATIONS));
         }
         form.finish()?;
@@ -127,12 +115,8 @@ async fn take_up(Write { tx, actor, .. }: &mut Write, rule: &str) -> Result<Rate
     Ok(rule)
 }
 
-pub(super) fn select(actor: &Actor) -> Query {
-    sql!("SELECT id, member_id, requests, per_seconds FROM rate_limits WHERE project_id = $1", actor.project_id())
-}
-
 async fn find(db: &mut Connection, actor: &Actor, rule: &str) -> Result<RateLimit> {
-    load(db, select(actor).with("AND id = ?", rule)).await?.pop().ok_or_else(Error::not_found)
+    load(db, throttle::rules_at(actor).with("AND id = ?", rule)).await?.pop().ok_or_else(Error::not_found)
 }
 
 async fn load(db: &mut Connection, query: Query) -> Result<Vec<RateLimit>> {

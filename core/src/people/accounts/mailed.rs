@@ -8,9 +8,8 @@ use muster_model::{ErrorCode, Result};
 use super::Account;
 use super::links::{MAILED_RESET, Purpose, VERIFY};
 use crate::access::audit::Event;
-use crate::access::{Unaudited, rate_limit};
+use crate::access::{Loss, Unaudited, rate_limit};
 use crate::people::mail::{Envelope, Letter};
-use crate::people::{agents, invitations};
 use crate::store::{Connection, Transaction};
 use crate::text::input::Form;
 use crate::{Caller, Muster};
@@ -131,8 +130,7 @@ pub(super) async fn revoke_what_it_handed_out(
     for (workspace_id, member_id) in members_of(&mut write, account_id).await? {
         let mut acting = write.on_behalf_of(caller, &workspace_id, &member_id).await?;
         let member = acting.actor.member.clone();
-        agents::revoke_tokens_under(&mut acting, &member).await?;
-        invitations::revoke_sent_under(&mut acting, &member).await?;
+        acting.settle(Loss::OfTrust(&member)).await?;
         write = acting.into_unaudited();
     }
     Ok(write)

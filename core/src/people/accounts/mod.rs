@@ -1,5 +1,6 @@
 //! Accounts: creating one, signing in, and looking after one's own.
 
+mod create;
 mod links;
 mod mailed;
 mod passwords;
@@ -8,7 +9,6 @@ mod reset;
 mod sessions;
 mod setup;
 mod sign_in;
-mod sign_up;
 
+pub(crate) use create::Account;
 pub(crate) use passwords::Passwords;
-pub(crate) use sign_up::Account;

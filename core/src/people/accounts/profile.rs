@@ -1,12 +1,14 @@
 //! One's own account: reading it, and changing its name and password.
 
 use muster_model::accounts::{AccountChange, Lobby, Me, PasswordChange};
-use muster_model::ids::{AccountId, MemberId, SessionId};
+use muster_model::agents::Identity;
+use muster_model::ids::{AccountId, Id, MemberId, SessionId};
 use muster_model::workspaces::Membership;
-use muster_model::{Error, Result};
+use muster_model::{Error, ErrorCode, Result};
 
 use super::Account;
-use crate::access::Unaudited;
+use crate::access::rights::member_rows;
+use crate::access::{Holder, Unaudited};
 use crate::people::{members, workspaces};
 use crate::store::{Connection, FromRow};
 use crate::text::input::Form;
@@ -17,6 +19,17 @@ impl Muster {
         let mut db = self.unscoped().await?;
         let person = self.person(&mut db, caller).await?;
         self.describe(&mut db, &person.account_id).await
+    }
+
+    pub async fn who_am_i(&self, caller: &Caller) -> Result<Identity> {
+        let holder = self.identify(&mut self.unscoped().await?, caller).await?;
+        match holder.ok_or(ErrorCode::Unauthenticated)? {
+            Holder::Person(_) => self.me(caller).await.map(Identity::Person),
+            Holder::Agent(bearer) => Ok(Identity::Agent {
+                agent: Box::new(self.agent(caller, bearer.workspace_id.as_str(), "me").await?),
+                workspaces: self.workspaces(caller).await?.items,
+            }),
+        }
     }
 
     pub async fn lobby(&self, caller: &Caller) -> Result<Lobby> {
@@ -40,7 +53,7 @@ impl Muster {
         sql!("UPDATE accounts SET display_name = $2 WHERE id = $1", account.id, account.display_name)
             .execute(&mut write.tx)
             .await?;
-        members::follow_account_name(&mut write, caller, &account).await?;
+        members::follow_account_name(&mut write, caller, &account.id, &account.display_name).await?;
         let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;
         Ok(me)
@@ -67,7 +80,7 @@ impl Muster {
         let rows = sql!("SELECT a.email, a.display_name, a.is_verified,")
             .then(workspaces::MEMBERSHIP_COLUMNS)
             .then("FROM accounts a LEFT JOIN members m ON m.account_id = a.id")
-            .with(members::IS_PRESENT, self.now())
+            .with(member_rows::IS_PRESENT, self.now())
             .with("LEFT JOIN workspaces w ON w.id = m.workspace_id WHERE a.id = ?", id)
             .then(workspaces::AS_JOINED)
             .rows(db)

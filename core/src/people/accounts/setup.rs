@@ -40,7 +40,7 @@ impl Muster {
         let mut write = self.unaudited().await?;
         self.spend_link(&mut write.tx, SETUP, &setup.token).await?;
         let cookie = if is_newcomer { Some(self.insert_account(&mut write, caller, &account).await?) } else { None };
-        let workspace = self.found_workspace(&mut write, caller, &account, name, None).await?;
+        let workspace = self.found_workspace(&mut write, caller, &account.id, name, None).await?;
         write.commit().await?;
         if let Some(cookie) = cookie {
             caller.set_cookie(cookie);

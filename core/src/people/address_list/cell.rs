@@ -34,7 +34,7 @@ fn narrow(character: char) -> char {
 pub(super) fn address(text: &str) -> Option<String> {
     let text = text.trim().trim_end_matches([',', ';', '.', ':']).trim_end();
     let bare = match text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<')) {
-        // Outlook writes `address<mailto:address>`, and some people have their address as their name.
+        // ProjectGrants writes `address<mailto:address>`, and some people have their address as their name.
         Some((name, inside)) if is_one_name(name) || unlinked(&tidy(name)).eq_ignore_ascii_case(unlinked(inside)) => {
             inside
         }

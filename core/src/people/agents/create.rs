@@ -9,12 +9,10 @@ use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{ErrorCode, Keyed, Permission, Result};
 
 use super::mint::{mint, scope_of};
-use super::oversight::find_overseen;
 use super::read::describe;
 use crate::access::audit::Event;
+use crate::access::rights::{MemberRecord, oversight, role_rows, set_project_role};
 use crate::access::{Need, Place, Write};
-use crate::people::members::MemberRecord;
-use crate::people::{project_members, roles};
 use crate::store::keys::new_id;
 use crate::text::input::{Form, fold};
 use crate::{Caller, Muster};
@@ -31,9 +29,12 @@ impl Muster {
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
         write.actor.require_person()?;
         write.actor.require(Permission::AgentCreate)?;
-        let role =
-            roles::find(&mut write.tx, &write.actor.workspace.id, input.role.as_deref().unwrap_or(usual_role.key()))
-                .await?;
+        let role = role_rows::find(
+            &mut write.tx,
+            &write.actor.workspace.id,
+            input.role.as_deref().unwrap_or(usual_role.key()),
+        )
+        .await?;
         write.actor.check(agents::may_give_own_agent(&write.actor.facts, &role))?;
         create(write, input, &role.key, None).await
     }
@@ -61,7 +62,7 @@ impl Muster {
         change: AgentChange,
     ) -> Result<Agent> {
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let record = find_overseen(&mut write.tx, &write.actor, agent).await?;
+        let record = oversight::find_overseen(&mut write.tx, &write.actor, agent).await?;
         if record.view.status == MemberStatus::Inactive {
             return Err(agents::removed());
         }
@@ -145,7 +146,7 @@ async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Opt
     .execute(&mut write.tx)
     .await?;
     if project_role.is_some() {
-        project_members::set_role(&mut write.tx, &write.actor.project()?, &id, project_role).await?;
+        set_project_role(&mut write.tx, &write.actor.project()?, &id, project_role).await?;
     }
 
     let record = MemberRecord::by_id(&mut write.tx, &workspace_id, &id).await?;

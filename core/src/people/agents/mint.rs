@@ -11,9 +11,9 @@ use muster_model::policy::agents;
 use muster_model::time::{DAY, HOUR};
 use muster_model::{Error, Keyed, Permission, Permissions, Result, Timestamp, limits};
 
-use super::oversight::{binding, find, relation};
 use super::tokens::{COLUMNS, live, revoke};
 use crate::access::audit::Event;
+use crate::access::rights::oversight;
 use crate::access::{Need, Place, Write};
 use crate::store::CredentialKind;
 use crate::store::keys::{new_id, random_secret};
@@ -41,7 +41,7 @@ impl Muster {
         mut input: NewToken,
     ) -> Result<Token> {
         let (mut write, agent) = self.begin_minting(caller, workspace, agent).await?;
-        let bound_to = binding(&mut write.tx, &agent).await?;
+        let bound_to = oversight::binding(&mut write.tx, &agent).await?;
         input.project_id = input.project_id.or(bound_to.as_ref().map(ToString::to_string));
         let scope = scope_of(&mut write, Form::default(), input).await?;
         if bound_to.is_some() && scope.project_id != bound_to {
@@ -83,8 +83,8 @@ impl Muster {
     async fn begin_minting(&self, caller: &Caller, workspace: &str, agent: &str) -> Result<(Write, Member)> {
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
         write.actor.require_person()?;
-        let agent = find(&mut write.tx, &write.actor, agent).await?;
-        let relation = relation(&mut write.tx, &write.actor, &agent).await?;
+        let agent = oversight::find_agent(&mut write.tx, &write.actor, agent).await?;
+        let relation = oversight::relation(&mut write.tx, &write.actor, &agent).await?;
         write.actor.check(agents::may_mint(&write.actor.facts, relation))?;
         if agent.view.status == MemberStatus::Inactive { Err(agents::removed()) } else { Ok((write, agent.view)) }
     }

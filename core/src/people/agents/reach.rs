@@ -4,8 +4,8 @@ use muster_model::ids::WorkspaceId;
 use muster_model::permissions::Scope;
 use muster_model::{ErrorCode, Permissions, Result};
 
+use crate::access::rights::grants;
 use crate::access::{Holder, Need, Place, Read};
-use crate::work::projects;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -19,7 +19,7 @@ impl Muster {
     /// Each permission that the caller holds in the workspace, or in at least one of its projects.
     pub async fn held_anywhere(&self, caller: &Caller, workspace: &str) -> Result<Permissions> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let projects = projects::judged(&mut db, &actor.workspace.id, &actor.member, &actor.facts).await?;
+        let projects = grants::judged(&mut db, &actor.workspace.id, &actor.member, &actor.facts).await?;
         let in_workspace = actor.facts.permissions().without(Permissions::all_in(Scope::Project));
         Ok(projects.iter().fold(in_workspace, |held, project| held.with(project.permissions)))
     }

@@ -1,32 +1,18 @@
 //! Reading agents.
 
-use muster_model::agents::{Agent, HeldTask, Identity};
-use muster_model::ids::{Id, MemberId};
+use muster_model::agents::{Agent, HeldTask};
+use muster_model::ids::MemberId;
 use muster_model::policy::agents;
-use muster_model::tasks::Task;
 use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
-use super::oversight::{bound_to, find, relation};
-use crate::access::{Actor, Holder, Need, Place, Read};
-use crate::people::members;
-use crate::people::members::MemberRecord;
+use super::bound_to;
+use crate::access::rights::{MemberRecord, oversight, visibility};
+use crate::access::{Actor, Need, Place, Read};
 use crate::store::paging::Window;
-use crate::store::{Connection, Query};
-use crate::work::tasks;
+use crate::store::{Connection, Query, Row};
 use crate::{Caller, Muster};
 
 impl Muster {
-    pub async fn who_am_i(&self, caller: &Caller) -> Result<Identity> {
-        let holder = self.identify(&mut self.unscoped().await?, caller).await?;
-        match holder.ok_or(ErrorCode::Unauthenticated)? {
-            Holder::Person(_) => self.me(caller).await.map(Identity::Person),
-            Holder::Agent(bearer) => Ok(Identity::Agent {
-                agent: Box::new(self.agent(caller, bearer.workspace_id.as_str(), "me").await?),
-                workspaces: self.workspaces(caller).await?.items,
-            }),
-        }
-    }
-
     /// By name. Someone who may not read the member list gets their own.
     pub async fn agents(&self, caller: &Caller, workspace: &str, paging: &Paging) -> Result<Page<Agent>> {
         let read = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
@@ -46,7 +32,7 @@ impl Muster {
 
     pub async fn agent(&self, caller: &Caller, workspace: &str, agent: &str) -> Result<Agent> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let record = find(&mut db, &actor, agent).await?;
+        let record = oversight::find_agent(&mut db, &actor, agent).await?;
         describe(&mut db, &actor, record).await
     }
 }
@@ -64,7 +50,8 @@ async fn list(Read { mut db, actor }: Read, mut query: Query, paging: &Paging) -
 
 /// One agent, with its instructions if the actor may see them.
 pub(super) async fn describe(db: &mut Connection, actor: &Actor, record: MemberRecord) -> Result<Agent> {
-    let oversees = agents::may_oversee(&actor.facts, &record.standing(), relation(db, actor, &record).await?).is_ok();
+    let oversees =
+        agents::may_oversee(&actor.facts, &record.standing(), oversight::relation(db, actor, &record).await?).is_ok();
     let mut agent = summarize(db, actor, vec![record]).await?.pop().ok_or_else(Error::not_found)?;
     if oversees || agent.member.id == actor.member.id {
         agent.instructions =
@@ -80,34 +67,29 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
         .with_list("WHERE member_id IN", &ids)
         .rows(db)
         .await?;
-    let held: Vec<Task> = tasks::select()
+    let held = sql!("SELECT t.id, t.project_id, t.number, t.title, t.assignee_id FROM tasks t")
         .with_list("WHERE t.status = 'in_progress' AND t.assignee_id IN", &ids)
         .with_list("AND t.project_id IN", &readable)
         .then("ORDER BY t.updated_at DESC")
-        .all(db)
+        .rows(db)
         .await?;
 
     let agent = |record: MemberRecord| {
         let sponsor_active =
             record.facts(actor.facts.now).sponsor.is_some_and(|sponsor| sponsor.is_active(actor.facts.now));
-        let member = members::shown_to(actor, record.view);
+        let member = visibility::shown_to(actor, record.view);
         let row = rows
             .iter()
             .find(|row| row.get::<MemberId>("member_id").is_ok_and(|id| id == member.id))
             .ok_or(ErrorCode::Internal)?;
-        let task = held.iter().find(|task| task.assignee_id.as_ref() == Some(&member.id)).cloned();
+        let task = held.iter().find(|task| task.get::<MemberId>("assignee_id").is_ok_and(|id| id == member.id));
         Ok(Agent {
             description: row.get("description")?,
             instructions: None,
             project_id: row.get::<Option<_>>("project_id")?.filter(|project_id| readable.contains(project_id)),
             last_seen_at: row.get("last_seen_at")?,
             held_back_until: row.get::<Option<_>>("held_back_until")?.filter(|end| actor.facts.now < *end),
-            current_task: task.map(|Task { id, project_id, number, title, .. }| HeldTask {
-                id,
-                project_id,
-                number,
-                title,
-            }),
+            current_task: task.map(held_task).transpose()?,
             token: None,
             token_id: None,
             sponsor_active,
@@ -115,4 +97,13 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
         })
     };
     records.into_iter().map(agent).collect()
+}
+
+fn held_task(row: &Row) -> Result<HeldTask> {
+    Ok(HeldTask {
+        id: row.get("id")?,
+        project_id: row.get("project_id")?,
+        number: row.get("number")?,
+        title: row.get("title")?,
+    })
 }

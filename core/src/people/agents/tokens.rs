@@ -6,12 +6,10 @@ use muster_model::ids::{MemberId, TokenId};
 use muster_model::members::Member;
 use muster_model::{Page, Result, Timestamp};
 
-use super::oversight::find_overseen;
 use crate::access::audit::Event;
-use crate::access::{Need, Place, Read, Write};
-use crate::people::members::MemberRecord;
+use crate::access::rights::{MemberRecord, oversight};
+use crate::access::{Loss, Need, Place, Read, Write};
 use crate::store::{FromRow, Query, Row};
-use crate::work::tasks;
 use crate::{Caller, Muster};
 
 /// What a [`Token`] is read from.
@@ -36,13 +34,13 @@ impl Muster {
     /// Those that still work, newest first.
     pub async fn tokens(&self, caller: &Caller, workspace: &str, agent: &str) -> Result<Page<Token>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let agent = find_overseen(&mut db, &actor, agent).await?.view;
+        let agent = oversight::find_overseen(&mut db, &actor, agent).await?.view;
         Ok(Page::whole(live(&agent.id, self.now()).then("ORDER BY id DESC").all(&mut db).await?))
     }
 
     pub async fn revoke_token(&self, caller: &Caller, workspace: &str, agent: &str, token: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let agent = find_overseen(&mut write.tx, &write.actor, agent).await?.view;
+        let agent = oversight::find_overseen(&mut write.tx, &write.actor, agent).await?.view;
         let token_id =
             sql!("SELECT id FROM tokens WHERE member_id = $1 AND id = $2", agent.id, token).one(&mut write.tx).await?;
         let event = revoke(&mut write, &agent, &token_id).await?;
@@ -68,7 +66,7 @@ pub(crate) async fn revoke_tokens_under(write: &mut Write, member: &Member) -> R
 
 pub(super) async fn revoke(write: &mut Write, agent: &Member, token_id: &TokenId) -> Result<Event> {
     sql!("DELETE FROM tokens WHERE id = $1", token_id).execute(&mut write.tx).await?;
-    tasks::release_held_by_token(write, token_id).await?;
+    write.settle(Loss::OfToken(token_id)).await?;
     Ok(Event::about(Action::TokenRevoked, agent).set("token_id", token_id))
 }
 

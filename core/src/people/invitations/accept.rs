@@ -8,10 +8,9 @@ use super::link::Link;
 use super::offer::Offer;
 use super::record::InvitationRecord;
 use super::redeem::check_address;
+use crate::access::rights::{MemberRecord, workspace_rows};
 use crate::access::{Holder, Unaudited};
 use crate::people::accounts::Account;
-use crate::people::members::MemberRecord;
-use crate::people::workspaces;
 use crate::store::Connection;
 use crate::text::input::{Form, given, normalize_email};
 use crate::{Caller, Muster};
@@ -21,7 +20,7 @@ impl Muster {
         let mut db = self.unscoped().await?;
         let person = self.identify(&mut db, caller).await?.and_then(Holder::into_person);
         let invitation = self.find_acceptable(&mut db, token).await?;
-        let workspace = workspaces::load(&mut db, &invitation.workspace_id).await?;
+        let workspace = workspace_rows::load(&mut db, &invitation.workspace_id).await?;
         let offer = Offer::of(&mut db, &invitation).await?;
         let mut already_at = None;
         if let Some(person) = &person

@@ -12,9 +12,9 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 use super::offer::Offer;
 use super::send::{lifetime, make};
 use crate::access::audit::Event;
+use crate::access::rights::role_rows;
 use crate::access::{Place, Read, Write};
-use crate::people::address_list::{Entry, role_named};
-use crate::people::{address_list, roles};
+use crate::people::address_list::{self, Entry, role_named};
 use crate::text::input::{Form, given, normalize_email};
 use crate::{Caller, Muster};
 
@@ -30,13 +30,13 @@ impl Muster {
         let place = Place::Workspace(workspace);
         let Read { mut db, actor } = self.read(caller, place, Permission::MemberInvite).await?;
         let (known, column) =
-            (roles::all(&mut db, &actor.workspace.id).await?, given(&options.column).map(str::to_owned));
+            (role_rows::all(&mut db, &actor.workspace.id).await?, given(&options.column).map(str::to_owned));
         drop(db);
         let mut form = Form::default();
         lifetime(&mut form, options.ttl_days);
         let usual_role = given(&options.role).unwrap_or(SystemRole::Member.key());
         if role_named(&known, usual_role).is_none() {
-            form.reject("role", roles::choices(&known));
+            form.reject("role", role_rows::choices(&known));
         }
         form.finish()?;
         options.access_expires_at.map(|end| expiry::check("access_expires_at", None, end, self.now())).transpose()?;
@@ -45,7 +45,7 @@ impl Muster {
 
         self.expire_members().await?;
         let mut write = self.write(caller, place, Permission::MemberInvite).await?;
-        let roles = roles::all(&mut write.tx, &write.actor.workspace.id).await?;
+        let roles = role_rows::all(&mut write.tx, &write.actor.workspace.id).await?;
         let mut batch = Batch { write, roles, usual_role, options: &options, invited_on: HashMap::new(), last: None };
         let mut rows = Vec::new();
         for entry in list.entries {
@@ -89,7 +89,7 @@ impl Batch<'_> {
         let Some(role) = role else {
             return Ok(row(
                 RowOutcome::Invalid,
-                format!("There is no role “{typed_role}”. {}", roles::choices(&self.roles)),
+                format!("There is no role “{typed_role}”. {}", role_rows::choices(&self.roles)),
             ));
         };
         if let Some(first) = self.invited_on.get(&email) {

@@ -8,10 +8,10 @@ use muster_model::{Keyed, Result};
 use super::offer::Offer;
 use super::record::InvitationRecord;
 use crate::Caller;
-use crate::access::audit::Event;
-use crate::access::{Unaudited, Write, audit};
+use crate::access::audit::{self, Event};
+use crate::access::rights::MemberRecord;
+use crate::access::{Unaudited, Write};
 use crate::people::mail::{Envelope, Letter};
-use crate::people::members::MemberRecord;
 
 const LONGEST_CAUSE: usize = 300;
 

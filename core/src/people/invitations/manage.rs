@@ -8,21 +8,19 @@ use muster_model::members::Member;
 use muster_model::projects::Project;
 use muster_model::{ErrorCode, Page, Paging, Permission, Result};
 
-use super::desk;
+use super::managed_at;
 use super::offer::Offer;
 use super::record::InvitationRecord;
 use crate::access::audit::Event;
-use crate::access::{Actor, Read, Write};
-use crate::people::members::Supposed;
+use crate::access::{Actor, Affected, MemberAfterChange, Read, Write};
 use crate::store::paging::Window;
 use crate::store::{Connection, Transaction};
-use crate::top::settle::Affected;
 use crate::{Caller, Muster};
 
 impl Muster {
     /// Those that are neither accepted nor revoked, newest first. Expired ones stay, so that they can be resent.
     pub async fn invitations(&self, caller: &Caller, to: &InvitedTo, paging: &Paging) -> Result<Page<Invitation>> {
-        let (place, permission) = desk(to);
+        let (place, permission) = managed_at(to);
         let Read { mut db, actor } = self.read(caller, place, permission).await?;
         let window = Window::<InvitationId>::new(paging)?;
         let records: Vec<InvitationRecord> = InvitationRecord::select_open_at(&actor)
@@ -46,7 +44,7 @@ impl Muster {
         to: &InvitedTo,
         id: &str,
     ) -> Result<(Write, InvitationRecord, Offer)> {
-        let (place, permission) = desk(to);
+        let (place, permission) = managed_at(to);
         let mut write = self.write(caller, place, permission).await?;
         let open = InvitationRecord::select_open_at(&write.actor).with("AND i.id = ?", id);
         let Some(invitation) = open.optional(&mut write.tx).await? else {
@@ -104,16 +102,16 @@ pub(crate) async fn revoke_unfounded(write: &mut Write, affected: Affected<'_>) 
 pub(crate) async fn ended_by(
     db: &mut Connection,
     actor: &Actor,
-    supposed: &Supposed,
+    changed: &MemberAfterChange,
     readable: &[Project],
 ) -> Result<Vec<Named>> {
     let (now, mut ended) = (actor.facts.now, Vec::new());
-    let sent = Affected::Member(&supposed.id)
+    let sent = Affected::Member(&changed.id)
         .narrow(InvitationRecord::select_open())
         .with("AND i.expires_at > ? ORDER BY i.id", now);
     for invitation in sent.all::<InvitationRecord>(db).await? {
         let offer = Offer::of(db, &invitation).await?;
-        let sender = supposed.applied_to(&invitation.sender_id, offer.facts_of_sender(db, &invitation, now).await?);
+        let sender = changed.applied_to(&invitation.sender_id, offer.facts_of_sender(db, &invitation, now).await?);
         let needs = if offer.project().is_some() { Permission::ProjectMembers } else { Permission::MemberInvite };
         let held = offer.project_id().map_or(Some(actor.facts.permissions()), |id| {
             readable.iter().find(|project| project.id == *id).map(|project| project.permissions)

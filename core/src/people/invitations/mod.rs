@@ -18,7 +18,7 @@ use muster_model::invitations::InvitedTo;
 use crate::access::Place;
 
 /// Where invitations to `to` are managed, and what that takes.
-fn desk(to: &InvitedTo) -> (Place<'_>, Permission) {
+fn managed_at(to: &InvitedTo) -> (Place<'_>, Permission) {
     match to {
         InvitedTo::Workspace(workspace) => (Place::Workspace(workspace), Permission::MemberInvite),
         InvitedTo::Project(project) => (Place::Project(project), Permission::ProjectMembers),

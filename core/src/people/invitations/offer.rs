@@ -8,10 +8,8 @@ use muster_model::roles::{ProjectRole, Role, SystemRole};
 use muster_model::{Keyed, Result, Timestamp};
 
 use super::record::InvitationRecord;
-use crate::people::members::MemberRecord;
-use crate::people::roles;
+use crate::access::rights::{MemberRecord, grants, project_rows, role_rows};
 use crate::store::Connection;
-use crate::work::projects;
 
 pub(super) enum Offer {
     Workspace(Role),
@@ -29,13 +27,13 @@ impl Offer {
             Some(project) => {
                 Self::Project(project, role.map_or(Ok(ProjectRole::Contributor), ProjectRole::granted_as)?)
             }
-            None => Self::Workspace(roles::find(db, workspace_id, role.unwrap_or(SystemRole::Member.key())).await?),
+            None => Self::Workspace(role_rows::find(db, workspace_id, role.unwrap_or(SystemRole::Member.key())).await?),
         })
     }
 
     pub async fn of(db: &mut Connection, invitation: &InvitationRecord) -> Result<Self> {
         let project = match &invitation.project_id {
-            Some(project_id) => Some(projects::load(db, project_id).await?),
+            Some(project_id) => Some(project_rows::load(db, project_id).await?),
             None => None,
         };
         Self::new(db, &invitation.workspace_id, project, Some(&invitation.role)).await
@@ -79,7 +77,7 @@ impl Offer {
     pub async fn facts_of(&self, db: &mut Connection, member: &MemberRecord, now: Timestamp) -> Result<Facts> {
         let facts = member.facts(now);
         match self.project() {
-            Some(project) => projects::facts_in(db, &facts, &member.view, project).await,
+            Some(project) => grants::facts_in(db, &facts, &member.view, project).await,
             None => Ok(facts),
         }
     }

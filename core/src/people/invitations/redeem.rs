@@ -10,12 +10,11 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 use super::manage::revoke;
 use super::offer::Offer;
 use super::record::InvitationRecord;
-use crate::access::audit::Event;
-use crate::access::{Unaudited, audit};
+use crate::access::Unaudited;
+use crate::access::audit::{self, Event};
+use crate::access::rights::{MemberInProject, MemberRecord, set_project_role, workspace_rows};
 use crate::people::accounts::Account;
-use crate::people::members::MemberRecord;
-use crate::people::project_members::ProjectSeat;
-use crate::people::{members, project_members, workspaces};
+use crate::people::members;
 use crate::store::Connection;
 use crate::{Caller, Muster};
 
@@ -28,7 +27,7 @@ impl Muster {
         invitation: &InvitationRecord,
     ) -> Result<Admission> {
         check_address(invitation, &account.email)?;
-        let workspace = workspaces::load(&mut write.tx, &invitation.workspace_id).await?;
+        let workspace = workspace_rows::load(&mut write.tx, &invitation.workspace_id).await?;
         let offer = Offer::of(&mut write.tx, invitation).await?;
         let known = MemberRecord::by_account(&mut write.tx, &workspace.id, &account.id).await?;
         if let Some(member) = &known {
@@ -58,7 +57,7 @@ impl Muster {
             .await?;
         }
         if let Some(project) = offer.project() {
-            project_members::set_role(&mut write.tx, project, &member.id, project_role).await?;
+            set_project_role(&mut write.tx, project, &member.id, project_role).await?;
         }
         invitation.close(&mut write.tx, "accepted").await?;
         self.revoke_spares(write, caller, invitation, &member).await?;
@@ -101,9 +100,9 @@ impl Muster {
             return gone("You were removed from this workspace, so only one of its admins can invite you back.");
         }
         if let Some(project) = offer.project()
-            && let Some(seat) = ProjectSeat::find(db, project, member.view.id.as_str(), now).await?
-            && seat.facts.member.direct_role == Some(ProjectRole::None)
-            && predates(seat.set_at_seq)
+            && let Some(standing) = MemberInProject::find(db, project, member.view.id.as_str(), now).await?
+            && standing.facts.member.direct_role == Some(ProjectRole::None)
+            && predates(standing.set_at_seq)
         {
             return gone("This invitation is older than your removal from the project. Ask its owner for a new one.");
         }

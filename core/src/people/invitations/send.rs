@@ -12,10 +12,10 @@ use super::link::Link;
 use super::manage::{hides_its_address, revoke, shown_to};
 use super::offer::Offer;
 use super::record::InvitationRecord;
-use super::{delivery, desk};
-use crate::access::audit::Event;
-use crate::access::{Write, audit, rate_limit};
-use crate::people::members::MemberRecord;
+use super::{delivery, managed_at};
+use crate::access::audit::{self, Event};
+use crate::access::rights::MemberRecord;
+use crate::access::{Write, rate_limit};
 use crate::store::keys::new_id;
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
@@ -23,7 +23,7 @@ use crate::{Caller, Muster};
 impl Muster {
     pub async fn invite(&self, caller: &Caller, to: &InvitedTo, input: NewInvitation) -> Result<Invitation> {
         self.expire_members().await?;
-        let (place, permission) = desk(to);
+        let (place, permission) = managed_at(to);
         let mut write = self.write(caller, place, permission).await?;
         let offer =
             Offer::new(&mut write.tx, &write.actor.workspace.id, write.actor.project().ok(), input.role.as_deref())

@@ -5,11 +5,10 @@ use muster_model::ids::{AccountId, MemberId, WorkspaceId};
 use muster_model::members::Member;
 use muster_model::{Result, Timestamp};
 
-use super::MemberRecord;
 use crate::Caller;
-use crate::access::audit::Event;
-use crate::access::{Unaudited, audit};
-use crate::people::accounts::Account;
+use crate::access::Unaudited;
+use crate::access::audit::{self, Event};
+use crate::access::rights::MemberRecord;
 use crate::store::Transaction;
 use crate::store::keys::new_id;
 use crate::text::input::fold;
@@ -52,21 +51,26 @@ pub(crate) async fn admit(
 }
 
 /// Copies a new name to the account's members. Each workspace logs it, since a name is how its people tell who acted.
-pub(crate) async fn follow_account_name(write: &mut Unaudited, caller: &Caller, account: &Account) -> Result<()> {
+pub(crate) async fn follow_account_name(
+    write: &mut Unaudited,
+    caller: &Caller,
+    account_id: &AccountId,
+    name: &str,
+) -> Result<()> {
     // In a fixed order, so that two renames cannot each hold a lock that the other needs.
     let workspace_ids: Vec<WorkspaceId> = sql!(
         "SELECT workspace_id FROM members WHERE account_id = $1 AND status <> 'inactive' AND display_name <> $2
          ORDER BY workspace_id",
-        account.id,
-        account.display_name,
+        account_id,
+        name,
     )
     .all(&mut write.tx)
     .await?;
 
     for workspace_id in workspace_ids {
         write.lock_workspace(&workspace_id).await?;
-        let Some(record) = MemberRecord::by_account(&mut write.tx, &workspace_id, &account.id).await? else { continue };
-        let (member, name) = (record.view, &account.display_name);
+        let Some(record) = MemberRecord::by_account(&mut write.tx, &workspace_id, account_id).await? else { continue };
+        let member = record.view;
         sql!("UPDATE members SET display_name = $2, folded_name = $3 WHERE id = $1", member.id, name, fold(name))
             .execute(&mut write.tx)
             .await?;

@@ -4,8 +4,9 @@ use muster_model::bulk::{BulkChange, BulkChanged};
 use muster_model::members::MemberChange;
 use muster_model::{Error, Page, Permission, Result, limits};
 
+use crate::access::rights::role_rows;
 use crate::access::{Place, Read};
-use crate::people::{roles, teams};
+use crate::people::teams;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -29,7 +30,7 @@ impl Muster {
             return Err(Error::invalid("member_ids", format!("Name 1 to {} members.", limits::MAX_PAGE_SIZE)));
         }
         if let Some(role) = &role {
-            roles::find(&mut db, &actor.workspace.id, role).await?;
+            role_rows::find(&mut db, &actor.workspace.id, role).await?;
         }
         if let Some(team) = &team_id {
             teams::chosen(&mut db, &actor, team).await?;

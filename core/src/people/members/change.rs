@@ -2,16 +2,15 @@
 
 use muster_model::audit::Action;
 use muster_model::members::{Member, MemberChange, MemberKind, MemberStatus};
-use muster_model::policy::membership;
-use muster_model::policy::membership::Step;
+use muster_model::policy::membership::{self, Step};
 use muster_model::{Error, Keyed, Permission, Result, policy};
 
-use super::read::{find_visible, shown_to};
-use super::{MemberRecord, expiry};
-use crate::access::audit::Event;
-use crate::access::{Need, Place, Write, audit};
-use crate::people::{agents, roles};
-use crate::top::settle;
+use super::expiry;
+use super::take_over::take_over;
+use crate::access::audit::{self, Event};
+use crate::access::rights::{MemberRecord, oversight, role_rows, visibility};
+use crate::access::{Loss, Need, Place, Write};
+use crate::people::agents;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -24,7 +23,7 @@ impl Muster {
     ) -> Result<Member> {
         self.expire_members().await?;
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let mut target = find_visible(&mut write.tx, &write.actor, member).await?;
+        let mut target = visibility::find_visible(&mut write.tx, &write.actor, member).await?;
 
         // All rights are checked before any value is, so that a refusal comes before a complaint about the input.
         let needs = match (&change.role, change.status.is_some() || change.expires_at.is_some()) {
@@ -33,7 +32,7 @@ impl Muster {
             (None, _) => &[Permission::MemberManage],
         };
         if target.view.kind == MemberKind::Agent {
-            agents::check_oversight(&mut write.tx, &write.actor, &target).await?;
+            oversight::check_oversight(&mut write.tx, &write.actor, &target).await?;
         } else {
             for permission in needs {
                 write.actor.check(membership::may_touch(&write.actor.facts, &target.standing(), *permission))?;
@@ -42,10 +41,10 @@ impl Muster {
 
         let mut events = Vec::new();
         if let Some(sponsor) = &change.sponsor_id {
-            events.extend(agents::take_over(&mut write, &mut target, sponsor).await?);
+            events.extend(take_over(&mut write, &mut target, sponsor).await?);
         }
         if let Some(role) = &change.role {
-            let role = roles::find(&mut write.tx, &write.actor.workspace.id, role).await?;
+            let role = role_rows::find(&mut write.tx, &write.actor.workspace.id, role).await?;
             events.extend(take(&mut write, &mut target, Step::SetRole(role)).await?);
         }
         if let Some(expires_at) = change.expires_at {
@@ -54,10 +53,10 @@ impl Muster {
         if let Some(status) = &change.status {
             events.extend(take(&mut write, &mut target, status_step(status)?).await?);
         }
-        let member = shown_to(&write.actor, target.view.clone());
+        let member = visibility::shown_to(&write.actor, target.view.clone());
         if let Some(last) = events.pop() {
             write.record_all(events).await?;
-            settle::member(&mut write, &target.view).await?;
+            write.settle(Loss::OfMember(&target.view)).await?;
             write.commit(last).await?;
         }
         Ok(member)
@@ -66,15 +65,24 @@ impl Muster {
     /// Removing oneself is leaving, which needs no permission.
     pub async fn remove_member(&self, caller: &Caller, workspace: &str, member: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let target = find_visible(&mut write.tx, &write.actor, member).await?;
+        let target = visibility::find_visible(&mut write.tx, &write.actor, member).await?;
         remove(write, target).await
+    }
+
+    pub async fn remove_project_agent(&self, caller: &Caller, project: &str, agent: &str) -> Result<()> {
+        let mut write = self.write(caller, Place::Project(project), Permission::ProjectAgents).await?;
+        let bound = agents::bound_to(&write.actor, &write.actor.project()?.id)
+            .with("AND m.id = ?", agent)
+            .one(&mut write.tx)
+            .await?;
+        remove(write, bound).await
     }
 }
 
-pub(crate) async fn remove(mut write: Write, mut target: MemberRecord) -> Result<()> {
+async fn remove(mut write: Write, mut target: MemberRecord) -> Result<()> {
     let step = if target.view.id == write.actor.member.id { Step::Leave } else { Step::Remove };
     let Some(event) = take(&mut write, &mut target, step).await? else { return Ok(()) };
-    settle::member(&mut write, &target.view).await?;
+    write.settle(Loss::OfMember(&target.view)).await?;
     write.commit(event).await
 }
 
@@ -101,7 +109,7 @@ pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Ste
     let after = match before.kind {
         MemberKind::Human => actor.check(membership::apply(&actor.facts, &target.standing(), &step, other_owners))?,
         MemberKind::Agent => {
-            let relation = agents::relation(&mut write.tx, actor, target).await?;
+            let relation = oversight::relation(&mut write.tx, actor, target).await?;
             let after = actor.check(policy::agents::apply(&actor.facts, &target.standing(), &step, relation))?;
             let locks = matches!(step, Step::Suspend) && !relation.is_sponsor;
             target.is_locked = after.status == MemberStatus::Suspended && (was_locked || locks);

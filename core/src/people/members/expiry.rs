@@ -6,10 +6,9 @@ use muster_model::members::{Member, MemberStatus};
 use muster_model::policy::expiry;
 use muster_model::{ErrorCode, Result, Timestamp};
 
-use super::MemberRecord;
-use crate::access::audit::Event;
-use crate::access::{Write, audit};
-use crate::top::settle;
+use crate::access::audit::{self, Event};
+use crate::access::rights::MemberRecord;
+use crate::access::{Loss, Write};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -26,7 +25,7 @@ impl Muster {
             let end = "UPDATE members SET status = 'inactive', removed_at_seq = $2 WHERE id = $1 AND expires_at <= $3 AND removed_at_seq IS NULL";
             if sql!(end, member_id, seq, self.now()).execute(&mut write.tx).await? > 0 {
                 let member = Member { status: MemberStatus::Inactive, ..write.actor.member.clone() };
-                settle::member(&mut write, &member).await?;
+                write.settle(Loss::OfMember(&member)).await?;
                 write.commit(Event::about(Action::MembershipExpired, &member).set("status", "inactive")).await?;
             }
         }

@@ -8,10 +8,8 @@ use muster_model::members::{Member, MemberFilter, MemberKind, MemberList, Member
 use muster_model::{ErrorCode, Page, Paging, Permission, Result, Timestamp};
 
 use super::census::Census;
-use super::read::as_of;
-use super::{IS_PRESENT, MemberRecord};
+use crate::access::rights::{MemberRecord, member_rows, role_rows, visibility};
 use crate::access::{Actor, Place, Read, Reusable};
-use crate::people::roles;
 use crate::store::Connection;
 use crate::store::paging::Window;
 use crate::text::input::{Form, given};
@@ -105,7 +103,7 @@ async fn page(
     let status = form.choice::<MemberStatus>("status", given(&filter.status));
     form.finish()?;
     let role = match given(&filter.role) {
-        Some(key) => Some(roles::find(db, workspace_id, key).await?),
+        Some(key) => Some(role_rows::find(db, workspace_id, key).await?),
         None => None,
     };
     let window = Window::<(String, MemberId)>::new(paging)?;
@@ -118,14 +116,14 @@ async fn page(
         .with_some(ASSIGNABLE, filter.assignable.filter(|only| *only).map(|_| now));
     query = match status {
         Some(MemberStatus::Inactive) => query.with("AND (m.status = 'inactive' OR m.expires_at <= ?)", now),
-        status => query.with(IS_PRESENT, now).with_some("AND m.status = ?", status),
+        status => query.with(member_rows::IS_PRESENT, now).with_some("AND m.status = ?", status),
     };
     if let Some((name, id)) = &window.after {
         query = query.with("AND (m.folded_name, m.id) > (?,", name).with("?)", id);
     }
     let records: Vec<MemberRecord> = query.with("ORDER BY m.folded_name, m.id LIMIT ?", window.rows()).all(db).await?;
     let page = window.page(records, |last| (last.folded_name.clone(), last.view.id.clone()));
-    Ok(page.map(|record| as_of(now, record.view)))
+    Ok(page.map(|record| visibility::as_of(now, record.view)))
 }
 
 /// The member is active at the time `?`, and so is their sponsor if they have one.

@@ -8,9 +8,8 @@ use muster_model::policy::{Facts, project_membership};
 use muster_model::spreadsheet::{BYTE_ORDER_MARK, line};
 use muster_model::{Keyed, Permission, Result};
 
-use super::{IS_PRESENT, MemberRecord, shown_to};
+use crate::access::rights::{Grants, MemberRecord, member_rows, visibility};
 use crate::access::{Place, Read};
-use crate::work::projects::Grants;
 use crate::{Caller, Export, Muster};
 
 const BATCH: i64 = 100;
@@ -55,7 +54,7 @@ impl Muster {
     ) -> Result<Option<(String, (String, String))>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?;
         let records: Vec<MemberRecord> = MemberRecord::select(&actor.workspace.id)
-            .with(IS_PRESENT, self.now())
+            .with(member_rows::IS_PRESENT, self.now())
             .with("AND (m.folded_name, m.id) > (?,", name)
             .with("?)", id)
             .with("ORDER BY m.folded_name, m.id LIMIT ?", BATCH)
@@ -76,7 +75,8 @@ impl Muster {
 
         let mut text = String::new();
         for record in &records {
-            let (member, facts) = (shown_to(&actor, record.view.clone()), record.facts(self.now()).unsuspended());
+            let (member, facts) =
+                (visibility::shown_to(&actor, record.view.clone()), record.facts(self.now()).unsuspended());
             let teams: Vec<_> =
                 places.iter().filter(|(id, _)| *id == member.id).map(|(_, team)| team.as_str()).collect();
             let (id, teams, expiry) =

@@ -3,17 +3,16 @@
 use muster_model::audit::Action;
 use muster_model::ids::{Id, TeamId};
 use muster_model::members::MemberStatus;
-use muster_model::policy::project_membership;
-use muster_model::policy::project_membership::{OtherOwners, Step};
+use muster_model::policy::project_membership::{self, OtherOwners, Step};
 use muster_model::projects::{Grantee, NewProjectMember, ProjectMember, ProjectMemberChange};
 use muster_model::roles::ProjectRole;
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 
-use super::{ProjectSeat, set_role};
+use super::view;
 use crate::access::audit::Event;
-use crate::access::{Need, Place, Write};
-use crate::people::{invitations, members};
-use crate::top::settle;
+use crate::access::rights::{MemberInProject, set_project_role, visibility};
+use crate::access::{Loss, Need, Place, Write};
+use crate::people::invitations;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -73,16 +72,19 @@ fn names_a_team(id: &str) -> bool {
 }
 
 /// A present member whom the actor may see. That takes in those whom the project has removed.
-async fn find(write: &mut Write, member: &str) -> Result<Option<ProjectSeat>> {
+async fn find(write: &mut Write, member: &str) -> Result<Option<MemberInProject>> {
     let Write { tx, actor, .. } = write;
     let id = actor.id_of(member);
-    let seat = ProjectSeat::find(tx, &actor.project()?, id.as_str(), actor.facts.now).await?;
-    let Some(seat) = seat.filter(|seat| seat.record.view.status != MemberStatus::Inactive) else { return Ok(None) };
-    let is_visible = seat.facts.member.direct_role.is_some() || members::may_see(tx, actor, seat.id()).await?;
-    Ok(is_visible.then_some(seat))
+    let standing = MemberInProject::find(tx, &actor.project()?, id.as_str(), actor.facts.now).await?;
+    let Some(standing) = standing.filter(|standing| standing.record.view.status != MemberStatus::Inactive) else {
+        return Ok(None);
+    };
+    let is_visible =
+        standing.facts.member.direct_role.is_some() || visibility::may_see(tx, actor, standing.id()).await?;
+    Ok(is_visible.then_some(standing))
 }
 
-async fn take(mut write: Write, mut target: ProjectSeat, step: Step) -> Result<ProjectMember> {
+async fn take(mut write: Write, mut target: MemberInProject, step: Step) -> Result<ProjectMember> {
     let project = write.actor.project()?;
     let (active, suspended) = sql!(
         "SELECT COUNT(*) FILTER (WHERE m.status = 'active'), COUNT(*) FILTER (WHERE m.status = 'suspended')
@@ -97,16 +99,16 @@ async fn take(mut write: Write, mut target: ProjectSeat, step: Step) -> Result<P
     let (before, after) = (target.facts.member.direct_role, write.actor.check(verdict)?);
     target.facts.member.direct_role = after;
     let member = target.record.view.clone();
-    let shown = target.shown_to(&write.actor);
+    let shown = view::shown_to(&write.actor, target);
     if after == before {
         return Ok(shown);
     }
 
-    set_role(&mut write.tx, &project, &member.id, after).await?;
+    set_project_role(&mut write.tx, &project, &member.id, after).await?;
     if matches!(step, Step::Remove | Step::Leave) {
         invitations::revoke_addressed_to(&mut write, &member).await?;
     }
-    settle::project(&mut write, &project.id).await?;
+    write.settle(Loss::InProject(&project.id)).await?;
     let action = match step {
         Step::Grant(_) => Action::ProjectRoleGranted,
         Step::Clear => Action::ProjectRoleCleared,

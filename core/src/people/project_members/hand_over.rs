@@ -6,15 +6,13 @@ use muster_model::projects::Project;
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Keyed, Result};
 
-use super::set_role;
 use crate::access::Write;
 use crate::access::audit::Event;
-use crate::people::members::MemberRecord;
-use crate::work::projects;
+use crate::access::rights::{MemberRecord, project_rows, set_project_role};
 
 /// A project never blocks offboarding: one that would be left without a person as owner passes to another.
 pub(crate) async fn drop_roles_of(write: &mut Write, gone: &Member) -> Result<()> {
-    let orphans: Vec<Project> = projects::select()
+    let orphans: Vec<Project> = project_rows::select()
         .with(
             "JOIN project_roles r ON r.project_id = p.id AND r.member_id = ? AND r.role = 'owner'
              WHERE NOT EXISTS (
@@ -30,7 +28,7 @@ pub(crate) async fn drop_roles_of(write: &mut Write, gone: &Member) -> Result<()
 
     for project in orphans {
         let heir = heir(write, gone).await?;
-        set_role(&mut write.tx, &project, &heir.id, Some(ProjectRole::Owner)).await?;
+        set_project_role(&mut write.tx, &project, &heir.id, Some(ProjectRole::Owner)).await?;
         let event = Event::about(Action::ProjectRoleInherited, &heir).in_project(Some(&project.id));
         write.record(event.set("project_role", ProjectRole::Owner.key())).await?;
     }

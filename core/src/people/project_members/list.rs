@@ -6,9 +6,9 @@ use muster_model::projects::{Project, ProjectAccess, ProjectMember, ProjectMembe
 use muster_model::roles::{ProjectRole, Role, SystemRole};
 use muster_model::{Keyed, Page, Paging, Permission, Result};
 
-use super::ProjectSeat;
+use super::view;
+use crate::access::rights::{MemberInProject, role_rows};
 use crate::access::{Place, Read};
-use crate::people::roles;
 use crate::store::paging::Window;
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
@@ -33,21 +33,21 @@ impl Muster {
         let pattern = form.search("q", given(&filter.q));
         let can = form.choice::<Permission>("can", given(&filter.can));
         let kind = form.choice::<MemberKind>("kind", given(&filter.kind));
-        let reaching = roles_that_may_reach(roles::all(&mut db, &project.workspace_id).await?, &project);
+        let reaching = roles_that_may_reach(role_rows::all(&mut db, &project.workspace_id).await?, &project);
         form.finish()?;
         let window = Window::<(String, MemberId)>::new(paging)?;
-        let key = |seat: &ProjectSeat| (seat.record.folded_name.clone(), seat.id().clone());
-        let is_wanted = |seat: &ProjectSeat| match filter.assignable {
-            _ if wants_removed => seat.facts.member.direct_role == Some(ProjectRole::None),
-            _ if let Some(permission) = can => seat.facts.allows(permission),
-            Some(true) => seat.can_read(),
-            _ => seat.facts.clone().unsuspended().allows(Permission::ProjectRead),
+        let key = |standing: &MemberInProject| (standing.record.folded_name.clone(), standing.id().clone());
+        let is_wanted = |standing: &MemberInProject| match filter.assignable {
+            _ if wants_removed => standing.facts.member.direct_role == Some(ProjectRole::None),
+            _ if let Some(permission) = can => standing.facts.allows(permission),
+            Some(true) => standing.can_read(),
+            _ => standing.facts.clone().unsuspended().allows(Permission::ProjectRead),
         };
 
         // SQL narrows the candidates and the policy has the last word, so one batch may not fill the page.
-        let (mut seats, mut after) = (Vec::new(), window.after.clone());
+        let (mut in_project, mut after) = (Vec::new(), window.after.clone());
         loop {
-            let mut query = ProjectSeat::select(&project)
+            let mut query = MemberInProject::select(&project)
                 .then("AND m.status <> 'inactive'")
                 .with_some("AND m.kind = ?", kind)
                 .with_some(r"AND m.folded_name LIKE ? ESCAPE '\'", pattern.as_ref());
@@ -62,14 +62,14 @@ impl Muster {
                 query = query.with("AND (m.folded_name, m.id) > (?,", name).with("?)", id);
             }
             let query = query.with("ORDER BY m.folded_name, m.id LIMIT ?", window.rows());
-            let batch = ProjectSeat::load(&mut db, query, &project, now).await?;
+            let batch = MemberInProject::load(&mut db, query, &project, now).await?;
             let is_last = (batch.len() as i64) < window.rows();
             after = batch.last().map(key);
-            seats.extend(batch.into_iter().filter(is_wanted));
-            if is_last || seats.len() as i64 >= window.rows() {
-                return Ok(window.page(seats, key).map(|seat| {
-                    let because = can.map(|permission| seat.facts.decide(permission).explain());
-                    let member = seat.shown_to(&actor);
+            in_project.extend(batch.into_iter().filter(is_wanted));
+            if is_last || in_project.len() as i64 >= window.rows() {
+                return Ok(window.page(in_project, key).map(|standing| {
+                    let because = can.map(|permission| standing.facts.decide(permission).explain());
+                    let member = view::shown_to(&actor, standing);
                     // The full reason may name a team.
                     let because =
                         because.map(|full| if actor.sees_teams() { full } else { member.source.label().to_owned() });

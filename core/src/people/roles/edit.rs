@@ -5,28 +5,19 @@ use muster_model::policy::{ceiling, membership};
 use muster_model::roles::{Replacement, Role, RoleInUse, RoleInput};
 use muster_model::{Error, Keyed, Permission, Permissions, Result, limits};
 
-use super::{all, find, one_in_use};
-use crate::access::audit::{Event, Subject};
-use crate::access::{Place, Write};
+use super::one_in_use;
+use crate::access::audit::Event;
+use crate::access::rights::{MemberRecord, role_rows};
+use crate::access::{Loss, Place, Write};
 use crate::people::members;
-use crate::people::members::MemberRecord;
 use crate::text::input::{Form, fold, given};
 use crate::text::slug;
-use crate::top::settle;
 use crate::{Caller, Muster};
-
-impl Subject for Role {
-    const KIND: &'static str = "role";
-
-    fn id_and_name(&self) -> (String, String) {
-        (self.key.clone(), self.name.clone())
-    }
-}
 
 impl Muster {
     pub async fn create_role(&self, caller: &Caller, workspace: &str, mut input: RoleInput) -> Result<RoleInUse> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::RoleManage).await?;
-        let (roles, mut form) = (all(&mut write.tx, &write.actor.workspace.id).await?, Form::default());
+        let (roles, mut form) = (role_rows::all(&mut write.tx, &write.actor.workspace.id).await?, Form::default());
         let is_free = |key: &String| roles.iter().all(|role| role.key != *key);
         let name = input.name.get_or_insert_default();
         let key = given(&input.key)
@@ -77,7 +68,7 @@ impl Muster {
         if !event.has_changes() {
             return Ok(before);
         }
-        settle::workspace(&mut write).await?;
+        write.settle(Loss::InWorkspace).await?;
         let view = one_in_use(&mut write.tx, &write.actor.workspace.id, key).await?;
         write.commit(event).await?;
         Ok(view)
@@ -93,7 +84,7 @@ impl Muster {
                 Error::invalid("replacement", format!("{uses} Name another role for them to get instead."))
             };
             let replacement = given(&with.replacement).filter(|replacement| *replacement != key).ok_or_else(needed)?;
-            let roles = all(&mut write.tx, &write.actor.workspace.id).await?;
+            let roles = role_rows::all(&mut write.tx, &write.actor.workspace.id).await?;
             let role = roles.into_iter().find(|role| role.key == replacement).ok_or_else(needed)?;
             replace(&mut write, &gone, role).await.map_err(about_the_replacement)?;
             event = event.set("replacement", replacement);
@@ -106,7 +97,7 @@ impl Muster {
         sql!("DELETE FROM roles WHERE workspace_id = $1 AND key = $2", workspace_id, key)
             .execute(&mut write.tx)
             .await?;
-        settle::workspace(&mut write).await?;
+        write.settle(Loss::InWorkspace).await?;
         write.commit(event).await
     }
 
@@ -136,7 +127,7 @@ async fn save(write: &mut Write, mut form: Form, kept: Role, input: RoleInput) -
     };
     write.actor.check(ceiling::permissions(&write.actor.facts, &role))?;
     let workspace_id = &write.actor.workspace.id;
-    if all(&mut write.tx, workspace_id)
+    if role_rows::all(&mut write.tx, workspace_id)
         .await?
         .iter()
         .any(|other| other.key != role.key && fold(&other.name) == fold(&role.name))
@@ -155,7 +146,7 @@ async fn save(write: &mut Write, mut form: Form, kept: Role, input: RoleInput) -
     )
     .execute(&mut write.tx)
     .await?;
-    find(&mut write.tx, workspace_id, &role.key).await
+    role_rows::find(&mut write.tx, workspace_id, &role.key).await
 }
 
 fn permissions(form: &mut Form, keys: &[String]) -> Permissions {

@@ -8,17 +8,15 @@ use muster_model::{Error, ErrorCode, Permission, Result};
 
 use super::{find, project_roles};
 use crate::access::audit::Event;
-use crate::access::{Place, Write};
-use crate::people::members;
-use crate::top::settle;
-use crate::work::projects;
+use crate::access::rights::{grants, project_rows, visibility};
+use crate::access::{Loss, Place, Write};
 use crate::{Caller, Muster};
 
 impl Muster {
     /// Succeeds for someone who is on the team already.
     pub async fn add_to_team(&self, caller: &Caller, workspace: &str, team: &str, member: &str) -> Result<Team> {
         let (mut write, team) = self.take_up_team(caller, workspace, team).await?;
-        let member = members::find_visible(&mut write.tx, &write.actor, member).await?.view;
+        let member = visibility::find_visible(&mut write.tx, &write.actor, member).await?.view;
         if member.status == MemberStatus::Inactive {
             return Err(ErrorCode::InvalidTransition.saying("This member has left or was removed. Invite them again."));
         }
@@ -32,12 +30,12 @@ impl Muster {
 
     pub async fn remove_from_team(&self, caller: &Caller, workspace: &str, team: &str, member: &str) -> Result<()> {
         let (mut write, team) = self.take_up_team(caller, workspace, team).await?;
-        let member = members::find_visible(&mut write.tx, &write.actor, member).await?.view;
+        let member = visibility::find_visible(&mut write.tx, &write.actor, member).await?.view;
         let delete = sql!("DELETE FROM team_members WHERE team_id = $1 AND member_id = $2", team.id, member.id);
         if delete.execute(&mut write.tx).await? == 0 {
             return Err(Error::not_found());
         }
-        settle::member(&mut write, &member).await?;
+        write.settle(Loss::OfMember(&member)).await?;
         write.commit(place_event(Action::TeamMemberRemoved, &team, &member)).await
     }
 
@@ -47,8 +45,8 @@ impl Muster {
         let Write { tx, actor, .. } = &mut write;
         let team = find(tx, actor, team).await?;
         for held in project_roles::select().with("WHERE r.team_id = ?", &team.id).all::<TeamRole>(tx).await? {
-            let project = projects::load(tx, &held.project_id).await?;
-            let facts = projects::facts_in(tx, &actor.facts, &actor.member, &project).await?;
+            let project = project_rows::load(tx, &held.project_id).await?;
+            let facts = grants::facts_in(tx, &actor.facts, &actor.member, &project).await?;
             actor.check(ceiling::team_role(&facts, &team.name, held.role))?;
         }
         Ok((write, team))

@@ -11,13 +11,12 @@ use muster_model::teams::{Team, TeamInput, TeamRole};
 use muster_model::{Error, Page, Paging, Permission, Result};
 
 use crate::access::audit::{Event, Subject};
-use crate::access::{Actor, Need, Place, Read, Write};
-use crate::people::members::{MemberRecord, Names};
+use crate::access::rights::{MemberRecord, Names};
+use crate::access::{Actor, Loss, Need, Place, Read, Write};
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
 use crate::store::{Connection, Query, Row};
 use crate::text::input::{Form, fold, given};
-use crate::top::settle;
 use crate::{Caller, Muster};
 
 impl Subject for Team {
@@ -52,7 +51,7 @@ impl Muster {
         if !actor.allows(Permission::MemberRead) {
             return Ok(Vec::new());
         }
-        Ok(self.outline(&mut db, &actor).await?.teams.clone())
+        Ok(self.directory(&mut db, &actor).await?.teams.clone())
     }
 
     pub async fn team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<Team> {
@@ -99,7 +98,7 @@ impl Muster {
     pub async fn delete_team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<()> {
         let (mut write, team) = self.take_up_team(caller, workspace, team).await?;
         sql!("DELETE FROM teams WHERE id = $1", team.id).execute(&mut write.tx).await?;
-        settle::workspace(&mut write).await?;
+        write.settle(Loss::InWorkspace).await?;
         write.commit(Event::about(Action::TeamDeleted, &team)).await
     }
 }

@@ -8,9 +8,8 @@ use muster_model::{ErrorCode, Keyed, Page, Permission, Result};
 
 use super::chosen;
 use crate::access::audit::Event;
-use crate::access::{Place, Read, Write};
+use crate::access::{Loss, Place, Read, Write};
 use crate::store::{FromRow, Query, Row};
-use crate::top::settle;
 use crate::{Caller, Muster};
 
 impl FromRow for TeamRole {
@@ -86,7 +85,7 @@ async fn set(mut write: Write, before: TeamRole, role: ProjectRole) -> Result<Te
         let insert = "INSERT INTO team_roles (project_id, team_id, role) VALUES ($1, $2, $3)";
         sql!(insert, project_id, team_id, role).execute(&mut write.tx).await?;
     }
-    settle::project(&mut write, project_id).await?;
+    write.settle(Loss::InProject(project_id)).await?;
     let action = if role == ProjectRole::None { Action::TeamRoleRemoved } else { Action::TeamRoleGranted };
     let held = |role: ProjectRole| (role != ProjectRole::None).then(|| role.key());
     let event = Event::new(action, "team", &team_id.to_string(), team_name);

@@ -2,15 +2,15 @@
 
 use muster_model::accounts::SignupMode;
 use muster_model::audit::Action;
+use muster_model::ids::AccountId;
 use muster_model::members::MemberStatus;
 use muster_model::roles::SystemRole;
 use muster_model::workspaces::{Membership, NewWorkspace, Workspace};
 use muster_model::{Error, ErrorCode, Keyed, Result};
 
 use super::memberships;
-use crate::access::audit::Event;
-use crate::access::{Unaudited, audit};
-use crate::people::accounts::Account;
+use crate::access::Unaudited;
+use crate::access::audit::{self, Event};
 use crate::people::members;
 use crate::store::Transaction;
 use crate::store::keys::new_id;
@@ -21,8 +21,8 @@ use crate::{Caller, Muster};
 impl Muster {
     pub async fn create_workspace(&self, caller: &Caller, input: NewWorkspace) -> Result<Workspace> {
         let mut db = self.unscoped().await?;
-        let account = Account::from(self.person(&mut db, caller).await?);
-        if !self.may_create_workspace(&memberships(&mut db, &account.id, self.now()).await?) {
+        let person = self.person(&mut db, caller).await?;
+        if !self.may_create_workspace(&memberships(&mut db, &person.account_id, self.now()).await?) {
             let message = "On this server only the owner of a workspace can create another. Ask an owner, or the host.";
             return Err(ErrorCode::SignupClosed.saying(message));
         }
@@ -33,7 +33,7 @@ impl Muster {
         form.finish()?;
 
         let mut write = self.unaudited().await?;
-        let workspace = self.found_workspace(&mut write, caller, &account, name, slug).await?;
+        let workspace = self.found_workspace(&mut write, caller, &person.account_id, name, slug).await?;
         write.commit().await?;
         Ok(workspace)
     }
@@ -47,11 +47,11 @@ impl Muster {
         &self,
         write: &mut Unaudited,
         caller: &Caller,
-        owner: &Account,
+        owner: &AccountId,
         name: String,
         slug: Option<String>,
     ) -> Result<Workspace> {
-        write.lock_account(&owner.id).await?;
+        write.lock_account(owner).await?;
         let slug = match slug {
             Some(slug) if is_free(&mut write.tx, &slug).await? => slug,
             Some(_) => return Err(slug_taken()),
@@ -69,8 +69,7 @@ impl Muster {
         .await?;
         audit::start_chain(self, &mut write.tx, &workspace.id).await?;
 
-        let member =
-            members::admit(&mut write.tx, &workspace.id, &owner.id, SystemRole::Owner.key(), self.now()).await?;
+        let member = members::admit(&mut write.tx, &workspace.id, owner, SystemRole::Owner.key(), self.now()).await?;
         let event = Event::about(Action::WorkspaceCreated, &workspace);
         write.record(caller, &workspace.id, &audit::actor_of(&member), event).await?;
         Ok(workspace)

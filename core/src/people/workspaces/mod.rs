@@ -1,41 +1,22 @@
 //! Workspaces: reading, renaming and deleting one. Creating one is in `create`.
 
 mod create;
-mod outline;
-mod seat;
 
 use muster_model::audit::Action;
-use muster_model::ids::{AccountId, WorkspaceId};
+use muster_model::ids::AccountId;
 use muster_model::workspaces::{Membership, Workspace, WorkspaceChange};
 use muster_model::{ErrorCode, Page, Permission, Result, Timestamp};
-pub(crate) use outline::Outlines;
 
 use crate::access::audit::Event;
+use crate::access::rights::member_rows;
 use crate::access::{Holder, Need, Place};
-use crate::people::members;
 use crate::store::{Connection, FromRow, Query, Row};
 use crate::text::input::Form;
 use crate::{Caller, Muster};
 
-/// Of `workspaces w`, named so that they can stand beside another table's.
-pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
-    w.restrict_publishing AS w_restrict_publishing";
-
 /// Of `workspaces w` and `members m`.
 pub(crate) const MEMBERSHIP_COLUMNS: &str = "w.id, w.slug, w.name, m.id AS member_id, m.role, m.status";
 pub(crate) const AS_JOINED: &str = "ORDER BY m.joined_at, m.id";
-
-impl FromRow for Workspace {
-    fn from_row(row: &Row) -> Result<Self> {
-        Ok(Self {
-            id: row.get("w_id")?,
-            slug: row.get("w_slug")?,
-            name: row.get("w_name")?,
-            restrict_publishing: row.get("w_restrict_publishing")?,
-            created_at: row.get("w_created_at")?,
-        })
-    }
-}
 
 impl FromRow for Membership {
     fn from_row(row: &Row) -> Result<Self> {
@@ -115,17 +96,13 @@ impl Muster {
     }
 }
 
-pub(crate) async fn load(db: &mut Connection, id: &WorkspaceId) -> Result<Workspace> {
-    sql!("SELECT").then(COLUMNS).with("FROM workspaces w WHERE w.id = ?", id).one(db).await
-}
-
 /// In the order in which they were joined. A suspended member still sees the workspace's name, to know what happened.
 pub(crate) async fn memberships(
     db: &mut Connection,
     account_id: &AccountId,
     now: Timestamp,
 ) -> Result<Vec<Membership>> {
-    let own = select_memberships().with(members::IS_PRESENT, now).with("AND m.account_id = ?", account_id);
+    let own = select_memberships().with(member_rows::IS_PRESENT, now).with("AND m.account_id = ?", account_id);
     own.then(AS_JOINED).all(db).await
 }
 

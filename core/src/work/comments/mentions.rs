@@ -6,7 +6,7 @@ use muster_model::ids::{Id, MemberId};
 use muster_model::{Result, limits};
 
 use crate::access::Write;
-use crate::people::project_members::ProjectSeat;
+use crate::access::rights::MemberInProject;
 use crate::text::input::{fold, like_literal};
 use crate::text::markdown;
 
@@ -28,13 +28,13 @@ impl Mentions {
             if first_word.is_empty() {
                 continue;
             }
-            let namesakes = ProjectSeat::select(&project)
+            let namesakes = MemberInProject::select(&project)
                 .with("AND m.status = 'active' AND (m.id = ?", first_word)
                 .with(r"OR m.folded_name LIKE ? ESCAPE '\')", format!("{}%", like_literal(&fold(first_word))))
                 .with("LIMIT ?", MOST_NAMESAKES);
-            let mut seats = ProjectSeat::load(&mut write.tx, namesakes, &project, now).await?;
-            seats.retain(ProjectSeat::can_read);
-            mentions.0.extend(named_at(&after_sign, first_word, &seats));
+            let mut in_project = MemberInProject::load(&mut write.tx, namesakes, &project, now).await?;
+            in_project.retain(MemberInProject::can_read);
+            mentions.0.extend(named_at(&after_sign, first_word, &in_project));
         }
         Ok(mentions)
     }
@@ -64,18 +64,19 @@ fn candidates(body: &str) -> Vec<String> {
 }
 
 /// The longest name wins, so that `@Ann Lee` does not also name Ann.
-fn named_at(text: &str, first_word: &str, seats: &[ProjectSeat]) -> Vec<(String, MemberId)> {
+fn named_at(text: &str, first_word: &str, in_project: &[MemberInProject]) -> Vec<(String, MemberId)> {
     let word_ends = text.char_indices().filter(|(_, c)| !c.is_alphanumeric()).map(|(at, _)| at).chain([text.len()]);
     for typed in word_ends.rev().map(|end| &text[..end]) {
         let folded = fold(typed);
-        let named = seats.iter().filter(|seat| seat.record.folded_name == folded || seat.id().as_str() == typed);
-        let named: Vec<_> = named.map(|seat| (typed.to_owned(), seat.id().clone())).collect();
+        let named =
+            in_project.iter().filter(|member| member.record.folded_name == folded || member.id().as_str() == typed);
+        let named: Vec<_> = named.map(|member| (typed.to_owned(), member.id().clone())).collect();
         if !named.is_empty() {
             return named;
         }
     }
     let first_name = fold(first_word);
-    let called_so = seats.iter().filter(|seat| seat.record.folded_name.split(' ').next() == Some(&first_name));
+    let called_so = in_project.iter().filter(|member| member.record.folded_name.split(' ').next() == Some(&first_name));
     match called_so.collect::<Vec<_>>()[..] {
         [only] => vec![(first_word.to_owned(), only.id().clone())],
         _ => Vec::new(),

@@ -5,22 +5,43 @@ mod mentions;
 use mentions::Mentions;
 use muster_model::audit::Action;
 use muster_model::comments::{Comment, CommentInput};
-use muster_model::ids::{CommentId, MemberId};
+use muster_model::ids::{CommentId, MemberId, TaskId};
 use muster_model::inbox::InboxKind;
-use muster_model::tasks::Task;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
-use crate::access::audit::Event;
+use crate::access::audit::{Event, Subject};
+use crate::access::rights::Names;
 use crate::access::{Need, Place, Write};
-use crate::people::members::Names;
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
 use crate::store::{Connection, Row};
 use crate::text::input::Form;
 use crate::text::markdown;
-use crate::work::{inbox, tasks};
+use crate::work::inbox;
 use crate::{Caller, Muster};
+
+/// The task that a comment is on, as far as the log and the inbox name it.
+pub(crate) struct TaskRef {
+    pub id: TaskId,
+    pub number: i64,
+}
+
+impl TaskRef {
+    async fn load(db: &mut Connection, id: &str) -> Result<Self> {
+        let (id, number) = sql!("SELECT id, number FROM tasks WHERE id = $1", id).one(db).await?;
+        Ok(Self { id, number })
+    }
+}
+
+/// The log names a task by its number, never by its title.
+impl Subject for TaskRef {
+    const KIND: &'static str = "task";
+
+    fn id_and_name(&self) -> (String, String) {
+        (self.id.to_string(), format!("#{}", self.number))
+    }
+}
 
 impl Muster {
     /// Oldest first. A page of long comments ends early.
@@ -38,7 +59,7 @@ impl Muster {
 
     pub async fn add_comment(&self, caller: &Caller, task: &str, input: CommentInput) -> Result<Comment> {
         let mut write = self.write(caller, Place::Task(task), Permission::CommentWrite).await?;
-        let (body, task) = (checked(&input)?, tasks::load(&mut write.tx, task).await?);
+        let (body, task) = (checked(&input)?, TaskRef::load(&mut write.tx, task).await?);
         let id = add(&mut write, &task, body, None).await?;
         commit(write, &task, &id, Action::CommentAdded).await
     }
@@ -57,7 +78,7 @@ impl Muster {
                 ErrorCode::InsufficientRole.saying("Only its author can edit a comment. Add one of your own.");
             return write.actor.check(Err(refusal.naming(Permission::CommentWrite)));
         }
-        let (body, task) = (checked(&input)?, tasks::load(&mut write.tx, task).await?);
+        let (body, task) = (checked(&input)?, TaskRef::load(&mut write.tx, task).await?);
         let mentions = Mentions::in_text(&mut write, &body).await?;
         sql!(
             "UPDATE comments SET body = $2, mentions = $3, edited_at = $4 WHERE id = $1",
@@ -70,7 +91,7 @@ impl Muster {
         .await?;
         let (mut newly_named, named_before) = (mentions.members(), before.members());
         newly_named.retain(|member| !named_before.contains(member));
-        inbox::notify(&mut write, &task, InboxKind::Mention, &newly_named).await?;
+        inbox::notify(&mut write, &task.id, InboxKind::Mention, &newly_named).await?;
         commit(write, &task, &comment.to_owned().into(), Action::CommentEdited).await
     }
 
@@ -81,13 +102,18 @@ impl Muster {
         let is_own = author_id == write.actor.member.id;
         write.actor.require(if is_own { Permission::CommentWrite } else { Permission::ProjectUpdate })?;
         sql!("DELETE FROM comments WHERE id = $1", comment).execute(&mut write.tx).await?;
-        let task = tasks::load(&mut write.tx, task).await?;
+        let task = TaskRef::load(&mut write.tx, task).await?;
         write.commit(Event::about(Action::CommentDeleted, &task).set("comment_id", comment)).await
     }
 }
 
 /// `body` has been checked.
-pub(crate) async fn add(write: &mut Write, task: &Task, body: String, action: Option<TaskAction>) -> Result<CommentId> {
+pub(crate) async fn add(
+    write: &mut Write,
+    task: &TaskRef,
+    body: String,
+    action: Option<TaskAction>,
+) -> Result<CommentId> {
     let (id, mentions) = (new_id::<CommentId>(), Mentions::in_text(write, &body).await?);
     sql!(
         "INSERT INTO comments (id, task_id, author_id, action, created_at, mentions, body) VALUES ($1, $2, $3, $4, $5, $6, $7)",
@@ -101,7 +127,7 @@ pub(crate) async fn add(write: &mut Write, task: &Task, body: String, action: Op
     )
     .execute(&mut write.tx)
     .await?;
-    inbox::notify(write, task, InboxKind::Mention, &mentions.members()).await?;
+    inbox::notify(write, &task.id, InboxKind::Mention, &mentions.members()).await?;
     Ok(id)
 }
 
@@ -111,7 +137,7 @@ fn checked(input: &CommentInput) -> Result<String> {
     form.finish().map(|()| body)
 }
 
-async fn commit(mut write: Write, task: &Task, id: &CommentId, action: Action) -> Result<Comment> {
+async fn commit(mut write: Write, task: &TaskRef, id: &CommentId, action: Action) -> Result<Comment> {
     let comment = load(&mut write.tx, std::slice::from_ref(id)).await?.pop();
     write.commit(Event::about(action, task).set("comment_id", id)).await?;
     comment.map(StoredComment::render).ok_or_else(Error::not_found)

@@ -4,9 +4,8 @@ use muster_model::Result;
 use muster_model::audit::AuditEntry;
 use muster_model::ids::{MemberId, WorkspaceId};
 
-use super::outlook::Outlook;
-use crate::access::audit;
-use crate::access::audit::Mark;
+use super::project_grants::ProjectGrants;
+use crate::access::audit::{self, Mark};
 use crate::store::Connection;
 use crate::work::inbox;
 
@@ -22,7 +21,7 @@ pub(super) struct Batch {
     /// Each with the entry that changed it.
     pub inboxes: Vec<(MemberId, i64)>,
     /// Of the projects that the entries changed. Only a batch for all listeners is worth reading it for.
-    pub outlook: Option<Outlook>,
+    pub project_grants: Option<ProjectGrants>,
 }
 
 impl Batch {
@@ -39,7 +38,7 @@ impl Batch {
             reached: Mark { seq: entries.last().map_or(after, |last| last.seq), ..head },
             inboxes: inbox::changed_by(db, &entries).await?,
             entries,
-            outlook: None,
+            project_grants: None,
         })
     }
 

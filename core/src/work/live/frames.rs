@@ -7,7 +7,7 @@ use muster_model::ids::MemberId;
 use muster_model::live::Frame;
 use muster_model::{Keyed, Permission};
 
-use super::sight::Sight;
+use super::rights::ListenerRights;
 
 /// The changes that a frame repeats. They are keys and ids, never text that someone typed freely.
 const PASSED_ON: [&str; 4] = ["role", "status", "slug", "assignee_id"];
@@ -16,7 +16,7 @@ pub(super) fn audience_of(entry: &AuditEntry) -> Audience {
     Action::from_key(&entry.action).map_or(Audience::Nobody, Action::audience)
 }
 
-impl Sight {
+impl ListenerRights {
     pub fn frame_for(&self, entry: &AuditEntry, inboxes: &[(MemberId, i64)]) -> Option<Frame> {
         let actor = &self.actor;
         let in_project = entry.project_id.as_ref().and_then(|project_id| self.readable.get(project_id));

@@ -1,40 +1,36 @@
 //! One reader per workspace that has listeners, so that each event is read once per server and not once per socket.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use muster_model::ids::{Id, WorkspaceId};
+use muster_model::ids::WorkspaceId;
 use muster_model::{ErrorCode, Result};
 use tokio::sync::{Notify, Semaphore, broadcast, watch};
 
 use super::batch::Batch;
 use super::listeners::Listeners;
-use super::outlook::{Outlook, Outlooks, outlooks};
+use super::project_grants::{ProjectGrants, SharedGrantReads, grant_reads};
 use crate::Muster;
-use crate::access::audit;
-use crate::access::audit::Mark;
+use crate::access::audit::{self, Mark};
 
 /// Covers a lost wake-up, and changes made by another process.
 const POLL: Duration = Duration::from_secs(1);
 /// A listener that falls further behind than this many batches catches up from the table.
 const BACKLOG: usize = 64;
-const MOST_UNTOLD: usize = 1000;
 /// Listeners that read their rights. It bounds their memory, and how many a request can find ahead of itself.
 const READING_AT_ONCE: usize = 256;
 
 pub(crate) struct Hub {
     channels: Mutex<HashMap<WorkspaceId, Arc<Channel>>>,
     pub(super) listeners: Listeners,
-    pub(super) outlooks: Outlooks,
+    pub(super) grant_reads: SharedGrantReads,
     pub(super) turns_to_read: Semaphore,
     pub(super) is_stopping: watch::Sender<bool>,
-    /// The ids of the workspaces of which other servers have yet to be told.
-    untold: watch::Sender<HashSet<String>>,
 }
 
 struct Channel {
-    wake: Notify,
+    wake: Arc<Notify>,
     batches: broadcast::Sender<Arc<Batch>>,
 }
 
@@ -43,51 +39,20 @@ impl Default for Hub {
         Self {
             channels: Mutex::default(),
             listeners: Listeners::default(),
-            outlooks: outlooks(),
+            grant_reads: grant_reads(),
             turns_to_read: Semaphore::new(READING_AT_ONCE),
             is_stopping: watch::Sender::new(false),
-            untold: watch::Sender::default(),
         }
     }
 }
 
 impl Hub {
-    pub fn wake(&self, workspace_id: &WorkspaceId) {
-        self.wake_reader(workspace_id);
-        self.tell_peers(workspace_id.as_str());
-    }
-
-    pub(super) fn wake_reader(&self, workspace_id: &WorkspaceId) {
-        if let Some(channel) = self.channels().get(workspace_id) {
-            channel.wake.notify_one();
-        }
-    }
-
     pub fn listener_count(&self) -> usize {
         self.listeners.count()
     }
 
-    /// Waits until there is some.
-    pub(super) async fn news_for_peers(&self) -> HashSet<String> {
-        let _ = self.untold.subscribe().wait_for(|untold| !untold.is_empty()).await;
-        self.untold.send_replace(HashSet::new())
-    }
-
-    /// Where nobody passes it on, as on SQLite, the set stops growing at a size that does no harm.
-    fn tell_peers(&self, id: &str) {
-        self.untold.send_if_modified(|untold| {
-            untold.len() < MOST_UNTOLD && !untold.contains(id) && untold.insert(id.to_owned())
-        });
-    }
-
     fn channels(&self) -> MutexGuard<'_, HashMap<WorkspaceId, Arc<Channel>>> {
         self.channels.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Decided under the lock that `listen` takes, so that nobody joins a channel whose reader has just stopped.
-    fn close_if_unheard(&self, workspace_id: &WorkspaceId, channel: &Channel) -> bool {
-        let mut channels = self.channels();
-        channel.batches.receiver_count() == 0 && channels.remove(workspace_id).is_some()
     }
 }
 
@@ -105,15 +70,29 @@ impl Muster {
     pub(super) fn listen(&self, workspace_id: &WorkspaceId, head: Mark) -> broadcast::Receiver<Arc<Batch>> {
         let mut channels = self.0.hub.channels();
         let channel = channels.entry(workspace_id.clone()).or_insert_with(|| {
-            let channel = Arc::new(Channel { wake: Notify::new(), batches: broadcast::Sender::new(BACKLOG) });
+            let channel = Arc::new(Channel {
+                wake: self.0.wakeups.add_reader(workspace_id),
+                batches: broadcast::Sender::new(BACKLOG),
+            });
             tokio::spawn(self.clone().relay(workspace_id.clone(), channel.clone(), head));
             channel
         });
         channel.batches.subscribe()
     }
 
+    /// Decided under the lock that `listen` takes, so that nobody joins a channel whose reader has just stopped.
+    fn close_if_unheard(&self, workspace_id: &WorkspaceId, channel: &Channel) -> bool {
+        let mut channels = self.0.hub.channels();
+        let is_unheard = channel.batches.receiver_count() == 0;
+        if is_unheard {
+            channels.remove(workspace_id);
+            self.0.wakeups.remove_reader(workspace_id);
+        }
+        is_unheard
+    }
+
     async fn relay(self, workspace_id: WorkspaceId, channel: Arc<Channel>, mut told: Mark) {
-        while !self.0.hub.close_if_unheard(&workspace_id, &channel) {
+        while !self.close_if_unheard(&workspace_id, &channel) {
             match self.news(&workspace_id, &told).await {
                 Ok(Some(batch)) => {
                     told = batch.reached.clone();
@@ -132,7 +111,7 @@ impl Muster {
         let mut db = self.unscoped().await?;
         let head = audit::mark(&mut db, workspace_id).await?;
         let batch = Batch::load(&mut db, workspace_id, told.seq, head).await?;
-        let outlook = Outlook::after(&mut db, workspace_id, &batch).await?;
-        Ok((batch.reached != *told).then_some(Batch { outlook, ..batch }))
+        let project_grants = ProjectGrants::after(&mut db, workspace_id, &batch).await?;
+        Ok((batch.reached != *told).then_some(Batch { project_grants, ..batch }))
     }
 }

@@ -4,9 +4,8 @@ mod batch;
 mod frames;
 mod hub;
 mod listeners;
-mod outlook;
-mod peers;
-mod sight;
+mod project_grants;
+mod rights;
 mod subscription;
 
 pub(crate) use hub::Hub;

@@ -17,7 +17,7 @@ use tokio::time::{Instant, sleep_until};
 
 use super::batch::{Batch, MOST_ENTRIES};
 use super::frames::audience_of;
-use super::sight::{Shift, Sight};
+use super::rights::{ListenerRights, RightsChange};
 use crate::access::audit;
 use crate::{Caller, Muster};
 
@@ -36,7 +36,7 @@ struct Subscription {
     /// Everything up to here was sent, or withheld.
     seq: i64,
     started: bool,
-    sight: Sight,
+    rights: ListenerRights,
     recheck_at: Instant,
     /// Rights are read after a batch, so they can show a change whose event is only in a later one.
     awaits_an_event: bool,
@@ -52,9 +52,9 @@ impl Muster {
         workspace: &str,
         after: Option<i64>,
     ) -> Result<impl Stream<Item = Result<Update>> + Send + use<>> {
-        let sight = Sight::read(self, caller, workspace, &[]).await?;
-        let head = sight.mark.clone();
-        let listening = self.0.hub.listeners.admit(&sight.actor.member.id)?;
+        let rights = ListenerRights::read(self, caller, workspace, &[]).await?;
+        let head = rights.mark.clone();
+        let listening = self.0.hub.listeners.admit(&rights.actor.member.id)?;
         // Boxed, since the stream and each future around it would otherwise hold a copy's room.
         let subscription = Box::new(Subscription {
             muster: self.clone(),
@@ -63,9 +63,9 @@ impl Muster {
             started: false,
             recheck_at: Instant::now() + RECHECK,
             awaits_an_event: false,
-            batches: self.listen(&sight.actor.workspace.id, head),
+            batches: self.listen(&rights.actor.workspace.id, head),
             is_stopping: self.0.hub.is_stopping.subscribe(),
-            sight,
+            rights,
         });
         let batches = stream::try_unfold(subscription, async |mut subscription| {
             let updates = subscription.next().await?;
@@ -88,8 +88,8 @@ impl Subscription {
             None => self.catch_up().boxed().await?,
         };
         match batch {
-            Some(batch) if self.can_judge(&batch) => Ok(match self.sight.follow(&batch, self.seq) {
-                Some(shift) => self.pass_on_after(shift, &batch),
+            Some(batch) if self.can_judge(&batch) => Ok(match self.rights.follow(&batch, self.seq) {
+                Some(change) => self.pass_on_after(change, &batch),
                 None => self.pass_on(&batch),
             }),
             Some(batch) => self.judge_in_turn(&batch).await,
@@ -104,35 +104,35 @@ impl Subscription {
     }
 
     fn can_judge(&self, batch: &Batch) -> bool {
-        self.sight.can_follow(batch, self.seq)
-            && self.sight.actor.lasts_until(self.muster.now())
+        self.rights.can_follow(batch, self.seq)
+            && self.rights.actor.lasts_until(self.muster.now())
             && Instant::now() < self.recheck_at
     }
 
     fn pass_on(&mut self, batch: &Batch) -> Vec<Update> {
         let unsent = batch.after(self.seq);
         self.seq = self.seq.max(batch.reached.seq);
-        unsent.iter().filter_map(|entry| self.sight.frame_for(entry, &batch.inboxes)).map(Update::Frame).collect()
+        unsent.iter().filter_map(|entry| self.rights.frame_for(entry, &batch.inboxes)).map(Update::Frame).collect()
     }
 
     async fn judge_afresh(&mut self, batch: &Batch) -> Result<Vec<Update>> {
-        let (workspace_id, unsent) = (self.sight.actor.workspace.id.clone(), batch.after(self.seq));
-        let sight = Sight::read(&self.muster, &self.caller, workspace_id.as_str(), unsent).await?;
-        let before = std::mem::replace(&mut self.sight, sight);
+        let (workspace_id, unsent) = (self.rights.actor.workspace.id.clone(), batch.after(self.seq));
+        let rights = ListenerRights::read(&self.muster, &self.caller, workspace_id.as_str(), unsent).await?;
+        let before = std::mem::replace(&mut self.rights, rights);
         self.recheck_at = Instant::now() + RECHECK;
-        if has_a_demoted_sponsor(&before, &self.sight, unsent) {
+        if has_a_demoted_sponsor(&before, &self.rights, unsent) {
             return Err(ErrorCode::InsufficientRole.saying("This agent's sponsor was demoted. Connect again."));
         }
-        Ok(self.pass_on_after(self.sight.shift_since(&before), batch))
+        Ok(self.pass_on_after(self.rights.change_since(&before), batch))
     }
 
     /// Adds a resync if the frames do not show the listener that their rights have changed.
-    fn pass_on_after(&mut self, shift: Shift, batch: &Batch) -> Vec<Update> {
+    fn pass_on_after(&mut self, change: RightsChange, batch: &Batch) -> Vec<Update> {
         let (unsent, mut updates) = (batch.after(self.seq), self.pass_on(batch));
 
         // The event that closed a project to this receiver is withheld like any other in it, yet their page must go.
-        let is_shut_out = shift.has_lost_a_project && !self.sight.actor.allows(Permission::AuditRead);
-        let has_changed = std::mem::take(&mut self.awaits_an_event) || shift.has_changed;
+        let is_shut_out = change.has_lost_a_project && !self.rights.actor.allows(Permission::AuditRead);
+        let has_changed = std::mem::take(&mut self.awaits_an_event) || change.has_changed;
         // An event about a role, a team or a project's settings does not say whose rights it changed.
         let is_indirect = |entry: &AuditEntry| {
             audience_of(entry) == Audience::RosterReaders || entry.action == Action::ProjectUpdated.key()
@@ -140,14 +140,14 @@ impl Subscription {
         if is_shut_out || (has_changed && unsent.iter().any(is_indirect)) {
             updates.push(Update::Resync);
         } else if has_changed {
-            self.awaits_an_event = self.sight.mark.seq > self.seq;
+            self.awaits_an_event = self.rights.mark.seq > self.seq;
         }
         updates
     }
 
     /// Reads what was missed from the table. If that is too much, or the client's place is unknown, skips to the head.
     async fn catch_up(&mut self) -> Result<Option<Arc<Batch>>> {
-        let (mut db, workspace_id) = (self.muster.unscoped().await?, &self.sight.actor.workspace.id);
+        let (mut db, workspace_id) = (self.muster.unscoped().await?, &self.rights.actor.workspace.id);
         let head = audit::mark(&mut db, workspace_id).await?;
         let head_seq = head.seq;
         if ((head_seq - MOST_ENTRIES).max(0)..=head_seq).contains(&self.seq) {
@@ -173,7 +173,7 @@ impl Subscription {
 }
 
 /// An agent has no page that would show it the change, so it is made to start afresh with what it has left.
-fn has_a_demoted_sponsor(before: &Sight, now: &Sight, entries: &[AuditEntry]) -> bool {
+fn has_a_demoted_sponsor(before: &ListenerRights, now: &ListenerRights, entries: &[AuditEntry]) -> bool {
     let sponsor = now.actor.member.sponsor_id.as_ref().map(Id::as_str);
     let is_about_the_sponsor = |entry: &AuditEntry| {
         entry.action == Action::MembershipRoleChanged.key() && Some(entry.target.id.as_str()) == sponsor

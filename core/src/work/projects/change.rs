@@ -9,10 +9,9 @@ use muster_model::{Keyed, Permission, Result};
 use super::create::first_free_slug;
 use super::record::{description, save};
 use crate::access::audit::Event;
-use crate::access::{Actor, Place};
+use crate::access::{Actor, Loss, Place};
 use crate::people::agents;
 use crate::text::input::Form;
-use crate::top::settle;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -51,7 +50,7 @@ impl Muster {
             sql!(retain, after.id, after.retention_days, write.actor.member.id).execute(&mut write.tx).await?;
         }
         if after.access != before.access {
-            settle::project(&mut write, &after.id).await?;
+            write.settle(Loss::InProject(&after.id)).await?;
         }
         let event = Event::about(Action::ProjectUpdated, &after)
             .change("name", &before.name, &after.name)

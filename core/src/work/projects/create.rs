@@ -6,11 +6,10 @@ use muster_model::projects::{JoinMode, NewProject, Project, ProjectAccess};
 use muster_model::roles::ProjectRole;
 use muster_model::{Error, Keyed, Permission, Permissions, Result};
 
-use super::facts_in;
 use super::record::save;
 use crate::access::Place;
 use crate::access::audit::Event;
-use crate::people::project_members;
+use crate::access::rights::{grants, set_project_role};
 use crate::store::Connection;
 use crate::store::keys::new_id;
 use crate::text::input::{Form, given};
@@ -50,9 +49,10 @@ impl Muster {
         save(&mut write.tx, &project).await?;
         // An agent's project is its sponsor's too, since a project must have a person as owner.
         for owner in [Some(&creator.id), creator.sponsor_id.as_ref()].into_iter().flatten() {
-            project_members::set_role(&mut write.tx, &project, owner, Some(ProjectRole::Owner)).await?;
+            set_project_role(&mut write.tx, &project, owner, Some(ProjectRole::Owner)).await?;
         }
-        let permissions = facts_in(&mut write.tx, &write.actor.facts, &creator, &project).await?.project_permissions();
+        let permissions =
+            grants::facts_in(&mut write.tx, &write.actor.facts, &creator, &project).await?.project_permissions();
         let event = Event::about(Action::ProjectCreated, &project).in_project(Some(&project.id));
         write.commit(event.set("access", access.key())).await?;
         Ok(Project { permissions, ..project })

@@ -2,14 +2,12 @@
 
 mod change;
 mod create;
-mod grants;
 mod record;
 
-pub(crate) use grants::{Grants, all, facts_in, judged, readable};
 use muster_model::ids::ProjectId;
 use muster_model::projects::Project;
 use muster_model::{Page, Paging, Permission, Result};
-pub(crate) use record::{COLUMNS, description, load, select};
+pub(crate) use record::description;
 
 use crate::access::{Need, Place, Read};
 use crate::store::paging::Window;

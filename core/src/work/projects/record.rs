@@ -1,57 +1,14 @@
-//! A project's row.
+//! Writing a project's row, and reading its whole description.
 
+use muster_model::Result;
 use muster_model::ids::ProjectId;
 use muster_model::projects::Project;
-use muster_model::{Permissions, Result};
 
-use crate::access::audit::Subject;
-use crate::store::{Connection, FromRow, Query, Row, Transaction};
+use crate::store::{Connection, Transaction};
 use crate::text::input::fold;
 
 /// Every request to a project reads its row, so the row holds this much of the description apart from the rest.
 const SUMMARY_LENGTH: usize = 200;
-/// Of `projects p`, named so that they can stand beside another table's.
-pub(crate) const COLUMNS: &str = "p.id AS p_id, p.workspace_id AS p_workspace_id, p.slug AS p_slug,
-    p.name AS p_name, p.summary AS p_summary, p.access AS p_access,
-    p.is_public AS p_is_public, p.join_mode AS p_join_mode, p.cta_enabled AS p_cta_enabled,
-    p.human_approval AS p_human_approval, p.retention_days AS p_retention_days, p.created_at AS p_created_at";
-
-impl FromRow for Project {
-    fn from_row(row: &Row) -> Result<Self> {
-        Ok(Self {
-            id: row.get("p_id")?,
-            workspace_id: row.get("p_workspace_id")?,
-            slug: row.get("p_slug")?,
-            name: row.get("p_name")?,
-            description: row.get("p_summary")?,
-            access: row.get("p_access")?,
-            is_public: row.get("p_is_public")?,
-            join_mode: row.get("p_join_mode")?,
-            cta_enabled: row.get("p_cta_enabled")?,
-            human_approval: row.get("p_human_approval")?,
-            retention_days: row.get("p_retention_days")?,
-            created_at: row.get("p_created_at")?,
-            permissions: Permissions::NONE,
-        })
-    }
-}
-
-impl Subject for Project {
-    const KIND: &'static str = "project";
-
-    fn id_and_name(&self) -> (String, String) {
-        (self.id.to_string(), self.name.clone())
-    }
-}
-
-/// The start of a query on `projects p`.
-pub(crate) fn select() -> Query {
-    sql!("SELECT").then(COLUMNS).then("FROM projects p")
-}
-
-pub(crate) async fn load(db: &mut Connection, id: &ProjectId) -> Result<Project> {
-    select().with("WHERE p.id = ?", id).one(db).await
-}
 
 pub(crate) async fn description(db: &mut Connection, id: &ProjectId) -> Result<String> {
     sql!("SELECT description FROM projects WHERE id = $1", id).one(db).await

@@ -7,11 +7,10 @@ use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{Error, Keyed, Permission, Permissions, Result};
 
 use super::lease;
-use super::record::{save, set_state, whole};
+use super::record::{count_ending, save, set_state, task_ref, whole};
 use crate::access::audit::Event;
+use crate::access::rights::MemberInProject;
 use crate::access::{Actor, Write};
-use crate::control::queue;
-use crate::people::project_members::ProjectSeat;
 use crate::text::input::{Form, given};
 use crate::work::{comments, inbox};
 use crate::{Caller, Muster};
@@ -79,10 +78,10 @@ async fn advance(
     }
     save(&mut write.tx, &mut task, write.muster.now()).await?;
     if let Some(body) = comment {
-        comments::add(write, &task, body, Some(action)).await?;
+        comments::add(write, &task_ref(&task), body, Some(action)).await?;
     }
     if after.status != before.status {
-        queue::count_ending(&mut write.tx, &task).await?;
+        count_ending(&mut write.tx, &task).await?;
     }
     tell(write, &task, action, &before).await?;
     let event = Event::about(action.logged_as(), &task)
@@ -108,18 +107,18 @@ async fn decide(
     let comment = is_wanted.then(|| form.required_text("comment", typed));
     form.finish()?;
     let member = match given(&input.member_id).filter(|_| action.takes_a_member()) {
-        Some(member) => Some(ProjectSeat::assignable(tx, actor, "member_id", member).await?),
+        Some(member) => Some(MemberInProject::assignable(tx, actor, "member_id", member).await?),
         None => None,
     };
-    let mut next = state.apply(action, attempt, member.as_ref().map(ProjectSeat::id))?;
+    let mut next = state.apply(action, attempt, member.as_ref().map(MemberInProject::id))?;
 
-    if next.holder().is_some() && member.is_some_and(|seat| !seat.facts.allows(Permission::TaskClaim)) {
+    if next.holder().is_some() && member.is_some_and(|member| !member.facts.allows(Permission::TaskClaim)) {
         return Err(Error::invalid("member_id", "This task is in progress. Choose a member who may work on tasks."));
     }
     // Work cannot be sent back to someone who has lost access since they submitted it.
     if let Some(holder) = next.holder().filter(|_| action == TaskAction::RequestChanges) {
-        let seat = ProjectSeat::find(tx, &actor.project()?, holder.as_str(), actor.facts.now).await?;
-        if !seat.is_some_and(|seat| seat.facts.allows(Permission::TaskClaim)) {
+        let member = MemberInProject::find(tx, &actor.project()?, holder.as_str(), actor.facts.now).await?;
+        if !member.is_some_and(|member| member.facts.allows(Permission::TaskClaim)) {
             next = State::QUEUED;
         }
     }
@@ -128,17 +127,17 @@ async fn decide(
 
 async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State) -> Result<()> {
     if before.status == TaskStatus::Review && task.status != TaskStatus::Review {
-        inbox::settle_reviews(write, task).await?;
+        inbox::settle_reviews(write, &task.id).await?;
     }
     let assignee = task.assignee_id.as_slice();
     match action {
         TaskAction::Assign | TaskAction::Handoff if task.assignee_id != before.assignee => {
-            inbox::notify(write, task, InboxKind::Assignment, assignee).await
+            inbox::notify(write, &task.id, InboxKind::Assignment, assignee).await
         }
-        TaskAction::RequestChanges => inbox::notify(write, task, InboxKind::ChangesRequested, assignee).await,
+        TaskAction::RequestChanges => inbox::notify(write, &task.id, InboxKind::ChangesRequested, assignee).await,
         TaskAction::SubmitReview => {
             let reviewers = reviewers(write, task).await?;
-            inbox::notify(write, task, InboxKind::Review, &reviewers).await
+            inbox::notify(write, &task.id, InboxKind::Review, &reviewers).await
         }
         _ => Ok(()),
     }
@@ -147,11 +146,12 @@ async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State
 /// The project's own owners and the task's creator, if they can end a review. Admins could too, but in every project.
 async fn reviewers(write: &mut Write, task: &Task) -> Result<Vec<MemberId>> {
     let project = write.actor.project()?;
-    let candidates = ProjectSeat::select(&project)
+    let candidates = MemberInProject::select(&project)
         .with("AND m.id IN (SELECT member_id FROM project_roles WHERE project_id = ? AND role = 'owner'", &project.id)
         .with("UNION SELECT ?)", &task.creator_id);
-    let seats = ProjectSeat::load(&mut write.tx, candidates, &project, write.muster.now()).await?;
-    let can_end_it =
-        |seat: &&ProjectSeat| seat.facts.allows(Permission::TaskApprove) || seat.facts.allows(Permission::TaskComplete);
-    Ok(seats.iter().filter(can_end_it).map(|seat| seat.id().clone()).collect())
+    let in_project = MemberInProject::load(&mut write.tx, candidates, &project, write.muster.now()).await?;
+    let can_end_it = |member: &&MemberInProject| {
+        member.facts.allows(Permission::TaskApprove) || member.facts.allows(Permission::TaskComplete)
+    };
+    Ok(in_project.iter().filter(can_end_it).map(|member| member.id().clone()).collect())
 }

@@ -12,9 +12,8 @@ use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 use super::edit::goal;
 use super::record::insert;
 use crate::access::audit::Event;
+use crate::access::rights::{MemberInProject, Names};
 use crate::access::{Admitted, Place, Unaudited, Write};
-use crate::people::members::Names;
-use crate::people::project_members::ProjectSeat;
 use crate::store::MOST_ROWS;
 use crate::store::groups::Groups;
 use crate::store::keys::new_id;
@@ -145,7 +144,7 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
     if let Some(member) = given(&draft.assignee) {
         write.actor.require(Permission::TaskAssign)?;
         assignee_id =
-            Some(ProjectSeat::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
+            Some(MemberInProject::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
     }
     let Fields { title, description, priority, status, label_names, due_date } = draft.fields?;
     let now = write.muster.now();
@@ -176,7 +175,7 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
     if !label_names.is_empty() {
         task.labels = labels::put_on(write, &task.id, &label_names).await?;
     }
-    inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
+    inbox::notify(write, &task.id, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
 
     let names = Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
     task.assignee = names.optional(task.assignee_id.as_ref());

@@ -11,8 +11,8 @@ use muster_model::{ErrorCode, Permission, Result, limits};
 use super::act::attempt;
 use super::record::{load, select, whole};
 use super::release::requeue;
+use crate::access::rights::MemberRecord;
 use crate::access::{Place, Write, audit};
-use crate::people::members::MemberRecord;
 use crate::{Caller, Muster};
 
 impl Muster {

@@ -15,5 +15,5 @@ mod retention;
 pub(crate) use act::act_for_the_queue;
 pub(crate) use create::{NewTasks, create};
 pub(crate) use list::{matching, number_in};
-pub(crate) use record::{complete, load, select};
+pub(crate) use record::{complete, select};
 pub(crate) use release::{release, release_held_by_token, release_unfounded};

@@ -6,9 +6,10 @@ use muster_model::tasks::{Task, TaskStatus};
 use muster_model::{Error, Result, Timestamp};
 
 use crate::access::audit::Subject;
-use crate::people::members::Names;
+use crate::access::rights::Names;
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
 use crate::text::input::fold;
+use crate::work::comments::TaskRef;
 
 impl FromRow for Task {
     /// Without labels, names and description.
@@ -39,13 +40,16 @@ impl FromRow for Task {
     }
 }
 
-/// The log names a task by its number, never by its title.
 impl Subject for Task {
-    const KIND: &'static str = "task";
+    const KIND: &'static str = TaskRef::KIND;
 
     fn id_and_name(&self) -> (String, String) {
-        (self.id.to_string(), format!("#{}", self.number))
+        task_ref(self).id_and_name()
     }
+}
+
+pub(super) fn task_ref(task: &Task) -> TaskRef {
+    TaskRef { id: task.id.clone(), number: task.number }
 }
 
 /// The start of a query on `tasks t`.
@@ -166,4 +170,20 @@ pub(super) async fn save_with_text(tx: &mut Transaction, task: &mut Task, now: T
     with_text(sql!("UPDATE task_texts SET search_text = $2, description = $3 WHERE task_id = $1"), task)?
         .overwrite_later(tx);
     Ok(())
+}
+
+/// Counts a task that has just come to its status. The counts are kept apart, so that no retention changes the chart.
+pub(super) async fn count_ending(tx: &mut Transaction, task: &Task) -> Result<()> {
+    let (finished, failed) = (i64::from(task.status.is_finished()), i64::from(task.status == TaskStatus::Failed));
+    if finished + failed == 0 {
+        return Ok(());
+    }
+    sql!(
+        "INSERT INTO task_days (project_id, day, finished, failed) VALUES ($1, $2, $3, $4)
+         ON CONFLICT (project_id, day) DO UPDATE SET finished = task_days.finished + $3, failed = task_days.failed + $4",
+        task.project_id, task.updated_at.day(), finished, failed,
+    )
+    .execute(tx)
+    .await
+    .map(drop)
 }

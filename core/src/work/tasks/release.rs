@@ -7,12 +7,10 @@ use muster_model::tasks::machine::State;
 use muster_model::{Keyed, Permission, Result, Timestamp};
 
 use super::record::{save, select, set_state};
-use crate::access::Write;
 use crate::access::audit::Event;
-use crate::people::project_members::ProjectSeat;
+use crate::access::rights::{MemberInProject, project_rows};
+use crate::access::{Affected, Write};
 use crate::store::{Query, Transaction};
-use crate::top::settle::Affected;
-use crate::work::projects;
 
 const LOST_ACCESS: &str = "its holder lost access";
 
@@ -24,9 +22,9 @@ pub(crate) async fn release_unfounded(write: &mut Write, affected: Affected<'_>)
     );
     let holders: Vec<(ProjectId, MemberId)> = affected.narrow(holders).then("ORDER BY 1, 2").all(&mut write.tx).await?;
     for (project_id, holder) in holders {
-        let project = projects::load(&mut write.tx, &project_id).await?;
-        let seat = ProjectSeat::find(&mut write.tx, &project, holder.as_str(), write.muster.now()).await?;
-        if !seat.is_some_and(|seat| seat.facts.allows(Permission::TaskClaim)) {
+        let project = project_rows::load(&mut write.tx, &project_id).await?;
+        let member = MemberInProject::find(&mut write.tx, &project, holder.as_str(), write.muster.now()).await?;
+        if !member.is_some_and(|member| member.facts.allows(Permission::TaskClaim)) {
             let held = select().with("WHERE t.status = 'in_progress' AND t.project_id = ?", &project_id);
             release(write, held.with("AND t.assignee_id = ?", &holder), LOST_ACCESS).await?;
         }

@@ -8,10 +8,10 @@ use muster_model::{Permission, Result, Timestamp};
 
 use super::record::rank_if_finished_at;
 use crate::access::audit::Event;
+use crate::access::rights::project_rows;
 use crate::access::{Place, Read};
 use crate::store::Query;
 use crate::text::input::Form;
-use crate::work::projects;
 use crate::{Caller, Muster};
 
 /// Few enough that no other write waits long for the lock.
@@ -35,7 +35,7 @@ impl Muster {
     /// In the name of whoever set each retention.
     pub async fn prune_tasks(&self) -> Result<()> {
         let keeping: Vec<Project> =
-            projects::select().then("WHERE p.retention_days IS NOT NULL").all(&mut self.unscoped().await?).await?;
+            project_rows::select().then("WHERE p.retention_days IS NOT NULL").all(&mut self.unscoped().await?).await?;
         for project in keeping {
             let cutoff = self.now().days_earlier(project.retention_days.unwrap_or_default());
             while older(sql!("SELECT id"), &project.id, cutoff).exists(&mut self.unscoped().await?).await?

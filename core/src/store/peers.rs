@@ -7,17 +7,18 @@ use sqlx::PgPool;
 use sqlx::postgres::PgListener;
 use uuid::Uuid;
 
-use crate::Muster;
+use super::Database;
+use super::wakeups::Wakeups;
 
 const CHANNEL: &str = "muster";
 const PAUSE: Duration = Duration::from_secs(1);
 /// Under load, many changes then cost one notification.
 const GATHERING: Duration = Duration::from_millis(20);
 
-impl Muster {
+impl Wakeups {
     /// Never ends on PostgreSQL. On SQLite there are no other servers.
-    pub(crate) async fn keep_in_touch(&self) {
-        if let Some(pool) = self.postgres() {
+    pub async fn share_with_peers(&self, database: &Database) {
+        if let Database::Postgres { writers: pool, .. } = database {
             let me = Uuid::now_v7().simple().to_string();
             join(self.tell(pool, &me), self.hear(pool, &me)).await;
         }
@@ -25,7 +26,7 @@ impl Muster {
 
     async fn tell(&self, pool: &PgPool, me: &str) {
         loop {
-            for id in self.0.hub.news_for_peers().await {
+            for id in self.take_untold().await {
                 // If this fails, their poll covers it.
                 let _ = sqlx::query("SELECT pg_notify($1, $2)")
                     .bind(CHANNEL)
@@ -52,7 +53,7 @@ impl Muster {
         listener.listen(CHANNEL).await?;
         while let Some(notification) = listener.try_recv().await? {
             if let Some((_, id)) = notification.payload().split_once(' ').filter(|(sender, _)| *sender != me) {
-                self.0.hub.wake_reader(&id.to_owned().into());
+                self.wake_reader(&id.to_owned().into());
             }
         }
         Ok(())

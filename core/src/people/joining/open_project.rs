@@ -11,14 +11,12 @@ use muster_model::public::Door;
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Error, ErrorCode, Keyed, Result};
 
-use super::{ProjectSeat, set_role};
-use crate::access::audit::Event;
-use crate::access::{Unaudited, audit, rate_limit};
-use crate::people::members::MemberRecord;
-use crate::people::{members, workspaces};
+use crate::access::audit::{self, Event};
+use crate::access::rights::{MemberInProject, MemberRecord, project_rows, set_project_role, workspace_rows};
+use crate::access::{Unaudited, rate_limit};
+use crate::people::members;
 use crate::store::Connection;
 use crate::text::input::Form;
-use crate::work::projects;
 use crate::{Caller, Muster};
 
 const ROLE: ProjectRole = ProjectRole::Contributor;
@@ -53,7 +51,7 @@ impl Muster {
     }
 
     /// An open project permits an account even where sign-up is closed, but only together with joining it.
-    pub(crate) async fn sign_up_and_join(&self, caller: &Caller, project: &str, input: &NewAccount) -> Result<Me> {
+    pub(super) async fn sign_up_and_join(&self, caller: &Caller, project: &str, input: &NewAccount) -> Result<Me> {
         let mut db = self.unscoped().await?;
         let closed = if self.0.signup == SignupMode::Open { ErrorCode::JoinClosed } else { ErrorCode::SignupClosed };
         let project = match self.approach(&mut db, caller, project).await {
@@ -85,14 +83,14 @@ impl Muster {
     ) -> Result<Admission> {
         write.lock_account(account_id).await?;
         write.lock_workspace(&project.workspace_id).await?;
-        let project = projects::load(&mut write.tx, &project.id).await?;
+        let project = project_rows::load(&mut write.tx, &project.id).await?;
         let present = self.check_joining(&mut write.tx, &project, account_id).await?;
         rate_limit::OPEN_JOINS.bucket(self, &[&caller.network()]).spend(&mut write.tx).await?;
 
-        let workspace = workspaces::load(&mut write.tx, &project.workspace_id).await?;
+        let workspace = workspace_rows::load(&mut write.tx, &project.workspace_id).await?;
         let role = present.map_or_else(|| SystemRole::Guest.key().to_owned(), |member| member.view.role);
         let member = members::admit(&mut write.tx, &workspace.id, account_id, &role, self.now()).await?;
-        set_role(&mut write.tx, &project, &member.id, Some(ROLE)).await?;
+        set_project_role(&mut write.tx, &project, &member.id, Some(ROLE)).await?;
         let event = Event::about(Action::MembershipJoined, &member)
             .in_project(Some(&project.id))
             .set("project_role", ROLE.key());
@@ -116,20 +114,22 @@ impl Muster {
         if !project.is_open_to_join() {
             return Err(ErrorCode::JoinClosed.into());
         }
-        let theirs = ProjectSeat::select(project).with("AND m.account_id = ?", account_id.as_str());
-        let Some(seat) = ProjectSeat::load(db, theirs, project, self.now()).await?.pop() else { return Ok(None) };
-        let (status, direct_role) = (seat.record.view.status, seat.facts.member.direct_role);
+        let theirs = MemberInProject::select(project).with("AND m.account_id = ?", account_id.as_str());
+        let Some(standing) = MemberInProject::load(db, theirs, project, self.now()).await?.pop() else {
+            return Ok(None);
+        };
+        let (status, direct_role) = (standing.record.view.status, standing.facts.member.direct_role);
         if status == MemberStatus::Suspended
-            || seat.record.removed_at_seq.is_some()
+            || standing.record.removed_at_seq.is_some()
             || direct_role == Some(ProjectRole::None)
         {
             Err(ErrorCode::JoinClosed.into())
         } else if status == MemberStatus::Inactive {
             Ok(None)
-        } else if direct_role.is_some() || !project_membership::would_gain(&seat.facts, ROLE) {
+        } else if direct_role.is_some() || !project_membership::would_gain(&standing.facts, ROLE) {
             Err(ErrorCode::AlreadyMember.saying("You are in this project already. Open it instead."))
         } else {
-            Ok(Some(seat.record))
+            Ok(Some(standing.record))
         }
     }
 }

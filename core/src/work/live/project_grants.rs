@@ -12,45 +12,44 @@ use muster_model::{Keyed, Permissions, Result};
 
 use super::batch::Batch;
 use crate::Muster;
+use crate::access::rights::{Grants, project_rows};
 use crate::access::{Actor, audit};
 use crate::store::Connection;
 use crate::store::groups::Groups;
-use crate::work::projects;
-use crate::work::projects::Grants;
 
 const MEMBERS_AT_ONCE: usize = 64;
 /// Each brings the roles of all who are in it.
 const PROJECTS_AT_ONCE: usize = 8;
 
-pub(super) struct Outlook {
+pub(super) struct ProjectGrants {
     projects: Vec<Project>,
     grants: Grants,
     /// No change beyond this shows in it, or in an actor that was read before it.
     pub mark: audit::Mark,
 }
 
-pub(super) type Outlooks = Groups<Member, Arc<Outlook>>;
+pub(super) type SharedGrantReads = Groups<Member, Arc<ProjectGrants>>;
 
-pub(super) fn outlooks() -> Outlooks {
+pub(super) fn grant_reads() -> SharedGrantReads {
     Groups::of_up_to(MEMBERS_AT_ONCE)
 }
 
-impl Outlook {
+impl ProjectGrants {
     /// The caller must hold no connection, since this takes one.
     pub async fn read(muster: &Muster, actor: &Actor) -> Result<Arc<Self>> {
         let (reader, workspace_id) = (muster.clone(), actor.workspace.id.clone());
         let work = move |members| Self::read_for_all(reader.clone(), workspace_id.clone(), members).boxed();
-        muster.0.hub.outlooks.join(actor.workspace.id.as_str(), actor.member.clone(), work).await
+        muster.0.hub.grant_reads.join(actor.workspace.id.as_str(), actor.member.clone(), work).await
     }
 
     async fn read_for_all(muster: Muster, workspace_id: WorkspaceId, members: Vec<Member>) -> Result<Vec<Arc<Self>>> {
         let mut db = muster.unscoped().await?;
-        let outlook = Self {
+        let project_grants = Self {
             grants: Grants::load(&mut db, &members.iter().collect::<Vec<_>>(), None).await?,
-            projects: projects::all(&mut db, &workspace_id).await?,
+            projects: project_rows::all(&mut db, &workspace_id).await?,
             mark: audit::mark(&mut db, &workspace_id).await?,
         };
-        Ok(std::iter::repeat_n(Arc::new(outlook), members.len()).collect())
+        Ok(std::iter::repeat_n(Arc::new(project_grants), members.len()).collect())
     }
 
     /// The projects that the actor may read, with what they may do in each.
@@ -67,12 +66,12 @@ impl Outlook {
         if !(1..=PROJECTS_AT_ONCE).contains(&ids.len()) {
             return Ok(None);
         }
-        let outlook = Self {
+        let project_grants = Self {
             grants: Grants::in_projects(db, &ids).await?,
-            projects: projects::select().with_list("WHERE p.id IN", &ids).all(db).await?,
+            projects: project_rows::select().with_list("WHERE p.id IN", &ids).all(db).await?,
             mark: audit::mark(db, workspace_id).await?,
         };
-        Ok((outlook.mark.access_version == batch.reached.access_version).then_some(outlook))
+        Ok((project_grants.mark.access_version == batch.reached.access_version).then_some(project_grants))
     }
 
     /// `None` if the actor may not read the project, or it is gone.

@@ -1,13 +1,13 @@
-//! Creating an account, by whichever door.
+//! Creating an account, whichever way its holder came in.
 
-use muster_model::accounts::{Me, NewAccount, Secret, SignupMode};
+use muster_model::accounts::Secret;
 use muster_model::ids::AccountId;
 use muster_model::{Error, ErrorCode, Result};
 
 use crate::access::{Person, Unaudited};
 use crate::store::Connection;
 use crate::store::keys::new_id;
-use crate::text::input::{Form, given};
+use crate::text::input::Form;
 use crate::{Caller, Muster};
 
 /// An account that exists, or that is checked and ready to be inserted.
@@ -26,23 +26,6 @@ impl From<Person> for Account {
 }
 
 impl Muster {
-    pub async fn sign_up(&self, caller: &Caller, input: NewAccount) -> Result<Me> {
-        self.visitor(&mut self.unscoped().await?, caller).await?;
-        if let Some(project) = given(&input.project) {
-            return self.sign_up_and_join(caller, project, &input).await;
-        }
-        if self.0.signup != SignupMode::Open {
-            return Err(ErrorCode::SignupClosed.into());
-        }
-        let account = self.prepare_account(Form::default(), &input.email, &input.display_name, &input.password).await?;
-        let mut write = self.unaudited().await?;
-        let cookie = self.insert_account(&mut write, caller, &account).await?;
-        let me = self.describe(&mut write.tx, &account.id).await?;
-        write.commit().await?;
-        caller.set_cookie(cookie);
-        Ok(me)
-    }
-
     /// Checks the fields, along with those already in `form`, and hashes the password. That is slow, so it is done
     /// before any transaction begins.
     pub(crate) async fn prepare_account(

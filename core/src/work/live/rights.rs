@@ -10,13 +10,13 @@ use muster_model::{Keyed, Permission, Permissions, Result};
 
 use super::batch::Batch;
 use super::frames::audience_of;
-use super::outlook::{Outlook, changed_project};
+use super::project_grants::{ProjectGrants, changed_project};
 use crate::access::audit::{Mark, Subject};
+use crate::access::rights::visibility;
 use crate::access::{Actor, Need, Place, Read, version_after};
-use crate::people::members;
 use crate::{Caller, Muster};
 
-pub(super) struct Sight {
+pub(super) struct ListenerRights {
     pub actor: Actor,
     /// The projects that they may read, with what they may do in each.
     pub readable: HashMap<ProjectId, Permissions>,
@@ -28,28 +28,33 @@ pub(super) struct Sight {
 
 /// How a listener's rights differ from what they were.
 #[derive(Default)]
-pub(super) struct Shift {
+pub(super) struct RightsChange {
     pub has_changed: bool,
     pub has_lost_a_project: bool,
 }
 
-impl Sight {
+impl ListenerRights {
     pub async fn read(muster: &Muster, caller: &Caller, workspace: &str, entries: &[AuditEntry]) -> Result<Self> {
         let Read { mut db, actor } = muster.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let outlook = Outlook::read(muster, &actor).await?;
+        let project_grants = ProjectGrants::read(muster, &actor).await?;
         let mut about_visible_members = Vec::new();
         for entry in entries {
             if audience_of(entry) == Audience::MemberReaders
-                && members::may_see(&mut db, &actor, &entry.target.id.clone().into()).await?
+                && visibility::may_see(&mut db, &actor, &entry.target.id.clone().into()).await?
             {
                 about_visible_members.push(entry.seq);
             }
         }
-        Ok(Self { readable: outlook.readable(&actor), mark: outlook.mark.clone(), actor, about_visible_members })
+        Ok(Self {
+            readable: project_grants.readable(&actor),
+            mark: project_grants.mark.clone(),
+            actor,
+            about_visible_members,
+        })
     }
 
-    pub fn shift_since(&self, before: &Self) -> Shift {
-        Shift {
+    pub fn change_since(&self, before: &Self) -> RightsChange {
+        RightsChange {
             has_changed: before.readable != self.readable
                 || before.actor.facts.permissions() != self.actor.facts.permissions(),
             has_lost_a_project: before.readable.keys().any(|project_id| !self.readable.contains_key(project_id)),
@@ -86,25 +91,25 @@ impl Sight {
             }
             // A token goes with the project that it is bound to.
             Touches::Project => {
-                batch.outlook.is_some() && entry.project_id.is_some() && entry.project_id != facts.token.project
+                batch.project_grants.is_some() && entry.project_id.is_some() && entry.project_id != facts.token.project
             }
             Touches::Anyone => false,
         }
     }
 
     /// Only for a batch that it [can follow](Self::can_follow). `None` if that changed no project.
-    pub fn follow(&mut self, batch: &Batch, seq: i64) -> Option<Shift> {
+    pub fn follow(&mut self, batch: &Batch, seq: i64) -> Option<RightsChange> {
         self.actor.access_version.clone_from(&batch.reached.access_version);
-        let (outlook, mut shift) = (batch.outlook.as_ref()?, Shift::default());
+        let (project_grants, mut change) = (batch.project_grants.as_ref()?, RightsChange::default());
         for project_id in batch.after(seq).iter().filter_map(changed_project) {
-            let now = outlook.held_in(project_id, &self.actor);
+            let now = project_grants.held_in(project_id, &self.actor);
             let before = match now {
                 Some(held) => self.readable.insert(project_id.clone(), held),
                 None => self.readable.remove(project_id),
             };
-            shift.has_changed |= before != now;
-            shift.has_lost_a_project |= before.is_some() && now.is_none();
+            change.has_changed |= before != now;
+            change.has_lost_a_project |= before.is_some() && now.is_none();
         }
-        Some(shift)
+        Some(change)
     }
 }

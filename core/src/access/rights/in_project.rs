@@ -1,31 +1,29 @@
 //! Any member's standing in one project.
 
 use muster_model::ids::{Id, MemberId};
-use muster_model::policy::{Facts, project_membership};
-use muster_model::projects::{Project, ProjectMember};
+use muster_model::policy::Facts;
+use muster_model::projects::Project;
 use muster_model::roles::ProjectRole;
 use muster_model::{Error, Permission, Result, Timestamp};
 
+use super::{Grants, MemberRecord, member_rows};
 use crate::access::{Actor, audit};
-use crate::people::members;
-use crate::people::members::MemberRecord;
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
-use crate::work::projects;
 
-pub(crate) struct ProjectSeat {
+pub(crate) struct MemberInProject {
     pub record: MemberRecord,
     pub facts: Facts,
     /// The head of the audit chain when their direct role was set.
     pub set_at_seq: Option<i64>,
 }
 
-impl ProjectSeat {
+impl MemberInProject {
     /// The start of a query for the workspace's members `m` with their direct role `own`, to be continued with `AND`.
     pub fn select(project: &Project) -> Query {
         sql!("SELECT")
-            .then(members::COLUMNS)
+            .then(member_rows::COLUMNS)
             .then(", own.set_at_seq")
-            .then(members::FROM)
+            .then(member_rows::FROM)
             .with("LEFT JOIN project_roles own ON own.project_id = ? AND own.member_id = m.id", &project.id)
             .with("WHERE m.workspace_id = ?", &project.workspace_id)
     }
@@ -34,15 +32,15 @@ impl ProjectSeat {
         let rows = query.rows(db).await?;
         let records = rows.iter().map(MemberRecord::from_row).collect::<Result<Vec<_>>>()?;
         let members: Vec<_> = records.iter().map(|record| &record.view).collect();
-        let grants = projects::Grants::load(db, &members, Some(&project.id)).await?;
-        let seat = |(record, row): (MemberRecord, &Row)| {
+        let grants = Grants::load(db, &members, Some(&project.id)).await?;
+        let member = |(record, row): (MemberRecord, &Row)| {
             Ok(Self {
                 facts: grants.apply(&record.facts(now), &record.view, project),
                 record,
                 set_at_seq: row.get("set_at_seq")?,
             })
         };
-        records.into_iter().zip(&rows).map(seat).collect()
+        records.into_iter().zip(&rows).map(member).collect()
     }
 
     pub async fn find(db: &mut Connection, project: &Project, member: &str, now: Timestamp) -> Result<Option<Self>> {
@@ -52,8 +50,8 @@ impl ProjectSeat {
     /// The member that `field` names, by id or as `me`, who must be active and able to read the actor's project.
     pub async fn assignable(db: &mut Connection, actor: &Actor, field: &str, member: &str) -> Result<Self> {
         let id = actor.id_of(member);
-        let seat = Self::find(db, &actor.project()?, id.as_str(), actor.facts.now).await?.filter(Self::can_read);
-        seat.ok_or_else(|| Error::invalid(field, "Choose an active member who can read this project."))
+        let member = Self::find(db, &actor.project()?, id.as_str(), actor.facts.now).await?.filter(Self::can_read);
+        member.ok_or_else(|| Error::invalid(field, "Choose an active member who can read this project."))
     }
 
     pub fn id(&self) -> &MemberId {
@@ -63,28 +61,10 @@ impl ProjectSeat {
     pub fn can_read(&self) -> bool {
         self.facts.allows(Permission::ProjectRead)
     }
-
-    pub(super) fn shown_to(self, actor: &Actor) -> ProjectMember {
-        let (role, source) = project_membership::summarize(&self.facts);
-        let member = members::shown_to(actor, self.record.view);
-        ProjectMember {
-            member_id: member.id,
-            kind: member.kind,
-            display_name: member.display_name,
-            email: member.email,
-            status: member.status,
-            sponsor_name: member.sponsor_name,
-            role,
-            direct_role: self.facts.member.direct_role,
-            source,
-            workspace_role: member.role,
-            because: None,
-        }
-    }
 }
 
 /// Writes a direct role, or deletes it. Checks nothing.
-pub(crate) async fn set_role(
+pub(crate) async fn set_project_role(
     tx: &mut Transaction,
     project: &Project,
     member_id: &MemberId,

@@ -7,18 +7,17 @@ use muster_model::projects::Project;
 use muster_model::roles::Role;
 use muster_model::{Result, limits};
 
+use super::{project_rows, role_rows};
 use crate::Muster;
 use crate::access::{Actor, Reusable};
-use crate::people::roles;
 use crate::store::Connection;
-use crate::work::projects;
 
 const BYTES: u64 = 4 * 1024 * 1024;
 /// More than a role, a team or a project with the start of its description commonly takes.
 const BYTES_AN_ITEM: usize = 1024;
 
 /// All of them, not yet judged for anyone.
-pub(crate) struct Outline {
+pub(crate) struct Directory {
     pub roles: Vec<Role>,
     /// By name.
     pub projects: Vec<Project>,
@@ -26,9 +25,9 @@ pub(crate) struct Outline {
     pub teams: Vec<(TeamId, String)>,
 }
 
-pub(crate) struct Outlines(Reusable<Arc<Outline>>);
+pub(crate) struct Directories(Reusable<Arc<Directory>>);
 
-impl Default for Outlines {
+impl Default for Directories {
     fn default() -> Self {
         Self(Reusable::within(BYTES))
     }
@@ -36,20 +35,20 @@ impl Default for Outlines {
 
 impl Muster {
     /// Not for a transaction, which may have changed what this reads.
-    pub(crate) async fn outline(&self, db: &mut Connection, actor: &Actor) -> Result<Arc<Outline>> {
-        let (Outlines(kept), workspace_id) = (&self.0.outlines, &actor.workspace.id);
-        if let Some(outline) = kept.get(actor, "") {
-            return Ok(outline);
+    pub(crate) async fn directory(&self, db: &mut Connection, actor: &Actor) -> Result<Arc<Directory>> {
+        let (Directories(kept), workspace_id) = (&self.0.directories, &actor.workspace.id);
+        if let Some(directory) = kept.get(actor, "") {
+            return Ok(directory);
         }
         let teams = sql!("SELECT id, name FROM teams WHERE workspace_id = $1", workspace_id)
             .with("ORDER BY folded_name LIMIT ?", i64::from(limits::MAX_PAGE_SIZE));
-        let outline = Arc::new(Outline {
-            roles: roles::all(db, workspace_id).await?,
-            projects: projects::all(db, workspace_id).await?,
+        let directory = Arc::new(Directory {
+            roles: role_rows::all(db, workspace_id).await?,
+            projects: project_rows::all(db, workspace_id).await?,
             teams: teams.all(db).await?,
         });
-        let items = outline.roles.len() + outline.projects.len() + outline.teams.len();
-        kept.keep(actor, String::new(), outline.clone(), None, items * BYTES_AN_ITEM);
-        Ok(outline)
+        let items = directory.roles.len() + directory.projects.len() + directory.teams.len();
+        kept.keep(actor, String::new(), directory.clone(), None, items * BYTES_AN_ITEM);
+        Ok(directory)
     }
 }

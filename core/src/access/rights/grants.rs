@@ -9,7 +9,7 @@ use muster_model::projects::Project;
 use muster_model::roles::ProjectRole;
 use muster_model::{Permission, Permissions, Result};
 
-use super::select;
+use super::project_rows;
 use crate::store::{Connection, Query};
 
 /// A role, with the name of the team through which it is held.
@@ -85,11 +85,6 @@ pub(crate) async fn facts_in(db: &mut Connection, facts: &Facts, member: &Member
     Ok(Grants::load(db, &[member], Some(&project.id)).await?.apply(facts, member, project))
 }
 
-/// By name, and not yet judged for anyone.
-pub(crate) async fn all(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Vec<Project>> {
-    select().with("WHERE p.workspace_id = ? ORDER BY p.folded_name, p.id", workspace_id).all(db).await
-}
-
 /// All of a workspace's projects, by name, each with what `member` may do there.
 pub(crate) async fn judged(
     db: &mut Connection,
@@ -98,7 +93,7 @@ pub(crate) async fn judged(
     facts: &Facts,
 ) -> Result<Vec<Project>> {
     let grants = Grants::load(db, &[member], None).await?;
-    let all = all(db, workspace_id).await?;
+    let all = project_rows::all(db, workspace_id).await?;
     let judge =
         |project| Project { permissions: grants.apply(facts, member, &project).project_permissions(), ..project };
     Ok(all.into_iter().map(judge).collect())
@@ -112,5 +107,5 @@ pub(crate) async fn readable(
     facts: &Facts,
 ) -> Result<Vec<Project>> {
     let grants = Grants::load(db, &[member], None).await?;
-    Ok(grants.readable(facts, member, &all(db, workspace_id).await?))
+    Ok(grants.readable(facts, member, &project_rows::all(db, workspace_id).await?))
 }

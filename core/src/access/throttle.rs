@@ -7,26 +7,42 @@ use muster_model::ids::Id;
 use muster_model::queue::RateLimit;
 use muster_model::{Error, ErrorCode, Result};
 
-use super::rate_limits::select;
+use super::{Actor, rate_limit};
 use crate::Muster;
 use crate::access::audit::Event;
 use crate::access::rate_limit::{Bucket, Limit};
-use crate::access::{Actor, rate_limit};
-use crate::store::Connection;
+use crate::store::{Connection, FromRow, Query, Row};
+
+impl FromRow for RateLimit {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("id")?,
+            member_id: row.get("member_id")?,
+            member: None,
+            requests: row.get("requests")?,
+            per_seconds: row.get("per_seconds")?,
+        })
+    }
+}
+
+/// The start of a query for the rules of the actor's project.
+pub(crate) fn rules_at(actor: &Actor) -> Query {
+    sql!("SELECT id, member_id, requests, per_seconds FROM rate_limits WHERE project_id = $1", actor.project_id())
+}
 
 impl Actor {
     /// The rules that this request has yet to be counted against. It counts once, however many operations it takes.
-    pub(crate) async fn uncounted_rules(&self, db: &mut Connection) -> Result<Vec<RateLimit>> {
-        if self.token_id.is_none() || !self.is_new_to_the_project() {
+    pub(super) async fn uncounted_rules(&self, db: &mut Connection) -> Result<Vec<RateLimit>> {
+        if self.token_id.is_none() || !self.mark_as_counted() {
             return Ok(Vec::new());
         }
-        select(self).with("AND (member_id IS NULL OR member_id = ?) ORDER BY id", &self.member.id).all(db).await
+        rules_at(self).with("AND (member_id IS NULL OR member_id = ?) ORDER BY id", &self.member.id).all(db).await
     }
 }
 
 impl Muster {
     /// The caller must hold no connection, since this takes one. A refused request counts against no rule.
-    pub(crate) async fn throttle(&self, actor: &Actor, rules: &[RateLimit]) -> Result<()> {
+    pub(super) async fn throttle(&self, actor: &Actor, rules: &[RateLimit]) -> Result<()> {
         let bucket = |rule: &RateLimit| -> Bucket {
             let window = Duration::from_secs(rule.per_seconds.unsigned_abs());
             let subject = [rule.id.as_str(), &rule.per_seconds.to_string(), actor.member.id.as_str()];

@@ -1,13 +1,13 @@
-//! The caller's own place in a workspace.
+//! What the frame around every page shows: the caller's own place in a workspace, its projects and the unread count.
 
 use muster_model::policy::ceiling;
 use muster_model::roles::{Role, SystemRole};
 use muster_model::workspaces::{Seat, Surroundings};
 use muster_model::{ErrorCode, Keyed, Permission, Permissions, Result};
 
+use crate::access::rights::Grants;
 use crate::access::{Actor, Need, Place, Read};
 use crate::work::inbox;
-use crate::work::projects::Grants;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -18,19 +18,19 @@ impl Muster {
 
     pub async fn seat(&self, caller: &Caller, workspace: &str) -> Result<Seat> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let outline = self.outline(&mut db, &actor).await?;
-        Ok(self.seat_of(actor, &outline.roles))
+        let directory = self.directory(&mut db, &actor).await?;
+        Ok(self.seat_of(actor, &directory.roles))
     }
 
     /// For people only.
     pub async fn surroundings(&self, caller: &Caller, workspace: &str) -> Result<Surroundings> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let me = self.describe(&mut db, actor.account_id.as_ref().ok_or(ErrorCode::PersonRequired)?).await?;
-        let outline = self.outline(&mut db, &actor).await?;
+        let directory = self.directory(&mut db, &actor).await?;
         let grants = Grants::load(&mut db, &[&actor.member], None).await?;
-        let projects = grants.readable(&actor.facts, &actor.member, &outline.projects);
+        let projects = grants.readable(&actor.facts, &actor.member, &directory.projects);
         let unread = inbox::unread_about(&mut db, &actor.member.id, &projects).await?;
-        Ok(Surroundings { seat: self.seat_of(actor, &outline.roles), me, projects, unread })
+        Ok(Surroundings { seat: self.seat_of(actor, &directory.roles), me, projects, unread })
     }
 
     fn seat_of(&self, actor: Actor, roles: &[Role]) -> Seat {

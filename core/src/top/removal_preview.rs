@@ -1,52 +1,21 @@
 //! What would go with a member. The policy is asked again, with the member as they would stand after the change.
 
-use muster_model::ids::{Id, MemberId, ProjectId};
+use muster_model::ids::ProjectId;
 use muster_model::impact::{Impact, Named, Proposal};
 use muster_model::members::{MemberKind, MemberStatus};
-use muster_model::policy::{Facts, Standing, membership};
+use muster_model::policy::membership;
 use muster_model::projects::Project;
 use muster_model::tasks::Task;
 use muster_model::{Error, Keyed, Permission, Result, Timestamp, limits};
 
-use super::{MemberRecord, find_visible};
-use crate::access::{Need, Place, Read};
+use crate::access::rights::{MemberRecord, oversight, role_rows, visibility};
+use crate::access::{Affected, MemberAfterChange, Need, Place, Read};
 use crate::connect::automations;
-use crate::people::project_members::ProjectSeat;
-use crate::people::{agents, invitations, roles};
+use crate::people::invitations;
 use crate::store::{Connection, Query};
 use crate::text::input::given;
-use crate::top::settle::Affected;
 use crate::work::tasks;
 use crate::{Caller, Muster};
-
-/// A member as they would stand after a change.
-pub(crate) struct Supposed {
-    pub id: MemberId,
-    standing: Standing,
-}
-
-impl Supposed {
-    /// `facts` are those of `holder`: the member, or one of their agents.
-    pub fn applied_to(&self, holder: &MemberId, mut facts: Facts) -> Facts {
-        if let Some(standing) = if *holder == self.id { Some(&mut facts.member) } else { facts.sponsor.as_mut() } {
-            (standing.role, standing.status) = (self.standing.role.clone(), self.standing.status);
-        }
-        facts
-    }
-
-    /// Whether `holder` could do this in the project afterwards.
-    pub async fn leaves(
-        &self,
-        db: &mut Connection,
-        now: Timestamp,
-        holder: &MemberId,
-        project: &Project,
-        permission: Permission,
-    ) -> Result<bool> {
-        let seat = ProjectSeat::find(db, project, holder.as_str(), now).await?;
-        Ok(seat.is_some_and(|seat| self.applied_to(holder, seat.facts).allows(permission)))
-    }
-}
 
 impl Muster {
     /// For whoever could make the change, and for the member themself.
@@ -90,16 +59,16 @@ impl Muster {
         going_too: &[String],
     ) -> Result<Impact> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let target = find_visible(&mut db, &actor, member).await?;
+        let target = visibility::find_visible(&mut db, &actor, member).await?;
         let (mut standing, role) = (target.standing(), given(&proposal.role));
         if target.view.kind == MemberKind::Agent {
-            agents::check_oversight(&mut db, &actor, &target).await?;
+            oversight::check_oversight(&mut db, &actor, &target).await?;
         } else if target.view.id != actor.member.id {
             let needs = if role.is_some() { Permission::RoleAssign } else { Permission::MemberManage };
             actor.check(membership::may_touch(&actor.facts, &standing, needs))?;
         }
         if let Some(role) = role {
-            standing.role = roles::find(&mut db, &actor.workspace.id, role).await?;
+            standing.role = role_rows::find(&mut db, &actor.workspace.id, role).await?;
         }
         standing.status = match given(&proposal.status) {
             Some(status) => MemberStatus::from_key(status)
@@ -107,20 +76,20 @@ impl Muster {
             None if role.is_some() => standing.status,
             None => MemberStatus::Inactive,
         };
-        let (supposed, readable) =
-            (Supposed { id: target.view.id.clone(), standing }, actor.readable_projects(&mut db).await?);
+        let (changed, readable) =
+            (MemberAfterChange { id: target.view.id.clone(), standing }, actor.readable_projects(&mut db).await?);
         let present = || MemberRecord::select(&actor.workspace.id).then("AND m.status <> 'inactive'");
         let mut impact = Impact {
-            agents: names(&mut db, present().with("AND m.sponsor_id = ?", &supposed.id)).await?,
-            tasks: freed_tasks(&mut db, &supposed, &readable, self.now()).await?,
-            projects: orphaned_projects(&mut db, &supposed, going_too, &readable).await?,
-            invitations: invitations::ended_by(&mut db, &actor, &supposed, &readable).await?,
-            automations: automations::paused_by(&mut db, &supposed, &readable, self.now()).await?,
+            agents: names(&mut db, present().with("AND m.sponsor_id = ?", &changed.id)).await?,
+            tasks: freed_tasks(&mut db, &changed, &readable, self.now()).await?,
+            projects: orphaned_projects(&mut db, &changed, going_too, &readable).await?,
+            invitations: invitations::ended_by(&mut db, &actor, &changed, &readable).await?,
+            automations: automations::paused_by(&mut db, &changed, &readable, self.now()).await?,
             invited_members: Vec::new(),
         };
         if actor.allows(Permission::MemberRead) {
             let invited = present()
-                .with("AND m.invited_by IN (SELECT id FROM members WHERE id = ? OR sponsor_id = ?)", &supposed.id);
+                .with("AND m.invited_by IN (SELECT id FROM members WHERE id = ? OR sponsor_id = ?)", &changed.id);
             impact.invited_members = names(&mut db, invited).await?;
         }
         Ok(impact)
@@ -134,16 +103,16 @@ async fn names(db: &mut Connection, members: Query) -> Result<Vec<Named>> {
 
 async fn freed_tasks(
     db: &mut Connection,
-    supposed: &Supposed,
+    changed: &MemberAfterChange,
     readable: &[Project],
     now: Timestamp,
 ) -> Result<Vec<Named>> {
     let held = tasks::select().then("JOIN members m ON m.id = t.assignee_id WHERE t.status = 'in_progress'");
     let mut freed = Vec::new();
-    for task in Affected::Member(&supposed.id).narrow(held).then("ORDER BY t.id").all::<Task>(db).await? {
+    for task in Affected::Member(&changed.id).narrow(held).then("ORDER BY t.id").all::<Task>(db).await? {
         if let (Some(project), Some(holder)) =
             (readable.iter().find(|project| project.id == task.project_id), &task.assignee_id)
-            && !supposed.leaves(db, now, holder, project, Permission::TaskClaim).await?
+            && !changed.leaves(db, now, holder, project, Permission::TaskClaim).await?
         {
             freed.push(Named::new(&task.id, format!("{} #{} {}", project.name, task.number, task.title)));
         }
@@ -154,11 +123,11 @@ async fn freed_tasks(
 /// A new workspace role leaves their project roles as they are.
 async fn orphaned_projects(
     db: &mut Connection,
-    supposed: &Supposed,
+    changed: &MemberAfterChange,
     going_too: &[String],
     readable: &[Project],
 ) -> Result<Vec<Named>> {
-    if supposed.standing.status == MemberStatus::Active {
+    if changed.standing.status == MemberStatus::Active {
         return Ok(Vec::new());
     }
     let ids: Vec<ProjectId> = sql!(
@@ -166,7 +135,7 @@ async fn orphaned_projects(
              SELECT 1 FROM project_roles other JOIN members m ON m.id = other.member_id
              WHERE other.project_id = r.project_id AND other.role = 'owner' AND m.kind = 'human'
                AND m.status = 'active' AND m.id <> $1",
-        supposed.id
+        changed.id
     )
     // An empty list matches nothing, and so keeps everyone.
     .with_list("AND NOT COALESCE(m.id IN", going_too)

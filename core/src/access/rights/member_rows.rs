@@ -32,7 +32,7 @@ pub(crate) const FROM_PEOPLE: &str =
 pub(crate) const IS_PRESENT: &str = "AND m.status <> 'inactive' AND (m.expires_at IS NULL OR m.expires_at > ?)";
 
 pub(crate) struct MemberRecord {
-    /// With the address. Pass it through `read::shown_to` before it leaves the crate.
+    /// With the address. Pass it through `visibility::shown_to` before it leaves the crate.
     pub view: Member,
     pub folded_name: String,
     pub removed_at_seq: Option<i64>,

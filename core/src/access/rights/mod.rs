@@ -1,0 +1,18 @@
+//! The rows that decide rights, and the questions that every feature asks of them. The features write these rows.
+
+mod directory;
+pub(crate) mod grants;
+mod in_project;
+pub(crate) mod member_rows;
+mod names;
+pub(crate) mod oversight;
+pub(crate) mod project_rows;
+pub(crate) mod role_rows;
+pub(crate) mod visibility;
+pub(crate) mod workspace_rows;
+
+pub(crate) use directory::Directories;
+pub(crate) use grants::Grants;
+pub(crate) use in_project::{MemberInProject, set_project_role};
+pub(crate) use member_rows::MemberRecord;
+pub(crate) use names::Names;

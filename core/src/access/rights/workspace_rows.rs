@@ -1,0 +1,27 @@
+//! A workspace's row.
+
+use muster_model::Result;
+use muster_model::ids::WorkspaceId;
+use muster_model::workspaces::Workspace;
+
+use crate::store::{Connection, FromRow, Row};
+
+/// Of `workspaces w`, named so that they can stand beside another table's.
+pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
+    w.restrict_publishing AS w_restrict_publishing";
+
+impl FromRow for Workspace {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self {
+            id: row.get("w_id")?,
+            slug: row.get("w_slug")?,
+            name: row.get("w_name")?,
+            restrict_publishing: row.get("w_restrict_publishing")?,
+            created_at: row.get("w_created_at")?,
+        })
+    }
+}
+
+pub(crate) async fn load(db: &mut Connection, id: &WorkspaceId) -> Result<Workspace> {
+    sql!("SELECT").then(COLUMNS).with("FROM workspaces w WHERE w.id = ?", id).one(db).await
+}
