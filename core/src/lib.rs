@@ -51,6 +51,7 @@ pub struct Encoded<T> {
 
 struct Parts {
     store: access::Store,
+    passes: top::KeptPasses,
     consequences: access::Consequences,
     keys: store::keys::Keys,
     clock: Clock,

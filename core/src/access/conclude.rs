@@ -28,7 +28,7 @@ impl Muster {
     }
 
     async fn touch_session(&self, caller: &Caller, session_id: &SessionId) -> Result<()> {
-        let mut write = self.unaudited().await?;
+        let mut write = self.begin().await?;
         let address = caller.address.map(|address| address.to_string());
         sql!("UPDATE sessions SET last_used_at = $2, address = $3 WHERE id = $1", session_id, self.now(), address)
             .execute(&mut write.tx)
@@ -37,12 +37,12 @@ impl Muster {
     }
 
     async fn touch_token(&self, token_id: &TokenId) -> Result<()> {
-        let mut write = self.unaudited().await?;
+        let mut write = self.begin().await?;
         let touch = sql!("UPDATE tokens SET last_used_at = $2 WHERE id = $1 RETURNING member_id", token_id, self.now());
         let agent_id: MemberId = touch.one(&mut write.tx).await?;
         write.commit().await?;
         // Apart, so that this never holds the token's row while it waits for the agent's.
-        let mut write = self.unaudited().await?;
+        let mut write = self.begin().await?;
         sql!("UPDATE agents SET last_seen_at = $2 WHERE member_id = $1", agent_id, self.now())
             .execute(&mut write.tx)
             .await?;
@@ -55,9 +55,9 @@ impl Muster {
         Refusal { workspace_id, project_id, actor, error }: Refusal,
     ) -> Result<()> {
         let bucket = rate_limit::LOGGED_REFUSALS.bucket(self, &[actor.id.as_str()]);
-        bucket.check(&mut self.unscoped().await?).await?;
+        bucket.check(&mut self.connection()).await?;
 
-        let mut write = self.unaudited().await?;
+        let mut write = self.begin().await?;
         write.lock_workspace(&workspace_id).await?;
         bucket.spend(&mut write.tx).await?;
         let event = match error.details.permission {

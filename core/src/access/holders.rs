@@ -45,7 +45,7 @@ impl Muster {
         let (muster, owned) = (self.clone(), place.owned());
         let look_up = move |hashes| {
             let (muster, place) = (muster.clone(), owned.clone());
-            async move { muster.holders_of(&mut muster.unscoped().await?, kind, hashes, place.borrow()).await }.boxed()
+            async move { muster.holders_of(&mut muster.connection(), kind, hashes, place.borrow()).await }.boxed()
         };
         let holders = self.0.store.lookups.join(&format!("{kind:?} {place:?}"), hash, look_up).await?;
         caller.remember(place, &holders);

@@ -10,7 +10,7 @@ use muster_model::{ErrorCode, Result, Timestamp};
 use super::{Caller, Credential};
 use crate::Muster;
 use crate::access::rights::member_rows;
-use crate::store::{Connection, CredentialKind, FromRow, Query, Row};
+use crate::store::{Connection, CredentialKind, Query, Row};
 
 /// Counted from the last use.
 pub(crate) const SESSION_LIFETIME: Duration = DAY.saturating_mul(30);
@@ -19,11 +19,14 @@ const SESSION: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.account
 const TOKEN: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.expires_at AS c_expires_at,
     c.project_id AS c_project_id, c.permissions AS c_permissions";
 
+/// Proof of a sign-in. Its private field keeps any feature from making one.
+#[derive(Clone)]
 pub(crate) struct Person {
     pub account_id: AccountId,
     pub session_id: SessionId,
     pub email: String,
     pub display_name: String,
+    _checked: (),
 }
 
 pub(crate) struct Bearer {
@@ -37,12 +40,23 @@ pub(crate) enum Holder {
     Agent(Bearer),
 }
 
-impl Holder {
-    pub fn into_person(self) -> Option<Person> {
-        match self {
-            Self::Person(person) => Some(person),
-            Self::Agent(_) => None,
+/// Whoever sent a request that no membership governs. Their credential, if they sent one, is good.
+pub(crate) struct Outsider(Option<Holder>);
+
+impl Outsider {
+    pub fn holder(&self) -> Option<&Holder> {
+        self.0.as_ref()
+    }
+
+    pub fn person(&self) -> Option<&Person> {
+        match self.holder()? {
+            Holder::Person(person) => Some(person),
+            Holder::Agent(_) => None,
         }
+    }
+
+    pub fn signed_in(&self) -> Result<&Person> {
+        self.person().ok_or_else(|| ErrorCode::Unauthenticated.into())
     }
 }
 
@@ -106,32 +120,38 @@ impl Kind {
     }
 }
 
-impl FromRow for Person {
-    fn from_row(row: &Row) -> Result<Self> {
+impl Person {
+    fn read(row: &Row) -> Result<Self> {
         Ok(Self {
             account_id: row.get("c_account_id")?,
             session_id: row.get("c_id")?,
             email: row.get("email")?,
             display_name: row.get("display_name")?,
+            _checked: (),
         })
     }
 }
 
 impl Muster {
-    pub(crate) async fn person(&self, db: &mut Connection, caller: &Caller) -> Result<Person> {
-        self.visitor(db, caller).await?.ok_or_else(|| ErrorCode::Unauthenticated.into())
+    /// The caller must hold no connection, since this and the next two take one.
+    pub(crate) async fn outsider(&self, caller: &Caller) -> Result<Outsider> {
+        self.identify(&mut self.connection(), caller).await.map(Outsider)
     }
 
     /// For what a person does without needing a sign-in. No token ever acts as a person.
-    pub(crate) async fn visitor(&self, db: &mut Connection, caller: &Caller) -> Result<Option<Person>> {
-        match self.identify(db, caller).await? {
-            Some(Holder::Agent(_)) => Err(ErrorCode::PersonRequired.into()),
-            holder => Ok(holder.and_then(Holder::into_person)),
+    pub(crate) async fn visitor(&self, caller: &Caller) -> Result<Outsider> {
+        match self.outsider(caller).await? {
+            Outsider(Some(Holder::Agent(_))) => Err(ErrorCode::PersonRequired.into()),
+            visitor => Ok(visitor),
         }
     }
 
+    pub(crate) async fn person(&self, caller: &Caller) -> Result<Person> {
+        self.visitor(caller).await?.signed_in().cloned()
+    }
+
     /// A stale cookie is cleared and ignored, but a bad token is never taken for a visitor.
-    pub(crate) async fn identify(&self, db: &mut Connection, caller: &Caller) -> Result<Option<Holder>> {
+    pub(super) async fn identify(&self, db: &mut Connection, caller: &Caller) -> Result<Option<Holder>> {
         match self.hashed(&caller.credential) {
             None => Ok(None),
             Some((Kind::Session, hash)) => Ok(self.signed_in(db, caller, hash).await?.map(Holder::Person)),
@@ -169,6 +189,6 @@ impl Muster {
             return Ok(None);
         };
         Proof::read(&row, caller, now)?;
-        Person::from_row(&row).map(Some)
+        Person::read(&row).map(Some)
     }
 }

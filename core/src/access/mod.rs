@@ -1,21 +1,27 @@
-//! The only way to the database.
+//! Who is calling, the rows that decide rights, the audit chain, and the only doors to the database.
 //!
-//! - [`Muster::read`] gives a connection together with the caller's rights, read afresh.
-//! - [`Muster::write`] gives a transaction that holds the workspace's lock, with the rights as they are under it.
-//!   Committing it takes the audit event, so a change without a check, or without an entry, does not compile.
-//! - [`Muster::unscoped`] and [`Muster::unaudited`] are the named exceptions, for callers who are not members yet.
+//! - [`Muster::read`] gives a member a connection together with their rights, read afresh.
+//! - [`Muster::write`] gives a member a transaction that holds the workspace's lock, with their rights as they are under
+//!   it. Committing it takes the audit event.
+//! - `doors` has the exceptions, each named for who may use it.
+//!
+//! `must_not_compile.rs` shows what the compiler refuses, and `tests/rooms` which features may use each exception.
 
 mod actor;
 pub(crate) mod audit;
 mod caller;
 mod conclude;
+mod doors;
+mod expiry;
 mod holders;
 mod identity;
 mod loss;
 mod place;
+mod polling;
 pub(crate) mod rate_limit;
 pub(crate) mod rights;
 pub(crate) mod throttle;
+mod unaudited;
 mod version;
 mod write;
 
@@ -23,13 +29,16 @@ use std::sync::Arc;
 
 pub(crate) use actor::{Actor, Need};
 pub use caller::{Caller, Credential};
-pub(crate) use identity::{Holder, Person, SESSION_LIFETIME};
+pub(crate) use doors::{Host, Passes, ReadPass, Upkeep};
+pub(crate) use identity::{Holder, Outsider, Person, SESSION_LIFETIME};
 pub(crate) use loss::{Affected, Consequences, Loss, MemberAfterChange};
 use muster_model::Result;
 use place::Intent;
 pub(crate) use place::Place;
+pub(crate) use polling::each_alone;
+pub(crate) use unaudited::Unaudited;
 pub(crate) use version::{Reusable, set_version, version_after};
-pub(crate) use write::{Admitted, Unaudited, Write};
+pub(crate) use write::{Admitted, ReadyToCommit, Write};
 
 use crate::Muster;
 use crate::store::{Connection, Database};
@@ -40,12 +49,10 @@ pub(crate) struct Store {
     lookups: holders::Lookups,
 }
 
-/// What a commit takes. Only this module can make one.
-pub(crate) struct CommitPermit(());
-
 impl Store {
-    pub fn new(database: Database) -> Self {
-        Self { database: Arc::new(database), lookups: holders::lookups() }
+    /// The passes are made only here, for whoever opened the database.
+    pub fn new(database: Database) -> (Self, Passes) {
+        (Self { database: Arc::new(database), lookups: holders::lookups() }, Passes::new())
     }
 }
 
@@ -61,25 +68,19 @@ impl Muster {
 
     /// Checks the caller's rights, and counts the request against any rate limit.
     async fn admit(&self, caller: &Caller, place: Place<'_>, need: Need, intent: Intent) -> Result<Read> {
-        let unopened = || Connection::unopened(self.0.store.database.clone());
-        let mut db = unopened();
+        let mut db = self.connection();
         let actor = self.authorize(&mut db, caller, place, need, intent).await?;
         let rules = actor.uncounted_rules(&mut db).await?;
         if !rules.is_empty() {
-            db = unopened();
+            db = self.connection();
             self.throttle(&actor, &rules).await?;
         }
         Ok(Read { db, actor })
     }
 
-    /// Reads what no membership governs: one's own account, what a link shows, and the host's commands.
-    pub(crate) async fn unscoped(&self) -> Result<Connection> {
-        self.0.store.database.acquire().await
-    }
-
-    /// For a backup.
-    pub(crate) async fn snapshot(&self) -> Result<Connection> {
-        self.0.store.database.snapshot().await
+    /// It is taken from the pool at its first statement, and the database refuses any write on it.
+    fn connection(&self) -> Connection {
+        Connection::unopened(self.0.store.database.clone())
     }
 
     /// Passes wake-ups between this server and the others, and never ends if there can be others.

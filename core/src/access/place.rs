@@ -102,7 +102,7 @@ impl Muster {
 
     /// The project at `reference` and whether the caller can read it, for operations that are open to outsiders.
     /// An outsider finds only a project that is public or open to join.
-    pub(crate) async fn approach(
+    pub(super) async fn approach(
         &self,
         db: &mut Connection,
         caller: &Caller,

@@ -50,12 +50,12 @@ impl Muster {
         };
         // A look first, so that an agent that does not let up keeps no writer waiting.
         for rule in rules {
-            let verdict = bucket(rule).check(&mut self.unscoped().await?).await;
+            let verdict = bucket(rule).check(&mut self.connection()).await;
             if let Err(error) = verdict {
                 return Err(self.hold_back(actor, rule, error).await);
             }
         }
-        let mut write = self.unaudited().await?;
+        let mut write = self.begin().await?;
         for rule in rules {
             if let Err(error) = bucket(rule).spend(&mut write.tx).await {
                 drop(write);
@@ -71,11 +71,11 @@ impl Muster {
             let (agent_id, now) = (&actor.member.id, self.now());
             let is_known =
                 sql!("SELECT member_id FROM agents WHERE member_id = $1 AND held_back_until > $2", agent_id, now);
-            if refusal.code != ErrorCode::RateLimited || is_known.exists(&mut self.unscoped().await?).await? {
+            if refusal.code != ErrorCode::RateLimited || is_known.exists(&mut self.connection()).await? {
                 return Ok(());
             }
             let until = now + Duration::from_secs(refusal.details.retry_after.unwrap_or_default().into());
-            let mut write = self.unaudited().await?;
+            let mut write = self.begin().await?;
             write.lock_workspace(&actor.workspace.id).await?;
             let hold = "UPDATE agents SET held_back_until = $2, held_back_by = $3 WHERE member_id = $1";
             sql!(hold, agent_id, until, rule.id).execute(&mut write.tx).await?;

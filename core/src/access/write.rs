@@ -1,15 +1,13 @@
-//! Transactions, and the only calls to commit them.
+//! A member's transaction, which commits only with its audit event.
 
-use muster_model::audit::AuditActor;
-use muster_model::ids::{AccountId, Id, MemberId, ProjectId, WorkspaceId};
+use muster_model::ids::{Id, MemberId, ProjectId, WorkspaceId};
 use muster_model::{Error, ErrorCode, Result};
 
 use super::place::OwnedPlace;
-use super::version::{set_version, unforeseeable_version};
-use super::{Actor, Caller, CommitPermit, Intent, Need, Place};
+use super::{Actor, Caller, Intent, Need, Place, Unaudited};
 use crate::Muster;
 use crate::access::audit::{Event, Head};
-use crate::access::rights::{MemberRecord, grants, project_rows, workspace_rows};
+use crate::access::rights::{grants, project_rows};
 use crate::store::Transaction;
 
 /// An authorized change to one workspace, whose lock it holds. Dropping it changes nothing.
@@ -17,16 +15,18 @@ pub(crate) struct Write {
     pub tx: Transaction,
     pub actor: Actor,
     pub muster: Muster,
-    head: Head,
+    pub(super) head: Head,
     /// The other workspaces that the transaction has changed.
-    recorded_in: Vec<WorkspaceId>,
+    pub(super) recorded_in: Vec<WorkspaceId>,
 }
 
-/// A change that no role governs: to one's own account, to a counter, or one that lets a newcomer in.
-pub(crate) struct Unaudited {
-    pub tx: Transaction,
-    muster: Muster,
-    recorded_in: Vec<WorkspaceId>,
+/// A write whose event is recorded and whose statements have all been sent. Dropping it still changes nothing.
+pub(crate) struct ReadyToCommit(Unaudited);
+
+impl ReadyToCommit {
+    pub async fn commit(self) -> Result<()> {
+        self.0.commit().await
+    }
 }
 
 /// A caller who was checked without the lock, so that those who will be refused cannot make others wait for it.
@@ -63,6 +63,18 @@ impl Muster {
         self.begin_write(self.admit_to_write(caller, place, need.into()).await?).await
     }
 
+    /// For a change that could bring a member back. Those whose time is up are removed first, so that it finds them gone.
+    pub(crate) async fn write_after_expiries(
+        &self,
+        caller: &Caller,
+        place: Place<'_>,
+        need: impl Into<Need>,
+    ) -> Result<Write> {
+        let admitted = self.admit_to_write(caller, place, need).await?;
+        self.expire_members_in(&admitted.actor.workspace.id).await?;
+        self.begin_write(admitted).await
+    }
+
     pub(crate) async fn admit_to_write(
         &self,
         caller: &Caller,
@@ -85,11 +97,7 @@ impl Muster {
     /// told that they may not write, rather than how to mend their request.
     pub async fn screen_write(&self, caller: &Caller, project: Option<&str>, task: Option<&str>) -> Result<()> {
         let Some(place) = project.map(Place::Project).or(task.map(Place::Task)) else { return Ok(()) };
-        self.authorize(&mut self.unscoped().await?, caller, place, Need::Membership, Intent::Write).await.map(drop)
-    }
-
-    pub(crate) async fn unaudited(&self) -> Result<Unaudited> {
-        Ok(Unaudited { tx: self.0.store.database.begin().await?, muster: self.clone(), recorded_in: Vec::new() })
+        self.authorize(&mut self.connection(), caller, place, Need::Membership, Intent::Write).await.map(drop)
     }
 }
 
@@ -133,10 +141,10 @@ impl Write {
     }
 
     /// For a caller who must tell a failure that changed nothing from that of the commit itself.
-    pub async fn all_but_commit(mut self, event: Event) -> Result<Unaudited> {
+    pub async fn all_but_commit(mut self, event: Event) -> Result<ReadyToCommit> {
         self.record(event).await?;
         self.tx.send_postponed().await?;
-        Ok(self.into_unaudited())
+        Ok(ReadyToCommit(self.into_unaudited()))
     }
 
     /// The one change that leaves no entry, because the log goes with the workspace.
@@ -147,87 +155,21 @@ impl Write {
 
     /// Renewing a lease is too frequent, and changes too little, to be worth an entry.
     pub async fn commit_renewal(self) -> Result<()> {
-        self.tx.commit(CommitPermit(())).await
+        self.muster.0.store.database.commit(self.tx).await
     }
 
-    /// Goes on with the same transaction, outside this workspace.
-    pub fn into_unaudited(mut self) -> Unaudited {
+    /// For what fell due by itself, and which this request merely noticed. It checks no right.
+    pub async fn in_name_of(self, member_id: &MemberId) -> Result<Self> {
+        let workspace_id = self.actor.workspace.id.clone();
+        Ok(self.into_unaudited().on_behalf_of(&Caller::default(), &workspace_id, member_id).await?.0)
+    }
+
+    pub(super) fn into_unaudited(mut self) -> Unaudited {
         self.recorded_in.push(self.actor.workspace.id);
         Unaudited { tx: self.tx, muster: self.muster, recorded_in: self.recorded_in }
     }
 
     async fn finish(self) -> Result<()> {
         self.into_unaudited().commit().await
-    }
-}
-
-impl Unaudited {
-    /// An account is locked before any workspace, so that two transactions never wait for each other.
-    pub async fn lock_account(&mut self, account_id: &AccountId) -> Result<()> {
-        self.tx.lock(account_id.as_str()).await
-    }
-
-    pub async fn lock_workspace(&mut self, workspace_id: &WorkspaceId) -> Result<()> {
-        self.tx.lock(workspace_id.as_str()).await
-    }
-
-    /// Ending a sign-in is in no workspace's log, so its sockets learn of it this way. The account's lock must be held.
-    pub async fn announce_sign_out(&mut self, account_id: &AccountId) -> Result<()> {
-        let present = "SELECT workspace_id FROM members WHERE account_id = $1 AND status <> 'inactive' ORDER BY 1";
-        for workspace_id in sql!(present, account_id).all(&mut self.tx).await? {
-            self.lock_workspace(&workspace_id).await?;
-            set_version(&workspace_id, &unforeseeable_version()).execute(&mut self.tx).await?;
-            self.recorded_in.push(workspace_id);
-        }
-        Ok(())
-    }
-
-    /// Locks a workspace, to log in a member's name what time or their account has brought about. It checks no right.
-    pub async fn on_behalf_of(
-        mut self,
-        caller: &Caller,
-        workspace_id: &WorkspaceId,
-        member_id: &MemberId,
-    ) -> Result<Write> {
-        self.lock_workspace(workspace_id).await?;
-        let record = MemberRecord::by_id(&mut self.tx, workspace_id, member_id).await?;
-        let head = Head::load(&mut self.tx, workspace_id).await?;
-        let actor = Actor {
-            workspace: workspace_rows::load(&mut self.tx, workspace_id).await?,
-            access_version: String::new(),
-            seq: head.end,
-            credential_ends_at: None,
-            facts: record.facts(self.muster.now()),
-            member: record.view,
-            account_id: None,
-            token_id: None,
-            project: None,
-            caller: caller.clone(),
-        };
-        Ok(Write { tx: self.tx, actor, muster: self.muster, head, recorded_in: self.recorded_in })
-    }
-
-    /// Logs what the change means for a workspace, whose lock must be held.
-    pub async fn record(
-        &mut self,
-        caller: &Caller,
-        workspace_id: &WorkspaceId,
-        actor: &AuditActor,
-        event: Event,
-    ) -> Result<()> {
-        self.recorded_in.push(workspace_id.clone());
-        let mut head = Head::load(&mut self.tx, workspace_id).await?;
-        head.append(&self.muster, &mut self.tx, workspace_id, actor, caller.address, event).await
-    }
-
-    /// The same, at the actor's own place.
-    pub async fn record_as(&mut self, actor: &Actor, event: Event) -> Result<()> {
-        self.record(&actor.caller, &actor.workspace.id, &actor.for_audit(), event.in_project(actor.project_id())).await
-    }
-
-    pub async fn commit(self) -> Result<()> {
-        self.tx.commit(CommitPermit(())).await?;
-        self.recorded_in.iter().for_each(|workspace_id| self.muster.0.wakeups.announce(workspace_id));
-        Ok(())
     }
 }

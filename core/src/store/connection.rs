@@ -9,7 +9,6 @@ use sqlx::{Postgres, Sqlite};
 use super::postponed::Postponed;
 use super::readers::Reader;
 use super::{Database, failure};
-use crate::access::CommitPermit;
 
 pub(crate) struct Connection {
     pub(super) link: Link,
@@ -77,12 +76,8 @@ impl Transaction {
         self.ready().await.map(drop)
     }
 
-    pub async fn commit(self, _: CommitPermit) -> Result<()> {
-        self.commit_unchecked().await
-    }
-
-    /// For migrations and restores, which act for no member and so have neither a check nor an audit entry.
-    pub(super) async fn commit_unchecked(mut self) -> Result<()> {
+    /// Outside the store a commit goes through [`Database::commit`], so that holding a transaction is not enough.
+    pub(super) async fn commit(mut self) -> Result<()> {
         self.send_postponed().await?;
         match self.0.link {
             Link::SqliteTransaction(transaction) => transaction.commit().await.map_err(failure),

@@ -48,7 +48,7 @@ pub(crate) use row::{FromRow, Row};
 use secrecy::{ExposeSecret, SecretString};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection as _, PgPool, Postgres, Sqlite, SqlitePool};
+use sqlx::{ConnectOptions, Connection as _, PgConnection, PgPool, Postgres, Sqlite, SqlitePool};
 
 /// How long a request waits for a connection before it is answered with 503.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -138,20 +138,15 @@ impl Database {
                             }
                             Ok(true)
                         })
-                    })
-                    .after_connect(move |connection, _| {
-                        Box::pin(async move {
-                            if mode == Mode::ReadOnly {
-                                sqlx::raw_sql("SET default_transaction_read_only = on")
-                                    .execute(&mut *connection)
-                                    .await?;
-                            }
-                            sqlx::raw_sql(POSTGRES_SESSION).execute(connection).await.map(drop)
-                        })
                     });
+                let pool_in = |mode| {
+                    let pool =
+                        pool.clone().after_connect(move |connection, _| Box::pin(begin_session(connection, mode)));
+                    pool.connect_lazy_with(options.clone())
+                };
                 Ok(Self::Postgres {
-                    writers: pool.clone().connect_lazy_with(options.clone()),
-                    readers: Readers::new(pool.connect_lazy_with(options.clone())),
+                    writers: pool_in(mode),
+                    readers: Readers::new(pool_in(Mode::ReadOnly)),
                     probe: Box::new(health::OutageProbe::new(options)),
                 })
             }
@@ -178,6 +173,11 @@ impl Database {
         .map_err(failure)
     }
 
+    /// Only `access` holds the database, so a feature cannot commit the transaction that it was lent.
+    pub async fn commit(&self, transaction: Transaction) -> Result<()> {
+        transaction.commit().await
+    }
+
     pub async fn close(&self) {
         match self {
             // The writer goes last, and folds the write-ahead log into the database file as it closes.
@@ -192,6 +192,13 @@ impl Database {
             }
         }
     }
+}
+
+async fn begin_session(connection: &mut PgConnection, mode: Mode) -> sqlx::Result<()> {
+    if mode == Mode::ReadOnly {
+        sqlx::raw_sql("SET default_transaction_read_only = on").execute(&mut *connection).await?;
+    }
+    sqlx::raw_sql(POSTGRES_SESSION).execute(connection).await.map(drop)
 }
 
 /// Logs the cause, and returns an error that tells the caller nothing of the inside.

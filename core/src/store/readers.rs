@@ -103,3 +103,19 @@ impl<D: Database> Drop for Reader<D> {
         self.home.idle().extend(self.connection.take().map(|connection| Idle { connection, since, is_in_doubt }));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::store::testing::TestDatabase;
+
+    /// The types let a statement that returns rows run on any connection, so the database must refuse it.
+    #[tokio::test]
+    async fn a_connection_for_reading_cannot_write() {
+        let database = TestDatabase::with_a_task().await;
+        let delete = || sql!("DELETE FROM comments RETURNING id");
+        for mut connection in [database.read().await, database.snapshot().await.unwrap()] {
+            assert!(delete().rows(&mut connection).await.is_err());
+        }
+        assert_eq!(delete().rows(&mut database.begin().await.unwrap()).await.unwrap().len(), 2);
+    }
+}

@@ -28,7 +28,7 @@ pub struct Vitals {
 impl Muster {
     /// Whether the database can be read and written.
     pub async fn ready(&self) -> Result<()> {
-        sql!("SELECT COUNT(*) FROM settings").one::<i64>(&mut self.unscoped().await?).await?;
+        sql!("SELECT COUNT(*) FROM settings").one::<i64>(&mut self.read_as_host(self.host())).await?;
         let (mut last, outages) = (self.0.last_probe.0.lock().await, store::outages());
         if last.is_some_and(|(at, outages_then)| at.elapsed() < PROBE_INTERVAL && outages_then == outages) {
             return Ok(());
@@ -36,7 +36,7 @@ impl Muster {
         let fill =
             "INSERT INTO settings (name, value) VALUES ('probe', $1) ON CONFLICT (name) DO UPDATE SET value = $1";
         for statement in [sql!(fill, "x".repeat(PROBE_BYTES)), sql!("DELETE FROM settings WHERE name = 'probe'")] {
-            let mut write = self.unaudited().await?;
+            let mut write = self.write_as_host(self.host()).await?;
             statement.execute(&mut write.tx).await?;
             write.commit().await?;
         }
@@ -45,7 +45,7 @@ impl Muster {
     }
 
     pub async fn vitals(&self) -> Vitals {
-        let mail_waiting = async { sql!("SELECT COUNT(*) FROM outbox").one(&mut self.unscoped().await?).await };
+        let mail_waiting = async { sql!("SELECT COUNT(*) FROM outbox").one(&mut self.read_as_host(self.host())).await };
         Vitals {
             mail_waiting: mail_waiting.await.ok(),
             listeners: self.0.hub.listener_count(),

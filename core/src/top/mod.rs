@@ -1,7 +1,24 @@
-//! What knows every feature: starting up, what follows from lost access, and what time brings about.
+//! What knows every feature: starting up, the host's commands, what follows from lost access, and what time brings about.
 
 mod consequences;
 pub(crate) mod health;
+mod host;
 mod removal_preview;
 pub(crate) mod startup;
-pub(crate) mod upkeep;
+mod upkeep;
+
+use crate::Muster;
+use crate::access::{Host, Passes, Upkeep};
+
+/// The field is private to this layer, so a feature has a pass only while this layer lends it one.
+pub(crate) struct KeptPasses(Passes);
+
+impl Muster {
+    fn host(&self) -> &Host {
+        &self.0.passes.0.host
+    }
+
+    fn upkeep(&self) -> &Upkeep {
+        &self.0.passes.0.upkeep
+    }
+}

@@ -53,8 +53,10 @@ impl Muster {
     }
 
     fn assemble(config: Config, database: Database, keys: Keys) -> Self {
+        let (store, passes) = Store::new(database);
         Self(Arc::new(Parts {
-            store: Store::new(database),
+            store,
+            passes: super::KeptPasses(passes),
             consequences: super::consequences::follow,
             keys,
             clock: config.clock,
@@ -73,11 +75,11 @@ impl Muster {
 
     /// A new database belongs to the key of whichever server comes first.
     async fn adopt_key(&self) -> Result<(), OpenError> {
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_host(self.host()).await?;
         let adopt = "INSERT INTO settings (name, value) VALUES ('key_fingerprint', $1) ON CONFLICT DO NOTHING";
         sql!(adopt, fingerprint(self.keys())).execute(&mut write.tx).await?;
         write.commit().await?;
-        check_key(&mut self.unscoped().await?, self.keys()).await
+        check_key(&mut self.read_as_host(self.host()), self.keys()).await
     }
 }
 

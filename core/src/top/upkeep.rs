@@ -1,24 +1,26 @@
-//! Work that time brings about, rather than a request. Every job is safe to run on several servers at once.
+//! What time brings about. Each poller scans for what is due and looks again under a lock, so any number of servers can
+//! run it, and whatever one round misses the next one finds.
 
 use std::time::Duration;
 
 use futures::FutureExt;
 use futures::future::{BoxFuture, join, join_all};
-use muster_model::Result;
 use muster_model::time::MINUTE;
+use muster_model::{ErrorCode, Result};
 
 use crate::Muster;
 use crate::access::SESSION_LIFETIME;
 
 const SECOND: Duration = Duration::from_secs(1);
+const PAUSE_WHILE_DOWN: Duration = Duration::from_secs(5);
 
 /// How long a delivery is listed, and a repeat of it recognised.
 const DELIVERY_DAYS: i64 = 30;
 
-type Job = fn(&Muster) -> BoxFuture<'_, Result<()>>;
+type Poller = fn(&Muster) -> BoxFuture<'_, Result<()>>;
 
-/// Each job, with the pause between its rounds.
-const JOBS: &[(Duration, Job)] = &[
+/// Each poller, with the pause between its rounds.
+const POLLERS: &[(Duration, Poller)] = &[
     (SECOND, |muster| muster.expire_members().boxed()),
     (SECOND, |muster| muster.expire_leases().boxed()),
     (SECOND, |muster| muster.fire_schedules().boxed()),
@@ -29,33 +31,63 @@ const JOBS: &[(Duration, Job)] = &[
 ];
 
 impl Muster {
-    /// Never ends. Each job keeps its own pace, so that a slow mail server delays no lease.
+    /// Never ends. Each poller keeps its own pace, so that a slow mail server delays no lease.
     pub async fn run_jobs(self) {
-        let repeat = |&(pause, job): &(Duration, Job)| {
+        let repeat = |&(pause, poll): &(Duration, Poller)| {
             let muster = &self;
             async move {
                 loop {
                     // A failure is logged where it happens, and the next round tries again.
-                    let has_failed = job(muster).await.is_err();
-                    tokio::time::sleep(if has_failed { 5 * SECOND } else { pause }).await;
+                    let is_down = poll(muster).await.is_err_and(|error| error.code == ErrorCode::Unavailable);
+                    tokio::time::sleep(if is_down { PAUSE_WHILE_DOWN } else { pause }).await;
                 }
             }
         };
-        join(join_all(JOBS.iter().map(repeat).collect::<Vec<_>>()), self.keep_in_touch()).await;
+        join(join_all(POLLERS.iter().map(repeat).collect::<Vec<_>>()), self.keep_in_touch()).await;
     }
 
-    /// One round of every job, in order.
+    /// One round of every poller, in order. Returns the first failure once all have run.
     pub async fn run_jobs_once(&self) -> Result<()> {
-        for (_, job) in JOBS {
-            job(self).await?;
+        let mut outcome = Ok(());
+        for (_, poll) in POLLERS {
+            outcome = outcome.and(poll(self).await);
         }
-        Ok(())
+        outcome
+    }
+
+    /// Removes the members whose access has run out.
+    pub async fn expire_members(&self) -> Result<()> {
+        self.expire_members_everywhere(self.upkeep()).await
+    }
+
+    /// Returns every task whose lease has run out to the queue.
+    pub async fn expire_leases(&self) -> Result<()> {
+        self.expire_leases_everywhere(self.upkeep()).await
+    }
+
+    pub async fn fire_schedules(&self) -> Result<()> {
+        self.fire_schedules_everywhere(self.upkeep()).await
+    }
+
+    /// Tries each letter that is due, once.
+    pub async fn send_mail(&self) -> Result<()> {
+        self.send_due_mail(self.upkeep()).await
+    }
+
+    /// Deletes the finished tasks that are older than their project's retention.
+    pub async fn prune_tasks(&self) -> Result<()> {
+        self.prune_tasks_everywhere(self.upkeep()).await
+    }
+
+    /// Deletes the audit entries that are older than their workspace's retention.
+    pub async fn prune_audit_logs(&self) -> Result<()> {
+        self.prune_every_audit_log(self.upkeep()).await
     }
 
     /// Deletes rows that have run out.
     pub async fn sweep(&self) -> Result<()> {
         let now = self.now();
-        let mut write = self.unaudited().await?;
+        let mut write = self.tidy_as_upkeep(self.upkeep()).await?;
         write.tx.lock("sweep").await?;
         sql!("DELETE FROM rate_hits WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         // A lease outlives its token by at most its own length, so nothing waits on these.

@@ -8,7 +8,7 @@ use muster_model::projects::Project;
 use muster_model::{Paging, Result};
 
 use crate::access::rights::Names;
-use crate::access::{Need, Place, Read, Write, audit};
+use crate::access::{Actor, Need, Place, Read, Write, audit};
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
 use crate::store::{Connection, Query, Row};
@@ -46,9 +46,10 @@ pub(crate) async fn unread_about(db: &mut Connection, member_id: &MemberId, proj
 impl Muster {
     /// Newest first.
     pub async fn inbox(&self, caller: &Caller, filter: &InboxFilter, paging: &Paging) -> Result<Inbox> {
-        let reach = self.reach(caller, given(&filter.workspace)).await?;
+        let (actors, reach) = self.reach(caller, given(&filter.workspace)).await?;
         let window = Window::<InboxId>::new(paging)?;
-        let mut db = self.unscoped().await?;
+        let Some(actor) = actors.first() else { return Ok(Inbox { items: Vec::new(), next_cursor: None, unread: 0 }) };
+        let mut db = self.read_as_member_again(&actor.read_pass());
         let rows = reach
             .narrow(sql!(
                 "SELECT i.id, i.task_id, i.kind, i.actor_id, i.state, i.created_at,
@@ -67,18 +68,18 @@ impl Muster {
 
     /// Returns how many items it marked.
     pub async fn mark_read(&self, caller: &Caller, marks: ReadMarks) -> Result<u64> {
-        let reach = self.reach(caller, given(&marks.workspace)).await?;
-        let mut write = self.unaudited().await?;
-        let marked = sql!("UPDATE inbox SET state = 'read'")
-            .with_list("WHERE state = 'unread' AND member_id IN", &reach.members)
-            .with_some("AND task_id = ?", marks.task_id)
-            .execute(&mut write.tx)
-            .await?;
-        write.commit().await?;
+        let mut marked = 0;
+        for actor in self.reach(caller, given(&marks.workspace)).await?.0 {
+            let mark =
+                sql!("UPDATE inbox SET state = 'read' WHERE state = 'unread' AND member_id = $1", actor.member.id);
+            marked += self
+                .write_as_member_privately(&actor, mark.with_some("AND task_id = ?", marks.task_id.as_ref()))
+                .await?;
+        }
         Ok(marked)
     }
 
-    async fn reach(&self, caller: &Caller, only: Option<&str>) -> Result<Reach> {
+    async fn reach(&self, caller: &Caller, only: Option<&str>) -> Result<(Vec<Actor>, Reach)> {
         let workspaces = match only {
             Some(workspace) => vec![workspace.to_owned()],
             None => {
@@ -88,13 +89,14 @@ impl Muster {
                     .collect()
             }
         };
-        let mut reach = Reach::default();
+        let (mut actors, mut reach) = (Vec::new(), Reach::default());
         for workspace in workspaces {
             let Read { mut db, actor } = self.read(caller, Place::Workspace(&workspace), Need::Membership).await?;
             reach.projects.extend(actor.readable_projects(&mut db).await?.into_iter().map(|project| project.id));
-            reach.members.push(actor.member.id);
+            reach.members.push(actor.member.id.clone());
+            actors.push(actor);
         }
-        Ok(reach)
+        Ok((actors, reach))
     }
 }
 

@@ -71,8 +71,7 @@ impl Muster {
     }
 
     async fn visit(&self, caller: &Caller, project: &str) -> Result<(Connection, Project)> {
-        let mut db = self.unscoped().await?;
-        let (project, _) = self.approach(&mut db, caller, project).await?;
+        let (db, project, _) = self.read_as_visitor(caller, project).await?;
         if project.is_public { Ok((db, project)) } else { Err(Error::not_found()) }
     }
 }

@@ -8,7 +8,7 @@ use muster_model::{Permission, Result, Timestamp};
 use super::Event;
 use super::format::Verdict;
 use super::record::{EntryRecord, select_entries};
-use crate::access::{Place, Read};
+use crate::access::{Place, Read, Upkeep, each_alone};
 use crate::store::keys::Keys;
 use crate::store::{Connection, FromRow, Row};
 use crate::text::input::Form;
@@ -94,17 +94,18 @@ impl Muster {
         Ok(effect)
     }
 
-    pub async fn prune_audit_logs(&self) -> Result<()> {
-        for workspace_id in sql!("SELECT workspace_id FROM audit_retentions").all(&mut self.unscoped().await?).await? {
-            while self.prune_entries(&workspace_id).await? {}
-        }
-        Ok(())
+    pub(crate) async fn prune_every_audit_log(&self, upkeep: &Upkeep) -> Result<()> {
+        let keeping = sql!("SELECT workspace_id FROM audit_retentions").all(&mut self.read_as_upkeep(upkeep)).await?;
+        each_alone("pruning an audit log", keeping, |workspace_id| async move {
+            while self.prune_entries(upkeep, &workspace_id).await? {}
+            Ok(())
+        })
+        .await
     }
 
     /// Whether more may be due. It prunes only entries that verify, or it would sign away the traces of tampering.
-    async fn prune_entries(&self, workspace_id: &WorkspaceId) -> Result<bool> {
-        let mut write = self.unaudited().await?;
-        write.lock_workspace(workspace_id).await?;
+    async fn prune_entries(&self, upkeep: &Upkeep, workspace_id: &WorkspaceId) -> Result<bool> {
+        let mut write = self.write_as_upkeep(upkeep, workspace_id).await?;
         let Some(setting) = self.retention_of(&mut write.tx, workspace_id).await? else { return Ok(false) };
         let (cutoff, mut end) =
             (self.now().days_earlier(setting.days), Checkpoint::load(&mut write.tx, self.keys(), workspace_id).await?);
@@ -127,7 +128,7 @@ impl Muster {
         if end.seq == start {
             return Ok(false);
         }
-        let mut write = write.on_behalf_of(&Caller::default(), workspace_id, &setting.set_by).await?;
+        let mut write = write.in_name_of(&setting.set_by).await?;
         sql!("DELETE FROM events WHERE workspace_id = $1 AND seq <= $2", workspace_id, end.seq)
             .execute(&mut write.tx)
             .await?;

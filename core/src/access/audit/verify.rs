@@ -9,8 +9,8 @@ use super::chain::Head;
 use super::format::Verdict;
 use super::record::{EntryRecord, select_entries};
 use super::retention::Checkpoint;
-use crate::access::Place;
 use crate::access::rights::workspace_rows;
+use crate::access::{Host, Place};
 use crate::store::FromRow;
 use crate::{Caller, Muster};
 
@@ -38,15 +38,13 @@ impl Muster {
         ))
     }
 
-    /// For whoever hosts the server. Stops after the first workspace whose chain is broken.
-    ///
-    /// Each of `unseen_heads` that a chain passes through is taken out of it.
-    pub async fn verify_every_audit_log(
+    pub(crate) async fn verify_every_chain(
         &self,
+        _: &Host,
         unseen_heads: &mut Vec<String>,
     ) -> Result<Vec<(Workspace, Verification)>> {
         let all = sql!("SELECT").then(workspace_rows::COLUMNS).then("FROM workspaces w ORDER BY w.id");
-        let all: Vec<Workspace> = all.all(&mut self.unscoped().await?).await?;
+        let all: Vec<Workspace> = all.all(&mut self.connection()).await?;
         let mut results = Vec::new();
         for workspace in all {
             let verification = self.verify_chain(&workspace.id, unseen_heads).await?;
@@ -61,10 +59,10 @@ impl Muster {
 
     /// Pruning meanwhile would look like missing entries, so a failure counts only if the checkpoint stood still.
     async fn verify_chain(&self, workspace_id: &WorkspaceId, unseen: &mut Vec<String>) -> Result<Verification> {
-        let mut start = Checkpoint::load(&mut self.unscoped().await?, self.keys(), workspace_id).await?;
+        let mut start = Checkpoint::load(&mut self.connection(), self.keys(), workspace_id).await?;
         loop {
             let verification = self.verify_from(workspace_id, &start, unseen).await?;
-            let latest = Checkpoint::load(&mut self.unscoped().await?, self.keys(), workspace_id).await?;
+            let latest = Checkpoint::load(&mut self.connection(), self.keys(), workspace_id).await?;
             if verification.ok || latest == start {
                 return Ok(verification);
             }
@@ -79,7 +77,7 @@ impl Muster {
         start: &Checkpoint,
         unseen: &mut Vec<String>,
     ) -> Result<Verification> {
-        let head = Head::load(&mut self.unscoped().await?, workspace_id).await?;
+        let head = Head::load(&mut self.connection(), workspace_id).await?;
         let mut sound = Verification {
             ok: true,
             entries: 0,
@@ -96,7 +94,7 @@ impl Muster {
                 .with("AND seq > ?", after)
                 .with("AND seq <= ?", head.end)
                 .with("ORDER BY seq LIMIT ?", BATCH)
-                .rows(&mut self.unscoped().await?)
+                .rows(&mut self.connection())
                 .await?;
             if rows.is_empty() {
                 break;

@@ -12,7 +12,7 @@ use sha2::Sha256;
 use super::record::Automation;
 use super::runs::{SELECT_RUNS, run_that_made};
 use super::template;
-use crate::access::rate_limit;
+use crate::access::{Outsider, rate_limit};
 use crate::store::keys::same_secret;
 use crate::store::{Connection, FromRow};
 use crate::{Caller, Muster};
@@ -31,13 +31,13 @@ pub struct Delivery<'a> {
 impl Muster {
     pub async fn deliver(&self, caller: &Caller, trigger: &str, delivery: Delivery<'_>) -> Result<Receipt> {
         // A token grants nothing here, but a bad one is refused, as it is everywhere.
-        self.identify(&mut self.unscoped().await?, caller).await?;
-        let (trigger, workspace_id) = find(&mut self.unscoped().await?, trigger).await?;
-        match self.accept_delivery(caller, &trigger, &workspace_id, &delivery).await {
+        let sender = self.outsider(caller).await?;
+        let (trigger, workspace_id) = find(&mut self.read_as_outsider(&sender), trigger).await?;
+        match self.accept_delivery(caller, &sender, &trigger, &workspace_id, &delivery).await {
             Ok(Run { task_id, outcome, .. }) => Ok(Receipt { id: task_id.clone(), task_id, outcome }),
             Err(error) if error.code.status() < 500 => {
                 // The refusal stands whether or not it could be noted.
-                let _ = self.note_refusal(&trigger, &error).await;
+                let _ = self.note_refusal(&sender, &trigger, &error).await;
                 Err(error)
             }
             Err(error) => Err(error),
@@ -47,6 +47,7 @@ impl Muster {
     async fn accept_delivery(
         &self,
         caller: &Caller,
+        sender: &Outsider,
         trigger: &Automation,
         workspace_id: &WorkspaceId,
         delivery: &Delivery<'_>,
@@ -58,7 +59,7 @@ impl Muster {
                 .map_err(|error| {
                     ErrorCode::Malformed.saying(format!("The body is not JSON: {error}. Send it as application/json."))
                 })?;
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_outsider(sender).await?;
         write.lock_workspace(workspace_id).await?;
         let (mut trigger, _) = find(&mut write.tx, &trigger.id).await?;
         self.authenticate(&trigger, delivery)?;
@@ -77,14 +78,15 @@ impl Muster {
             return write.commit().await.map(|()| run);
         }
 
-        let mut write = write.on_behalf_of(caller, workspace_id, &trigger.author_id).await?;
+        let (mut write, way_back) = write.on_behalf_of(caller, workspace_id, &trigger.author_id).await?;
         write.enter(&trigger.project_id).await?;
         if trigger.pause.is_none() {
             let author = write.actor.facts.clone();
-            trigger.follow(&mut write, &author).await?;
+            let paused = trigger.follow(&mut write, &author).await?;
+            write.record_all(Vec::from_iter(paused)).await?;
         }
         if let Some(pause) = trigger.pause {
-            write.into_unaudited().commit().await?;
+            way_back.leave(write).commit().await?;
             let message = format!("This trigger is paused. {} Deliver again once it is resumed.", pause.label());
             return Err(ErrorCode::InvalidTransition.saying(message));
         }
@@ -117,10 +119,10 @@ impl Muster {
     }
 
     /// At a bounded rate, since anyone who knows the address can be refused.
-    async fn note_refusal(&self, trigger: &Automation, error: &Error) -> Result<()> {
+    async fn note_refusal(&self, sender: &Outsider, trigger: &Automation, error: &Error) -> Result<()> {
         let bucket = rate_limit::LOGGED_REFUSALS.bucket(self, &[&trigger.id]);
-        bucket.check(&mut self.unscoped().await?).await?;
-        let mut write = self.unaudited().await?;
+        bucket.check(&mut self.read_as_outsider(sender)).await?;
+        let mut write = self.write_as_outsider(sender).await?;
         bucket.spend(&mut write.tx).await?;
         trigger.note_run(&mut write.tx, &self.idle_run(DeliveryOutcome::Refused, &error.message), None).await?;
         write.commit().await

@@ -11,7 +11,7 @@ use super::record::Automation;
 use super::runs::{SELECT_RUNS, run_that_made};
 use super::timetable::{Timetable, zone_name};
 use crate::access::rights::Names;
-use crate::access::{Place, Read, Write};
+use crate::access::{Place, Read, Upkeep, Write, each_alone};
 use crate::store::keys::new_id;
 use crate::store::{Connection, FromRow, Query};
 use crate::text::input::{Form, given};
@@ -81,8 +81,9 @@ impl Muster {
         if resumes || (&after.cron, &after.timezone) != (&before.cron, &before.timezone) {
             after.next_run_at = times.and_then(|times| times.after(self.now()));
         }
+        let pass = write.actor.read_pass();
         let saved = after.save(write, form, &before, input.paused).await?;
-        view(&mut self.unscoped().await?, saved).await
+        view(&mut self.read_as_member_again(&pass), saved).await
     }
 
     pub async fn delete_schedule(&self, caller: &Caller, project: &str, schedule: &str) -> Result<()> {
@@ -97,26 +98,22 @@ impl Muster {
         run(write, &schedule).await
     }
 
-    /// Each fires once, however many times it missed and however many servers call this. One that fails holds up no other.
-    pub async fn fire_schedules(&self) -> Result<()> {
-        let mut outcome = Ok(());
-        for row in select_due(self.now()).then("ORDER BY a.next_run_at").rows(&mut self.unscoped().await?).await? {
-            outcome = self.fire_if_due(row.get("id")?, row.get("workspace_id")?).await.and(outcome);
-        }
-        outcome
+    /// Each fires once, however many times it missed and however many servers call this.
+    pub(crate) async fn fire_schedules_everywhere(&self, upkeep: &Upkeep) -> Result<()> {
+        let due = select_due(self.now()).then("ORDER BY a.next_run_at").rows(&mut self.read_as_upkeep(upkeep)).await?;
+        let due = due.iter().map(|row| Ok((row.get("id")?, row.get("workspace_id")?))).collect::<Result<_>>()?;
+        each_alone("firing a schedule", due, |(id, workspace_id)| self.fire_if_due(upkeep, id, workspace_id)).await
     }
 
-    async fn fire_if_due(&self, id: String, workspace_id: WorkspaceId) -> Result<()> {
-        let mut write = self.unaudited().await?;
-        write.lock_workspace(&workspace_id).await?;
+    async fn fire_if_due(&self, upkeep: &Upkeep, id: String, workspace_id: WorkspaceId) -> Result<()> {
+        let mut write = self.write_as_upkeep(upkeep, &workspace_id).await?;
         let still_due = select_due(self.now()).with("AND a.id = ?", id);
         let Some(mut schedule) = still_due.optional::<Automation>(&mut write.tx).await? else { return Ok(()) };
-        let mut write = write.on_behalf_of(&Caller::default(), &workspace_id, &schedule.author_id).await?;
+        let mut write = write.in_name_of(&schedule.author_id).await?;
         write.enter(&schedule.project_id).await?;
         let author = write.actor.facts.clone();
-        schedule.follow(&mut write, &author).await?;
-        if schedule.pause.is_some() {
-            return write.into_unaudited().commit().await;
+        if let Some(paused) = schedule.follow(&mut write, &author).await? {
+            return write.commit(paused).await;
         }
         schedule.next_run_at = Timetable::of(&schedule).and_then(|times| times.after(self.now()));
         schedule.store(&mut write.tx).await?;

@@ -10,6 +10,7 @@ use muster_model::{Error, Keyed, Result, Timestamp};
 use super::kind::SCHEDULE;
 use super::record::{Automation, COLUMNS};
 use super::timetable::Timetable;
+use crate::access::audit::Event;
 use crate::access::rights::{MemberInProject, project_rows};
 use crate::access::{Affected, MemberAfterChange, Write};
 use crate::store::{Connection, Query};
@@ -21,7 +22,8 @@ pub(crate) async fn pause_unfounded(write: &mut Write, affected: Affected<'_>) -
         let project = project_rows::load(&mut write.tx, &automation.project_id).await?;
         let author =
             MemberInProject::find(&mut write.tx, &project, automation.author_id.as_str(), write.muster.now()).await?;
-        automation.follow(write, &author.ok_or_else(Error::not_found)?.facts).await?;
+        let event = automation.follow(write, &author.ok_or_else(Error::not_found)?.facts).await?;
+        write.record_all(Vec::from_iter(event)).await?;
     }
     Ok(())
 }
@@ -56,15 +58,15 @@ fn authored(affected: Affected<'_>) -> Query {
 }
 
 impl Automation {
-    /// Brings its pause in line with `author`, the author's facts in its project, and logs any change.
-    pub(super) async fn follow(&mut self, write: &mut Write, author: &Facts) -> Result<()> {
+    /// Brings its pause in line with `author`, the author's facts in its project, and returns the event of any change.
+    pub(super) async fn follow(&mut self, write: &mut Write, author: &Facts) -> Result<Option<Event>> {
         let pause = match (author.allows(self.kind.needs), author.clone().unsuspended().allows(self.kind.needs)) {
             (true, _) => None,
             (false, true) => Some(Pause::AuthorSuspended),
             (false, false) => Some(Pause::AuthorLostAccess),
         };
         if pause == self.pause {
-            return Ok(());
+            return Ok(None);
         }
         let event = self.event(if pause.is_some() { self.kind.paused } else { self.kind.resumed });
         let event = event.change_optional("paused", self.pause.map(Keyed::key), pause.map(Keyed::key));
@@ -73,6 +75,6 @@ impl Automation {
             self.next_run_at = Timetable::of(self).and_then(|times| times.after(author.now));
         }
         self.store(&mut write.tx).await?;
-        write.record(event.set("reason", "its author's access changed")).await
+        Ok(Some(event.set("reason", "its author's access changed")))
     }
 }

@@ -82,8 +82,9 @@ impl Muster {
         let after = Automation { name: input.name.unwrap_or(kept.name), task: input.task.unwrap_or(kept.task), ..kept };
         let mut form = Form::default();
         template::check(&mut form, &after.task);
+        let pass = write.actor.read_pass();
         let saved = after.save(write, form, &before, input.paused).await?;
-        self.describe_trigger(&mut self.unscoped().await?, saved, trigger.is_none()).await
+        self.describe_trigger(&mut self.read_as_member_again(&pass), saved, trigger.is_none()).await
     }
 
     /// The old secret stops working at once. Whoever holds the new one answers for its use, and so becomes the author.

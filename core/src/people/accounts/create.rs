@@ -19,9 +19,10 @@ pub(crate) struct Account {
     password_hash: Option<String>,
 }
 
-impl From<Person> for Account {
-    fn from(person: Person) -> Self {
-        Self { id: person.account_id, email: person.email, display_name: person.display_name, password_hash: None }
+impl From<&Person> for Account {
+    fn from(person: &Person) -> Self {
+        let Person { account_id, email, display_name, .. } = person.clone();
+        Self { id: account_id, email, display_name, password_hash: None }
     }
 }
 

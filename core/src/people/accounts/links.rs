@@ -8,6 +8,7 @@ use muster_model::time::{DAY, HOUR};
 use muster_model::{Error, ErrorCode, Result};
 
 use crate::Muster;
+use crate::access::Host;
 use crate::store::keys::random_secret;
 use crate::store::{Connection, CredentialKind, Transaction};
 
@@ -45,11 +46,12 @@ pub(super) const VERIFY: Purpose = Purpose {
 impl Muster {
     pub(super) async fn issue_link(
         &self,
+        host: &Host,
         purpose: Purpose,
         account_id: Option<AccountId>,
         printed_at_start: bool,
     ) -> Result<Secret> {
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_host(host).await?;
         let link = self.insert_link(&mut write.tx, purpose, account_id.as_ref(), printed_at_start).await?;
         write.commit().await?;
         Ok(link)

@@ -17,12 +17,12 @@ use crate::{Caller, Muster};
 impl Muster {
     /// Answers the same whether or not the address has an account.
     pub async fn request_password_reset(&self, caller: &Caller, Forgotten { email }: Forgotten) -> Result<()> {
-        self.visitor(&mut self.unscoped().await?, caller).await?;
+        let visitor = self.visitor(caller).await?;
         let mut form = Form::default();
         let email = form.email("email", &email);
         form.finish()?;
         self.require_mail()?;
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_outsider(&visitor).await?;
         rate_limit::MAILED_LINKS_PER_ADDRESS.bucket(self, &[&caller.network()]).spend(&mut write.tx).await?;
         rate_limit::MAILED_LINKS.bucket(self, &[&email]).spend(&mut write.tx).await?;
         if let Some(account_id) =
@@ -44,9 +44,10 @@ impl Muster {
 
     /// Succeeds, and sends nothing, if the address is verified already.
     pub async fn request_verification(&self, caller: &Caller) -> Result<()> {
-        let account = Account::from(self.person(&mut self.unscoped().await?, caller).await?);
+        let person = self.person(caller).await?;
+        let account = Account::from(&person);
         self.require_mail()?;
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_person(&person).await?;
         if !is_verified(&mut write.tx, &account.id).await? {
             rate_limit::MAILED_LINKS.bucket(self, &[account.id.as_str()]).spend(&mut write.tx).await?;
             self.mail_verification(&mut write.tx, &account).await?;
@@ -57,8 +58,8 @@ impl Muster {
     /// It takes the account's sign-in as well as the link. Or someone who made an account with another's address would
     /// get it verified by one careless click of theirs.
     pub async fn verify_address(&self, caller: &Caller, MailedLink { token }: MailedLink) -> Result<()> {
-        let person = self.person(&mut self.unscoped().await?, caller).await?;
-        let mut write = self.unaudited().await?;
+        let person = self.person(caller).await?;
+        let mut write = self.write_as_person(&person).await?;
         write.lock_account(&person.account_id).await?;
         if self.spend_link(&mut write.tx, VERIFY, &token).await? != Some(person.account_id.clone()) {
             return Err(ErrorCode::WrongAccount
@@ -112,11 +113,11 @@ pub(super) async fn mark_verified(mut write: Unaudited, caller: &Caller, account
         return Ok(write);
     }
     for (workspace_id, member_id) in members_of(&mut write, account_id).await? {
-        let mut acting = write.on_behalf_of(caller, &workspace_id, &member_id).await?;
+        let (mut acting, way_back) = write.on_behalf_of(caller, &workspace_id, &member_id).await?;
         sql!("UPDATE members SET is_verified = TRUE WHERE id = $1", member_id).execute(&mut acting.tx).await?;
         let event = Event::about(Action::MembershipVerified, &acting.actor.member);
         acting.record(event).await?;
-        write = acting.into_unaudited();
+        write = way_back.leave(acting);
     }
     Ok(write)
 }
@@ -128,10 +129,10 @@ pub(super) async fn revoke_what_it_handed_out(
     account_id: &AccountId,
 ) -> Result<Unaudited> {
     for (workspace_id, member_id) in members_of(&mut write, account_id).await? {
-        let mut acting = write.on_behalf_of(caller, &workspace_id, &member_id).await?;
+        let (mut acting, way_back) = write.on_behalf_of(caller, &workspace_id, &member_id).await?;
         let member = acting.actor.member.clone();
         acting.settle(Loss::OfTrust(&member)).await?;
-        write = acting.into_unaudited();
+        write = way_back.leave(acting);
     }
     Ok(write)
 }

@@ -16,14 +16,13 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn me(&self, caller: &Caller) -> Result<Me> {
-        let mut db = self.unscoped().await?;
-        let person = self.person(&mut db, caller).await?;
+        let person = self.person(caller).await?;
+        let mut db = self.read_as_person(&person);
         self.describe(&mut db, &person.account_id).await
     }
 
     pub async fn who_am_i(&self, caller: &Caller) -> Result<Identity> {
-        let holder = self.identify(&mut self.unscoped().await?, caller).await?;
-        match holder.ok_or(ErrorCode::Unauthenticated)? {
+        match self.outsider(caller).await?.holder().ok_or(ErrorCode::Unauthenticated)? {
             Holder::Person(_) => self.me(caller).await.map(Identity::Person),
             Holder::Agent(bearer) => Ok(Identity::Agent {
                 agent: Box::new(self.agent(caller, bearer.workspace_id.as_str(), "me").await?),
@@ -33,8 +32,9 @@ impl Muster {
     }
 
     pub async fn lobby(&self, caller: &Caller) -> Result<Lobby> {
-        let mut db = self.unscoped().await?;
-        let me = match self.visitor(&mut db, caller).await? {
+        let visitor = self.visitor(caller).await?;
+        let mut db = self.read_as_outsider(&visitor);
+        let me = match visitor.person() {
             Some(person) => Some(self.describe(&mut db, &person.account_id).await?),
             None => None,
         };
@@ -43,12 +43,13 @@ impl Muster {
     }
 
     pub async fn update_account(&self, caller: &Caller, change: AccountChange) -> Result<Me> {
-        let mut account = Account::from(self.person(&mut self.unscoped().await?, caller).await?);
+        let person = self.person(caller).await?;
+        let mut account = Account::from(&person);
         let mut form = Form::default();
         account.display_name = form.name("display_name", &change.display_name);
         form.finish()?;
 
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_person(&person).await?;
         write.lock_account(&account.id).await?;
         sql!("UPDATE accounts SET display_name = $2 WHERE id = $1", account.id, account.display_name)
             .execute(&mut write.tx)
@@ -61,14 +62,15 @@ impl Muster {
 
     /// Ends every other sign-in, since a new password is often the answer to a stolen one.
     pub async fn change_password(&self, caller: &Caller, change: PasswordChange) -> Result<()> {
-        let person = self.person(&mut self.unscoped().await?, caller).await?;
+        let visitor = self.visitor(caller).await?;
+        let person = visitor.signed_in()?;
         let mut form = Form::default();
         form.password("new_password", &change.new_password);
         form.finish()?;
 
         let hash = self.0.passwords.hash(&change.new_password).await?;
         let Some((mut write, account_id)) =
-            self.prove_password(caller, &person.email, &change.current_password).await?
+            self.prove_password(caller, &visitor, &person.email, &change.current_password).await?
         else {
             return Err(Error::invalid("current_password", "This is not your current password. Type it again."));
         };

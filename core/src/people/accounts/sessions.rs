@@ -4,7 +4,7 @@ use muster_model::accounts::{Secret, Session};
 use muster_model::ids::{AccountId, SessionId};
 use muster_model::{Error, Page, Paging, Result};
 
-use crate::access::SESSION_LIFETIME;
+use crate::access::{Person, SESSION_LIFETIME};
 use crate::store::keys::{new_id, random_secret};
 use crate::store::paging::Window;
 use crate::store::{CredentialKind, Row, Transaction};
@@ -15,8 +15,8 @@ const LONGEST_USER_AGENT: usize = 300;
 impl Muster {
     /// Newest first.
     pub async fn sessions(&self, caller: &Caller, paging: &Paging) -> Result<Page<Session>> {
-        let mut db = self.unscoped().await?;
-        let person = self.person(&mut db, caller).await?;
+        let person = self.person(caller).await?;
+        let mut db = self.read_as_person(&person);
         let window = Window::<SessionId>::new(paging)?;
         let rows = sql!(
             "SELECT id, user_agent, address, created_at, last_used_at FROM sessions
@@ -43,9 +43,9 @@ impl Muster {
     }
 
     pub async fn end_session(&self, caller: &Caller, session: &str) -> Result<()> {
-        let person = self.person(&mut self.unscoped().await?, caller).await?;
+        let person = self.person(caller).await?;
         let session_id = SessionId::from(session.to_owned());
-        if !self.delete_session(&person.account_id, &session_id).await? {
+        if !self.delete_session(&person, &session_id).await? {
             return Err(Error::not_found());
         }
         if session_id == person.session_id {
@@ -56,9 +56,8 @@ impl Muster {
 
     /// Succeeds for someone who is signed out already.
     pub async fn sign_out(&self, caller: &Caller) -> Result<()> {
-        let person = self.visitor(&mut self.unscoped().await?, caller).await?;
-        if let Some(person) = person {
-            self.delete_session(&person.account_id, &person.session_id).await?;
+        if let Some(person) = self.visitor(caller).await?.person() {
+            self.delete_session(person, &person.session_id).await?;
             caller.clear_cookie();
         }
         Ok(())
@@ -86,8 +85,8 @@ impl Muster {
         Ok(secret)
     }
 
-    pub(super) async fn delete_session(&self, account_id: &AccountId, session_id: &SessionId) -> Result<bool> {
-        let mut write = self.unaudited().await?;
+    pub(super) async fn delete_session(&self, person: &Person, session_id: &SessionId) -> Result<bool> {
+        let (mut write, account_id) = (self.write_as_person(person).await?, &person.account_id);
         write.lock_account(account_id).await?;
         let deleted = sql!("DELETE FROM sessions WHERE id = $1 AND account_id = $2", session_id, account_id)
             .execute(&mut write.tx)

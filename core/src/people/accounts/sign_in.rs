@@ -5,15 +5,17 @@ use muster_model::ids::AccountId;
 use muster_model::{ErrorCode, Result};
 
 use super::Account;
-use crate::access::{Unaudited, rate_limit};
+use crate::access::{Outsider, Unaudited, rate_limit};
 use crate::text::input::normalize_email;
 use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn sign_in(&self, caller: &Caller, credentials: Credentials) -> Result<Me> {
-        let previous = self.visitor(&mut self.unscoped().await?, caller).await?;
+        let visitor = self.visitor(caller).await?;
         let email = normalize_email(&credentials.email);
-        let Some((mut write, account_id)) = self.prove_password(caller, &email, &credentials.password).await? else {
+        let Some((mut write, account_id)) =
+            self.prove_password(caller, &visitor, &email, &credentials.password).await?
+        else {
             return Err(ErrorCode::Unauthenticated.saying("The address or the password is wrong. Check both."));
         };
         let cookie = self.start_session(&mut write.tx, caller, &account_id).await?;
@@ -22,8 +24,8 @@ impl Muster {
         write.commit().await?;
         caller.set_cookie(cookie);
         // The browser is about to forget its old cookie, which must not live on unseen.
-        if let Some(person) = previous {
-            self.delete_session(&person.account_id, &person.session_id).await?;
+        if let Some(person) = visitor.person() {
+            self.delete_session(person, &person.session_id).await?;
         }
         Ok(me)
     }
@@ -34,6 +36,7 @@ impl Muster {
     pub(super) async fn prove_password(
         &self,
         caller: &Caller,
+        visitor: &Outsider,
         email: &str,
         password: &Secret,
     ) -> Result<Option<(Unaudited, AccountId)>> {
@@ -43,13 +46,13 @@ impl Muster {
             rate_limit::FAILED_SIGN_INS.bucket(self, &[&network, email]),
         ];
         for bucket in &buckets {
-            bucket.check(&mut self.unscoped().await?).await?;
+            bucket.check(&mut self.read_as_outsider(visitor)).await?;
         }
 
         // The attempt counts as failed until it is proven right, so that parallel guesses cannot outrun the limit.
         // Waiting for the turn first keeps a queue of honest attempts from filling the bucket.
         let turn = self.0.passwords.turn().await?;
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_outsider(visitor).await?;
         for bucket in &buckets {
             bucket.spend(&mut write.tx).await?;
         }
@@ -60,7 +63,7 @@ impl Muster {
         let is_right = turn.verify(password, account.as_ref().map(|(_, hash)| hash.clone())).await?;
         let Some((account_id, hash)) = account.filter(|_| is_right) else { return Ok(None) };
 
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_outsider(visitor).await?;
         for bucket in &buckets {
             bucket.refund(&mut write.tx).await?;
         }

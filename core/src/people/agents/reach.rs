@@ -10,8 +10,8 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn workspace_of_token(&self, caller: &Caller) -> Result<WorkspaceId> {
-        match self.identify(&mut self.unscoped().await?, caller).await? {
-            Some(Holder::Agent(bearer)) => Ok(bearer.workspace_id),
+        match self.outsider(caller).await?.holder() {
+            Some(Holder::Agent(bearer)) => Ok(bearer.workspace_id.clone()),
             _ => Err(ErrorCode::Unauthenticated.saying("Send an agent's token, as “Authorization: Bearer mst_…”.")),
         }
     }

@@ -8,8 +8,8 @@ use super::link::Link;
 use super::offer::Offer;
 use super::record::InvitationRecord;
 use super::redeem::check_address;
+use crate::access::Unaudited;
 use crate::access::rights::{MemberRecord, workspace_rows};
-use crate::access::{Holder, Unaudited};
 use crate::people::accounts::Account;
 use crate::store::Connection;
 use crate::text::input::{Form, given, normalize_email};
@@ -17,13 +17,13 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn preview_invitation(&self, caller: &Caller, token: &Secret) -> Result<InvitationOffer> {
-        let mut db = self.unscoped().await?;
-        let person = self.identify(&mut db, caller).await?.and_then(Holder::into_person);
+        let outsider = self.outsider(caller).await?;
+        let (mut db, person) = (self.read_as_outsider(&outsider), outsider.person());
         let invitation = self.find_acceptable(&mut db, token).await?;
         let workspace = workspace_rows::load(&mut db, &invitation.workspace_id).await?;
         let offer = Offer::of(&mut db, &invitation).await?;
         let mut already_at = None;
-        if let Some(person) = &person
+        if let Some(person) = person
             && let Some(member) = MemberRecord::by_account(&mut db, &workspace.id, &person.account_id).await?
             && offer.adds_nothing(&mut db, &member, self.now()).await?
         {
@@ -33,7 +33,7 @@ impl Muster {
         Ok(InvitationOffer {
             already_at,
             access_expires_at: invitation.access_expires_at,
-            signed_in_as: person.map(|person| person.email),
+            signed_in_as: person.map(|person| person.email.clone()),
             email: invitation.email,
             role_name: role_name.to_owned(),
             role_description: role_description.to_owned(),
@@ -48,13 +48,12 @@ impl Muster {
     }
 
     pub async fn accept_invitation(&self, caller: &Caller, token: &Secret) -> Result<Admission> {
-        self.expire_members().await?;
-        let mut db = self.unscoped().await?;
-        let account = Account::from(self.person(&mut db, caller).await?);
-        self.find_acceptable(&mut db, token).await?;
-        drop(db);
+        let person = self.person(caller).await?;
+        let account = Account::from(&person);
+        let workspace_id = self.find_acceptable(&mut self.read_as_person(&person), token).await?.workspace_id;
+        self.expire_members_in(&workspace_id).await?;
 
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_person(&person).await?;
         let invitation = self.lock_acceptable(&mut write, &account, token).await?;
         let admission = self.redeem(&mut write, caller, &account, &invitation).await?;
         write.commit().await?;
@@ -63,15 +62,13 @@ impl Muster {
 
     /// An invitation permits this one account even where sign-up is closed. It never touches an existing account.
     pub async fn accept_as_newcomer(&self, caller: &Caller, newcomer: Newcomer) -> Result<Admission> {
-        let mut db = self.unscoped().await?;
-        self.visitor(&mut db, caller).await?;
-        let invitation = self.find_acceptable(&mut db, &newcomer.token).await?;
-        drop(db);
+        let visitor = self.visitor(caller).await?;
+        let invitation = self.find_acceptable(&mut self.read_as_outsider(&visitor), &newcomer.token).await?;
         let email = given(&newcomer.email).or(invitation.email.as_deref()).unwrap_or_default();
         check_address(&invitation, &normalize_email(email))?;
         let account = self.prepare_account(Form::default(), email, &newcomer.display_name, &newcomer.password).await?;
 
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_outsider(&visitor).await?;
         let invitation = self.lock_acceptable(&mut write, &account, &newcomer.token).await?;
         let cookie = self.insert_account(&mut write, caller, &account).await?;
         let admission = self.redeem(&mut write, caller, &account, &invitation).await?;

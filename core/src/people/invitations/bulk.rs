@@ -43,8 +43,7 @@ impl Muster {
         let reading = tokio::task::spawn_blocking(move || address_list::read(&file, &known, column.as_deref()));
         let list = reading.await.map_err(|_| address_list::unreadable("it is damaged"))??;
 
-        self.expire_members().await?;
-        let mut write = self.write(caller, place, Permission::MemberInvite).await?;
+        let mut write = self.write_after_expiries(caller, place, Permission::MemberInvite).await?;
         let roles = role_rows::all(&mut write.tx, &write.actor.workspace.id).await?;
         let mut batch = Batch { write, roles, usual_role, options: &options, invited_on: HashMap::new(), last: None };
         let mut rows = Vec::new();

@@ -22,9 +22,8 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn invite(&self, caller: &Caller, to: &InvitedTo, input: NewInvitation) -> Result<Invitation> {
-        self.expire_members().await?;
         let (place, permission) = managed_at(to);
-        let mut write = self.write(caller, place, permission).await?;
+        let mut write = self.write_after_expiries(caller, place, permission).await?;
         let offer =
             Offer::new(&mut write.tx, &write.actor.workspace.id, write.actor.project().ok(), input.role.as_deref())
                 .await?;

@@ -10,15 +10,15 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn sign_up(&self, caller: &Caller, input: NewAccount) -> Result<Me> {
-        self.visitor(&mut self.unscoped().await?, caller).await?;
+        let visitor = self.visitor(caller).await?;
         if let Some(project) = given(&input.project) {
-            return self.sign_up_and_join(caller, project, &input).await;
+            return self.sign_up_and_join(caller, &visitor, project, &input).await;
         }
         if self.0.signup != SignupMode::Open {
             return Err(ErrorCode::SignupClosed.into());
         }
         let account = self.prepare_account(Form::default(), &input.email, &input.display_name, &input.password).await?;
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_outsider(&visitor).await?;
         let cookie = self.insert_account(&mut write, caller, &account).await?;
         let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;

@@ -13,7 +13,7 @@ use muster_model::{Error, ErrorCode, Keyed, Result};
 
 use crate::access::audit::{self, Event};
 use crate::access::rights::{MemberInProject, MemberRecord, project_rows, set_project_role, workspace_rows};
-use crate::access::{Unaudited, rate_limit};
+use crate::access::{Outsider, Unaudited, rate_limit};
 use crate::people::members;
 use crate::store::Connection;
 use crate::text::input::Form;
@@ -23,39 +23,44 @@ const ROLE: ProjectRole = ProjectRole::Contributor;
 
 impl Muster {
     pub async fn project_door(&self, caller: &Caller, project: &str) -> Result<Door> {
-        let mut db = self.unscoped().await?;
-        let (project, is_member) = self.approach(&mut db, caller, project).await?;
+        let (_, project, is_member) = self.read_as_visitor(caller, project).await?;
         if !project.is_public && !project.is_open_to_join() {
             return Err(Error::not_found());
         }
-        let person = self.visitor(&mut db, caller).await?;
-        let can_join = match &person {
-            Some(person) => self.check_joining(&mut db, &project, &person.account_id).await.is_ok(),
+        let visitor = self.visitor(caller).await?;
+        let person = visitor.person();
+        let can_join = match person {
+            Some(person) => {
+                self.check_joining(&mut self.read_as_person(person), &project, &person.account_id).await.is_ok()
+            }
             None => project.is_open_to_join(),
         };
         Ok(Door { is_public: project.is_public, can_join, is_member, is_signed_in: person.is_some() })
     }
 
     pub async fn join_project(&self, caller: &Caller, project: &str) -> Result<Admission> {
-        self.expire_members().await?;
-        let mut db = self.unscoped().await?;
-        let person = self.person(&mut db, caller).await?;
-        let (project, _) = self.approach(&mut db, caller, project).await?;
-        self.check_joining(&mut db, &project, &person.account_id).await?;
-        drop(db);
+        let person = self.person(caller).await?;
+        let (_, project, _) = self.read_as_visitor(caller, project).await?;
+        self.expire_members_in(&project.workspace_id).await?;
+        self.check_joining(&mut self.read_as_person(&person), &project, &person.account_id).await?;
 
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_person(&person).await?;
         let admission = self.walk_in(&mut write, caller, &project, &person.account_id).await?;
         write.commit().await?;
         Ok(admission)
     }
 
     /// An open project permits an account even where sign-up is closed, but only together with joining it.
-    pub(super) async fn sign_up_and_join(&self, caller: &Caller, project: &str, input: &NewAccount) -> Result<Me> {
-        let mut db = self.unscoped().await?;
+    pub(super) async fn sign_up_and_join(
+        &self,
+        caller: &Caller,
+        visitor: &Outsider,
+        project: &str,
+        input: &NewAccount,
+    ) -> Result<Me> {
         let closed = if self.0.signup == SignupMode::Open { ErrorCode::JoinClosed } else { ErrorCode::SignupClosed };
-        let project = match self.approach(&mut db, caller, project).await {
-            Ok((project, _)) if project.is_open_to_join() => project,
+        let (mut db, project) = match self.read_as_visitor(caller, project).await {
+            Ok((db, project, _)) if project.is_open_to_join() => (db, project),
             Err(error) if error.code != ErrorCode::NotFound => return Err(error),
             _ => return Err(closed.into()),
         };
@@ -63,7 +68,7 @@ impl Muster {
         drop(db);
         let account = self.prepare_account(Form::default(), &input.email, &input.display_name, &input.password).await?;
 
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_outsider(visitor).await?;
         // Before the account's row, in the order that accepting an invitation takes them.
         write.lock_workspace(&project.workspace_id).await?;
         let cookie = self.insert_account(&mut write, caller, &account).await?;

@@ -12,6 +12,7 @@ use uuid::Uuid;
 use super::transport::{PATIENCE, Undelivered};
 use super::{Letter, Mailer};
 use crate::Muster;
+use crate::access::Upkeep;
 use crate::people::invitations;
 use crate::store::{Row, Transaction};
 
@@ -48,7 +49,7 @@ impl Muster {
     }
 
     /// Tries each letter that is due, once.
-    pub async fn send_mail(&self) -> Result<()> {
+    pub(crate) async fn send_due_mail(&self, upkeep: &Upkeep) -> Result<()> {
         let Some(mailer) = &self.0.mailer else { return Ok(()) };
         let began = self.now();
         loop {
@@ -56,18 +57,18 @@ impl Muster {
             let due =
                 sql!("SELECT id FROM outbox WHERE due_at <= $1 OR (attempts = 0 AND due_at <= $2)", began, self.now());
             let due = due.with("ORDER BY invitation_id IS NOT NULL, id LIMIT ?", ROUND);
-            let due: Vec<String> = due.all(&mut self.unscoped().await?).await?;
+            let due: Vec<String> = due.all(&mut self.read_as_upkeep(upkeep)).await?;
             if due.is_empty() {
                 return Ok(());
             }
-            stream::iter(due).map(Ok).try_for_each_concurrent(AT_ONCE, |id| self.send_one(mailer, id)).await?;
+            stream::iter(due).map(Ok).try_for_each_concurrent(AT_ONCE, |id| self.send_one(upkeep, mailer, id)).await?;
         }
     }
 
-    async fn send_one(&self, mailer: &Mailer, id: String) -> Result<()> {
+    async fn send_one(&self, upkeep: &Upkeep, mailer: &Mailer, id: String) -> Result<()> {
         // Putting it off is the claim: no other server takes it meanwhile, and after a crash it comes due again.
-        let mut write = self.unaudited().await?;
-        let claim = "UPDATE outbox SET due_at = $3, attempts = attempts + 1 WHERE id = $1 AND due_at <= $2
+        let mut write = self.tidy_as_upkeep(upkeep).await?;
+        let claim = "UPDATE outbox SET due_at = $3, attempts = attempts + 1 WHERE id = $1 AND due_at <= $2 
             RETURNING id, invitation_id, recipient, attempts, give_up_at, sealed";
         let Some(row) = sql!(claim, id, self.now(), self.now() + PATIENCE * 4).rows(&mut write.tx).await?.pop() else {
             return Ok(());
@@ -81,10 +82,10 @@ impl Muster {
             Some(letter) => mailer.send(&to, &letter).await,
             None => Err(Undelivered { cause: "it could not be delivered in time".into(), is_final: true }),
         };
-        self.settle_letter(&row, outcome).await
+        self.settle_letter(upkeep, &row, outcome).await
     }
 
-    async fn settle_letter(&self, row: &Row, outcome: Result<(), Undelivered>) -> Result<()> {
+    async fn settle_letter(&self, upkeep: &Upkeep, row: &Row, outcome: Result<(), Undelivered>) -> Result<()> {
         let (id, attempts): (String, i64) = (row.get("id")?, row.get("attempts")?);
         let next_try = self.now() + (FIRST_PAUSE * (1 << (attempts - 1).clamp(0, 16))).min(LONGEST_PAUSE);
         let (delivery, cause) = match outcome {
@@ -97,7 +98,7 @@ impl Muster {
         if let Some(cause) = &cause {
             tracing::warn!(mail = id, attempts, cause, "a mail was not delivered");
         }
-        let mut write = self.unaudited().await?;
+        let mut write = self.tidy_as_upkeep(upkeep).await?;
         let invitation = invitations::lock_for_delivery(&mut write, row.get("invitation_id")?).await?;
         let settle = match delivery {
             Delivery::Retrying => sql!("UPDATE outbox SET due_at = $2 WHERE id = $1", id, next_try),

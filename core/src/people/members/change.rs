@@ -21,8 +21,7 @@ impl Muster {
         member: &str,
         change: MemberChange,
     ) -> Result<Member> {
-        self.expire_members().await?;
-        let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let mut write = self.write_after_expiries(caller, Place::Workspace(workspace), Need::Membership).await?;
         let mut target = visibility::find_visible(&mut write.tx, &write.actor, member).await?;
 
         // All rights are checked before any value is, so that a refusal comes before a complaint about the input.

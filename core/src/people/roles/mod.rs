@@ -14,7 +14,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn permissions(&self, caller: &Caller) -> Result<Page<CatalogueEntry>> {
-        self.identify(&mut self.unscoped().await?, caller).await?;
+        self.outsider(caller).await?;
         Ok(Page::whole(catalogue()))
     }
 

@@ -20,8 +20,8 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn create_workspace(&self, caller: &Caller, input: NewWorkspace) -> Result<Workspace> {
-        let mut db = self.unscoped().await?;
-        let person = self.person(&mut db, caller).await?;
+        let person = self.person(caller).await?;
+        let mut db = self.read_as_person(&person);
         if !self.may_create_workspace(&memberships(&mut db, &person.account_id, self.now()).await?) {
             let message = "On this server only the owner of a workspace can create another. Ask an owner, or the host.";
             return Err(ErrorCode::SignupClosed.saying(message));
@@ -32,7 +32,7 @@ impl Muster {
         let slug = given(&input.slug).map(|slug| form.slug("slug", slug));
         form.finish()?;
 
-        let mut write = self.unaudited().await?;
+        let mut write = self.write_as_person(&person).await?;
         let workspace = self.found_workspace(&mut write, caller, &person.account_id, name, slug).await?;
         write.commit().await?;
         Ok(workspace)

@@ -33,10 +33,11 @@ impl FromRow for Membership {
 
 impl Muster {
     pub async fn workspaces(&self, caller: &Caller) -> Result<Page<Membership>> {
-        let mut db = self.unscoped().await?;
-        let own = match self.identify(&mut db, caller).await?.ok_or(ErrorCode::Unauthenticated)? {
+        let outsider = self.outsider(caller).await?;
+        let mut db = self.read_as_outsider(&outsider);
+        let own = match outsider.holder().ok_or(ErrorCode::Unauthenticated)? {
             Holder::Person(person) => memberships(&mut db, &person.account_id, self.now()).await?,
-            Holder::Agent(bearer) => select_memberships().with("AND m.id = ?", bearer.member_id).all(&mut db).await?,
+            Holder::Agent(bearer) => select_memberships().with("AND m.id = ?", &bearer.member_id).all(&mut db).await?,
         };
         Ok(Page::whole(own))
     }

@@ -16,7 +16,6 @@ use muster_model::{ErrorCode, Timestamp};
 pub use restore::Backup;
 use serde::{Deserialize, Serialize};
 
-use crate::Muster;
 use crate::store::{Connection, MIGRATIONS, Migration, OpenError, Table, count_rows, schema_version, tables_of};
 
 const FORMAT: u32 = 1;
@@ -54,18 +53,6 @@ struct Header {
 enum Mark {
     Table { table: String, columns: Vec<String> },
     End { rows: u64 },
-}
-
-impl Muster {
-    /// Everything as it is at one moment, while others go on writing. Returns the number of rows.
-    pub async fn back_up(&self, key: Secret, file: impl Write, progress: Progress<'_>) -> Result<u64, BackupError> {
-        write_backup(self.snapshot().await?, key, self.now(), file, progress).await
-    }
-
-    /// A number that grows with every change to any workspace.
-    pub async fn revision(&self) -> muster_model::Result<i64> {
-        sql!("SELECT CAST(COALESCE(SUM(seq), 0) AS BIGINT) FROM audit_heads").one(&mut self.unscoped().await?).await
-    }
 }
 
 /// Writes all that `snapshot` sees, in the schema that it has. Returns the number of rows.

@@ -78,7 +78,7 @@ impl SchemaChange {
     pub async fn end<E: From<OpenError>>(self, outcome: Result<(), E>) -> Result<(), E> {
         let Self { tx, close, .. } = self;
         let outcome = match outcome {
-            Ok(()) => tx.commit_unchecked().await.map_err(|error| OpenError::from(error).into()),
+            Ok(()) => tx.commit().await.map_err(|error| OpenError::from(error).into()),
             failure => {
                 drop(tx);
                 failure

@@ -13,6 +13,7 @@ use super::listeners::Listeners;
 use super::project_grants::{ProjectGrants, SharedGrantReads, grant_reads};
 use crate::Muster;
 use crate::access::audit::{self, Mark};
+use crate::access::{Actor, ReadPass};
 
 /// Covers a lost wake-up, and changes made by another process.
 const POLL: Duration = Duration::from_secs(1);
@@ -67,14 +68,15 @@ impl Muster {
     }
 
     /// `head` is where a reader that is not running yet starts.
-    pub(super) fn listen(&self, workspace_id: &WorkspaceId, head: Mark) -> broadcast::Receiver<Arc<Batch>> {
+    pub(super) fn listen(&self, actor: &Actor, head: Mark) -> broadcast::Receiver<Arc<Batch>> {
+        let workspace_id = &actor.workspace.id;
         let mut channels = self.0.hub.channels();
         let channel = channels.entry(workspace_id.clone()).or_insert_with(|| {
             let channel = Arc::new(Channel {
                 wake: self.0.wakeups.add_reader(workspace_id),
                 batches: broadcast::Sender::new(BACKLOG),
             });
-            tokio::spawn(self.clone().relay(workspace_id.clone(), channel.clone(), head));
+            tokio::spawn(self.clone().relay(actor.read_pass(), workspace_id.clone(), channel.clone(), head));
             channel
         });
         channel.batches.subscribe()
@@ -91,9 +93,10 @@ impl Muster {
         is_unheard
     }
 
-    async fn relay(self, workspace_id: WorkspaceId, channel: Arc<Channel>, mut told: Mark) {
+    /// It reads for all who listen, and each of them is judged before they are told anything.
+    async fn relay(self, pass: ReadPass, workspace_id: WorkspaceId, channel: Arc<Channel>, mut told: Mark) {
         while !self.close_if_unheard(&workspace_id, &channel) {
-            match self.news(&workspace_id, &told).await {
+            match self.news(&pass, &workspace_id, &told).await {
                 Ok(Some(batch)) => {
                     told = batch.reached.clone();
                     let _ = channel.batches.send(Arc::new(batch));
@@ -107,8 +110,8 @@ impl Muster {
         }
     }
 
-    async fn news(&self, workspace_id: &WorkspaceId, told: &Mark) -> Result<Option<Batch>> {
-        let mut db = self.unscoped().await?;
+    async fn news(&self, pass: &ReadPass, workspace_id: &WorkspaceId, told: &Mark) -> Result<Option<Batch>> {
+        let mut db = self.read_as_member_again(pass);
         let head = audit::mark(&mut db, workspace_id).await?;
         let batch = Batch::load(&mut db, workspace_id, told.seq, head).await?;
         let project_grants = ProjectGrants::after(&mut db, workspace_id, &batch).await?;

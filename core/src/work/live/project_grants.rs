@@ -13,7 +13,7 @@ use muster_model::{Keyed, Permissions, Result};
 use super::batch::Batch;
 use crate::Muster;
 use crate::access::rights::{Grants, project_rows};
-use crate::access::{Actor, audit};
+use crate::access::{Actor, ReadPass, audit};
 use crate::store::Connection;
 use crate::store::groups::Groups;
 
@@ -37,13 +37,19 @@ pub(super) fn grant_reads() -> SharedGrantReads {
 impl ProjectGrants {
     /// The caller must hold no connection, since this takes one.
     pub async fn read(muster: &Muster, actor: &Actor) -> Result<Arc<Self>> {
-        let (reader, workspace_id) = (muster.clone(), actor.workspace.id.clone());
-        let work = move |members| Self::read_for_all(reader.clone(), workspace_id.clone(), members).boxed();
+        let (reader, pass, workspace_id) = (muster.clone(), actor.read_pass(), actor.workspace.id.clone());
+        let work =
+            move |members| Self::read_for_all(reader.clone(), pass.clone(), workspace_id.clone(), members).boxed();
         muster.0.hub.grant_reads.join(actor.workspace.id.as_str(), actor.member.clone(), work).await
     }
 
-    async fn read_for_all(muster: Muster, workspace_id: WorkspaceId, members: Vec<Member>) -> Result<Vec<Arc<Self>>> {
-        let mut db = muster.unscoped().await?;
+    async fn read_for_all(
+        muster: Muster,
+        pass: ReadPass,
+        workspace_id: WorkspaceId,
+        members: Vec<Member>,
+    ) -> Result<Vec<Arc<Self>>> {
+        let mut db = muster.read_as_member_again(&pass);
         let project_grants = Self {
             grants: Grants::load(&mut db, &members.iter().collect::<Vec<_>>(), None).await?,
             projects: project_rows::all(&mut db, &workspace_id).await?,

@@ -63,7 +63,7 @@ impl Muster {
             started: false,
             recheck_at: Instant::now() + RECHECK,
             awaits_an_event: false,
-            batches: self.listen(&rights.actor.workspace.id, head),
+            batches: self.listen(&rights.actor, head),
             is_stopping: self.0.hub.is_stopping.subscribe(),
             rights,
         });
@@ -147,7 +147,8 @@ impl Subscription {
 
     /// Reads what was missed from the table. If that is too much, or the client's place is unknown, skips to the head.
     async fn catch_up(&mut self) -> Result<Option<Arc<Batch>>> {
-        let (mut db, workspace_id) = (self.muster.unscoped().await?, &self.rights.actor.workspace.id);
+        let (mut db, workspace_id) =
+            (self.muster.read_as_member_again(&self.rights.actor.read_pass()), &self.rights.actor.workspace.id);
         let head = audit::mark(&mut db, workspace_id).await?;
         let head_seq = head.seq;
         if ((head_seq - MOST_ENTRIES).max(0)..=head_seq).contains(&self.seq) {

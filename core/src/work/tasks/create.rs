@@ -13,7 +13,7 @@ use super::edit::goal;
 use super::record::insert;
 use crate::access::audit::Event;
 use crate::access::rights::{MemberInProject, Names};
-use crate::access::{Admitted, Place, Unaudited, Write};
+use crate::access::{Admitted, Place, ReadyToCommit, Write};
 use crate::store::MOST_ROWS;
 use crate::store::groups::Groups;
 use crate::store::keys::new_id;
@@ -67,7 +67,7 @@ impl Muster {
         }
     }
 
-    async fn create_all(&self, orders: Vec<Order>) -> Result<(Unaudited, Vec<Task>)> {
+    async fn create_all(&self, orders: Vec<Order>) -> Result<(ReadyToCommit, Vec<Task>)> {
         let (count, mut orders) = (orders.len(), orders.into_iter());
         let first = orders.next().ok_or(ErrorCode::Internal)?;
         let mut write = self.begin_write(first.admitted).await?;

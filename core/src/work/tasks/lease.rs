@@ -1,7 +1,7 @@
 //! An agent's hold on a task is a lease, so that one that has crashed does not keep its task for ever.
 
 use muster_model::audit::Action;
-use muster_model::ids::{MemberId, TaskId, WorkspaceId};
+use muster_model::ids::{Id, MemberId, TaskId, WorkspaceId};
 use muster_model::members::MemberKind;
 use muster_model::tasks::Task;
 use muster_model::tasks::machine::{State, TaskAction};
@@ -11,8 +11,8 @@ use muster_model::{ErrorCode, Permission, Result, limits};
 use super::act::attempt;
 use super::record::{load, select, whole};
 use super::release::requeue;
-use crate::access::rights::MemberRecord;
-use crate::access::{Place, Write, audit};
+use crate::access::{Actor, Place, Upkeep, Write, each_alone};
+use crate::store::Connection;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -31,40 +31,46 @@ impl Muster {
         renew(write, task).await
     }
 
-    /// Returns every task whose lease has run out to the queue.
-    pub async fn expire_leases(&self) -> Result<()> {
-        let due: Vec<(TaskId, WorkspaceId)> = sql!(
-            "SELECT t.id, p.workspace_id FROM tasks t JOIN projects p ON p.id = t.project_id WHERE t.lease_expires_at <= $1",
-            self.now(),
-        )
-        .all(&mut self.unscoped().await?)
-        .await?;
-        for (task_id, workspace_id) in due {
-            let mut write = self.unaudited().await?;
-            write.lock_workspace(&workspace_id).await?;
+    pub(crate) async fn expire_leases_everywhere(&self, upkeep: &Upkeep) -> Result<()> {
+        let due = "SELECT t.id, p.workspace_id FROM tasks t JOIN projects p ON p.id = t.project_id
+            WHERE t.lease_expires_at <= $1";
+        let due: Vec<(TaskId, WorkspaceId)> = sql!(due, self.now()).all(&mut self.read_as_upkeep(upkeep)).await?;
+        each_alone("ending a lease", due, |(task_id, workspace_id)| async move {
+            let mut due = self.write_as_upkeep(upkeep, &workspace_id).await?;
             // Another server may have been faster.
-            let still_due = select().with("WHERE t.id = ?", task_id).with("AND t.lease_expires_at <= ?", self.now());
-            let Some(task) = still_due.optional::<Task>(&mut write.tx).await? else { continue };
-            let Some(holder_id) = &task.assignee_id else { continue };
-            let holder = MemberRecord::by_id(&mut write.tx, &workspace_id, holder_id).await?.view;
-            let event = requeue(&mut write.tx, task, Action::TaskLeaseExpired, self.now()).await?;
-            write.record(&Caller::default(), &workspace_id, &audit::actor_of(&holder), event).await?;
-            write.commit().await?;
-        }
-        Ok(())
+            let task = select().with("WHERE t.id = ?", task_id).optional(&mut due.tx).await?;
+            let Some((holder, task)) = task.and_then(|task| Some((self.lapsed_holder(&task)?, task))) else {
+                return Ok(());
+            };
+            end(due.in_name_of(&holder).await?, task).await
+        })
+        .await
     }
 
-    /// Begins an action on a task. A lease ends at its instant, whether or not the job has come round yet.
+    /// Frees the lapsed tasks of one project for a caller who looks for work there. One that cannot be freed is passed
+    /// over, so that the caller still gets another.
+    pub(super) async fn expire_leases_for(&self, caller: &Caller, lapsed: Vec<TaskId>) {
+        let expire = |id: TaskId| async move {
+            let mut write = self.write(caller, Place::Task(id.as_str()), Permission::TaskClaim).await?;
+            let task = load(&mut write.tx, id.as_str()).await?;
+            let Some(holder) = self.lapsed_holder(&task) else { return Ok(()) };
+            end(write.in_name_of(&holder).await?, task).await
+        };
+        let _ = each_alone("ending a lease", lapsed, expire).await;
+    }
+
+    /// Begins an action on a task. A lease ends at its instant, whether or not the upkeep has come round yet.
     pub(super) async fn take_up_task(&self, caller: &Caller, id: &str, needs: Permission) -> Result<(Write, Task)> {
         loop {
             let mut write = self.write(caller, Place::Task(id), needs).await?;
             let task = load(&mut write.tx, id).await?;
-            if task.lease_expires_at.is_none_or(|end| self.now() < end) {
-                return Ok((write, task));
-            }
-            drop(write);
-            self.expire_leases().await?;
+            let Some(holder) = self.lapsed_holder(&task) else { return Ok((write, task)) };
+            end(write.in_name_of(&holder).await?, task).await?;
         }
+    }
+
+    fn lapsed_holder(&self, task: &Task) -> Option<MemberId> {
+        task.assignee_id.clone().filter(|_| task.lease_expires_at.is_some_and(|end| end <= self.now()))
     }
 }
 
@@ -91,4 +97,16 @@ pub(super) async fn renew(mut write: Write, mut task: Task) -> Result<Task> {
     let task = whole(&mut write.tx, task).await?;
     write.commit_renewal().await?;
     Ok(task)
+}
+
+/// The tasks in the actor's project whose leases have run out.
+pub(super) async fn lapsed(db: &mut Connection, actor: &Actor) -> Result<Vec<TaskId>> {
+    let lapsed = "SELECT id FROM tasks WHERE project_id = $1 AND status = 'in_progress' AND lease_expires_at <= $2";
+    sql!(lapsed, actor.project_id(), actor.facts.now).all(db).await
+}
+
+/// `write` is in the name of the holder, who let the lease run out.
+async fn end(mut write: Write, task: Task) -> Result<()> {
+    let event = requeue(&mut write.tx, task, Action::TaskLeaseExpired, write.muster.now()).await?;
+    write.commit(event).await
 }

@@ -12,6 +12,7 @@ use muster_model::{Error, Permission, Result, limits};
 use tokio::time::{Instant, timeout_at};
 
 use super::act::act;
+use super::lease;
 use super::record::select;
 use crate::access::{Actor, Place, Read};
 use crate::store::Connection;
@@ -46,13 +47,14 @@ impl Muster {
     }
 
     async fn try_claim_next(&self, caller: &Caller, project: &str) -> Result<Option<Task>> {
-        self.expire_leases().await?;
         // A look without the lock first, so that idle agents keep no writer waiting.
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::TaskClaim).await?;
-        if next_for(&mut db, &actor).await?.is_none() {
+        let lapsed = lease::lapsed(&mut db, &actor).await?;
+        if lapsed.is_empty() && next_for(&mut db, &actor).await?.is_none() {
             return Ok(None);
         }
         drop(db);
+        self.expire_leases_for(caller, lapsed).boxed().await;
         let mut write = self.write(caller, Place::Project(project), Permission::TaskClaim).await?;
         let Some(task) = next_for(&mut write.tx, &write.actor).await? else { return Ok(None) };
         act(write, task, TaskAction::Claim, ActionInput::default()).boxed().await.map(Some)

@@ -9,7 +9,7 @@ use muster_model::{Permission, Result, Timestamp};
 use super::record::rank_if_finished_at;
 use crate::access::audit::Event;
 use crate::access::rights::project_rows;
-use crate::access::{Place, Read};
+use crate::access::{Place, Read, Upkeep, each_alone};
 use crate::store::Query;
 use crate::text::input::Form;
 use crate::{Caller, Muster};
@@ -33,28 +33,31 @@ impl Muster {
     }
 
     /// In the name of whoever set each retention.
-    pub async fn prune_tasks(&self) -> Result<()> {
-        let keeping: Vec<Project> =
-            project_rows::select().then("WHERE p.retention_days IS NOT NULL").all(&mut self.unscoped().await?).await?;
-        for project in keeping {
-            let cutoff = self.now().days_earlier(project.retention_days.unwrap_or_default());
-            while older(sql!("SELECT id"), &project.id, cutoff).exists(&mut self.unscoped().await?).await?
-                && self.prune_batch(&project).await?
-            {}
-        }
+    pub(crate) async fn prune_tasks_everywhere(&self, upkeep: &Upkeep) -> Result<()> {
+        let keeping = sql!("SELECT id FROM projects WHERE retention_days IS NOT NULL");
+        let keeping = keeping.all(&mut self.read_as_upkeep(upkeep)).await?;
+        each_alone("deleting a project's old tasks", keeping, |id| self.prune_project(upkeep, id)).await
+    }
+
+    async fn prune_project(&self, upkeep: &Upkeep, id: ProjectId) -> Result<()> {
+        let project = project_rows::select().with("WHERE p.id = ?", &id);
+        let Some(project) = project.optional::<Project>(&mut self.read_as_upkeep(upkeep)).await? else { return Ok(()) };
+        let cutoff = self.now().days_earlier(project.retention_days.unwrap_or_default());
+        while older(sql!("SELECT id"), &id, cutoff).exists(&mut self.read_as_upkeep(upkeep)).await?
+            && self.prune_batch(upkeep, &project).await?
+        {}
         Ok(())
     }
 
     /// Whether it deleted any. The retention is read again under the lock, since it may have been lifted just now.
-    async fn prune_batch(&self, project: &Project) -> Result<bool> {
-        let mut write = self.unaudited().await?;
-        write.lock_workspace(&project.workspace_id).await?;
+    async fn prune_batch(&self, upkeep: &Upkeep, project: &Project) -> Result<bool> {
+        let mut write = self.write_as_upkeep(upkeep, &project.workspace_id).await?;
         let setting = sql!(
             "SELECT retention_days, retention_by FROM projects WHERE id = $1 AND retention_days IS NOT NULL",
             project.id
         );
         let Some((days, setter)) = setting.optional::<(i64, MemberId)>(&mut write.tx).await? else { return Ok(false) };
-        let mut write = write.on_behalf_of(&Caller::default(), &project.workspace_id, &setter).await?;
+        let mut write = write.in_name_of(&setter).await?;
         let delete =
             older(sql!("DELETE FROM tasks WHERE id IN (SELECT id"), &project.id, self.now().days_earlier(days));
         let mut numbers: Vec<i64> = delete.with("LIMIT ?) RETURNING number", BATCH).all(&mut write.tx).await?;

@@ -84,7 +84,7 @@ async fn rows_that_another_server_writes_meanwhile_are_not_blamed_on_the_migrati
     sql!("DELETE FROM comments WHERE id = 'c1'").execute(&mut other).await.unwrap();
     let commit = async {
         db.until_one_waits_for("relation").await;
-        other.commit_unchecked().await.unwrap();
+        other.commit().await.unwrap();
     };
     tokio::join!(db.migrate(&[FIRST, ALTER_COMMENTS]), commit).0.unwrap();
     assert_eq!(db.texts("SELECT c.id || ' ' || t.rank FROM comments c, tasks t").await, ["c2 2"]);
@@ -99,7 +99,7 @@ async fn a_migration_that_waits_for_a_table_lets_requests_pass_and_tries_again()
         db.until_one_waits_for("relation").await;
         assert_eq!(db.texts("SELECT id FROM comments ORDER BY id").await, ["c1", "c2"]);
         // A commit fails if PostgreSQL has had to end the transaction to let the request through.
-        slow.commit_unchecked().await.unwrap();
+        slow.commit().await.unwrap();
     };
     tokio::join!(db.migrate(&[FIRST, ALTER_COMMENTS]), request).0.unwrap();
     assert_eq!(db.texts("SELECT 'rank ' || rank FROM tasks").await, ["rank 2"]);

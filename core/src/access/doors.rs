@@ -1,0 +1,130 @@
+//! The ways to the database that check no membership, or commit without an audit event. Each takes a proof of who is
+//! using it, and nothing outside `access` can make one of those proofs.
+
+use muster_model::Result;
+use muster_model::ids::{Id, MemberId, WorkspaceId};
+use muster_model::projects::Project;
+
+use super::{Actor, Outsider, Person, Unaudited, Write};
+use crate::store::{Connection, Query, Transaction};
+use crate::{Caller, Muster};
+
+/// Proof that whoever runs the server asked: through a command, at start-up, or by a monitor's probe.
+pub(crate) struct Host(());
+
+/// Proof that time brought the work about, and no request.
+pub(crate) struct Upkeep(());
+
+/// The top of the crate keeps these, and lends them to the features that it calls.
+pub(crate) struct Passes {
+    pub host: Host,
+    pub upkeep: Upkeep,
+}
+
+/// Proof that a member was let into a workspace, for reading on after their connection was given back.
+#[derive(Clone)]
+pub(crate) struct ReadPass(());
+
+/// A workspace's lock, for looking again at something that seemed due. It cannot be committed by itself.
+pub(crate) struct DueWrite {
+    pub tx: Transaction,
+    muster: Muster,
+    workspace_id: WorkspaceId,
+}
+
+impl Passes {
+    pub(super) fn new() -> Self {
+        Self { host: Host(()), upkeep: Upkeep(()) }
+    }
+}
+
+impl Actor {
+    pub fn read_pass(&self) -> ReadPass {
+        ReadPass(())
+    }
+}
+
+impl DueWrite {
+    /// Goes on as a write that is logged in a member's name. It checks no right.
+    pub async fn in_name_of(self, member_id: &MemberId) -> Result<Write> {
+        let write = Unaudited::new(self.tx, self.muster);
+        Ok(write.on_behalf_of(&Caller::default(), &self.workspace_id, member_id).await?.0)
+    }
+}
+
+impl Muster {
+    /// For a person's own account and sign-ins.
+    pub(crate) fn read_as_person(&self, _: &Person) -> Connection {
+        self.connection()
+    }
+
+    /// For a person's own account, and for entering or founding a workspace.
+    pub(crate) async fn write_as_person(&self, _: &Person) -> Result<Unaudited> {
+        self.begin().await
+    }
+
+    /// For what a link, a password or a trigger's secret shows. The feature checks that secret itself.
+    pub(crate) fn read_as_outsider(&self, _: &Outsider) -> Connection {
+        self.connection()
+    }
+
+    /// For what a link, a password or a trigger's secret permits. The feature checks that secret itself.
+    pub(crate) async fn write_as_outsider(&self, _: &Outsider) -> Result<Unaudited> {
+        self.begin().await
+    }
+
+    /// A project that the caller can read, or that is public or open to join, and whether they can read it as a member.
+    pub(crate) async fn read_as_visitor(&self, caller: &Caller, project: &str) -> Result<(Connection, Project, bool)> {
+        let mut db = self.connection();
+        let (project, is_member) = self.approach(&mut db, caller, project).await?;
+        Ok((db, project, is_member))
+    }
+
+    pub(crate) fn read_as_member_again(&self, _: &ReadPass) -> Connection {
+        self.connection()
+    }
+
+    /// One statement that changes only what the member alone sees, such as their inbox. Returns the number of rows.
+    pub(crate) async fn write_as_member_privately(&self, _: &Actor, statement: Query) -> Result<u64> {
+        let mut write = self.begin().await?;
+        let changed = statement.execute(&mut write.tx).await?;
+        write.commit().await.map(|()| changed)
+    }
+
+    pub(crate) fn read_as_host(&self, _: &Host) -> Connection {
+        self.connection()
+    }
+
+    /// A connection that sees the whole database as it is now, whatever is written meanwhile.
+    pub(crate) async fn snapshot_as_host(&self, _: &Host) -> Result<Connection> {
+        self.0.store.database.snapshot().await
+    }
+
+    pub(crate) async fn write_as_host(&self, _: &Host) -> Result<Unaudited> {
+        self.begin().await
+    }
+
+    pub(crate) fn read_as_upkeep(&self, _: &Upkeep) -> Connection {
+        self.connection()
+    }
+
+    /// For a change to a workspace, which is logged like any other.
+    pub(crate) async fn write_as_upkeep(&self, _: &Upkeep, workspace_id: &WorkspaceId) -> Result<DueWrite> {
+        self.lock_for_what_is_due(workspace_id).await
+    }
+
+    /// For rows that no member sees: jobs, counters, and what has run out.
+    pub(crate) async fn tidy_as_upkeep(&self, _: &Upkeep) -> Result<Unaudited> {
+        self.begin().await
+    }
+
+    pub(super) async fn lock_for_what_is_due(&self, workspace_id: &WorkspaceId) -> Result<DueWrite> {
+        let mut tx = self.0.store.database.begin().await?;
+        tx.lock(workspace_id.as_str()).await?;
+        Ok(DueWrite { tx, muster: self.clone(), workspace_id: workspace_id.clone() })
+    }
+
+    pub(super) async fn begin(&self) -> Result<Unaudited> {
+        Ok(Unaudited::new(self.0.store.database.begin().await?, self.clone()))
+    }
+}

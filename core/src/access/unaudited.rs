@@ -1,0 +1,104 @@
+//! A transaction that commits without an audit event. Only the doors that are named for their users give one.
+
+use muster_model::Result;
+use muster_model::audit::AuditActor;
+use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
+
+use super::version::unforeseeable_version;
+use super::{Actor, Write, set_version};
+use crate::access::audit::{Event, Head};
+use crate::access::rights::{MemberRecord, workspace_rows};
+use crate::store::Transaction;
+use crate::{Caller, Muster};
+
+/// A change that no role governs: to an account, to a counter, or one that lets a newcomer in.
+pub(crate) struct Unaudited {
+    pub tx: Transaction,
+    pub(super) muster: Muster,
+    /// The workspaces whose readers the commit wakes.
+    pub(super) recorded_in: Vec<WorkspaceId>,
+}
+
+/// Turns a write back into the unaudited transaction that it came from. A member's own write has no such way.
+pub(crate) struct WayBack(());
+
+impl WayBack {
+    pub fn leave(self, write: Write) -> Unaudited {
+        write.into_unaudited()
+    }
+}
+
+impl Unaudited {
+    pub(super) fn new(tx: Transaction, muster: Muster) -> Self {
+        Self { tx, muster, recorded_in: Vec::new() }
+    }
+
+    /// An account is locked before any workspace, so that two transactions never wait for each other.
+    pub async fn lock_account(&mut self, account_id: &AccountId) -> Result<()> {
+        self.tx.lock(account_id.as_str()).await
+    }
+
+    pub async fn lock_workspace(&mut self, workspace_id: &WorkspaceId) -> Result<()> {
+        self.tx.lock(workspace_id.as_str()).await
+    }
+
+    /// Ending a sign-in is in no workspace's log, so its sockets learn of it this way. The account's lock must be held.
+    pub async fn announce_sign_out(&mut self, account_id: &AccountId) -> Result<()> {
+        let present = "SELECT workspace_id FROM members WHERE account_id = $1 AND status <> 'inactive' ORDER BY 1";
+        for workspace_id in sql!(present, account_id).all(&mut self.tx).await? {
+            self.lock_workspace(&workspace_id).await?;
+            set_version(&workspace_id, &unforeseeable_version()).execute(&mut self.tx).await?;
+            self.recorded_in.push(workspace_id);
+        }
+        Ok(())
+    }
+
+    /// Locks a workspace, to log in a member's name what time or their account has brought about. It checks no right.
+    pub async fn on_behalf_of(
+        mut self,
+        caller: &Caller,
+        workspace_id: &WorkspaceId,
+        member_id: &MemberId,
+    ) -> Result<(Write, WayBack)> {
+        self.lock_workspace(workspace_id).await?;
+        let record = MemberRecord::by_id(&mut self.tx, workspace_id, member_id).await?;
+        let head = Head::load(&mut self.tx, workspace_id).await?;
+        let actor = Actor {
+            workspace: workspace_rows::load(&mut self.tx, workspace_id).await?,
+            access_version: String::new(),
+            seq: head.end,
+            credential_ends_at: None,
+            facts: record.facts(self.muster.now()),
+            member: record.view,
+            account_id: None,
+            token_id: None,
+            project: None,
+            caller: caller.clone(),
+        };
+        Ok((Write { tx: self.tx, actor, muster: self.muster, head, recorded_in: self.recorded_in }, WayBack(())))
+    }
+
+    /// Logs what the change means for a workspace, whose lock must be held.
+    pub async fn record(
+        &mut self,
+        caller: &Caller,
+        workspace_id: &WorkspaceId,
+        actor: &AuditActor,
+        event: Event,
+    ) -> Result<()> {
+        self.recorded_in.push(workspace_id.clone());
+        let mut head = Head::load(&mut self.tx, workspace_id).await?;
+        head.append(&self.muster, &mut self.tx, workspace_id, actor, caller.address, event).await
+    }
+
+    /// Logs an event at the actor's own place.
+    pub(super) async fn record_as(&mut self, actor: &Actor, event: Event) -> Result<()> {
+        self.record(&actor.caller, &actor.workspace.id, &actor.for_audit(), event.in_project(actor.project_id())).await
+    }
+
+    pub async fn commit(self) -> Result<()> {
+        self.muster.0.store.database.commit(self.tx).await?;
+        self.recorded_in.iter().for_each(|workspace_id| self.muster.0.wakeups.announce(workspace_id));
+        Ok(())
+    }
+}

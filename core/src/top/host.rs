@@ -1,0 +1,52 @@
+//! What whoever runs the server can do without being a member. No route leads here.
+
+use std::io::Write;
+
+use muster_model::Result;
+use muster_model::accounts::Secret;
+use muster_model::audit::Verification;
+use muster_model::workspaces::Workspace;
+
+use crate::store::backup::{BackupError, Progress, write_backup};
+use crate::{Caller, Muster};
+
+impl Muster {
+    /// A link that creates one account and one workspace.
+    pub async fn issue_setup_link(&self) -> Result<Secret> {
+        self.setup_link(self.host(), false).await
+    }
+
+    /// A set-up link for a server to print as it starts. It is made, and works, only while there is no account.
+    pub async fn issue_first_run_link(&self) -> Result<Option<Secret>> {
+        if self.lobby(&Caller::default()).await?.has_accounts {
+            return Ok(None);
+        }
+        self.setup_link(self.host(), true).await.map(Some)
+    }
+
+    pub async fn issue_reset_link(&self, email: &str) -> Result<Secret> {
+        self.reset_link_for(self.host(), email).await
+    }
+
+    /// Stops after the first workspace whose chain is broken.
+    ///
+    /// Each of `unseen_heads` that a chain passes through is taken out of it.
+    pub async fn verify_every_audit_log(
+        &self,
+        unseen_heads: &mut Vec<String>,
+    ) -> Result<Vec<(Workspace, Verification)>> {
+        self.verify_every_chain(self.host(), unseen_heads).await
+    }
+
+    /// Everything as it is at one moment, while others go on writing. Returns the number of rows.
+    pub async fn back_up(&self, key: Secret, file: impl Write, progress: Progress<'_>) -> Result<u64, BackupError> {
+        write_backup(self.snapshot_as_host(self.host()).await?, key, self.now(), file, progress).await
+    }
+
+    /// A number that grows with every change to any workspace.
+    pub async fn revision(&self) -> muster_model::Result<i64> {
+        sql!("SELECT CAST(COALESCE(SUM(seq), 0) AS BIGINT) FROM audit_heads")
+            .one(&mut self.read_as_host(self.host()))
+            .await
+    }
+}
