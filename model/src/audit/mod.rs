@@ -1,10 +1,12 @@
 //! The log of every change in a workspace.
 
 mod action;
+mod reach;
 
 use std::collections::BTreeMap;
 
-pub use action::{Action, Audience, Touches};
+pub use action::Action;
+pub use reach::{Audience, Touches};
 use serde::{Deserialize, Serialize};
 
 use crate::Timestamp;
