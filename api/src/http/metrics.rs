@@ -60,7 +60,7 @@ impl Metrics {
             ConstCounter::new(vitals.database_outages),
         );
         if let Some(waiting) = vitals.mail_waiting {
-            registry.register("mail_waiting", "Mails in the outbox", ConstGauge::new(waiting));
+            registry.register("mail_waiting", "Mails that wait to be sent", ConstGauge::new(waiting));
         }
         // Writing to a string cannot fail.
         let _ = prometheus_client::encoding::text::encode(&mut text, &registry);

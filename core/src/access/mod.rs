@@ -15,6 +15,7 @@ mod doors;
 mod expiry;
 mod holders;
 mod identity;
+pub(crate) mod jobs;
 mod loss;
 mod place;
 mod polling;

@@ -14,6 +14,8 @@ use tokio::sync::oneshot;
 use tokio::time::timeout;
 use tracing::{Instrument, Span};
 
+use crate::access::jobs::Job;
+
 /// How long a job waits behind another group, whose connection may hang, before its own is begun as well.
 const PATIENCE: Duration = Duration::from_millis(250);
 

@@ -10,6 +10,7 @@ mod credential_kind;
 mod dump;
 pub(crate) mod groups;
 mod health;
+pub(crate) mod jobs;
 pub(crate) mod keys;
 mod migrations;
 #[cfg(test)]

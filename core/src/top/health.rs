@@ -6,6 +6,7 @@ use muster_model::Result;
 use tokio::sync::Mutex;
 use tokio::time::Instant;
 
+use super::upkeep::MAIL;
 use crate::{Muster, store};
 
 /// More than an ordinary change writes, so that a disk too full for one is too full for this.
@@ -45,7 +46,11 @@ impl Muster {
     }
 
     pub async fn vitals(&self) -> Vitals {
-        let mail_waiting = async { sql!("SELECT COUNT(*) FROM outbox").one(&mut self.read_as_host(self.host())).await };
+        let mail_waiting = async {
+            let (mut db, kinds) = (self.read_as_host(self.host()), Vec::from_iter(MAIL.iter().map(|kind| kind.name)));
+            let released: i64 = sql!("SELECT COUNT(*) FROM outbox").one(&mut db).await?;
+            store::jobs::count(&mut db, &kinds).await.map(|jobs| jobs + released)
+        };
         Vitals {
             mail_waiting: mail_waiting.await.ok(),
             listeners: self.0.hub.listener_count(),

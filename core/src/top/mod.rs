@@ -3,8 +3,11 @@
 mod consequences;
 pub(crate) mod health;
 mod host;
+mod released_outbox;
 mod removal_preview;
 pub(crate) mod startup;
+#[cfg(test)]
+mod testing;
 mod upkeep;
 
 use crate::Muster;

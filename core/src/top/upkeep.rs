@@ -8,14 +8,20 @@ use futures::future::{BoxFuture, join, join_all};
 use muster_model::time::MINUTE;
 use muster_model::{ErrorCode, Result};
 
-use crate::Muster;
 use crate::access::SESSION_LIFETIME;
+use crate::access::jobs::JobKind;
+use crate::people::invitations::InvitationMail;
+use crate::people::mail::SealedLetter;
+use crate::{Muster, store};
 
 const SECOND: Duration = Duration::from_secs(1);
 const PAUSE_WHILE_DOWN: Duration = Duration::from_secs(5);
 
 /// How long a delivery is listed, and a repeat of it recognised.
 const DELIVERY_DAYS: i64 = 30;
+
+/// Someone is waiting for a reset or a verification, so those overtake a long list of invitations.
+pub(super) const MAIL: &[JobKind] = &[JobKind::of::<SealedLetter>(), JobKind::of::<InvitationMail>()];
 
 type Poller = fn(&Muster) -> BoxFuture<'_, Result<()>>;
 
@@ -71,7 +77,11 @@ impl Muster {
 
     /// Tries each letter that is due, once.
     pub async fn send_mail(&self) -> Result<()> {
-        self.send_due_mail(self.upkeep()).await
+        if !self.has_mail() {
+            return Ok(());
+        }
+        let adopted = self.adopt_released_letters().await;
+        self.run_due_jobs(self.upkeep(), MAIL).await.and(adopted)
     }
 
     /// Deletes the finished tasks that are older than their project's retention.
@@ -96,6 +106,7 @@ impl Muster {
         sql!(deliveries, now.days_earlier(DELIVERY_DAYS)).execute(&mut write.tx).await?;
         sql!("DELETE FROM account_links WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
+        store::jobs::delete_abandoned(&mut write.tx, now).await?;
         write.commit().await
     }
 }

@@ -31,7 +31,7 @@ async fn agent_of(sponsor: &Client, workspace: &str) -> Placeholders {
 }
 
 async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, participants: &mut [Participant]) {
-    app.muster.send_mail().await.expect("the outbox empties");
+    app.muster.send_mail().await.expect("the waiting letters are sent");
     let mails = mail.take();
     for participant in participants {
         let me = participant.client.get("me").send().await.json();

@@ -1,7 +1,7 @@
-//! The outbox, and the state that each invitation shows.
+//! Letters that wait to be sent, and the state that each invitation shows.
 
 use muster_model::time::{DAY, HOUR, MINUTE};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::{Mood, Office, Options, column, text};
 
@@ -118,4 +118,48 @@ async fn two_servers_send_each_letter_once() {
     recipients.sort();
     assert_eq!(recipients, (0..9).map(|number| format!("p{number}@example.com")).collect::<Vec<_>>());
     assert_eq!(column(&office.ada.read("invitations").await, "delivery"), ["sent"; 9]);
+}
+
+/// Puts the waiting letters where a server of 0.1.0 keeps them.
+async fn move_to_the_released_outbox(office: &Office) {
+    for job in office.app.database.run("SELECT payload FROM jobs ORDER BY id").await {
+        let job: Value = serde_json::from_str(&job).unwrap();
+        let (letter, invitation) = (job.get("letter").unwrap_or(&job), job["invitation_id"].as_str());
+        let (to, sealed) = (text(&letter["to"]), text(&letter["sealed"]));
+        let invitation = invitation.map_or("NULL".to_owned(), |id| format!("'{id}'"));
+        let values = format!("'{to}', {invitation}, '{to}', 0, 0, {}, '{sealed}'", i64::MAX);
+        office.app.database.run(&format!("INSERT INTO outbox VALUES ({values})")).await;
+    }
+    office.app.database.run("DELETE FROM jobs").await;
+}
+
+#[tokio::test]
+async fn letters_that_the_first_release_left_waiting_go_out_once_unless_they_are_withdrawn() {
+    let office = Office::new().await;
+    let withdrawn = office.invite("Cy").await;
+    let invitation = office.invite("Bo").await;
+    office.ada.post("auth/forgot", json!({ "email": "ada@example.com" })).expect(200).await;
+    move_to_the_released_outbox(&office).await;
+    assert_eq!(office.app.muster.vitals().await.mail_waiting, Some(3));
+    office.ada.revoke(&withdrawn).expect(204).await;
+
+    let mails = office.mails().await;
+    assert_eq!(Vec::from_iter(mails.iter().flat_map(|mail| &mail.recipients)), ["ada@example.com", "bo@example.com"]);
+    assert_eq!(mails[1].token(), text(&invitation["token"]));
+    office.expect_delivery("sent", None).await;
+    office.app.clock.advance(HOUR);
+    assert!(office.mails().await.is_empty());
+    assert_eq!(office.app.muster.vitals().await.mail_waiting, Some(0));
+}
+
+#[tokio::test]
+async fn a_letter_whose_link_was_ended_by_a_server_that_knows_no_jobs_is_not_sent() {
+    let office = Office::new().await;
+    for (name, change) in [("Bo", "state = 'revoked'"), ("Cy", "issued_at_seq = issued_at_seq + 1")] {
+        office.invite(name).await;
+        office.app.database.run(&format!("UPDATE invitations SET {change}")).await;
+        assert!(office.mails().await.is_empty());
+        assert!(office.app.database.run("SELECT id FROM jobs").await.is_empty());
+    }
+    office.expect_delivery("queued", None).await;
 }

@@ -55,7 +55,7 @@ async fn a_copy_of_the_database_holds_no_link_of_a_waiting_letter() {
     office.ada.ask_for_verification().expect(200).await;
     office.app.anonymous().forget("Ada").expect(200).await;
     let copy = Vec::from_iter(office.app.database.contents().await).join("\n");
-    assert_eq!(copy.lines().filter(|line| line.starts_with("outbox")).count(), 3);
+    assert_eq!(copy.lines().filter(|line| line.starts_with("jobs")).count(), 3);
 
     let mails = office.mails().await;
     assert_eq!(mails.len(), 3);
@@ -68,9 +68,9 @@ async fn a_copy_of_the_database_holds_no_link_of_a_waiting_letter() {
 async fn writing_to_the_database_cannot_redirect_a_letter() {
     let office = Office::new().await;
     office.app.anonymous().forget("Ada").expect(200).await;
-    office.app.database.run("UPDATE outbox SET recipient = 'eve@example.com'").await;
+    office.app.database.run("UPDATE jobs SET payload = replace(payload, 'ada@', 'eve@')").await;
     assert!(office.mails().await.is_empty());
-    assert!(office.app.database.run("SELECT id FROM outbox").await.is_empty());
+    assert!(office.app.database.run("SELECT id FROM jobs").await.is_empty());
 }
 
 #[tokio::test]
@@ -84,5 +84,5 @@ async fn with_no_mail_set_up_nothing_waits_and_links_do_the_work() {
     app.anonymous().forget("Bo").expect_error(409, "invalid_transition").await;
     let reset = json!({ "token": app.reset_token("Bo").await, "password": NEW_PASSWORD });
     assert_eq!(app.anonymous().post("auth/reset", reset).expect(200).await["email_verified"], false);
-    assert!(app.database.run("SELECT id FROM outbox").await.is_empty());
+    assert!(app.database.run("SELECT id FROM jobs").await.is_empty());
 }

@@ -20,7 +20,7 @@ impl Office {
         office
     }
 
-    /// Sends what is in the outbox, and returns the mails that arrived.
+    /// Sends the letters that wait, and returns the mails that arrived.
     pub async fn mails(&self) -> Vec<Mail> {
         self.app.muster.send_mail().await.expect("the round ends");
         self.smtp.take()

@@ -9,7 +9,8 @@ use super::Account;
 use super::links::{MAILED_RESET, Purpose, VERIFY};
 use crate::access::audit::Event;
 use crate::access::{Loss, Unaudited, rate_limit};
-use crate::people::mail::{Envelope, Letter};
+use crate::people::mail::Letter;
+use crate::store::jobs::JobTerms;
 use crate::store::{Connection, Transaction};
 use crate::text::input::Form;
 use crate::{Caller, Muster};
@@ -90,8 +91,9 @@ impl Muster {
         letter: impl FnOnce(String) -> Letter,
     ) -> Result<()> {
         let link = self.insert_link(tx, purpose, Some(account_id), false).await?;
-        let envelope = Envelope { to, useless_at: self.now() + purpose.lifetime, invitation_id: None };
-        self.post(tx, envelope, &letter(link.expose().to_owned())).await
+        let letter = self.seal_letter(to, &letter(link.expose().to_owned()))?;
+        let give_up_at = self.last_chance_to_mail(self.now() + purpose.lifetime);
+        self.enqueue(tx, &letter, JobTerms { workspace_id: None, subject: None, give_up_at }).await
     }
 
     fn require_mail(&self) -> Result<()> {

@@ -1,24 +1,30 @@
 //! Mailing an invitation, and keeping track of how that went.
 
+use std::time::Duration;
+
 use muster_model::audit::Action;
-use muster_model::ids::{InvitationId, WorkspaceId};
+use muster_model::ids::{Id, InvitationId, WorkspaceId};
 use muster_model::invitations::Delivery;
-use muster_model::{Keyed, Result};
+use muster_model::{Keyed, Result, Timestamp};
+use serde::{Deserialize, Serialize};
 
 use super::offer::Offer;
 use super::record::InvitationRecord;
-use crate::Caller;
 use crate::access::audit::{self, Event};
+use crate::access::jobs::{Fate, Job, Setback};
 use crate::access::rights::MemberRecord;
-use crate::access::{Unaudited, Write};
-use crate::people::mail::{Envelope, Letter};
+use crate::access::{Unaudited, Upkeep, Write};
+use crate::people::mail::{Letter, SealedLetter};
+use crate::store::jobs::JobTerms;
+use crate::store::{Connection, Transaction};
+use crate::{Caller, Muster};
 
 const LONGEST_CAUSE: usize = 300;
 
 /// Replaces any letter that still waits with an older link.
 pub(super) async fn mail(write: &mut Write, invitation: &InvitationRecord, offer: &Offer, link: &str) -> Result<()> {
     let Write { tx, actor, muster, .. } = write;
-    sql!("DELETE FROM outbox WHERE invitation_id = $1", invitation.id).execute(tx).await?;
+    invitation.withdraw_mail(tx).await?;
     let Some(to) = invitation.email.as_deref().filter(|_| invitation.delivery == Delivery::Queued) else {
         return Ok(());
     };
@@ -36,45 +42,69 @@ pub(super) async fn mail(write: &mut Write, invitation: &InvitationRecord, offer
             "The link works once, and expires on {last_day} (UTC). If you did not expect this mail, ignore it."
         ),
     };
-    muster
-        .post(tx, Envelope { to, useless_at: invitation.expires_at, invitation_id: Some(&invitation.id) }, &letter)
-        .await
+    let letter = muster.seal_letter(to, &letter)?;
+    let job = InvitationMail { invitation_id: invitation.id.clone(), issued_at_seq: invitation.issued_at_seq, letter };
+    job.enqueue_in(muster, tx, &invitation.workspace_id, muster.last_chance_to_mail(invitation.expires_at)).await
 }
 
-/// The invitation, under its workspace's lock, if it is still open.
-pub(crate) async fn lock_for_delivery(
-    write: &mut Unaudited,
-    id: Option<InvitationId>,
-) -> Result<Option<InvitationRecord>> {
-    let workspace_id =
-        sql!("SELECT workspace_id FROM invitations WHERE id = $1", id).optional::<WorkspaceId>(&mut write.tx);
-    let Some(workspace_id) = workspace_id.await? else { return Ok(None) };
-    write.lock_workspace(&workspace_id).await?;
-    InvitationRecord::select_open().with("AND i.id = ?", id).optional(&mut write.tx).await
+/// The job that mails an invitation, and shows on it how that went.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct InvitationMail {
+    pub invitation_id: InvitationId,
+    /// Tells the link in this letter from that of a later resend.
+    pub issued_at_seq: i64,
+    pub letter: SealedLetter,
 }
 
-impl InvitationRecord {
-    /// Only a change of state is logged, not every try.
-    pub(crate) async fn note_delivery(
+impl InvitationMail {
+    pub async fn enqueue_in(
         &self,
-        write: &mut Unaudited,
-        delivery: Delivery,
-        cause: Option<String>,
+        muster: &Muster,
+        tx: &mut Transaction,
+        workspace_id: &WorkspaceId,
+        give_up_at: Timestamp,
     ) -> Result<()> {
+        let subject = Some(self.invitation_id.as_str());
+        muster.enqueue(tx, self, JobTerms { workspace_id: Some(workspace_id), subject, give_up_at }).await
+    }
+
+    /// `None` if the link no longer works. The job outlives it if its project was deleted, or if a server of 0.1.0,
+    /// which knows no jobs, revoked or resent the invitation.
+    async fn invitation(&self, db: &mut Connection) -> Result<Option<InvitationRecord>> {
+        let open = InvitationRecord::select_open().with("AND i.id = ?", &self.invitation_id);
+        open.with("AND i.issued_at_seq = ?", self.issued_at_seq).optional(db).await
+    }
+}
+
+impl Job for InvitationMail {
+    const KIND: &'static str = "mail.invitation";
+    const LEASE: Duration = SealedLetter::LEASE;
+    const TOO_LATE: &'static str = SealedLetter::TOO_LATE;
+
+    async fn attempt(&self, muster: &Muster, upkeep: &Upkeep) -> Result<(), Setback> {
+        let is_current = self.invitation(&mut muster.read_as_upkeep(upkeep)).await?.is_some();
+        if is_current { self.letter.attempt(muster, upkeep).await } else { Ok(()) }
+    }
+
+    /// Only a change of state is logged, not every try.
+    async fn conclude(&self, write: &mut Unaudited, fate: &Fate) -> Result<()> {
+        let Some(invitation) = self.invitation(&mut write.tx).await? else { return Ok(()) };
+        let (delivery, cause) = match fate {
+            Fate::Done => (Delivery::Sent, None),
+            Fate::Retrying { cause } => (Delivery::Retrying, Some(cause)),
+            Fate::GivenUp { cause } => (Delivery::Failed, Some(cause)),
+        };
         let cause = cause.map(|cause| cause.chars().take(LONGEST_CAUSE).collect::<String>());
-        sql!("UPDATE invitations SET delivery = $2, delivery_error = $3 WHERE id = $1", self.id, delivery, cause)
+        sql!("UPDATE invitations SET delivery = $2, delivery_error = $3 WHERE id = $1", invitation.id, delivery, cause)
             .execute(&mut write.tx)
             .await?;
-        if delivery == self.delivery {
+        if delivery == invitation.delivery {
             return Ok(());
         }
-        let sender = MemberRecord::by_id(&mut write.tx, &self.workspace_id, &self.sender_id).await?.view;
+        let sender = MemberRecord::by_id(&mut write.tx, &invitation.workspace_id, &invitation.sender_id).await?.view;
         let action = if delivery == Delivery::Sent { Action::InvitationMailed } else { Action::InvitationMailFailed };
-        let event = Event::about(action, self).in_project(self.project_id.as_ref()).change(
-            "delivery",
-            self.delivery.key(),
-            delivery.key(),
-        );
-        write.record(&Caller::default(), &self.workspace_id, &audit::actor_of(&sender), event).await
+        let event = Event::about(action, &invitation).in_project(invitation.project_id.as_ref());
+        let event = event.change("delivery", invitation.delivery.key(), delivery.key());
+        write.record(&Caller::default(), &invitation.workspace_id, &audit::actor_of(&sender), event).await
     }
 }

@@ -10,7 +10,7 @@ mod record;
 mod redeem;
 mod send;
 
-pub(crate) use delivery::lock_for_delivery;
+pub(crate) use delivery::InvitationMail;
 pub(crate) use manage::{ended_by, revoke_addressed_to, revoke_sent_under, revoke_unfounded};
 use muster_model::Permission;
 use muster_model::invitations::InvitedTo;

@@ -1,12 +1,13 @@
 //! An invitation's row, and what it takes to offer it.
 
-use muster_model::ids::{InvitationId, MemberId, ProjectId, WorkspaceId};
+use muster_model::ids::{Id, InvitationId, MemberId, ProjectId, WorkspaceId};
 use muster_model::invitations::{Delivery, Invitation, InvitationStatus};
 use muster_model::members::MemberStatus;
 use muster_model::{Result, Timestamp};
 
 use crate::access::Actor;
 use crate::access::audit::Subject;
+use crate::store;
 use crate::store::{FromRow, Query, Row, Transaction};
 
 pub(crate) struct InvitationRecord {
@@ -113,9 +114,15 @@ self.id, self.workspace_id, self.email, self.role, self.sender_id, self.ttl_days
 ).execute(tx).await.map(drop)
     }
 
+    /// A letter that a server of 0.1.0 wrote waits in `outbox`.
+    pub async fn withdraw_mail(&self, tx: &mut Transaction) -> Result<()> {
+        sql!("DELETE FROM outbox WHERE invitation_id = $1", self.id).execute(tx).await?;
+        store::jobs::withdraw(tx, self.id.as_str()).await
+    }
+
     /// `state` is `accepted` or `revoked`.
     pub async fn close(&self, tx: &mut Transaction, state: &'static str) -> Result<()> {
-        sql!("DELETE FROM outbox WHERE invitation_id = $1", self.id).execute(tx).await?;
+        self.withdraw_mail(tx).await?;
         sql!("UPDATE invitations SET state = $2 WHERE id = $1", self.id, state).execute(tx).await.map(drop)
     }
 }

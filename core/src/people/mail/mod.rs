@@ -1,9 +1,9 @@
-//! Mail. A change writes its letter to the outbox in its own transaction, and the job loop sends it afterwards.
+//! Mail. A change enqueues its letter as a job, which sends it afterwards.
 
 mod letter;
-mod outbox;
+mod sealed;
 mod transport;
 
 pub(crate) use letter::Letter;
-pub(crate) use outbox::Envelope;
+pub(crate) use sealed::SealedLetter;
 pub use transport::Mailer;

@@ -11,6 +11,7 @@ use url::{Position, Url};
 use uuid::Uuid;
 
 use super::Letter;
+use crate::access::jobs::Setback;
 
 pub(super) const PATIENCE: Duration = Duration::from_secs(30);
 const IMPLICIT_TLS_PORT: u16 = 465;
@@ -20,12 +21,6 @@ const SUBMISSION_PORT: u16 = 587;
 pub struct Mailer {
     transport: AsyncSmtpTransport<Tokio1Executor>,
     from: Mailbox,
-}
-
-pub(super) struct Undelivered {
-    pub cause: String,
-    /// The server refused this letter, and would refuse it again.
-    pub is_final: bool,
 }
 
 impl Mailer {
@@ -45,7 +40,7 @@ impl Mailer {
         self.from.email.to_string()
     }
 
-    /// Sends at once, past the outbox, so that the server's own answer can be shown.
+    /// Sends at once, past the queue, so that the server's own answer can be shown.
     pub async fn send_test(&self, to: &str, link: &str) -> Result<(), String> {
         let letter = Letter {
             subject: "Muster can send mail".into(),
@@ -59,8 +54,8 @@ impl Mailer {
         self.send(to, &letter).await.map_err(|failure| failure.cause)
     }
 
-    pub(super) async fn send(&self, to: &str, letter: &Letter) -> Result<(), Undelivered> {
-        let refused = |cause: &dyn Display| Undelivered { cause: cause.to_string(), is_final: true };
+    pub(super) async fn send(&self, to: &str, letter: &Letter) -> Result<(), Setback> {
+        let refused = |cause: &dyn Display| Setback { cause: cause.to_string(), is_final: true };
         let message = Message::builder()
             .from(self.from.clone())
             .to(Mailbox::new(None, to.parse().map_err(|error| refused(&error))?))
@@ -70,12 +65,12 @@ impl Mailer {
             .map_err(|error| refused(&error))?;
         let Ok(outcome) = tokio::time::timeout(PATIENCE, self.transport.send(message)).await else {
             let cause = "the mail server did not answer in time; if it expects TLS from the start, use smtps://";
-            return Err(Undelivered { cause: cause.into(), is_final: false });
+            return Err(Setback { cause: cause.into(), is_final: false });
         };
         outcome.map(drop).map_err(|error| {
             // 53x is about signing in, which the host can mend while the letter waits.
             let is_about_signing_in = error.status().is_some_and(|code| code.to_string().starts_with("53"));
-            Undelivered { cause: error.to_string(), is_final: error.is_permanent() && !is_about_signing_in }
+            Setback { cause: error.to_string(), is_final: error.is_permanent() && !is_about_signing_in }
         })
     }
 }

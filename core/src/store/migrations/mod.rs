@@ -40,4 +40,5 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         "task_days", "automations", "automation_runs", "rate_limits", "events", "audit_retentions", "audit_checkpoints",
         "audit_heads",
     ]),
+    Migration::new("jobs", &[Step::Sql(include_str!("../../../migrations/0002_jobs.sql"))]).creating(&["jobs"]),
 ];

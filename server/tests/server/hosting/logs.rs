@@ -48,7 +48,7 @@ async fn neither_the_fullest_log_nor_the_metrics_hold_a_token_a_link_a_cookie_or
     }
     let minted = ada.post("workspaces/acme/agents", json!({ "display_name": "Lark" })).expect(201).await;
     secrets.expect_to_work(&anyone.app).await;
-    eventually("all mail is sent", async || installation.count("outbox").await == 0).await;
+    eventually("all mail is sent", async || installation.count("jobs").await == 0).await;
     let mut hidden: Vec<_> = smtp.take().iter().map(|mail| mail.token()).collect();
     assert!(!hidden.is_empty());
 

@@ -29,7 +29,7 @@ pub struct Secrets {
 }
 
 pub async fn fill(database: Database) -> (TestApp, Secrets) {
-    // No job runs here, so the letters stay in the outbox.
+    // No job runs here, so the letters stay in the queue.
     let options = Options { mailer: Some(MailServer::start(Security::Plain).await.mailer()), ..Options::default() };
     let app = TestApp::open(options, Arc::new(database), random_secret().expose().to_owned(), Clock::default()).await;
     app.clock.rewind(DAY * 2);

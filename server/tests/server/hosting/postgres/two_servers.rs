@@ -81,7 +81,7 @@ async fn schedules_leases_and_mail_act_once() {
     let invite = |n: usize| clients[n % 2].post("workspaces/acme/invitations", json!({ "email": addresses[n] }));
     assert_eq!(tally((0..EACH).map(invite)).await, [format!("{EACH} × 201")]);
 
-    for left in ["outbox", "automations WHERE next_run_at = 1", "tasks WHERE lease_expires_at = 1"] {
+    for left in ["jobs", "automations WHERE next_run_at = 1", "tasks WHERE lease_expires_at = 1"] {
         eventually(&format!("none is left in {left}"), async || installation.count(left).await == 0).await;
     }
     for server in servers {

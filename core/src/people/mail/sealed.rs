@@ -1,0 +1,53 @@
+//! Letters that wait to be sent. They hold links, so they are sealed with the server's key.
+
+use std::time::Duration;
+
+use muster_model::time::DAY;
+use muster_model::{Error, ErrorCode, Result, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use super::Letter;
+use super::transport::PATIENCE;
+use crate::Muster;
+use crate::access::Upkeep;
+use crate::access::jobs::{Job, Setback};
+
+const LONGEST_EFFORT: Duration = DAY.saturating_mul(2);
+
+/// By itself it is the job for a letter whose delivery nobody watches, such as a password reset.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SealedLetter {
+    pub to: String,
+    /// It opens only for its recipient, so that writing to the database cannot redirect it.
+    pub sealed: String,
+}
+
+impl Job for SealedLetter {
+    const KIND: &'static str = "mail.account";
+    const LEASE: Duration = PATIENCE.saturating_mul(4);
+    const TOO_LATE: &'static str = "it could not be delivered in time";
+
+    async fn attempt(&self, muster: &Muster, _: &Upkeep) -> Result<(), Setback> {
+        let mailer = muster.0.mailer.as_ref().ok_or(Error::from(ErrorCode::Internal))?;
+        let letter = muster.keys().unseal(&self.to, &self.sealed).and_then(|json| serde_json::from_slice(&json).ok());
+        let letter =
+            letter.ok_or_else(|| Setback { cause: "it was altered while it waited".into(), is_final: true })?;
+        mailer.send(&self.to, &letter).await
+    }
+}
+
+impl Muster {
+    pub fn has_mail(&self) -> bool {
+        self.0.mailer.is_some()
+    }
+
+    pub(crate) fn seal_letter(&self, to: &str, letter: &Letter) -> Result<SealedLetter> {
+        let json = serde_json::to_vec(letter).map_err(|_| ErrorCode::Internal)?;
+        Ok(SealedLetter { to: to.to_owned(), sealed: self.keys().seal(to, &json)? })
+    }
+
+    /// A letter is not worth sending once its link has stopped working.
+    pub(crate) fn last_chance_to_mail(&self, link_ends_at: Timestamp) -> Timestamp {
+        link_ends_at.min(self.now() + LONGEST_EFFORT)
+    }
+}

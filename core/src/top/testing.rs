@@ -1,0 +1,26 @@
+//! A Muster on a database of its own, for the tests inside this crate.
+
+use muster_model::accounts::SignupMode;
+
+use crate::Muster;
+use crate::access::Upkeep;
+use crate::top::startup::Config;
+
+impl Muster {
+    /// Each call gives another server on the same database.
+    pub(crate) async fn for_a_test(database: &TestDatabase, clock: &Clock) -> Self {
+        let config = Config {
+            database: database.location.clone(),
+            secret_key: "a key for tests".into(),
+            public_url: "http://muster.example.com".parse().unwrap(),
+            signup: SignupMode::Open,
+            clock: clock.clone(),
+            mailer: None,
+        };
+        Self::open(config).await.unwrap()
+    }
+
+    pub(crate) fn upkeep_for_a_test(&self) -> &Upkeep {
+        self.upkeep()
+    }
+}
