@@ -48,6 +48,7 @@ fn content(details: Data<TaskDetails>) -> AnyView {
             let marks = ReadMarks {
                 workspace: Some(here.frame.workspace_id()),
                 task_id: Some(task.read_untracked().id.to_string()),
+                subjects: None,
             };
             toaster.attempt(Mutation::about(Topic::new("inbox"), mark_read(marks)), "");
         }

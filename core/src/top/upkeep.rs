@@ -12,6 +12,7 @@ use crate::access::SESSION_LIFETIME;
 use crate::access::jobs::JobKind;
 use crate::people::invitations::InvitationMail;
 use crate::people::mail::SealedLetter;
+use crate::work::inbox;
 use crate::{Muster, store};
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -106,6 +107,7 @@ impl Muster {
         sql!(deliveries, now.days_earlier(DELIVERY_DAYS)).execute(&mut write.tx).await?;
         sql!("DELETE FROM account_links WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
+        inbox::delete_those_about_nothing(&mut write.tx).await?;
         store::jobs::delete_abandoned(&mut write.tx, now).await?;
         write.commit().await
     }

@@ -8,6 +8,14 @@ use super::*;
 struct AboutTask {
     /// Only the items about this task. Leave it out for all.
     task: Option<String>,
+    /// `all` also marks the items that are not about a task.
+    subjects: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct OfSubjects {
+    /// `all` also lists the items that are not about a task.
+    subjects: Option<String>,
 }
 
 pub(super) fn tools() -> Vec<Tool> {
@@ -17,7 +25,9 @@ pub(super) fn tools() -> Vec<Tool> {
             Reads,
             &[ProjectRead],
             "List your assignments, mentions, review requests and requested changes, newest first.",
-            async |me: Agent, (paging,): (Paging,)| me.muster.inbox(&me.caller, &InboxFilter::default(), &paging).await,
+            async |me: Agent, (of, paging): (OfSubjects, Paging)| {
+                me.muster.inbox(&me.caller, &InboxFilter { workspace: None, subjects: of.subjects }, &paging).await
+            },
         ),
         Tool::new(
             "inbox_mark_read",
@@ -25,7 +35,7 @@ pub(super) fn tools() -> Vec<Tool> {
             &[ProjectRead],
             "Mark your inbox items as read, once you have dealt with them.",
             async |me: Agent, (about,): (AboutTask,)| {
-                let marks = ReadMarks { workspace: None, task_id: about.task };
+                let marks = ReadMarks { workspace: None, task_id: about.task, subjects: about.subjects };
                 me.muster.mark_read(&me.caller, marks).await.map(|marked| Marked { marked })
             },
         ),

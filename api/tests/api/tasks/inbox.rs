@@ -1,6 +1,6 @@
 //! The inbox, and how a socket announces a change to it.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::{TestApp, task_path, text};
 
@@ -60,4 +60,33 @@ async fn a_frame_flags_the_inbox_only_for_the_member_whose_inbox_changed() {
         frames.retain(|frame| frame["data"]["inbox"] == "changed");
         assert_eq!(frames.iter().map(|frame| text(&frame["type"])).collect::<Vec<_>>(), expected);
     }
+}
+
+#[tokio::test]
+async fn items_about_other_subjects_go_only_to_a_client_that_asks_and_a_member_who_may_see_them() {
+    let (app, ada) = TestApp::acme_with_site().await;
+    let bo = ada.admit("Bo", "member").await;
+    ada.comment_on(&ada.add_task("Paint").await, "@Bo").expect(201).await;
+    // No operation makes such items yet.
+    for (subject, table, project_id) in [("project", "projects", "id"), ("workspace", "workspaces", "NULL")] {
+        let item = format!("'zz_{subject}', member_id, NULL, kind, actor_id, state, seq, created_at");
+        app.database.run(&format!("INSERT INTO inbox SELECT {item} FROM inbox WHERE task_id IS NOT NULL")).await;
+        let about = format!("'zz_{subject}', '{subject}', id, {project_id} FROM {table}");
+        app.database.run(&format!("INSERT INTO inbox_subjects SELECT {about}")).await;
+    }
+    let titles = async |query: &str| {
+        let inbox = bo.get(&format!("me/inbox{query}")).expect(200).await;
+        let title = |item: &Value| text(item.get("task_title").unwrap_or(&item["subject"]["title"])).to_owned();
+        json!([inbox["items"].as_array().unwrap().iter().map(title).collect::<Vec<_>>(), inbox["unread"]])
+    };
+    assert_eq!(titles("").await, json!([["Paint"], 1]));
+    assert_eq!(titles("?subjects=all").await, json!([["Acme", "Site", "Paint"], 3]));
+    assert_eq!(bo.pages("me/inbox?subjects=all&limit=1").await.len(), 3);
+    bo.get("me/inbox?subjects=some").expect_error(422, "invalid").await;
+
+    assert_eq!(bo.post("me/inbox/read", json!({})).expect(200).await["marked"], 1);
+    ada.patch("projects/site", json!({ "access": "private" })).expect(200).await;
+    assert_eq!(titles("?subjects=all").await, json!([["Acme"], 1]));
+    bo.post("me/inbox/read", json!({ "subjects": "all" })).expect(200).await;
+    assert_eq!(titles("?subjects=all").await, json!([["Acme"], 0]));
 }

@@ -41,4 +41,9 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         "audit_heads",
     ]),
     Migration::new("jobs", &[Step::Sql(include_str!("../../../migrations/0002_jobs.sql"))]).creating(&["jobs"]),
+    Migration::new("inbox subjects", &[
+        Step::Sqlite(include_str!("../../../migrations/0003_inbox_subjects.sqlite.sql")),
+        Step::Postgres("ALTER TABLE inbox ALTER COLUMN task_id DROP NOT NULL"),
+        Step::Sql(include_str!("../../../migrations/0003_inbox_subjects.sql")),
+    ]).creating(&["inbox_subjects"]),
 ];

@@ -91,7 +91,7 @@ impl Muster {
         .await?;
         let (mut newly_named, named_before) = (mentions.members(), before.members());
         newly_named.retain(|member| !named_before.contains(member));
-        inbox::notify(&mut write, &task.id, InboxKind::Mention, &newly_named).await?;
+        inbox::notify(&mut write, &task, InboxKind::Mention, &newly_named).await?;
         commit(write, &task, &comment.to_owned().into(), Action::CommentEdited).await
     }
 
@@ -127,7 +127,7 @@ pub(crate) async fn add(
     )
     .execute(&mut write.tx)
     .await?;
-    inbox::notify(write, &task.id, InboxKind::Mention, &mentions.members()).await?;
+    inbox::notify(write, task, InboxKind::Mention, &mentions.members()).await?;
     Ok(id)
 }
 

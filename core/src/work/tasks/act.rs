@@ -132,12 +132,12 @@ async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State
     let assignee = task.assignee_id.as_slice();
     match action {
         TaskAction::Assign | TaskAction::Handoff if task.assignee_id != before.assignee => {
-            inbox::notify(write, &task.id, InboxKind::Assignment, assignee).await
+            inbox::notify(write, task, InboxKind::Assignment, assignee).await
         }
-        TaskAction::RequestChanges => inbox::notify(write, &task.id, InboxKind::ChangesRequested, assignee).await,
+        TaskAction::RequestChanges => inbox::notify(write, task, InboxKind::ChangesRequested, assignee).await,
         TaskAction::SubmitReview => {
             let reviewers = reviewers(write, task).await?;
-            inbox::notify(write, &task.id, InboxKind::Review, &reviewers).await
+            inbox::notify(write, task, InboxKind::Review, &reviewers).await
         }
         _ => Ok(()),
     }

@@ -175,7 +175,7 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
     if !label_names.is_empty() {
         task.labels = labels::put_on(write, &task.id, &label_names).await?;
     }
-    inbox::notify(write, &task.id, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
+    inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
 
     let names = Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
     task.assignee = names.optional(task.assignee_id.as_ref());

@@ -1,0 +1,33 @@
+//! The subjects of items that are not about a task.
+
+use muster_model::inbox::SubjectType;
+use muster_model::{Keyed, Result};
+
+use crate::store::{Query, Transaction};
+
+/// Finds the title of the subject in `inbox_subjects s`. It finds none once the subject is deleted.
+fn title_of(subject: SubjectType) -> &'static str {
+    match subject {
+        SubjectType::Goal => "(SELECT title FROM goals WHERE id = s.subject_id)",
+        SubjectType::Project => "(SELECT name FROM projects WHERE id = s.subject_id)",
+        SubjectType::Workspace => "(SELECT name FROM workspaces WHERE id = s.subject_id)",
+    }
+}
+
+/// Appends an expression for the title of the subject in `inbox_subjects s`, whatever its type.
+pub(super) fn then_title(query: Query) -> Query {
+    let case = |query: Query, subject: &SubjectType| query.with("WHEN ? THEN", subject).then(title_of(*subject));
+    SubjectType::ALL.iter().fold(query.then("CASE s.subject_type"), case).then("END")
+}
+
+/// An item goes with its task at once, by a foreign key. One about anything else is only hidden, until this runs.
+/// Types that this version does not know are left for a newer server.
+pub(crate) async fn delete_those_about_nothing(tx: &mut Transaction) -> Result<()> {
+    let delete = sql!("DELETE FROM inbox WHERE task_id IS NULL AND NOT EXISTS")
+        .with_list(
+            "(SELECT 1 FROM inbox_subjects s WHERE s.item_id = inbox.id AND (s.subject_type NOT IN",
+            SubjectType::ALL,
+        )
+        .then("OR");
+    then_title(delete).then("IS NOT NULL))").execute(tx).await.map(drop)
+}
