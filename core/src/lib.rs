@@ -1,7 +1,13 @@
 //! Every operation of Muster, with its SQL.
 //!
-//! An operation is a method of [`Muster`] that takes the [`Caller`] and returns a view. It reaches the database only
-//! through the `access` module, which checks the caller first and commits only together with an audit entry.
+//! An operation is a method of [`Muster`] that takes the [`Caller`] and returns a view. The layers, from the bottom up:
+//!
+//! 1. `text` and `store`, which know no caller;
+//! 2. `access`, through which alone the database is reached;
+//! 3. the features, in the groups `people`, `work`, `control` and `connect`;
+//! 4. `top`, which knows them all.
+//!
+//! Each uses only what comes before it, and no features form a cycle. `tests/rooms` checks that.
 
 #[macro_use]
 mod store;
@@ -9,6 +15,8 @@ mod store;
 mod access;
 mod connect;
 mod control;
+#[cfg(feature = "must-not-compile")]
+mod must_not_compile;
 mod people;
 mod text;
 mod top;

@@ -25,6 +25,7 @@ mod roles;
 mod support;
 mod tasks;
 mod teams;
+mod upkeep;
 mod workspaces;
 
 use axum::Router;
