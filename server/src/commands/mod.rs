@@ -140,6 +140,11 @@ enum MailCommand {
     },
 }
 
+/// Every command and flag, as the parser knows them.
+pub fn definition() -> clap::Command {
+    Arguments::command()
+}
+
 pub async fn run() -> ExitCode {
     let arguments = Arguments::parse();
     arguments.logging.start();
@@ -163,7 +168,7 @@ pub async fn run() -> ExitCode {
         Command::Tasks(arguments) => tasks::run(arguments).await,
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "muster", &mut script);
+            clap_complete::generate(shell, &mut definition(), "muster", &mut script);
             printing::print(&String::from_utf8_lossy(&script))
         }
     };

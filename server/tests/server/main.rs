@@ -7,6 +7,8 @@ mod coverage;
 #[cfg(target_os = "linux")]
 mod hosting;
 mod pages;
+#[cfg(target_os = "linux")]
+mod releases;
 #[allow(dead_code, unused_imports, reason = "the API's tests use the rest")]
 #[path = "../../../api/tests/api/support/mod.rs"]
 mod support;

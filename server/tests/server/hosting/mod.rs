@@ -2,6 +2,7 @@
 
 mod audit_formats;
 mod backup;
+mod every_column;
 mod faults;
 mod installation;
 mod limits;
@@ -10,6 +11,8 @@ mod logs;
 mod only_reading;
 mod postgres;
 mod proxy;
+mod released_binary;
+mod rows;
 mod scene;
 mod server;
 mod upgrades;

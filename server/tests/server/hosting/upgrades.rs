@@ -1,70 +1,190 @@
-//! What each released version wrote must open in every later one.
+//! What each released version wrote must open in every later one, with every row and cell as it was.
 //!
-//! `tests/fixtures/<version>/` holds an SQLite database of the scene in `scene.rs`, its backup, and the secrets of its
-//! invented people. `bin/write-fixtures` writes this version's, by running the last test below. Run it for a release,
-//! and never change an earlier release's.
+//! A folder in `tests/fixtures/` holds an SQLite database of the scene in `scene.rs`, its backup, and the secrets of its
+//! invented people. It is named after the version that wrote it, and a second one of that version has `+` and a label.
+//! `bin/write-fixtures` writes this version's, by running the last test below.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use muster_core::Clock;
 use muster_model::Timestamp;
+use muster_model::time::MINUTE;
 use tempfile::TempDir;
 
 use super::installation::Installation;
+use super::rows::ReleasedRows;
 use super::scene::{self, Secrets};
+use super::{eventually, every_column};
 use crate::commands::host::succeeds;
-use crate::support::{Database, Options, TestApp};
+use crate::releases::{root, versions};
+use crate::support::{Database, MailServer, Options, Security, TestApp, text};
 
-async fn expect_to_open(folder: &Path) {
-    let secrets = fs::read(folder.join("secrets.json")).expect("the secrets are there");
-    let secrets: Secrets = serde_json::from_slice(&secrets).expect("the secrets can be read");
+struct Fixture {
+    folder: PathBuf,
+    secrets: Secrets,
+    rows: ReleasedRows,
+}
 
-    let restored = Installation::empty(Database::create().await);
-    succeeds(&mut restored.restore(&folder.join("backup.gz"))).await;
-
-    let mut inherited = Installation::with_key(Arc::new(Database::sqlite().await), &secrets.key);
-    let file = inherited.database().url.trim_start_matches("sqlite:");
-    fs::copy(folder.join("muster.db"), file).expect("the database is copied");
-    if !restored.database().is_sqlite() {
-        let target = Arc::new(Database::create().await);
-        succeeds(inherited.muster("copy-database").arg(&target.url)).await;
-        inherited = Installation::with_key(target, &secrets.key);
+impl Fixture {
+    async fn read(folder: PathBuf) -> Self {
+        let secrets = fs::read(folder.join("secrets.json")).expect("the secrets are there");
+        let secrets = serde_json::from_slice(&secrets).expect("the secrets can be read");
+        Self { rows: ReleasedRows::read(&copy_of_the_file(&folder).await).await, secrets, folder }
     }
 
-    for installation in [restored, inherited] {
-        installation.expect_a_sound_chain().await;
-        // Back to when it was written, since sign-ins and links run out.
+    async fn all_of(version: &str) -> Vec<Self> {
+        let mut fixtures = Vec::new();
+        for entry in root().join("server/tests/fixtures").read_dir().expect("the fixtures") {
+            let entry = entry.expect("an entry");
+            if entry.file_name().to_string_lossy().split('+').next() == Some(version) {
+                fixtures.push(Self::read(entry.path()).await);
+            }
+        }
+        assert!(!fixtures.is_empty(), "release {version} has no fixture");
+        fixtures
+    }
+
+    /// The database as that release left it, of the kind that the tests run on. Today's code has not touched it.
+    async fn as_released(&self, version: &str) -> Installation {
+        let mut database = Database::create().await;
+        if database.is_sqlite() {
+            database = copy_of_the_file(&self.folder).await;
+        } else {
+            let schema = root().join("releases").join(version).join("postgres.sql");
+            database.run(&fs::read_to_string(schema).expect("the released schema")).await;
+            self.rows.insert_into(&database).await;
+        }
+        Installation::with_key(Arc::new(database), &self.secrets.key)
+    }
+
+    async fn restored(&self) -> Installation {
+        let installation = Installation::empty(Database::create().await);
+        succeeds(&mut installation.restore(&self.folder.join("backup.gz"))).await;
+        installation
+    }
+
+    /// The SQLite file or, in the run on PostgreSQL, what `copy-database` makes of it.
+    async fn inherited(&self) -> Installation {
+        let original = Installation::with_key(Arc::new(copy_of_the_file(&self.folder).await), &self.secrets.key);
+        let target = Database::create().await;
+        if target.is_sqlite() {
+            return original;
+        }
+        succeeds(original.muster("copy-database").arg(&target.url)).await;
+        Installation::with_key(Arc::new(target), &self.secrets.key)
+    }
+
+    /// Opening migrates. The clock shows a minute after the fixture was written, since sign-ins and links run out.
+    async fn open(&self, installation: &Installation, options: Options) -> TestApp {
         let clock = Clock::default();
-        let age = clock.now().seconds_since(Timestamp::from_micros(secrets.written_at_micros));
-        let by = std::time::Duration::from_secs(age.unsigned_abs());
+        let age = clock.now().seconds_since(Timestamp::from_micros(self.secrets.written_at_micros) + MINUTE);
+        let by = Duration::from_secs(age.unsigned_abs());
         if age > 0 {
             clock.rewind(by)
         } else {
             clock.advance(by)
         }
-        let app = TestApp::open(Options::default(), installation.host.database, secrets.key.clone(), clock).await;
-        secrets.expect_to_work(&app).await;
+        TestApp::open(options, installation.host.database.clone(), self.secrets.key.clone(), clock).await
+    }
+
+    async fn expect_to_open_whole(&self, installation: Installation) {
+        let mail = MailServer::start(Security::Plain).await;
+        let app = self.open(&installation, Options { mailer: Some(mail.mailer()), ..Options::default() }).await;
+        assert_eq!(self.rows.differences(&app.database).await, [""; 0], "from {}", self.folder.display());
+        installation.expect_a_sound_chain().await;
+        self.expect_its_letters_to_leave(&app, &mail).await;
+        self.secrets.expect_to_work(&app).await;
+    }
+
+    async fn expect_its_letters_to_leave(&self, app: &TestApp, mail: &MailServer) {
+        let now = Some(app.clock.now().micros());
+        let waiting = self.rows.of("outbox").iter().filter(|letter| letter["give_up_at"].as_i64() > now);
+        let (waiting, mut reached): (Vec<_>, Vec<_>) = (waiting.collect(), Vec::new());
+        eventually("the letters in the outbox are sent", async || {
+            app.muster.run_jobs_once().await.expect("the jobs run");
+            reached.extend(mail.take().into_iter().flat_map(|mail| mail.recipients));
+            waiting.iter().all(|letter| reached.iter().any(|address| address == text(&letter["recipient"])))
+        })
+        .await;
+    }
+}
+
+async fn copy_of_the_file(folder: &Path) -> Database {
+    let database = Database::sqlite().await;
+    fs::copy(folder.join("muster.db"), database.url.trim_start_matches("sqlite:")).expect("the database is copied");
+    database
+}
+
+#[tokio::test]
+async fn the_database_of_every_release_opens_with_every_row_and_column() {
+    for version in versions() {
+        for fixture in Fixture::all_of(&version).await {
+            let installation = fixture.as_released(&version).await;
+            let is_sqlite = installation.database().is_sqlite();
+            fixture.expect_to_open_whole(installation).await;
+            if !is_sqlite {
+                fixture.expect_to_open_whole(fixture.inherited().await).await;
+            }
+        }
     }
 }
 
 #[tokio::test]
-async fn the_database_and_the_backup_of_every_version_open() {
-    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
-    assert!(fixtures.join("0.1.0").exists(), "the fixtures of the first release are missing");
-    for version in fixtures.read_dir().unwrap() {
-        expect_to_open(&version.unwrap().path()).await;
+async fn the_backup_of_every_release_restores_with_every_row_and_column() {
+    for version in versions() {
+        for fixture in Fixture::all_of(&version).await {
+            fixture.expect_to_open_whole(fixture.restored().await).await;
+        }
     }
+}
+
+#[tokio::test]
+async fn every_release_has_a_fixture_with_a_value_in_every_column() {
+    for version in versions() {
+        let gaps: Vec<_> = Fixture::all_of(&version).await.iter().map(|fixture| fixture.rows.gaps()).collect();
+        assert!(gaps.iter().any(Vec::is_empty), "the fixtures of {version} have nothing in {gaps:?}");
+    }
+}
+
+#[tokio::test]
+async fn the_comparison_names_what_changed_or_was_lost_and_allows_new_tables_and_columns() {
+    let fixture = Fixture::read(root().join("server/tests/fixtures/0.1.0")).await;
+    let installation = fixture.as_released("0.1.0").await;
+    let database = installation.database();
+    database.run("CREATE TABLE later (id TEXT); ALTER TABLE tasks ADD COLUMN size BIGINT DEFAULT 3").await;
+    assert_eq!(fixture.rows.differences(database).await, [""; 0]);
+
+    let damage = "DELETE FROM inbox; UPDATE teams SET lead_id = ''; ALTER TABLE goals DROP COLUMN due_date;
+                  DROP TABLE task_days; INSERT INTO rate_hits VALUES ('extra', 'bucket', 1)";
+    database.run(damage).await;
+    let id = |table| &fixture.rows.of(table)[0]["id"];
+    let expected = [
+        format!("goals[{}].due_date was null, and is gone", id("goals")),
+        format!("inbox[{}] is gone", id("inbox")),
+        r#"rate_hits["extra"] is new"#.to_owned(),
+        "task_days is gone".to_owned(),
+        format!(r#"teams[{}].lead_id was null, and is """#, id("teams")),
+    ];
+    assert_eq!(fixture.rows.differences(database).await, expected);
 }
 
 #[tokio::test]
 async fn fixtures_that_are_written_now_open() {
-    let scratch = TempDir::new().unwrap();
-    let folder = std::env::var_os("MUSTER_TEST_NEW_FIXTURES").map_or(scratch.path().to_owned(), PathBuf::from);
-    let (app, secrets) = scene::fill(Database::sqlite().await).await;
+    let (scratch, to_keep) = (TempDir::new().unwrap(), std::env::var_os("MUSTER_TEST_NEW_FIXTURES"));
+    let folder = to_keep.as_ref().map_or(scratch.path().to_owned(), PathBuf::from);
+    let (app, mut secrets) = scene::fill(Database::sqlite().await).await;
+    every_column::fill(&app, &mut secrets).await;
     app.database.run(&format!("VACUUM INTO '{}'", folder.join("muster.db").display())).await;
     succeeds(Installation::of(&app).muster("backup").arg(folder.join("backup.gz"))).await;
     fs::write(folder.join("secrets.json"), serde_json::to_string_pretty(&secrets).unwrap() + "\n").unwrap();
-    expect_to_open(&folder).await;
+
+    let fixture = Fixture::read(folder).await;
+    if to_keep.is_some() {
+        assert_eq!(fixture.rows.gaps(), [""; 0], "put a value into each of these, in hosting/every_column.rs");
+    }
+    fixture.expect_to_open_whole(fixture.restored().await).await;
+    fixture.expect_to_open_whole(fixture.inherited().await).await;
 }

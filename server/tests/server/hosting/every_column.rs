@@ -1,0 +1,65 @@
+//! Adds to the scene of `scene.rs` until every column has a value in some row, as a release's fixture needs.
+
+use muster_model::time::DAY;
+use serde_json::{Value, json};
+
+use super::TASKS;
+use super::scene::Secrets;
+use crate::support::{Client, MailServer, Mood, Options, PASSWORD, Security, TestApp, task_path, text};
+
+pub async fn fill(app: &TestApp, secrets: &mut Secrets) {
+    let ada = app.cookie(&secrets.cookie);
+    let next_month = json!(app.clock.now() + DAY * 30);
+    app.anonymous().with_header("user-agent", "Example/1.0").sign_in("Ada", PASSWORD).expect(200).await;
+    ada.configure(json!({ "retention_days": 365 })).expect(200).await;
+    people(&ada, &next_month).await;
+    work(&ada, &next_month).await;
+
+    let hook = app.anonymous().with_header("x-webhook-secret", &secrets.hook_secret);
+    hook.with_header("idempotency-key", "once").post(&secrets.hook, json!({})).expect(201).await;
+    let schedule = json!({ "name": "Resting", "cron": "0 9 * * *", "task": { "title": "Rest" }, "paused": true });
+    ada.post("projects/site/schedules", schedule).expect(201).await;
+
+    let mail = MailServer::start(Security::Plain).await;
+    mail.set(Mood::Refusing("451 Try again later"));
+    let mailing = app.another_server_with(Options { mailer: Some(mail.mailer()), ..Options::default() }).await;
+    let invitation = json!({ "email": "fay@example.com", "role": "viewer", "access_expires_at": next_month });
+    ada.on_server(&mailing).post("projects/site/invitations", invitation).expect(201).await;
+    mailing.muster.send_mail().await.expect("each letter is tried, and put off");
+    secrets.written_at_micros = app.clock.now().micros();
+}
+
+async fn people(ada: &Client, next_month: &Value) {
+    let members = ada.get("workspaces/acme/members?q=cy").expect(200).await;
+    let cy = text(&members["items"][0]["id"]);
+    ada.patch(&format!("workspaces/acme/members/{cy}"), json!({ "expires_at": next_month })).expect(200).await;
+    ada.post("workspaces/acme/teams", json!({ "name": "Print", "lead_id": cy })).expect(201).await;
+    let role = json!({ "name": "Planner", "permissions": ["project:read", "task:create", "comment:write"] });
+    ada.post("workspaces/acme/roles", role).expect(201).await;
+
+    let former = ada.post("workspaces/acme/agents", json!({ "display_name": "Former" })).expect(201).await;
+    ada.delete(&format!("workspaces/acme/members/{}", text(&former["id"]))).expect(204).await;
+}
+
+async fn work(ada: &Client, next_month: &Value) {
+    let me = ada.get("workspaces/acme/members/me").expect(200).await;
+    let goal = json!({ "title": "Grow", "lead_id": me["id"], "due_date": "2030-01-31" });
+    let goal = ada.post("projects/site/goals", goal).expect(201).await;
+    let task = ada.add_task_with(json!({ "title": "Sow", "goal_id": goal["id"], "due_date": "2030-01-15" })).await;
+    let comment = ada.comment_on(&task, "First try").expect(201).await;
+    let comment = format!("{}/comments/{}", task_path(&task), text(&comment["id"]));
+    ada.patch(&comment, json!({ "body": "Second try, @Bo" })).expect(200).await;
+
+    let made = ada.post("projects/site/agents", json!({ "display_name": "Resident" })).expect(201).await;
+    let (id, agent) = (text(&made["id"]), ada.app.bearer(text(&made["token"])));
+    let limits = json!({ "permissions": ["project:read", "task:claim", "task:cancel"], "expires_at": next_month });
+    ada.post(&format!("workspaces/acme/agents/{id}/tokens"), limits).expect(201).await;
+    agent.drive(&task, &["claim", "submit-review"]).await;
+    ada.drive(&task, &["start-review"]).await;
+    agent.drive(&ada.add_task("Water").await, &["claim"]).await;
+
+    let rule = json!({ "member_id": id, "requests": 1, "per_seconds": 86_400 });
+    ada.post("projects/site/rate-limits", rule).expect(201).await;
+    agent.get(TASKS).expect(200).await;
+    agent.get(TASKS).expect(429).await;
+}
