@@ -25,7 +25,7 @@ pub struct Agent {
     pub held_back_until: Option<Timestamp>,
     /// A task that it holds now, if the reader may read it.
     pub current_task: Option<HeldTask>,
-    /// This and the next are present on creation only.
+    /// `token` and `token_id` are present on creation only.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub token: Option<Secret>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -50,7 +50,7 @@ pub struct NewAgent {
     pub instructions: Option<String>,
     /// A workspace role: `agent` for a worker, `inherit` for an assistant, or any other that you could grant.
     pub role: Option<String>,
-    /// This and the next two limit its first token.
+    /// `project_id`, `permissions` and `expires_at` limit its first token.
     pub project_id: Option<String>,
     pub permissions: Option<Vec<String>>,
     pub expires_at: Option<Timestamp>,
@@ -129,7 +129,7 @@ pub enum Identity {
     Agent {
         #[serde(flatten)]
         agent: Box<Agent>,
-        /// The one that it belongs to.
+        /// The one workspace that it belongs to.
         workspaces: Vec<Membership>,
     },
 }

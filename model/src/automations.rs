@@ -8,7 +8,7 @@ use crate::ids::{ScheduleId, TaskId, TriggerId};
 use crate::members::MemberName;
 
 keyed! {
-    /// Why one creates no tasks.
+    /// Why a schedule or a trigger creates no tasks.
     pub enum Pause {
         ByHand = ("by_hand", "Someone paused it."),
         AuthorSuspended = ("author_suspended", "Its author is suspended. Restoring them resumes it."),
@@ -155,7 +155,7 @@ pub struct FilledTemplate {
 pub struct Receipt {
     /// The task's id. Null for GitHub's ping.
     pub id: Option<TaskId>,
-    /// The same.
+    /// The same as `id`.
     pub task_id: Option<TaskId>,
     pub outcome: DeliveryOutcome,
 }

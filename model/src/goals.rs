@@ -20,7 +20,7 @@ pub struct Goal {
     pub created_at: Timestamp,
 }
 
-/// Of the goal's tasks. Cancelled ones do not count.
+/// How many of the goal's tasks are done. Cancelled ones do not count.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Progress {

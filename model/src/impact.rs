@@ -12,17 +12,17 @@ pub struct Proposal {
     pub status: Option<String>,
 }
 
-/// Of projects, it holds only what is in those that the reader may read.
+/// What a change takes away. It names nothing in projects that the reader may not read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Impact {
     /// The agents that they sponsor, which lose what they lose.
     pub agents: Vec<Named>,
-    /// Held by them or their agents, and would return to the queue.
+    /// The tasks that they or their agents hold, which would return to the queue.
     pub tasks: Vec<Named>,
-    /// Those that would have no other person as an active owner.
+    /// The projects that would have no other person as an active owner.
     pub projects: Vec<Named>,
-    /// Pending ones that they or their agents sent, and that would stop working.
+    /// The pending invitations that they or their agents sent, and that would stop working.
     pub invitations: Vec<Named>,
     /// The schedules and triggers that would pause.
     pub automations: Vec<Named>,

@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 pub const NAME: usize = 200;
 pub const TITLE: usize = 500;
-/// Descriptions, comments and knowledge.
+/// The most characters of a description, a comment or a knowledge entry.
 pub const TEXT: usize = 200_000;
-/// Labels or dependencies of one task, and tags of one knowledge entry.
+/// The most labels or dependencies of one task, and the most tags of one knowledge entry.
 pub const LIST: usize = 50;
 /// A board counts a column's tasks only this far, so that it opens as quickly with any number.
 pub const COUNTED_TASKS: i64 = 1000;
@@ -18,9 +18,9 @@ pub const REQUEST_BODY_BYTES: usize = 1024 * 1024;
 pub const BULK_BYTES: usize = 2 * 1024 * 1024;
 pub const BULK_UNPACKED_BYTES: u64 = 20 * 1024 * 1024;
 pub const BULK_ROWS: usize = 1000;
-/// In one workspace, with those of the system.
+/// The most roles in one workspace, counting the system roles.
 pub const ROLES: usize = 100;
-/// Schedules, triggers or rate-limit rules in one project.
+/// The most schedules, triggers or rate-limit rules in one project.
 pub const AUTOMATIONS: usize = 100;
 pub const RULE_REQUESTS: RangeInclusive<i64> = 1..=10_000;
 pub const RULE_SECONDS: RangeInclusive<i64> = 1..=86_400;
@@ -28,7 +28,7 @@ pub const RETENTION_DAYS: RangeInclusive<i64> = 1..=36_500;
 /// How long an agent holds a task without renewing.
 pub const LEASE_MINUTES: u32 = 15;
 pub const LONGEST_WAIT_SECONDS: u32 = 60;
-/// On one server, counted together with calls that wait for a task.
+/// The most sockets of one member on one server, counted together with calls that wait for a task.
 pub const SOCKETS_PER_MEMBER: usize = 64;
 pub const TOKENS_PER_AGENT: i64 = 20;
 

@@ -46,7 +46,7 @@ pub struct Member {
 pub struct MemberList {
     pub items: Vec<Member>,
     pub next_cursor: Option<String>,
-    /// Of the whole workspace, whatever the filter. Former members are left out.
+    /// The counts are of the whole workspace, whatever the filter. Former members are left out.
     pub counts: MemberCounts,
 }
 

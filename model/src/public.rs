@@ -34,7 +34,7 @@ pub struct PublicKnowledge {
     pub tags: Vec<String>,
 }
 
-/// How the reader stands at a project's door.
+/// Whether the reader is in a project that is public or open, and whether they could join it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Door {
     pub is_public: bool,

@@ -37,9 +37,9 @@ pub struct Queue {
     pub failure_reasons: BTreeMap<String, String>,
     /// When the oldest waiting task was created.
     pub oldest_waiting_at: Option<Timestamp>,
-    /// Those that may claim tasks here.
+    /// The agents that may claim tasks here.
     pub agents: Vec<Worker>,
-    /// The last 14, in UTC, the oldest first.
+    /// The last 14 days, in UTC, the oldest first.
     pub days: Vec<Day>,
 }
 
@@ -47,7 +47,7 @@ pub struct Queue {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Lane {
     pub count: i64,
-    /// The first 10, in the queue's order.
+    /// The first 10 tasks, in the queue's order.
     pub tasks: Vec<Task>,
 }
 
@@ -60,7 +60,7 @@ pub struct Worker {
     /// To the minute.
     pub last_seen_at: Option<Timestamp>,
     pub held_back_until: Option<Timestamp>,
-    /// Those that it holds here, each with its lease.
+    /// The tasks that it holds here, each with its lease.
     pub tasks: Vec<Task>,
 }
 

@@ -35,7 +35,7 @@ pub struct Membership {
 /// The caller's place in one workspace, at one point of its event stream.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct Seat {
+pub struct OwnMembership {
     pub workspace: Workspace,
     pub member: Member,
     pub permissions: Permissions,
@@ -48,12 +48,14 @@ pub struct Seat {
     pub seq: i64,
 }
 
-/// What stands around every page of a workspace.
+/// What the frame around every page of a workspace shows.
 #[derive(Serialize, Deserialize)]
-pub struct Surroundings {
-    pub seat: Seat,
+pub struct FrameContents {
+    /// A tab that was opened before an upgrade reads this under its released name.
+    #[serde(rename = "seat")]
+    pub own: OwnMembership,
     pub me: Me,
-    /// Those that the reader may read.
+    /// The projects that the reader may read.
     pub projects: Vec<Project>,
     /// The items in the reader's inbox about those projects.
     pub unread: i64,
@@ -76,3 +78,8 @@ pub struct WorkspaceChange {
     pub slug: Option<String>,
     pub restrict_publishing: Option<bool>,
 }
+
+/// The released name of [`OwnMembership`].
+pub type Seat = OwnMembership;
+/// The released name of [`FrameContents`].
+pub type Surroundings = FrameContents;

@@ -31,10 +31,10 @@ pub struct AgentDetails {
 async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outcome<AgentDetails> {
     let (muster, caller) = crate::data::requester()?;
     let (id, agent) = (&agent, muster.agent(&caller, &ws, &agent).await?);
-    let seat = muster.seat(&caller, &ws).await?;
+    let own = muster.own_membership(&caller, &ws).await?;
     let mut details = AgentDetails { agent, can: Permissions::NONE, tokens: Vec::new(), recent: Vec::new() };
-    if seat.permissions.contains(Permission::MemberRead)
-        || details.agent.member.sponsor_id.as_ref() == Some(&seat.member.id)
+    if own.permissions.contains(Permission::MemberRead)
+        || details.agent.member.sponsor_id.as_ref() == Some(&own.member.id)
     {
         let access = muster
             .member_access(&caller, &ws, id, &muster_model::members::AccessScope { project, token: None })
@@ -43,7 +43,7 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
         details.can =
             access.into_iter().filter(|permission| permission.allowed).map(|permission| permission.key).collect();
     }
-    if details.agent.instructions.is_some() && details.agent.member.id != seat.member.id {
+    if details.agent.instructions.is_some() && details.agent.member.id != own.member.id {
         details.tokens = muster.tokens(&caller, &ws, id).await?.items;
         details.recent = muster.agent_activity(&caller, &ws, id).await?.items;
     }
@@ -69,7 +69,7 @@ fn content(details: Data<AgentDetails>) -> AnyView {
     // Only those who oversee an agent are given its instructions.
     let oversees = details
         .part(|details| details.agent.instructions.is_some() && details.agent.member.status != MemberStatus::Inactive);
-    let is_sponsor = frame.part(move |frame| agent.read().member.sponsor_id.as_ref() == Some(&frame.seat.member.id));
+    let is_sponsor = frame.part(move |frame| agent.read().member.sponsor_id.as_ref() == Some(&frame.own.member.id));
     let projects = frame.part(|frame| {
         frame.projects.iter().map(|project| Choice::new(&project.slug, &project.name)).collect::<Vec<_>>()
     });

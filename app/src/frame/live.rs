@@ -17,11 +17,11 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
     let connection = RwSignal::new(Connection::Opening);
 
     Effect::new(move || {
-        let seat = frame.peek().seat.clone();
-        follow(seat.workspace.id.clone(), seat.seq, connection, move |event| {
-            let is_about_me = event.data.get("member_id").is_some_and(|id| id == seat.member.id.as_str());
+        let own = frame.peek().own.clone();
+        follow(own.workspace.id.clone(), own.seq, connection, move |event| {
+            let is_about_me = event.data.get("member_id").is_some_and(|id| id == own.member.id.as_str());
             if let Some(slug) = event.data.get("slug").filter(|_| event.noun() == "workspace") {
-                move_to(&format!("/w/{}", seat.workspace.slug), &format!("/w/{slug}"));
+                move_to(&format!("/w/{}", own.workspace.slug), &format!("/w/{slug}"));
             } else if let (Some(slug), Some(project_id)) = (event.data.get("slug"), &event.project_id) {
                 move_to(&frame.project_href(project_id, ""), &frame.href(&format!("/p/{slug}")));
                 changes.note("project");
@@ -41,7 +41,7 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
     });
 
     // A reload may tell of a new address before the socket does.
-    let slug = frame.part(|frame| frame.seat.workspace.slug.clone());
+    let slug = frame.part(|frame| frame.own.workspace.slug.clone());
     Effect::new(move |before: Option<String>| {
         let now = slug.get();
         if let Some(before) = before.filter(|before| *before != now) {

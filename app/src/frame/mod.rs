@@ -11,23 +11,23 @@ use leptos::prelude::*;
 use leptos_router::components::Outlet;
 use muster_model::Permission;
 use muster_model::ids::ProjectId;
-use muster_model::workspaces::Surroundings;
+use muster_model::workspaces::FrameContents;
 
 use crate::address::param;
 use crate::data::{Call, Changes, Data, Loader, Outcome, Topics, page};
 use crate::ui::FailurePage;
 
-pub type Frame = Surroundings;
+pub type Frame = FrameContents;
 
 impl Data<Frame> {
     /// Whether to show a control. This guards nothing: the server decides again on every request.
     pub fn allows(self, permission: Permission) -> Memo<bool> {
-        self.part(move |frame| frame.seat.permissions.contains(permission))
+        self.part(move |frame| frame.own.permissions.contains(permission))
     }
 
     /// The workspace's id, as server functions take it. Unlike the slug, it never changes.
     pub fn workspace_id(self) -> String {
-        self.peek().seat.workspace.id.to_string()
+        self.peek().own.workspace.id.to_string()
     }
 
     /// `rest` is a path inside the project with this id.
@@ -46,14 +46,14 @@ impl Data<Frame> {
     }
 
     pub fn href(self, rest: &str) -> String {
-        format!("/w/{}{rest}", self.peek().seat.workspace.slug)
+        format!("/w/{}{rest}", self.peek().own.workspace.slug)
     }
 }
 
 #[server(prefix = "/fn", endpoint = "frame", protocol = Call)]
 async fn load_frame(ws: String) -> Outcome<Frame> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.surroundings(&caller, &ws).await?)
+    Ok(muster.frame_contents(&caller, &ws).await?)
 }
 
 /// An unknown address inside a workspace keeps the frame around it.

@@ -30,7 +30,7 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
     let here = use_location().pathname;
     let pages = move |among: Range<usize>| {
         nav_links(move || {
-            let (held, here) = (frame.get().seat.permissions, here.read());
+            let (held, here) = (frame.get().own.permissions, here.read());
             let shown =
                 PAGES[among.clone()].iter().filter(|(.., needs)| needs.is_none_or(|needed| held.contains(needed)));
             let link = |&(path, label, symbol, _): &(&str, &str, Symbol, _)| {

@@ -28,7 +28,7 @@ pub fn TopBar(frame: Data<Frame>) -> impl IntoView {
 
 #[component]
 fn WorkspaceSwitcher(frame: Data<Frame>) -> impl IntoView {
-    let name = frame.part(|frame| frame.seat.workspace.name.clone());
+    let name = frame.part(|frame| frame.own.workspace.name.clone());
     let can_create = frame.part(|frame| frame.me.can_create_workspace);
     let face = move || {
         view! {
@@ -38,12 +38,12 @@ fn WorkspaceSwitcher(frame: Data<Frame>) -> impl IntoView {
         }
     };
     let workspaces = move || {
-        let Frame { seat, me, .. } = &*frame.get();
+        let Frame { own, me, .. } = &*frame.get();
         let link = |workspace: &Membership| NavLink {
             href: format!("/w/{}", workspace.slug),
             name: workspace.name.clone(),
             kind: Kind::WorkspaceInMenu,
-            current: (workspace.id == seat.workspace.id).then_some("true"),
+            current: (workspace.id == own.workspace.id).then_some("true"),
         };
         me.workspaces.iter().map(link).collect()
     };

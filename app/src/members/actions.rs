@@ -20,7 +20,7 @@ use crate::ui::{CancelButton, Confirmation, Dialogs, EndField, Form, Submit, Toa
 pub(super) fn change_role(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, member: Member, role: String) {
     let [Some(old), Some(new)] = [&member.role, &role].map(|key| workspace_role(&frame.peek(), key)) else { return };
     let (target, name, is_me) =
-        (ListedMember::new(frame, member.id.clone()), &member.display_name, member.id == frame.peek().seat.member.id);
+        (ListedMember::new(frame, member.id.clone()), &member.display_name, member.id == frame.peek().own.member.id);
     let (change, success) = (
         MemberChange { role: Some(role.clone()), ..Default::default() },
         format!("{name} now has the role {}.", new.name),
@@ -92,7 +92,7 @@ pub(super) fn confirm_removing(toaster: Toaster, dialogs: Dialogs, frame: Data<F
 }
 
 pub fn confirm_leaving(dialogs: Dialogs, frame: Data<Frame>) {
-    let (ws, title) = (frame.workspace_id(), format!("Leave {}?", frame.peek().seat.workspace.name));
+    let (ws, title) = (frame.workspace_id(), format!("Leave {}?", frame.peek().own.workspace.name));
     let consequences = "You lose access at once. Your claimed tasks return to the queue, your invitations are revoked, \
         and projects that only you own pass to a workspace owner. \
         You need a new invitation to come back.";

@@ -18,11 +18,11 @@ pub(super) struct MemberLink {
 }
 
 impl MemberLink {
-    pub fn new(Frame { seat, .. }: &Frame, member: Member) -> Self {
+    pub fn new(Frame { own, .. }: &Frame, member: Member) -> Self {
         Self {
-            href: format!("/w/{}/members/{}", seat.workspace.slug, member.id),
-            is_me: member.id == seat.member.id,
-            is_doubted: seat.has_mail && member.email_verified == Some(false),
+            href: format!("/w/{}/members/{}", own.workspace.slug, member.id),
+            is_me: member.id == own.member.id,
+            is_doubted: own.has_mail && member.email_verified == Some(false),
             member,
         }
     }

@@ -75,8 +75,8 @@ pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, questi
         is_grave,
         action,
     } = question;
-    let (ws, seat) = (frame.workspace_id(), frame.peek().seat.clone());
-    let may_take_over = seat.permissions.contains(Permission::AgentManage) && member != seat.member.id.to_string();
+    let (ws, own) = (frame.workspace_id(), frame.peek().own.clone());
+    let may_take_over = own.permissions.contains(Permission::AgentManage) && member != own.member.id.to_string();
     spawn_local(async move {
         let impact = match load_impact(ws.clone(), member, proposal).await {
             Ok(impact) if !is_grave && impact == Impact::default() => return toaster.attempt(action(), ""),

@@ -80,7 +80,7 @@ pub fn MembersPage() -> impl IntoView {
         })
         .applying(
             move |list, member| {
-                let reads_the_log = frame.try_get()?.seat.permissions.contains(Permission::AuditRead);
+                let reads_the_log = frame.try_get()?.own.permissions.contains(Permission::AuditRead);
                 patches::with_member(list, member, reads_the_log).filter(|_| !filters_by_role())
             },
             patches::is_about,
@@ -102,7 +102,7 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
         .part(|list| list.members.items.iter().map(|member| Named::new(&member.id, &member.display_name)).collect());
     let selection = Selection::new(frame, shown);
     let roles = frame.part(|frame| {
-        let custom = frame.seat.custom_roles.iter().map(|role| Choice::new(&role.key, &role.name));
+        let custom = frame.own.custom_roles.iter().map(|role| Choice::new(&role.key, &role.name));
         options_of::<SystemRole>().into_iter().chain(custom).collect::<Vec<_>>()
     });
     let counts = list.part(|list| list.members.counts.clone());
@@ -117,7 +117,7 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
                         dialogs,
                         frame.workspace_id(),
                         invite_scope.roles.get_untracked(),
-                        frame.peek().seat.has_mail,
+                        frame.peek().own.has_mail,
                     )
                 />
                 <InviteButton invite_scope />

@@ -35,7 +35,7 @@ async fn newest_seq(
     ws: &str,
     read_back: Option<bool>,
 ) -> Option<i64> {
-    if read_back == Some(true) { muster.seat(caller, ws).await.ok().map(|seat| seat.seq) } else { None }
+    if read_back == Some(true) { muster.own_membership(caller, ws).await.ok().map(|own| own.seq) } else { None }
 }
 
 /// Every loader loads again after this. The member list uses [`ListedMember`].
@@ -57,7 +57,7 @@ pub(super) struct ListedMember {
 
 impl ListedMember {
     pub fn new(frame: Data<Frame>, id: MemberId) -> Self {
-        Self { ws: frame.workspace_id(), is_me: id == frame.peek().seat.member.id, id }
+        Self { ws: frame.workspace_id(), is_me: id == frame.peek().own.member.id, id }
     }
 
     /// A new role is shown at once. A change to the reader's own rights can alter any part of the page.

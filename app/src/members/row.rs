@@ -23,13 +23,13 @@ struct MemberRow {
 
 impl MemberRow {
     fn new(frame: &Frame, member: Member) -> Self {
-        let seat = &frame.seat;
-        let is_in_reach = member.status != MemberStatus::Inactive && seat.roles_within_ceiling.contains(&member.role);
+        let own = &frame.own;
+        let is_in_reach = member.status != MemberStatus::Inactive && own.roles_within_ceiling.contains(&member.role);
         Self {
             role_name: role_name(&member.role),
             link: MemberLink::new(frame, member),
-            may_assign: is_in_reach && seat.permissions.contains(Permission::RoleAssign),
-            may_manage: is_in_reach && seat.permissions.contains(Permission::MemberManage),
+            may_assign: is_in_reach && own.permissions.contains(Permission::RoleAssign),
+            may_manage: is_in_reach && own.permissions.contains(Permission::MemberManage),
         }
     }
 

@@ -55,7 +55,7 @@ fn some_names(members: &[Named]) -> String {
 impl Selection {
     pub fn new(frame: Data<Frame>, shown: Memo<Vec<Named>>) -> Self {
         let is_offered =
-            frame.part(|frame| CHANGES.iter().any(|(_, _, needs)| frame.seat.permissions.contains(*needs)));
+            frame.part(|frame| CHANGES.iter().any(|(_, _, needs)| frame.own.permissions.contains(*needs)));
         Self { ticked: RwSignal::default(), shown, is_offered }
     }
 
@@ -139,9 +139,9 @@ impl Selection {
         teams: Vec<Choice>,
     ) {
         let (ws, members, roles) = (frame.workspace_id(), untrack(|| self.members()), grantable(&frame.peek(), false));
-        let seat = frame.peek().seat.clone();
-        let has_me = members.iter().any(|member| member.id == seat.member.id.to_string());
-        let may_take_over = !has_me && seat.permissions.contains(Permission::AgentManage);
+        let own = frame.peek().own.clone();
+        let has_me = members.iter().any(|member| member.id == own.member.id.to_string());
+        let may_take_over = !has_me && own.permissions.contains(Permission::AgentManage);
         let them = counted(members.len() as i64, "member", "members");
         let title = match change {
             Change::Role => format!("Change the role of {them}"),

@@ -29,12 +29,12 @@ pub async fn remove_project_member(project: String, member: String) -> Outcome<(
 pub(super) fn member_row(here: CurrentProject, roles: Memo<Vec<Choice>>, member: Memo<ProjectMember>) -> AnyView {
     let (toaster, may_manage) = (Toaster::current(), here.allows(Permission::ProjectMembers));
     let id = StoredValue::new(member.read_untracked().member_id.to_string());
-    let is_me = member.read_untracked().member_id == here.frame.peek().seat.member.id;
+    let is_me = member.read_untracked().member_id == here.frame.peek().own.member.id;
     // An admin's rights here cannot be changed from inside the project.
     let may_change = Memo::new(move |_| may_manage.get() && member.read().source != AccessSource::Administers);
     let role = move || member.read().role.label();
     let access = format!("/members/{}?project={}", id.get_value(), here.data.peek().project.slug);
-    let access = (is_me || here.frame.peek().seat.permissions.contains(Permission::MemberRead))
+    let access = (is_me || here.frame.peek().own.permissions.contains(Permission::MemberRead))
         .then(|| here.frame.href(&access));
 
     let item = move |choice: Choice| {

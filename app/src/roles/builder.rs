@@ -41,7 +41,7 @@ async fn delete_role(ws: String, key: String, replacement: Option<String>) -> Ou
 
 /// `roles` are those that a new one can start from.
 pub(super) fn open(dialogs: Dialogs, frame: Data<Frame>, roles: Vec<Role>, edited: Option<RoleInUse>) {
-    let (ws, mine, holders) = (frame.workspace_id(), frame.peek().seat.permissions, frame.href("/members?role="));
+    let (ws, mine, holders) = (frame.workspace_id(), frame.peek().own.permissions, frame.href("/members?role="));
     dialogs.open(if edited.is_some() { "Edit role" } else { "New role" }, move || {
         let (form, ws, key) = (FormState::new("role"), ws.clone(), edited.as_ref().map(|role| role.id.clone()));
         let within_mine = move |given: Permissions| given.without(Permissions::all().without(mine));

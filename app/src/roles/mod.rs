@@ -29,7 +29,7 @@ pub fn role_name(key: &str) -> String {
 pub fn workspace_role(frame: &Frame, key: &str) -> Option<Role> {
     SystemRole::from_key(key)
         .map(Role::from)
-        .or_else(|| frame.seat.custom_roles.iter().find(|role| role.key == key).cloned())
+        .or_else(|| frame.own.custom_roles.iter().find(|role| role.key == key).cloned())
 }
 
 /// The roles that the reader may give to a person or to an agent.
@@ -37,8 +37,8 @@ pub fn grantable(frame: &Frame, to_agent: bool) -> Vec<Choice> {
     use SystemRole::*;
     let suitable: &[SystemRole] =
         if to_agent { &[Admin, Member, Agent, Inherit, Viewer, Guest] } else { &[Owner, Admin, Member, Viewer, Guest] };
-    let roles = suitable.iter().copied().map(Role::from).chain(frame.seat.custom_roles.clone());
-    let roles = roles.filter(|role| frame.seat.roles_within_ceiling.contains(&role.key));
+    let roles = suitable.iter().copied().map(Role::from).chain(frame.own.custom_roles.clone());
+    let roles = roles.filter(|role| frame.own.roles_within_ceiling.contains(&role.key));
     roles.map(|role| Choice::new(role.key, role.name).described(role.description)).collect()
 }
 
@@ -115,11 +115,11 @@ pub fn RolesPage() -> impl IntoView {
 
 fn card(frame: Data<Frame>, used: Memo<RoleInUse>) -> AnyView {
     let (dialogs, key) = (Dialogs::current(), used.read_untracked().id.clone());
-    let is_mine = frame.part(move |frame| frame.seat.member.role == used.read().id);
-    let may_change = frame.part(move |Frame { seat, .. }| {
+    let is_mine = frame.part(move |frame| frame.own.member.role == used.read().id);
+    let may_change = frame.part(move |Frame { own, .. }| {
         !used.read().system
-            && seat.permissions.contains(Permission::RoleManage)
-            && seat.roles_within_ceiling.contains(&used.read().id)
+            && own.permissions.contains(Permission::RoleManage)
+            && own.roles_within_ceiling.contains(&used.read().id)
     });
     view! {
         <li>

@@ -85,7 +85,7 @@ impl TaskActions {
     fn expected_change(self, task: &Task, action: TaskAction) -> Option<impl Fn(&mut Task) + Send + Sync + use<>> {
         let frame = self.here.frame.peek();
         let next = State::of(task).apply(action, attempt(&frame, &self.here.data.peek(), task), None).ok()?;
-        let Member { id, kind, display_name, sponsor_name, .. } = frame.seat.member.clone();
+        let Member { id, kind, display_name, sponsor_name, .. } = frame.own.member.clone();
         let named = [task.assignee.clone(), Some(MemberName { id, kind, display_name, sponsor_name })];
         let assignee = named.into_iter().flatten().find(|member| next.assignee.as_ref() == Some(&member.id));
         Some(move |task: &mut Task| {
@@ -105,8 +105,8 @@ impl TaskActions {
 
 fn attempt<'a>(frame: &'a Frame, data: &ProjectDetails, task: &Task) -> Attempt<'a> {
     Attempt {
-        actor: &frame.seat.member.id,
-        actor_kind: frame.seat.member.kind,
+        actor: &frame.own.member.id,
+        actor_kind: frame.own.member.kind,
         permissions: data.project.permissions,
         human_approval: data.project.human_approval,
         has_open_dependencies: task.open_dependencies > 0,

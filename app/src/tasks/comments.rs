@@ -74,7 +74,7 @@ pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comme
 
 fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment>) -> AnyView {
     let (dialogs, Comment { id, author, action, created_at, .. }) = (Dialogs::current(), comment.get_untracked());
-    let is_own = author.id == here.frame.peek().seat.member.id;
+    let is_own = author.id == here.frame.peek().own.member.id;
     let may_delete = here.allows(if is_own { Permission::CommentWrite } else { Permission::ProjectUpdate });
     let confirm_deleting = move || {
         let (task, id) = (task_id.get_value(), comment.read_untracked().id.to_string());

@@ -34,7 +34,7 @@ pub fn PageHeader(
     let project = use_context::<crate::data::Data<crate::projects::ProjectDetails>>();
     let place = move || match (project, frame) {
         (Some(project), _) => format!(" · {}", project.get().project.name),
-        (None, Some(frame)) => format!(" · {}", frame.get().seat.workspace.name),
+        (None, Some(frame)) => format!(" · {}", frame.get().own.workspace.name),
         (None, None) => String::new(),
     };
     view! {

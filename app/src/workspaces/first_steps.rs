@@ -29,11 +29,11 @@ impl FirstSteps {
         use muster_model::Permission::{AgentCreate, MemberInvite, MemberRead, ProjectCreate};
         const DAYS_SHOWN: i64 = 14;
 
-        let seat = muster.seat(caller, ws).await?;
+        let own = muster.own_membership(caller, ws).await?;
         let may_take_them = [MemberRead, MemberInvite, ProjectCreate, AgentCreate]
             .iter()
-            .all(|needed| seat.permissions.contains(*needed));
-        if !may_take_them || seat.workspace.created_at < muster.now().days_earlier(DAYS_SHOWN) {
+            .all(|needed| own.permissions.contains(*needed));
+        if !may_take_them || own.workspace.created_at < muster.now().days_earlier(DAYS_SHOWN) {
             return Ok(None);
         }
         let counts = muster.members(caller, ws, &Default::default(), &Default::default()).await?.counts;

@@ -38,7 +38,7 @@ pub fn SettingsPage() -> impl IntoView {
     // The page loads by id once that is known, since it is here that the slug is changed.
     let (slug, frame) = (param("ws"), Data::<Frame>::of_frame());
     let ws =
-        move || untrack(|| frame.try_get()).map_or_else(|| slug.get(), |frame| frame.seat.workspace.id.to_string());
+        move || untrack(|| frame.try_get()).map_or_else(|| slug.get(), |frame| frame.own.workspace.id.to_string());
     page(
         Topics::Only(&["audit"]),
         move || load_audit_retention(ws()),
@@ -84,7 +84,7 @@ pub fn SettingsPage() -> impl IntoView {
 #[component]
 fn General(frame: Data<Frame>) -> impl IntoView {
     let (form, toaster) = (FormState::new("workspace"), Toaster::current());
-    let workspace = frame.peek().seat.workspace.clone();
+    let workspace = frame.peek().own.workspace.clone();
     let save = move |fields: Fields| {
         let change = WorkspaceChange {
             name: Some(fields.text("name")),
@@ -117,7 +117,7 @@ fn General(frame: Data<Frame>) -> impl IntoView {
 }
 
 fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>) {
-    let workspace = frame.peek().seat.workspace.clone();
+    let workspace = frame.peek().own.workspace.clone();
     let confirmation = Confirmation {
         title: format!("Delete {}?", workspace.name),
         consequences: "Its members, invitations, work and audit log are deleted for everyone. This cannot be undone."

@@ -30,14 +30,14 @@ impl From<Permission> for Need {
 #[derive(Clone)]
 pub(crate) struct Actor {
     pub workspace: Workspace,
-    /// The workspace's, as of the query that read the credential.
+    /// The workspace's access version, as of the query that read the credential.
     pub access_version: String,
     /// The number of the workspace's newest event, as of the same query.
     pub seq: i64,
     pub member: Member,
     pub account_id: Option<AccountId>,
     pub token_id: Option<TokenId>,
-    /// Those of the project, if the place is in one.
+    /// The facts in the project, if the place is in one.
     pub facts: Facts,
     pub(super) credential_ends_at: Option<Timestamp>,
     pub(super) project: Option<Project>,
@@ -84,7 +84,7 @@ impl Actor {
         self.check(self.facts.require(permission))
     }
 
-    /// True the first time that it is asked of a project in one request.
+    /// Notes that this request counts against the project's rate limits. Returns false if it was counted there already.
     pub fn mark_as_counted(&self) -> bool {
         let counted_in = &mut self.caller.notes().counted_in;
         self.project_id().filter(|id| !counted_in.contains(id)).map(|id| counted_in.push(id.clone())).is_some()

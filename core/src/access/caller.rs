@@ -36,7 +36,7 @@ pub(super) struct RequestNotes {
     pub used_session: Option<SessionId>,
     pub used_token: Option<TokenId>,
     pub cookie: CookieChange,
-    /// Those whose rate-limit rules have counted this request.
+    /// The projects whose rate-limit rules have counted this request.
     pub counted_in: Vec<ProjectId>,
     /// What a page has read of the caller, by place. `None` for any other request.
     known: Option<HashMap<String, Holders>>,

@@ -20,7 +20,7 @@ impl Muster {
         self.expire_those_due(Some(workspace_id)).await
     }
 
-    /// It takes in those who have left, who could otherwise come back after their time.
+    /// Members who have left expire too, or they could come back after their time.
     async fn expire_those_due(&self, only_in: Option<&WorkspaceId>) -> Result<()> {
         let due =
             sql!("SELECT workspace_id, id FROM members WHERE expires_at <= $1 AND removed_at_seq IS NULL", self.now());

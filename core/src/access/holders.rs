@@ -15,17 +15,17 @@ use crate::access::rights::{member_rows, project_rows, workspace_rows};
 use crate::store::groups::Groups;
 use crate::store::{Connection, Row};
 
-/// For more, PostgreSQL tends to read whole tables.
+/// With a longer list of credentials, PostgreSQL tends to read whole tables.
 const CREDENTIALS_AT_ONCE: usize = 32;
 
-/// There are several only where a slug names a project in more than one workspace.
+/// The rows that one credential found. There are several only where a slug names a project in more than one workspace.
 #[derive(Clone, Default)]
 pub(super) struct Holders {
     pub rows: Vec<Arc<Row>>,
     pub at: Timestamp,
 }
 
-/// Each job is the hash of a credential.
+/// Each item is the hash of a credential.
 pub(super) type Lookups = Groups<String, Holders>;
 
 pub(super) fn lookups() -> Lookups {
@@ -33,7 +33,7 @@ pub(super) fn lookups() -> Lookups {
 }
 
 impl Muster {
-    /// A connection that is in use, such as a transaction's, is asked itself.
+    /// A connection that is already in use, such as a transaction's, runs the query alone and joins no group.
     pub(super) async fn holders(&self, db: &mut Connection, caller: &Caller, place: Place<'_>) -> Result<Holders> {
         let Some((kind, hash)) = self.hashed(&caller.credential) else { return Ok(Holders::default()) };
         if !db.is_unopened() {

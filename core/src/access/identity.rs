@@ -12,7 +12,7 @@ use crate::Muster;
 use crate::access::rights::member_rows;
 use crate::store::{Connection, CredentialKind, Query, Row};
 
-/// Counted from the last use.
+/// A sign-in lasts this long after its last use.
 pub(crate) const SESSION_LIFETIME: Duration = DAY.saturating_mul(30);
 
 const SESSION: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.account_id AS c_account_id";
@@ -133,7 +133,7 @@ impl Person {
 }
 
 impl Muster {
-    /// The caller must hold no connection, since this and the next two take one.
+    /// The caller must hold no connection, because this takes one. So do `visitor` and `person`.
     pub(crate) async fn outsider(&self, caller: &Caller) -> Result<Outsider> {
         self.identify(&mut self.connection(), caller).await.map(Outsider)
     }
@@ -159,7 +159,7 @@ impl Muster {
         }
     }
 
-    /// As the database holds it.
+    /// The kind of a credential, and its hash as the database holds it.
     pub(super) fn hashed(&self, credential: &Credential) -> Option<(Kind, String)> {
         match credential {
             Credential::None => None,

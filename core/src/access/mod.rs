@@ -79,7 +79,7 @@ impl Muster {
         Ok(Read { db, actor })
     }
 
-    /// It is taken from the pool at its first statement, and the database refuses any write on it.
+    /// The connection is taken from the pool at its first statement, and the database refuses any write on it.
     fn connection(&self) -> Connection {
         Connection::unopened(self.0.store.database.clone())
     }

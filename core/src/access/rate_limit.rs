@@ -44,7 +44,7 @@ impl Limit {
     }
 
     pub fn bucket(self, muster: &Muster, subject: &[&str]) -> Bucket {
-        // Hashed, because people type passwords into the address field.
+        // The subject is hashed, because people type passwords into the address field.
         let name = muster.keys().sign(self.what, subject);
         Bucket { limit: self, name, hit_id: Uuid::now_v7().simple().to_string(), now: muster.now() }
     }

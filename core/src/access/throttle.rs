@@ -65,7 +65,7 @@ impl Muster {
         write.commit().await
     }
 
-    /// Notes it once for each spell, and returns the refusal whether or not that succeeds.
+    /// Records that the agent is held back, once for each such period. Returns the refusal even if recording fails.
     async fn hold_back(&self, actor: &Actor, rule: &RateLimit, refusal: Error) -> Error {
         let note = async {
             let (agent_id, now) = (&actor.member.id, self.now());

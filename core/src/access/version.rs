@@ -13,12 +13,12 @@ use uuid::Uuid;
 use super::Actor;
 use crate::store::Query;
 
-/// What an entry makes of the version. So whoever has some entries can tell whether they were the only changes.
+/// The version after an entry. Since it is derived, a reader of some entries can tell whether they were the only changes.
 pub(crate) fn version_after(version: &str, entry_hmac: &str) -> String {
     hex::encode(Sha256::new().chain_update(version).chain_update(entry_hmac).finalize())
 }
 
-/// For a change that has no entry.
+/// A new version for a change that has no entry, which no reader can derive from the old one.
 pub(super) fn unforeseeable_version() -> String {
     Uuid::now_v7().simple().to_string()
 }

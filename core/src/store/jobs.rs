@@ -27,7 +27,7 @@ pub(crate) struct JobTerms<'a> {
 pub(crate) struct Claim {
     pub id: String,
     pub workspace_id: Option<WorkspaceId>,
-    /// Counting this one.
+    /// The number of attempts, counting this one.
     pub attempts: i64,
     pub give_up_at: Timestamp,
     pub payload: String,
@@ -52,7 +52,7 @@ pub(crate) async fn withdraw(tx: &mut Transaction, subject: &str) -> Result<()> 
     sql!("DELETE FROM jobs WHERE subject = $1", subject).execute(tx).await.map(drop)
 }
 
-/// The oldest of those that were due when a round began, or are new since. So a round tries no job twice.
+/// The oldest jobs that were due when a round began, or are new since, so that a round tries no job twice.
 pub(crate) async fn due(
     db: &mut Connection,
     kind: &str,

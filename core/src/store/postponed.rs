@@ -1,7 +1,8 @@
 //! Changes that wait for the transaction's next statement or its commit, and then go in one round trip. Each round trip
 //! under a workspace's lock holds up all its other writers.
 //!
-//! None may read or touch what another writes, since PostgreSQL runs them at once.
+//! Only the audit chain and new tasks use this, because a burst of new tasks shares one commit. `tests/rooms` keeps it so.
+//! No change may read or touch what another writes, since PostgreSQL runs them at once.
 
 use std::fmt::Write as _;
 
@@ -9,13 +10,13 @@ use muster_model::{ErrorCode, Result};
 
 use super::{Connection, Query, Transaction};
 
-/// Of one table at a time. Each number of rows is a statement of its own, which every connection prepares and keeps.
+/// The most rows in one postponed `INSERT`. Each number of rows is a statement that every connection prepares and keeps.
 pub(crate) const MOST_ROWS: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Postponed {
     changes: Vec<Change>,
-    /// Some were sent and failed. Even if that error was ignored, nothing may be committed without them.
+    /// Some changes were sent and failed. Even if that error was ignored, nothing may be committed without them.
     are_some_lost: bool,
 }
 

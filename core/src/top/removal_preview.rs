@@ -18,7 +18,7 @@ use crate::work::tasks;
 use crate::{Caller, Muster};
 
 impl Muster {
-    /// For whoever could make the change, and for the member themself.
+    /// The preview is for whoever could make the change, and for the member themself.
     pub async fn member_impact(
         &self,
         caller: &Caller,
@@ -29,7 +29,7 @@ impl Muster {
         self.impact_among(caller, workspace, member, proposal, &[]).await
     }
 
-    /// Of one change to several members. Those whom the caller could not change are passed over, as the change would.
+    /// The impact of one change to several members. Those whom the caller could not change are passed over, as the change would.
     pub async fn joint_impact(
         &self,
         caller: &Caller,

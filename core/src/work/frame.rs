@@ -2,7 +2,7 @@
 
 use muster_model::policy::ceiling;
 use muster_model::roles::{Role, SystemRole};
-use muster_model::workspaces::{Seat, Surroundings};
+use muster_model::workspaces::{OwnMembership, FrameContents};
 use muster_model::{ErrorCode, Keyed, Permission, Permissions, Result};
 
 use crate::access::rights::Grants;
@@ -11,29 +11,39 @@ use crate::work::inbox;
 use crate::{Caller, Muster};
 
 impl Muster {
-    /// Outside any project.
+    /// The caller's permissions outside any project.
     pub async fn own_permissions(&self, caller: &Caller, workspace: &str) -> Result<Permissions> {
         Ok(self.read(caller, Place::Workspace(workspace), Need::Membership).await?.actor.facts.permissions())
     }
 
-    pub async fn seat(&self, caller: &Caller, workspace: &str) -> Result<Seat> {
+    pub async fn own_membership(&self, caller: &Caller, workspace: &str) -> Result<OwnMembership> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let directory = self.directory(&mut db, &actor).await?;
-        Ok(self.seat_of(actor, &directory.roles))
+        Ok(self.own_membership_of(actor, &directory.roles))
     }
 
-    /// For people only.
-    pub async fn surroundings(&self, caller: &Caller, workspace: &str) -> Result<Surroundings> {
+    /// Only a person has pages, so an agent is refused.
+    pub async fn frame_contents(&self, caller: &Caller, workspace: &str) -> Result<FrameContents> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let me = self.describe(&mut db, actor.account_id.as_ref().ok_or(ErrorCode::PersonRequired)?).await?;
         let directory = self.directory(&mut db, &actor).await?;
         let grants = Grants::load(&mut db, &[&actor.member], None).await?;
         let projects = grants.readable(&actor.facts, &actor.member, &directory.projects);
         let unread = inbox::unread_about(&mut db, &actor.member.id, &projects).await?;
-        Ok(Surroundings { seat: self.seat_of(actor, &directory.roles), me, projects, unread })
+        Ok(FrameContents { own: self.own_membership_of(actor, &directory.roles), me, projects, unread })
     }
 
-    fn seat_of(&self, actor: Actor, roles: &[Role]) -> Seat {
+    /// The released name of [`Self::own_membership`].
+    pub async fn seat(&self, caller: &Caller, workspace: &str) -> Result<OwnMembership> {
+        self.own_membership(caller, workspace).await
+    }
+
+    /// The released name of [`Self::frame_contents`].
+    pub async fn surroundings(&self, caller: &Caller, workspace: &str) -> Result<FrameContents> {
+        self.frame_contents(caller, workspace).await
+    }
+
+    fn own_membership_of(&self, actor: Actor, roles: &[Role]) -> OwnMembership {
         let shown = |role: Role| {
             if actor.allows(Permission::MemberRead) {
                 role
@@ -43,7 +53,7 @@ impl Muster {
         };
         let within_ceiling = roles.iter().filter(|role| ceiling::workspace_role(&actor.facts, role).is_ok());
         let custom = roles.iter().filter(|role| SystemRole::from_key(&role.key).is_none());
-        Seat {
+        OwnMembership {
             seq: actor.seq,
             permissions: actor.facts.permissions(),
             roles_within_ceiling: within_ceiling.map(|role| role.key.clone()).collect(),

@@ -78,7 +78,7 @@ impl Muster {
         Ok(after)
     }
 
-    /// Its tasks stay, without a goal.
+    /// The goal's tasks stay, without a goal.
     pub async fn delete_goal(&self, caller: &Caller, project: &str, goal: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Project(project), Permission::GoalManage).await?;
         let goal = find(&mut write.tx, &write.actor, goal).await?;

@@ -13,7 +13,7 @@ use crate::store::{FromRow, Query, Row};
 use crate::text::input::{Form, fold};
 use crate::{Caller, Muster};
 
-/// For labels that are given no colour.
+/// The colours for labels that are given none.
 const PALETTE: [&str; 8] = ["#e5484d", "#ef8a2c", "#d1a306", "#30a46c", "#12a5b8", "#3e7bfa", "#8e4ec6", "#d6409f"];
 
 impl FromRow for Label {

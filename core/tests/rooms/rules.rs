@@ -9,11 +9,13 @@ const LAYERS: [&str; 8] = ["text", "store", "access", "people", "work", "control
 /// The only layers that may not even name `Muster`.
 const BELOW_MUSTER: [&str; 2] = ["text", "store"];
 
-/// Names that lead past a check or past the audit log, each with all the rooms besides `access` that use it.
+/// Names that lead past a check, past the audit log or past the order of statements, each with all the rooms besides `access` that use it.
 /// The doors for the host and for upkeep are not here, since the compiler already keeps them to the top's callees.
 const RESTRICTED: &[(&str, &[&str])] = &[
     ("sqlx", &["store"]),
     ("Database", &["store", "top"]),
+    ("insert_later", &["store", "work/tasks"]),
+    ("overwrite_later", &["store"]),
     ("read_as_person", &["people/accounts", "people/invitations", "people/joining", "people/workspaces"]),
     ("write_as_person", &["people/accounts", "people/invitations", "people/joining", "people/workspaces"]),
     ("read_as_outsider", &["people/accounts", "people/invitations", "people/workspaces", "connect/automations"]),

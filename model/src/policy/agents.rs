@@ -25,7 +25,7 @@ pub fn may_oversee(actor: &Facts, agent: &Standing, relation: Relation) -> Resul
     ceiling::workspace_role(actor, &agent.role)
 }
 
-/// Nobody else may, or they could act in the sponsor's name.
+/// Only the sponsor mints an agent's tokens. Anyone else who did could act with the sponsor's rights.
 pub fn may_mint(actor: &Facts, relation: Relation) -> Result<()> {
     if actor.member.kind != MemberKind::Human {
         return Err(ErrorCode::PersonRequired.into());

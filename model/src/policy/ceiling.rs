@@ -12,7 +12,7 @@ pub fn workspace_role(actor: &Facts, role: &Role) -> Result<()> {
     permissions(actor, role)
 }
 
-/// Whatever the role is called. To act as owner of every project is to hold all project keys, listed or not.
+/// The ceiling on what a role gives, whatever it is called. `project:administer` counts as holding all project keys.
 pub fn permissions(actor: &Facts, role: &Role) -> Result<()> {
     let implied =
         if role.permissions.contains(Permission::ProjectAdminister) { ProjectRole::Owner } else { ProjectRole::None };

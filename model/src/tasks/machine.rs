@@ -21,7 +21,7 @@ keyed! {
         Assign = ("assign", "Assign"),
         Retry = ("retry", "Retry"),
         Reopen = ("reopen", "Reopen"),
-        /// This and the next are what a PATCH of `status` does.
+        /// `Plan` and `Shelve` are what a PATCH of `status` does.
         Plan = ("plan", "Move to To do"),
         Shelve = ("shelve", "Move to Backlog"),
         Cancel = ("cancel", "Cancel task"),
@@ -87,7 +87,7 @@ impl TaskAction {
         }
     }
 
-    /// The others are what a PATCH of `status` does.
+    /// The actions without a route are what a PATCH of `status` does.
     pub fn has_a_route(self) -> bool {
         !matches!(self, Self::Plan | Self::Shelve)
     }
@@ -116,7 +116,7 @@ pub struct Attempt<'a> {
 }
 
 impl State {
-    /// Back in the queue, and nobody's.
+    /// The state of a task that is back in the queue, with no assignee.
     pub const QUEUED: Self = Self { status: TaskStatus::Todo, assignee: None, reviewer: None };
 
     pub fn of(task: &Task) -> Self {

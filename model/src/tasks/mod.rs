@@ -61,7 +61,7 @@ pub struct Task {
     pub description: Option<String>,
     pub status: TaskStatus,
     pub priority: Priority,
-    /// Their names.
+    /// The names of its labels.
     pub labels: Vec<String>,
     pub assignee_id: Option<MemberId>,
     pub assignee: Option<MemberName>,

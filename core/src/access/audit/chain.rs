@@ -18,12 +18,12 @@ pub(crate) struct Head {
     pub seq: i64,
     pub hmac: String,
     seal: String,
-    /// Beyond `seq` only if someone has stored entries there.
+    /// The number of the last stored entry. It is beyond `seq` only if someone has added entries behind the server's back.
     pub end: i64,
     pub access_version: String,
 }
 
-/// How far a workspace has come.
+/// A point in a workspace's history: an entry's number, and the access version.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Mark {
     pub seq: i64,

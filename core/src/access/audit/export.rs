@@ -33,7 +33,7 @@ const HEADINGS: [&str; 16] = [
 ];
 
 impl Muster {
-    /// Up to the entry that is the newest when it begins.
+    /// The export ends with the entry that is the newest when it begins.
     pub async fn export_audit_log(
         &self,
         caller: &Caller,

@@ -14,7 +14,7 @@ use crate::store::{Connection, FromRow, Row};
 use crate::text::input::Form;
 use crate::{Caller, Muster};
 
-/// Few enough that no other write waits long for the lock.
+/// How many rows one transaction deletes, so that no other write waits long for the lock.
 const BATCH: i64 = 500;
 
 /// The last entry that was pruned. Before any was, it is the empty start of the chain.
@@ -37,7 +37,7 @@ impl FromRow for Setting {
 }
 
 impl Checkpoint {
-    /// One that is forged counts as none, so the entries that it claims to replace are found missing.
+    /// A forged checkpoint is ignored, so the entries that it claims to replace are found missing.
     pub async fn load(db: &mut Connection, keys: &Keys, workspace_id: &WorkspaceId) -> Result<Self> {
         let Some(row) = sql!("SELECT seq, hmac, seal FROM audit_checkpoints WHERE workspace_id = $1", workspace_id)
             .rows(db)
@@ -103,7 +103,7 @@ impl Muster {
         .await
     }
 
-    /// Whether more may be due. It prunes only entries that verify, or it would sign away the traces of tampering.
+    /// Returns whether more may be due. Only entries that verify are pruned, or the checkpoint would hide tampering.
     async fn prune_entries(&self, upkeep: &Upkeep, workspace_id: &WorkspaceId) -> Result<bool> {
         let mut write = self.write_as_upkeep(upkeep, workspace_id).await?;
         let Some(setting) = self.retention_of(&mut write.tx, workspace_id).await? else { return Ok(false) };

@@ -16,7 +16,7 @@ const BYTES: u64 = 4 * 1024 * 1024;
 /// More than a role, a team or a project with the start of its description commonly takes.
 const BYTES_AN_ITEM: usize = 1024;
 
-/// All of them, not yet judged for anyone.
+/// All of a workspace's roles, projects and teams, before any reader's rights are applied.
 pub(crate) struct Directory {
     pub roles: Vec<Role>,
     /// By name.
@@ -34,7 +34,7 @@ impl Default for Directories {
 }
 
 impl Muster {
-    /// Not for a transaction, which may have changed what this reads.
+    /// Do not call this in a transaction: it could miss that transaction's own changes.
     pub(crate) async fn directory(&self, db: &mut Connection, actor: &Actor) -> Result<Arc<Directory>> {
         let (Directories(kept), workspace_id) = (&self.0.directories, &actor.workspace.id);
         if let Some(directory) = kept.get(actor, "") {

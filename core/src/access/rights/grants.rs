@@ -19,7 +19,7 @@ type Grant = (Option<String>, ProjectRole);
 pub(crate) struct Grants(HashMap<(ProjectId, MemberId), Vec<Grant>>);
 
 impl Grants {
-    /// Those of `members` and their sponsors, in one project or in all, with one query.
+    /// Loads the project roles of `members` and their sponsors, in one project or in all, with one query.
     pub async fn load(db: &mut Connection, members: &[&Member], project_id: Option<&ProjectId>) -> Result<Self> {
         let ids: Vec<_> =
             members.iter().flat_map(|member| [Some(&member.id), member.sponsor_id.as_ref()]).flatten().collect();
@@ -28,7 +28,7 @@ impl Grants {
         Self::load_where(db, narrow).await
     }
 
-    /// Everyone's.
+    /// Loads everyone's roles in these projects.
     pub async fn in_projects(db: &mut Connection, project_ids: &[&ProjectId]) -> Result<Self> {
         Self::load_where(db, |query| query.with_list("WHERE project_id IN", project_ids)).await
     }
@@ -53,16 +53,16 @@ impl Grants {
 
     /// The `facts` of `member`, moved into `project`.
     pub fn apply(&self, facts: &Facts, member: &Member, project: &Project) -> Facts {
-        let seat = |standing: &mut Standing, id: &MemberId| {
+        let add_roles = |standing: &mut Standing, id: &MemberId| {
             let held = self.0.get(&(project.id.clone(), id.clone())).map_or(&[][..], Vec::as_slice);
             standing.direct_role = held.iter().find(|(team, _)| team.is_none()).map(|(_, role)| *role);
             standing.team_roles = held.iter().filter_map(|(team, role)| Some((team.clone()?, *role))).collect();
         };
         let mut facts =
             Facts { project: Some(ProjectFacts { id: project.id.clone(), access: project.access }), ..facts.clone() };
-        seat(&mut facts.member, &member.id);
+        add_roles(&mut facts.member, &member.id);
         if let (Some(sponsor), Some(sponsor_id)) = (&mut facts.sponsor, &member.sponsor_id) {
-            seat(sponsor, sponsor_id);
+            add_roles(sponsor, sponsor_id);
         }
         facts
     }
@@ -99,7 +99,7 @@ pub(crate) async fn judged(
     Ok(all.into_iter().map(judge).collect())
 }
 
-/// Those that `member` may read.
+/// The projects that `member` may read.
 pub(crate) async fn readable(
     db: &mut Connection,
     workspace_id: &WorkspaceId,

@@ -23,7 +23,7 @@ pub(crate) const COLUMNS: &str = concat!(
 pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sponsor_id
     LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role
     LEFT JOIN roles sr ON sr.workspace_id = s.workspace_id AND sr.key = s.role";
-/// The same two for people alone, who have no sponsor to join.
+/// [`COLUMNS`] and [`FROM`] for people alone, who have no sponsor to join.
 pub(crate) const PERSON_COLUMNS: &str = concat!(own_columns!(), ", NULL AS sponsor_name, NULL AS sponsor_role");
 pub(crate) const FROM_PEOPLE: &str =
     "FROM members m LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role";
@@ -32,7 +32,7 @@ pub(crate) const FROM_PEOPLE: &str =
 pub(crate) const IS_PRESENT: &str = "AND m.status <> 'inactive' AND (m.expires_at IS NULL OR m.expires_at > ?)";
 
 pub(crate) struct MemberRecord {
-    /// With the address. Pass it through `visibility::shown_to` before it leaves the crate.
+    /// It holds the address, so pass it through `visibility::shown_to` before it leaves the crate.
     pub view: Member,
     pub folded_name: String,
     pub removed_at_seq: Option<i64>,

@@ -50,7 +50,7 @@ pub(crate) async fn load(db: &mut Connection, id: &ProjectId) -> Result<Project>
     select().with("WHERE p.id = ?", id).one(db).await
 }
 
-/// By name, and not yet judged for anyone.
+/// All of a workspace's projects by name, before any reader's rights are applied.
 pub(crate) async fn all(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Vec<Project>> {
     select().with("WHERE p.workspace_id = ? ORDER BY p.folded_name, p.id", workspace_id).all(db).await
 }

@@ -40,7 +40,7 @@ pub(crate) fn shown_to(actor: &Actor, mut member: Member) -> Member {
     as_of(actor.facts.now, member)
 }
 
-/// The job that writes an expiry down may not have come round yet.
+/// Shows a member whose time is up as inactive, even if the poller has not written that down yet.
 pub(crate) fn as_of(now: Timestamp, mut member: Member) -> Member {
     if member.expires_at.is_some_and(|end| end <= now) {
         member.status = MemberStatus::Inactive;

@@ -22,9 +22,9 @@ pub struct Delivery<'a> {
     pub secret: Option<Secret>,
     /// GitHub's: `sha256=` and the HMAC of the body, in hex.
     pub signature: Option<&'a str>,
-    /// The same for each try at one delivery.
+    /// The sender's id for the delivery, which is the same each time that it tries.
     pub key: Option<&'a str>,
-    /// GitHub sends one when a webhook is set up.
+    /// GitHub sends a ping when a webhook is set up.
     pub is_ping: bool,
 }
 
@@ -118,7 +118,7 @@ impl Muster {
             .saying("The secret is missing or wrong. Send it in X-Webhook-Secret, or sign with X-Hub-Signature-256."))
     }
 
-    /// At a bounded rate, since anyone who knows the address can be refused.
+    /// Refusals are noted at a bounded rate, since anyone who knows the address can cause one.
     async fn note_refusal(&self, sender: &Outsider, trigger: &Automation, error: &Error) -> Result<()> {
         let bucket = rate_limit::LOGGED_REFUSALS.bucket(self, &[&trigger.id]);
         bucket.check(&mut self.read_as_outsider(sender)).await?;

@@ -40,7 +40,7 @@ pub(super) const TRIGGER: Kind = Kind {
 };
 
 impl Kind {
-    /// The start of a query for those of the actor's project.
+    /// The start of a query for the schedules or the triggers of the actor's project.
     pub fn select(&self, actor: &Actor) -> Query {
         sql!("SELECT")
             .then(COLUMNS)
@@ -52,7 +52,7 @@ impl Kind {
         self.select(actor).with("AND id = ?", id).one(db).await
     }
 
-    /// One that is not saved yet, and that has nothing filled in.
+    /// A new schedule or trigger, which is empty and not saved yet.
     pub async fn blank(&'static self, write: &mut Write, id: String) -> Result<Automation> {
         if self.select(&write.actor).rows(&mut write.tx).await?.len() >= limits::AUTOMATIONS {
             let message = format!("A project has at most {} {}s. Delete one first.", limits::AUTOMATIONS, self.name);

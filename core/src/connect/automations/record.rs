@@ -26,7 +26,7 @@ pub(super) struct Automation {
     pub author_id: MemberId,
     pub pause: Option<Pause>,
     pub task: TaskTemplate,
-    /// This and the next two are a schedule's.
+    /// Only a schedule uses this field and the next two.
     pub cron: String,
     pub timezone: String,
     pub next_run_at: Option<Timestamp>,

@@ -76,7 +76,7 @@ impl Muster {
         };
         let mut form = Form::default();
         let times = Timetable::read(&mut form, &after.cron, &after.timezone, self.now());
-        // Otherwise its time stands, so that renaming one that is due does not skip that run.
+        // The next time moves only on resuming or with a new timetable, so renaming a due schedule does not skip its run.
         let resumes = before.pause.is_some_and(|pause| !input.paused.unwrap_or(pause == Pause::ByHand));
         if resumes || (&after.cron, &after.timezone) != (&before.cron, &before.timezone) {
             after.next_run_at = times.and_then(|times| times.after(self.now()));
@@ -91,14 +91,14 @@ impl Muster {
         SCHEDULE.find(&mut write.tx, &write.actor, schedule).await?.delete(write).await
     }
 
-    /// In the caller's own name, even while it is paused. Its next time stays.
+    /// Runs a schedule now in the caller's own name, even while it is paused. Its next time stays.
     pub async fn run_schedule(&self, caller: &Caller, project: &str, schedule: &str) -> Result<Task> {
         let mut write = self.write(caller, Place::Project(project), SCHEDULE.needs).await?;
         let schedule = SCHEDULE.find(&mut write.tx, &write.actor, schedule).await?;
         run(write, &schedule).await
     }
 
-    /// Each fires once, however many times it missed and however many servers call this.
+    /// Each due schedule fires once, however many times it missed and however many servers call this.
     pub(crate) async fn fire_schedules_everywhere(&self, upkeep: &Upkeep) -> Result<()> {
         let due = select_due(self.now()).then("ORDER BY a.next_run_at").rows(&mut self.read_as_upkeep(upkeep)).await?;
         let due = due.iter().map(|row| Ok((row.get("id")?, row.get("workspace_id")?))).collect::<Result<_>>()?;

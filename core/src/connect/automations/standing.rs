@@ -15,7 +15,7 @@ use crate::access::rights::{MemberInProject, project_rows};
 use crate::access::{Affected, MemberAfterChange, Write};
 use crate::store::{Connection, Query};
 
-/// Pauses those whose author has lost the right, and revives those that a suspension had paused.
+/// Pauses the schedules and triggers whose author has lost the right, and resumes those that a suspension had paused.
 pub(crate) async fn pause_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
     let in_doubt = authored(affected).then("AND (a.pause IS NULL OR a.pause = 'author_suspended') ORDER BY a.id");
     for mut automation in in_doubt.all::<Automation>(&mut write.tx).await? {
@@ -28,7 +28,7 @@ pub(crate) async fn pause_unfounded(write: &mut Write, affected: Affected<'_>) -
     Ok(())
 }
 
-/// The running ones that a change to a member would pause.
+/// The running schedules and triggers that a change to a member would pause.
 pub(crate) async fn paused_by(
     db: &mut Connection,
     changed: &MemberAfterChange,

@@ -22,7 +22,7 @@ pub(super) fn check(form: &mut Form, task: &TaskTemplate) {
     }
 }
 
-/// What it gives always fits a task. `fallback` is the title if nothing else is left of it.
+/// The result is always within a task's limits. `fallback` is the title if the template yields a blank one.
 pub(super) fn fill(task: &TaskTemplate, payload: &Value, fallback: &str) -> FilledTemplate {
     let mut missing = Vec::new();
     let title = render(&task.title, payload, limits::TITLE, &mut missing).replace(disturbs_a_line, " ");

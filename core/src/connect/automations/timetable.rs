@@ -22,7 +22,7 @@ pub(super) struct Timetable {
 }
 
 impl Timetable {
-    /// `None` if it has told `form` why not.
+    /// Returns `None` after putting the problem into `form`.
     pub fn read(form: &mut Form, cron: &str, timezone: &str, now: Timestamp) -> Option<Self> {
         let zone = TimeZone::get(timezone).ok().filter(|zone| zone.iana_name().is_some());
         if zone.is_none() {
@@ -74,7 +74,7 @@ impl Timetable {
     }
 }
 
-/// As the zone spells itself, in whatever case it was typed.
+/// The zone's own spelling of its name, in whatever case that was typed.
 pub(super) fn zone_name(typed: &str) -> String {
     TimeZone::get(typed).ok().as_ref().and_then(TimeZone::iana_name).unwrap_or(typed).to_owned()
 }

@@ -34,7 +34,7 @@ impl Muster {
         self.describe_trigger(&mut db, found, false).await
     }
 
-    /// The latest few, newest first.
+    /// A trigger's latest deliveries, newest first.
     pub async fn deliveries(&self, caller: &Caller, project: &str, trigger: &str) -> Result<Page<Run>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), TRIGGER.needs).await?;
         let id = TRIGGER.find(&mut db, &actor, trigger).await?.id;

@@ -9,7 +9,7 @@ use crate::access::Actor;
 use crate::access::rights::MemberInProject;
 use crate::store::{Connection, Query};
 
-/// The start of a query for their in_project. One that is bound to another project has no token for this one.
+/// The start of a query for a project's agents. One that is bound to another project has no token for this one.
 pub(super) fn select(project: &Project) -> Query {
     MemberInProject::select(project).with(
         "AND m.status <> 'inactive' AND m.id IN (SELECT member_id FROM agents WHERE project_id IS NULL OR project_id = ?)",
@@ -17,7 +17,7 @@ pub(super) fn select(project: &Project) -> Query {
     )
 }
 
-/// That agent, if it can see the actor's project.
+/// The agent with this id, if it can see the actor's project.
 pub(super) async fn find(db: &mut Connection, actor: &Actor, id: &MemberId) -> Result<Option<Member>> {
     let project = actor.project()?;
     let member =

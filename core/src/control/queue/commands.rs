@@ -87,7 +87,7 @@ impl Muster {
     }
 }
 
-/// Whoever names one task to a command for many must not have it act on them all.
+/// Refuses a field that the command does not take, or naming one task to `purge` would cancel them all.
 fn refuse_stray_fields(command: Command, input: &CommandInput) -> Result<()> {
     let taken: &[&str] = match command {
         Command::Retry | Command::Cancel => &["task_id"],

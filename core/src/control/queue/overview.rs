@@ -68,10 +68,10 @@ async fn failure_reasons(db: &mut Connection, failed: &[Task]) -> Result<BTreeMa
 
 async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Worker>> {
     let agents = agents::select(project).then("ORDER BY m.folded_name, m.id");
-    let mut in_project = MemberInProject::load(db, agents, project, now).await?;
-    in_project.retain(|member| member.facts.clone().unsuspended().allows(Permission::TaskClaim));
-    in_project.truncate(limits::MAX_PAGE_SIZE as usize);
-    let ids: Vec<_> = in_project.iter().map(|member| member.id().clone()).collect();
+    let mut members = MemberInProject::load(db, agents, project, now).await?;
+    members.retain(|member| member.facts.clone().unsuspended().allows(Permission::TaskClaim));
+    members.truncate(limits::MAX_PAGE_SIZE as usize);
+    let ids: Vec<_> = members.iter().map(|member| member.id().clone()).collect();
     let rows = sql!(
         "SELECT a.member_id, a.last_seen_at, CASE WHEN r.id IS NOT NULL THEN a.held_back_until END AS held_back_until"
     )
@@ -100,7 +100,7 @@ async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Resu
             },
         })
     };
-    in_project.into_iter().map(worker).collect()
+    members.into_iter().map(worker).collect()
 }
 
 async fn days(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Day>> {

@@ -24,7 +24,7 @@ pub(crate) struct Passwords {
     queue: Semaphore,
 }
 
-/// The right to compute one hash.
+/// Permission to compute one hash now.
 pub(super) struct Turn(OwnedSemaphorePermit);
 
 impl Default for Passwords {

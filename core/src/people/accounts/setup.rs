@@ -10,7 +10,7 @@ use crate::text::input::Form;
 use crate::{Caller, Muster};
 
 impl Muster {
-    /// One that is printed at a start may be left in a log, so it works only while there is no account.
+    /// A link that is printed at a start may be left in a log, so it works only while there is no account.
     pub(crate) async fn setup_link(&self, host: &Host, is_printed_at_start: bool) -> Result<Secret> {
         self.issue_link(host, SETUP, None, is_printed_at_start).await
     }

@@ -5,7 +5,7 @@ use muster_model::Result;
 use crate::text::input::is_invisible;
 
 pub(super) const NOT_AN_ADDRESS: &str = "This is no address. Write one such as name@example.com.";
-/// Between recipients.
+/// The characters that stand between recipients.
 const SEPARATORS: [char; 3] = [',', ';', '\n'];
 
 /// Without the spaces, invisible marks and quotes that programs leave around a value.
@@ -34,7 +34,7 @@ fn narrow(character: char) -> char {
 pub(super) fn address(text: &str) -> Option<String> {
     let text = text.trim().trim_end_matches([',', ';', '.', ':']).trim_end();
     let bare = match text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<')) {
-        // ProjectGrants writes `address<mailto:address>`, and some people have their address as their name.
+        // Outlook writes `address<mailto:address>`, and some people have their address as their name.
         Some((name, inside)) if is_one_name(name) || unlinked(&tidy(name)).eq_ignore_ascii_case(unlinked(inside)) => {
             inside
         }
@@ -76,7 +76,7 @@ pub(super) fn recipients(text: &str) -> Vec<Result<String, String>> {
     found
 }
 
-/// Also one that lost its `@`: `ada.example.com`, or `ada at example dot com`.
+/// Whether the text looks like an address, even one that lost its `@`: `ada.example.com`, or `ada at example dot com`.
 pub(super) fn resembles_an_address(text: &str) -> bool {
     let is_an_ending = |end: &str| end.len() > 1 && end.chars().all(|letter| letter.is_ascii_lowercase());
     let has_a_domain = text.replace(" dot ", ".").rsplit_once('.').is_some_and(|(_, end)| is_an_ending(end));

@@ -17,7 +17,7 @@ use crate::text::input::fold;
 const MOST_LINES: usize = limits::BULK_ROWS + 50;
 /// Bounds the work. An export of contacts repeats each address in several columns.
 const MOST_ADDRESSES: usize = 10 * limits::BULK_ROWS;
-/// Of a cell that is repeated in a message.
+/// The most characters of a cell that a message repeats.
 const LONGEST_QUOTE: usize = 300;
 
 pub(crate) struct List {
@@ -27,7 +27,7 @@ pub(crate) struct List {
 
 pub(crate) struct Entry {
     pub line: u64,
-    /// Or, where there is a problem, what stands in its place.
+    /// The address or, where there is a problem, the text that stands in its place.
     pub address: String,
     pub role: Option<String>,
     pub problem: Option<String>,
@@ -37,7 +37,7 @@ pub(crate) struct Entry {
 struct Row {
     line: u64,
     cells: Vec<String>,
-    /// What stood between them.
+    /// The character that stood between the cells.
     separator: char,
 }
 
@@ -63,7 +63,7 @@ pub(crate) fn read(file: &[u8], roles: &[Role], column: Option<&str>) -> Result<
     Ok(List { entries, notes })
 }
 
-/// By its key or its name, in any letter case.
+/// Finds a role by its name or its key, in any letter case.
 pub(crate) fn role_named<'a>(roles: &'a [Role], typed: &str) -> Option<&'a Role> {
     let typed = fold(&typed.split_whitespace().take(limits::NAME).collect::<Vec<_>>().join(" "));
     let named = |typed: &str| {

@@ -58,7 +58,7 @@ pub(super) fn entries(
     Ok(entries)
 }
 
-/// Never empty.
+/// The columns to take addresses from. The list is never empty.
 fn address_columns(heading: Option<&Row>, rows: &[&Row], chosen: Option<&str>) -> Result<Vec<usize>> {
     let counts = tally(rows, cell::has_only_addresses);
     let is_headed = |column: usize| heading.is_some_and(|heading| names_addresses(heading.cell(column)));

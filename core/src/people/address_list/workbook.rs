@@ -11,7 +11,7 @@ use super::{MOST_LINES, Row, quote, too_many_rows, unreadable};
 const MOST_COLUMNS: u32 = 256;
 const NOT_XLSX: &str = "it is damaged, or is no xlsx file";
 
-/// Of the one visible sheet that holds addresses.
+/// The rows of the one visible sheet that holds addresses.
 pub(super) fn rows(file: &[u8]) -> Result<Vec<Row>> {
     check_unpacked_size(file)?;
     let mut book = Xlsx::new(Cursor::new(file)).map_err(|_| unreadable(NOT_XLSX))?;
@@ -59,7 +59,7 @@ fn sheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, budget: &mut u64) -> Result
     }))
 }
 
-/// By unpacking it, since the sizes that an archive states may be false.
+/// Measures the workbook by unpacking it, since the sizes that an archive states may be false.
 fn check_unpacked_size(file: &[u8]) -> Result<()> {
     let mut archive = zip::ZipArchive::new(Cursor::new(file)).map_err(|_| unreadable(NOT_XLSX))?;
     let mut left = limits::BULK_UNPACKED_BYTES;

@@ -39,7 +39,7 @@ impl Muster {
         create(write, input, &role.key, None).await
     }
 
-    /// With a project role it is a guest, so that the role is all that it has.
+    /// An agent with a project role is a guest in the workspace, so that this role is all that it has.
     pub async fn create_project_agent(&self, caller: &Caller, project: &str, input: NewProjectAgent) -> Result<Agent> {
         let write = self.write(caller, Place::Project(project), Need::Membership).await?;
         write.actor.require_person()?;

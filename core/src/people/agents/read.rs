@@ -23,7 +23,7 @@ impl Muster {
         list(read, query, paging).await
     }
 
-    /// Those that are bound to the project.
+    /// The agents that are bound to the project.
     pub async fn project_agents(&self, caller: &Caller, project: &str, paging: &Paging) -> Result<Page<Agent>> {
         let read = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
         let query = bound_to(&read.actor, &read.actor.project()?.id);

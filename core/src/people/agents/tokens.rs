@@ -31,7 +31,7 @@ impl FromRow for Token {
 }
 
 impl Muster {
-    /// Those that still work, newest first.
+    /// The agent's tokens that still work, newest first.
     pub async fn tokens(&self, caller: &Caller, workspace: &str, agent: &str) -> Result<Page<Token>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let agent = oversight::find_overseen(&mut db, &actor, agent).await?.view;
@@ -48,7 +48,7 @@ impl Muster {
     }
 }
 
-/// Those of `member` if it is an agent, and those of the agents whom they sponsor.
+/// Revokes the tokens of `member` if it is an agent, and those of the agents whom `member` sponsors.
 pub(crate) async fn revoke_tokens_under(write: &mut Write, member: &Member) -> Result<()> {
     let tokens: Vec<(TokenId, MemberId)> = sql!(
         "SELECT t.id, m.id FROM tokens t JOIN members m ON m.id = t.member_id WHERE m.id = $1 OR m.sponsor_id = $1 ORDER BY t.id",

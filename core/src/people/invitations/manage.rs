@@ -18,7 +18,7 @@ use crate::store::{Connection, Transaction};
 use crate::{Caller, Muster};
 
 impl Muster {
-    /// Those that are neither accepted nor revoked, newest first. Expired ones stay, so that they can be resent.
+    /// The invitations that are neither accepted nor revoked, newest first. Expired ones stay, so that they can be resent.
     pub async fn invitations(&self, caller: &Caller, to: &InvitedTo, paging: &Paging) -> Result<Page<Invitation>> {
         let (place, permission) = managed_at(to);
         let Read { mut db, actor } = self.read(caller, place, permission).await?;
@@ -37,7 +37,7 @@ impl Muster {
         write.commit(event).await
     }
 
-    /// Begins a change to an open invitation, which takes what making it would take.
+    /// Begins a change to an open invitation. That needs the same rights as making it would.
     pub(super) async fn take_up(
         &self,
         caller: &Caller,
@@ -127,7 +127,7 @@ pub(crate) async fn ended_by(
     Ok(ended)
 }
 
-/// Those that `member` sent, and those of the agents whom they sponsor.
+/// Revokes the invitations that `member` sent, and those of the agents whom `member` sponsors.
 pub(crate) async fn revoke_sent_under(write: &mut Write, member: &Member) -> Result<()> {
     let sent = Affected::Member(&member.id).narrow(InvitationRecord::select_open()).then("ORDER BY i.id");
     for invitation in sent.all::<InvitationRecord>(&mut write.tx).await? {
@@ -137,7 +137,7 @@ pub(crate) async fn revoke_sent_under(write: &mut Write, member: &Member) -> Res
     Ok(())
 }
 
-/// For someone who is gone from the actor's place: the whole workspace, or one project.
+/// Revokes the invitations to someone who is gone from the actor's place: the whole workspace, or one project.
 pub(crate) async fn revoke_addressed_to(write: &mut Write, gone: &Member) -> Result<()> {
     let addressed: Vec<InvitationRecord> = InvitationRecord::select_open()
         .with("AND i.workspace_id = ?", &write.actor.workspace.id)

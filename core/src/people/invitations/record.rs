@@ -18,7 +18,7 @@ pub(crate) struct InvitationRecord {
     pub role: String,
     pub sender_id: MemberId,
     pub sender_name: String,
-    /// For an agent whose sponsor is not active, the sponsor's.
+    /// The sender's status or, for an agent whose sponsor is not active, the sponsor's.
     pub sender_status: MemberStatus,
     pub ttl_days: i64,
     pub issued_at_seq: i64,

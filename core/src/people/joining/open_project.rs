@@ -109,7 +109,7 @@ impl Muster {
         })
     }
 
-    /// Returns their member, if they are in the workspace now.
+    /// Refuses an account that may not join. Returns its member, if it is in the workspace now.
     async fn check_joining(
         &self,
         db: &mut Connection,

@@ -89,7 +89,7 @@ impl Muster {
     }
 }
 
-/// It is not told who asks, so that what it returns cannot be meant for one reader alone.
+/// This function is not told who asks, so its result is safe to share between readers.
 async fn page(
     db: &mut Connection,
     workspace_id: &WorkspaceId,

@@ -30,7 +30,7 @@ const HEADINGS: [&str; 13] = [
 ];
 
 impl Muster {
-    /// Of the projects that the caller may read. A suspended member is shown with what restoring them would give.
+    /// The export covers the projects that the caller may read. A suspended member is shown with what restoring them would give.
     pub async fn export_access(&self, caller: &Caller, workspace: &str) -> Result<Export> {
         let Read { db, actor } = self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?;
         drop(db);

@@ -45,7 +45,7 @@ impl Muster {
         };
 
         // SQL narrows the candidates and the policy has the last word, so one batch may not fill the page.
-        let (mut in_project, mut after) = (Vec::new(), window.after.clone());
+        let (mut found, mut after) = (Vec::new(), window.after.clone());
         loop {
             let mut query = MemberInProject::select(&project)
                 .then("AND m.status <> 'inactive'")
@@ -65,9 +65,9 @@ impl Muster {
             let batch = MemberInProject::load(&mut db, query, &project, now).await?;
             let is_last = (batch.len() as i64) < window.rows();
             after = batch.last().map(key);
-            in_project.extend(batch.into_iter().filter(is_wanted));
-            if is_last || in_project.len() as i64 >= window.rows() {
-                return Ok(window.page(in_project, key).map(|standing| {
+            found.extend(batch.into_iter().filter(is_wanted));
+            if is_last || found.len() as i64 >= window.rows() {
+                return Ok(window.page(found, key).map(|standing| {
                     let because = can.map(|permission| standing.facts.decide(permission).explain());
                     let member = view::shown_to(&actor, standing);
                     // The full reason may name a team.

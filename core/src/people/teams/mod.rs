@@ -45,7 +45,7 @@ impl Muster {
         Ok(window.page(load(&mut db, &actor, query).await?, |last| fold(&last.name)))
     }
 
-    /// To choose from, by name. There are none for whoever may not list them.
+    /// The teams to choose from, by name. The list is empty for whoever may not see teams.
     pub async fn team_names(&self, caller: &Caller, workspace: &str) -> Result<Vec<(TeamId, String)>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         if !actor.allows(Permission::MemberRead) {

@@ -10,7 +10,7 @@ use crate::access::rights::MemberInProject;
 use crate::text::input::{fold, like_literal};
 use crate::text::markdown;
 
-/// Bounds the queries that one comment can cause.
+/// A comment mentions at most this many members, which bounds the queries that it causes.
 const MOST_MENTIONS: usize = 20;
 const MOST_NAMESAKES: i64 = 200;
 
@@ -32,9 +32,9 @@ impl Mentions {
                 .with("AND m.status = 'active' AND (m.id = ?", first_word)
                 .with(r"OR m.folded_name LIKE ? ESCAPE '\')", format!("{}%", like_literal(&fold(first_word))))
                 .with("LIMIT ?", MOST_NAMESAKES);
-            let mut in_project = MemberInProject::load(&mut write.tx, namesakes, &project, now).await?;
-            in_project.retain(MemberInProject::can_read);
-            mentions.0.extend(named_at(&after_sign, first_word, &in_project));
+            let mut readers = MemberInProject::load(&mut write.tx, namesakes, &project, now).await?;
+            readers.retain(MemberInProject::can_read);
+            mentions.0.extend(named_at(&after_sign, first_word, &readers));
         }
         Ok(mentions)
     }
@@ -64,19 +64,19 @@ fn candidates(body: &str) -> Vec<String> {
 }
 
 /// The longest name wins, so that `@Ann Lee` does not also name Ann.
-fn named_at(text: &str, first_word: &str, in_project: &[MemberInProject]) -> Vec<(String, MemberId)> {
+fn named_at(text: &str, first_word: &str, readers: &[MemberInProject]) -> Vec<(String, MemberId)> {
     let word_ends = text.char_indices().filter(|(_, c)| !c.is_alphanumeric()).map(|(at, _)| at).chain([text.len()]);
     for typed in word_ends.rev().map(|end| &text[..end]) {
         let folded = fold(typed);
         let named =
-            in_project.iter().filter(|member| member.record.folded_name == folded || member.id().as_str() == typed);
+            readers.iter().filter(|member| member.record.folded_name == folded || member.id().as_str() == typed);
         let named: Vec<_> = named.map(|member| (typed.to_owned(), member.id().clone())).collect();
         if !named.is_empty() {
             return named;
         }
     }
     let first_name = fold(first_word);
-    let called_so = in_project.iter().filter(|member| member.record.folded_name.split(' ').next() == Some(&first_name));
+    let called_so = readers.iter().filter(|member| member.record.folded_name.split(' ').next() == Some(&first_name));
     match called_so.collect::<Vec<_>>()[..] {
         [only] => vec![(first_word.to_owned(), only.id().clone())],
         _ => Vec::new(),

@@ -95,7 +95,7 @@ impl Muster {
         commit(write, &task, &comment.to_owned().into(), Action::CommentEdited).await
     }
 
-    /// One's own takes the right to comment, and anyone's the right to change the project.
+    /// Deleting one's own comment needs `comment:write`, and deleting someone else's needs `project:update`.
     pub async fn delete_comment(&self, caller: &Caller, task: &str, comment: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Task(task), Need::Membership).await?;
         let (author_id, _) = find(&mut write, task, comment).await?;

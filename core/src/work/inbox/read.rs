@@ -47,7 +47,7 @@ impl VisibleItems {
     }
 }
 
-/// Of all subjects. `projects` are those that the member may read.
+/// Counts the unread items of all subjects. `projects` are those that the member may read.
 pub(crate) async fn unread_about(db: &mut Connection, member_id: &MemberId, projects: &[Project]) -> Result<i64> {
     let projects = projects.iter().map(|project| project.id.clone()).collect();
     VisibleItems { members: vec![member_id.clone()], projects, subjects: Subjects::All }.unread(db).await

@@ -15,12 +15,12 @@ pub(super) const MOST_ENTRIES: i64 = 500;
 /// The default stands for a workspace that is gone: nobody's rights were read under its version.
 #[derive(Default)]
 pub(super) struct Batch {
-    /// Consecutive. There are none if only a sign-in ended.
+    /// The entries are consecutive. There are none if only a sign-in ended.
     pub entries: Vec<AuditEntry>,
     pub reached: Mark,
-    /// Each with the entry that changed it.
+    /// The members whose inbox changed, each with the number of the entry that changed it.
     pub inboxes: Vec<(MemberId, i64)>,
-    /// Of the projects that the entries changed. Only a batch for all listeners is worth reading it for.
+    /// Everyone's roles in the projects that the entries changed. They are read only for a batch that all listeners share.
     pub project_grants: Option<ProjectGrants>,
 }
 
@@ -31,7 +31,7 @@ impl Batch {
         if head.seq > after {
             entries =
                 audit::entries_after(db, workspace_id, after, head.seq.saturating_sub(after).min(MOST_ENTRIES)).await?;
-            // Only a gap lets later ones in, and the version says nothing of those.
+            // After a gap in the log, the query returns entries beyond the head, which the head's version does not cover.
             entries.retain(|entry| entry.seq <= head.seq);
         }
         Ok(Self {

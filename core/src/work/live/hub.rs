@@ -15,11 +15,11 @@ use crate::Muster;
 use crate::access::audit::{self, Mark};
 use crate::access::{Actor, ReadPass};
 
-/// Covers a lost wake-up, and changes made by another process.
+/// The log is read this often anyway, in case a wake-up was lost or another process made a change.
 const POLL: Duration = Duration::from_secs(1);
 /// A listener that falls further behind than this many batches catches up from the table.
 const BACKLOG: usize = 64;
-/// Listeners that read their rights. It bounds their memory, and how many a request can find ahead of itself.
+/// How many listeners read their rights at once. This bounds their memory, and the queue that a request can find.
 const READING_AT_ONCE: usize = 256;
 
 pub(crate) struct Hub {
@@ -93,7 +93,7 @@ impl Muster {
         is_unheard
     }
 
-    /// It reads for all who listen, and each of them is judged before they are told anything.
+    /// Reads the log for all of a workspace's listeners. Each listener's rights are applied before it is told anything.
     async fn relay(self, pass: ReadPass, workspace_id: WorkspaceId, channel: Arc<Channel>, mut told: Mark) {
         while !self.close_if_unheard(&workspace_id, &channel) {
             match self.news(&pass, &workspace_id, &told).await {

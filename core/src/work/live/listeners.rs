@@ -12,7 +12,7 @@ const RETRY_AFTER_SECONDS: u32 = 10;
 #[derive(Clone, Default)]
 pub(super) struct Listeners(Arc<watch::Sender<HashMap<MemberId, usize>>>);
 
-/// Counts for as long as it lives.
+/// A listener's place, which is given back when this is dropped.
 pub(super) struct Listening {
     listeners: Listeners,
     member_id: MemberId,

@@ -18,13 +18,13 @@ use crate::store::Connection;
 use crate::store::groups::Groups;
 
 const MEMBERS_AT_ONCE: usize = 64;
-/// Each brings the roles of all who are in it.
+/// The most changed projects for which everyone's roles are read. Each project brings a row for all who are in it.
 const PROJECTS_AT_ONCE: usize = 8;
 
 pub(super) struct ProjectGrants {
     projects: Vec<Project>,
     grants: Grants,
-    /// No change beyond this shows in it, or in an actor that was read before it.
+    /// These grants, and any actor that was read before them, show no change later than this mark.
     pub mark: audit::Mark,
 }
 
@@ -64,7 +64,7 @@ impl ProjectGrants {
         self.projects.iter().filter_map(|project| Some((project.id.clone(), held(project)?))).collect()
     }
 
-    /// Everyone's, in the projects that a batch changed. `None` if there are none, or many, or if access has changed
+    /// Everyone's roles in the projects that a batch changed. `None` if there are none, or many, or if access has changed
     /// since: a member as of one moment must not be judged in a project as of another.
     pub async fn after(db: &mut Connection, workspace_id: &WorkspaceId, batch: &Batch) -> Result<Option<Self>> {
         let ids: HashSet<_> = batch.entries.iter().filter_map(changed_project).collect();

@@ -20,9 +20,9 @@ pub(super) struct ListenerRights {
     pub actor: Actor,
     /// The projects that they may read, with what they may do in each.
     pub readable: HashMap<ProjectId, Permissions>,
-    /// It shows no change beyond this.
+    /// These rights show no change later than this mark.
     pub mark: Mark,
-    /// The entries about members whom they may see, of those that it was read for.
+    /// Of the entries that these rights were read for, the numbers of those about members whom the listener may see.
     pub about_visible_members: Vec<i64>,
 }
 

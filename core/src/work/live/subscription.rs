@@ -21,7 +21,7 @@ use super::rights::{ListenerRights, RightsChange};
 use crate::access::audit;
 use crate::{Caller, Muster};
 
-/// Notices a loss of access in a workspace where nothing happens, such as a sign-in that runs out.
+/// Rights are read again this often, to notice a loss of access that has no entry, such as a sign-in that runs out.
 const RECHECK: Duration = Duration::from_secs(30);
 
 pub enum Update {
@@ -71,7 +71,7 @@ impl Muster {
             let updates = subscription.next().await?;
             Ok::<_, Error>(Some((stream::iter(updates.into_iter().map(Ok)), subscription)))
         });
-        // It counts until the stream is dropped, which is after its socket has said goodbye.
+        // The listener counts until the stream is dropped, which is after its socket has sent the close frame.
         Ok(batches.try_flatten().inspect_ok(move |_| _ = &listening))
     }
 }

@@ -15,7 +15,7 @@ use crate::text::input::fold;
 use crate::{Caller, Muster};
 
 impl Muster {
-    /// Those that the caller may read, by name.
+    /// The projects that the caller may read, by name.
     pub async fn projects(&self, caller: &Caller, workspace: &str, paging: &Paging) -> Result<Page<Project>> {
         let mut projects = self.all_projects(caller, workspace).await?;
         let window = Window::<(String, ProjectId)>::new(paging)?;
@@ -24,7 +24,7 @@ impl Muster {
         Ok(window.page(projects, key))
     }
 
-    /// For the switcher, which must offer every one.
+    /// Every project that the caller may read, for the switcher.
     pub async fn all_projects(&self, caller: &Caller, workspace: &str) -> Result<Vec<Project>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         actor.readable_projects(&mut db).await

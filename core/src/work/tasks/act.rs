@@ -143,15 +143,15 @@ async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State
     }
 }
 
-/// The project's own owners and the task's creator, if they can end a review. Admins could too, but in every project.
+/// The project's own owners and the task's creator, if they can end a review. Admins are left out, or they would hear of every project.
 async fn reviewers(write: &mut Write, task: &Task) -> Result<Vec<MemberId>> {
     let project = write.actor.project()?;
     let candidates = MemberInProject::select(&project)
         .with("AND m.id IN (SELECT member_id FROM project_roles WHERE project_id = ? AND role = 'owner'", &project.id)
         .with("UNION SELECT ?)", &task.creator_id);
-    let in_project = MemberInProject::load(&mut write.tx, candidates, &project, write.muster.now()).await?;
+    let members = MemberInProject::load(&mut write.tx, candidates, &project, write.muster.now()).await?;
     let can_end_it = |member: &&MemberInProject| {
         member.facts.allows(Permission::TaskApprove) || member.facts.allows(Permission::TaskComplete)
     };
-    Ok(in_project.iter().filter(can_end_it).map(|member| member.id().clone()).collect())
+    Ok(members.iter().filter(can_end_it).map(|member| member.id().clone()).collect())
 }

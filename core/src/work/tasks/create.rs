@@ -22,15 +22,15 @@ use crate::work::{inbox, labels};
 use crate::{Caller, Muster};
 
 #[derive(Clone)]
-struct Order {
+struct Creation {
     admitted: Admitted,
     draft: Draft,
-    /// Gone once the caller has hung up.
+    /// This can no longer be upgraded once the caller has hung up.
     request: Weak<()>,
 }
 
-/// An answer of `None` sends an order back, to be made by itself.
-pub(crate) struct NewTasks(Groups<Order, Option<Task>>);
+/// New tasks that wait to share a commit. An answer of `None` means that the task must be created by itself.
+pub(crate) struct NewTasks(Groups<Creation, Option<Task>>);
 
 impl Default for NewTasks {
     fn default() -> Self {
@@ -42,22 +42,22 @@ impl Muster {
     pub async fn create_task(&self, caller: &Caller, project: &str, input: NewTask) -> Result<Task> {
         let admitted = self.admit_to_write(caller, Place::Project(project), Permission::TaskCreate).await?;
         let (muster, project_id, request) = (self.clone(), admitted.project_id()?, Arc::new(()));
-        let order = Order { admitted, draft: Draft::of(input), request: Arc::downgrade(&request) };
-        let work = move |orders| muster.clone().create_together(orders).boxed();
-        // One that is sure to be refused would only spoil the others' group.
-        if order.draft.fields.is_ok()
-            && let Some(task) = self.0.new_tasks.0.join(project_id.as_str(), order.clone(), work.clone()).await?
+        let creation = Creation { admitted, draft: Draft::of(input), request: Arc::downgrade(&request) };
+        let work = move |creations| muster.clone().create_together(creations).boxed();
+        // A task that is sure to be refused joins no group, since it would make the whole group roll back.
+        if creation.draft.fields.is_ok()
+            && let Some(task) = self.0.new_tasks.0.join(project_id.as_str(), creation.clone(), work.clone()).await?
         {
             return Ok(task);
         }
-        work(vec![order]).await?.pop().flatten().ok_or_else(|| ErrorCode::Internal.into())
+        work(vec![creation]).await?.pop().flatten().ok_or_else(|| ErrorCode::Internal.into())
     }
 
-    /// All or none. So one that is refused leaves nothing behind, and costs the others only a second try.
-    async fn create_together(self, orders: Vec<Order>) -> Result<Vec<Option<Task>>> {
-        let count = orders.len();
-        let requests: Vec<_> = orders.iter().map(|order| order.request.clone()).collect();
-        match self.create_all(orders).await {
+    /// Creates all of the tasks or none. A refused one thus leaves nothing behind, and costs the others only a second try.
+    async fn create_together(self, creations: Vec<Creation>) -> Result<Vec<Option<Task>>> {
+        let count = creations.len();
+        let requests: Vec<_> = creations.iter().map(|creation| creation.request.clone()).collect();
+        match self.create_all(creations).await {
             // Whoever gave up waiting may try again, and must not get two.
             Ok(_) if requests.iter().any(|request| request.strong_count() == 0) => Ok(vec![None; count]),
             // A commit that fails may have happened all the same, so it is never tried again.
@@ -67,16 +67,16 @@ impl Muster {
         }
     }
 
-    async fn create_all(&self, orders: Vec<Order>) -> Result<(ReadyToCommit, Vec<Task>)> {
-        let (count, mut orders) = (orders.len(), orders.into_iter());
-        let first = orders.next().ok_or(ErrorCode::Internal)?;
+    async fn create_all(&self, creations: Vec<Creation>) -> Result<(ReadyToCommit, Vec<Task>)> {
+        let (count, mut creations) = (creations.len(), creations.into_iter());
+        let first = creations.next().ok_or(ErrorCode::Internal)?;
         let mut write = self.begin_write(first.admitted).await?;
         let number = take_numbers(&mut write, count).await?;
         let (task, mut event) = create_numbered(&mut write, first.draft, number).await?;
         let mut tasks = vec![task];
-        for (order, number) in orders.zip(number + 1..) {
-            write.hand_over(event, order.admitted).await?;
-            let (task, next) = create_numbered(&mut write, order.draft, number).await?;
+        for (creation, number) in creations.zip(number + 1..) {
+            write.hand_over(event, creation.admitted).await?;
+            let (task, next) = create_numbered(&mut write, creation.draft, number).await?;
             tasks.push(task);
             event = next;
         }
@@ -86,7 +86,7 @@ impl Muster {
 
 #[derive(Clone)]
 struct Draft {
-    /// What is wrong with them is told only after any lack of a right.
+    /// An error in the fields is reported only after the caller's rights were checked.
     fields: Result<Fields>,
     assignee: Option<String>,
     goal: Option<String>,
@@ -98,7 +98,7 @@ impl Draft {
     }
 }
 
-/// Those that can be checked without the database.
+/// The fields that can be checked without the database.
 #[derive(Clone)]
 struct Fields {
     title: String,
@@ -126,13 +126,13 @@ impl Fields {
     }
 }
 
-/// In the project that the write is in. It does not ask for `task:create`.
+/// Creates a task in the project that the write is in. It does not check `task:create`.
 pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, Event)> {
     let number = take_numbers(write, 1).await?;
     create_numbered(write, Draft::of(input), number).await
 }
 
-/// Returns the first of them.
+/// Reserves `count` consecutive task numbers, and returns the first.
 async fn take_numbers(write: &mut Write, count: usize) -> Result<i64> {
     let take = "UPDATE projects SET last_task_number = last_task_number + $2 WHERE id = $1 RETURNING last_task_number - $2 + 1";
     sql!(take, write.actor.project_id(), count as i64).one(&mut write.tx).await

@@ -21,7 +21,7 @@ impl Muster {
         needed_by(&mut self.read(caller, Place::Task(task), Permission::ProjectRead).await?.db, task).await
     }
 
-    /// Adds to those that the task has, and returns them all.
+    /// Adds to the task's dependencies, and returns them all.
     pub async fn add_dependencies(&self, caller: &Caller, task: &str, input: NewDependencies) -> Result<Page<Task>> {
         let mut write = self.write(caller, Place::Task(task), Permission::TaskLink).await?;
         let id = task;

@@ -19,7 +19,7 @@ impl Muster {
     /// For the holder only. A person's hold has no end, so for them it changes nothing.
     pub async fn renew_lease(&self, caller: &Caller, task: &str) -> Result<Task> {
         let (write, task) = self.take_up_task(caller, task, Permission::TaskClaim).await?;
-        // Whoever could release a task is its holder.
+        // Only a task's holder could release it, so that check also tells whether the actor holds it.
         State::of(&task).check(TaskAction::Release, attempt(&write.actor, &task)?).map_err(|error| {
             match error.code {
                 ErrorCode::InvalidTransition => {

@@ -86,7 +86,7 @@ impl<'a> Selection<'a> {
         }
     }
 
-    /// The rows alone, without labels and names.
+    /// One page of tasks, without labels and names.
     pub async fn page(&self, db: &mut Connection, paging: &Paging) -> Result<Page<Task>> {
         let window = Window::<(i64, i64)>::new(paging)?;
         let (query, number) = (self.narrow(select()), window.after.map(|(_, number)| number));

@@ -12,7 +12,7 @@ use crate::text::input::fold;
 use crate::work::comments::TaskRef;
 
 impl FromRow for Task {
-    /// Without labels, names and description.
+    /// Reads the task without its labels, names and description.
     fn from_row(row: &Row) -> Result<Self> {
         Ok(Self {
             id: row.get("id")?,
@@ -63,7 +63,7 @@ pub(crate) fn select() -> Query {
     )
 }
 
-/// The row alone. `id` must be the task that the caller was authorized at.
+/// Loads the task's own row. `id` must be the task that the caller was authorized at.
 pub(crate) async fn load(db: &mut Connection, id: &str) -> Result<Task> {
     select().with("WHERE t.id = ?", id).one(db).await
 }
@@ -90,7 +90,7 @@ pub(crate) async fn complete(db: &mut Connection, mut tasks: Vec<&mut Task>) -> 
     Ok(())
 }
 
-/// The task as one returns it by itself: complete, and with its description.
+/// Adds the labels, the names and the description, as a single task is returned.
 pub(super) async fn whole(db: &mut Connection, mut task: Task) -> Result<Task> {
     complete(db, vec![&mut task]).await?;
     task.description = Some(sql!("SELECT description FROM task_texts WHERE task_id = $1", task.id).one(db).await?);
@@ -167,9 +167,7 @@ pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) 
 
 pub(super) async fn save_with_text(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
     save(tx, task, now).await?;
-    with_text(sql!("UPDATE task_texts SET search_text = $2, description = $3 WHERE task_id = $1"), task)?
-        .overwrite_later(tx);
-    Ok(())
+    with_text(sql!("UPDATE task_texts SET search_text = $2, description = $3 WHERE task_id = $1"), task)?.execute(tx).await.map(drop)
 }
 
 /// Counts a task that has just come to its status. The counts are kept apart, so that no retention changes the chart.

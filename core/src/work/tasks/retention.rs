@@ -14,7 +14,7 @@ use crate::store::Query;
 use crate::text::input::Form;
 use crate::{Caller, Muster};
 
-/// Few enough that no other write waits long for the lock.
+/// How many rows one transaction deletes, so that no other write waits long for the lock.
 const BATCH: i64 = 100;
 
 impl Muster {
@@ -32,7 +32,7 @@ impl Muster {
         })
     }
 
-    /// In the name of whoever set each retention.
+    /// Each deletion is logged in the name of whoever set the retention.
     pub(crate) async fn prune_tasks_everywhere(&self, upkeep: &Upkeep) -> Result<()> {
         let keeping = sql!("SELECT id FROM projects WHERE retention_days IS NOT NULL");
         let keeping = keeping.all(&mut self.read_as_upkeep(upkeep)).await?;
@@ -49,7 +49,7 @@ impl Muster {
         Ok(())
     }
 
-    /// Whether it deleted any. The retention is read again under the lock, since it may have been lifted just now.
+    /// Returns whether it deleted any task. The retention is read again under the lock, since it may have been lifted just now.
     async fn prune_batch(&self, upkeep: &Upkeep, project: &Project) -> Result<bool> {
         let mut write = self.write_as_upkeep(upkeep, &project.workspace_id).await?;
         let setting = sql!(
