@@ -54,8 +54,7 @@ fn some_names(members: &[Named]) -> String {
 
 impl Selection {
     pub fn new(frame: Data<Frame>, shown: Memo<Vec<Named>>) -> Self {
-        let is_offered =
-            frame.part(|frame| CHANGES.iter().any(|(_, _, needs)| frame.own.permissions.contains(*needs)));
+        let is_offered = frame.part(|frame| CHANGES.iter().any(|(_, _, needs)| frame.own.permissions.contains(*needs)));
         Self { ticked: RwSignal::default(), shown, is_offered }
     }
 

@@ -34,8 +34,8 @@ pub(super) fn member_row(here: CurrentProject, roles: Memo<Vec<Choice>>, member:
     let may_change = Memo::new(move |_| may_manage.get() && member.read().source != AccessSource::Administers);
     let role = move || member.read().role.label();
     let access = format!("/members/{}?project={}", id.get_value(), here.data.peek().project.slug);
-    let access = (is_me || here.frame.peek().own.permissions.contains(Permission::MemberRead))
-        .then(|| here.frame.href(&access));
+    let access =
+        (is_me || here.frame.peek().own.permissions.contains(Permission::MemberRead)).then(|| here.frame.href(&access));
 
     let item = move |choice: Choice| {
         let checked = member.read().direct_role.map(Keyed::key) == Some(&choice.value);

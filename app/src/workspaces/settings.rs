@@ -37,8 +37,7 @@ async fn load_audit_retention(ws: String) -> Outcome<Option<i64>> {
 pub fn SettingsPage() -> impl IntoView {
     // The page loads by id once that is known, since it is here that the slug is changed.
     let (slug, frame) = (param("ws"), Data::<Frame>::of_frame());
-    let ws =
-        move || untrack(|| frame.try_get()).map_or_else(|| slug.get(), |frame| frame.own.workspace.id.to_string());
+    let ws = move || untrack(|| frame.try_get()).map_or_else(|| slug.get(), |frame| frame.own.workspace.id.to_string());
     page(
         Topics::Only(&["audit"]),
         move || load_audit_retention(ws()),

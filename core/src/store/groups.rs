@@ -14,8 +14,6 @@ use tokio::sync::oneshot;
 use tokio::time::timeout;
 use tracing::{Instrument, Span};
 
-use crate::access::items::Item;
-
 /// How long an item waits behind another group, whose connection may hang, before its own is begun as well.
 const PATIENCE: Duration = Duration::from_millis(250);
 
@@ -87,7 +85,11 @@ async fn work_off<Item, Answer>(queues: Queues<Item, Answer>, key: String, large
 }
 
 /// Takes the next group off the key's queue. If there is none, the key is removed.
-fn next_group<Item, Answer>(queues: &Queues<Item, Answer>, key: &str, largest: usize) -> (Vec<Item>, Vec<Asker<Answer>>) {
+fn next_group<Item, Answer>(
+    queues: &Queues<Item, Answer>,
+    key: &str,
+    largest: usize,
+) -> (Vec<Item>, Vec<Asker<Answer>>) {
     let mut queues = lock(queues);
     let waiting = std::iter::from_fn(|| queues.get_mut(key)?.pop_front());
     let group: (Vec<_>, Vec<_>) = waiting.filter(|(_, asker)| !asker.reply.is_closed()).take(largest).unzip();

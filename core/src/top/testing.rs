@@ -4,6 +4,8 @@ use muster_model::accounts::SignupMode;
 
 use crate::Muster;
 use crate::access::Upkeep;
+use crate::store::clock::Clock;
+use crate::store::testing::TestDatabase;
 use crate::top::startup::Config;
 
 impl Muster {

@@ -2,7 +2,7 @@
 
 use muster_model::policy::ceiling;
 use muster_model::roles::{Role, SystemRole};
-use muster_model::workspaces::{OwnMembership, FrameContents};
+use muster_model::workspaces::{FrameContents, OwnMembership};
 use muster_model::{ErrorCode, Keyed, Permission, Permissions, Result};
 
 use crate::access::rights::Grants;

@@ -90,7 +90,7 @@ pub fn breaches(sources: &[Source]) -> Vec<String> {
                 Some(used) if height(&used) > height(room) => {
                     found.push(format!("{path} uses {used}, which lies above it: {mention:?}"));
                 }
-                Some(used) if source::GROUPS.contains(&used.as_str()) => {
+                Some(used) if crate::source::GROUPS.contains(&used.as_str()) => {
                     found.push(format!("{path} imports all of {used}; name the feature instead"));
                 }
                 used => uses.entry(room).or_default().extend(used),

@@ -123,7 +123,7 @@ async fn two_servers_send_each_letter_once() {
 /// Puts the waiting letters where a server of 0.1.0 keeps them.
 async fn move_to_the_released_outbox(office: &Office) {
     for job in office.app.database.run("SELECT payload FROM jobs ORDER BY id").await {
-        let job: Value = serde_json::from_str(&job).unwrap();
+        let job: Value = serde_json::from_str(&job).expect("a payload is JSON");
         let (letter, invitation) = (job.get("letter").unwrap_or(&job), job["invitation_id"].as_str());
         let (to, sealed) = (text(&letter["to"]), text(&letter["sealed"]));
         let invitation = invitation.map_or("NULL".to_owned(), |id| format!("'{id}'"));

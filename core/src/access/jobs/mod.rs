@@ -14,7 +14,6 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Unaudited, Upkeep};
-use crate::access::audit::Subject;
 use crate::store::Transaction;
 use crate::store::jobs::{Claim, JobTerms};
 use crate::{Muster, store};

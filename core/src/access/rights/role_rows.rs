@@ -20,7 +20,12 @@ impl FromRow for Role {
 
 /// The system roles, and then the workspace's own by key.
 pub(crate) async fn all(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Vec<Role>> {
-    let custom = sql!("SELECT key, name, description, permissions FROM roles WHERE workspace_id = $1 ORDER BY key", workspace_id).all(db).await?;
+    let custom = sql!(
+        "SELECT key, name, description, permissions FROM roles WHERE workspace_id = $1 ORDER BY key",
+        workspace_id
+    )
+    .all(db)
+    .await?;
     Ok(SystemRole::ALL.iter().copied().map(Role::from).chain(custom).collect())
 }
 

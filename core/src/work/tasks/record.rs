@@ -167,7 +167,10 @@ pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) 
 
 pub(super) async fn save_with_text(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
     save(tx, task, now).await?;
-    with_text(sql!("UPDATE task_texts SET search_text = $2, description = $3 WHERE task_id = $1"), task)?.execute(tx).await.map(drop)
+    with_text(sql!("UPDATE task_texts SET search_text = $2, description = $3 WHERE task_id = $1"), task)?
+        .execute(tx)
+        .await
+        .map(drop)
 }
 
 /// Counts a task that has just come to its status. The counts are kept apart, so that no retention changes the chart.
