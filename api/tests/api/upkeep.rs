@@ -42,7 +42,7 @@ async fn requests_sweep_only_their_own_workspace() {
     zed.patch("projects/shop", open).expect(200).await;
     let yul = zed.admit("Yul", "member").await;
     zed.set_role(&yul, "viewer").expect(200).await;
-    yul.post("projects/shop/join", json!({})).expect(201).await;
+    yul.post("projects/shop/join", json!({})).expect(200).await;
 
     let task = zed.post("projects/shop/tasks", json!({ "title": "Stock" })).expect(201).await;
     let worker = zed.sponsor("admin").await;

@@ -67,6 +67,16 @@ pub enum DatabaseLocation {
     Postgres(SecretString),
 }
 
+impl DatabaseLocation {
+    /// Whether the database has Muster's tables. Asking changes nothing.
+    pub async fn holds_muster(&self) -> Result<bool, OpenError> {
+        let database = Database::connect_read_only(self).await.map_err(OpenError::Connect)?;
+        let tables = table_names(&mut database.acquire().await?).await;
+        database.close().await;
+        Ok(tables?.contains("audit_heads"))
+    }
+}
+
 pub(crate) enum Database {
     /// SQLite takes one writer at a time. Queueing for one connection is fairer than retrying on its lock.
     Sqlite {

@@ -25,7 +25,8 @@ fn lines_with_a_star(source: &str) -> Vec<usize> {
         let is_in_a_list = before.ends_with([',', '"']) && (after.starts_with(',') || after.starts_with("FROM"));
         follows_a_table || follows_a_keyword || is_in_a_list
     };
-    let stars = source.match_indices('*').map(|(at, _)| at).filter(stands_for_columns);
+    let is_in_a_comment = |at: &usize| source[..*at].lines().last().is_some_and(|line| line.trim().starts_with("//"));
+    let stars = source.match_indices('*').map(|(at, _)| at).filter(|at| stands_for_columns(at) && !is_in_a_comment(at));
     stars.map(|at| source[..at].matches('\n').count() + 1).collect()
 }
 

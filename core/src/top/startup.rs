@@ -20,16 +20,6 @@ pub struct Config {
     pub mailer: Option<Mailer>,
 }
 
-impl DatabaseLocation {
-    /// Whether the database has Muster's tables. Asking changes nothing.
-    pub async fn holds_muster(&self) -> Result<bool, OpenError> {
-        let database = Database::connect_read_only(self).await.map_err(OpenError::Connect)?;
-        let tables = table_names(&mut database.acquire().await?).await;
-        database.close().await;
-        Ok(tables?.contains("audit_heads"))
-    }
-}
-
 impl Muster {
     pub async fn open(config: Config) -> Result<Self, OpenError> {
         let database = Database::connect(&config.database).await.map_err(OpenError::Connect)?;

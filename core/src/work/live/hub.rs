@@ -68,7 +68,7 @@ impl Muster {
     }
 
     /// `head` is where a reader that is not running yet starts.
-    pub(super) fn listen(&self, actor: &Actor, head: Mark) -> broadcast::Receiver<Arc<Batch>> {
+    pub(super) fn receive_batches(&self, actor: &Actor, head: Mark) -> broadcast::Receiver<Arc<Batch>> {
         let workspace_id = &actor.workspace.id;
         let mut channels = self.0.hub.channels();
         let channel = channels.entry(workspace_id.clone()).or_insert_with(|| {
@@ -82,7 +82,7 @@ impl Muster {
         channel.batches.subscribe()
     }
 
-    /// Decided under the lock that `listen` takes, so that nobody joins a channel whose reader has just stopped.
+    /// Decided under the lock that `receive_batches` takes, so that nobody joins a channel whose reader has just stopped.
     fn close_if_unheard(&self, workspace_id: &WorkspaceId, channel: &Channel) -> bool {
         let mut channels = self.0.hub.channels();
         let is_unheard = channel.batches.receiver_count() == 0;

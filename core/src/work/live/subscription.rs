@@ -63,7 +63,7 @@ impl Muster {
             started: false,
             recheck_at: Instant::now() + RECHECK,
             awaits_an_event: false,
-            batches: self.listen(&rights.actor, head),
+            batches: self.receive_batches(&rights.actor, head),
             is_stopping: self.0.hub.is_stopping.subscribe(),
             rights,
         });
