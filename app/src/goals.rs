@@ -145,6 +145,7 @@ fn edit(dialogs: Dialogs, project: String, goal: Option<Goal>) {
                 description: Some(fields.text("description")),
                 lead_id: Some(fields.optional("lead_id")),
                 due_date: Some(fields.optional("due_date")),
+                version: None,
             };
             form.send(save_goal(project.clone(), id.clone(), input), move |()| dialogs.close());
         };

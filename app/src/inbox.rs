@@ -47,14 +47,26 @@ pub fn InboxPage() -> impl IntoView {
                 )
             };
             view! {
-            <PageHeader title="Inbox"><Show when=move || has_unread.get()><Button label="Mark all as read" on_click=mark_all /></Show></PageHeader>
-            <ul class="card-list" hidden=is_empty>{rows(move || inbox.get().items.clone(), |item| item.id().to_string(), move |item| row(frame, item))}</ul>
-            <Show when=move || is_empty.get()>
-                <Empty symbol=Symbol::INBOX title="Your inbox is empty">"Assignments, mentions and reviews that wait for you appear here."</Empty>
-            </Show>
-            <Pager next=inbox.part(|inbox| inbox.next_cursor.clone()) />
-        }
-        .into_any()
+                <PageHeader title="Inbox">
+                    <Show when=move || has_unread.get()>
+                        <Button label="Mark all as read" on_click=mark_all />
+                    </Show>
+                </PageHeader>
+                <ul class="card-list" hidden=is_empty>
+                    {rows(
+                        move || inbox.get().items.clone(),
+                        |item| item.id().to_string(),
+                        move |item| row(frame, item),
+                    )}
+                </ul>
+                <Show when=move || is_empty.get()>
+                    <Empty symbol=Symbol::INBOX title="Your inbox is empty">
+                        "Assignments, mentions and reviews that wait for you appear here."
+                    </Empty>
+                </Show>
+                <Pager next=inbox.part(|inbox| inbox.next_cursor.clone()) />
+            }
+            .into_any()
         },
     )
 }
@@ -80,8 +92,16 @@ fn row(frame: Data<Frame>, item: Memo<InboxEntry>) -> AnyView {
         <li>
             <Avatar name=actor.display_name.clone() kind=actor.kind />
             <div class="grow">
-                <a class="stretched" href=href>{title}</a>
-                <small><Byline member=actor />{kind.label()}{place}" · "<Time at=created_at /></small>
+                <a class="stretched" href=href>
+                    {title}
+                </a>
+                <small>
+                    <Byline member=actor />
+                    {kind.label()}
+                    {place}
+                    " · "
+                    <Time at=created_at />
+                </small>
             </div>
             {move || (!item.read().is_read()).then(|| view! { <Badge text="Unread" tone="accent" /> })}
         </li>

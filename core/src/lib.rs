@@ -25,10 +25,11 @@ mod work;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-pub use access::{Caller, Credential};
+pub use access::{Caller, Credential, KeptAnswer};
 pub use connect::automations::Delivery;
 use futures::stream::BoxStream;
 use muster_model::accounts::SignupMode;
+use muster_model::quotas::Quotas;
 use muster_model::{Result, Timestamp};
 pub use people::mail::Mailer;
 pub use store::backup::{Backup, BackupError, Progress};
@@ -36,6 +37,7 @@ pub use store::clock::Clock;
 pub use store::keys::random_secret;
 pub use store::{DatabaseLocation, OpenError};
 pub use text::markdown;
+pub use text::secrets::mask_secrets;
 pub use top::health::Vitals;
 pub use top::startup::Config;
 use url::Url;
@@ -73,6 +75,9 @@ struct Parts {
     mailer: Option<Mailer>,
     public_url: Url,
     signup: SignupMode,
+    quotas: Quotas,
+    heavy_work: store::turns::Turns,
+    waiting_calls: work::tasks::WaitingCalls,
 }
 
 impl Muster {

@@ -50,6 +50,8 @@ pub struct Me {
     pub can_create_workspace: bool,
     /// Whether they have followed a link that was only mailed to the address.
     pub email_verified: bool,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 /// What the pages outside a workspace need to know of the server and the visitor.
@@ -114,6 +116,8 @@ pub struct Setup {
 #[serde(deny_unknown_fields)]
 pub struct AccountChange {
     pub display_name: String,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -145,4 +149,22 @@ pub struct Forgotten {
 pub struct MailedLink {
     /// The last part of the link's path.
     pub token: Secret,
+}
+
+/// What a password reset revokes, because whoever made an unverified account may not be the holder of its address.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct Revoked {
+    /// The tokens of the account's agents.
+    pub tokens: i64,
+    /// The open invitations that the account or its agents sent.
+    pub invitations: i64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct AfterReset {
+    #[serde(flatten)]
+    pub me: Me,
+    pub revoked: Revoked,
 }

@@ -73,6 +73,8 @@ pub struct AgentChange {
     pub display_name: Option<String>,
     pub description: Option<String>,
     pub instructions: Option<String>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -55,6 +55,10 @@ pub struct Schedule {
     /// Null while it is paused.
     pub next_run_at: Option<Timestamp>,
     pub last_run: Option<Run>,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
+    /// Why it will not run again although it is not paused.
+    pub problem: Option<String>,
 }
 
 /// A schedule's run, or a trigger's delivery.
@@ -81,6 +85,8 @@ pub struct ScheduleInput {
     pub timezone: Option<String>,
     pub task: Option<TaskTemplate>,
     pub paused: Option<bool>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -119,6 +125,8 @@ pub struct Trigger {
     /// Present when it is made or rotated, and never again.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub secret: Option<Secret>,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 /// Creating a trigger needs its name and task. A change gives only what differs, and makes you its author.
@@ -129,6 +137,8 @@ pub struct TriggerInput {
     pub name: Option<String>,
     pub task: Option<TaskTemplate>,
     pub paused: Option<bool>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -21,6 +21,8 @@ pub struct Comment {
     pub action: Option<TaskAction>,
     pub created_at: Timestamp,
     pub edited_at: Option<Timestamp>,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -29,4 +31,6 @@ pub struct Comment {
 pub struct CommentInput {
     /// Markdown. `@` followed by a member's name or id puts the comment into their inbox.
     pub body: String,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }

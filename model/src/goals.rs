@@ -18,6 +18,8 @@ pub struct Goal {
     pub due_date: Option<String>,
     pub progress: Progress,
     pub created_at: Timestamp,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 /// How many of the goal's tasks are done. Cancelled ones do not count.
@@ -41,4 +43,6 @@ pub struct GoalInput {
     /// A day, such as `2030-01-31`.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub due_date: Patch<String>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }

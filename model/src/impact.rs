@@ -1,4 +1,4 @@
-//! What goes with a member who is suspended, removed or given another role.
+//! What a change would take away, such as removing a member or making a project private.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +10,39 @@ pub struct Proposal {
     pub role: Option<String>,
     /// `suspended`, or `inactive` for a removal.
     pub status: Option<String>,
+}
+
+keyed! {
+    /// The label names the fields of [`PlannedChange`] that it takes.
+    pub enum ChangeKind {
+        MakePrivate = ("make_private", "project"),
+        ProjectRole = ("project_role", "project, member or team, and role"),
+        LeaveTeam = ("leave_team", "team and member"),
+        DeleteTeam = ("delete_team", "team"),
+        RolePermissions = ("role_permissions", "role and permissions"),
+        RevokeToken = ("revoke_token", "member and token"),
+        EndTask = ("end_task", "task"),
+    }
+}
+
+/// A change that is being considered, other than one to a member's own standing.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct PlannedChange {
+    /// `make_private`, `project_role`, `leave_team`, `delete_team`, `role_permissions`, `revoke_token`, or `end_task`
+    /// for cancelling or deleting one.
+    pub change: Option<String>,
+    /// A project's id or slug.
+    pub project: Option<String>,
+    /// A member's id, or `me`.
+    pub member: Option<String>,
+    pub team: Option<String>,
+    /// For `project_role`: the new one, `none` for a removal, or nothing to clear it. Else a workspace role's key.
+    pub role: Option<String>,
+    /// The keys that the role would have, with commas between.
+    pub permissions: Option<String>,
+    pub token: Option<String>,
+    pub task: Option<String>,
 }
 
 /// What a change takes away. It names nothing in projects that the reader may not read.
@@ -28,6 +61,19 @@ pub struct Impact {
     pub automations: Vec<Named>,
     /// The present members who came in by their invitation. Nothing happens to these.
     pub invited_members: Vec<Named>,
+    /// The waiting tasks that would lose their assignee, who could no longer read them.
+    #[serde(default)]
+    pub assigned_tasks: Vec<Named>,
+    /// Each member who could no longer read a project, named with that project. It is empty for a change to the
+    /// member themself, and for one to a role.
+    #[serde(default)]
+    pub losing_access: Vec<Named>,
+    /// The tasks that wait only for the one that would end, and could then be claimed.
+    #[serde(default)]
+    pub freed_tasks: Vec<Named>,
+    /// Whether a list of tasks or of members was cut at 200 items.
+    #[serde(default)]
+    pub is_cut: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,7 +86,19 @@ pub struct Named {
 impl Impact {
     /// Adds what is not there yet.
     pub fn absorb(&mut self, other: Self) {
-        let Self { agents, tasks, projects, invitations, automations, invited_members } = other;
+        let Self {
+            agents,
+            tasks,
+            projects,
+            invitations,
+            automations,
+            invited_members,
+            assigned_tasks,
+            losing_access,
+            freed_tasks,
+            is_cut,
+        } = other;
+        self.is_cut |= is_cut;
         for (own, mut more) in [
             (&mut self.agents, agents),
             (&mut self.tasks, tasks),
@@ -48,6 +106,9 @@ impl Impact {
             (&mut self.invitations, invitations),
             (&mut self.automations, automations),
             (&mut self.invited_members, invited_members),
+            (&mut self.assigned_tasks, assigned_tasks),
+            (&mut self.losing_access, losing_access),
+            (&mut self.freed_tasks, freed_tasks),
         ] {
             more.retain(|item| !own.contains(item));
             own.extend(more);

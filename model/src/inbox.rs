@@ -13,6 +13,11 @@ keyed! {
         Mention = ("mention", "mentioned you"),
         Review = ("review", "asks for a review"),
         ChangesRequested = ("changes_requested", "requested changes"),
+        Failed = ("failed", "could not finish a task"),
+        TakenAway = ("taken_away", "took a task from you"),
+        Blocked = ("blocked", "blocked your task"),
+        Cancelled = ("cancelled", "cancelled your task"),
+        AccessReduced = ("access_reduced", "reduced your access"),
     }
 }
 

@@ -126,3 +126,10 @@ pub enum InvitedTo {
     Workspace(String),
     Project(String),
 }
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct InvitationFilter {
+    /// Part of an address.
+    pub q: Option<String>,
+}

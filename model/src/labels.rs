@@ -11,6 +11,8 @@ pub struct Label {
     pub name: String,
     /// Such as `#4f52d9`.
     pub color: String,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 /// Creating a label needs its name. A change gives only what differs.
@@ -20,4 +22,6 @@ pub struct Label {
 pub struct LabelInput {
     pub name: Option<String>,
     pub color: Option<String>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }

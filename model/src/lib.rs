@@ -30,6 +30,7 @@ pub mod policy;
 pub mod projects;
 pub mod public;
 pub mod queue;
+pub mod quotas;
 pub mod retention;
 pub mod roles;
 pub mod search;

@@ -34,7 +34,7 @@ pub const TOKENS_PER_AGENT: i64 = 20;
 
 pub const DEFAULT_PAGE_SIZE: u32 = 50;
 pub const MAX_PAGE_SIZE: u32 = 200;
-/// A page of comments ends early rather than hold more Markdown than this.
+/// A page of comments, goals, agents or the like ends early rather than hold more text than this.
 pub const PAGE_TEXT_BYTES: i64 = 256 * 1024;
 
 pub const DEFAULT_INVITATION_DAYS: i64 = 7;

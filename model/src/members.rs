@@ -39,6 +39,8 @@ pub struct Member {
     pub sponsor_name: Option<String>,
     pub expires_at: Option<Timestamp>,
     pub joined_at: Timestamp,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -88,6 +90,8 @@ pub struct MemberChange {
     /// When their access ends. Null lets it go on.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub expires_at: Patch<Timestamp>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 /// The policy's own answer for each permission.

@@ -54,6 +54,8 @@ pub struct Project {
     pub created_at: Timestamp,
     /// What the caller may do here.
     pub permissions: Permissions,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 impl Project {
@@ -90,6 +92,8 @@ pub struct ProjectChange {
     /// 1 to 36,500, or null to keep finished tasks for ever.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub retention_days: Patch<i64>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 /// A member of the workspace, as they stand in one project.
@@ -112,6 +116,8 @@ pub struct ProjectMember {
     /// Why they can do what the list was asked about.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub because: Option<String>,
+    /// Changes with the role that is given here. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -147,6 +153,8 @@ pub struct ProjectMemberChange {
     /// A project role. Null clears it, so that the workspace role applies again.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub role: Patch<String>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 /// Whoever was given a project role.

@@ -33,7 +33,8 @@ pub struct Queue {
     pub waiting: Lane,
     pub running: Lane,
     pub failed: Lane,
-    /// By the id of a task in `failed`: the first and last line of the comment with which it last failed.
+    /// By the id of a task in `failed`: the first line of the comment with which it last failed, and its last
+    /// line that names an error, or else its very last.
     pub failure_reasons: BTreeMap<String, String>,
     /// When the oldest waiting task was created.
     pub oldest_waiting_at: Option<Timestamp>,
@@ -49,6 +50,8 @@ pub struct Lane {
     pub count: i64,
     /// The first 10 tasks, in the queue's order.
     pub tasks: Vec<Task>,
+    /// Changes when a task comes into the lane, or one in it is edited.
+    pub version: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -87,6 +90,8 @@ pub struct CommandInput {
     pub expected: Option<i64>,
     /// For `restart`: the agent.
     pub member_id: Option<String>,
+    /// For `purge` and `bulk-retry`: the lane's `version` that you saw. If other tasks have come, nothing is done.
+    pub version: Option<i64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -108,6 +113,8 @@ pub struct RateLimit {
     pub member: Option<MemberName>,
     pub requests: i64,
     pub per_seconds: i64,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 /// Creating a rule needs both numbers. A change gives only what differs.
@@ -121,4 +128,6 @@ pub struct RateLimitInput {
     pub requests: Option<i64>,
     /// 1 to 86,400.
     pub per_seconds: Option<i64>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }

@@ -19,10 +19,12 @@ pub struct NewRetention {
     #[serde(deserialize_with = "Option::deserialize")]
     #[cfg_attr(feature = "schema", schemars(required, extend("type" = ["integer", "null"])))]
     pub days: Option<i64>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 impl From<NewRetention> for Retention {
-    fn from(NewRetention { days }: NewRetention) -> Self {
+    fn from(NewRetention { days, .. }: NewRetention) -> Self {
         Self { days }
     }
 }
@@ -34,4 +36,6 @@ pub struct RetentionEffect {
     pub days: Option<i64>,
     /// How many tasks or entries are older than that now.
     pub would_delete: i64,
+    /// The version of the setting; for a project's tasks, that of the project.
+    pub version: i64,
 }

@@ -141,6 +141,8 @@ pub struct RoleInUse {
     pub system: bool,
     pub member_count: i64,
     pub invitation_count: i64,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 /// Creating a role needs its name and permissions. A change gives only what differs.
@@ -154,6 +156,8 @@ pub struct RoleInput {
     pub description: Option<String>,
     /// Keys of the catalogue. Those for projects apply in the projects that are open to the workspace.
     pub permissions: Option<Vec<String>>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

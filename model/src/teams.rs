@@ -18,6 +18,8 @@ pub struct Team {
     pub member_count: i64,
     /// Its roles in the projects that the reader may read.
     pub projects: Vec<TeamRole>,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,6 +29,8 @@ pub struct TeamRole {
     pub team_name: String,
     pub project_id: ProjectId,
     pub role: ProjectRole,
+    /// Changes with the role that is given here. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 /// Creating a team needs its name. A change gives only what differs.
@@ -38,4 +42,6 @@ pub struct TeamInput {
     /// An active member, or null.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub lead_id: Patch<String>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }

@@ -18,6 +18,8 @@ pub struct Workspace {
     /// Whether only those who may change the workspace can make a project public or open to join.
     pub restrict_publishing: bool,
     pub created_at: Timestamp,
+    /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    pub version: i64,
 }
 
 /// A workspace in the list of one's own, with one's place in it.
@@ -77,6 +79,8 @@ pub struct WorkspaceChange {
     pub name: Option<String>,
     pub slug: Option<String>,
     pub restrict_publishing: Option<bool>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 /// The released name of [`OwnMembership`].

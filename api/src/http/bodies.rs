@@ -45,8 +45,16 @@ impl BodyMemory {
     }
 }
 
-/// Reads the whole body, within the route's size limit and the client timeout.
+/// Like [`read_exact_body`], but with Muster's own secrets masked in whatever an agent sends.
 pub async fn read_body(request: Request) -> Result<Bytes, Failure> {
+    let caller = request.extensions().get::<muster_core::Caller>();
+    let is_an_agents = caller.is_some_and(|caller| matches!(caller.credential, muster_core::Credential::Bearer(_)));
+    let body = read_exact_body(request).await?;
+    Ok(is_an_agents.then(|| muster_core::mask_secrets(&body)).flatten().map_or(body, Bytes::from))
+}
+
+/// Reads the whole body, within the route's size limit and the client timeout.
+pub(crate) async fn read_exact_body(request: Request) -> Result<Bytes, Failure> {
     let ClientTimeout(patience) = *request.extensions().get().ok_or(ErrorCode::Internal)?;
     let read = timeout(patience, Bytes::from_request(request, &())).await.map_err(|_| ErrorCode::TooSlow)?;
     read.map_err(|rejection| match rejection.status() {

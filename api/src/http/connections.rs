@@ -15,12 +15,13 @@ use tower::ServiceExt;
 
 /// Connections beyond this number wait in the system's queue. An upgraded WebSocket no longer counts.
 const MOST_CONNECTIONS: usize = 4096;
-const LARGEST_HEADERS: usize = 64 * 1024;
+pub(super) const LARGEST_HEADERS: usize = 64 * 1024;
 const LONGEST_DRAIN: Duration = Duration::from_secs(20);
 
 /// Serves until `stop` completes, and then until the requests under way are answered.
 ///
-/// A client has `patience` to send a request's headers, and an idle connection is closed after as long.
+/// A client has `patience` to send a request's headers, and a connection that is idle, or whose answer is
+/// not read, is closed after as long.
 pub async fn serve(listener: TcpListener, router: Router, patience: Duration, stop: impl Future<Output = ()>) {
     let (places, stopping, mut stop) = (Arc::new(Semaphore::new(MOST_CONNECTIONS)), watch::Sender::new(()), pin!(stop));
     loop {
@@ -44,7 +45,10 @@ pub async fn serve(listener: TcpListener, router: Router, patience: Duration, st
         tokio::spawn(async move {
             let mut http = http1::Builder::new();
             http.timer(TokioTimer::new()).header_read_timeout(patience).max_buf_size(LARGEST_HEADERS);
-            let mut connection = pin!(http.serve_connection(TokioIo::new(stream), service).with_upgrades());
+            let mut connection = pin!(
+                http.serve_connection(TokioIo::new(super::stalling::Impatient::new(stream, patience)), service)
+                    .with_upgrades()
+            );
             tokio::select! {
                 _ = &mut connection => {}
                 _ = stopping.changed() => {

@@ -7,7 +7,9 @@ mod credential;
 mod failure;
 mod metrics;
 mod observe;
+mod once;
 mod origin;
+mod stalling;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -15,12 +17,12 @@ use std::time::Duration;
 
 use axum::extract::{ConnectInfo, Request, State};
 use axum::http::header::{self, HeaderName};
-use axum::http::{HeaderMap, HeaderValue};
+use axum::http::{HeaderMap, HeaderValue, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use bodies::BodyMemory;
-pub(crate) use bodies::ClientTimeout;
 pub use bodies::read_body;
+pub(crate) use bodies::{ClientTimeout, read_exact_body};
 pub use client_address::TrustedProxies;
 pub use connections::serve;
 pub use failure::Failure;
@@ -75,10 +77,19 @@ impl Gate {
         if origin::is_cross_site_write(&request, &self.public_origin) {
             return Err(ErrorCode::CrossOrigin.into());
         }
+        // The server's own bound is on its buffer, which a single read can overshoot.
+        let header_bytes = request.headers().iter().map(|(name, value)| name.as_str().len() + value.len());
+        if header_bytes.sum::<usize>() + request.uri().path_and_query().map_or(0, |path| path.as_str().len())
+            > connections::LARGEST_HEADERS
+        {
+            let refusal =
+                Failure::response(ErrorCode::TooLarge.saying("The request's headers are larger than 64 KiB."));
+            return Ok((StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE, refusal).into_response());
+        }
         let _room = self.bodies.reserve(BodyMemory::share_of(&request)).await?;
         request.extensions_mut().insert(caller.clone());
         request.extensions_mut().insert(ClientTimeout(self.hosting.patience));
-        let mut response = next.run(request).await;
+        let mut response = once::run(&self.muster, caller, request, next).await.into_response();
         self.muster.conclude(caller).await;
         if let Some(cookie) = caller.changed_credential().and_then(|new| credential::set_cookie(&new, self.is_https)) {
             response.headers_mut().append(header::SET_COOKIE, cookie);

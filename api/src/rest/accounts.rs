@@ -1,5 +1,6 @@
 use muster_model::accounts::{
-    AccountChange, Credentials, Forgotten, MailedLink, Me, NewAccount, PasswordChange, PasswordReset, Session, Setup,
+    AccountChange, AfterReset, Credentials, Forgotten, MailedLink, Me, NewAccount, PasswordChange, PasswordReset,
+    Session, Setup,
 };
 use muster_model::agents::Identity;
 use muster_model::workspaces::Workspace;
@@ -42,8 +43,8 @@ async fn sign_out(call: Call) -> Reply<Done> {
     call.muster.sign_out(&call.caller).await.map(|()| Done {}).into()
 }
 
-async fn reset_password(call: Call, Body(reset): Body<PasswordReset>) -> Reply<Me> {
-    call.muster.reset_password(&call.caller, reset).await.into()
+async fn reset_password(call: Call, Body(reset): Body<PasswordReset>) -> Reply<AfterReset> {
+    call.muster.reset_password_and_tell(&call.caller, reset).await.into()
 }
 
 async fn me(call: Call) -> Reply<Identity> {

@@ -61,5 +61,5 @@ async fn set_retention(
     Path(ws): Path<String>,
     Body(retention): Body<NewRetention>,
 ) -> Reply<RetentionEffect> {
-    call.muster.set_audit_retention(&call.caller, &ws, retention.into()).await.into()
+    call.muster.change_audit_retention(&call.caller, &ws, retention).await.into()
 }

@@ -12,7 +12,7 @@ use muster_core::{Export, Muster};
 use muster_model::{ErrorCode, Result, limits};
 
 use super::reply::{Responses, without_json};
-use crate::http::{Failure, read_body};
+use crate::http::{Failure, read_exact_body};
 
 /// The body as it was sent, whatever its content type says.
 pub(super) struct Upload(pub Bytes);
@@ -24,7 +24,7 @@ impl FromRequest<Muster> for Upload {
 
     async fn from_request(mut request: Request, _: &Muster) -> Result<Self, Failure> {
         DefaultBodyLimit::max(limits::BULK_BYTES).apply(&mut request);
-        read_body(request).await.map(Self).map_err(|Failure(error)| match error.code {
+        read_exact_body(request).await.map(Self).map_err(|Failure(error)| match error.code {
             ErrorCode::TooLarge => {
                 error.code.saying("The file is larger than 2 MiB. Save only the list, as CSV.").into()
             }
@@ -70,7 +70,7 @@ impl FromRequest<Muster> for SignedBody {
     type Rejection = Failure;
 
     async fn from_request(request: Request, _: &Muster) -> Result<Self, Failure> {
-        read_body(request).await.map(Self)
+        read_exact_body(request).await.map(Self)
     }
 }
 

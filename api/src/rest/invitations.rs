@@ -1,6 +1,8 @@
 use muster_model::accounts::Secret;
 use muster_model::bulk::{BulkInvitations, BulkOptions, RowOutcome};
-use muster_model::invitations::{Admission, Invitation, InvitationPreview, InvitedTo, NewInvitation, Newcomer};
+use muster_model::invitations::{
+    Admission, Invitation, InvitationFilter, InvitationPreview, InvitedTo, NewInvitation, Newcomer,
+};
 use muster_model::{Page, Paging};
 
 use super::Routes;
@@ -24,8 +26,11 @@ pub(super) fn routes() -> Routes {
 
 /// A workspace and a project have the same routes for their invitations.
 fn managed_at(base: &str, to: fn(String) -> InvitedTo) -> Routes {
-    let list = move |call: Call, Path(place): Path<String>, Query(paging): Query<Paging>| async move {
-        Reply::<Page<Invitation>>::from(call.muster.invitations(&call.caller, &to(place), &paging).await)
+    let list = move |call: Call,
+                     Path(place): Path<String>,
+                     Query(filter): Query<InvitationFilter>,
+                     Query(paging): Query<Paging>| async move {
+        Reply::<Page<Invitation>>::from(call.muster.find_invitations(&call.caller, &to(place), &filter, &paging).await)
     };
     let create = move |call: Call, Path(place): Path<String>, Body(invitation): Body<NewInvitation>| async move {
         Created::<Invitation>::from(call.muster.invite(&call.caller, &to(place), invitation).await)

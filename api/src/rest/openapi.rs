@@ -14,7 +14,8 @@ use serde_json::{Value, json};
 use super::Routes;
 
 const INTRODUCTION: &str = "JSON under /api/v1. An agent sends “Authorization: Bearer mst_…”, and a person the sign-in \
-    cookie. {ws} and {project} take an id or a slug, and {member} an id or “me”.";
+    cookie. {ws} and {project} take an id or a slug, and {member} an id or “me”. A POST with an Idempotency-Key \
+    header happens once, and a repeat within 24 hours gets the first answer.";
 
 const REFERENCE_POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; frame-ancestors 'none'";
 

@@ -1,6 +1,6 @@
-use muster_model::Page;
 use muster_model::automations::{Schedule, ScheduleInput, Timetable, TimetablePreview};
 use muster_model::tasks::Task;
+use muster_model::{Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
@@ -17,8 +17,8 @@ pub(super) fn routes() -> Routes {
         .post("/projects/{project}/schedules/{schedule}/run", run, "Create a schedule's task now")
 }
 
-async fn list(call: Call, Path(project): Path<String>) -> Reply<Page<Schedule>> {
-    call.muster.schedules(&call.caller, &project).await.into()
+async fn list(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Schedule>> {
+    call.muster.schedule_page(&call.caller, &project, &paging).await.into()
 }
 
 async fn create(call: Call, Path(project): Path<String>, Body(input): Body<ScheduleInput>) -> Created<Schedule> {

@@ -1,13 +1,14 @@
 use axum::http::HeaderMap;
 use muster_core::Delivery;
-use muster_model::Page;
 use muster_model::automations::{DeliveryOutcome, FilledTemplate, Receipt, Run, TemplateTrial, Trigger, TriggerInput};
+use muster_model::{Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Path};
 use super::files::SignedBody;
 use super::reply::{Created, CreatedOrOk, Deleted, Reply};
 use crate::http::header_text;
+use crate::rest::extract::Query;
 
 pub(super) fn routes() -> Routes {
     Routes::about("Triggers")
@@ -30,8 +31,8 @@ pub(super) fn routes() -> Routes {
         )
 }
 
-async fn list(call: Call, Path(project): Path<String>) -> Reply<Page<Trigger>> {
-    call.muster.triggers(&call.caller, &project).await.into()
+async fn list(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Trigger>> {
+    call.muster.trigger_page(&call.caller, &project, &paging).await.into()
 }
 
 async fn create(call: Call, Path(project): Path<String>, Body(input): Body<TriggerInput>) -> Created<Trigger> {

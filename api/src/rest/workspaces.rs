@@ -1,4 +1,5 @@
 use muster_model::Page;
+use muster_model::impact::{Impact, PlannedChange};
 use muster_model::search::{Hit, SearchQuery};
 use muster_model::workspaces::{Membership, NewWorkspace, Workspace, WorkspaceChange};
 
@@ -14,6 +15,11 @@ pub(super) fn routes() -> Routes {
         .patch("/workspaces/{ws}", update, "Change a workspace's settings")
         .delete("/workspaces/{ws}", delete, "Delete a workspace and everything in it")
         .get("/workspaces/{ws}/search", search, "Search projects, tasks, knowledge and members")
+        .get(
+            "/workspaces/{ws}/impact",
+            impact,
+            "Say what a change to a project, team, role, token or task would take away",
+        )
 }
 
 async fn list(call: Call) -> Reply<Page<Membership>> {
@@ -34,6 +40,10 @@ async fn update(call: Call, Path(ws): Path<String>, Body(change): Body<Workspace
 
 async fn search(call: Call, Path(ws): Path<String>, Query(query): Query<SearchQuery>) -> Reply<Page<Hit>> {
     call.muster.search(&call.caller, &ws, &query).await.into()
+}
+
+async fn impact(call: Call, Path(ws): Path<String>, Query(change): Query<PlannedChange>) -> Reply<Impact> {
+    call.muster.impact_of(&call.caller, &ws, &change).await.into()
 }
 
 async fn delete(call: Call, Path(ws): Path<String>) -> Deleted {

@@ -74,7 +74,7 @@ pub fn AccountPage() -> impl IntoView {
 fn NameForm(name: String) -> impl IntoView {
     let (form, toaster) = (FormState::new("name"), Toaster::current());
     let save = move |fields: Fields| {
-        let change = AccountChange { display_name: fields.text("display_name") };
+        let change = AccountChange { display_name: fields.text("display_name"), version: None };
         form.send(update_account(change), move |()| toaster.say("Your name is saved."));
     };
     view! {

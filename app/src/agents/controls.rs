@@ -77,7 +77,11 @@ fn edit(dialogs: Dialogs, ws: String, agent: Agent) {
             let [display_name, description, instructions] =
                 ["display_name", "description", "instructions"].map(|name| Some(fields.text(name)));
             form.send(
-                update_agent(ws.clone(), id.clone(), AgentChange { display_name, description, instructions }),
+                update_agent(
+                    ws.clone(),
+                    id.clone(),
+                    AgentChange { display_name, description, instructions, version: None },
+                ),
                 move |()| dialogs.close(),
             );
         };

@@ -162,7 +162,8 @@ fn edit(dialogs: Dialogs, project: String, schedule: Option<Schedule>) {
         let preview = Preview::of(ask, in_words);
         let save = move |fields: Fields| {
             let [name, cron, timezone] = ["name", "cron", "timezone"].map(|name| Some(fields.text(name)));
-            let input = ScheduleInput { name, cron, timezone, task: Some(template_in(&fields)), paused: None };
+            let input =
+                ScheduleInput { name, cron, timezone, task: Some(template_in(&fields)), paused: None, version: None };
             form.send(save_schedule(project.clone(), id.clone(), input), move |()| dialogs.close());
         };
         view! {

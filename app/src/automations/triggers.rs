@@ -173,8 +173,12 @@ fn edit(dialogs: Dialogs, project: String, trigger: Option<Trigger>) {
         };
         let preview = Preview::of(ask, filled);
         let save = move |fields: Fields| {
-            let input =
-                TriggerInput { name: Some(fields.text("name")), task: Some(template_in(&fields)), paused: None };
+            let input = TriggerInput {
+                name: Some(fields.text("name")),
+                task: Some(template_in(&fields)),
+                paused: None,
+                version: None,
+            };
             form.send(save_trigger(project.clone(), id.clone(), input), move |saved| {
                 if saved.secret.is_some() { show_secret(dialogs, saved) } else { dialogs.close() }
             });

@@ -73,7 +73,7 @@ fn edit(dialogs: Dialogs, project: String, label: Option<Label>) {
         let (name, color) =
             label.clone().map_or_else(|| (String::new(), "#3e7bfa".to_owned()), |label| (label.name, label.color));
         let save = move |fields: Fields| {
-            let input = LabelInput { name: Some(fields.text("name")), color: fields.optional("color") };
+            let input = LabelInput { name: Some(fields.text("name")), color: fields.optional("color"), version: None };
             form.send(save_label(project.clone(), id.clone(), input), move |()| dialogs.close());
         };
         view! {

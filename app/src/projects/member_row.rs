@@ -16,7 +16,7 @@ use crate::ui::{Badge, Button, Choice, Confirmation, Dialogs, Icon, Menu, MenuIt
 #[server(prefix = "/fn", endpoint = "project_members/set_role", protocol = Call)]
 pub async fn set_project_role(project: String, member: String, role: Option<String>) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
-    let change = muster_model::projects::ProjectMemberChange { role: Some(role) };
+    let change = muster_model::projects::ProjectMemberChange { role: Some(role), version: None };
     Ok(muster.update_project_member(&caller, &project, &member, change).await.map(drop)?)
 }
 

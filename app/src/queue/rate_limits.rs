@@ -92,6 +92,7 @@ fn edit(dialogs: Dialogs, project: String, rule: Option<RateLimit>) {
                 member_id: Some(fields.optional("member_id")),
                 requests: fields.number("requests"),
                 per_seconds: fields.number("per_seconds"),
+                version: None,
             };
             form.send(save_rule(project.clone(), id.clone(), input), move |()| dialogs.close());
         };

@@ -50,7 +50,7 @@ pub(super) fn open(dialogs: Dialogs, frame: Data<Frame>, roles: Vec<Role>, edite
         let ticked = RwSignal::new(within_mine(permissions));
         let save = move |fields: Fields| {
             let [name, description] = ["name", "description"].map(|name| Some(fields.text(name)));
-            let role = RoleInput { key: None, name, description, permissions: Some(fields.ticked("permissions")) };
+            let role = RoleInput { key: None, name, description, permissions: Some(fields.ticked("permissions")), version: None };
             form.send(save_role(ws.clone(), key.clone(), role), move |()| dialogs.close());
         };
         let origin = match &edited {

@@ -124,7 +124,11 @@ pub(super) fn label(action: TaskAction) -> String {
 fn input_form(dialogs: Dialogs, shown: Shown, project: String, task: Task, action: TaskAction) -> AnyView {
     let (form, assignee) = (FormState::new("action"), task.assignee.clone());
     let submit = move |fields: Fields| {
-        let input = ActionInput { member_id: fields.optional("member_id"), comment: fields.optional("comment") };
+        let input = ActionInput {
+            member_id: fields.optional("member_id"),
+            comment: fields.optional("comment"),
+            ..Default::default()
+        };
         form.send(shown.act(&task, action, input), move |()| dialogs.close());
     };
     let (present, nobody) = if action == TaskAction::Assign { (assignee, "Nobody") } else { (None, "Choose someone") };

@@ -19,7 +19,7 @@ use crate::ui::{
 #[server(prefix = "/fn", endpoint = "comments/save", protocol = Call)]
 async fn save_comment(task: String, comment: Option<String>, body: String, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
-    let input = muster_model::comments::CommentInput { body };
+    let input = muster_model::comments::CommentInput { body, version: None };
     match comment {
         Some(comment) => muster.update_comment(&caller, &task, &comment, input).await?,
         None => muster.add_comment(&caller, &task, input).await?,

@@ -116,7 +116,7 @@ fn edit(dialogs: Dialogs, frame: Data<Frame>, team: Option<Team>) {
             team.clone().map(|team| (Some(team.id.to_string()), team.name, team.lead)).unwrap_or_default();
         let save = move |fields: Fields| {
             let (input, list, go) = (
-                TeamInput { name: Some(fields.text("name")), lead_id: Some(fields.optional("lead_id")) },
+                TeamInput { name: Some(fields.text("name")), lead_id: Some(fields.optional("lead_id")), version: None },
                 list.clone(),
                 go.clone(),
             );

@@ -89,6 +89,7 @@ fn General(frame: Data<Frame>) -> impl IntoView {
             name: Some(fields.text("name")),
             slug: Some(fields.text("slug")),
             restrict_publishing: Some(fields.is_checked("restrict_publishing")),
+            version: None,
         };
         form.send(update_workspace(frame.workspace_id(), change), move |()| toaster.say("The settings are saved."));
     };

@@ -6,12 +6,13 @@ use muster_model::members::Member;
 use muster_model::policy::Facts;
 use muster_model::projects::Project;
 use muster_model::workspaces::Workspace;
-use muster_model::{ErrorCode, Permission, Result, Timestamp};
+use muster_model::{ErrorCode, Permission, Permissions, Result, Timestamp};
 
 use super::caller::Refusal;
 use super::{Caller, audit};
 use crate::access::rights::grants;
 use crate::store::Connection;
+use crate::store::turns::Share;
 
 /// What an operation asks of its caller before it starts.
 #[derive(Clone, Copy)]
@@ -39,6 +40,8 @@ pub(crate) struct Actor {
     pub token_id: Option<TokenId>,
     /// The facts in the project, if the place is in one.
     pub facts: Facts,
+    /// The account of the member or, for an agent, of its sponsor.
+    pub(super) person_id: AccountId,
     pub(super) credential_ends_at: Option<Timestamp>,
     pub(super) project: Option<Project>,
     pub(super) caller: Caller,
@@ -81,7 +84,12 @@ impl Actor {
     }
 
     pub fn require(&self, permission: Permission) -> Result<()> {
-        self.check(self.facts.require(permission))
+        self.note_needed(|| Permissions::of(&[permission]));
+        self.note_refusal(self.facts.require(permission))
+    }
+
+    pub fn share(&self) -> Share {
+        Share { workspace_id: Some(self.workspace.id.clone()), person_id: Some(self.person_id.clone()) }
     }
 
     /// Notes that this request counts against the project's rate limits. Returns false if it was counted there already.
@@ -91,11 +99,18 @@ impl Actor {
     }
 
     pub fn require_person(&self) -> Result<()> {
-        self.check(if self.account_id.is_some() { Ok(()) } else { Err(ErrorCode::PersonRequired.into()) })
+        self.note_refusal(if self.account_id.is_some() { Ok(()) } else { Err(ErrorCode::PersonRequired.into()) })
     }
 
     /// Passes a rule's verdict through, and sees to it that a refusal is logged.
     pub fn check<T>(&self, verdict: Result<T>) -> Result<T> {
+        // A rule such as the ceiling may rest on any permission that the actor holds.
+        self.note_needed(|| self.facts.permissions());
+        self.note_refusal(verdict)
+    }
+
+    /// Like [`Self::check`], for a rule that needs no permission beyond those that were required.
+    pub fn note_refusal<T>(&self, verdict: Result<T>) -> Result<T> {
         verdict.inspect_err(|error| {
             if error.code.status() == 403 {
                 self.caller.notes().refusal = Some(Refusal {

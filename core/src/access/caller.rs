@@ -11,6 +11,8 @@ use muster_model::ids::{ProjectId, SessionId, TokenId, WorkspaceId};
 
 use super::Place;
 use super::holders::Holders;
+use crate::access::replay::KeyedRequest;
+use crate::store::turns::Share;
 
 #[derive(Clone, Debug, Default)]
 pub enum Credential {
@@ -38,6 +40,9 @@ pub(super) struct RequestNotes {
     pub cookie: CookieChange,
     /// The projects whose rate-limit rules have counted this request.
     pub counted_in: Vec<ProjectId>,
+    /// Whose turn any rendering takes: that of whoever was let in last.
+    pub share: Share,
+    pub keyed: Option<KeyedRequest>,
     /// What a page has read of the caller, by place. `None` for any other request.
     known: Option<HashMap<String, Holders>>,
 }
@@ -75,6 +80,11 @@ impl Caller {
     /// rendering a page, which changes no rights and waits for nothing.
     pub fn begin_page(&self) {
         self.notes().known = Some(HashMap::new());
+    }
+
+    /// Lets the next call of a batch count against rate limits by itself.
+    pub fn begin_next_call(&self) {
+        self.notes().counted_in.clear();
     }
 
     pub(super) fn recall(&self, place: Place<'_>) -> Option<Holders> {

@@ -8,6 +8,7 @@ use super::caller::Refusal;
 use super::{Caller, rate_limit};
 use crate::Muster;
 use crate::access::audit::Event;
+use crate::store::turns::Share;
 
 impl Muster {
     /// Called once per request, after its operations. Its failures do not change the answer.
@@ -57,7 +58,7 @@ impl Muster {
         let bucket = rate_limit::LOGGED_REFUSALS.bucket(self, &[actor.id.as_str()]);
         bucket.check(&mut self.connection()).await?;
 
-        let mut write = self.begin().await?;
+        let mut write = self.begin_for(&Share::of_workspace(&workspace_id)).await?;
         write.lock_workspace(&workspace_id).await?;
         bucket.spend(&mut write.tx).await?;
         let event = match error.details.permission {

@@ -6,6 +6,7 @@ use muster_model::ids::{Id, MemberId, WorkspaceId};
 use muster_model::projects::Project;
 
 use super::{Actor, Outsider, Person, Unaudited, Write};
+use crate::store::turns::Share;
 use crate::store::{Connection, Query, Transaction};
 use crate::{Caller, Muster};
 
@@ -59,8 +60,8 @@ impl Muster {
     }
 
     /// For a person's own account, and for entering or founding a workspace.
-    pub(crate) async fn write_as_person(&self, _: &Person) -> Result<Unaudited> {
-        self.begin().await
+    pub(crate) async fn write_as_person(&self, person: &Person) -> Result<Unaudited> {
+        self.begin_for(&Share { workspace_id: None, person_id: Some(person.account_id.clone()) }).await
     }
 
     /// For what a link, a password or a trigger's secret shows. The feature checks that secret itself.
@@ -75,9 +76,12 @@ impl Muster {
 
     /// A project that the caller can read, or that is public or open to join, and whether they can read it as a member.
     pub(crate) async fn read_as_visitor(&self, caller: &Caller, project: &str) -> Result<(Connection, Project, bool)> {
-        let mut db = self.connection();
-        let (project, is_member) = self.approach(&mut db, caller, project).await?;
-        Ok((db, project, is_member))
+        let (project, is_member) = self.approach(&mut self.connection(), caller, project).await?;
+        // All of a workspace's visitors count as one person, so that they leave room for its members.
+        let visitors = Some(format!("visitors of {}", project.workspace_id).into());
+        let share = Share { person_id: visitors, ..Share::of_workspace(&project.workspace_id) };
+        caller.notes().share = share.clone();
+        Ok((self.connection_for(share), project, is_member))
     }
 
     pub(crate) fn read_as_member_again(&self, _: &ReadPass) -> Connection {
@@ -85,8 +89,8 @@ impl Muster {
     }
 
     /// One statement that changes only what the member alone sees, such as their inbox. Returns the number of rows.
-    pub(crate) async fn write_as_member_privately(&self, _: &Actor, statement: Query) -> Result<u64> {
-        let mut write = self.begin().await?;
+    pub(crate) async fn write_as_member_privately(&self, actor: &Actor, statement: Query) -> Result<u64> {
+        let mut write = self.begin_for(&actor.share()).await?;
         let changed = statement.execute(&mut write.tx).await?;
         write.commit().await.map(|()| changed)
     }
@@ -119,12 +123,16 @@ impl Muster {
     }
 
     pub(super) async fn lock_for_what_is_due(&self, workspace_id: &WorkspaceId) -> Result<DueWrite> {
-        let mut tx = self.0.store.database.begin().await?;
+        let mut tx = self.0.store.database.begin_for(&Share::of_workspace(workspace_id)).await?;
         tx.lock(workspace_id.as_str()).await?;
         Ok(DueWrite { tx, muster: self.clone(), workspace_id: workspace_id.clone() })
     }
 
     pub(super) async fn begin(&self) -> Result<Unaudited> {
-        Ok(Unaudited::new(self.0.store.database.begin().await?, self.clone()))
+        self.begin_for(&Share::default()).await
+    }
+
+    pub(super) async fn begin_for(&self, share: &Share) -> Result<Unaudited> {
+        Ok(Unaudited::new(self.0.store.database.begin_for(share).await?, self.clone()))
     }
 }

@@ -33,10 +33,10 @@ pub(super) fn lookups() -> Lookups {
 }
 
 impl Muster {
-    /// A connection that is already in use, such as a transaction's, runs the query alone and joins no group.
+    /// A transaction runs the query alone and joins no group.
     pub(super) async fn holders(&self, db: &mut Connection, caller: &Caller, place: Place<'_>) -> Result<Holders> {
         let Some((kind, hash)) = self.hashed(&caller.credential) else { return Ok(Holders::default()) };
-        if !db.is_unopened() {
+        if !db.is_pooled() {
             return Ok(self.holders_of(db, kind, vec![hash], place).await?.pop().unwrap_or_default());
         }
         if let Some(known) = caller.recall(place) {
@@ -78,7 +78,8 @@ impl Muster {
                 .then("WHERE CASE WHEN w.id IS NULL THEN FALSE ELSE TRUE END"),
             _ => place
                 .narrow(holders.then(
-                    "JOIN workspaces w ON w.id = m.workspace_id LEFT JOIN projects p ON p.workspace_id = w.id AND",
+                    "JOIN workspaces w ON w.id = m.workspace_id LEFT JOIN projects p ON p.workspace_id = w.id
+                     AND NOT p.is_deleted AND",
                 ))
                 .then("WHERE CASE WHEN p.id IS NULL THEN FALSE ELSE TRUE END"),
         };

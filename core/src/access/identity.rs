@@ -133,7 +133,6 @@ impl Person {
 }
 
 impl Muster {
-    /// The caller must hold no connection, because this takes one. So do `visitor` and `person`.
     pub(crate) async fn outsider(&self, caller: &Caller) -> Result<Outsider> {
         self.identify(&mut self.connection(), caller).await.map(Outsider)
     }

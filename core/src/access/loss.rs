@@ -1,15 +1,12 @@
 //! How a feature says that access was taken away, without knowing what rested on it.
 
 use futures::future::BoxFuture;
-use muster_model::ids::{Id, MemberId, ProjectId, TokenId, WorkspaceId};
+use muster_model::Result;
+use muster_model::ids::{MemberId, ProjectId, TokenId, WorkspaceId};
 use muster_model::members::Member;
-use muster_model::policy::{Facts, Standing};
-use muster_model::projects::Project;
-use muster_model::{Permission, Result, Timestamp};
 
 use super::Write;
-use crate::access::rights::MemberInProject;
-use crate::store::{Connection, Query};
+use crate::store::Query;
 
 /// Access that a change has just taken away, or may have.
 #[derive(Clone, Copy)]
@@ -24,13 +21,38 @@ pub(crate) enum Loss<'a> {
     OfToken(&'a TokenId),
     /// Whoever acted as this member so far may not have been the holder of their address.
     OfTrust(&'a Member),
+    /// A label of the write's project was renamed, so its old name no longer leads to it.
+    OfLabelName { from: &'a str, to: &'a str },
 }
 
 /// Takes away whatever rested on lost access. Only the top of the crate knows every feature, so it supplies this.
 pub(crate) type Consequences = for<'a> fn(&'a mut Write, Loss<'a>) -> BoxFuture<'a, Result<()>>;
 
+/// How many tasks, invitations and schedules one transaction ends. A job does the rest, and none of those can be used
+/// meanwhile, since each use asks the policy.
+pub(crate) const MOST_CONSEQUENCES: usize = 100;
+
+#[derive(Default)]
+pub(super) struct ConsequenceCount {
+    done: usize,
+    has_left_some: bool,
+}
+
 impl Write {
-    /// Ends what rested on the lost access, in this same transaction.
+    /// Counts one consequence. If it returns false, the feature stops, and is asked again by a job.
+    pub fn has_room_for_a_consequence(&mut self) -> bool {
+        let has_room = self.consequences.done < MOST_CONSEQUENCES;
+        self.consequences.done += 1;
+        self.consequences.has_left_some |= !has_room;
+        has_room
+    }
+
+    /// Whether a feature has stopped early since this was last asked.
+    pub fn has_left_consequences(&mut self) -> bool {
+        std::mem::take(&mut self.consequences.has_left_some)
+    }
+
+    /// Ends what rested on the lost access, in this same transaction as far as [`MOST_CONSEQUENCES`] allows.
     pub async fn settle(&mut self, loss: Loss<'_>) -> Result<()> {
         (self.muster.0.consequences)(self, loss).await
     }
@@ -55,34 +77,5 @@ impl Affected<'_> {
             Self::Workspace(id) => query.with("AND m.workspace_id = ?", id),
             Self::Project(id) => query.with("AND project_id = ?", id),
         }
-    }
-}
-
-/// A member as they would stand after a change.
-pub(crate) struct MemberAfterChange {
-    pub id: MemberId,
-    pub standing: Standing,
-}
-
-impl MemberAfterChange {
-    /// `facts` are those of `holder`: the member, or one of their agents.
-    pub fn applied_to(&self, holder: &MemberId, mut facts: Facts) -> Facts {
-        if let Some(standing) = if *holder == self.id { Some(&mut facts.member) } else { facts.sponsor.as_mut() } {
-            (standing.role, standing.status) = (self.standing.role.clone(), self.standing.status);
-        }
-        facts
-    }
-
-    /// Whether `holder` could do this in the project afterwards.
-    pub async fn leaves(
-        &self,
-        db: &mut Connection,
-        now: Timestamp,
-        holder: &MemberId,
-        project: &Project,
-        permission: Permission,
-    ) -> Result<bool> {
-        let member = MemberInProject::find(db, project, holder.as_str(), now).await?;
-        Ok(member.is_some_and(|member| self.applied_to(holder, member.facts).allows(permission)))
     }
 }

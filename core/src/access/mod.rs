@@ -13,13 +13,18 @@ mod caller;
 mod conclude;
 mod doors;
 mod expiry;
+mod heavy;
 mod holders;
 mod identity;
 pub(crate) mod jobs;
 mod loss;
 mod place;
+mod planned;
 mod polling;
+pub(crate) mod purge;
+mod quotas;
 pub(crate) mod rate_limit;
+mod replay;
 pub(crate) mod rights;
 pub(crate) mod throttle;
 mod unaudited;
@@ -31,17 +36,21 @@ use std::sync::Arc;
 pub(crate) use actor::{Actor, Need};
 pub use caller::{Caller, Credential};
 pub(crate) use doors::{Host, Passes, ReadPass, Upkeep};
+pub(crate) use heavy::turns_for_heavy_work;
 pub(crate) use identity::{Holder, Outsider, Person, SESSION_LIFETIME};
-pub(crate) use loss::{Affected, Consequences, Loss, MemberAfterChange};
-use muster_model::Result;
+pub(crate) use loss::{Affected, Consequences, Loss, MOST_CONSEQUENCES};
+use muster_model::{Permission, Result};
 use place::Intent;
 pub(crate) use place::Place;
+pub(crate) use planned::PlannedRights;
 pub(crate) use polling::each_alone;
+pub use replay::KeptAnswer;
 pub(crate) use unaudited::Unaudited;
 pub(crate) use version::{Reusable, set_version, version_after};
 pub(crate) use write::{Admitted, ReadyToCommit, Write};
 
 use crate::Muster;
+use crate::store::turns::Share;
 use crate::store::{Connection, Database};
 
 /// Keeps the pool private to this module.
@@ -69,19 +78,41 @@ impl Muster {
 
     /// Checks the caller's rights, and counts the request against any rate limit.
     async fn admit(&self, caller: &Caller, place: Place<'_>, need: Need, intent: Intent) -> Result<Read> {
-        let mut db = self.connection();
-        let actor = self.authorize(&mut db, caller, place, need, intent).await?;
+        let Read { mut db, actor } = self.admit_uncounted(caller, place, need, intent).await?;
         let rules = actor.uncounted_rules(&mut db).await?;
         if !rules.is_empty() {
-            db = self.connection();
             self.throttle(&actor, &rules).await?;
         }
         Ok(Read { db, actor })
     }
 
-    /// The connection is taken from the pool at its first statement, and the database refuses any write on it.
+    /// For a list that takes `member:read`, and that whoever may `manage` it must see in order to do so.
+    pub(crate) async fn read_to_manage(&self, caller: &Caller, workspace: &str, manage: Permission) -> Result<Read> {
+        let read = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        if !read.actor.allows(manage) {
+            read.actor.require(Permission::MemberRead)?;
+        }
+        Ok(read)
+    }
+
+    /// Like [`Self::read`], for what no rate limit counts: looking for work, and keeping a lease.
+    pub(crate) async fn read_uncounted(&self, caller: &Caller, place: Place<'_>, need: Permission) -> Result<Read> {
+        self.admit_uncounted(caller, place, need.into(), Intent::Write).await
+    }
+
+    async fn admit_uncounted(&self, caller: &Caller, place: Place<'_>, need: Need, intent: Intent) -> Result<Read> {
+        let actor = self.authorize(&mut self.connection(), caller, place, need, intent).await?;
+        caller.notes().share = actor.share();
+        Ok(Read { db: self.connection_for(actor.share()), actor })
+    }
+
+    /// The database refuses any write on this connection.
     fn connection(&self) -> Connection {
-        Connection::unopened(self.0.store.database.clone())
+        self.connection_for(Share::default())
+    }
+
+    fn connection_for(&self, share: Share) -> Connection {
+        Connection::pooled(self.0.store.database.clone(), share)
     }
 
     /// Passes wake-ups between this server and the others, and never ends if there can be others.

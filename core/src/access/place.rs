@@ -4,7 +4,7 @@ use muster_model::members::MemberStatus;
 use muster_model::policy::Facts;
 use muster_model::projects::Project;
 use muster_model::workspaces::Workspace;
-use muster_model::{Error, ErrorCode, Permission, Result, Timestamp};
+use muster_model::{Error, ErrorCode, Permission, Permissions, Result, Timestamp};
 
 use super::holders::Holders;
 use super::identity::Proof;
@@ -94,6 +94,7 @@ impl Muster {
             let message = "This agent's sponsor is not active, so it has no access. Ask an admin to restore them.";
             return actor.check(Err(ErrorCode::Suspended.saying(message)));
         }
+        actor.note_needed(|| Permissions::NONE);
         if let Need::Permission(permission) = need {
             actor.require(permission)?;
         }
@@ -146,6 +147,7 @@ fn actor_in(row: &Row, caller: &Caller, now: Timestamp) -> Result<Actor> {
         access_version: row.get("access_version")?,
         seq: row.get::<Option<i64>>("head_seq")?.unwrap_or_default(),
         facts: Facts { token: proof.scope, ..record.facts(now) },
+        person_id: record.person_id,
         member: record.view,
         account_id: proof.account_id,
         token_id: proof.token_id,

@@ -86,6 +86,11 @@ impl Bucket {
             .map(drop)
     }
 
+    /// Forgets everything that was counted.
+    pub async fn empty(&self, tx: &mut Transaction) -> Result<()> {
+        sql!("DELETE FROM rate_hits WHERE bucket = $1", self.name).execute(tx).await.map(drop)
+    }
+
     /// Takes back what [`Self::spend`] counted.
     pub async fn refund(&self, tx: &mut Transaction) -> Result<()> {
         sql!("DELETE FROM rate_hits WHERE id = $1", self.hit_id).execute(tx).await.map(drop)

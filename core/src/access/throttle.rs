@@ -11,6 +11,7 @@ use super::{Actor, rate_limit};
 use crate::Muster;
 use crate::access::audit::Event;
 use crate::access::rate_limit::{Bucket, Limit};
+use crate::store::versions::Versioned;
 use crate::store::{Connection, FromRow, Query, Row};
 
 impl FromRow for RateLimit {
@@ -21,13 +22,16 @@ impl FromRow for RateLimit {
             member: None,
             requests: row.get("requests")?,
             per_seconds: row.get("per_seconds")?,
+            version: row.get("version")?,
         })
     }
 }
 
 /// The start of a query for the rules of the actor's project.
 pub(crate) fn rules_at(actor: &Actor) -> Query {
-    sql!("SELECT id, member_id, requests, per_seconds FROM rate_limits WHERE project_id = $1", actor.project_id())
+    sql!("SELECT id, member_id, requests, per_seconds,")
+        .then(Versioned::RateLimit.column())
+        .with("FROM rate_limits WHERE project_id = ?", actor.project_id())
 }
 
 impl Actor {
@@ -41,7 +45,7 @@ impl Actor {
 }
 
 impl Muster {
-    /// The caller must hold no connection, since this takes one. A refused request counts against no rule.
+    /// A refused request counts against no rule.
     pub(super) async fn throttle(&self, actor: &Actor, rules: &[RateLimit]) -> Result<()> {
         let bucket = |rule: &RateLimit| -> Bucket {
             let window = Duration::from_secs(rule.per_seconds.unsigned_abs());
@@ -55,7 +59,7 @@ impl Muster {
                 return Err(self.hold_back(actor, rule, error).await);
             }
         }
-        let mut write = self.begin().await?;
+        let mut write = self.begin_for(&actor.share()).await?;
         for rule in rules {
             if let Err(error) = bucket(rule).spend(&mut write.tx).await {
                 drop(write);
@@ -69,15 +73,21 @@ impl Muster {
     async fn hold_back(&self, actor: &Actor, rule: &RateLimit, refusal: Error) -> Error {
         let note = async {
             let (agent_id, now) = (&actor.member.id, self.now());
-            let is_known =
-                sql!("SELECT member_id FROM agents WHERE member_id = $1 AND held_back_until > $2", agent_id, now);
+            let is_known = sql!(
+                "SELECT 1 FROM held_back WHERE member_id = $1 AND rule_id = $2 AND until > $3",
+                agent_id,
+                rule.id,
+                now
+            );
             if refusal.code != ErrorCode::RateLimited || is_known.exists(&mut self.connection()).await? {
                 return Ok(());
             }
             let until = now + Duration::from_secs(refusal.details.retry_after.unwrap_or_default().into());
-            let mut write = self.begin().await?;
+            let mut write = self.begin_for(&actor.share()).await?;
             write.lock_workspace(&actor.workspace.id).await?;
-            let hold = "UPDATE agents SET held_back_until = $2, held_back_by = $3 WHERE member_id = $1";
+            let hold =
+                "INSERT INTO held_back (member_id, until, rule_id) SELECT $1, $2, id FROM rate_limits WHERE id = $3
+                 ON CONFLICT (member_id, rule_id) DO UPDATE SET until = $2";
             sql!(hold, agent_id, until, rule.id).execute(&mut write.tx).await?;
             if rate_limit::LOGGED_REFUSALS.bucket(self, &[agent_id.as_str()]).spend(&mut write.tx).await.is_ok() {
                 let event =

@@ -1,7 +1,7 @@
 //! A transaction that commits without an audit event. Only the doors that are named for their users give one.
 
 use muster_model::Result;
-use muster_model::audit::AuditActor;
+use muster_model::audit::{Action, AuditActor};
 use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
 
 use super::version::unforeseeable_version;
@@ -69,13 +69,14 @@ impl Unaudited {
             seq: head.end,
             credential_ends_at: None,
             facts: record.facts(self.muster.now()),
+            person_id: record.person_id,
             member: record.view,
             account_id: None,
             token_id: None,
             project: None,
             caller: caller.clone(),
         };
-        Ok((Write { tx: self.tx, actor, muster: self.muster, head, recorded_in: self.recorded_in }, WayBack(())))
+        Ok((Write { recorded_in: self.recorded_in, ..Write::new(self.tx, actor, self.muster, head) }, WayBack(())))
     }
 
     /// Logs what the change means for a workspace, whose lock must be held.
@@ -86,6 +87,9 @@ impl Unaudited {
         actor: &AuditActor,
         event: Event,
     ) -> Result<()> {
+        if !matches!(event.action(), Action::AccessDenied | Action::AccessRateLimited) {
+            self.muster.spend_request_key(&mut self.tx, caller).await?;
+        }
         self.recorded_in.push(workspace_id.clone());
         let mut head = Head::load(&mut self.tx, workspace_id).await?;
         head.append(&self.muster, &mut self.tx, workspace_id, actor, caller.address, event).await

@@ -1,14 +1,18 @@
 //! A member's transaction, which commits only with its audit event.
 
 use muster_model::ids::{Id, MemberId, ProjectId, WorkspaceId};
-use muster_model::{Error, ErrorCode, Result};
+use muster_model::{Error, ErrorCode, Permission, Result};
 
 use super::place::OwnedPlace;
 use super::{Actor, Caller, Intent, Need, Place, Unaudited};
 use crate::Muster;
+use crate::access::Upkeep;
 use crate::access::audit::{Event, Head};
+use crate::access::loss::ConsequenceCount;
+use crate::access::purge::Purge;
 use crate::access::rights::{grants, project_rows};
 use crate::store::Transaction;
+use crate::store::turns::Share;
 
 /// An authorized change to one workspace, whose lock it holds. Dropping it changes nothing.
 pub(crate) struct Write {
@@ -18,6 +22,7 @@ pub(crate) struct Write {
     pub(super) head: Head,
     /// The other workspaces that the transaction has changed.
     pub(super) recorded_in: Vec<WorkspaceId>,
+    pub(super) consequences: ConsequenceCount,
 }
 
 /// A write whose event is recorded and whose statements have all been sent. Dropping it still changes nothing.
@@ -38,6 +43,10 @@ pub(crate) struct Admitted {
 }
 
 impl Admitted {
+    pub fn share(&self) -> Share {
+        self.actor.share()
+    }
+
     pub fn project_id(&self) -> Result<ProjectId> {
         self.actor.project_id().cloned().ok_or_else(|| ErrorCode::Internal.into())
     }
@@ -85,12 +94,23 @@ impl Muster {
         Ok(Admitted { actor: self.admit(caller, place, need, Intent::Write).await?.actor, place: place.owned(), need })
     }
 
+    /// For keeping and ending leases, which no rate limit counts.
+    pub(crate) async fn admit_uncounted_to_write(
+        &self,
+        caller: &Caller,
+        place: Place<'_>,
+        need: Permission,
+    ) -> Result<Admitted> {
+        let actor = self.read_uncounted(caller, place, need).await?.actor;
+        Ok(Admitted { actor, place: place.owned(), need: need.into() })
+    }
+
     pub(crate) async fn begin_write(&self, admitted: Admitted) -> Result<Write> {
-        let mut tx = self.0.store.database.begin().await?;
+        let mut tx = self.0.store.database.begin_for(&admitted.actor.share()).await?;
         tx.lock(admitted.actor.workspace.id.as_str()).await?;
         let head = Head::load(&mut tx, &admitted.actor.workspace.id).await?;
         let actor = admitted.confirm(self, &mut tx, &head).await?;
-        Ok(Write { tx, actor, muster: self.clone(), head, recorded_in: Vec::new() })
+        Ok(Write::new(tx, actor, self.clone(), head))
     }
 
     /// Refuses whoever could not even begin a write to this project or task, whatever they sent. A visitor is thus
@@ -102,6 +122,21 @@ impl Muster {
 }
 
 impl Write {
+    pub(super) fn new(tx: Transaction, actor: Actor, muster: Muster, head: Head) -> Self {
+        Self { tx, actor, muster, head, recorded_in: Vec::new(), consequences: ConsequenceCount::default() }
+    }
+
+    /// The number that the next recorded event gets.
+    pub fn next_seq(&self) -> i64 {
+        self.head.end + 1
+    }
+
+    /// Logs the change itself, which also uses up the request's key if it has one.
+    async fn record_change(&mut self, event: Event) -> Result<()> {
+        self.muster.spend_request_key(&mut self.tx, &self.actor.caller).await?;
+        self.record(event).await
+    }
+
     /// Logs a consequence of the change. The change itself goes to [`Self::commit`].
     pub async fn record(&mut self, event: Event) -> Result<()> {
         let Self { tx, actor, muster, head, .. } = self;
@@ -123,7 +158,7 @@ impl Write {
         if Some(&next.project_id()?) != self.actor.project_id() {
             return Err(ErrorCode::Internal.into());
         }
-        self.record(event).await?;
+        self.record_change(event).await?;
         self.actor = next.confirm(&self.muster, &mut self.tx, &self.head).await?;
         Ok(())
     }
@@ -136,20 +171,25 @@ impl Write {
     }
 
     pub async fn commit(mut self, event: Event) -> Result<()> {
-        self.record(event).await?;
+        self.record_change(event).await?;
+        self.finish().await
+    }
+
+    /// Commits the consequences that a job has recorded. The change that caused them was logged earlier.
+    pub async fn commit_consequences(self, _: &Upkeep) -> Result<()> {
         self.finish().await
     }
 
     /// For a caller who must tell a failure that changed nothing from that of the commit itself.
     pub async fn all_but_commit(mut self, event: Event) -> Result<ReadyToCommit> {
-        self.record(event).await?;
+        self.record_change(event).await?;
         self.tx.send_postponed().await?;
         Ok(ReadyToCommit(self.into_unaudited()))
     }
 
     /// The one change that leaves no entry, because the log goes with the workspace.
     pub async fn delete_workspace(mut self) -> Result<()> {
-        sql!("DELETE FROM workspaces WHERE id = $1", self.actor.workspace.id).execute(&mut self.tx).await?;
+        Purge::Workspace(self.actor.workspace.id.clone()).begin(&mut self).await?;
         self.finish().await
     }
 

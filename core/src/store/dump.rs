@@ -11,16 +11,17 @@ use super::catalogue::{Column, quoted};
 use super::parents_first::{ParentsFirst, SelfReference};
 use super::value::Value;
 use super::{Connection, Database, Link, Query, Row, Table, Transaction, failure};
+use crate::store::Pools;
 
 impl Database {
     /// A connection that sees the database as it is now, whatever is written meanwhile.
     pub async fn snapshot(&self) -> Result<Connection> {
-        match self {
-            Self::Sqlite { snapshots, .. } => snapshots.begin().await.map(Link::SqliteTransaction),
-            Self::Postgres { writers, .. } => {
+        match &self.pools {
+            Pools::Sqlite { snapshots, .. } => snapshots.begin().await.map(Link::SqliteTransaction),
+            Pools::Postgres { writers, .. } => {
                 // The lock keeps migrations out. PostgreSQL fixes the moment only at the first query after it.
                 let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
-                    SET LOCAL idle_in_transaction_session_timeout = 0;
+                    SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0;
                     LOCK TABLE _sqlx_migrations IN ACCESS SHARE MODE";
                 writers.begin_with(begin).await.map(Link::PostgresTransaction)
             }

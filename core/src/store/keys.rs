@@ -73,3 +73,13 @@ pub fn random_secret() -> Secret {
 pub(crate) fn new_id<T: Id>() -> T {
     format!("{}_{}", T::PREFIX, Uuid::now_v7().simple()).into()
 }
+
+/// A new id that sorts after `last`, even if the clock has been set back since that one was made.
+pub(crate) fn new_id_after<T: Id + Ord>(last: Option<T>) -> T {
+    let fresh = new_id::<T>();
+    let number_of = |last: T| u128::from_str_radix(last.as_str().rsplit('_').next()?, 16).ok();
+    match last.filter(|last| *last >= fresh).and_then(number_of) {
+        Some(number) => format!("{}_{:032x}", T::PREFIX, number.saturating_add(1)).into(),
+        None => fresh,
+    }
+}

@@ -8,8 +8,10 @@ pub(crate) mod clock;
 mod connection;
 mod credential_kind;
 mod dump;
+mod failure;
 pub(crate) mod groups;
 mod health;
+mod interrupt;
 pub(crate) mod jobs;
 pub(crate) mod keys;
 mod migrations;
@@ -20,12 +22,15 @@ pub(crate) mod paging;
 mod parents_first;
 mod peers;
 mod placeholders;
+mod postgres_url;
 mod postponed;
 mod readers;
 mod row;
 #[cfg(test)]
 pub(crate) mod testing;
+pub(crate) mod turns;
 mod value;
+pub(crate) mod versions;
 pub(crate) mod wakeups;
 
 use std::path::PathBuf;
@@ -36,25 +41,37 @@ pub(crate) use catalogue::{Table, count_rows, table_names};
 use connection::Link;
 pub(crate) use connection::{Connection, Transaction};
 pub(crate) use credential_kind::CredentialKind;
+use failure::failure;
 pub(crate) use health::outages;
 #[cfg(test)]
 pub(crate) use migrations::Step;
 pub(crate) use migrations::{MIGRATIONS, Migration, SchemaChange, schema_version, tables_of};
-use muster_model::{Error, ErrorCode, Result};
+use muster_model::Result;
+use muster_model::quotas::Quota;
+use muster_model::time::HOUR;
 pub use open_error::OpenError;
 pub(crate) use postponed::MOST_ROWS;
 pub(crate) use query::Query;
 use readers::Readers;
 pub(crate) use row::{FromRow, Row};
 use secrecy::{ExposeSecret, SecretString};
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::postgres::PgPoolOptions;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection as _, PgConnection, PgPool, Postgres, Sqlite, SqlitePool};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection as _, PgConnection, PgPool, Postgres, Sqlite, SqlitePool};
+use tokio::sync::Semaphore;
+use tokio::time::timeout;
+
+use crate::store::turns::{Share, Turns};
 
 /// How long a request waits for a connection before it is answered with 503.
 const PATIENCE: Duration = Duration::from_secs(10);
 /// The connections for writing, apart from those for reading. One of them listens for the other servers.
 const POSTGRES_WRITERS: u32 = 5;
+/// How many writes of one person, or of one workspace, may hold or queue for a connection. A workspace's writes take
+/// turns anyway, so one at work and one that is ready to follow keep it busy.
+const WRITERS_FOR_EACH: usize = 2;
+/// SQLite cuts its write-ahead log back to this size after a checkpoint.
+const WAL_BYTES: &str = "16777216";
 /// A connection that has answered so recently is taken to be alive. Testing it would only cost a round trip.
 const JUST_USED: Duration = Duration::from_millis(50);
 /// With this time-out, a server that freezes while it holds a workspace's lock stops the others for 30 seconds at most.
@@ -77,7 +94,14 @@ impl DatabaseLocation {
     }
 }
 
-pub(crate) enum Database {
+pub(crate) struct Database {
+    pools: Pools,
+    turns_to_write: Turns,
+    /// For each statement of a request. Migrations and backups have none.
+    time_limit: Duration,
+}
+
+enum Pools {
     /// SQLite takes one writer at a time. Queueing for one connection is fairer than retrying on its lock.
     Sqlite {
         writer: SqlitePool,
@@ -99,15 +123,70 @@ enum Mode {
 
 impl Database {
     pub async fn connect(location: &DatabaseLocation) -> sqlx::Result<Self> {
-        Self::connect_in(Mode::ReadWrite, location).await
+        let time_limit = Duration::from_secs(Quota::StatementSeconds.default_value().unsigned_abs());
+        Self::connect_with_time_limit(location, time_limit).await
+    }
+
+    pub async fn connect_with_time_limit(location: &DatabaseLocation, time_limit: Duration) -> sqlx::Result<Self> {
+        Self::connect_in(Mode::ReadWrite, location, time_limit).await
     }
 
     /// The database itself refuses every write on these connections.
     pub async fn connect_read_only(location: &DatabaseLocation) -> sqlx::Result<Self> {
-        Self::connect_in(Mode::ReadOnly, location).await
+        Self::connect_in(Mode::ReadOnly, location, HOUR).await
     }
 
-    async fn connect_in(mode: Mode, location: &DatabaseLocation) -> sqlx::Result<Self> {
+    async fn connect_in(mode: Mode, location: &DatabaseLocation, time_limit: Duration) -> sqlx::Result<Self> {
+        let turns_to_write = Turns::new(WRITERS_FOR_EACH, WRITERS_FOR_EACH, Semaphore::MAX_PERMITS);
+        Ok(Self { pools: Pools::connect(mode, location, time_limit).await?, turns_to_write, time_limit })
+    }
+
+    pub async fn acquire(&self) -> Result<Connection> {
+        self.acquire_for(&Share::default()).await
+    }
+
+    async fn acquire_for(&self, share: &Share) -> Result<Connection> {
+        let link = match &self.pools {
+            Pools::Sqlite { readers, .. } => readers.acquire(share).await.map(Link::Sqlite),
+            Pools::Postgres { readers, probe, .. } => {
+                probe.unless_down(readers.acquire(share)).await.map(Link::Postgres)
+            }
+        };
+        Ok(Connection::from(link.map_err(failure)?).within(Some(self.time_limit)))
+    }
+
+    #[cfg(test)]
+    pub async fn begin(&self) -> Result<Transaction> {
+        self.begin_for(&Share::default()).await
+    }
+
+    pub async fn begin_for(&self, share: &Share) -> Result<Transaction> {
+        let turn = timeout(PATIENCE, self.turns_to_write.take(share)).await.ok().flatten();
+        let turn = turn.ok_or_else(|| failure(sqlx::Error::PoolTimedOut))?;
+        // SQLite's writer could only be abandoned, and would go on working.
+        let (link, time_limit) = match &self.pools {
+            Pools::Sqlite { writer, .. } => {
+                (writer.begin_with("BEGIN IMMEDIATE").await.map(Link::SqliteTransaction), None)
+            }
+            Pools::Postgres { writers, probe, .. } => {
+                (probe.unless_down(writers.begin()).await.map(Link::PostgresTransaction), Some(self.time_limit))
+            }
+        };
+        Ok(Transaction(Connection::from(link.map_err(failure)?).within(time_limit).holding(turn)))
+    }
+
+    /// Only `access` holds the database, so a feature cannot commit the transaction that it was lent.
+    pub async fn commit(&self, transaction: Transaction) -> Result<()> {
+        transaction.commit().await
+    }
+
+    pub async fn close(&self) {
+        self.pools.close().await;
+    }
+}
+
+impl Pools {
+    async fn connect(mode: Mode, location: &DatabaseLocation, time_limit: Duration) -> sqlx::Result<Self> {
         match location {
             DatabaseLocation::Sqlite(path) => {
                 let options = SqliteConnectOptions::new()
@@ -116,7 +195,9 @@ impl Database {
                     .synchronous(SqliteSynchronous::Full)
                     .busy_timeout(PATIENCE);
                 let options = match mode {
-                    Mode::ReadWrite => options.journal_mode(SqliteJournalMode::Wal),
+                    Mode::ReadWrite => {
+                        options.journal_mode(SqliteJournalMode::Wal).pragma("journal_size_limit", WAL_BYTES)
+                    }
                     // Setting the journal's mode would be a write, to a file that has another.
                     Mode::ReadOnly => options.pragma("query_only", "ON"),
                 };
@@ -127,7 +208,7 @@ impl Database {
                 Ok(Self::Sqlite { writer, readers: Readers::new(pool().connect_lazy_with(options)), snapshots })
             }
             DatabaseLocation::Postgres(url) => {
-                let options: PgConnectOptions = url.expose_secret().parse()?;
+                let options = postgres_url::connect_options(url.expose_secret())?;
                 // The pool would retry until its time-out and report only that. One direct try names the cause.
                 let mut first = options.connect().await?;
                 let encoding: String = sqlx::query_scalar("SHOW server_encoding").fetch_one(&mut first).await?;
@@ -151,8 +232,9 @@ impl Database {
                         })
                     });
                 let pool_in = |mode| {
-                    let pool =
-                        pool.clone().after_connect(move |connection, _| Box::pin(begin_session(connection, mode)));
+                    let pool = pool
+                        .clone()
+                        .after_connect(move |connection, _| Box::pin(begin_session(connection, mode, time_limit)));
                     pool.connect_lazy_with(options.clone())
                 };
                 Ok(Self::Postgres {
@@ -164,32 +246,7 @@ impl Database {
         }
     }
 
-    pub async fn acquire(&self) -> Result<Connection> {
-        match self {
-            Self::Sqlite { readers, .. } => readers.acquire().await.map(Link::Sqlite),
-            Self::Postgres { readers, probe, .. } => probe.unless_down(readers.acquire()).await.map(Link::Postgres),
-        }
-        .map(Connection::from)
-        .map_err(failure)
-    }
-
-    pub async fn begin(&self) -> Result<Transaction> {
-        match self {
-            Self::Sqlite { writer, .. } => writer.begin_with("BEGIN IMMEDIATE").await.map(Link::SqliteTransaction),
-            Self::Postgres { writers, probe, .. } => {
-                probe.unless_down(writers.begin()).await.map(Link::PostgresTransaction)
-            }
-        }
-        .map(|link| Transaction(link.into()))
-        .map_err(failure)
-    }
-
-    /// Only `access` holds the database, so a feature cannot commit the transaction that it was lent.
-    pub async fn commit(&self, transaction: Transaction) -> Result<()> {
-        transaction.commit().await
-    }
-
-    pub async fn close(&self) {
+    async fn close(&self) {
         match self {
             // The writer goes last, and folds the write-ahead log into the database file as it closes.
             Self::Sqlite { writer, readers, snapshots } => {
@@ -205,37 +262,11 @@ impl Database {
     }
 }
 
-async fn begin_session(connection: &mut PgConnection, mode: Mode) -> sqlx::Result<()> {
+async fn begin_session(connection: &mut PgConnection, mode: Mode, time_limit: Duration) -> sqlx::Result<()> {
     if mode == Mode::ReadOnly {
         sqlx::raw_sql("SET default_transaction_read_only = on").execute(&mut *connection).await?;
     }
-    sqlx::raw_sql(POSTGRES_SESSION).execute(connection).await.map(drop)
-}
-
-/// Logs the cause, and returns an error that tells the caller nothing of the inside.
-fn failure(error: sqlx::Error) -> Error {
-    tracing::error!(%error, "a database call failed");
-    let unavailable = match &error {
-        sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
-        sqlx::Error::Database(cause) => cause.code().is_some_and(|code| is_outage(&code)),
-        _ => false,
-    };
-    if !unavailable {
-        return ErrorCode::Internal.into();
-    }
-    health::note_outage();
-    ErrorCode::Unavailable.into()
-}
-
-fn is_outage(code: &str) -> bool {
-    /// Connection, resources, operator intervention, system error, read-only, idle for too long.
-    const POSTGRES_CLASSES: [&str; 6] = ["08", "53", "57", "58", "25006", "25P03"];
-    /// Busy, locked, read-only, I/O, full, cannot open. The low byte of an extended code is the primary one.
-    const SQLITE_CODES: [u32; 6] = [5, 6, 8, 10, 13, 14];
-
-    if code.len() == 5 {
-        POSTGRES_CLASSES.iter().any(|class| code.starts_with(class))
-    } else {
-        code.parse::<u32>().is_ok_and(|extended| SQLITE_CODES.contains(&(extended & 0xff)))
-    }
+    let settings =
+        format!("{POSTGRES_SESSION}; SET statement_timeout = {}", time_limit.as_millis().min(i32::MAX as u128));
+    sqlx::raw_sql(AssertSqlSafe(settings)).execute(connection).await.map(drop)
 }

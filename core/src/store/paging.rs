@@ -6,6 +6,7 @@ use muster_model::{Error, Page, Paging, Result, limits};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::store::{Connection, Query};
 use crate::text::input::given;
 
 /// The part of a list that a request asks for. `Key` is what the list is sorted by.
@@ -37,19 +38,24 @@ impl<Key: Serialize + DeserializeOwned> Window<Key> {
         first(self.limit as usize, items, key_of)
     }
 
-    /// For a list of long texts. Given each item's key and size in bytes, it chooses the keys of a page that ends early
-    /// rather than grow beyond [`limits::PAGE_TEXT_BYTES`]. The first item is always among them.
-    pub fn page_by_size(&self, sizes: Vec<(Key, i64)>) -> Page<Key>
-    where
-        Key: Clone,
-    {
-        let totals = sizes.iter().scan(0, |total, (_, bytes)| {
-            *total += bytes;
-            Some(*total)
-        });
-        let fitting = totals.take_while(|total| *total <= limits::PAGE_TEXT_BYTES).count();
-        first(fitting.clamp(1, self.limit as usize), sizes, |(key, _)| key.clone()).map(|(key, _)| key)
+    /// Ends a page of long texts early. `sizes` selects each item's bytes, in the list's order and from the cursor on.
+    pub async fn fit(&mut self, db: &mut Connection, sizes: Query) -> Result<()> {
+        let sizes: Vec<i64> = sizes.with("LIMIT ?", i64::from(self.limit)).all(db).await?;
+        let (count, fitting) = (sizes.len(), fitting(sizes.into_iter()));
+        if fitting < count {
+            self.limit = u32::try_from(fitting).unwrap_or(self.limit);
+        }
+        Ok(())
     }
+}
+
+/// How many items stay within [`limits::PAGE_TEXT_BYTES`] together. The first is always among them.
+fn fitting(sizes: impl Iterator<Item = i64>) -> usize {
+    let totals = sizes.scan(0, |total, bytes| {
+        *total += bytes;
+        Some(*total)
+    });
+    totals.take_while(|total| *total <= limits::PAGE_TEXT_BYTES).count().max(1)
 }
 
 fn first<T, Key: Serialize>(count: usize, mut items: Vec<T>, key_of: impl Fn(&T) -> Key) -> Page<T> {

@@ -9,6 +9,7 @@ use uuid::Uuid;
 
 use super::Database;
 use super::wakeups::Wakeups;
+use crate::store::Pools;
 
 const CHANNEL: &str = "muster";
 const PAUSE: Duration = Duration::from_secs(1);
@@ -18,7 +19,7 @@ const GATHERING: Duration = Duration::from_millis(20);
 impl Wakeups {
     /// Never ends on PostgreSQL. On SQLite there are no other servers.
     pub async fn share_with_peers(&self, database: &Database) {
-        if let Database::Postgres { writers: pool, .. } = database {
+        if let Pools::Postgres { writers: pool, .. } = &database.pools {
             let me = Uuid::now_v7().simple().to_string();
             join(self.tell(pool, &me), self.hear(pool, &me)).await;
         }

@@ -89,7 +89,7 @@ impl Connection {
         } else {
             changes.fold(Query::new(""), |whole, change| whole.followed_by(change).then(";"))
         };
-        whole.execute_on(&mut self.link).await?;
+        whole.execute_on(self).await?;
         self.postponed.are_some_lost = false;
         Ok(())
     }

@@ -7,7 +7,8 @@ use sqlx::{AssertSqlSafe, Postgres, Sqlite};
 
 use super::placeholders::{hide_from_sqlite_planner, number_question_marks, renumber};
 use super::value::{ToValue, Value};
-use super::{Connection, FromRow, Link, Row, Transaction, failure};
+use super::{Connection, FromRow, Link, Row, Transaction};
+use crate::store::connection::in_time;
 
 /// From this length on, a list is not padded.
 const LONG_LIST: usize = 256;
@@ -19,7 +20,8 @@ macro_rules! sql {
     };
 }
 
-/// SQL comes only from `&'static str`, so that no text of a user's can become part of a statement.
+/// SQL comes only from `&'static str`, so that no text of a user's can become part of a statement. Write
+/// PostgreSQL's `strpos(text, part)` to find text in text; SQLite gets its own name for that.
 #[must_use]
 pub(crate) struct Query {
     pub(super) sql: String,
@@ -28,7 +30,7 @@ pub(crate) struct Query {
 
 macro_rules! prepare {
     ($query:expr, Sqlite) => {
-        prepare!($query, Sqlite, hide_from_sqlite_planner(&$query.sql))
+        prepare!($query, Sqlite, hide_from_sqlite_planner(&$query.sql).replace("strpos(", "instr("))
     };
     ($query:expr, Postgres) => {
         prepare!($query, Postgres, $query.sql)
@@ -117,16 +119,30 @@ impl Query {
     }
 
     pub async fn rows(self, connection: &mut Connection) -> Result<Vec<Row>> {
+        // Boxed, or every operation's future would carry the room for both drivers at each of its statements.
+        Box::pin(async {
+            connection.ready().await?;
+            match &connection.link {
+                Link::Pooled(database, share) => self.rows_on(&mut database.acquire_for(share).await?).await,
+                _ => self.rows_on(connection).await,
+            }
+        })
+        .await
+    }
+
+    async fn rows_on(self, Connection { link, time_limit, .. }: &mut Connection) -> Result<Vec<Row>> {
         let sqlite = |rows: Vec<_>| rows.into_iter().map(Row::Sqlite).collect();
         let postgres = |rows: Vec<_>| rows.into_iter().map(Row::Postgres).collect();
-        match connection.ready().await? {
-            Link::Unopened(_) => Err(sqlx::Error::PoolClosed),
-            Link::Sqlite(reader) => reader.fetch_all(prepare!(self, Sqlite)).await.map(sqlite),
-            Link::SqliteTransaction(on) => prepare!(self, Sqlite).fetch_all(&mut **on).await.map(sqlite),
-            Link::Postgres(reader) => reader.fetch_all(prepare!(self, Postgres)).await.map(postgres),
-            Link::PostgresTransaction(on) => prepare!(self, Postgres).fetch_all(&mut **on).await.map(postgres),
-        }
-        .map_err(failure)
+        let fetch = async {
+            match link {
+                Link::Pooled(..) => Err(sqlx::Error::PoolClosed),
+                Link::Sqlite(reader) => reader.fetch_all(prepare!(self, Sqlite)).await.map(sqlite),
+                Link::SqliteTransaction(on) => prepare!(self, Sqlite).fetch_all(&mut **on).await.map(sqlite),
+                Link::Postgres(reader) => reader.fetch_all(prepare!(self, Postgres)).await.map(postgres),
+                Link::PostgresTransaction(on) => prepare!(self, Postgres).fetch_all(&mut **on).await.map(postgres),
+            }
+        };
+        in_time(*time_limit, fetch).await
     }
 
     /// Appends another query, whose values are numbered on from this one's.
@@ -138,20 +154,23 @@ impl Query {
 
     /// Returns how many rows were changed.
     pub async fn execute(self, transaction: &mut Transaction) -> Result<u64> {
-        self.execute_on(transaction.ready().await?).await
+        transaction.ready().await?;
+        Box::pin(self.execute_on(transaction)).await
     }
 
-    pub(super) async fn execute_on(self, link: &mut Link) -> Result<u64> {
-        match link {
-            Link::SqliteTransaction(on) => {
-                prepare!(self, Sqlite).execute(&mut **on).await.map(|done| done.rows_affected())
+    pub(super) async fn execute_on(self, Connection { link, time_limit, .. }: &mut Connection) -> Result<u64> {
+        let execute = async {
+            match link {
+                Link::SqliteTransaction(on) => {
+                    prepare!(self, Sqlite).execute(&mut **on).await.map(|done| done.rows_affected())
+                }
+                Link::PostgresTransaction(on) => {
+                    prepare!(self, Postgres).execute(&mut **on).await.map(|done| done.rows_affected())
+                }
+                Link::Pooled(..) | Link::Sqlite(_) | Link::Postgres(_) => Err(sqlx::Error::BeginFailed),
             }
-            Link::PostgresTransaction(on) => {
-                prepare!(self, Postgres).execute(&mut **on).await.map(|done| done.rows_affected())
-            }
-            Link::Unopened(_) | Link::Sqlite(_) | Link::Postgres(_) => Err(sqlx::Error::BeginFailed),
-        }
-        .map_err(failure)
+        };
+        in_time(*time_limit, execute).await
     }
 }
 

@@ -6,6 +6,7 @@ use sqlx::{AssertSqlSafe, Connection as _, PgConnection};
 use tempfile::TempDir;
 
 use super::{Connection, Database, DatabaseLocation, MIGRATIONS, Migration, Query, Table, table_names};
+use crate::store::Pools;
 
 /// The schema of 0.1.0, on which tests build migrations of their own.
 pub(crate) const FIRST: Migration = MIGRATIONS[0];
@@ -87,9 +88,9 @@ impl TestDatabase {
     /// Runs statements on a connection that requests write with.
     pub async fn try_run(&self, script: &str) -> sqlx::Result<()> {
         let script = sqlx::raw_sql(AssertSqlSafe(script));
-        match &self.database {
-            Database::Sqlite { writer, .. } => script.execute(writer).await.map(drop),
-            Database::Postgres { writers, .. } => script.execute(writers).await.map(drop),
+        match &self.database.pools {
+            Pools::Sqlite { writer, .. } => script.execute(writer).await.map(drop),
+            Pools::Postgres { writers, .. } => script.execute(writers).await.map(drop),
         }
     }
 

@@ -7,6 +7,9 @@ use email_address::{EmailAddress, Options};
 use muster_model::accounts::Secret;
 use muster_model::{Error, Keyed, Result, Timestamp, limits};
 
+use crate::text::address;
+use crate::text::fold::{fold, name_key};
+
 #[derive(Default)]
 #[must_use]
 pub(crate) struct Form {
@@ -59,7 +62,8 @@ impl Form {
     /// A calendar day. A time is taken for the day that it names.
     pub fn day(&mut self, field: &str, text: &str) -> String {
         let day = Timestamp::parse(text).and(text.get(..10)).unwrap_or(text);
-        if Timestamp::start_of(day).is_none() {
+        // A browser sends a year that was typed as 27 as 0027.
+        if Timestamp::start_of(day).is_none() || day.starts_with('0') {
             self.reject(field, "Give a day such as 2030-01-31.");
         }
         day.to_owned()
@@ -72,17 +76,26 @@ impl Form {
             return Vec::new();
         }
         let mut seen = BTreeSet::new();
-        names.iter().map(|name| self.name(field, name)).filter(|name| seen.insert(fold(name))).collect()
+        names.iter().map(|name| self.name(field, name)).filter(|name| seen.insert(name_key(name))).collect()
     }
 
     pub fn email(&mut self, field: &str, text: &str) -> String {
-        let email = normalize_email(text);
+        let email = address::normalize(text);
         let options = Options::default().without_display_text().without_domain_literal();
         let odd = |c: char| disturbs_a_line(c) || is_invisible(c) || c.is_whitespace() || c == '"';
         if email.contains(odd) || EmailAddress::parse_with_options(&email, options).is_err() {
             self.reject(field, "Enter an address such as name@example.com.");
         }
         self.at_most(field, &email, limits::EMAIL);
+        email
+    }
+
+    /// An address that is new to Muster. Without a dot in its domain, it is almost surely mistyped.
+    pub fn new_email(&mut self, field: &str, text: &str) -> String {
+        let email = self.email(field, text);
+        if email.rsplit_once('@').is_some_and(|(_, domain)| !domain.contains('.') && domain != "localhost") {
+            self.reject(field, "Its domain is incomplete. Enter an address such as name@example.com.");
+        }
         email
     }
 
@@ -115,14 +128,14 @@ impl Form {
         choice
     }
 
-    /// A pattern for `LIKE ? ESCAPE '\'` that finds the words anywhere in folded text.
+    /// The words to look for in folded text, with `strpos`. On long texts that is far quicker than `LIKE`.
     pub fn search(&mut self, field: &str, words: Option<&str>) -> Option<String> {
         let words = words?;
         if words.contains(char::is_control) {
             self.reject(field, "Remove line breaks and control characters.");
         }
         self.at_most(field, words, limits::EMAIL);
-        Some(format!("%{}%", like_literal(&fold(words))))
+        Some(fold(words))
     }
 
     fn at_most(&mut self, field: &str, text: &str, limit: usize) {
@@ -141,26 +154,6 @@ pub(crate) fn like_literal(text: &str) -> String {
 /// An optional field, where a blank means the same as leaving it out.
 pub(crate) fn given(text: &Option<String>) -> Option<&str> {
     text.as_deref().map(str::trim).filter(|text| !text.is_empty())
-}
-
-/// The form in which addresses are stored and compared.
-pub(crate) fn normalize_email(text: &str) -> String {
-    text.trim().to_lowercase()
-}
-
-/// The form in which text is sorted and searched: lower case, with Latin letters bare of accents. It is made here
-/// because the two databases fold case differently.
-pub(crate) fn fold(text: &str) -> String {
-    let mut folded = String::with_capacity(text.len());
-    for character in text.chars().flat_map(char::to_lowercase) {
-        match character {
-            '\u{c0}'..='\u{24f}' | '\u{300}'..='\u{36f}' | '\u{1e00}'..='\u{1eff}' => {
-                folded.push_str(deunicode::deunicode_char(character).unwrap_or_default());
-            }
-            other => folded.push(other),
-        }
-    }
-    folded
 }
 
 /// Control characters, line separators, and the marks that reverse the text around them.

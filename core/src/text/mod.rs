@@ -1,5 +1,9 @@
 //! What users type: checking it, folding it and rendering it. Nothing here touches the database.
 
+pub(crate) mod address;
+pub(crate) mod fold;
 pub(crate) mod input;
 pub mod markdown;
+pub(crate) mod secrets;
 pub(crate) mod slug;
+pub(crate) mod words;

@@ -1,18 +1,28 @@
 //! What follows from lost access. A feature that keeps something which rests on a member's rights adds a line here, and
-//! one to the preview in `removal_preview`.
+//! one to the preview in `preview`.
+
+use std::time::Duration;
 
 use futures::FutureExt;
 use futures::future::BoxFuture;
 use muster_model::Result;
+use muster_model::ids::{MemberId, TokenId, WorkspaceId};
 use muster_model::members::{Member, MemberStatus};
+use muster_model::time::{DAY, MINUTE};
+use serde::{Deserialize, Serialize};
 
+use crate::Muster;
+use crate::access::jobs::{Job, Setback};
 use crate::access::{Affected, Loss, Write};
 use crate::connect::automations;
 use crate::people::{agents, invitations, project_members, teams};
+use crate::store::jobs::JobTerms;
+use crate::top::Upkeep;
 use crate::work::tasks;
 
 pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, Result<()>> {
     async move {
+        let revoked_token = if let Loss::OfToken(id) = loss { Some(id.clone()) } else { None };
         match loss {
             Loss::OfMember(member) => {
                 if member.status == MemberStatus::Inactive {
@@ -30,9 +40,50 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
                 agents::revoke_tokens_under(write, member).await?;
                 invitations::revoke_sent_under(write, member).await
             }
+            Loss::OfLabelName { from, to } => automations::follow_renamed_label(write, from, to).await,
+        }?;
+        if write.has_left_consequences() {
+            let Write { tx, actor, muster, .. } = write;
+            let (workspace_id, actor_id) = (actor.workspace.id.clone(), actor.member.id.clone());
+            let terms = JobTerms {
+                workspace_id: Some(&actor.workspace.id),
+                subject: None,
+                give_up_at: muster.now() + DAY * 365,
+            };
+            muster.enqueue(tx, &RemainingConsequences { workspace_id, actor_id, revoked_token }, terms).await?;
         }
+        Ok(())
     }
     .boxed()
+}
+
+/// The job that ends what one transaction had no room for, in the name of whoever made the change.
+#[derive(Serialize, Deserialize)]
+pub(super) struct RemainingConsequences {
+    workspace_id: WorkspaceId,
+    actor_id: MemberId,
+    revoked_token: Option<TokenId>,
+}
+
+impl Job for RemainingConsequences {
+    const KIND: &'static str = "consequences";
+    const LEASE: Duration = MINUTE.saturating_mul(5);
+
+    async fn attempt(&self, muster: &Muster, upkeep: &Upkeep) -> Result<(), Setback> {
+        loop {
+            let mut write =
+                muster.write_as_upkeep(upkeep, &self.workspace_id).await?.in_name_of(&self.actor_id).await?;
+            match &self.revoked_token {
+                Some(token_id) => tasks::release_held_by_token(&mut write, token_id).await?,
+                None => end_what_is_unfounded(&mut write, Affected::Workspace(&self.workspace_id)).await?,
+            }
+            let has_left_some = write.has_left_consequences();
+            write.commit_consequences(upkeep).await?;
+            if !has_left_some {
+                return Ok(());
+            }
+        }
+    }
 }
 
 async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {

@@ -3,8 +3,8 @@
 mod consequences;
 pub(crate) mod health;
 mod host;
+mod preview;
 mod released_outbox;
-mod removal_preview;
 pub(crate) mod startup;
 #[cfg(test)]
 mod testing;

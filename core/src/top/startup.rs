@@ -1,8 +1,10 @@
 //! Opening a database: connect, check that the key is the one it was made with, and migrate.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use muster_model::accounts::SignupMode;
+use muster_model::quotas::{Quota, Quotas};
 use secrecy::SecretString;
 use url::Url;
 
@@ -22,11 +24,17 @@ pub struct Config {
 
 impl Muster {
     pub async fn open(config: Config) -> Result<Self, OpenError> {
-        let database = Database::connect(&config.database).await.map_err(OpenError::Connect)?;
+        Self::open_with_quotas(config, Quotas::default()).await
+    }
+
+    pub async fn open_with_quotas(config: Config, quotas: Quotas) -> Result<Self, OpenError> {
+        let time_limit = Duration::from_secs(quotas.get(Quota::StatementSeconds).unsigned_abs());
+        let database =
+            Database::connect_with_time_limit(&config.database, time_limit).await.map_err(OpenError::Connect)?;
         let keys = Keys::new(&config.secret_key);
         check_key(&mut database.acquire().await?, &keys).await?;
         database.migrate(MIGRATIONS).await?;
-        let muster = Self::assemble(config, database, keys);
+        let muster = Self::assemble(config, database, keys, quotas);
         muster.adopt_key().await?;
         Ok(muster)
     }
@@ -39,10 +47,10 @@ impl Muster {
         check_key(&mut database.acquire().await?, &keys).await?;
         // This refuses a database that a newer version wrote.
         schema_version(&mut database.acquire().await?, MIGRATIONS).await?;
-        Ok(Self::assemble(config, database, keys))
+        Ok(Self::assemble(config, database, keys, Quotas::default()))
     }
 
-    fn assemble(config: Config, database: Database, keys: Keys) -> Self {
+    fn assemble(config: Config, database: Database, keys: Keys, quotas: Quotas) -> Self {
         let (store, passes) = Store::new(database);
         Self(Arc::new(Parts {
             store,
@@ -60,6 +68,9 @@ impl Muster {
             mailer: config.mailer,
             public_url: config.public_url,
             signup: config.signup,
+            quotas,
+            heavy_work: crate::access::turns_for_heavy_work(),
+            waiting_calls: Default::default(),
         }))
     }
 

@@ -10,8 +10,10 @@ use muster_model::{ErrorCode, Result};
 
 use crate::access::SESSION_LIFETIME;
 use crate::access::jobs::JobKind;
+use crate::access::purge::Purge;
 use crate::people::invitations::InvitationMail;
 use crate::people::mail::SealedLetter;
+use crate::top::consequences::RemainingConsequences;
 use crate::work::inbox;
 use crate::{Muster, store};
 
@@ -24,6 +26,8 @@ const DELIVERY_DAYS: i64 = 30;
 /// Someone is waiting for a reset or a verification, so those overtake a long list of invitations.
 pub(super) const MAIL: &[JobKind] = &[JobKind::of::<SealedLetter>(), JobKind::of::<InvitationMail>()];
 
+const FOLLOW_UPS: &[JobKind] = &[JobKind::of::<RemainingConsequences>(), JobKind::of::<Purge>()];
+
 type Poller = fn(&Muster) -> BoxFuture<'_, Result<()>>;
 
 /// Each poller, with the pause between its rounds.
@@ -32,6 +36,8 @@ const POLLERS: &[(Duration, Poller)] = &[
     (SECOND, |muster| muster.expire_leases().boxed()),
     (SECOND, |muster| muster.fire_schedules().boxed()),
     (SECOND, |muster| muster.send_mail().boxed()),
+    (SECOND, |muster| muster.follow_up().boxed()),
+    (MINUTE.saturating_mul(15), |muster| muster.realign_schedules(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.prune_tasks().boxed()),
     (MINUTE, |muster| muster.prune_audit_logs().boxed()),
     (MINUTE.saturating_mul(15), |muster| muster.sweep().boxed()),
@@ -85,6 +91,11 @@ impl Muster {
         self.run_due_jobs(self.upkeep(), MAIL).await.and(adopted)
     }
 
+    /// Does what large changes have left for later: their remaining consequences, and deleting what was inside.
+    pub async fn follow_up(&self) -> Result<()> {
+        self.run_due_jobs(self.upkeep(), FOLLOW_UPS).await
+    }
+
     /// Deletes the finished tasks that are older than their project's retention.
     pub async fn prune_tasks(&self) -> Result<()> {
         self.prune_tasks_everywhere(self.upkeep()).await
@@ -105,6 +116,7 @@ impl Muster {
         sql!("DELETE FROM tokens WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         let deliveries = "DELETE FROM automation_runs WHERE at <= $1 AND automation_id IN (SELECT id FROM automations WHERE kind = 'trigger')";
         sql!(deliveries, now.days_earlier(DELIVERY_DAYS)).execute(&mut write.tx).await?;
+        sql!("DELETE FROM request_keys WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM account_links WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
         inbox::delete_those_about_nothing(&mut write.tx).await?;

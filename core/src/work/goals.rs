@@ -2,7 +2,8 @@
 
 use muster_model::audit::Action;
 use muster_model::goals::{Goal, GoalInput, Progress};
-use muster_model::ids::GoalId;
+use muster_model::ids::{GoalId, Id};
+use muster_model::quotas::Quota;
 use muster_model::{Error, Page, Paging, Permission, Result, limits};
 
 use crate::access::audit::{Event, Subject};
@@ -10,6 +11,7 @@ use crate::access::rights::{MemberInProject, Names};
 use crate::access::{Actor, Place, Read, Write};
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
+use crate::store::versions::{Versioned, check_version};
 use crate::store::{Connection, Query, Row};
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
@@ -27,7 +29,12 @@ impl Muster {
     /// Oldest first.
     pub async fn goals(&self, caller: &Caller, project: &str, paging: &Paging) -> Result<Page<Goal>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
-        let window = Window::<GoalId>::new(paging)?;
+        let mut window = Window::<GoalId>::new(paging)?;
+        let sizes = sql!(
+            "SELECT CAST(octet_length(description) AS BIGINT) FROM goals WHERE project_id = $1",
+            actor.project_id()
+        );
+        window.fit(&mut db, sizes.with_some("AND id > ?", window.after.as_ref()).then("ORDER BY id")).await?;
         let query = select(&actor)
             .with_some("AND g.id > ?", window.after.as_ref())
             .with("ORDER BY g.id LIMIT ?", window.rows());
@@ -48,6 +55,8 @@ impl Muster {
     pub async fn create_goal(&self, caller: &Caller, project: &str, mut input: GoalInput) -> Result<Goal> {
         let mut write = self.write(caller, Place::Project(project), Permission::GoalManage).await?;
         input.title.get_or_insert_default();
+        let existing = sql!("SELECT 1 FROM goals WHERE project_id = $1", write.actor.project_id());
+        write.check_room(Quota::Goals, "title", existing).await?;
         let blank = Goal {
             id: new_id(),
             title: String::new(),
@@ -56,6 +65,7 @@ impl Muster {
             lead: None,
             due_date: None,
             progress: Progress::default(),
+            version: 1,
             created_at: self.now(),
         };
         let goal = save(&mut write, blank, input).await?;
@@ -66,13 +76,15 @@ impl Muster {
     pub async fn update_goal(&self, caller: &Caller, project: &str, goal: &str, input: GoalInput) -> Result<Goal> {
         let mut write = self.write(caller, Place::Project(project), Permission::GoalManage).await?;
         let before = find(&mut write.tx, &write.actor, goal).await?;
-        let after = save(&mut write, before.clone(), input).await?;
+        check_version(input.version, before.version)?;
+        let mut after = save(&mut write, before.clone(), input).await?;
         let event = Event::about(Action::GoalUpdated, &after)
             .change_text("title", &before.title, &after.title)
             .change_text("description", &before.description, &after.description)
             .change_optional("lead_id", before.lead_id, after.lead_id.as_ref())
             .change_optional("due_date", before.due_date, after.due_date.as_ref());
         if event.has_changes() {
+            after.version = Versioned::Goal.advance(&mut write.tx, after.id.as_str()).await?;
             write.commit(event).await?;
         }
         Ok(after)
@@ -123,10 +135,11 @@ fn select(actor: &Actor) -> Query {
     sql!(
         "SELECT g.id, g.title, g.lead_id, g.due_date, g.created_at, g.description,
            (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status = 'done') AS done,
-           (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status <> 'cancelled') AS total
-         FROM goals g WHERE g.project_id = $1",
-        actor.project_id(),
+           (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status <> 'cancelled') AS total,
+                COALESCE((SELECT done FROM goal_pruned_tasks WHERE goal_id = g.id), 0) AS pruned,"
     )
+    .then(Versioned::Goal.column())
+    .with("FROM goals g WHERE g.project_id = ?", actor.project_id())
 }
 
 async fn find(db: &mut Connection, actor: &Actor, id: &str) -> Result<Goal> {
@@ -137,7 +150,7 @@ async fn load(db: &mut Connection, query: Query) -> Result<Vec<Goal>> {
     let rows = query.rows(db).await?;
     let names = Names::for_rows(db, &rows, "lead_id").await?;
     let goal = |row: &Row| {
-        let lead_id = row.get::<Option<_>>("lead_id")?;
+        let (lead_id, pruned) = (row.get::<Option<_>>("lead_id")?, row.get::<i64>("pruned")?);
         Ok(Goal {
             id: row.get("id")?,
             title: row.get("title")?,
@@ -145,7 +158,8 @@ async fn load(db: &mut Connection, query: Query) -> Result<Vec<Goal>> {
             lead: names.optional(lead_id.as_ref()),
             lead_id,
             due_date: row.get("due_date")?,
-            progress: Progress { done: row.get("done")?, total: row.get("total")? },
+            progress: Progress { done: pruned + row.get::<i64>("done")?, total: pruned + row.get::<i64>("total")? },
+            version: row.get("version")?,
             created_at: row.get("created_at")?,
         })
     };

@@ -2,6 +2,7 @@
 
 use muster_model::audit::Action;
 use muster_model::knowledge::{KnowledgeEntry, KnowledgeFilter, KnowledgeInput};
+use muster_model::quotas::Quota;
 use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result, limits};
 
 use crate::access::audit::{Event, Subject};
@@ -9,7 +10,8 @@ use crate::access::rights::Names;
 use crate::access::{Actor, Place, Read};
 use crate::store::paging::Window;
 use crate::store::{Connection, Query, Row};
-use crate::text::input::{Form, fold, given, like_literal};
+use crate::text::fold::fold;
+use crate::text::input::{Form, given, like_literal};
 use crate::{Caller, Muster};
 
 const SELECT: &str = "SELECT key, title, tags, is_public, version, updated_by, updated_at,";
@@ -38,7 +40,7 @@ impl Muster {
         let window = Window::<String>::new(paging)?;
         let query = sql!(SELECT)
             .with("CAST(NULL AS TEXT) AS content FROM knowledge WHERE project_id = ?", actor.project_id())
-            .with_some(r"AND search_text LIKE ? ESCAPE '\'", pattern)
+            .with_some("AND strpos(search_text, ?) > 0", pattern)
             .with_some(
                 r"AND tags LIKE ? ESCAPE '\'",
                 given(&filter.tag).map(|tag| format!("%\n{}\n%", like_literal(&tag.to_lowercase()))),
@@ -68,6 +70,10 @@ impl Muster {
         let tags = form.names("tags", &input.tags.unwrap_or_default()).join("\n").to_lowercase();
         form.finish()?;
         let before = find(&mut write.tx, &write.actor, key).await?;
+        if before.is_none() {
+            let existing = sql!("SELECT 1 FROM knowledge WHERE project_id = $1", write.actor.project_id());
+            write.check_room(Quota::Knowledge, "key", existing).await?;
+        }
         let version = before.as_ref().map_or(0, |entry| entry.version);
         match input.version {
             Some(0) if version > 0 => {

@@ -1,16 +1,19 @@
-//! A project's labels. Their names are unique, whatever their case.
+//! A project's labels. Their names are unique, whatever their case. Accents do tell two apart.
 
 use muster_model::audit::Action;
 use muster_model::ids::{LabelId, TaskId};
 use muster_model::labels::{Label, LabelInput};
+use muster_model::quotas::Quota;
 use muster_model::{Error, Page, Paging, Permission, Result};
 
 use crate::access::audit::{Event, Subject};
-use crate::access::{Actor, Place, Read, Write};
+use crate::access::{Actor, Loss, Place, Read, Write};
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
+use crate::store::versions::check_version;
 use crate::store::{FromRow, Query, Row};
-use crate::text::input::{Form, fold};
+use crate::text::fold::name_key;
+use crate::text::input::Form;
 use crate::{Caller, Muster};
 
 /// The colours for labels that are given none.
@@ -18,7 +21,7 @@ const PALETTE: [&str; 8] = ["#e5484d", "#ef8a2c", "#d1a306", "#30a46c", "#12a5b8
 
 impl FromRow for Label {
     fn from_row(row: &Row) -> Result<Self> {
-        Ok(Self { id: row.get("id")?, name: row.get("name")?, color: row.get("color")? })
+        Ok(Self { id: row.get("id")?, name: row.get("name")?, color: row.get("color")?, version: row.get("version")? })
     }
 }
 
@@ -37,7 +40,7 @@ impl Muster {
         let window = Window::<String>::new(paging)?;
         let query = select(&actor).with_some("AND folded_name > ?", window.after.as_ref());
         let labels: Vec<Label> = query.with("ORDER BY folded_name LIMIT ?", window.rows()).all(&mut db).await?;
-        Ok(window.page(labels, |last| fold(&last.name)))
+        Ok(window.page(labels, |last| name_key(&last.name)))
     }
 
     pub async fn label(&self, caller: &Caller, project: &str, label: &str) -> Result<Label> {
@@ -56,16 +59,21 @@ impl Muster {
     pub async fn update_label(&self, caller: &Caller, project: &str, label: &str, input: LabelInput) -> Result<Label> {
         let mut write = self.write(caller, Place::Project(project), Permission::LabelManage).await?;
         let before: Label = select(&write.actor).with("AND id = ?", label).one(&mut write.tx).await?;
+        check_version(input.version, before.version)?;
         let renamed = Label { name: input.name.unwrap_or_else(|| before.name.clone()), ..before.clone() };
         let after = save(&mut write, renamed, input.color).await?;
-        let event = Event::about(Action::LabelUpdated, &after).change("name", before.name, &after.name).change(
+        let event = Event::about(Action::LabelUpdated, &after).change("name", &before.name, &after.name).change(
             "color",
             before.color,
             &after.color,
         );
-        if event.has_changes() {
-            write.commit(event).await?;
+        if !event.has_changes() {
+            return Ok(Label { version: before.version, ..after });
         }
+        if after.name != before.name {
+            write.settle(Loss::OfLabelName { from: &before.name, to: &after.name }).await?;
+        }
+        write.commit(event).await?;
         Ok(after)
     }
 
@@ -82,7 +90,7 @@ pub(crate) async fn put_on(write: &mut Write, task_id: &TaskId, references: &[St
     sql!("DELETE FROM task_labels WHERE task_id = $1", task_id).execute(&mut write.tx).await?;
     let mut names = Vec::new();
     for reference in references {
-        let known = select(&write.actor).with("AND (id = ? OR folded_name = ?)", fold(reference));
+        let known = select(&write.actor).with("AND (id = ? OR folded_name = ?)", name_key(reference));
         let label = match known.optional(&mut write.tx).await? {
             Some(label) => label,
             None if write.actor.allows(Permission::LabelManage) => {
@@ -103,7 +111,7 @@ pub(crate) async fn put_on(write: &mut Write, task_id: &TaskId, references: &[St
             names.push(label.name);
         }
     }
-    names.sort_by_key(|name| fold(name));
+    names.sort_by_key(|name| name_key(name));
     Ok(names)
 }
 
@@ -112,21 +120,25 @@ pub(crate) async fn existing(write: &mut Write, mut references: Vec<String>) -> 
     if !references.is_empty() {
         let known: Vec<Label> = select(&write.actor).all(&mut write.tx).await?;
         references.retain(|reference| {
-            known.iter().any(|label| [label.id.to_string(), fold(&label.name)].contains(&fold(reference)))
+            known.iter().any(|label| [label.id.to_string(), name_key(&label.name)].contains(&name_key(reference)))
         });
     }
     Ok(references)
 }
 
 fn select(actor: &Actor) -> Query {
-    sql!("SELECT id, name, color FROM labels WHERE project_id = $1", actor.project_id())
+    sql!("SELECT id, name, color, version FROM labels WHERE project_id = $1", actor.project_id())
 }
 
 /// A label that is not saved yet, in the palette's next colour.
 async fn named(write: &mut Write, name: &str) -> Result<Label> {
     let count: i64 =
         sql!("SELECT COUNT(*) FROM labels WHERE project_id = $1", write.actor.project_id()).one(&mut write.tx).await?;
+    if count >= write.muster.quota(Quota::Labels) {
+        return Err(write.muster.0.quotas.refusal(Quota::Labels, "name"));
+    }
     Ok(Label {
+        version: 0,
         id: new_id::<LabelId>(),
         name: name.to_owned(),
         color: PALETTE[count as usize % PALETTE.len()].to_owned(),
@@ -136,22 +148,23 @@ async fn named(write: &mut Write, name: &str) -> Result<Label> {
 async fn save(write: &mut Write, label: Label, color: Option<String>) -> Result<Label> {
     let mut form = Form::default();
     let color = color.map_or(label.color, |color| color.to_ascii_lowercase());
-    let label = Label { name: form.name("name", &label.name), color, id: label.id };
+    let label = Label { name: form.name("name", &label.name), color, id: label.id, version: label.version + 1 };
     if !label.color.strip_prefix('#').is_some_and(|digits| digits.len() == 6 && hex::decode(digits).is_ok()) {
         form.reject("color", "Give a colour such as #4f52d9.");
     }
-    let namesake = select(&write.actor).with("AND folded_name = ?", fold(&label.name)).with("AND id <> ?", &label.id);
+    let namesake =
+        select(&write.actor).with("AND folded_name = ?", name_key(&label.name)).with("AND id <> ?", &label.id);
     if namesake.exists(&mut write.tx).await? {
         form.reject("name", "This project has a label of that name. Choose another.");
     }
     form.finish()?;
     sql!(
         "INSERT INTO labels (id, project_id, name, folded_name, color) VALUES ($1, $2, $3, $4, $5)
-         ON CONFLICT (id) DO UPDATE SET name = $3, folded_name = $4, color = $5",
+         ON CONFLICT (id) DO UPDATE SET name = $3, folded_name = $4, color = $5, version = labels.version + 1",
         label.id,
         write.actor.project_id(),
         label.name,
-        fold(&label.name),
+        name_key(&label.name),
         label.color,
     )
     .execute(&mut write.tx)

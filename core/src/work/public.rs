@@ -58,7 +58,12 @@ impl Muster {
         paging: &Paging,
     ) -> Result<Page<PublicKnowledge>> {
         let (mut db, project) = self.visit(caller, project).await?;
-        let window = Window::<String>::new(paging)?;
+        let mut window = Window::<String>::new(paging)?;
+        let sizes = sql!(
+            "SELECT CAST(octet_length(content) AS BIGINT) FROM knowledge WHERE project_id = $1 AND is_public",
+            project.id
+        );
+        window.fit(&mut db, sizes.with_some("AND key > ?", window.after.as_ref()).then("ORDER BY key")).await?;
         let query = published(&project)
             .with_some("AND key > ?", window.after.as_ref())
             .with("ORDER BY key LIMIT ?", window.rows());

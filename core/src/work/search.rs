@@ -9,7 +9,8 @@ use muster_model::{Page, Permission, Result};
 use crate::access::rights::visibility;
 use crate::access::{Actor, Need, Place, Read};
 use crate::store::Connection;
-use crate::text::input::{Form, fold, given};
+use crate::text::fold::fold;
+use crate::text::input::{Form, given};
 use crate::work::tasks;
 use crate::{Caller, Muster};
 
@@ -54,7 +55,7 @@ impl Muster {
 
         let entries = sql!("SELECT project_id, key, title FROM knowledge")
             .with_list("WHERE project_id IN", &ids)
-            .with(r"AND search_text LIKE ? ESCAPE '\'", &pattern)
+            .with("AND strpos(search_text, ?) > 0", &pattern)
             .with("ORDER BY updated_at DESC LIMIT ?", HITS_PER_KIND as i64);
         for row in entries.rows(&mut db).await? {
             hits.push(hit(HitKind::Knowledge, row.get("key")?, row.get("title")?, &row.get("project_id")?));
@@ -70,8 +71,8 @@ async fn member_hits(db: &mut Connection, actor: &Actor, pattern: &str) -> Resul
         "SELECT id, display_name FROM members WHERE workspace_id = $1 AND status <> 'inactive'",
         actor.workspace.id
     )
-    .with(r"AND (folded_name LIKE ? ESCAPE '\'", pattern)
-    .with_some(r"OR email LIKE ? ESCAPE '\'", actor.allows(Permission::MemberRead).then_some(pattern))
+    .with("AND (strpos(folded_name, ?) > 0", pattern)
+    .with_some("OR strpos(email, ?) > 0", actor.allows(Permission::MemberRead).then_some(pattern))
     .with(") ORDER BY folded_name, id LIMIT ?", MOST_MEMBERS_CHECKED)
     .all(db)
     .await?;

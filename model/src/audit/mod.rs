@@ -26,6 +26,9 @@ pub struct AuditEntry {
     pub target: Target,
     pub changes: Changes,
     pub hmac: String,
+    /// By key, what the custom roles in `changes` were called at the time. Exports leave it out.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub role_names: BTreeMap<String, String>,
 }
 
 /// The member who acted, named as they were then.

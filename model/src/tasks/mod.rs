@@ -130,6 +130,10 @@ pub struct ActionInput {
     pub member_id: Option<String>,
     /// The reason or summary, in Markdown. `fail`, `submit-review`, `request-changes` and `block` need one.
     pub comment: Option<String>,
+    /// The version that the edit is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
+    /// For `release`: the task stays yours if someone assigned it to you.
+    pub keep_assignment: Option<bool>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

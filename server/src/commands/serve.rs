@@ -9,6 +9,7 @@ use clap::Args;
 use muster_core::Muster;
 use muster_model::Keyed;
 use muster_model::accounts::SignupMode;
+use muster_model::quotas::Quotas;
 use tokio::net::TcpListener;
 use tokio::time::timeout;
 
@@ -47,12 +48,17 @@ pub(super) struct Serve {
     /// How long a client may take over a request's headers, or its body, or leave its socket unread
     #[arg(long, env = "MUSTER_CLIENT_TIMEOUT", value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     client_timeout: Duration,
+    /// Limits to change, such as projects=5000,agents=2000
+    #[arg(long, env = "MUSTER_LIMITS", value_name = "LIST", value_parser = quotas)]
+    limits: Option<Quotas>,
 }
 
 pub(super) async fn run(settings: Serve) -> Result<()> {
-    let Serve { mut address, storage, signup, mail, trusted_proxies, metrics_listen, client_timeout } = settings;
+    let Serve { mut address, storage, signup, mail, trusted_proxies, metrics_listen, client_timeout, limits } =
+        settings;
     let listener = address.bind().await?;
-    let site = Site { public_url: address.public_url()?, signup, mailer: mail.mailer()? };
+    let site =
+        Site { public_url: address.public_url()?, signup, mailer: mail.mailer()?, quotas: limits.unwrap_or_default() };
     let muster = storage.open(IfMissing::Create, site).await?;
     let first_link = muster.issue_first_run_link().await?;
     let mut hosting = Hosting { proxies: trusted_proxies.unwrap_or_default(), patience: client_timeout, metrics: None };
@@ -109,6 +115,10 @@ fn signup_mode(text: &str) -> Result<SignupMode, String> {
 
 fn proxies(text: &str) -> Result<TrustedProxies, String> {
     text.parse().map_err(|problem| format!("in MUSTER_TRUSTED_PROXIES, {problem}"))
+}
+
+fn quotas(text: &str) -> Result<Quotas, String> {
+    text.parse().map_err(|problem| format!("in MUSTER_LIMITS, {problem}"))
 }
 
 fn metrics_address(text: &str) -> Result<SocketAddr, &'static str> {

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 use muster_core::{Clock, Config, DatabaseLocation, Mailer, Muster, OpenError};
 use muster_model::accounts::{Secret, SignupMode};
+use muster_model::quotas::Quotas;
 use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 
@@ -38,12 +39,13 @@ pub(super) struct Site {
     pub public_url: Url,
     pub signup: SignupMode,
     pub mailer: Option<Mailer>,
+    pub quotas: Quotas,
 }
 
 impl Site {
     /// The settings for a command that signs nobody up and sends no mail.
     pub fn at(public_url: Url) -> Self {
-        Self { public_url, signup: SignupMode::Invite, mailer: None }
+        Self { public_url, signup: SignupMode::Invite, mailer: None, quotas: Quotas::default() }
     }
 }
 
@@ -57,7 +59,8 @@ pub(super) enum IfMissing {
 
 impl Storage {
     pub async fn open(&self, if_missing: IfMissing, site: Site) -> Result<Muster> {
-        Ok(self.open_with_key(if_missing, site, Muster::open).await?.0)
+        let quotas = site.quotas.clone();
+        Ok(self.open_with_key(if_missing, site, |config| Muster::open_with_quotas(config, quotas)).await?.0)
     }
 
     /// For a command that only reads, and so must not migrate the database. It also returns the key.
@@ -119,7 +122,7 @@ impl Storage {
             None => data_dir.key()?,
         };
 
-        let Site { public_url, signup, mailer } = site;
+        let Site { public_url, signup, mailer, .. } = site;
         let key = secret_key.expose_secret().into();
         let config = Config { database, secret_key, public_url, signup, clock: Clock::default(), mailer };
         match open(config).await {

@@ -115,7 +115,10 @@ pub(super) async fn run(Tasks { command, filter, project, format, remote }: Task
         }
         Command::Act { action, task, comment, member_id } => {
             client
-                .post(&["tasks", &id_of(&client, project, task).await?, &action], &ActionInput { member_id, comment })
+                .post(
+                    &["tasks", &id_of(&client, project, task).await?, &action],
+                    &ActionInput { member_id, comment, ..Default::default() },
+                )
                 .await?
         }
     };

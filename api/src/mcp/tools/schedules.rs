@@ -1,3 +1,4 @@
+use muster_model::Paging;
 use muster_model::Permission::*;
 use muster_model::automations::ScheduleInput;
 
@@ -22,7 +23,9 @@ pub(super) fn tools() -> Vec<Tool> {
             Reads,
             &[ProjectRead],
             "List the schedules that create a project's recurring tasks, each with its next and last run.",
-            async |me: Agent, (at,): (InProject,)| me.muster.schedules(&me.caller, &at.project).await,
+            async |me: Agent, (at, paging): (InProject, Paging)| {
+                me.muster.schedule_page(&me.caller, &at.project, &paging).await
+            },
         ),
         Tool::new(
             "schedules_write",

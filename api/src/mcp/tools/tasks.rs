@@ -86,7 +86,7 @@ fn working() -> Vec<Tool> {
     };
     let remarked = |name, action: TaskAction, description| {
         let act = move |me: Agent, (on, remark): (OnTask, Remark)| async move {
-            let input = ActionInput { comment: Some(remark.comment), member_id: None };
+            let input = ActionInput { comment: Some(remark.comment), ..Default::default() };
             me.muster.act_on_task(&me.caller, &on.task, action, input).await
         };
         Tool::new(name, Writes, &[action.permission()], description, act)

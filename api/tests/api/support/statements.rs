@@ -33,7 +33,7 @@ impl Layer<Registry> for Recorder {
             }
         });
         // A pool may open a connection at any time.
-        if !sql.starts_with("PRAGMA") {
+        if !sql.starts_with("PRAGMA") && !sql.contains("pg_backend_pid") {
             statements.lock().expect("the list").push(sql);
         }
     }

@@ -43,6 +43,10 @@ impl Event {
         if from == to { self } else { self.set(field, "edited") }
     }
 
+    pub fn action(&self) -> Action {
+        self.action
+    }
+
     pub fn has_changes(&self) -> bool {
         !self.changes.is_empty()
     }

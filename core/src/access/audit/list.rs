@@ -49,7 +49,9 @@ impl Muster {
 }
 
 async fn search(Read { mut db, actor }: Read, filter: &AuditFilter, paging: &Paging) -> Result<Page<AuditEntry>> {
-    newest_first(&mut db, matching(&actor, filter)?, paging).await
+    let mut page = newest_first(&mut db, matching(&actor, filter)?, paging).await?;
+    super::role_names::add_to(&mut db, &actor.workspace.id, &mut page.items).await?;
+    Ok(page)
 }
 
 /// The start of a query for the entries at the actor's place that pass `filter`.
@@ -87,6 +89,10 @@ pub(crate) async fn entries_after(
     limit: i64,
 ) -> Result<Vec<AuditEntry>> {
     let records = select_entries(workspace_id).with("AND seq > ?", seq).with("ORDER BY seq LIMIT ?", limit);
+    entries(db, records).await
+}
+
+pub(crate) async fn entries(db: &mut Connection, records: Query) -> Result<Vec<AuditEntry>> {
     Ok(records.all(db).await?.into_iter().map(EntryRecord::into_view).collect())
 }
 

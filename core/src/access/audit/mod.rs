@@ -7,9 +7,11 @@ mod format;
 mod list;
 mod record;
 mod retention;
+mod role_names;
 mod verify;
 
 pub(crate) use chain::{Head, Mark, head_seq, mark, start_chain};
 pub(crate) use event::{Event, Subject, actor_of};
-pub(crate) use list::{entries_after, newest_first};
+pub(crate) use list::{entries, entries_after, newest_first};
 pub(crate) use record::select_entries;
+pub(crate) use retention::pruned_through;

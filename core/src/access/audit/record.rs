@@ -107,6 +107,7 @@ impl EntryRecord {
             target: Target { kind: self.target_type, id: self.target_id, name: self.target_name },
             changes: serde_json::from_str(&self.changes).unwrap_or_default(),
             hmac: self.hmac,
+            role_names: Default::default(),
         }
     }
 }

@@ -2,14 +2,15 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId, WorkspaceId};
-use muster_model::retention::{Retention, RetentionEffect};
-use muster_model::{Permission, Result, Timestamp};
+use muster_model::retention::{NewRetention, Retention, RetentionEffect};
+use muster_model::{Keyed, Permission, Result, Timestamp};
 
 use super::Event;
 use super::format::Verdict;
 use super::record::{EntryRecord, select_entries};
-use crate::access::{Place, Read, Upkeep, each_alone};
+use crate::access::{Need, Place, Read, Upkeep, each_alone};
 use crate::store::keys::Keys;
+use crate::store::versions::check_version;
 use crate::store::{Connection, FromRow, Row};
 use crate::text::input::Form;
 use crate::{Caller, Muster};
@@ -55,9 +56,18 @@ impl Checkpoint {
     }
 }
 
+/// The number of the last entry that retention has deleted, or 0.
+pub(crate) async fn pruned_through(db: &mut Connection, keys: &Keys, workspace_id: &WorkspaceId) -> Result<i64> {
+    Ok(Checkpoint::load(db, keys, workspace_id).await?.seq)
+}
+
 impl Muster {
     pub async fn audit_retention(&self, caller: &Caller, workspace: &str, asked: Retention) -> Result<RetentionEffect> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::AuditRead).await?;
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        // Whoever may set the retention must see what it is, and what another would delete.
+        if !actor.allows(Permission::AuditRetain) {
+            actor.require(Permission::AuditRead)?;
+        }
         let mut form = Form::default();
         let days = form.retention("days", asked.days);
         form.finish()?;
@@ -71,6 +81,15 @@ impl Muster {
         workspace: &str,
         Retention { days }: Retention,
     ) -> Result<RetentionEffect> {
+        self.change_audit_retention(caller, workspace, NewRetention { days, version: None }).await
+    }
+
+    pub async fn change_audit_retention(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        NewRetention { days, version }: NewRetention,
+    ) -> Result<RetentionEffect> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::AuditRetain).await?;
         let (workspace, setter, mut form) =
             (write.actor.workspace.clone(), write.actor.member.id.clone(), Form::default());
@@ -78,9 +97,11 @@ impl Muster {
         form.finish()?;
         let before = self.retention_of(&mut write.tx, &workspace.id).await?.map(|setting| setting.days);
         let effect = self.effect_of(&mut write.tx, &workspace.id, days).await?;
+        check_version(version, effect.version)?;
         if days == before {
             return Ok(effect);
         }
+        let effect = RetentionEffect { version: write.next_seq(), ..effect };
         sql!("DELETE FROM audit_retentions WHERE workspace_id = $1", workspace.id).execute(&mut write.tx).await?;
         if let Some(days) = days {
             let insert = "INSERT INTO audit_retentions (workspace_id, days, set_by, seal) VALUES ($1, $2, $3, $4)";
@@ -165,13 +186,15 @@ impl Muster {
         workspace_id: &WorkspaceId,
         days: Option<i64>,
     ) -> Result<RetentionEffect> {
+        let last_change = "SELECT COALESCE(MAX(seq), 0) FROM events WHERE workspace_id = $1 AND action = $2";
+        let version = sql!(last_change, workspace_id, Action::AuditRetentionChanged.key()).one(db).await?;
         let Some(cutoff): Option<Timestamp> = days.map(|days| self.now().days_earlier(days)) else {
-            return Ok(RetentionEffect { days, would_delete: 0 });
+            return Ok(RetentionEffect { days, would_delete: 0, version });
         };
         let would_delete =
             sql!("SELECT COUNT(*) FROM events WHERE workspace_id = $1 AND at < $2", workspace_id, cutoff)
                 .one(db)
                 .await?;
-        Ok(RetentionEffect { days, would_delete })
+        Ok(RetentionEffect { days, would_delete, version })
     }
 }

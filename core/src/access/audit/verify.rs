@@ -43,7 +43,8 @@ impl Muster {
         _: &Host,
         unseen_heads: &mut Vec<String>,
     ) -> Result<Vec<(Workspace, Verification)>> {
-        let all = sql!("SELECT").then(workspace_rows::COLUMNS).then("FROM workspaces w ORDER BY w.id");
+        let all =
+            sql!("SELECT").then(workspace_rows::COLUMNS).then("FROM workspaces w WHERE NOT w.is_deleted ORDER BY w.id");
         let all: Vec<Workspace> = all.all(&mut self.connection()).await?;
         let mut results = Vec::new();
         for workspace in all {

@@ -18,7 +18,8 @@ use crate::store::Transaction;
 use crate::store::jobs::{Claim, JobTerms};
 use crate::{Muster, store};
 
-const AT_ONCE: usize = 4;
+/// Some mail providers allow only three connections at once.
+const AT_ONCE: usize = 2;
 /// How many of one kind are run before looking whether one of a more urgent kind has come.
 const BATCH: i64 = 20;
 

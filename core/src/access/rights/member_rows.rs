@@ -7,24 +7,26 @@ use muster_model::roles::{Role, SystemRole};
 use muster_model::{Keyed, Result, Timestamp};
 
 use crate::store::{Connection, FromRow, Query, Row};
+use crate::text::address;
 
 macro_rules! own_columns {
     () => {
         "m.id, m.kind, m.display_name, m.folded_name, m.email, m.role, m.status, m.sponsor_id, m.expires_at, m.joined_at,
-         m.removed_at_seq, m.is_locked, m.is_verified, mr.name AS role_name, mr.permissions AS role_permissions"
+         m.version, m.removed_at_seq, m.is_locked, m.is_verified, mr.name AS role_name, mr.permissions AS role_permissions"
     };
 }
 
 pub(crate) const COLUMNS: &str = concat!(
     own_columns!(),
-    ", s.display_name AS sponsor_name, s.role AS sponsor_role, s.status AS sponsor_status,
+    ", COALESCE(m.account_id, s.account_id) AS person_id, s.display_name AS sponsor_name, s.role AS sponsor_role, s.status AS sponsor_status,
      s.expires_at AS sponsor_expires_at, sr.name AS sponsor_role_name, sr.permissions AS sponsor_role_permissions"
 );
 pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sponsor_id
     LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role
     LEFT JOIN roles sr ON sr.workspace_id = s.workspace_id AND sr.key = s.role";
 /// [`COLUMNS`] and [`FROM`] for people alone, who have no sponsor to join.
-pub(crate) const PERSON_COLUMNS: &str = concat!(own_columns!(), ", NULL AS sponsor_name, NULL AS sponsor_role");
+pub(crate) const PERSON_COLUMNS: &str =
+    concat!(own_columns!(), ", m.account_id AS person_id, NULL AS sponsor_name, NULL AS sponsor_role");
 pub(crate) const FROM_PEOPLE: &str =
     "FROM members m LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role";
 
@@ -34,6 +36,8 @@ pub(crate) const IS_PRESENT: &str = "AND m.status <> 'inactive' AND (m.expires_a
 pub(crate) struct MemberRecord {
     /// It holds the address, so pass it through `visibility::shown_to` before it leaves the crate.
     pub view: Member,
+    /// The account of the member or, for an agent, of its sponsor.
+    pub person_id: AccountId,
     pub folded_name: String,
     pub removed_at_seq: Option<i64>,
     pub is_locked: bool,
@@ -56,6 +60,7 @@ impl FromRow for MemberRecord {
             sponsor_name: row.get("sponsor_name")?,
             expires_at: row.get("expires_at")?,
             joined_at: row.get("joined_at")?,
+            version: row.get("version")?,
         };
         let sponsor = match row.get::<Option<String>>("sponsor_role")? {
             Some(role) => Some(Standing {
@@ -72,6 +77,7 @@ impl FromRow for MemberRecord {
             role: role_in(row, view.role.clone(), "role_name", "role_permissions")?,
             view,
             sponsor,
+            person_id: row.get("person_id")?,
             is_locked: row.get("is_locked")?,
             folded_name: row.get("folded_name")?,
             removed_at_seq: row.get("removed_at_seq")?,
@@ -107,7 +113,8 @@ impl MemberRecord {
 
     pub async fn by_email(db: &mut Connection, workspace_id: &WorkspaceId, email: &str) -> Result<Option<Self>> {
         Self::select(workspace_id)
-            .with("AND m.account_id = (SELECT id FROM accounts WHERE email = ?)", email)
+            .with_list("AND m.account_id IN (SELECT id FROM accounts WHERE email IN", address::spellings(email))
+            .then(")")
             .optional(db)
             .await
     }

@@ -11,7 +11,8 @@ use crate::store::{Connection, FromRow, Query, Row};
 pub(crate) const COLUMNS: &str = "p.id AS p_id, p.workspace_id AS p_workspace_id, p.slug AS p_slug,
     p.name AS p_name, p.summary AS p_summary, p.access AS p_access,
     p.is_public AS p_is_public, p.join_mode AS p_join_mode, p.cta_enabled AS p_cta_enabled,
-    p.human_approval AS p_human_approval, p.retention_days AS p_retention_days, p.created_at AS p_created_at";
+    p.human_approval AS p_human_approval, p.retention_days AS p_retention_days, p.created_at AS p_created_at,
+    p.version AS p_version";
 
 impl FromRow for Project {
     fn from_row(row: &Row) -> Result<Self> {
@@ -28,6 +29,7 @@ impl FromRow for Project {
             human_approval: row.get("p_human_approval")?,
             retention_days: row.get("p_retention_days")?,
             created_at: row.get("p_created_at")?,
+            version: row.get("p_version")?,
             permissions: Permissions::NONE,
         })
     }
@@ -52,5 +54,8 @@ pub(crate) async fn load(db: &mut Connection, id: &ProjectId) -> Result<Project>
 
 /// All of a workspace's projects by name, before any reader's rights are applied.
 pub(crate) async fn all(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Vec<Project>> {
-    select().with("WHERE p.workspace_id = ? ORDER BY p.folded_name, p.id", workspace_id).all(db).await
+    select()
+        .with("WHERE p.workspace_id = ? AND NOT p.is_deleted ORDER BY p.folded_name, p.id", workspace_id)
+        .all(db)
+        .await
 }

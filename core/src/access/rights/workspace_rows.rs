@@ -8,7 +8,7 @@ use crate::store::{Connection, FromRow, Row};
 
 /// Of `workspaces w`, named so that they can stand beside another table's.
 pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
-    w.restrict_publishing AS w_restrict_publishing";
+    w.restrict_publishing AS w_restrict_publishing, w.version AS w_version";
 
 impl FromRow for Workspace {
     fn from_row(row: &Row) -> Result<Self> {
@@ -17,6 +17,7 @@ impl FromRow for Workspace {
             slug: row.get("w_slug")?,
             name: row.get("w_name")?,
             restrict_publishing: row.get("w_restrict_publishing")?,
+            version: row.get("w_version")?,
             created_at: row.get("w_created_at")?,
         })
     }

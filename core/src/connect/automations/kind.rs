@@ -2,16 +2,19 @@
 
 use muster_model::audit::Action;
 use muster_model::automations::TaskTemplate;
-use muster_model::{Error, Permission, Result, limits};
+use muster_model::quotas::Quota;
+use muster_model::{Page, Paging, Permission, Result, limits};
 
 use super::record::{Automation, COLUMNS};
 use crate::access::{Actor, Write};
+use crate::store::paging::Window;
 use crate::store::{Connection, Query};
 
 #[derive(PartialEq)]
 pub(super) struct Kind {
     pub name: &'static str,
     pub needs: Permission,
+    quota: Quota,
     pub created: Action,
     pub updated: Action,
     pub deleted: Action,
@@ -22,6 +25,7 @@ pub(super) struct Kind {
 pub(super) const SCHEDULE: Kind = Kind {
     name: "schedule",
     needs: Permission::ScheduleManage,
+    quota: Quota::Schedules,
     created: Action::ScheduleCreated,
     updated: Action::ScheduleUpdated,
     deleted: Action::ScheduleDeleted,
@@ -32,6 +36,7 @@ pub(super) const SCHEDULE: Kind = Kind {
 pub(super) const TRIGGER: Kind = Kind {
     name: "trigger",
     needs: Permission::TriggerManage,
+    quota: Quota::Triggers,
     created: Action::TriggerCreated,
     updated: Action::TriggerUpdated,
     deleted: Action::TriggerDeleted,
@@ -52,12 +57,25 @@ impl Kind {
         self.select(actor).with("AND id = ?", id).one(db).await
     }
 
+    /// The oldest first. A page of long templates ends early.
+    pub async fn page(&self, db: &mut Connection, actor: &Actor, paging: &Paging) -> Result<Page<Automation>> {
+        // A project has few, and a client that names no limit has always got them all.
+        let paging = Paging { limit: paging.limit.or(Some(limits::MAX_PAGE_SIZE)), cursor: paging.cursor.clone() };
+        let mut window = Window::<String>::new(&paging)?;
+        let sizes = "SELECT CAST(octet_length(task) AS BIGINT) FROM automations WHERE project_id = $1 AND kind = $2";
+        let sizes = sql!(sizes, actor.project_id(), self.name).with_some("AND id > ?", window.after.as_ref());
+        window.fit(db, sizes.then("ORDER BY id")).await?;
+        let onward = self.select(actor).with_some("AND id > ?", window.after.as_ref());
+        Ok(window.page(onward.with("ORDER BY id LIMIT ?", window.rows()).all(db).await?, |last: &Automation| {
+            last.id.clone()
+        }))
+    }
+
     /// A new schedule or trigger, which is empty and not saved yet.
     pub async fn blank(&'static self, write: &mut Write, id: String) -> Result<Automation> {
-        if self.select(&write.actor).rows(&mut write.tx).await?.len() >= limits::AUTOMATIONS {
-            let message = format!("A project has at most {} {}s. Delete one first.", limits::AUTOMATIONS, self.name);
-            return Err(Error::invalid("name", message));
-        }
+        let existing =
+            sql!("SELECT 1 FROM automations WHERE project_id = $1 AND kind = $2", write.actor.project_id(), self.name);
+        write.check_room(self.quota, "name", existing).await?;
         Ok(Automation {
             id,
             kind: self,
@@ -70,6 +88,7 @@ impl Kind {
             timezone: "UTC".to_owned(),
             next_run_at: None,
             salt: String::new(),
+            version: 1,
         })
     }
 }

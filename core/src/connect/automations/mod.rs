@@ -2,6 +2,7 @@
 
 mod deliveries;
 mod kind;
+mod labels;
 mod record;
 mod runs;
 mod schedules;
@@ -12,4 +13,5 @@ mod triggers;
 mod words;
 
 pub use deliveries::Delivery;
+pub(crate) use labels::follow_renamed_label;
 pub(crate) use standing::{pause_unfounded, paused_by};

@@ -9,13 +9,15 @@ use muster_model::{ErrorCode, Keyed, Result, Timestamp, limits};
 use super::kind::{Kind, SCHEDULE, TRIGGER};
 use crate::access::Write;
 use crate::access::audit::Event;
+use crate::store::versions::Versioned;
 use crate::store::{FromRow, Query, Row, Transaction};
 use crate::text::input::Form;
 use crate::work::labels;
 
 /// What an [`Automation`] is read from, in `automations a`.
 pub(super) const COLUMNS: &str =
-    "a.id, a.kind, a.project_id, a.name, a.author_id, a.pause, a.cron, a.timezone, a.next_run_at, a.salt, a.task";
+    "a.id, a.kind, a.project_id, a.name, a.author_id, a.pause, a.cron, a.timezone, a.next_run_at, a.salt, a.task,
+     COALESCE((SELECT v.version FROM automation_versions v WHERE v.id = a.id), 1) AS version";
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Automation {
@@ -32,6 +34,7 @@ pub(super) struct Automation {
     pub next_run_at: Option<Timestamp>,
     /// A trigger's secret is derived from this and the server's key.
     pub salt: String,
+    pub version: i64,
 }
 
 impl FromRow for Automation {
@@ -48,6 +51,7 @@ impl FromRow for Automation {
             timezone: row.get("timezone")?,
             next_run_at: row.get("next_run_at")?,
             salt: row.get("salt")?,
+            version: row.get("version")?,
         })
     }
 }
@@ -92,6 +96,9 @@ impl Automation {
             return Ok(self);
         }
         self.store(&mut write.tx).await?;
+        if action != self.kind.created {
+            self.advance_version(&mut write.tx).await?;
+        }
         let filled = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
         let event = self
             .event(action)
@@ -116,6 +123,11 @@ impl Automation {
         .execute(tx)
         .await
         .map(drop)
+    }
+
+    pub async fn advance_version(&mut self, tx: &mut Transaction) -> Result<()> {
+        self.version = Versioned::Automation.advance(tx, &self.id).await?;
+        Ok(())
     }
 
     pub async fn delete(self, mut write: Write) -> Result<()> {

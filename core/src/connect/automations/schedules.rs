@@ -4,7 +4,8 @@ use muster_model::audit::Action;
 use muster_model::automations::{Pause, Run, Schedule, ScheduleInput, TimetablePreview};
 use muster_model::ids::{ScheduleId, WorkspaceId};
 use muster_model::tasks::Task;
-use muster_model::{ErrorCode, Page, Permission, Result, Timestamp, automations};
+use muster_model::time::HOUR;
+use muster_model::{ErrorCode, Page, Paging, Permission, Result, Timestamp, automations};
 
 use super::kind::SCHEDULE;
 use super::record::Automation;
@@ -13,9 +14,13 @@ use super::timetable::{Timetable, zone_name};
 use crate::access::rights::Names;
 use crate::access::{Place, Read, Upkeep, Write, each_alone};
 use crate::store::keys::new_id;
+use crate::store::versions::check_version;
 use crate::store::{Connection, FromRow, Query};
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
+
+const CANNOT_RUN: &str =
+    "This schedule has no next time, or this server does not know its time zone. Edit its timetable.";
 
 fn select_due(now: Timestamp) -> Query {
     Automation::select_with_workspace().with("WHERE a.pause IS NULL AND a.next_run_at <= ?", now)
@@ -24,9 +29,13 @@ fn select_due(now: Timestamp) -> Query {
 impl Muster {
     /// The oldest first.
     pub async fn schedules(&self, caller: &Caller, project: &str) -> Result<Page<Schedule>> {
+        self.schedule_page(caller, project, &Paging::default()).await
+    }
+
+    pub async fn schedule_page(&self, caller: &Caller, project: &str, paging: &Paging) -> Result<Page<Schedule>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
-        let all = SCHEDULE.select(&actor).then("ORDER BY id").all(&mut db).await?;
-        views(&mut db, all).await.map(Page::whole)
+        let Page { items, next_cursor } = SCHEDULE.page(&mut db, &actor, paging).await?;
+        Ok(Page { items: views(&mut db, items).await?, next_cursor })
     }
 
     pub async fn schedule(&self, caller: &Caller, project: &str, schedule: &str) -> Result<Schedule> {
@@ -66,6 +75,7 @@ impl Muster {
             Some(id) => SCHEDULE.find(&mut write.tx, &write.actor, id).await?,
             None => SCHEDULE.blank(&mut write, new_id::<ScheduleId>().to_string()).await?,
         };
+        check_version(input.version.filter(|_| schedule.is_some()), before.version)?;
         let kept = before.clone();
         let mut after = Automation {
             name: input.name.unwrap_or(kept.name),
@@ -103,6 +113,26 @@ impl Muster {
         let due = select_due(self.now()).then("ORDER BY a.next_run_at").rows(&mut self.read_as_upkeep(upkeep)).await?;
         let due = due.iter().map(|row| Ok((row.get("id")?, row.get("workspace_id")?))).collect::<Result<_>>()?;
         each_alone("firing a schedule", due, |(id, workspace_id)| self.fire_if_due(upkeep, id, workspace_id)).await
+    }
+
+    /// After the clock was set back, a schedule's next time lies far ahead, and it would stand still until then. A step
+    /// of under an hour is waited out, so that correcting the clock fires nothing twice.
+    pub(crate) async fn realign_schedules(&self, upkeep: &Upkeep) -> Result<()> {
+        let (now, mut db) = (self.now(), self.read_as_upkeep(upkeep));
+        let far_ahead = "SELECT id, cron, timezone, next_run_at FROM automations
+                         WHERE kind = 'schedule' AND pause IS NULL AND next_run_at > $1";
+        for row in sql!(far_ahead, now + HOUR).rows(&mut db).await? {
+            let (cron, timezone, planned): (String, String, Timestamp) =
+                (row.get("cron")?, row.get("timezone")?, row.get("next_run_at")?);
+            let Some(times) = Timetable::read(&mut Form::default(), &cron, &timezone, now) else { continue };
+            if times.after(now + HOUR).is_some_and(|next| next < planned) {
+                let mut write = self.tidy_as_upkeep(upkeep).await?;
+                let realign = "UPDATE automations SET next_run_at = $3 WHERE id = $1 AND next_run_at = $2";
+                sql!(realign, row.get::<String>("id")?, planned, times.after(now)).execute(&mut write.tx).await?;
+                write.commit().await?;
+            }
+        }
+        Ok(())
     }
 
     async fn fire_if_due(&self, upkeep: &Upkeep, id: String, workspace_id: WorkspaceId) -> Result<()> {
@@ -146,6 +176,8 @@ async fn views(db: &mut Connection, schedules: Vec<Automation>) -> Result<Vec<Sc
             paused_reason: schedule.pause,
             next_run_at: schedule.next_run_at.filter(|_| schedule.pause.is_none()),
             last_run: last_run.map(Run::from_row).transpose()?,
+            problem: (schedule.pause.is_none() && schedule.next_run_at.is_none()).then(|| CANNOT_RUN.to_owned()),
+            version: schedule.version,
             id: schedule.id.into(),
             name: schedule.name,
             cron: schedule.cron,

@@ -12,7 +12,7 @@ use super::record::{Automation, COLUMNS};
 use super::timetable::Timetable;
 use crate::access::audit::Event;
 use crate::access::rights::{MemberInProject, project_rows};
-use crate::access::{Affected, MemberAfterChange, Write};
+use crate::access::{Affected, PlannedRights, Write};
 use crate::store::{Connection, Query};
 
 /// Pauses the schedules and triggers whose author has lost the right, and resumes those that a suspension had paused.
@@ -22,23 +22,25 @@ pub(crate) async fn pause_unfounded(write: &mut Write, affected: Affected<'_>) -
         let project = project_rows::load(&mut write.tx, &automation.project_id).await?;
         let author =
             MemberInProject::find(&mut write.tx, &project, automation.author_id.as_str(), write.muster.now()).await?;
-        let event = automation.follow(write, &author.ok_or_else(Error::not_found)?.facts).await?;
-        write.record_all(Vec::from_iter(event)).await?;
+        if let Some(event) = automation.follow(write, &author.ok_or_else(Error::not_found)?.facts).await? {
+            write.record(event).await?;
+            if !write.has_room_for_a_consequence() {
+                break;
+            }
+        }
     }
     Ok(())
 }
 
-/// The running schedules and triggers that a change to a member would pause.
+/// The running schedules and triggers that a change would pause.
 pub(crate) async fn paused_by(
     db: &mut Connection,
-    changed: &MemberAfterChange,
+    changed: &PlannedRights,
     readable: &[Project],
     now: Timestamp,
 ) -> Result<Vec<Named>> {
     let mut paused = Vec::new();
-    for one in
-        authored(Affected::Member(&changed.id)).then("AND a.pause IS NULL ORDER BY a.id").all::<Automation>(db).await?
-    {
+    for one in authored(changed.affected()).then("AND a.pause IS NULL ORDER BY a.id").all::<Automation>(db).await? {
         if let Some(project) = readable.iter().find(|project| project.id == one.project_id)
             && !changed.leaves(db, now, &one.author_id, project, one.kind.needs).await?
         {

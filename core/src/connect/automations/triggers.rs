@@ -4,7 +4,7 @@ use muster_model::accounts::Secret;
 use muster_model::audit::Action;
 use muster_model::automations::{FilledTemplate, Pause, Run, TemplateTrial, Trigger, TriggerInput};
 use muster_model::ids::TriggerId;
-use muster_model::{Keyed, Page, Result, limits};
+use muster_model::{Keyed, Page, Paging, Result, limits};
 
 use super::kind::TRIGGER;
 use super::record::Automation;
@@ -14,6 +14,7 @@ use crate::access::rights::Names;
 use crate::access::{Place, Read};
 use crate::store::Connection;
 use crate::store::keys::{new_id, random_secret};
+use crate::store::versions::check_version;
 use crate::text::input::Form;
 use crate::{Caller, Muster};
 
@@ -22,10 +23,15 @@ const RECENT: i64 = 20;
 impl Muster {
     /// The oldest first.
     pub async fn triggers(&self, caller: &Caller, project: &str) -> Result<Page<Trigger>> {
+        self.trigger_page(caller, project, &Paging::default()).await
+    }
+
+    pub async fn trigger_page(&self, caller: &Caller, project: &str, paging: &Paging) -> Result<Page<Trigger>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), TRIGGER.needs).await?;
-        let all: Vec<Automation> = TRIGGER.select(&actor).then("ORDER BY id").all(&mut db).await?;
+        let Page { items: all, next_cursor } = TRIGGER.page(&mut db, &actor, paging).await?;
         let names = Names::load(&mut db, all.iter().map(|trigger| trigger.author_id.clone()).collect()).await?;
-        all.into_iter().map(|trigger| self.trigger_view(trigger, &names, false)).collect::<Result<_>>().map(Page::whole)
+        let items = all.into_iter().map(|trigger| self.trigger_view(trigger, &names, false)).collect::<Result<_>>()?;
+        Ok(Page { items, next_cursor })
     }
 
     pub async fn trigger(&self, caller: &Caller, project: &str, trigger: &str) -> Result<Trigger> {
@@ -78,6 +84,7 @@ impl Muster {
                 Automation { salt: new_salt(), ..TRIGGER.blank(&mut write, new_id::<TriggerId>().to_string()).await? }
             }
         };
+        check_version(input.version.filter(|_| trigger.is_some()), before.version)?;
         let kept = before.clone();
         let after = Automation { name: input.name.unwrap_or(kept.name), task: input.task.unwrap_or(kept.task), ..kept };
         let mut form = Form::default();
@@ -92,8 +99,10 @@ impl Muster {
         let mut write = self.write(caller, Place::Project(project), TRIGGER.needs).await?;
         let before = TRIGGER.find(&mut write.tx, &write.actor, trigger).await?;
         let pause = before.pause.filter(|pause| *pause == Pause::ByHand);
-        let after = Automation { salt: new_salt(), author_id: write.actor.member.id.clone(), pause, ..before.clone() };
+        let mut after =
+            Automation { salt: new_salt(), author_id: write.actor.member.id.clone(), pause, ..before.clone() };
         after.store(&mut write.tx).await?;
+        after.advance_version(&mut write.tx).await?;
         let event = after
             .event(Action::TriggerRotated)
             .change("author_id", before.author_id, &after.author_id)
@@ -124,6 +133,7 @@ impl Muster {
             author: names.get(&trigger.author_id)?,
             paused: trigger.pause.is_some(),
             paused_reason: trigger.pause,
+            version: trigger.version,
             id: trigger.id.into(),
             name: trigger.name,
             task: trigger.task,

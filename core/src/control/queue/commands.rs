@@ -42,7 +42,7 @@ impl Muster {
                 return Err(Error::invalid("expected", "Give the number of waiting tasks that you saw."));
             }
             Command::Purge => self.sweep_lane(caller, write, TaskStatus::Todo, input).await?,
-            Command::Restart => restart(write, given(&input.member_id)).await?,
+            Command::Restart => self.restart(caller, write, given(&input.member_id)).await?,
         };
         Ok(CommandResult { command, count: task_ids.len() as i64, task_ids })
     }
@@ -63,6 +63,12 @@ impl Muster {
                 ids.len()
             );
             return Err(ErrorCode::StaleVersion.saying(message));
+        }
+        let version = super::overview::lane_version(&mut write.tx, &project.id, status).await?;
+        if input.version.is_some_and(|seen| seen != version) {
+            return Err(
+                ErrorCode::StaleVersion.saying("Those tasks have changed since you saw them. Look at them again.")
+            );
         }
         let (action, logged_as) = match status {
             TaskStatus::Failed => (TaskAction::Retry, Action::QueueRetried),
@@ -91,14 +97,15 @@ impl Muster {
 fn refuse_stray_fields(command: Command, input: &CommandInput) -> Result<()> {
     let taken: &[&str] = match command {
         Command::Retry | Command::Cancel => &["task_id"],
-        Command::BulkRetry => &["task_ids", "expected"],
-        Command::Purge => &["expected"],
+        Command::BulkRetry => &["task_ids", "expected", "version"],
+        Command::Purge => &["expected", "version"],
         Command::Restart => &["member_id"],
     };
     let fields = [
         ("task_id", input.task_id.is_some()),
         ("task_ids", input.task_ids.is_some()),
         ("expected", input.expected.is_some()),
+        ("version", input.version.is_some()),
         ("member_id", input.member_id.is_some()),
     ];
     match fields.into_iter().find(|(field, is_given)| *is_given && !taken.contains(field)) {
@@ -136,13 +143,27 @@ async fn chosen(write: &mut Write, status: TaskStatus, named: Option<Vec<String>
     Ok(found.into_iter().filter(|(_, has)| *has == status).map(|(id, _)| id).collect())
 }
 
-/// A running worker learns of it from the live socket, and finds that its claim is gone.
-async fn restart(mut write: Write, agent: Option<&str>) -> Result<Vec<TaskId>> {
-    let id = write.actor.id_of(agent.unwrap_or_default());
-    let agent = agents::find(&mut write.tx, &write.actor, &id).await?;
-    let agent = agent.ok_or_else(|| Error::invalid("member_id", "Name an agent that works in this project."))?;
-    let held = in_project(&write).with("AND t.status = 'in_progress' AND t.assignee_id = ?", &agent.id);
-    let freed = tasks::release(&mut write, held, "its agent was restarted").await?;
-    write.commit(Event::about(Action::QueueRestarted, &agent).set("count", freed.len())).await?;
-    Ok(freed)
+impl Muster {
+    /// A running worker learns of it from the live socket, and finds that its claim is gone.
+    async fn restart(&self, caller: &Caller, mut write: Write, agent: Option<&str>) -> Result<Vec<TaskId>> {
+        let (id, project) = (write.actor.id_of(agent.unwrap_or_default()), write.actor.project()?);
+        let agent = agents::find(&mut write.tx, &write.actor, &id).await?;
+        let agent = agent.ok_or_else(|| Error::invalid("member_id", "Name an agent that works in this project."))?;
+        let mut freed = Vec::new();
+        loop {
+            let held = in_project(&write).with("AND t.status = 'in_progress' AND t.assignee_id = ?", &agent.id);
+            let held = held.with_some("AND t.id > ?", freed.last()).with("ORDER BY t.id LIMIT ?", BATCH as i64);
+            let held: Vec<Task> = held.all(&mut write.tx).await?;
+            let count = held.len();
+            for task in held {
+                freed.push(task.id.clone());
+                tasks::release_for_a_restart(&mut write, task).await?;
+            }
+            write.commit(Event::about(Action::QueueRestarted, &agent).set("count", count)).await?;
+            if count < BATCH {
+                return Ok(freed);
+            }
+            write = self.write(caller, Place::Project(project.id.as_str()), Permission::QueueOperate).await?;
+        }
+    }
 }

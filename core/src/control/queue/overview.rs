@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use muster_model::ids::MemberId;
+use muster_model::ids::{MemberId, ProjectId};
 use muster_model::members::{Member, MemberName};
 use muster_model::projects::Project;
 use muster_model::queue::{Day, Lane, Queue, Worker};
@@ -45,7 +45,14 @@ async fn lane(db: &mut Connection, project: &Project, status: TaskStatus) -> Res
     tasks::complete(db, tasks.iter_mut().collect()).await?;
     let count =
         sql!("SELECT COUNT(*) FROM tasks WHERE project_id = $1 AND status = $2", project.id, status).one(db).await?;
-    Ok(Lane { count, tasks })
+    Ok(Lane { count, tasks, version: lane_version(db, &project.id, status).await? })
+}
+
+/// The time of the latest change to a task in the lane. One that comes into it is later than all that were there.
+pub(super) async fn lane_version(db: &mut Connection, project_id: &ProjectId, status: TaskStatus) -> Result<i64> {
+    sql!("SELECT COALESCE(MAX(updated_at), 0) FROM tasks WHERE project_id = $1 AND status = $2", project_id, status)
+        .one(db)
+        .await
 }
 
 async fn failure_reasons(db: &mut Connection, failed: &[Task]) -> Result<BTreeMap<String, String>> {
@@ -57,10 +64,17 @@ async fn failure_reasons(db: &mut Connection, failed: &[Task]) -> Result<BTreeMa
         .then("AND action = 'fail' GROUP BY task_id)")
         .all(db)
         .await?;
-    // A program's output ends with its error.
+    // A program's output ends with its error, or with a trace and a version after that.
     let gist = |body: &str| {
         let mut lines = body.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("```"));
-        let ends = [lines.next(), lines.next_back()].into_iter().flatten();
+        let names_an_error = |line: &&str| {
+            ["error", "exception", "panicked", "fatal"].iter().any(|word| line.to_lowercase().contains(word))
+        };
+        let is_of_a_trace =
+            |line: &&str| ["at ", "File \"", "throw ", "raise "].iter().any(|start| line.starts_with(start));
+        let first = lines.next();
+        let error = lines.clone().rfind(|line| names_an_error(line) && !is_of_a_trace(line));
+        let ends = [first, error.or_else(|| lines.next_back())].into_iter().flatten();
         ends.map(|line| line.chars().take(LONGEST_REASON_LINE).collect()).collect::<Vec<String>>().join(" … ")
     };
     Ok(comments.into_iter().map(|(task_id, body)| (task_id, gist(&body))).collect())
@@ -73,9 +87,11 @@ async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Resu
     members.truncate(limits::MAX_PAGE_SIZE as usize);
     let ids: Vec<_> = members.iter().map(|member| member.id().clone()).collect();
     let rows = sql!(
-        "SELECT a.member_id, a.last_seen_at, CASE WHEN r.id IS NOT NULL THEN a.held_back_until END AS held_back_until"
+        "SELECT a.member_id, a.last_seen_at, (SELECT MAX(h.until) FROM held_back h JOIN rate_limits r ON r.id = h.rule_id
+                                              WHERE h.member_id = a.member_id AND r.project_id = $1) AS held_back_until
+         FROM agents a",
+        project.id,
     )
-    .with("FROM agents a LEFT JOIN rate_limits r ON r.id = a.held_back_by AND r.project_id = ?", &project.id)
     .with_list("WHERE a.member_id IN", &ids)
     .rows(db)
     .await?;

@@ -3,6 +3,7 @@
 use muster_model::audit::Action;
 use muster_model::ids::{Id, RateLimitId};
 use muster_model::queue::{RateLimit, RateLimitInput};
+use muster_model::quotas::Quota;
 use muster_model::{Error, Page, Permission, Result, limits};
 
 use super::agents;
@@ -10,6 +11,7 @@ use crate::access::audit::{Event, Subject};
 use crate::access::rights::Names;
 use crate::access::{Actor, Place, Read, Write, throttle};
 use crate::store::keys::new_id;
+use crate::store::versions::{Versioned, check_version};
 use crate::store::{Connection, Query};
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
@@ -46,6 +48,7 @@ impl Muster {
             Some(rule) => Some(take_up(&mut write, rule).await?),
             None => None,
         };
+        before.iter().try_for_each(|rule| check_version(input.version, rule.version))?;
         let (Write { tx, actor, .. }, mut form) = (&mut write, Form::default());
         let id = before.as_ref().map_or_else(new_id::<RateLimitId>, |rule| rule.id.clone());
         let requests = form.number(
@@ -70,8 +73,8 @@ impl Muster {
                 );
             }
         }
-        if before.is_none() && throttle::rules_at(actor).rows(tx).await?.len() >= limits::AUTOMATIONS {
-            form.reject("requests", format!("A project has at most {} rules. Delete one first.", limits::AUTOMATIONS));
+        if before.is_none() {
+            self.check_room(tx, Quota::RateLimits, "requests", throttle::rules_at(actor)).await?;
         }
         form.finish()?;
         sql!(
@@ -85,13 +88,16 @@ impl Muster {
         )
         .execute(tx)
         .await?;
-        let after = find(tx, actor, id.as_str()).await?;
+        let mut after = find(tx, actor, id.as_str()).await?;
         let event =
             Event::about(if before.is_some() { Action::RateLimitUpdated } else { Action::RateLimitCreated }, &after)
                 .change_optional("member_id", before.as_ref().and_then(|rule| rule.member_id.as_ref()), member_id)
                 .change_optional("requests", before.as_ref().map(|rule| rule.requests), Some(requests))
                 .change_optional("per_seconds", before.as_ref().map(|rule| rule.per_seconds), Some(seconds));
         if event.has_changes() {
+            if before.is_some() {
+                after.version = Versioned::RateLimit.advance(tx, id.as_str()).await?;
+            }
             write.commit(event).await?;
         }
         Ok(after)
@@ -111,7 +117,7 @@ async fn take_up(Write { tx, actor, .. }: &mut Write, rule: &str) -> Result<Rate
     if rule.member_id.as_ref().is_none_or(|agent| *agent == actor.member.id) {
         actor.require_person()?;
     }
-    sql!("UPDATE agents SET held_back_until = NULL WHERE held_back_by = $1", rule.id).execute(tx).await?;
+    sql!("DELETE FROM held_back WHERE rule_id = $1", rule.id).execute(tx).await?;
     Ok(rule)
 }
 

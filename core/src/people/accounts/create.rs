@@ -7,6 +7,7 @@ use muster_model::{Error, ErrorCode, Result};
 use crate::access::{Person, Unaudited};
 use crate::store::Connection;
 use crate::store::keys::new_id;
+use crate::text::address;
 use crate::text::input::Form;
 use crate::{Caller, Muster};
 
@@ -36,6 +37,18 @@ impl Muster {
         display_name: &str,
         password: &Secret,
     ) -> Result<Account> {
+        form.new_email("email", email);
+        self.prepare_invited_account(form, email, display_name, password).await
+    }
+
+    /// An invitation that was made to an address stays good, even if that address would be refused today.
+    pub(crate) async fn prepare_invited_account(
+        &self,
+        mut form: Form,
+        email: &str,
+        display_name: &str,
+        password: &Secret,
+    ) -> Result<Account> {
         let email = form.email("email", email);
         let display_name = form.name("display_name", display_name);
         form.password("password", password);
@@ -50,6 +63,9 @@ impl Muster {
         caller: &Caller,
         account: &Account,
     ) -> Result<Secret> {
+        if Account::find(&mut write.tx, &account.email).await?.is_some() {
+            return Err(Error::from(ErrorCode::AccountExists).beside("email"));
+        }
         let inserted = sql!(
             "INSERT INTO accounts (id, email, display_name, password_hash, created_at) VALUES ($1, $2, $3, $4, $5)
              ON CONFLICT (email) DO NOTHING",
@@ -73,6 +89,16 @@ impl Muster {
 }
 
 impl Account {
+    /// Finds the account by any spelling of its address, and prefers the one that was typed.
+    pub(super) async fn find(db: &mut Connection, typed: &str) -> Result<Option<Self>> {
+        let spellings = address::spellings(typed);
+        let found = sql!("SELECT id FROM accounts").with_list("WHERE email IN", &spellings);
+        match found.with("ORDER BY email = ? DESC, created_at", &spellings[0]).optional(db).await? {
+            Some(id) => Self::load(db, id).await.map(Some),
+            None => Ok(None),
+        }
+    }
+
     pub(super) async fn load(db: &mut Connection, id: AccountId) -> Result<Self> {
         let (email, display_name) = sql!("SELECT email, display_name FROM accounts WHERE id = $1", id).one(db).await?;
         Ok(Self { id, email, display_name, password_hash: None })

@@ -1,9 +1,9 @@
 //! The links that only mail carries: one that verifies an address, and one for a forgotten password.
 
-use muster_model::accounts::{Forgotten, MailedLink};
+use muster_model::accounts::{Forgotten, MailedLink, Revoked};
 use muster_model::audit::Action;
 use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
-use muster_model::{ErrorCode, Result};
+use muster_model::{ErrorCode, Result, Timestamp};
 
 use super::Account;
 use super::links::{MAILED_RESET, Purpose, VERIFY};
@@ -17,22 +17,26 @@ use crate::{Caller, Muster};
 
 impl Muster {
     /// Answers the same whether or not the address has an account.
-    pub async fn request_password_reset(&self, caller: &Caller, Forgotten { email }: Forgotten) -> Result<()> {
+    pub async fn request_password_reset(&self, caller: &Caller, Forgotten { email: typed }: Forgotten) -> Result<()> {
         let visitor = self.visitor(caller).await?;
         let mut form = Form::default();
-        let email = form.email("email", &email);
+        let email = form.email("email", &typed);
         form.finish()?;
         self.require_mail()?;
         let mut write = self.write_as_outsider(&visitor).await?;
         rate_limit::MAILED_LINKS_PER_ADDRESS.bucket(self, &[&caller.network()]).spend(&mut write.tx).await?;
         rate_limit::MAILED_LINKS.bucket(self, &[&email]).spend(&mut write.tx).await?;
-        if let Some(account_id) =
-            sql!("SELECT id FROM accounts WHERE email = $1", email).optional(&mut write.tx).await?
-        {
+        if let Some(Account { id: account_id, email, .. }) = Account::find(&mut write.tx, &typed).await? {
+            let revoking = match is_verified(&mut write.tx, &account_id).await? {
+                true => "",
+                false => {
+                    " The address was never verified, so it also revokes the invitations and agents' tokens that the account made."
+                }
+            };
             let letter = |link| {
                 Letter {
                 subject: "Set a new password for Muster".into(),
-                opening: format!("Someone asked to set a new password for {email}. Doing so ends all its other sign-ins."),
+                opening: format!("Someone asked to set a new password for {email}. Doing so ends all its other sign-ins.{revoking}"),
                 action: "Set a new password".into(),
                 link,
                 closing: "The link works once, within an hour. If you did not ask for it, ignore this mail: nothing has changed.".into(),
@@ -137,6 +141,20 @@ pub(super) async fn revoke_what_it_handed_out(
         write = way_back.leave(acting);
     }
     Ok(write)
+}
+
+/// Counts what [`revoke_what_it_handed_out`] would revoke.
+pub(super) async fn handed_out(db: &mut Connection, account_id: &AccountId, now: Timestamp) -> Result<Revoked> {
+    let counts = sql!(
+        "WITH own AS (SELECT id FROM members WHERE account_id = $1 AND status <> 'inactive'),
+              makers AS (SELECT id FROM own UNION ALL SELECT id FROM members WHERE sponsor_id IN (SELECT id FROM own))
+         SELECT (SELECT COUNT(*) FROM tokens WHERE member_id IN (SELECT id FROM makers) AND COALESCE(expires_at > $2, TRUE)),
+                (SELECT COUNT(*) FROM invitations WHERE sender_id IN (SELECT id FROM makers) AND state = 'open')",
+        account_id,
+        now,
+    );
+    let (tokens, invitations) = counts.one(db).await?;
+    Ok(Revoked { tokens, invitations })
 }
 
 /// In a fixed order, so that two accounts cannot each hold a lock that the other needs.

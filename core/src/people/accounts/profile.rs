@@ -10,6 +10,7 @@ use super::Account;
 use crate::access::rights::member_rows;
 use crate::access::{Holder, Unaudited};
 use crate::people::{members, workspaces};
+use crate::store::versions::check_version;
 use crate::store::{Connection, FromRow};
 use crate::text::input::Form;
 use crate::{Caller, Muster};
@@ -51,9 +52,15 @@ impl Muster {
 
         let mut write = self.write_as_person(&person).await?;
         write.lock_account(&account.id).await?;
-        sql!("UPDATE accounts SET display_name = $2 WHERE id = $1", account.id, account.display_name)
-            .execute(&mut write.tx)
-            .await?;
+        let version = sql!("SELECT version FROM accounts WHERE id = $1", account.id).one(&mut write.tx).await?;
+        check_version(change.version, version)?;
+        sql!(
+            "UPDATE accounts SET display_name = $2, version = version + 1 WHERE id = $1 AND display_name <> $2",
+            account.id,
+            account.display_name
+        )
+        .execute(&mut write.tx)
+        .await?;
         members::follow_account_name(&mut write, caller, &account.id, &account.display_name).await?;
         let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;
@@ -79,7 +86,7 @@ impl Muster {
     }
 
     pub(crate) async fn describe(&self, db: &mut Connection, id: &AccountId) -> Result<Me> {
-        let rows = sql!("SELECT a.email, a.display_name, a.is_verified,")
+        let rows = sql!("SELECT a.email, a.display_name, a.is_verified, a.version,")
             .then(workspaces::MEMBERSHIP_COLUMNS)
             .then("FROM accounts a LEFT JOIN members m ON m.account_id = a.id")
             .with(member_rows::IS_PRESENT, self.now())
@@ -96,6 +103,7 @@ impl Muster {
             id: id.clone(),
             email: first.get("email")?,
             display_name: first.get("display_name")?,
+            version: first.get("version")?,
             email_verified: first.get("is_verified")?,
             can_create_workspace: self.may_create_workspace(&workspaces),
             workspaces,

@@ -1,22 +1,23 @@
 //! Setting a new password through a link, whether the host printed it or it came by mail.
 
-use muster_model::accounts::{Me, PasswordReset, Secret};
+use muster_model::accounts::{AfterReset, Me, PasswordReset, Revoked, Secret};
 use muster_model::{ErrorCode, Result};
 
 use super::links::{MAILED_RESET, Purpose, RESET, dead};
 use super::profile::replace_password;
 use super::{Account, mailed};
-use crate::access::{Host, Outsider};
-use crate::text::input::{Form, normalize_email};
+use crate::access::{Host, Outsider, rate_limit};
+use crate::store::Connection;
+use crate::text::address;
+use crate::text::input::Form;
 use crate::{Caller, Muster};
 
 impl Muster {
     pub(crate) async fn reset_link_for(&self, host: &Host, email: &str) -> Result<Secret> {
-        let account_id = sql!("SELECT id FROM accounts WHERE email = $1", normalize_email(email))
-            .optional(&mut self.read_as_host(host))
+        let account = Account::find(&mut self.read_as_host(host), email)
             .await?
             .ok_or_else(|| ErrorCode::NotFound.saying("No account has this address. Check its spelling."))?;
-        self.issue_link(host, RESET, Some(account_id), false).await
+        self.issue_link(host, RESET, Some(account.id), false).await
     }
 
     /// The address of the account that a reset link is for.
@@ -25,8 +26,23 @@ impl Muster {
         Ok(self.account_to_reset(&visitor, token).await?.0.email)
     }
 
-    /// Sets the password, ends every sign-in, and starts a new one.
+    /// What spending the link would revoke.
+    pub async fn reset_link_effects(&self, caller: &Caller, token: &Secret) -> Result<Revoked> {
+        let visitor = self.visitor(caller).await?;
+        let (account, purpose) = self.account_to_reset(&visitor, token).await?;
+        let mut db = self.read_as_outsider(&visitor);
+        match distrusts(&mut db, &account, purpose).await? {
+            true => mailed::handed_out(&mut db, &account.id, self.now()).await,
+            false => Ok(Revoked::default()),
+        }
+    }
+
     pub async fn reset_password(&self, caller: &Caller, reset: PasswordReset) -> Result<Me> {
+        Ok(self.reset_password_and_tell(caller, reset).await?.me)
+    }
+
+    /// Sets the password, ends every sign-in, and starts a new one.
+    pub async fn reset_password_and_tell(&self, caller: &Caller, reset: PasswordReset) -> Result<AfterReset> {
         let visitor = self.visitor(caller).await?;
         let (account, purpose) = self.account_to_reset(&visitor, &reset.token).await?;
         let mut form = Form::default();
@@ -37,7 +53,13 @@ impl Muster {
         let mut write = self.write_as_outsider(&visitor).await?;
         write.lock_account(&account.id).await?;
         self.spend_link(&mut write.tx, purpose, &reset.token).await?;
-        if !mailed::is_verified(&mut write.tx, &account.id).await? {
+        // The failed attempts that led to the reset must not keep its owner out afterwards.
+        let failures =
+            rate_limit::FAILED_SIGN_INS.bucket(self, &[&caller.network(), &address::normalize(&account.email)]);
+        failures.empty(&mut write.tx).await?;
+        let mut revoked = Revoked::default();
+        if distrusts(&mut write.tx, &account, purpose).await? {
+            revoked = mailed::handed_out(&mut write.tx, &account.id, self.now()).await?;
             write = mailed::revoke_what_it_handed_out(write, caller, &account.id).await?;
         }
         if purpose == MAILED_RESET {
@@ -48,7 +70,7 @@ impl Muster {
         let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;
         caller.set_cookie(cookie);
-        Ok(me)
+        Ok(AfterReset { me, revoked })
     }
 
     async fn account_to_reset(&self, visitor: &Outsider, token: &Secret) -> Result<(Account, Purpose)> {
@@ -61,4 +83,10 @@ impl Muster {
         };
         Ok((Account::load(&mut db, account_id.ok_or_else(|| dead(RESET))?).await?, purpose))
     }
+}
+
+/// A mailed link may be the true holder of an address taking an account back. With the host's link, the host vouches
+/// for the person.
+async fn distrusts(db: &mut Connection, account: &Account, purpose: Purpose) -> Result<bool> {
+    Ok(purpose == MAILED_RESET && !mailed::is_verified(db, &account.id).await?)
 }

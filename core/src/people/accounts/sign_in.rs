@@ -6,15 +6,14 @@ use muster_model::{ErrorCode, Result};
 
 use super::Account;
 use crate::access::{Outsider, Unaudited, rate_limit};
-use crate::text::input::normalize_email;
+use crate::text::address;
 use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn sign_in(&self, caller: &Caller, credentials: Credentials) -> Result<Me> {
         let visitor = self.visitor(caller).await?;
-        let email = normalize_email(&credentials.email);
         let Some((mut write, account_id)) =
-            self.prove_password(caller, &visitor, &email, &credentials.password).await?
+            self.prove_password(caller, &visitor, &credentials.email, &credentials.password).await?
         else {
             return Err(ErrorCode::Unauthenticated.saying("The address or the password is wrong. Check both."));
         };
@@ -43,7 +42,7 @@ impl Muster {
         let network = caller.network();
         let buckets = [
             rate_limit::FAILED_SIGN_INS_PER_ADDRESS.bucket(self, &[&network]),
-            rate_limit::FAILED_SIGN_INS.bucket(self, &[&network, email]),
+            rate_limit::FAILED_SIGN_INS.bucket(self, &[&network, &address::normalize(email)]),
         ];
         for bucket in &buckets {
             bucket.check(&mut self.read_as_outsider(visitor)).await?;
@@ -56,8 +55,9 @@ impl Muster {
         for bucket in &buckets {
             bucket.spend(&mut write.tx).await?;
         }
+        let id = Account::find(&mut write.tx, email).await?.map(|account| account.id);
         let account: Option<(AccountId, String)> =
-            sql!("SELECT id, password_hash FROM accounts WHERE email = $1", email).optional(&mut write.tx).await?;
+            sql!("SELECT id, password_hash FROM accounts WHERE id = $1", id).optional(&mut write.tx).await?;
         write.commit().await?;
 
         let is_right = turn.verify(password, account.as_ref().map(|(_, hash)| hash.clone())).await?;

@@ -5,6 +5,8 @@ use muster_model::Result;
 use crate::text::input::is_invisible;
 
 pub(super) const NOT_AN_ADDRESS: &str = "This is no address. Write one such as name@example.com.";
+/// What Google Contacts puts between the values of one field.
+pub(super) const FURTHER_VALUE: &str = ":::";
 /// The characters that stand between recipients.
 const SEPARATORS: [char; 3] = [',', ';', '\n'];
 
@@ -94,7 +96,7 @@ pub(super) fn is_named(text: &str) -> bool {
 
 /// Whether it holds addresses, and nothing else.
 pub(super) fn has_only_addresses(text: &str) -> bool {
-    text.contains('@') && recipients(text).iter().all(Result::is_ok)
+    text.contains('@') && text.split(FURTHER_VALUE).flat_map(recipients).all(|one| one.is_ok())
 }
 
 fn unlinked(text: &str) -> &str {

@@ -3,7 +3,7 @@
 use muster_model::roles::Role;
 
 use super::{Row, cell, role_named};
-use crate::text::input::fold;
+use crate::text::fold::fold;
 
 /// A heading for addresses has one of these words, and otherwise only [`BESIDE`] them.
 const ADDRESS_WORDS: &[&str] = &[
@@ -11,6 +11,8 @@ const ADDRESS_WORDS: &[&str] = &[
     "emails",
     "mail",
     "emailaddress",
+    "userprincipalname",
+    "primaryemail",
     "mailaddress",
     "emailadresse",
     "mailadresse",
@@ -30,6 +32,9 @@ const ADDRESS_WORDS: &[&str] = &[
 const ROLE_WORDS: &[&str] = &[
     "role",
     "roles",
+    "userrole",
+    "workspacerole",
+    "accesslevel",
     "access",
     "permission",
     "permissions",
@@ -45,9 +50,6 @@ const ROLE_WORDS: &[&str] = &[
     "役割",
     "角色",
 ];
-/// A job called Owner, or a department called Admin, grants no role.
-const NOT_ROLE_WORDS: &[&str] =
-    &["title", "job", "position", "occupation", "department", "team", "company", "organization", "name", "labels"];
 /// How many rows of a title may hold an address, such as that of the list's author.
 const LONGEST_TITLE: usize = 5;
 const BESIDE: &[&str] = &[
@@ -82,10 +84,6 @@ pub(super) fn names_addresses(text: &str) -> bool {
 
 pub(super) fn names_roles(text: &str) -> bool {
     is_made_of(text, ROLE_WORDS)
-}
-
-pub(super) fn rules_out_roles(text: &str) -> bool {
-    fold(text).split(|character: char| !character.is_alphabetic()).any(|word| NOT_ROLE_WORDS.contains(&word))
 }
 
 fn is_made_of(text: &str, words: &[&str]) -> bool {

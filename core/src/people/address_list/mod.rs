@@ -3,20 +3,24 @@
 
 mod cell;
 mod heading;
+mod hidden_rows;
+mod left_out;
 mod loose;
 mod table;
 mod text;
 mod workbook;
 
-use muster_model::roles::Role;
-use muster_model::{Error, ErrorCode, Result, limits};
+use muster_model::roles::{Role, SystemRole};
+use muster_model::{Error, ErrorCode, Keyed, Result, limits};
 
-use crate::text::input::fold;
+use crate::text::fold::{fold, name_key};
 
 /// Room for a title and a heading, above the most rows that may be invited.
 const MOST_LINES: usize = limits::BULK_ROWS + 50;
 /// Bounds the work. An export of contacts repeats each address in several columns.
 const MOST_ADDRESSES: usize = 10 * limits::BULK_ROWS;
+/// Every cell takes memory, even an empty one. This is far above a full list with a hundred columns.
+const MOST_CELLS: usize = 300_000;
 /// The most characters of a cell that a message repeats.
 const LONGEST_QUOTE: usize = 300;
 
@@ -39,6 +43,7 @@ struct Row {
     cells: Vec<String>,
     /// The character that stood between the cells.
     separator: char,
+    is_hidden: bool,
 }
 
 /// `column` chooses among several that hold addresses.
@@ -50,10 +55,11 @@ pub(crate) fn read(file: &[u8], roles: &[Role], column: Option<&str>) -> Result<
         return Err(too_many_rows());
     }
     let (heading, body) = heading::split(&rows, roles, &mut notes);
-    let entries = match (heading, column) {
+    let mut entries = match (heading, column) {
         (None, None | Some("all")) => loose::entries(&body, roles, column.is_some(), &mut notes)?,
         _ => table::entries(heading, &body, roles, column, &mut notes)?,
     };
+    left_out::mark(&mut entries, heading, &body);
     if entries.len() > limits::BULK_ROWS {
         return Err(too_many_rows());
     }
@@ -65,9 +71,16 @@ pub(crate) fn read(file: &[u8], roles: &[Role], column: Option<&str>) -> Result<
 
 /// Finds a role by its name or its key, in any letter case.
 pub(crate) fn role_named<'a>(roles: &'a [Role], typed: &str) -> Option<&'a Role> {
-    let typed = fold(&typed.split_whitespace().take(limits::NAME).collect::<Vec<_>>().join(" "));
+    let typed = typed.split_whitespace().take(limits::NAME).collect::<Vec<_>>().join(" ");
+    // A custom role keeps its key when it is renamed. So its key counts only as spelled, and never before a name.
     let named = |typed: &str| {
-        roles.iter().find(|role| role.key == typed).or_else(|| roles.iter().find(|role| fold(&role.name) == typed))
+        let (exact, folded) = (name_key(typed), fold(typed));
+        let has_the_key =
+            |role: &&Role| role.key == typed || (role.key == folded && SystemRole::from_key(&folded).is_some());
+        let by_name = roles.iter().find(|role| name_key(&role.name) == exact);
+        by_name
+            .or_else(|| roles.iter().find(has_the_key))
+            .or_else(|| roles.iter().find(|role| fold(&role.name) == folded))
     };
     named(&typed).or_else(|| named(typed.trim_matches(['.', ',', ';', ':', '-', '(', ')', '[', ']', ' '])))
 }
@@ -81,6 +94,10 @@ fn too_many_rows() -> Error {
         .saying(format!("The list has more than {} rows. Split it into smaller ones.", limits::BULK_ROWS))
 }
 
+fn too_many_cells() -> Error {
+    ErrorCode::TooLarge.saying(format!("The list has more than {MOST_CELLS} cells. Save only its addresses and roles."))
+}
+
 fn quote(text: &str) -> String {
     text.chars().take(LONGEST_QUOTE).collect()
 }
@@ -92,7 +109,7 @@ impl Row {
         let is_a_fence =
             |text: &str| text.strip_prefix("```").is_some_and(|kind| kind.chars().all(char::is_alphabetic));
         let is_blank = |text: &String| is_a_fence(text) || text.chars().all(|character| "-=_:+ ".contains(character));
-        (!cells.iter().all(is_blank)).then_some(Self { line, cells, separator })
+        (!cells.iter().all(is_blank)).then_some(Self { line, cells, separator, is_hidden: false })
     }
 
     fn cell(&self, column: usize) -> &str {

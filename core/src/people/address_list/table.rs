@@ -6,9 +6,9 @@ use muster_model::roles::Role;
 use muster_model::{Error, Result};
 
 use super::cell::{self, NOT_AN_ADDRESS};
-use super::heading::{names_addresses, names_roles, rules_out_roles};
+use super::heading::{names_addresses, names_roles};
 use super::{Entry, Row, quote, role_named};
-use crate::text::input::fold;
+use crate::text::fold::fold;
 
 pub(super) fn entries(
     heading: Option<&Row>,
@@ -23,7 +23,7 @@ pub(super) fn entries(
     let mut entries = Vec::new();
     for row in rows {
         let role = role_column.map(|column| row.cell(column));
-        let found: Vec<_> = columns.iter().flat_map(|column| cell::recipients(row.cell(*column))).collect();
+        let found: Vec<_> = columns.iter().flat_map(|column| cell::recipients(first_of(row, *column, notes))).collect();
         if found.iter().all(Result::is_err) {
             let elsewhere = row.filled().find(|(_, text)| cell::has_only_addresses(text));
             entries.push(match (elsewhere, found.is_empty()) {
@@ -56,6 +56,13 @@ pub(super) fn entries(
         }));
     }
     Ok(entries)
+}
+
+/// An export of contacts puts all of one person's addresses into one cell.
+fn first_of<'a>(row: &'a Row, column: usize, notes: &mut Vec<String>) -> &'a str {
+    let Some((first, _)) = row.cell(column).split_once(cell::FURTHER_VALUE) else { return row.cell(column) };
+    notes.push(format!("Line {} has several addresses for one person. The first was taken.", row.line));
+    first
 }
 
 /// The columns to take addresses from. The list is never empty.
@@ -99,15 +106,15 @@ fn address_columns(heading: Option<&Row>, rows: &[&Row], chosen: Option<&str>) -
 /// Unless the heading says where the roles are, the reader should know what was made of it.
 fn note_on_roles(heading: &Row, rows: &[&Row], roles: &[Role], used: Option<usize>) -> Option<String> {
     match used {
-        Some(column) if names_roles(heading.cell(column)) => None,
-        Some(column) => Some(format!("Roles were taken from {}.", name(Some(heading), column))),
+        Some(_) => None,
         None => tally(rows, |text| role_named(roles, text).is_some()).into_keys().next().map(|column| {
             format!("No roles were taken from {}. If it holds them, head it “Role”.", name(Some(heading), column))
         }),
     }
 }
 
-/// The one that is headed so, or else the one in which most values are roles. With no heading, a single role will do:
+/// Under a heading only a column that is headed so holds roles, since a job may be called Owner. With no heading it is
+/// the one in which most values are roles, and a single role will do:
 /// the rest of its column is then refused, which is safer than giving those rows the usual role.
 pub(super) fn role_column(heading: Option<&Row>, rows: &[&Row], roles: &[Role]) -> Result<Option<usize>> {
     let (known, filled) = (tally(rows, |text| role_named(roles, text).is_some()), tally(rows, |_| true));
@@ -122,8 +129,7 @@ pub(super) fn role_column(heading: Option<&Row>, rows: &[&Row], roles: &[Role]) 
     let candidates: Vec<_> = known
         .keys()
         .copied()
-        .filter(|column| headed.is_empty() || headed.contains(column))
-        .filter(|column| heading.is_none_or(|heading| !rules_out_roles(heading.cell(*column))))
+        .filter(|column| heading.is_none() || headed.contains(column))
         .filter(holds_roles)
         .collect();
     match candidates.as_slice() {

@@ -6,7 +6,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use muster_model::{Error, Result};
 
-use super::{MOST_LINES, Row, cell, too_many_rows, unreadable};
+use super::{MOST_CELLS, MOST_LINES, Row, cell, too_many_cells, too_many_rows, unreadable};
 
 /// Of two that fit equally well the later is taken, since a tab or a semicolon is less often part of a value.
 const SEPARATORS: [u8; 4] = [b'|', b',', b';', b'\t'];
@@ -44,11 +44,17 @@ pub(super) fn split_single_column(rows: Vec<Row>) -> Result<Vec<Row>> {
         return Ok(rows);
     }
     let lines: Vec<_> = rows.iter().flat_map(Row::filled).map(|(_, text)| text).collect();
-    let at_its_own_line = |row: Row| Some(Row { line: rows.get(usize::try_from(row.line).ok()? - 1)?.line, ..row });
+    let at_its_own_line = |row: Row| {
+        let Row { line, is_hidden, .. } = *rows.get(usize::try_from(row.line).ok()? - 1)?;
+        Some(Row { line, is_hidden, ..row })
+    };
     Ok(parse(&lines.join("\n"))?.into_iter().filter_map(at_its_own_line).collect())
 }
 
 fn parse(text: &str) -> Result<Vec<Row>> {
+    if text.bytes().filter(|byte| SEPARATORS.contains(byte)).count() > MOST_CELLS {
+        return Err(too_many_cells());
+    }
     let fit = |separator: &u8| {
         let sample = split(text, *separator, SAMPLE);
         let count = |test: fn(&Row) -> bool| sample.iter().filter(|row| test(row)).count();

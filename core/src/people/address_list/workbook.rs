@@ -1,12 +1,12 @@
 //! From an xlsx file to rows.
 
 use std::collections::BTreeMap;
-use std::io::{self, Cursor, Read};
+use std::io::{Cursor, Read};
 
 use calamine::{Data, Reader, SheetType, SheetVisible, Xlsx};
 use muster_model::{Error, ErrorCode, Result, limits};
 
-use super::{MOST_LINES, Row, quote, too_many_rows, unreadable};
+use super::{MOST_CELLS, MOST_LINES, Row, hidden_rows, quote, too_many_cells, too_many_rows, unreadable};
 
 const MOST_COLUMNS: u32 = 256;
 const NOT_XLSX: &str = "it is damaged, or is no xlsx file";
@@ -30,7 +30,15 @@ pub(super) fn rows(file: &[u8]) -> Result<Vec<Row>> {
             ));
         }
     }
-    Ok(chosen.map(|(_, rows)| rows).unwrap_or_default())
+    let Some((name, mut rows)) = chosen else { return Ok(Vec::new()) };
+    let hidden = hidden_rows::of_sheet(file, &name).ok_or_else(|| unreadable(NOT_XLSX))?;
+    // A workbook leaves out the empty cells at a row's end, which must not look like a separator that is missing.
+    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    for row in &mut rows {
+        row.cells.resize(width, String::new());
+        row.is_hidden = hidden.contains(&row.line);
+    }
+    Ok(rows)
 }
 
 /// Cell by cell, because a range would be as large as the space between its farthest cells. `None` with no address.
@@ -65,8 +73,13 @@ fn check_unpacked_size(file: &[u8]) -> Result<()> {
     let mut left = limits::BULK_UNPACKED_BYTES;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|_| unreadable(NOT_XLSX))?;
-        let size = io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(|_| unreadable(NOT_XLSX))?;
-        left = left.checked_sub(size).ok_or_else(too_large)?;
+        let mut content = Vec::new();
+        let size = part.take(left + 1).read_to_end(&mut content).map_err(|_| unreadable(NOT_XLSX))?;
+        left = left.checked_sub(size as u64).ok_or_else(too_large)?;
+        // The reader keeps each shared text and style in memory. A cell takes about four tags.
+        if content.iter().filter(|byte| **byte == b'<').count() > 4 * MOST_CELLS {
+            return Err(too_many_cells());
+        }
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId};
 use muster_model::members::MemberStatus;
 use muster_model::policy::{agents, ceiling};
+use muster_model::quotas::Quota;
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{ErrorCode, Keyed, Permission, Result};
 
@@ -14,7 +15,9 @@ use crate::access::audit::Event;
 use crate::access::rights::{MemberRecord, oversight, role_rows, set_project_role};
 use crate::access::{Need, Place, Write};
 use crate::store::keys::new_id;
-use crate::text::input::{Form, fold};
+use crate::store::versions::check_version;
+use crate::text::fold::fold;
+use crate::text::input::Form;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -67,6 +70,7 @@ impl Muster {
             return Err(agents::removed());
         }
         let before = describe(&mut write.tx, &write.actor, record).await?;
+        check_version(change.version, before.member.version)?;
         let (mut after, mut form) = (before.clone(), Form::default());
         after.member.display_name =
             change.display_name.map_or(after.member.display_name, |name| form.name("display_name", &name));
@@ -85,10 +89,16 @@ impl Muster {
             return Ok(after);
         }
 
+        after.member.version += 1;
         let (id, name) = (&after.member.id, &after.member.display_name);
-        sql!("UPDATE members SET display_name = $2, folded_name = $3 WHERE id = $1", id, name, fold(name))
-            .execute(&mut write.tx)
-            .await?;
+        sql!(
+            "UPDATE members SET display_name = $2, folded_name = $3, version = version + 1 WHERE id = $1",
+            id,
+            name,
+            fold(name)
+        )
+        .execute(&mut write.tx)
+        .await?;
         sql!(
             "UPDATE agents SET description = $2, instructions = $3 WHERE member_id = $1",
             id,
@@ -111,6 +121,8 @@ impl Muster {
 async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Option<ProjectRole>) -> Result<Agent> {
     let (id, workspace_id, bound_to) =
         (new_id::<MemberId>(), write.actor.workspace.id.clone(), write.actor.project_id().cloned());
+    let existing = sql!("SELECT 1 FROM members WHERE sponsor_id = $1 AND status <> 'inactive'", write.actor.member.id);
+    write.check_room(Quota::Agents, "display_name", existing).await?;
     let mut form = Form::default();
     let name = form.name("display_name", &input.display_name);
     let description = form.text("description", &input.description.unwrap_or_default());

@@ -8,13 +8,14 @@ use muster_model::audit::Action;
 use muster_model::ids::{Id, ProjectId, TokenId};
 use muster_model::members::{Member, MemberStatus};
 use muster_model::policy::agents;
+use muster_model::quotas::Quota;
 use muster_model::time::{DAY, HOUR};
-use muster_model::{Error, Keyed, Permission, Permissions, Result, Timestamp, limits};
+use muster_model::{Error, Keyed, Permission, Permissions, Result, Timestamp};
 
 use super::tokens::{COLUMNS, live, revoke};
 use crate::access::audit::Event;
 use crate::access::rights::oversight;
-use crate::access::{Need, Place, Write};
+use crate::access::{Need, Place, Write, audit};
 use crate::store::CredentialKind;
 use crate::store::keys::{new_id, random_secret};
 use crate::text::input::{Form, given};
@@ -74,7 +75,8 @@ impl Muster {
             let end = old.expires_at.into_iter().fold(self.now() + overlap, Timestamp::min);
             sql!("UPDATE tokens SET expires_at = $2 WHERE id = $1", old.id, end).execute(&mut write.tx).await?;
         }
-        let scope = Scope { project_id: old.project_id, permissions: old.permissions, expires_at: old.expires_at };
+        let expires_at = expiry_before_any_rotation(&mut write, &agent, &old).await?;
+        let scope = Scope { project_id: old.project_id, permissions: old.permissions, expires_at };
         let (token, event) = mint(&mut write, &agent, scope, Action::TokenRotated).await?;
         write.commit(event.set("replaces", old.id)).await?;
         Ok(token)
@@ -88,6 +90,18 @@ impl Muster {
         write.actor.check(agents::may_mint(&write.actor.facts, relation))?;
         if agent.view.status == MemberStatus::Inactive { Err(agents::removed()) } else { Ok((write, agent.view)) }
     }
+}
+
+/// A token that was rotated before now ends with its overlap. Its own expiry went to its first successor, as the log shows.
+async fn expiry_before_any_rotation(write: &mut Write, agent: &Member, token: &Token) -> Result<Option<Timestamp>> {
+    let rotations = audit::select_entries(&write.actor.workspace.id)
+        .with("AND target_id = ?", &agent.id)
+        .with("AND action = ?", Action::TokenRotated.key())
+        .with("AND strpos(changes, ?) > 0", format!(r#""replaces":{{"from":null,"to":"{}"}}"#, token.id));
+    Ok(match audit::entries(&mut write.tx, rotations.then("ORDER BY seq LIMIT 1")).await?.pop() {
+        Some(first) => first.changes.get("expires_at").and_then(|expiry| Timestamp::parse(expiry.to.as_deref()?)),
+        None => token.expires_at,
+    })
 }
 
 /// Finishes `form` with the token's own fields.
@@ -118,10 +132,7 @@ pub(super) async fn scope_of(write: &mut Write, mut form: Form, input: NewToken)
 }
 
 pub(super) async fn mint(write: &mut Write, agent: &Member, scope: Scope, action: Action) -> Result<(Token, Event)> {
-    if live(&agent.id, write.muster.now()).rows(&mut write.tx).await?.len() as i64 >= limits::TOKENS_PER_AGENT {
-        let message = format!("An agent has at most {} tokens. Revoke one first.", limits::TOKENS_PER_AGENT);
-        return Err(Error::invalid("tokens", message));
-    }
+    write.check_room(Quota::Tokens, "tokens", live(&agent.id, write.muster.now())).await?;
     let secret = Secret::from(format!("{PREFIX}{}", random_secret().expose()));
     let hint = &secret.expose()[secret.expose().len() - HINT_LENGTH..];
     let token: Token = sql!(

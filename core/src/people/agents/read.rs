@@ -38,12 +38,16 @@ impl Muster {
 }
 
 async fn list(Read { mut db, actor }: Read, mut query: Query, paging: &Paging) -> Result<Page<Agent>> {
-    let window = Window::<(String, MemberId)>::new(paging)?;
+    let mut window = Window::<(String, MemberId)>::new(paging)?;
     if let Some((name, id)) = &window.after {
         query = query.with("AND (m.folded_name, m.id) > (?,", name).with("?)", id);
     }
     let records: Vec<MemberRecord> =
         query.with("ORDER BY m.folded_name, m.id LIMIT ?", window.rows()).all(&mut db).await?;
+    let sizes =
+        sql!("SELECT CAST(octet_length(a.description) AS BIGINT) FROM agents a JOIN members m ON m.id = a.member_id")
+            .with_list("WHERE m.id IN", records.iter().map(|record| &record.view.id).collect::<Vec<_>>());
+    window.fit(&mut db, sizes.then("ORDER BY m.folded_name, m.id")).await?;
     let page = window.page(records, |last| (last.folded_name.clone(), last.view.id.clone()));
     Ok(Page { items: summarize(&mut db, &actor, page.items).await?, next_cursor: page.next_cursor })
 }
@@ -63,7 +67,8 @@ pub(super) async fn describe(db: &mut Connection, actor: &Actor, record: MemberR
 async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord>) -> Result<Vec<Agent>> {
     let ids: Vec<_> = records.iter().map(|record| record.view.id.clone()).collect();
     let readable: Vec<_> = actor.readable_projects(db).await?.into_iter().map(|project| project.id).collect();
-    let rows = sql!("SELECT member_id, project_id, last_seen_at, held_back_until, description FROM agents")
+    let rows = sql!("SELECT member_id, project_id, last_seen_at, description,
+                (SELECT MAX(h.until) FROM held_back h WHERE h.member_id = agents.member_id) AS held_back_until FROM agents")
         .with_list("WHERE member_id IN", &ids)
         .rows(db)
         .await?;

@@ -12,7 +12,7 @@ use crate::access::Unaudited;
 use crate::access::rights::{MemberRecord, workspace_rows};
 use crate::people::accounts::Account;
 use crate::store::Connection;
-use crate::text::input::{Form, given, normalize_email};
+use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -65,8 +65,12 @@ impl Muster {
         let visitor = self.visitor(caller).await?;
         let invitation = self.find_acceptable(&mut self.read_as_outsider(&visitor), &newcomer.token).await?;
         let email = given(&newcomer.email).or(invitation.email.as_deref()).unwrap_or_default();
-        check_address(&invitation, &normalize_email(email))?;
-        let account = self.prepare_account(Form::default(), email, &newcomer.display_name, &newcomer.password).await?;
+        check_address(&invitation, email)?;
+        let mut form = Form::default();
+        if invitation.email.is_none() {
+            form.new_email("email", email);
+        }
+        let account = self.prepare_invited_account(form, email, &newcomer.display_name, &newcomer.password).await?;
 
         let mut write = self.write_as_outsider(&visitor).await?;
         let invitation = self.lock_acceptable(&mut write, &account, &newcomer.token).await?;

@@ -5,17 +5,20 @@ use std::collections::HashMap;
 use muster_model::accounts::Secret;
 use muster_model::bulk::{BulkInvitations, BulkOptions, BulkRow, RowOutcome};
 use muster_model::invitations::{Delivery, NewInvitation};
+use muster_model::members::MemberStatus;
 use muster_model::policy::expiry;
 use muster_model::roles::{Role, SystemRole};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 
 use super::offer::Offer;
+use super::record::InvitationRecord;
 use super::send::{lifetime, make};
 use crate::access::audit::Event;
-use crate::access::rights::role_rows;
+use crate::access::rights::{MemberRecord, role_rows};
 use crate::access::{Place, Read, Write};
 use crate::people::address_list::{self, Entry, role_named};
-use crate::text::input::{Form, given, normalize_email};
+use crate::text::address;
+use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -31,17 +34,23 @@ impl Muster {
         let Read { mut db, actor } = self.read(caller, place, Permission::MemberInvite).await?;
         let (known, column) =
             (role_rows::all(&mut db, &actor.workspace.id).await?, given(&options.column).map(str::to_owned));
-        drop(db);
         let mut form = Form::default();
         lifetime(&mut form, options.ttl_days);
         let usual_role = given(&options.role).unwrap_or(SystemRole::Member.key());
-        if role_named(&known, usual_role).is_none() {
+        let usual_role = known.iter().find(|role| role.key == usual_role).or_else(|| role_named(&known, usual_role));
+        let usual_role = &usual_role.map(|role| role.key.clone()).unwrap_or_default();
+        if usual_role.is_empty() {
             form.reject("role", role_rows::choices(&known));
         }
         form.finish()?;
         options.access_expires_at.map(|end| expiry::check("access_expires_at", None, end, self.now())).transpose()?;
-        let reading = tokio::task::spawn_blocking(move || address_list::read(&file, &known, column.as_deref()));
-        let list = reading.await.map_err(|_| address_list::unreadable("it is damaged"))??;
+        // A small workbook can unpack to a great deal, so every list counts as heavy.
+        let share = actor.share();
+        let reading = self.in_turn(&share, usize::MAX, move || address_list::read(&file, &known, column.as_deref()));
+        let list = match reading.await {
+            Err(error) if error.code == ErrorCode::Internal => return Err(address_list::unreadable("it is damaged")),
+            outcome => outcome??,
+        };
 
         let mut write = self.write_after_expiries(caller, place, Permission::MemberInvite).await?;
         let roles = role_rows::all(&mut write.tx, &write.actor.workspace.id).await?;
@@ -70,9 +79,11 @@ struct Batch<'a> {
 
 impl Batch<'_> {
     async fn take(&mut self, Entry { line, address, role, problem }: Entry) -> Result<BulkRow> {
-        let typed_role = role.unwrap_or_else(|| self.usual_role.to_owned());
-        let role = role_named(&self.roles, &typed_role).cloned();
-        let email = if problem.is_some() { address } else { normalize_email(&address) };
+        let (role, typed_role) = match role {
+            Some(typed) => (role_named(&self.roles, &typed).cloned(), typed),
+            None => (self.roles.iter().find(|role| role.key == self.usual_role).cloned(), self.usual_role.to_owned()),
+        };
+        let email = if problem.is_some() { address } else { address::normalize(&address) };
         let role_key = role.as_ref().map_or(&typed_role, |role| &role.key).clone();
         let row = |outcome, message: String| BulkRow {
             line,
@@ -94,6 +105,7 @@ impl Batch<'_> {
         if let Some(first) = self.invited_on.get(&email) {
             return Ok(row(RowOutcome::Duplicate, format!("This address is on line {first} too. That one counts.")));
         }
+        let standing = self.standing_of(&email).await?;
         let row = match self.invite(&email, role).await {
             Ok((delivery, _)) if self.options.dry_run == Some(true) => row(
                 RowOutcome::Invited,
@@ -108,10 +120,41 @@ impl Batch<'_> {
                 error.details.fields.into_values().next().unwrap_or(error.message),
             ),
         };
+        let row = match row.outcome {
+            RowOutcome::Invited => BulkRow { message: format!("{standing}{}", row.message), ..row },
+            RowOutcome::AlreadyInvited => self.as_invited_before(row).await?,
+            _ => row,
+        };
         if !matches!(row.outcome, RowOutcome::Invalid | RowOutcome::NotAllowed) {
             self.invited_on.insert(email, line);
         }
         Ok(row)
+    }
+
+    /// Says so if the invitation would change someone who is known here, and not bring in someone new.
+    async fn standing_of(&mut self, email: &str) -> Result<&'static str> {
+        let Write { tx, actor, .. } = &mut self.write;
+        Ok(match MemberRecord::by_email(tx, &actor.workspace.id, email).await? {
+            None => "",
+            Some(known) if known.removed_at_seq.is_some() => {
+                "Their access was ended earlier, and this lets them back in. "
+            }
+            Some(known) if known.view.status == MemberStatus::Inactive => {
+                "They left earlier, and this lets them back in. "
+            }
+            Some(_) => "They are a guest now, and this raises them to the role. ",
+        })
+    }
+
+    /// The row shows the role that is really on offer, since a resend would keep that one.
+    async fn as_invited_before(&mut self, row: BulkRow) -> Result<BulkRow> {
+        let pending = InvitationRecord::open_for(&mut self.write.tx, &self.write.actor, &row.email).await?;
+        let Some(pending) = pending.filter(|pending| pending.role != row.role) else { return Ok(row) };
+        let name = |key: &str| self.roles.iter().find(|role| role.key == key).map_or("another role", |role| &role.name);
+        let (offered, wanted) = (name(&pending.role), name(&row.role));
+        let message =
+            format!("That address has a pending invitation as {offered}. Revoke it, to invite them as {wanted}.");
+        Ok(BulkRow { role: pending.role, message, ..row })
     }
 
     async fn invite(&mut self, email: &str, role: Role) -> Result<(Delivery, Option<Secret>)> {

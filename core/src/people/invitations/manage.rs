@@ -3,27 +3,44 @@
 use muster_model::audit::Action;
 use muster_model::ids::InvitationId;
 use muster_model::impact::Named;
-use muster_model::invitations::{Invitation, InvitedTo};
+use muster_model::invitations::{Invitation, InvitationFilter, InvitedTo};
 use muster_model::members::Member;
 use muster_model::projects::Project;
 use muster_model::{ErrorCode, Page, Paging, Permission, Result};
 
 use super::managed_at;
-use super::offer::Offer;
+use super::offer::{Offer, Offers};
 use super::record::InvitationRecord;
 use crate::access::audit::Event;
-use crate::access::{Actor, Affected, MemberAfterChange, Read, Write};
+use crate::access::{Actor, Affected, PlannedRights, Read, Write};
 use crate::store::paging::Window;
 use crate::store::{Connection, Transaction};
+use crate::text::address;
+use crate::text::input::given;
 use crate::{Caller, Muster};
 
 impl Muster {
     /// The invitations that are neither accepted nor revoked, newest first. Expired ones stay, so that they can be resent.
     pub async fn invitations(&self, caller: &Caller, to: &InvitedTo, paging: &Paging) -> Result<Page<Invitation>> {
+        self.find_invitations(caller, to, &InvitationFilter::default(), paging).await
+    }
+
+    pub async fn find_invitations(
+        &self,
+        caller: &Caller,
+        to: &InvitedTo,
+        filter: &InvitationFilter,
+        paging: &Paging,
+    ) -> Result<Page<Invitation>> {
         let (place, permission) = managed_at(to);
         let Read { mut db, actor } = self.read(caller, place, permission).await?;
         let window = Window::<InvitationId>::new(paging)?;
+        let part = given(&filter.q).map(str::to_lowercase);
+        // Searching must not spell out an address that the list hides.
+        let sees_all = actor.project_id().is_none() || actor.allows(Permission::MemberRead);
         let records: Vec<InvitationRecord> = InvitationRecord::select_open_at(&actor)
+            .with_some("AND i.sender_id = ?", (part.is_some() && !sees_all).then_some(&actor.member.id))
+            .with_some("AND strpos(i.email, ?) > 0", part)
             .with_some("AND i.id < ?", window.after.as_ref())
             .with("ORDER BY i.id DESC LIMIT ?", window.rows())
             .all(&mut db)
@@ -87,10 +104,13 @@ pub(super) async fn revoke(tx: &mut Transaction, invitation: &InvitationRecord) 
 pub(crate) async fn revoke_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
     let open = InvitationRecord::select_open().with("AND i.workspace_id = ?", &write.actor.workspace.id);
     let open: Vec<InvitationRecord> = affected.narrow(open).then("ORDER BY i.id").all(&mut write.tx).await?;
+    let mut offers = Offers::default();
     for invitation in open {
-        let offer = Offer::of(&mut write.tx, &invitation).await?;
-        let sender = offer.facts_of_sender(&mut write.tx, &invitation, write.muster.now()).await?;
-        if offer.may_be_made_by(&sender.unsuspended()).is_err() {
+        let (offer, _, sender) = offers.of(&mut write.tx, &invitation, write.muster.now()).await?;
+        if offer.may_be_made_by(&sender.clone().unsuspended()).is_err() {
+            if !write.has_room_for_a_consequence() {
+                break;
+            }
             let event = revoke(&mut write.tx, &invitation).await?;
             write.record(event.set("reason", "its sender can no longer grant it")).await?;
         }
@@ -98,20 +118,19 @@ pub(crate) async fn revoke_unfounded(write: &mut Write, affected: Affected<'_>) 
     Ok(())
 }
 
-/// The pending invitations that would stop working, of those that a member or their agents sent.
+/// The pending invitations that would stop working, because their senders could no longer make them.
 pub(crate) async fn ended_by(
     db: &mut Connection,
     actor: &Actor,
-    changed: &MemberAfterChange,
+    changed: &PlannedRights,
     readable: &[Project],
 ) -> Result<Vec<Named>> {
-    let (now, mut ended) = (actor.facts.now, Vec::new());
-    let sent = Affected::Member(&changed.id)
-        .narrow(InvitationRecord::select_open())
-        .with("AND i.expires_at > ? ORDER BY i.id", now);
+    let (now, mut offers, mut ended) = (actor.facts.now, Offers::default(), Vec::new());
+    let sent =
+        changed.affected().narrow(InvitationRecord::select_open()).with("AND i.expires_at > ? ORDER BY i.id", now);
     for invitation in sent.all::<InvitationRecord>(db).await? {
-        let offer = Offer::of(db, &invitation).await?;
-        let sender = changed.applied_to(&invitation.sender_id, offer.facts_of_sender(db, &invitation, now).await?);
+        let (offer, sender, facts) = offers.of(db, &invitation, now).await?;
+        let sender = changed.applied_to(sender, facts.clone());
         let needs = if offer.project().is_some() { Permission::ProjectMembers } else { Permission::MemberInvite };
         let held = offer.project_id().map_or(Some(actor.facts.permissions()), |id| {
             readable.iter().find(|project| project.id == *id).map(|project| project.permissions)
@@ -141,7 +160,7 @@ pub(crate) async fn revoke_sent_under(write: &mut Write, member: &Member) -> Res
 pub(crate) async fn revoke_addressed_to(write: &mut Write, gone: &Member) -> Result<()> {
     let addressed: Vec<InvitationRecord> = InvitationRecord::select_open()
         .with("AND i.workspace_id = ?", &write.actor.workspace.id)
-        .with("AND i.email = ?", &gone.email)
+        .with_list("AND i.email IN", gone.email.iter().flat_map(|email| address::spellings(email)))
         .with_some("AND i.project_id = ?", write.actor.project_id())
         .all(&mut write.tx)
         .await?;

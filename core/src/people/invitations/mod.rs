@@ -3,6 +3,7 @@
 mod accept;
 mod bulk;
 mod delivery;
+mod demotions;
 mod link;
 mod manage;
 mod offer;

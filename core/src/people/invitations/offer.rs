@@ -1,7 +1,9 @@
 //! What an invitation offers, who may offer it, and whom it would do any good.
 
-use muster_model::ids::{ProjectId, WorkspaceId};
-use muster_model::members::MemberStatus;
+use std::collections::hash_map::{Entry, HashMap};
+
+use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
+use muster_model::members::{Member, MemberStatus};
 use muster_model::policy::{Facts, membership, project_membership};
 use muster_model::projects::Project;
 use muster_model::roles::{ProjectRole, Role, SystemRole};
@@ -101,6 +103,33 @@ impl Offer {
         Ok(match self {
             Self::Workspace(role) => member.view.role != SystemRole::Guest.key() || role.is(SystemRole::Guest),
             Self::Project(_, role) => !project_membership::would_gain(&self.facts_of(db, member, now).await?, *role),
+        })
+    }
+}
+
+/// Thousands of invitations from one list share their sender, place and role, so those are read once.
+#[derive(Default)]
+pub(super) struct Offers(HashMap<SenderPlaceAndRole, (Offer, Member, Facts)>);
+
+type SenderPlaceAndRole = (MemberId, Option<ProjectId>, String);
+
+impl Offers {
+    /// The offer, its sender, and the sender's facts in the place that is offered.
+    pub async fn of(
+        &mut self,
+        db: &mut Connection,
+        invitation: &InvitationRecord,
+        now: Timestamp,
+    ) -> Result<&(Offer, Member, Facts)> {
+        let InvitationRecord { workspace_id, sender_id, project_id, role, .. } = invitation;
+        Ok(match self.0.entry((sender_id.clone(), project_id.clone(), role.clone())) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unknown) => {
+                let (offer, sender) =
+                    (Offer::of(db, invitation).await?, MemberRecord::by_id(db, workspace_id, sender_id).await?);
+                let facts = offer.facts_of(db, &sender, now).await?;
+                unknown.insert((offer, sender.view, facts))
+            }
         })
     }
 }

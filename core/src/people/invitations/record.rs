@@ -8,7 +8,8 @@ use muster_model::{Result, Timestamp};
 use crate::access::Actor;
 use crate::access::audit::Subject;
 use crate::store;
-use crate::store::{FromRow, Query, Row, Transaction};
+use crate::store::{Connection, FromRow, Query, Row, Transaction};
+use crate::text::address;
 
 pub(crate) struct InvitationRecord {
     pub id: InvitationId,
@@ -71,6 +72,10 @@ impl InvitationRecord {
             Some(project_id) => query.with("AND i.project_id = ?", project_id),
             None => query.then("AND i.project_id IS NULL"),
         }
+    }
+
+    pub async fn open_for(db: &mut Connection, actor: &Actor, email: &str) -> Result<Option<Self>> {
+        Self::select_open_at(actor).with_list("AND i.email IN", address::spellings(email)).optional(db).await
     }
 
     pub fn status(&self, now: Timestamp) -> InvitationStatus {

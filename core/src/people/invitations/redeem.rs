@@ -7,6 +7,7 @@ use muster_model::members::{Member, MemberStatus};
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 
+use super::demotions;
 use super::manage::revoke;
 use super::offer::Offer;
 use super::record::InvitationRecord;
@@ -16,6 +17,7 @@ use crate::access::rights::{MemberInProject, MemberRecord, set_project_role, wor
 use crate::people::accounts::Account;
 use crate::people::members;
 use crate::store::Connection;
+use crate::text::address;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -91,13 +93,20 @@ impl Muster {
         if offer.adds_nothing(db, member, now).await? {
             return Err(ErrorCode::AlreadyMember.saying("You are already a member. Open the workspace instead."));
         }
+        let has_expired = member.view.expires_at.is_some_and(|end| end <= now);
         if predates(member.removed_at_seq) {
-            return gone("This invitation is older than your removal. Ask an admin for a new one.");
+            return gone(match has_expired {
+                true => "This invitation is older than the end of your access. Ask an admin for a new one.",
+                false => "This invitation is older than your removal. Ask an admin for a new one.",
+            });
         }
         if member.removed_at_seq.is_some()
             && !offer.facts_of_sender(db, invitation, now).await?.allows(Permission::MemberInvite)
         {
-            return gone("You were removed from this workspace, so only one of its admins can invite you back.");
+            return gone(match has_expired {
+                true => "Your access to this workspace has ended, so only one of its admins can invite you back.",
+                false => "You were removed from this workspace, so only one of its admins can invite you back.",
+            });
         }
         if let Some(project) = offer.project()
             && let Some(standing) = MemberInProject::find(db, project, member.view.id.as_str(), now).await?
@@ -105,6 +114,9 @@ impl Muster {
             && predates(standing.set_at_seq)
         {
             return gone("This invitation is older than your removal from the project. Ask its owner for a new one.");
+        }
+        if demotions::any_since(db, self.keys(), invitation, &member.view.id).await? {
+            return gone("Your access was reduced after this invitation was made. Ask its sender for a new one.");
         }
         Ok(())
     }
@@ -120,7 +132,7 @@ impl Muster {
         let record = MemberRecord::by_id(&mut write.tx, &used.workspace_id, &member.id).await?;
         let addressed: Vec<InvitationRecord> = InvitationRecord::select_open()
             .with("AND i.workspace_id = ?", &used.workspace_id)
-            .with("AND i.email = ?", &member.email)
+            .with_list("AND i.email IN", member.email.iter().flat_map(|email| address::spellings(email)))
             .all(&mut write.tx)
             .await?;
         for spare in addressed.iter().filter(|spare| spare.project_id == used.project_id) {
@@ -135,7 +147,9 @@ impl Muster {
 
 pub(super) fn check_address(invitation: &InvitationRecord, email: &str) -> Result<()> {
     match &invitation.email {
-        Some(invited) if invited != email => Err(Error::from(ErrorCode::WrongAccount).beside("email")),
+        Some(invited) if address::normalize(invited) != address::normalize(email) => {
+            Err(Error::from(ErrorCode::WrongAccount).beside("email"))
+        }
         _ => Ok(()),
     }
 }

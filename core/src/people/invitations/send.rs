@@ -5,6 +5,7 @@ use muster_model::ids::Id;
 use muster_model::invitations::{Delivery, Invitation, InvitationStatus, InvitedTo, NewInvitation};
 use muster_model::members::{MemberKind, MemberStatus};
 use muster_model::policy::expiry;
+use muster_model::quotas::Quota;
 use muster_model::time::DAY;
 use muster_model::{Error, ErrorCode, Permission, Result, Timestamp, limits};
 
@@ -66,7 +67,7 @@ pub(super) fn lifetime(form: &mut Form, ttl_days: Option<i64>) -> i64 {
 /// The actor must be one who may make `offer`. Every refusal comes before any change, so the write can go on after one.
 pub(super) async fn make(write: &mut Write, offer: &Offer, input: &NewInvitation) -> Result<(Invitation, Event)> {
     let (mut form, now) = (Form::default(), write.muster.now());
-    let email = given(&input.email).map(|email| form.email("email", email));
+    let email = given(&input.email).map(|email| form.new_email("email", email));
     if email.is_none() && write.actor.member.kind == MemberKind::Agent {
         form.reject("email", "Give the address to invite. An agent is never shown the link.");
     }
@@ -94,6 +95,11 @@ pub(super) async fn make(write: &mut Write, offer: &Offer, input: &NewInvitation
     };
     refuse_a_member(write, offer, &invitation).await?;
     let earlier = earlier_dead_one(write, &invitation).await?;
+    if earlier.is_none() {
+        let open =
+            sql!("SELECT 1 FROM invitations WHERE workspace_id = $1 AND state = 'open'", invitation.workspace_id);
+        write.check_room(Quota::Invitations, "email", open).await?;
+    }
     count(write).await?;
     if let Some(earlier) = earlier {
         let event = revoke(&mut write.tx, &earlier).await?;
@@ -163,8 +169,7 @@ async fn refuse_a_member(write: &mut Write, offer: &Offer, invitation: &Invitati
 /// An address has one open invitation. One that no longer works gives way to the new one.
 async fn earlier_dead_one(write: &mut Write, invitation: &InvitationRecord) -> Result<Option<InvitationRecord>> {
     let Some(email) = &invitation.email else { return Ok(None) };
-    let earlier = InvitationRecord::select_open_at(&write.actor).with("AND i.email = ?", email);
-    match earlier.optional::<InvitationRecord>(&mut write.tx).await? {
+    match InvitationRecord::open_for(&mut write.tx, &write.actor, email).await? {
         Some(earlier) if earlier.status(write.muster.now()) == InvitationStatus::Pending => {
             Err(Error::from(ErrorCode::AlreadyInvited).beside("email"))
         }

@@ -11,7 +11,7 @@ use crate::access::audit::{self, Event};
 use crate::access::rights::MemberRecord;
 use crate::store::Transaction;
 use crate::store::keys::new_id;
-use crate::text::input::fold;
+use crate::text::fold::fold;
 
 /// Makes the account an active member with `role`. Someone who was a member before comes back as the same one,
 /// and if they left of their own accord, with the same expiry.
@@ -31,7 +31,7 @@ pub(crate) async fn admit(
          VALUES ($1, $2, 'human', $3, $4, $5, $6, $7, 'active', $8, (SELECT is_verified FROM accounts WHERE id = $3))
          ON CONFLICT (account_id, workspace_id) DO UPDATE SET
            display_name = $4, folded_name = $5, role = $7, status = 'active', removed_at_seq = NULL,
-             is_verified = excluded.is_verified,
+             is_verified = excluded.is_verified, version = members.version + 1,
              invited_by = CASE WHEN members.status = 'inactive' THEN NULL ELSE members.invited_by END,
            expires_at = CASE WHEN members.removed_at_seq IS NOT NULL OR $7 = 'owner' THEN NULL ELSE members.expires_at END,
            joined_at = CASE WHEN members.status = 'inactive' THEN $8 ELSE members.joined_at END
@@ -71,9 +71,14 @@ pub(crate) async fn follow_account_name(
         write.lock_workspace(&workspace_id).await?;
         let Some(record) = MemberRecord::by_account(&mut write.tx, &workspace_id, account_id).await? else { continue };
         let member = record.view;
-        sql!("UPDATE members SET display_name = $2, folded_name = $3 WHERE id = $1", member.id, name, fold(name))
-            .execute(&mut write.tx)
-            .await?;
+        sql!(
+            "UPDATE members SET display_name = $2, folded_name = $3, version = version + 1 WHERE id = $1",
+            member.id,
+            name,
+            fold(name)
+        )
+        .execute(&mut write.tx)
+        .await?;
         let event = Event::about(Action::MembershipRenamed, &member).change("display_name", &member.display_name, name);
         write.record(caller, &workspace_id, &audit::actor_of(&member), event).await?;
     }

@@ -1,6 +1,7 @@
 //! Changing a member's role, suspending, restoring and removing. The rules are in `policy::membership`.
 
 use muster_model::audit::Action;
+use muster_model::inbox::InboxKind;
 use muster_model::members::{Member, MemberChange, MemberKind, MemberStatus};
 use muster_model::policy::membership::{self, Step};
 use muster_model::{Error, Keyed, Permission, Result, policy};
@@ -11,6 +12,8 @@ use crate::access::audit::{self, Event};
 use crate::access::rights::{MemberRecord, oversight, role_rows, visibility};
 use crate::access::{Loss, Need, Place, Write};
 use crate::people::agents;
+use crate::store::versions::check_version;
+use crate::work::inbox;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -38,6 +41,7 @@ impl Muster {
             }
         }
 
+        check_version(change.version, target.view.version)?;
         let mut events = Vec::new();
         if let Some(sponsor) = &change.sponsor_id {
             events.extend(take_over(&mut write, &mut target, sponsor).await?);
@@ -121,12 +125,15 @@ pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Ste
 
     (target.view.role, target.view.status, target.view.expires_at) =
         (after.role.key.clone(), after.status, after.expires_at);
+    target.view.version += 1;
+    let has_lost_keys = !target.role.permissions.without(after.role.permissions).is_empty();
     target.role = after.role;
     if matches!(step, Step::Remove) {
         target.removed_at_seq = Some(audit::head_seq(&mut write.tx, workspace_id).await?);
     }
     sql!(
-        "UPDATE members SET role = $2, status = $3, removed_at_seq = $4, is_locked = $5, expires_at = $6 WHERE id = $1",
+        "UPDATE members SET role = $2, status = $3, removed_at_seq = $4, is_locked = $5, expires_at = $6,
+                            version = version + 1 WHERE id = $1",
         target.view.id,
         target.view.role,
         target.view.status,
@@ -137,6 +144,10 @@ pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Ste
     .execute(&mut write.tx)
     .await?;
 
+    if has_lost_keys {
+        let workspace = write.actor.workspace.clone();
+        inbox::notify(write, &workspace, InboxKind::AccessReduced, std::slice::from_ref(&before.id)).await?;
+    }
     let action = match step {
         Step::SetRole(_) => Action::MembershipRoleChanged,
         Step::Suspend => Action::MembershipSuspended,

@@ -22,7 +22,10 @@ pub(super) async fn set(
         return Err(ErrorCode::InvalidTransition.saying("This member's access has ended already. Invite them again."));
     }
     let before = std::mem::replace(&mut member.expires_at, expires_at);
-    sql!("UPDATE members SET expires_at = $2 WHERE id = $1", member.id, expires_at).execute(&mut write.tx).await?;
+    member.version += i64::from(before != expires_at);
+    sql!("UPDATE members SET expires_at = $2, version = $3 WHERE id = $1", member.id, expires_at, member.version)
+        .execute(&mut write.tx)
+        .await?;
     Ok(Some(Event::about(Action::MembershipExpiryChanged, member).change_optional("expires_at", before, expires_at))
         .filter(Event::has_changes))
 }

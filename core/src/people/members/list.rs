@@ -109,7 +109,7 @@ async fn page(
     let window = Window::<(String, MemberId)>::new(paging)?;
 
     let mut query = MemberRecord::select(workspace_id)
-        .with_some(r"AND (m.folded_name LIKE ? ESCAPE '\' OR m.email LIKE ? ESCAPE '\')", pattern)
+        .with_some("AND (strpos(m.folded_name, ?) > 0 OR strpos(m.email, ?) > 0)", pattern)
         .with_some("AND m.kind = ?", kind)
         .with_some("AND m.id IN (SELECT member_id FROM team_members WHERE team_id = ?)", given(&filter.team))
         .with_some("AND m.role = ?", role.map(|role| role.key))

@@ -22,7 +22,9 @@ pub(super) async fn take_over(write: &mut Write, agent: &mut MemberRecord, spons
     }
     let Some(former) = agent.view.sponsor_id.clone().filter(|former| *former != me.id) else { return Ok(None) };
     agents::revoke_tokens_under(write, &agent.view).await?;
-    sql!("UPDATE members SET sponsor_id = $2 WHERE id = $1", agent.view.id, me.id).execute(&mut write.tx).await?;
+    sql!("UPDATE members SET sponsor_id = $2, version = version + 1 WHERE id = $1", agent.view.id, me.id)
+        .execute(&mut write.tx)
+        .await?;
     *agent = MemberRecord::by_id(&mut write.tx, &write.actor.workspace.id, &agent.view.id).await?;
     Ok(Some(Event::about(Action::AgentTakenOver, &agent.view).change("sponsor_id", former, me.id)))
 }

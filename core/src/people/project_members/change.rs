@@ -2,6 +2,7 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::{Id, TeamId};
+use muster_model::inbox::InboxKind;
 use muster_model::members::MemberStatus;
 use muster_model::policy::project_membership::{self, OtherOwners, Step};
 use muster_model::projects::{Grantee, NewProjectMember, ProjectMember, ProjectMemberChange};
@@ -13,6 +14,8 @@ use crate::access::audit::Event;
 use crate::access::rights::{MemberInProject, set_project_role, visibility};
 use crate::access::{Loss, Need, Place, Write};
 use crate::people::invitations;
+use crate::store::versions::check_version;
+use crate::work::inbox;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -41,9 +44,10 @@ impl Muster {
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectMembers).await?;
         if names_a_team(member) {
             let role = ProjectRole::granted_as(&change.role.flatten().unwrap_or_default())?;
-            return self.change_project_team(write, member, role).await.map(Grantee::Team);
+            return self.change_project_team(write, member, role, change.version).await.map(Grantee::Team);
         }
         let target = find(&mut write, member).await?.ok_or_else(Error::not_found)?;
+        check_version(change.version, target.set_at_seq.map_or(0, |seq| seq + 1))?;
         let step = match change.role {
             Some(Some(role)) => Step::Grant(ProjectRole::granted_as(&role)?),
             Some(None) => Step::Clear,
@@ -60,7 +64,7 @@ impl Muster {
             write.actor.require(Permission::ProjectMembers)?;
         }
         if names_a_team(member) {
-            return self.change_project_team(write, member, ProjectRole::None).await.map(drop);
+            return self.change_project_team(write, member, ProjectRole::None, None).await.map(drop);
         }
         let target = find(&mut write, member).await?.ok_or_else(Error::not_found)?;
         take(write, target, step).await.map(drop)
@@ -97,7 +101,12 @@ async fn take(mut write: Write, mut target: MemberInProject, step: Step) -> Resu
     .await?;
     let verdict = project_membership::apply(&write.actor.facts, &target.facts, step, OtherOwners { active, suspended });
     let (before, after) = (target.facts.member.direct_role, write.actor.check(verdict)?);
+    let held_before = target.facts.clone().unsuspended().project_permissions();
     target.facts.member.direct_role = after;
+    let held_after = target.facts.clone().unsuspended().project_permissions();
+    if after != before {
+        target.set_at_seq = after.map(|_| write.next_seq() - 1);
+    }
     let member = target.record.view.clone();
     let shown = view::shown_to(&write.actor, target);
     if after == before {
@@ -109,6 +118,14 @@ async fn take(mut write: Write, mut target: MemberInProject, step: Step) -> Resu
         invitations::revoke_addressed_to(&mut write, &member).await?;
     }
     write.settle(Loss::InProject(&project.id)).await?;
+    if !held_before.without(held_after).is_empty() {
+        // Someone who can no longer read the project would never see an item about it.
+        let (workspace, them) = (write.actor.workspace.clone(), std::slice::from_ref(&member.id));
+        match held_after.contains(Permission::ProjectRead) {
+            true => inbox::notify(&mut write, &project, InboxKind::AccessReduced, them).await?,
+            false => inbox::notify(&mut write, &workspace, InboxKind::AccessReduced, them).await?,
+        }
+    }
     let action = match step {
         Step::Grant(_) => Action::ProjectRoleGranted,
         Step::Clear => Action::ProjectRoleCleared,

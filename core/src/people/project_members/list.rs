@@ -50,7 +50,7 @@ impl Muster {
             let mut query = MemberInProject::select(&project)
                 .then("AND m.status <> 'inactive'")
                 .with_some("AND m.kind = ?", kind)
-                .with_some(r"AND m.folded_name LIKE ? ESCAPE '\'", pattern.as_ref());
+                .with_some("AND strpos(m.folded_name, ?) > 0", pattern.as_ref());
             query = match wants_removed {
                 true => query.then("AND own.role = 'none'"),
                 false => query

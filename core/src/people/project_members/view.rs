@@ -21,5 +21,6 @@ pub(super) fn shown_to(actor: &Actor, in_project: MemberInProject) -> ProjectMem
         source,
         workspace_role: member.role,
         because: None,
+        version: in_project.set_at_seq.map_or(0, |seq| seq + 1),
     }
 }

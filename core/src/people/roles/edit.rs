@@ -2,6 +2,7 @@
 
 use muster_model::audit::Action;
 use muster_model::policy::{ceiling, membership};
+use muster_model::quotas::Quota;
 use muster_model::roles::{Replacement, Role, RoleInUse, RoleInput};
 use muster_model::{Error, Keyed, Permission, Permissions, Result, limits};
 
@@ -10,7 +11,9 @@ use crate::access::audit::Event;
 use crate::access::rights::{MemberRecord, role_rows};
 use crate::access::{Loss, Place, Write};
 use crate::people::members;
-use crate::text::input::{Form, fold, given};
+use crate::store::versions::check_version;
+use crate::text::fold::name_key;
+use crate::text::input::{Form, given};
 use crate::text::slug;
 use crate::{Caller, Muster};
 
@@ -36,8 +39,8 @@ impl Muster {
         if input.permissions.is_none() {
             form.reject("permissions", "List the keys that the role gives, such as project:read.");
         }
-        if roles.len() >= limits::ROLES {
-            form.reject("name", format!("A workspace has at most {} roles. Delete one first.", limits::ROLES));
+        if roles.len() as i64 >= self.quota(Quota::Roles) {
+            return Err(self.0.quotas.refusal(Quota::Roles, "name"));
         }
         let blank = Role { key, name: String::new(), description: String::new(), permissions: Permissions::NONE };
         let role = save(&mut write, form, blank, input).await?;
@@ -54,6 +57,7 @@ impl Muster {
         input: RoleInput,
     ) -> Result<RoleInUse> {
         let (mut write, before) = self.take_up_role(caller, workspace, key).await?;
+        check_version(input.version, before.version)?;
         let mut form = Form::default();
         if given(&input.key).is_some_and(|new| new != key) {
             form.reject("key", "A role keeps its key. Leave this out.");
@@ -68,6 +72,9 @@ impl Muster {
         if !event.has_changes() {
             return Ok(before);
         }
+        let advance = "INSERT INTO role_versions (workspace_id, key, version) VALUES ($1, $2, $3)
+                       ON CONFLICT (workspace_id, key) DO UPDATE SET version = $3";
+        sql!(advance, write.actor.workspace.id, key, before.version + 1).execute(&mut write.tx).await?;
         write.settle(Loss::InWorkspace).await?;
         let view = one_in_use(&mut write.tx, &write.actor.workspace.id, key).await?;
         write.commit(event).await?;
@@ -130,7 +137,7 @@ async fn save(write: &mut Write, mut form: Form, kept: Role, input: RoleInput) -
     if role_rows::all(&mut write.tx, workspace_id)
         .await?
         .iter()
-        .any(|other| other.key != role.key && fold(&other.name) == fold(&role.name))
+        .any(|other| other.key != role.key && name_key(&other.name) == name_key(&role.name))
     {
         form.reject("name", "A role has this name already. Choose another.");
     }

@@ -7,8 +7,8 @@ use muster_model::permissions::{CatalogueEntry, catalogue};
 use muster_model::roles::{Role, RoleInUse, SystemRole};
 use muster_model::{Error, Keyed, Page, Permission, Result};
 
+use crate::access::Read;
 use crate::access::rights::role_rows;
-use crate::access::{Place, Read};
 use crate::store::Connection;
 use crate::{Caller, Muster};
 
@@ -19,12 +19,12 @@ impl Muster {
     }
 
     pub async fn roles(&self, caller: &Caller, workspace: &str) -> Result<Page<RoleInUse>> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::MemberRead).await?;
+        let Read { mut db, actor } = self.read_to_manage(caller, workspace, Permission::RoleManage).await?;
         Ok(Page::whole(in_use(&mut db, &actor.workspace.id).await?))
     }
 
     pub async fn role(&self, caller: &Caller, workspace: &str, key: &str) -> Result<RoleInUse> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::MemberRead).await?;
+        let Read { mut db, actor } = self.read_to_manage(caller, workspace, Permission::RoleManage).await?;
         one_in_use(&mut db, &actor.workspace.id, key).await
     }
 }
@@ -36,7 +36,9 @@ async fn in_use(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Vec<R
     let count = |counts: &[(String, i64)], role: &Role| {
         counts.iter().find(|(key, _)| *key == role.key).map_or(0, |(_, count)| *count)
     };
+    let versions = sql!("SELECT key, version FROM role_versions WHERE workspace_id = $1", workspace_id).all(db).await?;
     let describe = |role: Role| RoleInUse {
+        version: count(&versions, &role).max(1),
         id: role.key.clone(),
         system: SystemRole::from_key(&role.key).is_some(),
         member_count: count(&held, &role),

@@ -5,8 +5,9 @@ mod project_roles;
 
 pub(crate) use members::drop_places_of;
 use muster_model::audit::Action;
-use muster_model::ids::TeamId;
+use muster_model::ids::{Id, TeamId};
 use muster_model::members::MemberStatus;
+use muster_model::quotas::Quota;
 use muster_model::teams::{Team, TeamInput, TeamRole};
 use muster_model::{Error, Page, Paging, Permission, Result};
 
@@ -15,8 +16,10 @@ use crate::access::rights::{MemberRecord, Names};
 use crate::access::{Actor, Loss, Need, Place, Read, Write};
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
+use crate::store::versions::{Versioned, check_version};
 use crate::store::{Connection, Query, Row};
-use crate::text::input::{Form, fold, given};
+use crate::text::fold::name_key;
+use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
 
 impl Subject for Team {
@@ -36,13 +39,13 @@ impl Muster {
         member: Option<&str>,
         paging: &Paging,
     ) -> Result<Page<Team>> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::MemberRead).await?;
+        let Read { mut db, actor } = self.read_to_manage(caller, workspace, Permission::TeamManage).await?;
         let window = Window::<String>::new(paging)?;
         let query = select(&actor)
             .with_some("AND t.id IN (SELECT team_id FROM team_members WHERE member_id = ?)", member)
             .with_some("AND t.folded_name > ?", window.after.as_ref())
             .with("ORDER BY t.folded_name LIMIT ?", window.rows());
-        Ok(window.page(load(&mut db, &actor, query).await?, |last| fold(&last.name)))
+        Ok(window.page(load(&mut db, &actor, query).await?, |last| name_key(&last.name)))
     }
 
     /// The teams to choose from, by name. The list is empty for whoever may not see teams.
@@ -55,18 +58,21 @@ impl Muster {
     }
 
     pub async fn team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<Team> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::MemberRead).await?;
+        let Read { mut db, actor } = self.read_to_manage(caller, workspace, Permission::TeamManage).await?;
         find(&mut db, &actor, team).await
     }
 
     pub async fn create_team(&self, caller: &Caller, workspace: &str, input: TeamInput) -> Result<Team> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
+        let existing = sql!("SELECT 1 FROM teams WHERE workspace_id = $1", write.actor.workspace.id);
+        write.check_room(Quota::Teams, "name", existing).await?;
         let blank = Team {
             id: new_id::<TeamId>(),
             name: String::new(),
             lead_id: None,
             lead: None,
             member_count: 0,
+            version: 1,
             projects: Vec::new(),
         };
         let team = save(&mut write, blank, input).await?;
@@ -83,13 +89,15 @@ impl Muster {
     pub async fn update_team(&self, caller: &Caller, workspace: &str, team: &str, input: TeamInput) -> Result<Team> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
         let before = find(&mut write.tx, &write.actor, team).await?;
-        let after = save(&mut write, before.clone(), input).await?;
+        check_version(input.version, before.version)?;
+        let mut after = save(&mut write, before.clone(), input).await?;
         let event = Event::about(Action::TeamUpdated, &after).change("name", before.name, &after.name).change_optional(
             "lead_id",
             before.lead_id,
             after.lead_id.as_ref(),
         );
         if event.has_changes() {
+            after.version = Versioned::Team.advance(&mut write.tx, after.id.as_str()).await?;
             write.commit(event).await?;
         }
         Ok(after)
@@ -104,11 +112,9 @@ impl Muster {
 }
 
 fn select(actor: &Actor) -> Query {
-    sql!(
-        "SELECT t.id, t.name, t.lead_id, (SELECT COUNT(*) FROM team_members WHERE team_id = t.id) AS member_count
-         FROM teams t WHERE t.workspace_id = $1",
-        actor.workspace.id,
-    )
+    sql!("SELECT t.id, t.name, t.lead_id, (SELECT COUNT(*) FROM team_members WHERE team_id = t.id) AS member_count,")
+        .then(Versioned::Team.column())
+        .with("FROM teams t WHERE t.workspace_id = ?", &actor.workspace.id)
 }
 
 async fn find(db: &mut Connection, actor: &Actor, team: &str) -> Result<Team> {
@@ -133,6 +139,7 @@ async fn load(db: &mut Connection, actor: &Actor, query: Query) -> Result<Vec<Te
         Ok(Team {
             name: row.get("name")?,
             lead: names.optional(lead_id.as_ref()),
+            version: row.get("version")?,
             member_count: row.get("member_count")?,
             projects: roles
                 .iter()
@@ -149,7 +156,7 @@ async fn load(db: &mut Connection, actor: &Actor, query: Query) -> Result<Vec<Te
 async fn save(Write { tx, actor, .. }: &mut Write, kept: Team, input: TeamInput) -> Result<Team> {
     let mut form = Form::default();
     let name = form.name("name", &input.name.unwrap_or(kept.name));
-    if select(actor).with("AND t.folded_name = ?", fold(&name)).with("AND t.id <> ?", &kept.id).exists(tx).await? {
+    if select(actor).with("AND t.folded_name = ?", name_key(&name)).with("AND t.id <> ?", &kept.id).exists(tx).await? {
         form.reject("name", "A team has this name already. Choose another.");
     }
     let lead_id = input.lead_id.as_ref().map_or(kept.lead_id.clone(), |lead| given(lead).map(|lead| actor.id_of(lead)));
@@ -166,7 +173,7 @@ async fn save(Write { tx, actor, .. }: &mut Write, kept: Team, input: TeamInput)
         kept.id,
         actor.workspace.id,
         name,
-        fold(&name),
+        name_key(&name),
         lead_id,
     )
     .execute(tx)

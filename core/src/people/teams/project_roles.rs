@@ -1,6 +1,7 @@
 //! The roles that teams hold in a project.
 
 use muster_model::audit::Action;
+use muster_model::ids::Id;
 use muster_model::policy::ceiling;
 use muster_model::roles::ProjectRole;
 use muster_model::teams::TeamRole;
@@ -9,6 +10,7 @@ use muster_model::{ErrorCode, Keyed, Page, Permission, Result};
 use super::chosen;
 use crate::access::audit::Event;
 use crate::access::{Loss, Place, Read, Write};
+use crate::store::versions::{Versioned, check_version};
 use crate::store::{FromRow, Query, Row};
 use crate::{Caller, Muster};
 
@@ -19,13 +21,16 @@ impl FromRow for TeamRole {
             team_name: row.get("name")?,
             project_id: row.get("project_id")?,
             role: row.get("role")?,
+            version: row.get("version")?,
         })
     }
 }
 
 /// The start of a query on `team_roles r` and `teams t`.
 pub(super) fn select() -> Query {
-    sql!("SELECT r.project_id, r.team_id, r.role, t.name FROM team_roles r JOIN teams t ON t.id = r.team_id")
+    sql!("SELECT r.project_id, r.team_id, r.role, t.name,")
+        .then(Versioned::Team.column())
+        .then("FROM team_roles r JOIN teams t ON t.id = r.team_id")
 }
 
 impl Muster {
@@ -51,7 +56,7 @@ impl Muster {
             );
         }
         let project_id = write.actor.project()?.id;
-        set(write, TeamRole { team_id, team_name, project_id, role: ProjectRole::None }, role).await
+        set(write, TeamRole { team_id, team_name, project_id, role: ProjectRole::None, version: 0 }, role).await
     }
 
     /// [`ProjectRole::None`] takes the team out of the project.
@@ -60,8 +65,10 @@ impl Muster {
         mut write: Write,
         team: &str,
         role: ProjectRole,
+        version: Option<i64>,
     ) -> Result<TeamRole> {
-        let before = in_project(&write, team).one(&mut write.tx).await?;
+        let before: TeamRole = in_project(&write, team).one(&mut write.tx).await?;
+        check_version(version, before.version)?;
         set(write, before, role).await
     }
 }
@@ -85,10 +92,11 @@ async fn set(mut write: Write, before: TeamRole, role: ProjectRole) -> Result<Te
         let insert = "INSERT INTO team_roles (project_id, team_id, role) VALUES ($1, $2, $3)";
         sql!(insert, project_id, team_id, role).execute(&mut write.tx).await?;
     }
+    let version = Versioned::Team.advance(&mut write.tx, team_id.as_str()).await?;
     write.settle(Loss::InProject(project_id)).await?;
     let action = if role == ProjectRole::None { Action::TeamRoleRemoved } else { Action::TeamRoleGranted };
     let held = |role: ProjectRole| (role != ProjectRole::None).then(|| role.key());
     let event = Event::new(action, "team", &team_id.to_string(), team_name);
     write.commit(event.change_optional("project_role", held(before.role), held(role))).await?;
-    Ok(TeamRole { role, ..before })
+    Ok(TeamRole { role, version, ..before })
 }

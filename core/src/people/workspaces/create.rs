@@ -4,6 +4,7 @@ use muster_model::accounts::SignupMode;
 use muster_model::audit::Action;
 use muster_model::ids::AccountId;
 use muster_model::members::MemberStatus;
+use muster_model::quotas::Quota;
 use muster_model::roles::SystemRole;
 use muster_model::workspaces::{Membership, NewWorkspace, Workspace};
 use muster_model::{Error, ErrorCode, Keyed, Result};
@@ -52,12 +53,16 @@ impl Muster {
         slug: Option<String>,
     ) -> Result<Workspace> {
         write.lock_account(owner).await?;
+        let owned =
+            sql!("SELECT 1 FROM members WHERE account_id = $1 AND role = 'owner' AND status <> 'inactive'", owner);
+        self.check_room(&mut write.tx, Quota::Workspaces, "name", owned).await?;
         let slug = match slug {
             Some(slug) if is_free(&mut write.tx, &slug).await? => slug,
             Some(_) => return Err(slug_taken()),
             None => first_free_slug(&mut write.tx, &name).await?,
         };
-        let workspace = Workspace { id: new_id(), slug, name, restrict_publishing: false, created_at: self.now() };
+        let workspace =
+            Workspace { id: new_id(), slug, name, restrict_publishing: false, version: 1, created_at: self.now() };
         sql!(
             "INSERT INTO workspaces (id, slug, name, created_at) VALUES ($1, $2, $3, $4)",
             workspace.id,

@@ -10,6 +10,7 @@ use muster_model::{ErrorCode, Page, Permission, Result, Timestamp};
 use crate::access::audit::Event;
 use crate::access::rights::member_rows;
 use crate::access::{Holder, Need, Place};
+use crate::store::versions::check_version;
 use crate::store::{Connection, FromRow, Query, Row};
 use crate::text::input::Form;
 use crate::{Caller, Muster};
@@ -54,6 +55,7 @@ impl Muster {
     ) -> Result<Workspace> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::WorkspaceUpdate).await?;
         let before = write.actor.workspace.clone();
+        check_version(change.version, before.version)?;
         let mut form = Form::default();
         let after = Workspace {
             name: change.name.map_or_else(|| before.name.clone(), |name| form.name("name", &name)),
@@ -65,12 +67,13 @@ impl Muster {
         if after == before {
             return Ok(after);
         }
+        let after = Workspace { version: after.version + 1, ..after };
         if after.slug != before.slug && !create::is_free(&mut write.tx, &after.slug).await? {
             return Err(create::slug_taken());
         }
 
         sql!(
-            "UPDATE workspaces SET name = $2, slug = $3, restrict_publishing = $4 WHERE id = $1",
+            "UPDATE workspaces SET name = $2, slug = $3, restrict_publishing = $4, version = version + 1 WHERE id = $1",
             after.id,
             after.name,
             after.slug,

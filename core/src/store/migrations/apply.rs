@@ -111,7 +111,7 @@ impl Run<'_> {
                 let script = format!("{GIVE_WAY};\n{script}\n; SET LOCAL lock_timeout TO DEFAULT");
                 sqlx::raw_sql(AssertSqlSafe(script)).execute(&mut **on).await.map(drop)
             }
-            Link::Unopened(_) | Link::Sqlite(_) | Link::Postgres(_) => Err(sqlx::Error::BeginFailed),
+            Link::Pooled(..) | Link::Sqlite(_) | Link::Postgres(_) => Err(sqlx::Error::BeginFailed),
         };
         outcome.map_err(|cause| OpenError::Migrate(MigrateError::ExecuteMigration(cause, self.version)))
     }

@@ -12,7 +12,7 @@ use sqlx::migrate::{Migrate, MigrateError};
 use super::apply::apply;
 use super::history::HISTORY;
 use super::{Migration, schema_version};
-use crate::store::{Connection, Database, Link, OpenError, Transaction};
+use crate::store::{Connection, Database, Link, OpenError, Pools, Transaction};
 
 /// How long a process waits for another that is migrating the same SQLite file.
 const SQLITE_PATIENCE: Duration = Duration::from_secs(600);
@@ -91,8 +91,8 @@ impl SchemaChange {
 
 /// Returns the transaction, and the closing of its connection.
 async fn open_link(database: &Database) -> Result<(Link, BoxFuture<'static, ()>), MigrateError> {
-    match database {
-        Database::Sqlite { writer, .. } => {
+    match &database.pools {
+        Pools::Sqlite { writer, .. } => {
             // With foreign keys on, dropping a table to rebuild it deletes the rows that refer to it. SQLite ignores
             // this setting inside a transaction: https://sqlite.org/lang_altertable.html#otheralter
             let options = (*writer.connect_options()).clone().foreign_keys(false).busy_timeout(SQLITE_PATIENCE);
@@ -101,9 +101,10 @@ async fn open_link(database: &Database) -> Result<(Link, BoxFuture<'static, ()>)
             tx.ensure_migrations_table(HISTORY).await?;
             Ok((Link::SqliteTransaction(tx), async move { pool.close().await }.boxed()))
         }
-        Database::Postgres { writers, .. } => {
+        Pools::Postgres { writers, .. } => {
             let pool = writers.options().clone().connect_lazy_with((*writers.connect_options()).clone());
             let mut tx = pool.begin().await?;
+            sqlx::query("SET LOCAL statement_timeout = 0").execute(&mut *tx).await?;
             // This is the advisory lock that 0.1.0 takes. It lasts as long as the connection.
             tx.lock().await?;
             tx.ensure_migrations_table(HISTORY).await?;

@@ -23,6 +23,7 @@ mod apply;
 mod change;
 mod history;
 mod migration;
+mod refold;
 #[cfg(test)]
 mod tests;
 
@@ -46,4 +47,10 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         Step::Postgres("ALTER TABLE inbox ALTER COLUMN task_id DROP NOT NULL"),
         Step::Sql(include_str!("../../../migrations/0003_inbox_subjects.sql")),
     ]).creating(&["inbox_subjects"]),
+    Migration::new("versions", &[Step::Sql(include_str!("../../../migrations/0004_versions.sql"))]).creating(&[
+        "goal_versions", "team_versions", "automation_versions", "rate_limit_versions", "comment_versions", "role_versions",
+    ]),
+    Migration::new("once and in batches", &[Step::Sql(include_str!("../../../migrations/0005_once_and_in_batches.sql"))])
+        .creating(&["request_keys", "task_claims", "held_back", "goal_pruned_tasks"]),
+    Migration::new("fold every script", &[Step::Rust("fold again", refold::fold_again)]),
 ];

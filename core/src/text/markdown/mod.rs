@@ -7,6 +7,7 @@ mod tests;
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
+use super::words;
 use budget::BoundedText;
 use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd, TextMergeStream, html};
 
@@ -51,7 +52,7 @@ fn render_within_budget(markdown: &str, mentions: &[&str]) -> Option<String> {
 }
 
 /// A browser drops one line break at the start of a `pre`, so the text's own needs one before it.
-fn as_typed(text: &str) -> String {
+pub(crate) fn as_typed(text: &str) -> String {
     format!("<pre tabindex=\"0\">\n{}</pre>", text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
 }
 
@@ -132,8 +133,7 @@ fn mark_mentions(text: &str, mentions: &[&str]) -> Vec<Event<'static>> {
     let mut pieces = text.split('@');
     let mut events = Vec::from_iter(pieces.next().map(plain));
     for piece in pieces {
-        let fits =
-            |name: &&&str| piece.strip_prefix(**name).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric));
+        let fits = |name: &&&str| piece.strip_prefix(**name).is_some_and(|rest| words::is_boundary(name, rest));
         match mentions.iter().filter(fits).max_by_key(|name| name.len()) {
             Some(name) => events.extend([
                 Event::InlineHtml("<span class=\"mention\">@".into()),

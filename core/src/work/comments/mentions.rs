@@ -5,36 +5,70 @@ use std::collections::BTreeSet;
 use muster_model::ids::{Id, MemberId};
 use muster_model::{Result, limits};
 
+use crate::Muster;
 use crate::access::Write;
 use crate::access::rights::MemberInProject;
-use crate::text::input::{fold, like_literal};
-use crate::text::markdown;
+use crate::store::turns::Share;
+use crate::text::fold::{fold, name_key};
+use crate::text::input::like_literal;
+use crate::text::{markdown, words};
 
 /// A comment mentions at most this many members, which bounds the queries that it causes.
 const MOST_MENTIONS: usize = 20;
 const MOST_NAMESAKES: i64 = 200;
 
+/// A comment's text, with what follows each `@` that starts a word, as far as a name could reach.
+pub(crate) struct CommentText {
+    pub body: String,
+    after_signs: Vec<String>,
+}
+
 /// Each mention as it was typed, without its `@`, and the member whom it names.
 #[derive(Default)]
 pub(super) struct Mentions(BTreeSet<(String, MemberId)>);
 
+impl CommentText {
+    /// For what Muster writes itself.
+    pub fn without_mentions(body: String) -> Self {
+        Self { body, after_signs: Vec::new() }
+    }
+}
+
+impl Muster {
+    /// Parses a comment before its write begins, so that a long one keeps nobody waiting for the lock. A mention in
+    /// code is none.
+    pub(crate) async fn parse_comment(&self, share: &Share, typed: &str) -> Result<CommentText> {
+        let body = typed.replace("\r\n", "\n");
+        if !body.contains(['@', '＠']) {
+            return Ok(CommentText::without_mentions(body));
+        }
+        self.in_turn(share, body.len(), move || {
+            let prose = markdown::prose(&body).replace('＠', "@");
+            let starts = prose.match_indices('@').filter(|(at, _)| words::may_precede_a_mention(&prose[..*at]));
+            let after_sign = |(at, _): (usize, &str)| prose[at + 1..].chars().take(limits::NAME + 2).collect();
+            CommentText { after_signs: starts.take(MOST_MENTIONS).map(after_sign).collect(), body }
+        })
+        .await
+    }
+}
+
 impl Mentions {
-    /// Finds only active members who can read the project. A mention in code is none.
-    pub async fn in_text(write: &mut Write, body: &str) -> Result<Self> {
+    /// Finds only active members who can read the project.
+    pub async fn in_text(write: &mut Write, text: &CommentText) -> Result<Self> {
         let (project, now) = (write.actor.project()?, write.muster.now());
         let mut mentions = Self::default();
-        for after_sign in candidates(body) {
-            let first_word = after_sign.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
-            if first_word.is_empty() {
-                continue;
-            }
+        for after_sign in text.after_signs.iter().filter(|text| !text.starts_with(char::is_whitespace)) {
+            let names = possible_names(after_sign);
+            let folded: Vec<_> = names.iter().map(|name| fold(name)).collect();
+            let Some(shortest) = folded.last().filter(|shortest| !shortest.is_empty()) else { continue };
             let namesakes = MemberInProject::select(&project)
-                .with("AND m.status = 'active' AND (m.id = ?", first_word)
-                .with(r"OR m.folded_name LIKE ? ESCAPE '\')", format!("{}%", like_literal(&fold(first_word))))
-                .with("LIMIT ?", MOST_NAMESAKES);
+                .with("AND m.status = 'active' AND (m.id = ?", shortest)
+                .with(r"OR m.folded_name LIKE ? ESCAPE '\')", format!("{}%", like_literal(shortest)))
+                .with_list("ORDER BY m.folded_name IN", &folded)
+                .with("DESC LIMIT ?", MOST_NAMESAKES);
             let mut readers = MemberInProject::load(&mut write.tx, namesakes, &project, now).await?;
             readers.retain(MemberInProject::can_read);
-            mentions.0.extend(named_at(&after_sign, first_word, &readers));
+            mentions.0.extend(named(&names, &readers));
         }
         Ok(mentions)
     }
@@ -48,7 +82,13 @@ impl Mentions {
     }
 
     pub fn members(&self) -> Vec<MemberId> {
-        self.0.iter().map(|(_, member)| member.clone()).collect::<BTreeSet<_>>().into_iter().collect()
+        self.without(&Self::default())
+    }
+
+    /// The members whom these mentions name, and `others` do not.
+    pub fn without(&self, others: &Self) -> Vec<MemberId> {
+        let members = |mentions: &Self| mentions.0.iter().map(|(_, member)| member.clone()).collect::<BTreeSet<_>>();
+        members(self).difference(&members(others)).cloned().collect()
     }
 
     pub fn as_typed(&self) -> Vec<&str> {
@@ -56,29 +96,34 @@ impl Mentions {
     }
 }
 
-/// What follows each `@` that starts a word, as far as a name could reach.
-fn candidates(body: &str) -> Vec<String> {
-    let prose = markdown::prose(body);
-    let starts = prose.match_indices('@').filter(|(at, _)| !prose[..*at].ends_with(char::is_alphanumeric));
-    starts.take(MOST_MENTIONS).map(|(at, _)| prose[at + 1..].chars().take(limits::NAME + 1).collect()).collect()
+/// Each start of `text` at whose end a name could end, the longest first.
+fn possible_names(text: &str) -> Vec<&str> {
+    let ends = text.char_indices().skip(1).map(|(at, _)| at).chain((!text.is_empty()).then_some(text.len()));
+    let mut names: Vec<_> =
+        ends.filter(|end| words::is_boundary(&text[..*end], &text[*end..])).map(|end| &text[..end]).collect();
+    names.reverse();
+    names
 }
 
-/// The longest name wins, so that `@Ann Lee` does not also name Ann.
-fn named_at(text: &str, first_word: &str, readers: &[MemberInProject]) -> Vec<(String, MemberId)> {
-    let word_ends = text.char_indices().filter(|(_, c)| !c.is_alphanumeric()).map(|(at, _)| at).chain([text.len()]);
-    for typed in word_ends.rev().map(|end| &text[..end]) {
-        let folded = fold(typed);
-        let named =
-            readers.iter().filter(|member| member.record.folded_name == folded || member.id().as_str() == typed);
-        let named: Vec<_> = named.map(|member| (typed.to_owned(), member.id().clone())).collect();
-        if !named.is_empty() {
-            return named;
+/// The longest name wins, so that `@Ann Lee` does not also name Ann. Names that are spelled exactly so win over those
+/// that differ in an accent.
+fn named(names: &[&str], readers: &[MemberInProject]) -> Vec<(String, MemberId)> {
+    for typed in names {
+        let (folded, exact) = (fold(typed), name_key(typed));
+        let matching = |fits: &dyn Fn(&MemberInProject) -> bool| -> Vec<_> {
+            readers
+                .iter()
+                .filter(|member| fits(member))
+                .map(|member| ((*typed).to_owned(), member.id().clone()))
+                .collect()
+        };
+        let is_alike = |member: &MemberInProject| member.record.folded_name == folded || member.id().as_str() == *typed;
+        let exactly = matching(&|member| is_alike(member) && name_key(&member.record.view.display_name) == exact);
+        let by_first_name = matching(&|member| member.record.folded_name.split(' ').next() == Some(&folded));
+        let by_first_name = if by_first_name.len() == 1 { by_first_name } else { Vec::new() };
+        if let Some(found) = [exactly, matching(&is_alike), by_first_name].into_iter().find(|found| !found.is_empty()) {
+            return found;
         }
     }
-    let first_name = fold(first_word);
-    let called_so = readers.iter().filter(|member| member.record.folded_name.split(' ').next() == Some(&first_name));
-    match called_so.collect::<Vec<_>>()[..] {
-        [only] => vec![(first_word.to_owned(), only.id().clone())],
-        _ => Vec::new(),
-    }
+    Vec::new()
 }

@@ -2,20 +2,24 @@
 
 mod mentions;
 
+pub(crate) use mentions::CommentText;
 use mentions::Mentions;
 use muster_model::audit::Action;
 use muster_model::comments::{Comment, CommentInput};
-use muster_model::ids::{CommentId, MemberId, TaskId};
+use muster_model::ids::{CommentId, TaskId};
 use muster_model::inbox::InboxKind;
+use muster_model::quotas::Quota;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
 use crate::access::audit::{Event, Subject};
 use crate::access::rights::Names;
-use crate::access::{Need, Place, Write};
-use crate::store::keys::new_id;
+use crate::access::{Need, Place, Read, Write};
+use crate::store::keys::new_id_after;
 use crate::store::paging::Window;
-use crate::store::{Connection, Row};
+use crate::store::turns::Share;
+use crate::store::versions::{Versioned, check_version};
+use crate::store::{Connection, Query, Row};
 use crate::text::input::Form;
 use crate::text::markdown;
 use crate::work::inbox;
@@ -46,21 +50,28 @@ impl Subject for TaskRef {
 impl Muster {
     /// Oldest first. A page of long comments ends early.
     pub async fn comments(&self, caller: &Caller, task: &str, paging: &Paging) -> Result<Page<Comment>> {
-        let mut db = self.read(caller, Place::Task(task), Permission::ProjectRead).await?.db;
-        let window = Window::<CommentId>::new(paging)?;
-        let sizes = sql!("SELECT id, CAST(octet_length(body) AS BIGINT) FROM comments WHERE task_id = $1", task)
-            .with_some("AND id > ?", window.after.as_ref())
-            .with("ORDER BY id LIMIT ?", window.rows());
-        let Page { items: ids, next_cursor } = window.page_by_size(sizes.all(&mut db).await?);
+        let Read { mut db, actor } = self.read(caller, Place::Task(task), Permission::ProjectRead).await?;
+        let mut window = Window::<CommentId>::new(paging)?;
+        let after = window.after.clone();
+        let onward = |columns: Query| {
+            columns
+                .with("FROM comments WHERE task_id = ?", task)
+                .with_some("AND id > ?", after.as_ref())
+                .then("ORDER BY id")
+        };
+        window.fit(&mut db, onward(sql!("SELECT CAST(octet_length(body) AS BIGINT)"))).await?;
+        let ids = onward(sql!("SELECT id")).with("LIMIT ?", window.rows()).all(&mut db).await?;
+        let Page { items: ids, next_cursor } = window.page(ids, CommentId::clone);
         let stored = load(&mut db, &ids).await?;
-        drop(db);
-        Ok(Page { items: stored.into_iter().map(StoredComment::render).collect(), next_cursor })
+        Ok(Page { items: self.render_comments(&actor.share(), stored).await?, next_cursor })
     }
 
     pub async fn add_comment(&self, caller: &Caller, task: &str, input: CommentInput) -> Result<Comment> {
-        let mut write = self.write(caller, Place::Task(task), Permission::CommentWrite).await?;
-        let (body, task) = (checked(&input)?, TaskRef::load(&mut write.tx, task).await?);
-        let id = add(&mut write, &task, body, None).await?;
+        let (mut write, text) = self.begin_commenting(caller, task, &input).await?;
+        check(&text)?;
+        let task = TaskRef::load(&mut write.tx, task).await?;
+        write.check_room(Quota::Comments, "body", sql!("SELECT 1 FROM comments WHERE task_id = $1", task.id)).await?;
+        let id = add(&mut write, &task, &text, None).await?;
         commit(write, &task, &id, Action::CommentAdded).await
     }
 
@@ -71,50 +82,63 @@ impl Muster {
         comment: &str,
         input: CommentInput,
     ) -> Result<Comment> {
-        let mut write = self.write(caller, Place::Task(task), Permission::CommentWrite).await?;
-        let (author_id, before) = find(&mut write, task, comment).await?;
-        if author_id != write.actor.member.id {
+        let (mut write, text) = self.begin_commenting(caller, task, &input).await?;
+        let StoredComment { comment: before, mentions: named_before } = find(&mut write, task, comment).await?;
+        if before.author_id != write.actor.member.id {
             let refusal =
                 ErrorCode::InsufficientRole.saying("Only its author can edit a comment. Add one of your own.");
             return write.actor.check(Err(refusal.naming(Permission::CommentWrite)));
         }
-        let (body, task) = (checked(&input)?, TaskRef::load(&mut write.tx, task).await?);
-        let mentions = Mentions::in_text(&mut write, &body).await?;
-        sql!(
-            "UPDATE comments SET body = $2, mentions = $3, edited_at = $4 WHERE id = $1",
-            comment,
-            body,
-            mentions.to_json(),
-            self.now()
-        )
-        .execute(&mut write.tx)
-        .await?;
-        let (mut newly_named, named_before) = (mentions.members(), before.members());
-        newly_named.retain(|member| !named_before.contains(member));
-        inbox::notify(&mut write, &task, InboxKind::Mention, &newly_named).await?;
-        commit(write, &task, &comment.to_owned().into(), Action::CommentEdited).await
+        check_version(input.version, before.version)?;
+        check(&text)?;
+        let (task, mentions) = (TaskRef::load(&mut write.tx, task).await?, Mentions::in_text(&mut write, &text).await?);
+        let edit = "UPDATE comments SET body = $2, mentions = $3, edited_at = $4 WHERE id = $1";
+        sql!(edit, comment, text.body, mentions.to_json(), self.now()).execute(&mut write.tx).await?;
+        Versioned::Comment.advance(&mut write.tx, comment).await?;
+        let written = (&before.author_id, before.created_at);
+        inbox::settle_mentions(&mut write, &task.id, written, &named_before.without(&mentions)).await?;
+        inbox::notify(&mut write, &task, InboxKind::Mention, &mentions.without(&named_before)).await?;
+        commit(write, &task, &before.id, Action::CommentEdited).await
+    }
+
+    async fn begin_commenting(
+        &self,
+        caller: &Caller,
+        task: &str,
+        input: &CommentInput,
+    ) -> Result<(Write, CommentText)> {
+        let admitted = self.admit_to_write(caller, Place::Task(task), Permission::CommentWrite).await?;
+        let text = self.parse_comment(&admitted.share(), &input.body).await?;
+        Ok((self.begin_write(admitted).await?, text))
+    }
+
+    async fn render_comments(&self, share: &Share, stored: Vec<StoredComment>) -> Result<Vec<Comment>> {
+        let bytes = stored.iter().map(|one| one.comment.body.len()).sum();
+        self.in_turn(share, bytes, move || stored.into_iter().map(StoredComment::render).collect()).await
     }
 
     /// Deleting one's own comment needs `comment:write`, and deleting someone else's needs `project:update`.
     pub async fn delete_comment(&self, caller: &Caller, task: &str, comment: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Task(task), Need::Membership).await?;
-        let (author_id, _) = find(&mut write, task, comment).await?;
-        let is_own = author_id == write.actor.member.id;
+        let StoredComment { comment: gone, mentions } = find(&mut write, task, comment).await?;
+        let is_own = gone.author_id == write.actor.member.id;
         write.actor.require(if is_own { Permission::CommentWrite } else { Permission::ProjectUpdate })?;
         sql!("DELETE FROM comments WHERE id = $1", comment).execute(&mut write.tx).await?;
         let task = TaskRef::load(&mut write.tx, task).await?;
+        inbox::settle_mentions(&mut write, &task.id, (&gone.author_id, gone.created_at), &mentions.members()).await?;
         write.commit(Event::about(Action::CommentDeleted, &task).set("comment_id", comment)).await
     }
 }
 
-/// `body` has been checked.
+/// `text` has been checked.
 pub(crate) async fn add(
     write: &mut Write,
     task: &TaskRef,
-    body: String,
+    text: &CommentText,
     action: Option<TaskAction>,
 ) -> Result<CommentId> {
-    let (id, mentions) = (new_id::<CommentId>(), Mentions::in_text(write, &body).await?);
+    let last = sql!("SELECT MAX(id) FROM comments WHERE task_id = $1", task.id).one(&mut write.tx).await?;
+    let (id, mentions): (CommentId, _) = (new_id_after(last), Mentions::in_text(write, text).await?);
     sql!(
         "INSERT INTO comments (id, task_id, author_id, action, created_at, mentions, body) VALUES ($1, $2, $3, $4, $5, $6, $7)",
         id,
@@ -123,7 +147,7 @@ pub(crate) async fn add(
         action,
         write.muster.now(),
         mentions.to_json(),
-        body,
+        text.body,
     )
     .execute(&mut write.tx)
     .await?;
@@ -131,25 +155,32 @@ pub(crate) async fn add(
     Ok(id)
 }
 
-fn checked(input: &CommentInput) -> Result<String> {
+fn check(text: &CommentText) -> Result<()> {
     let mut form = Form::default();
-    let body = form.required_text("body", &input.body);
-    form.finish().map(|()| body)
+    form.required_text("body", &text.body);
+    form.finish()
 }
 
 async fn commit(mut write: Write, task: &TaskRef, id: &CommentId, action: Action) -> Result<Comment> {
-    let comment = load(&mut write.tx, std::slice::from_ref(id)).await?.pop();
+    let stored = load(&mut write.tx, std::slice::from_ref(id)).await?.pop().ok_or_else(Error::not_found)?;
+    let (muster, share) = (write.muster.clone(), write.actor.share());
     write.commit(Event::about(action, task).set("comment_id", id)).await?;
-    comment.map(StoredComment::render).ok_or_else(Error::not_found)
+    // The comment is saved, so a long wait for a turn must not look like a failure.
+    let as_typed = Comment { body_html: markdown::as_typed(&stored.comment.body), ..stored.comment.clone() };
+    Ok(muster
+        .render_comments(&share, vec![stored])
+        .await
+        .ok()
+        .and_then(|mut rendered| rendered.pop())
+        .unwrap_or(as_typed))
 }
 
-async fn find(write: &mut Write, task: &str, comment: &str) -> Result<(MemberId, Mentions)> {
-    let query = sql!("SELECT author_id, mentions FROM comments WHERE task_id = $1 AND id = $2", task, comment);
-    let (author_id, mentions): (MemberId, String) = query.one(&mut write.tx).await?;
-    Ok((author_id, Mentions::from_json(&mentions)))
+async fn find(write: &mut Write, task: &str, comment: &str) -> Result<StoredComment> {
+    let id = sql!("SELECT id FROM comments WHERE task_id = $1 AND id = $2", task, comment).one(&mut write.tx).await?;
+    load(&mut write.tx, &[id]).await?.pop().ok_or_else(Error::not_found)
 }
 
-/// A comment whose `body_html` is still empty. Rendering is slow, so it waits until the connection is given back.
+/// A comment whose `body_html` is still empty. Rendering is slow, so it waits until no lock is held.
 struct StoredComment {
     comment: Comment,
     mentions: Mentions,
@@ -166,7 +197,8 @@ async fn load(db: &mut Connection, ids: &[CommentId]) -> Result<Vec<StoredCommen
     if ids.is_empty() {
         return Ok(Vec::new());
     }
-    let query = sql!("SELECT id, author_id, action, created_at, edited_at, mentions, body FROM comments");
+    let query = sql!("SELECT id, author_id, action, created_at, edited_at, mentions, body,");
+    let query = query.then(Versioned::Comment.column()).then("FROM comments");
     let rows = query.with_list("WHERE id IN", ids).then("ORDER BY id").rows(db).await?;
     let names = Names::for_rows(db, &rows, "author_id").await?;
     let stored = |row: &Row| {
@@ -179,6 +211,7 @@ async fn load(db: &mut Connection, ids: &[CommentId]) -> Result<Vec<StoredCommen
             body_html: String::new(),
             action: row.get("action")?,
             created_at: row.get("created_at")?,
+            version: row.get("version")?,
             edited_at: row.get("edited_at")?,
         };
         Ok(StoredComment { comment, mentions: Mentions::from_json(&row.get::<String>("mentions")?) })

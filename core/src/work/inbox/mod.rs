@@ -6,6 +6,6 @@ mod subjects;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use notify::{changed_by, notify, settle_reviews};
+pub(crate) use notify::{changed_by, notify, settle_assignment, settle_mentions, settle_reviews};
 pub(crate) use read::unread_about;
 pub(crate) use subjects::delete_those_about_nothing;

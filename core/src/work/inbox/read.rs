@@ -16,8 +16,11 @@ use crate::store::{Connection, Query, Row};
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
 
-const COLUMNS: &str = "i.id, i.kind, i.actor_id, i.state, i.created_at, i.task_id, t.number, s.subject_type, s.subject_id,
+const COLUMNS: &str = "i.id, i.kind, i.actor_id, i.state, i.created_at, t.id AS task_id, t.number, s.subject_type, s.subject_id,
     COALESCE(t.project_id, s.project_id) AS project_id, (SELECT workspace_id FROM members WHERE id = i.member_id) AS workspace_id";
+
+const ITS_TASK: &str =
+    "COALESCE(task_id, (SELECT subject_id FROM inbox_subjects WHERE item_id = inbox.id AND subject_type = 'task'))";
 
 /// The items that a caller may see: those of their members, about what those may read.
 struct VisibleItems {
@@ -30,13 +33,17 @@ impl VisibleItems {
     /// Continues a list of columns with `inbox i`, `tasks t` and `inbox_subjects s`.
     fn narrow(&self, columns: Query) -> Query {
         let about_tasks = columns
-            .then("FROM inbox i LEFT JOIN tasks t ON t.id = i.task_id LEFT JOIN inbox_subjects s ON s.item_id = i.id")
+            .then(
+                "FROM inbox i LEFT JOIN inbox_subjects s ON s.item_id = i.id
+                   LEFT JOIN tasks t ON t.id = COALESCE(i.task_id, s.subject_id)",
+            )
             .with_list("WHERE i.member_id IN", &self.members)
             .with_list("AND (t.project_id IN", &self.projects);
         match self.subjects {
             Subjects::Tasks => about_tasks.then(")"),
             Subjects::All => {
-                let in_reach = about_tasks.with_list("OR ((s.project_id IS NULL OR s.project_id IN", &self.projects);
+                let in_reach = about_tasks
+                    .with_list("OR (t.id IS NULL AND (s.project_id IS NULL OR s.project_id IN", &self.projects);
                 then_title(in_reach.then(") AND")).then("IS NOT NULL))")
             }
         }
@@ -81,15 +88,16 @@ impl Muster {
     /// Returns how many items it marked. A client that is not shown the other subjects does not mark them either.
     pub async fn mark_read(&self, caller: &Caller, marks: ReadMarks) -> Result<u64> {
         let actors = self.actors_of(caller, given(&marks.workspace)).await?;
-        let only = match subjects_named(&marks.subjects)? {
-            Subjects::Tasks => "AND task_id IS NOT NULL",
-            Subjects::All => "",
-        };
+        let only_tasks = subjects_named(&marks.subjects)? == Subjects::Tasks;
         let mut marked = 0;
         for actor in actors {
             let mark =
                 sql!("UPDATE inbox SET state = 'read' WHERE state = 'unread' AND member_id = $1", actor.member.id);
-            let mark = mark.then(only).with_some("AND task_id = ?", marks.task_id.as_ref());
+            let mark = match &marks.task_id {
+                Some(task_id) => mark.then("AND").then(ITS_TASK).with("= ?", task_id),
+                None if only_tasks => mark.then("AND").then(ITS_TASK).then("IS NOT NULL"),
+                None => mark,
+            };
             marked += self.write_as_member_privately(&actor, mark).await?;
         }
         Ok(marked)

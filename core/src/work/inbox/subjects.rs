@@ -17,7 +17,13 @@ fn title_of(subject: SubjectType) -> &'static str {
 /// Appends an expression for the title of the subject in `inbox_subjects s`, whatever its type.
 pub(super) fn then_title(query: Query) -> Query {
     let case = |query: Query, subject: &SubjectType| query.with("WHEN ? THEN", subject).then(title_of(*subject));
-    SubjectType::ALL.iter().fold(query.then("CASE s.subject_type"), case).then("END")
+    SubjectType::ALL
+        .iter()
+        .fold(
+            query.then("CASE s.subject_type WHEN 'task' THEN (SELECT title FROM tasks WHERE id = s.subject_id)"),
+            case,
+        )
+        .then("END")
 }
 
 /// An item goes with its task at once, by a foreign key. One about anything else is only hidden, until this runs.
@@ -26,7 +32,7 @@ pub(crate) async fn delete_those_about_nothing(tx: &mut Transaction) -> Result<(
     let delete = sql!("DELETE FROM inbox WHERE task_id IS NULL AND NOT EXISTS")
         .with_list(
             "(SELECT 1 FROM inbox_subjects s WHERE s.item_id = inbox.id AND (s.subject_type NOT IN",
-            SubjectType::ALL,
+            SubjectType::ALL.iter().map(|subject| subject.key()).chain([super::notify::TASK]).collect::<Vec<_>>(),
         )
         .then("OR");
     then_title(delete).then("IS NOT NULL))").execute(tx).await.map(drop)

@@ -35,7 +35,6 @@ pub(super) fn grant_reads() -> SharedGrantReads {
 }
 
 impl ProjectGrants {
-    /// The caller must hold no connection, since this takes one.
     pub async fn read(muster: &Muster, actor: &Actor) -> Result<Arc<Self>> {
         let (reader, pass, workspace_id) = (muster.clone(), actor.read_pass(), actor.workspace.id.clone());
         let work =
@@ -74,7 +73,7 @@ impl ProjectGrants {
         }
         let project_grants = Self {
             grants: Grants::in_projects(db, &ids).await?,
-            projects: project_rows::select().with_list("WHERE p.id IN", &ids).all(db).await?,
+            projects: project_rows::select().with_list("WHERE NOT p.is_deleted AND p.id IN", &ids).all(db).await?,
             mark: audit::mark(db, workspace_id).await?,
         };
         Ok((project_grants.mark.access_version == batch.reached.access_version).then_some(project_grants))

@@ -9,8 +9,10 @@ use muster_model::{Keyed, Permission, Result};
 use super::create::first_free_slug;
 use super::record::{description, save};
 use crate::access::audit::Event;
+use crate::access::purge::Purge;
 use crate::access::{Actor, Loss, Place};
 use crate::people::agents;
+use crate::store::versions::check_version;
 use crate::text::input::Form;
 use crate::{Caller, Muster};
 
@@ -18,6 +20,7 @@ impl Muster {
     pub async fn update_project(&self, caller: &Caller, project: &str, change: ProjectChange) -> Result<Project> {
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectUpdate).await?;
         let mut before = write.actor.project()?;
+        check_version(change.version, before.version)?;
         before.description = description(&mut write.tx, &before.id).await?;
         let mut form = Form::default();
         let kept = before.clone();
@@ -40,6 +43,7 @@ impl Muster {
         if after == before {
             return Ok(after);
         }
+        let after = Project { version: after.version + 1, ..after };
         if after.slug != before.slug {
             first_free_slug(&mut write.tx, &after.workspace_id, [after.slug.clone()]).await?;
         }
@@ -71,7 +75,7 @@ impl Muster {
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectDelete).await?;
         let project = write.actor.project()?;
         agents::remove_bound(&mut write, &project.id).await?;
-        sql!("DELETE FROM projects WHERE id = $1", project.id).execute(&mut write.tx).await?;
+        Purge::Project(project.workspace_id.clone(), project.id.clone()).begin(&mut write).await?;
         write.commit(Event::about(Action::ProjectDeleted, &project)).await
     }
 }

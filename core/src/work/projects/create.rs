@@ -3,6 +3,7 @@
 use muster_model::audit::Action;
 use muster_model::ids::WorkspaceId;
 use muster_model::projects::{JoinMode, NewProject, Project, ProjectAccess};
+use muster_model::quotas::Quota;
 use muster_model::roles::ProjectRole;
 use muster_model::{Error, Keyed, Permission, Permissions, Result};
 
@@ -26,6 +27,8 @@ impl Muster {
         let description = form.text("description", input.description.as_deref().unwrap_or_default());
         let access = form.choice("access", input.access.as_deref()).unwrap_or(ProjectAccess::Workspace);
         form.finish()?;
+        let existing = sql!("SELECT 1 FROM projects WHERE workspace_id = $1", workspace_id);
+        write.check_room(Quota::Projects, "name", existing).await?;
 
         let candidates: Box<dyn Iterator<Item = String> + Send> = match slug {
             Some(slug) => Box::new([slug].into_iter()),
@@ -44,6 +47,7 @@ impl Muster {
             human_approval: false,
             retention_days: None,
             created_at: self.now(),
+            version: 1,
             permissions: Permissions::NONE,
         };
         save(&mut write.tx, &project).await?;

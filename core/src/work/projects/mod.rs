@@ -11,7 +11,7 @@ pub(crate) use record::description;
 
 use crate::access::{Need, Place, Read};
 use crate::store::paging::Window;
-use crate::text::input::fold;
+use crate::text::fold::fold;
 use crate::{Caller, Muster};
 
 impl Muster {

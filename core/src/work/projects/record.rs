@@ -5,7 +5,7 @@ use muster_model::ids::ProjectId;
 use muster_model::projects::Project;
 
 use crate::store::{Connection, Transaction};
-use crate::text::input::fold;
+use crate::text::fold::fold;
 
 /// Every request to a project reads its row, so the row holds this much of the description apart from the rest.
 const SUMMARY_LENGTH: usize = 200;
@@ -21,7 +21,8 @@ pub(super) async fn save(tx: &mut Transaction, project: &Project) -> Result<()> 
                                human_approval, created_at, summary, description)
          VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
          ON CONFLICT (id) DO UPDATE SET slug = $3, name = $4, folded_name = $5, access = $6, is_public = $7,
-           join_mode = $8, cta_enabled = $9, human_approval = $10, summary = $12, description = $13",
+           join_mode = $8, cta_enabled = $9, human_approval = $10, summary = $12, description = $13,
+             version = projects.version + 1",
         project.id,
         project.workspace_id,
         project.slug,

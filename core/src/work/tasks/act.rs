@@ -6,12 +6,14 @@ use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{Error, Keyed, Permission, Permissions, Result};
 
-use super::lease;
 use super::record::{count_ending, save, set_state, task_ref, whole};
+use super::{claims, lease};
 use crate::access::audit::Event;
 use crate::access::rights::MemberInProject;
-use crate::access::{Actor, Write};
+use crate::access::{Actor, Place, Write};
+use crate::store::versions::check_version;
 use crate::text::input::{Form, given};
+use crate::work::comments::CommentText;
 use crate::work::{comments, inbox};
 use crate::{Caller, Muster};
 
@@ -23,8 +25,10 @@ impl Muster {
         action: TaskAction,
         input: ActionInput,
     ) -> Result<Task> {
-        let (write, task) = self.take_up_task(caller, task, action.permission()).await?;
-        act(write, task, action, input).await
+        let admitted = self.admit_to_write(caller, Place::Task(task), action.permission()).await?;
+        let text = self.parse_comment(&admitted.share(), input.comment.as_deref().unwrap_or_default()).await?;
+        let (write, task) = self.take_up_task(admitted, task).await?;
+        act(write, task, action, input, text).await
     }
 }
 
@@ -39,9 +43,16 @@ pub(super) fn attempt<'a>(actor: &'a Actor, task: &Task) -> Result<Attempt<'a>> 
     })
 }
 
-pub(super) async fn act(mut write: Write, task: Task, action: TaskAction, input: ActionInput) -> Result<Task> {
+pub(super) async fn act(
+    mut write: Write,
+    task: Task,
+    action: TaskAction,
+    input: ActionInput,
+    text: CommentText,
+) -> Result<Task> {
     let before = State::of(&task);
-    let (after, comment) = decide(&mut write, &task, action, &input).await?;
+    let (after, has_comment) = decide(&mut write, &task, action, &input).await?;
+    let comment = has_comment.then_some(text);
     if after == before && action == TaskAction::Claim {
         return lease::renew(write, task).await;
     }
@@ -63,22 +74,29 @@ pub(crate) async fn act_for_the_queue(write: &mut Write, task: Task, action: Tas
     write.record(event).await
 }
 
-async fn advance(
+pub(super) async fn advance(
     write: &mut Write,
     mut task: Task,
     action: TaskAction,
     after: State,
-    comment: Option<String>,
+    comment: Option<CommentText>,
 ) -> Result<(Task, Event)> {
     let before = State::of(&task);
     set_state(&mut task, after.clone());
     if let Some(holder) = after.holder().filter(|holder| before.holder() != Some(holder)) {
         task.attempts += 1;
         lease::start(write, &mut task, holder, action == TaskAction::Claim).await?;
+        if action != TaskAction::RequestChanges {
+            let is_chosen = action != TaskAction::Claim || before.assignee.is_some();
+            claims::begin(&mut write.tx, &task.id, is_chosen).await?;
+        }
+    }
+    if before.holder().is_some() && before.holder() != after.holder() {
+        claims::forget_lapses(&mut write.tx, &task.id).await?;
     }
     save(&mut write.tx, &mut task, write.muster.now()).await?;
-    if let Some(body) = comment {
-        comments::add(write, &task_ref(&task), body, Some(action)).await?;
+    if let Some(text) = &comment {
+        comments::add(write, &task_ref(&task), text, Some(action)).await?;
     }
     if after.status != before.status {
         count_ending(&mut write.tx, &task).await?;
@@ -90,21 +108,19 @@ async fn advance(
     Ok((task, event))
 }
 
-/// The next state and the checked comment. The task's state is judged before the input is.
-async fn decide(
-    write: &mut Write,
-    task: &Task,
-    action: TaskAction,
-    input: &ActionInput,
-) -> Result<(State, Option<String>)> {
+/// The next state, and whether the action comes with a comment, which is checked. The task's state is judged before the input is.
+async fn decide(write: &mut Write, task: &Task, action: TaskAction, input: &ActionInput) -> Result<(State, bool)> {
     let Write { tx, actor, .. } = write;
     let (state, attempt) = (State::of(task), attempt(actor, task)?);
-    actor.check(state.check(action, attempt))?;
+    actor.note_refusal(state.check(action, attempt))?;
+    check_version(input.version, task.version)?;
 
     let mut form = Form::default();
     let typed = input.comment.as_deref().unwrap_or_default();
     let is_wanted = action.required_comment().is_some() || !typed.trim().is_empty();
-    let comment = is_wanted.then(|| form.required_text("comment", typed));
+    if is_wanted {
+        form.required_text("comment", typed);
+    }
     form.finish()?;
     let member = match given(&input.member_id).filter(|_| action.takes_a_member()) {
         Some(member) => Some(MemberInProject::assignable(tx, actor, "member_id", member).await?),
@@ -122,7 +138,10 @@ async fn decide(
             next = State::QUEUED;
         }
     }
-    Ok((next, comment))
+    if action == TaskAction::Release && input.keep_assignment == Some(true) {
+        next = claims::state_after_a_stop(tx, task).await?;
+    }
+    Ok((next, is_wanted))
 }
 
 async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State) -> Result<()> {
@@ -130,11 +149,23 @@ async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State
         inbox::settle_reviews(write, &task.id).await?;
     }
     let assignee = task.assignee_id.as_slice();
+    if let Some(former) = before.assignee.as_ref().filter(|_| task.assignee_id != before.assignee) {
+        inbox::settle_assignment(write, &task.id, former).await?;
+        if before.holder().is_some() {
+            inbox::notify(write, task, InboxKind::TakenAway, std::slice::from_ref(former)).await?;
+        }
+    }
     match action {
         TaskAction::Assign | TaskAction::Handoff if task.assignee_id != before.assignee => {
             inbox::notify(write, task, InboxKind::Assignment, assignee).await
         }
         TaskAction::RequestChanges => inbox::notify(write, task, InboxKind::ChangesRequested, assignee).await,
+        TaskAction::Block => inbox::notify(write, task, InboxKind::Blocked, assignee).await,
+        TaskAction::Cancel => inbox::notify(write, task, InboxKind::Cancelled, assignee).await,
+        TaskAction::Fail => {
+            let concerned = [Some(task.creator_id.clone()), write.actor.member.sponsor_id.clone()];
+            inbox::notify(write, task, InboxKind::Failed, &Vec::from_iter(concerned.into_iter().flatten())).await
+        }
         TaskAction::SubmitReview => {
             let reviewers = reviewers(write, task).await?;
             inbox::notify(write, task, InboxKind::Review, &reviewers).await

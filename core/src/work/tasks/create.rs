@@ -6,6 +6,7 @@ use futures::FutureExt;
 use muster_model::audit::Action;
 use muster_model::ids::Id;
 use muster_model::inbox::InboxKind;
+use muster_model::quotas::Quota;
 use muster_model::tasks::{NewTask, Priority, Task, TaskStatus};
 use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 
@@ -135,7 +136,16 @@ pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, E
 /// Reserves `count` consecutive task numbers, and returns the first.
 async fn take_numbers(write: &mut Write, count: usize) -> Result<i64> {
     let take = "UPDATE projects SET last_task_number = last_task_number + $2 WHERE id = $1 RETURNING last_task_number - $2 + 1";
-    sql!(take, write.actor.project_id(), count as i64).one(&mut write.tx).await
+    let first: i64 = sql!(take, write.actor.project_id(), count as i64).one(&mut write.tx).await?;
+    // Counting tasks is slow, and there cannot be more of them than there were numbers.
+    let most = write.muster.quota(Quota::Tasks);
+    if first + count as i64 - 1 > most {
+        let existing = sql!("SELECT COUNT(*) FROM tasks WHERE project_id = $1", write.actor.project_id());
+        if existing.one::<i64>(&mut write.tx).await? + count as i64 > most {
+            return Err(write.muster.0.quotas.refusal(Quota::Tasks, "title"));
+        }
+    }
+    Ok(first)
 }
 
 async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result<(Task, Event)> {

@@ -10,6 +10,7 @@ use super::act::attempt;
 use super::record::{load, save_with_text, set_state, whole};
 use crate::access::audit::Event;
 use crate::access::{Place, Write};
+use crate::store::versions::check_version;
 use crate::text::input::{Form, given};
 use crate::work::labels;
 use crate::{Caller, Muster};
@@ -19,9 +20,7 @@ impl Muster {
         let mut write = self.write(caller, Place::Task(task), Permission::TaskUpdate).await?;
         let before = load(&mut write.tx, task).await?;
         let before = whole(&mut write.tx, before).await?;
-        if change.version.is_some_and(|version| version != before.version) {
-            return Err(ErrorCode::StaleVersion.into());
-        }
+        check_version(change.version, before.version)?;
         let mut form = Form::default();
         let kept = before.clone();
         let mut after = Task {

@@ -3,22 +3,28 @@
 use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId, TaskId, WorkspaceId};
 use muster_model::members::MemberKind;
-use muster_model::tasks::Task;
 use muster_model::tasks::machine::{State, TaskAction};
+use muster_model::tasks::{Task, TaskStatus};
 use muster_model::time::MINUTE;
 use muster_model::{ErrorCode, Permission, Result, limits};
 
-use super::act::attempt;
+use super::act::{advance, attempt};
+use super::claims;
 use super::record::{load, select, whole};
 use super::release::requeue;
-use crate::access::{Actor, Place, Upkeep, Write, each_alone};
+use crate::access::{Actor, Admitted, Place, Upkeep, Write, each_alone};
 use crate::store::Connection;
+use crate::work::comments::CommentText;
 use crate::{Caller, Muster};
+
+/// A task whose lease runs out this often in a row is taken to crash its workers.
+const LAPSES_TO_FAIL: i64 = 3;
 
 impl Muster {
     /// For the holder only. A person's hold has no end, so for them it changes nothing.
     pub async fn renew_lease(&self, caller: &Caller, task: &str) -> Result<Task> {
-        let (write, task) = self.take_up_task(caller, task, Permission::TaskClaim).await?;
+        let admitted = self.admit_uncounted_to_write(caller, Place::Task(task), Permission::TaskClaim).await?;
+        let (write, task) = self.take_up_task(admitted, task).await?;
         // Only a task's holder could release it, so that check also tells whether the actor holds it.
         State::of(&task).check(TaskAction::Release, attempt(&write.actor, &task)?).map_err(|error| {
             match error.code {
@@ -51,7 +57,9 @@ impl Muster {
     /// over, so that the caller still gets another.
     pub(super) async fn expire_leases_for(&self, caller: &Caller, lapsed: Vec<TaskId>) {
         let expire = |id: TaskId| async move {
-            let mut write = self.write(caller, Place::Task(id.as_str()), Permission::TaskClaim).await?;
+            let admitted =
+                self.admit_uncounted_to_write(caller, Place::Task(id.as_str()), Permission::TaskClaim).await?;
+            let mut write = self.begin_write(admitted).await?;
             let task = load(&mut write.tx, id.as_str()).await?;
             let Some(holder) = self.lapsed_holder(&task) else { return Ok(()) };
             end(write.in_name_of(&holder).await?, task).await
@@ -60,9 +68,9 @@ impl Muster {
     }
 
     /// Begins an action on a task. A lease ends at its instant, whether or not the upkeep has come round yet.
-    pub(super) async fn take_up_task(&self, caller: &Caller, id: &str, needs: Permission) -> Result<(Write, Task)> {
+    pub(super) async fn take_up_task(&self, admitted: Admitted, id: &str) -> Result<(Write, Task)> {
         loop {
-            let mut write = self.write(caller, Place::Task(id), needs).await?;
+            let mut write = self.begin_write(admitted.clone()).await?;
             let task = load(&mut write.tx, id).await?;
             let Some(holder) = self.lapsed_holder(&task) else { return Ok((write, task)) };
             end(write.in_name_of(&holder).await?, task).await?;
@@ -107,6 +115,16 @@ pub(super) async fn lapsed(db: &mut Connection, actor: &Actor) -> Result<Vec<Tas
 
 /// `write` is in the name of the holder, who let the lease run out.
 async fn end(mut write: Write, task: Task) -> Result<()> {
-    let event = requeue(&mut write.tx, task, Action::TaskLeaseExpired, write.muster.now()).await?;
-    write.commit(event).await
+    if claims::count_lapse(&mut write.tx, &task.id).await? < LAPSES_TO_FAIL {
+        let state = claims::state_after_a_stop(&mut write.tx, &task).await?;
+        let event = requeue(&mut write, task, state, Action::TaskLeaseExpired).await?;
+        return write.commit(event).await;
+    }
+    write.enter(&task.project_id).await?;
+    let reason =
+        format!("The lease ran out {LAPSES_TO_FAIL} times in a row. Its worker may crash or hang on this task.");
+    let failed = State { status: TaskStatus::Failed, ..State::of(&task) };
+    let (_, event) =
+        advance(&mut write, task, TaskAction::Fail, failed, Some(CommentText::without_mentions(reason))).await?;
+    write.commit(event.set("reason", "its lease ran out again")).await
 }

@@ -8,7 +8,8 @@ use super::record::{complete, load, select, whole};
 use crate::access::{Actor, Place, Read};
 use crate::store::paging::Window;
 use crate::store::{Connection, FromRow, Query};
-use crate::text::input::{Form, fold, given};
+use crate::text::fold::name_key;
+use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -74,7 +75,7 @@ impl<'a> Selection<'a> {
             .with_some(
                 "AND EXISTS (SELECT 1 FROM task_labels tl JOIN labels l ON l.id = tl.label_id
                              WHERE tl.task_id = t.id AND (l.id = ? OR l.folded_name = ?))",
-                given(&self.filter.label).map(fold),
+                given(&self.filter.label).map(name_key),
             );
         if let (Some(words), Some(pattern)) = (given(&self.filter.q), &self.pattern) {
             query = matching(query, words, pattern);
@@ -111,7 +112,7 @@ impl<'a> Selection<'a> {
 pub(crate) fn matching(query: Query, words: &str, pattern: &str) -> Query {
     query
         .with(
-            r"AND (EXISTS (SELECT 1 FROM task_texts x WHERE x.task_id = t.id AND x.search_text LIKE ? ESCAPE '\')",
+            "AND (EXISTS (SELECT 1 FROM task_texts x WHERE x.task_id = t.id AND strpos(x.search_text, ?) > 0)",
             pattern,
         )
         .with_some("OR t.number = ?", number_in(words))

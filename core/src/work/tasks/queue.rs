@@ -3,9 +3,10 @@
 use std::pin::pin;
 use std::time::Duration;
 
-use futures::{FutureExt, StreamExt};
+use futures::{FutureExt, StreamExt, TryStreamExt};
 use muster_model::agents::Waiting;
 use muster_model::ids::Id;
+use muster_model::quotas::Quota;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, Task};
 use muster_model::{Error, Permission, Result, limits};
@@ -16,13 +17,13 @@ use super::lease;
 use super::record::select;
 use crate::access::{Actor, Place, Read};
 use crate::store::Connection;
-use crate::{Caller, Muster};
+use crate::work::comments::CommentText;
+use crate::{Caller, Muster, Update};
 
 impl Muster {
     /// `None` if there is no task, and none came while it waited. Losing access ends the wait with the refusal.
     pub async fn claim_next(&self, caller: &Caller, project: &str, waiting: Waiting) -> Result<Option<Task>> {
-        self.screen_write(caller, Some(project), None).await?;
-        let workspace_id = self.read(caller, Place::Project(project), Permission::TaskClaim).await?.actor.workspace.id;
+        let actor = self.read_uncounted(caller, Place::Project(project), Permission::TaskClaim).await?.actor;
         let seconds = waiting.wait.unwrap_or(0);
         if seconds > limits::LONGEST_WAIT_SECONDS {
             return Err(Error::invalid("wait", format!("Wait 0 to {} seconds.", limits::LONGEST_WAIT_SECONDS)));
@@ -31,9 +32,16 @@ impl Muster {
             return self.try_claim_next(caller, project).await;
         }
 
+        let _counted = self.0.waiting_calls.admit(&actor.share(), self.quota(Quota::WaitingCalls))?;
         let deadline = Instant::now() + Duration::from_secs(seconds.into());
         // Before the first look, so that a task which comes in between is not missed.
-        let mut updates = pin!(self.subscribe(caller, workspace_id.as_str(), None).await?);
+        let updates = self.subscribe(caller, actor.workspace.id.as_str(), None).await?;
+        let could_bring_work = |update: &Update| match update {
+            Update::Frame(frame) if frame.noun() == "task" => frame.project_id.as_ref() == actor.project_id(),
+            Update::Frame(frame) => !matches!(frame.noun(), "comment" | "label" | "goal" | "knowledge"),
+            Update::Resync => true,
+        };
+        let mut updates = pin!(updates.try_filter(|update| std::future::ready(could_bring_work(update))));
         loop {
             if let Some(task) = self.try_claim_next(caller, project).await? {
                 return Ok(Some(task));
@@ -47,17 +55,20 @@ impl Muster {
     }
 
     async fn try_claim_next(&self, caller: &Caller, project: &str) -> Result<Option<Task>> {
-        // A look without the lock first, so that idle agents keep no writer waiting.
-        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::TaskClaim).await?;
+        // A look without the lock first, so that idle agents keep no writer waiting and use up no rate limit.
+        let Read { mut db, actor } =
+            self.read_uncounted(caller, Place::Project(project), Permission::TaskClaim).await?;
         let lapsed = lease::lapsed(&mut db, &actor).await?;
         if lapsed.is_empty() && next_for(&mut db, &actor).await?.is_none() {
             return Ok(None);
         }
-        drop(db);
         self.expire_leases_for(caller, lapsed).boxed().await;
         let mut write = self.write(caller, Place::Project(project), Permission::TaskClaim).await?;
         let Some(task) = next_for(&mut write.tx, &write.actor).await? else { return Ok(None) };
-        act(write, task, TaskAction::Claim, ActionInput::default()).boxed().await.map(Some)
+        act(write, task, TaskAction::Claim, ActionInput::default(), CommentText::without_mentions(String::new()))
+            .boxed()
+            .await
+            .map(Some)
     }
 }
 

@@ -8,7 +8,7 @@ use muster_model::{Error, Result, Timestamp};
 use crate::access::audit::Subject;
 use crate::access::rights::Names;
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
-use crate::text::input::fold;
+use crate::text::fold::fold;
 use crate::work::comments::TaskRef;
 
 impl FromRow for Task {

@@ -1,7 +1,7 @@
 //! Deleting a project's finished tasks once they are old.
 
 use muster_model::audit::Action;
-use muster_model::ids::{MemberId, ProjectId};
+use muster_model::ids::{GoalId, MemberId, ProjectId};
 use muster_model::projects::Project;
 use muster_model::retention::{Retention, RetentionEffect};
 use muster_model::{Permission, Result, Timestamp};
@@ -24,10 +24,11 @@ impl Muster {
         let days = form.retention("days", asked.days).or(project.retention_days);
         form.finish()?;
         let Some(cutoff) = days.map(|days| self.now().days_earlier(days)) else {
-            return Ok(RetentionEffect { days, would_delete: 0 });
+            return Ok(RetentionEffect { days, version: project.version, would_delete: 0 });
         };
         Ok(RetentionEffect {
             days,
+            version: project.version,
             would_delete: older(sql!("SELECT COUNT(*)"), &project.id, cutoff).one(&mut db).await?,
         })
     }
@@ -60,7 +61,14 @@ impl Muster {
         let mut write = write.in_name_of(&setter).await?;
         let delete =
             older(sql!("DELETE FROM tasks WHERE id IN (SELECT id"), &project.id, self.now().days_earlier(days));
-        let mut numbers: Vec<i64> = delete.with("LIMIT ?) RETURNING number", BATCH).all(&mut write.tx).await?;
+        let delete = delete.with("LIMIT ?) RETURNING number, CASE WHEN status = 'done' THEN goal_id END", BATCH);
+        let (mut numbers, goals): (Vec<i64>, Vec<Option<GoalId>>) =
+            delete.all::<(i64, Option<GoalId>)>(&mut write.tx).await?.into_iter().unzip();
+        for goal_id in goals.into_iter().flatten() {
+            let count = "INSERT INTO goal_pruned_tasks (goal_id, done) VALUES ($1, 1)
+                         ON CONFLICT (goal_id) DO UPDATE SET done = goal_pruned_tasks.done + 1";
+            sql!(count, goal_id).execute(&mut write.tx).await?;
+        }
         if numbers.is_empty() {
             return Ok(false);
         }

@@ -41,7 +41,7 @@ pub async fn create(story: &Story, cast: &Cast) -> Result<Tokens> {
 /// A visitor may stop the agent or take its task, so every refusal is followed by a pause and a fresh start.
 pub async fn run_script(client: Client) {
     let waiting = Waiting { wait: Some(limits::LONGEST_WAIT_SECONDS) };
-    let summary = ActionInput { comment: Some(SUMMARY.into()), member_id: None };
+    let summary = ActionInput { comment: Some(SUMMARY.into()), member_id: None, ..Default::default() };
     loop {
         tokio::time::sleep(PACE / 8).await;
         if let Ok(Some(task)) = client.post::<Option<Task>>(&["projects", APP, "tasks", "claim-next"], &waiting).await {

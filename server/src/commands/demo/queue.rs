@@ -32,6 +32,7 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
         name: Some("Map changes".into()),
         task: template("Rebuild the tiles for {{payload.region}}"),
         paused: None,
+        version: None,
     };
     let trigger = muster.save_trigger(ada, APP, None, input).await?;
     for (at, region) in REGIONS.iter().enumerate() {
@@ -56,7 +57,12 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
         };
         for (actor, action, comment) in steps {
             muster
-                .act_on_task(actor, &task, action, ActionInput { comment: Some(comment.into()), member_id: None })
+                .act_on_task(
+                    actor,
+                    &task,
+                    action,
+                    ActionInput { comment: Some(comment.into()), member_id: None, ..Default::default() },
+                )
                 .await?;
         }
         story.pass(if at % 3 == 0 { HOUR } else { DAY });
@@ -71,11 +77,17 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
             timezone: Some(timezone.into()),
             task: template(title),
             paused: None,
+            version: None,
         };
         muster.save_schedule(hana, APP, None, input).await?;
     }
     muster
-        .save_rate_limit(ada, APP, None, RateLimitInput { member_id: None, requests: Some(600), per_seconds: Some(60) })
+        .save_rate_limit(
+            ada,
+            APP,
+            None,
+            RateLimitInput { member_id: None, requests: Some(600), per_seconds: Some(60), version: None },
+        )
         .await?;
     Ok(())
 }

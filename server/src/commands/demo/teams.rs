@@ -19,7 +19,11 @@ pub async fn organise(story: &Story, cast: &Cast) -> Result<()> {
         ("Interview panel", &["Chiara", "Dev"], &[(HIRING, "contributor")]),
         ("Surveyors", &["Chiara", "Gus", "Hana"], &[(MAPS, "contributor")]),
     ] {
-        let input = TeamInput { name: Some(name.into()), lead_id: Some(Some(cast.get(members[0])?.member_id.clone())) };
+        let input = TeamInput {
+            name: Some(name.into()),
+            lead_id: Some(Some(cast.get(members[0])?.member_id.clone())),
+            version: None,
+        };
         let team = muster.create_team(ada, WORKSPACE, input).await?.id.to_string();
         for member in members {
             muster.add_to_team(ada, WORKSPACE, &team, &cast.get(member)?.member_id).await?;
@@ -39,6 +43,7 @@ pub async fn organise(story: &Story, cast: &Cast) -> Result<()> {
         name: Some("Auditor".into()),
         description: Some("A member who also reads the audit log.".into()),
         permissions: Some(keys.collect()),
+        version: None,
     };
     let role = Some(muster.create_role(ada, WORKSPACE, auditor).await?.id);
     muster

@@ -60,6 +60,7 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
         description: Some("Everything a walker needs on the trail, with no signal.".into()),
         lead_id: Some(Some(cast.get("Dev")?.member_id.clone())),
         due_date: Some(Some((story.muster.now() + 45 * DAY).to_string())),
+        version: None,
     };
     let goal_id = story.muster.create_goal(ada, APP, goal).await?.id.to_string();
 
@@ -77,7 +78,7 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
         let id = story.muster.create_task(ada, project, task).await?.id.to_string();
         for &(name, action, comment) in steps {
             story.pass(7 * HOUR);
-            let input = ActionInput { comment: Some(comment.into()), member_id: None };
+            let input = ActionInput { comment: Some(comment.into()), member_id: None, ..Default::default() };
             story.muster.act_on_task(&cast.get(name)?.caller, &id, action, input).await?;
         }
         story.pass(9 * HOUR);
@@ -89,7 +90,10 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
     for (name, body) in
         [("Farah", "It also happens when the phone sleeps."), ("Dev", "Same cause. @Ada this should be in by Friday.")]
     {
-        story.muster.add_comment(&cast.get(name)?.caller, resuming, CommentInput { body: body.into() }).await?;
+        story
+            .muster
+            .add_comment(&cast.get(name)?.caller, resuming, CommentInput { body: body.into(), version: None })
+            .await?;
         story.pass(HOUR);
     }
     Ok(())

@@ -112,7 +112,7 @@ impl Worker {
     }
 
     async fn report(&self, task: &Task, action: TaskAction, comment: Option<String>) -> Result<Option<TaskAction>> {
-        let (id, input) = (task.id.to_string(), ActionInput { comment, member_id: None });
+        let (id, input) = (task.id.to_string(), ActionInput { comment, member_id: None, ..Default::default() });
         let path = ["tasks", &id, action.key()];
         match self.retry(|| self.client.post::<Task>(&path, &input)).await {
             Ok(Some(task)) => eprintln!("#{} is now: {}.", task.number, task.status.label()),

@@ -14,8 +14,8 @@ use crate::support::{Database, text};
 
 /// The schema's version, and the line with each table's columns.
 fn layout_of(backup: &Path) -> (Value, Vec<String>) {
-    let mut lines = BufReader::new(GzDecoder::new(File::open(backup).unwrap())).lines().map(Result::unwrap);
-    let header: Value = serde_json::from_str(&lines.next().unwrap()).unwrap();
+    let mut lines = BufReader::new(GzDecoder::new(File::open(backup).expect("the backup"))).lines().map(Result::unwrap);
+    let header: Value = serde_json::from_str(&lines.next().expect("a first line")).expect("a header");
     (header["schema"].clone(), lines.filter(|line| line.starts_with("{\"table\"")).collect())
 }
 

@@ -75,7 +75,10 @@ async fn the_roles_projects_and_teams_on_a_page_are_read_once_and_follow_changes
         let path = if list == "projects" { format!("projects/{id}") } else { format!("workspaces/acme/{list}/{id}") };
         assert!(page().await.contains("Heron"), "{list}");
         let statements = statements_during(page()).await;
-        assert!(!statements.concat().contains(&format!("FROM {list}")), "{statements:#?}");
+        // The unread count looks up the name of an item's own subject, which is no list.
+        let reads_the_list =
+            |statement: &String| statement.contains(&format!("FROM {list}")) && !statement.contains("FROM inbox");
+        assert!(!statements.iter().any(reads_the_list), "{statements:#?}");
 
         elsewhere.patch(&path, json!({ "name": "Egret" })).expect(200).await;
         assert!(page().await.contains("Egret"), "{list}");

@@ -6,7 +6,7 @@ use sqlx::migrate::Migrate;
 use tokio::time::timeout;
 
 use super::*;
-use crate::store::{Database, MIGRATIONS, Table, tables_of};
+use crate::store::{MIGRATIONS, Pools, Table, tables_of};
 
 /// 0.1.0 reads these with `*`, in statements that it keeps prepared. PostgreSQL fails such a statement once the table
 /// has other columns ("cached plan must not change result type"). New fields go into a table beside them.
@@ -110,7 +110,7 @@ async fn a_migration_waits_for_the_lock_that_the_first_release_takes() {
     let db = TestDatabase::with_a_task().await;
     let mut first_release = db.begin().await.unwrap();
     let mut lock = None;
-    if let Database::Postgres { writers, .. } = &*db {
+    if let Pools::Postgres { writers, .. } = &db.pools {
         lock.insert(writers.acquire().await.unwrap().detach()).lock().await.unwrap();
     }
     let finish = async {

@@ -7,7 +7,7 @@ use sqlx::migrate::{MigrateError, MigrationType, Migrator};
 use sqlx::{AssertSqlSafe, SqlSafeStr};
 
 use super::*;
-use crate::store::{Database, MIGRATIONS, OpenError, Table, Transaction, tables_of};
+use crate::store::{Database, MIGRATIONS, OpenError, Pools, Table, Transaction, tables_of};
 
 /// Migrates as 0.1.0 does.
 async fn start_first_release(db: &TestDatabase) -> Result<(), MigrateError> {
@@ -17,9 +17,9 @@ async fn start_first_release(db: &TestDatabase) -> Result<(), MigrateError> {
     let schema = sqlx::migrate::Migration::new(1, "schema".into(), MigrationType::Simple, sql, false);
     // A start that is refused keeps its lock until its connection is closed.
     let (migrator, database) = (Migrator::with_migrations(vec![schema]), Database::connect(&db.location).await?);
-    let outcome = match &database {
-        Database::Sqlite { writer, .. } => migrator.run(writer).await,
-        Database::Postgres { writers, .. } => migrator.run(writers).await,
+    let outcome = match &database.pools {
+        Pools::Sqlite { writer, .. } => migrator.run(writer).await,
+        Pools::Postgres { writers, .. } => migrator.run(writers).await,
     };
     database.close().await;
     outcome

@@ -39,6 +39,8 @@ fn narrow<'a>(
     match schema {
         _ if depth > DEEPEST => return Err("its references go round in a circle".to_owned()),
         Value::Bool(accepts) => return Ok(if *accepts { branches } else { Vec::new() }),
+        // Only a request with a parameter that no released client sends can get this alternative.
+        Value::Object(keywords) if keywords.contains_key("x-only-with") => return Ok(Vec::new()),
         Value::Object(_) => branches.iter_mut().for_each(|branch| branch.schemas.push(schema)),
         _ => return Err(format!("{schema} is not a schema")),
     }

@@ -1,20 +1,16 @@
-//! What would go with a member. The policy is asked again, with the member as they would stand after the change.
+//! What would go with a member.
 
-use muster_model::ids::ProjectId;
+use muster_model::ids::{MemberId, ProjectId};
 use muster_model::impact::{Impact, Named, Proposal};
 use muster_model::members::{MemberKind, MemberStatus};
 use muster_model::policy::membership;
 use muster_model::projects::Project;
-use muster_model::tasks::Task;
-use muster_model::{Error, Keyed, Permission, Result, Timestamp, limits};
+use muster_model::{Error, Keyed, Permission, Result, limits};
 
 use crate::access::rights::{MemberRecord, oversight, role_rows, visibility};
-use crate::access::{Affected, MemberAfterChange, Need, Place, Read};
-use crate::connect::automations;
-use crate::people::invitations;
+use crate::access::{Need, Place, PlannedRights, Read};
 use crate::store::{Connection, Query};
 use crate::text::input::given;
-use crate::work::tasks;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -76,20 +72,19 @@ impl Muster {
             None if role.is_some() => standing.status,
             None => MemberStatus::Inactive,
         };
-        let (changed, readable) =
-            (MemberAfterChange { id: target.view.id.clone(), standing }, actor.readable_projects(&mut db).await?);
+        let (id, stays_active) = (target.view.id, standing.status == MemberStatus::Active);
+        let (planned, readable) =
+            (PlannedRights::Member(id.clone(), Box::new(standing)), actor.readable_projects(&mut db).await?);
         let present = || MemberRecord::select(&actor.workspace.id).then("AND m.status <> 'inactive'");
-        let mut impact = Impact {
-            agents: names(&mut db, present().with("AND m.sponsor_id = ?", &changed.id)).await?,
-            tasks: freed_tasks(&mut db, &changed, &readable, self.now()).await?,
-            projects: orphaned_projects(&mut db, &changed, going_too, &readable).await?,
-            invitations: invitations::ended_by(&mut db, &actor, &changed, &readable).await?,
-            automations: automations::paused_by(&mut db, &changed, &readable, self.now()).await?,
-            invited_members: Vec::new(),
-        };
+        let mut impact = super::lost_work(&mut db, &actor, &planned, &readable).await?;
+        impact.agents = names(&mut db, present().with("AND m.sponsor_id = ?", &id)).await?;
+        // A new workspace role leaves their project roles as they are.
+        if !stays_active {
+            impact.projects = orphaned_projects(&mut db, &id, going_too, &readable).await?;
+        }
         if actor.allows(Permission::MemberRead) {
-            let invited = present()
-                .with("AND m.invited_by IN (SELECT id FROM members WHERE id = ? OR sponsor_id = ?)", &changed.id);
+            let invited =
+                present().with("AND m.invited_by IN (SELECT id FROM members WHERE id = ? OR sponsor_id = ?)", &id);
             impact.invited_members = names(&mut db, invited).await?;
         }
         Ok(impact)
@@ -101,41 +96,18 @@ async fn names(db: &mut Connection, members: Query) -> Result<Vec<Named>> {
     Ok(members.into_iter().map(|member| Named::new(&member.view.id, member.view.display_name)).collect())
 }
 
-async fn freed_tasks(
-    db: &mut Connection,
-    changed: &MemberAfterChange,
-    readable: &[Project],
-    now: Timestamp,
-) -> Result<Vec<Named>> {
-    let held = tasks::select().then("JOIN members m ON m.id = t.assignee_id WHERE t.status = 'in_progress'");
-    let mut freed = Vec::new();
-    for task in Affected::Member(&changed.id).narrow(held).then("ORDER BY t.id").all::<Task>(db).await? {
-        if let (Some(project), Some(holder)) =
-            (readable.iter().find(|project| project.id == task.project_id), &task.assignee_id)
-            && !changed.leaves(db, now, holder, project, Permission::TaskClaim).await?
-        {
-            freed.push(Named::new(&task.id, format!("{} #{} {}", project.name, task.number, task.title)));
-        }
-    }
-    Ok(freed)
-}
-
-/// A new workspace role leaves their project roles as they are.
 async fn orphaned_projects(
     db: &mut Connection,
-    changed: &MemberAfterChange,
+    member_id: &MemberId,
     going_too: &[String],
     readable: &[Project],
 ) -> Result<Vec<Named>> {
-    if changed.standing.status == MemberStatus::Active {
-        return Ok(Vec::new());
-    }
     let ids: Vec<ProjectId> = sql!(
         "SELECT r.project_id FROM project_roles r WHERE r.member_id = $1 AND r.role = 'owner' AND NOT EXISTS (
              SELECT 1 FROM project_roles other JOIN members m ON m.id = other.member_id
              WHERE other.project_id = r.project_id AND other.role = 'owner' AND m.kind = 'human'
                AND m.status = 'active' AND m.id <> $1",
-        changed.id
+        member_id
     )
     // An empty list matches nothing, and so keeps everyone.
     .with_list("AND NOT COALESCE(m.id IN", going_too)

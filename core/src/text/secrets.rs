@@ -1,0 +1,19 @@
+//! Hiding Muster's own secrets in what a program posts, which may have printed them by accident.
+
+/// The prefix of a token and of a trigger's secret, each with the number of characters that follow it.
+const SECRETS: [(&[u8], usize); 2] = [(b"mst_", 43), (b"whs_", 64)];
+
+/// Overwrites each secret with as many stars, so JSON around it stays valid. Returns `None` if there is none.
+pub fn mask_secrets(text: &[u8]) -> Option<Vec<u8>> {
+    let is_of_a_secret = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_".contains(byte);
+    let mut masked: Option<Vec<u8>> = None;
+    for (at, _) in text.iter().enumerate().filter(|(_, byte)| **byte == b'_') {
+        for (_, length) in SECRETS.iter().filter(|(prefix, _)| text[..=at].ends_with(prefix)) {
+            let secret = at + 1..at + 1 + length;
+            if text.get(secret.clone()).is_some_and(|secret| secret.iter().all(is_of_a_secret)) {
+                masked.get_or_insert_with(|| text.to_vec())[secret].fill(b'*');
+            }
+        }
+    }
+    masked
+}

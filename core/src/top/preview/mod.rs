@@ -1,0 +1,55 @@
+//! What a change would take away. Each feature asks the policy again, with rights as they would be after the change,
+//! just as it does in `consequences` once the change is made.
+
+mod member;
+mod others;
+
+use muster_model::Result;
+use muster_model::impact::{Impact, Named};
+use muster_model::projects::Project;
+use muster_model::tasks::Task;
+
+use crate::access::{Actor, PlannedRights};
+use crate::connect::automations;
+use crate::people::invitations;
+use crate::store::{Connection, Query};
+use crate::work::tasks;
+
+const LONGEST_LIST: usize = 200;
+
+/// The tasks, invitations, schedules and triggers that rest on the rights that would go.
+async fn lost_work(
+    db: &mut Connection,
+    actor: &Actor,
+    planned: &PlannedRights,
+    readable: &[Project],
+) -> Result<Impact> {
+    let (mut impact, now) = (Impact::default(), actor.facts.now);
+    for hold in tasks::unfounded_holds(db, planned.affected(), Some(planned), now).await? {
+        let list = if hold.is_in_progress { &mut impact.tasks } else { &mut impact.assigned_tasks };
+        if list.len() <= LONGEST_LIST && readable.iter().any(|project| project.id == hold.project_id) {
+            list.extend(named_tasks(db, hold.tasks(), readable).await?);
+        }
+    }
+    impact.invitations = invitations::ended_by(db, actor, planned, readable).await?;
+    impact.automations = automations::paused_by(db, planned, readable, now).await?;
+    Ok(cut(impact))
+}
+
+/// Leaves out the tasks of projects that are not `readable`.
+async fn named_tasks(db: &mut Connection, tasks: Query, readable: &[Project]) -> Result<Vec<Named>> {
+    let tasks: Vec<Task> = tasks.with("ORDER BY t.id LIMIT ?", LONGEST_LIST as i64 + 1).all(db).await?;
+    let name = |task: Task| {
+        let project = readable.iter().find(|project| project.id == task.project_id)?;
+        Some(Named::new(&task.id, format!("{} #{} {}", project.name, task.number, task.title)))
+    };
+    Ok(tasks.into_iter().filter_map(name).collect())
+}
+
+fn cut(mut impact: Impact) -> Impact {
+    for list in [&mut impact.tasks, &mut impact.assigned_tasks, &mut impact.losing_access, &mut impact.freed_tasks] {
+        impact.is_cut |= list.len() > LONGEST_LIST;
+        list.truncate(LONGEST_LIST);
+    }
+    impact
+}

@@ -1,0 +1,63 @@
+//! Counting the calls that wait for a task. Each holds a connection, so nobody may have more than their share of them.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use muster_model::{ErrorCode, Result};
+
+use crate::store::turns::Share;
+
+/// A workspace may have as many as this many people, and the whole server twice that.
+const PEOPLE_OF_A_WORKSPACE: i64 = 4;
+const RETRY_AFTER_SECONDS: u32 = 10;
+
+/// By the id of a person or a workspace, and under the empty text for the whole server.
+#[derive(Clone, Default)]
+pub(crate) struct WaitingCalls(Arc<Mutex<HashMap<String, i64>>>);
+
+/// A call counts for as long as this lives.
+pub(super) struct WaitingCall {
+    calls: WaitingCalls,
+    counted_for: [String; 3],
+}
+
+impl WaitingCalls {
+    pub(super) fn admit(&self, share: &Share, for_a_person: i64) -> Result<WaitingCall> {
+        let person = share.person_id.as_ref().map(ToString::to_string).unwrap_or_default();
+        let workspace = share.workspace_id.as_ref().map(ToString::to_string).unwrap_or_default();
+        let (counted_for, for_a_workspace) = ([person, workspace, String::new()], for_a_person * PEOPLE_OF_A_WORKSPACE);
+        let limits = [
+            (for_a_person, "one person and their agents"),
+            (for_a_workspace, "one workspace"),
+            (2 * for_a_workspace, "this server"),
+        ];
+        let mut counts = self.counts();
+        for (key, (most, whose)) in counted_for.iter().zip(limits) {
+            if counts.get(key).is_some_and(|count| *count >= most) {
+                let mut error = ErrorCode::RateLimited.saying(format!(
+                    "{most} calls are waiting for a task, which is the most for {whose}. Ask without waiting."
+                ));
+                error.details.retry_after = Some(RETRY_AFTER_SECONDS);
+                return Err(error);
+            }
+        }
+        counted_for.iter().for_each(|key| *counts.entry(key.clone()).or_default() += 1);
+        Ok(WaitingCall { calls: self.clone(), counted_for })
+    }
+
+    fn counts(&self) -> MutexGuard<'_, HashMap<String, i64>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for WaitingCall {
+    fn drop(&mut self) {
+        let mut counts = self.calls.counts();
+        for key in &self.counted_for {
+            match counts.get_mut(key) {
+                Some(count) if *count > 1 => *count -= 1,
+                _ => drop(counts.remove(key)),
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The limits that a host can raise. Each lies far above real use, and what is already stored beyond it still opens.
+
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use crate::{Error, Keyed, limits};
+
+keyed! {
+    /// The label completes "There can be at most 10 …".
+    pub enum Quota {
+        Workspaces = ("workspaces", "workspaces that one person owns"),
+        Projects = ("projects", "projects in a workspace"),
+        Teams = ("teams", "teams in a workspace"),
+        Roles = ("roles", "roles in a workspace"),
+        Invitations = ("invitations", "open invitations in a workspace"),
+        Agents = ("agents", "agents of one person in a workspace"),
+        Tokens = ("tokens", "tokens of an agent"),
+        Tasks = ("tasks", "tasks in a project"),
+        Comments = ("comments", "comments on a task"),
+        Labels = ("labels", "labels in a project"),
+        Goals = ("goals", "goals in a project"),
+        Knowledge = ("knowledge", "knowledge entries in a project"),
+        Schedules = ("schedules", "schedules in a project"),
+        Triggers = ("triggers", "triggers in a project"),
+        RateLimits = ("rate_limits", "rate-limit rules in a project"),
+        WaitingCalls = ("waiting_calls", "calls of one person and their agents that wait for a task"),
+        StatementSeconds = ("statement_seconds", "seconds for one statement"),
+    }
+}
+
+impl Quota {
+    pub const fn default_value(self) -> i64 {
+        match self {
+            Self::Workspaces => 100,
+            Self::Projects | Self::Teams | Self::Labels | Self::Goals => 2000,
+            Self::Roles => limits::ROLES as i64,
+            Self::Invitations => 20_000,
+            Self::Agents => 1000,
+            Self::Tokens => limits::TOKENS_PER_AGENT,
+            Self::Tasks => 2_000_000,
+            Self::Comments | Self::Knowledge => 10_000,
+            Self::Schedules | Self::Triggers | Self::RateLimits => limits::AUTOMATIONS as i64,
+            Self::WaitingCalls => 256,
+            Self::StatementSeconds => 10,
+        }
+    }
+}
+
+/// The values that a host has chosen. Any other quota has its default.
+#[derive(Clone, Debug, Default)]
+pub struct Quotas(BTreeMap<Quota, i64>);
+
+impl Quotas {
+    pub fn get(&self, quota: Quota) -> i64 {
+        self.0.get(&quota).copied().unwrap_or(quota.default_value())
+    }
+
+    /// The refusal of one more, shown beside `field`.
+    pub fn refusal(&self, quota: Quota, field: &str) -> Error {
+        let (most, what, key) = (self.get(quota), quota.label(), quota.key());
+        let advice = format!("Delete one first, or ask whoever hosts Muster to raise the limit “{key}”.");
+        Error::invalid(field, format!("There can be at most {most} {what}. {advice}"))
+    }
+}
+
+impl FromStr for Quotas {
+    type Err = String;
+
+    /// Reads a list such as `projects=5000,agents=2000`.
+    fn from_str(list: &str) -> Result<Self, String> {
+        let read = |item: &str| {
+            let (key, value) = item.split_once('=').unwrap_or((item, ""));
+            let quota = Quota::from_key(key.trim());
+            let quota = quota.ok_or_else(|| format!("“{key}” is no limit; there are {}", Quota::choices()))?;
+            let value = value.trim().parse().ok().filter(|value| (1..=1_000_000_000).contains(value));
+            Ok((quota, value.ok_or_else(|| format!("give {key} a number from 1 to 1000000000, as in {key}=5000"))?))
+        };
+        list.split(',').map(str::trim).filter(|item| !item.is_empty()).map(read).collect::<Result<_, _>>().map(Self)
+    }
+}
