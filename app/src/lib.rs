@@ -11,6 +11,7 @@ mod address;
 mod agents;
 mod audit;
 mod automations;
+mod browser;
 mod data;
 mod frame;
 mod goals;

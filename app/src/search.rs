@@ -71,10 +71,12 @@ pub fn SearchButton(frame: Data<Frame>) -> impl IntoView {
 fn Palette(frame: Data<Frame>) -> impl IntoView {
     let (words, active, dialogs, navigate) =
         (RwSignal::new(None), RwSignal::new(0), Dialogs::current(), StoredValue::new(navigator()));
-    let found = lookup(words.into(), move |q| search(frame.workspace_id(), q));
+    let lookup = lookup(words.into(), move |q| search(frame.workspace_id(), q));
+    let found = lookup.found;
     // Before anything is typed, the palette offers the projects.
     let choices = Memo::new(move |_| match found.get() {
         Some(found) => found.choices,
+        None if lookup.failure.read().is_some() => Vec::new(),
         None => frame
             .peek()
             .projects
@@ -150,6 +152,7 @@ fn Palette(frame: Data<Frame>) -> impl IntoView {
             <ul id="hits" class="suggestions" role="listbox" aria-label="Results" hidden=move || !has_any()>
                 {move || choices.get().into_iter().enumerate().map(option).collect_view()}
             </ul>
+            {lookup.problem()}
             <p class="muted" role="status">
                 {move || (!has_any() && found.read().is_some()).then_some("Nothing that you can read matches.")}
             </p>

@@ -59,6 +59,7 @@ export async function tabTo(target: Locator) {
 }
 
 export async function activate(target: Locator) {
+  await expect(target).toBeEnabled();
   await tabTo(target);
   await target.page().keyboard.press("Enter");
 }

@@ -6,15 +6,18 @@ use futures::FutureExt;
 use futures::future::BoxFuture;
 use http::Method;
 use leptos::server_fn::client::Client;
+use leptos::server_fn::client::browser::BrowserClient;
 use leptos::server_fn::codec::Json;
 use leptos::server_fn::error::{FromServerFnError, ServerFnErrorErr};
 use leptos::server_fn::request::ClientReq;
+use leptos::server_fn::request::browser::BrowserRequest;
 use leptos::server_fn::response::ClientRes;
 use leptos::server_fn::server::Server;
 use leptos::server_fn::{Bytes, Http, Protocol};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::once;
 use super::outcome::{Failure, Outcome};
 
 const JSON: &str = "application/json";
@@ -40,18 +43,28 @@ where
     }
 
     fn run_client(path: &str, input: Input) -> impl Future<Output = Outcome<Output>> + Send {
-        post::<C>(path, serde_json::to_string(&input))
+        post(path, serde_json::to_string(&input))
             .map(|answer| serde_json::from_slice(&answer?).map_err(unreadable))
     }
 }
 
 #[inline(never)]
-fn post<C: Client<Failure>>(path: &str, body: serde_json::Result<String>) -> BoxFuture<'_, Outcome<Bytes>> {
+fn post(path: &str, body: serde_json::Result<String>) -> BoxFuture<'_, Outcome<Bytes>> {
     Box::pin(async move {
-        let response = C::send(C::Request::try_new_post(path, JSON, JSON, body.map_err(unreadable)?)?).await?;
-        let (status, bytes) = (response.status(), response.try_into_bytes().await?);
-        if status < 400 { Ok(bytes) } else { Err(Failure::de(bytes)) }
+        let body = body.map_err(unreadable)?;
+        let key = once::is_changing().then(|| once::key_for(format!("{path} {body}")));
+        let outcome = exchange(path, body, key.as_deref()).await;
+        key.inspect(|key| once::close(key, outcome.as_ref().err().map(|failure| failure.0.code.status())));
+        outcome
     })
+}
+
+async fn exchange(path: &str, body: String, key: Option<&str>) -> Outcome<Bytes> {
+    let request = <BrowserRequest as ClientReq<Failure>>::try_new_post(path, JSON, JSON, body)?;
+    key.inspect(|key| request.headers().set("Idempotency-Key", key));
+    let response = <BrowserClient as Client<Failure>>::send(request).await?;
+    let (status, bytes) = (ClientRes::<Failure>::status(&response), ClientRes::<Failure>::try_into_bytes(response).await?);
+    if status < 400 { Ok(bytes) } else { Err(Failure::de(bytes)) }
 }
 
 #[inline(never)]

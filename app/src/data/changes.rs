@@ -9,6 +9,7 @@ use muster_model::live::Frame;
 use super::payload::Value;
 use super::replica::{Replica, Saved};
 use super::{Answer, Topic, Topics};
+use crate::browser::on_every;
 
 /// After an event is shown, further ones are gathered for this long, so that a burst costs each page few requests.
 const GATHERING: Duration = Duration::from_millis(400);
@@ -44,7 +45,14 @@ struct Unanswered {
 }
 
 pub(super) fn provide() {
-    provide_context(Changes::default());
+    let changes = Changes::default();
+    // A browser may freeze a tab that is out of sight, and leave it a socket that looks open but is dead.
+    Effect::new(move || {
+        for name in ["visibilitychange", "online"] {
+            on_every(name, move |_| drop((!document().hidden()).then(|| changes.note_everything())));
+        }
+    });
+    provide_context(changes);
 }
 
 impl Changes {

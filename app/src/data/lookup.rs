@@ -1,14 +1,17 @@
 //! Suggestions that follow what is being typed.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use serde::{Deserialize, Serialize};
 
-use super::Outcome;
+use super::{Drafts, Outcome};
 use crate::ui::Choice;
+
+const RETRY: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Found {
@@ -17,29 +20,65 @@ pub struct Found {
     pub is_cut: bool,
 }
 
-/// Asks `find` whenever `words` holds something new. It is `None` until the first answer, and while `words` is.
+#[derive(Clone, Copy, Default)]
+pub struct Lookup {
+    /// `None` until the first answer, while there are no words, and after a failure.
+    pub found: RwSignal<Option<Found>>,
+    pub failure: RwSignal<Option<String>>,
+}
+
+impl Lookup {
+    /// Says why nothing is offered, if that is because of a failure.
+    pub fn problem(self) -> AnyView {
+        let problem = move || {
+            self.failure.get().map(|message| {
+                view! {
+                    <p class="error" role="alert">
+                        {message}
+                    </p>
+                }
+            })
+        };
+        problem.into_any()
+    }
+}
+
+/// Asks `find` whenever `words` holds something new, and again after an outage.
 pub fn lookup<F: Future<Output = Outcome<Found>> + 'static>(
     words: Signal<Option<String>>,
     find: impl Fn(String) -> F + 'static,
-) -> ReadSignal<Option<Found>> {
+) -> Lookup {
     erased(words, Arc::new(move |words| Box::pin(find(words))))
 }
 
-fn erased(
-    words: Signal<Option<String>>,
-    find: Arc<dyn Fn(String) -> LocalBoxFuture<'static, Outcome<Found>>>,
-) -> ReadSignal<Option<Found>> {
-    let (found, set_found) = signal(None);
+fn erased(words: Signal<Option<String>>, find: Arc<dyn Fn(String) -> LocalBoxFuture<'static, Outcome<Found>>>) -> Lookup {
+    let (lookup, drafts) = (Lookup::default(), Drafts::current());
+    let (ask_again, is_asking) = (ArcTrigger::new(), StoredValue::new(false));
     Effect::new(move || {
-        let Some(asked) = words.get() else { return set_found.set(None) };
-        let request = find(asked.clone());
+        ask_again.track();
+        let Some(asked) = words.get() else {
+            lookup.failure.set(None);
+            return lookup.found.set(None);
+        };
+        // One question is under way at a time, so that fast typing costs the server few searches.
+        if std::mem::replace(&mut *is_asking.write_value(), true) {
+            return;
+        }
+        let (request, ask_again) = (find(asked.clone()), ask_again.clone());
         spawn_local(async move {
-            let answer = request.await.unwrap_or_default();
-            // An answer to older words must not replace a newer one.
-            if words.try_get_untracked().flatten() == Some(asked) {
-                set_found.set(Some(answer));
+            let answer = request.await;
+            is_asking.try_set_value(false);
+            if words.try_get_untracked().flatten() != Some(asked) {
+                return ask_again.notify();
             }
+            let failure = answer.as_ref().err().map(|failure| &failure.0);
+            if failure.is_some_and(|error| error.code.status() >= 429) {
+                set_timeout(move || ask_again.notify(), RETRY);
+            }
+            lookup.failure.try_set(failure.map(|error| error.message.clone()));
+            lookup.found.try_set(answer.ok());
+            request_animation_frame(move || drafts.choices_came.notify());
         });
     });
-    found
+    lookup
 }

@@ -7,6 +7,7 @@ mod loaded;
 mod loader;
 mod lookup;
 mod mutation;
+mod once;
 mod outcome;
 mod payload;
 mod preview;
@@ -18,11 +19,12 @@ mod topics;
 
 pub use call::Call;
 pub use changes::Changes;
-pub use form::{FailedForm, Fields, FormState};
+pub use form::{Drafts, FailedForm, Fields, FormState, Saved, TheirChange, Typing};
 pub use loaded::Data;
 pub use loader::{Loader, page};
 pub use lookup::{Found, lookup};
 pub use mutation::{Answer, Edit, Mutation};
+pub use once::once;
 pub use outcome::{Failure, Outcome};
 #[cfg(feature = "ssr")]
 pub use outcome::{Requester, requester};

@@ -6,6 +6,7 @@ use futures::TryFutureExt;
 use futures::future::LocalBoxFuture;
 use serde::{Deserialize, Serialize};
 
+use super::once::as_change;
 use super::payload::Value;
 use super::{Changes, Outcome, Topic};
 
@@ -82,12 +83,12 @@ impl<T: 'static> Mutation<T> {
 
     pub async fn send(self, changes: Changes) -> Outcome<T> {
         let Some(topic) = self.topic else {
-            let (value, _) = self.request.await?;
+            let (value, _) = as_change(self.request).await?;
             changes.note_everything();
             return Ok(value);
         };
         let number = changes.begin_mutation(topic, self.edit).await;
-        match self.request.await {
+        match as_change(self.request).await {
             Ok((value, answer)) => {
                 changes.note_saved(number, answer);
                 Ok(value)

@@ -12,7 +12,7 @@ use super::payload::{Decode, Payload, Value};
 use super::replica::{Replica, Step};
 use super::rules::Request;
 use crate::address::is_leaving;
-use crate::ui::focus;
+use crate::ui::{focus, rest_after_drawing};
 
 pub(super) type Fetch = Arc<dyn Fn() -> BoxFuture<'static, Payload> + Send + Sync>;
 
@@ -62,7 +62,7 @@ impl Refresher {
             if result.is_err() && is_leaving() {
                 self.replica.try_update_value(|replica| replica.note_loaded(None));
             } else {
-                focus::recover_after_drawing();
+                before_drawing();
                 (self.accept)(result);
             }
         }
@@ -84,8 +84,13 @@ impl Refresher {
 
     fn show(&self) {
         if let Some(data) = self.replica.try_update_value(Replica::take_shown).flatten() {
-            focus::recover_after_drawing();
+            before_drawing();
             self.shown.try_set(Some(data));
         }
     }
+}
+
+fn before_drawing() {
+    focus::recover_after_drawing();
+    rest_after_drawing();
 }

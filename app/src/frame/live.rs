@@ -8,13 +8,18 @@ use muster_model::{Error, ErrorCode, Keyed};
 
 use super::Frame;
 use crate::address::{is_inside, leave_for};
-use crate::data::{Changes, Connection, Data, Loader, follow};
+use crate::data::{Changes, Connection, Data, Drafts, Loader, follow};
 use crate::ui::{ACCESS_ENDED, Dialogs, Toaster};
 
 #[component]
 pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoView {
     let (changes, toaster, dialogs) = (Changes::current(), Toaster::current(), Dialogs::current());
     let connection = RwSignal::new(Connection::Opening);
+
+    if !cfg!(feature = "ssr") {
+        Drafts::current().keep_for(frame.peek().me.id.as_str(), move |path| lasting_place(&*frame.try_get()?, path));
+    }
+    crate::inbox::follow_other_tabs(frame);
 
     Effect::new(move || {
         let own = frame.peek().own.clone();
@@ -72,6 +77,16 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
             </Show>
         </div>
     }
+}
+
+/// `path` with ids in place of its slugs.
+fn lasting_place(frame: &Frame, path: &str) -> Option<String> {
+    let rest = path.strip_prefix("/w/")?.split_once('/').map_or("", |(_, rest)| rest);
+    let in_project = frame.projects.iter().find_map(|project| {
+        let base = format!("p/{}", project.slug);
+        Some(format!("{}{}", project.id, rest.strip_prefix(&base).filter(|_| is_inside(rest, &base))?))
+    });
+    Some(in_project.unwrap_or_else(|| format!("{}/{rest}", frame.own.workspace.id)))
 }
 
 pub(super) fn lost(error: Error) -> Error {

@@ -62,7 +62,8 @@ pub fn MemberField(
     present: Option<muster_model::members::MemberName>,
 ) -> impl IntoView {
     let words = RwSignal::new(Some(String::new()));
-    let found = lookup(words.into(), move |q| find_members(among.clone(), q));
+    let lookup = lookup(words.into(), move |q| find_members(among.clone(), q));
+    let found = lookup.found;
     let needs_search = Memo::new(move |before: Option<&bool>| {
         before == Some(&true) || found.read().as_ref().is_some_and(|found| found.is_cut)
     });
@@ -102,6 +103,7 @@ pub fn MemberField(
                 {present.map(|choice| option(choice, true))}
                 {others}
             </select>
+            {lookup.problem()}
         }
         .into_any()
     })

@@ -5,6 +5,7 @@ use leptos::html;
 use leptos::prelude::*;
 use web_sys::HtmlTextAreaElement;
 
+use crate::browser::announce_input;
 use crate::data::{FormState, lookup};
 use crate::members::{Candidates, find_members};
 use crate::ui::{Choice, TextArea};
@@ -19,9 +20,9 @@ pub fn CommentField(
     #[prop(optional)] value: String,
 ) -> impl IntoView {
     let (node, typed, active) = (NodeRef::<html::Textarea>::new(), RwSignal::new(None::<String>), RwSignal::new(0));
-    let found = lookup(typed.into(), move |q| find_members(Candidates::Project(project.clone()), q));
+    let lookup = lookup(typed.into(), move |q| find_members(Candidates::Project(project.clone()), q));
     let suggestions = Memo::new(move |_| {
-        found.get().unwrap_or_default().choices.into_iter().take(MOST_SUGGESTIONS).collect::<Vec<_>>()
+        lookup.found.get().unwrap_or_default().choices.into_iter().take(MOST_SUGGESTIONS).collect::<Vec<_>>()
     });
 
     let choose = move |name: &str| {
@@ -84,6 +85,7 @@ pub fn CommentField(
             >
                 {move || suggestions.get().into_iter().enumerate().map(option).collect_view()}
             </ul>
+            {lookup.problem()}
             <span class="visually-hidden" aria-live="polite">
                 {announcement}
             </span>
@@ -104,4 +106,5 @@ fn complete(area: &HtmlTextAreaElement, typed: &str, name: &str) {
     let (start, text) = (caret.saturating_sub(typed.encode_utf16().count() as u32), format!("{name} "));
     let end = start + text.encode_utf16().count() as u32;
     let _ = area.set_range_text_with_start_and_end(&text, start, caret).and(area.set_selection_range(end, end));
+    announce_input(area);
 }

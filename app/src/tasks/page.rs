@@ -2,7 +2,6 @@
 
 use leptos::prelude::*;
 use muster_model::Permission;
-use muster_model::inbox::ReadMarks;
 use muster_model::tasks::Task;
 use muster_model::tasks::machine::TaskAction;
 
@@ -14,9 +13,9 @@ use super::editor::edit;
 use super::properties::Properties;
 use crate::activity::Feed;
 use crate::address::{Query, navigator, param, project_param};
-use crate::data::{Call, Data, Mutation, Outcome, Topic};
-use crate::inbox::mark_read;
-use crate::ui::{Button, Confirmation, Dialogs, Menu, MenuItem, PageHeader, Pager, Prose, Section, Toaster};
+use crate::data::{Call, Data, Outcome};
+use crate::inbox::mark_while_seen;
+use crate::ui::{Button, Confirmation, Dialogs, Menu, MenuItem, PageHeader, Pager, Prose, Section};
 
 /// How many of the reader's moves get a button of their own.
 const BUTTONS: usize = 2;
@@ -39,21 +38,9 @@ pub fn TaskPage() -> impl IntoView {
 
 fn content(details: Data<TaskDetails>) -> AnyView {
     let (task_actions, task) = (TaskActions::new(Shown::OnItsPage), details.part(|details| details.task.clone()));
-    let (here, toaster) = (task_actions.here, Toaster::current());
+    let here = task_actions.here;
     let description = details.part(|details| details.description_html.clone());
-    let unread = here.frame.part(|frame| frame.unread);
-    Effect::new(move |before: Option<i64>| {
-        let now = unread.get();
-        if now > before.unwrap_or(0) {
-            let marks = ReadMarks {
-                workspace: Some(here.frame.workspace_id()),
-                task_id: Some(task.read_untracked().id.to_string()),
-                subjects: None,
-            };
-            toaster.attempt(Mutation::about(Topic::new("inbox"), mark_read(marks)), "");
-        }
-        now
-    });
+    mark_while_seen(here.frame, task.read_untracked().id.clone());
     view! {
         <PageHeader title=Signal::derive(move || format!("#{} {}", task.read().number, task.read().title))>
             <Toolbar task_actions task />

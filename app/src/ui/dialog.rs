@@ -103,11 +103,16 @@ impl Dialogs {
     }
 }
 
+/// Closes the dialog and discards its draft, which every other way out keeps.
 #[component]
 pub fn CancelButton(#[prop(default = "Cancel")] label: &'static str) -> impl IntoView {
     let dialogs = Dialogs::current();
+    let cancel = move |event: leptos::ev::MouseEvent| {
+        event_target::<web_sys::HtmlButtonElement>(&event).form().inspect(|form| form.reset());
+        dialogs.close();
+    };
     view! {
-        <button type="button" class="button" on:click=move |_| dialogs.close()>
+        <button type="button" class="button" on:click=cancel>
             {label}
         </button>
     }

@@ -1,10 +1,15 @@
 //! The error pages.
 
+use std::time::Duration;
+
 use leptos::prelude::*;
 use muster_model::{Error, ErrorCode};
 
 use super::{Icon, PageTitle, Symbol};
 use crate::address::{Query, redirect};
+use crate::data::Changes;
+
+const RETRY: Duration = Duration::from_secs(5);
 
 /// The message for `not_found` when a workspace that the reader had open no longer answers.
 pub const ACCESS_ENDED: &str =
@@ -26,6 +31,10 @@ pub fn FailurePage(error: Error) -> impl IntoView {
         (use_context::<leptos_axum::ResponseOptions>(), error.code.status().try_into())
     {
         response.set_status(status);
+    }
+
+    if error.code == ErrorCode::Suspended || error.code.status() >= 500 {
+        keep_trying();
     }
 
     let home = ("/".to_owned(), "Go to the start page");
@@ -62,4 +71,15 @@ pub fn FailurePage(error: Error) -> impl IntoView {
         </div>
     }
     .into_any()
+}
+
+/// For a failure that passes. No socket is open to say when it has.
+fn keep_trying() {
+    let changes = Changes::current();
+    Effect::new(move || {
+        let retry = move || drop((!document().hidden()).then(|| changes.note_everything()));
+        if let Ok(timer) = set_interval_with_handle(retry, RETRY) {
+            on_cleanup(move || timer.clear());
+        }
+    });
 }

@@ -52,6 +52,7 @@ pub fn Field(
     let shortest = (autocomplete == "new-password").then(|| *muster_model::limits::PASSWORD.start());
     // Browsers refuse addresses with letters outside ASCII, which the server accepts.
     let (kind, keyboard) = if kind == "email" { ("text", Some("email")) } else { (kind, None) };
+    let (earliest, latest) = date_range(kind).unzip();
     labelled(form, name, label, hint, move |id, note_id, invalid| {
         view! {
             <input
@@ -64,6 +65,8 @@ pub fn Field(
                 autocomplete=autocomplete
                 placeholder=placeholder
                 minlength=shortest
+                min=earliest
+                max=latest
                 required=!optional
                 readonly=readonly
                 autofocus=autofocus
@@ -73,6 +76,15 @@ pub fn Field(
         }
         .into_any()
     })
+}
+
+/// Without these bounds a browser takes a year that was typed as 27 for the year 0027.
+pub(super) fn date_range(kind: &str) -> Option<(&'static str, &'static str)> {
+    match kind {
+        "date" => Some(("1900-01-01", "9999-12-31")),
+        "datetime-local" => Some(("1900-01-01T00:00", "9999-12-31T23:59")),
+        _ => None,
+    }
 }
 
 #[component]

@@ -58,6 +58,14 @@ fn filter_input(name: &'static str, kind: &'static str, label: &'static str) -> 
             input.set_value(&wanted);
         }
     });
+    let (earliest, latest) = super::field::date_range(kind).unzip();
+    // A year is 0002 and then 0020 while it is being typed.
+    let follow = move |event| {
+        let input = event_target::<web_sys::HtmlInputElement>(&event);
+        if input.check_validity() {
+            query.set(name, &input.value());
+        }
+    };
     view! {
         <input
             node_ref=node
@@ -68,7 +76,9 @@ fn filter_input(name: &'static str, kind: &'static str, label: &'static str) -> 
             placeholder=label
             maxlength="200"
             autocomplete="off"
-            on:input=move |event| query.set(name, &event_target_value(&event))
+            min=earliest
+            max=latest
+            on:input=follow
         />
     }
 }

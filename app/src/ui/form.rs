@@ -17,15 +17,23 @@ pub fn Form(form: FormState, on_submit: impl Fn(Fields) + Send + Sync + 'static,
 }
 
 fn erased_form(form: FormState, on_submit: Arc<dyn Fn(Fields) + Send + Sync>, children: Children) -> AnyView {
-    let node = focus_the_first_error(form);
+    let (node, typing) = (focus_the_first_error(form), form.typing);
+    typing.watch(form.name);
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        if let Some(fields) = node.get_untracked().and_then(Fields::of) {
+        if let Some(fields) = typing.take() {
             on_submit(fields);
         }
     };
     view! {
-        <form class="form" method="post" node_ref=node on:submit=submit>
+        <form
+            class="form"
+            method="post"
+            node_ref=node
+            on:submit=submit
+            on:input=move |_| typing.keep()
+            on:reset=move |_| typing.discard()
+        >
             {children()}
         </form>
     }
@@ -59,7 +67,7 @@ pub fn PlainForm(
 }
 
 fn focus_the_first_error(form: FormState) -> NodeRef<html::Form> {
-    let node = NodeRef::<html::Form>::new();
+    let node = form.typing.node;
     Effect::new(move || {
         let (Some(error), Some(node)) = (form.error.get(), node.get()) else { return };
         let selectors: Vec<_> = error.details.fields.keys().map(|name| format!("[name='{name}']")).collect();
@@ -85,6 +93,7 @@ pub fn Submit(
 ) -> impl IntoView {
     let hydrated = hydrated();
     view! {
+        {super::typing::notices(form.typing)}
         {move || {
             form.general_error()
                 .map(|message| {

@@ -12,10 +12,12 @@ mod icon;
 mod layout;
 mod list;
 mod menu;
+mod steady;
 mod text;
 mod time;
 mod title;
 mod toast;
+mod typing;
 
 pub use avatar::{Avatar, Byline, Tile};
 pub use copy::{CopyBlock, CopyField};
@@ -29,8 +31,9 @@ pub use layout::{Badge, Button, Empty, Loading, Lobby, PageHeader, Section};
 use leptos::prelude::*;
 pub use list::rows;
 pub use menu::{Menu, MenuItem};
+pub use steady::rest_after_drawing;
 pub use text::{Prose, TextArea};
-pub use time::{Day, EndField, Time, follow_the_clock, now, time_zone};
+pub use time::{Day, EndField, Time, follow_the_clock, is_in_sight, now, time_zone};
 pub use title::PageTitle;
 pub use toast::{Toaster, Toasts};
 
@@ -41,6 +44,7 @@ struct Hydrated(RwSignal<bool>);
 pub fn provide_contexts() {
     let hydrated = RwSignal::new(false);
     Effect::new(move || {
+        steady::listen();
         hydrated.set(true);
         // For the browser tests, which must not click before anything listens.
         if let Some(root) = document().document_element() {

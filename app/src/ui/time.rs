@@ -6,22 +6,59 @@ use leptos::prelude::*;
 use muster_model::Timestamp;
 
 use super::{Field, counted, hydrated};
+use crate::browser::on_every;
 use crate::data::FormState;
 
 const TICK: Duration = Duration::from_secs(30);
 
-#[derive(Clone, Copy)]
-struct Tick(Trigger);
-
-pub(super) fn provide() {
-    let tick = Trigger::new();
-    Effect::new(move || set_interval(move || tick.notify(), TICK));
-    provide_context(Tick(tick));
+#[derive(Clone, Copy, Default)]
+struct Clock {
+    tick: Trigger,
+    is_hidden: RwSignal<bool>,
+    /// The reader's own day. Until hydration it is unknown, so that server and browser draw the same.
+    today: RwSignal<Option<String>>,
+    /// When the server rendered the page, which decides until then whether a day is shown with its year.
+    rendered_on: StoredValue<String>,
 }
 
-/// Makes a page's loader run twice a minute. No event tells of a renewed lease, a contact, or the end of a wait.
+pub(super) fn provide() {
+    let rendered_on = StoredValue::new(SharedValue::new(|| now().to_string()).into_inner());
+    let clock = Clock { rendered_on, ..Default::default() };
+    let look = move || {
+        clock.is_hidden.set(document().hidden());
+        let today = Some(on_the_wall(now(), "2030-01-31".len()));
+        clock.today.maybe_update(|known| std::mem::replace(known, today.clone()) != today);
+    };
+    let tick = move || {
+        look();
+        if !document().hidden() {
+            clock.tick.notify();
+        }
+    };
+    Effect::new(move || {
+        look();
+        set_interval(tick, TICK);
+        on_every("visibilitychange", move |_| tick());
+    });
+    provide_context(clock);
+}
+
+/// Makes a page's loader run twice a minute while the tab is in sight. No event tells of a renewed lease, a contact, or
+/// the end of a wait.
 pub fn follow_the_clock() {
-    use_context::<Tick>().inspect(|tick| tick.0.track());
+    use_context::<Clock>().inspect(|clock| clock.tick.track());
+}
+
+/// Whether the reader can see this tab. It is reactive, and works in the browser only.
+pub fn is_in_sight() -> bool {
+    use_context::<Clock>().inspect(|clock| clock.is_hidden.track());
+    !document().hidden()
+}
+
+/// The first `length` characters of what a clock in the reader's time zone shows, as in `2030-01-31T09:00`.
+fn on_the_wall(at: Timestamp, length: usize) -> String {
+    let minutes_behind = js_sys::Date::new(&at.to_string().into()).get_timezone_offset() as i64;
+    Timestamp::from_micros(at.micros() - minutes_behind * 60_000_000).to_string().chars().take(length).collect()
 }
 
 /// The server cannot know the reader's time zone, so the title is set only after hydration.
@@ -39,24 +76,29 @@ pub fn Time(at: Timestamp) -> impl IntoView {
     }
 }
 
-/// A calendar day such as `2030-01-31`, which is the same in every time zone.
+/// A calendar day such as `2030-01-31`. Only the browser knows the reader's today, so only it calls a day overdue.
 #[component]
 pub fn Day(day: String, #[prop(optional)] is_deadline: bool) -> impl IntoView {
-    const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
-    let today = now().to_string();
-    let number =
-        |part: std::ops::Range<usize>| day.get(part).and_then(|digits| digits.parse::<usize>().ok()).unwrap_or(1);
-    let mut text = format!("{} {}", number(8..10), MONTHS[(number(5..7) + 11) % 12]);
-    if day.get(..4) != today.get(..4) {
-        text = format!("{text} {}", number(0..4));
-    }
-    let is_overdue = is_deadline && Some(day.as_str()) < today.get(..10);
+    let (Clock { today, rendered_on, .. }, datetime) = (use_context().unwrap_or_default(), day.clone());
+    let shown = Memo::new(move |_| {
+        let today = today.get();
+        let is_overdue = is_deadline && today.as_ref().is_some_and(|today| day < *today);
+        let text = day_in_words(&day, today.as_ref().unwrap_or(&rendered_on.read_value()));
+        (if is_overdue { text + ", overdue" } else { text }, is_overdue)
+    });
     view! {
-        <time datetime=day class=is_overdue.then_some("overdue")>
-            {text}
-            {is_overdue.then_some(", overdue")}
+        <time datetime=datetime class:overdue=move || shown.read().1>
+            {move || shown.get().0}
         </time>
     }
+}
+
+fn day_in_words(day: &str, today: &str) -> String {
+    const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+    let number =
+        |part: std::ops::Range<usize>| day.get(part).and_then(|digits| digits.parse::<usize>().ok()).unwrap_or(1);
+    let text = format!("{} {}", number(8..10), MONTHS[(number(5..7) + 11) % 12]);
+    if day.get(..4) == today.get(..4) { text } else { format!("{text} {}", day.get(..4).unwrap_or_default()) }
 }
 
 pub fn now() -> Timestamp {
@@ -107,15 +149,7 @@ pub fn EndField(
     name: &'static str,
     #[prop(optional_no_strip)] at: Option<Timestamp>,
 ) -> impl IntoView {
-    let on_the_wall = |at: Timestamp| {
-        let minutes_behind = js_sys::Date::new(&at.to_string().into()).get_timezone_offset() as i64;
-        Timestamp::from_micros(at.micros() - minutes_behind * 60_000_000)
-            .to_string()
-            .chars()
-            .take("2030-01-31T09:00".len())
-            .collect()
-    };
-    let value: String = at.map(on_the_wall).unwrap_or_default();
+    let value = at.map(|at| on_the_wall(at, "2030-01-31T09:00".len())).unwrap_or_default();
     view! {
         <Field
             form

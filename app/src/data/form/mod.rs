@@ -1,15 +1,27 @@
 //! The state of a form: whether it is being sent, and why it was refused.
 
+mod control;
+mod drafts;
+mod fields;
+mod saved;
+mod typing;
+
 use std::collections::BTreeMap;
 
+pub use drafts::Drafts;
+pub use fields::Fields;
+use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use muster_model::{Error, Timestamp};
+use muster_model::{Error, ErrorCode};
+pub use saved::{Saved, TheirChange};
 use serde::{Deserialize, Serialize};
-use wasm_bindgen::JsCast;
-use web_sys::{File, FormData, HtmlFormElement};
+use typing::Sent;
+pub use typing::Typing;
 
-use super::{Changes, Mutation};
+use super::{Changes, Mutation, Outcome};
+
+type Done = Box<dyn FnOnce()>;
 
 /// A plain form post that was refused. The server renders its page again with this in the context.
 #[derive(Clone, Serialize, Deserialize)]
@@ -23,6 +35,7 @@ pub struct FailedForm {
 pub(super) fn provide() {
     let failed = SharedValue::new(|| use_context::<Option<FailedForm>>().flatten()).into_inner();
     provide_context(StoredValue::new(failed));
+    provide_context(Drafts::default());
 }
 
 #[derive(Clone, Copy)]
@@ -31,6 +44,7 @@ pub struct FormState {
     pub name: &'static str,
     pub pending: RwSignal<bool>,
     pub error: RwSignal<Option<Error>>,
+    pub typing: Typing,
     typed: StoredValue<BTreeMap<String, String>>,
     /// The fields that show their own errors.
     fields: StoredValue<Vec<&'static str>>,
@@ -46,32 +60,75 @@ impl FormState {
             name,
             pending: RwSignal::new(false),
             error: RwSignal::new(error),
+            typing: Typing::default(),
             typed: StoredValue::new(typed.unwrap_or_default()),
             fields: StoredValue::default(),
             changes: Changes::current(),
         }
     }
 
-    /// Sends the form. `done` runs on success, unless the form has left the page meanwhile.
-    pub fn send<T: 'static>(self, mutation: impl Into<Mutation<T>>, done: impl FnOnce(T) + 'static) {
-        self.send_erased(mutation.into().map(|value| Box::new(move || done(value)) as Box<dyn FnOnce()>));
+    /// Makes this a form that edits the thing with this id. `present` gives what the server has of it, reactively.
+    ///
+    /// An untouched form follows that. A touched one keeps its version, and after the server has refused it as stale,
+    /// shows what the other person changed and goes on from their version.
+    pub fn editing(self, id: impl Into<String>, present: impl Fn() -> Option<Saved> + Send + Sync + 'static) -> Self {
+        self.typing.edit(id.into(), Memo::new(move |_| present()));
+        self
     }
 
-    fn send_erased(self, mutation: Mutation<Box<dyn FnOnce()>>) {
+    /// The version to send with an edit.
+    pub fn version(self) -> Option<i64> {
+        self.typing.version()
+    }
+
+    /// Sends the form. `done` runs on success, unless the form has left the page meanwhile.
+    pub fn send<T: 'static>(self, mutation: impl Into<Mutation<T>>, done: impl FnOnce(T) + 'static) {
+        self.send_erased(mutation.into().map(|value| Box::new(move || done(value)) as Done));
+    }
+
+    fn send_erased(self, mutation: Mutation<Done>) {
+        self.run(Box::pin(mutation.send(self.changes)), Some(self.typing.sent()));
+    }
+
+    /// Like [`Self::send`], for a request that changes nothing. The draft stays.
+    pub fn try_out<T: 'static>(
+        self,
+        request: impl Future<Output = Outcome<T>> + 'static,
+        done: impl FnOnce(T) + 'static,
+    ) {
+        self.run(Box::pin(async { request.await.map(|value| Box::new(move || done(value)) as Done) }), None);
+    }
+
+    fn run(self, request: LocalBoxFuture<'static, Outcome<Done>>, sent: Option<Sent>) {
         if self.pending.get_untracked() {
             return;
         }
         self.pending.set(true);
         self.error.set(None);
         spawn_local(async move {
-            let outcome = mutation.send(self.changes).await;
+            let outcome = request.await;
             let is_on_page = self.pending.try_set(false).is_none();
             match outcome {
-                Ok(done) if is_on_page => done(),
-                Ok(_) => {}
-                Err(failure) => drop(self.error.try_set(Some(failure.0))),
+                Ok(done) => {
+                    sent.into_iter().for_each(|sent| self.typing.note_saved(sent));
+                    is_on_page.then(done);
+                }
+                Err(failure) => self.note_refused(failure.0),
             }
         });
+    }
+
+    /// For a form whose change was sent by something else, such as a confirmation in between.
+    pub fn note_saved(self) {
+        self.typing.note_saved(self.typing.sent());
+    }
+
+    pub fn note_refused(self, error: Error) {
+        if error.code == ErrorCode::StaleVersion {
+            self.typing.note_stale();
+            self.changes.note_everything();
+        }
+        self.error.try_set(Some(error));
     }
 
     /// What a refused plain post held in this field.
@@ -89,58 +146,5 @@ impl FormState {
         let error = self.error.get()?;
         let is_shown = |field: &String| self.fields.read_value().contains(&field.as_str());
         (!error.details.fields.keys().any(is_shown)).then_some(error.message)
-    }
-}
-
-/// What was typed into a form. Inputs are not bound to signals, so text typed before hydration stays.
-pub struct Fields {
-    element: HtmlFormElement,
-    data: FormData,
-}
-
-impl Fields {
-    pub fn of(element: HtmlFormElement) -> Option<Self> {
-        Some(Self { data: FormData::new_with_form(&element).ok()?, element })
-    }
-
-    pub fn clear(&self) {
-        self.element.reset();
-    }
-
-    pub fn text(&self, name: &str) -> String {
-        self.data.get(name).as_string().unwrap_or_default()
-    }
-
-    /// `None` for an empty field. Text that is no whole number reads as 0, so that the server refuses it.
-    pub fn number(&self, name: &str) -> Option<i64> {
-        self.optional(name).map(|text| text.trim().parse().unwrap_or(0))
-    }
-
-    pub fn is_checked(&self, name: &str) -> bool {
-        self.data.has(name)
-    }
-
-    /// Items typed with commas between them.
-    pub fn list(&self, name: &str) -> Vec<String> {
-        self.text(name).split(',').map(str::trim).filter(|item| !item.is_empty()).map(str::to_owned).collect()
-    }
-
-    /// The values of the ticked boxes of this name.
-    pub fn ticked(&self, name: &str) -> Vec<String> {
-        self.data.get_all(name).iter().filter_map(|value| value.as_string()).collect()
-    }
-
-    /// A date and time that was typed in the reader's time zone.
-    pub fn instant(&self, name: &str) -> Option<Timestamp> {
-        let milliseconds = js_sys::Date::parse(&self.optional(name)?);
-        Some(Timestamp::from_micros((milliseconds as i64).saturating_mul(1000)))
-    }
-
-    pub fn file(&self, name: &str) -> Option<File> {
-        self.data.get(name).dyn_into::<File>().ok().filter(|file| !file.name().is_empty())
-    }
-
-    pub fn optional(&self, name: &str) -> Option<String> {
-        Some(self.text(name)).filter(|text| !text.trim().is_empty())
     }
 }

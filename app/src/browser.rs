@@ -1,0 +1,67 @@
+//! Small helpers over the browser's own interfaces. None may be called on the server.
+
+use leptos::prelude::*;
+use wasm_bindgen::prelude::*;
+use web_sys::{Element, Event};
+
+#[wasm_bindgen]
+extern "C" {
+    /// A browser can refuse storage, or run out of it. Nothing is kept then, and the page works as without it.
+    pub type Storage;
+
+    #[wasm_bindgen(method, catch, js_name = getItem)]
+    pub fn get(this: &Storage, key: &str) -> Result<Option<String>, JsValue>;
+    #[wasm_bindgen(method, catch, js_name = setItem)]
+    pub fn set(this: &Storage, key: &str, value: &str) -> Result<(), JsValue>;
+    #[wasm_bindgen(method, js_name = removeItem)]
+    pub fn remove(this: &Storage, key: &str);
+    #[wasm_bindgen(method)]
+    pub fn clear(this: &Storage);
+}
+
+impl Storage {
+    /// Lasts as long as this tab, through reloads too.
+    pub fn of_tab() -> Option<Self> {
+        Self::named("sessionStorage")
+    }
+
+    /// A change to it raises a `storage` event in the browser's other tabs.
+    pub fn of_browser() -> Option<Self> {
+        Self::named("localStorage")
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        js_sys::Reflect::get(&window(), &name.into()).ok().filter(JsValue::is_object).map(JsCast::unchecked_into)
+    }
+}
+
+/// Hears every such event before any element does, for as long as the tab lives.
+pub fn on_every(name: &str, handler: impl Fn(Event) + 'static) {
+    let handler = Closure::wrap(Box::new(handler) as Box<dyn Fn(Event)>).into_js_value();
+    let _ = window().add_event_listener_with_callback_and_bool(name, handler.unchecked_ref(), true);
+}
+
+pub fn all_within(scope: &Element, selector: &str) -> Vec<Element> {
+    let Ok(nodes) = scope.query_selector_all(selector) else { return Vec::new() };
+    (0..nodes.length()).filter_map(|index| nodes.item(index)).map(JsCast::unchecked_into).collect()
+}
+
+pub fn closest(element: &Element, selector: &str) -> Option<Element> {
+    element.closest(selector).ok().flatten()
+}
+
+/// Tells listeners of a value that was written by code, as the browser does for one that was typed.
+pub fn announce_input(element: &Element) {
+    for name in ["input", "change"] {
+        if let Ok(event) = Event::new(name) {
+            event.init_event_with_bubbles(name, true);
+            let _ = element.dispatch_event(&event);
+        }
+    }
+}
+
+/// Text that is unlikely ever to be made again. It is no secret.
+pub fn unique_text() -> String {
+    let random = || (js_sys::Math::random() * 2f64.powi(52)) as u64;
+    format!("{:x}-{:x}-{:x}", js_sys::Date::now() as u64, random(), random())
+}
