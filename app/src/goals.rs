@@ -5,7 +5,7 @@ use muster_model::goals::{Goal, GoalInput, Progress};
 use muster_model::{Page, Permission};
 
 use crate::address::{Query, project_param};
-use crate::data::{Call, Data, Fields, FormState, Loader, Outcome, Topics};
+use crate::data::{Call, Data, Fields, FormState, Loader, Outcome, Saved, Topics};
 use crate::members::{Candidates, MemberField};
 use crate::projects::{CurrentProject, in_this_project};
 use crate::ui::{
@@ -90,7 +90,7 @@ fn row(here: CurrentProject, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyVie
                     id=format!("goal-{}", goal.read_untracked().id)
                     label=Signal::derive(move || format!("Actions for {}", goal.read().title))
                 >
-                    <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(goal.get_untracked())) />
+                    <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(goal)) />
                     <MenuItem label="Delete…" danger=true on_select=delete />
                 </Menu>
             </Show>
@@ -132,20 +132,29 @@ fn summary(here: CurrentProject, goal: Goal) -> impl IntoView {
     }
 }
 
-fn edit(dialogs: Dialogs, project: String, goal: Option<Goal>) {
+fn saved(goal: Goal) -> Saved {
+    Saved::at(goal.version)
+        .text("title", goal.title)
+        .text("description", goal.description)
+        .text("lead_id", goal.lead.map(|lead| lead.id.to_string()).unwrap_or_default())
+        .text("due_date", goal.due_date.unwrap_or_default())
+}
+
+fn edit(dialogs: Dialogs, project: String, row: Option<Memo<Goal>>) {
+    let goal = row.map(|row| row.get_untracked());
     dialogs.open(if goal.is_some() { "Edit goal" } else { "New goal" }, move || {
-        let (form, project, id) =
-            (FormState::new("goal"), project.clone(), goal.as_ref().map(|goal| goal.id.to_string()));
+        let (project, id) = (project.clone(), goal.as_ref().map(|goal| goal.id.to_string()));
+        let form = FormState::new("goal").editing_row(id.clone().zip(row), saved);
         let among = Candidates::Project(project.clone());
         let (title, description, present, due_date) =
             goal.clone().map(|goal| (goal.title, goal.description, goal.lead, goal.due_date)).unwrap_or_default();
         let save = move |fields: Fields| {
             let input = GoalInput {
-                title: Some(fields.text("title")),
-                description: Some(fields.text("description")),
-                lead_id: Some(fields.optional("lead_id")),
-                due_date: Some(fields.optional("due_date")),
-                version: None,
+                version: form.version(),
+                title: fields.changed("title"),
+                description: fields.changed("description"),
+                lead_id: fields.changed_optional("lead_id"),
+                due_date: fields.changed_optional("due_date"),
             };
             form.send(save_goal(project.clone(), id.clone(), input), move |()| dialogs.close());
         };

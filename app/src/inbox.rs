@@ -1,4 +1,4 @@
-//! Assignments, mentions and reviews that wait for the reader.
+//! What waits for the reader, and what has happened to their work.
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -95,26 +95,14 @@ pub fn InboxPage() -> impl IntoView {
                 )
             };
             view! {
-                <PageHeader title="Inbox">
-                    <Show when=move || has_unread.get()>
-                        <Button label="Mark all as read" on_click=mark_all />
-                    </Show>
-                </PageHeader>
-                <ul class="card-list" hidden=is_empty>
-                    {rows(
-                        move || inbox.get().items.clone(),
-                        |item| item.id().to_string(),
-                        move |item| row(frame, item),
-                    )}
-                </ul>
-                <Show when=move || is_empty.get()>
-                    <Empty symbol=Symbol::INBOX title="Your inbox is empty">
-                        "Assignments, mentions and reviews that wait for you appear here."
-                    </Empty>
-                </Show>
-                <Pager next=inbox.part(|inbox| inbox.next_cursor.clone()) />
-            }
-            .into_any()
+            <PageHeader title="Inbox"><Show when=move || has_unread.get()><Button label="Mark all as read" on_click=mark_all /></Show></PageHeader>
+            <ul class="card-list" hidden=is_empty>{rows(move || inbox.get().items.clone(), |item| item.id().to_string(), move |item| row(frame, item))}</ul>
+            <Show when=move || is_empty.get()>
+                <Empty symbol=Symbol::INBOX title="Your inbox is empty">"Assignments, mentions, reviews and news of your work appear here."</Empty>
+            </Show>
+            <Pager next=inbox.part(|inbox| inbox.next_cursor.clone()) />
+        }
+        .into_any()
         },
     )
 }

@@ -4,11 +4,11 @@ use leptos::prelude::*;
 use muster_model::Permission;
 use muster_model::automations::{Schedule, ScheduleInput, Timetable, TimetablePreview};
 
-use super::{heading, outcome, template_fields, template_in};
-use crate::data::{Call, Fields, FormState, Outcome, Preview};
+use super::{SCHEDULES, changed_template, heading, outcome, template_fields, with_template};
+use crate::data::{Call, Fields, FormState, Outcome, Preview, Saved};
 use crate::projects::CurrentProject;
 use crate::ui::{
-    Button, CancelButton, Confirmation, Dialogs, Empty, Field, Form, Menu, MenuItem, Section, Submit, Symbol, Time,
+    Button, CancelButton, Confirmation, Dialogs, Empty, Field, Form, Menu, MenuItem, Pager, Section, Submit, Symbol, Time,
     Toaster, rows, time_zone,
 };
 
@@ -37,7 +37,7 @@ async fn delete_schedule(project: String, schedule: String) -> Outcome<()> {
     Ok(muster.delete_schedule(&caller, &project, &schedule).await?)
 }
 
-pub(super) fn section(here: CurrentProject, schedules: Memo<Vec<Schedule>>) -> AnyView {
+pub(super) fn section(here: CurrentProject, schedules: Memo<Vec<Schedule>>, next: Memo<Option<String>>) -> AnyView {
     let (dialogs, may_manage, is_empty) =
         (Dialogs::current(), here.allows(Permission::ScheduleManage), Memo::new(move |_| schedules.read().is_empty()));
     view! {
@@ -46,6 +46,7 @@ pub(super) fn section(here: CurrentProject, schedules: Memo<Vec<Schedule>>) -> A
                 <ul class="card-list" hidden=is_empty>
                     {rows(move || schedules.get(), |one| one.id.to_string(), move |one| row(here, one))}
                 </ul>
+                <Pager name=SCHEDULES next />
                 <Show when=move || is_empty.get()>
                     <Empty symbol=Symbol::CLOCK title="No schedules">
                         "A schedule creates a task at set times. Operators and owners make them."
@@ -71,9 +72,10 @@ fn row(here: CurrentProject, schedule: Memo<Schedule>) -> AnyView {
         (Dialogs::current(), Toaster::current(), here.allows(Permission::ScheduleManage));
     let id = move || schedule.read_untracked().id.to_string();
     let summary = move || {
-        let Schedule { name, in_words, timezone, author, paused_reason, next_run_at, last_run, .. } = schedule.get();
+        let Schedule { name, in_words, timezone, author, paused_reason, next_run_at, last_run, problem, .. } = schedule.get();
         view! {
             {heading(name, paused_reason)}
+            {problem.map(|problem| view! { <p class="error">{problem}</p> })}
             <small>
                 {format!("{} ({timezone}) · as {}", in_words.trim_end_matches('.'), author.display_name)}
                 {next_run_at
@@ -94,7 +96,8 @@ fn row(here: CurrentProject, schedule: Memo<Schedule>) -> AnyView {
         }
     };
     let toggle = move || {
-        let input = ScheduleInput { paused: Some(!schedule.read_untracked().paused), ..Default::default() };
+        let Schedule { paused, version, .. } = schedule.get_untracked();
+        let input = ScheduleInput { paused: Some(!paused), version: Some(version), ..Default::default() };
         toaster.attempt(save_schedule(here.id(), Some(id()), input), "");
     };
     let delete = move || {
@@ -127,7 +130,7 @@ fn row(here: CurrentProject, schedule: Memo<Schedule>) -> AnyView {
                         }}
                         <MenuItem
                             label="Edit…"
-                            on_select=move || edit(dialogs, here.id(), Some(schedule.get_untracked()))
+                            on_select=move || edit(dialogs, here.id(), Some(schedule))
                         />
                         <MenuItem label="Delete…" danger=true on_select=delete />
                     </Menu>
@@ -138,13 +141,20 @@ fn row(here: CurrentProject, schedule: Memo<Schedule>) -> AnyView {
     .into_any()
 }
 
-fn edit(dialogs: Dialogs, project: String, schedule: Option<Schedule>) {
+fn saved(one: Schedule) -> Saved {
+    let own = Saved::at(one.version).text("name", one.name).text("cron", one.cron).text("timezone", one.timezone);
+    with_template(own, one.task)
+}
+
+fn edit(dialogs: Dialogs, project: String, row: Option<Memo<Schedule>>) {
+    let schedule = row.map(|row| row.get_untracked());
     dialogs.open(if schedule.is_some() { "Edit schedule" } else { "New schedule" }, move || {
-        let (form, project, asked_in) = (FormState::new("schedule"), project.clone(), project.clone());
+        let (project, asked_in) = (project.clone(), project.clone());
         let usual = || (None, String::new(), "0 9 * * 1".to_owned(), time_zone(), Default::default());
         let (id, name, cron, zone, task) = schedule
             .clone()
             .map_or_else(usual, |one| (Some(one.id.to_string()), one.name, one.cron, one.timezone, one.task));
+        let form = FormState::new("schedule").editing_row(id.clone().zip(row), saved);
         let ask = move |fields: Fields| {
             preview_timetable(
                 asked_in.clone(),
@@ -161,9 +171,9 @@ fn edit(dialogs: Dialogs, project: String, schedule: Option<Schedule>) {
         };
         let preview = Preview::of(ask, in_words);
         let save = move |fields: Fields| {
-            let [name, cron, timezone] = ["name", "cron", "timezone"].map(|name| Some(fields.text(name)));
-            let input =
-                ScheduleInput { name, cron, timezone, task: Some(template_in(&fields)), paused: None, version: None };
+            let [name, cron, timezone] = ["name", "cron", "timezone"].map(|name| fields.changed(name));
+            let task = changed_template(&fields, row.and_then(|row| row.try_get_untracked()).map(|now| now.task));
+            let input = ScheduleInput { version: form.version(), name, cron, timezone, task, paused: None };
             form.send(save_schedule(project.clone(), id.clone(), input), move |()| dialogs.close());
         };
         view! {

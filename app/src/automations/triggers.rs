@@ -3,11 +3,11 @@
 use leptos::prelude::*;
 use muster_model::automations::{FilledTemplate, Run, TaskTemplate, TemplateTrial, Trigger, TriggerInput};
 
-use super::{heading, outcome, template_fields, template_in};
-use crate::data::{Call, Fields, FormState, Outcome, Preview};
+use super::{TRIGGERS, changed_template, heading, outcome, template_fields, template_in, with_template};
+use crate::data::{Call, Fields, FormState, Outcome, Preview, Saved};
 use crate::projects::CurrentProject;
 use crate::ui::{
-    Button, CancelButton, Confirmation, CopyBlock, CopyField, Dialogs, Empty, Field, Form, Menu, MenuItem, Section,
+    Button, CancelButton, Confirmation, CopyBlock, CopyField, Dialogs, Empty, Field, Form, Menu, MenuItem, Pager, Section,
     Submit, Symbol, TextArea, Toaster, rows,
 };
 
@@ -38,7 +38,7 @@ async fn delete_trigger(project: String, trigger: String) -> Outcome<()> {
     Ok(muster.delete_trigger(&caller, &project, &trigger).await?)
 }
 
-pub(super) fn section(here: CurrentProject, triggers: Memo<Vec<(Trigger, Vec<Run>)>>) -> AnyView {
+pub(super) fn section(here: CurrentProject, triggers: Memo<Vec<(Trigger, Vec<Run>)>>, next: Memo<Option<String>>) -> AnyView {
     let (dialogs, is_empty) = (Dialogs::current(), Memo::new(move |_| triggers.read().is_empty()));
     view! {
         <Section title="Triggers">
@@ -46,6 +46,7 @@ pub(super) fn section(here: CurrentProject, triggers: Memo<Vec<(Trigger, Vec<Run
                 <ul class="card-list" hidden=is_empty>
                     {rows(move || triggers.get(), |(one, _)| one.id.to_string(), move |one| row(here, one))}
                 </ul>
+                <Pager name=TRIGGERS next />
                 <Show when=move || is_empty.get()>
                     <Empty symbol=Symbol::LINK title="No triggers">
                         "A trigger creates a task when another system, such as GitHub, posts JSON to it."
@@ -87,8 +88,8 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
         }
     };
     let toggle = move || {
-        let ((project, id), input) =
-            (names(), TriggerInput { paused: Some(!trigger.read_untracked().paused), ..Default::default() });
+        let ((project, id), Trigger { paused, version, .. }) = (names(), trigger.get_untracked());
+        let input = TriggerInput { paused: Some(!paused), version: Some(version), ..Default::default() };
         toaster.attempt(save_trigger(project, Some(id), input), "");
     };
     let rotate = move || {
@@ -130,7 +131,7 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
                 {move || {
                     view! { <MenuItem label=if trigger.read().paused { "Resume" } else { "Pause" } on_select=toggle /> }
                 }}
-                <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(trigger.get_untracked())) />
+                <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(trigger)) />
                 <MenuItem label="Replace the secret…" on_select=rotate />
                 <MenuItem label="Delete…" danger=true on_select=delete />
             </Menu>
@@ -143,9 +144,14 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
     .into_any()
 }
 
-fn edit(dialogs: Dialogs, project: String, trigger: Option<Trigger>) {
+fn saved(trigger: Trigger) -> Saved {
+    with_template(Saved::at(trigger.version).text("name", trigger.name), trigger.task)
+}
+
+fn edit(dialogs: Dialogs, project: String, row: Option<Memo<Trigger>>) {
+    let trigger = row.map(|row| row.get_untracked());
     dialogs.open(if trigger.is_some() { "Edit trigger" } else { "New trigger" }, move || {
-        let (form, project, asked_in) = (FormState::new("trigger"), project.clone(), project.clone());
+        let (project, asked_in) = (project.clone(), project.clone());
         let example = TaskTemplate {
             title: "{{payload.issue.title}}".into(),
             description: Some("{{payload.issue.body}}".into()),
@@ -154,6 +160,7 @@ fn edit(dialogs: Dialogs, project: String, trigger: Option<Trigger>) {
         let (id, name, task) = trigger
             .clone()
             .map_or((None, String::new(), example), |one| (Some(one.id.to_string()), one.name, one.task));
+        let form = FormState::new("trigger").editing_row(id.clone().zip(row), saved);
         let ask = move |fields: Fields| {
             try_template(
                 asked_in.clone(),
@@ -173,12 +180,8 @@ fn edit(dialogs: Dialogs, project: String, trigger: Option<Trigger>) {
         };
         let preview = Preview::of(ask, filled);
         let save = move |fields: Fields| {
-            let input = TriggerInput {
-                name: Some(fields.text("name")),
-                task: Some(template_in(&fields)),
-                paused: None,
-                version: None,
-            };
+            let task = changed_template(&fields, row.and_then(|row| row.try_get_untracked()).map(|now| now.task));
+            let input = TriggerInput { version: form.version(), name: fields.changed("name"), task, paused: None };
             form.send(save_trigger(project.clone(), id.clone(), input), move |saved| {
                 if saved.secret.is_some() { show_secret(dialogs, saved) } else { dialogs.close() }
             });

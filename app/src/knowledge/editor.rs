@@ -1,11 +1,10 @@
 //! The dialog that writes a knowledge entry.
 
 use leptos::prelude::*;
-use muster_model::ErrorCode;
 use muster_model::knowledge::{KnowledgeEntry, KnowledgeInput};
 
 use crate::address::navigator;
-use crate::data::{Call, Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome, Saved};
 use crate::projects::CurrentProject;
 use crate::ui::{CancelButton, Checkbox, Dialogs, Field, Form, Submit, TextArea};
 
@@ -15,24 +14,32 @@ async fn write_entry(project: String, key: String, input: KnowledgeInput) -> Out
     Ok(muster.write_knowledge(&caller, &project, &key, input).await.map(drop)?)
 }
 
-pub(super) fn open(dialogs: Dialogs, here: CurrentProject, entry: Option<KnowledgeEntry>) {
+fn saved(entry: KnowledgeEntry) -> Saved {
+    Saved::at(entry.version)
+        .text("title", entry.title)
+        .text("tags", entry.tags.join(", "))
+        .text("content", entry.content.unwrap_or_default())
+        .flag("public", entry.public)
+}
+
+pub(super) fn open(dialogs: Dialogs, here: CurrentProject, shown: Option<Memo<KnowledgeEntry>>) {
+    let entry = shown.map(|shown| shown.get_untracked());
     let (project, base, exists) = (here.id(), here.href("/knowledge/"), entry.is_some());
     dialogs.open(if exists { "Edit entry" } else { "New entry" }, move || {
-        let (form, navigate, project, base) = (FormState::new("entry"), navigator(), project.clone(), base.clone());
-        let (key, title, content, tags, public, version) = entry
+        let (navigate, project, base) = (navigator(), project.clone(), base.clone());
+        let (key, title, content, tags, public) = entry
             .clone()
-            .map(|entry| (entry.key, entry.title, entry.content, entry.tags, entry.public, entry.version))
+            .map(|entry| (entry.key, entry.title, entry.content, entry.tags, entry.public))
             .unwrap_or_default();
+        let form = FormState::new("entry").editing_row(shown.map(|shown| (key.clone(), shown)), saved);
         let save = move |fields: Fields| {
-            // Whoever saves again after being told of another's change means to replace it.
-            let was_told = exists
-                && form.error.read_untracked().as_ref().is_some_and(|error| error.code == ErrorCode::StaleVersion);
+            // An entry is written whole. The fields that the reader has not touched are those of the version sent.
             let input = KnowledgeInput {
                 title: fields.text("title"),
                 content: fields.text("content"),
                 tags: Some(fields.list("tags")),
                 public: Some(fields.is_checked("public")),
-                version: (!was_told).then_some(version),
+                version: Some(form.version().unwrap_or(0)),
             };
             let key = fields.text("key").trim().to_owned();
             let (href, navigate) = (format!("{base}{key}"), navigate.clone());

@@ -29,7 +29,7 @@ async fn load_knowledge(
 async fn load_entry(project: String, key: String) -> Outcome<(KnowledgeEntry, String)> {
     let (muster, caller) = crate::data::requester()?;
     let entry = muster.knowledge_entry(&caller, &project, &key).await?;
-    let html = muster_core::markdown::render(entry.content.as_deref().unwrap_or_default());
+    let html = muster.render_markdown(&caller, entry.content.as_deref().unwrap_or_default()).await?;
     Ok((entry, html))
 }
 
@@ -149,7 +149,7 @@ pub fn EntryPage() -> impl IntoView {
                     <Show when=move || may_write.get()>
                         <Button
                             label="Edit"
-                            on_click=move || editor::open(dialogs, here, Some(entry.get_untracked()))
+                            on_click=move || editor::open(dialogs, here, Some(entry))
                         />
                     </Show>
                     <Show when=move || may_delete.get()>

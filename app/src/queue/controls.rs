@@ -5,9 +5,11 @@ use muster_model::Keyed;
 use muster_model::ids::Id;
 use muster_model::queue::{Command, CommandInput, Queue};
 use muster_model::tasks::Task;
+use muster_model::tasks::machine::TaskAction;
 
 use crate::data::{Call, Data, Outcome};
 use crate::projects::CurrentProject;
+use crate::tasks::{act_from_elsewhere, confirm_cancelling};
 use crate::ui::{Button, Confirmation, Dialogs, Toaster};
 
 #[server(prefix = "/fn", endpoint = "queue/command", protocol = Call)]
@@ -33,29 +35,43 @@ impl Controls {
         Self { here: CurrentProject::current(), dialogs: Dialogs::current(), toaster: Toaster::current(), queue }
     }
 
-    /// A button for those who may give `command`. `plan` gives its arguments, and the question to ask first if any.
+    /// A button for those who may give `command`. `plan` gives its arguments, and the question to ask first.
     pub fn button(
         self,
         command: Command,
-        plan: impl Fn() -> (CommandInput, Option<Confirmation>) + Send + Sync + 'static,
+        plan: impl Fn() -> (CommandInput, Confirmation) + Send + Sync + 'static,
     ) -> AnyView {
-        let (may, label) = (self.here.allows(command.permission()), command.label());
         let give = Callback::new(move |()| {
             let ((input, question), project) = (untrack(&plan), self.here.id());
             let request = move || {
                 send_command(project.clone(), CommandInput { command: command.key().to_owned(), ..input.clone() })
             };
-            match question {
-                Some(question) => self.dialogs.confirm(question, request),
-                None => self.toaster.attempt(request(), "It is back in the queue."),
+            self.dialogs.confirm(question, request);
+        });
+        self.offer(command, format!("{}…", command.label()), give)
+    }
+
+    /// Retries or cancels one task. Unlike the queue's commands, a task's own actions take its version.
+    pub fn task_button(self, action: TaskAction, task: Memo<Task>) -> AnyView {
+        let take = Callback::new(move |()| {
+            let (shown, seen) = (task.get_untracked(), task.get_untracked());
+            let request = move || act_from_elsewhere(&seen, action);
+            match action {
+                TaskAction::Cancel => confirm_cancelling(self.toaster, self.dialogs, self.here, &shown, request),
+                _ => self.toaster.attempt(request(), "It is back in the queue."),
             }
         });
+        match action {
+            TaskAction::Cancel => self.offer(Command::Cancel, format!("{}…", Command::Cancel.label()), take),
+            _ => self.offer(Command::Retry, Command::Retry.label().to_owned(), take),
+        }
+    }
+
+    fn offer(self, command: Command, label: String, on_click: Callback<()>) -> AnyView {
+        let may = self.here.allows(command.permission());
         view! {
             <Show when=move || may.get()>
-                <Button
-                    label=if command == Command::Retry { label.to_owned() } else { format!("{label}…") }
-                    on_click=give
-                />
+                <Button label=label.clone() on_click />
             </Show>
         }
         .into_any()

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use muster_model::Keyed;
 use muster_model::queue::{Command, CommandInput, Lane};
+use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{Task, TaskStatus};
 
 use super::controls::Controls;
@@ -13,13 +14,13 @@ pub(super) fn lane(controls: Controls, title: &'static str, status: TaskStatus, 
     let is_empty = Memo::new(move |_| lane.read().count == 0);
     let for_all = move |command, verb: &'static str, consequences: &'static str| {
         controls.button(command, move || {
-            let count = lane.read().count;
+            let (count, version) = (lane.read().count, Some(lane.read().version));
             let question = Confirmation::new(
                 format!("{verb} {}?", counted(count, "task", "tasks")),
                 consequences,
                 command.label(),
             );
-            (CommandInput { expected: Some(count), ..Default::default() }, Some(question))
+            (CommandInput { expected: Some(count), version, ..Default::default() }, question)
         })
     };
     let command = match status {
@@ -27,7 +28,7 @@ pub(super) fn lane(controls: Controls, title: &'static str, status: TaskStatus, 
         TaskStatus::Todo => Some(for_all(
             Command::Purge,
             "Purge",
-            "Every waiting task is cancelled. Each can be retried later, one by one.",
+            "Every waiting task is cancelled, and its assignee is told. Each can be retried later, one by one.",
         )),
         _ => None,
     };
@@ -63,24 +64,8 @@ pub(super) fn lane(controls: Controls, title: &'static str, status: TaskStatus, 
 }
 
 fn task_row(controls: Controls, status: TaskStatus, task: Memo<Task>) -> AnyView {
-    let this = move || CommandInput { task_id: Some(task.read().id.to_string()), ..Default::default() };
-    let retry = (status == TaskStatus::Failed).then(|| controls.button(Command::Retry, move || (this(), None)));
-    let cancel = controls.button(Command::Cancel, move || {
-        let consequences = match status {
-            TaskStatus::InProgress => {
-                "Whoever works on it loses it, and a running worker stops its job. It can be retried later."
-            }
-            _ => "It leaves the queue. It can be retried later, from its own page.",
-        };
-        (
-            this(),
-            Some(Confirmation::new(
-                format!("Cancel #{} {}?", task.read().number, task.read().title),
-                consequences,
-                "Cancel task",
-            )),
-        )
-    });
+    let retry = (status == TaskStatus::Failed).then(|| controls.task_button(TaskAction::Retry, task));
+    let cancel = controls.task_button(TaskAction::Cancel, task);
     let reason = Memo::new(move |_| controls.reason(&task.read()));
     let summary = move || {
         let task = task.get();

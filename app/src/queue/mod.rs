@@ -113,7 +113,7 @@ fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
             held => format!("It holds {} here. A running worker stops its job and begins afresh, and what it held returns to the queue.", counted(held, "task", "tasks")),
         };
         let question = Confirmation::new(format!("Restart {}?", member.display_name), consequences, "Restart");
-        (CommandInput { member_id: Some(member.id.to_string()), ..Default::default() }, Some(question))
+        (CommandInput { member_id: Some(member.id.to_string()), ..Default::default() }, question)
     });
     view! { <li>{summary}<div class="actions">{restart}</div></li> }.into_any()
 }

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use muster_model::Permission;
 use muster_model::queue::{RateLimit, RateLimitInput};
 
-use crate::data::{Call, Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome, Saved};
 use crate::members::{Candidates, MemberField};
 use crate::projects::CurrentProject;
 use crate::ui::{Button, CancelButton, Dialogs, Field, Form, Section, Submit, Symbol, Toaster, counted, rows};
@@ -50,7 +50,7 @@ pub fn RateLimits(here: CurrentProject, rules: Memo<Vec<RateLimit>>) -> impl Int
                         <Button
                             label="Edit"
                             tone="quiet"
-                            on_click=move || edit(dialogs, here.id(), Some(rule.get_untracked()))
+                            on_click=move || edit(dialogs, here.id(), Some(rule))
                         />
                         <Button label="Lift" tone="quiet" on_click=delete />
                     </div>
@@ -81,18 +81,28 @@ pub fn RateLimits(here: CurrentProject, rules: Memo<Vec<RateLimit>>) -> impl Int
     }
 }
 
-fn edit(dialogs: Dialogs, project: String, rule: Option<RateLimit>) {
+fn saved(rule: RateLimit) -> Saved {
+    Saved::at(rule.version)
+        .text("member_id", rule.member.map(|agent| agent.id.to_string()).unwrap_or_default())
+        .text("requests", rule.requests.to_string())
+        .text("per_seconds", rule.per_seconds.to_string())
+}
+
+fn edit(dialogs: Dialogs, project: String, row: Option<Memo<RateLimit>>) {
+    let rule = row.map(|row| row.get_untracked());
     dialogs.open(if rule.is_some() { "Edit rate limit" } else { "New rate limit" }, move || {
-        let (form, project, among) = (FormState::new("rule"), project.clone(), Candidates::AgentsOf(project.clone()));
+        let (project, among) = (project.clone(), Candidates::AgentsOf(project.clone()));
         let (id, present, requests, seconds) = rule.clone().map_or((None, None, 60, 60), |rule| {
             (Some(rule.id.to_string()), rule.member, rule.requests, rule.per_seconds)
         });
+        let form = FormState::new("rule").editing_row(id.clone().zip(row), saved);
         let save = move |fields: Fields| {
+            let number = |name| fields.number(name).filter(|_| fields.is_changed(name));
             let input = RateLimitInput {
-                member_id: Some(fields.optional("member_id")),
-                requests: fields.number("requests"),
-                per_seconds: fields.number("per_seconds"),
-                version: None,
+                version: form.version(),
+                member_id: fields.changed_optional("member_id"),
+                requests: number("requests"),
+                per_seconds: number("per_seconds"),
             };
             form.send(save_rule(project.clone(), id.clone(), input), move |()| dialogs.close());
         };

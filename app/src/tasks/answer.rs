@@ -23,7 +23,7 @@ pub enum ReadBack {
     Dependencies,
 }
 
-/// Lists hold their first page.
+/// Lists hold their first page, which for comments is the latest.
 #[derive(Serialize, Deserialize)]
 pub struct ChangedTask {
     pub task: Task,
@@ -69,9 +69,11 @@ pub(super) async fn answer(
     match wanted {
         ReadBack::Card => view.task.description = None,
         ReadBack::Details => {}
-        ReadBack::Comments => view.comments = Some(muster.comments(caller, task, &first_page).await.ok()?),
+        ReadBack::Comments => view.comments = Some(muster.latest_comments(caller, task, &first_page).await.ok()?),
         ReadBack::Dependencies => view.dependencies = Some(muster.dependencies(caller, task).await.ok()?.items),
     }
-    view.description_html = view.task.description.as_deref().map(muster_core::markdown::render);
+    if let Some(description) = &view.task.description {
+        view.description_html = Some(muster.render_markdown(caller, description).await.ok()?);
+    }
     Some(Answer { seq, view })
 }

@@ -46,7 +46,10 @@ pub fn BoardPage() -> impl IntoView {
         )
         .overlaying(|board, edit| columns::with_edit(board, edit));
     loader.page(move |board: Data<Vec<Column>>| {
-        let (task_actions, dragged) = (TaskActions::new(Shown::OnTheBoard), RwSignal::new(None));
+        let find = move |id| {
+            board.try_get()?.iter().flat_map(|column| &column.tasks.items).find(|task| task.id == id).cloned()
+        };
+        let (task_actions, dragged) = (TaskActions::new(Shown::OnTheBoard, find), RwSignal::new(None));
         let here = task_actions.here;
         let is_empty = board.part(|columns| columns.iter().all(|column| column.count == 0));
         let column = move |status: &TaskStatus| {

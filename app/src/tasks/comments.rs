@@ -8,7 +8,8 @@ use muster_model::{Page, Permission};
 
 use super::answer::{ReadBack, TaskAnswer};
 use super::mentions::CommentField;
-use crate::data::{Call, Fields, FormState, Mutation, Topic};
+use crate::address::Query;
+use crate::data::{Call, Fields, FormState, Mutation, Saved, Topic};
 use crate::projects::CurrentProject;
 use crate::ui::{
     Avatar, Badge, Byline, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Pager, Prose, Section, Submit,
@@ -17,9 +18,9 @@ use crate::ui::{
 
 /// Changes the comment, or adds one if none is named.
 #[server(prefix = "/fn", endpoint = "comments/save", protocol = Call)]
-async fn save_comment(task: String, comment: Option<String>, body: String, read_back: Option<ReadBack>) -> TaskAnswer {
+async fn save_comment(task: String, comment: Option<String>, body: String, version: Option<i64>, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
-    let input = muster_model::comments::CommentInput { body, version: None };
+    let input = muster_model::comments::CommentInput { body, version };
     match comment {
         Some(comment) => muster.update_comment(&caller, &task, &comment, input).await?,
         None => muster.add_comment(&caller, &task, input).await?,
@@ -34,8 +35,8 @@ async fn delete_comment(task: String, comment: String, read_back: Option<ReadBac
     Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
 }
 
-fn save(task: &TaskId, comment: Option<String>, body: String) -> Mutation<()> {
-    let request = save_comment(task.to_string(), comment, body, Some(ReadBack::Comments));
+fn save(task: &TaskId, comment: Option<String>, body: String, version: Option<i64>) -> Mutation<()> {
+    let request = save_comment(task.to_string(), comment, body, version, Some(ReadBack::Comments));
     Mutation::answering(Topic::new("comment").of_task(task), request)
 }
 
@@ -47,13 +48,19 @@ fn delete(task: &TaskId, comment: String) -> Mutation<()> {
 #[component]
 pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comment>>) -> impl IntoView {
     let (task_id, may_write) = (StoredValue::new(task_id), here.allows(Permission::CommentWrite));
-    let form = FormState::new("comment");
+    let (form, query) = (FormState::new("comment"), Query::current());
     let add = move |fields: Fields| {
-        form.send(save(&task_id.get_value(), None, fields.text("body")), move |()| fields.clear())
+        form.send(save(&task_id.get_value(), None, fields.text("body"), None), move |()| {
+            fields.clear();
+            if untrack(|| query.has_any(&[Query::CURSOR])) {
+                query.set(Query::CURSOR, "");
+            }
+        })
     };
     let none_yet = move || comments.read().items.is_empty().then(|| view! { <p class="muted">"No comments yet."</p> });
     view! {
         <Section title="Comments">
+            <Pager next=Signal::derive(move || comments.get().next_cursor) first="Latest comments" onward="Earlier comments" />
             <ol class="comments">
                 {rows(
                     move || comments.get().items,
@@ -61,7 +68,6 @@ pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comme
                     move |comment| row(here, task_id, comment),
                 )}
             </ol>
-            <Pager next=Signal::derive(move || comments.get().next_cursor) />
             <Show when=move || may_write.get() fallback=move || none_yet>
                 <Form form on_submit=add>
                     <CommentField form project=here.id() label="Add a comment" />
@@ -81,7 +87,13 @@ fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment
         let confirmation = Confirmation::new("Delete this comment?", "This cannot be undone.", "Delete comment");
         dialogs.confirm(confirmation, move || delete(&task, id.clone()));
     };
-    let edit = move || edit(dialogs, here.id(), task_id.get_value(), comment.get_untracked());
+    let edit = move || edit(dialogs, here.id(), task_id.get_value(), comment);
+    let is_as_printed = RwSignal::new(false);
+    let other_way = move || {
+        let label = if is_as_printed.get() { "Show formatted" } else { "Show as printed" };
+        view! { <MenuItem label on_select=move || is_as_printed.update(|is| *is = !*is) /> }
+    };
+    let formatted = move || view! { <Prose html=Signal::derive(move || comment.read().body_html.clone()) /> };
     view! {
         <li>
             <div class="comment-top">
@@ -95,25 +107,30 @@ fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment
                     " "
                     {action.map(|action| view! { <Badge text=past_tense(action) /> })}
                 </span>
-                <Show when=move || may_delete.get()>
-                    <Menu id=format!("comment-{id}") label="Actions for this comment">
+                <Menu id=format!("comment-{id}") label="Actions for this comment">
+                    {other_way}
+                    <Show when=move || may_delete.get()>
                         {is_own.then(|| view! { <MenuItem label="Edit…" on_select=edit /> })}
                         <MenuItem label="Delete…" danger=true on_select=confirm_deleting />
-                    </Menu>
-                </Show>
+                    </Show>
+                </Menu>
             </div>
-            <Prose html=Signal::derive(move || comment.read().body_html.clone()) />
+            <Show when=move || is_as_printed.get() fallback=formatted>
+                <pre class="as-printed">{move || comment.read().body.clone()}</pre>
+            </Show>
         </li>
     }
     .into_any()
 }
 
-fn edit(dialogs: Dialogs, project: String, task: TaskId, comment: Comment) {
+fn edit(dialogs: Dialogs, project: String, task: TaskId, comment: Memo<Comment>) {
+    let opened = comment.get_untracked();
     dialogs.open("Edit comment", move || {
-        let (form, task, id) = (FormState::new("edit-comment"), task.clone(), comment.id.to_string());
-        let (project, value) = (project.clone(), comment.body.clone());
+        let (task, id, project, value) = (task.clone(), opened.id.to_string(), project.clone(), opened.body.clone());
+        let present = move || comment.try_get().map(|now| Saved::at(now.version).text("body", now.body));
+        let form = FormState::new("edit-comment").editing(id.clone(), present);
         let submit = move |fields: Fields| {
-            form.send(save(&task, Some(id.clone()), fields.text("body")), move |()| dialogs.close())
+            form.send(save(&task, Some(id.clone()), fields.text("body"), form.version()), move |()| dialogs.close())
         };
         view! {
             <Form form on_submit=submit>

@@ -2,16 +2,19 @@
 
 use leptos::prelude::*;
 use muster_model::tasks::{NewTask, Priority, Task, TaskChange};
-use muster_model::{ErrorCode, Keyed, Permission};
+use muster_model::{Keyed, Permission};
 
 use super::answer::{ReadBack, TaskAnswer, topic_of};
 use super::label_chip;
-use crate::data::{Call, Fields, FormState, Mutation, Outcome, Topic};
+use crate::data::{Call, Fields, FormState, Mutation, Outcome, Saved, Topic};
 use crate::members::{Candidates, MemberField};
 use crate::projects::{CurrentProject, ProjectDetails};
 use crate::ui::{
     Button, CancelButton, Choice, Dialogs, Field, Form, Select, Submit, Symbol, TextArea, Toaster, options_of,
 };
+
+/// Marks a box for a label that the page knows only by its name. Other boxes hold ids, which outlast a renaming.
+const BY_NAME: &str = "name:";
 
 /// Returns the new task's number.
 #[server(prefix = "/fn", endpoint = "tasks/create", protocol = Call)]
@@ -39,12 +42,17 @@ pub fn NewTaskButton(here: CurrentProject) -> impl IntoView {
         dialogs.open("New task", move || {
             let (form, project) = (FormState::new("task"), data.project.id.to_string());
             let topic = Topic::new("task").in_project(&data.project.id);
-            let (among, shared) = (Candidates::Project(project.clone()), shared_fields(form, &data, None));
+            let (among, shared) = (Candidates::Project(project.clone()), shared_fields(form, here, None));
             let create = move |fields: Fields| {
                 let task = NewTask {
+                    title: fields.text("title"),
+                    description: Some(fields.text("description")),
+                    priority: fields.optional("priority"),
+                    labels: Some(labels_in(&fields, here)),
+                    due_date: fields.optional("due_date"),
+                    goal_id: fields.optional("goal_id"),
                     status: fields.optional("status"),
                     assignee_id: fields.optional("assignee_id"),
-                    ..typed(&fields)
                 };
                 form.send(Mutation::about(topic.clone(), create_task(project.clone(), task)), move |number| {
                     dialogs.close();
@@ -73,38 +81,29 @@ pub fn NewTaskButton(here: CurrentProject) -> impl IntoView {
     }
 }
 
-/// Sends only the fields that were changed, with the version that they were changed from. If the task has moved on,
-/// the form keeps what was typed, and saving again applies those fields to the newer version.
 pub(super) fn edit(dialogs: Dialogs, here: CurrentProject, task: Memo<Task>) {
-    let (data, opened) = (here.data.peek(), task.get_untracked());
+    let opened = task.get_untracked();
     dialogs.open(format!("Edit #{}", opened.number), move || {
-        let (form, opened) = (FormState::new("task"), opened.clone());
-        let (version, shared) = (RwSignal::new(Some(opened.version)), shared_fields(form, &data, Some(&opened)));
-        Effect::new(move || {
-            if form.error.read().as_ref().is_some_and(|error| error.code == ErrorCode::StaleVersion) {
-                version.set(None);
-            }
-        });
+        let present = move || Some(saved(task.try_get()?, &*here.data.try_get()?));
+        let (form, opened) = (FormState::new("task").editing(opened.id.to_string(), present), opened.clone());
+        let shared = shared_fields(form, here, Some(&opened));
         let save = move |fields: Fields| {
-            let change = TaskChange { version: version.get_untracked(), ..difference(&opened, typed(&fields)) };
+            let has_other_labels = fields.is_changed("label") || fields.is_changed("labels");
+            let change = TaskChange {
+                version: form.version(),
+                title: fields.changed("title"),
+                description: fields.changed("description"),
+                priority: fields.changed("priority"),
+                labels: has_other_labels.then(|| labels_in(&fields, here)),
+                due_date: fields.changed_optional("due_date"),
+                goal_id: fields.changed_optional("goal_id"),
+                status: None,
+            };
             form.send(update_task(&opened, change), move |()| dialogs.close());
-        };
-        let theirs = move || {
-            let now = task.try_get().filter(|_| version.read().is_none())?;
-            Some(view! {
-                <details class="notice">
-                    <summary>"Their version. Saving again replaces only the fields that you changed."</summary>
-                    <p>
-                        <strong>{now.title}</strong>
-                    </p>
-                    <p class="as-typed">{now.description}</p>
-                </details>
-            })
         };
         view! {
             <Form form on_submit=save>
                 {shared}
-                {theirs}
                 <Submit form label="Save task">
                     <CancelButton />
                 </Submit>
@@ -113,7 +112,33 @@ pub(super) fn edit(dialogs: Dialogs, here: CurrentProject, task: Memo<Task>) {
     });
 }
 
-fn shared_fields(form: FormState, data: &ProjectDetails, task: Option<&Task>) -> AnyView {
+fn saved(task: Task, data: &ProjectDetails) -> Saved {
+    Saved::at(task.version)
+        .text("title", task.title)
+        .text("description", task.description.unwrap_or_default())
+        .text("priority", task.priority.key())
+        .text("due_date", task.due_date.unwrap_or_default())
+        .text("goal_id", task.goal_id.map(|id| id.to_string()).unwrap_or_default())
+        .ticks("label", task.labels.iter().map(|name| box_value(name, data)))
+}
+
+fn box_value(name: &str, data: &ProjectDetails) -> String {
+    let label = data.labels.iter().find(|label| label.name == name);
+    label.map_or_else(|| format!("{BY_NAME}{name}"), |label| label.id.to_string())
+}
+
+/// By the names that they have now. One that was deleted meanwhile is left out.
+fn labels_in(fields: &Fields, here: CurrentProject) -> Vec<String> {
+    let data = here.data.peek();
+    let name_of = |value: String| match value.strip_prefix(BY_NAME) {
+        Some(name) => Some(name.to_owned()),
+        None => data.labels.iter().find(|label| label.id.to_string() == value).map(|label| label.name.clone()),
+    };
+    fields.ticks_over_saved("label").into_iter().filter_map(name_of).chain(fields.list("labels")).collect()
+}
+
+fn shared_fields(form: FormState, here: CurrentProject, task: Option<&Task>) -> AnyView {
+    let data = here.data.peek();
     let text = |part: fn(&Task) -> Option<String>| task.and_then(part).unwrap_or_default();
     let goals = [Choice::new("", "None")].into_iter().chain(data.goals.clone()).collect();
     let priority = task.map_or(Priority::Medium, |task| task.priority).key();
@@ -128,7 +153,7 @@ fn shared_fields(form: FormState, data: &ProjectDetails, task: Option<&Task>) ->
     let tick = |(name, color): (String, Option<String>)| {
         view! {
             <label>
-                <input type="checkbox" name="label" value=name.clone() checked=held.contains(&name) />
+                <input type="checkbox" name="label" value=box_value(&name, &data) checked=held.contains(&name) />
                 {label_chip(name.clone(), color)}
             </label>
         }
@@ -179,28 +204,4 @@ fn shared_fields(form: FormState, data: &ProjectDetails, task: Option<&Task>) ->
             })}
     }
     .into_any()
-}
-
-fn typed(fields: &Fields) -> NewTask {
-    NewTask {
-        title: fields.text("title"),
-        description: Some(fields.text("description").replace("\r\n", "\n")),
-        priority: fields.optional("priority"),
-        labels: Some([fields.ticked("label"), fields.list("labels")].concat()),
-        due_date: fields.optional("due_date"),
-        goal_id: fields.optional("goal_id"),
-        ..Default::default()
-    }
-}
-
-fn difference(opened: &Task, typed: NewTask) -> TaskChange {
-    TaskChange {
-        title: Some(typed.title).filter(|title| *title != opened.title),
-        description: typed.description.filter(|text| Some(text) != opened.description.as_ref()),
-        priority: typed.priority.filter(|priority| priority != opened.priority.key()),
-        labels: typed.labels.filter(|labels| *labels != opened.labels),
-        due_date: Some(typed.due_date).filter(|day| *day != opened.due_date),
-        goal_id: Some(typed.goal_id).filter(|id| *id != opened.goal_id.as_ref().map(ToString::to_string)),
-        ..Default::default()
-    }
 }

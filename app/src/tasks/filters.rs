@@ -1,6 +1,7 @@
 //! The filters that the board and the list share.
 
 use leptos::prelude::*;
+use muster_model::labels::Label;
 use muster_model::tasks::{Priority, TaskFilter, TaskOrder, TaskStatus};
 
 use crate::address::Query;
@@ -27,9 +28,19 @@ pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> im
             .chain(data.members.clone())
             .collect::<Vec<_>>()
     });
-    let labels = here
-        .data
-        .part(|data| data.labels.iter().map(|label| Choice::new(&label.name, &label.name)).collect::<Vec<_>>());
+    // The address holds a label's id, which outlasts a renaming. A link may give its name, which is then replaced.
+    let query = Query::current();
+    let labels = here.data.part(move |data| {
+        let in_address = query.get("label");
+        let value = |label: &Label| in_address.clone().filter(|name| *name == label.name).unwrap_or(label.id.to_string());
+        data.labels.iter().map(|label| Choice::new(value(label), &label.name)).collect::<Vec<_>>()
+    });
+    Effect::new(move || {
+        let in_address = query.get("label");
+        if let Some(label) = here.data.peek().labels.iter().find(|label| Some(&label.name) == in_address.as_ref()) {
+            query.set("label", &label.id.to_string());
+        }
+    });
     let orders: Vec<_> = options_of::<TaskOrder>().into_iter().skip(1).collect();
     view! {
         <FilterBar names=&NAMES>

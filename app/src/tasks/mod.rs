@@ -9,6 +9,7 @@ mod comments;
 mod dependencies;
 mod details;
 mod editor;
+mod ending;
 mod filters;
 mod list;
 mod marks;
@@ -16,7 +17,9 @@ mod mentions;
 mod page;
 mod properties;
 
+pub use actions::act_from_elsewhere;
 pub use board::BoardPage;
+pub use ending::confirm_cancelling;
 pub use list::{ListPage, TaskRows};
 pub use marks::{label_chip, priority_mark, status_mark};
 pub use page::TaskPage;

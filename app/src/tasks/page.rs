@@ -10,12 +10,13 @@ use super::comments::Comments;
 use super::dependencies::Dependencies;
 use super::details::{HISTORY_CURSOR, TaskDetails, loader};
 use super::editor::edit;
+use super::ending::confirm_deleting;
 use super::properties::Properties;
 use crate::activity::Feed;
 use crate::address::{Query, navigator, param, project_param};
 use crate::data::{Call, Data, Outcome};
 use crate::inbox::mark_while_seen;
-use crate::ui::{Button, Confirmation, Dialogs, Menu, MenuItem, PageHeader, Pager, Prose, Section};
+use crate::ui::{Button, Dialogs, Menu, MenuItem, PageHeader, Pager, Prose, Section, Toaster};
 
 /// How many of the reader's moves get a button of their own.
 const BUTTONS: usize = 2;
@@ -37,7 +38,8 @@ pub fn TaskPage() -> impl IntoView {
 }
 
 fn content(details: Data<TaskDetails>) -> AnyView {
-    let (task_actions, task) = (TaskActions::new(Shown::OnItsPage), details.part(|details| details.task.clone()));
+    let task = details.part(|details| details.task.clone());
+    let task_actions = TaskActions::new(Shown::OnItsPage, move |_| task.try_get());
     let here = task_actions.here;
     let description = details.part(|details| details.description_html.clone());
     mark_while_seen(here.frame, task.read_untracked().id.clone());
@@ -45,6 +47,7 @@ fn content(details: Data<TaskDetails>) -> AnyView {
         <PageHeader title=Signal::derive(move || format!("#{} {}", task.read().number, task.read().title))>
             <Toolbar task_actions task />
         </PageHeader>
+        <p class="notice without-script">"Claiming, editing and commenting need JavaScript, which is off in this browser."</p>
         <div class="task">
             <Properties task_actions task />
             <div>
@@ -73,6 +76,7 @@ fn content(details: Data<TaskDetails>) -> AnyView {
 #[component]
 fn Toolbar(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView {
     let (here, dialogs, navigate) = (task_actions.here, Dialogs::current(), StoredValue::new(navigator()));
+    let toaster = Toaster::current();
     let (may_edit, may_delete) = (here.allows(Permission::TaskUpdate), here.allows(Permission::TaskDelete));
     let moves = Memo::new(move |_| {
         let mut moves = task_actions.moves(&task.read());
@@ -94,15 +98,11 @@ fn Toolbar(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView {
         }
     };
     let delete = move || {
-        let (Task { id, number, .. }, board, navigate) = (task.get_untracked(), here.href(""), navigate.get_value());
-        let confirmation = Confirmation::new(
-            format!("Delete #{number}?"),
-            "Its comments go with it. This cannot be undone.",
-            "Delete task",
-        );
-        dialogs.confirm(confirmation, move || {
-            let (request, board, navigate) = (delete_task(id.to_string()), board.clone(), navigate.clone());
-            async move { request.await.map(|()| navigate(&board)) }
+        let (task, board, navigate) = (task.get_untracked(), here.href(""), navigate.get_value());
+        let id = task.id.to_string();
+        confirm_deleting(toaster, dialogs, here, &task, move || {
+            let (request, board, navigate) = (delete_task(id.clone()), board.clone(), navigate.clone());
+            async move { request.await.map(|()| navigate(&board)) }.into()
         });
     };
     view! {

@@ -82,7 +82,10 @@ pub fn Properties(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView 
 
 fn set_priority(task: &Task, priority: Priority) -> Mutation<()> {
     let change = TaskChange { priority: Some(priority.key().to_owned()), ..Default::default() };
-    update_task(task, change).showing(task.id.to_string(), move |task: &mut Task| task.priority = priority)
+    // An action that follows at once must name the version that this leads to.
+    let version = task.version + i64::from(priority != task.priority);
+    let show = move |task: &mut Task| (task.priority, task.version) = (priority, task.version.max(version));
+    update_task(task, change).showing(task.id.to_string(), show)
 }
 
 fn fact(name: &'static str, value: AnyView) -> impl IntoView {

@@ -129,6 +129,8 @@ pub fn SelectFilter(
 pub fn Pager(
     #[prop(into)] next: Signal<Option<String>>,
     #[prop(default = Query::CURSOR)] name: &'static str,
+    #[prop(default = "First page")] first: &'static str,
+    #[prop(default = "Next page")] onward: &'static str,
 ) -> impl IntoView {
     let query = Query::current();
     let link = move |cursor: &str, label: &'static str| {
@@ -140,8 +142,8 @@ pub fn Pager(
     };
     view! {
         <div class="pager">
-            {move || query.get(name).map(|_| link("", "First page"))}
-            {move || next.get().map(|cursor| link(&cursor, "Next page"))}
+            {move || query.get(name).map(|_| link("", first))}
+            {move || next.get().map(|cursor| link(&cursor, onward))}
         </div>
     }
 }
