@@ -44,3 +44,8 @@ export async function delayAnswer(page: Page, name: string, meanwhile: () => Pro
     { times: 1 },
   );
 }
+
+/** The server carries out the next call of this function, but the page is never told. */
+export async function loseAnswer(page: Page, name: string) {
+  await page.route(`**/fn/${name}`, (route) => route.fetch().then(() => route.abort("connectionreset")), { times: 1 });
+}

@@ -66,3 +66,11 @@ export async function holdBack(page: Page, pattern: string) {
   await page.route(pattern, (route) => released.then(() => route.continue()));
   return release;
 }
+
+/** Headless Chromium never hides a tab, so this tells the page what a browser would. */
+export function setHidden(page: Page, isHidden: boolean) {
+  return page.evaluate((value) => {
+    Object.defineProperty(document, "hidden", { value, configurable: true });
+    document.dispatchEvent(new Event("visibilitychange", { bubbles: true }));
+  }, isHidden);
+}

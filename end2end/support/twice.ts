@@ -34,3 +34,14 @@ export async function enterTwice(page: Page, control: Locator, between?: () => P
   await control.focus();
   await repeat(page, () => page.keyboard.press("Enter"), between);
 }
+
+/** Aims at a control, and clicks there just after `change` has been drawn. */
+export async function clickJustAfter(page: Page, control: Locator, change: () => Promise<void>) {
+  const click = await aimAt(page, control);
+  await page.clock.install();
+  await page.clock.pauseAt(Date.now() + 5_000);
+  await change();
+  await page.clock.runFor(GAP);
+  await click();
+  await page.clock.resume();
+}

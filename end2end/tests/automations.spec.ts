@@ -1,7 +1,7 @@
 import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
 import { arriveAt, button, choose, dialog, expectError, field, link, submit } from "../support/page";
-import { rowsOf } from "../support/project";
+import { column, rowsOf } from "../support/project";
 
 test("an operator reads a schedule in words before saving it, then runs and pauses it", async ({ trail, watchdog }) => {
   const hana = await trail.admit("Hana", "operator");
@@ -80,4 +80,19 @@ test("an owner previews a trigger, delivers with its secret, and replaces it", a
   const second = await takeSnippet();
   expect([await deliver(first), await deliver(second)]).toEqual(["401", "201"]);
   expect(await trail.call("GET", "/queue")).toMatchObject({ waiting: { count: 2 } });
+});
+
+test("long schedules and triggers come a page at a time", async ({ acme, trail }) => {
+  const task = { title: "Go", description: "x".repeat(150_000) };
+  for (const name of ["First", "Second"]) {
+    await trail.call("POST", "/schedules", { name, cron: "0 9 1 1 *", timezone: "UTC", task });
+    await trail.call("POST", "/triggers", { name, task });
+  }
+  const page = await acme.owner.open(trail.path("/automation"));
+
+  for (const section of ["Schedules", "Triggers"]) {
+    await expect(rowsOf(page, section)).toHaveText([/^First/]);
+    await link(column(page, section), "Next page").click();
+    await expect(rowsOf(page, section)).toHaveText([/^Second/]);
+  }
 });

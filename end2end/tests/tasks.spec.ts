@@ -1,6 +1,6 @@
 import { expect, test } from "../support/fixtures";
-import { arriveAt, button, dialog, expectError, field, heading, link, submit } from "../support/page";
-import { Project } from "../support/project";
+import { arriveAt, button, choose, dialog, expectError, field, heading, link, submit } from "../support/page";
+import { comments, Project } from "../support/project";
 
 test("a stale edit keeps what was typed, and saving again works", async ({ acme, trail, watchdog }) => {
   watchdog.allowRefusal(409, "/fn/tasks/update");
@@ -63,4 +63,56 @@ test("a dependency holds a task back, and a cycle is refused and named", async (
   expect(await trail.call("GET", "/tasks?order=oldest")).toMatchObject({
     items: [{ open_dependencies: 0 }, { open_dependencies: 1 }],
   });
+});
+
+test("the 51st comment is posted in sight, also from among the earlier ones", async ({ acme, trail }) => {
+  const task = await trail.addTask("Paint");
+  for (let number = 1; number <= 50; number++) await task.call("POST", "/comments", { body: `No. ${String(number)}` });
+  const page = await acme.owner.open(task.path);
+  const bodies = comments(page).locator(".prose");
+
+  await submit(page, "Comment", { "Add a comment": "No. 51" });
+  await expect(bodies.last()).toHaveText("No. 51");
+  await link(page, "Earlier comments").click();
+  await expect(bodies).toHaveText(["No. 1"]);
+
+  await submit(page, "Comment", { "Add a comment": "No. 52" });
+  await expect(bodies.last()).toHaveText("No. 52");
+  await expect(bodies.first()).toHaveText("No. 3");
+});
+
+test("a viewer can see a comment as it was printed", async ({ trail }) => {
+  const [task, body] = [await trail.addTask("Count"), "2*3*4\n- old\n+ <new>"];
+  await task.call("POST", "/comments", { body });
+  const page = await (await trail.admit("Bo", "viewer")).open(task.path);
+  await expect(comments(page)).toContainText("234");
+
+  await choose(page, "Actions for this comment", "Show as printed");
+
+  expect(await comments(page).locator("pre").textContent()).toBe(body);
+});
+
+test("cancelling or deleting asks first, and says whose task it is and what it frees", async ({ trail }) => {
+  const [task, waiting] = [await trail.addTask("Sand"), await trail.addTask("Paint")];
+  await waiting.call("POST", "/dependencies", { depends_on: [task.id] });
+  await (await trail.admit("Bo", "contributor")).call("POST", `tasks/${task.id}/claim`);
+  const page = await (await trail.admit("Eli", "editor")).open(task.path);
+
+  await choose(page, "More actions", "Delete");
+  await expect(dialog(page)).toContainText(/Bo is working on it.*cannot be undone.*Paint/);
+  await button(dialog(page), "Cancel").click();
+
+  await choose(page, "More actions", "Cancel task");
+  await expect(dialog(page)).toContainText(/Bo is working on it.*You cannot bring it back.*Paint/);
+  expect(await task.call("GET")).toMatchObject({ status: "in_progress" });
+  await submit(dialog(page), "Cancel task");
+  await expect(page.locator(".properties")).toContainText("Cancelled");
+});
+
+test("without JavaScript a task offers no Claim, and says why", async ({ acme, trail }) => {
+  const page = await acme.owner.newPage({ javaScriptEnabled: false });
+  await page.goto((await trail.addTask("Paint")).path);
+
+  await expect(page.getByText("JavaScript is off")).toBeVisible();
+  await expect(button(page, "Claim")).toBeHidden();
 });

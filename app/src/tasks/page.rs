@@ -47,7 +47,6 @@ fn content(details: Data<TaskDetails>) -> AnyView {
         <PageHeader title=Signal::derive(move || format!("#{} {}", task.read().number, task.read().title))>
             <Toolbar task_actions task />
         </PageHeader>
-        <p class="notice without-script">"Claiming, editing and commenting need JavaScript, which is off in this browser."</p>
         <div class="task">
             <Properties task_actions task />
             <div>
