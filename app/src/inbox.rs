@@ -10,7 +10,9 @@ use crate::address::{Query, param};
 use crate::browser::{Storage, unique_text};
 use crate::data::{Call, Changes, Data, Loader, Outcome, Topic, Topics};
 use crate::frame::Frame;
-use crate::ui::{Avatar, Badge, Button, Byline, Empty, PageHeader, Pager, Symbol, Time, Toaster, follow_the_clock, is_in_sight, rows};
+use crate::ui::{
+    Avatar, Badge, Button, Byline, Empty, PageHeader, Pager, Symbol, Time, Toaster, follow_the_clock, is_in_sight, rows,
+};
 
 const MARKED: &str = "inbox-marked";
 
@@ -63,7 +65,8 @@ pub fn mark_while_seen(frame: Data<Frame>, task: TaskId) {
             return 0;
         }
         if now > before {
-            let marks = ReadMarks { workspace: Some(frame.workspace_id()), task_id: Some(task.to_string()), subjects: None };
+            let marks =
+                ReadMarks { workspace: Some(frame.workspace_id()), task_id: Some(task.to_string()), subjects: None };
             // The reader did not ask for this, so a failure is nothing to tell them. The items stay unread.
             spawn_local(async move { drop(mark_read(marks).await.map(|()| changes.note("inbox"))) });
         }
@@ -79,8 +82,9 @@ fn all_subjects() -> Option<String> {
 pub fn InboxPage() -> impl IntoView {
     let (ws, query) = (param("ws"), Query::current());
     let load = move || load_inbox(ws.get(), query.get(Query::CURSOR));
-    Loader::new(Topics::Only(&["inbox", "task", "comment", "goal", "project", "membership"]), load).about(subjects).page(
-        |inbox: Data<Inbox>| {
+    Loader::new(Topics::Only(&["inbox", "task", "comment", "goal", "project", "membership"]), load)
+        .about(subjects)
+        .page(|inbox: Data<Inbox>| {
             let (frame, toaster) = (Data::<Frame>::of_frame(), Toaster::current());
             let (is_empty, has_unread) =
                 (inbox.part(|inbox| inbox.items.is_empty()), inbox.part(|inbox| inbox.unread > 0));
@@ -95,16 +99,27 @@ pub fn InboxPage() -> impl IntoView {
                 )
             };
             view! {
-            <PageHeader title="Inbox"><Show when=move || has_unread.get()><Button label="Mark all as read" on_click=mark_all /></Show></PageHeader>
-            <ul class="card-list" hidden=is_empty>{rows(move || inbox.get().items.clone(), |item| item.id().to_string(), move |item| row(frame, item))}</ul>
-            <Show when=move || is_empty.get()>
-                <Empty symbol=Symbol::INBOX title="Your inbox is empty">"Assignments, mentions, reviews and news of your work appear here."</Empty>
-            </Show>
-            <Pager next=inbox.part(|inbox| inbox.next_cursor.clone()) />
-        }
-        .into_any()
-        },
-    )
+                <PageHeader title="Inbox">
+                    <Show when=move || has_unread.get()>
+                        <Button label="Mark all as read" on_click=mark_all />
+                    </Show>
+                </PageHeader>
+                <ul class="card-list" hidden=is_empty>
+                    {rows(
+                        move || inbox.get().items.clone(),
+                        |item| item.id().to_string(),
+                        move |item| row(frame, item),
+                    )}
+                </ul>
+                <Show when=move || is_empty.get()>
+                    <Empty symbol=Symbol::INBOX title="Your inbox is empty">
+                        "Assignments, mentions, reviews and news of your work appear here."
+                    </Empty>
+                </Show>
+                <Pager next=inbox.part(|inbox| inbox.next_cursor.clone()) />
+            }
+            .into_any()
+        })
 }
 
 /// An item shows its task's title, and goes with the comment or the assignment that it tells of.
@@ -143,8 +158,16 @@ fn summary(frame: Data<Frame>, item: InboxEntry) -> impl IntoView {
     view! {
         <Avatar name=actor.display_name.clone() kind=actor.kind />
         <div class="grow">
-            <a class="stretched" href=href>{title}</a>
-            <small><Byline member=actor />{kind.label()}{place}" · "<Time at=created_at /></small>
+            <a class="stretched" href=href>
+                {title}
+            </a>
+            <small>
+                <Byline member=actor />
+                {kind.label()}
+                {place}
+                " · "
+                <Time at=created_at />
+            </small>
         </div>
         {(!is_read).then(|| view! { <Badge text="Unread" tone="accent" /> })}
     }

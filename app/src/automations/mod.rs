@@ -63,23 +63,31 @@ pub fn AutomationPage() -> impl IntoView {
         load_automations(project.clone(), query.get(SCHEDULES), query.get(TRIGGERS))
     };
     let topics = Topics::Only(&["schedule", "trigger", "project_role", "membership", "label", "task"]);
-    Loader::new(topics, load).about(in_this_project(&["label", "task"])).page(
-        |all: Data<Automations>| {
-            let here = CurrentProject::current();
-            let sees_triggers = here.allows(Permission::TriggerManage);
-            view! {
-                <PageHeader
-                    title="Automation"
-                    lead=|| "Schedules and triggers create tasks, in the name of whoever last saved them."
-                />
-                {schedules::section(here, all.part(|all| all.schedules.clone()), all.part(|all| all.next_schedules.clone()))}
-                <Show when=move || {
-                    sees_triggers.get()
-                }>{triggers::section(here, all.part(|all| all.triggers.clone()), all.part(|all| all.next_triggers.clone()))}</Show>
-            }
-            .into_any()
-        },
-    )
+    Loader::new(topics, load).about(in_this_project(&["label", "task"])).page(|all: Data<Automations>| {
+        let here = CurrentProject::current();
+        let sees_triggers = here.allows(Permission::TriggerManage);
+        view! {
+            <PageHeader
+                title="Automation"
+                lead=|| "Schedules and triggers create tasks, in the name of whoever last saved them."
+            />
+            {schedules::section(
+                here,
+                all.part(|all| all.schedules.clone()),
+                all.part(|all| all.next_schedules.clone()),
+            )}
+            <Show when=move || {
+                sees_triggers.get()
+            }>
+                {triggers::section(
+                    here,
+                    all.part(|all| all.triggers.clone()),
+                    all.part(|all| all.next_triggers.clone()),
+                )}
+            </Show>
+        }
+        .into_any()
+    })
 }
 
 fn heading(name: String, pause: Option<Pause>) -> AnyView {

@@ -8,8 +8,8 @@ use super::{SCHEDULES, changed_template, heading, outcome, template_fields, with
 use crate::data::{Call, Fields, FormState, Outcome, Preview, Saved};
 use crate::projects::CurrentProject;
 use crate::ui::{
-    Button, CancelButton, Confirmation, Dialogs, Empty, Field, Form, Menu, MenuItem, Pager, Section, Submit, Symbol, Time,
-    Toaster, rows, time_zone,
+    Button, CancelButton, Confirmation, Dialogs, Empty, Field, Form, Menu, MenuItem, Pager, Section, Submit, Symbol,
+    Time, Toaster, rows, time_zone,
 };
 
 /// Changes the schedule, or creates one if none is named.
@@ -72,7 +72,8 @@ fn row(here: CurrentProject, schedule: Memo<Schedule>) -> AnyView {
         (Dialogs::current(), Toaster::current(), here.allows(Permission::ScheduleManage));
     let id = move || schedule.read_untracked().id.to_string();
     let summary = move || {
-        let Schedule { name, in_words, timezone, author, paused_reason, next_run_at, last_run, problem, .. } = schedule.get();
+        let Schedule { name, in_words, timezone, author, paused_reason, next_run_at, last_run, problem, .. } =
+            schedule.get();
         view! {
             {heading(name, paused_reason)}
             {problem.map(|problem| view! { <p class="error">{problem}</p> })}
@@ -128,10 +129,7 @@ fn row(here: CurrentProject, schedule: Memo<Schedule>) -> AnyView {
                                 />
                             }
                         }}
-                        <MenuItem
-                            label="Edit…"
-                            on_select=move || edit(dialogs, here.id(), Some(schedule))
-                        />
+                        <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(schedule)) />
                         <MenuItem label="Delete…" danger=true on_select=delete />
                     </Menu>
                 </div>

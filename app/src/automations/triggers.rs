@@ -7,8 +7,8 @@ use super::{TRIGGERS, changed_template, heading, outcome, template_fields, templ
 use crate::data::{Call, Fields, FormState, Outcome, Preview, Saved};
 use crate::projects::CurrentProject;
 use crate::ui::{
-    Button, CancelButton, Confirmation, CopyBlock, CopyField, Dialogs, Empty, Field, Form, Menu, MenuItem, Pager, Section,
-    Submit, Symbol, TextArea, Toaster, rows,
+    Button, CancelButton, Confirmation, CopyBlock, CopyField, Dialogs, Empty, Field, Form, Menu, MenuItem, Pager,
+    Section, Submit, Symbol, TextArea, Toaster, rows,
 };
 
 const SAMPLE: &str = r#"{"issue": {"title": "The map is blank", "body": "Since this morning."}, "region": "North"}"#;
@@ -38,7 +38,11 @@ async fn delete_trigger(project: String, trigger: String) -> Outcome<()> {
     Ok(muster.delete_trigger(&caller, &project, &trigger).await?)
 }
 
-pub(super) fn section(here: CurrentProject, triggers: Memo<Vec<(Trigger, Vec<Run>)>>, next: Memo<Option<String>>) -> AnyView {
+pub(super) fn section(
+    here: CurrentProject,
+    triggers: Memo<Vec<(Trigger, Vec<Run>)>>,
+    next: Memo<Option<String>>,
+) -> AnyView {
     let (dialogs, is_empty) = (Dialogs::current(), Memo::new(move |_| triggers.read().is_empty()));
     view! {
         <Section title="Triggers">

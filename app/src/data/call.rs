@@ -43,8 +43,7 @@ where
     }
 
     fn run_client(path: &str, input: Input) -> impl Future<Output = Outcome<Output>> + Send {
-        post(path, serde_json::to_string(&input))
-            .map(|answer| serde_json::from_slice(&answer?).map_err(unreadable))
+        post(path, serde_json::to_string(&input)).map(|answer| serde_json::from_slice(&answer?).map_err(unreadable))
     }
 }
 
@@ -63,7 +62,8 @@ async fn exchange(path: &str, body: String, key: Option<&str>) -> Outcome<Bytes>
     let request = <BrowserRequest as ClientReq<Failure>>::try_new_post(path, JSON, JSON, body)?;
     key.inspect(|key| request.headers().set("Idempotency-Key", key));
     let response = <BrowserClient as Client<Failure>>::send(request).await?;
-    let (status, bytes) = (ClientRes::<Failure>::status(&response), ClientRes::<Failure>::try_into_bytes(response).await?);
+    let (status, bytes) =
+        (ClientRes::<Failure>::status(&response), ClientRes::<Failure>::try_into_bytes(response).await?);
     if status < 400 { Ok(bytes) } else { Err(Failure::de(bytes)) }
 }
 

@@ -49,7 +49,7 @@ pub(super) fn provide() {
     // A browser may freeze a tab that is out of sight, and leave it a socket that looks open but is dead.
     Effect::new(move || {
         for name in ["visibilitychange", "online"] {
-            on_every(name, move |_| drop((!document().hidden()).then(|| changes.note_everything())));
+            on_every(name, move |_| changes.catch_up_if_in_sight());
         }
     });
     provide_context(changes);
@@ -71,6 +71,12 @@ impl Changes {
         self.forget_event_numbers();
         self.tell(&Replica::note_everything);
         self.news.notify();
+    }
+
+    pub fn catch_up_if_in_sight(self) {
+        if !document().hidden() {
+            self.note_everything();
+        }
     }
 
     /// Each workspace numbers its own events, and a server that was restored from a backup counts from an earlier

@@ -51,7 +51,10 @@ pub fn lookup<F: Future<Output = Outcome<Found>> + 'static>(
     erased(words, Arc::new(move |words| Box::pin(find(words))))
 }
 
-fn erased(words: Signal<Option<String>>, find: Arc<dyn Fn(String) -> LocalBoxFuture<'static, Outcome<Found>>>) -> Lookup {
+fn erased(
+    words: Signal<Option<String>>,
+    find: Arc<dyn Fn(String) -> LocalBoxFuture<'static, Outcome<Found>>>,
+) -> Lookup {
     let (lookup, drafts) = (Lookup::default(), Drafts::current());
     let (ask_again, is_asking) = (ArcTrigger::new(), StoredValue::new(false));
     Effect::new(move || {

@@ -147,10 +147,7 @@ pub fn EntryPage() -> impl IntoView {
             view! {
                 <PageHeader title=data.part(|data| data.0.title.clone()) lead=move || lead>
                     <Show when=move || may_write.get()>
-                        <Button
-                            label="Edit"
-                            on_click=move || editor::open(dialogs, here, Some(entry))
-                        />
+                        <Button label="Edit" on_click=move || editor::open(dialogs, here, Some(entry)) />
                     </Show>
                     <Show when=move || may_delete.get()>
                         <Button label="Delete" on_click=delete />

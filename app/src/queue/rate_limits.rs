@@ -47,11 +47,7 @@ pub fn RateLimits(here: CurrentProject, rules: Memo<Vec<RateLimit>>) -> impl Int
                 <div class="grow">{text}</div>
                 <Show when=move || may_update.get()>
                     <div class="actions">
-                        <Button
-                            label="Edit"
-                            tone="quiet"
-                            on_click=move || edit(dialogs, here.id(), Some(rule))
-                        />
+                        <Button label="Edit" tone="quiet" on_click=move || edit(dialogs, here.id(), Some(rule)) />
                         <Button label="Lift" tone="quiet" on_click=delete />
                     </div>
                 </Show>

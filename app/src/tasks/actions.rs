@@ -1,11 +1,11 @@
 //! The actions on a task. Which to offer is the state machine's own answer.
 
 use leptos::prelude::*;
+use muster_model::ids::TaskId;
 use muster_model::members::{Member, MemberName};
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{ErrorCode, Keyed};
-use muster_model::ids::TaskId;
 
 use super::answer::{ReadBack, TaskAnswer, topic_of};
 use super::ending::confirm_cancelling;
@@ -19,7 +19,9 @@ use crate::ui::{CancelButton, Dialogs, Form, MenuItem, Submit, TextArea, Toaster
 async fn act_on_task(task: String, action: TaskAction, input: ActionInput, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
     muster.act_on_task(&caller, &task, action, input).await.map_err(|error| match error.code {
-        ErrorCode::StaleVersion => error.code.saying("This task changed meanwhile, so nothing was done. Look at it again."),
+        ErrorCode::StaleVersion => {
+            error.code.saying("This task changed meanwhile, so nothing was done. Look at it again.")
+        }
         _ => error,
     })?;
     Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
@@ -166,8 +168,12 @@ fn input_form(actions: TaskActions, task: Task, action: TaskAction) -> AnyView {
         let Task { status, assignee, .. } = seen.get();
         let other = assignee.filter(|assignee| takes_it && assignee.id != me)?.display_name;
         let text = match (status, action) {
-            (TaskStatus::InProgress, TaskAction::Block) => format!("{other} is working on it. This stops them, and tells them."),
-            (TaskStatus::InProgress, _) => format!("{other} is working on it. This takes it from them, and tells them."),
+            (TaskStatus::InProgress, TaskAction::Block) => {
+                format!("{other} is working on it. This stops them, and tells them.")
+            }
+            (TaskStatus::InProgress, _) => {
+                format!("{other} is working on it. This takes it from them, and tells them.")
+            }
             _ => return Some(view! { <p class="notice">{format!("It is assigned to {other} now.")}</p> }.into_any()),
         };
         Some(view! { <p class="notice warning">{text}</p> }.into_any())

@@ -18,7 +18,13 @@ use crate::ui::{
 
 /// Changes the comment, or adds one if none is named.
 #[server(prefix = "/fn", endpoint = "comments/save", protocol = Call)]
-async fn save_comment(task: String, comment: Option<String>, body: String, version: Option<i64>, read_back: Option<ReadBack>) -> TaskAnswer {
+async fn save_comment(
+    task: String,
+    comment: Option<String>,
+    body: String,
+    version: Option<i64>,
+    read_back: Option<ReadBack>,
+) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
     let input = muster_model::comments::CommentInput { body, version };
     match comment {
@@ -60,7 +66,11 @@ pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comme
     let none_yet = move || comments.read().items.is_empty().then(|| view! { <p class="muted">"No comments yet."</p> });
     view! {
         <Section title="Comments">
-            <Pager next=Signal::derive(move || comments.get().next_cursor) first="Latest comments" onward="Earlier comments" />
+            <Pager
+                next=Signal::derive(move || comments.get().next_cursor)
+                first="Latest comments"
+                onward="Earlier comments"
+            />
             <ol class="comments">
                 {rows(
                     move || comments.get().items,
@@ -109,7 +119,9 @@ fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment
                 </span>
                 <Menu id=format!("comment-{id}") label="Actions for this comment">
                     {other_way}
-                    <Show when=move || may_delete.get()>
+                    <Show when=move || {
+                        may_delete.get()
+                    }>
                         {is_own.then(|| view! { <MenuItem label="Edit…" on_select=edit /> })}
                         <MenuItem label="Delete…" danger=true on_select=confirm_deleting />
                     </Show>

@@ -32,7 +32,8 @@ pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> im
     let query = Query::current();
     let labels = here.data.part(move |data| {
         let in_address = query.get("label");
-        let value = |label: &Label| in_address.clone().filter(|name| *name == label.name).unwrap_or(label.id.to_string());
+        let value =
+            |label: &Label| in_address.clone().filter(|name| *name == label.name).unwrap_or(label.id.to_string());
         data.labels.iter().map(|label| Choice::new(value(label), &label.name)).collect::<Vec<_>>()
     });
     Effect::new(move || {

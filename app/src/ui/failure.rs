@@ -77,7 +77,7 @@ pub fn FailurePage(error: Error) -> impl IntoView {
 fn keep_trying() {
     let changes = Changes::current();
     Effect::new(move || {
-        let retry = move || drop((!document().hidden()).then(|| changes.note_everything()));
+        let retry = move || changes.catch_up_if_in_sight();
         if let Ok(timer) = set_interval_with_handle(retry, RETRY) {
             on_cleanup(move || timer.clear());
         }

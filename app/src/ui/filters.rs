@@ -142,8 +142,7 @@ pub fn Pager(
     };
     view! {
         <div class="pager">
-            {move || query.get(name).map(|_| link("", first))}
-            {move || next.get().map(|cursor| link(&cursor, onward))}
+            {move || query.get(name).map(|_| link("", first))} {move || next.get().map(|cursor| link(&cursor, onward))}
         </div>
     }
 }

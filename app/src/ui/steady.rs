@@ -35,7 +35,7 @@ thread_local! {
 pub(super) fn listen() {
     on_every("click", judge_click);
     // Whoever types or moves on has seen the page.
-    on_every("input", |event| drop(event.is_trusted().then(end_all)));
+    on_every("input", |event| _ = event.is_trusted().then(end_all));
     on_every("keydown", |event| {
         let Some(event) = event.dyn_ref::<KeyboardEvent>() else { return };
         match event.key().as_str() {
@@ -161,7 +161,8 @@ impl Placed {
     fn displaces(&self, old: &Self) -> bool {
         let ([left, top, right, bottom], [old_left, old_top, old_right, old_bottom]) = (self.edges, old.edges);
         // Neighbours touch, and their edges are rounded.
-        let overlaps = right.min(old_right) - left.max(old_left) > 1.0 && bottom.min(old_bottom) - top.max(old_top) > 1.0;
+        let overlaps =
+            right.min(old_right) - left.max(old_left) > 1.0 && bottom.min(old_bottom) - top.max(old_top) > 1.0;
         overlaps && (self.button != old.button || self.text != old.text)
     }
 }

@@ -77,7 +77,11 @@ impl FormState {
     }
 
     /// [`Self::editing`] for a dialog that edits the row with this id, or without one creates something.
-    pub fn editing_row<T: Clone + Send + Sync + 'static>(self, row: Option<(String, Memo<T>)>, saved: fn(T) -> Saved) -> Self {
+    pub fn editing_row<T: Clone + Send + Sync + 'static>(
+        self,
+        row: Option<(String, Memo<T>)>,
+        saved: fn(T) -> Saved,
+    ) -> Self {
         row.map_or(self, |(id, row)| self.editing(id, move || row.try_get().map(saved)))
     }
 

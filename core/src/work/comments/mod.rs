@@ -50,14 +50,26 @@ impl Subject for TaskRef {
 impl Muster {
     /// Oldest first. A page of long comments ends early.
     pub async fn comments(&self, caller: &Caller, task: &str, paging: &Paging) -> Result<Page<Comment>> {
+        self.comment_page(caller, task, paging, ("AND id > ?", "ORDER BY id")).await
+    }
+
+    /// Like [`Self::comments`], but the first page is the last comments, and each next page the ones before.
+    pub async fn latest_comments(&self, caller: &Caller, task: &str, paging: &Paging) -> Result<Page<Comment>> {
+        self.comment_page(caller, task, paging, ("AND id < ?", "ORDER BY id DESC")).await
+    }
+
+    async fn comment_page(
+        &self,
+        caller: &Caller,
+        task: &str,
+        paging: &Paging,
+        (past_the_cursor, order): (&'static str, &'static str),
+    ) -> Result<Page<Comment>> {
         let Read { mut db, actor } = self.read(caller, Place::Task(task), Permission::ProjectRead).await?;
         let mut window = Window::<CommentId>::new(paging)?;
         let after = window.after.clone();
         let onward = |columns: Query| {
-            columns
-                .with("FROM comments WHERE task_id = ?", task)
-                .with_some("AND id > ?", after.as_ref())
-                .then("ORDER BY id")
+            columns.with("FROM comments WHERE task_id = ?", task).with_some(past_the_cursor, after.as_ref()).then(order)
         };
         window.fit(&mut db, onward(sql!("SELECT CAST(octet_length(body) AS BIGINT)"))).await?;
         let ids = onward(sql!("SELECT id")).with("LIMIT ?", window.rows()).all(&mut db).await?;
