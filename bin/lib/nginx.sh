@@ -3,25 +3,25 @@
 
 # Sets MUSTER_TEST_NGINX, unless it names a program already.
 need_nginx() {
-  local folder
   # The tests of hosting run on Linux only.
   [ "$(uname)" = Linux ] || return 0
   [ -z "${MUSTER_TEST_NGINX:-}" ] || return 0
-  if MUSTER_TEST_NGINX=$(PATH="$PATH:/usr/sbin" command -v nginx); then
-    export MUSTER_TEST_NGINX
-    return
-  fi
-  folder="$(target_dir)/nginx"
-  if [ ! -x "$folder/usr/sbin/nginx" ]; then
-    has apt-get || lacks "nginx. Install it with your package manager, then run this again."
-    # Unpacked and not installed, because installing the package starts a web server on port 80.
-    say "Unpacking the nginx package into $folder"
+  MUSTER_TEST_NGINX=$(PATH="$PATH:/usr/sbin" command -v nginx) || MUSTER_TEST_NGINX=$(unpack_daemon nginx)
+  "$MUSTER_TEST_NGINX" -v 2>/dev/null || lacks "nginx. Install it, or set MUSTER_TEST_NGINX to its path."
+  export MUSTER_TEST_NGINX
+}
+
+# unpack_daemon PACKAGE prints where its program should then be. Installing the package would start it as a service.
+unpack_daemon() {
+  local folder
+  folder="$(target_dir)/$1"
+  if [ ! -x "$folder/usr/sbin/$1" ] && has apt-get; then
+    say "Unpacking the $1 package into $folder" >&2
     mkdir -p "$folder"
-    (cd "$folder" && { apt-get -qq download nginx || { apt_update && apt-get -qq download nginx; }; } &&
-      dpkg-deb --extract nginx_*.deb . && rm nginx_*.deb) >&2 || true
+    (cd "$folder" && { apt-get -qq download "$1" || { apt_update && apt-get -qq download "$1"; }; } &&
+      dpkg-deb --extract "$1"_*.deb . && rm "$1"_*.deb) >&2 || true
   fi
-  "$folder/usr/sbin/nginx" -v 2>/dev/null || lacks "nginx. Install it, or set MUSTER_TEST_NGINX to its path."
-  export MUSTER_TEST_NGINX="$folder/usr/sbin/nginx"
+  echo "$folder/usr/sbin/$1"
 }
 
 apt_update() {

@@ -6,6 +6,7 @@ import { button, dialog, field, submit } from "./page";
 
 export const WAYS_IN = ["MCP over HTTP", "MCP over stdio", "Worker", "curl"] as const;
 export type WayIn = (typeof WAYS_IN)[number];
+type McpHost = "Claude Code" | "Codex" | "Cursor" | "Gemini CLI" | "VS Code";
 
 /** Adds the worker Scout on the Agents page, and leaves the dialog open on its token. */
 export async function addScout(page: Page, instructions = "") {
@@ -14,7 +15,7 @@ export async function addScout(page: Page, instructions = "") {
   await submit(dialog(page), "Add agent", { Name: "Scout", Instructions: instructions });
 }
 
-export async function readSnippet(page: Page, way: WayIn) {
+export async function readSnippet(page: Page, way: WayIn | McpHost) {
   await button(dialog(page), way).click();
   await expect(button(dialog(page), way)).toHaveAttribute("aria-pressed", "true");
   return field(dialog(page), "Snippet").inputValue();

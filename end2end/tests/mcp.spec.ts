@@ -1,6 +1,6 @@
 import { addScout, readSnippet } from "../support/agents";
 import { expect, test } from "../support/fixtures";
-import { button, dialog, forbidReload, link, submit } from "../support/page";
+import { button, dialog, field, forbidReload, link, submit } from "../support/page";
 import { cards, comments } from "../support/project";
 
 const TITLE = "Draw the map";
@@ -30,6 +30,11 @@ for (const way of ["MCP over HTTP", "MCP over stdio"] as const) {
     });
     expect(await trail.call("GET", "/tasks")).toMatchObject({ items: [] });
 
+    // The SDK cancels a call that it gives up on. Were that wait to go on, it would take the task from the next one.
+    const wait = { name: "tasks_claim_next", arguments: { project: trail.slug, wait: "50" } };
+    await expect(host.callTool(wait, undefined, { timeout: 1000 })).rejects.toThrow(/timed out/);
+    await call("me_get");
+
     const [claimed, task] = await Promise.all([
       call("tasks_claim_next", { project: trail.slug, wait: 60 }),
       trail.addTask(TITLE),
@@ -50,3 +55,24 @@ for (const way of ["MCP over HTTP", "MCP over stdio"] as const) {
     await expect(host.listTools()).rejects.toThrow(/unknown, expired or revoked/);
   });
 }
+
+test("the snippet for each host has the address and the token where that host looks for them", async ({ acme }) => {
+  const page = await acme.owner.open(acme.path("agents"));
+  await addScout(page);
+  const url = new URL("/mcp", page.url()).href;
+  const bearer = `Bearer ${await field(dialog(page), "Token").inputValue()}`;
+  const headers = { Authorization: bearer };
+  await readSnippet(page, "MCP over HTTP");
+
+  expect(await readSnippet(page, "Claude Code")).toContain(`muster ${url} \\\n  --header 'Authorization: ${bearer}'`);
+  expect(await readSnippet(page, "Codex")).toBe(
+    `[mcp_servers.muster]\nurl = "${url}"\nhttp_headers = { Authorization = "${bearer}" }`,
+  );
+  for (const [host, configuration] of [
+    ["Cursor", { mcpServers: { muster: { url, headers } } }],
+    ["Gemini CLI", { mcpServers: { muster: { httpUrl: url, headers } } }],
+    ["VS Code", { servers: { muster: { type: "http", url, headers } } }],
+  ] as const) {
+    expect(JSON.parse(await readSnippet(page, host))).toMatchObject(configuration);
+  }
+});

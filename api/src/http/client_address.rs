@@ -54,8 +54,8 @@ impl TrustedProxies {
     }
 }
 
-/// Some proxies add the client's port.
+/// Some proxies add the client's port, and some put an IPv6 address in brackets even without one.
 fn parse_hop(hop: &[u8]) -> Option<IpAddr> {
     let hop = str::from_utf8(hop).ok()?.trim();
-    hop.parse().ok().or_else(|| hop.parse::<SocketAddr>().ok().map(|address| address.ip()))
+    hop.trim_matches(['[', ']']).parse().ok().or_else(|| hop.parse::<SocketAddr>().ok().map(|address| address.ip()))
 }

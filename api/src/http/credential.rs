@@ -1,19 +1,22 @@
 //! The sign-in cookie and the bearer token, on the wire.
 
+use std::borrow::Cow;
+
 use axum::http::{HeaderMap, HeaderValue, header};
 use cookie::time::Duration;
 use cookie::{Cookie, SameSite};
 use muster_core::Credential;
 
 const COOKIE: &str = "muster_session";
+const TOKEN_PREFIX: &str = "mst_";
 /// Browsers keep no cookie for longer than this. The server ends an unused sign-in much sooner.
 const COOKIE_LIFETIME: Duration = Duration::days(400);
 
-/// An `Authorization` header always wins, so that a bad one is refused rather than replaced by the cookie.
+/// A token of Muster's always wins, so that a bad one is refused rather than replaced by the cookie. Any other
+/// `Authorization` is meant for a proxy in front, or for a trigger.
 pub(super) fn read(headers: &HeaderMap) -> Credential {
-    if let Some(authorization) = headers.get(header::AUTHORIZATION) {
-        let (scheme, token) = authorization.to_str().unwrap_or_default().split_once(' ').unwrap_or_default();
-        return Credential::Bearer(if scheme.eq_ignore_ascii_case("bearer") { token.trim() } else { "" }.into());
+    if let Some(token) = authorizations(headers, "bearer").find(|token| token.starts_with(TOKEN_PREFIX)) {
+        return Credential::Bearer(token.into_owned().into());
     }
     headers
         .get_all(header::COOKIE)
@@ -22,6 +25,15 @@ pub(super) fn read(headers: &HeaderMap) -> Credential {
         .flat_map(|line| Cookie::split_parse(String::from_utf8_lossy(line.as_bytes())).flatten())
         .find(|cookie| cookie.name() == COOKIE)
         .map_or(Credential::None, |cookie| Credential::Cookie(cookie.value().into()))
+}
+
+/// What follows `scheme` in each `Authorization` header.
+pub(crate) fn authorizations<'a>(headers: &'a HeaderMap, scheme: &'a str) -> impl Iterator<Item = Cow<'a, str>> {
+    headers.get_all(header::AUTHORIZATION).iter().filter_map(move |line| {
+        let (given, rest) = line.as_bytes().split_at_checked(scheme.len())?;
+        let rest = rest.strip_prefix(b" ").filter(|_| given.eq_ignore_ascii_case(scheme.as_bytes()))?;
+        Some(String::from_utf8_lossy(rest.trim_ascii()))
+    })
 }
 
 /// `Secure` follows the public URL, because a browser would drop such a cookie over plain HTTP.

@@ -2,8 +2,9 @@
 
 use muster_model::{ErrorCode, Result};
 use rmcp::model::JsonObject;
-use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
+use schemars::{JsonSchema, Schema};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -53,7 +54,15 @@ pub(super) fn refuse_unknown(schema: &JsonObject, given: &JsonObject) -> Result<
 /// Subschemas are inlined, because some MCP hosts do not follow references.
 fn schema_of<T: JsonSchema>() -> Value {
     let settings = SchemaSettings::draft2020_12().with(|settings| settings.inline_subschemas = true);
-    settings.into_generator().into_root_schema_for::<T>().to_value()
+    settings.with_transform(RecursiveTransform(without_null)).into_generator().into_root_schema_for::<T>().to_value()
+}
+
+/// Some hosts refuse a schema whose `type` is a list. Null is accepted all the same.
+fn without_null(schema: &mut Schema) {
+    let kinds = schema.get("type").and_then(Value::as_array);
+    if let Some(kind) = kinds.and_then(|kinds| kinds.iter().find(|kind| *kind != "null")).cloned() {
+        schema.insert("type".into(), kind);
+    }
 }
 
 fn read_part<T: DeserializeOwned>(schema: &Value, given: &JsonObject) -> Result<T> {

@@ -1,28 +1,27 @@
-//! MCP over streamable HTTP. No state is kept between requests, so any server can answer any of them.
+//! MCP over streamable HTTP. There are no sessions, so any server can answer any request.
 
 mod arguments;
+mod cancellation;
+mod leniency;
+mod messages;
 mod tool;
 mod tools;
+mod transport;
 
 use std::sync::{Arc, OnceLock};
 
-use axum::body::Body;
-use axum::extract::Request;
-use axum::response::Response;
+use cancellation::CallUnderWay;
+pub use messages::refusal_if_malformed;
 use muster_core::{Caller, Muster};
-use muster_model::{Error, ErrorCode, Permissions, limits};
+use muster_model::{Error, ErrorCode, Permissions};
 use rmcp::model::{
     CacheScope, CallToolRequestParams, CallToolResponse, CallToolResult, Implementation, ListToolsResult,
     PaginatedRequestParams, ServerCapabilities, ServerConfig,
 };
 use rmcp::service::RequestContext;
-use rmcp::transport::streamable_http_server::session::never::NeverSessionManager;
-use rmcp::transport::{StreamableHttpServerConfig, StreamableHttpService};
 use rmcp::{ErrorData, RoleServer, ServerHandler};
 use serde_json::json;
-
-use crate::http::{Failure, read_body};
-use crate::rest::extract::Call;
+pub(crate) use transport::serve;
 
 const INSTRUCTIONS: &str = "Muster is a workspace where people and agents share projects and tasks. You act in it under \
     your own name. Call me_get first: it gives your instructions. To work, call tasks_claim_next, then tasks_renew at \
@@ -39,6 +38,9 @@ struct Agent {
     caller: Caller,
     /// The token names the workspace, so no tool asks for it.
     ws: String,
+    call: Arc<CallUnderWay>,
+    /// In seconds. The calls of a batch share one allowance.
+    longest_wait: u32,
     /// A rate limit is answered in HTTP too, as over REST, since that is where clients look for when to try again.
     rate_limit_error: Arc<OnceLock<Error>>,
 }
@@ -53,31 +55,6 @@ pub fn server_info() -> ServerConfig {
 /// Rights change at any moment and differ between tokens, so a list is never fresh and never shared.
 pub fn listing(tools: Vec<rmcp::model::Tool>) -> ListToolsResult {
     ListToolsResult::with_all_items(tools).with_ttl_ms(0).with_cache_scope(CacheScope::Private)
-}
-
-pub(crate) async fn serve(Call { muster, caller }: Call, request: Request) -> Result<Response, Failure> {
-    let ws = muster.workspace_of_token(&caller).await?.to_string();
-    let config = transport(&muster);
-    let (parts, body) = request.into_parts();
-    let request = Request::from_parts(parts.clone(), Body::from(read_body(Request::from_parts(parts, body)).await?));
-    let rate_limit_error = Arc::new(OnceLock::new());
-    let agent = Agent { muster, caller, ws, rate_limit_error: rate_limit_error.clone() };
-    let service =
-        StreamableHttpService::new(move || Ok(agent.clone()), Arc::new(NeverSessionManager::default()), config);
-    let response = service.handle(request).await;
-    rate_limit_error.get().map_or_else(|| Ok(response.map(Body::new)), |refusal| Err(refusal.clone().into()))
-}
-
-fn transport(muster: &Muster) -> StreamableHttpServerConfig {
-    let url = muster.public_url();
-    let (host, port) = (url.host_str().unwrap_or_default(), url.port_or_known_default().unwrap_or_default());
-    // A proxy on the same machine may pass on its upstream's name rather than the public one.
-    StreamableHttpServerConfig::default()
-        .with_allowed_hosts([host, "localhost", "127.0.0.1", "::1"])
-        .with_allowed_origins([format!("{}://{host}:{port}", url.scheme())])
-        .with_legacy_session_mode(false)
-        .with_json_response(true)
-        .with_max_request_body_bytes(limits::REQUEST_BODY_BYTES)
 }
 
 impl ServerHandler for Agent {

@@ -7,8 +7,8 @@ use rmcp::model::{JsonObject, ToolAnnotations};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Agent;
 use super::arguments::{self, Arguments};
+use super::{Agent, leniency};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Effect {
@@ -57,6 +57,7 @@ impl Tool {
     /// A result is always an object, as MCP asks of structured content.
     pub async fn call(&self, agent: Agent, given: JsonObject) -> Result<Value> {
         arguments::refuse_unknown(&self.listed.input_schema, &given)?;
+        let given = leniency::as_meant(&self.listed.input_schema, given);
         let view = (self.handler)(agent, &given)?.await?;
         Ok(if view.is_null() { json!({ "done": true }) } else { view })
     }

@@ -1,14 +1,17 @@
 use axum::http::HeaderMap;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use muster_core::Delivery;
+use muster_model::accounts::Secret;
 use muster_model::automations::{DeliveryOutcome, FilledTemplate, Receipt, Run, TemplateTrial, Trigger, TriggerInput};
 use muster_model::{Page, Paging};
 
 use super::Routes;
-use super::extract::{Body, Call, Path};
+use super::extract::{Body, Call, Path, Query};
 use super::files::SignedBody;
 use super::reply::{Created, CreatedOrOk, Deleted, Reply};
-use crate::http::header_text;
-use crate::rest::extract::Query;
+use crate::http::{authorizations, header_text};
+
+const FORM: &str = "application/x-www-form-urlencoded";
 
 pub(super) fn routes() -> Routes {
     Routes::about("Triggers")
@@ -27,7 +30,7 @@ pub(super) fn routes() -> Routes {
         .post(
             "/hooks/{trigger}",
             deliver,
-            "Deliver JSON to a trigger, with `X-Webhook-Secret` or `X-Hub-Signature-256`",
+            "Deliver JSON or a form to a trigger, with its secret or `X-Hub-Signature-256`",
         )
 }
 
@@ -74,13 +77,31 @@ async fn deliver(
     SignedBody(body): SignedBody,
 ) -> CreatedOrOk<Receipt> {
     let header = |name: &str| header_text(&headers, name).map(str::trim).filter(|value| !value.is_empty());
+    let key = ["idempotency-key", "x-github-delivery"].into_iter().find_map(|name| key_in(&headers, name));
     let delivery = Delivery {
         body: &body,
-        secret: header("x-webhook-secret").map(Into::into),
+        is_form: header("content-type").is_some_and(|kind| kind.to_ascii_lowercase().starts_with(FORM)),
+        secrets: offered_secrets(&headers),
         signature: header("x-hub-signature-256"),
-        key: header("idempotency-key").or(header("x-github-delivery")),
+        key: key.as_deref(),
         is_ping: header("x-github-event") == Some("ping"),
     };
     let receipt = call.muster.deliver(&call.caller, &trigger, delivery).await;
     CreatedOrOk(receipt.map(|receipt| (receipt.outcome == DeliveryOutcome::Created, receipt)))
+}
+
+/// Each kind of sender has its own place for a secret, and a proxy in front may use `Authorization` for itself.
+fn offered_secrets(headers: &HeaderMap) -> Vec<Secret> {
+    let plain = ["x-webhook-secret", "x-gitlab-token"].into_iter().filter_map(|name| header_text(headers, name));
+    let bearer = authorizations(headers, "bearer").next();
+    let basic = authorizations(headers, "basic").find_map(|encoded| BASE64_STANDARD.decode(&*encoded).ok());
+    let basic = basic.and_then(|pair| String::from_utf8(pair).ok());
+    let user_and_password = basic.iter().flat_map(|pair| pair.splitn(2, ':'));
+    plain.chain(bearer.as_deref()).chain(user_and_password).map(|secret| secret.trim().into()).collect()
+}
+
+/// Senders write letters outside ASCII as UTF-8 or as Latin-1.
+fn key_in(headers: &HeaderMap, name: &str) -> Option<String> {
+    let bytes = Some(headers.get(name)?.as_bytes().trim_ascii()).filter(|bytes| !bytes.is_empty())?;
+    Some(str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned))
 }

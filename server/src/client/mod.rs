@@ -2,16 +2,19 @@
 
 mod live;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-pub(crate) use live::{News, Newsfeed};
+pub(crate) use live::{Listener, News, Newsfeed};
 use muster_model::accounts::Secret;
 use muster_model::agents::Agent;
 use muster_model::workspaces::Membership;
 use muster_model::{Error, ErrorCode, Page, Result, limits};
-use reqwest::{Method, RequestBuilder};
+use reqwest::{Method, RequestBuilder, StatusCode};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use url::Url;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -28,6 +31,8 @@ pub(crate) struct Client {
     http: reqwest::Client,
     origin: Url,
     token: Secret,
+    /// Once Muster has answered at this address, any other answer comes from a proxy, and will pass.
+    has_answered: Arc<AtomicBool>,
 }
 
 #[derive(Deserialize)]
@@ -63,7 +68,7 @@ impl Client {
         if is_loopback(&origin) {
             http = http.no_proxy();
         }
-        Ok(Self { http: http.build()?, origin, token })
+        Ok(Self { http: http.build()?, origin, token, has_answered: Arc::default() })
     }
 
     /// Each part of `path` is escaped, so that no argument can lead to another route.
@@ -91,6 +96,11 @@ impl Client {
         self.send(self.api(Method::POST, path).json(body)).await
     }
 
+    /// However often this is sent with the same `key`, it happens once.
+    pub async fn post_once<T: DeserializeOwned>(&self, key: &str, path: &[&str], body: &impl Serialize) -> Result<T> {
+        self.send(self.api(Method::POST, path).header("idempotency-key", key).json(body)).await
+    }
+
     /// Fetches every page of a list.
     pub async fn all<T: DeserializeOwned>(&self, path: &[&str], filter: &impl Serialize) -> Result<Vec<T>> {
         let (mut items, mut cursor) = (Vec::new(), None);
@@ -110,15 +120,21 @@ impl Client {
         let answer = request.send().await.map_err(|error| self.unreachable(error))?;
         let status = answer.status();
         let body = answer.bytes().await.map_err(|error| self.unreachable(error))?;
-        let foreign = || {
-            let code = if status.is_server_error() { ErrorCode::Unavailable } else { ErrorCode::Malformed };
-            code.saying(format!("{} answered {status}, and not as Muster does. Check MUSTER_URL (--url).", self.origin))
+        let outcome = match status.is_success() {
+            true => serde_json::from_slice(if body.is_empty() { b"null" } else { &body }).ok().map(Ok),
+            false => error_in(&body).map(Err),
         };
-        if !status.is_success() {
-            let error: Error = serde_json::from_slice(&body).unwrap_or_else(|_| foreign());
-            return Err(if error == Error::not_found() { error.code.saying(NOT_FOUND) } else { error });
-        }
-        serde_json::from_slice(if body.is_empty() { b"null" } else { &body }).map_err(|_| foreign())
+        let outcome = outcome.ok_or_else(|| self.foreign(status))?;
+        self.has_answered.store(true, Ordering::Relaxed);
+        outcome.map_err(|error| if error == Error::not_found() { error.code.saying(NOT_FOUND) } else { error })
+    }
+
+    fn foreign(&self, status: StatusCode) -> Error {
+        let may_pass = status.is_server_error()
+            || status == StatusCode::TOO_MANY_REQUESTS
+            || self.has_answered.load(Ordering::Relaxed);
+        let code = if may_pass { ErrorCode::Unavailable } else { ErrorCode::Malformed };
+        code.saying(format!("{} answered {status}, and not as Muster does. Check MUSTER_URL (--url).", self.origin))
     }
 
     fn url(&self, path: &[&str]) -> Url {
@@ -138,7 +154,13 @@ impl Client {
 
 /// Whether the same request may succeed later.
 pub(crate) fn is_temporary(error: &Error) -> bool {
-    error.code.status() >= 500 || error.code == ErrorCode::RateLimited
+    error.code.status() >= 500 || matches!(error.code, ErrorCode::RateLimited | ErrorCode::TooSlow)
+}
+
+/// The API's error, whether it stands alone or is the data of a JSON-RPC error.
+fn error_in(body: &[u8]) -> Option<Error> {
+    let json: Value = serde_json::from_slice(body).ok()?;
+    Error::deserialize(json.pointer("/error/data").unwrap_or(&json)).ok()
 }
 
 fn is_loopback(url: &Url) -> bool {

@@ -76,7 +76,7 @@ pub(super) fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn create_parent(file: &Path) -> io::Result<&Path> {
+pub(super) fn create_parent(file: &Path) -> io::Result<&Path> {
     let folder = folder_of(file);
     let mut builder = DirBuilder::new();
     #[cfg(unix)]

@@ -18,6 +18,22 @@ struct ChosenAction {
     action: TaskAction,
 }
 
+#[derive(Deserialize, JsonSchema)]
+struct ActionDetails {
+    /// For `assign` and `handoff`: a member's id, or `me`. `assign` without one clears the assignee.
+    member_id: Option<String>,
+    /// The reason or summary, in Markdown. `fail`, `submit-review`, `request-changes` and `block` need one.
+    comment: Option<String>,
+    /// The version that you read. If the task has moved on, nothing is changed.
+    version: Option<i64>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Patience {
+    /// How many seconds to wait for a task if there is none: 0 by default. More than 50 counts as 50.
+    wait: Option<u32>,
+}
+
 pub(super) fn tools() -> Vec<Tool> {
     [editing(), working()].into_iter().flatten().collect()
 }
@@ -98,8 +114,13 @@ fn working() -> Vec<Tool> {
             Writes,
             &[TaskClaim],
             "Claim your next task in a project: one that was sent back or handed to you, else the most urgent. Gives the task, or {\"task\": null} if there is none. Read comments_list before you start.",
-            async |me: Agent, (at, waiting): (InProject, Waiting)| {
-                let task = me.muster.claim_next(&me.caller, &at.project, waiting).await?;
+            async |me: Agent, (at, patience): (InProject, Patience)| {
+                let waiting = Waiting { wait: patience.wait.map(|seconds| seconds.min(me.longest_wait)) };
+                let task = tokio::select! {
+                    biased;
+                    () = me.call.cancelled() => None,
+                    task = me.muster.claim_next(&me.caller, &at.project, waiting) => task?,
+                };
                 Ok(task.map_or_else(|| json!({ "task": null }), |task| json!(task)))
             },
         ),
@@ -131,7 +152,9 @@ fn working() -> Vec<Tool> {
             Destroys,
             &any_action,
             "Take any other action on a task: assign or handoff (with member_id); start-review, approve or complete; request-changes or block (with comment); cancel, retry or reopen; plan (to todo) or shelve (to backlog). Each needs its own permission.",
-            async |me: Agent, (on, chosen, input): (OnTask, ChosenAction, ActionInput)| {
+            async |me: Agent, (on, chosen, details): (OnTask, ChosenAction, ActionDetails)| {
+                let ActionDetails { member_id, comment, version } = details;
+                let input = ActionInput { member_id, comment, version, ..ActionInput::default() };
                 me.muster.act_on_task(&me.caller, &on.task, chosen.action, input).await
             },
         ),

@@ -63,11 +63,23 @@ async fn a_stale_cookie_is_cleared_and_ignored_where_no_sign_in_is_needed() {
 }
 
 #[tokio::test]
-async fn a_bad_authorization_header_is_refused_even_beside_a_good_cookie() {
+async fn a_bad_token_is_refused_even_beside_a_good_cookie() {
     let (_, ada) = TestApp::acme().await;
-    for authorization in ["Bearer mst_forged", "Bearer", "Basic YTpi", ""] {
-        let answer = ada.with_header("authorization", authorization).get("me").send().await;
-        assert_eq!(answer.expect_error(401, "unauthenticated").header("www-authenticate"), Some("Bearer"));
+    let answer = ada.with_header("authorization", "Bearer mst_forged").get("me").send().await;
+    assert_eq!(answer.expect_error(401, "unauthenticated").header("www-authenticate"), Some("Bearer"));
+}
+
+#[tokio::test]
+async fn an_authorization_header_that_is_meant_for_a_proxy_is_passed_over() {
+    let (app, _) = TestApp::acme().await;
+    for authorization in ["Bearer eyJhbGciOi.e30.c2ln", "Bearer", "Basic YTpi", "Negotiate YQ==", ""] {
+        let visitor = app.anonymous().with_header("authorization", authorization);
+        visitor.get("me").expect_error(401, "unauthenticated").await;
+        let ada = visitor.sign_in("Ada", PASSWORD).expect_sign_in(200).await;
+        assert_eq!(
+            ada.with_header("authorization", authorization).get("me").expect(200).await["email"],
+            "ada@example.com"
+        );
     }
 }
 

@@ -117,7 +117,7 @@ async fn an_oversized_or_non_json_delivery_creates_nothing_and_does_not_spend_it
     let post = |body: Vec<u8>| sender.request("POST", &trigger.hook).body("application/json", body);
     let oversized = json!({ "alert": "x".repeat(REQUEST_BODY_BYTES) }).to_string();
     post(oversized.into_bytes()).expect_error(413, "too_large").await;
-    for body in [&b""[..], b"alert=smoke", b"{", b"\"\xff\"", "[".repeat(5000).as_bytes()] {
+    for body in [&b""[..], b"alert=smoke", b"{", b"\xff", "[".repeat(5000).as_bytes()] {
         post(body.to_vec()).send().await.expect_error(400, "malformed");
     }
     assert!(ada.task_titles().await.is_empty());

@@ -2,6 +2,7 @@ mod authors;
 mod deliveries;
 mod firing;
 mod schedules;
+mod senders;
 mod templates;
 
 use serde_json::{Value, json};

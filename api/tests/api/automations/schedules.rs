@@ -99,6 +99,8 @@ async fn common_cron_lines_read_as_a_person_would_say_them() {
         ("0 9-17 * * 1", "Every hour from 09:00 to 17:00, on Monday."),
         ("0 */6 * * *", "Every 6 hours."),
         ("*/15 * * * *", "Every 15 minutes."),
+        ("*/45 * * * *", "At minute 0 and 45 past every hour."),
+        ("0 */9 * * *", "At 00:00 and 09:00 and 18:00."),
     ] {
         assert_eq!(ada.post(SCHEDULES, schedule(cron, "UTC")).expect(201).await["in_words"], words);
     }

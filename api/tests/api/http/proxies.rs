@@ -20,6 +20,8 @@ async fn a_forwarded_address_is_believed_only_as_far_as_trusted_proxies_wrote_it
         (PROXY, "192.0.2.66, 203.0.113.5, 198.51.100.2", "203.0.113.5"),
         (PROXY, "192.0.2.66, unknown", PROXY),
         ("::ffff:198.51.100.1", "203.0.113.5", "203.0.113.5"),
+        (PROXY, "[2001:db8::2]", "2001:db8::2"),
+        (PROXY, "[2001:db8::2]:4711, [2001:db8::1]", "2001:db8::2"),
         ("2001:db8::1", "2001:db8::2", "2001:db8::2"),
     ];
     for (peer, forwarded, client) in cases {

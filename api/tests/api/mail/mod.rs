@@ -2,5 +2,6 @@
 
 mod delivery;
 mod letters;
+mod providers;
 mod reset;
 mod verification;

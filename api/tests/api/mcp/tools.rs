@@ -87,7 +87,7 @@ async fn wrong_arguments_give_a_tool_error_that_says_how_to_correct_them() {
         ("tasks_create", json!({ "project": "site", "title": 7 }), &["title", "expected a string"]),
         ("tasks_create", json!({ "project": "site", "title": "Sand", "priority": "asap" }), &["priority", "critical"]),
         ("tasks_act", json!({ "task": task["id"], "action": "finish" }), &["action", "complete"]),
-        ("tasks_claim_next", json!({ "project": "site", "wait": 600 }), &["wait", "60 seconds"]),
+        ("tasks_claim_next", json!({ "project": "site", "wait": "long" }), &["wait", "expected u32"]),
         ("me_get", json!({ "workspace": "acme" }), &["“workspace”", "none"]),
     ];
     for (name, arguments, clues) in cases {

@@ -87,7 +87,7 @@ async fn without_a_good_token_every_method_is_refused_with_http_401() {
 }
 
 #[tokio::test]
-async fn a_foreign_origin_or_host_is_refused_even_with_a_good_token() {
+async fn a_foreign_origin_is_refused_even_with_a_good_token_and_any_host_is_taken() {
     let (_, ada) = TestApp::acme_with_site().await;
     let agent = ada.sponsor("inherit").await;
     let rebound = agent.with_header("host", "other.example.com");
@@ -96,11 +96,12 @@ async fn a_foreign_origin_or_host_is_refused_even_with_a_good_token() {
         agent.with_header("origin", "http://muster.example.com:8080"),
         agent.with_header("origin", "null"),
         rebound.with_header("origin", "http://other.example.com"),
-        rebound,
     ] {
         create_a_task(&client).send_in_vain().await.expect(403);
     }
-    for (header, own) in [("origin", "http://muster.example.com"), ("host", "localhost:3000")] {
+    for (header, own) in
+        [("origin", "http://muster.example.com"), ("host", "localhost:3000"), ("host", "muster.lan.example.com")]
+    {
         create_a_task(&agent.with_header(header, own)).expect(200).await;
     }
 }

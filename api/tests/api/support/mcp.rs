@@ -27,6 +27,11 @@ impl Client {
 }
 
 fn tool_result(answer: Answer) -> Answer {
+    if answer.status == 429 {
+        let refusal = answer.json();
+        assert_eq!(json!([refusal["jsonrpc"], refusal["id"]]), json!(["2.0", 1]), "{answer:?}");
+        return Answer { body: refusal["error"]["data"].to_string(), ..answer };
+    }
     if answer.status != 200 {
         return answer;
     }

@@ -31,10 +31,14 @@ pub enum Mood {
     Down,
     /// Gives this answer to every recipient.
     Refusing(&'static str),
+    /// Takes a mail, and hangs up without saying so.
+    Speechless,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Mail {
+    /// What followed `EHLO`.
+    pub greeting: String,
     pub recipients: Vec<String>,
     pub was_encrypted: bool,
     /// What followed `AUTH`.
@@ -61,7 +65,10 @@ struct Shared(Arc<Mutex<State>>);
 
 impl MailServer {
     pub async fn start(security: Security) -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").await.expect("a free port");
+        Self::on(TcpListener::bind("127.0.0.1:0").await.expect("a free port"), security)
+    }
+
+    pub fn on(listener: TcpListener, security: Security) -> Self {
         let (port, state) = (listener.local_addr().expect("its address").port(), Shared::default());
         let ((authority, tls), shared) = (certify().expect("a certificate"), state.clone());
         let listening = tokio::spawn(async move {
@@ -125,6 +132,9 @@ impl Shared {
         let (mut lines, mut mail) = (BufReader::new(stream).lines(), Mail { was_encrypted, ..Mail::default() });
         while let Some(line) = lines.next_line().await? {
             let ((verb, rest), mood) = (line.split_once(' ').unwrap_or((&line, "")), self.lock().mood);
+            if verb == "EHLO" {
+                mail.greeting = rest.to_owned();
+            }
             let answer = match (verb, mood) {
                 ("EHLO", _) if offers_tls => "250-mail.example.com\r\n250-STARTTLS\r\n250 AUTH PLAIN",
                 ("EHLO", _) => "250-mail.example.com\r\n250 AUTH PLAIN",
@@ -146,6 +156,9 @@ impl Shared {
                         mail.source.extend([line.strip_prefix('.').unwrap_or(&line), "\r\n"]);
                     }
                     self.lock().mails.push(mail.clone());
+                    if mood == Mood::Speechless {
+                        return Ok(false);
+                    }
                     (mail.recipients, mail.source) = Default::default();
                     "250 Queued"
                 }

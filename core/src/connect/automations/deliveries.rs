@@ -6,20 +6,23 @@ use muster_model::audit::Action;
 use muster_model::automations::{DeliveryOutcome, Receipt, Run};
 use muster_model::ids::WorkspaceId;
 use muster_model::{Error, ErrorCode, Keyed, Result};
-use serde_json::Value;
 use sha2::Sha256;
 
+use super::payload::Payload;
 use super::record::Automation;
 use super::runs::{SELECT_RUNS, run_that_made};
 use super::template;
 use crate::access::{Outsider, rate_limit};
 use crate::store::keys::same_secret;
+use crate::store::turns::Share;
 use crate::store::{Connection, FromRow};
 use crate::{Caller, Muster};
 
 pub struct Delivery<'a> {
     pub body: &'a [u8],
-    pub secret: Option<Secret>,
+    pub is_form: bool,
+    /// One of these must be the trigger's, unless the body is signed.
+    pub secrets: Vec<Secret>,
     /// GitHub's: `sha256=` and the HMAC of the body, in hex.
     pub signature: Option<&'a str>,
     /// The sender's id for the delivery, which is the same each time that it tries.
@@ -54,11 +57,15 @@ impl Muster {
     ) -> Result<Run> {
         // Before any lock, so that a stranger can neither hold up writes nor use up the trigger's limit.
         self.authenticate(trigger, delivery)?;
-        let payload: Value =
-            serde_json::from_slice(delivery.body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(delivery.body))
-                .map_err(|error| {
-                    ErrorCode::Malformed.saying(format!("The body is not JSON: {error}. Send it as application/json."))
-                })?;
+        let read = if delivery.is_form { Payload::from_form } else { Payload::from_json };
+        let (body, task, name) = (delivery.body.to_vec(), trigger.task.clone(), trigger.name.clone());
+        // Filled before the lock, and again under it only if the trigger was changed in between.
+        let fill = move || read(&body).map(|payload| (template::fill(&task, &payload, &name), payload));
+        let filled = self.in_turn(&Share::of_workspace(workspace_id), delivery.body.len(), fill).await?;
+        let (mut filled, payload) = filled.map_err(|error| {
+            ErrorCode::Malformed.saying(format!("The body is not JSON: {error}. Send JSON or a form."))
+        })?;
+        let unlocked = trigger;
         let mut write = self.write_as_outsider(sender).await?;
         write.lock_workspace(workspace_id).await?;
         let (mut trigger, _) = find(&mut write.tx, &trigger.id).await?;
@@ -90,7 +97,9 @@ impl Muster {
             let message = format!("This trigger is paused. {} Deliver again once it is resumed.", pause.label());
             return Err(ErrorCode::InvalidTransition.saying(message));
         }
-        let filled = template::fill(&trigger.task, &payload, &trigger.name);
+        if (&trigger.task, &trigger.name) != (&unlocked.task, &unlocked.name) {
+            filled = template::fill(&trigger.task, &payload, &trigger.name);
+        }
         let task = trigger.create_task(&mut write, filled.title, Some(filled.description)).await?;
         let note = if filled.missing.is_empty() {
             String::new()
@@ -109,13 +118,13 @@ impl Muster {
             let mac = Hmac::<Sha256>::new_from_slice(secret.expose().as_bytes()).ok()?.chain_update(delivery.body);
             mac.verify_slice(&hex::decode(signature.strip_prefix("sha256=")?).ok()?).ok()
         };
-        if delivery.secret.as_ref().is_some_and(|sent| same_secret(sent.expose(), secret.expose()))
+        if delivery.secrets.iter().any(|sent| same_secret(sent.expose(), secret.expose()))
             || delivery.signature.and_then(is_signed).is_some()
         {
             return Ok(());
         }
         Err(ErrorCode::Unauthenticated
-            .saying("The secret is missing or wrong. Send it in X-Webhook-Secret, or sign with X-Hub-Signature-256."))
+            .saying("The secret is missing or wrong. Send it in X-Webhook-Secret or Authorization, or sign with X-Hub-Signature-256."))
     }
 
     /// Refusals are noted at a bounded rate, since anyone who knows the address can cause one.

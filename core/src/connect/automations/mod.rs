@@ -3,6 +3,7 @@
 mod deliveries;
 mod kind;
 mod labels;
+mod payload;
 mod record;
 mod runs;
 mod schedules;

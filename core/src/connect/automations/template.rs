@@ -2,8 +2,8 @@
 
 use muster_model::automations::{FilledTemplate, TaskTemplate};
 use muster_model::{Result, limits};
-use serde_json::Value;
 
+use super::payload::Payload;
 use crate::text::input::{Form, disturbs_a_line, is_invisible};
 
 enum Piece<'a> {
@@ -23,7 +23,7 @@ pub(super) fn check(form: &mut Form, task: &TaskTemplate) {
 }
 
 /// The result is always within a task's limits. `fallback` is the title if the template yields a blank one.
-pub(super) fn fill(task: &TaskTemplate, payload: &Value, fallback: &str) -> FilledTemplate {
+pub(super) fn fill(task: &TaskTemplate, payload: &Payload, fallback: &str) -> FilledTemplate {
     let mut missing = Vec::new();
     let title = render(&task.title, payload, limits::TITLE, &mut missing).replace(disturbs_a_line, " ");
     let description = render(task.description.as_deref().unwrap_or_default(), payload, limits::TEXT, &mut missing);
@@ -36,20 +36,21 @@ pub(super) fn fill(task: &TaskTemplate, payload: &Value, fallback: &str) -> Fill
     }
 }
 
-fn render(template: &str, payload: &Value, limit: usize, missing: &mut Vec<String>) -> String {
+fn render(template: &str, payload: &Payload, limit: usize, missing: &mut Vec<String>) -> String {
     let (mut text, mut room) = (String::new(), limit);
     let mut append = |more: &str| {
         text.extend(more.chars().take(room));
         room = room.saturating_sub(more.chars().take(room).count());
         room > 0
     };
-    for piece in parse(template).unwrap_or_default() {
+    let pieces = parse(template).unwrap_or_default();
+    let fields = payload
+        .fields(pieces.iter().filter_map(|piece| if let Piece::Field(path) = piece { Some(*path) } else { None }));
+    for piece in pieces {
         let has_room = match piece {
             Piece::Text(text) => append(text),
-            Piece::Field(path) => match path.split('.').skip(1).try_fold(payload, step) {
-                Some(Value::String(text)) => append(text),
-                Some(Value::Null) => true,
-                Some(other) => append(&other.to_string()),
+            Piece::Field(path) => match fields.get(path) {
+                Some(text) => append(text),
                 None => {
                     if missing.len() < limits::LIST && !missing.iter().any(|known| known == path) {
                         missing.push(path.to_owned());
@@ -63,10 +64,6 @@ fn render(template: &str, payload: &Value, limit: usize, missing: &mut Vec<Strin
         }
     }
     text
-}
-
-fn step<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
-    value.get(key).or_else(|| value.get(key.parse::<usize>().ok()?))
 }
 
 fn parse(mut rest: &str) -> Result<Vec<Piece<'_>>, String> {

@@ -3,7 +3,7 @@
 use croner::Cron;
 use croner::parser::{CronParser, FixedTimeRule, Seconds, Year};
 use jiff::ZonedDateTime;
-use jiff::tz::TimeZone;
+use jiff::tz::{TimeZone, TimeZoneDatabase};
 use muster_model::automations::{Occurrence, TimetablePreview};
 use muster_model::{Result, Timestamp, limits};
 
@@ -24,7 +24,7 @@ pub(super) struct Timetable {
 impl Timetable {
     /// Returns `None` after putting the problem into `form`.
     pub fn read(form: &mut Form, cron: &str, timezone: &str, now: Timestamp) -> Option<Self> {
-        let zone = TimeZone::get(timezone).ok().filter(|zone| zone.iana_name().is_some());
+        let zone = find_zone(timezone).filter(|zone| zone.iana_name().is_some());
         if zone.is_none() {
             form.reject(
                 "timezone",
@@ -44,7 +44,7 @@ impl Timetable {
         Some(Self {
             line: schedule.cron.clone(),
             cron: parse(&schedule.cron).ok()?,
-            zone: TimeZone::get(&schedule.timezone).ok()?,
+            zone: find_zone(&schedule.timezone)?,
         })
     }
 
@@ -74,9 +74,14 @@ impl Timetable {
     }
 }
 
+/// The system's zones are the more recent, but some systems leave out older names that browsers still give.
+fn find_zone(name: &str) -> Option<TimeZone> {
+    TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).ok()
+}
+
 /// The zone's own spelling of its name, in whatever case that was typed.
 pub(super) fn zone_name(typed: &str) -> String {
-    TimeZone::get(typed).ok().as_ref().and_then(TimeZone::iana_name).unwrap_or(typed).to_owned()
+    find_zone(typed).as_ref().and_then(TimeZone::iana_name).unwrap_or(typed).to_owned()
 }
 
 pub(super) fn parse(line: &str) -> Result<Cron, String> {

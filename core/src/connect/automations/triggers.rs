@@ -4,9 +4,10 @@ use muster_model::accounts::Secret;
 use muster_model::audit::Action;
 use muster_model::automations::{FilledTemplate, Pause, Run, TemplateTrial, Trigger, TriggerInput};
 use muster_model::ids::TriggerId;
-use muster_model::{Keyed, Page, Paging, Result, limits};
+use muster_model::{ErrorCode, Keyed, Page, Paging, Result, limits};
 
 use super::kind::TRIGGER;
+use super::payload::Payload;
 use super::record::Automation;
 use super::runs::SELECT_RUNS;
 use super::template;
@@ -56,17 +57,16 @@ impl Muster {
         self.read(caller, Place::Project(project), TRIGGER.needs).await?;
         let mut form = Form::default();
         template::check(&mut form, &trial.task);
-        let payload = serde_json::from_str(&form.text("payload", &trial.payload));
+        let payload = Payload::from_json(form.text("payload", &trial.payload).as_bytes());
         let payload = payload
-            .inspect_err(|error| form.reject("payload", format!("This is not JSON: {error}. Correct it there.")))
-            .unwrap_or_default();
+            .inspect_err(|error| form.reject("payload", format!("This is not JSON: {error}. Correct it there.")));
         // The form asks for a preview before its title is typed.
         if !trial.task.title.trim().is_empty() {
             form.line("task.title", &trial.task.title, limits::TITLE);
         }
         form.text("task.description", trial.task.description.as_deref().unwrap_or_default());
         form.finish()?;
-        Ok(template::fill(&trial.task, &payload, "(the trigger's name)"))
+        Ok(template::fill(&trial.task, &payload.map_err(|_| ErrorCode::Internal)?, "(the trigger's name)"))
     }
 
     /// Without `trigger`, creates one, and shows its secret.

@@ -1,5 +1,8 @@
 //! A cron line in words. The parser's own description is exact, but stiff for the most common lines.
 
+use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
+
 use croner::Cron;
 
 use super::timetable::parse;
@@ -14,8 +17,25 @@ const PHRASES: [(&str, &str); 5] = [
 ];
 
 pub(super) fn describe(line: &str, cron: &Cron) -> String {
-    let text = by_the_clock(line).unwrap_or_else(|| cron.describe());
+    let line = with_uneven_steps_listed(line);
+    let text = by_the_clock(&line).unwrap_or_else(|| parse(&line).as_ref().unwrap_or(cron).describe());
     PHRASES.iter().fold(text, |text, &(stiff, plain)| text.replace(stiff, plain))
+}
+
+/// A step starts afresh with each hour, day or year. So `*/45` is the minutes 0 and 45, and not every 45 minutes.
+fn with_uneven_steps_listed(line: &str) -> String {
+    let listed = |field: &str, values: RangeInclusive<usize>| {
+        let (range, step) = field.split_once('/')?;
+        let (first, last, step) = (*values.start(), *values.end(), step.parse::<NonZeroUsize>().ok()?.get());
+        let is_whole = ["*", &first.to_string(), &format!("{first}-{last}")].contains(&range);
+        (is_whole && !(last + 1 - first).is_multiple_of(step))
+            .then(|| values.step_by(step).map(|value| value.to_string()).collect::<Vec<_>>().join(","))
+    };
+    let cycles = [Some(0..=59), Some(0..=23), None, Some(1..=12), None];
+    let fields = line.split_whitespace().zip(cycles);
+    let fields =
+        fields.map(|(field, cycle)| cycle.and_then(|values| listed(field, values)).unwrap_or(field.to_owned()));
+    fields.collect::<Vec<_>>().join(" ")
 }
 
 /// For one minute of every hour, of a range of hours, or of a list of them.

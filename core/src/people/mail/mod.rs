@@ -2,6 +2,7 @@
 
 mod letter;
 mod sealed;
+mod smtp_url;
 mod transport;
 
 pub(crate) use letter::Letter;

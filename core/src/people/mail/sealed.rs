@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use muster_model::time::DAY;
+use muster_model::time::{DAY, MINUTE};
 use muster_model::{Error, ErrorCode, Result, Timestamp};
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use super::Letter;
 use super::transport::PATIENCE;
@@ -24,7 +25,7 @@ pub(crate) struct SealedLetter {
 
 impl Job for SealedLetter {
     const KIND: &'static str = "mail.account";
-    const LEASE: Duration = PATIENCE.saturating_mul(4);
+    const LEASE: Duration = PATIENCE.saturating_add(MINUTE);
     const TOO_LATE: &'static str = "it could not be delivered in time";
 
     async fn attempt(&self, muster: &Muster, _: &Upkeep) -> Result<(), Setback> {
@@ -32,7 +33,8 @@ impl Job for SealedLetter {
         let letter = muster.keys().unseal(&self.to, &self.sealed).and_then(|json| serde_json::from_slice(&json).ok());
         let letter =
             letter.ok_or_else(|| Setback { cause: "it was altered while it waited".into(), is_final: true })?;
-        mailer.send(&self.to, &letter).await
+        let id = hex::encode(&Sha256::digest(&self.sealed)[..16]);
+        mailer.send(&id, &self.to, &letter, PATIENCE).await
     }
 }
 

@@ -1,21 +1,24 @@
 //! Handing a letter to an SMTP server.
 
 use std::fmt::Display;
-use std::net::IpAddr;
 use std::time::Duration;
 
 use lettre::message::{Mailbox, MultiPart};
-use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
+use lettre::transport::smtp;
+use lettre::{Address, AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use muster_model::Result;
-use url::{Position, Url};
 use uuid::Uuid;
 
-use super::Letter;
+use super::{Letter, smtp_url};
 use crate::access::jobs::Setback;
 
-pub(super) const PATIENCE: Duration = Duration::from_secs(30);
-const IMPLICIT_TLS_PORT: u16 = 465;
-const SUBMISSION_PORT: u16 = 587;
+/// A server may scan a mail for minutes before it answers. Giving up on one that then accepts it sends a second copy.
+pub(super) const PATIENCE: Duration = Duration::from_secs(5 * 60);
+/// For connecting, and for the whole of a test, which someone is watching.
+const SHORT_PATIENCE: Duration = Duration::from_secs(30);
+/// How providers say that the sending account has used up its quota, or could not sign in.
+const FAULTS_OF_THE_ACCOUNT: [&str; 8] =
+    ["5.4.5", "5.7.8", "5.7.9", "5.7.14", "5.7.30", "5.7.57", "5.7.139", "SubmissionQuotaExceededException"];
 
 #[derive(Clone)]
 pub struct Mailer {
@@ -28,12 +31,13 @@ impl Mailer {
     pub fn new(smtp_url: &str, from: &str) -> Result<Self, &'static str> {
         const BAD_URL: &str = "MUSTER_SMTP_URL (--smtp-url) takes smtps://user:password@host for TLS, \
             smtp://user:password@host:587 for STARTTLS, or smtp://host:25 for plain. Percent-encode the password";
-        let url = smtp_url.parse().ok().and_then(with_explicit_tls).ok_or(BAD_URL)?;
-        let transport = AsyncSmtpTransport::<Tokio1Executor>::from_url(url.as_str()).map_err(|_| BAD_URL)?;
         let from = from
-            .parse()
-            .map_err(|_| "MUSTER_MAIL_FROM (--mail-from) takes an address, such as “Muster <muster@example.com>”")?;
-        Ok(Self { transport: transport.timeout(Some(PATIENCE)).build(), from })
+            .parse::<Mailbox>()
+            .ok()
+            .and_then(|from| Some(Mailbox::new(from.name, with_ascii_domain(&from.email)?)))
+            .ok_or("MUSTER_MAIL_FROM (--mail-from) takes an address, such as “Muster <muster@example.com>”")?;
+        let transport = smtp_url::transport(smtp_url, from.email.domain()).ok_or(BAD_URL)?;
+        Ok(Self { transport: transport.timeout(Some(SHORT_PATIENCE)).build(), from })
     }
 
     pub fn sender(&self) -> String {
@@ -51,46 +55,45 @@ impl Mailer {
             link: link.into(),
             closing: "If this link does not lead to your server, set MUSTER_PUBLIC_URL.".into(),
         };
-        self.send(to, &letter).await.map_err(|failure| failure.cause)
+        self.send(&Uuid::now_v7().simple().to_string(), to, &letter, SHORT_PATIENCE)
+            .await
+            .map_err(|failure| failure.cause)
     }
 
-    pub(super) async fn send(&self, to: &str, letter: &Letter) -> Result<(), Setback> {
+    /// Each try of a letter must have the same `id`, so that a mailbox can drop a second copy.
+    pub(super) async fn send(&self, id: &str, to: &str, letter: &Letter, patience: Duration) -> Result<(), Setback> {
         let refused = |cause: &dyn Display| Setback { cause: cause.to_string(), is_final: true };
+        let to: Address = to.parse().map_err(|error| refused(&error))?;
         let message = Message::builder()
             .from(self.from.clone())
-            .to(Mailbox::new(None, to.parse().map_err(|error| refused(&error))?))
+            .to(Mailbox::new(None, with_ascii_domain(&to).unwrap_or(to)))
             .subject(letter.subject.replace(char::is_control, " "))
-            .message_id(Some(format!("<{}@{}>", Uuid::now_v7().simple(), self.from.email.domain())))
+            .message_id(Some(format!("<{id}@{}>", self.from.email.domain())))
             .multipart(MultiPart::alternative_plain_html(letter.text(), letter.html()))
             .map_err(|error| refused(&error))?;
-        let Ok(outcome) = tokio::time::timeout(PATIENCE, self.transport.send(message)).await else {
+        let Ok(outcome) = tokio::time::timeout(patience, self.transport.send(message)).await else {
             let cause = "the mail server did not answer in time; if it expects TLS from the start, use smtps://";
             return Err(Setback { cause: cause.into(), is_final: false });
         };
-        outcome.map(drop).map_err(|error| {
-            // 53x is about signing in, which the host can mend while the letter waits.
-            let is_about_signing_in = error.status().is_some_and(|code| code.to_string().starts_with("53"));
-            Setback { cause: error.to_string(), is_final: error.is_permanent() && !is_about_signing_in }
+        outcome.map(drop).map_err(|error| Setback {
+            cause: error.to_string(),
+            is_final: error.is_permanent() && !is_fault_of_the_account(&error),
         })
     }
 }
 
-/// Where the address does not say, the port decides, and a password never travels bare to another machine.
-fn with_explicit_tls(mut url: Url) -> Option<Url> {
-    // A bare `/`, `?` or `#` in a password ends the host early, and the user's name would be taken for it.
-    if url[Position::BeforePath..].contains('@') {
-        return None;
+/// Such a fault says nothing about this mail, and passes or can be mended while it waits. 53x is about signing in.
+fn is_fault_of_the_account(error: &smtp::Error) -> bool {
+    let answer = error.to_string();
+    let mut words = answer.split([' ', ':', ';']);
+    error.status().is_some_and(|code| code.to_string().starts_with("53"))
+        || words.any(|word| FAULTS_OF_THE_ACCOUNT.contains(&word))
+}
+
+/// Every server takes a domain in Punycode, and only some take it in its own letters.
+fn with_ascii_domain(address: &Address) -> Option<Address> {
+    if address.domain().is_ascii() {
+        return Some(address.clone());
     }
-    let host = url.host_str()?.trim_matches(['[', ']']);
-    let is_local = host == "localhost" || host.parse::<IpAddr>().is_ok_and(|address| address.is_loopback());
-    let tls = url.query_pairs().find(|(name, _)| name == "tls").map(|(_, value)| value.into_owned());
-    match (url.scheme(), tls.as_deref()) {
-        ("smtp", Some("none")) => url.set_query(None),
-        ("smtp", None) if url.port() == Some(IMPLICIT_TLS_PORT) => url.set_scheme("smtps").ok()?,
-        ("smtp", None) if url.port() == Some(SUBMISSION_PORT) || (url.password().is_some() && !is_local) => {
-            url.set_query(Some("tls=required"))
-        }
-        _ => {}
-    }
-    Some(url)
+    Address::new(address.user(), idna::domain_to_ascii(address.domain()).ok()?).ok()
 }

@@ -39,7 +39,8 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
         let body = serde_json::json!({ "region": region }).to_string();
         let delivery = Delivery {
             body: body.as_bytes(),
-            secret: trigger.secret.clone(),
+            is_form: false,
+            secrets: Vec::from_iter(trigger.secret.clone()),
             signature: None,
             key: None,
             is_ping: false,

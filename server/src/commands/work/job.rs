@@ -5,21 +5,24 @@ use std::io;
 use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 
+use process_wrap::tokio::{ChildWrapper, CommandWrap};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
-use tokio::process::{Child, Command};
+use tokio::process::Command;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
 
 use super::output::Output;
+use super::watchdog::Watchdog;
 
 /// How long a job has to exit after SIGTERM, before it is killed.
-const GRACE: Duration = Duration::from_secs(3);
+pub(super) const GRACE: Duration = Duration::from_secs(3);
 
 pub(super) struct Job {
-    child: Child,
+    child: Box<dyn ChildWrapper>,
     /// The child leads a group of its own, so that stopping it also stops whatever it started.
     group: Option<u32>,
+    watchdog: Watchdog,
     ended: watch::Sender<()>,
     stdout: JoinHandle<Output>,
     stderr: JoinHandle<Output>,
@@ -32,7 +35,7 @@ pub(super) struct Printed {
 
 impl Job {
     /// A variable with no value is taken out of the environment.
-    pub fn start(command: &[OsString], variables: &[(&str, Option<String>)], input: String) -> io::Result<Self> {
+    pub async fn start(command: &[OsString], variables: &[(&str, Option<String>)], input: String) -> io::Result<Self> {
         let (program, arguments) = command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
         let mut command = Command::new(program);
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).kill_on_drop(true);
@@ -42,11 +45,15 @@ impl Job {
                 None => command.env_remove(name),
             };
         }
+        let mut command = CommandWrap::from(command);
+        // A session of its own has no terminal, so a prompt for a password fails instead of waiting unseen.
         #[cfg(unix)]
-        command.process_group(0);
-        let mut child = command.spawn()?;
+        command.wrap(process_wrap::tokio::ProcessSession);
+        let mut watchdog = Watchdog::start();
+        let mut child = command.spawn()?.into_inner();
+        watchdog.watch(child.id()).await;
         let (Some(mut stdin), Some(stdout), Some(stderr)) =
-            (child.stdin.take(), child.stdout.take(), child.stderr.take())
+            (child.stdin().take(), child.stdout().take(), child.stderr().take())
         else {
             return Err(io::ErrorKind::BrokenPipe.into());
         };
@@ -58,6 +65,7 @@ impl Job {
             stderr: tokio::spawn(gather(stderr, ended.subscribe(), true)),
             group: child.id(),
             child,
+            watchdog,
             ended,
         })
     }
@@ -71,7 +79,9 @@ impl Job {
         self.signal(false);
         let _ = timeout(GRACE, self.child.wait()).await;
         self.signal(true);
-        let _ = self.child.kill().await;
+        let _ = self.child.start_kill();
+        let _ = self.child.wait().await;
+        self.watchdog.dismiss().await;
         drop(self.ended);
         let text = |output: Result<Output, _>| output.unwrap_or_default().into_text();
         Printed { stdout: text(self.stdout.await), stderr: text(self.stderr.await) }

@@ -1,34 +1,44 @@
 //! `muster work`: turns any command into a worker.
 
+/// Like `eprintln!`, which would panic once the terminal has closed, and so leave a task claimed.
+macro_rules! say {
+    ($($words:tt)*) => {{
+        let _ = std::io::Write::write_all(&mut std::io::stderr(), (format!($($words)*) + "\n").as_bytes());
+    }};
+}
+
 mod assignment;
+mod delivery;
 mod job;
 mod output;
+mod patience;
+mod queue;
+mod screen;
+mod unsent;
+mod watchdog;
 
+use std::cell::OnceCell;
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
-use futures::FutureExt;
-use muster_model::agents::Waiting;
+use muster_model::audit::Action;
+use muster_model::ids::{Id, MemberId};
 use muster_model::projects::Project;
-use muster_model::tasks::Task;
-use muster_model::tasks::machine::TaskAction;
-use muster_model::{ErrorCode, Permission, Permissions};
-use tokio::time::{sleep, timeout};
+use patience::{Pauses, Stop};
+use queue::Found;
+use tokio::time::sleep;
+use unsent::Unsent;
 
 use super::remote::Remote;
-use super::signals::stop_signal;
-use crate::client::{Client, Newsfeed, is_temporary};
+use crate::client::{Client, Myself, News, Newsfeed, is_temporary};
 
-const FIRST_PAUSE: Duration = Duration::from_millis(500);
-const LONGEST_PAUSE: Duration = Duration::from_secs(5);
-/// A worker waits this long after news, so that a burst of changes makes it check the queue only once.
-const PAUSE_AFTER_NEWS: Duration = Duration::from_millis(200);
 /// An idle worker checks the queue at least this often, in case it missed a frame.
 const LONGEST_SLEEP: Duration = Duration::from_secs(5 * 60);
 const FAILURES_WITHOUT_REST: u32 = 3;
-const NEEDED: [Permission; 3] = [Permission::ProjectRead, Permission::TaskClaim, Permission::TaskSubmit];
+const FIRST_REST: Duration = Duration::from_secs(5);
 
 #[derive(Args)]
 pub(super) struct Work {
@@ -44,6 +54,14 @@ pub(super) struct Work {
     #[arg(long)]
     pass_token: bool,
 
+    /// Show the command's output as it was printed, instead of reading it as Markdown
+    #[arg(long)]
+    plain_text: bool,
+
+    /// Where a result waits until the server has taken it [default: the platform's state folder]
+    #[arg(long, env = "MUSTER_STATE_DIR", value_name = "FOLDER")]
+    state_dir: Option<PathBuf>,
+
     #[command(flatten)]
     remote: Remote,
 
@@ -56,125 +74,109 @@ pub(super) struct Work {
 struct Worker {
     settings: Work,
     client: Client,
-    /// Completes on Ctrl-C or SIGTERM, and can be awaited again afterwards.
-    stop: futures::future::Shared<futures::future::BoxFuture<'static, ()>>,
+    agent_id: MemberId,
+    workspace: String,
+    /// The id of the project that `--project` named at the start. Its slug may change, or pass to another project.
+    pinned_project: OnceCell<String>,
+    news: Newsfeed,
+    unsent: Unsent,
+    stop: Stop,
 }
 
 pub(super) async fn run(settings: Work) -> Result<()> {
-    let worker = Worker { client: settings.remote.client()?, stop: stop_signal()?.boxed().shared(), settings };
-    let Some(myself) = worker.retry(|| worker.client.myself()).await? else { return Ok(()) };
-    let workspace = myself.workspace();
-    let mut news = Newsfeed::open(&worker.client, &workspace);
-    eprintln!("Working as {}.", myself.agent.member.display_name);
-    let (mut turn, mut is_idle, mut failures) = (0, false, 0);
-    while worker.stop.peek().is_none() {
-        news.skip_to_now();
-        let Some(projects) = worker.retry(|| worker.projects(&workspace)).await? else { break };
-        if let Some((project, task)) = worker.claim(&projects, turn).await? {
-            (turn, is_idle) = (turn + 1, false);
-            let has_failed = worker.carry_out(project, task, &mut news).await? == Some(TaskAction::Fail);
-            failures = if has_failed { failures + 1 } else { 0 };
-            worker.rest_after(failures).await;
-        } else if !std::mem::replace(&mut is_idle, true) {
-            let slugs: Vec<_> = projects.iter().map(|project| project.slug.as_str()).collect();
-            match slugs.is_empty() {
-                true => {
-                    eprintln!(
-                        "This token can work in no project yet. Add the agent to one, or name an open one with --project."
-                    )
-                }
-                false => eprintln!("No task is waiting in {}.", slugs.join(", ")),
-            }
-        }
-        if worker.settings.once {
-            break;
-        }
-        if is_idle {
-            worker.unless_stopped(timeout(LONGEST_SLEEP, news.next()).then(|_| sleep(PAUSE_AFTER_NEWS))).await;
+    let (client, stop) = (settings.remote.client()?, Stop::on_signals()?);
+    let Some(myself) = stop.or(first_contact(&client)).await.transpose()? else { return Ok(()) };
+    let (workspace, agent) = (myself.workspace(), myself.agent.member);
+    let worker = Worker {
+        news: Newsfeed::open(&client, &workspace),
+        unsent: Unsent::of(&agent.id, settings.state_dir.clone()),
+        pinned_project: OnceCell::new(),
+        agent_id: agent.id,
+        settings,
+        client,
+        workspace,
+        stop,
+    };
+    say!("Working as {}.", agent.display_name);
+    worker.deliver_leftovers().await?;
+    worker.work().await
+}
+
+async fn first_contact(client: &Client) -> muster_model::Result<Myself> {
+    let mut pauses = Pauses::default();
+    loop {
+        match client.myself().await {
+            Err(error) if is_temporary(&error) => sleep(pauses.after(&error)).await,
+            verdict => return verdict,
         }
     }
-    Ok(())
 }
 
 impl Worker {
-    async fn projects(&self, workspace: &str) -> muster_model::Result<Vec<Project>> {
-        if let Some(project) = &self.settings.project {
-            return Ok(vec![self.client.get(&["projects", project]).await?]);
-        }
-        let mut projects: Vec<Project> = self.client.all(&["workspaces", workspace, "projects"], &()).await?;
-        // Projects that anyone can join are left out: a stranger could write the input of a program on this machine.
-        projects.retain(|project| !project.is_open_to_join() && lacking(project).is_empty());
-        Ok(projects)
-    }
-
-    /// Pauses after repeated failures. A broken or misconfigured command would otherwise fail a whole queue within
-    /// seconds.
-    async fn rest_after(&self, failures: u32) {
-        if let Some(excess) = failures.checked_sub(FAILURES_WITHOUT_REST) {
-            let rest = (LONGEST_PAUSE * (1 << excess.min(10))).min(LONGEST_SLEEP);
-            eprintln!(
-                "{failures} tasks in a row have failed. Check the command. Going on in {} seconds.",
-                rest.as_secs()
-            );
-            self.unless_stopped(sleep(rest)).await;
-        }
-    }
-
-    /// Each `turn` starts at another project, so that a busy one starves none.
-    async fn claim<'a>(&self, projects: &'a [Project], turn: usize) -> Result<Option<(&'a Project, Task)>> {
-        for project in projects.iter().cycle().skip(turn % projects.len().max(1)).take(projects.len()) {
-            if let Some(missing) = lacking(project).iter().next() {
-                return Err(muster_model::Error::lacking(missing).into());
-            }
-            let (id, at_once) = (project.id.to_string(), Waiting::default());
-            let path = ["projects", &id, "tasks", "claim-next"];
-            match self.retry(|| self.client.post::<Option<Task>>(&path, &at_once)).await {
-                Ok(Some(Some(task))) => return Ok(Some((project, task))),
-                Ok(_) => {}
-                // Access to this project was lost just now. The next round leaves it out, or reports the loss.
-                Err(error) => ensure!(matches!(error.code, ErrorCode::NotFound | ErrorCode::InsufficientRole), error),
-            }
-        }
-        Ok(None)
-    }
-
-    /// Repeats a request until the server gives a verdict. `None` if the worker was stopped first.
-    ///
-    /// A request that is under way is given time to end, since its answer may be a task that must then be released.
-    async fn retry<T, F: Future<Output = muster_model::Result<T>>>(
-        &self,
-        request: impl Fn() -> F,
-    ) -> muster_model::Result<Option<T>> {
-        let mut pause = FIRST_PAUSE;
+    async fn work(&self) -> Result<()> {
+        let (mut turn, mut failures, mut last_said) = (0, 0, String::new());
         loop {
-            let outcome = tokio::select! {
-                outcome = request() => outcome,
-                () = self.stop.clone().then(|()| sleep(LONGEST_PAUSE)) => return Ok(None),
-            };
-            let error = match outcome {
-                Err(error) if is_temporary(&error) => error,
-                verdict => return verdict.map(Some),
-            };
-            if pause == FIRST_PAUSE {
-                eprintln!("{error} Trying again until it answers.");
+            let listener = self.news.listen();
+            let projects = self.stop.or(self.retry(async || self.projects().await)).await;
+            let Some(projects) = projects.transpose()? else { return Ok(()) };
+            match self.claim(&projects, turn).await? {
+                None => return Ok(()),
+                Some(Found::Task(project, task)) => {
+                    (turn, last_said) = (turn + 1, String::new());
+                    let has_failed = self.carry_out(project, &task, listener).await?;
+                    if self.settings.once {
+                        return Ok(());
+                    }
+                    failures = if has_failed { self.rest_after(failures + 1).await } else { 0 };
+                }
+                Some(Found::Nothing { held_back }) => {
+                    let reason = why_idle(&projects, &held_back);
+                    if reason != last_said {
+                        say!("{reason}");
+                        last_said = reason;
+                    }
+                    let hold = held_back.iter().map(|(_, hold)| *hold).min();
+                    if self.settings.once && hold.is_none() {
+                        return Ok(());
+                    }
+                    self.stop.or(listener.wait(hold.unwrap_or(LONGEST_SLEEP), may_bring_work)).await;
+                }
             }
-            let wait = error.details.retry_after.map_or(pause, |seconds| Duration::from_secs(seconds.into()));
-            if self.unless_stopped(sleep(wait)).await.is_none() {
-                return Ok(None);
-            }
-            pause = (pause * 2).min(LONGEST_PAUSE);
         }
     }
 
-    async fn unless_stopped<T>(&self, work: impl Future<Output = T>) -> Option<T> {
-        tokio::select! {
-            biased;
-            () = self.stop.clone() => None,
-            value = work => Some(value),
+    /// Pauses after repeated failures, or a broken command would fail a whole queue within seconds. Returns the count to
+    /// go on with, which an operator's restart clears.
+    async fn rest_after(&self, failures: u32) -> u32 {
+        let Some(excess) = failures.checked_sub(FAILURES_WITHOUT_REST) else { return failures };
+        let (rest, listener) = ((FIRST_REST * (1 << excess.min(10))).min(LONGEST_SLEEP), self.news.listen());
+        say!("{failures} tasks in a row have failed. Check the command. Going on in {} seconds.", rest.as_secs());
+        let is_restart =
+            |news: &News| matches!(news, News::Event(Action::QueueRestarted, _)) && news.names(self.agent_id.as_str());
+        if self.stop.or(listener.wait(rest, is_restart)).await != Some(true) {
+            return failures;
         }
+        say!("The agent was restarted. Going on now.");
+        0
     }
 }
 
-fn lacking(project: &Project) -> Permissions {
-    Permissions::of(&NEEDED).without(project.permissions)
+fn may_bring_work(news: &News) -> bool {
+    !["comment", "label", "goal", "knowledge", "access"].iter().any(|noun| news.is_of(noun))
+}
+
+fn why_idle(projects: &[Project], held_back: &[(&Project, Duration)]) -> String {
+    let slugs = |is_held: bool| {
+        let chosen =
+            projects.iter().filter(|project| held_back.iter().any(|(held, _)| held.id == project.id) == is_held);
+        chosen.map(|project| project.slug.as_str()).collect::<Vec<_>>().join(", ")
+    };
+    match (slugs(false).as_str(), slugs(true).as_str()) {
+        ("", "") => {
+            "This token can work in no project yet. Add the agent to one, or name an open one with --project.".into()
+        }
+        (empty, "") => format!("No task is waiting in {empty}."),
+        ("", held) => format!("A rate limit holds the agent back in {held}."),
+        (empty, held) => format!("No task is waiting in {empty}. A rate limit holds the agent back in {held}."),
+    }
 }

@@ -1,6 +1,7 @@
 //! `muster mail test`, and the settings for mail.
 
 use tempfile::NamedTempFile;
+use tokio::net::TcpListener;
 use tokio::process::Command;
 
 use super::host::{Host, fails, succeeds};
@@ -89,4 +90,18 @@ async fn a_bad_setting_stops_the_start_and_is_named_without_the_password() {
         let mut serve = trial.host.muster("serve");
         trial.expect_complaint(serve.env("MUSTER_SMTP_URL", url).env("MUSTER_MAIL_FROM", from), named).await;
     }
+}
+
+#[tokio::test]
+async fn a_server_may_be_named_by_its_ipv6_address_and_greeted_by_a_chosen_name() {
+    // Where IPv6 is turned off, its spelling of IPv4's loopback address is the only one that can be reached.
+    let (host, listener) = match TcpListener::bind("[::1]:0").await {
+        Ok(listener) => ("[::1]", listener),
+        Err(_) => ("[::ffff:127.0.0.1]", TcpListener::bind("127.0.0.1:0").await.unwrap()),
+    };
+    let (machine, smtp) = (Host::new().await, MailServer::on(listener, Security::Plain));
+    let mut command = machine.muster("mail test bo@example.com");
+    command.env("MUSTER_SMTP_URL", format!("smtp://{host}:{}/out.example.com", smtp.port));
+    succeeds(command.env("MUSTER_MAIL_FROM", "muster@grünwerk.example.com")).await;
+    assert_eq!(smtp.take()[0].greeting, "out.example.com");
 }

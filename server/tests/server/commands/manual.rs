@@ -38,6 +38,7 @@ fn shell(station: &Station, script: &str) -> Command {
     shell.args(["-ec", &script]).env_clear().current_dir(station.host.file("")).kill_on_drop(true);
     shell.env("PATH", format!("{}:/usr/bin:/bin", programs.display()));
     shell.env("MUSTER_URL", &station.url).env("MUSTER_TOKEN", &station.agent.token);
+    shell.env("MUSTER_STATE_DIR", station.host.file("state"));
     shell
 }
 

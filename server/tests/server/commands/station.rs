@@ -1,9 +1,10 @@
 //! A real server for an agent's commands to reach. The test sets its scene beside it, on the same database.
 
+use serde_json::json;
 use tokio::process::Command;
 
 use super::host::{Host, Running, start};
-use crate::support::{Agent, Person, TestApp};
+use crate::support::{Agent, Person, TestApp, text};
 
 /// Ada owns the workspace and the project `site`. Bo is an admin, and sponsors the agent Robin.
 pub struct Station {
@@ -37,9 +38,18 @@ impl Station {
         self.server.take().expect("the server runs").stop().await;
     }
 
+    /// Gives the agent one request an hour in a project, and spends it. Returns the rule's path.
+    pub async fn exhaust_a_rate_limit(&self, project: &str) -> String {
+        let rules = format!("projects/{project}/rate-limits");
+        let rule = self.ada.post(&rules, json!({ "requests": 1, "per_seconds": 3600 })).expect(201).await;
+        self.agent.get(&format!("projects/{project}/tasks")).expect(200).await;
+        format!("{rules}/{}", text(&rule["id"]))
+    }
+
     pub fn muster(&self, arguments: &str) -> Command {
         let mut command = self.host.muster(arguments);
         command.env("MUSTER_URL", &self.url).env("MUSTER_TOKEN", &self.agent.token);
+        command.env("MUSTER_STATE_DIR", self.host.file("state"));
         command
     }
 }

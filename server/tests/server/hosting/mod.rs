@@ -16,6 +16,7 @@ mod rows;
 mod scene;
 mod server;
 mod upgrades;
+mod zones;
 
 use std::time::Duration;
 

@@ -9,7 +9,7 @@ use tokio::process::{Child, Command};
 
 use super::installation::Installation;
 use super::{LIVE, TASKS, eventually, reserve_port};
-use crate::support::{PASSWORD, Person, Wire, text};
+use crate::support::{PASSWORD, Person, TestApp, Wire, text};
 
 const NAME: &str = "muster.example.com";
 /// The visitor's address differs from the one that nginx connects from, so the two can be told apart.
@@ -25,6 +25,7 @@ async fn start_nginx(folder: &TempDir, url: &str, upstream: &Wire) -> (Child, Wi
         ("listen 443", format!("listen {}", wire.address())),
         ("127.0.0.1:3000", upstream.address().to_string()),
         ("/etc/ssl/muster", at.to_string()),
+        ("/var/log/nginx", at.to_string()),
     ] {
         assert!(site.contains(packaged), "{packaged}");
         site = site.replace(packaged, &here);
@@ -33,7 +34,7 @@ async fn start_nginx(folder: &TempDir, url: &str, upstream: &Wire) -> (Child, Wi
     let scratch =
         ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|kind| format!("{kind}_temp_path {at}/{kind};"));
     let whole = format!(
-        "daemon off; master_process off; pid {at}/pid; events {{}} http {{ access_log off; {}\n{site} }}",
+        "daemon off; master_process off; pid {at}/pid; error_log {at}/error.log; events {{}} http {{ access_log off; {}\n{site} }}",
         scratch.concat()
     );
     let key = certified.signing_key.serialize_pem();
@@ -41,7 +42,7 @@ async fn start_nginx(folder: &TempDir, url: &str, upstream: &Wire) -> (Child, Wi
         fs::write(folder.path().join(name), content).expect("the file is written");
     }
     let mut nginx = Command::new(std::env::var_os("MUSTER_TEST_NGINX").unwrap_or("nginx".into()));
-    nginx.args(["-e", "stderr", "-c", &format!("{at}/nginx.conf")]).kill_on_drop(true);
+    nginx.args(["-e", &format!("{at}/error.log"), "-c", &format!("{at}/nginx.conf")]).kill_on_drop(true);
     let nginx = nginx.spawn().expect("nginx runs; bin/test provides it");
     eventually("nginx listens", async || TcpStream::connect(wire.address()).await.is_ok()).await;
     (nginx, wire)
@@ -91,4 +92,19 @@ async fn over_plain_http_under_a_host_name_all_of_that_works_with_a_cookie_that_
     let (url, listen) = (format!("http://{NAME}:{port}"), format!("127.0.0.1:{port}"));
     let _server = installation.serve_with(&[("MUSTER_PUBLIC_URL", &url), ("MUSTER_LISTEN", &listen)]).await;
     assert_eq!(visit(Wire::to(&url), &ada).await, ["HttpOnly", "SameSite=Lax", "Path=/"]);
+}
+
+#[tokio::test]
+async fn while_muster_is_down_nginx_logs_the_failure_and_no_links_secret() {
+    let ((_reserved, port), (_down, upstream)) = (reserve_port(), reserve_port());
+    let (url, folder) = (format!("https://{NAME}:{port}"), TempDir::new().unwrap());
+    let (_nginx, wire) = start_nginx(&folder, &url, &Wire::to(&format!("http://127.0.0.1:{upstream}"))).await;
+    let visitor = wire.carry(&TestApp::new().await.anonymous()).with_header("referer", &format!("{url}/invite/hush"));
+    for path in ["/invite/hush", "/favicon.svg"] {
+        visitor.get(path).expect(502).await;
+    }
+    let log = |name| fs::read_to_string(folder.path().join(name)).unwrap();
+    eventually("both are logged", async || log("muster.log").matches("GET 502").count() == 2).await;
+    let logs = log("muster.log") + &log("error.log");
+    assert!(!logs.contains("hush"), "{logs}");
 }

@@ -1,5 +1,7 @@
 //! `muster work`, with shell scripts for its commands.
 
+mod delivery;
+mod proxy;
 mod queue;
 mod results;
 mod stopping;

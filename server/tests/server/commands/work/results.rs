@@ -121,3 +121,33 @@ async fn a_command_that_cannot_start_ends_the_worker_and_releases_the_task() {
     assert!(complaint.contains("Claimed site #1") && complaint.contains("./absent cannot be started"), "{complaint}");
     station.expect_in_the_queue(&task).await;
 }
+
+#[tokio::test]
+async fn the_token_and_terminal_codes_do_not_reach_a_comment() {
+    let station = Station::for_a("agent").await;
+    let task = station.ada.add_task("Paint").await;
+    let script = r#"printf 'a\033(Bb\033]0;title\007\n10%%\r50%%'; set -x; test -n "$MUSTER_TOKEN"; exit 1"#;
+    succeeds(&mut station.script("work --once --pass-token", script)).await;
+    let (_, reason) = station.outcome(&task).await;
+    assert!(reason.contains("```\nab\n50%\n```") && reason.contains("test -n mst_"), "{reason}");
+    assert!(!reason.contains(&station.agent.token[4..]), "{reason}");
+}
+
+#[tokio::test]
+async fn plain_text_is_fenced_and_so_mentions_nobody() {
+    let station = Station::for_a("agent").await;
+    let task = station.ada.add_task("Paint").await;
+    succeeds(&mut station.script("work --once --plain-text", r"printf '  2*3*4\n```\n@Bo is here\n'")).await;
+    assert_eq!(station.outcome(&task).await, ("review".into(), "````\n  2*3*4\n```\n@Bo is here\n````".into()));
+    assert_eq!(station.bo.get("me/inbox").expect(200).await["items"], json!([]));
+}
+
+/// Only a member of the terminal's session can open it to ask for a password.
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn the_command_leads_a_session_that_has_no_terminal() {
+    let station = Station::for_a("agent").await;
+    let task = station.ada.add_task("Paint").await;
+    station.work_once("read -r me _ _ _ _ session terminal _ < /proc/$$/stat; echo $((session - me)) $terminal").await;
+    assert_eq!(station.outcome(&task).await.1, "0 0");
+}

@@ -92,3 +92,48 @@ async fn suspending_the_sponsor_stops_the_command_and_the_worker() {
     busy.station.ada.set_status(&busy.station.bo, "suspended").expect(200).await;
     busy.expect_everything_to_end("sponsor is not active", 1).await;
 }
+
+#[tokio::test]
+async fn a_closed_terminal_and_sigquit_stop_the_command_and_release_the_task() {
+    for name in ["HUP", "QUIT"] {
+        let mut busy = Busy::with(ENDLESS).await;
+        // As when a terminal closes, the worker can no longer write its log.
+        let Worker { mut process, log } = busy.worker;
+        drop(log);
+        signal(&process, name).await;
+        timeout(PATIENCE, busy.witness.wait()).await.unwrap().unwrap();
+        assert_eq!(timeout(PATIENCE, process.wait()).await.unwrap().unwrap().code(), Some(0));
+        busy.station.expect_in_the_queue(&busy.task).await;
+    }
+}
+
+#[tokio::test]
+async fn under_nohup_a_closed_terminal_stops_nothing() {
+    let station = Station::for_a("agent").await;
+    let mut command = station.host.muster_after("trap '' HUP", "work -- /bin/echo Done");
+    command.env("MUSTER_URL", &station.url).env("MUSTER_TOKEN", &station.agent.token);
+    let mut worker = Worker::start(command.env("MUSTER_STATE_DIR", station.host.file("state")));
+    worker.says("No task is waiting").await;
+    signal(&worker.process, "HUP").await;
+    station.ada.add_task("Paint").await;
+    worker.says("#1 is now: In review.").await;
+}
+
+#[tokio::test]
+async fn a_command_does_not_outlive_a_killed_worker_even_if_it_ignores_sigterm() {
+    let mut busy = Busy::with(&format!("trap '' TERM; {ENDLESS}")).await;
+    signal(&busy.worker.process, "KILL").await;
+    busy.expect_the_command_to_end().await;
+}
+
+#[tokio::test]
+async fn a_stopped_worker_leaves_a_task_with_the_assignee_that_a_person_chose() {
+    let station = Station::for_a("agent").await;
+    let task = station.ada.add_task_with(json!({ "title": "Paint", "assignee_id": station.agent.id })).await;
+    let mut worker = Worker::start(&mut station.script("work", "echo Started >&2; sleep 300"));
+    worker.says("Started").await;
+    signal(&worker.process, "TERM").await;
+    assert_eq!(worker.exit_code().await, Some(0));
+    let task = station.ada.reload(&task).await;
+    assert_eq!(json!([task["status"], task["assignee_id"]]), json!(["todo", station.agent.id]));
+}

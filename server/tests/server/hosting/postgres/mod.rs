@@ -3,6 +3,7 @@
 mod moving;
 mod outage;
 mod overtaken;
+mod pooler;
 mod two_servers;
 
 use crate::support::Database;

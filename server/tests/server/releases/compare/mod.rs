@@ -37,7 +37,12 @@ pub fn breaks_in(file: &str, old: &Value, new: &Value) -> Breaks {
 
 fn part_of_a_tool(part: &str, old: &Value, new: &Value, at: &str) -> Breaks {
     match part {
-        "inputSchema" => Schemas::within(old, new, Flow::Sent).compare(&[old], &[new], at),
+        "inputSchema" => {
+            let mut breaks = Schemas::within(old, new, Flow::Sent).compare(&[old], &[new], at);
+            // Tools take null without saying so, since some hosts refuse a list of types. `mcp/hosts.rs` tries each.
+            breaks.retain(|broken| !broken.ends_with(": can no longer be null"));
+            breaks
+        }
         "outputSchema" => Schemas::within(old, new, Flow::Received).compare(&[old], &[new], at),
         _ => kept(old, new, at),
     }

@@ -42,6 +42,7 @@ async fn work(station: &Station, arguments: &str) -> (Value, BTreeSet<String>) {
     let mut worker = station.muster(arguments);
     worker.env_clear().env("PATH", std::env::var_os("PATH").unwrap_or_default()).current_dir(station.host.file(""));
     worker.args(["--url", &station.url, "--token", &station.agent.token]);
+    worker.arg("--state-dir").arg(station.host.file("state"));
     succeeds(worker.args(["--", "sh", "-c", "cat >input; env >variables"])).await;
 
     let [input, variables] =

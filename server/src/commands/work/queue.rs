@@ -1,0 +1,90 @@
+//! Finding the next task, in the projects that the worker serves.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use muster_core::random_secret;
+use muster_model::agents::Waiting;
+use muster_model::ids::Id;
+use muster_model::projects::Project;
+use muster_model::tasks::Task;
+use muster_model::{Error, ErrorCode, Permission, Permissions};
+
+use super::Worker;
+use super::patience::hold_asked_by;
+
+const NEEDED: [Permission; 3] = [Permission::ProjectRead, Permission::TaskClaim, Permission::TaskSubmit];
+
+pub(super) enum Found<'a> {
+    Task(&'a Project, Box<Task>),
+    /// With the projects whose rate limit holds the agent back, and how long to leave each alone.
+    Nothing {
+        held_back: Vec<(&'a Project, Duration)>,
+    },
+}
+
+impl Worker {
+    /// Reads the workspace's list, because reading a project by itself counts against its rate limits.
+    pub(super) async fn projects(&self) -> muster_model::Result<Vec<Project>> {
+        let mut projects: Vec<Project> = self.client.all(&["workspaces", &self.workspace, "projects"], &()).await?;
+        let Some(named) = self.pinned_project.get().or(self.settings.project.as_ref()) else {
+            // Projects that anyone can join are left out: a stranger could write the input of a program on this machine.
+            projects.retain(|project| !project.is_open_to_join() && lacking(project).is_empty());
+            return Ok(projects);
+        };
+        let project = match projects.into_iter().find(|project| project.id.as_str() == named || project.slug == *named)
+        {
+            Some(project) => project,
+            None => self.client.get(&["projects", named]).await?,
+        };
+        self.pinned_project.get_or_init(|| project.id.to_string());
+        Ok(vec![project])
+    }
+
+    /// Each `turn` starts at another project, so that a busy one starves none. `None` if the worker was stopped.
+    pub(super) async fn claim<'a>(&self, projects: &'a [Project], turn: usize) -> Result<Option<Found<'a>>> {
+        let mut held_back = Vec::new();
+        for project in projects.iter().cycle().skip(turn % projects.len().max(1)).take(projects.len()) {
+            if let Some(missing) = lacking(project).iter().next() {
+                return Err(Error::lacking(missing).into());
+            }
+            if self.stop.is_asked_for() {
+                return Ok(None);
+            }
+            // A claim that is under way is given time to end, since its answer may be a task that must be released.
+            match self.stop.soon_or(self.claim_in(project, &mut held_back)).await.transpose()? {
+                None => return Ok(None),
+                Some(Some(task)) => return Ok(Some(Found::Task(project, Box::new(task)))),
+                Some(None) => {}
+            }
+        }
+        Ok(Some(Found::Nothing { held_back }))
+    }
+
+    async fn claim_in<'a>(
+        &self,
+        project: &'a Project,
+        held_back: &mut Vec<(&'a Project, Duration)>,
+    ) -> Result<Option<Task>> {
+        let (key, path) = (random_secret(), ["projects", project.id.as_str(), "tasks", "claim-next"]);
+        let claim = async || match self.client.post_once(key.expose(), &path, &Waiting::default()).await {
+            // A rate limit is a verdict here, so that the other projects get their turn.
+            Err(error) if error.code == ErrorCode::RateLimited => Ok(Err(hold_asked_by(&error).ok_or(error)?)),
+            outcome => outcome.map(Ok),
+        };
+        match self.retry(claim).await {
+            Ok(Ok(task)) => return Ok(task),
+            Ok(Err(hold)) => held_back.push((project, hold)),
+            // Access to this project was lost just now. The next round leaves it out, or reports the loss.
+            Err(error) if matches!(error.code, ErrorCode::NotFound | ErrorCode::InsufficientRole) => {}
+            // The server died between a claim and its answer. That task returns to the queue when its lease ends.
+            Err(error) if error.code == ErrorCode::InvalidTransition => {}
+            Err(error) => return Err(error.into()),
+        }
+        Ok(None)
+    }
+}
+
+fn lacking(project: &Project) -> Permissions {
+    Permissions::of(&NEEDED).without(project.permissions)
+}
