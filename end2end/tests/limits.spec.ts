@@ -17,7 +17,7 @@ test("an agent's page shows a rate limit holding it back, until that is lifted",
   await expect(page.getByText("Held back")).toBeVisible();
   await page.getByRole("link", { name: "Scout" }).click();
   await arriveAt(page, "Scout");
-  await expect(page.getByText("rate limit is holding it back")).toBeVisible();
+  await expect(page.getByText("rate limit is holding it back").getByRole("link")).toHaveText("Trail");
   await expectAccessible(page, "An agent that is held back");
 
   await button(settings, "Lift").click();

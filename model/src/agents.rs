@@ -23,6 +23,9 @@ pub struct Agent {
     pub sponsor_active: bool,
     /// While a rate-limit rule refuses its requests to a project: until when.
     pub held_back_until: Option<Timestamp>,
+    /// The projects in which it is held back, as far as the reader can see them.
+    #[serde(default)]
+    pub held_back_in: Vec<ProjectId>,
     /// A task that it holds now, if the reader may read it.
     pub current_task: Option<HeldTask>,
     /// `token` and `token_id` are present on creation only.

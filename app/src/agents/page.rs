@@ -3,7 +3,6 @@
 use leptos::prelude::*;
 use muster_model::activity::Activity;
 use muster_model::agents::{Agent, Token};
-use muster_model::audit::Action;
 use muster_model::members::MemberStatus;
 use muster_model::{Keyed, Permission, Permissions};
 use serde::{Deserialize, Serialize};
@@ -149,18 +148,17 @@ fn content(details: Data<AgentDetails>) -> AnyView {
     .into_any()
 }
 
-/// The notice that a rate limit holds the agent back. Only its overseers see its refusals, so only they learn the
-/// project.
+/// The notice that a rate limit holds the agent back, with each project in which one does.
 fn held_back(frame: Data<Frame>, details: &AgentDetails) -> Option<AnyView> {
     let at = details.agent.held_back_until?;
-    let refusal = details.recent.iter().find(|entry| entry.action == Action::AccessRateLimited.key());
-    let place = refusal.and_then(|entry| entry.project_id.as_ref()).map(|id| {
+    let places = details.agent.held_back_in.iter().enumerate().map(|(index, id)| {
         let (href, name) = (frame.project_href(id, "/settings#rate-limits"), frame.project_name(id));
         view! {
-            " in "
+            {if index == 0 { " in " } else { " and " }}
             <a href=href>{name}</a>
         }
     });
+    let place = places.collect_view();
     Some(
         view! { <p class="notice warning">"A rate limit is holding it back"{place}". It may go on "<Time at />"."</p> }
             .into_any(),

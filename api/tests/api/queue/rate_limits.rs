@@ -1,6 +1,6 @@
 //! Rules that cap agents' requests to a project.
 
-use muster_model::time::HOUR;
+use muster_model::time::{HOUR, MINUTE};
 use serde_json::{Value, json};
 
 use crate::support::{Client, Person, Request, TestApp, tally, text};
@@ -130,4 +130,23 @@ async fn a_rule_for_a_person_or_with_numbers_out_of_range_is_refused() {
         let rule = json!({ "requests": requests, "per_seconds": seconds });
         ada.post(RULES, rule).expect_invalid(&["per_seconds", "requests"]).await;
     }
+}
+
+#[tokio::test]
+async fn an_agent_shows_every_project_that_holds_it_back_and_that_its_reader_can_see() {
+    let (app, ada) = TestApp::acme_with_site().await;
+    let (bo, robin) = (ada.admit("Bo", "member").await, ada.sponsor("inherit").await);
+    let site = ada.get("projects/site").expect(200).await["id"].clone();
+    let vault = ada.start_project(json!({ "name": "Vault", "access": "private" })).expect(201).await["id"].clone();
+    for (project, seconds) in [("site", 3600), ("vault", 7200)] {
+        let rule = json!({ "requests": 1, "per_seconds": seconds });
+        ada.post(&format!("projects/{project}/rate-limits"), rule).expect(201).await;
+        robin.get(&format!("projects/{project}/tasks")).expect(200).await;
+        expect_held_back(robin.get(&format!("projects/{project}/tasks"))).await;
+    }
+    let shown_to = async |reader: &Person| reader.get(&robin.profile()).expect(200).await["held_back_in"].clone();
+    assert_eq!(shown_to(&ada).await, json!([site, vault]));
+    assert_eq!(shown_to(&bo).await, json!([site]));
+    app.clock.advance(HOUR + MINUTE);
+    assert_eq!(shown_to(&ada).await, json!([vault]));
 }

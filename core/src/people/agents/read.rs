@@ -1,7 +1,7 @@
 //! Reading agents.
 
 use muster_model::agents::{Agent, HeldTask};
-use muster_model::ids::MemberId;
+use muster_model::ids::{MemberId, ProjectId};
 use muster_model::policy::agents;
 use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
@@ -78,6 +78,13 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
         .then("ORDER BY t.updated_at DESC")
         .rows(db)
         .await?;
+    let held_back: Vec<(MemberId, ProjectId)> =
+        sql!("SELECT DISTINCT h.member_id, r.project_id FROM held_back h JOIN rate_limits r ON r.id = h.rule_id")
+            .with_list("WHERE h.member_id IN", &ids)
+            .with_list("AND r.project_id IN", &readable)
+            .with("AND h.until > ? ORDER BY r.project_id", actor.facts.now)
+            .all(db)
+            .await?;
 
     let agent = |record: MemberRecord| {
         let sponsor_active =
@@ -94,6 +101,7 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
             project_id: row.get::<Option<_>>("project_id")?.filter(|project_id| readable.contains(project_id)),
             last_seen_at: row.get("last_seen_at")?,
             held_back_until: row.get::<Option<_>>("held_back_until")?.filter(|end| actor.facts.now < *end),
+            held_back_in: held_back.iter().filter(|(id, _)| *id == member.id).map(|(_, at)| at.clone()).collect(),
             current_task: task.map(held_task).transpose()?,
             token: None,
             token_id: None,

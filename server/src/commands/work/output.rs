@@ -22,7 +22,7 @@ pub(super) struct Output {
 impl Output {
     pub fn push(&mut self, bytes: &[u8]) {
         // The parser skips a character if it is given one together with the rest of a character that was cut.
-        let (first, rest) = bytes.split_at(bytes.len().min(3));
+        let (first, rest) = bytes.split_at(bytes.iter().take_while(|byte| matches!(byte, 0x80..=0xBF)).count());
         for part in first.chunks(1).chain([rest]) {
             self.parser.advance(&mut self.screen, part);
         }

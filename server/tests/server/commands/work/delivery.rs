@@ -177,3 +177,16 @@ async fn a_worker_that_cannot_save_a_result_says_so_and_sends_it() {
     assert!(log.contains("MUSTER_STATE_DIR"), "{log}");
     assert_eq!(station.outcome(&task).await, ("review".into(), "Painted".into()));
 }
+
+#[tokio::test]
+async fn others_comments_while_the_command_runs_spend_none_of_the_agents_rate_limit() {
+    let mut underway = Underway::new().await;
+    let ada = &underway.station.ada;
+    ada.post("projects/site/rate-limits", json!({ "requests": 1, "per_seconds": 3600 })).expect(201).await;
+    ada.comment_on(&underway.task, "How is it going?").expect(201).await;
+    // An edit is news that the worker checks, so once it has, it has heard of the comment too.
+    ada.patch(&task_path(&underway.task), json!({ "title": "Paint it" })).expect(200).await;
+    underway.proxy.sees("/renew").await;
+    underway.finish().await;
+    underway.worker.says("#1 is now: In review.").await;
+}

@@ -17,7 +17,10 @@ use crate::hosting::installation::Installation;
 use crate::hosting::{LIVE, TASKS, eventually, reserve_port};
 use crate::support::Person;
 
-/// In session mode, and otherwise as it is packaged. Its certificate is for 127.0.0.1, from the authority in `root.pem`.
+/// What PgBouncer's usual `DISCARD ALL` does, in a form after which the test's schema can be chosen again.
+const RESET: &str = "CLOSE ALL; RESET ALL; DEALLOCATE ALL; UNLISTEN *; SELECT pg_advisory_unlock_all(); DISCARD TEMP";
+
+/// In session mode. Its certificate is for 127.0.0.1, from the authority in `root.pem`.
 struct Pooler {
     url: String,
     folder: TempDir,
@@ -47,6 +50,7 @@ listen_addr = 127.0.0.1
 listen_port = {port}
 unix_socket_dir =
 pool_mode = session
+server_reset_query = {RESET}; SET search_path = {schema}
 auth_type = trust
 auth_file = {at}/users
 client_tls_sslmode = allow
