@@ -50,10 +50,10 @@ test("a trigger shows its last delivery, also one that made no task", async ({ a
   await visit(page, trail.path("/automation"));
   const deliver = () => sender.post(url, { data: {}, headers: { "x-webhook-secret": secret, "idempotency-key": "one" } });
 
-  await deliver();
+  await expect(await deliver()).toBeOK();
   await expect(rowsOf(page, "Triggers").locator(".grow")).toContainText("Task created", { timeout: 10_000 });
 
-  await deliver();
+  await expect(await deliver()).toBeOK();
   await page.clock.fastForward(30_000);
   await expect(page.locator(".deliveries li")).toHaveCount(2);
 });

@@ -28,6 +28,7 @@ test("an open menu follows a change to its member, and keeps the focus", async (
   await acme.change(bo, { status: "suspended" });
 
   await expect(page.getByRole("menuitem", { name: "Restore" })).toBeFocused();
+  await expect(page.getByRole("menuitem", { name: "Restore" })).toBeEnabled();
   await page.keyboard.press("Enter");
   await expect(page.getByText("Bo has access again.")).toBeVisible();
 });

@@ -57,7 +57,7 @@ async fn load_automations(
 #[component]
 pub fn AutomationPage() -> impl IntoView {
     let (project, query) = (project_param(), Query::current());
-    // A run or a delivery shows as the task that it creates. One that creates none has no event.
+    // A delivery that creates no task has no event.
     let load = move || {
         follow_the_clock();
         load_automations(project.clone(), query.get(SCHEDULES), query.get(TRIGGERS))

@@ -70,7 +70,8 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
         (Dialogs::current(), Toaster::current(), Memo::new(move |_| item.read().0.clone()));
     let names = move || (here.id(), trigger.read_untracked().id.to_string());
     let summary = move || {
-        let Trigger { name, url, author, paused_reason, .. } = trigger.get();
+        // A view that reads a memo, and then the one from which that is made, misses changes to the second alone.
+        let (Trigger { name, url, author, paused_reason, .. }, deliveries) = item.get();
         view! {
             {heading(name, paused_reason)}
             <small>
@@ -79,9 +80,7 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
                 {author.display_name}
             </small>
             <small>
-                {item
-                    .get()
-                    .1
+                {deliveries
                     .into_iter()
                     .next()
                     .map_or_else(
