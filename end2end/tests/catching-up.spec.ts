@@ -58,6 +58,17 @@ test("a trigger shows its last delivery, also one that made no task", async ({ a
   await expect(page.locator(".deliveries li")).toHaveCount(2);
 });
 
+test("a load that fails is repeated, though no further event comes", async ({ acme, trail, watchdog }) => {
+  watchdog.allowOutage();
+  await trail.addTask("Sand");
+  const page = await acme.owner.open(trail.path());
+  await page.route("**/fn/tasks/board", (route) => route.abort("connectionreset"), { times: 1 });
+
+  await trail.addTask("Paint");
+
+  await expect(cards(page, "To do")).toHaveText(["Sand", "Paint"]);
+});
+
 test("a search that fails says so, and answers once it can", async ({ acme, trail, watchdog }) => {
   watchdog.allowOutage();
   await trail.addTask("Paint");

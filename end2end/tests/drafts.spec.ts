@@ -61,6 +61,21 @@ test("what is typed during a slow send stays, and what was sent does not come ba
   await expect(comment).toHaveValue("Second");
 });
 
+test("what is typed into a dialog during a slow save is its next draft", async ({ acme, trail }) => {
+  const page = await acme.owner.open((await trail.addTask("Paint")).path);
+  const release = await holdBack(page, "**/fn/tasks/update");
+  await button(page, "Edit").click();
+  await submit(dialog(page), "Save task", { Title: "Varnish" });
+  await field(page, "Description").fill("Two coats");
+  release();
+  await arriveAt(page, "#1 Varnish");
+  await expect(dialog(page)).toBeHidden();
+
+  await button(page, "Edit").click();
+  await expect(field(page, "Description")).toHaveValue("Two coats");
+  await expect(page.locator(".conflict")).toBeHidden();
+});
+
 test("a draft of an edit shows what was saved over it meanwhile", async ({ acme, trail }) => {
   const goal = await trail.call<{ id: string }>("POST", "/goals", { title: "Open", description: "Soon" });
   await trail.call("POST", "/goals", { title: "Close", description: "Late" });

@@ -1,7 +1,7 @@
 // What someone decided later is not undone by a page that was opened earlier.
 
-import { overhear } from "../support/calls";
 import { expectAccessible } from "../support/accessibility";
+import { overhear } from "../support/calls";
 import { expect, test } from "../support/fixtures";
 import { button, choose, dialog, field, link, submit } from "../support/page";
 import { column, rowsOf } from "../support/project";
@@ -92,7 +92,7 @@ test("Assign does not take a task that was claimed meanwhile, until it has said 
   await bo.call("POST", `tasks/${task.id}/claim`);
 
   await submit(dialog(page), "Assign");
-  await expect(dialog(page)).toContainText("Bo is working on it. This takes it from them");
+  await expect(dialog(page)).toContainText("Bo is working on it. Any other choice takes it from them");
   expect(await task.call("GET")).toMatchObject({ assignee: { display_name: "Bo" } });
 
   await submit(dialog(page), "Assign");

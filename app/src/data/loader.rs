@@ -18,7 +18,7 @@ use super::payload::{self, Decode, Payload, Value};
 use super::refresh::{Fetch, Refresher};
 use super::replica::Replica;
 use super::rules::merge;
-use super::{Changes, Data, Edit, Outcome, Topic, Topics};
+use super::{Changes, Data, Edit, Outcome, Topic, Topics, is_passing};
 use crate::ui::{FailurePage, GONE, Loading};
 
 /// A page: `fetch` loads its data, and `view` shows it. Signals that `fetch` reads are followed, like `topics`.
@@ -177,8 +177,8 @@ impl Erased {
         }
         match result {
             Ok(_) => drop(self.failure.try_set(None)),
-            // An outage is no reason to take the page away. The socket says so, and reloads it afterwards.
-            Err(error) if has_value && error.code.status() >= 500 => {}
+            // An outage is no reason to take the page away. It is loaded again until that succeeds.
+            Err(error) if has_value && is_passing(&error) => {}
             Err(error) if has_value && error == Error::not_found() => {
                 drop(self.failure.try_set(Some(error.code.saying(GONE))))
             }

@@ -8,7 +8,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use serde::{Deserialize, Serialize};
 
-use super::{Drafts, Outcome};
+use super::{Drafts, Outcome, is_passing};
 use crate::ui::Choice;
 
 const RETRY: Duration = Duration::from_secs(3);
@@ -75,7 +75,7 @@ fn erased(
                 return ask_again.notify();
             }
             let failure = answer.as_ref().err().map(|failure| &failure.0);
-            if failure.is_some_and(|error| error.code.status() >= 429) {
+            if failure.is_some_and(is_passing) {
                 set_timeout(move || ask_again.notify(), RETRY);
             }
             lookup.failure.try_set(failure.map(|error| error.message.clone()));

@@ -25,7 +25,7 @@ pub use loader::{Loader, page};
 pub use lookup::{Found, lookup};
 pub use mutation::{Answer, Edit, Mutation};
 pub use once::once;
-pub use outcome::{Failure, Outcome};
+pub use outcome::{Failure, Outcome, is_passing};
 #[cfg(feature = "ssr")]
 pub use outcome::{Requester, requester};
 pub use preview::Preview;

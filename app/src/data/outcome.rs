@@ -18,6 +18,11 @@ impl From<Error> for Failure {
     }
 }
 
+/// Whether the same request may well succeed a little later.
+pub fn is_passing(error: &Error) -> bool {
+    error.code == ErrorCode::RateLimited || error.code.status() >= 500
+}
+
 impl FromServerFnError for Failure {
     type Encoder = JsonEncoding;
 

@@ -172,7 +172,7 @@ fn input_form(actions: TaskActions, task: Task, action: TaskAction) -> AnyView {
                 format!("{other} is working on it. This stops them, and tells them.")
             }
             (TaskStatus::InProgress, _) => {
-                format!("{other} is working on it. This takes it from them, and tells them.")
+                format!("{other} is working on it. Any other choice takes it from them, and tells them.")
             }
             _ => return Some(view! { <p class="notice">{format!("It is assigned to {other} now.")}</p> }.into_any()),
         };

@@ -7,7 +7,7 @@ use muster_model::{Error, ErrorCode};
 
 use super::{Icon, PageTitle, Symbol};
 use crate::address::{Query, redirect};
-use crate::data::Changes;
+use crate::data::{Changes, is_passing};
 
 const RETRY: Duration = Duration::from_secs(5);
 
@@ -33,7 +33,7 @@ pub fn FailurePage(error: Error) -> impl IntoView {
         response.set_status(status);
     }
 
-    if error.code == ErrorCode::Suspended || error.code.status() >= 500 {
+    if error.code == ErrorCode::Suspended || is_passing(&error) {
         keep_trying();
     }
 

@@ -89,6 +89,10 @@ impl Replica {
         self.needs_all |= !matches!(self.topics, Topics::Never);
     }
 
+    pub fn note_failure_may_have_passed(&mut self) {
+        self.needs_all |= self.has_failed;
+    }
+
     pub fn note_new_question(&mut self) {
         self.needs_all = true;
     }
