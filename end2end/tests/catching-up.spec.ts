@@ -48,7 +48,8 @@ test("a trigger shows its last delivery, also one that made no task", async ({ a
   const [page, sender] = [await acme.owner.newPage(), await clients.api()];
   await page.clock.install();
   await visit(page, trail.path("/automation"));
-  const deliver = () => sender.post(url, { data: {}, headers: { "x-webhook-secret": secret, "idempotency-key": "one" } });
+  const headers = { "x-webhook-secret": secret, "idempotency-key": "one" };
+  const deliver = () => sender.post(url, { data: {}, headers });
 
   await expect(await deliver()).toBeOK();
   await expect(rowsOf(page, "Triggers").locator(".grow")).toContainText("Task created", { timeout: 10_000 });

@@ -95,7 +95,7 @@ test("a draft of an edit shows what was saved over it meanwhile", async ({ acme,
 
 test("the next account in the tab finds no draft, and no password is kept", async ({ acme, trail, page }) => {
   const [task, bo] = [await trail.addTask("Paint"), await trail.admit("Bo", "editor")];
-  const stored = () => page.evaluate(() => JSON.stringify([Object.entries(sessionStorage), Object.entries(localStorage)]));
+  const stored = () => page.evaluate(() => JSON.stringify([sessionStorage, localStorage]));
   await signIn(page, acme.owner.email, PASSWORD);
   await visit(page, task.path);
   await field(page, "Add a comment").fill("Between us");

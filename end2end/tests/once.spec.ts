@@ -24,7 +24,8 @@ for (const [name, press] of [
   });
 
   test(`a second ${name} on Run now makes no second task`, async ({ acme, trail }) => {
-    await trail.call("POST", "/schedules", { name: "Round", cron: "0 9 1 1 *", timezone: "UTC", task: { title: "Go" } });
+    const schedule = { name: "Round", cron: "0 9 1 1 *", timezone: "UTC", task: { title: "Go" } };
+    await trail.call("POST", "/schedules", schedule);
     const page = await acme.owner.open(trail.path("/automation"));
     const calls = countCalls(page, acme);
 

@@ -25,7 +25,8 @@ test("a conflict over knowledge shows both texts, and keeps their other changes"
 
   await submit(dialog(page), "Save entry");
   await expect(dialog(page)).toBeHidden();
-  expect(await trail.call("GET", "/knowledge/guide")).toMatchObject({ title: "Handbook", content: "Mine", public: false });
+  const entry = await trail.call("GET", "/knowledge/guide");
+  expect(entry).toMatchObject({ title: "Handbook", content: "Mine", public: false });
 });
 
 test("an untouched form follows a change, and then sends only its own", async ({ acme, trail }) => {
@@ -58,7 +59,8 @@ test("a schedule keeps a colleague's change to another part of its task", async 
   await submit(dialog(page), "Save schedule");
 
   await expect(dialog(page)).toBeHidden();
-  expect(await trail.call("GET", `/schedules/${id}`)).toMatchObject({ ...theirs, task: { ...theirs.task, title: "Walk" } });
+  const saved = await trail.call("GET", `/schedules/${id}`);
+  expect(saved).toMatchObject({ ...theirs, task: { ...theirs.task, title: "Walk" } });
 });
 
 test("a task keeps a colleague's label, and a renamed one does not come back", async ({ acme, trail }) => {
@@ -98,7 +100,8 @@ test("Assign does not take a task that was claimed meanwhile, until it has said 
   await submit(dialog(page), "Assign");
   await expect(dialog(page)).toBeHidden();
   expect(await task.call("GET")).toMatchObject({ assignee: { display_name: "Ada" } });
-  await expect((await bo.open(acme.path("inbox"))).getByRole("main")).toContainText(/Ada.*took a task from you in Trail/);
+  const inbox = await bo.open(acme.path("inbox"));
+  await expect(inbox.getByRole("main")).toContainText(/Ada.*took a task from you in Trail/);
 });
 
 test("Purge spares a task that came after the question, though the count is the same", async ({ acme, trail }) => {
