@@ -9,8 +9,9 @@ use muster_model::{Keyed, Page};
 use crate::address::{Query, project_param};
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::roles::role_name;
-use crate::ui::{Avatar, Byline, PageHeader, Pager, Time, rows};
+use crate::roles::project_role_name;
+use crate::ui::{Avatar, Byline, Icon, PageHeader, Pager, Symbol, Time, rows};
+use muster_model::members::MemberName;
 
 #[server(prefix = "/fn", endpoint = "projects/activity", protocol = Call)]
 async fn load_activity(project: String, cursor: Option<String>) -> Outcome<Page<Activity>> {
@@ -43,14 +44,11 @@ pub fn Feed(entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -
         let target = if of_one_task { Some("this task".into_any()) } else { target(frame, &entry) };
         view! {
             <li>
-                <Avatar name=entry.actor.display_name.clone() kind=entry.actor.kind small=true />
+                {face(&entry.action, &entry.actor)}
                 <span class="grow">
-                    <Byline member=entry.actor.clone() />
-                    {sentence(&entry.action, target)}
-                    " "
+                    {deed(&entry.action, entry.actor.clone(), target)} " "
                     <span class="muted">{summary_of_changes(&entry)}</span>
-                </span>
-                <span class="muted when">
+                </span> <span class="muted when">
                     <Time at=entry.at />
                 </span>
             </li>
@@ -58,6 +56,43 @@ pub fn Feed(entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -
         .into_any()
     };
     view! { <ol class="feed">{rows(move || entries.get(), |entry| entry.seq.to_string(), row)}</ol> }
+}
+
+/// What retention deleted, if that is the action. Its entries bear the name of whoever set it, perhaps long ago.
+fn deleted_by_retention(action: &str) -> Option<&'static str> {
+    match Action::from_key(action)? {
+        Action::AuditPruned => Some("the oldest audit entries"),
+        Action::TaskPruned => Some("old finished tasks"),
+        _ => None,
+    }
+}
+
+pub fn face(action: &str, actor: &MemberName) -> AnyView {
+    match deleted_by_retention(action) {
+        Some(_) => view! {
+            <span class="by-retention">
+                <Icon symbol=Symbol::CLOCK />
+            </span>
+        }
+        .into_any(),
+        None => view! { <Avatar name=actor.display_name.clone() kind=actor.kind small=true /> }.into_any(),
+    }
+}
+
+/// Who did what.
+pub fn deed(action: &str, actor: MemberName, target: Option<AnyView>) -> AnyView {
+    match deleted_by_retention(action) {
+        Some(what) => view! {
+            <strong>"Retention"</strong>
+            {format!(" deleted {what}")}
+        }
+        .into_any(),
+        None => view! {
+            <Byline member=actor />
+            {sentence(action, target)}
+        }
+        .into_any(),
+    }
 }
 
 /// What an action says after its actor's name, with `target` in its place. The log holds no goal's title, so there
@@ -104,7 +139,7 @@ fn summary_of_changes(entry: &Activity) -> String {
     let names_a_member = [Action::TaskAssigned.key(), Action::TaskHandedOff.key()].contains(&entry.action.as_str());
     let describe = |(field, Change { to, .. }): (&String, &Change)| match (field.as_str(), to.as_deref()) {
         ("assignee", to) if names_a_member => Some(format!("to {}", to.unwrap_or("nobody"))),
-        ("project_role", Some(role)) if role != "none" => Some(format!("as {}", role_name(role))),
+        ("project_role", Some(role)) if role != "none" => Some(format!("as {}", project_role_name(role))),
         ("status", Some(status)) if is_an_edit => {
             TaskStatus::from_key(status).map(|status| format!("moved to {}", status.label()))
         }

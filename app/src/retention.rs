@@ -3,8 +3,9 @@
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Call, Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome, Saved};
 use crate::ui::{Confirmation, Dialogs, Field, Form, Section, Submit, Toaster, counted};
+use muster_model::ErrorCode;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -27,21 +28,29 @@ async fn count_older(kept: Kept, days: i64) -> Outcome<i64> {
 }
 
 #[server(prefix = "/fn", endpoint = "retention/save", protocol = Call)]
-async fn save_retention(kept: Kept, days: Option<i64>) -> Outcome<()> {
+async fn save_retention(kept: Kept, days: Option<i64>, version: Option<i64>) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
-    let change = muster_model::projects::ProjectChange { retention_days: Some(days), ..Default::default() };
+    let change = muster_model::projects::ProjectChange { retention_days: Some(days), version, ..Default::default() };
     match kept {
         Kept::FinishedTasks(project) => _ = muster.update_project(&caller, &project, change).await?,
         Kept::AuditLog(ws) => {
-            _ = muster.set_audit_retention(&caller, &ws, muster_model::retention::Retention { days }).await?
+            _ = muster
+                .change_audit_retention(&caller, &ws, muster_model::retention::NewRetention { days, version })
+                .await?
         }
     }
     Ok(())
 }
 
+/// `saved` holds the present number of days, and its version.
 #[component]
-pub fn RetentionForm(kept: Kept, #[prop(optional_no_strip)] days: Option<i64>) -> impl IntoView {
-    let (form, dialogs, toaster) = (FormState::new("retention"), Dialogs::current(), Toaster::current());
+pub fn RetentionForm(kept: Kept, saved: Memo<(Option<i64>, i64)>) -> impl IntoView {
+    let (Kept::FinishedTasks(id) | Kept::AuditLog(id)) = &kept;
+    let as_typed = |days: Option<i64>| days.map(|days| days.to_string()).unwrap_or_default();
+    let form = FormState::new("retention").editing(id.clone(), move || {
+        saved.try_get().map(|(days, version)| Saved::at(version).text("days", &as_typed(days)))
+    });
+    let (dialogs, toaster) = (Dialogs::current(), Toaster::current());
     let (title, lead, one, many) = match kept {
         Kept::FinishedTasks(_) => (
             "Retention",
@@ -57,11 +66,11 @@ pub fn RetentionForm(kept: Kept, #[prop(optional_no_strip)] days: Option<i64>) -
         ),
     };
     let submit = move |fields: Fields| {
-        let (kept, days) = (kept.clone(), fields.number("days"));
+        let (kept, days, version) = (kept.clone(), fields.number("days"), form.version());
         let Some(count_from) = days else {
-            return form.send(save_retention(kept, None), move |()| toaster.say("Everything is kept."));
+            return form.send(save_retention(kept, None, version), move |()| toaster.say("Everything is kept."));
         };
-        form.send(count_older(kept.clone(), count_from), move |count| {
+        form.try_out(count_older(kept.clone(), count_from), move |count| {
             let consequences = match count {
                 0 => {
                     "None is that old yet. Each is deleted when it reaches that age, which cannot be undone.".to_owned()
@@ -76,10 +85,21 @@ pub fn RetentionForm(kept: Kept, #[prop(optional_no_strip)] days: Option<i64>) -
                 consequences,
                 "Save retention",
             );
-            dialogs.confirm(
-                question,
-                toaster.saying("The retention is saved.".to_owned(), move || save_retention(kept.clone(), days)),
-            );
+            dialogs.confirm(question, move || {
+                let request = save_retention(kept.clone(), days, version);
+                async move {
+                    match request.await {
+                        Ok(()) => {
+                            form.note_saved();
+                            toaster.say("The retention is saved.");
+                        }
+                        // The dialog closes, and the form shows both sides.
+                        Err(failure) if failure.0.code == ErrorCode::StaleVersion => form.note_refused(failure.0),
+                        Err(failure) => return Err(failure),
+                    }
+                    Ok(())
+                }
+            });
         });
     };
     view! {
@@ -91,7 +111,7 @@ pub fn RetentionForm(kept: Kept, #[prop(optional_no_strip)] days: Option<i64>) -
                     label="Days to keep"
                     kind="number"
                     optional=true
-                    value=days.map(|days| days.to_string()).unwrap_or_default()
+                    value=as_typed(saved.get_untracked().0)
                     hint="Leave it empty to keep them for ever."
                 />
                 <Submit form label="Set retention" tone="" />

@@ -28,6 +28,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("signup") view=parts::SignUpPage />
                 <Route path=path!("setup/:token") view=parts::SetupPage />
                 <Route path=path!("reset/:token") view=parts::ResetPage />
+                <Route path=path!("password-set") view=parts::PasswordSetPage />
                 <Route path=path!("forgot") view=parts::ForgotPage />
                 <Route path=path!("verify/:token") view=parts::VerifyPage />
                 <Route path=path!("join/:token") view=parts::JoinPage />

@@ -68,13 +68,14 @@ test("a suspended member's open tab is cut off until they are restored", async (
   await expect(memberNames(bo)).toHaveText(["Ada", "Bo"]);
 });
 
-test("the last owner is told why they cannot step down", async ({ acme, watchdog }) => {
-  watchdog.allowRefusal(422, "/fn/members/update");
+test("the last owner is told beforehand why they can neither step down nor leave", async ({ acme }) => {
   const page = await acme.owner.open(acme.path("members"));
 
-  await choose(page, "Role of Ada", "Admin");
-  await submit(dialog(page), "Change role");
-
-  await expect(dialog(page).getByRole("alert")).toContainText("must keep an active owner");
+  for (const [menu, item] of Object.entries({ "Role of Ada": "Admin", "Actions for Ada": "Leave workspace" })) {
+    await choose(page, menu, item);
+    await expect(dialog(page)).toContainText("must keep an active owner");
+    await expect(dialog(page).getByRole("button")).toHaveText(["Close", ""]);
+    await page.keyboard.press("Escape");
+  }
   expect(await acme.roles()).toEqual({ Ada: "owner" });
 });

@@ -1,7 +1,7 @@
 import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibility";
 import { addScout, readSnippet, takeToken, WAYS_IN } from "../support/agents";
 import { expect, test } from "../support/fixtures";
-import { arriveAt, button, dialog, submit } from "../support/page";
+import { arriveAt, button, dialog, field, submit } from "../support/page";
 import { cards } from "../support/project";
 import type { Clients } from "../support/workspace";
 
@@ -25,6 +25,8 @@ test("a new worker claims a task under its own name, and stopping it frees the t
   await page.getByRole("link", { name: /Scout/ }).click();
   await expect(page.getByRole("region", { name: "Recent actions and refusals" })).toContainText("claimed #1");
   await button(page, "Suspend").click();
+  await expect(dialog(page).locator("li")).toContainText(["Draw the map"]);
+  await submit(dialog(page), "Suspend agent");
   await expect(cards(board, "To do")).toHaveText(["Draw the map"]);
   expect(await statusOf(clients, token)).toBe(403);
 });
@@ -67,4 +69,16 @@ test("the token dialog is accessible with each snippet, and its curl line runs a
 
   await expect.poll(() => curl).toMatchObject({ exitCode: 0 });
   expect(JSON.parse(curl.stdout)).toMatchObject({ display_name: "Scout", sponsor_name: "Ada" });
+});
+
+test("a token for a project's agent is offered that project only, and warns when it could not read", async ({ acme, trail }) => {
+  await acme.call("POST", "/projects", { name: "Harbour" });
+  const { id } = await trail.call<{ id: string }>("POST", "/agents", { display_name: "Scout" });
+  const page = await acme.owner.open(acme.path(`agents/${id}`));
+
+  await button(page, "New token").click();
+  await expect(field(dialog(page), "Project").locator("option")).toHaveText(["Trail"]);
+  await dialog(page).getByText("Limit it to certain permissions").click();
+  await field(dialog(page), "Claim and release tasks").check();
+  await expect(dialog(page).getByText("this token cannot read the tasks")).toBeVisible();
 });

@@ -40,6 +40,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
   "a person's own pages": {
     pages: {
       "/verify/:token": { title: "Verify your address" },
+      "/password-set": { title: "Your password is set" },
       "/account": { title: "Your account" },
       "/workspaces": { title: "Your workspaces" },
       "/w/:ws": { title: "My work", menus: ["Workspace:", "Account"] },
@@ -131,6 +132,7 @@ const test = base.extend<{ addressOf: (route: string) => Promise<string> }>({
       "/setup/:token": () => server.issueLink("bootstrap"),
       "/reset/:token": () => server.issueLink("reset-password", acme.owner.email),
       "/join/:token": () => invitation,
+      "/password-set": () => "/password-set?tokens=2&invitations=1",
     };
     const values: Record<string, string> = {
       ":ws": acme.slug,

@@ -2,7 +2,7 @@ import type { Page } from "@playwright/test";
 
 import { expect, test } from "../support/fixtures";
 import { memberNames } from "../support/members";
-import { arriveAt, button, choose, dialog, field, forbidReload, link, visit } from "../support/page";
+import { arriveAt, button, dialog, field, forbidReload, link, visit } from "../support/page";
 
 /** A name that tries to break out of the title, of an attribute and of the script that carries the page's data. */
 const hostile = (word: string) => `${word}</title></script>"'><img src=x onerror=alert(1)>&amp;<!--<script>`;
@@ -52,7 +52,8 @@ test("hostile names stay text after navigating in the browser", async ({ acme })
   await expect(page.locator("summary").first()).toContainText(MEMBER);
   await goTo("Members");
   await expect(memberNames(page)).toHaveText([MEMBER]);
-  await choose(page, `Actions for ${MEMBER}`, "Leave workspace");
-  await expect(dialog(page).getByRole("heading")).toHaveText(`Leave ${WORKSPACE}?`);
+  await goTo("Settings");
+  await page.getByRole("button", { name: "Delete workspace" }).click();
+  await expect(dialog(page).getByRole("heading")).toHaveText(`Delete ${WORKSPACE}?`);
   await expectNoReload();
 });

@@ -1,7 +1,7 @@
 import { LAN_HOST } from "../playwright.config";
 import { expect, test } from "../support/fixtures";
 import { invitationLink, invitationRows, invite, memberSearch } from "../support/members";
-import { arriveAt, button, dialog, expectError, field, link, signIn, submit } from "../support/page";
+import { arriveAt, button, dialog, expectError, field, holdBack, link, signIn, submit, toast, visit } from "../support/page";
 import { PASSWORD, Workspace } from "../support/workspace";
 
 test("someone signed in to the wrong account switches, signs in and lands where they were invited", async ({
@@ -89,4 +89,89 @@ test("over plain HTTP on a LAN, signing in works and the copy button copies", as
   await button(page, "Done").click();
   await memberSearch(page).press("ControlOrMeta+V");
   await expect(memberSearch(page)).toHaveValue(invitation);
+});
+
+test("pending invitations are searched, and those found are revoked together", async ({ acme }) => {
+  for (const name of ["Temp1", "Temp2", "Bo"]) await acme.invite({ email: acme.addressOf(name) });
+  const page = await acme.owner.open(acme.path("members"));
+
+  await memberSearch(page).fill("temp");
+  await expect(invitationRows(page)).toHaveCount(2);
+  await field(page, "Select these invitations").check();
+  await button(page, "Revoke selected…").click();
+  await submit(dialog(page), "Revoke");
+
+  await expect(toast(page)).toHaveText("Revoked 2 invitations.");
+  expect(await acme.call("GET", "/invitations")).toMatchObject({ items: [{ email: acme.addressOf("Bo") }] });
+});
+
+test("a role that can only invite does so, and is told why roles are missing", async ({ acme }) => {
+  await acme.call("POST", "/roles", { name: "Greeter", permissions: ["member:invite"] });
+  const page = await (await acme.admit("Bo", "greeter")).open(acme.path("members"));
+
+  await button(page, "Invite").click();
+  await expect(dialog(page)).toContainText("allows more than you hold: Owner, Admin, Member, Viewer, Guest.");
+  await submit(dialog(page), "Create invitation", { Email: acme.addressOf("Cy") });
+  await button(page, "Done").click();
+
+  await expect(invitationRows(page)).toContainText(["Greeter"]);
+});
+
+const SENDING_A_LIST = /invitations\/bulk.*dry_run=false/;
+
+test("a list whose answer was lost is sent again, and still gives its links", async ({ acme, watchdog }) => {
+  watchdog.allowOutage();
+  const page = await acme.owner.open(acme.path("members"));
+  await page.route(SENDING_A_LIST, (route) => route.fetch().then(() => route.abort("connectionreset")), { times: 1 });
+  await button(page, "Invite from a list").click();
+  await submit(dialog(page), "Preview", { "Or paste addresses": acme.addressOf("Bo") });
+
+  await submit(dialog(page), "Invite 1 person");
+  await expect(dialog(page)).toContainText("They may have been invited");
+  await expect(button(page, "Back")).toHaveCount(0);
+  await submit(dialog(page), "Invite 1 person");
+
+  await expect(dialog(page)).toContainText("1 of 1 were invited");
+  await expect(link(page, "Download the result")).toHaveAttribute("href", /%2Fjoin%2F/);
+  await expect(invitationRows(page)).toHaveCount(1);
+});
+
+test("leaving the dialog while a list is on its way does not lose its links", async ({ acme }) => {
+  const page = await acme.owner.open(acme.path("members"));
+  await button(page, "Invite from a list").click();
+  await submit(dialog(page), "Preview", { "Or paste addresses": acme.addressOf("Bo") });
+  await expect(dialog(page)).toContainText("Nothing has been sent yet");
+  const release = await holdBack(page, "**/invitations/bulk*");
+
+  await submit(dialog(page), "Invite 1 person");
+  await expect(button(page, "Back")).toHaveCount(0);
+  await page.keyboard.press("Escape");
+  await expect(dialog(page)).toBeHidden();
+  release();
+
+  await expect(link(page, "Download the result")).toHaveAttribute("href", /%2Fjoin%2F/);
+});
+
+test("a forgotten password on the way to an invitation leads back to it", async ({ acme, server, clients, page }) => {
+  const { owner: bo } = await Workspace.create(server, clients, "Bo");
+  const invitation = await acme.invite({ email: bo.email });
+  await visit(page, invitation);
+  await link(page, "Sign in to accept").click();
+  await link(page, "Forgot your password?").click();
+  await arriveAt(page, "Forgot your password?");
+
+  await visit(page, await server.issueLink("reset-password", bo.email));
+  await submit(page, "Set password", { "New password": `another ${PASSWORD}` });
+
+  await expect(page).toHaveURL(invitation);
+  await expect(button(page, "Accept invitation")).toBeVisible();
+});
+
+test("without JavaScript no dead button is offered, and the page says why", async ({ acme }) => {
+  const page = await acme.owner.newPage({ javaScriptEnabled: false });
+  await page.goto(acme.path("members"));
+
+  await expect(page.getByText("JavaScript is off")).toBeVisible();
+  await expect(button(page, "Invite")).toHaveCount(0);
+  await expect(button(page, "Account")).toBeVisible();
 });

@@ -129,6 +129,7 @@ test("a page that is being left asks for nothing more, however long the next one
   const page = await (await acme.admit("Bo")).open(acme.path("settings"));
   await page.route("**/workspaces", (route) => sleep(500).then(() => route.continue()));
   await button(page, "Leave workspace").click();
+  await expect(dialog(page)).toBeVisible();
   const calls = overhear(page);
 
   await submit(dialog(page), "Leave workspace");

@@ -58,7 +58,7 @@ test("a project is hidden from visitors until its owner makes it public", async 
 
   const ada = await acme.owner.open(trail.path("/settings"));
   await ada.getByRole("checkbox", { name: /^Public/ }).check();
-  await button(ada, "Save visibility").click();
+  await button(ada, "Save").click();
   await expect(toast(ada)).toHaveText("The settings are saved.");
 
   await page.reload();

@@ -48,6 +48,8 @@ test("a team gives a private project and takes it away, live, and the access pag
   await ada.getByRole("link", { name: LONG_NAME }).click();
   await arriveAt(ada, LONG_NAME);
   await button(ada, "Take off").click();
+  await expect(dialog(ada).locator("li")).toContainText(["Bo"]);
+  await submit(dialog(ada), "Take off the team");
   await expect(bosVault).toBeHidden();
   await expectNoReload();
 });

@@ -58,12 +58,14 @@ test("deleting a workspace takes its address typed out, and ends it for everyone
   const ada = await acme.owner.open(acme.path("settings"));
 
   await button(ada, "Delete workspace").click();
+  await expect(dialog(ada)).toContainText("It is the only workspace that you own");
   await submit(dialog(ada), "Delete workspace", { Confirmation: "yes" });
   await expectError(field(ada, "Confirmation"), /exactly/);
   expect(await acme.roles()).toEqual({ Ada: "owner", Bo: "member" });
 
   await submit(dialog(ada), "Delete workspace", { Confirmation: acme.slug });
   await arriveAt(ada, "Your workspaces");
+  await expect(ada.getByText("muster bootstrap")).toBeVisible();
   await expect(link(ada, acme.name)).toHaveCount(0);
   await expect(heading(bo)).toHaveText("You no longer have access");
 });

@@ -37,6 +37,8 @@ pub struct Member {
     pub status: MemberStatus,
     pub sponsor_id: Option<MemberId>,
     pub sponsor_name: Option<String>,
+    /// For an agent. Unless its sponsor is active it has no access, whatever its own status.
+    pub sponsor_status: Option<MemberStatus>,
     pub expires_at: Option<Timestamp>,
     pub joined_at: Timestamp,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.

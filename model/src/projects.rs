@@ -107,6 +107,8 @@ pub struct ProjectMember {
     pub email: Option<String>,
     pub status: MemberStatus,
     pub sponsor_name: Option<String>,
+    /// For an agent. Unless its sponsor is active it has no access, whatever its own status.
+    pub sponsor_status: Option<MemberStatus>,
     /// The highest project role whose every permission they hold.
     pub role: ProjectRole,
     /// The role given to them in this project, if any.

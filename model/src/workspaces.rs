@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::accounts::Me;
-use crate::ids::{MemberId, WorkspaceId};
+use crate::ids::{MemberId, ProjectId, WorkspaceId};
 use crate::members::{Member, MemberStatus};
 use crate::projects::Project;
 use crate::roles::Role;
@@ -57,10 +57,21 @@ pub struct FrameContents {
     #[serde(rename = "seat")]
     pub own: OwnMembership,
     pub me: Me,
-    /// The projects that the reader may read.
+    /// The first of the projects that the reader may read, by name.
     pub projects: Vec<Project>,
+    /// The rest of them. Every page carries this, so it holds only what a link needs.
+    #[serde(default)]
+    pub further_projects: Vec<(ProjectId, String, String)>,
     /// The items in the reader's inbox about those projects.
     pub unread: i64,
+}
+
+impl FrameContents {
+    /// The id, slug and name of every project that the reader may read.
+    pub fn project_names(&self) -> impl Iterator<Item = (&ProjectId, &str, &str)> {
+        let first = self.projects.iter().map(|project| (&project.id, project.slug.as_str(), project.name.as_str()));
+        first.chain(self.further_projects.iter().map(|(id, slug, name)| (id, slug.as_str(), name.as_str())))
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

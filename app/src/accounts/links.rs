@@ -1,9 +1,9 @@
-//! The pages behind the host's one-time links: first run, and password reset.
+//! The page behind the host's link for a first run.
 
 use leptos::prelude::*;
-use muster_model::accounts::{PasswordReset, Secret, Setup};
+use muster_model::accounts::{Secret, Setup};
 
-use super::{NewAccountFields, NewPasswordField};
+use super::NewAccountFields;
 use crate::address::param;
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
@@ -21,19 +21,6 @@ async fn check_setup_link(token: Secret) -> Outcome<Option<String>> {
 async fn set_up(input: Setup) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(format!("/w/{}", muster.set_up(&caller, input).await?.slug))
-}
-
-#[server(prefix = "/fn", endpoint = "accounts/check_reset_link", protocol = Call)]
-async fn check_reset_link(token: Secret) -> Outcome<String> {
-    let (muster, caller) = crate::data::requester()?;
-    Ok(muster.check_reset_link(&caller, &token).await?)
-}
-
-#[server(prefix = "/fn", endpoint = "forms/reset_password", protocol = Call)]
-async fn reset_password(input: PasswordReset) -> Outcome<String> {
-    let (muster, caller) = crate::data::requester()?;
-    muster.reset_password(&caller, input).await?;
-    Ok("/".to_owned())
 }
 
 #[component]
@@ -63,24 +50,4 @@ pub fn SetupPage() -> impl IntoView {
         .into_any()
     };
     view! { <Lobby>{page(Topics::Never, move || check_setup_link(token.get().into()), content)}</Lobby> }
-}
-
-#[component]
-pub fn ResetPage() -> impl IntoView {
-    let token = param("token");
-    let content = move |email: Data<String>| {
-        let form = FormState::new("reset_password");
-        view! {
-            <PageHeader
-                title="Set a new password"
-                lead=move || format!("For {}. This ends all its sign-ins.", email.get())
-            />
-            <PlainForm form arguments=vec![("token", token.get_untracked())]>
-                <NewPasswordField form name="password" label="New password" />
-                <Submit form label="Set password" plain=true />
-            </PlainForm>
-        }
-        .into_any()
-    };
-    view! { <Lobby>{page(Topics::Never, move || check_reset_link(token.get().into()), content)}</Lobby> }
 }

@@ -4,15 +4,16 @@ use leptos::prelude::*;
 use muster_model::accounts::{Forgotten, Lobby as LobbyState, MailedLink};
 
 use super::load_lobby;
-use crate::address::{Query, param, redirect};
+use crate::address::{Query, param, redirect, with_next};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::ui::{Button, Field, Lobby, PageHeader, PlainForm, Submit, Toaster};
 
 #[server(prefix = "/fn", endpoint = "forms/forgot_password", protocol = Call)]
-async fn forgot_password(input: Forgotten) -> Outcome<String> {
+async fn forgot_password(input: Forgotten, next: Option<String>) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     muster.request_password_reset(&caller, input).await?;
-    Ok("/forgot?sent=1".to_owned())
+    let page = with_next("/forgot", next.as_deref());
+    Ok(format!("{page}{}sent=1", if page.contains('?') { '&' } else { '?' }))
 }
 
 #[server(prefix = "/fn", endpoint = "forms/verify_address", protocol = Call)]
@@ -32,7 +33,10 @@ async fn request_verification() -> Outcome<()> {
 pub fn ForgotPage() -> impl IntoView {
     let query = Query::current();
     let content = move |lobby: Data<LobbyState>| {
-        let form = FormState::new("forgot_password");
+        let (form, next) = (FormState::new("forgot_password"), untrack(|| query.get("next")));
+        #[cfg(feature = "ssr")]
+        next.as_deref().inspect(|next| super::way_back::remember(next));
+        let back = with_next("/login", next.as_deref());
         let main = if !lobby.peek().has_mail {
             view! {
                 <p>
@@ -50,7 +54,7 @@ pub fn ForgotPage() -> impl IntoView {
             .into_any()
         } else {
             view! {
-                <PlainForm form>
+                <PlainForm form arguments=next.into_iter().map(|next| ("_next", next)).collect()>
                     <Field form name="email" label="Email" kind="email" autocomplete="username" autofocus=true />
                     <Submit form label="Mail me a link" plain=true />
                 </PlainForm>
@@ -61,7 +65,7 @@ pub fn ForgotPage() -> impl IntoView {
             <PageHeader title="Forgot your password?" />
             {main}
             <p class="aside">
-                <a href="/login">"Back to sign-in"</a>
+                <a href=back>"Back to sign-in"</a>
             </p>
         }
         .into_any()

@@ -3,15 +3,19 @@
 mod links;
 mod mailed;
 mod profile;
+mod reset;
 mod sessions;
 mod sign_in;
+#[cfg(feature = "ssr")]
+mod way_back;
 
 use leptos::prelude::*;
-pub use links::{ResetPage, SetupPage};
+pub use links::SetupPage;
 pub use mailed::{ForgotPage, VerifyPage};
 use muster_model::accounts::Lobby;
 use muster_model::limits;
 pub use profile::AccountPage;
+pub use reset::{PasswordSetPage, ResetPage};
 pub use sign_in::{SignInPage, SignUpPage};
 
 use crate::data::{Call, FormState, Outcome};

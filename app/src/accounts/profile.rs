@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::NewPasswordField;
 use super::sessions::Sessions;
 use crate::address::Query;
-use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::ui::{Field, Form, Lobby, PageHeader, Section, Submit, Toaster};
 
 #[derive(Serialize, Deserialize)]
@@ -55,7 +55,7 @@ pub fn AccountPage() -> impl IntoView {
             </PageHeader>
             {profile.peek().has_mail.then(|| super::mailed::verification(me.email_verified))}
             <Section title="Name">
-                <NameForm name=me.display_name />
+                <NameForm me=profile.part(|profile| profile.me.clone()) />
             </Section>
             <Section title="Password" lead="Changing it ends all your other sign-ins.">
                 <PasswordForm />
@@ -71,10 +71,13 @@ pub fn AccountPage() -> impl IntoView {
 }
 
 #[component]
-fn NameForm(name: String) -> impl IntoView {
-    let (form, toaster) = (FormState::new("name"), Toaster::current());
+fn NameForm(me: Memo<Me>) -> impl IntoView {
+    let (Me { id, display_name: name, .. }, toaster) = (me.get_untracked(), Toaster::current());
+    let form = FormState::new("name").editing(id.to_string(), move || {
+        me.try_get().map(|now| Saved::at(now.version).text("display_name", &now.display_name))
+    });
     let save = move |fields: Fields| {
-        let change = AccountChange { display_name: fields.text("display_name"), version: None };
+        let change = AccountChange { display_name: fields.text("display_name"), version: form.version() };
         form.send(update_account(change), move |()| toaster.say("Your name is saved."));
     };
     view! {

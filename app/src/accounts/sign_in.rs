@@ -6,7 +6,7 @@ use muster_model::accounts::{Credentials, Lobby as LobbyState, NewAccount, Signu
 use super::{NewAccountFields, load_lobby};
 use crate::address::{Query, local, redirect, with_next};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
-use crate::public::{ProjectPreview, project_preview};
+use crate::public::{ProjectPreview, project_of_path, project_preview};
 use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
 
 #[server(prefix = "/fn", endpoint = "forms/sign_in", protocol = Call)]
@@ -22,7 +22,9 @@ async fn sign_up(input: NewAccount, next: Option<String>) -> Outcome<String> {
     let project = input.project.as_ref().and_then(|project| project.split_once('/'));
     let in_project = project.map(|(ws, slug)| format!("/w/{ws}/p/{slug}"));
     muster.sign_up(&caller, input).await?;
-    Ok(local(in_project.or(next)))
+    // Whoever came for a page of the project that they have joined goes on to that page.
+    let next = next.filter(|next| in_project.as_ref().is_none_or(|project| crate::address::is_inside(next, project)));
+    Ok(local(next.or(in_project)))
 }
 
 #[server(prefix = "/fn", endpoint = "forms/sign_out", protocol = Call)]
@@ -55,7 +57,7 @@ fn signed_out_page(form: fn(&LobbyState, &ProjectPreview, String) -> AnyView) ->
 
 async fn load_signed_out_page(next: String) -> Outcome<(LobbyState, ProjectPreview)> {
     let lobby = load_lobby().await?;
-    let project = match project_to_join(&next).or_else(|| project_of_board(&next)) {
+    let project = match project_to_join(&next) {
         Some(project) => project_preview(project).await,
         None => ProjectPreview::default(),
     };
@@ -66,17 +68,15 @@ fn is_invitation(next: &str) -> bool {
     next.starts_with("/join/")
 }
 
-/// Someone who comes from a project's public page may sign up to join it.
+/// Someone who comes from a project's public page, or from a link into the project, may sign up to join it.
 fn project_to_join(next: &str) -> Option<String> {
-    next.strip_prefix("/p/").map(str::to_owned)
+    next.strip_prefix("/p/").map(str::to_owned).or_else(|| project_of_path(next))
 }
 
 /// The project whose board `next` is. Its other pages do not count, since the public page cannot stand in for a link to
 /// a task.
 fn project_of_board(next: &str) -> Option<String> {
-    let (ws, rest) = next.strip_prefix("/w/")?.split_once('/')?;
-    let slug = rest.strip_prefix("p/").filter(|slug| !slug.contains('/') && !slug.contains('?'))?;
-    Some(format!("{ws}/{slug}"))
+    project_of_path(next).filter(|project| next == format!("/w/{}", project.replacen('/', "/p/", 1)))
 }
 
 fn sign_in_form(lobby: &LobbyState, project: &ProjectPreview, next: String) -> AnyView {
@@ -84,6 +84,7 @@ fn sign_in_form(lobby: &LobbyState, project: &ProjectPreview, next: String) -> A
         return first_run_help();
     }
     let form = FormState::new("sign_in");
+    let forgot = with_next("/forgot", Some(next.as_str()).filter(|next| is_invitation(next)));
     let for_newcomers = if is_invitation(&next) {
         view! {
             "No account yet? "
@@ -118,7 +119,9 @@ fn sign_in_form(lobby: &LobbyState, project: &ProjectPreview, next: String) -> A
         </PlainForm>
         <p class="aside">{for_newcomers}</p>
         <p class="aside">
-            <a href="/forgot">"Forgot your password?"</a>
+            <a href=forgot rel="external">
+                "Forgot your password?"
+            </a>
         </p>
     }
     .into_any()
@@ -135,11 +138,12 @@ fn sign_up_form(lobby: &LobbyState, known: &ProjectPreview, next: String) -> Any
         Some(name) if project.is_some() => format!("Create an account to join {name}"),
         _ => "Create your account".to_owned(),
     };
-    let arguments = project.clone().map_or_else(|| ("_next", next), |project| ("project", project));
+    let arguments: Vec<_> =
+        project.clone().map(|project| ("project", project)).into_iter().chain([("_next", next)]).collect();
     let content = match if project.is_some() { SignupMode::Open } else { lobby.signup } {
         SignupMode::Open => view! {
             <PageHeader title=title />
-            <PlainForm form arguments=vec![arguments]>
+            <PlainForm form arguments>
                 <NewAccountFields form />
                 <Submit form label plain=true />
             </PlainForm>

@@ -6,9 +6,9 @@ use muster_model::members::{MemberChange, MemberStatus};
 use muster_model::{Keyed, Permission};
 
 use super::create::ProfileFields;
-use crate::data::{Call, Data, Fields, FormState, Outcome};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Saved};
 use crate::frame::Frame;
-use crate::members::{change_member, remove_member};
+use crate::members::{change_member, confirm_removing_agent, confirm_suspending_agent};
 use crate::ui::{Button, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Submit, Toaster};
 
 #[server(prefix = "/fn", endpoint = "agents/update", protocol = Call)]
@@ -22,44 +22,32 @@ pub fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) 
     let (dialogs, toaster, may_take_over) =
         (Dialogs::current(), Toaster::current(), frame.allows(Permission::AgentManage));
     let names = move || (frame.workspace_id(), agent.read_untracked().member.id.to_string());
-    let set_status = move |status: MemberStatus, success: &str| {
-        let (ws, id) = names();
-        toaster.attempt(
-            change_member(ws, id, MemberChange { status: Some(status.key().to_owned()), ..Default::default() }),
-            success,
-        );
-    };
+    let member = move || agent.get_untracked().member;
     let take_over = move || {
-        let ((ws, id), change) = (names(), MemberChange { sponsor_id: Some("me".to_owned()), ..Default::default() });
+        let ((ws, id), change) = (
+            names(),
+            MemberChange { sponsor_id: Some("me".to_owned()), version: Some(member().version), ..Default::default() },
+        );
         let confirmation = Confirmation::new(
             "Take this agent over?",
-            "You become its sponsor, and all its tokens are revoked.",
+            "You become its sponsor. All its tokens are revoked, and the tasks that it claimed return to the queue.",
             "Take over",
         );
         dialogs.confirm(confirmation, move || change_member(ws.clone(), id.clone(), change.clone()));
     };
-    let remove = move || {
-        let (ws, id) = names();
-        let consequences = "Its tokens are revoked and its tasks return to the queue. Its name stays on past work. This cannot be undone.";
-        dialogs.confirm(Confirmation::new("Remove this agent?", consequences, "Remove"), move || {
-            remove_member(ws.clone(), id.clone())
-        });
+    let remove = move || confirm_removing_agent(toaster, dialogs, frame, member());
+    let restore = move || {
+        let ((ws, id), status) = (names(), Some(MemberStatus::Active.key().to_owned()));
+        let change = MemberChange { status, version: Some(member().version), ..Default::default() };
+        toaster.attempt(change_member(ws, id, change), "The agent has access again.");
     };
-    let restore = move || set_status(MemberStatus::Active, "The agent has access again.");
     let restore_button = move || view! { <Button label="Restore" on_click=restore /> };
     view! {
         <Show when=move || agent.read().member.status == MemberStatus::Active fallback=restore_button>
-            <Button
-                label="Suspend"
-                tone="danger"
-                on_click=move || set_status(
-                    MemberStatus::Suspended,
-                    "The agent is suspended, and its tasks are back in the queue.",
-                )
-            />
+            <Button label="Suspend" on_click=move || confirm_suspending_agent(toaster, dialogs, frame, member()) />
         </Show>
         <Menu id="agent-menu" label="More actions" class="button square">
-            <MenuItem label="Edit…" on_select=move || edit(dialogs, frame.workspace_id(), agent.get_untracked()) />
+            <MenuItem label="Edit…" on_select=move || edit(dialogs, frame.workspace_id(), agent) />
             <Show when=move || may_take_over.get() && !is_sponsor.get()>
                 <MenuItem label="Take over…" on_select=take_over />
             </Show>
@@ -68,22 +56,21 @@ pub fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) 
     }
 }
 
-fn edit(dialogs: Dialogs, ws: String, agent: Agent) {
+fn edit(dialogs: Dialogs, ws: String, agent: Memo<Agent>) {
+    let first = agent.get_untracked();
     dialogs.open("Edit agent", move || {
-        let (form, ws, Agent { member, description, instructions, .. }) =
-            (FormState::new("agent"), ws.clone(), agent.clone());
+        let (ws, Agent { member, description, instructions, .. }) = (ws.clone(), first.clone());
         let (id, name) = (member.id.to_string(), member.display_name);
+        let form = FormState::new("agent").editing(id.clone(), move || {
+            let now = agent.try_get()?;
+            let saved = Saved::at(now.member.version).text("display_name", &now.member.display_name);
+            Some(saved.text("description", &now.description).text("instructions", &now.instructions?))
+        });
         let save = move |fields: Fields| {
             let [display_name, description, instructions] =
-                ["display_name", "description", "instructions"].map(|name| Some(fields.text(name)));
-            form.send(
-                update_agent(
-                    ws.clone(),
-                    id.clone(),
-                    AgentChange { display_name, description, instructions, version: None },
-                ),
-                move |()| dialogs.close(),
-            );
+                ["display_name", "description", "instructions"].map(|name| fields.changed(name));
+            let change = AgentChange { display_name, description, instructions, version: form.version() };
+            form.send(update_agent(ws.clone(), id.clone(), change), move |()| dialogs.close());
         };
         view! {
             <Form form on_submit=save>

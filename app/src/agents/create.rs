@@ -9,6 +9,7 @@ use muster_model::roles::SystemRole;
 use super::snippets::show_token;
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
+use crate::roles::Grantable;
 use crate::ui::{CancelButton, Choice, Dialogs, Field, Form, RadioCards, Submit, TextArea};
 
 #[server(prefix = "/fn", endpoint = "agents/create", protocol = Call)]
@@ -42,7 +43,9 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
                 ..Default::default()
             };
             let is_worker = agent.role.as_deref() == Some(SystemRole::Agent.key());
-            form.send(create_agent(ws.clone(), agent), move |token| show_token(dialogs, token, None, is_worker));
+            form.send_for_secret(create_agent(ws.clone(), agent), move |token| {
+                show_token(dialogs, token, None, is_worker)
+            });
         };
         view! {
             <Form form on_submit=create>
@@ -57,15 +60,15 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
 }
 
 /// `roles` are the project roles that the reader may give.
-pub fn add_to_project(dialogs: Dialogs, project: String, roles: Vec<Choice>) {
+pub fn add_to_project(dialogs: Dialogs, project: String, roles: Grantable) {
     dialogs.open("Add an agent for this project only", move || {
         let (form, project) = (FormState::new("agent"), project.clone());
         let assistant = Choice::new(SystemRole::Inherit.key(), "Assistant").described("Can do here what you can.");
-        let choices = [assistant].into_iter().chain(roles.clone()).collect();
+        let choices = [assistant].into_iter().chain(roles.choices.clone()).collect();
         let create = move |fields: Fields| {
             let agent = NewProjectAgent { display_name: fields.text("display_name"), role: fields.optional("role") };
             let bound_to = Some(project.clone());
-            form.send(create_project_agent(project.clone(), agent), move |token| {
+            form.send_for_secret(create_project_agent(project.clone(), agent), move |token| {
                 show_token(dialogs, token, bound_to, false)
             });
         };
@@ -73,6 +76,7 @@ pub fn add_to_project(dialogs: Dialogs, project: String, roles: Vec<Choice>) {
             <Form form on_submit=create>
                 <Field form name="display_name" label="Name" autofocus=true />
                 <RadioCards name="role" label="Role" choices value="contributor" />
+                {roles.hint()}
                 <Submit form label="Add agent">
                     <CancelButton />
                 </Submit>

@@ -9,7 +9,7 @@ mod tokens;
 pub use create::add_to_project;
 use leptos::prelude::*;
 use muster_model::agents::Agent;
-use muster_model::members::{MemberName, MemberStatus};
+use muster_model::members::MemberName;
 use muster_model::roles::SystemRole;
 use muster_model::{Keyed, Page, Permission, Timestamp};
 pub use page::AgentPage;
@@ -17,9 +17,9 @@ pub use page::AgentPage;
 use crate::address::{Query, param};
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::members::identity;
-use crate::roles::role_name;
-use crate::ui::{Badge, Button, Dialogs, Empty, PageHeader, Pager, Symbol, Time, rows};
+use crate::members::{identity, why_shut_out};
+use crate::roles::{ASK_FOR_IT, missing_companion, role_name};
+use crate::ui::{Badge, Button, Dialogs, Empty, PageHeader, Pager, Symbol, Time, follow_the_clock, rows};
 
 #[server(prefix = "/fn", endpoint = "agents/list", protocol = Call)]
 async fn load_agents(ws: String, cursor: Option<String>) -> Outcome<Page<Agent>> {
@@ -30,9 +30,13 @@ async fn load_agents(ws: String, cursor: Option<String>) -> Outcome<Page<Agent>>
 #[component]
 pub fn AgentsPage() -> impl IntoView {
     let (ws, query) = (param("ws"), Query::current());
-    let load = move || load_agents(ws.get(), query.get(Query::CURSOR));
+    let load = move || {
+        follow_the_clock();
+        load_agents(ws.get(), query.get(Query::CURSOR))
+    };
     page(Topics::Only(&["access", "agent", "membership", "rate_limit", "task"]), load, |agents: Data<Page<Agent>>| {
         let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
+        let held = frame.part(|frame| frame.own.permissions);
         let (may_create, is_empty) =
             (frame.allows(Permission::AgentCreate), agents.part(|agents| agents.items.is_empty()));
         view! {
@@ -49,6 +53,7 @@ pub fn AgentsPage() -> impl IntoView {
                     />
                 </Show>
             </PageHeader>
+            {move || missing_companion(held.get(), Permission::MemberRead, ASK_FOR_IT)}
             <ul class="card-list agents" aria-label="Agents" hidden=is_empty>
                 {rows(
                     move || agents.get().items.clone(),
@@ -111,12 +116,7 @@ fn current_task(frame: Data<Frame>, agent: &Agent) -> AnyView {
 
 /// `None` for an agent that can act.
 fn why_it_cannot_act(agent: &Agent) -> Option<&'static str> {
-    match agent.member.status {
-        MemberStatus::Inactive => Some("Removed"),
-        MemberStatus::Suspended => Some("Suspended"),
-        MemberStatus::Active if !agent.sponsor_active => Some("Sponsor not active"),
-        MemberStatus::Active => agent.held_back_until.map(|_| "Held back"),
-    }
+    why_shut_out(agent.member.status, agent.member.sponsor_status).or(agent.held_back_until.map(|_| "Held back"))
 }
 
 /// The kind of agent that it was created as, which tells a reader more than its role does.

@@ -21,6 +21,10 @@ pub struct AgentDetails {
     agent: Agent,
     /// What the agent may do now, before any token narrows that. Empty for a reader who may not be told.
     can: Permissions,
+    #[serde(default)]
+    is_told: bool,
+    #[serde(default)]
+    may_mint: bool,
     /// `tokens` and `recent` are empty for those who do not oversee the agent.
     tokens: Vec<Token>,
     recent: Vec<Activity>,
@@ -31,10 +35,19 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
     let (muster, caller) = crate::data::requester()?;
     let (id, agent) = (&agent, muster.agent(&caller, &ws, &agent).await?);
     let own = muster.own_membership(&caller, &ws).await?;
-    let mut details = AgentDetails { agent, can: Permissions::NONE, tokens: Vec::new(), recent: Vec::new() };
-    if own.permissions.contains(Permission::MemberRead)
-        || details.agent.member.sponsor_id.as_ref() == Some(&own.member.id)
-    {
+    let bound_to = agent.project_id.as_ref().map(ToString::to_string);
+    let is_sponsor = agent.member.sponsor_id.as_ref() == Some(&own.member.id);
+    let may_mint = match &bound_to {
+        _ if !is_sponsor => false,
+        _ if own.permissions.contains(Permission::AgentCreate) => true,
+        Some(project) => muster.project(&caller, project).await?.permissions.contains(Permission::ProjectAgents),
+        None => false,
+    };
+    let is_told = is_sponsor || own.permissions.contains(Permission::MemberRead);
+    let mut details =
+        AgentDetails { agent, can: Permissions::NONE, is_told, may_mint, tokens: Vec::new(), recent: Vec::new() };
+    if is_told {
+        let project = bound_to.or(project);
         let access = muster
             .member_access(&caller, &ws, id, &muster_model::members::AccessScope { project, token: None })
             .await?
@@ -69,10 +82,18 @@ fn content(details: Data<AgentDetails>) -> AnyView {
     let oversees = details
         .part(|details| details.agent.instructions.is_some() && details.agent.member.status != MemberStatus::Inactive);
     let is_sponsor = frame.part(move |frame| agent.read().member.sponsor_id.as_ref() == Some(&frame.own.member.id));
-    let projects = frame.part(|frame| {
-        frame.projects.iter().map(|project| Choice::new(&project.slug, &project.name)).collect::<Vec<_>>()
-    });
+    let projects =
+        frame.part(|frame| frame.project_names().map(|(_, slug, name)| Choice::new(slug, name)).collect::<Vec<_>>());
+    let (is_told, bound_to) =
+        (details.part(|details| details.is_told), details.part(|details| details.agent.project_id.clone()));
+    let reasons = move || {
+        let place = bound_to.get().map(|project| format!("?project={project}")).unwrap_or_default();
+        frame.href(&format!("/members/{}{place}", id.get_value()))
+    };
     let abilities = move || match details.get().can {
+        _ if !is_told.get() => {
+            view! { <p class="muted">"Only its sponsor, and those who may see members, are told."</p> }.into_any()
+        }
         none if none.is_empty() => view! { <p class="muted">"Nothing."</p> }.into_any(),
         some => {
             let item = |permission: Permission| {
@@ -119,22 +140,26 @@ fn content(details: Data<AgentDetails>) -> AnyView {
                 frame
                 agent=id.get_value()
                 tokens=details.part(|details| details.tokens.clone())
-                may_mint=is_sponsor
+                may_mint=details.part(|details| details.may_mint)
+                is_sponsor
+                bound_to
             />
         </Show>
         <Section
             title="What it can do right now"
             lead="Its own role, cut down to what its sponsor can do. A token may narrow it further."
         >
-            <FilterBar names=&["project"]>
-                <SelectFilter name="project" label="Project" any="Workspace projects" choices=projects />
-            </FilterBar>
+            <Show when=move || is_told.get() && bound_to.read().is_none()>
+                <FilterBar names=&["project"]>
+                    <SelectFilter name="project" label="Project" any="Workspace projects" choices=projects />
+                </FilterBar>
+            </Show>
             {abilities}
-            <p>
-                <a href=move || {
-                    frame.href(&format!("/members/{}", id.get_value()))
-                }>"See the reason for each permission"</a>
-            </p>
+            <Show when=move || is_told.get()>
+                <p>
+                    <a href=reasons>"See the reason for each permission"</a>
+                </p>
+            </Show>
         </Section>
         <Show when=move || oversees.get()>
             <Section title="Recent actions and refusals">

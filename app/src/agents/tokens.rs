@@ -4,15 +4,19 @@ use leptos::prelude::*;
 use muster_model::accounts::Secret;
 use muster_model::agents::{NewToken, Token};
 use muster_model::time::DAY;
-use muster_model::{Keyed, Permission};
+use muster_model::{Keyed, Permission, Permissions};
 
 use super::snippets::show_token;
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
+use crate::members::{Asking, confirm_planned};
 use crate::ui::{
     Button, CancelButton, Choice, Confirmation, Dialogs, Empty, Form, Icon, Section, Select, Submit, Symbol, Time,
-    counted, now, rows,
+    Toaster, counted, now, rows,
 };
+use muster_model::ids::ProjectId;
+use muster_model::impact::PlannedChange;
+use muster_model::permissions::Scope;
 
 #[server(prefix = "/fn", endpoint = "tokens/mint", protocol = Call)]
 async fn mint_token(ws: String, agent: String, token: NewToken) -> Outcome<Secret> {
@@ -38,16 +42,30 @@ pub(super) fn Tokens(
     agent: String,
     tokens: Memo<Vec<Token>>,
     may_mint: Memo<bool>,
+    is_sponsor: Memo<bool>,
+    /// The one project of a project's own agent.
+    bound_to: Memo<Option<ProjectId>>,
 ) -> impl IntoView {
-    let (dialogs, agent) = (Dialogs::current(), StoredValue::new(agent));
+    let (toaster, dialogs, agent) = (Toaster::current(), Dialogs::current(), StoredValue::new(agent));
     let has_none = Memo::new(move |_| tokens.read().is_empty());
+    let why_not = move || {
+        let why = move || match is_sponsor.get() {
+            true => format!(
+                "Minting and rotating tokens takes “{}”, which your role does not allow.",
+                Permission::AgentCreate.label()
+            ),
+            false => "Only its sponsor mints and rotates its tokens.".to_owned(),
+        };
+        view! { <p class="hint">{why}</p> }
+    };
     let row = move |token: Memo<Token>| {
         let id = move || token.read_untracked().id.to_string();
         let rotate = move || ask_to_rotate(dialogs, frame.workspace_id(), agent.get_value(), token.get_untracked());
         let revoke = move || {
             let (ws, agent, id) = (frame.workspace_id(), agent.get_value(), id());
-            let consequences = "It stops working at once, and the tasks that were claimed with it return to the queue.";
-            dialogs.confirm(Confirmation::new("Revoke this token?", consequences, "Revoke"), move || {
+            let asked = Confirmation::new("Revoke this token?", "It stops working at once.", "Revoke");
+            let planned = PlannedChange::RevokeToken { agent: agent.clone(), token: id.clone() };
+            confirm_planned(toaster, dialogs, ws.clone(), planned, asked, Asking::Always, move || {
                 revoke_token(ws.clone(), agent.clone(), id.clone())
             });
         };
@@ -76,12 +94,12 @@ pub(super) fn Tokens(
                         "It cannot act until its sponsor mints one."
                     </Empty>
                 </Show>
-                <Show when=move || may_mint.get()>
+                <Show when=move || may_mint.get() fallback=why_not>
                     <div>
                         <Button
                             label="New token"
                             symbol=Symbol::PLUS
-                            on_click=move || ask_for_limits(dialogs, frame, agent.get_value())
+                            on_click=move || ask_for_limits(dialogs, frame, agent.get_value(), bound_to.get_untracked())
                         />
                     </div>
                 </Show>
@@ -132,7 +150,7 @@ fn ask_to_rotate(dialogs: Dialogs, ws: String, agent: String, token: Token) {
         let rotate = move |_: Fields| {
             let bound_to = token.project_id.as_ref().map(ToString::to_string);
             let request = rotate_token(ws.clone(), agent.clone(), token.id.to_string());
-            form.send(request, move |new| show_token(dialogs, new, bound_to, false));
+            form.send_for_secret(request, move |new| show_token(dialogs, new, bound_to, false));
         };
         view! {
             <Form form on_submit=rotate>
@@ -147,13 +165,15 @@ fn ask_to_rotate(dialogs: Dialogs, ws: String, agent: String, token: Token) {
     });
 }
 
-fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {
-    let ws = frame.workspace_id();
-    let projects: Vec<_> =
-        frame.peek().projects.iter().map(|project| Choice::new(project.id.to_string(), &project.name)).collect();
+fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String, bound_to: Option<ProjectId>) {
+    let (ws, contents) = (frame.workspace_id(), frame.peek());
+    let projects = contents.project_names().filter(|(id, ..)| bound_to.as_ref().is_none_or(|bound| bound == *id));
+    let anywhere = bound_to.is_none().then(|| Choice::new("", "Any that the agent reaches"));
+    let places: Vec<_> =
+        anywhere.into_iter().chain(projects.map(|(id, _, name)| Choice::new(id.to_string(), name))).collect();
     dialogs.open("New token", move || {
         let (form, ws, agent) = (FormState::new("token"), ws.clone(), agent.clone());
-        let places = [Choice::new("", "Any that the agent reaches")].into_iter().chain(projects.clone()).collect();
+        let (places, listed) = (places.clone(), RwSignal::new(Permissions::NONE));
         let lifetimes = [Choice::new("", "Until revoked")]
             .into_iter()
             .chain([1, 7, 30, 90].map(|days| Choice::new(days.to_string(), counted(days, "day", "days"))));
@@ -166,12 +186,24 @@ fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {
             };
             let bound_to = token.project_id.clone();
             let request = mint_token(ws.clone(), agent.clone(), token);
-            form.send(request, move |token| show_token(dialogs, token, bound_to, false));
+            form.send_for_secret(request, move |token| show_token(dialogs, token, bound_to, false));
         };
+        let is_blind = move || {
+            !listed.get().contains(Permission::ProjectRead)
+                && listed.get().iter().any(|key| key.scope() == Scope::Project)
+        };
+        let blindness = format!(
+            "Without “{}”, this token cannot read the tasks that it is to work on.",
+            Permission::ProjectRead.label()
+        );
         let tick = |permission: &Permission| {
+            let one = Permissions::of(&[*permission]);
+            let note = move |event| {
+                listed.update(|all| *all = if event_target_checked(&event) { all.with(one) } else { all.without(one) })
+            };
             view! {
                 <label class="checkbox">
-                    <input type="checkbox" name="permission" value=permission.key() />
+                    <input type="checkbox" name="permission" value=permission.key() on:change=note />
                     {permission.label()}
                 </label>
             }
@@ -184,6 +216,9 @@ fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String) {
                     <summary>"Limit it to certain permissions"</summary>
                     {Permission::ALL.iter().map(tick).collect_view()}
                 </details>
+                <p class="notice warning" hidden=move || !is_blind()>
+                    {blindness}
+                </p>
                 <Submit form label="Mint token">
                     <CancelButton />
                 </Submit>

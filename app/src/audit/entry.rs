@@ -4,11 +4,13 @@ use leptos::prelude::*;
 use muster_model::audit::{AuditActor, AuditEntry, Change};
 use muster_model::members::MemberName;
 
-use crate::activity::{named, sentence};
+use crate::activity::{deed, face, named};
 use crate::data::Data;
 use crate::frame::Frame;
-use crate::roles::role_name;
-use crate::ui::{Avatar, Byline, Time};
+use crate::roles::project_role_name;
+use crate::ui::Time;
+use muster_model::Keyed;
+use muster_model::roles::SystemRole;
 
 /// With a `frame`, the row names the entry's project, without which a task's number says little.
 pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
@@ -20,11 +22,9 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
         <li>
             <details>
                 <summary>
-                    <Avatar name=actor.display_name.clone() kind=actor.kind small=true />
+                    {face(&entry.action, &actor)}
                     <span class="grow">
-                        <Byline member=actor />
-                        {sentence(&entry.action, named(entry.target.name.clone()))}
-                        " "
+                        {deed(&entry.action, actor, named(entry.target.name.clone()))} " "
                         <span class="muted">
                             {summary_of_changes(&entry)}
                             {project
@@ -35,8 +35,7 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
                                     }
                                 })}
                         </span>
-                    </span>
-                    <span class="muted when">
+                    </span> <span class="muted when">
                         <Time at=entry.at />
                     </span>
                 </summary>
@@ -47,10 +46,24 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
     .into_any()
 }
 
+/// The value of a changed field. A role has the name that it had then, whichever role bears its key today.
+fn in_words(entry: &AuditEntry, field: &str, value: &str) -> String {
+    match (field, SystemRole::from_key(value)) {
+        ("project_role", _) => project_role_name(value),
+        ("role" | "replacement", Some(role)) => role.label().to_owned(),
+        ("role" | "replacement", None) => {
+            entry.role_names.get(value).cloned().unwrap_or_else(|| format!("a custom role ({value})"))
+        }
+        _ => value.to_owned(),
+    }
+}
+
 /// The one detail worth seeing without opening the entry.
 fn summary_of_changes(entry: &AuditEntry) -> String {
     let to = |field: &str| entry.changes.get(field).and_then(|change| change.to.as_deref());
-    match entry.changes.get("project_role").or(entry.changes.get("role")) {
+    let field = if entry.changes.contains_key("project_role") { "project_role" } else { "role" };
+    let role_name = |key: &str| in_words(entry, field, key);
+    match entry.changes.get(field) {
         Some(Change { from: Some(from), to: Some(to) }) => format!("from {} to {}", role_name(from), role_name(to)),
         Some(Change { to: Some(role), .. }) => format!("as {}", role_name(role)),
         _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),
@@ -65,6 +78,12 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
 }
 
 fn facts(entry: AuditEntry) -> impl IntoView {
+    let change = |(field, Change { from, to }): (&String, &Change)| {
+        let [from, to] = [from, to].map(|value| value.as_ref().map(|value| in_words(&entry, field, value)));
+        let to = to.unwrap_or_else(|| "nothing".to_owned());
+        (field.clone(), from.map_or_else(|| to.clone(), |from| format!("{from} → {to}")))
+    };
+    let changes: Vec<_> = entry.changes.iter().map(change).collect();
     let fixed = [
         ("Entry", Some(entry.seq.to_string())),
         ("Action", Some(entry.action)),
@@ -75,10 +94,6 @@ fn facts(entry: AuditEntry) -> impl IntoView {
         ("Target", Some(entry.target.id)),
     ];
     let fixed = fixed.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
-    let changes = entry.changes.into_iter().map(|(field, Change { from, to })| {
-        let to = to.unwrap_or_else(|| "nothing".to_owned());
-        (field, from.map_or_else(|| to.clone(), |from| format!("{from} → {to}")))
-    });
     let all = fixed.chain(changes).chain([("HMAC".to_owned(), entry.hmac)]);
     all.map(|(name, value)| {
         view! {

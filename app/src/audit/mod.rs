@@ -5,7 +5,7 @@ mod verify;
 
 use leptos::prelude::*;
 use muster_model::audit::{Action, AuditEntry, AuditFilter, ExportFormat};
-use muster_model::{Keyed, Page};
+use muster_model::{Keyed, Page, Timestamp};
 
 use crate::address::{Query, param, project_param};
 use crate::data::{Call, Data, Outcome, Topics, page};
@@ -23,23 +23,34 @@ pub struct Log {
 
 #[server(prefix = "/fn", endpoint = "audit/list", protocol = Call)]
 async fn load_log(ws: String, project: Option<String>, filter: AuditFilter, cursor: Option<String>) -> Outcome<Log> {
-    use muster_model::{Paging, limits};
-
     let (muster, caller) = crate::data::requester()?;
-    let (paging, first_page) =
-        (Paging { cursor, limit: None }, Paging { cursor: None, limit: Some(limits::MAX_PAGE_SIZE) });
-    if let Some(project) = project {
-        let entries = muster.project_audit_log(&caller, &project, &filter, &paging).await?;
-        let members = muster.project_members(&caller, &project, &Default::default(), &first_page).await?.items;
-        let members = members.into_iter().map(|member| (member.member_id.to_string(), member.display_name)).collect();
-        return Ok(Log { entries, members });
-    }
-    let entries = muster.audit_log(&caller, &ws, &filter, &paging).await?;
-    let members = muster.members(&caller, &ws, &Default::default(), &first_page).await?.items;
-    Ok(Log {
-        entries,
-        members: members.into_iter().map(|member| (member.id.to_string(), member.display_name)).collect(),
+    let paging = muster_model::Paging { cursor, limit: None };
+    let entries = match &project {
+        Some(project) => muster.project_audit_log(&caller, project, &filter, &paging).await?,
+        None => muster.audit_log(&caller, &ws, &filter, &paging).await?,
+    };
+    let offered = |(id, name, is_former): (muster_model::ids::MemberId, String, bool)| {
+        (id.to_string(), if is_former { format!("{name} (former)") } else { name })
+    };
+    let actors = muster.audit_actors(&caller, &ws, project.as_deref()).await?;
+    Ok(Log { entries, members: actors.into_iter().map(offered).collect() })
+}
+
+/// The value of a filter, unless the log would refuse it.
+fn usable(query: Query, name: &str) -> Option<String> {
+    query.get(name).filter(|value| match name {
+        "action" => {
+            Action::ALL.iter().any(|action| [Some(action.key()), action.key().split('.').next()].contains(&Some(value)))
+        }
+        "from" | "to" => Timestamp::parse(&value.replace(' ', "+")).or_else(|| Timestamp::start_of(value)).is_some(),
+        _ => true,
     })
+}
+
+fn ignored_filters(query: Query) -> AnyView {
+    let ignored = FILTERS.into_iter().filter(|name| usable(query, name).is_none());
+    let notice = |value| view! { <p class="notice warning">{format!("The filter “{value}” was not understood, and is left out.")}</p> };
+    ignored.filter_map(|name| query.get(name)).map(notice).collect_view().into_any()
 }
 
 /// The workspace's whole log or, inside a project, that project's entries.
@@ -54,7 +65,7 @@ pub fn AuditPage() -> impl IntoView {
     };
     let (ws, query) = (param("ws"), Query::current());
     let load = move || {
-        let [action, actor, from, to] = FILTERS.map(|name| query.get(name));
+        let [action, actor, from, to] = FILTERS.map(|name| usable(query, name));
         load_log(ws.get(), project.clone(), AuditFilter { action, actor, from, to }, query.get(Query::CURSOR))
     };
     page(Topics::All, load, move |log: Data<Log>| {
@@ -65,6 +76,7 @@ pub fn AuditPage() -> impl IntoView {
                 {is_whole.then(|| export_menu(ws, query))}
                 {is_whole.then(|| verification.button())}
             </PageHeader>
+            {move || ignored_filters(query)}
             {verification.result()}
             <FilterBar names=&FILTERS>
                 <SelectFilter name="action" label="Action" any="Any action" choices=actions() />
@@ -94,11 +106,9 @@ pub fn AuditPage() -> impl IntoView {
 fn export_menu(ws: Memo<String>, query: Query) -> AnyView {
     let link = move |&format: &ExportFormat| {
         let href = move || {
-            query.href_with("format", format.key()).replacen(
-                &query.path(),
-                &format!("/api/v1/workspaces/{}/audit/export", ws.get()),
-                1,
-            )
+            let pair = |name| Some(format!("&{name}={}", leptos_router::location::Url::escape(&usable(query, name)?)));
+            let filters: String = FILTERS.into_iter().filter_map(pair).collect();
+            format!("/api/v1/workspaces/{}/audit/export?format={}{filters}", ws.get(), format.key())
         };
         view! {
             <a role="menuitem" download="" href=href>
@@ -135,7 +145,7 @@ fn actions() -> Vec<Choice> {
     Action::ALL.iter().map(choice).collect()
 }
 
-/// The present members, and any others who acted on this page.
+/// The members who are offered, and any others who acted on this page.
 fn actors(log: &Log) -> Vec<Choice> {
     let mut choices: Vec<_> = log.members.iter().map(|(id, name)| Choice::new(id, name)).collect();
     for actor in log.entries.items.iter().map(|entry| &entry.actor) {

@@ -14,6 +14,7 @@ mod preview;
 mod refresh;
 mod replica;
 mod rules;
+mod secret;
 mod socket;
 mod topics;
 

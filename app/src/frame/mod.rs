@@ -32,17 +32,13 @@ impl Data<Frame> {
 
     /// `rest` is a path inside the project with this id.
     pub fn project_href(self, id: &ProjectId, rest: &str) -> String {
-        let slug = self.peek().projects.iter().find(|project| project.id == *id).map(|project| project.slug.clone());
+        let slug = self.peek().project_names().find(|(other, ..)| *other == id).map(|(_, slug, _)| slug.to_owned());
         self.href(&format!("/p/{}{rest}", slug.unwrap_or_default()))
     }
 
     pub fn project_name(self, id: &ProjectId) -> String {
-        self.get()
-            .projects
-            .iter()
-            .find(|project| project.id == *id)
-            .map(|project| project.name.clone())
-            .unwrap_or_default()
+        let name = self.get().project_names().find(|(other, ..)| *other == id).map(|(.., name)| name.to_owned());
+        name.unwrap_or_default()
     }
 
     pub fn href(self, rest: &str) -> String {
@@ -91,6 +87,7 @@ pub fn WorkspaceFrame() -> impl IntoView {
     view! {
         <div class="frame">
             {loader.show(chrome, |_| ().into_any())} <main id="content" tabindex="-1">
+                <p class="notice scriptless">"JavaScript is off, so you can read here but change nothing."</p>
                 <Outlet />
             </main>
         </div>

@@ -1,10 +1,9 @@
 //! A link of the sidebar or of a switcher.
 
 use leptos::prelude::*;
-use muster_model::projects::Project;
 
 use super::Frame;
-use crate::address::is_inside;
+
 use crate::data::Data;
 use crate::ui::{Icon, Symbol, Tile, rows};
 
@@ -25,14 +24,20 @@ pub(super) enum Kind {
     WorkspaceInMenu,
 }
 
-/// `here` is the page's path.
+/// The first projects, and the one that the page is in. `here` is the page's path.
 pub(super) fn projects(frame: Data<Frame>, here: &str, kind: Kind) -> Vec<NavLink> {
-    let inside = frame.href("/p/");
-    let link = |project: &Project| {
-        let href = format!("{inside}{}", project.slug);
-        NavLink { current: is_inside(here, &href).then_some("true"), href, name: project.name.clone(), kind }
+    let (inside, frame) = (frame.href("/p/"), frame.get());
+    let open = here.strip_prefix(&inside).and_then(|rest| rest.split('/').next());
+    let link = |(at, (_, slug, name)): (usize, (_, &str, &str))| {
+        let current = (open == Some(slug)).then_some("true");
+        (at < frame.projects.len() || current.is_some()).then(|| NavLink {
+            href: format!("{inside}{slug}"),
+            name: name.to_owned(),
+            kind,
+            current,
+        })
     };
-    frame.get().projects.iter().map(link).collect()
+    frame.project_names().enumerate().filter_map(link).collect()
 }
 
 pub(super) fn nav_links(links: impl Fn() -> Vec<NavLink> + Send + Sync + 'static) -> AnyView {

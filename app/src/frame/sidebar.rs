@@ -10,16 +10,16 @@ use crate::address::is_inside;
 use crate::data::Data;
 use crate::ui::Symbol;
 
-/// Each page's path within the workspace, and the permission without which its link is hidden.
-const PAGES: [(&str, &str, Symbol, Option<Permission>); 8] = [
-    ("", "My work", Symbol::HOME, None),
-    ("/projects", "Projects", Symbol::BOARD, None),
-    ("/members", "Members", Symbol::PEOPLE, Some(Permission::MemberRead)),
-    ("/agents", "Agents", Symbol::AGENT, None),
-    ("/teams", "Teams", Symbol::TEAM, Some(Permission::MemberRead)),
-    ("/roles", "Roles", Symbol::SHIELD, Some(Permission::MemberRead)),
-    ("/audit", "Audit log", Symbol::LOG, Some(Permission::AuditRead)),
-    ("/settings", "Settings", Symbol::SETTINGS, None),
+/// Each page's path within the workspace, and the permissions of which its link needs one.
+const PAGES: [(&str, &str, Symbol, &[Permission]); 8] = [
+    ("", "My work", Symbol::HOME, &[]),
+    ("/projects", "Projects", Symbol::BOARD, &[]),
+    ("/members", "Members", Symbol::PEOPLE, crate::members::KEYS_OF_THE_PAGE),
+    ("/agents", "Agents", Symbol::AGENT, &[]),
+    ("/teams", "Teams", Symbol::TEAM, &[Permission::MemberRead, Permission::TeamManage]),
+    ("/roles", "Roles", Symbol::SHIELD, &[Permission::MemberRead, Permission::RoleManage]),
+    ("/audit", "Audit log", Symbol::LOG, &[Permission::AuditRead]),
+    ("/settings", "Settings", Symbol::SETTINGS, &[]),
 ];
 
 /// How many of `PAGES` stand above the list of projects.
@@ -27,12 +27,13 @@ const PROJECTS_AFTER: usize = 2;
 
 #[component]
 pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
-    let here = use_location().pathname;
+    let (here, further) = (use_location().pathname, frame.part(|frame| frame.further_projects.len()));
     let pages = move |among: Range<usize>| {
         nav_links(move || {
             let (held, here) = (frame.get().own.permissions, here.read());
-            let shown =
-                PAGES[among.clone()].iter().filter(|(.., needs)| needs.is_none_or(|needed| held.contains(needed)));
+            let shown = PAGES[among.clone()]
+                .iter()
+                .filter(|(.., needs)| needs.is_empty() || needs.iter().any(|key| held.contains(*key)));
             let link = |&(path, label, symbol, _): &(&str, &str, Symbol, _)| {
                 let href = frame.href(path);
                 let current = match *here == href {
@@ -47,7 +48,19 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
     view! {
         <nav class="sidebar" aria-label="Workspace">
             {pages(0..PROJECTS_AFTER)}
-            <div class="projects wide-only">{nav_links(move || projects(frame, &here.read(), Kind::Project))}</div>
+            <div class="projects wide-only">
+                {nav_links(move || projects(frame, &here.read(), Kind::Project))}
+                {move || {
+                    (further.get() > 0)
+                        .then(|| {
+                            view! {
+                                <a class="muted" href=frame.href("/projects")>
+                                    {format!("{} more…", further.get())}
+                                </a>
+                            }
+                        })
+                }}
+            </div>
             {pages(PROJECTS_AFTER..PAGES.len())}
         </nav>
     }

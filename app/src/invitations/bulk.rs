@@ -6,11 +6,9 @@ use muster_model::bulk::{BulkInvitations, BulkRow, RowOutcome};
 use muster_model::{Error, ErrorCode, Keyed, Timestamp, limits};
 use wasm_bindgen::JsValue;
 
-use crate::data::{Fields, FormState, Outcome};
-use crate::roles::role_name;
-use crate::ui::{
-    Badge, Button, CancelButton, Choice, Dialogs, EndField, Field, Form, Select, Submit, TextArea, counted,
-};
+use crate::data::{Fields, FormState, Outcome, once};
+use crate::roles::Grantable;
+use crate::ui::{Badge, Button, CancelButton, Dialogs, EndField, Field, Form, Select, Submit, TextArea, counted};
 
 /// What was previewed, so that exactly that is sent.
 #[derive(Clone)]
@@ -18,6 +16,8 @@ struct AddressList {
     ws: String,
     /// A file, or text.
     body: JsValue,
+    /// Tells this list from any other that the tab sends.
+    identity: String,
     role: String,
     column: String,
     access_expires_at: Option<Timestamp>,
@@ -25,18 +25,22 @@ struct AddressList {
 
 impl AddressList {
     /// Sends the list to the JSON API, which takes a file as it is. A server function would need it copied into JSON.
-    async fn send(self, is_dry_run: bool) -> Outcome<BulkInvitations> {
+    async fn send(self, is_dry_run: bool, idempotency_key: Option<String>) -> Outcome<BulkInvitations> {
         let (ending, dry_run) =
             (self.access_expires_at.map(|at| at.to_string()).unwrap_or_default(), is_dry_run.to_string());
         let query =
             [("role", &self.role), ("column", &self.column), ("access_expires_at", &ending), ("dry_run", &dry_run)];
-        let request =
-            Request::post(&format!("/api/v1/workspaces/{}/invitations/bulk", self.ws)).query(query).body(self.body);
+        let mut request = Request::post(&format!("/api/v1/workspaces/{}/invitations/bulk", self.ws)).query(query);
+        if let Some(key) = &idempotency_key {
+            request = request.header("Idempotency-Key", key);
+        }
         let unsent = || {
-            ErrorCode::Unavailable
-                .saying("The list could not be sent. Check your connection. If you changed the file, choose it again.")
+            ErrorCode::Unavailable.saying(match is_dry_run {
+                true => "The list could not be sent. Check your connection. If you changed the file, choose it again.",
+                false => "No answer came. Check your connection and try again.",
+            })
         };
-        let answer = request.map_err(|_| unsent())?.send().await.map_err(|_| unsent())?;
+        let answer = request.body(self.body).map_err(|_| unsent())?.send().await.map_err(|_| unsent())?;
         let body = answer.binary().await.map_err(|_| unsent())?;
         match answer.ok() {
             true => Ok(serde_json::from_slice(&body).map_err(|_| unsent())?),
@@ -45,9 +49,17 @@ impl AddressList {
     }
 }
 
-pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: bool) {
+/// What a report needs to know of the workspace, whose pages a dialog cannot ask.
+#[derive(Clone)]
+struct Wording {
+    roles: Grantable,
+    has_mail: bool,
+}
+
+pub fn invite_many(dialogs: Dialogs, ws: String, roles: Grantable, has_mail: bool) {
     dialogs.open("Invite from a list", move || {
         let (form, ws, roles) = (FormState::new("list"), ws.clone(), roles.clone());
+        let wording = Wording { roles: roles.clone(), has_mail };
         let (list, report) = (StoredValue::new_local(None::<AddressList>), RwSignal::new(None));
         let preview = move |fields: Fields| {
             let body = match (fields.file("file"), fields.optional("text")) {
@@ -66,12 +78,13 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: b
             let chosen = AddressList {
                 ws: ws.clone(),
                 body,
+                identity: format!("list to invite {}", js_sys::Date::now()),
                 role: fields.text("role"),
                 column: fields.text("column"),
                 access_expires_at,
             };
             list.set_value(Some(chosen.clone()));
-            form.send(chosen.send(true), move |previewed| report.set(Some(previewed)));
+            form.try_out(chosen.send(true, None), move |previewed| report.set(Some(previewed)));
         };
         Effect::watch(move || report.track(), move |(), _, _: Option<()>| dialogs.keep_focus(), false);
         // The form asks for a column only once a file has turned out to have several columns of addresses.
@@ -100,7 +113,14 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: b
                             hint="One per line, cells from a spreadsheet, or a mail's recipients."
                         />
                         <div hidden=move || !asks_for_column.get()>{column}</div>
-                        <Select form name="role" label="Role for rows without one" choices=roles value="member" />
+                        <Select
+                            form
+                            name="role"
+                            label="Role for rows without one"
+                            choices=roles.choices.clone()
+                            value="member"
+                        />
+                        {roles.hint()}
                         <EndField form name="access_expires_at" at=None />
                         <Submit form label="Preview">
                             <CancelButton />
@@ -114,7 +134,8 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Vec<Choice>, has_mail: b
                             dialogs,
                             list,
                             previewed,
-                            has_mail,
+                            wording.clone(),
+                            form,
                             Callback::new(move |()| report.set(None)),
                         ))
                 }}
@@ -127,16 +148,29 @@ fn confirmation(
     dialogs: Dialogs,
     list: StoredValue<Option<AddressList>, LocalStorage>,
     previewed: BulkInvitations,
-    has_mail: bool,
+    wording: Wording,
+    typed_into: FormState,
     back: Callback<()>,
 ) -> AnyView {
     let (form, count) = (FormState::new("invite"), previewed.count(RowOutcome::Invited));
+    let rows = table(&previewed, "Will be invited", &wording.roles);
     let invite = move |_| {
-        if let Some(list) = list.get_value() {
-            form.send(list.send(false), move |result| show_result(dialogs, result, has_mail));
+        let (Some(list), wording) = (list.get_value(), wording.clone()) else { return };
+        let request = once(list.identity.clone(), move |key| list.send(false, Some(key)));
+        form.send_for_secret(request, move |result| {
+            typed_into.note_saved();
+            show_result(dialogs, result, wording);
+        });
+    };
+    let is_unanswered = move || form.error.read().as_ref().is_some_and(|error| error.code.status() >= 500);
+    // Going back would lead to another request, whose answer no longer holds the links.
+    let back = move || {
+        view! {
+            <Show when=move || !form.pending.get() && !is_unanswered()>
+                <Button label="Back" on_click=back />
+            </Show>
         }
     };
-    let back = move || view! { <Button label="Back" on_click=back /> };
     let end = match count {
         0 => view! { <div class="actions">{back()}</div> }.into_any(),
         _ => view! {
@@ -146,18 +180,25 @@ fn confirmation(
         }
         .into_any(),
     };
-    let summary = format!("Nothing has been sent yet. {count} of {} would be invited.", previewed.rows.len());
+    let total = previewed.rows.len();
+    let summary = move || match (form.pending.get(), is_unanswered()) {
+        (true, _) => "The invitations are being made…".to_owned(),
+        (_, true) => {
+            "They may have been invited. Send the list again to get the links: nobody is invited twice.".to_owned()
+        }
+        _ => format!("Nothing has been sent yet. {count} of {total} would be invited."),
+    };
     view! {
         <Form form on_submit=invite>
             <p role="status">{summary}</p>
-            {table(&previewed, "Will be invited")}
+            {rows}
             {end}
         </Form>
     }
     .into_any()
 }
 
-fn show_result(dialogs: Dialogs, result: BulkInvitations, has_mail: bool) {
+fn show_result(dialogs: Dialogs, result: BulkInvitations, Wording { roles, has_mail }: Wording) {
     let delivery = match has_mail {
         true => " Each gets a mail, and the list of invitations shows how that goes.",
         false => " No mail was sent, so pass the links on yourself.",
@@ -168,7 +209,7 @@ fn show_result(dialogs: Dialogs, result: BulkInvitations, has_mail: bool) {
         view! {
             <div class="form wide">
                 <p>{summary}{delivery}" The download holds each one's link, which is not shown again."</p>
-                {table(&result, RowOutcome::Invited.label())}
+                {table(&result, RowOutcome::Invited.label(), &roles)}
                 <div class="actions">
                     <CancelButton label="Done" />
                     <a class="button primary" href=href download="invitations.csv">
@@ -181,7 +222,7 @@ fn show_result(dialogs: Dialogs, result: BulkInvitations, has_mail: bool) {
 }
 
 /// The rows that need attention come first.
-fn table(report: &BulkInvitations, invited: &'static str) -> AnyView {
+fn table(report: &BulkInvitations, invited: &'static str, roles: &Grantable) -> AnyView {
     let row = |row: &BulkRow| {
         let (text, tone) = match row.outcome {
             RowOutcome::Invited => (invited, "good"),
@@ -193,7 +234,7 @@ fn table(report: &BulkInvitations, invited: &'static str) -> AnyView {
                 <td class="muted">{row.line.to_string()}</td>
                 <th scope="row">
                     <bdi>{row.email.clone()}</bdi>
-                    <small>{role_name(&row.role)}</small>
+                    <small>{roles.name_of(&row.role).unwrap_or_else(|| row.role.clone())}</small>
                 </th>
                 <td>
                     <Badge text tone />

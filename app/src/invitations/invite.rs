@@ -6,9 +6,9 @@ use muster_model::limits;
 
 use super::InviteScope;
 use crate::data::{Call, Fields, FormState, Outcome};
+use crate::roles::Grantable;
 use crate::ui::{
-    Button, CancelButton, Choice, CopyField, Dialogs, EndField, Field, Form, RadioCards, Select, Submit, Symbol, Time,
-    counted,
+    Button, CancelButton, Choice, CopyField, Dialogs, EndField, Field, Form, Select, Submit, Symbol, Time, counted,
 };
 
 #[server(prefix = "/fn", endpoint = "invitations/create", protocol = Call)]
@@ -28,7 +28,7 @@ pub fn InviteButton(invite_scope: InviteScope) -> impl IntoView {
 }
 
 #[component]
-fn InviteForm(to: InvitedTo, roles: Vec<Choice>) -> impl IntoView {
+fn InviteForm(to: InvitedTo, roles: Grantable) -> impl IntoView {
     let usual_role = if matches!(to, InvitedTo::Project(_)) { "contributor" } else { "member" };
     let (form, dialogs) = (FormState::new("invite"), Dialogs::current());
     let invite = move |fields: Fields| {
@@ -39,7 +39,9 @@ fn InviteForm(to: InvitedTo, roles: Vec<Choice>) -> impl IntoView {
             ttl_days,
             access_expires_at: fields.instant("access_expires_at"),
         };
-        form.send(create_invitation(to.clone(), invitation), move |invitation| show_link(dialogs, invitation));
+        form.send_for_secret(create_invitation(to.clone(), invitation), move |invitation| {
+            show_link(dialogs, invitation)
+        });
     };
     let lifetimes = [1, 3, 7, 14, 30].map(|days| Choice::new(days.to_string(), counted(days, "day", "days"))).to_vec();
     view! {
@@ -54,7 +56,7 @@ fn InviteForm(to: InvitedTo, roles: Vec<Choice>) -> impl IntoView {
                 placeholder="name@example.com"
                 hint="Optional. Only this address can accept. Leave it empty for a link that anyone can use, once."
             />
-            <RadioCards name="role" label="Role" choices=roles value=usual_role />
+            {roles.cards(usual_role)}
             <div class="field-row">
                 <Select
                     form

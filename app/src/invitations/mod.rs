@@ -14,11 +14,11 @@ use leptos::prelude::*;
 use muster_model::invitations::InvitedTo;
 pub use pending::{INVITATIONS_CURSOR, PendingInvitations};
 
-use crate::ui::Choice;
+use crate::roles::Grantable;
 
 /// Where the reader invites to, and the roles that they may offer there.
 #[derive(Clone, Copy)]
 pub struct InviteScope {
     pub to: StoredValue<InvitedTo>,
-    pub roles: Memo<Vec<Choice>>,
+    pub roles: Memo<Grantable>,
 }

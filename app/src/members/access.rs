@@ -55,9 +55,8 @@ pub fn AccessPage() -> impl IntoView {
         load,
         move |details: Data<AccessDetails>| {
             let (frame, tokens) = (Data::<Frame>::of_frame(), details.part(|details| details.tokens.clone()));
-            let projects = frame.part(|frame| {
-                frame.projects.iter().map(|project| Choice::new(&project.slug, &project.name)).collect::<Vec<_>>()
-            });
+            let projects = frame
+                .part(|frame| frame.project_names().map(|(_, slug, name)| Choice::new(slug, name)).collect::<Vec<_>>());
             // Once a project is chosen, the project permissions come first.
             let groups = move || {
                 let (details, first) =
@@ -126,7 +125,7 @@ fn facts(frame: Data<Frame>, AccessDetails { member, teams, .. }: &AccessDetails
         (member.kind == MemberKind::Agent)
             .then(|| fact("Agent", link(format!("/agents/{}", member.id), "Its tokens and recent actions".into()))),
         Some(fact("Role", role_name(&member.role).into_any())),
-        Some(fact("Status", member.status.label().into_any())),
+        Some(fact("Status", super::why_shut_out(member.status, member.sponsor_status).unwrap_or("Active").into_any())),
         member.expires_at.map(|at| fact("Access ends", view! { <Time at /> }.into_any())),
         (!teams.is_empty()).then(|| fact("Teams", view! { <span>{teams}</span> }.into_any())),
     ];

@@ -28,10 +28,10 @@ impl MemberLink {
     }
 
     pub fn view(self) -> impl IntoView {
-        let Member { id, kind, display_name, sponsor_name, email, status, .. } = self.member;
+        let Member { id, kind, display_name, sponsor_name, email, status, sponsor_status, .. } = self.member;
         let doubt = self.is_doubted.then(|| view! { <Badge text="Unverified" tone="warning" /> });
-        let badge =
-            (status != MemberStatus::Active).then(|| view! { <span class="narrow-only">{status_badge(status)}</span> });
+        let badge = why_shut_out(status, sponsor_status)
+            .map(|_| view! { <span class="narrow-only">{status_badge(status, sponsor_status)}</span> });
         let name = MemberName { id, kind, display_name, sponsor_name };
         view! {
             <a class="plain" href=self.href>
@@ -65,11 +65,20 @@ pub fn identity(member: MemberName, email: Option<String>, is_me: bool, badge: A
     }
 }
 
-pub(super) fn status_badge(status: MemberStatus) -> impl IntoView {
-    let tone = match status {
-        MemberStatus::Active => "good",
-        MemberStatus::Suspended => "warning",
-        MemberStatus::Inactive => "",
+/// Every page words a member's status through this. `None` for one who can act.
+pub fn why_shut_out(status: MemberStatus, sponsor_status: Option<MemberStatus>) -> Option<&'static str> {
+    match (status, sponsor_status) {
+        (MemberStatus::Inactive, _) => Some(status.label()),
+        (_, Some(MemberStatus::Suspended | MemberStatus::Inactive)) => Some("Sponsor not active"),
+        (MemberStatus::Suspended, _) => Some(status.label()),
+        (MemberStatus::Active, _) => None,
+    }
+}
+
+pub(super) fn status_badge(status: MemberStatus, sponsor_status: Option<MemberStatus>) -> impl IntoView {
+    let (text, tone) = match why_shut_out(status, sponsor_status) {
+        None => (status.label(), "good"),
+        Some(why) => (why, if status == MemberStatus::Inactive { "" } else { "warning" }),
     };
-    view! { <Badge text=status.label() tone /> }
+    view! { <Badge text tone /> }
 }

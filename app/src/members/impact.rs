@@ -1,11 +1,14 @@
-//! The preview of what else ends when a member is suspended, removed or demoted.
+//! What a change takes away, shown before it is made.
 
 use std::sync::Arc;
 
+use futures::FutureExt;
+use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use muster_model::Permission;
-use muster_model::impact::{Impact, Named, Proposal};
+use muster_model::ids::MemberId;
+use muster_model::impact::{Impact, Named, PlannedChange, Proposal};
 use muster_model::members::MemberChange;
 
 use super::change_member;
@@ -19,6 +22,12 @@ const MOST_SHOWN: usize = 8;
 async fn load_impact(ws: String, member: String, proposal: Proposal) -> Outcome<Impact> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.member_impact(&caller, &ws, &member, &proposal).await?)
+}
+
+#[server(prefix = "/fn", endpoint = "impact", protocol = Call)]
+pub async fn load_planned_impact(ws: String, change: PlannedChange) -> Outcome<Impact> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.impact_of(&caller, &ws, &change).await?)
 }
 
 /// Someone whom the reader may not change adds nothing, since nothing will happen to them.
@@ -58,34 +67,68 @@ pub(super) fn joint_preview(
     shown.into_any()
 }
 
-pub(super) struct ImpactQuestion {
-    pub member: String,
-    pub proposal: Proposal,
-    pub confirmation: Confirmation,
-    /// Whether to ask for confirmation even if the preview is empty.
-    pub is_grave: bool,
-    pub action: Arc<dyn Fn() -> Mutation<()> + Send + Sync>,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Asking {
+    Always,
+    /// A change that takes nothing away is made without a question.
+    IfAnythingGoes,
 }
 
-pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, question: ImpactQuestion) {
-    let ImpactQuestion {
-        member,
-        proposal,
-        confirmation: Confirmation { title, consequences, button, .. },
-        is_grave,
-        action,
-    } = question;
+/// Asks before `action`, and shows what `change` takes away.
+pub fn confirm_planned<M: Into<Mutation<()>>>(
+    toaster: Toaster,
+    dialogs: Dialogs,
+    ws: String,
+    change: PlannedChange,
+    confirmation: Confirmation,
+    asking: Asking,
+    action: impl Fn() -> M + Send + Sync + 'static,
+) {
+    let (impact, action) = (load_planned_impact(ws, change).boxed_local(), Arc::new(move || action().into()));
+    ask(toaster, dialogs, Question { impact, take_over_in: None, confirmation, asking, action });
+}
+
+/// The same for a change to a member of the workspace, whose agents the reader may be offered.
+pub(super) fn confirm_for_member(
+    toaster: Toaster,
+    dialogs: Dialogs,
+    frame: Data<Frame>,
+    (member, proposal): (&MemberId, Proposal),
+    confirmation: Confirmation,
+    asking: Asking,
+    action: impl Fn() -> Mutation<()> + Send + Sync + 'static,
+) {
     let (ws, own) = (frame.workspace_id(), frame.peek().own.clone());
-    let may_take_over = own.permissions.contains(Permission::AgentManage) && member != own.member.id.to_string();
+    let take_over_in =
+        (own.permissions.contains(Permission::AgentManage) && *member != own.member.id).then(|| ws.clone());
+    let impact = load_impact(ws, member.to_string(), proposal).boxed_local();
+    ask(toaster, dialogs, Question { impact, take_over_in, confirmation, asking, action: Arc::new(action) });
+}
+
+struct Question {
+    impact: LocalBoxFuture<'static, Outcome<Impact>>,
+    /// The workspace, if the reader may take over the agents that are listed.
+    take_over_in: Option<String>,
+    confirmation: Confirmation,
+    asking: Asking,
+    action: Arc<dyn Fn() -> Mutation<()> + Send + Sync>,
+}
+
+fn ask(toaster: Toaster, dialogs: Dialogs, question: Question) {
+    let Question { impact, take_over_in, confirmation, asking, action } = question;
+    let Confirmation { title, consequences, button, .. } = confirmation;
     spawn_local(async move {
-        let impact = match load_impact(ws.clone(), member, proposal).await {
-            Ok(impact) if !is_grave && impact == Impact::default() => return toaster.attempt(action(), ""),
+        let impact = match impact.await {
+            Ok(impact) if asking == Asking::IfAnythingGoes && impact == Impact::default() => {
+                return toaster.attempt(action(), "");
+            }
             Ok(impact) => impact,
             Err(failure) => return toaster.report(failure),
         };
         dialogs.open(title, move || {
             let (form, action, consequences) = (FormState::new("confirm"), action.clone(), consequences.clone());
-            let lists = lists(&impact, may_take_over.then_some((form, &ws)));
+            let lists = lists(&impact, take_over_in.as_ref().map(|ws| (form, ws)));
+            let way_out = if button.starts_with("Cancel") { "Go back" } else { "Cancel" };
             view! {
                 <Form form on_submit=move |_| form.send(action(), move |()| dialogs.close())>
                     // The text takes the focus, which would otherwise start on “Take over”, where a stray Enter revokes
@@ -95,12 +138,77 @@ pub(super) fn ask(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, questi
                     </p>
                     {lists}
                     <Submit form label=button tone="danger">
-                        <CancelButton />
+                        <CancelButton label=way_out />
                     </Submit>
                 </Form>
             }
         });
     });
+}
+
+/// Shows an impact inside the form that would cause it, so that going back loses nothing that was typed.
+#[derive(Clone, Copy)]
+pub struct Forewarning {
+    form: FormState,
+    shown: RwSignal<Option<(PlannedChange, Impact)>>,
+}
+
+impl Forewarning {
+    pub fn new(form: FormState) -> Self {
+        Self { form, shown: RwSignal::new(None) }
+    }
+
+    /// Runs `go_ahead` if `change` takes nothing away, or if what it takes has been shown. The form cannot be sent
+    /// again before its reader has ticked that they accept that.
+    pub fn pass(self, ws: String, change: Option<PlannedChange>, go_ahead: impl FnOnce() + 'static) {
+        let was_shown =
+            |change: &PlannedChange| self.shown.read_untracked().as_ref().is_some_and(|(shown, _)| shown == change);
+        let Some(change) = change.filter(|change| !was_shown(change)) else { return go_ahead() };
+        if self.form.pending.get_untracked() {
+            return;
+        }
+        self.form.pending.set(true);
+        spawn_local(async move {
+            let impact = load_planned_impact(ws, change.clone()).await;
+            let has_left_the_page = self.form.pending.try_set(false).is_some();
+            match impact {
+                _ if has_left_the_page => {}
+                Ok(impact) if impact == Impact::default() => go_ahead(),
+                Ok(impact) => self.shown.set(Some((change, impact))),
+                Err(failure) => self.form.error.set(Some(failure.0)),
+            }
+        });
+    }
+
+    /// Call this when the form was saved, or when a field that bears on the impact changes.
+    pub fn withdraw(self) {
+        self.shown.set(None);
+    }
+
+    pub fn view(self) -> AnyView {
+        let warning = |(_, impact): (PlannedChange, Impact)| {
+            let tick = NodeRef::<leptos::html::Input>::new();
+            tick.on_load(|tick| tick.focus().unwrap_or_default());
+            view! {
+                <div class="forewarning" role="group" aria-label="What this takes away">
+                    <p role="alert">
+                        <strong>"Nothing is saved yet."</strong>
+                        " This change takes something away."
+                    </p>
+                    {impact_lists(&impact)}
+                    <label class="checkbox">
+                        <input type="checkbox" required node_ref=tick />
+                        "I accept that"
+                    </label>
+                </div>
+            }
+        };
+        (move || self.shown.get().map(warning)).into_any()
+    }
+}
+
+pub fn impact_lists(impact: &Impact) -> AnyView {
+    lists(impact, None).into_any()
 }
 
 fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyView> {
@@ -131,9 +239,13 @@ fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyVie
         }
         .into_any()
     };
+    let cut = impact.is_cut.then(|| view! { <p class="hint">"There is more than can be listed here."</p> }.into_any());
     [
+        ("Members who lose access", &impact.losing_access),
         ("Agents that lose the same access", &impact.agents),
         ("Claimed tasks that return to the queue", &impact.tasks),
+        ("Tasks that lose their assignee", &impact.assigned_tasks),
+        ("Tasks that wait for it, and are freed", &impact.freed_tasks),
         ("Projects with no other owner", &impact.projects),
         ("Pending invitations that stop working", &impact.invitations),
         ("Schedules and triggers that pause", &impact.automations),
@@ -142,6 +254,7 @@ fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyVie
     .into_iter()
     .filter(|(_, items)| !items.is_empty())
     .map(list)
+    .chain(cut)
     .collect()
 }
 

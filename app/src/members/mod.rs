@@ -11,16 +11,17 @@ mod row;
 mod selection;
 
 pub use access::AccessPage;
-pub use actions::confirm_leaving;
+pub use actions::{confirm_leaving, confirm_removing_agent, confirm_suspending_agent};
 pub use field::{Candidates, MemberField, find_members};
-pub use identity::{identity, member_link};
+pub use identity::{identity, member_link, why_shut_out};
+pub use impact::{Asking, Forewarning, confirm_planned, impact_lists, load_planned_impact};
 use leptos::prelude::*;
-use muster_model::impact::Named;
+
 use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::members::{MemberCounts, MemberFilter, MemberKind, MemberList, MemberStatus};
 use muster_model::roles::SystemRole;
 use muster_model::{Page, Permission};
-pub use mutations::{change_member, remove_member};
+pub use mutations::change_member;
 use row::member_row;
 use selection::Selection;
 use serde::{Deserialize, Serialize};
@@ -29,16 +30,21 @@ use crate::address::{Query, param};
 use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::frame::Frame;
 use crate::invitations::{INVITATIONS_CURSOR, InviteButton, InviteScope, PendingInvitations, invite_many};
-use crate::roles::grantable;
+use crate::roles::{ASK_FOR_IT, Grantable, missing_companion};
 use crate::ui::{
     Button, Choice, Dialogs, Empty, FilterBar, PageHeader, Pager, SearchFilter, SelectFilter, Symbol, counted,
     options_of, rows,
 };
 
+/// Each of these gives the page something to offer, or to explain.
+pub const KEYS_OF_THE_PAGE: &[Permission] =
+    &[Permission::MemberRead, Permission::MemberInvite, Permission::MemberManage, Permission::RoleAssign];
+
 const FILTERS: &[&str] = &["q", "kind", "role", "status", "team"];
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct MembersAndInvitations {
+    /// Empty for those who may not see members.
     members: MemberList,
     /// Absent for those who may not invite.
     invitations: Option<Page<Invitation>>,
@@ -54,10 +60,19 @@ async fn load_members(
 ) -> Outcome<MembersAndInvitations> {
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
-    let members = muster.members(&caller, &ws, &filter, &at(cursor)).await?;
+    let held = muster.own_permissions(&caller, &ws).await?;
+    let is_here_for_less =
+        !held.contains(Permission::MemberRead) && KEYS_OF_THE_PAGE.iter().any(|key| held.contains(*key));
+    let members = match is_here_for_less {
+        true => MemberList { items: Vec::new(), next_cursor: None, counts: MemberCounts::default() },
+        false => muster.members(&caller, &ws, &filter, &at(cursor)).await?,
+    };
     let teams = crate::teams::team_choices(&muster, &caller, &ws).await?;
-    let invitations = match muster.own_permissions(&caller, &ws).await?.contains(Permission::MemberInvite) {
-        true => Some(muster.invitations(&caller, &InvitedTo::Workspace(ws), &at(invitations_cursor)).await?),
+    let sought = muster_model::invitations::InvitationFilter { q: filter.q };
+    let invitations = match held.contains(Permission::MemberInvite) {
+        true => {
+            Some(muster.find_invitations(&caller, &InvitedTo::Workspace(ws), &sought, &at(invitations_cursor)).await?)
+        }
         false => None,
     };
     Ok(MembersAndInvitations { members, invitations, teams })
@@ -73,7 +88,7 @@ pub fn MembersPage() -> impl IntoView {
     };
     let frame = Data::<Frame>::of_frame();
     let filters_by_role = move || query.get("role").is_some();
-    Loader::new(Topics::Only(&["membership", "agent", "invitation", "team"]), load)
+    Loader::new(Topics::Only(&["membership", "agent", "invitation", "team", "role"]), load)
         .patching(move |list, events| {
             let patched = patches::with_new_roles(&list, events).filter(|_| !filters_by_role())?;
             Some(Box::pin(std::future::ready(Ok(patched))))
@@ -92,14 +107,14 @@ pub fn MembersPage() -> impl IntoView {
 #[component]
 fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
     let frame = Data::<Frame>::of_frame();
-    let may_invite = frame.allows(Permission::MemberInvite);
+    let (may_invite, sees_members) = (frame.allows(Permission::MemberInvite), frame.allows(Permission::MemberRead));
+    let held = frame.part(|frame| frame.own.permissions);
     let invite_scope = InviteScope {
         to: StoredValue::new(InvitedTo::Workspace(frame.workspace_id())),
-        roles: frame.part(|frame| grantable(frame, false)),
+        roles: frame.part(|frame| Grantable::in_workspace(frame, false)),
     };
     let (dialogs, teams) = (Dialogs::current(), list.part(|list| list.teams.clone()));
-    let shown = list
-        .part(|list| list.members.items.iter().map(|member| Named::new(&member.id, &member.display_name)).collect());
+    let shown = list.part(|list| list.members.items.clone());
     let selection = Selection::new(frame, shown);
     let roles = frame.part(|frame| {
         let custom = frame.own.custom_roles.iter().map(|role| Choice::new(&role.key, &role.name));
@@ -107,9 +122,13 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
     });
     let counts = list.part(|list| list.members.counts.clone());
     let is_empty = list.part(|list| list.members.items.is_empty());
+    let lead = move || match sees_members.get() {
+        true => summary(&counts.get(), may_invite.get()),
+        false => "Your role does not let you see who is a member.".to_owned(),
+    };
     let invitations = list.part(|list| list.invitations.clone().unwrap_or_else(|| Page::whole(Vec::new())));
     view! {
-        <PageHeader title="Members" lead=move || move || summary(&counts.get(), may_invite.get())>
+        <PageHeader title="Members" lead=move || lead>
             <Show when=move || may_invite.get()>
                 <Button
                     label="Invite from a list"
@@ -123,20 +142,30 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
                 <InviteButton invite_scope />
             </Show>
         </PageHeader>
-        <FilterBar names=FILTERS>
-            <SearchFilter label="Search by name or email" />
-            <SelectFilter name="kind" label="Kind" any="People and agents" choices={options_of::<MemberKind>()} />
-            <SelectFilter name="role" label="Role" any="Any role" choices=roles />
-            <Show when=move || !teams.read().is_empty()>
-                <SelectFilter name="team" label="Team" any="Any team" choices=teams />
-            </Show>
-            <SelectFilter
-                name="status"
-                label="Status"
-                any="Active and suspended"
-                choices={options_of::<MemberStatus>()}
-            />
-        </FilterBar>
+        {move || missing_companion(held.get(), Permission::MemberRead, ASK_FOR_IT)}
+        <Show when=move || sees_members.get() || may_invite.get()>
+            <FilterBar names=FILTERS>
+                <SearchFilter label="Search by name or email" />
+                <Show when=move || sees_members.get()>
+                    <SelectFilter
+                        name="kind"
+                        label="Kind"
+                        any="People and agents"
+                        choices={options_of::<MemberKind>()}
+                    />
+                    <SelectFilter name="role" label="Role" any="Any role" choices=roles />
+                    <Show when=move || !teams.read().is_empty()>
+                        <SelectFilter name="team" label="Team" any="Any team" choices=teams />
+                    </Show>
+                    <SelectFilter
+                        name="status"
+                        label="Status"
+                        any="Active and suspended"
+                        choices={options_of::<MemberStatus>()}
+                    />
+                </Show>
+            </FilterBar>
+        </Show>
         <div class="table-frame" hidden=is_empty>
             <table class="table members" aria-label="Members">
                 <thead>
@@ -170,7 +199,7 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
             </table>
         </div>
         {selection.bar(frame, teams)}
-        <Show when=move || is_empty.get()>
+        <Show when=move || is_empty.get() && sees_members.get()>
             <Empty symbol=Symbol::SEARCH title="No members match">
                 "Try other words, or clear the filters."
             </Empty>

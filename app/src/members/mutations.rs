@@ -53,22 +53,26 @@ pub(super) struct ListedMember {
     ws: String,
     id: MemberId,
     is_me: bool,
+    /// That of the row which the reader saw.
+    version: i64,
 }
 
 impl ListedMember {
-    pub fn new(frame: Data<Frame>, id: MemberId) -> Self {
-        Self { ws: frame.workspace_id(), is_me: id == frame.peek().own.member.id, id }
+    pub fn new(frame: Data<Frame>, member: &Member) -> Self {
+        let (id, version) = (member.id.clone(), member.version);
+        Self { ws: frame.workspace_id(), is_me: id == frame.peek().own.member.id, id, version }
     }
 
     /// A new role is shown at once. A change to the reader's own rights can alter any part of the page.
     pub fn change(&self, change: MemberChange) -> Mutation<()> {
+        let change = MemberChange { version: change.version.or(Some(self.version)), ..change };
         let (ws, id, role) = (self.ws.clone(), self.id.to_string(), change.role.clone());
         if self.is_me {
             return change_member(ws, id, change);
         }
         let mutation = Mutation::answering(self.topic(), post_change(ws, id.clone(), change, Some(true)));
         match role {
-            Some(role) => mutation.showing(id, move |member: &mut Member| member.role.clone_from(&role)),
+            Some(role) => mutation.showing(id, move |member: &mut Member| super::patches::give_role(member, &role)),
             None => mutation,
         }
     }

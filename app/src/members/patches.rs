@@ -8,6 +8,7 @@ use muster_model::members::Member;
 
 use super::MembersAndInvitations;
 use crate::data::Edit;
+use muster_model::roles::SystemRole;
 
 /// `None` unless the events changed nothing but roles, which they name.
 pub(super) fn with_new_roles(list: &MembersAndInvitations, events: &[Frame]) -> Option<MembersAndInvitations> {
@@ -15,10 +16,18 @@ pub(super) fn with_new_roles(list: &MembersAndInvitations, events: &[Frame]) -> 
     for event in events {
         let role = event.data.get("role").filter(|_| event.kind == Action::MembershipRoleChanged.key())?;
         if let Some(member) = find(&mut list, event.data.get("member_id")?) {
-            member.role.clone_from(role);
+            give_role(member, role);
         }
     }
     Some(list)
+}
+
+/// Does to a member what the server does. Doing it twice changes no more than doing it once.
+pub(super) fn give_role(member: &mut Member, role: &str) {
+    if member.role != role {
+        (member.role, member.version) = (role.to_owned(), member.version + 1);
+        member.expires_at.take_if(|_| role == SystemRole::Owner.key());
+    }
 }
 
 /// `None` if more than the member's own row may have changed: a name decides the order, and a status decides the counts

@@ -10,7 +10,7 @@ use super::identity::{MemberLink, status_badge};
 use super::selection::Selection;
 use crate::data::Data;
 use crate::frame::Frame;
-use crate::roles::{grantable, role_name};
+use crate::roles::{Grantable, role_name};
 use crate::ui::{Choice, Dialogs, Icon, Menu, MenuItem, Symbol, Time, Toaster};
 
 #[derive(Clone, PartialEq)]
@@ -60,7 +60,9 @@ pub(super) fn member_row(frame: Data<Frame>, selection: Selection, member: Memo<
                     <RolePicker row />
                 </Show>
             </td>
-            <td class="wide-only">{move || status_badge(member.read().status)}{ending}</td>
+            <td class="wide-only">
+                {move || member.with(|member| status_badge(member.status, member.sponsor_status))}{ending}
+            </td>
             <td class="wide-only muted">{move || view! { <Time at=member.read().joined_at /> }}</td>
             <td class="row-actions">
                 <Show when=move || row.with(|row| row.link.is_me || row.may_manage)>
@@ -94,13 +96,13 @@ fn RoleItems(row: Memo<MemberRow>) -> impl IntoView {
     let (frame, toaster, dialogs) = (Data::<Frame>::of_frame(), Toaster::current(), Dialogs::current());
     let member = move || row.read_untracked().link.member.clone();
     let role = Memo::new(move |_| row.read().link.member.role.clone());
-    let choices = frame.part(move |frame| grantable(frame, member().kind == MemberKind::Agent));
+    let roles = frame.part(move |frame| Grantable::in_workspace(frame, member().kind == MemberKind::Agent));
     let item = move |choice: Choice| {
         let (checked, key) = (choice.value == role.get(), choice.value);
         let on_select = move || actions::change_role(toaster, dialogs, frame, member(), key.clone());
         view! { <MenuItem label=choice.label description=choice.description checked on_select /> }
     };
-    move || choices.get().into_iter().map(item).collect_view()
+    move || (roles.get().choices.into_iter().map(item).collect_view(), roles.read().menu_note())
 }
 
 #[component]
@@ -120,10 +122,11 @@ fn MemberMenu(row: Memo<MemberRow>) -> impl IntoView {
 fn ActionItems(row: Memo<MemberRow>) -> impl IntoView {
     let (frame, toaster, dialogs) = (Data::<Frame>::of_frame(), Toaster::current(), Dialogs::current());
     if row.read_untracked().link.is_me {
-        let leave = move || confirm_leaving(dialogs, frame);
+        let leave = move || confirm_leaving(toaster, dialogs, frame);
         return view! { <MenuItem label="Leave workspace…" danger=true on_select=leave /> }.into_any();
     }
     let member = move || row.read_untracked().link.member.clone();
+    let live = Memo::new(move |_| row.read().link.member.clone());
     let is_suspended = Memo::new(move |_| row.read().link.member.status == MemberStatus::Suspended);
     // Suspending and restoring share one menu item, so that it keeps the focus when the status changes.
     let toggle = move || match is_suspended.get_untracked() {
@@ -135,10 +138,7 @@ fn ActionItems(row: Memo<MemberRow>) -> impl IntoView {
             view! { <MenuItem label=if is_suspended.get() { "Restore" } else { "Suspend…" } on_select=toggle /> }
         }}
         <Show when=move || row.read().link.member.role != SystemRole::Owner.key()>
-            <MenuItem
-                label="Set when access ends…"
-                on_select=move || actions::ask_for_expiry(dialogs, frame, member())
-            />
+            <MenuItem label="Set when access ends…" on_select=move || actions::ask_for_expiry(dialogs, frame, live) />
         </Show>
         <MenuItem
             label="Remove…"

@@ -12,8 +12,11 @@ use muster_model::members::Member;
 use super::impact::joint_preview;
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
-use crate::roles::grantable;
-use crate::ui::{Button, CancelButton, Choice, Dialogs, Form, RadioCards, Select, Submit, Toaster, counted, focus};
+use crate::roles::Grantable;
+use crate::ui::{Button, CancelButton, Choice, Dialogs, Form, Select, Submit, Toaster, counted, focus};
+use muster_model::Keyed;
+use muster_model::ids::Id;
+use muster_model::roles::SystemRole;
 
 #[server(prefix = "/fn", endpoint = "members/change_many", protocol = Call)]
 async fn change_members(ws: String, change: BulkChange) -> Outcome<Vec<BulkChanged>> {
@@ -25,7 +28,7 @@ async fn change_members(ws: String, change: BulkChange) -> Outcome<Vec<BulkChang
 #[derive(Clone, Copy)]
 pub(super) struct Selection {
     ticked: RwSignal<BTreeSet<String>>,
-    shown: Memo<Vec<Named>>,
+    shown: Memo<Vec<Member>>,
     /// Whether the reader could do anything with a selection.
     pub is_offered: Memo<bool>,
 }
@@ -52,18 +55,27 @@ fn some_names(members: &[Named]) -> String {
     if members.len() > NAMED { format!("{names} and {} more", members.len() - NAMED) } else { names }
 }
 
+/// `ending` are those of them whose access has an end.
+fn about_new_owners(ending: &[Named]) -> String {
+    let warning = "This makes them owners. An owner can remove you, and delete the workspace.";
+    match ending {
+        [] => warning.to_owned(),
+        _ => format!("{warning} The access of {} will no longer end.", some_names(ending)),
+    }
+}
+
 impl Selection {
-    pub fn new(frame: Data<Frame>, shown: Memo<Vec<Named>>) -> Self {
+    pub fn new(frame: Data<Frame>, shown: Memo<Vec<Member>>) -> Self {
         let is_offered = frame.part(|frame| CHANGES.iter().any(|(_, _, needs)| frame.own.permissions.contains(*needs)));
         Self { ticked: RwSignal::default(), shown, is_offered }
     }
 
-    fn members(self) -> Vec<Named> {
+    fn members(self) -> Vec<Member> {
         let ticked = self.ticked.read();
         if ticked.is_empty() {
             return Vec::new();
         }
-        self.shown.read().iter().filter(|member| ticked.contains(&member.id)).cloned().collect()
+        self.shown.read().iter().filter(|member| ticked.contains(member.id.as_str())).cloned().collect()
     }
 
     /// The box that selects `member`, or everyone on the page if there is none.
@@ -72,7 +84,7 @@ impl Selection {
         let only = StoredValue::new(member.map(|member| member.id.to_string()));
         let ids = move || match only.get_value() {
             Some(id) => vec![id],
-            None => self.shown.get().into_iter().map(|member| member.id).collect(),
+            None => self.shown.get().into_iter().map(|member| member.id.to_string()).collect(),
         };
         let is_ticked = move || ids().iter().all(|id| self.ticked.read().contains(id));
         let tick = move |is_wanted: bool| {
@@ -137,8 +149,11 @@ impl Selection {
         (change, label): (Change, &'static str),
         teams: Vec<Choice>,
     ) {
-        let (ws, members, roles) = (frame.workspace_id(), untrack(|| self.members()), grantable(&frame.peek(), false));
-        let own = frame.peek().own.clone();
+        let (ws, members, roles) =
+            (frame.workspace_id(), untrack(|| self.members()), Grantable::in_workspace(&frame.peek(), false));
+        let named = |member: &Member| Named::new(&member.id, &member.display_name);
+        let ending: Vec<_> = members.iter().filter(|member| member.expires_at.is_some()).map(named).collect();
+        let (members, own): (Vec<_>, _) = (members.iter().map(named).collect(), frame.peek().own.clone());
         let has_me = members.iter().any(|member| member.id == own.member.id.to_string());
         let may_take_over = !has_me && own.permissions.contains(Permission::AgentManage);
         let them = counted(members.len() as i64, "member", "members");
@@ -158,10 +173,21 @@ impl Selection {
             let warning = (has_me && change != Change::Team).then(|| {
                 view! { <p class="notice warning">"You are among them, and may not be able to undo this yourself."</p> }
             });
+            let of_owners = about_new_owners(&ending);
+            let owners = move || {
+                let makes_owners = proposal.get()?.role? == SystemRole::Owner.key();
+                makes_owners.then(|| {
+                    view! {
+                        <p class="notice warning" role="status">
+                            {of_owners.clone()}
+                        </p>
+                    }
+                })
+            };
             let question = match change {
                 Change::Role => view! {
-                    <div on:change=propose>
-                        <RadioCards name="role" label="Role" choices=roles.clone() value="" />
+                    <div class="form" on:change=propose>
+                        {roles.cards("")}
                     </div>
                 }
                 .into_any(),
@@ -187,6 +213,7 @@ impl Selection {
                     </p>
                     {warning}
                     {question}
+                    {owners}
                     {preview}
                     <Submit form label tone=if change == Change::Removal { "danger" } else { "primary" }>
                         <CancelButton />

@@ -5,7 +5,7 @@ use muster_model::Permission;
 use muster_model::labels::{Label, LabelInput};
 
 use super::CurrentProject;
-use crate::data::{Call, Fields, FormState, Outcome};
+use crate::data::{Call, Fields, FormState, Outcome, Saved};
 use crate::tasks::label_chip;
 use crate::ui::{Button, CancelButton, Confirmation, Dialogs, Field, Form, Section, Submit, Symbol, rows};
 
@@ -35,11 +35,7 @@ pub fn Labels(here: CurrentProject) -> impl IntoView {
             <li>
                 <span class="grow">{move || label_chip(label.get().name, Some(label.get().color))}</span>
                 <Show when=move || may_manage.get()>
-                    <Button
-                        label="Edit"
-                        tone="quiet"
-                        on_click=move || edit(dialogs, here.id(), Some(label.get_untracked()))
-                    />
+                    <Button label="Edit" tone="quiet" on_click=move || edit(dialogs, here.id(), Some(label)) />
                     <Button
                         label="Delete"
                         tone="quiet"
@@ -66,14 +62,18 @@ pub fn Labels(here: CurrentProject) -> impl IntoView {
     }
 }
 
-fn edit(dialogs: Dialogs, project: String, label: Option<Label>) {
-    dialogs.open(if label.is_some() { "Edit label" } else { "New label" }, move || {
-        let (form, project, id) =
-            (FormState::new("label"), project.clone(), label.as_ref().map(|label| label.id.to_string()));
+fn edit(dialogs: Dialogs, project: String, live: Option<Memo<Label>>) {
+    dialogs.open(if live.is_some() { "Edit label" } else { "New label" }, move || {
+        let label = live.and_then(|label| label.try_get_untracked());
+        let (project, id) = (project.clone(), label.as_ref().map(|label| label.id.to_string()));
         let (name, color) =
-            label.clone().map_or_else(|| (String::new(), "#3e7bfa".to_owned()), |label| (label.name, label.color));
+            label.map_or_else(|| (String::new(), "#3e7bfa".to_owned()), |label| (label.name, label.color));
+        let form = FormState::new("label").editing_row(id.clone().zip(live), |now| {
+            Saved::at(now.version).text("name", now.name).text("color", now.color)
+        });
         let save = move |fields: Fields| {
-            let input = LabelInput { name: Some(fields.text("name")), color: fields.optional("color"), version: None };
+            let input =
+                LabelInput { name: fields.changed("name"), color: fields.changed("color"), version: form.version() };
             form.send(save_label(project.clone(), id.clone(), input), move |()| dialogs.close());
         };
         view! {

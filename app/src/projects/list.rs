@@ -2,14 +2,15 @@
 
 use leptos::prelude::*;
 use muster_model::projects::{NewProject, Project, ProjectAccess};
-use muster_model::{Keyed, Permission};
+use muster_model::{Keyed, Page, Permission};
 
-use crate::address::navigator;
+use crate::address::{Query, navigator, param};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
+use crate::roles::{ASK_FOR_IT, missing_companion};
 use crate::ui::{
-    Badge, Button, CancelButton, Choice, Dialogs, Empty, Field, Form, PageHeader, RadioCards, Submit, Symbol, TextArea,
-    Tile,
+    Badge, Button, CancelButton, Choice, Dialogs, Empty, Field, Form, PageHeader, Pager, RadioCards, Submit, Symbol,
+    TextArea, Tile,
 };
 
 /// Returns the new project's slug.
@@ -19,29 +20,42 @@ async fn create_project(ws: String, project: NewProject) -> Outcome<String> {
     Ok(muster.create_project(&caller, &ws, project).await?.slug)
 }
 
-#[component]
-pub fn ProjectsPage() -> impl IntoView {
-    page(
-        Topics::Never,
-        async || Ok(()),
-        |_| {
-            let frame = Data::<Frame>::of_frame();
-            view! {
-                <PageHeader title="Projects">
-                    <NewProjectButton frame />
-                </PageHeader>
-                <ProjectList frame />
-            }
-            .into_any()
-        },
-    )
+#[server(prefix = "/fn", endpoint = "projects/list", protocol = Call)]
+async fn load_projects(ws: String, cursor: Option<String>) -> Outcome<Page<Project>> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.projects(&caller, &ws, &muster_model::Paging { cursor, limit: None }).await?)
 }
 
 #[component]
-pub fn ProjectList(frame: Data<Frame>) -> impl IntoView {
-    let (projects, may_create) = (frame.part(|frame| frame.projects.clone()), frame.allows(Permission::ProjectCreate));
+pub fn ProjectsPage() -> impl IntoView {
+    let (ws, query) = (param("ws"), Query::current());
+    let load = move || load_projects(ws.get(), query.get(Query::CURSOR));
+    page(Topics::Only(&["project", "role"]), load, |projects: Data<Page<Project>>| {
+        let frame = Data::<Frame>::of_frame();
+        view! {
+            <PageHeader title="Projects">
+                <NewProjectButton frame />
+            </PageHeader>
+            <ProjectList frame projects=projects.part(|projects| projects.items.clone()) />
+            <Pager next=projects.part(|projects| projects.next_cursor.clone()) />
+        }
+        .into_any()
+    })
+}
+
+/// The start of a description, without the marks of headings, emphasis and code.
+fn summary(description: &str) -> String {
+    let text = description.replace("**", "").replace('`', "");
+    let is_heading_mark = |word: &&str| word.chars().all(|character| character == '#');
+    let words = text.lines().flat_map(|line| line.split_whitespace().skip_while(is_heading_mark));
+    words.map(|word| word.trim_matches('*')).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+#[component]
+pub fn ProjectList(frame: Data<Frame>, projects: Memo<Vec<Project>>) -> impl IntoView {
+    let (may_create, held) = (frame.allows(Permission::ProjectCreate), frame.part(|frame| frame.own.permissions));
     let row = move |project: Project| {
-        let (href, is_open) = (frame.project_href(&project.id, ""), project.is_open_to_join());
+        let (href, is_open) = (frame.href(&format!("/p/{}", project.slug)), project.is_open_to_join());
         view! {
             <li>
                 <Tile name=project.name.clone() />
@@ -49,7 +63,7 @@ pub fn ProjectList(frame: Data<Frame>) -> impl IntoView {
                     <a class="stretched" href=href>
                         {project.name}
                     </a>
-                    <small class="truncate">{project.description.replace(['*', '#', '`'], "")}</small>
+                    <small class="truncate">{summary(&project.description)}</small>
                 </div>
                 <div class="actions">
                     {(project.access == ProjectAccess::Private).then(|| view! { <Badge text="Private" /> })}
@@ -59,7 +73,7 @@ pub fn ProjectList(frame: Data<Frame>) -> impl IntoView {
             </li>
         }
     };
-    move || match projects.get() {
+    let list = move || match projects.get() {
         none if none.is_empty() => {
             let next_step =
                 if may_create.get() { "Choose New project to start one." } else { "Ask a project's owner to add you." };
@@ -71,7 +85,8 @@ pub fn ProjectList(frame: Data<Frame>) -> impl IntoView {
             .into_any()
         }
         some => view! { <ul class="card-list">{some.into_iter().map(row).collect_view()}</ul> }.into_any(),
-    }
+    };
+    (move || missing_companion(held.get(), Permission::ProjectRead, ASK_FOR_IT), list)
 }
 
 #[component]
@@ -119,4 +134,15 @@ pub(super) fn access_choice(access: ProjectAccess) -> impl IntoView {
         choice(ProjectAccess::Private, "Only those who are added to it, and the workspace's owners and admins."),
     ];
     view! { <RadioCards name="access" label="Who has access" choices value=access.key() /> }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_summary_drops_markup_and_keeps_signs_that_belong_to_words() {
+        assert_eq!(
+            super::summary("## Tools\n**Fast** *new* `C#` code for #7, 2*3"),
+            "Tools Fast new C# code for #7, 2*3"
+        );
+    }
 }

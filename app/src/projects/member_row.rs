@@ -1,33 +1,23 @@
 //! One member of a project, with the controls that the reader may use on them.
 
 use leptos::prelude::*;
-use muster_model::members::{MemberName, MemberStatus};
+use muster_model::members::MemberName;
 use muster_model::projects::{AccessSource, ProjectMember};
 use muster_model::{Keyed, Permission};
 
-use super::CurrentProject;
-use crate::address::leave_for;
-use crate::data::{Call, Outcome};
-use crate::members::identity;
-use crate::roles::role_name;
+use super::{CurrentProject, RoleHolder};
+use crate::members::{identity, why_shut_out};
+use crate::roles::{Grantable, role_name};
 use crate::ui::{Badge, Button, Choice, Confirmation, Dialogs, Icon, Menu, MenuItem, Symbol, Toaster};
 
-/// Gives the member a direct role in the project, or clears it if no role is given.
-#[server(prefix = "/fn", endpoint = "project_members/set_role", protocol = Call)]
-pub async fn set_project_role(project: String, member: String, role: Option<String>) -> Outcome<()> {
-    let (muster, caller) = crate::data::requester()?;
-    let change = muster_model::projects::ProjectMemberChange { role: Some(role), version: None };
-    Ok(muster.update_project_member(&caller, &project, &member, change).await.map(drop)?)
+fn holder(member: Memo<ProjectMember>) -> RoleHolder {
+    let ProjectMember { member_id, display_name, version, .. } = member.get_untracked();
+    RoleHolder { id: member_id.to_string(), name: display_name, version }
 }
 
-#[server(prefix = "/fn", endpoint = "project_members/remove", protocol = Call)]
-pub async fn remove_project_member(project: String, member: String) -> Outcome<()> {
-    let (muster, caller) = crate::data::requester()?;
-    Ok(muster.remove_project_member(&caller, &project, &member).await?)
-}
-
-pub(super) fn member_row(here: CurrentProject, roles: Memo<Vec<Choice>>, member: Memo<ProjectMember>) -> AnyView {
-    let (toaster, may_manage) = (Toaster::current(), here.allows(Permission::ProjectMembers));
+pub(super) fn member_row(here: CurrentProject, roles: Memo<Grantable>, member: Memo<ProjectMember>) -> AnyView {
+    let (toaster, dialogs, may_manage) =
+        (Toaster::current(), Dialogs::current(), here.allows(Permission::ProjectMembers));
     let id = StoredValue::new(member.read_untracked().member_id.to_string());
     let is_me = member.read_untracked().member_id == here.frame.peek().own.member.id;
     // An admin's rights here cannot be changed from inside the project.
@@ -39,10 +29,8 @@ pub(super) fn member_row(here: CurrentProject, roles: Memo<Vec<Choice>>, member:
 
     let item = move |choice: Choice| {
         let checked = member.read().direct_role.map(Keyed::key) == Some(&choice.value);
-        let success = format!("{} now has the role {}.", member.read().display_name, choice.label);
-        let on_select = move || {
-            toaster.attempt(set_project_role(here.id(), id.get_value(), Some(choice.value.clone())), success.clone())
-        };
+        let chosen = choice.clone();
+        let on_select = move || holder(member).give(toaster, dialogs, here, chosen.clone());
         view! { <MenuItem label=choice.label description=choice.description checked on_select /> }
     };
     let label = Signal::derive(move || format!("Role of {}: {}", member.read().display_name, role()));
@@ -67,7 +55,8 @@ pub(super) fn member_row(here: CurrentProject, roles: Memo<Vec<Choice>>, member:
                         }
                         class="button quiet"
                     >
-                        {move || roles.get().into_iter().map(item).collect_view()}
+                        {move || roles.get().choices.into_iter().map(item).collect_view()}
+                        {move || roles.read().menu_note()}
                     </Menu>
                 </Show>
             </span>
@@ -83,13 +72,7 @@ fn actions_menu(here: CurrentProject, member: Memo<ProjectMember>, is_me: bool) 
     let has_direct_role = Memo::new(move |_| member.read().direct_role.is_some());
     let may_remove =
         Memo::new(move |_| !is_me && may_manage.get() && member.read().source != AccessSource::Administers);
-    let clear = move || {
-        let ProjectMember { member_id, display_name, .. } = member.get_untracked();
-        toaster.attempt(
-            set_project_role(here.id(), member_id.to_string(), None),
-            format!("{display_name} no longer has a role of their own here."),
-        );
-    };
+    let clear = move || holder(member).clear(toaster, dialogs, here);
     let label = Signal::derive(move || format!("Actions for {}", member.read().display_name));
     view! {
         <Show when=move || may_remove.get() || (has_direct_role.get() && (is_me || may_manage.get()))>
@@ -105,7 +88,7 @@ fn actions_menu(here: CurrentProject, member: Memo<ProjectMember>, is_me: bool) 
                     <MenuItem
                         label=if is_me { "Leave project…" } else { "Remove from project…" }
                         danger=true
-                        on_select=move || confirm_removing(dialogs, here, member.get_untracked(), is_me)
+                        on_select=move || confirm_removing(toaster, dialogs, here, holder(member), is_me)
                     />
                 </Show>
             </Menu>
@@ -115,10 +98,7 @@ fn actions_menu(here: CurrentProject, member: Memo<ProjectMember>, is_me: bool) 
 
 pub(super) fn removed_row(here: CurrentProject, member: Memo<ProjectMember>) -> AnyView {
     let toaster = Toaster::current();
-    let clear = move || {
-        let request = set_project_role(here.id(), member.read_untracked().member_id.to_string(), None);
-        toaster.attempt(request, "Their workspace role applies here again.");
-    };
+    let clear = move || holder(member).lift_removal(toaster, here);
     view! {
         <li>
             <div class="grow">{move || name_and_address(member.get(), false)}</div>
@@ -129,7 +109,7 @@ pub(super) fn removed_row(here: CurrentProject, member: Memo<ProjectMember>) -> 
 }
 
 fn name_and_address(member: ProjectMember, is_me: bool) -> impl IntoView {
-    let badge = (member.status == MemberStatus::Suspended).then(|| view! { <Badge text="Suspended" tone="warning" /> });
+    let badge = why_shut_out(member.status, member.sponsor_status).map(|text| view! { <Badge text tone="warning" /> });
     let ProjectMember { member_id: id, kind, display_name, sponsor_name, email, .. } = member;
     identity(MemberName { id, kind, display_name, sponsor_name }, email, is_me, badge.into_any())
 }
@@ -146,23 +126,16 @@ fn source(member: &ProjectMember) -> String {
     }
 }
 
-fn confirm_removing(dialogs: Dialogs, here: CurrentProject, member: ProjectMember, is_me: bool) {
-    let (project, home) = (here.id(), here.frame.href(""));
-    let confirmation = if is_me {
+fn confirm_removing(toaster: Toaster, dialogs: Dialogs, here: CurrentProject, member: RoleHolder, is_me: bool) {
+    let asked = if is_me {
         let consequences = "You give up your role here, and keep only what your workspace role gives.";
         Confirmation::new("Leave this project?", consequences, "Leave project")
     } else {
-        let consequences = "They lose access to it at once, and the tasks that they claimed return to the queue.";
-        Confirmation::new(format!("Remove {} from this project?", member.display_name), consequences, "Remove")
+        Confirmation::new(
+            format!("Remove {} from this project?", member.name),
+            "They lose access to it at once.",
+            "Remove",
+        )
     };
-    dialogs.confirm(confirmation, move || {
-        let (request, home) = (remove_project_member(project.clone(), member.member_id.to_string()), home.clone());
-        async move {
-            request.await.map(|()| {
-                if is_me {
-                    leave_for(&home)
-                }
-            })
-        }
-    });
+    member.remove(toaster, dialogs, here, asked, is_me.then(|| here.frame.href("")));
 }

@@ -14,13 +14,14 @@ use crate::address::{Query, project_param};
 use crate::agents::add_to_project;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::invitations::{INVITATIONS_CURSOR, InviteButton, InviteScope, PendingInvitations};
-use crate::members::{Candidates, MemberField};
-use crate::roles::grantable_in_project;
+use crate::members::{Candidates, Forewarning, MemberField};
+use crate::roles::Grantable;
 use crate::teams::{ProjectTeams, add_team_to_project};
 use crate::ui::{
-    Button, CancelButton, Choice, Dialogs, Empty, FilterBar, Form, PageHeader, Pager, RadioCards, SearchFilter,
-    Section, SelectFilter, Submit, Symbol, rows,
+    Button, CancelButton, Choice, Dialogs, Empty, FilterBar, Form, PageHeader, Pager, SearchFilter, Section,
+    SelectFilter, Submit, Symbol, rows,
 };
+use muster_model::impact::PlannedChange;
 
 #[derive(Serialize, Deserialize)]
 pub struct ProjectMembers {
@@ -44,6 +45,7 @@ async fn load_project_members(
 
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
+    let sought = muster_model::invitations::InvitationFilter { q: q.clone() };
     let filter = ProjectMemberFilter { q, can, ..Default::default() };
     let members = muster.project_members(&caller, &project, &filter, &at(cursor)).await?;
     let (teams, whole) =
@@ -60,7 +62,8 @@ async fn load_project_members(
     let removed = muster
         .project_members(&caller, &project, &ProjectMemberFilter { removed: Some(true), ..filter }, &at(None))
         .await?;
-    let invitations = muster.invitations(&caller, &InvitedTo::Project(project), &at(invitations_cursor)).await?;
+    let invitations =
+        muster.find_invitations(&caller, &InvitedTo::Project(project), &sought, &at(invitations_cursor)).await?;
     let mut other_teams = crate::teams::team_choices(&muster, &caller, &whole.workspace_id.to_string()).await?;
     other_teams.retain(|choice| teams.iter().all(|held| held.team_id.to_string() != choice.value));
     Ok(ProjectMembers { members, teams, other_teams, removed: removed.items, invitations })
@@ -92,7 +95,7 @@ pub fn ProjectMembersPage() -> impl IntoView {
             let (may_manage, sees_workspace) =
                 (here.allows(Permission::ProjectMembers), here.frame.allows(Permission::MemberRead));
             let may_add_agents = here.allows(Permission::ProjectAgents);
-            let roles = here.data.part(|data| grantable_in_project(data.project.permissions));
+            let roles = here.data.part(|data| Grantable::in_project(data.project.permissions));
             let invite_scope = InviteScope { to: StoredValue::new(InvitedTo::Project(here.id())), roles };
             let (is_empty, has_removed) = (
                 people.part(|people| people.members.items.is_empty()),
@@ -175,18 +178,26 @@ fn ask_whom_to_add(dialogs: Dialogs, here: CurrentProject, invite_scope: InviteS
     dialogs.open("Add a member of the workspace", move || {
         let (form, project, among, roles) =
             (FormState::new("add"), project.clone(), Candidates::Workspace(ws.clone()), roles.clone());
+        let (ws, forewarning) = (ws.clone(), Forewarning::new(form));
         let add = move |fields: Fields| {
-            let member = NewProjectMember {
-                member_id: Some(fields.text("member_id")),
-                team_id: None,
-                role: fields.text("role"),
-            };
-            form.send(add_project_member(project.clone(), member), move |()| dialogs.close());
+            let role = fields.text("role");
+            // A role in the project replaces what the workspace role gave, and may allow less.
+            let planned = fields.optional("member_id").map(|member| PlannedChange::ProjectRole {
+                project: project.clone(),
+                member,
+                role: Some(role.clone()),
+            });
+            let member = NewProjectMember { member_id: Some(fields.text("member_id")), team_id: None, role };
+            let request = add_project_member(project.clone(), member);
+            forewarning.pass(ws.clone(), planned, move || form.send(request, move |()| dialogs.close()));
         };
         view! {
             <Form form on_submit=add>
-                <MemberField form name="member_id" label="Member" among nobody="Choose someone" />
-                <RadioCards name="role" label="Role" choices=roles value="contributor" />
+                <div class="form" on:change=move |_| forewarning.withdraw()>
+                    <MemberField form name="member_id" label="Member" among nobody="Choose someone" />
+                    {roles.cards("contributor")}
+                </div>
+                {forewarning.view()}
                 <Submit form label="Add to project">
                     <CancelButton />
                 </Submit>

@@ -4,17 +4,18 @@ mod labels;
 mod list;
 mod member_row;
 mod members;
+mod role_holder;
 mod settings;
 
 use leptos::prelude::*;
 use leptos_router::components::Outlet;
 use leptos_router::hooks::use_location;
 pub use list::{NewProjectButton, ProjectList, ProjectsPage};
-pub use member_row::{remove_project_member, set_project_role};
 pub use members::{ProjectMembersPage, add_project_member};
-use muster_model::Permission;
 use muster_model::labels::Label;
 use muster_model::projects::Project;
+use muster_model::{ErrorCode, Permission};
+pub use role_holder::RoleHolder;
 use serde::{Deserialize, Serialize};
 pub use settings::ProjectSettingsPage;
 
@@ -98,6 +99,18 @@ async fn load_project(project: String) -> Outcome<ProjectDetails> {
     })
 }
 
+/// A member who followed a link to a project that they are not in is shown the way to its public page.
+async fn load_or_point_outside(project: String) -> Outcome<ProjectDetails> {
+    match load_project(project.clone()).await {
+        Err(failure) if cfg!(feature = "ssr") && failure.0.code == ErrorCode::NotFound => {
+            let known = crate::public::project_preview(project).await;
+            let has_public_page = known.can_join || known.name.is_some();
+            Err(if has_public_page { ErrorCode::NotFound.saying(crate::ui::ONLY_FROM_OUTSIDE).into() } else { failure })
+        }
+        other => other,
+    }
+}
+
 /// Another project gets a frame and a page of its own, so that no form keeps the last one's values.
 #[component]
 pub fn ProjectFrame() -> impl IntoView {
@@ -106,7 +119,7 @@ pub fn ProjectFrame() -> impl IntoView {
         let reference = format!("{}/{}", ws.get(), slug.get());
         let topics = Topics::Only(&["project", "project_role", "membership", "agent", "team", "role", "label", "goal"]);
         untrack(|| {
-            let loader = Loader::new(topics, move || load_project(reference.clone()))
+            let loader = Loader::new(topics, move || load_or_point_outside(reference.clone()))
                 .about(|data| data.topics(&["project", "project_role", "label", "goal"]))
                 .provide();
             let show_tabs = |_| tabs(CurrentProject::current());

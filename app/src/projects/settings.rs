@@ -1,7 +1,8 @@
 //! A project's settings, and deleting the project.
 
 use leptos::prelude::*;
-use muster_model::projects::{JoinMode, ProjectChange};
+use muster_model::impact::PlannedChange;
+use muster_model::projects::{JoinMode, ProjectAccess, ProjectChange};
 use muster_model::queue::RateLimit;
 use muster_model::{Keyed, Permission};
 
@@ -9,7 +10,8 @@ use super::CurrentProject;
 use super::labels::Labels;
 use super::list::access_choice;
 use crate::address::{leave_for, project_param};
-use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
+use crate::members::Forewarning;
 use crate::queue::RateLimits;
 use crate::retention::{Kept, RetentionForm};
 use crate::ui::{Button, Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, TextArea, Toaster};
@@ -51,14 +53,14 @@ pub fn ProjectSettingsPage() -> impl IntoView {
                     <PageHeader title="Project settings" />
                     <Show when=move || may_update.get() fallback=read_only>
                         <General here />
-                        <Publishing here />
+
                     </Show>
                     <Labels here />
                     <RateLimits here rules=rules.part(Vec::clone) />
                     <Show when=move || may_update.get()>
                         <RetentionForm
                             kept=Kept::FinishedTasks(here.id())
-                            days=here.data.peek().project.retention_days
+                            saved=here.data.part(|data| (data.project.retention_days, data.project.version))
                         />
                     </Show>
                     <Show when=move || may_delete.get()>
@@ -80,27 +82,54 @@ pub fn ProjectSettingsPage() -> impl IntoView {
     )
 }
 
-fn save(form: FormState, toaster: Toaster, here: CurrentProject, change: ProjectChange) {
-    let old_slug = here.data.peek().project.slug.clone();
-    form.send(update_project(here.id(), change), move |slug| match slug == old_slug {
-        true => toaster.say("The settings are saved."),
-        false => leave_for(&here.frame.href(&format!("/p/{slug}/settings"))),
-    });
-}
-
+/// One form with one button, so that nothing on it is left unsaved.
 #[component]
 fn General(here: CurrentProject) -> impl IntoView {
-    let (form, toaster, project) = (FormState::new("general"), Toaster::current(), here.data.peek().project.clone());
+    let (toaster, project) = (Toaster::current(), here.data.peek().project.clone());
+    let form = FormState::new("general").editing(here.id(), move || {
+        let project = &here.data.try_get()?.project;
+        let saved = Saved::at(project.version)
+            .text("name", &project.name)
+            .text("slug", &project.slug)
+            .text("description", &project.description)
+            .text("access", project.access.key());
+        Some(
+            saved
+                .flag("human_approval", project.human_approval)
+                .flag("is_public", project.is_public)
+                .flag("open", project.is_open_to_join()),
+        )
+    });
+    let (forewarning, is_open) = (Forewarning::new(form), project.is_open_to_join());
+    let link = here
+        .data
+        .part(|data| (data.project.is_public || data.project.is_open_to_join()).then(|| data.public_url.clone()));
     let submit = move |fields: Fields| {
+        let open = fields.changed_flag("open");
         let change = ProjectChange {
-            name: Some(fields.text("name")),
-            slug: Some(fields.text("slug")),
-            description: Some(fields.text("description")),
-            access: fields.optional("access"),
-            human_approval: Some(fields.is_checked("human_approval")),
-            ..Default::default()
+            name: fields.changed("name"),
+            slug: fields.changed("slug"),
+            description: fields.changed("description"),
+            access: fields.changed("access"),
+            human_approval: fields.changed_flag("human_approval"),
+            is_public: fields.changed_flag("is_public"),
+            join_mode: open.map(|open| if open { JoinMode::Open } else { JoinMode::Invite }.key().to_owned()),
+            cta_enabled: open,
+            retention_days: None,
+            version: form.version(),
         };
-        save(form, toaster, here, change);
+        let closes = change.access.as_deref() == Some(ProjectAccess::Private.key());
+        let (planned, old_slug) =
+            (closes.then(|| PlannedChange::MakePrivate { project: here.id() }), here.data.peek().project.slug.clone());
+        let saved = move |slug: String| {
+            forewarning.withdraw();
+            match slug == old_slug {
+                true => toaster.say("The settings are saved."),
+                false => leave_for(&here.frame.href(&format!("/p/{slug}/settings"))),
+            }
+        };
+        forewarning
+            .pass(here.frame.workspace_id(), planned, move || form.send(update_project(here.id(), change), saved));
     };
     view! {
         <Section title="General">
@@ -114,44 +143,18 @@ fn General(here: CurrentProject) -> impl IntoView {
                     hint="The part after /p/. Changing it breaks existing links."
                 />
                 <TextArea form name="description" label="Description" value=project.description />
-                {access_choice(project.access)}
+                <div on:change=move |_| forewarning.withdraw()>{access_choice(project.access)}</div>
                 <Checkbox
                     name="human_approval"
                     label="Only people approve"
                     hint="Agents cannot approve or complete tasks here."
                     checked=project.human_approval
                 />
-                <Submit form label="Save" />
-            </Form>
-        </Section>
-    }
-}
-
-#[component]
-fn Publishing(here: CurrentProject) -> impl IntoView {
-    let (form, toaster, project) = (FormState::new("publishing"), Toaster::current(), here.data.peek().project.clone());
-    let link = here
-        .data
-        .part(|data| (data.project.is_public || data.project.is_open_to_join()).then(|| data.public_url.clone()));
-    let submit = move |fields: Fields| {
-        let is_open = fields.is_checked("open");
-        let change = ProjectChange {
-            is_public: Some(fields.is_checked("is_public")),
-            join_mode: Some(if is_open { JoinMode::Open } else { JoinMode::Invite }.key().to_owned()),
-            cta_enabled: Some(is_open),
-            ..Default::default()
-        };
-        save(form, toaster, here, change);
-    };
-    let (is_public, is_open) = (project.is_public, project.is_open_to_join());
-    view! {
-        <Section title="Outside the workspace">
-            <Form form on_submit=submit>
                 <Checkbox
                     name="is_public"
                     label="Public"
                     hint="Anyone can see the name and description, each task's title, status and priority, and knowledge marked public."
-                    checked=is_public
+                    checked=project.is_public
                 />
                 <Checkbox
                     name="open"
@@ -171,7 +174,8 @@ fn Publishing(here: CurrentProject) -> impl IntoView {
                             }
                         })
                 }}
-                <Submit form label="Save visibility" />
+                {forewarning.view()}
+                <Submit form label="Save" />
             </Form>
         </Section>
     }

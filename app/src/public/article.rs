@@ -13,12 +13,16 @@ pub struct Article {
 }
 
 #[cfg(feature = "ssr")]
-pub(super) fn article(title: String, markdown: &str, url: String) -> Article {
+pub(super) async fn article(title: String, markdown: &str, url: String) -> crate::data::Outcome<Article> {
     const SUMMARY_LENGTH: usize = 200;
-    let words = muster_core::markdown::prose(markdown).split_whitespace().collect::<Vec<_>>().join(" ");
+    /// Only the start of a text is read for its summary, since that happens out of turn.
+    const SUMMARY_SOURCE_BYTES: usize = 4096;
+    let (muster, caller) = crate::data::requester()?;
+    let start = &markdown[..markdown.floor_char_boundary(SUMMARY_SOURCE_BYTES)];
+    let words = muster_core::markdown::prose(start).split_whitespace().collect::<Vec<_>>().join(" ");
     let summary =
         if words.is_empty() { format!("{title}, on Muster.") } else { words.chars().take(SUMMARY_LENGTH).collect() };
-    Article { title, html: muster_core::markdown::render(markdown), summary, url }
+    Ok(Article { title, html: muster.render_markdown(&caller, markdown).await?, summary, url })
 }
 
 pub(super) fn head(article: &Article) -> impl IntoView + use<> {

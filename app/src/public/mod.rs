@@ -35,6 +35,12 @@ pub struct ProjectPreview {
     pub can_join: bool,
 }
 
+/// The project, as `workspace/project`, that the address of a members' page lies in.
+pub fn project_of_path(path: &str) -> Option<String> {
+    let (ws, rest) = path.strip_prefix("/w/")?.split_once('/')?;
+    Some(format!("{ws}/{}", rest.strip_prefix("p/")?.split(['/', '?']).next()?))
+}
+
 /// The preview is empty for a project that visitors cannot see.
 pub async fn project_preview(project: String) -> ProjectPreview {
     match load_public_overview(project, None, None).await {
@@ -65,7 +71,7 @@ async fn load_public_overview(
     let public = muster.public_project(&caller, &project).await?;
     Ok(PublicOverview {
         door,
-        about: Some(article::article(public.name, &public.description, muster.link(&format!("/p/{project}")))),
+        about: Some(article::article(public.name, &public.description, muster.link(&format!("/p/{project}"))).await?),
         tasks: muster.public_tasks(&caller, &project, &at(cursor)).await?,
         knowledge: muster
             .public_knowledge(&caller, &project, &at(knowledge_cursor))
@@ -80,7 +86,10 @@ async fn load_public_entry(project: String, key: String) -> Outcome<(String, Art
     let (muster, caller) = crate::data::requester()?;
     let entry = muster.public_knowledge_entry(&caller, &project, &key).await?;
     let url = muster.link(&format!("/p/{project}/knowledge/{key}"));
-    Ok((muster.public_project(&caller, &project).await?.name, article::article(entry.title, &entry.content, url)))
+    Ok((
+        muster.public_project(&caller, &project).await?.name,
+        article::article(entry.title, &entry.content, url).await?,
+    ))
 }
 
 #[component]

@@ -5,10 +5,12 @@ use muster_model::Permission::{self, *};
 use muster_model::roles::{Role, RoleInUse, RoleInput, SystemRole};
 use muster_model::{Keyed, Permissions};
 
-use super::grantable;
-use crate::data::{Call, Data, Fields, FormState, Outcome};
+use super::{Grantable, missing_companion};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Saved};
 use crate::frame::Frame;
+use crate::members::Forewarning;
 use crate::ui::{CancelButton, Dialogs, Field, Form, Select, Submit, counted};
+use muster_model::impact::PlannedChange;
 
 /// Every permission is in exactly one group.
 #[rustfmt::skip]
@@ -40,24 +42,34 @@ async fn delete_role(ws: String, key: String, replacement: Option<String>) -> Ou
 }
 
 /// `roles` are those that a new one can start from.
-pub(super) fn open(dialogs: Dialogs, frame: Data<Frame>, roles: Vec<Role>, edited: Option<RoleInUse>) {
+pub(super) fn open(dialogs: Dialogs, frame: Data<Frame>, roles: Vec<Role>, live: Option<Memo<RoleInUse>>) {
     let (ws, mine, holders) = (frame.workspace_id(), frame.peek().own.permissions, frame.href("/members?role="));
-    dialogs.open(if edited.is_some() { "Edit role" } else { "New role" }, move || {
-        let (form, ws, key) = (FormState::new("role"), ws.clone(), edited.as_ref().map(|role| role.id.clone()));
-        let within_mine = move |given: Permissions| given.without(Permissions::all().without(mine));
+    let holders = mine.contains(MemberRead).then_some(holders);
+    dialogs.open(if live.is_some() { "Edit role" } else { "New role" }, move || {
+        let edited = live.and_then(|role| role.try_get_untracked());
+let (ws, key) = (ws.clone(), edited.as_ref().map(|role| role.id.clone()));
+let form = FormState::new("role").editing_row(key.clone().zip(live), |RoleInUse { role, version, .. }| {
+let saved = Saved::at(version).text("name", role.name).text("description", role.description);
+saved.ticks("permissions", role.permissions.iter().map(Keyed::key))
+});
+let within_mine = move |given: Permissions| given.without(Permissions::all().without(mine));
         let usual = || Role { name: String::new(), description: String::new(), ..SystemRole::Member.into() };
         let Role { name, description, permissions, .. } = edited.clone().map_or_else(usual, |edited| edited.role);
         let ticked = RwSignal::new(within_mine(permissions));
-        let save = move |fields: Fields| {
-            let [name, description] = ["name", "description"].map(|name| Some(fields.text(name)));
-            let role = RoleInput { key: None, name, description, permissions: Some(fields.ticked("permissions")), version: None };
-            form.send(save_role(ws.clone(), key.clone(), role), move |()| dialogs.close());
-        };
-        let origin = match &edited {
-            Some(edited) => affected(edited, format!("{holders}{}", edited.id)),
+        let forewarning = Forewarning::new(form);
+Effect::watch(move || ticked.track(), move |(), _, _: Option<()>| forewarning.withdraw(), false);
+let save = move |fields: Fields| {
+    let ([name, description], keys) = (["name", "description"].map(|name| fields.changed(name)), fields.changed_ticks("permissions"));
+    let planned = key.clone().zip(keys.clone()).map(|(role, permissions)| PlannedChange::RoleKeys { role, permissions });
+    let role = RoleInput { key: None, name, description, permissions: keys, version: form.version() };
+    let request = save_role(ws.clone(), key.clone(), role);
+    forewarning.pass(ws.clone(), planned, move || form.send(request, move |()| dialogs.close()));
+};
+let origin = match &edited {
+            Some(edited) => affected(edited, holders.as_ref().map(|holders| format!("{holders}{}", edited.id))),
             None => starting_point(roles.clone(), Callback::new(move |given| ticked.set(within_mine(given)))),
         };
-        let is_blind = move || !ticked.get().contains(ProjectRead) && ticked.get().iter().any(|key| key > ProjectRead);
+        let wants = move |companion| move || missing_companion(ticked.get(), companion, "Tick that too.");
         view! {
             <div class="wide">
                 <Form form on_submit=save>
@@ -77,11 +89,9 @@ pub(super) fn open(dialogs: Dialogs, frame: Data<Frame>, roles: Vec<Role>, edite
                     <div class="permission-groups">
                         {GROUPS.into_iter().map(|(title, keys)| group(title, keys, ticked, mine)).collect_view()}
                     </div>
-                    <p class="notice warning" hidden=move || !is_blind()>
-                        "Without “"
-                        {ProjectRead.label()}
-                        "”, its holders cannot open a project's pages."
-                    </p>
+                    {wants(MemberRead)}
+                    {wants(ProjectRead)}
+                    {forewarning.view()}
                     <Submit form label="Save role">
                         <CancelButton />
                     </Submit>
@@ -113,15 +123,21 @@ fn starting_point(roles: Vec<Role>, choose: Callback<Permissions>) -> AnyView {
     .into_any()
 }
 
-fn affected(role: &RoleInUse, holders: String) -> AnyView {
+fn affected(role: &RoleInUse, holders: Option<String>) -> AnyView {
     if role.member_count + role.invitation_count == 0 {
         return view! { <p class="notice">"Nobody holds this role yet."</p> }.into_any();
     }
     view! {
         <p class="notice warning">
-            "A change applies at once to "{uses(role)}", and to those members' agents. "<a href=holders target="_blank">
-                "See who holds it"
-            </a>
+            "A change applies at once to "{uses(role)}", and to those members' agents. "
+            {holders
+                .map(|href| {
+                    view! {
+                        <a href=href target="_blank">
+                            "See who holds it"
+                        </a>
+                    }
+                })}
         </p>
     }
     .into_any()
@@ -137,9 +153,9 @@ fn uses(role: &RoleInUse) -> String {
 
 fn group(title: &'static str, keys: &[Permission], ticked: RwSignal<Permissions>, mine: Permissions) -> AnyView {
     let tick = |&key: &Permission| {
-        let toggle = move |_| {
+        let toggle = move |event| {
             let one = Permissions::of(&[key]);
-            ticked.update(|all| *all = if all.contains(key) { all.without(one) } else { all.with(one) });
+            ticked.update(|all| *all = if event_target_checked(&event) { all.with(one) } else { all.without(one) });
         };
         view! {
             <label class="checkbox">
@@ -164,13 +180,24 @@ fn group(title: &'static str, keys: &[Permission], ticked: RwSignal<Permissions>
     .into_any()
 }
 
-pub(super) fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>, role: RoleInUse) {
-    let (ws, mut choices) = (frame.workspace_id(), grantable(&frame.peek(), false));
+pub(super) fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>, all: Vec<Role>, role: RoleInUse) {
+    let (ws, roles) = (frame.workspace_id(), Grantable::in_workspace(&frame.peek(), false));
+    let mut choices = roles.choices.clone();
     choices.retain(|choice| choice.value != role.id && choice.value != SystemRole::Owner.key());
     dialogs.open(format!("Delete the role {}?", role.role.name), move || {
         let (form, ws, key, choices) = (FormState::new("role"), ws.clone(), role.id.clone(), choices.clone());
+        let (forewarning, all) = (Forewarning::new(form), all.clone());
         let delete = move |fields: Fields| {
-            form.send(delete_role(ws.clone(), key.clone(), fields.optional("replacement")), move |()| dialogs.close())
+            let replacement = fields.optional("replacement");
+            // Its holders lose what they would lose if it were cut down to its replacement.
+            let planned = all.iter().find(|role| Some(&role.key) == replacement.as_ref()).map(|instead| {
+                PlannedChange::RoleKeys {
+                    role: key.clone(),
+                    permissions: instead.permissions.iter().map(|key| key.key().to_owned()).collect(),
+                }
+            });
+            let request = delete_role(ws.clone(), key.clone(), replacement);
+            forewarning.pass(ws.clone(), planned, move || form.send(request, move |()| dialogs.close()));
         };
         let question = match role.member_count + role.invitation_count {
             0 => view! { <p>"Nobody holds it."</p> }.into_any(),
@@ -183,12 +210,16 @@ pub(super) fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>, role: RoleI
                     choices
                     value=SystemRole::Viewer.key()
                 />
+                {roles.hint()}
             }
             .into_any(),
         };
         view! {
             <Form form on_submit=delete>
-                {question}
+                <div class="form" on:change=move |_| forewarning.withdraw()>
+                    {question}
+                </div>
+                {forewarning.view()}
                 <Submit form label="Delete role" tone="danger">
                     <CancelButton />
                 </Submit>

@@ -1,8 +1,12 @@
 //! What each role allows, in plain words.
 
 mod builder;
+mod companions;
+mod grantable;
 
 pub use builder::GROUPS;
+pub use companions::{ASK_FOR_IT, missing_companion};
+pub use grantable::Grantable;
 use leptos::prelude::*;
 use muster_model::permissions::Scope;
 use muster_model::roles::{ProjectRole, Role, RoleInUse, SystemRole};
@@ -11,7 +15,7 @@ use muster_model::{Keyed, Permission, Permissions};
 use crate::address::param;
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::ui::{Badge, Button, Choice, Dialogs, Icon, PageHeader, Section, Symbol, counted, rows};
+use crate::ui::{Badge, Button, Dialogs, Icon, PageHeader, Section, Symbol, counted, rows};
 
 #[server(prefix = "/fn", endpoint = "roles/list", protocol = Call)]
 async fn load_roles(ws: String) -> Outcome<Vec<RoleInUse>> {
@@ -19,33 +23,22 @@ async fn load_roles(ws: String) -> Outcome<Vec<RoleInUse>> {
     Ok(muster.roles(&caller, &ws).await?.items)
 }
 
-/// The name of a workspace role or a project role. Outside a workspace's pages, a custom role goes by its key.
+/// The present name of a workspace role. A custom one is known only inside a workspace's pages, and not in dialogs.
 pub fn role_name(key: &str) -> String {
     let custom = || workspace_role(&*use_context::<Data<Frame>>()?.try_get()?, key).map(|role| role.name);
-    let of_a_project = || ProjectRole::from_key(key).map_or(key, |role| role.label()).to_owned();
-    SystemRole::from_key(key).map(|role| role.label().to_owned()).or_else(custom).unwrap_or_else(of_a_project)
+    let system = SystemRole::from_key(key).map(|role| role.label().to_owned());
+    system.or_else(custom).unwrap_or_else(|| "A custom role".to_owned())
+}
+
+/// A custom role may have the key of a project role, so the two kinds never share a lookup.
+pub fn project_role_name(key: &str) -> String {
+    ProjectRole::from_key(key).map_or(key, |role| role.label()).to_owned()
 }
 
 pub fn workspace_role(frame: &Frame, key: &str) -> Option<Role> {
     SystemRole::from_key(key)
         .map(Role::from)
         .or_else(|| frame.own.custom_roles.iter().find(|role| role.key == key).cloned())
-}
-
-/// The roles that the reader may give to a person or to an agent.
-pub fn grantable(frame: &Frame, to_agent: bool) -> Vec<Choice> {
-    use SystemRole::*;
-    let suitable: &[SystemRole] =
-        if to_agent { &[Admin, Member, Agent, Inherit, Viewer, Guest] } else { &[Owner, Admin, Member, Viewer, Guest] };
-    let roles = suitable.iter().copied().map(Role::from).chain(frame.own.custom_roles.clone());
-    let roles = roles.filter(|role| frame.own.roles_within_ceiling.contains(&role.key));
-    roles.map(|role| Choice::new(role.key, role.name).described(role.description)).collect()
-}
-
-/// The project roles that someone who holds `held` may give.
-pub fn grantable_in_project(held: Permissions) -> Vec<Choice> {
-    let roles = ProjectRole::GRANTABLE.into_iter().filter(|role| role.permissions().without(held).is_empty());
-    roles.map(|role| Choice::new(role.key(), role.label()).described(role.description())).collect()
 }
 
 #[component]
@@ -56,11 +49,13 @@ pub fn RolesPage() -> impl IntoView {
         move || load_roles(ws.get()),
         |roles: Data<Vec<RoleInUse>>| {
             let frame = Data::<Frame>::of_frame();
-            let (dialogs, may_manage, may_export) =
-                (Dialogs::current(), frame.allows(Permission::RoleManage), frame.allows(Permission::AuditRead));
-            let create = move || {
-                builder::open(dialogs, frame, roles.peek().iter().map(|used| used.role.clone()).collect(), None)
-            };
+            let (dialogs, may_manage) = (Dialogs::current(), frame.allows(Permission::RoleManage));
+            let may_export = frame.part(|frame| {
+                Permissions::of(&[Permission::AuditRead, Permission::MemberRead])
+                    .without(frame.own.permissions)
+                    .is_empty()
+            });
+            let create = move || builder::open(dialogs, frame, all(roles), None);
             // An assistant's rights are its sponsor's, so a column of ticks would mislead.
             let of_workspace = move || {
                 let roles = roles.get();
@@ -90,7 +85,7 @@ pub fn RolesPage() -> impl IntoView {
                     </Show>
                 </PageHeader>
                 <ul class="role-cards">
-                    {rows(move || roles.get().to_vec(), |role| role.id.clone(), move |role| card(frame, role))}
+                    {rows(move || roles.get().to_vec(), |role| role.id.clone(), move |role| card(frame, roles, role))}
                 </ul>
                 <Section title="In the workspace">
                     {move || grid(Scope::Workspace, "Workspace permissions", of_workspace())}
@@ -113,8 +108,18 @@ pub fn RolesPage() -> impl IntoView {
     )
 }
 
-fn card(frame: Data<Frame>, used: Memo<RoleInUse>) -> AnyView {
+fn all(roles: Data<Vec<RoleInUse>>) -> Vec<Role> {
+    roles.peek().iter().map(|used| used.role.clone()).collect()
+}
+
+fn card(frame: Data<Frame>, roles: Data<Vec<RoleInUse>>, used: Memo<RoleInUse>) -> AnyView {
     let (dialogs, key) = (Dialogs::current(), used.read_untracked().id.clone());
+    let (sees_members, holders) = (frame.allows(Permission::MemberRead), frame.href(&format!("/members?role={key}")));
+    let is_beyond_me = frame.part(move |Frame { own, .. }| {
+        !used.read().system
+            && own.permissions.contains(Permission::RoleManage)
+            && !own.roles_within_ceiling.contains(&used.read().id)
+    });
     let is_mine = frame.part(move |frame| frame.own.member.role == used.read().id);
     let may_change = frame.part(move |Frame { own, .. }| {
         !used.read().system
@@ -135,21 +140,23 @@ fn card(frame: Data<Frame>, used: Memo<RoleInUse>) -> AnyView {
             {move || is_mine.get().then(|| view! { <Badge text="Your role" tone="accent" /> })}
             <p>{move || used.get().role.description}</p>
             <p>
-                <a href=frame
-                    .href(
-                        &format!("/members?role={key}"),
-                    )>{move || counted(used.read().member_count, "member", "members")}</a>
+                <a
+                    class=move || (!sees_members.get()).then_some("plain")
+                    href=move || sees_members.get().then(|| holders.clone())
+                >
+                    {move || counted(used.read().member_count, "member", "members")}
+                </a>
             </p>
+            <Show when=move || is_beyond_me.get()>
+                <p class="hint">"It allows more than you hold, so you cannot change it."</p>
+            </Show>
             <Show when=move || may_change.get()>
                 <div class="actions">
-                    <Button
-                        label="Edit"
-                        on_click=move || builder::open(dialogs, frame, Vec::new(), Some(used.get_untracked()))
-                    />
+                    <Button label="Edit" on_click=move || builder::open(dialogs, frame, Vec::new(), Some(used)) />
                     <Button
                         label="Delete"
                         tone="quiet"
-                        on_click=move || builder::confirm_deleting(dialogs, frame, used.get_untracked())
+                        on_click=move || builder::confirm_deleting(dialogs, frame, all(roles), used.get_untracked())
                     />
                 </div>
             </Show>

@@ -6,15 +6,16 @@ use muster_model::teams::TeamRole;
 use muster_model::{Keyed, Permission};
 
 use crate::data::{Fields, FormState};
-use crate::projects::{CurrentProject, add_project_member, remove_project_member, set_project_role};
+use crate::projects::{CurrentProject, RoleHolder, add_project_member};
+use crate::roles::Grantable;
 use crate::ui::{
-    CancelButton, Choice, Confirmation, Dialogs, Form, Icon, Menu, MenuItem, RadioCards, Section, Select, Submit,
-    Symbol, Tile, Toaster, rows,
+    CancelButton, Choice, Confirmation, Dialogs, Form, Icon, Menu, MenuItem, Section, Select, Submit, Symbol, Tile,
+    Toaster, rows,
 };
 
 /// `roles` are those that the reader may give.
 #[component]
-pub fn ProjectTeams(here: CurrentProject, teams: Memo<Vec<TeamRole>>, roles: Memo<Vec<Choice>>) -> impl IntoView {
+pub fn ProjectTeams(here: CurrentProject, teams: Memo<Vec<TeamRole>>, roles: Memo<Grantable>) -> impl IntoView {
     view! {
         <Show when=move || !teams.read().is_empty()>
             <Section title="Teams" lead="Everyone on a team has its role here, unless they hold one of their own.">
@@ -26,7 +27,7 @@ pub fn ProjectTeams(here: CurrentProject, teams: Memo<Vec<TeamRole>>, roles: Mem
     }
 }
 
-fn row(here: CurrentProject, roles: Memo<Vec<Choice>>, held: Memo<TeamRole>) -> AnyView {
+fn row(here: CurrentProject, roles: Memo<Grantable>, held: Memo<TeamRole>) -> AnyView {
     let (toaster, dialogs, may_manage) =
         (Toaster::current(), Dialogs::current(), here.allows(Permission::ProjectMembers));
     let (id, name, role) = (
@@ -34,26 +35,26 @@ fn row(here: CurrentProject, roles: Memo<Vec<Choice>>, held: Memo<TeamRole>) -> 
         move || held.get().team_name,
         move || held.read().role.label(),
     );
+    let holder = move || RoleHolder { id: id(), name: untrack(name), version: held.read_untracked().version };
     let item = move |choice: Choice| {
-        let (checked, success) =
-            (held.read().role.key() == choice.value, format!("{} now has the role {}.", name(), choice.label));
-        let on_select =
-            move || toaster.attempt(set_project_role(here.id(), id(), Some(choice.value.clone())), success.clone());
+        let (checked, chosen) = (held.read().role.key() == choice.value, choice.clone());
+        let on_select = move || holder().give(toaster, dialogs, here, chosen.clone());
         view! { <MenuItem label=choice.label description=choice.description checked on_select /> }
     };
     let remove = move || {
-        let (project, team, title) = (here.id(), id(), format!("Take {} out of this project?", untrack(name)));
-        let consequences = "Its members lose what it gave them here, and the tasks that they can then no longer work on return to the queue.";
-        dialogs.confirm(Confirmation::new(title, consequences, "Take out"), move || {
-            remove_project_member(project.clone(), team.clone())
-        });
+        let title = format!("Take {} out of this project?", untrack(name));
+        let asked = Confirmation::new(title, "Its members lose what it gave them here.", "Take out");
+        holder().remove(toaster, dialogs, here, asked, None);
     };
+    let opens = here.frame.part(|frame| {
+        [Permission::MemberRead, Permission::TeamManage].iter().any(|key| frame.own.permissions.contains(*key))
+    });
     let label = Signal::derive(move || format!("Role of {}: {}", name(), role()));
     view! {
         <li>
             <Tile name=untrack(name) />
             <div class="grow">
-                <a class="plain" href=here.frame.href(&format!("/teams/{}", id()))>
+                <a class="plain" href=move || opens.get().then(|| here.frame.href(&format!("/teams/{}", id())))>
                     {name}
                 </a>
             </div>
@@ -69,7 +70,8 @@ fn row(here: CurrentProject, roles: Memo<Vec<Choice>>, held: Memo<TeamRole>) -> 
                     }
                     class="button quiet"
                 >
-                    {move || roles.get().into_iter().map(item).collect_view()}
+                    {move || roles.get().choices.into_iter().map(item).collect_view()}
+                    {move || roles.read().menu_note()}
                     <MenuItem label="Take out of the project…" danger=true on_select=remove />
                 </Menu>
             </Show>
@@ -78,7 +80,7 @@ fn row(here: CurrentProject, roles: Memo<Vec<Choice>>, held: Memo<TeamRole>) -> 
     .into_any()
 }
 
-pub fn add_team_to_project(dialogs: Dialogs, project: String, teams: Vec<Choice>, roles: Vec<Choice>) {
+pub fn add_team_to_project(dialogs: Dialogs, project: String, teams: Vec<Choice>, roles: Grantable) {
     dialogs.open("Add a team", move || {
         let (form, project, teams, roles) = (FormState::new("add"), project.clone(), teams.clone(), roles.clone());
         let add = move |fields: Fields| {
@@ -89,7 +91,7 @@ pub fn add_team_to_project(dialogs: Dialogs, project: String, teams: Vec<Choice>
         view! {
             <Form form on_submit=add>
                 <Select form name="team_id" label="Team" choices=teams />
-                <RadioCards name="role" label="Role" choices=roles value="contributor" />
+                {roles.cards("contributor")}
                 <Submit form label="Add to project">
                     <CancelButton />
                 </Submit>

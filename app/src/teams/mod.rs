@@ -10,17 +10,31 @@ use muster_model::{Page, Permission};
 pub use page::TeamPage;
 
 use crate::address::{Query, navigator, param};
-use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::frame::Frame;
 use crate::members::{Candidates, MemberField};
 use crate::ui::{
     Button, CancelButton, Dialogs, Empty, Field, Form, PageHeader, Pager, Submit, Symbol, Tile, counted, rows,
 };
 
+/// A team, with only the first few of its projects.
+#[derive(Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct ListedTeam {
+    #[serde(flatten)]
+    team: Team,
+    further_projects: usize,
+}
+
 #[server(prefix = "/fn", endpoint = "teams/list", protocol = Call)]
-async fn load_teams(ws: String, cursor: Option<String>) -> Outcome<Page<Team>> {
+async fn load_teams(ws: String, cursor: Option<String>) -> Outcome<Page<ListedTeam>> {
+    const PROJECTS_NAMED: usize = 3;
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.teams(&caller, &ws, None, &muster_model::Paging { cursor, limit: None }).await?)
+    let teams = muster.teams(&caller, &ws, None, &muster_model::Paging { cursor, limit: None }).await?;
+    Ok(teams.map(|mut team| {
+        let further_projects = team.projects.len().saturating_sub(PROJECTS_NAMED);
+        team.projects.truncate(PROJECTS_NAMED);
+        ListedTeam { team, further_projects }
+    }))
 }
 
 /// Changes the team, or creates one if none is named. Returns the team's id.
@@ -49,7 +63,7 @@ pub async fn team_choices(
 pub fn TeamsPage() -> impl IntoView {
     let (ws, query) = (param("ws"), Query::current());
     let load = move || load_teams(ws.get(), query.get(Query::CURSOR));
-    page(Topics::Only(&["team", "membership", "project"]), load, |teams: Data<Page<Team>>| {
+    page(Topics::Only(&["team", "membership", "project"]), load, |teams: Data<Page<ListedTeam>>| {
         let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
         let (may_manage, is_empty) = (frame.allows(Permission::TeamManage), teams.part(|teams| teams.items.is_empty()));
         view! {
@@ -69,7 +83,7 @@ pub fn TeamsPage() -> impl IntoView {
             <ul class="card-list" aria-label="Teams" hidden=is_empty>
                 {rows(
                     move || teams.get().items.clone(),
-                    |team| team.id.to_string(),
+                    |listed| listed.team.id.to_string(),
                     move |team| (move || row(frame, team.get())).into_any(),
                 )}
             </ul>
@@ -84,8 +98,9 @@ pub fn TeamsPage() -> impl IntoView {
     })
 }
 
-fn row(frame: Data<Frame>, team: Team) -> AnyView {
-    let projects: Vec<_> = team.projects.iter().map(|held| frame.project_name(&held.project_id)).collect();
+fn row(frame: Data<Frame>, ListedTeam { team, further_projects }: ListedTeam) -> AnyView {
+    let more = (further_projects > 0).then(|| format!("and {further_projects} more"));
+    let projects: Vec<_> = team.projects.iter().map(|held| frame.project_name(&held.project_id)).chain(more).collect();
     view! {
         <li>
             <Tile name=team.name.clone() />
@@ -107,16 +122,28 @@ fn summary(team: &Team) -> String {
     counted(team.member_count, "member", "members") + &lead.unwrap_or_default()
 }
 
-fn edit(dialogs: Dialogs, frame: Data<Frame>, team: Option<Team>) {
+fn edit(dialogs: Dialogs, frame: Data<Frame>, team: Option<Memo<Team>>) {
     let (ws, list) = (frame.workspace_id(), frame.href("/teams"));
+    let sees_members = frame.peek().own.permissions.contains(Permission::MemberRead);
     dialogs.open(if team.is_some() { "Edit team" } else { "New team" }, move || {
-        let (form, ws, list, among, go) =
-            (FormState::new("team"), ws.clone(), list.clone(), Candidates::Workspace(ws.clone()), navigator());
-        let (id, name, present) =
-            team.clone().map(|team| (Some(team.id.to_string()), team.name, team.lead)).unwrap_or_default();
+        let (ws, list, among, go) = (ws.clone(), list.clone(), Candidates::Workspace(ws.clone()), navigator());
+        let (id, name, present) = team
+            .and_then(|team| team.try_get_untracked())
+            .map(|team| (Some(team.id.to_string()), team.name, team.lead))
+            .unwrap_or_default();
+        let form =
+            FormState::new("team").editing_row(id.clone().zip(team), |Team { name, lead_id, version, .. }| {
+                Saved::at(version)
+                    .text("name", name)
+                    .text("lead_id", lead_id.map(|id| id.to_string()).unwrap_or_default())
+            });
         let save = move |fields: Fields| {
             let (input, list, go) = (
-                TeamInput { name: Some(fields.text("name")), lead_id: Some(fields.optional("lead_id")), version: None },
+                TeamInput {
+                    name: fields.changed("name"),
+                    lead_id: fields.changed_optional("lead_id").filter(|_| sees_members),
+                    version: form.version(),
+                },
                 list.clone(),
                 go.clone(),
             );
@@ -128,7 +155,7 @@ fn edit(dialogs: Dialogs, frame: Data<Frame>, team: Option<Team>) {
         view! {
             <Form form on_submit=save>
                 <Field form name="name" label="Name" value=name autofocus=true />
-                <MemberField form name="lead_id" label="Lead" among present />
+                {sees_members.then(|| view! { <MemberField form name="lead_id" label="Lead" among present /> })}
                 <Submit form label="Save team">
                     <CancelButton />
                 </Submit>

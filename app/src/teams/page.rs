@@ -1,36 +1,56 @@
 //! One team: who is on it, and what that gives them.
 
 use leptos::prelude::*;
-use muster_model::members::{Member, MemberList};
+use muster_model::members::Member;
 use muster_model::teams::{Team, TeamRole};
-use muster_model::{Keyed, Permission};
+use muster_model::{Keyed, Page, Permission};
 use serde::{Deserialize, Serialize};
 
 use super::{edit, summary};
 use crate::address::{Query, leave_for, param};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::members::{Candidates, MemberField, member_link};
+use crate::members::{Asking, Candidates, MemberField, confirm_planned, member_link};
+use crate::roles::ASK_FOR_IT;
 use crate::ui::{
     Badge, Button, CancelButton, Confirmation, Dialogs, Empty, Form, Menu, MenuItem, PageHeader, Pager, Section,
     Submit, Symbol, Tile, Toaster, rows,
 };
+use muster_model::impact::PlannedChange;
+
+const PROJECTS_CURSOR: &str = "projects";
 
 #[derive(Serialize, Deserialize)]
 pub struct TeamDetails {
+    /// It holds one page of its project roles.
     team: Team,
-    members: MemberList,
+    /// Empty for those who may not see members.
+    members: Page<Member>,
+    next_projects: Option<String>,
 }
 
 #[server(prefix = "/fn", endpoint = "teams/read", protocol = Call)]
-async fn load_team(ws: String, team: String, cursor: Option<String>) -> Outcome<TeamDetails> {
+async fn load_team(
+    ws: String,
+    team: String,
+    cursor: Option<String>,
+    projects_from: Option<String>,
+) -> Outcome<TeamDetails> {
+    const PROJECTS_PER_PAGE: usize = 50;
     let (muster, caller) = crate::data::requester()?;
     let filter = muster_model::members::MemberFilter { team: Some(team.clone()), ..Default::default() };
     let paging = muster_model::Paging { cursor, limit: None };
-    Ok(TeamDetails {
-        team: muster.team(&caller, &ws, &team).await?,
-        members: muster.members(&caller, &ws, &filter, &paging).await?,
-    })
+    let mut team = muster.team(&caller, &ws, &team).await?;
+    team.projects.retain(|held| Some(held.project_id.to_string()) >= projects_from);
+    team.projects.sort_by_key(|held| held.project_id.to_string());
+    let next_projects = team.projects.get(PROJECTS_PER_PAGE).map(|held| held.project_id.to_string());
+    team.projects.truncate(PROJECTS_PER_PAGE);
+    let mut members = Page::whole(Vec::new());
+    if muster.own_permissions(&caller, &ws).await?.contains(Permission::MemberRead) {
+        let list = muster.members(&caller, &ws, &filter, &paging).await?;
+        members = Page { items: list.items, next_cursor: list.next_cursor };
+    }
+    Ok(TeamDetails { team, members, next_projects })
 }
 
 #[server(prefix = "/fn", endpoint = "teams/place", protocol = Call)]
@@ -51,8 +71,8 @@ async fn delete_team(ws: String, team: String) -> Outcome<()> {
 #[component]
 pub fn TeamPage() -> impl IntoView {
     let (ws, id, query) = (param("ws"), param("team"), Query::current());
-    let load = move || load_team(ws.get(), id.get(), query.get(Query::CURSOR));
-    page(Topics::Only(&["team", "membership", "agent", "project"]), load, content)
+    let load = move || load_team(ws.get(), id.get(), query.get(Query::CURSOR), query.get(PROJECTS_CURSOR));
+    page(Topics::Only(&["team", "membership", "agent", "project", "role"]), load, content)
 }
 
 fn content(details: Data<TeamDetails>) -> AnyView {
@@ -64,12 +84,19 @@ fn content(details: Data<TeamDetails>) -> AnyView {
     );
     let (may_manage, is_empty) =
         (frame.allows(Permission::TeamManage), details.part(|details| details.members.items.is_empty()));
+    let sees_members = frame.allows(Permission::MemberRead);
     let has_no_roles = details.part(|details| details.team.projects.is_empty());
     let member_row = move |member: Memo<Member>| {
         let take_off = move || {
             let (team, member) = (team.get_untracked(), member.get_untracked());
-            let request = set_place(frame.workspace_id(), team.id.to_string(), member.id.to_string(), false);
-            toaster.attempt(request, format!("{} is no longer on {}.", member.display_name, team.name));
+            let (ws, team_id, member_id) = (frame.workspace_id(), team.id.to_string(), member.id.to_string());
+            let planned = PlannedChange::LeaveTeam { team: team_id.clone(), member: member_id.clone() };
+            let title = format!("Take {} off {}?", member.display_name, team.name);
+            let asked =
+                Confirmation::new(title, "They lose the project roles that the team gave them.", "Take off the team");
+            let request = move || set_place(ws.clone(), team_id.clone(), member_id.clone(), false);
+            let action = toaster.saying(format!("{} is no longer on {}.", member.display_name, team.name), request);
+            confirm_planned(toaster, dialogs, frame.workspace_id(), planned, asked, Asking::IfAnythingGoes, action);
         };
         view! {
             <li>
@@ -96,18 +123,20 @@ fn content(details: Data<TeamDetails>) -> AnyView {
     view! {
         <PageHeader title=details.part(|details| details.team.name.clone()) lead=move || move || summary(&team.read())>
             <Show when=move || may_manage.get()>
-                <Button
-                    label="Add a member"
-                    tone="primary"
-                    symbol=Symbol::PLUS
-                    on_click=move || ask_whom_to_add(dialogs, frame, team.get_untracked())
-                />
+                <Show when=move || sees_members.get()>
+                    <Button
+                        label="Add a member"
+                        tone="primary"
+                        symbol=Symbol::PLUS
+                        on_click=move || ask_whom_to_add(dialogs, frame, team.get_untracked())
+                    />
+                </Show>
                 <Menu id="team-menu" label="More actions" class="button square">
-                    <MenuItem label="Edit…" on_select=move || edit(dialogs, frame, Some(team.get_untracked())) />
+                    <MenuItem label="Edit…" on_select=move || edit(dialogs, frame, Some(team)) />
                     <MenuItem
                         label="Delete…"
                         danger=true
-                        on_select=move || confirm_deleting(dialogs, frame, team.get_untracked())
+                        on_select=move || confirm_deleting(toaster, dialogs, frame, team.get_untracked())
                     />
                 </Menu>
             </Show>
@@ -115,7 +144,15 @@ fn content(details: Data<TeamDetails>) -> AnyView {
         <ul class="card-list" aria-label="Team members" hidden=is_empty>
             {rows(move || details.get().members.items.clone(), |member| member.id.to_string(), member_row)}
         </ul>
-        <Show when=move || is_empty.get()>
+        <Show when=move || !sees_members.get()>
+            <p class="notice">
+                {format!(
+                    "Seeing and choosing who is on a team takes “{}”. {ASK_FOR_IT}",
+                    Permission::MemberRead.label(),
+                )}
+            </p>
+        </Show>
+        <Show when=move || is_empty.get() && sees_members.get()>
             <Empty symbol=Symbol::PEOPLE title="Nobody is on this team">
                 "Add members here, or select several on the Members page."
             </Empty>
@@ -128,6 +165,7 @@ fn content(details: Data<TeamDetails>) -> AnyView {
             <ul class="card-list" hidden=has_no_roles>
                 {move || team.read().projects.iter().map(role_row).collect_view()}
             </ul>
+            <Pager name=PROJECTS_CURSOR next=details.part(|details| details.next_projects.clone()) />
             <Show when=move || has_no_roles.get()>
                 <Empty symbol=Symbol::BOARD title="In no project that you can see">
                     "Give it a role on a project's Members page."
@@ -158,10 +196,15 @@ fn ask_whom_to_add(dialogs: Dialogs, frame: Data<Frame>, team: Team) {
     });
 }
 
-fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>, team: Team) {
+fn confirm_deleting(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, team: Team) {
     let (ws, list) = (frame.workspace_id(), frame.href("/teams"));
-    let consequences = "Its members lose the project roles that it gave them, and the tasks that they can then no longer work on return to the queue.";
-    dialogs.confirm(Confirmation::new(format!("Delete {}?", team.name), consequences, "Delete team"), move || {
+    let asked = Confirmation::new(
+        format!("Delete {}?", team.name),
+        "Its members lose the project roles that it gave them.",
+        "Delete team",
+    );
+    let planned = PlannedChange::DeleteTeam { team: team.id.to_string() };
+    confirm_planned(toaster, dialogs, ws.clone(), planned, asked, Asking::Always, move || {
         let (request, list) = (delete_team(ws.clone(), team.id.to_string()), list.clone());
         async move { request.await.map(|()| leave_for(&list)) }
     });

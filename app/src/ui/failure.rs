@@ -19,6 +19,10 @@ pub const ACCESS_ENDED: &str =
 pub const GONE: &str =
     "This was deleted just now, or your access to it was taken away. If that is a mistake, ask a project owner.";
 
+/// The message for `not_found` when the reader is not in a project that has a public page.
+pub const ONLY_FROM_OUTSIDE: &str =
+    "You hold no role in it. Its public page shows what is open to everyone, and whether you can join.";
+
 /// Shows an error and sets the response's status. Someone who must sign in is sent to the sign-in page, and then back.
 #[component]
 pub fn FailurePage(error: Error) -> impl IntoView {
@@ -47,6 +51,10 @@ pub fn FailurePage(error: Error) -> impl IntoView {
         }
         ErrorCode::NotFound if untrack(|| query.path()).starts_with("/setup/") => {
             (Symbol::LINK, "This link no longer works", home)
+        }
+        ErrorCode::NotFound if error.message == ONLY_FROM_OUTSIDE => {
+            let project = crate::public::project_of_path(&untrack(|| query.path())).unwrap_or_default();
+            (Symbol::GLOBE, "You are not in this project", (format!("/p/{project}"), "Open its public page"))
         }
         ErrorCode::NotFound => (Symbol::SEARCH, "Not found", home),
         ErrorCode::InvitationGone => (Symbol::LINK, "This invitation no longer works", home),

@@ -22,7 +22,7 @@ mod typing;
 pub use avatar::{Avatar, Byline, Tile};
 pub use copy::{CopyBlock, CopyField};
 pub use dialog::{CancelButton, Confirmation, DialogHost, Dialogs};
-pub use failure::{ACCESS_ENDED, FailurePage, GONE};
+pub use failure::{ACCESS_ENDED, FailurePage, GONE, ONLY_FROM_OUTSIDE};
 pub use field::{Checkbox, Choice, Field, RadioCards, Select, labelled};
 pub use filters::{DayFilter, FilterBar, Pager, SearchFilter, SelectFilter, options_of};
 pub use form::{Form, PlainForm, Submit};

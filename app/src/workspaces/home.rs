@@ -57,7 +57,14 @@ pub fn HomePage() -> impl IntoView {
                     </Section>
                 </Show>
                 <Section title="Your projects">
-                    <ProjectList frame />
+                    <ProjectList frame projects=frame.part(|frame| frame.projects.clone()) />
+                    <Show when=move || !frame.get().further_projects.is_empty()>
+                        <div class="pager">
+                            <a class="button" href=frame.href("/projects")>
+                                "All projects"
+                            </a>
+                        </div>
+                    </Show>
                 </Section>
             }
             .into_any()

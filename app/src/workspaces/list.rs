@@ -8,13 +8,32 @@ use muster_model::workspaces::{Membership, NewWorkspace};
 use crate::accounts::load_lobby;
 use crate::address::{Query, redirect};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
-use crate::roles::role_name;
+
 use crate::ui::{Badge, Empty, Field, Lobby, PageHeader, PlainForm, Section, Submit, Symbol, Tile};
 
 #[server(prefix = "/fn", endpoint = "forms/create_workspace", protocol = Call)]
 async fn create_workspace(input: NewWorkspace) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
     Ok(format!("/w/{}", muster.create_workspace(&caller, input).await?.slug))
+}
+
+/// With the name of the reader's role in each of their workspaces. A suspended member is not told a custom role's.
+#[server(prefix = "/fn", endpoint = "workspaces/own", protocol = Call)]
+async fn load_own_workspaces() -> Outcome<(LobbyState, Vec<String>)> {
+    use muster_model::Keyed;
+
+    let (muster, caller) = crate::data::requester()?;
+    let (lobby, mut names) = (muster.lobby(&caller).await?, Vec::new());
+    for place in lobby.me.iter().flat_map(|me| &me.workspaces) {
+        let is_custom = muster_model::roles::SystemRole::from_key(&place.role).is_none();
+        let roles = match is_custom && place.status == MemberStatus::Active {
+            true => muster.own_membership(&caller, &place.id.to_string()).await?.custom_roles,
+            false => Vec::new(),
+        };
+        let custom = roles.into_iter().find(|role| role.key == place.role);
+        names.push(custom.map_or_else(|| crate::roles::role_name(&place.role), |role| role.name));
+    }
+    Ok((lobby, names))
 }
 
 /// The start page, which redirects each visitor to a page where they can do something.
@@ -37,16 +56,18 @@ pub fn StartPage() -> impl IntoView {
 #[component]
 pub fn WorkspacesPage() -> impl IntoView {
     let query = Query::current();
-    let content = move |lobby: Data<LobbyState>| {
-        let Some(me) = lobby.peek().me.clone() else { return redirect(&query.sign_in_href()) };
+    let content = move |own: Data<(LobbyState, Vec<String>)>| {
+        let Some(me) = own.peek().0.me.clone() else { return redirect(&query.sign_in_href()) };
         let list = match (me.workspaces.is_empty(), me.can_create_workspace) {
             (false, _) => {
-                view! { <ul class="card-list">{me.workspaces.into_iter().map(row).collect_view()}</ul> }.into_any()
+                view! { <ul class="card-list">{me.workspaces.into_iter().zip(own.peek().1.clone()).map(row).collect_view()}</ul> }.into_any()
             }
             (true, true) => ().into_any(),
             (true, false) => view! {
                 <Empty symbol=Symbol::PEOPLE title="You are not in any workspace">
-                    "Ask an admin for an invitation link."
+                    "Ask an admin for an invitation link. For a new workspace of your own, whoever hosts this server can give you a link, with "
+                    <code>"muster bootstrap"</code>
+                    "."
                 </Empty>
             }
             .into_any(),
@@ -66,10 +87,10 @@ pub fn WorkspacesPage() -> impl IntoView {
         }
         .into_any()
     };
-    view! { <Lobby wide=true>{page(Topics::Never, load_lobby, content)}</Lobby> }
+    view! { <Lobby wide=true>{page(Topics::Never, load_own_workspaces, content)}</Lobby> }
 }
 
-fn row(workspace: Membership) -> impl IntoView {
+fn row((workspace, role): (Membership, String)) -> impl IntoView {
     let is_suspended = workspace.status == MemberStatus::Suspended;
     view! {
         <li>
@@ -78,7 +99,7 @@ fn row(workspace: Membership) -> impl IntoView {
                 {workspace.name}
             </a>
             {is_suspended.then(|| view! { <Badge text="Suspended" tone="warning" /> })}
-            <span class="muted">{role_name(&workspace.role)}</span>
+            <span class="muted">{role}</span>
         </li>
     }
 }

@@ -5,11 +5,13 @@ use muster_model::Permission;
 use muster_model::workspaces::WorkspaceChange;
 
 use crate::address::{leave_for, param};
-use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::frame::Frame;
 use crate::members::confirm_leaving;
 use crate::retention::{Kept, RetentionForm};
 use crate::ui::{Button, Checkbox, Confirmation, Dialogs, Field, Form, PageHeader, Section, Submit, Toaster};
+use muster_model::Keyed;
+use muster_model::roles::SystemRole;
 
 #[server(prefix = "/fn", endpoint = "workspaces/update", protocol = Call)]
 async fn update_workspace(ws: String, change: WorkspaceChange) -> Outcome<()> {
@@ -23,14 +25,15 @@ async fn delete_workspace(ws: String) -> Outcome<()> {
     Ok(muster.delete_workspace(&caller, &ws).await?)
 }
 
-/// The days for which the log is kept. `None` if it is kept for ever, and also for a reader who may not be told.
+/// The days for which the log is kept, and the version of that setting. Only those who may set it are told.
 #[server(prefix = "/fn", endpoint = "audit/retention", protocol = Call)]
-async fn load_audit_retention(ws: String) -> Outcome<Option<i64>> {
+async fn load_audit_retention(ws: String) -> Outcome<(Option<i64>, i64)> {
     let (muster, caller) = crate::data::requester()?;
-    if !muster.own_permissions(&caller, &ws).await?.contains(Permission::AuditRead) {
-        return Ok(None);
+    if !muster.own_permissions(&caller, &ws).await?.contains(Permission::AuditRetain) {
+        return Ok((None, 0));
     }
-    Ok(muster.audit_retention(&caller, &ws, Default::default()).await?.days)
+    let retention = muster.audit_retention(&caller, &ws, Default::default()).await?;
+    Ok((retention.days, retention.version))
 }
 
 #[component]
@@ -39,10 +42,10 @@ pub fn SettingsPage() -> impl IntoView {
     let (slug, frame) = (param("ws"), Data::<Frame>::of_frame());
     let ws = move || untrack(|| frame.try_get()).map_or_else(|| slug.get(), |frame| frame.own.workspace.id.to_string());
     page(
-        Topics::Only(&["audit"]),
+        Topics::Only(&["audit", "role"]),
         move || load_audit_retention(ws()),
-        |days: Data<Option<i64>>| {
-            let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
+        |retention: Data<(Option<i64>, i64)>| {
+            let (frame, dialogs, toaster) = (Data::<Frame>::of_frame(), Dialogs::current(), Toaster::current());
             let may_retain = frame.allows(Permission::AuditRetain);
             let (may_update, may_delete) =
                 (frame.allows(Permission::WorkspaceUpdate), frame.allows(Permission::WorkspaceDelete));
@@ -53,13 +56,13 @@ pub fn SettingsPage() -> impl IntoView {
                         <General frame />
                     </Show>
                     <Show when=move || may_retain.get()>
-                        <RetentionForm kept=Kept::AuditLog(frame.workspace_id()) days=*days.peek() />
+                        <RetentionForm kept=Kept::AuditLog(frame.workspace_id()) saved=retention.part(|saved| *saved) />
                     </Show>
                     <Section
                         title="Leave this workspace"
                         lead="You lose access at once. Your name stays on your past work."
                     >
-                        <Button label="Leave workspace" on_click=move || confirm_leaving(dialogs, frame) />
+                        <Button label="Leave workspace" on_click=move || confirm_leaving(toaster, dialogs, frame) />
                     </Section>
                     <Show when=move || may_delete.get()>
                         <Section
@@ -82,14 +85,23 @@ pub fn SettingsPage() -> impl IntoView {
 
 #[component]
 fn General(frame: Data<Frame>) -> impl IntoView {
-    let (form, toaster) = (FormState::new("workspace"), Toaster::current());
+    let toaster = Toaster::current();
+    let form = FormState::new("workspace").editing(frame.workspace_id(), move || {
+        let now = &frame.try_get()?.own.workspace;
+        Some(
+            Saved::at(now.version)
+                .text("name", &now.name)
+                .text("slug", &now.slug)
+                .flag("restrict_publishing", now.restrict_publishing),
+        )
+    });
     let workspace = frame.peek().own.workspace.clone();
     let save = move |fields: Fields| {
         let change = WorkspaceChange {
-            name: Some(fields.text("name")),
-            slug: Some(fields.text("slug")),
-            restrict_publishing: Some(fields.is_checked("restrict_publishing")),
-            version: None,
+            name: fields.changed("name"),
+            slug: fields.changed("slug"),
+            restrict_publishing: fields.changed_flag("restrict_publishing"),
+            version: form.version(),
         };
         form.send(update_workspace(frame.workspace_id(), change), move |()| toaster.say("The settings are saved."));
     };
@@ -118,10 +130,16 @@ fn General(frame: Data<Frame>) -> impl IntoView {
 
 fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>) {
     let workspace = frame.peek().own.workspace.clone();
+    let mut consequences =
+        "Its members, invitations, work and audit log are deleted for everyone. This cannot be undone.".to_owned();
+    let owned = frame.peek().me.workspaces.iter().filter(|place| place.role == SystemRole::Owner.key()).count();
+    if owned < 2 {
+        consequences += " It is the only workspace that you own, and on some servers only an owner can create one. \
+        To start afresh, create the new one first.";
+    }
     let confirmation = Confirmation {
         title: format!("Delete {}?", workspace.name),
-        consequences: "Its members, invitations, work and audit log are deleted for everyone. This cannot be undone."
-            .into(),
+        consequences,
         button: "Delete workspace",
         must_type: Some(workspace.slug),
     };

@@ -10,6 +10,8 @@ use crate::access::{Actor, Need, Place, Read};
 use crate::work::inbox;
 use crate::{Caller, Muster};
 
+const PROJECTS_IN_FULL: usize = 30;
+
 impl Muster {
     /// The caller's permissions outside any project.
     pub async fn own_permissions(&self, caller: &Caller, workspace: &str) -> Result<Permissions> {
@@ -28,9 +30,17 @@ impl Muster {
         let me = self.describe(&mut db, actor.account_id.as_ref().ok_or(ErrorCode::PersonRequired)?).await?;
         let directory = self.directory(&mut db, &actor).await?;
         let grants = Grants::load(&mut db, &[&actor.member], None).await?;
-        let projects = grants.readable(&actor.facts, &actor.member, &directory.projects);
+        let mut projects = grants.readable(&actor.facts, &actor.member, &directory.projects);
         let unread = inbox::unread_about(&mut db, &actor.member.id, &projects).await?;
-        Ok(FrameContents { own: self.own_membership_of(actor, &directory.roles), me, projects, unread })
+        let further = projects.split_off(projects.len().min(PROJECTS_IN_FULL));
+        let further_projects = further.into_iter().map(|project| (project.id, project.slug, project.name)).collect();
+        Ok(FrameContents {
+            own: self.own_membership_of(actor, &directory.roles),
+            me,
+            projects,
+            further_projects,
+            unread,
+        })
     }
 
     /// The released name of [`Self::own_membership`].

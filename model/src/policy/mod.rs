@@ -110,7 +110,19 @@ impl Facts {
     }
 
     pub fn require(&self, permission: Permission) -> Result<()> {
-        if self.allows(permission) { Ok(()) } else { Err(Error::lacking(permission)) }
+        if self.allows(permission) {
+            return Ok(());
+        }
+        let refusal = Error::lacking(permission);
+        if self.token.permissions.is_some_and(|listed| !listed.contains(permission)) {
+            // No role would help, so the usual advice would send its reader to the wrong person.
+            let message = format!(
+                "This needs the permission “{}”, which this token's list leaves out. Ask the agent's sponsor for a token that includes it.",
+                permission.label()
+            );
+            return Err(Error { message, ..refusal });
+        }
+        Err(refusal)
     }
 
     pub fn permissions(&self) -> Permissions {

@@ -1,5 +1,6 @@
 //! The audit log: one append-only chain of HMACs per workspace, written in the transaction of each change.
 
+mod actors;
 mod chain;
 mod event;
 mod export;

@@ -26,7 +26,7 @@ pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sp
     LEFT JOIN roles sr ON sr.workspace_id = s.workspace_id AND sr.key = s.role";
 /// [`COLUMNS`] and [`FROM`] for people alone, who have no sponsor to join.
 pub(crate) const PERSON_COLUMNS: &str =
-    concat!(own_columns!(), ", m.account_id AS person_id, NULL AS sponsor_name, NULL AS sponsor_role");
+    concat!(own_columns!(), ", m.account_id AS person_id, NULL AS sponsor_name, NULL AS sponsor_role, NULL AS sponsor_status");
 pub(crate) const FROM_PEOPLE: &str =
     "FROM members m LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role";
 
@@ -58,6 +58,7 @@ impl FromRow for MemberRecord {
             status: row.get("status")?,
             sponsor_id: row.get("sponsor_id")?,
             sponsor_name: row.get("sponsor_name")?,
+            sponsor_status: row.get("sponsor_status")?,
             expires_at: row.get("expires_at")?,
             joined_at: row.get("joined_at")?,
             version: row.get("version")?,

@@ -16,6 +16,7 @@ pub(super) fn shown_to(actor: &Actor, in_project: MemberInProject) -> ProjectMem
         email: member.email,
         status: member.status,
         sponsor_name: member.sponsor_name,
+        sponsor_status: member.sponsor_status,
         role,
         direct_role: in_project.facts.member.direct_role,
         source,

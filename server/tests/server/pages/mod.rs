@@ -1,8 +1,12 @@
 mod forms;
 mod headers;
+mod narrow_roles;
 mod previews;
 mod projects;
 mod reference;
 mod rendering;
+mod resetting;
 mod reuse;
 mod secrets;
+mod sizes;
+mod words;

@@ -33,6 +33,7 @@ fn managing(base: &str, to: Value, who: Who, pending: &str) -> Vec<Endpoint> {
 
         function("invitations/create", who, Logs("membership.invited"), json!({ "to": to, "invitation": invitation })),
         function("invitations/resend", who, Logs("invitation.resent"), json!({ "to": to, "invitation": pending })),
+        function("invitations/revoke_many", who, Logs("invitation.revoked"), json!({ "to": to, "invitations": [pending] })),
         function("invitations/revoke", who, Logs("invitation.revoked"), json!({ "to": to, "invitation": pending })),
     ]
 }

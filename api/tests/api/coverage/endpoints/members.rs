@@ -28,6 +28,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("members/update", assign, Logs("membership.role_changed"), json!({ "ws": "{ws}", "member": "{member}", "change": demotion })),
         function("members/update", manage, Logs("membership.suspended"), json!({ "ws": "{ws}", "member": "{member}", "change": suspension })),
         function("members/remove", manage, Logs("membership.removed"), json!({ "ws": "{ws}", "member": "{member}" })),
+        function("members/has_several_owners", read, Reads, json!({ "ws": "{ws}" })),
         function("members/find", read, Reads, json!({ "among": { "workspace": "{ws}" }, "q": "ada" })),
     ]
 }

@@ -30,6 +30,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /projects/{project}/public/knowledge", 200, Visitors, Reads),
 
         function("projects/create", Holders("project:create"), Logs("project.created"), json!({ "ws": "{ws}", "project": project })),
+        function("projects/list", Members, Reads, json!({ "ws": "{ws}", "cursor": null })),
         function("projects/frame", read, Reads, json!({ "project": "{project}" })),
         function("projects/update", InProject("project:update"), Logs("project.updated"), json!({ "project": "{project}", "change": settings })),
         function("projects/delete", InProject("project:delete"), deleted, json!({ "project": "{project}" })),
