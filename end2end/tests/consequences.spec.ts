@@ -28,7 +28,7 @@ test("clearing a role in a private project says that it ends access", async ({ a
 
   await choose(page, "Actions for Bo", "Clear the project role");
   await expect(dialog(page)).toContainText("This project is private");
-  await expect(dialog(page).locator("section", { hasText: "lose access" }).locator("li")).toHaveText(["Bo"]);
+  await expect(dialog(page).locator("section", { hasText: "lose access" }).locator("li")).toHaveText(["Bo in Trail"]);
   await submit(dialog(page), "Clear role");
   await expect(button(page, "Actions for Bo")).toHaveCount(0);
 });

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Keyed;
+use crate::ids::{Id, TeamId};
+
 /// The change that is being considered. With neither field, it is a removal.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -43,6 +46,39 @@ pub struct PlannedChange {
     pub permissions: Option<String>,
     pub token: Option<String>,
     pub task: Option<String>,
+}
+
+impl PlannedChange {
+    fn of(kind: ChangeKind) -> Self {
+        Self { change: Some(kind.key().to_owned()), ..Self::default() }
+    }
+
+    pub fn make_private(project: String) -> Self {
+        Self { project: Some(project), ..Self::of(ChangeKind::MakePrivate) }
+    }
+
+    /// `holder` is the id of a member or of a team.
+    pub fn project_role(project: String, holder: String, role: Option<String>) -> Self {
+        let is_a_team = holder.split('_').next() == Some(TeamId::PREFIX);
+        let (team, member) = if is_a_team { (Some(holder), None) } else { (None, Some(holder)) };
+        Self { project: Some(project), team, member, role, ..Self::of(ChangeKind::ProjectRole) }
+    }
+
+    pub fn leave_team(team: String, member: String) -> Self {
+        Self { team: Some(team), member: Some(member), ..Self::of(ChangeKind::LeaveTeam) }
+    }
+
+    pub fn delete_team(team: String) -> Self {
+        Self { team: Some(team), ..Self::of(ChangeKind::DeleteTeam) }
+    }
+
+    pub fn role_permissions(role: String, permissions: String) -> Self {
+        Self { role: Some(role), permissions: Some(permissions), ..Self::of(ChangeKind::RolePermissions) }
+    }
+
+    pub fn revoke_token(agent: String, token: String) -> Self {
+        Self { member: Some(agent), token: Some(token), ..Self::of(ChangeKind::RevokeToken) }
+    }
 }
 
 /// What a change takes away. It names nothing in projects that the reader may not read.

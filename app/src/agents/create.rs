@@ -64,7 +64,7 @@ pub fn add_to_project(dialogs: Dialogs, project: String, roles: Grantable) {
     dialogs.open("Add an agent for this project only", move || {
         let (form, project) = (FormState::new("agent"), project.clone());
         let assistant = Choice::new(SystemRole::Inherit.key(), "Assistant").described("Can do here what you can.");
-        let choices = [assistant].into_iter().chain(roles.choices.clone()).collect();
+        let (choices, hint) = ([assistant].into_iter().chain(roles.choices.clone()).collect(), roles.hint());
         let create = move |fields: Fields| {
             let agent = NewProjectAgent { display_name: fields.text("display_name"), role: fields.optional("role") };
             let bound_to = Some(project.clone());
@@ -76,7 +76,7 @@ pub fn add_to_project(dialogs: Dialogs, project: String, roles: Grantable) {
             <Form form on_submit=create>
                 <Field form name="display_name" label="Name" autofocus=true />
                 <RadioCards name="role" label="Role" choices value="contributor" />
-                {roles.hint()}
+                {hint}
                 <Submit form label="Add agent">
                     <CancelButton />
                 </Submit>

@@ -64,7 +64,7 @@ pub(super) fn Tokens(
         let revoke = move || {
             let (ws, agent, id) = (frame.workspace_id(), agent.get_value(), id());
             let asked = Confirmation::new("Revoke this token?", "It stops working at once.", "Revoke");
-            let planned = PlannedChange::RevokeToken { agent: agent.clone(), token: id.clone() };
+            let planned = PlannedChange::revoke_token(agent.clone(), id.clone());
             confirm_planned(toaster, dialogs, ws.clone(), planned, asked, Asking::Always, move || {
                 revoke_token(ws.clone(), agent.clone(), id.clone())
             });
@@ -196,7 +196,7 @@ fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String, bound_to:
             "Without “{}”, this token cannot read the tasks that it is to work on.",
             Permission::ProjectRead.label()
         );
-        let tick = |permission: &Permission| {
+        let tick = move |permission: &Permission| {
             let one = Permissions::of(&[*permission]);
             let note = move |event| {
                 listed.update(|all| *all = if event_target_checked(&event) { all.with(one) } else { all.without(one) })

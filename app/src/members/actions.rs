@@ -12,7 +12,7 @@ use crate::address::leave_for;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved};
 use crate::frame::Frame;
 use crate::roles::workspace_role;
-use crate::ui::{CancelButton, Confirmation, Dialogs, EndField, Form, Submit, Toaster, on_the_wall};
+use crate::ui::{CancelButton, Confirmation, Dialogs, EndField, Form, Submit, Toaster, end_as_typed};
 use leptos::task::spawn_local;
 
 #[server(prefix = "/fn", endpoint = "members/has_several_owners", protocol = Call)]
@@ -150,7 +150,7 @@ pub(super) fn ask_for_expiry(dialogs: Dialogs, frame: Data<Frame>, live: Memo<Me
     dialogs.open(format!("When does the access of {} end?", member.display_name), move || {
         let (target, at) = (target.clone(), member.expires_at);
         let form = FormState::new("expiry").editing_row(Some((member.id.to_string(), live)), |now| {
-            Saved::at(now.version).text("expires_at", now.expires_at.map(on_the_wall).unwrap_or_default())
+            Saved::at(now.version).text("expires_at", end_as_typed(now.expires_at))
         });
         let save = move |fields: Fields| {
             let expires_at = fields.is_changed("expires_at").then(|| fields.instant("expires_at"));

@@ -25,7 +25,7 @@ async fn load_impact(ws: String, member: String, proposal: Proposal) -> Outcome<
 }
 
 #[server(prefix = "/fn", endpoint = "impact", protocol = Call)]
-pub async fn load_planned_impact(ws: String, change: PlannedChange) -> Outcome<Impact> {
+async fn load_planned_impact(ws: String, change: PlannedChange) -> Outcome<Impact> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.impact_of(&caller, &ws, &change).await?)
 }
@@ -195,7 +195,7 @@ impl Forewarning {
                         <strong>"Nothing is saved yet."</strong>
                         " This change takes something away."
                     </p>
-                    {impact_lists(&impact)}
+                    {lists(&impact, None)}
                     <label class="checkbox">
                         <input type="checkbox" required node_ref=tick />
                         "I accept that"
@@ -205,10 +205,6 @@ impl Forewarning {
         };
         (move || self.shown.get().map(warning)).into_any()
     }
-}
-
-pub fn impact_lists(impact: &Impact) -> AnyView {
-    lists(impact, None).into_any()
 }
 
 fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyView> {

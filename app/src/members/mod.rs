@@ -14,7 +14,7 @@ pub use access::AccessPage;
 pub use actions::{confirm_leaving, confirm_removing_agent, confirm_suspending_agent};
 pub use field::{Candidates, MemberField, find_members};
 pub use identity::{identity, member_link, why_shut_out};
-pub use impact::{Asking, Forewarning, confirm_planned, impact_lists, load_planned_impact};
+pub use impact::{Asking, Forewarning, confirm_planned};
 use leptos::prelude::*;
 
 use muster_model::invitations::{Invitation, InvitedTo};

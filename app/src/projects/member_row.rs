@@ -137,5 +137,5 @@ fn confirm_removing(toaster: Toaster, dialogs: Dialogs, here: CurrentProject, me
             "Remove",
         )
     };
-    member.remove(toaster, dialogs, here, asked, is_me.then(|| here.frame.href("")));
+    member.remove(toaster, dialogs, here, asked);
 }

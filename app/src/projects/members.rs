@@ -182,11 +182,9 @@ fn ask_whom_to_add(dialogs: Dialogs, here: CurrentProject, invite_scope: InviteS
         let add = move |fields: Fields| {
             let role = fields.text("role");
             // A role in the project replaces what the workspace role gave, and may allow less.
-            let planned = fields.optional("member_id").map(|member| PlannedChange::ProjectRole {
-                project: project.clone(),
-                member,
-                role: Some(role.clone()),
-            });
+            let planned = fields
+                .optional("member_id")
+                .map(|member| PlannedChange::project_role(project.clone(), member, Some(role.clone())));
             let member = NewProjectMember { member_id: Some(fields.text("member_id")), team_id: None, role };
             let request = add_project_member(project.clone(), member);
             forewarning.pass(ws.clone(), planned, move || form.send(request, move |()| dialogs.close()));

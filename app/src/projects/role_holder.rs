@@ -9,6 +9,8 @@ use crate::address::leave_for;
 use crate::data::{Call, Mutation, Outcome};
 use crate::members::{Asking, confirm_planned};
 use crate::ui::{Choice, Confirmation, Dialogs, Toaster};
+use muster_model::Keyed;
+use muster_model::roles::ProjectRole;
 
 /// Gives a direct role in the project, or clears it if no role is given.
 #[server(prefix = "/fn", endpoint = "project_members/set_role", protocol = Call)]
@@ -65,17 +67,11 @@ impl RoleHolder {
         toaster.attempt(self.setting(here, None)(), "Their workspace role applies here again.");
     }
 
-    /// Afterwards the browser leaves for `onward`, if that is given.
-    pub fn remove(
-        self,
-        toaster: Toaster,
-        dialogs: Dialogs,
-        here: CurrentProject,
-        asked: Confirmation,
-        onward: Option<String>,
-    ) {
-        let project = here.id();
-        let planned = PlannedChange::RemoveFromProject { project: project.clone(), member: self.id.clone() };
+    /// Removing oneself is leaving, which only clears the role.
+    pub fn remove(self, toaster: Toaster, dialogs: Dialogs, here: CurrentProject, asked: Confirmation) {
+        let (project, is_leaving) = (here.id(), self.id == here.frame.peek().own.member.id.to_string());
+        let onward = is_leaving.then(|| here.frame.href(""));
+        let planned = self.planned(here, (!is_leaving).then(|| ProjectRole::None.key().to_owned()));
         confirm_planned(toaster, dialogs, here.frame.workspace_id(), planned, asked, Asking::Always, move || {
             let onward = onward.clone();
             Mutation::from(remove_project_member(project.clone(), self.id.clone()))
@@ -84,7 +80,7 @@ impl RoleHolder {
     }
 
     fn planned(&self, here: CurrentProject, role: Option<String>) -> PlannedChange {
-        PlannedChange::ProjectRole { project: here.id(), member: self.id.clone(), role }
+        PlannedChange::project_role(here.id(), self.id.clone(), role)
     }
 
     fn setting(&self, here: CurrentProject, role: Option<String>) -> impl Fn() -> Mutation<()> + Send + Sync + use<> {

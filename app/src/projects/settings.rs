@@ -120,7 +120,7 @@ fn General(here: CurrentProject) -> impl IntoView {
         };
         let closes = change.access.as_deref() == Some(ProjectAccess::Private.key());
         let (planned, old_slug) =
-            (closes.then(|| PlannedChange::MakePrivate { project: here.id() }), here.data.peek().project.slug.clone());
+            (closes.then(|| PlannedChange::make_private(here.id())), here.data.peek().project.slug.clone());
         let saved = move |slug: String| {
             forewarning.withdraw();
             match slug == old_slug {

@@ -24,6 +24,9 @@ pub const GROUPS: [(&str, &[Permission]); 7] = [
     ("Running a project", &[ProjectUpdate, ProjectMembers, ProjectAgents, ProjectAudit, ProjectDelete]),
 ];
 
+const REACH: &str =
+    "Project permissions apply in the projects that are open to the workspace. You can give only what you hold.";
+
 /// Changes the role with this key, or creates a role if no key is given.
 #[server(prefix = "/fn", endpoint = "roles/save", protocol = Call)]
 async fn save_role(ws: String, key: Option<String>, role: RoleInput) -> Outcome<()> {
@@ -47,25 +50,29 @@ pub(super) fn open(dialogs: Dialogs, frame: Data<Frame>, roles: Vec<Role>, live:
     let holders = mine.contains(MemberRead).then_some(holders);
     dialogs.open(if live.is_some() { "Edit role" } else { "New role" }, move || {
         let edited = live.and_then(|role| role.try_get_untracked());
-let (ws, key) = (ws.clone(), edited.as_ref().map(|role| role.id.clone()));
-let form = FormState::new("role").editing_row(key.clone().zip(live), |RoleInUse { role, version, .. }| {
-let saved = Saved::at(version).text("name", role.name).text("description", role.description);
-saved.ticks("permissions", role.permissions.iter().map(Keyed::key))
-});
-let within_mine = move |given: Permissions| given.without(Permissions::all().without(mine));
+        let (ws, key) = (ws.clone(), edited.as_ref().map(|role| role.id.clone()));
+        let form = FormState::new("role").editing_row(key.clone().zip(live), |RoleInUse { role, version, .. }| {
+            let saved = Saved::at(version).text("name", role.name).text("description", role.description);
+            saved.ticks("permissions", role.permissions.iter().map(Keyed::key))
+        });
+        let within_mine = move |given: Permissions| given.without(Permissions::all().without(mine));
         let usual = || Role { name: String::new(), description: String::new(), ..SystemRole::Member.into() };
         let Role { name, description, permissions, .. } = edited.clone().map_or_else(usual, |edited| edited.role);
         let ticked = RwSignal::new(within_mine(permissions));
         let forewarning = Forewarning::new(form);
-Effect::watch(move || ticked.track(), move |(), _, _: Option<()>| forewarning.withdraw(), false);
-let save = move |fields: Fields| {
-    let ([name, description], keys) = (["name", "description"].map(|name| fields.changed(name)), fields.changed_ticks("permissions"));
-    let planned = key.clone().zip(keys.clone()).map(|(role, permissions)| PlannedChange::RoleKeys { role, permissions });
-    let role = RoleInput { key: None, name, description, permissions: keys, version: form.version() };
-    let request = save_role(ws.clone(), key.clone(), role);
-    forewarning.pass(ws.clone(), planned, move || form.send(request, move |()| dialogs.close()));
-};
-let origin = match &edited {
+        Effect::watch(move || ticked.track(), move |(), _, _: Option<()>| forewarning.withdraw(), false);
+        let save = move |fields: Fields| {
+            let ([name, description], keys) =
+                (["name", "description"].map(|name| fields.changed(name)), fields.changed_ticks("permissions"));
+            let planned = key
+                .clone()
+                .zip(keys.clone())
+                .map(|(role, permissions)| PlannedChange::role_permissions(role, permissions.join(",")));
+            let role = RoleInput { key: None, name, description, permissions: keys, version: form.version() };
+            let request = save_role(ws.clone(), key.clone(), role);
+            forewarning.pass(ws.clone(), planned, move || form.send(request, move |()| dialogs.close()));
+        };
+        let origin = match &edited {
             Some(edited) => affected(edited, holders.as_ref().map(|holders| format!("{holders}{}", edited.id))),
             None => starting_point(roles.clone(), Callback::new(move |given| ticked.set(within_mine(given)))),
         };
@@ -83,9 +90,7 @@ let origin = match &edited {
                         hint="Optional. Shown to whoever chooses a role."
                     />
                     {origin}
-                    <p class="hint">
-                        "Project permissions apply in the projects that are open to the workspace. You can give only what you hold."
-                    </p>
+                    <p class="hint">{REACH}</p>
                     <div class="permission-groups">
                         {GROUPS.into_iter().map(|(title, keys)| group(title, keys, ticked, mine)).collect_view()}
                     </div>
@@ -190,12 +195,10 @@ pub(super) fn confirm_deleting(dialogs: Dialogs, frame: Data<Frame>, all: Vec<Ro
         let delete = move |fields: Fields| {
             let replacement = fields.optional("replacement");
             // Its holders lose what they would lose if it were cut down to its replacement.
-            let planned = all.iter().find(|role| Some(&role.key) == replacement.as_ref()).map(|instead| {
-                PlannedChange::RoleKeys {
-                    role: key.clone(),
-                    permissions: instead.permissions.iter().map(|key| key.key().to_owned()).collect(),
-                }
-            });
+            let planned = all
+                .iter()
+                .find(|role| Some(&role.key) == replacement.as_ref())
+                .map(|instead| PlannedChange::role_permissions(key.clone(), instead.permissions.to_string()));
             let request = delete_role(ws.clone(), key.clone(), replacement);
             forewarning.pass(ws.clone(), planned, move || form.send(request, move |()| dialogs.close()));
         };

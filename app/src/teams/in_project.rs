@@ -44,7 +44,7 @@ fn row(here: CurrentProject, roles: Memo<Grantable>, held: Memo<TeamRole>) -> An
     let remove = move || {
         let title = format!("Take {} out of this project?", untrack(name));
         let asked = Confirmation::new(title, "Its members lose what it gave them here.", "Take out");
-        holder().remove(toaster, dialogs, here, asked, None);
+        holder().remove(toaster, dialogs, here, asked);
     };
     let opens = here.frame.part(|frame| {
         [Permission::MemberRead, Permission::TeamManage].iter().any(|key| frame.own.permissions.contains(*key))

@@ -90,7 +90,7 @@ fn content(details: Data<TeamDetails>) -> AnyView {
         let take_off = move || {
             let (team, member) = (team.get_untracked(), member.get_untracked());
             let (ws, team_id, member_id) = (frame.workspace_id(), team.id.to_string(), member.id.to_string());
-            let planned = PlannedChange::LeaveTeam { team: team_id.clone(), member: member_id.clone() };
+            let planned = PlannedChange::leave_team(team_id.clone(), member_id.clone());
             let title = format!("Take {} off {}?", member.display_name, team.name);
             let asked =
                 Confirmation::new(title, "They lose the project roles that the team gave them.", "Take off the team");
@@ -203,7 +203,7 @@ fn confirm_deleting(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, team
         "Its members lose the project roles that it gave them.",
         "Delete team",
     );
-    let planned = PlannedChange::DeleteTeam { team: team.id.to_string() };
+    let planned = PlannedChange::delete_team(team.id.to_string());
     confirm_planned(toaster, dialogs, ws.clone(), planned, asked, Asking::Always, move || {
         let (request, list) = (delete_team(ws.clone(), team.id.to_string()), list.clone());
         async move { request.await.map(|()| leave_for(&list)) }

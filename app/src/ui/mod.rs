@@ -33,7 +33,7 @@ pub use list::rows;
 pub use menu::{Menu, MenuItem};
 pub use steady::rest_after_drawing;
 pub use text::{Prose, TextArea};
-pub use time::{Day, EndField, Time, follow_the_clock, is_in_sight, now, time_zone};
+pub use time::{Day, EndField, Time, end_as_typed, follow_the_clock, is_in_sight, now, time_zone};
 pub use title::PageTitle;
 pub use toast::{Toaster, Toasts};
 

@@ -142,6 +142,11 @@ fn relative(seconds_ahead: i64) -> String {
     if seconds_ahead > 0 { format!("in {span}") } else { format!("{span} ago") }
 }
 
+/// What an [`EndField`] holds for this time.
+pub fn end_as_typed(at: Option<Timestamp>) -> String {
+    at.map(|at| on_the_wall(at, "2030-01-31T09:00".len())).unwrap_or_default()
+}
+
 /// When someone's access ends, in the reader's time zone. For dialogs only, which the server never renders.
 #[component]
 pub fn EndField(
@@ -149,7 +154,7 @@ pub fn EndField(
     name: &'static str,
     #[prop(optional_no_strip)] at: Option<Timestamp>,
 ) -> impl IntoView {
-    let value = at.map(|at| on_the_wall(at, "2030-01-31T09:00".len())).unwrap_or_default();
+    let value = end_as_typed(at);
     view! {
         <Field
             form

@@ -11,6 +11,7 @@ mod reason;
 
 pub use reason::Reason;
 
+use crate::Keyed;
 use crate::ids::ProjectId;
 use crate::members::{MemberKind, MemberStatus};
 use crate::permissions::Scope;

@@ -25,8 +25,10 @@ pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sp
     LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role
     LEFT JOIN roles sr ON sr.workspace_id = s.workspace_id AND sr.key = s.role";
 /// [`COLUMNS`] and [`FROM`] for people alone, who have no sponsor to join.
-pub(crate) const PERSON_COLUMNS: &str =
-    concat!(own_columns!(), ", m.account_id AS person_id, NULL AS sponsor_name, NULL AS sponsor_role, NULL AS sponsor_status");
+pub(crate) const PERSON_COLUMNS: &str = concat!(
+    own_columns!(),
+    ", m.account_id AS person_id, NULL AS sponsor_name, NULL AS sponsor_role, NULL AS sponsor_status"
+);
 pub(crate) const FROM_PEOPLE: &str =
     "FROM members m LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role";
 

@@ -33,6 +33,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("projects/list", Members, Reads, json!({ "ws": "{ws}", "cursor": null })),
         function("projects/frame", read, Reads, json!({ "project": "{project}" })),
         function("projects/update", InProject("project:update"), Logs("project.updated"), json!({ "project": "{project}", "change": settings })),
+        function("impact", InProject("project:update"), Reads, json!({ "ws": "{ws}", "change": { "change": "make_private", "project": "{project}" } })),
         function("projects/delete", InProject("project:delete"), deleted, json!({ "project": "{project}" })),
         function("projects/activity", read, Reads, json!({ "project": "{project}", "cursor": null })),
         function("members/find", read, Reads, json!({ "among": { "project": "{project}" }, "q": "ada" })),
