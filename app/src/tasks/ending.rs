@@ -1,14 +1,16 @@
 //! The questions before a task is cancelled or deleted. They say whose it is, and which tasks it no longer holds back.
 
-use muster_model::Permission;
+use muster_model::impact::{ChangeKind, PlannedChange};
 use muster_model::tasks::{Task, TaskStatus};
+use muster_model::{Keyed, Permission};
 
 use crate::data::Mutation;
+use crate::members::{Asking, confirm_planned};
 use crate::projects::CurrentProject;
 use crate::ui::{Confirmation, Dialogs, Toaster};
 
 pub fn confirm_cancelling(
-    _: Toaster,
+    toaster: Toaster,
     dialogs: Dialogs,
     here: CurrentProject,
     task: &Task,
@@ -20,11 +22,11 @@ pub fn confirm_cancelling(
     };
     let title = format!("Cancel #{} {}?", task.number, task.title);
     let question = Confirmation::new(title, whose(here, task) + way_back, "Cancel task");
-    dialogs.confirm(question, cancel);
+    confirm_planned(toaster, dialogs, here.frame.workspace_id(), plan(task), question, Asking::Always, cancel);
 }
 
 pub(super) fn confirm_deleting(
-    _: Toaster,
+    toaster: Toaster,
     dialogs: Dialogs,
     here: CurrentProject,
     task: &Task,
@@ -32,7 +34,12 @@ pub(super) fn confirm_deleting(
 ) {
     let consequences = whose(here, task) + "Its comments go with it. This cannot be undone.";
     let question = Confirmation::new(format!("Delete #{}?", task.number), consequences, "Delete task");
-    dialogs.confirm(question, delete);
+    confirm_planned(toaster, dialogs, here.frame.workspace_id(), plan(task), question, Asking::Always, delete);
+}
+
+fn plan(task: &Task) -> PlannedChange {
+    let change = Some(ChangeKind::EndTask.key().to_owned());
+    PlannedChange { change, task: Some(task.id.to_string()), ..Default::default() }
 }
 
 /// A sentence and a space, or nothing for a task that is nobody else's.
