@@ -16,12 +16,17 @@ async fn a_bad_expired_or_revoked_token_is_unauthenticated_even_where_a_visitor_
     bo.revoke_token(&revoked).expect(204).await;
     app.clock.advance(HOUR);
 
-    for token in ["mst_", &good.token_id, &format!("{}x", good.token), &expired.token, &revoked.token] {
+    for token in ["mst_", &format!("{}x", good.token), &expired.token, &revoked.token] {
         for path in ["me", "workspaces", "projects/site/tasks", "projects/site/public", "permissions"] {
             app.bearer(token).get(path).expect_error(401, "unauthenticated").await;
         }
         assert_eq!(app.bearer(token).try_listen("workspaces/acme/live").await.err(), Some(401));
     }
+    // What is no token of Muster's may be meant for a proxy, so its sender is a visitor.
+    for path in ["me", "workspaces", "projects/site/tasks"] {
+        app.bearer(&good.token_id).get(path).expect_error(401, "unauthenticated").await;
+    }
+    app.bearer(&good.token_id).get("projects/site/public").expect(200).await;
     app.cookie(&good.token).get("me").expect_error(401, "unauthenticated").await;
     good.get("me").expect(200).await;
     assert_eq!(bo.listed(&good.tokens(), "id").await, [good.token_id.as_str()]);
