@@ -31,6 +31,13 @@ impl Client {
         Self { credential: Some(("cookie", cookie.to_owned())), ..self.clone() }
     }
 
+    /// Posts something that signs a person in, and returns them.
+    pub async fn signed_in_by(&self, path: &str, body: Value) -> Result<Self> {
+        let response = succeed(self.request(Method::POST, path).json(&body)).await?;
+        let cookie = response.headers().get("set-cookie").context("no cookie")?.to_str()?;
+        Ok(self.with_cookie(cookie.split_once(';').map_or(cookie, |(pair, _)| pair)))
+    }
+
     pub fn with_token(&self, token: &str) -> Self {
         Self { credential: Some(("authorization", format!("Bearer {token}"))), ..self.clone() }
     }

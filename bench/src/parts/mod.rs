@@ -4,6 +4,7 @@ mod better_auth;
 mod browser;
 mod footprint;
 mod lists;
+mod neighbours;
 mod scale;
 mod sockets;
 mod writes;
@@ -24,6 +25,7 @@ pub enum Part {
     Scale,
     Sockets,
     Footprint,
+    Neighbours,
     Browser,
 }
 
@@ -36,6 +38,7 @@ impl Part {
             Self::Scale => "At scale",
             Self::Sockets => "Pushing to sockets",
             Self::Footprint => "Footprint",
+            Self::Neighbours => "Beside a greedy member",
             Self::Browser => "In a browser",
         }
     }
@@ -59,6 +62,7 @@ impl Part {
             Self::Scale => scale::run(settings, database).await,
             Self::Sockets => sockets::run(settings, database).await,
             Self::Footprint => footprint::run(settings, database).await,
+            Self::Neighbours => neighbours::run(settings, database).await,
             Self::Browser => browser::run(settings, database).await,
         }
     }

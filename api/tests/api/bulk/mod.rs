@@ -1,5 +1,6 @@
 //! Inviting everyone on a list.
 
+mod exports;
 mod forms;
 mod outcomes;
 mod random_forms;

@@ -14,11 +14,19 @@ pub struct Options {
     pub public_url: &'static str,
     pub trusted_proxies: &'static str,
     pub mailer: Option<Mailer>,
+    /// As in `MUSTER_LIMITS`.
+    pub limits: &'static str,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { signup: SignupMode::Invite, public_url: "http://muster.example.com", trusted_proxies: "", mailer: None }
+        Self {
+            signup: SignupMode::Invite,
+            public_url: "http://muster.example.com",
+            trusted_proxies: "",
+            mailer: None,
+            limits: "",
+        }
     }
 }
 
@@ -76,7 +84,9 @@ impl TestApp {
             clock: clock.clone(),
             mailer: options.mailer,
         };
-        let muster = Muster::open(config).await.expect("the database opens");
+        let muster = Muster::open_with_quotas(config, options.limits.parse().expect("a list of limits"))
+            .await
+            .expect("the database opens");
         let router = crate::router(
             muster.clone(),
             Hosting { proxies: options.trusted_proxies.parse().expect("a list of proxies"), ..Default::default() },

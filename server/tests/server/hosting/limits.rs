@@ -36,7 +36,7 @@ async fn headers_and_bodies_that_do_not_arrive_in_time_are_given_up() {
 async fn headers_beyond_the_limit_are_refused() {
     let (installation, _) = Installation::acme().await;
     let server = installation.serve().await;
-    for (kibibytes, status) in [(60, "200"), (200, "431")] {
+    for (kibibytes, status) in [(60, "200"), (65, "431"), (100, "431"), (200, "431")] {
         let request = format!("GET /healthz HTTP/1.0\r\nPadding: {}\r\n\r\n", "x".repeat(kibibytes * 1024));
         let answer = rest_of(send(&server.wire, &request).await).await;
         assert_eq!(answer.split(' ').nth(1), Some(status), "{answer}");
@@ -126,4 +126,16 @@ async fn a_flood_of_large_bodies_stays_under_the_cap_and_others_are_answered() {
     assert!(statuses.contains(&"408") && statuses.iter().all(|status| ["408", "503"].contains(status)), "{statuses:?}");
     let large = serde_json::json!({ "title": "Large", "description": "x".repeat(100_000) });
     server.carry(&ada).add_task_with(large).await;
+}
+
+#[tokio::test]
+async fn a_connection_whose_answers_are_not_read_is_closed() {
+    use tokio::io::AsyncWriteExt;
+
+    let (installation, _) = Installation::acme().await;
+    let server = installation.serve_with(&[IMPATIENT]).await;
+    // Together, the answers are far more than the system's buffers hold.
+    let request = "GET /api/v1/openapi.json HTTP/1.1\r\nHost: muster.example.com\r\n\r\n";
+    let mut stream = send(&server.wire, &request.repeat(200)).await;
+    eventually("the server hangs up", async || stream.write_all(request.as_bytes()).await.is_err()).await;
 }

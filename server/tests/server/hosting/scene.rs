@@ -45,6 +45,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     bo.take_over(&agent).expect(200).await;
     organize(&ada, &bo).await;
     work(&ada, &bo).await;
+    revise(&ada, &bo).await;
 
     let owned = |value: &Value| text(value).to_owned();
     let trigger = json!({ "name": "Alerts", "task": { "title": "Look into it" } });
@@ -90,6 +91,38 @@ async fn work(ada: &Person, bo: &Person) {
         assert!(answer.status < 300, "{answer:?}");
     }
     ada.drive(&plan, &["claim", "fail"]).await;
+}
+
+/// Fills the tables that only an edit, a limit or retention writes to.
+async fn revise(ada: &Person, bo: &Person) {
+    let first = async |list: &str| format!("{list}/{}", ada.listed(list, "id").await[0]);
+    let goal = ada.listed("projects/site/goals", "id").await.remove(0);
+    let task = ada.add_task_with(json!({ "title": "Sketch", "goal_id": goal })).await;
+    let comments = format!("{}/comments", task_path(&ada.add_task("Talk").await));
+    ada.with_header("idempotency-key", "once").post(&comments, json!({ "body": "Hello" })).expect(201).await;
+    for (path, change) in [
+        (first(&comments).await, json!({ "body": "Hello again" })),
+        (first("workspaces/acme/teams").await, json!({ "lead_id": bo.id })),
+        ("workspaces/acme/roles/auditor".to_owned(), json!({ "description": "Reads nothing yet" })),
+        (first("projects/site/goals").await, json!({ "description": "Soon" })),
+        (first("projects/site/schedules").await, json!({ "name": "Leap day" })),
+        (first("projects/site/rate-limits").await, json!({ "requests": 2000 })),
+    ] {
+        ada.patch(&path, change).expect(200).await;
+    }
+
+    let busy = ada.sponsor_with(json!({ "display_name": "Busy" })).await;
+    let rule = json!({ "member_id": busy.id, "requests": 1, "per_seconds": 86_400 });
+    ada.post("projects/site/rate-limits", rule).expect(201).await;
+    busy.get("projects/site").expect(200).await;
+    busy.get("projects/site").expect(429).await;
+
+    bo.drive(&ada.add_task("Dropped").await, &["claim", "fail"]).await;
+    ada.app.clock.rewind(DAY * 2);
+    ada.drive(&task, &["claim", "complete"]).await;
+    ada.app.clock.advance(DAY * 2);
+    ada.configure(json!({ "retention_days": 1 })).expect(200).await;
+    ada.app.muster.prune_tasks().await.expect("the finished task is deleted");
 }
 
 impl Secrets {

@@ -112,3 +112,26 @@ async fn a_backup_of_the_schema_has_only_types_that_both_databases_read_and_no_c
         }
     }
 }
+
+#[tokio::test]
+async fn the_keys_of_released_text_are_folded_again_and_names_that_now_collide_both_stay() {
+    let db = TestDatabase::with_a_task().await;
+    let project = format!("prj_{}", "0".repeat(32));
+    db.run(&format!(
+        "UPDATE members SET display_name = 'Лёва', folded_name = 'лёва';
+         UPDATE task_texts SET search_text = 'οδός';
+         INSERT INTO projects (id, workspace_id, slug, name, folded_name, access, is_public, join_mode, cta_enabled,
+                               human_approval, created_at, summary, description)
+             VALUES ('{project}', 'w', 'shop', 'Shop', 'shop', 'workspace', FALSE, 'invite', FALSE, FALSE, 1, '', '');
+         INSERT INTO knowledge (project_id, key, title, tags, is_public, version, updated_by, updated_at, search_text, content)
+             VALUES ('{project}', 'a/b', '', '', FALSE, 1, 'm', 1, 'ёлка', '');
+         INSERT INTO labels (id, project_id, name, folded_name, color)
+             VALUES ('l1', 'p', 'Bàn', 'ban', ''), ('l2', 'p', 'οδος', 'οδος', ''), ('l3', 'p', 'ΟΔΟΣ', 'οδοσ', '')"
+    ))
+    .await;
+    db.migrate(crate::store::MIGRATIONS).await.unwrap();
+    assert_eq!(db.texts("SELECT folded_name FROM members").await, ["лева"]);
+    assert_eq!(db.texts("SELECT search_text FROM task_texts").await, ["οδοσ"]);
+    assert_eq!(db.texts("SELECT search_text FROM knowledge").await, ["елка"]);
+    assert_eq!(db.texts("SELECT folded_name FROM labels ORDER BY id").await, ["ban\u{1}bàn", "οδος", "οδοσ"]);
+}
