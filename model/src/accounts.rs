@@ -51,6 +51,7 @@ pub struct Me {
     /// Whether they have followed a link that was only mailed to the address.
     pub email_verified: bool,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    #[serde(default)]
     pub version: i64,
 }
 

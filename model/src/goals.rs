@@ -19,6 +19,7 @@ pub struct Goal {
     pub progress: Progress,
     pub created_at: Timestamp,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    #[serde(default)]
     pub version: i64,
 }
 

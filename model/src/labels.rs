@@ -12,6 +12,7 @@ pub struct Label {
     /// Such as `#4f52d9`.
     pub color: String,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    #[serde(default)]
     pub version: i64,
 }
 

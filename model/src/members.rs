@@ -42,6 +42,7 @@ pub struct Member {
     pub expires_at: Option<Timestamp>,
     pub joined_at: Timestamp,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    #[serde(default)]
     pub version: i64,
 }
 

@@ -55,6 +55,7 @@ pub struct Project {
     /// What the caller may do here.
     pub permissions: Permissions,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
+    #[serde(default)]
     pub version: i64,
 }
 
@@ -119,6 +120,7 @@ pub struct ProjectMember {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub because: Option<String>,
     /// Changes with the role that is given here. Send it with an edit, to be told if someone else was faster.
+    #[serde(default)]
     pub version: i64,
 }
 
