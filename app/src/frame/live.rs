@@ -82,9 +82,9 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
 /// `path` with ids in place of its slugs.
 fn lasting_place(frame: &Frame, path: &str) -> Option<String> {
     let rest = path.strip_prefix("/w/")?.split_once('/').map_or("", |(_, rest)| rest);
-    let in_project = frame.projects.iter().find_map(|project| {
-        let base = format!("p/{}", project.slug);
-        Some(format!("{}{}", project.id, rest.strip_prefix(&base).filter(|_| is_inside(rest, &base))?))
+    let in_project = frame.project_names().find_map(|(id, slug, _)| {
+        let base = format!("p/{slug}");
+        Some(format!("{id}{}", rest.strip_prefix(&base).filter(|_| is_inside(rest, &base))?))
     });
     Some(in_project.unwrap_or_else(|| format!("{}/{rest}", frame.own.workspace.id)))
 }
