@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use muster_model::permissions::Scope;
 use muster_model::{Keyed, Permission};
 use serde_json::json;
 
@@ -17,7 +16,11 @@ async fn walk(reader: &Person, role: &str) -> BTreeMap<String, String> {
         }
         let answer = reader.get(&address).send().await;
         assert_eq!(answer.status, 200, "{address} is offered to a holder of {role}");
-        let markup = if address.starts_with("/api/") { String::new() } else { answer.markup() };
+        if address.starts_with("/api/") {
+            pages.insert(address, answer.body);
+            continue;
+        }
+        let markup = answer.markup();
         let links = quoted_after(&markup, "href=\"").into_iter();
         let inside = links.filter(|link| link.starts_with("/w/") || link.starts_with("/api/v1/workspaces/"));
         waiting.extend(inside.map(|link| link.replace("&amp;", "&")));
@@ -78,10 +81,12 @@ async fn no_link_is_refused_to_a_reader_of_projects_with_one_more_key() {
     let ada = furnished().await;
     let bo = ada.admit_holding("Bo", &["member:read"]).await;
     let role = bo.read("members/me").await["role"].as_str().unwrap().to_owned();
-    for key in Permission::ALL.iter().filter(|key| key.scope() == Scope::Project) {
+    // The other project keys add buttons, and no links.
+    use Permission::{ProjectAgents, ProjectAudit, ProjectMembers, ProjectUpdate, QueueOperate};
+    for key in [ProjectAgents, ProjectAudit, ProjectMembers, ProjectUpdate, QueueOperate] {
         ada.edit_role(&role, &["project:read", key.key()]).expect(200).await;
         let pages = walk(&bo, key.key()).await;
-        assert_eq!(pages.contains_key("/w/acme/p/site/audit"), *key == Permission::ProjectAudit, "{}", key.key());
+        assert_eq!(pages.contains_key("/w/acme/p/site/audit"), key == ProjectAudit, "{}", key.key());
     }
     assert_eq!(ada.read("audit?action=access.denied").await["items"], json!([]));
 }
