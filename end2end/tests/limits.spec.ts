@@ -35,7 +35,8 @@ test("both retentions say what they would delete, and are saved only after that"
     await checkDialog(page, `Keep ${kept} for 2 days?`);
     await expect(dialog(page)).toContainText(new RegExp(`This deletes [1-9]\\d* ${kept} now`));
     await visit(page, address);
-    await expect(field(page, "Days to keep")).toHaveValue("");
+    await expect(field(page, "Days to keep"), "nothing is saved").toHaveAttribute("value", "");
+    await expect(field(page, "Days to keep"), "the draft is kept").toHaveValue("2");
 
     await submit(page, "Set retention", { "Days to keep": "90" });
     await expect(dialog(page)).toContainText("None is that old yet");

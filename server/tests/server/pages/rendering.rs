@@ -79,7 +79,7 @@ async fn a_bad_address_gets_an_error_page_with_its_status() {
         (&format!("/join/{}", text(&revoked["token"])), 410),
         ("/w/acme/members?cursor=!", 422),
         ("/w/acme/members?q=%00", 422),
-        ("/w/acme/audit?from=soon", 422),
+        ("/w/acme/audit?cursor=!", 422),
     ];
     for (page, status) in cases {
         assert!(ada.get(page).send().await.expect(status).markup().contains("<h1"), "{page}");
