@@ -18,7 +18,7 @@ async fn create_workspace(input: NewWorkspace) -> Outcome<String> {
 }
 
 /// With the name of the reader's role in each of their workspaces. A suspended member is not told a custom role's.
-#[server(prefix = "/fn", endpoint = "workspaces/own", protocol = Call)]
+#[server(prefix = "/fn", endpoint = "accounts/workspaces", protocol = Call)]
 async fn load_own_workspaces() -> Outcome<(LobbyState, Vec<String>)> {
     use muster_model::Keyed;
 

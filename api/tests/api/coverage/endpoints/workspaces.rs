@@ -15,7 +15,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /workspaces/{ws}/live", 400, Members, Reads),
 
         function("frame", Members, Reads, json!({ "ws": "{ws}" })),
-        function("workspaces/own", Anyone, Reads, json!({})),
+        function("accounts/workspaces", Anyone, Reads, json!({})),
         function("forms/create_workspace", SignedIn, Logs("workspace.created"), json!({ "input": naming })),
         function("workspaces/update", Holders("workspace:update"), Logs("workspace.updated"), json!({ "ws": "{ws}", "change": naming })),
         function("workspaces/delete", Holders("workspace:delete"), Unlogged, json!({ "ws": "{ws}" })),
