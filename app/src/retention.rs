@@ -48,7 +48,7 @@ pub fn RetentionForm(kept: Kept, saved: Memo<(Option<i64>, i64)>) -> impl IntoVi
     let (Kept::FinishedTasks(id) | Kept::AuditLog(id)) = &kept;
     let as_typed = |days: Option<i64>| days.map(|days| days.to_string()).unwrap_or_default();
     let form = FormState::new("retention").editing(id.clone(), move || {
-        saved.try_get().map(|(days, version)| Saved::at(version).text("days", &as_typed(days)))
+        saved.try_get().map(|(days, version)| Saved::at(version).text("days", as_typed(days)))
     });
     let (dialogs, toaster) = (Dialogs::current(), Toaster::current());
     let (title, lead, one, many) = match kept {
