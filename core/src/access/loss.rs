@@ -21,6 +21,9 @@ pub(crate) enum Loss<'a> {
     OfToken(&'a TokenId),
     /// Whoever acted as this member so far may not have been the holder of their address.
     OfTrust(&'a Member),
+    /// This member has fewer rights than before, and is to be told. The item is about the write's project if they can
+    /// still read it, and otherwise about the workspace.
+    FeltBy { member_id: &'a MemberId, reads_the_project: bool },
     /// A label of the write's project was renamed, so its old name no longer leads to it.
     OfLabelName { from: &'a str, to: &'a str },
 }

@@ -48,8 +48,8 @@ async fn the_holder_alone_renews_a_lease_and_that_leaves_no_entry() {
 #[tokio::test]
 async fn a_late_submit_or_renewal_is_refused_even_before_the_job_comes_round() {
     let (app, ada, _, worker) = bo_with_a_worker().await;
-    let task = ada.add_task("Paint").await;
     for late in ["submit-review", "renew", "fail"] {
+        let task = ada.add_task("Paint").await;
         worker.drive(&task, &["claim"]).await;
         app.clock.advance(MINUTE * 15);
         worker.act(&task, late).send().await.expect_error(409, "invalid_transition");

@@ -15,7 +15,7 @@ async fn a_role_comes_only_from_a_column_that_is_headed_so() {
         assert_eq!(summary(&report), ["bo member invited", "cy member invited"], "{heading}");
         assert!(text(&report["notes"][0]).starts_with("No roles were taken"), "{report}");
     }
-    let sheet = workbook(&[("People", cells("Email,Team,Role\nbo@example.com,Admin\ncy@example.com,Print,viewer"))]);
+    let sheet = workbook(&[("People", cells("Email|Team|Role\nbo@example.com|Admin\ncy@example.com|Print|viewer"))]);
     assert_eq!(summary(&ada.preview_list(sheet).await), ["bo member invited", "cy viewer invited"]);
 }
 

@@ -76,7 +76,7 @@ async fn whatever_was_left_out_or_inferred_gets_a_note() {
     let (_, ada) = TestApp::acme().await;
     let cases = [
         ("Spring intake\nEmail\nbo@example.com", "Line 1 was taken for a title: Spring intake"),
-        ("Email,Type\nbo@example.com,Guest", "Roles were taken from column 2 (“Type”)"),
+        ("Email,Type\nbo@example.com,Guest", "No roles were taken from column 2 (“Type”)"),
         ("Email,Job title\nbo@example.com,Owner", "No roles were taken from column 2 (“Job title”)"),
         ("Bo brandt@example.com", "“Bo” on line 1"),
     ];

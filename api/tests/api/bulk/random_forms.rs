@@ -20,7 +20,7 @@ const HEADINGS: [[&str; 3]; 5] = [
     ["FULL NAME", "E-MAIL ADDRESS", "ACCESS LEVEL"],
     ["display_name", "work_email", "workspace_role"],
     ["Nom", "Adresse électronique", "Rôle"],
-    ["Person", "Login", "Type"],
+    ["Person", "Login", "Permissions"],
 ];
 
 #[derive(Clone, Copy, Debug)]

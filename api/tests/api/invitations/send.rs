@@ -41,7 +41,9 @@ async fn a_link_lasts_7_days_or_from_1_to_30_as_asked() {
 #[tokio::test]
 async fn an_invitation_needs_a_real_address_and_a_role_that_a_person_can_hold() {
     let (_, ada) = TestApp::acme().await;
-    for email in ["bo", "bo@", "Bo <bo@example.com>", "bo@example.com, cy@example.com", "b\u{200b}o@example.com"] {
+    for email in
+        ["bo", "bo@", "Bo <bo@example.com>", "bo@example.com, cy@example.com", "b\u{7}o@example.com", "bo@nodot"]
+    {
         ada.invite(json!({ "email": email })).expect_invalid(&["email"]).await;
     }
     for role in ["king", "", "inherit"] {

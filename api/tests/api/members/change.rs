@@ -19,13 +19,14 @@ async fn a_new_role_holds_from_the_very_next_request_on_every_server() {
 async fn suspension_keeps_everything_and_restoring_revives_it() {
     let (_, ada) = TestApp::acme().await;
     let bo = ada.admit("Bo", "admin").await;
-    let before = bo.read("members/me").await;
+    let mut before = bo.read("members/me").await;
 
     ada.set_status(&bo, "suspended").expect(200).await;
     bo.set_status(&bo, "active").expect_error(403, "suspended").await;
     // A suspended member cannot leave, or they could shed the suspension by coming back through any link.
     bo.remove(&bo).expect_error(403, "suspended").await;
     ada.set_status(&bo, "active").expect(200).await;
+    before["version"] = json!(3);
     assert_eq!(bo.read("members/me").await, before);
 }
 

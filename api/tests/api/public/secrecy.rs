@@ -42,6 +42,7 @@ impl Planted {
         });
         let task = insider.add_task_with(task).await;
         insider.comment_on(&task, "@Bo zebra").expect(201).await;
+        assert_eq!(dismissed.listed("me/inbox", "kind").await, ["mention", "assignment"]);
         insider.assign(&task, &insider).expect(200).await;
         insider.drive(&task, &["claim"]).await;
         insider.act_with(&task, "submit-review", json!({ "comment": MARKER })).expect(200).await;
@@ -54,7 +55,7 @@ impl Planted {
         ] {
             insider.write_knowledge(key, entry).expect(200).await;
         }
-        assert_eq!(dismissed.listed("me/inbox", "kind").await, ["mention", "assignment"]);
+        assert_eq!(dismissed.listed("me/inbox", "kind").await, ["mention"]);
         owner.dismiss(&dismissed).expect(204).await;
 
         let secrets = [MARKER, "2041-03-17", text(&task["id"]), text(&goal["id"])].map(str::to_owned).to_vec();

@@ -59,13 +59,13 @@ async fn only_an_explicit_null_lifts_it() {
 #[tokio::test]
 async fn it_deletes_what_the_preview_counted_and_the_rest_verifies_through_later_prunings() {
     let (app, ada) = owner().await;
-    assert_eq!(ada.read("audit/retention?days=7").await, json!({ "days": 7, "would_delete": 4 }));
+    assert_eq!(ada.read("audit/retention?days=7").await, json!({ "days": 7, "would_delete": 4, "version": 0 }));
     app.run_jobs().await;
     assert_eq!(entries(&app).await, "1 2 3 4 5");
 
     prune(&ada).await;
     assert_eq!((entries(&app).await.as_str(), verdict(&ada).await), ("5 6 7", (4, None)));
-    assert_eq!(ada.read("audit/retention").await, json!({ "days": 7, "would_delete": 0 }));
+    assert_eq!(ada.read("audit/retention").await, json!({ "days": 7, "would_delete": 0, "version": 6 }));
     app.run_jobs_after(8 * DAY).await;
     assert_eq!((entries(&app).await.as_str(), verdict(&ada).await), ("8", (7, None)));
 

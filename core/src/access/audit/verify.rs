@@ -43,8 +43,10 @@ impl Muster {
         _: &Host,
         unseen_heads: &mut Vec<String>,
     ) -> Result<Vec<(Workspace, Verification)>> {
-        let all =
-            sql!("SELECT").then(workspace_rows::COLUMNS).then("FROM workspaces w WHERE NOT w.is_deleted ORDER BY w.id");
+        // The database may not be migrated, so this uses only columns of the first release. A workspace that is being
+        // deleted has its id for a slug.
+        let all = sql!("SELECT").then(workspace_rows::IN_ANY_SCHEMA);
+        let all = all.then("FROM workspaces w WHERE w.slug <> w.id ORDER BY w.id");
         let all: Vec<Workspace> = all.all(&mut self.connection()).await?;
         let mut results = Vec::new();
         for workspace in all {

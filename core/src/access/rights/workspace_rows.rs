@@ -9,6 +9,9 @@ use crate::store::{Connection, FromRow, Row};
 /// Of `workspaces w`, named so that they can stand beside another table's.
 pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
     w.restrict_publishing AS w_restrict_publishing, w.version AS w_version";
+/// The same with no version, for commands that read a database without migrating it.
+pub(crate) const IN_ANY_SCHEMA: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
+    w.restrict_publishing AS w_restrict_publishing, CAST(0 AS BIGINT) AS w_version";
 
 impl FromRow for Workspace {
     fn from_row(row: &Row) -> Result<Self> {

@@ -72,11 +72,12 @@ pub(crate) fn read(file: &[u8], roles: &[Role], column: Option<&str>) -> Result<
 /// Finds a role by its name or its key, in any letter case.
 pub(crate) fn role_named<'a>(roles: &'a [Role], typed: &str) -> Option<&'a Role> {
     let typed = typed.split_whitespace().take(limits::NAME).collect::<Vec<_>>().join(" ");
-    // A custom role keeps its key when it is renamed. So its key counts only as spelled, and never before a name.
+    // A custom role keeps its key when it is renamed. So its key never counts before a name, nor in mixed case, in which
+    // it looks like the former name.
     let named = |typed: &str| {
         let (exact, folded) = (name_key(typed), fold(typed));
-        let has_the_key =
-            |role: &&Role| role.key == typed || (role.key == folded && SystemRole::from_key(&folded).is_some());
+        let is_a_key = typed == folded || typed == folded.to_uppercase() || SystemRole::from_key(&folded).is_some();
+        let has_the_key = |role: &&Role| is_a_key && role.key == folded;
         let by_name = roles.iter().find(|role| name_key(&role.name) == exact);
         by_name
             .or_else(|| roles.iter().find(has_the_key))

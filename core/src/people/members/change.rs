@@ -1,7 +1,6 @@
 //! Changing a member's role, suspending, restoring and removing. The rules are in `policy::membership`.
 
 use muster_model::audit::Action;
-use muster_model::inbox::InboxKind;
 use muster_model::members::{Member, MemberChange, MemberKind, MemberStatus};
 use muster_model::policy::membership::{self, Step};
 use muster_model::{Error, Keyed, Permission, Result, policy};
@@ -13,7 +12,6 @@ use crate::access::rights::{MemberRecord, oversight, role_rows, visibility};
 use crate::access::{Loss, Need, Place, Write};
 use crate::people::agents;
 use crate::store::versions::check_version;
-use crate::work::inbox;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -145,8 +143,7 @@ pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Ste
     .await?;
 
     if has_lost_keys {
-        let workspace = write.actor.workspace.clone();
-        inbox::notify(write, &workspace, InboxKind::AccessReduced, std::slice::from_ref(&before.id)).await?;
+        write.settle(Loss::FeltBy { member_id: &before.id, reads_the_project: false }).await?;
     }
     let action = match step {
         Step::SetRole(_) => Action::MembershipRoleChanged,

@@ -2,7 +2,6 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::{Id, TeamId};
-use muster_model::inbox::InboxKind;
 use muster_model::members::MemberStatus;
 use muster_model::policy::project_membership::{self, OtherOwners, Step};
 use muster_model::projects::{Grantee, NewProjectMember, ProjectMember, ProjectMemberChange};
@@ -15,7 +14,6 @@ use crate::access::rights::{MemberInProject, set_project_role, visibility};
 use crate::access::{Loss, Need, Place, Write};
 use crate::people::invitations;
 use crate::store::versions::check_version;
-use crate::work::inbox;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -119,12 +117,8 @@ async fn take(mut write: Write, mut target: MemberInProject, step: Step) -> Resu
     }
     write.settle(Loss::InProject(&project.id)).await?;
     if !held_before.without(held_after).is_empty() {
-        // Someone who can no longer read the project would never see an item about it.
-        let (workspace, them) = (write.actor.workspace.clone(), std::slice::from_ref(&member.id));
-        match held_after.contains(Permission::ProjectRead) {
-            true => inbox::notify(&mut write, &project, InboxKind::AccessReduced, them).await?,
-            false => inbox::notify(&mut write, &workspace, InboxKind::AccessReduced, them).await?,
-        }
+        let reads_the_project = held_after.contains(Permission::ProjectRead);
+        write.settle(Loss::FeltBy { member_id: &member.id, reads_the_project }).await?;
     }
     let action = match step {
         Step::Grant(_) => Action::ProjectRoleGranted,

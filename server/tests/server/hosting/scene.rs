@@ -46,6 +46,10 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     organize(&ada, &bo).await;
     work(&ada, &bo).await;
     revise(&ada, &bo).await;
+    // Only a server of 0.1.0 writes here. This letter never comes due.
+    app.database
+        .run(&format!("INSERT INTO outbox VALUES ('old', NULL, 'bo@example.com', 0, {0}, {0}, '')", i64::MAX))
+        .await;
 
     let owned = |value: &Value| text(value).to_owned();
     let trigger = json!({ "name": "Alerts", "task": { "title": "Look into it" } });
@@ -146,8 +150,9 @@ impl Secrets {
     /// `copy` holds exactly what `original` does, and a server on it honours every secret.
     pub async fn expect_to_work_on_a_copy(&self, original: &TestApp, copy: &Installation) {
         let (expected, found) = (every_row(&original.database).await, every_row(copy.database()).await);
+        let empty: Vec<_> = expected.iter().filter(|(_, rows)| rows.is_empty()).map(|(table, _)| table).collect();
+        assert!(empty.is_empty(), "the scene must put a row into each of {empty:?}, or its loss would go unnoticed");
         for (table, rows) in &expected {
-            assert!(!rows.is_empty(), "the scene must put a row into {table}, or its loss would go unnoticed");
             assert_eq!(found.get(table), Some(rows), "{table} was not carried over");
         }
         copy.expect_a_sound_chain().await;
