@@ -83,7 +83,13 @@ pub(super) fn names_addresses(text: &str) -> bool {
 }
 
 pub(super) fn names_roles(text: &str) -> bool {
-    is_made_of(text, ROLE_WORDS)
+    is_made_of(text, ROLE_WORDS) || ["rôle", "rôles", "função"].iter().any(|word| is_garbled(text, word))
+}
+
+/// Old code pages cannot always be told apart, and reading a file in the wrong one changes only its accented letters.
+fn is_garbled(text: &str, word: &str) -> bool {
+    let outline = |character: char| character.is_ascii().then(|| character.to_ascii_lowercase());
+    text.chars().map(outline).eq(word.chars().map(outline))
 }
 
 fn is_made_of(text: &str, words: &[&str]) -> bool {
