@@ -98,3 +98,12 @@ test("a knowledge entry is written, edited, found by its tag and deleted", async
   await submit(dialog(page), "Delete entry");
   await expect(page.locator("a.stretched")).toHaveText(["Budget"]);
 });
+
+test("the only owner of a project is told how to leave it, and may once there is another", async ({ acme, trail }) => {
+  const page = await acme.owner.open(trail.path("/members"));
+  await page.getByRole("button", { name: `Actions for ${acme.owner.name}` }).click();
+  await expect(page.getByRole("menuitem")).toHaveText([/make someone else an owner first/]);
+
+  await trail.admit("Hana", "owner");
+  await expect(page.getByRole("menuitem")).toHaveText([/Leave project/]);
+});

@@ -15,7 +15,13 @@ fn holder(member: Memo<ProjectMember>) -> RoleHolder {
     RoleHolder { id: member_id.to_string(), name: display_name, version }
 }
 
-pub(super) fn member_row(here: CurrentProject, roles: Memo<Grantable>, member: Memo<ProjectMember>) -> AnyView {
+/// `is_last_owner` is about the reader.
+pub(super) fn member_row(
+    here: CurrentProject,
+    roles: Memo<Grantable>,
+    member: Memo<ProjectMember>,
+    is_last_owner: Memo<bool>,
+) -> AnyView {
     let (toaster, dialogs, may_manage) =
         (Toaster::current(), Dialogs::current(), here.allows(Permission::ProjectMembers));
     let id = StoredValue::new(member.read_untracked().member_id.to_string());
@@ -60,13 +66,18 @@ pub(super) fn member_row(here: CurrentProject, roles: Memo<Grantable>, member: M
                     </Menu>
                 </Show>
             </span>
-            <span class="more">{actions_menu(here, member, is_me)}</span>
+            <span class="more">{actions_menu(here, member, is_me, is_last_owner)}</span>
         </li>
     }
     .into_any()
 }
 
-fn actions_menu(here: CurrentProject, member: Memo<ProjectMember>, is_me: bool) -> impl IntoView {
+fn actions_menu(
+    here: CurrentProject,
+    member: Memo<ProjectMember>,
+    is_me: bool,
+    is_last_owner: Memo<bool>,
+) -> impl IntoView {
     let (toaster, dialogs, may_manage) =
         (Toaster::current(), Dialogs::current(), here.allows(Permission::ProjectMembers));
     let has_direct_role = Memo::new(move |_| member.read().direct_role.is_some());
@@ -84,7 +95,12 @@ fn actions_menu(here: CurrentProject, member: Memo<ProjectMember>, is_me: bool) 
                         on_select=clear
                     />
                 </Show>
-                <Show when=move || may_remove.get() || is_me>
+                <Show when=move || is_me && is_last_owner.get()>
+                    <div class="hint" role="menuitem" aria-disabled="true" tabindex="-1">
+                        "You are this project's only owner. To leave it, make someone else an owner first."
+                    </div>
+                </Show>
+                <Show when=move || may_remove.get() || (is_me && !is_last_owner.get())>
                     <MenuItem
                         label=if is_me { "Leave project…" } else { "Remove from project…" }
                         danger=true

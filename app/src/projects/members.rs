@@ -27,6 +27,7 @@ use muster_model::impact::PlannedChange;
 pub struct ProjectMembers {
     members: Page<ProjectMember>,
     teams: Vec<TeamRole>,
+    is_last_owner: bool,
     /// The teams that could be added. This and the following fields are empty for those who may not manage members.
     other_teams: Vec<Choice>,
     removed: Vec<ProjectMember>,
@@ -54,6 +55,7 @@ async fn load_project_members(
         return Ok(ProjectMembers {
             members,
             teams,
+            is_last_owner: false,
             other_teams: Vec::new(),
             removed: Vec::new(),
             invitations: Page::whole(Vec::new()),
@@ -66,7 +68,8 @@ async fn load_project_members(
         muster.find_invitations(&caller, &InvitedTo::Project(project), &sought, &at(invitations_cursor)).await?;
     let mut other_teams = crate::teams::team_choices(&muster, &caller, &whole.workspace_id.to_string()).await?;
     other_teams.retain(|choice| teams.iter().all(|held| held.team_id.to_string() != choice.value));
-    Ok(ProjectMembers { members, teams, other_teams, removed: removed.items, invitations })
+    let is_last_owner = muster.is_last_project_owner(&caller, &project).await?;
+    Ok(ProjectMembers { members, teams, is_last_owner, other_teams, removed: removed.items, invitations })
 }
 
 #[server(prefix = "/fn", endpoint = "project_members/add", protocol = Call)]
@@ -102,6 +105,7 @@ pub fn ProjectMembersPage() -> impl IntoView {
                 people.part(|people| !people.removed.is_empty()),
             );
             let other_teams = people.part(|people| people.other_teams.clone());
+            let is_last_owner = people.part(|people| people.is_last_owner);
             let abilities = Permissions::all_in(Scope::Project)
                 .iter()
                 .map(|key| Choice::new(key.key(), key.label()))
@@ -144,7 +148,7 @@ pub fn ProjectMembersPage() -> impl IntoView {
                     {rows(
                         move || people.get().members.items.clone(),
                         key,
-                        move |member| member_row(here, roles, member),
+                        move |member| member_row(here, roles, member, is_last_owner),
                     )}
                 </ul>
                 <Show when=move || is_empty.get()>

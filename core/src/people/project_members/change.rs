@@ -1,7 +1,7 @@
 //! Granting, clearing and removing direct roles. The rules are in `policy::project_membership`.
 
 use muster_model::audit::Action;
-use muster_model::ids::{Id, TeamId};
+use muster_model::ids::{Id, MemberId, ProjectId, TeamId};
 use muster_model::members::MemberStatus;
 use muster_model::policy::project_membership::{self, OtherOwners, Step};
 use muster_model::projects::{Grantee, NewProjectMember, ProjectMember, ProjectMemberChange};
@@ -11,8 +11,9 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 use super::view;
 use crate::access::audit::Event;
 use crate::access::rights::{MemberInProject, set_project_role, visibility};
-use crate::access::{Loss, Need, Place, Write};
+use crate::access::{Loss, Need, Place, Read, Write};
 use crate::people::invitations;
+use crate::store::Connection;
 use crate::store::versions::check_version;
 use crate::{Caller, Muster};
 
@@ -54,6 +55,14 @@ impl Muster {
         take(write, target, step).await.map(Grantee::Member)
     }
 
+    /// Whether the caller cannot leave the project, because that would leave it without an owner.
+    pub async fn is_last_project_owner(&self, caller: &Caller, project: &str) -> Result<bool> {
+        let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
+        let others = other_owners(&mut db, &actor.project()?.id, &actor.member.id).await?;
+        let verdict = project_membership::apply(&actor.facts, &actor.facts, Step::Leave, others);
+        Ok(verdict.is_err_and(|refusal| refusal.code == ErrorCode::LastOwner))
+    }
+
     /// Removing oneself is leaving, which needs no permission.
     pub async fn remove_project_member(&self, caller: &Caller, project: &str, member: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Project(project), Need::Membership).await?;
@@ -86,18 +95,22 @@ async fn find(write: &mut Write, member: &str) -> Result<Option<MemberInProject>
     Ok(is_visible.then_some(standing))
 }
 
-async fn take(mut write: Write, mut target: MemberInProject, step: Step) -> Result<ProjectMember> {
-    let project = write.actor.project()?;
-    let (active, suspended) = sql!(
+async fn other_owners(db: &mut Connection, project_id: &ProjectId, besides: &MemberId) -> Result<OtherOwners> {
+    let count = sql!(
         "SELECT COUNT(*) FILTER (WHERE m.status = 'active'), COUNT(*) FILTER (WHERE m.status = 'suspended')
          FROM project_roles r JOIN members m ON m.id = r.member_id
          WHERE r.project_id = $1 AND r.role = 'owner' AND m.kind = 'human' AND m.id <> $2",
-        project.id,
-        target.id(),
-    )
-    .one(&mut write.tx)
-    .await?;
-    let verdict = project_membership::apply(&write.actor.facts, &target.facts, step, OtherOwners { active, suspended });
+        project_id,
+        besides,
+    );
+    let (active, suspended) = count.one(db).await?;
+    Ok(OtherOwners { active, suspended })
+}
+
+async fn take(mut write: Write, mut target: MemberInProject, step: Step) -> Result<ProjectMember> {
+    let project = write.actor.project()?;
+    let others = other_owners(&mut write.tx, &project.id, target.id()).await?;
+    let verdict = project_membership::apply(&write.actor.facts, &target.facts, step, others);
     let (before, after) = (target.facts.member.direct_role, write.actor.check(verdict)?);
     let held_before = target.facts.clone().unsuspended().project_permissions();
     target.facts.member.direct_role = after;
