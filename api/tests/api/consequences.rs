@@ -306,3 +306,43 @@ async fn a_reset_ends_the_lockout_that_led_to_it() {
         .await;
     anyone.sign_in("Ada", NEW_PASSWORD).expect(200).await;
 }
+
+#[tokio::test]
+async fn a_loss_through_a_team_or_a_private_project_is_told_and_no_older_invitation_undoes_it() {
+    for change in ["private", "lowered", "taken off", "deleted"] {
+        let (_app, ada) = TestApp::acme_with_site().await;
+        let (bo, cy) = (ada.admit("Bo", "member").await, ada.admit("Cy", "admin").await);
+        let offer = json!({ "email": "bo@example.com", "role": "owner" });
+        let invitation = ada.post("projects/site/invitations", offer).expect(201).await;
+        let team = ada.post("workspaces/acme/teams", json!({ "name": "Design" })).expect(201).await;
+        let (id, grant) = (text(&team["id"]), json!({ "team_id": team["id"], "role": "editor" }));
+        let place_of = |member: &Person| format!("workspaces/acme/teams/{id}/members/{}", member.id);
+        if change != "private" {
+            ada.post("projects/site/members", grant).expect(201).await;
+            for member in [&bo, &cy] {
+                ada.request("PUT", &place_of(member)).expect(200).await;
+            }
+        }
+        match change {
+            "private" => ada.configure(json!({ "access": "private" })).expect(200).await,
+            "lowered" => {
+                ada.patch(&format!("projects/site/members/{id}"), json!({ "role": "viewer" })).expect(200).await
+            }
+            "taken off" => ada.request("DELETE", &place_of(&bo)).expect(204).await,
+            _ => ada.request("DELETE", &format!("workspaces/acme/teams/{id}")).expect(204).await,
+        };
+        assert_eq!(inbox(&bo).await, ["access_reduced"], "{change}");
+        assert!(inbox(&cy).await.is_empty(), "an admin loses nothing when {change}");
+        assert!(ada.listed("projects/site/invitations", "id").await.is_empty(), "{change}");
+        bo.request("POST", &format!("invitations/{}/accept", text(&invitation["token"]))).expect(410).await;
+    }
+}
+
+#[tokio::test]
+async fn deleting_a_task_tells_its_holder() {
+    let (_app, ada) = TestApp::acme_with_site().await;
+    let bo = ada.admit("Bo", "member").await;
+    let task = bo.drive(&ada.add_task("Held").await, &["claim"]).await;
+    ada.request("DELETE", &task_path(&task)).expect(204).await;
+    assert_eq!(inbox(&bo).await, ["taken_away"]);
+}

@@ -61,6 +61,7 @@ async fn load_project_members(
             invitations: Page::whole(Vec::new()),
         });
     }
+    let is_last_owner = muster.is_last_project_owner(&caller, &project).await?;
     let removed = muster
         .project_members(&caller, &project, &ProjectMemberFilter { removed: Some(true), ..filter }, &at(None))
         .await?;
@@ -68,7 +69,6 @@ async fn load_project_members(
         muster.find_invitations(&caller, &InvitedTo::Project(project), &sought, &at(invitations_cursor)).await?;
     let mut other_teams = crate::teams::team_choices(&muster, &caller, &whole.workspace_id.to_string()).await?;
     other_teams.retain(|choice| teams.iter().all(|held| held.team_id.to_string() != choice.value));
-    let is_last_owner = muster.is_last_project_owner(&caller, &project).await?;
     Ok(ProjectMembers { members, teams, is_last_owner, other_teams, removed: removed.items, invitations })
 }
 

@@ -2,10 +2,10 @@
 
 use futures::future::BoxFuture;
 use muster_model::Result;
-use muster_model::ids::{MemberId, ProjectId, TokenId, WorkspaceId};
+use muster_model::ids::{MemberId, ProjectId, TeamId, TokenId, WorkspaceId};
 use muster_model::members::Member;
 
-use super::Write;
+use super::{PlannedRights, Write};
 use crate::store::Query;
 
 /// Access that a change has just taken away, or may have.
@@ -23,7 +23,9 @@ pub(crate) enum Loss<'a> {
     OfTrust(&'a Member),
     /// This member has fewer rights than before, and is to be told. The item is about the write's project if they can
     /// still read it, and otherwise about the workspace.
-    FeltBy { member_id: &'a MemberId, reads_the_project: bool },
+    FeltBy { member: &'a Member, reads_the_project: bool },
+    /// The same for all who lose by a change to the write's project or to a team. Settle it before the change is made.
+    Foreseen { planned: &'a PlannedRights, team_id: Option<&'a TeamId> },
     /// A label of the write's project was renamed, so its old name no longer leads to it.
     OfLabelName { from: &'a str, to: &'a str },
 }

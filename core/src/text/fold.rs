@@ -16,6 +16,8 @@ pub(crate) fn fold(text: &str) -> String {
             }
             // A Greek letter comes first in its decomposition, before its accents.
             '\u{370}'..='\u{3ff}' | '\u{1f00}'..='\u{1fff}' => folded.extend(character.nfd().next()),
+            // Phones type a curly apostrophe.
+            '’' | 'ʼ' => folded.push('\''),
             'ё' => folded.push('е'),
             // The vowel marks of Hebrew and Arabic, and Arabic's stretching.
             '\u{591}'..='\u{5bd}' | '\u{5c1}' | '\u{5c2}' | '\u{640}' | '\u{64b}'..='\u{652}' => {}
@@ -54,6 +56,7 @@ mod tests {
             ("ΟΔΟΣ", "οδός"),
             ("ёлка", "ЕЛКА"),
             ("Ｗｅｂ", "web"),
+            ("D'Arcy", "d’arcy"),
             ("ｶﾞｲﾄﾞ", "ガイド"),
             ("e\u{301}te\u{301}", "Été"),
             ("كَتَبَ", "كتب"),

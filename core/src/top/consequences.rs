@@ -7,7 +7,6 @@ use futures::FutureExt;
 use futures::future::BoxFuture;
 use muster_model::Result;
 use muster_model::ids::{MemberId, TokenId, WorkspaceId};
-use muster_model::inbox::InboxKind;
 use muster_model::members::{Member, MemberStatus};
 use muster_model::time::{DAY, MINUTE};
 use serde::{Deserialize, Serialize};
@@ -18,8 +17,8 @@ use crate::access::{Affected, Loss, Write};
 use crate::connect::automations;
 use crate::people::{agents, invitations, project_members, teams};
 use crate::store::jobs::JobTerms;
-use crate::top::Upkeep;
-use crate::work::{inbox, tasks};
+use crate::top::{Upkeep, reduced_access};
+use crate::work::tasks;
 
 pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, Result<()>> {
     async move {
@@ -41,7 +40,10 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
                 agents::revoke_tokens_under(write, member).await?;
                 invitations::revoke_sent_under(write, member).await
             }
-            Loss::FeltBy { member_id, reads_the_project } => tell(write, member_id, reads_the_project).await,
+            Loss::FeltBy { member, reads_the_project } => {
+                reduced_access::of_member(write, member, reads_the_project).await
+            }
+            Loss::Foreseen { planned, team_id } => reduced_access::by_plan(write, planned, team_id).await,
             Loss::OfLabelName { from, to } => automations::follow_renamed_label(write, from, to).await,
         }?;
         if write.has_left_consequences() {
@@ -85,17 +87,6 @@ impl Job for RemainingConsequences {
                 return Ok(());
             }
         }
-    }
-}
-
-async fn tell(write: &mut Write, member_id: &MemberId, reads_the_project: bool) -> Result<()> {
-    let them = std::slice::from_ref(member_id);
-    if reads_the_project {
-        let project = write.actor.project()?;
-        inbox::notify(write, &project, InboxKind::AccessReduced, them).await
-    } else {
-        let workspace = write.actor.workspace.clone();
-        inbox::notify(write, &workspace, InboxKind::AccessReduced, them).await
     }
 }
 

@@ -4,6 +4,7 @@ mod consequences;
 pub(crate) mod health;
 mod host;
 mod preview;
+mod reduced_access;
 mod released_outbox;
 pub(crate) mod startup;
 #[cfg(test)]

@@ -79,6 +79,7 @@ async fn whatever_was_left_out_or_inferred_gets_a_note() {
         ("Email,Type\nbo@example.com,Guest", "No roles were taken from column 2 (“Type”)"),
         ("Email,Job title\nbo@example.com,Owner", "No roles were taken from column 2 (“Job title”)"),
         ("Bo brandt@example.com", "“Bo” on line 1"),
+        ("bo@example.com,Owner\ncy@example.com,Engineer", "Roles were taken from column 2, though"),
     ];
     for (file, note) in cases {
         let notes = ada.preview_list(file).await["notes"].to_string();

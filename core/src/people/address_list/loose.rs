@@ -14,6 +14,11 @@ pub(super) fn entries(rows: &[&Row], roles: &[Role], takes_all: bool, notes: &mu
     if !takes_all && (is_a_grid || role_column.is_some()) {
         refuse_address_columns(rows)?;
     }
+    let is_no_role = |text: &str| !text.is_empty() && !text.contains('@') && role_named(roles, text).is_none();
+    if let Some(column) = role_column.filter(|column| rows.iter().any(|row| is_no_role(row.cell(*column)))) {
+        let advice = "If it holds job titles, delete it or give the list a heading.";
+        notes.push(format!("Roles were taken from column {}, though it holds other words too. {advice}", column + 1));
+    }
     let mut reading = Reading { roles, is_a_grid, entries: Vec::new(), unused: None };
     for row in rows {
         let in_column =

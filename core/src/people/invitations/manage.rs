@@ -1,7 +1,7 @@
 //! Listing and revoking invitations.
 
 use muster_model::audit::Action;
-use muster_model::ids::InvitationId;
+use muster_model::ids::{InvitationId, ProjectId};
 use muster_model::impact::Named;
 use muster_model::invitations::{Invitation, InvitationFilter, InvitedTo};
 use muster_model::members::Member;
@@ -152,6 +152,27 @@ pub(crate) async fn revoke_sent_under(write: &mut Write, member: &Member) -> Res
     for invitation in sent.all::<InvitationRecord>(&mut write.tx).await? {
         let event = revoke(&mut write.tx, &invitation).await?;
         write.record(event.set("reason", "the password of its unverified sender was reset")).await?;
+    }
+    Ok(())
+}
+
+/// Revokes the invitations to members who have just lost rights in the project, or with none in the whole workspace.
+pub(crate) async fn revoke_after_a_loss(
+    write: &mut Write,
+    members: &[&Member],
+    project_id: Option<&ProjectId>,
+) -> Result<()> {
+    let emails: Vec<_> =
+        members.iter().flat_map(|member| &member.email).flat_map(|email| address::spellings(email)).collect();
+    for some in emails.chunks(1000) {
+        let addressed = InvitationRecord::select_open()
+            .with("AND i.workspace_id = ?", &write.actor.workspace.id)
+            .with_list("AND i.email IN", some)
+            .with_some("AND i.project_id = ?", project_id);
+        for invitation in addressed.all::<InvitationRecord>(&mut write.tx).await? {
+            let event = revoke(&mut write.tx, &invitation).await?;
+            write.record(event.set("reason", "the invitee's access was reduced")).await?;
+        }
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ mod redeem;
 mod send;
 
 pub(crate) use delivery::InvitationMail;
-pub(crate) use manage::{ended_by, revoke_addressed_to, revoke_sent_under, revoke_unfounded};
+pub(crate) use manage::{ended_by, revoke_addressed_to, revoke_after_a_loss, revoke_sent_under, revoke_unfounded};
 use muster_model::Permission;
 use muster_model::invitations::InvitedTo;
 

@@ -143,7 +143,7 @@ pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Ste
     .await?;
 
     if has_lost_keys {
-        write.settle(Loss::FeltBy { member_id: &before.id, reads_the_project: false }).await?;
+        write.settle(Loss::FeltBy { member: &before, reads_the_project: false }).await?;
     }
     let action = match step {
         Step::SetRole(_) => Action::MembershipRoleChanged,

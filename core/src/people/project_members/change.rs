@@ -131,7 +131,7 @@ async fn take(mut write: Write, mut target: MemberInProject, step: Step) -> Resu
     write.settle(Loss::InProject(&project.id)).await?;
     if !held_before.without(held_after).is_empty() {
         let reads_the_project = held_after.contains(Permission::ProjectRead);
-        write.settle(Loss::FeltBy { member_id: &member.id, reads_the_project }).await?;
+        write.settle(Loss::FeltBy { member: &member, reads_the_project }).await?;
     }
     let action = match step {
         Step::Grant(_) => Action::ProjectRoleGranted,

@@ -9,7 +9,7 @@ use muster_model::{Error, ErrorCode, Permission, Result};
 use super::{find, project_roles};
 use crate::access::audit::Event;
 use crate::access::rights::{grants, project_rows, visibility};
-use crate::access::{Loss, Place, Write};
+use crate::access::{Loss, Place, PlannedRights, Write};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -31,6 +31,8 @@ impl Muster {
     pub async fn remove_from_team(&self, caller: &Caller, workspace: &str, team: &str, member: &str) -> Result<()> {
         let (mut write, team) = self.take_up_team(caller, workspace, team).await?;
         let member = visibility::find_visible(&mut write.tx, &write.actor, member).await?.view;
+        let planned = PlannedRights::LeavesTeam(member.id.clone(), team.name.clone());
+        write.settle(Loss::Foreseen { planned: &planned, team_id: Some(&team.id) }).await?;
         let delete = sql!("DELETE FROM team_members WHERE team_id = $1 AND member_id = $2", team.id, member.id);
         if delete.execute(&mut write.tx).await? == 0 {
             return Err(Error::not_found());

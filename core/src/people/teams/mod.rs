@@ -13,7 +13,7 @@ use muster_model::{Error, Page, Paging, Permission, Result};
 
 use crate::access::audit::{Event, Subject};
 use crate::access::rights::{MemberRecord, Names};
-use crate::access::{Actor, Loss, Need, Place, Read, Write};
+use crate::access::{Actor, Loss, Need, Place, PlannedRights, Read, Write};
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
 use crate::store::versions::{Versioned, check_version};
@@ -105,6 +105,8 @@ impl Muster {
 
     pub async fn delete_team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<()> {
         let (mut write, team) = self.take_up_team(caller, workspace, team).await?;
+        let planned = PlannedRights::TeamDeleted(write.actor.workspace.id.clone(), team.name.clone());
+        write.settle(Loss::Foreseen { planned: &planned, team_id: Some(&team.id) }).await?;
         sql!("DELETE FROM teams WHERE id = $1", team.id).execute(&mut write.tx).await?;
         write.settle(Loss::InWorkspace).await?;
         write.commit(Event::about(Action::TeamDeleted, &team)).await

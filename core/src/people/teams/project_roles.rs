@@ -9,7 +9,7 @@ use muster_model::{ErrorCode, Keyed, Page, Permission, Result};
 
 use super::chosen;
 use crate::access::audit::Event;
-use crate::access::{Loss, Place, Read, Write};
+use crate::access::{Loss, Place, PlannedRights, Read, Write};
 use crate::store::versions::{Versioned, check_version};
 use crate::store::{FromRow, Query, Row};
 use crate::{Caller, Muster};
@@ -85,6 +85,10 @@ async fn set(mut write: Write, before: TeamRole, role: ProjectRole) -> Result<Te
         return Ok(before);
     }
     let TeamRole { team_id, project_id, team_name, .. } = &before;
+    if !before.role.permissions().without(role.permissions()).is_empty() {
+        let planned = PlannedRights::TeamRole(project_id.clone(), team_name.clone(), role);
+        write.settle(Loss::Foreseen { planned: &planned, team_id: Some(team_id) }).await?;
+    }
     sql!("DELETE FROM team_roles WHERE project_id = $1 AND team_id = $2", project_id, team_id)
         .execute(&mut write.tx)
         .await?;

@@ -10,7 +10,7 @@ use super::create::first_free_slug;
 use super::record::{description, save};
 use crate::access::audit::Event;
 use crate::access::purge::Purge;
-use crate::access::{Actor, Loss, Place};
+use crate::access::{Actor, Loss, Place, PlannedRights};
 use crate::people::agents;
 use crate::store::versions::check_version;
 use crate::text::input::Form;
@@ -48,6 +48,9 @@ impl Muster {
             first_free_slug(&mut write.tx, &after.workspace_id, [after.slug.clone()]).await?;
         }
 
+        if after.access != before.access && after.access == ProjectAccess::Private {
+            write.settle(Loss::Foreseen { planned: &PlannedRights::Private(after.id.clone()), team_id: None }).await?;
+        }
         save(&mut write.tx, &after).await?;
         if after.retention_days != before.retention_days {
             let retain = "UPDATE projects SET retention_days = $2, retention_by = $3 WHERE id = $1";

@@ -2,6 +2,7 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::GoalId;
+use muster_model::inbox::InboxKind;
 use muster_model::tasks::machine::{State, TaskAction};
 use muster_model::tasks::{Task, TaskChange, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
@@ -12,7 +13,7 @@ use crate::access::audit::Event;
 use crate::access::{Place, Write};
 use crate::store::versions::check_version;
 use crate::text::input::{Form, given};
-use crate::work::labels;
+use crate::work::{inbox, labels};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -56,6 +57,9 @@ impl Muster {
         let mut write = self.write(caller, Place::Task(task), Permission::TaskDelete).await?;
         let task = load(&mut write.tx, task).await?;
         sql!("DELETE FROM tasks WHERE id = $1", task.id).execute(&mut write.tx).await?;
+        // An item about the task itself would go with it.
+        let (project, holder) = (write.actor.project()?, State::of(&task).holder().cloned());
+        inbox::notify(&mut write, &project, InboxKind::TakenAway, holder.as_slice()).await?;
         write.commit(Event::about(Action::TaskDeleted, &task)).await
     }
 }
