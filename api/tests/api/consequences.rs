@@ -311,7 +311,7 @@ async fn a_reset_ends_the_lockout_that_led_to_it() {
 async fn a_loss_through_a_team_or_a_private_project_is_told_and_no_older_invitation_undoes_it() {
     for change in ["private", "lowered", "taken off", "deleted"] {
         let (_app, ada) = TestApp::acme_with_site().await;
-        let (bo, cy) = (ada.admit("Bo", "member").await, ada.admit("Cy", "admin").await);
+        let (bo, cy) = (ada.admit("Bo", "viewer").await, ada.admit("Cy", "admin").await);
         let offer = json!({ "email": "bo@example.com", "role": "owner" });
         let invitation = ada.post("projects/site/invitations", offer).expect(201).await;
         let team = ada.post("workspaces/acme/teams", json!({ "name": "Design" })).expect(201).await;

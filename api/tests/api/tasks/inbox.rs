@@ -67,7 +67,6 @@ async fn items_about_other_subjects_go_only_to_a_client_that_asks_and_a_member_w
     let (app, ada) = TestApp::acme_with_site().await;
     let bo = ada.admit("Bo", "member").await;
     ada.comment_on(&ada.add_task("Paint").await, "@Bo").expect(201).await;
-    // No operation makes such items yet.
     for (subject, table, project_id) in [("project", "projects", "id"), ("workspace", "workspaces", "NULL")] {
         let item = format!("'zz_{subject}', member_id, NULL, kind, actor_id, state, seq, created_at");
         app.database.run(&format!("INSERT INTO inbox SELECT {item} FROM inbox WHERE task_id IS NOT NULL")).await;
@@ -86,7 +85,7 @@ async fn items_about_other_subjects_go_only_to_a_client_that_asks_and_a_member_w
 
     assert_eq!(bo.post("me/inbox/read", json!({})).expect(200).await["marked"], 1);
     ada.patch("projects/site", json!({ "access": "private" })).expect(200).await;
-    assert_eq!(titles("?subjects=all").await, json!([["Acme"], 1]));
+    assert_eq!(titles("?subjects=all").await, json!([["Acme", "Acme"], 2]), "the second tells of the loss");
     bo.post("me/inbox/read", json!({ "subjects": "all" })).expect(200).await;
-    assert_eq!(titles("?subjects=all").await, json!([["Acme"], 0]));
+    assert_eq!(titles("?subjects=all").await, json!([["Acme", "Acme"], 0]));
 }
