@@ -28,6 +28,7 @@ pub mod patch;
 pub mod permissions;
 pub mod policy;
 pub mod projects;
+pub mod prose;
 pub mod public;
 pub mod queue;
 pub mod quotas;

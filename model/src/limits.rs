@@ -8,6 +8,8 @@ pub const TITLE: usize = 500;
 pub const TEXT: usize = 200_000;
 /// The most labels or dependencies of one task, and the most tags of one knowledge entry.
 pub const LIST: usize = 50;
+/// So many mentions of one text are looked at, which bounds the queries that it causes.
+pub const MENTIONS: usize = 20;
 /// A board counts a column's tasks only this far, so that it opens as quickly with any number.
 pub const COUNTED_TASKS: i64 = 1000;
 pub const SLUG: usize = 48;

@@ -1,4 +1,5 @@
 use muster_model::comments::{Comment, CommentInput};
+use muster_model::prose::Tick;
 use muster_model::{Page, Paging};
 
 use super::Routes;
@@ -10,6 +11,7 @@ pub(super) fn routes() -> Routes {
         .get("/tasks/{task}/comments", list, "List a task's comments")
         .post("/tasks/{task}/comments", add, "Comment on a task")
         .patch("/tasks/{task}/comments/{comment}", update, "Edit your comment")
+        .patch("/tasks/{task}/comments/{comment}/checklist", tick, "Tick or untick a box in your comment")
         .delete("/tasks/{task}/comments/{comment}", delete, "Delete a comment")
 }
 
@@ -27,6 +29,10 @@ async fn update(
     Body(input): Body<CommentInput>,
 ) -> Reply<Comment> {
     call.muster.update_comment(&call.caller, &task, &comment, input).await.into()
+}
+
+async fn tick(call: Call, Path((task, comment)): Path<(String, String)>, Body(tick): Body<Tick>) -> Reply<Comment> {
+    call.muster.tick_comment(&call.caller, &task, &comment, tick).await.into()
 }
 
 async fn delete(call: Call, Path((task, comment)): Path<(String, String)>) -> Deleted {

@@ -16,6 +16,7 @@ mod members;
 mod openapi;
 mod project_members;
 mod projects;
+mod prose;
 mod public;
 mod queue;
 mod reply;
@@ -67,6 +68,7 @@ fn routes() -> Routes {
         .merge(schedules::routes())
         .merge(triggers::routes())
         .merge(comments::routes())
+        .merge(prose::routes())
         .merge(labels::routes())
         .merge(goals::routes())
         .merge(knowledge::routes())

@@ -6,7 +6,8 @@ use muster_model::knowledge::{KnowledgeEntry, KnowledgeInput};
 use crate::address::navigator;
 use crate::data::{Call, Fields, FormState, Outcome, Saved};
 use crate::projects::CurrentProject;
-use crate::ui::{CancelButton, Checkbox, Dialogs, Field, Form, Submit, TextArea};
+use crate::tasks::MarkdownField;
+use crate::ui::{CancelButton, Checkbox, Dialogs, Field, Form, Submit};
 
 #[server(prefix = "/fn", endpoint = "knowledge/write", protocol = Call)]
 async fn write_entry(project: String, key: String, input: KnowledgeInput) -> Outcome<()> {
@@ -70,7 +71,15 @@ pub(super) fn open(dialogs: Dialogs, here: CurrentProject, shown: Option<Memo<Kn
                         hint="With commas between."
                     />
                 </div>
-                <TextArea form name="content" label="Content" value=content.unwrap_or_default() rows=12 />
+                <MarkdownField
+                    form
+                    name="content"
+                    label="Content"
+                    project=here.id()
+                    value=content.unwrap_or_default()
+                    rows=12
+                    mentions=false
+                />
                 <Checkbox
                     name="public"
                     label="Public"

@@ -29,7 +29,7 @@ async fn load_knowledge(
 async fn load_entry(project: String, key: String) -> Outcome<(KnowledgeEntry, String)> {
     let (muster, caller) = crate::data::requester()?;
     let entry = muster.knowledge_entry(&caller, &project, &key).await?;
-    let html = muster.render_markdown(&caller, entry.content.as_deref().unwrap_or_default()).await?;
+    let html = muster.render_in_project(&caller, &project, entry.content.as_deref().unwrap_or_default()).await?;
     Ok((entry, html))
 }
 

@@ -72,8 +72,8 @@ pub(super) async fn answer(
         ReadBack::Comments => view.comments = Some(muster.latest_comments(caller, task, &first_page).await.ok()?),
         ReadBack::Dependencies => view.dependencies = Some(muster.dependencies(caller, task).await.ok()?.items),
     }
-    if let Some(description) = &view.task.description {
-        view.description_html = Some(muster.render_markdown(caller, description).await.ok()?);
+    if view.task.description.is_some() {
+        view.description_html = Some(muster.render_description(caller, &view.task).await.ok()?);
     }
     Some(Answer { seq, view })
 }

@@ -3,17 +3,19 @@
 use leptos::prelude::*;
 use muster_model::comments::Comment;
 use muster_model::ids::TaskId;
+use muster_model::prose::Tick;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::{Page, Permission};
 
 use super::answer::{ReadBack, TaskAnswer};
-use super::mentions::CommentField;
+use super::checklist::tickable;
+use super::markdown_field::MarkdownField;
 use crate::address::Query;
 use crate::data::{Call, Fields, FormState, Mutation, Saved, Topic};
 use crate::projects::CurrentProject;
 use crate::ui::{
-    Avatar, Badge, Byline, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Pager, Prose, Section, Submit,
-    Time, rows,
+    Avatar, Badge, Byline, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Pager, Section, Submit, Time,
+    rows,
 };
 
 /// Changes the comment, or adds one if none is named.
@@ -38,6 +40,13 @@ async fn save_comment(
 async fn delete_comment(task: String, comment: String, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
     muster.delete_comment(&caller, &task, &comment).await?;
+    Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
+}
+
+#[server(prefix = "/fn", endpoint = "comments/tick", protocol = Call)]
+async fn tick_comment(task: String, comment: String, tick: Tick, read_back: Option<ReadBack>) -> TaskAnswer {
+    let (muster, caller) = crate::data::requester()?;
+    muster.tick_comment(&caller, &task, &comment, tick).await?;
     Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
 }
 
@@ -80,7 +89,7 @@ pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comme
             </ol>
             <Show when=move || may_write.get() fallback=move || none_yet>
                 <Form form on_submit=add>
-                    <CommentField form project=here.id() label="Add a comment" />
+                    <MarkdownField form name="body" label="Add a comment" project=here.id() rows=3 required=true />
                     <Submit form label="Comment" tone="" />
                 </Form>
             </Show>
@@ -103,7 +112,7 @@ fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment
         let label = if is_as_printed.get() { "Show formatted" } else { "Show as printed" };
         view! { <MenuItem label on_select=move || is_as_printed.update(|is| *is = !*is) /> }
     };
-    let formatted = move || view! { <Prose html=Signal::derive(move || comment.read().body_html.clone()) /> };
+    let formatted = move || body(task_id, comment, Signal::derive(move || is_own && may_delete.get()));
     view! {
         <li>
             <div class="comment-top">
@@ -135,6 +144,22 @@ fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment
     .into_any()
 }
 
+fn body(task_id: StoredValue<TaskId>, comment: Memo<Comment>, may_tick: Signal<bool>) -> AnyView {
+    // A tick that follows another at once must name the version which that one leads to.
+    let expected = StoredValue::new(0);
+    let tick = move |item, done| {
+        let (task, comment) = (task_id.get_value(), comment.read_untracked());
+        let version = comment.version.max(expected.get_value());
+        expected.set_value(version + 1);
+        let tick = Tick { item, done, version: Some(version) };
+        let request = tick_comment(task.to_string(), comment.id.to_string(), tick, Some(ReadBack::Comments));
+        let request = async move { request.await.inspect_err(|_| _ = expected.try_set_value(0)) };
+        Mutation::answering(Topic::new("comment").of_task(&task), request)
+    };
+    let html = Memo::new(move |_| comment.read().body_html.clone());
+    tickable(html.into(), Signal::derive(move || comment.read().version), may_tick, tick)
+}
+
 fn edit(dialogs: Dialogs, project: String, task: TaskId, comment: Memo<Comment>) {
     let opened = comment.get_untracked();
     dialogs.open("Edit comment", move || {
@@ -146,7 +171,7 @@ fn edit(dialogs: Dialogs, project: String, task: TaskId, comment: Memo<Comment>)
         };
         view! {
             <Form form on_submit=submit>
-                <CommentField form project label="Comment" value />
+                <MarkdownField form name="body" label="Comment" project value required=true />
                 <Submit form label="Save comment">
                     <CancelButton />
                 </Submit>

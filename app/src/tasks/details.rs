@@ -37,7 +37,7 @@ async fn load_task(
     let task = muster.task_by_number(&caller, &project, &number).await?;
     let id = task.id.to_string();
     Ok(TaskDetails {
-        description_html: muster.render_markdown(&caller, task.description.as_deref().unwrap_or_default()).await?,
+        description_html: muster.render_description(&caller, &task).await?,
         dependencies: muster.dependencies(&caller, &id).await?.items,
         comments: muster.latest_comments(&caller, &id, &at(cursor)).await?,
         history: muster.task_activity(&caller, &id, &at(history_cursor)).await?,

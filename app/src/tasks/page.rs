@@ -8,6 +8,7 @@ use muster_model::tasks::machine::TaskAction;
 use super::actions::{Shown, TaskActions, label};
 use super::comments::Comments;
 use super::dependencies::Dependencies;
+use super::description::Description;
 use super::details::{HISTORY_CURSOR, TaskDetails, loader};
 use super::editor::edit;
 use super::ending::confirm_deleting;
@@ -16,7 +17,7 @@ use crate::activity::Feed;
 use crate::address::{Query, navigator, param, project_param};
 use crate::data::{Call, Data, Outcome};
 use crate::inbox::mark_while_seen;
-use crate::ui::{Button, Dialogs, Menu, MenuItem, PageHeader, Pager, Prose, Section, Toaster};
+use crate::ui::{Button, Dialogs, Menu, MenuItem, PageHeader, Pager, Section, Toaster};
 
 /// How many of the reader's moves get a button of their own.
 const BUTTONS: usize = 2;
@@ -50,12 +51,7 @@ fn content(details: Data<TaskDetails>) -> AnyView {
         <div class="task">
             <Properties task_actions task />
             <div>
-                <Show
-                    when=move || !description.read().is_empty()
-                    fallback=|| view! { <p class="muted">"No description."</p> }
-                >
-                    <Prose html=description />
-                </Show>
+                <Description task html=description may_edit=here.allows(Permission::TaskUpdate) />
                 <Dependencies here task needed=details.part(|details| details.dependencies.clone()) />
                 <Comments
                     here

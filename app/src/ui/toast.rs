@@ -42,6 +42,10 @@ impl Toaster {
         self.show(text.into(), false);
     }
 
+    pub fn warn(self, text: String) {
+        self.show(text, true);
+    }
+
     pub fn announce(self, text: &'static str) {
         self.announcement.set(text);
         set_timeout(move || self.announcement.set(""), Duration::from_secs(3));

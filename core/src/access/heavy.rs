@@ -37,7 +37,8 @@ impl Muster {
         tokio::task::spawn_blocking(move || (work(), turn).0).await.map_err(|_| ErrorCode::Internal.into())
     }
 
-    /// Renders Markdown that the caller has just read, in the turn of the workspace that it came from.
+    /// Renders Markdown that the caller has just read, in the turn of the workspace that it came from. It links to no
+    /// task, so it suits public pages.
     pub async fn render_markdown(&self, caller: &Caller, text: &str) -> Result<String> {
         let (share, text) = (caller.notes().share.clone(), text.to_owned());
         self.in_turn(&share, text.len(), move || markdown::render(&text)).await

@@ -33,7 +33,9 @@ async fn act(client: &Client, task: &str, action: &str) {
 impl Project {
     pub async fn found(owner: &Person, workspace: &str, slug: &str) -> Self {
         let id = create(owner, &format!("workspaces/{workspace}/projects"), json!({ "name": slug })).await;
-        let task = create(owner, &format!("projects/{id}/tasks"), json!({ "title": "Ready" })).await;
+        let task =
+            create(owner, &format!("projects/{id}/tasks"), json!({ "title": "Ready", "description": "- [ ] Begin" }))
+                .await;
         Self { id, task, owner: owner.clone() }
     }
 
@@ -115,7 +117,7 @@ impl Project {
     }
 
     pub async fn comment_by(&self, person: &Person) -> String {
-        create(person, &format!("tasks/{}/comments", self.task), json!({ "body": "A remark" })).await
+        create(person, &format!("tasks/{}/comments", self.task), json!({ "body": "- [ ] A remark" })).await
     }
 
     /// Returns a comment by someone who has since lost the right to comment.

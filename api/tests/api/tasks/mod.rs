@@ -1,9 +1,11 @@
 mod actions;
 mod board;
 mod bursts;
+mod checklists;
 mod comments;
 mod dependencies;
 mod editing;
 mod inbox;
 mod lists;
 mod lost_access;
+mod mentions;

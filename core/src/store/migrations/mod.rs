@@ -53,4 +53,6 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("once and in batches", &[Step::Sql(include_str!("../../../migrations/0005_once_and_in_batches.sql"))])
         .creating(&["request_keys", "task_claims", "held_back", "goal_pruned_tasks"]),
     Migration::new("fold every script", &[Step::Rust("fold again", refold::fold_again)]),
+    Migration::new("task descriptions", &[Step::Sql(include_str!("../../../migrations/0007_task_descriptions.sql"))])
+        .creating(&["task_descriptions"]),
 ];

@@ -1,18 +1,23 @@
 //! Markdown as inert HTML. It is rendered here, on the server, so that no parser has to be sent to the browser.
 
 mod budget;
+pub(crate) mod checklist;
+mod colour;
+mod inline;
+mod languages;
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
-use super::words;
 use budget::BoundedText;
-use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd, TextMergeStream, html};
+pub(crate) use inline::{bare_addresses, task_references};
+use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd, TextMergeStream, html};
 
 /// Deeper structure is flattened, since sanitizing takes time by the square of the depth.
 const DEEPEST_NESTING: usize = 24;
+const LEADS_OUTSIDE: &str = "external nofollow noopener noreferrer";
 
 /// A second line of defence: raw HTML has already been turned into text by then.
 static SANITIZER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {
@@ -20,64 +25,130 @@ static SANITIZER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {
     sanitizer
         .rm_tags(["img"])
         .url_schemes(HashSet::from(["http", "https", "mailto"]))
-        .link_rel(Some("external nofollow noopener noreferrer"))
+        .link_rel(Some(LEADS_OUTSIDE))
         .add_allowed_classes("span", ["mention", "tick"])
+        .add_allowed_classes("span", colour::CLASSES)
+        .add_allowed_classes("a", ["task-link"])
+        .add_tags(["input"])
+        .add_tag_attributes("input", ["checked", "disabled", "aria-label"])
+        .add_tag_attribute_values("input", "type", ["checkbox"])
         .add_tag_attribute_values("table", "tabindex", ["0"])
         .add_tag_attribute_values("pre", "tabindex", ["0"]);
     sanitizer
 });
 
-/// Text that would cost more than its length allows is shown as it was typed.
+/// What the names in a text stand for. It holds only what the text's reader may know.
+#[derive(Default)]
+pub(crate) struct Context {
+    /// Each mention as it was typed after its `@`, and as it is shown.
+    pub mentions: Vec<(String, String)>,
+    /// By key. The text's own project is also under the empty key, for `#12`.
+    pub projects: HashMap<String, LinkedProject>,
+}
+
+#[derive(Clone)]
+pub(crate) struct LinkedProject {
+    /// The address of a task, without its number.
+    pub tasks_path: String,
+    pub last_number: i64,
+}
+
+/// What is added to the Markdown's own HTML. A text that would grow too much does with less.
+#[derive(Clone, Copy, PartialEq)]
+enum Additions {
+    All,
+    AllButColours,
+    OnlyMentions,
+}
+
+/// Renders a text that belongs to no project, or is read by a visitor. It links to no task.
 pub fn render(markdown: &str) -> String {
-    render_with_mentions(markdown, &[])
+    render_in(markdown, &Context::default())
 }
 
-/// `mentions` are the names to mark where they follow an `@`.
-pub(crate) fn render_with_mentions(markdown: &str, mentions: &[&str]) -> String {
-    render_within_budget(markdown, mentions).unwrap_or_else(|| as_typed(markdown))
+/// Text that would cost more than its length allows is shown as it was typed.
+pub(crate) fn render_in(markdown: &str, context: &Context) -> String {
+    [Additions::All, Additions::AllButColours, Additions::OnlyMentions]
+        .into_iter()
+        .find_map(|additions| render_within_budget(markdown, context, additions))
+        .unwrap_or_else(|| as_typed(markdown))
 }
 
-fn render_within_budget(markdown: &str, mentions: &[&str]) -> Option<String> {
+fn render_within_budget(markdown: &str, context: &Context, additions: Additions) -> Option<String> {
     let most_bytes = budget::most_bytes(markdown);
     let mut rendered = BoundedText { text: String::new(), most_bytes };
-    html::write_html_fmt(&mut rendered, tame_all(parse(markdown)?, mentions)).ok()?;
+    let items = if additions == Additions::OnlyMentions { Vec::new() } else { checklist::items(markdown) };
+    html::write_html_fmt(&mut rendered, tame_all(parse(markdown)?, context, additions, items)).ok()?;
     // A block that scrolls must be reachable by keyboard.
     let rendered = rendered.text.replace("<pre>", "<pre tabindex=\"0\">").replace("<table>", "<table tabindex=\"0\">");
     // Pages allow no inline style.
     let aligned =
         |html: String, cell| html.replace(&format!("<{cell} style=\"text-align: "), &format!("<{cell} align=\""));
     let sanitized = SANITIZER.clean(&["th", "td"].into_iter().fold(rendered, aligned)).to_string();
+    // A link to a task stays inside the page. Users cannot write this: text escapes its `>`, and attributes their `"`.
+    let sanitized = sanitized.replace(&format!("class=\"task-link\" rel=\"{LEADS_OUTSIDE}\">"), "class=\"task-link\">");
     // Sanitizing lengthens each link.
     (sanitized.len() <= most_bytes).then_some(sanitized)
 }
 
 /// A browser drops one line break at the start of a `pre`, so the text's own needs one before it.
 pub(crate) fn as_typed(text: &str) -> String {
-    format!("<pre tabindex=\"0\">\n{}</pre>", text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
+    format!("<pre tabindex=\"0\">\n{}</pre>", escape(text))
 }
 
-/// Turns raw HTML into text, flattens deep nesting and marks mentions.
-fn tame_all<'a>(events: impl Iterator<Item = Event<'a>>, mentions: &[&str]) -> impl Iterator<Item = Event<'a>> {
-    let (mut depth, mut in_code) = (0, false);
-    events.flat_map(move |event| match event {
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+fn escape_attribute(text: &str) -> String {
+    escape(text).replace('"', "&quot;")
+}
+
+/// Turns raw HTML into text, flattens deep nesting and makes the additions.
+fn tame_all<'a>(
+    events: impl Iterator<Item = Event<'a>>,
+    context: &Context,
+    additions: Additions,
+    items: Vec<checklist::Item>,
+) -> impl Iterator<Item = Event<'a>> {
+    let (mut depth, mut open_links, mut code_language, mut items) = (0, 0, None, items.into_iter());
+    events.filter_map(move |event| match event {
         Event::Start(tag) => {
             depth += 1;
-            in_code |= matches!(tag, Tag::CodeBlock(_));
-            Vec::from_iter((depth <= DEEPEST_NESTING).then(|| Event::Start(tame(tag))))
+            match &tag {
+                Tag::CodeBlock(CodeBlockKind::Fenced(language)) => code_language = Some(language.clone()),
+                Tag::CodeBlock(CodeBlockKind::Indented) => code_language = Some("".into()),
+                Tag::Link { .. } | Tag::Image { .. } => open_links += 1,
+                _ => {}
+            }
+            (depth <= DEEPEST_NESTING).then(|| Event::Start(tame(tag)))
         }
         Event::End(tag) => {
             depth -= 1;
-            in_code &= tag != TagEnd::CodeBlock;
-            Vec::from_iter((depth < DEEPEST_NESTING).then(|| Event::End(tame_end(tag))))
+            match tag {
+                TagEnd::CodeBlock => code_language = None,
+                TagEnd::Link | TagEnd::Image => open_links -= 1,
+                _ => {}
+            }
+            (depth < DEEPEST_NESTING).then(|| Event::End(tame_end(tag)))
         }
-        Event::Html(text) | Event::InlineHtml(text) => vec![Event::Text(text)],
+        Event::Html(text) | Event::InlineHtml(text) => Some(Event::Text(text)),
         Event::TaskListMarker(is_done) => {
-            vec![Event::InlineHtml(format!("<span class=\"tick\">{}</span> ", if is_done { '☑' } else { '☐' }).into())]
+            let sign = || format!("<span class=\"tick\">{}</span> ", if is_done { '☑' } else { '☐' });
+            Some(Event::InlineHtml(items.next().map_or_else(sign, |item| item.checkbox()).into()))
         }
         // People expect a line break in a comment to stay one.
-        Event::SoftBreak => vec![Event::HardBreak],
-        Event::Text(text) if !in_code && !mentions.is_empty() => mark_mentions(&text, mentions),
-        other => vec![other],
+        Event::SoftBreak => Some(Event::HardBreak),
+        Event::Text(text) => {
+            let html = match &code_language {
+                Some(language) if additions == Additions::All => colour::coloured(language, &text),
+                Some(_) => None,
+                None if open_links > 0 || additions == Additions::OnlyMentions => Some(inline::marked(&text, context)),
+                None => Some(inline::linked(&text, context)),
+            };
+            Some(html.map_or(Event::Text(text), |html| Event::InlineHtml(html.into())))
+        }
+        other => Some(other),
     })
 }
 
@@ -99,8 +170,12 @@ pub fn prose(markdown: &str) -> String {
 
 /// `None` if parsing alone would cost too much.
 fn parse(markdown: &str) -> Option<impl Iterator<Item = Event<'_>>> {
+    parser(markdown).map(TextMergeStream::new)
+}
+
+fn parser(markdown: &str) -> Option<Parser<'_>> {
     let options = Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH | Options::ENABLE_TASKLISTS;
-    (!budget::has_too_many_cells(markdown)).then(|| TextMergeStream::new(Parser::new_ext(markdown, options)))
+    (!budget::has_too_many_cells(markdown)).then(|| Parser::new_ext(markdown, options))
 }
 
 /// An image becomes a link, so that reading asks no other host for anything. Headings start below the page's own.
@@ -126,23 +201,4 @@ fn tame_end(tag: TagEnd) -> TagEnd {
 
 fn demote(level: HeadingLevel) -> HeadingLevel {
     level.max(HeadingLevel::H2)
-}
-
-fn mark_mentions(text: &str, mentions: &[&str]) -> Vec<Event<'static>> {
-    let plain = |text: &str| Event::Text(text.to_owned().into());
-    let mut pieces = text.split('@');
-    let mut events = Vec::from_iter(pieces.next().map(plain));
-    for piece in pieces {
-        let fits = |name: &&&str| piece.strip_prefix(**name).is_some_and(|rest| words::is_boundary(name, rest));
-        match mentions.iter().filter(fits).max_by_key(|name| name.len()) {
-            Some(name) => events.extend([
-                Event::InlineHtml("<span class=\"mention\">@".into()),
-                plain(name),
-                Event::InlineHtml("</span>".into()),
-                plain(&piece[name.len()..]),
-            ]),
-            None => events.extend([plain("@"), plain(piece)]),
-        }
-    }
-    events
 }

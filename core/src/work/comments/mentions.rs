@@ -1,4 +1,4 @@
-//! Who a comment names: `@` and then a member's id, their name, or a first name that only one reader has.
+//! Who a comment or a description names: `@` and then a member's id, their name, or a first name that only one reader has.
 
 use std::collections::BTreeSet;
 
@@ -6,21 +6,30 @@ use muster_model::ids::{Id, MemberId};
 use muster_model::{Result, limits};
 
 use crate::Muster;
-use crate::access::Write;
-use crate::access::rights::MemberInProject;
+use crate::access::rights::{MemberInProject, Names};
+use crate::access::{Actor, Write};
+use crate::store::Connection;
 use crate::store::turns::Share;
 use crate::text::fold::{fold, name_key};
 use crate::text::input::like_literal;
 use crate::text::{markdown, words};
 
-/// A comment mentions at most this many members, which bounds the queries that it causes.
-const MOST_MENTIONS: usize = 20;
+pub(super) const SIGNS: [char; 2] = ['@', '＠'];
 const MOST_NAMESAKES: i64 = 200;
 
-/// A comment's text, with what follows each `@` that starts a word, as far as a name could reach.
+/// What may be mentions in a text, before anyone is looked up.
+#[derive(Clone, Default)]
+pub(crate) struct TypedMentions {
+    /// What follows each `@` that starts a word, as far as a name could reach.
+    after_signs: Vec<String>,
+    /// Whether the text has an `@` at all, even in code.
+    pub(super) has_a_sign: bool,
+    pub(super) are_too_many: bool,
+}
+
 pub(crate) struct CommentText {
     pub body: String,
-    after_signs: Vec<String>,
+    pub(super) typed: TypedMentions,
 }
 
 /// Each mention as it was typed, without its `@`, and the member whom it names.
@@ -30,34 +39,48 @@ pub(super) struct Mentions(BTreeSet<(String, MemberId)>);
 impl CommentText {
     /// For what Muster writes itself.
     pub fn without_mentions(body: String) -> Self {
-        Self { body, after_signs: Vec::new() }
+        Self { body, typed: TypedMentions::default() }
     }
 }
 
 impl Muster {
-    /// Parses a comment before its write begins, so that a long one keeps nobody waiting for the lock. A mention in
-    /// code is none.
     pub(crate) async fn parse_comment(&self, share: &Share, typed: &str) -> Result<CommentText> {
         let body = typed.replace("\r\n", "\n");
-        if !body.contains(['@', '＠']) {
-            return Ok(CommentText::without_mentions(body));
-        }
-        self.in_turn(share, body.len(), move || {
-            let prose = markdown::prose(&body).replace('＠', "@");
-            let starts = prose.match_indices('@').filter(|(at, _)| words::may_precede_a_mention(&prose[..*at]));
-            let after_sign = |(at, _): (usize, &str)| prose[at + 1..].chars().take(limits::NAME + 2).collect();
-            CommentText { after_signs: starts.take(MOST_MENTIONS).map(after_sign).collect(), body }
+        Ok(CommentText { typed: self.parse_mentions(share, Some(&body)).await?, body })
+    }
+
+    /// Parses a text before its write begins, so that a long one keeps nobody waiting for the lock. A mention in code
+    /// or in an address is none.
+    pub(crate) async fn parse_mentions(&self, share: &Share, text: Option<&str>) -> Result<TypedMentions> {
+        let Some(text) = text.filter(|text| text.contains(SIGNS)).map(str::to_owned) else {
+            return Ok(TypedMentions::default());
+        };
+        self.in_turn(share, text.len(), move || {
+            let prose = markdown::prose(&text).replace('＠', "@");
+            let addresses = markdown::bare_addresses(&prose);
+            let is_in_an_address = |at: &usize| {
+                let next = addresses.partition_point(|(address, _)| address.end <= *at);
+                addresses.get(next).is_some_and(|(address, _)| address.contains(at))
+            };
+            let signs = prose.match_indices('@').map(|(at, _)| at);
+            let mut starts = signs.filter(|at| words::may_precede_a_mention(&prose[..*at]) && !is_in_an_address(at));
+            let after_sign = |at: usize| prose[at + 1..].chars().take(limits::NAME + 2).collect();
+            let after_signs = starts.by_ref().take(limits::MENTIONS).map(after_sign).collect();
+            TypedMentions { after_signs, has_a_sign: true, are_too_many: starts.next().is_some() }
         })
         .await
     }
 }
 
 impl Mentions {
-    /// Finds only active members who can read the project.
-    pub async fn in_text(write: &mut Write, text: &CommentText) -> Result<Self> {
-        let (project, now) = (write.actor.project()?, write.muster.now());
-        let mut mentions = Self::default();
-        for after_sign in text.after_signs.iter().filter(|text| !text.starts_with(char::is_whitespace)) {
+    pub async fn in_text(write: &mut Write, typed: &TypedMentions) -> Result<Self> {
+        Ok(Self::look_up(&mut write.tx, &write.actor, typed).await?.0)
+    }
+
+    /// Finds only active members who can read the project. Also gives the first word of each mention that names none.
+    pub async fn look_up(db: &mut Connection, actor: &Actor, typed: &TypedMentions) -> Result<(Self, Vec<String>)> {
+        let (project, mut mentions, mut unreached) = (actor.project()?, Self::default(), Vec::new());
+        for after_sign in typed.after_signs.iter().filter(|text| !text.starts_with(char::is_whitespace)) {
             let names = possible_names(after_sign);
             let folded: Vec<_> = names.iter().map(|name| fold(name)).collect();
             let Some(shortest) = folded.last().filter(|shortest| !shortest.is_empty()) else { continue };
@@ -66,11 +89,15 @@ impl Mentions {
                 .with(r"OR m.folded_name LIKE ? ESCAPE '\')", format!("{}%", like_literal(shortest)))
                 .with_list("ORDER BY m.folded_name IN", &folded)
                 .with("DESC LIMIT ?", MOST_NAMESAKES);
-            let mut readers = MemberInProject::load(&mut write.tx, namesakes, &project, now).await?;
+            let mut readers = MemberInProject::load(db, namesakes, &project, actor.facts.now).await?;
             readers.retain(MemberInProject::can_read);
-            mentions.0.extend(named(&names, &readers));
+            let (found, word) = (named(&names, &readers), first_word(after_sign));
+            if found.is_empty() && word.starts_with(char::is_alphanumeric) && !unreached.contains(&word) {
+                unreached.push(word);
+            }
+            mentions.0.extend(found);
         }
-        Ok(mentions)
+        Ok((mentions, unreached))
     }
 
     pub fn from_json(json: &str) -> Self {
@@ -91,9 +118,33 @@ impl Mentions {
         members(self).difference(&members(others)).cloned().collect()
     }
 
-    pub fn as_typed(&self) -> Vec<&str> {
-        self.0.iter().map(|(typed, _)| typed.as_str()).collect()
+    /// Those of these mentions that stand in `text` too.
+    pub fn standing_in(&self, text: &str) -> Self {
+        let mut standing: BTreeSet<&str> = self.0.iter().map(|(typed, _)| typed.as_str()).collect();
+        standing.retain(|&typed| {
+            let goes_on = |after: &str| after.strip_prefix(typed).is_some_and(|rest| words::is_boundary(typed, rest));
+            text.split(SIGNS).skip(1).any(goes_on)
+        });
+        Self(self.0.iter().filter(|(typed, _)| standing.contains(typed.as_str())).cloned().collect())
     }
+
+    /// The members who are mentioned by their id, and whose names [`Self::as_shown`] therefore needs.
+    pub fn made_by_id(&self) -> impl Iterator<Item = MemberId> {
+        self.0.iter().filter(|(typed, member)| member.as_str() == typed).map(|(_, member)| member.clone())
+    }
+
+    /// Each mention as it was typed and as it is shown, which differ only for an id.
+    pub fn as_shown(&self, names: &Names) -> Vec<(String, String)> {
+        let shown = |(typed, member): &(String, MemberId)| {
+            let name = names.optional(Some(member).filter(|member| member.as_str() == typed));
+            (typed.clone(), name.map_or_else(|| typed.clone(), |name| name.display_name))
+        };
+        Vec::from_iter(self.0.iter().map(shown).collect::<BTreeSet<_>>())
+    }
+}
+
+fn first_word(text: &str) -> String {
+    text.split_whitespace().next().unwrap_or_default().trim_end_matches(|last: char| last.is_ascii_punctuation()).into()
 }
 
 /// Each start of `text` at whose end a name could end, the longest first.

@@ -1,9 +1,17 @@
 //! Comments on tasks, among them the reasons and summaries that actions carry.
+//! Their mentions, links and checklists serve tasks' descriptions too.
 
+mod checklist;
+mod descriptions;
+mod links;
 mod mentions;
+mod rendering;
 
-pub(crate) use mentions::CommentText;
+use std::collections::{BTreeSet, HashMap};
+
+pub(crate) use descriptions::{description_edited_in, note_edited_description, note_new_description};
 use mentions::Mentions;
+pub(crate) use mentions::{CommentText, TypedMentions};
 use muster_model::audit::Action;
 use muster_model::comments::{Comment, CommentInput};
 use muster_model::ids::{CommentId, TaskId};
@@ -21,7 +29,7 @@ use crate::store::turns::Share;
 use crate::store::versions::{Versioned, check_version};
 use crate::store::{Connection, Query, Row};
 use crate::text::input::Form;
-use crate::text::markdown;
+use crate::text::markdown::{self, Context, LinkedProject};
 use crate::work::inbox;
 use crate::{Caller, Muster};
 
@@ -75,7 +83,9 @@ impl Muster {
         let ids = onward(sql!("SELECT id")).with("LIMIT ?", window.rows()).all(&mut db).await?;
         let Page { items: ids, next_cursor } = window.page(ids, CommentId::clone);
         let stored = load(&mut db, &ids).await?;
-        Ok(Page { items: self.render_comments(&actor.share(), stored).await?, next_cursor })
+        let bodies: Vec<_> = stored.iter().map(|one| one.comment.body.as_str()).collect();
+        let projects = links::projects_in(&mut db, &actor, &bodies).await?;
+        Ok(Page { items: self.render_comments(&actor.share(), stored, projects).await?, next_cursor })
     }
 
     pub async fn add_comment(&self, caller: &Caller, task: &str, input: CommentInput) -> Result<Comment> {
@@ -95,15 +105,11 @@ impl Muster {
         input: CommentInput,
     ) -> Result<Comment> {
         let (mut write, text) = self.begin_commenting(caller, task, &input).await?;
-        let StoredComment { comment: before, mentions: named_before } = find(&mut write, task, comment).await?;
-        if before.author_id != write.actor.member.id {
-            let refusal =
-                ErrorCode::InsufficientRole.saying("Only its author can edit a comment. Add one of your own.");
-            return write.actor.check(Err(refusal.naming(Permission::CommentWrite)));
-        }
+        let StoredComment { comment: before, mentions: named_before, .. } = find_own(&mut write, task, comment).await?;
         check_version(input.version, before.version)?;
         check(&text)?;
-        let (task, mentions) = (TaskRef::load(&mut write.tx, task).await?, Mentions::in_text(&mut write, &text).await?);
+        let (task, mentions) =
+            (TaskRef::load(&mut write.tx, task).await?, Mentions::in_text(&mut write, &text.typed).await?);
         let edit = "UPDATE comments SET body = $2, mentions = $3, edited_at = $4 WHERE id = $1";
         sql!(edit, comment, text.body, mentions.to_json(), self.now()).execute(&mut write.tx).await?;
         Versioned::Comment.advance(&mut write.tx, comment).await?;
@@ -124,15 +130,25 @@ impl Muster {
         Ok((self.begin_write(admitted).await?, text))
     }
 
-    async fn render_comments(&self, share: &Share, stored: Vec<StoredComment>) -> Result<Vec<Comment>> {
+    async fn render_comments(
+        &self,
+        share: &Share,
+        stored: Vec<StoredComment>,
+        projects: HashMap<String, LinkedProject>,
+    ) -> Result<Vec<Comment>> {
         let bytes = stored.iter().map(|one| one.comment.body.len()).sum();
-        self.in_turn(share, bytes, move || stored.into_iter().map(StoredComment::render).collect()).await
+        let mut context = Context { projects, mentions: Vec::new() };
+        let render = move |StoredComment { comment, shown_mentions, .. }| {
+            context.mentions = shown_mentions;
+            Comment { body_html: markdown::render_in(&comment.body, &context), ..comment }
+        };
+        self.in_turn(share, bytes, move || stored.into_iter().map(render).collect()).await
     }
 
     /// Deleting one's own comment needs `comment:write`, and deleting someone else's needs `project:update`.
     pub async fn delete_comment(&self, caller: &Caller, task: &str, comment: &str) -> Result<()> {
         let mut write = self.write(caller, Place::Task(task), Need::Membership).await?;
-        let StoredComment { comment: gone, mentions } = find(&mut write, task, comment).await?;
+        let StoredComment { comment: gone, mentions, .. } = find(&mut write, task, comment).await?;
         let is_own = gone.author_id == write.actor.member.id;
         write.actor.require(if is_own { Permission::CommentWrite } else { Permission::ProjectUpdate })?;
         sql!("DELETE FROM comments WHERE id = $1", comment).execute(&mut write.tx).await?;
@@ -150,7 +166,7 @@ pub(crate) async fn add(
     action: Option<TaskAction>,
 ) -> Result<CommentId> {
     let last = sql!("SELECT MAX(id) FROM comments WHERE task_id = $1", task.id).one(&mut write.tx).await?;
-    let (id, mentions): (CommentId, _) = (new_id_after(last), Mentions::in_text(write, text).await?);
+    let (id, mentions): (CommentId, _) = (new_id_after(last), Mentions::in_text(write, &text.typed).await?);
     sql!(
         "INSERT INTO comments (id, task_id, author_id, action, created_at, mentions, body) VALUES ($1, $2, $3, $4, $5, $6, $7)",
         id,
@@ -175,12 +191,13 @@ fn check(text: &CommentText) -> Result<()> {
 
 async fn commit(mut write: Write, task: &TaskRef, id: &CommentId, action: Action) -> Result<Comment> {
     let stored = load(&mut write.tx, std::slice::from_ref(id)).await?.pop().ok_or_else(Error::not_found)?;
+    let projects = links::projects_in(&mut write.tx, &write.actor, &[&stored.comment.body]).await?;
     let (muster, share) = (write.muster.clone(), write.actor.share());
     write.commit(Event::about(action, task).set("comment_id", id)).await?;
     // The comment is saved, so a long wait for a turn must not look like a failure.
     let as_typed = Comment { body_html: markdown::as_typed(&stored.comment.body), ..stored.comment.clone() };
     Ok(muster
-        .render_comments(&share, vec![stored])
+        .render_comments(&share, vec![stored], projects)
         .await
         .ok()
         .and_then(|mut rendered| rendered.pop())
@@ -192,17 +209,20 @@ async fn find(write: &mut Write, task: &str, comment: &str) -> Result<StoredComm
     load(&mut write.tx, &[id]).await?.pop().ok_or_else(Error::not_found)
 }
 
+async fn find_own(write: &mut Write, task: &str, comment: &str) -> Result<StoredComment> {
+    let stored = find(write, task, comment).await?;
+    if stored.comment.author_id != write.actor.member.id {
+        let refusal = ErrorCode::InsufficientRole.saying("Only its author can edit a comment. Add one of your own.");
+        return write.actor.check(Err(refusal.naming(Permission::CommentWrite)));
+    }
+    Ok(stored)
+}
+
 /// A comment whose `body_html` is still empty. Rendering is slow, so it waits until no lock is held.
 struct StoredComment {
     comment: Comment,
     mentions: Mentions,
-}
-
-impl StoredComment {
-    fn render(self) -> Comment {
-        let Self { comment, mentions } = self;
-        Comment { body_html: markdown::render_with_mentions(&comment.body, &mentions.as_typed()), ..comment }
-    }
+    shown_mentions: Vec<(String, String)>,
 }
 
 async fn load(db: &mut Connection, ids: &[CommentId]) -> Result<Vec<StoredComment>> {
@@ -212,8 +232,14 @@ async fn load(db: &mut Connection, ids: &[CommentId]) -> Result<Vec<StoredCommen
     let query = sql!("SELECT id, author_id, action, created_at, edited_at, mentions, body,");
     let query = query.then(Versioned::Comment.column()).then("FROM comments");
     let rows = query.with_list("WHERE id IN", ids).then("ORDER BY id").rows(db).await?;
-    let names = Names::for_rows(db, &rows, "author_id").await?;
-    let stored = |row: &Row| {
+    let (mut members, mut mentions) = (BTreeSet::new(), Vec::new());
+    for row in &rows {
+        let own = Mentions::from_json(&row.get::<String>("mentions")?);
+        members.extend(own.made_by_id().chain([row.get("author_id")?]));
+        mentions.push(own);
+    }
+    let names = Names::load(db, members).await?;
+    let stored = |(row, mentions): (&Row, Mentions)| {
         let author_id = row.get("author_id")?;
         let comment = Comment {
             id: row.get("id")?,
@@ -226,7 +252,7 @@ async fn load(db: &mut Connection, ids: &[CommentId]) -> Result<Vec<StoredCommen
             version: row.get("version")?,
             edited_at: row.get("edited_at")?,
         };
-        Ok(StoredComment { comment, mentions: Mentions::from_json(&row.get::<String>("mentions")?) })
+        Ok(StoredComment { comment, shown_mentions: mentions.as_shown(&names), mentions })
     };
-    rows.iter().map(stored).collect()
+    rows.iter().zip(mentions).map(stored).collect()
 }

@@ -19,7 +19,7 @@ use crate::store::MOST_ROWS;
 use crate::store::groups::Groups;
 use crate::store::keys::new_id;
 use crate::text::input::{Form, given};
-use crate::work::{inbox, labels};
+use crate::work::{comments, inbox, labels};
 use crate::{Caller, Muster};
 
 #[derive(Clone)]
@@ -43,7 +43,9 @@ impl Muster {
     pub async fn create_task(&self, caller: &Caller, project: &str, input: NewTask) -> Result<Task> {
         let admitted = self.admit_to_write(caller, Place::Project(project), Permission::TaskCreate).await?;
         let (muster, project_id, request) = (self.clone(), admitted.project_id()?, Arc::new(()));
-        let creation = Creation { admitted, draft: Draft::of(input), request: Arc::downgrade(&request) };
+        let mentions = self.parse_mentions(&admitted.share(), input.description.as_deref()).await?;
+        let creation =
+            Creation { admitted, draft: Draft { mentions, ..Draft::of(input) }, request: Arc::downgrade(&request) };
         let work = move |creations| muster.clone().create_together(creations).boxed();
         // A task that is sure to be refused joins no group, since it would make the whole group roll back.
         if creation.draft.fields.is_ok()
@@ -91,11 +93,17 @@ struct Draft {
     fields: Result<Fields>,
     assignee: Option<String>,
     goal: Option<String>,
+    mentions: comments::TypedMentions,
 }
 
 impl Draft {
     fn of(input: NewTask) -> Self {
-        Self { fields: Fields::of(&input), assignee: input.assignee_id, goal: input.goal_id }
+        Self {
+            fields: Fields::of(&input),
+            assignee: input.assignee_id,
+            goal: input.goal_id,
+            mentions: Default::default(),
+        }
     }
 }
 
@@ -186,6 +194,7 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         task.labels = labels::put_on(write, &task.id, &label_names).await?;
     }
     inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
+    comments::note_new_description(write, &task, &draft.mentions).await?;
 
     let names = Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
     task.assignee = names.optional(task.assignee_id.as_ref());

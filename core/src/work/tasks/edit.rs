@@ -13,11 +13,12 @@ use crate::access::audit::Event;
 use crate::access::{Place, Write};
 use crate::store::versions::check_version;
 use crate::text::input::{Form, given};
-use crate::work::{inbox, labels};
+use crate::work::{comments, inbox, labels};
 use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn update_task(&self, caller: &Caller, task: &str, change: TaskChange) -> Result<Task> {
+        let mentions = self.parse_edit(caller, task, change.description.as_deref()).await?;
         let mut write = self.write(caller, Place::Task(task), Permission::TaskUpdate).await?;
         let before = load(&mut write.tx, task).await?;
         let before = whole(&mut write.tx, before).await?;
@@ -48,6 +49,7 @@ impl Muster {
         let event = edits(&before, &after);
         if event.has_changes() {
             save_with_text(&mut write.tx, &mut after, self.now()).await?;
+            comments::note_edited_description(&mut write, (&before, &after), &mentions).await?;
             write.commit(event).await?;
         }
         Ok(after)

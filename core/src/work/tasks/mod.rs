@@ -2,6 +2,7 @@
 
 mod act;
 mod board;
+mod checklist;
 mod claims;
 mod create;
 mod dependencies;

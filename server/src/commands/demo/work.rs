@@ -49,7 +49,12 @@ const TASKS: &[DemoTask] = &[
 
 const DESCRIPTION: &str = "A download stops when the phone changes networks, and starts again from nothing.\n\n\
     ## To reproduce\n\n1. Start downloading **Northern Ridge** on Wi-Fi.\n2. Walk out of range.\n\n\
-    ## Done when\n\n- [x] The server answers `Range` requests\n- [ ] The app keeps the part that it has";
+    ## Done when\n\n- [x] The server answers `Range` requests\n- [ ] The app keeps the part that it has\n\
+    - [ ] @Farah has tried it on a train\n\n\
+    It builds on #1. The rules are at https://example.com/range-requests.\n\n\
+    ```kotlin\n// Go on where the last try ended.\nval start = if (part.exists()) part.length() else 0\n\
+    request.header(\"Range\", \"bytes=$start-\")\n```\n\n\
+    ```diff\n@@ Downloads.kt @@\n-part.delete()\n+part.keepUntil(now + 7.days)\n```";
 
 pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
     found_projects(story, cast).await?;

@@ -45,7 +45,11 @@ async fn work(ada: &Client, next_month: &Value) {
     let me = ada.get("workspaces/acme/members/me").expect(200).await;
     let goal = json!({ "title": "Grow", "lead_id": me["id"], "due_date": "2030-01-31" });
     let goal = ada.post("projects/site/goals", goal).expect(201).await;
-    let task = ada.add_task_with(json!({ "title": "Sow", "goal_id": goal["id"], "due_date": "2030-01-15" })).await;
+    let task = ada
+        .add_task_with(
+            json!({ "title": "Sow", "description": "With @Bo", "goal_id": goal["id"], "due_date": "2030-01-15" }),
+        )
+        .await;
     let comment = ada.comment_on(&task, "First try").expect(201).await;
     let comment = format!("{}/comments/{}", task_path(&task), text(&comment["id"]));
     ada.patch(&comment, json!({ "body": "Second try, @Bo" })).expect(200).await;

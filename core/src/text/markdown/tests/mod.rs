@@ -1,3 +1,6 @@
+mod additions;
+mod properties;
+
 use super::*;
 
 const PLAIN: &str = "<pre tabindex=\"0\">";
@@ -47,4 +50,17 @@ fn long_ordinary_tables_and_lists_of_links_are_still_rendered() {
     let table = format!("| Item | Done | Price |\n|---|:-:|--:|\n{}", "| Paint | x | 12 |\n| Sand |\n".repeat(1000));
     assert_eq!(render(&table).matches("<tr>").count(), 2001);
     assert_eq!(render(&"- <https://example.com/a>\n".repeat(1000)).matches("<a href").count(), 1000);
+}
+
+/// The text is in the project `WEB`, whose reader may read `API` too. Each has 20 tasks.
+fn context() -> Context {
+    let project =
+        |(key, slug): (&str, &str)| (key.into(), LinkedProject { tasks_path: format!("/{slug}/"), last_number: 20 });
+    let mentions = [("Bo", "Bo"), ("mem_1", "<Cy>")].map(|(typed, shown)| (typed.into(), shown.into())).into();
+    Context { mentions, projects: [("", "web"), ("WEB", "web"), ("API", "api")].map(project).into() }
+}
+
+/// What stands between each `start` and the next `end`.
+fn between<'a>(html: &'a str, start: &str, end: &str) -> Vec<&'a str> {
+    html.split(start).skip(1).filter_map(|rest| Some(rest.split_once(end)?.0)).collect()
 }

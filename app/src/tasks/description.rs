@@ -1,0 +1,141 @@
+//! A task's description, which is edited where it is shown.
+
+use leptos::ev::{self, KeyboardEvent};
+use leptos::html;
+use leptos::prelude::*;
+use muster_model::prose::Tick;
+use muster_model::tasks::{Task, TaskChange};
+use wasm_bindgen::JsCast;
+use web_sys::Element;
+
+use super::answer::{ReadBack, TaskAnswer, topic_of};
+use super::checklist::tickable;
+use super::editor::update_task;
+use super::markdown_field::MarkdownField;
+use crate::browser::closest;
+use crate::data::{Call, Fields, FormState, Mutation, Saved};
+use crate::ui::{Dialogs, Form, Submit, hydrated};
+
+#[server(prefix = "/fn", endpoint = "tasks/tick", protocol = Call)]
+async fn tick_task(task: String, tick: Tick, read_back: Option<ReadBack>) -> TaskAnswer {
+    let (muster, caller) = crate::data::requester()?;
+    muster.tick_task(&caller, &task, tick).await?;
+    Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
+}
+
+#[component]
+pub fn Description(
+    /// With its description.
+    #[prop(into)]
+    task: Signal<Task>,
+    /// What `render_description` made of it.
+    #[prop(into)]
+    html: Signal<String>,
+    #[prop(into)] may_edit: Signal<bool>,
+) -> impl IntoView {
+    // It names the task, so that the editor closes when another task takes this one's place.
+    let editing = RwSignal::new(None);
+    let is_editing = Memo::new(move |_| may_edit.get() && editing.read().as_ref() == Some(&task.read().id));
+    let (is_empty, hydrated) = (Memo::new(move |_| html.read().is_empty()), hydrated());
+    let is_offered = Memo::new(move |_| may_edit.get() && hydrated.get());
+    let open = move || editing.set(Some(task.read_untracked().id.clone()));
+    let opener = NodeRef::<html::Button>::new();
+    let close = move || {
+        editing.set(None);
+        request_animation_frame(move || _ = opener.try_get_untracked().flatten().map(|button| button.focus()));
+    };
+    on_the_key(move || may_edit.get_untracked() && !is_editing.get_untracked(), open);
+
+    let version = Memo::new(move |_| task.read().version);
+    let tick = move |item, done| {
+        let task = task.read_untracked();
+        let tick = Tick { item, done, version: Some(task.version) };
+        Mutation::answering(topic_of(&task), tick_task(task.id.to_string(), tick, Some(ReadBack::Details)))
+    };
+    view! {
+        <div class="description" class:blank=move || is_empty.get()>
+            {move || is_editing.get().then(|| untrack(|| editor(task, close)))}
+            <div hidden=move || {
+                is_editing.get()
+            }>
+                {tickable(html, version.into(), may_edit, tick)}
+                <p class="muted" hidden=move || !is_empty.get() || is_offered.get()>
+                    "No description."
+                </p>
+                <button
+                    type="button"
+                    class="button quiet"
+                    node_ref=opener
+                    hidden=move || !is_offered.get()
+                    aria-keyshortcuts="e"
+                    title="Shortcut: E"
+                    on:click=move |_| open()
+                >
+                    {move || if is_empty.get() { "Add a description…" } else { "Edit description" }}
+                </button>
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn on_the_key(is_wanted: impl Fn() -> bool + Copy + 'static, open: impl Fn() + Copy + 'static) {
+    let dialogs = Dialogs::current();
+    let on_key = move |event: KeyboardEvent| {
+        let target = event.target().and_then(|target| target.dyn_into::<Element>().ok());
+        let takes_keys = "textarea, select, input:not([type=checkbox]), [contenteditable], [popover]";
+        let is_taken = event.default_prevented() || target.is_some_and(|target| closest(&target, takes_keys).is_some());
+        let is_alone = !(event.ctrl_key() || event.meta_key() || event.alt_key());
+        if event.key() == "e" && is_alone && !is_taken && !dialogs.is_open() && is_wanted() {
+            event.prevent_default();
+            open();
+        }
+    };
+    Effect::new(move || {
+        let listener = window_event_listener(ev::keydown, on_key);
+        on_cleanup(move || listener.remove());
+    });
+}
+
+/// Escape leaves the draft for next time, and Cancel discards it.
+fn editor(task: Signal<Task>, close: impl Fn() + Copy + Send + Sync + 'static) -> AnyView {
+    let opened = task.get_untracked();
+    let (id, project) = (opened.id.clone(), opened.project_id.to_string());
+    let present = move || {
+        let now = task.try_get().filter(|now| now.id == id)?;
+        Some(Saved::at(now.version).text("description", now.description?))
+    };
+    let form = FormState::new("in-place").editing(opened.id.to_string(), present);
+    let value = opened.description.clone().unwrap_or_default();
+    let save = move |fields: Fields| match fields.changed("description") {
+        None => close(),
+        description => {
+            let change = TaskChange { version: form.version(), description, ..Default::default() };
+            form.send(update_task(&opened, change), move |()| close());
+        }
+    };
+    let on_key = move |event: KeyboardEvent| {
+        if event.key() == "Escape" && !event.is_composing() {
+            event.prevent_default();
+            event.stop_propagation();
+            close();
+        }
+    };
+    let cancel = move |_| {
+        form.typing.discard();
+        close();
+    };
+    view! {
+        <div on:keydown=on_key>
+            <Form form on_submit=save>
+                <MarkdownField form name="description" label="Description" project value rows=8 autofocus=true />
+                <Submit form label="Save description">
+                    <button type="button" class="button" on:click=cancel>
+                        "Cancel"
+                    </button>
+                </Submit>
+            </Form>
+        </div>
+    }
+    .into_any()
+}
