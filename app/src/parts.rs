@@ -49,8 +49,9 @@ macro_rules! parts {
 parts! {
     lobby: [
         accounts::AccountPage, accounts::ForgotPage, accounts::PasswordSetPage, accounts::ResetPage,
-        accounts::SetupPage, accounts::SignInPage, accounts::SignUpPage, accounts::VerifyPage, invitations::JoinPage,
-        public::PublicKnowledgePage, public::PublicProjectPage, workspaces::StartPage, workspaces::WorkspacesPage,
+        accounts::SetupPage, accounts::SignInPage, accounts::SignUpPage, accounts::VerifyPage, inbox::UnsubscribePage,
+        invitations::JoinPage, public::PublicKnowledgePage, public::PublicProjectPage, workspaces::StartPage,
+        workspaces::WorkspacesPage,
     ],
     work: [
         activity::ActivityPage, goals::GoalsPage, inbox::InboxPage, knowledge::EntryPage, knowledge::KnowledgePage,

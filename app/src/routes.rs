@@ -31,6 +31,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("password-set") view=parts::PasswordSetPage />
                 <Route path=path!("forgot") view=parts::ForgotPage />
                 <Route path=path!("verify/:token") view=parts::VerifyPage />
+                <Route path=path!("unsubscribe/:token") view=parts::UnsubscribePage />
                 <Route path=path!("join/:token") view=parts::JoinPage />
                 <Route path=path!("account") view=parts::AccountPage />
                 <Route path=path!("workspaces") view=parts::WorkspacesPage />

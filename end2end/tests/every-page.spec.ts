@@ -32,6 +32,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/forgot": { title: "Forgot your password?" },
       "/setup/:token": { title: "Create your workspace" },
       "/reset/:token": { title: "Set a new password" },
+      "/unsubscribe/:token": { title: "Not found" },
       "/join/:token": { title: `Join ${LONG_NAME}` },
       "/p/:ws/:project": { title: LONG_NAME },
       "/p/:ws/:project/knowledge/*key": { title: LONG_NAME },
@@ -156,6 +157,8 @@ test("every route of the app is in the table of pages", async () => {
 for (const [name, { isVisitor, pages }] of Object.entries(GROUPS)) {
   test(`${name} are accessible`, async ({ acme, addressOf, clients, watchdog }) => {
     watchdog.allowRefusal(404, acme.path("unknown"));
+    // Only a mail holds a good link, so inbox.spec.ts checks that page.
+    watchdog.allowRefusal(404, "/unsubscribe/unknown");
     const page = await (isVisitor ? clients.page() : acme.owner.newPage());
 
     for (const [route, { title, dialogs = [], menus = [] }] of Object.entries(pages)) {

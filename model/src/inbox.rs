@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Timestamp;
 use crate::ids::{InboxId, ProjectId, TaskId, WorkspaceId};
 use crate::members::MemberName;
+use crate::tasks::TaskStatus;
+use crate::{Keyed, Timestamp};
 
 keyed! {
     /// The label continues a sentence that starts with the actor.
@@ -15,9 +16,48 @@ keyed! {
         ChangesRequested = ("changes_requested", "requested changes"),
         Failed = ("failed", "could not finish a task"),
         TakenAway = ("taken_away", "took a task from you"),
-        Blocked = ("blocked", "blocked your task"),
-        Cancelled = ("cancelled", "cancelled your task"),
+        Blocked = ("blocked", "blocked a task"),
+        Cancelled = ("cancelled", "cancelled a task"),
         AccessReduced = ("access_reduced", "reduced your access"),
+        Comment = ("comment", "commented"),
+        Submitted = ("submitted", "submitted a task for review"),
+        Completed = ("completed", "marked a task as done"),
+        Reopened = ("reopened", "reopened a task"),
+        /// A bulk change that did different things to the member's tasks.
+        Changed = ("changed", "changed a task"),
+    }
+}
+
+impl InboxKind {
+    /// Whether it asks something of its reader, rather than only telling them.
+    pub fn asks_for_something(self) -> bool {
+        matches!(self, Self::Assignment | Self::Mention | Self::Review | Self::ChangesRequested | Self::Failed)
+    }
+
+    /// The label, for an item about `count` tasks.
+    pub fn told_of(self, count: i64) -> String {
+        match self {
+            _ if count <= 1 => self.label().to_owned(),
+            Self::Assignment => format!("gave you {count} tasks"),
+            Self::Review => format!("asks for {count} reviews"),
+            Self::Mention => format!("mentioned you on {count} tasks"),
+            Self::TakenAway => format!("took {count} tasks from you"),
+            Self::Blocked => format!("blocked {count} tasks"),
+            Self::Cancelled => format!("cancelled {count} tasks"),
+            Self::Completed => format!("marked {count} tasks as done"),
+            Self::Reopened => format!("reopened {count} tasks"),
+            _ => format!("changed {count} tasks"),
+        }
+    }
+}
+
+keyed! {
+    /// A part of the inbox. `open` is `waiting` and `updates` together.
+    pub enum InboxView {
+        Open = ("open", "Open"),
+        Waiting = ("waiting", "Waiting for you"),
+        Updates = ("updates", "Updates"),
+        Done = ("done", "Done"),
     }
 }
 
@@ -50,8 +90,34 @@ pub struct InboxItem {
     pub task_id: TaskId,
     pub task_number: i64,
     pub task_title: String,
+    pub task_status: TaskStatus,
+    /// Above 1 for a bulk change. The item's own task is then the first of them.
+    pub task_count: i64,
+    /// The next few tasks of a bulk change.
+    pub other_tasks: Vec<InboxTask>,
+    /// The start of the comment, summary or reason that came with it, as one line of text.
+    pub excerpt: Option<String>,
+    /// Whether it asks something of you that is still open.
+    pub waiting: bool,
     pub read: bool,
+    pub done: bool,
     pub created_at: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct InboxTask {
+    pub id: TaskId,
+    pub number: i64,
+    pub title: String,
+}
+
+impl InboxItem {
+    /// The page that it leads to, inside its project. That of a review goes on to the next one that waits.
+    pub fn path(&self) -> String {
+        let query = if self.kind == InboxKind::Review { "?review=1" } else { "" };
+        format!("/tasks/{}{query}", self.task_number)
+    }
 }
 
 /// An item about something other than a task. It is given only with `subjects=all`.
@@ -66,6 +132,7 @@ pub struct OtherInboxItem {
     pub project_id: Option<ProjectId>,
     pub subject: InboxSubject,
     pub read: bool,
+    pub done: bool,
     pub created_at: Timestamp,
 }
 
@@ -76,6 +143,16 @@ pub struct InboxSubject {
     pub kind: SubjectType,
     pub id: String,
     pub title: String,
+}
+
+impl SubjectType {
+    /// The page that shows such a subject, inside its project or workspace.
+    pub fn path(self) -> &'static str {
+        match self {
+            Self::Goal => "/goals",
+            Self::Project | Self::Workspace => "",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -96,6 +173,30 @@ impl InboxEntry {
         let (Self::AboutTask(InboxItem { read, .. }) | Self::Other(OtherInboxItem { read, .. })) = self;
         *read
     }
+
+    pub fn is_waiting(&self) -> bool {
+        matches!(self, Self::AboutTask(item) if item.waiting)
+    }
+
+    pub fn actor(&self) -> &MemberName {
+        let (Self::AboutTask(InboxItem { actor, .. }) | Self::Other(OtherInboxItem { actor, .. })) = self;
+        actor
+    }
+
+    pub fn project_id(&self) -> Option<&ProjectId> {
+        match self {
+            Self::AboutTask(item) => Some(&item.project_id),
+            Self::Other(item) => item.project_id.as_ref(),
+        }
+    }
+
+    /// What the actor did, as the rest of a sentence that starts with their name.
+    pub fn deed(&self) -> String {
+        match self {
+            Self::AboutTask(item) => item.kind.told_of(item.task_count),
+            Self::Other(item) => item.kind.told_of(1),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -103,7 +204,7 @@ impl InboxEntry {
 pub struct Inbox {
     pub items: Vec<InboxEntry>,
     pub next_cursor: Option<String>,
-    /// How many of the items that were asked for are unread, on all pages.
+    /// How many items about the subjects that were asked for are unread, in all views and on all pages.
     pub unread: i64,
 }
 
@@ -114,6 +215,20 @@ pub struct InboxFilter {
     pub workspace: Option<String>,
     /// `tasks`, the default, or `all` to get the items about other subjects too.
     pub subjects: Option<String>,
+    /// `open`, the default, for all that are not done; or only `waiting`, `updates` or `done`.
+    pub view: Option<String>,
+}
+
+/// What to set on some of one's items. What is left out stays as it is.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ItemMarks {
+    /// Up to 200 items. One that is not yours, or is gone, is passed over.
+    pub ids: Vec<String>,
+    pub read: Option<bool>,
+    /// A done item counts as read. `false` brings it back as it was.
+    pub done: Option<bool>,
 }
 
 /// Which items to mark as read. With nothing given, all those about tasks.
@@ -131,6 +246,6 @@ pub struct ReadMarks {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Marked {
-    /// How many items were unread.
+    /// How many items were marked.
     pub marked: u64,
 }

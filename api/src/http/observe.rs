@@ -13,8 +13,8 @@ use tracing::Span;
 use super::Metrics;
 
 /// The first parts of pages' paths. Anything else that no route matches is `other`.
-const PAGES: [&str; 11] =
-    ["w", "p", "join", "setup", "reset", "verify", "forgot", "login", "signup", "account", "workspaces"];
+const PAGES: [&str; 12] =
+    ["w", "p", "join", "setup", "reset", "verify", "unsubscribe", "forgot", "login", "signup", "account", "workspaces"];
 const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
 /// Request ids start at a random number, so that those of different servers and restarts do not collide.

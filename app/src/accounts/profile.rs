@@ -3,18 +3,21 @@
 use leptos::prelude::*;
 use muster_model::Page;
 use muster_model::accounts::{AccountChange, Me, PasswordChange, Session};
+use muster_model::inbox_mail::MailChoice;
 use serde::{Deserialize, Serialize};
 
 use super::NewPasswordField;
 use super::sessions::Sessions;
 use crate::address::Query;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
+use crate::inbox::MailChoiceForm;
 use crate::ui::{Field, Form, Lobby, PageHeader, Section, Submit, Toaster};
 
 #[derive(Serialize, Deserialize)]
 pub struct Profile {
     me: Me,
     has_mail: bool,
+    mail_choice: MailChoice,
     sessions: Page<Session>,
 }
 
@@ -25,6 +28,7 @@ async fn load_profile(cursor: Option<String>) -> Outcome<Profile> {
     Ok(Profile {
         has_mail: muster.has_mail(),
         me: muster.me(&caller).await?,
+        mail_choice: muster.mail_choice(&caller).await?,
         sessions: muster.sessions(&caller, &paging).await?,
     })
 }
@@ -47,6 +51,8 @@ pub fn AccountPage() -> impl IntoView {
     let content = move |profile: Data<Profile>| {
         let me = profile.peek().me.clone();
         let lead = format!("{}, the same in all your workspaces.", me.email);
+        let (has_mail, is_verified) = (profile.peek().has_mail, me.email_verified);
+        let choice = profile.part(|profile| profile.mail_choice.clone());
         view! {
             <PageHeader title="Your account" lead=move || lead.clone()>
                 <a class="button" href="/" rel="external">
@@ -57,6 +63,11 @@ pub fn AccountPage() -> impl IntoView {
             <Section title="Name">
                 <NameForm me=profile.part(|profile| profile.me.clone()) />
             </Section>
+            <Show when=move || has_mail>
+                <Section title="Mail" lead="For all your workspaces. What you have read by then is not mailed.">
+                    <MailChoiceForm choice is_verified />
+                </Section>
+            </Show>
             <Section title="Password" lead="Changing it ends all your other sign-ins.">
                 <PasswordForm />
             </Section>

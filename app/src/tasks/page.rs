@@ -16,7 +16,7 @@ use super::properties::Properties;
 use crate::activity::Feed;
 use crate::address::{Query, navigator, param, project_param};
 use crate::data::{Call, Data, Outcome};
-use crate::inbox::mark_while_seen;
+use crate::inbox::{FollowControl, mark_while_seen};
 use crate::ui::{Button, Dialogs, Menu, MenuItem, PageHeader, Pager, Section, Toaster};
 
 /// How many of the reader's moves get a button of their own.
@@ -58,6 +58,7 @@ fn content(details: Data<TaskDetails>) -> AnyView {
                     task_id=task.read_untracked().id.clone()
                     comments=details.part(|details| details.comments.clone())
                 />
+                <FollowControl task=task.read_untracked().id.clone() />
                 <Section title="History">
                     <Feed entries=details.part(|details| details.history.items.clone()) of_one_task=true />
                     <Pager name=HISTORY_CURSOR next=details.part(|details| details.history.next_cursor.clone()) />

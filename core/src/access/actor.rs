@@ -57,6 +57,11 @@ impl Actor {
         self.project.as_ref().map(|project| &project.id)
     }
 
+    /// Set if the request is [a bulk change](Caller::for_a_bulk_change).
+    pub fn bulk_id(&self) -> Option<&str> {
+        self.caller.bulk_id.as_deref()
+    }
+
     /// Ordered by name. Whatever reads across projects is limited to these.
     pub async fn readable_projects(&self, db: &mut Connection) -> Result<Vec<Project>> {
         grants::readable(db, &self.workspace.id, &self.member, &self.facts).await

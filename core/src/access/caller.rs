@@ -8,6 +8,7 @@ use muster_model::Error;
 use muster_model::accounts::Secret;
 use muster_model::audit::AuditActor;
 use muster_model::ids::{ProjectId, SessionId, TokenId, WorkspaceId};
+use uuid::Uuid;
 
 use super::Place;
 use super::holders::Holders;
@@ -28,6 +29,7 @@ pub struct Caller {
     pub credential: Credential,
     pub address: Option<IpAddr>,
     pub user_agent: Option<String>,
+    pub(super) bulk_id: Option<String>,
     notes: Arc<Mutex<RequestNotes>>,
 }
 
@@ -64,7 +66,13 @@ pub(super) struct Refusal {
 
 impl Caller {
     pub fn new(credential: Credential, address: Option<IpAddr>, user_agent: Option<String>) -> Self {
-        Self { credential, address, user_agent, notes: Arc::default() }
+        Self { credential, address, user_agent, bulk_id: None, notes: Arc::default() }
+    }
+
+    /// The same request, for changing many tasks. Whatever is done as this caller makes one inbox item for each member,
+    /// in however many transactions.
+    pub(crate) fn for_a_bulk_change(&self) -> Self {
+        Self { bulk_id: Some(Uuid::now_v7().simple().to_string()), ..self.clone() }
     }
 
     /// The credential that the client should send from now on, if this request signed it in or out.

@@ -43,6 +43,11 @@ pub(crate) struct Admitted {
 }
 
 impl Admitted {
+    /// For a change that only the member sees, and that therefore takes no lock.
+    pub fn into_actor(self) -> Actor {
+        self.actor
+    }
+
     pub fn share(&self) -> Share {
         self.actor.share()
     }

@@ -3,6 +3,7 @@
 use muster_model::automations::{DeliveryOutcome, Pause};
 use muster_model::ids::*;
 use muster_model::inbox::{InboxKind, SubjectType};
+use muster_model::inbox_mail::MailMode;
 use muster_model::invitations::Delivery;
 use muster_model::members::{MemberKind, MemberStatus};
 use muster_model::projects::{JoinMode, ProjectAccess};
@@ -108,6 +109,6 @@ column!(
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
 column!(
-    Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MemberKind, MemberStatus, Priority, ProjectAccess, ProjectRole, SubjectType, TaskAction, TaskStatus
+    Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MailMode, MemberKind, MemberStatus, Priority, ProjectAccess, ProjectRole, SubjectType, TaskAction, TaskStatus
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );

@@ -7,3 +7,4 @@ pub mod markdown;
 pub(crate) mod secrets;
 pub(crate) mod slug;
 pub(crate) mod words;
+pub(crate) mod zones;

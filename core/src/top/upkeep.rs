@@ -14,7 +14,7 @@ use crate::access::purge::Purge;
 use crate::people::invitations::InvitationMail;
 use crate::people::mail::SealedLetter;
 use crate::top::consequences::RemainingConsequences;
-use crate::work::inbox;
+use crate::work::inbox::{self, InboxMail};
 use crate::{Muster, store};
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -24,7 +24,8 @@ const PAUSE_WHILE_DOWN: Duration = Duration::from_secs(5);
 const DELIVERY_DAYS: i64 = 30;
 
 /// Someone is waiting for a reset or a verification, so those overtake a long list of invitations.
-pub(super) const MAIL: &[JobKind] = &[JobKind::of::<SealedLetter>(), JobKind::of::<InvitationMail>()];
+pub(super) const MAIL: &[JobKind] =
+    &[JobKind::of::<SealedLetter>(), JobKind::of::<InvitationMail>(), JobKind::of::<InboxMail>()];
 
 const FOLLOW_UPS: &[JobKind] = &[JobKind::of::<RemainingConsequences>(), JobKind::of::<Purge>()];
 
@@ -88,7 +89,8 @@ impl Muster {
             return Ok(());
         }
         let adopted = self.adopt_released_letters().await;
-        self.run_due_jobs(self.upkeep(), MAIL).await.and(adopted)
+        let addressed = self.address_inbox_letters(self.upkeep()).await;
+        self.run_due_jobs(self.upkeep(), MAIL).await.and(adopted).and(addressed)
     }
 
     /// Does what large changes have left for later: their remaining consequences, and deleting what was inside.
@@ -119,7 +121,7 @@ impl Muster {
         sql!("DELETE FROM request_keys WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM account_links WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
-        inbox::delete_those_about_nothing(&mut write.tx).await?;
+        inbox::delete_those_that_are_over(&mut write.tx, now).await?;
         store::jobs::delete_abandoned(&mut write.tx, now).await?;
         write.commit().await
     }

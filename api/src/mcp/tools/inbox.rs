@@ -1,5 +1,6 @@
 use muster_model::Paging;
 use muster_model::Permission::*;
+use muster_model::following::FollowInput;
 use muster_model::inbox::{InboxFilter, Marked, ReadMarks};
 
 use super::*;
@@ -24,9 +25,10 @@ pub(super) fn tools() -> Vec<Tool> {
             "inbox_list",
             Reads,
             &[ProjectRead],
-            "List your assignments, mentions, review requests and requested changes, newest first.",
+            "List your assignments, mentions, review requests, requested changes and news of tasks that you follow, newest first.",
             async |me: Agent, (of, paging): (OfSubjects, Paging)| {
-                me.muster.inbox(&me.caller, &InboxFilter { workspace: None, subjects: of.subjects }, &paging).await
+                let filter = InboxFilter { subjects: of.subjects, ..Default::default() };
+                me.muster.inbox(&me.caller, &filter, &paging).await
             },
         ),
         Tool::new(
@@ -37,6 +39,15 @@ pub(super) fn tools() -> Vec<Tool> {
             async |me: Agent, (about,): (AboutTask,)| {
                 let marks = ReadMarks { workspace: None, task_id: about.task, subjects: about.subjects };
                 me.muster.mark_read(&me.caller, marks).await.map(|marked| Marked { marked })
+            },
+        ),
+        Tool::new(
+            "inbox_follow",
+            Writes,
+            &[ProjectRead],
+            "Get a task's comments and outcome in your inbox, or stop that. You follow no task unless you ask.",
+            async |me: Agent, (on, input): (OnTask, FollowInput)| {
+                me.muster.follow_task(&me.caller, &on.task, input).await
             },
         ),
     ]

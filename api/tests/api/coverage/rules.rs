@@ -32,11 +32,14 @@ pub const CUSTOM_KEYS: [&str; 7] =
     ["member:read", "audit:read", "role:manage", "team:manage", "project:read", "label:manage", "task:link"];
 
 /// Routes that start with one of these concern an account, which no token has.
-const FOR_ACCOUNTS: [&str; 10] = [
+const FOR_ACCOUNTS: [&str; 13] = [
+    "GET /api/v1/auth/",
     "POST /api/v1/auth/",
     "PATCH /api/v1/me",
     "POST /api/v1/me/password",
     "POST /api/v1/me/verification",
+    "GET /api/v1/me/mail",
+    "PUT /api/v1/me/mail",
     "GET /api/v1/me/sessions",
     "DELETE /api/v1/me/sessions/",
     "POST /api/v1/invitations/",

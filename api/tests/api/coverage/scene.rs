@@ -40,6 +40,18 @@ async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, participa
     }
 }
 
+/// Has an inbox item mailed to a member of the host's workspace, and returns the secret of its link to unsubscribe.
+async fn unsubscribe_token(host: &Person, task: &str, mail: &MailServer) -> String {
+    let reader = host.admit("Subscriber", "admin").await;
+    host.app.muster.send_mail().await.expect("the waiting letters are sent");
+    let verification = mail.take().into_iter().find(|mail| mail.recipients == ["subscriber@example.com"]);
+    reader.verify_by(&verification.expect("a mail for the newcomer")).expect(200).await;
+    reader.choose_mail("waiting").expect(200).await;
+    host.comment_on(&json!({ "id": task }), "@Subscriber").expect(201).await;
+    host.app.muster.send_mail().await.expect("the mention is sent");
+    mail.take().first().expect("a mail of the mention").unsubscribe_token()
+}
+
 impl Scene {
     /// Sets the scene in which every call by an owner succeeds.
     pub async fn set() -> Self {
@@ -88,6 +100,7 @@ impl Scene {
         placeholders.extend(project.fill().await);
         placeholders.extend(project.tasks_under_way().await);
         let closed = Project::found(&host, "elsewhere", "closed").await;
+        placeholders.push(("{unsubscribe_token}", unsubscribe_token(&host, &closed.task, &mail).await));
         let mut foreign = vec![
             ("{ws}", "elsewhere".to_owned()),
             ("{member}", host.id.clone()),
@@ -110,6 +123,7 @@ impl Scene {
         hand_out_verification_links(&app, &mail, &mut participants).await;
         let sponsor = participants.iter().find(|participant| participant.caller == callers::OWNER).expect("an owner");
         placeholders.extend(agent_of(&sponsor.client, "acme").await);
+        placeholders.push(("{inbox_item}", sponsor.client.listed("me/inbox", "id").await.remove(0)));
         foreign.extend(agent_of(&host, "elsewhere").await);
         app.database.save().await;
         Self { app, owner, project_id: project.id, hook_secret, participants, placeholders, foreign }
@@ -135,11 +149,11 @@ impl Scene {
         self.participants.iter().filter_map(|participant| Some((participant.caller, participant.member.as_ref()?)))
     }
 
-    /// The placeholders that must name something for a call to succeed. That leaves out a time, and a bulk selection,
-    /// which is answered member by member.
+    /// The placeholders that must name something for a call to succeed. That leaves out a time, and what stands in a
+    /// selection, which is answered one by one.
     pub fn placeholders(&self) -> impl Iterator<Item = &'static str> {
         let names = self.participant(callers::OWNER).own.iter().chain(&self.placeholders).map(|(name, _)| *name);
-        names.filter(|name| !["{tomorrow}", "{selected}"].contains(name))
+        names.filter(|name| !["{tomorrow}", "{selected}", "{inbox_item}"].contains(name))
     }
 
     pub fn call(&self, caller: Caller, endpoint: &Endpoint) -> Request {

@@ -60,6 +60,10 @@ impl Client {
         self.post("auth/reset", json!({ "token": mail.token(), "password": NEW_PASSWORD }))
     }
 
+    pub fn choose_mail(&self, mode: &str) -> Request {
+        self.request("PUT", "me/mail").json(&json!({ "mode": mode }))
+    }
+
     pub fn ask_for_verification(&self) -> Request {
         self.request("POST", "me/verification")
     }

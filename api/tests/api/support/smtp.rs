@@ -194,6 +194,10 @@ impl Mail {
     pub fn token(&self) -> String {
         token_in(&self.link())
     }
+
+    pub fn unsubscribe_token(&self) -> String {
+        token_in(self.text().lines().rfind(|line| line.contains("/unsubscribe/")).expect("a link to unsubscribe"))
+    }
 }
 
 fn certify() -> anyhow::Result<(String, TlsAcceptor)> {

@@ -43,7 +43,7 @@ async fn a_frame_flags_the_inbox_only_for_the_member_whose_inbox_changed() {
     let bo = ada.bring_in("Bo", "contributor").await;
     let cases: [(_, &[&str]); 2] = [
         (ada.listen("workspaces/acme/live").await, &["task.submitted", "task.approved"]),
-        (bo.listen("workspaces/acme/live").await, &["task.created", "comment.added"]),
+        (bo.listen("workspaces/acme/live").await, &["task.created", "comment.added", "task.approved"]),
     ];
     let task = ada.add_task_with(json!({ "title": "Paint", "labels": ["new"], "assignee_id": bo.id })).await;
     ada.comment_on(&task, "@Bo").expect(201).await;

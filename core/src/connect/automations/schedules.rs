@@ -10,13 +10,14 @@ use muster_model::{ErrorCode, Page, Paging, Permission, Result, Timestamp, autom
 use super::kind::SCHEDULE;
 use super::record::Automation;
 use super::runs::{SELECT_RUNS, run_that_made};
-use super::timetable::{Timetable, zone_name};
+use super::timetable::Timetable;
 use crate::access::rights::Names;
 use crate::access::{Place, Read, Upkeep, Write, each_alone};
 use crate::store::keys::new_id;
 use crate::store::versions::check_version;
 use crate::store::{Connection, FromRow, Query};
 use crate::text::input::{Form, given};
+use crate::text::zones::zone_name;
 use crate::{Caller, Muster};
 
 const CANNOT_RUN: &str =

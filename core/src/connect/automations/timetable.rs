@@ -3,13 +3,14 @@
 use croner::Cron;
 use croner::parser::{CronParser, FixedTimeRule, Seconds, Year};
 use jiff::ZonedDateTime;
-use jiff::tz::{TimeZone, TimeZoneDatabase};
+use jiff::tz::TimeZone;
 use muster_model::automations::{Occurrence, TimetablePreview};
 use muster_model::{Result, Timestamp, limits};
 
 use super::record::Automation;
 use super::words;
 use crate::text::input::Form;
+use crate::text::zones::find_zone;
 
 const FIELDS: [&str; 5] =
     ["minute (0-59)", "hour (0-23)", "day of the month (1-31)", "month (1-12)", "day of the week (0-7)"];
@@ -24,13 +25,7 @@ pub(super) struct Timetable {
 impl Timetable {
     /// Returns `None` after putting the problem into `form`.
     pub fn read(form: &mut Form, cron: &str, timezone: &str, now: Timestamp) -> Option<Self> {
-        let zone = find_zone(timezone).filter(|zone| zone.iana_name().is_some());
-        if zone.is_none() {
-            form.reject(
-                "timezone",
-                format!("There is no time zone “{timezone:.60}”. Give an IANA name, such as Europe/Lisbon or UTC."),
-            );
-        }
+        let zone = form.zone("timezone", timezone);
         let parsed = parse(cron).inspect_err(|problem| form.reject("cron", problem)).ok();
         let times = Self { line: cron.to_owned(), cron: parsed?, zone: zone? };
         if times.after(now).is_none() {
@@ -72,16 +67,6 @@ impl Timetable {
             local: next.strftime("%a %-d %b %Y, %H:%M %Z").to_string(),
         })
     }
-}
-
-/// The system's zones are the more recent, but some systems leave out older names that browsers still give.
-fn find_zone(name: &str) -> Option<TimeZone> {
-    TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).ok()
-}
-
-/// The zone's own spelling of its name, in whatever case that was typed.
-pub(super) fn zone_name(typed: &str) -> String {
-    find_zone(typed).as_ref().and_then(TimeZone::iana_name).unwrap_or(typed).to_owned()
 }
 
 pub(super) fn parse(line: &str) -> Result<Cron, String> {

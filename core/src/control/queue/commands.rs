@@ -20,6 +20,7 @@ const BATCH: usize = 100;
 
 impl Muster {
     pub async fn command(&self, caller: &Caller, project: &str, input: CommandInput) -> Result<CommandResult> {
+        let caller = &caller.for_a_bulk_change();
         let command = Command::from_key(&input.command.replace('_', "-"));
         let needs = command.map_or(Permission::QueueOperate, Command::permission);
         let mut write = self.write(caller, Place::Project(project), needs).await?;

@@ -2,6 +2,7 @@
 
 mod create;
 mod links;
+mod mail_choice;
 mod mailed;
 mod passwords;
 mod profile;

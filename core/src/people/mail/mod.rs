@@ -3,8 +3,10 @@
 mod letter;
 mod sealed;
 mod smtp_url;
+mod summary;
 mod transport;
 
 pub(crate) use letter::Letter;
 pub(crate) use sealed::SealedLetter;
+pub(crate) use summary::{Summary, SummaryEntry};
 pub use transport::Mailer;

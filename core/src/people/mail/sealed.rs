@@ -31,10 +31,10 @@ impl Job for SealedLetter {
     async fn attempt(&self, muster: &Muster, _: &Upkeep) -> Result<(), Setback> {
         let mailer = muster.0.mailer.as_ref().ok_or(Error::from(ErrorCode::Internal))?;
         let letter = muster.keys().unseal(&self.to, &self.sealed).and_then(|json| serde_json::from_slice(&json).ok());
-        let letter =
+        let letter: Letter =
             letter.ok_or_else(|| Setback { cause: "it was altered while it waited".into(), is_final: true })?;
         let id = hex::encode(&Sha256::digest(&self.sealed)[..16]);
-        mailer.send(&id, &self.to, &letter, PATIENCE).await
+        mailer.send(&id, &self.to, (&letter).into(), PATIENCE).await
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::time::Duration;
 
+use lettre::message::header::{HeaderName, HeaderValue};
 use lettre::message::{Mailbox, MultiPart};
 use lettre::transport::smtp;
 use lettre::{Address, AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
@@ -19,6 +20,21 @@ const SHORT_PATIENCE: Duration = Duration::from_secs(30);
 /// How providers say that the sending account has used up its quota, or could not sign in.
 const FAULTS_OF_THE_ACCOUNT: [&str; 8] =
     ["5.4.5", "5.7.8", "5.7.9", "5.7.14", "5.7.30", "5.7.57", "5.7.139", "SubmissionQuotaExceededException"];
+
+/// A mail as it is handed over.
+pub(super) struct Outgoing {
+    pub subject: String,
+    pub text: String,
+    pub html: String,
+    /// Where a mail program posts to stop such mails (RFC 8058).
+    pub unsubscribe_at: Option<String>,
+}
+
+impl From<&Letter> for Outgoing {
+    fn from(letter: &Letter) -> Self {
+        Self { subject: letter.subject.clone(), text: letter.text(), html: letter.html(), unsubscribe_at: None }
+    }
+}
 
 #[derive(Clone)]
 pub struct Mailer {
@@ -55,22 +71,31 @@ impl Mailer {
             link: link.into(),
             closing: "If this link does not lead to your server, set MUSTER_PUBLIC_URL.".into(),
         };
-        self.send(&Uuid::now_v7().simple().to_string(), to, &letter, SHORT_PATIENCE)
+        self.send(&Uuid::now_v7().simple().to_string(), to, (&letter).into(), SHORT_PATIENCE)
             .await
             .map_err(|failure| failure.cause)
     }
 
     /// Each try of a letter must have the same `id`, so that a mailbox can drop a second copy.
-    pub(super) async fn send(&self, id: &str, to: &str, letter: &Letter, patience: Duration) -> Result<(), Setback> {
+    pub(super) async fn send(&self, id: &str, to: &str, mail: Outgoing, patience: Duration) -> Result<(), Setback> {
         let refused = |cause: &dyn Display| Setback { cause: cause.to_string(), is_final: true };
         let to: Address = to.parse().map_err(|error| refused(&error))?;
-        let message = Message::builder()
+        let mut head = Message::builder()
             .from(self.from.clone())
             .to(Mailbox::new(None, with_ascii_domain(&to).unwrap_or(to)))
-            .subject(letter.subject.replace(char::is_control, " "))
-            .message_id(Some(format!("<{id}@{}>", self.from.email.domain())))
-            .multipart(MultiPart::alternative_plain_html(letter.text(), letter.html()))
-            .map_err(|error| refused(&error))?;
+            .subject(as_a_subject(&mail.subject))
+            .message_id(Some(format!("<{id}@{}>", self.from.email.domain())));
+        if let Some(address) = mail.unsubscribe_at {
+            for (name, value) in [
+                ("List-Unsubscribe", format!("<{address}>")),
+                ("List-Unsubscribe-Post", "List-Unsubscribe=One-Click".to_owned()),
+                ("Auto-Submitted", "auto-generated".to_owned()),
+            ] {
+                head = head.raw_header(HeaderValue::new(HeaderName::new_from_ascii_str(name), value));
+            }
+        }
+        let message =
+            head.multipart(MultiPart::alternative_plain_html(mail.text, mail.html)).map_err(|error| refused(&error))?;
         let Ok(outcome) = tokio::time::timeout(patience, self.transport.send(message)).await else {
             let cause = "the mail server did not answer in time; if it expects TLS from the start, use smtps://";
             return Err(Setback { cause: cause.into(), is_final: false });
@@ -80,6 +105,11 @@ impl Mailer {
             is_final: error.is_permanent() && !is_fault_of_the_account(&error),
         })
     }
+}
+
+/// A mail program would decode what follows `=?`, and show other text than was typed.
+fn as_a_subject(text: &str) -> String {
+    text.replace(char::is_control, " ").replace("=?", "= ?")
 }
 
 /// Such a fault says nothing about this mail, and passes or can be mended while it waits. 53x is about signing in.

@@ -55,4 +55,6 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("fold every script", &[Step::Rust("fold again", refold::fold_again)]),
     Migration::new("task descriptions", &[Step::Sql(include_str!("../../../migrations/0007_task_descriptions.sql"))])
         .creating(&["task_descriptions"]),
+    Migration::new("notifications", &[Step::Sql(include_str!("../../../migrations/0008_notifications.sql"))])
+        .creating(&["task_followers", "inbox_details", "inbox_tasks", "mail_choices", "inbox_mail"]),
 ];

@@ -94,6 +94,7 @@ impl Muster {
         let task = TaskRef::load(&mut write.tx, task).await?;
         write.check_room(Quota::Comments, "body", sql!("SELECT 1 FROM comments WHERE task_id = $1", task.id)).await?;
         let id = add(&mut write, &task, &text, None).await?;
+        inbox::tell_of_comment(&mut write, &task, &id).await?;
         commit(write, &task, &id, Action::CommentAdded).await
     }
 
@@ -116,6 +117,7 @@ impl Muster {
         let written = (&before.author_id, before.created_at);
         inbox::settle_mentions(&mut write, &task.id, written, &named_before.without(&mentions)).await?;
         inbox::notify(&mut write, &task, InboxKind::Mention, &mentions.without(&named_before)).await?;
+        inbox::link_comment(&mut write, &task, &before.id).await?;
         commit(write, &task, &before.id, Action::CommentEdited).await
     }
 
@@ -154,6 +156,7 @@ impl Muster {
         sql!("DELETE FROM comments WHERE id = $1", comment).execute(&mut write.tx).await?;
         let task = TaskRef::load(&mut write.tx, task).await?;
         inbox::settle_mentions(&mut write, &task.id, (&gone.author_id, gone.created_at), &mentions.members()).await?;
+        inbox::settle_comment(&mut write, comment).await?;
         write.commit(Event::about(Action::CommentDeleted, &task).set("comment_id", comment)).await
     }
 }

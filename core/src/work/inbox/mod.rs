@@ -1,11 +1,21 @@
 //! The inbox. An item holds no text: it is shown with its subject, and only while its owner may read that.
 
+mod following;
+mod gather;
+mod letter;
+mod mailing;
+mod marks;
 mod notify;
 mod read;
+mod settle;
 mod subjects;
 #[cfg(test)]
 mod tests;
+mod visible;
 
-pub(crate) use notify::{changed_by, notify, settle_assignment, settle_mentions, settle_reviews};
+pub(crate) use following::{link_comment, tell_followers, tell_of_comment};
+pub(crate) use letter::InboxMail;
+pub(crate) use notify::{changed_by, notify};
 pub(crate) use read::unread_about;
-pub(crate) use subjects::delete_those_about_nothing;
+pub(crate) use settle::{settle_assignment, settle_comment, settle_mentions, settle_reviews};
+pub(crate) use subjects::delete_those_that_are_over;

@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use muster_model::audit::AuditEntry;
-use muster_model::ids::{InboxId, MemberId, TaskId};
+use muster_model::ids::{InboxId, MemberId};
 use muster_model::inbox::{InboxKind, SubjectType};
-use muster_model::{ErrorCode, Keyed, Result, Timestamp};
+use muster_model::{ErrorCode, Keyed, Result};
 
+use super::{gather, mailing};
 use crate::access::Write;
 use crate::access::audit::Subject;
 use crate::store::Connection;
@@ -27,70 +28,53 @@ pub(crate) async fn notify<S: Subject>(
     members: &[MemberId],
 ) -> Result<()> {
     let (actor_id, (subject_id, _)) = (write.actor.member.id.clone(), subject.id_and_name());
-    let names_its_task = S::KIND == TASK && FIRST_KINDS.contains(&kind);
+    if S::KIND != TASK && SubjectType::from_key(S::KIND).is_none() {
+        return Err(ErrorCode::Internal.into());
+    }
     for member_id in BTreeSet::from_iter(members).into_iter().filter(|member_id| **member_id != actor_id) {
-        let (id, seq) = (new_id::<InboxId>(), write.next_seq());
-        sql!(
-            "INSERT INTO inbox (id, member_id, task_id, kind, actor_id, state, seq, created_at)
-             VALUES ($1, $2, $3, $4, $5, 'unread', $6, $7)",
-            id,
-            member_id,
-            names_its_task.then_some(&subject_id),
-            kind,
-            actor_id,
-            seq,
-            write.muster.now(),
-        )
-        .execute(&mut write.tx)
-        .await?;
-        if !names_its_task {
-            if S::KIND != TASK && SubjectType::from_key(S::KIND).is_none() {
-                return Err(ErrorCode::Internal.into());
+        let item_id = match gather::key_for(&write.actor, member_id) {
+            Some(key) => gather::add(write, &key, member_id, kind, (S::KIND, &subject_id)).await?,
+            None if S::KIND == TASK && FIRST_KINDS.contains(&kind) => {
+                insert(write, member_id, kind, Some(&subject_id)).await?
             }
-            let project_id = write.actor.project_id().filter(|_| S::KIND != SubjectType::Workspace.key());
-            let insert =
-                "INSERT INTO inbox_subjects (item_id, subject_type, subject_id, project_id) VALUES ($1, $2, $3, $4)";
-            sql!(insert, id, S::KIND, subject_id, project_id).execute(&mut write.tx).await?;
-        }
+            None => {
+                let item_id = insert(write, member_id, kind, None).await?;
+                name_subject(write, &item_id, (S::KIND, &subject_id)).await?;
+                item_id
+            }
+        };
+        mailing::plan(write, &item_id, member_id, kind).await?;
     }
     Ok(())
 }
 
-/// The task is no longer in review, so nobody is waited for.
-pub(crate) async fn settle_reviews(write: &mut Write, task_id: &TaskId) -> Result<()> {
-    let seq = write.next_seq();
+pub(super) async fn insert(
+    write: &mut Write,
+    member_id: &MemberId,
+    kind: InboxKind,
+    task_id: Option<&str>,
+) -> Result<InboxId> {
+    let id = new_id::<InboxId>();
     sql!(
-        "UPDATE inbox SET state = 'settled', seq = $2 WHERE task_id = $1 AND kind = 'review' AND state <> 'settled'",
+        "INSERT INTO inbox (id, member_id, task_id, kind, actor_id, state, seq, created_at)
+         VALUES ($1, $2, $3, $4, $5, 'unread', $6, $7)",
+        id,
+        member_id,
         task_id,
-        seq
+        kind,
+        write.actor.member.id,
+        write.next_seq(),
+        write.muster.now(),
     )
     .execute(&mut write.tx)
-    .await
-    .map(drop)
+    .await?;
+    Ok(id)
 }
 
-/// The task is no longer assigned to this member.
-pub(crate) async fn settle_assignment(write: &mut Write, task_id: &TaskId, member_id: &MemberId) -> Result<()> {
-    let settle = "UPDATE inbox SET state = 'settled', seq = $3
-                  WHERE task_id = $1 AND member_id = $2 AND kind = 'assignment' AND state <> 'settled'";
-    sql!(settle, task_id, member_id, write.next_seq()).execute(&mut write.tx).await.map(drop)
-}
-
-/// A comment that `author_id` wrote at `written_at` no longer mentions these members. An item does not name its
-/// comment, so the first one since then is taken.
-pub(crate) async fn settle_mentions(
-    write: &mut Write,
-    task_id: &TaskId,
-    (author_id, written_at): (&MemberId, Timestamp),
-    members: &[MemberId],
-) -> Result<()> {
-    for member_id in members {
-        let settle = "UPDATE inbox SET state = 'settled', seq = $5 WHERE id = (
-                          SELECT MIN(id) FROM inbox WHERE task_id = $1 AND member_id = $2 AND actor_id = $3
-                                                      AND kind = 'mention' AND state <> 'settled' AND created_at >= $4)";
-        sql!(settle, task_id, member_id, author_id, written_at, write.next_seq()).execute(&mut write.tx).await?;
-    }
-    Ok(())
+pub(super) async fn name_subject(write: &mut Write, item_id: &InboxId, (kind, id): (&str, &str)) -> Result<()> {
+    let project_id = write.actor.project_id().filter(|_| kind != SubjectType::Workspace.key());
+    let insert = "INSERT INTO inbox_subjects (item_id, subject_type, subject_id, project_id) VALUES ($1, $2, $3, $4)";
+    sql!(insert, item_id, kind, id, project_id).execute(&mut write.tx).await.map(drop)
 }
 
 /// Whose inboxes `entries` changed, each with the entry's number.
@@ -102,9 +86,11 @@ pub(crate) async fn changed_by(db: &mut Connection, entries: &[AuditEntry]) -> R
         (targets(|kind| kind == TASK), targets(|kind| kind == TASK || SubjectType::from_key(kind).is_some()));
     let Some(first) = entries.first().filter(|_| !others.is_empty()) else { return Ok(Vec::new()) };
     sql!("SELECT member_id, seq FROM inbox WHERE seq >= $1", first.seq)
-        .with_list("AND task_id IN", tasks)
+        .with_list("AND task_id IN", &tasks)
         .then("UNION ALL SELECT i.member_id, i.seq FROM inbox_subjects s JOIN inbox i ON i.id = s.item_id")
         .with_list("WHERE i.seq >= $1 AND s.subject_id IN", others)
+        .then("UNION SELECT i.member_id, i.seq FROM inbox_tasks g JOIN inbox i ON i.id = g.item_id")
+        .with_list("WHERE i.seq >= $1 AND g.task_id IN", &tasks)
         .all(db)
         .await
 }

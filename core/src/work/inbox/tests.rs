@@ -44,7 +44,7 @@ async fn an_item_about_a_goal_reaches_its_member_live_and_goes_with_the_goal() {
 
     let Some(Ok(Update::Frame(frame))) = updates.next().await else { panic!("no frame came") };
     assert_eq!((frame.kind.as_str(), frame.data["inbox"].as_str()), ("goal.updated", "changed"));
-    let all = InboxFilter { workspace: None, subjects: Some("all".into()) };
+    let all = InboxFilter { workspace: None, subjects: Some("all".into()), view: None };
     let inbox = muster.inbox(&bo, &all, &Paging::default()).await.unwrap();
     let [InboxEntry::Other(item)] = &inbox.items[..] else { panic!("{inbox:?}") };
     assert_eq!((item.subject.kind.key(), item.subject.title.as_str()), ("goal", "Launch"));

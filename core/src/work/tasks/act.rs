@@ -95,13 +95,15 @@ pub(super) async fn advance(
         claims::forget_lapses(&mut write.tx, &task.id).await?;
     }
     save(&mut write.tx, &mut task, write.muster.now()).await?;
+    let mut comment_id = None;
     if let Some(text) = &comment {
-        comments::add(write, &task_ref(&task), text, Some(action)).await?;
+        comment_id = Some(comments::add(write, &task_ref(&task), text, Some(action)).await?);
     }
     if after.status != before.status {
         count_ending(&mut write.tx, &task).await?;
     }
     tell(write, &task, action, &before).await?;
+    inbox::tell_followers(write, &task, (before.status, task.status), comment_id.as_ref()).await?;
     let event = Event::about(action.logged_as(), &task)
         .change("status", before.status.key(), after.status.key())
         .change_optional("assignee_id", before.assignee, after.assignee);

@@ -46,6 +46,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     organize(&ada, &bo).await;
     work(&ada, &bo).await;
     revise(&ada, &bo).await;
+    follow(&ada, &bo).await;
     // Only a server of 0.1.0 writes here. This letter never comes due.
     app.database
         .run(&format!("INSERT INTO outbox VALUES ('old', NULL, 'bo@example.com', 0, {0}, {0}, '')", i64::MAX))
@@ -127,6 +128,15 @@ async fn revise(ada: &Person, bo: &Person) {
     ada.app.clock.advance(DAY * 2);
     ada.configure(json!({ "retention_days": 1 })).expect(200).await;
     ada.app.muster.prune_tasks().await.expect("the finished task is deleted");
+}
+
+/// Fills the tables of following, of bulk changes in the inbox, and of its mail.
+async fn follow(ada: &Person, bo: &Person) {
+    ada.app.database.run("UPDATE accounts SET is_verified = TRUE WHERE email = 'ada@example.com'").await;
+    ada.choose_mail("digest").expect(200).await;
+    let task = bo.drive(&ada.add_task("Followed").await, &["claim", "fail"]).await;
+    bo.request("PUT", &format!("{}/following", task_path(&task))).json(&json!({ "following": true })).expect(200).await;
+    ada.command(json!({ "command": "bulk-retry", "task_ids": [task["id"]] })).expect(200).await;
 }
 
 impl Secrets {

@@ -1,0 +1,85 @@
+//! What the inbox page loads, and how it looks while a mark is on its way.
+
+use leptos::prelude::*;
+use muster_model::Page;
+use muster_model::ids::{InboxId, TaskId};
+use muster_model::inbox::{InboxEntry, InboxItem, OtherInboxItem};
+use serde::{Deserialize, Serialize};
+
+use crate::data::{Call, Outcome, Topic};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct InboxLists {
+    pub shows_done: bool,
+    /// Empty among the done items.
+    pub waiting: Page<InboxEntry>,
+    pub rest: Page<InboxEntry>,
+    pub unread: i64,
+}
+
+#[server(prefix = "/fn", endpoint = "inbox/list", protocol = Call)]
+pub async fn load_inbox(
+    ws: String,
+    shows_done: bool,
+    waiting_cursor: Option<String>,
+    cursor: Option<String>,
+) -> Outcome<InboxLists> {
+    use muster_model::inbox::{InboxFilter, InboxView, Subjects};
+    use muster_model::{Keyed, Paging};
+
+    let (muster, caller) = crate::data::requester()?;
+    let filter = |view: InboxView| InboxFilter {
+        workspace: Some(ws.clone()),
+        subjects: Some(Subjects::All.key().to_owned()),
+        view: Some(view.key().to_owned()),
+    };
+    let rest = filter(if shows_done { InboxView::Done } else { InboxView::Updates });
+    let rest = muster.inbox(&caller, &rest, &Paging { cursor, limit: None }).await?;
+    let mut waiting = Page { items: Vec::new(), next_cursor: None };
+    if !shows_done {
+        let paging = Paging { cursor: waiting_cursor, limit: None };
+        let found = muster.inbox(&caller, &filter(InboxView::Waiting), &paging).await?;
+        waiting = Page { items: found.items, next_cursor: found.next_cursor };
+    }
+    let unread = rest.unread;
+    Ok(InboxLists { shows_done, waiting, rest: Page { items: rest.items, next_cursor: rest.next_cursor }, unread })
+}
+
+impl InboxLists {
+    /// In the order in which they are shown.
+    pub fn items(&self) -> impl Iterator<Item = &InboxEntry> {
+        self.waiting.items.iter().chain(&self.rest.items)
+    }
+
+    /// An item shows its task's title and status, and goes with the comment or the assignment that it tells of.
+    pub fn subjects(&self) -> Vec<Topic> {
+        let mut tasks = vec![TaskId::from(String::new())];
+        for item in self.items() {
+            if let InboxEntry::AboutTask(item) = item {
+                tasks.extend(item.other_tasks.iter().map(|task| &task.id).chain([&item.task_id]).cloned());
+            }
+        }
+        // Without any topic of its noun the loader would follow every task, so the first is an id that none has.
+        tasks.iter().flat_map(|id| ["task", "comment"].map(|noun| Topic::new(noun).of_task(id))).collect()
+    }
+
+    pub fn set_read(&mut self, id: &InboxId, is_read: bool) {
+        for item in self.waiting.items.iter_mut().chain(&mut self.rest.items).filter(|item| item.id() == id) {
+            let (InboxEntry::AboutTask(InboxItem { read, .. }) | InboxEntry::Other(OtherInboxItem { read, .. })) = item;
+            *read = is_read;
+        }
+    }
+
+    pub fn set_done(&mut self, items: &[InboxEntry], done: bool) {
+        for item in items {
+            let is_shown = self.items().any(|shown| shown.id() == item.id());
+            if done != self.shows_done {
+                self.waiting.items.retain(|shown| shown.id() != item.id());
+                self.rest.items.retain(|shown| shown.id() != item.id());
+            } else if !is_shown {
+                let list = if item.is_waiting() && !done { &mut self.waiting.items } else { &mut self.rest.items };
+                list.insert(list.partition_point(|shown| shown.id() > item.id()), item.clone());
+            }
+        }
+    }
+}

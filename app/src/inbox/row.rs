@@ -1,0 +1,121 @@
+//! One item of the inbox. Its link is built once, so that it keeps the focus while the item changes.
+
+use leptos::prelude::*;
+use muster_model::Keyed;
+use muster_model::inbox::{InboxEntry, InboxItem, InboxTask, OtherInboxItem};
+
+use super::keys::{link_id, pass_focus_on};
+use super::marking::Marker;
+use crate::data::Data;
+use crate::frame::Frame;
+use crate::tasks::status_mark;
+use crate::ui::{Avatar, Byline, Icon, Symbol, Time};
+
+pub(super) fn row(frame: Data<Frame>, marker: Marker, is_done: Memo<bool>, item: Memo<InboxEntry>) -> AnyView {
+    let first = item.get_untracked();
+    let (actor, project_id) = (first.actor().clone(), first.project_id().cloned());
+    let (InboxEntry::AboutTask(InboxItem { created_at, .. }) | InboxEntry::Other(OtherInboxItem { created_at, .. })) =
+        first;
+    let about_task = Memo::new(move |_| match item.get() {
+        InboxEntry::AboutTask(item) => Some(item),
+        InboxEntry::Other(_) => None,
+    });
+    let is_read = Memo::new(move |_| item.read().is_read());
+    let place = move || project_id.as_ref().map(|project_id| format!(" in {}", frame.project_name(project_id)));
+    // A task's own page marks its items as read.
+    let on_open = move |_| {
+        if about_task.read_untracked().is_none() && !is_read.get_untracked() {
+            marker.set_read(&item.get_untracked(), true);
+        }
+    };
+    let move_it = move |_| {
+        pass_focus_on(item.read_untracked().id());
+        marker.set_done(vec![item.get_untracked()], !is_done.get_untracked());
+    };
+    let read_label = move || if is_read.get() { "Mark as unread" } else { "Mark as read" };
+    let done_label = move || if is_done.get() { "Move back to the inbox" } else { "Mark as done" };
+    let (id, described_by) = (link_id(first.id()), link_id(first.id()));
+    let described_by_too = described_by.clone();
+    view! {
+        <li class:unread=move || !is_read.get()>
+            <Avatar name=actor.display_name.clone() kind=actor.kind />
+            <div class="grow">
+                <a id=id class="stretched" href=move || href(frame, &item.read()) on:click=on_open>
+                    {move || title(&item.read())}
+                </a>
+                <span class="visually-hidden">{move || (!is_read.get()).then_some("Unread")}</span>
+                <small>
+                    <Byline member=actor />
+                    {move || item.read().deed()}
+                    {place}
+                    " · "
+                    <Time at=created_at />
+                    {move || about_task.read().as_ref().and_then(status)}
+                </small>
+                {move || about_task.get().map(|item| context(frame, item))}
+            </div>
+            <div class="actions">
+                <button
+                    type="button"
+                    class="button quiet square"
+                    hidden=is_done
+                    title=read_label
+                    aria-label=read_label
+                    aria-describedby=described_by
+                    on:click=move |_| marker.set_read(&item.get_untracked(), !is_read.get_untracked())
+                >
+                    <span class="read-mark"></span>
+                </button>
+                <button
+                    type="button"
+                    class="button quiet square"
+                    title=done_label
+                    aria-label=done_label
+                    aria-describedby=described_by_too
+                    on:click=move_it
+                >
+                    {move || view! { <Icon symbol=if is_done.get() { Symbol::INBOX } else { Symbol::CHECK } /> }}
+                </button>
+            </div>
+        </li>
+    }
+    .into_any()
+}
+
+fn title(item: &InboxEntry) -> String {
+    match item {
+        InboxEntry::AboutTask(item) => format!("#{} {}", item.task_number, item.task_title),
+        InboxEntry::Other(item) => item.subject.title.clone(),
+    }
+}
+
+fn href(frame: Data<Frame>, item: &InboxEntry) -> String {
+    let path = match item {
+        InboxEntry::AboutTask(item) => item.path(),
+        InboxEntry::Other(item) => item.subject.kind.path().to_owned(),
+    };
+    item.project_id().map_or_else(|| frame.href(&path), |project_id| frame.project_href(project_id, &path))
+}
+
+fn status(item: &InboxItem) -> Option<AnyView> {
+    let (mark, label) = (status_mark(item.task_status), item.task_status.label());
+    (item.task_count == 1).then(|| view! { <span class="task-status">{mark}{label}</span> }.into_any())
+}
+
+/// What was written with it, and the other tasks of a bulk change.
+fn context(frame: Data<Frame>, item: InboxItem) -> impl IntoView {
+    let InboxItem { excerpt, other_tasks, task_count, project_id, .. } = item;
+    let unnamed = task_count - 1 - other_tasks.len() as i64;
+    let link = move |InboxTask { number, title, .. }| {
+        view! {
+            <a class="other-task truncate" href=frame.project_href(&project_id, &format!("/tasks/{number}"))>
+                {format!("#{number} {title}")}
+            </a>
+        }
+    };
+    view! {
+        {excerpt.map(|excerpt| view! { <blockquote dir="auto">{excerpt}</blockquote> })}
+        {other_tasks.into_iter().map(link).collect_view()}
+        {(unnamed > 0).then(|| view! { <small>{format!("and {unnamed} more")}</small> })}
+    }
+}

@@ -1,0 +1,61 @@
+//! Withdrawing items whose cause is gone. A settled item stays until the sweep, so that its owner's sockets are told.
+
+use muster_model::ids::{MemberId, TaskId};
+use muster_model::inbox::InboxKind;
+use muster_model::{Result, Timestamp};
+
+use crate::access::Write;
+
+/// The task is no longer in review, so nobody is waited for.
+pub(crate) async fn settle_reviews(write: &mut Write, task_id: &TaskId) -> Result<()> {
+    settle(write, task_id, InboxKind::Review, None).await
+}
+
+/// The task is no longer assigned to this member.
+pub(crate) async fn settle_assignment(write: &mut Write, task_id: &TaskId, member_id: &MemberId) -> Result<()> {
+    settle(write, task_id, InboxKind::Assignment, Some(member_id)).await
+}
+
+async fn settle(write: &mut Write, task_id: &TaskId, kind: InboxKind, member_id: Option<&MemberId>) -> Result<()> {
+    // An item of a bulk change stays for its other tasks.
+    let items = sql!(
+        "UPDATE inbox SET seq = $3, state = CASE WHEN task_id IS NULL THEN state ELSE 'settled' END WHERE id IN (
+             SELECT id FROM inbox WHERE task_id = $1 AND kind = $2 AND state <> 'settled'
+             UNION ALL SELECT item_id FROM inbox_tasks WHERE task_id = $1 AND kind = $2 AND NOT is_settled)",
+        task_id,
+        kind,
+        write.next_seq()
+    );
+    let items = items.with_some("AND member_id = ?", member_id).then("RETURNING id, task_id");
+    let items: Vec<(String, Option<TaskId>)> = items.all(&mut write.tx).await?;
+    let gathered: Vec<_> = items.into_iter().filter(|(_, own_task)| own_task.is_none()).map(|(id, _)| id).collect();
+    if !gathered.is_empty() {
+        let tasks = sql!("UPDATE inbox_tasks SET is_settled = TRUE WHERE task_id = $1", task_id);
+        tasks.with_list("AND item_id IN", gathered).execute(&mut write.tx).await?;
+    }
+    Ok(())
+}
+
+/// The comment is deleted, so its task's followers have nothing to read.
+pub(crate) async fn settle_comment(write: &mut Write, comment_id: &str) -> Result<()> {
+    let settle = "UPDATE inbox SET state = 'settled', seq = $2 WHERE kind = 'comment'
+                  AND id IN (SELECT item_id FROM inbox_details WHERE comment_id = $1 AND bulk_key IS NULL)";
+    sql!(settle, comment_id, write.next_seq()).execute(&mut write.tx).await.map(drop)
+}
+
+/// A comment that `author_id` wrote at `written_at` no longer mentions these members. An item need not name its
+/// comment, so the first one since then is taken.
+pub(crate) async fn settle_mentions(
+    write: &mut Write,
+    task_id: &TaskId,
+    (author_id, written_at): (&MemberId, Timestamp),
+    members: &[MemberId],
+) -> Result<()> {
+    for member_id in members {
+        let settle = "UPDATE inbox SET state = 'settled', seq = $5 WHERE id = (
+                          SELECT MIN(id) FROM inbox WHERE task_id = $1 AND member_id = $2 AND actor_id = $3
+                                                      AND kind = 'mention' AND state <> 'settled' AND created_at >= $4)";
+        sql!(settle, task_id, member_id, author_id, written_at, write.next_seq()).execute(&mut write.tx).await?;
+    }
+    Ok(())
+}
