@@ -13,6 +13,7 @@ mod consequences;
 mod coverage;
 mod http;
 mod idempotency;
+mod inbox;
 mod invitations;
 mod limits;
 mod live;

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use muster_model::comments::CommentInput;
+use muster_model::following::FollowInput;
 use muster_model::goals::GoalInput;
 use muster_model::knowledge::KnowledgeInput;
 use muster_model::projects::{NewProject, NewProjectMember, ProjectChange};
@@ -101,6 +102,10 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
             .await?;
         story.pass(HOUR);
     }
+    story.muster.follow_task(&cast.get("Bruno")?.caller, planning, FollowInput { following: true }).await?;
+    let question =
+        CommentInput { body: "Should it avoid roads by default? Most walkers asked for that.".into(), version: None };
+    story.muster.add_comment(&cast.get("Chiara")?.caller, planning, question).await?;
     Ok(())
 }
 
