@@ -20,14 +20,31 @@ pub struct Found {
     pub is_cut: bool,
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Lookup {
+pub struct Lookup<T = Found> {
     /// `None` until the first answer, while there are no words, and after a failure.
-    pub found: RwSignal<Option<Found>>,
+    pub found: RwSignal<Option<T>>,
     pub failure: RwSignal<Option<String>>,
 }
 
-impl Lookup {
+impl<T> Clone for Lookup<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Lookup<T> {}
+
+impl Default for Lookup {
+    fn default() -> Self {
+        Self::empty()
+    }
+}
+
+impl<T: Send + Sync + 'static> Lookup<T> {
+    fn empty() -> Self {
+        Self { found: RwSignal::new(None), failure: RwSignal::new(None) }
+    }
+
     /// Says why nothing is offered, if that is because of a failure.
     pub fn problem(self) -> AnyView {
         let problem = move || {
@@ -44,18 +61,18 @@ impl Lookup {
 }
 
 /// Asks `find` whenever `words` holds something new, and again after an outage.
-pub fn lookup<F: Future<Output = Outcome<Found>> + 'static>(
+pub fn lookup<T: Send + Sync + 'static, F: Future<Output = Outcome<T>> + 'static>(
     words: Signal<Option<String>>,
     find: impl Fn(String) -> F + 'static,
-) -> Lookup {
+) -> Lookup<T> {
     erased(words, Arc::new(move |words| Box::pin(find(words))))
 }
 
-fn erased(
+fn erased<T: Send + Sync + 'static>(
     words: Signal<Option<String>>,
-    find: Arc<dyn Fn(String) -> LocalBoxFuture<'static, Outcome<Found>>>,
-) -> Lookup {
-    let (lookup, drafts) = (Lookup::default(), Drafts::current());
+    find: Arc<dyn Fn(String) -> LocalBoxFuture<'static, Outcome<T>>>,
+) -> Lookup<T> {
+    let (lookup, drafts) = (Lookup::<T>::empty(), Drafts::current());
     let (ask_again, is_asking) = (ArcTrigger::new(), StoredValue::new(false));
     Effect::new(move || {
         ask_again.track();

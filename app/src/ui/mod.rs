@@ -1,6 +1,7 @@
 //! The components that pages are built from. Their styles are in `style/`, mostly in a sheet of the same name.
 
 mod avatar;
+mod commands;
 mod copy;
 mod dialog;
 mod failure;
@@ -20,6 +21,7 @@ mod toast;
 mod typing;
 
 pub use avatar::{Avatar, Byline, Tile};
+pub use commands::{Command, offer_commands, offered_commands};
 pub use copy::{CopyBlock, CopyField};
 pub use dialog::{CancelButton, Confirmation, DialogHost, Dialogs};
 pub use failure::{ACCESS_ENDED, FailurePage, GONE, ONLY_FROM_OUTSIDE};
@@ -55,6 +57,7 @@ pub fn provide_contexts() {
     time::provide();
     toast::provide();
     dialog::provide();
+    commands::provide();
 }
 
 pub fn hydrated() -> Signal<bool> {
