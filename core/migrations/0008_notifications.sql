@@ -15,6 +15,8 @@ CREATE TABLE inbox_details (
     comment_id SORT_TEXT,
     -- Names the bulk change and the member, who gets one item for all of it.
     bulk_key TEXT,
+    -- How many of the member's tasks that change deleted. Those cannot be listed.
+    deleted_tasks BIGINT NOT NULL DEFAULT 0,
     done_at BIGINT
 );
 CREATE INDEX inbox_details_by_comment ON inbox_details (comment_id) WHERE comment_id IS NOT NULL;

@@ -131,6 +131,8 @@ pub struct OtherInboxItem {
     /// Null if the subject is in no project.
     pub project_id: Option<ProjectId>,
     pub subject: InboxSubject,
+    /// How many of your tasks a bulk change deleted. Null for any other item.
+    pub task_count: Option<i64>,
     pub read: bool,
     pub done: bool,
     pub created_at: Timestamp,
@@ -194,7 +196,7 @@ impl InboxEntry {
     pub fn deed(&self) -> String {
         match self {
             Self::AboutTask(item) => item.kind.told_of(item.task_count),
-            Self::Other(item) => item.kind.told_of(1),
+            Self::Other(item) => item.kind.told_of(item.task_count.unwrap_or(1)),
         }
     }
 }

@@ -29,12 +29,22 @@ pub fn FollowControl(task: TaskId) -> impl IntoView {
 }
 
 fn loaded(task: TaskId) -> AnyView {
-    const NOUNS: [&str; 3] = ["following", "task", "comment"];
-    let (id, topics) = (task.to_string(), NOUNS.map(|noun| Topic::new(noun).of_task(&task)));
-    Loader::new(Topics::Only(&NOUNS), move || load_following(id.clone()))
-        .about(move |_| topics.to_vec())
+    let (id, subject) = (task.to_string(), task.clone());
+    Loader::new(Topics::Only(&["following", "task", "comment"]), move || load_following(id.clone()))
+        .about(move |following| what_could_change(following.reason, &subject))
         .overlaying(|following: &Following, edit: &Edit<Following>| Some(edit.made_to(following)))
         .show(move |following| control(task.clone(), following), |_| failed())
+}
+
+/// A choice stands, and so does having created the task. Most edits thus cost this control no request.
+fn what_could_change(reason: FollowReason, task: &TaskId) -> Vec<Topic> {
+    use FollowReason::*;
+    let (none, rests_on_the_task) = (TaskId::from(String::new()), matches!(reason, Assignee | Reviewer | Uninvolved));
+    vec![
+        Topic::new("following").of_task(task),
+        Topic::new("task").of_task(if rests_on_the_task { task } else { &none }),
+        Topic::new("comment").of_task(if reason == Uninvolved { task } else { &none }),
+    ]
 }
 
 fn failed() -> AnyView {

@@ -36,11 +36,12 @@ impl Muster {
         if let Some(following) = ties.get("chosen")? {
             return Ok(Following::chosen(following));
         }
+        // The reasons that last come first.
         for (tie, reason) in [
-            ("assignee", FollowReason::Assignee),
-            ("reviewer", FollowReason::Reviewer),
             ("creator", FollowReason::Creator),
             ("commenter", FollowReason::Commenter),
+            ("assignee", FollowReason::Assignee),
+            ("reviewer", FollowReason::Reviewer),
         ] {
             if actor.member.kind == MemberKind::Human && ties.get(tie)? {
                 return Ok(reason.into());

@@ -37,6 +37,9 @@ pub(super) async fn add(
         let list = "INSERT INTO inbox_tasks (item_id, task_id, kind, is_settled) VALUES ($1, $2, $3, FALSE)
                     ON CONFLICT (item_id, task_id) DO UPDATE SET kind = $3, is_settled = FALSE";
         sql!(list, item_id, subject_id, kind).execute(&mut write.tx).await?;
+    } else {
+        let count = "UPDATE inbox_details SET deleted_tasks = deleted_tasks + 1 WHERE item_id = $1";
+        sql!(count, item_id).execute(&mut write.tx).await?;
     }
     Ok(item_id)
 }

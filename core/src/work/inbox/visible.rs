@@ -13,7 +13,7 @@ const EXCERPT_CHARACTERS: usize = 240;
 const OTHER_TASKS_NAMED: i64 = 3;
 
 const COLUMNS: &str =
-    "i.id, i.kind, i.actor_id, i.state, i.created_at, d.done_at, d.bulk_key, s.subject_type, s.subject_id,
+    "i.id, i.kind, i.actor_id, i.state, i.created_at, d.done_at, d.deleted_tasks, s.subject_type, s.subject_id,
     t.id AS task_id, t.number, t.status, COALESCE(t.project_id, s.project_id) AS project_id,
     (SELECT workspace_id FROM members WHERE id = i.member_id) AS workspace_id,
     (SELECT substr(body, 1, 1000) FROM comments WHERE id = d.comment_id) AS comment,
@@ -153,6 +153,7 @@ fn entry(row: &Row, names: &Names) -> Result<InboxEntry> {
             workspace_id,
             project_id: row.get("project_id")?,
             subject: InboxSubject { kind: row.get("subject_type")?, id: row.get("subject_id")?, title },
+            task_count: row.get::<Option<i64>>("deleted_tasks")?.filter(|count| *count > 0),
             read,
             done,
             created_at,
