@@ -82,12 +82,15 @@ async fn an_agent_follows_only_what_it_asks_to() {
 #[tokio::test]
 async fn a_follower_without_access_is_told_nothing_even_when_it_returns() {
     let (_, ada) = TestApp::acme_with_site().await;
-    let bo = ada.bring_in("Bo", "editor").await;
+    ada.configure(json!({ "access": "private" })).expect(200).await;
+    let bo = ada.admit("Bo", "member").await;
+    let bring_in = || ada.post("projects/site/members", json!({ "member_id": bo.id, "role": "editor" }));
+    bring_in().expect(201).await;
     let task = bo.add_task("Paint").await;
-    ada.grant(&bo, "none").expect(200).await;
+    ada.dismiss(&bo).expect(204).await;
     ada.comment_on(&task, "Secret").expect(201).await;
     follow(&bo, &task, true).expect_error(404, "not_found").await;
-    ada.grant(&bo, "editor").expect(200).await;
+    bring_in().expect(201).await;
     assert!(kinds(&bo).await.is_empty());
 }
 

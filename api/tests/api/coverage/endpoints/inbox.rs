@@ -18,8 +18,6 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /auth/unsubscribe/{token}", 303, Anyone, Reads).on("{unsubscribe_token}"),
         rest("POST /auth/unsubscribe/{token}", 200, Anyone, Unlogged).on("{unsubscribe_token}"),
 
-        tool("inbox_follow", reader, Unlogged, json!({ "task": "{task}", "following": true })),
-
         function("inbox/list", Members, Reads, json!({ "ws": "{ws}", "shows_done": false, "waiting_cursor": null, "cursor": null })),
         function("inbox/mark_read", Members, Unlogged, json!({ "marks": { "workspace": "{ws}" } })),
         function("inbox/mark", SignedIn, Unlogged, json!({ "marks": marks })),

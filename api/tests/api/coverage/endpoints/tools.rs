@@ -15,6 +15,7 @@ pub fn rows() -> Vec<Endpoint> {
         tool("workspace_search", Members, Reads, json!({ "q": "ready" })),
         tool("inbox_list", Members, Reads, json!({ "cursor": null })),
         tool("inbox_mark_read", Members, Unlogged, json!({})),
+        tool("inbox_follow", InProject("project:read"), Unlogged, json!({ "task": "{task}", "following": true })),
 
         tool("projects_list", Members, Reads, json!({ "cursor": null })),
         tool("projects_get", read, Reads, json!({ "project": "{project}" })),
