@@ -139,6 +139,7 @@ fn summary_of_changes(entry: &Activity) -> String {
     let names_a_member = [Action::TaskAssigned.key(), Action::TaskHandedOff.key()].contains(&entry.action.as_str());
     let describe = |(field, Change { to, .. }): (&String, &Change)| match (field.as_str(), to.as_deref()) {
         ("assignee", to) if names_a_member => Some(format!("to {}", to.unwrap_or("nobody"))),
+        ("reviewer", to) => Some(to.map_or_else(|| "no reviewer".to_owned(), |name| format!("{name} reviews"))),
         ("project_role", Some(role)) if role != "none" => Some(format!("as {}", project_role_name(role))),
         ("status", Some(status)) if is_an_edit => {
             TaskStatus::from_key(status).map(|status| format!("moved to {}", status.label()))

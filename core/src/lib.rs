@@ -71,6 +71,7 @@ struct Parts {
     member_lists: people::members::Lists,
     directories: access::rights::Directories,
     new_tasks: work::tasks::NewTasks,
+    task_tables: tokio::sync::OnceCell<store::task_tables::TaskTables>,
     last_probe: top::health::LastProbe,
     mailer: Option<Mailer>,
     public_url: Url,

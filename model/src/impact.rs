@@ -19,6 +19,7 @@ keyed! {
     /// The label names the fields of [`PlannedChange`] that it takes.
     pub enum ChangeKind {
         MakePrivate = ("make_private", "project"),
+        StopMembersMaintaining = ("stop_members_maintaining", "project"),
         ProjectRole = ("project_role", "project, member or team, and role"),
         LeaveTeam = ("leave_team", "team and member"),
         DeleteTeam = ("delete_team", "team"),
@@ -32,8 +33,8 @@ keyed! {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct PlannedChange {
-    /// `make_private`, `project_role`, `leave_team`, `delete_team`, `role_permissions`, `revoke_token`, or `end_task`
-    /// for cancelling or deleting one.
+    /// `make_private`, `stop_members_maintaining`, `project_role`, `leave_team`, `delete_team`, `role_permissions`,
+    /// `revoke_token`, or `end_task` for cancelling or deleting one.
     pub change: Option<String>,
     /// A project's id or slug.
     pub project: Option<String>,
@@ -55,6 +56,10 @@ impl PlannedChange {
 
     pub fn make_private(project: String) -> Self {
         Self { project: Some(project), ..Self::of(ChangeKind::MakePrivate) }
+    }
+
+    pub fn stop_members_maintaining(project: String) -> Self {
+        Self { project: Some(project), ..Self::of(ChangeKind::StopMembersMaintaining) }
     }
 
     /// `holder` is the id of a member or of a team.
@@ -104,6 +109,9 @@ pub struct Impact {
     /// member themself, and for one to a role.
     #[serde(default)]
     pub losing_access: Vec<Named>,
+    /// For `stop_members_maintaining`: each member who would still read the project, but hold less there.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub losing_rights: Vec<Named>,
     /// The tasks that wait only for the one that would end, and could then be claimed.
     #[serde(default)]
     pub freed_tasks: Vec<Named>,
@@ -131,6 +139,7 @@ impl Impact {
             invited_members,
             assigned_tasks,
             losing_access,
+            losing_rights,
             freed_tasks,
             is_cut,
         } = other;
@@ -144,6 +153,7 @@ impl Impact {
             (&mut self.invited_members, invited_members),
             (&mut self.assigned_tasks, assigned_tasks),
             (&mut self.losing_access, losing_access),
+            (&mut self.losing_rights, losing_rights),
             (&mut self.freed_tasks, freed_tasks),
         ] {
             more.retain(|item| !own.contains(item));

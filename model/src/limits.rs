@@ -12,6 +12,12 @@ pub const LIST: usize = 50;
 pub const MENTIONS: usize = 20;
 /// A board counts a column's tasks only this far, so that it opens as quickly with any number.
 pub const COUNTED_TASKS: i64 = 1000;
+/// The most tasks that one bulk change takes.
+pub const BULK_TASKS: usize = 500;
+/// The comment of a bulk change is stored once for each task, so it is shorter than others.
+pub const BULK_COMMENT: usize = 5000;
+pub const DAYS_TO_RESTORE_A_TASK: i64 = 7;
+pub const PROJECT_KEY: usize = 10;
 pub const SLUG: usize = 48;
 pub const EMAIL: usize = 254;
 pub const PASSWORD: RangeInclusive<usize> = 12..=256;

@@ -40,6 +40,9 @@ pub struct Project {
     pub id: ProjectId,
     pub workspace_id: WorkspaceId,
     pub slug: String,
+    /// Stands before a task's number, as in `PLAT-12`.
+    #[serde(default)]
+    pub key: String,
     pub name: String,
     /// Markdown. Lists hold only its first 200 characters.
     pub description: String,
@@ -49,6 +52,9 @@ pub struct Project {
     pub cta_enabled: bool,
     /// Whether only people approve or complete tasks.
     pub human_approval: bool,
+    /// Whether those who would be editors through the workspace role `member` are maintainers instead.
+    #[serde(default)]
+    pub members_maintain: bool,
     /// After how many days a finished task is deleted. Null keeps them.
     pub retention_days: Option<i64>,
     pub created_at: Timestamp,
@@ -72,9 +78,13 @@ pub struct NewProject {
     pub name: String,
     /// The project's name in addresses. Made from `name` if left out.
     pub slug: Option<String>,
+    /// Up to 10 letters and digits, as in `PLAT-12`. Made from `name` if left out.
+    pub key: Option<String>,
     pub description: Option<String>,
     /// `workspace`, the default, or `private`.
     pub access: Option<String>,
+    /// Makes the workspace's members maintainers here, instead of editors.
+    pub members_maintain: Option<bool>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -83,6 +93,8 @@ pub struct NewProject {
 pub struct ProjectChange {
     pub name: Option<String>,
     pub slug: Option<String>,
+    /// Tasks are no longer found by the old one.
+    pub key: Option<String>,
     pub description: Option<String>,
     pub access: Option<String>,
     pub is_public: Option<bool>,
@@ -90,6 +102,8 @@ pub struct ProjectChange {
     pub join_mode: Option<String>,
     pub cta_enabled: Option<bool>,
     pub human_approval: Option<bool>,
+    /// Takes `project:members`, while the other settings take `project:update`.
+    pub members_maintain: Option<bool>,
     /// 1 to 36,500, or null to keep finished tasks for ever.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub retention_days: Patch<i64>,
@@ -127,7 +141,7 @@ pub struct ProjectMember {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct ProjectMemberFilter {
-    /// Part of a name.
+    /// Part of a name. Names that start with it come first, and then those with a word that does.
     pub q: Option<String>,
     /// Only members who can be assigned or mentioned right now.
     pub assignable: Option<bool>,
@@ -146,7 +160,7 @@ pub struct NewProjectMember {
     /// Give this or `team_id`.
     pub member_id: Option<String>,
     pub team_id: Option<String>,
-    /// `owner`, `editor`, `contributor`, `operator` or `viewer`.
+    /// `owner`, `maintainer`, `editor`, `contributor`, `operator` or `viewer`.
     pub role: String,
 }
 

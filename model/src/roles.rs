@@ -77,6 +77,7 @@ impl From<SystemRole> for Role {
 keyed! {
     pub enum ProjectRole {
         Owner = ("owner", "Owner"),
+        Maintainer = ("maintainer", "Maintainer"),
         Editor = ("editor", "Editor"),
         Contributor = ("contributor", "Contributor"),
         Operator = ("operator", "Operator"),
@@ -87,17 +88,23 @@ keyed! {
 }
 
 impl ProjectRole {
-    pub const GRANTABLE: [Self; 5] = [Self::Owner, Self::Editor, Self::Contributor, Self::Operator, Self::Viewer];
+    pub const GRANTABLE: [Self; 6] =
+        [Self::Owner, Self::Maintainer, Self::Editor, Self::Contributor, Self::Operator, Self::Viewer];
 
     /// A role that can be granted, by its key. `admin` is another name for `owner`.
     pub fn granted_as(key: &str) -> Result<Self> {
         let key = if key == "admin" { Self::Owner.key() } else { key };
         let role = Self::GRANTABLE.into_iter().find(|role| role.key() == key);
-        role.ok_or_else(|| Error::invalid("role", "Choose one of owner, editor, contributor, operator, viewer."))
+        role.ok_or_else(|| {
+            Error::invalid("role", "Choose one of owner, maintainer, editor, contributor, operator, viewer.")
+        })
     }
     pub fn permissions(self) -> Permissions {
         match self {
             Self::Owner => Permissions::all_in(Scope::Project),
+            Self::Maintainer => {
+                Self::Editor.permissions().with(Permissions::of(&[TaskApprove, TaskHandoff, TaskLink, QueueOperate]))
+            }
             Self::Editor => Self::Contributor.permissions().with(Permissions::of(&[
                 TaskCreate,
                 TaskDelete,
@@ -120,6 +127,7 @@ impl ProjectRole {
     pub fn description(self) -> &'static str {
         match self {
             Self::Owner => "Approves work, and manages the project's members and settings.",
+            Self::Maintainer => "An editor who also approves, hands off, links and retries tasks.",
             Self::Editor => "Creates, assigns and completes tasks. Writes knowledge and goals.",
             Self::Contributor => "Claims, edits and submits tasks, and comments.",
             Self::Operator => "Runs the queue and the schedules, and comments.",

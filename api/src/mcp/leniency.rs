@@ -4,7 +4,8 @@ use rmcp::model::JsonObject;
 use serde_json::Value;
 
 /// The optional arguments that a blank clears. For any other, a blank can only mean that it is left out.
-const CLEARABLE: [&str; 6] = ["description", "due_date", "goal_id", "lead_id", "labels", "tags"];
+const CLEARABLE: [&str; 8] =
+    ["description", "due_date", "goal_id", "lead_id", "assignee_id", "reviewer_id", "labels", "tags"];
 
 /// The arguments as they were meant. What fits no rule stays as it is, and is refused when it is read.
 pub(super) fn as_meant(schema: &JsonObject, mut given: JsonObject) -> JsonObject {

@@ -57,7 +57,11 @@ impl Tool {
     /// A result is always an object, as MCP asks of structured content.
     pub async fn call(&self, agent: Agent, given: JsonObject) -> Result<Value> {
         arguments::refuse_unknown(&self.listed.input_schema, &given)?;
-        let given = leniency::as_meant(&self.listed.input_schema, given);
+        let mut given = leniency::as_meant(&self.listed.input_schema, given);
+        // Every tool that takes a task's id takes its key too.
+        if let Some(Value::String(task)) = given.get_mut("task") {
+            *task = agent.muster.task_id_of(&agent.caller, &agent.ws, task).await?;
+        }
         let view = (self.handler)(agent, &given)?.await?;
         Ok(if view.is_null() { json!({ "done": true }) } else { view })
     }

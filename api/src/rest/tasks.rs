@@ -1,7 +1,8 @@
 use muster_model::activity::Activity;
 use muster_model::agents::Waiting;
+use muster_model::tasks::bulk::{BulkTaskResults, BulkTasks};
 use muster_model::tasks::machine::TaskAction;
-use muster_model::tasks::{ActionInput, NewDependencies, NewTask, Task, TaskChange, TaskFilter};
+use muster_model::tasks::{ActionInput, DeletedTask, NewDependencies, NewTask, Task, TaskChange, TaskFilter};
 use muster_model::{Keyed, Page, Paging};
 
 use super::Routes;
@@ -17,12 +18,16 @@ pub(super) fn routes() -> Routes {
             claim_next,
             "Claim the next task, waiting for one if asked; 204 if none",
         )
+        .post("/projects/{project}/tasks/bulk", change_many, "Change, delete or restore many tasks, each judged alone")
+        .get("/projects/{project}/tasks/deleted", deleted, "List the deleted tasks that can still be restored")
         .get("/tasks/{task}", read, "Read a task")
         .patch("/tasks/{task}", update, "Edit a task")
         .delete("/tasks/{task}", delete_task, "Delete a task")
+        .post("/tasks/{task}/restore", restore, "Restore a deleted task")
         .post("/tasks/{task}/renew", renew, "Renew your lease on a task")
         .get("/tasks/{task}/events", activity, "List a task's history")
         .get("/tasks/{task}/dependencies", dependencies, "List the tasks that a task waits for")
+        .get("/tasks/{task}/dependents", dependents, "List the tasks that wait for a task, up to 200")
         .post("/tasks/{task}/dependencies", add_dependencies, "Make a task wait for others")
         .delete("/tasks/{task}/dependencies/{dependency}", remove_dependency, "Remove a dependency");
     let by_route = TaskAction::ALL.iter().filter(|action| action.has_a_route());
@@ -72,6 +77,22 @@ async fn renew(call: Call, Path(task): Path<String>) -> Reply<Task> {
 
 async fn delete_task(call: Call, Path(task): Path<String>) -> Deleted {
     call.muster.delete_task(&call.caller, &task).await.into()
+}
+
+async fn restore(call: Call, Path(task): Path<String>) -> Reply<Task> {
+    call.muster.restore_task(&call.caller, &task).await.into()
+}
+
+async fn deleted(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<DeletedTask>> {
+    call.muster.deleted_tasks(&call.caller, &project, &paging).await.into()
+}
+
+async fn change_many(call: Call, Path(project): Path<String>, Body(input): Body<BulkTasks>) -> Reply<BulkTaskResults> {
+    call.muster.change_tasks(&call.caller, &project, &input).await.into()
+}
+
+async fn dependents(call: Call, Path(task): Path<String>) -> Reply<Page<Task>> {
+    call.muster.dependents(&call.caller, &task).await.map(Page::whole).into()
 }
 
 async fn activity(call: Call, Path(task): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Activity>> {

@@ -238,6 +238,7 @@ fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyVie
     let cut = impact.is_cut.then(|| view! { <p class="hint">"There is more than can be listed here."</p> }.into_any());
     [
         ("Members who lose access", &impact.losing_access),
+        ("Members who stay, with fewer rights", &impact.losing_rights),
         ("Agents that lose the same access", &impact.agents),
         ("Claimed tasks that return to the queue", &impact.tasks),
         ("Tasks that lose their assignee", &impact.assigned_tasks),

@@ -9,8 +9,8 @@ use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::roles::{ASK_FOR_IT, missing_companion};
 use crate::ui::{
-    Badge, Button, CancelButton, Choice, Dialogs, Empty, Field, Form, PageHeader, Pager, RadioCards, Submit, Symbol,
-    TextArea, Tile,
+    Badge, Button, CancelButton, Checkbox, Choice, Dialogs, Empty, Field, Form, PageHeader, Pager, RadioCards, Submit,
+    Symbol, TextArea, Tile,
 };
 
 /// Returns the new project's slug.
@@ -107,8 +107,10 @@ fn NewProjectForm(frame: Data<Frame>) -> impl IntoView {
         let project = NewProject {
             name: fields.text("name"),
             slug: None,
+            key: fields.optional("key"),
             description: fields.optional("description"),
             access: fields.optional("access"),
+            members_maintain: Some(fields.is_checked("members_maintain")),
         };
         let navigate = navigate.clone();
         form.send(create_project(frame.workspace_id(), project), move |slug| {
@@ -118,8 +120,15 @@ fn NewProjectForm(frame: Data<Frame>) -> impl IntoView {
     view! {
         <Form form on_submit=create>
             <Field form name="name" label="Name" autofocus=true />
+            <Field
+                form
+                name="key"
+                label="Key"
+                hint="Stands before task numbers, as in PLAT-12. Made for you if left empty."
+            />
             <TextArea form name="description" label="Description" rows=3 />
             {access_choice(ProjectAccess::Workspace)}
+            {members_maintain_choice(false)}
             <Submit form label="Create project">
                 <CancelButton />
             </Submit>
@@ -134,6 +143,17 @@ pub(super) fn access_choice(access: ProjectAccess) -> impl IntoView {
         choice(ProjectAccess::Private, "Only those who are added to it, and the workspace's owners and admins."),
     ];
     view! { <RadioCards name="access" label="Who has access" choices value=access.key() /> }
+}
+
+pub(super) fn members_maintain_choice(checked: bool) -> impl IntoView {
+    view! {
+        <Checkbox
+            name="members_maintain"
+            label="Members maintain"
+            hint="Those with the role Member can also approve, send back, hand off, link and retry tasks, while the whole workspace has access."
+            checked
+        />
+    }
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use muster_model::{Keyed, Permission};
 
 use super::CurrentProject;
 use super::labels::Labels;
-use super::list::access_choice;
+use super::list::{access_choice, members_maintain_choice};
 use crate::address::{leave_for, project_param};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::members::Forewarning;
@@ -91,11 +91,13 @@ fn General(here: CurrentProject) -> impl IntoView {
         let saved = Saved::at(project.version)
             .text("name", &project.name)
             .text("slug", &project.slug)
+            .text("key", &project.key)
             .text("description", &project.description)
             .text("access", project.access.key());
         Some(
             saved
                 .flag("human_approval", project.human_approval)
+                .flag("members_maintain", project.members_maintain)
                 .flag("is_public", project.is_public)
                 .flag("open", project.is_open_to_join()),
         )
@@ -109,9 +111,11 @@ fn General(here: CurrentProject) -> impl IntoView {
         let change = ProjectChange {
             name: fields.changed("name"),
             slug: fields.changed("slug"),
+            key: fields.changed("key"),
             description: fields.changed("description"),
             access: fields.changed("access"),
             human_approval: fields.changed_flag("human_approval"),
+            members_maintain: fields.changed_flag("members_maintain"),
             is_public: fields.changed_flag("is_public"),
             join_mode: open.map(|open| if open { JoinMode::Open } else { JoinMode::Invite }.key().to_owned()),
             cta_enabled: open,
@@ -119,8 +123,12 @@ fn General(here: CurrentProject) -> impl IntoView {
             version: form.version(),
         };
         let closes = change.access.as_deref() == Some(ProjectAccess::Private.key());
-        let (planned, old_slug) =
-            (closes.then(|| PlannedChange::make_private(here.id())), here.data.peek().project.slug.clone());
+        let planned = match change.members_maintain {
+            _ if closes => Some(PlannedChange::make_private(here.id())),
+            Some(false) => Some(PlannedChange::stop_members_maintaining(here.id())),
+            _ => None,
+        };
+        let old_slug = here.data.peek().project.slug.clone();
         let saved = move |slug: String| {
             forewarning.withdraw();
             match slug == old_slug {
@@ -142,8 +150,16 @@ fn General(here: CurrentProject) -> impl IntoView {
                     value=project.slug
                     hint="The part after /p/. Changing it breaks existing links."
                 />
+                <Field
+                    form
+                    name="key"
+                    label="Key"
+                    value=project.key
+                    hint="Stands before task numbers. Tasks are no longer found by an old one."
+                />
                 <TextArea form name="description" label="Description" value=project.description />
                 <div on:change=move |_| forewarning.withdraw()>{access_choice(project.access)}</div>
+                <div on:change=move |_| forewarning.withdraw()>{members_maintain_choice(project.members_maintain)}</div>
                 <Checkbox
                     name="human_approval"
                     label="Only people approve"

@@ -198,5 +198,7 @@ fn past_tense(action: TaskAction) -> &'static str {
         TaskAction::Reopen => "Reopened",
         TaskAction::Plan | TaskAction::Shelve => "Moved",
         TaskAction::Cancel => "Cancelled",
+        TaskAction::Start => "Started",
+        TaskAction::Close => "Closed",
     }
 }

@@ -53,6 +53,7 @@ pub fn NewTaskButton(here: CurrentProject) -> impl IntoView {
                     goal_id: fields.optional("goal_id"),
                     status: fields.optional("status"),
                     assignee_id: fields.optional("assignee_id"),
+                    reviewer_id: None,
                 };
                 form.send(Mutation::about(topic.clone(), create_task(project.clone(), task)), move |number| {
                     dialogs.close();
@@ -98,6 +99,7 @@ pub(super) fn edit(dialogs: Dialogs, here: CurrentProject, task: Memo<Task>) {
                 due_date: fields.changed_optional("due_date"),
                 goal_id: fields.changed_optional("goal_id"),
                 status: None,
+                reviewer_id: None,
             };
             form.send(update_task(&opened, change), move |()| dialogs.close());
         };

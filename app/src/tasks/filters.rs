@@ -12,7 +12,7 @@ const NAMES: [&str; 7] = ["q", "status", "priority", "assignee", "label", "goal"
 
 pub(super) fn from_address(query: Query) -> TaskFilter {
     let [q, status, priority, assignee, label, goal, order] = NAMES.map(|name| query.get(name));
-    TaskFilter { q, status, priority, assignee, label, goal, order }
+    TaskFilter { q, status, priority, assignee, label, goal, order, group: None }
 }
 
 pub(super) fn is_filtered(query: Query) -> bool {

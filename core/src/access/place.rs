@@ -21,6 +21,8 @@ pub(crate) enum Place<'a> {
     Project(&'a str),
     /// The project of the task with this id.
     Task(&'a str),
+    /// The same for a task that may be among the deleted ones.
+    TaskOrDeleted(&'a str),
 }
 
 /// A place that outlives the request's text.
@@ -39,6 +41,7 @@ impl Place<'_> {
             Self::Workspace(reference) => OwnedPlace(|reference| Place::Workspace(reference), reference.to_owned()),
             Self::Project(reference) => OwnedPlace(|reference| Place::Project(reference), reference.to_owned()),
             Self::Task(id) => OwnedPlace(|id| Place::Task(id), id.to_owned()),
+            Self::TaskOrDeleted(id) => OwnedPlace(|id| Place::TaskOrDeleted(id), id.to_owned()),
         }
     }
 
@@ -51,6 +54,10 @@ impl Place<'_> {
         match self {
             Self::Workspace(_) => query.then("FALSE"),
             Self::Task(id) => query.with("p.id = (SELECT project_id FROM tasks WHERE id = ?)", id),
+            Self::TaskOrDeleted(id) => query.with(
+                "p.id = (SELECT project_id FROM tasks WHERE id = ? UNION SELECT project_id FROM deleted_tasks WHERE id = ?)",
+                id,
+            ),
             Self::Project(reference) => match reference.split_once('/') {
                 Some((workspace, slug)) => query
                     .with("p.workspace_id = (SELECT id FROM workspaces WHERE slug = ?)", workspace)

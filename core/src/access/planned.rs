@@ -15,6 +15,7 @@ pub(crate) enum PlannedRights {
     /// A member gets another workspace role or status.
     Member(MemberId, Box<Standing>),
     Private(ProjectId),
+    MembersStopMaintaining(ProjectId),
     DirectRole(ProjectId, MemberId, Option<ProjectRole>),
     /// The team of this name gets another role in the project.
     TeamRole(ProjectId, String, ProjectRole),
@@ -27,7 +28,7 @@ impl PlannedRights {
     pub fn affected(&self) -> Affected<'_> {
         match self {
             Self::Member(id, _) | Self::DirectRole(_, id, _) | Self::LeavesTeam(id, _) => Affected::Member(id),
-            Self::Private(id) | Self::TeamRole(id, ..) => Affected::Project(id),
+            Self::Private(id) | Self::MembersStopMaintaining(id) | Self::TeamRole(id, ..) => Affected::Project(id),
             Self::TeamDeleted(id, _) | Self::RoleChanged(id, _) => Affected::Workspace(id),
         }
     }
@@ -35,10 +36,10 @@ impl PlannedRights {
     /// `facts` are those of `holder` now, and the result is theirs after the change.
     pub fn applied_to(&self, holder: &Member, mut facts: Facts) -> Facts {
         let project_id = facts.project.as_ref().map(|project| project.id.clone());
-        if let (Self::Private(id), Some(project)) = (self, &mut facts.project)
-            && project.id == *id
-        {
-            project.access = ProjectAccess::Private;
+        match (self, &mut facts.project) {
+            (Self::Private(id), Some(project)) if project.id == *id => project.access = ProjectAccess::Private,
+            (Self::MembersStopMaintaining(id), Some(project)) if project.id == *id => project.members_maintain = false,
+            _ => {}
         }
         self.change(&holder.id, &mut facts.member, project_id.as_ref());
         if let Some((sponsor_id, sponsor)) = holder.sponsor_id.as_ref().zip(facts.sponsor.as_mut()) {

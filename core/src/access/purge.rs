@@ -23,7 +23,7 @@ const BATCHES_IN_THE_REQUEST: usize = 3;
 /// What closes a project: its address is freed, and nothing leads into it or runs in it any more.
 const CLOSE_PROJECTS: [&str; 6] = [
     "UPDATE projects SET is_deleted = TRUE, slug = id, access = 'private', is_public = FALSE, join_mode = 'invite',
-                         retention_days = NULL WHERE id IN",
+                         retention_days = NULL, key = NULL WHERE id IN",
     "DELETE FROM project_roles WHERE project_id IN",
     "DELETE FROM team_roles WHERE project_id IN",
     "DELETE FROM tokens WHERE project_id IN",
@@ -87,9 +87,11 @@ impl Purge {
         let knowledge = sql!(
             "DELETE FROM knowledge WHERE (project_id, key) IN (SELECT project_id, key FROM knowledge WHERE project_id IN"
         );
+        let deleted = sql!("DELETE FROM deleted_tasks WHERE id IN (SELECT id FROM deleted_tasks WHERE project_id IN");
         let mut steps = vec![
             (comments.with("LIMIT ?)", ROWS_AT_ONCE), ROWS_AT_ONCE),
             (delete_tasks, TASKS_AT_ONCE),
+            (self.then_projects(deleted).with("LIMIT ?)", TASKS_AT_ONCE), TASKS_AT_ONCE),
             (self.then_projects(knowledge).with("LIMIT ?)", TASKS_AT_ONCE), TASKS_AT_ONCE),
         ];
         match self {

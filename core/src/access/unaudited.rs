@@ -47,9 +47,15 @@ impl Unaudited {
         let present = "SELECT workspace_id FROM members WHERE account_id = $1 AND status <> 'inactive' ORDER BY 1";
         for workspace_id in sql!(present, account_id).all(&mut self.tx).await? {
             self.lock_workspace(&workspace_id).await?;
-            set_version(&workspace_id, &unforeseeable_version()).execute(&mut self.tx).await?;
-            self.recorded_in.push(workspace_id);
+            self.announce_unlogged_change(workspace_id).await?;
         }
+        Ok(())
+    }
+
+    /// Makes every server read the workspace's members and projects anew. The workspace's lock must be held.
+    pub async fn announce_unlogged_change(&mut self, workspace_id: WorkspaceId) -> Result<()> {
+        set_version(&workspace_id, &unforeseeable_version()).execute(&mut self.tx).await?;
+        self.recorded_in.push(workspace_id);
         Ok(())
     }
 

@@ -26,6 +26,7 @@ mod postgres_url;
 mod postponed;
 mod readers;
 mod row;
+pub(crate) mod task_tables;
 #[cfg(test)]
 pub(crate) mod testing;
 pub(crate) mod turns;

@@ -4,6 +4,7 @@ pub(crate) mod address;
 pub(crate) mod fold;
 pub(crate) mod input;
 pub mod markdown;
+pub(crate) mod project_key;
 pub(crate) mod secrets;
 pub(crate) mod slug;
 pub(crate) mod words;

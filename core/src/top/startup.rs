@@ -64,6 +64,7 @@ impl Muster {
             member_lists: Default::default(),
             directories: Default::default(),
             new_tasks: Default::default(),
+            task_tables: Default::default(),
             last_probe: Default::default(),
             mailer: config.mailer,
             public_url: config.public_url,

@@ -40,6 +40,8 @@ const POLLERS: &[(Duration, Poller)] = &[
     (SECOND, |muster| muster.follow_up().boxed()),
     (MINUTE.saturating_mul(15), |muster| muster.realign_schedules(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.prune_tasks().boxed()),
+    (MINUTE, |muster| muster.forget_deleted_tasks(muster.upkeep()).boxed()),
+    (MINUTE, |muster| muster.give_missing_keys(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.prune_audit_logs().boxed()),
     (MINUTE.saturating_mul(15), |muster| muster.sweep().boxed()),
 ];

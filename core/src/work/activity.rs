@@ -16,13 +16,14 @@ use crate::{Caller, Muster};
 const RECENT: u32 = 20;
 
 /// The changes that a feed shows. Whatever is not named here stays in the log.
-const SHOWN: [&str; 13] = [
+const SHOWN: [&str; 14] = [
     "schedule",
     "trigger",
     "count",
     "status",
     "priority",
     "assignee_id",
+    "reviewer_id",
     "due_date",
     "depends_on",
     "project_role",
@@ -31,6 +32,9 @@ const SHOWN: [&str; 13] = [
     "labels",
     "reason",
 ];
+
+/// The changes that hold a member's id, each with the one that gives their name.
+const NAMED: [(&str, &str); 2] = [("assignee_id", "assignee"), ("reviewer_id", "reviewer")];
 
 impl Muster {
     /// Newest first.
@@ -81,10 +85,10 @@ async fn describe(db: &mut Connection, page: Page<AuditEntry>) -> Result<Page<Ac
         .with_list("UNION ALL SELECT id, title FROM goals WHERE id IN", &targets)
         .all(db)
         .await?;
-    let assignees = page.items.iter().filter_map(|entry| entry.changes.get("assignee_id"));
-    let assignees =
-        assignees.flat_map(|change| [change.from.clone(), change.to.clone()]).flatten().map(MemberId::from).collect();
-    let names = Names::load(db, assignees).await?;
+    let members = page.items.iter().flat_map(|entry| NAMED.map(|(field, _)| entry.changes.get(field))).flatten();
+    let members =
+        members.flat_map(|change| [change.from.clone(), change.to.clone()]).flatten().map(MemberId::from).collect();
+    let names = Names::load(db, members).await?;
     let titles = titles.into_iter().collect();
     Ok(page.map(|entry| activity(entry, &titles, &names)))
 }
@@ -92,9 +96,10 @@ async fn describe(db: &mut Connection, page: Page<AuditEntry>) -> Result<Page<Ac
 fn activity(entry: AuditEntry, titles: &HashMap<String, String>, names: &Names) -> Activity {
     let AuditEntry { seq, at, action, actor, project_id, target, mut changes, .. } = entry;
     changes.retain(|field, _| SHOWN.contains(&field.as_str()));
-    if let Some(Change { from, to }) = changes.get("assignee_id").cloned() {
+    for (with_ids, with_names) in NAMED {
+        let Some(Change { from, to }) = changes.get(with_ids).cloned() else { continue };
         let name = |id: Option<String>| names.optional(id.map(MemberId::from).as_ref()).map(|name| name.display_name);
-        changes.insert("assignee".to_owned(), Change { from: name(from), to: name(to) });
+        changes.insert(with_names.to_owned(), Change { from: name(from), to: name(to) });
     }
     let actor = MemberName {
         id: actor.id,

@@ -40,12 +40,11 @@ impl Muster {
             .map(|project| hit(HitKind::Project, project.id.to_string(), project.name.clone(), &project.id))
             .collect();
 
-        let found: Vec<Task> =
-            tasks::matching(tasks::select().with_list("WHERE t.project_id IN", &ids), words, &pattern)
-                .with("ORDER BY CASE WHEN t.number = ? THEN 0 ELSE 1 END,", tasks::number_in(words))
-                .with("t.updated_at DESC LIMIT ?", HITS_PER_KIND as i64)
-                .all(&mut db)
-                .await?;
+        let matching = tasks::matching(tasks::select().with_list("WHERE t.project_id IN", &ids), words, &pattern);
+        let found: Vec<Task> = tasks::then_is_named_by(matching.then("ORDER BY CASE WHEN"), words)
+            .with("THEN 0 ELSE 1 END, t.updated_at DESC LIMIT ?", HITS_PER_KIND as i64)
+            .all(&mut db)
+            .await?;
         for task in found {
             hits.push(Hit {
                 number: Some(task.number),

@@ -26,7 +26,7 @@ fn each_way_of_reaching_a_higher_layer_is_found() {
         "use crate::work::{labels, tasks::select};",
         "use super::super::work::tasks as other;",
         "fn f() { crate::work::tasks::select(); }",
-        "fn f() { sql!(\"\", crate::work::tasks::number_in(\"\")); }",
+        "fn f() { sql!(\"\", crate::work::tasks::matching(\"\")); }",
         "impl Muster { fn f(&self) { self.task(caller, id); } }",
         "impl Muster { fn f(&self) { Self::task(self, caller, id); } }",
         "fn f(write: &Write) { write.muster.task(caller, id); }",

@@ -48,6 +48,7 @@ pub struct Standing {
 pub struct ProjectFacts {
     pub id: ProjectId,
     pub access: ProjectAccess,
+    pub members_maintain: bool,
 }
 
 /// How a token narrows its agent's rights. The default narrows nothing.
@@ -183,6 +184,9 @@ impl Facts {
         }
         match &self.project {
             Some(project) if project.access == ProjectAccess::Private => decision(false, Reason::PrivateProject),
+            Some(project) if project.members_maintain && role.is(SystemRole::Member) && !by_role.allowed => {
+                decision(ProjectRole::Maintainer.permissions().contains(permission), Reason::MembersMaintain)
+            }
             _ => by_role,
         }
     }

@@ -25,6 +25,10 @@ keyed! {
         Plan = ("plan", "Move to To do"),
         Shelve = ("shelve", "Move to Backlog"),
         Cancel = ("cancel", "Cancel task"),
+        /// Puts the task in progress for whoever is assigned.
+        Start = ("start", "Start for the assignee"),
+        /// Ends any unfinished task as done.
+        Close = ("close", "Close as done"),
     }
 }
 
@@ -61,6 +65,8 @@ impl TaskAction {
             Self::Cancel => rule(May::TaskCancel, UNFINISHED, Some(Cancelled), Action::TaskCancelled),
             Self::Retry => rule(May::QueueOperate, &[Failed, Blocked, Cancelled], Some(Todo), Action::TaskRetried),
             Self::Reopen => rule(May::TaskComplete, &[Done], Some(Todo), Action::TaskReopened),
+            Self::Start => rule(May::TaskAssign, &[Backlog, Todo], Some(InProgress), Action::TaskStarted),
+            Self::Close => rule(May::TaskComplete, UNFINISHED, Some(Done), Action::TaskClosed),
         }
     }
 
@@ -135,7 +141,17 @@ impl State {
         if !attempt.permissions.contains(needs) {
             return Err(Error::lacking(needs));
         }
-        if matches!(action, Approve | Complete) && attempt.human_approval && attempt.actor_kind != MemberKind::Human {
+        // Closing would otherwise be a way round a block.
+        if action == Close
+            && self.status == TaskStatus::Blocked
+            && !attempt.permissions.contains(Permission::QueueOperate)
+        {
+            return Err(Error::lacking(Permission::QueueOperate));
+        }
+        if matches!(action, Approve | Complete | Close)
+            && attempt.human_approval
+            && attempt.actor_kind != MemberKind::Human
+        {
             let message = "In this project only a person approves or completes a task. Submit it for review instead.";
             return Err(ErrorCode::PersonRequired.saying(message));
         }
@@ -157,7 +173,10 @@ impl State {
             let message = format!("The task is {status}, and {action} needs it to be {from}. Look at it again.");
             return Err(ErrorCode::InvalidTransition.saying(message));
         }
-        if action == Claim && attempt.has_open_dependencies {
+        if action == Start && self.assignee.is_none() {
+            return Err(ErrorCode::InvalidTransition.saying("Nobody is assigned to this task. Assign it first."));
+        }
+        if matches!(action, Claim | Start) && attempt.has_open_dependencies {
             return Err(ErrorCode::UnmetDependencies.into());
         }
         Ok(())
@@ -179,7 +198,7 @@ impl State {
             StartReview => next.reviewer = Some(attempt.actor.clone()),
             SubmitReview => next.reviewer = None,
             Release | Retry | Reopen => next = Self::QUEUED,
-            Plan | Shelve | Fail | Approve | RequestChanges | Complete | Block | Cancel => {}
+            Plan | Shelve | Fail | Approve | RequestChanges | Complete | Block | Cancel | Start | Close => {}
         }
         // Only a holder can end work in progress, so without one it would be stuck.
         Ok(if next.status == TaskStatus::InProgress && next.assignee.is_none() { Self::QUEUED } else { next })

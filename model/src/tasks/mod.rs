@@ -1,6 +1,9 @@
 //! Tasks. Their transitions are in [`machine`].
 
+pub mod bulk;
 pub mod machine;
+mod moving;
+pub mod reference;
 
 use serde::{Deserialize, Serialize};
 
@@ -45,6 +48,19 @@ keyed! {
         Oldest = ("oldest", "Oldest first"),
         /// By priority and then age. Finished tasks follow, by when they finished, latest first.
         Queue = ("queue", "By priority"),
+        Updated = ("updated", "Recently changed"),
+        /// The earliest day first. Tasks without one follow.
+        Due = ("due", "By due date"),
+    }
+}
+
+keyed! {
+    /// Statuses and priorities come in their own order, assignees by name and goals by age. Tasks without one follow.
+    pub enum TaskGrouping {
+        Status = ("status", "Status"),
+        Priority = ("priority", "Priority"),
+        Assignee = ("assignee", "Assignee"),
+        Goal = ("goal", "Goal"),
     }
 }
 
@@ -55,6 +71,9 @@ pub struct Task {
     pub project_id: ProjectId,
     /// Counts from 1 in each project.
     pub number: i64,
+    /// The project's key and the number, such as `PLAT-12`.
+    #[serde(default)]
+    pub key: String,
     pub title: String,
     /// Markdown. Lists leave it out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -97,6 +116,8 @@ pub struct NewTask {
     /// Names or ids. Someone who may manage labels creates those that are new.
     pub labels: Option<Vec<String>>,
     pub assignee_id: Option<String>,
+    /// The member who is asked to review it.
+    pub reviewer_id: Option<String>,
     /// A day, such as `2030-01-31`.
     pub due_date: Option<String>,
     pub goal_id: Option<String>,
@@ -119,6 +140,9 @@ pub struct TaskChange {
     pub due_date: Patch<String>,
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub goal_id: Patch<String>,
+    /// The member who is asked to review it.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub reviewer_id: Patch<String>,
 }
 
 /// What an action may need besides the task.
@@ -141,23 +165,26 @@ pub struct ActionInput {
 pub struct TaskFilter {
     /// Words in the title or description, or a number such as `#12`.
     pub q: Option<String>,
+    /// This and the other filters take several values, with commas between.
     pub status: Option<String>,
     pub priority: Option<String>,
     /// A member's id, `me`, or `none`.
     pub assignee: Option<String>,
     /// A label's name or id.
     pub label: Option<String>,
-    /// A goal's id.
+    /// A goal's id, or `none`.
     pub goal: Option<String>,
-    /// `newest` (the default), `oldest`, or `queue` for by priority.
+    /// `newest` (the default), `oldest`, `updated`, `due`, or `queue` for by priority.
     pub order: Option<String>,
+    /// Sorts by `status`, `priority`, `assignee` or `goal` first.
+    pub group: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct NewDependencies {
-    /// Ids, or numbers such as `#12`, of tasks in the same project.
+    /// Ids, numbers such as `#12` or keys such as `PLAT-12`, of tasks in the same project.
     pub depends_on: Vec<String>,
 }
 
@@ -174,4 +201,16 @@ pub struct Column {
 pub struct MyWork {
     pub assigned: Vec<Task>,
     pub to_review: Vec<Task>,
+}
+
+/// A task that was deleted, and can still be restored.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct DeletedTask {
+    pub id: TaskId,
+    pub number: i64,
+    pub key: String,
+    pub title: String,
+    pub deleted_at: Timestamp,
+    pub restorable_until: Timestamp,
 }

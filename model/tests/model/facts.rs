@@ -28,7 +28,8 @@ pub fn on_teams(member: Standing, roles: &[ProjectRole]) -> Standing {
 }
 
 pub fn in_project(access: ProjectAccess, member: Standing) -> Facts {
-    Facts { project: Some(ProjectFacts { id: PROJECT.to_owned().into(), access }), ..Facts::of(member, NOW) }
+    let project = ProjectFacts { id: PROJECT.to_owned().into(), access, members_maintain: false };
+    Facts { project: Some(project), ..Facts::of(member, NOW) }
 }
 
 pub fn allowed(scope: Scope, facts: &Facts) -> Permissions {

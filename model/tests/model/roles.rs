@@ -22,33 +22,33 @@ const WORKSPACE_ROLES: &str = "
     member:read         x     x     x      x     x      .";
 
 const PROJECT_ROLES: &str = "
-    key               owner editor contributor operator viewer none
-    project:read      x     x      x           x        x      .
-    task:update       x     x      x           .        .      .
-    task:claim        x     x      x           .        .      .
-    task:submit       x     x      x           .        .      .
-    task:review       x     x      x           .        .      .
-    comment:write     x     x      x           x        .      .
-    task:create       x     x      .           .        .      .
-    task:delete       x     x      .           .        .      .
-    task:complete     x     x      .           .        .      .
-    task:assign       x     x      .           .        .      .
-    label:manage      x     x      .           .        .      .
-    goal:manage       x     x      .           .        .      .
-    knowledge:write   x     x      .           .        .      .
-    task:cancel       x     x      .           x        .      .
-    queue:operate     x     .      .           x        .      .
-    schedule:manage   x     .      .           x        .      .
-    task:approve      x     .      .           .        .      .
-    task:handoff      x     .      .           .        .      .
-    task:link         x     .      .           .        .      .
-    knowledge:delete  x     .      .           .        .      .
-    trigger:manage    x     .      .           .        .      .
-    project:update    x     .      .           .        .      .
-    project:members   x     .      .           .        .      .
-    project:agents    x     .      .           .        .      .
-    project:audit     x     .      .           .        .      .
-    project:delete    x     .      .           .        .      .";
+    key               owner maintainer editor contributor operator viewer none
+    project:read      x     x          x      x           x        x      .
+    task:update       x     x          x      x           .        .      .
+    task:claim        x     x          x      x           .        .      .
+    task:submit       x     x          x      x           .        .      .
+    task:review       x     x          x      x           .        .      .
+    comment:write     x     x          x      x           x        .      .
+    task:create       x     x          x      .           .        .      .
+    task:delete       x     x          x      .           .        .      .
+    task:complete     x     x          x      .           .        .      .
+    task:assign       x     x          x      .           .        .      .
+    label:manage      x     x          x      .           .        .      .
+    goal:manage       x     x          x      .           .        .      .
+    knowledge:write   x     x          x      .           .        .      .
+    task:cancel       x     x          x      .           x        .      .
+    queue:operate     x     x          .      .           x        .      .
+    schedule:manage   x     .          .      .           x        .      .
+    task:approve      x     x          .      .           .        .      .
+    task:handoff      x     x          .      .           .        .      .
+    task:link         x     x          .      .           .        .      .
+    knowledge:delete  x     .          .      .           .        .      .
+    trigger:manage    x     .          .      .           .        .      .
+    project:update    x     .          .      .           .        .      .
+    project:members   x     .          .      .           .        .      .
+    project:agents    x     .          .      .           .        .      .
+    project:audit     x     .          .      .           .        .      .
+    project:delete    x     .          .      .           .        .      .";
 
 /// The permissions that a table marks for a role.
 fn marked(table: &str, role: &str) -> Permissions {

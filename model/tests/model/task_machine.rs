@@ -2,8 +2,10 @@
 
 use muster_model::ids::MemberId;
 use muster_model::members::MemberKind;
+use muster_model::roles::ProjectRole;
 use muster_model::tasks::TaskStatus;
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
+use muster_model::tasks::reference::TaskReference;
 use muster_model::{ErrorCode, Keyed, Permission, Permissions};
 use proptest::collection::vec;
 use proptest::option;
@@ -12,7 +14,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 /// The action, its permission, the statuses that it starts from, and the one that it leads to.
-const TABLE: [(&str, &str, &str, &str); 16] = [
+const TABLE: [(&str, &str, &str, &str); 18] = [
     ("plan", "task:update", "backlog", "todo"),
     ("shelve", "task:update", "todo", "backlog"),
     ("assign", "task:assign", "backlog todo in_progress review blocked failed", "same"),
@@ -30,6 +32,9 @@ const TABLE: [(&str, &str, &str, &str); 16] = [
     ("cancel", "task:cancel", "backlog todo in_progress review blocked failed", "cancelled"),
     ("retry", "queue:operate", "failed blocked cancelled", "todo"),
     ("reopen", "task:complete", "done", "todo"),
+    ("start", "task:assign", "backlog todo", "in_progress"),
+    // From `blocked`, it takes `queue:operate` too.
+    ("close", "task:complete", "backlog todo in_progress review failed", "done"),
 ];
 
 fn member(number: u8) -> MemberId {
@@ -53,12 +58,67 @@ fn each_action_does_from_each_status_what_the_table_says_and_needs_just_its_perm
             let with = |permissions| state.apply(action, Attempt { permissions, ..unhindered(&actor) }, Some(&other));
             let expected = match from.split(' ').any(|from| from == status.key()) {
                 true => Ok(TaskStatus::from_key(to).unwrap_or(status)),
+                false if (action, status) == (TaskAction::Close, TaskStatus::Blocked) => {
+                    Err(ErrorCode::InsufficientRole)
+                }
                 false => Err(ErrorCode::InvalidTransition),
             };
             let outcome = with(just_that).map(|next| next.status).map_err(|error| error.code);
             assert_eq!(outcome, expected, "{action:?} from {status:?}");
             assert_eq!(with(Permissions::all().without(just_that)).unwrap_err().details.permission, Some(needed));
         }
+    }
+}
+
+#[test]
+fn a_move_to_a_column_takes_an_action_that_ends_there_and_is_refused_only_if_none_would() {
+    let (actor, other) = (member(0), member(1));
+    for role in ProjectRole::ALL {
+        let attempt = Attempt { permissions: role.permissions(), ..unhindered(&actor) };
+        for (&from, &to) in TaskStatus::ALL.iter().flat_map(|from| TaskStatus::ALL.iter().map(move |to| (from, to))) {
+            for assignee in [None, Some(actor.clone()), Some(other.clone())] {
+                let state = State { status: from, assignee, reviewer: None };
+                // Work in progress or in review is nearly always someone's.
+                if state.assignee.is_none() && [TaskStatus::InProgress, TaskStatus::Review].contains(&from) {
+                    continue;
+                }
+                let ends_there =
+                    |action| from != to && state.apply(action, attempt, None).is_ok_and(|next| next.status == to);
+                match state.move_to(to, attempt) {
+                    Ok(action) => assert!(ends_there(action), "{role:?}: {action:?} from {state:?} to {to:?}"),
+                    Err(_) => {
+                        assert!(!TaskAction::ALL.iter().copied().any(ends_there), "{role:?}: {state:?} to {to:?}")
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_card_moves_by_the_action_that_people_expect() {
+    use TaskStatus::*;
+
+    let (actor, other) = (member(0), member(1));
+    let by = |status, assignee: Option<&MemberId>, to| {
+        State { status, assignee: assignee.cloned(), reviewer: None }.move_to(to, unhindered(&actor))
+    };
+    assert_eq!(by(Todo, None, InProgress), Ok(TaskAction::Claim));
+    assert_eq!(by(Todo, Some(&other), InProgress), Ok(TaskAction::Start));
+    assert_eq!(by(Todo, Some(&other), Done), Ok(TaskAction::Close));
+    assert_eq!(by(Review, Some(&other), Done), Ok(TaskAction::Approve));
+    let refusal = by(Done, None, Review).unwrap_err().message;
+    assert_eq!(refusal, "A task cannot go straight from “Done” to “In review”. Move it to “To do” first.");
+}
+
+#[test]
+fn a_task_is_named_by_its_number_or_by_its_key_in_any_case() {
+    let number_in_plat = |text| TaskReference::parse(text)?.number_in("PLAT");
+    for text in ["12", " #12 ", "PLAT-12", "plat-12"] {
+        assert_eq!(number_in_plat(text), Some(12), "{text}");
+    }
+    for text in ["", "WEB-12", "PLAT-", "PLAT-+12", "PLAT-12a", "-12", "tsk_12", "PLAT-99999999999999999999"] {
+        assert_eq!(number_in_plat(text), None, "{text}");
     }
 }
 

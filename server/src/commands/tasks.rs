@@ -7,6 +7,7 @@ use muster_model::Keyed;
 use muster_model::agents::Waiting;
 use muster_model::projects::Project;
 use muster_model::tasks::machine::TaskAction;
+use muster_model::tasks::reference::TaskReference;
 use muster_model::tasks::{ActionInput, NewTask, Priority, Task, TaskFilter, TaskStatus};
 
 use super::printing::Format;
@@ -57,7 +58,7 @@ enum Command {
     List(Filter),
     /// Show one task, with its description
     Show {
-        /// An id, or a number in --project
+        /// An id, a key such as PLAT-12, or a number in --project
         task: String,
     },
     /// Create a task
@@ -85,7 +86,7 @@ enum Command {
         /// What to do with it
         #[arg(value_parser = actions())]
         action: String,
-        /// An id, or a number in --project
+        /// An id, a key such as PLAT-12, or a number in --project
         task: String,
         /// The summary or reason
         #[arg(long)]
@@ -160,9 +161,15 @@ async fn one_project(client: &Client, named: Option<String>) -> Result<String> {
 }
 
 async fn id_of(client: &Client, project: Option<String>, task: String) -> Result<String> {
-    let Ok(number) = task.trim_start_matches('#').parse::<i64>() else { return Ok(task) };
-    let (project, filter) =
-        (one_project(client, project).await?, TaskFilter { q: Some(format!("#{number}")), ..Default::default() });
+    let Some(TaskReference { project_key, number }) = TaskReference::parse(&task) else { return Ok(task) };
+    let project = match project_key {
+        Some(key) => {
+            let keyed = readable(client).await?.into_iter().find(|project| project.key == key);
+            keyed.ok_or_else(|| anyhow::anyhow!("this token reaches no project with the key {key}"))?.slug
+        }
+        None => one_project(client, project).await?,
+    };
+    let filter = TaskFilter { q: Some(format!("#{number}")), ..Default::default() };
     let found: Vec<Task> = client.all(&["projects", &project, "tasks"], &filter).await?;
     let id = found.into_iter().find(|task| task.number == number).map(|task| task.id.to_string());
     id.ok_or_else(|| anyhow::anyhow!("{project} has no task #{number}; `muster tasks` lists those that exist"))

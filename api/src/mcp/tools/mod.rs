@@ -53,6 +53,6 @@ struct InProject {
 
 #[derive(Deserialize, JsonSchema)]
 struct OnTask {
-    /// The task's id, such as `tsk_…`, not its number. tasks_list finds it from `q: "#12"`.
+    /// The task's id (`tsk_…`) or key (`PLAT-12`).
     task: String,
 }

@@ -1,5 +1,6 @@
 use muster_model::Permission::*;
 use muster_model::agents::Waiting;
+use muster_model::tasks::bulk::{BulkTaskChange, BulkTasks};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, NewDependencies, NewTask, TaskChange, TaskFilter};
 use muster_model::{Keyed, Paging};
@@ -26,6 +27,21 @@ struct ActionDetails {
     comment: Option<String>,
     /// The version that you read. If the task has moved on, nothing is changed.
     version: Option<i64>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct ManyTasks {
+    /// Up to 500 ids or keys.
+    task_ids: Vec<String>,
+    /// An action of tasks_act, instead of fields to change.
+    action: Option<String>,
+    /// The reason or summary for the action, or for the change of status.
+    comment: Option<String>,
+    /// For the actions `assign` and `handoff`.
+    member_id: Option<String>,
+    delete: Option<bool>,
+    /// Brings back deleted tasks.
+    restore: Option<bool>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -87,8 +103,21 @@ fn editing() -> Vec<Tool> {
             "tasks_delete",
             Destroys,
             &[TaskDelete],
-            "Delete a task and its comments for good. To drop work but keep its record, cancel it with tasks_act.",
+            "Delete a task and its comments. For 7 days, tasks_bulk can restore it. To drop work but keep its record, cancel it with tasks_act.",
             async |me: Agent, (on,): (OnTask,)| me.muster.delete_task(&me.caller, &on.task).await,
+        ),
+        Tool::new(
+            "tasks_bulk",
+            Destroys,
+            &[TaskAssign, TaskDelete],
+            "Do one thing to many tasks of a project: change fields, take an action, delete or restore. Each task is judged alone, so read each result.",
+            async |me: Agent, (at, many, change): (InProject, ManyTasks, BulkTaskChange)| {
+                let ManyTasks { task_ids, action, comment, member_id, delete, restore } = many;
+                let (task_ids, change) = (Some(task_ids), Some(change));
+                let input =
+                    BulkTasks { task_ids, change, action, comment, member_id, delete, restore, ..Default::default() };
+                me.muster.change_tasks(&me.caller, &at.project, &input).await
+            },
         ),
     ]
 }
@@ -151,7 +180,7 @@ fn working() -> Vec<Tool> {
             "tasks_act",
             Destroys,
             &any_action,
-            "Take any other action on a task: assign or handoff (with member_id); start-review, approve or complete; request-changes or block (with comment); cancel, retry or reopen; plan (to todo) or shelve (to backlog). Each needs its own permission.",
+            "Take any other action on a task: assign or handoff (with member_id); start (for its assignee); start-review, approve, complete or close (done, from any status); request-changes or block (with comment); cancel, retry or reopen; plan (to todo) or shelve (to backlog). Each needs its own permission.",
             async |me: Agent, (on, chosen, details): (OnTask, ChosenAction, ActionDetails)| {
                 let ActionDetails { member_id, comment, version } = details;
                 let input = ActionInput { member_id, comment, version, ..ActionInput::default() };

@@ -18,8 +18,9 @@ pub const ROLES: [SystemRole; 6] = {
 };
 
 /// Each direct role differs from what the workspace role alone would give.
-const DIRECT_ROLES: [(SystemRole, ProjectRole); 6] = [
+const DIRECT_ROLES: [(SystemRole, ProjectRole); 7] = [
     (SystemRole::Member, ProjectRole::Owner),
+    (SystemRole::Guest, ProjectRole::Maintainer),
     (SystemRole::Viewer, ProjectRole::Editor),
     (SystemRole::Guest, ProjectRole::Contributor),
     (SystemRole::Member, ProjectRole::Operator),

@@ -101,7 +101,12 @@ impl Project {
     }
 
     pub async fn tasks_under_way(&self) -> Placeholders {
+        let assigned = json!({ "title": "Later", "status": "backlog", "assignee_id": "me" });
+        let deleted = self.task_after(&[]).await;
+        self.owner.delete(&format!("tasks/{deleted}")).expect(204).await;
         vec![
+            ("{deleted_task}", deleted),
+            ("{assigned_task}", create(&self.owner, &self.path("tasks"), assigned).await),
             ("{own_task}", self.task_after(&["claim"]).await),
             ("{submitted_task}", self.task_after(&["claim", "submit-review"]).await),
             ("{failed_task}", self.task_after(&["claim", "fail"]).await),

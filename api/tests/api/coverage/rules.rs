@@ -10,16 +10,20 @@ use super::project::Visibility;
 use super::tokens::Token;
 
 /// Keys, and the project roles that hold them.
-const PROJECT_TABLE: [(&str, &str); 7] = [
-    ("project:read", "owner editor contributor operator viewer"),
-    ("comment:write", "owner editor contributor operator"),
-    ("task:update task:claim task:submit task:review", "owner editor contributor"),
-    ("task:create task:delete task:complete task:assign label:manage goal:manage knowledge:write", "owner editor"),
-    ("task:cancel", "owner editor operator"),
-    ("queue:operate schedule:manage", "owner operator"),
+const PROJECT_TABLE: [(&str, &str); 9] = [
+    ("project:read", "owner maintainer editor contributor operator viewer"),
+    ("comment:write", "owner maintainer editor contributor operator"),
+    ("task:update task:claim task:submit task:review", "owner maintainer editor contributor"),
     (
-        "task:approve task:handoff task:link knowledge:delete trigger:manage \
-         project:update project:members project:agents project:audit project:delete",
+        "task:create task:delete task:complete task:assign label:manage goal:manage knowledge:write",
+        "owner maintainer editor",
+    ),
+    ("task:cancel", "owner maintainer editor operator"),
+    ("queue:operate", "owner maintainer operator"),
+    ("schedule:manage", "owner operator"),
+    ("task:approve task:handoff task:link", "owner maintainer"),
+    (
+        "knowledge:delete trigger:manage project:update project:members project:agents project:audit project:delete",
         "owner",
     ),
 ];

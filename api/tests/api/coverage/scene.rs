@@ -113,8 +113,16 @@ impl Scene {
             ("{project}", closed.id),
         ];
         foreign.extend(
-            ["{task}", "{own_task}", "{submitted_task}", "{failed_task}", "{done_task}"]
-                .map(|name| (name, closed.task.clone())),
+            [
+                "{task}",
+                "{own_task}",
+                "{submitted_task}",
+                "{failed_task}",
+                "{done_task}",
+                "{assigned_task}",
+                "{deleted_task}",
+            ]
+            .map(|name| (name, closed.task.clone())),
         );
         foreign.extend(sibling.fill().await);
 

@@ -1,8 +1,11 @@
 mod activity;
 mod deletion;
 mod invitations;
+mod keys;
 mod knowledge;
 mod labels_and_goals;
+mod maintainers;
 mod members;
+mod picking;
 mod search;
 mod slugs;

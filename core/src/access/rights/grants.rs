@@ -58,8 +58,9 @@ impl Grants {
             standing.direct_role = held.iter().find(|(team, _)| team.is_none()).map(|(_, role)| *role);
             standing.team_roles = held.iter().filter_map(|(team, role)| Some((team.clone()?, *role))).collect();
         };
-        let mut facts =
-            Facts { project: Some(ProjectFacts { id: project.id.clone(), access: project.access }), ..facts.clone() };
+        let Project { access, members_maintain, .. } = *project;
+        let project_facts = ProjectFacts { id: project.id.clone(), access, members_maintain };
+        let mut facts = Facts { project: Some(project_facts), ..facts.clone() };
         add_roles(&mut facts.member, &member.id);
         if let (Some(sponsor), Some(sponsor_id)) = (&mut facts.sponsor, &member.sponsor_id) {
             add_roles(sponsor, sponsor_id);

@@ -15,6 +15,8 @@
 //! - **Servers of the last release keep running on PostgreSQL while this runs.** So keep every table and column, and
 //!   let a new column take null or give it a default. Some tables can take no new column at all: `tests/rolling.rs`
 //!   names them and enforces this rule.
+//! - **Deleted tasks wait in `deleted_task_rows`**, with the rows that referred to them. A new column of such a table
+//!   is restored as null, so let it take null, or add it to those rows too.
 //! - **To change a column on SQLite, rebuild its table:** create the new one, copy the rows, drop the old one, rename
 //!   the new one, and create its indexes and triggers again. Foreign keys are off meanwhile, so no `DELETE` cascades
 //!   there either. They are checked before the commit.
@@ -23,6 +25,7 @@ mod apply;
 mod change;
 mod history;
 mod migration;
+mod project_keys;
 mod refold;
 #[cfg(test)]
 mod tests;
@@ -57,4 +60,8 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         .creating(&["task_descriptions"]),
     Migration::new("notifications", &[Step::Sql(include_str!("../../../migrations/0008_notifications.sql"))])
         .creating(&["task_followers", "inbox_details", "inbox_tasks", "mail_choices", "inbox_mail"]),
+    Migration::new("keys and deleted tasks", &[
+        Step::Sql(include_str!("../../../migrations/0009_keys_and_deleted_tasks.sql")),
+        Step::Rust("give projects keys", project_keys::give_keys),
+    ]).creating(&["task_reviewers", "deleted_tasks", "deleted_task_rows"]),
 ];

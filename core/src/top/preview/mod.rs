@@ -47,8 +47,9 @@ async fn named_tasks(db: &mut Connection, tasks: Query, readable: &[Project]) ->
 }
 
 fn cut(mut impact: Impact) -> Impact {
-    for list in [&mut impact.tasks, &mut impact.assigned_tasks, &mut impact.losing_access, &mut impact.freed_tasks] {
-        impact.is_cut |= list.len() > LONGEST_LIST;
+    let Impact { tasks, assigned_tasks, losing_access, losing_rights, freed_tasks, is_cut, .. } = &mut impact;
+    for list in [tasks, assigned_tasks, losing_access, losing_rights, freed_tasks] {
+        *is_cut |= list.len() > LONGEST_LIST;
         list.truncate(LONGEST_LIST);
     }
     impact

@@ -5,7 +5,7 @@ use muster_model::impact::{ChangeKind, Impact, Named, PlannedChange};
 use muster_model::policy::Facts;
 use muster_model::projects::Project;
 use muster_model::roles::{ProjectRole, Role};
-use muster_model::{Error, Keyed, Permission, Result};
+use muster_model::{Error, Keyed, Permission, Permissions, Result};
 
 use super::{LONGEST_LIST, cut, lost_work, named_tasks};
 use crate::access::rights::{MemberInProject, MemberRecord, oversight, role_rows, visibility};
@@ -28,6 +28,11 @@ impl Muster {
         let mut question = Question { db, actor, readable, change, kind };
         let planned = match kind {
             ChangeKind::MakePrivate => PlannedRights::Private(question.project(Permission::ProjectUpdate)?),
+            ChangeKind::StopMembersMaintaining => {
+                let planned = PlannedRights::MembersStopMaintaining(question.project(Permission::ProjectMembers)?);
+                let losing_rights = question.losing(&planned, Permissions::all()).await?;
+                return Ok(cut(Impact { losing_rights, ..Impact::default() }));
+            }
             ChangeKind::ProjectRole => question.project_role().await?,
             ChangeKind::LeaveTeam | ChangeKind::DeleteTeam => question.team_change().await?,
             ChangeKind::RolePermissions => question.role_change().await?,
@@ -35,7 +40,8 @@ impl Muster {
             ChangeKind::EndTask => return question.tasks_that_wait().await.map(cut),
         };
         let impact = lost_work(&mut question.db, &question.actor, &planned, &question.readable).await?;
-        Ok(cut(Impact { losing_access: question.losing_access(&planned).await?, ..impact }))
+        let losing_access = question.losing(&planned, Permissions::of(&[Permission::ProjectRead])).await?;
+        Ok(cut(Impact { losing_access, ..impact }))
     }
 }
 
@@ -131,9 +137,13 @@ impl<'a> Question<'a> {
         })
     }
 
-    async fn losing_access(&mut self, planned: &PlannedRights) -> Result<Vec<Named>> {
+    /// The members who would lose any of `watched`.
+    async fn losing(&mut self, planned: &PlannedRights, watched: Permissions) -> Result<Vec<Named>> {
         let project_ids: Vec<ProjectId> = match planned {
-            PlannedRights::Private(id) | PlannedRights::DirectRole(id, ..) | PlannedRights::TeamRole(id, ..) => {
+            PlannedRights::Private(id)
+            | PlannedRights::MembersStopMaintaining(id)
+            | PlannedRights::DirectRole(id, ..)
+            | PlannedRights::TeamRole(id, ..) => {
                 vec![id.clone()]
             }
             PlannedRights::LeavesTeam(..) | PlannedRights::TeamDeleted(..) => {
@@ -143,7 +153,10 @@ impl<'a> Question<'a> {
             }
             PlannedRights::Member(..) | PlannedRights::RoleChanged(..) => Vec::new(),
         };
-        let reads = |facts: Facts| facts.unsuspended().allows(Permission::ProjectRead);
+        let held = |facts: Facts| {
+            let facts = facts.unsuspended();
+            watched.iter().filter(|permission| facts.allows(*permission)).collect::<Permissions>()
+        };
         let mut losing = Vec::new();
         for project in self.readable.iter().filter(|project| project_ids.contains(&project.id)) {
             let mut after = None;
@@ -158,7 +171,7 @@ impl<'a> Question<'a> {
                 let Some(last) = members.last() else { break };
                 after = Some(last.id().clone());
                 for MemberInProject { record: MemberRecord { view, .. }, facts, .. } in members {
-                    if reads(facts.clone()) && !reads(planned.applied_to(&view, facts)) {
+                    if !held(facts.clone()).without(held(planned.applied_to(&view, facts))).is_empty() {
                         losing.push(Named::new(&view.id, format!("{} in {}", view.display_name, project.name)));
                     }
                 }

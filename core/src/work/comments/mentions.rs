@@ -27,6 +27,7 @@ pub(crate) struct TypedMentions {
     pub(super) are_too_many: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct CommentText {
     pub body: String,
     pub(super) typed: TypedMentions,

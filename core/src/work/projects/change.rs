@@ -1,12 +1,13 @@
 //! A project's settings, and deleting it.
 
 use muster_model::audit::Action;
-use muster_model::policy::ceiling;
+use muster_model::policy::{ceiling, project_membership};
 use muster_model::projects::{JoinMode, Project, ProjectAccess, ProjectChange};
 use muster_model::roles::ProjectRole;
 use muster_model::{Keyed, Permission, Result};
 
 use super::create::first_free_slug;
+use super::keys;
 use super::record::{description, save};
 use crate::access::audit::Event;
 use crate::access::purge::Purge;
@@ -18,7 +19,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn update_project(&self, caller: &Caller, project: &str, change: ProjectChange) -> Result<Project> {
-        let mut write = self.write(caller, Place::Project(project), Permission::ProjectUpdate).await?;
+        let mut write = self.write(caller, Place::Project(project), needed_for(&change)).await?;
         let mut before = write.actor.project()?;
         check_version(change.version, before.version)?;
         before.description = description(&mut write.tx, &before.id).await?;
@@ -27,12 +28,14 @@ impl Muster {
         let after = Project {
             name: change.name.map_or(kept.name, |name| form.name("name", &name)),
             slug: change.slug.map_or(kept.slug, |slug| form.slug("slug", &slug)),
+            key: change.key.map_or(kept.key, |key| form.project_key("key", &key)),
             description: change.description.map_or(kept.description, |text| form.text("description", &text)),
             access: form.choice("access", change.access.as_deref()).unwrap_or(kept.access),
             is_public: change.is_public.unwrap_or(kept.is_public),
             join_mode: form.choice("join_mode", change.join_mode.as_deref()).unwrap_or(kept.join_mode),
             cta_enabled: change.cta_enabled.unwrap_or(kept.cta_enabled),
             human_approval: change.human_approval.unwrap_or(kept.human_approval),
+            members_maintain: change.members_maintain.unwrap_or(kept.members_maintain),
             retention_days: change
                 .retention_days
                 .map_or(kept.retention_days, |days| form.retention("retention_days", days)),
@@ -47,27 +50,37 @@ impl Muster {
         if after.slug != before.slug {
             first_free_slug(&mut write.tx, &after.workspace_id, [after.slug.clone()]).await?;
         }
+        if after.key != before.key {
+            keys::choose(&mut write.tx, &after.workspace_id, Some(&after.key), &after.name).await?;
+            keys::set(&mut write.tx, &after.id, &after.key).await?;
+        }
 
+        let stops_maintaining = before.members_maintain && !after.members_maintain;
         if after.access != before.access && after.access == ProjectAccess::Private {
             write.settle(Loss::Foreseen { planned: &PlannedRights::Private(after.id.clone()), team_id: None }).await?;
+        } else if stops_maintaining {
+            let planned = PlannedRights::MembersStopMaintaining(after.id.clone());
+            write.settle(Loss::Foreseen { planned: &planned, team_id: None }).await?;
         }
         save(&mut write.tx, &after).await?;
         if after.retention_days != before.retention_days {
             let retain = "UPDATE projects SET retention_days = $2, retention_by = $3 WHERE id = $1";
             sql!(retain, after.id, after.retention_days, write.actor.member.id).execute(&mut write.tx).await?;
         }
-        if after.access != before.access {
+        if after.access != before.access || stops_maintaining {
             write.settle(Loss::InProject(&after.id)).await?;
         }
         let event = Event::about(Action::ProjectUpdated, &after)
             .change("name", &before.name, &after.name)
             .change("slug", &before.slug, &after.slug)
+            .change("key", &before.key, &after.key)
             .change_text("description", &before.description, &after.description)
             .change("access", before.access.key(), after.access.key())
             .change("is_public", before.is_public, after.is_public)
             .change("join_mode", before.join_mode.key(), after.join_mode.key())
             .change("cta_enabled", before.cta_enabled, after.cta_enabled)
             .change("human_approval", before.human_approval, after.human_approval)
+            .change("members_maintain", before.members_maintain, after.members_maintain)
             .change_optional("retention_days", before.retention_days, after.retention_days);
         write.commit(event).await?;
         Ok(after)
@@ -80,6 +93,16 @@ impl Muster {
         agents::remove_bound(&mut write, &project.id).await?;
         Purge::Project(project.workspace_id.clone(), project.id.clone()).begin(&mut write).await?;
         write.commit(Event::about(Action::ProjectDeleted, &project)).await
+    }
+}
+
+/// Whether members maintain is a grant, so by itself it takes only the right to manage members.
+fn needed_for(change: &ProjectChange) -> Permission {
+    let others = ProjectChange { members_maintain: None, version: None, ..change.clone() };
+    if change.members_maintain.is_some() && others == ProjectChange::default() {
+        Permission::ProjectMembers
+    } else {
+        Permission::ProjectUpdate
     }
 }
 
@@ -101,7 +124,11 @@ fn check_rights(actor: &Actor, before: &Project, after: &Project) -> Result<()> 
         actor.check(ceiling::project_role(&actor.facts, ProjectRole::Contributor))?;
     }
     if after.access == ProjectAccess::Workspace && before.access == ProjectAccess::Private {
-        actor.check(ceiling::project_role(&actor.facts, ProjectRole::Editor))?;
+        let of_members = if after.members_maintain { ProjectRole::Maintainer } else { ProjectRole::Editor };
+        actor.check(ceiling::project_role(&actor.facts, of_members))?;
+    }
+    if after.members_maintain != before.members_maintain {
+        actor.check(project_membership::may_invite(&actor.facts, ProjectRole::Maintainer))?;
     }
     Ok(())
 }

@@ -2,11 +2,13 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::WorkspaceId;
+use muster_model::policy::project_membership;
 use muster_model::projects::{JoinMode, NewProject, Project, ProjectAccess};
 use muster_model::quotas::Quota;
 use muster_model::roles::ProjectRole;
 use muster_model::{Error, Keyed, Permission, Permissions, Result};
 
+use super::keys;
 use super::record::save;
 use crate::access::Place;
 use crate::access::audit::Event;
@@ -24,6 +26,7 @@ impl Muster {
         let mut form = Form::default();
         let name = form.name("name", &input.name);
         let slug = given(&input.slug).map(|slug| form.slug("slug", slug));
+        let key = given(&input.key).map(|key| form.project_key("key", key));
         let description = form.text("description", input.description.as_deref().unwrap_or_default());
         let access = form.choice("access", input.access.as_deref()).unwrap_or(ProjectAccess::Workspace);
         form.finish()?;
@@ -37,6 +40,7 @@ impl Muster {
         let project = Project {
             id: new_id(),
             slug: first_free_slug(&mut write.tx, &workspace_id, candidates).await?,
+            key: keys::choose(&mut write.tx, &workspace_id, key.as_deref(), &name).await?,
             workspace_id,
             name,
             description,
@@ -45,21 +49,26 @@ impl Muster {
             join_mode: JoinMode::Invite,
             cta_enabled: false,
             human_approval: false,
+            members_maintain: input.members_maintain.unwrap_or(false),
             retention_days: None,
             created_at: self.now(),
             version: 1,
             permissions: Permissions::NONE,
         };
         save(&mut write.tx, &project).await?;
+        keys::set(&mut write.tx, &project.id, &project.key).await?;
         // An agent's project is its sponsor's too, since a project must have a person as owner.
         for owner in [Some(&creator.id), creator.sponsor_id.as_ref()].into_iter().flatten() {
             set_project_role(&mut write.tx, &project, owner, Some(ProjectRole::Owner)).await?;
         }
-        let permissions =
-            grants::facts_in(&mut write.tx, &write.actor.facts, &creator, &project).await?.project_permissions();
-        let event = Event::about(Action::ProjectCreated, &project).in_project(Some(&project.id));
+        let facts = grants::facts_in(&mut write.tx, &write.actor.facts, &creator, &project).await?;
+        let mut event = Event::about(Action::ProjectCreated, &project).in_project(Some(&project.id));
+        if project.members_maintain {
+            write.actor.check(project_membership::may_invite(&facts, ProjectRole::Maintainer))?;
+            event = event.set("members_maintain", true);
+        }
         write.commit(event.set("access", access.key())).await?;
-        Ok(Project { permissions, ..project })
+        Ok(Project { permissions: facts.project_permissions(), ..project })
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod change;
 mod create;
+mod keys;
 mod record;
 
 use muster_model::ids::ProjectId;

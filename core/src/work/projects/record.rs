@@ -14,15 +14,15 @@ pub(crate) async fn description(db: &mut Connection, id: &ProjectId) -> Result<S
     sql!("SELECT description FROM projects WHERE id = $1", id).one(db).await
 }
 
-/// `project` holds its whole description.
+/// `project` holds its whole description. Its key is written apart, in `keys`.
 pub(super) async fn save(tx: &mut Transaction, project: &Project) -> Result<()> {
     sql!(
         "INSERT INTO projects (id, workspace_id, slug, name, folded_name, access, is_public, join_mode, cta_enabled,
-                               human_approval, created_at, summary, description)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
+                               human_approval, created_at, summary, description, members_maintain)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
          ON CONFLICT (id) DO UPDATE SET slug = $3, name = $4, folded_name = $5, access = $6, is_public = $7,
            join_mode = $8, cta_enabled = $9, human_approval = $10, summary = $12, description = $13,
-             version = projects.version + 1",
+           members_maintain = $14, version = projects.version + 1",
         project.id,
         project.workspace_id,
         project.slug,
@@ -36,6 +36,7 @@ pub(super) async fn save(tx: &mut Transaction, project: &Project) -> Result<()> 
         project.created_at,
         project.description.chars().take(SUMMARY_LENGTH).collect::<String>(),
         project.description,
+        project.members_maintain,
     )
     .execute(tx)
     .await

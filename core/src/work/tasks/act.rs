@@ -1,13 +1,13 @@
 //! Taking an action on a task. The workspace's lock makes a claim have one winner.
 
-use muster_model::ids::{Id, MemberId};
+use muster_model::ids::Id;
 use muster_model::inbox::InboxKind;
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
-use muster_model::{Error, Keyed, Permission, Permissions, Result};
+use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
 
 use super::record::{count_ending, save, set_state, task_ref, whole};
-use super::{claims, lease};
+use super::{claims, lease, reviewers};
 use crate::access::audit::Event;
 use crate::access::rights::MemberInProject;
 use crate::access::{Actor, Place, Write};
@@ -83,6 +83,11 @@ pub(super) async fn advance(
 ) -> Result<(Task, Event)> {
     let before = State::of(&task);
     set_state(&mut task, after.clone());
+    if action == TaskAction::SubmitReview {
+        reviewers::confirm_named(write, &mut task).await?;
+    } else if before.reviewer.is_some() && after.reviewer.is_none() {
+        reviewers::return_to_named(&mut write.tx, &mut task).await?;
+    }
     if let Some(holder) = after.holder().filter(|holder| before.holder() != Some(holder)) {
         task.attempts += 1;
         lease::start(write, &mut task, holder, action == TaskAction::Claim).await?;
@@ -97,7 +102,7 @@ pub(super) async fn advance(
     save(&mut write.tx, &mut task, write.muster.now()).await?;
     let mut comment_id = None;
     if let Some(text) = &comment {
-        comment_id = Some(comments::add(write, &task_ref(&task), text, Some(action)).await?);
+        comment_id = Some(comments::add(write, &task_ref(&task), text, as_stored(action)).await?);
     }
     if after.status != before.status {
         count_ending(&mut write.tx, &task).await?;
@@ -110,8 +115,22 @@ pub(super) async fn advance(
     Ok((task, event))
 }
 
+/// A server of 0.1.0 fails on a comment with an action that it does not know.
+fn as_stored(action: TaskAction) -> Option<TaskAction> {
+    match action {
+        TaskAction::Start => None,
+        TaskAction::Close => Some(TaskAction::Complete),
+        released => Some(released),
+    }
+}
+
 /// The next state, and whether the action comes with a comment, which is checked. The task's state is judged before the input is.
-async fn decide(write: &mut Write, task: &Task, action: TaskAction, input: &ActionInput) -> Result<(State, bool)> {
+pub(super) async fn decide(
+    write: &mut Write,
+    task: &Task,
+    action: TaskAction,
+    input: &ActionInput,
+) -> Result<(State, bool)> {
     let Write { tx, actor, .. } = write;
     let (state, attempt) = (State::of(task), attempt(actor, task)?);
     actor.note_refusal(state.check(action, attempt))?;
@@ -133,10 +152,14 @@ async fn decide(write: &mut Write, task: &Task, action: TaskAction, input: &Acti
     if next.holder().is_some() && member.is_some_and(|member| !member.facts.allows(Permission::TaskClaim)) {
         return Err(Error::invalid("member_id", "This task is in progress. Choose a member who may work on tasks."));
     }
-    // Work cannot be sent back to someone who has lost access since they submitted it.
-    if let Some(holder) = next.holder().filter(|_| action == TaskAction::RequestChanges) {
+    // Work cannot be sent back to someone who has lost access since they submitted it, nor started for a viewer.
+    if let Some(holder) = next.holder().filter(|_| matches!(action, TaskAction::RequestChanges | TaskAction::Start)) {
         let member = MemberInProject::find(tx, &actor.project()?, holder.as_str(), actor.facts.now).await?;
         if !member.is_some_and(|member| member.facts.allows(Permission::TaskClaim)) {
+            if action == TaskAction::Start {
+                let message = "This task's assignee may not work on tasks now. Assign it to someone who may.";
+                return Err(ErrorCode::InvalidTransition.saying(message));
+            }
             next = State::QUEUED;
         }
     }
@@ -168,23 +191,11 @@ async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State
             let concerned = [Some(task.creator_id.clone()), write.actor.member.sponsor_id.clone()];
             inbox::notify(write, task, InboxKind::Failed, &Vec::from_iter(concerned.into_iter().flatten())).await
         }
-        TaskAction::SubmitReview => {
-            let reviewers = reviewers(write, task).await?;
-            inbox::notify(write, task, InboxKind::Review, &reviewers).await
+        TaskAction::SubmitReview => reviewers::ask(write, task).await,
+        TaskAction::Complete | TaskAction::Close if assignee.contains(&write.actor.member.id) => {
+            let sponsor = write.actor.member.sponsor_id.clone();
+            inbox::notify(write, task, InboxKind::Completed, sponsor.as_slice()).await
         }
         _ => Ok(()),
     }
-}
-
-/// The project's own owners and the task's creator, if they can end a review. Admins are left out, or they would hear of every project.
-async fn reviewers(write: &mut Write, task: &Task) -> Result<Vec<MemberId>> {
-    let project = write.actor.project()?;
-    let candidates = MemberInProject::select(&project)
-        .with("AND m.id IN (SELECT member_id FROM project_roles WHERE project_id = ? AND role = 'owner'", &project.id)
-        .with("UNION SELECT ?)", &task.creator_id);
-    let members = MemberInProject::load(&mut write.tx, candidates, &project, write.muster.now()).await?;
-    let can_end_it = |member: &&MemberInProject| {
-        member.facts.allows(Permission::TaskApprove) || member.facts.allows(Permission::TaskComplete)
-    };
-    Ok(members.iter().filter(can_end_it).map(|member| member.id().clone()).collect())
 }

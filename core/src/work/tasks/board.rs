@@ -26,11 +26,11 @@ impl Muster {
     ) -> Result<Vec<Column>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
         let mut selection = Selection::new(&actor, filter)?;
-        selection.order = TaskOrder::Queue;
+        (selection.order, selection.group) = (TaskOrder::Queue, None);
 
         let mut columns = Vec::new();
         for &status in TaskStatus::ALL.iter().filter(|status| statuses.contains(status)) {
-            selection.status = Some(status);
+            selection.statuses = vec![status];
             let mut tasks = Page::whole(Vec::new());
             for _ in 0..MOST_PAGES.min(1 + more.iter().filter(|wanted| **wanted == status).count()) {
                 let page =
@@ -52,7 +52,7 @@ impl Muster {
         Ok(columns)
     }
 
-    /// The caller's unfinished tasks, and the reviews that they could end, the most urgent first.
+    /// The caller's unfinished tasks, and the reviews that are theirs or that they could end, the most urgent first.
     pub async fn my_work(&self, caller: &Caller, workspace: &str) -> Result<MyWork> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let projects = actor.readable_projects(&mut db).await?;
@@ -67,10 +67,12 @@ impl Muster {
             .all(&mut db)
             .await?;
         let mut to_review: Vec<Task> = select()
+            .with_list("WHERE t.status = 'review' AND t.project_id IN", ids_where(|_| true))
             .with_list(
-                "WHERE t.status = 'review' AND t.project_id IN",
+                "AND (t.project_id IN",
                 ids_where(|project| project.permissions.contains(Permission::TaskApprove)),
             )
+            .with("OR t.reviewer_id = ?)", &actor.member.id)
             .with("ORDER BY t.rank, t.id LIMIT ?", MOST_OF_MY_TASKS)
             .all(&mut db)
             .await?;

@@ -7,11 +7,13 @@ use muster_model::audit::Action;
 use muster_model::ids::Id;
 use muster_model::inbox::InboxKind;
 use muster_model::quotas::Quota;
+use muster_model::tasks::reference::task_key;
 use muster_model::tasks::{NewTask, Priority, Task, TaskStatus};
 use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 
 use super::edit::goal;
 use super::record::insert;
+use super::reviewers;
 use crate::access::audit::Event;
 use crate::access::rights::{MemberInProject, Names};
 use crate::access::{Admitted, Place, ReadyToCommit, Write};
@@ -92,6 +94,7 @@ struct Draft {
     /// An error in the fields is reported only after the caller's rights were checked.
     fields: Result<Fields>,
     assignee: Option<String>,
+    reviewer: Option<String>,
     goal: Option<String>,
     mentions: comments::TypedMentions,
 }
@@ -101,6 +104,7 @@ impl Draft {
         Self {
             fields: Fields::of(&input),
             assignee: input.assignee_id,
+            reviewer: input.reviewer_id,
             goal: input.goal_id,
             mentions: Default::default(),
         }
@@ -145,19 +149,24 @@ pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, E
 async fn take_numbers(write: &mut Write, count: usize) -> Result<i64> {
     let take = "UPDATE projects SET last_task_number = last_task_number + $2 WHERE id = $1 RETURNING last_task_number - $2 + 1";
     let first: i64 = sql!(take, write.actor.project_id(), count as i64).one(&mut write.tx).await?;
+    check_room(write, first + count as i64 - 1, count).await.map(|()| first)
+}
+
+/// Refuses `count` more tasks if the project is full.
+pub(super) async fn check_room(write: &mut Write, last_number: i64, count: usize) -> Result<()> {
     // Counting tasks is slow, and there cannot be more of them than there were numbers.
     let most = write.muster.quota(Quota::Tasks);
-    if first + count as i64 - 1 > most {
+    if last_number > most {
         let existing = sql!("SELECT COUNT(*) FROM tasks WHERE project_id = $1", write.actor.project_id());
         if existing.one::<i64>(&mut write.tx).await? + count as i64 > most {
             return Err(write.muster.0.quotas.refusal(Quota::Tasks, "title"));
         }
     }
-    Ok(first)
+    Ok(())
 }
 
 async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result<(Task, Event)> {
-    let project_id = write.actor.project()?.id;
+    let project = write.actor.project()?;
     let mut assignee_id = None;
     if let Some(member) = given(&draft.assignee) {
         write.actor.require(Permission::TaskAssign)?;
@@ -169,7 +178,8 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
     let mut task = Task {
         id: new_id(),
         number,
-        project_id,
+        key: task_key(&project.key, number),
+        project_id: project.id,
         title,
         description: Some(description),
         status,
@@ -177,7 +187,7 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         labels: Vec::new(),
         assignee_id,
         assignee: None,
-        reviewer_id: None,
+        reviewer_id: reviewers::chosen(write, given(&draft.reviewer)).await?,
         reviewer: None,
         creator_id: write.actor.member.id.clone(),
         due_date,
@@ -190,14 +200,18 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         updated_at: now,
     };
     insert(&mut write.tx, &task).await?;
+    if task.reviewer_id.is_some() {
+        reviewers::name(&mut write.tx, &task).await?;
+    }
     if !label_names.is_empty() {
         task.labels = labels::put_on(write, &task.id, &label_names).await?;
     }
     inbox::notify(write, &task, InboxKind::Assignment, task.assignee_id.as_slice()).await?;
     comments::note_new_description(write, &task, &draft.mentions).await?;
 
-    let names = Names::load(&mut write.tx, task.assignee_id.iter().cloned().collect()).await?;
+    let names = Names::load(&mut write.tx, task.assignee_id.iter().chain(&task.reviewer_id).cloned().collect()).await?;
     task.assignee = names.optional(task.assignee_id.as_ref());
+    task.reviewer = names.optional(task.reviewer_id.as_ref());
     let event = Event::about(Action::TaskCreated, &task).set("status", task.status.key());
     Ok((task, event))
 }

@@ -3,14 +3,15 @@
 use std::collections::{HashMap, VecDeque};
 
 use muster_model::audit::Action;
+use muster_model::ids::TaskId;
 use muster_model::tasks::{NewDependencies, Task};
 use muster_model::{Error, Page, Permission, Result, limits};
 
-use super::number_in;
 use super::record::{complete, load, save, select};
+use super::references::number_in_project;
 use crate::access::audit::Event;
 use crate::access::{Place, Write};
-use crate::store::Connection;
+use crate::store::{Connection, Transaction};
 use crate::{Caller, Muster};
 
 const FIELD: &str = "depends_on";
@@ -19,6 +20,18 @@ impl Muster {
     /// The tasks that `task` waits for.
     pub async fn dependencies(&self, caller: &Caller, task: &str) -> Result<Page<Task>> {
         needed_by(&mut self.read(caller, Place::Task(task), Permission::ProjectRead).await?.db, task).await
+    }
+
+    /// The tasks that wait for `task`, up to [`limits::MAX_PAGE_SIZE`], unfinished ones first.
+    pub async fn dependents(&self, caller: &Caller, task: &str) -> Result<Vec<Task>> {
+        let mut db = self.read(caller, Place::Task(task), Permission::ProjectRead).await?.db;
+        let mut tasks: Vec<Task> = select()
+            .with("JOIN task_dependencies link ON link.task_id = t.id WHERE link.depends_on_id = ?", task)
+            .with("ORDER BY t.status IN ('done', 'cancelled'), t.number LIMIT ?", i64::from(limits::MAX_PAGE_SIZE))
+            .all(&mut db)
+            .await?;
+        complete(&mut db, tasks.iter_mut().collect()).await?;
+        Ok(tasks)
     }
 
     /// Adds to the task's dependencies, and returns them all.
@@ -73,7 +86,7 @@ async fn commit(mut write: Write, mut task: Task, action: Action, numbers: Strin
 
 async fn find(write: &mut Write, reference: &str) -> Result<Option<Task>> {
     let query = select().with("WHERE t.project_id = ?", write.actor.project_id());
-    let query = match number_in(reference) {
+    let query = match number_in_project(reference, &write.actor.project()?) {
         Some(number) => query.with("AND t.number = ?", number),
         None => query.with("AND t.id = ?", reference),
     };
@@ -85,6 +98,16 @@ async fn needed_by(db: &mut Connection, task: &str) -> Result<Page<Task>> {
     let mut tasks: Vec<Task> = query.then("ORDER BY t.number").all(db).await?;
     complete(db, tasks.iter_mut().collect()).await?;
     Ok(Page::whole(tasks))
+}
+
+/// While a task was deleted, others may have been linked the opposite way. Its own links that lead back to it then go.
+pub(super) async fn break_cycles_through(tx: &mut Transaction, task_id: &TaskId) -> Result<()> {
+    let unlink = "WITH RECURSIVE waiting (id) AS (
+                    SELECT task_id FROM task_dependencies WHERE depends_on_id = $1
+                    UNION SELECT d.task_id FROM task_dependencies d JOIN waiting w ON w.id = d.depends_on_id
+                  )
+                  DELETE FROM task_dependencies WHERE task_id = $1 AND depends_on_id IN (SELECT id FROM waiting)";
+    sql!(unlink, task_id).execute(tx).await.map(drop)
 }
 
 /// Names the shortest cycle that `task` waiting for `needed` would close.

@@ -1,15 +1,16 @@
-//! Editing and deleting a task.
+//! Editing a task.
 
 use muster_model::audit::Action;
 use muster_model::ids::GoalId;
-use muster_model::inbox::InboxKind;
 use muster_model::tasks::machine::{State, TaskAction};
 use muster_model::tasks::{Task, TaskChange, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
 
 use super::act::attempt;
 use super::record::{load, save_with_text, set_state, whole};
+use super::reviewers;
 use crate::access::audit::Event;
+use crate::access::rights::Names;
 use crate::access::{Place, Write};
 use crate::store::versions::check_version;
 use crate::text::input::{Form, given};
@@ -23,47 +24,60 @@ impl Muster {
         let before = load(&mut write.tx, task).await?;
         let before = whole(&mut write.tx, before).await?;
         check_version(change.version, before.version)?;
-        let mut form = Form::default();
-        let kept = before.clone();
-        let mut after = Task {
-            title: change.title.map_or(kept.title, |title| form.line("title", &title, limits::TITLE)),
-            description: change.description.map(|text| form.text("description", &text)).or(kept.description),
-            priority: form.choice("priority", change.priority.as_deref()).unwrap_or(kept.priority),
-            due_date: change.due_date.map_or(kept.due_date, |day| given(&day).map(|day| form.day("due_date", day))),
-            ..kept
-        };
-        let status = form.choice("status", change.status.as_deref()).filter(|status| *status != before.status);
-        let label_names = change.labels.map(|names| form.names("labels", &names));
-        form.finish()?;
-
-        if let Some(status) = status {
-            let moved = State::of(&before).apply(planning_step(status)?, attempt(&write.actor, &before)?, None)?;
-            set_state(&mut after, moved);
-        }
-        if let Some(goal_id) = &change.goal_id {
-            after.goal_id = goal(&mut write, given(goal_id)).await?;
-        }
-        if let Some(names) = label_names {
-            after.labels = labels::put_on(&mut write, &after.id, &names).await?;
-        }
-        let event = edits(&before, &after);
-        if event.has_changes() {
-            save_with_text(&mut write.tx, &mut after, self.now()).await?;
+        let (after, event) = edit(&mut write, before.clone(), change).await?;
+        if let Some(event) = event {
             comments::note_edited_description(&mut write, (&before, &after), &mentions).await?;
             write.commit(event).await?;
         }
         Ok(after)
     }
+}
 
-    pub async fn delete_task(&self, caller: &Caller, task: &str) -> Result<()> {
-        let mut write = self.write(caller, Place::Task(task), Permission::TaskDelete).await?;
-        let task = load(&mut write.tx, task).await?;
-        sql!("DELETE FROM tasks WHERE id = $1", task.id).execute(&mut write.tx).await?;
-        // An item about the task itself would go with it.
-        let (project, holder) = (write.actor.project()?, State::of(&task).holder().cloned());
-        inbox::notify(&mut write, &project, InboxKind::TakenAway, holder.as_slice()).await?;
-        write.commit(Event::about(Action::TaskDeleted, &task)).await
+/// `before` is whole. There is an event if anything changed.
+pub(super) async fn edit(write: &mut Write, before: Task, change: TaskChange) -> Result<(Task, Option<Event>)> {
+    let mut form = Form::default();
+    let kept = before.clone();
+    let mut after = Task {
+        title: change.title.map_or(kept.title, |title| form.line("title", &title, limits::TITLE)),
+        description: change.description.map(|text| form.text("description", &text)).or(kept.description),
+        priority: form.choice("priority", change.priority.as_deref()).unwrap_or(kept.priority),
+        due_date: change.due_date.map_or(kept.due_date, |day| given(&day).map(|day| form.day("due_date", day))),
+        ..kept
+    };
+    let status = form.choice("status", change.status.as_deref()).filter(|status| *status != before.status);
+    let label_names = change.labels.map(|names| form.names("labels", &names));
+    form.finish()?;
+
+    if let Some(status) = status {
+        let moved = State::of(&before).apply(planning_step(status)?, attempt(&write.actor, &before)?, None)?;
+        set_state(&mut after, moved);
     }
+    if let Some(goal_id) = &change.goal_id {
+        after.goal_id = goal(write, given(goal_id)).await?;
+    }
+    if let Some(names) = label_names {
+        after.labels = labels::put_on(write, &after.id, &names).await?;
+    }
+    let mut event = edits(&before, &after);
+    if let Some(member) = &change.reviewer_id {
+        after.reviewer_id = reviewers::chosen(write, given(member)).await?;
+        after.reviewer = Names::load(&mut write.tx, after.reviewer_id.iter().cloned().collect())
+            .await?
+            .optional(after.reviewer_id.as_ref());
+        // Naming the member who has started the review is a change too, since they then stay.
+        let is_newly_named = reviewers::name(&mut write.tx, &after).await? && after.reviewer_id == before.reviewer_id;
+        let former = before.reviewer_id.as_ref().filter(|_| !is_newly_named);
+        event = event.change_optional("reviewer_id", former, after.reviewer_id.as_ref());
+    }
+    if !event.has_changes() {
+        return Ok((after, None));
+    }
+    save_with_text(&mut write.tx, &mut after, write.muster.now()).await?;
+    if after.status == TaskStatus::Review && after.reviewer_id != before.reviewer_id {
+        inbox::settle_reviews(write, &after.id).await?;
+        reviewers::ask(write, &after).await?;
+    }
+    Ok((after, Some(event)))
 }
 
 fn planning_step(to: TaskStatus) -> Result<TaskAction> {

@@ -1,13 +1,13 @@
 //! Reading tasks: one, or a filtered list.
 
 use muster_model::ids::Id;
-use muster_model::tasks::{Priority, Task, TaskFilter, TaskOrder, TaskStatus};
-use muster_model::{Page, Paging, Permission, Result};
+use muster_model::tasks::{Priority, Task, TaskFilter, TaskGrouping, TaskOrder, TaskStatus};
+use muster_model::{Keyed, Page, Paging, Permission, Result, limits};
 
 use super::record::{complete, load, select, whole};
+use super::references::{number_in_project, then_is_named_by};
 use crate::access::{Actor, Place, Read};
-use crate::store::paging::Window;
-use crate::store::{Connection, FromRow, Query};
+use crate::store::Query;
 use crate::text::fold::name_key;
 use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
@@ -21,8 +21,9 @@ impl Muster {
 
     pub async fn task_by_number(&self, caller: &Caller, project: &str, number: &str) -> Result<Task> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
-        let task =
-            select().with("WHERE t.project_id = ?", actor.project_id()).with("AND t.number = ?", number_in(number));
+        let task = select()
+            .with("WHERE t.project_id = ?", actor.project_id())
+            .with("AND t.number = ?", number_in_project(number, &actor.project()?));
         let task = task.one(&mut db).await?;
         whole(&mut db, task).await
     }
@@ -42,13 +43,18 @@ impl Muster {
 }
 
 /// A checked filter on one project's tasks.
+#[derive(Clone)]
 pub(super) struct Selection<'a> {
     actor: &'a Actor,
     filter: &'a TaskFilter,
     pattern: Option<String>,
-    priority: Option<Priority>,
-    pub status: Option<TaskStatus>,
+    priorities: Vec<Priority>,
+    assignees: Vec<&'a str>,
+    labels: Vec<&'a str>,
+    goals: Vec<&'a str>,
+    pub statuses: Vec<TaskStatus>,
     pub order: TaskOrder,
+    pub group: Option<TaskGrouping>,
 }
 
 impl<'a> Selection<'a> {
@@ -58,8 +64,12 @@ impl<'a> Selection<'a> {
             actor,
             filter,
             pattern: form.search("q", given(&filter.q)),
-            priority: form.choice("priority", given(&filter.priority)),
-            status: form.choice("status", given(&filter.status)),
+            priorities: choices(&mut form, "priority", &filter.priority),
+            assignees: values(&mut form, "assignee", &filter.assignee),
+            labels: values(&mut form, "label", &filter.label),
+            goals: values(&mut form, "goal", &filter.goal),
+            statuses: choices(&mut form, "status", &filter.status),
+            group: form.choice("group", given(&filter.group)),
             order: form.choice("order", given(&filter.order)).unwrap_or(TaskOrder::Newest),
         };
         form.finish().map(|()| selection)
@@ -67,59 +77,69 @@ impl<'a> Selection<'a> {
 
     /// Continues a query on `tasks t`.
     pub fn narrow(&self, query: Query) -> Query {
-        let mut query = query
-            .with("WHERE t.project_id = ?", self.actor.project_id())
-            .with_some("AND t.status = ?", self.status)
-            .with_some("AND t.priority = ?", self.priority)
-            .with_some("AND t.goal_id = ?", given(&self.filter.goal))
-            .with_some(
-                "AND EXISTS (SELECT 1 FROM task_labels tl JOIN labels l ON l.id = tl.label_id
-                             WHERE tl.task_id = t.id AND (l.id = ? OR l.folded_name = ?))",
-                given(&self.filter.label).map(name_key),
-            );
+        let mut query = query.with("WHERE t.project_id = ?", self.actor.project_id());
+        query = among(query, "t.status", self.statuses.iter().map(|status| status.key()).collect());
+        query = among(query, "t.priority", self.priorities.iter().map(|priority| priority.key()).collect());
+        query = among(query, "t.goal_id", self.goals.clone());
+        query = self.labelled(query);
         if let (Some(words), Some(pattern)) = (given(&self.filter.q), &self.pattern) {
             query = matching(query, words, pattern);
         }
-        match given(&self.filter.assignee) {
-            Some("none") => query.then("AND t.assignee_id IS NULL"),
-            Some("me") => query.with("AND t.assignee_id = ?", self.actor.member.id.as_str()),
-            member => query.with_some("AND t.assignee_id = ?", member),
+        let own_id = self.actor.member.id.as_str();
+        among(query, "t.assignee_id", self.assignees.iter().map(|id| if *id == "me" { own_id } else { id }).collect())
+    }
+
+    /// A label's name may hold a comma, so the text is taken apart only if it is not the name of a label.
+    fn labelled(&self, query: Query) -> Query {
+        let Some(text) = given(&self.filter.label) else { return query };
+        let mut query = query.with(
+            "AND EXISTS (SELECT 1 FROM task_labels tl JOIN labels l ON l.id = tl.label_id
+                         WHERE tl.task_id = t.id AND (l.id = ? OR l.folded_name = ?",
+            name_key(text),
+        );
+        if text.contains(',') {
+            let parts: Vec<_> = self.labels.iter().map(|label| name_key(label)).collect();
+            query = query
+                .with("OR (NOT EXISTS (SELECT 1 FROM labels WHERE project_id = ?", self.actor.project_id())
+                .with("AND folded_name = ?)", name_key(text))
+                .with_list("AND (l.id IN", &parts)
+                .with_list("OR l.folded_name IN", &parts)
+                .then("))");
         }
-    }
-
-    /// One page of tasks, without labels and names.
-    pub async fn page(&self, db: &mut Connection, paging: &Paging) -> Result<Page<Task>> {
-        let window = Window::<(i64, i64)>::new(paging)?;
-        let (query, number) = (self.narrow(select()), window.after.map(|(_, number)| number));
-        let query = match (self.order, window.after) {
-            (TaskOrder::Newest, _) => query.with_some("AND t.number < ?", number).then("ORDER BY t.number DESC"),
-            (TaskOrder::Oldest, _) => query.with_some("AND t.number > ?", number).then("ORDER BY t.number"),
-            (TaskOrder::Queue, None) => query.then("ORDER BY t.rank, t.number"),
-            (TaskOrder::Queue, Some((rank, number))) => {
-                query.with("AND (t.rank, t.number) > (?,", rank).with("?) ORDER BY t.rank, t.number", number)
-            }
-        };
-        let rows = query.with("LIMIT ?", window.rows()).rows(db).await?;
-        let ranked = rows
-            .iter()
-            .map(|row| Ok((row.get("rank")?, Task::from_row(row)?)))
-            .collect::<Result<Vec<(i64, Task)>>>()?;
-        Ok(window.page(ranked, |(rank, task)| (*rank, task.number)).map(|(_, task)| task))
+        query.then("))")
     }
 }
 
-/// Narrows a query on `tasks t` to those whose number is `words`, or whose text fits `pattern`.
+/// The values of one filter, which has commas between them.
+fn values<'a>(form: &mut Form, field: &str, text: &'a Option<String>) -> Vec<&'a str> {
+    let Some(text) = given(text) else { return Vec::new() };
+    let values: Vec<_> = text.split(',').map(str::trim).filter(|value| !value.is_empty()).collect();
+    if values.len() > limits::MAX_PAGE_SIZE as usize {
+        form.reject(field, format!("Give at most {} values.", limits::MAX_PAGE_SIZE));
+    }
+    // Commas alone must not read as no filter, or a bulk change would take every task.
+    if values.is_empty() { vec![text] } else { values }
+}
+
+fn choices<T: Keyed>(form: &mut Form, field: &str, text: &Option<String>) -> Vec<T> {
+    values(form, field, text).into_iter().filter_map(|key| form.choice(field, Some(key))).collect()
+}
+
+/// Narrows a query to the rows whose `column` is one of `values`, if there are any. `none` stands for null.
+fn among(query: Query, column: &'static str, values: Vec<&str>) -> Query {
+    match values.as_slice() {
+        [] => query,
+        ["none"] => query.then("AND").then(column).then("IS NULL"),
+        [only] => query.then("AND").then(column).with("= ?", only),
+        several if several.contains(&"none") => {
+            query.then("AND (").then(column).then("IS NULL OR").then(column).with_list("IN", several).then(")")
+        }
+        several => query.then("AND").then(column).with_list("IN", several),
+    }
+}
+
+/// Narrows a query on `tasks t` to those whose number or key is `words`, or whose text fits `pattern`.
 pub(crate) fn matching(query: Query, words: &str, pattern: &str) -> Query {
-    query
-        .with(
-            "AND (EXISTS (SELECT 1 FROM task_texts x WHERE x.task_id = t.id AND strpos(x.search_text, ?) > 0)",
-            pattern,
-        )
-        .with_some("OR t.number = ?", number_in(words))
-        .then(")")
-}
-
-/// Reads `12` and `#12`.
-pub(crate) fn number_in(text: &str) -> Option<i64> {
-    text.trim().trim_start_matches('#').parse().ok()
+    let in_text = "AND (EXISTS (SELECT 1 FROM task_texts x WHERE x.task_id = t.id AND strpos(x.search_text, ?) > 0) OR";
+    then_is_named_by(query.with(in_text, pattern), words).then(")")
 }

@@ -2,11 +2,12 @@
 
 use muster_model::ids::TaskId;
 use muster_model::tasks::machine::State;
+use muster_model::tasks::reference::task_key;
 use muster_model::tasks::{Task, TaskStatus};
 use muster_model::{Error, Result, Timestamp};
 
 use crate::access::audit::Subject;
-use crate::access::rights::Names;
+use crate::access::rights::{Names, project_rows};
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
 use crate::text::fold::fold;
 use crate::work::comments::TaskRef;
@@ -18,6 +19,7 @@ impl FromRow for Task {
             id: row.get("id")?,
             project_id: row.get("project_id")?,
             number: row.get("number")?,
+            key: task_key(&row.get::<String>("project_key")?, row.get("number")?),
             title: row.get("title")?,
             description: None,
             status: row.get("status")?,
@@ -54,13 +56,20 @@ pub(super) fn task_ref(task: &Task) -> TaskRef {
 
 /// The start of a query on `tasks t`.
 pub(crate) fn select() -> Query {
+    columns().then("FROM tasks t")
+}
+
+/// The start of [`select`], to which more columns can be added.
+pub(crate) fn columns() -> Query {
     sql!(
         "SELECT t.id, t.project_id, t.number, t.title, t.status, t.priority, t.rank, t.assignee_id, t.reviewer_id,
            t.creator_id, t.due_date, t.goal_id, t.lease_expires_at, t.attempts, t.version, t.created_at, t.updated_at,
            (SELECT COUNT(*) FROM task_dependencies d JOIN tasks needed ON needed.id = d.depends_on_id
-            WHERE d.task_id = t.id AND needed.status NOT IN ('done', 'cancelled')) AS open_dependencies
-         FROM tasks t"
+            WHERE d.task_id = t.id AND needed.status NOT IN ('done', 'cancelled')) AS open_dependencies,
+           (SELECT"
     )
+    .then(project_rows::KEY)
+    .then("FROM projects p WHERE p.id = t.project_id) AS project_key")
 }
 
 /// Loads the task's own row. `id` must be the task that the caller was authorized at.
@@ -118,7 +127,7 @@ fn with_text(query: Query, task: &Task) -> Result<Query> {
 pub(super) async fn insert(tx: &mut Transaction, task: &Task) -> Result<()> {
     let row = sql!(
         "INSERT INTO tasks (id, project_id, number, title, status, priority, rank, assignee_id, creator_id, due_date,
-                            goal_id, version, created_at, updated_at) VALUES",
+                            goal_id, version, created_at, updated_at, reviewer_id) VALUES",
         task.id,
         task.project_id,
         task.number,
@@ -133,6 +142,7 @@ pub(super) async fn insert(tx: &mut Transaction, task: &Task) -> Result<()> {
         task.version,
         task.created_at,
         task.updated_at,
+        task.reviewer_id,
     );
     row.insert_later(tx).await?;
     with_text(sql!("INSERT INTO task_texts (task_id, search_text, description) VALUES"), task)?.insert_later(tx).await

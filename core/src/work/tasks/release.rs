@@ -8,7 +8,7 @@ use muster_model::tasks::{Task, TaskStatus};
 use muster_model::{Keyed, Result};
 
 use super::record::{save, select, set_state};
-use super::{claims, unfounded_holds};
+use super::{claims, reviewers, unfounded_holds};
 use crate::access::audit::Event;
 use crate::access::{Affected, MOST_CONSEQUENCES, Write};
 use crate::store::Query;
@@ -56,6 +56,9 @@ pub(crate) async fn release_for_a_restart(write: &mut Write, task: Task) -> Resu
 pub(super) async fn requeue(write: &mut Write, mut task: Task, state: State, action: Action) -> Result<Event> {
     let before = State::of(&task);
     set_state(&mut task, state);
+    if before.reviewer.is_some() {
+        reviewers::return_to_named(&mut write.tx, &mut task).await?;
+    }
     save(&mut write.tx, &mut task, write.muster.now()).await?;
     if let Some(former) = before.assignee.as_ref().filter(|_| task.assignee_id.is_none()) {
         inbox::settle_assignment(write, &task.id, former).await?;

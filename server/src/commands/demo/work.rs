@@ -123,9 +123,9 @@ async fn found_projects(story: &Story, cast: &Cast) -> Result<()> {
     ] {
         let project = NewProject {
             name: name.into(),
-            slug: None,
             description: Some(description.into()),
             access: Some(access.into()),
+            ..Default::default()
         };
         muster.create_project(&cast.get(owner)?.caller, WORKSPACE, project).await?;
     }

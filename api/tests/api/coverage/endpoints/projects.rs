@@ -3,9 +3,9 @@ use super::*;
 #[rustfmt::skip]
 pub fn rows() -> Vec<Endpoint> {
     let (read, members) = (InProject("project:read"), InProject("project:members"));
-    let project = json!({ "name": "New", "slug": "new", "description": "About it", "access": "private" });
+    let project = json!({ "name": "New", "slug": "new", "key": "NEW", "description": "About it", "access": "private" });
     let settings = json!({
-        "name": "New", "slug": "new", "description": "About it", "access": "private",
+        "name": "New", "slug": "new", "key": "NEW", "description": "About it", "access": "private",
         "is_public": true, "join_mode": "open", "cta_enabled": true, "human_approval": true,
     });
     let (seat, role) = (json!({ "member_id": "{colleague}", "role": "viewer" }), json!({ "role": "viewer" }));
@@ -16,6 +16,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("POST /workspaces/{ws}/projects", 201, Holders("project:create"), Logs("project.created")).with(project.clone()),
         rest("GET /projects/{project}", 200, read, Reads),
         rest("PATCH /projects/{project}", 200, InProject("project:update"), Logs("project.updated")).with(settings.clone()),
+        rest("PATCH /projects/{project}", 200, members, Logs("project.updated")).with(json!({ "members_maintain": true })),
         rest("DELETE /projects/{project}", 204, InProject("project:delete"), deleted),
         rest("GET /projects/{project}/events", 200, read, Reads),
 

@@ -5,7 +5,7 @@ pub fn rows() -> Vec<Endpoint> {
     let (read, link) = (InProject("project:read"), InProject("task:link"));
     let edit = json!({
         "title": "New", "description": "About it", "priority": "high", "status": "backlog",
-        "labels": ["bug"], "due_date": "2030-01-31", "goal_id": "{goal}",
+        "labels": ["bug"], "due_date": "2030-01-31", "goal_id": "{goal}", "reviewer_id": "{member}",
     });
     let mut task = edit.clone();
     task["assignee_id"] = json!("{member}");
@@ -17,6 +17,13 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /tasks/{task}", 200, read, Reads),
         rest("PATCH /tasks/{task}", 200, InProject("task:update"), Logs("task.updated")).with(edit.clone()),
         rest("DELETE /tasks/{task}", 204, InProject("task:delete"), Logs("task.deleted")),
+        rest("POST /tasks/{task}/restore", 200, InProject("task:delete"), Logs("task.restored")).on("{deleted_task}"),
+        rest("GET /projects/{project}/tasks/deleted", 200, InProject("task:delete"), Reads),
+        rest("POST /projects/{project}/tasks/bulk", 200, InProject("task:update"), Logs("task.updated"))
+            .with(json!({ "task_ids": ["#1"], "change": { "priority": "high", "add_labels": ["bug"], "goal_id": "{goal}", "due_date": "2030-01-31" } })),
+        rest("POST /projects/{project}/tasks/bulk", 200, InProject("task:complete"), Logs("task.closed"))
+            .with(json!({ "task_ids": ["#1"], "action": "close", "comment": "Because" })),
+        rest("GET /tasks/{task}/dependents", 200, read, Reads),
         rest("POST /projects/{project}/tasks/claim-next", 200, InProject("task:claim"), Logs("task.claimed")).with(json!({ "wait": 0 })),
         rest("POST /tasks/{task}/renew", 200, InProject("task:claim"), Renews).on("{own_task}"),
         rest("GET /tasks/{task}/events", 200, read, Reads),
@@ -51,7 +58,7 @@ pub fn input_of(action: &str) -> Value {
 }
 
 /// Each action, the key that it needs, its entry, and a task that is ready for it.
-pub const ACTIONS: [(&str, &str, &str, &str); 14] = [
+pub const ACTIONS: [(&str, &str, &str, &str); 16] = [
     ("assign", "task:assign", "task.assigned", "{task}"),
     ("claim", "task:claim", "task.claimed", "{task}"),
     ("release", "task:claim", "task.released", "{own_task}"),
@@ -66,4 +73,6 @@ pub const ACTIONS: [(&str, &str, &str, &str); 14] = [
     ("cancel", "task:cancel", "task.cancelled", "{task}"),
     ("retry", "queue:operate", "task.retried", "{failed_task}"),
     ("reopen", "task:complete", "task.reopened", "{done_task}"),
+    ("start", "task:assign", "task.started", "{assigned_task}"),
+    ("close", "task:complete", "task.closed", "{task}"),
 ];

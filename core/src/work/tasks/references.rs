@@ -1,0 +1,44 @@
+//! Finding the task that `#12` or `PLAT-12` names.
+
+use muster_model::ids::TaskId;
+use muster_model::projects::Project;
+use muster_model::tasks::reference::TaskReference;
+use muster_model::{Error, Result};
+
+use crate::access::rights::{grants, project_rows};
+use crate::access::{Need, Place, Read};
+use crate::store::Query;
+use crate::{Caller, Muster};
+
+impl Muster {
+    /// The id that a key such as `PLAT-12` stands for. Any other text is returned as it is, since it may be an id.
+    pub async fn task_id_of(&self, caller: &Caller, workspace: &str, task: &str) -> Result<String> {
+        let Some(TaskReference { project_key: Some(key), number }) = TaskReference::parse(task) else {
+            return Ok(task.to_owned());
+        };
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let projects = grants::judged(&mut db, &actor.workspace.id, &actor.member, &actor.facts).await?;
+        let project = projects.iter().find(|project| project.key == key && !project.permissions.is_empty());
+        let project = project.ok_or_else(Error::not_found)?;
+        let id = sql!("SELECT id FROM tasks WHERE project_id = $1 AND number = $2", project.id, number);
+        Ok(id.one::<TaskId>(&mut db).await?.to_string())
+    }
+}
+
+/// Reads `12`, `#12`, and `PLAT-12` if that is this project's key.
+pub(crate) fn number_in_project(text: &str, project: &Project) -> Option<i64> {
+    TaskReference::parse(text)?.number_in(&project.key)
+}
+
+/// Appends the condition that `text` is the number or the key of the task `t`, in a query across any projects.
+pub(crate) fn then_is_named_by(query: Query, text: &str) -> Query {
+    let Some(TaskReference { project_key, number }) = TaskReference::parse(text) else { return query.then("(1 = 0)") };
+    let query = query.with("(t.number = ?", number);
+    match project_key {
+        Some(key) => query
+            .then("AND (SELECT")
+            .then(project_rows::KEY)
+            .with("FROM projects p WHERE p.id = t.project_id) = ?)", key),
+        None => query.then(")"),
+    }
+}
