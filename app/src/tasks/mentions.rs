@@ -86,7 +86,9 @@ impl MentionList {
     }
 
     pub fn follow_the_caret(self) {
-        let typed = self.area.get_untracked().and_then(|area| before_the_caret(&area));
+        // A draft that is put back raises an input event too.
+        let area = self.area.get_untracked().filter(|area| area.matches(":focus") == Ok(true));
+        let typed = area.and_then(|area| before_the_caret(&area));
         let goes_on =
             |old: &Typed| typed.as_ref().is_some_and(|now| now.start == old.start && now.text.starts_with(&old.text));
         let finished = self.finished.get_value().filter(goes_on);

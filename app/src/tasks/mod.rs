@@ -18,6 +18,7 @@ mod markdown_field;
 mod marks;
 mod mentions;
 mod page;
+mod previewer;
 mod properties;
 
 pub use actions::act_from_elsewhere;
