@@ -8,6 +8,7 @@ mod editing;
 mod free_moves;
 mod in_bulk;
 mod inbox;
+mod links;
 mod lists;
 mod lost_access;
 mod mentions;

@@ -21,11 +21,11 @@ pub(super) async fn projects_in(
         return Ok(HashMap::new());
     }
     let own = actor.project()?;
-    let mut projects = match keys.iter().all(|key| key.is_empty() || *key == own.slug) {
+    let mut projects = match keys.iter().all(|key| key.is_empty() || *key == own.key) {
         true => vec![own.clone()],
         false => actor.readable_projects(db).await?,
     };
-    projects.retain(|project| project.id == own.id || keys.contains(project.slug.as_str()));
+    projects.retain(|project| project.id == own.id || keys.contains(project.key.as_str()));
     let last_numbers: Vec<(ProjectId, i64)> = sql!("SELECT id, last_task_number FROM projects")
         .with_list("WHERE id IN", projects.iter().map(|project| project.id.clone()).collect::<Vec<_>>())
         .all(db)
@@ -37,8 +37,8 @@ pub(super) async fn projects_in(
         if project.id == own.id {
             linked.insert(String::new(), target.clone());
         }
-        if !project.slug.is_empty() {
-            linked.insert(project.slug, target);
+        if !project.key.is_empty() {
+            linked.insert(project.key, target);
         }
     }
     Ok(linked)
