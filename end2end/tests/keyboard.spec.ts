@@ -126,7 +126,7 @@ test("a comment mentions a colleague, who gets to it through the inbox", async (
 
   const page = await boris.open(acme.path("projects"));
   await follow(link(page, "Inbox, 1 unread"), "Inbox");
-  await follow(link(page, `#1 ${TITLE}`), `#1 ${TITLE}`);
+  await follow(link(page, `TRAI-1 ${TITLE}`), `#1 ${TITLE}`);
 });
 
 test("a reviewer requests changes, and then approves", async ({ acme, trail }) => {

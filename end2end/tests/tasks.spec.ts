@@ -37,7 +37,7 @@ test("a mention raises the unread count at once, and opening the task clears it"
   await expect(comment).toHaveValue("");
 
   await link(bonnie, "Inbox, 1 unread").click();
-  await link(bonnie, "#1 Draw the map").click();
+  await link(bonnie, "VAUL-1 Draw the map").click();
   await arriveAt(bonnie, "#1 Draw the map");
   await expect(link(bonnie, "Inbox, 0 unread")).toBeVisible();
 });

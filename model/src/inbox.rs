@@ -89,6 +89,8 @@ pub struct InboxItem {
     pub project_id: ProjectId,
     pub task_id: TaskId,
     pub task_number: i64,
+    /// Such as `PLAT-12`.
+    pub task_key: String,
     pub task_title: String,
     pub task_status: TaskStatus,
     /// Above 1 for a bulk change. The item's own task is then the first of them.
@@ -109,6 +111,7 @@ pub struct InboxItem {
 pub struct InboxTask {
     pub id: TaskId,
     pub number: i64,
+    pub key: String,
     pub title: String,
 }
 

@@ -84,7 +84,7 @@ pub(super) fn row(frame: Data<Frame>, marker: Marker, is_done: Memo<bool>, item:
 
 fn title(item: &InboxEntry) -> String {
     match item {
-        InboxEntry::AboutTask(item) => format!("#{} {}", item.task_number, item.task_title),
+        InboxEntry::AboutTask(item) => format!("{} {}", item.task_key, item.task_title),
         InboxEntry::Other(item) => item.subject.title.clone(),
     }
 }
@@ -106,10 +106,10 @@ fn status(item: &InboxItem) -> Option<AnyView> {
 fn context(frame: Data<Frame>, item: InboxItem) -> impl IntoView {
     let InboxItem { excerpt, other_tasks, task_count, project_id, .. } = item;
     let unnamed = task_count - 1 - other_tasks.len() as i64;
-    let link = move |InboxTask { number, title, .. }| {
+    let link = move |InboxTask { number, key, title, .. }| {
         view! {
             <a class="other-task truncate" href=frame.project_href(&project_id, &format!("/tasks/{number}"))>
-                {format!("#{number} {title}")}
+                {format!("{key} {title}")}
             </a>
         }
     };

@@ -39,7 +39,7 @@ async fn what_waits_is_mailed_at_once_and_the_rest_at_eight_in_the_readers_zone(
     office.ada.act_with(&task, "submit-review", json!({ "comment": "Two coats." })).expect(200).await;
 
     let mail = office.only_mail_to("Bo").await;
-    assert!(mail.message().subject().unwrap().starts_with("Ada asks for a review in Site: "));
+    assert_eq!(mail.message().subject(), Some("Ada asks for a review in Site: SITE-1 Paint"));
     assert_eq!(mail.link(), "http://muster.example.com/w/acme/p/site/tasks/1?review=1");
     assert!(mail.text().contains("> Two coats.") && !mail.text().contains("First"), "{}", mail.text());
     at("18:59");

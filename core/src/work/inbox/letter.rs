@@ -121,7 +121,7 @@ fn describe(muster: &Muster, item: &InboxEntry, workspace: &Workspace, projects:
         InboxEntry::AboutTask(item) => {
             let others =
                 if item.task_count > 1 { format!(", and {} more", item.task_count - 1) } else { String::new() };
-            (format!("#{} {}{others}", item.task_number, item.task_title), item.path(), item.excerpt.clone())
+            (format!("{} {}{others}", item.task_key, item.task_title), item.path(), item.excerpt.clone())
         }
         InboxEntry::Other(item) => (item.subject.title.clone(), item.subject.kind.path().to_owned(), None),
     };

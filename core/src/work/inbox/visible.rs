@@ -3,9 +3,10 @@
 use muster_model::Result;
 use muster_model::ids::{InboxId, MemberId, ProjectId};
 use muster_model::inbox::{InboxEntry, InboxItem, InboxSubject, InboxTask, InboxView, OtherInboxItem, Subjects};
+use muster_model::tasks::reference::task_key;
 
 use super::subjects::then_title;
-use crate::access::rights::Names;
+use crate::access::rights::{Names, project_rows};
 use crate::store::{Connection, Query, Row};
 use crate::text::input::disturbs_a_line;
 
@@ -90,7 +91,13 @@ impl VisibleItems {
 
     /// The start of a query for [`entries`], to be continued with `AND`.
     pub fn select(&self, view: InboxView) -> Query {
-        let columns = sql!("SELECT").then(COLUMNS).then(",").then(IS_WAITING).then("AS waiting, COALESCE(t.title,");
+        let columns = sql!("SELECT (SELECT")
+            .then(project_rows::KEY)
+            .then("FROM projects p WHERE p.id = t.project_id) AS project_key,")
+            .then(COLUMNS)
+            .then(",")
+            .then(IS_WAITING)
+            .then("AS waiting, COALESCE(t.title,");
         let all = self.narrow(then_title(columns).then(") AS title")).then("AND i.state <> 'settled'");
         match view {
             InboxView::Open => all.then("AND d.done_at IS NULL"),
@@ -105,20 +112,23 @@ pub(super) async fn entries(db: &mut Connection, query: Query) -> Result<Vec<Inb
     let rows = query.rows(db).await?;
     let names = Names::for_rows(db, &rows, "actor_id").await?;
     let mut entries = rows.iter().map(|row| entry(row, &names)).collect::<Result<Vec<_>>>()?;
-    for entry in &mut entries {
+    for (entry, row) in entries.iter_mut().zip(&rows) {
         if let InboxEntry::AboutTask(item) = entry
             && item.task_count > 1
         {
-            item.other_tasks = other_tasks(db, &item.id).await?;
+            item.other_tasks = other_tasks(db, &item.id, &row.get::<String>("project_key")?).await?;
         }
     }
     Ok(entries)
 }
 
-async fn other_tasks(db: &mut Connection, item_id: &InboxId) -> Result<Vec<InboxTask>> {
+async fn other_tasks(db: &mut Connection, item_id: &InboxId, project_key: &str) -> Result<Vec<InboxTask>> {
     let after_the_first = "SELECT t.id, t.number, t.title FROM inbox_tasks g JOIN tasks t ON t.id = g.task_id
         WHERE g.item_id = $1 AND NOT g.is_settled ORDER BY g.task_id LIMIT $2 OFFSET 1";
-    let task = |row: &Row| Ok(InboxTask { id: row.get("id")?, number: row.get("number")?, title: row.get("title")? });
+    let task = |row: &Row| {
+        let number = row.get("number")?;
+        Ok(InboxTask { id: row.get("id")?, number, key: task_key(project_key, number), title: row.get("title")? })
+    };
     sql!(after_the_first, item_id, OTHER_TASKS_NAMED).rows(db).await?.iter().map(task).collect()
 }
 
@@ -136,6 +146,7 @@ fn entry(row: &Row, names: &Names) -> Result<InboxEntry> {
             project_id: row.get("project_id")?,
             task_id,
             task_number: row.get("number")?,
+            task_key: task_key(&row.get::<String>("project_key")?, row.get("number")?),
             task_title: title,
             task_status: row.get("status")?,
             task_count: row.get::<i64>("gathered")?.max(1),
