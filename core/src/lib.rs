@@ -42,6 +42,7 @@ pub use top::health::Vitals;
 pub use top::startup::Config;
 use url::Url;
 pub use work::live::Update;
+pub use work::search::mark_matches;
 
 /// One running Muster. Clones are cheap and share everything.
 #[derive(Clone)]

@@ -25,7 +25,7 @@ test("Ctrl-K finds only what the reader may read, and opens it", async ({ acme, 
   const search = async (words: string) => {
     await press(page, "Control+k");
     await expectFocus(dialog(page).getByRole("combobox"));
-    await expect(hits).toHaveText(["Trail Project"]);
+    await expect(hits.filter({ hasText: /Trail|Vault/ })).toHaveText(["Go to Trail"]);
     await page.keyboard.type(words);
   };
 
@@ -37,7 +37,7 @@ test("Ctrl-K finds only what the reader may read, and opens it", async ({ acme, 
   await expect(page.locator("dialog > *")).toHaveCount(0);
 
   await search("compass");
-  await expect(hits).toHaveText(["Compass rose #1 in Trail", "Compass guide Knowledge in Trail"]);
+  await expect(hits).toHaveText(["Compass rose TRA-1 · To do", "Compass guide Knowledge in Trail"]);
   await press(page, "ArrowDown", "Enter");
   await arriveAt(page, "Compass guide");
   await expect(dialog(page)).toBeHidden();

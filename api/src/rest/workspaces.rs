@@ -14,7 +14,7 @@ pub(super) fn routes() -> Routes {
         .get("/workspaces/{ws}", read, "Read a workspace")
         .patch("/workspaces/{ws}", update, "Change a workspace's settings")
         .delete("/workspaces/{ws}", delete, "Delete a workspace and everything in it")
-        .get("/workspaces/{ws}/search", search, "Search projects, tasks, knowledge and members")
+        .get("/workspaces/{ws}/search", search, "Search projects, tasks, comments, goals, knowledge and members")
         .get(
             "/workspaces/{ws}/impact",
             impact,

@@ -26,6 +26,7 @@ mod queue;
 mod retention;
 mod roles;
 #[allow(dead_code, reason = "the server's tests use the rest")]
+mod search;
 mod support;
 mod tasks;
 mod teams;

@@ -7,7 +7,7 @@ use crate::installation::Store;
 
 /// The values of this many rows stay below SQLite's limit on the parameters of a statement.
 const ROWS_AT_ONCE: usize = 500;
-const LARGE_TABLES: &str = "('tasks', 'task_texts', 'events')";
+const LARGE_TABLES: &str = "('tasks', 'task_texts', 'derived_texts', 'events')";
 
 /// Numbers are given as text too, which both databases convert by the column's type. None is null.
 pub type Cell = Option<String>;
@@ -27,8 +27,10 @@ pub async fn begin(store: &mut Store) -> Result<Vec<String>> {
             format!("FROM sqlite_schema WHERE type = 'index' AND sql IS NOT NULL AND tbl_name IN {LARGE_TABLES}"),
         ),
         // In the replica role PostgreSQL skips checking foreign keys, which would take longer than the rest together.
+        // It would skip the trigger that fills the text index too.
         Store::Postgres(_) => (
-            "SET session_replication_role = replica; SET maintenance_work_mem = '512MB'; BEGIN",
+            "SET session_replication_role = replica; SET maintenance_work_mem = '512MB'; BEGIN;
+             ALTER TABLE task_texts ENABLE ALWAYS TRIGGER indexed",
             "indexdef",
             format!(
                 "FROM (SELECT indexname::text AS name, indexdef FROM pg_indexes WHERE tablename IN {LARGE_TABLES}
@@ -92,14 +94,15 @@ async fn insert_batches<const N: usize>(
     Ok(())
 }
 
-/// No invented text holds a tab, a line break or a backslash, so nothing needs escaping.
+/// No invented text holds a tab or a backslash, so only line breaks need escaping.
 async fn copy_batches<const N: usize>(
     connection: &mut PgConnection,
     target: &str,
     batches: impl Iterator<Item = Vec<[Cell; N]>>,
 ) -> Result<()> {
     let mut copy = connection.copy_in_raw(&format!("COPY {target} FROM STDIN")).await?;
-    let line = |row: &[Cell; N]| row.each_ref().map(|cell| cell.as_deref().unwrap_or(r"\N")).join("\t") + "\n";
+    let escaped = |cell: &Cell| cell.as_deref().unwrap_or(r"\N").replace('\n', r"\n");
+    let line = |row: &[Cell; N]| row.each_ref().map(escaped).join("\t") + "\n";
     for batch in batches {
         copy.send(batch.iter().map(line).collect::<String>().into_bytes()).await?;
     }

@@ -9,6 +9,7 @@ mod tasks;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Result, ensure};
+pub use tasks::RARE_TASKS;
 
 use crate::installation::{Scene, Store};
 
@@ -63,7 +64,7 @@ pub async fn to_size(scene: &Scene, size: Size) -> Result<()> {
         store.execute("VACUUM (ANALYZE)").await?;
         store.execute("CHECKPOINT").await?;
     }
-    for (table, expected) in [("members", size.members), ("tasks", size.tasks)] {
+    for (table, expected) in [("members", size.members), ("tasks", size.tasks), ("derived_texts", size.tasks)] {
         let found = store.count(table).await?;
         ensure!(found == expected, "there are {found} {table}, not {expected}");
     }

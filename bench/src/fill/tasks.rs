@@ -21,6 +21,9 @@ const STATUSES: [(&str, u64); 8] = [
 const PRIORITIES: [((&str, i64), u64); 4] =
     [(("critical", 0), 5), (("high", 1), 20), (("medium", 2), 55), (("low", 3), 20)];
 const DESCRIPTION: &str = "Check the wick and the oil, and note both in the log.";
+/// However many tasks there are, this many say more. They are spread evenly, from the oldest on.
+pub const RARE_TASKS: u64 = 5;
+const RARE_REMARK: &str = " A wombat sleeps here.";
 
 fn title(number: u64) -> String {
     format!("Inspect lamp {number}")
@@ -47,11 +50,13 @@ pub(super) async fn add(store: &mut Store, plan: &Plan<'_>) -> Result<()> {
             ("updated_at", cell(time)),
         ]
     };
-    let text = |number| {
+    let text = |number: u64| {
+        let is_rare = (number - 1).is_multiple_of(plan.tasks.div_ceil(RARE_TASKS));
+        let description = format!("{DESCRIPTION}{}", if is_rare { RARE_REMARK } else { "" });
         [
             ("task_id", cell(id("tsk", number))),
-            ("search_text", cell(format!("{} {DESCRIPTION}", title(number)).to_lowercase())),
-            ("description", cell(DESCRIPTION)),
+            ("search_text", cell(format!("{}\n{description}", title(number)).to_lowercase())),
+            ("description", cell(description)),
         ]
     };
     insert(store, "tasks", (1..=plan.tasks).map(task)).await?;

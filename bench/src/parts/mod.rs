@@ -6,6 +6,7 @@ mod footprint;
 mod lists;
 mod neighbours;
 mod scale;
+mod search;
 mod sockets;
 mod writes;
 
@@ -23,6 +24,7 @@ pub enum Part {
     BetterAuth,
     Writes,
     Scale,
+    Search,
     Sockets,
     Footprint,
     Neighbours,
@@ -36,6 +38,7 @@ impl Part {
             Self::BetterAuth => "Against Better Auth",
             Self::Writes => "Creating tasks",
             Self::Scale => "At scale",
+            Self::Search => "Searching",
             Self::Sockets => "Pushing to sockets",
             Self::Footprint => "Footprint",
             Self::Neighbours => "Beside a greedy member",
@@ -60,6 +63,7 @@ impl Part {
             Self::BetterAuth => better_auth::run(settings).await,
             Self::Writes => writes::run(settings, database).await,
             Self::Scale => scale::run(settings, database).await,
+            Self::Search => search::run(settings, database).await,
             Self::Sockets => sockets::run(settings, database).await,
             Self::Footprint => footprint::run(settings, database).await,
             Self::Neighbours => neighbours::run(settings, database).await,

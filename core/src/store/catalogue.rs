@@ -99,10 +99,10 @@ impl Table {
     }
 }
 
-/// Every ordinary table, whether Muster made it or not.
+/// Every ordinary table, whether Muster made it or not, apart from those that triggers derive from the others.
 pub(crate) async fn table_names(db: &mut Connection) -> Result<BTreeSet<String>> {
     let list = if db.is_postgres() { POSTGRES_TABLES } else { SQLITE_TABLES };
-    Ok(sql!(list).all::<String>(db).await?.into_iter().collect())
+    Ok(sql!(list).all::<String>(db).await?.into_iter().filter(|name| !name.starts_with("derived_")).collect())
 }
 
 pub(crate) async fn count_rows(db: &mut Connection, table: &'static str) -> Result<u64> {

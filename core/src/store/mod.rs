@@ -29,6 +29,7 @@ mod row;
 pub(crate) mod task_tables;
 #[cfg(test)]
 pub(crate) mod testing;
+pub(crate) mod text_index;
 pub(crate) mod turns;
 mod value;
 pub(crate) mod versions;

@@ -11,6 +11,7 @@ use crate::access::rights::{MemberInProject, Names};
 use crate::access::{Actor, Place, Read, Write};
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
+use crate::store::text_index::{TextKind, fold_written};
 use crate::store::versions::{Versioned, check_version};
 use crate::store::{Connection, Query, Row};
 use crate::text::input::{Form, given};
@@ -128,6 +129,7 @@ async fn save(write: &mut Write, mut goal: Goal, input: GoalInput) -> Result<Goa
     )
     .execute(&mut write.tx)
     .await?;
+    fold_written(&mut write.tx, TextKind::Goal, goal.id.as_str()).await?;
     find(&mut write.tx, &write.actor, &goal.id.to_string()).await
 }
 

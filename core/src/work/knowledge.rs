@@ -12,6 +12,7 @@ use crate::store::paging::Window;
 use crate::store::{Connection, Query, Row};
 use crate::text::fold::fold;
 use crate::text::input::{Form, given, like_literal};
+use crate::work::search::with_every_word;
 use crate::{Caller, Muster};
 
 const SELECT: &str = "SELECT key, title, tags, is_public, version, updated_by, updated_at,";
@@ -38,9 +39,9 @@ impl Muster {
         let pattern = form.search("q", given(&filter.q));
         form.finish()?;
         let window = Window::<String>::new(paging)?;
-        let query = sql!(SELECT)
-            .with("CAST(NULL AS TEXT) AS content FROM knowledge WHERE project_id = ?", actor.project_id())
-            .with_some("AND strpos(search_text, ?) > 0", pattern)
+        let query =
+            sql!(SELECT).with("CAST(NULL AS TEXT) AS content FROM knowledge WHERE project_id = ?", actor.project_id());
+        let query = with_every_word(query, pattern.as_deref().unwrap_or_default())
             .with_some(
                 r"AND tags LIKE ? ESCAPE '\'",
                 given(&filter.tag).map(|tag| format!("%\n{}\n%", like_literal(&tag.to_lowercase()))),

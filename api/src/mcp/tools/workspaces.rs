@@ -8,7 +8,7 @@ pub(super) fn tools() -> Vec<Tool> {
         "workspace_search",
         Reads,
         &[MemberRead, ProjectRead],
-        "Find projects, tasks, knowledge and members by a phrase. Gives the first few of each kind.",
+        "Find tasks, comments, goals, knowledge, projects and members. Gives the best few of each kind.",
         async |me: Agent, (query,): (SearchQuery,)| me.muster.search(&me.caller, &me.ws, &query).await,
     )]
 }

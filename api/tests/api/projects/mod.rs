@@ -7,5 +7,4 @@ mod labels_and_goals;
 mod maintainers;
 mod members;
 mod picking;
-mod search;
 mod slugs;

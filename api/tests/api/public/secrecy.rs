@@ -135,7 +135,7 @@ async fn nothing_private_reaches_an_outsiders_search_inbox_or_socket() {
     owner.patch("workspaces/acme", json!({ "name": "Apex" })).expect(200).await;
     let search = format!("workspaces/acme/search?q={MARKER}");
     let found = owner.listed(&search, "kind").await;
-    assert_eq!(found, ["project", "task", "task", "knowledge", "knowledge", "knowledge", "member"]);
+    assert_eq!(found, ["project", "task", "task", "goal", "knowledge", "knowledge", "knowledge", "member"]);
 
     // A member of the workspace may know who else is in it.
     for (outsider, may_find) in [(&planted.dismissed, &["member"][..]), (&guest, &[])] {

@@ -162,7 +162,11 @@ impl Database {
     pub async fn restore(&self) {
         let tables = self.tables().await.iter();
         let empty = tables.clone().rev().map(|table| format!("DELETE FROM {table};"));
-        let fill = tables.map(|table| format!("INSERT INTO {table} SELECT * FROM saved_{table};"));
+        // Triggers may have filled a derived table again by the time of its turn.
+        let fill = tables.map(|table| {
+            let emptied = if table.starts_with("derived_") { format!("DELETE FROM {table};") } else { String::new() };
+            format!("{emptied} INSERT INTO {table} SELECT * FROM saved_{table};")
+        });
         let statements: String = empty.chain(fill).collect();
         // The saved rows are consistent, and checking their foreign keys again would take most of the time. PostgreSQL
         // lets only a superuser skip that.
@@ -185,7 +189,11 @@ impl Database {
                 "SELECT relname::text FROM pg_class
                  WHERE relkind = 'r' AND relnamespace = current_schema()::regnamespace ORDER BY oid"
             }
-            None => "SELECT name FROM sqlite_master WHERE type = 'table' ORDER BY rowid",
+            // SQLite lists an FTS5 index, and the tables behind it, under other types.
+            None => {
+                "SELECT name FROM sqlite_master WHERE type = 'table'
+                 AND name IN (SELECT name FROM pragma_table_list WHERE type = 'table') ORDER BY rowid"
+            }
         };
         let load = async || self.run(list).await.into_iter().filter(|table| table != "_sqlx_migrations").collect();
         self.tables.get_or_init(load).await

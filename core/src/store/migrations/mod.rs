@@ -10,8 +10,9 @@
 //! - **Use the four types that both databases treat alike:** `TEXT` (or `SORT_TEXT`, which orders by its bytes),
 //!   `BIGINT`, `BOOLEAN` and `BYTE_STRING`.
 //! - **Give both databases the same tables and columns**, since a backup of either restores into the other. Only what
-//!   the database derives may differ: generated columns, `tsvector` columns, and FTS5 tables that triggers fill.
-//!   Backups leave these out. Rows must not refer to each other in a circle, or PostgreSQL cannot restore them.
+//!   the database derives may differ: generated columns, `tsvector` columns, and the FTS5 tables and tables named
+//!   `derived_…` that triggers fill. These are not declared, and backups leave them out.
+//!   Rows must not refer to each other in a circle, or PostgreSQL cannot restore them.
 //! - **Servers of the last release keep running on PostgreSQL while this runs.** So keep every table and column, and
 //!   let a new column take null or give it a default. Some tables can take no new column at all: `tests/rolling.rs`
 //!   names them and enforces this rule.
@@ -64,4 +65,8 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         Step::Sql(include_str!("../../../migrations/0009_keys_and_deleted_tasks.sql")),
         Step::Rust("give projects keys", project_keys::give_keys),
     ]).creating(&["task_reviewers", "deleted_tasks", "deleted_task_rows"]),
+    Migration::new("text index", &[
+        Step::Sqlite(include_str!("../../../migrations/0007_text_index.sqlite.sql")),
+        Step::Postgres(include_str!("../../../migrations/0007_text_index.postgres.sql")),
+    ]),
 ];

@@ -25,6 +25,7 @@ use crate::access::rights::Names;
 use crate::access::{Need, Place, Read, Write};
 use crate::store::keys::new_id_after;
 use crate::store::paging::Window;
+use crate::store::text_index::{TextKind, fold_written};
 use crate::store::turns::Share;
 use crate::store::versions::{Versioned, check_version};
 use crate::store::{Connection, Query, Row};
@@ -113,6 +114,7 @@ impl Muster {
             (TaskRef::load(&mut write.tx, task).await?, Mentions::in_text(&mut write, &text.typed).await?);
         let edit = "UPDATE comments SET body = $2, mentions = $3, edited_at = $4 WHERE id = $1";
         sql!(edit, comment, text.body, mentions.to_json(), self.now()).execute(&mut write.tx).await?;
+        fold_written(&mut write.tx, TextKind::Comment, comment).await?;
         Versioned::Comment.advance(&mut write.tx, comment).await?;
         let written = (&before.author_id, before.created_at);
         inbox::settle_mentions(&mut write, &task.id, written, &named_before.without(&mentions)).await?;
@@ -182,6 +184,7 @@ pub(crate) async fn add(
     )
     .execute(&mut write.tx)
     .await?;
+    fold_written(&mut write.tx, TextKind::Comment, &id.to_string()).await?;
     inbox::notify(write, task, InboxKind::Mention, &mentions.members()).await?;
     Ok(id)
 }

@@ -103,7 +103,9 @@ async fn tables_of(database: &Database) -> Vec<String> {
         true => "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
         false => "SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()",
     };
-    database.run(list).await.into_iter().filter(|table| table != "_sqlx_migrations").collect()
+    // What triggers derive differs between the databases, and is numbered anew in a copy.
+    let is_stored = |table: &String| table != "_sqlx_migrations" && !table.starts_with("derived_");
+    database.run(list).await.into_iter().filter(is_stored).collect()
 }
 
 /// As JSON, which keeps null, text and numbers apart. Booleans are numbers as in SQLite, and bytes as in PostgreSQL.

@@ -178,7 +178,8 @@ pub async fn every_row(database: &Database) -> BTreeMap<String, Vec<String>> {
         format!(" || ' | ' || CASE {text} WHEN 'true' THEN '1' WHEN 'false' THEN '0' ELSE COALESCE({text}, '∅') END")
     };
     let mut tables = BTreeMap::new();
-    for table in database.tables().await {
+    // What triggers derive is numbered anew in a copy.
+    for table in database.tables().await.iter().filter(|table| !table.starts_with("derived_")) {
         let cells: String = database.columns_of(table).await.iter().map(cell).collect();
         let mut rows = database.run(&format!("SELECT ''{cells} FROM {table}")).await;
         rows.sort();
