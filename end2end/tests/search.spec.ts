@@ -19,14 +19,14 @@ test("words in any order find a task and a comment, with their matches marked", 
   await button(page, "Search").click();
   await box(page).fill("safari login");
   await expect(options(page)).toHaveText([
-    "Login loop on Safari TRA-1 · To do",
-    "Release Comment on TRA-2 · To do The login <b>waits</b> for Safari",
+    "Login loop on Safari TRAI-1 · To do",
+    "Release Comment on TRAI-2 · To do The login <b>waits</b> for Safari",
   ]);
   await expect(dialog(page).locator("mark")).toHaveText(["Login", "Safari", "login", "Safari"]);
   await checkDialog(page, "Search");
 
-  await box(page).fill("tra-2");
-  await expect(options(page)).toHaveText(["Release TRA-2 · To do"]);
+  await box(page).fill("trai-2");
+  await expect(options(page)).toHaveText(["Release TRAI-2 · To do"]);
   await press(page, "Enter");
   await page.waitForURL(`**${release.path}`);
   await expect(dialog(page)).toBeHidden();

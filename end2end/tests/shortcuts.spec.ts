@@ -37,7 +37,7 @@ test("Ctrl-K finds only what the reader may read, and opens it", async ({ acme, 
   await expect(page.locator("dialog > *")).toHaveCount(0);
 
   await search("compass");
-  await expect(hits).toHaveText(["Compass rose TRA-1 · To do", "Compass guide Knowledge in Trail"]);
+  await expect(hits).toHaveText(["Compass rose TRAI-1 · To do", "Compass guide Knowledge in Trail"]);
   await press(page, "ArrowDown", "Enter");
   await arriveAt(page, "Compass guide");
   await expect(dialog(page)).toBeHidden();

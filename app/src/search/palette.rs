@@ -62,7 +62,11 @@ pub fn Palette(frame: Data<Frame>) -> impl IntoView {
     let was_entered = StoredValue::new(false);
     Effect::new(move || {
         let (has_failed, is_answered) = (lookup.failure.read().is_some(), is_answered.get());
-        if (has_failed || is_answered) && std::mem::take(&mut *was_entered.write_value()) && is_answered {
+        let is_due = is_answered && was_entered.get_value();
+        if has_failed || is_answered {
+            was_entered.set_value(false);
+        }
+        if is_due {
             untrack(|| choose(0));
         }
     });

@@ -8,6 +8,7 @@ use muster_model::{Error, ErrorCode, Permission, Result};
 use super::{TaskRef, commit, find_own};
 use crate::access::{Admitted, Place, Read};
 use crate::store::Query;
+use crate::store::text_index::{TextKind, fold_written};
 use crate::store::versions::{Versioned, check_version};
 use crate::text::markdown::checklist::{Item, is_same_but_for_ticks, items};
 use crate::{Caller, Muster};
@@ -59,6 +60,7 @@ impl Muster {
         check_version(tick.version, before.version)?;
         let body = checklist.ticked(&before.body, tick)?;
         sql!("UPDATE comments SET body = $2 WHERE id = $1", comment, body).execute(&mut write.tx).await?;
+        fold_written(&mut write.tx, TextKind::Comment, comment).await?;
         Versioned::Comment.advance(&mut write.tx, comment).await?;
         let task = TaskRef::load(&mut write.tx, task).await?;
         commit(write, &task, &before.id, Action::CommentEdited).await
