@@ -28,6 +28,8 @@ pub struct Hit {
     pub project: Option<String>,
     /// The number of the task, or of the comment's task.
     pub number: Option<i64>,
+    /// That task's key, such as `PLAT-12`.
+    pub key: Option<String>,
     /// That task's id.
     pub task_id: Option<TaskId>,
     /// That task's status.
@@ -38,7 +40,7 @@ pub struct Hit {
 
 impl Hit {
     pub fn new(kind: HitKind, id: String, title: String) -> Self {
-        Self { kind, id, title, project: None, number: None, task_id: None, status: None, line: None }
+        Self { kind, id, title, project: None, number: None, key: None, task_id: None, status: None, line: None }
     }
 }
 

@@ -54,13 +54,13 @@ async fn search(ws: String, q: String) -> Outcome<Hits> {
         (false, Some(project)) => format!("/p/{}/members", project.slug),
         _ => "/members".to_owned(),
     };
-    let row = |Hit { kind, id, title, project, number, status, line, .. }| {
-        let (slug, number) = (project.unwrap_or_default(), number.unwrap_or_default());
+    let row = |Hit { kind, id, title, project, number, key, status, line, .. }| {
+        let (slug, number, key) = (project.unwrap_or_default(), number.unwrap_or_default(), key.unwrap_or_default());
         let place = projects.iter().find(|project| project.slug == slug).map_or("", |project| &project.name);
         let (value, description) = match kind {
             HitKind::Project => (format!("/p/{slug}"), kind.label().to_owned()),
-            HitKind::Task => (format!("/p/{slug}/tasks/{number}"), format!("#{number} in {place}")),
-            HitKind::Comment => (format!("/p/{slug}/tasks/{number}"), format!("Comment on #{number} in {place}")),
+            HitKind::Task => (format!("/p/{slug}/tasks/{number}"), key),
+            HitKind::Comment => (format!("/p/{slug}/tasks/{number}"), format!("Comment on {key}")),
             HitKind::Goal => (format!("/p/{slug}/goals"), format!("Goal in {place}")),
             HitKind::Knowledge => (format!("/p/{slug}/knowledge/{id}"), format!("Knowledge in {place}")),
             HitKind::Member => {

@@ -75,8 +75,8 @@ async fn words_are_found_in_any_order_in_every_kind_of_text_with_the_line_that_h
         json!(["knowledge", "Browsers", "How logins work"]),
     ];
     assert_eq!(summary, expected);
-    let place = ["id", "task_id", "project", "number", "status"].map(|field| found[1][field].clone());
-    assert_eq!(json!(place), json!([comment["id"], other["id"], "site", 2, other["status"]]));
+    let place = ["id", "task_id", "project", "number", "key", "status"].map(|field| found[1][field].clone());
+    assert_eq!(json!(place), json!([comment["id"], other["id"], "site", 2, "SITE-2", other["status"]]));
 }
 
 #[tokio::test]

@@ -22,6 +22,8 @@ async fn a_title_beats_a_description_a_word_beats_a_part_and_open_work_beats_fin
 
     ada.add_task("2").await;
     assert_eq!(titles_found(&ada, "2").await, ["Feed the cat", "2"]);
+    ada.add_task("After SITE-2").await;
+    assert_eq!(titles_found(&ada, "site-2").await, ["Feed the cat", "After SITE-2"]);
 }
 
 #[tokio::test]

@@ -66,7 +66,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         Step::Rust("give projects keys", project_keys::give_keys),
     ]).creating(&["task_reviewers", "deleted_tasks", "deleted_task_rows"]),
     Migration::new("text index", &[
-        Step::Sqlite(include_str!("../../../migrations/0009_text_index.sqlite.sql")),
-        Step::Postgres(include_str!("../../../migrations/0009_text_index.postgres.sql")),
+        Step::Sqlite(include_str!("../../../migrations/0010_text_index.sqlite.sql")),
+        Step::Postgres(include_str!("../../../migrations/0010_text_index.postgres.sql")),
     ]),
 ];

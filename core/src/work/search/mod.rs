@@ -9,6 +9,7 @@ pub use lines::mark_matches;
 use muster_model::ids::{MemberId, ProjectId};
 use muster_model::projects::Project;
 use muster_model::search::{Hit, HitKind, SearchQuery};
+use muster_model::tasks::reference::{TaskReference, task_key};
 use muster_model::{Page, Permission, Result};
 use ranking::Ranking;
 use sources::Source;
@@ -92,7 +93,15 @@ impl Muster {
 fn hit(kind: HitKind, source: Source, projects: &[Project]) -> Hit {
     let Source { id, project_id, title, task_id, number, status, .. } = source;
     let project = projects.iter().find(|project| project.id == project_id);
-    Hit { project: project.map(|project| project.slug.clone()), number, task_id, status, ..Hit::new(kind, id, title) }
+    let key = project.zip(number).map(|(project, number)| task_key(&project.key, number));
+    Hit {
+        project: project.map(|project| project.slug.clone()),
+        key,
+        number,
+        task_id,
+        status,
+        ..Hit::new(kind, id, title)
+    }
 }
 
 fn project_hits(projects: &[Project], pattern: &str) -> Vec<Hit> {
@@ -103,11 +112,12 @@ fn project_hits(projects: &[Project], pattern: &str) -> Vec<Hit> {
     projects.iter().filter(|project| fold(&project.name).contains(pattern)).take(HITS_PER_KIND).map(hit).collect()
 }
 
-/// The ids of the tasks whose number was typed.
+/// The ids of the tasks whose number or key was typed.
 async fn named_tasks(db: &mut Connection, projects: &[Project], typed: &str) -> Result<Vec<String>> {
-    let Some(number) = words::task_number(typed) else { return Ok(Vec::new()) };
-    let ids: Vec<&ProjectId> = projects.iter().map(|project| &project.id).collect();
-    sql!("SELECT id FROM tasks WHERE number = $1", number)
+    let Some(reference) = TaskReference::parse(typed) else { return Ok(Vec::new()) };
+    let is_meant = |project: &&Project| reference.number_in(&project.key).is_some();
+    let ids: Vec<&ProjectId> = projects.iter().filter(is_meant).map(|project| &project.id).collect();
+    sql!("SELECT id FROM tasks WHERE number = $1", reference.number)
         .with_list("AND project_id IN", ids)
         .with("ORDER BY updated_at DESC LIMIT ?", HITS_PER_KIND as i64)
         .all(db)

@@ -32,20 +32,15 @@ fn words_of(phrase: &str) -> Vec<&str> {
     words
 }
 
-/// Reads `12` and `#12`.
-pub(super) fn task_number(typed: &str) -> Option<i64> {
-    typed.trim().trim_start_matches('#').parse().ok()
-}
-
 /// Narrows a query to the rows whose `search_text` holds every word of the folded `pattern`.
 pub(crate) fn with_every_word(query: Query, pattern: &str) -> Query {
     words_of(pattern).into_iter().fold(query, |query, word| query.with("AND strpos(search_text, ?) > 0", word))
 }
 
-/// Narrows a query on `tasks t` to the task that `typed` names, and those that hold every word of its folded `pattern`.
-pub(crate) fn matching(query: Query, typed: &str, pattern: &str) -> Query {
+/// Narrows a query on `tasks t` to the task of this number, and those that hold every word of the folded `pattern`.
+pub(crate) fn matching(query: Query, number: Option<i64>, pattern: &str) -> Query {
     with_every_word(query.then("AND (EXISTS (SELECT 1 FROM task_texts x WHERE x.task_id = t.id"), pattern)
         .then(")")
-        .with_some("OR t.number = ?", task_number(typed))
+        .with_some("OR t.number = ?", number)
         .then(")")
 }

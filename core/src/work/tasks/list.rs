@@ -5,11 +5,12 @@ use muster_model::tasks::{Priority, Task, TaskFilter, TaskGrouping, TaskOrder, T
 use muster_model::{Keyed, Page, Paging, Permission, Result, limits};
 
 use super::record::{complete, load, select, whole};
-use super::references::{number_in_project, then_is_named_by};
+use super::references::number_in_project;
 use crate::access::{Actor, Place, Read};
 use crate::store::Query;
 use crate::text::fold::name_key;
 use crate::text::input::{Form, given};
+use crate::work::search::matching;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -48,6 +49,8 @@ pub(super) struct Selection<'a> {
     actor: &'a Actor,
     filter: &'a TaskFilter,
     pattern: Option<String>,
+    /// The task that `q` names.
+    number: Option<i64>,
     priorities: Vec<Priority>,
     assignees: Vec<&'a str>,
     labels: Vec<&'a str>,
@@ -64,6 +67,7 @@ impl<'a> Selection<'a> {
             actor,
             filter,
             pattern: form.search("q", given(&filter.q)),
+            number: given(&filter.q).and_then(|typed| number_in_project(typed, &actor.project().ok()?)),
             priorities: choices(&mut form, "priority", &filter.priority),
             assignees: values(&mut form, "assignee", &filter.assignee),
             labels: values(&mut form, "label", &filter.label),
@@ -82,8 +86,8 @@ impl<'a> Selection<'a> {
         query = among(query, "t.priority", self.priorities.iter().map(|priority| priority.key()).collect());
         query = among(query, "t.goal_id", self.goals.clone());
         query = self.labelled(query);
-        if let (Some(words), Some(pattern)) = (given(&self.filter.q), &self.pattern) {
-            query = matching(query, words, pattern);
+        if let Some(pattern) = &self.pattern {
+            query = matching(query, self.number, pattern);
         }
         let own_id = self.actor.member.id.as_str();
         among(query, "t.assignee_id", self.assignees.iter().map(|id| if *id == "me" { own_id } else { id }).collect())
@@ -136,10 +140,4 @@ fn among(query: Query, column: &'static str, values: Vec<&str>) -> Query {
         }
         several => query.then("AND").then(column).with_list("IN", several),
     }
-}
-
-/// Narrows a query on `tasks t` to those whose number or key is `words`, or whose text fits `pattern`.
-pub(crate) fn matching(query: Query, words: &str, pattern: &str) -> Query {
-    let in_text = "AND (EXISTS (SELECT 1 FROM task_texts x WHERE x.task_id = t.id AND strpos(x.search_text, ?) > 0) OR";
-    then_is_named_by(query.with(in_text, pattern), words).then(")")
 }

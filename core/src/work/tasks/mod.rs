@@ -23,9 +23,7 @@ mod waiting;
 
 pub(crate) use act::act_for_the_queue;
 pub(crate) use create::{NewTasks, create};
-pub(crate) use list::matching;
 pub(crate) use record::{complete, select};
-pub(crate) use references::then_is_named_by;
 pub(crate) use release::{release_for_a_restart, release_held_by_token, release_unfounded};
 pub(crate) use unfounded::unfounded_holds;
 pub(crate) use waiting::WaitingCalls;

@@ -5,9 +5,8 @@ use muster_model::projects::Project;
 use muster_model::tasks::reference::TaskReference;
 use muster_model::{Error, Result};
 
-use crate::access::rights::{grants, project_rows};
+use crate::access::rights::grants;
 use crate::access::{Need, Place, Read};
-use crate::store::Query;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -28,17 +27,4 @@ impl Muster {
 /// Reads `12`, `#12`, and `PLAT-12` if that is this project's key.
 pub(crate) fn number_in_project(text: &str, project: &Project) -> Option<i64> {
     TaskReference::parse(text)?.number_in(&project.key)
-}
-
-/// Appends the condition that `text` is the number or the key of the task `t`, in a query across any projects.
-pub(crate) fn then_is_named_by(query: Query, text: &str) -> Query {
-    let Some(TaskReference { project_key, number }) = TaskReference::parse(text) else { return query.then("(1 = 0)") };
-    let query = query.with("(t.number = ?", number);
-    match project_key {
-        Some(key) => query
-            .then("AND (SELECT")
-            .then(project_rows::KEY)
-            .with("FROM projects p WHERE p.id = t.project_id) = ?)", key),
-        None => query.then(")"),
-    }
 }
