@@ -31,7 +31,8 @@ pub fn navigator() -> impl Fn(&str) + Clone + Send + Sync + 'static {
 pub struct Query {
     path: Memo<String>,
     values: Memo<ParamsMap>,
-    navigate: Callback<String>,
+    /// Takes the address, and whether it replaces this one in the history.
+    navigate: Callback<(String, bool)>,
 }
 
 impl Query {
@@ -40,8 +41,8 @@ impl Query {
 
     pub fn current() -> Self {
         let (location, navigate) = (use_location(), use_navigate());
-        let options = || NavigateOptions { replace: true, scroll: false, resolve: false, ..Default::default() };
-        let navigate = Callback::new(move |to: String| navigate(&to, options()));
+        let options = |replace| NavigateOptions { replace, scroll: false, resolve: false, ..Default::default() };
+        let navigate = Callback::new(move |(to, replace): (String, bool)| navigate(&to, options(replace)));
         Self { path: location.pathname, values: location.query, navigate }
     }
 
@@ -49,20 +50,38 @@ impl Query {
         self.values.read().get(name).filter(|value| !value.is_empty())
     }
 
+    /// The values that stand in one parameter, with commas between.
+    pub fn list(self, name: &str) -> Vec<String> {
+        self.get(name).iter().flat_map(|values| values.split(',')).map(str::to_owned).collect()
+    }
+
     pub fn has_any(self, names: &[&str]) -> bool {
         names.iter().any(|name| self.get(name).is_some())
     }
 
     pub fn set(self, name: &'static str, value: &str) {
-        self.navigate.run(untrack(|| self.href_with(name, value)));
+        self.replace_with(untrack(|| self.href_with(name, value)));
+    }
+
+    pub fn replace_with(self, href: String) {
+        self.navigate.run((href, true));
+    }
+
+    /// Unlike [`Self::set`], this is a step that Back undoes.
+    pub fn step_to(self, href: String) {
+        self.navigate.run((href, false));
     }
 
     /// This page's address with one parameter changed. An empty value leaves it out.
     pub fn href_with(self, name: &'static str, value: &str) -> String {
+        self.href_with_all(&[(name, value)])
+    }
+
+    pub fn href_with_all(self, changes: &[(&str, &str)]) -> String {
         let mut pairs: Vec<(String, String)> =
             self.values.get().into_iter().map(|(key, value)| (key.into(), value)).collect();
-        pairs.retain(|(key, _)| key != name && key != Self::CURSOR);
-        pairs.push((name.to_owned(), value.to_owned()));
+        pairs.retain(|(key, _)| changes.iter().all(|(name, _)| key != name) && key != Self::CURSOR);
+        pairs.extend(changes.iter().map(|(name, value)| ((*name).to_owned(), (*value).to_owned())));
         let pairs = pairs.iter().filter(|(_, value)| !value.is_empty());
         let query: Vec<_> = pairs.map(|(key, value)| format!("{}={}", Url::escape(key), Url::escape(value))).collect();
         if query.is_empty() { self.path() } else { format!("{}?{}", self.path(), query.join("&")) }

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
-use web_sys::{Element, Event};
+use web_sys::{Element, Event, HtmlElement};
 
 #[wasm_bindgen]
 extern "C" {
@@ -17,6 +17,25 @@ extern "C" {
     pub fn remove(this: &Storage, key: &str);
     #[wasm_bindgen(method)]
     pub fn clear(this: &Storage);
+}
+
+#[wasm_bindgen]
+extern "C" {
+    type Shown;
+    type Area;
+
+    #[wasm_bindgen(method, js_name = getBoundingClientRect)]
+    fn area(this: &Shown) -> Area;
+    #[wasm_bindgen(method, js_name = scrollIntoView)]
+    fn scroll_into_view(this: &Shown, options: &JsValue);
+    #[wasm_bindgen(method, getter)]
+    fn left(this: &Area) -> f64;
+    #[wasm_bindgen(method, getter)]
+    fn top(this: &Area) -> f64;
+    #[wasm_bindgen(method, getter)]
+    fn right(this: &Area) -> f64;
+    #[wasm_bindgen(method, getter)]
+    fn bottom(this: &Area) -> f64;
 }
 
 impl Storage {
@@ -44,6 +63,33 @@ pub fn on_every(name: &str, handler: impl Fn(Event) + 'static) {
 pub fn all_within(scope: &Element, selector: &str) -> Vec<Element> {
     let Ok(nodes) = scope.query_selector_all(selector) else { return Vec::new() };
     (0..nodes.length()).filter_map(|index| nodes.item(index)).map(JsCast::unchecked_into).collect()
+}
+
+pub fn in_page(selector: &str) -> Vec<Element> {
+    document().body().map(|body| all_within(&body, selector)).unwrap_or_default()
+}
+
+pub fn first_in_page(selector: &str) -> Option<HtmlElement> {
+    document().query_selector(selector).ok().flatten().map(JsCast::unchecked_into)
+}
+
+/// Left, top, right and bottom, within the window.
+pub fn edges_of(element: &Element) -> [f64; 4] {
+    let area = element.unchecked_ref::<Shown>().area();
+    [area.left(), area.top(), area.right(), area.bottom()]
+}
+
+/// Width and height.
+pub fn window_size() -> [f64; 2] {
+    [window().inner_width(), window().inner_height()]
+        .map(|size| size.ok().and_then(|size| size.as_f64()).unwrap_or(0.0))
+}
+
+/// Scrolls no further than it takes to show the element.
+pub fn reveal(element: &Element) {
+    if let Ok(options) = js_sys::JSON::parse(r#"{"block":"nearest","inline":"nearest"}"#) {
+        element.unchecked_ref::<Shown>().scroll_into_view(&options);
+    }
 }
 
 pub fn closest(element: &Element, selector: &str) -> Option<Element> {

@@ -5,7 +5,7 @@ use leptos_router::components::{ParentRoute, Route, Router, Routes};
 use leptos_router::path;
 use muster_model::Error;
 
-use crate::ui::{DialogHost, FailurePage, Lobby, Toasts};
+use crate::ui::{DialogHost, FailurePage, Lobby, PickerHost, Toasts};
 use crate::{data, frame, parts, projects, ui};
 
 #[component]
@@ -68,6 +68,7 @@ pub fn App() -> impl IntoView {
                 </ParentRoute>
             </Routes>
             <DialogHost />
+            <PickerHost />
             <Toasts />
         </Router>
     }

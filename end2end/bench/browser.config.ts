@@ -2,4 +2,4 @@ import { defineConfig } from "@playwright/test";
 
 import tests from "../playwright.config";
 
-export default defineConfig(tests, { testDir: ".", testMatch: "browser.ts", workers: 1, timeout: 540_000 });
+export default defineConfig(tests, { testDir: ".", testMatch: ["browser.ts", "edits.ts"], workers: 1, timeout: 540_000 });

@@ -2,16 +2,27 @@
 
 import type { Page } from "@playwright/test";
 
-import { link } from "./page";
+import { button, link, submit } from "./page";
 import type { Person, Workspace } from "./workspace";
 
 export const column = (page: Page, status: string) => page.getByRole("region", { name: status, exact: true });
 /** The titles in one column of the board. */
-export const cards = (page: Page, status: string) => column(page, status).getByRole("link");
+export const cards = (page: Page, status: string) => column(page, status).locator("a[data-task]");
+/** The titles in a list. */
+export const titles = (page: Page) => page.locator(".task-row a[data-task]");
+export const taskRow = (page: Page, title: string) => page.locator(".task-row, .card").filter({ hasText: title });
+/** The task that is open beside a board or list. */
+export const panel = (page: Page) => page.getByRole("region", { name: "Open task" });
 export const comments = (page: Page) => page.locator(".comments > li");
 /** The rows of a section's list. */
 export const rowsOf = (page: Page, section: string) => column(page, section).locator(".card-list > li");
 export const tab = (page: Page, name: string) => link(page.getByRole("navigation", { name: "Project" }), name);
+
+/** Renames the task whose page this is. */
+export async function rename(page: Page, from: string, to: string) {
+  await button(page, from).click();
+  await submit(page, "Rename", { Title: to });
+}
 
 export class Project {
   private constructor(

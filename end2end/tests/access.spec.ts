@@ -10,7 +10,6 @@ test("a demoted admin's controls vanish", async ({ acme }) => {
     button(page, "Invite"),
     button(page, "Role of Cy: Member"),
     button(page, "Actions for Cy"),
-    link(page, "Audit log"),
     page.getByRole("region", { name: "Pending invitations" }),
   ];
   for (const control of controls) await expect(control).toBeVisible();
@@ -21,6 +20,18 @@ test("a demoted admin's controls vanish", async ({ acme }) => {
   await expect(memberRow(page, "Bo")).toContainText("Viewer");
   for (const control of controls) await expect(control).toBeHidden();
   await expectNoReload();
+});
+
+test("the audit log stands under Settings for as long as the role may read it", async ({ acme }) => {
+  const bo = await acme.admit("Bo", "admin");
+  const page = await bo.open(acme.path("members"));
+  await expect(link(page, "Audit log")).toBeHidden();
+  await link(page, "Settings").click();
+  await expect(link(page, "Audit log")).toBeVisible();
+
+  await acme.change(bo, { role: "viewer" });
+
+  await expect(link(page, "Audit log")).toBeHidden();
 });
 
 test("a page that a new role forbids is taken away", async ({ acme, watchdog }) => {

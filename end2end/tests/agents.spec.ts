@@ -19,7 +19,7 @@ test("a new worker claims a task under its own name, and stopping it frees the t
 
   expect((await scout.post(`/api/v1/projects/${trail.slug}/tasks/claim-next`)).status()).toBe(200);
   await expect(cards(board, "In progress")).toHaveText(["Draw the map"]);
-  await expect(board.getByRole("img", { name: "Assigned to Scout" })).toBeVisible();
+  await expect(board.getByRole("button", { name: "Assignee: Scout" })).toBeVisible();
   await expect(page.getByRole("list", { name: "Agents" })).toContainText("#1 Draw the map");
 
   await page.getByRole("link", { name: /Scout/ }).click();

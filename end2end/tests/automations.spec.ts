@@ -25,7 +25,7 @@ test("an operator reads a schedule in words before saving it, then runs and paus
   await expect(row).toContainText("Paused");
   await expect(row).not.toContainText("next");
   await link(row, "#1").click();
-  await arriveAt(page, "#1 Read the reports");
+  await arriveAt(page, "Read the reports");
 });
 
 test("the preview before a suspension or a bulk removal lists the schedules that pause", async ({ acme, trail }) => {

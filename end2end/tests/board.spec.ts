@@ -2,15 +2,16 @@ import type { Page } from "@playwright/test";
 
 import { expect, test } from "../support/fixtures";
 import { button, choose, dialog, field, forbidReload, link, ready, submit } from "../support/page";
+import { pickIn } from "../support/picker";
 import { cards, column, tab } from "../support/project";
 
 const TITLE = "Draw the map";
 
 /** Picks the only card up, and keeps hold of it. */
 async function lift(page: Page) {
-  await page.locator(".card").hover({ position: { x: 40, y: 12 } });
+  await page.locator(".card").hover({ position: { x: 40, y: 38 } });
   await page.mouse.down();
-  await page.locator(".card").hover({ position: { x: 60, y: 30 } });
+  await page.locator(".card").hover({ position: { x: 60, y: 44 } });
 }
 
 async function dropOn(page: Page, status: string) {
@@ -43,7 +44,7 @@ test("a contributor claims and submits while the owner watches the card move, an
   await expect(bo.locator(".properties")).toContainText("In review");
   await expect(button(bo, "Approve")).toHaveCount(0);
 
-  await choose(ada, "Move #1", "Approve");
+  await choose(ada, "Actions for TRAI-1", "Approve");
   await expect(cards(ada, "Done")).toHaveText([TITLE]);
   await expect(bo.locator(".properties")).toContainText("Done");
   await expectNoReload();
@@ -65,7 +66,7 @@ test("a dragged card is taken only by the columns that the role allows", async (
 
   await lift(page);
   await dropOn(page, "In review");
-  await expect(dialog(page)).toHaveAccessibleName("Submit for review: #1");
+  await expect(dialog(page)).toHaveAccessibleName("Submit for review: TRAI-1");
   await button(page, "Cancel").click();
   expect(await task.call("GET")).toMatchObject({ status: "in_progress" });
 });
@@ -75,7 +76,7 @@ test("a viewer is offered no move and no new task", async ({ trail }) => {
   const page = await (await trail.admit("Bo", "viewer")).open(trail.path());
 
   await expect(page.locator(".card")).toHaveAttribute("draggable", "false");
-  await expect(page.getByRole("main").getByRole("button", { name: /Move|New task/ })).toHaveCount(0);
+  await expect(page.getByRole("main").getByRole("button", { name: /^(Actions|New task|Status|Assignee)/ })).toHaveCount(0);
 });
 
 test("a label is made, put on a task, filtered by and deleted", async ({ acme, trail }) => {
@@ -88,10 +89,10 @@ test("a label is made, put on a task, filtered by and deleted", async ({ acme, t
 
   await tab(page, "Board").click();
   await button(page, "New task").click();
-  await dialog(page).getByRole("checkbox", { name: "maps" }).check();
+  await pickIn(field(dialog(page), "Labels"), "maps");
   await submit(dialog(page), "Create task", { Title: TITLE });
   await expect(cards(page, "To do")).toHaveCount(2);
-  await field(page, "Label").selectOption("maps");
+  await pickIn(button(page, "Filter by label: any"), "maps");
   await expect(cards(page, "To do")).toHaveText([TITLE]);
   await page.reload();
   await ready(page);

@@ -3,6 +3,7 @@
 import { countCalls } from "../support/calls";
 import { expect, test } from "../support/fixtures";
 import { button, dialog, field, forbidReload, heading, link, setHidden, submit, visit } from "../support/page";
+import { picker } from "../support/picker";
 import { cards, rowsOf } from "../support/project";
 
 test("a suspended member's tab follows the restore, and is live again", async ({ acme, trail, watchdog }) => {
@@ -95,7 +96,7 @@ test("a board that is filtered by a label follows its renaming", async ({ acme, 
   await trail.call("PATCH", `/labels/${id}`, { name: "defect" });
 
   await expect(page.locator(".card .label")).toHaveText(["defect"]);
-  await expect(field(page, "Label").locator(":checked")).toHaveText("defect");
+  await expect(button(page, "Filter by label: defect")).toBeVisible();
   await expect(cards(page, "To do")).toHaveText(["Mend"]);
 });
 
@@ -116,10 +117,12 @@ test("a year of two digits is not taken for the first century", async ({ acme, t
   const page = await acme.owner.open(trail.path());
   await button(page, "New task").click();
 
-  await submit(dialog(page), "Create task", { Title: "Paint", Due: "0027-03-01" });
-  await expect(field(page, "Due").and(page.locator(":invalid"))).toBeFocused();
+  await field(page, "Due date").click();
+  await submit(picker(page), "Set", { "Another day": "0027-03-01" });
+  await expect(field(page, "Another day").and(page.locator(":invalid"))).toBeFocused();
 
-  await submit(dialog(page), "Create task", { Due: "2027-03-01" });
+  await submit(picker(page), "Set", { "Another day": "2027-03-01" });
+  await submit(dialog(page), "Create task", { Title: "Paint" });
   await expect(dialog(page)).toBeHidden();
   expect(await trail.call("GET", "/tasks")).toMatchObject({ items: [{ due_date: "2027-03-01" }] });
 });

@@ -2,20 +2,21 @@
 
 import { expect, test } from "../support/fixtures";
 import { arriveAt, button, choose, dialog, field, holdBack, link, ready, signIn, submit, visit } from "../support/page";
-import { comments, tab } from "../support/project";
+import { pickIn } from "../support/picker";
+import { comments, panel } from "../support/project";
 import { PASSWORD } from "../support/workspace";
 
 test("a dialog's draft survives Escape and a reload, and Cancel discards it", async ({ acme, trail }) => {
   const page = await acme.owner.open(trail.path());
   await button(page, "New task").click();
   await field(page, "Title").fill("Half");
-  await field(dialog(page), "Assignee").selectOption("Ada");
+  await pickIn(field(dialog(page), "Assignee"), "Ada");
   await page.keyboard.press("Escape");
   await visit(page, trail.path());
 
   await button(page, "New task").click();
   await expect(field(page, "Title")).toHaveValue("Half");
-  await expect(field(dialog(page), "Assignee").locator(":checked")).toHaveText("Ada");
+  await expect(field(dialog(page), "Assignee")).toHaveText("Ada");
   await expect(dialog(page)).toContainText("the draft that you did not send");
 
   await button(page, "Cancel").click();
@@ -32,10 +33,12 @@ test("a comment survives Back and a new address, and stays with its task", async
   await comment.fill("Half");
   await page.goBack();
   await link(page, "Paint").click();
-  await arriveAt(page, "#2 Paint");
+  await expect(panel(page)).toContainText("Paint");
   await expect(comment).toHaveValue("");
-  await tab(page, "Board").click();
   await link(page, "Sand").click();
+  await expect(comment).toHaveValue("Half");
+  await link(page, "TRAI-1 on its own page").click();
+  await arriveAt(page, "Sand");
   await expect(comment).toHaveValue("Half");
 
   await trail.call("PATCH", "", { slug: "ridge" });
@@ -62,17 +65,18 @@ test("what is typed during a slow send stays, and what was sent does not come ba
 });
 
 test("what is typed into a dialog during a slow save is its next draft", async ({ acme, trail }) => {
-  const page = await acme.owner.open((await trail.addTask("Paint")).path);
-  const release = await holdBack(page, "**/fn/tasks/update");
-  await button(page, "Edit").click();
-  await submit(dialog(page), "Save task", { Title: "Varnish" });
-  await field(page, "Description").fill("Two coats");
+  await trail.call("POST", "/goals", { title: "Open" });
+  const page = await acme.owner.open(trail.path("/goals"));
+  const release = await holdBack(page, "**/fn/goals/save");
+  await choose(page, "Actions for Open", "Edit");
+  await submit(dialog(page), "Save goal", { Title: "Opening" });
+  await field(page, "Description").fill("In May");
   release();
-  await arriveAt(page, "#1 Varnish");
+  await expect(link(page, "Opening")).toBeVisible();
   await expect(dialog(page)).toBeHidden();
 
-  await button(page, "Edit").click();
-  await expect(field(page, "Description")).toHaveValue("Two coats");
+  await choose(page, "Actions for Opening", "Edit");
+  await expect(field(page, "Description")).toHaveValue("In May");
   await expect(page.locator(".conflict")).toBeHidden();
 });
 

@@ -65,11 +65,11 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
   },
   "the pages of a project's tasks": {
     pages: {
-      [PROJECT]: { title: LONG_NAME, dialogs: [["New task"]], menus: ["Move #1", "Switch project"] },
-      [`${PROJECT}/tasks`]: { title: "Tasks" },
+      [PROJECT]: { title: LONG_NAME, dialogs: [["New task"]], menus: ["Actions for TRAI-1", "Switch project"] },
+      [`${PROJECT}/tasks`]: { title: "Tasks", dialogs: [["Recently deleted"]] },
       [`${PROJECT}/tasks/:number`]: {
-        title: `#1 ${LONG_NAME}`,
-        dialogs: [["Edit", "Edit #1"], ["Add a dependency"], ["Assign…", "Assign: #1"]],
+        title: LONG_NAME,
+        dialogs: [["Add a dependency"]],
       },
       [`${PROJECT}/queue`]: { title: "Queue" },
       [`${PROJECT}/automation`]: { title: "Automation" },
@@ -195,5 +195,5 @@ test("mentioning, editing a comment and blocking a task are accessible", async (
   await page.keyboard.press("Escape");
 
   await choose(page, "More actions", "Block");
-  await checkDialog(page, "Block: #2");
+  await checkDialog(page, "Block: TRAI-2");
 });

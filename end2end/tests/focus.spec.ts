@@ -18,7 +18,7 @@ test("a card that moves while its dialog is still open gets the focus afterwards
     await route.fulfill({ response });
   });
 
-  await pick(page, "Move #1", "Submit for review");
+  await pick(page, "Actions for TRAI-1", "Submit for review");
   await expectFocus(field(page, "Summary"));
   await page.keyboard.type("All paths are drawn.");
   await press(page, "ControlOrMeta+Enter");
@@ -47,6 +47,7 @@ test("going down a long list and back up, the focus is never under the top bar",
   const page = await acme.owner.open(trail.path("/tasks"), { viewport: { width: 1280, height: 500 } });
   const tasks = page.locator(".task-rows").getByRole("link");
 
+  await tabTo(tasks.first());
   await tabTo(tasks.last());
   await tabTo(tasks.first());
 });

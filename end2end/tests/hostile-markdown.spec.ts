@@ -54,7 +54,7 @@ test("hostile Markdown stays inert after navigating in the browser", async ({ ac
 
   await link(page, "Draw the map").click();
   await expectInert(page, 2);
-  await button(page, "Edit").click();
+  await button(page, "Edit description").click();
   await expect(field(page, "Description")).toHaveValue(HOSTILE);
   await button(page, "Cancel").click();
   await tab(page, "Knowledge").click();

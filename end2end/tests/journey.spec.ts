@@ -47,6 +47,7 @@ test("a newcomer founds a workspace, invites a colleague, changes their role and
     await choose(ada, "Role of Bo", "Admin");
     await expect(button(ada, "Role of Bo: Admin")).toBeVisible();
     await expect(button(bo, "Invite")).toBeVisible();
+    await link(bo, "Settings").click();
     await expect(link(bo, "Audit log")).toBeVisible();
   });
 

@@ -17,7 +17,7 @@ import {
 } from "../support/keyboard";
 import { invitationLink, invitationRows, memberNames, memberRow } from "../support/members";
 import { arriveAt, button, dialog, expectError, field, link, visit } from "../support/page";
-import { cards, comments } from "../support/project";
+import { cards, comments, panel } from "../support/project";
 import { PASSWORD } from "../support/workspace";
 
 const TITLE = "Draw the map";
@@ -84,21 +84,21 @@ test("an owner creates a project and a task, and opens it", async ({ acme }) => 
   await activate(button(page, "Create task"));
   await expectBackAt(button(page, "New task"));
 
-  await follow(link(page, TITLE), `#1 ${TITLE}`);
-  await expect(page.locator(".prose")).toHaveText("With the river.");
+  await activate(link(page, TITLE));
+  await expect(panel(page).locator(".prose")).toHaveText("With the river.");
 });
 
 test("a card moves across the board, with only the allowed moves offered, and keeps the focus", async ({ trail }) => {
   await trail.addTask(TITLE);
   const page = await (await trail.admit("Bo", "contributor")).open(trail.path());
-  const moves = page.getByRole("menuitem");
+  const moves = page.locator("[role=menuitem]:not([aria-keyshortcuts]):visible");
 
-  await activate(button(page, "Move #1"));
+  await activate(button(page, "Actions for TRAI-1"));
   await expect(moves).toHaveText(["Claim", "Move to Backlog"]);
   await expectFocus(moves.first());
   await press(page, "Enter");
   await expect(cards(page, "In progress")).toHaveText([TITLE]);
-  await expectFocus(button(page, "Move #1"));
+  await expectFocus(button(page, "Actions for TRAI-1"));
 
   await press(page, "Enter");
   await expect(moves).toHaveText(["Submit for review…", "Release", "Mark as failed…"]);
@@ -126,7 +126,7 @@ test("a comment mentions a colleague, who gets to it through the inbox", async (
 
   const page = await boris.open(acme.path("projects"));
   await follow(link(page, "Inbox, 1 unread"), "Inbox");
-  await follow(link(page, `TRAI-1 ${TITLE}`), `#1 ${TITLE}`);
+  await follow(link(page, `TRAI-1 ${TITLE}`), TITLE);
 });
 
 test("a reviewer requests changes, and then approves", async ({ acme, trail }) => {

@@ -41,7 +41,7 @@ for (const way of ["MCP over HTTP", "MCP over stdio"] as const) {
     ]);
     expect(claimed).toMatchObject({ structuredContent: { id: task.id } });
     await expect(cards(board, "In progress")).toHaveText([TITLE]);
-    await expect(board.getByRole("img", { name: "Assigned to Scout" })).toBeVisible();
+    await expect(board.getByRole("button", { name: "Assignee: Scout" })).toBeVisible();
     await call("tasks_submit_review", { task: task.id, comment: "All paths are drawn." });
     await expect(cards(board, "In review")).toHaveText([TITLE]);
     await expectNoReload();

@@ -85,7 +85,7 @@ test("creating a task again after a lost answer makes one task", async ({ acme, 
   await expect(dialog(page).getByRole("alert")).toContainText("cannot be reached");
 
   await submit(dialog(page), "Create task");
-  await expect(toast(page)).toHaveText("#1 is created.");
+  await expect(toast(page)).toHaveText("TRAI-1 is created. Open it");
 
   await button(page, "New task").click();
   await expect(field(page, "Title")).toHaveValue("");

@@ -4,7 +4,8 @@ import { countCalls, delayAnswer } from "../support/calls";
 import { expect, test } from "../support/fixtures";
 import { memberNames, memberRow } from "../support/members";
 import { button, choose, dialog, heading, link, submit, toast, visit } from "../support/page";
-import { cards, column, comments, rowsOf } from "../support/project";
+import { pickIn } from "../support/picker";
+import { cards, column, comments, rename, rowsOf } from "../support/project";
 
 test("an action, an edit and a new priority each cost a task's page one request", async ({ acme, trail }) => {
   const page = await acme.owner.open((await trail.addTask("Paint")).path);
@@ -18,13 +19,15 @@ test("an action, an edit and a new priority each cost a task's page one request"
   await expect(comments(page)).toContainText(["Two coats"]);
   expect(await calls()).toEqual(["tasks/act", "tasks/act"]);
 
-  await button(page, "Edit").click();
-  await submit(dialog(page), "Save task", { Title: "Varnish", Description: "Use **oil**" });
-  await expect(heading(page)).toHaveText("#1 Varnish");
+  await rename(page, "Paint", "Varnish");
+  await expect(history.first()).toContainText("title");
+  await button(page, "Add a description…").click();
+  await submit(page, "Save description", { Description: "Use **oil**" });
+  await expect(heading(page)).toHaveText("Varnish");
   await expect(page.locator(".prose strong")).toHaveText("oil");
-  await choose(page, "Priority: Medium", "High");
+  await pickIn(button(page, "Priority: Medium"), "High");
   await expect(history.first()).toContainText("high priority");
-  expect(await calls()).toEqual(["tasks/update", "tasks/update"]);
+  expect(await calls()).toEqual(["tasks/update", "tasks/update", "tasks/update"]);
 });
 
 test("writing, editing and deleting a comment each cost one request", async ({ acme, trail }) => {
@@ -55,7 +58,7 @@ test("a dependency is added and removed with one request each, and is followed i
   expect(await calls()).toEqual(["tasks/link"]);
 
   await first.call("PATCH", "", { title: "Sand twice" });
-  await expect(link(page, "#1 Sand twice")).toBeVisible();
+  await expect(link(page, "TRAI-1 Sand twice")).toBeVisible();
   await button(page, "Remove").click();
   await expect(rowsOf(page, "Depends on")).toHaveCount(0);
   await expect(button(page, "Claim")).toBeVisible();
@@ -74,7 +77,7 @@ test("an echo that comes before its answer loads nothing", async ({ acme, trail 
 
   await button(page, "Claim").click();
 
-  await expect(page.locator(".properties")).toContainText("In progress");
+  await expect(toast(page)).toHaveText("TRAI-1 is now: In progress.");
   await page.clock.resume();
   expect(await calls()).toEqual(["tasks/act"]);
 });
@@ -86,8 +89,8 @@ test("what someone else changes while an answer is on its way is not lost", asyn
 
   await button(page, "Claim").click();
 
-  await expect(toast(page)).toHaveText("#1 is now: In progress.");
-  await expect(heading(page)).toHaveText("#1 Varnish");
+  await expect(toast(page)).toHaveText("TRAI-1 is now: In progress.");
+  await expect(heading(page)).toHaveText("Varnish");
 });
 
 test("an answer that comes after a newer change was loaded does not undo it", async ({ acme, trail }) => {
@@ -95,13 +98,13 @@ test("an answer that comes after a newer change was loaded does not undo it", as
   const page = await acme.owner.open(task.path);
   await delayAnswer(page, "tasks/act", async () => {
     await task.call("PATCH", "", { title: "Varnish" });
-    await expect(heading(page)).toHaveText("#1 Varnish");
+    await expect(heading(page)).toHaveText("Varnish");
   });
 
   await button(page, "Claim").click();
 
-  await expect(toast(page)).toHaveText("#1 is now: In progress.");
-  await expect(heading(page)).toHaveText("#1 Varnish");
+  await expect(toast(page)).toHaveText("TRAI-1 is now: In progress.");
+  await expect(heading(page)).toHaveText("Varnish");
 });
 
 test("a card that the reader moves takes the place that a fresh board gives it", async ({ acme, trail }) => {
@@ -110,9 +113,9 @@ test("a card that the reader moves takes the place that a fresh board gives it",
   const page = await acme.owner.open(trail.path());
   const calls = countCalls(page, acme);
 
-  await choose(page, "Move #3", "Claim");
+  await choose(page, "Actions for TRAI-3", "Claim");
 
-  await expect(toast(page)).toHaveText("#3 is now: In progress.");
+  await expect(toast(page)).toHaveText("TRAI-3 is now: In progress.");
   await expect(cards(page, "In progress")).toHaveText(["high", "medium", "low"]);
   expect(await calls()).toEqual(["tasks/act"]);
   const patched = await page.locator(".board").ariaSnapshot();
@@ -125,7 +128,7 @@ test("a card that the reader moves out of a filter leaves the board", async ({ a
   const page = await acme.owner.open(trail.path("?assignee=none"));
   const calls = countCalls(page, acme);
 
-  await choose(page, "Move #1", "Claim");
+  await choose(page, "Actions for TRAI-1", "Claim");
 
   await expect(page.getByText("No tasks match")).toBeVisible();
   expect(await calls()).toEqual(["tasks/act", "tasks/board"]);

@@ -23,8 +23,8 @@ test("a page loads only its own part, and a link loads another once", async ({ a
 
   await link(page, "Members").click();
   await arriveAt(page, "Members");
-  await link(page, "Teams").click();
-  await arriveAt(page, "Teams");
+  await choose(page, "Account", "Your access");
+  await arriveAt(page, "Ada");
 
   expect(parts).toEqual(["work", "people"]);
   await expectNoReload();
@@ -43,8 +43,8 @@ test("a part that arrives after the reader has moved on changes nothing, and is 
   await arrived;
 
   await expect(heading(page)).toHaveText("My work");
-  await link(page, "Teams").click();
-  await arriveAt(page, "Teams");
+  await link(page, "Members").click();
+  await arriveAt(page, "Members");
 });
 
 test("a part that the server no longer has is explained, and trying again mends it", async ({ acme, watchdog }) => {

@@ -4,6 +4,7 @@ import { overhear } from "../support/calls";
 import { expect, test } from "../support/fixtures";
 import { memberNames } from "../support/members";
 import { button, choose, holdBack, toast } from "../support/page";
+import { pickIn } from "../support/picker";
 import { cards, column, comments } from "../support/project";
 
 test("a new priority shows at once, and stays while someone's comment is loaded", async ({ acme, trail }) => {
@@ -11,7 +12,7 @@ test("a new priority shows at once, and stays while someone's comment is loaded"
   const page = await acme.owner.open(task.path);
   const release = await holdBack(page, "**/fn/tasks/update");
 
-  await choose(page, "Priority: Medium", "High");
+  await pickIn(button(page, "Priority: Medium"), "High");
   await expect(button(page, "Priority: High")).toBeVisible();
   await task.call("POST", "/comments", { body: "Red" });
   await expect(comments(page)).toContainText(["Red"]);
@@ -30,7 +31,7 @@ test("a card moves at once, and goes back with the reason if that is refused", a
   const page = await acme.owner.open(trail.path());
   const release = await holdBack(page, "**/fn/tasks/act");
 
-  await choose(page, "Move #1", "Claim");
+  await choose(page, "Actions for TRAI-1", "Claim");
   await expect(cards(page, "In progress")).toHaveText(["Paint"]);
   await trail.addTask("Sand");
   await expect(cards(page, "To do")).toHaveText(["Sand"]);
@@ -48,14 +49,14 @@ test("a second move of a card is sent only after the first is answered", async (
   const page = await acme.owner.open(trail.path());
   const [release, calls] = [await holdBack(page, "**/fn/tasks/act"), overhear(page)];
 
-  await choose(page, "Move #1", "Claim");
+  await choose(page, "Actions for TRAI-1", "Claim");
   await expect(cards(page, "In progress")).toHaveText(["Paint"]);
-  await choose(page, "Move #1", "Complete");
+  await choose(page, "Actions for TRAI-1", "Complete");
   await expect(cards(page, "Done")).toHaveText(["Paint"]);
   await expect.poll(() => calls).toMatchObject([{ action: "claim" }]);
 
   release();
-  await expect(toast(page)).toHaveText("#1 is now: Done.");
+  await expect(toast(page)).toHaveText("TRAI-1 is now: Done.");
   expect(await task.call("GET")).toMatchObject({ status: "done" });
 });
 

@@ -39,7 +39,7 @@ test("a member removed from a project loses the open page, and their claim", asy
   const [contributor, task] = [await trail.admit("Bo", "contributor"), await trail.addTask("Draw the map")];
   await contributor.call("POST", `tasks/${task.id}/claim`, {});
   const [bo, ada] = [await contributor.open(task.path), await acme.owner.open(trail.path("/members"))];
-  await expect(heading(bo)).toHaveText("#1 Draw the map");
+  await expect(heading(bo)).toHaveText("Draw the map");
 
   await choose(ada, "Actions for Bo", "Remove from project");
   await submit(dialog(ada), "Remove");
@@ -50,5 +50,5 @@ test("a member removed from a project loses the open page, and their claim", asy
 
   await submit(ada, "Lift the removal");
   await expect(link(bo, "Trail")).toBeVisible();
-  await expect(heading(bo)).toHaveText("#1 Draw the map");
+  await expect(heading(bo)).toHaveText("Draw the map");
 });

@@ -1,5 +1,6 @@
 import { expect, test } from "../support/fixtures";
 import { arriveAt, button, dialog, expectError, field, forbidReload, link, submit, toast } from "../support/page";
+import { pickIn } from "../support/picker";
 import { cards, tab } from "../support/project";
 
 test("an owner creates a project and switches between two, each with its own tasks and settings", async ({
@@ -58,7 +59,7 @@ test("a project gets a new name and address, and is then deleted", async ({ acme
 test("a goal has a lead, and its progress follows its tasks", async ({ acme, trail }) => {
   const page = await acme.owner.open(trail.path("/goals"));
   await button(page, "New goal").click();
-  await field(page, "Lead").selectOption("Ada");
+  await pickIn(field(page, "Lead"), "Ada");
   await submit(dialog(page), "Save goal", { Title: "Launch" });
   await expect(page.getByText("Led by Ada")).toBeVisible();
 

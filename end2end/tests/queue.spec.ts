@@ -79,6 +79,7 @@ test("an operator has no say in members, settings or triggers, and as a viewer o
   };
 
   await expect(controls).toHaveText(["Restart…", "Cancel…", "Purge…"]);
+  await goTo("Settings", "Project settings");
   await goTo("Members", "Project members");
   await expect(controls).toHaveAccessibleName("Actions for Hana");
   await controls.click();

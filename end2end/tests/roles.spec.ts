@@ -21,6 +21,7 @@ test("a role is built, changed and deleted, and its holder's open page follows",
   await choose(ada, "Role of Bo", "Maximiliana");
   await expect(button(bo, "Invite")).toBeVisible();
 
+  await link(ada, "Settings").click();
   await link(ada, "Roles").click();
   await button(ada, "Edit").click();
   await expect(dialog(ada)).toContainText("applies at once to 1 member");
@@ -28,8 +29,9 @@ test("a role is built, changed and deleted, and its holder's open page follows",
   await field(ada, "Read, export and verify the audit log").check();
   await checkDialog(ada, "Edit role");
   await submit(dialog(ada), "Save role");
-  await expect(link(bo, "Audit log")).toBeVisible();
   await expect(button(bo, "Invite")).toBeHidden();
+  await link(bo, "Settings").click();
+  await expect(link(bo, "Audit log")).toBeVisible();
 
   await button(ada, "Delete").click();
   await field(ada, "The role that they get instead").selectOption("Member");

@@ -53,7 +53,7 @@ test("an Enter that comes before the search's answer opens what that answer find
   await page.keyboard.type("compass");
   await press(page, "Enter");
   answer();
-  await arriveAt(page, "#1 Compass rose");
+  await arriveAt(page, "Compass rose");
 });
 
 test("? lists the shortcuts, except while typing", async ({ acme }) => {
@@ -70,7 +70,7 @@ test("? lists the shortcuts, except while typing", async ({ acme }) => {
   await expect(dialog(page)).toBeHidden();
 
   await pick(page, "Account", "Keyboard shortcuts");
-  await expect(dialog(page)).toContainText("Search, or go to a project");
+  await expect(dialog(page)).toContainText("Search, or run a command");
   await press(page, "Escape");
   await expectBackAt(button(page, "Account"));
 });

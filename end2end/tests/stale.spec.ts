@@ -3,7 +3,8 @@
 import { expectAccessible } from "../support/accessibility";
 import { overhear } from "../support/calls";
 import { expect, test } from "../support/fixtures";
-import { button, choose, dialog, field, link, submit } from "../support/page";
+import { button, choose, dialog, field, link, submit, toast } from "../support/page";
+import { options, pickIn } from "../support/picker";
 import { column, rowsOf } from "../support/project";
 
 test.beforeEach(({ watchdog }) => {
@@ -70,31 +71,28 @@ test("a task keeps a colleague's label, and a renamed one does not come back", a
   ];
   const task = await trail.addTask("Paint", { labels: ["bug", "old"] });
   const page = await acme.owner.open(task.path);
-  await button(page, "Edit").click();
-  await dialog(page).getByRole("checkbox", { name: "maps" }).check();
-  await dialog(page).getByRole("checkbox", { name: "old" }).uncheck();
+  await button(page, "Labels: bug, old").click();
   await task.call("PATCH", "", { title: "Varnish", labels: ["bug", "old", "urgent"] });
   await trail.call("PATCH", `/labels/${bug.id}`, { name: "defect" });
 
-  await submit(dialog(page), "Save task");
-  await expect(page.locator(".conflict")).toContainText("Title");
-  await expect(page.locator(".properties")).toContainText("defect");
-  await submit(dialog(page), "Save task");
+  for (const name of ["maps", "old"]) await options(page).filter({ hasText: name }).click();
+  await page.keyboard.press("Escape");
 
-  await expect(dialog(page)).toBeHidden();
-  expect(await task.call("GET")).toMatchObject({ title: "Varnish", labels: ["defect", "maps", "urgent"] });
+  await expect(button(page, "Labels: defect, maps, urgent")).toBeVisible();
+  await expect.poll(() => task.call("GET")).toMatchObject({ title: "Varnish", labels: ["defect", "maps", "urgent"] });
   expect(await trail.call("GET", "/labels")).toHaveProperty("items.length", 4);
 });
 
 test("Assign does not take a task that was claimed meanwhile, until it has said so", async ({ acme, trail }) => {
   const [task, bo] = [await trail.addTask("Paint"), await trail.admit("Bo", "editor")];
   const page = await acme.owner.open(task.path);
-  await button(page, "Assign…").click();
-  await field(page, "To").selectOption("Ada");
+  await button(page, "Assignee: None").click();
   await bo.call("POST", `tasks/${task.id}/claim`);
 
-  await submit(dialog(page), "Assign");
-  await expect(dialog(page)).toContainText("Bo is working on it. Any other choice takes it from them");
+  await options(page).filter({ hasText: "Ada" }).click();
+  await expect(toast(page)).toContainText("This task changed meanwhile");
+  await pickIn(button(page, "Assignee: Bo"), "Ada");
+  await expect(dialog(page)).toContainText("Bo is working on it. This takes it from them");
   expect(await task.call("GET")).toMatchObject({ assignee: { display_name: "Bo" } });
 
   await submit(dialog(page), "Assign");

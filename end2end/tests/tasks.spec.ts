@@ -6,17 +6,18 @@ test("a stale edit keeps what was typed, and saving again works", async ({ acme,
   watchdog.allowRefusal(409, "/fn/tasks/update");
   const task = await trail.addTask("Draw the map", { description: "First words" });
   const page = await acme.owner.open(task.path);
-  await button(page, "Edit").click();
+  await button(page, "Edit description").click();
   await field(page, "Description").fill("My words");
-  await task.call("PATCH", "", { title: "Their title" });
+  await task.call("PATCH", "", { title: "Their title", description: "Their words" });
 
-  await submit(dialog(page), "Save task");
-  await expect(dialog(page).getByRole("alert")).toContainText("Someone changed this meanwhile");
+  await submit(page, "Save description");
+  await expect(page.getByRole("alert")).toContainText("Someone changed this meanwhile");
   await expect(field(page, "Description")).toHaveValue("My words");
-  expect(await task.call("GET")).toMatchObject({ description: "First words" });
+  expect(await task.call("GET")).toMatchObject({ description: "Their words" });
 
-  await submit(dialog(page), "Save task");
-  await expect(dialog(page)).toBeHidden();
+  await expect(page.locator(".conflict dd")).toHaveText(["Their words", "My words"]);
+  await submit(page, "Save description");
+  await expect(field(page, "Description")).toBeHidden();
   expect(await task.call("GET")).toMatchObject({ title: "Their title", description: "My words" });
 });
 
@@ -38,7 +39,7 @@ test("a mention raises the unread count at once, and opening the task clears it"
 
   await link(bonnie, "Inbox, 1 unread").click();
   await link(bonnie, "VAUL-1 Draw the map").click();
-  await arriveAt(bonnie, "#1 Draw the map");
+  await arriveAt(bonnie, "Draw the map");
   await expect(link(bonnie, "Inbox, 0 unread")).toBeVisible();
 });
 
@@ -55,8 +56,10 @@ test("a dependency holds a task back, and a cycle is refused and named", async (
   await dependOn("#1");
   await expect(dialog(page)).toBeHidden();
   await expect(button(page, "Claim")).toBeHidden();
-  await link(page.getByRole("region", { name: "Depends on" }), "#1 Survey").click();
-  await expect(heading(page)).toHaveText("#1 Survey");
+  await expect(page.getByText("It waits for TRAI-1, and cannot be claimed")).toBeVisible();
+  await link(page.getByRole("region", { name: "Depends on" }), "TRAI-1 Survey").click();
+  await expect(heading(page)).toHaveText("Survey");
+  await expect(link(page.getByRole("region", { name: "Holds back" }), "TRAI-2 Draw")).toBeVisible();
 
   await dependOn("#2");
   await expectError(field(page, "Task numbers"), /cycle: #1 → #2 → #1/);
@@ -99,7 +102,7 @@ test("cancelling or deleting asks first, and says whose task it is and what it f
   const page = await (await trail.admit("Eli", "editor")).open(task.path);
 
   await choose(page, "More actions", "Delete");
-  await expect(dialog(page)).toContainText(/Bo is working on it.*cannot be undone.*Paint/);
+  await expect(dialog(page)).toContainText(/Bo is working on it.*can be undone.*Paint/);
   await button(dialog(page), "Cancel").click();
 
   await choose(page, "More actions", "Cancel task");

@@ -1,6 +1,7 @@
 import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
 import { arriveAt, button, dialog, field, forbidReload, link, submit, visit } from "../support/page";
+import { pickIn } from "../support/picker";
 import { Project } from "../support/project";
 
 test("a team gives a private project and takes it away, live, and the access page says why", async ({ acme }) => {
@@ -19,7 +20,7 @@ test("a team gives a private project and takes it away, live, and the access pag
   await submit(dialog(ada), "Save team", { Name: LONG_NAME });
   await arriveAt(ada, LONG_NAME);
   await button(ada, "Add a member").click();
-  await field(dialog(ada), "Member").selectOption("Bo");
+  await pickIn(field(dialog(ada), "Member"), "Bo");
   await submit(dialog(ada), "Add to team");
   await expect(button(ada, "Take off")).toBeVisible();
   await expect(bosVault).toBeHidden();
@@ -43,6 +44,7 @@ test("a team gives a private project and takes it away, live, and the access pag
   await expect(ada.getByRole("row", { name: /^Not allowed: Create tasks/ })).toContainText("private");
   await expectAccessible(ada, "A member's access");
 
+  await link(ada, "Settings").click();
   await link(ada, "Teams").click();
   await arriveAt(ada, "Teams");
   await ada.getByRole("link", { name: LONG_NAME }).click();

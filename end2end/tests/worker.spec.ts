@@ -27,7 +27,7 @@ test("the worker's snippet submits a new task, and does it again when changes ar
 
   await trail.addTask(TITLE);
   await expect(cards(page, "In review")).toHaveText([TITLE]);
-  await expect(page.getByRole("img", { name: "Assigned to Scout" })).toBeVisible();
+  await expect(page.getByRole("button", { name: "Assignee: Scout" })).toBeVisible();
 
   await link(page, TITLE).click();
   await button(page, "Request changes…").click();

@@ -65,6 +65,18 @@ pub struct FrameContents {
     pub further_projects: Vec<(ProjectId, String, String)>,
     /// The items in the reader's inbox about those projects.
     pub unread: i64,
+    /// The first of the tasks in those projects that agents hold now.
+    #[serde(default)]
+    pub agents_at_work: Vec<AgentAtWork>,
+    /// Without any, no event can change who is at work.
+    #[serde(default)]
+    pub has_agents: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AgentAtWork {
+    pub agent: crate::members::MemberName,
+    pub task: crate::agents::HeldTask,
 }
 
 impl FrameContents {

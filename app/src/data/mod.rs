@@ -20,7 +20,7 @@ mod topics;
 
 pub use call::Call;
 pub use changes::Changes;
-pub use form::{Drafts, FailedForm, Fields, FormState, Saved, TheirChange, Typing};
+pub use form::{Drafts, DraftsOf, FailedForm, Fields, FormState, Saved, TheirChange, Typing};
 pub use loaded::Data;
 pub use loader::{Loader, page};
 pub use lookup::{Found, lookup};

@@ -1,5 +1,7 @@
 //! What data is about, so that a loader can tell which changes concern it.
 
+use muster_model::Keyed;
+use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId, ProjectId, TaskId};
 use muster_model::live::Frame;
 
@@ -38,7 +40,9 @@ impl Topic {
 
     /// `noun` need not be the event's own: an assignment is also news about an inbox.
     pub(super) fn of_event(noun: &str, event: &Frame) -> Self {
-        let ids = event.data.iter().filter(|(name, _)| name.ends_with("_id"));
+        // A dependency concerns the tasks at both its ends, and its event names only one.
+        let is_a_link = matches!(Action::from_key(&event.kind), Some(Action::TaskLinked | Action::TaskUnlinked));
+        let ids = event.data.iter().filter(|(name, _)| name.ends_with("_id") && !is_a_link);
         let topic = ids.fold(Self::new(noun), |topic, (name, id)| topic.with(name, id));
         event.project_id.iter().fold(topic, Self::in_project)
     }

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use muster_model::audit::Action;
 use muster_model::ids::Id;
 use muster_model::live::Frame as LiveFrame;
+use muster_model::tasks::TaskStatus;
 use muster_model::{Error, ErrorCode, Keyed};
 
 use super::Frame;
@@ -38,6 +39,9 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
             // A deleted task takes its inbox items along.
             if event.data.contains_key("inbox") || event.kind == Action::TaskDeleted.key() {
                 changes.note_event("inbox", event);
+            }
+            if changes_who_is_at_work(&frame.peek(), event) {
+                changes.note_event(super::AGENTS_AT_WORK, event);
             }
             if event.noun() == "membership" {
                 toaster.announce(if is_about_me { "Your membership changed." } else { "The member list changed." });
@@ -77,6 +81,15 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
             </Show>
         </div>
     }
+}
+
+fn changes_who_is_at_work(frame: &Frame, event: &LiveFrame) -> bool {
+    let Some(id) = event.data.get("task_id").filter(|_| frame.has_agents && event.noun() == "task") else {
+        return false;
+    };
+    let is_taken_up = event.data.get("status").is_some_and(|status| status == TaskStatus::InProgress.key())
+        || event.kind == Action::TaskHandedOff.key();
+    is_taken_up || frame.agents_at_work.iter().any(|work| work.task.id.as_str() == id)
 }
 
 /// `path` with ids in place of its slugs.

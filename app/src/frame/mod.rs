@@ -2,6 +2,7 @@
 
 mod live;
 mod nav_link;
+mod places;
 mod shortcuts;
 mod sidebar;
 mod top_bar;
@@ -18,6 +19,9 @@ use crate::data::{Call, Changes, Data, Loader, Outcome, Topics, page};
 use crate::ui::FailurePage;
 
 pub type Frame = FrameContents;
+
+/// The topic of the task events that may change who is at work. The frame follows no others.
+const AGENTS_AT_WORK: &str = "agents_at_work";
 
 impl Data<Frame> {
     /// Whether to show a control. This guards nothing: the server decides again on every request.
@@ -73,7 +77,8 @@ pub fn WorkspaceFrame() -> impl IntoView {
         load_frame(id.try_get_value().flatten().unwrap_or_else(|| slug.get_untracked()))
             .map_err(|failure| if cfg!(feature = "ssr") { failure } else { live::lost(failure.0).into() })
     };
-    let loader = Loader::new(Topics::Only(&["workspace", "project", "role", "inbox"]), load).provide();
+    let loader =
+        Loader::new(Topics::Only(&["workspace", "project", "role", "inbox", "agent", AGENTS_AT_WORK]), load).provide();
     let chrome = move |frame: Data<Frame>| {
         id.set_value(Some(frame.workspace_id()));
         shortcuts::listen(frame);

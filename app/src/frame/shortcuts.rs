@@ -2,52 +2,75 @@
 
 use leptos::ev::{self, KeyboardEvent};
 use leptos::prelude::*;
-use wasm_bindgen::JsCast;
-use web_sys::Element;
 
 use super::Frame;
+use crate::browser::first_in_page;
 use crate::data::Data;
 use crate::search::open_search;
-use crate::ui::Dialogs;
+use crate::ui::{Command, Dialogs, offer_with_keys};
 
-const SHORTCUTS: [(&str, &[&str]); 8] = [
-    ("Search, or go to a project", &["Ctrl", "K"]),
-    ("Go to the next control", &["Tab"]),
-    ("Open a menu, such as a card's to move it", &["Enter"]),
-    ("Choose in a menu or a list", &["↑", "↓"]),
-    ("Mention a member in a comment", &["@"]),
-    ("Send what you are writing", &["Ctrl", "Enter"]),
-    ("Close a dialog or a menu", &["Esc"]),
-    ("Show this list", &["?"]),
+type Shortcut = (&'static str, &'static [&'static str]);
+
+const SHORTCUTS: [(&str, &[Shortcut]); 4] = [
+    (
+        "Anywhere",
+        &[
+            ("Search, or run a command", &["Ctrl", "K"]),
+            ("New task", &["C"]),
+            ("Close a dialog, a menu or a task", &["Esc"]),
+            ("Show this list", &["?"]),
+        ],
+    ),
+    (
+        "Among tasks",
+        &[
+            ("Next and previous", &["J", "K"]),
+            ("Next and previous column", &["→", "←"]),
+            ("Open", &["Enter"]),
+            ("Select one, or with Shift all that are shown", &["X"]),
+        ],
+    ),
+    (
+        "On a task or a selection",
+        &[
+            ("Status", &["S"]),
+            ("Priority", &["P"]),
+            ("Assignee", &["A"]),
+            ("Assign to me", &["I"]),
+            ("Labels", &["L"]),
+            ("Goal", &["G"]),
+            ("Due date", &["D"]),
+            ("Reviewer", &["V"]),
+            ("Rename", &["R"]),
+            ("Edit the description", &["E"]),
+            ("Approve, or request changes", &["Y", "N"]),
+            ("Delete", &["Delete"]),
+        ],
+    ),
+    ("While writing", &[("Mention a member", &["@"]), ("Send", &["Ctrl", "Enter"])]),
 ];
 
 pub(super) fn listen(frame: Data<Frame>) {
     let dialogs = Dialogs::current();
-    let on_key = move |event: KeyboardEvent| {
-        match event.key().as_str() {
-            // No shortcut works while a dialog is open, since a new dialog would replace what was typed there.
-            _ if dialogs.is_open() => return,
-            "k" if event.ctrl_key() || event.meta_key() => open_search(dialogs, frame),
-            "?" if !is_typing(&event) => show(dialogs),
-            _ => return,
+    // It does not work while a dialog is open, since a new dialog would replace what was typed there.
+    let open_palette = move |event: KeyboardEvent| {
+        if event.key() == "k" && (event.ctrl_key() || event.meta_key()) && first_in_page("dialog[open]").is_none() {
+            open_search(dialogs, frame);
+            event.prevent_default();
         }
-        event.prevent_default();
     };
     Effect::new(move || {
-        let listener = window_event_listener(ev::keydown, on_key);
+        let listener = window_event_listener(ev::keydown, open_palette);
         on_cleanup(move || listener.remove());
     });
-}
-
-fn is_typing(event: &KeyboardEvent) -> bool {
-    let target = event.target().and_then(|target| target.dyn_into::<Element>().ok());
-    target
-        .is_some_and(|target| target.matches("textarea, select, input:not([type=checkbox], [type=radio])") == Ok(true))
+    let run = Callback::new(move |()| show(dialogs));
+    offer_with_keys(move || vec![Command { label: "Show the keyboard shortcuts".to_owned(), keys: Some("?"), run }]);
+    crate::tasks::offer_new_task(frame);
 }
 
 pub(super) fn show(dialogs: Dialogs) {
     dialogs.open("Keyboard shortcuts", || {
-        let line = |(what, keys): (&'static str, &'static [&'static str])| {
+        let line = |&(what, keys): &Shortcut| {
             view! {
                 <li>
                     <span class="grow">{what}</span>
@@ -65,9 +88,19 @@ pub(super) fn show(dialogs: Dialogs) {
                 </li>
             }
         };
+        let group = |(name, shortcuts): (&'static str, &'static [Shortcut])| {
+            view! {
+                <div>
+                    <h3>{name}</h3>
+                    <ul>{shortcuts.iter().map(line).collect_view()}</ul>
+                </div>
+            }
+        };
         view! {
-            <div class="form">
-                <ul class="card-list">{SHORTCUTS.into_iter().map(line).collect_view()}</ul>
+            <div class="form wide">
+                <div class="shortcuts" tabindex="0">
+                    {SHORTCUTS.map(group)}
+                </div>
                 <p class="muted">"On a Mac, Cmd does what Ctrl does."</p>
             </div>
         }

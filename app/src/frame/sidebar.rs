@@ -1,67 +1,95 @@
-use std::ops::Range;
-
 use leptos::prelude::*;
 use leptos_router::hooks::use_location;
-use muster_model::Permission;
+use muster_model::workspaces::AgentAtWork;
 
 use super::Frame;
 use super::nav_link::{Kind, NavLink, nav_links, projects};
+use super::places::{ADMINISTRATION, AGENTS, INBOX, MEMBERS, MY_WORK, PROJECTS, Place, SETTINGS, trail_to};
 use crate::address::is_inside;
 use crate::data::Data;
-use crate::ui::Symbol;
-
-/// Each page's path within the workspace, and the permissions of which its link needs one.
-const PAGES: [(&str, &str, Symbol, &[Permission]); 8] = [
-    ("", "My work", Symbol::HOME, &[]),
-    ("/projects", "Projects", Symbol::BOARD, &[]),
-    ("/members", "Members", Symbol::PEOPLE, crate::members::KEYS_OF_THE_PAGE),
-    ("/agents", "Agents", Symbol::AGENT, &[]),
-    ("/teams", "Teams", Symbol::TEAM, &[Permission::MemberRead, Permission::TeamManage]),
-    ("/roles", "Roles", Symbol::SHIELD, &[Permission::MemberRead, Permission::RoleManage]),
-    ("/audit", "Audit log", Symbol::LOG, &[Permission::AuditRead]),
-    ("/settings", "Settings", Symbol::SETTINGS, &[]),
-];
-
-/// How many of `PAGES` stand above the list of projects.
-const PROJECTS_AFTER: usize = 2;
+use crate::ui::{Avatar, Icon, rows};
 
 #[component]
 pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
     let (here, further) = (use_location().pathname, frame.part(|frame| frame.further_projects.len()));
-    let pages = move |among: Range<usize>| {
+    let current = move |href: &str, path: &str| match *here.read() == href {
+        true => Some("page"),
+        false => (!path.is_empty() && is_inside(&here.read(), href)).then_some("true"),
+    };
+    let pages = move |places: &'static [Place]| {
         nav_links(move || {
-            let (held, here) = (frame.get().own.permissions, here.read());
-            let shown = PAGES[among.clone()]
-                .iter()
-                .filter(|(.., needs)| needs.is_empty() || needs.iter().any(|key| held.contains(*key)));
-            let link = |&(path, label, symbol, _): &(&str, &str, Symbol, _)| {
-                let href = frame.href(path);
-                let current = match *here == href {
-                    true => Some("page"),
-                    false => (!path.is_empty() && is_inside(&here, &href)).then_some("true"),
-                };
-                NavLink { href, name: label.to_owned(), kind: Kind::Page(symbol), current }
+            let held = frame.get().own.permissions;
+            let link = |place: &Place| {
+                let href = frame.href(place.path);
+                NavLink {
+                    current: current(&href, place.path),
+                    href,
+                    name: place.name.to_owned(),
+                    kind: Kind::Page(place.symbol),
+                }
             };
-            shown.map(link).collect()
+            places.iter().filter(|place| place.is_for(held)).map(link).collect()
         })
     };
+    let is_in_settings = Memo::new(move |_| {
+        here.read().strip_prefix(&frame.href("")).is_some_and(|path| trail_to(path).first() == Some(&SETTINGS.name))
+    });
+    let unread = frame.part(|frame| frame.unread);
     view! {
         <nav class="sidebar" aria-label="Workspace">
-            {pages(0..PROJECTS_AFTER)}
-            <div class="projects wide-only">
+            <a
+                class="wide-only"
+                href=frame.href(INBOX.path)
+                aria-label=move || format!("Inbox, {} unread", unread.get())
+                aria-current=move || current(&frame.href(INBOX.path), INBOX.path)
+            >
+                <Icon symbol=INBOX.symbol />
+                <span class="grow">{INBOX.name}</span>
+                {move || (unread.get() > 0).then(|| view! { <span class="count">{unread.get()}</span> })}
+            </a>
+            {pages(&[MY_WORK, AGENTS])}
+            <div class="under at-work wide-only">
+                {rows(
+                    move || frame.get().agents_at_work.clone(),
+                    |work| work.task.id.to_string(),
+                    move |work| at_work(frame, work),
+                )}
+            </div>
+            {pages(&[PROJECTS])}
+            <div class="under wide-only">
                 {nav_links(move || projects(frame, &here.read(), Kind::Project))}
                 {move || {
                     (further.get() > 0)
                         .then(|| {
                             view! {
-                                <a class="muted" href=frame.href("/projects")>
+                                <a class="muted" href=frame.href(PROJECTS.path)>
                                     {format!("{} more…", further.get())}
                                 </a>
                             }
                         })
                 }}
             </div>
-            {pages(PROJECTS_AFTER..PAGES.len())}
+            {pages(&[MEMBERS, SETTINGS])}
+            <Show when=move || is_in_settings.get()>
+                <div class="under">{pages(&ADMINISTRATION)}</div>
+            </Show>
         </nav>
     }
+}
+
+fn at_work(frame: Data<Frame>, work: Memo<AgentAtWork>) -> AnyView {
+    let task = work.get_untracked().task;
+    let line = move || {
+        let AgentAtWork { agent, task } = work.get();
+        let sponsor = agent.sponsor_name.map(|sponsor| format!(", for {sponsor}")).unwrap_or_default();
+        view! {
+            <Avatar name=agent.display_name.clone() kind=agent.kind small=true />
+            <span class="grow" title=format!("{}{sponsor}: {}", agent.display_name, task.title)>
+                <bdi class="truncate">{agent.display_name.clone()}</bdi>
+                <span class="visually-hidden">{sponsor.clone()}", works on "</span>
+                <small class="truncate">{task.title.clone()}</small>
+            </span>
+        }
+    };
+    view! { <a href=frame.project_href(&task.project_id, &format!("/tasks/{}", task.number))>{line}</a> }.into_any()
 }

@@ -5,6 +5,7 @@ use muster_model::workspaces::Membership;
 
 use super::Frame;
 use super::nav_link::{Kind, NavLink, nav_links, projects};
+use super::places::trail_to;
 use crate::data::{Data, FormState};
 use crate::search::SearchButton;
 use crate::ui::{Avatar, Dialogs, Icon, Menu, MenuItem, PlainForm, Symbol, Tile};
@@ -17,7 +18,7 @@ pub fn TopBar(frame: Data<Frame>) -> impl IntoView {
                 "Skip to the content"
             </a>
             <WorkspaceSwitcher frame />
-            <ProjectSwitcher frame />
+            <Breadcrumbs frame />
             <span class="spacer"></span>
             <SearchButton frame />
             <InboxLink frame />
@@ -56,6 +57,31 @@ fn WorkspaceSwitcher(frame: Data<Frame>) -> impl IntoView {
                 {move || if can_create.get() { "Create a workspace…" } else { "All workspaces" }}
             </a>
         </Menu>
+    }
+}
+
+/// Where the reader is: a page of the workspace, or a project and perhaps one of its tasks.
+#[component]
+fn Breadcrumbs(frame: Data<Frame>) -> impl IntoView {
+    let here = use_location().pathname;
+    let path = Memo::new(move |_| here.read().strip_prefix(&frame.href("")).unwrap_or_default().to_owned());
+    let is_in_project = Memo::new(move |_| path.read().starts_with("/p/"));
+    let names = move || {
+        let (path, frame) = (path.get(), frame.get());
+        let task = || {
+            let (slug, number) = path.strip_prefix("/p/")?.split_once("/tasks/")?;
+            let key =
+                frame.projects.iter().find(|project| project.slug == slug).map(|project| format!("{}-", project.key));
+            Some(format!("{}{}", key.as_deref().unwrap_or("#"), number.parse::<i64>().ok()?))
+        };
+        let names = trail_to(&path).into_iter().map(str::to_owned).chain(task());
+        names.map(|name| view! { <span class="crumb">{name}</span> }).collect_view()
+    };
+    view! {
+        <Show when=move || is_in_project.get()>
+            <ProjectSwitcher frame />
+        </Show>
+        {names}
     }
 }
 

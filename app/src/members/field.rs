@@ -1,9 +1,10 @@
-//! Choosing a member. A small project gets a plain list, and a large one a search above it.
+//! Choosing a member.
 
 use leptos::prelude::*;
+use muster_model::members::MemberName;
 
-use crate::data::{Call, FormState, Outcome, lookup};
-use crate::ui::{Choice, labelled};
+use crate::data::{Call, FormState, Found, Outcome, lookup};
+use crate::ui::{Choice, Picker, PickerField};
 
 /// Which members to offer.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -11,6 +12,10 @@ use crate::ui::{Choice, labelled};
 pub enum Candidates {
     /// The active members who can read this project.
     Project(String),
+    /// Those of them who can work on its tasks.
+    WorkersOf(String),
+    /// Those of them who can review its tasks.
+    ReviewersOf(String),
     /// The active agents who can read this project.
     AgentsOf(String),
     /// The active members of this workspace.
@@ -18,34 +23,70 @@ pub enum Candidates {
 }
 
 #[server(prefix = "/fn", endpoint = "members/find", protocol = Call)]
-pub async fn find_members(among: Candidates, q: String) -> Outcome<crate::data::Found> {
+pub async fn find_members(among: Candidates, q: String) -> Outcome<Found> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(members_found(&muster, &caller, among, q).await?)
+}
+
+#[cfg(feature = "ssr")]
+pub async fn members_found(
+    muster: &muster_core::Muster,
+    caller: &muster_core::Caller,
+    among: Candidates,
+    q: String,
+) -> muster_model::Result<Found> {
     use muster_model::members::MemberFilter;
     use muster_model::projects::ProjectMemberFilter;
+    use muster_model::{Keyed, Page, Permission};
 
-    let (muster, caller) = crate::data::requester()?;
     let (q, assignable, paging) = (Some(q), Some(true), Default::default());
-    let choice = |id: String, name: String, sponsor: Option<String>| {
-        Choice::new(id, name).described(sponsor.map(|sponsor| format!("Acts for {sponsor}")).unwrap_or_default())
+    let (kind, can) = match among {
+        Candidates::AgentsOf(_) => (Some("agent".to_owned()), None),
+        Candidates::WorkersOf(_) => (None, Some(Permission::TaskClaim.key().to_owned())),
+        Candidates::ReviewersOf(_) => (None, Some(Permission::TaskReview.key().to_owned())),
+        Candidates::Project(_) | Candidates::Workspace(_) => (None, None),
     };
-    let kind = matches!(among, Candidates::AgentsOf(_)).then(|| "agent".to_owned());
     let page = match among {
-        Candidates::Project(project) | Candidates::AgentsOf(project) => muster
-            .project_members(
-                &caller,
-                &project,
-                &ProjectMemberFilter { q, assignable, kind, ..Default::default() },
-                &paging,
-            )
-            .await?
-            .map(|member| choice(member.member_id.to_string(), member.display_name, member.sponsor_name)),
         Candidates::Workspace(ws) => {
             let list =
-                muster.members(&caller, &ws, &MemberFilter { q, assignable, ..Default::default() }, &paging).await?;
-            muster_model::Page { items: list.items, next_cursor: list.next_cursor }
-                .map(|member| choice(member.id.to_string(), member.display_name, member.sponsor_name))
+                muster.members(caller, &ws, &MemberFilter { q, assignable, ..Default::default() }, &paging).await?;
+            Page { items: list.items, next_cursor: list.next_cursor }.map(|member| {
+                let (id, kind, display_name) = (member.id, member.kind, member.display_name);
+                (MemberName { id, kind, display_name, sponsor_name: member.sponsor_name }, member.email)
+            })
+        }
+        Candidates::Project(project)
+        | Candidates::WorkersOf(project)
+        | Candidates::ReviewersOf(project)
+        | Candidates::AgentsOf(project) => {
+            let filter = ProjectMemberFilter { q, assignable, kind, can, ..Default::default() };
+            muster.project_members(caller, &project, &filter, &paging).await?.map(|member| {
+                let (id, kind, display_name) = (member.member_id, member.kind, member.display_name);
+                (MemberName { id, kind, display_name, sponsor_name: member.sponsor_name }, member.email)
+            })
         }
     };
-    Ok(crate::data::Found { choices: page.items, is_cut: page.next_cursor.is_some() })
+    Ok(Found { choices: told_apart(&page.items), is_cut: page.next_cursor.is_some() })
+}
+
+/// Namesakes get their address, or for a reader who may not see that, the end of their id.
+#[cfg(feature = "ssr")]
+fn told_apart(members: &[(MemberName, Option<String>)]) -> Vec<Choice> {
+    let choice = |(member, address): &(MemberName, Option<String>)| {
+        let choice = Choice::of_member(member.clone());
+        let is_alike = |other: &MemberName| {
+            other.id != member.id
+                && other.sponsor_name == member.sponsor_name
+                && other.display_name.to_lowercase() == member.display_name.to_lowercase()
+        };
+        if !members.iter().any(|(other, _)| is_alike(other)) {
+            return choice;
+        }
+        let end_of_id = || format!("Member …{}", &choice.value[choice.value.len().saturating_sub(4)..]);
+        let description = format!("{} {}", choice.description, address.clone().unwrap_or_else(end_of_id));
+        choice.described(description.trim())
+    };
+    members.iter().map(choice).collect()
 }
 
 #[component]
@@ -59,52 +100,22 @@ pub fn MemberField(
     nobody: &'static str,
     /// The member who is chosen now. They stay in the list even if they could not be chosen again.
     #[prop(optional_no_strip)]
-    present: Option<muster_model::members::MemberName>,
+    present: Option<MemberName>,
 ) -> impl IntoView {
-    let words = RwSignal::new(Some(String::new()));
-    let lookup = lookup(words.into(), move |q| find_members(among.clone(), q));
-    let found = lookup.found;
-    let needs_search = Memo::new(move |before: Option<&bool>| {
-        before == Some(&true) || found.read().as_ref().is_some_and(|found| found.is_cut)
+    let asked = among.clone();
+    // The first of them are loaded with the form, so that a draft or a colleague's change can choose one.
+    let first = lookup(Signal::stored(Some(String::new())), move |q| find_members(asked.clone(), q)).found;
+    let picker = Signal::derive(move || {
+        let (found, among) = (first.get(), among.clone());
+        let is_whole = found.as_ref().is_some_and(|found| !found.is_cut);
+        let mut choices = vec![Choice::new("", nobody)];
+        choices.extend(found.unwrap_or_default().choices);
+        let chosen = present.as_ref().map(|member| member.id.to_string()).unwrap_or_default();
+        if choices.iter().all(|choice| choice.value != chosen) {
+            choices.extend(present.clone().map(Choice::of_member));
+        }
+        let picker = Picker::new(label, choices).with_chosen([chosen]);
+        if is_whole { picker } else { picker.finding(move |q| find_members(among.clone(), q)) }
     });
-    let present = present.map(|member| Choice::new(member.id.to_string(), member.display_name));
-    let present_id = present.as_ref().map(|choice| choice.value.clone());
-    let option = |choice: Choice, selected: bool| {
-        let text = if choice.description.is_empty() {
-            choice.label
-        } else {
-            format!("{} ({})", choice.label, choice.description)
-        };
-        view! {
-            <option value=choice.value selected=selected>
-                {text}
-            </option>
-        }
-    };
-    let others = move || {
-        let choices = found.get().unwrap_or_default().choices.into_iter();
-        choices
-            .filter(|choice| Some(&choice.value) != present_id.as_ref())
-            .map(|choice| option(choice, false))
-            .collect_view()
-    };
-    labelled(form, name, label, None, move |id, note_id, invalid| {
-        view! {
-            <Show when=move || needs_search.get()>
-                <input
-                    type="search"
-                    aria-label="Narrow the list by name"
-                    placeholder="Narrow the list by name"
-                    on:input=move |event| words.set(Some(event_target_value(&event)))
-                />
-            </Show>
-            <select id=id name=name aria-describedby=note_id aria-invalid=invalid>
-                <option value="">{nobody}</option>
-                {present.map(|choice| option(choice, true))}
-                {others}
-            </select>
-            {lookup.problem()}
-        }
-        .into_any()
-    })
+    view! { <PickerField form name label picker /> }
 }

@@ -12,6 +12,8 @@ mod selection;
 
 pub use access::AccessPage;
 pub use actions::{confirm_leaving, confirm_removing_agent, confirm_suspending_agent};
+#[cfg(feature = "ssr")]
+pub use field::members_found;
 pub use field::{Candidates, MemberField, find_members};
 pub use identity::{identity, member_link, why_shut_out};
 pub use impact::{Asking, Forewarning, confirm_planned};

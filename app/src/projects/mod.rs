@@ -6,10 +6,10 @@ mod member_row;
 mod members;
 mod role_holder;
 mod settings;
+mod tabs;
 
 use leptos::prelude::*;
 use leptos_router::components::Outlet;
-use leptos_router::hooks::use_location;
 pub use list::{NewProjectButton, ProjectList, ProjectsPage};
 pub use members::{ProjectMembersPage, add_project_member};
 use muster_model::labels::Label;
@@ -19,8 +19,8 @@ pub use role_holder::RoleHolder;
 use serde::{Deserialize, Serialize};
 pub use settings::ProjectSettingsPage;
 
-use crate::address::{is_inside, param};
-use crate::data::{Call, Data, Loader, Outcome, Topic, Topics};
+use crate::address::param;
+use crate::data::{Call, Data, Found, Loader, Outcome, Topic, Topics};
 use crate::frame::Frame;
 use crate::ui::Choice;
 
@@ -30,8 +30,9 @@ pub struct ProjectDetails {
     pub project: Project,
     pub labels: Vec<Label>,
     pub goals: Vec<Choice>,
-    /// The first page of the project's members, for filters.
-    pub members: Vec<Choice>,
+    /// The first of those who can work on its tasks, so that a picker has them before the first key is typed.
+    #[serde(default)]
+    pub workers: Found,
     pub public_url: String,
 }
 
@@ -74,14 +75,14 @@ impl CurrentProject {
 }
 
 #[server(prefix = "/fn", endpoint = "projects/frame", protocol = Call)]
-async fn load_project(project: String) -> Outcome<ProjectDetails> {
+pub async fn load_project(project: String) -> Outcome<ProjectDetails> {
     use muster_model::{Paging, limits};
 
     let (muster, caller) = crate::data::requester()?;
     let project = muster.project(&caller, &project).await?;
     let (id, most) = (project.id.to_string(), Paging { limit: Some(limits::MAX_PAGE_SIZE), cursor: None });
     let workspace = muster.workspace(&caller, &project.workspace_id.to_string()).await?;
-    let members = muster.project_members(&caller, &id, &Default::default(), &most).await?.items;
+    let workers = crate::members::Candidates::WorkersOf(id.clone());
     Ok(ProjectDetails {
         labels: muster.labels(&caller, &id, &most).await?.items,
         goals: muster
@@ -90,10 +91,7 @@ async fn load_project(project: String) -> Outcome<ProjectDetails> {
             .into_iter()
             .map(|(id, title)| Choice::new(id.to_string(), title))
             .collect(),
-        members: members
-            .into_iter()
-            .map(|member| Choice::new(member.member_id.to_string(), member.display_name))
-            .collect(),
+        workers: crate::members::members_found(&muster, &caller, workers, String::new()).await?,
         public_url: muster.link(&format!("/p/{}/{}", workspace.slug, project.slug)),
         project,
     })
@@ -122,45 +120,12 @@ pub fn ProjectFrame() -> impl IntoView {
             let loader = Loader::new(topics, move || load_or_point_outside(reference.clone()))
                 .about(|data| data.topics(&["project", "project_role", "label", "goal"]))
                 .provide();
-            let show_tabs = |_| tabs(CurrentProject::current());
+            let show_tabs = |_| {
+                let here = CurrentProject::current();
+                crate::tasks::offer_new_task_in(here);
+                tabs::tabs(here)
+            };
             view! { <div class="project">{loader.show(show_tabs, |_| ().into_any())}<Outlet /></div> }
         })
     }
-}
-
-fn tabs(here: CurrentProject) -> AnyView {
-    const TABS: [(&str, &str, Permission); 10] = [
-        ("", "Board", Permission::ProjectRead),
-        ("/tasks", "List", Permission::ProjectRead),
-        ("/queue", "Queue", Permission::ProjectRead),
-        ("/automation", "Automation", Permission::ProjectRead),
-        ("/goals", "Goals", Permission::ProjectRead),
-        ("/knowledge", "Knowledge", Permission::ProjectRead),
-        ("/members", "Members", Permission::ProjectRead),
-        ("/activity", "Activity", Permission::ProjectRead),
-        ("/audit", "Audit", Permission::ProjectAudit),
-        ("/settings", "Settings", Permission::ProjectRead),
-    ];
-    let path = use_location().pathname;
-    let tab = move |(rest, label, needs): (&'static str, &'static str, Permission)| {
-        let is_shown = here.allows(needs);
-        let is_current = move || {
-            if rest.is_empty() { *path.read() == here.href("") } else { is_inside(&path.read(), &here.href(rest)) }
-        };
-        move || {
-            is_shown.get().then(|| {
-                view! {
-                    <a href=here.href(rest) aria-current=move || is_current().then_some("page")>
-                        {label}
-                    </a>
-                }
-            })
-        }
-    };
-    view! {
-        <nav class="tabs" aria-label="Project">
-            {TABS.into_iter().map(tab).collect_view()}
-        </nav>
-    }
-    .into_any()
 }

@@ -7,13 +7,15 @@ use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{ErrorCode, Keyed};
 
+use super::action_form::input_form;
 use super::answer::{ReadBack, TaskAnswer, topic_of};
 use super::ending::confirm_cancelling;
-use crate::data::{Call, Fields, FormState, Mutation};
+use super::review::ReviewRun;
+use super::selection::Selection;
+use crate::data::{Call, Mutation};
 use crate::frame::Frame;
-use crate::members::{Candidates, MemberField};
 use crate::projects::{CurrentProject, ProjectDetails};
-use crate::ui::{CancelButton, Dialogs, Form, MenuItem, Submit, TextArea, Toaster};
+use crate::ui::{Confirmation, Dialogs, MenuItem, Pickers, Toaster};
 
 #[server(prefix = "/fn", endpoint = "tasks/act", protocol = Call)]
 async fn act_on_task(task: String, action: TaskAction, input: ActionInput, read_back: Option<ReadBack>) -> TaskAnswer {
@@ -27,103 +29,172 @@ async fn act_on_task(task: String, action: TaskAction, input: ActionInput, read_
     Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
 }
 
-/// Where the tasks that the reader acts on are shown.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shown {
-    OnTheBoard,
-    OnItsPage,
-}
-
-impl Shown {
-    /// The server refuses the action if `task` is no longer as the reader saw it.
-    fn act(self, task: &Task, action: TaskAction, input: ActionInput) -> Mutation<()> {
-        let input = ActionInput { version: Some(task.version), ..input };
-        let read_back = if self == Self::OnTheBoard { ReadBack::Card } else { ReadBack::Comments };
-        Mutation::answering(topic_of(task), act_on_task(task.id.to_string(), action, input, Some(read_back)))
-    }
-}
-
 /// For a page that is neither the board nor the task's own, and loads again afterwards.
 pub fn act_from_elsewhere(task: &Task, action: TaskAction) -> Mutation<()> {
     let input = ActionInput { version: Some(task.version), ..Default::default() };
     Mutation::answering(topic_of(task), act_on_task(task.id.to_string(), action, input, None))
 }
 
-/// Takes actions on the tasks of one project.
+/// Changes the tasks of one project.
 #[derive(Clone, Copy)]
 pub(super) struct TaskActions {
     pub here: CurrentProject,
-    /// The number of the task that the reader last acted on.
-    pub last_moved: StoredValue<Option<i64>>,
-    shown: Shown,
+    pub toaster: Toaster,
+    pub dialogs: Dialogs,
+    pub pickers: Pickers,
+    /// The number of the task whose details are on the screen.
+    opened: Signal<Option<i64>>,
     /// Gives a task as the page has it now, reactively.
     find: Callback<TaskId, Option<Task>>,
-    toaster: Toaster,
-    dialogs: Dialogs,
+    review_run: Option<ReviewRun>,
+    /// Takes the open task's details off the screen.
+    close: Callback<()>,
 }
 
 impl TaskActions {
-    pub fn new(shown: Shown, find: impl Fn(TaskId) -> Option<Task> + Send + Sync + 'static) -> Self {
+    pub fn new(
+        opened: Signal<Option<i64>>,
+        close: Callback<()>,
+        find: impl Fn(TaskId) -> Option<Task> + Send + Sync + 'static,
+    ) -> Self {
         Self {
             here: CurrentProject::current(),
-            last_moved: StoredValue::new(None),
-            shown,
-            find: Callback::new(find),
             toaster: Toaster::current(),
             dialogs: Dialogs::current(),
+            pickers: Pickers::current(),
+            opened,
+            find: Callback::new(find),
+            review_run: use_context(),
+            close,
         }
+    }
+
+    /// For a board or list, and the task that is open beside it.
+    pub fn beside(selection: Selection, find: impl Fn(&TaskId) -> Option<Task> + Send + Sync + 'static) -> Self {
+        let find = move |id| find(&id).or_else(|| selection.task_in_panel().filter(|task| task.id == id));
+        Self::new(selection.opened.into(), Callback::new(move |()| selection.close_panel()), find)
+    }
+
+    /// Call this when a task is gone, so that its details do not turn into a failure.
+    pub fn leave(self, task: &Task) {
+        if self.is_opened(task) {
+            self.close.try_run(());
+        }
+    }
+
+    fn is_opened(self, task: &Task) -> bool {
+        self.opened.try_get_untracked().flatten() == Some(task.number)
+    }
+
+    pub fn find(self, id: &TaskId) -> Option<Task> {
+        self.find.try_run(id.clone()).flatten()
     }
 
     pub fn moves(self, task: &Task) -> Vec<TaskAction> {
         State::of(task).moves(attempt(&self.here.frame.get(), &self.here.data.get(), task))
     }
 
-    /// Asks first for the comment or the member, if the action needs one, and before a task is cancelled.
-    pub fn take(self, task: Task, action: TaskAction) {
-        self.last_moved.set_value(Some(task.number));
-        if needs_input(action) {
-            let title = format!("{}: #{}", action.label(), task.number);
-            return self.dialogs.open(title, move || input_form(self, task.clone(), action));
-        }
-        if action == TaskAction::Cancel {
-            let (seen, success) = (task.clone(), format!("#{} is now: Cancelled.", task.number));
-            let cancel = self.toaster.saying(success, move || self.shown.act(&seen, action, ActionInput::default()));
-            return confirm_cancelling(self.toaster, self.dialogs, self.here, &task, cancel);
-        }
-        let success = match action.destination() {
-            Some(status) => format!("#{} is now: {}.", task.number, status.label()),
-            None => format!("You are reviewing #{}.", task.number),
-        };
-        let mut mutation = self.shown.act(&task, action, ActionInput::default());
-        // The task's page waits for the answer, so that it offers no next step before this one is certain.
-        if let Some(change) = self.expected_change(&task, action).filter(|_| self.shown == Shown::OnTheBoard) {
-            mutation = mutation.showing(task.id.to_string(), change);
-        }
-        self.toaster.attempt(mutation, success);
+    /// The action that takes the task to this status, or why the reader has none.
+    pub fn move_to(self, task: &Task, status: TaskStatus) -> muster_model::Result<TaskAction> {
+        State::of(task).move_to(status, attempt(&self.here.frame.get(), &self.here.data.get(), task))
     }
 
-    /// What the state machine makes of an action that needs no input. Such an action assigns nobody but the reader.
-    fn expected_change(self, task: &Task, action: TaskAction) -> Option<impl Fn(&mut Task) + Send + Sync + use<>> {
-        let frame = self.here.frame.peek();
-        let next = State::of(task).apply(action, attempt(&frame, &self.here.data.peek(), task), None).ok()?;
-        let Member { id, kind, display_name, sponsor_name, .. } = frame.own.member.clone();
-        let named = [task.assignee.clone(), Some(MemberName { id, kind, display_name, sponsor_name })];
-        let assignee = named.into_iter().flatten().find(|member| next.assignee.as_ref() == Some(&member.id));
-        let version = task.version + 1;
-        Some(move |task: &mut Task| {
-            task.version = task.version.max(version);
-            let State { status, assignee: assignee_id, reviewer } = next.clone();
-            (task.status, task.assignee_id, task.reviewer_id) = (status, assignee_id, reviewer);
-            task.assignee.clone_from(&assignee);
+    /// `parts` if the task's details are on the screen, and otherwise only its card.
+    pub fn read_back(self, task: &Task, parts: ReadBack) -> Option<ReadBack> {
+        Some(if self.is_opened(task) { parts } else { ReadBack::Card })
+    }
+
+    /// The server refuses the action if `task` is no longer as the reader saw it.
+    pub fn act(self, task: &Task, action: TaskAction, input: ActionInput) -> Mutation<()> {
+        let (input, id) = (ActionInput { version: Some(task.version), ..input }, task.id.clone());
+        let request = act_on_task(id.to_string(), action, input, self.read_back(task, ReadBack::Comments));
+        let ends_a_review = task.status == TaskStatus::Review && action.destination().is_some();
+        let run = self.review_run.filter(|_| ends_a_review);
+        Mutation::answering(topic_of(task), request).map(move |()| run.into_iter().for_each(|run| run.go_on_from(&id)))
+    }
+
+    /// Asks first for the comment or the member, if the action needs one, and before a task is cancelled.
+    pub fn take(self, task: Task, action: TaskAction) {
+        // Members are assigned through their picker. This is the move that returns another's task to the queue.
+        if action == TaskAction::Assign {
+            return self.assign(task, None);
+        }
+        if needs_input(action) {
+            let title = format!("{}: {}", action.label(), task.key);
+            return self.dialogs.open(title, move || input_form(self, task.clone(), action));
+        }
+        let success = match action.destination() {
+            Some(status) => format!("{} is now: {}.", task.key, status.label()),
+            None => format!("You are reviewing {}.", task.key),
+        };
+        if action == TaskAction::Cancel {
+            let seen = task.clone();
+            let cancel = self.toaster.saying(success, move || self.act(&seen, action, ActionInput::default()));
+            return confirm_cancelling(self.toaster, self.dialogs, self.here, &task, cancel);
+        }
+        self.toaster.attempt(self.act_at_once(&task, action, None), success);
+    }
+
+    /// Asks first if that takes the task from someone who is working on it.
+    pub fn assign(self, task: Task, member: Option<MemberName>) {
+        if task.assignee_id.as_ref() == member.as_ref().map(|member| &member.id) {
+            return;
+        }
+        let me = self.here.frame.peek().own.member.id.clone();
+        match task.assignee.clone().filter(|holder| task.status == TaskStatus::InProgress && holder.id != me) {
+            Some(holder) => {
+                let warning =
+                    format!("{} is working on it. This takes it from them, and tells them.", holder.display_name);
+                let question = Confirmation::new(format!("Assign: {}", task.key), warning, "Assign");
+                self.dialogs.confirm(question, move || self.act_at_once(&task, TaskAction::Assign, member.clone()));
+            }
+            None => self.toaster.attempt(self.act_at_once(&task, TaskAction::Assign, member), ""),
+        }
+    }
+
+    /// Shows what the state machine makes of the action, until the server has answered.
+    fn act_at_once(self, task: &Task, action: TaskAction, member: Option<MemberName>) -> Mutation<()> {
+        let (frame, member_id) = (self.here.frame.peek(), member.as_ref().map(|member| &member.id));
+        let input = ActionInput { member_id: member_id.map(ToString::to_string), ..Default::default() };
+        let mutation = self.act(task, action, input);
+        let Ok(next) = State::of(task).apply(action, attempt(&frame, &self.here.data.peek(), task), member_id) else {
+            return mutation;
+        };
+        let named = [task.assignee.clone(), task.reviewer.clone(), Some(own_name(&frame)), member];
+        let name_of = |id: &Option<_>| named.iter().flatten().find(|member| id.as_ref() == Some(&member.id)).cloned();
+        let (assignee, reviewer) = (name_of(&next.assignee), name_of(&next.reviewer));
+        showing(mutation, task, move |task| {
+            (task.status, task.assignee_id, task.reviewer_id) =
+                (next.status, next.assignee.clone(), next.reviewer.clone());
+            (task.assignee, task.reviewer) = (assignee.clone(), reviewer.clone());
         })
     }
 
+    /// Assigning has its picker, and is not among these.
     pub fn menu_items(self, task: Memo<Task>, actions: Vec<TaskAction>) -> impl IntoView {
         let item = move |action| {
             view! { <MenuItem label=label(action) on_select=move || self.take(task.get_untracked(), action) /> }
         };
-        actions.into_iter().map(item).collect_view()
+        actions.into_iter().filter(|action| *action != TaskAction::Assign).map(item).collect_view()
     }
+}
+
+/// Shows `change` at once. It counts as a version, since an action that follows at once must name the one it leads to.
+pub(super) fn showing(
+    mutation: Mutation<()>,
+    task: &Task,
+    change: impl Fn(&mut Task) + Send + Sync + 'static,
+) -> Mutation<()> {
+    let version = task.version + 1;
+    mutation.showing(task.id.to_string(), move |task: &mut Task| {
+        task.version = task.version.max(version);
+        change(task);
+    })
+}
+
+pub(super) fn own_name(frame: &Frame) -> MemberName {
+    let Member { id, kind, display_name, sponsor_name, .. } = frame.own.member.clone();
+    MemberName { id, kind, display_name, sponsor_name }
 }
 
 fn attempt<'a>(frame: &'a Frame, data: &ProjectDetails, task: &Task) -> Attempt<'a> {
@@ -142,65 +213,4 @@ fn needs_input(action: TaskAction) -> bool {
 
 pub(super) fn label(action: TaskAction) -> String {
     format!("{}{}", action.label(), if needs_input(action) || action == TaskAction::Cancel { "…" } else { "" })
-}
-
-fn input_form(actions: TaskActions, task: Task, action: TaskAction) -> AnyView {
-    let (form, assignee, project) = (FormState::new("action"), task.assignee.clone(), actions.here.id());
-    // The dialog speaks of the task as it was when it opened, until the server has said that this is out of date.
-    let (id, seen) = (task.id.clone(), RwSignal::new(task));
-    Effect::new(move || {
-        let is_stale = form.error.read().as_ref().is_some_and(|error| error.code == ErrorCode::StaleVersion);
-        if let Some(now) = is_stale.then(|| actions.find.try_run(id.clone())).flatten().flatten() {
-            seen.set(now);
-        }
-    });
-    let submit = move |fields: Fields| {
-        let input = ActionInput {
-            member_id: fields.optional("member_id"),
-            comment: fields.optional("comment"),
-            ..Default::default()
-        };
-        form.send(actions.shown.act(&seen.read_untracked(), action, input), move |()| actions.dialogs.close());
-    };
-    let me = actions.here.frame.peek().own.member.id.clone();
-    let takes_it = action.takes_a_member() || action == TaskAction::Block;
-    let warning = move || {
-        let Task { status, assignee, .. } = seen.get();
-        let other = assignee.filter(|assignee| takes_it && assignee.id != me)?.display_name;
-        let text = match (status, action) {
-            (TaskStatus::InProgress, TaskAction::Block) => {
-                format!("{other} is working on it. This stops them, and tells them.")
-            }
-            (TaskStatus::InProgress, _) => {
-                format!("{other} is working on it. Any other choice takes it from them, and tells them.")
-            }
-            _ => return Some(view! { <p class="notice">{format!("It is assigned to {other} now.")}</p> }.into_any()),
-        };
-        Some(view! { <p class="notice warning">{text}</p> }.into_any())
-    };
-    let (present, nobody) = if action == TaskAction::Assign { (assignee, "Nobody") } else { (None, "Choose someone") };
-    view! {
-        <Form form on_submit=submit>
-            {action
-                .takes_a_member()
-                .then(|| {
-                    view! {
-                        <MemberField
-                            form
-                            name="member_id"
-                            label="To"
-                            among=Candidates::Project(project)
-                            present
-                            nobody
-                        />
-                    }
-                })}
-            {action.required_comment().map(|label| view! { <TextArea form name="comment" label required=true /> })}
-            {warning}
-            <Submit form label=action.label()>
-                <CancelButton />
-            </Submit>
-        </Form>
-    }
-    .into_any()
 }

@@ -2,19 +2,29 @@
 
 use leptos::ev::DragEvent;
 use leptos::prelude::*;
+use muster_model::ids::{Id, TaskId};
 use muster_model::tasks::{Column, Task, TaskFilter, TaskStatus};
 use muster_model::{Keyed, limits};
 
-use super::actions::{Shown, TaskActions};
+use super::actions::TaskActions;
 use super::answer::ChangedTask;
+use super::bulk::{Bulk, SelectionBar};
 use super::card::card;
-use super::editor::NewTaskButton;
-use super::filters::{TaskFilters, from_address, is_filtered};
+use super::filters::{TaskFilters, from_address, is_filtered, show_more};
+use super::item::Item;
+use super::keys::offer_for_many;
+use super::new_task::NewTaskButton;
+use super::out_of_sight::ColumnsOutOfSight;
+use super::panel::with_panel;
+use super::selection::Selection;
 use super::{columns, status_mark};
 use crate::address::{Query, project_param};
 use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::projects::in_this_project;
-use crate::ui::{Button, Empty, PageHeader, Symbol, rows};
+use crate::ui::{Empty, PageHeader, Symbol, rows};
+
+/// The parameter that names a column once for each further page of it.
+const MORE: &str = "more";
 
 #[server(prefix = "/fn", endpoint = "tasks/board", protocol = Call)]
 async fn load_board(
@@ -27,14 +37,30 @@ async fn load_board(
     Ok(muster.board(&caller, &project, &filter, &only, &more).await?)
 }
 
+#[server(prefix = "/fn", endpoint = "tasks/card", protocol = Call)]
+async fn load_card(task: String) -> Outcome<Task> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(Task { description: None, ..muster.task(&caller, &task).await? })
+}
+
 #[component]
 pub fn BoardPage() -> impl IntoView {
-    let (project, query, more) = (StoredValue::new(project_param()), Query::current(), RwSignal::new(Vec::new()));
-    let load = move |only| load_board(project.get_value(), from_address(query), only, more.get());
+    let (project, query) = (StoredValue::new(project_param()), Query::current());
+    let (filter, selection) = (from_address(query), Selection::new(query));
+    let more = Memo::new(move |_| Vec::from_iter(query.list(MORE).iter().filter_map(|key| TaskStatus::from_key(key))));
+    let load = move |only| load_board(project.get_value(), filter.get(), only, more.get());
     let loader = Loader::new(Topics::Only(&["task", "label", "membership"]), move || load(TaskStatus::ALL.to_vec()))
         .about(in_this_project(&["task", "label"]))
         .patching(move |board, events| {
             let request = load(columns::stale(&board, events)?);
+            if let Some(edited) = columns::only_edited(&board, events).filter(|_| !is_filtered(query)) {
+                return Some(Box::pin(async move {
+                    match load_card(edited).await.ok().and_then(|task| columns::with_saved(&board, &task)) {
+                        Some(board) => Ok(board),
+                        None => Ok(columns::with_fresh(&board, &request.await?)),
+                    }
+                }));
+            }
             Some(Box::pin(async move { Ok(columns::with_fresh(&board, &request.await?)) }))
         })
         // Only the server can tell whether a changed task still passes a filter.
@@ -45,30 +71,36 @@ pub fn BoardPage() -> impl IntoView {
             ChangedTask::is_subject_of,
         )
         .overlaying(|board, edit| columns::with_edit(board, edit));
-    loader.page(move |board: Data<Vec<Column>>| {
-        let find = move |id| {
-            board.try_get()?.iter().flat_map(|column| &column.tasks.items).find(|task| task.id == id).cloned()
-        };
-        let (task_actions, dragged) = (TaskActions::new(Shown::OnTheBoard, find), RwSignal::new(None));
-        let here = task_actions.here;
+    let board = loader.page(move |board: Data<Vec<Column>>| {
+        let find = move |id: &TaskId| columns::find(&board.try_get()?, id.as_str()).cloned();
+        let (actions, dragged, node) = (TaskActions::beside(selection, find), RwSignal::new(None), NodeRef::new());
+        let (here, bulk) = (actions.here, Bulk { actions, selection, filter });
         let is_empty = board.part(|columns| columns.iter().all(|column| column.count == 0));
+        let has_more = board.part(|columns| columns.iter().any(|column| column.tasks.next_cursor.is_some()));
+        let counts = board.part(|columns| columns.iter().map(|column| (column.status, column.count)).collect());
+        offer_for_many(actions, selection, bulk);
         let column = move |status: &TaskStatus| {
             let status = *status;
             let column = board.part(move |columns| columns.iter().find(|column| column.status == status).cloned());
-            view! { <BoardColumn status column task_actions dragged more /> }
+            view! { <BoardColumn status column actions selection dragged /> }
         };
         view! {
             <PageHeader title=here.data.part(|data| data.project.name.clone())>
                 <NewTaskButton here />
             </PageHeader>
             <TaskFilters here />
-            <div class="board" role="group" aria-label="Board" tabindex="0" hidden=is_empty>
-                {TaskStatus::ALL.iter().map(column).collect_view()}
+            <div class="board-frame" hidden=is_empty>
+                <div class="board" role="group" aria-label="Board" tabindex="0" data-scrolls="board" node_ref=node>
+                    {TaskStatus::ALL.iter().map(column).collect_view()}
+                </div>
+                <ColumnsOutOfSight board=node counts opened=selection.opened />
             </div>
             <Show when=move || is_empty.get()>{move || no_tasks(is_filtered(query))}</Show>
+            <SelectionBar bulk has_more />
         }
         .into_any()
-    })
+    });
+    with_panel(selection, board)
 }
 
 pub(super) fn no_tasks(is_filtered: bool) -> AnyView {
@@ -92,16 +124,17 @@ pub(super) fn no_tasks(is_filtered: bool) -> AnyView {
 fn BoardColumn(
     status: TaskStatus,
     column: Memo<Option<Column>>,
-    task_actions: TaskActions,
+    actions: TaskActions,
+    selection: Selection,
     dragged: RwSignal<Option<Task>>,
-    more: RwSignal<Vec<TaskStatus>>,
 ) -> impl IntoView {
+    let query = Query::current();
+    let one_more = move || query.list(MORE).into_iter().chain([status.key().to_owned()]).collect::<Vec<_>>().join(",");
     let count = Memo::new(move |_| column.read().as_ref().map_or(0, |column| column.count));
     let has_more = move || column.read().as_ref().is_some_and(|column| column.tasks.next_cursor.is_some());
-    // The first of the reader's moves that would bring the dragged card here.
     let on_drop = Memo::new(move |_| {
         let task = dragged.get().filter(|task| task.status != status)?;
-        task_actions.moves(&task).into_iter().find(|action| action.destination() == Some(status))
+        actions.move_to(&task, status).ok()
     });
     let allow = move |event: DragEvent| {
         if on_drop.get_untracked().is_some() {
@@ -111,7 +144,7 @@ fn BoardColumn(
     let drop = move |event: DragEvent| {
         event.prevent_default();
         if let (Some(task), Some(action)) = (dragged.get_untracked(), on_drop.get_untracked()) {
-            task_actions.take(task, action);
+            actions.take(task, action);
         }
         dragged.set(None);
     };
@@ -134,10 +167,11 @@ fn BoardColumn(
                     {move || count.get()}{move || (count.get() >= limits::COUNTED_TASKS).then_some("+")}
                 </span>
             </h2>
-            <ul>{rows(tasks, |task| task.id.to_string(), move |task| card(task_actions, task, dragged))}</ul>
-            <Show when=has_more>
-                <Button label="Show more" tone="quiet" on_click=move || more.write().push(status) />
-            </Show>
+            <ul data-scrolls=status
+                .key()>
+                {rows(tasks, |task| task.id.to_string(), move |task| card(Item { actions, selection, task }, dragged))}
+            </ul>
+            <Show when=has_more>{show_more(query, MORE, one_more)}</Show>
         </section>
     }
 }

@@ -38,6 +38,17 @@ pub(super) fn stale(board: &[Column], events: &[Frame]) -> Option<Vec<TaskStatus
     Some(TaskStatus::ALL.iter().copied().filter(|status| stale.contains(status)).collect())
 }
 
+/// The id of a card on the board, if `events` are all about that one and leave it in its column.
+pub(super) fn only_edited(board: &[Column], events: &[Frame]) -> Option<String> {
+    let id = events.first()?.data.get("task_id").filter(|id| find(board, id).is_some())?;
+    let is_an_edit = |event: &Frame| {
+        matches!(Action::from_key(&event.kind), Some(Action::TaskUpdated | Action::TaskAssigned))
+            && event.data.get("task_id") == Some(id)
+            && !event.data.contains_key("status")
+    };
+    events.iter().all(is_an_edit).then(|| id.clone())
+}
+
 pub(super) fn with_fresh(board: &[Column], fresh: &[Column]) -> Vec<Column> {
     board.iter().map(|old| fresh.iter().find(|new| new.status == old.status).unwrap_or(old).clone()).collect()
 }
@@ -87,7 +98,7 @@ fn place_among(cards: &[Task], task: &Task) -> usize {
     if task.status.is_finished() { 0 } else { cards.partition_point(comes_before) }
 }
 
-fn find<'a>(board: &'a [Column], id: &str) -> Option<&'a Task> {
+pub(super) fn find<'a>(board: &'a [Column], id: &str) -> Option<&'a Task> {
     board.iter().flat_map(|column| &column.tasks.items).find(|task| task.id.as_str() == id)
 }
 

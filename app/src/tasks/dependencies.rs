@@ -1,7 +1,7 @@
-//! The tasks that one task waits for.
+//! The tasks that one task waits for, and those that wait for it.
 
 use leptos::prelude::*;
-use muster_model::tasks::Task;
+use muster_model::tasks::{Task, TaskStatus};
 use muster_model::{Keyed, Permission};
 
 use super::answer::{ReadBack, TaskAnswer, topic_of};
@@ -34,20 +34,19 @@ fn unlink(task: &Task, number: i64) -> Mutation<()> {
 }
 
 #[component]
-pub fn Dependencies(here: CurrentProject, task: Memo<Task>, needed: Memo<Vec<Task>>) -> impl IntoView {
+pub fn Dependencies(
+    here: CurrentProject,
+    task: Memo<Task>,
+    needed: Memo<Vec<Task>>,
+    waiting: Memo<Vec<Task>>,
+) -> impl IntoView {
     let (dialogs, toaster, may_link) = (Dialogs::current(), Toaster::current(), here.allows(Permission::TaskLink));
     let has_none = Memo::new(move |_| needed.read().is_empty());
     let row = move |needed: Memo<Task>| {
         let number = needed.read_untracked().number;
         view! {
             <li>
-                {move || status_mark(needed.read().status)} <a class="grow" href=here.href(&format!("/tasks/{number}"))>
-                    "#"
-                    {number}
-                    " "
-                    {move || needed.read().title.clone()}
-                </a> <span class="muted">{move || needed.read().status.label()}</span>
-                <Show when=move || may_link.get()>
+                {linked(here, needed)} <Show when=move || may_link.get()>
                     <Button
                         label="Remove"
                         tone="quiet"
@@ -58,14 +57,21 @@ pub fn Dependencies(here: CurrentProject, task: Memo<Task>, needed: Memo<Vec<Tas
         }
         .into_any()
     };
+    let reason = move || {
+        let needed = needed.read();
+        let open: Vec<_> = needed.iter().filter(|one| !one.status.is_finished()).map(|one| one.key.as_str()).collect();
+        let is_held = !open.is_empty() && matches!(task.read().status, TaskStatus::Backlog | TaskStatus::Todo);
+        let text = format!("It waits for {}, and cannot be claimed or started until then.", open.join(", "));
+        is_held.then(|| view! { <p class="notice warning">{text}</p> })
+    };
+    let waiting_row = move |task| view! { <li>{linked(here, task)}</li> }.into_any();
     view! {
         <Show when=move || may_link.get() || !has_none.get()>
             <Section title="Depends on">
                 <div class="form">
-                    <ul class="card-list task-rows" hidden=has_none>
+                    {reason} <ul class="card-list task-rows" hidden=has_none>
                         {rows(move || needed.get(), |task| task.id.to_string(), row)}
-                    </ul>
-                    <Show when=move || may_link.get()>
+                    </ul> <Show when=move || may_link.get()>
                         <div>
                             <Button
                                 label="Add a dependency"
@@ -77,7 +83,25 @@ pub fn Dependencies(here: CurrentProject, task: Memo<Task>, needed: Memo<Vec<Tas
                 </div>
             </Section>
         </Show>
+        <Show when=move || !waiting.read().is_empty()>
+            <Section title="Holds back">
+                <ul class="card-list task-rows">
+                    {rows(move || waiting.get(), |task| task.id.to_string(), waiting_row)}
+                </ul>
+            </Section>
+        </Show>
     }
+}
+
+fn linked(here: CurrentProject, task: Memo<Task>) -> AnyView {
+    view! {
+        {move || status_mark(task.read().status)}
+        <a class="grow" href=here.href(&format!("/tasks/{}", task.read_untracked().number))>
+            {move || format!("{} {}", task.read().key, task.read().title)}
+        </a>
+        <span class="muted">{move || task.read().status.label()}</span>
+    }
+    .into_any()
 }
 
 fn ask_which(dialogs: Dialogs, task: Task) {

@@ -1,20 +1,17 @@
 //! A task's description, which is edited where it is shown.
 
-use leptos::ev::{self, KeyboardEvent};
+use leptos::ev::KeyboardEvent;
 use leptos::html;
 use leptos::prelude::*;
 use muster_model::prose::Tick;
 use muster_model::tasks::{Task, TaskChange};
-use wasm_bindgen::JsCast;
-use web_sys::Element;
 
 use super::answer::{ReadBack, TaskAnswer, topic_of};
 use super::checklist::tickable;
-use super::editor::update_task;
+use super::editing::update_task;
 use super::markdown_field::MarkdownField;
-use crate::browser::closest;
 use crate::data::{Call, Fields, FormState, Mutation, Saved};
-use crate::ui::{Dialogs, Form, Submit, hydrated};
+use crate::ui::{Command, Form, Submit, hydrated, offer_with_keys};
 
 #[server(prefix = "/fn", endpoint = "tasks/tick", protocol = Call)]
 async fn tick_task(task: String, tick: Tick, read_back: Option<ReadBack>) -> TaskAnswer {
@@ -44,7 +41,11 @@ pub fn Description(
         editing.set(None);
         request_animation_frame(move || _ = opener.try_get_untracked().flatten().map(|button| button.focus()));
     };
-    on_the_key(move || may_edit.get_untracked() && !is_editing.get_untracked(), open);
+    let run = Callback::new(move |()| open());
+    offer_with_keys(move || {
+        let command = || Command { label: "Edit the description".to_owned(), keys: Some("E"), run };
+        Vec::from_iter((may_edit.get() && !is_editing.get()).then(command))
+    });
 
     let version = Memo::new(move |_| task.read().version);
     let tick = move |item, done| {
@@ -79,24 +80,6 @@ pub fn Description(
     .into_any()
 }
 
-fn on_the_key(is_wanted: impl Fn() -> bool + Copy + 'static, open: impl Fn() + Copy + 'static) {
-    let dialogs = Dialogs::current();
-    let on_key = move |event: KeyboardEvent| {
-        let target = event.target().and_then(|target| target.dyn_into::<Element>().ok());
-        let takes_keys = "textarea, select, input:not([type=checkbox]), [contenteditable], [popover]";
-        let is_taken = event.default_prevented() || target.is_some_and(|target| closest(&target, takes_keys).is_some());
-        let is_alone = !(event.ctrl_key() || event.meta_key() || event.alt_key());
-        if event.key() == "e" && is_alone && !is_taken && !dialogs.is_open() && is_wanted() {
-            event.prevent_default();
-            open();
-        }
-    };
-    Effect::new(move || {
-        let listener = window_event_listener(ev::keydown, on_key);
-        on_cleanup(move || listener.remove());
-    });
-}
-
 /// Escape leaves the draft for next time, and Cancel discards it.
 fn editor(task: Signal<Task>, close: impl Fn() + Copy + Send + Sync + 'static) -> AnyView {
     let opened = task.get_untracked();
@@ -111,7 +94,7 @@ fn editor(task: Signal<Task>, close: impl Fn() + Copy + Send + Sync + 'static) -
         None => close(),
         description => {
             let change = TaskChange { version: form.version(), description, ..Default::default() };
-            form.send(update_task(&opened, change), move |()| close());
+            form.send(update_task(&opened, change, Some(ReadBack::Details)), move |()| close());
         }
     };
     let on_key = move |event: KeyboardEvent| {

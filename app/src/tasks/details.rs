@@ -21,6 +21,9 @@ pub struct TaskDetails {
     pub task: Task,
     pub description_html: String,
     pub dependencies: Vec<Task>,
+    /// The tasks that wait for this one.
+    #[serde(default)]
+    pub dependents: Vec<Task>,
     pub comments: Page<Comment>,
     pub history: Page<Activity>,
 }
@@ -39,6 +42,7 @@ async fn load_task(
     Ok(TaskDetails {
         description_html: muster.render_description(&caller, &task).await?,
         dependencies: muster.dependencies(&caller, &id).await?.items,
+        dependents: muster.dependents(&caller, &id).await?,
         comments: muster.latest_comments(&caller, &id, &at(cursor)).await?,
         history: muster.task_activity(&caller, &id, &at(history_cursor)).await?,
         task,
@@ -46,7 +50,12 @@ async fn load_task(
 }
 
 pub(super) fn loader(project: String, number: String, query: Query) -> Loader<TaskDetails> {
-    let load = move || load_task(project.clone(), number.clone(), query.get(Query::CURSOR), query.get(HISTORY_CURSOR));
+    // Beside a list, the address also changes with that list's filters.
+    let cursors = Memo::new(move |_| (query.get(Query::CURSOR), query.get(HISTORY_CURSOR)));
+    let load = move || {
+        let (comments, history) = cursors.get();
+        load_task(project.clone(), number.clone(), comments, history)
+    };
     // An answer holds first pages only.
     let is_paged = move || query.has_any(&[Query::CURSOR, HISTORY_CURSOR]);
     Loader::new(Topics::Only(&["task", "comment", "label", "goal", "membership"]), load)
@@ -55,8 +64,8 @@ pub(super) fn loader(project: String, number: String, query: Query) -> Loader<Ta
         .overlaying(with_edit)
 }
 
-fn topics(TaskDetails { task, dependencies, .. }: &TaskDetails) -> Vec<Topic> {
-    let tasks = dependencies.iter().chain([task]).map(topic_of);
+fn topics(TaskDetails { task, dependencies, dependents, .. }: &TaskDetails) -> Vec<Topic> {
+    let tasks = dependencies.iter().chain(dependents).chain([task]).map(topic_of);
     let in_project = ["label", "goal"].map(|noun| Topic::new(noun).in_project(&task.project_id));
     tasks.chain(in_project).chain([Topic::new("comment").of_task(&task.id)]).collect()
 }
@@ -68,6 +77,7 @@ fn with_answer(details: &TaskDetails, changed: &ChangedTask) -> Option<TaskDetai
         history: changed.history.clone()?,
         comments: changed.comments.as_ref().unwrap_or(&details.comments).clone(),
         dependencies: changed.dependencies.as_ref().unwrap_or(&details.dependencies).clone(),
+        dependents: details.dependents.clone(),
     })
 }
 

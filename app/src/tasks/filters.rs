@@ -2,17 +2,23 @@
 
 use leptos::prelude::*;
 use muster_model::labels::Label;
-use muster_model::tasks::{Priority, TaskFilter, TaskOrder, TaskStatus};
+use muster_model::tasks::{TaskFilter, TaskGrouping, TaskOrder};
 
+use super::actions::own_name;
+use super::property::{Property, known_labels};
 use crate::address::Query;
+use crate::members::{Candidates, find_members};
 use crate::projects::CurrentProject;
-use crate::ui::{Choice, FilterBar, SearchFilter, SelectFilter, options_of};
+use crate::ui::{Choice, FilterBar, PickerFilter, SearchFilter, SelectFilter, options_of};
 
-const NAMES: [&str; 7] = ["q", "status", "priority", "assignee", "label", "goal", "order"];
+const NAMES: [&str; 6] = ["q", "status", "priority", "assignee", "label", "goal"];
 
-pub(super) fn from_address(query: Query) -> TaskFilter {
-    let [q, status, priority, assignee, label, goal, order] = NAMES.map(|name| query.get(name));
-    TaskFilter { q, status, priority, assignee, label, goal, order, group: None }
+/// It changes only with the filter, and not with the rest of the address.
+pub(super) fn from_address(query: Query) -> Memo<TaskFilter> {
+    Memo::new(move |_| {
+        let [q, status, priority, assignee, label, goal] = NAMES.map(|name| query.get(name));
+        TaskFilter { q, status, priority, assignee, label, goal, order: query.get("order"), group: query.get("group") }
+    })
 }
 
 pub(super) fn is_filtered(query: Query) -> bool {
@@ -22,46 +28,67 @@ pub(super) fn is_filtered(query: Query) -> bool {
 /// A board has a column for each status and its own order, so only a list filters by those.
 #[component]
 pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> impl IntoView {
-    let assignees = here.data.part(|data| {
-        [Choice::new("me", "Me"), Choice::new("none", "Nobody")]
-            .into_iter()
-            .chain(data.members.clone())
-            .collect::<Vec<_>>()
-    });
-    // The address holds a label's id, which outlasts a renaming. A link may give its name, which is then replaced.
     let query = Query::current();
-    let labels = here.data.part(move |data| {
-        let in_address = query.get("label");
-        let value =
-            |label: &Label| in_address.clone().filter(|name| *name == label.name).unwrap_or(label.id.to_string());
-        data.labels.iter().map(|label| Choice::new(value(label), &label.name)).collect::<Vec<_>>()
-    });
+    let picker_of = move |property: Property| {
+        Signal::derive(move || {
+            let mut picker = property.picker(&here.data.get(), Choice::of_member(own_name(&here.frame.get())));
+            picker.choices.iter_mut().filter(|one| one.value.is_empty()).for_each(|one| one.value = "none".to_owned());
+            if property == Property::Assignee {
+                // A task may be with someone who could not be given one now.
+                picker.choices.insert(0, Choice::new("me", "Me"));
+                let project = here.id();
+                return picker.finding(move |q| find_members(Candidates::Project(project.clone()), q));
+            }
+            picker
+        })
+    };
+    // The address holds a label's id, which outlasts a renaming. A link may give its name, which is then replaced.
     Effect::new(move || {
         let in_address = query.get("label");
-        if let Some(label) = here.data.peek().labels.iter().find(|label| Some(&label.name) == in_address.as_ref()) {
+        let is_named = |label: &&Label| Some(&label.name) == in_address.as_ref();
+        if let Some(label) = here.data.peek().labels.iter().find(is_named) {
             query.set("label", &label.id.to_string());
         }
     });
     let orders: Vec<_> = options_of::<TaskOrder>().into_iter().skip(1).collect();
+    let groups: Vec<_> = options_of::<TaskGrouping>()
+        .into_iter()
+        .map(|group| Choice::new(group.value, format!("By {}", group.label.to_lowercase())))
+        .collect();
     view! {
         <FilterBar names=&NAMES>
             <SearchFilter label="Search tasks" />
             {for_list
+                .then(|| view! { <PickerFilter name="status" label="Status" picker=picker_of(Property::Status) /> })}
+            <PickerFilter name="assignee" label="Assignee" picker=picker_of(Property::Assignee) />
+            <PickerFilter name="priority" label="Priority" picker=picker_of(Property::Priority) />
+            <PickerFilter name="label" label="Label" picker=Signal::derive(move || known_labels(&here.data.get())) />
+            <PickerFilter name="goal" label="Goal" picker=picker_of(Property::Goal) />
+            {for_list
                 .then(|| {
                     view! {
-                        <SelectFilter
-                            name="status"
-                            label="Status"
-                            any="Any status"
-                            choices={options_of::<TaskStatus>()}
-                        />
+                        <SelectFilter name="group" label="Group" any="No groups" choices=groups />
+                        <SelectFilter name="order" label="Order" any="Newest first" choices=orders />
                     }
                 })}
-            <SelectFilter name="assignee" label="Assignee" any="Any assignee" choices=assignees />
-            <SelectFilter name="priority" label="Priority" any="Any priority" choices={options_of::<Priority>()} />
-            <SelectFilter name="label" label="Label" any="Any label" choices=labels />
-            <SelectFilter name="goal" label="Goal" any="Any goal" choices=here.data.part(|data| data.goals.clone()) />
-            {for_list.then(|| view! { <SelectFilter name="order" label="Order" any="Newest first" choices=orders /> })}
         </FilterBar>
     }
+}
+
+/// A link that loads more. What is loaded stands in the address, so that Back and a reload keep it.
+pub(super) fn show_more(
+    query: Query,
+    name: &'static str,
+    value: impl Fn() -> String + Copy + Send + Sync + 'static,
+) -> AnyView {
+    let stay_in_place = move |event: leptos::ev::MouseEvent| {
+        event.prevent_default();
+        query.set(name, &untrack(value));
+    };
+    view! {
+        <a class="button quiet" href=move || query.href_with(name, &value()) on:click=stay_in_place>
+            "Show more"
+        </a>
+    }
+    .into_any()
 }

@@ -5,9 +5,12 @@ use muster_model::Keyed;
 use muster_model::members::MemberName;
 use muster_model::tasks::{Priority, Task, TaskStatus};
 
+use super::actions::TaskActions;
+use super::editing::Face;
+use super::property::Property;
 use crate::data::Data;
 use crate::projects::ProjectDetails;
-use crate::ui::{Avatar, Badge, Day, Icon, Symbol};
+use crate::ui::{Avatar, Badge, Byline, Day, Icon, Symbol};
 
 pub fn status_mark(status: TaskStatus) -> AnyView {
     let inside = match status {
@@ -45,15 +48,17 @@ pub fn priority_mark(priority: Priority) -> AnyView {
 }
 
 /// The colour is an attribute of the dot, because the content security policy allows no inline style.
+pub(super) fn label_dot(color: String) -> AnyView {
+    view! {
+        <svg class="dot" viewBox="0 0 8 8" aria-hidden="true">
+            <circle cx="4" cy="4" r="4" fill=color />
+        </svg>
+    }
+    .into_any()
+}
+
 pub fn label_chip(name: String, color: Option<String>) -> AnyView {
-    let dot = color.map(|color| {
-        view! {
-            <svg viewBox="0 0 8 8" aria-hidden="true">
-                <circle cx="4" cy="4" r="4" fill=color />
-            </svg>
-        }
-    });
-    view! { <span class="label">{dot}<span class="truncate">{name}</span></span> }.into_any()
+    view! { <span class="label">{color.map(label_dot)}<span class="truncate">{name}</span></span> }.into_any()
 }
 
 pub(super) fn labels(names: Vec<String>, project: Option<Data<ProjectDetails>>) -> impl IntoView {
@@ -65,29 +70,102 @@ pub(super) fn labels(names: Vec<String>, project: Option<Data<ProjectDetails>>) 
     names.into_iter().map(chip).collect_view()
 }
 
-/// Labels, the due date, and whether the task waits for others.
-pub(super) fn details(task: &Task, project: Option<Data<ProjectDetails>>) -> AnyView {
-    let is_open = !task.status.is_finished();
+pub(super) fn waiting_mark(task: &Task) -> impl IntoView + use<> {
+    let is_waiting = !task.status.is_finished() && task.open_dependencies > 0;
+    is_waiting.then(|| view! { <Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" /> })
+}
+
+pub(super) fn due_mark(task: &Task) -> Option<AnyView> {
+    let (day, is_deadline) = (task.due_date.clone()?, !task.status.is_finished());
+    Some(view! { <span class="due">"Due "<Day day is_deadline /></span> }.into_any())
+}
+
+pub(super) fn named_status_mark(status: TaskStatus) -> AnyView {
     view! {
-        {(is_open && task.open_dependencies > 0)
-            .then(|| view! { <Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" /> })}
-        {labels(task.labels.clone(), project)}
-        {task
-            .due_date
-            .clone()
-            .filter(|_| is_open)
-            .map(|day| view! { <span class="due">"Due "<Day day is_deadline=true /></span> })}
+        <span class="status" role="img" aria-label=status.label()>
+            {status_mark(status)}
+        </span>
     }
     .into_any()
 }
 
-pub(super) fn assignee_mark(assignee: Option<MemberName>) -> impl IntoView {
-    assignee.map(|member| {
-        let name = format!("Assigned to {}", member.display_name);
-        view! {
-            <span class="assignee" role="img" aria-label=name.clone() title=name.clone()>
-                <Avatar name=member.display_name kind=member.kind small=true />
-            </span>
+pub(super) fn assignee_mark(member: MemberName) -> AnyView {
+    let name = format!("Assigned to {}", member.display_name);
+    view! {
+        <span class="assignee" role="img" aria-label=name.clone() title=name.clone()>
+            <Avatar name=member.display_name kind=member.kind small=true />
+        </span>
+    }
+    .into_any()
+}
+
+/// A property on a card or in a row.
+pub(super) fn in_brief(property: Property, task: &Task, actions: TaskActions) -> Face {
+    match property {
+        Property::Status => Some((task.status.label().to_owned(), named_status_mark(task.status))),
+        Property::Priority => Some((task.priority.label().to_owned(), priority_mark(task.priority))),
+        Property::Assignee => task.assignee.clone().map(|member| (member.display_name.clone(), assignee_mark(member))),
+        Property::Due => task.due_date.clone().zip(due_mark(task)),
+        Property::Goal => goal_title(task, actions).map(|title| {
+            let chip = view! {
+                <span class="label">
+                    <Icon symbol=Symbol::FLAG />
+                    <span class="truncate">{title.clone()}</span>
+                </span>
+            };
+            (title, chip.into_any())
+        }),
+        Property::Labels | Property::Reviewer => in_full(property, task, actions),
+    }
+}
+
+/// A property among a task's details.
+pub(super) fn in_full(property: Property, task: &Task, actions: TaskActions) -> Face {
+    let signed = |mark: AnyView, words: &'static str| (words.to_owned(), (mark, words).into_any());
+    let named = |member: MemberName| {
+        let avatar = view! { <Avatar name=member.display_name.clone() kind=member.kind small=true /> };
+        (
+            member.display_name.clone(),
+            view! {
+                {avatar}
+                <span>
+                    <Byline member />
+                </span>
+            }
+            .into_any(),
+        )
+    };
+    match property {
+        Property::Status => Some(signed(status_mark(task.status), task.status.label())),
+        Property::Priority => Some(signed(priority_mark(task.priority), task.priority.label())),
+        Property::Assignee => task.assignee.clone().map(named),
+        Property::Reviewer => task.reviewer.clone().map(named),
+        Property::Labels if task.labels.is_empty() => None,
+        Property::Labels => {
+            Some((task.labels.join(", "), labels(task.labels.clone(), Some(actions.here.data)).into_any()))
         }
-    })
+        Property::Goal => {
+            goal_title(task, actions).map(|title| (title.clone(), view! { <span>{title}</span> }.into_any()))
+        }
+        Property::Due => task
+            .due_date
+            .clone()
+            .map(|day| (day.clone(), view! { <Day day is_deadline=!task.status.is_finished() /> }.into_any())),
+    }
+}
+
+/// What stands for a property that the task does not have.
+pub(super) fn missing(property: Property, is_brief: bool) -> AnyView {
+    let (symbol, words) = match property {
+        Property::Assignee | Property::Reviewer => (Symbol::PERSON, "Nobody"),
+        Property::Goal => (Symbol::FLAG, "None"),
+        Property::Due => (Symbol::CALENDAR, "None"),
+        Property::Labels | Property::Status | Property::Priority => (Symbol::TAG, "None"),
+    };
+    if is_brief { view! { <Icon symbol /> }.into_any() } else { words.into_any() }
+}
+
+fn goal_title(task: &Task, actions: TaskActions) -> Option<String> {
+    let id = task.goal_id.as_ref()?.to_string();
+    Some(actions.here.data.get().goals.iter().find(|goal| goal.value == id)?.label.clone())
 }

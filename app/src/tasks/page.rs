@@ -1,118 +1,134 @@
-//! A task's own page.
+//! A task's details, on its own page or beside a board or list.
 
 use leptos::prelude::*;
 use muster_model::Permission;
-use muster_model::tasks::Task;
 use muster_model::tasks::machine::TaskAction;
+use muster_model::tasks::{Task, TaskStatus};
 
-use super::actions::{Shown, TaskActions, label};
+use super::actions::TaskActions;
 use super::comments::Comments;
 use super::dependencies::Dependencies;
 use super::description::Description;
 use super::details::{HISTORY_CURSOR, TaskDetails, loader};
-use super::editor::edit;
-use super::ending::confirm_deleting;
+use super::keys::offer_for_one;
 use super::properties::Properties;
+use super::review::ReviewRun;
+use super::title::title_form;
+use super::toolbar::Toolbar;
 use crate::activity::Feed;
 use crate::address::{Query, navigator, param, project_param};
-use crate::data::{Call, Data, Outcome};
+use crate::browser::first_in_page;
+use crate::data::Data;
 use crate::inbox::{FollowControl, mark_while_seen};
-use crate::ui::{Button, Dialogs, Menu, MenuItem, PageHeader, Pager, Section, Toaster};
-
-/// How many of the reader's moves get a button of their own.
-const BUTTONS: usize = 2;
-
-#[server(prefix = "/fn", endpoint = "tasks/delete", protocol = Call)]
-async fn delete_task(task: String) -> Outcome<()> {
-    let (muster, caller) = crate::data::requester()?;
-    Ok(muster.delete_task(&caller, &task).await?)
-}
+use crate::projects::CurrentProject;
+use crate::ui::{Byline, PageTitle, Pager, Prose, Section, hydrated};
 
 /// Another task gets a page of its own, so that a half-written comment does not move to it.
 #[component]
 pub fn TaskPage() -> impl IntoView {
     let (project, number, query) = (project_param(), param("number"), Query::current());
-    move || {
+    let run = ReviewRun::provide(query);
+    let page = move || {
         let number = number.get();
-        untrack(|| loader(project.clone(), number, query).page(content))
-    }
+        untrack(|| loader(project.clone(), number, query).page(move |details| whole_page(details, run)))
+    };
+    (run.bar(), page)
 }
 
-fn content(details: Data<TaskDetails>) -> AnyView {
-    let task = details.part(|details| details.task.clone());
-    let task_actions = TaskActions::new(Shown::OnItsPage, move |_| task.try_get());
-    let here = task_actions.here;
-    let description = details.part(|details| details.description_html.clone());
-    mark_while_seen(here.frame, task.read_untracked().id.clone());
+fn whole_page(details: Data<TaskDetails>, run: ReviewRun) -> AnyView {
+    let (task, here, navigate) = (details.part(|details| details.task.clone()), CurrentProject::current(), navigator());
+    let (opened, leave) = (Signal::stored(Some(task.read_untracked().number)), move |()| navigate(&here.href("")));
+    let actions = TaskActions::new(opened, Callback::new(leave), move |_| task.try_get());
+    let rename = |_| drop(first_in_page(".task-title button").map(|title| title.click()));
+    offer_for_one(actions, Memo::new(move |_| Some(task.get())), Callback::new(rename));
+    Effect::new(move || run.shown.set(Some(task.read_untracked().id.clone())));
+    let title = move || format!("{} {} · {}", task.read().key, task.read().title, here.data.get().project.name);
     view! {
-        <PageHeader title=Signal::derive(move || format!("#{} {}", task.read().number, task.read().title))>
-            <Toolbar task_actions task />
-        </PageHeader>
-        <div class="task">
-            <Properties task_actions task />
-            <div>
-                <Description task html=description may_edit=here.allows(Permission::TaskUpdate) />
-                <Dependencies here task needed=details.part(|details| details.dependencies.clone()) />
-                <Comments
-                    here
-                    task_id=task.read_untracked().id.clone()
-                    comments=details.part(|details| details.comments.clone())
-                />
-                <FollowControl task=task.read_untracked().id.clone() />
-                <Section title="History">
-                    <Feed entries=details.part(|details| details.history.items.clone()) of_one_task=true />
-                    <Pager name=HISTORY_CURSOR next=details.part(|details| details.history.next_cursor.clone()) />
-                </Section>
+        <PageTitle text=Signal::derive(title) />
+        {content(actions, details, true, run.is_on.into())}
+    }
+    .into_any()
+}
+
+/// With `leads_with_result`, what was submitted for review stands first, so that it can be judged without scrolling.
+pub(super) fn content(
+    actions: TaskActions,
+    details: Data<TaskDetails>,
+    is_the_page: bool,
+    leads_with_result: Signal<bool>,
+) -> AnyView {
+    let (here, task) = (actions.here, details.part(|details| details.task.clone()));
+    let id = task.read_untracked().id.clone();
+    mark_while_seen(here.frame, id.clone());
+    let result = details.part(|TaskDetails { task, comments, .. }| {
+        let submitted = comments.items.iter().rfind(|comment| comment.action == Some(TaskAction::SubmitReview));
+        submitted.filter(|_| task.status == TaskStatus::Review).cloned()
+    });
+    let result = move || {
+        result.get().filter(|_| leads_with_result.get()).map(|comment| {
+            view! {
+                <section class="result" aria-label="The result">
+                    <p>
+                        <Byline member=comment.author />
+                        "submitted"
+                    </p>
+                    <Prose html=comment.body_html />
+                </section>
+            }
+        })
+    };
+    view! {
+        <div class="task-details" data-details=id.to_string()>
+            <div class="page-header">{heading(actions, task, is_the_page)} <Toolbar actions task /></div>
+            <div class="task">
+                <div class="side">
+                    <Properties actions task />
+                    <FollowControl task=id.clone() />
+                </div>
+                <div>
+                    {result}
+                    <Description
+                        task
+                        html=details.part(|details| details.description_html.clone())
+                        may_edit=here.allows(Permission::TaskUpdate)
+                    />
+                    <Dependencies
+                        here
+                        task
+                        needed=details.part(|details| details.dependencies.clone())
+                        waiting=details.part(|details| details.dependents.clone())
+                    /> <Comments here task_id=id.clone() comments=details.part(|details| details.comments.clone()) />
+                    <Section title="History">
+                        <Feed entries=details.part(|details| details.history.items.clone()) of_one_task=true />
+                        <Pager name=HISTORY_CURSOR next=details.part(|details| details.history.next_cursor.clone()) />
+                    </Section>
+                </div>
             </div>
         </div>
     }
     .into_any()
 }
 
-#[component]
-fn Toolbar(task_actions: TaskActions, task: Memo<Task>) -> impl IntoView {
-    let (here, dialogs, navigate) = (task_actions.here, Dialogs::current(), StoredValue::new(navigator()));
-    let toaster = Toaster::current();
-    let (may_edit, may_delete) = (here.allows(Permission::TaskUpdate), here.allows(Permission::TaskDelete));
-    let moves = Memo::new(move |_| {
-        let mut moves = task_actions.moves(&task.read());
-        moves.retain(|action| *action != TaskAction::Assign);
-        let forward = |action: &&TaskAction| {
-            !matches!(action, TaskAction::Block | TaskAction::Cancel | TaskAction::StartReview | TaskAction::Shelve)
-        };
-        let buttons: Vec<_> = moves.iter().filter(forward).take(BUTTONS).copied().collect();
-        moves.retain(|action| !buttons.contains(action));
-        (buttons, moves)
-    });
-    let button = move |(index, action): (usize, TaskAction)| {
-        view! {
-            <Button
-                label=label(action)
-                tone={if index == 0 { "primary" } else { "" }}
-                on_click=move || task_actions.take(task.get_untracked(), action)
-            />
-        }
+fn heading(actions: TaskActions, task: Memo<Task>, is_the_page: bool) -> AnyView {
+    let (is_renamed, may_rename) = (RwSignal::new(false), actions.here.allows(Permission::TaskUpdate));
+    let (node, hydrated, title) =
+        (NodeRef::<leptos::html::Button>::new(), hydrated(), move || task.read().title.clone());
+    let close = move || {
+        node.get_untracked().map(|button| button.focus());
+        is_renamed.set(false);
     };
-    let delete = move || {
-        let (task, board, navigate) = (task.get_untracked(), here.href(""), navigate.get_value());
-        let id = task.id.to_string();
-        confirm_deleting(toaster, dialogs, here, &task, move || {
-            let (request, board, navigate) = (delete_task(id.clone()), board.clone(), navigate.clone());
-            async move { request.await.map(|()| navigate(&board)) }.into()
-        });
+    let text = view! {
+        <Show when=move || may_rename.get() && hydrated.get() fallback=move || title>
+            <button type="button" title="Rename (R)" node_ref=node on:click=move |_| is_renamed.set(true)>
+                {title}
+            </button>
+        </Show>
     };
     view! {
-        {move || moves.get().0.into_iter().enumerate().map(button).collect_view()}
-        <Show when=move || may_edit.get()>
-            <Button label="Edit" on_click=move || edit(dialogs, here, task) />
-        </Show>
-        <Show when=move || may_delete.get() || !moves.read().1.is_empty()>
-            <Menu id="task-menu" label="More actions" class="button square">
-                {move || task_actions.menu_items(task, moves.get().1)}
-                <Show when=move || may_delete.get()>
-                    <MenuItem label="Delete…" danger=true on_select=delete />
-                </Show>
-            </Menu>
-        </Show>
+        <div class="task-title">
+            {if is_the_page { view! { <h1>{text}</h1> }.into_any() } else { view! { <h2>{text}</h2> }.into_any() }}
+            {move || is_renamed.get().then(|| untrack(|| title_form(actions, task, "title", close)))}
+        </div>
     }
+    .into_any()
 }

@@ -1,6 +1,7 @@
 //! The fields of a form. An error stands beside its field, and the input is kept.
 
 use leptos::prelude::*;
+use muster_model::members::MemberName;
 
 use crate::data::FormState;
 
@@ -106,11 +107,20 @@ pub struct Choice {
     pub value: String,
     pub label: String,
     pub description: String,
+    /// Whom it stands for, if it is a member.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub member: Option<MemberName>,
 }
 
 impl Choice {
     pub fn new(value: impl Into<String>, label: impl Into<String>) -> Self {
-        Self { value: value.into(), label: label.into(), description: String::new() }
+        Self { value: value.into(), label: label.into(), description: String::new(), member: None }
+    }
+
+    /// An agent is described by whom it acts for.
+    pub fn of_member(member: MemberName) -> Self {
+        let description = member.sponsor_name.as_ref().map(|sponsor| format!("Acts for {sponsor}")).unwrap_or_default();
+        Self { value: member.id.to_string(), label: member.display_name.clone(), description, member: Some(member) }
     }
 
     pub fn described(self, description: impl Into<String>) -> Self {

@@ -4,7 +4,7 @@ use leptos::html;
 use leptos::prelude::*;
 use muster_model::Keyed;
 
-use super::{Choice, Icon, Symbol, hydrated};
+use super::{Choice, Icon, Picker, Pickers, Symbol, hydrated};
 use crate::address::Query;
 
 pub fn options_of<T: Keyed>() -> Vec<Choice> {
@@ -121,6 +121,48 @@ pub fn SelectFilter(
         >
             {move || [Choice::new("", any)].into_iter().chain(choices.get()).map(option).collect_view()}
         </select>
+    }
+}
+
+/// Filters by any of several values, which the address holds with commas between.
+#[component]
+pub fn PickerFilter(name: &'static str, label: &'static str, #[prop(into)] picker: Signal<Picker>) -> impl IntoView {
+    let (query, pickers, node) = (Query::current(), Pickers::current(), NodeRef::<html::Button>::new());
+    let chosen = Memo::new(move |_| query.list(name));
+    // What was found on the server is not among the picker's own choices.
+    let picked = RwSignal::new(Vec::<Choice>::new());
+    let names = move || {
+        let (picker, picked) = (picker.read(), picked.read());
+        let name_of = |value: &String| {
+            let known = picker.choices.iter().chain(picked.iter()).find(|choice| choice.value == *value);
+            known.map_or("another".to_owned(), |choice| choice.label.clone())
+        };
+        Some(chosen.read().iter().map(name_of).collect::<Vec<_>>().join(", ")).filter(|names| !names.is_empty())
+    };
+    let open = move |_| {
+        let mut offer = picker.get_untracked().with_chosen(chosen.get_untracked());
+        (offer.title, offer.takes_many) = (format!("Filter by {}", label.to_lowercase()), true);
+        pickers.open(offer, node.get_untracked().as_deref().map(|node| &***node), move |choice, is_chosen| {
+            let Some(mut values) = chosen.try_get_untracked() else { return };
+            values.retain(|value| *value != choice.value);
+            values.extend(is_chosen.then(|| choice.value.clone()));
+            picked.write().push(choice);
+            query.set(name, &values.join(","));
+        });
+    };
+    view! {
+        <button
+            type="button"
+            class="button filter"
+            class:is-set=move || !chosen.read().is_empty()
+            aria-haspopup="dialog"
+            aria-label=move || format!("Filter by {}: {}", label.to_lowercase(), names().unwrap_or("any".to_owned()))
+            node_ref=node
+            on:click=open
+        >
+            <span class="truncate">{label}{move || names().map(|names| format!(": {names}"))}</span>
+            <Icon symbol=Symbol::CHEVRON />
+        </button>
     }
 }
 

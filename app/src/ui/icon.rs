@@ -9,6 +9,10 @@ pub struct Symbol(pub &'static str);
 impl Symbol {
     pub const AGENT: Self = Self("M3 6h10v7H3zM8 6V3M6 9v1M10 9v1M1 9v1M15 9v1");
     pub const ALERT: Self = Self("M8 2l6.5 11.5h-13zM8 6.5v3M8 11.5v.01");
+    pub const CALENDAR: Self = Self("M2.5 3.5h11v10h-11zM2.5 6.5h11M5.5 2v3M10.5 2v3");
+    pub const EXPAND: Self = Self("M9.5 2.5h4v4M13.5 2.5L9 7M6.5 13.5h-4v-4M2.5 13.5L7 9");
+    pub const PERSON: Self = Self("M5.5 5a2.5 2.5 0 105 0 2.5 2.5 0 10-5 0M3.5 13.5a4.5 4 0 019 0");
+    pub const TAG: Self = Self("M2.5 2.5h5l6 6-5 5-6-6zM5.5 5.5v.01");
     pub const CHECK: Self = Self("M3 8.5l3.5 3.5L13 4.5");
     pub const CHEVRON: Self = Self("M4.5 6.5L8 10l3.5-3.5");
     pub const CLOCK: Self = Self("M2 8a6 6 0 1012 0A6 6 0 102 8M8 4.5V8l2.5 1.5");

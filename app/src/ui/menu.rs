@@ -23,6 +23,9 @@ pub fn Menu(
     /// Renders the items before it is opened, for menus that must work without JavaScript.
     #[prop(optional)]
     eager: bool,
+    /// Its button gets the focus back if the menu is built anew elsewhere, as a card's is in its next column.
+    #[prop(optional)]
+    keeps_focus: bool,
     children: ChildrenFn,
 ) -> impl IntoView {
     let (node, was_opened) = (NodeRef::<html::Div>::new(), RwSignal::new(eager));
@@ -40,7 +43,14 @@ pub fn Menu(
         }
     };
     view! {
-        <button type="button" class=class popovertarget=id.clone() aria-haspopup="menu" aria-label=label>
+        <button
+            type="button"
+            class=class
+            popovertarget=id.clone()
+            aria-haspopup="menu"
+            aria-label=label
+            data-focus-key=keeps_focus.then(|| id.clone())
+        >
             {face.map_or_else(|| view! { <Icon symbol=Symbol::MORE /> }.into_any(), |face| face.run())}
         </button>
         <div
@@ -70,6 +80,9 @@ pub fn MenuItem(
     #[prop(optional)]
     checked: Option<bool>,
     #[prop(optional)] danger: bool,
+    /// The key that does the same.
+    #[prop(optional)]
+    keys: Option<&'static str>,
     #[prop(into)] on_select: Callback<()>,
 ) -> impl IntoView {
     view! {
@@ -78,9 +91,11 @@ pub fn MenuItem(
             role=if checked.is_some() { "menuitemradio" } else { "menuitem" }
             aria-checked=checked.map(|checked| if checked { "true" } else { "false" })
             class=danger.then_some("danger")
+            aria-keyshortcuts=keys
             on:click=move |_| on_select.run(())
         >
             <span>{label}" "{description.map(|text| view! { <small>{text}</small> })}</span>
+            {keys.map(|keys| view! { <kbd aria-hidden="true">{keys}</kbd> })}
             {(checked == Some(true)).then(|| view! { <Icon symbol=Symbol::CHECK /> })}
         </button>
     }

@@ -10,15 +10,18 @@ mod filters;
 pub mod focus;
 mod form;
 mod icon;
+mod keys;
 mod layout;
 mod list;
 mod menu;
+mod picker;
 mod steady;
 mod text;
 mod time;
 mod title;
 mod toast;
 mod typing;
+mod way_back;
 
 pub use avatar::{Avatar, Byline, Tile};
 pub use commands::{Command, offer_commands, offered_commands};
@@ -26,13 +29,15 @@ pub use copy::{CopyBlock, CopyField};
 pub use dialog::{CancelButton, Confirmation, DialogHost, Dialogs};
 pub use failure::{ACCESS_ENDED, FailurePage, GONE, ONLY_FROM_OUTSIDE};
 pub use field::{Checkbox, Choice, Field, RadioCards, Select, labelled};
-pub use filters::{DayFilter, FilterBar, Pager, SearchFilter, SelectFilter, options_of};
+pub use filters::{DayFilter, FilterBar, Pager, PickerFilter, SearchFilter, SelectFilter, options_of};
 pub use form::{Form, PlainForm, Submit};
 pub use icon::{Icon, Symbol};
+pub use keys::{offer_with_keys, on_key};
 pub use layout::{Badge, Button, Empty, Loading, Lobby, PageHeader, Section};
 use leptos::prelude::*;
 pub use list::rows;
 pub use menu::{Menu, MenuItem};
+pub use picker::{Picker, PickerField, PickerHost, Pickers, day_picker};
 pub use steady::rest_after_drawing;
 pub use text::{Prose, TextArea};
 pub use time::{Day, EndField, Time, end_as_typed, follow_the_clock, is_in_sight, now, time_zone};
@@ -47,6 +52,8 @@ pub fn provide_contexts() {
     let hydrated = RwSignal::new(false);
     Effect::new(move || {
         steady::listen();
+        focus::listen();
+        way_back::listen();
         hydrated.set(true);
         // For the browser tests, which must not click before anything listens.
         if let Some(root) = document().document_element() {
@@ -58,6 +65,7 @@ pub fn provide_contexts() {
     toast::provide();
     dialog::provide();
     commands::provide();
+    provide_context(Pickers::default());
 }
 
 pub fn hydrated() -> Signal<bool> {

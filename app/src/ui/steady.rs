@@ -1,7 +1,7 @@
 //! A control acts only on what its reader saw. One that was just pressed, or has just taken another's place, *rests*
 //! for a moment, and a click on it does nothing.
 //!
-//! Buttons that open a menu never rest, since they change nothing.
+//! Buttons that open a menu or a picker never rest, since they change nothing.
 
 use std::cell::{Cell, RefCell};
 use std::time::Duration;
@@ -10,14 +10,16 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 use web_sys::{Element, Event, KeyboardEvent, MouseEvent};
 
-use crate::browser::{all_within, closest, on_every};
+use crate::browser::{closest, edges_of, in_page, on_every, window_size};
 
 /// The usual limit for a double click. It is also about how long it takes to notice a change and hold back.
 const REST: Duration = Duration::from_millis(500);
 /// Holds the number of the rest.
 const RESTING: &str = "data-resting";
-const BUTTON: &str = "button:not([popovertarget])";
-const PRESSABLE: &str = "button:not([popovertarget]), a[href]";
+const BUTTON: &str = "button:not([aria-haspopup])";
+/// A pick closes its picker, so a second click would land on what was beneath.
+const BEGINS_A_REST: &str = "button:not([aria-haspopup]), .picker [role=option]";
+const PRESSABLE: &str = "button:not([aria-haspopup]), a[href]";
 
 /// Where a press happened, and so where its repetition would land.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +54,7 @@ fn judge_click(event: Event) {
         event.prevent_default();
         return event.stop_immediate_propagation();
     }
-    let (Some(button), Some(click)) = (target_of(&event, BUTTON), event.dyn_ref::<MouseEvent>()) else {
+    let (Some(button), Some(click)) = (target_of(&event, BEGINS_A_REST), event.dyn_ref::<MouseEvent>()) else {
         return LAST_PRESS.set(None);
     };
     let is_by_key = click.detail() == 0;
@@ -119,10 +121,6 @@ fn wake(selector: &str) {
     }
 }
 
-fn in_page(selector: &str) -> Vec<Element> {
-    document().body().map(|body| all_within(&body, selector)).unwrap_or_default()
-}
-
 /// Call this before loaded data is drawn. Buttons that it puts where others were then rest.
 pub fn rest_after_drawing() {
     if BEFORE_DRAWING.with_borrow(Option::is_some) {
@@ -147,10 +145,9 @@ struct Placed {
 
 impl Placed {
     fn all() -> Vec<Self> {
-        let height = window().inner_height().ok().and_then(|height| height.as_f64()).unwrap_or(f64::MAX);
+        let [_, height] = window_size();
         let place = |button: Element| {
-            let area = button.unchecked_ref::<Measured>().area();
-            let edges @ [_, top, _, bottom] = [area.left(), area.top(), area.right(), area.bottom()];
+            let edges @ [_, top, _, bottom] = edges_of(&button);
             (bottom > 0.0 && top < height).then(|| Self { text: button.text_content(), button, edges })
         };
         // Behind a dialog nothing can be pressed, and a form's own button keeps its meaning.
@@ -165,21 +162,4 @@ impl Placed {
             right.min(old_right) - left.max(old_left) > 1.0 && bottom.min(old_bottom) - top.max(old_top) > 1.0;
         overlaps && (self.button != old.button || self.text != old.text)
     }
-}
-
-#[wasm_bindgen]
-extern "C" {
-    type Measured;
-    type Area;
-
-    #[wasm_bindgen(method, js_name = getBoundingClientRect)]
-    fn area(this: &Measured) -> Area;
-    #[wasm_bindgen(method, getter)]
-    fn left(this: &Area) -> f64;
-    #[wasm_bindgen(method, getter)]
-    fn top(this: &Area) -> f64;
-    #[wasm_bindgen(method, getter)]
-    fn right(this: &Area) -> f64;
-    #[wasm_bindgen(method, getter)]
-    fn bottom(this: &Area) -> f64;
 }

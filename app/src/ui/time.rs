@@ -26,7 +26,7 @@ pub(super) fn provide() {
     let clock = Clock { rendered_on, ..Default::default() };
     let look = move || {
         clock.is_hidden.set(document().hidden());
-        let today = Some(on_the_wall(now(), "2030-01-31".len()));
+        let today = Some(today());
         clock.today.maybe_update(|known| std::mem::replace(known, today.clone()) != today);
     };
     let tick = move || {
@@ -93,7 +93,12 @@ pub fn Day(day: String, #[prop(optional)] is_deadline: bool) -> impl IntoView {
     }
 }
 
-fn day_in_words(day: &str, today: &str) -> String {
+/// The reader's own day. It works in the browser only.
+pub(super) fn today() -> String {
+    on_the_wall(now(), "2030-01-31".len())
+}
+
+pub(super) fn day_in_words(day: &str, today: &str) -> String {
     const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
     let number =
         |part: std::ops::Range<usize>| day.get(part).and_then(|digits| digits.parse::<usize>().ok()).unwrap_or(1);

@@ -8,10 +8,11 @@ use leptos::task::spawn_local;
 use super::{Icon, Symbol};
 use crate::data::{Changes, Failure, Mutation};
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 struct Toast {
     text: String,
     is_error: bool,
+    next_step: Option<ViewFn>,
     /// Tells a repeated message from its predecessor, whose timer must not take it away.
     number: u32,
 }
@@ -39,7 +40,17 @@ impl Toaster {
     }
 
     pub fn say(self, text: impl Into<String>) {
-        self.show(text.into(), false);
+        self.show(text.into(), false, None);
+    }
+
+    /// `next_step` is a link or a button, such as Undo. It is built outside the page.
+    pub fn offer(self, text: String, next_step: impl Into<ViewFn>) {
+        self.show(text, false, Some(next_step.into()));
+    }
+
+    /// Says why something was not even tried.
+    pub fn refuse(self, text: impl Into<String>) {
+        self.show(text.into(), true, None);
     }
 
     pub fn warn(self, text: String) {
@@ -70,7 +81,7 @@ impl Toaster {
 
     /// Says why an action failed, and loads everything again, since a refusal suggests that the page is out of date.
     pub fn report(self, failure: Failure) {
-        self.show(failure.0.message, true);
+        self.refuse(failure.0.message);
         self.changes.note_everything();
     }
 
@@ -84,12 +95,12 @@ impl Toaster {
         });
     }
 
-    fn show(self, text: String, is_error: bool) {
-        let number = self.shown.get_value() + 1;
+    fn show(self, text: String, is_error: bool, next_step: Option<ViewFn>) {
+        let (number, seconds) = (self.shown.get_value() + 1, if is_error || next_step.is_some() { 10 } else { 4 });
         self.shown.set_value(number);
-        self.toast.set(Some(Toast { text, is_error, number }));
+        self.toast.set(Some(Toast { text, is_error, next_step, number }));
         let expire = move || self.toast.update(|toast| drop(toast.take_if(|toast| toast.number == number)));
-        set_timeout(expire, Duration::from_secs(if is_error { 10 } else { 4 }));
+        set_timeout(expire, Duration::from_secs(seconds));
     }
 }
 
@@ -97,12 +108,13 @@ impl Toaster {
 pub fn Toasts() -> impl IntoView {
     let toaster = Toaster::current();
     let toast = move || {
-        toaster.toast.get().map(|Toast { text, is_error, .. }| {
+        toaster.toast.get().map(|Toast { text, is_error, next_step, .. }| {
             let (class, symbol) = if is_error { ("toast danger", Symbol::ALERT) } else { ("toast", Symbol::CHECK) };
             view! {
                 <p class=class>
                     <Icon symbol />
                     {text}
+                    {next_step.map(|step| step.run())}
                 </p>
             }
         })

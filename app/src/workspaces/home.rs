@@ -8,7 +8,7 @@ use crate::address::param;
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::projects::{NewProjectButton, ProjectList};
-use crate::tasks::TaskRows;
+use crate::tasks::{TaskRows, step_through_rows};
 use crate::ui::{Empty, PageHeader, Section, Symbol};
 
 #[server(prefix = "/fn", endpoint = "tasks/mine", protocol = Call)]
@@ -29,6 +29,7 @@ pub fn HomePage() -> impl IntoView {
                 (work.part(|(work, _)| work.assigned.clone()), work.part(|(work, _)| work.to_review.clone()));
             let (has_projects, steps) =
                 (frame.part(|frame| !frame.projects.is_empty()), work.part(|(_, steps)| *steps));
+            step_through_rows();
             let has_any = |tasks: Memo<Vec<Task>>| move || !tasks.read().is_empty();
             view! {
                 <PageHeader title="My work">
@@ -37,7 +38,7 @@ pub fn HomePage() -> impl IntoView {
                 {move || steps.get().and_then(|steps| checklist(frame, has_projects.get(), steps))}
                 <Show when=has_any(to_review)>
                     <Section title="Waiting for your review">
-                        <TaskRows tasks=to_review across_projects=true />
+                        <TaskRows tasks=to_review to_review=true />
                     </Section>
                 </Show>
                 <Show when=move || has_projects.get()>
@@ -52,7 +53,7 @@ pub fn HomePage() -> impl IntoView {
                                 }
                             }
                         >
-                            <TaskRows tasks=assigned across_projects=true />
+                            <TaskRows tasks=assigned />
                         </Show>
                     </Section>
                 </Show>

@@ -41,7 +41,7 @@ pub async fn run(settings: &Settings, database: Database) -> Result<Findings> {
         "output": output,
     });
     let mut playwright = Command::new("npx");
-    playwright.args(["--no", "--", "playwright", "test", "--config", "bench/browser.config.ts"]);
+    playwright.args(["--no", "--", "playwright", "test", "--config", "bench/browser.config.ts", "browser.ts"]);
     output_of(playwright.current_dir(&settings.end2end).env("MUSTER_BENCH_PLAN", plan.to_string())).await?;
 
     let visits: BTreeMap<String, Vec<Visit>> = serde_json::from_slice(&std::fs::read(output)?)?;

@@ -2,6 +2,7 @@
 
 mod better_auth;
 mod browser;
+mod edits;
 mod footprint;
 mod lists;
 mod neighbours;
@@ -29,6 +30,7 @@ pub enum Part {
     Footprint,
     Neighbours,
     Browser,
+    Edits,
 }
 
 impl Part {
@@ -43,6 +45,7 @@ impl Part {
             Self::Footprint => "Footprint",
             Self::Neighbours => "Beside a greedy member",
             Self::Browser => "In a browser",
+            Self::Edits => "Editing tasks",
         }
     }
 
@@ -51,7 +54,7 @@ impl Part {
             (Self::BetterAuth, Some(Database::Sqlite)) => Vec::new(),
             (Self::BetterAuth, None) => vec![Database::Postgres],
             // The throttled network hides any difference between the databases.
-            (Self::Browser, None) => vec![Database::Sqlite],
+            (Self::Browser | Self::Edits, None) => vec![Database::Sqlite],
             (_, Some(database)) => vec![database],
             (_, None) => vec![Database::Sqlite, Database::Postgres],
         }
@@ -68,6 +71,7 @@ impl Part {
             Self::Footprint => footprint::run(settings, database).await,
             Self::Neighbours => neighbours::run(settings, database).await,
             Self::Browser => browser::run(settings, database).await,
+            Self::Edits => edits::run(settings, database).await,
         }
     }
 }

@@ -1,16 +1,22 @@
 //! What the frame around every page shows: the caller's own place in a workspace, its projects and the unread count.
 
+use muster_model::agents::HeldTask;
 use muster_model::policy::ceiling;
+use muster_model::projects::Project;
 use muster_model::roles::{Role, SystemRole};
-use muster_model::workspaces::{FrameContents, OwnMembership};
+use muster_model::tasks::Task;
+use muster_model::workspaces::{AgentAtWork, FrameContents, OwnMembership};
 use muster_model::{ErrorCode, Keyed, Permission, Permissions, Result};
 
 use crate::access::rights::Grants;
 use crate::access::{Actor, Need, Place, Read};
+use crate::store::Connection;
 use crate::work::inbox;
+use crate::work::tasks::{complete, select};
 use crate::{Caller, Muster};
 
 const PROJECTS_IN_FULL: usize = 30;
+const MOST_AGENTS_AT_WORK: i64 = 5;
 
 impl Muster {
     /// The caller's permissions outside any project.
@@ -32,6 +38,7 @@ impl Muster {
         let grants = Grants::load(&mut db, &[&actor.member], None).await?;
         let mut projects = grants.readable(&actor.facts, &actor.member, &directory.projects);
         let unread = inbox::unread_about(&mut db, &actor.member.id, &projects).await?;
+        let (has_agents, agents_at_work) = (has_agents(&mut db, &actor).await?, at_work(&mut db, &projects).await?);
         let further = projects.split_off(projects.len().min(PROJECTS_IN_FULL));
         let further_projects = further.into_iter().map(|project| (project.id, project.slug, project.name)).collect();
         Ok(FrameContents {
@@ -40,6 +47,8 @@ impl Muster {
             projects,
             further_projects,
             unread,
+            agents_at_work,
+            has_agents,
         })
     }
 
@@ -73,4 +82,30 @@ impl Muster {
             member: actor.member,
         }
     }
+}
+
+/// Someone who may not read the member list is not told whether there are any, and is taken to have some.
+async fn has_agents(db: &mut Connection, actor: &Actor) -> Result<bool> {
+    let any = sql!(
+        "SELECT 1 FROM members WHERE workspace_id = $1 AND status = 'active' AND kind = 'agent' LIMIT 1",
+        actor.workspace.id
+    );
+    Ok(!actor.allows(Permission::MemberRead) || any.exists(db).await?)
+}
+
+/// Only an agent's claim has a lease.
+async fn at_work(db: &mut Connection, projects: &[Project]) -> Result<Vec<AgentAtWork>> {
+    let mut held: Vec<Task> = select()
+        .with_list(
+            "WHERE t.lease_expires_at IS NOT NULL AND t.status = 'in_progress' AND t.project_id IN",
+            projects.iter().map(|project| &project.id).collect::<Vec<_>>(),
+        )
+        .with("ORDER BY t.assignee_id, t.id LIMIT ?", MOST_AGENTS_AT_WORK)
+        .all(db)
+        .await?;
+    complete(db, held.iter_mut().collect()).await?;
+    let at_work = |Task { id, project_id, number, title, assignee, .. }| {
+        Some(AgentAtWork { agent: assignee?, task: HeldTask { id, project_id, number, title } })
+    };
+    Ok(held.into_iter().filter_map(at_work).collect())
 }

@@ -16,6 +16,10 @@ pub(super) type Entry = [String; 3];
 
 type PlaceOf = Arc<dyn Fn(&str) -> Option<String> + Send + Sync>;
 
+/// In the context of a part that also has a page of its own, at this path. Both then have the same drafts.
+#[derive(Clone)]
+pub struct DraftsOf(pub String);
+
 #[derive(Clone, Copy, Default)]
 pub struct Drafts {
     place_of: StoredValue<Option<PlaceOf>>,

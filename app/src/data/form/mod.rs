@@ -8,7 +8,7 @@ mod typing;
 
 use std::collections::BTreeMap;
 
-pub use drafts::Drafts;
+pub use drafts::{Drafts, DraftsOf};
 pub use fields::Fields;
 use futures::future::LocalBoxFuture;
 use leptos::prelude::*;
@@ -125,6 +125,12 @@ impl FormState {
                 Err(failure) => self.note_refused(failure.0),
             }
         });
+    }
+
+    /// For a form that closes as it is sent. Its draft stays until `mutation` has succeeded.
+    pub fn leave_to(self, mutation: Mutation<()>) -> Mutation<()> {
+        let sent = self.typing.sent();
+        mutation.map(move |()| self.typing.note_saved(sent))
     }
 
     /// For a form whose change was sent by something else, such as a confirmation in between.

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use leptos_router::hooks::use_location;
 
 use super::control::Control;
-use super::drafts::{Draft, Drafts, Entry, entry_of};
+use super::drafts::{Draft, Drafts, DraftsOf, Entry, entry_of};
 use super::saved::{TheirChange, merge};
 use super::{Fields, Saved};
 
@@ -50,6 +50,7 @@ impl Typing {
     /// Begins once `node` is in the page. `name` is the form's.
     pub fn watch(self, name: &'static str) {
         let (drafts, path) = (Drafts::current(), use_location().pathname);
+        let own_path = use_context::<DraftsOf>().map(|DraftsOf(path)| path);
         let (subject, present) = self.state.read_value().subject.clone().unzip();
         Effect::new(move |unplaced: Option<Option<Vec<Entry>>>| {
             let form = self.node.get()?;
@@ -58,7 +59,8 @@ impl Typing {
             untrack(|| {
                 self.follow();
                 let waiting = unplaced.flatten().unwrap_or_else(|| {
-                    let draft = drafts.of(&path.get(), &form, name, subject.clone());
+                    let draft =
+                        drafts.of(&own_path.clone().unwrap_or_else(|| path.get()), &form, name, subject.clone());
                     let entries = draft.as_ref().map(Draft::read).unwrap_or_default();
                     self.state.write_value().draft = draft;
                     entries

@@ -100,7 +100,7 @@ impl Muster {
         if (&trigger.task, &trigger.name) != (&unlocked.task, &unlocked.name) {
             filled = template::fill(&trigger.task, &payload, &trigger.name);
         }
-        let task = trigger.create_task(&mut write, filled.title, Some(filled.description)).await?;
+        let task = trigger.make_task(&mut write, filled.title, Some(filled.description)).await?;
         let note = if filled.missing.is_empty() {
             String::new()
         } else {

@@ -29,7 +29,7 @@ impl FromRow for Run {
 
 impl Automation {
     /// The actor needs no `task:create` for this. A label that was deleted or renamed meanwhile is left off.
-    pub async fn create_task(&self, write: &mut Write, title: String, description: Option<String>) -> Result<Task> {
+    pub async fn make_task(&self, write: &mut Write, title: String, description: Option<String>) -> Result<Task> {
         let TaskTemplate { priority, status, labels, .. } = self.task.clone();
         let labels = Some(labels::existing(write, labels.unwrap_or_default()).await?);
         // A project's feed shows this, and not all its readers may know a trigger's name.

@@ -12,6 +12,7 @@ const MAY_GAIN_ROWS: [&str; 1] = ["settings"];
 /// What a release left in its database.
 pub struct ReleasedRows(BTreeMap<String, Table>);
 
+#[derive(Clone)]
 struct Table {
     primary_key: Vec<String>,
     /// An object for each row.
@@ -25,6 +26,16 @@ impl ReleasedRows {
             let primary_key = sqlite.run(&format!("SELECT name FROM pragma_table_info('{name}') WHERE pk > 0")).await;
             let rows = rows_of(sqlite, &name).await;
             tables.insert(name, Table { primary_key, rows });
+        }
+        Self(tables)
+    }
+
+    /// The rows as they must be after an upgrade. Only the keys for searching change, which no user wrote: the
+    /// migration "fold every script" straightens their apostrophes.
+    pub fn upgraded(&self) -> Self {
+        let mut tables = self.0.clone();
+        for key in tables.values_mut().flat_map(|table| &mut table.rows).filter_map(|row| row.get_mut("search_text")) {
+            *key = key.as_str().map(|text| text.replace('’', "'")).into();
         }
         Self(tables)
     }

@@ -93,7 +93,8 @@ impl Fixture {
     async fn expect_to_open_whole(&self, installation: Installation) {
         let mail = MailServer::start(Security::Plain).await;
         let app = self.open(&installation, Options { mailer: Some(mail.mailer()), ..Options::default() }).await;
-        assert_eq!(self.rows.differences(&app.database).await, [""; 0], "from {}", self.folder.display());
+        let differences = self.rows.upgraded().differences(&app.database).await;
+        assert_eq!(differences, [""; 0], "from {}", self.folder.display());
         installation.expect_a_sound_chain().await;
         self.expect_its_letters_to_leave(&app, &mail).await;
         self.secrets.expect_to_work(&app).await;

@@ -38,6 +38,12 @@ pub fn rows() -> Vec<Endpoint> {
         function("tasks/create", InProject("task:create"), Logs("task.created"), json!({ "project": "{project}", "task": task })),
         function("tasks/update", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "change": edit })),
         function("tasks/delete", InProject("task:delete"), Logs("task.deleted"), json!({ "task": "{task}" })),
+        function("tasks/card", read, Reads, json!({ "task": "{task}" })),
+        function("tasks/reviews", Members, Reads, json!({ "ws": "{ws}" })),
+        function("tasks/deleted", InProject("task:delete"), Reads, json!({ "project": "{project}", "cursor": null })),
+        function("tasks/restore", InProject("task:delete"), Logs("task.restored"), json!({ "task": "{deleted_task}" })),
+        function("tasks/label", InProject("task:update"), Logs("task.updated"), json!({ "project": "{project}", "task": "#1", "label": "bug", "is_on": true })),
+        function("tasks/bulk", InProject("task:update"), Logs("task.updated"), json!({ "project": "{project}", "request": { "task_ids": ["#1"], "change": { "priority": "high" } } })),
         function("tasks/link", link, Logs("task.linked"), json!({ "task": "{failed_task}", "depends_on": ["{dependency}"] })),
         function("tasks/unlink", link, Logs("task.unlinked"), json!({ "task": "{task}", "dependency": "{dependency}" })),
     ];

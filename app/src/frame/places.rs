@@ -1,0 +1,54 @@
+//! The pages of a workspace, as the sidebar and the top bar name them.
+
+use muster_model::{Permission, Permissions};
+
+use crate::ui::Symbol;
+
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// Within the workspace.
+    pub path: &'static str,
+    pub name: &'static str,
+    pub symbol: Symbol,
+    /// Its link is shown to holders of any of these, or if there is none, to all.
+    needs: &'static [Permission],
+}
+
+const fn place(path: &'static str, name: &'static str, symbol: Symbol, needs: &'static [Permission]) -> Place {
+    Place { path, name, symbol, needs }
+}
+
+pub(super) const INBOX: Place = place("/inbox", "Inbox", Symbol::INBOX, &[]);
+pub(super) const MY_WORK: Place = place("", "My work", Symbol::HOME, &[]);
+pub(super) const AGENTS: Place = place("/agents", "Agents", Symbol::AGENT, &[]);
+pub(super) const PROJECTS: Place = place("/projects", "Projects", Symbol::BOARD, &[]);
+pub(super) const MEMBERS: Place = place("/members", "Members", Symbol::PEOPLE, crate::members::KEYS_OF_THE_PAGE);
+pub(super) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTINGS, &[]);
+/// These stand under Settings.
+pub(super) const ADMINISTRATION: [Place; 3] = [
+    place("/teams", "Teams", Symbol::TEAM, &[Permission::MemberRead, Permission::TeamManage]),
+    place("/roles", "Roles", Symbol::SHIELD, &[Permission::MemberRead, Permission::RoleManage]),
+    place("/audit", "Audit log", Symbol::LOG, &[Permission::AuditRead]),
+];
+
+impl Place {
+    pub fn is_for(self, held: Permissions) -> bool {
+        self.needs.is_empty() || self.needs.iter().any(|key| held.contains(*key))
+    }
+
+    fn holds(self, path: &str) -> bool {
+        if self.path.is_empty() {
+            path.trim_end_matches('/').is_empty()
+        } else {
+            crate::address::is_inside(path, self.path)
+        }
+    }
+}
+
+/// The names that lead to a path within the workspace. Empty inside a project.
+pub(super) fn trail_to(path: &str) -> Vec<&'static str> {
+    let under_settings =
+        ADMINISTRATION.iter().find(|place| place.holds(path)).map(|place| vec![SETTINGS.name, place.name]);
+    let top = [INBOX, MY_WORK, AGENTS, PROJECTS, MEMBERS, SETTINGS].into_iter().filter(|place| place.holds(path));
+    under_settings.unwrap_or_else(|| top.map(|place| place.name).collect())
+}

@@ -1,0 +1,152 @@
+//! The dialog that creates a task, from any page.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use leptos_router::hooks::use_location;
+use muster_model::ids::ProjectId;
+use muster_model::tasks::NewTask;
+use muster_model::{Keyed, Permission};
+
+use super::actions::own_name;
+use super::markdown_field::MarkdownField;
+use super::property::Property;
+use crate::data::{Call, Data, Fields, FormState, Mutation, Outcome, Topic};
+use crate::frame::Frame;
+use crate::projects::{CurrentProject, ProjectDetails, load_project};
+use crate::ui::{
+    Button, CancelButton, Choice, Command, Dialogs, Field, Form, Picker, PickerField, Pickers, Submit, Symbol, Toaster,
+    offer_with_keys,
+};
+
+/// Returns the new task's number.
+#[server(prefix = "/fn", endpoint = "tasks/create", protocol = Call)]
+async fn create_task(project: String, task: NewTask) -> Outcome<i64> {
+    let (muster, caller) = crate::data::requester()?;
+    Ok(muster.create_task(&caller, &project, task).await?.number)
+}
+
+#[component]
+pub fn NewTaskButton(here: CurrentProject) -> impl IntoView {
+    let (dialogs, may_create) = (Dialogs::current(), here.allows(Permission::TaskCreate));
+    view! {
+        <Show when=move || may_create.get()>
+            <Button label="New task" tone="primary" symbol=Symbol::PLUS on_click=move || open_in(dialogs, here) />
+        </Show>
+    }
+}
+
+/// For every page of a project.
+pub fn offer_new_task_in(here: CurrentProject) {
+    let (dialogs, may_create) = (Dialogs::current(), here.allows(Permission::TaskCreate));
+    let run = Callback::new(move |()| open_in(dialogs, here));
+    offer_with_keys(move || command(may_create.get(), run));
+}
+
+/// For the pages outside any project. It asks in which, if there is a choice.
+pub fn offer_new_task(frame: Data<Frame>) {
+    let (dialogs, pickers, path) = (Dialogs::current(), Pickers::current(), use_location().pathname);
+    // The frame knows the reader's rights in its first projects only. The dialog explains a refusal in any other.
+    let projects = frame.part(|frame| {
+        let first = frame.projects.iter().filter(|project| project.permissions.contains(Permission::TaskCreate));
+        let first = first.map(|project| Choice::new(project.id.to_string(), &project.name).described(&project.key));
+        let further = frame.further_projects.iter().map(|(id, _, name)| Choice::new(id.to_string(), name));
+        first.chain(further).collect::<Vec<_>>()
+    });
+    let open = move |project: Choice, _| open(dialogs, frame, project.value.into(), None);
+    let run = Callback::new(move |()| match &projects.get_untracked()[..] {
+        [only] => open(only.clone(), true),
+        several => pickers.open(Picker::new("New task in which project?", several.to_vec()), None, open),
+    });
+    offer_with_keys(move || command(!path.read().starts_with(&frame.href("/p/")) && !projects.read().is_empty(), run));
+}
+
+fn command(is_offered: bool, run: Callback<()>) -> Vec<Command> {
+    Vec::from_iter(is_offered.then(|| Command { label: "New task".to_owned(), keys: Some("C"), run }))
+}
+
+fn open_in(dialogs: Dialogs, here: CurrentProject) {
+    let data = here.data.peek();
+    open(dialogs, here.frame, data.project.id.clone(), Some(data));
+}
+
+/// Without `known`, the title can be typed while the project's labels, goals and members are loaded.
+fn open(dialogs: Dialogs, frame: Data<Frame>, project: ProjectId, known: Option<Arc<ProjectDetails>>) {
+    dialogs.open("New task", move || {
+        let (form, toaster, details) = (FormState::new("task"), Toaster::current(), RwSignal::new(known.clone()));
+        let (id, place) = (project.clone(), known.is_none().then(|| format!("In {}", frame.project_name(&project))));
+        if known.is_none() {
+            let request = load_project(project.to_string());
+            spawn_local(async move {
+                match request.await {
+                    Ok(loaded) => drop(details.try_set(Some(Arc::new(loaded)))),
+                    Err(failure) => form.note_refused(failure.0),
+                }
+            });
+        }
+        let create = move |fields: Fields| {
+            let request =
+                Mutation::about(Topic::new("task").in_project(&id), create_task(id.to_string(), new_task(&fields)));
+            let tasks = frame.project_href(&id, "/tasks");
+            form.send(request, move |number| {
+                let key = details.get_untracked().map(|details| format!("{}-{number}", details.project.key));
+                let created = format!("{} is created. ", key.unwrap_or_else(|| format!("#{number}")));
+                dialogs.close();
+                toaster.offer(created, move || view! { <a href=format!("{tasks}/{number}")>"Open it"</a> });
+            });
+        };
+        let project = project.to_string();
+        view! {
+            <Form form on_submit=create>
+                {place.map(|place| view! { <p class="muted">{place}</p> })}
+                <Field form name="title" label="Title" autofocus=true />
+                <MarkdownField form name="description" label="Description" project rows=6 />
+                <div class="new-task">
+                    {move || details.get().map(|details| untrack(|| properties(form, frame, &details)))}
+                </div>
+                <Submit form label="Create task">
+                    <CancelButton />
+                </Submit>
+            </Form>
+        }
+    });
+}
+
+fn new_task(fields: &Fields) -> NewTask {
+    NewTask {
+        title: fields.text("title"),
+        description: Some(fields.text("description")),
+        priority: fields.optional("priority"),
+        labels: Some(fields.ticked("labels")),
+        due_date: fields.optional("due_date"),
+        goal_id: fields.optional("goal_id"),
+        status: fields.optional("status"),
+        assignee_id: fields.optional("assignee_id"),
+        ..Default::default()
+    }
+}
+
+fn properties(form: FormState, frame: Data<Frame>, details: &ProjectDetails) -> AnyView {
+    use muster_model::tasks::{Priority, TaskStatus};
+
+    let me = Choice::of_member(own_name(&frame.peek()));
+    let field = |property: Property, name: &'static str, first: Option<&str>| {
+        let mut picker = property.picker(details, me.clone()).with_chosen(first.map(str::to_owned));
+        if property == Property::Status {
+            picker
+                .choices
+                .retain(|choice| [TaskStatus::Backlog.key(), TaskStatus::Todo.key()].contains(&&*choice.value));
+        }
+        view! { <PickerField form name label=property.name() picker=Signal::stored(picker) /> }
+    };
+    view! {
+        {field(Property::Status, "status", Some(TaskStatus::Todo.key()))}
+        {field(Property::Priority, "priority", Some(Priority::Medium.key()))}
+        {field(Property::Assignee, "assignee_id", Some(""))}
+        {field(Property::Labels, "labels", None)}
+        {field(Property::Goal, "goal_id", Some(""))}
+        {field(Property::Due, "due_date", Some(""))}
+    }
+    .into_any()
+}
