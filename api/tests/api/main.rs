@@ -25,8 +25,8 @@ mod public;
 mod queue;
 mod retention;
 mod roles;
-#[allow(dead_code, reason = "the server's tests use the rest")]
 mod search;
+#[allow(dead_code, reason = "the server's tests use the rest")]
 mod support;
 mod tasks;
 mod teams;
