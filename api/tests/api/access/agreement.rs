@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use crate::support::{Person, Request, Team, TestApp, task_path};
 
 const ROUNDS: usize = 32;
-const PROJECT_ROLES: &[&str] = &["owner", "editor", "contributor", "operator", "viewer"];
+const PROJECT_ROLES: &[&str] = &["owner", "maintainer", "editor", "contributor", "operator", "viewer"];
 
 /// A permission key, and a call that needs only that permission.
 type Probe = (&'static str, fn(&Person, &Value) -> Request);

@@ -1,5 +1,6 @@
 //! What a project's feed, its audit entries and its live frames hold.
 
+use muster_model::time::DAY;
 use serde_json::json;
 
 use crate::support::{TestApp, column, task_path, text};
@@ -30,7 +31,7 @@ async fn the_feed_and_a_readers_socket_show_nothing_that_is_the_audit_logs_alone
 }
 
 #[tokio::test]
-async fn the_log_holds_no_task_or_comment_text_so_deleting_a_task_erases_it() {
+async fn the_log_holds_no_task_or_comment_text_so_a_deleted_task_is_erased_once_it_cannot_be_restored() {
     let (app, ada) = TestApp::acme_with_site().await;
     let task = ada.add_task_with(json!({ "title": "zebra 1", "description": "zebra 2" })).await;
     ada.patch(&task_path(&task), json!({ "title": "zebra 3", "description": "zebra 4" })).expect(200).await;
@@ -42,6 +43,7 @@ async fn the_log_holds_no_task_or_comment_text_so_deleting_a_task_erases_it() {
     assert!(mentions_it().await);
 
     ada.delete(&task_path(&task)).expect(204).await;
+    app.run_jobs_after(DAY * 8).await;
     assert!(!mentions_it().await);
     assert_eq!(ada.listed("projects/site/audit?action=task", "action").await.len(), 4);
 }

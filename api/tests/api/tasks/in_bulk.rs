@@ -3,7 +3,7 @@
 use muster_model::limits::BULK_TASKS;
 use serde_json::{Value, json};
 
-use crate::support::{Client, Request, TestApp, task_path};
+use crate::support::{Client, Request, TestApp, spawn_until, task_path};
 
 fn bulk(client: &Client, input: Value) -> Request {
     client.post("projects/site/tasks/bulk", input)
@@ -13,6 +13,19 @@ fn bulk(client: &Client, input: Value) -> Request {
 fn outcomes(answer: &Value, field: &str) -> Value {
     let outcome = |result: &Value| result["error"].get("error").unwrap_or(&result["task"][field]).clone();
     answer["results"].as_array().expect("results").iter().map(outcome).collect()
+}
+
+/// Fills the project up to `count` copies of its only task, far faster than requests would.
+async fn copy_the_task(app: &TestApp, count: usize) {
+    let copies = format!(
+        "WITH RECURSIVE n (i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < {count})
+         INSERT INTO tasks (id, project_id, number, title, status, priority, rank, creator_id, version, created_at, updated_at)
+         SELECT id || i, project_id, i, title, status, priority, rank, creator_id, 1, 0, 0 FROM tasks, n"
+    );
+    app.database.run(&copies).await;
+    let texts =
+        "INSERT INTO task_texts (task_id, search_text, description) SELECT id, '', '' FROM tasks WHERE number > 1";
+    app.database.run(texts).await;
 }
 
 #[tokio::test]
@@ -99,12 +112,7 @@ async fn an_agent_deletes_and_restores_many_by_their_keys() {
 async fn a_request_that_is_unclear_or_too_large_changes_nothing() {
     let (app, ada) = TestApp::acme_with_site().await;
     ada.add_task("Paint").await;
-    let copies = format!(
-        "WITH RECURSIVE n (i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i <= {BULK_TASKS})
-         INSERT INTO tasks (id, project_id, number, title, status, priority, rank, creator_id, version, created_at, updated_at)
-         SELECT id || i, project_id, i, title, status, priority, rank, creator_id, 1, 0, 0 FROM tasks, n"
-    );
-    app.database.run(&copies).await;
+    copy_the_task(&app, BULK_TASKS + 1).await;
     for (input, field) in [
         (json!({ "delete": true }), "task_ids"),
         (json!({ "delete": true, "task_ids": [] }), "task_ids"),
@@ -134,4 +142,20 @@ async fn each_person_gets_one_item_however_many_of_their_tasks_change() {
         assert_eq!(bulk(&ada, input).expect(200).await["changed"], 3);
         assert_eq!(bo.get("me/inbox?subjects=all").expect(200).await["unread"], 1);
     }
+}
+
+#[tokio::test]
+async fn the_largest_change_lets_another_write_pass_and_stops_where_its_caller_loses_access() {
+    let (app, ada) = TestApp::acme_with_site().await;
+    let bo = ada.admit("Bo", "member").await;
+    ada.add_task("Paint").await;
+    copy_the_task(&app, BULK_TASKS).await;
+    let under_way = spawn_until(bulk(&bo, json!({ "filter": {}, "action": "cancel" })), "UPDATE tasks SET").await;
+    ada.grant(&bo, "viewer").expect(200).await;
+
+    let answer = under_way.await.unwrap().expect(200).json();
+    let outcomes = outcomes(&answer, "status");
+    assert_eq!([&outcomes[0], &outcomes[BULK_TASKS - 1]], ["cancelled", "insufficient_role"]);
+    let cancelled = app.database.run("SELECT id FROM tasks WHERE status = 'cancelled'").await;
+    assert_eq!(answer["changed"], cancelled.len());
 }

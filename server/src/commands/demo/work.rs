@@ -77,6 +77,7 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
             description: (priority == "critical").then(|| DESCRIPTION.into()),
             priority: Some(priority.into()),
             labels: Some(labels.split_whitespace().map(Into::into).collect()),
+            reviewer_id: labels.contains("design").then(|| "me".into()),
             goal_id: labels.contains("offline").then(|| goal_id.clone()),
             due_date: (priority == "high").then(|| (story.muster.now() + 21 * DAY).to_string()),
             ..Default::default()
@@ -111,18 +112,20 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
 
 async fn found_projects(story: &Story, cast: &Cast) -> Result<()> {
     let muster = &story.muster;
-    for (owner, name, access, description) in [
-        ("Ada", "Trail app", "workspace", "The walking app, for phones and watches."),
+    for (owner, name, key, access, description) in [
+        ("Ada", "Trail app", "APP", "workspace", "The walking app, for phones and watches."),
         (
             "Chiara",
             "Open maps",
+            "MAPS",
             "workspace",
             "Trail data that anyone may use and improve. **New surveyors are welcome.**",
         ),
-        ("Bruno", "Hiring", "private", "Open positions and interviews."),
+        ("Bruno", "Hiring", "HIRE", "private", "Open positions and interviews."),
     ] {
         let project = NewProject {
             name: name.into(),
+            key: Some(key.into()),
             description: Some(description.into()),
             access: Some(access.into()),
             ..Default::default()
@@ -134,6 +137,7 @@ async fn found_projects(story: &Story, cast: &Cast) -> Result<()> {
         is_public: Some(true),
         join_mode: Some("open".into()),
         cta_enabled: Some(true),
+        members_maintain: Some(true),
         ..Default::default()
     };
     muster.update_project(ada, MAPS, open).await?;

@@ -97,6 +97,7 @@ async fn tasks_takes_a_task_from_its_creation_to_review() {
         assert_eq!(column(&station.json_of(filtered).await, "title"), ["Paint"], "{filtered}");
     }
     station.json_of("tasks act renew #1").await;
+    station.json_of("tasks act renew site-1").await;
     assert_eq!(station.json_of("tasks act submit-review 1 --comment Done").await, station.agent.reload(&task).await);
     let id = text(&task["id"]);
     assert_eq!(
@@ -110,6 +111,7 @@ async fn tasks_says_what_is_wrong_and_changes_nothing() {
     let station = Station::for_a("agent").await;
     station.ada.add_task("Paint").await;
     station.expect_complaint("tasks show 7", "site has no task #7").await;
+    station.expect_complaint("tasks show PLAT-1", "no project with the key PLAT").await;
     station.expect_complaint("tasks show ../me", "does not exist").await;
     station.expect_complaint("tasks act finish 1", "submit-review").await;
     station.expect_complaint("tasks create Sand", "Create tasks").await;
