@@ -5,7 +5,7 @@ use muster_model::ids::TaskId;
 use muster_model::members::{Member, MemberName};
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
-use muster_model::{ErrorCode, Keyed};
+use muster_model::Keyed;
 
 use super::action_form::input_form;
 use super::answer::{ReadBack, TaskAnswer, topic_of};
@@ -21,7 +21,7 @@ use crate::ui::{Confirmation, Dialogs, MenuItem, Pickers, Toaster};
 async fn act_on_task(task: String, action: TaskAction, input: ActionInput, read_back: Option<ReadBack>) -> TaskAnswer {
     let (muster, caller) = crate::data::requester()?;
     muster.act_on_task(&caller, &task, action, input).await.map_err(|error| match error.code {
-        ErrorCode::StaleVersion => {
+        muster_model::ErrorCode::StaleVersion => {
             error.code.saying("This task changed meanwhile, so nothing was done. Look at it again.")
         }
         _ => error,

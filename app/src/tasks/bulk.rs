@@ -190,7 +190,7 @@ impl Bulk {
                     );
                 }
                 (false, 0) => self.actions.toaster.say(outcome),
-                (false, _) => self.actions.toaster.refuse(outcome),
+                (false, _) => self.actions.toaster.warn(outcome),
             }
         })
     }

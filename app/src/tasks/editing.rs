@@ -90,7 +90,7 @@ impl TaskActions {
         }
         self.pickers.open(picker, beside, move |choice, is_chosen| {
             let Some(now) = untrack(|| self.find(&seen.id)) else {
-                return self.toaster.refuse(format!("{} is no longer here, so nothing was changed.", seen.key));
+                return self.toaster.warn(format!("{} is no longer here, so nothing was changed.", seen.key));
             };
             // If it has moved or changed hands while the picker was open, the old version makes the server refuse.
             let is_an_action = matches!(property, Property::Status | Property::Assignee);
@@ -137,7 +137,7 @@ impl TaskActions {
     fn set_status(self, task: Task, status: &str) {
         match TaskStatus::from_key(status).map(|status| self.move_to(&task, status)) {
             Some(Ok(action)) => self.take(task, action),
-            Some(Err(refusal)) => self.toaster.refuse(refusal.message),
+            Some(Err(refusal)) => self.toaster.warn(refusal.message),
             None => {}
         }
     }

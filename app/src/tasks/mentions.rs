@@ -141,7 +141,7 @@ impl MentionList {
 
     pub fn view(self) -> AnyView {
         let option = move |choice: Choice| {
-            let Choice { value, label, description } = choice.clone();
+            let Choice { value, label, description, .. } = choice.clone();
             let is_highlighted = move || self.highlighted().is_some_and(|(_, choice)| choice.value == value);
             // A suggestion is chosen on press rather than on click, so that the text area keeps the focus.
             let press = move |event: MouseEvent| {

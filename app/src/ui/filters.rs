@@ -142,7 +142,7 @@ pub fn PickerFilter(name: &'static str, label: &'static str, #[prop(into)] picke
     let open = move |_| {
         let mut offer = picker.get_untracked().with_chosen(chosen.get_untracked());
         (offer.title, offer.takes_many) = (format!("Filter by {}", label.to_lowercase()), true);
-        pickers.open(offer, node.get_untracked().as_deref().map(|node| &***node), move |choice, is_chosen| {
+        pickers.open(offer, node.get_untracked().as_deref().map(|node| &**node), move |choice, is_chosen| {
             let Some(mut values) = chosen.try_get_untracked() else { return };
             values.retain(|value| *value != choice.value);
             values.extend(is_chosen.then(|| choice.value.clone()));

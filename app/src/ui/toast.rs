@@ -48,13 +48,9 @@ impl Toaster {
         self.show(text, false, Some(next_step.into()));
     }
 
-    /// Says why something was not even tried.
-    pub fn refuse(self, text: impl Into<String>) {
+    /// Says what did not go as the reader meant.
+    pub fn warn(self, text: impl Into<String>) {
         self.show(text.into(), true, None);
-    }
-
-    pub fn warn(self, text: String) {
-        self.show(text, true);
     }
 
     pub fn announce(self, text: &'static str) {
@@ -81,7 +77,7 @@ impl Toaster {
 
     /// Says why an action failed, and loads everything again, since a refusal suggests that the page is out of date.
     pub fn report(self, failure: Failure) {
-        self.refuse(failure.0.message);
+        self.warn(failure.0.message);
         self.changes.note_everything();
     }
 

@@ -52,7 +52,7 @@ pub fn PickerField(
     };
     let open = move |_| {
         let offer = Picker { choices: known.get_untracked(), chosen: chosen.get_untracked(), ..picker.get_untracked() };
-        pickers.open(offer, node.get_untracked().as_deref().map(|node| &***node), move |choice, is_chosen| {
+        pickers.open(offer, node.get_untracked().as_deref().map(|node| &**node), move |choice, is_chosen| {
             let value = choice.value.clone();
             picked.try_update(|picked| {
                 picked.retain(|earlier: &Choice| earlier.value != value);
