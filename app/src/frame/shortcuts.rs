@@ -11,7 +11,7 @@ use crate::ui::{Command, Dialogs, offer_with_keys};
 
 type Shortcut = (&'static str, &'static [&'static str]);
 
-const SHORTCUTS: [(&str, &[Shortcut]); 4] = [
+const SHORTCUTS: [(&str, &[Shortcut]); 5] = [
     (
         "Anywhere",
         &[
@@ -47,6 +47,7 @@ const SHORTCUTS: [(&str, &[Shortcut]); 4] = [
             ("Delete", &["Delete"]),
         ],
     ),
+    ("In the inbox", &[("Done", &["E"]), ("Read or unread", &["U"]), ("Undo", &["Z"])]),
     ("While writing", &[("Mention a member", &["@"]), ("Send", &["Ctrl", "Enter"])]),
 ];
 

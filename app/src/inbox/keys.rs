@@ -1,6 +1,5 @@
 //! The inbox's keys. The selected item is the one that holds the focus, so Enter opens it as it does any link.
 
-use leptos::ev::{self, KeyboardEvent};
 use leptos::prelude::*;
 use muster_model::ids::InboxId;
 use wasm_bindgen::JsCast;
@@ -10,6 +9,7 @@ use super::lists::InboxLists;
 use super::marking::Marker;
 use crate::browser::{all_within, closest};
 use crate::data::Data;
+use crate::ui::on_key;
 
 const HINTS: [(&[&str], &str); 5] =
     [(&["J", "K"], "move"), (&["Enter"], "open"), (&["E"], "done"), (&["U"], "unread"), (&["Z"], "undo")];
@@ -36,20 +36,6 @@ pub(super) fn listen(lists: Data<InboxLists>, marker: Marker) {
             _ => return false,
         }
         true
-    });
-}
-
-fn on_key(handler: impl Fn(&str, &KeyboardEvent) -> bool + Copy + 'static) {
-    Effect::new(move || {
-        let listener = window_event_listener(ev::keydown, move |event| {
-            let is_taken = event.default_prevented() || event.ctrl_key() || event.meta_key() || event.alt_key();
-            let is_covered = matches!(document().query_selector("dialog[open], :popover-open"), Ok(Some(_)));
-            let key = Some(event.key()).filter(|key| key.len() > 1).unwrap_or_else(|| event.key().to_uppercase());
-            if !is_taken && !is_covered && untrack(|| handler(&key, &event)) {
-                event.prevent_default();
-            }
-        });
-        on_cleanup(move || listener.remove());
     });
 }
 

@@ -1,11 +1,11 @@
 //! The actions on a task. Which to offer is the state machine's own answer.
 
 use leptos::prelude::*;
+use muster_model::Keyed;
 use muster_model::ids::TaskId;
 use muster_model::members::{Member, MemberName};
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
-use muster_model::Keyed;
 
 use super::action_form::input_form;
 use super::answer::{ReadBack, TaskAnswer, topic_of};
