@@ -39,7 +39,7 @@ fn whole_page(details: Data<TaskDetails>, run: ReviewRun) -> AnyView {
     let (task, here, navigate) = (details.part(|details| details.task.clone()), CurrentProject::current(), navigator());
     let (opened, leave) = (Signal::stored(Some(task.read_untracked().number)), move |()| navigate(&here.href("")));
     let actions = TaskActions::new(opened, Callback::new(leave), move |_| task.try_get());
-    let rename = |_| drop(first_in_page(".task-title button").map(|title| title.click()));
+    let rename = |_| first_in_page(".task-title button").into_iter().for_each(|title| title.click());
     offer_for_one(actions, Memo::new(move |_| Some(task.get())), Callback::new(rename));
     Effect::new(move || run.shown.set(Some(task.read_untracked().id.clone())));
     let title = move || format!("{} {} · {}", task.read().key, task.read().title, here.data.get().project.name);

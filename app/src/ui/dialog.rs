@@ -55,10 +55,6 @@ impl Dialogs {
         self.content.set(Some(Content { title: title.into(), body: body.into() }));
     }
 
-    pub fn is_open(self) -> bool {
-        self.content.read_untracked().is_some()
-    }
-
     /// Closes the dialog element itself, so that the browser returns the focus to where it was.
     pub fn close(self) {
         self.node.get_untracked().inspect(|dialog| dialog.close());
