@@ -6,7 +6,7 @@ use crate::support::{Client, TestApp, task_path, text};
 
 async fn links_seen_by(reader: &Client, comments: &str) -> Vec<String> {
     let html = reader.listed(comments, "body_html").await.concat();
-    html.split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap().to_owned()).collect()
+    html.split("href=\"").skip(1).filter_map(|rest| Some(rest.split_once('"')?.0.to_owned())).collect()
 }
 
 #[tokio::test]
