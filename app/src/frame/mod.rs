@@ -2,7 +2,7 @@
 
 mod live;
 mod nav_link;
-mod places;
+pub(crate) mod places;
 mod shortcuts;
 mod sidebar;
 mod top_bar;

@@ -1,11 +1,11 @@
-//! The pages of a workspace, as the sidebar and the top bar name them.
+//! The pages of a workspace, as the sidebar, the top bar and the palette name them.
 
 use muster_model::{Permission, Permissions};
 
 use crate::ui::Symbol;
 
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(crate) struct Place {
     /// Within the workspace.
     pub path: &'static str,
     pub name: &'static str,
@@ -18,14 +18,14 @@ const fn place(path: &'static str, name: &'static str, symbol: Symbol, needs: &'
     Place { path, name, symbol, needs }
 }
 
-pub(super) const INBOX: Place = place("/inbox", "Inbox", Symbol::INBOX, &[]);
-pub(super) const MY_WORK: Place = place("", "My work", Symbol::HOME, &[]);
-pub(super) const AGENTS: Place = place("/agents", "Agents", Symbol::AGENT, &[]);
-pub(super) const PROJECTS: Place = place("/projects", "Projects", Symbol::BOARD, &[]);
-pub(super) const MEMBERS: Place = place("/members", "Members", Symbol::PEOPLE, crate::members::KEYS_OF_THE_PAGE);
-pub(super) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTINGS, &[]);
+pub(crate) const INBOX: Place = place("/inbox", "Inbox", Symbol::INBOX, &[]);
+pub(crate) const MY_WORK: Place = place("", "My work", Symbol::HOME, &[]);
+pub(crate) const AGENTS: Place = place("/agents", "Agents", Symbol::AGENT, &[]);
+pub(crate) const PROJECTS: Place = place("/projects", "Projects", Symbol::BOARD, &[]);
+pub(crate) const MEMBERS: Place = place("/members", "Members", Symbol::PEOPLE, crate::members::KEYS_OF_THE_PAGE);
+pub(crate) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTINGS, &[]);
 /// These stand under Settings.
-pub(super) const ADMINISTRATION: [Place; 3] = [
+pub(crate) const ADMINISTRATION: [Place; 3] = [
     place("/teams", "Teams", Symbol::TEAM, &[Permission::MemberRead, Permission::TeamManage]),
     place("/roles", "Roles", Symbol::SHIELD, &[Permission::MemberRead, Permission::RoleManage]),
     place("/audit", "Audit log", Symbol::LOG, &[Permission::AuditRead]),
