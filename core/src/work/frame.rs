@@ -87,7 +87,7 @@ impl Muster {
 /// Someone who may not read the member list is not told whether there are any, and is taken to have some.
 async fn has_agents(db: &mut Connection, actor: &Actor) -> Result<bool> {
     let any = sql!(
-        "SELECT 1 FROM members WHERE workspace_id = $1 AND status = 'active' AND kind = 'agent' LIMIT 1",
+        "SELECT 1 FROM members WHERE workspace_id = $1 AND status = 'active' AND kind = 'agent'",
         actor.workspace.id
     );
     Ok(!actor.allows(Permission::MemberRead) || any.exists(db).await?)
