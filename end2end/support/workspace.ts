@@ -114,7 +114,7 @@ export class Workspace {
 
   private async members() {
     type Member = Record<"id" | "email" | "display_name" | "role", string>;
-    return (await this.call<{ items: Member[] }>("GET", "/members")).items;
+    return (await this.call<{ items: Member[] }>("GET", "/members?limit=200")).items;
   }
 
   private async memberPath(person: Person) {
