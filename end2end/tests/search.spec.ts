@@ -68,3 +68,21 @@ test("under lag, no key reaches a hit for the earlier words", async ({ acme, tra
   answer();
   await page.waitForURL(`**${lantern.path}`);
 });
+
+test("a page's commands are listed with their keys while it is shown, and they run", async ({ acme, trail }) => {
+  await trail.addTask("Paint");
+  const page = await acme.owner.open(trail.path());
+  const ofTheBoard = options(page).filter({ hasText: "Select the tasks shown" });
+  await button(page, "Search").click();
+  await expect(ofTheBoard.locator("kbd")).toHaveText(["Shift", "X"]);
+  await box(page).fill("go inbox");
+  await press(page, "Enter");
+  await arriveAt(page, "Inbox");
+
+  await button(page, "Search").click();
+  await expect(options(page)).toContainText(["Go to Trail"]);
+  await expect(ofTheBoard).toHaveCount(0);
+  await box(page).fill("keyboard");
+  await press(page, "Enter");
+  await checkDialog(page, "Keyboard shortcuts");
+});
