@@ -35,7 +35,7 @@ test("a hidden tab leaves a mention unread, and reading it shows in another tab"
   await expect(link(hidden, "Inbox, 1 unread")).toBeVisible();
   expect(await calls()).not.toContain("inbox/mark_read");
   await task.call("PATCH", "", { title: "Varnish" });
-  await expect(link(other, "#1 Varnish")).toBeVisible();
+  await expect(link(other, "TRAI-1 Varnish")).toBeVisible();
   await expect(link(other, "Inbox, 1 unread")).toBeVisible();
 
   await setHidden(hidden, false);
