@@ -92,6 +92,13 @@ pub fn reveal(element: &Element) {
     }
 }
 
+/// Resolves when the views have followed the signals that were set before.
+pub async fn after_drawing() {
+    let (done, drawn) = futures::channel::oneshot::channel();
+    set_timeout(move || _ = done.send(()), std::time::Duration::ZERO);
+    let _ = drawn.await;
+}
+
 pub fn closest(element: &Element, selector: &str) -> Option<Element> {
     element.closest(selector).ok().flatten()
 }

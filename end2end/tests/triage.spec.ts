@@ -99,7 +99,7 @@ test("a title is changed in its row, and a colleague's renaming meanwhile is sho
   await expect(page.locator(".conflict dd")).toHaveText(["Oil", "Varnish"]);
   expect(await task.call("GET")).toMatchObject({ title: "Oil" });
 
-  await field(page, "Title").press("Enter");
+  await button(page, "Rename").click();
   await expectFocus(link(page, "Varnish"));
   await expect.poll(() => task.call("GET")).toMatchObject({ title: "Varnish" });
 });

@@ -84,7 +84,7 @@ impl Controls {
     pub fn task_link(self, task: &Task) -> AnyView {
         view! {
             <a class="plain" href=self.here.href(&format!("/tasks/{}", task.number))>
-                <span class="muted">"#"{task.number}</span>
+                <span class="muted">{task.key.clone()}</span>
                 " "
                 <bdi>{task.title.clone()}</bdi>
             </a>

@@ -3,6 +3,7 @@
 use muster_model::Page;
 use muster_model::activity::Activity;
 use muster_model::comments::Comment;
+use muster_model::following::Following;
 use muster_model::ids::Id;
 use muster_model::live::Frame;
 use muster_model::tasks::Task;
@@ -28,6 +29,7 @@ pub enum ReadBack {
 pub struct ChangedTask {
     pub task: Task,
     pub description_html: Option<String>,
+    pub following: Option<Following>,
     pub history: Option<Page<Activity>>,
     pub comments: Option<Page<Comment>>,
     pub dependencies: Option<Vec<Task>>,
@@ -62,6 +64,7 @@ pub(super) async fn answer(
     let mut view = ChangedTask {
         task: muster.task(caller, task).await.ok()?,
         description_html: None,
+        following: None,
         history: is_for_page.then_some(history),
         comments: None,
         dependencies: None,
@@ -71,6 +74,9 @@ pub(super) async fn answer(
         ReadBack::Details => {}
         ReadBack::Comments => view.comments = Some(muster.latest_comments(caller, task, &first_page).await.ok()?),
         ReadBack::Dependencies => view.dependencies = Some(muster.dependencies(caller, task).await.ok()?.items),
+    }
+    if is_for_page {
+        view.following = Some(muster.following(caller, task).await.ok()?);
     }
     if view.task.description.is_some() {
         view.description_html = Some(muster.render_description(caller, &view.task).await.ok()?);

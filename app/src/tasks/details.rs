@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use muster_model::activity::Activity;
 use muster_model::audit::Action;
 use muster_model::comments::Comment;
+use muster_model::following::Following;
 use muster_model::ids::Id;
 use muster_model::live::Frame;
 use muster_model::tasks::Task;
@@ -24,6 +25,7 @@ pub struct TaskDetails {
     /// The tasks that wait for this one.
     #[serde(default)]
     pub dependents: Vec<Task>,
+    pub following: Following,
     pub comments: Page<Comment>,
     pub history: Page<Activity>,
 }
@@ -43,6 +45,7 @@ async fn load_task(
         description_html: muster.render_description(&caller, &task).await?,
         dependencies: muster.dependencies(&caller, &id).await?.items,
         dependents: muster.dependents(&caller, &id).await?,
+        following: muster.following(&caller, &id).await?,
         comments: muster.latest_comments(&caller, &id, &at(cursor)).await?,
         history: muster.task_activity(&caller, &id, &at(history_cursor)).await?,
         task,
@@ -58,7 +61,7 @@ pub(super) fn loader(project: String, number: String, query: Query) -> Loader<Ta
     };
     // An answer holds first pages only.
     let is_paged = move || query.has_any(&[Query::CURSOR, HISTORY_CURSOR]);
-    Loader::new(Topics::Only(&["task", "comment", "label", "goal", "membership"]), load)
+    Loader::new(Topics::Only(&["task", "comment", "label", "goal", "membership", "following"]), load)
         .about(topics)
         .applying(move |details, changed| with_answer(details, changed).filter(|_| !is_paged()), is_covered)
         .overlaying(with_edit)
@@ -74,6 +77,7 @@ fn with_answer(details: &TaskDetails, changed: &ChangedTask) -> Option<TaskDetai
     Some(TaskDetails {
         task: Some(changed.task.clone()).filter(|task| task.id == details.task.id)?,
         description_html: changed.description_html.clone()?,
+        following: changed.following?,
         history: changed.history.clone()?,
         comments: changed.comments.as_ref().unwrap_or(&details.comments).clone(),
         dependencies: changed.dependencies.as_ref().unwrap_or(&details.dependencies).clone(),

@@ -21,19 +21,18 @@ async fn post_change(task: String, change: TaskChange, read_back: Option<ReadBac
     Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
 }
 
-/// Puts one label on or takes it off, and leaves the others as a colleague may have just set them.
+/// Puts labels on or takes them off, and leaves the others as a colleague may have just set them.
 #[server(prefix = "/fn", endpoint = "tasks/label", protocol = Call)]
 async fn post_label(
     project: String,
     task: String,
-    label: String,
-    is_on: bool,
+    add_labels: Option<Vec<String>>,
+    remove_labels: Option<Vec<String>>,
     read_back: Option<ReadBack>,
 ) -> TaskAnswer {
     use muster_model::tasks::bulk::{BulkTaskChange, BulkTasks};
 
     let (muster, caller) = crate::data::requester()?;
-    let (add_labels, remove_labels) = if is_on { (Some(vec![label]), None) } else { (None, Some(vec![label])) };
     let change = Some(BulkTaskChange { add_labels, remove_labels, ..Default::default() });
     let request = BulkTasks { task_ids: Some(vec![task.clone()]), change, ..Default::default() };
     let answer = muster.change_tasks(&caller, &project, &request).await?;
@@ -83,7 +82,8 @@ impl TaskActions {
             for (choice, status) in picker.choices.iter_mut().zip(TaskStatus::ALL) {
                 if let Some(refusal) = untrack(|| self.move_to(&seen, *status)).err().filter(|_| *status != seen.status)
                 {
-                    choice.description = refusal.message;
+                    // The last sentence says what to do, and there is little room.
+                    choice.description = refusal.message.rsplit(". ").next().unwrap_or_default().to_owned();
                     picker.refused.push(choice.value.clone());
                 }
             }

@@ -10,6 +10,7 @@ use muster_model::{Keyed, Permission, limits};
 use super::actions::TaskActions;
 use super::answer::topic_of;
 use super::bulk::change_tasks;
+use crate::browser::after_drawing;
 use crate::data::{Call, Mutation, Outcome, Topic};
 use crate::members::{Asking, confirm_planned};
 use crate::projects::CurrentProject;
@@ -44,9 +45,13 @@ pub(super) fn confirm_deleting(actions: TaskActions, task: &Task) {
         (Confirmation::new(format!("Delete {}?", task.key), consequences, "Delete task"), task.clone());
     confirm_planned(toaster, dialogs, here.frame.workspace_id(), plan(task), question, Asking::Always, move || {
         let task = deleted.clone();
-        Mutation::about(topic_of(&task), delete_task(task.id.to_string())).map(move |()| {
+        Mutation::about(topic_of(&task), async move {
+            delete_task(task.id.to_string()).await?;
             actions.leave(&task);
+            // Details that were still on the page would be loaded again, and found to be gone.
+            after_drawing().await;
             offer_undo(toaster, format!("{} is deleted.", task.key), task.project_id, vec![task.id.to_string()]);
+            Ok(())
         })
     });
 }

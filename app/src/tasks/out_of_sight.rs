@@ -46,7 +46,10 @@ pub(super) fn ColumnsOutOfSight(
         let listener = window_event_listener(ev::resize, move |_| measure());
         on_cleanup(move || listener.remove());
     });
-    board.on_load(move |board| drop(board.on(ev::scroll, move |_| measure())));
+    Effect::new(move || {
+        // The effect keeps what it returns, and the listener lasts as long as that.
+        board.get().map(|board| board.on(ev::scroll, move |_| measure()))
+    });
 
     let side = move |side: usize, arrow: &'static str| {
         let sign = move |index: usize| {

@@ -83,7 +83,7 @@ pub(super) fn content(
             <div class="task">
                 <div class="side">
                     <Properties actions task />
-                    <FollowControl task=id.clone() />
+                    <FollowControl task=id.clone() state=details.part(|details| details.following) />
                 </div>
                 <div>
                     {result}

@@ -1,18 +1,17 @@
 //! What the frame around every page shows: the caller's own place in a workspace, its projects and the unread count.
 
 use muster_model::agents::HeldTask;
+use muster_model::members::{MemberKind, MemberName};
 use muster_model::policy::ceiling;
 use muster_model::projects::Project;
 use muster_model::roles::{Role, SystemRole};
-use muster_model::tasks::Task;
 use muster_model::workspaces::{AgentAtWork, FrameContents, OwnMembership};
 use muster_model::{ErrorCode, Keyed, Permission, Permissions, Result};
 
 use crate::access::rights::Grants;
 use crate::access::{Actor, Need, Place, Read};
-use crate::store::Connection;
+use crate::store::{Connection, Row};
 use crate::work::inbox;
-use crate::work::tasks::{complete, select};
 use crate::{Caller, Muster};
 
 const PROJECTS_IN_FULL: usize = 30;
@@ -38,7 +37,8 @@ impl Muster {
         let grants = Grants::load(&mut db, &[&actor.member], None).await?;
         let mut projects = grants.readable(&actor.facts, &actor.member, &directory.projects);
         let unread = inbox::unread_about(&mut db, &actor.member.id, &projects).await?;
-        let (has_agents, agents_at_work) = (has_agents(&mut db, &actor).await?, at_work(&mut db, &projects).await?);
+        let has_agents = has_agents(&mut db, &actor).await?;
+        let agents_at_work = if has_agents { at_work(&mut db, &projects).await? } else { Vec::new() };
         let further = projects.split_off(projects.len().min(PROJECTS_IN_FULL));
         let further_projects = further.into_iter().map(|project| (project.id, project.slug, project.name)).collect();
         Ok(FrameContents {
@@ -95,17 +95,20 @@ async fn has_agents(db: &mut Connection, actor: &Actor) -> Result<bool> {
 
 /// Only an agent's claim has a lease.
 async fn at_work(db: &mut Connection, projects: &[Project]) -> Result<Vec<AgentAtWork>> {
-    let mut held: Vec<Task> = select()
-        .with_list(
-            "WHERE t.lease_expires_at IS NOT NULL AND t.status = 'in_progress' AND t.project_id IN",
-            projects.iter().map(|project| &project.id).collect::<Vec<_>>(),
-        )
-        .with("ORDER BY t.assignee_id, t.id LIMIT ?", MOST_AGENTS_AT_WORK)
-        .all(db)
-        .await?;
-    complete(db, held.iter_mut().collect()).await?;
-    let at_work = |Task { id, project_id, number, title, assignee, .. }| {
-        Some(AgentAtWork { agent: assignee?, task: HeldTask { id, project_id, number, title } })
+    let held = sql!(
+        "SELECT t.id, t.project_id, t.number, t.title, t.assignee_id, m.display_name, s.display_name AS sponsor_name
+         FROM tasks t JOIN members m ON m.id = t.assignee_id LEFT JOIN members s ON s.id = m.sponsor_id
+         WHERE t.lease_expires_at IS NOT NULL AND t.status = 'in_progress'"
+    )
+    .with_list("AND t.project_id IN", projects.iter().map(|project| &project.id))
+    .with("ORDER BY m.folded_name, t.id LIMIT ?", MOST_AGENTS_AT_WORK);
+    let at_work = |row: &Row| {
+        let (display_name, sponsor_name) = (row.get("display_name")?, row.get("sponsor_name")?);
+        let (project_id, number, title) = (row.get("project_id")?, row.get("number")?, row.get("title")?);
+        Ok(AgentAtWork {
+            agent: MemberName { id: row.get("assignee_id")?, kind: MemberKind::Agent, display_name, sponsor_name },
+            task: HeldTask { id: row.get("id")?, project_id, number, title },
+        })
     };
-    Ok(held.into_iter().filter_map(at_work).collect())
+    held.rows(db).await?.iter().map(at_work).collect()
 }

@@ -159,11 +159,13 @@ pub fn PickerHost() -> impl IntoView {
 fn place(dialog: &HtmlElement, beside: Option<[f64; 4]>) {
     let ([window_width, window_height], [width, height]) = (window_size(), SIZE);
     let [left, top, _, bottom] = beside.unwrap_or([(window_width - width) / 2.0, 96.0, 0.0, 96.0]);
-    let left = left.min(window_width - width - MARGIN).max(MARGIN);
+    // The bounds are left to the browser, so that they hold when the window is resized.
+    let within = |start: f64, size: f64, side| format!("clamp({MARGIN}px, {start}px, {side} - {}px)", size + MARGIN);
+    let left = within(left, width, "100vw");
     let inset = if bottom + height > window_height && top > height && top < window_height {
-        format!("auto auto {}px {left}px", window_height - top + MARGIN / 2.0)
+        format!("auto auto {} {left}", within(window_height - top + MARGIN / 2.0, height, "100dvh"))
     } else {
-        format!("{}px auto auto {left}px", (bottom + MARGIN / 2.0).min(window_height - height - MARGIN).max(MARGIN))
+        format!("{} auto auto {left}", within(bottom + MARGIN / 2.0, height, "100dvh"))
     };
     let _ = HtmlElement::style(dialog).set_property("inset", &inset);
 }

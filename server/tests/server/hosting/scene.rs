@@ -96,6 +96,10 @@ async fn work(ada: &Person, bo: &Person) {
         assert!(answer.status < 300, "{answer:?}");
     }
     ada.drive(&plan, &["claim", "fail"]).await;
+    ada.add_task_with(json!({ "title": "Check", "description": "Ask @Bo", "reviewer_id": bo.id })).await;
+    let mistake = ada.add_task("Mistake").await;
+    ada.comment_on(&mistake, AWKWARD_TEXT).expect(201).await;
+    ada.delete(&task_path(&mistake)).expect(204).await;
 }
 
 /// Fills the tables that only an edit, a limit or retention writes to.

@@ -21,7 +21,6 @@ pub fn rows() -> Vec<Endpoint> {
         function("inbox/list", Members, Reads, json!({ "ws": "{ws}", "shows_done": false, "waiting_cursor": null, "cursor": null })),
         function("inbox/mark_read", Members, Unlogged, json!({ "marks": { "workspace": "{ws}" } })),
         function("inbox/mark", SignedIn, Unlogged, json!({ "marks": marks })),
-        function("inbox/following", reader, Reads, json!({ "task": "{task}" })),
         function("inbox/follow", reader, Unlogged, json!({ "task": "{task}", "input": mute })),
         function("accounts/choose_mail", SignedIn, Unlogged, json!({ "input": no_mail })),
         function("accounts/is_subscribed", Anyone, Reads, link.clone()),

@@ -139,7 +139,8 @@ async fn plain_text_is_fenced_and_so_mentions_nobody() {
     let task = station.ada.add_task("Paint").await;
     succeeds(&mut station.script("work --once --plain-text", r"printf '  2*3*4\n```\n@Bo is here\n'")).await;
     assert_eq!(station.outcome(&task).await, ("review".into(), "````\n  2*3*4\n```\n@Bo is here\n````".into()));
-    assert_eq!(station.bo.get("me/inbox").expect(200).await["items"], json!([]));
+    // As the agent's sponsor he hears of its result, and of nothing else.
+    assert_eq!(station.bo.listed("me/inbox", "kind").await, ["review"]);
 }
 
 /// Only a member of the terminal's session can open it to ask for a password.
