@@ -78,6 +78,7 @@ pub fn BoardPage() -> impl IntoView {
         let is_empty = board.part(|columns| columns.iter().all(|column| column.count == 0));
         let has_more = board.part(|columns| columns.iter().any(|column| column.tasks.next_cursor.is_some()));
         let counts = board.part(|columns| columns.iter().map(|column| (column.status, column.count)).collect());
+        let scrolled = Trigger::new();
         offer_for_many(actions, selection, bulk);
         let column = move |status: &TaskStatus| {
             let status = *status;
@@ -90,10 +91,18 @@ pub fn BoardPage() -> impl IntoView {
             </PageHeader>
             <TaskFilters here />
             <div class="board-frame" hidden=is_empty>
-                <div class="board" role="group" aria-label="Board" tabindex="0" data-scrolls="board" node_ref=node>
+                <div
+                    class="board"
+                    role="group"
+                    aria-label="Board"
+                    tabindex="0"
+                    data-scrolls="board"
+                    node_ref=node
+                    on:scroll=move |_| scrolled.notify()
+                >
                     {TaskStatus::ALL.iter().map(column).collect_view()}
                 </div>
-                <ColumnsOutOfSight board=node counts opened=selection.opened />
+                <ColumnsOutOfSight board=node counts opened=selection.opened scrolled />
             </div>
             <Show when=move || is_empty.get()>{move || no_tasks(is_filtered(query))}</Show>
             <SelectionBar bulk has_more />

@@ -143,13 +143,9 @@ impl TaskActions {
     }
 
     fn set_label(self, task: &Task, label: Choice, is_on: bool) {
-        let request = post_label(
-            self.here.id(),
-            task.id.to_string(),
-            label.value,
-            is_on,
-            self.read_back(task, ReadBack::Details),
-        );
+        let [added, removed] = [is_on, !is_on].map(|is_meant| is_meant.then(|| vec![label.value.clone()]));
+        let request =
+            post_label(self.here.id(), task.id.to_string(), added, removed, self.read_back(task, ReadBack::Details));
         let show = move |task: &mut Task| {
             task.labels.retain(|name| *name != label.label);
             task.labels.extend(is_on.then(|| label.label.clone()));

@@ -18,6 +18,7 @@ pub(super) fn ColumnsOutOfSight(
     counts: Memo<Vec<(TaskStatus, i64)>>,
     /// An open task takes room from the board.
     opened: Memo<Option<i64>>,
+    scrolled: Trigger,
 ) -> impl IntoView {
     // The indices of the columns to the left, and of those to the right.
     let hidden = RwSignal::new([Vec::new(), Vec::new()]);
@@ -40,15 +41,12 @@ pub(super) fn ColumnsOutOfSight(
     Effect::new(move || {
         counts.track();
         opened.track();
+        scrolled.track();
         request_animation_frame(measure);
     });
     Effect::new(move || {
         let listener = window_event_listener(ev::resize, move |_| measure());
         on_cleanup(move || listener.remove());
-    });
-    Effect::new(move || {
-        // The effect keeps what it returns, and the listener lasts as long as that.
-        board.get().map(|board| board.on(ev::scroll, move |_| measure()))
     });
 
     let side = move |side: usize, arrow: &'static str| {
