@@ -5,7 +5,7 @@ import { writeFile } from "node:fs/promises";
 import { expect, type Page, test } from "@playwright/test";
 
 import { overhear } from "../support/calls";
-import { visit } from "../support/page";
+import { button, visit } from "../support/page";
 
 interface Plan {
   origin: string;
@@ -19,8 +19,6 @@ interface Plan {
 
 const COLUMNS = ["backlog", "todo", "in_progress", "review", "done", "blocked", "cancelled", "failed"];
 const MOST_PAGES = 40;
-/** Longer than the page gathers events for. */
-const SETTLING_MS = 1000;
 
 /** Runs in the page. Resolves with the time from the next Enter to the end of the frame that shows `priority`. */
 function timeToScreen(priority: string) {
@@ -43,9 +41,10 @@ async function timeEdits(page: Page, plan: Plan) {
     await page.keyboard.press("p");
     await page.keyboard.type(priority);
     const timer = await page.evaluateHandle(timeToScreen, priority);
+    const answered = page.waitForResponse("**/fn/tasks/update");
     await page.keyboard.press("Enter");
     times.push(await timer.evaluate(({ done }) => done));
-    await page.waitForTimeout(SETTLING_MS);
+    await (await answered).finished();
   }
   return times;
 }
@@ -59,11 +58,15 @@ async function countAnothersEdit(page: Page, plan: Plan) {
     }).observe(board, { subtree: true, childList: true, characterData: true, attributes: true });
     return cards;
   });
-  const address = `${plan.origin}/api/v1/tasks/${String(await link.getAttribute("data-task"))}`;
-  await expect(await page.request.patch(address, { data: { title: "Renamed" }, headers: { origin: plan.origin } })).toBeOK();
+  const change = async (path: string, data: object) =>
+    expect(await page.request.patch(`${plan.origin}/api/v1/${path}`, { data, headers: { origin: plan.origin } })).toBeOK();
+  await change(`tasks/${String(await link.getAttribute("data-task"))}`, { title: "Renamed" });
   await expect(link).toHaveText("Renamed");
-  await page.waitForTimeout(SETTLING_MS);
-  return { redrawn: [await redrawn.evaluate((cards) => cards.size)], requests: [calls.length] };
+  const cards = await redrawn.evaluate((seen) => seen.size);
+  // Events come in order, so once this one is shown the edit has cost all that it will. It loads only the frame.
+  await change(`workspaces/${String(plan.board.split("/")[2])}`, { name: "Renamed" });
+  await expect(button(page, "Workspace: Renamed")).toBeVisible();
+  return { redrawn: [cards], requests: [calls.length - 1] };
 }
 
 test("edit in the list and on a full board", async ({ page }) => {
