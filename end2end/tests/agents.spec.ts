@@ -22,7 +22,7 @@ test("a new worker claims a task under its own name, and stopping it frees the t
   await expect(board.getByRole("button", { name: "Assignee: Scout" })).toBeVisible();
   await expect(page.getByRole("list", { name: "Agents" })).toContainText("#1 Draw the map");
 
-  await page.getByRole("link", { name: /Scout/ }).click();
+  await page.getByRole("main").getByRole("link", { name: /Scout/ }).click();
   await expect(page.getByRole("region", { name: "Recent actions and refusals" })).toContainText("claimed #1");
   await button(page, "Suspend").click();
   await expect(dialog(page).locator("li")).toContainText(["Draw the map"]);

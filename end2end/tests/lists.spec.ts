@@ -124,6 +124,19 @@ test("Back returns to the same rows, scroll position and task", async ({ acme, t
   await expect(link(page, "Task 3")).toBeFocused();
 });
 
+test("Back returns to the same selection", async ({ acme, trail }) => {
+  for (const title of ["Sand", "Paint"]) await trail.addTask(title);
+  const page = await acme.owner.open(trail.path("/tasks"));
+  await press(page, "j", "j", "x");
+
+  await link(page, "My work").click();
+  await arriveAt(page, "My work");
+  await page.goBack();
+
+  await expect(field(page, "Select TRAI-1")).toBeChecked();
+  await expect(link(page, "Sand")).toBeFocused();
+});
+
 test("at 1280 px a column with work that is out of sight is named, and a click shows it", async ({ acme, trail }) => {
   await trail.addTask("Later", { status: "backlog" });
   await (await trail.addTask("Stuck")).call("POST", "/block", { comment: "No paint" });

@@ -5,7 +5,7 @@ import type { Page } from "@playwright/test";
 import { expectAccessible } from "../support/accessibility";
 import { countCalls } from "../support/calls";
 import { expect, test } from "../support/fixtures";
-import { expectFocus, press } from "../support/keyboard";
+import { activate, expectFocus, press } from "../support/keyboard";
 import { arriveAt, button, dialog, field, holdBack, link, submit, toast } from "../support/page";
 import { highlighted, options, pickByKey, picker, pickIn } from "../support/picker";
 import { cards, taskRow, titles } from "../support/project";
@@ -99,7 +99,7 @@ test("a title is changed in its row, and a colleague's renaming meanwhile is sho
   await expect(page.locator(".conflict dd")).toHaveText(["Oil", "Varnish"]);
   expect(await task.call("GET")).toMatchObject({ title: "Oil" });
 
-  await button(page, "Rename").click();
+  await activate(button(page, "Rename"));
   await expectFocus(link(page, "Varnish"));
   await expect.poll(() => task.call("GET")).toMatchObject({ title: "Varnish" });
 });
@@ -186,4 +186,26 @@ test("a colleague's edit costs an open board one request, and redraws one card",
   await expect(taskRow(page, "Varnish")).toBeVisible();
   expect(await redrawn.evaluate((seen) => seen.size)).toBe(1);
   expect(await calls()).toEqual(["tasks/card"]);
+});
+
+test("J goes on from where a task stood that has left the filter", async ({ acme, trail }) => {
+  for (const title of ["Sand", "Paint", "Mow"]) await trail.addTask(title, { priority: "low" });
+  const page = await acme.owner.open(trail.path("/tasks?priority=low"));
+
+  await press(page, "j", "j");
+  await pickByKey(page, "p", "high");
+  await expect(titles(page)).toHaveText(["Mow", "Sand"]);
+  await press(page, "j");
+
+  await expect(link(page, "Sand")).toBeFocused();
+});
+
+test("a key that the role does not allow says so", async ({ trail }) => {
+  await trail.addTask("Paint");
+  const page = await (await trail.admit("Bo", "viewer")).open(trail.path("/tasks"));
+
+  await press(page, "j", "p");
+
+  await expect(toast(page)).toContainText("That cannot be done to TRAI-1");
+  await expect(picker(page)).toBeHidden();
 });

@@ -124,6 +124,7 @@ fn NewProjectForm(frame: Data<Frame>) -> impl IntoView {
                 form
                 name="key"
                 label="Key"
+                optional=true
                 hint="Stands before task numbers, as in PLAT-12. Made for you if left empty."
             />
             <TextArea form name="description" label="Description" rows=3 />

@@ -8,7 +8,7 @@ use muster_model::{Keyed, limits};
 
 use super::actions::TaskActions;
 use super::answer::ChangedTask;
-use super::bulk::{Bulk, SelectionBar};
+use super::bulk::Bulk;
 use super::card::card;
 use super::filters::{TaskFilters, from_address, is_filtered, show_more};
 use super::item::Item;
@@ -17,6 +17,7 @@ use super::new_task::NewTaskButton;
 use super::out_of_sight::ColumnsOutOfSight;
 use super::panel::with_panel;
 use super::selection::Selection;
+use super::selection_bar::SelectionBar;
 use super::{columns, status_mark};
 use crate::address::{Query, project_param};
 use crate::data::{Call, Data, Loader, Outcome, Topics};

@@ -11,9 +11,7 @@ use super::property::Property;
 use super::selection::Selection;
 use crate::browser::first_in_page;
 use crate::data::{Call, Fields, FormState, Mutation, Outcome, Topic};
-use crate::ui::{
-    Button, CancelButton, Choice, Command, Confirmation, Form, Submit, TextArea, counted, offer_with_keys,
-};
+use crate::ui::{CancelButton, Choice, Command, Confirmation, Form, Submit, TextArea, counted, offer_with_keys};
 
 #[server(prefix = "/fn", endpoint = "tasks/bulk", protocol = Call)]
 pub(super) async fn change_tasks(project: String, request: BulkTasks) -> Outcome<BulkTaskResults> {
@@ -33,7 +31,7 @@ pub(super) struct Bulk {
 
 impl Bulk {
     /// Reactive.
-    fn may_set(self, property: Property) -> bool {
+    pub fn may_set(self, property: Property) -> bool {
         let held = self.actions.here.data.get().project.permissions;
         let moves_tasks =
             || muster_model::tasks::machine::TaskAction::ALL.iter().any(|one| held.contains(one.permission()));
@@ -84,7 +82,7 @@ impl Bulk {
         }
     }
 
-    fn pick(self, property: Property) {
+    pub fn pick(self, property: Property) {
         let Self { actions, selection, .. } = self;
         let (data, mut picker) = (actions.here.data.peek(), actions.picker(property));
         let tasks = selection.ticked.get_untracked().into_iter().filter_map(|id| untrack(|| actions.find(&id)));
@@ -161,7 +159,7 @@ impl Bulk {
         });
     }
 
-    fn delete(self) {
+    pub fn delete(self) {
         let (title, request) = (format!("Delete {}?", untrack(|| self.in_words())), self.request(true));
         let consequences = format!(
             "Whoever is working on one loses it, and tasks that wait for one go ahead. {}",
@@ -208,62 +206,9 @@ impl Bulk {
             let key = untrack(|| self.actions.find(&id.clone().into())).map(|task| format!("{}: ", task.key));
             text += &format!(" {}{}", key.unwrap_or_default(), error.message);
         }
-        text
-    }
-}
-
-/// `has_more` is whether tasks that match are not shown.
-#[component]
-pub(super) fn SelectionBar(bulk: Bulk, has_more: Memo<bool>) -> impl IntoView {
-    let (selection, may_delete) = (bulk.selection, bulk.actions.here.allows(Permission::TaskDelete));
-    // What the reader no longer sees, they cannot mean.
-    Effect::new(move || {
-        bulk.filter.track();
-        selection.clear();
-    });
-    Effect::new(move || {
-        let gone: Vec<_> = selection.ticked.get().into_iter().filter(|id| bulk.actions.find(id).is_none()).collect();
-        if !gone.is_empty() {
-            selection.ticked.write().retain(|id| !gone.contains(id));
+        match (answer.refused as usize).saturating_sub(MOST_NAMED) {
+            0 => text,
+            more => format!("{text} And {more} more."),
         }
-    });
-    let setter = move |property: Property| {
-        view! {
-            <button
-                type="button"
-                class="button quiet"
-                hidden=move || !bulk.may_set(property)
-                data-property=property.key()
-                aria-haspopup="dialog"
-                aria-keyshortcuts=property.key()
-                on:click=move |_| bulk.pick(property)
-            >
-                {property.name()}
-                <kbd aria-hidden="true">{property.key()}</kbd>
-            </button>
-        }
-    };
-    let count = move || match selection.is_all.get() {
-        true => "All that match are selected".to_owned(),
-        false => format!("{} selected", selection.ticked.read().len()),
-    };
-    view! {
-        <Show when=move || selection.is_any_ticked() && bulk.is_of_use()>
-            <div class="selection" role="group" aria-label="Selected tasks">
-                <strong role="status">{count}</strong>
-                <Show when=move || has_more.get() && !selection.is_all.get()>
-                    <Button
-                        label="Select all that match"
-                        tone="quiet link"
-                        on_click=move || selection.is_all.set(true)
-                    />
-                </Show>
-                {Property::COMMON.map(setter)}
-                <Show when=move || may_delete.get()>
-                    <Button label="Delete…" tone="quiet" on_click=move || bulk.delete() />
-                </Show>
-                <Button label="Clear" tone="quiet" on_click=move || selection.clear() />
-            </div>
-        </Show>
     }
 }

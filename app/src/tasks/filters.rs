@@ -16,7 +16,8 @@ const NAMES: [&str; 6] = ["q", "status", "priority", "assignee", "label", "goal"
 /// It changes only with the filter, and not with the rest of the address.
 pub(super) fn from_address(query: Query) -> Memo<TaskFilter> {
     Memo::new(move |_| {
-        let [q, status, priority, assignee, label, goal] = NAMES.map(|name| query.get(name));
+        let [q, status, priority, assignee, label, goal] =
+            NAMES.map(|name| query.get(name).filter(|value| !value.trim().is_empty()));
         TaskFilter { q, status, priority, assignee, label, goal, order: query.get("order"), group: query.get("group") }
     })
 }

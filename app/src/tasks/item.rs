@@ -28,8 +28,9 @@ impl Item {
     }
 
     pub fn make_current(self) {
-        let id = self.task.try_with_untracked(|task| task.id.clone());
-        self.selection.current.try_maybe_update(|current| (std::mem::replace(current, id.clone()) != id, ()));
+        if let Some(id) = self.task.try_with_untracked(|task| task.id.clone()) {
+            self.selection.make_current(id);
+        }
     }
 
     pub fn property(self, property: Property) -> AnyView {

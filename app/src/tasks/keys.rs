@@ -55,6 +55,14 @@ pub(super) fn offer_for_one(actions: TaskActions, target: Memo<Option<Task>>, re
             .chain(others.map(|(label, keys, run, _)| command(label.to_owned(), Some(keys), run)))
             .collect()
     });
+    // A key that was offered has been used by now.
+    on_key(move |key, _| {
+        let is_for_a_task =
+            Property::ALL.map(Property::key).contains(&key) || ["I", "R", "Y", "N", "Delete"].contains(&key);
+        let refusal =
+            |task: Task| format!("That cannot be done to {}. Your role, or its status, does not allow it.", task.key);
+        target.get().filter(|_| is_for_a_task).map(|task| actions.toaster.warn(refusal(task))).is_some()
+    });
 }
 
 pub(super) fn key_of(action: TaskAction) -> Option<&'static str> {

@@ -33,6 +33,7 @@ mod properties;
 mod property;
 mod review;
 mod selection;
+mod selection_bar;
 mod title;
 mod toolbar;
 

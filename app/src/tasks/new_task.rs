@@ -75,7 +75,7 @@ fn open_in(dialogs: Dialogs, here: CurrentProject) {
 fn open(dialogs: Dialogs, frame: Data<Frame>, project: ProjectId, known: Option<Arc<ProjectDetails>>) {
     dialogs.open("New task", move || {
         let (form, toaster, details) = (FormState::new("task"), Toaster::current(), RwSignal::new(known.clone()));
-        let (id, place) = (project.clone(), known.is_none().then(|| format!("In {}", frame.project_name(&project))));
+        let (id, place) = (project.clone(), format!("In {}", frame.project_name(&project)));
         if known.is_none() {
             let request = load_project(project.to_string());
             spawn_local(async move {
@@ -99,7 +99,7 @@ fn open(dialogs: Dialogs, frame: Data<Frame>, project: ProjectId, known: Option<
         let project = project.to_string();
         view! {
             <Form form on_submit=create>
-                {place.map(|place| view! { <p class="muted">{place}</p> })}
+                <p class="muted">{place}</p>
                 <Field form name="title" label="Title" autofocus=true />
                 <MarkdownField form name="description" label="Description" project rows=6 />
                 <div class="new-task">

@@ -64,6 +64,12 @@ pub(super) fn content(
         let submitted = comments.items.iter().rfind(|comment| comment.action == Some(TaskAction::SubmitReview));
         submitted.filter(|_| task.status == TaskStatus::Review).cloned()
     });
+    let may_only_complete = Memo::new(move |_| {
+        let held = here.data.get().project.permissions;
+        task.read().status == TaskStatus::Review
+            && held.contains(Permission::TaskComplete)
+            && !held.contains(Permission::TaskApprove)
+    });
     let result = move || {
         result.get().filter(|_| leads_with_result.get()).map(|comment| {
             view! {
@@ -86,7 +92,11 @@ pub(super) fn content(
                     <FollowControl task=id.clone() state=details.part(|details| details.following) />
                 </div>
                 <div>
-                    {result}
+                    {result} <Show when=move || may_only_complete.get()>
+                        <p class="notice may-only-complete">
+                            "You can complete this. Sending it back takes a maintainer or an owner of the project."
+                        </p>
+                    </Show>
                     <Description
                         task
                         html=details.part(|details| details.description_html.clone())

@@ -113,7 +113,7 @@ impl ReviewRun {
             }
         };
         view! {
-            <nav class="notice accent review-run" aria-label="Reviews">
+            <nav class="notice accent review-run" aria-label="Reviews" hidden=move || tasks.get().is_empty()>
                 <span class="grow" role="status">
                     {move || counted(tasks.get().len() as i64, "result waits", "results wait")}
                     " for your review."

@@ -1,5 +1,7 @@
 //! Which tasks of a board or list the reader's keys act on: the current one, or those that are ticked.
 
+use std::cell::RefCell;
+
 use leptos::prelude::*;
 use muster_model::ids::TaskId;
 use muster_model::tasks::Task;
@@ -9,13 +11,18 @@ use web_sys::{Element, HtmlElement};
 use super::details::HISTORY_CURSOR;
 use crate::address::Query;
 use crate::browser::{all_within, closest, first_in_page, in_page, reveal, window_size};
-use crate::ui::focus;
+use crate::ui::{focus, is_going_back};
 
 /// The parameter with the number of the task that is open beside the others.
 pub(super) const OPENED: &str = "task";
 /// In a narrower window a task gets the whole page. `style/panel.css` has the same width.
 const ROOM_FOR_A_PANEL: f64 = 1000.0;
 const LINKS: &str = "a[data-task]";
+
+thread_local! {
+    /// The path of the last board or list, and what was ticked there.
+    static LAST_TICKED: RefCell<(String, Vec<TaskId>)> = RefCell::default();
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Selection {
@@ -28,20 +35,43 @@ pub(super) struct Selection {
     pub opened: Memo<Option<i64>>,
     /// The open task as its panel has it. The list may not show it.
     pub in_panel: RwSignal<Option<Memo<Task>>>,
+    /// Where in the page the current task stood, for when it has left.
+    place: StoredValue<usize>,
     query: Query,
 }
 
 impl Selection {
     pub fn new(query: Query) -> Self {
-        Self {
+        let selection = Self {
             current: RwSignal::default(),
             ticked: RwSignal::default(),
             is_all: RwSignal::default(),
             renaming: RwSignal::default(),
             opened: Memo::new(move |_| query.get(OPENED)?.parse().ok()),
             in_panel: RwSignal::default(),
+            place: StoredValue::default(),
             query,
+        };
+        selection.keep_for_the_way_back(untrack(|| query.path()));
+        selection
+    }
+
+    fn keep_for_the_way_back(self, path: String) {
+        Effect::new(move |ran_before: Option<()>| {
+            if ran_before.is_none() && is_going_back() {
+                let (left_at, ticked) = LAST_TICKED.take();
+                self.ticked.set(if left_at == path { ticked } else { Vec::new() });
+            }
+            LAST_TICKED.set((path.clone(), self.ticked.get()));
+        });
+    }
+
+    pub fn make_current(self, id: TaskId) {
+        let link = link_of(&id);
+        if let Some(place) = in_page(LINKS).iter().position(|other| Some(other) == link.as_deref()) {
+            self.place.try_set_value(place);
         }
+        self.current.try_maybe_update(|current| (current.replace(id.clone()) != Some(id), ()));
     }
 
     /// Reactive.
@@ -86,7 +116,7 @@ impl Selection {
     }
 
     pub fn close_panel(self) {
-        let link = self.task_in_panel().and_then(|task| link_of(&task.id));
+        let link = untrack(|| self.task_in_panel()).and_then(|task| link_of(&task.id));
         self.query.replace_with(untrack(|| self.href_opening("")));
         link.map_or_else(focus::move_to_content, |link| drop(link.focus()));
     }
@@ -99,7 +129,9 @@ impl Selection {
     pub fn step(self, step: isize) {
         let (links, from) = (in_page(LINKS), self.current_link());
         let at = links.iter().position(|link| Some(link) == from.as_deref());
-        self.go_to(links.get(at.map_or(0, |at| at.saturating_add_signed(step))));
+        // The task after one that has left stands in its place now.
+        let left_from = self.place.get_value().saturating_add_signed(step.min(0)).min(links.len().saturating_sub(1));
+        self.go_to(links.get(at.map_or(left_from, |at| at.saturating_add_signed(step))));
     }
 
     /// Moves to the same height in the next column that has cards.

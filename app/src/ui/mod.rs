@@ -43,6 +43,7 @@ pub use text::{Prose, TextArea};
 pub use time::{Day, EndField, Time, end_as_typed, follow_the_clock, is_in_sight, now, time_zone};
 pub use title::PageTitle;
 pub use toast::{Toaster, Toasts};
+pub use way_back::is_going_back;
 
 /// False on the server, and in the browser until the page responds to input.
 #[derive(Clone, Copy)]

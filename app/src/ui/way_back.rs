@@ -29,7 +29,7 @@ thread_local! {
 
 pub(super) fn listen() {
     // A page is left by a click or a key, and by the time that its address changes its content may be gone.
-    for name in ["click", "keydown"] {
+    for name in ["pointerdown", "click", "keydown"] {
         on_every(name, |_| remember());
     }
     for name in ["pointerdown", "keydown", "wheel"] {
@@ -45,6 +45,11 @@ pub(super) fn listen() {
     });
 }
 
+/// Whether the page that is being built was reached by Back or Forward.
+pub fn is_going_back() -> bool {
+    js_sys::Date::now() < RESTORING_UNTIL.get()
+}
+
 fn address() -> String {
     window().location().href().unwrap_or_default()
 }
@@ -55,8 +60,12 @@ fn remember() {
         (selector, element.scroll_left(), element.scroll_top())
     });
     let scrolled = scrolled.filter(|(_, right, down)| (*right, *down) != (0, 0)).collect();
-    let place = Place { address: address(), scrolled, focus_key: focus::last_key() };
+    let mut place = Place { address: address(), scrolled, focus_key: focus::last_key() };
     PLACES.with_borrow_mut(|places| {
+        // A click on a link that leads away has taken the focus already.
+        let earlier =
+            places.iter().find(|other| other.address == place.address).and_then(|other| other.focus_key.clone());
+        place.focus_key = place.focus_key.take().or(earlier);
         places.retain(|other| other.address != place.address);
         places.insert(0, place);
         places.truncate(MOST_PLACES);
@@ -65,7 +74,7 @@ fn remember() {
 
 /// Tries on each frame, until the page has loaded enough to be scrolled that far.
 fn restore(place: Place) {
-    if js_sys::Date::now() > RESTORING_UNTIL.get() || address() != place.address {
+    if !is_going_back() || address() != place.address {
         return;
     }
     let scroll = |(selector, right, down): &&(String, i32, i32)| {

@@ -159,3 +159,15 @@ async fn the_largest_change_lets_another_write_pass_and_stops_where_its_caller_l
     let cancelled = app.database.run("SELECT id FROM tasks WHERE status = 'cancelled'").await;
     assert_eq!(answer["changed"], cancelled.len());
 }
+
+#[tokio::test]
+async fn a_blank_value_in_a_filter_is_refused_instead_of_matching_every_task() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let task = ada.add_task("Paint").await;
+
+    for filter in [json!({ "label": "" }), json!({ "q": " " }), json!({ "status": "todo", "assignee": "," })] {
+        bulk(&ada, json!({ "filter": filter, "delete": true })).expect(422).await;
+    }
+
+    ada.get(&task_path(&task)).expect(200).await;
+}

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use muster_model::tasks::TaskFilter;
 use muster_model::tasks::bulk::BulkTasks;
 use muster_model::{Error, Permission, Result, limits};
 
@@ -26,6 +27,7 @@ pub(super) async fn tasks(
         _ => return Err(Error::invalid("task_ids", "Give either this or filter.")),
     };
     actor.require(Permission::ProjectRead)?;
+    refuse_blanks(filter)?;
     let matching = Selection::new(actor, filter)?.narrow(sql!("SELECT t.id FROM tasks t"));
     let ids: Vec<String> = matching.with("ORDER BY t.number LIMIT ?", limits::BULK_TASKS as i64 + 1).all(db).await?;
     if ids.len() > limits::BULK_TASKS {
@@ -36,6 +38,16 @@ pub(super) async fn tasks(
         ));
     }
     Ok(ids.into_iter().map(|id| (id.clone(), Some(id))).collect())
+}
+
+/// A list takes a blank for no filter. Here a script's unset variable would then change every task.
+fn refuse_blanks(filter: &TaskFilter) -> Result<()> {
+    let TaskFilter { q, status, priority, assignee, label, goal, order: _, group: _ } = filter;
+    let is_blank = |value: &String| value.split(',').all(|one| one.trim().is_empty());
+    match [q, status, priority, assignee, label, goal].into_iter().flatten().any(is_blank) {
+        true => Err(Error::invalid("filter", "One of its values is blank. Leave that one out to match any.")),
+        false => Ok(()),
+    }
 }
 
 async fn named(db: &mut Connection, actor: &Actor, references: &[String]) -> Result<Vec<(String, Option<String>)>> {
