@@ -42,7 +42,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("tasks/reviews", Members, Reads, json!({ "ws": "{ws}" })),
         function("tasks/deleted", InProject("task:delete"), Reads, json!({ "project": "{project}", "cursor": null })),
         function("tasks/restore", InProject("task:delete"), Logs("task.restored"), json!({ "task": "{deleted_task}" })),
-        function("tasks/label", InProject("task:update"), Logs("task.updated"), json!({ "project": "{project}", "task": "#1", "add_labels": ["bug"] })),
+        function("tasks/label", InProject("task:update"), Logs("task.updated"), json!({ "project": "{project}", "task": "{task}", "add_labels": ["bug"] })),
         function("tasks/bulk", InProject("task:update"), Logs("task.updated"), json!({ "project": "{project}", "request": { "task_ids": ["#1"], "change": { "priority": "high" } } })),
         function("tasks/link", link, Logs("task.linked"), json!({ "task": "{failed_task}", "depends_on": ["{dependency}"] })),
         function("tasks/unlink", link, Logs("task.unlinked"), json!({ "task": "{task}", "dependency": "{dependency}" })),
