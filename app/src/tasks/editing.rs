@@ -35,7 +35,10 @@ async fn post_label(
     let (muster, caller) = crate::data::requester()?;
     let change = Some(BulkTaskChange { add_labels, remove_labels, ..Default::default() });
     let request = BulkTasks { task_ids: Some(vec![task.clone()]), change, ..Default::default() };
-    let answer = muster.change_tasks(&caller, &project, &request).await?;
+    // A malformed id names nothing, as it does everywhere else.
+    let answer = muster.change_tasks(&caller, &project, &request).await.map_err(|error| {
+        if error.details.fields.contains_key("task_ids") { muster_model::Error::not_found() } else { error }
+    })?;
     answer.results.into_iter().find_map(|result| result.error).map_or(Ok(()), Err)?;
     Ok(super::answer::answer(&muster, &caller, &task, read_back).await)
 }
