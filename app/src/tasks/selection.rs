@@ -42,7 +42,7 @@ pub(super) struct Selection {
 
 impl Selection {
     pub fn new(query: Query) -> Self {
-        let selection = Self {
+        Self {
             current: RwSignal::default(),
             ticked: RwSignal::default(),
             is_all: RwSignal::default(),
@@ -51,12 +51,12 @@ impl Selection {
             in_panel: RwSignal::default(),
             place: StoredValue::default(),
             query,
-        };
-        selection.keep_for_the_way_back(untrack(|| query.path()));
-        selection
+        }
     }
 
-    fn keep_for_the_way_back(self, path: String) {
+    /// Call this once the tasks have loaded. The router builds the page before Back is known to be the reason.
+    pub fn keep_for_the_way_back(self) {
+        let path = untrack(|| self.query.path());
         Effect::new(move |ran_before: Option<()>| {
             if ran_before.is_none() && is_going_back() {
                 let (left_at, ticked) = LAST_TICKED.take();

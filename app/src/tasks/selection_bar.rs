@@ -11,6 +11,7 @@ use crate::ui::Button;
 #[component]
 pub(super) fn SelectionBar(bulk: Bulk, has_more: Memo<bool>) -> impl IntoView {
     let (selection, may_delete) = (bulk.selection, bulk.actions.here.allows(Permission::TaskDelete));
+    selection.keep_for_the_way_back();
     // What the reader no longer sees, they cannot mean.
     Effect::new(move |ran_before: Option<()>| {
         bulk.filter.track();
