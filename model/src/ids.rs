@@ -42,6 +42,7 @@ macro_rules! ids {
 ids! {
     AccountId = "acc",
     CommentId = "cmt",
+    DecisionId = "dec",
     GoalId = "gol",
     InboxId = "inb",
     LabelId = "lbl",
@@ -52,6 +53,7 @@ ids! {
     MemberId = "mem",
     ProjectId = "prj",
     RateLimitId = "rlm",
+    RunId = "run",
     ScheduleId = "sch",
     TriggerId = "trg",
     SessionId = "ses",

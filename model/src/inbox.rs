@@ -23,6 +23,8 @@ keyed! {
         Submitted = ("submitted", "submitted a task for review"),
         Completed = ("completed", "marked a task as done"),
         Reopened = ("reopened", "reopened a task"),
+        /// A run waits for the member's answer. The decisions themselves have a list of their own.
+        Question = ("question", "waits for your answer"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }
@@ -31,7 +33,7 @@ keyed! {
 impl InboxKind {
     /// Whether it asks something of its reader, rather than only telling them.
     pub fn asks_for_something(self) -> bool {
-        matches!(self, Self::Assignment | Self::Mention | Self::Review | Self::ChangesRequested | Self::Failed)
+        matches!(self, Self::Assignment | Self::Mention | Self::Review | Self::ChangesRequested | Self::Failed | Self::Question)
     }
 
     /// The label, for an item about `count` tasks.

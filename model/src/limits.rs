@@ -39,6 +39,18 @@ pub const LONGEST_WAIT_SECONDS: u32 = 60;
 /// The most sockets of one member on one server, counted together with calls that wait for a task.
 pub const SOCKETS_PER_MEMBER: usize = 64;
 pub const TOKENS_PER_AGENT: i64 = 20;
+pub const DEPUTIES: usize = 20;
+/// A worker counts as connected for this long after it was last heard.
+pub const WORKER_SILENCE_SECONDS: u32 = 45;
+
+/// A longer step loses its middle.
+pub const STEP_BYTES: usize = 32 * 1024;
+pub const STEPS_AT_ONCE: usize = 500;
+/// The most characters of a question, and of its answer.
+pub const QUESTION: usize = 20_000;
+pub const OPTIONS: usize = 10;
+/// The most questions of one run that wait for an answer.
+pub const OPEN_QUESTIONS: i64 = 20;
 
 pub const DEFAULT_PAGE_SIZE: u32 = 50;
 pub const MAX_PAGE_SIZE: u32 = 200;

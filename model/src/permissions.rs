@@ -38,6 +38,7 @@ keyed! {
         GoalManage = ("goal:manage", "Manage goals"),
         KnowledgeWrite = ("knowledge:write", "Write knowledge"),
         TaskCancel = ("task:cancel", "Cancel tasks"),
+        RunRead = ("run:read", "Read the steps of agents' runs"),
         QueueOperate = ("queue:operate", "Retry tasks and operate the queue"),
         ScheduleManage = ("schedule:manage", "Manage schedules"),
         TaskApprove = ("task:approve", "Approve, block and send back tasks"),
@@ -63,6 +64,11 @@ keyed! {
 impl Permission {
     pub fn scope(self) -> Scope {
         if self < Self::ProjectRead { Scope::Workspace } else { Scope::Project }
+    }
+
+    /// For a key that the first release did not have: the key whose holders got it, and may grant it.
+    pub fn parent(self) -> Option<Self> {
+        (self == Self::RunRead).then_some(Self::TaskCancel)
     }
 }
 

@@ -23,7 +23,11 @@ keyed! {
         Schedules = ("schedules", "schedules in a project"),
         Triggers = ("triggers", "triggers in a project"),
         RateLimits = ("rate_limits", "rate-limit rules in a project"),
-        WaitingCalls = ("waiting_calls", "calls of one person and their agents that wait for a task"),
+        Decisions = ("decisions", "questions in a run"),
+        Steps = ("steps", "steps that a run keeps"),
+        StepKilobytes = ("step_kilobytes", "kilobytes of steps that a run keeps"),
+        StepDays = ("step_days", "days for which the steps of an ended run are kept"),
+        WaitingCalls = ("waiting_calls", "calls of one person and their agents that wait for a task or an answer"),
         StatementSeconds = ("statement_seconds", "seconds for one statement"),
     }
 }
@@ -40,6 +44,10 @@ impl Quota {
             Self::Tasks => 2_000_000,
             Self::Comments | Self::Knowledge => 10_000,
             Self::Schedules | Self::Triggers | Self::RateLimits => limits::AUTOMATIONS as i64,
+            Self::Decisions => 2000,
+            Self::Steps => 10_000,
+            Self::StepKilobytes => 4096,
+            Self::StepDays => 90,
             Self::WaitingCalls => 256,
             Self::StatementSeconds => 10,
         }

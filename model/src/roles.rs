@@ -114,11 +114,12 @@ impl ProjectRole {
                 GoalManage,
                 KnowledgeWrite,
                 TaskCancel,
+                RunRead,
             ])),
             Self::Contributor => {
                 Permissions::of(&[ProjectRead, TaskUpdate, TaskClaim, TaskSubmit, TaskReview, CommentWrite])
             }
-            Self::Operator => Permissions::of(&[ProjectRead, CommentWrite, TaskCancel, QueueOperate, ScheduleManage]),
+            Self::Operator => Permissions::of(&[ProjectRead, CommentWrite, TaskCancel, RunRead, QueueOperate, ScheduleManage]),
             Self::Viewer => Permissions::of(&[ProjectRead]),
             Self::None => Permissions::NONE,
         }

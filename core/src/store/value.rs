@@ -1,6 +1,7 @@
 //! How Rust values become columns and back. Only four column types are used, which both databases treat alike.
 
 use muster_model::automations::{DeliveryOutcome, Pause};
+use muster_model::decisions::{DecisionKind, DecisionStatus};
 use muster_model::ids::*;
 use muster_model::inbox::{InboxKind, SubjectType};
 use muster_model::inbox_mail::MailMode;
@@ -8,6 +9,9 @@ use muster_model::invitations::Delivery;
 use muster_model::members::{MemberKind, MemberStatus};
 use muster_model::projects::{JoinMode, ProjectAccess};
 use muster_model::roles::ProjectRole;
+use muster_model::runs::RunStatus;
+use muster_model::runs::pickup::Takes;
+use muster_model::runs::steps::{CallState, StepKind};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{Priority, TaskStatus};
 use muster_model::{Keyed, Permission, Permissions, Timestamp};
@@ -105,10 +109,12 @@ column!(bool => Boolean, |boolean| Value::Boolean(Some(*boolean)), Some);
 column!(Vec<u8> => Bytes, |bytes| Value::Bytes(Some(bytes.clone())), Some);
 column!(Timestamp => Integer, |time| time.micros().to_value(), |micros| Some(Self::from_micros(micros)));
 column!(
-    AccountId, CommentId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, RateLimitId, SessionId, TaskId, TeamId, TokenId, WorkspaceId
+    AccountId, CommentId, DecisionId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, RateLimitId, RunId,
+    SessionId, TaskId, TeamId, TokenId, WorkspaceId
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
 column!(
-    Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MailMode, MemberKind, MemberStatus, Priority, ProjectAccess, ProjectRole, SubjectType, TaskAction, TaskStatus
+    CallState, DecisionKind, DecisionStatus, Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MailMode, MemberKind,
+    MemberStatus, Priority, ProjectAccess, ProjectRole, RunStatus, StepKind, SubjectType, Takes, TaskAction, TaskStatus
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );

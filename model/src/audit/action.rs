@@ -73,6 +73,8 @@ keyed! {
         TaskLinked = ("task.linked", "added a dependency to {}"),
         TaskUnlinked = ("task.unlinked", "removed a dependency from {}"),
         TaskPruned = ("task.pruned", "had old finished tasks deleted, by retention"),
+        DecisionAsked = ("decision.asked", "asked something about {}"),
+        DecisionAnswered = ("decision.answered", "answered an agent about {}"),
         QueueRetried = ("queue.retried", "retried the failed tasks"),
         QueuePurged = ("queue.purged", "purged the queue"),
         QueueRestarted = ("queue.restarted", "restarted {}"),

@@ -138,6 +138,8 @@ impl Action {
             TaskLinked => (ProjectReaders, Effect::None),
             TaskUnlinked => (ProjectReaders, Effect::None),
             TaskPruned => (ProjectReaders, Effect::None),
+            DecisionAsked => (ProjectReaders, Effect::None),
+            DecisionAnswered => (ProjectReaders, Effect::None),
             QueueRetried => (ProjectReaders, Effect::None),
             QueuePurged => (ProjectReaders, Effect::None),
             QueueRestarted => (ProjectReaders, Effect::None),

@@ -33,7 +33,8 @@ pub fn project_role(actor: &Facts, role: ProjectRole) -> Result<()> {
 }
 
 pub(super) fn within(actor: &Facts, role_name: &str, involved: Permissions) -> Result<()> {
-    let Some(missing) = involved.iter().find(|permission| !actor.allows(*permission)) else {
+    let may_grant = |key: Permission| actor.allows(key) || key.parent().is_some_and(|parent| actor.allows(parent));
+    let Some(missing) = involved.iter().find(|permission| !may_grant(*permission)) else {
         return Ok(());
     };
     let message =

@@ -8,6 +8,7 @@ pub mod expiry;
 pub mod membership;
 pub mod project_membership;
 mod reason;
+pub mod runs;
 
 pub use reason::Reason;
 
@@ -56,13 +57,18 @@ pub struct ProjectFacts {
 pub struct TokenScope {
     pub project: Option<ProjectId>,
     pub permissions: Option<Permissions>,
+    /// Set for a run's token, which is always bound to a project.
+    pub run: Option<runs::RunLimits>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Decision<'a> {
+pub struct Verdict<'a> {
     pub allowed: bool,
     pub because: Reason<'a>,
 }
+
+/// The name under which [`Verdict`] was released.
+pub type Decision<'a> = Verdict<'a>;
 
 impl Facts {
     /// The facts of a person, outside any project.
@@ -71,12 +77,12 @@ impl Facts {
     }
 
     /// An agent gets the intersection of its own rights, its sponsor's and its token's scope.
-    pub fn decide(&self, permission: Permission) -> Decision<'_> {
+    pub fn decide(&self, permission: Permission) -> Verdict<'_> {
         let own = self.decide_for(&self.member, permission);
         if !own.allowed || self.member.kind == MemberKind::Human {
             return own;
         }
-        let refusal = |because| Decision { allowed: false, because };
+        let refusal = |because| Verdict { allowed: false, because };
         let Some(sponsor) = self.sponsor.as_ref().filter(|sponsor| sponsor.is_active(self.now)) else {
             return refusal(Reason::SponsorNotActive);
         };
@@ -85,9 +91,13 @@ impl Facts {
         }
         if let Some(bound) = &self.token.project {
             let inside = self.project.as_ref().is_some_and(|project| project.id == *bound);
-            if !inside || permission.scope() == Scope::Workspace {
+            let is_left_to_a_run = self.token.run.is_some() && permission == Permission::MemberRead;
+            if (!inside || permission.scope() == Scope::Workspace) && !is_left_to_a_run {
                 return refusal(Reason::TokenBoundToProject);
             }
+        }
+        if let Some(because) = self.token.run.and_then(|run| run.withholds(permission)) {
+            return refusal(because);
         }
         if self.token.permissions.is_some_and(|listed| !listed.contains(permission)) {
             return refusal(Reason::TokenOmits);
@@ -97,11 +107,11 @@ impl Facts {
 
     /// Like [`Self::decide`], but for whether the member can put the permission to use. An agent holds these two only
     /// in that its ceiling reaches the roles that have them.
-    pub fn decide_on_use(&self, permission: Permission) -> Decision<'_> {
+    pub fn decide_on_use(&self, permission: Permission) -> Verdict<'_> {
         let is_for_people = matches!(permission, Permission::AgentCreate | Permission::WorkspaceDelete);
         match self.decide(permission) {
             held if held.allowed && is_for_people && self.member.kind == MemberKind::Agent => {
-                Decision { allowed: false, because: Reason::PersonOnly }
+                Verdict { allowed: false, because: Reason::PersonOnly }
             }
             decision => decision,
         }
@@ -112,10 +122,15 @@ impl Facts {
     }
 
     pub fn require(&self, permission: Permission) -> Result<()> {
-        if self.allows(permission) {
+        let verdict = self.decide(permission);
+        if verdict.allowed {
             return Ok(());
         }
         let refusal = Error::lacking(permission);
+        if matches!(verdict.because, Reason::RequesterLacks | Reason::ForeignText) {
+            let message = format!("This needs the permission “{}”. {}", permission.label(), verdict.explain());
+            return Err(Error { message, ..refusal });
+        }
         if self.token.permissions.is_some_and(|listed| !listed.contains(permission)) {
             // No role would help, so the usual advice would send its reader to the wrong person.
             let message = format!(
@@ -159,8 +174,8 @@ impl Facts {
     }
 
     /// The first rule that fits decides.
-    fn decide_for<'a>(&self, member: &'a Standing, permission: Permission) -> Decision<'a> {
-        let decision = |allowed, because| Decision { allowed, because };
+    fn decide_for<'a>(&self, member: &'a Standing, permission: Permission) -> Verdict<'a> {
+        let decision = |allowed, because| Verdict { allowed, because };
         let role = &member.role;
         let by_role = decision(role.permissions.contains(permission), Reason::WorkspaceRole(&role.name));
 

@@ -1,6 +1,6 @@
 //! Why the policy decided as it did, and how to say so.
 
-use super::Decision;
+use super::Verdict;
 use crate::Keyed;
 use crate::roles::ProjectRole;
 
@@ -19,9 +19,11 @@ pub enum Reason<'a> {
     TokenBoundToProject,
     TokenOmits,
     PersonOnly,
+    RequesterLacks,
+    ForeignText,
 }
 
-impl Decision<'_> {
+impl Verdict<'_> {
     pub fn explain(&self) -> String {
         let gives = if self.allowed { "gives" } else { "does not give" };
         match self.because {
@@ -39,6 +41,10 @@ impl Decision<'_> {
             Reason::TokenBoundToProject => "The token is bound to one project.".into(),
             Reason::PersonOnly => "Only a signed-in person can do this.".into(),
             Reason::TokenOmits => "The token's list of permissions leaves it out.".into(),
+            Reason::RequesterLacks => "The run's requester does not hold it.".into(),
+            Reason::ForeignText => {
+                "The task's text is not its requester's alone, so the run has a contributor's rights at most.".into()
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ pub mod reference;
 
 use serde::{Deserialize, Serialize};
 
-use crate::ids::{GoalId, MemberId, ProjectId, TaskId};
+use crate::ids::{GoalId, MemberId, ProjectId, RunId, TaskId};
 use crate::members::MemberName;
 use crate::patch::Patch;
 use crate::{Page, Timestamp};
@@ -96,6 +96,9 @@ pub struct Task {
     pub lease_expires_at: Option<Timestamp>,
     /// How often it was claimed, sent back or handed on. A worker that sees this change has lost its claim.
     pub attempts: i64,
+    /// Its latest run, which may have ended.
+    #[serde(default)]
+    pub run_id: Option<RunId>,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
     pub version: i64,
     pub created_at: Timestamp,
@@ -158,6 +161,8 @@ pub struct ActionInput {
     pub version: Option<i64>,
     /// For `release`: the task stays yours if someone assigned it to you.
     pub keep_assignment: Option<bool>,
+    /// Refuses the action if this run has ended.
+    pub run_id: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -54,7 +54,7 @@ fn a_direct_role_limits_an_assistant_too() {
 #[test]
 fn a_token_bound_to_a_project_gives_nothing_outside_it() {
     for (project, expected) in [(PROJECT, In::Contributor.permissions()), ("prj_other", Permissions::NONE)] {
-        let token = TokenScope { project: Some(project.to_owned().into()), permissions: None };
+        let token = TokenScope { project: Some(project.to_owned().into()), permissions: None, run: None };
         let facts = Facts { token, ..sponsored(agent(Agent), person(Owner)) };
         assert_eq!(facts.permissions(), expected);
         assert!(Facts { project: None, ..facts }.permissions().is_empty());
@@ -63,7 +63,7 @@ fn a_token_bound_to_a_project_gives_nothing_outside_it() {
 
 #[test]
 fn a_tokens_list_of_keys_narrows_and_never_widens() {
-    let token = TokenScope { project: None, permissions: Some(Permissions::of(&[TaskClaim, TaskApprove, AuditRead])) };
+    let token = TokenScope { project: None, permissions: Some(Permissions::of(&[TaskClaim, TaskApprove, AuditRead])), run: None };
     let facts = Facts { token, ..sponsored(agent(Agent), person(Owner)) };
     assert_eq!(facts.permissions(), Permissions::of(&[TaskClaim]));
     assert_eq!(facts.decide(ProjectRead).because, Reason::TokenOmits);

@@ -54,7 +54,7 @@ proptest! {
         }
         let maker = Facts {
             sponsor: Some(person(SystemRole::Owner)),
-            token: TokenScope { project: None, permissions: listed },
+            token: TokenScope { project: None, permissions: listed, run: None },
             ..in_project(access, Standing { role: role_held, ..agent(SystemRole::Guest) })
         };
         if ceiling::permissions(&Facts { project: None, ..maker.clone() }, &made).is_ok() {

@@ -137,7 +137,7 @@ proptest! {
                 Change::Teams(own, sponsors) => (member, sponsor) = (on_teams(member, &own), on_teams(sponsor, &sponsors)),
                 Change::Expiries(own, sponsors) => (member.expires_at, sponsor.expires_at) = (own, sponsors),
             }
-            let token = TokenScope { project: None, permissions: listed };
+            let token = TokenScope { project: None, permissions: listed, run: None };
             let held = Facts { sponsor: Some(sponsor.clone()), token, ..in_project(access, member.clone()) }.permissions();
             prop_assert_eq!(held.without(in_project(access, sponsor.clone()).permissions()), Permissions::NONE);
             prop_assert_ne!(&member.role.key, "owner");
@@ -151,7 +151,7 @@ proptest! {
         listed in option::of(most_permissions()),
         access in select(ProjectAccess::ALL),
     ) {
-        let token = TokenScope { project: None, permissions: listed };
+        let token = TokenScope { project: None, permissions: listed, run: None };
         let held = Facts { sponsor: Some(sponsor.clone()), token, ..in_project(access, member) }.permissions();
         prop_assert_eq!(held.without(in_project(access, sponsor).permissions()), Permissions::NONE);
         prop_assert_eq!(held.without(listed.unwrap_or(Permissions::all())), Permissions::NONE);

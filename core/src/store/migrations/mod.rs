@@ -69,4 +69,6 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         Step::Sqlite(include_str!("../../../migrations/0010_text_index.sqlite.sql")),
         Step::Postgres(include_str!("../../../migrations/0010_text_index.postgres.sql")),
     ]),
+    Migration::new("runs", &[Step::Sql(include_str!("../../../migrations/0011_runs.sql"))])
+        .creating(&["agent_deputies", "task_requests", "runs", "run_steps", "decisions"]),
 ];

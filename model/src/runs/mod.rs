@@ -1,0 +1,127 @@
+//! A run is one attempt by one agent at one task.
+
+pub mod pickup;
+pub mod steps;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Timestamp;
+use crate::accounts::Secret;
+use crate::ids::{CommentId, MemberId, ProjectId, RunId, TaskId};
+use crate::members::MemberName;
+use crate::tasks::Task;
+
+keyed! {
+    pub enum RunStatus {
+        Running = ("running", "Running"),
+        /// It has asked something that is not answered yet.
+        Waiting = ("waiting", "Waiting"),
+        Submitted = ("submitted", "Submitted"),
+        Failed = ("failed", "Failed"),
+        Released = ("released", "Released"),
+        Lapsed = ("lapsed", "Lapsed"),
+        Stopped = ("stopped", "Stopped"),
+    }
+}
+
+impl RunStatus {
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Running | Self::Waiting)
+    }
+}
+
+/// One attempt by one agent at one task.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct AgentRun {
+    pub id: RunId,
+    pub status: RunStatus,
+    /// Why it failed, or was ended for it.
+    pub reason: Option<String>,
+    pub project_id: ProjectId,
+    pub task_id: TaskId,
+    pub task_number: i64,
+    /// Such as `PLAT-12`.
+    pub task_key: String,
+    pub task_title: String,
+    pub agent_id: MemberId,
+    pub agent: MemberName,
+    pub sponsor_id: MemberId,
+    /// Whoever assigned the task, or else created it.
+    pub requester_id: MemberId,
+    pub requester: MemberName,
+    /// Someone other than the requester wrote or changed the task's text, so the run's token is at most a contributor's.
+    pub has_foreign_text: bool,
+    pub started_at: Timestamp,
+    pub ended_at: Option<Timestamp>,
+    /// When its worker last posted steps, even none.
+    pub heard_at: Option<Timestamp>,
+    pub usage: Usage,
+    /// The highest `n` of its steps.
+    pub last_step: i64,
+    /// How many steps were dropped from the middle, to keep within the limit.
+    pub dropped_steps: i64,
+    /// Set when it ends. The audit entry that ended it has the same.
+    pub steps_digest: Option<String>,
+    /// The first line of its latest tool call or message, if you may read its steps.
+    pub activity: Option<String>,
+    /// Whether its worker passes comments of the requester and the sponsor on to the agent while it runs.
+    pub steerable: bool,
+    /// The latest comment that the agent has been given.
+    pub read_comment_id: Option<CommentId>,
+    /// Those who can answer what it is waiting for.
+    pub waits_for: Vec<MemberName>,
+    pub can_read_steps: bool,
+    pub can_stop: bool,
+    pub can_retry: bool,
+}
+
+/// The total so far, as the agent reports it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Usage {
+    /// Millionths of a US dollar.
+    pub cost_micros: i64,
+    pub tokens: i64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct NextRun {
+    /// How many seconds to wait for a task if there is none: 0 by default, 60 at most.
+    pub wait: Option<u32>,
+    /// Only this project, by id or slug.
+    pub project: Option<String>,
+    /// Says that you pass comments on to the agent while it runs.
+    pub steerable: Option<bool>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct StartedRun {
+    pub run: AgentRun,
+    pub task: Task,
+    /// The run's own token. It is shown once, and works until the run ends.
+    pub token: Secret,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct RunFilter {
+    /// One or more, with commas between.
+    pub status: Option<String>,
+    /// An agent's id, or `me`.
+    pub agent: Option<String>,
+    /// A project's id or slug.
+    pub project: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Renewal {
+    /// Refuses the renewal if this run has ended.
+    pub run_id: Option<String>,
+}
