@@ -1,12 +1,11 @@
 //! Short ways to state the facts of a case.
 
-use muster_model::Permissions;
-use muster_model::Timestamp;
 use muster_model::members::{MemberKind, MemberStatus};
 use muster_model::permissions::Scope;
 use muster_model::policy::{Facts, ProjectFacts, Standing};
 use muster_model::projects::ProjectAccess;
 use muster_model::roles::{ProjectRole, SystemRole};
+use muster_model::{Permission, Permissions, Timestamp};
 
 pub const NOW: Timestamp = Timestamp::from_micros(1_900_000_000_000_000);
 pub const PROJECT: &str = "prj_here";
@@ -34,4 +33,10 @@ pub fn in_project(access: ProjectAccess, member: Standing) -> Facts {
 
 pub fn allowed(scope: Scope, facts: &Facts) -> Permissions {
     facts.permissions().iter().filter(|permission| permission.scope() == scope).collect()
+}
+
+/// What the member may hand out: all that they hold, and `run:read` if they hold its parent.
+pub fn grantable(facts: &Facts) -> Permissions {
+    let held = facts.permissions();
+    if held.contains(Permission::TaskCancel) { held.with(Permissions::of(&[Permission::RunRead])) } else { held }
 }

@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::arbitrary::{any_role, any_standing, most_permissions, seeded};
-use crate::facts::{NOW, agent, in_project, on_teams, person};
+use crate::facts::{NOW, agent, grantable, in_project, on_teams, person};
 
 proptest! {
     #![proptest_config(seeded())]
@@ -37,7 +37,7 @@ proptest! {
         let giver = in_project(access, giver);
         if ceiling::team_role(&giver, "Crew", role).is_ok() {
             let held = |roles| in_project(access, on_teams(member.clone(), roles)).permissions();
-            prop_assert_eq!(held(&[role]).without(held(&[])).without(giver.permissions()), Permissions::NONE);
+            prop_assert_eq!(held(&[role]).without(held(&[])).without(grantable(&giver)), Permissions::NONE);
         }
     }
 
@@ -59,7 +59,7 @@ proptest! {
         };
         if ceiling::permissions(&Facts { project: None, ..maker.clone() }, &made).is_ok() {
             let given = in_project(access, Standing { role: made, ..person(SystemRole::Guest) }).permissions();
-            prop_assert_eq!(given.without(maker.permissions()), Permissions::NONE);
+            prop_assert_eq!(given.without(grantable(&maker)), Permissions::NONE);
         }
     }
 }

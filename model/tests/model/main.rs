@@ -9,4 +9,5 @@ mod project_membership;
 mod projects;
 mod properties;
 mod roles;
+mod runs;
 mod task_machine;

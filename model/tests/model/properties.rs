@@ -13,7 +13,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::arbitrary::{any_expiry, any_role, any_standing, any_teams, most_permissions, seeded};
-use crate::facts::{NOW, agent, in_project, on_teams, person};
+use crate::facts::{NOW, agent, grantable, in_project, on_teams, person};
 
 const MEMBERS: usize = 5;
 /// The last member is an agent, and this one is its sponsor.
@@ -102,7 +102,7 @@ proptest! {
         for Taken { actor, step, before, after, .. } in play(attempts) {
             if !matches!(step, Step::Leave) {
                 let involved = before.role.permissions.with(after.role.permissions);
-                prop_assert_eq!(involved.without(actor.permissions()), Permissions::NONE, "{:?}", step);
+                prop_assert_eq!(involved.without(grantable(&actor)), Permissions::NONE, "{:?}", step);
                 prop_assert!(is_active_owner(&actor.member) || (before.role.key != "owner" && after.role.key != "owner"));
             }
             prop_assert!(after.kind == MemberKind::Human || after.role.key != "owner");
@@ -114,7 +114,7 @@ proptest! {
         let sender = Facts::of(Standing { role: role_held, ..person(SystemRole::Guest) }, NOW);
         if membership::may_invite(&sender, &offered).is_ok() {
             let involved = offered.permissions.with(Permissions::of(&[Permission::MemberInvite]));
-            prop_assert_eq!(involved.without(sender.permissions()), Permissions::NONE);
+            prop_assert_eq!(involved.without(grantable(&sender)), Permissions::NONE);
         }
     }
 

@@ -37,6 +37,7 @@ const PROJECT_ROLES: &str = "
     goal:manage       x     x          x      .           .        .      .
     knowledge:write   x     x          x      .           .        .      .
     task:cancel       x     x          x      .           x        .      .
+    run:read          x     x          x      .           x        .      .
     queue:operate     x     x          .      .           x        .      .
     schedule:manage   x     .          .      .           x        .      .
     task:approve      x     x          .      .           .        .      .

@@ -3,7 +3,6 @@
 use muster_model::limits::REQUEST_BODY_BYTES;
 use serde_json::{Value, json};
 
-use super::callers::OWNER;
 use super::endpoint::{Endpoint, field_at};
 use super::endpoints;
 use super::scene::Scene;
@@ -20,7 +19,7 @@ fn with_a_body_of_its_own() -> impl Iterator<Item = Endpoint> {
 /// Texts that make a field invalid when they are inserted into it.
 fn insertions(field: &str) -> Vec<String> {
     let (longest, has_lines) = match field {
-        "description" | "instructions" | "content" | "body" | "comment" => (200_000, true),
+        "description" | "instructions" | "content" | "body" | "comment" | "text" => (200_000, true),
         "title" => (500, false),
         _ => (300, false),
     };
@@ -38,7 +37,9 @@ fn spoilt(endpoint: &Endpoint, pointer: &str, value: Value) -> Endpoint {
 async fn a_body_over_the_limit_is_too_large() {
     let scene = Scene::set().await;
     for endpoint in with_a_body_of_its_own() {
-        let request = scene.call(OWNER, &endpoint).body("application/json", vec![b' '; REQUEST_BODY_BYTES + 1]);
+        let request = scene
+            .call(endpoint.admitted_caller(), &endpoint)
+            .body("application/json", vec![b' '; REQUEST_BODY_BYTES + 1]);
         request.expect_error(413, "too_large").await;
     }
 }
@@ -49,7 +50,8 @@ async fn a_body_that_is_not_a_json_object_is_malformed() {
     let deep = "{\"name\":".repeat(5000).into_bytes();
     let bodies: [&[u8]; 7] = [b"{", b"null", b"[]", b"name=Acme", b"{}{}", b"{\"\xff\":1}", &deep];
     for endpoint in with_a_body_of_its_own() {
-        let requests = bodies.map(|body| scene.call(OWNER, &endpoint).body("application/json", body.to_vec()));
+        let requests = bodies
+            .map(|body| scene.call(endpoint.admitted_caller(), &endpoint).body("application/json", body.to_vec()));
         scene.expect_errors(requests, 400, "malformed").await;
     }
 }

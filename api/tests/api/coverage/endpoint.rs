@@ -14,6 +14,12 @@ pub enum Who {
     Holders(&'static str),
     /// The sponsor of the scene's agent, and nobody else.
     Sponsor,
+    /// Agents that are members of the workspace, with a token of their own.
+    Agents,
+    /// The agent of the run in question, which is the caller's own if they have one.
+    ItsAgent,
+    /// The person whom the scene's decision waits for, who is the sponsor of its agent.
+    Asked,
     /// Holders of this key in the scene's project.
     InProject(&'static str),
     /// Anyone while the scene's project is public, and otherwise nobody.
@@ -119,11 +125,12 @@ impl Endpoint {
 
     /// Returns a caller whom this endpoint admits.
     pub fn admitted_caller(&self) -> Caller {
-        if self.tool_name().is_some() { ADMIN_AGENT } else { OWNER }
+        let is_for_agents = self.tool_name().is_some() || matches!(self.who, Who::Agents | Who::ItsAgent);
+        if is_for_agents { ADMIN_AGENT } else { OWNER }
     }
 
     pub fn is_in_the_project(&self) -> bool {
-        matches!(self.who, Who::InProject(_) | Who::Visitors)
+        matches!(self.who, Who::InProject(_) | Who::Visitors | Who::ItsAgent | Who::Asked)
     }
 
     /// The JSON pointer and value of everything in the body that holds nothing else.

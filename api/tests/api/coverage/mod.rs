@@ -14,6 +14,7 @@ mod explanations;
 mod project;
 mod rest;
 mod rules;
+mod run_token;
 mod scene;
 mod tokens;
 

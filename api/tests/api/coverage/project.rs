@@ -30,6 +30,14 @@ async fn act(client: &Client, task: &str, action: &str) {
     client.post(&format!("tasks/{task}/{action}"), json!({ "comment": "So it is" })).expect(200).await;
 }
 
+/// Asks a question in the agent's run of this task, and returns the ids of the run and the decision.
+pub async fn question_on(agent: &Client, task: &str) -> (String, String) {
+    let run = text(&agent.get(&format!("tasks/{task}")).expect(200).await["run_id"]).to_owned();
+    let question = json!({ "text": "Which one?", "options": ["This", "That"] });
+    let decision = create(agent, &format!("runs/{run}/questions"), question).await;
+    (run, decision)
+}
+
 impl Project {
     pub async fn found(owner: &Person, workspace: &str, slug: &str) -> Self {
         let id = create(owner, &format!("workspaces/{workspace}/projects"), json!({ "name": slug })).await;
@@ -119,6 +127,22 @@ impl Project {
         let task = create(&self.owner, &self.path("tasks"), json!({ "title": "Mine", "assignee_id": person.id })).await;
         act(person, &task, "claim").await;
         task
+    }
+
+    /// Opens two runs of the agent. One has a step and waits for an answer, and the other has been stopped.
+    pub async fn runs_of(&self, agent: &Person) -> Placeholders {
+        let (run, decision) = question_on(agent, &self.task_held_by(agent).await).await;
+        let steps = json!({ "steps": [{ "n": 1, "kind": "message", "text": "Looking" }] });
+        agent.post(&format!("runs/{run}/steps"), steps).expect(200).await;
+        let (stopped, _) = question_on(agent, &self.task_held_by(agent).await).await;
+        self.owner.request("POST", &format!("runs/{stopped}/stop")).expect(200).await;
+        vec![
+            ("{own_run}", run.clone()),
+            ("{run}", run),
+            ("{stopped_run}", stopped),
+            ("{own_decision}", decision.clone()),
+            ("{decision}", decision),
+        ]
     }
 
     pub async fn comment_by(&self, person: &Person) -> String {

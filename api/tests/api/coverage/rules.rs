@@ -18,7 +18,7 @@ const PROJECT_TABLE: [(&str, &str); 9] = [
         "task:create task:delete task:complete task:assign label:manage goal:manage knowledge:write",
         "owner maintainer editor",
     ),
-    ("task:cancel", "owner maintainer editor operator"),
+    ("task:cancel run:read", "owner maintainer editor operator"),
     ("queue:operate", "owner maintainer operator"),
     ("schedule:manage", "owner operator"),
     ("task:approve task:handoff task:link", "owner maintainer"),
@@ -124,13 +124,15 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         // Like someone who is suspended, it still learns where it belongs.
         Who::SignedIn if route == "GET /api/v1/workspaces" => None,
         _ if token == Token::OfASuspendedSponsor => Some(SUSPENDED),
-        Who::InProject(_) if !holds(caller, visibility, "project:read") => {
+        Who::InProject(_) | Who::ItsAgent | Who::Asked if !holds(caller, visibility, "project:read") => {
             Some(if is_a_visitors_write(endpoint, visibility) { INSUFFICIENT_ROLE } else { NOT_FOUND })
         }
         _ if makes_a_token || shows_the_account || endpoint.who == Who::Holders("workspace:delete") => {
             Some(PERSON_REQUIRED)
         }
-        Who::SignedIn | Who::Members | Who::Sponsor => None,
+        Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents => None,
+        Who::ItsAgent => (!holds(caller, visibility, "task:claim")).then_some(INSUFFICIENT_ROLE),
+        Who::Asked => Some(PERSON_REQUIRED),
         // It sees the members of its project, and nobody else.
         Who::InProject(_)
             if token == Token::Bound && endpoint.mentions("{colleague}") && visibility != Visibility::Workspace =>
@@ -153,7 +155,12 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> O
         _ if endpoint.tool_name().is_some() => Some(UNAUTHENTICATED),
         (_, Who::Anyone) => None,
         (_, Who::Visitors) => (visibility != Visibility::Public).then_some(NOT_FOUND),
-        (Caller::Suspended, Who::Members | Who::Holders(_) | Who::Sponsor | Who::InProject(_)) => Some(SUSPENDED),
+        (Caller::Suspended, who) if who != Who::SignedIn => Some(SUSPENDED),
+        (OWNER, Who::Asked) => None,
+        (_, Who::ItsAgent | Who::Asked) => {
+            let of_a_reader = Endpoint { who: Who::InProject("project:read"), ..endpoint.clone() };
+            refusal(&of_a_reader, caller, visibility).or(Some(INSUFFICIENT_ROLE))
+        }
         (_, Who::InProject(key)) if holds(caller, visibility, "project:read") => {
             (!holds(caller, visibility, key)).then_some(INSUFFICIENT_ROLE)
         }
@@ -163,7 +170,7 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> O
         (Caller::Outsider | Caller::Removed | Caller::Expiring, _) | (_, Who::InProject(_)) => Some(NOT_FOUND),
         (_, Who::Members) | (OWNER, Who::Sponsor) => None,
         (Caller::Active(SystemRole::Guest), Who::Sponsor) => Some(NOT_FOUND),
-        (_, Who::Sponsor) => Some(INSUFFICIENT_ROLE),
+        (_, Who::Sponsor | Who::Agents) => Some(INSUFFICIENT_ROLE),
         (Caller::Custom, Who::Holders(key)) => (!CUSTOM_KEYS.contains(&key)).then_some(INSUFFICIENT_ROLE),
         (Caller::OnTwoTeams, Who::Holders(_)) => refusal(endpoint, Caller::Active(SystemRole::Guest), visibility),
         (Caller::Active(role) | Caller::WithProjectRole(role, _), Who::Holders(key)) => {

@@ -5,7 +5,7 @@ use muster_model::time::DAY;
 use serde_json::json;
 
 use super::callers::{self, Caller, Participant, session_of};
-use super::endpoint::Endpoint;
+use super::endpoint::{Endpoint, Who};
 use super::project::{Project, Visibility};
 use super::tokens::Token;
 use crate::support::{Client, MailServer, Options, Person, Request, Security, TestApp, text};
@@ -101,6 +101,7 @@ impl Scene {
         placeholders.extend(project.tasks_under_way().await);
         let closed = Project::found(&host, "elsewhere", "closed").await;
         placeholders.push(("{unsubscribe_token}", unsubscribe_token(&host, &closed.task, &mail).await));
+        let foreign_runs = closed.runs_of(&host.sponsor("admin").await).await;
         let mut foreign = vec![
             ("{ws}", "elsewhere".to_owned()),
             ("{member}", host.id.clone()),
@@ -125,6 +126,7 @@ impl Scene {
             .map(|name| (name, closed.task.clone())),
         );
         foreign.extend(sibling.fill().await);
+        foreign.extend(foreign_runs);
 
         project.set_visibility(visibility).await;
         let mut participants = callers::gather(&owner, &project, visibility).await;
@@ -132,6 +134,9 @@ impl Scene {
         let sponsor = participants.iter().find(|participant| participant.caller == callers::OWNER).expect("an owner");
         placeholders.extend(agent_of(&sponsor.client, "acme").await);
         placeholders.push(("{inbox_item}", sponsor.client.listed("me/inbox", "id").await.remove(0)));
+        let runner = json!({ "display_name": "Runner", "role": "admin" });
+        let runner = owner.sponsored_by(&sponsor.client, runner).await;
+        placeholders.extend(project.runs_of(&runner).await);
         foreign.extend(agent_of(&host, "elsewhere").await);
         app.database.save().await;
         Self { app, owner, project_id: project.id, hook_secret, participants, placeholders, foreign }
@@ -144,6 +149,8 @@ impl Scene {
     /// The callers to try on an endpoint, without those who could only repeat what another caller shows.
     pub fn callers_of(&self, endpoint: &Endpoint) -> impl Iterator<Item = Caller> {
         self.callers().filter(|caller| match caller {
+            // It may claim nowhere, so it is admitted and finds no task.
+            Caller::Bearer(Token::OfADemotedSponsor) if endpoint.who == Who::Agents => false,
             Caller::Bearer(Token::Assistant | Token::Bound) => !endpoint.is_a_server_function(),
             Caller::Bearer(_) | Caller::Anonymous | Caller::BadToken | &callers::OWNER => true,
             _ if endpoint.tool_name().is_some() => false,

@@ -4,7 +4,7 @@ use muster_model::time::{HOUR, MINUTE};
 use serde_json::json;
 
 use super::callers::{Caller, Participant};
-use super::project::{Project, Visibility};
+use super::project::{Project, Visibility, question_on};
 use super::rules::{LISTED_KEYS, holds};
 use crate::support::{Agent, Client, Person};
 
@@ -50,7 +50,9 @@ pub async fn gather(owner: &Person, project: &Project, visibility: Visibility) -
         let agent = create(&sponsor, token, project).await;
         let mut own = vec![("{session}", "ses_none".to_owned())];
         if holds(caller, visibility, "task:claim") {
-            own.push(("{own_task}", project.task_held_by(&agent).await));
+            let task = project.task_held_by(&agent).await;
+            let (run, decision) = question_on(&agent, &task).await;
+            own.extend([("{own_task}", task), ("{own_run}", run), ("{own_decision}", decision)]);
         }
         if holds(caller, visibility, "project:read") {
             own.push(("{own_comment}", project.comment_by(&agent).await));

@@ -51,6 +51,12 @@ impl Person {
         self.holder_of(&self.post(path, agent).expect(201).await, "token_id").await
     }
 
+    /// An agent in this person's workspace, whose sponsor is someone else.
+    pub async fn sponsored_by(&self, sponsor: &Client, agent: Value) -> Agent {
+        let minted = sponsor.post(&format!("{}/agents", self.workspace), agent).expect(201).await;
+        self.holder_of(&minted, "token_id").await
+    }
+
     async fn holder_of(&self, minted: &Value, id_field: &str) -> Agent {
         let (token, token_id) = (text(&minted["token"]).to_owned(), text(&minted[id_field]).to_owned());
         Agent { member: Self::of(self.app.bearer(&token), self.workspace.clone()).await, token, token_id }

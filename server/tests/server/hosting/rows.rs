@@ -30,12 +30,22 @@ impl ReleasedRows {
         Self(tables)
     }
 
-    /// The rows as they must be after an upgrade. Only the keys for searching change, which no user wrote: the
-    /// migration "fold every script" straightens their apostrophes.
+    /// The rows as they must be after an upgrade. Two things change. The migration "fold every script" straightens the
+    /// apostrophes in the keys for searching, and roles and tokens that list `task:cancel` gain `run:read`.
     pub fn upgraded(&self) -> Self {
         let mut tables = self.0.clone();
         for key in tables.values_mut().flat_map(|table| &mut table.rows).filter_map(|row| row.get_mut("search_text")) {
             *key = key.as_str().map(|text| text.replace('’', "'")).into();
+        }
+        let with_lists = tables.iter_mut().filter(|(name, _)| ["roles", "tokens"].contains(&name.as_str()));
+        for list in with_lists.flat_map(|(_, table)| &mut table.rows).map(|row| &mut row["permissions"]) {
+            let Some(mut keys) = list.as_str().map(|keys| keys.split(' ').collect::<Vec<_>>()) else { continue };
+            if let Some(parent) =
+                keys.iter().position(|key| *key == "task:cancel").filter(|_| !keys.contains(&"run:read"))
+            {
+                keys.insert(parent + 1, "run:read");
+                *list = keys.join(" ").into();
+            }
         }
         Self(tables)
     }

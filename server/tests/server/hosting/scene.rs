@@ -47,6 +47,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     work(&ada, &bo).await;
     revise(&ada, &bo).await;
     follow(&ada, &bo).await;
+    run(&ada, &bo).await;
     // Only a server of 0.1.0 writes here. This letter never comes due.
     app.database
         .run(&format!("INSERT INTO outbox VALUES ('old', NULL, 'bo@example.com', 0, {0}, {0}, '')", i64::MAX))
@@ -141,6 +142,21 @@ async fn follow(ada: &Person, bo: &Person) {
     let task = bo.drive(&ada.add_task("Followed").await, &["claim", "fail"]).await;
     bo.request("PUT", &format!("{}/following", task_path(&task))).json(&json!({ "following": true })).expect(200).await;
     ada.command(json!({ "command": "bulk-retry", "task_ids": [task["id"]] })).expect(200).await;
+}
+
+/// Fills the tables of runs: their requests, steps and decisions, and who may answer.
+async fn run(ada: &Person, bo: &Person) {
+    let agent = ada.sponsor_with(json!({ "display_name": "Runner" })).await;
+    ada.patch(&agent.profile(), json!({ "deputy_ids": [bo.id] })).expect(200).await;
+    let task = ada.add_task("Run").await;
+    bo.assign(&task, &agent).expect(200).await;
+    let run = format!("runs/{}", text(&agent.drive(&task, &["claim"]).await["run_id"]));
+    let step = json!({ "n": 1, "kind": "tool", "text": AWKWARD_TEXT, "call": "first", "state": "done" });
+    agent.post(&format!("{run}/steps"), json!({ "steps": [step] })).expect(200).await;
+    let question = json!({ "text": AWKWARD_TEXT, "options": ["Allow"], "kind": "permission" });
+    let decision = agent.post(&format!("{run}/questions"), question).expect(201).await;
+    bo.post(&format!("decisions/{}/answer", text(&decision["id"])), json!({ "option": "Allow" })).expect(200).await;
+    agent.drive(&task, &["submit-review"]).await;
 }
 
 impl Secrets {

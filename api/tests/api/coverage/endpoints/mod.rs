@@ -5,6 +5,7 @@ mod agents;
 mod audit;
 mod automations;
 mod comments;
+mod decisions;
 mod goals;
 mod inbox;
 mod invitations;
@@ -14,6 +15,7 @@ mod members;
 mod projects;
 mod queue;
 mod roles;
+mod runs;
 mod tasks;
 mod teams;
 mod tools;
@@ -24,7 +26,9 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::endpoint::Effect::{Logs, LogsEach, Reads, Renews, Unlogged};
-use super::endpoint::Who::{self, Anyone, Holders, InProject, Members, SignedIn, Sponsor, Visitors};
+use super::endpoint::Who::{
+    self, Agents, Anyone, Asked, Holders, InProject, ItsAgent, Members, SignedIn, Sponsor, Visitors,
+};
 use super::endpoint::{Endpoint, function, rest, tool};
 
 pub use tools::rows as tools;
@@ -37,6 +41,7 @@ pub fn all() -> Vec<Endpoint> {
         audit::rows(),
         automations::rows(),
         comments::rows(),
+        decisions::rows(),
         goals::rows(),
         inbox::rows(),
         invitations::rows(),
@@ -46,6 +51,7 @@ pub fn all() -> Vec<Endpoint> {
         projects::rows(),
         queue::rows(),
         roles::rows(),
+        runs::rows(),
         tasks::rows(),
         teams::rows(),
         workspaces::rows(),

@@ -40,6 +40,8 @@ pub fn rows() -> Vec<Endpoint> {
         tool("tasks_fail", claim, Logs("task.failed"), remark),
         tool("tasks_release", claim, Logs("task.released"), held),
         tool("tasks_act", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "action": "shelve" })),
+        tool("runs_ask", ItsAgent, Logs("decision.asked"), json!({ "task": "{own_task}", "text": "Which one?", "options": ["This"], "wait": 0 })),
+        tool("decisions_get", ItsAgent, Reads, json!({ "decision": "{own_decision}", "wait": 0 })),
         tool("comments_list", read, Reads, json!({ "task": "{task}", "cursor": null })),
         tool("comments_add", InProject("comment:write"), Logs("comment.added"), json!({ "task": "{task}", "body": "Well said" })),
 
