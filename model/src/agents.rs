@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::accounts::{Me, Secret};
 use crate::ids::{ProjectId, TaskId, TokenId};
-use crate::members::Member;
+use crate::members::{Member, MemberName};
+use crate::runs::pickup::Takes;
 use crate::workspaces::Membership;
 use crate::{Permissions, Timestamp};
 
@@ -28,6 +29,13 @@ pub struct Agent {
     pub held_back_in: Vec<ProjectId>,
     /// A task that it holds now, if the reader may read it.
     pub current_task: Option<HeldTask>,
+    /// Which tasks it is given when it asks for the next one.
+    pub takes: Takes,
+    pub takes_label: Option<String>,
+    /// The people who may answer its prompts for permission, besides its sponsor.
+    pub deputies: Vec<MemberName>,
+    /// Whether a worker has lately asked for work for it, or reported on a run.
+    pub connected: bool,
     /// `token` and `token_id` are present on creation only.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub token: Option<Secret>,
@@ -41,6 +49,9 @@ pub struct HeldTask {
     pub id: TaskId,
     pub project_id: ProjectId,
     pub number: i64,
+    /// Such as `PLAT-12`.
+    #[serde(default)]
+    pub key: String,
     pub title: String,
 }
 
@@ -53,6 +64,10 @@ pub struct NewAgent {
     pub instructions: Option<String>,
     /// A workspace role: `agent` for a worker, `inherit` for an assistant, or any other that you could grant.
     pub role: Option<String>,
+    /// `any` (the default), `assigned`, or `labelled` with `takes_label`. It always takes what is assigned to it.
+    pub takes: Option<String>,
+    /// A label's name, in any project.
+    pub takes_label: Option<String>,
     /// `project_id`, `permissions` and `expires_at` limit its first token.
     pub project_id: Option<String>,
     pub permissions: Option<Vec<String>>,
@@ -67,6 +82,10 @@ pub struct NewProjectAgent {
     pub display_name: String,
     /// `inherit`, the default, or a project role.
     pub role: Option<String>,
+    /// `any` (the default), `assigned`, or `labelled` with `takes_label`. It always takes what is assigned to it.
+    pub takes: Option<String>,
+    /// A label's name, in any project.
+    pub takes_label: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -76,6 +95,12 @@ pub struct AgentChange {
     pub display_name: Option<String>,
     pub description: Option<String>,
     pub instructions: Option<String>,
+    /// `any`, `assigned`, or `labelled` with `takes_label`. It always takes what is assigned to it.
+    pub takes: Option<String>,
+    /// A label's name, in any project.
+    pub takes_label: Option<String>,
+    /// Replaces its deputies, by their member ids. Only its sponsor may.
+    pub deputy_ids: Option<Vec<String>>,
     /// The version that the edit is based on. If there is a later one, nothing is changed.
     pub version: Option<i64>,
 }

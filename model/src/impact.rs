@@ -94,6 +94,12 @@ pub struct Impact {
     pub agents: Vec<Named>,
     /// The tasks that they or their agents hold, which would return to the queue.
     pub tasks: Vec<Named>,
+    /// The runs on those tasks, which would stop.
+    #[serde(default)]
+    pub runs: Vec<Named>,
+    /// The agents whose prompts for permission they could no longer answer as a deputy.
+    #[serde(default)]
+    pub deputy_for: Vec<Named>,
     /// The projects that would have no other person as an active owner.
     pub projects: Vec<Named>,
     /// The pending invitations that they or their agents sent, and that would stop working.
@@ -133,6 +139,8 @@ impl Impact {
         let Self {
             agents,
             tasks,
+            runs,
+            deputy_for,
             projects,
             invitations,
             automations,
@@ -147,6 +155,8 @@ impl Impact {
         for (own, mut more) in [
             (&mut self.agents, agents),
             (&mut self.tasks, tasks),
+            (&mut self.runs, runs),
+            (&mut self.deputy_for, deputy_for),
             (&mut self.projects, projects),
             (&mut self.invitations, invitations),
             (&mut self.automations, automations),

@@ -33,7 +33,10 @@ keyed! {
 impl InboxKind {
     /// Whether it asks something of its reader, rather than only telling them.
     pub fn asks_for_something(self) -> bool {
-        matches!(self, Self::Assignment | Self::Mention | Self::Review | Self::ChangesRequested | Self::Failed | Self::Question)
+        matches!(
+            self,
+            Self::Assignment | Self::Mention | Self::Review | Self::ChangesRequested | Self::Failed | Self::Question
+        )
     }
 
     /// The label, for an item about `count` tasks.

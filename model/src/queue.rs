@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::ids::{MemberId, RateLimitId, TaskId};
 use crate::members::MemberName;
 use crate::patch::Patch;
+use crate::runs::pickup::Takes;
 use crate::tasks::Task;
 use crate::{Permission, Timestamp};
 
@@ -31,6 +32,8 @@ impl Command {
 pub struct Queue {
     /// The tasks that are `todo`.
     pub waiting: Lane,
+    /// Those of `waiting` that no agent would take: they are a person's, or match no agent that can claim here.
+    pub without_taker: Lane,
     pub running: Lane,
     pub failed: Lane,
     /// By the id of a task in `failed`: the first line of the comment with which it last failed, and its last
@@ -63,6 +66,10 @@ pub struct Worker {
     /// To the minute.
     pub last_seen_at: Option<Timestamp>,
     pub held_back_until: Option<Timestamp>,
+    pub takes: Takes,
+    pub takes_label: Option<String>,
+    /// Whether a worker has lately asked for work for it, or reported on a run.
+    pub connected: bool,
     /// The tasks that it holds here, each with its lease.
     pub tasks: Vec<Task>,
 }

@@ -119,7 +119,9 @@ impl ProjectRole {
             Self::Contributor => {
                 Permissions::of(&[ProjectRead, TaskUpdate, TaskClaim, TaskSubmit, TaskReview, CommentWrite])
             }
-            Self::Operator => Permissions::of(&[ProjectRead, CommentWrite, TaskCancel, RunRead, QueueOperate, ScheduleManage]),
+            Self::Operator => {
+                Permissions::of(&[ProjectRead, CommentWrite, TaskCancel, RunRead, QueueOperate, ScheduleManage])
+            }
             Self::Viewer => Permissions::of(&[ProjectRead]),
             Self::None => Permissions::NONE,
         }

@@ -77,6 +77,9 @@ pub struct FrameContents {
 pub struct AgentAtWork {
     pub agent: crate::members::MemberName,
     pub task: crate::agents::HeldTask,
+    /// Its run has asked something that is not answered yet.
+    #[serde(default)]
+    pub is_waiting: bool,
 }
 
 impl FrameContents {

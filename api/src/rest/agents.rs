@@ -18,7 +18,7 @@ pub(super) fn routes() -> Routes {
             "Create an agent, by default an assistant, with its first token",
         )
         .get("/workspaces/{ws}/agents/{member}", read, "Read an agent")
-        .patch("/workspaces/{ws}/agents/{member}", update, "Change an agent's name, description or instructions")
+        .patch("/workspaces/{ws}/agents/{member}", update, "Change an agent's name, texts, deputies or what it takes")
         .get("/workspaces/{ws}/agents/{member}/events", activity, "List an agent's latest actions and refusals")
         .get("/workspaces/{ws}/agents/{member}/tokens", tokens, "List an agent's working tokens")
         .post("/workspaces/{ws}/agents/{member}/tokens", mint, "Mint a token, as its sponsor")

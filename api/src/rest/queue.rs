@@ -1,6 +1,7 @@
 use muster_model::Page;
 use muster_model::queue::{CommandInput, CommandResult, Queue, RateLimit, RateLimitInput};
 use muster_model::retention::{Retention, RetentionEffect};
+use muster_model::runs::pickup::Pickup;
 
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
@@ -13,6 +14,7 @@ pub(super) fn routes() -> Routes {
             overview,
             "Read how the queue stands: its tasks, its agents and its last days",
         )
+        .get("/tasks/{task}/pickup", pickup, "Say why no agent has picked a task up")
         .post("/projects/{project}/commands", command, "Retry, cancel, bulk-retry, purge, or restart an agent")
         .get("/projects/{project}/retention", retention, "Count the finished tasks that a retention would delete")
         .get("/projects/{project}/rate-limits", rules, "List the rules that cap agents' requests")
@@ -24,6 +26,10 @@ pub(super) fn routes() -> Routes {
 
 async fn overview(call: Call, Path(project): Path<String>) -> Reply<Queue> {
     call.muster.queue(&call.caller, &project).await.into()
+}
+
+async fn pickup(call: Call, Path(task): Path<String>) -> Reply<Pickup> {
+    call.muster.pickup(&call.caller, &task).await.into()
 }
 
 async fn command(call: Call, Path(project): Path<String>, Body(input): Body<CommandInput>) -> Reply<CommandResult> {

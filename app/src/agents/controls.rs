@@ -69,7 +69,8 @@ fn edit(dialogs: Dialogs, ws: String, agent: Memo<Agent>) {
         let save = move |fields: Fields| {
             let [display_name, description, instructions] =
                 ["display_name", "description", "instructions"].map(|name| fields.changed(name));
-            let change = AgentChange { display_name, description, instructions, version: form.version() };
+            let change =
+                AgentChange { display_name, description, instructions, version: form.version(), ..Default::default() };
             form.send(update_agent(ws.clone(), id.clone(), change), move |()| dialogs.close());
         };
         view! {

@@ -66,7 +66,11 @@ pub fn add_to_project(dialogs: Dialogs, project: String, roles: Grantable) {
         let assistant = Choice::new(SystemRole::Inherit.key(), "Assistant").described("Can do here what you can.");
         let (choices, hint) = ([assistant].into_iter().chain(roles.choices.clone()).collect(), roles.hint());
         let create = move |fields: Fields| {
-            let agent = NewProjectAgent { display_name: fields.text("display_name"), role: fields.optional("role") };
+            let agent = NewProjectAgent {
+                display_name: fields.text("display_name"),
+                role: fields.optional("role"),
+                ..Default::default()
+            };
             let bound_to = Some(project.clone());
             form.send_for_secret(create_project_agent(project.clone(), agent), move |token| {
                 show_token(dialogs, token, bound_to, false)

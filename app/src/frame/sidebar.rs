@@ -80,7 +80,7 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
 fn at_work(frame: Data<Frame>, work: Memo<AgentAtWork>) -> AnyView {
     let task = work.get_untracked().task;
     let line = move || {
-        let AgentAtWork { agent, task } = work.get();
+        let AgentAtWork { agent, task, .. } = work.get();
         let sponsor = agent.sponsor_name.map(|sponsor| format!(", for {sponsor}")).unwrap_or_default();
         view! {
             <Avatar name=agent.display_name.clone() kind=agent.kind small=true />

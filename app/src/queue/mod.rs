@@ -84,7 +84,7 @@ pub fn QueuePage() -> impl IntoView {
 
 fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
     let summary = move || {
-        let Worker { member, active, last_seen_at, held_back_until, tasks } = agent.get();
+        let Worker { member, active, last_seen_at, held_back_until, tasks, .. } = agent.get();
         let badge = if active { held_back_until.map(|_| "Held back") } else { Some("Suspended") };
         let href = controls.here.frame.href(&format!("/agents/{}", member.id));
         let held = |task: &Task| {

@@ -92,6 +92,7 @@ impl Job for RemainingConsequences {
 
 async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {
     agents::revoke_tokens_under(write, gone).await?;
+    agents::drop_deputyships_of(write, gone).await?;
     project_members::drop_roles_of(write, gone).await?;
     teams::drop_places_of(write, gone).await?;
     invitations::revoke_addressed_to(write, gone).await

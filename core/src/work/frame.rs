@@ -1,10 +1,12 @@
 //! What the frame around every page shows: the caller's own place in a workspace, its projects and the unread count.
 
 use muster_model::agents::HeldTask;
+use muster_model::ids::ProjectId;
 use muster_model::members::{MemberKind, MemberName};
 use muster_model::policy::ceiling;
 use muster_model::projects::Project;
 use muster_model::roles::{Role, SystemRole};
+use muster_model::tasks::reference::task_key;
 use muster_model::workspaces::{AgentAtWork, FrameContents, OwnMembership};
 use muster_model::{ErrorCode, Keyed, Permission, Permissions, Result};
 
@@ -93,21 +95,25 @@ async fn has_agents(db: &mut Connection, actor: &Actor) -> Result<bool> {
     Ok(!actor.allows(Permission::MemberRead) || any.exists(db).await?)
 }
 
-/// Only an agent's claim has a lease.
+/// Those that wait for an answer come first. Only an agent's claim has a lease.
 async fn at_work(db: &mut Connection, projects: &[Project]) -> Result<Vec<AgentAtWork>> {
     let held = sql!(
-        "SELECT t.id, t.project_id, t.number, t.title, t.assignee_id, m.display_name, s.display_name AS sponsor_name
+        "SELECT t.id, t.project_id, t.number, t.title, t.assignee_id, m.display_name, s.display_name AS sponsor_name,
+           EXISTS (SELECT 1 FROM runs r WHERE r.task_id = t.id AND r.status = 'waiting') AS is_waiting
          FROM tasks t JOIN members m ON m.id = t.assignee_id LEFT JOIN members s ON s.id = m.sponsor_id
          WHERE t.lease_expires_at IS NOT NULL AND t.status = 'in_progress'"
     )
     .with_list("AND t.project_id IN", projects.iter().map(|project| &project.id))
-    .with("ORDER BY m.folded_name, t.id LIMIT ?", MOST_AGENTS_AT_WORK);
+    .with("ORDER BY is_waiting DESC, m.folded_name, t.id LIMIT ?", MOST_AGENTS_AT_WORK);
     let at_work = |row: &Row| {
         let (display_name, sponsor_name) = (row.get("display_name")?, row.get("sponsor_name")?);
-        let (project_id, number, title) = (row.get("project_id")?, row.get("number")?, row.get("title")?);
+        let (project_id, number, title): (ProjectId, _, _) =
+            (row.get("project_id")?, row.get("number")?, row.get("title")?);
+        let project = projects.iter().find(|project| project.id == project_id).ok_or(ErrorCode::Internal)?;
         Ok(AgentAtWork {
             agent: MemberName { id: row.get("assignee_id")?, kind: MemberKind::Agent, display_name, sponsor_name },
-            task: HeldTask { id: row.get("id")?, project_id, number, title },
+            task: HeldTask { id: row.get("id")?, project_id, number, key: task_key(&project.key, number), title },
+            is_waiting: row.get("is_waiting")?,
         })
     };
     held.rows(db).await?.iter().map(at_work).collect()

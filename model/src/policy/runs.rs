@@ -77,7 +77,9 @@ pub fn may_answer(actor: &Facts, relation: RunRelation, kind: DecisionKind) -> R
     }
     relation.begin(actor)?;
     let (is_asked, refusal) = match kind {
-        DecisionKind::Question => (relation.is_requester, "Only the run's requester or the agent's sponsor answers this."),
+        DecisionKind::Question => {
+            (relation.is_requester, "Only the run's requester or the agent's sponsor answers this.")
+        }
         DecisionKind::Permission => {
             (relation.is_deputy, "Only the agent's sponsor, or a deputy whom they named, answers this.")
         }

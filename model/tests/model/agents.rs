@@ -63,7 +63,11 @@ fn a_token_bound_to_a_project_gives_nothing_outside_it() {
 
 #[test]
 fn a_tokens_list_of_keys_narrows_and_never_widens() {
-    let token = TokenScope { project: None, permissions: Some(Permissions::of(&[TaskClaim, TaskApprove, AuditRead])), run: None };
+    let token = TokenScope {
+        project: None,
+        permissions: Some(Permissions::of(&[TaskClaim, TaskApprove, AuditRead])),
+        run: None,
+    };
     let facts = Facts { token, ..sponsored(agent(Agent), person(Owner)) };
     assert_eq!(facts.permissions(), Permissions::of(&[TaskClaim]));
     assert_eq!(facts.decide(ProjectRead).because, Reason::TokenOmits);

@@ -3,4 +3,6 @@
 mod agents;
 mod commands;
 mod overview;
+mod pickup;
 mod rate_limits;
+mod takers;

@@ -2,18 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use muster_model::ids::{MemberId, ProjectId};
-use muster_model::members::{Member, MemberName};
+use muster_model::ids::ProjectId;
 use muster_model::projects::Project;
 use muster_model::queue::{Day, Lane, Queue, Worker};
 use muster_model::tasks::{Task, TaskStatus};
 use muster_model::time::DAY;
-use muster_model::{ErrorCode, Permission, Result, Timestamp, limits};
+use muster_model::{Permission, Result, Timestamp, limits};
 
-use super::agents;
-use crate::access::rights::MemberInProject;
+use super::takers::{Taker, without_taker};
 use crate::access::{Place, Read};
-use crate::store::Connection;
+use crate::store::{Connection, Query};
 use crate::work::tasks;
 use crate::{Caller, Muster};
 
@@ -27,24 +25,38 @@ impl Muster {
         let (project, now) = (actor.project()?, self.now());
         let oldest = "SELECT created_at FROM tasks WHERE project_id = $1 AND status = 'todo' ORDER BY number LIMIT 1";
         let failed = lane(&mut db, &project, TaskStatus::Failed).await?;
+        let takers = Taker::all(&mut db, &actor).await?;
+        let untaken = part_of_lane(&mut db, &project, TaskStatus::Todo, |query| without_taker(query, &takers)).await?;
         Ok(Queue {
             waiting: lane(&mut db, &project, TaskStatus::Todo).await?,
+            without_taker: untaken,
             running: lane(&mut db, &project, TaskStatus::InProgress).await?,
             failure_reasons: failure_reasons(&mut db, &failed.tasks).await?,
             failed,
             oldest_waiting_at: sql!(oldest, project.id).optional(&mut db).await?,
-            agents: workers(&mut db, &project, now).await?,
+            agents: workers(&mut db, &project, takers).await?,
             days: days(&mut db, &project, now).await?,
         })
     }
 }
 
 async fn lane(db: &mut Connection, project: &Project, status: TaskStatus) -> Result<Lane> {
-    let first = tasks::select().with("WHERE t.project_id = ?", &project.id).with("AND t.status = ?", status);
-    let mut tasks: Vec<Task> = first.with("ORDER BY t.rank, t.number LIMIT ?", SHOWN).all(db).await?;
+    part_of_lane(db, project, status, |query| query).await
+}
+
+/// `narrow` continues a query on `tasks t`.
+async fn part_of_lane(
+    db: &mut Connection,
+    project: &Project,
+    status: TaskStatus,
+    narrow: impl Fn(Query) -> Query,
+) -> Result<Lane> {
+    let in_lane =
+        |select: Query| narrow(select.with("WHERE t.project_id = ?", &project.id).with("AND t.status = ?", status));
+    let mut tasks: Vec<Task> =
+        in_lane(tasks::select()).with("ORDER BY t.rank, t.number LIMIT ?", SHOWN).all(db).await?;
     tasks::complete(db, tasks.iter_mut().collect()).await?;
-    let count =
-        sql!("SELECT COUNT(*) FROM tasks WHERE project_id = $1 AND status = $2", project.id, status).one(db).await?;
+    let count = in_lane(sql!("SELECT COUNT(*) FROM tasks t")).one(db).await?;
     Ok(Lane { count, tasks, version: lane_version(db, &project.id, status).await? })
 }
 
@@ -80,43 +92,23 @@ async fn failure_reasons(db: &mut Connection, failed: &[Task]) -> Result<BTreeMa
     Ok(comments.into_iter().map(|(task_id, body)| (task_id, gist(&body))).collect())
 }
 
-async fn workers(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Worker>> {
-    let agents = agents::select(project).then("ORDER BY m.folded_name, m.id");
-    let mut members = MemberInProject::load(db, agents, project, now).await?;
-    members.retain(|member| member.facts.clone().unsuspended().allows(Permission::TaskClaim));
-    members.truncate(limits::MAX_PAGE_SIZE as usize);
-    let ids: Vec<_> = members.iter().map(|member| member.id().clone()).collect();
-    let rows = sql!(
-        "SELECT a.member_id, a.last_seen_at, (SELECT MAX(h.until) FROM held_back h JOIN rate_limits r ON r.id = h.rule_id
-                                              WHERE h.member_id = a.member_id AND r.project_id = $1) AS held_back_until
-         FROM agents a",
-        project.id,
-    )
-    .with_list("WHERE a.member_id IN", &ids)
-    .rows(db)
-    .await?;
+async fn workers(db: &mut Connection, project: &Project, mut takers: Vec<Taker>) -> Result<Vec<Worker>> {
+    takers.retain(Taker::belongs_to_the_queue);
+    takers.truncate(limits::MAX_PAGE_SIZE as usize);
+    let ids: Vec<_> = takers.iter().map(|taker| taker.name.id.clone()).collect();
     let held = tasks::select().with("WHERE t.status = 'in_progress' AND t.project_id = ?", &project.id);
     let held: Vec<Task> = held.with_list("AND t.assignee_id IN", &ids).then("ORDER BY t.number").all(db).await?;
-    let worker = |MemberInProject { record, facts, .. }| {
-        let member: Member = record.view;
-        let row = rows
-            .iter()
-            .find(|row| row.get::<MemberId>("member_id").is_ok_and(|id| id == member.id))
-            .ok_or(ErrorCode::Internal)?;
-        Ok(Worker {
-            active: facts.allows(Permission::TaskClaim),
-            last_seen_at: row.get("last_seen_at")?,
-            held_back_until: row.get::<Option<Timestamp>>("held_back_until")?.filter(|end| now < *end),
-            tasks: held.iter().filter(|task| task.assignee_id.as_ref() == Some(&member.id)).cloned().collect(),
-            member: MemberName {
-                id: member.id,
-                kind: member.kind,
-                display_name: member.display_name,
-                sponsor_name: member.sponsor_name,
-            },
-        })
+    let worker = |taker: Taker| Worker {
+        active: taker.facts.allows(Permission::TaskClaim),
+        last_seen_at: taker.last_seen_at,
+        held_back_until: taker.held_back_until,
+        takes: taker.intake.takes,
+        takes_label: taker.intake.label,
+        connected: taker.intake.is_connected,
+        tasks: held.iter().filter(|task| task.assignee_id.as_ref() == Some(&taker.name.id)).cloned().collect(),
+        member: taker.name,
     };
-    members.into_iter().map(worker).collect()
+    Ok(takers.into_iter().map(worker).collect())
 }
 
 async fn days(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<Day>> {

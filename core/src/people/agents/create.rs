@@ -1,21 +1,21 @@
-//! Creating an agent, with its first token, and changing what it is called and told.
+//! Creating an agent, with its first token.
 
-use muster_model::agents::{Agent, AgentChange, NewAgent, NewProjectAgent, NewToken};
+use muster_model::agents::{Agent, NewAgent, NewProjectAgent, NewToken};
 use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId};
-use muster_model::members::MemberStatus;
 use muster_model::policy::{agents, ceiling};
 use muster_model::quotas::Quota;
 use muster_model::roles::{ProjectRole, SystemRole};
-use muster_model::{ErrorCode, Keyed, Permission, Result};
+use muster_model::runs::pickup::Takes;
+use muster_model::{Keyed, Permission, Result};
 
+use super::intake;
 use super::mint::{mint, scope_of};
 use super::read::describe;
 use crate::access::audit::Event;
-use crate::access::rights::{MemberRecord, oversight, role_rows, set_project_role};
+use crate::access::rights::{MemberRecord, role_rows, set_project_role};
 use crate::access::{Need, Place, Write};
 use crate::store::keys::new_id;
-use crate::store::versions::check_version;
 use crate::text::fold::fold;
 use crate::text::input::Form;
 use crate::{Caller, Muster};
@@ -53,67 +53,9 @@ impl Muster {
             write.actor.check(ceiling::project_role(&write.actor.facts, role))?;
         }
         let role = if project_role.is_some() { SystemRole::Guest } else { SystemRole::Inherit };
-        create(write, NewAgent { display_name: input.display_name, ..Default::default() }, role.key(), project_role)
-            .await
-    }
-
-    pub async fn update_agent(
-        &self,
-        caller: &Caller,
-        workspace: &str,
-        agent: &str,
-        change: AgentChange,
-    ) -> Result<Agent> {
-        let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let record = oversight::find_overseen(&mut write.tx, &write.actor, agent).await?;
-        if record.view.status == MemberStatus::Inactive {
-            return Err(agents::removed());
-        }
-        let before = describe(&mut write.tx, &write.actor, record).await?;
-        check_version(change.version, before.member.version)?;
-        let (mut after, mut form) = (before.clone(), Form::default());
-        after.member.display_name =
-            change.display_name.map_or(after.member.display_name, |name| form.name("display_name", &name));
-        after.description = change.description.map_or(after.description, |text| form.text("description", &text));
-        after.instructions = change.instructions.map(|text| form.text("instructions", &text)).or(after.instructions);
-        // Instructions steer what is done with the sponsor's rights, so they are the sponsor's alone to write.
-        if after.instructions != before.instructions
-            && before.member.sponsor_id.as_ref() != Some(&write.actor.member.id)
-        {
-            let refusal =
-                ErrorCode::InsufficientRole.saying("Only its sponsor instructs an agent. Ask them, or take it over.");
-            return write.actor.check(Err(refusal.naming(Permission::AgentCreate)));
-        }
-        form.finish()?;
-        if after == before {
-            return Ok(after);
-        }
-
-        after.member.version += 1;
-        let (id, name) = (&after.member.id, &after.member.display_name);
-        sql!(
-            "UPDATE members SET display_name = $2, folded_name = $3, version = version + 1 WHERE id = $1",
-            id,
-            name,
-            fold(name)
-        )
-        .execute(&mut write.tx)
-        .await?;
-        sql!(
-            "UPDATE agents SET description = $2, instructions = $3 WHERE member_id = $1",
-            id,
-            after.description,
-            after.instructions
-        )
-        .execute(&mut write.tx)
-        .await?;
-        let instructions = |agent: &Agent| agent.instructions.clone().unwrap_or_default();
-        let event = Event::about(Action::AgentUpdated, &after.member)
-            .change("display_name", &before.member.display_name, name)
-            .change_text("description", &before.description, &after.description)
-            .change_text("instructions", &instructions(&before), &instructions(&after));
-        write.commit(event).await?;
-        Ok(after)
+        let (display_name, takes, takes_label) = (input.display_name, input.takes, input.takes_label);
+        let agent = NewAgent { display_name, takes, takes_label, ..Default::default() };
+        create(write, agent, role.key(), project_role).await
     }
 }
 
@@ -127,6 +69,7 @@ async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Opt
     let name = form.name("display_name", &input.display_name);
     let description = form.text("description", &input.description.unwrap_or_default());
     let instructions = form.text("instructions", &input.instructions.unwrap_or_default());
+    let (takes, takes_label) = intake::choose(&mut form, (Takes::Any, None), &input.takes, &input.takes_label);
     let project_id = bound_to.as_ref().map(|id| id.as_str().to_owned()).or(input.project_id);
     let scope = scope_of(
         &mut write,
@@ -149,11 +92,14 @@ async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Opt
     .execute(&mut write.tx)
     .await?;
     sql!(
-        "INSERT INTO agents (member_id, project_id, description, instructions) VALUES ($1, $2, $3, $4)",
+        "INSERT INTO agents (member_id, project_id, description, instructions, takes, takes_label)
+         VALUES ($1, $2, $3, $4, $5, $6)",
         id,
         bound_to,
         description,
-        instructions
+        instructions,
+        takes,
+        takes_label,
     )
     .execute(&mut write.tx)
     .await?;
@@ -163,7 +109,10 @@ async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Opt
 
     let record = MemberRecord::by_id(&mut write.tx, &workspace_id, &id).await?;
     let agent = describe(&mut write.tx, &write.actor, record).await?;
-    let created = Event::about(Action::AgentCreated, &agent.member).set("role", role);
+    let created = Event::about(Action::AgentCreated, &agent.member)
+        .set("role", role)
+        .change_optional("takes", None::<&str>, (takes != Takes::Any).then(|| takes.key()))
+        .change_optional("takes_label", None::<&str>, takes_label);
     write.record(created.change_optional("project_role", None::<&str>, project_role.map(Keyed::key))).await?;
     let (token, minted) = mint(&mut write, &agent.member, scope, Action::TokenMinted).await?;
     write.commit(minted).await?;

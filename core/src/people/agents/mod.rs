@@ -2,10 +2,15 @@
 
 mod bound;
 mod create;
+mod deputies;
+mod edit;
+mod intake;
 mod mint;
 mod reach;
 mod read;
 mod tokens;
 
 pub(crate) use bound::{bound_to, remove_bound};
+pub(crate) use deputies::drop_deputyships_of;
+pub(crate) use intake::{Intake, intakes};
 pub(crate) use tokens::revoke_tokens_under;

@@ -3,9 +3,11 @@
 use muster_model::agents::{Agent, HeldTask};
 use muster_model::ids::{MemberId, ProjectId};
 use muster_model::policy::agents;
+use muster_model::projects::Project;
+use muster_model::tasks::reference::task_key;
 use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
-use super::bound_to;
+use super::{bound_to, deputies, intakes};
 use crate::access::rights::{MemberRecord, oversight, visibility};
 use crate::access::{Actor, Need, Place, Read};
 use crate::store::paging::Window;
@@ -66,7 +68,9 @@ pub(super) async fn describe(db: &mut Connection, actor: &Actor, record: MemberR
 
 async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord>) -> Result<Vec<Agent>> {
     let ids: Vec<_> = records.iter().map(|record| record.view.id.clone()).collect();
-    let readable: Vec<_> = actor.readable_projects(db).await?.into_iter().map(|project| project.id).collect();
+    let projects = actor.readable_projects(db).await?;
+    let readable: Vec<_> = projects.iter().map(|project| project.id.clone()).collect();
+    let (mut intakes, deputies) = (intakes(db, actor, &ids).await?, deputies::shown_to(db, actor, &ids).await?);
     let rows = sql!("SELECT member_id, project_id, last_seen_at, description,
                 (SELECT MAX(h.until) FROM held_back h WHERE h.member_id = agents.member_id) AS held_back_until FROM agents")
         .with_list("WHERE member_id IN", &ids)
@@ -95,14 +99,19 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
             .find(|row| row.get::<MemberId>("member_id").is_ok_and(|id| id == member.id))
             .ok_or(ErrorCode::Internal)?;
         let task = held.iter().find(|task| task.get::<MemberId>("assignee_id").is_ok_and(|id| id == member.id));
+        let intake = intakes.remove(&member.id).ok_or(ErrorCode::Internal)?;
         Ok(Agent {
+            takes: intake.takes,
+            takes_label: intake.label,
+            connected: intake.is_connected,
+            deputies: deputies.iter().filter(|(id, _)| *id == member.id).map(|(_, name)| name.clone()).collect(),
             description: row.get("description")?,
             instructions: None,
             project_id: row.get::<Option<_>>("project_id")?.filter(|project_id| readable.contains(project_id)),
             last_seen_at: row.get("last_seen_at")?,
             held_back_until: row.get::<Option<_>>("held_back_until")?.filter(|end| actor.facts.now < *end),
             held_back_in: held_back.iter().filter(|(id, _)| *id == member.id).map(|(_, at)| at.clone()).collect(),
-            current_task: task.map(held_task).transpose()?,
+            current_task: task.map(|task| held_task(task, &projects)).transpose()?,
             token: None,
             token_id: None,
             sponsor_active,
@@ -112,11 +121,14 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
     records.into_iter().map(agent).collect()
 }
 
-fn held_task(row: &Row) -> Result<HeldTask> {
+fn held_task(row: &Row, projects: &[Project]) -> Result<HeldTask> {
+    let (project_id, number): (ProjectId, i64) = (row.get("project_id")?, row.get("number")?);
+    let project = projects.iter().find(|project| project.id == project_id).ok_or(ErrorCode::Internal)?;
     Ok(HeldTask {
         id: row.get("id")?,
-        project_id: row.get("project_id")?,
-        number: row.get("number")?,
+        project_id,
+        number,
+        key: task_key(&project.key, number),
         title: row.get("title")?,
     })
 }

@@ -22,6 +22,7 @@ pub(super) async fn take_over(write: &mut Write, agent: &mut MemberRecord, spons
     }
     let Some(former) = agent.view.sponsor_id.clone().filter(|former| *former != me.id) else { return Ok(None) };
     agents::revoke_tokens_under(write, &agent.view).await?;
+    agents::drop_deputyships_of(write, &agent.view).await?;
     sql!("UPDATE members SET sponsor_id = $2, version = version + 1 WHERE id = $1", agent.view.id, me.id)
         .execute(&mut write.tx)
         .await?;

@@ -81,6 +81,9 @@ impl Muster {
         // A new workspace role leaves their project roles as they are.
         if !stays_active {
             impact.projects = orphaned_projects(&mut db, &id, going_too, &readable).await?;
+            let deputy_for =
+                "AND m.id IN (SELECT agent_id FROM agent_deputies WHERE member_id = ? AND named_by = m.sponsor_id)";
+            impact.deputy_for = names(&mut db, present().with(deputy_for, &id)).await?;
         }
         if actor.allows(Permission::MemberRead) {
             let invited =

@@ -5,9 +5,11 @@ mod member;
 mod others;
 
 use muster_model::Result;
+use muster_model::ids::{ProjectId, RunId};
 use muster_model::impact::{Impact, Named};
 use muster_model::projects::Project;
 use muster_model::tasks::Task;
+use muster_model::tasks::reference::task_key;
 
 use crate::access::{Actor, PlannedRights};
 use crate::connect::automations;
@@ -17,7 +19,7 @@ use crate::work::tasks;
 
 const LONGEST_LIST: usize = 200;
 
-/// The tasks, invitations, schedules and triggers that rest on the rights that would go.
+/// The tasks, runs, invitations, schedules and triggers that rest on the rights that would go.
 async fn lost_work(
     db: &mut Connection,
     actor: &Actor,
@@ -31,9 +33,28 @@ async fn lost_work(
             list.extend(named_tasks(db, hold.tasks(), readable).await?);
         }
     }
+    impact.runs = runs_on(db, &impact.tasks, readable).await?;
     impact.invitations = invitations::ended_by(db, actor, planned, readable).await?;
     impact.automations = automations::paused_by(db, planned, readable, now).await?;
     Ok(cut(impact))
+}
+
+/// The open runs of these tasks, each named by its agent and its task's key.
+async fn runs_on(db: &mut Connection, tasks: &[Named], readable: &[Project]) -> Result<Vec<Named>> {
+    let runs = sql!(
+        "SELECT r.id, r.project_id, t.number, m.display_name FROM runs r JOIN tasks t ON t.id = r.task_id
+         JOIN members m ON m.id = r.agent_id WHERE r.ended_at IS NULL"
+    );
+    let task_ids: Vec<_> = tasks.iter().take(LONGEST_LIST).map(|task| &task.id).collect();
+    let mut named = Vec::new();
+    for row in runs.with_list("AND r.task_id IN", task_ids).then("ORDER BY r.id").rows(db).await? {
+        let (id, project_id, agent): (RunId, ProjectId, String) =
+            (row.get("id")?, row.get("project_id")?, row.get("display_name")?);
+        if let Some(project) = readable.iter().find(|project| project.id == project_id) {
+            named.push(Named::new(&id, format!("{agent} on {}", task_key(&project.key, row.get("number")?))));
+        }
+    }
+    Ok(named)
 }
 
 /// Leaves out the tasks of projects that are not `readable`.

@@ -7,7 +7,7 @@ use muster_model::projects::Project;
 use muster_model::roles::{ProjectRole, Role};
 use muster_model::{Error, Keyed, Permission, Permissions, Result};
 
-use super::{LONGEST_LIST, cut, lost_work, named_tasks};
+use super::{LONGEST_LIST, cut, lost_work, named_tasks, runs_on};
 use crate::access::rights::{MemberInProject, MemberRecord, oversight, role_rows, visibility};
 use crate::access::{Actor, Affected, Need, Place, PlannedRights, Read};
 use crate::people::teams;
@@ -116,7 +116,7 @@ impl<'a> Question<'a> {
         let agent = oversight::find_overseen(&mut self.db, &self.actor, agent).await?.view;
         let held = tasks::select().with("WHERE t.assignee_id = ? AND t.lease_expires_at IS NOT NULL", &agent.id);
         let tasks = named_tasks(&mut self.db, held.with("AND t.lease_token_id = ?", token), &self.readable).await?;
-        Ok(Impact { tasks, ..Impact::default() })
+        Ok(Impact { runs: runs_on(&mut self.db, &tasks, &self.readable).await?, tasks, ..Impact::default() })
     }
 
     async fn tasks_that_wait(&mut self) -> Result<Impact> {

@@ -6,10 +6,10 @@ pub fn rows() -> Vec<Endpoint> {
     let (bind, created) = (InProject("project:agents"), LogsEach(&["agent.created", "token.minted"]));
     let agent = json!({
         "display_name": "New", "description": "About it", "instructions": "Be brief", "role": "inherit",
-        "permissions": ["task:claim"], "expires_at": null,
+        "permissions": ["task:claim"], "expires_at": null, "takes": "labelled", "takes_label": "bug",
     });
-    let bound = json!({ "display_name": "New", "role": "contributor" });
-    let change = json!({ "display_name": "Renamed", "description": "About it" });
+    let bound = json!({ "display_name": "New", "role": "contributor", "takes": "assigned" });
+    let change = json!({ "display_name": "Renamed", "description": "About it", "takes": "labelled", "takes_label": "bug" });
     let token = json!({ "project_id": "{project}", "permissions": ["task:claim"], "expires_at": null });
     let one_token = json!({ "ws": "{ws}", "agent": "{agent}", "token": "{agent_token}" });
     let of_agent = |row: Endpoint| Endpoint { path: row.path.replace("{member}", "{agent}").replace("{token_id}", "{agent_token}"), ..row };

@@ -8,6 +8,7 @@ pub fn rows() -> Vec<Endpoint> {
     let retention = json!({ "kept": { "finished_tasks": "{project}" }, "days": 30 });
     vec![
         rest("GET /projects/{project}/queue", 200, read, Reads),
+        rest("GET /tasks/{task}/pickup", 200, read, Reads),
         command(operate, Logs("task.retried"), json!({ "command": "retry", "task_id": "{failed_task}" })),
         command(InProject("task:cancel"), Logs("task.cancelled"), json!({ "command": "cancel", "task_id": "{task}" })),
         command(operate, LogsEach(&["task.cancelled", "queue.purged"]), json!({ "command": "purge", "expected": 1 })),
