@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use muster_model::activity::Activity;
 use muster_model::audit::{Action, Change};
+use muster_model::runs::RunStatus;
 use muster_model::tasks::TaskStatus;
 use muster_model::{Keyed, Page};
 
@@ -147,6 +148,7 @@ fn summary_of_changes(entry: &Activity) -> String {
         ("priority", Some(priority)) => Some(format!("{priority} priority")),
         ("due_date", day) => Some(day.map_or_else(|| "no due date".to_owned(), |day| format!("due {day}"))),
         ("schedule", name) => name.map(|name| format!("by the schedule {name}")),
+        ("run_status", Some(status)) if status == RunStatus::Stopped.key() => Some("its run was stopped".to_owned()),
         ("trigger", _) => Some("by a trigger".to_owned()),
         ("count", count) => count.map(|count| format!("tasks: {count}")),
         ("reason" | "depends_on", text) => text.map(str::to_owned),

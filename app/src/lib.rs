@@ -13,6 +13,7 @@ mod audit;
 mod automations;
 mod browser;
 mod data;
+mod decisions;
 mod frame;
 mod goals;
 mod inbox;
@@ -26,6 +27,7 @@ mod queue;
 mod retention;
 mod roles;
 mod routes;
+mod runs;
 mod search;
 #[cfg(feature = "ssr")]
 mod shell;

@@ -11,6 +11,8 @@ use crate::roles::project_role_name;
 use crate::ui::Time;
 use muster_model::Keyed;
 use muster_model::roles::SystemRole;
+use muster_model::runs::RunStatus;
+use muster_model::runs::pickup::Takes;
 
 /// With a `frame`, the row names the entry's project, without which a task's number says little.
 pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
@@ -54,7 +56,21 @@ fn in_words(entry: &AuditEntry, field: &str, value: &str) -> String {
         ("role" | "replacement", None) => {
             entry.role_names.get(value).cloned().unwrap_or_else(|| format!("a custom role ({value})"))
         }
+        ("run_status", _) => RunStatus::from_key(value).map_or(value, |status| status.label()).to_owned(),
+        ("takes", _) => Takes::from_key(value).map_or(value, |takes| takes.label()).to_owned(),
         _ => value.to_owned(),
+    }
+}
+
+fn field_in_words(field: &str) -> &str {
+    match field {
+        "run_id" => "Run",
+        "run_status" => "The run's ending",
+        "steps_digest" => "Digest of its steps",
+        "decision_id" => "Question",
+        "takes" => "Takes",
+        "takes_label" => "Takes the label",
+        _ => field,
     }
 }
 
@@ -72,6 +88,7 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
         _ if let Some(team) = to("team") => format!("({team})"),
         _ => match (to("reason").or(to("error")), to("display_name")) {
             (Some(reason), _) => format!("({})", reason.replace('_', " ")),
+            (None, _) if to("run_status") == Some(RunStatus::Stopped.key()) => "(its run was stopped)".to_owned(),
             (None, name) => name.map(|name| format!("to {name}")).unwrap_or_default(),
         },
     }
@@ -81,7 +98,7 @@ fn facts(entry: AuditEntry) -> impl IntoView {
     let change = |(field, Change { from, to }): (&String, &Change)| {
         let [from, to] = [from, to].map(|value| value.as_ref().map(|value| in_words(&entry, field, value)));
         let to = to.unwrap_or_else(|| "nothing".to_owned());
-        (field.clone(), from.map_or_else(|| to.clone(), |from| format!("{from} → {to}")))
+        (field_in_words(field).to_owned(), from.map_or_else(|| to.clone(), |from| format!("{from} → {to}")))
     };
     let changes: Vec<_> = entry.changes.iter().map(change).collect();
     let fixed = [

@@ -30,7 +30,7 @@ pub use outcome::{Failure, Outcome, is_passing};
 #[cfg(feature = "ssr")]
 pub use outcome::{Requester, requester};
 pub use preview::Preview;
-pub use socket::{Connection, follow};
+pub use socket::{Connection, follow, keep_open};
 pub use topics::{Topic, Topics};
 
 pub fn provide_contexts() {

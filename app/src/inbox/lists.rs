@@ -7,11 +7,13 @@ use muster_model::inbox::{InboxEntry, InboxItem, OtherInboxItem};
 use serde::{Deserialize, Serialize};
 
 use crate::data::{Call, Outcome, Topic};
+use crate::decisions::Questions;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct InboxLists {
     pub shows_done: bool,
-    /// Empty among the done items.
+    /// These two are empty among the done items.
+    pub questions: Questions,
     pub waiting: Page<InboxEntry>,
     pub rest: Page<InboxEntry>,
     pub unread: i64,
@@ -24,7 +26,7 @@ pub async fn load_inbox(
     waiting_cursor: Option<String>,
     cursor: Option<String>,
 ) -> Outcome<InboxLists> {
-    use muster_model::inbox::{InboxFilter, InboxView, Subjects};
+    use muster_model::inbox::{InboxFilter, InboxKind, InboxView, Subjects};
     use muster_model::{Keyed, Paging};
 
     let (muster, caller) = crate::data::requester()?;
@@ -36,13 +38,19 @@ pub async fn load_inbox(
     let rest = filter(if shows_done { InboxView::Done } else { InboxView::Updates });
     let rest = muster.inbox(&caller, &rest, &Paging { cursor, limit: None }).await?;
     let mut waiting = Page { items: Vec::new(), next_cursor: None };
+    let mut questions = Questions::default();
     if !shows_done {
+        questions = crate::decisions::questions_for_me(&muster, &caller, &ws).await?;
         let paging = Paging { cursor: waiting_cursor, limit: None };
         let found = muster.inbox(&caller, &filter(InboxView::Waiting), &paging).await?;
         waiting = Page { items: found.items, next_cursor: found.next_cursor };
     }
-    let unread = rest.unread;
-    Ok(InboxLists { shows_done, waiting, rest: Page { items: rest.items, next_cursor: rest.next_cursor }, unread })
+    let (unread, mut rest) = (rest.unread, Page { items: rest.items, next_cursor: rest.next_cursor });
+    // A question has a card of its own.
+    for list in [&mut waiting, &mut rest] {
+        list.items.retain(|item| !matches!(item, InboxEntry::AboutTask(item) if item.kind == InboxKind::Question));
+    }
+    Ok(InboxLists { shows_done, questions, waiting, rest, unread })
 }
 
 impl InboxLists {
@@ -54,6 +62,7 @@ impl InboxLists {
     /// An item shows its task's title and status, and goes with the comment or the assignment that it tells of.
     pub fn subjects(&self) -> Vec<Topic> {
         let mut tasks = vec![TaskId::from(String::new())];
+        tasks.extend(self.questions.items.iter().map(|decision| decision.task_id.clone()));
         for item in self.items() {
             if let InboxEntry::AboutTask(item) = item {
                 tasks.extend(item.other_tasks.iter().map(|task| &task.id).chain([&item.task_id]).cloned());

@@ -10,6 +10,7 @@ use super::marking::{Marker, mark_read};
 use super::row::row;
 use crate::address::{Query, param};
 use crate::data::{Data, Edit, Loader, Topics};
+use crate::decisions::DecisionCards;
 use crate::frame::Frame;
 use crate::ui::{Button, Empty, PageHeader, Pager, Section, Symbol, Toaster, rows};
 
@@ -24,7 +25,7 @@ pub fn InboxPage() -> impl IntoView {
         let shows_done = query.get(VIEW).as_deref() == Some(DONE);
         load_inbox(ws.get(), shows_done, query.get(WAITING_CURSOR), query.get(Query::CURSOR))
     };
-    Loader::new(Topics::Only(&["inbox", "task", "comment", "goal", "project", "membership"]), load)
+    Loader::new(Topics::Only(&["inbox", "task", "comment", "decision", "goal", "project", "membership"]), load)
         .about(InboxLists::subjects)
         .overlaying(|lists: &InboxLists, edit: &Edit<InboxLists>| Some(edit.made_to(lists)))
         .page(content)
@@ -36,6 +37,7 @@ fn content(lists: Data<InboxLists>) -> AnyView {
     let (shows_done, has_unread) = (lists.part(|lists| lists.shows_done), lists.part(|lists| lists.unread > 0));
     let has_any = |page: Memo<Page<InboxEntry>>| Memo::new(move |_| !page.read().items.is_empty());
     let (has_waiting, has_rest) = (has_any(waiting), has_any(rest));
+    let questions = lists.part(|lists| lists.questions.clone());
     let list = move |page: Memo<Page<InboxEntry>>, cursor: &'static str| {
         let one = move |item| row(frame, marker, shows_done, item);
         view! {
@@ -81,6 +83,14 @@ fn content(lists: Data<InboxLists>) -> AnyView {
                 <Button label="Undo" tone="quiet link" on_click=move || marker.undo() />
             </Show>
         </div>
+        <Show when=move || !shows_done.get()>
+            <Section title="Questions">
+                <DecisionCards listed=questions />
+                <Show when=move || questions.read().has_more>
+                    <p class="hint">"More questions wait. They appear as you answer these."</p>
+                </Show>
+            </Section>
+        </Show>
         <Show when=move || has_waiting.get()>
             <Section title="Waiting for you">{list(waiting, WAITING_CURSOR)}</Section>
         </Show>
@@ -100,7 +110,7 @@ fn content(lists: Data<InboxLists>) -> AnyView {
                 {list(rest, Query::CURSOR)}
             </Section>
         </Show>
-        <Show when=move || !has_waiting.get() && !has_rest.get()>{move || empty(shows_done.get())}</Show>
+        <Show when=move || !has_waiting.get() && !has_rest.get() && !questions.read().has_pending()>{move || empty(shows_done.get())}</Show>
     }
     .into_any()
 }
@@ -111,7 +121,7 @@ fn empty(shows_done: bool) -> impl IntoView {
         false => (
             Symbol::INBOX,
             "Your inbox is empty",
-            "Reviews, assignments, mentions and news of the tasks that you follow appear here.",
+            "Agents' questions, reviews, assignments, mentions and news of the tasks that you follow appear here.",
         ),
     };
     view! {

@@ -13,6 +13,7 @@ use super::markdown_field::MarkdownField;
 use crate::address::Query;
 use crate::data::{Call, Fields, FormState, Mutation, Saved, Topic};
 use crate::projects::CurrentProject;
+use crate::runs::Steering;
 use crate::ui::{
     Avatar, Badge, Byline, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Pager, Section, Submit, Time,
     rows,
@@ -61,7 +62,12 @@ fn delete(task: &TaskId, comment: String) -> Mutation<()> {
 }
 
 #[component]
-pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comment>>) -> impl IntoView {
+pub fn Comments(
+    here: CurrentProject,
+    task_id: TaskId,
+    comments: Memo<Page<Comment>>,
+    steering: Steering,
+) -> impl IntoView {
     let (task_id, may_write) = (StoredValue::new(task_id), here.allows(Permission::CommentWrite));
     let (form, query) = (FormState::new("comment"), Query::current());
     let add = move |fields: Fields| {
@@ -84,12 +90,13 @@ pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comme
                 {rows(
                     move || comments.get().items,
                     |comment| comment.id.to_string(),
-                    move |comment| row(here, task_id, comment),
+                    move |comment| row(here, task_id, comment, steering),
                 )}
             </ol>
             <Show when=move || may_write.get() fallback=move || none_yet>
                 <Form form on_submit=add>
                     <MarkdownField form name="body" label="Add a comment" project=here.id() rows=3 required=true />
+                    {steering.hint(here.frame.peek().own.member.id.clone())}
                     <Submit form label="Comment" tone="" />
                 </Form>
             </Show>
@@ -97,7 +104,8 @@ pub fn Comments(here: CurrentProject, task_id: TaskId, comments: Memo<Page<Comme
     }
 }
 
-fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment>) -> AnyView {
+fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment>, steering: Steering) -> AnyView {
+    let receipt = steering.receipt(&comment.read_untracked());
     let (dialogs, Comment { id, author, action, created_at, .. }) = (Dialogs::current(), comment.get_untracked());
     let is_own = author.id == here.frame.peek().own.member.id;
     let may_delete = here.allows(if is_own { Permission::CommentWrite } else { Permission::ProjectUpdate });
@@ -122,6 +130,7 @@ fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment
                     <span class="muted">
                         <Time at=created_at />
                         {move || comment.read().edited_at.map(|_| " · edited")}
+                        {receipt}
                     </span>
                     " "
                     {action.map(|action| view! { <Badge text=past_tense(action) /> })}

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::answer::{ChangedTask, topic_of};
 use crate::address::Query;
 use crate::data::{Call, Edit, Loader, Outcome, Topic, Topics};
+use crate::runs::{RUN, TaskRuns};
 
 pub(super) const HISTORY_CURSOR: &str = "history";
 
@@ -28,6 +29,8 @@ pub struct TaskDetails {
     pub following: Following,
     pub comments: Page<Comment>,
     pub history: Page<Activity>,
+    #[serde(default)]
+    pub runs: TaskRuns,
 }
 
 #[server(prefix = "/fn", endpoint = "tasks/read", protocol = Call)]
@@ -48,6 +51,7 @@ async fn load_task(
         following: muster.following(&caller, &id).await?,
         comments: muster.latest_comments(&caller, &id, &at(cursor)).await?,
         history: muster.task_activity(&caller, &id, &at(history_cursor)).await?,
+        runs: crate::runs::runs_of(&muster, &caller, &task).await?,
         task,
     })
 }
@@ -61,7 +65,7 @@ pub(super) fn loader(project: String, number: String, query: Query) -> Loader<Ta
     };
     // An answer holds first pages only.
     let is_paged = move || query.has_any(&[Query::CURSOR, HISTORY_CURSOR]);
-    Loader::new(Topics::Only(&["task", "comment", "label", "goal", "membership", "following"]), load)
+    Loader::new(Topics::Only(&["task", "comment", "label", "goal", "membership", "following", "decision", RUN]), load)
         .about(topics)
         .applying(move |details, changed| with_answer(details, changed).filter(|_| !is_paged()), is_covered)
         .overlaying(with_edit)
@@ -70,19 +74,26 @@ pub(super) fn loader(project: String, number: String, query: Query) -> Loader<Ta
 fn topics(TaskDetails { task, dependencies, dependents, .. }: &TaskDetails) -> Vec<Topic> {
     let tasks = dependencies.iter().chain(dependents).chain([task]).map(topic_of);
     let in_project = ["label", "goal"].map(|noun| Topic::new(noun).in_project(&task.project_id));
-    tasks.chain(in_project).chain([Topic::new("comment").of_task(&task.id)]).collect()
+    tasks.chain(in_project).chain(["comment", "decision"].map(|noun| Topic::new(noun).of_task(&task.id))).collect()
 }
 
 fn with_answer(details: &TaskDetails, changed: &ChangedTask) -> Option<TaskDetails> {
     Some(TaskDetails {
-        task: Some(changed.task.clone()).filter(|task| task.id == details.task.id)?,
+        task: Some(changed.task.clone())
+            .filter(|task| task.id == details.task.id && !affects_runs(&details.task, task))?,
         description_html: changed.description_html.clone()?,
         following: changed.following?,
         history: changed.history.clone()?,
         comments: changed.comments.as_ref().unwrap_or(&details.comments).clone(),
         dependencies: changed.dependencies.as_ref().unwrap_or(&details.dependencies).clone(),
         dependents: details.dependents.clone(),
+        runs: details.runs.clone(),
     })
+}
+
+/// An answer holds no runs, and any change to a task may end its run or narrow that run's rights.
+fn affects_runs(before: &Task, after: &Task) -> bool {
+    after.run_id.is_some() && (before.version != after.version || before.run_id != after.run_id)
 }
 
 fn is_covered(changed: &ChangedTask, event: &Frame) -> bool {
@@ -90,6 +101,7 @@ fn is_covered(changed: &ChangedTask, event: &Frame) -> bool {
         && match Action::from_key(&event.kind) {
             Some(Action::TaskUpdated) => true,
             Some(Action::TaskLinked | Action::TaskUnlinked) => changed.dependencies.is_some(),
+            Some(Action::DecisionAsked | Action::DecisionAnswered) => false,
             // Any action can come with a comment.
             _ => changed.comments.is_some(),
         }

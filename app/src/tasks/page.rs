@@ -21,6 +21,7 @@ use crate::browser::first_in_page;
 use crate::data::Data;
 use crate::inbox::{FollowControl, mark_while_seen};
 use crate::projects::CurrentProject;
+use crate::runs::{RunSection, Steering};
 use crate::ui::{Byline, PageTitle, Pager, Prose, Section, hydrated};
 
 /// Another task gets a page of its own, so that a half-written comment does not move to it.
@@ -60,6 +61,9 @@ pub(super) fn content(
     let (here, task) = (actions.here, details.part(|details| details.task.clone()));
     let id = task.read_untracked().id.clone();
     mark_while_seen(here.frame, id.clone());
+    let runs = details.part(|details| details.runs.clone());
+    let steering = Steering::new(runs);
+    let is_asked = details.part(|details| details.runs.questions.pending().any(|decision| decision.can_answer));
     let result = details.part(|TaskDetails { task, comments, .. }| {
         let submitted = comments.items.iter().rfind(|comment| comment.action == Some(TaskAction::SubmitReview));
         submitted.filter(|_| task.status == TaskStatus::Review).cloned()
@@ -86,6 +90,11 @@ pub(super) fn content(
     view! {
         <div class="task-details" data-details=id.to_string()>
             <div class="page-header">{heading(actions, task, is_the_page)} <Toolbar actions task /></div>
+            <Show when=move || is_asked.get()>
+                <a class="notice warning to-the-question" href="#run" rel="external">
+                    "An agent waits for your answer"
+                </a>
+            </Show>
             <div class="task">
                 <div class="side">
                     <Properties actions task />
@@ -102,12 +111,13 @@ pub(super) fn content(
                         html=details.part(|details| details.description_html.clone())
                         may_edit=here.allows(Permission::TaskUpdate)
                     />
+                    <RunSection runs steering />
                     <Dependencies
                         here
                         task
                         needed=details.part(|details| details.dependencies.clone())
                         waiting=details.part(|details| details.dependents.clone())
-                    /> <Comments here task_id=id.clone() comments=details.part(|details| details.comments.clone()) />
+                    /> <Comments here task_id=id.clone() comments=details.part(|details| details.comments.clone()) steering />
                     <Section title="History">
                         <Feed entries=details.part(|details| details.history.items.clone()) of_one_task=true />
                         <Pager name=HISTORY_CURSOR next=details.part(|details| details.history.next_cursor.clone()) />

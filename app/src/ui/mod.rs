@@ -38,7 +38,7 @@ use leptos::prelude::*;
 pub use list::rows;
 pub use menu::{Menu, MenuItem};
 pub use picker::{Picker, PickerField, PickerHost, Pickers, day_picker};
-pub use steady::rest_after_drawing;
+pub use steady::{rest_after_drawing, rest_within};
 pub use text::{Prose, TextArea};
 pub use time::{Day, EndField, Time, end_as_typed, follow_the_clock, is_in_sight, now, time_zone};
 pub use title::PageTitle;

@@ -10,7 +10,7 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 use web_sys::{Element, Event, KeyboardEvent, MouseEvent};
 
-use crate::browser::{closest, edges_of, in_page, on_every, window_size};
+use crate::browser::{all_within, closest, edges_of, in_page, on_every, window_size};
 
 /// The usual limit for a double click. It is also about how long it takes to notice a change and hold back.
 const REST: Duration = Duration::from_millis(500);
@@ -119,6 +119,12 @@ fn wake(selector: &str) {
     for control in in_page(selector) {
         let _ = control.remove_attribute(RESTING).and(control.remove_attribute("aria-disabled"));
     }
+}
+
+/// Lets the buttons of something that has just appeared rest, whatever was in their place.
+pub fn rest_within(scope: &Element) {
+    let number = begin_rest();
+    all_within(scope, BUTTON).iter().for_each(|button| rest(button, number));
 }
 
 /// Call this before loaded data is drawn. Buttons that it puts where others were then rest.

@@ -1,0 +1,80 @@
+//! A run's status, time and usage, in words.
+
+use std::time::Duration;
+
+use leptos::prelude::*;
+use muster_model::runs::{AgentRun, RunStatus, Usage};
+use muster_model::{Keyed, Timestamp};
+
+use crate::ui::{Badge, now};
+
+#[component]
+pub fn RunBadge(status: RunStatus) -> impl IntoView {
+    let tone = match status {
+        RunStatus::Running => "accent",
+        RunStatus::Waiting => "warning",
+        RunStatus::Submitted => "good",
+        RunStatus::Failed | RunStatus::Lapsed => "danger",
+        RunStatus::Released | RunStatus::Stopped => "",
+    };
+    view! { <Badge text=status.label() tone /> }
+}
+
+/// How long the run took, or has taken. It counts on from the server's `read_at`, since the reader's clock may be wrong.
+pub(super) fn elapsed(run: Memo<AgentRun>, read_at: Memo<Timestamp>) -> Memo<String> {
+    let (is_open, ticked_to) = (Memo::new(move |_| run.read().status.is_open()), RwSignal::new(Timestamp::default()));
+    Effect::new(move || {
+        let ahead = now().micros() - read_at.get().micros();
+        let tick = move || _ = ticked_to.try_set(Timestamp::from_micros(now().micros() - ahead));
+        if is_open.get()
+            && let Ok(timer) = set_interval_with_handle(tick, Duration::from_secs(1))
+        {
+            on_cleanup(move || timer.clear());
+        }
+    });
+    Memo::new(move |_| {
+        let run = run.read();
+        duration(run.ended_at.unwrap_or_else(|| ticked_to.get().max(read_at.get())).seconds_since(run.started_at))
+    })
+}
+
+fn duration(seconds: i64) -> String {
+    match seconds.max(0) {
+        seconds @ ..60 => format!("{seconds}s"),
+        seconds @ ..3600 => format!("{}m {:02}s", seconds / 60, seconds % 60),
+        seconds => format!("{}h {:02}m", seconds / 3600, seconds / 60 % 60),
+    }
+}
+
+/// What the agent has not reported is left out. Each part begins with its separator.
+pub(super) fn spent(Usage { cost_micros, tokens }: Usage) -> String {
+    let cents = cost_micros.saturating_add(5_000) / 10_000;
+    let cost = match cost_micros {
+        ..=0 => String::new(),
+        1..5_000 => " · under $0.01".to_owned(),
+        _ => format!(" · ${}.{:02}", grouped(cents / 100), cents % 100),
+    };
+    match tokens {
+        ..=0 => cost,
+        1 => cost + " · 1 token",
+        _ => format!("{cost} · {} tokens", grouped(tokens)),
+    }
+}
+
+/// `1,234,567`.
+pub(super) fn grouped(number: i64) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_and_usage_read_as_people_write_them() {
+        assert_eq!([-3, 59, 61, 3600, 90_061].map(duration), ["0s", "59s", "1m 01s", "1h 00m", "25h 01m"]);
+        let said = [(0, 0), (900, 1), (415_000, 12_045), (1_999_996_000, 0)]
+            .map(|(cost_micros, tokens)| spent(Usage { cost_micros, tokens }));
+        assert_eq!(said, ["", " · under $0.01 · 1 token", " · $0.42 · 12,045 tokens", " · $2,000.00"]);
+    }
+}
