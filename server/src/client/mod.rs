@@ -1,6 +1,8 @@
 //! A client of the JSON API, for the commands that act as an agent.
 
 mod live;
+mod pauses;
+mod questions;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +13,7 @@ use muster_model::accounts::Secret;
 use muster_model::agents::Agent;
 use muster_model::workspaces::Membership;
 use muster_model::{Error, ErrorCode, Page, Result, limits};
+pub(crate) use pauses::{Pauses, hold_asked_by, until_answered};
 use reqwest::{Method, RequestBuilder, StatusCode};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};

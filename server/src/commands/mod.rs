@@ -1,6 +1,7 @@
 //! The command line. Each setting is a flag and a variable, and a command takes only those that it uses.
 
 mod address;
+mod ask;
 mod backup;
 mod data_dir;
 mod demo;
@@ -102,6 +103,8 @@ enum Command {
     Mcp(remote::Remote),
     /// As an agent: claim tasks and run a command on each
     Work(work::Work),
+    /// Inside a run: ask a person, wait, and print the answer
+    Ask(ask::Ask),
     /// As an agent: list the workspace's members
     Members(members::Members),
     /// As an agent: invite people
@@ -163,6 +166,7 @@ pub async fn run() -> ExitCode {
         Command::CopyDatabase { target, to, storage } => backup::copy(storage, to.or(target)).await,
         Command::Mcp(remote) => mcp::run(remote).await,
         Command::Work(settings) => work::run(settings).await,
+        Command::Ask(arguments) => ask::run(arguments).await,
         Command::Members(arguments) => members::run(arguments).await,
         Command::Invite(arguments) => invite::run(arguments).await,
         Command::Tasks(arguments) => tasks::run(arguments).await,

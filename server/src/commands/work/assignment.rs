@@ -1,172 +1,171 @@
 //! One claimed task, from its input to its result.
 
-use std::process::ExitStatus;
+use std::cell::RefCell;
+use std::io;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use muster_core::random_secret;
-use muster_model::comments::Comment;
-use muster_model::ids::{Id, TaskId};
+use muster_model::ids::Id;
 use muster_model::projects::Project;
-use muster_model::tasks::Task;
+use muster_model::runs::{AgentRun, StartedRun};
 use muster_model::tasks::machine::TaskAction;
-use muster_model::time::MINUTE;
-use muster_model::{Error, ErrorCode, Keyed, limits};
-use serde_json::json;
-use tokio::time::Instant;
+use muster_model::tasks::{ActionInput, Task};
+use muster_model::{Error, Keyed, limits};
+use tokio::time::timeout;
 
-use super::Worker;
+use super::attempt::{Attempt, Outcome};
 use super::delivery::ends_all_access;
-use super::job::{Job, Printed};
-use super::output::fenced;
+use super::holding::{Alarm, Interruption};
+use super::output::{fenced, shortened};
+use super::reporter::{Reporter, storable};
 use super::unsent::Report;
-use crate::client::{Listener, News, is_temporary};
+use super::worktree::Worktree;
+use super::{Worker, acp, plain};
+use crate::client::Listener;
+use crate::commands::remote::RUN_TOKEN;
 
-const RENEW_EVERY: Duration = MINUTE;
+const NO_OUTPUT: &str = "Finished, with no output.";
+/// Leaves room in a comment for the worker's own notes.
+const LONGEST_RESULT: usize = limits::TEXT / 2;
+/// For requests that are worth a try, but no wait through an outage.
+const ONE_TRY: Duration = Duration::from_secs(2);
 
-/// Why a task is left without a result.
-enum Interruption {
-    Stopped,
-    Lost(Error),
+/// Why a driver gave no outcome.
+enum Obstacle {
+    NoInput(Error),
+    CannotStart(io::Error),
 }
 
 impl Worker {
     /// Runs the command on a task, and returns whether it failed. `listener` has listened since before the claim.
-    pub(super) async fn carry_out(&self, project: &Project, task: &Task, listener: Listener) -> Result<bool> {
+    pub(super) async fn carry_out(&self, project: Project, started: &StartedRun, listener: Listener) -> Result<bool> {
+        let StartedRun { run, task, .. } = started;
         say!("Claimed {} #{}: {}", project.slug, task.number, task.title);
-        let mut interruption = std::pin::pin!(async {
-            self.stop.or(self.hold(task, listener)).await.map_or(Interruption::Stopped, Interruption::Lost)
-        });
-        let input = tokio::select! {
+        let (reporter, alarm, mut worktree) = (Reporter::new(&self.client, run), Alarm::default(), None);
+        let outcome = tokio::select! {
             biased;
-            interruption = &mut interruption => Err(interruption),
-            input = self.retry(async || self.input(project, task).await) => input.map_err(Interruption::Lost),
+            never = self.attend(run, &reporter, listener, &alarm) => match never {},
+            outcome = Box::pin(self.drive(project, started, &reporter, &alarm, &mut worktree)) => outcome,
         };
-        let input = match input {
-            Ok(input) => input,
-            Err(interruption) => return self.leave(task, interruption).await.map(|()| false),
-        };
-        let mut job = match Job::start(&self.settings.command, &self.variables(task), input).await {
-            Ok(job) => job,
-            Err(error) => {
-                self.leave(task, Interruption::Stopped).await?;
+        reporter.finish();
+        let leave = async |loss: Option<Error>| self.leave(run, &reporter, loss).await.map(|()| false);
+        let (action, text) = match outcome {
+            Ok(Outcome::Finished { summary }) => (TaskAction::SubmitReview, summary),
+            // A service manager signals the command together with the worker, which is no failure of the task.
+            Ok(Outcome::Failed { .. }) if self.stop.is_asked_for() => return leave(None).await,
+            // Nor is it one if the command noticed the loss of its access before the worker did.
+            Ok(Outcome::Failed { reason }) => match timeout(ONE_TRY, self.renew(&task.id, Some(&run.id))).await {
+                Ok(Err(error)) if ends_all_access(&error) => return leave(Some(error)).await,
+                _ => (TaskAction::Fail, reason),
+            },
+            Ok(Outcome::Interrupted) => match alarm.cause() {
+                Some(Interruption::SubmittedByItself) => (TaskAction::SubmitReview, String::new()),
+                Some(Interruption::Lost(error)) => return leave(Some(error)).await,
+                Some(Interruption::WorkerStopped) | None => return leave(None).await,
+            },
+            Err(Obstacle::NoInput(error)) => return leave(Some(error)).await,
+            Err(Obstacle::CannotStart(error)) => {
+                leave(None).await?;
                 let program = self.settings.command[0].display();
                 return Err(error).with_context(|| format!("{program} cannot be started; check its path and its mode"));
             }
         };
-        let ending = tokio::select! {
-            biased;
-            status = job.exit() => Ok(status),
-            interruption = &mut interruption => Err(interruption),
+        let branch_note = match worktree {
+            Some(worktree) => Some(worktree.into_note().await),
+            None => None,
         };
-        let printed = job.stop().await;
-        let status = match ending {
-            Ok(status) => status?,
-            Err(interruption) => return self.leave(task, interruption).await.map(|()| false),
-        };
-        // A service manager signals the command together with the worker, which is no failure of the task.
-        if !status.success() && self.stop.is_asked_for() {
-            return self.leave(task, Interruption::Stopped).await.map(|()| false);
-        }
-        self.deliver(self.report(task, status, &printed)).await?;
-        Ok(!status.success())
+        self.deliver(self.report(started, action, &text, branch_note), &reporter).await?;
+        Ok(action == TaskAction::Fail)
     }
 
-    fn report(&self, task: &Task, status: ExitStatus, Printed { stdout, stderr }: &Printed) -> Report {
-        let (action, comment) = match status.success() {
-            true if stdout.is_empty() => (TaskAction::SubmitReview, "Finished, with no output.".to_owned()),
-            true if self.settings.plain_text => (TaskAction::SubmitReview, fenced(stdout)),
-            true => (TaskAction::SubmitReview, stdout.trim_start().to_owned()),
-            false => {
-                let outputs = [stdout, stderr].into_iter().filter(|output| !output.is_empty());
-                let outputs: String = outputs.map(|output| format!("\n\n{}", fenced(output))).collect();
-                (TaskAction::Fail, format!("The command ended with {status}.{outputs}"))
+    async fn drive(
+        &self,
+        project: Project,
+        started: &StartedRun,
+        reporter: &Reporter,
+        alarm: &Alarm,
+        worktree: &mut Option<Worktree>,
+    ) -> Result<Outcome, Obstacle> {
+        let StartedRun { run, task, token } = started;
+        let Some(input) = alarm.or(self.input(project, task)).await else { return Ok(Outcome::Interrupted) };
+        let input = input.map_err(Obstacle::NoInput)?;
+        if let Some(repository) = &self.repository {
+            match alarm.or(repository.worktree_for(task)).await {
+                Some(Ok(made)) => *worktree = Some(made),
+                Some(Err(error)) => {
+                    let cause = fenced(&format!("{error:#}"));
+                    return Ok(Outcome::Failed { reason: format!("The task could not get its worktree.\n\n{cause}") });
+                }
+                None => return Ok(Outcome::Interrupted),
             }
+        }
+        let attempt = Attempt {
+            settings: &self.settings,
+            run,
+            task,
+            token,
+            input: &input,
+            folder: worktree.as_ref().map_or(&self.folder, |worktree| &worktree.working_folder),
+            variables: &self.variables(started),
+            state_folder: &self.state_folder,
+            reporter: reporter.clone(),
+            worker: self,
+            alarm,
+            known_comments: RefCell::new(input.comments.iter().map(|comment| comment.id.clone()).collect()),
         };
+        let outcome = if self.settings.acp { acp::drive(&attempt).await } else { plain::drive(&attempt).await };
+        outcome.map_err(Obstacle::CannotStart)
+    }
+
+    fn variables(&self, StartedRun { run, task, token }: &StartedRun) -> [(&'static str, Option<String>); 5] {
+        [
+            ("MUSTER_URL", Some(self.settings.remote.url.origin().ascii_serialization())),
+            ("MUSTER_TASK_ID", Some(task.id.to_string())),
+            ("MUSTER_RUN_ID", Some(run.id.to_string())),
+            (RUN_TOKEN, Some(token.expose().to_owned())),
+            ("MUSTER_TOKEN", self.settings.pass_token.then(|| self.client.token().expose().to_owned())),
+        ]
+    }
+
+    fn report(&self, started: &StartedRun, action: TaskAction, text: &str, branch_note: Option<String>) -> Report {
+        let StartedRun { run, task, token } = started;
+        // The server masks tokens too, but this is also written to a file.
+        let text = storable(text).replace(self.client.token().expose(), "mst_…").replace(token.expose(), "mst_…");
+        let text = shortened(if text.trim().is_empty() { NO_OUTPUT } else { text.trim() }, LONGEST_RESULT);
         Report {
             task_id: task.id.clone(),
             number: task.number,
             attempts: task.attempts,
             action,
-            // The server masks tokens too, but an older one does not, and this is also written to a file.
-            comment: comment.replace(self.client.token().expose(), "mst_…"),
+            comment: branch_note.iter().fold(text, |text, note| text + "\n\n" + note),
             key: random_secret().expose().to_owned(),
+            run_id: Some(run.id.clone()),
+            branch_note,
         }
     }
 
-    /// The instructions are read for each task, so that a change to them needs no restart.
-    async fn input(&self, project: &Project, task: &Task) -> muster_model::Result<String> {
-        let mut comments: Vec<Comment> = self.client.all(&["tasks", &task.id.to_string(), "comments"], &()).await?;
-        comments.sort_by(|one, other| one.id.cmp(&other.id));
-        let verdict = comments
-            .iter()
-            .rfind(|comment| matches!(comment.action, Some(TaskAction::RequestChanges | TaskAction::SubmitReview)));
-        let requested = verdict.filter(|comment| comment.action == Some(TaskAction::RequestChanges));
-
-        let mut input = json!(task);
-        input["instructions"] = json!(self.client.myself().await?.agent.instructions);
-        input["project"] = json!({ "id": project.id, "slug": project.slug, "name": project.name });
-        input["requested_changes"] = json!(requested.map(|comment| &comment.body));
-        input["comments"] = comments
-            .iter()
-            .map(|comment| json!({ "author": comment.author.display_name, "action": comment.action, "body": comment.body }))
-            .collect();
-        Ok(format!("{input}\n"))
-    }
-
-    fn variables(&self, task: &Task) -> [(&'static str, Option<String>); 3] {
-        [
-            ("MUSTER_URL", Some(self.settings.remote.url.origin().ascii_serialization())),
-            ("MUSTER_TASK_ID", Some(task.id.to_string())),
-            ("MUSTER_TOKEN", self.settings.pass_token.then(|| self.client.token().expose().to_owned())),
-        ]
-    }
-
-    /// Renews the lease, regularly and on any news that could have ended it, and returns only when the claim is lost.
-    async fn hold(&self, task: &Task, mut listener: Listener) -> Error {
-        let may_end_it = |news: &News| news.may_change_access() || (news.is_of("task") && news.names(task.id.as_str()));
-        let mut renewed_at = Instant::now();
-        loop {
-            listener.wait(RENEW_EVERY, may_end_it).await;
-            listener = self.news.listen();
-            let asked_at = Instant::now();
-            match self.renew(&task.id).await {
-                // The task was freed, and another worker of the same agent has claimed it since.
-                Ok(held) if held.attempts != task.attempts => return ErrorCode::AlreadyClaimed.into(),
-                Ok(_) => renewed_at = asked_at,
-                Err(error) if is_temporary(&error) && renewed_at.elapsed() < MINUTE * limits::LEASE_MINUTES => {}
-                Err(error) => return error,
-            }
-        }
-    }
-
-    pub(super) async fn renew(&self, task: &TaskId) -> muster_model::Result<Task> {
-        self.client.post(&["tasks", task.as_str(), "renew"], &json!({})).await
-    }
-
-    async fn leave(&self, task: &Task, interruption: Interruption) -> Result<()> {
-        let outcome = match interruption {
-            Interruption::Stopped => self.stop.soon_or(self.release(task)).await,
-            Interruption::Lost(error) => Some(Err(error)),
+    /// Leaves a task without a result. It is released, unless it is lost already.
+    async fn leave(&self, run: &AgentRun, reporter: &Reporter, loss: Option<Error>) -> Result<()> {
+        let outcome = match loss {
+            Some(error) => Some(Err(error)),
+            None => self.stop.soon_or(self.release(run, reporter)).await,
         };
+        let number = run.task_number;
         match outcome {
-            Some(Ok(task)) => say!("#{} is now: {}.", task.number, task.status.label()),
+            Some(Ok(task)) => say!("#{number} is now: {}.", task.status.label()),
             Some(Err(error)) if ends_all_access(&error) => return Err(error.into()),
-            Some(Err(error)) => say!("#{} is no longer this worker's. {error}", task.number),
-            None => {
-                say!("Stopped before the server answered. #{} returns to the queue when its lease ends.", task.number)
-            }
+            Some(Err(error)) => say!("#{number} is no longer this worker's. {error}"),
+            None => say!("Stopped before the server answered. #{number} returns to the queue when its lease ends."),
         }
         Ok(())
     }
 
-    async fn release(&self, task: &Task) -> muster_model::Result<Task> {
-        let (key, path) = (random_secret(), ["tasks", task.id.as_str(), TaskAction::Release.key()]);
-        let input = json!({ "keep_assignment": true });
-        match self.retry(async || self.client.post_once(key.expose(), &path, &input).await).await {
-            // A server of the first release does not know that field.
-            Err(error) if error.code == ErrorCode::Malformed => self.client.post(&path, &json!({})).await,
-            outcome => outcome,
-        }
+    async fn release(&self, run: &AgentRun, reporter: &Reporter) -> muster_model::Result<Task> {
+        let _ = timeout(ONE_TRY, reporter.flush()).await;
+        let (key, path) = (random_secret(), ["tasks", run.task_id.as_str(), TaskAction::Release.key()]);
+        let input =
+            ActionInput { keep_assignment: Some(true), run_id: Some(run.id.to_string()), ..ActionInput::default() };
+        self.retry(async || self.client.post_once(key.expose(), &path, &input).await).await
     }
 }

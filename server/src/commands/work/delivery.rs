@@ -2,12 +2,15 @@
 
 use anyhow::Result;
 use muster_model::comments::Comment;
-use muster_model::ids::Id;
+use muster_model::ids::{Id, RunId};
+use muster_model::runs::{AgentRun, RunStatus};
+use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed};
 use serde_json::{Value, json};
 
 use super::Worker;
+use super::reporter::Reporter;
 use super::unsent::{Report, ReportFile};
 
 const LATE: &str = "This result was ready only after the agent had lost the task.";
@@ -16,17 +19,19 @@ struct Delivery<'a> {
     worker: &'a Worker,
     report: Report,
     file: Option<ReportFile>,
+    /// `None` for a result that an earlier worker left.
+    steps: Option<&'a Reporter>,
 }
 
 impl Worker {
-    pub(super) async fn deliver(&self, report: Report) -> Result<()> {
-        Delivery { worker: self, file: self.unsent.save(&report), report }.run(false).await
+    pub(super) async fn deliver(&self, report: Report, steps: &Reporter) -> Result<()> {
+        Delivery { worker: self, file: self.unsent.save(&report), report, steps: Some(steps) }.run().await
     }
 
     pub(super) async fn deliver_leftovers(&self) -> Result<()> {
         for (report, file) in self.unsent.leftovers().into_iter().take_while(|_| !self.stop.is_asked_for()) {
             say!("Sending the result of #{}, which an earlier worker left.", report.number);
-            Delivery { worker: self, report, file: Some(file) }.run(true).await?;
+            Delivery { worker: self, report, file: Some(file), steps: None }.run().await?;
         }
         Ok(())
     }
@@ -38,9 +43,9 @@ pub(super) fn ends_all_access(error: &Error) -> bool {
 }
 
 impl Delivery<'_> {
-    async fn run(mut self, is_leftover: bool) -> Result<()> {
+    async fn run(mut self) -> Result<()> {
         let worker = self.worker;
-        let outcome = worker.stop.soon_or(self.send(is_leftover)).await;
+        let outcome = worker.stop.soon_or(self.send()).await;
         let Self { report: Report { number, comment, .. }, file, .. } = self;
         let is_final = matches!(&outcome, Some(Err(error)) if !ends_all_access(error));
         match (&outcome, file) {
@@ -57,16 +62,35 @@ impl Delivery<'_> {
         Ok(())
     }
 
-    async fn send(&mut self, is_leftover: bool) -> muster_model::Result<()> {
+    async fn send(&mut self) -> muster_model::Result<()> {
+        let (worker, id, is_leftover) = (self.worker, self.report.task_id.to_string(), self.steps.is_none());
         // A leftover may be older than the agent's present claim on its task, so the task is read first.
-        if !is_leftover && unless_refused(self.submit().await)?.is_some() {
-            return Ok(());
+        if let Some(steps) = self.steps {
+            // A run that has ended takes no more steps, so they go first.
+            unless_refused(worker.retry(async || steps.flush().await).await)?;
+            if unless_refused(self.submit().await)?.is_some() {
+                return Ok(());
+            }
         }
-        let (worker, id) = (self.worker, self.report.task_id.to_string());
+        let run = self.own_run().await?;
+        match &run {
+            Some(run) if run.status == RunStatus::Submitted => return self.add_to_the_submission(run).await,
+            // A command often fails because its run has ended, which is nothing to tell anyone.
+            Some(AgentRun { status: RunStatus::Stopped | RunStatus::Released | RunStatus::Failed, .. })
+                if self.report.action == TaskAction::Fail && !is_leftover =>
+            {
+                say!("#{} is no longer this worker's. Its run had ended before the command.", self.report.number);
+                return Ok(());
+            }
+            _ => {}
+        }
         let task: Task = worker.retry(async || worker.client.get(&["tasks", &id]).await).await?;
-        if task.attempts == self.report.attempts {
+        let is_the_latest_run = self.report.run_id.is_none() || self.report.run_id == task.run_id;
+        if task.attempts == self.report.attempts && is_the_latest_run {
+            // Whoever ended a run under a living worker did not want its result to count.
+            let may_claim_again = is_leftover || run.is_some_and(|run| run.status == RunStatus::Lapsed);
             let is_held = match task.status {
-                TaskStatus::Todo => unless_refused(self.claim_again().await)?.is_some(),
+                TaskStatus::Todo => may_claim_again && unless_refused(self.claim_again(&task).await)?.is_some(),
                 status => status == TaskStatus::InProgress,
             };
             if is_held && unless_refused(self.submit().await)?.is_some() {
@@ -76,15 +100,22 @@ impl Delivery<'_> {
         self.post_as_comment().await
     }
 
+    async fn own_run(&self) -> muster_model::Result<Option<AgentRun>> {
+        let Self { worker, report, .. } = self;
+        let Some(id) = &report.run_id else { return Ok(None) };
+        unless_refused(worker.retry(async || worker.client.get(&["runs", id.as_str()]).await).await)
+    }
+
     async fn submit(&self) -> muster_model::Result<()> {
         let Self { worker, report, .. } = self;
-        let input = ActionInput { comment: Some(report.comment.clone()), ..ActionInput::default() };
+        let run_id = report.run_id.as_ref().map(RunId::to_string);
+        let input = ActionInput { comment: Some(report.comment.clone()), run_id, ..ActionInput::default() };
         let path = ["tasks", report.task_id.as_str(), report.action.key()];
         let submit = async || {
             let outcome = worker.client.post_once::<Task>(&report.key, &path, &input).await;
             // A rate limit may outlast the lease. It does not apply to renewing, and is tried each minute.
             if outcome.as_ref().is_err_and(|error| error.code == ErrorCode::RateLimited) {
-                let _ = worker.renew(&report.task_id).await;
+                let _ = worker.renew(&report.task_id, report.run_id.as_ref()).await;
             }
             outcome
         };
@@ -93,32 +124,49 @@ impl Delivery<'_> {
         Ok(())
     }
 
-    async fn claim_again(&mut self) -> muster_model::Result<()> {
+    /// Names the task's version. If another worker of this agent were faster, a bare claim would join that one's run.
+    async fn claim_again(&mut self, task: &Task) -> muster_model::Result<()> {
         let (worker, report) = (self.worker, &mut self.report);
-        let (key, path) = (format!("{}-{}", report.key, report.attempts), ["tasks", report.task_id.as_str(), "claim"]);
-        let task: Task = worker.retry(async || worker.client.post_once(&key, &path, &json!({})).await).await?;
-        report.attempts = task.attempts;
+        let (key, path) = (format!("{}-v{}", report.key, task.version), ["tasks", task.id.as_str(), "claim"]);
+        let input = ActionInput { version: Some(task.version), ..ActionInput::default() };
+        let task: Task = worker.retry(async || worker.client.post_once(&key, &path, &input).await).await?;
+        (report.attempts, report.run_id) = (task.attempts, task.run_id);
         self.file = worker.unsent.save(report).or(self.file.take());
         Ok(())
     }
 
-    async fn post_as_comment(&self) -> muster_model::Result<()> {
-        let Self { worker, report, .. } = self;
-        let path = ["tasks", report.task_id.as_str(), "comments"];
-        // A key holds for one token and one day, so the comments tell whether an earlier try got through.
-        let comments: Vec<Comment> = worker.retry(async || worker.client.all(&path, &()).await).await?;
-        let body = format!("{LATE}\n\n{}", report.comment);
-        let is_this = |comment: &Comment| {
-            comment.author.id == worker.agent_id && [&report.comment, &body].contains(&&comment.body)
-        };
-        if comments.iter().any(is_this) {
-            say!("#{} has this result already.", report.number);
-            return Ok(());
+    /// The command has submitted with the run's token, or an earlier try of this result got through.
+    async fn add_to_the_submission(&self, run: &AgentRun) -> muster_model::Result<()> {
+        if let Some(note) = &self.report.branch_note {
+            self.comment_unless(note, |comment| comment.created_at >= run.started_at && comment.body.ends_with(note))
+                .await?;
         }
-        let (key, input) = (format!("{}-comment", report.key), json!({ "body": body }));
-        worker.retry(async || worker.client.post_once::<Value>(&key, &path, &input).await).await?;
-        say!("#{} is no longer this worker's, so the result is a comment there.", report.number);
+        say!("#{} was submitted by its run already.", self.report.number);
         Ok(())
+    }
+
+    async fn post_as_comment(&self) -> muster_model::Result<()> {
+        let Report { number, comment: result, .. } = &self.report;
+        let body = format!("{LATE}\n\n{result}");
+        match self.comment_unless(&body, |comment| [result, &body].contains(&&comment.body)).await? {
+            true => say!("#{number} is no longer this worker's, so the result is a comment there."),
+            false => say!("#{number} has this result already."),
+        }
+        Ok(())
+    }
+
+    /// Posts `body` unless one of the agent's comments says it already, and returns whether it did.
+    async fn comment_unless(&self, body: &str, says_it: impl Fn(&Comment) -> bool) -> muster_model::Result<bool> {
+        let Self { worker, report, .. } = self;
+        // A key holds for one token and one day, so the comments tell whether an earlier try got through.
+        let comments = worker.comments_on(&report.task_id).await?;
+        if comments.iter().any(|comment| comment.author.id == worker.agent_id && says_it(comment)) {
+            return Ok(false);
+        }
+        let (key, path) = (format!("{}-comment", report.key), ["tasks", report.task_id.as_str(), "comments"]);
+        let input = json!({ "body": body });
+        worker.retry(async || worker.client.post_once::<Value>(&key, &path, &input).await).await?;
+        Ok(true)
     }
 }
 

@@ -7,44 +7,74 @@ macro_rules! say {
     }};
 }
 
+mod acp;
 mod assignment;
+mod attempt;
+mod backlog;
 mod delivery;
-mod job;
+mod git;
+mod holding;
+mod input;
+mod lanes;
+mod masker;
 mod output;
 mod patience;
+mod plain;
+mod process;
 mod queue;
+mod reporter;
 mod screen;
 mod unsent;
 mod watchdog;
+mod worktree;
 
 use std::cell::OnceCell;
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::time::Duration;
 
-use anyhow::Result;
-use clap::Args;
-use muster_model::audit::Action;
+use anyhow::{Context, Result, bail, ensure};
+use clap::{Args, value_parser};
+use directories::ProjectDirs;
+use muster_model::ErrorCode;
 use muster_model::ids::{Id, MemberId};
-use muster_model::projects::Project;
-use patience::{Pauses, Stop};
-use queue::Found;
-use tokio::time::sleep;
+use patience::Stop;
+use reqwest::Method;
+use serde_json::Value;
 use unsent::Unsent;
+use worktree::Repository;
 
 use super::remote::Remote;
-use crate::client::{Client, Myself, News, Newsfeed, is_temporary};
-
-/// An idle worker checks the queue at least this often, in case it missed a frame.
-const LONGEST_SLEEP: Duration = Duration::from_secs(5 * 60);
-const FAILURES_WITHOUT_REST: u32 = 3;
-const FIRST_REST: Duration = Duration::from_secs(5);
+use crate::client::{Client, Myself, Newsfeed, until_answered};
 
 #[derive(Args)]
 pub(super) struct Work {
+    /// The command is a coding agent that speaks the Agent Client Protocol
+    #[arg(long)]
+    acp: bool,
+
+    /// The agent's own name for the mode to work in [default: one that asks before it acts]
+    #[arg(long, value_name = "ID", requires = "acp")]
+    mode: Option<String>,
+
+    /// Give each task a git worktree and a branch of its own, in the repository of this folder
+    #[arg(long)]
+    worktree: bool,
+
+    /// Work on up to so many tasks at once
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u8).range(1..=32))]
+    parallel: u8,
+
+    /// Exit after so many tasks, waiting for them if need be
+    #[arg(long, value_name = "N", conflicts_with = "once", value_parser = value_parser!(u32).range(1..))]
+    max_tasks: Option<u32>,
+
     /// Do one task, or none if none is waiting, and exit
     #[arg(long)]
     once: bool,
+
+    /// Fail a task whose command is silent for so long, unless it waits for an answer [default: no limit for a plain command]
+    #[arg(long, value_name = "SECONDS", value_parser = value_parser!(u64).range(1..=31_536_000))]
+    silence_limit: Option<u64>,
 
     /// Serve this project only, by id or slug [default: all that the token reaches, but none that strangers can join]
     #[arg(long)]
@@ -58,14 +88,14 @@ pub(super) struct Work {
     #[arg(long)]
     plain_text: bool,
 
-    /// Where a result waits until the server has taken it [default: the platform's state folder]
+    /// Where worktrees are made, and a result waits until the server has taken it [default: the platform's state folder]
     #[arg(long, env = "MUSTER_STATE_DIR", value_name = "FOLDER")]
     state_dir: Option<PathBuf>,
 
     #[command(flatten)]
     remote: Remote,
 
-    /// The command. Its standard input is the task as JSON: title, description, instructions, comments,
+    /// The command. Without --acp, its standard input is the task as JSON: title, description, instructions, comments,
     /// requested_changes and more. Exit 0 submits its output; any other fails the task
     #[arg(last = true, required = true, value_name = "CMD")]
     command: Vec<OsString>,
@@ -78,23 +108,42 @@ struct Worker {
     workspace: String,
     /// The id of the project that `--project` named at the start. Its slug may change, or pass to another project.
     pinned_project: OnceCell<String>,
+    folder: PathBuf,
+    /// For what a driver keeps between this agent's runs.
+    state_folder: PathBuf,
+    /// With `--worktree`.
+    repository: Option<Repository>,
     news: Newsfeed,
     unsent: Unsent,
     stop: Stop,
 }
 
 pub(super) async fn run(settings: Work) -> Result<()> {
-    let (client, stop) = (settings.remote.client()?, Stop::on_signals()?);
+    let (client, stop) = (settings.remote.client_of_the_agent()?, Stop::on_signals()?);
+    let folder = std::env::current_dir().context("the working folder cannot be read")?;
+    let state_dir = settings.state_dir.clone().or_else(usual_state_dir).map(|state_dir| folder.join(state_dir));
+    ensure!(
+        state_dir.is_some() || !(settings.acp || settings.worktree),
+        "this user has no home folder, so --acp and --worktree need MUSTER_STATE_DIR (--state-dir)"
+    );
+    let below = |name: &str| state_dir.clone().unwrap_or_default().join(name);
+    let repository = match settings.worktree {
+        true => Some(Repository::around(&folder, below("worktrees")).await?),
+        false => None,
+    };
     let Some(myself) = stop.or(first_contact(&client)).await.transpose()? else { return Ok(()) };
     let (workspace, agent) = (myself.workspace(), myself.agent.member);
     let worker = Worker {
         news: Newsfeed::open(&client, &workspace),
-        unsent: Unsent::of(&agent.id, settings.state_dir.clone()),
+        unsent: Unsent::of(&agent.id, state_dir.as_deref()),
+        state_folder: below("agents").join(agent.id.as_str()),
         pinned_project: OnceCell::new(),
         agent_id: agent.id,
         settings,
         client,
         workspace,
+        folder,
+        repository,
         stop,
     };
     say!("Working as {}.", agent.display_name);
@@ -102,81 +151,20 @@ pub(super) async fn run(settings: Work) -> Result<()> {
     worker.work().await
 }
 
-async fn first_contact(client: &Client) -> muster_model::Result<Myself> {
-    let mut pauses = Pauses::default();
-    loop {
-        match client.myself().await {
-            Err(error) if is_temporary(&error) => sleep(pauses.after(&error)).await,
-            verdict => return verdict,
-        }
-    }
+fn usual_state_dir() -> Option<PathBuf> {
+    let folders = ProjectDirs::from("", "", "muster")?;
+    Some(folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned())
 }
 
-impl Worker {
-    async fn work(&self) -> Result<()> {
-        let (mut turn, mut failures, mut last_said) = (0, 0, String::new());
-        loop {
-            let listener = self.news.listen();
-            let projects = self.stop.or(self.retry(async || self.projects().await)).await;
-            let Some(projects) = projects.transpose()? else { return Ok(()) };
-            match self.claim(&projects, turn).await? {
-                None => return Ok(()),
-                Some(Found::Task(project, task)) => {
-                    (turn, last_said) = (turn + 1, String::new());
-                    let has_failed = self.carry_out(project, &task, listener).await?;
-                    if self.settings.once {
-                        return Ok(());
-                    }
-                    failures = if has_failed { self.rest_after(failures + 1).await } else { 0 };
-                }
-                Some(Found::Nothing { held_back }) => {
-                    let reason = why_idle(&projects, &held_back);
-                    if reason != last_said {
-                        say!("{reason}");
-                        last_said = reason;
-                    }
-                    let hold = held_back.iter().map(|(_, hold)| *hold).min();
-                    if self.settings.once && hold.is_none() {
-                        return Ok(());
-                    }
-                    self.stop.or(listener.wait(hold.unwrap_or(LONGEST_SLEEP), may_bring_work)).await;
-                }
-            }
+/// A server without runs is told apart here, because later its answers would read as lost access.
+async fn first_contact(client: &Client) -> Result<Myself> {
+    let myself = until_answered(async || client.myself().await).await?;
+    let workspace = myself.workspace();
+    let runs = || client.api(Method::GET, &["workspaces", &workspace, "runs"]).query(&[("limit", 1)]);
+    match until_answered(async || client.send::<Value>(runs()).await).await {
+        Err(error) if error.code == ErrorCode::NotFound => {
+            bail!("the server is older than this worker, and has no runs; upgrade it, or use its own version of muster")
         }
-    }
-
-    /// Pauses after repeated failures, or a broken command would fail a whole queue within seconds. Returns the count to
-    /// go on with, which an operator's restart clears.
-    async fn rest_after(&self, failures: u32) -> u32 {
-        let Some(excess) = failures.checked_sub(FAILURES_WITHOUT_REST) else { return failures };
-        let (rest, listener) = ((FIRST_REST * (1 << excess.min(10))).min(LONGEST_SLEEP), self.news.listen());
-        say!("{failures} tasks in a row have failed. Check the command. Going on in {} seconds.", rest.as_secs());
-        let is_restart =
-            |news: &News| matches!(news, News::Event(Action::QueueRestarted, _)) && news.names(self.agent_id.as_str());
-        if self.stop.or(listener.wait(rest, is_restart)).await != Some(true) {
-            return failures;
-        }
-        say!("The agent was restarted. Going on now.");
-        0
-    }
-}
-
-fn may_bring_work(news: &News) -> bool {
-    !["comment", "label", "goal", "knowledge", "access"].iter().any(|noun| news.is_of(noun))
-}
-
-fn why_idle(projects: &[Project], held_back: &[(&Project, Duration)]) -> String {
-    let slugs = |is_held: bool| {
-        let chosen =
-            projects.iter().filter(|project| held_back.iter().any(|(held, _)| held.id == project.id) == is_held);
-        chosen.map(|project| project.slug.as_str()).collect::<Vec<_>>().join(", ")
-    };
-    match (slugs(false).as_str(), slugs(true).as_str()) {
-        ("", "") => {
-            "This token can work in no project yet. Add the agent to one, or name an open one with --project.".into()
-        }
-        (empty, "") => format!("No task is waiting in {empty}."),
-        ("", held) => format!("A rate limit holds the agent back in {held}."),
-        (empty, held) => format!("No task is waiting in {empty}. A rate limit holds the agent back in {held}."),
+        _ => Ok(myself),
     }
 }

@@ -20,7 +20,8 @@ pub(super) struct Output {
 }
 
 impl Output {
-    pub fn push(&mut self, bytes: &[u8]) {
+    /// Returns the text in these bytes, without terminal codes.
+    pub fn push(&mut self, bytes: &[u8]) -> String {
         // The parser skips a character if it is given one together with the rest of a character that was cut.
         let (first, rest) = bytes.split_at(bytes.iter().take_while(|byte| matches!(byte, 0x80..=0xBF)).count());
         for part in first.chunks(1).chain([rest]) {
@@ -32,6 +33,7 @@ impl Output {
             (self.parser, self.bytes_since_printing) = (vte::Parser::new(), 0);
         }
         self.keep_scrolled();
+        std::mem::take(&mut self.screen.transcript)
     }
 
     /// The first line keeps its indentation.
@@ -61,13 +63,24 @@ pub(super) fn fenced(output: &str) -> String {
     format!("{fence}\n{output}\n{fence}")
 }
 
+/// Keeps the start and the end of a text that has more than `most` bytes.
+pub(super) fn shortened(text: &str, most: usize) -> String {
+    const ROOM_FOR_THE_NOTE: usize = 50;
+    if text.len() <= most {
+        return text.to_owned();
+    }
+    let half = most.saturating_sub(ROOM_FOR_THE_NOTE) / 2;
+    let (start, end) = (text.floor_char_boundary(half), text.ceil_char_boundary(text.len() - half));
+    format!("{}\n[{} bytes left out]\n{}", &text[..start], end - start, &text[end..])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn shown<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
         let mut output = Output::default();
-        parts.into_iter().for_each(|part| output.push(part));
+        parts.into_iter().for_each(|part| drop(output.push(part)));
         output.into_text()
     }
 

@@ -1,29 +1,21 @@
-//! Repeating a request until the server gives a verdict.
+//! How long the worker waits for the server: until it gives a verdict, or the worker is asked to stop.
 
 use std::time::Duration;
 
 use futures::FutureExt;
 use futures::future::{BoxFuture, Shared};
-use muster_model::{Error, Result};
+use muster_model::Result;
 use tokio::time::sleep;
 
 use super::Worker;
-use crate::client::{News, is_temporary};
+use crate::client::{News, Pauses, is_temporary};
 use crate::commands::signals::any_stop_signal;
 
-const FIRST_PAUSE: Duration = Duration::from_millis(500);
-const LONGEST_PAUSE: Duration = Duration::from_secs(5);
-/// A rate limit is tried at least this often, in case the news that it was lifted was missed. A refusal costs nothing.
-const LONGEST_HOLD: Duration = Duration::from_secs(60);
 /// How long a worker that was told to stop still waits for the server.
 const LAST_EFFORT: Duration = Duration::from_secs(5);
 
 /// The request to stop, which can be awaited any number of times.
 pub(super) struct Stop(Shared<BoxFuture<'static, ()>>);
-
-/// The growing pauses between the tries of one request.
-#[derive(Default)]
-pub(super) struct Pauses(Option<Duration>);
 
 impl Stop {
     pub fn on_signals() -> anyhow::Result<Self> {
@@ -50,21 +42,6 @@ impl Stop {
             () = self.0.clone().then(|()| sleep(LAST_EFFORT)) => None,
         }
     }
-}
-
-impl Pauses {
-    pub fn after(&mut self, error: &Error) -> Duration {
-        if self.0.is_none() {
-            say!("{error} Trying again until it answers.");
-        }
-        let pause = self.0.map_or(FIRST_PAUSE, |last| (last * 2).min(LONGEST_PAUSE));
-        self.0 = Some(pause);
-        hold_asked_by(error).unwrap_or(pause)
-    }
-}
-
-pub(super) fn hold_asked_by(error: &Error) -> Option<Duration> {
-    error.details.retry_after.map(|seconds| Duration::from_secs(seconds.into()).min(LONGEST_HOLD))
 }
 
 impl Worker {

@@ -4,19 +4,18 @@ use std::time::Duration;
 
 use anyhow::Result;
 use muster_core::random_secret;
-use muster_model::agents::Waiting;
 use muster_model::ids::Id;
 use muster_model::projects::Project;
-use muster_model::tasks::Task;
+use muster_model::runs::{NextRun, StartedRun};
 use muster_model::{Error, ErrorCode, Permission, Permissions};
 
 use super::Worker;
-use super::patience::hold_asked_by;
+use crate::client::{News, hold_asked_by};
 
 const NEEDED: [Permission; 3] = [Permission::ProjectRead, Permission::TaskClaim, Permission::TaskSubmit];
 
 pub(super) enum Found<'a> {
-    Task(&'a Project, Box<Task>),
+    Task(&'a Project, Box<StartedRun>),
     /// With the projects whose rate limit holds the agent back, and how long to leave each alone.
     Nothing {
         held_back: Vec<(&'a Project, Duration)>,
@@ -54,26 +53,28 @@ impl Worker {
             // A claim that is under way is given time to end, since its answer may be a task that must be released.
             match self.stop.soon_or(self.claim_in(project, &mut held_back)).await.transpose()? {
                 None => return Ok(None),
-                Some(Some(task)) => return Ok(Some(Found::Task(project, Box::new(task)))),
+                Some(Some(started)) => return Ok(Some(Found::Task(project, Box::new(started)))),
                 Some(None) => {}
             }
         }
         Ok(Some(Found::Nothing { held_back }))
     }
 
+    /// Names the project, since the server by itself would also claim in those that strangers can join.
     async fn claim_in<'a>(
         &self,
         project: &'a Project,
         held_back: &mut Vec<(&'a Project, Duration)>,
-    ) -> Result<Option<Task>> {
-        let (key, path) = (random_secret(), ["projects", project.id.as_str(), "tasks", "claim-next"]);
-        let claim = async || match self.client.post_once(key.expose(), &path, &Waiting::default()).await {
+    ) -> Result<Option<StartedRun>> {
+        let (key, path) = (random_secret(), ["workspaces", self.workspace.as_str(), "runs", "next"]);
+        let next = NextRun { wait: None, project: Some(project.id.to_string()), steerable: Some(self.settings.acp) };
+        let claim = async || match self.client.post_once(key.expose(), &path, &next).await {
             // A rate limit is a verdict here, so that the other projects get their turn.
             Err(error) if error.code == ErrorCode::RateLimited => Ok(Err(hold_asked_by(&error).ok_or(error)?)),
             outcome => outcome.map(Ok),
         };
         match self.retry(claim).await {
-            Ok(Ok(task)) => return Ok(task),
+            Ok(Ok(started)) => return Ok(started),
             Ok(Err(hold)) => held_back.push((project, hold)),
             // Access to this project was lost just now. The next round leaves it out, or reports the loss.
             Err(error) if matches!(error.code, ErrorCode::NotFound | ErrorCode::InsufficientRole) => {}
@@ -87,4 +88,24 @@ impl Worker {
 
 fn lacking(project: &Project) -> Permissions {
     Permissions::of(&NEEDED).without(project.permissions)
+}
+
+pub(super) fn may_bring_work(news: &News) -> bool {
+    !["comment", "label", "goal", "knowledge", "access", "decision"].iter().any(|noun| news.is_of(noun))
+}
+
+pub(super) fn why_idle(projects: &[Project], held_back: &[(&Project, Duration)]) -> String {
+    let slugs = |is_held: bool| {
+        let chosen =
+            projects.iter().filter(|project| held_back.iter().any(|(held, _)| held.id == project.id) == is_held);
+        chosen.map(|project| project.slug.as_str()).collect::<Vec<_>>().join(", ")
+    };
+    match (slugs(false).as_str(), slugs(true).as_str()) {
+        ("", "") => {
+            "This token can work in no project yet. Add the agent to one, or name an open one with --project.".into()
+        }
+        (empty, "") => format!("No task is waiting in {empty}."),
+        ("", held) => format!("A rate limit holds the agent back in {held}."),
+        (empty, held) => format!("No task is waiting in {empty}. A rate limit holds the agent back in {held}."),
+    }
 }

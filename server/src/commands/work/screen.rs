@@ -14,6 +14,10 @@ pub(super) struct Screen {
     pub scrolled: String,
     /// Whether anything was printed since the owner last cleared this.
     pub has_printed: bool,
+    /// All that was printed, in order, for the owner to take. What overwrites a line begins a new one here.
+    pub transcript: String,
+    /// The column after the last character of the transcript's last line.
+    transcript_column: usize,
     lines: VecDeque<Vec<char>>,
     row: usize,
     column: usize,
@@ -26,7 +30,7 @@ impl Screen {
         for (row, line) in self.lines.drain(..).enumerate() {
             self.scrolled.extend((row > 0).then_some('\n').into_iter().chain(line));
         }
-        (self.row, self.column) = (0, 0);
+        (self.row, self.column, self.transcript_column) = (0, 0, 0);
     }
 
     fn line(&mut self) -> &mut Vec<char> {
@@ -38,7 +42,8 @@ impl Screen {
 
     fn new_line(&mut self) {
         self.line();
-        (self.row, self.column) = (self.row + 1, 0);
+        self.transcript.push('\n');
+        (self.row, self.column, self.transcript_column) = (self.row + 1, 0, 0);
         if self.row == HEIGHT {
             self.scrolled.extend(self.lines.pop_front().into_iter().flatten().chain(['\n']));
             self.row -= 1;
@@ -64,6 +69,11 @@ impl Perform for Screen {
             self.scroll_away();
         }
         let column = self.column;
+        if column < self.transcript_column {
+            self.transcript.push('\n');
+        }
+        self.transcript.push(character);
+        self.transcript_column = column + 1;
         let line = self.line();
         if line.len() <= column {
             line.resize(column + 1, ' ');

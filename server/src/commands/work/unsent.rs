@@ -4,8 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Write};
 use std::path::{Path, PathBuf};
 
-use directories::ProjectDirs;
-use muster_model::ids::{Id, MemberId, TaskId};
+use muster_model::ids::{Id, MemberId, RunId, TaskId};
 use muster_model::tasks::machine::TaskAction;
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
@@ -23,6 +22,12 @@ pub(super) struct Report {
     pub comment: String,
     /// Its idempotency key.
     pub key: String,
+    /// The run that this belongs to. A worker from before runs wrote none.
+    #[serde(default)]
+    pub run_id: Option<RunId>,
+    /// The end of `comment`, which says where the work is. It is still worth posting if the run submitted by itself.
+    #[serde(default)]
+    pub branch_note: Option<String>,
 }
 
 /// The folder for one agent's reports, if this user has any.
@@ -35,9 +40,7 @@ pub(super) struct ReportFile {
 }
 
 impl Unsent {
-    pub fn of(agent: &MemberId, state_dir: Option<PathBuf>) -> Self {
-        let usual = |folders: ProjectDirs| folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned();
-        let state_dir = state_dir.or_else(|| ProjectDirs::from("", "", "muster").map(usual));
+    pub fn of(agent: &MemberId, state_dir: Option<&Path>) -> Self {
         Self(state_dir.map(|folder| folder.join("results").join(agent.as_str())))
     }
 

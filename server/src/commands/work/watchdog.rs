@@ -5,7 +5,7 @@ use std::process::Stdio;
 use tokio::io::AsyncWriteExt;
 use tokio::process::{Child, Command};
 
-use super::job::GRACE;
+use super::process::GRACE;
 
 /// Reads a process group, and then waits for the end of its input, which comes however the worker dies.
 const SCRIPT: &str = r#"trap '' HUP INT QUIT TERM
