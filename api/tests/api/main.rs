@@ -25,6 +25,7 @@ mod public;
 mod queue;
 mod retention;
 mod roles;
+mod runs;
 mod search;
 #[allow(dead_code, reason = "the server's tests use the rest")]
 mod support;

@@ -6,6 +6,7 @@ mod edits;
 mod footprint;
 mod lists;
 mod neighbours;
+mod runs;
 mod scale;
 mod search;
 mod sockets;
@@ -27,6 +28,7 @@ pub enum Part {
     Scale,
     Search,
     Sockets,
+    Runs,
     Footprint,
     Neighbours,
     Browser,
@@ -42,6 +44,7 @@ impl Part {
             Self::Scale => "At scale",
             Self::Search => "Searching",
             Self::Sockets => "Pushing to sockets",
+            Self::Runs => "Streaming runs",
             Self::Footprint => "Footprint",
             Self::Neighbours => "Beside a greedy member",
             Self::Browser => "In a browser",
@@ -68,6 +71,7 @@ impl Part {
             Self::Scale => scale::run(settings, database).await,
             Self::Search => search::run(settings, database).await,
             Self::Sockets => sockets::run(settings, database).await,
+            Self::Runs => runs::run(settings, database).await,
             Self::Footprint => footprint::run(settings, database).await,
             Self::Neighbours => neighbours::run(settings, database).await,
             Self::Browser => browser::run(settings, database).await,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use muster_model::time::HOUR;
+use muster_model::time::MINUTE;
 use proptest::option;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
@@ -10,13 +10,13 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 use serde_json::{Value, json};
 
-use crate::support::{Person, Request, Team, TestApp, task_path};
+use crate::support::{Client, Person, Request, Team, TestApp, task_path, text};
 
 const ROUNDS: usize = 32;
 const PROJECT_ROLES: &[&str] = &["owner", "maintainer", "editor", "contributor", "operator", "viewer"];
 
 /// A permission key, and a call that needs only that permission.
-type Probe = (&'static str, fn(&Person, &Value) -> Request);
+type Probe = (&'static str, fn(&Client, &Value) -> Request);
 
 const PROBES: [Probe; 10] = [
     ("member:read", |member, _| member.get("workspaces/acme/teams")),
@@ -92,11 +92,11 @@ async fn arrange(ada: &Person, members: [&Person; 2], teams: &[Team; 2], case: &
             role => ada.grant(member, role).expect(200).await,
         };
         match position.fate {
-            Some("expired") => ada.set_expiry(member, HOUR).expect(200).await,
+            Some("expired") => ada.set_expiry(member, MINUTE).expect(200).await,
             status => ada.set_status(member, status.unwrap_or("active")).expect(200).await,
         };
     }
-    ada.app.clock.advance(HOUR);
+    ada.app.clock.advance(MINUTE);
 }
 
 #[tokio::test]
@@ -129,4 +129,55 @@ async fn the_explanation_agrees_with_what_the_server_then_does() {
     for reason in ["The team", "role Custom", "The project role", "is private", "not active", "sponsor", "token"] {
         assert!(reasons.contains(reason), "no arrangement had “{reason}” for a reason");
     }
+}
+
+/// The keys that the explanation gives the member in the project.
+async fn explained(owner: &Person, member: &Person, token: &str) -> BTreeSet<String> {
+    let access = owner.get(&format!("{}/access?project=site&token={token}", member.path)).expect(200).await;
+    let allowed = access["permissions"].as_array().unwrap().iter().filter(|said| said["allowed"] == true);
+    allowed.map(|said| text(&said["key"]).to_owned()).collect()
+}
+
+#[tokio::test]
+async fn a_runs_token_has_what_is_explained_for_its_agent_and_beyond_a_contributors_keys_for_its_requester_too() {
+    let (app, ada) = TestApp::acme_with_site().await;
+    let (bo, cy) = (ada.admit("Bo", "admin").await, ada.admit("Cy", "admin").await);
+    let teams = [ada.form_team("One", &[]).await, ada.form_team("Two", &[]).await];
+    let probed = ada.add_task_with(json!({ "title": "For the probes", "status": "backlog" })).await;
+    let task = cy.add_task("For Robin").await;
+    let robin = bo.sponsor("admin").await;
+    let started = robin.post("workspaces/acme/runs/next", json!({})).expect(200).await;
+    let (holder, run) = (app.bearer(text(&started["token"])), format!("runs/{}", text(&started["run"]["id"])));
+    app.database.save().await;
+
+    let (mut runner, mut outcomes) = (TestRunner::deterministic(), BTreeSet::new());
+    for round in 0..ROUNDS {
+        // Cy, the requester, takes the sponsor's position. Every other time, the agent keeps all of its rights.
+        let mut case = any_arrangement().new_tree(&mut runner).unwrap().current();
+        if round % 2 == 0 {
+            case.sponsor_and_agent[1] = Position { role: "admin", direct_role: None, is_on: [false; 2], fate: None };
+        }
+        arrange(&ada, [&cy, &robin], &teams, &case).await;
+        let has_foreign_text = round % 5 == 4;
+        if has_foreign_text {
+            ada.patch(&task_path(&task), json!({ "title": "Reworded" })).expect(200).await;
+        }
+        let (own, requesters) = (explained(&ada, &robin, &robin.token_id).await, explained(&ada, &cy, "").await);
+        let is_open = own.contains("task:claim") && ada.get(&run).expect(200).await["status"] == "running";
+        for (key, probe) in PROBES {
+            let is_left = match key {
+                "audit:read" => false,
+                "member:read" | "project:read" | "task:update" | "comment:write" => true,
+                _ => requesters.contains(key) && !has_foreign_text,
+            };
+            let is_allowed = is_open && own.contains(key) && is_left;
+            let answer = probe(&holder, &probed).send().await;
+            let agreeing: &[u16] = if is_allowed { &[200, 201] } else { &[401, 403, 404] };
+            assert!(agreeing.contains(&answer.status), "{key}: {answer:?} in {case:#?}");
+            outcomes.insert((key, is_allowed));
+        }
+        app.database.restore().await;
+        app.clock.rewind(MINUTE);
+    }
+    assert_eq!(outcomes.len(), 2 * PROBES.len() - 1, "each key but one is both allowed and refused: {outcomes:?}");
 }

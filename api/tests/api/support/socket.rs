@@ -70,6 +70,15 @@ impl Socket {
         }
     }
 
+    /// Like [`Self::close_code`], but passes over the frames that come first.
+    pub async fn close_code_after_frames(&mut self) -> u16 {
+        loop {
+            if let Message::Close(farewell) = self.next().await {
+                return farewell.expect("a code").code.into();
+            }
+        }
+    }
+
     /// Sends the messages, and stops early if the server hangs up.
     pub async fn say(&mut self, messages: impl IntoIterator<Item = Message>) {
         let mut messages = futures::stream::iter(messages).map(Ok);

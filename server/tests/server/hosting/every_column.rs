@@ -14,6 +14,7 @@ pub async fn fill(app: &TestApp, secrets: &mut Secrets) {
     ada.configure(json!({ "retention_days": 365 })).expect(200).await;
     people(&ada, &next_month).await;
     work(&ada, &next_month).await;
+    run(&ada).await;
 
     let hook = app.anonymous().with_header("x-webhook-secret", &secrets.hook_secret);
     hook.with_header("idempotency-key", "once").post(&secrets.hook, json!({})).expect(201).await;
@@ -66,4 +67,19 @@ async fn work(ada: &Client, next_month: &Value) {
     ada.post("projects/site/rate-limits", rule).expect(201).await;
     agent.get(TASKS).expect(200).await;
     agent.get(TASKS).expect(429).await;
+}
+
+/// A run that has failed and one that goes on, both of an agent that asked for them itself with a limited token.
+async fn run(ada: &Client) {
+    let keys = ["project:read", "task:create", "task:assign", "task:claim"];
+    let agent = json!({ "display_name": "Picky", "role": "member", "permissions": keys, "takes": "labelled", "takes_label": "rare" });
+    let agent = ada.app.bearer(text(&ada.post("workspaces/acme/agents", agent).expect(201).await["token"]));
+    let task = agent.add_task_with(json!({ "title": "Weed", "assignee_id": "me" })).await;
+    let next = || agent.post("workspaces/acme/runs/next", json!({})).expect(200);
+    let run = format!("runs/{}", text(&next().await["run"]["id"]));
+    let comment = ada.comment_on(&task, "Gently").expect(201).await;
+    agent.post(&format!("{run}/steps"), json!({ "read_comment_id": comment["id"] })).expect(200).await;
+    agent.drive(&task, &["fail"]).await;
+    ada.request("POST", &format!("{run}/retry")).expect(200).await;
+    next().await;
 }

@@ -12,6 +12,7 @@ use std::time::Duration;
 use muster_core::Clock;
 use muster_model::Timestamp;
 use muster_model::time::MINUTE;
+use serde_json::json;
 use tempfile::TempDir;
 
 use super::installation::Installation;
@@ -140,6 +141,66 @@ async fn the_backup_of_every_release_restores_with_every_row_and_column() {
             fixture.expect_to_open_whole(fixture.restored().await).await;
         }
     }
+}
+
+#[tokio::test]
+async fn the_upgrade_to_runs_hands_out_the_new_key_and_reads_who_asked_for_each_task_from_the_log() {
+    let fixture = Fixture::read(root().join("server/tests/fixtures/0.1.0+every-column")).await;
+    let installation = fixture.as_released("0.1.0").await;
+    let id_of = |name: &str| format!("(SELECT id FROM members WHERE display_name = '{name}')");
+    let rewrite = |seq: i64, actor: &str, action: &str, changes: &str| {
+        format!(
+            "UPDATE events SET actor_id = {}, action = '{action}', changes = {changes} WHERE seq = {seq}",
+            id_of(actor)
+        )
+    };
+    // The fixture's history is too plain. Bo now edits Build after Ada assigned it, and Plan before he assigns it himself.
+    // Ada edits her own Sow, and the creation of Water has been pruned.
+    for sql in [
+        rewrite(25, "Bo", "task.updated", r#"'{"title":{}}'"#),
+        rewrite(28, "Bo", "task.updated", r#"'{"description":{}}'"#),
+        rewrite(29, "Bo", "task.assigned", &format!(r#"'{{"assignee_id":{{"to":"' || {} || '"}}}}'"#, id_of("Ada"))),
+        rewrite(53, "Ada", "task.updated", r#"'{"title":{}}'"#),
+        "DELETE FROM events WHERE seq = 54".to_owned(),
+        "UPDATE roles SET permissions = 'project:read task:cancel task:link' WHERE key = 'auditor'".to_owned(),
+    ] {
+        installation.database().run(&sql).await;
+    }
+
+    let app = fixture.open(&installation, Options::default()).await;
+    let lists = "SELECT permissions FROM roles UNION ALL SELECT permissions FROM tokens WHERE permissions IS NOT NULL ORDER BY 1";
+    let expected = [
+        "project:read comment:write task:create",
+        "project:read task:cancel run:read task:link",
+        "project:read task:claim task:cancel run:read",
+    ];
+    assert_eq!(app.database.run(lists).await, expected);
+    let requests = "SELECT t.title || ': ' || author.display_name
+                        || CASE WHEN r.is_from_outside THEN ', from outside' ELSE '' END
+                        || CASE WHEN r.is_changed_since_creation THEN ', changed' ELSE '' END
+                        || COALESCE(', assigned by ' || assigner.display_name, '')
+                        || CASE WHEN r.is_changed_since_assignment THEN ', changed since' ELSE '' END
+                    FROM task_requests r JOIN tasks t ON t.id = r.task_id JOIN members author ON author.id = r.author_id
+                    LEFT JOIN members assigner ON assigner.id = r.assigner_id AND r.assignee_id = t.assignee_id
+                    ORDER BY t.number";
+    let expected = [
+        "Plan: Ada, changed, assigned by Bo",
+        "Build: Ada, changed, assigned by Ada, changed since",
+        "Look into it: Ada, from outside",
+        "Sow: Ada",
+        "Water: Ada, changed",
+        "Look into it: Ada, from outside",
+    ];
+    assert_eq!(app.database.run(requests).await, expected);
+
+    // What an agent held during the upgrade has no run, and can still be finished.
+    app.database.run("DELETE FROM rate_hits").await;
+    let ada = app.cookie(&fixture.secrets.cookie);
+    let held = ada.get("projects/site/tasks?q=water").expect(200).await["items"][0].clone();
+    assert!(held["status"] == "in_progress" && held["run_id"].is_null(), "{held}");
+    let tokens = format!("workspaces/acme/agents/{}/tokens", text(&held["assignee_id"]));
+    let agent = app.bearer(text(&ada.post(&tokens, json!({})).expect(201).await["token"]));
+    assert_eq!(agent.drive(&held, &["submit-review"]).await["status"], "review");
 }
 
 #[tokio::test]

@@ -29,6 +29,26 @@ async fn a_change_on_either_reaches_the_sockets_of_the_other() {
 }
 
 #[tokio::test]
+async fn a_step_and_a_stop_on_either_reach_the_runs_socket_on_the_other() {
+    let (_installation, [one, other], ada) = pair(&[]).await;
+    let agent = ada.sponsor("agent").await;
+    for (writing, listening) in [(&one, &other), (&other, &one)] {
+        let worker = writing.carry(&agent);
+        let run = format!("runs/{}", text(&worker.drive(&ada.add_task("Watched").await, &["claim"]).await["run_id"]));
+        let mut socket = ada.try_listen_over(&listening.wire, &format!("{run}/live")).await.unwrap();
+        assert_eq!(socket.frame().await["steps"], json!([]));
+        for n in 1..=3 {
+            let steps = json!({ "steps": [{ "n": n, "kind": "message", "text": "News" }] });
+            worker.post(&format!("{run}/steps"), steps).expect(200).await;
+            assert_eq!(socket.frame().await["steps"][0]["n"], n);
+        }
+        writing.carry(&ada).request("POST", &format!("{run}/stop")).expect(200).await;
+        assert_eq!(socket.frame().await["status"], "stopped");
+        assert_eq!(socket.close_code().await, 1000);
+    }
+}
+
+#[tokio::test]
 async fn a_revocation_and_a_sign_out_hold_on_the_next_request_to_the_other_and_close_its_sockets() {
     let (_installation, [one, other], ada) = pair(&[]).await;
     let (agent, here) = (ada.sponsor("member").await, one.carry(&ada));
