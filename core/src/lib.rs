@@ -72,6 +72,7 @@ struct Parts {
     member_lists: people::members::Lists,
     directories: access::rights::Directories,
     new_tasks: work::tasks::NewTasks,
+    step_posts: control::runs::StepPosts,
     task_tables: tokio::sync::OnceCell<store::task_tables::TaskTables>,
     last_probe: top::health::LastProbe,
     mailer: Option<Mailer>,

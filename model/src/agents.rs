@@ -146,7 +146,7 @@ pub struct Rotation {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Waiting {
-    /// How many seconds to wait for a task if there is none: 0 by default, 60 at most.
+    /// How many seconds to wait, for a task or an answer, if there is none yet: 0 by default, 60 at most.
     pub wait: Option<u32>,
 }
 

@@ -111,3 +111,20 @@ impl<T: JsonSchema> OperationInput for Body<T> {
         axum::Json::<T>::operation_input(context, operation);
     }
 }
+
+/// The body of a route that was released without one. That ignored whatever it was sent, so what does not fit is ignored.
+pub(super) struct Lenient<T>(pub T);
+
+impl<T: DeserializeOwned + Default> FromRequest<Muster> for Lenient<T> {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, _: &Muster) -> Result<Self, Failure> {
+        Ok(Self(Body::parse(&read_body(request).await?).map_or_else(|_| T::default(), |Body(body)| body)))
+    }
+}
+
+impl<T: JsonSchema> OperationInput for Lenient<T> {
+    fn operation_input(context: &mut GenContext, operation: &mut Operation) {
+        Body::<T>::operation_input(context, operation);
+    }
+}

@@ -4,6 +4,7 @@ mod accounts;
 mod agents;
 mod audit;
 mod comments;
+mod decisions;
 pub(crate) mod extract;
 mod files;
 mod goals;
@@ -22,7 +23,9 @@ mod queue;
 mod reply;
 mod roles;
 mod routes;
+mod runs;
 mod schedules;
+mod socket;
 mod tasks;
 mod teams;
 mod triggers;
@@ -64,6 +67,8 @@ fn routes() -> Routes {
         .merge(project_members::routes())
         .merge(public::routes())
         .merge(tasks::routes())
+        .merge(runs::routes())
+        .merge(decisions::routes())
         .merge(queue::routes())
         .merge(schedules::routes())
         .merge(triggers::routes())

@@ -1,12 +1,13 @@
 use muster_model::activity::Activity;
 use muster_model::agents::Waiting;
+use muster_model::runs::Renewal;
 use muster_model::tasks::bulk::{BulkTaskResults, BulkTasks};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, DeletedTask, NewDependencies, NewTask, Task, TaskChange, TaskFilter};
 use muster_model::{Keyed, Page, Paging};
 
 use super::Routes;
-use super::extract::{Body, Call, Path, Query};
+use super::extract::{Body, Call, Lenient, Path, Query};
 use super::reply::{Created, Deleted, Reply, ReplyOrNoContent};
 
 pub(super) fn routes() -> Routes {
@@ -71,8 +72,8 @@ async fn claim_next(
     ReplyOrNoContent(call.muster.claim_next(&call.caller, &project, Waiting { wait: body.wait.or(query.wait) }).await)
 }
 
-async fn renew(call: Call, Path(task): Path<String>) -> Reply<Task> {
-    call.muster.renew_lease(&call.caller, &task).await.into()
+async fn renew(call: Call, Path(task): Path<String>, Lenient(renewal): Lenient<Renewal>) -> Reply<Task> {
+    call.muster.renew_run(&call.caller, &task, renewal).await.into()
 }
 
 async fn delete_task(call: Call, Path(task): Path<String>) -> Deleted {

@@ -9,6 +9,7 @@ use muster_model::workspaces::Workspace;
 use muster_model::{ErrorCode, Permission, Permissions, Result, Timestamp};
 
 use super::caller::Refusal;
+use super::run_tokens::ActingRun;
 use super::{Caller, audit};
 use crate::access::rights::grants;
 use crate::store::Connection;
@@ -38,6 +39,7 @@ pub(crate) struct Actor {
     pub member: Member,
     pub account_id: Option<AccountId>,
     pub token_id: Option<TokenId>,
+    pub run: Option<ActingRun>,
     /// The facts in the project, if the place is in one.
     pub facts: Facts,
     /// The account of the member or, for an agent, of its sponsor.
@@ -77,11 +79,12 @@ impl Actor {
         self.allows(Permission::MemberRead) || self.allows(Permission::ProjectMembers)
     }
 
-    /// Whether nothing that the facts rest on has run out by `now`.
+    /// Whether nothing that the facts rest on has run out by `now`. A run ends, and its limits change, without a new
+    /// access version, so a run's facts never last.
     pub fn lasts_until(&self, now: Timestamp) -> bool {
         let sponsors_end = self.facts.sponsor.as_ref().and_then(|sponsor| sponsor.expires_at);
         let ends = [self.credential_ends_at, self.member.expires_at, sponsors_end];
-        ends.into_iter().flatten().all(|end| now < end)
+        self.run.is_none() && ends.into_iter().flatten().all(|end| now < end)
     }
 
     pub fn allows(&self, permission: Permission) -> bool {

@@ -95,6 +95,11 @@ impl Muster {
         write.commit().await.map(|()| changed)
     }
 
+    /// For what a worker reports: its steps, and that it is there. That is too frequent for the lock and the log.
+    pub(crate) async fn write_as_worker(&self, actor: &Actor) -> Result<Unaudited> {
+        self.begin_for(&actor.share()).await
+    }
+
     pub(crate) fn read_as_host(&self, _: &Host) -> Connection {
         self.connection()
     }

@@ -4,13 +4,15 @@ use std::time::Duration;
 
 use muster_model::ids::{AccountId, MemberId, SessionId, TokenId, WorkspaceId};
 use muster_model::policy::TokenScope;
+use muster_model::policy::runs::RunLimits;
 use muster_model::time::{DAY, MINUTE};
-use muster_model::{ErrorCode, Result, Timestamp};
+use muster_model::{ErrorCode, Permissions, Result, Timestamp};
 
+use super::run_tokens::{self, ActingRun, is_a_run_token};
 use super::{Caller, Credential};
 use crate::Muster;
 use crate::access::rights::member_rows;
-use crate::store::{Connection, CredentialKind, Query, Row};
+use crate::store::{Connection, CredentialKind, FromRow, Query, Row};
 
 /// A sign-in lasts this long after its last use.
 pub(crate) const SESSION_LIFETIME: Duration = DAY.saturating_mul(30);
@@ -67,12 +69,16 @@ pub(super) struct Proof {
     pub token_id: Option<TokenId>,
     pub scope: TokenScope,
     pub ends_at: Option<Timestamp>,
+    pub run: Option<ActingRun>,
 }
 
 impl Proof {
     /// From a row with the columns of [`SESSION`] or [`TOKEN`]. It also sees to it that the use is recorded, though
     /// not every one, which would turn each read into a write.
     pub fn read(row: &Row, caller: &Caller, now: Timestamp) -> Result<Self> {
+        if caller.has_a_run_token() {
+            return Self::of_a_run(row);
+        }
         let last_used_at: Option<Timestamp> = row.get("c_last_used_at")?;
         let is_worth_recording = last_used_at.is_none_or(|last| last + MINUTE < now);
         if matches!(caller.credential, Credential::Cookie(_)) {
@@ -85,8 +91,15 @@ impl Proof {
         if is_worth_recording {
             caller.notes().used_token = Some(row.get("c_id")?);
         }
-        let scope = TokenScope { project: row.get("c_project_id")?, permissions: row.get("c_permissions")? };
-        Ok(Self { account_id: None, token_id: row.get("c_id")?, scope, ends_at: row.get("c_expires_at")? })
+        let scope = TokenScope { project: row.get("c_project_id")?, permissions: row.get("c_permissions")?, run: None };
+        Ok(Self { token_id: row.get("c_id")?, scope, ends_at: row.get("c_expires_at")?, ..Self::default() })
+    }
+
+    /// The run's id stands in for a token's. Its limits are the narrowest until the requester's rights are read.
+    fn of_a_run(row: &Row) -> Result<Self> {
+        let run = Some(RunLimits { requester_holds: Permissions::NONE, has_foreign_text: true });
+        let scope = TokenScope { project: row.get("c_project_id")?, permissions: row.get("c_permissions")?, run };
+        Ok(Self { token_id: row.get("c_id")?, scope, run: Some(ActingRun::from_row(row)?), ..Self::default() })
     }
 }
 
@@ -94,6 +107,7 @@ impl Proof {
 pub(super) enum Kind {
     Session,
     Token,
+    Run,
 }
 
 impl Kind {
@@ -107,6 +121,9 @@ impl Kind {
                 "JOIN sessions c ON c.account_id = m.account_id",
             ),
             Self::Token => (TOKEN, member_rows::COLUMNS, member_rows::FROM, "JOIN tokens c ON c.member_id = m.id"),
+            Self::Run => {
+                (run_tokens::COLUMNS, member_rows::COLUMNS, member_rows::FROM, "JOIN runs c ON c.agent_id = m.id")
+            }
         };
         self.only_good(columns.then(",").then(own).then(",").then(member).then(tables).then(join), hashes, now)
     }
@@ -116,6 +133,7 @@ impl Kind {
         match self {
             Self::Session => query.with("AND c.last_used_at > ?", now - SESSION_LIFETIME),
             Self::Token => query.with("AND (c.expires_at IS NULL OR c.expires_at > ?)", now),
+            Self::Run => query.with(run_tokens::STILL_HOLDS, now),
         }
     }
 }
@@ -154,7 +172,7 @@ impl Muster {
         match self.hashed(&caller.credential) {
             None => Ok(None),
             Some((Kind::Session, hash)) => Ok(self.signed_in(db, caller, hash).await?.map(Holder::Person)),
-            Some((Kind::Token, hash)) => Ok(Some(Holder::Agent(self.bearer(db, caller, hash).await?))),
+            Some((kind, hash)) => Ok(Some(Holder::Agent(self.bearer(db, caller, kind, hash).await?))),
         }
     }
 
@@ -163,16 +181,21 @@ impl Muster {
         match credential {
             Credential::None => None,
             Credential::Cookie(secret) => Some((Kind::Session, self.keys().hash(CredentialKind::Session, secret))),
+            Credential::Bearer(secret) if is_a_run_token(secret) => {
+                Some((Kind::Run, self.keys().hash(CredentialKind::RunToken, secret)))
+            }
             Credential::Bearer(secret) => Some((Kind::Token, self.keys().hash(CredentialKind::Token, secret))),
         }
     }
 
-    async fn bearer(&self, db: &mut Connection, caller: &Caller, hash: String) -> Result<Bearer> {
+    async fn bearer(&self, db: &mut Connection, caller: &Caller, kind: Kind, hash: String) -> Result<Bearer> {
         let now = self.now();
-        let tokens =
-            sql!("SELECT m.id, m.workspace_id,").then(TOKEN).then("FROM members m JOIN tokens c ON c.member_id = m.id");
-        let row = Kind::Token.only_good(tokens, &[hash], now).with(member_rows::IS_PRESENT, now).rows(db).await?.pop();
-        let message = "This token is unknown, expired or revoked. Ask the agent's sponsor for a new one.";
+        let row = kind.join_members(sql!("SELECT m.workspace_id"), &[hash], now);
+        let row = row.with(member_rows::IS_PRESENT, now).rows(db).await?.pop();
+        let message = match kind {
+            Kind::Run => "This is the token of a run that has ended, or of none. Stop working on its task.",
+            _ => "This token is unknown, expired or revoked. Ask the agent's sponsor for a new one.",
+        };
         let row = row.ok_or_else(|| ErrorCode::Unauthenticated.saying(message))?;
         Proof::read(&row, caller, now)?;
         Ok(Bearer { member_id: row.get("id")?, workspace_id: row.get("workspace_id")? })

@@ -26,6 +26,7 @@ mod quotas;
 pub(crate) mod rate_limit;
 mod replay;
 pub(crate) mod rights;
+mod run_tokens;
 pub(crate) mod throttle;
 mod unaudited;
 mod version;

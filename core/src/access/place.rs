@@ -23,6 +23,10 @@ pub(crate) enum Place<'a> {
     Task(&'a str),
     /// The same for a task that may be among the deleted ones.
     TaskOrDeleted(&'a str),
+    /// The project of the run with this id.
+    Run(&'a str),
+    /// The project of the decision with this id.
+    Decision(&'a str),
 }
 
 /// A place that outlives the request's text.
@@ -42,6 +46,8 @@ impl Place<'_> {
             Self::Project(reference) => OwnedPlace(|reference| Place::Project(reference), reference.to_owned()),
             Self::Task(id) => OwnedPlace(|id| Place::Task(id), id.to_owned()),
             Self::TaskOrDeleted(id) => OwnedPlace(|id| Place::TaskOrDeleted(id), id.to_owned()),
+            Self::Run(id) => OwnedPlace(|id| Place::Run(id), id.to_owned()),
+            Self::Decision(id) => OwnedPlace(|id| Place::Decision(id), id.to_owned()),
         }
     }
 
@@ -58,6 +64,9 @@ impl Place<'_> {
                 "p.id = (SELECT project_id FROM tasks WHERE id = ? UNION SELECT project_id FROM deleted_tasks WHERE id = ?)",
                 id,
             ),
+            Self::Run(id) => query.with("p.id = (SELECT project_id FROM runs WHERE id = ?)", id),
+            Self::Decision(id) => query
+                .with("p.id = (SELECT project_id FROM runs WHERE id = (SELECT run_id FROM decisions WHERE id = ?))", id),
             Self::Project(reference) => match reference.split_once('/') {
                 Some((workspace, slug)) => query
                     .with("p.workspace_id = (SELECT id FROM workspaces WHERE slug = ?)", workspace)
@@ -132,7 +141,10 @@ impl Muster {
         let Holders { rows, at } = self.holders(db, caller, place).await?;
         let mut actors = Vec::new();
         for row in rows {
-            let actor = actor_in(&row, caller, at)?;
+            let mut actor = actor_in(&row, caller, at)?;
+            if let Some(run) = &actor.run {
+                actor.facts.token.run = Some(run.limits(db, at).await?);
+            }
             if !place.is_in_a_project() {
                 return Ok(Some(actor));
             }
@@ -158,6 +170,7 @@ fn actor_in(row: &Row, caller: &Caller, now: Timestamp) -> Result<Actor> {
         member: record.view,
         account_id: proof.account_id,
         token_id: proof.token_id,
+        run: proof.run,
         credential_ends_at: proof.ends_at,
         project: None,
         caller: caller.clone(),

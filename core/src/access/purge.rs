@@ -21,12 +21,13 @@ const ROWS_AT_ONCE: i64 = 2000;
 const BATCHES_IN_THE_REQUEST: usize = 3;
 
 /// What closes a project: its address is freed, and nothing leads into it or runs in it any more.
-const CLOSE_PROJECTS: [&str; 6] = [
+const CLOSE_PROJECTS: [&str; 7] = [
     "UPDATE projects SET is_deleted = TRUE, slug = id, access = 'private', is_public = FALSE, join_mode = 'invite',
                          retention_days = NULL, key = NULL WHERE id IN",
     "DELETE FROM project_roles WHERE project_id IN",
     "DELETE FROM team_roles WHERE project_id IN",
     "DELETE FROM tokens WHERE project_id IN",
+    "UPDATE runs SET secret_hash = NULL WHERE secret_hash IS NOT NULL AND project_id IN",
     "DELETE FROM invitations WHERE project_id IN",
     "DELETE FROM automations WHERE project_id IN",
 ];
@@ -83,6 +84,10 @@ impl Purge {
         let tasks: Vec<TaskId> = tasks.all(tx).await?;
         let comments =
             sql!("DELETE FROM comments WHERE id IN").with_list("(SELECT id FROM comments WHERE task_id IN", &tasks);
+        let run_steps = sql!("DELETE FROM run_steps WHERE (run_id, n) IN").with_list(
+            "(SELECT s.run_id, s.n FROM runs r JOIN run_steps s ON s.run_id = r.id WHERE r.task_id IN",
+            &tasks,
+        );
         let delete_tasks = sql!("DELETE FROM tasks").with_list("WHERE id IN", &tasks);
         let knowledge = sql!(
             "DELETE FROM knowledge WHERE (project_id, key) IN (SELECT project_id, key FROM knowledge WHERE project_id IN"
@@ -90,6 +95,7 @@ impl Purge {
         let deleted = sql!("DELETE FROM deleted_tasks WHERE id IN (SELECT id FROM deleted_tasks WHERE project_id IN");
         let mut steps = vec![
             (comments.with("LIMIT ?)", ROWS_AT_ONCE), ROWS_AT_ONCE),
+            (run_steps.with("LIMIT ?)", ROWS_AT_ONCE), ROWS_AT_ONCE),
             (delete_tasks, TASKS_AT_ONCE),
             (self.then_projects(deleted).with("LIMIT ?)", TASKS_AT_ONCE), TASKS_AT_ONCE),
             (self.then_projects(knowledge).with("LIMIT ?)", TASKS_AT_ONCE), TASKS_AT_ONCE),

@@ -79,6 +79,7 @@ impl Unaudited {
             member: record.view,
             account_id: None,
             token_id: None,
+            run: None,
             project: None,
             caller: caller.clone(),
         };

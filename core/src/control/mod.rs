@@ -1,3 +1,5 @@
 //! Steering the work of agents.
 
+mod decisions;
 pub(crate) mod queue;
+pub(crate) mod runs;

@@ -36,6 +36,7 @@ credential_kinds! {
     ResetLink = "reset",
     MailedResetLink = "mailed reset",
     VerifyLink = "verify",
+    RunToken = "run token",
 }
 
 #[cfg(test)]

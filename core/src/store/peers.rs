@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use futures::future::join;
+use muster_model::ids::{Id, RunId};
 use sqlx::PgPool;
 use sqlx::postgres::PgListener;
 use uuid::Uuid;
@@ -15,6 +16,8 @@ const CHANNEL: &str = "muster";
 const PAUSE: Duration = Duration::from_secs(1);
 /// Under load, many changes then cost one notification.
 const GATHERING: Duration = Duration::from_millis(20);
+/// A notification holds at most 8,000 bytes.
+const RUNS_AT_ONCE: usize = 200;
 
 impl Wakeups {
     /// Never ends on PostgreSQL. On SQLite there are no other servers.
@@ -27,11 +30,14 @@ impl Wakeups {
 
     async fn tell(&self, pool: &PgPool, me: &str) {
         loop {
-            for id in self.take_untold().await {
+            let (runs, workspaces): (Vec<_>, Vec<_>) =
+                self.take_untold().await.into_iter().partition(|id| id.starts_with(RunId::PREFIX));
+            // A server of 0.1.0 expects one workspace in a notification.
+            for ids in workspaces.into_iter().chain(runs.chunks(RUNS_AT_ONCE).map(|runs| runs.join(" "))) {
                 // If this fails, their poll covers it.
                 let _ = sqlx::query("SELECT pg_notify($1, $2)")
                     .bind(CHANNEL)
-                    .bind(format!("{me} {id}"))
+                    .bind(format!("{me} {ids}"))
                     .execute(pool)
                     .await;
             }
@@ -53,8 +59,15 @@ impl Wakeups {
         listener.eager_reconnect(false);
         listener.listen(CHANNEL).await?;
         while let Some(notification) = listener.try_recv().await? {
-            if let Some((_, id)) = notification.payload().split_once(' ').filter(|(sender, _)| *sender != me) {
-                self.wake_reader(&id.to_owned().into());
+            let Some((_, ids)) = notification.payload().split_once(' ').filter(|(sender, _)| *sender != me) else {
+                continue;
+            };
+            for id in ids.split(' ').map(str::to_owned) {
+                if id.starts_with(RunId::PREFIX) {
+                    self.wake_watchers(&id.into())
+                } else {
+                    self.wake_reader(&id.into())
+                }
             }
         }
         Ok(())

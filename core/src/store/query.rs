@@ -101,6 +101,16 @@ impl Query {
         self.then(")")
     }
 
+    /// Keeps other transactions from changing the selected rows until this one ends. SQLite's one writer does already.
+    pub fn locking_rows(self, tx: &Transaction) -> Self {
+        if tx.is_postgres() { self.then("FOR NO KEY UPDATE") } else { self }
+    }
+
+    /// Like [`Self::locking_rows`], but it leaves out the rows that it would have to wait for.
+    pub fn locking_free_rows(self, tx: &Transaction) -> Self {
+        if tx.is_postgres() { self.then("FOR NO KEY UPDATE SKIP LOCKED") } else { self }
+    }
+
     pub async fn all<T: FromRow>(self, connection: &mut Connection) -> Result<Vec<T>> {
         self.rows(connection).await?.iter().map(T::from_row).collect()
     }

@@ -1,9 +1,10 @@
-//! Telling whoever reads a workspace's events that a commit has added some. A wake-up may be lost, so readers also poll.
+//! Telling whoever reads a workspace's events, or a run's steps, that a commit has added some. A wake-up may be lost, so
+//! readers also poll.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use muster_model::ids::WorkspaceId;
+use muster_model::ids::{Id, RunId, WorkspaceId};
 use tokio::sync::{Notify, watch};
 
 /// On SQLite nobody passes wake-ups on to other servers, so the set of them must stop growing.
@@ -12,17 +13,43 @@ const MOST_UNTOLD: usize = 1000;
 #[derive(Default)]
 pub(crate) struct Wakeups {
     readers: Mutex<HashMap<WorkspaceId, Arc<Notify>>>,
-    /// The workspaces that have changed here, and of which other servers have yet to be told.
-    untold: watch::Sender<HashSet<WorkspaceId>>,
+    watched_runs: Mutex<HashMap<RunId, watch::Sender<()>>>,
+    /// The ids of the workspaces and runs that have changed here, and of which other servers have yet to be told.
+    untold: watch::Sender<HashSet<String>>,
 }
 
 impl Wakeups {
     /// Wakes the workspace's reader on this server, and soon after those on the others.
     pub fn announce(&self, workspace_id: &WorkspaceId) {
         self.wake_reader(workspace_id);
-        self.untold.send_if_modified(|untold| {
-            untold.len() < MOST_UNTOLD && !untold.contains(workspace_id) && untold.insert(workspace_id.clone())
-        });
+        self.tell_later(workspace_id.as_str());
+    }
+
+    /// The same for whoever watches a run.
+    pub fn announce_steps(&self, run_id: &RunId) {
+        self.wake_watchers(run_id);
+        self.tell_later(run_id.as_str());
+    }
+
+    fn tell_later(&self, id: &str) {
+        self.untold
+            .send_if_modified(|untold| untold.len() < MOST_UNTOLD && !untold.contains(id) && untold.insert(id.into()));
+    }
+
+    pub fn watch_steps(&self, run_id: &RunId) -> watch::Receiver<()> {
+        let mut watched = self.watched_runs();
+        watched.retain(|_, watchers| watchers.receiver_count() > 0);
+        watched.entry(run_id.clone()).or_default().subscribe()
+    }
+
+    pub(super) fn wake_watchers(&self, run_id: &RunId) {
+        if let Some(watchers) = self.watched_runs().get(run_id) {
+            watchers.send_replace(());
+        }
+    }
+
+    fn watched_runs(&self) -> MutexGuard<'_, HashMap<RunId, watch::Sender<()>>> {
+        self.watched_runs.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// A workspace has one reader on each server, so this replaces any earlier one.
@@ -40,8 +67,8 @@ impl Wakeups {
         }
     }
 
-    /// Waits until a workspace has changed, and returns all that have changed since the last call.
-    pub(super) async fn take_untold(&self) -> HashSet<WorkspaceId> {
+    /// Waits until something has changed, and returns all that have changed since the last call.
+    pub(super) async fn take_untold(&self) -> HashSet<String> {
         let _ = self.untold.subscribe().wait_for(|untold| !untold.is_empty()).await;
         self.untold.send_replace(HashSet::new())
     }

@@ -59,6 +59,12 @@ impl Form {
         self.text(field, text)
     }
 
+    /// Like [`Self::required_text`], trimmed and with a lower limit.
+    pub fn short_text(&mut self, field: &str, text: &str, limit: usize) -> String {
+        self.at_most(field, text.trim(), limit);
+        self.required_text(field, text.trim())
+    }
+
     /// A calendar day. A time is taken for the day that it names.
     pub fn day(&mut self, field: &str, text: &str) -> String {
         let day = Timestamp::parse(text).and(text.get(..10)).unwrap_or(text);

@@ -1,7 +1,7 @@
 //! Hiding Muster's own secrets in what a program posts, which may have printed them by accident.
 
-/// The prefix of a token and of a trigger's secret, each with the number of characters that follow it.
-const SECRETS: [(&[u8], usize); 2] = [(b"mst_", 43), (b"whs_", 64)];
+/// The prefix of a token, of a run's token and of a trigger's secret, each with the number of characters that follow it.
+const SECRETS: [(&[u8], usize); 3] = [(b"mst_", 43), (b"mst_run_", 43), (b"whs_", 64)];
 
 /// Overwrites each secret with as many stars, so JSON around it stays valid. Returns `None` if there is none.
 pub fn mask_secrets(text: &[u8]) -> Option<Vec<u8>> {
@@ -16,4 +16,9 @@ pub fn mask_secrets(text: &[u8]) -> Option<Vec<u8>> {
         }
     }
     masked
+}
+
+/// [`mask_secrets`] for text that may have come with escapes, which hide a secret from a look at the request's bytes.
+pub(crate) fn masked(text: String) -> String {
+    mask_secrets(text.as_bytes()).and_then(|masked| String::from_utf8(masked).ok()).unwrap_or(text)
 }

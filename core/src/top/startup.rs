@@ -64,6 +64,7 @@ impl Muster {
             member_lists: Default::default(),
             directories: Default::default(),
             new_tasks: Default::default(),
+            step_posts: Default::default(),
             task_tables: Default::default(),
             last_probe: Default::default(),
             mailer: config.mailer,

@@ -42,6 +42,8 @@ const POLLERS: &[(Duration, Poller)] = &[
     (MINUTE.saturating_mul(15), |muster| muster.realign_schedules(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.prune_tasks().boxed()),
     (MINUTE, |muster| muster.forget_deleted_tasks(muster.upkeep()).boxed()),
+    (MINUTE, |muster| muster.forget_old_steps(muster.upkeep()).boxed()),
+    (MINUTE, |muster| muster.end_orphaned_runs(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.give_missing_keys(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.prune_audit_logs().boxed()),
     (MINUTE.saturating_mul(15), |muster| muster.sweep().boxed()),

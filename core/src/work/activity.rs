@@ -64,7 +64,9 @@ impl Muster {
 async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging) -> Result<Page<Activity>> {
     let shown = Action::ALL
         .iter()
-        .filter(|action| matches!(action.audience(), Audience::ProjectReaders | Audience::MemberReaders));
+        .filter(|action| matches!(action.audience(), Audience::ProjectReaders | Audience::MemberReaders))
+        // A run may ask dozens of times, and shows that itself.
+        .filter(|action| !matches!(action, Action::DecisionAsked | Action::DecisionAnswered));
     // The concatenation keeps the planner on the index that is in order, rather than on the one by action.
     let query = audit::select_entries(&actor.workspace.id)
         .with_list("AND action || '' IN", shown.map(|action| action.key()).collect::<Vec<_>>());

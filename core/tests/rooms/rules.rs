@@ -14,7 +14,7 @@ const BELOW_MUSTER: [&str; 2] = ["text", "store"];
 const RESTRICTED: &[(&str, &[&str])] = &[
     ("sqlx", &["store"]),
     ("Database", &["store", "top"]),
-    ("insert_later", &["store", "work/tasks"]),
+    ("insert_later", &["store", "work/tasks", "control/runs"]),
     ("overwrite_later", &["store"]),
     ("read_as_person", &["people/accounts", "people/invitations", "people/joining", "people/workspaces"]),
     ("write_as_person", &["people/accounts", "people/invitations", "people/joining", "people/workspaces"]),
@@ -23,6 +23,7 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("read_as_visitor", &["people/joining", "work/public"]),
     ("read_as_member_again", &["work/inbox", "work/live", "connect/automations"]),
     ("write_as_member_privately", &["work/inbox"]),
+    ("write_as_worker", &["work/tasks", "control/runs"]),
     ("commit_renewal", &["work/tasks"]),
     ("in_name_of", &["work/tasks", "connect/automations", "top"]),
 ];

@@ -63,6 +63,14 @@ pub fn may_stop(actor: &Facts, relation: RunRelation) -> Result<()> {
     if relation.is_sponsor || relation.is_requester { Ok(()) } else { actor.require(Permission::TaskCancel) }
 }
 
+pub fn may_ask(relation: RunRelation) -> Result<()> {
+    match relation {
+        RunRelation { is_another_run: true, .. } => Err(another_run()),
+        RunRelation { is_its_agent: true, .. } => Ok(()),
+        _ => Err(ErrorCode::InsufficientRole.saying("Only a run's own agent asks in it. Comment on the task instead.")),
+    }
+}
+
 pub fn may_read_decision(actor: &Facts, relation: RunRelation, kind: DecisionKind) -> Result<()> {
     if relation.is_deputy && kind == DecisionKind::Permission {
         return relation.begin(actor);

@@ -63,7 +63,7 @@ pub struct AgentRun {
     pub dropped_steps: i64,
     /// Set when it ends. The audit entry that ended it has the same.
     pub steps_digest: Option<String>,
-    /// The first line of its latest tool call or message, if you may read its steps.
+    /// Its latest tool call or line of output, if you may read its steps.
     pub activity: Option<String>,
     /// Whether its worker passes comments of the requester and the sponsor on to the agent while it runs.
     pub steerable: bool,
@@ -120,7 +120,6 @@ pub struct RunFilter {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields)]
 pub struct Renewal {
     /// Refuses the renewal if this run has ended.
     pub run_id: Option<String>,

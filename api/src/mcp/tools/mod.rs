@@ -4,6 +4,7 @@
 //! Names hold only letters and underscores, since several hosts refuse a dot.
 
 mod comments;
+mod decisions;
 mod goals;
 mod inbox;
 mod invitations;
@@ -35,6 +36,7 @@ pub(super) static ALL: LazyLock<Vec<Tool>> = LazyLock::new(|| {
         labels::tools(),
         goals::tools(),
         tasks::tools(),
+        decisions::tools(),
         comments::tools(),
         knowledge::tools(),
         queue::tools(),

@@ -2,6 +2,7 @@
 
 use muster_model::Result;
 use muster_model::automations::{DeliveryOutcome, Run, TaskTemplate};
+use muster_model::members::MemberKind;
 use muster_model::tasks::{NewTask, Task};
 use uuid::Uuid;
 
@@ -37,6 +38,11 @@ impl Automation {
         let (task, event) =
             tasks::create(write, NewTask { title, description, priority, status, labels, ..Default::default() })
                 .await?;
+        // An agent's schedule may have been written by a run, and would outlive that run's limits.
+        let is_a_persons_own = write.actor.member.kind == MemberKind::Human && write.actor.member.id == self.author_id;
+        if *self.kind != SCHEDULE || !is_a_persons_own {
+            tasks::note_text_from_outside(write, &task).await?;
+        }
         write.record(event.set(self.kind.name, source)).await?;
         Ok(task)
     }

@@ -15,7 +15,7 @@ mod visible;
 
 pub(crate) use following::{link_comment, tell_followers, tell_of_comment};
 pub(crate) use letter::InboxMail;
-pub(crate) use notify::{changed_by, notify};
+pub(crate) use notify::{changed_by, notify, notify_of_a_question};
 pub(crate) use read::unread_about;
-pub(crate) use settle::{settle_assignment, settle_comment, settle_mentions, settle_reviews};
+pub(crate) use settle::{settle_assignment, settle_comment, settle_mentions, settle_questions, settle_reviews};
 pub(crate) use subjects::delete_those_that_are_over;

@@ -48,6 +48,13 @@ pub(crate) async fn notify<S: Subject>(
     Ok(())
 }
 
+/// A member has one item for all that a task's run asks of them, and each new question makes it unread again.
+pub(crate) async fn notify_of_a_question<S: Subject>(write: &mut Write, task: &S, members: &[MemberId]) -> Result<()> {
+    let earlier = "DELETE FROM inbox WHERE kind = 'question' AND id IN (SELECT item_id FROM inbox_subjects WHERE subject_id = $1)";
+    sql!(earlier, task.id_and_name().0).with_list("AND member_id IN", members).execute(&mut write.tx).await?;
+    notify(write, task, InboxKind::Question, members).await
+}
+
 pub(super) async fn insert(
     write: &mut Write,
     member_id: &MemberId,

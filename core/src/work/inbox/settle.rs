@@ -36,6 +36,17 @@ async fn settle(write: &mut Write, task_id: &TaskId, kind: InboxKind, member_id:
     Ok(())
 }
 
+/// Nothing on the task waits for anyone's answer now, except for these members'.
+pub(crate) async fn settle_questions(write: &mut Write, task_id: &TaskId, still_asked: &[MemberId]) -> Result<()> {
+    let settle = "UPDATE inbox SET state = 'settled', seq = $2 WHERE kind = 'question' AND state <> 'settled'
+                  AND id IN (SELECT item_id FROM inbox_subjects WHERE subject_id = $1)";
+    let mut settle = sql!(settle, task_id, write.next_seq());
+    if !still_asked.is_empty() {
+        settle = settle.with_list("AND member_id NOT IN", still_asked);
+    }
+    settle.execute(&mut write.tx).await.map(drop)
+}
+
 /// The comment is deleted, so its task's followers have nothing to read.
 pub(crate) async fn settle_comment(write: &mut Write, comment_id: &str) -> Result<()> {
     let settle = "UPDATE inbox SET state = 'settled', seq = $2 WHERE kind = 'comment'

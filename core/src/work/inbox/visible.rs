@@ -43,7 +43,7 @@ macro_rules! asks {
             " WHEN 'assignment' THEN ",
             $task,
             ".status IN ('backlog', 'todo', 'in_progress')",
-            " ELSE FALSE END"
+            " WHEN 'question' THEN TRUE ELSE FALSE END"
         )
     };
 }

@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use muster_model::ids::WorkspaceId;
+use muster_model::ids::{MemberId, WorkspaceId};
 use muster_model::{ErrorCode, Result};
 use tokio::sync::{Notify, Semaphore, broadcast, watch};
 
 use super::batch::Batch;
-use super::listeners::Listeners;
+use super::listeners::{Listeners, Listening};
 use super::project_grants::{ProjectGrants, SharedGrantReads, grant_reads};
 use crate::Muster;
 use crate::access::audit::{self, Mark};
@@ -50,6 +50,12 @@ impl Default for Hub {
 impl Hub {
     pub fn listener_count(&self) -> usize {
         self.listeners.count()
+    }
+
+    /// Counts a socket of another kind among the member's, for as long as the first value lives. The second tells when
+    /// the server stops.
+    pub fn add_listener(&self, member_id: &MemberId) -> Result<(Listening, watch::Receiver<bool>)> {
+        Ok((self.listeners.admit(member_id)?, self.is_stopping.subscribe()))
     }
 
     fn channels(&self) -> MutexGuard<'_, HashMap<WorkspaceId, Arc<Channel>>> {

@@ -13,7 +13,7 @@ const RETRY_AFTER_SECONDS: u32 = 10;
 pub(super) struct Listeners(Arc<watch::Sender<HashMap<MemberId, usize>>>);
 
 /// A listener's place, which is given back when this is dropped.
-pub(super) struct Listening {
+pub(crate) struct Listening {
     listeners: Listeners,
     member_id: MemberId,
 }

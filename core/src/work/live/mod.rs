@@ -9,4 +9,5 @@ mod rights;
 mod subscription;
 
 pub(crate) use hub::Hub;
+pub(crate) use listeners::Listening;
 pub use subscription::Update;

@@ -1,13 +1,14 @@
 //! Taking an action on a task. The workspace's lock makes a claim have one winner.
 
-use muster_model::ids::Id;
+use muster_model::ids::{CommentId, Id};
 use muster_model::inbox::InboxKind;
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
 
 use super::record::{count_ending, save, set_state, task_ref, whole};
-use super::{claims, lease, reviewers};
+use super::runs::{self, Ending, RunChange};
+use super::{claims, lease, requests, reviewers};
 use crate::access::audit::Event;
 use crate::access::rights::MemberInProject;
 use crate::access::{Actor, Place, Write};
@@ -104,6 +105,7 @@ pub(super) async fn advance(
     if let Some(text) = &comment {
         comment_id = Some(comments::add(write, &task_ref(&task), text, as_stored(action)).await?);
     }
+    let run = follow_with_its_run(write, &mut task, action, &before, comment_id.clone()).await?;
     if after.status != before.status {
         count_ending(&mut write.tx, &task).await?;
     }
@@ -112,7 +114,35 @@ pub(super) async fn advance(
     let event = Event::about(action.logged_as(), &task)
         .change("status", before.status.key(), after.status.key())
         .change_optional("assignee_id", before.assignee, after.assignee);
-    Ok((task, event))
+    Ok((task, run.noted_in(event)))
+}
+
+/// Opens or ends the task's run, and notes who asks for the next one.
+async fn follow_with_its_run(
+    write: &mut Write,
+    task: &mut Task,
+    action: TaskAction,
+    before: &State,
+    comment_id: Option<CommentId>,
+) -> Result<RunChange> {
+    if action.takes_a_member() && task.assignee_id != before.assignee {
+        requests::note_assignment(write, task).await?;
+    }
+    if matches!(before.status, TaskStatus::Blocked | TaskStatus::Failed) && task.status != before.status {
+        runs::forbid_retry(write, task).await?;
+    }
+    if action == TaskAction::Claim {
+        return runs::open(write, task).await;
+    }
+    if before.holder().is_none() || before.holder() == State::of(task).holder() {
+        return Ok(RunChange::default());
+    }
+    let is_by_the_holder = before.holder() == Some(&write.actor.member.id);
+    let run = runs::end(write, task, Ending::by(action, is_by_the_holder, comment_id)).await?;
+    if is_by_the_holder || !run.is_none() {
+        write.actor.refuse_another_run(&task.id)?;
+    }
+    Ok(run)
 }
 
 /// A server of 0.1.0 fails on a comment with an action that it does not know.
@@ -133,7 +163,11 @@ pub(super) async fn decide(
 ) -> Result<(State, bool)> {
     let Write { tx, actor, .. } = write;
     let (state, attempt) = (State::of(task), attempt(actor, task)?);
+    if action == TaskAction::Claim {
+        actor.refuse_a_run_token()?;
+    }
     actor.note_refusal(state.check(action, attempt))?;
+    runs::check_current(tx, task, given(&input.run_id)).await?;
     check_version(input.version, task.version)?;
 
     let mut form = Form::default();

@@ -13,7 +13,7 @@ use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 
 use super::edit::goal;
 use super::record::insert;
-use super::reviewers;
+use super::{requests, reviewers};
 use crate::access::audit::Event;
 use crate::access::rights::{MemberInProject, Names};
 use crate::access::{Admitted, Place, ReadyToCommit, Write};
@@ -195,11 +195,13 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         open_dependencies: 0,
         lease_expires_at: None,
         attempts: 0,
+        run_id: None,
         version: 1,
         created_at: now,
         updated_at: now,
     };
     insert(&mut write.tx, &task).await?;
+    requests::note_creation(write, &task).await?;
     if task.reviewer_id.is_some() {
         reviewers::name(&mut write.tx, &task).await?;
     }

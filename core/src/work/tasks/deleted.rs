@@ -3,6 +3,7 @@
 use muster_model::audit::Action;
 use muster_model::ids::Id;
 use muster_model::inbox::InboxKind;
+use muster_model::runs::RunStatus;
 use muster_model::tasks::machine::State;
 use muster_model::tasks::reference::task_key;
 use muster_model::tasks::{DeletedTask, Task, TaskStatus};
@@ -13,6 +14,7 @@ use super::claims;
 use super::create::check_room;
 use super::dependencies::break_cycles_through;
 use super::record::{load, save, select, whole};
+use super::runs::{self, Ending};
 use crate::access::audit::Event;
 use crate::access::rights::MemberInProject;
 use crate::access::{Place, Read, Upkeep, Write};
@@ -92,13 +94,17 @@ impl Muster {
 
 pub(super) async fn delete(mut write: Write, task: Task) -> Result<()> {
     let muster = write.muster.clone();
+    let run = runs::end(&mut write, &task, Ending::because(RunStatus::Stopped, "Its task was deleted.")).await?;
+    if !run.is_none() {
+        write.actor.refuse_another_run(&task.id)?;
+    }
     let list = "INSERT INTO deleted_tasks (id, project_id, number, deleted_at, title) VALUES ($1, $2, $3, $4, $5)";
     sql!(list, task.id, task.project_id, task.number, muster.now(), task.title).execute(&mut write.tx).await?;
     muster.task_tables(&mut write.tx).await?.set_aside(&mut write.tx, &task.id).await?;
     // An item about the task itself would go with it.
     let (project, holder) = (write.actor.project()?, State::of(&task).holder().cloned());
     inbox::notify(&mut write, &project, InboxKind::TakenAway, holder.as_slice()).await?;
-    write.commit(Event::about(Action::TaskDeleted, &task)).await
+    write.commit(run.noted_in(Event::about(Action::TaskDeleted, &task))).await
 }
 
 /// `id` names a task of the write's project. Returns it, and whether it was deleted until now.

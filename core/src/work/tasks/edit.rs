@@ -8,7 +8,7 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
 
 use super::act::attempt;
 use super::record::{load, save_with_text, set_state, whole};
-use super::reviewers;
+use super::{requests, reviewers};
 use crate::access::audit::Event;
 use crate::access::rights::Names;
 use crate::access::{Place, Write};
@@ -73,6 +73,9 @@ pub(super) async fn edit(write: &mut Write, before: Task, change: TaskChange) ->
         return Ok((after, None));
     }
     save_with_text(&mut write.tx, &mut after, write.muster.now()).await?;
+    if (&after.title, &after.description) != (&before.title, &before.description) {
+        requests::note_new_text(write, &after).await?;
+    }
     if after.status == TaskStatus::Review && after.reviewer_id != before.reviewer_id {
         inbox::settle_reviews(write, &after.id).await?;
         reviewers::ask(write, &after).await?;

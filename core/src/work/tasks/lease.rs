@@ -3,6 +3,7 @@
 use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId, TaskId, WorkspaceId};
 use muster_model::members::MemberKind;
+use muster_model::runs::{Renewal, RunStatus};
 use muster_model::tasks::machine::{State, TaskAction};
 use muster_model::tasks::{Task, TaskStatus};
 use muster_model::time::MINUTE;
@@ -12,8 +13,11 @@ use super::act::{advance, attempt};
 use super::claims;
 use super::record::{load, select, whole};
 use super::release::requeue;
+use super::runs::{self, Ending};
+use crate::access::audit::Event;
 use crate::access::{Actor, Admitted, Place, Upkeep, Write, each_alone};
 use crate::store::Connection;
+use crate::text::input::given;
 use crate::work::comments::CommentText;
 use crate::{Caller, Muster};
 
@@ -23,8 +27,14 @@ const LAPSES_TO_FAIL: i64 = 3;
 impl Muster {
     /// For the holder only. A person's hold has no end, so for them it changes nothing.
     pub async fn renew_lease(&self, caller: &Caller, task: &str) -> Result<Task> {
+        self.renew_run(caller, task, Renewal::default()).await
+    }
+
+    /// Like [`Self::renew_lease`], but refused if it names a run that no longer holds the task.
+    pub async fn renew_run(&self, caller: &Caller, task: &str, renewal: Renewal) -> Result<Task> {
         let admitted = self.admit_uncounted_to_write(caller, Place::Task(task), Permission::TaskClaim).await?;
-        let (write, task) = self.take_up_task(admitted, task).await?;
+        let (mut write, task) = self.take_up_task(admitted, task).await?;
+        write.actor.refuse_a_run_token()?;
         // Only a task's holder could release it, so that check also tells whether the actor holds it.
         State::of(&task).check(TaskAction::Release, attempt(&write.actor, &task)?).map_err(|error| {
             match error.code {
@@ -34,6 +44,7 @@ impl Muster {
                 _ => error,
             }
         })?;
+        runs::check_current(&mut write.tx, &task, given(&renewal.run_id)).await?;
         renew(write, task).await
     }
 
@@ -68,7 +79,7 @@ impl Muster {
     }
 
     /// Begins an action on a task. A lease ends at its instant, whether or not the upkeep has come round yet.
-    pub(super) async fn take_up_task(&self, admitted: Admitted, id: &str) -> Result<(Write, Task)> {
+    pub(crate) async fn take_up_task(&self, admitted: Admitted, id: &str) -> Result<(Write, Task)> {
         loop {
             let mut write = self.begin_write(admitted.clone()).await?;
             let task = load(&mut write.tx, id).await?;
@@ -98,13 +109,26 @@ pub(super) async fn start(write: &mut Write, task: &mut Task, holder: &MemberId,
     .map(drop)
 }
 
-/// The actor holds the task, and has now picked it up. Its version stays, so that no one's edit goes stale.
-pub(super) async fn renew(mut write: Write, mut task: Task) -> Result<Task> {
+pub(super) async fn renew(mut write: Write, task: Task) -> Result<Task> {
+    let (task, event) = pick_up(&mut write, task).await?;
+    commit_claim(write, event).await.map(|()| task)
+}
+
+/// The actor holds the task, and is at work on it. Its version stays, so that no one's edit goes stale. There is an
+/// event if that opens a run, as it does for work that was sent back or handed over.
+pub(super) async fn pick_up(write: &mut Write, mut task: Task) -> Result<(Task, Option<Event>)> {
     let holder = write.actor.member.id.clone();
-    start(&mut write, &mut task, &holder, true).await?;
-    let task = whole(&mut write.tx, task).await?;
-    write.commit_renewal().await?;
-    Ok(task)
+    start(write, &mut task, &holder, true).await?;
+    let run = runs::open(write, &mut task).await?;
+    let event = (!run.is_none()).then(|| run.noted_in(Event::about(Action::TaskClaimed, &task)));
+    Ok((whole(&mut write.tx, task).await?, event))
+}
+
+pub(super) async fn commit_claim(write: Write, event: Option<Event>) -> Result<()> {
+    match event {
+        Some(event) => write.commit(event).await,
+        None => write.commit_renewal().await,
+    }
 }
 
 /// The tasks in the actor's project whose leases have run out.
@@ -115,16 +139,18 @@ pub(super) async fn lapsed(db: &mut Connection, actor: &Actor) -> Result<Vec<Tas
 
 /// `write` is in the name of the holder, who let the lease run out.
 async fn end(mut write: Write, task: Task) -> Result<()> {
+    let lapsed = Ending::because(RunStatus::Lapsed, "Its worker went silent, and the lease ran out.");
     if claims::count_lapse(&mut write.tx, &task.id).await? < LAPSES_TO_FAIL {
         let state = claims::state_after_a_stop(&mut write.tx, &task).await?;
-        let event = requeue(&mut write, task, state, Action::TaskLeaseExpired).await?;
+        let event = requeue(&mut write, task, state, Action::TaskLeaseExpired, lapsed).await?;
         return write.commit(event).await;
     }
     write.enter(&task.project_id).await?;
     let reason =
         format!("The lease ran out {LAPSES_TO_FAIL} times in a row. Its worker may crash or hang on this task.");
+    let run = runs::end(&mut write, &task, Ending { can_be_retried: true, ..lapsed }).await?;
     let failed = State { status: TaskStatus::Failed, ..State::of(&task) };
     let (_, event) =
         advance(&mut write, task, TaskAction::Fail, failed, Some(CommentText::without_mentions(reason))).await?;
-    write.commit(event.set("reason", "its lease ran out again")).await
+    write.commit(run.noted_in(event).set("reason", "its lease ran out again")).await
 }

@@ -35,6 +35,7 @@ impl FromRow for Task {
             open_dependencies: row.get("open_dependencies")?,
             lease_expires_at: row.get("lease_expires_at")?,
             attempts: row.get("attempts")?,
+            run_id: row.get("run_id")?,
             version: row.get("version")?,
             created_at: row.get("created_at")?,
             updated_at: row.get("updated_at")?,
@@ -66,6 +67,7 @@ pub(crate) fn columns() -> Query {
            t.creator_id, t.due_date, t.goal_id, t.lease_expires_at, t.attempts, t.version, t.created_at, t.updated_at,
            (SELECT COUNT(*) FROM task_dependencies d JOIN tasks needed ON needed.id = d.depends_on_id
             WHERE d.task_id = t.id AND needed.status NOT IN ('done', 'cancelled')) AS open_dependencies,
+           (SELECT r.id FROM runs r WHERE r.task_id = t.id ORDER BY r.id DESC LIMIT 1) AS run_id,
            (SELECT"
     )
     .then(project_rows::KEY)

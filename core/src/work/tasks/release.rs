@@ -3,11 +3,13 @@
 use muster_model::audit::Action;
 use muster_model::ids::TokenId;
 use muster_model::inbox::InboxKind;
+use muster_model::runs::RunStatus;
 use muster_model::tasks::machine::State;
 use muster_model::tasks::{Task, TaskStatus};
 use muster_model::{Keyed, Result};
 
 use super::record::{save, select, set_state};
+use super::runs::{self, Ending};
 use super::{claims, reviewers, unfounded_holds};
 use crate::access::audit::Event;
 use crate::access::{Affected, MOST_CONSEQUENCES, Write};
@@ -41,7 +43,8 @@ async fn release_some(write: &mut Write, held: Query) -> Result<bool> {
             status => (State { status, ..State::QUEUED }, Action::TaskAssigned),
         };
         inbox::notify(write, &task, InboxKind::TakenAway, State::of(&task).holder().cloned().as_slice()).await?;
-        let event = requeue(write, task, state, action).await?;
+        let ending = Ending::because(RunStatus::Stopped, "Its agent lost access.");
+        let event = requeue(write, task, state, action, ending).await?;
         write.record(event.set("reason", LOST_ACCESS)).await?;
     }
     Ok(true)
@@ -49,11 +52,20 @@ async fn release_some(write: &mut Write, held: Query) -> Result<bool> {
 
 pub(crate) async fn release_for_a_restart(write: &mut Write, task: Task) -> Result<()> {
     let state = claims::state_after_a_stop(&mut write.tx, &task).await?;
-    let event = requeue(write, task, state, Action::TaskReleased).await?;
+    write.actor.refuse_another_run(&task.id)?;
+    let ending = Ending::because(RunStatus::Released, "Its agent was restarted.");
+    let event = requeue(write, task, state, Action::TaskReleased, ending).await?;
     write.record(event.set("reason", "its agent was restarted")).await
 }
 
-pub(super) async fn requeue(write: &mut Write, mut task: Task, state: State, action: Action) -> Result<Event> {
+pub(super) async fn requeue(
+    write: &mut Write,
+    mut task: Task,
+    state: State,
+    action: Action,
+    ending: Ending,
+) -> Result<Event> {
+    let run = runs::end(write, &task, ending).await?;
     let before = State::of(&task);
     set_state(&mut task, state);
     if before.reviewer.is_some() {
@@ -63,7 +75,8 @@ pub(super) async fn requeue(write: &mut Write, mut task: Task, state: State, act
     if let Some(former) = before.assignee.as_ref().filter(|_| task.assignee_id.is_none()) {
         inbox::settle_assignment(write, &task.id, former).await?;
     }
-    Ok(Event::about(action, &task)
+    Ok(run
+        .noted_in(Event::about(action, &task))
         .in_project(Some(&task.project_id))
         .change("status", before.status.key(), task.status.key())
         .change_optional("assignee_id", before.assignee, task.assignee_id.as_ref()))

@@ -1,0 +1,5 @@
+//! Decisions: what a run asks, and a person answers. One that is still pending ends with its run.
+
+mod answer;
+mod ask;
+mod read;

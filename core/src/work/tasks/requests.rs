@@ -1,0 +1,92 @@
+//! Who asks for a task's work, and whether its text is theirs. A run's token rests on both.
+
+use muster_model::ids::{Id, MemberId, TaskId};
+use muster_model::tasks::Task;
+use muster_model::{Permissions, Result};
+
+use crate::access::{Actor, Write};
+use crate::store::{Connection, Transaction};
+
+pub(super) struct Request {
+    pub requester_id: MemberId,
+    /// The list of the token with which they asked, if it had one.
+    pub permissions: Option<Permissions>,
+    pub has_foreign_text: bool,
+}
+
+/// What a run creates or assigns keeps that run's requester.
+fn requester_behind(actor: &Actor) -> (&MemberId, Option<Permissions>) {
+    match &actor.run {
+        Some(run) => (&run.requester_id, run.requester_permissions),
+        None => (&actor.member.id, actor.facts.token.permissions),
+    }
+}
+
+/// Most tasks need no row, which keeps a burst of new ones to a few statements.
+pub(super) async fn note_creation(Write { tx, actor, .. }: &mut Write, task: &Task) -> Result<()> {
+    let (author_id, permissions) = requester_behind(actor);
+    if *author_id == task.creator_id && permissions.is_none() {
+        return Ok(());
+    }
+    add_row(tx, &task.id, author_id, permissions).await
+}
+
+/// Nobody's rights stand behind this task's text, whoever assigns it.
+pub(crate) async fn note_text_from_outside(write: &mut Write, task: &Task) -> Result<()> {
+    add_row(&mut write.tx, &task.id, &task.creator_id, None).await?;
+    let note = sql!("UPDATE task_requests SET is_from_outside = TRUE WHERE task_id = $1", task.id);
+    note.execute(&mut write.tx).await.map(drop)
+}
+
+/// Whoever assigns a task takes its text as it is now for their own.
+pub(super) async fn note_assignment(Write { tx, actor, .. }: &mut Write, task: &Task) -> Result<()> {
+    add_row(tx, &task.id, &task.creator_id, None).await?;
+    let (assigner_id, permissions) = requester_behind(actor);
+    let note = "UPDATE task_requests SET assignee_id = $2, assigner_id = $3, assigner_permissions = $4,
+                  is_changed_since_assignment = FALSE WHERE task_id = $1";
+    sql!(note, task.id, task.assignee_id, assigner_id, permissions).execute(tx).await.map(drop)
+}
+
+/// A run may have been talked into its edit by anyone who can comment, so that edit is nobody's own.
+pub(super) async fn note_new_text(Write { tx, actor, .. }: &mut Write, task: &Task) -> Result<()> {
+    let editor = if actor.run.is_some() { "" } else { actor.member.id.as_str() };
+    add_row(tx, &task.id, &task.creator_id, None).await?;
+    let note = "UPDATE task_requests SET is_changed_since_creation = is_changed_since_creation OR author_id <> $2,
+                  is_changed_since_assignment = is_changed_since_assignment OR COALESCE(assigner_id <> $2, FALSE)
+                WHERE task_id = $1";
+    sql!(note, task.id, editor).execute(tx).await?;
+    let narrow =
+        "UPDATE runs SET has_foreign_text = TRUE WHERE task_id = $1 AND ended_at IS NULL AND requester_id <> $2";
+    sql!(narrow, task.id, editor).execute(tx).await.map(drop)
+}
+
+/// For a run of the task's present holder.
+pub(super) async fn request_for(db: &mut Connection, task: &Task) -> Result<Request> {
+    let select = "SELECT author_id, author_permissions, is_changed_since_creation, assigner_id, assigner_permissions,
+                    is_changed_since_assignment, assignee_id, is_from_outside FROM task_requests WHERE task_id = $1";
+    let Some(row) = sql!(select, task.id).rows(db).await?.pop() else {
+        return Ok(Request { requester_id: task.creator_id.clone(), permissions: None, has_foreign_text: false });
+    };
+    let [requester, permissions, is_changed] = match row.get::<Option<MemberId>>("assignee_id")? == task.assignee_id {
+        true => ["assigner_id", "assigner_permissions", "is_changed_since_assignment"],
+        false => ["author_id", "author_permissions", "is_changed_since_creation"],
+    };
+    Ok(Request {
+        requester_id: row.get(requester)?,
+        permissions: row.get(permissions)?,
+        has_foreign_text: row.get(is_changed)? || row.get("is_from_outside")?,
+    })
+}
+
+async fn add_row(
+    tx: &mut Transaction,
+    task_id: &TaskId,
+    author_id: &MemberId,
+    permissions: Option<Permissions>,
+) -> Result<()> {
+    let add =
+        "INSERT INTO task_requests (task_id, author_id, author_permissions, is_changed_since_creation, is_from_outside,
+                                          is_changed_since_assignment)
+               VALUES ($1, $2, $3, FALSE, FALSE, FALSE) ON CONFLICT (task_id) DO NOTHING";
+    sql!(add, task_id, author_id, permissions).execute(tx).await.map(drop)
+}
