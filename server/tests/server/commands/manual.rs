@@ -71,7 +71,7 @@ async fn the_quick_start_serves_a_first_run_link_and_the_demo() {
 async fn the_workers_commands_bring_a_task_to_review() {
     let station = Station::for_a("agent").await;
     write_script(&station.host.file("your-command"), "echo Painted");
-    for (page, heading) in [("README.md", "Agents"), ("docs/agents.md", "muster work")] {
+    for (page, heading) in [("README.md", "Agents"), ("docs/worker.md", "The worker")] {
         let task = station.ada.add_task("Paint the door").await;
         succeeds(&mut shell(&station, &commands(page, heading).replace("muster work", "muster work --once"))).await;
         assert_eq!(station.ada.reload(&task).await["status"], "review", "{page}");

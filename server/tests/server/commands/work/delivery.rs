@@ -3,13 +3,12 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use tokio::time::timeout;
 
 use super::Worker;
 use super::proxy::{Fault, Proxy};
 use crate::commands::host::{finish, signal, succeeds};
 use crate::commands::station::Station;
-use crate::support::{PATIENCE, task_path, text};
+use crate::support::{task_path, text};
 
 /// A worker whose command runs until the test gives it its output.
 struct Underway {
@@ -31,8 +30,7 @@ impl Underway {
     }
 
     async fn finish(&self) {
-        let gate = self.station.folder().join("gate");
-        timeout(PATIENCE, tokio::fs::write(gate, "Painted")).await.expect("the command reads").expect("the pipe");
+        self.station.write_to("gate", "Painted").await;
     }
 
     /// Finishes while the agent has used up its requests. Returns the rule's path.
@@ -189,4 +187,44 @@ async fn others_comments_while_the_command_runs_spend_none_of_the_agents_rate_li
     underway.proxy.sees("/renew").await;
     underway.finish().await;
     underway.worker.says("#1 is now: In review.").await;
+}
+
+#[tokio::test]
+async fn a_late_result_does_not_win_over_the_worker_that_took_its_task_over() {
+    let Underway { station, proxy, task, worker: mut stalled } = Underway::new().await;
+    proxy.set(Some(Fault::NotFound));
+    station.write_to("gate", "Late").await;
+    stalled.says("Trying again").await;
+    station.end_every_lease().await;
+    station.named_pipe("other-gate").await;
+    let mut other = Worker::start(&mut station.script("work --once", "echo Started >&2; cat other-gate"));
+    other.says("Started").await;
+
+    proxy.set(None);
+    stalled.says("so the result is a comment there").await;
+    assert_eq!(station.ada.reload(&task).await["status"], "in_progress");
+    station.write_to("other-gate", "In time").await;
+    assert_eq!(other.exit_code().await, Some(0));
+    assert_eq!(station.outcome(&task).await, ("review".into(), "In time".into()));
+    assert_eq!(station.ada.listed(&format!("{}/runs", task_path(&task)), "status").await, ["submitted", "lapsed"]);
+}
+
+#[tokio::test]
+async fn results_that_a_worker_from_before_runs_left_are_delivered() {
+    let station = Station::for_a("agent").await;
+    let folder = station.host.file("state").join("results").join(&station.agent.id);
+    std::fs::create_dir_all(&folder).unwrap();
+    for has_lapsed in [false, true] {
+        let task = station.agent.drive(&station.ada.add_task("Paint").await, &["claim"]).await;
+        let report = json!({
+            "task_id": task["id"], "number": task["number"], "attempts": 1,
+            "action": "submit-review", "comment": "Painted", "key": task["id"],
+        });
+        std::fs::write(folder.join("left.json"), report.to_string()).unwrap();
+        if has_lapsed {
+            station.end_every_lease().await;
+        }
+        succeeds(&mut station.script("work --once", "echo Painted again")).await;
+        station.expect_one_submission(&task).await;
+    }
 }

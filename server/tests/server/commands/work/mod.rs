@@ -4,7 +4,9 @@ mod delivery;
 mod proxy;
 mod queue;
 mod results;
+mod runs;
 mod stopping;
+mod worktrees;
 
 use std::path::PathBuf;
 use std::process::Stdio;
@@ -47,10 +49,11 @@ impl Station {
         folder
     }
 
+    /// The script finds the binary in `$MUSTER`.
     fn script(&self, arguments: &str, script: &str) -> Command {
         let mut command = self.muster(arguments);
         command.args(["--", "sh", "-c", script]).current_dir(self.folder());
-        command.env("PATH", std::env::var_os("PATH").unwrap_or_default());
+        command.env("PATH", std::env::var_os("PATH").unwrap_or_default()).env("MUSTER", env!("CARGO_BIN_EXE_muster"));
         command
     }
 
@@ -58,6 +61,12 @@ impl Station {
         let pipe = self.folder().join(name);
         succeeds(Command::new("mkfifo").arg(&pipe)).await;
         pipe
+    }
+
+    /// Waits until the command reads the named pipe.
+    async fn write_to(&self, pipe: &str, text: &str) {
+        let writing = tokio::fs::write(self.folder().join(pipe), text);
+        timeout(PATIENCE, writing).await.expect("the command reads").expect("the pipe");
     }
 
     /// The task's status, and its newest comment.

@@ -17,6 +17,8 @@ pub enum Fault {
     NotFound,
     /// Passes on the next request whose first line has this in it, and hangs up instead of answering.
     LosesAnswerTo(&'static str),
+    /// Answers such requests as a server does that is too old to have their route.
+    LacksRoute(&'static str),
 }
 
 #[derive(Default)]
@@ -75,6 +77,10 @@ async fn carry(mut near: TcpStream, server: String, state: Sender<State>) -> io:
                     _ if request.is_empty() => return Ok(()),
                     Some(Fault::NotFound) => {
                         return near.write_all(b"HTTP/1.1 404 Not Found\r\nConnection: close\r\nContent-Length: 4\r\n\r\nGone").await;
+                    }
+                    Some(Fault::LacksRoute(part)) if line.contains(part) => {
+                        let error = serde_json::json!(muster_model::Error::not_found());
+                        return near.write_all(format!("HTTP/1.1 404 Not Found\r\nConnection: close\r\n\r\n{error}").as_bytes()).await;
                     }
                     Some(Fault::LosesAnswerTo(part)) if line.contains(part) => {
                         state.send_modify(|state| state.fault = None);

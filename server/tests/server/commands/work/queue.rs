@@ -84,17 +84,20 @@ async fn an_idle_worker_outlasts_a_proxys_404_and_gets_the_task_whose_claim_was_
     proxy.set(Some(Fault::NotFound));
     let task = station.ada.add_task("Paint").await;
     worker.says("404 Not Found").await;
-    proxy.set(Some(Fault::LosesAnswerTo("claim-next")));
+    proxy.set(Some(Fault::LosesAnswerTo("runs/next")));
     worker.says("#1 is now: In review.").await;
     assert_eq!(station.ada.reload(&task).await["attempts"], 1);
 }
 
 #[tokio::test]
-async fn an_address_at_which_muster_never_answered_ends_the_worker() {
+async fn an_address_at_which_muster_never_answered_or_a_server_without_runs_ends_the_worker() {
     let station = Station::for_a("agent").await;
     let proxy = Proxy::before(&station).await;
     proxy.set(Some(Fault::NotFound));
     assert!(fails(station.script("work", "true").env("MUSTER_URL", &proxy.url)).await.contains("MUSTER_URL"));
+    proxy.set(Some(Fault::LacksRoute("/runs")));
+    let complaint = fails(station.script("work", "true").env("MUSTER_URL", &proxy.url)).await;
+    assert!(complaint.contains("the server is older than this worker"), "{complaint}");
 }
 
 #[tokio::test]

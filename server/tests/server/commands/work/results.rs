@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::commands::host::{fails, succeeds};
 use crate::commands::station::Station;
-use crate::support::text;
+use crate::support::{task_path, text};
 
 impl Station {
     async fn work_once(&self, script: &str) {
@@ -52,10 +52,12 @@ async fn megabytes_of_output_are_cut_to_their_start_and_end() {
     let (status, summary) = station.outcome(&task).await;
     assert!(status == "review" && summary.len() < 33_000, "{status}, {} bytes", summary.len());
     assert!(summary.starts_with("First") && summary.contains("bytes left out") && summary.ends_with("Last"));
+    let streamed = station.streamed(&task).await;
+    assert!(streamed.starts_with("First\n") && streamed.ends_with("Last\n"), "{} bytes", streamed.len());
 }
 
 #[tokio::test]
-async fn a_task_that_is_sent_back_is_run_again_with_the_reviewers_comment() {
+async fn a_task_that_is_sent_back_is_run_again_with_the_reviewers_comment_and_its_last_summary_is_passed_on() {
     let station = Station::for_a("agent").await;
     let Station { ada, bo, agent, .. } = &station;
     bo.patch(&agent.profile(), json!({ "instructions": "Be brief." })).expect(200).await;
@@ -83,6 +85,21 @@ async fn a_task_that_is_sent_back_is_run_again_with_the_reviewers_comment() {
         ])
     );
     assert_eq!(ada.reload(&task).await["status"], "review");
+
+    ada.drive(&task, &["request-changes"]).await;
+    station.work_once("echo Now in blue").await;
+    ada.drive(&task, &["approve"]).await;
+    let (dropped, next) = (ada.add_task("Sand").await, ada.add_task("Varnish").await);
+    ada.drive(&dropped, &["cancel"]).await;
+    let both = json!({ "depends_on": [task["id"], dropped["id"]] });
+    ada.post(&format!("{}/dependencies", task_path(&next)), both).expect(201).await;
+    assert_eq!(
+        station.next_input().await["dependencies"],
+        json!([
+            { "key": task["key"], "title": "Paint", "summary": "Now in blue" },
+            { "key": dropped["key"], "title": "Sand", "summary": null },
+        ])
+    );
 }
 
 #[tokio::test]
