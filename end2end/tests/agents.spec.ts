@@ -2,7 +2,7 @@ import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibili
 import { addScout, readSnippet, takeToken, WAYS_IN } from "../support/agents";
 import { expect, test } from "../support/fixtures";
 import { arriveAt, button, dialog, field, submit } from "../support/page";
-import { cards } from "../support/project";
+import { cards, rowsOf } from "../support/project";
 import type { Clients } from "../support/workspace";
 
 async function statusOf(clients: Clients, token: string) {
@@ -20,12 +20,13 @@ test("a new worker claims a task under its own name, and stopping it frees the t
   expect((await scout.post(`/api/v1/projects/${trail.slug}/tasks/claim-next`)).status()).toBe(200);
   await expect(cards(board, "In progress")).toHaveText(["Draw the map"]);
   await expect(board.getByRole("button", { name: "Assignee: Scout" })).toBeVisible();
-  await expect(page.getByRole("list", { name: "Agents" })).toContainText("#1 Draw the map");
+  await expect(rowsOf(page, "At work")).toContainText(["TRAI-1 Draw the map"]);
 
   await page.getByRole("main").getByRole("link", { name: /Scout/ }).click();
-  await expect(page.getByRole("region", { name: "Recent actions and refusals" })).toContainText("claimed #1");
+  await expect(page.getByRole("region", { name: "Recent actions and refusals" })).toContainText("claimed TRAI-1");
+  await expect(rowsOf(page, "Recent runs")).toContainText([/Running.*TRAI-1/]);
   await button(page, "Suspend").click();
-  await expect(dialog(page).locator("li")).toContainText(["Draw the map"]);
+  await expect(dialog(page).locator("li")).toContainText(["Scout on TRAI-1", "Draw the map"]);
   await submit(dialog(page), "Suspend agent");
   await expect(cards(board, "To do")).toHaveText(["Draw the map"]);
   expect(await statusOf(clients, token)).toBe(403);

@@ -30,11 +30,14 @@ pub struct Agent {
     /// A task that it holds now, if the reader may read it.
     pub current_task: Option<HeldTask>,
     /// Which tasks it is given when it asks for the next one.
+    #[serde(default)]
     pub takes: Takes,
     pub takes_label: Option<String>,
     /// The people who may answer its prompts for permission, besides its sponsor.
+    #[serde(default)]
     pub deputies: Vec<MemberName>,
     /// Whether a worker has lately asked for work for it, or reported on a run.
+    #[serde(default)]
     pub connected: bool,
     /// `token` and `token_id` are present on creation only.
     #[serde(default, skip_serializing_if = "Option::is_none")]

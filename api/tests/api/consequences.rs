@@ -86,7 +86,7 @@ async fn editing_a_role_and_revoking_a_token_are_previewed() {
     let role = ada.define_role("Helper", &["project:read", "task:claim"]).await;
     let agent = ada.sponsor(&role).await;
     give_work(&ada, &agent).await;
-    let held = json!({ "tasks": ["Site #1 Held"] });
+    let held = json!({ "tasks": ["Site #1 Held"], "runs": ["Robin on SITE-1"] });
     assert_eq!(
         preview(&ada, &format!("impact?change=role_permissions&role={role}&permissions=project:read")).await,
         held

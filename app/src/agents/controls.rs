@@ -12,7 +12,7 @@ use crate::members::{change_member, confirm_removing_agent, confirm_suspending_a
 use crate::ui::{Button, CancelButton, Confirmation, Dialogs, Form, Menu, MenuItem, Submit, Toaster};
 
 #[server(prefix = "/fn", endpoint = "agents/update", protocol = Call)]
-async fn update_agent(ws: String, agent: String, change: AgentChange) -> Outcome<()> {
+pub async fn update_agent(ws: String, agent: String, change: AgentChange) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.update_agent(&caller, &ws, &agent, change).await.map(drop)?)
 }

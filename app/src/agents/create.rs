@@ -2,26 +2,26 @@
 
 use leptos::prelude::*;
 use muster_model::Keyed;
-use muster_model::accounts::Secret;
-use muster_model::agents::{NewAgent, NewProjectAgent};
+use muster_model::agents::{Agent, NewAgent, NewProjectAgent};
 use muster_model::roles::SystemRole;
 
-use super::snippets::show_token;
+use super::connect::{Target, show_token};
+use super::takes::{TakesFields, chosen_takes};
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::roles::Grantable;
 use crate::ui::{CancelButton, Choice, Dialogs, Field, Form, RadioCards, Submit, TextArea};
 
 #[server(prefix = "/fn", endpoint = "agents/create", protocol = Call)]
-async fn create_agent(ws: String, agent: NewAgent) -> Outcome<Secret> {
+async fn create_agent(ws: String, agent: NewAgent) -> Outcome<Agent> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.create_agent(&caller, &ws, agent, SystemRole::Agent).await?.token.unwrap_or_default())
+    Ok(muster.create_agent(&caller, &ws, agent, SystemRole::Agent).await?)
 }
 
 #[server(prefix = "/fn", endpoint = "agents/create_in_project", protocol = Call)]
-async fn create_project_agent(project: String, agent: NewProjectAgent) -> Outcome<Secret> {
+async fn create_project_agent(project: String, agent: NewProjectAgent) -> Outcome<Agent> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.create_project_agent(&caller, &project, agent).await?.token.unwrap_or_default())
+    Ok(muster.create_project_agent(&caller, &project, agent).await?)
 }
 
 pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
@@ -35,22 +35,23 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
                 .described("It claims, edits and submits tasks in projects open to the workspace."),
         ];
         let create = move |fields: Fields| {
+            let (takes, takes_label) = chosen_takes(&fields);
             let agent = NewAgent {
                 display_name: fields.text("display_name"),
                 description: fields.optional("description"),
                 instructions: fields.optional("instructions"),
                 role: fields.optional("role"),
+                takes,
+                takes_label,
                 ..Default::default()
             };
-            let is_worker = agent.role.as_deref() == Some(SystemRole::Agent.key());
-            form.send_for_secret(create_agent(ws.clone(), agent), move |token| {
-                show_token(dialogs, token, None, is_worker)
-            });
+            form.send_for_secret(create_agent(ws.clone(), agent), show_first_token(dialogs, ws.clone()));
         };
         view! {
             <Form form on_submit=create>
                 <RadioCards name="role" label="What should it be?" choices value=SystemRole::Inherit.key() />
                 <ProfileFields form />
+                <TakesFields form />
                 <Submit form label="Add agent">
                     <CancelButton />
                 </Submit>
@@ -60,33 +61,36 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
 }
 
 /// `roles` are the project roles that the reader may give.
-pub fn add_to_project(dialogs: Dialogs, project: String, roles: Grantable) {
+pub fn add_to_project(dialogs: Dialogs, ws: String, project: String, roles: Grantable) {
     dialogs.open("Add an agent for this project only", move || {
-        let (form, project) = (FormState::new("agent"), project.clone());
+        let (form, ws, project) = (FormState::new("agent"), ws.clone(), project.clone());
         let assistant = Choice::new(SystemRole::Inherit.key(), "Assistant").described("Can do here what you can.");
         let (choices, hint) = ([assistant].into_iter().chain(roles.choices.clone()).collect(), roles.hint());
         let create = move |fields: Fields| {
-            let agent = NewProjectAgent {
-                display_name: fields.text("display_name"),
-                role: fields.optional("role"),
-                ..Default::default()
-            };
-            let bound_to = Some(project.clone());
-            form.send_for_secret(create_project_agent(project.clone(), agent), move |token| {
-                show_token(dialogs, token, bound_to, false)
-            });
+            let (display_name, (takes, takes_label)) = (fields.text("display_name"), chosen_takes(&fields));
+            let agent = NewProjectAgent { display_name, role: fields.optional("role"), takes, takes_label };
+            form.send_for_secret(create_project_agent(project.clone(), agent), show_first_token(dialogs, ws.clone()));
         };
         view! {
             <Form form on_submit=create>
                 <Field form name="display_name" label="Name" autofocus=true />
                 <RadioCards name="role" label="Role" choices value="contributor" />
                 {hint}
+                <TakesFields form />
                 <Submit form label="Add agent">
                     <CancelButton />
                 </Submit>
             </Form>
         }
     });
+}
+
+fn show_first_token(dialogs: Dialogs, ws: String) -> impl FnOnce(Agent) {
+    move |agent| {
+        let project = agent.project_id.map(|id| id.to_string());
+        let target = Target { ws, agent: agent.member.id.to_string(), project };
+        show_token(dialogs, target, agent.token.unwrap_or_default());
+    }
 }
 
 #[component]

@@ -1,20 +1,29 @@
 //! An agent's own page: what it is, what it can do, and what it did.
 
+use std::time::Duration;
+
 use leptos::prelude::*;
 use muster_model::activity::Activity;
 use muster_model::agents::{Agent, Token};
 use muster_model::members::MemberStatus;
-use muster_model::{Keyed, Permission, Permissions};
+use muster_model::runs::AgentRun;
+use muster_model::{Keyed, Permission, Permissions, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::controls::Controls;
+use super::pulse::pulse;
+use super::run_row::run_row;
+use super::setup::how_it_works;
 use super::tokens::Tokens;
 use super::{current_task, kind_of, last_seen, why_it_cannot_act};
 use crate::activity::Feed;
 use crate::address::{Query, param};
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::ui::{Choice, FilterBar, Icon, PageHeader, Section, SelectFilter, Symbol, Time, follow_the_clock};
+use crate::runs::RunBadge;
+use crate::ui::{Choice, FilterBar, Icon, PageHeader, Section, SelectFilter, Symbol, Time, rows};
+
+const REFRESH: Duration = Duration::from_secs(10);
 
 #[derive(Serialize, Deserialize)]
 pub struct AgentDetails {
@@ -25,6 +34,9 @@ pub struct AgentDetails {
     is_told: bool,
     #[serde(default)]
     may_mint: bool,
+    /// Its latest, in the projects that the reader can read.
+    runs: Vec<AgentRun>,
+    read_at: Timestamp,
     /// `tokens` and `recent` are empty for those who do not oversee the agent.
     tokens: Vec<Token>,
     recent: Vec<Activity>,
@@ -44,8 +56,19 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
         None => false,
     };
     let is_told = is_sponsor || own.permissions.contains(Permission::MemberRead);
-    let mut details =
-        AgentDetails { agent, can: Permissions::NONE, is_told, may_mint, tokens: Vec::new(), recent: Vec::new() };
+    let its_own = muster_model::runs::RunFilter { agent: Some(agent.member.id.to_string()), ..Default::default() };
+    let latest = muster_model::Paging { limit: Some(10), cursor: None };
+    let (runs, read_at) = (muster.agent_runs(&caller, &ws, &its_own, &latest).await?.items, muster.now());
+    let mut details = AgentDetails {
+        agent,
+        can: Permissions::NONE,
+        is_told,
+        may_mint,
+        runs,
+        read_at,
+        tokens: Vec::new(),
+        recent: Vec::new(),
+    };
     if is_told {
         let project = bound_to.or(project);
         let access = muster
@@ -64,11 +87,11 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
 
 #[component]
 pub fn AgentPage() -> impl IntoView {
-    let (ws, id, query) = (param("ws"), param("agent"), Query::current());
+    let (ws, id, query, pulse) = (param("ws"), param("agent"), Query::current(), pulse(REFRESH));
     move || {
         let id = id.get();
         let load = move || {
-            follow_the_clock();
+            pulse.track();
             load_agent(ws.get(), id.clone(), query.get("project"))
         };
         untrack(|| page(Topics::All, load, content))
@@ -117,7 +140,7 @@ fn content(details: Data<AgentDetails>) -> AnyView {
             </Show>
         </PageHeader>
         {move || held_back(frame, &details.get())}
-        <dl class="facts properties">
+        <dl class="facts agent-facts">
             <dt>"Acts for"</dt>
             <dd>
                 <bdi>{move || agent.get().member.sponsor_name}</bdi>
@@ -134,7 +157,9 @@ fn content(details: Data<AgentDetails>) -> AnyView {
             </dd>
             <dt>"Working on"</dt>
             <dd>{move || current_task(frame, &agent.read())}</dd>
+            {how_it_works(frame, agent, oversees, is_sponsor)}
         </dl>
+        {recent_runs(frame, details)}
         <Show when=move || oversees.get()>
             <Tokens
                 frame
@@ -163,12 +188,32 @@ fn content(details: Data<AgentDetails>) -> AnyView {
         </Section>
         <Show when=move || oversees.get()>
             <Section title="Recent actions and refusals">
-                <Feed entries=details.part(|details| details.recent.clone()) />
+                <Feed entries=details.part(|details| details.recent.clone()) by_key=true />
                 {move || {
                     details.get().recent.is_empty().then(|| view! { <p class="muted">"It has done nothing yet."</p> })
                 }}
             </Section>
         </Show>
+    }
+    .into_any()
+}
+
+fn recent_runs(frame: Data<Frame>, details: Data<AgentDetails>) -> AnyView {
+    let (has_none, read_at) =
+        (details.part(|details| details.runs.is_empty()), details.part(|details| details.read_at));
+    let row = move |run: Memo<AgentRun>| {
+        let badge = view! { <span class="outcome">{move || view! { <RunBadge status=run.read().status /> }}</span> };
+        run_row(frame, badge.into_any(), run, read_at)
+    };
+    view! {
+        <Section title="Recent runs">
+            <ul class="card-list agents" hidden=has_none>
+                {rows(move || details.get().runs.clone(), |run| run.id.to_string(), row)}
+            </ul>
+            <p class="muted" hidden=move || !has_none.get()>
+                "None yet. A run begins when it picks up a task."
+            </p>
+        </Section>
     }
     .into_any()
 }

@@ -1,15 +1,31 @@
-//! A new token, with what to paste where to use it.
-
-use leptos::prelude::*;
-use muster_model::accounts::Secret;
-
-use crate::ui::{CancelButton, CopyBlock, CopyField, Dialogs};
+//! What to paste where, to connect an agent. `$URL`, `$TOKEN` and `$PROJECT` are filled in.
 
 /// A choice's name, what to do with its snippet, and the snippet.
-type Recipe = (&'static str, &'static str, &'static str);
+pub(super) type Recipe = (&'static str, &'static str, &'static str);
+
+/// `muster work`, with each thing that it can drive.
+pub(super) const WORKERS: [Recipe; 3] = [
+    (
+        "Claude Code",
+        "Run this in a git repository, with Node 22 and Claude Code signed in. Each task gets a branch of its own.",
+        "export MUSTER_URL=$URL\nexport MUSTER_TOKEN=$TOKEN\n\
+         muster work $PROJECT--acp --worktree -- npx -y @agentclientprotocol/claude-agent-acp",
+    ),
+    (
+        "Codex",
+        "Run this in a git repository, with Node 22 and Codex signed in. Each task gets a branch of its own.",
+        "export MUSTER_URL=$URL\nexport MUSTER_TOKEN=$TOKEN\n\
+         muster work $PROJECT--acp --worktree -- npx -y @agentclientprotocol/codex-acp",
+    ),
+    (
+        "A script",
+        "Put your own command last. It gets each task as JSON on standard input, and its output goes to review.",
+        "export MUSTER_URL=$URL\nexport MUSTER_TOKEN=$TOKEN\nmuster work $PROJECT-- ./your-command",
+    ),
+];
 
 /// MCP over HTTP, as each host wants it written.
-const HOSTS: [Recipe; 6] = [
+pub(super) const HOSTS: [Recipe; 6] = [
     ("Most hosts", "Add this to your MCP host's configuration.", USUAL_CONFIGURATION),
     (
         "Claude Code",
@@ -68,7 +84,8 @@ const USUAL_CONFIGURATION: &str = r#"{
 }"#;
 
 /// Each way to connect an agent.
-const WAYS: [Recipe; 4] = [
+pub(super) const WAYS: [Recipe; 4] = [
+    ("Worker", WORKERS[0].1, WORKERS[0].2),
     ("MCP over HTTP", HOSTS[0].1, HOSTS[0].2),
     (
         "MCP over stdio",
@@ -86,62 +103,8 @@ const WAYS: [Recipe; 4] = [
   }
 }"#,
     ),
-    (
-        "Worker",
-        "Put your own command last. It gets each task as JSON on standard input, and its output goes to review.",
-        "export MUSTER_URL=$URL\nexport MUSTER_TOKEN=$TOKEN\nmuster work $PROJECT-- ./your-command",
-    ),
     ("curl", "Ask who the token is.", "curl -H 'Authorization: Bearer $TOKEN' \\\n  $URL/api/v1/me"),
 ];
 
-const HTTP_WAY: usize = 0;
-const WORKERS_WAY: usize = 2;
-
-/// `project` is the one that the token is bound to. A worker serves one that is open to join only when it is named.
-pub(super) fn show_token(dialogs: Dialogs, token: Secret, project: Option<String>, is_worker: bool) {
-    dialogs.open("The agent's token", move || {
-        let (token, origin) = (token.expose().to_owned(), window().location().origin().unwrap_or_default());
-        let (chosen, secret) = (RwSignal::new(if is_worker { WORKERS_WAY } else { HTTP_WAY }), token.clone());
-        let project = project.as_ref().map(|project| format!("--project {project} ")).unwrap_or_default();
-        let host = RwSignal::new(0);
-        let snippet = move || {
-            let (_, advice, snippet) = if chosen.get() == HTTP_WAY { HOSTS[host.get()] } else { WAYS[chosen.get()] };
-            let text = snippet.replace("$URL", &origin).replace("$PROJECT", &project).replace("$TOKEN", &secret);
-            view! {
-                <p class="hint">{advice}</p>
-                <CopyBlock label="Snippet" text />
-            }
-        };
-        view! {
-            <div class="form wide">
-                <p>"Copy it now. It is not shown again, and whoever has it acts as the agent."</p>
-                <CopyField label="Token" text=token />
-                {choices("How to connect", &WAYS, chosen)}
-                {move || (chosen.get() == HTTP_WAY).then(|| choices("MCP host", &HOSTS, host))}
-                {snippet}
-                <div class="actions">
-                    <a class="button quiet" href="/api/v1/docs" target="_blank">
-                        "API reference"
-                    </a>
-                    <CancelButton label="Done" />
-                </div>
-            </div>
-        }
-    });
-}
-
-fn choices(label: &'static str, recipes: &'static [Recipe], chosen: RwSignal<usize>) -> impl IntoView {
-    let button = move |(at, (name, ..)): (usize, Recipe)| {
-        let is_pressed = move || if chosen.get() == at { "true" } else { "false" };
-        view! {
-            <button type="button" aria-pressed=is_pressed on:click=move |_| chosen.set(at)>
-                {name}
-            </button>
-        }
-    };
-    view! {
-        <div class="segments" role="group" aria-label=label>
-            {recipes.iter().copied().enumerate().map(button).collect_view()}
-        </div>
-    }
-}
+pub(super) const WORKERS_WAY: usize = 0;
+pub(super) const HTTP_WAY: usize = 1;

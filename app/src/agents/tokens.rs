@@ -6,7 +6,7 @@ use muster_model::agents::{NewToken, Token};
 use muster_model::time::DAY;
 use muster_model::{Keyed, Permission, Permissions};
 
-use super::snippets::show_token;
+use super::connect::{Target, show_token};
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::members::{Asking, confirm_planned};
@@ -148,9 +148,10 @@ fn ask_to_rotate(dialogs: Dialogs, ws: String, agent: String, token: Token) {
     dialogs.open("Rotate this token?", move || {
         let (form, ws, agent, token) = (FormState::new("rotate"), ws.clone(), agent.clone(), token.clone());
         let rotate = move |_: Fields| {
-            let bound_to = token.project_id.as_ref().map(ToString::to_string);
+            let project = token.project_id.as_ref().map(ToString::to_string);
+let target = Target { ws: ws.clone(), agent: agent.clone(), project };
             let request = rotate_token(ws.clone(), agent.clone(), token.id.to_string());
-            form.send_for_secret(request, move |new| show_token(dialogs, new, bound_to, false));
+            form.send_for_secret(request, move |new| show_token(dialogs, target, new));
         };
         view! {
             <Form form on_submit=rotate>
@@ -184,9 +185,9 @@ fn ask_for_limits(dialogs: Dialogs, frame: Data<Frame>, agent: String, bound_to:
                 permissions: Some(fields.ticked("permission")).filter(|keys| !keys.is_empty()),
                 expires_at: fields.text("days").parse::<u32>().ok().map(|days| now() + DAY * days),
             };
-            let bound_to = token.project_id.clone();
+            let target = Target { ws: ws.clone(), agent: agent.clone(), project: token.project_id.clone() };
             let request = mint_token(ws.clone(), agent.clone(), token);
-            form.send_for_secret(request, move |token| show_token(dialogs, token, bound_to, false));
+            form.send_for_secret(request, move |token| show_token(dialogs, target, token));
         };
         let is_blind = move || {
             !listed.get().contains(Permission::ProjectRead)

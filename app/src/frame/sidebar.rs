@@ -7,7 +7,7 @@ use super::nav_link::{Kind, NavLink, nav_links, projects};
 use super::places::{ADMINISTRATION, AGENTS, INBOX, MEMBERS, MY_WORK, PROJECTS, Place, SETTINGS, trail_to};
 use crate::address::is_inside;
 use crate::data::Data;
-use crate::ui::{Avatar, Icon, rows};
+use crate::ui::{Avatar, Badge, Icon, rows};
 
 #[component]
 pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
@@ -80,7 +80,7 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
 fn at_work(frame: Data<Frame>, work: Memo<AgentAtWork>) -> AnyView {
     let task = work.get_untracked().task;
     let line = move || {
-        let AgentAtWork { agent, task, .. } = work.get();
+        let AgentAtWork { agent, task, is_waiting } = work.get();
         let sponsor = agent.sponsor_name.map(|sponsor| format!(", for {sponsor}")).unwrap_or_default();
         view! {
             <Avatar name=agent.display_name.clone() kind=agent.kind small=true />
@@ -89,6 +89,7 @@ fn at_work(frame: Data<Frame>, work: Memo<AgentAtWork>) -> AnyView {
                 <span class="visually-hidden">{sponsor.clone()}", works on "</span>
                 <small class="truncate">{task.title.clone()}</small>
             </span>
+            {is_waiting.then(|| view! { <Badge text="Waits" tone="warning" /> })}
         }
     };
     view! { <a href=frame.project_href(&task.project_id, &format!("/tasks/{}", task.number))>{line}</a> }.into_any()

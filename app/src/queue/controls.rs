@@ -81,6 +81,13 @@ impl Controls {
         self.queue.try_get()?.failure_reasons.get(task.id.as_str()).cloned()
     }
 
+    /// In a project without agents that goes without saying.
+    pub fn has_no_taker(self, task: &Task) -> bool {
+        self.queue.try_get().is_some_and(|queue| {
+            !queue.agents.is_empty() && queue.without_taker.tasks.iter().any(|other| other.id == task.id)
+        })
+    }
+
     pub fn task_link(self, task: &Task) -> AnyView {
         view! {
             <a class="plain" href=self.here.href(&format!("/tasks/{}", task.number))>

@@ -67,6 +67,7 @@ fn task_row(controls: Controls, status: TaskStatus, task: Memo<Task>) -> AnyView
     let retry = (status == TaskStatus::Failed).then(|| controls.task_button(TaskAction::Retry, task));
     let cancel = controls.task_button(TaskAction::Cancel, task);
     let reason = Memo::new(move |_| controls.reason(&task.read()));
+    let has_no_taker = Memo::new(move |_| controls.has_no_taker(&task.read()));
     let summary = move || {
         let task = task.get();
         let (verb, since) =
@@ -79,10 +80,16 @@ fn task_row(controls: Controls, status: TaskStatus, task: Memo<Task>) -> AnyView
                 <Badge text=format!("Waits for {}", task.open_dependencies) tone="warning" />
             }
         });
+        let untaken = has_no_taker.get().then(|| {
+            view! {
+                " "
+                <Badge text="No agent would take it" />
+            }
+        });
         view! {
             {priority_mark(task.priority)}
             <div class="grow">
-                {controls.task_link(&task)}{waits} {reason.get().map(|text| view! { <p class="reason">{text}</p> })}
+                {controls.task_link(&task)}{waits}{untaken} {reason.get().map(|text| view! { <p class="reason">{text}</p> })}
                 <small>
                     {task
                         .assignee

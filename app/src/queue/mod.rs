@@ -13,7 +13,7 @@ use muster_model::tasks::{Task, TaskStatus};
 pub use rate_limits::RateLimits;
 
 use crate::address::project_param;
-use crate::agents::last_seen;
+use crate::agents::{last_seen, takes_in_words};
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::members::identity;
 use crate::ui::{Badge, Confirmation, Empty, PageHeader, Section, Symbol, Time, counted, follow_the_clock, rows};
@@ -38,11 +38,11 @@ pub fn QueuePage() -> impl IntoView {
             let lanes: [fn(&Queue) -> &Lane; 3] =
                 [|queue| &queue.waiting, |queue| &queue.running, |queue| &queue.failed];
             let [waiting, running, failed] = lanes.map(|lane| queue.part(move |queue| lane(queue).clone()));
-            let figure = |name: &'static str, lane: Memo<Lane>| {
+            let figure = |name: &'static str, count: fn(&Queue) -> i64| {
                 view! {
                     <div>
                         <dt>{name}</dt>
-                        <dd>{move || lane.read().count}</dd>
+                        <dd>{queue.part(count)}</dd>
                     </div>
                 }
             };
@@ -53,7 +53,10 @@ pub fn QueuePage() -> impl IntoView {
             view! {
                 <PageHeader title="Queue" lead=|| "Agents take the waiting tasks by priority, the oldest first." />
                 <dl class="figures">
-                    {figure("Waiting", waiting)}{figure("Running", running)}{figure("Failed", failed)} <div>
+                    {figure("Waiting for an agent", |queue| (queue.waiting.count - queue.without_taker.count).max(0))}
+                    {figure("No agent would take", |queue| queue.without_taker.count)}
+                    {figure("Running", |queue| queue.running.count)} {figure("Failed", |queue| queue.failed.count)}
+                    <div>
                         <dt>"Oldest waiting"</dt>
                         <dd>{oldest}</dd>
                     </div>
@@ -84,8 +87,13 @@ pub fn QueuePage() -> impl IntoView {
 
 fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
     let summary = move || {
-        let Worker { member, active, last_seen_at, held_back_until, tasks, .. } = agent.get();
-        let badge = if active { held_back_until.map(|_| "Held back") } else { Some("Suspended") };
+        let Worker { member, active, last_seen_at, held_back_until, tasks, takes, takes_label, connected } =
+            agent.get();
+        let badge = match (active, held_back_until) {
+            (false, _) => Some("Suspended"),
+            (true, Some(_)) => Some("Held back"),
+            (true, None) => (!connected).then_some("No worker"),
+        };
         let href = controls.here.frame.href(&format!("/agents/{}", member.id));
         let held = |task: &Task| {
             view! {
@@ -102,6 +110,7 @@ fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
             <div class="grow">
                 {tasks.iter().map(held).collect_view()}
                 {tasks.is_empty().then(|| view! { <span class="muted">"No task"</span> })}
+                <small class="intake">"Takes: "{takes_in_words(takes, takes_label.as_deref())}</small>
             </div>
             <small class="when">{last_seen(last_seen_at)}</small>
         }

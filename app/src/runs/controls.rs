@@ -18,7 +18,7 @@ async fn retry_run(run: String) -> Outcome<()> {
     Ok(muster.retry_run(&caller, &run).await.map(drop)?)
 }
 
-pub(super) fn controls(run: Memo<AgentRun>) -> AnyView {
+pub fn controls(run: Memo<AgentRun>) -> AnyView {
     let (dialogs, toaster) = (Dialogs::current(), Toaster::current());
     let stop = move || {
         let AgentRun { id, agent, task_id, task_key, .. } = run.get_untracked();

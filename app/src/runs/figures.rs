@@ -21,7 +21,7 @@ pub fn RunBadge(status: RunStatus) -> impl IntoView {
 }
 
 /// How long the run took, or has taken. It counts on from the server's `read_at`, since the reader's clock may be wrong.
-pub(super) fn elapsed(run: Memo<AgentRun>, read_at: Memo<Timestamp>) -> Memo<String> {
+pub fn elapsed(run: Memo<AgentRun>, read_at: Memo<Timestamp>) -> Memo<String> {
     let (is_open, ticked_to) = (Memo::new(move |_| run.read().status.is_open()), RwSignal::new(Timestamp::default()));
     Effect::new(move || {
         let ahead = now().micros() - read_at.get().micros();
@@ -47,7 +47,7 @@ fn duration(seconds: i64) -> String {
 }
 
 /// What the agent has not reported is left out. Each part begins with its separator.
-pub(super) fn spent(Usage { cost_micros, tokens }: Usage) -> String {
+pub fn spent(Usage { cost_micros, tokens }: Usage) -> String {
     let cents = cost_micros.saturating_add(5_000) / 10_000;
     let cost = match cost_micros {
         ..=0 => String::new(),

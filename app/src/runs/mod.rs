@@ -11,8 +11,9 @@ mod of_task;
 mod steering;
 mod transcript;
 
+pub use controls::controls;
 pub use detail::detail;
-pub use figures::RunBadge;
+pub use figures::{RunBadge, elapsed, spent};
 #[cfg(feature = "ssr")]
 pub use of_task::runs_of;
 pub use of_task::{RUN, RunSection, TaskRuns};

@@ -8,7 +8,9 @@ use crate::members::MemberName;
 
 keyed! {
     /// An agent always takes what is assigned to it.
+    #[derive(Default)]
     pub enum Takes {
+        #[default]
         Any = ("any", "Any task that is assigned to it or to nobody"),
         Assigned = ("assigned", "Only tasks that are assigned to it"),
         Labelled = ("labelled", "Tasks that are assigned to it, or have a label"),

@@ -1,7 +1,9 @@
+mod deputies;
 mod leases;
 mod lost_access;
 mod oversight;
 mod personhood;
+mod pickup;
 mod queue;
 mod rights;
 mod tokens;

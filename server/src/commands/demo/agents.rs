@@ -1,52 +1,63 @@
-//! The demo's agents. One of them is a script, which keeps the board moving through the JSON API, like any agent.
-
-use std::time::Duration;
+//! The demo's agents. One of them is a script, and has work waiting for it when the demo starts.
 
 use anyhow::{Context, Result};
+use muster_model::Keyed;
 use muster_model::accounts::Secret;
-use muster_model::agents::{NewAgent, Waiting};
-use muster_model::limits;
+use muster_model::agents::NewAgent;
+use muster_model::labels::LabelInput;
 use muster_model::roles::SystemRole;
-use muster_model::tasks::{ActionInput, Task};
+use muster_model::runs::pickup::Takes;
+use muster_model::tasks::NewTask;
 
 use super::Story;
 use super::people::{Cast, WORKSPACE};
+use super::script::{CHORE, FIRST_BUG};
 use super::work::APP;
-use crate::client::Client;
 
-/// The scripted agent works slowly enough for a visitor to watch a card move, and to find some tasks left.
-const PACE: Duration = Duration::from_secs(40);
-
-pub const SUMMARY: &str = "Submitted by the demo's script. No real work was done.";
+/// The scripted agent takes the tasks with this label, and leaves people's alone.
+pub const LABEL: &str = "scripted";
 
 pub struct Tokens {
     pub assistant: Secret,
     pub script: Secret,
+    pub script_id: String,
 }
 
+/// Ada sponsors both, so that the first sign-in can answer whatever the script asks.
 pub async fn create(story: &Story, cast: &Cast) -> Result<Tokens> {
-    let create = async |sponsor: &str, name: &str, description: &str, role| -> Result<Secret> {
-        let agent = NewAgent { display_name: name.into(), description: Some(description.into()), ..Default::default() };
-        let agent = story.muster.create_agent(&cast.get(sponsor)?.caller, WORKSPACE, agent, role).await?;
-        agent.token.context("a new agent comes with a token")
+    let ada = &cast.get("Ada")?.caller;
+    let create = async |name: &str, description: &str, role, label: Option<&str>| -> Result<(String, Secret)> {
+        let takes = if label.is_some() { Takes::Labelled } else { Takes::Assigned };
+        let agent = NewAgent {
+            display_name: name.into(),
+            description: Some(description.into()),
+            takes: Some(takes.key().into()),
+            takes_label: label.map(Into::into),
+            ..Default::default()
+        };
+        let agent = story.muster.create_agent(ada, WORKSPACE, agent, role).await?;
+        Ok((agent.member.id.to_string(), agent.token.context("a new agent comes with a token")?))
     };
-    let script = "A fixed script, not a model: it claims a task, waits, and submits it.";
-    Ok(Tokens {
-        assistant: create("Ada", "Ada's assistant", "The demo prints its token, for you to try.", SystemRole::Inherit)
-            .await?,
-        script: create("Chiara", "Scripted worker", script, SystemRole::Agent).await?,
-    })
+    story.muster.create_label(ada, APP, LabelInput { name: Some(LABEL.into()), ..Default::default() }).await?;
+    let to_try = "The demo prints its token, for you to try.";
+    let (_, assistant) = create("Ada's assistant", to_try, SystemRole::Inherit, None).await?;
+    let scripted = "A fixed script, not a model. Assign it any task to see it play a run. Its costs are made up.";
+    let (script_id, script) = create("Scripted worker", scripted, SystemRole::Agent, Some(LABEL)).await?;
+    Ok(Tokens { assistant, script, script_id })
 }
 
-/// A visitor may stop the agent or take its task, so every refusal is followed by a pause and a fresh start.
-pub async fn run_script(client: Client) {
-    let waiting = Waiting { wait: Some(limits::LONGEST_WAIT_SECONDS) };
-    let summary = ActionInput { comment: Some(SUMMARY.into()), member_id: None, ..Default::default() };
-    loop {
-        tokio::time::sleep(PACE / 8).await;
-        if let Ok(Some(task)) = client.post::<Option<Task>>(&["projects", APP, "tasks", "claim-next"], &waiting).await {
-            tokio::time::sleep(PACE).await;
-            let _ = client.post::<Task>(&["tasks", &task.id.to_string(), "submit-review"], &summary).await;
-        }
+/// The script asks about the first of these at once, and is at work on the second for a while.
+pub async fn give_work(story: &Story, cast: &Cast, script_id: &str) -> Result<()> {
+    let bug = "With little space left, a download ends at 99% and leaves a broken map behind.";
+    for (title, description, priority) in [(FIRST_BUG, bug, "high"), (CHORE, "Try each region.", "low")] {
+        let task = NewTask {
+            title: title.into(),
+            description: Some(description.into()),
+            priority: Some(priority.into()),
+            assignee_id: Some(script_id.into()),
+            ..Default::default()
+        };
+        story.muster.create_task(&cast.get("Ada")?.caller, APP, task).await?;
     }
+    Ok(())
 }

@@ -3,8 +3,10 @@
 mod agents;
 mod people;
 mod queue;
+mod script;
 mod teams;
 mod work;
+mod worker;
 
 use std::time::Duration;
 
@@ -65,6 +67,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     queue::run_in(&mut story, &cast, &tokens.script).await?;
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);
+    agents::give_work(&story, &cast, &tokens.script_id).await?;
 
     let stop = stop_signal()?;
     println!("Muster's demo is at {}. Nothing is kept when it stops.\n", muster.link(""));
@@ -78,7 +81,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
         tokens.assistant.expose(),
         muster.link("/api/v1/me")
     );
-    tokio::spawn(agents::run_script(Client::new(format!("http://{}", address.listen).parse()?, tokens.script)?));
+    tokio::spawn(worker::run(Client::new(format!("http://{}", address.listen).parse()?, tokens.script)?));
     serve::until_stopped(listener, muster, Hosting::default(), stop).await;
     Ok(())
 }

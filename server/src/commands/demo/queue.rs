@@ -10,7 +10,9 @@ use muster_model::tasks::machine::TaskAction::{Approve, Claim, Fail, SubmitRevie
 use muster_model::time::{DAY, HOUR};
 
 use super::Story;
+use super::agents::LABEL;
 use super::people::Cast;
+use super::script::{CHORE, SUMMARY};
 use super::work::APP;
 
 const REGIONS: [&str; 8] = [
@@ -26,11 +28,13 @@ const REGIONS: [&str; 8] = [
 
 pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<()> {
     let (muster, ada, hana) = (story.muster.clone(), &cast.get("Ada")?.caller, &cast.get("Hana")?.caller);
-    let template =
-        |title: &str| Some(TaskTemplate { title: title.into(), priority: Some("low".into()), ..Default::default() });
+    let template = |title: &str, is_for_the_script: bool| {
+        let labels = is_for_the_script.then(|| vec![LABEL.to_owned()]);
+        Some(TaskTemplate { title: title.into(), priority: Some("low".into()), labels, ..Default::default() })
+    };
     let input = TriggerInput {
         name: Some("Map changes".into()),
-        task: template("Rebuild the tiles for {{payload.region}}"),
+        task: template("Rebuild the tiles for {{payload.region}}", true),
         paused: None,
         version: None,
     };
@@ -54,7 +58,7 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
         let agent = Caller::new(Credential::Bearer(script.clone()), None, None);
         let steps = match at % 4 {
             2 => vec![(&agent, Claim, ""), (&agent, Fail, "Failed by the demo's script, to show a failure.")],
-            _ => vec![(&agent, Claim, ""), (&agent, SubmitReview, super::agents::SUMMARY), (ada, Approve, "")],
+            _ => vec![(&agent, Claim, ""), (&agent, SubmitReview, SUMMARY), (ada, Approve, "")],
         };
         for (actor, action, comment) in steps {
             muster
@@ -70,13 +74,13 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
     }
     for (name, cron, timezone, title) in [
         ("Weekly crash review", "0 9 * * 1", "Europe/Lisbon", "Go through last week's crash reports"),
-        ("Work for the scripted agent", "*/2 * * * *", "UTC", "Check that the tile server answers"),
+        ("Work for the scripted agent", "*/2 * * * *", "UTC", CHORE),
     ] {
         let input = ScheduleInput {
             name: Some(name.into()),
             cron: Some(cron.into()),
             timezone: Some(timezone.into()),
-            task: template(title),
+            task: template(title, title == CHORE),
             paused: None,
             version: None,
         };

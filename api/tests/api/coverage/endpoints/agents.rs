@@ -33,6 +33,7 @@ pub fn rows() -> Vec<Endpoint> {
 
         function("agents/list", Members, Reads, json!({ "ws": "{ws}", "cursor": null })),
         function("agents/read", read, Reads, json!({ "ws": "{ws}", "agent": "{agent}" })),
+        function("agents/connected", read, Reads, json!({ "ws": "{ws}", "agent": "{agent}" })),
         function("agents/create", create, created, json!({ "ws": "{ws}", "agent": agent })),
         function("agents/create_in_project", bind, created, json!({ "project": "{project}", "agent": bound })),
         function("agents/update", oversee, Logs("agent.updated"), json!({ "ws": "{ws}", "agent": "{agent}", "change": change })),

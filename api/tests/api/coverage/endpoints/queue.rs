@@ -22,6 +22,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("DELETE /projects/{project}/rate-limits/{rule}", 204, update, Logs("rate_limit.deleted")),
 
         function("queue/read", read, Reads, json!({ "project": "{project}" })),
+        function("tasks/pickup", read, Reads, json!({ "task": "{task}" })),
         function("queue/command", operate, LogsEach(&["task.retried", "queue.retried"]), json!({ "project": "{project}", "input": { "command": "bulk-retry" } })),
         function("rate_limits/list", read, Reads, json!({ "project": "{project}" })),
         function("rate_limits/save", update, Logs("rate_limit.updated"), json!({ "project": "{project}", "rule": "{rule}", "input": rule })),
