@@ -70,6 +70,8 @@ fn field_in_words(field: &str) -> &str {
         "decision_id" => "Question",
         "takes" => "Takes",
         "takes_label" => "Takes the label",
+        "deputies" => "Deputies",
+        "deputy_ids" => "The deputies' ids",
         _ => field,
     }
 }

@@ -3,7 +3,8 @@
 use leptos::prelude::*;
 use muster_model::Page;
 use muster_model::ids::{InboxId, TaskId};
-use muster_model::inbox::{InboxEntry, InboxItem, OtherInboxItem};
+use muster_model::inbox::{InboxEntry, InboxItem, InboxKind, OtherInboxItem};
+use muster_model::tasks::Task;
 use serde::{Deserialize, Serialize};
 
 use crate::data::{Call, Outcome, Topic};
@@ -17,6 +18,8 @@ pub struct InboxLists {
     pub waiting: Page<InboxEntry>,
     pub rest: Page<InboxEntry>,
     pub unread: i64,
+    /// The tasks behind the waiting reviews, so that an approval names the version that its reader saw.
+    pub to_review: Vec<Task>,
 }
 
 #[server(prefix = "/fn", endpoint = "inbox/list", protocol = Call)]
@@ -26,7 +29,7 @@ pub async fn load_inbox(
     waiting_cursor: Option<String>,
     cursor: Option<String>,
 ) -> Outcome<InboxLists> {
-    use muster_model::inbox::{InboxFilter, InboxKind, InboxView, Subjects};
+    use muster_model::inbox::{InboxFilter, InboxView, Subjects};
     use muster_model::{Keyed, Paging};
 
     let (muster, caller) = crate::data::requester()?;
@@ -50,10 +53,25 @@ pub async fn load_inbox(
     for list in [&mut waiting, &mut rest] {
         list.items.retain(|item| !matches!(item, InboxEntry::AboutTask(item) if item.kind == InboxKind::Question));
     }
-    Ok(InboxLists { shows_done, questions, waiting, rest, unread })
+    let reviewed: Vec<_> = waiting.items.iter().filter_map(reviewed_task).collect();
+    let mut to_review = if reviewed.is_empty() { Vec::new() } else { muster.my_work(&caller, &ws).await?.to_review };
+    to_review.retain(|task| reviewed.contains(&&task.id));
+    Ok(InboxLists { shows_done, questions, waiting, rest, unread, to_review })
+}
+
+fn reviewed_task(item: &InboxEntry) -> Option<&TaskId> {
+    match item {
+        InboxEntry::AboutTask(item) if item.kind == InboxKind::Review && item.task_count == 1 => Some(&item.task_id),
+        _ => None,
+    }
 }
 
 impl InboxLists {
+    /// The task whose review this item asks for.
+    pub fn task_to_review(&self, item: &InboxEntry) -> Option<&Task> {
+        reviewed_task(item).and_then(|id| self.to_review.iter().find(|task| task.id == *id))
+    }
+
     /// In the order in which they are shown.
     pub fn items(&self) -> impl Iterator<Item = &InboxEntry> {
         self.waiting.items.iter().chain(&self.rest.items)

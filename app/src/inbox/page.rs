@@ -39,7 +39,7 @@ fn content(lists: Data<InboxLists>) -> AnyView {
     let (has_waiting, has_rest) = (has_any(waiting), has_any(rest));
     let questions = lists.part(|lists| lists.questions.clone());
     let list = move |page: Memo<Page<InboxEntry>>, cursor: &'static str| {
-        let one = move |item| row(frame, marker, shows_done, item);
+        let one = move |item| row(frame, lists, marker, shows_done, item);
         view! {
             <ul class="card-list inbox-items">
                 {rows(move || page.read().items.clone(), |item| item.id().to_string(), one)}

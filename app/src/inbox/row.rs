@@ -1,17 +1,25 @@
 //! One item of the inbox. Its link is built once, so that it keeps the focus while the item changes.
 
 use leptos::prelude::*;
-use muster_model::Keyed;
 use muster_model::inbox::{InboxEntry, InboxItem, InboxTask, OtherInboxItem};
+use muster_model::tasks::machine::TaskAction;
+use muster_model::{Keyed, Permission};
 
 use super::keys::{link_id, pass_focus_on};
+use super::lists::InboxLists;
 use super::marking::Marker;
 use crate::data::Data;
 use crate::frame::Frame;
-use crate::tasks::status_mark;
-use crate::ui::{Avatar, Byline, Icon, Symbol, Time};
+use crate::tasks::{act_from_elsewhere, status_mark};
+use crate::ui::{Avatar, Byline, Icon, Symbol, Time, Toaster};
 
-pub(super) fn row(frame: Data<Frame>, marker: Marker, is_done: Memo<bool>, item: Memo<InboxEntry>) -> AnyView {
+pub(super) fn row(
+    frame: Data<Frame>,
+    lists: Data<InboxLists>,
+    marker: Marker,
+    is_done: Memo<bool>,
+    item: Memo<InboxEntry>,
+) -> AnyView {
     let first = item.get_untracked();
     let (actor, project_id) = (first.actor().clone(), first.project_id().cloned());
     let (InboxEntry::AboutTask(InboxItem { created_at, .. }) | InboxEntry::Other(OtherInboxItem { created_at, .. })) =
@@ -53,6 +61,7 @@ pub(super) fn row(frame: Data<Frame>, marker: Marker, is_done: Memo<bool>, item:
                     {move || about_task.read().as_ref().and_then(status)}
                 </small>
                 {move || about_task.get().map(|item| context(frame, item))}
+                {approval(frame, lists, item)}
             </div>
             <div class="actions">
                 <button
@@ -78,6 +87,28 @@ pub(super) fn row(frame: Data<Frame>, marker: Marker, is_done: Memo<bool>, item:
                 </button>
             </div>
         </li>
+    }
+    .into_any()
+}
+
+fn approval(frame: Data<Frame>, lists: Data<InboxLists>, item: Memo<InboxEntry>) -> AnyView {
+    let (toaster, described_by) = (Toaster::current(), link_id(item.read_untracked().id()));
+    let task = Memo::new(move |_| {
+        let (task, frame) = (lists.get().task_to_review(&item.read())?.clone(), frame.get());
+        let project = frame.projects.iter().find(|project| project.id == task.project_id)?;
+        project.permissions.contains(Permission::TaskApprove).then_some(task)
+    });
+    let approve = move |_| {
+        if let Some(task) = task.get_untracked() {
+            toaster.attempt(act_from_elsewhere(&task, TaskAction::Approve), format!("{} is approved.", task.key));
+        }
+    };
+    view! {
+        <Show when=move || task.read().is_some()>
+            <button type="button" class="button approve" aria-describedby=described_by.clone() on:click=approve>
+                "Approve"
+            </button>
+        </Show>
     }
     .into_any()
 }

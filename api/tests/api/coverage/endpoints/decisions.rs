@@ -8,5 +8,9 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /workspaces/{ws}/decisions", 200, Members, Reads),
         rest("GET /decisions/{decision}", 200, InProject("run:read"), Reads),
         rest("POST /decisions/{decision}/answer", 200, Asked, Logs("decision.answered")).with(json!({ "option": "This" })),
+
+        function("decisions/of_run", InProject("project:read"), Reads, json!({ "run": "{run}" })),
+        function("decisions/read", InProject("run:read"), Reads, json!({ "decision": "{decision}" })),
+        function("decisions/answer", Asked, Logs("decision.answered"), json!({ "decision": "{decision}", "answer": { "option": "This" } })),
     ]
 }

@@ -14,5 +14,8 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /runs/{run}/live", 400, watch, Reads),
         rest("POST /runs/{run}/stop", 200, stop, Logs("task.blocked")),
         rest("POST /runs/{run}/retry", 200, stop, Logs("task.retried")).on("{stopped_run}"),
+
+        function("runs/stop", stop, Logs("task.blocked"), json!({ "run": "{run}" })),
+        function("runs/retry", stop, Logs("task.retried"), json!({ "run": "{stopped_run}" })),
     ]
 }
