@@ -40,7 +40,8 @@ impl CheckedStep {
         }
         // PostgreSQL cannot store a NUL, and the hash must be that of what is stored.
         let (text, call) = (without_its_middle(masked(text.replace('\0', "\u{fffd}"))), call.map(masked));
-        let named = [&n.to_string(), kind.key(), call.as_deref().unwrap_or(""), state.map_or("", Keyed::key), ""];
+        let number = n.to_string();
+        let named = [number.as_str(), kind.key(), call.as_deref().unwrap_or(""), state.map_or("", Keyed::key), ""];
         let hash = hex::encode(Sha256::new().chain_update(named.join("\n")).chain_update(&text).finalize());
         Ok(Self { n, kind, call, state, text, hash })
     }
