@@ -1,5 +1,6 @@
 use muster_model::Permission::*;
 use muster_model::agents::Waiting;
+use muster_model::runs::Renewal;
 use muster_model::tasks::bulk::{BulkTaskChange, BulkTasks};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, NewDependencies, NewTask, TaskChange, TaskFilter};
@@ -12,6 +13,12 @@ use super::*;
 struct Remark {
     /// Markdown. It is added to the task as your comment.
     comment: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct InRun {
+    /// From your claim. If that run has ended, nothing is changed.
+    run_id: Option<String>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -124,14 +131,9 @@ fn editing() -> Vec<Tool> {
 
 /// Each step that a task's holder takes has its own tool. The rarer steps of other members share `tasks_act`.
 fn working() -> Vec<Tool> {
-    let plain = |name, action: TaskAction, description| {
-        Tool::new(name, Writes, &[action.permission()], description, move |me: Agent, (on,): (OnTask,)| async move {
-            me.muster.act_on_task(&me.caller, &on.task, action, ActionInput::default()).await
-        })
-    };
     let remarked = |name, action: TaskAction, description| {
-        let act = move |me: Agent, (on, remark): (OnTask, Remark)| async move {
-            let input = ActionInput { comment: Some(remark.comment), ..Default::default() };
+        let act = move |me: Agent, (on, remark, InRun { run_id }): (OnTask, Remark, InRun)| async move {
+            let input = ActionInput { comment: Some(remark.comment), run_id, ..Default::default() };
             me.muster.act_on_task(&me.caller, &on.task, action, input).await
         };
         Tool::new(name, Writes, &[action.permission()], description, act)
@@ -153,17 +155,23 @@ fn working() -> Vec<Tool> {
                 Ok(task.map_or_else(|| json!({ "task": null }), |task| json!(task)))
             },
         ),
-        plain(
+        Tool::new(
             "tasks_claim",
-            TaskAction::Claim,
+            Writes,
+            &[TaskClaim],
             "Claim one particular task that is todo. You hold it until lease_expires_at.",
+            async |me: Agent, (on,): (OnTask,)| {
+                me.muster.act_on_task(&me.caller, &on.task, TaskAction::Claim, ActionInput::default()).await
+            },
         ),
         Tool::new(
             "tasks_renew",
             Writes,
             &[TaskClaim],
             "Keep a task that you hold for another 15 minutes. If this is refused, the task is no longer yours: stop working on it.",
-            async |me: Agent, (on,): (OnTask,)| me.muster.renew_lease(&me.caller, &on.task).await,
+            async |me: Agent, (on, InRun { run_id }): (OnTask, InRun)| {
+                me.muster.renew_run(&me.caller, &on.task, Renewal { run_id }).await
+            },
         ),
         remarked(
             "tasks_submit_review",
@@ -175,7 +183,16 @@ fn working() -> Vec<Tool> {
             TaskAction::Fail,
             "Give up a task that you hold because it cannot be done, and say why.",
         ),
-        plain("tasks_release", TaskAction::Release, "Put a task that you hold back into the queue, for someone else."),
+        Tool::new(
+            "tasks_release",
+            Writes,
+            &[TaskClaim],
+            "Put a task that you hold back into the queue, for someone else.",
+            async |me: Agent, (on, InRun { run_id }): (OnTask, InRun)| {
+                let input = ActionInput { run_id, ..ActionInput::default() };
+                me.muster.act_on_task(&me.caller, &on.task, TaskAction::Release, input).await
+            },
+        ),
         Tool::new(
             "tasks_act",
             Destroys,

@@ -108,8 +108,9 @@ async fn a_prompt_for_permission_is_for_the_sponsor_and_their_deputies_alone() {
     let prompt = run.ask("permission").await;
     name(json!([])).expect(200).await;
     answer(&dee, &prompt, yes()).expect_error(403, "insufficient_role").await;
-    assert_eq!(questions_in_the_inbox_of(&dee).await, 0);
+    assert_eq!(dee.listed(DECISIONS, "kind").await, [""; 0]);
     answer(bo, &prompt, yes()).expect(200).await;
+    assert_eq!(questions_in_the_inbox_of(&dee).await, 0);
 
     ada.dismiss(cy).expect(204).await;
     answer(cy, &question, yes()).expect_error(404, "not_found").await;

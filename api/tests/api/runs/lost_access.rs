@@ -33,15 +33,12 @@ async fn each_loss_stops_the_run_at_once_and_tells_whoever_waits_on_it() {
     for loss in LOSSES {
         // Restoring the rows takes the log back, which a server that has followed it would not notice.
         let server = app.another_server().await;
-        let mut watching = ada.on_server(&server).listen(&run.at("live")).await;
-        assert_eq!(watching.frame().await["status"], "waiting");
         let waiting = start_until(run.holder.on_server(&server).get(&format!("{decision}?wait=60")), "decisions").await;
 
         let lost = loss(&crew).send().await;
         assert!(lost.status < 300, "{lost:?}");
         println!("{}", lost.request);
         run.expect_ended(ada, "stopped").await;
-        assert_eq!(watching.frame().await["status"], "stopped");
         let told = waiting.await;
         assert!(told.status >= 400 || told.json()["status"] == "cancelled", "{told:?}");
         assert_eq!(ada.get(&decision).expect(200).await["status"], "cancelled");

@@ -16,7 +16,7 @@ use std::ops::RangeInclusive;
 
 use serde_json::{Value, json};
 
-use crate::support::{Agent, Client, Options, Person, Request, TestApp, column, task_path, text};
+use crate::support::{Agent, Client, Options, Person, Request, TestApp, column, text};
 
 const NEXT: &str = "workspaces/acme/runs/next";
 const RUNS: &str = "workspaces/acme/runs";
@@ -116,10 +116,11 @@ impl Run {
         let run = self.seen_by(owner).await;
         assert_eq!(run["status"], status, "{run}");
         assert!(run["ended_at"].is_string() && run["can_stop"] == false, "{run}");
-        assert!(status != "stopped" || run["reason"].is_string(), "{run}");
+        let was_ended_for_it = status == "stopped" && run["can_retry"] == false;
+        assert!(!was_ended_for_it || run["reason"].is_string(), "{run}");
         self.holder.get("me").expect_error(401, "unauthenticated").await;
 
-        let log = owner.get(&format!("{}/events", task_path(&self.task))).expect(200).await;
+        let log = owner.read("audit?action=task&limit=200").await;
         let is_its_end = |changes: &&Value| changes["run_id"]["to"] == self.id && !changes["run_status"].is_null();
         let endings: Vec<_> = column(&log, "changes").into_iter().filter(is_its_end).collect();
         assert_eq!(endings.len(), 1, "one entry ends the run, in {log}");

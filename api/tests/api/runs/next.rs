@@ -57,8 +57,8 @@ async fn a_waiting_call_is_woken_by_work_in_a_project_that_came_within_reach_mea
     let task = add(&ada, "shop", "low").await;
     assert_eq!(waiting.await.expect(200).json()["task"]["id"], task["id"]);
 
-    // A wait beyond the longest is shortened.
-    let waiting = start_until(next(&there, json!({ "wait": 100_000 })), LOOKED).await;
+    next(&there, json!({ "wait": 61 })).expect_invalid(&["wait"]).await;
+    let waiting = start_until(next(&there, json!({ "wait": 60 })), LOOKED).await;
     let admit =
         |id: &str| ada.post("projects/vault/members", json!({ "member_id": id, "role": "contributor" })).expect(201);
     join_all([admit(&bo.id), admit(&robin.id)]).await;

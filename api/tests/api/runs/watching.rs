@@ -14,7 +14,7 @@ fn steps_in(batch: &Value) -> Vec<i64> {
 async fn steps_are_for_the_key_the_sponsor_and_the_requester_while_they_can_read_the_task() {
     let crew = Crew::new().await;
     let (Crew { ada, bo, cy, robin, .. }, run) = (&crew, crew.start().await);
-    run.send(messages(1..=1)).expect(200).await;
+    run.send(json!([{ "n": 1, "kind": "tool", "text": "Step 1\nIts detail" }])).expect(200).await;
     ada.grant(bo, "contributor").expect(200).await;
     ada.grant(cy, "viewer").expect(200).await;
     let watcher = ada.admit_holding("Watcher", &["project:read", "run:read"]).await;

@@ -50,7 +50,11 @@ impl Muster {
 
     /// The run that an agent means when it names none: its token's, else its only open one, or that of the task `task`.
     pub async fn own_run(&self, caller: &Caller, workspace: &str, task: Option<&str>) -> Result<RunId> {
-        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let Read { mut db, actor } = match task {
+            Some(task) => self.read_uncounted(caller, Place::Task(task), Permission::TaskClaim).await?,
+            None => self.read(caller, Place::Workspace(workspace), Need::Membership).await?,
+        };
+        task.map_or(Ok(()), |task| actor.refuse_another_run(&task.to_owned().into()))?;
         let open = sql!("SELECT id FROM runs WHERE workspace_id = $1 AND ended_at IS NULL", actor.workspace.id)
             .with("AND agent_id = ?", &actor.member.id)
             .with_some("AND id = ?", actor.run.as_ref().map(|run| &run.id))
