@@ -91,7 +91,8 @@ test("questions head the inbox, and each is answered once, from a phone too", as
   const [page, bos] = [await acme.owner.open(acme.path("inbox"), PHONE), await bo.open(task.path)];
   await expect(card(page, "Run this?")).toContainText(/Scout.*asks for permission.*Redraw the map/);
   await expect(rowsOf(page, "Waiting for you")).toHaveCount(0);
-  await expect(runOn(bos)).toContainText("Someone other than its requester wrote or changed this task's text");
+  await task.call("PATCH", "", { description: "And the legend." });
+  await expect(runOn(bos)).toContainText("the run has a contributor's rights at most");
   await expect(card(bos, "Run this?")).toContainText("Waiting for an answer from Ada.");
 
   await twice(page, button(card(page, "Run this?"), "Allow"), () => expect(card(page, "Run this?")).toBeHidden());

@@ -90,7 +90,6 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
         _ if let Some(team) = to("team") => format!("({team})"),
         _ => match (to("reason").or(to("error")), to("display_name")) {
             (Some(reason), _) => format!("({})", reason.replace('_', " ")),
-            (None, _) if to("run_status") == Some(RunStatus::Stopped.key()) => "(its run was stopped)".to_owned(),
             (None, name) => name.map(|name| format!("to {name}")).unwrap_or_default(),
         },
     }

@@ -90,7 +90,7 @@ fn body(run: Memo<AgentRun>, live: LiveRun) -> AnyView {
         {move || ending.get().map(|text| view! { <p class="run-ending" dir="auto">{text}</p> })}
         <Show when=move || is_limited.get()>
             <p class="run-note">
-                "Someone other than its requester wrote or changed this task's text, "
+                "A trigger wrote this task's text, or someone other than the requester has changed it, "
                 "so the run has a contributor's rights at most."
             </p>
         </Show>

@@ -17,6 +17,7 @@ use super::title::title_form;
 use super::toolbar::Toolbar;
 use crate::activity::Feed;
 use crate::address::{Query, navigator, param, project_param};
+use crate::agents::PickupNote;
 use crate::browser::first_in_page;
 use crate::data::Data;
 use crate::inbox::{FollowControl, mark_while_seen};
@@ -111,6 +112,7 @@ pub(super) fn content(
                         html=details.part(|details| details.description_html.clone())
                         may_edit=here.allows(Permission::TaskUpdate)
                     />
+                    <PickupNote task />
                     <RunSection runs steering />
                     <Dependencies
                         here
