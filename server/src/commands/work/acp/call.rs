@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::diff::unified;
 use super::protocol::{CallChange, CallContent, Edit};
-use super::text::{on_one_line, shortened, unfenced};
+use super::text::{clipped, on_one_line, unfenced};
 
 const LONGEST_TITLE: usize = 200;
 /// Each step holds the whole call, so output that keeps coming makes one only this often.
@@ -104,7 +104,7 @@ impl Call {
     pub fn heading(&self) -> String {
         let names = [self.title.as_str(), self.name.as_deref().unwrap_or_default()];
         let name = names.into_iter().find(|name| !name.trim().is_empty()).unwrap_or("A tool call");
-        shortened(&on_one_line(name), LONGEST_TITLE)
+        clipped(&on_one_line(name), LONGEST_TITLE)
     }
 
     pub fn command(&self) -> Option<String> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::super::output::{Output, fenced};
 use super::protocol::{LOGIN_REQUIRED, RpcError, VERSION};
-use super::text::shortened;
+use super::text::clipped;
 use super::wire::LONGEST_LINE;
 
 const LONGEST_QUOTE: usize = 2000;
@@ -54,7 +54,7 @@ impl Failure {
 
     /// Markdown. `log` is the end of the agent's standard error.
     pub fn explain(&self, log: &str) -> String {
-        let evidence = self.evidence().map(|text| format!("\n\n{}", quoted(&shortened(&text, LONGEST_QUOTE))));
+        let evidence = self.evidence().map(|text| format!("\n\n{}", quoted(&clipped(&text, LONGEST_QUOTE))));
         let log = (!log.trim().is_empty()).then(|| format!("\n\nThe end of its log:\n\n{}", quoted(log)));
         [Some(self.cause()), evidence, log].into_iter().flatten().collect()
     }

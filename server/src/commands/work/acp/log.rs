@@ -10,7 +10,7 @@ use tokio::sync::watch;
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
-use super::text::shortened;
+use super::text::clipped;
 
 const KEPT_LINES: usize = 20;
 const KEPT_OF_A_LINE: usize = 500;
@@ -34,7 +34,7 @@ impl Log {
                 let line = String::from_utf8_lossy(&bytes).replace(token.expose(), "mst_run_…");
                 bytes.clear();
                 kept.send_modify(|lines| {
-                    lines.push_back(shortened(line.trim_end(), KEPT_OF_A_LINE));
+                    lines.push_back(clipped(line.trim_end(), KEPT_OF_A_LINE));
                     lines.drain(..lines.len().saturating_sub(KEPT_LINES));
                 });
                 let _ = tokio::io::stderr().write_all(line.as_bytes()).await;

@@ -23,6 +23,8 @@ pub(super) fn opening(attempt: &Attempt<'_>, earlier: Option<&SavedSession>) -> 
     let (task, input, run) = (attempt.task, attempt.input, attempt.run);
     let known = earlier.and_then(|session| session.last_comment.as_ref());
     let comments = input.comments.iter().filter(|comment| known.is_none_or(|known| comment.id > *known));
+    // The reviewer's note has a section of its own.
+    let comments = comments.filter(|comment| input.requested_changes.as_ref() != Some(&comment.body));
     let occasion = match earlier {
         Some(_) => "The task that you worked on is yours again. Go on from where you were. It now reads as follows.",
         None => "This task is yours.",

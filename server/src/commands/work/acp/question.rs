@@ -6,7 +6,7 @@ use muster_model::limits;
 
 use super::call::Call;
 use super::session::MCP_SERVER;
-use super::text::{shortened, with_nothing_hidden};
+use super::text::{clipped, with_nothing_hidden};
 
 pub(super) const ALLOW_ONCE: &str = "Allow once";
 pub(super) const ALLOW_FOR_RUN: &str = "Allow for this run";
@@ -40,7 +40,7 @@ impl Question {
         let text = [
             format!("{asking} {title}"),
             if unseen > 0 { warning } else { String::new() },
-            shortened(&detail, LONGEST_DETAIL),
+            clipped(&detail, LONGEST_DETAIL),
             format!("\n\"{ALLOW_FOR_RUN}\" also allows {covered}. An answer in your own words rejects it."),
         ];
         Self { text: text.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"), title, needs }
@@ -49,7 +49,7 @@ impl Question {
 
 fn detail(call: &Call, folder: &Path) -> String {
     let mut parts = call.intent(folder);
-    // The title may be all that tells what would be done, and the first line may have shortened it.
+    // The title may be all that tells what would be done, and the first line may have clipped it.
     if call.title != call.heading() && call.command().as_ref() != Some(&call.title) {
         parts.insert(0, call.title.clone());
     }

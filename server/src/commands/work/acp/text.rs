@@ -1,7 +1,7 @@
 //! Fitting an agent's text into the places where people read it.
 
 /// At most `most` characters, and an ellipsis if there were more.
-pub(super) fn shortened(text: &str, most: usize) -> String {
+pub(super) fn clipped(text: &str, most: usize) -> String {
     match text.char_indices().nth(most) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),

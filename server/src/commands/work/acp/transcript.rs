@@ -8,7 +8,7 @@ use muster_model::runs::steps::{CallState, StepKind};
 use super::super::reporter::Reporter;
 use super::call::Call;
 use super::protocol::{CallChange, Chunk, Cost, PlanEntry, Update};
-use super::text::{on_one_line, shortened};
+use super::text::{clipped, on_one_line};
 
 /// In characters, and well within what a comment may hold.
 const LONGEST_SUMMARY: usize = 50_000;
@@ -57,7 +57,7 @@ impl<'a> Transcript<'a> {
 
     pub fn last_message(&self) -> Option<String> {
         let message = self.message.replace(|character: char| character.is_control() && !character.is_whitespace(), "");
-        Some(shortened(message.trim(), LONGEST_SUMMARY)).filter(|message| !message.is_empty())
+        Some(clipped(message.trim(), LONGEST_SUMMARY)).filter(|message| !message.is_empty())
     }
 
     pub fn note(&self, text: &str) {
