@@ -21,7 +21,7 @@ echo "Running as process $$." >&2
 exec tail -f /dev/null
 `;
 
-function stateOf(pid: number) {
+export function stateOf(pid: number) {
   try {
     process.kill(pid, 0);
     return "running";

@@ -1,0 +1,130 @@
+// The real adapters, server and worker, with a stand-in for the model. `bin/check-agents` runs this.
+
+import { existsSync } from "node:fs";
+import { mkdir, readFile } from "node:fs/promises";
+import { networkInterfaces } from "node:os";
+import { join } from "node:path";
+
+import { expect, test as base } from "../support/fixtures";
+import { stateOf } from "../support/machine";
+import { NEW_REPOSITORY, TaskRuns } from "../support/task-runs";
+import { type Adapter, ADAPTERS } from "./adapters";
+import { Model, TOKENS_OF_A_CALL } from "./model";
+
+interface Fixtures {
+  model: Model;
+  home: string;
+  /** Starts a worker with nothing in its environment but these variables and its own. */
+  work: (adapter: Adapter, variables: Record<string, string>) => Promise<{ stderr: string }>;
+}
+
+const test = base.extend<Fixtures>({
+  model: async ({}, use) => {
+    const model = await Model.start();
+    await use(model);
+    await model.stop();
+  },
+  home: async ({ machine }, use) => {
+    await mkdir(join(machine.folder, "home"));
+    await use(join(machine.folder, "home"));
+  },
+  work: async ({ server, acme, machine, home }, use) => {
+    expect(Object.keys(networkInterfaces()), "only loopback, as bin/check-agents arranges").toEqual(["lo"]);
+    await use(async (adapter, variables) => {
+      const { token } = await acme.addAgent("Scout");
+      const all = { ...variables, PATH: "$PATH", HOME: home, MUSTER_URL: server.url, MUSTER_TOKEN: token };
+      const settings = Object.entries(all).map(([name, value]) => `${name}="${value}"`);
+      return machine.paste(`${NEW_REPOSITORY} &&
+        env -i ${settings.join(" ")} muster work --acp --worktree -- ${adapter.program}`);
+    });
+  },
+});
+
+const [ONCE, FOR_THE_RUN, REJECT] = [{ option: "Allow once" }, { option: "Allow for this run" }, { option: "Reject" }];
+
+for (const [name, adapter] of Object.entries(ADAPTERS)) {
+  test(`${name} is allowed, rejected, steered, resumed and stopped`, async ({ acme, trail, model, home, work }) => {
+    const task = await trail.addTask("Draw the map", { description: "Start in the valley." });
+    const runs = new TaskRuns(acme, task.id);
+    const worker = await test.step("start", async () => {
+      model.will(adapter.run("echo north >> log.txt; cat log.txt"), adapter.run("echo north >> log.txt; cat log.txt"));
+      const worker = await work(adapter, await adapter.configure(home, model.url));
+      await runs.reach("waiting");
+      expect(await runs.transcript()).toContain(`its mode "${adapter.mode}"`);
+      expect(model.requests[0]).toContain("Start in the valley.");
+      return worker;
+    });
+    const file = (name: string) => join(/has the branch \S+, in (.+)\.\n/.exec(worker.stderr)?.[1] ?? "", name);
+
+    await test.step("allow", async () => {
+      model.will(adapter.write(file("map.txt"), "North is up."), adapter.run("git add . && git commit -m Map"));
+      model.will(adapter.callMuster("comments_add", { task: task.id, body: "Halfway there." }));
+      model.will(adapter.callMuster("comments_add", { task: task.id, body: "Nearly there." }));
+      model.will(adapter.run("touch first"), adapter.run("touch second"));
+      expect(existsSync(file("log.txt"))).toBe(false);
+      await runs.answer("$ echo north", FOR_THE_RUN);
+      await runs.answer("+++ map.txt\n@@ -0,0 +1,1 @@\n+North is up.", ONCE);
+      expect(await readFile(file("log.txt"), "utf8")).toBe("north\nnorth\n");
+      expect(await runs.transcript()).toContain("north\nnorth");
+      await runs.answer("$ git add", ONCE);
+      expect(await runs.answer("Halfway there.", FOR_THE_RUN)).toContain("all of Muster's tools");
+    });
+
+    await test.step("reject and steer", async () => {
+      await runs.answer("$ touch first", REJECT);
+      await expect.poll(() => runs.transcript()).toContain("touch second");
+      expect(await runs.comments()).toEqual(["Halfway there.", "Nearly there."]);
+      await task.call("POST", "/comments", { body: "Use blue ink." });
+      model.will({ say: "The map is drawn." }, { say: "The map is drawn." });
+      await runs.answer("$ touch second", { text: "Leave the folder tidy." });
+      const { usage } = await runs.reach("submitted");
+      expect(model.requests.at(-1)).toMatch(/Leave the folder tidy\.[^]*Use blue ink\./);
+      expect((await runs.comments()).at(-1)).toMatch(
+        /^The map is drawn\.\n\n.* 1 new commit\. Nothing is left uncommitted/,
+      );
+      expect(usage.tokens).toBeGreaterThan(0);
+      expect(usage.cost_micros > 0).toBe(adapter.reportsCost);
+    });
+
+    await test.step("resume", async () => {
+      const before = (await runs.latest()).usage;
+      model.forget();
+      model.will(adapter.callMuster("comments_add", { task: task.id, body: "Back again." }), {
+        say: "It has a river.",
+      });
+      await task.call("POST", "/request-changes", { comment: "Add the river." });
+      await runs.answer("Back again.", ONCE);
+      const { usage } = await runs.reach("submitted", 2);
+      expect(model.requests.at(-1)).toMatch(/touch first[^]*Add the river\./);
+      expect(await runs.transcript()).not.toContain("touch first");
+      expect((await runs.comments()).slice(-2)).toEqual(["Back again.", expect.stringMatching(/^It has a river\./)]);
+      expect(usage.tokens).toBe(2 * (TOKENS_OF_A_CALL.input_tokens + TOKENS_OF_A_CALL.output_tokens));
+      expect(usage.cost_micros > 0 && usage.cost_micros < before.cost_micros).toBe(adapter.reportsCost);
+    });
+
+    await test.step("stop and retry", async () => {
+      model.will(adapter.run("sh -c 'echo $$ > pid; exec sleep 600'"));
+      await task.call("POST", "/request-changes", { comment: "Let the ink dry." });
+      await runs.answer("sleep 600", ONCE);
+      const pid = async () => Number(await readFile(file("pid"), "utf8").catch(() => ""));
+      await expect.poll(pid).toBeGreaterThan(0);
+      const command = await pid();
+      expect(stateOf(command)).toBe("running");
+      await runs.act("stop");
+      await expect.poll(() => worker.stderr, { intervals: [20] }).toContain("no longer this worker's");
+      await expect.poll(() => stateOf(command)).toBe("ended");
+
+      model.will({ say: "The ink is dry." });
+      await runs.act("retry");
+      await runs.reach("submitted", 4);
+      expect(model.requests.at(-1)).toContain("touch first");
+      expect((await runs.comments()).at(-1)).toMatch(/^The ink is dry\./);
+    });
+  });
+
+  test(`${name} without a login fails its run, and says why`, async ({ acme, trail, work }) => {
+    const runs = new TaskRuns(acme, (await trail.addTask("Draw the map")).id);
+    await work(adapter, {});
+    expect((await runs.reach("failed")).reason).toContain("needs a login");
+  });
+}
