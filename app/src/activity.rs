@@ -36,12 +36,17 @@ pub fn ActivityPage() -> impl IntoView {
     )
 }
 
+/// `by_key` names tasks as `PLAT-12`, for a feed that spans projects.
 #[component]
-pub fn Feed(entries: Memo<Vec<Activity>>, #[prop(optional)] of_one_task: bool) -> impl IntoView {
+pub fn Feed(
+    entries: Memo<Vec<Activity>>,
+    #[prop(optional)] of_one_task: bool,
+    #[prop(optional)] by_key: bool,
+) -> impl IntoView {
     let frame = Data::<Frame>::of_frame();
     let row = move |entry: Memo<Activity>| {
         let entry = entry.get_untracked();
-        let target = if of_one_task { Some("this task".into_any()) } else { target(frame, &entry) };
+        let target = if of_one_task { Some("this task".into_any()) } else { target(frame, &entry, by_key) };
         view! {
             <li>
                 {face(&entry.action, &entry.actor)}
@@ -111,11 +116,13 @@ pub fn sentence(action: &str, target: Option<AnyView>) -> AnyView {
     }
 }
 
-fn target(frame: Data<Frame>, entry: &Activity) -> Option<AnyView> {
+fn target(frame: Data<Frame>, entry: &Activity, by_key: bool) -> Option<AnyView> {
     let name = entry.target.name.clone();
     match (entry.target.kind.as_str(), entry.title.clone(), &entry.project_id) {
         ("task", Some(title), Some(project_id)) => {
             let href = frame.project_href(project_id, &format!("/tasks/{}", name.trim_start_matches('#')));
+            let key = frame.peek().projects.iter().find(|project| project.id == *project_id).map(|at| at.key.clone());
+            let name = key.filter(|_| by_key).map_or(name.clone(), |key| name.replacen('#', &format!("{key}-"), 1));
             Some(view! { <a href=href>{name}" "<bdi>{title}</bdi></a> }.into_any())
         }
         (_, title, _) => named(title.unwrap_or(name)),
