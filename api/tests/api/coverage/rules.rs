@@ -155,7 +155,8 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> O
         _ if endpoint.tool_name().is_some() => Some(UNAUTHENTICATED),
         (_, Who::Anyone) => None,
         (_, Who::Visitors) => (visibility != Visibility::Public).then_some(NOT_FOUND),
-        (Caller::Suspended, who) if who != Who::SignedIn => Some(SUSPENDED),
+        (Caller::Suspended, Who::SignedIn) => None,
+        (Caller::Suspended, _) => Some(SUSPENDED),
         (OWNER, Who::Asked) => None,
         (_, Who::ItsAgent | Who::Asked) => {
             let of_a_reader = Endpoint { who: Who::InProject("project:read"), ..endpoint.clone() };

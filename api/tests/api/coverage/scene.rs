@@ -101,7 +101,8 @@ impl Scene {
         placeholders.extend(project.tasks_under_way().await);
         let closed = Project::found(&host, "elsewhere", "closed").await;
         placeholders.push(("{unsubscribe_token}", unsubscribe_token(&host, &closed.task, &mail).await));
-        let foreign_runs = closed.runs_of(&host.sponsor("admin").await).await;
+        let foreign_agent = host.sponsor("admin").await;
+        let foreign_runs = closed.runs_of(&foreign_agent).await;
         let mut foreign = vec![
             ("{ws}", "elsewhere".to_owned()),
             ("{member}", host.id.clone()),

@@ -44,7 +44,8 @@ async fn a_question_holds_the_run_until_the_requester_or_the_sponsor_answers_it_
 
     let red = || json!({ "option": "Red" });
     answer(ada, &first, red()).expect_error(403, "insufficient_role").await;
-    for agent in [&***robin, &run.holder, &cy.sponsor("inherit").await] {
+    let assistant = cy.sponsor("inherit").await;
+    for agent in [&run.holder, robin, &assistant] {
         answer(agent, &first, red()).expect_error(403, "person_required").await;
     }
     for bad in

@@ -27,7 +27,8 @@ async fn expect_a_contributors_rights(run: &Run) {
 async fn it_reaches_one_project_and_of_the_workspace_only_its_members() {
     let Crew { app, ada, .. } = Crew::new().await;
     ada.start_project(json!({ "name": "Shop" })).expect(201).await;
-    let run = Run::asked_by(&ada, &ada.sponsor("admin").await).await;
+    let agent = ada.sponsor("admin").await;
+    let run = Run::asked_by(&ada, &agent).await;
     let (holder, secret) = (&run.holder, run.token.strip_prefix("mst_run_").expect("its prefix"));
     assert_eq!(secret.len(), 43);
     assert!(!app.database.contents().await.iter().any(|row| row.contains(secret)), "only its hash is stored");
