@@ -1,5 +1,6 @@
 //! Tells the server what a run does. Steps are masked and queued at once, and sent as the network allows.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -22,6 +23,7 @@ const HEARTBEAT: Duration = Duration::from_secs(15);
 const PAUSE_AFTER_A_FAILURE: Duration = Duration::from_secs(1);
 /// A connection that died in silence is given up after this time.
 const LONGEST_POST: Duration = Duration::from_secs(30);
+const LONGEST_NAME_OF_A_CALL: usize = 200;
 
 #[derive(Clone)]
 pub(super) struct Reporter(Arc<Shared>);
@@ -66,7 +68,7 @@ impl Reporter {
 
     /// `text` is the whole text of the call each time.
     pub fn tool(&self, call: &str, state: CallState, text: &str) {
-        let (call, text) = (storable(call), Masker::whole(&storable(text)));
+        let (call, text) = (name_of_a_call(call), Masker::whole(&storable(text)));
         self.change(|queued| queued.backlog.replace(StepKind::Tool, Some((&call, state)), &text));
     }
 
@@ -148,4 +150,14 @@ impl Reporter {
 /// The server takes no text with a NUL in it.
 pub(super) fn storable(text: &str) -> String {
     text.replace('\0', "")
+}
+
+/// The server would refuse a whole batch for one name that is long or has a line break, so such a name is hashed.
+fn name_of_a_call(call: &str) -> String {
+    if call.len() <= LONGEST_NAME_OF_A_CALL && call.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return call.to_owned();
+    }
+    let mut hasher = DefaultHasher::new();
+    call.hash(&mut hasher);
+    format!("{:x}", hasher.finish())
 }
