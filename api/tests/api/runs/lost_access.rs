@@ -68,11 +68,13 @@ async fn access_that_runs_out_takes_the_runs_token_along_before_any_job_has_run(
         }
     }
     app.run_jobs().await;
-    for run in &runs {
-        let status = run.seen_by(ada).await["status"].clone();
-        assert!(status == "stopped" || status == "lapsed", "{status}");
+    for run in &runs[1..] {
+        run.expect_ended(ada, "stopped").await;
     }
     lasting.holder.get("projects/site").expect(200).await;
+    // Another token of the agent could have carried the first one on, so it lasts as long as its lease.
+    app.run_jobs_after(MINUTE * 14).await;
+    runs[0].expect_ended(ada, "lapsed").await;
 }
 
 #[tokio::test]

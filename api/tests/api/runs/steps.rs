@@ -71,7 +71,7 @@ async fn steps_renew_the_lease_without_a_lock_an_entry_or_a_count_against_a_rate
         let statements = statements_of(run.send(if n == 2 { json!([]) } else { messages(n..=n) })).await;
         assert!(statements.iter().any(|sql| sql.contains("UPDATE runs")), "{statements:#?}");
         assert!(
-            !statements.iter().any(|sql| sql.contains("advisory") || sql.contains("audit_heads")),
+            !statements.iter().any(|sql| sql.contains("advisory") || sql.contains("INTO events")),
             "{statements:#?}"
         );
     }

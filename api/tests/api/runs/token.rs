@@ -35,7 +35,7 @@ async fn it_reaches_one_project_and_of_the_workspace_only_its_members() {
     let mut socket = holder.listen("workspaces/acme/live").await;
 
     let hidden = ada.post("projects/shop/tasks", json!({ "title": "Paint the shop" })).expect(201).await;
-    rename(holder).expect(200).await;
+    holder.configure(json!({ "name": "Web site" })).expect(200).await;
     assert_eq!(holder.listed("workspaces/acme/projects", "slug").await, ["site"]);
     assert!(holder.listed("workspaces/acme/members", "display_name").await.contains(&"Cy".to_owned()));
     for path in ["projects/shop", &task_path(&hidden)] {

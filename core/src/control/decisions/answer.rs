@@ -16,6 +16,8 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn answer_decision(&self, caller: &Caller, id: &str, input: DecisionAnswer) -> Result<Decision> {
+        // A visitor of a public project is refused as at every other write.
+        self.admit_to_write(caller, Place::Decision(id), Permission::ProjectRead).await?;
         let Read { mut db, .. } = self.read(caller, Place::Decision(id), Permission::ProjectRead).await?;
         let run: String = sql!("SELECT run_id FROM decisions WHERE id = $1", id).one(&mut db).await?;
         let (mut write, task, parties) = self.take_up_run(caller, &run, Permission::ProjectRead).await?;

@@ -46,7 +46,11 @@ pub(super) fn choose(
     takes: &Option<String>,
     label: &Option<String>,
 ) -> (Takes, Option<String>) {
-    let takes = form.choice("takes", takes.as_deref()).unwrap_or(before.0);
+    let takes = match form.choice("takes", takes.as_deref()) {
+        // It is refused, and nobody can say whether a label would go with what was meant.
+        None if given(takes).is_some() => return before,
+        chosen => chosen.unwrap_or(before.0),
+    };
     if takes != Takes::Labelled {
         if given(label).is_some() {
             form.reject("takes_label", "Leave this out, or set takes to labelled.");
