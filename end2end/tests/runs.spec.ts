@@ -1,6 +1,8 @@
+import type { WebSocketRoute } from "@playwright/test";
+
 import { expectAccessible, LONG_NAME } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
-import { button, dialog, field, forbidReload, link, ready, submit, toast } from "../support/page";
+import { button, dialog, field, forbidReload, link, ready, submit, toast, visit } from "../support/page";
 import { comments, panel, rowsOf } from "../support/project";
 import { card, PlayedAgent, runOn, type Step, stepsOn } from "../support/runs";
 import { clickJustAfter, twice } from "../support/twice";
@@ -137,15 +139,15 @@ test("a long run is drawn in part, and follows its end only while the reader is 
   const tiles = Array.from({ length: 10_500 }, (_, index) => read(index + 1));
   while (tiles.length) await scout.report(tiles.splice(0, 500));
 
-  const page = await acme.owner.open(trail.path());
-  const [steps, sockets] = [stepsOn(page), [] as { url: () => string; close: () => Promise<void> }[]];
+  const page = await acme.owner.newPage();
+  const steps = stepsOn(page);
+  const sockets: WebSocketRoute[] = [];
   await page.routeWebSocket(/\/runs\/.*\/live/, (socket) => sockets.push(socket) && socket.connectToServer());
-  await page.reload();
-  await ready(page);
+  await visit(page, trail.path());
   await link(page, "Redraw the map").first().click();
-  await runOn(page).scrollIntoViewIfNeeded();
-  await expect(panel(page).getByText("Read tile 10500.")).toBeInViewport();
   await expect(steps.locator(".step-line")).toHaveCount(300);
+  await steps.scrollIntoViewIfNeeded();
+  await expect(panel(page).getByText("Read tile 10500.")).toBeInViewport();
 
   await sockets[0]?.close();
   await scout.report([read(10_501)]);

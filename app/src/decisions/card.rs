@@ -21,7 +21,7 @@ pub fn DecisionCard(
     /// Called when the card has nothing more to say, so that the page can take it away.
     #[prop(optional)]
     on_done: Option<Callback<DecisionStatus>>,
-    /// Leaves out the task, which the page around it names.
+    /// Leaves out the task and the sponsor, which the page around it names.
     #[prop(optional)]
     is_on_its_task: bool,
 ) -> impl IntoView {
@@ -41,8 +41,32 @@ pub fn DecisionCard(
     let (question, detail) = question_and_detail(&decision);
     let Decision { id, kind, agent, project_id, task_number, task_key, task_title, created_at, .. } = decision;
     let task_href = frame.project_href(&project_id, &format!("/tasks/{task_number}"));
-    let task = (!is_on_its_task)
-        .then(|| view! { <a class="plain truncate" href=task_href.clone()>{task_key} " " <bdi>{task_title}</bdi></a> });
+    let top = match is_on_its_task {
+        true => view! {
+            <p class="decision-top muted">
+                <bdi>{agent.display_name}</bdi>
+                {format!(" {} · ", kind.label())}
+                <Time at=created_at />
+            </p>
+        }
+        .into_any(),
+        false => view! {
+            <div class="decision-top">
+                <Avatar name=agent.display_name.clone() kind=agent.kind />
+                <div class="grow">
+                    <p>
+                        <Byline member=agent />
+                        {kind.label()}
+                    </p>
+                    <p class="decision-task muted">
+                        <a class="plain truncate" href=task_href.clone()>{task_key} " " <bdi>{task_title}</bdi></a>
+                        <Time at=created_at />
+                    </p>
+                </div>
+            </div>
+        }
+        .into_any(),
+    };
     let (question_id, labelled_by) = (format!("question-{id}"), format!("question-{id}"));
     let stands = Memo::new(move |_| answering.decision.with(|now| (now.status, now.can_answer)));
     let foot = move || match stands.get() {
@@ -54,17 +78,7 @@ pub fn DecisionCard(
     };
     view! {
         <div class="decision" role="group" aria-labelledby=labelled_by node_ref=node>
-            <div class="decision-top">
-                <Avatar name=agent.display_name.clone() kind=agent.kind small=true />
-                <div class="grow">
-                    <p>
-                        <Byline member=agent />
-                        {kind.label()}
-                        <span class="muted">" · " <Time at=created_at /></span>
-                    </p>
-                    {task}
-                </div>
-            </div>
+            {top}
             <p class="decision-question" id=question_id dir="auto">{question}</p>
             {detail}
             {foot}

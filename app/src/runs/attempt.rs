@@ -62,13 +62,13 @@ fn heading(run: Memo<AgentRun>, read_at: Memo<Timestamp>, live: LiveRun) -> AnyV
         (requester_id != sponsor_id).then(|| view! { " · requested by " <bdi>{requester.display_name}</bdi> });
     view! {
         <Avatar name=agent.display_name.clone() kind=agent.kind />
-        <span class="grow">
+        <span class="run-agent">
             <Byline member=agent />
-            <small>
-                "Started " <Time at=started_at /> {requester} " · "
-                <span class="run-figures">{elapsed} {usage}</span>
-            </small>
         </span>
+        <small>
+            "Started " <Time at=started_at /> {requester} " · "
+            <span class="run-figures">{elapsed} {usage}</span>
+        </small>
         <span aria-live="polite">{move || view! { <RunBadge status=status.get() /> }}</span>
     }
     .into_any()

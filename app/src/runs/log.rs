@@ -10,7 +10,7 @@ use super::entry::{entry, plan};
 use super::live::LiveRun;
 use super::transcript::PAGE_ENTRIES;
 use crate::data::Connection;
-use crate::ui::{Button, Symbol, focus, rest_after_drawing, rows};
+use crate::ui::{Button, Symbol, focus, hydrated, rest_after_drawing, rows};
 
 /// New entries are drawn below a reader who has scrolled away, until the list holds this many.
 const MOST_DRAWN: usize = 3 * PAGE_ENTRIES;
@@ -115,6 +115,9 @@ pub(super) fn log(run: Memo<AgentRun>, live: LiveRun) -> AnyView {
         (Memo::new(move |_| log.total.get() == 0), Memo::new(move |_| live.transcript.read().plan.clone()));
     let has_earlier = Memo::new(move |_| log.drawn.read().start > 0);
     let has_later = Memo::new(move |_| log.drawn.read().end < log.total.get());
+    let hydrated = hydrated();
+    let needs_script =
+        move || (!hydrated.get()).then(|| view! { <span class="without-script">" That takes JavaScript."</span> });
     let note = Memo::new(move |_| note(&run.read(), live));
     view! {
         {move || plan(&latest_plan.read())}
@@ -135,7 +138,7 @@ pub(super) fn log(run: Memo<AgentRun>, live: LiveRun) -> AnyView {
                 />
             </Show>
         </div>
-        {move || note.get().map(|text| view! { <p class="run-note">{text}</p> })}
+        {move || note.get().map(|text| view! { <p class="run-note">{text} {needs_script}</p> })}
     }
     .into_any()
 }
