@@ -63,7 +63,7 @@ impl Delivery<'_> {
     }
 
     async fn send(&mut self) -> muster_model::Result<()> {
-        let (worker, id, is_leftover) = (self.worker, self.report.task_id.to_string(), self.steps.is_none());
+        let (worker, is_leftover) = (self.worker, self.steps.is_none());
         // A leftover may be older than the agent's present claim on its task, so the task is read first.
         if let Some(steps) = self.steps {
             // A run that has ended takes no more steps, so they go first.
@@ -84,20 +84,31 @@ impl Delivery<'_> {
             }
             _ => {}
         }
-        let task: Task = worker.retry(async || worker.client.get(&["tasks", &id]).await).await?;
-        let is_the_latest_run = self.report.run_id.is_none() || self.report.run_id == task.run_id;
-        if task.attempts == self.report.attempts && is_the_latest_run {
-            // Whoever ended a run under a living worker did not want its result to count.
-            let may_claim_again = is_leftover || run.is_some_and(|run| run.status == RunStatus::Lapsed);
-            let is_held = match task.status {
-                TaskStatus::Todo => may_claim_again && unless_refused(self.claim_again(&task).await)?.is_some(),
-                status => status == TaskStatus::InProgress,
-            };
-            if is_held && unless_refused(self.submit().await)?.is_some() {
+        let mut task = self.task_unless_taken_over().await?;
+        if task.as_ref().is_some_and(|task| task.status == TaskStatus::InProgress) {
+            if unless_refused(self.submit().await)?.is_some() {
                 return Ok(());
             }
+            // A lease that has run out may be ended only by that try.
+            task = self.task_unless_taken_over().await?;
+        }
+        // Whoever ended a run under a living worker did not want its result to count.
+        let may_claim_again = is_leftover || run.is_some_and(|run| run.status == RunStatus::Lapsed);
+        if let Some(task) = task.filter(|task| may_claim_again && task.status == TaskStatus::Todo)
+            && unless_refused(self.claim_again(&task).await)?.is_some()
+            && unless_refused(self.submit().await)?.is_some()
+        {
+            return Ok(());
         }
         self.post_as_comment().await
+    }
+
+    /// `None` if the task has had another attempt since this result's.
+    async fn task_unless_taken_over(&self) -> muster_model::Result<Option<Task>> {
+        let Self { worker, report, .. } = self;
+        let task: Task = worker.retry(async || worker.client.get(&["tasks", report.task_id.as_str()]).await).await?;
+        let is_the_latest_run = report.run_id.is_none() || report.run_id == task.run_id;
+        Ok((task.attempts == report.attempts && is_the_latest_run).then_some(task))
     }
 
     async fn own_run(&self) -> muster_model::Result<Option<AgentRun>> {

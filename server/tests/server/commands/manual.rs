@@ -71,9 +71,15 @@ async fn the_quick_start_serves_a_first_run_link_and_the_demo() {
 async fn the_workers_commands_bring_a_task_to_review() {
     let station = Station::for_a("agent").await;
     write_script(&station.host.file("your-command"), "echo Painted");
+    let begin = "git init -q; git -c user.name=Ada -c user.email=ada@example.com commit -qm Begin --allow-empty";
+    succeeds(&mut shell(&station, begin)).await;
     for (page, heading) in [("README.md", "Agents"), ("docs/worker.md", "The worker")] {
+        let block = commands(page, heading).replace("muster work", "muster work --once");
+        // A real coding agent would be downloaded, so its line runs only while no task waits for it.
+        succeeds(&mut shell(&station, &block)).await;
+        let plain: Vec<_> = block.lines().filter(|line| !line.contains("--acp")).collect();
         let task = station.ada.add_task("Paint the door").await;
-        succeeds(&mut shell(&station, &commands(page, heading).replace("muster work", "muster work --once"))).await;
+        succeeds(&mut shell(&station, &plain.join("\n"))).await;
         assert_eq!(station.ada.reload(&task).await["status"], "review", "{page}");
     }
 }
