@@ -14,6 +14,7 @@ export interface Adapter {
   run: (command: string) => Move;
   write: (path: string, line: string) => Move;
   callMuster: (tool: string, input: object) => Move;
+  asksBeforeCommenting: boolean;
   reportsCost: boolean;
 }
 
@@ -24,6 +25,7 @@ const claudeCode: Adapter = {
   run: (command) => ({ tool: "Bash", input: { command } }),
   write: (path, line) => ({ tool: "Write", input: { file_path: path, content: `${line}\n` } }),
   callMuster: (tool, input) => ({ tool: `mcp__muster__${tool}`, input }),
+  asksBeforeCommenting: true,
   reportsCost: true,
 };
 
@@ -47,6 +49,7 @@ const codex: Adapter = {
     input: `*** Begin Patch\n*** Add File: ${path}\n+${line}\n*** End Patch\n`,
   }),
   callMuster: (tool, input) => ({ namespace: "mcp__muster", tool, input }),
+  asksBeforeCommenting: false,
   reportsCost: false,
 };
 

@@ -59,7 +59,7 @@ for (const [name, adapter] of Object.entries(ADAPTERS)) {
     await test.step("allow", async () => {
       model.will(adapter.write(file("map.txt"), "North is up."), adapter.run("git add . && git commit -m Map"));
       model.will(adapter.callMuster("comments_add", { task: task.id, body: "Halfway there." }));
-      model.will(adapter.callMuster("comments_add", { task: task.id, body: "Nearly there." }));
+      model.will(adapter.callMuster("tasks_update", { task: task.id, title: "Draw the whole map" }));
       model.will(adapter.run("touch first"), adapter.run("touch second"));
       expect(existsSync(file("log.txt"))).toBe(false);
       await runs.answer("$ echo north", FOR_THE_RUN);
@@ -67,13 +67,15 @@ for (const [name, adapter] of Object.entries(ADAPTERS)) {
       expect(await readFile(file("log.txt"), "utf8")).toBe("north\nnorth\n");
       expect(await runs.transcript()).toContain("north\nnorth");
       await runs.answer("$ git add", ONCE);
-      expect(await runs.answer("Halfway there.", FOR_THE_RUN)).toContain("all of Muster's tools");
+      const firstAsked = adapter.asksBeforeCommenting ? "Halfway there." : "Draw the whole map";
+      expect(await runs.answer(firstAsked, FOR_THE_RUN)).toContain("all of Muster's tools");
     });
 
     await test.step("reject and steer", async () => {
       await runs.answer("$ touch first", REJECT);
       await expect.poll(() => runs.transcript()).toContain("touch second");
-      expect(await runs.comments()).toEqual(["Halfway there.", "Nearly there."]);
+      expect(await runs.comments()).toEqual(["Halfway there."]);
+      expect(await task.call("GET")).toMatchObject({ title: "Draw the whole map" });
       await task.call("POST", "/comments", { body: "Use blue ink." });
       model.will({ say: "The map is drawn." }, { say: "The map is drawn." });
       await runs.answer("$ touch second", { text: "Leave the folder tidy." });
@@ -93,7 +95,7 @@ for (const [name, adapter] of Object.entries(ADAPTERS)) {
         say: "It has a river.",
       });
       await task.call("POST", "/request-changes", { comment: "Add the river." });
-      await runs.answer("Back again.", ONCE);
+      if (adapter.asksBeforeCommenting) await runs.answer("Back again.", ONCE);
       const { usage } = await runs.reach("submitted", 2);
       expect(model.requests.at(-1)).toMatch(/touch first[^]*Add the river\./);
       expect(await runs.transcript()).not.toContain("touch first");
@@ -111,7 +113,7 @@ for (const [name, adapter] of Object.entries(ADAPTERS)) {
       const command = await pid();
       expect(stateOf(command)).toBe("running");
       await runs.act("stop");
-      await expect.poll(() => worker.stderr, { intervals: [20] }).toContain("no longer this worker's");
+      await expect.poll(() => worker.stderr).toContain("no longer this worker's");
       await expect.poll(() => stateOf(command)).toBe("ended");
 
       model.will({ say: "The ink is dry." });

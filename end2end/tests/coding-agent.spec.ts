@@ -8,12 +8,12 @@ import { pickIn } from "../support/picker";
 import { comments } from "../support/project";
 import { NEW_REPOSITORY, TaskRuns } from "../support/task-runs";
 
-const AGENT = join(import.meta.dirname, "../support/scripted-agent.js");
+const AGENT = `node "${join(import.meta.dirname, "../support/scripted-agent.js")}" "$SESSIONS"`;
 
 interface Scout {
   id: string;
-  /** Starts the worker in a new repository. */
-  work: (flags: string, kind?: "basic") => { stderr: string };
+  /** Starts a worker in a repository. */
+  work: (flags: string, command?: string) => { stderr: string; exitCode?: number | null };
   /** What the agent was told and answered, in each of its sessions. */
   sessions: () => Promise<{ file: string; prompts: string[]; answers: string[] }[]>;
 }
@@ -29,9 +29,8 @@ const test = base.extend<{ scout: Scout }>({
     });
     await use({
       id,
-      work: (flags, kind) =>
-        machine.paste(`${NEW_REPOSITORY} &&
-          ${settings} muster work --acp ${flags} -- node "${AGENT}" "${machine.folder}" ${kind ?? ""}`),
+      work: (flags, command = AGENT) =>
+        machine.paste(`SESSIONS=$PWD; ${NEW_REPOSITORY} && ${settings} muster work --acp ${flags} -- ${command}`),
       sessions: async () => {
         const files = (await readdir(machine.folder)).filter((name) => name.endsWith(".json"));
         return Promise.all(files.map((name) => read(join(machine.folder, name))));
@@ -41,7 +40,6 @@ const test = base.extend<{ scout: Scout }>({
 });
 
 const orders = (...lines: string[]) => lines.map((line) => `- ${line}`).join("\n");
-const stuckProcess = async (runs: TaskRuns) => Number(/Stuck as process (\d+)/.exec(await runs.transcript())?.[1]);
 
 test("a person assigns, watches, answers, steers, reviews and stops a coding agent", async ({ acme, trail, scout }) => {
   const commit = "git add . && git commit -m Map";
@@ -67,6 +65,7 @@ test("a person assigns, watches, answers, steers, reviews and stops a coding age
   await expect(comments(page).last()).toContainText(/muster\/\S+ has 1 new commit\. Nothing is left uncommitted/);
   await expect(page.locator(".properties")).toContainText("In review");
   await expect(run).toContainText("$0.75");
+  expect((await runs.latest()).read_comment_id).toMatch(/^cmt_/);
 
   await button(page, "Request changes…").click();
   await dialog(page).getByRole("textbox").fill(orders("say: Adding the river."));
@@ -76,7 +75,7 @@ test("a person assigns, watches, answers, steers, reviews and stops a coding age
 
   await task.call("POST", "/request-changes", { comment: orders("hang:") });
   await expect(run).toContainText("Stuck as process");
-  const pid = await stuckProcess(runs);
+  const pid = Number(/Stuck as process (\d+)/.exec(await runs.transcript())?.[1]);
   expect(stateOf(pid)).toBe("running");
   await button(run, "Stop").click();
   await submit(dialog(page), "Stop run");
@@ -104,7 +103,7 @@ test("an answer for the run ends with it, and a session is loaded without its re
   const description = orders("read:", "think: Hm.", "run: echo one", "run: echo one", "run: echo two");
   const task = await trail.addTask("Count", { description, assignee_id: scout.id });
   const runs = new TaskRuns(acme, task.id);
-  scout.work("", "basic");
+  scout.work("", `${AGENT} basic`);
 
   expect(await runs.answer("$ echo one", { option: "Allow for this run" })).toContain("exactly this command again");
   await runs.answer("$ echo two", { option: "Reject" });
@@ -144,18 +143,22 @@ test("an agent that breaks down fails its run with the cause", async ({ acme, tr
     ["login:", "failed", /needs a login/],
     ["say: Fine.", "submitted", /Turn 1 is done\.$/],
     ["refuse:", "failed", /refused to go on/],
-    ["hang:", "failed", /said nothing for 8 s/],
   ] as const;
-  const worker = scout.work("--mode reckless --silence-limit 8");
-
-  for (const [order, status, comment] of endings) {
+  const expectEnding = async (order: string, status: string, comment: RegExp) => {
     const task = await trail.addTask("Get lost", { description: orders(order), assignee_id: scout.id });
     const runs = new TaskRuns(acme, task.id);
     await runs.reach(status);
     expect(await runs.comments()).toEqual([expect.stringMatching(comment)]);
-    if (order === "hang:") expect(await runs.transcript()).toContain("Stuck as process");
-    if (order === "hang:") expect(stateOf(await stuckProcess(runs))).toBe("ended");
-  }
+  };
+
+  const worker = scout.work(`--mode reckless --max-tasks ${endings.length}`);
+  for (const [order, status, comment] of endings) await expectEnding(order, status, comment);
+  await expect.poll(() => worker.exitCode).toBe(0);
   expect(worker.stderr).toContain("Out of maps.");
   expect(worker.stderr).not.toMatch(/mst_[\w-]{20}/);
+
+  scout.work("--mode careful --max-tasks 1");
+  await expectEnding("say: Never.", "failed", /does not have the mode[^]*It has: reckless, default/);
+  scout.work("--silence-limit 1 --max-tasks 1", "tail -f /dev/null");
+  await expectEnding("say: Never.", "failed", /said nothing for 1 s, and was taken to hang/);
 });

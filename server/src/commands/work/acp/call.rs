@@ -147,7 +147,8 @@ impl Call {
         let mut parts: Vec<String> = self.texts().chain([self.printed.trim_end().to_owned()]).collect();
         parts.retain(|part| !part.is_empty());
         if parts.is_empty() && self.edits.is_empty() && !self.output.is_null() {
-            parts.push(plain(&self.output));
+            // Codex passes on an MCP server's whole answer, which says everything twice.
+            parts.push(plain(self.output.pointer("/result/structuredContent").unwrap_or(&self.output)));
         }
         parts
     }
