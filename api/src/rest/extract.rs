@@ -68,7 +68,9 @@ impl<T: DeserializeOwned + Send> FromRequest<Muster> for Body<T> {
         let Path(path) = Path::<HashMap<String, String>>::from_request_parts(&mut parts, muster).await?;
         let parsed = Self::parse(&read_body(Request::from_parts(parts, body)).await?);
         if parsed.is_err() {
-            muster.screen_write(&call.caller, &path).await?;
+            let named = |name| path.get(name).map(String::as_str);
+            muster.screen_write(&call.caller, named("project"), named("task")).await?;
+            muster.screen_write_to_a_run(&call.caller, named("run"), named("decision")).await?;
         }
         parsed
     }

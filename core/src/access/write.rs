@@ -1,7 +1,5 @@
 //! A member's transaction, which commits only with its audit event.
 
-use std::collections::HashMap;
-
 use muster_model::ids::{Id, MemberId, ProjectId, WorkspaceId};
 use muster_model::{Error, ErrorCode, Permission, Result};
 
@@ -120,13 +118,24 @@ impl Muster {
         Ok(Write::new(tx, actor, self.clone(), head))
     }
 
-    /// Refuses whoever could not even begin a write to what a route's path names, whatever they sent. A visitor is
-    /// thus told that they may not write, rather than how to mend their request.
-    pub async fn screen_write(&self, caller: &Caller, path: &HashMap<String, String>) -> Result<()> {
-        let named = |name: &str| path.get(name).map(String::as_str);
-        let of_work = named("project").map(Place::Project).or(named("task").map(Place::Task));
-        let of_a_run = named("run").map(Place::Run).or(named("decision").map(Place::Decision));
-        let Some(place) = of_work.or(of_a_run) else { return Ok(()) };
+    /// Refuses whoever could not even begin a write to this project or task, whatever they sent. A visitor is thus
+    /// told that they may not write, rather than how to mend their request.
+    pub async fn screen_write(&self, caller: &Caller, project: Option<&str>, task: Option<&str>) -> Result<()> {
+        self.screen(caller, project.map(Place::Project).or(task.map(Place::Task))).await
+    }
+
+    /// The same for a run or a decision.
+    pub async fn screen_write_to_a_run(
+        &self,
+        caller: &Caller,
+        run: Option<&str>,
+        decision: Option<&str>,
+    ) -> Result<()> {
+        self.screen(caller, run.map(Place::Run).or(decision.map(Place::Decision))).await
+    }
+
+    async fn screen(&self, caller: &Caller, place: Option<Place<'_>>) -> Result<()> {
+        let Some(place) = place else { return Ok(()) };
         self.authorize(&mut self.connection(), caller, place, Need::Membership, Intent::Write).await.map(drop)
     }
 }
