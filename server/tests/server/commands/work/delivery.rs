@@ -220,7 +220,8 @@ async fn results_that_a_worker_from_before_runs_left_are_delivered() {
             "task_id": task["id"], "number": task["number"], "attempts": 1,
             "action": "submit-review", "comment": "Painted", "key": task["id"],
         });
-        std::fs::write(folder.join("left.json"), report.to_string()).unwrap();
+        let name = format!("{}-{}.json", task["number"], text(&task["id"]));
+        std::fs::write(folder.join(name), report.to_string()).unwrap();
         if has_lapsed {
             station.end_every_lease().await;
         }
