@@ -12,7 +12,7 @@ use super::pulse::pulse;
 use super::task_link;
 use crate::data::{Call, Data, Outcome, lookup};
 use crate::frame::Frame;
-use crate::ui::Time;
+use crate::ui::{Time, rest_after_drawing};
 
 const REFRESH: Duration = Duration::from_secs(5);
 
@@ -65,6 +65,8 @@ pub fn PickupNote(#[prop(into)] task: Signal<Task>) -> impl IntoView {
 
 fn note(pickup: Pickup) -> AnyView {
     use PickupReason::{Busy, Dependencies, HeldBack, InLine, NoRight, NoTaker};
+    // The note comes after the rest of the page, and moves the buttons below it.
+    rest_after_drawing();
     let frame = Data::<Frame>::of_frame();
     let Pickup { reason, message, next_step, agent, is_given_back, tasks, until } = pickup;
     let is_as_intended = matches!(reason, Some(Busy | Dependencies | HeldBack | InLine | NoTaker));

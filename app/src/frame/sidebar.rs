@@ -7,7 +7,7 @@ use super::nav_link::{Kind, NavLink, nav_links, projects};
 use super::places::{ADMINISTRATION, AGENTS, INBOX, MEMBERS, MY_WORK, PROJECTS, Place, SETTINGS, trail_to};
 use crate::address::is_inside;
 use crate::data::Data;
-use crate::ui::{Avatar, Badge, Icon, rows};
+use crate::ui::{Avatar, Icon, rows};
 
 #[component]
 pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
@@ -87,9 +87,9 @@ fn at_work(frame: Data<Frame>, work: Memo<AgentAtWork>) -> AnyView {
             <span class="grow" title=format!("{}{sponsor}: {}", agent.display_name, task.title)>
                 <bdi class="truncate">{agent.display_name.clone()}</bdi>
                 <span class="visually-hidden">{sponsor.clone()}", works on "</span>
-                <small class="truncate">{task.title.clone()}</small>
+                <small class=if is_waiting { "visually-hidden" } else { "truncate" }>{task.title.clone()}</small>
+                {is_waiting.then(|| view! { <small class="truncate waits">" Waits for an answer"</small> })}
             </span>
-            {is_waiting.then(|| view! { <Badge text="Waits" tone="warning" /> })}
         }
     };
     view! { <a href=frame.project_href(&task.project_id, &format!("/tasks/{}", task.number))>{line}</a> }.into_any()

@@ -11,7 +11,7 @@ use muster_model::tasks::NewTask;
 
 use super::Story;
 use super::people::{Cast, WORKSPACE};
-use super::script::{CHORE, FIRST_BUG};
+use super::script::FIRST_BUG;
 use super::work::APP;
 
 /// The scripted agent takes the tasks with this label, and leaves people's alone.
@@ -46,18 +46,15 @@ pub async fn create(story: &Story, cast: &Cast) -> Result<Tokens> {
     Ok(Tokens { assistant, script, script_id })
 }
 
-/// The script asks about the first of these at once, and is at work on the second for a while.
+/// The script asks about this task at once. Meanwhile its schedule, which is overdue, gives it another to work on.
 pub async fn give_work(story: &Story, cast: &Cast, script_id: &str) -> Result<()> {
-    let bug = "With little space left, a download ends at 99% and leaves a broken map behind.";
-    for (title, description, priority) in [(FIRST_BUG, bug, "high"), (CHORE, "Try each region.", "low")] {
-        let task = NewTask {
-            title: title.into(),
-            description: Some(description.into()),
-            priority: Some(priority.into()),
-            assignee_id: Some(script_id.into()),
-            ..Default::default()
-        };
-        story.muster.create_task(&cast.get("Ada")?.caller, APP, task).await?;
-    }
+    let task = NewTask {
+        title: FIRST_BUG.into(),
+        description: Some("With little space left, a download ends at 99% and leaves a broken map behind.".into()),
+        priority: Some("high".into()),
+        assignee_id: Some(script_id.into()),
+        ..Default::default()
+    };
+    story.muster.create_task(&cast.get("Ada")?.caller, APP, task).await?;
     Ok(())
 }

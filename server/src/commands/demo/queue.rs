@@ -7,7 +7,7 @@ use muster_model::automations::{ScheduleInput, TaskTemplate, TriggerInput};
 use muster_model::queue::RateLimitInput;
 use muster_model::tasks::ActionInput;
 use muster_model::tasks::machine::TaskAction::{Approve, Claim, Fail, SubmitReview};
-use muster_model::time::{DAY, HOUR};
+use muster_model::time::{DAY, HOUR, MINUTE};
 
 use super::Story;
 use super::agents::LABEL;
@@ -69,6 +69,7 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
                     ActionInput { comment: Some(comment.into()), member_id: None, ..Default::default() },
                 )
                 .await?;
+            story.pass(MINUTE * 4);
         }
         story.pass(if at % 3 == 0 { HOUR } else { DAY });
     }

@@ -21,7 +21,7 @@ use crate::client::{Client, is_temporary};
 const RUNS_AT_ONCE: usize = 5;
 const PACE: Duration = Duration::from_millis(1500);
 /// The chore then lasts almost until its schedule brings the next, so that someone is nearly always at work.
-const CHORE_PACE: Duration = Duration::from_secs(7);
+const CHORE_PACE: Duration = Duration::from_secs(15);
 const PAUSE: Duration = Duration::from_secs(5);
 /// Shorter than the silence after which a worker counts as gone.
 const WAIT_SECONDS: u32 = 20;
@@ -74,6 +74,7 @@ impl Performance {
         patiently(|| self.client.post::<Task>(&path, &input)).await.map(drop)
     }
 
+    /// `pace` is how long a tool call takes.
     async fn play(&mut self, lines: &[Line], pace: Duration) -> Result<()> {
         for line in lines {
             match *line {
@@ -87,7 +88,7 @@ impl Performance {
                     self.add(StepKind::Tool, format!("{title}\n{detail}"), Some((call, state))).await?;
                 }
             }
-            sleep(pace).await;
+            sleep(pace.min(PACE)).await;
         }
         Ok(())
     }
