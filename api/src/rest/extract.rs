@@ -127,5 +127,8 @@ impl<T: DeserializeOwned + Default> FromRequest<Muster> for Lenient<T> {
 impl<T: JsonSchema> OperationInput for Lenient<T> {
     fn operation_input(context: &mut GenContext, operation: &mut Operation) {
         Body::<T>::operation_input(context, operation);
+        if let Some(body) = operation.request_body.as_mut().and_then(|body| body.as_item_mut()) {
+            body.required = false;
+        }
     }
 }

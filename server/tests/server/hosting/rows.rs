@@ -37,12 +37,14 @@ impl ReleasedRows {
         for key in tables.values_mut().flat_map(|table| &mut table.rows).filter_map(|row| row.get_mut("search_text")) {
             *key = key.as_str().map(|text| text.replace('’', "'")).into();
         }
+        // A version that had runs had the key too, so whoever left it out of a list meant to.
+        if tables.contains_key("runs") {
+            return Self(tables);
+        }
         let with_lists = tables.iter_mut().filter(|(name, _)| ["roles", "tokens"].contains(&name.as_str()));
         for list in with_lists.flat_map(|(_, table)| &mut table.rows).map(|row| &mut row["permissions"]) {
             let Some(mut keys) = list.as_str().map(|keys| keys.split(' ').collect::<Vec<_>>()) else { continue };
-            if let Some(parent) =
-                keys.iter().position(|key| *key == "task:cancel").filter(|_| !keys.contains(&"run:read"))
-            {
+            if let Some(parent) = keys.iter().position(|key| *key == "task:cancel") {
                 keys.insert(parent + 1, "run:read");
                 *list = keys.join(" ").into();
             }
