@@ -9,13 +9,21 @@ import { cards } from "./support/project";
 
 const IMAGES = join(import.meta.dirname, "../docs/images");
 
-test("the board and the members page", async ({ demo: page }) => {
+test("a run, the board and the members page", async ({ demo: page }) => {
   const sidebar = page.getByRole("navigation", { name: "Workspace" });
-  const shoot = async (file: string, width: number) => {
-    await page.setViewportSize({ width, height: 800 });
+  const shoot = async (file: string, width: number, height = 800) => {
+    await page.setViewportSize({ width, height });
     await page.mouse.move(0, 0);
     await page.screenshot({ path: join(IMAGES, file), animations: "disabled" });
   };
+
+  await sidebar.getByRole("link", { name: /^Inbox/ }).click();
+  await page.getByRole("main").getByRole("link", { name: /A download breaks when the disk is full/ }).first().click();
+  const run = page.getByRole("region", { name: "Run", exact: true });
+  await run.getByText("Edit app/maps/DownloadsTest.kt").click();
+  await expect(run.getByText("disk.free = 1.megabytes")).toBeVisible();
+  await page.evaluate(() => window.scrollTo(0, 0));
+  await shoot("run.png", 1280, 1120);
 
   await link(sidebar, "Members").click();
   await expect(memberNames(page).first()).toBeVisible();
