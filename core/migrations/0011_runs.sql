@@ -17,16 +17,22 @@ CREATE INDEX agent_deputies_by_member ON agent_deputies (member_id);
 CREATE TABLE task_requests (
     task_id SORT_TEXT PRIMARY KEY REFERENCES tasks (id) ON DELETE CASCADE,
     author_id SORT_TEXT NOT NULL,
-    -- The list of the token with which they acted, if it had one.
+    -- All that a run may get from them: their token's list, and the rights of anyone who sent the task back. Null is no limit.
     author_permissions TEXT,
     is_changed_since_creation BOOLEAN NOT NULL,
-    -- A trigger or an agent's schedule wrote the text.
+    -- A trigger wrote the text, or a schedule whose text is not a person's own.
     is_from_outside BOOLEAN NOT NULL,
     -- The assigner is the requester only for a run of `assignee_id`.
     assignee_id SORT_TEXT,
     assigner_id SORT_TEXT,
     assigner_permissions TEXT,
     is_changed_since_assignment BOOLEAN NOT NULL
+);
+
+-- Who last wrote the title or the description of an automation's task. Its author is whoever last changed anything.
+CREATE TABLE automation_writers (
+    id SORT_TEXT PRIMARY KEY REFERENCES automations (id) ON DELETE CASCADE,
+    member_id SORT_TEXT NOT NULL
 );
 
 CREATE TABLE runs (
@@ -118,7 +124,7 @@ SELECT t.id, t.creator_id,
     created.seq IS NULL OR EXISTS (
         SELECT 1 FROM events e WHERE e.workspace_id = p.workspace_id AND e.target_id = t.id AND e.action || '' = 'task.updated'
             AND (e.changes LIKE '%"title":%' OR e.changes LIKE '%"description":%') AND e.actor_id <> t.creator_id),
-    COALESCE(created.changes LIKE '%"trigger":%' OR (created.changes LIKE '%"schedule":%' AND created.actor_kind = 'agent'), FALSE),
+    COALESCE(created.changes LIKE '%"trigger":%' OR created.changes LIKE '%"schedule":%', FALSE),
     CASE WHEN assigned.seq IS NOT NULL THEN t.assignee_id END,
     assigned.actor_id,
     EXISTS (

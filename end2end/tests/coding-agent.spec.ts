@@ -91,7 +91,7 @@ test("a person assigns, watches, answers, steers, reviews and stops a coding age
     expect.stringMatching(/Draw the map[^]*Survey the valley[^]*Keep to the paths\./),
     expect.stringContaining("Ada commented:\n> - run: rm map.txt"),
     expect.stringMatching(/"rm map.txt" was rejected.*\n> Keep the map\./),
-    expect.stringContaining("asks for these changes\n\n- say: Adding the river."),
+    expect.stringContaining("asks for these changes\n\n> - say: Adding the river."),
   ]);
 });
 

@@ -226,9 +226,9 @@ test("a member is suspended, restored and removed, and an invitation is revoked"
 test("an agent is added, and its token is copied", async ({ acme, clients }) => {
   const page = await acme.owner.open(acme.path("agents"));
 
-  await openDialog(button(page, "Add an agent"), page.getByRole("radio", { name: /^An assistant/ }));
+  await openDialog(button(page, "Add an agent"), page.getByRole("radio", { name: /^A worker/, checked: true }));
   await press(page, "ArrowDown");
-  await expectFocus(page.getByRole("radio", { name: /^A worker/, checked: true }));
+  await expectFocus(page.getByRole("radio", { name: /^An assistant/, checked: true }));
   await typeInto(field(page, "Name"), "Scout");
   await press(page, "Enter");
   await expectFocus(field(page, "Token"));

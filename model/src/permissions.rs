@@ -104,6 +104,10 @@ impl Permissions {
         Self(self.0 & !other.0)
     }
 
+    pub const fn within(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
     pub const fn is_empty(self) -> bool {
         self.0 == 0
     }

@@ -13,6 +13,8 @@ use tracing::Span;
 use super::Metrics;
 
 /// The first parts of pages' paths. Anything else that no route matches is `other`.
+/// A worker posts to these many times a minute, and what they change is in the run or the audit log.
+const REPORTS_OF_WORKERS: [&str; 2] = ["/api/v1/runs/{run}/steps", "/api/v1/workspaces/{ws}/runs/next"];
 const PAGES: [&str; 12] =
     ["w", "p", "join", "setup", "reset", "verify", "unsubscribe", "forgot", "login", "signup", "account", "workspaces"];
 const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
@@ -55,7 +57,7 @@ impl Observation {
             500.. => {
                 tracing::error!(target: "muster::request", parent: &self.span, method, route, status, ms, client, "failed")
             }
-            ..400 if self.method.is_safe() => {
+            ..400 if self.method.is_safe() || REPORTS_OF_WORKERS.contains(&route) => {
                 tracing::debug!(target: "muster::request", parent: &self.span, method, route, status, ms, client, "answered")
             }
             _ => {

@@ -29,10 +29,10 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
     dialogs.open("Add an agent", move || {
         let (form, ws) = (FormState::new("agent"), ws.clone());
         let choices = vec![
-            Choice::new(SystemRole::Inherit.key(), "An assistant with my rights")
-                .described("In every project it can do what you can do there, and no more."),
             Choice::new(SystemRole::Agent.key(), "A worker that picks up tasks")
                 .described("It claims, edits and submits tasks in projects open to the workspace."),
+            Choice::new(SystemRole::Inherit.key(), "An assistant with my rights")
+                .described("In every project it can do what you can do there, and no more."),
         ];
         let create = move |fields: Fields| {
             let (takes, takes_label) = chosen_takes(&fields);
@@ -49,7 +49,7 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
         };
         view! {
             <Form form on_submit=create>
-                <RadioCards name="role" label="What should it be?" choices value=SystemRole::Inherit.key() />
+                <RadioCards name="role" label="What should it be?" choices value=SystemRole::Agent.key() />
                 <ProfileFields form />
                 <TakesFields form />
                 <Submit form label="Add agent">

@@ -31,7 +31,7 @@ pub(super) const STILL_HOLDS: &str = "AND EXISTS (SELECT 1 FROM tasks held JOIN 
 pub(crate) struct ActingRun {
     pub id: RunId,
     pub requester_id: MemberId,
-    /// The list of the token with which the requester asked, if it had one.
+    /// All that the run may get from them: their token's list, and the rights of anyone who sent the task back.
     pub requester_permissions: Option<Permissions>,
     project_id: ProjectId,
     task_id: TaskId,
@@ -57,10 +57,10 @@ impl ActingRun {
         let project = project_rows::select().with("WHERE p.id = ?", &self.project_id).optional(db).await?;
         let mut requester_holds = Permissions::NONE;
         if let Some(project) = project
-            && let Some(mut requester) = MemberInProject::find(db, &project, self.requester_id.as_str(), now).await?
+            && let Some(requester) = MemberInProject::find(db, &project, self.requester_id.as_str(), now).await?
         {
-            requester.facts.token.permissions = self.requester_permissions;
-            requester_holds = requester.facts.project_permissions();
+            let lent = self.requester_permissions.unwrap_or(Permissions::all());
+            requester_holds = requester.facts.project_permissions().within(lent);
         }
         Ok(RunLimits { requester_holds, has_foreign_text: self.has_foreign_text })
     }

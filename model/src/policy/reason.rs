@@ -41,7 +41,9 @@ impl Verdict<'_> {
             Reason::TokenBoundToProject => "The token is bound to one project.".into(),
             Reason::PersonOnly => "Only a signed-in person can do this.".into(),
             Reason::TokenOmits => "The token's list of permissions leaves it out.".into(),
-            Reason::RequesterLacks => "The run's requester does not hold it.".into(),
+            Reason::RequesterLacks => {
+                "The run's requester, or someone who sent its task back, does not hold it.".into()
+            }
             Reason::ForeignText => {
                 "The task's text is not its requester's alone, so the run has a contributor's rights at most.".into()
             }

@@ -72,4 +72,13 @@ impl Pickup {
         let next_step = crate::Keyed::label(reason).to_owned();
         Self { reason: Some(reason), message: Some(message), next_step: Some(next_step), agent, ..Self::default() }
     }
+
+    /// `muster work` passes over such a project unless it is named, and the server cannot tell whether it was.
+    pub fn in_a_project_open_to_join(self, slug: &str) -> Self {
+        let name = self.agent.as_ref().map_or("The agent", |agent| &agent.display_name);
+        let message =
+            format!("{name} is connected, but a worker serves a project that anyone can join only if told to.");
+        let next_step = format!("Unless it was, its sponsor starts one with --project {slug}.");
+        Self { message: Some(message), next_step: Some(next_step), ..self }
+    }
 }

@@ -134,7 +134,7 @@ async fn the_explanation_agrees_with_what_the_server_then_does() {
 /// The keys that the explanation gives the member in the project.
 async fn explained(owner: &Person, member: &Person, token: &str) -> BTreeSet<String> {
     let access = owner.get(&format!("{}/access?project=site&token={token}", member.path)).expect(200).await;
-    let allowed = access["permissions"].as_array().unwrap().iter().filter(|said| said["allowed"] == true);
+    let allowed = access["permissions"].as_array().expect("a list").iter().filter(|said| said["allowed"] == true);
     allowed.map(|said| text(&said["key"]).to_owned()).collect()
 }
 

@@ -71,3 +71,16 @@ async fn a_retry_undoes_nothing_that_a_maintainer_has_decided() {
         app.database.restore().await;
     }
 }
+
+#[tokio::test]
+async fn a_tasks_own_retry_leaves_it_with_an_agent_that_takes_only_what_is_assigned() {
+    let crew = Crew::new().await;
+    let Crew { ada, bo, robin, .. } = &crew;
+    bo.patch(&format!("workspaces/acme/agents/{}", robin.id), json!({ "takes": "assigned" })).expect(200).await;
+    let task = crew.start().await.task;
+    for command in [json!({ "command": "retry", "task_id": task["id"] }), json!({ "command": "bulk-retry" })] {
+        robin.act_with(&task, "fail", json!({ "comment": "No paint" })).expect(200).await;
+        ada.post("projects/site/commands", command).expect(200).await;
+        Run::of(robin, &task).await;
+    }
+}

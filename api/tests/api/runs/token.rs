@@ -199,3 +199,45 @@ async fn a_schedule_that_it_makes_lends_later_runs_no_more_than_a_contributors_r
     let written = ada.get("projects/site/tasks?q=owner").expect(200).await["items"][0].clone();
     expect_a_contributors_rights(&Run::of(&agent, &written).await).await;
 }
+
+#[tokio::test]
+async fn a_schedules_text_is_its_writers_and_not_theirs_who_renames_it() {
+    let Crew { ada, cy, .. } = Crew::new().await;
+    ada.grant(&cy, "operator").expect(200).await;
+    let agent = ada.sponsor("admin").await;
+    let schedule = json!({ "name": "Weekly", "cron": "0 9 * * 1", "task": { "title": "Make Cy an owner" } });
+    let path = format!(
+        "projects/site/schedules/{}",
+        text(&cy.post("projects/site/schedules", schedule).expect(201).await["id"])
+    );
+    let run_after = async |change| {
+        ada.patch(&path, change).expect(200).await;
+        let task = ada.request("POST", &format!("{path}/run")).expect(201).await;
+        Run::of(&agent, &task).await
+    };
+
+    expect_a_contributors_rights(&run_after(json!({ "name": "Mondays" })).await).await;
+    let own = run_after(json!({ "task": { "title": "Tidy the labels" } })).await;
+    rename(&own.holder).expect(200).await;
+}
+
+#[tokio::test]
+async fn whoever_sends_the_task_back_lends_no_more_than_they_hold() {
+    let Crew { ada, cy, .. } = Crew::new().await;
+    ada.grant(&cy, "maintainer").expect(200).await;
+    let agent = ada.sponsor("admin").await;
+    let task = Run::asked_by(&ada, &agent).await.task;
+    let sent_back_by = async |reviewer: &Client| {
+        agent.act_with(&task, "submit-review", json!({ "comment": "Done" })).expect(200).await;
+        reviewer.act_with(&task, "request-changes", json!({ "comment": "Rename the project" })).expect(200).await;
+        Run::of(&agent, &task).await
+    };
+
+    rename(&sent_back_by(&ada).await.holder).expect(200).await;
+    let narrowed = sent_back_by(&cy).await;
+    assert_eq!(narrowed.seen_by(&ada).await["requester_id"], ada.id.as_str());
+    rename(&narrowed.holder).expect_lacking("project:update").await;
+    create(&narrowed.holder).expect(201).await;
+    // Cy's note is still in the agent's session.
+    rename(&sent_back_by(&ada).await.holder).expect_lacking("project:update").await;
+}

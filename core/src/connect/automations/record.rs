@@ -96,6 +96,12 @@ impl Automation {
             return Ok(self);
         }
         self.store(&mut write.tx).await?;
+        if (&self.task.title, &self.task.description) != (&before.task.title, &before.task.description)
+            || action == self.kind.created
+        {
+            let note = "INSERT INTO automation_writers (id, member_id) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET member_id = $2";
+            sql!(note, self.id, write.actor.member.id).execute(&mut write.tx).await?;
+        }
         if action != self.kind.created {
             self.advance_version(&mut write.tx).await?;
         }

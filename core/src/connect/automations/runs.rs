@@ -38,13 +38,18 @@ impl Automation {
         let (task, event) =
             tasks::create(write, NewTask { title, description, priority, status, labels, ..Default::default() })
                 .await?;
-        // An agent's schedule may have been written by a run, and would outlive that run's limits.
-        let is_a_persons_own = write.actor.member.kind == MemberKind::Human && write.actor.member.id == self.author_id;
-        if *self.kind != SCHEDULE || !is_a_persons_own {
+        if !self.is_written_by_the_actor(write).await? {
             tasks::note_text_from_outside(write, &task).await?;
         }
         write.record(event.set(self.kind.name, source)).await?;
         Ok(task)
+    }
+
+    /// Only for a person's schedule. An agent's may have been written by a run, and would outlive that run's limits.
+    async fn is_written_by_the_actor(&self, Write { tx, actor, .. }: &mut Write) -> Result<bool> {
+        let wrote_it =
+            sql!("SELECT 1 FROM automation_writers WHERE id = $1 AND member_id = $2", self.id, actor.member.id);
+        Ok(*self.kind == SCHEDULE && actor.member.kind == MemberKind::Human && wrote_it.exists(tx).await?)
     }
 
     /// `key` is the hash by which a repeat of a delivery is known.

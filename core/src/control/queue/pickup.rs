@@ -74,6 +74,10 @@ async fn of_the_nearest(db: &mut Connection, actor: &Actor, takers: &[Taker]) ->
     let reason = reason_of(nearest);
     let mut pickup = Pickup::because(reason, Some(nearest.name.clone()));
     pickup.until = nearest.held_back_until.filter(|_| reason == PickupReason::HeldBack);
+    let project = actor.project()?;
+    if matches!(reason, PickupReason::InLine | PickupReason::Busy) && project.is_open_to_join() {
+        pickup = pickup.in_a_project_open_to_join(&project.slug);
+    }
     if reason == PickupReason::Busy {
         pickup.tasks = named(db, at_work(tasks::select()).with("AND t.assignee_id = ?", &nearest.name.id)).await?;
     }

@@ -70,5 +70,5 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         Step::Postgres(include_str!("../../../migrations/0010_text_index.postgres.sql")),
     ]),
     Migration::new("runs", &[Step::Sql(include_str!("../../../migrations/0011_runs.sql"))])
-        .creating(&["agent_deputies", "task_requests", "runs", "run_steps", "decisions"]),
+        .creating(&["agent_deputies", "task_requests", "automation_writers", "runs", "run_steps", "decisions"]),
 ];

@@ -8,6 +8,7 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
 
 use super::record::{count_ending, save, set_state, task_ref, whole};
 use super::runs::{self, Ending, RunChange};
+use super::stopping::state_for_a_retry;
 use super::{claims, lease, requests, reviewers};
 use crate::access::audit::Event;
 use crate::access::rights::MemberInProject;
@@ -70,7 +71,10 @@ pub(super) async fn act(
 /// Retries or cancels one of many tasks. The right to operate the queue stands in for the action's own.
 pub(crate) async fn act_for_the_queue(write: &mut Write, task: Task, action: TaskAction) -> Result<()> {
     let attempt = Attempt { permissions: Permissions::of(&[action.permission()]), ..attempt(&write.actor, &task)? };
-    let after = State::of(&task).apply(action, attempt, None)?;
+    let mut after = State::of(&task).apply(action, attempt, None)?;
+    if action == TaskAction::Retry {
+        after = state_for_a_retry(write, &task).await?;
+    }
     let (_, event) = advance(write, task, action, after, None).await?;
     write.record(event).await
 }
@@ -127,6 +131,9 @@ async fn follow_with_its_run(
 ) -> Result<RunChange> {
     if action.takes_a_member() && task.assignee_id != before.assignee {
         requests::note_assignment(write, task).await?;
+    }
+    if comment_id.is_some() && matches!(action, TaskAction::RequestChanges | TaskAction::Reopen | TaskAction::Retry) {
+        requests::note_sending_back(write, task).await?;
     }
     if matches!(before.status, TaskStatus::Blocked | TaskStatus::Failed) && task.status != before.status {
         runs::forbid_retry(write, task).await?;
@@ -199,6 +206,9 @@ pub(super) async fn decide(
     }
     if action == TaskAction::Release && input.keep_assignment == Some(true) {
         next = claims::state_after_a_stop(tx, task).await?;
+    }
+    if action == TaskAction::Retry {
+        next = state_for_a_retry(write, task).await?;
     }
     Ok((next, is_wanted))
 }

@@ -7,7 +7,7 @@ use muster_model::runs::{Renewal, RunStatus};
 use muster_model::tasks::machine::{State, TaskAction};
 use muster_model::tasks::{Task, TaskStatus};
 use muster_model::time::MINUTE;
-use muster_model::{ErrorCode, Permission, Result, limits};
+use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 
 use super::act::{advance, attempt};
 use super::claims;
@@ -38,6 +38,9 @@ impl Muster {
         // Only a task's holder could release it, so that check also tells whether the actor holds it.
         State::of(&task).check(TaskAction::Release, attempt(&write.actor, &task)?).map_err(|error| {
             match error.code {
+                ErrorCode::InvalidTransition if given(&renewal.run_id).is_some() => {
+                    error.code.saying(format!("This run has ended, and its task is now: {}.", task.status.label()))
+                }
                 ErrorCode::InvalidTransition => {
                     error.code.saying("The task is not in progress, so it has no lease. Claim it.")
                 }

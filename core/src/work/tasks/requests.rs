@@ -2,14 +2,14 @@
 
 use muster_model::ids::{Id, MemberId, TaskId};
 use muster_model::tasks::Task;
-use muster_model::{Permissions, Result};
+use muster_model::{ErrorCode, Permissions, Result};
 
 use crate::access::{Actor, Write};
 use crate::store::{Connection, Transaction};
 
 pub(super) struct Request {
     pub requester_id: MemberId,
-    /// The list of the token with which they asked, if it had one.
+    /// All that a run may get from them, if anything narrows that.
     pub permissions: Option<Permissions>,
     pub has_foreign_text: bool,
 }
@@ -58,6 +58,25 @@ pub(super) async fn note_new_text(Write { tx, actor, .. }: &mut Write, task: &Ta
     let narrow =
         "UPDATE runs SET has_foreign_text = TRUE WHERE task_id = $1 AND ended_at IS NULL AND requester_id <> $2";
     sql!(narrow, task.id, editor).execute(tx).await.map(drop)
+}
+
+/// Whoever sends a task back, or into the queue again, gives the agent work too. So they lend no more than they hold.
+pub(super) async fn note_sending_back(Write { tx, actor, .. }: &mut Write, task: &Task) -> Result<()> {
+    add_row(tx, &task.id, &task.creator_id, None).await?;
+    let select =
+        "SELECT author_id, author_permissions, assigner_id, assigner_permissions FROM task_requests WHERE task_id = $1";
+    let row = sql!(select, task.id).rows(tx).await?.pop().ok_or(ErrorCode::Internal)?;
+    let narrowed = |requester, so_far| -> Result<Option<Permissions>> {
+        let so_far: Option<Permissions> = row.get(so_far)?;
+        let is_their_own =
+            actor.token_id.is_none() && row.get::<Option<MemberId>>(requester)?.as_ref() == Some(&actor.member.id);
+        let held = actor.facts.project_permissions();
+        Ok(if is_their_own { so_far } else { Some(so_far.map_or(held, |so_far| so_far.within(held))) })
+    };
+    let (of_the_author, of_the_assigner) =
+        (narrowed("author_id", "author_permissions")?, narrowed("assigner_id", "assigner_permissions")?);
+    let note = "UPDATE task_requests SET author_permissions = $2, assigner_permissions = $3 WHERE task_id = $1";
+    sql!(note, task.id, of_the_author, of_the_assigner).execute(tx).await.map(drop)
 }
 
 /// For a run of the task's present holder.

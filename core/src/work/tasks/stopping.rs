@@ -23,15 +23,23 @@ pub(crate) async fn stop_its_run(write: &mut Write, task: Task) -> Result<Event>
     Ok(run.noted_in(event).set("reason", "its run was stopped"))
 }
 
-/// The task keeps its assignee, unless they can no longer read it, since then nobody could take it.
 pub(crate) async fn retry_after_its_run(write: &mut Write, task: Task) -> Result<(Task, Event)> {
-    let mut queued = State::QUEUED;
-    if let Some(id) = &task.assignee_id {
-        let (project, now) = (write.actor.project()?, write.muster.now());
-        let assignee = MemberInProject::find(&mut write.tx, &project, id.as_str(), now).await?;
-        let still_reads = assignee.is_some_and(|member| member.facts.unsuspended().allows(Permission::ProjectRead));
-        queued.assignee = still_reads.then(|| id.clone());
-    }
+    let queued = queued_for_its_assignee(write, &task).await?;
     let (task, event) = advance(write, task, TaskAction::Retry, queued, None).await?;
     Ok((whole(&mut write.tx, task).await?, event))
+}
+
+/// A task's own retry clears its assignee, except for an agent that would then never take it again.
+pub(super) async fn state_for_a_retry(write: &mut Write, task: &Task) -> Result<State> {
+    let is_choosy = sql!("SELECT 1 FROM agents WHERE member_id = $1 AND takes <> 'any'", task.assignee_id);
+    if is_choosy.exists(&mut write.tx).await? { queued_for_its_assignee(write, task).await } else { Ok(State::QUEUED) }
+}
+
+/// An assignee who can no longer read the task is dropped, since then nobody could take it.
+async fn queued_for_its_assignee(write: &mut Write, task: &Task) -> Result<State> {
+    let Some(id) = &task.assignee_id else { return Ok(State::QUEUED) };
+    let (project, now) = (write.actor.project()?, write.muster.now());
+    let assignee = MemberInProject::find(&mut write.tx, &project, id.as_str(), now).await?;
+    let still_reads = assignee.is_some_and(|member| member.facts.unsuspended().allows(Permission::ProjectRead));
+    Ok(State { assignee: still_reads.then(|| id.clone()), ..State::QUEUED })
 }
