@@ -17,11 +17,13 @@ const BUTTONS: usize = 2;
 pub fn Toolbar(actions: TaskActions, task: Memo<Task>) -> impl IntoView {
     let may_delete = actions.here.allows(Permission::TaskDelete);
     let moves = Memo::new(move |_| buttons_and_rest(actions.moves(&task.read())));
+    // While an agent is at work, the next step is its own.
+    let is_with_an_agent = Memo::new(move |_| task.read().lease_expires_at.is_some());
     let button = move |(index, action): (usize, TaskAction)| {
         view! {
             <button
                 type="button"
-                class=if index == 0 { "button primary" } else { "button" }
+                class=move || if index == 0 && !is_with_an_agent.get() { "button primary" } else { "button" }
                 aria-keyshortcuts=key_of(action)
                 on:click=move |_| actions.take(task.get_untracked(), action)
             >

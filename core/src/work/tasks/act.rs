@@ -1,7 +1,6 @@
 //! Taking an action on a task. The workspace's lock makes a claim have one winner.
 
 use muster_model::ids::{CommentId, Id};
-use muster_model::inbox::InboxKind;
 use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
@@ -9,6 +8,7 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
 use super::record::{count_ending, save, set_state, task_ref, whole};
 use super::runs::{self, Ending, RunChange};
 use super::stopping::state_for_a_retry;
+use super::telling::tell;
 use super::{claims, lease, requests, reviewers};
 use crate::access::audit::Event;
 use crate::access::rights::MemberInProject;
@@ -211,35 +211,4 @@ pub(super) async fn decide(
         next = state_for_a_retry(write, task).await?;
     }
     Ok((next, is_wanted))
-}
-
-async fn tell(write: &mut Write, task: &Task, action: TaskAction, before: &State) -> Result<()> {
-    if before.status == TaskStatus::Review && task.status != TaskStatus::Review {
-        inbox::settle_reviews(write, &task.id).await?;
-    }
-    let assignee = task.assignee_id.as_slice();
-    if let Some(former) = before.assignee.as_ref().filter(|_| task.assignee_id != before.assignee) {
-        inbox::settle_assignment(write, &task.id, former).await?;
-        if before.holder().is_some() {
-            inbox::notify(write, task, InboxKind::TakenAway, std::slice::from_ref(former)).await?;
-        }
-    }
-    match action {
-        TaskAction::Assign | TaskAction::Handoff if task.assignee_id != before.assignee => {
-            inbox::notify(write, task, InboxKind::Assignment, assignee).await
-        }
-        TaskAction::RequestChanges => inbox::notify(write, task, InboxKind::ChangesRequested, assignee).await,
-        TaskAction::Block => inbox::notify(write, task, InboxKind::Blocked, assignee).await,
-        TaskAction::Cancel => inbox::notify(write, task, InboxKind::Cancelled, assignee).await,
-        TaskAction::Fail => {
-            let concerned = [Some(task.creator_id.clone()), write.actor.member.sponsor_id.clone()];
-            inbox::notify(write, task, InboxKind::Failed, &Vec::from_iter(concerned.into_iter().flatten())).await
-        }
-        TaskAction::SubmitReview => reviewers::ask(write, task).await,
-        TaskAction::Complete | TaskAction::Close if assignee.contains(&write.actor.member.id) => {
-            let sponsor = write.actor.member.sponsor_id.clone();
-            inbox::notify(write, task, InboxKind::Completed, sponsor.as_slice()).await
-        }
-        _ => Ok(()),
-    }
 }

@@ -21,6 +21,7 @@ mod retention;
 mod reviewers;
 mod runs;
 mod stopping;
+mod telling;
 mod unfounded;
 mod waiting;
 mod wanted;
