@@ -55,7 +55,9 @@ pub(super) fn show_how_to_start(dialogs: Dialogs, target: Target) {
     dialogs.open("Start a worker", move || {
         view! {
             <div class="form wide">
-                <p>"Put the agent's token in place of YOUR_TOKEN. If it is lost, mint a new one on the agent's page."</p>
+                <p>
+                    "Put the agent's token in place of YOUR_TOKEN. If it is lost, mint a new one on the agent's page."
+                </p>
                 {instructions(target.clone(), "YOUR_TOKEN".to_owned())}
             </div>
         }

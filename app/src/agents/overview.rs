@@ -127,7 +127,17 @@ fn runs(overview: Data<Overview>, title: &'static str, status: RunStatus) -> Any
         let name = Memo::new(move |_| run.read().agent.clone());
         let who = move || named(name.get(), is_silent.get().then_some("Worker silent"));
         let href = frame.href(&format!("/agents/{}", run.read_untracked().agent_id));
-        run_row(frame, view! { <a class="who plain" href=href>{who}</a> }.into_any(), run, read_at)
+        run_row(
+            frame,
+            view! {
+                <a class="who plain" href=href>
+                    {who}
+                </a>
+            }
+            .into_any(),
+            run,
+            read_at,
+        )
     };
     view! {
         <Show when=move || !runs.read().is_empty()>
@@ -181,7 +191,9 @@ fn agent_row(agent: Memo<Agent>) -> AnyView {
             </a>
             <div class="grow">
                 <div class="truncate">{doing}</div>
-                <small>"Takes: "{move || agent.with(|agent| takes_in_words(agent.takes, agent.takes_label.as_deref()))}</small>
+                <small>
+                    "Takes: "{move || agent.with(|agent| takes_in_words(agent.takes, agent.takes_label.as_deref()))}
+                </small>
             </div>
             <small class="spent">{move || last_seen(agent.read().last_seen_at)}</small>
             <div class="actions">

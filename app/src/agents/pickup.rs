@@ -88,7 +88,14 @@ fn note(pickup: Pickup) -> AnyView {
             <p>
                 <strong>{heading}</strong>
                 {message}
-                {until.map(|at| view! { " It may go on "<Time at />"." })}
+                {until
+                    .map(|at| {
+                        view! {
+                            " It may go on "
+                            <Time at />
+                            "."
+                        }
+                    })}
             </p>
             {tasks}
             <p>{next_step}{agents_page}</p>

@@ -34,9 +34,19 @@ pub(super) fn run_row(frame: Data<Frame>, lead: AnyView, run: Memo<AgentRun>, re
                 <small class="truncate" dir="auto">
                     {doing}
                 </small>
-            </div> <small class="spent">
+            </div>
+            <small class="spent">
                 {elapsed(run, read_at)}{move || spent(run.read().usage)}
-                {move || ended_at.get().map(|at| view! { " · "<Time at /> })}
+                {move || {
+                    ended_at
+                        .get()
+                        .map(|at| {
+                            view! {
+                                " · "
+                                <Time at />
+                            }
+                        })
+                }}
             </small> {controls(run)}
         </li>
     }

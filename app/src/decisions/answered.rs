@@ -20,7 +20,14 @@ async fn load_questions(run: String) -> Outcome<Questions> {
 
 /// Loads those of a run that has ended, which no event changes.
 pub fn answered_in(run: RunId) -> AnyView {
-    let failed = |error: Error| view! { <p class="run-note" role="alert">{error.message}</p> }.into_any();
+    let failed = |error: Error| {
+        view! {
+            <p class="run-note" role="alert">
+                {error.message}
+            </p>
+        }
+        .into_any()
+    };
     Loader::new(Topics::Only(&[]), move || load_questions(run.to_string()))
         .show(|questions: Data<Questions>| answered(questions.part(Questions::clone)), failed)
 }
@@ -37,13 +44,29 @@ pub fn answered(questions: Memo<Questions>) -> AnyView {
         let line = view! {
             <span class="grow">
                 <bdi>{question}</bdi>
-                <small>{outcome(&decision, &me)} {decision.ended_at.map(|at| view! { " · " <Time at /> })}</small>
+                <small>
+                    {outcome(&decision, &me)}
+                    {decision
+                        .ended_at
+                        .map(|at| {
+                            view! {
+                                " · "
+                                <Time at />
+                            }
+                        })}
+                </small>
             </span>
         };
         match detail {
-            Some(detail) => {
-                view! { <li><details class="step-fold"><summary>{line}</summary>{detail}</details></li> }.into_any()
+            Some(detail) => view! {
+                <li>
+                    <details class="step-fold">
+                        <summary>{line}</summary>
+                        {detail}
+                    </details>
+                </li>
             }
+            .into_any(),
             None => view! { <li class="step-line">{line}</li> }.into_any(),
         }
     };

@@ -59,7 +59,11 @@ pub fn DecisionCard(
                         {kind.label()}
                     </p>
                     <p class="decision-task muted">
-                        <a class="plain truncate" href=task_href.clone()>{task_key} " " <bdi>{task_title}</bdi></a>
+                        <a class="plain truncate" href=task_href.clone()>
+                            {task_key}
+                            " "
+                            <bdi>{task_title}</bdi>
+                        </a>
                         <Time at=created_at />
                     </p>
                 </div>
@@ -79,7 +83,9 @@ pub fn DecisionCard(
     view! {
         <div class="decision" role="group" aria-labelledby=labelled_by node_ref=node>
             {top}
-            <p class="decision-question" id=question_id dir="auto">{question}</p>
+            <p class="decision-question" id=question_id dir="auto">
+                {question}
+            </p>
             {detail}
             {foot}
         </div>
@@ -112,7 +118,9 @@ fn answers(answering: Answering, task_href: String) -> AnyView {
         <div class="actions decision-options">{options.into_iter().map(option).collect_view()}</div>
         <Provider value=DraftsOf(task_href)>
             <Form form on_submit=send>
-                <label class="visually-hidden" for=label_for>"Your answer"</label>
+                <label class="visually-hidden" for=label_for>
+                    "Your answer"
+                </label>
                 <input
                     id=field_id
                     name="text"

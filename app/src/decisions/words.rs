@@ -15,8 +15,18 @@ pub(super) fn question_and_detail(decision: &Decision) -> (String, Option<AnyVie
     let (question, rest) = text.split_once('\n').unwrap_or((text, ""));
     let rest = Some(rest.trim_start_matches(['\r', '\n'])).filter(|rest| !rest.is_empty());
     let rest = rest.map(|rest| match is_permission {
-        true => view! { <pre class="step-detail" tabindex="0">{detail(rest)}</pre> }.into_any(),
-        false => view! { <p class="step-text" dir="auto">{rest.to_owned()}</p> }.into_any(),
+        true => view! {
+            <pre class="step-detail" tabindex="0">
+                {detail(rest)}
+            </pre>
+        }
+        .into_any(),
+        false => view! {
+            <p class="step-text" dir="auto">
+                {rest.to_owned()}
+            </p>
+        }
+        .into_any(),
     });
     (question.trim_end().to_owned(), rest)
 }

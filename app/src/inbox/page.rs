@@ -110,7 +110,9 @@ fn content(lists: Data<InboxLists>) -> AnyView {
                 {list(rest, Query::CURSOR)}
             </Section>
         </Show>
-        <Show when=move || !has_waiting.get() && !has_rest.get() && !questions.read().has_pending()>{move || empty(shows_done.get())}</Show>
+        <Show when=move || {
+            !has_waiting.get() && !has_rest.get() && !questions.read().has_pending()
+        }>{move || empty(shows_done.get())}</Show>
     }
     .into_any()
 }

@@ -133,7 +133,12 @@ pub fn ProjectMembersPage() -> impl IntoView {
                     <Show when=move || may_add_agents.get()>
                         <Button
                             label="Add an agent"
-                            on_click=move || add_to_project(dialogs, here.frame.workspace_id(), here.id(), roles.get_untracked())
+                            on_click=move || add_to_project(
+                                dialogs,
+                                here.frame.workspace_id(),
+                                here.id(),
+                                roles.get_untracked(),
+                            )
                         />
                     </Show>
                     <Show when=move || may_manage.get()>

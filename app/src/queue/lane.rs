@@ -89,7 +89,8 @@ fn task_row(controls: Controls, status: TaskStatus, task: Memo<Task>) -> AnyView
         view! {
             {priority_mark(task.priority)}
             <div class="grow">
-                {controls.task_link(&task)}{waits}{untaken} {reason.get().map(|text| view! { <p class="reason">{text}</p> })}
+                {controls.task_link(&task)}{waits}{untaken}
+                {reason.get().map(|text| view! { <p class="reason">{text}</p> })}
                 <small>
                     {task
                         .assignee

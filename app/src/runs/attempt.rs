@@ -42,10 +42,9 @@ pub(super) fn earlier_attempt(run: Memo<AgentRun>, read_at: Memo<Timestamp>) -> 
     view! {
         <details class="run" node_ref=node on:toggle=move |_| was_unfolded.set(true)>
             <summary class="run-top">{heading(run, read_at, live)}</summary>
-            <Show when=move || was_unfolded.get()>
-                {untrack(|| body(run, live))}
-                {untrack(|| answered_in(run.read().id.clone()))}
-            </Show>
+            <Show when=move || {
+                was_unfolded.get()
+            }>{untrack(|| body(run, live))} {untrack(|| answered_in(run.read().id.clone()))}</Show>
         </details>
     }
     .into_any()
@@ -58,16 +57,19 @@ fn heading(run: Memo<AgentRun>, read_at: Memo<Timestamp>, live: LiveRun) -> AnyV
         let loaded = run.read().usage;
         spent(live.usage.get().filter(|_| status.get().is_open()).unwrap_or(loaded))
     });
-    let requester =
-        (requester_id != sponsor_id).then(|| view! { " · requested by " <bdi>{requester.display_name}</bdi> });
+    let requester = (requester_id != sponsor_id).then(|| {
+        view! {
+            " · requested by "
+            <bdi>{requester.display_name}</bdi>
+        }
+    });
     view! {
         <Avatar name=agent.display_name.clone() kind=agent.kind />
         <span class="run-agent">
             <Byline member=agent />
         </span>
         <small>
-            "Started " <Time at=started_at /> {requester} " · "
-            <span class="run-figures">{elapsed} {usage}</span>
+            "Started " <Time at=started_at /> {requester} " · " <span class="run-figures">{elapsed} {usage}</span>
         </small>
         <span aria-live="polite">{move || view! { <RunBadge status=status.get() /> }}</span>
     }
@@ -87,7 +89,17 @@ fn body(run: Memo<AgentRun>, live: LiveRun) -> AnyView {
         view! { <p class="run-note">{text}</p> }.into_any()
     };
     view! {
-        {move || ending.get().map(|text| view! { <p class="run-ending" dir="auto">{text}</p> })}
+        {move || {
+            ending
+                .get()
+                .map(|text| {
+                    view! {
+                        <p class="run-ending" dir="auto">
+                            {text}
+                        </p>
+                    }
+                })
+        }}
         <Show when=move || is_limited.get()>
             <p class="run-note">
                 "A trigger wrote this task's text, or someone other than the requester has changed it, "
@@ -127,7 +139,8 @@ fn silence(run: Memo<AgentRun>, read_at: Memo<Timestamp>, live: LiveRun) -> AnyV
     let note = |at| {
         view! {
             <p class="run-note warning" role="status">
-                "Its worker has gone silent, and was last heard " <Time at />
+                "Its worker has gone silent, and was last heard "
+                <Time at />
                 ". Unless it comes back, the run lapses when its lease ends."
             </p>
         }

@@ -31,13 +31,18 @@ pub(super) fn entry(run: Memo<AgentRun>, entry: Memo<Arc<Entry>>) -> AnyView {
                     <Icon symbol=THOUGHT />
                     <span class="grow">"Thought"</span>
                 </summary>
-                <p class="step-text muted" dir="auto">{text}</p>
+                <p class="step-text muted" dir="auto">
+                    {text}
+                </p>
             </details>
         }
         .into_any(),
-        EntryKind::Steps(StepKind::Message | StepKind::Plan) => {
-            view! { <p class="step-text" dir="auto">{text}</p> }.into_any()
+        EntryKind::Steps(StepKind::Message | StepKind::Plan) => view! {
+            <p class="step-text" dir="auto">
+                {text}
+            </p>
         }
+        .into_any(),
         // An agent may also skip numbers, and then nothing is missing.
         EntryKind::Gap(count) => view! {
             <p class="step-gap" hidden=move || run.read().dropped_steps == 0>
@@ -95,7 +100,9 @@ pub(super) fn plan(text: &str) -> Option<AnyView> {
             <li class=class>
                 <Icon symbol />
                 <span class="visually-hidden">{said}</span>
-                <span class="grow" dir="auto">{text.to_owned()}</span>
+                <span class="grow" dir="auto">
+                    {text.to_owned()}
+                </span>
             </li>
         }
         .into_any()
@@ -103,5 +110,13 @@ pub(super) fn plan(text: &str) -> Option<AnyView> {
     let mut lines = text.lines().filter(|line| !line.trim().is_empty());
     let items: Vec<_> = lines.by_ref().take(PLAN_ITEMS).map(item).collect();
     let more = Some(lines.count()).filter(|more| *more > 0).map(|more| view! { <li>{format!("and {more} more")}</li> });
-    (!items.is_empty()).then(|| view! { <ul class="run-plan" aria-label="Plan">{items}{more}</ul> }.into_any())
+    (!items.is_empty()).then(|| {
+        view! {
+            <ul class="run-plan" aria-label="Plan">
+                {items}
+                {more}
+            </ul>
+        }
+        .into_any()
+    })
 }

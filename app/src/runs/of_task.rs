@@ -67,8 +67,7 @@ pub fn RunSection(runs: Memo<TaskRuns>, steering: Steering) -> impl IntoView {
                 <Show when=move || has_earlier.get()>
                     <h3 class="earlier-runs">"Earlier attempts"</h3>
                     {rows(earlier, key, move |run| earlier_attempt(run, read_at))}
-                </Show>
-                <Show when=move || runs.read().has_more>
+                </Show> <Show when=move || runs.read().has_more>
                     <p class="hint">{format!("These are the latest {MOST_ATTEMPTS} attempts. The API lists all.")}</p>
                 </Show>
             </Section>

@@ -111,16 +111,19 @@ pub(super) fn content(
                         task
                         html=details.part(|details| details.description_html.clone())
                         may_edit=here.allows(Permission::TaskUpdate)
-                    />
-                    <PickupNote task />
-                    <RunSection runs steering />
+                    /> <PickupNote task /> <RunSection runs steering />
                     <Dependencies
                         here
                         task
                         needed=details.part(|details| details.dependencies.clone())
                         waiting=details.part(|details| details.dependents.clone())
-                    /> <Comments here task_id=id.clone() comments=details.part(|details| details.comments.clone()) steering />
-                    <Section title="History">
+                    />
+                    <Comments
+                        here
+                        task_id=id.clone()
+                        comments=details.part(|details| details.comments.clone())
+                        steering
+                    /> <Section title="History">
                         <Feed entries=details.part(|details| details.history.items.clone()) of_one_task=true />
                         <Pager name=HISTORY_CURSOR next=details.part(|details| details.history.next_cursor.clone()) />
                     </Section>
