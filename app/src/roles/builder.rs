@@ -20,7 +20,7 @@ pub const GROUPS: [(&str, &[Permission]); 7] = [
     ("Taking part in a project", &[ProjectRead, CommentWrite, TaskUpdate, TaskClaim, TaskSubmit, TaskReview]),
     ("Planning work", &[TaskCreate, TaskAssign, TaskLink, TaskDelete, LabelManage, GoalManage, KnowledgeWrite, KnowledgeDelete]),
     ("Deciding on work", &[TaskApprove, TaskComplete, TaskHandoff, TaskCancel]),
-    ("Running the queue", &[QueueOperate, ScheduleManage, TriggerManage]),
+    ("Running the queue", &[QueueOperate, RunRead, ScheduleManage, TriggerManage]),
     ("Running a project", &[ProjectUpdate, ProjectMembers, ProjectAgents, ProjectAudit, ProjectDelete]),
 ];
 
