@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Timestamp;
+use crate::access_requests::AccessRequest;
 use crate::ids::{DecisionId, ProjectId, RunId, TaskId};
 use crate::members::MemberName;
 
@@ -19,7 +20,7 @@ keyed! {
     pub enum DecisionStatus {
         Pending = ("pending", "Waiting for an answer"),
         Answered = ("answered", "Answered"),
-        /// Its run ended first.
+        /// Its run ended first, or the request for access was withdrawn.
         Cancelled = ("cancelled", "No longer needed"),
     }
 }
@@ -81,6 +82,24 @@ pub struct DecisionFilter {
     pub status: Option<String>,
     /// A run's id.
     pub run: Option<String>,
+    /// A project's id.
+    pub project: Option<String>,
     /// Only the pending ones that you can answer.
     pub answerable: Option<bool>,
+}
+
+/// A decision of any kind. `kind` tells which.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(untagged)]
+pub enum AnyDecision {
+    OfRun(Decision),
+    Access(AccessRequest),
+}
+
+impl AnyDecision {
+    pub fn id(&self) -> &DecisionId {
+        let (Self::OfRun(Decision { id, .. }) | Self::Access(AccessRequest { id, .. })) = self;
+        id
+    }
 }

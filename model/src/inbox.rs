@@ -25,6 +25,12 @@ keyed! {
         Reopened = ("reopened", "reopened a task"),
         /// A run waits for the member's answer. The decisions themselves have a list of their own.
         Question = ("question", "waits for your answer"),
+        /// The requests themselves are among the decisions.
+        AccessRequested = ("access_requested", "asks for access"),
+        AccessApproved = ("access_approved", "approved your request for access"),
+        AccessRejected = ("access_rejected", "rejected your request for access"),
+        /// Its actor is its reader.
+        AccessEnded = ("access_ended", "reached the end of a role or of a place on a team"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }
@@ -35,7 +41,7 @@ impl InboxKind {
     pub fn asks_for_something(self) -> bool {
         matches!(
             self,
-            Self::Assignment | Self::Mention | Self::Review | Self::ChangesRequested | Self::Failed | Self::Question
+            Self::Assignment | Self::Mention | Self::Review | Self::ChangesRequested | Self::Failed | Self::Question | Self::AccessRequested
         )
     }
 
@@ -141,6 +147,9 @@ pub struct OtherInboxItem {
     pub subject: InboxSubject,
     /// How many of your tasks a bulk change deleted. Null for any other item.
     pub task_count: Option<i64>,
+    /// Whether it asks something of you that is still open.
+    #[serde(default)]
+    pub waiting: bool,
     pub read: bool,
     pub done: bool,
     pub created_at: Timestamp,
@@ -185,7 +194,8 @@ impl InboxEntry {
     }
 
     pub fn is_waiting(&self) -> bool {
-        matches!(self, Self::AboutTask(item) if item.waiting)
+        let (Self::AboutTask(InboxItem { waiting, .. }) | Self::Other(OtherInboxItem { waiting, .. })) = self;
+        *waiting
     }
 
     pub fn actor(&self) -> &MemberName {

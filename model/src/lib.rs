@@ -5,6 +5,7 @@
 #[macro_use]
 mod keyed;
 
+pub mod access_requests;
 pub mod accounts;
 pub mod activity;
 pub mod agents;
@@ -16,6 +17,7 @@ pub mod decisions;
 pub mod error;
 pub mod following;
 pub mod goals;
+pub mod history;
 pub mod ids;
 pub mod impact;
 pub mod inbox;

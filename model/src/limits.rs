@@ -59,3 +59,6 @@ pub const PAGE_TEXT_BYTES: i64 = 256 * 1024;
 
 pub const DEFAULT_INVITATION_DAYS: i64 = 7;
 pub const INVITATION_DAYS: RangeInclusive<i64> = 1..=30;
+
+pub const REQUESTED_HOURS: RangeInclusive<i64> = 1..=8760;
+pub const REQUEST_REASON: usize = 2000;

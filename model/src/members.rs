@@ -102,6 +102,9 @@ pub struct MemberChange {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct MemberAccess {
     pub permissions: Vec<Explained>,
+    /// With `project`: whether anyone at all could read its public page.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub is_public: Option<bool>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -129,4 +132,6 @@ pub struct AccessScope {
     pub project: Option<String>,
     /// The id of one of the agent's tokens, to take its limits into account.
     pub token: Option<String>,
+    /// The answer as it was at this moment, in RFC 3339. It takes `audit:read`, or `project:audit` in `project`.
+    pub at: Option<String>,
 }

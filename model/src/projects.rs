@@ -129,6 +129,18 @@ pub struct ProjectMember {
     /// The role given to them in this project, if any.
     pub direct_role: Option<ProjectRole>,
     pub source: AccessSource,
+    /// The team that the role comes through, for a reader who may see teams.
+    #[serde(default)]
+    pub team: Option<String>,
+    /// When they stop holding `role`, because a project role, a place on a team or a membership ends.
+    #[serde(default)]
+    pub expires_at: Option<Timestamp>,
+    /// What their access amounts to after `expires_at`.
+    #[serde(default)]
+    pub role_afterwards: Option<ProjectRole>,
+    /// When `direct_role` ends.
+    #[serde(default)]
+    pub direct_role_expires_at: Option<Timestamp>,
     pub workspace_role: String,
     /// Why they can do what the list was asked about.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -151,6 +163,17 @@ pub struct ProjectMemberFilter {
     pub kind: Option<String>,
     /// Only those who hold this permission here, each with the reason.
     pub can: Option<String>,
+    /// The list as it was at this moment, in RFC 3339. It takes `audit:read` or `project:audit`.
+    pub at: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct ProjectRoster {
+    pub items: Vec<ProjectMember>,
+    pub next_cursor: Option<String>,
+    /// Whether anyone at all could read the project's public page, at the moment that the list is for.
+    pub is_public: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -162,6 +185,8 @@ pub struct NewProjectMember {
     pub team_id: Option<String>,
     /// `owner`, `maintainer`, `editor`, `contributor`, `operator` or `viewer`.
     pub role: String,
+    /// When a member's role ends. It ends no later than the role from which you grant it.
+    pub expires_at: Option<Timestamp>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -171,6 +196,9 @@ pub struct ProjectMemberChange {
     /// A project role. Null clears it, so that the workspace role applies again.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub role: Patch<String>,
+    /// When the role ends. With a new role, the earlier one applies again from then. Null lets it go on.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub expires_at: Patch<Timestamp>,
     /// The version that the edit is based on. If there is a later one, nothing is changed.
     pub version: Option<i64>,
 }

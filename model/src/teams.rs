@@ -1,7 +1,10 @@
 //! Named groups of people and agents, which hold project roles.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
+use crate::Timestamp;
 use crate::ids::{MemberId, ProjectId, TeamId};
 use crate::members::MemberName;
 use crate::patch::Patch;
@@ -16,6 +19,9 @@ pub struct Team {
     pub lead_id: Option<MemberId>,
     pub lead: Option<MemberName>,
     pub member_count: i64,
+    /// When the places that have an end do end, by their member's id.
+    #[serde(default)]
+    pub places_ending: BTreeMap<String, Timestamp>,
     /// Its roles in the projects that the reader may read.
     pub projects: Vec<TeamRole>,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
@@ -44,4 +50,13 @@ pub struct TeamInput {
     pub lead_id: Patch<String>,
     /// The version that the edit is based on. If there is a later one, nothing is changed.
     pub version: Option<i64>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct TeamPlace {
+    /// When the place ends. Null lets it go on, and leaving this out keeps the end that it has.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub expires_at: Patch<Timestamp>,
 }

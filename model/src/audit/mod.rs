@@ -85,11 +85,14 @@ pub struct Verification {
     /// The HMAC of the last sound entry. Keep it elsewhere to expose a rollback of the whole database.
     pub head: String,
     pub first_bad_seq: Option<i64>,
-    /// What is wrong at `first_bad_seq`.
+    /// What is wrong at `first_bad_seq`. Without that number, what is wrong with the history of access.
     pub problem: Option<String>,
     /// Present if the entry at `first_bad_seq` shows no tampering, but is of a format that only a later version knows.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub later_format: Option<u32>,
+    /// The earliest moment that the history of access can answer for. Present if that history was found sound.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub history_since: Option<Timestamp>,
 }
 
 impl Verification {
