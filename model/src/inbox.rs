@@ -41,7 +41,13 @@ impl InboxKind {
     pub fn asks_for_something(self) -> bool {
         matches!(
             self,
-            Self::Assignment | Self::Mention | Self::Review | Self::ChangesRequested | Self::Failed | Self::Question | Self::AccessRequested
+            Self::Assignment
+                | Self::Mention
+                | Self::Review
+                | Self::ChangesRequested
+                | Self::Failed
+                | Self::Question
+                | Self::AccessRequested
         )
     }
 

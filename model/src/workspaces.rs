@@ -6,8 +6,38 @@ use crate::accounts::Me;
 use crate::ids::{MemberId, ProjectId, WorkspaceId};
 use crate::members::{Member, MemberStatus};
 use crate::projects::Project;
-use crate::roles::Role;
-use crate::{Permissions, Timestamp};
+use crate::roles::{Role, SystemRole};
+use crate::{Permission, Permissions, Timestamp};
+
+keyed! {
+    /// Who may make agents and tokens, of those whose role allows it.
+    #[derive(Default)]
+    pub enum AgentCreation {
+        #[default]
+        Anyone = ("anyone", "Anyone, guests included"),
+        Members = ("members", "Members, but no guests"),
+        Managers = ("managers", "Only those who manage every agent"),
+    }
+}
+
+impl AgentCreation {
+    /// Whether the setting leaves it to the holders of `role`.
+    pub fn allows(self, role: &Role) -> bool {
+        match self {
+            Self::Anyone => true,
+            Self::Members => !role.is(SystemRole::Guest),
+            Self::Managers => role.permissions.contains(Permission::AgentManage),
+        }
+    }
+
+    pub fn rule(self) -> &'static str {
+        match self {
+            Self::Anyone => "In this workspace anyone whose role allows it makes agents and tokens.",
+            Self::Members => "In this workspace guests do not make agents or tokens.",
+            Self::Managers => "In this workspace only those who manage every agent make agents and tokens.",
+        }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -17,6 +47,9 @@ pub struct Workspace {
     pub name: String,
     /// Whether only those who may change the workspace can make a project public or open to join.
     pub restrict_publishing: bool,
+    /// Who may make agents and tokens: `anyone`, `members` (no guests) or `managers` (holders of `agent:manage`).
+    #[serde(default)]
+    pub agent_creation: AgentCreation,
     pub created_at: Timestamp,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
     #[serde(default)]
@@ -106,6 +139,8 @@ pub struct WorkspaceChange {
     pub name: Option<String>,
     pub slug: Option<String>,
     pub restrict_publishing: Option<bool>,
+    /// Agents and tokens that exist keep working.
+    pub agent_creation: Option<AgentCreation>,
     /// The version that the edit is based on. If there is a later one, nothing is changed.
     pub version: Option<i64>,
 }

@@ -161,11 +161,12 @@ impl Muster {
 
 fn actor_in(row: &Row, caller: &Caller, now: Timestamp) -> Result<Actor> {
     let (record, proof) = (MemberRecord::from_row(row)?, Proof::read(row, caller, now)?);
+    let workspace = Workspace::from_row(row)?;
     Ok(Actor {
-        workspace: Workspace::from_row(row)?,
         access_version: row.get("access_version")?,
         seq: row.get::<Option<i64>>("head_seq")?.unwrap_or_default(),
-        facts: Facts { token: proof.scope, ..record.facts(now) },
+        facts: Facts { token: proof.scope, agent_creation: workspace.agent_creation, ..record.facts(now) },
+        workspace,
         person_id: record.person_id,
         member: record.view,
         account_id: proof.account_id,

@@ -14,6 +14,7 @@ use muster_model::runs::pickup::Takes;
 use muster_model::runs::steps::{CallState, StepKind};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{Priority, TaskStatus};
+use muster_model::workspaces::AgentCreation;
 use muster_model::{Keyed, Permission, Permissions, Timestamp};
 
 /// A null keeps its type, because PostgreSQL needs to know it.
@@ -114,6 +115,7 @@ column!(
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
 column!(
+    AgentCreation,
     CallState, DecisionKind, DecisionStatus, Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MailMode, MemberKind,
     MemberStatus, Priority, ProjectAccess, ProjectRole, RunStatus, StepKind, SubjectType, Takes, TaskAction, TaskStatus
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)

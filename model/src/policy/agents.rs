@@ -4,6 +4,7 @@ use super::membership::{self, Step, may_grant};
 use super::{Facts, Standing, ceiling};
 use crate::members::{MemberKind, MemberStatus};
 use crate::roles::{Role, SystemRole};
+use crate::workspaces::AgentCreation;
 use crate::{Error, ErrorCode, Permission, Result};
 
 /// How the actor stands to one agent.
@@ -25,6 +26,23 @@ pub fn may_oversee(actor: &Facts, agent: &Standing, relation: Relation) -> Resul
     ceiling::workspace_role(actor, &agent.role)
 }
 
+pub(super) fn setting_allows(actor: &Facts) -> bool {
+    actor.agent_creation.allows(&actor.member.role)
+}
+
+/// The workspace's setting, which every way of making an agent or a token passes, besides its own permission.
+pub fn may_make(actor: &Facts) -> Result<()> {
+    if setting_allows(actor) {
+        return Ok(());
+    }
+    let lacking = match actor.agent_creation {
+        AgentCreation::Managers => Permission::AgentManage,
+        AgentCreation::Anyone | AgentCreation::Members => Permission::AgentCreate,
+    };
+    let message = format!("{} Ask an admin.", actor.agent_creation.rule());
+    Err(ErrorCode::InsufficientRole.saying(message).naming(lacking))
+}
+
 /// Only the sponsor mints an agent's tokens. Anyone else who did could act with the sponsor's rights.
 pub fn may_mint(actor: &Facts, relation: Relation) -> Result<()> {
     if actor.member.kind != MemberKind::Human {
@@ -34,7 +52,10 @@ pub fn may_mint(actor: &Facts, relation: Relation) -> Result<()> {
         let message = "Only an agent's sponsor mints its tokens. Ask them, or take the agent over.";
         return Err(ErrorCode::InsufficientRole.saying(message).naming(Permission::AgentCreate));
     }
-    if relation.manages_its_project { Ok(()) } else { actor.require(Permission::AgentCreate) }
+    if !relation.manages_its_project {
+        actor.require(Permission::AgentCreate)?;
+    }
+    may_make(actor)
 }
 
 /// The one exception to the ceiling: one's own agent may always be a worker or an assistant, since it never gets more

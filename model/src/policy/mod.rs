@@ -18,6 +18,7 @@ use crate::members::{MemberKind, MemberStatus};
 use crate::permissions::Scope;
 use crate::projects::ProjectAccess;
 use crate::roles::{ProjectRole, Role, SystemRole};
+use crate::workspaces::AgentCreation;
 use crate::{Error, Permission, Permissions, Result, Timestamp};
 
 /// Everything that a decision depends on.
@@ -30,6 +31,8 @@ pub struct Facts {
     /// The project in question. Without one, project keys are judged as in a project that is open to the workspace
     /// and in which the member holds no role, which is what granting a workspace role hands out.
     pub project: Option<ProjectFacts>,
+    /// The workspace's setting. It takes no permission away, so it leaves the ceiling as it is.
+    pub agent_creation: AgentCreation,
     pub now: Timestamp,
 }
 
@@ -73,7 +76,14 @@ pub type Decision<'a> = Verdict<'a>;
 impl Facts {
     /// The facts of a person, outside any project.
     pub fn of(member: Standing, now: Timestamp) -> Self {
-        Self { member, sponsor: None, token: TokenScope::default(), project: None, now }
+        Self {
+            member,
+            sponsor: None,
+            token: TokenScope::default(),
+            project: None,
+            agent_creation: AgentCreation::Anyone,
+            now,
+        }
     }
 
     /// An agent gets the intersection of its own rights, its sponsor's and its token's scope.
@@ -106,12 +116,16 @@ impl Facts {
     }
 
     /// Like [`Self::decide`], but for whether the member can put the permission to use. An agent holds these two only
-    /// in that its ceiling reaches the roles that have them.
+    /// in that its ceiling reaches the roles that have them. The workspace's setting can keep a person from making
+    /// agents.
     pub fn decide_on_use(&self, permission: Permission) -> Verdict<'_> {
         let is_for_people = matches!(permission, Permission::AgentCreate | Permission::WorkspaceDelete);
         match self.decide(permission) {
             held if held.allowed && is_for_people && self.member.kind == MemberKind::Agent => {
                 Verdict { allowed: false, because: Reason::PersonOnly }
+            }
+            held if held.allowed && permission == Permission::AgentCreate && !agents::setting_allows(self) => {
+                Verdict { allowed: false, because: Reason::AgentCreation(self.agent_creation) }
             }
             decision => decision,
         }

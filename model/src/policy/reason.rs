@@ -3,6 +3,7 @@
 use super::Verdict;
 use crate::Keyed;
 use crate::roles::ProjectRole;
+use crate::workspaces::AgentCreation;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reason<'a> {
@@ -21,6 +22,7 @@ pub enum Reason<'a> {
     PersonOnly,
     RequesterLacks,
     ForeignText,
+    AgentCreation(AgentCreation),
 }
 
 impl Verdict<'_> {
@@ -40,6 +42,7 @@ impl Verdict<'_> {
             Reason::SponsorLacks => "The agent's sponsor does not hold it.".into(),
             Reason::TokenBoundToProject => "The token is bound to one project.".into(),
             Reason::PersonOnly => "Only a signed-in person can do this.".into(),
+            Reason::AgentCreation(setting) => setting.rule().into(),
             Reason::TokenOmits => "The token's list of permissions leaves it out.".into(),
             Reason::RequesterLacks => {
                 "The run's requester, or someone who sent its task back, does not hold it.".into()

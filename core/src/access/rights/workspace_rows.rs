@@ -8,10 +8,10 @@ use crate::store::{Connection, FromRow, Row};
 
 /// Of `workspaces w`, named so that they can stand beside another table's.
 pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
-    w.restrict_publishing AS w_restrict_publishing, w.version AS w_version";
-/// The same with no version, for commands that read a database without migrating it.
+    w.restrict_publishing AS w_restrict_publishing, w.agent_creation AS w_agent_creation, w.version AS w_version";
+/// The same without what 0.1.0 lacks, for commands that read a database without migrating it.
 pub(crate) const IN_ANY_SCHEMA: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
-    w.restrict_publishing AS w_restrict_publishing, CAST(0 AS BIGINT) AS w_version";
+    w.restrict_publishing AS w_restrict_publishing, 'anyone' AS w_agent_creation, CAST(0 AS BIGINT) AS w_version";
 
 impl FromRow for Workspace {
     fn from_row(row: &Row) -> Result<Self> {
@@ -20,6 +20,7 @@ impl FromRow for Workspace {
             slug: row.get("w_slug")?,
             name: row.get("w_name")?,
             restrict_publishing: row.get("w_restrict_publishing")?,
+            agent_creation: row.get("w_agent_creation")?,
             version: row.get("w_version")?,
             created_at: row.get("w_created_at")?,
         })

@@ -61,6 +61,7 @@ impl Muster {
 
 /// If the write is in a project, the agent is bound to it.
 async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Option<ProjectRole>) -> Result<Agent> {
+    write.actor.check(agents::may_make(&write.actor.facts))?;
     let (id, workspace_id, bound_to) =
         (new_id::<MemberId>(), write.actor.workspace.id.clone(), write.actor.project_id().cloned());
     let existing = sql!("SELECT 1 FROM members WHERE sponsor_id = $1 AND status <> 'inactive'", write.actor.member.id);

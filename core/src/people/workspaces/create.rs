@@ -6,7 +6,7 @@ use muster_model::ids::AccountId;
 use muster_model::members::MemberStatus;
 use muster_model::quotas::Quota;
 use muster_model::roles::SystemRole;
-use muster_model::workspaces::{Membership, NewWorkspace, Workspace};
+use muster_model::workspaces::{AgentCreation, Membership, NewWorkspace, Workspace};
 use muster_model::{Error, ErrorCode, Keyed, Result};
 
 use super::memberships;
@@ -61,8 +61,15 @@ impl Muster {
             Some(_) => return Err(slug_taken()),
             None => first_free_slug(&mut write.tx, &name).await?,
         };
-        let workspace =
-            Workspace { id: new_id(), slug, name, restrict_publishing: false, version: 1, created_at: self.now() };
+        let workspace = Workspace {
+            id: new_id(),
+            slug,
+            name,
+            restrict_publishing: false,
+            agent_creation: AgentCreation::Anyone,
+            version: 1,
+            created_at: self.now(),
+        };
         sql!(
             "INSERT INTO workspaces (id, slug, name, created_at) VALUES ($1, $2, $3, $4)",
             workspace.id,

@@ -5,7 +5,7 @@ mod create;
 use muster_model::audit::Action;
 use muster_model::ids::AccountId;
 use muster_model::workspaces::{Membership, Workspace, WorkspaceChange};
-use muster_model::{ErrorCode, Page, Permission, Result, Timestamp};
+use muster_model::{ErrorCode, Keyed, Page, Permission, Result, Timestamp};
 
 use crate::access::audit::Event;
 use crate::access::rights::member_rows;
@@ -61,6 +61,7 @@ impl Muster {
             name: change.name.map_or_else(|| before.name.clone(), |name| form.name("name", &name)),
             slug: change.slug.map_or_else(|| before.slug.clone(), |slug| form.slug("slug", &slug)),
             restrict_publishing: change.restrict_publishing.unwrap_or(before.restrict_publishing),
+            agent_creation: change.agent_creation.unwrap_or(before.agent_creation),
             ..before.clone()
         };
         form.finish()?;
@@ -73,18 +74,21 @@ impl Muster {
         }
 
         sql!(
-            "UPDATE workspaces SET name = $2, slug = $3, restrict_publishing = $4, version = version + 1 WHERE id = $1",
+            "UPDATE workspaces SET name = $2, slug = $3, restrict_publishing = $4, agent_creation = $5,
+             version = version + 1 WHERE id = $1",
             after.id,
             after.name,
             after.slug,
-            after.restrict_publishing
+            after.restrict_publishing,
+            after.agent_creation,
         )
         .execute(&mut write.tx)
         .await?;
         let event = Event::about(Action::WorkspaceUpdated, &after)
             .change("name", &before.name, &after.name)
             .change("slug", &before.slug, &after.slug)
-            .change("restrict_publishing", before.restrict_publishing, after.restrict_publishing);
+            .change("restrict_publishing", before.restrict_publishing, after.restrict_publishing)
+            .change("agent_creation", before.agent_creation.key(), after.agent_creation.key());
         write.commit(event).await?;
         Ok(after)
     }
