@@ -4,6 +4,7 @@
 //! a server function or the binary are in `server/tests`.
 
 mod access;
+mod access_requests;
 mod accounts;
 mod agents;
 mod audit;
@@ -11,6 +12,8 @@ mod automations;
 mod bulk;
 mod consequences;
 mod coverage;
+mod ends;
+mod history;
 mod http;
 mod idempotency;
 mod inbox;

@@ -57,7 +57,7 @@ impl Person {
         self.holder_of(&minted, "token_id").await
     }
 
-    async fn holder_of(&self, minted: &Value, id_field: &str) -> Agent {
+    pub async fn holder_of(&self, minted: &Value, id_field: &str) -> Agent {
         let (token, token_id) = (text(&minted["token"]).to_owned(), text(&minted[id_field]).to_owned());
         Agent { member: Self::of(self.app.bearer(&token), self.workspace.clone()).await, token, token_id }
     }

@@ -88,7 +88,7 @@ impl Database {
         self.schema.is_none()
     }
 
-    pub(super) fn location(&self) -> DatabaseLocation {
+    pub fn location(&self) -> DatabaseLocation {
         match self.schema {
             Some(_) => DatabaseLocation::Postgres(self.url.as_str().into()),
             None => DatabaseLocation::Sqlite(self.folder.path().join("muster.db")),

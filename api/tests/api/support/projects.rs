@@ -1,5 +1,6 @@
 //! Setting a scene inside a project. Unless a path says otherwise, the project is `site`.
 
+use muster_model::Timestamp;
 use serde_json::{Value, json};
 
 use super::{Client, Person, Request, TestApp, column, text};
@@ -39,6 +40,17 @@ impl Client {
     /// A null role clears the one that they hold.
     pub fn grant(&self, member: &Person, role: impl Into<Value>) -> Request {
         self.patch(&format!("projects/site/members/{}", member.id), json!({ "role": role.into() }))
+    }
+
+    pub fn grant_until(&self, member: &Person, role: &str, end: Timestamp) -> Request {
+        self.patch(&format!("projects/site/members/{}", member.id), json!({ "role": role, "expires_at": end }))
+    }
+
+    /// How the project's list shows the member. Null if it leaves them out.
+    pub async fn standing_of(&self, member: &Person) -> Value {
+        let list = self.get("projects/site/members").expect(200).await;
+        let mut members = list["items"].as_array().expect("a list").iter();
+        members.find(|listed| listed["member_id"] == *member.id).cloned().unwrap_or_default()
     }
 
     pub fn dismiss(&self, member: &Person) -> Request {

@@ -1,5 +1,6 @@
 //! Setting a scene with teams.
 
+use muster_model::Timestamp;
 use serde_json::json;
 
 use super::{Client, Person, Request, text};
@@ -32,6 +33,11 @@ impl Person {
 impl Client {
     pub fn put_on(&self, team: &Team, member: &Person) -> Request {
         self.request("PUT", &format!("{}/members/{}", team.path, member.id))
+    }
+
+    /// `None` lets the place go on.
+    pub fn put_on_until(&self, team: &Team, member: &Person, end: impl Into<Option<Timestamp>>) -> Request {
+        self.put_on(team, member).json(&json!({ "expires_at": end.into() }))
     }
 
     pub fn take_off(&self, team: &Team, member: &Person) -> Request {

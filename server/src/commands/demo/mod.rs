@@ -1,5 +1,6 @@
 //! `muster demo`: a throwaway workspace, filled through the same operations as a real one. Its people are invented.
 
+mod access;
 mod agents;
 mod people;
 mod queue;
@@ -63,10 +64,13 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     let cast = people::gather(&mut story).await?;
     work::fill(&mut story, &cast).await?;
     teams::organise(&story, &cast).await?;
+    let proofreaders = access::lend_a_hand(&story, &cast).await?;
     let tokens = agents::create(&story, &cast).await?;
     queue::run_in(&mut story, &cast, &tokens.script).await?;
+    access::take_it_back(&story, &cast, &proofreaders).await?;
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);
+    access::raise_and_ask(&story, &cast).await?;
     agents::give_work(&story, &cast, &tokens.script_id).await?;
 
     let stop = stop_signal()?;

@@ -48,6 +48,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     revise(&ada, &bo).await;
     follow(&ada, &bo).await;
     run(&ada, &bo).await;
+    lend(&ada, &bo).await;
     // Only a server of 0.1.0 writes here. This letter never comes due.
     app.database
         .run(&format!("INSERT INTO outbox VALUES ('old', NULL, 'bo@example.com', 0, {0}, {0}, '')", i64::MAX))
@@ -157,6 +158,16 @@ async fn run(ada: &Person, bo: &Person) {
     let decision = agent.post(&format!("{run}/questions"), question).expect(201).await;
     bo.post(&format!("decisions/{}/answer", text(&decision["id"])), json!({ "option": "Allow" })).expect(200).await;
     agent.drive(&task, &["submit-review"]).await;
+}
+
+/// Fills the table of requests for access, and the columns of roles and places that end.
+async fn lend(ada: &Person, bo: &Person) {
+    let eli = ada.bring_in("Eli", "viewer").await;
+    let wish = json!({ "role": "editor", "hours": 720, "reason": AWKWARD_TEXT });
+    let request = eli.post("projects/site/access-requests", wish).expect(201).await;
+    bo.post(&format!("decisions/{}/answer", text(&request["id"])), json!({ "option": "approve" })).expect(200).await;
+    let team = ada.form_team("Helpers", &[]).await;
+    ada.put_on_until(&team, &eli, ada.app.clock.now() + DAY * 30).expect(200).await;
 }
 
 impl Secrets {

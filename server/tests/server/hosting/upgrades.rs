@@ -19,7 +19,7 @@ use super::installation::Installation;
 use super::rows::ReleasedRows;
 use super::scene::{self, Secrets};
 use super::{eventually, every_column};
-use crate::commands::host::succeeds;
+use crate::commands::host::{fails, succeeds};
 use crate::releases::{root, versions};
 use crate::support::{Database, MailServer, Options, Security, TestApp, text};
 
@@ -201,6 +201,33 @@ async fn the_upgrade_to_runs_hands_out_the_new_key_and_reads_who_asked_for_each_
     let tokens = format!("workspaces/acme/agents/{}/tokens", text(&held["assignee_id"]));
     let agent = app.bearer(text(&ada.post(&tokens, json!({})).expect(201).await["token"]));
     assert_eq!(agent.drive(&held, &["submit-review"]).await["status"], "review");
+}
+
+#[tokio::test]
+async fn the_history_of_access_begins_at_the_upgrade_with_all_that_held_then() {
+    let fixture = Fixture::read(root().join("server/tests/fixtures/0.1.0+every-column")).await;
+    let installation = fixture.as_released("0.1.0").await;
+    let app = fixture.open(&installation, Options::default()).await;
+    let (ada, written) =
+        (app.cookie(&fixture.secrets.cookie), Timestamp::from_micros(fixture.secrets.written_at_micros));
+    let since = ada.get("workspaces/acme/audit/verify").expect(200).await["history_since"].take();
+    assert!(Timestamp::parse(text(&since)).unwrap() > written, "{since}");
+    let export = |query: String| ada.get(&format!("workspaces/acme/access/export{query}"));
+    let refusal = export(format!("?at={written}")).expect_error(422, "invalid").await;
+    assert!(text(&refusal["message"]).contains(text(&since)), "{refusal}");
+    // What held at the upgrade was not gained then.
+    assert_eq!(ada.get("projects/site/access-changes").expect(200).await["items"], json!([]));
+
+    let at_the_upgrade = export(String::new()).send().await.expect(200).body;
+    ada.configure(json!({ "access": "private" })).expect(200).await;
+    let restarted = ada.on_server(&app.another_server().await);
+    assert_eq!(restarted.get("workspaces/acme/audit/verify").expect(200).await["history_since"], since);
+    assert_ne!(export(String::new()).send().await.expect(200).body, at_the_upgrade);
+    assert_eq!(export(format!("?at={}", text(&since))).send().await.expect(200).body, at_the_upgrade);
+
+    app.database.run("DELETE FROM access_history WHERE n = (SELECT MIN(n) FROM access_history)").await;
+    let complaint = fails(&mut installation.muster("audit verify")).await;
+    assert!(complaint.contains("history"), "{complaint}");
 }
 
 #[tokio::test]
