@@ -59,7 +59,7 @@ parts! {
     ],
     people: [
         members::AccessPage, members::MembersPage, projects::ProjectMembersPage, roles::RolesPage, teams::TeamPage,
-        teams::TeamsPage,
+        teams::TeamsPage, members::ReviewPage,
     ],
     operations: [
         agents::AgentPage, agents::AgentsPage, audit::AuditPage, automations::AutomationPage,

@@ -56,6 +56,7 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("projects") view=parts::ProjectsPage />
                     <Route path=path!("") view=parts::HomePage />
                     <Route path=path!("members") view=parts::MembersPage />
+                    <Route path=path!("members/review") view=parts::ReviewPage />
                     <Route path=path!("members/:member") view=parts::AccessPage />
                     <Route path=path!("teams") view=parts::TeamsPage />
                     <Route path=path!("teams/:team") view=parts::TeamPage />

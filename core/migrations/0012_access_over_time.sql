@@ -69,3 +69,32 @@ CREATE TABLE invitation_teams (
 CREATE INDEX invitation_teams_by_team ON invitation_teams (team_id);
 
 ALTER TABLE workspaces ADD COLUMN agent_creation TEXT NOT NULL DEFAULT 'anyone';
+
+-- The projects that each guest's agent can read, whose owners were told so at the audit entry `seq`.
+CREATE TABLE guest_agent_reads (
+    agent_id SORT_TEXT NOT NULL REFERENCES members (id) ON DELETE CASCADE,
+    project_id SORT_TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+    workspace_id SORT_TEXT NOT NULL,
+    seq BIGINT NOT NULL,
+    PRIMARY KEY (agent_id, project_id)
+);
+CREATE INDEX guest_agent_reads_by_workspace ON guest_agent_reads (workspace_id, seq);
+CREATE INDEX guest_agent_reads_by_project ON guest_agent_reads (project_id);
+
+ALTER TABLE members ADD COLUMN last_active_at BIGINT;
+UPDATE members SET last_active_at =
+    CASE WHEN kind = 'human' THEN joined_at ELSE (SELECT last_seen_at FROM agents WHERE member_id = members.id) END;
+-- What time, a trigger or a change to their account did in a member's name is not their activity here.
+UPDATE members SET last_active_at = latest.at
+FROM (
+    SELECT actor_id, MAX(at) AS at FROM events
+    WHERE address IS NOT NULL AND action NOT IN ('membership.renamed', 'membership.verified', 'trigger.fired')
+      AND NOT (action LIKE 'task.%' AND actor_id IN (SELECT author_id FROM automations))
+    GROUP BY actor_id
+) AS latest
+WHERE latest.actor_id = members.id AND latest.at > COALESCE(members.last_active_at, 0);
+-- A sign-in does not say where it was used, so it counts only for someone with a single workspace.
+UPDATE members SET last_active_at = latest.at
+FROM (SELECT account_id, MAX(last_used_at) AS at FROM sessions GROUP BY account_id) AS latest
+WHERE latest.account_id = members.account_id AND latest.at > members.last_active_at AND members.status = 'active'
+  AND NOT EXISTS (SELECT 1 FROM members other WHERE other.account_id = members.account_id AND other.id <> members.id);

@@ -53,6 +53,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
   "a workspace's pages": {
     pages: {
       "/w/:ws/members": { title: "Members", menus: [`Role of ${LONG_NAME}`] },
+      "/w/:ws/members/review": { title: "Access review" },
       "/w/:ws/members/:member": { title: LONG_NAME },
       "/w/:ws/teams": { title: "Teams" },
       "/w/:ws/teams/:team": { title: LONG_NAME },

@@ -31,6 +31,8 @@ keyed! {
         AccessRejected = ("access_rejected", "rejected your request for access"),
         /// Its actor is its reader.
         AccessEnded = ("access_ended", "reached the end of a role or of a place on a team"),
+        /// About a project, for its owners. Its actor is the agent.
+        GuestAgent = ("guest_agent", "is a guest's agent, and can read the work"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }
@@ -168,6 +170,13 @@ pub struct InboxSubject {
     pub kind: SubjectType,
     pub id: String,
     pub title: String,
+}
+
+impl OtherInboxItem {
+    /// The page that it leads to, inside its project or workspace.
+    pub fn path(&self) -> &'static str {
+        if self.kind == InboxKind::GuestAgent { "/members" } else { self.subject.kind.path() }
+    }
 }
 
 impl SubjectType {

@@ -38,6 +38,7 @@ pub mod public;
 pub mod queue;
 pub mod quotas;
 pub mod retention;
+pub mod review;
 pub mod roles;
 pub mod runs;
 pub mod search;

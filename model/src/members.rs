@@ -41,6 +41,9 @@ pub struct Member {
     pub sponsor_status: Option<MemberStatus>,
     pub expires_at: Option<Timestamp>,
     pub joined_at: Timestamp,
+    /// When they last used this workspace, to five minutes. Null if never, and for a reader who may not see addresses.
+    #[serde(default)]
+    pub last_active_at: Option<Timestamp>,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
     #[serde(default)]
     pub version: i64,

@@ -145,6 +145,23 @@ pub struct WorkspaceChange {
     pub version: Option<i64>,
 }
 
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct AgentCreationQuery {
+    /// `anyone`, `members` or `managers`. Without it, the workspace's present setting.
+    pub agent_creation: Option<String>,
+}
+
+impl OwnMembership {
+    /// The workspace's rule, if it keeps this member from making agents and tokens.
+    pub fn rule_against_agents(&self) -> Option<&'static str> {
+        let (key, permissions) = (self.member.role.clone(), self.permissions);
+        let role = Role { key, name: String::new(), description: String::new(), permissions };
+        let setting = self.workspace.agent_creation;
+        (!setting.allows(&role)).then(|| setting.rule())
+    }
+}
+
 /// The released name of [`OwnMembership`].
 pub type Seat = OwnMembership;
 /// The released name of [`FrameContents`].

@@ -1,6 +1,8 @@
 use muster_model::activity::Activity;
-use muster_model::agents::{Agent, AgentChange, NewAgent, NewProjectAgent, NewToken, Rotation, Token};
+use muster_model::agents::{Agent, AgentChange, NewAgent, NewProjectAgent, NewToken, Rotation, Token, TokenChange};
+use muster_model::members::Member;
 use muster_model::roles::SystemRole;
+use muster_model::workspaces::AgentCreationQuery;
 use muster_model::{Page, Paging};
 
 use super::Routes;
@@ -22,8 +24,14 @@ pub(super) fn routes() -> Routes {
         .get("/workspaces/{ws}/agents/{member}/events", activity, "List an agent's latest actions and refusals")
         .get("/workspaces/{ws}/agents/{member}/tokens", tokens, "List an agent's working tokens")
         .post("/workspaces/{ws}/agents/{member}/tokens", mint, "Mint a token, as its sponsor")
+        .patch(
+            "/workspaces/{ws}/agents/{member}/tokens/{token_id}",
+            shorten,
+            "Give a token an expiry, or an earlier one",
+        )
         .delete("/workspaces/{ws}/agents/{member}/tokens/{token_id}", revoke, "Revoke a token")
         .post("/workspaces/{ws}/agents/{member}/tokens/{token_id}/rotate", rotate, "Replace a token, with an overlap")
+        .get("/workspaces/{ws}/disallowed-agents", disallowed, "List the agents that `agent_creation` would not allow")
         .get("/projects/{project}/agents", list_bound, "List the agents that are bound to a project")
         .post("/projects/{project}/agents", create_bound, "Create an agent that sees one project only")
         .delete("/projects/{project}/agents/{member}", remove_bound, "Remove an agent that is bound to the project")
@@ -65,6 +73,14 @@ async fn mint(call: Call, Path((ws, member)): Path<(String, String)>, Body(token
     call.muster.mint_token(&call.caller, &ws, &member, token).await.into()
 }
 
+async fn shorten(
+    call: Call,
+    Path((ws, member, token)): Path<(String, String, String)>,
+    Body(change): Body<TokenChange>,
+) -> Reply<Token> {
+    call.muster.shorten_token(&call.caller, &ws, &member, &token, change).await.into()
+}
+
 async fn revoke(call: Call, Path((ws, member, token)): Path<(String, String, String)>) -> Deleted {
     call.muster.revoke_token(&call.caller, &ws, &member, &token).await.into()
 }
@@ -75,6 +91,15 @@ async fn rotate(
     Body(rotation): Body<Rotation>,
 ) -> Created<Token> {
     call.muster.rotate_token(&call.caller, &ws, &member, &token, rotation).await.into()
+}
+
+async fn disallowed(
+    call: Call,
+    Path(ws): Path<String>,
+    Query(asked): Query<AgentCreationQuery>,
+    Query(paging): Query<Paging>,
+) -> Reply<Page<Member>> {
+    call.muster.disallowed_agents(&call.caller, &ws, &asked, &paging).await.into()
 }
 
 async fn list_bound(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Agent>> {

@@ -1,6 +1,7 @@
 use muster_model::bulk::{BulkChange, BulkChanged};
 use muster_model::impact::{Impact, Proposal};
 use muster_model::members::{AccessScope, Member, MemberAccess, MemberChange, MemberFilter, MemberList};
+use muster_model::review::AccessReview;
 use muster_model::{Page, Paging};
 
 use super::Routes;
@@ -11,6 +12,7 @@ use super::reply::{Deleted, EncodedReply, Reply};
 pub(super) fn routes() -> Routes {
     Routes::about("Members")
         .get("/workspaces/{ws}/members", list, "List members, by name")
+        .get("/workspaces/{ws}/access-review", review, "List the people, agents and tokens that deserve a look")
         .get("/workspaces/{ws}/members/{member}", read, "Read a member, or `me`")
         .patch("/workspaces/{ws}/members/{member}", update, "Change a member's role, status, expiry or sponsor")
         .delete("/workspaces/{ws}/members/{member}", remove, "Remove a member, or leave")
@@ -35,6 +37,10 @@ async fn list(
     Query(paging): Query<Paging>,
 ) -> EncodedReply<MemberList> {
     EncodedReply(call.muster.encoded_members(&call.caller, &ws, &filter, &paging).await)
+}
+
+async fn review(call: Call, Path(ws): Path<String>, Query(paging): Query<Paging>) -> Reply<AccessReview> {
+    call.muster.access_review(&call.caller, &ws, &paging).await.into()
 }
 
 async fn read(call: Call, Path((ws, member)): Path<(String, String)>) -> Reply<Member> {

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use muster_model::agents::{Agent, AgentChange};
-use muster_model::members::{MemberChange, MemberStatus};
+use muster_model::members::{Member, MemberChange, MemberStatus};
 use muster_model::{Keyed, Permission};
 
 use super::create::ProfileFields;
@@ -23,18 +23,7 @@ pub fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) 
         (Dialogs::current(), Toaster::current(), frame.allows(Permission::AgentManage));
     let names = move || (frame.workspace_id(), agent.read_untracked().member.id.to_string());
     let member = move || agent.get_untracked().member;
-    let take_over = move || {
-        let ((ws, id), change) = (
-            names(),
-            MemberChange { sponsor_id: Some("me".to_owned()), version: Some(member().version), ..Default::default() },
-        );
-        let confirmation = Confirmation::new(
-            "Take this agent over?",
-            "You become its sponsor. All its tokens are revoked, and the tasks that it claimed return to the queue.",
-            "Take over",
-        );
-        dialogs.confirm(confirmation, move || change_member(ws.clone(), id.clone(), change.clone()));
-    };
+    let take_over = move || confirm_taking_over(dialogs, frame, &member());
     let remove = move || confirm_removing_agent(toaster, dialogs, frame, member());
     let restore = move || {
         let ((ws, id), status) = (names(), Some(MemberStatus::Active.key().to_owned()));
@@ -54,6 +43,17 @@ pub fn Controls(frame: Data<Frame>, agent: Memo<Agent>, is_sponsor: Memo<bool>) 
             <MenuItem label="Remove…" danger=true on_select=remove />
         </Menu>
     }
+}
+
+pub fn confirm_taking_over(dialogs: Dialogs, frame: Data<Frame>, agent: &Member) {
+    let (ws, id) = (frame.workspace_id(), agent.id.to_string());
+    let change = MemberChange { sponsor_id: Some("me".to_owned()), version: Some(agent.version), ..Default::default() };
+    let confirmation = Confirmation::new(
+        "Take this agent over?",
+        "You become its sponsor. All its tokens are revoked, and the tasks that it claimed return to the queue.",
+        "Take over",
+    );
+    dialogs.confirm(confirmation, move || change_member(ws.clone(), id.clone(), change.clone()));
 }
 
 fn edit(dialogs: Dialogs, ws: String, agent: Memo<Agent>) {

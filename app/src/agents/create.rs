@@ -24,6 +24,11 @@ async fn create_project_agent(project: String, agent: NewProjectAgent) -> Outcom
     Ok(muster.create_project_agent(&caller, &project, agent).await?)
 }
 
+/// Stands where adding an agent would be offered, but for the workspace's rule.
+pub fn rule_note(rule: &'static str) -> AnyView {
+    view! { <p class="notice companion">{rule}" Ask an admin if you need one."</p> }.into_any()
+}
+
 pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
     let ws = frame.workspace_id();
     dialogs.open("Add an agent", move || {

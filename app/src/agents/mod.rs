@@ -12,9 +12,11 @@ mod run_row;
 mod setup;
 mod snippets;
 mod takes;
+mod token_end;
 mod tokens;
 
-pub use create::add_to_project;
+pub use controls::confirm_taking_over;
+pub use create::{add_to_project, rule_note};
 use leptos::prelude::*;
 use muster_model::agents::{Agent, HeldTask};
 use muster_model::roles::SystemRole;
@@ -23,6 +25,8 @@ pub use overview::AgentsPage;
 pub use page::AgentPage;
 pub use pickup::PickupNote;
 pub use takes::takes_in_words;
+pub use token_end::{ask_when_token_ends, confirm_revoking};
+pub use tokens::token_summary;
 
 use crate::data::Data;
 use crate::frame::Frame;

@@ -72,7 +72,9 @@ pub fn AgentsPage() -> impl IntoView {
 
 fn content(overview: Data<Overview>) -> AnyView {
     let (frame, dialogs) = (Data::<Frame>::of_frame(), Dialogs::current());
-    let (held, may_create) = (frame.part(|frame| frame.own.permissions), frame.allows(Permission::AgentCreate));
+    let (held, rule) = (frame.part(|frame| frame.own.permissions), frame.rule_against_agents());
+    let holds_the_key = frame.allows(Permission::AgentCreate);
+    let may_create = Memo::new(move |_| holds_the_key.get() && rule.get().is_none());
     let is_empty = overview.part(|overview| overview.agents.items.is_empty() && overview.runs.items.is_empty());
     let is_cut = overview.part(|overview| overview.runs.next_cursor.is_some());
     let not_connected = "They take no tasks until their sponsor starts muster work. An MCP assistant needs none.";
@@ -88,6 +90,7 @@ fn content(overview: Data<Overview>) -> AnyView {
             </Show>
         </PageHeader>
         {move || missing_companion(held.get(), Permission::MemberRead, ASK_FOR_IT)}
+        {move || rule.get().filter(|_| holds_the_key.get()).map(create::rule_note)}
         <div class="agent-groups">
             <DecisionCards listed=overview.part(|overview| overview.questions.clone()) />
             {runs(overview, "Waiting for someone", RunStatus::Waiting)}
@@ -103,6 +106,8 @@ fn content(overview: Data<Overview>) -> AnyView {
                 {move || {
                     if may_create.get() {
                         "Add an assistant that has your rights, or a worker that picks up tasks."
+                    } else if holds_the_key.get() {
+                        "An admin can add one."
                     } else {
                         "Your role cannot add one. Ask an admin for access."
                     }

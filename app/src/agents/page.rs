@@ -50,7 +50,7 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
     let bound_to = agent.project_id.as_ref().map(ToString::to_string);
     let is_sponsor = agent.member.sponsor_id.as_ref() == Some(&own.member.id);
     let may_mint = match &bound_to {
-        _ if !is_sponsor => false,
+        _ if !is_sponsor || own.rule_against_agents().is_some() => false,
         _ if own.permissions.contains(Permission::AgentCreate) => true,
         Some(project) => muster.project(&caller, project).await?.permissions.contains(Permission::ProjectAgents),
         None => false,

@@ -7,15 +7,14 @@ use muster_model::time::DAY;
 use muster_model::{Keyed, Permission, Permissions};
 
 use super::connect::{Target, show_token};
+use super::token_end::confirm_revoking;
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
-use crate::members::{Asking, confirm_planned};
 use crate::ui::{
-    Button, CancelButton, Choice, Confirmation, Dialogs, Empty, Form, Icon, Section, Select, Submit, Symbol, Time,
-    Toaster, counted, now, rows,
+    Button, CancelButton, Choice, Dialogs, Empty, Form, Icon, Section, Select, Submit, Symbol, Time, Toaster, counted,
+    now, rows,
 };
 use muster_model::ids::ProjectId;
-use muster_model::impact::PlannedChange;
 use muster_model::permissions::Scope;
 
 #[server(prefix = "/fn", endpoint = "tokens/mint", protocol = Call)]
@@ -28,12 +27,6 @@ async fn mint_token(ws: String, agent: String, token: NewToken) -> Outcome<Secre
 async fn rotate_token(ws: String, agent: String, token: String) -> Outcome<Secret> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.rotate_token(&caller, &ws, &agent, &token, Default::default()).await?.token.unwrap_or_default())
-}
-
-#[server(prefix = "/fn", endpoint = "tokens/revoke", protocol = Call)]
-async fn revoke_token(ws: String, agent: String, token: String) -> Outcome<()> {
-    let (muster, caller) = crate::data::requester()?;
-    Ok(muster.revoke_token(&caller, &ws, &agent, &token).await?)
 }
 
 #[component]
@@ -49,30 +42,24 @@ pub(super) fn Tokens(
     let (toaster, dialogs, agent) = (Toaster::current(), Dialogs::current(), StoredValue::new(agent));
     let has_none = Memo::new(move |_| tokens.read().is_empty());
     let why_not = move || {
-        let why = move || match is_sponsor.get() {
-            true => format!(
+        let why = move || match (is_sponsor.get(), frame.get().own.rule_against_agents()) {
+            (true, Some(rule)) => format!("{rule} Its tokens keep working, and you can revoke them."),
+            (true, None) => format!(
                 "Minting and rotating tokens takes “{}”, which your role does not allow.",
                 Permission::AgentCreate.label()
             ),
-            false => "Only its sponsor mints and rotates its tokens.".to_owned(),
+            (false, _) => "Only its sponsor mints and rotates its tokens.".to_owned(),
         };
         view! { <p class="hint">{why}</p> }
     };
     let row = move |token: Memo<Token>| {
         let id = move || token.read_untracked().id.to_string();
         let rotate = move || ask_to_rotate(dialogs, frame.workspace_id(), agent.get_value(), token.get_untracked());
-        let revoke = move || {
-            let (ws, agent, id) = (frame.workspace_id(), agent.get_value(), id());
-            let asked = Confirmation::new("Revoke this token?", "It stops working at once.", "Revoke");
-            let planned = PlannedChange::revoke_token(agent.clone(), id.clone());
-            confirm_planned(toaster, dialogs, ws.clone(), planned, asked, Asking::Always, move || {
-                revoke_token(ws.clone(), agent.clone(), id.clone())
-            });
-        };
+        let revoke = move || confirm_revoking(toaster, dialogs, frame.workspace_id(), (agent.get_value(), id()));
         view! {
             <li>
                 <Icon symbol=Symbol::LOCK />
-                {move || summary(frame, token.get())}
+                {move || token_summary(frame, token.get())}
                 <div class="actions">
                     <Show when=move || may_mint.get()>
                         <Button label="Rotate" on_click=rotate />
@@ -108,9 +95,9 @@ pub(super) fn Tokens(
     }
 }
 
-fn summary(frame: Data<Frame>, token: Token) -> impl IntoView {
+pub fn token_summary(frame: Data<Frame>, token: Token) -> impl IntoView {
     let place =
-        token.project_id.map_or_else(|| "Any project".to_owned(), |id| format!("Only {}", frame.project_name(&id)));
+        token.project_id.map_or_else(|| "Any project".to_owned(), |id| format!("Only {}", project_name(frame, &id)));
     let listed = token
         .permissions
         .map(|listed| format!(" · only: {}", listed.iter().map(Keyed::label).collect::<Vec<_>>().join(", ")));
@@ -142,6 +129,11 @@ fn summary(frame: Data<Frame>, token: Token) -> impl IntoView {
             </small>
         </div>
     }
+}
+
+/// Whoever oversees an agent need not be able to read the project that its token is bound to.
+fn project_name(frame: Data<Frame>, id: &ProjectId) -> String {
+    Some(frame.project_name(id)).filter(|name| !name.is_empty()).unwrap_or_else(|| "one project".to_owned())
 }
 
 fn ask_to_rotate(dialogs: Dialogs, ws: String, agent: String, token: Token) {

@@ -29,6 +29,11 @@ impl Data<Frame> {
         self.part(move |frame| frame.own.permissions.contains(permission))
     }
 
+    /// The workspace's rule, if it keeps the reader from making agents and tokens.
+    pub fn rule_against_agents(self) -> Memo<Option<&'static str>> {
+        self.part(|frame| frame.own.rule_against_agents())
+    }
+
     /// The workspace's id, as server functions take it. Unlike the slug, it never changes.
     pub fn workspace_id(self) -> String {
         self.peek().own.workspace.id.to_string()

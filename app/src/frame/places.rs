@@ -23,6 +23,7 @@ pub(crate) const MY_WORK: Place = place("", "My work", Symbol::HOME, &[]);
 pub(crate) const AGENTS: Place = place("/agents", "Agents", Symbol::AGENT, &[]);
 pub(crate) const PROJECTS: Place = place("/projects", "Projects", Symbol::BOARD, &[]);
 pub(crate) const MEMBERS: Place = place("/members", "Members", Symbol::PEOPLE, crate::members::KEYS_OF_THE_PAGE);
+pub(crate) const REVIEW: Place = place("/members/review", "Access review", Symbol::SHIELD, &[Permission::MemberManage]);
 pub(crate) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTINGS, &[]);
 /// These stand under Settings.
 pub(crate) const ADMINISTRATION: [Place; 3] = [
@@ -49,6 +50,7 @@ impl Place {
 pub(super) fn trail_to(path: &str) -> Vec<&'static str> {
     let under_settings =
         ADMINISTRATION.iter().find(|place| place.holds(path)).map(|place| vec![SETTINGS.name, place.name]);
-    let top = [INBOX, MY_WORK, AGENTS, PROJECTS, MEMBERS, SETTINGS].into_iter().filter(|place| place.holds(path));
+    let top =
+        [INBOX, MY_WORK, AGENTS, PROJECTS, MEMBERS, REVIEW, SETTINGS].into_iter().filter(|place| place.holds(path));
     under_settings.unwrap_or_else(|| top.map(|place| place.name).collect())
 }

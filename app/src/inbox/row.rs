@@ -123,7 +123,7 @@ fn title(item: &InboxEntry) -> String {
 fn href(frame: Data<Frame>, item: &InboxEntry) -> String {
     let path = match item {
         InboxEntry::AboutTask(item) => item.path(),
-        InboxEntry::Other(item) => item.subject.kind.path().to_owned(),
+        InboxEntry::Other(item) => item.path().to_owned(),
     };
     item.project_id().map_or_else(|| frame.href(&path), |project_id| frame.project_href(project_id, &path))
 }

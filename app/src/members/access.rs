@@ -126,6 +126,7 @@ fn facts(frame: Data<Frame>, AccessDetails { member, teams, .. }: &AccessDetails
             .then(|| fact("Agent", link(format!("/agents/{}", member.id), "Its tokens and recent actions".into()))),
         Some(fact("Role", role_name(&member.role).into_any())),
         Some(fact("Status", super::why_shut_out(member.status, member.sponsor_status).unwrap_or("Active").into_any())),
+        member.last_active_at.map(|at| fact("Last active", view! { <Time at /> }.into_any())),
         member.expires_at.map(|at| fact("Access ends", view! { <Time at /> }.into_any())),
         (!teams.is_empty()).then(|| fact("Teams", view! { <span>{teams}</span> }.into_any())),
     ];

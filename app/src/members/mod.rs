@@ -7,6 +7,7 @@ mod identity;
 mod impact;
 mod mutations;
 mod patches;
+mod review;
 mod row;
 mod selection;
 
@@ -24,6 +25,7 @@ use muster_model::members::{MemberCounts, MemberFilter, MemberKind, MemberList, 
 use muster_model::roles::SystemRole;
 use muster_model::{Page, Permission};
 pub use mutations::change_member;
+pub use review::ReviewPage;
 use row::member_row;
 use selection::Selection;
 use serde::{Deserialize, Serialize};
@@ -131,6 +133,11 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
     let invitations = list.part(|list| list.invitations.clone().unwrap_or_else(|| Page::whole(Vec::new())));
     view! {
         <PageHeader title="Members" lead=move || lead>
+            <Show when=move || held.get().contains(Permission::MemberManage)>
+                <a class="button" href=frame.href(crate::frame::places::REVIEW.path)>
+                    "Review access"
+                </a>
+            </Show>
             <Show when=move || may_invite.get()>
                 <Button
                     label="Invite from a list"
@@ -185,6 +192,9 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
                         </th>
                         <th scope="col" class="wide-only">
                             "Joined"
+                        </th>
+                        <th scope="col" class="wide-only">
+                            "Last active"
                         </th>
                         <th scope="col">
                             <span class="visually-hidden">"Actions"</span>

@@ -64,6 +64,7 @@ pub(super) fn member_row(frame: Data<Frame>, selection: Selection, member: Memo<
                 {move || member.with(|member| status_badge(member.status, member.sponsor_status))}{ending}
             </td>
             <td class="wide-only muted">{move || view! { <Time at=member.read().joined_at /> }}</td>
+            <td class="wide-only muted">{move || last_active(&row.read().link)}</td>
             <td class="row-actions">
                 <Show when=move || row.with(|row| row.link.is_me || row.may_manage)>
                     <MemberMenu row />
@@ -72,6 +73,15 @@ pub(super) fn member_row(frame: Data<Frame>, selection: Selection, member: Memo<
         </tr>
     }
     .into_any()
+}
+
+/// The reader's own visit is recorded only after the page is made.
+fn last_active(link: &MemberLink) -> AnyView {
+    match link.member.last_active_at {
+        _ if link.is_me => "now".into_any(),
+        Some(at) => view! { <Time at /> }.into_any(),
+        None => "never".into_any(),
+    }
 }
 
 #[component]

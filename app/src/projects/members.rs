@@ -97,7 +97,8 @@ pub fn ProjectMembersPage() -> impl IntoView {
             let (here, dialogs) = (CurrentProject::current(), Dialogs::current());
             let (may_manage, sees_workspace) =
                 (here.allows(Permission::ProjectMembers), here.frame.allows(Permission::MemberRead));
-            let may_add_agents = here.allows(Permission::ProjectAgents);
+            let (manages_agents, rule) = (here.allows(Permission::ProjectAgents), here.frame.rule_against_agents());
+            let may_add_agents = Memo::new(move |_| manages_agents.get() && rule.get().is_none());
             let roles = here.data.part(|data| Grantable::in_project(data.project.permissions));
             let invite_scope = InviteScope { to: StoredValue::new(InvitedTo::Project(here.id())), roles };
             let (is_empty, has_removed) = (
@@ -145,6 +146,7 @@ pub fn ProjectMembersPage() -> impl IntoView {
                         <InviteButton invite_scope />
                     </Show>
                 </PageHeader>
+                {move || rule.get().filter(|_| manages_agents.get()).map(crate::agents::rule_note)}
                 <FilterBar names=&["q", "can"]>
                     <SearchFilter label="Search by name" />
                     <SelectFilter name="can" label="Who can" any="Who can…" choices=abilities />

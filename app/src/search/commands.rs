@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use crate::data::Data;
 use crate::frame::Frame;
-use crate::frame::places::{ADMINISTRATION, AGENTS, INBOX, MEMBERS, MY_WORK, PROJECTS, Place, SETTINGS};
+use crate::frame::places::{ADMINISTRATION, AGENTS, INBOX, MEMBERS, MY_WORK, PROJECTS, Place, REVIEW, SETTINGS};
 
 /// The path and name of each page that the reader may open.
 pub(super) fn places(frame: Data<Frame>) -> Vec<(String, String)> {
@@ -14,7 +14,7 @@ pub(super) fn places(frame: Data<Frame>) -> Vec<(String, String)> {
         pages.map(|page| (page.path.to_owned(), page.name.to_owned())).collect()
     };
     let projects = frame.project_names().map(|(_, slug, name)| (format!("/p/{slug}"), name.to_owned()));
-    let further = open(&[MEMBERS, SETTINGS]).into_iter().chain(open(&ADMINISTRATION));
+    let further = open(&[MEMBERS, REVIEW, SETTINGS]).into_iter().chain(open(&ADMINISTRATION));
     open(&[INBOX, MY_WORK, AGENTS, PROJECTS]).into_iter().chain(projects).chain(further).collect()
 }
 

@@ -33,7 +33,10 @@ impl FirstSteps {
         let may_take_them = [MemberRead, MemberInvite, ProjectCreate, AgentCreate]
             .iter()
             .all(|needed| own.permissions.contains(*needed));
-        if !may_take_them || own.workspace.created_at < muster.now().days_earlier(DAYS_SHOWN) {
+        if !may_take_them
+            || own.rule_against_agents().is_some()
+            || own.workspace.created_at < muster.now().days_earlier(DAYS_SHOWN)
+        {
             return Ok(None);
         }
         let counts = muster.members(caller, ws, &Default::default(), &Default::default()).await?.counts;

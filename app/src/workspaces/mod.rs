@@ -1,5 +1,6 @@
 //! Choosing, creating and looking after a workspace.
 
+mod agent_creation;
 mod first_steps;
 mod home;
 mod list;

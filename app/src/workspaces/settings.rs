@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use muster_model::Permission;
 use muster_model::workspaces::WorkspaceChange;
 
+use super::agent_creation::agent_creation_form;
 use crate::address::{leave_for, param};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::frame::Frame;
@@ -14,7 +15,7 @@ use muster_model::Keyed;
 use muster_model::roles::SystemRole;
 
 #[server(prefix = "/fn", endpoint = "workspaces/update", protocol = Call)]
-async fn update_workspace(ws: String, change: WorkspaceChange) -> Outcome<()> {
+pub async fn update_workspace(ws: String, change: WorkspaceChange) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.update_workspace(&caller, &ws, change).await.map(drop)?)
 }
@@ -54,6 +55,7 @@ pub fn SettingsPage() -> impl IntoView {
                     <PageHeader title="Settings" />
                     <Show when=move || may_update.get()>
                         <General frame />
+                        {agent_creation_form(frame)}
                     </Show>
                     <Show when=move || may_retain.get()>
                         <RetentionForm kept=Kept::AuditLog(frame.workspace_id()) saved=retention.part(|saved| *saved) />

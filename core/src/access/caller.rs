@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use muster_model::Error;
 use muster_model::accounts::Secret;
 use muster_model::audit::AuditActor;
-use muster_model::ids::{ProjectId, SessionId, TokenId, WorkspaceId};
+use muster_model::ids::{MemberId, ProjectId, SessionId, TokenId, WorkspaceId};
 use uuid::Uuid;
 
 use super::Place;
@@ -39,6 +39,8 @@ pub(super) struct RequestNotes {
     pub refusal: Option<Refusal>,
     pub used_session: Option<SessionId>,
     pub used_token: Option<TokenId>,
+    /// The members as whom the request was let in, each with whether that is worth recording.
+    pub let_in_as: HashMap<MemberId, bool>,
     pub cookie: CookieChange,
     /// The projects whose rate-limit rules have counted this request.
     pub counted_in: Vec<ProjectId>,

@@ -110,6 +110,7 @@ impl Muster {
             let message = "This agent's sponsor is not active, so it has no access. Ask an admin to restore them.";
             return actor.check(Err(ErrorCode::Suspended.saying(message)));
         }
+        actor.note_activity();
         actor.note_needed(|| Permissions::NONE);
         if let Need::Permission(permission) = need {
             actor.require(permission)?;

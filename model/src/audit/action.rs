@@ -41,6 +41,7 @@ keyed! {
         AgentUpdated = ("agent.updated", "changed the agent {}"),
         AgentTakenOver = ("agent.taken_over", "became the sponsor of {}"),
         TokenMinted = ("token.minted", "created a token for {}"),
+        TokenShortened = ("token.shortened", "set when a token of {} expires"),
         TokenRotated = ("token.rotated", "rotated a token of {}"),
         TokenRevoked = ("token.revoked", "revoked a token of {}"),
         ProjectCreated = ("project.created", "created the project {}"),

@@ -106,6 +106,7 @@ impl Action {
             AgentUpdated => (MemberReaders, Effect::OnTarget),
             AgentTakenOver => (MemberReaders, Effect::OnTarget),
             TokenMinted => (Nobody, Effect::OnTarget),
+            TokenShortened => (Nobody, Effect::OnTarget),
             TokenRotated => (Nobody, Effect::OnTarget),
             TokenRevoked => (Nobody, Effect::OnTarget),
             ProjectCreated => (ProjectReaders, Effect::InProject),

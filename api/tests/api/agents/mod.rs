@@ -1,6 +1,8 @@
+mod creation;
 mod deputies;
 mod leases;
 mod lost_access;
+mod of_guests;
 mod oversight;
 mod personhood;
 mod pickup;

@@ -4,4 +4,5 @@ mod guards;
 mod list;
 mod preview;
 mod reuse;
+mod review;
 mod several;

@@ -10,7 +10,7 @@ use tokio::sync::{Mutex, OnceCell};
 
 /// What a refused request may still write: counters, the time of last use, and the log's note of the refusal.
 const BOOKKEEPING_TABLES: [&str; 2] = ["rate_hits", "audit_heads"];
-const BOOKKEEPING_COLUMNS: [&str; 3] = ["last_used_at", "last_seen_at", "worker_until"];
+const BOOKKEEPING_COLUMNS: [&str; 4] = ["last_active_at", "last_used_at", "last_seen_at", "worker_until"];
 const BOOKKEEPING_ACTION: &str = "access.denied";
 /// ASCII's record separator.
 const ROW_END: char = '\u{1e}';

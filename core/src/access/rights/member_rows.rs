@@ -12,7 +12,7 @@ use crate::text::address;
 macro_rules! own_columns {
     () => {
         "m.id, m.kind, m.display_name, m.folded_name, m.email, m.role, m.status, m.sponsor_id, m.expires_at, m.joined_at,
-         m.version, m.removed_at_seq, m.is_locked, m.is_verified, mr.name AS role_name, mr.permissions AS role_permissions"
+         m.last_active_at, m.version, m.removed_at_seq, m.is_locked, m.is_verified, mr.name AS role_name, mr.permissions AS role_permissions"
     };
 }
 
@@ -63,6 +63,7 @@ impl FromRow for MemberRecord {
             sponsor_status: row.get("sponsor_status")?,
             expires_at: row.get("expires_at")?,
             joined_at: row.get("joined_at")?,
+            last_active_at: row.get("last_active_at")?,
             version: row.get("version")?,
         };
         let sponsor = match row.get::<Option<String>>("sponsor_role")? {

@@ -32,10 +32,10 @@ pub(crate) async fn find_visible(db: &mut Connection, actor: &Actor, member: &st
     MemberRecord::by_id(db, &actor.workspace.id, &id).await
 }
 
-/// Others' addresses are for those who may read the member list.
+/// Others' addresses, and when they were last active, are for those who may read the member list.
 pub(crate) fn shown_to(actor: &Actor, mut member: Member) -> Member {
     if member.id != actor.member.id && !actor.allows(Permission::MemberRead) {
-        (member.email, member.email_verified) = (None, None);
+        (member.email, member.email_verified, member.last_active_at) = (None, None, None);
     }
     as_of(actor.facts.now, member)
 }

@@ -3,6 +3,7 @@
 mod bound;
 mod create;
 mod deputies;
+mod disallowed;
 mod edit;
 mod intake;
 mod mint;

@@ -1,10 +1,10 @@
-//! Listing and revoking tokens, for whoever oversees their agent.
+//! Listing, shortening and revoking tokens, for whoever oversees their agent.
 
-use muster_model::agents::Token;
+use muster_model::agents::{Token, TokenChange};
 use muster_model::audit::Action;
 use muster_model::ids::{MemberId, TokenId};
 use muster_model::members::Member;
-use muster_model::{Page, Result, Timestamp};
+use muster_model::{Error, Page, Result, Timestamp};
 
 use crate::access::audit::Event;
 use crate::access::rights::{MemberRecord, oversight};
@@ -36,6 +36,33 @@ impl Muster {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let agent = oversight::find_overseen(&mut db, &actor, agent).await?.view;
         Ok(Page::whole(live(&agent.id, self.now()).then("ORDER BY id DESC").all(&mut db).await?))
+    }
+
+    /// Gives a token an expiry, or an earlier one. Nobody puts one off: that would be minting.
+    pub async fn shorten_token(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        agent: &str,
+        token: &str,
+        TokenChange { expires_at }: TokenChange,
+    ) -> Result<Token> {
+        let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let agent = oversight::find_overseen(&mut write.tx, &write.actor, agent).await?.view;
+        let before: Token = live(&agent.id, self.now()).with("AND id = ?", token).one(&mut write.tx).await?;
+        if before.expires_at == Some(expires_at) {
+            return Ok(before);
+        }
+        if expires_at <= self.now() || before.expires_at.is_some_and(|end| end < expires_at) {
+            return Err(Error::invalid(
+                "expires_at",
+                "Give a time in the future, and before the token's present expiry.",
+            ));
+        }
+        sql!("UPDATE tokens SET expires_at = $2 WHERE id = $1", before.id, expires_at).execute(&mut write.tx).await?;
+        let event = Event::about(Action::TokenShortened, &agent).set("token_id", &before.id);
+        write.commit(event.change_optional("expires_at", before.expires_at, Some(expires_at))).await?;
+        Ok(Token { expires_at: Some(expires_at), ..before })
     }
 
     pub async fn revoke_token(&self, caller: &Caller, workspace: &str, agent: &str, token: &str) -> Result<()> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use muster_model::ids::{MemberId, WorkspaceId};
 use muster_model::members::{Member, MemberFilter, MemberKind, MemberList, MemberStatus};
+use muster_model::time::MINUTE;
 use muster_model::{ErrorCode, Page, Paging, Permission, Result, Timestamp};
 
 use super::census::Census;
@@ -74,7 +75,9 @@ impl Muster {
         let json: Arc<[u8]> = serde_json::to_vec(&view).map_err(|_| ErrorCode::Internal)?.into();
         // The view takes up to twice the room of its JSON.
         let (bytes, listing) = (3 * json.len(), Arc::new(Listing { view, json }));
-        self.0.member_lists.pages.keep(&actor, question, listing.clone(), until, bytes);
+        // Activity moves no access version, so a page lags behind it by this much at most.
+        let until = until.into_iter().fold(actor.facts.now + MINUTE, Timestamp::min);
+        self.0.member_lists.pages.keep(&actor, question, listing.clone(), Some(until), bytes);
         Ok(listing)
     }
 

@@ -72,5 +72,5 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("runs", &[Step::Sql(include_str!("../../../migrations/0011_runs.sql"))])
         .creating(&["agent_deputies", "task_requests", "automation_writers", "runs", "run_steps", "decisions"]),
     Migration::new("access over time", &[Step::Sql(include_str!("../../../migrations/0012_access_over_time.sql"))])
-        .creating(&["access_history", "access_history_heads", "access_requests", "invitation_teams"]),
+        .creating(&["access_history", "access_history_heads", "access_requests", "invitation_teams", "guest_agent_reads"]),
 ];

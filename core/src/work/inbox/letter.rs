@@ -123,7 +123,7 @@ fn describe(muster: &Muster, item: &InboxEntry, workspace: &Workspace, projects:
                 if item.task_count > 1 { format!(", and {} more", item.task_count - 1) } else { String::new() };
             (format!("{} {}{others}", item.task_key, item.task_title), item.path(), item.excerpt.clone())
         }
-        InboxEntry::Other(item) => (item.subject.title.clone(), item.subject.kind.path().to_owned(), None),
+        InboxEntry::Other(item) => (item.subject.title.clone(), item.path().to_owned(), None),
     };
     let (place, inside) = match project {
         Some(project) => (&project.name, format!("/p/{}", project.slug)),

@@ -2,6 +2,7 @@
 
 mod following;
 mod gather;
+mod guest_agents;
 mod letter;
 mod mailing;
 mod marks;
@@ -14,6 +15,7 @@ mod tests;
 mod visible;
 
 pub(crate) use following::{link_comment, tell_followers, tell_of_comment};
+pub(crate) use guest_agents::{tell_of_guests_agents, told_of_guests_agents};
 pub(crate) use letter::InboxMail;
 pub(crate) use notify::{changed_by, notify, notify_of_a_question};
 pub(crate) use read::unread_about;

@@ -20,6 +20,8 @@ pub(super) struct Batch {
     pub reached: Mark,
     /// The members whose inbox changed, each with the number of the entry that changed it.
     pub inboxes: Vec<(MemberId, i64)>,
+    /// Those of `inboxes` that an entry changed by the way. Their members need not be among those who are told of it.
+    pub inboxes_aside: Vec<(MemberId, i64)>,
     /// Everyone's roles in the projects that the entries changed. They are read only for a batch that all listeners share.
     pub project_grants: Option<ProjectGrants>,
 }
@@ -34,9 +36,11 @@ impl Batch {
             // After a gap in the log, the query returns entries beyond the head, which the head's version does not cover.
             entries.retain(|entry| entry.seq <= head.seq);
         }
+        let inboxes_aside = inbox::told_of_guests_agents(db, workspace_id, &entries).await?;
         Ok(Self {
             reached: Mark { seq: entries.last().map_or(after, |last| last.seq), ..head },
-            inboxes: inbox::changed_by(db, &entries).await?,
+            inboxes: [inbox::changed_by(db, &entries).await?, inboxes_aside.clone()].concat(),
+            inboxes_aside,
             entries,
             project_grants: None,
         })

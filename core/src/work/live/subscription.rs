@@ -112,7 +112,15 @@ impl Subscription {
     fn pass_on(&mut self, batch: &Batch) -> Vec<Update> {
         let unsent = batch.after(self.seq);
         self.seq = self.seq.max(batch.reached.seq);
-        unsent.iter().filter_map(|entry| self.rights.frame_for(entry, &batch.inboxes)).map(Update::Frame).collect()
+        let own_id = &self.rights.actor.member.id;
+        let update = |entry: &AuditEntry| match self.rights.frame_for(entry, &batch.inboxes) {
+            Some(frame) => Some(Update::Frame(frame)),
+            // The event is withheld, but the item that it brought is not.
+            None => {
+                batch.inboxes_aside.iter().any(|(id, seq)| id == own_id && *seq == entry.seq).then_some(Update::Resync)
+            }
+        };
+        unsent.iter().filter_map(update).collect()
     }
 
     async fn judge_afresh(&mut self, batch: &Batch) -> Result<Vec<Update>> {

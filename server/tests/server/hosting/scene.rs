@@ -84,7 +84,7 @@ async fn organize(ada: &Person, bo: &Person) {
     ] {
         ada.post(path, body).expect(201).await;
     }
-    ada.bring_in("Cy", "viewer").await;
+    ada.bring_in("Cy", "viewer").await.sponsor("inherit").await;
 }
 
 async fn work(ada: &Person, bo: &Person) {

@@ -144,6 +144,35 @@ async fn the_backup_of_every_release_restores_with_every_row_and_column() {
 }
 
 #[tokio::test]
+async fn the_upgrade_reads_when_members_were_last_active_from_the_log_and_their_sign_ins() {
+    let fixture = Fixture::read(root().join("server/tests/fixtures/0.1.0+every-column")).await;
+    let installation = fixture.as_released("0.1.0").await;
+    let by = |name: &str| format!("actor_id = (SELECT id FROM members WHERE display_name = '{name}')");
+    for sql in [
+        "UPDATE members SET joined_at = 1; UPDATE events SET at = 2, address = NULL".to_owned(),
+        "UPDATE sessions SET last_used_at = 0; UPDATE agents SET last_seen_at = NULL".to_owned(),
+        "UPDATE sessions SET last_used_at = 5 WHERE account_id IN (SELECT id FROM accounts WHERE display_name = 'Cy')"
+            .to_owned(),
+        "UPDATE agents SET last_seen_at = 6 WHERE member_id IN (SELECT id FROM members WHERE display_name = 'Wren')"
+            .to_owned(),
+        format!(
+            "UPDATE events SET {}, at = 3, address = '192.0.2.1', action = 'goal.created' WHERE seq = 25",
+            by("Bo")
+        ),
+        format!(
+            "UPDATE events SET {}, at = 4, address = '192.0.2.1', action = 'membership.renamed' WHERE seq = 28",
+            by("Bo")
+        ),
+    ] {
+        installation.database().run(&sql).await;
+    }
+    let app = fixture.open(&installation, Options::default()).await;
+    let active =
+        "SELECT display_name || ' ' || last_active_at FROM members WHERE last_active_at > 1 ORDER BY last_active_at";
+    assert_eq!(app.database.run(active).await, ["Bo 3", "Cy 5", "Wren 6"]);
+}
+
+#[tokio::test]
 async fn the_upgrade_to_runs_hands_out_the_new_key_and_reads_who_asked_for_each_task_from_the_log() {
     let fixture = Fixture::read(root().join("server/tests/fixtures/0.1.0+every-column")).await;
     let installation = fixture.as_released("0.1.0").await;

@@ -11,6 +11,7 @@ pub fn rows() -> Vec<Endpoint> {
     let bound = json!({ "display_name": "New", "role": "contributor", "takes": "assigned" });
     let change = json!({ "display_name": "Renamed", "description": "About it", "takes": "labelled", "takes_label": "bug" });
     let token = json!({ "project_id": "{project}", "permissions": ["task:claim"], "expires_at": null });
+    let (end, settle) = (json!({ "expires_at": "{tomorrow}" }), Holders("workspace:update"));
     let one_token = json!({ "ws": "{ws}", "agent": "{agent}", "token": "{agent_token}" });
     let of_agent = |row: Endpoint| Endpoint { path: row.path.replace("{member}", "{agent}").replace("{token_id}", "{agent_token}"), ..row };
     let mut rows = [
@@ -20,10 +21,12 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /workspaces/{ws}/agents/{member}/tokens", 200, oversee, Reads),
         rest("POST /workspaces/{ws}/agents/{member}/tokens", 201, Sponsor, Logs("token.minted")).with(token.clone()),
         rest("POST /workspaces/{ws}/agents/{member}/tokens/{token_id}/rotate", 201, Sponsor, Logs("token.rotated")).with(json!({ "overlap_seconds": 60 })),
+        rest("PATCH /workspaces/{ws}/agents/{member}/tokens/{token_id}", 200, oversee, Logs("token.shortened")).with(end.clone()),
         rest("DELETE /workspaces/{ws}/agents/{member}/tokens/{token_id}", 204, oversee, Logs("token.revoked")),
     ].map(of_agent).to_vec();
     rows.extend([
         rest("GET /workspaces/{ws}/agents", 200, Members, Reads),
+        rest("GET /workspaces/{ws}/disallowed-agents", 200, settle, Reads),
         rest("GET /workspaces/{ws}/bots", 200, Members, Reads),
         rest("POST /workspaces/{ws}/agents", 201, create, created).with(agent.clone()),
         rest("POST /workspaces/{ws}/bots", 201, create, created).with(agent.clone()),
@@ -39,6 +42,8 @@ pub fn rows() -> Vec<Endpoint> {
         function("agents/update", oversee, Logs("agent.updated"), json!({ "ws": "{ws}", "agent": "{agent}", "change": change })),
         function("tokens/mint", Sponsor, Logs("token.minted"), json!({ "ws": "{ws}", "agent": "{agent}", "token": token })),
         function("tokens/rotate", Sponsor, Logs("token.rotated"), one_token.clone()),
+        function("workspaces/disallowed_agents", settle, Reads, json!({ "ws": "{ws}", "agent_creation": "managers" })),
+        function("tokens/shorten", oversee, Logs("token.shortened"), json!({ "ws": "{ws}", "agent": "{agent}", "token": "{agent_token}", "change": end })),
         function("tokens/revoke", oversee, Logs("token.revoked"), one_token),
     ]);
     rows

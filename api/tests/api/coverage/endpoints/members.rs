@@ -8,6 +8,7 @@ pub fn rows() -> Vec<Endpoint> {
     let demotions = json!({ "member_ids": ["{selected}"], "role": "viewer" });
     vec![
         rest("GET /workspaces/{ws}/members", 200, read, Reads),
+        rest("GET /workspaces/{ws}/access-review", 200, manage, Reads),
         rest("GET /workspaces/{ws}/members/{member}", 200, read, Reads),
         rest("GET /workspaces/{ws}/members/{member}/access", 200, read, Reads),
         rest("PATCH /workspaces/{ws}/members/{member}", 200, assign, Logs("membership.role_changed")).with(demotion.clone()),
@@ -28,6 +29,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("members/update", assign, Logs("membership.role_changed"), json!({ "ws": "{ws}", "member": "{member}", "change": demotion })),
         function("members/update", manage, Logs("membership.suspended"), json!({ "ws": "{ws}", "member": "{member}", "change": suspension })),
         function("members/remove", manage, Logs("membership.removed"), json!({ "ws": "{ws}", "member": "{member}" })),
+        function("members/review", manage, Reads, json!({ "ws": "{ws}", "cursor": null })),
         function("members/has_several_owners", read, Reads, json!({ "ws": "{ws}" })),
         function("members/find", read, Reads, json!({ "among": { "workspace": "{ws}" }, "q": "ada" })),
     ]
