@@ -91,8 +91,8 @@ async fn an_expired_admin_is_an_outsider_at_every_endpoint_before_any_job_has_ru
 async fn every_write_leaves_its_audit_entry_and_no_read_changes_anything() {
     let scene = Scene::set().await;
     let database = &scene.app.database;
+    let before = database.contents().await;
     for endpoint in endpoints::all() {
-        let before = database.contents().await;
         scene.call(endpoint.admitted_caller(), &endpoint).expect(endpoint.success).await;
         let changed = database.contents().await != before;
         let new_entries = "FROM events WHERE hmac NOT IN (SELECT hmac FROM saved_events)";
@@ -111,6 +111,8 @@ async fn every_write_leaves_its_audit_entry_and_no_read_changes_anything() {
         let renews_no_lease = endpoint.effect == Effect::Renews && endpoint.admitted_caller() == OWNER;
         assert_eq!(changed, endpoint.effect != Effect::Reads && !renews_no_lease, "whether {} writes", endpoint.route);
         database.restore().await;
+        // Other tests see and undo only the rows that were noted as touched, so no write may go unnoted.
+        assert!(database.contents().await == before, "{} is not wholly undone", endpoint.route);
     }
 }
 

@@ -54,6 +54,7 @@ pub const TERM: Duration = HOUR.saturating_mul(2);
 pub const OWNER: Caller = Caller::Active(SystemRole::Owner);
 pub const ADMIN_AGENT: Caller = Caller::Bearer(Token::Admin);
 
+#[derive(Clone)]
 pub struct Participant {
     pub caller: Caller,
     pub client: Client,

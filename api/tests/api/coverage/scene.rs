@@ -3,16 +3,18 @@
 use muster_model::accounts::SignupMode;
 use muster_model::time::DAY;
 use serde_json::json;
+use tokio::sync::OnceCell;
 
 use super::callers::{self, Caller, Participant, session_of};
 use super::endpoint::{Endpoint, Who};
 use super::project::{Project, Visibility};
 use super::tokens::Token;
-use crate::support::{Client, MailServer, Options, Person, Request, Security, TestApp, text};
+use crate::support::{Client, FrozenApp, MailServer, Options, Person, Request, Security, TestApp, text};
 
 /// Names in braces, and what they stand for.
 pub type Placeholders = Vec<(&'static str, String)>;
 
+#[derive(Clone)]
 pub struct Scene {
     pub app: TestApp,
     pub owner: Person,
@@ -22,6 +24,10 @@ pub struct Scene {
     placeholders: Placeholders,
     /// What the same placeholders would be in another workspace or project, or for another account.
     pub foreign: Placeholders,
+}
+
+fn options(mail: &MailServer) -> Options {
+    Options { signup: SignupMode::Open, mailer: Some(mail.mailer()), ..Options::default() }
 }
 
 async fn agent_of(sponsor: &Client, workspace: &str) -> Placeholders {
@@ -58,11 +64,26 @@ impl Scene {
         Self::with(Visibility::Public).await
     }
 
-    /// The scene is saved, so `app.database.restore()` undoes a call.
+    /// Each scene is built once, and every test gets a copy. That is saved, so `app.database.restore()` undoes a call.
     pub async fn with(visibility: Visibility) -> Self {
+        static BUILT: [OnceCell<(FrozenApp, Scene)>; 3] = [const { OnceCell::const_new() }; 3];
+        let build = async || {
+            let scene = Self::build(visibility).await;
+            (scene.app.freeze().await, scene)
+        };
+        let (frozen, original) = BUILT[visibility as usize].get_or_init(|| Box::pin(build())).await;
+        let app = frozen.copy(options(&MailServer::start(Security::Plain).await)).await;
+        app.database.save().await;
+        let mut scene = Self { owner: original.owner.in_copy(&app), app, ..original.clone() };
+        for participant in &mut scene.participants {
+            participant.client = participant.client.on_server(&scene.app);
+        }
+        scene
+    }
+
+    async fn build(visibility: Visibility) -> Self {
         let mail = MailServer::start(Security::Plain).await;
-        let options = Options { signup: SignupMode::Open, mailer: Some(mail.mailer()), ..Options::default() };
-        let app = TestApp::with(options).await;
+        let app = TestApp::with(options(&mail)).await;
         let (owner, host) = (app.found("Acme", "Ada").await, app.found("Elsewhere", "Eve").await);
         let (project, sibling) =
             (Project::found(&owner, "acme", "roadmap").await, Project::found(&owner, "acme", "sibling").await);
@@ -139,7 +160,6 @@ impl Scene {
         let runner = owner.sponsored_by(&sponsor.client, runner).await;
         placeholders.extend(project.runs_of(&runner).await);
         foreign.extend(agent_of(&host, "elsewhere").await);
-        app.database.save().await;
         Self { app, owner, project_id: project.id, hook_secret, participants, placeholders, foreign }
     }
 

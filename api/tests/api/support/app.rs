@@ -5,8 +5,11 @@ use std::sync::Arc;
 use axum::Router;
 use muster_api::Hosting;
 use muster_core::{Clock, Config, Mailer, Muster, random_secret};
+use muster_model::Timestamp;
 use muster_model::accounts::SignupMode;
+use tokio::sync::OnceCell;
 
+use super::template::Template;
 use super::{Client, Database};
 
 pub struct Options {
@@ -40,6 +43,23 @@ pub struct TestApp {
     pub secret_key: String,
 }
 
+/// An app as it was at one moment. Any number of tests can go on from there, each on a copy.
+pub struct FrozenApp {
+    template: Template,
+    time: Timestamp,
+    /// Dropping this would drop the template's database.
+    original: TestApp,
+}
+
+impl FrozenApp {
+    pub async fn copy(&self, options: Options) -> TestApp {
+        let database = Arc::new(Database::copy_of(&self.template).await);
+        let app = TestApp::open(options, database, self.original.secret_key.clone(), Clock::default()).await;
+        app.set_time(&self.time.to_string());
+        app
+    }
+}
+
 impl TestApp {
     pub async fn new() -> Self {
         Self::with(Options::default()).await
@@ -50,8 +70,24 @@ impl TestApp {
     }
 
     pub async fn with(options: Options) -> Self {
-        let database = Arc::new(Database::create().await);
-        Self::open(options, database, random_secret().expose().to_owned(), Clock::default()).await
+        static MIGRATED: OnceCell<FrozenApp> = OnceCell::const_new();
+        let migrate = async || {
+            let app = Self::with_a_new_key(Options::default(), Database::for_a_template().await).await;
+            app.database.run("DELETE FROM settings WHERE name = 'key_fingerprint'").await;
+            app.freeze().await
+        };
+        let migrated = MIGRATED.get_or_init(|| Box::pin(migrate())).await;
+        Self::with_a_new_key(options, Database::copy_of(&migrated.template).await).await
+    }
+
+    async fn with_a_new_key(options: Options, database: Database) -> Self {
+        Self::open(options, Arc::new(database), random_secret().expose().to_owned(), Clock::default()).await
+    }
+
+    /// This app answers no more requests afterwards. The result belongs in a static.
+    pub async fn freeze(&self) -> FrozenApp {
+        self.muster.close().await;
+        FrozenApp { template: self.database.freeze().await, time: self.clock.now(), original: self.clone() }
     }
 
     /// A second server, or the same one after a restart: it shares the database, the key and the time, and no memory.

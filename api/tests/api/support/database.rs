@@ -1,10 +1,12 @@
 //! A test's own database, and a connection to it that bypasses the product.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use muster_core::DatabaseLocation;
 use sqlx::sqlite::SqliteConnectOptions;
-use sqlx::{AssertSqlSafe, Column, Connection, PgConnection, Row, SqliteConnection};
+use sqlx::{AssertSqlSafe, Connection, PgConnection, Row, SqliteConnection};
 use tempfile::TempDir;
 use tokio::sync::{Mutex, OnceCell};
 
@@ -20,9 +22,29 @@ pub struct Database {
     pub url: String,
     direct: Mutex<DirectConnection>,
     tables: OnceCell<Vec<String>>,
-    contents_query: OnceCell<String>,
-    schema: Option<String>,
-    folder: TempDir,
+    described_tables: OnceCell<Vec<Table>>,
+    /// Known once the database is saved. PostgreSQL lets only a superuser skip them.
+    pub(super) may_skip_foreign_keys: OnceLock<bool>,
+    pub(super) place: Place,
+    pub(super) folder: TempDir,
+}
+
+/// What belongs to this test alone: SQLite's file, or a schema or a database of PostgreSQL.
+pub(super) enum Place {
+    File,
+    Schema(String),
+    Database(String),
+}
+
+pub(super) struct Table {
+    pub name: String,
+    columns: Vec<Column>,
+}
+
+pub(super) struct Column {
+    name: String,
+    is_a_blob: bool,
+    pub is_in_the_key: bool,
 }
 
 enum DirectConnection {
@@ -39,7 +61,7 @@ macro_rules! fetch {
         let rows = rows.unwrap_or_else(|error| panic!("{}: {error}", $sql));
         let cells = rows.iter().map(|row| {
             let cell = |at: usize| row.try_get(at).or_else(|_| row.try_get(at).map(|number: i64| number.to_string()));
-            let named = |(at, column)| (Column::name(column).to_owned(), cell(at).unwrap_or_default());
+            let named = |(at, column)| (sqlx::Column::name(column).to_owned(), cell(at).unwrap_or_default());
             row.columns().iter().enumerate().map(named).collect()
         });
         cells.collect()
@@ -47,51 +69,59 @@ macro_rules! fetch {
 }
 
 impl Database {
+    /// Creates an empty database.
     pub async fn create() -> Self {
-        Self::on(postgres_server()).await
+        let Some(server) = postgres_server() else { return Self::sqlite().await };
+        let folder = new_folder();
+        let schema = folder.path().file_name().expect("a name").to_string_lossy().to_lowercase();
+        let database = Self::in_schema(&server, &schema, Place::Schema(schema.clone()), folder).await;
+        database.run(&format!("CREATE SCHEMA {schema}")).await;
+        database
     }
 
     /// Creates an SQLite database, even when the other tests run on PostgreSQL.
     pub async fn sqlite() -> Self {
-        Self::on(None).await
+        Self::in_folder(new_folder()).await
     }
 
-    async fn on(postgres: Option<String>) -> Self {
-        let folder = TempDir::with_prefix("muster_test_").expect("a temporary folder");
-        let (url, direct, schema) = match postgres {
-            Some(server) => {
-                let schema = folder.path().file_name().expect("a name").to_string_lossy().to_lowercase();
-                let separator = if server.contains('?') { '&' } else { '?' };
-                let url = format!("{server}{separator}options=-csearch_path%3D{schema}");
-                let mut direct = PgConnection::connect(&url).await.expect("PostgreSQL answers");
-                let _: Vec<Cells> = fetch!(&mut direct, format!("CREATE SCHEMA {schema}"));
-                (url, DirectConnection::Postgres(direct), Some(schema))
-            }
-            None => {
-                let file = folder.path().join("muster.db");
-                let options = SqliteConnectOptions::new().filename(&file).create_if_missing(true);
-                let direct = SqliteConnection::connect_with(&options.pragma("synchronous", "OFF")).await;
-                (format!("sqlite:{}", file.display()), DirectConnection::Sqlite(direct.expect("SQLite opens")), None)
-            }
-        };
+    pub(super) async fn in_folder(folder: TempDir) -> Self {
+        let file = folder.path().join("muster.db");
+        let options = SqliteConnectOptions::new().filename(&file).create_if_missing(true);
+        let direct = SqliteConnection::connect_with(&options.pragma("synchronous", "OFF")).await.expect("SQLite opens");
+        Self::new(format!("sqlite:{}", file.display()), DirectConnection::Sqlite(direct), Place::File, folder)
+    }
+
+    pub(super) async fn in_schema(database: &str, schema: &str, place: Place, folder: TempDir) -> Self {
+        let separator = if database.contains('?') { '&' } else { '?' };
+        let url = format!("{database}{separator}options=-csearch_path%3D{schema}");
+        let direct = PgConnection::connect(&url).await.expect("PostgreSQL answers");
+        Self::new(url, DirectConnection::Postgres(direct), place, folder)
+    }
+
+    fn new(url: String, direct: DirectConnection, place: Place, folder: TempDir) -> Self {
         Self {
             url,
             direct: Mutex::new(direct),
             tables: OnceCell::new(),
-            contents_query: OnceCell::new(),
-            schema,
+            described_tables: OnceCell::new(),
+            may_skip_foreign_keys: OnceLock::new(),
+            place,
             folder,
         }
     }
 
     pub fn is_sqlite(&self) -> bool {
-        self.schema.is_none()
+        matches!(self.place, Place::File)
+    }
+
+    pub(super) fn file(&self) -> PathBuf {
+        self.folder.path().join("muster.db")
     }
 
     pub fn location(&self) -> DatabaseLocation {
-        match self.schema {
-            Some(_) => DatabaseLocation::Postgres(self.url.as_str().into()),
-            None => DatabaseLocation::Sqlite(self.folder.path().join("muster.db")),
+        match self.place {
+            Place::File => DatabaseLocation::Sqlite(self.file()),
+            _ => DatabaseLocation::Postgres(self.url.as_str().into()),
         }
     }
 
@@ -107,43 +137,57 @@ impl Database {
 
     /// Returns every row of every table as a line of text, without the bookkeeping columns.
     pub async fn contents(&self) -> BTreeSet<String> {
-        let tables = self.run(self.contents_query.get_or_init(|| self.build_contents_query()).await).await;
-        tables.iter().flat_map(|rows| rows.split_terminator(ROW_END)).map(str::to_owned).collect()
+        self.lines(self.described_tables().await.iter().map(|table| table.select_lines("")).collect()).await
     }
 
-    /// The query gives each table as one text. Tests compare contents thousands of times, and fetching single cells
-    /// would take most of their time.
-    async fn build_contents_query(&self) -> String {
-        let mut query = String::new();
-        for table in self.tables().await {
-            let columns = match self.schema {
-                Some(_) => format!(
-                    "SELECT attname::text, format_type(atttypid, NULL) FROM pg_attribute
-                     WHERE attrelid = '{table}'::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum"
-                ),
-                None => format!("SELECT name, lower(type) FROM pragma_table_info('{table}') ORDER BY cid"),
-            };
-            let mut line = format!("'{table}'");
-            for cells in self.fetch(&columns).await {
-                let (column, kind) = (cells[0].1.as_str(), cells[1].1.as_str());
-                if BOOKKEEPING_COLUMNS.contains(&column) {
-                    continue;
-                }
-                line += &match kind {
-                    "blob" | "bytea" if self.is_sqlite() => format!(" || ' | ' || hex(\"{column}\")"),
-                    _ => format!(" || ' | ' || COALESCE(CAST(\"{column}\" AS TEXT), '')"),
-                };
-            }
-            query += &format!("SELECT string_agg({line} || '{ROW_END}', '') FROM {table};");
+    /// Runs the queries as one prepared statement, since tests ask thousands of times.
+    pub(super) async fn lines(&self, selects: Vec<String>) -> BTreeSet<String> {
+        if selects.is_empty() {
+            return BTreeSet::new();
         }
-        query
+        let sql = AssertSqlSafe(selects.join(" UNION ALL "));
+        let texts: sqlx::Result<Vec<Option<String>>> = match &mut *self.direct.lock().await {
+            DirectConnection::Sqlite(connection) => sqlx::query_scalar(sql).fetch_all(connection).await,
+            DirectConnection::Postgres(connection) => sqlx::query_scalar(sql).fetch_all(connection).await,
+        };
+        let texts = texts.expect("the tables are read");
+        texts.iter().flatten().flat_map(|rows| rows.split_terminator(ROW_END)).map(str::to_owned).collect()
+    }
+
+    pub(super) async fn described_tables(&self) -> &[Table] {
+        let list = match self.place {
+            Place::File => {
+                "SELECT t.name, c.name, lower(c.type), min(c.pk, 1) FROM sqlite_master t, pragma_table_info(t.name) c
+                 WHERE t.type = 'table' ORDER BY c.cid"
+            }
+            _ => {
+                "SELECT relname::text, attname::text, format_type(atttypid, NULL),
+                     (SELECT COUNT(*) FROM pg_index WHERE indrelid = t.oid AND indisprimary AND attnum = ANY (indkey))
+                 FROM pg_class t JOIN pg_attribute ON attrelid = t.oid AND attnum > 0 AND NOT attisdropped
+                 WHERE relkind = 'r' AND relnamespace = current_schema()::regnamespace ORDER BY attnum"
+            }
+        };
+        let load = async || {
+            let columns = self.fetch(list).await;
+            let column = |cells: &Cells| Column {
+                name: cells[1].1.clone(),
+                is_a_blob: self.is_sqlite() && ["blob", "bytea"].contains(&cells[2].1.as_str()),
+                is_in_the_key: cells[3].1 == "1",
+            };
+            let table = |name: &String| Table {
+                name: name.clone(),
+                columns: columns.iter().filter(|cells| cells[0].1 == *name).map(column).collect(),
+            };
+            self.tables().await.iter().map(table).collect::<Vec<_>>()
+        };
+        self.described_tables.get_or_init(load).await
     }
 
     /// Runs `action`, and fails if it changed anything but bookkeeping.
     pub async fn unchanged_by<T>(&self, what: &str, action: impl Future<Output = T>) -> T {
-        let before = self.contents().await;
+        let before = self.changes().await;
         let outcome = action.await;
-        let after = self.contents().await;
+        let after = self.changes().await;
         let is_bookkeeping = |line: &&String| {
             BOOKKEEPING_TABLES.iter().any(|table| line.starts_with(table)) || line.contains(BOOKKEEPING_ACTION)
         };
@@ -152,45 +196,15 @@ impl Database {
         outcome
     }
 
-    /// Remembers every row for [`Self::restore`], which is far quicker than setting a scene again.
-    pub async fn save(&self) {
-        for table in self.tables().await {
-            self.run(&format!("CREATE TEMP TABLE saved_{table} AS SELECT * FROM {table}")).await;
-        }
-    }
-
-    pub async fn restore(&self) {
-        let tables = self.tables().await.iter();
-        let empty = tables.clone().rev().map(|table| format!("DELETE FROM {table};"));
-        // Triggers may have filled a derived table again by the time of its turn.
-        let fill = tables.map(|table| {
-            let emptied = if table.starts_with("derived_") { format!("DELETE FROM {table};") } else { String::new() };
-            format!("{emptied} INSERT INTO {table} SELECT * FROM saved_{table};")
-        });
-        let statements: String = empty.chain(fill).collect();
-        // The saved rows are consistent, and checking their foreign keys again would take most of the time. PostgreSQL
-        // lets only a superuser skip that.
-        let sql = match self.schema {
-            Some(_) => format!(
-                "BEGIN;
-                 SELECT set_config('session_replication_role', 'replica', true)
-                 WHERE current_setting('is_superuser') = 'on';
-                 {statements} COMMIT"
-            ),
-            None => format!("PRAGMA foreign_keys = OFF; BEGIN; {statements} COMMIT; PRAGMA foreign_keys = ON"),
-        };
-        self.run(&sql).await;
-    }
-
     /// Lists the tables in the order of their creation, so that each comes after those that it refers to.
     pub async fn tables(&self) -> &[String] {
-        let list = match self.schema {
-            Some(_) => {
+        let list = match self.place {
+            Place::Schema(_) | Place::Database(_) => {
                 "SELECT relname::text FROM pg_class
                  WHERE relkind = 'r' AND relnamespace = current_schema()::regnamespace ORDER BY oid"
             }
             // SQLite lists an FTS5 index, and the tables behind it, under other types.
-            None => {
+            Place::File => {
                 "SELECT name FROM sqlite_master WHERE type = 'table'
                  AND name IN (SELECT name FROM pragma_table_list WHERE type = 'table') ORDER BY rowid"
             }
@@ -207,20 +221,51 @@ impl Database {
     }
 }
 
+impl Table {
+    /// A query for all of its lines as one text, because fetching single cells would take most of a test's time.
+    /// `prefix` names a copy of the table.
+    pub fn select_lines(&self, prefix: &str) -> String {
+        let line = self.joined(&self.name, "", |column| !BOOKKEEPING_COLUMNS.contains(&column.name.as_str()));
+        format!("SELECT string_agg({line} || '{ROW_END}', '') FROM {prefix}{}", self.name)
+    }
+
+    /// An expression for `start` and the wanted columns of `row`, as one text.
+    pub fn joined(&self, start: &str, row: &str, is_wanted: impl Fn(&Column) -> bool) -> String {
+        self.columns.iter().filter(|column| is_wanted(column)).fold(format!("'{start}'"), |line, column| {
+            let cell = format!("{row}\"{}\"", column.name);
+            match column.is_a_blob {
+                true => format!("{line} || ' | ' || hex({cell})"),
+                false => format!("{line} || ' | ' || COALESCE(CAST({cell} AS TEXT), '')"),
+            }
+        })
+    }
+}
+
 impl Drop for Database {
-    /// Drops the schema on a new thread, because the test's runtime cannot be waited on here. A transaction of that
-    /// runtime may still hold a lock; the schema is then left behind.
+    /// Drops it on a new thread, because the test's runtime cannot be waited on here. A connection of that runtime may
+    /// still be in the way; it is then left behind.
     fn drop(&mut self) {
-        let (Some(schema), Some(server)) = (self.schema.take(), postgres_server()) else { return };
+        let (limit, sql) = match &self.place {
+            Place::File => return,
+            Place::Schema(name) => ("SET lock_timeout = 200", format!("DROP SCHEMA {name} CASCADE")),
+            Place::Database(name) => ("SET statement_timeout = 5000", format!("DROP DATABASE {name} WITH (FORCE)")),
+        };
+        let Some(server) = postgres_server() else { return };
         let remove = async move {
-            let sql = format!("SET lock_timeout = 200; DROP SCHEMA {schema} CASCADE");
-            sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut PgConnection::connect(&server).await?).await
+            let mut connection = PgConnection::connect(&server).await?;
+            sqlx::raw_sql(limit).execute(&mut connection).await?;
+            sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut connection).await
         };
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
         let _ = std::thread::spawn(move || runtime.map(|runtime| runtime.block_on(remove))).join();
     }
 }
 
-fn postgres_server() -> Option<String> {
+pub(super) fn new_folder() -> TempDir {
+    let parent = std::env::var_os("MUSTER_TEST_DATABASE_DIR").map_or_else(std::env::temp_dir, PathBuf::from);
+    TempDir::with_prefix_in("muster_test_", parent).expect("a temporary folder")
+}
+
+pub(super) fn postgres_server() -> Option<String> {
     std::env::var("MUSTER_TEST_POSTGRES_URL").ok().filter(|url| !url.is_empty())
 }

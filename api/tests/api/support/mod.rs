@@ -15,11 +15,13 @@ mod projects;
 mod queue;
 mod request;
 mod roles;
+mod saved;
 mod smtp;
 mod socket;
 mod spreadsheets;
 mod statements;
 mod teams;
+mod template;
 mod time;
 mod wire;
 
@@ -27,7 +29,7 @@ use std::time::Duration;
 
 pub use agents::Agent;
 pub use answer::{Answer, column, tally, text, token_in};
-pub use app::{Options, TestApp};
+pub use app::{FrozenApp, Options, TestApp};
 pub use client::Client;
 pub use database::Database;
 pub use office::{NEW_PASSWORD, Office};

@@ -86,6 +86,11 @@ impl Person {
         Self { client, path: format!("{workspace}/members/{id}"), id, workspace }
     }
 
+    /// The same person, in a copy of their app.
+    pub fn in_copy(&self, app: &TestApp) -> Self {
+        Self { client: self.client.on_server(app), ..self.clone() }
+    }
+
     /// Invites someone new, who accepts.
     pub async fn admit(&self, name: &str, role: &str) -> Self {
         let invitation = self.invite(json!({ "role": role })).expect(201).await;

@@ -86,7 +86,8 @@ async fn clients_that_hang_up_leave_no_transaction_or_lock_behind() {
     let held_up = send(&server.wire, &request).await;
     ada.get(TASKS).expect(200).await;
     if !database.is_sqlite() {
-        let waiting = "pg_locks WHERE relation = 'events'::regclass AND NOT granted";
+        let waiting = "pg_locks WHERE relation = 'events'::regclass AND NOT granted
+                       AND pg_backend_pid() = ANY (pg_blocking_pids(pid))";
         eventually("the write waits", async || installation.count(waiting).await == 1).await;
     }
     drop(held_up);

@@ -65,7 +65,8 @@ async fn a_page_holds_every_change_up_to_the_event_from_which_its_socket_resumes
     let bo = ada.admit("Bo", "admin").await;
     app.database.run("BEGIN; LOCK TABLE audit_heads").await;
     let demotion = async {
-        let waiters = "SELECT pid::text FROM pg_locks WHERE NOT granted AND relation = 'audit_heads'::regclass";
+        let waiters = "SELECT pid::text FROM pg_locks WHERE NOT granted AND relation = 'audit_heads'::regclass
+                       AND pg_backend_pid() = ANY (pg_blocking_pids(pid))";
         while app.database.run(waiters).await.is_empty() {
             tokio::task::yield_now().await;
         }
