@@ -28,6 +28,9 @@ pub struct BulkOptions {
     pub ttl_days: Option<i64>,
     /// When the access of those who accept ends.
     pub access_expires_at: Option<Timestamp>,
+    /// The ids of the teams that they all join, with commas between. It takes `team:manage`.
+    #[serde(default, alias = "teams", skip_serializing_if = "Option::is_none")]
+    pub team_ids: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

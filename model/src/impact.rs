@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Keyed;
+use crate::handover::Handover;
 use crate::ids::{Id, TeamId};
 
-/// The change that is being considered. With neither field, it is a removal.
+/// The change that is being considered. Without `role` and `status`, it is a removal.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Proposal {
@@ -13,6 +14,9 @@ pub struct Proposal {
     pub role: Option<String>,
     /// `suspended`, or `inactive` for a removal.
     pub status: Option<String>,
+    /// For a removal: the id of the member, or `me`, who would get what they leave behind.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reassign_to: Option<String>,
 }
 
 keyed! {
@@ -121,6 +125,9 @@ pub struct Impact {
     /// The tasks that wait only for the one that would end, and could then be claimed.
     #[serde(default)]
     pub freed_tasks: Vec<Named>,
+    /// With `reassign_to`. What passes is left out of the other lists.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub handover: Option<Handover>,
     /// Whether a list of tasks or of members was cut at 200 items.
     #[serde(default)]
     pub is_cut: bool,
@@ -134,7 +141,7 @@ pub struct Named {
 }
 
 impl Impact {
-    /// Adds what is not there yet.
+    /// Adds what is not there yet. Several members have no handover.
     pub fn absorb(&mut self, other: Self) {
         let Self {
             agents,
@@ -149,6 +156,7 @@ impl Impact {
             losing_access,
             losing_rights,
             freed_tasks,
+            handover: _,
             is_cut,
         } = other;
         self.is_cut |= is_cut;

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Timestamp;
 use crate::accounts::Secret;
-use crate::ids::{InvitationId, MemberId, ProjectId, WorkspaceId};
+use crate::ids::{InvitationId, MemberId, ProjectId, TeamId, WorkspaceId};
+use crate::impact::Named;
 use crate::members::Member;
 use crate::roles::ProjectRole;
 
@@ -38,6 +39,12 @@ pub struct Invitation {
     /// Only this address can accept. Without one, whoever has the link can.
     pub email: Option<String>,
     pub role: String,
+    /// The teams that whoever accepts it joins.
+    #[serde(default)]
+    pub team_ids: Vec<TeamId>,
+    /// The same by name, for a reader who may see teams.
+    #[serde(default)]
+    pub teams: Vec<Named>,
     pub status: InvitationStatus,
     pub delivery: Delivery,
     /// Why the mail has not gone out.
@@ -66,6 +73,21 @@ pub struct NewInvitation {
     pub ttl_days: Option<i64>,
     /// When the access of whoever accepts it ends.
     pub access_expires_at: Option<Timestamp>,
+    /// The teams that they join, in an invitation to the workspace. It takes `team:manage`.
+    #[serde(default, alias = "teams", skip_serializing_if = "Option::is_none")]
+    pub team_ids: Option<Vec<String>>,
+}
+
+/// Gives only what differs. The link stays valid, and whoever makes the change becomes the sender.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct InvitationChange {
+    /// A role's key.
+    pub role: Option<String>,
+    /// All the teams that they join, in an invitation to the workspace. It takes `team:manage`.
+    #[serde(default, alias = "teams", skip_serializing_if = "Option::is_none")]
+    pub team_ids: Option<Vec<String>>,
 }
 
 /// What anyone who holds the link may see.
@@ -86,6 +108,8 @@ pub struct InvitationOffer {
     pub preview: InvitationPreview,
     pub role_name: String,
     pub role_description: String,
+    #[serde(default)]
+    pub team_names: Vec<String>,
     pub access_expires_at: Option<Timestamp>,
     /// The address that the form is fixed to.
     pub email: Option<String>,

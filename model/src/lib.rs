@@ -17,6 +17,7 @@ pub mod decisions;
 pub mod error;
 pub mod following;
 pub mod goals;
+pub mod handover;
 pub mod history;
 pub mod ids;
 pub mod impact;

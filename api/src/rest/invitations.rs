@@ -1,7 +1,7 @@
 use muster_model::accounts::Secret;
 use muster_model::bulk::{BulkInvitations, BulkOptions, RowOutcome};
 use muster_model::invitations::{
-    Admission, Invitation, InvitationFilter, InvitationPreview, InvitedTo, NewInvitation, Newcomer,
+    Admission, Invitation, InvitationChange, InvitationFilter, InvitationPreview, InvitedTo, NewInvitation, Newcomer,
 };
 use muster_model::{Page, Paging};
 
@@ -35,6 +35,11 @@ fn managed_at(base: &str, to: fn(String) -> InvitedTo) -> Routes {
     let create = move |call: Call, Path(place): Path<String>, Body(invitation): Body<NewInvitation>| async move {
         Created::<Invitation>::from(call.muster.invite(&call.caller, &to(place), invitation).await)
     };
+    let update = move |call: Call,
+                       Path((place, invitation)): Path<(String, String)>,
+                       Body(change): Body<InvitationChange>| async move {
+        Reply::<Invitation>::from(call.muster.update_invitation(&call.caller, &to(place), &invitation, change).await)
+    };
     let revoke = move |call: Call, Path((place, invitation)): Path<(String, String)>| async move {
         Deleted::from(call.muster.revoke_invitation(&call.caller, &to(place), &invitation).await)
     };
@@ -44,6 +49,7 @@ fn managed_at(base: &str, to: fn(String) -> InvitedTo) -> Routes {
     Routes::about("Invitations")
         .get(base, list, "List the invitations that are neither accepted nor revoked")
         .post(base, create, "Invite someone")
+        .patch(&format!("{base}/{{invitation}}"), update, "Change what an invitation offers, keeping its link")
         .delete(&format!("{base}/{{invitation}}"), revoke, "Revoke an invitation")
         .post(&format!("{base}/{{invitation}}/resend"), resend, "Renew an invitation's link and expiry")
 }

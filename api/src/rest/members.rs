@@ -1,4 +1,5 @@
 use muster_model::bulk::{BulkChange, BulkChanged};
+use muster_model::handover::Removal;
 use muster_model::impact::{Impact, Proposal};
 use muster_model::members::{AccessScope, Member, MemberAccess, MemberChange, MemberFilter, MemberList};
 use muster_model::review::AccessReview;
@@ -55,8 +56,8 @@ async fn update(
     call.muster.update_member(&call.caller, &ws, &member, change).await.into()
 }
 
-async fn remove(call: Call, Path((ws, member)): Path<(String, String)>) -> Deleted {
-    call.muster.remove_member(&call.caller, &ws, &member).await.into()
+async fn remove(call: Call, Path((ws, member)): Path<(String, String)>, Query(removal): Query<Removal>) -> Deleted {
+    call.muster.remove_member_with(&call.caller, &ws, &member, &removal).await.into()
 }
 
 async fn access(

@@ -6,9 +6,12 @@ use muster_model::bulk::{BulkInvitations, BulkRow, RowOutcome};
 use muster_model::{Error, ErrorCode, Keyed, Timestamp, limits};
 use wasm_bindgen::JsValue;
 
+use super::teams_field;
 use crate::data::{Fields, FormState, Outcome, once};
 use crate::roles::Grantable;
-use crate::ui::{Badge, Button, CancelButton, Dialogs, EndField, Field, Form, Select, Submit, TextArea, counted};
+use crate::ui::{
+    Badge, Button, CancelButton, Choice, Dialogs, EndField, Field, Form, Select, Submit, TextArea, counted,
+};
 
 /// What was previewed, so that exactly that is sent.
 #[derive(Clone)]
@@ -20,6 +23,7 @@ struct AddressList {
     identity: String,
     role: String,
     column: String,
+    team_ids: String,
     access_expires_at: Option<Timestamp>,
 }
 
@@ -28,8 +32,13 @@ impl AddressList {
     async fn send(self, is_dry_run: bool, idempotency_key: Option<String>) -> Outcome<BulkInvitations> {
         let (ending, dry_run) =
             (self.access_expires_at.map(|at| at.to_string()).unwrap_or_default(), is_dry_run.to_string());
-        let query =
-            [("role", &self.role), ("column", &self.column), ("access_expires_at", &ending), ("dry_run", &dry_run)];
+        let query = [
+            ("role", &self.role),
+            ("column", &self.column),
+            ("team_ids", &self.team_ids),
+            ("access_expires_at", &ending),
+            ("dry_run", &dry_run),
+        ];
         let mut request = Request::post(&format!("/api/v1/workspaces/{}/invitations/bulk", self.ws)).query(query);
         if let Some(key) = &idempotency_key {
             request = request.header("Idempotency-Key", key);
@@ -56,7 +65,7 @@ struct Wording {
     has_mail: bool,
 }
 
-pub fn invite_many(dialogs: Dialogs, ws: String, roles: Grantable, has_mail: bool) {
+pub fn invite_many(dialogs: Dialogs, ws: String, roles: Grantable, teams: Vec<Choice>, has_mail: bool) {
     dialogs.open("Invite from a list", move || {
         let (form, ws, roles) = (FormState::new("list"), ws.clone(), roles.clone());
         let wording = Wording { roles: roles.clone(), has_mail };
@@ -81,6 +90,7 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Grantable, has_mail: boo
                 identity: format!("list to invite {}", js_sys::Date::now()),
                 role: fields.text("role"),
                 column: fields.text("column"),
+                team_ids: fields.ticked("team_ids").join(","),
                 access_expires_at,
             };
             list.set_value(Some(chosen.clone()));
@@ -92,6 +102,7 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Grantable, has_mail: boo
             asked == Some(&true)
                 || form.error.read().as_ref().is_some_and(|error| error.details.fields.contains_key("column"))
         });
+        let teams = teams_field(form, &teams, Vec::new());
         let column = view! { <Field form name="column" label="Column with the addresses" optional=true /> };
         view! {
             <div class="wide">
@@ -121,6 +132,7 @@ pub fn invite_many(dialogs: Dialogs, ws: String, roles: Grantable, has_mail: boo
                             value="member"
                         />
                         {roles.hint()}
+                        {teams}
                         <EndField form name="access_expires_at" at=None />
                         <Submit form label="Preview">
                             <CancelButton />

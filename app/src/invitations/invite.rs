@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use muster_model::invitations::{Delivery, Invitation, InvitedTo, NewInvitation};
 use muster_model::limits;
 
-use super::InviteScope;
+use super::{InviteScope, teams_field};
 use crate::data::{Call, Fields, FormState, Outcome};
 use crate::roles::Grantable;
 use crate::ui::{
@@ -22,13 +22,17 @@ pub fn InviteButton(invite_scope: InviteScope) -> impl IntoView {
     let dialogs = Dialogs::current();
     let open = move || {
         let (to, roles) = (invite_scope.to.get_value(), invite_scope.roles.get_untracked());
-        dialogs.open("Invite someone", move || view! { <InviteForm to=to.clone() roles=roles.clone() /> });
+        let teams = invite_scope.teams.get_untracked();
+        dialogs.open(
+            "Invite someone",
+            move || view! { <InviteForm to=to.clone() roles=roles.clone() teams=teams.clone() /> },
+        );
     };
     view! { <Button label="Invite" tone="primary" symbol=Symbol::PLUS on_click=open /> }
 }
 
 #[component]
-fn InviteForm(to: InvitedTo, roles: Grantable) -> impl IntoView {
+fn InviteForm(to: InvitedTo, roles: Grantable, teams: Vec<Choice>) -> impl IntoView {
     let usual_role = if matches!(to, InvitedTo::Project(_)) { "contributor" } else { "member" };
     let (form, dialogs) = (FormState::new("invite"), Dialogs::current());
     let invite = move |fields: Fields| {
@@ -38,6 +42,7 @@ fn InviteForm(to: InvitedTo, roles: Grantable) -> impl IntoView {
             role: fields.optional("role"),
             ttl_days,
             access_expires_at: fields.instant("access_expires_at"),
+            team_ids: Some(fields.ticked("team_ids")),
         };
         form.send_for_secret(create_invitation(to.clone(), invitation), move |invitation| {
             show_link(dialogs, invitation)
@@ -57,6 +62,7 @@ fn InviteForm(to: InvitedTo, roles: Grantable) -> impl IntoView {
                 hint="Optional. Only this address can accept. Leave it empty for a link that anyone can use, once."
             />
             {roles.cards(usual_role)}
+            {teams_field(form, &teams, Vec::new())}
             <div class="field-row">
                 <Select
                     form

@@ -40,6 +40,11 @@ pub fn JoinPage() -> impl IntoView {
     let content = move |offer: Data<InvitationOffer>| {
         let offer = InvitationOffer::clone(&offer.peek());
         let (preview, join_controls) = (offer.preview.clone(), join_controls(&offer, token.get_untracked()));
+        let teams = match &offer.team_names[..] {
+            [] => None,
+            [only] => Some(format!(" You join the team {only}.")),
+            several => Some(format!(" You join the teams {}.", several.join(", "))),
+        };
         view! {
             <PageHeader
                 title=format!(
@@ -60,6 +65,7 @@ pub fn JoinPage() -> impl IntoView {
                 <strong>"Your role: "{offer.role_name}"."</strong>
                 " "
                 {offer.role_description}
+                {teams}
                 {offer
                     .access_expires_at
                     .map(|at| {

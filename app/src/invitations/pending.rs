@@ -7,6 +7,7 @@ use muster_model::invitations::{Delivery, Invitation, InvitationStatus, InvitedT
 use muster_model::{Keyed, Page};
 
 use super::InviteScope;
+use super::change::ask_for_a_change;
 use super::invite::show_link;
 use crate::address::Query;
 use crate::data::{Call, Outcome};
@@ -141,6 +142,9 @@ fn row(
         let request = resend_invitation(invite_scope.to.get_value(), invitation.read_untracked().id.to_string());
         toaster.attempt(async move { request.await.map(|renewed| show_link(dialogs, renewed)) }, "");
     };
+    let change = move || ask_for_a_change(toaster, dialogs, invite_scope, invitation.get_untracked());
+    // Whoever resends or changes it offers its teams anew.
+    let may_send = Memo::new(move |_| invitation.read().team_ids.is_empty() || !invite_scope.teams.read().is_empty());
     let revoke = move || {
         let (to, Invitation { id, email, .. }) = (invite_scope.to.get_value(), invitation.get_untracked());
         let title = email.map_or_else(
@@ -167,7 +171,10 @@ fn row(
             {move || summary(invitation.get())}
             <Show when=move || may_manage.get() fallback=beyond_reach>
                 <div class="actions">
-                    <Button label="Resend" on_click=resend />
+                    <Show when=move || may_send.get()>
+                        <Button label="Change" on_click=change />
+                        <Button label="Resend" on_click=resend />
+                    </Show>
                     <Button label="Revoke" on_click=revoke />
                 </div>
             </Show>
@@ -179,6 +186,11 @@ fn row(
 fn summary(invitation: Invitation) -> impl IntoView {
     let role =
         if invitation.project_id.is_some() { project_role_name(&invitation.role) } else { role_name(&invitation.role) };
+    let teams = match (invitation.team_ids.len(), invitation.teams.len()) {
+        (0, _) => None,
+        (count, 0) => Some(counted(count as i64, "team", "teams")),
+        _ => Some(Vec::from_iter(invitation.teams.iter().map(|team| team.name.as_str())).join(", ")),
+    };
     let Invitation { email, status, delivery, delivery_error, invited_by, expires_at, access_expires_at, .. } =
         invitation;
     view! {
@@ -192,7 +204,14 @@ fn summary(invitation: Invitation) -> impl IntoView {
             {(delivery == Delivery::Failed).then(|| view! { <Badge text=delivery.label() tone="danger" /> })}
             {(delivery == Delivery::Retrying).then(|| view! { <Badge text="Mail delayed" tone="warning" /> })}
             <small>
-                "Invited by "<bdi>{invited_by}</bdi>
+                {teams
+                    .map(|teams| {
+                        view! {
+                            "Joins "
+                            <bdi>{teams}</bdi>
+                            " · "
+                        }
+                    })} "Invited by "<bdi>{invited_by}</bdi>
                 {if status == InvitationStatus::Expired { " · expired " } else { " · expires " }}
                 <Time at=expires_at />
                 {access_expires_at

@@ -8,6 +8,7 @@ use muster_model::roles::SystemRole;
 
 use super::impact::{Asking, confirm_for_member};
 use super::mutations::{ListedMember, change_member, remove_member};
+use super::removal::confirm_removal;
 use crate::address::leave_for;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved};
 use crate::frame::Frame;
@@ -58,7 +59,7 @@ pub(super) fn change_role(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>
     let change = MemberChange { role: Some(role.clone()), ..Default::default() };
     let action =
         toaster.saying(format!("{name} now has the role {}.", new.name), move || target.change(change.clone()));
-    let proposal = Proposal { role: Some(role), status: None };
+    let proposal = Proposal { role: Some(role), ..Default::default() };
     let question = |title: String, consequences: &str| Confirmation::new(title, consequences, "Change role");
     if old == new {
     } else if new.is(SystemRole::Owner) {
@@ -113,16 +114,19 @@ pub(super) fn confirm_removing(toaster: Toaster, dialogs: Dialogs, frame: Data<F
     let consequences = "They lose access at once, and any project that only they own passes on. \
         Their name stays on past work. Only a new invitation brings them back.";
     let asked = Confirmation::new(format!("Remove {name}?"), consequences, "Remove");
-    let action = toaster.saying(format!("{name} was removed."), move || target.remove());
-    confirm_for_member(toaster, dialogs, frame, (&member.id, Proposal::default()), asked, Asking::Always, action);
+    let done = format!("{name} was removed.");
+    let action = move |heir| {
+        let done = done.clone();
+        target.remove(heir).map(move |()| toaster.say(done))
+    };
+    confirm_removal(toaster, dialogs, frame, &member.id, asked, action);
 }
 
 pub fn confirm_removing_agent(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, agent: Member) {
     let (ws, id) = (frame.workspace_id(), agent.id.to_string());
     let consequences = "Its tokens are revoked. Its name stays on past work. This cannot be undone.";
     let asked = Confirmation::new("Remove this agent?", consequences, "Remove");
-    let action = move || remove_member(ws.clone(), id.clone());
-    confirm_for_member(toaster, dialogs, frame, (&agent.id, Proposal::default()), asked, Asking::Always, action);
+    confirm_removal(toaster, dialogs, frame, &agent.id, asked, move |heir| remove_member(ws.clone(), id.clone(), heir));
 }
 
 pub fn confirm_leaving(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>) {
@@ -130,7 +134,7 @@ pub fn confirm_leaving(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>) {
     let consequences = "You lose access at once, and projects that only you own pass to a workspace owner. \
         You need a new invitation to come back.";
     let asked = Confirmation::new(format!("Leave {}?", own.workspace.name), consequences, "Leave workspace");
-    let action = move || remove_member(ws.clone(), "me".to_owned()).map(|()| leave_for("/workspaces"));
+    let action = move || remove_member(ws.clone(), "me".to_owned(), None).map(|()| leave_for("/workspaces"));
     unless_last_owner(toaster, dialogs, frame, move || {
         confirm_for_member(
             toaster,
@@ -174,5 +178,5 @@ fn status(status: MemberStatus) -> MemberChange {
 }
 
 fn suspension() -> Proposal {
-    Proposal { role: None, status: Some(MemberStatus::Suspended.key().to_owned()) }
+    Proposal { status: Some(MemberStatus::Suspended.key().to_owned()), ..Default::default() }
 }

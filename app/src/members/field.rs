@@ -12,7 +12,9 @@ use crate::ui::{Choice, Picker, PickerField};
 pub enum Candidates {
     /// The active members who can read this project.
     Project(String),
-    /// Those of them who can work on its tasks.
+    /// They, and then those who are gone from it but still have tasks there.
+    AssigneesOf(String),
+    /// The active members who can work on its tasks.
     WorkersOf(String),
     /// Those of them who can review its tasks.
     ReviewersOf(String),
@@ -39,14 +41,18 @@ pub async fn members_found(
     use muster_model::projects::ProjectMemberFilter;
     use muster_model::{Keyed, Page, Permission};
 
+    let former = match &among {
+        Candidates::AssigneesOf(project) => muster.former_assignees(caller, project, &q).await?,
+        _ => Vec::new(),
+    };
     let (q, assignable, paging) = (Some(q), Some(true), Default::default());
     let (kind, can) = match among {
         Candidates::AgentsOf(_) => (Some("agent".to_owned()), None),
         Candidates::WorkersOf(_) => (None, Some(Permission::TaskClaim.key().to_owned())),
         Candidates::ReviewersOf(_) => (None, Some(Permission::TaskReview.key().to_owned())),
-        Candidates::Project(_) | Candidates::Workspace(_) => (None, None),
+        Candidates::Project(_) | Candidates::AssigneesOf(_) | Candidates::Workspace(_) => (None, None),
     };
-    let page = match among {
+    let mut page = match among {
         Candidates::Workspace(ws) => {
             let list =
                 muster.members(caller, &ws, &MemberFilter { q, assignable, ..Default::default() }, &paging).await?;
@@ -56,6 +62,7 @@ pub async fn members_found(
             })
         }
         Candidates::Project(project)
+        | Candidates::AssigneesOf(project)
         | Candidates::WorkersOf(project)
         | Candidates::ReviewersOf(project)
         | Candidates::AgentsOf(project) => {
@@ -66,7 +73,13 @@ pub async fn members_found(
             })
         }
     };
-    Ok(Found { choices: told_apart(&page.items), is_cut: page.next_cursor.is_some() })
+    let present = page.items.len();
+    page.items.extend(former.into_iter().map(|member| (member, None)));
+    let mut choices = told_apart(&page.items);
+    for choice in &mut choices[present..] {
+        choice.description = format!("No longer here. {}", choice.description).trim_end().to_owned();
+    }
+    Ok(Found { choices, is_cut: page.next_cursor.is_some() })
 }
 
 /// Namesakes get their address, or for a reader who may not see that, the end of their id.
@@ -101,6 +114,9 @@ pub fn MemberField(
     /// The member who is chosen now. They stay in the list even if they could not be chosen again.
     #[prop(optional_no_strip)]
     present: Option<MemberName>,
+    /// The id of a member who is not offered.
+    #[prop(optional)]
+    except: String,
 ) -> impl IntoView {
     let asked = among.clone();
     // The first of them are loaded with the form, so that a draft or a colleague's change can choose one.
@@ -109,7 +125,7 @@ pub fn MemberField(
         let (found, among) = (first.get(), among.clone());
         let is_whole = found.as_ref().is_some_and(|found| !found.is_cut);
         let mut choices = vec![Choice::new("", nobody)];
-        choices.extend(found.unwrap_or_default().choices);
+        choices.extend(found.unwrap_or_default().choices.into_iter().filter(|choice| choice.value != except));
         let chosen = present.as_ref().map(|member| member.id.to_string()).unwrap_or_default();
         if choices.iter().all(|choice| choice.value != chosen) {
             choices.extend(present.clone().map(Choice::of_member));

@@ -16,10 +16,10 @@ use crate::data::{Call, Data, FormState, Mutation, Outcome};
 use crate::frame::Frame;
 use crate::ui::{Button, CancelButton, Confirmation, Dialogs, Form, Submit, Toaster};
 
-const MOST_SHOWN: usize = 8;
+pub(super) const MOST_SHOWN: usize = 8;
 
 #[server(prefix = "/fn", endpoint = "members/impact", protocol = Call)]
-async fn load_impact(ws: String, member: String, proposal: Proposal) -> Outcome<Impact> {
+pub(super) async fn load_impact(ws: String, member: String, proposal: Proposal) -> Outcome<Impact> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.member_impact(&caller, &ws, &member, &proposal).await?)
 }
@@ -207,7 +207,7 @@ impl Forewarning {
     }
 }
 
-fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyView> {
+pub(super) fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyView> {
     let list = |(title, items): (&'static str, &Vec<Named>)| {
         let is_agents = std::ptr::eq(items, &impact.agents);
         let shown = if is_agents { items.len() } else { MOST_SHOWN };

@@ -7,6 +7,7 @@ mod identity;
 mod impact;
 mod mutations;
 mod patches;
+mod removal;
 mod review;
 mod row;
 mod selection;
@@ -113,11 +114,12 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
     let frame = Data::<Frame>::of_frame();
     let (may_invite, sees_members) = (frame.allows(Permission::MemberInvite), frame.allows(Permission::MemberRead));
     let held = frame.part(|frame| frame.own.permissions);
+    let (dialogs, teams) = (Dialogs::current(), list.part(|list| list.teams.clone()));
     let invite_scope = InviteScope {
+        teams: Memo::new(move |_| if held.get().contains(Permission::TeamManage) { teams.get() } else { Vec::new() }),
         to: StoredValue::new(InvitedTo::Workspace(frame.workspace_id())),
         roles: frame.part(|frame| Grantable::in_workspace(frame, false)),
     };
-    let (dialogs, teams) = (Dialogs::current(), list.part(|list| list.teams.clone()));
     let shown = list.part(|list| list.members.items.clone());
     let selection = Selection::new(frame, shown);
     let roles = frame.part(|frame| {
@@ -145,6 +147,7 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
                         dialogs,
                         frame.workspace_id(),
                         invite_scope.roles.get_untracked(),
+                        invite_scope.teams.get_untracked(),
                         frame.peek().own.has_mail,
                     )
                 />

@@ -21,9 +21,14 @@ async fn post_change(
 }
 
 #[server(prefix = "/fn", endpoint = "members/remove", protocol = Call)]
-async fn post_removal(ws: String, member: String, read_back: Option<bool>) -> Outcome<Option<Answer<()>>> {
+async fn post_removal(
+    ws: String,
+    member: String,
+    reassign_to: Option<String>,
+    read_back: Option<bool>,
+) -> Outcome<Option<Answer<()>>> {
     let (muster, caller) = crate::data::requester()?;
-    muster.remove_member(&caller, &ws, &member).await?;
+    muster.remove_member_with(&caller, &ws, &member, &muster_model::handover::Removal { reassign_to }).await?;
     Ok(newest_seq(&muster, &caller, &ws, read_back).await.map(|seq| Answer { seq, view: () }))
 }
 
@@ -43,8 +48,8 @@ pub fn change_member(ws: String, member: String, change: MemberChange) -> Mutati
     Mutation::from(post_change(ws, member, change, None)).map(drop)
 }
 
-pub fn remove_member(ws: String, member: String) -> Mutation<()> {
-    Mutation::from(post_removal(ws, member, None)).map(drop)
+pub fn remove_member(ws: String, member: String, heir: Option<String>) -> Mutation<()> {
+    Mutation::from(post_removal(ws, member, heir, None)).map(drop)
 }
 
 /// Changes a member of the list, which then applies the answer. It holds no signal, so a dialog can outlive the page.
@@ -78,8 +83,12 @@ impl ListedMember {
     }
 
     /// For someone other than the reader.
-    pub fn remove(&self) -> Mutation<()> {
-        Mutation::answering(self.topic(), post_removal(self.ws.clone(), self.id.to_string(), Some(true)))
+    pub fn remove(&self, heir: Option<String>) -> Mutation<()> {
+        // A handover changes more than the list of members.
+        if heir.is_some() {
+            return remove_member(self.ws.clone(), self.id.to_string(), heir);
+        }
+        Mutation::answering(self.topic(), post_removal(self.ws.clone(), self.id.to_string(), None, Some(true)))
     }
 
     fn topic(&self) -> Topic {

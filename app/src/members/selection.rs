@@ -167,8 +167,9 @@ impl Selection {
             let names = some_names(&members);
             let ids: Vec<_> = members.iter().map(|member| member.id.clone()).collect();
             let proposal = RwSignal::new((change == Change::Removal).then(Proposal::default));
-            let propose =
-                move |event| proposal.set(Some(Proposal { role: Some(event_target_value(&event)), status: None }));
+            let propose = move |event| {
+                proposal.set(Some(Proposal { role: Some(event_target_value(&event)), ..Default::default() }))
+            };
             let preview = joint_preview(form, ws.clone(), ids.clone(), may_take_over, proposal);
             let warning = (has_me && change != Change::Team).then(|| {
                 view! { <p class="notice warning">"You are among them, and may not be able to undo this yourself."</p> }

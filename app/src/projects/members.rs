@@ -100,7 +100,11 @@ pub fn ProjectMembersPage() -> impl IntoView {
             let (manages_agents, rule) = (here.allows(Permission::ProjectAgents), here.frame.rule_against_agents());
             let may_add_agents = Memo::new(move |_| manages_agents.get() && rule.get().is_none());
             let roles = here.data.part(|data| Grantable::in_project(data.project.permissions));
-            let invite_scope = InviteScope { to: StoredValue::new(InvitedTo::Project(here.id())), roles };
+            let invite_scope = InviteScope {
+                to: StoredValue::new(InvitedTo::Project(here.id())),
+                roles,
+                teams: Memo::new(|_| Vec::new()),
+            };
             let (is_empty, has_removed) = (
                 people.part(|people| people.members.items.is_empty()),
                 people.part(|people| !people.removed.is_empty()),

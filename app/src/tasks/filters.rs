@@ -38,7 +38,7 @@ pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> im
                 // A task may be with someone who could not be given one now.
                 picker.choices.insert(0, Choice::new("me", "Me"));
                 let project = here.id();
-                return picker.finding(move |q| find_members(Candidates::Project(project.clone()), q));
+                return picker.finding(move |q| find_members(Candidates::AssigneesOf(project.clone()), q));
             }
             picker
         })

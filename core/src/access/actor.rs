@@ -64,6 +64,11 @@ impl Actor {
         self.caller.bulk_id.as_deref()
     }
 
+    /// Makes what the actor does from here on a part of this bulk change.
+    pub fn join_bulk_change(&mut self, bulk_id: &str) {
+        self.caller.bulk_id = Some(bulk_id.to_owned());
+    }
+
     /// Ordered by name. Whatever reads across projects is limited to these.
     pub async fn readable_projects(&self, db: &mut Connection) -> Result<Vec<Project>> {
         grants::readable(db, &self.workspace.id, &self.member, &self.facts).await

@@ -158,8 +158,13 @@ impl Write {
 
     /// Logs a consequence of the change. The change itself goes to [`Self::commit`].
     pub async fn record(&mut self, event: Event) -> Result<()> {
+        let event = event.in_project(self.actor.project_id());
+        self.record_where_it_belongs(event).await
+    }
+
+    /// Logs a consequence that may lie outside the write's project, whose log must then not show it.
+    pub async fn record_where_it_belongs(&mut self, event: Event) -> Result<()> {
         let Self { tx, actor, muster, head, .. } = self;
-        let event = event.in_project(actor.project_id());
         head.append(muster, tx, &actor.workspace.id, &actor.for_audit(), actor.caller.address, event).await
     }
 

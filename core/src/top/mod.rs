@@ -1,6 +1,7 @@
 //! What knows every feature: starting up, the host's commands, what follows from lost access, and what time brings about.
 
 mod consequences;
+mod handover;
 pub(crate) mod health;
 mod host;
 mod preview;

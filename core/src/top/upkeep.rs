@@ -14,6 +14,7 @@ use crate::access::purge::Purge;
 use crate::people::invitations::InvitationMail;
 use crate::people::mail::SealedLetter;
 use crate::top::consequences::RemainingConsequences;
+use crate::top::handover::RemainingHandover;
 use crate::work::inbox::{self, InboxMail};
 use crate::{Muster, store};
 
@@ -27,7 +28,8 @@ const DELIVERY_DAYS: i64 = 30;
 pub(super) const MAIL: &[JobKind] =
     &[JobKind::of::<SealedLetter>(), JobKind::of::<InvitationMail>(), JobKind::of::<InboxMail>()];
 
-const FOLLOW_UPS: &[JobKind] = &[JobKind::of::<RemainingConsequences>(), JobKind::of::<Purge>()];
+const FOLLOW_UPS: &[JobKind] =
+    &[JobKind::of::<RemainingHandover>(), JobKind::of::<RemainingConsequences>(), JobKind::of::<Purge>()];
 
 type Poller = fn(&Muster) -> BoxFuture<'_, Result<()>>;
 

@@ -2,7 +2,7 @@
 
 use muster_model::audit::Action;
 use muster_model::goals::{Goal, GoalInput, Progress};
-use muster_model::ids::{GoalId, Id};
+use muster_model::ids::{GoalId, Id, MemberId, ProjectId};
 use muster_model::quotas::Quota;
 use muster_model::{Error, Page, Paging, Permission, Result, limits};
 
@@ -98,6 +98,34 @@ impl Muster {
         sql!("DELETE FROM goals WHERE id = $1", goal.id).execute(&mut write.tx).await?;
         write.commit(Event::about(Action::GoalDeleted, &goal)).await
     }
+}
+
+/// The id and title of each goal that the member leads and that is not reached. One without tasks is not.
+pub(crate) async fn left_by(
+    db: &mut Connection,
+    lead_id: &MemberId,
+    project_id: &ProjectId,
+) -> Result<Vec<(GoalId, String)>> {
+    let unfinished = "SELECT g.id, g.title FROM goals g WHERE g.project_id = $1 AND g.lead_id = $2 AND (
+            EXISTS (SELECT 1 FROM tasks t WHERE t.goal_id = g.id AND t.status NOT IN ('done', 'cancelled'))
+            OR (NOT EXISTS (SELECT 1 FROM tasks t WHERE t.goal_id = g.id AND t.status = 'done')
+                AND NOT EXISTS (SELECT 1 FROM goal_pruned_tasks WHERE goal_id = g.id AND done > 0))
+        ) ORDER BY g.id";
+    sql!(unfinished, project_id, lead_id).all(db).await
+}
+
+/// Makes the heir the lead of those in the write's project, as far as it has room.
+pub(crate) async fn hand_over(write: &mut Write, gone: &MemberId, heir: &MemberId) -> Result<()> {
+    for (id, _) in left_by(&mut write.tx, gone, &write.actor.project()?.id).await? {
+        if !write.has_room_for_a_consequence() {
+            break;
+        }
+        sql!("UPDATE goals SET lead_id = $2 WHERE id = $1", id, heir).execute(&mut write.tx).await?;
+        Versioned::Goal.advance(&mut write.tx, id.as_str()).await?;
+        let event = Event::new(Action::GoalUpdated, Goal::KIND, id.as_str(), "").change("lead_id", gone, heir);
+        write.record(event.set("reason", "its lead was removed")).await?;
+    }
+    Ok(())
 }
 
 async fn save(write: &mut Write, mut goal: Goal, input: GoalInput) -> Result<Goal> {

@@ -32,6 +32,7 @@ keyed! {
         InvitationMailed = ("invitation.mailed", "had the invitation mailed to {}"),
         InvitationMailFailed = ("invitation.mail_failed", "could not have the invitation mailed to {}"),
         InvitationResent = ("invitation.resent", "renewed the invitation for {}"),
+        InvitationUpdated = ("invitation.updated", "changed the invitation for {}"),
         InvitationRevoked = ("invitation.revoked", "revoked the invitation for {}"),
         AccessDenied = ("access.denied", "was refused"),
         AccessRateLimited = ("access.rate_limited", "was held back by a rate limit"),

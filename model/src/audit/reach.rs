@@ -97,6 +97,7 @@ impl Action {
             InvitationMailed => (Nobody, Effect::OnListsOnly),
             InvitationMailFailed => (Nobody, Effect::OnListsOnly),
             InvitationResent => (Nobody, Effect::OnListsOnly),
+            InvitationUpdated => (Nobody, Effect::OnListsOnly),
             InvitationRevoked => (Nobody, Effect::OnListsOnly),
             AccessDenied => (Nobody, Effect::None),
             AccessRateLimited => (Nobody, Effect::None),

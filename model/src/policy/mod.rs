@@ -5,6 +5,7 @@
 pub mod agents;
 pub mod ceiling;
 pub mod expiry;
+pub mod handover;
 pub mod membership;
 pub mod project_membership;
 mod reason;

@@ -65,7 +65,7 @@ pub(super) async fn run(arguments: Invite) -> Result<()> {
         None => ("workspaces", client.myself().await?.workspace()),
     };
     if let Some(file) = file {
-        let options = BulkOptions { role, dry_run: Some(dry_run), column, ttl_days, access_expires_at };
+        let options = BulkOptions { role, dry_run: Some(dry_run), column, ttl_days, access_expires_at, team_ids: None };
         let request = client.api(Method::POST, &[kind, &place, "invitations", "bulk"]).query(&options);
         let report: BulkInvitations = client.send(request.body(read(&file)?)).await?;
         format.one(&report, |report| in_words(report, dry_run))?;
@@ -77,7 +77,7 @@ pub(super) async fn run(arguments: Invite) -> Result<()> {
         );
         return Ok(());
     }
-    let invitation = NewInvitation { email, role, ttl_days, access_expires_at };
+    let invitation = NewInvitation { email, role, ttl_days, access_expires_at, team_ids: None };
     let invitation: Invitation = client.post(&[kind, &place, "invitations"], &invitation).await?;
     format.one(&invitation, |Invitation { email, role, delivery, .. }| {
         let delivery = if *delivery == Delivery::Link { NOT_MAILED } else { "The mail is on its way." };

@@ -1,5 +1,6 @@
 mod accept;
 mod lifetime;
+mod offers;
 mod send;
 
 const GONE: &str = "invitation_consumed_or_expired";

@@ -1,6 +1,7 @@
 mod change;
 mod expiry;
 mod guards;
+mod handover;
 mod list;
 mod preview;
 mod reuse;

@@ -1,6 +1,7 @@
 //! Schedules and triggers. They share a table, and the rule that they run only while their author may manage them.
 
 mod deliveries;
+mod handover;
 mod kind;
 mod labels;
 mod payload;
@@ -14,5 +15,6 @@ mod triggers;
 mod words;
 
 pub use deliveries::Delivery;
+pub(crate) use handover::{hand_over, left_by};
 pub(crate) use labels::follow_renamed_label;
 pub(crate) use standing::{pause_unfounded, paused_by};

@@ -44,11 +44,7 @@ pub(crate) async fn paused_by(
         if let Some(project) = readable.iter().find(|project| project.id == one.project_id)
             && !changed.leaves(db, now, &one.author_id, project, one.kind.needs).await?
         {
-            let may_know_it = *one.kind == SCHEDULE || project.permissions.contains(one.kind.needs);
-            paused.push(Named::new(
-                &one.id,
-                format!("{}: {}", project.name, if may_know_it { &one.name } else { "a trigger" }),
-            ));
+            paused.push(one.named_in(project));
         }
     }
     Ok(paused)
@@ -60,6 +56,12 @@ fn authored(affected: Affected<'_>) -> Query {
 }
 
 impl Automation {
+    /// For a reader who holds `project.permissions`.
+    pub(super) fn named_in(&self, project: &Project) -> Named {
+        let may_know_it = *self.kind == SCHEDULE || project.permissions.contains(self.kind.needs);
+        Named::new(&self.id, format!("{}: {}", project.name, if may_know_it { &self.name } else { "a trigger" }))
+    }
+
     /// Brings its pause in line with `author`, the author's facts in its project, and returns the event of any change.
     pub(super) async fn follow(&mut self, write: &mut Write, author: &Facts) -> Result<Option<Event>> {
         let pause = match (author.allows(self.kind.needs), author.clone().unsuspended().allows(self.kind.needs)) {

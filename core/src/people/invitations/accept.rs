@@ -6,6 +6,7 @@ use muster_model::{ErrorCode, Result};
 
 use super::link::Link;
 use super::offer::Offer;
+use super::places::{self, Places};
 use super::record::InvitationRecord;
 use super::redeem::check_address;
 use crate::access::Unaudited;
@@ -32,6 +33,7 @@ impl Muster {
         let (_, role_name, role_description) = offer.role();
         Ok(InvitationOffer {
             already_at,
+            team_names: places::named(&mut db, &invitation.team_ids).await?.into_iter().map(|(_, name)| name).collect(),
             access_expires_at: invitation.access_expires_at,
             signed_in_as: person.map(|person| person.email.clone()),
             email: invitation.email,
@@ -96,6 +98,9 @@ impl Muster {
         let offer = Offer::of(db, &invitation).await?;
         let sender = offer.facts_of_sender(db, &invitation, now).await?;
         offer.may_be_made_by(&sender).map_err(|_| ErrorCode::InvitationGone)?;
+        if !invitation.team_ids.is_empty() {
+            Places::of(db, &invitation, now).await?.may_be_offered().map_err(|_| ErrorCode::InvitationGone)?;
+        }
         Ok(invitation)
     }
 

@@ -11,6 +11,7 @@ use muster_model::roles::{Role, SystemRole};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 
 use super::offer::Offer;
+use super::places::Places;
 use super::record::InvitationRecord;
 use super::send::{lifetime, make};
 use crate::access::audit::Event;
@@ -34,6 +35,10 @@ impl Muster {
         let Read { mut db, actor } = self.read(caller, place, Permission::MemberInvite).await?;
         let (known, column) =
             (role_rows::all(&mut db, &actor.workspace.id).await?, given(&options.column).map(str::to_owned));
+        let team_ids =
+            options.team_ids.iter().flat_map(|ids| ids.split(',')).map(str::trim).filter(|id| !id.is_empty());
+        let team_ids: Vec<_> = team_ids.map(str::to_owned).collect();
+        Places::chosen(&mut db, &actor, &team_ids).await?;
         let mut form = Form::default();
         lifetime(&mut form, options.ttl_days);
         let usual_role = given(&options.role).unwrap_or(SystemRole::Member.key());
@@ -54,7 +59,9 @@ impl Muster {
 
         let mut write = self.write_after_expiries(caller, place, Permission::MemberInvite).await?;
         let roles = role_rows::all(&mut write.tx, &write.actor.workspace.id).await?;
-        let mut batch = Batch { write, roles, usual_role, options: &options, invited_on: HashMap::new(), last: None };
+        let places = Places::chosen(&mut write.tx, &write.actor, &team_ids).await?;
+        let mut batch =
+            Batch { write, roles, places, usual_role, options: &options, invited_on: HashMap::new(), last: None };
         let mut rows = Vec::new();
         for entry in list.entries {
             rows.push(batch.take(entry).await?);
@@ -69,6 +76,7 @@ impl Muster {
 struct Batch<'a> {
     write: Write,
     roles: Vec<Role>,
+    places: Places,
     usual_role: &'a str,
     options: &'a BulkOptions,
     /// The line on which each address was dealt with.
@@ -165,8 +173,8 @@ impl Batch<'_> {
         } else {
             self.write.actor.check(verdict)?
         }
-        let input = NewInvitation { email: Some(email.to_owned()), role: None, ttl_days, access_expires_at };
-        let (invitation, event) = make(&mut self.write, &offer, &input).await?;
+        let input = NewInvitation { email: Some(email.to_owned()), ttl_days, access_expires_at, ..Default::default() };
+        let (invitation, event) = make(&mut self.write, &offer, &self.places, &input).await?;
         if let Some(earlier) = self.last.replace(event) {
             self.write.record(earlier).await?;
         }

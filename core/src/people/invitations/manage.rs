@@ -1,5 +1,7 @@
 //! Listing and revoking invitations.
 
+use std::collections::BTreeSet;
+
 use muster_model::audit::Action;
 use muster_model::ids::{InvitationId, ProjectId};
 use muster_model::impact::Named;
@@ -8,13 +10,13 @@ use muster_model::members::Member;
 use muster_model::projects::Project;
 use muster_model::{ErrorCode, Page, Paging, Permission, Result};
 
-use super::managed_at;
 use super::offer::{Offer, Offers};
 use super::record::InvitationRecord;
+use super::{managed_at, places};
 use crate::access::audit::Event;
 use crate::access::{Actor, Affected, PlannedRights, Read, Write};
 use crate::store::paging::Window;
-use crate::store::{Connection, Transaction};
+use crate::store::{Connection, Query, Transaction};
 use crate::text::address;
 use crate::text::input::given;
 use crate::{Caller, Muster};
@@ -45,7 +47,13 @@ impl Muster {
             .with("ORDER BY i.id DESC LIMIT ?", window.rows())
             .all(&mut db)
             .await?;
-        Ok(window.page(records, |last| last.id.clone()).map(|record| shown_to(&actor, &record)))
+        let team_ids = BTreeSet::from_iter(records.iter().flat_map(|record| record.team_ids.clone()));
+        let teams = places::named(&mut db, &Vec::from_iter(team_ids)).await?;
+        let view = |record: InvitationRecord| Invitation {
+            teams: places::shown_to(&actor, &teams, &record.team_ids),
+            ..shown_to(&actor, &record)
+        };
+        Ok(window.page(records, |last| last.id.clone()).map(view))
     }
 
     pub async fn revoke_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<()> {
@@ -54,7 +62,7 @@ impl Muster {
         write.commit(event).await
     }
 
-    /// Begins a change to an open invitation. That needs the same rights as making it would.
+    /// Begins a change to an open invitation. That needs the same rights as offering its role would.
     pub(super) async fn take_up(
         &self,
         caller: &Caller,
@@ -99,20 +107,34 @@ pub(super) async fn revoke(tx: &mut Transaction, invitation: &InvitationRecord) 
     Ok(Event::about(Action::InvitationRevoked, invitation).in_project(invitation.project_id.as_ref()))
 }
 
+/// The open invitations that rest on rights which may have shrunk. One to the workspace rests on the sender's rights in
+/// the projects of its teams too.
+fn resting_on(affected: Affected<'_>) -> Query {
+    let open = InvitationRecord::select_open();
+    match affected {
+        Affected::Project(id) => open.with(
+            "AND (i.project_id = ? OR i.id IN (SELECT p.invitation_id FROM team_roles r
+                 JOIN invitation_teams p ON p.team_id = r.team_id WHERE r.project_id = ?))",
+            id,
+        ),
+        _ => affected.narrow(open),
+    }
+}
+
 /// Revokes the invitations that their senders could no longer make. A suspension revokes none, since restoring must
 /// revive everything.
 pub(crate) async fn revoke_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
-    let open = InvitationRecord::select_open().with("AND i.workspace_id = ?", &write.actor.workspace.id);
-    let open: Vec<InvitationRecord> = affected.narrow(open).then("ORDER BY i.id").all(&mut write.tx).await?;
+    let open = resting_on(affected).with("AND i.workspace_id = ?", &write.actor.workspace.id);
+    let open: Vec<InvitationRecord> = open.then("ORDER BY i.id").all(&mut write.tx).await?;
     let mut offers = Offers::default();
     for invitation in open {
-        let (offer, _, sender) = offers.of(&mut write.tx, &invitation, write.muster.now()).await?;
-        if offer.may_be_made_by(&sender.clone().unsuspended()).is_err() {
+        let (offer, _, sender, places) = offers.of(&mut write.tx, &invitation, write.muster.now()).await?;
+        if offer.may_be_made_by(&sender.clone().unsuspended()).and(places.may_be_offered_unsuspended()).is_err() {
             if !write.has_room_for_a_consequence() {
                 break;
             }
             let event = revoke(&mut write.tx, &invitation).await?;
-            write.record(event.set("reason", "its sender can no longer grant it")).await?;
+            write.record_where_it_belongs(event.set("reason", "its sender can no longer grant it")).await?;
         }
     }
     Ok(())
@@ -126,16 +148,16 @@ pub(crate) async fn ended_by(
     readable: &[Project],
 ) -> Result<Vec<Named>> {
     let (now, mut offers, mut ended) = (actor.facts.now, Offers::default(), Vec::new());
-    let sent =
-        changed.affected().narrow(InvitationRecord::select_open()).with("AND i.expires_at > ? ORDER BY i.id", now);
+    let sent = resting_on(changed.affected()).with("AND i.expires_at > ? ORDER BY i.id", now);
     for invitation in sent.all::<InvitationRecord>(db).await? {
-        let (offer, sender, facts) = offers.of(db, &invitation, now).await?;
-        let sender = changed.applied_to(sender, facts.clone());
+        let (offer, sender, facts, places) = offers.of(db, &invitation, now).await?;
+        let verdict = offer.may_be_made_by(&changed.applied_to(sender, facts.clone()));
+        let verdict = verdict.and(places.may_be_offered_after(changed, sender));
         let needs = if offer.project().is_some() { Permission::ProjectMembers } else { Permission::MemberInvite };
         let held = offer.project_id().map_or(Some(actor.facts.permissions()), |id| {
             readable.iter().find(|project| project.id == *id).map(|project| project.permissions)
         });
-        if let Some(held) = held.filter(|_| offer.may_be_made_by(&sender).is_err()) {
+        if let Some(held) = held.filter(|_| verdict.is_err()) {
             let address = shown_to(actor, &invitation).email.filter(|_| held.contains(needs));
             ended.push(Named::new(
                 &invitation.id,

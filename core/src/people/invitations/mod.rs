@@ -2,11 +2,13 @@
 
 mod accept;
 mod bulk;
+mod change;
 mod delivery;
 mod demotions;
 mod link;
 mod manage;
 mod offer;
+mod places;
 mod record;
 mod redeem;
 mod send;

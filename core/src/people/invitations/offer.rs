@@ -2,13 +2,14 @@
 
 use std::collections::hash_map::{Entry, HashMap};
 
-use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
+use muster_model::ids::{MemberId, ProjectId, TeamId, WorkspaceId};
 use muster_model::members::{Member, MemberStatus};
 use muster_model::policy::{Facts, membership, project_membership};
 use muster_model::projects::Project;
 use muster_model::roles::{ProjectRole, Role, SystemRole};
 use muster_model::{Keyed, Result, Timestamp};
 
+use super::places::Places;
 use super::record::InvitationRecord;
 use crate::access::rights::{MemberRecord, grants, project_rows, role_rows};
 use crate::store::Connection;
@@ -107,28 +108,29 @@ impl Offer {
     }
 }
 
-/// Thousands of invitations from one list share their sender, place and role, so those are read once.
+/// Thousands of invitations from one list share their sender, place, role and teams, so those are read once.
 #[derive(Default)]
-pub(super) struct Offers(HashMap<SenderPlaceAndRole, (Offer, Member, Facts)>);
+pub(super) struct Offers(HashMap<Terms, (Offer, Member, Facts, Places)>);
 
-type SenderPlaceAndRole = (MemberId, Option<ProjectId>, String);
+type Terms = (MemberId, Option<ProjectId>, String, Vec<TeamId>);
 
 impl Offers {
-    /// The offer, its sender, and the sender's facts in the place that is offered.
+    /// The offer, its sender, the sender's facts in the place that is offered, and its teams.
     pub async fn of(
         &mut self,
         db: &mut Connection,
         invitation: &InvitationRecord,
         now: Timestamp,
-    ) -> Result<&(Offer, Member, Facts)> {
-        let InvitationRecord { workspace_id, sender_id, project_id, role, .. } = invitation;
-        Ok(match self.0.entry((sender_id.clone(), project_id.clone(), role.clone())) {
+    ) -> Result<&(Offer, Member, Facts, Places)> {
+        let InvitationRecord { workspace_id, sender_id, project_id, role, team_ids, .. } = invitation;
+        Ok(match self.0.entry((sender_id.clone(), project_id.clone(), role.clone(), team_ids.clone())) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(unknown) => {
                 let (offer, sender) =
                     (Offer::of(db, invitation).await?, MemberRecord::by_id(db, workspace_id, sender_id).await?);
                 let facts = offer.facts_of(db, &sender, now).await?;
-                unknown.insert((offer, sender.view, facts))
+                let places = Places::load(db, team_ids, &sender.view, &facts).await?;
+                unknown.insert((offer, sender.view, facts, places))
             }
         })
     }

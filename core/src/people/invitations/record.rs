@@ -1,15 +1,17 @@
 //! An invitation's row, and what it takes to offer it.
 
-use muster_model::ids::{Id, InvitationId, MemberId, ProjectId, WorkspaceId};
+use muster_model::accounts::Secret;
+use muster_model::ids::{Id, InvitationId, MemberId, ProjectId, TeamId, WorkspaceId};
 use muster_model::invitations::{Delivery, Invitation, InvitationStatus};
 use muster_model::members::MemberStatus;
 use muster_model::{Result, Timestamp};
 
+use super::link::Link;
 use crate::access::Actor;
 use crate::access::audit::Subject;
-use crate::store;
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
 use crate::text::address;
+use crate::{Muster, store};
 
 pub(crate) struct InvitationRecord {
     pub id: InvitationId,
@@ -17,6 +19,8 @@ pub(crate) struct InvitationRecord {
     pub project_id: Option<ProjectId>,
     pub email: Option<String>,
     pub role: String,
+    /// In order.
+    pub team_ids: Vec<TeamId>,
     pub sender_id: MemberId,
     pub sender_name: String,
     /// The sender's status or, for an agent whose sponsor is not active, the sponsor's.
@@ -32,7 +36,12 @@ pub(crate) struct InvitationRecord {
 
 impl FromRow for InvitationRecord {
     fn from_row(row: &Row) -> Result<Self> {
+        let listed: Option<String> = row.get("team_ids")?;
+        let mut team_ids: Vec<TeamId> =
+            listed.iter().flat_map(|ids| ids.split(',')).map(|id| id.to_owned().into()).collect();
+        team_ids.sort();
         Ok(Self {
+            team_ids,
             id: row.get("id")?,
             workspace_id: row.get("workspace_id")?,
             project_id: row.get("project_id")?,
@@ -58,6 +67,7 @@ impl InvitationRecord {
         sql!(
             "SELECT i.id, i.workspace_id, i.project_id, i.email, i.role, i.sender_id, i.ttl_days, i.issued_at_seq,
                  i.sent_at, i.access_expires_at, i.delivery, i.delivery_error, i.expires_at,
+                 (SELECT string_agg(team_id, ',') FROM invitation_teams WHERE invitation_id = i.id) AS team_ids,
                  m.display_name AS sender_name, COALESCE(
                  (SELECT s.status FROM members s WHERE s.id = m.sponsor_id AND s.status <> 'active'), m.status
              ) AS sender_status
@@ -88,12 +98,27 @@ impl InvitationRecord {
         }
     }
 
+    /// What the log calls its role.
+    pub fn role_field(&self) -> &'static str {
+        if self.project_id.is_some() { "project_role" } else { "role" }
+    }
+
+    /// Its token, and the address that holds it.
+    pub fn link(&self, muster: &Muster) -> (Secret, String) {
+        let token = Link { id: self.id.clone(), issued_at_seq: self.issued_at_seq }.token(muster.keys());
+        let address = muster.link(&format!("/join/{}", token.expose()));
+        (token, address)
+    }
+
+    /// Without the names of its teams.
     pub fn view(&self, now: Timestamp) -> Invitation {
         Invitation {
             id: self.id.clone(),
             project_id: self.project_id.clone(),
             email: self.email.clone(),
             role: self.role.clone(),
+            team_ids: self.team_ids.clone(),
+            teams: Vec::new(),
             status: self.status(now),
             delivery: self.delivery,
             delivery_error: self.delivery_error.clone(),
@@ -117,6 +142,16 @@ impl InvitationRecord {
                  delivery = $12, delivery_error = NULL",
 self.id, self.workspace_id, self.email, self.role, self.sender_id, self.ttl_days, self.issued_at_seq, self.sent_at, self.expires_at, self.project_id, self.access_expires_at, self.delivery,
 ).execute(tx).await.map(drop)
+    }
+
+    pub async fn save_teams(&self, tx: &mut Transaction) -> Result<()> {
+        sql!("DELETE FROM invitation_teams WHERE invitation_id = $1", self.id).execute(tx).await?;
+        sql!("INSERT INTO invitation_teams (invitation_id, team_id) SELECT i.id, t.id FROM invitations i, teams t")
+            .with("WHERE i.id = ?", &self.id)
+            .with_list("AND t.id IN", &self.team_ids)
+            .execute(tx)
+            .await
+            .map(drop)
     }
 
     /// A letter that a server of 0.1.0 wrote waits in `outbox`.

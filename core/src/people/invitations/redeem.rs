@@ -10,6 +10,7 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 use super::demotions;
 use super::manage::revoke;
 use super::offer::Offer;
+use super::places;
 use super::record::InvitationRecord;
 use crate::access::Unaudited;
 use crate::access::audit::{self, Event};
@@ -72,6 +73,7 @@ impl Muster {
             .set("invitation_id", &invitation.id)
             .set("invited_by", &invitation.sender_name);
         write.record(caller, &workspace.id, &audit::actor_of(&member), event).await?;
+        places::give(write, invitation, &member, self.now()).await?;
         let project_slug = offer.project().map(|project| project.slug.clone());
         Ok(Admission { member, workspace_id: workspace.id, workspace_slug: workspace.slug, project_slug, project_role })
     }
@@ -115,7 +117,9 @@ impl Muster {
         {
             return gone("This invitation is older than your removal from the project. Ask its owner for a new one.");
         }
-        if demotions::any_since(db, self.keys(), invitation, &member.view.id).await? {
+        if demotions::any_since(db, self.keys(), invitation, &member.view.id).await?
+            || places::any_taken_from(db, invitation, &member.view).await?
+        {
             return gone("Your access was reduced after this invitation was made. Ask its sender for a new one.");
         }
         Ok(())

@@ -9,9 +9,9 @@ use muster_model::quotas::Quota;
 use muster_model::time::DAY;
 use muster_model::{Error, ErrorCode, Permission, Result, Timestamp, limits};
 
-use super::link::Link;
 use super::manage::{hides_its_address, revoke, shown_to};
 use super::offer::Offer;
+use super::places::Places;
 use super::record::InvitationRecord;
 use super::{delivery, managed_at};
 use crate::access::audit::{self, Event};
@@ -29,7 +29,8 @@ impl Muster {
             Offer::new(&mut write.tx, &write.actor.workspace.id, write.actor.project().ok(), input.role.as_deref())
                 .await?;
         write.actor.check(offer.may_be_made_by(&write.actor.facts))?;
-        let (invitation, event) = make(&mut write, &offer, &input).await?;
+        let places = Places::chosen(&mut write.tx, &write.actor, input.team_ids.as_deref().unwrap_or_default()).await?;
+        let (invitation, event) = make(&mut write, &offer, &places, &input).await?;
         write.commit(event).await?;
         Ok(invitation)
     }
@@ -37,22 +38,33 @@ impl Muster {
     /// Keeps the one invitation, but with a new link and expiry, and with the caller as its sender.
     pub async fn resend_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<Invitation> {
         let (mut write, invitation, offer) = self.take_up(caller, to, invitation).await?;
-        // Its sender sees the address, and so does whoever opens the link.
-        if hides_its_address(&write.actor, &invitation) {
-            let message = "You may not see whom this invitation is for. Ask its sender to resend it, or make your own.";
-            return write.actor.check(Err(ErrorCode::InsufficientRole.saying(message).naming(Permission::MemberRead)));
-        }
+        let places = check_new_sender(&mut write, &invitation).await?;
         refuse_a_member(&mut write, &offer, &invitation).await?;
-        if invitation.access_expires_at.is_some_and(|end| end <= self.now()) {
-            return Err(
-                ErrorCode::InvitationGone.saying("The access that this invitation offers has ended. Make a new one.")
-            );
-        }
+        refuse_ended_access(&invitation, self.now())?;
         count(&mut write).await?;
-        let (invitation, event) = issue(&mut write, &offer, invitation, Action::InvitationResent).await?;
+        let (invitation, event) = issue(&mut write, &offer, &places, invitation, Action::InvitationResent).await?;
         write.commit(event).await?;
         Ok(invitation)
     }
+}
+
+/// What becoming an invitation's sender takes, besides the right to offer its role. Returns its teams.
+pub(super) async fn check_new_sender(write: &mut Write, invitation: &InvitationRecord) -> Result<Places> {
+    // Its sender sees the address, and so does whoever opens the link.
+    if hides_its_address(&write.actor, invitation) {
+        let message = "You may not see whom this invitation is for. Ask its sender to resend it, or make your own.";
+        return write.actor.check(Err(ErrorCode::InsufficientRole.saying(message).naming(Permission::MemberRead)));
+    }
+    Places::offered_by(&mut write.tx, &write.actor, &invitation.team_ids).await
+}
+
+pub(super) fn refuse_ended_access(invitation: &InvitationRecord, now: Timestamp) -> Result<()> {
+    if invitation.access_expires_at.is_some_and(|end| end <= now) {
+        return Err(
+            ErrorCode::InvitationGone.saying("The access that this invitation offers has ended. Make a new one.")
+        );
+    }
+    Ok(())
 }
 
 pub(super) fn lifetime(form: &mut Form, ttl_days: Option<i64>) -> i64 {
@@ -64,8 +76,13 @@ pub(super) fn lifetime(form: &mut Form, ttl_days: Option<i64>) -> i64 {
     ttl_days
 }
 
-/// The actor must be one who may make `offer`. Every refusal comes before any change, so the write can go on after one.
-pub(super) async fn make(write: &mut Write, offer: &Offer, input: &NewInvitation) -> Result<(Invitation, Event)> {
+/// The actor must be one who may offer both. Every refusal comes before any change, so the write can go on after one.
+pub(super) async fn make(
+    write: &mut Write,
+    offer: &Offer,
+    places: &Places,
+    input: &NewInvitation,
+) -> Result<(Invitation, Event)> {
     let (mut form, now) = (Form::default(), write.muster.now());
     let email = given(&input.email).map(|email| form.new_email("email", email));
     if email.is_none() && write.actor.member.kind == MemberKind::Agent {
@@ -82,6 +99,7 @@ pub(super) async fn make(write: &mut Write, offer: &Offer, input: &NewInvitation
         email,
         project_id: offer.project_id().cloned(),
         role: offer.role().0.to_owned(),
+        team_ids: places.ids(),
         sender_id: write.actor.member.id.clone(),
         sender_name: write.actor.member.display_name.clone(),
         sender_status: MemberStatus::Active,
@@ -105,10 +123,10 @@ pub(super) async fn make(write: &mut Write, offer: &Offer, input: &NewInvitation
         let event = revoke(&mut write.tx, &earlier).await?;
         write.record(event.set("reason", "replaced by a new one")).await?;
     }
-    issue(write, offer, invitation, Action::MembershipInvited).await
+    issue(write, offer, places, invitation, Action::MembershipInvited).await
 }
 
-async fn count(Write { tx, actor, muster, .. }: &mut Write) -> Result<()> {
+pub(super) async fn count(Write { tx, actor, muster, .. }: &mut Write) -> Result<()> {
     rate_limit::WORKSPACE_INVITATIONS.bucket(muster, &[actor.workspace.id.as_str()]).spend(tx).await?;
     match actor.project_id() {
         Some(project_id) => rate_limit::PROJECT_INVITATIONS.bucket(muster, &[project_id.as_str()]).spend(tx).await,
@@ -119,6 +137,7 @@ async fn count(Write { tx, actor, muster, .. }: &mut Write) -> Result<()> {
 async fn issue(
     write: &mut Write,
     offer: &Offer,
+    places: &Places,
     invitation: InvitationRecord,
     action: Action,
 ) -> Result<(Invitation, Event)> {
@@ -136,21 +155,26 @@ async fn issue(
         ..invitation
     };
     invitation.save(&mut write.tx).await?;
-    let token = Link { id: invitation.id.clone(), issued_at_seq: invitation.issued_at_seq }.token(muster.keys());
-    let link = muster.link(&format!("/join/{}", token.expose()));
+    if !invitation.team_ids.is_empty() {
+        invitation.save_teams(&mut write.tx).await?;
+    }
+    let (token, link) = invitation.link(&muster);
     delivery::mail(write, &invitation, offer, &link).await?;
 
-    let mut view = shown_to(&write.actor, &invitation);
+    let mut view = Invitation { teams: places.shown_to(&write.actor), ..shown_to(&write.actor, &invitation) };
     // With the link, an agent could make itself a person.
     if sender.kind == MemberKind::Human {
         (view.invite_url, view.token) = (Some(link.into()), Some(token));
     }
-    let field = if invitation.project_id.is_some() { "project_role" } else { "role" };
-    let event = Event::about(action, &invitation).set(field, &invitation.role);
+    let event = Event::about(action, &invitation).set(invitation.role_field(), &invitation.role).change_optional(
+        "teams",
+        None::<&str>,
+        places.listed(),
+    );
     Ok((view, event.change_optional("access_expires_at", None::<&str>, invitation.access_expires_at)))
 }
 
-async fn refuse_a_member(write: &mut Write, offer: &Offer, invitation: &InvitationRecord) -> Result<()> {
+pub(super) async fn refuse_a_member(write: &mut Write, offer: &Offer, invitation: &InvitationRecord) -> Result<()> {
     let Some(email) = &invitation.email else { return Ok(()) };
     let Some(member) = MemberRecord::by_email(&mut write.tx, &invitation.workspace_id, email).await? else {
         return Ok(());

@@ -13,3 +13,4 @@ mod take_over;
 pub(crate) use admit::{admit, follow_account_name};
 pub(crate) use change::take;
 pub(crate) use list::Lists;
+pub(crate) use take_over::take_over;

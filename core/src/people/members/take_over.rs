@@ -11,7 +11,7 @@ use crate::access::rights::MemberRecord;
 use crate::people::agents;
 
 /// Revokes all its tokens, since whoever holds them would otherwise act with the new sponsor's rights.
-pub(super) async fn take_over(write: &mut Write, agent: &mut MemberRecord, sponsor: &str) -> Result<Option<Event>> {
+pub(crate) async fn take_over(write: &mut Write, agent: &mut MemberRecord, sponsor: &str) -> Result<Option<Event>> {
     let me = write.actor.member.clone();
     write.actor.check(policy::agents::may_take_over(&write.actor.facts, &agent.standing()))?;
     if agent.view.kind != MemberKind::Agent || !["me", me.id.as_str()].contains(&sponsor) {

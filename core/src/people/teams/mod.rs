@@ -51,7 +51,7 @@ impl Muster {
     /// The teams to choose from, by name. The list is empty for whoever may not see teams.
     pub async fn team_names(&self, caller: &Caller, workspace: &str) -> Result<Vec<(TeamId, String)>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        if !actor.allows(Permission::MemberRead) {
+        if !actor.allows(Permission::MemberRead) && !actor.allows(Permission::TeamManage) {
             return Ok(Vec::new());
         }
         Ok(self.directory(&mut db, &actor).await?.teams.clone())

@@ -57,6 +57,10 @@ impl Muster {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let target = visibility::find_visible(&mut db, &actor, member).await?;
         let (mut standing, role) = (target.standing(), given(&proposal.role));
+        let heir = given(&proposal.reassign_to);
+        if heir.is_some() {
+            actor.require(Permission::MemberManage)?;
+        }
         if target.view.kind == MemberKind::Agent {
             oversight::check_oversight(&mut db, &actor, &target).await?;
         } else if target.view.id != actor.member.id {
@@ -72,7 +76,10 @@ impl Muster {
             None if role.is_some() => standing.status,
             None => MemberStatus::Inactive,
         };
-        let (id, stays_active) = (target.view.id, standing.status == MemberStatus::Active);
+        if heir.is_some() && standing.status != MemberStatus::Inactive {
+            return Err(Error::invalid("reassign_to", "Only a removal hands anything over. Leave this out."));
+        }
+        let (id, stays_active) = (target.view.id.clone(), standing.status == MemberStatus::Active);
         let (planned, readable) =
             (PlannedRights::Member(id.clone(), Box::new(standing)), actor.readable_projects(&mut db).await?);
         let present = || MemberRecord::select(&actor.workspace.id).then("AND m.status <> 'inactive'");
@@ -89,6 +96,9 @@ impl Muster {
             let invited =
                 present().with("AND m.invited_by IN (SELECT id FROM members WHERE id = ? OR sponsor_id = ?)", &id);
             impact.invited_members = names(&mut db, invited).await?;
+        }
+        if let Some(heir) = heir {
+            super::handover::add(&mut db, &actor, (&target.view, heir), &readable, &mut impact).await?;
         }
         Ok(impact)
     }

@@ -9,6 +9,8 @@ mod create;
 mod deleted;
 mod dependencies;
 mod edit;
+mod former_assignees;
+mod handover;
 mod lease;
 mod list;
 mod order;
@@ -28,6 +30,7 @@ mod wanted;
 
 pub(crate) use act::act_for_the_queue;
 pub(crate) use create::{NewTasks, create};
+pub(crate) use handover::{HANDOVER_JOB, hand_over, left_by};
 pub(crate) use queue::{may_bring_work, take_next};
 pub(crate) use record::{complete, select};
 pub(crate) use release::{release_for_a_restart, release_held_by_token, release_unfounded};

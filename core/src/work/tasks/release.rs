@@ -10,7 +10,7 @@ use muster_model::{Keyed, Result};
 
 use super::record::{save, select, set_state};
 use super::runs::{self, Ending};
-use super::{claims, reviewers, unfounded_holds};
+use super::{claims, handover, reviewers, unfounded_holds};
 use crate::access::audit::Event;
 use crate::access::{Affected, MOST_CONSEQUENCES, Write};
 use crate::store::Query;
@@ -20,6 +20,9 @@ const LOST_ACCESS: &str = "its holder lost access";
 
 pub(crate) async fn release_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
     for hold in unfounded_holds(&mut write.tx, affected, None, write.muster.now()).await? {
+        if handover::is_under_way(&mut write.tx, &hold.member_id).await? {
+            continue;
+        }
         if !release_some(write, hold.tasks()).await? {
             break;
         }

@@ -47,6 +47,12 @@ pub(super) async fn note_assignment(Write { tx, actor, .. }: &mut Write, task: &
     sql!(note, task.id, task.assignee_id, assigner_id, permissions).execute(tx).await.map(drop)
 }
 
+/// Whoever hands over all of a member's tasks has not read them, so their text is not the assigner's own.
+pub(super) async fn note_unread_text(write: &mut Write, task: &Task) -> Result<()> {
+    let note = sql!("UPDATE task_requests SET is_changed_since_assignment = TRUE WHERE task_id = $1", task.id);
+    note.execute(&mut write.tx).await.map(drop)
+}
+
 /// A run may have been talked into its edit by anyone who can comment, so that edit is nobody's own.
 pub(super) async fn note_new_text(Write { tx, actor, .. }: &mut Write, task: &Task) -> Result<()> {
     let editor = if actor.run.is_some() { "" } else { actor.member.id.as_str() };

@@ -15,7 +15,7 @@ const MEMBERS_AT_ONCE: usize = 500;
 /// All of one member's tasks of one sort in one project.
 pub(crate) struct Hold {
     pub project_id: ProjectId,
-    member_id: MemberId,
+    pub(super) member_id: MemberId,
     /// Otherwise they are assigned to the member, and wait in the queue or the backlog.
     pub is_in_progress: bool,
 }

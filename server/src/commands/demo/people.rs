@@ -103,6 +103,8 @@ pub async fn gather(story: &mut Story) -> Result<Cast> {
 
 /// Leaves one invitation expired and two pending.
 pub async fn invite_more(story: &mut Story, cast: &Cast) -> Result<()> {
+    let teams = story.muster.team_names(&cast.get("Ada")?.caller, WORKSPACE).await?;
+    let mobile: Vec<_> = teams.iter().filter(|(_, name)| name == "Mobile").map(|(id, _)| id.to_string()).collect();
     for (email, role, days) in
         [("lena@example.com", "viewer", 1), ("milo@example.com", "member", 30), ("nour@example.com", "admin", 30)]
     {
@@ -110,7 +112,8 @@ pub async fn invite_more(story: &mut Story, cast: &Cast) -> Result<()> {
             email: Some(email.into()),
             role: Some(role.into()),
             ttl_days: Some(days),
-            access_expires_at: None,
+            team_ids: (role == "member").then(|| mobile.clone()),
+            ..Default::default()
         };
         story.muster.invite(&cast.get("Ada")?.caller, &InvitedTo::Workspace(WORKSPACE.into()), invitation).await?;
         story.pass(DAY / 2);

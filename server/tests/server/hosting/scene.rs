@@ -168,6 +168,7 @@ async fn lend(ada: &Person, bo: &Person) {
     bo.post(&format!("decisions/{}/answer", text(&request["id"])), json!({ "option": "approve" })).expect(200).await;
     let team = ada.form_team("Helpers", &[]).await;
     ada.put_on_until(&team, &eli, ada.app.clock.now() + DAY * 30).expect(200).await;
+    ada.invite(json!({ "team_ids": [team.id] })).expect(201).await;
 }
 
 impl Secrets {
