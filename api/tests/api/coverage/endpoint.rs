@@ -147,23 +147,43 @@ impl Endpoint {
     }
 
     pub fn mentions(&self, placeholder: &str) -> bool {
-        self.path.contains(placeholder) || self.body.as_ref().is_some_and(|body| body.to_string().contains(placeholder))
+        self.path.contains(placeholder) || self.body.as_ref().is_some_and(|body| holds_text(body, placeholder))
     }
 
     /// The same call, with `value` where the placeholder stood.
     pub fn replacing(&self, placeholder: &str, value: &str) -> Self {
         let in_path: String = url::form_urlencoded::byte_serialize(value.as_bytes()).collect();
-        let in_json = |body: &Value| {
-            let json = body.to_string().replace(&format!("\"{placeholder}\""), &Value::from(value).to_string());
-            serde_json::from_str(&json).expect("still JSON")
-        };
-        Self { path: self.path.replace(placeholder, &in_path), body: self.body.as_ref().map(in_json), ..self.clone() }
+        let mut endpoint = Self { path: self.path.replace(placeholder, &in_path), ..self.clone() };
+        endpoint.body.iter_mut().for_each(|body| replace_text(body, placeholder, value));
+        endpoint
     }
 }
 
 /// The name under which an error speaks of the value at this JSON pointer.
 pub fn field_at(pointer: &str) -> &str {
     pointer.rsplit('/').find(|part| part.parse::<usize>().is_err()).unwrap_or_default()
+}
+
+fn holds_text(value: &Value, text: &str) -> bool {
+    match value {
+        Value::Object(fields) => fields.iter().any(|(name, value)| name == text || holds_text(value, text)),
+        Value::Array(items) => items.iter().any(|item| holds_text(item, text)),
+        _ => value == text,
+    }
+}
+
+fn replace_text(value: &mut Value, old: &str, new: &str) {
+    match value {
+        Value::Object(fields) => {
+            if let Some(field) = fields.remove(old) {
+                fields.insert(new.to_owned(), field);
+            }
+            fields.values_mut().for_each(|value| replace_text(value, old, new));
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| replace_text(item, old, new)),
+        Value::String(text) if text == old => *text = new.to_owned(),
+        _ => {}
+    }
 }
 
 fn leaves(value: &Value, at: &str) -> Vec<(String, Value)> {
