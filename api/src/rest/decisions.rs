@@ -1,10 +1,11 @@
+use muster_model::access_requests::{AccessRequest, NewAccessRequest};
 use muster_model::agents::Waiting;
-use muster_model::decisions::{Decision, DecisionAnswer, DecisionFilter, NewQuestion};
+use muster_model::decisions::{AnyDecision, Decision, DecisionAnswer, DecisionFilter, NewQuestion};
 use muster_model::{Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
-use super::reply::{Created, Reply};
+use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
     Routes::about("Decisions")
@@ -12,6 +13,8 @@ pub(super) fn routes() -> Routes {
         .get("/workspaces/{ws}/decisions", list, "List decisions")
         .get("/decisions/{decision}", read, "Read a decision, waiting for its answer if asked")
         .post("/decisions/{decision}/answer", answer, "Answer a decision, as a person")
+        .post("/projects/{project}/access-requests", request_access, "Ask for a role in a project")
+        .delete("/projects/{project}/access-requests/{decision}", withdraw, "Withdraw your request for a role")
 }
 
 async fn ask(call: Call, Path(run): Path<String>, Body(question): Body<NewQuestion>) -> Created<Decision> {
@@ -23,14 +26,26 @@ async fn list(
     Path(ws): Path<String>,
     Query(filter): Query<DecisionFilter>,
     Query(paging): Query<Paging>,
-) -> Reply<Page<Decision>> {
-    call.muster.decisions(&call.caller, &ws, &filter, &paging).await.into()
+) -> Reply<Page<AnyDecision>> {
+    call.muster.all_decisions(&call.caller, &ws, &filter, &paging).await.into()
 }
 
-async fn read(call: Call, Path(decision): Path<String>, Query(waiting): Query<Waiting>) -> Reply<Decision> {
-    call.muster.decision(&call.caller, &decision, waiting).await.into()
+async fn read(call: Call, Path(decision): Path<String>, Query(waiting): Query<Waiting>) -> Reply<AnyDecision> {
+    call.muster.any_decision(&call.caller, &decision, waiting).await.into()
 }
 
-async fn answer(call: Call, Path(decision): Path<String>, Body(answer): Body<DecisionAnswer>) -> Reply<Decision> {
-    call.muster.answer_decision(&call.caller, &decision, answer).await.into()
+async fn answer(call: Call, Path(decision): Path<String>, Body(answer): Body<DecisionAnswer>) -> Reply<AnyDecision> {
+    call.muster.answer_any_decision(&call.caller, &decision, answer).await.into()
+}
+
+async fn request_access(
+    call: Call,
+    Path(project): Path<String>,
+    Body(request): Body<NewAccessRequest>,
+) -> Created<AccessRequest> {
+    call.muster.request_access(&call.caller, &project, request).await.into()
+}
+
+async fn withdraw(call: Call, Path((project, decision)): Path<(String, String)>) -> Deleted {
+    call.muster.withdraw_access_request(&call.caller, &project, &decision).await.into()
 }

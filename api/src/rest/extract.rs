@@ -132,3 +132,25 @@ impl<T: JsonSchema> OperationInput for Lenient<T> {
         }
     }
 }
+
+/// Like [`Lenient`], but a body that speaks of `expires_at` must fit. Ignoring it would give access with no end.
+pub(super) struct Ending<T>(pub T);
+
+impl<T: DeserializeOwned + Default> FromRequest<Muster> for Ending<T> {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, _: &Muster) -> Result<Self, Failure> {
+        let bytes = read_body(request).await?;
+        match Body::parse(&bytes) {
+            Ok(Body(body)) => Ok(Self(body)),
+            Err(failure) if String::from_utf8_lossy(&bytes).contains("expires_at") => Err(failure),
+            Err(_) => Ok(Self(T::default())),
+        }
+    }
+}
+
+impl<T: JsonSchema> OperationInput for Ending<T> {
+    fn operation_input(context: &mut GenContext, operation: &mut Operation) {
+        Lenient::<T>::operation_input(context, operation);
+    }
+}

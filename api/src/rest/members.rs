@@ -1,5 +1,6 @@
 use muster_model::bulk::{BulkChange, BulkChanged};
 use muster_model::handover::Removal;
+use muster_model::history::{AccessChanges, AsOf, Period};
 use muster_model::impact::{Impact, Proposal};
 use muster_model::members::{AccessScope, Member, MemberAccess, MemberChange, MemberFilter, MemberList};
 use muster_model::review::AccessReview;
@@ -18,6 +19,11 @@ pub(super) fn routes() -> Routes {
         .patch("/workspaces/{ws}/members/{member}", update, "Change a member's role, status, expiry or sponsor")
         .delete("/workspaces/{ws}/members/{member}", remove, "Remove a member, or leave")
         .get("/workspaces/{ws}/members/{member}/access", access, "Explain each permission of a member")
+        .get(
+            "/workspaces/{ws}/members/{member}/access-changes",
+            changes,
+            "List what a member gained or lost, newest first",
+        )
         .get(
             "/workspaces/{ws}/members/{member}/impact",
             impact,
@@ -68,6 +74,15 @@ async fn access(
     call.muster.member_access(&call.caller, &ws, &member, &scope).await.into()
 }
 
+async fn changes(
+    call: Call,
+    Path((ws, member)): Path<(String, String)>,
+    Query(period): Query<Period>,
+    Query(paging): Query<Paging>,
+) -> Reply<AccessChanges> {
+    call.muster.member_access_changes(&call.caller, &ws, &member, &period, &paging).await.into()
+}
+
 async fn impact(
     call: Call,
     Path((ws, member)): Path<(String, String)>,
@@ -80,6 +95,6 @@ async fn change_many(call: Call, Path(ws): Path<String>, Body(change): Body<Bulk
     call.muster.change_members(&call.caller, &ws, change).await.into()
 }
 
-async fn export_access(call: Call, Path(ws): Path<String>) -> Download {
-    Download(call.muster.export_access(&call.caller, &ws).await)
+async fn export_access(call: Call, Path(ws): Path<String>, Query(as_of): Query<AsOf>) -> Download {
+    Download(call.muster.export_access_at(&call.caller, &ws, &as_of).await)
 }

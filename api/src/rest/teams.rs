@@ -1,8 +1,8 @@
-use muster_model::teams::{Team, TeamInput, TeamRole};
+use muster_model::teams::{Team, TeamInput, TeamPlace, TeamRole};
 use muster_model::{Page, Paging};
 
 use super::Routes;
-use super::extract::{Body, Call, Path, Query};
+use super::extract::{Body, Call, Ending, Path, Query};
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
@@ -12,7 +12,11 @@ pub(super) fn routes() -> Routes {
         .get("/workspaces/{ws}/teams/{team}", read, "Read a team. The member list's `team` filter gives its members")
         .patch("/workspaces/{ws}/teams/{team}", update, "Change a team's name or lead")
         .delete("/workspaces/{ws}/teams/{team}", delete, "Delete a team, and the access that it gave")
-        .put("/workspaces/{ws}/teams/{team}/members/{member}", add, "Put a member on a team")
+        .put(
+            "/workspaces/{ws}/teams/{team}/members/{member}",
+            add,
+            "Put a member on a team, or change when their place ends",
+        )
         .delete("/workspaces/{ws}/teams/{team}/members/{member}", remove, "Take a member off a team")
         .get("/projects/{project}/teams", in_project, "List the teams that hold a role in a project")
 }
@@ -37,8 +41,12 @@ async fn delete(call: Call, Path((ws, team)): Path<(String, String)>) -> Deleted
     call.muster.delete_team(&call.caller, &ws, &team).await.into()
 }
 
-async fn add(call: Call, Path((ws, team, member)): Path<(String, String, String)>) -> Reply<Team> {
-    call.muster.add_to_team(&call.caller, &ws, &team, &member).await.into()
+async fn add(
+    call: Call,
+    Path((ws, team, member)): Path<(String, String, String)>,
+    Ending(place): Ending<TeamPlace>,
+) -> Reply<Team> {
+    call.muster.place_on_team(&call.caller, &ws, &team, &member, place).await.into()
 }
 
 async fn remove(call: Call, Path((ws, team, member)): Path<(String, String, String)>) -> Deleted {

@@ -57,6 +57,15 @@ impl Verifier {
 
 fn verdict(verification: Verification) -> AnyView {
     match verification.first_bad_seq {
+        None if !verification.ok => view! {
+            <p class="notice danger">
+                <strong>"The chain is intact, but the history of access is not."</strong>
+                " "
+                {verification.problem}
+                " Tell whoever hosts Muster, and compare it with a backup."
+            </p>
+        }
+        .into_any(),
         None => view! {
             <p class="notice good">
                 <strong>"The chain is intact: "{counted(verification.entries, "entry", "entries")}" verified."</strong>

@@ -74,9 +74,23 @@ impl Actor {
         grants::readable(db, &self.workspace.id, &self.member, &self.facts).await
     }
 
+    /// The projects whose past may be shown: those that the actor may read now. It is `None` for whoever acts as owner of
+    /// every project, and so of the deleted ones too.
+    pub async fn projects_of_the_past(&self, db: &mut Connection) -> Result<Option<Vec<ProjectId>>> {
+        if self.allows(Permission::ProjectAdminister) && self.allows(Permission::ProjectRead) {
+            return Ok(None);
+        }
+        Ok(Some(self.readable_projects(db).await?.into_iter().map(|project| project.id).collect()))
+    }
+
     /// The id that `member` stands for, which may be `me`.
     pub fn id_of(&self, member: &str) -> MemberId {
         if member == "me" { self.member.id.clone() } else { member.to_owned().into() }
+    }
+
+    /// Whether `member` is the actor, or the actor's sponsor.
+    pub fn is_or_answers_to(&self, member: &Member) -> bool {
+        member.id == self.member.id || Some(&member.id) == self.member.sponsor_id.as_ref()
     }
 
     /// A guest may own a project, and must then know which teams are in it.
@@ -89,7 +103,7 @@ impl Actor {
     pub fn lasts_until(&self, now: Timestamp) -> bool {
         let sponsors_end = self.facts.sponsor.as_ref().and_then(|sponsor| sponsor.expires_at);
         let ends = [self.credential_ends_at, self.member.expires_at, sponsors_end];
-        self.run.is_none() && ends.into_iter().flatten().all(|end| now < end)
+        self.run.is_none() && ends.into_iter().flatten().chain(self.facts.role_ends()).all(|end| now < end)
     }
 
     pub fn allows(&self, permission: Permission) -> bool {
@@ -99,6 +113,11 @@ impl Actor {
     pub fn require(&self, permission: Permission) -> Result<()> {
         self.note_needed(|| Permissions::of(&[permission]));
         self.note_refusal(self.facts.require(permission))
+    }
+
+    /// For looking into the past of the project that the place is in.
+    pub fn require_audit_of_project(&self) -> Result<()> {
+        self.require(if self.allows(Permission::AuditRead) { Permission::AuditRead } else { Permission::ProjectAudit })
     }
 
     pub fn share(&self) -> Share {

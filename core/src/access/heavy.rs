@@ -5,7 +5,7 @@ use std::time::Duration;
 use muster_model::{ErrorCode, Result};
 use tokio::time::timeout;
 
-use crate::store::turns::{Share, Turns};
+use crate::store::turns::{Share, Turn, Turns};
 use crate::text::markdown;
 use crate::{Caller, Muster};
 
@@ -31,10 +31,14 @@ impl Muster {
         if bytes <= LIGHT_BYTES {
             return Ok(work());
         }
-        let busy = || ErrorCode::Unavailable.saying("Too many long texts or lists are being read. Try again shortly.");
-        let turn = timeout(LONGEST_WAIT, self.0.heavy_work.take(share)).await.ok().flatten().ok_or_else(busy)?;
+        let turn = self.turn_for_heavy_work(share).await?;
         // The turn moves to the thread, so that a client who hangs up does not free it early.
         tokio::task::spawn_blocking(move || (work(), turn).0).await.map_err(|_| ErrorCode::Internal.into())
+    }
+
+    pub(super) async fn turn_for_heavy_work(&self, share: &Share) -> Result<Turn> {
+        let busy = || ErrorCode::Unavailable.saying("Too many long texts or lists are being read. Try again shortly.");
+        timeout(LONGEST_WAIT, self.0.heavy_work.take(share)).await.ok().flatten().ok_or_else(busy)
     }
 
     /// Renders Markdown that the caller has just read, in the turn of the workspace that it came from. It links to no

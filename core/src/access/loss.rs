@@ -26,6 +26,8 @@ pub(crate) enum Loss<'a> {
     FeltBy { member: &'a Member, reads_the_project: bool },
     /// The same for all who lose by a change to the write's project or to a team. Settle it before the change is made.
     Foreseen { planned: &'a PlannedRights, team_id: Option<&'a TeamId> },
+    /// A role or a place of the write's own member has reached its end, and they are to be told.
+    RanOut { reads_the_project: bool },
     /// A label of the write's project was renamed, so its old name no longer leads to it.
     OfLabelName { from: &'a str, to: &'a str },
 }

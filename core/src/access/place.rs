@@ -65,8 +65,11 @@ impl Place<'_> {
                 id,
             ),
             Self::Run(id) => query.with("p.id = (SELECT project_id FROM runs WHERE id = ?)", id),
-            Self::Decision(id) => query
-                .with("p.id = (SELECT project_id FROM runs WHERE id = (SELECT run_id FROM decisions WHERE id = ?))", id),
+            Self::Decision(id) => query.with(
+                "p.id = (SELECT project_id FROM runs WHERE id = (SELECT run_id FROM decisions WHERE id = ?)
+                         UNION SELECT project_id FROM access_requests WHERE id = ?)",
+                id,
+            ),
             Self::Project(reference) => match reference.split_once('/') {
                 Some((workspace, slug)) => query
                     .with("p.workspace_id = (SELECT id FROM workspaces WHERE slug = ?)", workspace)

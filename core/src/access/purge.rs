@@ -106,6 +106,9 @@ impl Purge {
                 let events = "DELETE FROM events WHERE workspace_id = $1
                               AND seq IN (SELECT seq FROM events WHERE workspace_id = $1 ORDER BY seq LIMIT $2)";
                 steps.push((sql!(events, id, ROWS_AT_ONCE), ROWS_AT_ONCE));
+                let history = "DELETE FROM access_history WHERE workspace_id = $1
+                               AND n IN (SELECT n FROM access_history WHERE workspace_id = $1 ORDER BY n LIMIT $2)";
+                steps.push((sql!(history, id, ROWS_AT_ONCE), ROWS_AT_ONCE));
                 steps.push((sql!("DELETE FROM workspaces WHERE id = $1", id), i64::MAX));
             }
         }

@@ -16,6 +16,7 @@ pub(crate) const FAILED_SIGN_INS_PER_ADDRESS: Limit =
     Limit::new("failed sign-ins from your network", 100, QUARTER_HOUR);
 pub(crate) const WORKSPACE_INVITATIONS: Limit = Limit::new("invitations to this workspace", 2000, HOUR);
 pub(crate) const PROJECT_INVITATIONS: Limit = Limit::new("invitations to this project", 10, HOUR);
+pub(crate) const ACCESS_REQUESTS: Limit = Limit::new("requests for access", 20, HOUR);
 pub(crate) const OPEN_JOINS: Limit = Limit::new("joins from your network", 5, HOUR);
 pub(crate) const MAILED_LINKS: Limit = Limit::new("links for this address", 5, HOUR);
 pub(crate) const MAILED_LINKS_PER_ADDRESS: Limit = Limit::new("links asked for from your network", 30, HOUR);

@@ -7,6 +7,7 @@ use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
 use super::version::unforeseeable_version;
 use super::{Actor, Write, set_version};
 use crate::access::audit::{Event, Head};
+use crate::access::history::RightsChanges;
 use crate::access::rights::{MemberRecord, workspace_rows};
 use crate::store::Transaction;
 use crate::{Caller, Muster};
@@ -17,6 +18,7 @@ pub(crate) struct Unaudited {
     pub(super) muster: Muster,
     /// The workspaces whose readers the commit wakes.
     pub(super) recorded_in: Vec<WorkspaceId>,
+    pub(super) rights_changes: RightsChanges,
 }
 
 /// Turns a write back into the unaudited transaction that it came from. A member's own write has no such way.
@@ -30,7 +32,7 @@ impl WayBack {
 
 impl Unaudited {
     pub(super) fn new(tx: Transaction, muster: Muster) -> Self {
-        Self { tx, muster, recorded_in: Vec::new() }
+        Self { tx, muster, recorded_in: Vec::new(), rights_changes: RightsChanges::default() }
     }
 
     /// An account is locked before any workspace, so that two transactions never wait for each other.
@@ -83,7 +85,8 @@ impl Unaudited {
             project: None,
             caller: caller.clone(),
         };
-        Ok((Write { recorded_in: self.recorded_in, ..Write::new(self.tx, actor, self.muster, head) }, WayBack(())))
+        let Self { tx, muster, recorded_in, rights_changes } = self;
+        Ok((Write { recorded_in, rights_changes, ..Write::new(tx, actor, muster, head) }, WayBack(())))
     }
 
     /// Logs what the change means for a workspace, whose lock must be held.
@@ -99,7 +102,8 @@ impl Unaudited {
         }
         self.recorded_in.push(workspace_id.clone());
         let mut head = Head::load(&mut self.tx, workspace_id).await?;
-        head.append(&self.muster, &mut self.tx, workspace_id, actor, caller.address, event).await
+        head.append(&self.muster, &mut self.tx, &mut self.rights_changes, workspace_id, (actor, caller.address), event)
+            .await
     }
 
     /// Logs an event at the actor's own place.
@@ -107,7 +111,9 @@ impl Unaudited {
         self.record(&actor.caller, &actor.workspace.id, &actor.for_audit(), event.in_project(actor.project_id())).await
     }
 
-    pub async fn commit(self) -> Result<()> {
+    pub async fn commit(mut self) -> Result<()> {
+        // Boxed, since most commits change no rights and should not carry the room for it.
+        Box::pin(self.rights_changes.write_history(&self.muster, &mut self.tx)).await?;
         self.muster.0.store.database.commit(self.tx).await?;
         self.recorded_in.iter().for_each(|workspace_id| self.muster.0.wakeups.announce(workspace_id));
         Ok(())

@@ -8,6 +8,7 @@ use super::{Actor, Caller, Intent, Need, Place, Unaudited};
 use crate::Muster;
 use crate::access::Upkeep;
 use crate::access::audit::{Event, Head};
+use crate::access::history::RightsChanges;
 use crate::access::loss::ConsequenceCount;
 use crate::access::purge::Purge;
 use crate::access::rights::{grants, project_rows};
@@ -22,6 +23,7 @@ pub(crate) struct Write {
     pub(super) head: Head,
     /// The other workspaces that the transaction has changed.
     pub(super) recorded_in: Vec<WorkspaceId>,
+    pub(super) rights_changes: RightsChanges,
     pub(super) consequences: ConsequenceCount,
 }
 
@@ -142,7 +144,15 @@ impl Muster {
 
 impl Write {
     pub(super) fn new(tx: Transaction, actor: Actor, muster: Muster, head: Head) -> Self {
-        Self { tx, actor, muster, head, recorded_in: Vec::new(), consequences: ConsequenceCount::default() }
+        Self {
+            tx,
+            actor,
+            muster,
+            head,
+            recorded_in: Vec::new(),
+            rights_changes: RightsChanges::default(),
+            consequences: ConsequenceCount::default(),
+        }
     }
 
     /// The number that the next recorded event gets.
@@ -164,8 +174,9 @@ impl Write {
 
     /// Logs a consequence that may lie outside the write's project, whose log must then not show it.
     pub async fn record_where_it_belongs(&mut self, event: Event) -> Result<()> {
-        let Self { tx, actor, muster, head, .. } = self;
-        head.append(muster, tx, &actor.workspace.id, &actor.for_audit(), actor.caller.address, event).await
+        let Self { tx, actor, muster, head, rights_changes, .. } = self;
+        head.append(muster, tx, rights_changes, &actor.workspace.id, (&actor.for_audit(), actor.caller.address), event)
+            .await
     }
 
     /// Moves a write that was begun on someone's behalf into a project. It checks no right.
@@ -230,7 +241,12 @@ impl Write {
 
     pub(super) fn into_unaudited(mut self) -> Unaudited {
         self.recorded_in.push(self.actor.workspace.id);
-        Unaudited { tx: self.tx, muster: self.muster, recorded_in: self.recorded_in }
+        Unaudited {
+            tx: self.tx,
+            muster: self.muster,
+            recorded_in: self.recorded_in,
+            rights_changes: self.rights_changes,
+        }
     }
 
     async fn finish(self) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Steering the work of agents.
 
+pub(crate) mod access_requests;
 mod decisions;
 pub(crate) mod queue;
 pub(crate) mod runs;

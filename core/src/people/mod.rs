@@ -1,5 +1,6 @@
 //! Who is in a workspace, how they got there, and what they were given.
 
+mod access_changes;
 mod access_review;
 pub(crate) mod accounts;
 pub(crate) mod address_list;

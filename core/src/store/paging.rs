@@ -49,6 +49,25 @@ impl<Key: Serialize + DeserializeOwned> Window<Key> {
     }
 }
 
+/// One page from those that several lists gave for the same `paging`. Each is sorted by the same key, the highest first.
+pub(crate) fn merged_newest_first<T, Key: Ord + Serialize + DeserializeOwned>(
+    paging: &Paging,
+    pages: impl IntoIterator<Item = Page<T>>,
+    key_of: impl Fn(&T) -> Key,
+) -> Result<Page<T>> {
+    let (mut items, mut shortest) = (Vec::new(), None);
+    for Page { items: more, next_cursor } in pages {
+        items.extend(more);
+        let next = Paging { limit: None, cursor: next_cursor };
+        shortest = shortest.max(Window::<Key>::new(&next)?.after.zip(next.cursor));
+    }
+    // Beyond the point that one list has reached, the others could skip some of its items.
+    items.retain(|item| shortest.as_ref().is_none_or(|(reached, _)| key_of(item) >= *reached));
+    items.sort_by_key(|item| std::cmp::Reverse(key_of(item)));
+    let page = Window::new(paging)?.page(items, key_of);
+    Ok(Page { next_cursor: page.next_cursor.or(shortest.map(|(_, cursor)| cursor)), items: page.items })
+}
+
 /// How many items stay within [`limits::PAGE_TEXT_BYTES`] together. The first is always among them.
 fn fitting(sizes: impl Iterator<Item = i64>) -> usize {
     let totals = sizes.scan(0, |total, bytes| {

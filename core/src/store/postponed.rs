@@ -1,7 +1,7 @@
 //! Changes that wait for the transaction's next statement or its commit, and then go in one round trip. Each round trip
 //! under a workspace's lock holds up all its other writers.
 //!
-//! Only the audit chain, new tasks and steps use this, because a burst of those shares one commit. `tests/rooms` keeps it so.
+//! Only the audit chain, history, new tasks and steps use this, because many of those share one commit. `tests/rooms` keeps it so.
 //! No change may read or touch what another writes, since PostgreSQL runs them at once.
 
 use std::fmt::Write as _;

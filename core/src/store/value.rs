@@ -1,5 +1,6 @@
 //! How Rust values become columns and back. Only four column types are used, which both databases treat alike.
 
+use muster_model::access_requests::AccessAnswer;
 use muster_model::automations::{DeliveryOutcome, Pause};
 use muster_model::decisions::{DecisionKind, DecisionStatus};
 use muster_model::ids::*;
@@ -116,7 +117,7 @@ column!(
 );
 column!(
     AgentCreation,
-    CallState, DecisionKind, DecisionStatus, Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MailMode, MemberKind,
+    AccessAnswer, CallState, DecisionKind, DecisionStatus, Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MailMode, MemberKind,
     MemberStatus, Priority, ProjectAccess, ProjectRole, RunStatus, StepKind, SubjectType, Takes, TaskAction, TaskStatus
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );

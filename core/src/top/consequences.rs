@@ -15,6 +15,7 @@ use crate::Muster;
 use crate::access::jobs::{Job, Setback};
 use crate::access::{Affected, Loss, Write};
 use crate::connect::automations;
+use crate::control::access_requests;
 use crate::people::{agents, invitations, project_members, teams};
 use crate::store::jobs::JobTerms;
 use crate::top::{Upkeep, reduced_access};
@@ -44,6 +45,7 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
                 reduced_access::of_member(write, member, reads_the_project).await
             }
             Loss::Foreseen { planned, team_id } => reduced_access::by_plan(write, planned, team_id).await,
+            Loss::RanOut { reads_the_project } => reduced_access::by_time(write, reads_the_project).await,
             Loss::OfLabelName { from, to } => automations::follow_renamed_label(write, from, to).await,
         }?;
         if write.has_left_consequences() {
@@ -101,6 +103,7 @@ async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {
 /// Each feature asks the policy again, and ends what its answer no longer supports.
 async fn end_what_is_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
     invitations::revoke_unfounded(write, affected).await?;
+    access_requests::cancel_unfounded(write, affected).await?;
     automations::pause_unfounded(write, affected).await?;
     tasks::release_unfounded(write, affected).await
 }

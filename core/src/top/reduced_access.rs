@@ -20,7 +20,15 @@ const MOST_TOLD: usize = 500;
 pub(super) async fn of_member(write: &mut Write, member: &Member, reads_the_project: bool) -> Result<()> {
     let project_id = write.actor.project_id().cloned();
     invitations::revoke_after_a_loss(write, &[member], project_id.as_ref()).await?;
-    tell(write, &member.id, reads_the_project).await
+    tell(write, &member.id, InboxKind::AccessReduced, reads_the_project).await
+}
+
+pub(super) async fn by_time(write: &mut Write, reads_the_project: bool) -> Result<()> {
+    let member = write.actor.member.clone();
+    if let Some(project_id) = write.actor.project_id().cloned() {
+        invitations::revoke_after_a_loss(write, &[&member], Some(&project_id)).await?;
+    }
+    tell(write, &member.id, InboxKind::AccessEnded, reads_the_project).await
 }
 
 /// With a team, only its members are looked at. The change must not be made yet.
@@ -36,7 +44,7 @@ pub(super) async fn by_plan(write: &mut Write, planned: &PlannedRights, team_id:
         invitations::revoke_after_a_loss(write, &members, Some(&project_id)).await?;
         for (member, still_reads) in losers {
             if told.len() < MOST_TOLD && told.insert(member.id.clone()) {
-                tell(write, &member.id, still_reads).await?;
+                tell(write, &member.id, InboxKind::AccessReduced, still_reads).await?;
             }
         }
     }
@@ -75,10 +83,10 @@ async fn losers(
 }
 
 /// Someone who can no longer read the write's project would never see an item about it.
-async fn tell(write: &mut Write, member_id: &MemberId, reads_the_project: bool) -> Result<()> {
+async fn tell(write: &mut Write, member_id: &MemberId, kind: InboxKind, reads_the_project: bool) -> Result<()> {
     let (them, workspace) = (std::slice::from_ref(member_id), write.actor.workspace.clone());
     match write.actor.project().ok().filter(|_| reads_the_project) {
-        Some(project) => inbox::notify(write, &project, InboxKind::AccessReduced, them).await,
-        None => inbox::notify(write, &workspace, InboxKind::AccessReduced, them).await,
+        Some(project) => inbox::notify(write, &project, kind, them).await,
+        None => inbox::notify(write, &workspace, kind, them).await,
     }
 }

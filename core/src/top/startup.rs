@@ -36,6 +36,8 @@ impl Muster {
         database.migrate(MIGRATIONS).await?;
         let muster = Self::assemble(config, database, keys, quotas);
         muster.adopt_key().await?;
+        // A failure is logged, and the poller tries again. One workspace's history must not keep the server from starting.
+        let _ = muster.complete_histories(muster.upkeep()).await;
         Ok(muster)
     }
 

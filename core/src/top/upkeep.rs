@@ -11,6 +11,7 @@ use muster_model::{ErrorCode, Result};
 use crate::access::SESSION_LIFETIME;
 use crate::access::jobs::JobKind;
 use crate::access::purge::Purge;
+use crate::control::access_requests;
 use crate::people::invitations::InvitationMail;
 use crate::people::mail::SealedLetter;
 use crate::top::consequences::RemainingConsequences;
@@ -47,6 +48,7 @@ const POLLERS: &[(Duration, Poller)] = &[
     (MINUTE, |muster| muster.forget_old_steps(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.end_orphaned_runs(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.give_missing_keys(muster.upkeep()).boxed()),
+    (MINUTE, |muster| muster.complete_histories(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.prune_audit_logs().boxed()),
     (MINUTE.saturating_mul(15), |muster| muster.sweep().boxed()),
 ];
@@ -76,9 +78,10 @@ impl Muster {
         outcome
     }
 
-    /// Removes the members whose access has run out.
+    /// Removes the members whose access has run out, and the project roles and places on teams that have.
     pub async fn expire_members(&self) -> Result<()> {
-        self.expire_members_everywhere(self.upkeep()).await
+        let expired = self.expire_members_everywhere(self.upkeep()).await;
+        self.end_roles_everywhere(self.upkeep()).await.and(expired)
     }
 
     /// Returns every task whose lease has run out to the queue.
@@ -128,6 +131,7 @@ impl Muster {
         sql!("DELETE FROM request_keys WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM account_links WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
+        access_requests::delete_old_ones(&mut write.tx, now).await?;
         inbox::delete_those_that_are_over(&mut write.tx, now).await?;
         store::jobs::delete_abandoned(&mut write.tx, now).await?;
         write.commit().await

@@ -2,6 +2,7 @@
 //!
 //! Enforcement, the controls that a page shows and the explanation of a member's access all ask [`Facts::decide`].
 
+pub mod access_requests;
 pub mod agents;
 pub mod ceiling;
 pub mod expiry;
@@ -10,6 +11,7 @@ pub mod membership;
 pub mod project_membership;
 mod reason;
 pub mod runs;
+pub mod terms;
 
 pub use reason::Reason;
 
@@ -47,6 +49,7 @@ pub struct Standing {
     pub direct_role: Option<ProjectRole>,
     /// Each team's name, with the project role that the team holds.
     pub team_roles: Vec<(String, ProjectRole)>,
+    pub ends: terms::Ends,
 }
 
 #[derive(Clone, Debug)]
@@ -224,7 +227,15 @@ impl Facts {
 
 impl Standing {
     pub fn new(kind: MemberKind, status: MemberStatus, role: Role) -> Self {
-        Self { kind, status, expires_at: None, role, direct_role: None, team_roles: Vec::new() }
+        Self {
+            kind,
+            status,
+            expires_at: None,
+            role,
+            direct_role: None,
+            team_roles: Vec::new(),
+            ends: Default::default(),
+        }
     }
 
     pub fn is_active(&self, now: Timestamp) -> bool {

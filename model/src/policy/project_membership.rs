@@ -1,10 +1,10 @@
 //! The rules for project roles. All facts here are those of one project.
 
-use super::{Facts, Reason, ceiling, membership};
+use super::{Facts, Reason, Standing, ceiling, membership};
 use crate::members::{MemberKind, MemberStatus};
 use crate::projects::AccessSource;
 use crate::roles::ProjectRole;
-use crate::{ErrorCode, Keyed, Permission, Result};
+use crate::{ErrorCode, Keyed, Permission, Permissions, Result, Timestamp};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
@@ -16,7 +16,7 @@ pub enum Step {
     Leave,
 }
 
-/// The people, besides the target, who hold `owner` directly. They must be counted under the workspace's lock.
+/// The people, besides the target, who hold `owner` directly and with no end. They must be counted under the workspace's lock.
 #[derive(Clone, Copy, Debug)]
 pub struct OtherOwners {
     pub active: i64,
@@ -39,16 +39,10 @@ pub fn apply(actor: &Facts, target: &Facts, step: Step, others: OtherOwners) -> 
     let (before, after) = (held_with(target.member.direct_role), held_with(direct_role));
 
     if step == Step::Leave {
-        if actor.token.permissions.is_some() {
-            return Err(membership::too_narrow_to_leave(Permission::ProjectMembers));
-        }
+        may_give_up(actor, after.without(before))?;
         if target.member.direct_role.is_none() {
             let message = "You hold no role of your own here to give up. Ask a project owner to remove you.";
             return Err(ErrorCode::InvalidTransition.saying(message));
-        }
-        if let Some(gained) = after.without(before).iter().next() {
-            let message = "Leaving would give you more rights here, through your workspace role. Ask a project owner.";
-            return Err(ErrorCode::InsufficientRole.saying(message).naming(gained));
         }
     } else {
         actor.require(Permission::ProjectMembers)?;
@@ -58,16 +52,32 @@ pub fn apply(actor: &Facts, target: &Facts, step: Step, others: OtherOwners) -> 
         ceiling::within(actor, &target.member.role.name, before.with(after))?;
     }
 
-    let owner = Some(ProjectRole::Owner);
-    let stops_owning =
-        target.member.kind == MemberKind::Human && target.member.direct_role == owner && direct_role != owner;
-    let successors = others.active + if target.member.status == MemberStatus::Active { 0 } else { others.suspended };
-    if stops_owning && successors == 0 {
-        return Err(
-            ErrorCode::LastOwner.saying("A project must keep a person as its owner. Make someone else one first.")
-        );
+    if direct_role != Some(ProjectRole::Owner) {
+        may_stop_owning(target, others)?;
     }
     Ok(direct_role)
+}
+
+/// Whether the actor may give up their own role, by which they would get `gained`.
+pub(super) fn may_give_up(actor: &Facts, gained: Permissions) -> Result<()> {
+    if actor.token.permissions.is_some() {
+        return Err(membership::too_narrow_to_leave(Permission::ProjectMembers));
+    }
+    let Some(gained) = gained.iter().next() else { return Ok(()) };
+    let message = "Leaving would give you more rights here, through another role. Ask a project owner.";
+    Err(ErrorCode::InsufficientRole.saying(message).naming(gained))
+}
+
+/// Only a person whose role has no end counts as an owner here.
+pub(super) fn may_stop_owning(target: &Facts, others: OtherOwners) -> Result<()> {
+    let Standing { kind, status, direct_role, ends, .. } = &target.member;
+    let owns = *kind == MemberKind::Human && *direct_role == Some(ProjectRole::Owner) && ends.direct_role.is_none();
+    let successors = others.active + if *status == MemberStatus::Active { 0 } else { others.suspended };
+    if owns && successors == 0 {
+        let message = "A project must keep a person as its owner. Make someone else one first, with no end.";
+        return Err(ErrorCode::LastOwner.saying(message));
+    }
+    Ok(())
 }
 
 /// Whether an invitation or an open door to `role` gives the member more, and takes nothing away.
@@ -81,12 +91,29 @@ pub fn summarize(member: &Facts) -> (ProjectRole, AccessSource) {
     let member = member.clone().unsuspended();
     let held = member.project_permissions();
     let role = ProjectRole::ALL.iter().copied().find(|role| role.permissions().without(held).is_empty());
-    let source = match member.decide(Permission::ProjectRead).because {
+    (role.unwrap_or(ProjectRole::None), source_of(member.decide(Permission::ProjectRead).because))
+}
+
+pub fn source_of(reason: Reason<'_>) -> AccessSource {
+    match reason {
         Reason::Administers(_) => AccessSource::Administers,
         Reason::DirectRole(_) => AccessSource::Direct,
         Reason::Team(..) => AccessSource::Team,
         Reason::Inherited | Reason::SponsorLacks | Reason::SponsorNotActive => AccessSource::Sponsor,
         _ => AccessSource::Workspace,
-    };
-    (role.unwrap_or(ProjectRole::None), source)
+    }
+}
+
+/// The name of the member's team with the highest role.
+pub fn leading_team(member: &Facts) -> Option<&str> {
+    member.member.team_roles.iter().min_by_key(|(_, role)| *role).map(|(team, _)| team.as_str())
+}
+
+/// When time alone next changes what the member's access amounts to, and to what.
+pub fn next_change(member: &Facts) -> Option<(Timestamp, ProjectRole)> {
+    let mut ends = member.role_ends();
+    ends.extend(std::iter::once(&member.member).chain(&member.sponsor).filter_map(|standing| standing.expires_at));
+    ends.sort();
+    let role_at = |now| summarize(&Facts { now, ..member.with_roles_at(now) }).0;
+    ends.into_iter().map(|end| (end, role_at(end))).find(|(_, role)| *role != role_at(member.now))
 }

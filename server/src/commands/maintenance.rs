@@ -33,7 +33,10 @@ pub(super) async fn verify_audit(storage: Storage, mut saved_heads: Vec<String>)
         println!("There are no workspaces, so there is nothing to verify.");
     }
     for (workspace, verification) in results {
-        if let (Some(seq), Some(problem)) = (verification.first_bad_seq, verification.problem) {
+        if let Some(problem) = verification.problem {
+            let Some(seq) = verification.first_bad_seq else {
+                bail!("the history of access in {} is broken. {problem} {WHAT_NEXT}", workspace.slug);
+            };
             if verification.later_format.is_some() {
                 bail!("the audit log of {} cannot be verified from entry {seq} on. {problem}", workspace.slug);
             }

@@ -1,8 +1,9 @@
 //! One row of the table of endpoints.
 
+use muster_model::roles::{ProjectRole, SystemRole};
 use serde_json::Value;
 
-use super::callers::{ADMIN_AGENT, Caller, OWNER};
+use super::callers::{ADMIN_AGENT, Caller, OWNER, REQUESTER};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Who {
@@ -20,6 +21,10 @@ pub enum Who {
     ItsAgent,
     /// The person whom the scene's decision waits for, who is the sponsor of its agent.
     Asked,
+    /// Those who read the scene's project, and do not hold all that its owners do.
+    BelowOwners,
+    /// The member who made the scene's request for access.
+    Requester,
     /// Holders of this key in the scene's project.
     InProject(&'static str),
     /// Anyone while the scene's project is public, and otherwise nobody.
@@ -125,12 +130,20 @@ impl Endpoint {
 
     /// Returns a caller whom this endpoint admits.
     pub fn admitted_caller(&self) -> Caller {
-        let is_for_agents = self.tool_name().is_some() || matches!(self.who, Who::Agents | Who::ItsAgent);
-        if is_for_agents { ADMIN_AGENT } else { OWNER }
+        match self.who {
+            _ if self.tool_name().is_some() => ADMIN_AGENT,
+            Who::Agents | Who::ItsAgent => ADMIN_AGENT,
+            Who::BelowOwners => Caller::WithProjectRole(SystemRole::Member, ProjectRole::Operator),
+            Who::Requester => REQUESTER,
+            _ => OWNER,
+        }
     }
 
     pub fn is_in_the_project(&self) -> bool {
-        matches!(self.who, Who::InProject(_) | Who::Visitors | Who::ItsAgent | Who::Asked)
+        matches!(
+            self.who,
+            Who::InProject(_) | Who::Visitors | Who::ItsAgent | Who::Asked | Who::BelowOwners | Who::Requester
+        )
     }
 
     /// The JSON pointer and value of everything in the body that holds nothing else.

@@ -4,7 +4,7 @@
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Keyed, Permission};
 
-use super::callers::{Caller, OWNER};
+use super::callers::{Caller, OWNER, REQUESTER};
 use super::endpoint::{Effect, Endpoint, Who};
 use super::project::Visibility;
 use super::tokens::Token;
@@ -130,7 +130,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         _ if makes_a_token || shows_the_account || endpoint.who == Who::Holders("workspace:delete") => {
             Some(PERSON_REQUIRED)
         }
-        Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents => None,
+        Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents | Who::BelowOwners | Who::Requester => None,
         Who::ItsAgent => (!holds(caller, visibility, "task:claim")).then_some(INSUFFICIENT_ROLE),
         Who::Asked => Some(PERSON_REQUIRED),
         // It sees the members of its project, and nobody else.
@@ -149,7 +149,17 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
 
 /// The refusal that `caller` must meet, if any.
 pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> Option<Refusal> {
+    let as_a_reader =
+        || refusal(&Endpoint { who: Who::InProject("project:read"), ..endpoint.clone() }, caller, visibility);
     match (caller, endpoint.who) {
+        (_, Who::BelowOwners) => {
+            // A token's list does not make its agent any less of an owner.
+            let owns = caller == Caller::Bearer(Token::Listed) || holds(caller, visibility, "project:delete");
+            as_a_reader().or(owns.then_some((409, "already_member")))
+        }
+        (_, Who::Requester) => as_a_reader().or((caller != REQUESTER).then_some(NOT_FOUND)),
+        // The whole log includes each project's.
+        (Caller::Custom, Who::InProject("project:audit")) if endpoint.route.contains("changes") => as_a_reader(),
         (Caller::Bearer(token), _) => refusal_of_a_token(endpoint, token, visibility),
         (Caller::BadToken, _) => Some(UNAUTHENTICATED),
         _ if endpoint.tool_name().is_some() => Some(UNAUTHENTICATED),
@@ -158,10 +168,7 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> O
         (Caller::Suspended, Who::SignedIn) => None,
         (Caller::Suspended, _) => Some(SUSPENDED),
         (OWNER, Who::Asked) => None,
-        (_, Who::ItsAgent | Who::Asked) => {
-            let of_a_reader = Endpoint { who: Who::InProject("project:read"), ..endpoint.clone() };
-            refusal(&of_a_reader, caller, visibility).or(Some(INSUFFICIENT_ROLE))
-        }
+        (_, Who::ItsAgent | Who::Asked) => as_a_reader().or(Some(INSUFFICIENT_ROLE)),
         (_, Who::InProject(key)) if holds(caller, visibility, "project:read") => {
             (!holds(caller, visibility, key)).then_some(INSUFFICIENT_ROLE)
         }

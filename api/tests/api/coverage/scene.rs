@@ -159,6 +159,9 @@ impl Scene {
         let runner = json!({ "display_name": "Runner", "role": "admin" });
         let runner = owner.sponsored_by(&sponsor.client, runner).await;
         placeholders.extend(project.runs_of(&runner).await);
+        let requester = participants.iter().find(|one| one.caller == callers::REQUESTER).expect("a viewer");
+        let request = requester.client.post("projects/roadmap/access-requests", json!({ "role": "editor" }));
+        placeholders.push(("{access_request}", text(&request.expect(201).await["id"]).to_owned()));
         foreign.extend(agent_of(&host, "elsewhere").await);
         Self { app, owner, project_id: project.id, hook_secret, participants, placeholders, foreign }
     }

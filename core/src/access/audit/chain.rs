@@ -9,6 +9,7 @@ use muster_model::{ErrorCode, Keyed, Result};
 use super::Event;
 use super::record::EntryRecord;
 use crate::Muster;
+use crate::access::history::{RightsChanges, WITH_HISTORY, concerns_rights};
 use crate::access::{set_version, version_after};
 use crate::store::keys::Keys;
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
@@ -68,14 +69,20 @@ impl Head {
         &mut self,
         muster: &Muster,
         tx: &mut Transaction,
+        rights_changes: &mut RightsChanges,
         workspace_id: &WorkspaceId,
-        actor: &AuditActor,
-        address: Option<IpAddr>,
+        (actor, address): (&AuditActor, Option<IpAddr>),
         event: Event,
     ) -> Result<()> {
+        let (seq, at) = (self.end.saturating_add(1), muster.now());
+        let mut changes = serde_json::to_string(&event.changes).map_err(|_| ErrorCode::Internal)?;
+        if concerns_rights(event.action) {
+            rights_changes.note_entry(workspace_id, (seq, at), actor, event.action, &event.target);
+            changes += WITH_HISTORY;
+        }
         let mut entry = EntryRecord {
-            seq: self.end.saturating_add(1),
-            at: muster.now(),
+            seq,
+            at,
             action: event.action.key().to_owned(),
             actor_id: actor.id.to_string(),
             actor_kind: actor.kind.key().to_owned(),
@@ -88,7 +95,7 @@ impl Head {
             target_type: event.target.kind,
             target_id: event.target.id,
             target_name: event.target.name,
-            changes: serde_json::to_string(&event.changes).map_err(|_| ErrorCode::Internal)?,
+            changes,
             hmac: String::new(),
         };
         // Chaining onto a forged head would seal it anew and hide the cut. Work goes on, but the break stays visible.

@@ -95,5 +95,7 @@ fn csv(entry: &EntryRecord) -> String {
     } = entry;
     let who =
         [&seq.to_string(), &at.to_string(), action.as_str(), actor_id, actor_kind, actor_name, sponsor_id, sponsor];
-    line(&[who, [token_id, address, project_id, target_type, target_id, target_name, changes, hmac]].concat())
+    line(
+        &[who, [token_id, address, project_id, target_type, target_id, target_name, changes.trim_end(), hmac]].concat(),
+    )
 }

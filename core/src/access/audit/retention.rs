@@ -8,6 +8,7 @@ use muster_model::{Keyed, Permission, Result, Timestamp};
 use super::Event;
 use super::format::Verdict;
 use super::record::{EntryRecord, select_entries};
+use crate::access::history::prune_history;
 use crate::access::{Need, Place, Read, Upkeep, each_alone};
 use crate::store::keys::Keys;
 use crate::store::versions::check_version;
@@ -130,7 +131,7 @@ impl Muster {
         let Some(setting) = self.retention_of(&mut write.tx, workspace_id).await? else { return Ok(false) };
         let (cutoff, mut end) =
             (self.now().days_earlier(setting.days), Checkpoint::load(&mut write.tx, self.keys(), workspace_id).await?);
-        let start = end.seq;
+        let (start, mut last_at) = (end.seq, cutoff);
         let oldest = select_entries(workspace_id).with("ORDER BY seq LIMIT ?", BATCH).rows(&mut write.tx).await?;
         for entry in
             oldest.iter().map_while(|row| EntryRecord::from_row(row).ok()).take_while(|entry| entry.at < cutoff)
@@ -144,12 +145,14 @@ impl Muster {
                 tracing::warn!(%workspace_id, seq = entry.seq, "the audit log is broken here, so it is not pruned any further");
                 break;
             }
-            end = Checkpoint { seq: entry.seq, hmac: entry.hmac };
+            (end, last_at) = (Checkpoint { seq: entry.seq, hmac: entry.hmac }, entry.at);
         }
         if end.seq == start {
             return Ok(false);
         }
         let mut write = write.in_name_of(&setting.set_by).await?;
+        let has_more = end.seq - start == BATCH;
+        prune_history(&mut write, if has_more { last_at } else { cutoff }).await?;
         sql!("DELETE FROM events WHERE workspace_id = $1 AND seq <= $2", workspace_id, end.seq)
             .execute(&mut write.tx)
             .await?;
@@ -164,7 +167,7 @@ impl Muster {
         .execute(&mut write.tx)
         .await?;
         let event = Event::about(Action::AuditPruned, &write.actor.workspace).change("pruned_through", start, end.seq);
-        write.commit(event).await.map(|()| end.seq - start == BATCH)
+        write.commit(event).await.map(|()| has_more)
     }
 
     /// The setting is signed, or whoever can write to the database could have the server erase the log for them.

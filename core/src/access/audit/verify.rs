@@ -66,7 +66,10 @@ impl Muster {
         loop {
             let verification = self.verify_from(workspace_id, &start, unseen).await?;
             let latest = Checkpoint::load(&mut self.connection(), self.keys(), workspace_id).await?;
-            if verification.ok || latest == start {
+            if verification.ok {
+                return self.verify_history(workspace_id, verification).await;
+            }
+            if latest == start {
                 return Ok(verification);
             }
             start = latest;
@@ -89,6 +92,7 @@ impl Muster {
             first_bad_seq: None,
             problem: None,
             later_format: None,
+            history_since: None,
         };
         unseen.retain(|saved| *saved != sound.head);
         let mut after = i64::MIN;

@@ -4,19 +4,24 @@ use std::collections::HashMap;
 
 use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
 use muster_model::members::Member;
+use muster_model::policy::terms::Term;
 use muster_model::policy::{Facts, ProjectFacts, Standing};
 use muster_model::projects::Project;
-use muster_model::roles::ProjectRole;
-use muster_model::{Permission, Permissions, Result};
+use muster_model::{Permission, Permissions, Result, Timestamp};
 
-use super::project_rows;
+use super::{direct_roles, project_rows};
 use crate::store::{Connection, Query};
 
-/// A role, with the name of the team through which it is held.
-type Grant = (Option<String>, ProjectRole);
+/// One member's roles in one project, including any that have ended but are still stored.
+#[derive(Default)]
+struct Held {
+    terms: Vec<Term>,
+    /// Each team's name and role, with the end of the member's place.
+    places: Vec<(String, Term)>,
+}
 
 #[derive(Default)]
-pub(crate) struct Grants(HashMap<(ProjectId, MemberId), Vec<Grant>>);
+pub(crate) struct Grants(HashMap<(ProjectId, MemberId), Held>);
 
 impl Grants {
     /// Loads the project roles of `members` and their sponsors, in one project or in all, with one query.
@@ -34,29 +39,29 @@ impl Grants {
     }
 
     async fn load_where(db: &mut Connection, narrow: impl Fn(Query) -> Query) -> Result<Self> {
-        let direct = narrow(sql!("SELECT project_id, member_id, role, NULL AS team FROM project_roles"));
-        let through_teams = "UNION ALL SELECT project_id, member_id, role, t.name
+        let direct =
+            narrow(sql!("SELECT project_id, member_id, role, expires_at, earlier, NULL AS team FROM project_roles"));
+        let through_teams = "UNION ALL SELECT project_id, member_id, role, expires_at, NULL, t.name
             FROM team_members p JOIN team_roles r ON r.team_id = p.team_id JOIN teams t ON t.id = p.team_id";
         let rows = narrow(direct.then(through_teams)).rows(db).await?;
         let mut grants = Self::default();
         for row in rows {
-            grants
-                .0
-                .entry((row.get("project_id")?, row.get("member_id")?))
-                .or_default()
-                .push((row.get("team")?, row.get("role")?));
+            let held = grants.0.entry((row.get("project_id")?, row.get("member_id")?)).or_default();
+            match row.get("team")? {
+                Some(team) => held.places.push((team, Term { role: row.get("role")?, until: row.get("expires_at")? })),
+                None => held.terms = direct_roles::terms_in(&row)?,
+            }
         }
-        // So that an explanation names the same team every time.
-        grants.0.values_mut().for_each(|held| held.sort());
         Ok(grants)
     }
 
     /// The `facts` of `member`, moved into `project`.
     pub fn apply(&self, facts: &Facts, member: &Member, project: &Project) -> Facts {
+        let (now, nothing) = (facts.now, Held::default());
         let add_roles = |standing: &mut Standing, id: &MemberId| {
-            let held = self.0.get(&(project.id.clone(), id.clone())).map_or(&[][..], Vec::as_slice);
-            standing.direct_role = held.iter().find(|(team, _)| team.is_none()).map(|(_, role)| *role);
-            standing.team_roles = held.iter().filter_map(|(team, role)| Some((team.clone()?, *role))).collect();
+            let held = self.0.get(&(project.id.clone(), id.clone())).unwrap_or(&nothing);
+            standing.hold_terms(&held.terms, now);
+            standing.hold_places(held.places.iter().map(|(team, term)| (team.as_str(), *term)), now);
         };
         let Project { access, members_maintain, .. } = *project;
         let project_facts = ProjectFacts { id: project.id.clone(), access, members_maintain };
@@ -66,6 +71,14 @@ impl Grants {
             add_roles(sponsor, sponsor_id);
         }
         facts
+    }
+
+    /// The first time after `facts.now` at which a role or a place of `member` or of their sponsor ends in `project`.
+    pub fn next_end(&self, facts: &Facts, member: &Member, project: &Project) -> Option<Timestamp> {
+        let holders = std::iter::once(&member.id).chain(&member.sponsor_id);
+        let held = holders.filter_map(|id| self.0.get(&(project.id.clone(), id.clone())));
+        let terms = held.flat_map(|held| held.terms.iter().chain(held.places.iter().map(|(_, term)| term)));
+        terms.filter_map(|term| term.until).filter(|end| facts.now < *end).min()
     }
 
     /// What `member` may do in `project`, if that includes reading it. The policy decides it, not SQL.

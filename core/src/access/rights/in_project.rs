@@ -1,14 +1,14 @@
 //! Any member's standing in one project.
 
 use muster_model::ids::{Id, MemberId};
+use muster_model::members::{Member, MemberName};
 use muster_model::policy::Facts;
 use muster_model::projects::Project;
-use muster_model::roles::ProjectRole;
 use muster_model::{Error, Permission, Result, Timestamp};
 
 use super::{Grants, MemberRecord, member_rows};
-use crate::access::{Actor, audit};
-use crate::store::{Connection, FromRow, Query, Row, Transaction};
+use crate::access::Actor;
+use crate::store::{Connection, FromRow, Query, Row};
 
 pub(crate) struct MemberInProject {
     pub record: MemberRecord,
@@ -58,31 +58,12 @@ impl MemberInProject {
         &self.record.view.id
     }
 
+    pub fn named(&self) -> MemberName {
+        let Member { id, kind, display_name, sponsor_name, .. } = self.record.view.clone();
+        MemberName { id, kind, display_name, sponsor_name }
+    }
+
     pub fn can_read(&self) -> bool {
         self.facts.allows(Permission::ProjectRead)
     }
-}
-
-/// Writes a direct role, or deletes it. Checks nothing.
-pub(crate) async fn set_project_role(
-    tx: &mut Transaction,
-    project: &Project,
-    member_id: &MemberId,
-    role: Option<ProjectRole>,
-) -> Result<()> {
-    let statement = match role {
-        None => sql!("DELETE FROM project_roles WHERE project_id = $1 AND member_id = $2", project.id, member_id),
-        Some(role) => {
-            let seq = audit::head_seq(tx, &project.workspace_id).await?;
-            sql!(
-                "INSERT INTO project_roles (project_id, member_id, role, set_at_seq) VALUES ($1, $2, $3, $4)
-                 ON CONFLICT (project_id, member_id) DO UPDATE SET role = $3, set_at_seq = $4",
-                project.id,
-                member_id,
-                role,
-                seq,
-            )
-        }
-    };
-    statement.execute(tx).await.map(drop)
 }

@@ -1,5 +1,6 @@
 //! The rows that decide rights, and the questions that every feature asks of them. The features write these rows.
 
+pub(crate) mod direct_roles;
 mod directory;
 pub(crate) mod grants;
 mod in_project;
@@ -13,6 +14,6 @@ pub(crate) mod workspace_rows;
 
 pub(crate) use directory::Directories;
 pub(crate) use grants::Grants;
-pub(crate) use in_project::{MemberInProject, set_project_role};
+pub(crate) use in_project::MemberInProject;
 pub(crate) use member_rows::MemberRecord;
 pub(crate) use names::Names;

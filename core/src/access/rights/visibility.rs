@@ -33,11 +33,16 @@ pub(crate) async fn find_visible(db: &mut Connection, actor: &Actor, member: &st
 }
 
 /// Others' addresses, and when they were last active, are for those who may read the member list.
-pub(crate) fn shown_to(actor: &Actor, mut member: Member) -> Member {
+pub(crate) fn shown_to(actor: &Actor, member: Member) -> Member {
+    shown_at(actor, actor.facts.now, member)
+}
+
+/// Like [`shown_to`], for a member as they were at some moment.
+pub(crate) fn shown_at(actor: &Actor, moment: Timestamp, mut member: Member) -> Member {
     if member.id != actor.member.id && !actor.allows(Permission::MemberRead) {
         (member.email, member.email_verified, member.last_active_at) = (None, None, None);
     }
-    as_of(actor.facts.now, member)
+    as_of(moment, member)
 }
 
 /// Shows a member whose time is up as inactive, even if the poller has not written that down yet.

@@ -1,5 +1,6 @@
 //! Decisions: what a run asks, and a person answers. One that is still pending ends with its run.
 
 mod answer;
+mod any;
 mod ask;
 mod read;

@@ -64,6 +64,7 @@ impl Muster {
                 .then(if is_pending { "AND d.status = 'pending'" } else { "" })
                 .with_some("AND d.status = ?", status)
                 .with_some("AND d.run_id = ?", given(&filter.run))
+                .with_some("AND r.project_id = ?", given(&filter.project))
                 .with_some("AND d.id < ?", after.as_ref())
                 .then("ORDER BY d.id DESC")
         };

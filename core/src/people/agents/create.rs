@@ -3,6 +3,7 @@
 use muster_model::agents::{Agent, NewAgent, NewProjectAgent, NewToken};
 use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId};
+use muster_model::policy::terms::{self, Term};
 use muster_model::policy::{agents, ceiling};
 use muster_model::quotas::Quota;
 use muster_model::roles::{ProjectRole, SystemRole};
@@ -13,7 +14,7 @@ use super::intake;
 use super::mint::{mint, scope_of};
 use super::read::describe;
 use crate::access::audit::Event;
-use crate::access::rights::{MemberRecord, role_rows, set_project_role};
+use crate::access::rights::{MemberRecord, direct_roles, role_rows};
 use crate::access::{Need, Place, Write};
 use crate::store::keys::new_id;
 use crate::text::fold::fold;
@@ -104,8 +105,9 @@ async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Opt
     )
     .execute(&mut write.tx)
     .await?;
-    if project_role.is_some() {
-        set_project_role(&mut write.tx, &write.actor.project()?, &id, project_role).await?;
+    if let Some(role) = project_role {
+        let term = Term { role, until: terms::latest_end(&write.actor.facts, role) };
+        direct_roles::grant(&mut write.tx, &write.actor.project()?, &id, term).await?;
     }
 
     let record = MemberRecord::by_id(&mut write.tx, &workspace_id, &id).await?;

@@ -10,12 +10,14 @@ use crate::access::audit;
 use crate::store::Connection;
 use crate::store::keys::Keys;
 
-const TAKING: [Action; 5] = [
+const TAKING: [Action; 7] = [
     Action::MembershipRoleChanged,
     Action::ProjectRoleGranted,
     Action::ProjectRoleCleared,
     Action::ProjectRoleRemoved,
+    Action::ProjectRoleExpired,
     Action::TeamMemberRemoved,
+    Action::TeamPlaceExpired,
 ];
 
 /// Whether the member has lost rights since the invitation was issued, in the place that it is for. Where retention has
@@ -44,6 +46,7 @@ pub(super) async fn any_since(
             let had_a_role = keys_of(from).is_some_and(|keys| !keys.is_empty());
             entry.project_id == *project_id && had_a_role && loses(keys_of(from), keys_of(to))
         } else {
+            // A change to a role's end names no team, and so finds none.
             let team_id = entry.changes.get("team_id").and_then(|change| change.to.as_ref());
             sql!("SELECT 1 FROM team_roles WHERE team_id = $1 AND project_id = $2", team_id, project_id)
                 .exists(db)

@@ -4,6 +4,7 @@ use muster_model::audit::Action;
 use muster_model::ids::Id;
 use muster_model::invitations::Admission;
 use muster_model::members::{Member, MemberStatus};
+use muster_model::policy::terms::{self, Term};
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 
@@ -14,7 +15,7 @@ use super::places;
 use super::record::InvitationRecord;
 use crate::access::Unaudited;
 use crate::access::audit::{self, Event};
-use crate::access::rights::{MemberInProject, MemberRecord, set_project_role, workspace_rows};
+use crate::access::rights::{MemberInProject, MemberRecord, direct_roles, workspace_rows};
 use crate::people::accounts::Account;
 use crate::people::members;
 use crate::store::Connection;
@@ -59,8 +60,10 @@ impl Muster {
             .execute(&mut write.tx)
             .await?;
         }
-        if let Some(project) = offer.project() {
-            set_project_role(&mut write.tx, project, &member.id, project_role).await?;
+        if let Offer::Project(project, role) = &offer {
+            let sender = offer.facts_of_sender(&mut write.tx, invitation, self.now()).await?;
+            let term = Term { role: *role, until: terms::latest_end(&sender, *role) };
+            direct_roles::grant(&mut write.tx, project, &member.id, term).await?;
         }
         invitation.close(&mut write.tx, "accepted").await?;
         self.revoke_spares(write, caller, invitation, &member).await?;

@@ -6,13 +6,14 @@ use muster_model::ids::{AccountId, Id};
 use muster_model::invitations::Admission;
 use muster_model::members::MemberStatus;
 use muster_model::policy::project_membership;
+use muster_model::policy::terms::Term;
 use muster_model::projects::Project;
 use muster_model::public::Door;
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Error, ErrorCode, Keyed, Result};
 
 use crate::access::audit::{self, Event};
-use crate::access::rights::{MemberInProject, MemberRecord, project_rows, set_project_role, workspace_rows};
+use crate::access::rights::{MemberInProject, MemberRecord, direct_roles, project_rows, workspace_rows};
 use crate::access::{Outsider, Unaudited, rate_limit};
 use crate::people::members;
 use crate::store::Connection;
@@ -95,7 +96,7 @@ impl Muster {
         let workspace = workspace_rows::load(&mut write.tx, &project.workspace_id).await?;
         let role = present.map_or_else(|| SystemRole::Guest.key().to_owned(), |member| member.view.role);
         let member = members::admit(&mut write.tx, &workspace.id, account_id, &role, self.now()).await?;
-        set_project_role(&mut write.tx, &project, &member.id, Some(ROLE)).await?;
+        direct_roles::grant(&mut write.tx, &project, &member.id, Term::lasting(ROLE)).await?;
         let event = Event::about(Action::MembershipJoined, &member)
             .in_project(Some(&project.id))
             .set("project_role", ROLE.key());

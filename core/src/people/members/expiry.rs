@@ -15,7 +15,7 @@ pub(super) async fn set(
     expires_at: Option<Timestamp>,
 ) -> Result<Option<Event>> {
     let (actor, standing, member) = (&write.actor, target.standing(), &mut target.view);
-    let is_own = member.id == actor.member.id || Some(&member.id) == actor.member.sponsor_id.as_ref();
+    let is_own = actor.is_or_answers_to(member);
 
     actor.check(expiry::may_set(&actor.facts, &standing, expires_at, is_own))?;
     if member.status == MemberStatus::Inactive {

@@ -2,10 +2,15 @@
 
 use muster_model::ids::Id;
 use muster_model::members::{AccessScope, Explained, Member, MemberAccess};
+use muster_model::permissions::Scope;
+use muster_model::policy::Facts;
+use muster_model::projects::Project;
 use muster_model::{Error, Permission, Permissions, Result};
 
+use crate::access::history::Past;
 use crate::access::rights::{grants, oversight, visibility};
-use crate::access::{Need, Place, Read};
+use crate::access::{Actor, Need, Place, Read};
+use crate::store::Connection;
 use crate::text::input::given;
 use crate::{Caller, Muster};
 
@@ -25,6 +30,9 @@ impl Muster {
         scope: &AccessScope,
     ) -> Result<MemberAccess> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        if let Some(at) = given(&scope.at) {
+            return access_at(&mut db, &actor, member, scope, at).await;
+        }
         let record = visibility::find_visible(&mut db, &actor, member).await?;
         let mut facts = if record.view.id == actor.member.id {
             actor.facts.clone()
@@ -32,7 +40,7 @@ impl Muster {
             if record.view.sponsor_id.as_ref() != Some(&actor.member.id) {
                 actor.require(Permission::MemberRead)?;
             }
-            record.facts(self.now())
+            Facts { agent_creation: actor.workspace.agent_creation, ..record.facts(self.now()) }
         };
         if let Some(token) = given(&scope.token) {
             oversight::check_oversight(&mut db, &actor, &record).await?;
@@ -44,15 +52,68 @@ impl Muster {
             (facts.token.project, facts.token.permissions) =
                 limits.with("AND (expires_at IS NULL OR expires_at > ?)", self.now()).one(&mut db).await?;
         }
+        let mut is_public = None;
         if let Some(reference) = given(&scope.project) {
-            let mut readable = actor.readable_projects(&mut db).await?.into_iter();
-            let project = readable.find(|project| project.id.as_str() == reference || project.slug == reference);
-            facts = grants::facts_in(&mut db, &facts, &record.view, &project.ok_or_else(Error::not_found)?).await?;
+            let project = readable(&mut db, &actor, reference).await?.ok_or_else(Error::not_found)?;
+            facts = grants::facts_in(&mut db, &facts, &record.view, &project).await?;
+            is_public = Some(project.is_public);
         }
-        let explain = |key| {
-            let decision = facts.decide_on_use(key);
-            Explained { key, allowed: decision.allowed, because: decision.explain() }
-        };
-        Ok(MemberAccess { permissions: Permissions::all().iter().map(explain).collect() })
+        Ok(MemberAccess { permissions: explained(&facts, Permissions::all()), is_public })
     }
+}
+
+async fn access_at(
+    db: &mut Connection,
+    actor: &Actor,
+    member: &str,
+    scope: &AccessScope,
+    at: &str,
+) -> Result<MemberAccess> {
+    let (project_id, audits_the_project) = match given(&scope.project) {
+        None => (None, false),
+        Some(reference) => match readable(db, actor, reference).await? {
+            Some(project) => (Some(project.id), project.permissions.contains(Permission::ProjectAudit)),
+            None if actor.projects_of_the_past(db).await?.is_none() => (Some(reference.to_owned().into()), false),
+            None => return Err(Error::not_found()),
+        },
+    };
+    if !audits_the_project {
+        actor.require(Permission::AuditRead)?;
+        actor.require(Permission::MemberRead)?;
+    }
+    if given(&scope.token).is_some() {
+        return Err(Error::invalid("token", "History keeps no tokens. Leave out either this or at."));
+    }
+    let (mut past, id) = (Past::open(db, actor, at, project_id.as_ref()).await?, actor.id_of(member));
+    past.read_members(db, std::slice::from_ref(&id)).await?;
+    let project = project_id.as_ref().map(Id::as_str);
+    let is_public = project.map(|project| past.ledger.project(project).map(|then| then.is_public));
+    let facts = past.ledger.facts(id.as_str(), project, past.at);
+    match is_public {
+        Some(None) if audits_the_project => {
+            return Err(Error::invalid("at", "The project did not exist yet. Give a later time."));
+        }
+        Some(None) => return Err(Error::not_found()),
+        _ => {}
+    }
+    // Someone who audits only the project learns of those who were in it, and only what they could do there.
+    let sees_the_workspace = actor.allows(Permission::MemberRead);
+    if !sees_the_workspace && !facts.sees_project() && !visibility::may_see(db, actor, &id).await? {
+        return Err(Error::not_found());
+    }
+    let keys = if sees_the_workspace { Permissions::all() } else { Permissions::all_in(Scope::Project) };
+    Ok(MemberAccess { permissions: explained(&facts, keys), is_public: is_public.flatten() })
+}
+
+async fn readable(db: &mut Connection, actor: &Actor, reference: &str) -> Result<Option<Project>> {
+    let mut readable = actor.readable_projects(db).await?.into_iter();
+    Ok(readable.find(|project| project.id.as_str() == reference || project.slug == reference))
+}
+
+fn explained(facts: &Facts, keys: Permissions) -> Vec<Explained> {
+    let explain = |key| {
+        let decision = facts.decide_on_use(key);
+        Explained { key, allowed: decision.allowed, because: decision.explain() }
+    };
+    keys.iter().map(explain).collect()
 }

@@ -1,16 +1,18 @@
-//! Granting, clearing and removing direct roles. The rules are in `policy::project_membership`.
+//! Granting, clearing and removing direct roles. The rules are in `policy::project_membership` and `policy::terms`.
 
 use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId, ProjectId, TeamId};
 use muster_model::members::MemberStatus;
+use muster_model::patch::Patch;
 use muster_model::policy::project_membership::{self, OtherOwners, Step};
+use muster_model::policy::terms::{self, Term};
 use muster_model::projects::{Grantee, NewProjectMember, ProjectMember, ProjectMemberChange};
 use muster_model::roles::ProjectRole;
-use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
+use muster_model::{Error, ErrorCode, Keyed, Permission, Result, Timestamp};
 
 use super::view;
 use crate::access::audit::Event;
-use crate::access::rights::{MemberInProject, set_project_role, visibility};
+use crate::access::rights::{MemberInProject, direct_roles, visibility};
 use crate::access::{Loss, Need, Place, Read, Write};
 use crate::people::invitations;
 use crate::store::Connection;
@@ -23,14 +25,16 @@ impl Muster {
         let role = ProjectRole::granted_as(&input.role)?;
         let target = match (&input.member_id, &input.team_id) {
             (Some(member), None) => find(&mut write, member).await?,
+            (None, Some(_)) if input.expires_at.is_some() => return Err(no_end_for_a_team()),
             (None, Some(team)) => return self.add_project_team(write, team, role).await.map(Grantee::Team),
             _ => return Err(Error::invalid("member_id", "Give either this or team_id.")),
         };
         let target = target.ok_or_else(|| Error::invalid("member_id", "Choose a member of this workspace."))?;
-        if target.facts.member.direct_role.is_some_and(|held| held != ProjectRole::None) {
+        let is_for_a_while = |held| held != role && input.expires_at.is_some();
+        if target.facts.member.direct_role.is_some_and(|held| held != ProjectRole::None && !is_for_a_while(held)) {
             return Err(ErrorCode::AlreadyMember.saying("They hold a role in this project already. Change it instead."));
         }
-        take(write, target, Step::Grant(role)).await.map(Grantee::Member)
+        take(write, target, Step::Grant(role), Some(input.expires_at)).await.map(Grantee::Member)
     }
 
     pub async fn update_project_member(
@@ -42,17 +46,23 @@ impl Muster {
     ) -> Result<Grantee> {
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectMembers).await?;
         if names_a_team(member) {
+            if change.expires_at.flatten().is_some() {
+                return Err(no_end_for_a_team());
+            }
             let role = ProjectRole::granted_as(&change.role.flatten().unwrap_or_default())?;
             return self.change_project_team(write, member, role, change.version).await.map(Grantee::Team);
         }
         let target = find(&mut write, member).await?.ok_or_else(Error::not_found)?;
         check_version(change.version, target.set_at_seq.map_or(0, |seq| seq + 1))?;
-        let step = match change.role {
-            Some(Some(role)) => Step::Grant(ProjectRole::granted_as(&role)?),
-            Some(None) => Step::Clear,
-            None => return Err(Error::invalid("role", "Give a project role, or null to clear it.")),
+        let held = target.facts.member.direct_role.filter(|held| *held != ProjectRole::None);
+        let step = match (change.role, change.expires_at, held) {
+            (Some(Some(role)), ..) => Step::Grant(ProjectRole::granted_as(&role)?),
+            (Some(None), Some(Some(_)), _) => return Err(Error::invalid("expires_at", "Give a role that is to end.")),
+            (Some(None), ..) => Step::Clear,
+            (None, Some(_), Some(held)) => Step::Grant(held),
+            (None, ..) => return Err(Error::invalid("role", "Give a project role, or null to clear it.")),
         };
-        take(write, target, step).await.map(Grantee::Member)
+        take(write, target, step, change.expires_at).await.map(Grantee::Member)
     }
 
     /// Whether the caller cannot leave the project, because that would leave it without an owner.
@@ -74,8 +84,12 @@ impl Muster {
             return self.change_project_team(write, member, ProjectRole::None, None).await.map(drop);
         }
         let target = find(&mut write, member).await?.ok_or_else(Error::not_found)?;
-        take(write, target, step).await.map(drop)
+        take(write, target, step, None).await.map(drop)
     }
+}
+
+fn no_end_for_a_team() -> Error {
+    Error::invalid("expires_at", "A team's role has no end. Give one to each place on the team instead.")
 }
 
 fn names_a_team(id: &str) -> bool {
@@ -99,7 +113,7 @@ async fn other_owners(db: &mut Connection, project_id: &ProjectId, besides: &Mem
     let count = sql!(
         "SELECT COUNT(*) FILTER (WHERE m.status = 'active'), COUNT(*) FILTER (WHERE m.status = 'suspended')
          FROM project_roles r JOIN members m ON m.id = r.member_id
-         WHERE r.project_id = $1 AND r.role = 'owner' AND m.kind = 'human' AND m.id <> $2",
+         WHERE r.project_id = $1 AND r.role = 'owner' AND r.expires_at IS NULL AND m.kind = 'human' AND m.id <> $2",
         project_id,
         besides,
     );
@@ -107,26 +121,37 @@ async fn other_owners(db: &mut Connection, project_id: &ProjectId, besides: &Mem
     Ok(OtherOwners { active, suspended })
 }
 
-async fn take(mut write: Write, mut target: MemberInProject, step: Step) -> Result<ProjectMember> {
-    let project = write.actor.project()?;
-    let others = other_owners(&mut write.tx, &project.id, target.id()).await?;
-    let verdict = project_membership::apply(&write.actor.facts, &target.facts, step, others);
-    let (before, after) = (target.facts.member.direct_role, write.actor.check(verdict)?);
-    let held_before = target.facts.clone().unsuspended().project_permissions();
-    target.facts.member.direct_role = after;
-    let held_after = target.facts.clone().unsuspended().project_permissions();
-    if after != before {
-        target.set_at_seq = after.map(|_| write.next_seq() - 1);
+async fn take(mut write: Write, target: MemberInProject, step: Step, end: Patch<Timestamp>) -> Result<ProjectMember> {
+    let (shown, event) = change_direct_role(&mut write, target, step, end).await?;
+    if let Some(event) = event {
+        write.commit(event).await?;
     }
-    let member = target.record.view.clone();
-    let shown = view::shown_to(&write.actor, target);
-    if after == before {
-        return Ok(shown);
-    }
+    Ok(shown)
+}
 
-    set_project_role(&mut write.tx, &project, &member.id, after).await?;
+/// Applies one step, if the policy allows it. Returns its event too, unless it changed nothing.
+pub(crate) async fn change_direct_role(
+    write: &mut Write,
+    mut target: MemberInProject,
+    step: Step,
+    end: Patch<Timestamp>,
+) -> Result<(ProjectMember, Option<Event>)> {
+    let (project, member) = (write.actor.project()?, target.record.view.clone());
+    let others = other_owners(&mut write.tx, &project.id, &member.id).await?;
+    let verdict =
+        terms::apply(&write.actor.facts, &target.facts, step, end, write.actor.is_or_answers_to(&member), others);
+    let (before, after) = (target.facts.member.terms(), write.actor.check(verdict)?);
+    if after == before {
+        return Ok((view::Listed::from(target).shown_to(&write.actor), None));
+    }
+    let held_before = target.facts.clone().unsuspended().project_permissions();
+    target.facts.member.hold_terms(&after, target.facts.now);
+    let held_after = target.facts.clone().unsuspended().project_permissions();
+    target.set_at_seq = after.first().map(|_| write.next_seq() - 1);
+
+    direct_roles::save(&mut write.tx, &project, &member.id, &after).await?;
     if matches!(step, Step::Remove | Step::Leave) {
-        invitations::revoke_addressed_to(&mut write, &member).await?;
+        invitations::revoke_addressed_to(write, &member).await?;
     }
     write.settle(Loss::InProject(&project.id)).await?;
     if !held_before.without(held_after).is_empty() {
@@ -139,12 +164,10 @@ async fn take(mut write: Write, mut target: MemberInProject, step: Step) -> Resu
         Step::Remove => Action::ProjectRoleRemoved,
         Step::Leave => Action::ProjectRoleLeft,
     };
-    write
-        .commit(Event::about(action, &member).change_optional(
-            "project_role",
-            before.map(Keyed::key),
-            after.map(Keyed::key),
-        ))
-        .await?;
-    Ok(shown)
+    let role = |terms: &[Term]| terms.first().map(|term| term.role.key());
+    let until = |terms: &[Term]| terms.first().and_then(|term| term.until);
+    let event = Event::about(action, &member)
+        .change_optional("project_role", role(&before), role(&after))
+        .change_optional("expires_at", until(&before), until(&after));
+    Ok((view::Listed::from(target).shown_to(&write.actor), Some(event)))
 }

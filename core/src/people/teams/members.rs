@@ -1,35 +1,62 @@
 //! Who is on a team. A place on one is a grant of every role that the team holds, so the ceiling applies.
 
 use muster_model::audit::Action;
+use muster_model::ids::{Id, MemberId, TeamId};
 use muster_model::members::{Member, MemberStatus};
-use muster_model::policy::ceiling;
-use muster_model::teams::{Team, TeamRole};
-use muster_model::{Error, ErrorCode, Permission, Result};
+use muster_model::policy::{Facts, ceiling, terms};
+use muster_model::teams::{Team, TeamPlace, TeamRole};
+use muster_model::{Error, ErrorCode, Permission, Result, Timestamp};
 
 use super::{find, project_roles};
 use crate::access::audit::Event;
 use crate::access::rights::{grants, project_rows, visibility};
 use crate::access::{Loss, Place, PlannedRights, Write};
+use crate::store::{Connection, Transaction};
 use crate::{Caller, Muster};
 
 impl Muster {
     /// Succeeds for someone who is on the team already.
     pub async fn add_to_team(&self, caller: &Caller, workspace: &str, team: &str, member: &str) -> Result<Team> {
-        let (mut write, team) = self.take_up_team(caller, workspace, team).await?;
-        let member = visibility::find_visible(&mut write.tx, &write.actor, member).await?.view;
+        self.place_on_team(caller, workspace, team, member, TeamPlace::default()).await
+    }
+
+    /// Puts a member on the team, or changes when their place ends.
+    pub async fn place_on_team(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        team: &str,
+        member: &str,
+        place: TeamPlace,
+    ) -> Result<Team> {
+        let (mut write, team, latest_end) = self.take_up_team(caller, workspace, team).await?;
+        let (Write { tx, actor, .. }, now) = (&mut write, self.now());
+        let member = visibility::find_visible(tx, actor, member).await?.view;
         if member.status == MemberStatus::Inactive {
             return Err(ErrorCode::InvalidTransition.saying("This member has left or was removed. Invite them again."));
         }
-        let insert = "INSERT INTO team_members (team_id, member_id) VALUES ($1, $2) ON CONFLICT DO NOTHING";
-        if sql!(insert, team.id, member.id).execute(&mut write.tx).await? == 0 {
+        let present =
+            sql!("SELECT expires_at FROM team_members WHERE team_id = $1 AND member_id = $2", team.id, member.id);
+        let present = present.with("AND (expires_at IS NULL OR expires_at > ?)", now).optional(tx).await?;
+        let end = actor.check(terms::place_end(
+            place.expires_at,
+            present,
+            latest_end,
+            actor.is_or_answers_to(&member),
+            now,
+        ))?;
+        if present == Some(end) {
             return Ok(team);
         }
-        write.commit(place_event(Action::TeamMemberAdded, &team, &member)).await?;
-        Ok(Team { member_count: team.member_count + 1, ..team })
+        put_on_team(tx, &team.id, &member.id, end).await?;
+        let team = find(tx, actor, team.id.as_str()).await?;
+        let action = if present.is_some() { Action::TeamPlaceChanged } else { Action::TeamMemberAdded };
+        write.commit(place_event(action, &team, &member).change_optional("expires_at", present.flatten(), end)).await?;
+        Ok(team)
     }
 
     pub async fn remove_from_team(&self, caller: &Caller, workspace: &str, team: &str, member: &str) -> Result<()> {
-        let (mut write, team) = self.take_up_team(caller, workspace, team).await?;
+        let (mut write, team, _) = self.take_up_team(caller, workspace, team).await?;
         let member = visibility::find_visible(&mut write.tx, &write.actor, member).await?.view;
         let planned = PlannedRights::LeavesTeam(member.id.clone(), team.name.clone());
         write.settle(Loss::Foreseen { planned: &planned, team_id: Some(&team.id) }).await?;
@@ -41,18 +68,49 @@ impl Muster {
         write.commit(place_event(Action::TeamMemberRemoved, &team, &member)).await
     }
 
-    /// Begins a change to who has the team's roles, which takes holding them all, in hidden projects too.
-    pub(super) async fn take_up_team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<(Write, Team)> {
+    /// Begins a change to who has the team's roles. Also returns the latest end that the caller may give to a place.
+    pub(super) async fn take_up_team(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        team: &str,
+    ) -> Result<(Write, Team, Option<Timestamp>)> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
         let Write { tx, actor, .. } = &mut write;
         let team = find(tx, actor, team).await?;
-        for held in project_roles::select().with("WHERE r.team_id = ?", &team.id).all::<TeamRole>(tx).await? {
-            let project = project_rows::load(tx, &held.project_id).await?;
-            let facts = grants::facts_in(tx, &actor.facts, &actor.member, &project).await?;
-            actor.check(ceiling::team_role(&facts, &team.name, held.role))?;
-        }
-        Ok((write, team))
+        let latest_end = actor.check(latest_place_end(tx, &actor.facts, &actor.member, &team.id, &team.name).await)?;
+        Ok((write, team, latest_end))
     }
+}
+
+/// Refuses a granter who does not hold all of the team's roles, in hidden projects too. Returns when they stop doing so.
+pub(crate) async fn latest_place_end(
+    db: &mut Connection,
+    facts: &Facts,
+    granter: &Member,
+    team_id: &TeamId,
+    team_name: &str,
+) -> Result<Option<Timestamp>> {
+    let mut latest = None;
+    for held in project_roles::select().with("WHERE r.team_id = ?", team_id).all::<TeamRole>(db).await? {
+        let project = project_rows::load(db, &held.project_id).await?;
+        let facts = grants::facts_in(db, facts, granter, &project).await?;
+        ceiling::team_role(&facts, team_name, held.role)?;
+        latest = terms::earlier(latest, facts.first_role_end(|later| ceiling::project_role(later, held.role).is_err()));
+    }
+    Ok(latest)
+}
+
+/// Writes a place. Checks nothing.
+pub(crate) async fn put_on_team(
+    tx: &mut Transaction,
+    team_id: &TeamId,
+    member_id: &MemberId,
+    expires_at: Option<Timestamp>,
+) -> Result<()> {
+    let insert = "INSERT INTO team_members (team_id, member_id, expires_at) VALUES ($1, $2, $3)
+        ON CONFLICT (team_id, member_id) DO UPDATE SET expires_at = $3";
+    sql!(insert, team_id, member_id, expires_at).execute(tx).await.map(drop)
 }
 
 pub(crate) async fn drop_places_of(write: &mut Write, gone: &Member) -> Result<()> {

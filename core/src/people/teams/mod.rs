@@ -3,7 +3,9 @@
 mod members;
 mod project_roles;
 
-pub(crate) use members::drop_places_of;
+use std::collections::BTreeMap;
+
+pub(crate) use members::{drop_places_of, latest_place_end, put_on_team};
 use muster_model::audit::Action;
 use muster_model::ids::{Id, TeamId};
 use muster_model::members::MemberStatus;
@@ -72,6 +74,7 @@ impl Muster {
             lead_id: None,
             lead: None,
             member_count: 0,
+            places_ending: Default::default(),
             version: 1,
             projects: Vec::new(),
         };
@@ -104,7 +107,7 @@ impl Muster {
     }
 
     pub async fn delete_team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<()> {
-        let (mut write, team) = self.take_up_team(caller, workspace, team).await?;
+        let (mut write, team, _) = self.take_up_team(caller, workspace, team).await?;
         let planned = PlannedRights::TeamDeleted(write.actor.workspace.id.clone(), team.name.clone());
         write.settle(Loss::Foreseen { planned: &planned, team_id: Some(&team.id) }).await?;
         sql!("DELETE FROM teams WHERE id = $1", team.id).execute(&mut write.tx).await?;
@@ -114,7 +117,8 @@ impl Muster {
 }
 
 fn select(actor: &Actor) -> Query {
-    sql!("SELECT t.id, t.name, t.lead_id, (SELECT COUNT(*) FROM team_members WHERE team_id = t.id) AS member_count,")
+    sql!("SELECT t.id, t.name, t.lead_id, (SELECT COUNT(*) FROM team_members WHERE team_id = t.id")
+        .with("AND (expires_at IS NULL OR expires_at > ?)) AS member_count,", actor.facts.now)
         .then(Versioned::Team.column())
         .with("FROM teams t WHERE t.workspace_id = ?", &actor.workspace.id)
 }
@@ -136,6 +140,14 @@ async fn load(db: &mut Connection, actor: &Actor, query: Query) -> Result<Vec<Te
     let readable: Vec<_> = actor.readable_projects(db).await?.into_iter().map(|project| project.id).collect();
     let roles: Vec<TeamRole> =
         project_roles::select().with_list("WHERE r.team_id IN", &ids).then("ORDER BY r.project_id").all(db).await?;
+    let ending = sql!("SELECT team_id, member_id, expires_at FROM team_members WHERE expires_at > $1", actor.facts.now);
+    let mut places_ending: BTreeMap<TeamId, BTreeMap<_, _>> = BTreeMap::new();
+    for place in ending.with_list("AND team_id IN", &ids).rows(db).await? {
+        places_ending
+            .entry(place.get("team_id")?)
+            .or_default()
+            .insert(place.get("member_id")?, place.get("expires_at")?);
+    }
     let team = |(row, id): (&Row, TeamId)| {
         let lead_id = row.get::<Option<_>>("lead_id")?;
         Ok(Team {
@@ -143,6 +155,7 @@ async fn load(db: &mut Connection, actor: &Actor, query: Query) -> Result<Vec<Te
             lead: names.optional(lead_id.as_ref()),
             version: row.get("version")?,
             member_count: row.get("member_count")?,
+            places_ending: places_ending.remove(&id).unwrap_or_default(),
             projects: roles
                 .iter()
                 .filter(|held| held.team_id == id && readable.contains(&held.project_id))

@@ -2,7 +2,7 @@
 
 use muster_model::audit::Action;
 use muster_model::ids::Id;
-use muster_model::policy::ceiling;
+use muster_model::policy::{ceiling, terms};
 use muster_model::roles::ProjectRole;
 use muster_model::teams::TeamRole;
 use muster_model::{ErrorCode, Keyed, Page, Permission, Result};
@@ -81,6 +81,7 @@ async fn set(mut write: Write, before: TeamRole, role: ProjectRole) -> Result<Te
     for involved in [before.role, role] {
         write.actor.check(ceiling::project_role(&write.actor.facts, involved))?;
     }
+    write.actor.check(terms::may_raise_team(&write.actor.facts, before.role, role))?;
     if role == before.role {
         return Ok(before);
     }

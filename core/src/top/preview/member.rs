@@ -116,10 +116,11 @@ async fn orphaned_projects(
     readable: &[Project],
 ) -> Result<Vec<Named>> {
     let ids: Vec<ProjectId> = sql!(
-        "SELECT r.project_id FROM project_roles r WHERE r.member_id = $1 AND r.role = 'owner' AND NOT EXISTS (
+        "SELECT r.project_id FROM project_roles r WHERE r.member_id = $1 AND r.role = 'owner'
+           AND r.expires_at IS NULL AND NOT EXISTS (
              SELECT 1 FROM project_roles other JOIN members m ON m.id = other.member_id
              WHERE other.project_id = r.project_id AND other.role = 'owner' AND m.kind = 'human'
-               AND m.status = 'active' AND m.id <> $1",
+               AND other.expires_at IS NULL AND m.status = 'active' AND m.id <> $1",
         member_id
     )
     // An empty list matches nothing, and so keeps everyone.

@@ -19,5 +19,7 @@ pub(crate) use guest_agents::{tell_of_guests_agents, told_of_guests_agents};
 pub(crate) use letter::InboxMail;
 pub(crate) use notify::{changed_by, notify, notify_of_a_question};
 pub(crate) use read::unread_about;
-pub(crate) use settle::{settle_assignment, settle_comment, settle_mentions, settle_questions, settle_reviews};
+pub(crate) use settle::{
+    settle_access_request, settle_assignment, settle_comment, settle_mentions, settle_questions, settle_reviews,
+};
 pub(crate) use subjects::delete_those_that_are_over;

@@ -19,7 +19,7 @@ pub(super) const TASK: &str = "task";
 const FIRST_KINDS: [InboxKind; 4] =
     [InboxKind::Assignment, InboxKind::Mention, InboxKind::Review, InboxKind::ChangesRequested];
 
-/// Tells `members`, but never the actor. Call it after any other event is recorded, just before the commit, whose event
+/// Tells `members`, but not of their own doing. Call it after any other event is recorded, just before the commit, whose event
 /// must be about the same subject. If the write is in a project, only that project's readers see the item.
 pub(crate) async fn notify<S: Subject>(
     write: &mut Write,
@@ -31,7 +31,9 @@ pub(crate) async fn notify<S: Subject>(
     if S::KIND != TASK && SubjectType::from_key(S::KIND).is_none() {
         return Err(ErrorCode::Internal.into());
     }
-    for member_id in BTreeSet::from_iter(members).into_iter().filter(|member_id| **member_id != actor_id) {
+    // What time brings about is logged in the name of whoever it happens to.
+    let is_news = |member_id: &&MemberId| **member_id != actor_id || kind == InboxKind::AccessEnded;
+    for member_id in BTreeSet::from_iter(members).into_iter().filter(is_news) {
         let item_id = match gather::key_for(&write.actor, member_id) {
             Some(key) => gather::add(write, &key, member_id, kind, (S::KIND, &subject_id)).await?,
             None if S::KIND == TASK && FIRST_KINDS.contains(&kind) => {

@@ -1,6 +1,6 @@
 //! Withdrawing items whose cause is gone. A settled item stays until the sweep, so that its owner's sockets are told.
 
-use muster_model::ids::{MemberId, TaskId};
+use muster_model::ids::{MemberId, ProjectId, TaskId};
 use muster_model::inbox::InboxKind;
 use muster_model::{Result, Timestamp};
 
@@ -45,6 +45,17 @@ pub(crate) async fn settle_questions(write: &mut Write, task_id: &TaskId, still_
         settle = settle.with_list("AND member_id NOT IN", still_asked);
     }
     settle.execute(&mut write.tx).await.map(drop)
+}
+
+/// This member's request for access to the project waits for nobody now.
+pub(crate) async fn settle_access_request(
+    write: &mut Write,
+    project_id: &ProjectId,
+    member_id: &MemberId,
+) -> Result<()> {
+    let settle = "UPDATE inbox SET state = 'settled', seq = $3 WHERE kind = 'access_requested' AND state <> 'settled'
+                  AND actor_id = $2 AND id IN (SELECT item_id FROM inbox_subjects WHERE subject_id = $1)";
+    sql!(settle, project_id, member_id, write.next_seq()).execute(&mut write.tx).await.map(drop)
 }
 
 /// The comment is deleted, so its task's followers have nothing to read.

@@ -43,7 +43,7 @@ macro_rules! asks {
             " WHEN 'assignment' THEN ",
             $task,
             ".status IN ('backlog', 'todo', 'in_progress')",
-            " WHEN 'question' THEN TRUE ELSE FALSE END"
+            " WHEN 'question' THEN TRUE WHEN 'access_requested' THEN TRUE ELSE FALSE END"
         )
     };
 }
@@ -165,6 +165,7 @@ fn entry(row: &Row, names: &Names) -> Result<InboxEntry> {
             project_id: row.get("project_id")?,
             subject: InboxSubject { kind: row.get("subject_type")?, id: row.get("subject_id")?, title },
             task_count: row.get::<Option<i64>>("deleted_tasks")?.filter(|count| *count > 0),
+            waiting: !done && row.get("waiting")?,
             read,
             done,
             created_at,

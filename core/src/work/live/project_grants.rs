@@ -8,7 +8,7 @@ use muster_model::audit::{Action, AuditEntry, Touches};
 use muster_model::ids::{Id, ProjectId, WorkspaceId};
 use muster_model::members::Member;
 use muster_model::projects::Project;
-use muster_model::{Keyed, Permissions, Result};
+use muster_model::{Keyed, Permissions, Result, Timestamp};
 
 use super::batch::Batch;
 use crate::Muster;
@@ -61,6 +61,11 @@ impl ProjectGrants {
     pub fn readable(&self, actor: &Actor) -> HashMap<ProjectId, Permissions> {
         let held = |project| self.grants.held_by_a_reader(&actor.facts, &actor.member, project);
         self.projects.iter().filter_map(|project| Some((project.id.clone(), held(project)?))).collect()
+    }
+
+    /// When time alone next changes the actor's roles in these projects.
+    pub fn next_end(&self, actor: &Actor) -> Option<Timestamp> {
+        self.projects.iter().filter_map(|project| self.grants.next_end(&actor.facts, &actor.member, project)).min()
     }
 
     /// Everyone's roles in the projects that a batch changed. `None` if there are none, or many, or if access has changed

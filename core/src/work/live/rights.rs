@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use muster_model::audit::{Action, Audience, AuditEntry, Touches};
 use muster_model::ids::{Id, ProjectId};
 use muster_model::members::Member;
+use muster_model::policy::terms;
 use muster_model::roles::Role;
-use muster_model::{Keyed, Permission, Permissions, Result};
+use muster_model::{Keyed, Permission, Permissions, Result, Timestamp};
 
 use super::batch::Batch;
 use super::frames::audience_of;
@@ -20,6 +21,8 @@ pub(super) struct ListenerRights {
     pub actor: Actor,
     /// The projects that they may read, with what they may do in each.
     pub readable: HashMap<ProjectId, Permissions>,
+    /// When one of their project roles or places on teams ends.
+    next_end: Option<Timestamp>,
     /// These rights show no change later than this mark.
     pub mark: Mark,
     /// Of the entries that these rights were read for, the numbers of those about members whom the listener may see.
@@ -47,10 +50,15 @@ impl ListenerRights {
         }
         Ok(Self {
             readable: project_grants.readable(&actor),
+            next_end: project_grants.next_end(&actor),
             mark: project_grants.mark.clone(),
             actor,
             about_visible_members,
         })
+    }
+
+    pub fn hold_at(&self, now: Timestamp) -> bool {
+        self.actor.lasts_until(now) && self.next_end.is_none_or(|end| now < end)
     }
 
     pub fn change_since(&self, before: &Self) -> RightsChange {
@@ -101,6 +109,7 @@ impl ListenerRights {
     pub fn follow(&mut self, batch: &Batch, seq: i64) -> Option<RightsChange> {
         self.actor.access_version.clone_from(&batch.reached.access_version);
         let (project_grants, mut change) = (batch.project_grants.as_ref()?, RightsChange::default());
+        self.next_end = terms::earlier(self.next_end, project_grants.next_end(&self.actor));
         for project_id in batch.after(seq).iter().filter_map(changed_project) {
             let now = project_grants.held_in(project_id, &self.actor);
             let before = match now {

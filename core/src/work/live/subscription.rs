@@ -105,7 +105,7 @@ impl Subscription {
 
     fn can_judge(&self, batch: &Batch) -> bool {
         self.rights.can_follow(batch, self.seq)
-            && self.rights.actor.lasts_until(self.muster.now())
+            && self.rights.hold_at(self.muster.now())
             && Instant::now() < self.recheck_at
     }
 

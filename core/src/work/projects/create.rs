@@ -3,6 +3,7 @@
 use muster_model::audit::Action;
 use muster_model::ids::WorkspaceId;
 use muster_model::policy::project_membership;
+use muster_model::policy::terms::Term;
 use muster_model::projects::{JoinMode, NewProject, Project, ProjectAccess};
 use muster_model::quotas::Quota;
 use muster_model::roles::ProjectRole;
@@ -12,7 +13,7 @@ use super::keys;
 use super::record::save;
 use crate::access::Place;
 use crate::access::audit::Event;
-use crate::access::rights::{grants, set_project_role};
+use crate::access::rights::{direct_roles, grants};
 use crate::store::Connection;
 use crate::store::keys::new_id;
 use crate::text::input::{Form, given};
@@ -59,7 +60,7 @@ impl Muster {
         keys::set(&mut write.tx, &project.id, &project.key).await?;
         // An agent's project is its sponsor's too, since a project must have a person as owner.
         for owner in [Some(&creator.id), creator.sponsor_id.as_ref()].into_iter().flatten() {
-            set_project_role(&mut write.tx, &project, owner, Some(ProjectRole::Owner)).await?;
+            direct_roles::grant(&mut write.tx, &project, owner, Term::lasting(ProjectRole::Owner)).await?;
         }
         let facts = grants::facts_in(&mut write.tx, &write.actor.facts, &creator, &project).await?;
         let mut event = Event::about(Action::ProjectCreated, &project).in_project(Some(&project.id));

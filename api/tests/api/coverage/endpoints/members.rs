@@ -16,6 +16,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("DELETE /workspaces/{ws}/members/{member}", 204, manage, Logs("membership.removed")),
         rest("PATCH /workspaces/{ws}/members/{member}", 200, manage, Logs("membership.expiry_changed")).with(json!({ "expires_at": "{tomorrow}" })),
         rest("GET /workspaces/{ws}/members/{member}/impact", 200, manage, Reads),
+        rest("GET /workspaces/{ws}/members/{member}/access-changes", 200, Holders("audit:read"), Reads),
         rest("GET /workspaces/{ws}/access/export", 200, Holders("audit:read"), Reads),
         rest(many, 200, assign, Logs("membership.role_changed")).with(demotions.clone()),
         rest(many, 200, Holders("team:manage"), Logs("team.member_added")).with(json!({ "member_ids": ["{selected}"], "team_id": "{team}" })),

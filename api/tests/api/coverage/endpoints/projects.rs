@@ -24,6 +24,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("POST /projects/{project}/members", 201, members, Logs("project_role.granted")).with(seat.clone()),
         rest("PATCH /projects/{project}/members/{member}", 200, members, Logs("project_role.granted")).with(role),
         rest("DELETE /projects/{project}/members/{member}", 204, members, Logs("project_role.removed")),
+        rest("GET /projects/{project}/access-changes", 200, InProject("project:audit"), Reads),
         rest("POST /projects/{project}/join", 200, SignedIn, Logs("membership.joined")).on("{open_project}"),
 
         rest("GET /projects/{project}/public", 200, Visitors, Reads),
