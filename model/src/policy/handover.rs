@@ -1,9 +1,9 @@
 //! What an heir may take from a member who is removed. The removal and its preview both ask this.
 
 use super::{Facts, Standing, agents};
-use crate::Permission;
 use crate::handover::BequestKind;
 use crate::members::MemberKind;
+use crate::{Keyed, Permission};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Obstacle {
