@@ -64,6 +64,7 @@ struct Parts {
     store: access::Store,
     passes: top::KeptPasses,
     consequences: access::Consequences,
+    on_rights_change: access::OnRightsChange,
     keys: store::keys::Keys,
     clock: Clock,
     passwords: people::accounts::Passwords,

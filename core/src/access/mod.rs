@@ -48,7 +48,7 @@ pub(crate) use place::Place;
 pub(crate) use planned::PlannedRights;
 pub(crate) use polling::each_alone;
 pub use replay::KeptAnswer;
-pub(crate) use unaudited::Unaudited;
+pub(crate) use unaudited::{OnRightsChange, Unaudited};
 pub(crate) use version::{Reusable, set_version, version_after};
 pub(crate) use write::{Admitted, ReadyToCommit, Write};
 

@@ -1,13 +1,14 @@
 //! A transaction that commits without an audit event. Only the doors that are named for their users give one.
 
-use muster_model::Result;
+use futures::future::BoxFuture;
 use muster_model::audit::{Action, AuditActor};
 use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
+use muster_model::{Result, Timestamp};
 
 use super::version::unforeseeable_version;
 use super::{Actor, Write, set_version};
 use crate::access::audit::{Event, Head};
-use crate::access::history::RightsChanges;
+use crate::access::history::{RightsChange, RightsChanges};
 use crate::access::rights::{MemberRecord, workspace_rows};
 use crate::store::Transaction;
 use crate::{Caller, Muster};
@@ -20,6 +21,11 @@ pub(crate) struct Unaudited {
     pub(super) recorded_in: Vec<WorkspaceId>,
     pub(super) rights_changes: RightsChanges,
 }
+
+/// Runs just before a change of rights is committed, whichever operation made it. It must log nothing. Only the top of
+/// the crate knows every feature, so it supplies this.
+pub(crate) type OnRightsChange =
+    for<'a> fn(Unaudited, &'a WorkspaceId, &'a RightsChange, Timestamp) -> BoxFuture<'a, Result<Unaudited>>;
 
 /// Turns a write back into the unaudited transaction that it came from. A member's own write has no such way.
 pub(crate) struct WayBack(());
@@ -114,6 +120,11 @@ impl Unaudited {
     pub async fn commit(mut self) -> Result<()> {
         // Boxed, since most commits change no rights and should not carry the room for it.
         Box::pin(self.rights_changes.write_history(&self.muster, &mut self.tx)).await?;
+        let (changes, on_change) = (std::mem::take(&mut self.rights_changes), self.muster.0.on_rights_change);
+        for (workspace_id, change) in changes.by_workspace() {
+            let now = self.muster.now();
+            self = on_change(self, workspace_id, change, now).await?;
+        }
         self.muster.0.store.database.commit(self.tx).await?;
         self.recorded_in.iter().for_each(|workspace_id| self.muster.0.wakeups.announce(workspace_id));
         Ok(())

@@ -5,21 +5,22 @@ use std::time::Duration;
 
 use futures::FutureExt;
 use futures::future::BoxFuture;
-use muster_model::Result;
 use muster_model::ids::{MemberId, TokenId, WorkspaceId};
 use muster_model::members::{Member, MemberStatus};
 use muster_model::time::{DAY, MINUTE};
+use muster_model::{Result, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use crate::Muster;
+use crate::access::history::RightsChange;
 use crate::access::jobs::{Job, Setback};
-use crate::access::{Affected, Loss, Write};
+use crate::access::{Affected, Loss, Unaudited, Write};
 use crate::connect::automations;
 use crate::control::access_requests;
 use crate::people::{agents, invitations, project_members, teams};
 use crate::store::jobs::JobTerms;
 use crate::top::{Upkeep, reduced_access};
-use crate::work::tasks;
+use crate::work::{inbox, tasks};
 
 pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, Result<()>> {
     async move {
@@ -61,6 +62,16 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
         Ok(())
     }
     .boxed()
+}
+
+/// What follows from a change of rights in either direction.
+pub(super) fn follow_any_change<'a>(
+    write: Unaudited,
+    workspace_id: &'a WorkspaceId,
+    change: &'a RightsChange,
+    now: Timestamp,
+) -> BoxFuture<'a, Result<Unaudited>> {
+    inbox::tell_of_guests_agents(write, (workspace_id, change.last_seq()), change.only_members(), now).boxed()
 }
 
 /// The job that ends what one transaction had no room for, in the name of whoever made the change.

@@ -58,6 +58,7 @@ impl Muster {
             store,
             passes: super::KeptPasses(passes),
             consequences: super::consequences::follow,
+            on_rights_change: super::consequences::follow_any_change,
             keys,
             clock: config.clock,
             passwords: Default::default(),

@@ -61,15 +61,22 @@ async fn an_owner_hears_at_once_though_the_event_is_withheld_and_a_bound_agent_c
     let (gus, bo) = (ada.bring_in("Gus", "owner").await, ada.admit("Bo", "member").await);
     ada.start_project(json!({ "name": "Shop" })).expect(201).await;
     ada.post("projects/shop/members", json!({ "member_id": gus.id, "role": "viewer" })).expect(201).await;
-    ada.team_in_site("Leads", "owner", &[&bo]).await;
-    let statements = statements_of(ada.set_role(&bo, "viewer")).await;
+    let leads = ada.team_in_site("Leads", "owner", &[&bo]).await;
+    let statements = statements_of(ada.set_role(&bo, "guest")).await;
     assert_eq!(statements.iter().filter(|sql| sql.contains("guest_agent_reads")).count(), 1, "{statements:#?}");
 
-    let (mut adas, mut bos) = (ada.listen("workspaces/acme/live").await, bo.listen("workspaces/acme/live").await);
+    let mut socket = ada.listen("workspaces/acme/live").await;
     let bound = gus.sponsor_at("projects/site/agents", json!({ "display_name": "Bound" })).await;
-    assert_eq!(adas.frames_until("token.minted").await.pop().expect("a frame")["data"]["inbox"], "changed");
-    bos.frames_until("resync").await;
+    assert_eq!(socket.frames_until("agent.created").await.pop().expect("a frame")["data"]["inbox"], "changed");
     assert_eq!([news(&ada).await, news(&bo).await], [[bound.id.as_str()]; 2]);
+
+    // As a guest, Bo is told nothing of teams.
+    let cy = ada.admit("Cy", "guest").await;
+    let (assistant, mut socket) = (cy.sponsor("inherit").await, bo.listen("workspaces/acme/live").await);
+    ada.put_on(&leads, &cy).expect(200).await;
+    assert_eq!(socket.frame().await["type"], "resync");
+    assert_eq!([news(&ada).await, news(&bo).await, news(&gus).await], [[assistant.id.as_str()]; 3]);
+    ada.remove(&cy).expect(204).await;
 
     // Where the guest is the only owner, the workspace's owners stand in.
     ada.grant(&bo, "viewer").expect(200).await;

@@ -19,6 +19,6 @@ mod verify;
 mod wording;
 
 pub(crate) use past::Past;
-pub(crate) use pending::{RightsChanges, WITH_HISTORY, concerns_rights};
+pub(crate) use pending::{RightsChange, RightsChanges, WITH_HISTORY, concerns_rights};
 pub(crate) use replay::Followed;
 pub(super) use retention::prune_history;
