@@ -49,6 +49,10 @@ pub struct Settings {
     #[arg(long, value_name = "FOLDER")]
     pub out: Option<PathBuf>,
 
+    /// An earlier binary, against which `history` measures today's list
+    #[arg(long, value_name = "BINARY")]
+    pub earlier: Option<PathBuf>,
+
     /// The server to measure
     #[arg(long, env = "MUSTER_BINARY", hide = true)]
     pub binary: PathBuf,

@@ -54,6 +54,10 @@ pub async fn end(store: &mut Store, indexes: &[String]) -> Result<()> {
     if matches!(store, Store::Sqlite(_)) {
         // Changing the mode writes to the file, and with it flushes all that the system still holds back.
         store.execute("PRAGMA synchronous = FULL; PRAGMA journal_mode = WAL").await?;
+    } else {
+        // Vacuum and checkpoint now, or PostgreSQL would do both in the middle of a measurement.
+        store.execute("VACUUM (ANALYZE)").await?;
+        store.execute("CHECKPOINT").await?;
     }
     Ok(())
 }

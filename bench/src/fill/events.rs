@@ -3,9 +3,9 @@
 use anyhow::Result;
 
 use super::bulk::{cell, insert};
-use super::keys::Keys;
+use super::keys::{Keys, as_signed};
 use super::{Plan, id, people, pick, scatter};
-use crate::installation::Store;
+use crate::installation::{Scene, Store};
 
 /// Each action with its changes, and its share of the entries.
 const ACTIONS: [((&str, &str), u64); 4] = [
@@ -16,22 +16,53 @@ const ACTIONS: [((&str, &str), u64); 4] = [
 ];
 const ADDRESS: &str = "192.0.2.1";
 
+pub(super) struct Entry<'a> {
+    pub at: i64,
+    pub action: &'static str,
+    /// A person's number.
+    pub actor: u64,
+    pub project_id: Option<&'a str>,
+    /// Its type, id and name.
+    pub target: (&'static str, String, String),
+    pub changes: String,
+}
+
 pub(super) async fn add(store: &mut Store, plan: &Plan<'_>, last_seq: u64) -> Result<()> {
-    let (keys, workspace_id, project_id) = (Keys::new(), &plan.scene.workspace_id, &plan.scene.project_id);
+    append(store, plan.scene, last_seq, |seq| about_a_task(plan, seq, last_seq)).await
+}
+
+pub(super) fn about_a_task<'a>(plan: &Plan<'a>, seq: u64, last_seq: u64) -> Entry<'a> {
+    let ((action, changes), task) = (pick(ACTIONS, scatter(seq, 6)), (seq * plan.tasks).div_ceil(last_seq));
+    Entry {
+        at: plan.time_of(seq, last_seq),
+        action,
+        actor: scatter(seq, 7) % plan.people,
+        project_id: Some(&plan.scene.project_id),
+        target: ("task", id("tsk", task), format!("#{task}")),
+        changes: changes.to_owned(),
+    }
+}
+
+/// Asks for each entry in turn, by its number, until the log has `last_seq` of them.
+pub(super) async fn append<'a>(
+    store: &mut Store,
+    scene: &Scene,
+    last_seq: u64,
+    mut entry: impl FnMut(u64) -> Entry<'a>,
+) -> Result<()> {
+    let (keys, workspace_id) = (Keys::new(), &scene.workspace_id);
     let first_seq = store.count("events").await? + 1;
     if first_seq > last_seq {
         return Ok(());
     }
     let mut head = store.text("SELECT hmac FROM audit_heads").await?;
-    // A column that may be null is signed as an empty text if it is, and otherwise with this prefix.
-    let (signed_address, signed_project) = (format!("={ADDRESS}"), format!("={project_id}"));
+    let signed_address = as_signed(Some(ADDRESS));
 
     let event = |seq: u64| {
-        let (action, changes) = pick(ACTIONS, scatter(seq, 6));
-        let (actor, task) = (scatter(seq, 7) % plan.people, (seq * plan.tasks).div_ceil(last_seq));
+        let Entry { at, action, actor, project_id, target: (target_type, target_id, target_name), changes } =
+            entry(seq);
         let (actor_id, actor_name) = (people::member_id(actor), people::name(actor));
-        let (task_id, task_name) = (id("tsk", task), format!("#{task}"));
-        let (at, seq) = (plan.time_of(seq, last_seq).to_string(), seq.to_string());
+        let (at, seq, signed_project) = (at.to_string(), seq.to_string(), as_signed(project_id));
         let (sponsor_id, sponsor_name, token_id) = ("", "", "");
         let signed: [&str; 17] = [
             &head,
@@ -47,10 +78,10 @@ pub(super) async fn add(store: &mut Store, plan: &Plan<'_>, last_seq: u64) -> Re
             token_id,
             &signed_address,
             &signed_project,
-            "task",
-            &task_id,
-            &task_name,
-            changes,
+            target_type,
+            &target_id,
+            &target_name,
+            &changes,
         ];
         head = keys.sign("audit entry", &signed);
         [
@@ -62,11 +93,11 @@ pub(super) async fn add(store: &mut Store, plan: &Plan<'_>, last_seq: u64) -> Re
             ("actor_kind", cell("human")),
             ("actor_name", Some(actor_name)),
             ("address", cell(ADDRESS)),
-            ("project_id", cell(project_id)),
-            ("target_type", cell("task")),
-            ("target_id", Some(task_id)),
-            ("target_name", Some(task_name)),
-            ("changes", cell(changes)),
+            ("project_id", project_id.map(str::to_owned)),
+            ("target_type", cell(target_type)),
+            ("target_id", Some(target_id)),
+            ("target_name", Some(target_name)),
+            ("changes", Some(changes)),
             ("hmac", cell(&head)),
         ]
     };

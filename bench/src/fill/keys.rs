@@ -21,3 +21,8 @@ impl Keys {
         hex::encode(mac.finalize().into_bytes())
     }
 }
+
+/// How a column that may be null is signed. The prefix keeps a null apart from an empty text.
+pub fn as_signed(cell: Option<&str>) -> String {
+    cell.map_or_else(String::new, |text| format!("={text}"))
+}

@@ -1,7 +1,9 @@
 //! Fills a workspace by SQL, with rows like those that the server writes. Through the API it would take an hour.
 
+pub mod access;
 mod bulk;
 mod events;
+mod history;
 mod keys;
 pub mod people;
 mod tasks;
@@ -47,8 +49,7 @@ impl Plan<'_> {
 
 pub async fn to_size(scene: &Scene, size: Size) -> Result<()> {
     let mut store = scene.installation.store().await?;
-    let now = SystemTime::now().duration_since(UNIX_EPOCH)?.as_micros().try_into()?;
-    let plan = Plan { scene, people: size.members - store.count("members").await?, tasks: size.tasks, now };
+    let plan = Plan { scene, people: size.members - store.count("members").await?, tasks: size.tasks, now: now()? };
 
     store.execute("BEGIN").await?;
     people::add(&mut store, &plan).await?;
@@ -59,16 +60,15 @@ pub async fn to_size(scene: &Scene, size: Size) -> Result<()> {
     events::add(&mut store, &plan, size.events).await?;
     bulk::end(&mut store, &indexes).await?;
 
-    if matches!(store, Store::Postgres(_)) {
-        // Vacuum and checkpoint now, or PostgreSQL would do both in the middle of a measurement.
-        store.execute("VACUUM (ANALYZE)").await?;
-        store.execute("CHECKPOINT").await?;
-    }
     for (table, expected) in [("members", size.members), ("tasks", size.tasks), ("derived_texts", size.tasks)] {
         let found = store.count(table).await?;
         ensure!(found == expected, "there are {found} {table}, not {expected}");
     }
     store.close().await
+}
+
+fn now() -> Result<i64> {
+    Ok(SystemTime::now().duration_since(UNIX_EPOCH)?.as_micros().try_into()?)
 }
 
 /// Shaped like the server's ids, and like them in the order of their making.

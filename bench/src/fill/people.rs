@@ -8,7 +8,7 @@ use super::{Plan, id, pick, scatter};
 use crate::installation::Store;
 
 const GIVEN_NAMES: [&str; 8] = ["Bo", "Cleo", "Dara", "Emeka", "Farah", "Goran", "Hana", "Ivo"];
-const ROLES: [(&str, u64); 3] = [("member", 85), ("viewer", 12), ("admin", 3)];
+pub(super) const ROLES: [(&str, u64); 3] = [("member", 85), ("viewer", 12), ("admin", 3)];
 
 pub fn member_id(person: u64) -> String {
     id("mem", person)
@@ -16,6 +16,10 @@ pub fn member_id(person: u64) -> String {
 
 pub fn name(person: u64) -> String {
     format!("{} Sample {person}", GIVEN_NAMES[person as usize % GIVEN_NAMES.len()])
+}
+
+pub(super) fn role(person: u64) -> &'static str {
+    pick(ROLES, scatter(person, 1))
 }
 
 pub fn cookie(person: u64) -> String {
@@ -50,7 +54,7 @@ pub(super) async fn add(store: &mut Store, plan: &Plan<'_>) -> Result<()> {
             ("display_name", cell(name(person))),
             ("folded_name", cell(name(person).to_lowercase())),
             ("email", cell(email(person))),
-            ("role", cell(pick(ROLES, scatter(person, 1)))),
+            ("role", cell(role(person))),
             ("status", cell("active")),
             ("joined_at", cell(plan.now)),
         ]

@@ -33,7 +33,10 @@ pub struct Server {
 impl Scene {
     /// The server that sets the scene is stopped again, so that the measured one starts on the finished data.
     pub async fn new(settings: &Settings, database: Database, size: Size) -> Result<Self> {
-        let installation = Installation::new(settings, database).await?;
+        Self::on(Installation::new(settings, database).await?, size).await
+    }
+
+    pub async fn on(installation: Installation, size: Size) -> Result<Self> {
         let (mut process, visitor) = installation.serve().await?;
         let setup = json!({
             "token": process.printed_after("/setup/").await?,

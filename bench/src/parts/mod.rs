@@ -4,6 +4,7 @@ mod better_auth;
 mod browser;
 mod edits;
 mod footprint;
+mod history;
 mod lists;
 mod neighbours;
 mod runs;
@@ -27,6 +28,7 @@ pub enum Part {
     Writes,
     Scale,
     Search,
+    History,
     Sockets,
     Runs,
     Footprint,
@@ -43,6 +45,7 @@ impl Part {
             Self::Writes => "Creating tasks",
             Self::Scale => "At scale",
             Self::Search => "Searching",
+            Self::History => "Access in the past",
             Self::Sockets => "Pushing to sockets",
             Self::Runs => "Streaming runs",
             Self::Footprint => "Footprint",
@@ -70,6 +73,7 @@ impl Part {
             Self::Writes => writes::run(settings, database).await,
             Self::Scale => scale::run(settings, database).await,
             Self::Search => search::run(settings, database).await,
+            Self::History => history::run(settings, database).await,
             Self::Sockets => sockets::run(settings, database).await,
             Self::Runs => runs::run(settings, database).await,
             Self::Footprint => footprint::run(settings, database).await,

@@ -21,7 +21,7 @@ async fn since(owner: &Person) -> Timestamp {
 async fn a_time_that_is_malformed_still_to_come_or_before_the_workspace_is_refused() {
     let (app, ada) = TestApp::acme_with_site().await;
     let (robin, start, now) = (ada.sponsor("agent").await, since(&ada).await, app.clock.now());
-    assert_eq!(start, time(&ada.read("audit?action=workspace.created").await["items"][0]["at"]));
+    assert_eq!(start, time(&ada.get("workspaces/acme").expect(200).await["created_at"]));
     let (access, timeline) = (format!("{}/access", robin.path), format!("{}/access-changes", ada.path));
     for (path, field) in [
         ("projects/site/members", "at"),
