@@ -5,6 +5,7 @@
 
 #![recursion_limit = "256"]
 
+mod access_requests;
 mod accounts;
 mod activity;
 mod address;
@@ -16,6 +17,7 @@ mod data;
 mod decisions;
 mod frame;
 mod goals;
+mod history;
 mod inbox;
 mod invitations;
 mod knowledge;

@@ -58,6 +58,7 @@ parts! {
         projects::ProjectsPage, tasks::BoardPage, tasks::ListPage, tasks::TaskPage, workspaces::HomePage,
     ],
     people: [
+        history::MemberChangesPage, history::ProjectChangesPage,
         members::AccessPage, members::MembersPage, projects::ProjectMembersPage, roles::RolesPage, teams::TeamPage,
         teams::TeamsPage, members::ReviewPage,
     ],

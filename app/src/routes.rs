@@ -48,6 +48,7 @@ pub fn App() -> impl IntoView {
                         <Route path=path!("knowledge") view=parts::KnowledgePage />
                         <Route path=path!("knowledge/*key") view=parts::EntryPage />
                         <Route path=path!("members") view=parts::ProjectMembersPage />
+                        <Route path=path!("members/changes") view=parts::ProjectChangesPage />
                         <Route path=path!("activity") view=parts::ActivityPage />
                         <Route path=path!("audit") view=parts::AuditPage />
                         <Route path=path!("settings") view=parts::ProjectSettingsPage />
@@ -58,6 +59,7 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("members") view=parts::MembersPage />
                     <Route path=path!("members/review") view=parts::ReviewPage />
                     <Route path=path!("members/:member") view=parts::AccessPage />
+                    <Route path=path!("members/:member/changes") view=parts::MemberChangesPage />
                     <Route path=path!("teams") view=parts::TeamsPage />
                     <Route path=path!("teams/:team") view=parts::TeamPage />
                     <Route path=path!("agents") view=parts::AgentsPage />

@@ -55,6 +55,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/w/:ws/members": { title: "Members", menus: [`Role of ${LONG_NAME}`] },
       "/w/:ws/members/review": { title: "Access review" },
       "/w/:ws/members/:member": { title: LONG_NAME },
+      "/w/:ws/members/:member/changes": { title: LONG_NAME },
       "/w/:ws/teams": { title: "Teams" },
       "/w/:ws/teams/:team": { title: LONG_NAME },
       "/w/:ws/agents": { title: "Agents" },
@@ -89,6 +90,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
           ["Invite", "Invite someone"],
         ],
       },
+      [`${PROJECT}/members/changes`]: { title: "Access changes" },
       [`${PROJECT}/audit`]: { title: "Audit log" },
       [`${PROJECT}/settings`]: {
         title: "Project settings",

@@ -61,7 +61,7 @@ test("a run is watched, steered, stopped and retried on its task", async ({ acme
   await expectAccessible(page, "A run that waits");
   const viewer = await (await trail.admit("Vi", "viewer")).open(task.path);
   await expect(runOn(viewer)).toContainText(/Waiting for an answer from Ada\..*Read the steps of agents' runs/);
-  await expect(runOn(viewer).getByRole("button")).toHaveCount(0);
+  await expect(runOn(viewer).getByRole("button")).toHaveText(["Request access"]);
   expect(await viewer.content()).not.toMatch(/map\.rs|Run this/);
 
   await field(card(page, "Run this?"), "Your answer").fill("Only in a copy");

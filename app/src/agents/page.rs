@@ -72,7 +72,7 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
     if is_told {
         let project = bound_to.or(project);
         let access = muster
-            .member_access(&caller, &ws, id, &muster_model::members::AccessScope { project, token: None })
+            .member_access(&caller, &ws, id, &muster_model::members::AccessScope { project, ..Default::default() })
             .await?
             .permissions;
         details.can =

@@ -1,18 +1,19 @@
 //! One entry, as a sentence that opens into its details.
 
 use leptos::prelude::*;
-use muster_model::audit::{AuditActor, AuditEntry, Change};
+use muster_model::audit::{Action, AuditActor, AuditEntry, Change};
 use muster_model::members::MemberName;
 
 use crate::activity::{deed, face, named};
 use crate::data::Data;
 use crate::frame::Frame;
 use crate::roles::project_role_name;
-use crate::ui::Time;
-use muster_model::Keyed;
+use crate::ui::{Moment, Time, counted};
+use muster_model::access_requests::AccessAnswer;
 use muster_model::roles::SystemRole;
 use muster_model::runs::RunStatus;
 use muster_model::runs::pickup::Takes;
+use muster_model::{Keyed, Timestamp};
 
 /// With a `frame`, the row names the entry's project, without which a task's number says little.
 pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
@@ -28,7 +29,7 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
                     <span class="grow">
                         {deed(&entry.action, actor, named(entry.target.name.clone()))} " "
                         <span class="muted">
-                            {summary_of_changes(&entry)}
+                            {summary_of_changes(&entry)} {new_end(&entry)}
                             {project
                                 .map(|name| {
                                     view! {
@@ -57,6 +58,7 @@ fn in_words(entry: &AuditEntry, field: &str, value: &str) -> String {
             entry.role_names.get(value).cloned().unwrap_or_else(|| format!("a custom role ({value})"))
         }
         ("run_status", _) => RunStatus::from_key(value).map_or(value, |status| status.label()).to_owned(),
+        ("answer", _) => AccessAnswer::from_key(value).map_or(value, |answer| answer.label()).to_owned(),
         ("takes", _) => Takes::from_key(value).map_or(value, |takes| takes.label()).to_owned(),
         _ => value.to_owned(),
     }
@@ -67,7 +69,11 @@ fn field_in_words(field: &str) -> &str {
         "run_id" => "Run",
         "run_status" => "The run's ending",
         "steps_digest" => "Digest of its steps",
-        "decision_id" => "Question",
+        "decision_id" => "Decision",
+        "expires_at" => "Ends",
+        "hours" => "For how many hours",
+        "answer" => "Answer",
+        "requester" => "Asked for by",
         "takes" => "Takes",
         "takes_label" => "Takes the label",
         "teams" => "Teams",
@@ -79,12 +85,39 @@ fn field_in_words(field: &str) -> &str {
     }
 }
 
+/// The end that the entry gave to some access, or took from it.
+fn new_end(entry: &AuditEntry) -> Option<AnyView> {
+    let is_about_access = ["project_role.granted", "team.", "access_request.", "membership.expiry_changed"];
+    let Change { to, .. } = entry
+        .changes
+        .get("expires_at")
+        .filter(|_| is_about_access.iter().any(|start| entry.action.starts_with(start)))?;
+    Some(match to.as_deref().and_then(Timestamp::parse) {
+        Some(at) => view! {
+            " until "
+            <Moment at />
+        }
+        .into_any(),
+        None => " with no end".into_any(),
+    })
+}
+
 /// The one detail worth seeing without opening the entry.
 fn summary_of_changes(entry: &AuditEntry) -> String {
     let to = |field: &str| entry.changes.get(field).and_then(|change| change.to.as_deref());
     let field = if entry.changes.contains_key("project_role") { "project_role" } else { "role" };
     let role_name = |key: &str| in_words(entry, field, key);
     match entry.changes.get(field) {
+        Some(Change { to: Some(role), .. }) if let Some(answer) = to("answer") => {
+            let verdict = if answer == AccessAnswer::Approve.key() { "approved" } else { "rejected" };
+            format!("({} as {}, {verdict})", to("requester").unwrap_or("someone"), role_name(role))
+        }
+        Some(Change { to: Some(role), .. }) if let Some(hours) = to("hours").and_then(|hours| hours.parse().ok()) => {
+            format!("as {} for {}", role_name(role), counted(hours, "hour", "hours"))
+        }
+        Some(Change { from: Some(role), to: None }) if entry.action == Action::ProjectRoleExpired.key() => {
+            format!("as {}", role_name(role))
+        }
         Some(Change { from: Some(from), to: Some(to) }) => format!("from {} to {}", role_name(from), role_name(to)),
         Some(Change { to: Some(role), .. }) => format!("as {}", role_name(role)),
         _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),

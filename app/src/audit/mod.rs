@@ -10,6 +10,8 @@ use muster_model::{Keyed, Page, Timestamp};
 use crate::address::{Query, param, project_param};
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
+use crate::history::project_changes_link;
+use crate::projects::CurrentProject;
 use crate::ui::{Choice, DayFilter, Empty, FilterBar, Icon, Menu, PageHeader, Pager, SelectFilter, Symbol, rows};
 
 const FILTERS: [&str; 4] = ["action", "actor", "from", "to"];
@@ -73,6 +75,7 @@ pub fn AuditPage() -> impl IntoView {
         let is_empty = log.part(|log| log.entries.items.is_empty());
         view! {
             <PageHeader title="Audit log" lead=move || lead>
+                {(!is_whole).then(|| project_changes_link(CurrentProject::current()))}
                 {is_whole.then(|| export_menu(ws, query))}
                 {is_whole.then(|| verification.button())}
             </PageHeader>

@@ -5,7 +5,7 @@ use muster_model::audit::Verification;
 
 use crate::data::{Call, Data, FormState, Outcome};
 use crate::frame::Frame;
-use crate::ui::{Icon, Symbol, counted};
+use crate::ui::{Icon, Moment, Symbol, counted};
 
 #[server(prefix = "/fn", endpoint = "audit/verify", protocol = Call)]
 async fn verify_log(ws: String) -> Outcome<Verification> {
@@ -71,6 +71,15 @@ fn verdict(verification: Verification) -> AnyView {
                 <strong>"The chain is intact: "{counted(verification.entries, "entry", "entries")}" verified."</strong>
                 {(verification.pruned_through > 0)
                     .then(|| format!(" Those up to number {} were deleted by retention.", verification.pruned_through))}
+                {verification
+                    .history_since
+                    .map(|at| {
+                        view! {
+                            " The history of access is sound, and begins on "
+                            <Moment at />
+                            "."
+                        }
+                    })}
                 " Keep its head somewhere else, to expose a rollback of the whole database: "
                 <code>{verification.head}</code>
             </p>

@@ -5,6 +5,7 @@ use muster_model::Permission;
 use muster_model::automations::{Schedule, ScheduleInput, Timetable, TimetablePreview};
 
 use super::{SCHEDULES, changed_template, heading, outcome, template_fields, with_template};
+use crate::access_requests::RequestAccess;
 use crate::data::{Call, Fields, FormState, Outcome, Preview, Saved};
 use crate::projects::CurrentProject;
 use crate::ui::{
@@ -52,7 +53,16 @@ pub(super) fn section(here: CurrentProject, schedules: Memo<Vec<Schedule>>, next
                         "A schedule creates a task at set times. Operators and owners make them."
                     </Empty>
                 </Show>
-                <Show when=move || may_manage.get()>
+                <Show
+                    when=move || may_manage.get()
+                    fallback=|| {
+                        view! {
+                            <div>
+                                <RequestAccess missing=Permission::ScheduleManage />
+                            </div>
+                        }
+                    }
+                >
                     <div>
                         <Button
                             label="New schedule"

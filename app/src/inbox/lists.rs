@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use muster_model::Page;
+use muster_model::access_requests::AccessRequest;
 use muster_model::ids::{InboxId, TaskId};
 use muster_model::inbox::{InboxEntry, InboxItem, InboxKind, OtherInboxItem};
 use muster_model::tasks::Task;
@@ -13,8 +14,9 @@ use crate::decisions::Questions;
 #[derive(Clone, Serialize, Deserialize)]
 pub struct InboxLists {
     pub shows_done: bool,
-    /// These two are empty among the done items.
+    /// These three are empty among the done items.
     pub questions: Questions,
+    pub requests: Vec<AccessRequest>,
     pub waiting: Page<InboxEntry>,
     pub rest: Page<InboxEntry>,
     pub unread: i64,
@@ -41,9 +43,10 @@ pub async fn load_inbox(
     let rest = filter(if shows_done { InboxView::Done } else { InboxView::Updates });
     let rest = muster.inbox(&caller, &rest, &Paging { cursor, limit: None }).await?;
     let mut waiting = Page { items: Vec::new(), next_cursor: None };
-    let mut questions = Questions::default();
+    let (mut questions, mut requests) = (Questions::default(), Vec::new());
     if !shows_done {
         questions = crate::decisions::questions_for_me(&muster, &caller, &ws).await?;
+        requests = crate::access_requests::requests_for_me(&muster, &caller, &ws).await?;
         let paging = Paging { cursor: waiting_cursor, limit: None };
         let found = muster.inbox(&caller, &filter(InboxView::Waiting), &paging).await?;
         waiting = Page { items: found.items, next_cursor: found.next_cursor };
@@ -53,10 +56,18 @@ pub async fn load_inbox(
     for list in [&mut waiting, &mut rest] {
         list.items.retain(|item| !matches!(item, InboxEntry::AboutTask(item) if item.kind == InboxKind::Question));
     }
+    // So has a request for access, while it waits.
+    waiting.items.retain(|item| !requests.iter().any(|request| tells_of(item, request)));
     let reviewed: Vec<_> = waiting.items.iter().filter_map(reviewed_task).collect();
     let mut to_review = if reviewed.is_empty() { Vec::new() } else { muster.my_work(&caller, &ws).await?.to_review };
     to_review.retain(|task| reviewed.contains(&&task.id));
-    Ok(InboxLists { shows_done, questions, waiting, rest, unread, to_review })
+    Ok(InboxLists { shows_done, questions, requests, waiting, rest, unread, to_review })
+}
+
+#[cfg(feature = "ssr")]
+fn tells_of(item: &InboxEntry, request: &AccessRequest) -> bool {
+    matches!(item, InboxEntry::Other(item) if item.kind == InboxKind::AccessRequested)
+        && (&item.actor().id, item.project_id()) == (&request.requester.id, Some(&request.project_id))
 }
 
 fn reviewed_task(item: &InboxEntry) -> Option<&TaskId> {

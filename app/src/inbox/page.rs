@@ -8,6 +8,7 @@ use super::keys;
 use super::lists::{InboxLists, load_inbox};
 use super::marking::{Marker, mark_read};
 use super::row::row;
+use crate::access_requests::RequestCards;
 use crate::address::{Query, param};
 use crate::data::{Data, Edit, Loader, Topics};
 use crate::decisions::DecisionCards;
@@ -25,10 +26,13 @@ pub fn InboxPage() -> impl IntoView {
         let shows_done = query.get(VIEW).as_deref() == Some(DONE);
         load_inbox(ws.get(), shows_done, query.get(WAITING_CURSOR), query.get(Query::CURSOR))
     };
-    Loader::new(Topics::Only(&["inbox", "task", "comment", "decision", "goal", "project", "membership"]), load)
-        .about(InboxLists::subjects)
-        .overlaying(|lists: &InboxLists, edit: &Edit<InboxLists>| Some(edit.made_to(lists)))
-        .page(content)
+    Loader::new(
+        Topics::Only(&["inbox", "task", "comment", "decision", "access_request", "goal", "project", "membership"]),
+        load,
+    )
+    .about(InboxLists::subjects)
+    .overlaying(|lists: &InboxLists, edit: &Edit<InboxLists>| Some(edit.made_to(lists)))
+    .page(content)
 }
 
 fn content(lists: Data<InboxLists>) -> AnyView {
@@ -38,6 +42,7 @@ fn content(lists: Data<InboxLists>) -> AnyView {
     let has_any = |page: Memo<Page<InboxEntry>>| Memo::new(move |_| !page.read().items.is_empty());
     let (has_waiting, has_rest) = (has_any(waiting), has_any(rest));
     let questions = lists.part(|lists| lists.questions.clone());
+    let requests = lists.part(|lists| lists.requests.clone());
     let list = move |page: Memo<Page<InboxEntry>>, cursor: &'static str| {
         let one = move |item| row(frame, lists, marker, shows_done, item);
         view! {
@@ -90,6 +95,7 @@ fn content(lists: Data<InboxLists>) -> AnyView {
                     <p class="hint">"More questions wait. They appear as you answer these."</p>
                 </Show>
             </Section>
+            <RequestCards listed=requests />
         </Show>
         <Show when=move || has_waiting.get()>
             <Section title="Waiting for you">{list(waiting, WAITING_CURSOR)}</Section>
@@ -111,7 +117,7 @@ fn content(lists: Data<InboxLists>) -> AnyView {
             </Section>
         </Show>
         <Show when=move || {
-            !has_waiting.get() && !has_rest.get() && !questions.read().has_pending()
+            !has_waiting.get() && !has_rest.get() && !questions.read().has_pending() && requests.read().is_empty()
         }>{move || empty(shows_done.get())}</Show>
     }
     .into_any()

@@ -1,7 +1,7 @@
 //! One item of the inbox. Its link is built once, so that it keeps the focus while the item changes.
 
 use leptos::prelude::*;
-use muster_model::inbox::{InboxEntry, InboxItem, InboxTask, OtherInboxItem};
+use muster_model::inbox::{InboxEntry, InboxItem, InboxKind, InboxTask, OtherInboxItem};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::{Keyed, Permission};
 
@@ -21,7 +21,22 @@ pub(super) fn row(
     item: Memo<InboxEntry>,
 ) -> AnyView {
     let first = item.get_untracked();
-    let (actor, project_id) = (first.actor().clone(), first.project_id().cloned());
+    // An item about access has its project as its title.
+    let (actor, project_id) = (first.actor().clone(), first.project_id().filter(|_| !is_about_access(&first)).cloned());
+    // Nobody did this, though the item has its reader as its actor.
+    let has_ended = matches!(&first, InboxEntry::Other(item) if item.kind == InboxKind::AccessEnded);
+    let face = match has_ended {
+        true => view! { <Icon symbol=Symbol::CLOCK /> }.into_any(),
+        false => view! { <Avatar name=actor.display_name.clone() kind=actor.kind /> }.into_any(),
+    };
+    let deed = match has_ended {
+        true => "A role or a place on a team that you held has reached its end".into_any(),
+        false => view! {
+            <Byline member=actor />
+            {move || item.read().deed()}
+        }
+        .into_any(),
+    };
     let (InboxEntry::AboutTask(InboxItem { created_at, .. }) | InboxEntry::Other(OtherInboxItem { created_at, .. })) =
         first;
     let about_task = Memo::new(move |_| match item.get() {
@@ -45,25 +60,20 @@ pub(super) fn row(
     let (id, described_by) = (link_id(first.id()), link_id(first.id()));
     let described_by_too = described_by.clone();
     view! {
-        <li class:unread=move || !is_read.get()>
-            <Avatar name=actor.display_name.clone() kind=actor.kind />
-            <div class="grow">
+        <li class:unread=move || {
+            !is_read.get()
+        }>
+            {face} <div class="grow">
                 <a id=id class="stretched" href=move || href(frame, &item.read()) on:click=on_open>
                     {move || title(&item.read())}
                 </a>
                 <span class="visually-hidden">{move || (!is_read.get()).then_some("Unread")}</span>
                 <small>
-                    <Byline member=actor />
-                    {move || item.read().deed()}
-                    {place}
-                    " · "
-                    <Time at=created_at />
-                    {move || about_task.read().as_ref().and_then(status)}
+                    {deed} {place} " · " <Time at=created_at /> {move || about_task.read().as_ref().and_then(status)}
                 </small>
                 {move || about_task.get().map(|item| context(frame, item))}
                 {approval(frame, lists, item)}
-            </div>
-            <div class="actions">
+            </div> <div class="actions">
                 <button
                     type="button"
                     class="button quiet square"
@@ -113,6 +123,11 @@ fn approval(frame: Data<Frame>, lists: Data<InboxLists>, item: Memo<InboxEntry>)
     .into_any()
 }
 
+fn is_about_access(item: &InboxEntry) -> bool {
+    use InboxKind::{AccessApproved, AccessEnded, AccessRejected, AccessRequested};
+    matches!(item, InboxEntry::Other(item) if [AccessRequested, AccessApproved, AccessRejected, AccessEnded].contains(&item.kind))
+}
+
 fn title(item: &InboxEntry) -> String {
     match item {
         InboxEntry::AboutTask(item) => format!("{} {}", item.task_key, item.task_title),
@@ -123,6 +138,10 @@ fn title(item: &InboxEntry) -> String {
 fn href(frame: Data<Frame>, item: &InboxEntry) -> String {
     let path = match item {
         InboxEntry::AboutTask(item) => item.path(),
+        // These pages say what the reader holds now, and until when.
+        InboxEntry::Other(other) if is_about_access(item) => {
+            if other.project_id.is_some() { "/members" } else { "/members/me" }.to_owned()
+        }
         InboxEntry::Other(item) => item.path().to_owned(),
     };
     item.project_id().map_or_else(|| frame.href(&path), |project_id| frame.project_href(project_id, &path))

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::address::{Query, param};
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
+use crate::history::{AsOfFilter, Past, member_tabs, moment_in, past_notice};
 use crate::roles::{GROUPS, role_name};
 use crate::ui::{Choice, FilterBar, Icon, PageHeader, SelectFilter, Symbol, Time};
 
@@ -16,6 +17,8 @@ use crate::ui::{Choice, FilterBar, Icon, PageHeader, SelectFilter, Symbol, Time}
 pub struct AccessDetails {
     member: Member,
     permissions: Vec<Explained>,
+    /// The moment that the permissions are for. All else is of today.
+    past: Past,
     teams: Vec<Choice>,
     /// An agent's tokens, which only those who oversee it are given.
     tokens: Vec<Choice>,
@@ -24,9 +27,15 @@ pub struct AccessDetails {
 #[server(prefix = "/fn", endpoint = "members/access", protocol = Call)]
 async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<AccessDetails> {
     let (muster, caller) = crate::data::requester()?;
-    let permissions = muster.member_access(&caller, &ws, &member, &scope).await?.permissions;
+    let access = muster.member_access(&caller, &ws, &member, &scope).await;
+    let (mut past, access) = Past::of(scope.at.as_deref(), access)?;
+    past.was_public = access.as_ref().and_then(|access| access.is_public);
+    let permissions = access.map(|access| access.permissions).unwrap_or_default();
     let member = muster.member(&caller, &ws, &member).await?;
     let (id, mut teams, mut tokens) = (member.id.to_string(), Vec::new(), Vec::new());
+    if past.is_asked_for() {
+        return Ok(AccessDetails { member, permissions, past, teams: Vec::new(), tokens: Vec::new() });
+    }
     if muster.own_permissions(&caller, &ws).await?.contains(Permission::MemberRead) {
         teams = muster.teams(&caller, &ws, Some(&id), &Default::default()).await?.items;
     }
@@ -36,6 +45,7 @@ async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<
     Ok(AccessDetails {
         member,
         permissions,
+        past,
         teams: teams.into_iter().map(|team| Choice::new(team.id.to_string(), team.name)).collect(),
         tokens: tokens
             .into_iter()
@@ -48,15 +58,36 @@ async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<
 pub fn AccessPage() -> impl IntoView {
     let (ws, id, query) = (param("ws"), param("member"), Query::current());
     let load = move || {
-        load_access(ws.get(), id.get(), AccessScope { project: query.get("project"), token: query.get("token") })
+        // History keeps no tokens.
+        let at = moment_in(query, "at");
+        let token = query.get("token").filter(|_| at.is_none());
+        load_access(ws.get(), id.get(), AccessScope { project: query.get("project"), token, at })
     };
     page(
         Topics::Only(&["membership", "agent", "token", "role", "team", "project", "project_role"]),
         load,
         move |details: Data<AccessDetails>| {
             let (frame, tokens) = (Data::<Frame>::of_frame(), details.part(|details| details.tokens.clone()));
-            let projects = frame
-                .part(|frame| frame.project_names().map(|(_, slug, name)| Choice::new(slug, name)).collect::<Vec<_>>());
+            let (past, is_now) =
+                (details.part(|details| details.past.clone()), details.part(|details| !details.past.is_asked_for()));
+            let projects = frame.part(move |frame| {
+                let mut all: Vec<_> = frame.project_names().map(|(_, slug, name)| Choice::new(slug, name)).collect();
+                let is_gone = |chosen: &String| {
+                    frame.project_names().all(|(id, slug, _)| slug != chosen && id.to_string() != *chosen)
+                };
+                all.extend(query.get("project").filter(is_gone).map(|id| Choice::new(id, "A deleted project")));
+                all
+            });
+            let shows_history = frame.part(move |frame| {
+                let chosen = query.get("project");
+                let project = frame.projects.iter().find(|project| Some(&project.slug) == chosen.as_ref());
+                frame.own.permissions.contains(Permission::AuditRead)
+                    || project.is_some_and(|project| project.permissions.contains(Permission::ProjectAudit))
+            });
+            let lead = move || match is_now.get() {
+                true => "What this member can do right now, and why.",
+                false => "What this member could do then, and why.",
+            };
             // Once a project is chosen, the project permissions come first.
             let groups = move || {
                 let (details, first) =
@@ -66,25 +97,29 @@ pub fn AccessPage() -> impl IntoView {
                 early
                     .into_iter()
                     .chain(late)
+                    .filter(|(_, keys)| details.permissions.iter().any(|one| keys.contains(&one.key)))
                     .map(|(title, keys)| group(title, keys, &details.permissions))
                     .collect_view()
             };
             view! {
-                <PageHeader
-                    title=details.part(|details| details.member.display_name.clone())
-                    lead=|| "What this member can do right now, and why."
-                />
-                {move || facts(frame, &details.get())}
-                <FilterBar names=&["project", "token"]>
+                <PageHeader title=details.part(|details| details.member.display_name.clone()) lead=move || lead />
+                {member_tabs(frame, id, false)}
+                {move || is_now.get().then(|| facts(frame, &details.get()))}
+                <FilterBar names=&["project", "token", "at"]>
                     <SelectFilter name="project" label="Project" any="Choose a project…" choices=projects />
                     <Show when=move || !tokens.read().is_empty()>
                         <SelectFilter name="token" label="Token" any="Choose a token…" choices=tokens />
                     </Show>
+                    <AsOfFilter is_offered=shows_history past />
                 </FilterBar>
-                <p class="hint reasons-hint" hidden=move || query.get("project").is_some()>
+                {past_notice(past)}
+                <p
+                    class="hint reasons-hint"
+                    hidden=move || query.get("project").is_some() || past.read().problem.is_some()
+                >
                     "Until you choose a project, this shows one that is open to the workspace, where they hold no role."
                 </p>
-                <div class="table-frame">
+                <div class="table-frame" hidden=move || past.read().problem.is_some()>
                     <table class="table reasons" aria-label="Permissions">
                         {groups}
                     </table>

@@ -1,37 +1,47 @@
 //! One member of a project, with the controls that the reader may use on them.
 
 use leptos::prelude::*;
+use leptos_router::location::Url;
 use muster_model::members::MemberName;
 use muster_model::projects::{AccessSource, ProjectMember};
-use muster_model::{Keyed, Permission};
+use muster_model::{Keyed, Permission, Timestamp};
 
+use super::role_ends::{ask_for_a_while, ask_for_the_end, ending};
 use super::{CurrentProject, RoleHolder};
 use crate::members::{identity, why_shut_out};
 use crate::roles::{Grantable, role_name};
 use crate::ui::{Badge, Button, Choice, Confirmation, Dialogs, Icon, Menu, MenuItem, Symbol, Toaster};
 
 fn holder(member: Memo<ProjectMember>) -> RoleHolder {
-    let ProjectMember { member_id, display_name, version, .. } = member.get_untracked();
-    RoleHolder { id: member_id.to_string(), name: display_name, version }
+    let ProjectMember { member_id, display_name, version, direct_role_expires_at: ends_at, .. } =
+        member.get_untracked();
+    RoleHolder { id: member_id.to_string(), name: display_name, version, ends_at }
 }
 
-/// `is_last_owner` is about the reader.
+/// `is_last_owner` is about the reader. A row that is for a past moment, `at`, has no controls.
 pub(super) fn member_row(
     here: CurrentProject,
     roles: Memo<Grantable>,
     member: Memo<ProjectMember>,
     is_last_owner: Memo<bool>,
+    at: Memo<Option<Timestamp>>,
 ) -> AnyView {
     let (toaster, dialogs, may_manage) =
         (Toaster::current(), Dialogs::current(), here.allows(Permission::ProjectMembers));
     let id = StoredValue::new(member.read_untracked().member_id.to_string());
     let is_me = member.read_untracked().member_id == here.frame.peek().own.member.id;
     // An admin's rights here cannot be changed from inside the project.
-    let may_change = Memo::new(move |_| may_manage.get() && member.read().source != AccessSource::Administers);
+    let may_change = Memo::new(move |_| {
+        at.read().is_none() && may_manage.get() && member.read().source != AccessSource::Administers
+    });
     let role = move || member.read().role.label();
     let access = format!("/members/{}?project={}", id.get_value(), here.data.peek().project.slug);
     let access =
         (is_me || here.frame.peek().own.permissions.contains(Permission::MemberRead)).then(|| here.frame.href(&access));
+    let access = move || {
+        let moment = at.get().map(|at| format!("&at={}", Url::escape(&at.to_string())));
+        access.clone().map(|href| href + moment.as_deref().unwrap_or_default())
+    };
 
     let item = move |choice: Choice| {
         let checked = member.read().direct_role.map(Keyed::key) == Some(&choice.value);
@@ -47,7 +57,7 @@ pub(super) fn member_row(
                     {move || name_and_address(member.get(), is_me)}
                 </a>
             </div>
-            <span class="muted source">{move || source(&member.read())}</span>
+            <span class="muted source">{move || source(&member.read())} " " {move || ending(&member.read())}</span>
             <span class="role">
                 <Show when=move || may_change.get() fallback=move || role>
                     <Menu
@@ -66,7 +76,9 @@ pub(super) fn member_row(
                     </Menu>
                 </Show>
             </span>
-            <span class="more">{actions_menu(here, member, is_me, is_last_owner)}</span>
+            <span class="more">
+                <Show when=move || at.read().is_none()>{actions_menu(here, roles, member, is_me, is_last_owner)}</Show>
+            </span>
         </li>
     }
     .into_any()
@@ -74,6 +86,7 @@ pub(super) fn member_row(
 
 fn actions_menu(
     here: CurrentProject,
+    roles: Memo<Grantable>,
     member: Memo<ProjectMember>,
     is_me: bool,
     is_last_owner: Memo<bool>,
@@ -84,11 +97,25 @@ fn actions_menu(
     let may_remove =
         Memo::new(move |_| !is_me && may_manage.get() && member.read().source != AccessSource::Administers);
     let clear = move || holder(member).clear(toaster, dialogs, here);
+    let end_item = move || {
+        let label = if member.read().direct_role_expires_at.is_some() { "Change the end…" } else { "Set an end…" };
+        view! { <MenuItem label on_select=move || ask_for_the_end(dialogs, here, member) /> }
+    };
     let label = Signal::derive(move || format!("Actions for {}", member.read().display_name));
     view! {
         <Show when=move || may_remove.get() || (has_direct_role.get() && (is_me || may_manage.get()))>
             <Menu id=format!("actions-{}", member.read_untracked().member_id) label>
-                <Show when=move || !is_me && has_direct_role.get()>
+                <Show when=move || may_remove.get()>
+                    <MenuItem
+                        label="Give a role for a while…"
+                        description="Afterwards they have what they have now."
+                        on_select=move || ask_for_a_while(dialogs, here, roles.get_untracked(), member)
+                    />
+                </Show>
+                <Show when=move || {
+                    !is_me && has_direct_role.get()
+                }>
+                    {end_item}
                     <MenuItem
                         label="Clear the project role"
                         description="Their workspace role applies again."
@@ -138,6 +165,7 @@ fn source(member: &ProjectMember) -> String {
     match (member.source, member.direct_role) {
         (AccessSource::Administers, Some(direct)) => format!("Workspace {workspace_role}, and {} here", direct.label()),
         (AccessSource::Administers | AccessSource::Workspace, _) => format!("From the workspace role {workspace_role}"),
+        (AccessSource::Team, _) if let Some(team) = &member.team => format!("Through the team {team}"),
         (source, _) => source.label().to_owned(),
     }
 }

@@ -1,32 +1,39 @@
 //! Who is in a project, and where their access comes from.
 
 use leptos::prelude::*;
+use muster_model::access_requests::AccessRequest;
 use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::permissions::Scope;
 use muster_model::projects::{NewProjectMember, ProjectMember};
 use muster_model::teams::TeamRole;
-use muster_model::{Keyed, Page, Permission, Permissions};
+use muster_model::{Keyed, Page, Permission, Permissions, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::CurrentProject;
 use super::member_row::{member_row, removed_row};
+use crate::access_requests::{RequestAccess, RequestCards, own_request};
 use crate::address::{Query, project_param};
 use crate::agents::add_to_project;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
+use crate::history::{AsOfFilter, Past, moment_in, past_notice, project_changes_link};
 use crate::invitations::{INVITATIONS_CURSOR, InviteButton, InviteScope, PendingInvitations};
 use crate::members::{Candidates, Forewarning, MemberField};
-use crate::roles::Grantable;
+use crate::roles::{Grantable, project_role_name};
 use crate::teams::{ProjectTeams, add_team_to_project};
 use crate::ui::{
     Button, CancelButton, Choice, Dialogs, Empty, FilterBar, Form, PageHeader, Pager, SearchFilter, Section,
-    SelectFilter, Submit, Symbol, rows,
+    SelectFilter, Submit, Symbol, TermField, Toaster, rows,
 };
 use muster_model::impact::PlannedChange;
 
 #[derive(Serialize, Deserialize)]
 pub struct ProjectMembers {
     members: Page<ProjectMember>,
+    /// For a past moment there are only the members.
+    past: Past,
     teams: Vec<TeamRole>,
+    /// Those that are pending.
+    requests: Vec<AccessRequest>,
     is_last_owner: bool,
     /// The teams that could be added. This and the following fields are empty for those who may not manage members.
     other_teams: Vec<Choice>,
@@ -41,25 +48,37 @@ async fn load_project_members(
     can: Option<String>,
     cursor: Option<String>,
     invitations_cursor: Option<String>,
+    moment: Option<String>,
 ) -> Outcome<ProjectMembers> {
     use muster_model::projects::ProjectMemberFilter;
 
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
     let sought = muster_model::invitations::InvitationFilter { q: q.clone() };
-    let filter = ProjectMemberFilter { q, can, ..Default::default() };
-    let members = muster.project_members(&caller, &project, &filter, &at(cursor)).await?;
-    let (teams, whole) =
-        (muster.project_teams(&caller, &project).await?.items, muster.project(&caller, &project).await?);
+    let filter = ProjectMemberFilter { q, can, at: moment, ..Default::default() };
+    let roster = muster.project_roster(&caller, &project, &filter, &at(cursor)).await;
+    let (mut past, roster) = Past::of(filter.at.as_deref(), roster)?;
+    past.was_public = roster.as_ref().map(|roster| roster.is_public);
+    let whole = muster.project(&caller, &project).await?;
+    let mut people = ProjectMembers {
+        members: roster
+            .map_or(Page::whole(Vec::new()), |roster| Page { items: roster.items, next_cursor: roster.next_cursor }),
+        past,
+        teams: Vec::new(),
+        requests: Vec::new(),
+        is_last_owner: false,
+        other_teams: Vec::new(),
+        removed: Vec::new(),
+        invitations: Page::whole(Vec::new()),
+    };
+    if people.past.is_asked_for() {
+        return Ok(people);
+    }
+    people.teams = muster.project_teams(&caller, &project).await?.items;
+    let pending = Some(muster_model::decisions::DecisionStatus::Pending);
+    people.requests = crate::access_requests::requests_in(&muster, &caller, &whole, pending).await?;
     if !whole.permissions.contains(Permission::ProjectMembers) {
-        return Ok(ProjectMembers {
-            members,
-            teams,
-            is_last_owner: false,
-            other_teams: Vec::new(),
-            removed: Vec::new(),
-            invitations: Page::whole(Vec::new()),
-        });
+        return Ok(people);
     }
     let is_last_owner = muster.is_last_project_owner(&caller, &project).await?;
     let removed = muster
@@ -68,14 +87,15 @@ async fn load_project_members(
     let invitations =
         muster.find_invitations(&caller, &InvitedTo::Project(project), &sought, &at(invitations_cursor)).await?;
     let mut other_teams = crate::teams::team_choices(&muster, &caller, &whole.workspace_id.to_string()).await?;
-    other_teams.retain(|choice| teams.iter().all(|held| held.team_id.to_string() != choice.value));
-    Ok(ProjectMembers { members, teams, is_last_owner, other_teams, removed: removed.items, invitations })
+    other_teams.retain(|choice| people.teams.iter().all(|held| held.team_id.to_string() != choice.value));
+    Ok(ProjectMembers { is_last_owner, other_teams, removed: removed.items, invitations, ..people })
 }
 
+/// Answers with the end that the role has, which may be earlier than the one that was asked for.
 #[server(prefix = "/fn", endpoint = "project_members/add", protocol = Call)]
-pub async fn add_project_member(project: String, member: NewProjectMember) -> Outcome<()> {
+pub async fn add_project_member(project: String, member: NewProjectMember) -> Outcome<Option<Timestamp>> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(muster.add_project_member(&caller, &project, member).await.map(drop)?)
+    Ok(super::role_ends::end_of(muster.add_project_member(&caller, &project, member).await?))
 }
 
 #[component]
@@ -88,17 +108,41 @@ pub fn ProjectMembersPage() -> impl IntoView {
             query.get("can"),
             query.get(Query::CURSOR),
             query.get(INVITATIONS_CURSOR),
+            moment_in(query, "at"),
         )
     };
     page(
-        Topics::Only(&["project", "project_role", "membership", "agent", "invitation", "team", "role"]),
+        Topics::Only(&[
+            "project",
+            "project_role",
+            "membership",
+            "agent",
+            "invitation",
+            "team",
+            "role",
+            "access_request",
+        ]),
         load,
         |people: Data<ProjectMembers>| {
             let (here, dialogs) = (CurrentProject::current(), Dialogs::current());
+            let (past, at) = (people.part(|people| people.past.clone()), people.part(|people| people.past.at));
+            let is_now = people.part(|people| !people.past.is_asked_for());
+            let while_now = move |may: Memo<bool>| Memo::new(move |_| is_now.get() && may.get());
             let (may_manage, sees_workspace) =
-                (here.allows(Permission::ProjectMembers), here.frame.allows(Permission::MemberRead));
-            let (manages_agents, rule) = (here.allows(Permission::ProjectAgents), here.frame.rule_against_agents());
+                (while_now(here.allows(Permission::ProjectMembers)), here.frame.allows(Permission::MemberRead));
+            let (manages_agents, rule) =
+                (while_now(here.allows(Permission::ProjectAgents)), here.frame.rule_against_agents());
             let may_add_agents = Memo::new(move |_| manages_agents.get() && rule.get().is_none());
+            let (me, also_me) = (here.frame.peek().own.member.id.clone(), here.frame.peek().own.member.id.clone());
+            let may_ask = while_now(people.part(move |people| {
+                let lacks_some =
+                    !Permissions::all_in(Scope::Project).without(here.data.get().project.permissions).is_empty();
+                let mut own_row = people.members.items.iter().filter(|member| member.member_id == also_me);
+                lacks_some || own_row.any(|member| member.direct_role_expires_at.is_some())
+            }));
+            let own = people.part(move |people| people.requests.iter().find(|one| one.requester.id == me).cloned());
+            let to_answer =
+                people.part(|people| people.requests.iter().filter(|one| one.can_answer).cloned().collect::<Vec<_>>());
             let roles = here.data.part(|data| Grantable::in_project(data.project.permissions));
             let invite_scope = InviteScope {
                 to: StoredValue::new(InvitedTo::Project(here.id())),
@@ -121,6 +165,10 @@ pub fn ProjectMembersPage() -> impl IntoView {
                     title="Project members"
                     lead=|| "A role in this project replaces what the workspace role gives here."
                 >
+                    {project_changes_link(here)}
+                    <Show when=move || may_ask.get()>
+                        <RequestAccess />
+                    </Show>
                     <Show when=move || may_manage.get() && sees_workspace.get()>
                         <Button label="Add a member" on_click=move || ask_whom_to_add(dialogs, here, invite_scope) />
                     </Show>
@@ -151,18 +199,24 @@ pub fn ProjectMembersPage() -> impl IntoView {
                     </Show>
                 </PageHeader>
                 {move || rule.get().filter(|_| manages_agents.get()).map(crate::agents::rule_note)}
-                <FilterBar names=&["q", "can"]>
+                {own_request(own)}
+                <Show when=move || is_now.get()>
+                    <RequestCards listed=to_answer />
+                </Show>
+                <FilterBar names=&["q", "can", "at"]>
                     <SearchFilter label="Search by name" />
                     <SelectFilter name="can" label="Who can" any="Who can…" choices=abilities />
+                    <AsOfFilter is_offered=here.shows_history() past />
                 </FilterBar>
+                {past_notice(past)}
                 <ul class="card-list crew" aria-label="Project members" hidden=is_empty>
                     {rows(
                         move || people.get().members.items.clone(),
                         key,
-                        move |member| member_row(here, roles, member, is_last_owner),
+                        move |member| member_row(here, roles, member, is_last_owner, at),
                     )}
                 </ul>
-                <Show when=move || is_empty.get()>
+                <Show when=move || is_empty.get() && past.read().problem.is_none()>
                     <Empty symbol=Symbol::SEARCH title="No members match">
                         "Try other words, or clear the filters."
                     </Empty>
@@ -193,16 +247,25 @@ fn ask_whom_to_add(dialogs: Dialogs, here: CurrentProject, invite_scope: InviteS
     dialogs.open("Add a member of the workspace", move || {
         let (form, project, among, roles) =
             (FormState::new("add"), project.clone(), Candidates::Workspace(ws.clone()), roles.clone());
-        let (ws, forewarning) = (ws.clone(), Forewarning::new(form));
+        let (ws, forewarning, toaster) = (ws.clone(), Forewarning::new(form), Toaster::current());
         let add = move |fields: Fields| {
             let role = fields.text("role");
             // A role in the project replaces what the workspace role gave, and may allow less.
             let planned = fields
                 .optional("member_id")
                 .map(|member| PlannedChange::project_role(project.clone(), member, Some(role.clone())));
-            let member = NewProjectMember { member_id: Some(fields.text("member_id")), team_id: None, role };
+            let (fact, expires_at) =
+                (format!("They have the role {}", project_role_name(&role)), fields.instant("expires_at"));
+            let member =
+                NewProjectMember { member_id: Some(fields.text("member_id")), team_id: None, role, expires_at };
+            let done = move |given: Option<Timestamp>| {
+                dialogs.close();
+                if given.is_some() {
+                    toaster.say_until(&fact, expires_at, given);
+                }
+            };
             let request = add_project_member(project.clone(), member);
-            forewarning.pass(ws.clone(), planned, move || form.send(request, move |()| dialogs.close()));
+            forewarning.pass(ws.clone(), planned, move || form.send(request, done));
         };
         view! {
             <Form form on_submit=add>
@@ -210,6 +273,7 @@ fn ask_whom_to_add(dialogs: Dialogs, here: CurrentProject, invite_scope: InviteS
                     <MemberField form name="member_id" label="Member" among nobody="Choose someone" />
                     {roles.cards("contributor")}
                 </div>
+                <TermField form />
                 {forewarning.view()}
                 <Submit form label="Add to project">
                     <CancelButton />

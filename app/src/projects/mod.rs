@@ -4,6 +4,7 @@ mod labels;
 mod list;
 mod member_row;
 mod members;
+mod role_ends;
 mod role_holder;
 mod settings;
 mod tabs;
@@ -67,6 +68,12 @@ impl CurrentProject {
 
     pub fn allows(self, permission: Permission) -> Memo<bool> {
         self.data.part(move |data| data.project.permissions.contains(permission))
+    }
+
+    /// Whether the reader may see who had access here in the past.
+    pub fn shows_history(self) -> Memo<bool> {
+        let (here, everywhere) = (self.allows(Permission::ProjectAudit), self.frame.allows(Permission::AuditRead));
+        Memo::new(move |_| here.get() || everywhere.get())
     }
 
     pub fn href(self, rest: &str) -> String {

@@ -9,15 +9,20 @@ use crate::address::leave_for;
 use crate::data::{Call, Mutation, Outcome};
 use crate::members::{Asking, confirm_planned};
 use crate::ui::{Choice, Confirmation, Dialogs, Toaster};
-use muster_model::Keyed;
 use muster_model::roles::ProjectRole;
+use muster_model::{Keyed, Timestamp};
 
-/// Gives a direct role in the project, or clears it if no role is given.
+/// Gives a direct role in the project, or clears it if no role is given. Answers with the role's end.
 #[server(prefix = "/fn", endpoint = "project_members/set_role", protocol = Call)]
-async fn set_project_role(project: String, member: String, role: Option<String>, version: Option<i64>) -> Outcome<()> {
+async fn set_project_role(
+    project: String,
+    member: String,
+    role: Option<String>,
+    version: Option<i64>,
+) -> Outcome<Option<Timestamp>> {
     let (muster, caller) = crate::data::requester()?;
-    let change = muster_model::projects::ProjectMemberChange { role: Some(role), version };
-    Ok(muster.update_project_member(&caller, &project, &member, change).await.map(drop)?)
+    let change = muster_model::projects::ProjectMemberChange { role: Some(role), expires_at: None, version };
+    Ok(super::role_ends::end_of(muster.update_project_member(&caller, &project, &member, change).await?))
 }
 
 #[server(prefix = "/fn", endpoint = "project_members/remove", protocol = Call)]
@@ -31,6 +36,8 @@ pub struct RoleHolder {
     pub id: String,
     pub name: String,
     pub version: i64,
+    /// The end of their role, which a change of role keeps.
+    pub ends_at: Option<Timestamp>,
 }
 
 impl RoleHolder {
@@ -38,8 +45,13 @@ impl RoleHolder {
         let (name, label) = (&self.name, &role.label);
         let consequences = "Whatever the new role does not allow here ends at once.";
         let asked = Confirmation::new(format!("Change the role of {name} to {label}?"), consequences, "Change role");
-        let action =
-            toaster.saying(format!("{name} now has the role {label}."), self.setting(here, Some(role.value.clone())));
+        let (fact, setting) =
+            (format!("{name} now has the role {label}"), self.setting(here, Some(role.value.clone())));
+        let expected = self.ends_at;
+        let action = move || {
+            let fact = fact.clone();
+            setting().map(move |given| toaster.say_until(&fact, expected, given))
+        };
         let planned = self.planned(here, Some(role.value));
         confirm_planned(toaster, dialogs, here.frame.workspace_id(), planned, asked, Asking::IfAnythingGoes, action);
     }
@@ -50,8 +62,9 @@ impl RoleHolder {
             ProjectAccess::Workspace => "They keep only what their workspace role and their teams give.",
         };
         let asked = Confirmation::new(format!("Clear the project role of {}?", self.name), consequences, "Clear role");
-        let action =
-            toaster.saying(format!("{} no longer has a role of their own here.", self.name), self.setting(here, None));
+        let (said, setting) =
+            (format!("{} no longer has a role of their own here.", self.name), self.setting(here, None));
+        let action = toaster.saying(said, move || setting().map(drop));
         confirm_planned(
             toaster,
             dialogs,
@@ -83,7 +96,11 @@ impl RoleHolder {
         PlannedChange::project_role(here.id(), self.id.clone(), role)
     }
 
-    fn setting(&self, here: CurrentProject, role: Option<String>) -> impl Fn() -> Mutation<()> + Send + Sync + use<> {
+    fn setting(
+        &self,
+        here: CurrentProject,
+        role: Option<String>,
+    ) -> impl Fn() -> Mutation<Option<Timestamp>> + Send + Sync + use<> {
         let (project, id, version) = (here.id(), self.id.clone(), Some(self.version));
         move || set_project_role(project.clone(), id.clone(), role.clone(), version).into()
     }

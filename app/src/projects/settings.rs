@@ -9,6 +9,7 @@ use muster_model::{Keyed, Permission};
 use super::CurrentProject;
 use super::labels::Labels;
 use super::list::{access_choice, members_maintain_choice};
+use crate::access_requests::RequestAccess;
 use crate::address::{leave_for, project_param};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::members::Forewarning;
@@ -47,7 +48,14 @@ pub fn ProjectSettingsPage() -> impl IntoView {
             let (here, dialogs) = (CurrentProject::current(), Dialogs::current());
             let (may_update, may_delete) =
                 (here.allows(Permission::ProjectUpdate), here.allows(Permission::ProjectDelete));
-            let read_only = || view! { <p class="notice">"Only the project's owners can change its settings."</p> };
+            let read_only = || {
+                view! {
+                    <div class="notice with-step">
+                        <p>"Only the project's owners can change its settings."</p>
+                        <RequestAccess missing=Permission::ProjectUpdate />
+                    </div>
+                }
+            };
             view! {
                 <div class="narrow">
                     <PageHeader title="Project settings" />

@@ -15,6 +15,7 @@ use muster_model::{Keyed, Permission, Permissions};
 use crate::address::param;
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
+use crate::history::AccessExport;
 use crate::ui::{Badge, Button, Dialogs, Icon, PageHeader, Section, Symbol, counted, rows};
 
 #[server(prefix = "/fn", endpoint = "roles/list", protocol = Call)]
@@ -71,15 +72,6 @@ pub fn RolesPage() -> impl IntoView {
                         "Every member holds one workspace role. You can grant a role only if you hold all that it allows."
                     }
                 >
-                    <Show when=move || may_export.get()>
-                        <a
-                            class="button"
-                            download=""
-                            href=format!("/api/v1/workspaces/{}/access/export", frame.workspace_id())
-                        >
-                            "Export access"
-                        </a>
-                    </Show>
                     <Show when=move || may_manage.get()>
                         <Button label="New role" tone="primary" symbol=Symbol::PLUS on_click=create />
                     </Show>
@@ -87,6 +79,9 @@ pub fn RolesPage() -> impl IntoView {
                 <ul class="role-cards">
                     {rows(move || roles.get().to_vec(), |role| role.id.clone(), move |role| card(frame, roles, role))}
                 </ul>
+                <Show when=move || may_export.get()>
+                    <AccessExport />
+                </Show>
                 <Section title="In the workspace">
                     {move || grid(Scope::Workspace, "Workspace permissions", of_workspace())}
                 </Section>

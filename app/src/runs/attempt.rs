@@ -9,6 +9,7 @@ use super::figures::{elapsed, spent};
 use super::live::LiveRun;
 use super::log::log;
 use super::{RunBadge, Steering};
+use crate::access_requests::RequestAccess;
 use crate::decisions::{DecisionCards, Questions, answered, answered_in, waits_for};
 use crate::ui::{Avatar, Byline, Time};
 
@@ -86,7 +87,8 @@ fn body(run: Memo<AgentRun>, live: LiveRun) -> AnyView {
              the permission “{}”.",
             Permission::RunRead.label()
         );
-        view! { <p class="run-note">{text}</p> }.into_any()
+        view! { <p class="run-note">{text}" "<RequestAccess missing=Permission::RunRead tone="quiet link" /></p> }
+            .into_any()
     };
     view! {
         {move || {

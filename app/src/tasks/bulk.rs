@@ -188,7 +188,10 @@ impl Bulk {
                     );
                 }
                 (false, 0) => self.actions.toaster.say(outcome),
-                (false, _) => self.actions.toaster.warn(outcome),
+                (false, _) => match answer.results.iter().find_map(|result| result.error.clone()) {
+                    Some(first) => self.actions.toaster.refuse(muster_model::Error { message: outcome, ..first }),
+                    None => self.actions.toaster.warn(outcome),
+                },
             }
         })
     }

@@ -10,6 +10,7 @@ use muster_model::{Page, Permission};
 use super::answer::{ReadBack, TaskAnswer};
 use super::checklist::tickable;
 use super::markdown_field::MarkdownField;
+use crate::access_requests::RequestAccess;
 use crate::address::Query;
 use crate::data::{Call, Fields, FormState, Mutation, Saved, Topic};
 use crate::projects::CurrentProject;
@@ -79,6 +80,15 @@ pub fn Comments(
         })
     };
     let none_yet = move || comments.read().items.is_empty().then(|| view! { <p class="muted">"No comments yet."</p> });
+    let read_only = move || {
+        view! {
+            {none_yet}
+            <p class="hint">
+                "Your role here does not let you comment. "
+                <RequestAccess missing=Permission::CommentWrite tone="quiet link" />
+            </p>
+        }
+    };
     view! {
         <Section title="Comments">
             <Pager
@@ -93,7 +103,7 @@ pub fn Comments(
                     move |comment| row(here, task_id, comment, steering),
                 )}
             </ol>
-            <Show when=move || may_write.get() fallback=move || none_yet>
+            <Show when=move || may_write.get() fallback=read_only>
                 <Form form on_submit=add>
                     <MarkdownField form name="body" label="Add a comment" project=here.id() rows=3 required=true />
                     {steering.hint(here.frame.peek().own.member.id.clone())}

@@ -140,7 +140,7 @@ impl TaskActions {
     fn set_status(self, task: Task, status: &str) {
         match TaskStatus::from_key(status).map(|status| self.move_to(&task, status)) {
             Some(Ok(action)) => self.take(task, action),
-            Some(Err(refusal)) => self.toaster.warn(refusal.message),
+            Some(Err(refusal)) => self.toaster.refuse(refusal),
             None => {}
         }
     }

@@ -68,7 +68,7 @@ pub(super) fn offer_undo(toaster: Toaster, said: String, project: ProjectId, tas
             let topic = Topic::new("task").in_project(&project);
             let restoring = Mutation::about(topic, change_tasks(project.to_string(), request)).map(move |answer| {
                 match answer.results.into_iter().find_map(|result| result.error) {
-                    Some(refusal) => toaster.warn(refusal.message),
+                    Some(refusal) => toaster.refuse(refusal),
                     None => toaster.say(format!("{} restored.", counted(answer.changed, "task is", "tasks are"))),
                 }
             });

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use muster_model::tasks::Task;
 use muster_model::tasks::machine::TaskAction;
-use muster_model::{Keyed, Permission};
+use muster_model::{ErrorCode, Keyed, Permission};
 
 use super::actions::{TaskActions, own_name};
 use super::bulk::Bulk;
@@ -59,10 +59,30 @@ pub(super) fn offer_for_one(actions: TaskActions, target: Memo<Option<Task>>, re
     on_key(move |key, _| {
         let is_for_a_task =
             Property::ALL.map(Property::key).contains(&key) || ["I", "R", "Y", "N", "Delete"].contains(&key);
-        let refusal =
-            |task: Task| format!("That cannot be done to {}. Your role, or its status, does not allow it.", task.key);
-        target.get().filter(|_| is_for_a_task).map(|task| actions.toaster.warn(refusal(task))).is_some()
+        let refusal = |task: Task| {
+            let text = format!("That cannot be done to {}. Your role, or its status, does not allow it.", task.key);
+            let (mut error, held) =
+                (ErrorCode::InsufficientRole.saying(text), actions.here.data.peek().project.permissions);
+            error.details.permission = permission_behind(key).filter(|needed| !held.contains(*needed));
+            error
+        };
+        target.get().filter(|_| is_for_a_task).map(|task| actions.toaster.refuse(refusal(task))).is_some()
     });
+}
+
+/// What a key takes, whatever the task's status.
+fn permission_behind(key: &str) -> Option<Permission> {
+    match key {
+        "I" => Some(Permission::TaskClaim),
+        "R" => Some(Permission::TaskUpdate),
+        "Y" => Some(Permission::TaskApprove),
+        "N" => Some(Permission::TaskReview),
+        "Delete" => Some(Permission::TaskDelete),
+        _ => match Property::ALL.into_iter().find(|property| property.key() == key)? {
+            Property::Assignee => Some(Permission::TaskAssign),
+            property => property.permission().or(Some(Permission::TaskUpdate)),
+        },
+    }
 }
 
 pub(super) fn key_of(action: TaskAction) -> Option<&'static str> {

@@ -35,7 +35,8 @@ fn row(here: CurrentProject, roles: Memo<Grantable>, held: Memo<TeamRole>) -> An
         move || held.get().team_name,
         move || held.read().role.label(),
     );
-    let holder = move || RoleHolder { id: id(), name: untrack(name), version: held.read_untracked().version };
+    let holder =
+        move || RoleHolder { id: id(), name: untrack(name), version: held.read_untracked().version, ends_at: None };
     let item = move |choice: Choice| {
         let (checked, chosen) = (held.read().role.key() == choice.value, choice.clone());
         let on_select = move || holder().give(toaster, dialogs, here, chosen.clone());
@@ -84,9 +85,12 @@ pub fn add_team_to_project(dialogs: Dialogs, project: String, teams: Vec<Choice>
     dialogs.open("Add a team", move || {
         let (form, project, teams, roles) = (FormState::new("add"), project.clone(), teams.clone(), roles.clone());
         let add = move |fields: Fields| {
-            let team =
-                NewProjectMember { member_id: None, team_id: Some(fields.text("team_id")), role: fields.text("role") };
-            form.send(add_project_member(project.clone(), team), move |()| dialogs.close());
+            let team = NewProjectMember {
+                team_id: Some(fields.text("team_id")),
+                role: fields.text("role"),
+                ..Default::default()
+            };
+            form.send(add_project_member(project.clone(), team), move |_| dialogs.close());
         };
         view! {
             <Form form on_submit=add>

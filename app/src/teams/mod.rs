@@ -2,6 +2,7 @@
 
 mod in_project;
 mod page;
+mod places;
 
 pub use in_project::{ProjectTeams, add_team_to_project};
 use leptos::prelude::*;

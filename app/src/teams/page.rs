@@ -6,15 +6,16 @@ use muster_model::teams::{Team, TeamRole};
 use muster_model::{Keyed, Page, Permission};
 use serde::{Deserialize, Serialize};
 
+use super::places::{ask_for_the_end, ask_whom_to_add, set_place};
 use super::{edit, summary};
 use crate::address::{Query, leave_for, param};
-use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
+use crate::data::{Call, Data, Mutation, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::members::{Asking, Candidates, MemberField, confirm_planned, member_link};
+use crate::members::{Asking, confirm_planned, member_link};
 use crate::roles::ASK_FOR_IT;
 use crate::ui::{
-    Badge, Button, CancelButton, Confirmation, Dialogs, Empty, Form, Menu, MenuItem, PageHeader, Pager, Section,
-    Submit, Symbol, Tile, Toaster, rows,
+    Badge, Button, Confirmation, Dialogs, Empty, Menu, MenuItem, Moment, PageHeader, Pager, Section, Symbol, Tile,
+    Toaster, rows,
 };
 use muster_model::impact::PlannedChange;
 
@@ -53,15 +54,6 @@ async fn load_team(
     Ok(TeamDetails { team, members, next_projects })
 }
 
-#[server(prefix = "/fn", endpoint = "teams/place", protocol = Call)]
-async fn set_place(ws: String, team: String, member: String, is_on: bool) -> Outcome<()> {
-    let (muster, caller) = crate::data::requester()?;
-    match is_on {
-        true => Ok(muster.add_to_team(&caller, &ws, &team, &member).await.map(drop)?),
-        false => Ok(muster.remove_from_team(&caller, &ws, &team, &member).await?),
-    }
-}
-
 #[server(prefix = "/fn", endpoint = "teams/delete", protocol = Call)]
 async fn delete_team(ws: String, team: String) -> Outcome<()> {
     let (muster, caller) = crate::data::requester()?;
@@ -94,14 +86,26 @@ fn content(details: Data<TeamDetails>) -> AnyView {
             let title = format!("Take {} off {}?", member.display_name, team.name);
             let asked =
                 Confirmation::new(title, "They lose the project roles that the team gave them.", "Take off the team");
-            let request = move || set_place(ws.clone(), team_id.clone(), member_id.clone(), false);
+            let request = move || {
+                Mutation::from(set_place(ws.clone(), team_id.clone(), member_id.clone(), false, None)).map(drop)
+            };
             let action = toaster.saying(format!("{} is no longer on {}.", member.display_name, team.name), request);
             confirm_planned(toaster, dialogs, frame.workspace_id(), planned, asked, Asking::IfAnythingGoes, action);
         };
+        let end = Memo::new(move |_| team.read().places_ending.get(&member.read().id.to_string()).copied());
+        let ending = move || end.get().map(|at| view! { <span class="ending">"Until " <Moment at /></span> });
         view! {
             <li>
                 <div class="grow">{move || member_link(frame, member.get())}</div>
+                {ending}
                 <Show when=move || may_manage.get()>
+                    <button
+                        type="button"
+                        class="button quiet"
+                        on:click=move |_| ask_for_the_end(dialogs, frame, team.get_untracked(), member)
+                    >
+                        {move || if end.read().is_some() { "Change the end" } else { "Set an end" }}
+                    </button>
                     <Button label="Take off" on_click=take_off />
                 </Show>
             </li>
@@ -174,26 +178,6 @@ fn content(details: Data<TeamDetails>) -> AnyView {
         </Section>
     }
     .into_any()
-}
-
-fn ask_whom_to_add(dialogs: Dialogs, frame: Data<Frame>, team: Team) {
-    let ws = frame.workspace_id();
-    dialogs.open(format!("Add to {}", team.name), move || {
-        let (form, ws, id, among) =
-            (FormState::new("add"), ws.clone(), team.id.to_string(), Candidates::Workspace(ws.clone()));
-        let add = move |fields: Fields| match fields.optional("member_id") {
-            Some(member) => form.send(set_place(ws.clone(), id.clone(), member, true), move |()| dialogs.close()),
-            None => form.error.set(Some(muster_model::Error::invalid("member_id", "Choose a member."))),
-        };
-        view! {
-            <Form form on_submit=add>
-                <MemberField form name="member_id" label="Member" among nobody="Choose someone" />
-                <Submit form label="Add to team">
-                    <CancelButton />
-                </Submit>
-            </Form>
-        }
-    });
 }
 
 fn confirm_deleting(toaster: Toaster, dialogs: Dialogs, frame: Data<Frame>, team: Team) {

@@ -67,12 +67,14 @@ pub fn FailurePage(error: Error) -> impl IntoView {
         code if code.status() == 403 => (Symbol::LOCK, "You do not have access to this", home),
         _ => (Symbol::ALERT, "Something went wrong", (untrack(|| query.href_with("", "")), "Try again")),
     };
+    let offer = crate::access_requests::offer_after(&error, "primary");
     view! {
         <PageTitle text=title />
         <div class="failure">
             <Icon symbol />
             <h1>{title}</h1>
             <p>{error.message}</p>
+            {offer.map(|offer| offer.run())}
             <a class="button" href=href rel="external">
                 {next_step}
             </a>

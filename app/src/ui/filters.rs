@@ -2,9 +2,9 @@
 
 use leptos::html;
 use leptos::prelude::*;
-use muster_model::Keyed;
+use muster_model::{Keyed, Timestamp};
 
-use super::{Choice, Icon, Picker, Pickers, Symbol, hydrated};
+use super::{Choice, Icon, Picker, Pickers, Symbol, end_as_typed, hydrated};
 use crate::address::Query;
 
 pub fn options_of<T: Keyed>() -> Vec<Choice> {
@@ -43,6 +43,51 @@ pub fn SearchFilter(label: &'static str) -> impl IntoView {
 #[component]
 pub fn DayFilter(name: &'static str, label: &'static str) -> impl IntoView {
     view! { <label class="day">{label} {filter_input(name, "date", label)}</label> }
+}
+
+/// A date and time. It is typed in the reader's time zone and stands in the address in UTC, so that a link means the
+/// same everywhere. The element with the id `{name}-problem` says why it is invalid.
+#[component]
+pub fn MomentFilter(
+    name: &'static str,
+    label: &'static str,
+    is_invalid: Signal<bool>,
+    /// Takes in the whole of the minute that is typed.
+    ends_a_period: bool,
+) -> impl IntoView {
+    let (query, hydrated, node) = (Query::current(), hydrated(), NodeRef::<html::Input>::new());
+    let in_address = Memo::new(move |_| query.get(name));
+    Effect::new(move || {
+        let at = in_address.get().and_then(|text| Timestamp::parse(&text.replace(' ', "+")));
+        if let Some(input) = node.get().filter(|input| document().active_element().as_ref() != Some(input.as_ref())) {
+            input.set_value(&end_as_typed(at));
+        }
+    });
+    let follow = move |event| {
+        let input = event_target::<web_sys::HtmlInputElement>(&event);
+        if input.check_validity() {
+            let micros = js_sys::Date::parse(&input.value()) as i64 * 1000 + if ends_a_period { 59_999_999 } else { 0 };
+            let at = (!input.value().is_empty()).then(|| Timestamp::from_micros(micros).to_string());
+            query.set(name, &at.unwrap_or_default().replace(".000000Z", "Z"));
+        }
+    };
+    let (earliest, latest) = super::field::date_range("datetime-local").unzip();
+    view! {
+        <label class="day moment needs-script">
+            {label}
+            <input
+                node_ref=node
+                type="datetime-local"
+                min=earliest
+                max=latest
+                disabled=move || !hydrated.get()
+                aria-invalid=move || is_invalid.get().then_some("true")
+                aria-describedby=move || is_invalid.get().then(|| format!("{name}-problem"))
+                on:input=follow
+            />
+        </label>
+        <input type="hidden" name=name value=move || in_address.get().unwrap_or_default() />
+    }
 }
 
 fn filter_input(name: &'static str, kind: &'static str, label: &'static str) -> impl IntoView {

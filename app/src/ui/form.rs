@@ -92,6 +92,7 @@ pub fn Submit(
     #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
     let hydrated = hydrated();
+    let offer = move || form.error.get().and_then(|error| crate::access_requests::offer_after(&error, "quiet"));
     view! {
         {super::typing::notices(form.typing)}
         {move || {
@@ -105,7 +106,7 @@ pub fn Submit(
                 })
         }}
         <div class="actions">
-            {children.map(|buttons| buttons())}
+            {move || offer().map(|offer| offer.run())} {children.map(|buttons| buttons())}
             <button
                 type="submit"
                 class=format!("button {tone}")

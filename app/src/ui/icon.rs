@@ -31,6 +31,8 @@ impl Symbol {
     pub const LOCK: Self = Self("M3.5 7h9v6.5h-9zM5.5 7V5a2.5 2.5 0 015 0v2");
     pub const LOG: Self = Self("M3.5 2h9v12h-9zM6 5.5h4M6 8h4M6 10.5h2");
     pub const MAIL: Self = Self("M2 3.5h12v9H2zM2 4.5l6 4.5 6-4.5");
+    pub const MINUS: Self = Self("M3 8h10");
+    pub const SWAP: Self = Self("M3 5.5h10L10.5 3M13 10.5H3L5.5 13");
     pub const MORE: Self =
         Self("M3 8a.5.5 0 101 0 .5.5 0 10-1 0M7.5 8a.5.5 0 101 0 .5.5 0 10-1 0M12 8a.5.5 0 101 0 .5.5 0 10-1 0");
     pub const PEOPLE: Self = Self(

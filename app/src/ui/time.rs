@@ -10,6 +10,8 @@ use crate::browser::on_every;
 use crate::data::FormState;
 
 const TICK: Duration = Duration::from_secs(30);
+const TO_THE_MINUTE: usize = "2030-01-31T09:00".len();
+const TO_THE_SECOND: usize = "2030-01-31T09:00:00".len();
 
 #[derive(Clone, Copy, Default)]
 struct Clock {
@@ -74,6 +76,27 @@ pub fn Time(at: Timestamp) -> impl IntoView {
             {text}
         </time>
     }
+}
+
+/// An exact time. It is shown in UTC until hydration, and then in the reader's time zone.
+#[component]
+pub fn Moment(at: Timestamp, #[prop(optional)] with_seconds: bool) -> impl IntoView {
+    let (hydrated, length) = (hydrated(), if with_seconds { TO_THE_SECOND } else { TO_THE_MINUTE });
+    let text = move || match hydrated.get() {
+        true => moment_in_words(&on_the_wall(at, length)),
+        false => moment_in_words(&at.to_string().chars().take(length).collect::<String>()) + " UTC",
+    };
+    view! { <time datetime=at.to_string()>{text}</time> }
+}
+
+/// `31 Jan 2030, 09:00`, in the reader's time zone. It works in the browser only.
+pub fn local_moment(at: Timestamp) -> String {
+    moment_in_words(&on_the_wall(at, TO_THE_MINUTE))
+}
+
+fn moment_in_words(on_the_wall: &str) -> String {
+    let (day, time) = on_the_wall.split_once('T').unwrap_or_default();
+    format!("{}, {time}", day_in_words(day, ""))
 }
 
 /// A calendar day such as `2030-01-31`. Only the browser knows the reader's today, so only it calls a day overdue.
@@ -149,7 +172,7 @@ fn relative(seconds_ahead: i64) -> String {
 
 /// What an [`EndField`] holds for this time.
 pub fn end_as_typed(at: Option<Timestamp>) -> String {
-    at.map(|at| on_the_wall(at, "2030-01-31T09:00".len())).unwrap_or_default()
+    at.map(|at| on_the_wall(at, TO_THE_MINUTE)).unwrap_or_default()
 }
 
 /// When someone's access ends, in the reader's time zone. For dialogs only, which the server never renders.

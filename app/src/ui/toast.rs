@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use muster_model::Error;
 
 use super::{Icon, Symbol};
 use crate::data::{Changes, Failure, Mutation};
@@ -53,6 +54,12 @@ impl Toaster {
         self.show(text.into(), true, None);
     }
 
+    /// Says why something cannot be done, and offers to ask for the role that it takes.
+    pub fn refuse(self, error: Error) {
+        let offer = crate::access_requests::offer_after(&error, "");
+        self.show(error.message, true, offer);
+    }
+
     pub fn announce(self, text: &'static str) {
         self.announcement.set(text);
         set_timeout(move || self.announcement.set(""), Duration::from_secs(3));
@@ -77,7 +84,7 @@ impl Toaster {
 
     /// Says why an action failed, and loads everything again, since a refusal suggests that the page is out of date.
     pub fn report(self, failure: Failure) {
-        self.warn(failure.0.message);
+        self.refuse(failure.0);
         self.changes.note_everything();
     }
 

@@ -133,6 +133,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents | Who::BelowOwners | Who::Requester => None,
         Who::ItsAgent => (!holds(caller, visibility, "task:claim")).then_some(INSUFFICIENT_ROLE),
         Who::Asked => Some(PERSON_REQUIRED),
+        Who::InProject(_) if route == "POST /fn/access_requests/answer" => Some(PERSON_REQUIRED),
         // It sees the members of its project, and nobody else.
         Who::InProject(_)
             if token == Token::Bound && endpoint.mentions("{colleague}") && visibility != Visibility::Workspace =>

@@ -30,12 +30,14 @@ fn pages() -> Vec<Endpoint> {
     pages.extend([
         page("/forgot", Anyone),
         page("/w/{ws}/members/{member}", Holders("member:read")),
+        page("/w/{ws}/members/{member}/changes", Holders("audit:read")),
         page("/w/{ws}/roles", Holders("member:read")),
         page("/w/{ws}/teams", Holders("member:read")),
         page("/w/{ws}/teams/{team}", Holders("member:read")),
         page("/w/{ws}/agents", Members),
         page("/w/{ws}/agents/{agent}", Holders("member:read")),
         page("/w/{ws}/p/{project}/audit", InProject("project:audit")),
+        page("/w/{ws}/p/{project}/members/changes", InProject("project:audit")),
         page("/p/{ws}/{project}", Visitors),
         page("/p/{ws}/{project}/knowledge/{key}", Visitors),
     ]);

@@ -14,5 +14,9 @@ pub fn rows() -> Vec<Endpoint> {
         function("decisions/of_run", InProject("project:read"), Reads, json!({ "run": "{run}" })),
         function("decisions/read", InProject("run:read"), Reads, json!({ "decision": "{decision}" })),
         function("decisions/answer", Asked, Logs("decision.answered"), json!({ "decision": "{decision}", "answer": { "option": "This" } })),
+        function("access_requests/list", InProject("project:read"), Reads, json!({ "project": "{project}", "only_pending": true })),
+        function("access_requests/make", BelowOwners, Logs("access_request.made"), json!({ "project": "{project}", "request": { "role": "owner", "hours": 2 } })),
+        function("access_requests/withdraw", Requester, Logs("access_request.cancelled"), json!({ "project": "{project}", "decision": "{access_request}" })),
+        function("access_requests/answer", InProject("project:members"), Logs("access_request.answered"), json!({ "decision": "{access_request}", "answer": { "option": "reject" } })),
     ]
 }

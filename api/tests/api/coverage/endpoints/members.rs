@@ -23,6 +23,8 @@ pub fn rows() -> Vec<Endpoint> {
         rest(many, 200, manage, Logs("membership.removed")).with(json!({ "member_ids": ["{selected}"], "remove": true })),
 
         function("members/access", read, Reads, json!({ "ws": "{ws}", "member": "{member}", "scope": {} })),
+        function("access_changes/of_member", Holders("audit:read"), Reads, json!({ "ws": "{ws}", "member": "{member}", "period": {}, "cursor": null })),
+        function("history/try_moment", Members, Reads, json!({ "ws": "{ws}" })),
         function("members/impact", assign, Reads, json!({ "ws": "{ws}", "member": "{member}", "proposal": demotion })),
         function("members/joint_impact", Members, Reads, json!({ "ws": "{ws}", "members": ["{selected}"], "proposal": {} })),
         function("members/change_many", assign, Logs("membership.role_changed"), json!({ "ws": "{ws}", "change": demotions })),

@@ -42,6 +42,8 @@ pub fn rows() -> Vec<Endpoint> {
         function("project_members/list", read, Reads, json!({ "project": "{project}", "q": "ada", "can": "task:claim", "cursor": null, "invitations_cursor": null })),
         function("project_members/add", members, Logs("project_role.granted"), json!({ "project": "{project}", "member": seat })),
         function("project_members/set_role", members, Logs("project_role.granted"), json!({ "project": "{project}", "member": "{member}", "role": "viewer" })),
+        function("project_members/set_end", members, Logs("project_role.granted"), json!({ "project": "{project}", "member": "{member}", "change": { "expires_at": "{tomorrow}" } })),
+        function("access_changes/of_project", InProject("project:audit"), Reads, json!({ "project": "{project}", "period": {}, "cursor": null })),
         function("project_members/remove", members, Logs("project_role.removed"), json!({ "project": "{project}", "member": "{member}" })),
         function("forms/join_project", SignedIn, Logs("membership.joined"), json!({ "project": "{open_project}" })),
         function("public/project", Visitors, Reads, json!({ "project": "{project}", "cursor": null, "knowledge_cursor": null })),

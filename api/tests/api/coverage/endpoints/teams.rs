@@ -25,6 +25,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("teams/save", manage, Logs("team.updated"), json!({ "ws": "{ws}", "team": "{team}", "input": team })),
         function("teams/place", manage, Logs("team.member_added"), place("{colleague}", true)),
         function("teams/place", manage, Logs("team.member_removed"), place("{teammate}", false)),
+        function("teams/place", manage, Logs("team.place_changed"), json!({ "ws": "{ws}", "team": "{team}", "member": "{teammate}", "is_on": true, "place": { "expires_at": "{tomorrow}" } })),
         function("teams/delete", manage, Logs("team.deleted"), json!({ "ws": "{ws}", "team": "{team}" })),
     ]
 }

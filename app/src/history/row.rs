@@ -1,0 +1,139 @@
+//! One change of access, as a sentence, with the way to the moments on either side of it.
+
+use std::time::Duration;
+
+use leptos::prelude::*;
+use leptos_router::location::Url;
+use muster_model::history::{AccessChange, Direction};
+use muster_model::projects::AccessSource;
+use muster_model::{Keyed, Permissions, Timestamp};
+
+use crate::data::Data;
+use crate::frame::Frame;
+use crate::projects::CurrentProject;
+use crate::ui::{Byline, Icon, Moment, Symbol, counted};
+
+/// What a timeline is about, and so need not name in each row.
+#[derive(Clone, Copy)]
+pub(super) enum Subject {
+    Project(CurrentProject),
+    Member(Data<Frame>, Memo<String>),
+}
+
+impl Subject {
+    fn href_as_of(self, change: &AccessChange, at: Timestamp) -> String {
+        let at = Url::escape(&at.to_string());
+        match self {
+            Self::Project(here) => here.href(&format!("/members?at={at}")),
+            Self::Member(frame, member) => {
+                let known = frame.peek();
+                // A deleted project has no slug, and is named by its id.
+                let project = change.project.as_ref().map(|project| {
+                    let present = known.project_names().find(|(id, ..)| id.to_string() == project.id);
+                    format!("project={}&", present.map_or(project.id.as_str(), |(_, slug, _)| slug))
+                });
+                frame.href(&format!("/members/{}?{}at={at}", member.get_untracked(), project.unwrap_or_default()))
+            }
+        }
+    }
+}
+
+pub(super) fn row(subject: Subject, change: AccessChange, history_since: Option<Timestamp>) -> AnyView {
+    let symbol = match change.change {
+        Direction::Gained => Symbol::PLUS,
+        Direction::Lost => Symbol::MINUS,
+        Direction::Changed => Symbol::SWAP,
+    };
+    let who = match change.member.clone() {
+        Some(member) => view! { <Byline member /> }.into_any(),
+        None => view! {
+            <strong>"Visitors"</strong>
+            " "
+        }
+        .into_any(),
+    };
+    let place = match (subject, &change.project) {
+        (Subject::Project(_), _) => None,
+        (_, None) => Some(" in the workspace".into_any()),
+        (_, Some(project)) => Some(
+            view! {
+                " in "
+                <bdi>{project.name.clone()}</bdi>
+            }
+            .into_any(),
+        ),
+    };
+    let just_before = Some(change.at - Duration::from_micros(1)).filter(|at| Some(*at) >= history_since);
+    let just_before = just_before.map(|at| view! { <a href=subject.href_as_of(&change, at)>"Just before"</a> });
+    view! {
+        <li class=change.change.key()>
+            <span class="direction">
+                <Icon symbol />
+            </span>
+            <div class="grow">
+                <p>{who} {deed(&change)} {place}</p>
+                <p class="muted">{circumstances(&change)}</p>
+                <details>
+                    <summary>{tally(&change)}</summary>
+                    <dl class="facts">
+                        {keys("Gained", change.gained)} {keys("Lost", change.lost)} <dt>"Why"</dt>
+                        <dd>{change.because.clone()}</dd>
+                    </dl>
+                </details>
+            </div>
+            <div class="when">
+                <a href=subject.href_as_of(&change, change.at) title="See access as of this moment">
+                    <Moment at=change.at />
+                </a>
+                {just_before}
+            </div>
+        </li>
+    }
+    .into_any()
+}
+
+fn deed(change: &AccessChange) -> String {
+    let [before, after] = [&change.role_before, &change.role_after].map(|role| role.as_ref().map(|role| &role.name));
+    let verb = change.change.label().to_lowercase();
+    match (before, after) {
+        _ if change.member.is_none() => format!("{verb} access to the public page"),
+        (None, Some(role)) => format!("gained access as {role}"),
+        (Some(role), None) => format!("lost access as {role}"),
+        (Some(before), Some(after)) if before != after => format!("went from {before} to {after}"),
+        (Some(role), Some(_)) => format!("{verb} permissions as {role}"),
+        (None, None) => format!("{verb} permissions"),
+    }
+}
+
+fn circumstances(change: &AccessChange) -> String {
+    let through = change.through.map(|source| match (source, &change.team) {
+        (AccessSource::Team, Some(team)) => format!("Through the team {team}"),
+        _ => source.label().to_owned(),
+    });
+    let by = change.by.as_ref().map(|by| match &by.sponsor_name {
+        Some(sponsor) => format!("By {}, for {sponsor}", by.display_name),
+        None => format!("By {}", by.display_name),
+    });
+    let cause = Some(change.cause.trim_end_matches('.').to_owned());
+    [cause, through, by].into_iter().flatten().collect::<Vec<_>>().join(" · ")
+}
+
+fn tally(change: &AccessChange) -> String {
+    let part = |(keys, verb): (Permissions, &str)| {
+        let count = keys.iter().count() as i64;
+        (count > 0).then(|| format!("{} {verb}", counted(count, "permission", "permissions")))
+    };
+    let parts: Vec<_> = [(change.gained, "gained"), (change.lost, "lost")].into_iter().filter_map(part).collect();
+    if parts.is_empty() { "Details".to_owned() } else { parts.join(", ") }
+}
+
+fn keys(name: &'static str, keys: Permissions) -> Option<AnyView> {
+    let labels: Vec<_> = keys.iter().map(|key| key.label()).collect();
+    (!labels.is_empty()).then(|| {
+        view! {
+            <dt>{name}</dt>
+            <dd>{labels.join(" · ")}</dd>
+        }
+        .into_any()
+    })
+}
