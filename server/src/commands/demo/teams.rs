@@ -29,7 +29,12 @@ pub async fn organise(story: &Story, cast: &Cast) -> Result<()> {
             muster.add_to_team(ada, WORKSPACE, &team, &cast.get(member)?.member_id).await?;
         }
         for (project, role) in roles {
-            let grant = NewProjectMember { member_id: None, team_id: Some(team.clone()), role: (*role).into() };
+            let grant = NewProjectMember {
+                member_id: None,
+                team_id: Some(team.clone()),
+                role: (*role).into(),
+                expires_at: None,
+            };
             muster.add_project_member(ada, project, grant).await?;
         }
     }

@@ -143,8 +143,12 @@ async fn found_projects(story: &Story, cast: &Cast) -> Result<()> {
     muster.update_project(ada, MAPS, open).await?;
     for (project, name, role) in [(MAPS, "Gus", "contributor"), (APP, "Hana", "operator"), (HIRING, "Farah", "viewer")]
     {
-        let member =
-            NewProjectMember { member_id: Some(cast.get(name)?.member_id.clone()), team_id: None, role: role.into() };
+        let member = NewProjectMember {
+            member_id: Some(cast.get(name)?.member_id.clone()),
+            team_id: None,
+            role: role.into(),
+            expires_at: None,
+        };
         muster.add_project_member(ada, project, member).await?;
     }
     Ok(())

@@ -27,7 +27,8 @@ use serde_json::{Value, json};
 
 use super::endpoint::Effect::{Logs, LogsEach, Reads, Renews, Unlogged};
 use super::endpoint::Who::{
-    self, Agents, Anyone, Asked, Holders, InProject, ItsAgent, Members, SignedIn, Sponsor, Visitors,
+    self, Agents, Anyone, Asked, BelowOwners, Holders, InProject, ItsAgent, Members, Requester, SignedIn, Sponsor,
+    Visitors,
 };
 use super::endpoint::{Endpoint, function, rest, tool};
 
