@@ -146,7 +146,7 @@ impl World {
                 let agent = json!({ "display_name": name, "role": dice.one_of(&["agent", "inherit", "viewer"]) });
                 let answer = member.post("workspaces/acme/agents", agent).send().await;
                 if answer.status == 201 {
-                    self.touched = Person::clone(&ada.holder_of(&answer.json(), "token_id").await);
+                    self.touched = Person::clone(&*ada.holder_of(&answer.json(), "token_id").await);
                     self.members.push(self.touched.clone());
                 }
                 return answer;
