@@ -13,7 +13,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use anyhow::{Result, ensure};
 pub use tasks::RARE_TASKS;
 
-use crate::installation::{Scene, Store};
+use crate::installation::Scene;
 
 const MICROS_PER_SECOND: i64 = 1_000_000;
 
