@@ -101,9 +101,11 @@ pub fn past_notice(past: Memo<Past>) -> AnyView {
 pub(super) fn explain(query: Query, error: Error) -> AnyView {
     let offer = offer_after(&error, "");
     let (name, text) = error.details.fields.into_iter().next().unwrap_or((String::new(), error.message));
+    // The answer to what is no time at all holds only an example of one.
+    let is_a_time = untrack(|| moment_in(query, &name)).is_some_and(|asked| Timestamp::parse(&asked).is_some());
     let word = |word: &str| {
         let time = word.trim_end_matches([' ', '.', ',', ';', ':']);
-        let Some(at) = Timestamp::parse(time) else { return word.to_owned().into_any() };
+        let Some(at) = Timestamp::parse(time).filter(|_| is_a_time) else { return word.to_owned().into_any() };
         let href = untrack(|| query.href_with_all(&[(name.as_str(), time)]));
         view! {
             <a href=href>

@@ -110,12 +110,10 @@ fn circumstances(change: &AccessChange) -> String {
         (AccessSource::Team, Some(team)) => format!("Through the team {team}"),
         _ => source.label().to_owned(),
     });
-    let by = change.by.as_ref().map(|by| match &by.sponsor_name {
-        Some(sponsor) => format!("By {}, for {sponsor}", by.display_name),
-        None => format!("By {}", by.display_name),
-    });
-    let cause = Some(change.cause.trim_end_matches('.').to_owned());
-    [cause, through, by].into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    // The cause names whoever acted, but not for whom an agent did.
+    let sponsor = change.by.as_ref().and_then(|by| by.sponsor_name.as_ref());
+    let cause = format!("{}{}", change.cause, sponsor.map(|name| format!(", acting for {name}")).unwrap_or_default());
+    [Some(cause), through].into_iter().flatten().collect::<Vec<_>>().join(" · ")
 }
 
 fn tally(change: &AccessChange) -> String {
