@@ -169,6 +169,8 @@ pub struct ProjectMemberFilter {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+// Generated clients know the list by its released name.
+#[cfg_attr(feature = "schema", schemars(rename = "ProjectMemberPage"))]
 pub struct ProjectRoster {
     pub items: Vec<ProjectMember>,
     pub next_cursor: Option<String>,

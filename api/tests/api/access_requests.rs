@@ -54,9 +54,9 @@ async fn a_request_reaches_those_who_could_grant_it_and_its_hours_count_from_the
         assert_eq!(member.listed("workspaces/acme/decisions?answerable=true", "id").await.len(), answerable);
         assert_eq!(inbox(member).await.len(), answerable);
     }
-    for stranger in [&cy, &eve] {
-        stranger.get(&path(&request)).expect_error(404, "not_found").await;
-        answer(stranger, &request, "approve").expect_error(404, "not_found").await;
+    for (stranger, status, error) in [(&cy, 403, "insufficient_role"), (&eve, 404, "not_found")] {
+        stranger.get(&path(&request)).expect_error(status, error).await;
+        answer(stranger, &request, "approve").expect_error(status, error).await;
     }
     answer(&pia, &request, "approve").expect_error(403, "insufficient_role").await;
     answer(&olga, &request, "perhaps").expect_invalid(&["option"]).await;
@@ -137,7 +137,7 @@ async fn a_request_ends_when_it_is_withdrawn_or_replaced_or_its_requester_loses_
     let crew = ada.form_team("Crew", &[]).await;
     let request = ask(&bo, "maintainer").expect(201).await;
     let withdrawal = format!("{REQUESTS}/{}", text(&request["id"]));
-    assert!([403, 404].contains(&ada.delete(&withdrawal).send_in_vain().await.status));
+    ada.delete(&withdrawal).expect_error(404, "not_found").await;
     app.database.save().await;
 
     for ending in [

@@ -62,7 +62,7 @@ async fn whatever_is_granted_from_a_role_or_place_that_ends_ends_with_it() {
             .expect(200)
             .await;
         hal.accept(&bo.post("projects/site/invitations", json!({})).expect(201).await).expect(200).await;
-        let resident = bo.sponsor_at("projects/site/agents", json!({ "display_name": "Wren" })).await;
+        let resident = bo.sponsor_at("projects/site/agents", json!({ "display_name": "Wren", "role": "editor" })).await;
         ada.grant(ivy, "viewer").expect(200).await;
         let wish = ivy.post("projects/site/access-requests", json!({ "role": "editor" })).expect(201).await;
         let answer = bo.post(&format!("decisions/{}/answer", text(&wish["id"])), json!({ "option": "approve" }));

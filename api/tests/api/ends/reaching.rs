@@ -70,7 +70,7 @@ async fn the_end_of_a_role_or_a_place_stops_its_holder_and_their_agent_at_once_a
         } else {
             ada.grant_until(&gus, "owner", end).expect(200).await;
         }
-        assert_eq!(outlook(&ada, &gus).await, json!(["owner", end, null]), "{action}");
+        assert_eq!(outlook(&ada, &gus).await, json!(["owner", end, "none"]), "{action}");
         let (held, waiting) = (gus.drive(&ada.add_task("Held").await, &["claim"]).await, ada.add_task("Waiting").await);
         ada.assign(&waiting, &robin).expect(200).await;
         let invitation = gus.post("projects/site/invitations", json!({})).expect(201).await;

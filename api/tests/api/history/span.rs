@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
+use hmac::{Hmac, KeyInit, Mac};
 use muster_model::Timestamp;
 use muster_model::time::{DAY, HOUR, MINUTE};
 use serde_json::json;
+use sha2::{Digest, Sha256, Sha512};
 
 use super::{items, members_at, roster_at, time};
 use crate::support::{Person, TestApp, text};
@@ -54,7 +56,6 @@ async fn retention_forgets_what_was_superseded_and_keeps_what_still_held() {
     let long_ago = app.clock.now();
     ada.delete(&crew.path).expect(204).await;
     ada.grant(&gus, "viewer").expect(200).await;
-    let last_pruned = time(&ada.read("audit?limit=1").await["items"][0]["at"]);
     app.clock.advance(8 * DAY);
     let lately = app.clock.now();
     ada.grant(&gus, "editor").expect(200).await;
@@ -62,14 +63,15 @@ async fn retention_forgets_what_was_superseded_and_keeps_what_still_held() {
     assert_eq!(roster_at(&ada, long_ago).await[1], "Gus operator direct");
 
     app.run_jobs().await;
-    assert_eq!(since(&ada).await, last_pruned);
+    let start = since(&ada).await;
+    assert!((lately - 7 * DAY..app.clock.now() - 7 * DAY).contains(&start), "{start}");
     members_at(&ada, long_ago).expect_invalid(&["at"]).await;
-    for at in [last_pruned, lately] {
+    for at in [start, lately] {
         assert_eq!(roster_at(&ada, at).await, ["Ada owner administers", "Gus viewer direct"]);
     }
     let changes = ada.get("projects/site/access-changes").expect(200).await;
     assert_eq!(items(&changes)[0]["role_before"]["id"], "viewer");
-    assert!(items(&changes).iter().all(|change| time(&change["at"]) >= last_pruned), "{changes}");
+    assert_eq!(items(&changes).len(), 1, "{changes}");
     let kept = app.database.run("SELECT COALESCE(value, '') FROM access_history").await.concat();
     assert!(kept.contains("viewer") && !kept.contains("operator") && !kept.contains("Forgotten"), "{kept}");
 
@@ -79,6 +81,33 @@ async fn retention_forgets_what_was_superseded_and_keeps_what_still_held() {
     assert_eq!(ada.read("audit/verify").await["ok"], false);
 }
 
+/// Leaves what a server of 0.1.0 would: the changed row and a sound entry, but no history.
+async fn demote_as_an_earlier_server(owner: &Person, member: &Person) {
+    let TestApp { database, secret_key, clock, .. } = &owner.app;
+    let sign = |parts: &[&str]| {
+        let mut mac = Hmac::<Sha256>::new(&Sha512::digest(secret_key));
+        for part in parts {
+            mac.update(&(part.len() as u64).to_be_bytes());
+            mac.update(part.as_bytes());
+        }
+        hex::encode(mac.finalize().into_bytes())
+    };
+    let head = async |column| database.run(&format!("SELECT {column} FROM audit_heads")).await.concat();
+    let (workspace, seq, previous) = (head("workspace_id").await, head("seq + 1").await, head("hmac").await);
+    let (at, action, actor, id) = (clock.now().micros().to_string(), "membership.role_changed", &owner.id, &member.id);
+    let place = ["audit entry", &previous, &workspace, &seq, &at];
+    let hmac = sign(&[&place[..], &[action, actor, "human", "Ada"], &[""; 5], &["member", id, "Bo", "{}"]].concat());
+    let seal = sign(&["audit head", &workspace, &seq, &hmac]);
+    let change = format!(
+        "UPDATE members SET role = 'viewer' WHERE id = '{id}';
+         INSERT INTO events (workspace_id, seq, at, action, actor_id, actor_kind, actor_name, target_type, target_id,
+                             target_name, changes, hmac)
+         VALUES ('{workspace}', {seq}, {at}, '{action}', '{actor}', 'human', 'Ada', 'member', '{id}', 'Bo', '{{}}', '{hmac}');
+         UPDATE audit_heads SET seq = {seq}, hmac = '{hmac}', seal = '{seal}'"
+    );
+    database.run(&change).await;
+}
+
 #[tokio::test]
 async fn the_time_after_a_change_by_an_earlier_server_is_refused_until_this_one_has_recorded_again() {
     let (app, ada) = TestApp::acme_with_site().await;
@@ -86,11 +115,7 @@ async fn the_time_after_a_change_by_an_earlier_server_is_refused_until_this_one_
     let before = app.clock.now();
     app.database.save().await;
     for recovery in ["a change", "the poller", "a start"] {
-        // What a server of 0.1.0 leaves behind: the change and its entry, and history as it was.
-        ada.set_role(&bo, "viewer").expect(200).await;
-        for table in ["access_history", "access_history_heads"] {
-            app.database.run(&format!("DELETE FROM {table}; INSERT INTO {table} SELECT * FROM saved_{table}")).await;
-        }
+        demote_as_an_earlier_server(&ada, &bo).await;
         app.clock.advance(MINUTE);
         let unknown = app.clock.now();
         members_at(&ada, unknown).expect_invalid(&["at"]).await;
@@ -104,6 +129,9 @@ async fn the_time_after_a_change_by_an_earlier_server_is_refused_until_this_one_
         members_at(&ada, unknown).expect_invalid(&["at"]).await;
         assert_eq!(roster_at(&ada, app.clock.now()).await[1], "Bo viewer workspace", "{recovery}");
         assert!(since(&ada).await < before, "{recovery}");
+        let changes = ada.get("projects/site/access-changes").expect(200).await;
+        let demotion = items(&changes).iter().find(|change| change["change"] == "lost").unwrap();
+        assert!(demotion["member"]["id"] == *bo.id && demotion["by"].is_null(), "{recovery}: {demotion}");
         app.database.restore().await;
     }
 }

@@ -14,7 +14,7 @@ use muster_core::Backup;
 
 use self::dice::Dice;
 use self::notes::Note;
-use self::world::{CHANGES, World};
+use self::world::{CHANGES, Change, World};
 use crate::support::{Client, Database, Options, TestApp};
 
 const SEED: u64 = 1;
@@ -44,6 +44,13 @@ async fn history_gives_what_everyone_really_had_at_every_moment_and_again_after_
     let restored = restored_from_a_backup(&world.ada.app).await;
     expect_history_to_agree(&world.ada.on_server(&restored), &world, &notes).await;
 
+    // Another seed may well miss something, and is still worth trying.
+    if seed == SEED {
+        expect_everything_to_have_happened(&world, &notes, &unfelt).await;
+    }
+}
+
+async fn expect_everything_to_have_happened(world: &World, notes: &[Note], unfelt: &BTreeSet<Change>) {
     assert!(unfelt.is_empty(), "these never made a difference: {unfelt:?}");
     let said: String = notes.iter().map(Note::text).collect();
     for reason in ["The team", "role Custom", "The project role", "is private", "not active", "sponsor"] {
