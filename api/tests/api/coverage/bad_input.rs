@@ -19,7 +19,7 @@ fn with_a_body_of_its_own() -> impl Iterator<Item = Endpoint> {
 /// Texts that make a field invalid when they are inserted into it.
 fn insertions(field: &str) -> Vec<String> {
     let (longest, has_lines) = match field {
-        "description" | "instructions" | "content" | "body" | "comment" | "text" => (200_000, true),
+        "description" | "instructions" | "content" | "body" | "comment" | "text" | "reason" => (200_000, true),
         "title" => (500, false),
         _ => (300, false),
     };

@@ -6,4 +6,4 @@ mod end;
 mod read;
 
 pub(crate) use end::{cancel_unfounded, delete_old_ones};
-pub(super) use read::is_one;
+pub(crate) use read::is_one;

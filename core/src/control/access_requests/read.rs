@@ -63,7 +63,7 @@ impl Muster {
     }
 }
 
-pub(in crate::control) async fn is_one(db: &mut Connection, id: &str) -> Result<bool> {
+pub(crate) async fn is_one(db: &mut Connection, id: &str) -> Result<bool> {
     sql!("SELECT 1 FROM access_requests WHERE id = $1", id).exists(db).await
 }
 
