@@ -139,8 +139,8 @@ pub struct WorkspaceChange {
     pub name: Option<String>,
     pub slug: Option<String>,
     pub restrict_publishing: Option<bool>,
-    /// Agents and tokens that exist keep working.
-    pub agent_creation: Option<AgentCreation>,
+    /// `anyone`, `members` or `managers`. Agents and tokens that exist keep working.
+    pub agent_creation: Option<String>,
     /// The version that the edit is based on. If there is a later one, nothing is changed.
     pub version: Option<i64>,
 }

@@ -30,7 +30,7 @@ pub(super) fn agent_creation_form(frame: Data<Frame>) -> AnyView {
     // Someone else's change reaches the radio buttons without an event.
     Effect::watch(move || saved.get(), move |_, _, _| request_animation_frame(move || preview.refresh()), false);
     let save = move |fields: Fields| {
-        let agent_creation = fields.changed(FIELD).and_then(|key| AgentCreation::from_key(&key));
+        let agent_creation = fields.changed(FIELD);
         let change = WorkspaceChange { agent_creation, version: form.version(), ..Default::default() };
         form.send(update_workspace(frame.workspace_id(), change), move |()| toaster.say("The setting is saved."));
     };

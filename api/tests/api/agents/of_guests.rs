@@ -34,7 +34,7 @@ async fn owners_are_told_once_each_time_that_it_becomes_true_however_it_does() {
     untold("it cannot read").await;
     ada.put_on(&team, &gus).expect(200).await;
     told("the guest gets a place on a team").await;
-    ada.take_off(&team, &gus).expect(200).await;
+    ada.take_off(&team, &gus).expect(204).await;
     let other = ada.form_team("Others", &[&gus]).await;
     ada.post("projects/site/members", json!({ "team_id": other.id, "role": "viewer" })).expect(201).await;
     told("the guest's team gets a role").await;

@@ -61,7 +61,9 @@ impl Muster {
             name: change.name.map_or_else(|| before.name.clone(), |name| form.name("name", &name)),
             slug: change.slug.map_or_else(|| before.slug.clone(), |slug| form.slug("slug", &slug)),
             restrict_publishing: change.restrict_publishing.unwrap_or(before.restrict_publishing),
-            agent_creation: change.agent_creation.unwrap_or(before.agent_creation),
+            agent_creation: form
+                .choice("agent_creation", change.agent_creation.as_deref())
+                .unwrap_or(before.agent_creation),
             ..before.clone()
         };
         form.finish()?;
