@@ -16,7 +16,10 @@ async fn an_entry_says_who_changed_what_and_from_where() {
     assert_eq!([&entry["actor"]["id"], &entry["actor"]["display_name"]], [&ada.id, "Ada"]);
     assert_eq!(entry["target"], json!({ "type": "member", "id": bo.id, "name": "Bo" }));
     assert_eq!(entry["changes"], json!({ "role": { "from": "member", "to": "viewer" } }));
-    let verdict = json!({ "ok": true, "entries": 4, "pruned_through": 0, "head": entry["hmac"], "first_bad_seq": null, "problem": null });
+    let verdict = json!({
+        "ok": true, "entries": 4, "pruned_through": 0, "head": entry["hmac"], "first_bad_seq": null, "problem": null,
+        "history_since": ada.get("workspaces/acme").expect(200).await["created_at"],
+    });
     assert_eq!(ada.read("audit/verify").await, verdict);
 }
 

@@ -35,6 +35,7 @@ async fn deleting_a_project_or_its_workspace_takes_all_its_work_and_nobody_elses
         let outlives_it = |row: &&String| {
             let tables = ["accounts", "sessions", "rate_hits", "workspaces", "members", "events", "audit_heads"];
             tables.iter().any(|table| row.starts_with(table))
+                || (row.starts_with("access_history") && doomed == "projects/site")
                 || (row.starts_with("invitations") && !row.contains(text(&project["id"])))
         };
         let remains: Vec<_> = left.difference(&others).filter(|row| !outlives_it(row)).collect();
