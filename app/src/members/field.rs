@@ -114,9 +114,6 @@ pub fn MemberField(
     /// The member who is chosen now. They stay in the list even if they could not be chosen again.
     #[prop(optional_no_strip)]
     present: Option<MemberName>,
-    /// The id of a member who is not offered.
-    #[prop(optional)]
-    except: String,
 ) -> impl IntoView {
     let asked = among.clone();
     // The first of them are loaded with the form, so that a draft or a colleague's change can choose one.
@@ -125,7 +122,7 @@ pub fn MemberField(
         let (found, among) = (first.get(), among.clone());
         let is_whole = found.as_ref().is_some_and(|found| !found.is_cut);
         let mut choices = vec![Choice::new("", nobody)];
-        choices.extend(found.unwrap_or_default().choices.into_iter().filter(|choice| choice.value != except));
+        choices.extend(found.unwrap_or_default().choices);
         let chosen = present.as_ref().map(|member| member.id.to_string()).unwrap_or_default();
         if choices.iter().all(|choice| choice.value != chosen) {
             choices.extend(present.clone().map(Choice::of_member));

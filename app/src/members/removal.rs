@@ -10,12 +10,13 @@ use muster_model::impact::{Impact, Proposal};
 use muster_model::{Keyed, Permission};
 
 use super::impact::{Asking, MOST_SHOWN, confirm_for_member, lists, load_impact};
-use super::{Candidates, MemberField};
+use super::{Candidates, find_members};
 use crate::data::{Data, Fields, FormState, Mutation, lookup};
 use crate::frame::Frame;
-use crate::ui::{CancelButton, Confirmation, Dialogs, Form, Submit, Toaster};
+use crate::ui::{CancelButton, Choice, Confirmation, Dialogs, Form, Picker, PickerField, Submit, Toaster};
 
 const HEIR: &str = "reassign_to";
+const QUESTION: &str = "Hand their work to";
 
 /// `remove` is given the heir's id.
 pub(super) fn confirm_removal(
@@ -41,7 +42,7 @@ pub(super) fn confirm_removal(
         };
         dialogs.open(title, move || {
             let (form, heir) = (FormState::new("removal"), RwSignal::new(None::<String>));
-            let (among, except) = (Candidates::Workspace(ws.clone()), member.clone());
+            let picker = heirs(ws.clone(), member.clone());
             let (workspace, member) = (ws.clone(), member.clone());
             let preview = lookup(heir.into(), move |heir| {
                 let proposal = Proposal { reassign_to: Some(heir), ..Default::default() };
@@ -79,7 +80,7 @@ pub(super) fn confirm_removal(
                         {consequences}
                     </p>
                     <div on:change=move |event| choose(Some(event_target_value(&event)).filter(|id| !id.is_empty()))>
-                        <MemberField form name=HEIR label="Hand their work to" among except />
+                        <PickerField form name=HEIR label=QUESTION picker />
                     </div>
                     {outlook}
                     <Submit form label=button tone="danger">
@@ -89,6 +90,19 @@ pub(super) fn confirm_removal(
             }
         });
     });
+}
+
+/// Most removals name no heir, so the members are loaded only when the picker opens.
+fn heirs(ws: String, leaving: String) -> Picker {
+    Picker::new(QUESTION, vec![Choice::new("", "Nobody")]).with_chosen([String::new()]).finding(move |q| {
+        let (request, leaving) = (find_members(Candidates::Workspace(ws.clone()), q), leaving.clone());
+        async move {
+            request.await.map(|mut found| {
+                found.choices.retain(|choice| choice.value != leaving);
+                found
+            })
+        }
+    })
 }
 
 /// What does not pass comes first.
