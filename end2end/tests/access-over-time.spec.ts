@@ -85,7 +85,9 @@ test("a moment is typed in the reader's zone, and one before history is refused 
 test("a role and a place on a team get an end, which is moved, lifted, and cut to the granter's own", async ({
   acme,
   trail,
+  watchdog,
 }) => {
+  watchdog.allowRefusal(422, "/fn/project_members/set_end");
   const [bo, cy] = [await trail.admit("Bo", "viewer"), await acme.admit("Cy")];
   const page = await acme.owner.open(trail.path("/members"), TONGA);
 
