@@ -102,6 +102,18 @@ pub fn latest_end(actor: &Facts, role: ProjectRole) -> Option<Timestamp> {
     actor.first_role_end(|later| project_membership::may_invite(later, role).is_err())
 }
 
+/// For a setting that gives `role` to many. It has no end, so it takes a granter whose own role has none.
+pub fn may_open_to(actor: &Facts, role: ProjectRole) -> Result<()> {
+    ceiling::project_role(actor, role)?;
+    let loses_the_right = |later: &Facts| {
+        let is_lost = |key| actor.allows(key) && !later.allows(key);
+        is_lost(Permission::ProjectUpdate)
+            || is_lost(Permission::ProjectMembers)
+            || ceiling::project_role(later, role).is_err()
+    };
+    actor.first_role_end(loses_the_right).map_or(Ok(()), |_| Err(outlasts_its_granter()))
+}
+
 /// A team's role has no end, so it takes a granter whose own has none.
 pub fn may_raise_team(actor: &Facts, from: ProjectRole, to: ProjectRole) -> Result<()> {
     if !covers(from, to) && latest_end(actor, to).is_some() { Err(outlasts_its_granter()) } else { Ok(()) }

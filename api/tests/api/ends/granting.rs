@@ -77,6 +77,12 @@ async fn whatever_is_granted_from_a_role_or_place_that_ends_ends_with_it() {
         bo.post(MEMBERS, json!({ "team_id": band.id, "role": "viewer" })).expect_error(403, "insufficient_role").await;
         let raise = bo.patch(&format!("{MEMBERS}/{}", crew.id), json!({ "role": "editor" }));
         raise.expect_error(403, "insufficient_role").await;
+        // Nor has a setting that lets others in.
+        for opening in
+            [json!({ "access": "workspace" }), json!({ "members_maintain": true }), json!({ "join_mode": "open" })]
+        {
+            bo.configure(opening).expect_error(403, "insufficient_role").await;
+        }
         // Neither they nor someone whom they made an owner finds a way to stay.
         for request in
             [bo.grant(&bo, "owner"), move_end(&bo, cy, None), cy.grant(&bo, "owner"), move_end(cy, &bo, None)]

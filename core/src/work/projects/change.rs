@@ -1,7 +1,7 @@
 //! A project's settings, and deleting it.
 
 use muster_model::audit::Action;
-use muster_model::policy::{ceiling, project_membership};
+use muster_model::policy::{project_membership, terms};
 use muster_model::projects::{JoinMode, Project, ProjectAccess, ProjectChange};
 use muster_model::roles::ProjectRole;
 use muster_model::{Keyed, Permission, Result};
@@ -121,14 +121,17 @@ fn check_rights(actor: &Actor, before: &Project, after: &Project) -> Result<()> 
         actor.require(Permission::WorkspaceUpdate)?;
     }
     if opens_the_door {
-        actor.check(ceiling::project_role(&actor.facts, ProjectRole::Contributor))?;
+        actor.check(terms::may_open_to(&actor.facts, ProjectRole::Contributor))?;
     }
     if after.access == ProjectAccess::Workspace && before.access == ProjectAccess::Private {
         let of_members = if after.members_maintain { ProjectRole::Maintainer } else { ProjectRole::Editor };
-        actor.check(ceiling::project_role(&actor.facts, of_members))?;
+        actor.check(terms::may_open_to(&actor.facts, of_members))?;
     }
     if after.members_maintain != before.members_maintain {
         actor.check(project_membership::may_invite(&actor.facts, ProjectRole::Maintainer))?;
+    }
+    if after.members_maintain && !before.members_maintain {
+        actor.check(terms::may_open_to(&actor.facts, ProjectRole::Maintainer))?;
     }
     Ok(())
 }
