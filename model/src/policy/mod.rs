@@ -166,7 +166,7 @@ impl Facts {
 
     /// What the member may do in the project in question.
     pub fn project_permissions(&self) -> Permissions {
-        self.permissions().without(Permissions::all_in(Scope::Workspace))
+        Permissions::all_in(Scope::Project).iter().filter(|permission| self.allows(*permission)).collect()
     }
 
     /// The same facts, were no one suspended. A suspension keeps everything, so what it merely pauses is judged so.

@@ -77,7 +77,7 @@ async fn page(
         _ if wanted.removed => facts.member.direct_role == Some(ProjectRole::None),
         _ if let Some(permission) = wanted.can => facts.allows(permission),
         Some(true) => facts.allows(Permission::ProjectRead),
-        _ => facts.clone().unsuspended().allows(Permission::ProjectRead),
+        _ => facts.allows(Permission::ProjectRead) || facts.clone().unsuspended().allows(Permission::ProjectRead),
     };
 
     // The policy may turn candidates down, so one batch may not fill the page.
