@@ -85,6 +85,7 @@ impl Project {
         let agent = create(owner, &self.path("agents"), json!({ "display_name": "Resident" })).await;
         let rule = json!({ "member_id": agent, "requests": 1, "per_seconds": 1 });
         let schedule = json!({ "name": "Rounds", "cron": "0 9 * * *", "task": { "title": "Do the rounds" } });
+        let addressed = json!({ "email": format!("{}@example.com", self.id), "role": "contributor" });
         vec![
             ("{rule}", create(owner, &self.path("rate-limits"), rule).await),
             ("{schedule}", create(owner, &self.path("schedules"), schedule).await),
@@ -98,6 +99,7 @@ impl Project {
             ("{goal}", create(owner, &self.path("goals"), json!({ "title": "Ship" })).await),
             ("{bound_agent}", agent),
             ("{project_invitation}", create(owner, &self.path("invitations"), json!({})).await),
+            ("{addressed_project_invitation}", create(owner, &self.path("invitations"), addressed).await),
         ]
     }
 

@@ -102,8 +102,9 @@ fn is_a_visitors_write(endpoint: &Endpoint, visibility: Visibility) -> bool {
     visibility == Visibility::Public && endpoint.effect != Effect::Reads
 }
 
-fn picks_a_team_unseen(endpoint: &Endpoint, caller: Caller) -> bool {
-    caller == Caller::Bearer(Token::Bound) && endpoint.mentions("{team}")
+fn names_what_it_cannot_see(endpoint: &Endpoint, caller: Caller) -> bool {
+    caller == Caller::Bearer(Token::Bound)
+        && ["{team}", "{addressed_project_invitation}"].iter().any(|name| endpoint.mentions(name))
 }
 
 fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility) -> Option<Refusal> {
@@ -140,7 +141,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         {
             Some((422, "invalid"))
         }
-        Who::InProject(_) if picks_a_team_unseen(endpoint, caller) => Some(INSUFFICIENT_ROLE),
+        Who::InProject(_) if names_what_it_cannot_see(endpoint, caller) => Some(INSUFFICIENT_ROLE),
         Who::InProject(key) => (!holds(caller, visibility, key)).then_some(INSUFFICIENT_ROLE),
         Who::Holders(_) if token == Token::Bound && route == "GET /api/v1/workspaces/{ws}/members/{member}" => None,
         Who::Holders(_) if token == Token::Bound && endpoint.mentions("{agent}") => Some(NOT_FOUND),
@@ -198,7 +199,7 @@ pub fn missing_key(endpoint: &Endpoint, caller: Caller, visibility: Visibility) 
     match endpoint.who {
         Who::Holders(key) => Some(key),
         Who::Sponsor => Some("agent:create"),
-        Who::InProject(_) if picks_a_team_unseen(endpoint, caller) => Some("member:read"),
+        Who::InProject(_) if names_what_it_cannot_see(endpoint, caller) => Some("member:read"),
         Who::InProject(key) if holds(caller, visibility, "project:read") => Some(key),
         _ => None,
     }

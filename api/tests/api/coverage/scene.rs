@@ -90,6 +90,7 @@ impl Scene {
         let target = owner.admit("Target", "member").await;
         project.grant(&target, "contributor").await;
         let invitation = owner.invite(json!({})).expect(201).await;
+        let addressed = owner.invite(json!({ "email": "awaited@example.com", "role": "member" })).expect(201).await;
         // In a workspace that no caller belongs to, so that each of them can accept the one and join the other.
         let invitation_elsewhere = host.invite(json!({})).expect(201).await;
         let open = Project::found(&host, "elsewhere", "open-house").await;
@@ -110,6 +111,7 @@ impl Scene {
             ("{role}", owner.define_role("reader", &["member:read"]).await),
             ("{tomorrow}", (app.clock.now() + DAY).to_string()),
             ("{invitation}", text(&invitation["id"]).to_owned()),
+            ("{addressed_invitation}", text(&addressed["id"]).to_owned()),
             ("{token}", text(&invitation_elsewhere["token"]).to_owned()),
             ("{setup_token}", app.setup_token().await),
             ("{reset_token}", app.reset_token("Target").await),
@@ -132,6 +134,7 @@ impl Scene {
             ("{team}", host.form_team("Hosts", &[&host]).await.id),
             ("{role}", host.define_role("host", &[]).await),
             ("{invitation}", text(&invitation_elsewhere["id"]).to_owned()),
+            ("{addressed_invitation}", text(&invitation_elsewhere["id"]).to_owned()),
             ("{session}", session_of(&host).await),
             ("{project}", closed.id),
         ];

@@ -16,13 +16,14 @@ pub fn rows() -> Vec<Endpoint> {
     [
         accepting,
         vec![rest("POST /workspaces/{ws}/invitations/bulk", 201, Holders("member:invite"), Logs("membership.invited")).uploading("new@example.com")],
-        managing("/workspaces/{ws}", json!({ "workspace": "{ws}" }), Holders("member:invite"), "{invitation}", "guest"),
-        managing("/projects/{project}", json!({ "project": "{project}" }), InProject("project:members"), "{project_invitation}", "contributor"),
+        managing("/workspaces/{ws}", json!({ "workspace": "{ws}" }), Holders("member:invite"), ["{invitation}", "{addressed_invitation}"], "guest"),
+        managing("/projects/{project}", json!({ "project": "{project}" }), InProject("project:members"), ["{project_invitation}", "{addressed_project_invitation}"], "viewer"),
     ].concat()
 }
 
+/// Only a person changes an invitation that names no address, so a change is tried on one that does.
 #[rustfmt::skip]
-fn managing(base: &str, to: Value, who: Who, pending: &str, other_role: &str) -> Vec<Endpoint> {
+fn managing(base: &str, to: Value, who: Who, [pending, addressed]: [&str; 2], other_role: &str) -> Vec<Endpoint> {
     let invitation = json!({ "email": "new@example.com", "role": "viewer", "ttl_days": 3 });
     let change = json!({ "role": other_role });
     let one = format!("{base}/invitations/{{invitation}}");
@@ -30,11 +31,11 @@ fn managing(base: &str, to: Value, who: Who, pending: &str, other_role: &str) ->
         rest(&format!("GET {base}/invitations"), 200, who, Reads),
         rest(&format!("POST {base}/invitations"), 201, who, Logs("membership.invited")).with(invitation.clone()),
         rest(&format!("POST {one}/resend"), 200, who, Logs("invitation.resent")).on(pending),
-        rest(&format!("PATCH {one}"), 200, who, Logs("invitation.updated")).on(pending).with(change.clone()),
+        rest(&format!("PATCH {one}"), 200, who, Logs("invitation.updated")).on(addressed).with(change.clone()),
         rest(&format!("DELETE {one}"), 204, who, Logs("invitation.revoked")).on(pending),
 
         function("invitations/create", who, Logs("membership.invited"), json!({ "to": to, "invitation": invitation })),
-        function("invitations/update", who, Logs("invitation.updated"), json!({ "to": to, "invitation": pending, "change": change })),
+        function("invitations/update", who, Logs("invitation.updated"), json!({ "to": to, "invitation": addressed, "change": change })),
         function("invitations/resend", who, Logs("invitation.resent"), json!({ "to": to, "invitation": pending })),
         function("invitations/revoke_many", who, Logs("invitation.revoked"), json!({ "to": to, "invitations": [pending] })),
         function("invitations/revoke", who, Logs("invitation.revoked"), json!({ "to": to, "invitation": pending })),
