@@ -113,7 +113,7 @@ pub fn project_changes_link(here: CurrentProject) -> AnyView {
     let may_audit = here.shows_history();
     view! {
         <Show when=move || may_audit.get()>
-            <a class="button quiet" href=here.href("/members/changes")>
+            <a class="button" href=here.href("/members/changes")>
                 "Access changes"
             </a>
         </Show>

@@ -33,7 +33,7 @@ pub fn AccessExport() -> impl IntoView {
     };
     view! {
         <Section
-            title="Access review"
+            title="Access export"
             lead="Everyone's roles and teams as a CSV file: as they are now, or as they were at a moment that you choose."
         >
             <FilterBar names=&["at"]>

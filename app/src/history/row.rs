@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use leptos::prelude::*;
 use leptos_router::location::Url;
+use muster_model::audit::Action;
 use muster_model::history::{AccessChange, Direction};
 use muster_model::projects::AccessSource;
 use muster_model::{Keyed, Permissions, Timestamp};
@@ -63,7 +64,9 @@ pub(super) fn row(subject: Subject, change: AccessChange, history_since: Option<
             .into_any(),
         ),
     };
-    let just_before = Some(change.at - Duration::from_micros(1)).filter(|at| Some(*at) >= history_since);
+    let has_a_before =
+        history_since < Some(change.at) && change.action.as_deref() != Some(Action::ProjectCreated.key());
+    let just_before = has_a_before.then(|| change.at - Duration::from_micros(1));
     let just_before = just_before.map(|at| view! { <a href=subject.href_as_of(&change, at)>"Just before"</a> });
     view! {
         <li class=change.change.key()>
