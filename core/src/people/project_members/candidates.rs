@@ -33,8 +33,9 @@ pub(super) struct Candidates {
 }
 
 impl Candidates {
-    pub async fn today(db: &mut Connection, project: Project, now: Timestamp) -> Result<Self> {
-        Ok(Self { roles: role_rows::all(db, &project.workspace_id).await?, project, at: now, past: None })
+    /// `roles` are all of the workspace's.
+    pub fn today(project: Project, roles: Vec<Role>, now: Timestamp) -> Self {
+        Self { project, roles, at: now, past: None }
     }
 
     /// A project that did not exist yet was private, and had nobody in it.
@@ -125,7 +126,8 @@ fn administers(role: &Role) -> bool {
 /// The first of the people who may manage the project's members, those with a role of their own in it before the others.
 pub(crate) async fn managers(db: &mut Connection, project: &Project, now: Timestamp) -> Result<Vec<MemberInProject>> {
     let wanted = Wanted { removed: false, kind: Some(MemberKind::Human), can: Some(Permission::ProjectMembers) };
-    let query = Candidates::today(db, project.clone(), now).await?.select(wanted);
+    let roles = role_rows::all(db, &project.workspace_id).await?;
+    let query = Candidates::today(project.clone(), roles, now).select(wanted);
     let query =
         query.with("AND m.status = 'active' ORDER BY own.role IS NULL, m.folded_name, m.id LIMIT ?", MOST_MANAGERS);
     let members = MemberInProject::load(db, query, project, now).await?;

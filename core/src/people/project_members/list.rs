@@ -49,7 +49,7 @@ impl Muster {
                 actor.require_audit_of_project()?;
                 Candidates::at(Past::open(&mut db, &actor, at, Some(&project.id)).await?, project)
             }
-            None => Candidates::today(&mut db, project, self.now()).await?,
+            None => Candidates::today(project, self.directory(&mut db, &actor).await?.roles.clone(), self.now()),
         };
         let Page { items, next_cursor } = page(&mut db, &actor, &mut candidates, filter, paging).await?;
         Ok(ProjectRoster { items, next_cursor, is_public: candidates.project.is_public })
