@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Timestamp;
 use crate::decisions::DecisionStatus;
 use crate::ids::{DecisionId, ProjectId};
 use crate::members::MemberName;
 use crate::roles::ProjectRole;
+use crate::{Permissions, Timestamp};
 
 keyed! {
     pub enum AccessRequestKind {
@@ -42,7 +42,11 @@ pub struct AccessRequest {
     pub project_id: ProjectId,
     pub project_name: String,
     pub requester: MemberName,
+    /// Null for an agent, and for a reader who may not see addresses.
+    pub requester_email: Option<String>,
     pub role: ProjectRole,
+    /// While it is pending: what approving it now would do.
+    pub effect: Option<RequestEffect>,
     pub hours: Option<i64>,
     pub reason: Option<String>,
     /// The request in words. The reason follows on a line of its own.
@@ -58,4 +62,15 @@ pub struct AccessRequest {
     pub created_at: Timestamp,
     /// When it was answered or cancelled.
     pub ended_at: Option<Timestamp>,
+}
+
+/// A role of one's own takes the place of any other, so it can also take something away.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct RequestEffect {
+    /// What the requester's access amounts to now.
+    pub present_role: ProjectRole,
+    /// Empty if they hold it all already, or if their sponsor's rights leave an agent no more.
+    pub gained: Permissions,
+    pub lost: Permissions,
 }

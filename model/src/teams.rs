@@ -59,4 +59,7 @@ pub struct TeamPlace {
     /// When the place ends. Null lets it go on, and leaving this out keeps the end that it has.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub expires_at: Patch<Timestamp>,
+    /// The end that the edit is based on. If the place has another by now, or is gone, nothing is changed.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub seen_expires_at: Patch<Timestamp>,
 }

@@ -101,6 +101,12 @@ async fn only_a_fit_request_for_more_in_a_visible_project_is_taken_and_twenty_in
         ask(&bo, role).expect_error(409, "already_member").await;
     }
 
+    let sideways = ask(&bo, "operator").expect(201).await;
+    let seen = ada.get(&format!("decisions/{}", text(&sideways["id"]))).expect(200).await;
+    assert_eq!([&seen["effect"]["present_role"], &seen["requester_email"]], ["editor", "bo@example.com"]);
+    assert_eq!(seen["effect"]["gained"], json!(["queue:operate", "schedule:manage"]));
+    assert!(seen["effect"]["lost"].to_string().contains("task:claim"), "{seen}");
+
     app.clock.advance(HOUR);
     let wish = |hours| bo.post(REQUESTS, json!({ "role": "owner", "hours": hours }));
     assert_eq!(tally((1..=22).map(wish)).await, ["20 × 201", "2 × 429 rate_limited"]);

@@ -40,7 +40,7 @@ pub(super) fn ask_whom_to_add(dialogs: Dialogs, frame: Data<Frame>, team: Team) 
             let end = fields.instant("expires_at");
             let (expected, fact) =
                 (end.or(team.places_ending.get(&member).copied()), format!("They are on {}", team.name));
-            let place = Some(TeamPlace { expires_at: end.map(Some) });
+            let place = Some(TeamPlace { expires_at: end.map(Some), seen_expires_at: None });
             form.send(set_place(ws.clone(), team.id.to_string(), member, true, place), move |given| {
                 dialogs.close();
                 if given.is_some() {
@@ -74,7 +74,7 @@ pub(super) fn ask_for_the_end(dialogs: Dialogs, frame: Data<Frame>, team: Team, 
                 return form.error.set(Some(ErrorCode::InvalidTransition.saying("They are no longer on this team.")));
             }
             let (end, fact) = (fields.instant("expires_at"), fact.clone());
-            let place = Some(TeamPlace { expires_at: Some(end) });
+            let place = Some(TeamPlace { expires_at: Some(end), seen_expires_at: Some(at) });
             form.send(set_place(ws.clone(), team_id.clone(), id.clone(), true, place), move |given| {
                 dialogs.close();
                 toaster.say_until(&fact, end, given);

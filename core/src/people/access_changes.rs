@@ -4,7 +4,7 @@ use muster_model::history::{AccessChanges, Period};
 use muster_model::{Paging, Permission, Result};
 
 use crate::access::history::Followed;
-use crate::access::rights::visibility;
+use crate::access::rights::{MemberRecord, visibility};
 use crate::access::{Need, Place, Read};
 use crate::{Caller, Muster};
 
@@ -30,9 +30,12 @@ impl Muster {
         paging: &Paging,
     ) -> Result<AccessChanges> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
-        let member = visibility::find_visible(&mut db, &actor, member).await?.view;
+        // The log names every member, so its readers need not be able to list them.
+        let member = match actor.allows(Permission::AuditRead) {
+            true => MemberRecord::by_id(&mut db, &actor.workspace.id, &actor.id_of(member)).await?.view,
+            false => visibility::find_visible(&mut db, &actor, member).await?.view,
+        };
         actor.require(Permission::AuditRead)?;
-        actor.require(Permission::MemberRead)?;
         let followed = Followed::Member(member.id, actor.projects_of_the_past(&mut db).await?);
         self.replay_access(&mut db, &actor, followed, period, paging).await
     }

@@ -34,6 +34,12 @@ async fn an_end_lies_ahead_and_nobody_puts_off_their_own_or_their_sponsors() {
     move_end(&bo, &bo, now + 30 * MINUTE).expect(200).await;
     bo.put_on_until(&crew, &bo, now + 30 * MINUTE).expect(200).await;
     assert_eq!(move_end(&ada, &bo, now + DAY).expect(200).await["direct_role_expires_at"], json!(now + DAY));
+    let place = format!("workspaces/acme/teams/{}/members/{}", crew.id, bo.id);
+    let stale = json!({ "expires_at": now + DAY, "seen_expires_at": now + HOUR });
+    ada.request("PUT", &place).json(&stale).expect_error(409, "stale_version").await;
+    ada.request("PUT", &place).json(&json!({ "expires_at": "soon" })).expect_error(400, "malformed").await;
+    let fresh = json!({ "expires_at": now + DAY, "seen_expires_at": now + 30 * MINUTE });
+    assert_eq!(ada.request("PUT", &place).json(&fresh).expect(200).await["places_ending"][&bo.id], json!(now + DAY));
     assert_eq!(ada.put_on_until(&crew, &bo, None).expect(200).await["places_ending"], json!({}));
 }
 
@@ -78,9 +84,12 @@ async fn whatever_is_granted_from_a_role_or_place_that_ends_ends_with_it() {
         let raise = bo.patch(&format!("{MEMBERS}/{}", crew.id), json!({ "role": "editor" }));
         raise.expect_error(403, "insufficient_role").await;
         // Nor has a setting that lets others in.
-        for opening in
-            [json!({ "access": "workspace" }), json!({ "members_maintain": true }), json!({ "join_mode": "open" })]
-        {
+        for opening in [
+            json!({ "access": "workspace" }),
+            json!({ "members_maintain": true }),
+            json!({ "join_mode": "open" }),
+            json!({ "is_public": true }),
+        ] {
             bo.configure(opening).expect_error(403, "insufficient_role").await;
         }
         // Neither they nor someone whom they made an owner finds a way to stay.

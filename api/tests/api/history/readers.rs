@@ -36,12 +36,10 @@ async fn the_past_takes_an_audit_key_as_it_is_held_now_and_shows_no_more_than_th
             assert_eq!(reader.get(path).send_in_vain().await.status, status, "{name}: {path}");
         }
     }
-    for path in &paths[..2] {
+    for path in &paths[..5] {
         rex.get(path).expect(200).await;
     }
-    for path in &paths[4..6] {
-        rex.get(path).expect_lacking("member:read").await;
-    }
+    rex.get(&paths[5]).expect_lacking("member:read").await;
     for path in paths[6..].iter().chain([&format!("{}/access?project=vault&at={at}", rex.path)]) {
         rex.get(path).expect_error(404, "not_found").await;
     }

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use muster_model::access_requests::{AccessAnswer, AccessRequest, AccessRequestKind};
 use muster_model::agents::Waiting;
 use muster_model::decisions::{DecisionFilter, DecisionStatus};
-use muster_model::ids::{DecisionId, MemberId, ProjectId};
+use muster_model::ids::{DecisionId, Id, MemberId, ProjectId};
 use muster_model::live::Frame;
 use muster_model::policy::{Facts, access_requests};
 use muster_model::projects::Project;
 use muster_model::roles::ProjectRole;
 use muster_model::{Error, Keyed, Page, Paging, Permission, Result};
 
-use crate::access::rights::{Grants, Names, project_rows};
+use crate::access::rights::{Grants, MemberInProject, Names, project_rows};
 use crate::access::{Actor, Need, Place, Read};
 use crate::people::project_members;
 use crate::store::paging::Window;
@@ -21,7 +21,7 @@ use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
 
 const SELECT: &str = "SELECT q.id, q.project_id, q.member_id, q.role, q.hours, q.reason, q.status, q.answer, q.answered_by,
-    q.granted_until, q.created_at, q.ended_at, m.sponsor_id FROM access_requests q JOIN members m ON m.id = q.member_id";
+    q.granted_until, q.created_at, q.ended_at, m.sponsor_id, m.email FROM access_requests q JOIN members m ON m.id = q.member_id";
 
 /// A request, with whether it is the reader's own or their agent's.
 pub(super) struct Seen {
@@ -121,7 +121,12 @@ async fn see(db: &mut Connection, actor: &Actor, places: &Places, query: Query) 
         let mut view = view_of(row, project, &names)?;
         let asking = [Some(view.requester.id.clone()), row.get::<Option<MemberId>>("sponsor_id")?];
         let is_own = |id: &MemberId| asking.iter().flatten().any(|asker| asker == id);
+        if actor.allows(Permission::MemberRead) || view.requester.id == actor.member.id {
+            view.requester_email = row.get("email")?;
+        }
         if view.status == DecisionStatus::Pending {
+            let requester = MemberInProject::find(db, project, view.requester.id.as_str(), actor.facts.now).await?;
+            view.effect = requester.map(|requester| access_requests::effect(&requester.facts, view.role));
             if !managers.contains_key(&project.id) {
                 managers.insert(&project.id, project_members::managers(db, project, actor.facts.now).await?);
             }
@@ -153,7 +158,9 @@ fn view_of(row: &Row, project: &Project, names: &Names) -> Result<AccessRequest>
         project_id: project.id.clone(),
         project_name: project.name.clone(),
         requester,
+        requester_email: None,
         role,
+        effect: None,
         hours,
         text: [Some(asked), reason.clone()].into_iter().flatten().collect::<Vec<_>>().join("\n"),
         reason,

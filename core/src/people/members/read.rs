@@ -79,7 +79,6 @@ async fn access_at(
     };
     if !audits_the_project {
         actor.require(Permission::AuditRead)?;
-        actor.require(Permission::MemberRead)?;
     }
     if given(&scope.token).is_some() {
         return Err(Error::invalid("token", "History keeps no tokens. Leave out either this or at."));
@@ -97,7 +96,7 @@ async fn access_at(
         _ => {}
     }
     // Someone who audits only the project learns of those who were in it, and only what they could do there.
-    let sees_the_workspace = actor.allows(Permission::MemberRead);
+    let sees_the_workspace = actor.allows(Permission::MemberRead) || actor.allows(Permission::AuditRead);
     if !sees_the_workspace && !facts.sees_project() && !visibility::may_see(db, actor, &id).await? {
         return Err(Error::not_found());
     }

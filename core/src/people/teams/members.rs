@@ -38,6 +38,11 @@ impl Muster {
         let present =
             sql!("SELECT expires_at FROM team_members WHERE team_id = $1 AND member_id = $2", team.id, member.id);
         let present = present.with("AND (expires_at IS NULL OR expires_at > ?)", now).optional(tx).await?;
+        if place.seen_expires_at.is_some_and(|seen| present != Some(seen)) {
+            return Err(
+                ErrorCode::StaleVersion.saying("This place was changed or has ended meanwhile. Look at it again.")
+            );
+        }
         let end = actor.check(terms::place_end(
             place.expires_at,
             present,

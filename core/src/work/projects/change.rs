@@ -120,6 +120,9 @@ fn check_rights(actor: &Actor, before: &Project, after: &Project) -> Result<()> 
     if actor.workspace.restrict_publishing && (opens_the_door || (after.is_public && !before.is_public)) {
         actor.require(Permission::WorkspaceUpdate)?;
     }
+    if after.is_public && !before.is_public {
+        actor.check(terms::may_open_to(&actor.facts, ProjectRole::None))?;
+    }
     if opens_the_door {
         actor.check(terms::may_open_to(&actor.facts, ProjectRole::Contributor))?;
     }
