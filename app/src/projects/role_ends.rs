@@ -1,5 +1,7 @@
 //! A project role that ends: giving one for a while, and moving or lifting the end of one.
 
+use std::sync::Arc;
+
 use leptos::prelude::*;
 use muster_model::impact::PlannedChange;
 use muster_model::projects::{ProjectMember, ProjectMemberChange};
@@ -10,7 +12,9 @@ use super::CurrentProject;
 use crate::data::{Call, Fields, FormState, Outcome, Saved};
 use crate::members::Forewarning;
 use crate::roles::{Grantable, project_role_name};
-use crate::ui::{CancelButton, Dialogs, Form, Moment, Submit, TermField, Toaster, end_as_typed};
+use crate::ui::{
+    CancelButton, Dialogs, EndQuestion, Form, Moment, Submit, Tenure, TermField, Toaster, local_moment, refusing_once,
+};
 
 /// Answers with the end that the role has now, which may be earlier than the one that was asked for.
 #[server(prefix = "/fn", endpoint = "project_members/set_end", protocol = Call)]
@@ -52,7 +56,17 @@ pub(super) fn ask_for_a_while(dialogs: Dialogs, here: CurrentProject, roles: Gra
             |role: &&ProjectRole| **role != seen.role && seen.role.permissions().without(role.permissions()).is_empty();
         let usual = ProjectRole::GRANTABLE.iter().filter(is_above).min_by_key(|role| role.permissions().iter().count());
         let usual = usual.map_or("", |role| role.key());
+        // Both the choices and what returns afterwards go by what they held when this was opened.
+        let held = |member: &ProjectMember| (member.role, member.direct_role, member.direct_role_expires_at);
+        let (at_first, whose) = (held(&seen), name.clone());
+        let is_refused = refusing_once(form, move || {
+            let now = member.try_get();
+            (now.as_ref().map(held) != Some(at_first)).then(|| what_became_of(&whose, now))
+        });
         let give = move |fields: Fields| {
+            if is_refused() {
+                return;
+            }
             let (role, end) = (fields.text("role"), fields.instant("expires_at"));
             let fact = format!("{name} now has the role {}", project_role_name(&role));
             let planned = PlannedChange::project_role(project.clone(), id.clone(), Some(role.clone()));
@@ -81,33 +95,34 @@ pub(super) fn ask_for_a_while(dialogs: Dialogs, here: CurrentProject, roles: Gra
 }
 
 pub(super) fn ask_for_the_end(dialogs: Dialogs, here: CurrentProject, member: Memo<ProjectMember>) {
-    let (project, seen) = (here.id(), member.get_untracked());
-    dialogs.open(format!("When does the role of {} end?", seen.display_name), move || {
-        let (project, id, at) = (project.clone(), seen.member_id.to_string(), seen.direct_role_expires_at);
-        let form = FormState::new("end").editing_row(Some((id.clone(), member)), |member| {
-            Saved::at(member.version).text("expires_at", end_as_typed(member.direct_role_expires_at))
-        });
-        let toaster = Toaster::current();
-        let save = move |fields: Fields| {
-            // The field holds no seconds, so sending it back unchanged would move the end.
-            let Some(now) = member.try_get_untracked().filter(|_| fields.is_changed("expires_at")) else {
-                return dialogs.close();
-            };
-            let fact = format!("{} has the role {}", now.display_name, now.direct_role.unwrap_or(now.role).label());
-            let end = fields.instant("expires_at");
-            let change = ProjectMemberChange { role: None, expires_at: Some(end), version: form.version() };
-            form.send(set_role_end(project.clone(), id.clone(), change), move |given| {
-                dialogs.close();
-                toaster.say_until(&fact, end, given);
-            });
-        };
-        view! {
-            <Form form on_submit=save>
-                <TermField form at />
-                <Submit form label="Save">
-                    <CancelButton />
-                </Submit>
-            </Form>
-        }
+    let (project, ProjectMember { member_id: id, display_name: name, direct_role, .. }) =
+        (here.id(), member.get_untracked());
+    let Some(role) = direct_role else { return };
+    let question = EndQuestion {
+        title: format!("When does the {} role of {name} end?", role.label()),
+        subject: format!("{id} {}", role.key()),
+        fact: format!("{name} has the role {}", role.label()),
+        present: Arc::new(move || match member.try_get() {
+            Some(now) if now.direct_role == Some(role) => {
+                Ok(Tenure { end: now.direct_role_expires_at, version: Some(now.version) })
+            }
+            now => Err(what_became_of(&name, now)),
+        }),
+        save: Arc::new(move |Tenure { version, .. }, end| {
+            // For a moment after its end a role keeps its version. Unnamed, the one underneath would get the new end.
+            let change =
+                ProjectMemberChange { role: Some(Some(role.key().to_owned())), expires_at: Some(end), version };
+            set_role_end(project.clone(), id.to_string(), change).into()
+        }),
+    };
+    question.ask(dialogs);
+}
+
+/// `now` is `None` once their row has left the list.
+fn what_became_of(name: &str, now: Option<ProjectMember>) -> String {
+    let present = now.map(|now| match (now.direct_role, now.direct_role_expires_at) {
+        (Some(role), Some(end)) => format!(" It is now {} until {}.", role.label(), local_moment(end)),
+        (role, _) => format!(" It is now {}.", role.unwrap_or(now.role).label()),
     });
+    format!("The role of {name} has changed or ended since you opened this.{}", present.unwrap_or_default())
 }

@@ -96,17 +96,18 @@ fn content(details: Data<TeamDetails>) -> AnyView {
         let ending = move || end.get().map(|at| view! { <span class="ending">"Until " <Moment at /></span> });
         view! {
             <li>
-                <div class="grow">{move || member_link(frame, member.get())}</div>
-                {ending}
+                <div class="grow">{move || member_link(frame, member.get())}{ending}</div>
                 <Show when=move || may_manage.get()>
-                    <button
-                        type="button"
-                        class="button quiet"
-                        on:click=move |_| ask_for_the_end(dialogs, frame, team.get_untracked(), member)
-                    >
-                        {move || if end.read().is_some() { "Change the end" } else { "Set an end" }}
-                    </button>
-                    <Button label="Take off" on_click=take_off />
+                    <div class="actions">
+                        <button
+                            type="button"
+                            class="button quiet"
+                            on:click=move |_| ask_for_the_end(dialogs, frame, team, member)
+                        >
+                            {move || if end.read().is_some() { "Change the end" } else { "Set an end" }}
+                        </button>
+                        <Button label="Take off" on_click=take_off />
+                    </div>
                 </Show>
             </li>
         }
@@ -145,7 +146,7 @@ fn content(details: Data<TeamDetails>) -> AnyView {
                 </Menu>
             </Show>
         </PageHeader>
-        <ul class="card-list" aria-label="Team members" hidden=is_empty>
+        <ul class="card-list places" aria-label="Team members" hidden=is_empty>
             {rows(move || details.get().members.items.clone(), |member| member.id.to_string(), member_row)}
         </ul>
         <Show when=move || !sees_members.get()>

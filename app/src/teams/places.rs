@@ -1,14 +1,16 @@
 //! A member's place on a team: giving one, and setting when it ends.
 
+use std::sync::Arc;
+
 use leptos::prelude::*;
 use muster_model::members::Member;
 use muster_model::teams::{Team, TeamPlace};
-use muster_model::{Error, ErrorCode, Timestamp};
+use muster_model::{Error, Timestamp};
 
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::members::{Candidates, MemberField};
-use crate::ui::{CancelButton, Dialogs, Form, Submit, TermField, Toaster};
+use crate::ui::{CancelButton, Dialogs, EndQuestion, Form, Submit, Tenure, TermField, Toaster};
 
 /// Answers with the end that the place has now, which may be earlier than the one that was asked for.
 #[server(prefix = "/fn", endpoint = "teams/place", protocol = Call)]
@@ -61,32 +63,22 @@ pub(super) fn ask_whom_to_add(dialogs: Dialogs, frame: Data<Frame>, team: Team) 
 }
 
 /// `member` lives as long as their row does.
-pub(super) fn ask_for_the_end(dialogs: Dialogs, frame: Data<Frame>, team: Team, member: Memo<Member>) {
-    let (ws, seen) = (frame.workspace_id(), member.get_untracked());
-    dialogs.open(format!("When does the place of {} end?", seen.display_name), move || {
-        let (ws, team_id, id) = (ws.clone(), team.id.to_string(), seen.id.to_string());
-        // The id keeps the drafts for several members apart.
-        let (form, toaster) = (FormState::new("end").editing(id.clone(), || None), Toaster::current());
-        let (at, fact) = (team.places_ending.get(&id).copied(), format!("{} is on {}", seen.display_name, team.name));
-        let save = move |fields: Fields| {
-            // The same request adds a member, so it would undo a removal that was made meanwhile.
-            if member.try_with_untracked(|_| ()).is_none() {
-                return form.error.set(Some(ErrorCode::InvalidTransition.saying("They are no longer on this team.")));
-            }
-            let (end, fact) = (fields.instant("expires_at"), fact.clone());
-            let place = Some(TeamPlace { expires_at: Some(end), seen_expires_at: Some(at) });
-            form.send(set_place(ws.clone(), team_id.clone(), id.clone(), true, place), move |given| {
-                dialogs.close();
-                toaster.say_until(&fact, end, given);
-            });
-        };
-        view! {
-            <Form form on_submit=save>
-                <TermField form at />
-                <Submit form label="Save">
-                    <CancelButton />
-                </Submit>
-            </Form>
-        }
-    });
+pub(super) fn ask_for_the_end(dialogs: Dialogs, frame: Data<Frame>, team: Memo<Team>, member: Memo<Member>) {
+    let (ws, Team { id: team_id, name: team_name, .. }) = (frame.workspace_id(), team.get_untracked());
+    let (id, name) = member.with_untracked(|member| (member.id.to_string(), member.display_name.clone()));
+    let (key, gone) = (id.clone(), format!("The place of {name} on {team_name} has ended since you opened this."));
+    let question = EndQuestion {
+        title: format!("When does the place of {name} on {team_name} end?"),
+        subject: id.clone(),
+        fact: format!("{name} is on {team_name}"),
+        present: Arc::new(move || {
+            let end = member.try_with(|_| ()).and(team.try_with(|team| team.places_ending.get(&key).copied()));
+            end.map(|end| Tenure { end, version: None }).ok_or_else(|| gone.clone())
+        }),
+        save: Arc::new(move |seen, end| {
+            let place = TeamPlace { expires_at: Some(end), seen_expires_at: Some(seen.end) };
+            set_place(ws.clone(), team_id.to_string(), id.clone(), true, Some(place)).into()
+        }),
+    };
+    question.ask(dialogs);
 }
