@@ -43,15 +43,26 @@ test("a removal names what the heir cannot take, hands over the rest, and the fi
   await trail.addTask("Mark the path", { assignee_id });
   const done = await trail.addTask("Clear the path", { assignee_id });
   await bo.call("POST", `tasks/${done.id}/close`, {});
+  await bo.call("POST", `workspaces/${acme.slug}/agents`, { display_name: "Scout" });
   const page = await acme.owner.open(acme.path("members"));
 
   await choose(page, "Actions for Bo", "Remove");
-  await pickIn(field(dialog(page), "Hand their work to"), "Cy");
-  await expect(dialog(page).getByRole("heading", { level: 3 })).toHaveText(["Tasks that cannot pass", "Tasks that pass"]);
-  await expect(dialog(page).locator("li")).toHaveText([/Rotate the keys Cy cannot read this project/, /Mark the path/]);
+  await field(dialog(page), "Hand their work to").click();
+  await expect(options(page)).toHaveText([/Nobody/, /Ada/, /Cy/]);
+  await options(page).last().click();
+  await expect(dialog(page).getByRole("heading", { level: 3 })).toHaveText([
+    "Agents that cannot pass, and lose their access",
+    "Tasks that cannot pass",
+    "Tasks that pass",
+  ]);
+  await expect(dialog(page).locator("li")).toHaveText([
+    /Scout.*Take over/,
+    /Rotate the keys Cy cannot read this project/,
+    /Mark the path/,
+  ]);
   await checkDialog(page, "Remove Bo?");
   await submit(dialog(page), "Remove");
-  await expect(memberNames(page)).toHaveText(["Ada", "Cy"]);
+  await expect(memberNames(page)).toHaveText(["Ada", "Cy", "Scout"]);
 
   await visit(page, trail.path(`/tasks?assignee=${await acme.memberId(cy)}`));
   await expect(titles(page)).toHaveText(["Mark the path"]);

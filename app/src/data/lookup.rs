@@ -95,7 +95,9 @@ fn erased<T: Send + Sync + 'static>(
             if failure.is_some_and(is_passing) {
                 set_timeout(move || ask_again.notify(), RETRY);
             }
-            lookup.failure.try_set(failure.map(|error| error.message.clone()));
+            // The message of a refused field begins with its name in the API.
+            let in_words = failure.map(|error| error.details.fields.values().next().unwrap_or(&error.message));
+            lookup.failure.try_set(in_words.cloned());
             lookup.found.try_set(answer.ok());
             request_animation_frame(move || drafts.choices_came.notify());
         });

@@ -22,6 +22,8 @@ pub enum Candidates {
     AgentsOf(String),
     /// The active members of this workspace.
     Workspace(String),
+    /// Those of them who stay when this member goes: neither they nor their agents.
+    Heirs { ws: String, leaving: String },
 }
 
 #[server(prefix = "/fn", endpoint = "members/find", protocol = Call)]
@@ -50,12 +52,20 @@ pub async fn members_found(
         Candidates::AgentsOf(_) => (Some("agent".to_owned()), None),
         Candidates::WorkersOf(_) => (None, Some(Permission::TaskClaim.key().to_owned())),
         Candidates::ReviewersOf(_) => (None, Some(Permission::TaskReview.key().to_owned())),
-        Candidates::Project(_) | Candidates::AssigneesOf(_) | Candidates::Workspace(_) => (None, None),
+        Candidates::Project(_) | Candidates::AssigneesOf(_) | Candidates::Workspace(_) | Candidates::Heirs { .. } => {
+            (None, None)
+        }
+    };
+    let leaving = match &among {
+        Candidates::Heirs { leaving, .. } => Some(leaving.clone()),
+        _ => None,
     };
     let mut page = match among {
-        Candidates::Workspace(ws) => {
-            let list =
+        Candidates::Workspace(ws) | Candidates::Heirs { ws, .. } => {
+            let mut list =
                 muster.members(caller, &ws, &MemberFilter { q, assignable, ..Default::default() }, &paging).await?;
+            let is_leaving = |id: &muster_model::ids::MemberId| Some(id.to_string()) == leaving;
+            list.items.retain(|member| !is_leaving(&member.id) && !member.sponsor_id.as_ref().is_some_and(is_leaving));
             Page { items: list.items, next_cursor: list.next_cursor }.map(|member| {
                 let (id, kind, display_name) = (member.id, member.kind, member.display_name);
                 (MemberName { id, kind, display_name, sponsor_name: member.sponsor_name }, member.email)

@@ -223,9 +223,7 @@ pub(super) fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) ->
         };
         let more = (items.len() > shown)
             .then(|| view! { <li class="muted">{format!("and {} more", items.len() - shown)}</li> });
-        let hint = (is_agents && take_over.is_some()).then(
-            || view! { <p class="hint">"Taking one over makes you its sponsor at once, and revokes its tokens."</p> },
-        );
+        let hint = (is_agents && take_over.is_some()).then(take_over_hint);
         view! {
             <section class="impact">
                 <h3>{title}</h3>
@@ -257,7 +255,11 @@ pub(super) fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) ->
     .collect()
 }
 
-fn take_over_button(form: FormState, ws: String, agent: String) -> AnyView {
+pub(super) fn take_over_hint() -> impl IntoView {
+    view! { <p class="hint">"Taking one over makes you its sponsor at once, and revokes its tokens."</p> }
+}
+
+pub(super) fn take_over_button(form: FormState, ws: String, agent: String) -> AnyView {
     let is_mine = RwSignal::new(false);
     let take_over = Callback::new(move |()| {
         let change = MemberChange { sponsor_id: Some("me".to_owned()), ..Default::default() };

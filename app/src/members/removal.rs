@@ -9,7 +9,7 @@ use muster_model::ids::MemberId;
 use muster_model::impact::{Impact, Proposal};
 use muster_model::{Keyed, Permission};
 
-use super::impact::{Asking, MOST_SHOWN, confirm_for_member, lists, load_impact};
+use super::impact::{Asking, MOST_SHOWN, confirm_for_member, lists, load_impact, take_over_button, take_over_hint};
 use super::{Candidates, find_members};
 use crate::data::{Data, Fields, FormState, Mutation, lookup};
 use crate::frame::Frame;
@@ -94,36 +94,32 @@ pub(super) fn confirm_removal(
 
 /// Most removals name no heir, so the members are loaded only when the picker opens.
 fn heirs(ws: String, leaving: String) -> Picker {
-    Picker::new(QUESTION, vec![Choice::new("", "Nobody")]).with_chosen([String::new()]).finding(move |q| {
-        let (request, leaving) = (find_members(Candidates::Workspace(ws.clone()), q), leaving.clone());
-        async move {
-            request.await.map(|mut found| {
-                found.choices.retain(|choice| choice.value != leaving);
-                found
-            })
-        }
-    })
+    let among = Candidates::Heirs { ws, leaving };
+    let picker = Picker::new(QUESTION, vec![Choice::new("", "Nobody")]).with_chosen([String::new()]);
+    picker.finding(move |q| find_members(among.clone(), q))
 }
 
 /// What does not pass comes first.
 fn with_heir(mut impact: Impact, take_over: Option<(FormState, &String)>) -> AnyView {
     let Handover { passing, not_passing } = impact.handover.take().unwrap_or_default();
-    for list in [&mut impact.tasks, &mut impact.assigned_tasks, &mut impact.automations] {
+    for list in [&mut impact.agents, &mut impact.tasks, &mut impact.assigned_tasks, &mut impact.automations] {
         list.retain(|item| not_passing.iter().all(|named| named.id != item.id));
     }
     let nothing = passing.is_empty().then(|| view! { <p class="muted">"Nothing that you can see would pass."</p> });
     view! {
-        {sections(&not_passing, false)}
-        {sections(&passing, true)}
+        {sections(&not_passing, false, take_over)}
+        {sections(&passing, true, None)}
         {nothing}
         {lists(&impact, take_over)}
     }
     .into_any()
 }
 
-fn sections(all: &[Bequest], pass: bool) -> Vec<AnyView> {
+fn sections(all: &[Bequest], pass: bool, take_over: Option<(FormState, &String)>) -> Vec<AnyView> {
     let section = |kind: &BequestKind| {
         let items: Vec<_> = all.iter().filter(|one| one.kind == *kind).collect();
+        let is_agents = *kind == BequestKind::Agent;
+        let (shown, take_over) = if is_agents { (items.len(), take_over) } else { (MOST_SHOWN, None) };
         let item = |one: &&Bequest| {
             view! {
                 <li>
@@ -132,16 +128,18 @@ fn sections(all: &[Bequest], pass: bool) -> Vec<AnyView> {
                         " "
                         {one.reason.clone().map(|reason| view! { <small>{reason}</small> })}
                     </span>
+                    {take_over.map(|(form, ws)| take_over_button(form, ws.clone(), one.id.clone()))}
                 </li>
             }
         };
-        let more = (items.len() > MOST_SHOWN)
-            .then(|| view! { <li class="muted">{format!("and {} more", items.len() - MOST_SHOWN)}</li> });
+        let more = (items.len() > shown)
+            .then(|| view! { <li class="muted">{format!("and {} more", items.len() - shown)}</li> });
         let fate = match (kind, pass) {
             (BequestKind::Agent, true) => "become yours, and lose their tokens",
             (BequestKind::Schedule | BequestKind::Trigger, true) => "pass, paused",
             (_, true) => "pass",
             (BequestKind::Schedule | BequestKind::Trigger, false) => "cannot pass, and pause",
+            (BequestKind::Agent, false) => "cannot pass, and lose their access",
             (_, false) => "cannot pass",
         };
         let hint = (*kind == BequestKind::Task && !pass)
@@ -150,8 +148,9 @@ fn sections(all: &[Bequest], pass: bool) -> Vec<AnyView> {
             view! {
                 <section class="impact">
                     <h3>{format!("{} that {fate}", kind.label())}</h3>
-                    <ul>{items.iter().take(MOST_SHOWN).map(item).collect_view()}{more}</ul>
+                    <ul>{items.iter().take(shown).map(item).collect_view()}{more}</ul>
                     {hint}
+                    {take_over.map(|_| take_over_hint())}
                 </section>
             }
             .into_any()
