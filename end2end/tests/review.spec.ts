@@ -25,6 +25,9 @@ test("each finding of the review has a remedy that works in place", async ({ acm
 
   await acme.change(bo, { status: "suspended" });
   await expect(rowsOf(page, "Agents without a sponsor")).toContainText(["Stray"]);
+  const inOrder = page.getByRole("region", { name: "Checked and in order" }).getByRole("listitem");
+  await expect(inOrder).toHaveText([/Nobody has been inactive/, /No token has gone unused/]);
+  await expect(link(page, "Export access")).toHaveAttribute("href", /\/access\/export$/);
   await expectAccessible(page, "The review");
   await confirm(page, "Agents without a sponsor", "Take over…", "Take over");
   const tokens = rowsOf(page, "Tokens without expiry");
@@ -39,6 +42,7 @@ test("each finding of the review has a remedy that works in place", async ({ acm
   await expect(rowsOf(page, "Guests")).toContainText(["ends in"]);
   await confirm(page, "Guests", "Remove…", "Remove");
   await expect(page.getByText("Nothing needs a look")).toBeVisible();
+  await expect(inOrder).toHaveCount(5);
 
   await visit(page, acme.path("projects"));
   await button(page, "Search").click();
@@ -65,7 +69,9 @@ test("an owner hears of a guest's agent, and forbids more after seeing whose tha
   await expect(setting).toContainText("This allows every agent that exists.");
   await setting.getByRole("radio", { name: /^Members, but no guests/ }).check();
   await expect(setting.getByRole("listitem")).toHaveText(["Scout, which acts for Gus"]);
+  await expect(setting).toContainText("This would not allow");
   await button(setting, "Apply").click();
+  await expect(setting).toContainText("This does not allow");
   await expect(toast(page)).toHaveText("The setting is saved.");
 
   const rule = his.getByText("In this workspace guests do not make agents or tokens.");

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use leptos_router::location::Url;
+use muster_model::Permission;
 
 use super::as_of::{AsOfFilter, Past, explain, moment_in};
 use crate::address::Query;
@@ -18,16 +19,24 @@ async fn try_moment(ws: String, at: Option<String>) -> Outcome<Past> {
     Ok(Past::of(scope.at.as_deref(), answer)?.0)
 }
 
+pub fn may_export(frame: Data<Frame>) -> Memo<bool> {
+    frame.part(|Frame { own, .. }| {
+        own.permissions.contains(Permission::AuditRead) && own.permissions.contains(Permission::MemberRead)
+    })
+}
+
+pub fn export_href(ws: &str, at: Option<String>) -> String {
+    let moment = at.map(|at| format!("?at={}", Url::escape(&at))).unwrap_or_default();
+    format!("/api/v1/workspaces/{ws}/access/export{moment}")
+}
+
 #[component]
 pub fn AccessExport() -> impl IntoView {
     let (query, ws) = (Query::current(), StoredValue::new(Data::<Frame>::of_frame().workspace_id()));
     let at = Memo::new(move |_| moment_in(query, "at"));
     let tried = lookup(at.into(), move |at| try_moment(ws.get_value(), Some(at)));
     let past = Memo::new(move |_| tried.found.get().unwrap_or_default());
-    let href = move || {
-        let moment = at.get().map(|at| format!("?at={}", Url::escape(&at))).unwrap_or_default();
-        format!("/api/v1/workspaces/{}/access/export{moment}", ws.get_value())
-    };
+    let href = move || export_href(&ws.get_value(), at.get());
     let problem = move || {
         past.get().problem.map(|error| view! { <div class="notice with-step danger">{explain(query, error)}</div> })
     };

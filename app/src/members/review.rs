@@ -10,8 +10,11 @@ use crate::address::{Query, param};
 use crate::agents::{ask_when_token_ends, confirm_revoking, confirm_taking_over, token_summary};
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
+use crate::history::{export_href, may_export};
 use crate::roles::{ASK_FOR_IT, missing_companion, role_name};
-use crate::ui::{Button, Dialogs, Empty, PageHeader, Pager, Section, Symbol, Time, Toaster, follow_the_clock, rows};
+use crate::ui::{
+    Button, Dialogs, Empty, Icon, PageHeader, Pager, Section, Symbol, Time, Toaster, follow_the_clock, rows,
+};
 
 #[server(prefix = "/fn", endpoint = "members/review", protocol = Call)]
 async fn load_review(ws: String, cursor: Option<String>) -> Outcome<AccessReview> {
@@ -67,10 +70,30 @@ fn content(review: Data<AccessReview>) -> AnyView {
         ),
         tokens("Tokens without expiry", "Each works until it is revoked.", |review| &review.tokens_without_expiry),
     ];
+    // Further pages leave the other lists empty, whatever they hold.
+    let in_order = review.part(move |review| match is_continued() {
+        true => Vec::new(),
+        false => found_in_order(review, sees_members.get()),
+    });
+    let check = |text: &'static str| {
+        view! {
+            <li>
+                <Icon symbol=Symbol::CHECK />
+                {text}
+            </li>
+        }
+    };
+    let may_export = may_export(frame);
     view! {
-        <PageHeader title="Access review" lead=|| "The people, agents and tokens that deserve a look." />
+        <PageHeader title="Access review" lead=|| "The people, agents and tokens that deserve a look.">
+            <Show when=move || may_export.get()>
+                <a class="button" download="" href=export_href(&frame.workspace_id(), None)>
+                    "Export access"
+                </a>
+            </Show>
+        </PageHeader>
         {move || missing_companion(held.get(), Permission::MemberRead, ASK_FOR_IT)}
-        <Show when=move || sees_members.get() && !oversees_agents.get()>
+        <Show when=move || !sees_members.get() || !oversees_agents.get()>
             <p class="hint">"You see the tokens of your own agents and your projects' only."</p>
         </Show>
         <div class="agent-groups review">{lists}</div>
@@ -78,6 +101,11 @@ fn content(review: Data<AccessReview>) -> AnyView {
             <Empty symbol=Symbol::SHIELD title="Nothing needs a look">
                 "Guests, agents without a sponsor, tokens without expiry and access unused for 90 days appear here."
             </Empty>
+        </Show>
+        <Show when=move || !in_order.read().is_empty()>
+            <Section title="Checked and in order">
+                <ul class="in-order">{move || in_order.get().into_iter().map(check).collect_view()}</ul>
+            </Section>
         </Show>
         <Show when=move || is_empty.get() && is_continued()>
             <Empty symbol=Symbol::CHECK title="That list has no more">
@@ -87,6 +115,19 @@ fn content(review: Data<AccessReview>) -> AnyView {
         <Pager next=Signal::stored(None::<String>) first="The whole review" />
     }
     .into_any()
+}
+
+/// A sentence for each empty list, except those that are empty only because the reader may not see members.
+fn found_in_order(review: &AccessReview, sees_members: bool) -> Vec<&'static str> {
+    let has_nobody = |list: &Page<Member>| sees_members && list.items.is_empty();
+    let checks = [
+        (has_nobody(&review.agents_without_sponsor), "Every agent has an active sponsor."),
+        (has_nobody(&review.unused_people), "Nobody has been inactive for 90 days."),
+        (review.unused_tokens.items.is_empty(), "No token has gone unused for 90 days."),
+        (has_nobody(&review.guests), "There are no guests."),
+        (review.tokens_without_expiry.items.is_empty(), "No token is without an expiry."),
+    ];
+    checks.into_iter().filter_map(|(is_so, text)| is_so.then_some(text)).collect()
 }
 
 /// A list, unless it is empty. Its further pages are shown alone.

@@ -50,7 +50,9 @@ pub(super) fn member_row(frame: Data<Frame>, selection: Selection, member: Memo<
             <td class="pick" hidden=move || !selection.is_offered.get()>
                 {selection.checkbox(Some(&first))}
             </td>
-            <th scope="row">{move || row.read().link.clone().view()}<div class="narrow-only ending">{ending}</div></th>
+            <th scope="row">
+                {move || row.read().link.clone().view()}<div class="narrow-only membership-end">{ending}</div>
+            </th>
             <td class="wide-only muted">{first.kind.label()}</td>
             <td>
                 <Show

@@ -15,7 +15,7 @@ use muster_model::{Keyed, Permission, Permissions};
 use crate::address::param;
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::history::AccessExport;
+use crate::history::{AccessExport, may_export};
 use crate::ui::{Badge, Button, Dialogs, Icon, PageHeader, Section, Symbol, counted, rows};
 
 #[server(prefix = "/fn", endpoint = "roles/list", protocol = Call)]
@@ -51,11 +51,7 @@ pub fn RolesPage() -> impl IntoView {
         |roles: Data<Vec<RoleInUse>>| {
             let frame = Data::<Frame>::of_frame();
             let (dialogs, may_manage) = (Dialogs::current(), frame.allows(Permission::RoleManage));
-            let may_export = frame.part(|frame| {
-                Permissions::of(&[Permission::AuditRead, Permission::MemberRead])
-                    .without(frame.own.permissions)
-                    .is_empty()
-            });
+            let may_export = may_export(frame);
             let create = move || builder::open(dialogs, frame, all(roles), None);
             // An assistant's rights are its sponsor's, so a column of ticks would mislead.
             let of_workspace = move || {

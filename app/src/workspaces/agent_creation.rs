@@ -26,7 +26,12 @@ pub(super) fn agent_creation_form(frame: Data<Frame>) -> AnyView {
         let now = &frame.try_get()?.own.workspace;
         Some(Saved::at(now.version).text(FIELD, now.agent_creation.key()))
     });
-    let preview = Preview::of(move |fields| load_disallowed(frame.workspace_id(), fields.optional(FIELD)), disallowed);
+    let ask = move |fields: Fields| {
+        let is_saved = fields.text(FIELD) == saved.get_untracked().key();
+        let request = load_disallowed(frame.workspace_id(), fields.optional(FIELD));
+        async move { request.await.map(|agents| (agents, is_saved)) }
+    };
+    let preview = Preview::of(ask, disallowed);
     // Someone else's change reaches the radio buttons without an event.
     Effect::watch(move || saved.get(), move |_, _, _| request_animation_frame(move || preview.refresh()), false);
     let save = move |fields: Fields| {
@@ -56,11 +61,12 @@ pub(super) fn agent_creation_form(frame: Data<Frame>) -> AnyView {
     .into_any()
 }
 
-fn disallowed(agents: Page<Member>) -> AnyView {
+fn disallowed((agents, is_saved): (Page<Member>, bool)) -> AnyView {
     let frame = Data::<Frame>::of_frame();
     let summary = match (agents.items.is_empty(), frame.peek().own.permissions.contains(Permission::MemberRead)) {
         (true, true) => "This allows every agent that exists.",
         (true, false) => "This allows your own agents. Your role does not let you see the others.",
+        (false, _) if is_saved => "This does not allow these agents. They keep working, but get no new tokens:",
         (false, _) => "This would not allow these agents. They keep working, but get no new tokens:",
     };
     let item = |agent: Member| {
