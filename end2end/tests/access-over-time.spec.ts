@@ -24,13 +24,13 @@ test("a loss through a team is listed live, and leads to the members and the rea
   await trail.call("POST", "/members", { team_id: team.id, role: "editor" });
   const page = await acme.owner.open(trail.path("/audit"), TONGA);
   await link(page, "Access changes").click();
-  await expect(changes(page).first()).toContainText(/Bo gained access as Editor.*Through the team Scouts/);
+  await expect(changes(page).first()).toContainText(/Bo gained access as Editor.*role to the team Scouts(?! ·)/);
 
   await acme.call("DELETE", `/teams/${team.id}`);
   await trail.call("PATCH", "", { is_public: false });
   await expect(changes(page).first()).toContainText("Visitors lost access to the public page");
   await expect(changes(page).nth(1)).toContainText(/Bo lost access as Editor.*Ada/);
-  await link(changes(page).nth(1), "Just before").click();
+  await link(changes(page).nth(1), "Members just before").click();
 
   await arriveAt(page, "Project members");
   await expect(page.locator(".past")).toContainText(/As of .*The project was public then/);
@@ -48,6 +48,38 @@ test("a loss through a team is listed live, and leads to the members and the rea
   await expect(changes(page).first()).toContainText("Bo lost access as Editor in Trail");
   await field(page, "From").fill("2100-01-01T00:00");
   await expect(page.getByText("Nothing was gained or lost in this period")).toBeVisible();
+
+  const { created_at } = await trail.call<{ created_at: string }>("GET", "");
+  await visit(page, trail.path(`/members?at=${new Date(Date.parse(created_at) - 1).toISOString()}`));
+  await expect(page.getByRole("main")).toContainText("The project did not exist yet");
+  await expect(page.getByRole("main")).not.toContainText(/not public|No members match/);
+
+  // Neither of these auditors may list the members, or shares a project with Bo.
+  await acme.call("POST", "/roles", { name: "Auditor", permissions: ["audit:read"] });
+  const [guest, auditor] = [await acme.admit("Gus", "guest"), await acme.admit("Di", "auditor")];
+  await trail.call("POST", "/members", { member_id: await acme.memberId(guest), role: "owner" });
+  const gus = await guest.open(trail.path("/members/changes"));
+  await expect(changes(gus).first()).toContainText(/gave a project role to Gus(?! ·)/);
+  const loss = changes(gus).filter({ hasText: "Bo lost" });
+  await link(loss, "Bo").click();
+  await arriveAt(gus, "Bo");
+  await expect(field(gus, "Project").or(link(gus, "Clear")).or(link(gus, "Timeline"))).toHaveCount(0);
+  await gus.goBack();
+  await link(loss, "Members just before").click();
+  await crew(gus, "Bo").getByRole("link").click();
+  await arriveAt(gus, "Bo");
+  await expect(gus.getByRole("row").filter({ hasText: "Allowed" }).first()).toBeVisible();
+  await link(gus, "Back to now").click();
+  await crew(gus, "Ada").getByRole("link").click();
+  await arriveAt(gus, "Ada");
+
+  const di = await auditor.open(acme.path(`members/${bo}/changes`));
+  await changes(di).first().locator(".when a").first().click();
+  await expect(di.locator(".past")).toContainText("As of");
+  await link(di, "Back to now").click();
+  await expect(di.getByText("What this member can do right now")).toBeVisible();
+  await link(di, "Timeline").click();
+  await expect(changes(di).first()).toContainText("Bo gained access as Member in the workspace");
 });
 
 test("a moment is typed in the reader's zone, and one before history is refused beside the control", async ({
@@ -141,7 +173,12 @@ test("a refusal leads to a request, which is approved in the inbox while a slowe
   await submit(dialog(bo), "Send request");
   await expect(request(cy, "Bo")).toContainText("Owner for 1 day");
   await visit(bo, trail.path("/members"));
-  await button(bo, "Withdraw").click();
+  await expect(button(bo, "Withdraw")).toBeVisible();
+  await visit(bo, trail.path("/audit"));
+  await button(bo, "Request access").click();
+  await expect(dialog(bo)).toContainText(/You asked to be Owner for 1 day.*A new request replaces/);
+  await button(dialog(bo), "Withdraw").click();
+  await expect(dialog(bo)).not.toContainText(/You asked|replaces the one/);
   await expect(request(cy, "Bo").getByRole("alert")).toContainText("withdrawn");
   for (const page of [ada, cy]) await button(request(page, "Bo"), "Dismiss").click();
 
@@ -167,6 +204,18 @@ test("a refusal leads to a request, which is approved in the inbox while a slowe
   await expect(button(bo, "New task")).toBeVisible();
   await visit(bo, acme.path("inbox"));
   const news = bo.locator(".inbox-items > li").filter({ hasText: "Ada approved your request for access" });
+  await expect(news).toContainText(/access: Editor until \d+ \w{3} 20\d\d, \d\d:\d\d/);
   await link(news, "Trail").click();
   await expect(crew(bo, "Bo")).toContainText(/Until .*, then Viewer/);
+  await expect(crew(bo, "Ada")).toHaveCount(0);
+
+  await viewer.call("POST", `projects/${trail.id}/access-requests`, { role: "operator" });
+  const card = request(ada, "Bo");
+  await expect(card).toContainText(viewer.email);
+  await expect(card).toContainText(/Present role: Editor.*Bo loses: .*Claim and release tasks.*in progress are released/);
+  await trail.call("PATCH", `/members/${await acme.memberId(viewer)}`, { role: "operator", expires_at: null });
+  await expect(card).toContainText(/Present role: Operator.*Approving adds no permission/);
+  await expect(card).not.toContainText("loses");
+  await link(card, "Bo").click();
+  await arriveAt(ada, "Bo");
 });

@@ -64,8 +64,12 @@ fn content(dialogs: Dialogs, project: String, missing: Option<Permission>, reque
         <Form form on_submit=send>
             {own_request(own)}
             <p class="muted">
-                {why} "Those who can grant the role are asked, and their answer comes to your inbox."
-                {move || own.read().as_ref().map(|_| " A new request replaces the one that waits.")}
+                <Show when=move || own.read().is_some()>
+                    <strong>"A new request replaces the one that waits."</strong>
+                    " "
+                </Show>
+                {why}
+                "Those who can grant the role are asked, and their answer comes to your inbox."
             </p>
             <RadioCards name="role" label="Role" choices=roles value=usual.key() />
             <Select

@@ -9,7 +9,7 @@ use muster_model::decisions::{DecisionAnswer, DecisionStatus};
 use muster_model::ids::DecisionId;
 
 use super::load_requests;
-use super::words::{outcome, own_outcome, wish};
+use super::words::{caveat, outcome, own_outcome, wish};
 use crate::data::{Call, Data, FormState, Outcome, is_passing};
 use crate::frame::Frame;
 use crate::ui::{
@@ -48,7 +48,12 @@ pub fn RequestCards(listed: Memo<Vec<AccessRequest>>) -> impl IntoView {
             shown.write().retain(|one| one.id != id);
             settled.write_value().extend(is_settled.then_some(id));
         });
-        card(request.get_untracked(), is_listed, leave)
+        // What approving would do changes with the requester's access.
+        let latest = Memo::new(move |before: Option<&AccessRequest>| {
+            let now = listed.read().iter().find(|one| one.id == *id.read_value()).cloned();
+            now.or_else(|| before.cloned()).unwrap_or_else(|| request.get_untracked())
+        });
+        card(latest, is_listed, leave)
     };
     view! {
         <Show when=move || !shown.read().is_empty()>
@@ -60,7 +65,8 @@ pub fn RequestCards(listed: Memo<Vec<AccessRequest>>) -> impl IntoView {
 }
 
 /// `leave` takes the card away, and is told whether its request is known to be settled.
-fn card(request: AccessRequest, is_listed: Memo<bool>, leave: Callback<bool>) -> AnyView {
+fn card(latest: Memo<AccessRequest>, is_listed: Memo<bool>, leave: Callback<bool>) -> AnyView {
+    let request = latest.get_untracked();
     let (frame, toaster, form) = (Data::<Frame>::of_frame(), Toaster::current(), FormState::new("approve"));
     let (asked, settled_elsewhere) = (StoredValue::new(request.clone()), RwSignal::new(None::<String>));
     Effect::new(move || {
@@ -120,8 +126,13 @@ fn card(request: AccessRequest, is_listed: Memo<bool>, leave: Callback<bool>) ->
         }
         .into_any(),
     };
-    let wish = wish(&request);
-    let AccessRequest { requester, project_id, project_name, role, reason, created_at, .. } = request;
+    let present = move || {
+        let role = latest.read().effect.as_ref()?.present_role;
+        Some(view! { <p class="muted">{format!("Present role: {}", role.label())}</p> })
+    };
+    let warning = move || caveat(&latest.read()).map(|text| view! { <p class="notice warning">{text}</p> });
+    let (wish, href) = (wish(&request), frame.member_href(&request.requester.id, &request.project_id, None));
+    let AccessRequest { requester, requester_email, project_id, project_name, role, reason, created_at, .. } = request;
     let label = format!("{} asks to be {wish} in {project_name}", requester.display_name);
     view! {
         <div class="decision access-request" role="group" aria-label=label node_ref=node>
@@ -129,9 +140,10 @@ fn card(request: AccessRequest, is_listed: Memo<bool>, leave: Callback<bool>) ->
                 <Avatar name=requester.display_name.clone() kind=requester.kind />
                 <div class="grow">
                     <p>
-                        <Byline member=requester />
+                        <Byline member=requester href />
                         "asks for access"
                     </p>
+                    {requester_email.map(|email| view! { <p class="muted">{email}</p> })}
                     <p class="decision-task muted">
                         <a class="plain truncate" href=frame.project_href(&project_id, "/members")>
                             <bdi>{project_name}</bdi>
@@ -143,8 +155,10 @@ fn card(request: AccessRequest, is_listed: Memo<bool>, leave: Callback<bool>) ->
             <div>
                 <p class="decision-question">{wish}</p>
                 <p class="hint">{role.description()}</p>
+                {present}
             </div>
             {reason.map(|reason| view! { <blockquote dir="auto">{reason}</blockquote> })}
+            {warning}
             {foot}
         </div>
     }

@@ -13,9 +13,11 @@ use muster_model::access_requests::AccessRequest;
 use muster_model::ids::MemberId;
 pub use offer::{RequestAccess, offer_after};
 use serde::{Deserialize, Serialize};
+pub use words::what_was_granted;
 #[cfg(feature = "ssr")]
 use {
     muster_core::{Caller, Muster},
+    muster_model::access_requests::AccessAnswer,
     muster_model::decisions::{DecisionFilter, DecisionStatus},
     muster_model::projects::{Project, ProjectMemberFilter},
     muster_model::{Keyed, Paging, Result, limits},
@@ -59,6 +61,17 @@ pub async fn requests_in(
     let filter = DecisionFilter { status, project: Some(project.id.to_string()), ..Default::default() };
     let most = Paging { limit: Some(limits::MAX_PAGE_SIZE), cursor: None };
     Ok(muster.access_requests(caller, &project.workspace_id.to_string(), &filter, &most).await?.items)
+}
+
+/// The latest of the caller's own that were approved, newest first.
+#[cfg(feature = "ssr")]
+pub async fn approved_for_me(muster: &Muster, caller: &Caller, workspace: &str) -> Result<Vec<AccessRequest>> {
+    let filter = DecisionFilter { status: Some(DecisionStatus::Answered.key().to_owned()), ..Default::default() };
+    let most = Paging { limit: Some(limits::MAX_PAGE_SIZE), cursor: None };
+    let me = muster.member(caller, workspace, "me").await?.id;
+    let mut all = muster.access_requests(caller, workspace, &filter, &most).await?.items;
+    all.retain(|request| request.requester.id == me && request.answer == Some(AccessAnswer::Approve));
+    Ok(all)
 }
 
 /// The first of those that wait for the caller. More appear as these are answered.

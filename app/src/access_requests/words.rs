@@ -1,9 +1,10 @@
 //! A request, and what became of it, in words.
 
-use muster_model::Keyed;
-use muster_model::access_requests::{AccessAnswer, AccessRequest};
+use leptos::prelude::*;
+use muster_model::access_requests::{AccessAnswer, AccessRequest, RequestEffect};
+use muster_model::{Keyed, Permission};
 
-use crate::ui::{counted, local_moment};
+use crate::ui::{Moment, counted, local_moment};
 
 pub(super) fn span(hours: i64) -> String {
     match hours {
@@ -16,6 +17,42 @@ pub(super) fn span(hours: i64) -> String {
 pub(super) fn wish(request: &AccessRequest) -> String {
     let term = request.hours.map_or_else(|| "with no end".to_owned(), |hours| format!("for {}", span(hours)));
     format!("{} {term}", request.role.label())
+}
+
+/// What an approver would not expect: that the role takes something away, or that it gives nothing.
+pub(super) fn caveat(request: &AccessRequest) -> Option<String> {
+    let RequestEffect { gained, lost, .. } = request.effect.as_ref()?;
+    let name = &request.requester.display_name;
+    let nothing_new = gained.is_empty().then(|| match &request.requester.sponsor_name {
+        Some(sponsor) => format!(
+            "Approving adds no permission now: {name} has all of this role that its sponsor, {sponsor}, can pass on."
+        ),
+        None => format!("Approving adds no permission now: {name} has all that this role gives."),
+    });
+    let loss = (!lost.is_empty()).then(|| {
+        let labels: Vec<_> = lost.iter().map(|key| key.label()).collect();
+        let meanwhile = if request.hours.is_some() { " for that time" } else { "" };
+        let tasks = if lost.contains(Permission::TaskClaim) { " Their tasks in progress are released." } else { "" };
+        format!("It replaces the present role, so {name} loses{meanwhile}: {}.{tasks}", labels.join(" · "))
+    });
+    [nothing_new, loss].into_iter().flatten().reduce(|first, second| format!("{first} {second}"))
+}
+
+/// What an approval gave, to follow the words that tell of it.
+pub fn what_was_granted(request: &AccessRequest) -> AnyView {
+    let end = match request.expires_at {
+        Some(at) => view! {
+            " until "
+            <Moment at />
+        }
+        .into_any(),
+        None => " with no end".into_any(),
+    };
+    view! {
+        {format!(": {}", request.role.label())}
+        {end}
+    }
+    .into_any()
 }
 
 pub(super) fn waits_for(request: &AccessRequest) -> String {

@@ -10,9 +10,10 @@ mod top_bar;
 use futures::TryFutureExt;
 use leptos::prelude::*;
 use leptos_router::components::Outlet;
-use muster_model::Permission;
-use muster_model::ids::ProjectId;
+use leptos_router::location::Url;
+use muster_model::ids::{MemberId, ProjectId};
 use muster_model::workspaces::FrameContents;
+use muster_model::{Permission, Timestamp};
 
 use crate::address::param;
 use crate::data::{Call, Changes, Data, Loader, Outcome, Topics, page};
@@ -43,6 +44,20 @@ impl Data<Frame> {
     pub fn project_href(self, id: &ProjectId, rest: &str) -> String {
         let slug = self.peek().project_names().find(|(other, ..)| *other == id).map(|(_, slug, _)| slug.to_owned());
         self.href(&format!("/p/{}{rest}", slug.unwrap_or_default()))
+    }
+
+    /// The page that explains a member's access in a project, if the reader may open it.
+    pub fn member_href(self, member: &MemberId, project: &ProjectId, at: Option<Timestamp>) -> Option<String> {
+        let frame = self.peek();
+        let (_, slug, _) = frame.project_names().find(|(id, ..)| *id == project)?;
+        let may_open = *member == frame.own.member.id
+            || [Permission::MemberRead, Permission::AuditRead].iter().any(|key| frame.own.permissions.contains(*key))
+            || frame
+                .projects
+                .iter()
+                .any(|one| one.id == *project && one.permissions.contains(Permission::ProjectAudit));
+        let moment = at.map(|at| format!("&at={}", Url::escape(&at.to_string()))).unwrap_or_default();
+        may_open.then(|| self.href(&format!("/members/{member}?project={slug}{moment}")))
     }
 
     pub fn project_name(self, id: &ProjectId) -> String {

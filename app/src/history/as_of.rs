@@ -58,8 +58,9 @@ pub(super) fn moment_filter(name: &'static str, label: &'static str, problem: Me
     view! { <MomentFilter name label is_invalid ends_a_period=name == "to" /> }.into_any()
 }
 
-/// It stands right below the filters, and says which moment the page shows, or why it shows none.
-pub fn past_notice(past: Memo<Past>) -> AnyView {
+/// It stands right below the filters, and says which moment the page shows, or why it shows none. `present` is where
+/// it leads back to, if that is another page.
+pub fn past_notice(past: Memo<Past>, present: Signal<Option<String>>) -> AnyView {
     let query = Query::current();
     let (at, problem) = (Memo::new(move |_| past.read().at), Memo::new(move |_| past.get().problem));
     let publicity = move || match past.read().was_public {
@@ -69,7 +70,7 @@ pub fn past_notice(past: Memo<Past>) -> AnyView {
     };
     let back = move || {
         view! {
-            <a class="button" href=move || query.href_with("at", "")>
+            <a class="button" href=move || present.get().unwrap_or_else(|| query.href_with("at", ""))>
                 "Back to now"
             </a>
         }

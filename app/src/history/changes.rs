@@ -42,8 +42,8 @@ async fn load_project_changes(project: String, period: Period, cursor: Option<St
 #[server(prefix = "/fn", endpoint = "access_changes/of_member", protocol = Call)]
 async fn load_member_changes(ws: String, member: String, period: Period, cursor: Option<String>) -> Outcome<Timeline> {
     let (muster, caller) = crate::data::requester()?;
-    let (paging, name) =
-        (muster_model::Paging { cursor, limit: None }, muster.member(&caller, &ws, &member).await?.display_name);
+    let paging = muster_model::Paging { cursor, limit: None };
+    let name = muster.audited_member_name(&caller, &ws, &member, &Default::default()).await?;
     timeline(name, muster.member_access_changes(&caller, &ws, &member, &period, &paging).await)
 }
 
@@ -92,10 +92,10 @@ pub fn MemberChangesPage() -> impl IntoView {
 
 /// The two halves of a member's page, for a reader who may see both.
 pub fn member_tabs(frame: Data<Frame>, member: Memo<String>, is_at_timeline: bool) -> AnyView {
-    let (may_audit, sees_members) = (frame.allows(Permission::AuditRead), frame.allows(Permission::MemberRead));
+    let may_audit = frame.allows(Permission::AuditRead);
     let href = move |rest: &'static str| move || frame.href(&format!("/members/{}{rest}", member.read()));
     view! {
-        <Show when=move || may_audit.get() && sees_members.get()>
+        <Show when=move || may_audit.get()>
             <nav class="tabs below-header" aria-label="Member">
                 <a href=href("") aria-current=(!is_at_timeline).then_some("page")>
                     "Permissions"

@@ -7,12 +7,14 @@ use leptos_router::location::Url;
 use muster_model::audit::Action;
 use muster_model::history::{AccessChange, Direction};
 use muster_model::projects::AccessSource;
-use muster_model::{Keyed, Permissions, Timestamp};
+use muster_model::{Keyed, Permission, Permissions, Timestamp};
 
 use crate::data::Data;
 use crate::frame::Frame;
 use crate::projects::CurrentProject;
 use crate::ui::{Byline, Icon, Moment, Symbol, counted};
+
+const INSTANT: Duration = Duration::from_micros(1);
 
 /// What a timeline is about, and so need not name in each row.
 #[derive(Clone, Copy)]
@@ -22,6 +24,24 @@ pub(super) enum Subject {
 }
 
 impl Subject {
+    /// Whoever audits only the project may no longer see the member, so they are led to when the member was in it.
+    fn href_of_member(self, change: &AccessChange) -> Option<String> {
+        let Self::Project(here) = self else { return None };
+        let held = here.frame.peek().own.permissions;
+        let sees_everyone = held.contains(Permission::MemberRead) || held.contains(Permission::AuditRead);
+        let while_in_it = if change.role_after.is_some() { change.at } else { change.at - INSTANT };
+        let at = (!sees_everyone).then_some(while_in_it);
+        here.frame.member_href(&change.member.as_ref()?.id, &here.data.peek().project.id, at)
+    }
+
+    /// What the page of a moment shows.
+    fn shown(self) -> &'static str {
+        match self {
+            Self::Project(_) => "Members",
+            Self::Member(..) => "Permissions",
+        }
+    }
+
     fn href_as_of(self, change: &AccessChange, at: Timestamp) -> String {
         let at = Url::escape(&at.to_string());
         match self {
@@ -46,7 +66,7 @@ pub(super) fn row(subject: Subject, change: AccessChange, history_since: Option<
         Direction::Changed => Symbol::SWAP,
     };
     let who = match change.member.clone() {
-        Some(member) => view! { <Byline member /> }.into_any(),
+        Some(member) => view! { <Byline member href=subject.href_of_member(&change) /> }.into_any(),
         None => view! {
             <strong>"Visitors"</strong>
             " "
@@ -66,8 +86,10 @@ pub(super) fn row(subject: Subject, change: AccessChange, history_since: Option<
     };
     let has_a_before =
         history_since < Some(change.at) && change.action.as_deref() != Some(Action::ProjectCreated.key());
-    let just_before = has_a_before.then(|| change.at - Duration::from_micros(1));
-    let just_before = just_before.map(|at| view! { <a href=subject.href_as_of(&change, at)>"Just before"</a> });
+    let just_before = has_a_before.then(|| change.at - INSTANT);
+    let shown = subject.shown();
+    let just_before =
+        just_before.map(|at| view! { <a href=subject.href_as_of(&change, at)>{format!("{shown} just before")}</a> });
     view! {
         <li class=change.change.key()>
             <span class="direction">
@@ -85,7 +107,7 @@ pub(super) fn row(subject: Subject, change: AccessChange, history_since: Option<
                 </details>
             </div>
             <div class="when">
-                <a href=subject.href_as_of(&change, change.at) title="See access as of this moment">
+                <a href=subject.href_as_of(&change, change.at) title=format!("{shown} as of this moment")>
                     <Moment at=change.at />
                 </a>
                 {just_before}
@@ -109,9 +131,13 @@ fn deed(change: &AccessChange) -> String {
 }
 
 fn circumstances(change: &AccessChange) -> String {
-    let through = change.through.map(|source| match (source, &change.team) {
-        (AccessSource::Team, Some(team)) => format!("Through the team {team}"),
-        _ => source.label().to_owned(),
+    // The source is left out where the cause has named it.
+    let is_about_a_role = change.action.as_ref().is_some_and(|action| action.starts_with("project_role."));
+    let names = |team| [change.cause.as_str(), " "].concat().contains(&format!(" the team {team} "));
+    let through = change.through.and_then(|source| match (source, &change.team) {
+        (AccessSource::Direct, _) if is_about_a_role => None,
+        (AccessSource::Team, Some(team)) => (!names(team)).then(|| format!("Through the team {team}")),
+        _ => Some(source.label().to_owned()),
     });
     // The cause names whoever acted, but not for whom an agent did.
     let sponsor = change.by.as_ref().and_then(|by| by.sponsor_name.as_ref());

@@ -22,6 +22,8 @@ pub struct InboxLists {
     pub unread: i64,
     /// The tasks behind the waiting reviews, so that an approval names the version that its reader saw.
     pub to_review: Vec<Task>,
+    /// The requests behind the approvals, newest first. An old one may have been deleted.
+    pub approved: Vec<AccessRequest>,
 }
 
 #[server(prefix = "/fn", endpoint = "inbox/list", protocol = Call)]
@@ -61,7 +63,18 @@ pub async fn load_inbox(
     let reviewed: Vec<_> = waiting.items.iter().filter_map(reviewed_task).collect();
     let mut to_review = if reviewed.is_empty() { Vec::new() } else { muster.my_work(&caller, &ws).await?.to_review };
     to_review.retain(|task| reviewed.contains(&&task.id));
-    Ok(InboxLists { shows_done, questions, requests, waiting, rest, unread, to_review })
+    let mut approved = Vec::new();
+    if rest.items.iter().any(|item| approval(item).is_some()) {
+        approved = crate::access_requests::approved_for_me(&muster, &caller, &ws).await?;
+    }
+    Ok(InboxLists { shows_done, questions, requests, waiting, rest, unread, to_review, approved })
+}
+
+fn approval(item: &InboxEntry) -> Option<&OtherInboxItem> {
+    match item {
+        InboxEntry::Other(item) if item.kind == InboxKind::AccessApproved => Some(item),
+        _ => None,
+    }
 }
 
 #[cfg(feature = "ssr")]
@@ -81,6 +94,14 @@ impl InboxLists {
     /// The task whose review this item asks for.
     pub fn task_to_review(&self, item: &InboxEntry) -> Option<&Task> {
         reviewed_task(item).and_then(|id| self.to_review.iter().find(|task| task.id == *id))
+    }
+
+    /// The request whose approval this item tells of. The item is written right after the answer.
+    pub fn approved_request(&self, item: &InboxEntry) -> Option<&AccessRequest> {
+        let item = approval(item)?;
+        self.approved.iter().find(|request| {
+            item.project_id.as_ref() == Some(&request.project_id) && request.ended_at <= Some(item.created_at)
+        })
     }
 
     /// In the order in which they are shown.

@@ -27,7 +27,18 @@ pub fn InboxPage() -> impl IntoView {
         load_inbox(ws.get(), shows_done, query.get(WAITING_CURSOR), query.get(Query::CURSOR))
     };
     Loader::new(
-        Topics::Only(&["inbox", "task", "comment", "decision", "access_request", "goal", "project", "membership"]),
+        Topics::Only(&[
+            "inbox",
+            "task",
+            "comment",
+            "decision",
+            "access_request",
+            "goal",
+            "project",
+            "membership",
+            "project_role",
+            "team",
+        ]),
         load,
     )
     .about(InboxLists::subjects)

@@ -1,6 +1,7 @@
 //! One item of the inbox. Its link is built once, so that it keeps the focus while the item changes.
 
 use leptos::prelude::*;
+use leptos_router::location::Url;
 use muster_model::inbox::{InboxEntry, InboxItem, InboxKind, InboxTask, OtherInboxItem};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::{Keyed, Permission};
@@ -8,6 +9,7 @@ use muster_model::{Keyed, Permission};
 use super::keys::{link_id, pass_focus_on};
 use super::lists::InboxLists;
 use super::marking::Marker;
+use crate::access_requests::what_was_granted;
 use crate::data::Data;
 use crate::frame::Frame;
 use crate::tasks::{act_from_elsewhere, status_mark};
@@ -29,11 +31,13 @@ pub(super) fn row(
         true => view! { <Icon symbol=Symbol::CLOCK /> }.into_any(),
         false => view! { <Avatar name=actor.display_name.clone() kind=actor.kind /> }.into_any(),
     };
+    let granted = lists.part(move |lists| lists.approved_request(&item.try_get_untracked()?).cloned());
     let deed = match has_ended {
-        true => "A role or a place on a team that you held has reached its end".into_any(),
+        true => "A role or a place on a team that you held has reached its end. See what you hold now".into_any(),
         false => view! {
             <Byline member=actor />
             {move || item.read().deed()}
+            {move || granted.read().as_ref().map(what_was_granted)}
         }
         .into_any(),
     };
@@ -138,10 +142,12 @@ fn title(item: &InboxEntry) -> String {
 fn href(frame: Data<Frame>, item: &InboxEntry) -> String {
     let path = match item {
         InboxEntry::AboutTask(item) => item.path(),
-        // These pages say what the reader holds now, and until when.
-        InboxEntry::Other(other) if is_about_access(item) => {
-            if other.project_id.is_some() { "/members" } else { "/members/me" }.to_owned()
-        }
+        InboxEntry::Other(other) if other.kind == InboxKind::AccessRequested => "/members".to_owned(),
+        // These pages say what the reader holds now, and until when. Their own row may be far down the whole list.
+        InboxEntry::Other(other) if is_about_access(item) => match other.project_id {
+            Some(_) => format!("/members?q={}", Url::escape(&frame.peek().own.member.display_name)),
+            None => "/members/me".to_owned(),
+        },
         InboxEntry::Other(item) => item.path().to_owned(),
     };
     item.project_id().map_or_else(|| frame.href(&path), |project_id| frame.project_href(project_id, &path))

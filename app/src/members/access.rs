@@ -15,7 +15,9 @@ use crate::ui::{Choice, FilterBar, Icon, PageHeader, SelectFilter, Symbol, Time}
 
 #[derive(Serialize, Deserialize)]
 pub struct AccessDetails {
-    member: Member,
+    name: String,
+    /// `None` for a reader who knows of the member only as an auditor.
+    member: Option<Member>,
     permissions: Vec<Explained>,
     /// The moment that the permissions are for. All else is of today.
     past: Past,
@@ -27,23 +29,26 @@ pub struct AccessDetails {
 #[server(prefix = "/fn", endpoint = "members/access", protocol = Call)]
 async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<AccessDetails> {
     let (muster, caller) = crate::data::requester()?;
+    let sees_members = muster.own_permissions(&caller, &ws).await?.contains(Permission::MemberRead);
+    if !sees_members && let Some(details) = for_an_auditor(&muster, &caller, &ws, &member, &scope).await? {
+        return Ok(details);
+    }
     let access = muster.member_access(&caller, &ws, &member, &scope).await;
     let (mut past, access) = Past::of(scope.at.as_deref(), access)?;
     past.was_public = access.as_ref().and_then(|access| access.is_public);
     let permissions = access.map(|access| access.permissions).unwrap_or_default();
     let member = muster.member(&caller, &ws, &member).await?;
     let (id, mut teams, mut tokens) = (member.id.to_string(), Vec::new(), Vec::new());
-    if past.is_asked_for() {
-        return Ok(AccessDetails { member, permissions, past, teams: Vec::new(), tokens: Vec::new() });
-    }
-    if muster.own_permissions(&caller, &ws).await?.contains(Permission::MemberRead) {
+    let (name, is_now) = (member.display_name.clone(), !past.is_asked_for());
+    if is_now && sees_members {
         teams = muster.teams(&caller, &ws, Some(&id), &Default::default()).await?.items;
     }
-    if member.kind == MemberKind::Agent && muster.agent(&caller, &ws, &id).await?.instructions.is_some() {
+    if is_now && member.kind == MemberKind::Agent && muster.agent(&caller, &ws, &id).await?.instructions.is_some() {
         tokens = muster.tokens(&caller, &ws, &id).await?.items;
     }
     Ok(AccessDetails {
-        member,
+        name,
+        member: Some(member),
         permissions,
         past,
         teams: teams.into_iter().map(|team| Choice::new(team.id.to_string(), team.name)).collect(),
@@ -52,6 +57,42 @@ async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<
             .map(|token| Choice::new(token.id.to_string(), format!("With mst_…{}", token.hint)))
             .collect(),
     })
+}
+
+/// An auditor may ask about every moment up to this one, so history answers for the present too. `None` if the reader is
+/// no auditor here, or if this is their own page or their agent's.
+#[cfg(feature = "ssr")]
+async fn for_an_auditor(
+    muster: &muster_core::Muster,
+    caller: &muster_core::Caller,
+    ws: &str,
+    member: &str,
+    asked: &AccessScope,
+) -> muster_model::Result<Option<AccessDetails>> {
+    let frame = muster.frame_contents(caller, ws).await?;
+    let (me, seen) = (&frame.own.member.id, muster.member(caller, ws, member).await.ok());
+    let is_own = seen.as_ref().is_some_and(|seen| seen.id == *me || seen.sponsor_id.as_ref() == Some(me));
+    if is_own || !may_audit(&frame, asked.project.as_deref()) {
+        return Ok(None);
+    }
+    let at = asked.at.clone().unwrap_or_else(|| muster.now().to_string());
+    let scope = AccessScope { project: asked.project.clone(), token: None, at: Some(at) };
+    let (mut past, access) = Past::of(scope.at.as_deref(), muster.member_access(caller, ws, member, &scope).await)?;
+    past.at = past.at.filter(|_| asked.at.is_some());
+    past.was_public = access.as_ref().and_then(|access| access.is_public);
+    let name = match muster.audited_member_name(caller, ws, member, &scope).await {
+        // Without a moment that history answers for, nothing shows that they were ever in the project.
+        Err(error) if error.details.fields.contains_key("at") => "Member".to_owned(),
+        name => name?,
+    };
+    let permissions = access.map(|access| access.permissions).unwrap_or_default();
+    Ok(Some(AccessDetails { name, member: None, permissions, past, teams: Vec::new(), tokens: Vec::new() }))
+}
+
+fn may_audit(frame: &Frame, project: Option<&str>) -> bool {
+    let mut audited = frame.projects.iter().filter(|one| one.permissions.contains(Permission::ProjectAudit));
+    frame.own.permissions.contains(Permission::AuditRead)
+        || project.is_some_and(|chosen| audited.any(|one| one.slug == chosen || one.id.to_string() == chosen))
 }
 
 #[component]
@@ -78,12 +119,23 @@ pub fn AccessPage() -> impl IntoView {
                 all.extend(query.get("project").filter(is_gone).map(|id| Choice::new(id, "A deleted project")));
                 all
             });
-            let shows_history = frame.part(move |frame| {
-                let chosen = query.get("project");
-                let project = frame.projects.iter().find(|project| Some(&project.slug) == chosen.as_ref());
-                frame.own.permissions.contains(Permission::AuditRead)
-                    || project.is_some_and(|project| project.permissions.contains(Permission::ProjectAudit))
+            let shows_history = frame.part(move |frame| may_audit(frame, query.get("project").as_deref()));
+            // Whoever audits only one project would be refused in any other, and may not see this member today.
+            let only_project = frame.part(move |frame| {
+                let is_bound = details.get().member.is_none() && !frame.own.permissions.contains(Permission::AuditRead);
+                let chosen = query.get("project").filter(|_| is_bound)?;
+                let project = frame.projects.iter().find(|one| one.slug == chosen || one.id.to_string() == chosen)?;
+                Some((project.id.clone(), project.name.clone()))
             });
+            let present = Signal::derive(move || only_project.get().map(|(id, _)| frame.project_href(&id, "/members")));
+            let within_the_project = move || {
+                view! {
+                    <FilterBar names=&[]>
+                        <span>"In " <bdi>{move || only_project.get().map(|(_, name)| name)}</bdi></span>
+                        <AsOfFilter is_offered=true past />
+                    </FilterBar>
+                }
+            };
             let lead = move || match is_now.get() {
                 true => "What this member can do right now, and why.",
                 false => "What this member could do then, and why.",
@@ -102,17 +154,19 @@ pub fn AccessPage() -> impl IntoView {
                     .collect_view()
             };
             view! {
-                <PageHeader title=details.part(|details| details.member.display_name.clone()) lead=move || lead />
+                <PageHeader title=details.part(|details| details.name.clone()) lead=move || lead />
                 {member_tabs(frame, id, false)}
                 {move || is_now.get().then(|| facts(frame, &details.get()))}
-                <FilterBar names=&["project", "token", "at"]>
-                    <SelectFilter name="project" label="Project" any="Choose a project…" choices=projects />
-                    <Show when=move || !tokens.read().is_empty()>
-                        <SelectFilter name="token" label="Token" any="Choose a token…" choices=tokens />
-                    </Show>
-                    <AsOfFilter is_offered=shows_history past />
-                </FilterBar>
-                {past_notice(past)}
+                <Show when=move || only_project.read().is_none() fallback=within_the_project>
+                    <FilterBar names=&["project", "token", "at"]>
+                        <SelectFilter name="project" label="Project" any="Choose a project…" choices=projects />
+                        <Show when=move || !tokens.read().is_empty()>
+                            <SelectFilter name="token" label="Token" any="Choose a token…" choices=tokens />
+                        </Show>
+                        <AsOfFilter is_offered=shows_history past />
+                    </FilterBar>
+                </Show>
+                {past_notice(past, present)}
                 <p
                     class="hint reasons-hint"
                     hidden=move || query.get("project").is_some() || past.read().problem.is_some()
@@ -131,6 +185,7 @@ pub fn AccessPage() -> impl IntoView {
 }
 
 fn facts(frame: Data<Frame>, AccessDetails { member, teams, .. }: &AccessDetails) -> AnyView {
+    let Some(member) = member else { return ().into_any() };
     let fact = |name: &'static str, value: AnyView| {
         view! {
             <dt>{name}</dt>

@@ -1,7 +1,6 @@
 //! One member of a project, with the controls that the reader may use on them.
 
 use leptos::prelude::*;
-use leptos_router::location::Url;
 use muster_model::members::MemberName;
 use muster_model::projects::{AccessSource, ProjectMember};
 use muster_model::{Keyed, Permission, Timestamp};
@@ -35,13 +34,7 @@ pub(super) fn member_row(
         at.read().is_none() && may_manage.get() && member.read().source != AccessSource::Administers
     });
     let role = move || member.read().role.label();
-    let access = format!("/members/{}?project={}", id.get_value(), here.data.peek().project.slug);
-    let access =
-        (is_me || here.frame.peek().own.permissions.contains(Permission::MemberRead)).then(|| here.frame.href(&access));
-    let access = move || {
-        let moment = at.get().map(|at| format!("&at={}", Url::escape(&at.to_string())));
-        access.clone().map(|href| href + moment.as_deref().unwrap_or_default())
-    };
+    let access = move || here.frame.member_href(&id.get_value().into(), &here.data.peek().project.id, at.get());
 
     let item = move |choice: Choice| {
         let checked = member.read().direct_role.map(Keyed::key) == Some(&choice.value);

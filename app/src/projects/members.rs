@@ -21,7 +21,7 @@ use crate::members::{Candidates, Forewarning, MemberField};
 use crate::roles::{Grantable, project_role_name};
 use crate::teams::{ProjectTeams, add_team_to_project};
 use crate::ui::{
-    Button, CancelButton, Choice, Dialogs, Empty, FilterBar, Form, PageHeader, Pager, SearchFilter, Section,
+    Button, CancelButton, Choice, Dialogs, Empty, FilterBar, Form, Moment, PageHeader, Pager, SearchFilter, Section,
     SelectFilter, Submit, Symbol, TermField, Toaster, rows,
 };
 use muster_model::impact::PlannedChange;
@@ -58,8 +58,8 @@ async fn load_project_members(
     let filter = ProjectMemberFilter { q, can, at: moment, ..Default::default() };
     let roster = muster.project_roster(&caller, &project, &filter, &at(cursor)).await;
     let (mut past, roster) = Past::of(filter.at.as_deref(), roster)?;
-    past.was_public = roster.as_ref().map(|roster| roster.is_public);
     let whole = muster.project(&caller, &project).await?;
+    past.was_public = roster.as_ref().filter(|_| past.at >= Some(whole.created_at)).map(|roster| roster.is_public);
     let mut people = ProjectMembers {
         members: roster
             .map_or(Page::whole(Vec::new()), |roster| Page { items: roster.items, next_cursor: roster.next_cursor }),
@@ -153,6 +153,8 @@ pub fn ProjectMembersPage() -> impl IntoView {
                 people.part(|people| people.members.items.is_empty()),
                 people.part(|people| !people.removed.is_empty()),
             );
+            let made_at = here.data.peek().project.created_at;
+            let is_too_early = Memo::new(move |_| at.get().is_some_and(|at| at < made_at));
             let other_teams = people.part(|people| people.other_teams.clone());
             let is_last_owner = people.part(|people| people.is_last_owner);
             let abilities = Permissions::all_in(Scope::Project)
@@ -208,7 +210,7 @@ pub fn ProjectMembersPage() -> impl IntoView {
                     <SelectFilter name="can" label="Who can" any="Who can…" choices=abilities />
                     <AsOfFilter is_offered=here.shows_history() past />
                 </FilterBar>
-                {past_notice(past)}
+                {past_notice(past, Signal::stored(None))}
                 <ul class="card-list crew" aria-label="Project members" hidden=is_empty>
                     {rows(
                         move || people.get().members.items.clone(),
@@ -216,7 +218,14 @@ pub fn ProjectMembersPage() -> impl IntoView {
                         move |member| member_row(here, roles, member, is_last_owner, at),
                     )}
                 </ul>
-                <Show when=move || is_empty.get() && past.read().problem.is_none()>
+                <Show when=move || is_too_early.get()>
+                    <Empty symbol=Symbol::CLOCK title="The project did not exist yet">
+                        "It was made on "
+                        <Moment at=made_at with_seconds=true />
+                        ". Choose a later moment."
+                    </Empty>
+                </Show>
+                <Show when=move || is_empty.get() && !is_too_early.get() && past.read().problem.is_none()>
                     <Empty symbol=Symbol::SEARCH title="No members match">
                         "Try other words, or clear the filters."
                     </Empty>

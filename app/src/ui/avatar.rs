@@ -27,11 +27,14 @@ pub fn Avatar(#[prop(into)] name: String, kind: MemberKind, #[prop(optional)] sm
 
 /// A member's name in a sentence. An agent's says that it is one, and whom it acts for.
 #[component]
-pub fn Byline(member: MemberName) -> impl IntoView {
+pub fn Byline(member: MemberName, #[prop(optional_no_strip)] href: Option<String>) -> impl IntoView {
+    let name = view! { <bdi>{member.display_name}</bdi> };
+    let name = match href {
+        Some(href) => view! { <a href=href>{name}</a> }.into_any(),
+        None => name.into_any(),
+    };
     view! {
-        <strong>
-            <bdi>{member.display_name}</bdi>
-        </strong>
+        <strong>{name}</strong>
         " "
         {(member.kind == MemberKind::Agent)
             .then(|| {

@@ -8,7 +8,7 @@ use muster_model::projects::Project;
 use muster_model::{Error, Permission, Permissions, Result};
 
 use crate::access::history::Past;
-use crate::access::rights::{grants, oversight, visibility};
+use crate::access::rights::{MemberRecord, grants, oversight, visibility};
 use crate::access::{Actor, Need, Place, Read};
 use crate::store::Connection;
 use crate::text::input::given;
@@ -19,6 +19,22 @@ impl Muster {
     pub async fn member(&self, caller: &Caller, workspace: &str, member: &str) -> Result<Member> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         Ok(visibility::shown_to(&actor, visibility::find_visible(&mut db, &actor, member).await?.view))
+    }
+
+    /// Also for an auditor, who is told of the past of members with whom they share no project today.
+    pub async fn audited_member_name(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        member: &str,
+        scope: &AccessScope,
+    ) -> Result<String> {
+        let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let id = actor.id_of(member);
+        if !actor.allows(Permission::AuditRead) && !visibility::may_see(&mut db, &actor, &id).await? {
+            access_at(&mut db, &actor, member, scope, given(&scope.at).ok_or_else(Error::not_found)?).await?;
+        }
+        Ok(MemberRecord::by_id(&mut db, &actor.workspace.id, &id).await?.view.display_name)
     }
 
     /// What a member may do, and why: in the workspace, or in one of its projects. Everyone may ask about themself.
