@@ -18,9 +18,12 @@ pub(super) struct Part {
     pub object: Option<String>,
 }
 
-/// Where one kind of fact is read from. `select` gives `workspace_id`, `subject` and `object`, and what `read` needs.
+/// Where one kind of fact is read from.
 struct Source {
     kind: &'static str,
+    /// What gives the workspace, the subject and the object.
+    keys: [&'static str; 3],
+    /// The columns that `read` needs, and the statement up to its last condition.
     select: &'static str,
     read: fn(&Row) -> Result<Fact>,
 }
@@ -28,14 +31,14 @@ struct Source {
 const SOURCES: [Source; 8] = [
     Source {
         kind: kind::WORKSPACE,
-        select: "SELECT id AS workspace_id, id AS subject, '' AS object, agent_creation FROM workspaces",
+        keys: ["id", "id", "''"],
+        select: "agent_creation FROM workspaces WHERE",
         read: |row| Ok(Fact::Workspace { agent_creation: row.get("agent_creation")? }),
     },
     Source {
         kind: kind::MEMBER,
-        select:
-            "SELECT workspace_id, id AS subject, '' AS object, kind, display_name, role, status, sponsor_id, expires_at
-                 FROM members",
+        keys: ["workspace_id", "id", "''"],
+        select: "kind, display_name, role, status, sponsor_id, expires_at FROM members WHERE",
         read: |row| {
             Ok(Fact::Member(MemberFact {
                 kind: row.get("kind")?,
@@ -49,18 +52,20 @@ const SOURCES: [Source; 8] = [
     },
     Source {
         kind: kind::ROLE,
-        select: "SELECT workspace_id, key AS subject, '' AS object, name, permissions FROM roles",
+        keys: ["workspace_id", "key", "''"],
+        select: "name, permissions FROM roles WHERE",
         read: |row| Ok(Fact::Role { name: row.get("name")?, permissions: row.get("permissions")? }),
     },
     Source {
         kind: kind::TEAM,
-        select: "SELECT workspace_id, id AS subject, '' AS object, name FROM teams",
+        keys: ["workspace_id", "id", "''"],
+        select: "name FROM teams WHERE",
         read: |row| Ok(Fact::Team { name: row.get("name")? }),
     },
     Source {
         kind: kind::PROJECT,
-        select: "SELECT workspace_id, id AS subject, '' AS object, name, access, members_maintain, is_public
-                 FROM projects WHERE NOT is_deleted",
+        keys: ["workspace_id", "id", "''"],
+        select: "name, access, members_maintain, is_public FROM projects WHERE NOT is_deleted AND",
         read: |row| {
             Ok(Fact::Project(ProjectFact {
                 name: row.get("name")?,
@@ -72,20 +77,20 @@ const SOURCES: [Source; 8] = [
     },
     Source {
         kind: kind::DIRECT_ROLE,
-        select: "SELECT p.workspace_id, r.member_id AS subject, r.project_id AS object, r.role, r.expires_at, r.earlier
-                 FROM project_roles r JOIN projects p ON p.id = r.project_id",
+        keys: ["workspace_id", "member_id", "project_id"],
+        select: "role, r.expires_at, earlier FROM project_roles r JOIN projects p ON p.id = r.project_id WHERE",
         read: |row| direct_roles::terms_in(row).map(Fact::DirectRole),
     },
     Source {
         kind: kind::PLACE,
-        select: "SELECT t.workspace_id, p.member_id AS subject, p.team_id AS object, p.expires_at
-                 FROM team_members p JOIN teams t ON t.id = p.team_id",
+        keys: ["workspace_id", "member_id", "team_id"],
+        select: "expires_at FROM team_members p JOIN teams t ON t.id = p.team_id WHERE",
         read: |row| Ok(Fact::Place { until: row.get("expires_at")? }),
     },
     Source {
         kind: kind::TEAM_ROLE,
-        select: "SELECT t.workspace_id, r.team_id AS subject, r.project_id AS object, r.role
-                 FROM team_roles r JOIN teams t ON t.id = r.team_id",
+        keys: ["workspace_id", "team_id", "project_id"],
+        select: "role FROM team_roles r JOIN teams t ON t.id = r.team_id WHERE",
         read: |row| row.get("role").map(Fact::TeamRole),
     },
 ];
@@ -102,11 +107,14 @@ impl Part {
     /// Each fact as the row that would record it, still without a number, a time and a cause.
     pub async fn as_it_is(&self, db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Vec<HistoryRow>> {
         let Some(source) = SOURCES.iter().find(|source| source.kind == self.kind) else { return Ok(Vec::new()) };
-        let facts = sql!("SELECT * FROM (")
-            .then(source.select)
-            .with(") AS fact WHERE workspace_id = ?", workspace_id)
-            .with_some("AND subject = ?", self.subject.as_ref())
-            .with_some("AND object = ?", self.object.as_ref());
+        let [workspace, subject, object] = source.keys;
+        let columns = sql!("SELECT").then(subject).then("AS subject,").then(object).then("AS object,");
+        let mut facts = columns.then(source.select).then(workspace).with("= ?", workspace_id);
+        for (key, wanted) in [(subject, &self.subject), (object, &self.object)] {
+            if let Some(wanted) = wanted {
+                facts = facts.then("AND").then(key).with("= ?", wanted);
+            }
+        }
         let to_record = |row: &Row| {
             let fact = (source.read)(row)?;
             let member = if let Fact::Member(member) = &fact { Some(member) } else { None };

@@ -95,6 +95,8 @@ async fn suspending_the_sponsor_stops_the_command_and_the_worker() {
 
 #[tokio::test]
 async fn a_closed_terminal_and_sigquit_stop_the_command_and_release_the_task() {
+    // If the tests run under nohup, the worker would inherit that. A handler here gives it the usual SIGHUP instead.
+    let _handler = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup()).unwrap();
     for name in ["HUP", "QUIT"] {
         let mut busy = Busy::with(ENDLESS).await;
         // As when a terminal closes, the worker can no longer write its log.
