@@ -8,7 +8,8 @@ import { pickIn } from "../support/picker";
 /** Thirteen hours ahead of UTC all year. */
 const TONGA = { timezoneId: "Pacific/Tongatapu" };
 
-const crew = (page: Page, name: string) => page.locator(".crew > li").filter({ hasText: name });
+// A text would match in any case, and so also a workspace's random letters in an address.
+const crew = (page: Page, name: string) => page.locator(".crew > li").filter({ hasText: new RegExp(name) });
 const changes = (page: Page) => page.getByRole("list", { name: "Access changes" }).getByRole("listitem");
 const request = (page: Page, name: string) => page.getByRole("group", { name: `${name} asks to be` });
 const inHours = (hours: number) => new Date(Date.now() + hours * 3_600_000).toISOString();

@@ -98,12 +98,17 @@ fn may_audit(frame: &Frame, project: Option<&str>) -> bool {
 #[component]
 pub fn AccessPage() -> impl IntoView {
     let (ws, id, query) = (param("ws"), param("member"), Query::current());
-    let load = move || {
+    let scope = Memo::new(move |last: Option<&AccessScope>| {
+        // While the router leaves, the query is the next page's. Asking with that would be refused to an auditor.
+        if let Some(last) = last.filter(|_| !query.path().trim_end_matches('/').ends_with(id.read().as_str())) {
+            return last.clone();
+        }
         // History keeps no tokens.
         let at = moment_in(query, "at");
         let token = query.get("token").filter(|_| at.is_none());
-        load_access(ws.get(), id.get(), AccessScope { project: query.get("project"), token, at })
-    };
+        AccessScope { project: query.get("project"), token, at }
+    });
+    let load = move || load_access(ws.get(), id.get(), scope.get());
     page(
         Topics::Only(&["membership", "agent", "token", "role", "team", "project", "project_role"]),
         load,
