@@ -36,7 +36,9 @@ async fn raised_roles_end_in_turn_at_their_instant_and_leave_what_was_there_befo
         };
         pass(HOUR - 5 * MINUTE).await;
         bo.get("projects/site/audit").expect(200).await;
+        let stale = json!({ "expires_at": null, "version": ada.standing_of(&bo).await["version"] });
         pass(5 * MINUTE).await;
+        ada.patch(&format!("projects/site/members/{}", bo.id), stale).expect_error(409, "stale_version").await;
         bo.get("projects/site/audit").expect_lacking("project:audit").await;
         assert_eq!(outlook(&ada, &bo).await, json!(["editor", second, "viewer"]));
         assert_eq!(outlook(&ada, &cy).await, json!(["editor", null, null]));

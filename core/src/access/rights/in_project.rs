@@ -22,7 +22,7 @@ impl MemberInProject {
     pub fn select(project: &Project) -> Query {
         sql!("SELECT")
             .then(member_rows::COLUMNS)
-            .then(", own.set_at_seq")
+            .then(", own.set_at_seq, own.expires_at AS role_expires_at")
             .then(member_rows::FROM)
             .with("LEFT JOIN project_roles own ON own.project_id = ? AND own.member_id = m.id", &project.id)
             .with("WHERE m.workspace_id = ?", &project.workspace_id)
@@ -34,10 +34,12 @@ impl MemberInProject {
         let members: Vec<_> = records.iter().map(|record| &record.view).collect();
         let grants = Grants::load(db, &members, Some(&project.id)).await?;
         let member = |(record, row): (MemberRecord, &Row)| {
+            // An end counts as a change even before it is written down, so that an edit based on the role is stale.
+            let has_ended = row.get::<Option<Timestamp>>("role_expires_at")?.is_some_and(|end| end <= now);
             Ok(Self {
                 facts: grants.apply(&record.facts(now), &record.view, project),
                 record,
-                set_at_seq: row.get("set_at_seq")?,
+                set_at_seq: row.get::<Option<i64>>("set_at_seq")?.map(|seq| seq + i64::from(has_ended)),
             })
         };
         records.into_iter().zip(&rows).map(member).collect()
