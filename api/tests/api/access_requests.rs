@@ -107,7 +107,16 @@ async fn only_a_fit_request_for_more_in_a_visible_project_is_taken_and_twenty_in
     assert_eq!(seen["effect"]["gained"], json!(["queue:operate", "schedule:manage"]));
     assert!(seen["effect"]["lost"].to_string().contains("task:claim"), "{seen}");
 
-    app.clock.advance(HOUR);
+    // Someone who holds more for longer than they ask is left as they are.
+    let end = app.clock.now() + 2 * HOUR;
+    ada.grant_until(&bo, "owner", end).expect(200).await;
+    let lesser = bo.post(REQUESTS, json!({ "role": "maintainer", "hours": 1 })).expect(201).await;
+    assert_eq!(lesser["effect"], json!({ "present_role": "owner", "gained": [], "lost": [] }));
+    let approval = ada.post(&format!("decisions/{}/answer", text(&lesser["id"])), json!({ "option": "approve" }));
+    assert_eq!(approval.expect(200).await["expires_at"], json!(end));
+    assert_eq!(ada.standing_of(&bo).await["role"], "owner");
+
+    app.clock.advance(2 * HOUR);
     let wish = |hours| bo.post(REQUESTS, json!({ "role": "owner", "hours": hours }));
     assert_eq!(tally((1..=22).map(wish)).await, ["20 × 201", "2 × 429 rate_limited"]);
     assert_eq!(ada.listed("workspaces/acme/decisions?status=pending", "id").await.len(), 1);

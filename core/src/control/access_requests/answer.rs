@@ -6,9 +6,8 @@ use muster_model::decisions::DecisionAnswer;
 use muster_model::ids::Id;
 use muster_model::inbox::InboxKind;
 use muster_model::members::MemberStatus;
+use muster_model::policy::access_requests;
 use muster_model::policy::project_membership::Step;
-use muster_model::policy::{Facts, access_requests, terms};
-use muster_model::time::HOUR;
 use muster_model::{Error, ErrorCode, Keyed, Result, Timestamp};
 
 use super::end::check_pending;
@@ -67,14 +66,9 @@ async fn grant(write: &mut Write, request: &AccessRequest) -> Result<Option<Time
     let gone =
         || ErrorCode::InvalidTransition.saying("The requester is no longer in this project. Reject the request.");
     let target = target.ok_or_else(gone)?;
-    let facts = target.facts.clone().unsuspended();
-    let lacks = |facts: &Facts| !request.role.permissions().without(facts.project_permissions()).is_empty();
-    let end = request.hours.map(|hours| now + HOUR * u32::try_from(hours).unwrap_or_default());
-    if !lacks(&facts) {
-        let held_until = facts.first_role_end(lacks);
-        if terms::later(held_until, end) == held_until {
-            return Ok(held_until);
-        }
+    let end = access_requests::end_of(request, now);
+    if let Some(until) = access_requests::held_long_enough(&target.facts.clone().unsuspended(), request.role, end) {
+        return Ok(until);
     }
     let (granted, event) =
         project_members::change_direct_role(write, target, Step::Grant(request.role), Some(end)).await?;

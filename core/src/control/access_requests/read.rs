@@ -126,7 +126,7 @@ async fn see(db: &mut Connection, actor: &Actor, places: &Places, query: Query) 
         }
         if view.status == DecisionStatus::Pending {
             let requester = MemberInProject::find(db, project, view.requester.id.as_str(), actor.facts.now).await?;
-            view.effect = requester.map(|requester| access_requests::effect(&requester.facts, view.role));
+            view.effect = requester.map(|requester| access_requests::effect(&requester.facts, &view));
             if !managers.contains_key(&project.id) {
                 managers.insert(&project.id, project_members::managers(db, project, actor.facts.now).await?);
             }
