@@ -28,6 +28,7 @@ test("the audit log stands under Settings for as long as the role may read it", 
   await expect(link(page, "Audit log")).toBeHidden();
   await link(page, "Settings").click();
   await expect(link(page, "Audit log")).toBeVisible();
+  await expect(page.getByText("This allows every agent that exists.")).toBeVisible();
 
   await acme.change(bo, { role: "viewer" });
 

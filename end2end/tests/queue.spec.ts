@@ -81,20 +81,21 @@ test("an operator has no say in members, settings or triggers, and as a viewer o
   await expect(controls).toHaveText(["Restart…", "Cancel…", "Purge…"]);
   await goTo("Settings", "Project settings");
   await goTo("Members", "Project members");
-  await expect(controls).toHaveAccessibleName("Actions for Hana");
-  await controls.click();
+  await expect(controls).toHaveCount(2);
+  await expect(controls.first()).toHaveAccessibleName("Request access");
+  await button(page, "Actions for Hana").click();
   await expect(page.getByRole("menuitem")).toContainText(["Leave project"]);
   await expect(page.getByRole("menuitem")).toHaveCount(1);
   await page.keyboard.press("Escape");
   await goTo("Settings", "Project settings");
   await expect(rowsOf(page, "Rate limits")).toContainText(["5 requests in 60 seconds"]);
-  await expect(controls).toHaveCount(0);
+  await expect(controls).toHaveText(["Request access"]);
   await goTo("Automation");
   await expect(button(page, "New schedule")).toBeVisible();
   await expect(button(page, "New trigger")).toHaveCount(0);
 
   await trail.call("PATCH", `/members/${await acme.memberId(hana)}`, { role: "viewer" });
-  await expect(controls).toHaveCount(0);
+  await expect(controls).toHaveText(["Request access"]);
   await expect(rowsOf(page, "Schedules")).toContainText(["Review"]);
   await goTo("Queue");
   await expect(rowsOf(page, "Waiting")).toContainText(["Tiles"]);
