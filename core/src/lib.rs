@@ -35,6 +35,7 @@ pub use people::mail::Mailer;
 pub use store::backup::{Backup, BackupError, Progress};
 pub use store::clock::Clock;
 pub use store::keys::random_secret;
+pub use store::outbound::{Outbound, OutboundAllow, OutboundError, Reach};
 pub use store::{DatabaseLocation, OpenError};
 pub use text::markdown;
 pub use text::secrets::mask_secrets;
@@ -77,6 +78,7 @@ struct Parts {
     task_tables: tokio::sync::OnceCell<store::task_tables::TaskTables>,
     last_probe: top::health::LastProbe,
     mailer: Option<Mailer>,
+    outbound: Outbound,
     public_url: Url,
     signup: SignupMode,
     quotas: Quotas,
@@ -96,6 +98,10 @@ impl Muster {
     /// Links are built from the configured address, never from a request's `Host`, which anyone can set.
     pub fn link(&self, path: &str) -> String {
         format!("{}{path}", self.0.public_url.origin().ascii_serialization())
+    }
+
+    pub fn outbound(&self) -> &Outbound {
+        &self.0.outbound
     }
 
     fn keys(&self) -> &store::keys::Keys {

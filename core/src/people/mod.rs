@@ -4,6 +4,7 @@ mod access_changes;
 mod access_review;
 pub(crate) mod accounts;
 pub(crate) mod address_list;
+pub(crate) mod admission;
 pub(crate) mod agents;
 pub(crate) mod invitations;
 mod joining;

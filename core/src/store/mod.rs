@@ -18,6 +18,7 @@ mod migrations;
 #[cfg(test)]
 mod named_columns;
 mod open_error;
+pub(crate) mod outbound;
 pub(crate) mod paging;
 mod parents_first;
 mod peers;

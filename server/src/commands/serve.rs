@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use muster_core::Muster;
+use muster_core::{Muster, OutboundAllow};
 use muster_model::Keyed;
 use muster_model::accounts::SignupMode;
 use muster_model::quotas::Quotas;
@@ -41,6 +41,10 @@ pub(super) struct Serve {
     #[arg(long, env = "MUSTER_TRUSTED_PROXIES", value_name = "LIST", value_parser = proxies)]
     trusted_proxies: Option<TrustedProxies>,
 
+    /// Private addresses or ranges that the server may fetch from when a client names them, separated by commas
+    #[arg(long, env = "MUSTER_OUTBOUND_ALLOW", value_name = "LIST", value_parser = outbound_allow)]
+    outbound_allow: Option<OutboundAllow>,
+
     /// Serve Prometheus metrics at /metrics on this address [default: no metrics]
     #[arg(long, env = "MUSTER_METRICS_LISTEN", value_name = "ADDRESS", value_parser = metrics_address)]
     metrics_listen: Option<SocketAddr>,
@@ -54,11 +58,25 @@ pub(super) struct Serve {
 }
 
 pub(super) async fn run(settings: Serve) -> Result<()> {
-    let Serve { mut address, storage, signup, mail, trusted_proxies, metrics_listen, client_timeout, limits } =
-        settings;
+    let Serve {
+        mut address,
+        storage,
+        signup,
+        mail,
+        trusted_proxies,
+        outbound_allow,
+        metrics_listen,
+        client_timeout,
+        limits,
+    } = settings;
     let listener = address.bind().await?;
-    let site =
-        Site { public_url: address.public_url()?, signup, mailer: mail.mailer()?, quotas: limits.unwrap_or_default() };
+    let site = Site {
+        public_url: address.public_url()?,
+        signup,
+        mailer: mail.mailer()?,
+        outbound_allow: outbound_allow.unwrap_or_default(),
+        quotas: limits.unwrap_or_default(),
+    };
     let muster = storage.open(IfMissing::Create, site).await?;
     let first_link = muster.issue_first_run_link().await?;
     let mut hosting = Hosting { proxies: trusted_proxies.unwrap_or_default(), patience: client_timeout, metrics: None };
@@ -111,6 +129,10 @@ fn allow_many_sockets() {
 
 fn signup_mode(text: &str) -> Result<SignupMode, String> {
     SignupMode::from_key(text).ok_or_else(|| format!("MUSTER_SIGNUP takes one of {}", SignupMode::choices()))
+}
+
+fn outbound_allow(text: &str) -> Result<OutboundAllow, String> {
+    text.parse().map_err(|problem| format!("in MUSTER_OUTBOUND_ALLOW, {problem}"))
 }
 
 fn proxies(text: &str) -> Result<TrustedProxies, String> {

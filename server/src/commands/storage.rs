@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use muster_core::{Clock, Config, DatabaseLocation, Mailer, Muster, OpenError};
+use muster_core::{Clock, Config, DatabaseLocation, Mailer, Muster, OpenError, OutboundAllow};
 use muster_model::accounts::{Secret, SignupMode};
 use muster_model::quotas::Quotas;
 use secrecy::{ExposeSecret, SecretString};
@@ -39,13 +39,20 @@ pub(super) struct Site {
     pub public_url: Url,
     pub signup: SignupMode,
     pub mailer: Option<Mailer>,
+    pub outbound_allow: OutboundAllow,
     pub quotas: Quotas,
 }
 
 impl Site {
     /// The settings for a command that signs nobody up and sends no mail.
     pub fn at(public_url: Url) -> Self {
-        Self { public_url, signup: SignupMode::Invite, mailer: None, quotas: Quotas::default() }
+        Self {
+            public_url,
+            signup: SignupMode::Invite,
+            mailer: None,
+            outbound_allow: OutboundAllow::default(),
+            quotas: Quotas::default(),
+        }
     }
 }
 
@@ -122,9 +129,10 @@ impl Storage {
             None => data_dir.key()?,
         };
 
-        let Site { public_url, signup, mailer, .. } = site;
+        let Site { public_url, signup, mailer, outbound_allow, .. } = site;
         let key = secret_key.expose_secret().into();
-        let config = Config { database, secret_key, public_url, signup, clock: Clock::default(), mailer };
+        let config =
+            Config { database, secret_key, public_url, signup, clock: Clock::default(), mailer, outbound_allow };
         match open(config).await {
             Ok(muster) => Ok((muster, key)),
             Err(error @ OpenError::WrongKey) => {

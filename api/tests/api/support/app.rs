@@ -17,6 +17,8 @@ pub struct Options {
     pub public_url: &'static str,
     pub trusted_proxies: &'static str,
     pub mailer: Option<Mailer>,
+    /// As in `MUSTER_OUTBOUND_ALLOW`.
+    pub outbound_allow: &'static str,
     /// As in `MUSTER_LIMITS`.
     pub limits: &'static str,
 }
@@ -28,6 +30,7 @@ impl Default for Options {
             public_url: "http://muster.example.com",
             trusted_proxies: "",
             mailer: None,
+            outbound_allow: "",
             limits: "",
         }
     }
@@ -119,6 +122,7 @@ impl TestApp {
             signup: options.signup,
             clock: clock.clone(),
             mailer: options.mailer,
+            outbound_allow: options.outbound_allow.parse().expect("a list of addresses"),
         };
         let muster = Muster::open_with_quotas(config, options.limits.parse().expect("a list of limits"))
             .await

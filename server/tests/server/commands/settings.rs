@@ -11,6 +11,7 @@ async fn a_bad_value_stops_the_start_and_names_its_variable_without_showing_a_se
         ("MUSTER_PUBLIC_URL", "https://example.com/muster"),
         ("MUSTER_SIGNUP", "closed"),
         ("MUSTER_TRUSTED_PROXIES", "192.0.2.0/99"),
+        ("MUSTER_OUTBOUND_ALLOW", "intranet.example.com"),
         ("MUSTER_METRICS_LISTEN", "9100"),
         ("MUSTER_CLIENT_TIMEOUT", "0"),
         ("MUSTER_LOG", "muster=loud"),
