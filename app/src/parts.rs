@@ -64,7 +64,7 @@ parts! {
     ],
     operations: [
         agents::AgentPage, agents::AgentsPage, audit::AuditPage, automations::AutomationPage,
-        projects::ProjectSettingsPage, queue::QueuePage, workspaces::SettingsPage,
+        projects::ProjectSettingsPage, queue::QueuePage, workspaces::SettingsPage, workspaces::SignInSettingsPage,
     ],
 }
 

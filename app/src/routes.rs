@@ -67,6 +67,7 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("roles") view=parts::RolesPage />
                     <Route path=path!("audit") view=parts::AuditPage />
                     <Route path=path!("settings") view=parts::SettingsPage />
+                    <Route path=path!("sign-in") view=parts::SignInSettingsPage />
                     <Route path=path!("*rest") view=frame::NoSuchPage />
                 </ParentRoute>
             </Routes>

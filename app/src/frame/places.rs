@@ -26,9 +26,10 @@ pub(crate) const MEMBERS: Place = place("/members", "Members", Symbol::PEOPLE, c
 pub(crate) const REVIEW: Place = place("/members/review", "Access review", Symbol::SHIELD, &[Permission::MemberManage]);
 pub(crate) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTINGS, &[]);
 /// These stand under Settings.
-pub(crate) const ADMINISTRATION: [Place; 3] = [
+pub(crate) const ADMINISTRATION: [Place; 4] = [
     place("/teams", "Teams", Symbol::TEAM, &[Permission::MemberRead, Permission::TeamManage]),
     place("/roles", "Roles", Symbol::SHIELD, &[Permission::MemberRead, Permission::RoleManage]),
+    place("/sign-in", "Sign-in", Symbol::LOCK, &[Permission::WorkspaceUpdate]),
     place("/audit", "Audit log", Symbol::LOG, &[Permission::AuditRead]),
 ];
 
