@@ -50,6 +50,14 @@ pub struct Me {
     pub can_create_workspace: bool,
     /// Whether they have followed a link that was only mailed to the address.
     pub email_verified: bool,
+    /// An account that was made through single sign-on has none.
+    #[serde(default)]
+    pub has_password: bool,
+    #[serde(default)]
+    pub has_second_factor: bool,
+    /// Whether the account is linked to the server's provider of single sign-on.
+    #[serde(default)]
+    pub has_provider: bool,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
     #[serde(default)]
     pub version: i64,
@@ -62,6 +70,9 @@ pub struct Lobby {
     pub signup: SignupMode,
     pub has_accounts: bool,
     pub has_mail: bool,
+    /// What the provider of single sign-on is called, if there is one.
+    #[serde(default)]
+    pub provider_name: Option<String>,
     pub me: Option<Me>,
 }
 
@@ -84,6 +95,8 @@ pub struct Session {
 pub struct Credentials {
     pub email: String,
     pub password: Secret,
+    /// For an account with a second factor: a code from its authenticator, or a recovery code.
+    pub code: Option<Secret>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -168,4 +181,7 @@ pub struct AfterReset {
     #[serde(flatten)]
     pub me: Me,
     pub revoked: Revoked,
+    /// The password is set, but nobody was signed in and `workspaces` is empty. Sign in with the password and a code.
+    #[serde(default)]
+    pub second_factor_required: bool,
 }

@@ -16,6 +16,7 @@ keyed! {
     pub enum ErrorCode {
         Malformed = ("malformed", "The request could not be read. Check its shape and send it again."),
         Unauthenticated = ("unauthenticated", "Sign in to continue."),
+        SecondFactorRequired = ("second_factor_required", "This account has a second factor. Send a code from its authenticator, or a recovery code, as “code”."),
         InsufficientRole = ("insufficient_role", "Your role does not allow this. Ask an admin for access."),
         CrossOrigin = ("cross_origin", "This request came from another site. Open Muster itself and try again."),
         PersonRequired = ("person_required", "Only a signed-in person can do this. Ask the agent's sponsor."),
@@ -23,6 +24,7 @@ keyed! {
         SignupClosed = ("signup_closed", "Sign-up is by invitation here. Ask a workspace admin to invite you."),
         JoinClosed = ("join_closed", "This project is not open for you to join. Ask one of its owners for an invitation."),
         Suspended = ("suspended", "Your access to this workspace is suspended. Ask one of its admins to restore it."),
+        SignInTooWeak = ("sign_in_too_weak", "This needs a stronger sign-in. Open Muster in a browser, which leads you through it."),
         NotFound = ("not_found", "This does not exist, or you have no access to it. Check the address."),
         MethodNotAllowed = ("method_not_allowed", "This address does not take that method. See the Allow header."),
         AlreadyMember = ("already_member", "That person is already a member. Change their role instead."),
@@ -48,13 +50,14 @@ impl ErrorCode {
     pub const fn status(self) -> u16 {
         match self {
             Self::Malformed => 400,
-            Self::Unauthenticated => 401,
+            Self::Unauthenticated | Self::SecondFactorRequired => 401,
             Self::InsufficientRole
             | Self::CrossOrigin
             | Self::PersonRequired
             | Self::WrongAccount
             | Self::SignupClosed
             | Self::JoinClosed
+            | Self::SignInTooWeak
             | Self::Suspended => 403,
             Self::NotFound => 404,
             Self::MethodNotAllowed => 405,

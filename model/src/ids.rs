@@ -41,6 +41,7 @@ macro_rules! ids {
 
 ids! {
     AccountId = "acc",
+    AccountEventId = "aev",
     CommentId = "cmt",
     DecisionId = "dec",
     GoalId = "gol",
@@ -51,6 +52,7 @@ ids! {
     TokenId = "tok",
     InvitationId = "inv",
     MemberId = "mem",
+    PasskeyId = "pky",
     ProjectId = "prj",
     RateLimitId = "rlm",
     RunId = "run",

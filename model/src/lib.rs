@@ -43,6 +43,7 @@ pub mod review;
 pub mod roles;
 pub mod runs;
 pub mod search;
+pub mod sign_in;
 pub mod spreadsheet;
 pub mod tasks;
 pub mod teams;

@@ -25,6 +25,7 @@ mod roles;
 mod routes;
 mod runs;
 mod schedules;
+mod second_factors;
 mod socket;
 mod tasks;
 mod teams;
@@ -57,6 +58,7 @@ pub(crate) fn router(render_reference: Option<fn(&Value) -> String>) -> Router<M
 
 fn routes() -> Routes {
     accounts::routes()
+        .merge(second_factors::routes())
         .merge(workspaces::routes())
         .merge(members::routes())
         .merge(roles::routes())

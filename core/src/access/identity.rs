@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use muster_model::accounts::Secret;
 use muster_model::ids::{AccountId, MemberId, SessionId, TokenId, WorkspaceId};
 use muster_model::policy::TokenScope;
 use muster_model::policy::runs::RunLimits;
@@ -17,7 +18,13 @@ use crate::store::{Connection, CredentialKind, FromRow, Query, Row};
 /// A sign-in lasts this long after its last use.
 pub(crate) const SESSION_LIFETIME: Duration = DAY.saturating_mul(30);
 
-const SESSION: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.account_id AS c_account_id";
+/// How long proof of a password, or of the provider, stands in for being asked again.
+const FRESH_FOR: Duration = MINUTE.saturating_mul(10);
+/// Starts the cookie of a sign-in that still owes its second factor. No other cookie holds a full stop.
+pub(crate) const HALF_SIGN_IN: &str = "half.";
+
+const SESSION: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.account_id AS c_account_id,
+    c.provider_at AS c_provider_at, c.factor_at AS c_factor_at, c.confirmed_at AS c_confirmed_at";
 const TOKEN: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.expires_at AS c_expires_at,
     c.project_id AS c_project_id, c.permissions AS c_permissions";
 
@@ -28,6 +35,12 @@ pub(crate) struct Person {
     pub session_id: SessionId,
     pub email: String,
     pub display_name: String,
+    /// When this sign-in last went through the provider.
+    pub provider_at: Option<Timestamp>,
+    /// When it proved a second factor.
+    pub factor_at: Option<Timestamp>,
+    /// When it last proved the password, or went through the provider.
+    pub confirmed_at: Option<Timestamp>,
     _checked: (),
 }
 
@@ -139,14 +152,35 @@ impl Kind {
 }
 
 impl Person {
+    pub fn was_just_confirmed(&self, now: Timestamp) -> bool {
+        self.confirmed_at.is_some_and(|at| now < at + FRESH_FOR)
+    }
+
+    pub fn is_fresh_from_provider(&self, now: Timestamp) -> bool {
+        self.provider_at.is_some_and(|at| now < at + FRESH_FOR)
+    }
+
     fn read(row: &Row) -> Result<Self> {
         Ok(Self {
             account_id: row.get("c_account_id")?,
             session_id: row.get("c_id")?,
             email: row.get("email")?,
             display_name: row.get("display_name")?,
+            provider_at: row.get("c_provider_at")?,
+            factor_at: row.get("c_factor_at")?,
+            confirmed_at: row.get("c_confirmed_at")?,
             _checked: (),
         })
+    }
+}
+
+impl Caller {
+    /// The cookie, if it is that of a sign-in which still owes its second factor. It makes nobody a [`Person`].
+    pub(crate) fn half_sign_in(&self) -> Option<&Secret> {
+        match &self.credential {
+            Credential::Cookie(secret) if secret.expose().starts_with(HALF_SIGN_IN) => Some(secret),
+            _ => None,
+        }
     }
 }
 
@@ -207,7 +241,9 @@ impl Muster {
             .then(SESSION)
             .then("FROM accounts a JOIN sessions c ON c.account_id = a.id");
         let Some(row) = Kind::Session.only_good(sessions, &[hash], now).rows(db).await?.pop() else {
-            caller.clear_cookie();
+            if caller.half_sign_in().is_none() {
+                caller.clear_cookie();
+            }
             return Ok(None);
         };
         Proof::read(&row, caller, now)?;

@@ -40,7 +40,7 @@ pub(crate) use actor::{Actor, Need};
 pub use caller::{Caller, Credential};
 pub(crate) use doors::{Host, Passes, ReadPass, Upkeep};
 pub(crate) use heavy::turns_for_heavy_work;
-pub(crate) use identity::{Holder, Outsider, Person, SESSION_LIFETIME};
+pub(crate) use identity::{HALF_SIGN_IN, Holder, Outsider, Person, SESSION_LIFETIME};
 pub(crate) use loss::{Affected, Consequences, Loss, MOST_CONSEQUENCES};
 use muster_model::{Permission, Result};
 use place::Intent;

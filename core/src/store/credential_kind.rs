@@ -37,6 +37,8 @@ credential_kinds! {
     MailedResetLink = "mailed reset",
     VerifyLink = "verify",
     RunToken = "run token",
+    HalfSignIn = "half sign-in",
+    RecoveryCode = "recovery code",
 }
 
 #[cfg(test)]

@@ -111,6 +111,14 @@ column!(bool => Boolean, |boolean| Value::Boolean(Some(*boolean)), Some);
 column!(Vec<u8> => Bytes, |bytes| Value::Bytes(Some(bytes.clone())), Some);
 column!(Timestamp => Integer, |time| time.micros().to_value(), |micros| Some(Self::from_micros(micros)));
 column!(
+    muster_model::ids::AccountEventId, muster_model::ids::PasskeyId
+    => Text, |id| id.as_str().to_value(), |id| Some(id.into())
+);
+column!(
+    muster_model::sign_in::AccountEventKind, muster_model::sign_in::Way
+    => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
+);
+column!(
     AccountId, CommentId, DecisionId, GoalId, InboxId, InvitationId, LabelId, MemberId, ProjectId, RateLimitId, RunId,
     SessionId, TaskId, TeamId, TokenId, WorkspaceId
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())

@@ -28,6 +28,11 @@ impl Muster {
         self.reset_link_for(self.host(), email).await
     }
 
+    /// Removes the account's authenticator, passkeys and recovery codes.
+    pub async fn clear_second_factors(&self, email: &str) -> Result<()> {
+        self.clear_factors_of(self.host(), email).await
+    }
+
     /// Stops after the first workspace whose chain is broken.
     ///
     /// Each of `unseen_heads` that a chain passes through is taken out of it.

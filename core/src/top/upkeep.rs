@@ -130,6 +130,8 @@ impl Muster {
         sql!(deliveries, now.days_earlier(DELIVERY_DAYS)).execute(&mut write.tx).await?;
         sql!("DELETE FROM request_keys WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM account_links WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
+        sql!("DELETE FROM half_sign_ins WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
+        sql!("DELETE FROM factor_challenges WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
         access_requests::delete_old_ones(&mut write.tx, now).await?;
         inbox::delete_those_that_are_over(&mut write.tx, now).await?;

@@ -16,8 +16,17 @@ pub(super) async fn bootstrap(address: Address, storage: Storage) -> Result<()> 
     Ok(())
 }
 
-pub(super) async fn reset_password(address: Address, storage: Storage, email: &str) -> Result<()> {
+pub(super) async fn reset_password(
+    address: Address,
+    storage: Storage,
+    email: &str,
+    clears_factors: bool,
+) -> Result<()> {
     let muster = storage.open(IfMissing::Fail, Site::at(address.public_url()?)).await?;
+    if clears_factors {
+        muster.clear_second_factors(email).await?;
+        eprintln!("The account has no second factor now.");
+    }
     let link = muster.issue_reset_link(email).await?;
     muster.close().await;
     eprintln!("This link sets a new password and ends all sign-ins. It works once, within a day:");

@@ -63,6 +63,9 @@ enum Command {
     ResetPassword {
         /// The account's address
         email: String,
+        /// Also remove its authenticator, passkeys and recovery codes, at once
+        #[arg(long)]
+        second_factor: bool,
         #[command(flatten)]
         address: Address,
         #[command(flatten)]
@@ -156,8 +159,8 @@ pub async fn run() -> ExitCode {
         Command::Serve(settings) => serve::run(settings).await,
         Command::Demo(address) => demo::run(address).await,
         Command::Bootstrap { address, storage } => maintenance::bootstrap(address, storage).await,
-        Command::ResetPassword { email, address, storage } => {
-            maintenance::reset_password(address, storage, &email).await
+        Command::ResetPassword { email, second_factor, address, storage } => {
+            maintenance::reset_password(address, storage, &email, second_factor).await
         }
         Command::Audit(AuditCommand::Verify { head, storage }) => maintenance::verify_audit(storage, head).await,
         Command::Mail(MailCommand::Test { to, mail, address }) => mail::test(to, mail, address).await,

@@ -2,6 +2,7 @@
 
 use muster_model::accounts::Secret;
 use muster_model::ids::AccountId;
+use muster_model::sign_in::Way;
 use muster_model::{Error, ErrorCode, Result};
 
 use crate::access::{Person, Unaudited};
@@ -84,7 +85,7 @@ impl Muster {
         if self.has_mail() {
             self.mail_verification(&mut write.tx, account).await?;
         }
-        self.start_session(&mut write.tx, caller, &account.id).await
+        self.start_session(&mut write.tx, caller, &account.id, Way::Password).await
     }
 }
 
@@ -97,6 +98,12 @@ impl Account {
             Some(id) => Self::load(db, id).await.map(Some),
             None => Ok(None),
         }
+    }
+
+    /// For the host, who may be told that there is none.
+    pub(super) async fn named(db: &mut Connection, typed: &str) -> Result<Self> {
+        let missing = || ErrorCode::NotFound.saying("No account has this address. Check its spelling.");
+        Self::find(db, typed).await?.ok_or_else(missing)
     }
 
     pub(super) async fn load(db: &mut Connection, id: AccountId) -> Result<Self> {

@@ -1,12 +1,16 @@
 //! Accounts: creating one, signing in, and looking after one's own.
 
+mod confirm;
 mod create;
+mod factors;
 mod links;
+mod log;
 mod mail_choice;
 mod mailed;
 mod passwords;
 mod profile;
 mod reset;
+mod second_step;
 mod sessions;
 mod setup;
 mod sign_in;

@@ -3,6 +3,7 @@
 use muster_model::accounts::{AccountChange, Lobby, Me, PasswordChange};
 use muster_model::agents::Identity;
 use muster_model::ids::{AccountId, Id, MemberId, SessionId};
+use muster_model::sign_in::AccountEventKind;
 use muster_model::workspaces::Membership;
 use muster_model::{Error, ErrorCode, Result};
 
@@ -40,7 +41,7 @@ impl Muster {
             None => None,
         };
         let has_accounts = me.is_some() || sql!("SELECT id FROM accounts").exists(&mut db).await?;
-        Ok(Lobby { signup: self.0.signup, has_accounts, has_mail: self.has_mail(), me })
+        Ok(Lobby { signup: self.0.signup, has_accounts, has_mail: self.has_mail(), provider_name: None, me })
     }
 
     pub async fn update_account(&self, caller: &Caller, change: AccountChange) -> Result<Me> {
@@ -82,11 +83,13 @@ impl Muster {
             return Err(Error::invalid("current_password", "This is not your current password. Type it again."));
         };
         replace_password(&mut write, &account_id, &hash, Some(&person.session_id)).await?;
+        self.log_for_account(&mut write.tx, caller, &account_id, AccountEventKind::PasswordChanged, None).await?;
         write.commit().await
     }
 
     pub(crate) async fn describe(&self, db: &mut Connection, id: &AccountId) -> Result<Me> {
-        let rows = sql!("SELECT a.email, a.display_name, a.is_verified, a.version,")
+        let rows = sql!("SELECT a.email, a.display_name, a.is_verified, a.version, a.has_second_factor,")
+            .then("a.password_hash <> '' AS has_password, a.provider_signed_in_at IS NOT NULL AS has_provider,")
             .then(workspaces::MEMBERSHIP_COLUMNS)
             .then("FROM accounts a LEFT JOIN members m ON m.account_id = a.id")
             .with(member_rows::IS_PRESENT, self.now())
@@ -105,6 +108,9 @@ impl Muster {
             display_name: first.get("display_name")?,
             version: first.get("version")?,
             email_verified: first.get("is_verified")?,
+            has_password: first.get("has_password")?,
+            has_second_factor: first.get("has_second_factor")?,
+            has_provider: first.get("has_provider")?,
             can_create_workspace: self.may_create_workspace(&workspaces),
             workspaces,
         })
@@ -121,6 +127,8 @@ pub(super) async fn replace_password(
     let tx = &mut write.tx;
     sql!("UPDATE accounts SET password_hash = $2 WHERE id = $1", account_id, hash).execute(tx).await?;
     sql!("DELETE FROM account_links WHERE account_id = $1", account_id).execute(tx).await?;
+    sql!("DELETE FROM half_sign_ins WHERE account_id = $1", account_id).execute(tx).await?;
+    sql!("DELETE FROM factor_challenges WHERE account_id = $1", account_id).execute(tx).await?;
     sql!("DELETE FROM sessions WHERE account_id = $1", account_id).with_some("AND id <> ?", keep).execute(tx).await?;
     write.announce_sign_out(account_id).await
 }

@@ -1,6 +1,7 @@
 //! Setting a new password through a link, whether the host printed it or it came by mail.
 
 use muster_model::accounts::{AfterReset, Me, PasswordReset, Revoked, Secret};
+use muster_model::sign_in::{AccountEventKind, Way};
 use muster_model::{ErrorCode, Result};
 
 use super::links::{MAILED_RESET, Purpose, RESET, dead};
@@ -14,9 +15,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub(crate) async fn reset_link_for(&self, host: &Host, email: &str) -> Result<Secret> {
-        let account = Account::find(&mut self.read_as_host(host), email)
-            .await?
-            .ok_or_else(|| ErrorCode::NotFound.saying("No account has this address. Check its spelling."))?;
+        let account = Account::named(&mut self.read_as_host(host), email).await?;
         self.issue_link(host, RESET, Some(account.id), false).await
     }
 
@@ -41,7 +40,7 @@ impl Muster {
         Ok(self.reset_password_and_tell(caller, reset).await?.me)
     }
 
-    /// Sets the password, ends every sign-in, and starts a new one.
+    /// Sets the password, ends every sign-in, and starts a new one unless the account has a second factor.
     pub async fn reset_password_and_tell(&self, caller: &Caller, reset: PasswordReset) -> Result<AfterReset> {
         let visitor = self.visitor(caller).await?;
         let (account, purpose) = self.account_to_reset(&visitor, &reset.token).await?;
@@ -66,11 +65,17 @@ impl Muster {
             write = mailed::mark_verified(write, caller, &account.id).await?;
         }
         replace_password(&mut write, &account.id, &hash, None).await?;
-        let cookie = self.start_session(&mut write.tx, caller, &account.id).await?;
+        self.log_for_account(&mut write.tx, caller, &account.id, AccountEventKind::PasswordReset, None).await?;
         let me = self.describe(&mut write.tx, &account.id).await?;
+        if me.has_second_factor {
+            write.commit().await?;
+            let me = Me { workspaces: Vec::new(), can_create_workspace: false, ..me };
+            return Ok(AfterReset { me, revoked, second_factor_required: true });
+        }
+        let cookie = self.start_session(&mut write.tx, caller, &account.id, Way::ResetLink).await?;
         write.commit().await?;
         caller.set_cookie(cookie);
-        Ok(AfterReset { me, revoked })
+        Ok(AfterReset { me, revoked, second_factor_required: false })
     }
 
     async fn account_to_reset(&self, visitor: &Outsider, token: &Secret) -> Result<(Account, Purpose)> {

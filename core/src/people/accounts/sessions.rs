@@ -2,8 +2,10 @@
 
 use muster_model::accounts::{Secret, Session};
 use muster_model::ids::{AccountId, SessionId};
-use muster_model::{Error, Page, Paging, Result};
+use muster_model::sign_in::{AccountEventKind, Way};
+use muster_model::{Error, Keyed, Page, Paging, Result};
 
+use super::factors::Factor;
 use crate::access::{Person, SESSION_LIFETIME};
 use crate::store::keys::{new_id, random_secret};
 use crate::store::paging::Window;
@@ -56,32 +58,54 @@ impl Muster {
 
     /// Succeeds for someone who is signed out already.
     pub async fn sign_out(&self, caller: &Caller) -> Result<()> {
-        if let Some(person) = self.visitor(caller).await?.person() {
+        let visitor = self.visitor(caller).await?;
+        if let Some(person) = visitor.person() {
             self.delete_session(person, &person.session_id).await?;
             caller.clear_cookie();
         }
-        Ok(())
+        self.abandon_half_sign_in(caller, &visitor).await
     }
 
-    pub(super) async fn start_session(
+    /// For an account that has no second factor, such as a new one. [`Self::open_sign_in`] is for any account.
+    pub(crate) async fn start_session(
         &self,
         tx: &mut Transaction,
         caller: &Caller,
         account_id: &AccountId,
+        way: Way,
     ) -> Result<Secret> {
-        let secret = random_secret();
+        self.start_session_proving(tx, caller, account_id, way, None).await
+    }
+
+    pub(super) async fn start_session_proving(
+        &self,
+        tx: &mut Transaction,
+        caller: &Caller,
+        account_id: &AccountId,
+        way: Way,
+        factor: Option<Factor>,
+    ) -> Result<Secret> {
+        let (secret, now) = (random_secret(), self.now());
         sql!(
-            "INSERT INTO sessions (id, account_id, secret_hash, user_agent, address, created_at, last_used_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $6)",
+            "INSERT INTO sessions (id, account_id, secret_hash, user_agent, address, created_at, last_used_at,
+                                   confirmed_at, provider_at, factor_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $6, $6, $7, $8)",
             new_id::<SessionId>(),
             account_id,
             self.keys().hash(CredentialKind::Session, &secret),
-            caller.user_agent.as_ref().map(|agent| agent.chars().take(LONGEST_USER_AGENT).collect::<String>()),
+            user_agent_of(caller),
             caller.address.map(|address| address.to_string()),
-            self.now(),
+            now,
+            (way == Way::Provider).then_some(now),
+            factor.map(|_| now),
         )
         .execute(tx)
         .await?;
+        let proved = match factor {
+            Some(factor) => format!("{} and {}", way.label(), factor.label()),
+            None => way.label().to_owned(),
+        };
+        self.log_for_account(tx, caller, account_id, AccountEventKind::SignedIn, Some(&proved)).await?;
         Ok(secret)
     }
 
@@ -97,4 +121,8 @@ impl Muster {
         }
         Ok(deleted > 0)
     }
+}
+
+pub(super) fn user_agent_of(caller: &Caller) -> Option<String> {
+    caller.user_agent.as_ref().map(|agent| agent.chars().take(LONGEST_USER_AGENT).collect())
 }

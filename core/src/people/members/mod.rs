@@ -8,9 +8,11 @@ mod expiry;
 mod list;
 mod read;
 mod review;
+mod sign_in_strength;
 mod take_over;
 
 pub(crate) use admit::{admit, follow_account_name};
 pub(crate) use change::take;
 pub(crate) use list::Lists;
+pub(crate) use sign_in_strength::follow_sign_in_strength;
 pub(crate) use take_over::take_over;

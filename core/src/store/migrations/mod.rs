@@ -73,4 +73,13 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         .creating(&["agent_deputies", "task_requests", "automation_writers", "runs", "run_steps", "decisions"]),
     Migration::new("access over time", &[Step::Sql(include_str!("../../../migrations/0012_access_over_time.sql"))])
         .creating(&["access_history", "access_history_heads", "access_requests", "invitation_teams", "guest_agent_reads"]),
+    Migration::new("sign-in", &[Step::Sql(include_str!("../../../migrations/0013_sign_in.sql"))]).creating(&[
+        "half_sign_ins", "authenticators", "passkeys", "recovery_codes", "factor_challenges", "account_events",
+    ]),
+    Migration::new("admission", &[Step::Sql(include_str!("../../../migrations/0014_admission.sql"))])
+        .creating(&[]),
+    Migration::new("scim", &[Step::Sql(include_str!("../../../migrations/0015_scim.sql"))])
+        .creating(&[]),
+    Migration::new("oauth", &[Step::Sql(include_str!("../../../migrations/0016_oauth.sql"))])
+        .creating(&[]),
 ];
