@@ -32,6 +32,7 @@ use muster_model::accounts::SignupMode;
 use muster_model::quotas::Quotas;
 use muster_model::{Result, Timestamp};
 pub use people::mail::Mailer;
+pub use people::single_sign_on::{Finding, Provider};
 pub use store::backup::{Backup, BackupError, Progress};
 pub use store::clock::Clock;
 pub use store::keys::random_secret;
@@ -78,6 +79,7 @@ struct Parts {
     task_tables: tokio::sync::OnceCell<store::task_tables::TaskTables>,
     last_probe: top::health::LastProbe,
     mailer: Option<Mailer>,
+    provider: Option<Provider>,
     outbound: Outbound,
     public_url: Url,
     signup: SignupMode,

@@ -11,7 +11,7 @@ use url::Url;
 use crate::access::Store;
 use crate::store::keys::Keys;
 use crate::store::{Connection, Database, MIGRATIONS, OpenError, schema_version, table_names};
-use crate::{Clock, DatabaseLocation, Mailer, Muster, Outbound, OutboundAllow, Parts};
+use crate::{Clock, DatabaseLocation, Mailer, Muster, Outbound, OutboundAllow, Parts, Provider};
 
 pub struct Config {
     pub database: DatabaseLocation,
@@ -20,6 +20,7 @@ pub struct Config {
     pub signup: SignupMode,
     pub clock: Clock,
     pub mailer: Option<Mailer>,
+    pub provider: Option<Provider>,
     pub outbound_allow: OutboundAllow,
 }
 
@@ -72,6 +73,7 @@ impl Muster {
             task_tables: Default::default(),
             last_probe: Default::default(),
             mailer: config.mailer,
+            provider: config.provider,
             outbound: Outbound::new(config.outbound_allow),
             public_url: config.public_url,
             signup: config.signup,

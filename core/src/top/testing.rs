@@ -18,6 +18,7 @@ impl Muster {
             signup: SignupMode::Open,
             clock: clock.clone(),
             mailer: None,
+            provider: None,
             outbound_allow: Default::default(),
         };
         Self::open(config).await.unwrap()

@@ -11,6 +11,7 @@ mod mail;
 mod maintenance;
 mod mcp;
 mod members;
+mod oidc;
 mod printing;
 mod remote;
 mod serve;
@@ -102,6 +103,9 @@ enum Command {
     /// Check the settings for mail
     #[command(subcommand)]
     Mail(MailCommand),
+    /// Check the settings for single sign-on
+    #[command(subcommand)]
+    Oidc(OidcCommand),
     /// As an agent: serve MCP on standard input and output
     Mcp(remote::Remote),
     /// As an agent: claim tasks and run a command on each
@@ -146,6 +150,17 @@ enum MailCommand {
     },
 }
 
+#[derive(Subcommand)]
+enum OidcCommand {
+    /// Try the settings against the identity provider, and say what is wrong
+    Test {
+        #[command(flatten)]
+        oidc: oidc::OidcSettings,
+        #[command(flatten)]
+        address: Address,
+    },
+}
+
 /// Every command and flag, as the parser knows them.
 pub fn definition() -> clap::Command {
     Arguments::command()
@@ -164,6 +179,7 @@ pub async fn run() -> ExitCode {
         }
         Command::Audit(AuditCommand::Verify { head, storage }) => maintenance::verify_audit(storage, head).await,
         Command::Mail(MailCommand::Test { to, mail, address }) => mail::test(to, mail, address).await,
+        Command::Oidc(OidcCommand::Test { oidc, address }) => oidc::test(oidc, address).await,
         Command::Backup { file, storage } => backup::back_up(storage, &file).await,
         Command::Restore { file, storage } => backup::restore(storage, &file).await,
         Command::CopyDatabase { target, to, storage } => backup::copy(storage, to.or(target)).await,

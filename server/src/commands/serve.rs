@@ -15,6 +15,7 @@ use tokio::time::timeout;
 
 use super::address::Address;
 use super::mail::MailSettings;
+use super::oidc::OidcSettings;
 use super::signals::stop_signal;
 use super::storage::{IfMissing, Site, Storage};
 use crate::{Hosting, Metrics, TrustedProxies};
@@ -36,6 +37,9 @@ pub(super) struct Serve {
 
     #[command(flatten)]
     mail: MailSettings,
+
+    #[command(flatten)]
+    oidc: OidcSettings,
 
     /// Addresses or ranges whose X-Forwarded-For is believed, separated by commas
     #[arg(long, env = "MUSTER_TRUSTED_PROXIES", value_name = "LIST", value_parser = proxies)]
@@ -63,6 +67,7 @@ pub(super) async fn run(settings: Serve) -> Result<()> {
         storage,
         signup,
         mail,
+        oidc,
         trusted_proxies,
         outbound_allow,
         metrics_listen,
@@ -74,6 +79,7 @@ pub(super) async fn run(settings: Serve) -> Result<()> {
         public_url: address.public_url()?,
         signup,
         mailer: mail.mailer()?,
+        provider: oidc.provider()?,
         outbound_allow: outbound_allow.unwrap_or_default(),
         quotas: limits.unwrap_or_default(),
     };

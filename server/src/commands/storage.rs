@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use muster_core::{Clock, Config, DatabaseLocation, Mailer, Muster, OpenError, OutboundAllow};
+use muster_core::{Clock, Config, DatabaseLocation, Mailer, Muster, OpenError, OutboundAllow, Provider};
 use muster_model::accounts::{Secret, SignupMode};
 use muster_model::quotas::Quotas;
 use secrecy::{ExposeSecret, SecretString};
@@ -39,6 +39,7 @@ pub(super) struct Site {
     pub public_url: Url,
     pub signup: SignupMode,
     pub mailer: Option<Mailer>,
+    pub provider: Option<Provider>,
     pub outbound_allow: OutboundAllow,
     pub quotas: Quotas,
 }
@@ -50,6 +51,7 @@ impl Site {
             public_url,
             signup: SignupMode::Invite,
             mailer: None,
+            provider: None,
             outbound_allow: OutboundAllow::default(),
             quotas: Quotas::default(),
         }
@@ -129,10 +131,18 @@ impl Storage {
             None => data_dir.key()?,
         };
 
-        let Site { public_url, signup, mailer, outbound_allow, .. } = site;
+        let Site { public_url, signup, mailer, provider, outbound_allow, .. } = site;
         let key = secret_key.expose_secret().into();
-        let config =
-            Config { database, secret_key, public_url, signup, clock: Clock::default(), mailer, outbound_allow };
+        let config = Config {
+            database,
+            secret_key,
+            public_url,
+            signup,
+            clock: Clock::default(),
+            mailer,
+            provider,
+            outbound_allow,
+        };
         match open(config).await {
             Ok(muster) => Ok((muster, key)),
             Err(error @ OpenError::WrongKey) => {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use muster_api::Hosting;
-use muster_core::{Clock, Config, Mailer, Muster, random_secret};
+use muster_core::{Clock, Config, Mailer, Muster, Provider, random_secret};
 use muster_model::Timestamp;
 use muster_model::accounts::SignupMode;
 use tokio::sync::OnceCell;
@@ -17,6 +17,7 @@ pub struct Options {
     pub public_url: &'static str,
     pub trusted_proxies: &'static str,
     pub mailer: Option<Mailer>,
+    pub provider: Option<Provider>,
     /// As in `MUSTER_OUTBOUND_ALLOW`.
     pub outbound_allow: &'static str,
     /// As in `MUSTER_LIMITS`.
@@ -30,6 +31,7 @@ impl Default for Options {
             public_url: "http://muster.example.com",
             trusted_proxies: "",
             mailer: None,
+            provider: None,
             outbound_allow: "",
             limits: "",
         }
@@ -122,6 +124,7 @@ impl TestApp {
             signup: options.signup,
             clock: clock.clone(),
             mailer: options.mailer,
+            provider: options.provider,
             outbound_allow: options.outbound_allow.parse().expect("a list of addresses"),
         };
         let muster = Muster::open_with_quotas(config, options.limits.parse().expect("a list of limits"))

@@ -57,6 +57,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
         signup: SignupMode::Invite,
         clock: clock.clone(),
         mailer: None,
+        provider: None,
         outbound_allow: Default::default(),
     })
     .await?;
