@@ -51,6 +51,7 @@ parts! {
         accounts::AccountPage, accounts::ForgotPage, accounts::PasswordSetPage, accounts::ResetPage,
         accounts::SetupPage, accounts::SignInPage, accounts::SignUpPage, accounts::VerifyPage, inbox::UnsubscribePage,
         invitations::JoinPage, public::PublicKnowledgePage, public::PublicProjectPage, workspaces::StartPage,
+        accounts::AccountDeletedPage, accounts::ConfirmAddressPage, accounts::DeleteAccountPage,
         workspaces::WorkspacesPage,
     ],
     work: [

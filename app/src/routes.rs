@@ -31,6 +31,9 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("password-set") view=parts::PasswordSetPage />
                 <Route path=path!("forgot") view=parts::ForgotPage />
                 <Route path=path!("verify/:token") view=parts::VerifyPage />
+                <Route path=path!("address/:token") view=parts::ConfirmAddressPage />
+                <Route path=path!("account/delete") view=parts::DeleteAccountPage />
+                <Route path=path!("account/deleted") view=parts::AccountDeletedPage />
                 <Route path=path!("unsubscribe/:token") view=parts::UnsubscribePage />
                 <Route path=path!("join/:token") view=parts::JoinPage />
                 <Route path=path!("account") view=parts::AccountPage />

@@ -62,3 +62,18 @@ CREATE TABLE account_events (
     user_agent TEXT
 );
 CREATE INDEX account_events_by_account ON account_events (account_id, id);
+
+-- The address that a link gives its account.
+ALTER TABLE account_links ADD COLUMN new_email TEXT;
+CREATE INDEX account_links_by_account ON account_links (account_id);
+
+-- Holds the members of an account that was deleted. Nobody can sign in to it.
+ALTER TABLE accounts ADD COLUMN is_stand_in BOOLEAN NOT NULL DEFAULT FALSE;
+
+-- A keyed hash of each address that a member has given up.
+CREATE TABLE former_addresses (
+    member_id SORT_TEXT NOT NULL REFERENCES members (id) ON DELETE CASCADE,
+    address_hash TEXT NOT NULL,
+    PRIMARY KEY (member_id, address_hash)
+);
+CREATE INDEX former_addresses_by_hash ON former_addresses (address_hash);

@@ -138,6 +138,8 @@ pub struct AccountChange {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct PasswordChange {
+    /// An account that has none leaves it out, within ten minutes after a sign-in at the provider.
+    #[serde(default)]
     pub current_password: Secret,
     pub new_password: Secret,
 }

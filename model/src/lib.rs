@@ -6,6 +6,7 @@
 mod keyed;
 
 pub mod access_requests;
+pub mod account_life;
 pub mod accounts;
 pub mod activity;
 pub mod agents;

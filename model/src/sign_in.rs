@@ -22,6 +22,8 @@ keyed! {
         FactorRefused = ("factor_refused", "A second factor was refused"),
         PasswordChanged = ("password_changed", "Changed the password"),
         PasswordReset = ("password_reset", "Set a new password with a reset link"),
+        AddressRequested = ("address_requested", "Asked for a new address"),
+        AddressChanged = ("address_changed", "Changed the address"),
         AuthenticatorAdded = ("authenticator_added", "Set up an authenticator"),
         AuthenticatorRemoved = ("authenticator_removed", "Removed the authenticator"),
         PasskeyAdded = ("passkey_added", "Added a passkey"),

@@ -15,8 +15,21 @@ use super::Metrics;
 /// The first parts of pages' paths. Anything else that no route matches is `other`.
 /// A worker posts to these many times a minute, and what they change is in the run or the audit log.
 const REPORTS_OF_WORKERS: [&str; 2] = ["/api/v1/runs/{run}/steps", "/api/v1/workspaces/{ws}/runs/next"];
-const PAGES: [&str; 12] =
-    ["w", "p", "join", "setup", "reset", "verify", "unsubscribe", "forgot", "login", "signup", "account", "workspaces"];
+const PAGES: [&str; 13] = [
+    "w",
+    "p",
+    "join",
+    "setup",
+    "reset",
+    "verify",
+    "address",
+    "unsubscribe",
+    "forgot",
+    "login",
+    "signup",
+    "account",
+    "workspaces",
+];
 const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
 /// Request ids start at a random number, so that those of different servers and restarts do not collide.

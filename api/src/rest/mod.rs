@@ -1,5 +1,6 @@
 //! The JSON API. A handler names the caller, calls one operation and returns its view: no rule lives here.
 
+mod account_life;
 mod accounts;
 mod agents;
 mod audit;
@@ -58,6 +59,7 @@ pub(crate) fn router(render_reference: Option<fn(&Value) -> String>) -> Router<M
 
 fn routes() -> Routes {
     accounts::routes()
+        .merge(account_life::routes())
         .merge(second_factors::routes())
         .merge(workspaces::routes())
         .merge(members::routes())

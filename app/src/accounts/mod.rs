@@ -1,5 +1,8 @@
 //! Signing in and up, and one's own account.
 
+mod address;
+mod deletion;
+mod holder;
 mod links;
 mod mailed;
 mod profile;
@@ -9,6 +12,8 @@ mod sign_in;
 #[cfg(feature = "ssr")]
 mod way_back;
 
+pub use address::ConfirmAddressPage;
+pub use deletion::{AccountDeletedPage, DeleteAccountPage};
 use leptos::prelude::*;
 pub use links::SetupPage;
 pub use mailed::{ForgotPage, VerifyPage};
@@ -48,6 +53,9 @@ pub fn NewAccountFields(form: FormState, #[prop(optional_no_strip)] fixed_email:
 
 #[component]
 fn NewPasswordField(form: FormState, name: &'static str, label: &'static str) -> impl IntoView {
-    let hint = format!("At least {} characters.", limits::PASSWORD.start());
+    let hint = format!(
+        "At least {} characters, and hard to guess. A few unrelated words work well.",
+        limits::PASSWORD.start()
+    );
     view! { <Field form name label kind="password" autocomplete="new-password" hint /> }
 }

@@ -2,11 +2,14 @@
 
 use leptos::prelude::*;
 use muster_model::Page;
+use muster_model::account_life::PendingAddress;
 use muster_model::accounts::{AccountChange, Me, PasswordChange, Session};
 use muster_model::inbox_mail::MailChoice;
 use serde::{Deserialize, Serialize};
 
 use super::NewPasswordField;
+use super::address::AddressForm;
+use super::holder::HolderProof;
 use super::sessions::Sessions;
 use crate::address::Query;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
@@ -16,6 +19,7 @@ use crate::ui::{Field, Form, Lobby, PageHeader, Section, Submit, Toaster};
 #[derive(Serialize, Deserialize)]
 pub struct Profile {
     me: Me,
+    new_address: Option<PendingAddress>,
     has_mail: bool,
     mail_choice: MailChoice,
     sessions: Page<Session>,
@@ -28,6 +32,7 @@ async fn load_profile(cursor: Option<String>) -> Outcome<Profile> {
     Ok(Profile {
         has_mail: muster.has_mail(),
         me: muster.me(&caller).await?,
+        new_address: muster.account_address(&caller).await?.pending,
         mail_choice: muster.mail_choice(&caller).await?,
         sessions: muster.sessions(&caller, &paging).await?,
     })
@@ -49,19 +54,23 @@ async fn change_password(change: PasswordChange) -> Outcome<()> {
 pub fn AccountPage() -> impl IntoView {
     let query = Query::current();
     let content = move |profile: Data<Profile>| {
-        let me = profile.peek().me.clone();
-        let lead = format!("{}, the same in all your workspaces.", me.email);
-        let (has_mail, is_verified) = (profile.peek().has_mail, me.email_verified);
+        let me = profile.part(|profile| profile.me.clone());
+        let lead = move || move || format!("{}, the same in all your workspaces.", me.read().email);
+        let (has_mail, is_verified) = (profile.peek().has_mail, profile.peek().me.email_verified);
+        let has_password = profile.part(|profile| profile.me.has_password);
         let choice = profile.part(|profile| profile.mail_choice.clone());
         view! {
-            <PageHeader title="Your account" lead=move || lead.clone()>
+            <PageHeader title="Your account" lead>
                 <a class="button" href="/" rel="external">
                     "Back to your workspace"
                 </a>
             </PageHeader>
-            {profile.peek().has_mail.then(|| super::mailed::verification(me.email_verified))}
+            {has_mail.then(|| super::mailed::verification(is_verified))}
             <Section title="Name">
-                <NameForm me=profile.part(|profile| profile.me.clone()) />
+                <NameForm me />
+            </Section>
+            <Section title="Address" lead="It changes once a link has confirmed the new one.">
+                <AddressForm me pending=profile.part(|profile| profile.new_address.clone()) has_mail />
             </Section>
             <Show when=move || has_mail>
                 <Section title="Mail" lead="For all your workspaces. What you have read by then is not mailed.">
@@ -69,10 +78,18 @@ pub fn AccountPage() -> impl IntoView {
                 </Section>
             </Show>
             <Section title="Password" lead="Changing it ends all your other sign-ins.">
-                <PasswordForm />
+                {move || match has_password.get() {
+                    true => view! { <PasswordForm /> }.into_any(),
+                    false => view! { <FirstPasswordForm me=me.get_untracked() /> }.into_any(),
+                }}
             </Section>
             <Section title="Sign-ins" lead="Each lasts 30 days from its last use. End any that you do not recognise.">
                 <Sessions sessions=profile.part(|profile| profile.sessions.clone()) />
+            </Section>
+            <Section title="Delete account" lead="You leave every workspace. The next page says all that follows.">
+                <a class="button" href="/account/delete">
+                    "Delete account…"
+                </a>
             </Section>
         }
         .into_any()
@@ -123,6 +140,24 @@ fn PasswordForm() -> impl IntoView {
             />
             <NewPasswordField form name="new_password" label="New password" />
             <Submit form label="Change password" tone="" />
+        </Form>
+    }
+}
+
+/// For an account that has so far signed in only through the provider.
+#[component]
+fn FirstPasswordForm(me: Me) -> impl IntoView {
+    let (form, toaster) = (FormState::new("first_password"), Toaster::current());
+    let save = move |fields: Fields| {
+        let change = PasswordChange { new_password: fields.text("new_password").into(), ..Default::default() };
+        form.send(change_password(change), move |()| toaster.say("Your password is set."));
+    };
+    view! {
+        <Form form on_submit=save>
+            <p>"You have none, and sign in with single sign-on. With one, you can sign in both ways."</p>
+            <NewPasswordField form name="new_password" label="New password" />
+            <HolderProof form me back_to="/account" />
+            <Submit form label="Set password" tone="" />
         </Form>
     }
 }

@@ -52,5 +52,5 @@ pub struct Requester {
 #[cfg(feature = "ssr")]
 pub fn requester() -> Outcome<(muster_core::Muster, muster_core::Caller)> {
     let Requester { muster, caller } = leptos::prelude::use_context().ok_or(Failure(ErrorCode::Internal.into()))?;
-    Ok((muster, caller))
+    Ok((muster, caller.on_a_page()))
 }

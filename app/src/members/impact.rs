@@ -207,7 +207,7 @@ impl Forewarning {
     }
 }
 
-pub(super) fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyView> {
+pub fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<AnyView> {
     let list = |(title, items): (&'static str, &Vec<Named>)| {
         let is_agents = std::ptr::eq(items, &impact.agents);
         let shown = if is_agents { items.len() } else { MOST_SHOWN };

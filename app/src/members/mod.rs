@@ -18,7 +18,7 @@ pub use actions::{confirm_leaving, confirm_removing_agent, confirm_suspending_ag
 pub use field::members_found;
 pub use field::{Candidates, MemberField, find_members};
 pub use identity::{identity, member_link, why_shut_out};
-pub use impact::{Asking, Forewarning, confirm_planned};
+pub use impact::{Asking, Forewarning, confirm_planned, lists as impact_lists};
 use leptos::prelude::*;
 
 use muster_model::invitations::{Invitation, InvitedTo};

@@ -29,6 +29,8 @@ pub struct Caller {
     pub credential: Credential,
     pub address: Option<IpAddr>,
     pub user_agent: Option<String>,
+    /// Pages hold a new password to a stricter rule than the API, which keeps the released one.
+    pub(crate) is_from_a_page: bool,
     pub(super) bulk_id: Option<String>,
     notes: Arc<Mutex<RequestNotes>>,
 }
@@ -68,7 +70,11 @@ pub(super) struct Refusal {
 
 impl Caller {
     pub fn new(credential: Credential, address: Option<IpAddr>, user_agent: Option<String>) -> Self {
-        Self { credential, address, user_agent, bulk_id: None, notes: Arc::default() }
+        Self { credential, address, user_agent, is_from_a_page: false, bulk_id: None, notes: Arc::default() }
+    }
+
+    pub fn on_a_page(self) -> Self {
+        Self { is_from_a_page: true, ..self }
     }
 
     /// The same request, for changing many tasks. Whatever is done as this caller makes one inbox item for each member,

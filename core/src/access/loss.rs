@@ -21,6 +21,8 @@ pub(crate) enum Loss<'a> {
     OfToken(&'a TokenId),
     /// Whoever acted as this member so far may not have been the holder of their address.
     OfTrust(&'a Member),
+    /// This member gives up the address that they have here, for another or with their whole account.
+    OfAddress(&'a Member),
     /// This member has fewer rights than before, and is to be told. The item is about the write's project if they can
     /// still read it, and otherwise about the workspace.
     FeltBy { member: &'a Member, reads_the_project: bool },

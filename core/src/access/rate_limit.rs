@@ -20,6 +20,7 @@ pub(crate) const WORKSPACE_INVITATIONS: Limit = Limit::new("invitations to this 
 pub(crate) const PROJECT_INVITATIONS: Limit = Limit::new("invitations to this project", 10, HOUR);
 pub(crate) const ACCESS_REQUESTS: Limit = Limit::new("requests for access", 20, HOUR);
 pub(crate) const OPEN_JOINS: Limit = Limit::new("joins from your network", 5, HOUR);
+pub(crate) const ADDRESS_CHANGES: Limit = Limit::new("changes of address", 5, HOUR);
 pub(crate) const MAILED_LINKS: Limit = Limit::new("links for this address", 5, HOUR);
 pub(crate) const MAILED_LINKS_PER_ADDRESS: Limit = Limit::new("links asked for from your network", 30, HOUR);
 pub(crate) const DELIVERIES: Limit = Limit::new("deliveries to this trigger", 120, MINUTE);

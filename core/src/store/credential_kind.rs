@@ -36,6 +36,8 @@ credential_kinds! {
     ResetLink = "reset",
     MailedResetLink = "mailed reset",
     VerifyLink = "verify",
+    AddressLink = "new address",
+    MailedAddressLink = "mailed new address",
     RunToken = "run token",
     HalfSignIn = "half sign-in",
     RecoveryCode = "recovery code",

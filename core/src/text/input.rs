@@ -21,6 +21,10 @@ impl Form {
         self.problems.entry(field.to_owned()).or_insert_with(|| problem.into());
     }
 
+    pub fn has_rejected(&self, field: &str) -> bool {
+        self.problems.contains_key(field)
+    }
+
     /// Nothing that this form returned may be used unless this succeeds.
     pub fn finish(self) -> Result<()> {
         if self.problems.is_empty() { Ok(()) } else { Err(Error::invalid_fields(self.problems)) }

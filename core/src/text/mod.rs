@@ -2,6 +2,7 @@
 
 pub(crate) mod address;
 pub(crate) mod fold;
+pub(crate) mod guessable;
 pub(crate) mod input;
 pub mod markdown;
 pub(crate) mod project_key;

@@ -42,6 +42,7 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
                 agents::revoke_tokens_under(write, member).await?;
                 invitations::revoke_sent_under(write, member).await
             }
+            Loss::OfAddress(member) => invitations::release_address_of(write, member).await,
             Loss::FeltBy { member, reads_the_project } => {
                 reduced_access::of_member(write, member, reads_the_project).await
             }

@@ -33,6 +33,11 @@ impl Muster {
         self.clear_factors_of(self.host(), email).await
     }
 
+    /// The new address that the account's holder has asked for, and a link that confirms it without verifying it.
+    pub async fn issue_address_link(&self, email: &str) -> Result<(String, Secret)> {
+        self.address_link_for(self.host(), email).await
+    }
+
     /// Stops after the first workspace whose chain is broken.
     ///
     /// Each of `unseen_heads` that a chain passes through is taken out of it.

@@ -12,6 +12,7 @@ use crate::access::SESSION_LIFETIME;
 use crate::access::jobs::JobKind;
 use crate::access::purge::Purge;
 use crate::control::access_requests;
+use crate::people::accounts;
 use crate::people::invitations::InvitationMail;
 use crate::people::mail::SealedLetter;
 use crate::top::consequences::RemainingConsequences;
@@ -133,6 +134,7 @@ impl Muster {
         sql!("DELETE FROM half_sign_ins WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM factor_challenges WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
+        accounts::delete_idle_stand_ins(&mut write.tx).await?;
         access_requests::delete_old_ones(&mut write.tx, now).await?;
         inbox::delete_those_that_are_over(&mut write.tx, now).await?;
         store::jobs::delete_abandoned(&mut write.tx, now).await?;

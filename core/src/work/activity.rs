@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use muster_model::activity::Activity;
 use muster_model::audit::{Action, Audience, AuditEntry, Change};
-use muster_model::ids::MemberId;
+use muster_model::ids::{MemberId, WorkspaceId};
 use muster_model::members::MemberName;
 use muster_model::{Keyed, Page, Paging, Permission, Result};
 
@@ -52,7 +52,7 @@ impl Muster {
             .with_list("AND target_type <> 'invitation' AND (project_id IS NULL OR project_id IN", readable)
             .then(")");
         let page = audit::newest_first(&mut db, query, &Paging { limit: Some(RECENT), cursor: None }).await?;
-        describe(&mut db, Page::whole(page.items)).await
+        describe(&mut db, &actor.workspace.id, Page::whole(page.items)).await
     }
 
     /// Newest first.
@@ -75,11 +75,16 @@ async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging)
         None => query.with("AND project_id = ?", actor.project_id()),
     };
     let page = audit::newest_first(&mut db, query, paging).await?;
-    describe(&mut db, page).await
+    describe(&mut db, &actor.workspace.id, page).await
 }
 
 /// `page` holds only entries of projects that the reader may read.
-async fn describe(db: &mut Connection, page: Page<AuditEntry>) -> Result<Page<Activity>> {
+async fn describe(
+    db: &mut Connection,
+    workspace_id: &WorkspaceId,
+    mut page: Page<AuditEntry>,
+) -> Result<Page<Activity>> {
+    audit::hide_deleted_users(db, workspace_id, &mut page.items).await?;
     let is_titled = |entry: &&AuditEntry| matches!(entry.target.kind.as_str(), "task" | "goal");
     let targets: Vec<_> = page.items.iter().filter(is_titled).map(|entry| entry.target.id.clone()).collect();
     let titles: Vec<(String, String)> = sql!("SELECT id, title FROM tasks")

@@ -9,6 +9,8 @@ keyed! {
         MembershipAccepted = ("membership.accepted", "accepted an invitation"),
         MembershipJoined = ("membership.joined", "joined an open project"),
         MembershipRenamed = ("membership.renamed", "changed their name"),
+        MembershipAddressChanged = ("membership.address_changed", "changed their address"),
+        MembershipAccountDeleted = ("membership.account_deleted", "deleted their account"),
         MembershipRoleChanged = ("membership.role_changed", "changed the role of {}"),
         MembershipSuspended = ("membership.suspended", "suspended {}"),
         MembershipRestored = ("membership.restored", "restored {}"),

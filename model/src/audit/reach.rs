@@ -74,6 +74,8 @@ impl Action {
             MembershipAccepted => (MemberReaders, Effect::OnTarget),
             MembershipJoined => (MemberReaders, Effect::OnTarget),
             MembershipRenamed => (MemberReaders, Effect::OnTarget),
+            MembershipAddressChanged => (MemberReaders, Effect::OnTarget),
+            MembershipAccountDeleted => (MemberReaders, Effect::OnTarget),
             MembershipRoleChanged => (MemberReaders, Effect::OnTarget),
             MembershipSuspended => (MemberReaders, Effect::OnTarget),
             MembershipRestored => (MemberReaders, Effect::OnTarget),

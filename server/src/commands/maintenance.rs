@@ -34,6 +34,17 @@ pub(super) async fn reset_password(
     Ok(())
 }
 
+pub(super) async fn confirm_address(address: Address, storage: Storage, email: &str) -> Result<()> {
+    let muster = storage.open(IfMissing::Fail, Site::at(address.public_url()?)).await?;
+    let (new, link) = muster.issue_address_link(email).await?;
+    muster.close().await;
+    eprintln!(
+        "This link changes the address to {new}. It works once, within a day, for someone signed in to the account:"
+    );
+    println!("{}", link.expose());
+    Ok(())
+}
+
 pub(super) async fn verify_audit(storage: Storage, mut saved_heads: Vec<String>) -> Result<()> {
     let (muster, _) = storage.open_read_only().await?;
     let results = muster.verify_every_audit_log(&mut saved_heads).await?;

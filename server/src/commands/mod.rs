@@ -72,6 +72,15 @@ enum Command {
         #[command(flatten)]
         storage: Storage,
     },
+    /// Print the link that confirms the new address which an account has asked for
+    ConfirmAddress {
+        /// The account's present address
+        email: String,
+        #[command(flatten)]
+        address: Address,
+        #[command(flatten)]
+        storage: Storage,
+    },
     /// Check the audit log for tampering
     #[command(subcommand)]
     Audit(AuditCommand),
@@ -176,6 +185,9 @@ pub async fn run() -> ExitCode {
         Command::Bootstrap { address, storage } => maintenance::bootstrap(address, storage).await,
         Command::ResetPassword { email, second_factor, address, storage } => {
             maintenance::reset_password(address, storage, &email, second_factor).await
+        }
+        Command::ConfirmAddress { email, address, storage } => {
+            maintenance::confirm_address(address, storage, &email).await
         }
         Command::Audit(AuditCommand::Verify { head, storage }) => maintenance::verify_audit(storage, head).await,
         Command::Mail(MailCommand::Test { to, mail, address }) => mail::test(to, mail, address).await,

@@ -132,11 +132,17 @@ impl Endpoint {
     pub fn admitted_caller(&self) -> Caller {
         match self.who {
             _ if self.tool_name().is_some() => ADMIN_AGENT,
+            // Nothing rests on a guest, so their leaving logs no consequences.
+            _ if self.deletes_the_account() => Caller::Active(SystemRole::Guest),
             Who::Agents | Who::ItsAgent => ADMIN_AGENT,
             Who::BelowOwners => Caller::WithProjectRole(SystemRole::Member, ProjectRole::Operator),
             Who::Requester => REQUESTER,
             _ => OWNER,
         }
+    }
+
+    pub fn deletes_the_account(&self) -> bool {
+        ["POST /api/v1/me/deletion", "POST /fn/accounts/delete"].contains(&self.route.as_str())
     }
 
     pub fn is_in_the_project(&self) -> bool {

@@ -36,7 +36,7 @@ pub const CUSTOM_KEYS: [&str; 7] =
     ["member:read", "audit:read", "role:manage", "team:manage", "project:read", "label:manage", "task:link"];
 
 /// Routes that start with one of these concern an account, which no token has.
-const FOR_ACCOUNTS: [&str; 13] = [
+const FOR_ACCOUNTS: [&str; 18] = [
     "GET /api/v1/auth/",
     "POST /api/v1/auth/",
     "PATCH /api/v1/me",
@@ -47,6 +47,11 @@ const FOR_ACCOUNTS: [&str; 13] = [
     "GET /api/v1/me/sessions",
     "DELETE /api/v1/me/sessions/",
     "POST /api/v1/invitations/",
+    "GET /api/v1/me/email",
+    "POST /api/v1/me/email",
+    "DELETE /api/v1/me/email/",
+    "GET /api/v1/me/deletion",
+    "POST /api/v1/me/deletion",
     "POST /api/v1/projects/{project}/join",
     "POST /fn/forms/",
     "POST /fn/accounts/",
@@ -165,6 +170,7 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> O
         (Caller::Bearer(token), _) => refusal_of_a_token(endpoint, token, visibility),
         (Caller::BadToken, _) => Some(UNAUTHENTICATED),
         _ if endpoint.tool_name().is_some() => Some(UNAUTHENTICATED),
+        (Caller::Outsider, _) if endpoint.deletes_the_account() => Some((422, "last_admin_protection")),
         (_, Who::Anyone) => None,
         (_, Who::Visitors) => (visibility != Visibility::Public).then_some(NOT_FOUND),
         (Caller::Suspended, Who::SignedIn) => None,

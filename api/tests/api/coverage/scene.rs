@@ -9,7 +9,9 @@ use super::callers::{self, Caller, Participant, session_of};
 use super::endpoint::{Endpoint, Who};
 use super::project::{Project, Visibility};
 use super::tokens::Token;
-use crate::support::{Client, FrozenApp, MailServer, Options, Person, Request, Security, TestApp, text};
+use crate::support::{
+    Client, FrozenApp, MailServer, Options, PASSWORD, Person, Request, Security, TestApp, text, token_in,
+};
 
 /// Names in braces, and what they stand for.
 pub type Placeholders = Vec<(&'static str, String)>;
@@ -43,6 +45,19 @@ async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, participa
         let me = participant.client.get("me").send().await.json();
         let theirs = mails.iter().find(|mail| me["email"] == mail.recipients[0]);
         participant.own.push(("{verification_token}", theirs.map_or_else(|| "none".to_owned(), |mail| mail.token())));
+    }
+}
+
+/// Each person asks for a new address, and gets the host's link for it.
+async fn hand_out_address_links(app: &TestApp, participants: &mut [Participant]) {
+    for participant in participants {
+        let mut token = "none".to_owned();
+        if let Some(email) = participant.client.get("me").send().await.json()["email"].as_str() {
+            let change = json!({ "email": format!("new.{email}"), "password": PASSWORD });
+            participant.client.post("me/email", change).expect(200).await;
+            token = token_in(app.muster.issue_address_link(email).await.expect("a link").1.expose());
+        }
+        participant.own.push(("{address_token}", token));
     }
 }
 
@@ -156,6 +171,7 @@ impl Scene {
         project.set_visibility(visibility).await;
         let mut participants = callers::gather(&owner, &project, visibility).await;
         hand_out_verification_links(&app, &mail, &mut participants).await;
+        hand_out_address_links(&app, &mut participants).await;
         let sponsor = participants.iter().find(|participant| participant.caller == callers::OWNER).expect("an owner");
         placeholders.extend(agent_of(&sponsor.client, "acme").await);
         placeholders.push(("{inbox_item}", sponsor.client.listed("me/inbox", "id").await.remove(0)));

@@ -50,6 +50,7 @@ impl Muster {
 
 async fn search(Read { mut db, actor }: Read, filter: &AuditFilter, paging: &Paging) -> Result<Page<AuditEntry>> {
     let mut page = newest_first(&mut db, matching(&actor, filter)?, paging).await?;
+    super::hide_deleted_users(&mut db, &actor.workspace.id, &mut page.items).await?;
     super::role_names::add_to(&mut db, &actor.workspace.id, &mut page.items).await?;
     Ok(page)
 }

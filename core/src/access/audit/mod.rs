@@ -2,6 +2,7 @@
 
 mod actors;
 mod chain;
+mod deleted_users;
 mod event;
 mod export;
 mod format;
@@ -12,6 +13,7 @@ mod role_names;
 mod verify;
 
 pub(crate) use chain::{Head, Mark, head_seq, mark, start_chain};
+pub(crate) use deleted_users::{deleted_users, hide_deleted_users};
 pub(crate) use event::{Event, Subject, actor_of};
 pub(crate) use list::{entries, entries_after, newest_first};
 pub(crate) use record::select_entries;

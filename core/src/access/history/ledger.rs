@@ -1,7 +1,8 @@
 //! The facts of one moment, in memory, and what they give the policy.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use muster_model::account_life::DELETED_USER;
 use muster_model::ids::Id;
 use muster_model::members::{MemberKind, MemberName, MemberStatus};
 use muster_model::policy::terms::Term;
@@ -24,14 +25,23 @@ pub(crate) struct Ledger {
     direct_roles: HashMap<String, BTreeMap<String, Vec<Term>>>,
     pub(super) places: HashMap<String, BTreeMap<String, Option<Timestamp>>>,
     pub(super) team_roles: HashMap<String, BTreeMap<String, ProjectRole>>,
+    /// The members whose account was deleted since, and who have no name at any moment.
+    deleted_users: BTreeSet<String>,
 }
 
 impl Ledger {
+    pub(super) fn hiding(deleted_users: BTreeSet<String>) -> Self {
+        Self { deleted_users, ..Self::default() }
+    }
+
     /// `fact` is that of `row`.
     pub(super) fn absorb_row(&mut self, row: &HistoryRow, fact: Option<Fact>) {
         let (subject, object) = (row.subject.clone(), row.object.clone());
         match (fact, row.kind.as_str()) {
             (Some(Fact::Workspace { agent_creation }), _) => self.agent_creation = Some(agent_creation),
+            (Some(Fact::Member(member)), _) if self.deleted_users.contains(&subject) => {
+                self.members.insert(subject, MemberFact { name: DELETED_USER.to_owned(), ..member });
+            }
             (Some(Fact::Member(member)), _) => _ = self.members.insert(subject, member),
             (Some(Fact::Role { name, permissions }), _) => {
                 let permissions = permissions.split(' ').filter_map(Permission::from_key).collect();

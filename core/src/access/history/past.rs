@@ -10,8 +10,8 @@ use super::fact::{Fact, kind};
 use super::ledger::Ledger;
 use super::rows::{HistoryRow, holding_at};
 use super::span::{Span, in_a_gap};
-use crate::access::Actor;
 use crate::access::rights::MemberRecord;
+use crate::access::{Actor, audit};
 use crate::store::{Connection, Query};
 
 pub(crate) struct Past {
@@ -40,7 +40,7 @@ impl Past {
         let n = sql!(last, workspace_id, at).optional(db).await?.unwrap_or_default();
         let mut past = Self {
             at,
-            ledger: Ledger::default(),
+            ledger: Ledger::hiding(audit::deleted_users(db, workspace_id).await?),
             workspace_id: workspace_id.clone(),
             project_id: project_id.cloned(),
             n,

@@ -114,7 +114,7 @@ impl Wording {
         }
     }
 
-    fn sentence(self, Cause { action, by, target_type, target_name, .. }: &Cause) -> String {
+    pub fn sentence(self, Cause { action, by, target_type, target_name, .. }: &Cause) -> String {
         let known = Action::from_key(action);
         // A project that was deleted is another than the reader's, and may have been hidden from them.
         let is_hidden = (target_type == "team" && !self.sees_teams)

@@ -33,18 +33,20 @@ impl Muster {
     /// before any transaction begins.
     pub(crate) async fn prepare_account(
         &self,
+        caller: &Caller,
         mut form: Form,
         email: &str,
         display_name: &str,
         password: &Secret,
     ) -> Result<Account> {
         form.new_email("email", email);
-        self.prepare_invited_account(form, email, display_name, password).await
+        self.prepare_invited_account(caller, form, email, display_name, password).await
     }
 
     /// An invitation that was made to an address stays good, even if that address would be refused today.
     pub(crate) async fn prepare_invited_account(
         &self,
+        caller: &Caller,
         mut form: Form,
         email: &str,
         display_name: &str,
@@ -52,7 +54,7 @@ impl Muster {
     ) -> Result<Account> {
         let email = form.email("email", email);
         let display_name = form.name("display_name", display_name);
-        form.password("password", password);
+        self.check_new_password(caller, &mut form, ("password", password), (&display_name, &email)).await?;
         form.finish()?;
         Ok(Account { id: new_id(), email, display_name, password_hash: Some(self.0.passwords.hash(password).await?) })
     }
@@ -93,7 +95,7 @@ impl Account {
     /// Finds the account by any spelling of its address, and prefers the one that was typed.
     pub(super) async fn find(db: &mut Connection, typed: &str) -> Result<Option<Self>> {
         let spellings = address::spellings(typed);
-        let found = sql!("SELECT id FROM accounts").with_list("WHERE email IN", &spellings);
+        let found = sql!("SELECT id FROM accounts").with_list("WHERE NOT is_stand_in AND email IN", &spellings);
         match found.with("ORDER BY email = ? DESC, created_at", &spellings[0]).optional(db).await? {
             Some(id) => Self::load(db, id).await.map(Some),
             None => Ok(None),

@@ -1,4 +1,4 @@
-//! Making, finding and spending single-use links: for the first run, a password reset, or verifying an address.
+//! Making, finding and spending single-use links: for the first run, a password reset, or a new or unverified address.
 
 use std::time::Duration;
 
@@ -42,6 +42,14 @@ pub(super) const VERIFY: Purpose = Purpose {
     lifetime: DAY.saturating_mul(7),
     advice: "If your address is not verified yet, ask for a new one on your account's page.",
 };
+pub(super) const NEW_ADDRESS: Purpose = Purpose {
+    kind: CredentialKind::AddressLink,
+    path: "address",
+    lifetime: DAY,
+    advice: "If your address has not changed yet, ask for the change again on your account's page.",
+};
+/// Only this one verifies the address.
+pub(super) const MAILED_NEW_ADDRESS: Purpose = Purpose { kind: CredentialKind::MailedAddressLink, ..NEW_ADDRESS };
 
 impl Muster {
     pub(super) async fn issue_link(
@@ -77,6 +85,32 @@ impl Muster {
         Ok(self.link(&format!("/{}/{}", purpose.path, token.expose())).into())
     }
 
+    pub(super) async fn insert_address_link(
+        &self,
+        tx: &mut Transaction,
+        purpose: Purpose,
+        account_id: &AccountId,
+        new_email: &str,
+    ) -> Result<Secret> {
+        let token = random_secret();
+        let insert = "INSERT INTO account_links (secret_hash, account_id, expires_at, printed_at_start, new_email)
+            VALUES ($1, $2, $3, FALSE, $4)";
+        let hash = self.keys().hash(purpose.kind, &token);
+        sql!(insert, hash, account_id, self.now() + purpose.lifetime, new_email).execute(tx).await?;
+        Ok(self.link(&format!("/{}/{}", purpose.path, token.expose())).into())
+    }
+
+    /// The account that it is for, and the address that it gives.
+    pub(super) async fn find_address_link(
+        &self,
+        db: &mut Connection,
+        purpose: Purpose,
+        token: &Secret,
+    ) -> Result<Option<(AccountId, String)>> {
+        let find = "SELECT account_id, new_email FROM account_links WHERE secret_hash = $1 AND expires_at > $2";
+        sql!(find, self.keys().hash(purpose.kind, token), self.now()).optional(db).await
+    }
+
     pub(super) async fn find_link(
         &self,
         db: &mut Connection,
@@ -105,4 +139,8 @@ impl Muster {
 
 pub(super) fn dead(purpose: Purpose) -> Error {
     ErrorCode::NotFound.saying(format!("This link was used already, has expired or is incomplete. {}", purpose.advice))
+}
+
+pub(super) fn for_another_account() -> Error {
+    ErrorCode::WrongAccount.saying("This link is for another account. Sign in as that one, and open it again.")
 }

@@ -6,7 +6,7 @@ use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
 use muster_model::{ErrorCode, Result, Timestamp};
 
 use super::Account;
-use super::links::{MAILED_RESET, Purpose, VERIFY};
+use super::links::{MAILED_RESET, Purpose, VERIFY, for_another_account};
 use crate::access::audit::Event;
 use crate::access::{Loss, Unaudited, rate_limit};
 use crate::people::mail::Letter;
@@ -26,7 +26,7 @@ impl Muster {
         let mut write = self.write_as_outsider(&visitor).await?;
         rate_limit::MAILED_LINKS_PER_ADDRESS.bucket(self, &[&caller.network()]).spend(&mut write.tx).await?;
         rate_limit::MAILED_LINKS.bucket(self, &[&email]).spend(&mut write.tx).await?;
-        if let Some(Account { id: account_id, email, .. }) = Account::find(&mut write.tx, &typed).await? {
+        if let Some(Account { id: account_id, email, .. }) = find_and_lock(&mut write, &typed).await? {
             let revoking = match is_verified(&mut write.tx, &account_id).await? {
                 true => "",
                 false => {
@@ -50,9 +50,10 @@ impl Muster {
     /// Succeeds, and sends nothing, if the address is verified already.
     pub async fn request_verification(&self, caller: &Caller) -> Result<()> {
         let person = self.person(caller).await?;
-        let account = Account::from(&person);
         self.require_mail()?;
-        let mut write = self.write_as_person(&person).await?;
+        // Read under the lock, so that no link goes to an address that the account has just given up.
+        let mut write = self.lock_own_account(&person).await?;
+        let account = Account::load(&mut write.tx, person.account_id).await?;
         if !is_verified(&mut write.tx, &account.id).await? {
             rate_limit::MAILED_LINKS.bucket(self, &[account.id.as_str()]).spend(&mut write.tx).await?;
             self.mail_verification(&mut write.tx, &account).await?;
@@ -67,8 +68,7 @@ impl Muster {
         let mut write = self.write_as_person(&person).await?;
         write.lock_account(&person.account_id).await?;
         if self.spend_link(&mut write.tx, VERIFY, &token).await? != Some(person.account_id.clone()) {
-            return Err(ErrorCode::WrongAccount
-                .saying("This link is for another account. Sign in as that one, and open it again."));
+            return Err(for_another_account());
         }
         mark_verified(write, caller, &person.account_id).await?.commit().await
     }
@@ -77,7 +77,7 @@ impl Muster {
         let letter = |link| {
             Letter {
             subject: "Verify your address for Muster".into(),
-            opening: format!("An account on Muster was made with {}. Verify the address, to show your colleagues that it is yours.", account.email),
+            opening: format!("An account on Muster has the address {}. Verify the address, to show your colleagues that it is yours.", account.email),
             action: "Verify the address".into(),
             link,
             closing: "The link works once, within a week. If you did not make this account, take it back with “Forgot your password?” on the sign-in page.".into(),
@@ -104,6 +104,13 @@ impl Muster {
         let message = "This server sends no mail. Whoever hosts it can give you a link for a new password.";
         if self.has_mail() { Ok(()) } else { Err(ErrorCode::InvalidTransition.saying(message)) }
     }
+}
+
+/// Looks again under the account's lock, so that no link goes to an address that it has just given up.
+async fn find_and_lock(write: &mut Unaudited, typed: &str) -> Result<Option<Account>> {
+    let Some(Account { id, .. }) = Account::find(&mut write.tx, typed).await? else { return Ok(None) };
+    write.lock_account(&id).await?;
+    Ok(Account::find(&mut write.tx, typed).await?.filter(|account| account.id == id))
 }
 
 pub(super) async fn is_verified(db: &mut Connection, account_id: &AccountId) -> Result<bool> {

@@ -1,7 +1,9 @@
 //! Accounts: creating one, signing in, and looking after one's own.
 
+mod address;
 mod confirm;
 mod create;
+mod deletion;
 mod factors;
 mod links;
 mod log;
@@ -16,4 +18,5 @@ mod setup;
 mod sign_in;
 
 pub(crate) use create::Account;
+pub(crate) use deletion::delete_idle_stand_ins;
 pub(crate) use passwords::Passwords;

@@ -1,4 +1,4 @@
-//! argon2id, off the async threads. Each hash takes 19 MiB, so only a few run at once.
+//! argon2id and the judging of new passwords, off the async threads. Each hash takes 19 MiB, so only a few run at once.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,6 +9,10 @@ use muster_model::accounts::Secret;
 use muster_model::{ErrorCode, Result};
 use subtle::ConstantTimeEq;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use crate::text::guessable;
+use crate::text::input::Form;
+use crate::{Caller, Muster};
 
 const MOST_AT_ONCE: usize = 4;
 const LONGEST_QUEUE: usize = 256;
@@ -49,6 +53,27 @@ impl Passwords {
     pub(super) async fn hash(&self, password: &Secret) -> Result<String> {
         let password = password.clone();
         self.turn().await?.run(move || new_hash(&password)).await?.ok_or_else(|| ErrorCode::Internal.into())
+    }
+}
+
+impl Muster {
+    /// Pages also refuse a password that is easy to guess for whoever knows the name and the address.
+    pub(super) async fn check_new_password(
+        &self,
+        caller: &Caller,
+        form: &mut Form,
+        (field, password): (&str, &Secret),
+        (name, email): (&str, &str),
+    ) -> Result<()> {
+        form.password(field, password);
+        if caller.is_from_a_page && !form.has_rejected(field) {
+            let (password, name, email) = (password.clone(), name.to_owned(), email.to_owned());
+            let judge = move || guessable::objection_to(password.expose(), &name, &email);
+            if let Some(objection) = self.0.passwords.turn().await?.run(judge).await? {
+                form.reject(field, objection);
+            }
+        }
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
 //! One's own account: reading it, and changing its name and password.
 
-use muster_model::accounts::{AccountChange, Lobby, Me, PasswordChange};
+use muster_model::accounts::{AccountChange, Lobby, Me, PasswordChange, Secret};
 use muster_model::agents::Identity;
 use muster_model::ids::{AccountId, Id, MemberId, SessionId};
 use muster_model::sign_in::AccountEventKind;
@@ -9,7 +9,7 @@ use muster_model::{Error, ErrorCode, Result};
 
 use super::Account;
 use crate::access::rights::member_rows;
-use crate::access::{Holder, Unaudited};
+use crate::access::{Holder, Outsider, Unaudited};
 use crate::people::{members, workspaces};
 use crate::store::versions::check_version;
 use crate::store::{Connection, FromRow};
@@ -40,7 +40,8 @@ impl Muster {
             Some(person) => Some(self.describe(&mut db, &person.account_id).await?),
             None => None,
         };
-        let has_accounts = me.is_some() || sql!("SELECT id FROM accounts").exists(&mut db).await?;
+        let has_accounts =
+            me.is_some() || sql!("SELECT id FROM accounts WHERE NOT is_stand_in").exists(&mut db).await?;
         Ok(Lobby { signup: self.0.signup, has_accounts, has_mail: self.has_mail(), provider_name: None, me })
     }
 
@@ -73,18 +74,36 @@ impl Muster {
         let visitor = self.visitor(caller).await?;
         let person = visitor.signed_in()?;
         let mut form = Form::default();
-        form.password("new_password", &change.new_password);
+        let holder = (person.display_name.as_str(), person.email.as_str());
+        self.check_new_password(caller, &mut form, ("new_password", &change.new_password), holder).await?;
         form.finish()?;
 
-        let hash = self.0.passwords.hash(&change.new_password).await?;
-        let Some((mut write, account_id)) =
-            self.prove_password(caller, &visitor, &person.email, &change.current_password).await?
-        else {
-            return Err(Error::invalid("current_password", "This is not your current password. Type it again."));
-        };
-        replace_password(&mut write, &account_id, &hash, Some(&person.session_id)).await?;
-        self.log_for_account(&mut write.tx, caller, &account_id, AccountEventKind::PasswordChanged, None).await?;
+        let (hash, account_id) = (self.0.passwords.hash(&change.new_password).await?, &person.account_id);
+        let mut write = self.confirm_for_a_new_password(caller, &visitor, &change.current_password).await?;
+        replace_password(&mut write, account_id, &hash, Some(&person.session_id)).await?;
+        self.log_for_account(&mut write.tx, caller, account_id, AccountEventKind::PasswordChanged, None).await?;
         write.commit().await
+    }
+
+    /// Only for its first password can an account do with a fresh sign-in at the provider.
+    async fn confirm_for_a_new_password(
+        &self,
+        caller: &Caller,
+        visitor: &Outsider,
+        current: &Secret,
+    ) -> Result<Unaudited> {
+        let person = visitor.signed_in()?;
+        let has_none = || sql!("SELECT id FROM accounts WHERE id = $1 AND password_hash = ''", person.account_id);
+        let wrong = || Error::invalid("current_password", "This is not your current password. Type it again.");
+        if !has_none().exists(&mut self.read_as_person(person)).await? {
+            let proved = self.prove_password(caller, visitor, &person.email, current).await?;
+            return proved.filter(|(_, id)| *id == person.account_id).map(|(write, _)| write).ok_or_else(wrong);
+        }
+        if !person.is_fresh_from_provider(self.now()) {
+            return Err(ErrorCode::SignInTooWeak.saying("Sign in at your provider again, and then set the password."));
+        }
+        let mut write = self.confirm_holder(caller, visitor, None).await?;
+        if has_none().exists(&mut write.tx).await? { Ok(write) } else { Err(wrong()) }
     }
 
     pub(crate) async fn describe(&self, db: &mut Connection, id: &AccountId) -> Result<Me> {
@@ -117,7 +136,7 @@ impl Muster {
     }
 }
 
-/// Also voids whatever the old password could have produced: reset links, and all sign-ins but `keep`.
+/// Also voids whatever the old password could have produced: links, a change of address, and all sign-ins but `keep`.
 pub(super) async fn replace_password(
     write: &mut Unaudited,
     account_id: &AccountId,
@@ -126,6 +145,7 @@ pub(super) async fn replace_password(
 ) -> Result<()> {
     let tx = &mut write.tx;
     sql!("UPDATE accounts SET password_hash = $2 WHERE id = $1", account_id, hash).execute(tx).await?;
+    super::address::withdraw(tx, account_id).await?;
     sql!("DELETE FROM account_links WHERE account_id = $1", account_id).execute(tx).await?;
     sql!("DELETE FROM half_sign_ins WHERE account_id = $1", account_id).execute(tx).await?;
     sql!("DELETE FROM factor_challenges WHERE account_id = $1", account_id).execute(tx).await?;

@@ -45,7 +45,8 @@ impl Muster {
         let visitor = self.visitor(caller).await?;
         let (account, purpose) = self.account_to_reset(&visitor, &reset.token).await?;
         let mut form = Form::default();
-        form.password("password", &reset.password);
+        let holder = (account.display_name.as_str(), account.email.as_str());
+        self.check_new_password(caller, &mut form, ("password", &reset.password), holder).await?;
         form.finish()?;
         let hash = self.0.passwords.hash(&reset.password).await?;
 

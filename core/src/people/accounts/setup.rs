@@ -28,7 +28,7 @@ impl Muster {
         let is_newcomer = visitor.person().is_none() || !setup.email.is_empty();
         let account = match visitor.person().filter(|_| !is_newcomer) {
             Some(person) => form.finish().map(|()| person.into())?,
-            None => self.prepare_account(form, &setup.email, &setup.display_name, &setup.password).await?,
+            None => self.prepare_account(caller, form, &setup.email, &setup.display_name, &setup.password).await?,
         };
 
         let mut write = self.write_as_outsider(&visitor).await?;

@@ -72,7 +72,8 @@ impl Muster {
         if invitation.email.is_none() {
             form.new_email("email", email);
         }
-        let account = self.prepare_invited_account(form, email, &newcomer.display_name, &newcomer.password).await?;
+        let account =
+            self.prepare_invited_account(caller, form, email, &newcomer.display_name, &newcomer.password).await?;
 
         let mut write = self.write_as_outsider(&visitor).await?;
         let invitation = self.lock_acceptable(&mut write, &account, &newcomer.token).await?;

@@ -5,6 +5,7 @@ mod bulk;
 mod change;
 mod delivery;
 mod demotions;
+mod given_up;
 mod link;
 mod manage;
 mod offer;
@@ -14,6 +15,7 @@ mod redeem;
 mod send;
 
 pub(crate) use delivery::InvitationMail;
+pub(crate) use given_up::release_address_of;
 pub(crate) use manage::{ended_by, revoke_addressed_to, revoke_after_a_loss, revoke_sent_under, revoke_unfounded};
 use muster_model::Permission;
 use muster_model::invitations::InvitedTo;

@@ -17,7 +17,8 @@ impl Muster {
         if self.0.signup != SignupMode::Open {
             return Err(ErrorCode::SignupClosed.into());
         }
-        let account = self.prepare_account(Form::default(), &input.email, &input.display_name, &input.password).await?;
+        let account =
+            self.prepare_account(caller, Form::default(), &input.email, &input.display_name, &input.password).await?;
         let mut write = self.write_as_outsider(&visitor).await?;
         let cookie = self.insert_account(&mut write, caller, &account).await?;
         let me = self.describe(&mut write.tx, &account.id).await?;

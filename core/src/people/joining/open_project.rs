@@ -67,7 +67,8 @@ impl Muster {
         };
         rate_limit::OPEN_JOINS.bucket(self, &[&caller.network()]).check(&mut db).await?;
         drop(db);
-        let account = self.prepare_account(Form::default(), &input.email, &input.display_name, &input.password).await?;
+        let account =
+            self.prepare_account(caller, Form::default(), &input.email, &input.display_name, &input.password).await?;
 
         let mut write = self.write_as_outsider(visitor).await?;
         // Before the account's row, in the order that accepting an invitation takes them.

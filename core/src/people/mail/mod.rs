@@ -7,6 +7,6 @@ mod summary;
 mod transport;
 
 pub(crate) use letter::Letter;
-pub(crate) use sealed::SealedLetter;
+pub(crate) use sealed::{SealedLetter, withdraw_letters_to};
 pub(crate) use summary::{Summary, SummaryEntry};
 pub use transport::Mailer;

@@ -12,6 +12,7 @@ use super::transport::PATIENCE;
 use crate::Muster;
 use crate::access::Upkeep;
 use crate::access::jobs::{Job, Setback};
+use crate::store::Transaction;
 
 const LONGEST_EFFORT: Duration = DAY.saturating_mul(2);
 
@@ -52,4 +53,12 @@ impl Muster {
     pub(crate) fn last_chance_to_mail(&self, link_ends_at: Timestamp) -> Timestamp {
         link_ends_at.min(self.now() + LONGEST_EFFORT)
     }
+}
+
+/// Drops the letters about an account that wait for this address, also those that a server of 0.1.0 wrote.
+pub(crate) async fn withdraw_letters_to(tx: &mut Transaction, to: &str) -> Result<()> {
+    let in_the_payload = format!(r#""to":{}"#, serde_json::json!(to));
+    let waiting = "DELETE FROM jobs WHERE kind = $1 AND strpos(payload, $2) > 0";
+    sql!(waiting, SealedLetter::KIND, in_the_payload).execute(tx).await?;
+    sql!("DELETE FROM outbox WHERE recipient = $1 AND invitation_id IS NULL", to).execute(tx).await.map(drop)
 }

@@ -30,7 +30,7 @@ pub(crate) async fn admit(
                               is_verified, last_active_at)
          VALUES ($1, $2, 'human', $3, $4, $5, $6, $7, 'active', $8, (SELECT is_verified FROM accounts WHERE id = $3), $8)
          ON CONFLICT (account_id, workspace_id) DO UPDATE SET
-           display_name = $4, folded_name = $5, role = $7, status = 'active', removed_at_seq = NULL,
+           display_name = $4, folded_name = $5, email = $6, role = $7, status = 'active', removed_at_seq = NULL,
              is_verified = excluded.is_verified, version = members.version + 1, last_active_at = $8,
              invited_by = CASE WHEN members.status = 'inactive' THEN NULL ELSE members.invited_by END,
            expires_at = CASE WHEN members.removed_at_seq IS NOT NULL OR $7 = 'owner' THEN NULL ELSE members.expires_at END,

@@ -1,16 +1,19 @@
 //! The members of a workspace.
 
+mod account_life;
 mod admit;
 mod bulk;
 mod census;
 mod change;
 mod expiry;
+mod former_addresses;
 mod list;
 mod read;
 mod review;
 mod sign_in_strength;
 mod take_over;
 
+pub(crate) use account_life::LockedMembers;
 pub(crate) use admit::{admit, follow_account_name};
 pub(crate) use change::take;
 pub(crate) use list::Lists;

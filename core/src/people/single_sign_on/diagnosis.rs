@@ -22,7 +22,9 @@ impl Provider {
         let metadata = match self.discovered_anew(Timestamp::default()).await {
             Ok(metadata) => metadata,
             Err(cause) => {
-                return vec![Finding::Wrong(format!("The provider cannot be used: {cause}. Check MUSTER_OIDC_ISSUER."))];
+                return vec![Finding::Wrong(format!(
+                    "The provider cannot be used: {cause}. Check MUSTER_OIDC_ISSUER."
+                ))];
             }
         };
         let mut found = vec![Finding::Good(format!("{} describes itself at {}.", self.name, self.issuer))];

@@ -1,6 +1,7 @@
 //! What a change would take away. Each feature asks the policy again, with rights as they would be after the change,
 //! just as it does in `consequences` once the change is made.
 
+mod account;
 mod handover;
 mod member;
 mod others;

@@ -1,5 +1,6 @@
 //! Every endpoint: a call that succeeds, who may make it, and what it leaves in the audit log.
 
+mod account_life;
 mod accounts;
 mod agents;
 mod audit;
@@ -37,6 +38,7 @@ pub use tools::rows as tools;
 /// The rows that this crate of tests checks.
 pub fn all() -> Vec<Endpoint> {
     let rows = [
+        account_life::rows(),
         accounts::rows(),
         agents::rows(),
         audit::rows(),

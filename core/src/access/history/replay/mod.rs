@@ -4,17 +4,20 @@ mod player;
 
 use std::collections::BTreeSet;
 
-use muster_model::history::{AccessChanges, Period};
+use muster_model::audit::{AuditActor, AuditEntry};
+use muster_model::history::{AccessChange, AccessChanges, Period};
 use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
+use muster_model::members::MemberName;
 use muster_model::{Error, ErrorCode, Page, Paging, Result, Timestamp};
 use player::{Player, Position};
 
-use super::fact::{Fact, kind};
+use super::fact::{Cause, Fact, kind};
+use super::ledger::Ledger;
 use super::rows::{BATCH, HistoryRow};
 use super::span::Span;
 use super::wording::Wording;
 use crate::Muster;
-use crate::access::Actor;
+use crate::access::{Actor, audit};
 use crate::store::paging::Window;
 use crate::store::{Connection, Query};
 use crate::text::input::given;
@@ -51,7 +54,9 @@ impl Muster {
         // The facts of a whole workspace are in memory meanwhile, so the turn is kept between the batches.
         let _turn = self.turn_for_heavy_work(&actor.share()).await?;
         let (wording, wanted) = (Wording::for_reader(actor), (window.after.clone(), window.rows() as usize));
-        let (mut player, mut after) = (Player::new(followed.clone(), wording, span.since, from, wanted), 0);
+        let deleted_users = audit::deleted_users(db, workspace_id).await?;
+        let (has_deleted_users, ledger) = (!deleted_users.is_empty(), Ledger::hiding(deleted_users));
+        let (mut player, mut after) = (Player::new(followed.clone(), ledger, wording, span.since, from, wanted), 0);
         loop {
             let some = rows_that_matter(workspace_id, &followed, &members).with("AND h.at + 0 <= ?", to);
             let some = some.with("AND h.n > ?", after).with("ORDER BY h.n LIMIT ?", BATCH);
@@ -62,11 +67,35 @@ impl Muster {
             player = tokio::task::spawn_blocking(play).await.map_err(|_| ErrorCode::Internal)??;
             if is_last {
                 let page = window.page(player.into_newest(), |(position, _)| position.clone());
-                let Page { items, next_cursor } = page.map(|(_, change)| change);
+                let Page { mut items, next_cursor } = page.map(|(_, change)| change);
+                if has_deleted_users {
+                    tell_causes_anew(db, workspace_id, wording, &mut items).await?;
+                }
                 return Ok(AccessChanges { items, next_cursor, history_since: span.since });
             }
         }
     }
+}
+
+/// History names the parties to a cause without all their ids, so the audit entry tells which of them are deleted users.
+async fn tell_causes_anew(
+    db: &mut Connection,
+    workspace_id: &WorkspaceId,
+    wording: Wording,
+    changes: &mut [AccessChange],
+) -> Result<()> {
+    let numbers: BTreeSet<_> = changes.iter().filter_map(|change| change.seq).collect();
+    let mut entries = audit::entries(db, audit::select_entries(workspace_id).with_list("AND seq IN", numbers)).await?;
+    audit::hide_deleted_users(db, workspace_id, &mut entries).await?;
+    for AuditEntry { seq, action, actor, target, .. } in entries {
+        let AuditActor { id, kind, display_name, sponsor_name, .. } = actor;
+        let by = MemberName { id, kind, display_name, sponsor_name };
+        let cause = Cause { seq, action, by, target_type: target.kind, target_name: target.name };
+        for change in changes.iter_mut().filter(|change| change.seq == Some(seq)) {
+            (change.by, change.cause) = (Some(cause.by.clone()), wording.sentence(&cause));
+        }
+    }
+    Ok(())
 }
 
 /// A followed member, and all who were ever their sponsor.

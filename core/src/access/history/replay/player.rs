@@ -57,12 +57,13 @@ pub(super) struct Player {
 impl Player {
     pub fn new(
         followed: Followed,
+        ledger: Ledger,
         wording: Wording,
         since: Timestamp,
         from: Timestamp,
         (cursor, most): (Option<Position>, usize),
     ) -> Self {
-        let (kept, ledger, agents, ends, moment) = Default::default();
+        let (kept, agents, ends, moment) = Default::default();
         Self { followed, wording, since, from, cursor, most, kept, ledger, agents, ends, moment }
     }
 
