@@ -77,3 +77,12 @@ CREATE TABLE former_addresses (
     PRIMARY KEY (member_id, address_hash)
 );
 CREATE INDEX former_addresses_by_hash ON former_addresses (address_hash);
+
+ALTER TABLE workspaces ADD COLUMN require_sso BOOLEAN NOT NULL DEFAULT FALSE;
+ALTER TABLE workspaces ADD COLUMN require_second_factor BOOLEAN NOT NULL DEFAULT FALSE;
+ALTER TABLE workspaces ADD COLUMN fresh_sign_in_days BIGINT;
+
+-- Which of the workspace's demands the person's account cannot meet, or else when their fresh sign-in falls due.
+ALTER TABLE members ADD COLUMN shortfall TEXT;
+ALTER TABLE members ADD COLUMN fresh_until BIGINT;
+CREATE INDEX members_by_fresh_until ON members (fresh_until) WHERE fresh_until IS NOT NULL AND status <> 'inactive';

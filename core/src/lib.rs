@@ -102,6 +102,11 @@ impl Muster {
         format!("{}{path}", self.0.public_url.origin().ascii_serialization())
     }
 
+    /// What people call the identity provider, if the host has set one up.
+    pub fn provider_name(&self) -> Option<&str> {
+        self.0.provider.as_ref().map(|provider| provider.name.as_str())
+    }
+
     pub fn outbound(&self) -> &Outbound {
         &self.0.outbound
     }

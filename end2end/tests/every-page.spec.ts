@@ -61,6 +61,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/w/:ws/agents": { title: "Agents" },
       "/w/:ws/agents/:agent": { title: `Agent${LONG_NAME}` },
       "/w/:ws/roles": { title: "Roles" },
+      "/w/:ws/sign-in": { title: "Sign-in" },
       "/w/:ws/audit": { title: "Audit log" },
       "/w/:ws/settings": { title: "Settings", dialogs: [["Delete workspace", `Delete ${LONG_NAME}?`]] },
     },

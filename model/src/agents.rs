@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::accounts::{Me, Secret};
+use crate::demands::Shortfall;
 use crate::ids::{ProjectId, TaskId, TokenId};
 use crate::members::{Member, MemberName};
 use crate::runs::pickup::Takes;
@@ -22,6 +23,9 @@ pub struct Agent {
     pub last_seen_at: Option<Timestamp>,
     /// While this is false, the agent has no access, whatever its own status.
     pub sponsor_active: bool,
+    /// Set while its sponsor cannot meet the workspace's demands on sign-in. It has no access meanwhile.
+    #[serde(default)]
+    pub sponsor_shortfall: Option<Shortfall>,
     /// While a rate-limit rule refuses its requests to a project: until when.
     pub held_back_until: Option<Timestamp>,
     /// The projects in which it is held back, as far as the reader can see them.

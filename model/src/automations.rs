@@ -12,6 +12,7 @@ keyed! {
     pub enum Pause {
         ByHand = ("by_hand", "Someone paused it."),
         AuthorSuspended = ("author_suspended", "Its author is suspended. Restoring them resumes it."),
+        AuthorHeld = ("author_held", "Its author is an agent that is held. It resumes once the sponsor meets the workspace's demands on sign-in."),
         AuthorLostAccess = ("author_lost_access", "Its author may no longer manage it. Resume it to run it in your name."),
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::demands::Shortfall;
 use crate::permissions::Scope;
 use crate::roles::SystemRole;
 use crate::{Keyed, Permission};
@@ -107,6 +108,9 @@ pub struct Details {
     /// Seconds until the request may be tried again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub retry_after: Option<u32>,
+    /// Which of the workspace's demands the sign-in, or an agent's sponsor, does not meet.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shortfall: Option<Shortfall>,
 }
 
 impl Error {

@@ -15,6 +15,7 @@ pub mod automations;
 pub mod bulk;
 pub mod comments;
 pub mod decisions;
+pub mod demands;
 pub mod error;
 pub mod following;
 pub mod goals;

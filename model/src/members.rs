@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::demands::Shortfall;
 use crate::ids::MemberId;
 use crate::patch::Patch;
 use crate::{Permission, Timestamp};
@@ -108,6 +109,10 @@ pub struct MemberAccess {
     /// With `project`: whether anyone at all could read its public page.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub is_public: Option<bool>,
+    /// The demand on sign-in that the person, or the agent's sponsor, cannot meet. A person keeps their permissions, but
+    /// cannot use them meanwhile.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shortfall: Option<Shortfall>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

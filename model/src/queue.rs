@@ -63,6 +63,9 @@ pub struct Worker {
     pub member: MemberName,
     /// False while it or its sponsor is suspended.
     pub active: bool,
+    /// Whether its sponsor cannot meet the workspace's demands on sign-in. It is then not active.
+    #[serde(default)]
+    pub is_held: bool,
     /// To the minute.
     pub last_seen_at: Option<Timestamp>,
     pub held_back_until: Option<Timestamp>,

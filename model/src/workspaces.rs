@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::accounts::Me;
+use crate::demands::Demands;
 use crate::ids::{MemberId, ProjectId, WorkspaceId};
 use crate::members::{Member, MemberStatus};
+use crate::patch::Patch;
 use crate::projects::Project;
 use crate::roles::{Role, SystemRole};
 use crate::{Permission, Permissions, Timestamp};
@@ -50,10 +52,26 @@ pub struct Workspace {
     /// Who may make agents and tokens: `anyone`, `members` (no guests) or `managers` (holders of `agent:manage`).
     #[serde(default)]
     pub agent_creation: AgentCreation,
+    /// Whether a sign-in must have gone through the server's OIDC provider.
+    #[serde(default)]
+    pub require_sso: bool,
+    /// Whether a sign-in must have proved a passkey or a code.
+    #[serde(default)]
+    pub require_second_factor: bool,
+    /// How many days a sign-in at the provider is good for. Null sets no limit.
+    #[serde(default)]
+    pub fresh_sign_in_days: Option<i64>,
     pub created_at: Timestamp,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
     #[serde(default)]
     pub version: i64,
+}
+
+impl Workspace {
+    pub fn demands(&self) -> Demands {
+        let Self { require_sso, require_second_factor, fresh_sign_in_days, .. } = *self;
+        Demands { require_sso, require_second_factor, fresh_sign_in_days }
+    }
 }
 
 /// A workspace in the list of one's own, with one's place in it.
@@ -141,6 +159,13 @@ pub struct WorkspaceChange {
     pub restrict_publishing: Option<bool>,
     /// `anyone`, `members` or `managers`. Agents and tokens that exist keep working.
     pub agent_creation: Option<String>,
+    /// For a signed-in owner whose own sign-in meets it. Turning it off also clears `fresh_sign_in_days`.
+    pub require_sso: Option<bool>,
+    /// For a signed-in owner whose own sign-in meets it.
+    pub require_second_factor: Option<bool>,
+    /// 1 to 365, together with `require_sso`. Null sets no limit.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub fresh_sign_in_days: Patch<i64>,
     /// The version that the edit is based on. If there is a later one, nothing is changed.
     pub version: Option<i64>,
 }

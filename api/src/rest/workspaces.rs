@@ -1,7 +1,8 @@
-use muster_model::Page;
+use muster_model::demands::{DemandsPreview, DemandsQuery};
 use muster_model::impact::{Impact, PlannedChange};
 use muster_model::search::{Hit, SearchQuery};
 use muster_model::workspaces::{Membership, NewWorkspace, Workspace, WorkspaceChange};
+use muster_model::{Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
@@ -14,6 +15,11 @@ pub(super) fn routes() -> Routes {
         .get("/workspaces/{ws}", read, "Read a workspace")
         .patch("/workspaces/{ws}", update, "Change a workspace's settings")
         .delete("/workspaces/{ws}", delete, "Delete a workspace and everything in it")
+        .get(
+            "/workspaces/{ws}/unmet-demands",
+            unmet_demands,
+            "List who cannot meet some demands on sign-in, and their agents",
+        )
         .get("/workspaces/{ws}/search", search, "Search projects, tasks, comments, goals, knowledge and members")
         .get(
             "/workspaces/{ws}/impact",
@@ -36,6 +42,15 @@ async fn read(call: Call, Path(ws): Path<String>) -> Reply<Workspace> {
 
 async fn update(call: Call, Path(ws): Path<String>, Body(change): Body<WorkspaceChange>) -> Reply<Workspace> {
     call.muster.update_workspace(&call.caller, &ws, change).await.into()
+}
+
+async fn unmet_demands(
+    call: Call,
+    Path(ws): Path<String>,
+    Query(asked): Query<DemandsQuery>,
+    Query(paging): Query<Paging>,
+) -> Reply<DemandsPreview> {
+    call.muster.preview_demands(&call.caller, &ws, &asked, &paging).await.into()
 }
 
 async fn search(call: Call, Path(ws): Path<String>, Query(query): Query<SearchQuery>) -> Reply<Page<Hit>> {

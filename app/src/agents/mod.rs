@@ -48,7 +48,9 @@ fn task_link(frame: Data<Frame>, task: &HeldTask) -> AnyView {
 
 /// `None` for an agent that can act.
 fn why_it_cannot_act(agent: &Agent) -> Option<&'static str> {
-    why_shut_out(agent.member.status, agent.member.sponsor_status).or(agent.held_back_until.map(|_| "Held back"))
+    why_shut_out(agent.member.status, agent.member.sponsor_status)
+        .or(agent.sponsor_shortfall.map(|_| "Held"))
+        .or(agent.held_back_until.map(|_| "Held back"))
 }
 
 /// The kind of agent that it was created as, which tells a reader more than its role does.

@@ -139,6 +139,7 @@ fn content(details: Data<AgentDetails>) -> AnyView {
                 <Controls frame agent is_sponsor />
             </Show>
         </PageHeader>
+        {move || held_for_its_sponsor(&details.get())}
         {move || held_back(frame, &details.get())}
         <dl class="facts agent-facts">
             <dt>"Acts for"</dt>
@@ -216,6 +217,15 @@ fn recent_runs(frame: Data<Frame>, details: Data<AgentDetails>) -> AnyView {
         </Section>
     }
     .into_any()
+}
+
+fn held_for_its_sponsor(AgentDetails { agent, .. }: &AgentDetails) -> Option<AnyView> {
+    let why = agent.sponsor_shortfall?.of_a_person();
+    let rest = format!(
+        " {why}, which this workspace asks for. It goes on by itself, with the same tokens, once they meet that."
+    );
+    let sponsor = agent.member.sponsor_name.clone();
+    Some(view! { <p class="notice warning">"It is held, because " <bdi>{sponsor}</bdi> {rest}</p> }.into_any())
 }
 
 /// The notice that a rate limit holds the agent back, with each project in which one does.

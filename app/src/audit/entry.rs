@@ -10,6 +10,7 @@ use crate::frame::Frame;
 use crate::roles::project_role_name;
 use crate::ui::{Moment, Time, counted};
 use muster_model::access_requests::AccessAnswer;
+use muster_model::demands::Shortfall;
 use muster_model::roles::SystemRole;
 use muster_model::runs::RunStatus;
 use muster_model::runs::pickup::Takes;
@@ -59,6 +60,7 @@ fn in_words(entry: &AuditEntry, field: &str, value: &str) -> String {
         }
         ("run_status", _) => RunStatus::from_key(value).map_or(value, |status| status.label()).to_owned(),
         ("answer", _) => AccessAnswer::from_key(value).map_or(value, |answer| answer.label()).to_owned(),
+        ("shortfall", _) => Shortfall::from_key(value).map_or(value, |unmet| unmet.of_a_person()).to_owned(),
         ("takes", _) => Takes::from_key(value).map_or(value, |takes| takes.label()).to_owned(),
         _ => value.to_owned(),
     }
@@ -71,6 +73,11 @@ fn field_in_words(field: &str) -> &str {
         "steps_digest" => "Digest of its steps",
         "decision_id" => "Decision",
         "expires_at" => "Ends",
+        "require_sso" => "Requires single sign-on",
+        "require_second_factor" => "Requires a second factor",
+        "fresh_sign_in_days" => "Days between sign-ins at the provider",
+        "shortfall" => "What is missing",
+        "fresh_until" => "Next sign-in at the provider by",
         "hours" => "For how many hours",
         "answer" => "Answer",
         "requester" => "Asked for by",
@@ -123,6 +130,7 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
         _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),
         _ if let Some(schedule) = to("schedule") => format!("by the schedule {schedule}"),
         _ if to("trigger").is_some() => "by a trigger".to_owned(),
+        _ if let Some(unmet) = to("shortfall") => format!("({})", in_words(entry, "shortfall", unmet)),
         _ if let Some(team) = to("team") => format!("({team})"),
         _ => match (to("reason").or(to("error")), to("display_name")) {
             (Some(reason), _) => format!("({})", reason.replace('_', " ")),

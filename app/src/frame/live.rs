@@ -65,6 +65,10 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
             Connection::AccessLost(reason) => {
                 dialogs.close();
                 loader.fail(lost(reason.into()));
+                // The socket does not say which demand is not met. Loading again does.
+                if reason == ErrorCode::SignInTooWeak {
+                    changes.note("workspace");
+                }
             }
             // A browser is not told why a socket was refused. Loading again finds out, and mends loads that failed.
             Connection::Lost => changes.note("workspace"),

@@ -1,6 +1,7 @@
 //! A member's access page: each permission, with the policy's own reason.
 
 use leptos::prelude::*;
+use muster_model::demands::Shortfall;
 use muster_model::members::{AccessScope, Explained, Member, MemberKind};
 use muster_model::permissions::Scope;
 use muster_model::{Keyed, Permission};
@@ -19,6 +20,8 @@ pub struct AccessDetails {
     /// `None` for a reader who knows of the member only as an auditor.
     member: Option<Member>,
     permissions: Vec<Explained>,
+    #[serde(default)]
+    shortfall: Option<Shortfall>,
     /// The moment that the permissions are for. All else is of today.
     past: Past,
     teams: Vec<Choice>,
@@ -36,6 +39,7 @@ async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<
     let access = muster.member_access(&caller, &ws, &member, &scope).await;
     let (mut past, access) = Past::of(scope.at.as_deref(), access)?;
     past.was_public = access.as_ref().and_then(|access| access.is_public);
+    let shortfall = access.as_ref().and_then(|access| access.shortfall);
     let permissions = access.map(|access| access.permissions).unwrap_or_default();
     let member = muster.member(&caller, &ws, &member).await?;
     let (id, mut teams, mut tokens) = (member.id.to_string(), Vec::new(), Vec::new());
@@ -50,6 +54,7 @@ async fn load_access(ws: String, member: String, scope: AccessScope) -> Outcome<
         name,
         member: Some(member),
         permissions,
+        shortfall,
         past,
         teams: teams.into_iter().map(|team| Choice::new(team.id.to_string(), team.name)).collect(),
         tokens: tokens
@@ -85,8 +90,9 @@ async fn for_an_auditor(
         Err(error) if error.details.fields.contains_key("at") => "Member".to_owned(),
         name => name?,
     };
+    let shortfall = access.as_ref().and_then(|access| access.shortfall);
     let permissions = access.map(|access| access.permissions).unwrap_or_default();
-    Ok(Some(AccessDetails { name, member: None, permissions, past, teams: Vec::new(), tokens: Vec::new() }))
+    Ok(Some(AccessDetails { name, member: None, permissions, shortfall, past, teams: Vec::new(), tokens: Vec::new() }))
 }
 
 fn may_audit(frame: &Frame, project: Option<&str>) -> bool {
@@ -172,6 +178,7 @@ pub fn AccessPage() -> impl IntoView {
                     </FilterBar>
                 </Show>
                 {past_notice(past, present)}
+                {move || details.get().shortfall.map(|shortfall| shut_out(shortfall, is_now.get()))}
                 <p
                     class="hint reasons-hint"
                     hidden=move || query.get("project").is_some() || past.read().problem.is_some()
@@ -189,7 +196,16 @@ pub fn AccessPage() -> impl IntoView {
     )
 }
 
-fn facts(frame: Data<Frame>, AccessDetails { member, teams, .. }: &AccessDetails) -> AnyView {
+fn shut_out(shortfall: Shortfall, is_now: bool) -> AnyView {
+    let start = if is_now { "None of this can be used for now" } else { "None of this could be used then" };
+    let text = format!(
+        "{start}. The workspace's demands on sign-in stop anyone who {}, and their agents.",
+        shortfall.of_a_person()
+    );
+    view! { <p class="notice warning reasons-hint">{text}</p> }.into_any()
+}
+
+fn facts(frame: Data<Frame>, AccessDetails { member, teams, shortfall, .. }: &AccessDetails) -> AnyView {
     let Some(member) = member else { return ().into_any() };
     let fact = |name: &'static str, value: AnyView| {
         view! {
@@ -210,6 +226,8 @@ fn facts(frame: Data<Frame>, AccessDetails { member, teams, .. }: &AccessDetails
         .enumerate()
         .map(|(at, team)| ((at > 0).then_some(", "), link(format!("/teams/{}", team.value), team.label.clone())));
     let teams: Vec<_> = teams.collect();
+    let held = if member.kind == MemberKind::Agent { "Held" } else { "Sign-in too weak" };
+    let status = super::why_shut_out(member.status, member.sponsor_status).or(shortfall.map(|_| held));
     let facts = [
         member.email.clone().map(|email| fact("Email", email.into_any())),
         member
@@ -220,7 +238,7 @@ fn facts(frame: Data<Frame>, AccessDetails { member, teams, .. }: &AccessDetails
         (member.kind == MemberKind::Agent)
             .then(|| fact("Agent", link(format!("/agents/{}", member.id), "Its tokens and recent actions".into()))),
         Some(fact("Role", role_name(&member.role).into_any())),
-        Some(fact("Status", super::why_shut_out(member.status, member.sponsor_status).unwrap_or("Active").into_any())),
+        Some(fact("Status", status.unwrap_or("Active").into_any())),
         member.last_active_at.map(|at| fact("Last active", view! { <Time at /> }.into_any())),
         member.expires_at.map(|at| fact("Access ends", view! { <Time at /> }.into_any())),
         (!teams.is_empty()).then(|| fact("Teams", view! { <span>{teams}</span> }.into_any())),

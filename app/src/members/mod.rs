@@ -25,7 +25,7 @@ use muster_model::invitations::{Invitation, InvitedTo};
 use muster_model::members::{MemberCounts, MemberFilter, MemberKind, MemberList, MemberStatus};
 use muster_model::roles::SystemRole;
 use muster_model::{Page, Permission};
-pub use mutations::change_member;
+pub use mutations::{change_member, leave_workspace};
 pub use review::ReviewPage;
 use row::member_row;
 use selection::Selection;

@@ -43,6 +43,11 @@ async fn newest_seq(
     if read_back == Some(true) { muster.own_membership(caller, ws).await.ok().map(|own| own.seq) } else { None }
 }
 
+/// It reads nothing of the workspace first, so it also works with a sign-in that is too weak there.
+pub fn leave_workspace(ws: String) -> Mutation<()> {
+    Mutation::from(post_removal(ws, "me".to_owned(), None, None)).map(drop)
+}
+
 /// Every loader loads again after this. The member list uses [`ListedMember`].
 pub fn change_member(ws: String, member: String, change: MemberChange) -> Mutation<()> {
     Mutation::from(post_change(ws, member, change, None)).map(drop)

@@ -87,9 +87,10 @@ pub fn QueuePage() -> impl IntoView {
 
 fn agent_row(controls: Controls, agent: Memo<Worker>) -> AnyView {
     let summary = move || {
-        let Worker { member, active, last_seen_at, held_back_until, tasks, takes, takes_label, connected } =
+        let Worker { member, active, is_held, last_seen_at, held_back_until, tasks, takes, takes_label, connected } =
             agent.get();
         let badge = match (active, held_back_until) {
+            (false, _) if is_held => Some("Held"),
             (false, _) => Some("Suspended"),
             (true, Some(_)) => Some("Held back"),
             (true, None) => (!connected).then_some("No worker"),

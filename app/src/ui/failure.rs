@@ -37,8 +37,11 @@ pub fn FailurePage(error: Error) -> impl IntoView {
         response.set_status(status);
     }
 
-    if error.code == ErrorCode::Suspended || is_passing(&error) {
+    if matches!(error.code, ErrorCode::Suspended | ErrorCode::SignInTooWeak) || is_passing(&error) {
         keep_trying();
+    }
+    if error.code == ErrorCode::SignInTooWeak {
+        return crate::workspaces::too_weak_page(error);
     }
 
     let home = ("/".to_owned(), "Go to the start page");

@@ -17,7 +17,7 @@ async fn create_workspace(input: NewWorkspace) -> Outcome<String> {
     Ok(format!("/w/{}", muster.create_workspace(&caller, input).await?.slug))
 }
 
-/// With the name of the reader's role in each of their workspaces. A suspended member is not told a custom role's.
+/// With the name of the reader's role in each of their workspaces. One who is shut out is not told a custom role's.
 #[server(prefix = "/fn", endpoint = "accounts/workspaces", protocol = Call)]
 async fn load_own_workspaces() -> Outcome<(LobbyState, Vec<String>)> {
     use muster_model::Keyed;
@@ -26,10 +26,12 @@ async fn load_own_workspaces() -> Outcome<(LobbyState, Vec<String>)> {
     let (lobby, mut names) = (muster.lobby(&caller).await?, Vec::new());
     for place in lobby.me.iter().flat_map(|me| &me.workspaces) {
         let is_custom = muster_model::roles::SystemRole::from_key(&place.role).is_none();
-        let roles = match is_custom && place.status == MemberStatus::Active {
-            true => muster.own_membership(&caller, &place.id.to_string()).await?.custom_roles,
-            false => Vec::new(),
-        };
+        let ws = place.id.to_string();
+        let roles =
+            match is_custom && place.status == MemberStatus::Active && muster.meets_demands_of(&caller, &ws).await? {
+                true => muster.own_membership(&caller, &ws).await?.custom_roles,
+                false => Vec::new(),
+            };
         let custom = roles.into_iter().find(|role| role.key == place.role);
         names.push(custom.map_or_else(|| crate::roles::role_name(&place.role), |role| role.name));
     }

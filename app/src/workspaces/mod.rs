@@ -1,13 +1,16 @@
 //! Choosing, creating and looking after a workspace.
 
 mod agent_creation;
+mod demands;
 mod first_steps;
 mod home;
 mod list;
 mod settings;
 mod sign_in;
+mod too_weak;
 
 pub use home::HomePage;
 pub use list::{StartPage, WorkspacesPage};
 pub use settings::SettingsPage;
 pub use sign_in::SignInSettingsPage;
+pub use too_weak::too_weak_page;

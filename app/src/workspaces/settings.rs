@@ -103,8 +103,8 @@ fn General(frame: Data<Frame>) -> impl IntoView {
             name: fields.changed("name"),
             slug: fields.changed("slug"),
             restrict_publishing: fields.changed_flag("restrict_publishing"),
-            agent_creation: None,
             version: form.version(),
+            ..Default::default()
         };
         form.send(update_workspace(frame.workspace_id(), change), move |()| toaster.say("The settings are saved."));
     };

@@ -1,7 +1,10 @@
 //! How a workspace's people sign in, and who is let in by the company's provider.
 
 use leptos::prelude::*;
+use muster_model::accounts::Lobby;
 
+use super::demands::demands_section;
+use crate::accounts::load_lobby;
 use crate::data::{Data, Topics, page};
 use crate::frame::Frame;
 use crate::ui::PageHeader;
@@ -9,14 +12,18 @@ use crate::ui::PageHeader;
 /// Each section loads its own data, and says who may change it.
 #[component]
 pub fn SignInSettingsPage() -> impl IntoView {
-    page(Topics::Never, async || Ok(()), |_| sections(Data::<Frame>::of_frame()))
+    page(Topics::Never, load_lobby, |lobby: Data<Lobby>| {
+        let provider = lobby.peek().provider_name.clone();
+        sections(Data::<Frame>::of_frame(), provider)
+    })
 }
 
-fn sections(frame: Data<Frame>) -> AnyView {
+fn sections(frame: Data<Frame>, provider: Option<String>) -> AnyView {
     let lead = move || format!("How people get into {}.", frame.get().own.workspace.name);
     view! {
         <div class="narrow">
             <PageHeader title="Sign-in" lead=move || lead />
+            {demands_section(frame, provider)}
         </div>
     }
     .into_any()

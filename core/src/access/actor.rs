@@ -1,6 +1,7 @@
 //! The caller as a member of one workspace, with the facts that the policy needs.
 
 use muster_model::audit::AuditActor;
+use muster_model::demands::Strength;
 use muster_model::ids::{AccountId, MemberId, ProjectId, TokenId};
 use muster_model::members::Member;
 use muster_model::policy::Facts;
@@ -21,6 +22,8 @@ pub(crate) enum Need {
     Permission(Permission),
     /// Any active member who sees the place may start. The operation applies its own rule, through [`Actor::check`].
     Membership,
+    /// The same, even with a sign-in that is too weak for the workspace. The operation must then show nothing of it.
+    AnySignIn,
 }
 
 impl From<Permission> for Need {
@@ -45,6 +48,8 @@ pub(crate) struct Actor {
     /// The account of the member or, for an agent, of its sponsor.
     pub(super) person_id: AccountId,
     pub(super) credential_ends_at: Option<Timestamp>,
+    /// What a person's present sign-in has proved.
+    pub(super) sign_in: Strength,
     pub(super) project: Option<Project>,
     pub(super) caller: Caller,
 }
@@ -102,7 +107,7 @@ impl Actor {
     /// access version, so a run's facts never last.
     pub fn lasts_until(&self, now: Timestamp) -> bool {
         let sponsors_end = self.facts.sponsor.as_ref().and_then(|sponsor| sponsor.expires_at);
-        let ends = [self.credential_ends_at, self.member.expires_at, sponsors_end];
+        let ends = [self.credential_ends_at, self.member.expires_at, sponsors_end, self.fresh_until()];
         self.run.is_none() && ends.into_iter().flatten().chain(self.facts.role_ends()).all(|end| now < end)
     }
 

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use muster_model::accounts::Secret;
+use muster_model::demands::Strength;
 use muster_model::ids::{AccountId, MemberId, SessionId, TokenId, WorkspaceId};
 use muster_model::policy::TokenScope;
 use muster_model::policy::runs::RunLimits;
@@ -83,6 +84,7 @@ pub(super) struct Proof {
     pub scope: TokenScope,
     pub ends_at: Option<Timestamp>,
     pub run: Option<ActingRun>,
+    pub strength: Strength,
 }
 
 impl Proof {
@@ -99,7 +101,9 @@ impl Proof {
                 caller.notes().used_session = Some(row.get("c_id")?);
             }
             let ends_at = last_used_at.map(|last| last + SESSION_LIFETIME);
-            return Ok(Self { account_id: row.get("c_account_id")?, ends_at, ..Self::default() });
+            let has_second_factor = row.get::<Option<Timestamp>>("c_factor_at")?.is_some();
+            let strength = Strength { provider_at: row.get("c_provider_at")?, has_second_factor };
+            return Ok(Self { account_id: row.get("c_account_id")?, ends_at, strength, ..Self::default() });
         }
         if is_worth_recording {
             caller.notes().used_token = Some(row.get("c_id")?);

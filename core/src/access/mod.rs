@@ -11,6 +11,7 @@ mod actor;
 pub(crate) mod audit;
 mod caller;
 mod conclude;
+mod demands;
 mod doors;
 mod ended_roles;
 mod expiry;

@@ -113,6 +113,13 @@ impl Muster {
             let message = "This agent's sponsor is not active, so it has no access. Ask an admin to restore them.";
             return actor.check(Err(ErrorCode::Suspended.saying(message)));
         }
+        if let Some(shortfall) = actor.facts.held_for() {
+            return actor.check(Err(shortfall.refusal_of_an_agent()));
+        }
+        if matches!(need, Need::AnySignIn) && actor.sign_in_shortfall().is_some() {
+            return Ok(actor);
+        }
+        self.require_demands_met(&actor)?;
         actor.note_activity();
         actor.note_needed(|| Permissions::NONE);
         if let Need::Permission(permission) = need {
@@ -131,7 +138,12 @@ impl Muster {
     ) -> Result<(Project, bool)> {
         let place = Place::Project(reference);
         if let Some(actor) = self.actor_at(db, caller, place).await? {
-            return Ok((actor.project()?, actor.allows(Permission::ProjectRead)));
+            let project = actor.project()?;
+            // A sign-in that is too weak gets what any outsider gets.
+            if !project.is_public && !project.is_open_to_join() {
+                self.require_demands_met(&actor)?;
+            }
+            return Ok((project, actor.sign_in_shortfall().is_none() && actor.allows(Permission::ProjectRead)));
         }
         self.identify(db, caller).await?;
         let exposed = place
@@ -177,6 +189,7 @@ fn actor_in(row: &Row, caller: &Caller, now: Timestamp) -> Result<Actor> {
         token_id: proof.token_id,
         run: proof.run,
         credential_ends_at: proof.ends_at,
+        sign_in: proof.strength,
         project: None,
         caller: caller.clone(),
     })
@@ -189,7 +202,7 @@ fn only_one<T>(mut found: Vec<T>) -> Result<Option<T>> {
 fn refusal_of_a_visitor(need: Need) -> Error {
     let permission = match need {
         Need::Permission(permission) => permission,
-        Need::Membership => Permission::ProjectRead,
+        Need::Membership | Need::AnySignIn => Permission::ProjectRead,
     };
     ErrorCode::InsufficientRole
         .saying("Visitors can only read a public project. Join it, or ask for an invitation.")

@@ -82,6 +82,7 @@ impl Unaudited {
             access_version: String::new(),
             seq: head.end,
             credential_ends_at: None,
+            sign_in: Default::default(),
             facts: record.facts(self.muster.now()),
             person_id: record.person_id,
             member: record.view,

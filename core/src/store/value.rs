@@ -3,6 +3,7 @@
 use muster_model::access_requests::AccessAnswer;
 use muster_model::automations::{DeliveryOutcome, Pause};
 use muster_model::decisions::{DecisionKind, DecisionStatus};
+use muster_model::demands::Shortfall;
 use muster_model::ids::*;
 use muster_model::inbox::{InboxKind, SubjectType};
 use muster_model::inbox_mail::MailMode;
@@ -124,7 +125,7 @@ column!(
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
 column!(
-    AgentCreation,
+    AgentCreation, Shortfall,
     AccessAnswer, CallState, DecisionKind, DecisionStatus, Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MailMode, MemberKind,
     MemberStatus, Priority, ProjectAccess, ProjectRole, RunStatus, StepKind, SubjectType, Takes, TaskAction, TaskStatus
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)

@@ -86,7 +86,9 @@ pub(super) async fn chosen_heir(db: &mut Connection, actor: &Actor, gone: &Membe
     let stays = |heir: &MemberRecord| {
         let Facts { member, sponsor, .. } = heir.facts(now);
         let goes_too = heir.view.id == gone.id || heir.view.sponsor_id.as_ref() == Some(&gone.id);
-        !goes_too && member.is_active(now) && sponsor.is_none_or(|sponsor| sponsor.is_active(now))
+        !goes_too
+            && member.is_active(now)
+            && sponsor.is_none_or(|sponsor| sponsor.is_active(now) && sponsor.shortfall(now).is_none())
     };
     match found.filter(stays) {
         Some(heir) if visibility::may_see(db, actor, &id).await? => Ok(heir),

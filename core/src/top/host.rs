@@ -38,6 +38,16 @@ impl Muster {
         self.address_link_for(self.host(), email).await
     }
 
+    /// Lifts all of a workspace's demands on sign-in, and logs that. Returns the workspace as it was.
+    pub async fn lift_demands(&self, workspace: &str) -> Result<Workspace> {
+        self.lift_demands_of(self.host(), workspace).await
+    }
+
+    /// The slugs of the workspaces that ask for single sign-on, if this server has no provider.
+    pub async fn workspaces_missing_a_provider(&self) -> Result<Vec<String>> {
+        if self.provider_name().is_some() { Ok(Vec::new()) } else { self.demanding_sso(self.host()).await }
+    }
+
     /// Stops after the first workspace whose chain is broken.
     ///
     /// Each of `unseen_heads` that a chain passes through is taken out of it.

@@ -38,8 +38,10 @@ type Poller = fn(&Muster) -> BoxFuture<'_, Result<()>>;
 /// Each poller, with the pause between its rounds.
 const POLLERS: &[(Duration, Poller)] = &[
     (SECOND, |muster| muster.expire_members().boxed()),
+    (SECOND, |muster| muster.note_missed_sign_ins(muster.upkeep()).boxed()),
     (SECOND, |muster| muster.expire_leases().boxed()),
     (SECOND, |muster| muster.fire_schedules().boxed()),
+    (MINUTE, |muster| muster.release_held_mail(muster.upkeep()).boxed()),
     (SECOND, |muster| muster.send_mail().boxed()),
     (SECOND, |muster| muster.follow_up().boxed()),
     (SECOND, |muster| muster.fold_texts_everywhere(muster.upkeep()).boxed()),

@@ -24,6 +24,7 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("read_as_member_again", &["work/inbox", "work/live", "connect/automations"]),
     ("write_as_member_privately", &["work/inbox"]),
     ("write_as_worker", &["work/tasks", "control/runs"]),
+    ("AnySignIn", &["people/members", "people/workspaces", "work/inbox"]),
     ("commit_renewal", &["work/tasks"]),
     ("in_name_of", &["work/tasks", "connect/automations", "top"]),
 ];

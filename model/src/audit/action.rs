@@ -5,6 +5,8 @@ keyed! {
     pub enum Action {
         WorkspaceCreated = ("workspace.created", "created the workspace {}"),
         WorkspaceUpdated = ("workspace.updated", "changed the workspace {}"),
+        WorkspaceDemandsChanged = ("workspace.demands_changed", "changed what {} demands of a sign-in"),
+        WorkspaceDemandsLifted = ("workspace.demands_lifted", "lifted what {} demands of a sign-in"),
         MembershipInvited = ("membership.invited", "invited {}"),
         MembershipAccepted = ("membership.accepted", "accepted an invitation"),
         MembershipJoined = ("membership.joined", "joined an open project"),
@@ -19,6 +21,8 @@ keyed! {
         MembershipExpiryChanged = ("membership.expiry_changed", "changed when the access of {} ends"),
         MembershipExpired = ("membership.expired", "reached the end of their access"),
         MembershipVerified = ("membership.verified", "verified their address"),
+        MembershipFellShort = ("membership.fell_short", "fell short of the workspace's demands on sign-in"),
+        MembershipMetDemands = ("membership.met_demands", "met the workspace's demands on sign-in"),
         RoleCreated = ("role.created", "created the role {}"),
         RoleUpdated = ("role.updated", "changed the role {}"),
         RoleDeleted = ("role.deleted", "deleted the role {}"),

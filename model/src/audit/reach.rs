@@ -70,6 +70,8 @@ impl Action {
         match self {
             WorkspaceCreated => (EveryMember, Effect::OnAnyone),
             WorkspaceUpdated => (EveryMember, Effect::OnListsOnly),
+            WorkspaceDemandsChanged => (EveryMember, Effect::OnAnyone),
+            WorkspaceDemandsLifted => (EveryMember, Effect::OnAnyone),
             MembershipInvited => (Nobody, Effect::OnListsOnly),
             MembershipAccepted => (MemberReaders, Effect::OnTarget),
             MembershipJoined => (MemberReaders, Effect::OnTarget),
@@ -84,6 +86,8 @@ impl Action {
             MembershipExpiryChanged => (MemberReaders, Effect::OnTarget),
             MembershipExpired => (MemberReaders, Effect::OnTarget),
             MembershipVerified => (MemberReaders, Effect::OnTarget),
+            MembershipFellShort => (MemberReaders, Effect::OnTarget),
+            MembershipMetDemands => (MemberReaders, Effect::OnTarget),
             RoleCreated => (RosterReaders, Effect::OnListsOnly),
             RoleUpdated => (RosterReaders, Effect::OnRoleHolders),
             RoleDeleted => (RosterReaders, Effect::OnRoleHolders),

@@ -16,6 +16,7 @@ pub mod terms;
 pub use reason::Reason;
 
 use crate::Keyed;
+use crate::demands::{Compliance, Shortfall};
 use crate::ids::ProjectId;
 use crate::members::{MemberKind, MemberStatus};
 use crate::permissions::Scope;
@@ -50,6 +51,8 @@ pub struct Standing {
     /// Each team's name, with the project role that the team holds.
     pub team_roles: Vec<(String, ProjectRole)>,
     pub ends: terms::Ends,
+    /// For a person. Falling short holds their agents. They themself are judged by each sign-in, before any permission.
+    pub compliance: Compliance,
 }
 
 #[derive(Clone, Debug)]
@@ -100,6 +103,9 @@ impl Facts {
         let Some(sponsor) = self.sponsor.as_ref().filter(|sponsor| sponsor.is_active(self.now)) else {
             return refusal(Reason::SponsorNotActive);
         };
+        if let Some(shortfall) = self.held_for() {
+            return refusal(Reason::SponsorFallsShort(shortfall));
+        }
         if !self.decide_for(sponsor, permission).allowed {
             return refusal(Reason::SponsorLacks);
         }
@@ -133,6 +139,11 @@ impl Facts {
             }
             decision => decision,
         }
+    }
+
+    /// Why an agent is held: its sponsor cannot meet the workspace's demands on sign-in.
+    pub fn held_for(&self) -> Option<Shortfall> {
+        self.sponsor.as_ref()?.shortfall(self.now)
     }
 
     pub fn allows(&self, permission: Permission) -> bool {
@@ -169,12 +180,13 @@ impl Facts {
         Permissions::all_in(Scope::Project).iter().filter(|permission| self.allows(*permission)).collect()
     }
 
-    /// The same facts, were no one suspended. A suspension keeps everything, so what it merely pauses is judged so.
+    /// The same facts, were no one suspended or held. Both keep everything, so what they merely pause is judged so.
     pub fn unsuspended(mut self) -> Self {
         for standing in std::iter::once(&mut self.member).chain(&mut self.sponsor) {
             if standing.status == MemberStatus::Suspended {
                 standing.status = MemberStatus::Active;
             }
+            standing.compliance = Compliance::default();
         }
         self
     }
@@ -235,11 +247,17 @@ impl Standing {
             direct_role: None,
             team_roles: Vec::new(),
             ends: Default::default(),
+            compliance: Compliance::default(),
         }
     }
 
     pub fn is_active(&self, now: Timestamp) -> bool {
         self.status == MemberStatus::Active && self.expires_at.is_none_or(|expiry| now < expiry)
+    }
+
+    /// The demand that their account cannot meet. None is made of someone who is not active.
+    pub fn shortfall(&self, now: Timestamp) -> Option<Shortfall> {
+        self.compliance.shortfall_at(now).filter(|_| self.is_active(now))
     }
 
     pub fn is_human_owner(&self) -> bool {

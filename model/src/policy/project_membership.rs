@@ -99,7 +99,9 @@ pub fn source_of(reason: Reason<'_>) -> AccessSource {
         Reason::Administers(_) => AccessSource::Administers,
         Reason::DirectRole(_) => AccessSource::Direct,
         Reason::Team(..) => AccessSource::Team,
-        Reason::Inherited | Reason::SponsorLacks | Reason::SponsorNotActive => AccessSource::Sponsor,
+        Reason::Inherited | Reason::SponsorLacks | Reason::SponsorNotActive | Reason::SponsorFallsShort(_) => {
+            AccessSource::Sponsor
+        }
         _ => AccessSource::Workspace,
     }
 }

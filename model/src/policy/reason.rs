@@ -2,6 +2,7 @@
 
 use super::Verdict;
 use crate::Keyed;
+use crate::demands::Shortfall;
 use crate::roles::ProjectRole;
 use crate::workspaces::AgentCreation;
 
@@ -16,6 +17,7 @@ pub enum Reason<'a> {
     MembersMaintain,
     Inherited,
     SponsorNotActive,
+    SponsorFallsShort(Shortfall),
     SponsorLacks,
     TokenBoundToProject,
     TokenOmits,
@@ -39,6 +41,9 @@ impl Verdict<'_> {
             Reason::MembersMaintain => format!("Members hold the role Maintainer in this project, which {gives} it."),
             Reason::Inherited => "An assistant has its sponsor's rights.".into(),
             Reason::SponsorNotActive => "The agent's sponsor is not active.".into(),
+            Reason::SponsorFallsShort(shortfall) => {
+                format!("The agent is held, because its sponsor {}.", shortfall.of_a_person())
+            }
             Reason::SponsorLacks => "The agent's sponsor does not hold it.".into(),
             Reason::TokenBoundToProject => "The token is bound to one project.".into(),
             Reason::PersonOnly => "Only a signed-in person can do this.".into(),

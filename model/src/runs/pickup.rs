@@ -25,6 +25,7 @@ keyed! {
         NoTaker = ("no_taker", "Assign it to an agent or a person, or change what an agent takes."),
         AgentSuspended = ("agent_suspended", "Have the agent restored, or assign the task to someone else."),
         SponsorInactive = ("sponsor_inactive", "Have an admin take the agent over, or assign the task to someone else."),
+        SponsorFallsShort = ("sponsor_falls_short", "Ask its sponsor to open this workspace, which leads them through it."),
         NoRight = ("no_right", "Give both a role here that may claim tasks, or assign the task to someone else."),
         NoToken = ("no_token", "Its sponsor can mint one on the agent's page."),
         NoWorker = ("no_worker", "Its sponsor starts one with the command on the agent's page."),
@@ -62,6 +63,9 @@ impl Pickup {
             PickupReason::NoTaker => "It is assigned to nobody, and no agent here would take it.".to_owned(),
             PickupReason::AgentSuspended => format!("{name} is suspended."),
             PickupReason::SponsorInactive => format!("The sponsor of {name} is suspended or has left."),
+            PickupReason::SponsorFallsShort => {
+                format!("{name} is held until its sponsor meets the workspace's demands on sign-in.")
+            }
             PickupReason::NoRight => format!("{name} or its sponsor may not claim tasks in this project."),
             PickupReason::NoToken => format!("{name} has no token that may claim tasks in this project."),
             PickupReason::NoWorker => format!("{name} has no worker connected."),

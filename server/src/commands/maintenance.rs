@@ -45,6 +45,17 @@ pub(super) async fn confirm_address(address: Address, storage: Storage, email: &
     Ok(())
 }
 
+pub(super) async fn lift_demands(address: Address, storage: Storage, workspace: &str) -> Result<()> {
+    let muster = storage.open(IfMissing::Fail, Site::at(address.public_url()?)).await?;
+    let before = muster.lift_demands(workspace).await?;
+    muster.close().await;
+    match before.demands().in_words().as_str() {
+        "" => println!("{} demands nothing of a sign-in, so nothing was changed.", before.slug),
+        demands => println!("{} no longer asks for {demands}. Its audit log records this.", before.slug),
+    }
+    Ok(())
+}
+
 pub(super) async fn verify_audit(storage: Storage, mut saved_heads: Vec<String>) -> Result<()> {
     let (muster, _) = storage.open_read_only().await?;
     let results = muster.verify_every_audit_log(&mut saved_heads).await?;

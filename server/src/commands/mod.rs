@@ -81,6 +81,15 @@ enum Command {
         #[command(flatten)]
         storage: Storage,
     },
+    /// Lift a workspace's demands for single sign-on and a second factor, when its owners are locked out
+    LiftDemands {
+        /// The workspace's slug or id
+        workspace: String,
+        #[command(flatten)]
+        address: Address,
+        #[command(flatten)]
+        storage: Storage,
+    },
     /// Check the audit log for tampering
     #[command(subcommand)]
     Audit(AuditCommand),
@@ -188,6 +197,9 @@ pub async fn run() -> ExitCode {
         }
         Command::ConfirmAddress { email, address, storage } => {
             maintenance::confirm_address(address, storage, &email).await
+        }
+        Command::LiftDemands { workspace, address, storage } => {
+            maintenance::lift_demands(address, storage, &workspace).await
         }
         Command::Audit(AuditCommand::Verify { head, storage }) => maintenance::verify_audit(storage, head).await,
         Command::Mail(MailCommand::Test { to, mail, address }) => mail::test(to, mail, address).await,

@@ -85,6 +85,11 @@ pub(super) async fn run(settings: Serve) -> Result<()> {
     };
     let muster = storage.open(IfMissing::Create, site).await?;
     let first_link = muster.issue_first_run_link().await?;
+    for slug in muster.workspaces_missing_a_provider().await? {
+        tracing::warn!(
+            "{slug} asks for single sign-on, but there is no provider, so nobody can sign in to it anew. Set MUSTER_OIDC_ISSUER and its companions, or run `muster lift-demands {slug}`"
+        );
+    }
     let mut hosting = Hosting { proxies: trusted_proxies.unwrap_or_default(), patience: client_timeout, metrics: None };
     let mut metrics_line = String::new();
     if let Some(address) = metrics_listen {

@@ -13,6 +13,8 @@ pub enum Who {
     Members,
     /// Holders of this key in the workspace.
     Holders(&'static str),
+    /// Its owners, when they are signed in.
+    Owners,
     /// The sponsor of the scene's agent, and nobody else.
     Sponsor,
     /// Agents that are members of the workspace, with a token of their own.

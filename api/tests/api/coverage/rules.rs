@@ -138,7 +138,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         }
         Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents | Who::BelowOwners | Who::Requester => None,
         Who::ItsAgent => (!holds(caller, visibility, "task:claim")).then_some(INSUFFICIENT_ROLE),
-        Who::Asked => Some(PERSON_REQUIRED),
+        Who::Asked | Who::Owners => Some(PERSON_REQUIRED),
         Who::InProject(_) if route == "POST /fn/access_requests/answer" => Some(PERSON_REQUIRED),
         // It sees the members of its project, and nobody else.
         Who::InProject(_)
@@ -184,9 +184,9 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> O
         (Caller::Anonymous, _) => Some(UNAUTHENTICATED),
         (_, Who::SignedIn) => None,
         (Caller::Outsider | Caller::Removed | Caller::Expiring, _) | (_, Who::InProject(_)) => Some(NOT_FOUND),
-        (_, Who::Members) | (OWNER, Who::Sponsor) => None,
+        (_, Who::Members) | (OWNER, Who::Sponsor | Who::Owners) => None,
         (Caller::Active(SystemRole::Guest), Who::Sponsor) => Some(NOT_FOUND),
-        (_, Who::Sponsor | Who::Agents) => Some(INSUFFICIENT_ROLE),
+        (_, Who::Sponsor | Who::Agents | Who::Owners) => Some(INSUFFICIENT_ROLE),
         (Caller::Custom, Who::Holders(key)) => (!CUSTOM_KEYS.contains(&key)).then_some(INSUFFICIENT_ROLE),
         (Caller::OnTwoTeams, Who::Holders(_)) => refusal(endpoint, Caller::Active(SystemRole::Guest), visibility),
         (Caller::Active(role) | Caller::WithProjectRole(role, _), Who::Holders(key)) => {

@@ -1,5 +1,6 @@
 //! What history records. These forms are stored as JSON, so a field that is added needs a default.
 
+use muster_model::demands::Shortfall;
 use muster_model::ids::MemberId;
 use muster_model::members::{MemberKind, MemberName, MemberStatus};
 use muster_model::policy::terms::Term;
@@ -67,6 +68,11 @@ pub(super) struct MemberFact {
     pub status: MemberStatus,
     pub sponsor_id: Option<MemberId>,
     pub expires_at: Option<Timestamp>,
+    /// These two are left out when empty, so that a fact which was recorded without them still compares equal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shortfall: Option<Shortfall>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fresh_until: Option<Timestamp>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use muster_model::account_life::DELETED_USER;
+use muster_model::demands::Compliance;
 use muster_model::ids::Id;
 use muster_model::members::{MemberKind, MemberName, MemberStatus};
 use muster_model::policy::terms::Term;
@@ -122,8 +123,9 @@ impl Ledger {
         let member = self.members.get(id)?;
         let role =
             SystemRole::from_key(&member.role).map(Role::from).or_else(|| self.roles.get(&member.role).cloned())?;
+        let compliance = Compliance { shortfall: member.shortfall, fresh_until: member.fresh_until };
         let mut standing =
-            Standing { expires_at: member.expires_at, ..Standing::new(member.kind, member.status, role) };
+            Standing { expires_at: member.expires_at, compliance, ..Standing::new(member.kind, member.status, role) };
         let Some(project) = project else { return Some(standing) };
         let terms = self.direct_roles.get(id).and_then(|held| held.get(project));
         standing.hold_terms(terms.map_or(&[], Vec::as_slice), now);

@@ -100,6 +100,9 @@ fn parts_changed_by(action: Action, target: &Target) -> Vec<Part> {
         ("team", _) => vec![of(kind::TEAM), of(kind::TEAM_ROLE)],
         ("project", _) => vec![of(kind::PROJECT), to(kind::DIRECT_ROLE), to(kind::TEAM_ROLE)],
         ("workspace", Action::WorkspaceUpdated) => vec![of(kind::WORKSPACE)],
+        ("workspace", Action::WorkspaceDemandsChanged | Action::WorkspaceDemandsLifted) => {
+            vec![Part::all_of(kind::MEMBER)]
+        }
         _ => Part::everything(),
     }
 }

@@ -38,7 +38,7 @@ const SOURCES: [Source; 8] = [
     Source {
         kind: kind::MEMBER,
         keys: ["workspace_id", "id", "''"],
-        select: "kind, display_name, role, status, sponsor_id, expires_at FROM members WHERE",
+        select: "kind, display_name, role, status, sponsor_id, expires_at, shortfall, fresh_until FROM members WHERE",
         read: |row| {
             Ok(Fact::Member(MemberFact {
                 kind: row.get("kind")?,
@@ -47,6 +47,8 @@ const SOURCES: [Source; 8] = [
                 status: row.get("status")?,
                 sponsor_id: row.get("sponsor_id")?,
                 expires_at: row.get("expires_at")?,
+                shortfall: row.get("shortfall")?,
+                fresh_until: row.get("fresh_until")?,
             }))
         },
     },

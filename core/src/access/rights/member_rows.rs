@@ -1,5 +1,6 @@
 //! A member's row.
 
+use muster_model::demands::Compliance;
 use muster_model::ids::{AccountId, MemberId, WorkspaceId};
 use muster_model::members::{Member, MemberKind};
 use muster_model::policy::{Facts, Standing};
@@ -12,14 +13,16 @@ use crate::text::address;
 macro_rules! own_columns {
     () => {
         "m.id, m.kind, m.display_name, m.folded_name, m.email, m.role, m.status, m.sponsor_id, m.expires_at, m.joined_at,
-         m.last_active_at, m.version, m.removed_at_seq, m.is_locked, m.is_verified, mr.name AS role_name, mr.permissions AS role_permissions"
+         m.last_active_at, m.version, m.removed_at_seq, m.is_locked, m.is_verified, m.shortfall, m.fresh_until,
+         mr.name AS role_name, mr.permissions AS role_permissions"
     };
 }
 
 pub(crate) const COLUMNS: &str = concat!(
     own_columns!(),
     ", COALESCE(m.account_id, s.account_id) AS person_id, s.display_name AS sponsor_name, s.role AS sponsor_role, s.status AS sponsor_status,
-     s.expires_at AS sponsor_expires_at, sr.name AS sponsor_role_name, sr.permissions AS sponsor_role_permissions"
+     s.expires_at AS sponsor_expires_at, s.shortfall AS sponsor_shortfall, s.fresh_until AS sponsor_fresh_until,
+     sr.name AS sponsor_role_name, sr.permissions AS sponsor_role_permissions"
 );
 pub(crate) const FROM: &str = "FROM members m LEFT JOIN members s ON s.id = m.sponsor_id
     LEFT JOIN roles mr ON mr.workspace_id = m.workspace_id AND mr.key = m.role
@@ -44,6 +47,7 @@ pub(crate) struct MemberRecord {
     pub removed_at_seq: Option<i64>,
     pub is_locked: bool,
     pub role: Role,
+    compliance: Compliance,
     sponsor: Option<Standing>,
 }
 
@@ -69,6 +73,10 @@ impl FromRow for MemberRecord {
         let sponsor = match row.get::<Option<String>>("sponsor_role")? {
             Some(role) => Some(Standing {
                 expires_at: row.get("sponsor_expires_at")?,
+                compliance: Compliance {
+                    shortfall: row.get("sponsor_shortfall")?,
+                    fresh_until: row.get("sponsor_fresh_until")?,
+                },
                 ..Standing::new(
                     MemberKind::Human,
                     row.get("sponsor_status")?,
@@ -81,6 +89,7 @@ impl FromRow for MemberRecord {
             role: role_in(row, view.role.clone(), "role_name", "role_permissions")?,
             view,
             sponsor,
+            compliance: Compliance { shortfall: row.get("shortfall")?, fresh_until: row.get("fresh_until")? },
             person_id: row.get("person_id")?,
             is_locked: row.get("is_locked")?,
             folded_name: row.get("folded_name")?,
@@ -126,6 +135,7 @@ impl MemberRecord {
     pub fn standing(&self) -> Standing {
         Standing {
             expires_at: self.view.expires_at,
+            compliance: self.compliance,
             ..Standing::new(self.view.kind, self.view.status, self.role.clone())
         }
     }

@@ -15,9 +15,10 @@ use crate::access::rights::{MemberInProject, project_rows};
 use crate::access::{Affected, PlannedRights, Write};
 use crate::store::{Connection, Query};
 
-/// Pauses the schedules and triggers whose author has lost the right, and resumes those that a suspension had paused.
+/// Pauses the schedules and triggers whose author has lost the right, and resumes those that a suspension or a hold had paused.
 pub(crate) async fn pause_unfounded(write: &mut Write, affected: Affected<'_>) -> Result<()> {
-    let in_doubt = authored(affected).then("AND (a.pause IS NULL OR a.pause = 'author_suspended') ORDER BY a.id");
+    let in_doubt = authored(affected)
+        .then("AND (a.pause IS NULL OR a.pause IN ('author_suspended', 'author_held')) ORDER BY a.id");
     for mut automation in in_doubt.all::<Automation>(&mut write.tx).await? {
         let project = project_rows::load(&mut write.tx, &automation.project_id).await?;
         let author =
@@ -66,6 +67,9 @@ impl Automation {
     pub(super) async fn follow(&mut self, write: &mut Write, author: &Facts) -> Result<Option<Event>> {
         let pause = match (author.allows(self.kind.needs), author.clone().unsuspended().allows(self.kind.needs)) {
             (true, _) => None,
+            (false, true) if author.member.is_active(author.now) && author.held_for().is_some() => {
+                Some(Pause::AuthorHeld)
+            }
             (false, true) => Some(Pause::AuthorSuspended),
             (false, false) => Some(Pause::AuthorLostAccess),
         };

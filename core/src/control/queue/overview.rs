@@ -100,6 +100,7 @@ async fn workers(db: &mut Connection, project: &Project, mut takers: Vec<Taker>)
     let held: Vec<Task> = held.with_list("AND t.assignee_id IN", &ids).then("ORDER BY t.number").all(db).await?;
     let worker = |taker: Taker| Worker {
         active: taker.facts.allows(Permission::TaskClaim),
+        is_held: taker.facts.held_for().is_some(),
         last_seen_at: taker.last_seen_at,
         held_back_until: taker.held_back_until,
         takes: taker.intake.takes,

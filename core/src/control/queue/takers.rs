@@ -72,6 +72,8 @@ impl Taker {
             Some(PickupReason::AgentSuspended)
         } else if !sponsor.as_ref().is_some_and(|sponsor| sponsor.is_active(*now)) {
             Some(PickupReason::SponsorInactive)
+        } else if self.facts.held_for().is_some() {
+            Some(PickupReason::SponsorFallsShort)
         } else if !self.facts.allows(Permission::TaskClaim) {
             Some(PickupReason::NoRight)
         } else {

@@ -91,8 +91,8 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
             .await?;
 
     let agent = |record: MemberRecord| {
-        let sponsor_active =
-            record.facts(actor.facts.now).sponsor.is_some_and(|sponsor| sponsor.is_active(actor.facts.now));
+        let facts = record.facts(actor.facts.now);
+        let sponsor_active = facts.sponsor.as_ref().is_some_and(|sponsor| sponsor.is_active(facts.now));
         let member = visibility::shown_to(actor, record.view);
         let row = rows
             .iter()
@@ -115,6 +115,7 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
             token: None,
             token_id: None,
             sponsor_active,
+            sponsor_shortfall: facts.held_for(),
             member,
         })
     };

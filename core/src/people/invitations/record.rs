@@ -69,7 +69,8 @@ impl InvitationRecord {
                  i.sent_at, i.access_expires_at, i.delivery, i.delivery_error, i.expires_at,
                  (SELECT string_agg(team_id, ',') FROM invitation_teams WHERE invitation_id = i.id) AS team_ids,
                  m.display_name AS sender_name, COALESCE(
-                 (SELECT s.status FROM members s WHERE s.id = m.sponsor_id AND s.status <> 'active'), m.status
+                 (SELECT s.status FROM members s WHERE s.id = m.sponsor_id AND s.status <> 'active'),
+                 (SELECT 'suspended' FROM members s WHERE s.id = m.sponsor_id AND s.shortfall IS NOT NULL), m.status
              ) AS sender_status
              FROM invitations i JOIN members m ON m.id = i.sender_id WHERE i.state = 'open'"
         )

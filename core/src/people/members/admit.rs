@@ -5,10 +5,11 @@ use muster_model::ids::{AccountId, MemberId, WorkspaceId};
 use muster_model::members::Member;
 use muster_model::{Result, Timestamp};
 
+use super::store_compliance;
 use crate::Caller;
 use crate::access::Unaudited;
 use crate::access::audit::{self, Event};
-use crate::access::rights::MemberRecord;
+use crate::access::rights::{MemberRecord, workspace_rows};
 use crate::store::Transaction;
 use crate::store::keys::new_id;
 use crate::text::fold::fold;
@@ -25,7 +26,7 @@ pub(crate) async fn admit(
 ) -> Result<Member> {
     let (email, name): (String, String) =
         sql!("SELECT email, display_name FROM accounts WHERE id = $1", account_id).one(tx).await?;
-    let id = sql!(
+    let id: MemberId = sql!(
         "INSERT INTO members (id, workspace_id, kind, account_id, display_name, folded_name, email, role, status, joined_at,
                               is_verified, last_active_at)
          VALUES ($1, $2, 'human', $3, $4, $5, $6, $7, 'active', $8, (SELECT is_verified FROM accounts WHERE id = $3), $8)
@@ -47,6 +48,8 @@ pub(crate) async fn admit(
     )
     .one(tx)
     .await?;
+    let workspace = workspace_rows::load(tx, workspace_id).await?;
+    store_compliance(tx, &workspace, Some(&id), now).await?;
     Ok(MemberRecord::by_id(tx, workspace_id, &id).await?.view)
 }
 

@@ -38,7 +38,7 @@ impl Census {
                  FROM invitations i JOIN members m ON m.id = i.sender_id
                  WHERE i.workspace_id = $1 AND i.state = 'open' AND i.project_id IS NULL AND i.expires_at > $2
                    AND m.status = 'active'
-                   AND NOT EXISTS (SELECT 1 FROM members s WHERE s.id = m.sponsor_id AND s.status <> 'active')
+                   AND NOT EXISTS (SELECT 1 FROM members s WHERE s.id = m.sponsor_id AND (s.status <> 'active' OR s.shortfall IS NOT NULL))
                 ) AS invited",
             workspace_id,
             now,

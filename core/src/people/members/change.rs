@@ -63,9 +63,12 @@ impl Muster {
         Ok(member)
     }
 
-    /// Removing oneself is leaving, which needs no permission.
+    /// Removing oneself is leaving, which needs no permission. Nobody has to meet a workspace's demands in order to leave it.
     pub async fn remove_member(&self, caller: &Caller, workspace: &str, member: &str) -> Result<()> {
-        let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
+        let mut write = self.write(caller, Place::Workspace(workspace), Need::AnySignIn).await?;
+        if write.actor.id_of(member) != write.actor.member.id {
+            self.require_demands_met(&write.actor)?;
+        }
         let target = visibility::find_visible(&mut write.tx, &write.actor, member).await?;
         remove(write, target).await
     }

@@ -131,4 +131,4 @@ async fn page(
 
 /// The member is active at the time `?`, and so is their sponsor if they have one.
 const ASSIGNABLE: &str = "AND m.status = 'active' AND (m.expires_at IS NULL OR m.expires_at > ?)
-    AND (s.id IS NULL OR (s.status = 'active' AND (s.expires_at IS NULL OR s.expires_at > ?)))";
+    AND (s.id IS NULL OR (s.status = 'active' AND s.shortfall IS NULL AND (s.expires_at IS NULL OR s.expires_at > ?)))";

@@ -1,5 +1,6 @@
 //! Reading one member, and explaining what they may do.
 
+use muster_model::demands::Shortfall;
 use muster_model::ids::Id;
 use muster_model::members::{AccessScope, Explained, Member, MemberAccess};
 use muster_model::permissions::Scope;
@@ -74,7 +75,11 @@ impl Muster {
             facts = grants::facts_in(&mut db, &facts, &record.view, &project).await?;
             is_public = Some(project.is_public);
         }
-        Ok(MemberAccess { permissions: explained(&facts, Permissions::all()), is_public })
+        Ok(MemberAccess {
+            permissions: explained(&facts, Permissions::all()),
+            is_public,
+            shortfall: shortfall_in(&facts),
+        })
     }
 }
 
@@ -117,7 +122,12 @@ async fn access_at(
         return Err(Error::not_found());
     }
     let keys = if sees_the_workspace { Permissions::all() } else { Permissions::all_in(Scope::Project) };
-    Ok(MemberAccess { permissions: explained(&facts, keys), is_public: is_public.flatten() })
+    let shortfall = shortfall_in(&facts).filter(|_| sees_the_workspace);
+    Ok(MemberAccess { permissions: explained(&facts, keys), is_public: is_public.flatten(), shortfall })
+}
+
+fn shortfall_in(facts: &Facts) -> Option<Shortfall> {
+    facts.member.shortfall(facts.now).or(facts.held_for())
 }
 
 async fn readable(db: &mut Connection, actor: &Actor, reference: &str) -> Result<Option<Project>> {

@@ -67,6 +67,9 @@ impl Muster {
             name,
             restrict_publishing: false,
             agent_creation: AgentCreation::Anyone,
+            require_sso: false,
+            require_second_factor: false,
+            fresh_sign_in_days: None,
             version: 1,
             created_at: self.now(),
         };

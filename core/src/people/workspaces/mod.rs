@@ -1,7 +1,10 @@
-//! Workspaces: reading, renaming and deleting one. Creating one is in `create`.
+//! Workspaces: reading, renaming and deleting one. Creating one is in `create`, and its demands on sign-in in `demands`.
 
 mod create;
+mod demands;
 
+use demands::DemandsChange;
+use futures::FutureExt;
 use muster_model::audit::Action;
 use muster_model::ids::AccountId;
 use muster_model::workspaces::{Membership, Workspace, WorkspaceChange};
@@ -55,8 +58,16 @@ impl Muster {
     ) -> Result<Workspace> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::WorkspaceUpdate).await?;
         let before = write.actor.workspace.clone();
+        let WorkspaceChange { require_sso, require_second_factor, fresh_sign_in_days, .. } = change;
+        let demands =
+            DemandsChange { require_sso, require_second_factor, fresh_sign_in_days }.applied_to(before.demands());
+        let changes_demands = demands != before.demands();
+        if changes_demands {
+            demands::require_an_owner(&write.actor)?;
+        }
         check_version(change.version, before.version)?;
         let mut form = Form::default();
+        self.check_demands(&mut form, &before, demands);
         let after = Workspace {
             name: change.name.map_or_else(|| before.name.clone(), |name| form.name("name", &name)),
             slug: change.slug.map_or_else(|| before.slug.clone(), |slug| form.slug("slug", &slug)),
@@ -64,6 +75,9 @@ impl Muster {
             agent_creation: form
                 .choice("agent_creation", change.agent_creation.as_deref())
                 .unwrap_or(before.agent_creation),
+            require_sso: demands.require_sso,
+            require_second_factor: demands.require_second_factor,
+            fresh_sign_in_days: demands.fresh_sign_in_days,
             ..before.clone()
         };
         form.finish()?;
@@ -91,8 +105,14 @@ impl Muster {
             .change("slug", &before.slug, &after.slug)
             .change("restrict_publishing", before.restrict_publishing, after.restrict_publishing)
             .change("agent_creation", before.agent_creation.key(), after.agent_creation.key());
-        write.commit(event).await?;
-        Ok(after)
+        if !changes_demands {
+            return write.commit(event).await.map(|()| after);
+        }
+        if event.has_changes() {
+            write.record(event).await?;
+        }
+        let event = demands::set_demands(&mut write, demands).boxed().await?;
+        write.commit(event).await.map(|()| after)
     }
 
     pub async fn delete_workspace(&self, caller: &Caller, workspace: &str) -> Result<()> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use muster_model::ids::{AccountId, WorkspaceId};
 use muster_model::inbox::{InboxEntry, InboxView, Subjects};
 use muster_model::inbox_mail::MailMode;
-use muster_model::members::{MemberKind, MemberStatus};
+use muster_model::members::MemberKind;
 use muster_model::projects::Project;
 use muster_model::time::MINUTE;
 use muster_model::workspaces::Workspace;
@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::visible::{VisibleItems, entries};
 use crate::Muster;
 use crate::access::jobs::{Fate, Job, Setback};
-use crate::access::rights::{MemberRecord, grants, visibility, workspace_rows};
+use crate::access::rights::{MemberRecord, grants, workspace_rows};
 use crate::access::{Unaudited, Upkeep};
 use crate::people::mail::{Summary, SummaryEntry};
 use crate::store::Connection;
@@ -46,8 +46,15 @@ impl Job for InboxMail {
             JOIN members m ON m.id = i.member_id WHERE l.account_id = $1 AND l.letter_id = $2 ORDER BY 1";
         let mut found = Vec::new();
         for workspace_id in sql!(places, self.account_id, self.letter_id).all::<WorkspaceId>(&mut db).await? {
+            let Some(member) = MemberRecord::by_account(&mut db, &workspace_id, &self.account_id).await? else {
+                continue;
+            };
+            if member.standing().shortfall(muster.now()).is_some() {
+                muster.hold_mail(upkeep, self, &member.view.id).await?;
+                continue;
+            }
             let workspace = workspace_rows::load(&mut db, &workspace_id).await?;
-            let (items, projects) = self.unread_in(&mut db, &workspace_id, muster.now()).await?;
+            let (items, projects) = self.unread_in(&mut db, &workspace_id, member, muster.now()).await?;
             let wanted = items.iter().filter(|item| mode.mails(item.is_waiting()));
             found.extend(wanted.map(|item| (item.is_waiting(), describe(muster, item, &workspace, &projects))));
         }
@@ -78,13 +85,12 @@ impl InboxMail {
         &self,
         db: &mut Connection,
         workspace_id: &WorkspaceId,
+        member: MemberRecord,
         now: Timestamp,
     ) -> Result<(Vec<InboxEntry>, Vec<Project>)> {
-        let is_active =
-            |member: &MemberRecord| visibility::as_of(now, member.view.clone()).status == MemberStatus::Active;
-        let Some(member) = MemberRecord::by_account(db, workspace_id, &self.account_id).await?.filter(is_active) else {
+        if !member.standing().is_active(now) {
             return Ok(Default::default());
-        };
+        }
         let projects = grants::readable(db, workspace_id, &member.view, &member.facts(now)).await?;
         let visible = VisibleItems {
             members: vec![member.view.id],

@@ -3,6 +3,7 @@
 mod following;
 mod gather;
 mod guest_agents;
+mod held_mail;
 mod letter;
 mod mailing;
 mod marks;

@@ -43,7 +43,7 @@ impl Muster {
         Ok(Inbox { items: page.items, next_cursor: page.next_cursor, unread: visible.unread(&mut db).await? })
     }
 
-    /// The caller in one workspace, or in each in which they are active.
+    /// The caller in one workspace, or in each in which they are active and whose demands their sign-in meets.
     pub(super) async fn actors_of(&self, caller: &Caller, only: Option<&str>) -> Result<Vec<Actor>> {
         let workspaces = match only {
             Some(workspace) => vec![workspace.to_owned()],
@@ -54,10 +54,11 @@ impl Muster {
                     .collect()
             }
         };
-        let mut actors = Vec::new();
+        let (need, mut actors) = (if only.is_some() { Need::Membership } else { Need::AnySignIn }, Vec::new());
         for workspace in workspaces {
-            actors.push(self.read(caller, Place::Workspace(&workspace), Need::Membership).await?.actor);
+            actors.push(self.read(caller, Place::Workspace(&workspace), need).await?.actor);
         }
+        actors.retain(|actor| actor.sign_in_shortfall().is_none());
         Ok(actors)
     }
 }

@@ -61,7 +61,7 @@ impl Muster {
             caller: caller.clone(),
             seq: after.unwrap_or(head.seq),
             started: false,
-            recheck_at: Instant::now() + RECHECK,
+            recheck_at: next_recheck(&rights),
             awaits_an_event: false,
             batches: self.receive_batches(&rights.actor, head),
             is_stopping: self.0.hub.is_stopping.subscribe(),
@@ -127,7 +127,7 @@ impl Subscription {
         let (workspace_id, unsent) = (self.rights.actor.workspace.id.clone(), batch.after(self.seq));
         let rights = ListenerRights::read(&self.muster, &self.caller, workspace_id.as_str(), unsent).await?;
         let before = std::mem::replace(&mut self.rights, rights);
-        self.recheck_at = Instant::now() + RECHECK;
+        self.recheck_at = next_recheck(&self.rights);
         if has_a_demoted_sponsor(&before, &self.rights, unsent) {
             return Err(ErrorCode::InsufficientRole.saying("This agent's sponsor was demoted. Connect again."));
         }
@@ -192,4 +192,11 @@ fn has_a_demoted_sponsor(before: &ListenerRights, now: &ListenerRights, entries:
     entries.iter().any(is_about_the_sponsor)
         && (shrank(before.actor.facts.permissions(), Some(&now.actor.facts.permissions()))
             || before.readable.iter().any(|(project_id, held)| shrank(*held, now.readable.get(project_id))))
+}
+
+/// Sooner than usual if the workspace asks for a fresh sign-in by then, since the days of one sign-in end without an entry.
+fn next_recheck(ListenerRights { actor, .. }: &ListenerRights) -> Instant {
+    let left =
+        actor.fresh_until().map(|end| Duration::from_secs(end.seconds_since(actor.facts.now).unsigned_abs() + 1));
+    Instant::now() + left.map_or(RECHECK, |left| left.min(RECHECK))
 }

@@ -6,11 +6,13 @@ use std::time::Duration;
 use anyhow::Result;
 use futures::StreamExt;
 use futures::stream::FuturesUnordered;
+use muster_model::Error;
 use muster_model::audit::Action;
 use muster_model::ids::Id;
 use muster_model::projects::Project;
 use muster_model::runs::StartedRun;
 use tokio::sync::{Mutex, watch};
+use tokio::time::sleep;
 
 use super::Worker;
 use super::queue::{Found, may_bring_work, why_idle};
@@ -18,6 +20,7 @@ use crate::client::{Listener, News};
 
 /// An idle worker asks for work at least this often, which is how the server knows that it is connected.
 const LONGEST_SLEEP: Duration = Duration::from_secs(25);
+const PAUSE_WHILE_HELD: Duration = Duration::from_secs(10);
 const FAILURES_WITHOUT_REST: u32 = 3;
 const FIRST_REST: Duration = Duration::from_secs(5);
 const LONGEST_REST: Duration = Duration::from_secs(5 * 60);
@@ -28,6 +31,7 @@ struct Lanes {
     claimed: Mutex<usize>,
     failures_in_a_row: Cell<u32>,
     has_just_failed: Cell<bool>,
+    is_held: Cell<bool>,
     /// Set when a lane has ended, as by an error. The others finish their tasks, and take no more.
     is_closing: watch::Sender<bool>,
 }
@@ -46,7 +50,24 @@ impl Worker {
         verdict
     }
 
+    /// An agent that is held gets its access back as soon as its sponsor signs in, so its worker waits for that.
     async fn work_a_lane(&self, lanes: &Lanes) -> Result<()> {
+        let is_a_hold = |error: &Error| error.details.shortfall.is_some() && !self.settings.once;
+        loop {
+            let hold = match self.take_tasks(lanes).await {
+                Err(error) if error.downcast_ref::<Error>().is_some_and(is_a_hold) => error,
+                ending => return ending,
+            };
+            if !lanes.is_held.replace(true) {
+                say!("{hold} Waiting for that.");
+            }
+            if self.unless_ending(lanes, sleep(PAUSE_WHILE_HELD)).await.is_none() {
+                return Ok(());
+            }
+        }
+    }
+
+    async fn take_tasks(&self, lanes: &Lanes) -> Result<()> {
         while let Some((project, started, listener)) = self.next_task(lanes).await? {
             let has_failed = self.carry_out(project, &started, listener).await?;
             lanes.failures_in_a_row.update(|failures| if has_failed { failures + 1 } else { 0 });
@@ -68,6 +89,7 @@ impl Worker {
             let listener = self.news.listen();
             let projects = self.stop.or(self.retry(async || self.projects().await)).await;
             let Some(projects) = projects.transpose()? else { break };
+            lanes.is_held.set(false);
             match self.claim(&projects, *claimed).await? {
                 None => break,
                 Some(Found::Task(project, started)) => {

@@ -9,6 +9,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /workspaces/{ws}", 200, Members, Reads),
         rest("PATCH /workspaces/{ws}", 200, Holders("workspace:update"), Logs("workspace.updated")).with(naming.clone()),
         rest("DELETE /workspaces/{ws}", 204, Holders("workspace:delete"), Unlogged),
+        rest("GET /workspaces/{ws}/unmet-demands", 200, Who::Owners, Reads).asking("require_second_factor=true"),
         rest("GET /workspaces/{ws}/search", 200, Members, Reads),
         rest("GET /workspaces/{ws}/impact", 200, Holders("role:manage"), Reads).asking("change=role_permissions&role=viewer"),
         // Only a caller who has passed the check is told that this route needs a socket.
@@ -19,6 +20,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("forms/create_workspace", SignedIn, Logs("workspace.created"), json!({ "input": naming })),
         function("workspaces/update", Holders("workspace:update"), Logs("workspace.updated"), json!({ "ws": "{ws}", "change": naming })),
         function("workspaces/delete", Holders("workspace:delete"), Unlogged, json!({ "ws": "{ws}" })),
+        function("workspaces/unmet_demands", Who::Owners, Reads, json!({ "ws": "{ws}", "asked": { "require_second_factor": true } })),
         function("search", Members, Reads, json!({ "ws": "{ws}", "q": "ready" })),
     ]
 }

@@ -125,7 +125,7 @@ impl Player {
                     if let Some(sponsor) = &member.sponsor_id {
                         self.agents.entry(sponsor.to_string()).or_default().insert(row.subject.clone());
                     }
-                    vec![member.expires_at]
+                    vec![member.expires_at, member.fresh_until]
                 }
                 Some(Fact::DirectRole(terms)) => terms.iter().map(|term| term.until).collect(),
                 Some(Fact::Place { until }) => vec![*until],
