@@ -25,6 +25,7 @@ pub fn App() -> impl IntoView {
             <Routes fallback=not_found>
                 <Route path=path!("") view=parts::StartPage />
                 <Route path=path!("login") view=parts::SignInPage />
+                <Route path=path!("login/second-factor") view=parts::SecondStepPage />
                 <Route path=path!("signup") view=parts::SignUpPage />
                 <Route path=path!("setup/:token") view=parts::SetupPage />
                 <Route path=path!("reset/:token") view=parts::ResetPage />
@@ -37,6 +38,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("unsubscribe/:token") view=parts::UnsubscribePage />
                 <Route path=path!("join/:token") view=parts::JoinPage />
                 <Route path=path!("account") view=parts::AccountPage />
+                <Route path=path!("account/security") view=parts::SecurityPage />
                 <Route path=path!("workspaces") view=parts::WorkspacesPage />
                 <Route path=path!("p/:ws/:project") view=parts::PublicProjectPage />
                 <Route path=path!("p/:ws/:project/knowledge/*key") view=parts::PublicKnowledgePage />

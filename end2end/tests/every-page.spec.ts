@@ -28,6 +28,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
     pages: {
       "/": { title: "Sign in" },
       "/login": { title: "Sign in" },
+      "/login/second-factor": { title: "Sign in again" },
       "/signup": { title: "Sign-up is by invitation" },
       "/forgot": { title: "Forgot your password?" },
       "/setup/:token": { title: "Create your workspace" },
@@ -43,6 +44,10 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/verify/:token": { title: "Verify your address" },
       "/password-set": { title: "Your password is set" },
       "/account": { title: "Your account" },
+      "/account/security": {
+        title: "Sign-in and security",
+        dialogs: [["Set up authenticator", "Set up an authenticator"]],
+      },
       "/workspaces": { title: "Your workspaces" },
       "/w/:ws": { title: "My work", menus: ["Workspace:", "Account"] },
       "/w/:ws/inbox": { title: "Inbox", dialogs: [["Search"]] },

@@ -7,10 +7,13 @@ mod links;
 mod mailed;
 mod profile;
 mod reset;
+mod second_step;
+mod security;
 mod sessions;
 mod sign_in;
 #[cfg(feature = "ssr")]
 mod way_back;
+mod webauthn;
 
 pub use address::ConfirmAddressPage;
 pub use deletion::{AccountDeletedPage, DeleteAccountPage};
@@ -21,10 +24,15 @@ use muster_model::accounts::Lobby;
 use muster_model::limits;
 pub use profile::AccountPage;
 pub use reset::{PasswordSetPage, ResetPage};
+pub use second_step::SecondStepPage;
+pub use security::SecurityPage;
 pub use sign_in::{SignInPage, SignUpPage};
 
 use crate::data::{Call, FormState, Outcome};
 use crate::ui::Field;
+
+const SECOND_STEP: &str = "/login/second-factor";
+const SECURITY: &str = "/account/security";
 
 #[server(prefix = "/fn", endpoint = "accounts/lobby", protocol = Call)]
 pub async fn load_lobby() -> Outcome<Lobby> {

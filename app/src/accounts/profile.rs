@@ -58,6 +58,10 @@ pub fn AccountPage() -> impl IntoView {
         let lead = move || move || format!("{}, the same in all your workspaces.", me.read().email);
         let (has_mail, is_verified) = (profile.peek().has_mail, profile.peek().me.email_verified);
         let has_password = profile.part(|profile| profile.me.has_password);
+        let factors = match profile.peek().me.has_second_factor {
+            true => "Signing in takes one of your second factors.",
+            false => "You have no second factor yet. Add a passkey or an authenticator.",
+        };
         let choice = profile.part(|profile| profile.mail_choice.clone());
         view! {
             <PageHeader title="Your account" lead>
@@ -82,6 +86,13 @@ pub fn AccountPage() -> impl IntoView {
                     true => view! { <PasswordForm /> }.into_any(),
                     false => view! { <FirstPasswordForm me=me.get_untracked() /> }.into_any(),
                 }}
+            </Section>
+            <Section title="Sign-in and security" lead=factors>
+                <div class="actions">
+                    <a class="button" href=super::SECURITY>
+                        "Second factors and recent activity"
+                    </a>
+                </div>
             </Section>
             <Section title="Sign-ins" lead="Each lasts 30 days from its last use. End any that you do not recognise.">
                 <Sessions sessions=profile.part(|profile| profile.sessions.clone()) />

@@ -6,7 +6,7 @@ use muster_model::accounts::{Lobby as LobbyState, PasswordReset, Revoked, Secret
 use serde::{Deserialize, Serialize};
 
 use super::{NewPasswordField, load_lobby};
-use crate::address::{Query, local, param, redirect};
+use crate::address::{Query, local, param, redirect, with_next};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::ui::{Lobby, PageHeader, PlainForm, Submit, counted};
 
@@ -33,13 +33,18 @@ async fn check_reset_link(token: Secret) -> Outcome<ResetOffer> {
 #[server(prefix = "/fn", endpoint = "forms/reset_password", protocol = Call)]
 async fn reset_password(input: PasswordReset, next: Option<String>) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(match muster.reset_password_and_tell(&caller, input).await?.revoked {
-        Revoked { tokens: 0, invitations: 0 } => local(next),
-        Revoked { tokens, invitations } => {
-            let next = leptos_router::location::Url::escape(&local(next));
-            format!("/password-set?tokens={tokens}&invitations={invitations}&next={next}")
-        }
-    })
+    let after = muster.reset_password_and_tell(&caller, input).await?;
+    let (Revoked { tokens, invitations }, next) = (after.revoked, local(next));
+    let page = format!(
+        "/password-set?tokens={tokens}&invitations={invitations}&next={}",
+        leptos_router::location::Url::escape(&next)
+    );
+    if after.second_factor_required {
+        // The page said that this browser would leave any other account, and the sign-in form is for the signed out.
+        muster.sign_out(&caller).await?;
+        return Ok(format!("{page}&sign_in=1"));
+    }
+    Ok(if tokens == 0 && invitations == 0 { next } else { page })
 }
 
 /// `None` if nothing is revoked.
@@ -81,7 +86,7 @@ pub fn ResetPage() -> impl IntoView {
     view! { <Lobby>{page(Topics::Never, move || check_reset_link(token.get().into()), content)}</Lobby> }
 }
 
-/// Follows a reset that revoked something.
+/// Follows a reset that revoked something, or that signed nobody in because the account has a second factor.
 #[component]
 pub fn PasswordSetPage() -> impl IntoView {
     let query = Query::current();
@@ -89,12 +94,20 @@ pub fn PasswordSetPage() -> impl IntoView {
         let count = |name| query.get(name).and_then(|count| count.parse().ok()).unwrap_or(0);
         let (revoked, next) =
             (Revoked { tokens: count("tokens"), invitations: count("invitations") }, local(query.get("next")));
-        let Some((me, what)) = lobby.peek().me.clone().zip(in_words(&revoked)) else { return redirect(&next) };
+        let revoked = in_words(&revoked);
+        let (lead, href, label) = match &lobby.peek().me {
+            Some(me) if revoked.is_some() => (format!("You are signed in as {}.", me.email), next, "Go on"),
+            None if query.get("sign_in").is_some() => {
+                ("Now sign in with it, and your second factor.".to_owned(), with_next("/login", Some(&next)), "Sign in")
+            }
+            _ => return redirect(&next),
+        };
+        let warning = revoked.map(|what| format!("That revoked {what}. Make new ones where you still need them."));
         view! {
-            <PageHeader title="Your password is set" lead=move || format!("You are signed in as {}.", me.email) />
-            <p class="notice warning">{format!("That revoked {what}. Make new ones where you still need them.")}</p>
-            <a class="button primary" href=next rel="external">
-                "Go on"
+            <PageHeader title="Your password is set" lead=move || lead.clone() />
+            {warning.map(|text| view! { <p class="notice warning">{text}</p> })}
+            <a class="button primary" href=href rel="external">
+                {label}
             </a>
         }
         .into_any()

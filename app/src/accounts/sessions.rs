@@ -54,7 +54,7 @@ fn session_row(session: Memo<Session>) -> AnyView {
 }
 
 /// The order matters: Edge also calls itself Chrome, Chrome also Safari, and Android also Linux.
-fn device(user_agent: &str) -> String {
+pub(super) fn device(user_agent: &str) -> String {
     let first_of =
         |names: &[(&str, &'static str)]| names.iter().find(|(mark, _)| user_agent.contains(mark)).map(|found| found.1);
     let browser = first_of(&[("Edg", "Edge"), ("Firefox", "Firefox"), ("Chrom", "Chrome"), ("Safari", "Safari")]);

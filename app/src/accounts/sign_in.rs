@@ -12,8 +12,8 @@ use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
 #[server(prefix = "/fn", endpoint = "forms/sign_in", protocol = Call)]
 async fn sign_in(input: Credentials, next: Option<String>) -> Outcome<String> {
     let (muster, caller) = crate::data::requester()?;
-    muster.sign_in(&caller, input).await?;
-    Ok(local(next))
+    let (step, next) = (muster.begin_sign_in(&caller, input).await?, local(next));
+    Ok(if step == muster_model::sign_in::SignInStep::Done { next } else { with_next(super::SECOND_STEP, Some(&next)) })
 }
 
 #[server(prefix = "/fn", endpoint = "forms/sign_up", protocol = Call)]

@@ -141,6 +141,9 @@ fn AccountMenu(frame: Data<Frame>) -> impl IntoView {
             <a role="menuitem" href="/account">
                 <span>"Your account" " "<small>{frame.peek().me.email.clone()}</small></span>
             </a>
+            <a role="menuitem" href="/account/security">
+                "Sign-in and security"
+            </a>
             <a role="menuitem" href=frame.href("/members/me")>
                 "Your access"
             </a>

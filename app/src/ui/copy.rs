@@ -21,12 +21,16 @@ pub fn CopyField(label: &'static str, #[prop(into)] text: String) -> impl IntoVi
 
 /// Several lines to copy. Use it only in dialogs, since the server would not escape the text.
 #[component]
-pub fn CopyBlock(label: &'static str, text: String) -> impl IntoView {
+pub fn CopyBlock(
+    label: &'static str,
+    text: String,
+    #[prop(default = "Copy snippet")] button: &'static str,
+) -> impl IntoView {
     let (node, rows) = (NodeRef::<html::Textarea>::new(), text.lines().count());
     view! {
         <div class="copy-block">
             <textarea node_ref=node readonly rows=rows wrap="off" aria-label=label prop:value=text></textarea>
-            {copy_button("Copy snippet", Callback::new(move |()| _ = node.get_untracked().map(|area| area.select())))}
+            {copy_button(button, Callback::new(move |()| _ = node.get_untracked().map(|area| area.select())))}
         </div>
     }
 }

@@ -41,7 +41,8 @@ pub(super) async fn submit(call: Call, request: Request) -> Result<Response, Fai
         Err(error) => {
             let status = StatusCode::from_u16(error.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
             let retry_after = error.details.retry_after.map(|seconds| [(header::RETRY_AFTER, seconds)]);
-            let typed = fields.into_iter().filter(|(name, _)| !name.contains("password") && !name.contains("token"));
+            let is_secret = |name: &str| name.contains("password") || name.contains("token") || name == "code";
+            let typed = fields.into_iter().filter(|(name, _)| !is_secret(name));
             let failed = FailedForm { action, error, typed: typed.collect() };
             let page = render(call, Request::from_parts(parts, Body::empty()), Some(failed)).await;
             Ok((status, retry_after, page).into_response())
