@@ -66,7 +66,9 @@ macro_rules! keyed {
             }
 
             fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
-                schemars::json_schema!({ "type": "string", "enum": [$($key),+] })
+                // Inside the macro, each key would count towards the limit on recursion.
+                let keys: &[&str] = &[$($key),+];
+                schemars::json_schema!({ "type": "string", "enum": keys })
             }
         }
     };
