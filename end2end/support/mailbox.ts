@@ -46,7 +46,7 @@ export class Mailbox {
   }
 
   /** Waits for a mail to this address with a link to this page, and returns the link. */
-  async linkFor(address: string, page: "join" | "verify" | "reset" | "unsubscribe") {
+  async linkFor(address: string, page: "join" | "verify" | "address" | "reset" | "unsubscribe") {
     const find = () =>
       this.mails
         .filter(({ to }) => to.includes(address))

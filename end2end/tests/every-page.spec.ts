@@ -11,6 +11,7 @@ import {
 import { expect, test as base } from "../support/fixtures";
 import { choose, field, submit } from "../support/page";
 import { readRoutes } from "../support/routes";
+import { PASSWORD } from "../support/workspace";
 
 interface Expected {
   title: string;
@@ -33,6 +34,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/forgot": { title: "Forgot your password?" },
       "/setup/:token": { title: "Create your workspace" },
       "/reset/:token": { title: "Set a new password" },
+      "/account/deleted": { title: "Your account is deleted" },
       "/unsubscribe/:token": { title: "Not found" },
       "/join/:token": { title: `Join ${LONG_NAME}` },
       "/p/:ws/:project": { title: LONG_NAME },
@@ -48,6 +50,8 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
         title: "Sign-in and security",
         dialogs: [["Set up authenticator", "Set up an authenticator"]],
       },
+      "/account/delete": { title: "Delete your account" },
+      "/address/:token": { title: "Confirm your new address" },
       "/workspaces": { title: "Your workspaces" },
       "/w/:ws": { title: "My work", menus: ["Workspace:", "Account"] },
       "/w/:ws/inbox": { title: "Inbox", dialogs: [["Search"]] },
@@ -141,6 +145,10 @@ const test = base.extend<{ addressOf: (route: string) => Promise<string> }>({
     const links: Record<string, () => Promise<string> | string> = {
       "/setup/:token": () => server.issueLink("bootstrap"),
       "/reset/:token": () => server.issueLink("reset-password", acme.owner.email),
+      "/address/:token": async () => {
+        await acme.owner.call("POST", "me/email", { email: acme.addressOf(`new-${LONG_NAME}`), password: PASSWORD });
+        return server.issueLink("confirm-address", acme.owner.email);
+      },
       "/join/:token": () => invitation,
       "/password-set": () => "/password-set?tokens=2&invitations=1",
     };

@@ -1,4 +1,6 @@
+mod address;
 mod creation;
+mod deletion;
 mod passwords;
 mod sessions;
 mod sign_in;

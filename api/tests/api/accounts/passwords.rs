@@ -53,3 +53,22 @@ async fn a_reset_link_sets_the_password_once_and_ends_every_sign_in() {
     reset(&app, &token, PASSWORD).expect_error(404, "not_found").await;
     expect_only_the_new_password_to_work(&app).await;
 }
+
+#[tokio::test]
+async fn only_an_account_without_a_password_sets_one_by_a_fresh_sign_in_at_the_provider() {
+    let (app, ada) = TestApp::acme().await;
+    let first = || ada.post("me/password", json!({ "new_password": NEW }));
+    let come_from_the_provider = async || {
+        let now = app.clock.now().micros();
+        app.database.run(&format!("UPDATE sessions SET provider_at = {now}, confirmed_at = {now}")).await;
+    };
+    come_from_the_provider().await;
+    first().expect_invalid(&["current_password"]).await;
+
+    app.database.run("UPDATE accounts SET password_hash = ''").await;
+    app.clock.advance(muster_model::time::HOUR);
+    first().expect_error(403, "sign_in_too_weak").await;
+    come_from_the_provider().await;
+    first().expect(200).await;
+    app.anonymous().sign_in("Ada", NEW).expect(200).await;
+}

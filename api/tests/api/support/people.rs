@@ -91,6 +91,11 @@ impl Person {
         Self { client: self.client.on_server(app), ..self.clone() }
     }
 
+    /// Whoever holds `client`, as a member of this person's workspace.
+    pub async fn colleague(&self, client: Client) -> Self {
+        Self::of(client, self.workspace.clone()).await
+    }
+
     /// Invites someone new, who accepts.
     pub async fn admit(&self, name: &str, role: &str) -> Self {
         let invitation = self.invite(json!({ "role": role })).expect(201).await;

@@ -49,6 +49,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     follow(&ada, &bo).await;
     run(&ada, &bo).await;
     lend(&ada, &bo).await;
+    depart(&ada).await;
     // Only a server of 0.1.0 writes here. This letter never comes due.
     app.database
         .run(&format!("INSERT INTO outbox VALUES ('old', NULL, 'bo@example.com', 0, {0}, {0}, '')", i64::MAX))
@@ -169,6 +170,14 @@ async fn lend(ada: &Person, bo: &Person) {
     let team = ada.form_team("Helpers", &[]).await;
     ada.put_on_until(&team, &eli, ada.app.clock.now() + DAY * 30).expect(200).await;
     ada.invite(json!({ "team_ids": [team.id] })).expect(201).await;
+}
+
+/// Leaves a stand-in, the hash of a removed member's address, and a change of address that waits.
+async fn depart(ada: &Person) {
+    let gil = ada.admit("Gil", "viewer").await;
+    ada.remove(&gil).expect(204).await;
+    gil.post("me/deletion", json!({ "password": PASSWORD })).expect(200).await;
+    ada.post("me/email", json!({ "email": "ada.next@example.com", "password": PASSWORD })).expect(200).await;
 }
 
 impl Secrets {

@@ -1,6 +1,7 @@
 mod forms;
 mod headers;
 mod narrow_roles;
+mod passwords;
 mod previews;
 mod projects;
 mod reference;
