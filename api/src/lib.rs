@@ -6,6 +6,7 @@
 
 mod http;
 pub mod mcp;
+pub mod oauth;
 mod rest;
 
 use axum::extract::{DefaultBodyLimit, State};
@@ -34,6 +35,7 @@ pub fn router(muster: Muster, hosting: Hosting, pages: Option<Pages>) -> Router 
         .route("/healthz", get("ok"))
         .route("/readyz", get(ready))
         .route("/mcp", any(mcp::serve))
+        .merge(oauth::router())
         .nest("/api/v1", rest.clone())
         .nest("/api", rest)
         .merge(pages.map(|pages| pages.router).unwrap_or_default())

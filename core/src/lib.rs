@@ -27,6 +27,7 @@ use std::sync::Arc;
 
 pub use access::{Caller, Credential, KeptAnswer};
 pub use connect::automations::Delivery;
+pub use connect::oauth::{ClientMetadata, IssuedTokens, OauthRefusal, TokenRequest};
 use futures::stream::BoxStream;
 use muster_model::accounts::SignupMode;
 use muster_model::quotas::Quotas;

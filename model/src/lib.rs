@@ -31,6 +31,7 @@ pub mod labels;
 pub mod limits;
 pub mod live;
 pub mod members;
+pub mod oauth;
 pub mod page;
 pub mod patch;
 pub mod permissions;

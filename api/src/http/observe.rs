@@ -15,7 +15,8 @@ use super::Metrics;
 /// The first parts of pages' paths. Anything else that no route matches is `other`.
 /// A worker posts to these many times a minute, and what they change is in the run or the audit log.
 const REPORTS_OF_WORKERS: [&str; 2] = ["/api/v1/runs/{run}/steps", "/api/v1/workspaces/{ws}/runs/next"];
-const PAGES: [&str; 13] = [
+const PAGES: [&str; 14] = [
+    "oauth",
     "w",
     "p",
     "join",

@@ -11,6 +11,10 @@ pub(super) fn is_cross_site_write(request: &Request, public_origin: &str) -> boo
     if request.method().is_safe() && !headers.contains_key(header::UPGRADE) {
         return false;
     }
+    // No cookie counts at these, so there is nothing to forge.
+    if crate::oauth::paths().any(|path| path == request.uri().path()) {
+        return false;
+    }
     if let Some(site) = headers.get("sec-fetch-site") {
         return site != "same-origin" && site != "none";
     }

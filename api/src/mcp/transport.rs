@@ -21,6 +21,7 @@ use super::Agent;
 use super::cancellation::CallUnderWay;
 use super::messages::{refusal, refusal_by_the_api, refusal_if_malformed};
 use crate::http::{Failure, header_text, read_body};
+use crate::oauth;
 use crate::rest::extract::Call;
 
 /// Hosts give up on a call after a minute. A task that was claimed after that would reach nobody.
@@ -38,7 +39,11 @@ struct Exchange {
 }
 
 pub(crate) async fn serve(Call { muster, caller }: Call, request: Request) -> Result<Response, Failure> {
-    let ws = muster.workspace_of_token(&caller).await?.to_string();
+    let caller = caller.at_the_mcp_endpoint();
+    let ws = match muster.workspace_of_token(&caller).await {
+        Ok(workspace_id) => workspace_id.to_string(),
+        Err(error) => return Ok(oauth::with_challenge(&muster, &caller, Failure(error))),
+    };
     let (head, body) = request.into_parts();
     let body = read_body(Request::from_parts(head.clone(), body)).await?;
     let exchange = Exchange { muster, caller, ws, head, began: Instant::now() };

@@ -1,6 +1,7 @@
 use muster_model::activity::Activity;
 use muster_model::agents::{Agent, AgentChange, NewAgent, NewProjectAgent, NewToken, Rotation, Token, TokenChange};
 use muster_model::members::Member;
+use muster_model::oauth::McpConnection;
 use muster_model::roles::SystemRole;
 use muster_model::workspaces::AgentCreationQuery;
 use muster_model::{Page, Paging};
@@ -31,6 +32,8 @@ pub(super) fn routes() -> Routes {
         )
         .delete("/workspaces/{ws}/agents/{member}/tokens/{token_id}", revoke, "Revoke a token")
         .post("/workspaces/{ws}/agents/{member}/tokens/{token_id}/rotate", rotate, "Replace a token, with an overlap")
+        .get("/workspaces/{ws}/agents/{member}/connections", connections, "List the MCP clients connected by OAuth")
+        .delete("/workspaces/{ws}/agents/{member}/connections/{connection}", disconnect, "End a connection")
         .get("/workspaces/{ws}/disallowed-agents", disallowed, "List the agents that `agent_creation` would not allow")
         .get("/projects/{project}/agents", list_bound, "List the agents that are bound to a project")
         .post("/projects/{project}/agents", create_bound, "Create an agent that sees one project only")
@@ -91,6 +94,14 @@ async fn rotate(
     Body(rotation): Body<Rotation>,
 ) -> Created<Token> {
     call.muster.rotate_token(&call.caller, &ws, &member, &token, rotation).await.into()
+}
+
+async fn connections(call: Call, Path((ws, member)): Path<(String, String)>) -> Reply<Page<McpConnection>> {
+    call.muster.mcp_connections(&call.caller, &ws, &member).await.into()
+}
+
+async fn disconnect(call: Call, Path((ws, member, connection)): Path<(String, String, String)>) -> Deleted {
+    call.muster.end_mcp_connection(&call.caller, &ws, &member, &connection).await.into()
 }
 
 async fn disallowed(

@@ -31,6 +31,7 @@ pub struct Caller {
     pub user_agent: Option<String>,
     /// Pages hold a new password to a stricter rule than the API, which keeps the released one.
     pub(crate) is_from_a_page: bool,
+    pub(super) is_at_mcp: bool,
     pub(super) bulk_id: Option<String>,
     notes: Arc<Mutex<RequestNotes>>,
 }
@@ -70,7 +71,15 @@ pub(super) struct Refusal {
 
 impl Caller {
     pub fn new(credential: Credential, address: Option<IpAddr>, user_agent: Option<String>) -> Self {
-        Self { credential, address, user_agent, is_from_a_page: false, bulk_id: None, notes: Arc::default() }
+        Self {
+            credential,
+            address,
+            user_agent,
+            is_from_a_page: false,
+            is_at_mcp: false,
+            bulk_id: None,
+            notes: Arc::default(),
+        }
     }
 
     pub fn on_a_page(self) -> Self {

@@ -35,7 +35,7 @@ pub(super) fn lookups() -> Lookups {
 impl Muster {
     /// A transaction runs the query alone and joins no group.
     pub(super) async fn holders(&self, db: &mut Connection, caller: &Caller, place: Place<'_>) -> Result<Holders> {
-        let Some((kind, hash)) = self.hashed(&caller.credential) else { return Ok(Holders::default()) };
+        let Some((kind, hash)) = self.hashed(caller) else { return Ok(Holders::default()) };
         if !db.is_pooled() {
             return Ok(self.holders_of(db, kind, vec![hash], place).await?.pop().unwrap_or_default());
         }

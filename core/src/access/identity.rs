@@ -11,7 +11,7 @@ use muster_model::time::{DAY, MINUTE};
 use muster_model::{ErrorCode, Permissions, Result, Timestamp};
 
 use super::run_tokens::{self, ActingRun, is_a_run_token};
-use super::{Caller, Credential};
+use super::{Caller, Credential, access_tokens};
 use crate::Muster;
 use crate::access::rights::member_rows;
 use crate::store::{Connection, CredentialKind, FromRow, Query, Row};
@@ -124,6 +124,7 @@ impl Proof {
 pub(super) enum Kind {
     Session,
     Token,
+    AccessToken,
     Run,
 }
 
@@ -138,6 +139,7 @@ impl Kind {
                 "JOIN sessions c ON c.account_id = m.account_id",
             ),
             Self::Token => (TOKEN, member_rows::COLUMNS, member_rows::FROM, "JOIN tokens c ON c.member_id = m.id"),
+            Self::AccessToken => (TOKEN, member_rows::COLUMNS, member_rows::FROM, access_tokens::JOIN),
             Self::Run => {
                 (run_tokens::COLUMNS, member_rows::COLUMNS, member_rows::FROM, "JOIN runs c ON c.agent_id = m.id")
             }
@@ -149,7 +151,7 @@ impl Kind {
         let query = query.with_list("AND c.secret_hash IN", hashes);
         match self {
             Self::Session => query.with("AND c.last_used_at > ?", now - SESSION_LIFETIME),
-            Self::Token => query.with("AND (c.expires_at IS NULL OR c.expires_at > ?)", now),
+            Self::Token | Self::AccessToken => query.with("AND (c.expires_at IS NULL OR c.expires_at > ?)", now),
             Self::Run => query.with(run_tokens::STILL_HOLDS, now),
         }
     }
@@ -207,7 +209,7 @@ impl Muster {
 
     /// A stale cookie is cleared and ignored, but a bad token is never taken for a visitor.
     pub(super) async fn identify(&self, db: &mut Connection, caller: &Caller) -> Result<Option<Holder>> {
-        match self.hashed(&caller.credential) {
+        match self.hashed(caller) {
             None => Ok(None),
             Some((Kind::Session, hash)) => Ok(self.signed_in(db, caller, hash).await?.map(Holder::Person)),
             Some((kind, hash)) => Ok(Some(Holder::Agent(self.bearer(db, caller, kind, hash).await?))),
@@ -215,12 +217,15 @@ impl Muster {
     }
 
     /// The kind of a credential, and its hash as the database holds it.
-    pub(super) fn hashed(&self, credential: &Credential) -> Option<(Kind, String)> {
-        match credential {
+    pub(super) fn hashed(&self, caller: &Caller) -> Option<(Kind, String)> {
+        match &caller.credential {
             Credential::None => None,
             Credential::Cookie(secret) => Some((Kind::Session, self.keys().hash(CredentialKind::Session, secret))),
             Credential::Bearer(secret) if is_a_run_token(secret) => {
                 Some((Kind::Run, self.keys().hash(CredentialKind::RunToken, secret)))
+            }
+            Credential::Bearer(secret) if caller.is_at_mcp && caller.has_an_access_token() => {
+                Some((Kind::AccessToken, self.keys().hash(CredentialKind::AccessToken, secret)))
             }
             Credential::Bearer(secret) => Some((Kind::Token, self.keys().hash(CredentialKind::Token, secret))),
         }
@@ -232,6 +237,8 @@ impl Muster {
         let row = row.with(member_rows::IS_PRESENT, now).rows(db).await?.pop();
         let message = match kind {
             Kind::Run => "This is the token of a run that has ended, or of none. Stop working on its task.",
+            Kind::AccessToken => "This access token is unknown, expired or revoked. Refresh it, or connect again.",
+            _ if caller.has_an_access_token() => "An access token from OAuth is good only at /mcp.",
             _ => "This token is unknown, expired or revoked. Ask the agent's sponsor for a new one.",
         };
         let row = row.ok_or_else(|| ErrorCode::Unauthenticated.saying(message))?;

@@ -7,6 +7,7 @@
 //!
 //! `must_not_compile.rs` shows what the compiler refuses, and `tests/rooms` which features may use each exception.
 
+mod access_tokens;
 mod actor;
 pub(crate) mod audit;
 mod caller;
@@ -37,6 +38,7 @@ mod write;
 
 use std::sync::Arc;
 
+pub(crate) use access_tokens::new_access_token;
 pub(crate) use actor::{Actor, Need};
 pub use caller::{Caller, Credential};
 pub(crate) use doors::{Host, Passes, ReadPass, Upkeep};

@@ -1,3 +1,4 @@
-//! Work that comes from a timetable or from another system.
+//! Work that comes from a timetable or from another system, and how another system is let in.
 
 pub(crate) mod automations;
+pub(crate) mod oauth;

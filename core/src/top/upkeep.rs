@@ -11,6 +11,7 @@ use muster_model::{ErrorCode, Result};
 use crate::access::SESSION_LIFETIME;
 use crate::access::jobs::JobKind;
 use crate::access::purge::Purge;
+use crate::connect::oauth;
 use crate::control::access_requests;
 use crate::people::accounts;
 use crate::people::invitations::InvitationMail;
@@ -137,6 +138,7 @@ impl Muster {
         sql!("DELETE FROM factor_challenges WHERE expires_at <= $1", now).execute(&mut write.tx).await?;
         sql!("DELETE FROM sessions WHERE last_used_at <= $1", now - SESSION_LIFETIME).execute(&mut write.tx).await?;
         accounts::delete_idle_stand_ins(&mut write.tx).await?;
+        oauth::delete_what_has_run_out(&mut write.tx, now).await?;
         access_requests::delete_old_ones(&mut write.tx, now).await?;
         inbox::delete_those_that_are_over(&mut write.tx, now).await?;
         store::jobs::delete_abandoned(&mut write.tx, now).await?;

@@ -16,10 +16,22 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("Database", &["store", "top"]),
     ("insert_later", &["store", "work/tasks", "control/runs"]),
     ("overwrite_later", &["store"]),
-    ("read_as_person", &["people/accounts", "people/invitations", "people/joining", "people/workspaces"]),
-    ("write_as_person", &["people/accounts", "people/invitations", "people/joining", "people/workspaces"]),
-    ("read_as_outsider", &["people/accounts", "people/invitations", "people/workspaces", "connect/automations"]),
-    ("write_as_outsider", &["people/accounts", "people/invitations", "people/joining", "connect/automations"]),
+    (
+        "read_as_person",
+        &["people/accounts", "people/invitations", "people/joining", "people/workspaces", "connect/oauth"],
+    ),
+    (
+        "write_as_person",
+        &["people/accounts", "people/invitations", "people/joining", "people/workspaces", "connect/oauth"],
+    ),
+    (
+        "read_as_outsider",
+        &["people/accounts", "people/invitations", "people/workspaces", "connect/automations", "connect/oauth"],
+    ),
+    (
+        "write_as_outsider",
+        &["people/accounts", "people/invitations", "people/joining", "connect/automations", "connect/oauth"],
+    ),
     ("read_as_visitor", &["people/joining", "work/public"]),
     ("read_as_member_again", &["work/inbox", "work/live", "connect/automations"]),
     ("write_as_member_privately", &["work/inbox"]),

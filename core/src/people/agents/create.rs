@@ -11,7 +11,7 @@ use muster_model::runs::pickup::Takes;
 use muster_model::{Keyed, Permission, Result};
 
 use super::intake;
-use super::mint::{mint, scope_of};
+use super::mint::{Scope, mint, scope_of};
 use super::read::describe;
 use crate::access::audit::Event;
 use crate::access::rights::{MemberRecord, direct_roles, role_rows};
@@ -60,8 +60,20 @@ impl Muster {
     }
 }
 
-/// If the write is in a project, the agent is bound to it.
 async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Option<ProjectRole>) -> Result<Agent> {
+    let (agent, scope) = add(&mut write, input, role, project_role).await?;
+    let (token, minted) = mint(&mut write, &agent.member, scope, Action::TokenMinted).await?;
+    write.commit(minted).await?;
+    Ok(Agent { token: token.token, token_id: Some(token.id), ..agent })
+}
+
+/// Gives the agent, and the limits for its first token. If the write is in a project, the agent is bound to it.
+pub(crate) async fn add(
+    write: &mut Write,
+    input: NewAgent,
+    role: &str,
+    project_role: Option<ProjectRole>,
+) -> Result<(Agent, Scope)> {
     write.actor.check(agents::may_make(&write.actor.facts))?;
     let (id, workspace_id, bound_to) =
         (new_id::<MemberId>(), write.actor.workspace.id.clone(), write.actor.project_id().cloned());
@@ -73,12 +85,9 @@ async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Opt
     let instructions = form.text("instructions", &input.instructions.unwrap_or_default());
     let (takes, takes_label) = intake::choose(&mut form, (Takes::Any, None), &input.takes, &input.takes_label);
     let project_id = bound_to.as_ref().map(|id| id.as_str().to_owned()).or(input.project_id);
-    let scope = scope_of(
-        &mut write,
-        form,
-        NewToken { project_id, permissions: input.permissions, expires_at: input.expires_at },
-    )
-    .await?;
+    let scope =
+        scope_of(write, form, NewToken { project_id, permissions: input.permissions, expires_at: input.expires_at })
+            .await?;
 
     sql!(
         "INSERT INTO members (id, workspace_id, kind, sponsor_id, display_name, folded_name, role, status, joined_at)
@@ -117,7 +126,5 @@ async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Opt
         .change_optional("takes", None::<&str>, (takes != Takes::Any).then(|| takes.key()))
         .change_optional("takes_label", None::<&str>, takes_label);
     write.record(created.change_optional("project_role", None::<&str>, project_role.map(Keyed::key))).await?;
-    let (token, minted) = mint(&mut write, &agent.member, scope, Action::TokenMinted).await?;
-    write.commit(minted).await?;
-    Ok(Agent { token: token.token, token_id: Some(token.id), ..agent })
+    Ok((agent, scope))
 }

@@ -27,10 +27,10 @@ const USUAL_OVERLAP: Duration = HOUR;
 const LONGEST_OVERLAP: Duration = DAY.saturating_mul(7);
 
 /// A token's limits, checked.
-pub(super) struct Scope {
-    project_id: Option<ProjectId>,
-    permissions: Option<Permissions>,
-    expires_at: Option<Timestamp>,
+pub(crate) struct Scope {
+    pub project_id: Option<ProjectId>,
+    pub permissions: Option<Permissions>,
+    pub expires_at: Option<Timestamp>,
 }
 
 impl Muster {
@@ -105,7 +105,7 @@ async fn expiry_before_any_rotation(write: &mut Write, agent: &Member, token: &T
 }
 
 /// Finishes `form` with the token's own fields.
-pub(super) async fn scope_of(write: &mut Write, mut form: Form, input: NewToken) -> Result<Scope> {
+pub(crate) async fn scope_of(write: &mut Write, mut form: Form, input: NewToken) -> Result<Scope> {
     let mut project_id = None;
     // A blank is refused like any unknown project: a token must never be wider than was meant.
     if input.project_id.is_some() {

@@ -12,6 +12,8 @@ mod read;
 mod tokens;
 
 pub(crate) use bound::{bound_to, remove_bound};
+pub(crate) use create::add;
 pub(crate) use deputies::drop_deputyships_of;
 pub(crate) use intake::{Intake, intakes};
-pub(crate) use tokens::revoke_tokens_under;
+pub(crate) use mint::{Scope, scope_of};
+pub(crate) use tokens::{revoke, revoke_tokens_under};

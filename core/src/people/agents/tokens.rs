@@ -91,15 +91,17 @@ pub(crate) async fn revoke_tokens_under(write: &mut Write, member: &Member) -> R
     Ok(())
 }
 
-pub(super) async fn revoke(write: &mut Write, agent: &Member, token_id: &TokenId) -> Result<Event> {
+pub(crate) async fn revoke(write: &mut Write, agent: &Member, token_id: &TokenId) -> Result<Event> {
     sql!("DELETE FROM tokens WHERE id = $1", token_id).execute(&mut write.tx).await?;
     write.settle(Loss::OfToken(token_id)).await?;
     Ok(Event::about(Action::TokenRevoked, agent).set("token_id", token_id))
 }
 
+/// The row behind an OAuth connection is left out: it has no secret to rotate, and is listed as a connection.
 pub(super) fn live(agent_id: &MemberId, now: Timestamp) -> Query {
     sql!("SELECT")
         .then(COLUMNS)
         .with("FROM tokens WHERE member_id = ?", agent_id)
         .with("AND (expires_at IS NULL OR expires_at > ?)", now)
+        .then("AND NOT EXISTS (SELECT 1 FROM oauth_connections c WHERE c.token_id = tokens.id)")
 }

@@ -82,5 +82,5 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("scim", &[Step::Sql(include_str!("../../../migrations/0015_scim.sql"))])
         .creating(&[]),
     Migration::new("oauth", &[Step::Sql(include_str!("../../../migrations/0016_oauth.sql"))])
-        .creating(&[]),
+        .creating(&["oauth_clients", "oauth_assistants", "oauth_connections", "oauth_access_tokens"]),
 ];
