@@ -20,7 +20,7 @@ pub(super) type Relying =
 pub(super) type ExchangeError = CoreRequestTokenError<OutboundError>;
 
 pub struct Provider {
-    pub(super) name: String,
+    pub(crate) name: String,
     pub(super) issuer: String,
     pub(super) client_id: String,
     client_secret: Secret,
