@@ -97,7 +97,7 @@ async fn text_with_control_characters_or_without_end_is_refused_beside_its_field
             };
             scene.app.database.unchanged_by(&endpoint.route, refusals).await;
             // Wrong passwords must not add up to the limit.
-            if signs_in {
+            if signs_in || field.ends_with("password") {
                 scene.app.database.restore().await;
             }
         }

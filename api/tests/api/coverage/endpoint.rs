@@ -107,6 +107,12 @@ impl Endpoint {
         Self { body: Some(body), ..self }
     }
 
+    /// For the later step of a ceremony that the scene has not begun. Whoever is admitted is told so with this status,
+    /// and the feature's own tests take the ceremony to its end.
+    pub fn stopping_at(self, status: u16) -> Self {
+        Self { success: status, ..self }
+    }
+
     pub fn asking(self, query: &'static str) -> Self {
         Self { query: Some(query), ..self }
     }

@@ -5,6 +5,7 @@
 mod agents;
 mod answer;
 mod app;
+mod authenticator;
 mod client;
 mod database;
 mod mcp;
@@ -30,6 +31,7 @@ use std::time::Duration;
 pub use agents::Agent;
 pub use answer::{Answer, column, tally, text, token_in};
 pub use app::{FrozenApp, Options, TestApp};
+pub use authenticator::STEP;
 pub use client::Client;
 pub use database::Database;
 pub use office::{NEW_PASSWORD, Office};

@@ -88,7 +88,11 @@ impl Muster {
 
     /// Takes a code from the authenticator, or a recovery code.
     pub async fn finish_with_code(&self, caller: &Caller, FactorCode { code }: FactorCode) -> Result<Me> {
-        let (write, claimant) = self.lock_claimant(caller).await?;
+        let (mut write, claimant) = self.lock_claimant(caller).await?;
+        factors::check_shape(&code)?;
+        if !factors::has_any(&mut write.tx, &claimant.account_id).await? {
+            return Err(ErrorCode::InvalidTransition.saying("This account has no second factor. Set one up first."));
+        }
         let (write, factor) = self.prove_code(write, caller, &claimant.account_id, &code).await?;
         self.finish_second_step(write, caller, claimant, factor).await
     }

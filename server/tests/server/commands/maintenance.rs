@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::host::{Host, fails, succeeds};
-use crate::support::token_in;
+use crate::support::{PASSWORD, TestApp, token_in};
 
 #[tokio::test]
 async fn bootstrap_prints_another_first_run_link_under_the_public_url() {
@@ -25,6 +25,22 @@ async fn reset_password_prints_a_working_link_for_a_known_address_only() {
     let password = "a new and long password";
     assert_eq!(server.post("auth/reset", json!({ "token": token_in(&link), "password": password })).await, 200);
     assert_eq!(server.sign_in("ada@example.com", password).await, 200);
+}
+
+#[tokio::test]
+async fn reset_password_clears_second_factors_only_when_asked() {
+    let (app, ada) = TestApp::acme().await;
+    let (host, anyone) = (Host::on(app.database.clone()), app.anonymous());
+    ada.enrol_authenticator().await;
+    for (flag, status) in [("", 401), (" --second-factor", 200)] {
+        let mut command = host.muster(&format!("reset-password ada@example.com{flag}"));
+        let link = succeeds(command.env("MUSTER_SECRET_KEY", &app.secret_key)).await;
+        anyone.post("auth/reset", json!({ "token": token_in(&link), "password": PASSWORD })).expect(200).await;
+        anyone.sign_in("Ada", PASSWORD).expect(status).await;
+    }
+    let ada = anyone.sign_in("Ada", PASSWORD).expect_sign_in(200).await;
+    assert!(ada.listed("me/events", "kind").await.contains(&"factors_cleared".to_owned()));
+    assert_eq!(ada.get("me/second-factors").expect(200).await["recovery_codes_left"], 0);
 }
 
 #[tokio::test]

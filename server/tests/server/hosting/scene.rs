@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use muster_core::{Clock, random_secret};
+use muster_core::{Caller, Clock, random_secret};
+use muster_model::accounts::Credentials;
 use muster_model::time::DAY;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -50,6 +51,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     run(&ada, &bo).await;
     lend(&ada, &bo).await;
     depart(&ada).await;
+    secure(&ada).await;
     // Only a server of 0.1.0 writes here. This letter never comes due.
     app.database
         .run(&format!("INSERT INTO outbox VALUES ('old', NULL, 'bo@example.com', 0, {0}, {0}, '')", i64::MAX))
@@ -178,6 +180,18 @@ async fn depart(ada: &Person) {
     ada.remove(&gil).expect(204).await;
     gil.post("me/deletion", json!({ "password": PASSWORD })).expect(200).await;
     ada.post("me/email", json!({ "email": "ada.next@example.com", "password": PASSWORD })).expect(200).await;
+}
+
+/// Fills the tables of second factors.
+async fn secure(ada: &Person) {
+    let fay = ada.admit("Fay", "guest").await;
+    fay.enrol_authenticator().await;
+    fay.begin_authenticator().await;
+    let credentials = Credentials { email: "fay@example.com".into(), password: PASSWORD.into(), code: None };
+    ada.app.muster.begin_sign_in(&Caller::default(), credentials).await.expect("a half sign-in");
+    // Only a browser can make a real one.
+    let passkey = "SELECT 'pky_1', id, 'hash', 'Laptop', 1, 2, 'sealed' FROM accounts WHERE email = 'fay@example.com'";
+    ada.app.database.run(&format!("INSERT INTO passkeys {passkey}")).await;
 }
 
 impl Secrets {

@@ -17,6 +17,7 @@ mod projects;
 mod queue;
 mod roles;
 mod runs;
+mod second_factors;
 mod tasks;
 mod teams;
 mod tools;
@@ -55,6 +56,7 @@ pub fn all() -> Vec<Endpoint> {
         queue::rows(),
         roles::rows(),
         runs::rows(),
+        second_factors::rows(),
         tasks::rows(),
         teams::rows(),
         workspaces::rows(),

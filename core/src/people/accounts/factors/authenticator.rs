@@ -8,7 +8,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use qrcode::QrCode;
 use qrcode::render::svg;
 
-use super::codes::tidy;
+use super::codes::{check_shape, tidy};
 use super::mark_proved;
 use crate::store::Transaction;
 use crate::{Caller, Muster};
@@ -44,6 +44,7 @@ impl Muster {
         FactorCode { code }: FactorCode,
     ) -> Result<RecoveryCodes> {
         let person = self.person(caller).await?;
+        check_shape(&code)?;
         let (mut write, id) = (self.lock_own_account(&person).await?, &person.account_id);
         let key: Key = self.take_challenge(&mut write.tx, (&person).into(), SETTING_UP).await?.ok_or_else(|| {
             ErrorCode::InvalidTransition.saying("No authenticator is being set up in this sign-in. Start again.")

@@ -11,6 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::Factor;
 use crate::access::{Unaudited, rate_limit};
 use crate::store::Transaction;
+use crate::text::input::Form;
 use crate::{Caller, Muster};
 
 /// More than any code with its spaces and hyphens.
@@ -18,7 +19,7 @@ const LONGEST_CODE: usize = 64;
 
 impl Muster {
     /// The account's lock must be held. A refusal commits the transaction, so that the guess stays counted.
-    pub(in super::super) async fn prove_code(
+    pub(crate) async fn prove_code(
         &self,
         mut write: Unaudited,
         caller: &Caller,
@@ -68,6 +69,13 @@ impl Muster {
         }
         Ok(())
     }
+}
+
+/// For a form whose only field is the code. What is refused here is no guess.
+pub(crate) fn check_shape(code: &Secret) -> Result<()> {
+    let mut form = Form::default();
+    form.line("code", code.expose(), LONGEST_CODE);
+    form.finish()
 }
 
 /// People type codes with spaces, hyphens, capitals, and the wide digits of an East Asian keyboard.

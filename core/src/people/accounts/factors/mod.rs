@@ -9,6 +9,7 @@ mod passkeys;
 mod recovery;
 
 pub(super) use challenges::Browser;
+pub(super) use codes::check_shape;
 use muster_model::ids::{AccountId, SessionId};
 use muster_model::sign_in::{AccountEventKind, SecondFactors};
 use muster_model::{Result, Timestamp};
@@ -20,7 +21,7 @@ use crate::store::{Connection, Transaction};
 use crate::{Caller, Muster};
 
 #[derive(Clone, Copy)]
-pub(super) enum Factor {
+pub(crate) enum Factor {
     Authenticator,
     RecoveryCode,
     Passkey,

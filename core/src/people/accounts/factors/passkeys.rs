@@ -106,7 +106,7 @@ impl Muster {
         self.commit_factor_change(write, caller, id, AccountEventKind::PasskeyRemoved, Some(&name)).await
     }
 
-    pub(in super::super) async fn challenge_passkeys(
+    pub(crate) async fn challenge_passkeys(
         &self,
         tx: &mut Transaction,
         browser: Browser<'_>,
@@ -122,7 +122,7 @@ impl Muster {
     }
 
     /// The account's lock must be held. A refusal commits the transaction, so that the challenge stays spent.
-    pub(in super::super) async fn prove_passkey(
+    pub(crate) async fn prove_passkey(
         &self,
         mut write: Unaudited,
         caller: &Caller,
