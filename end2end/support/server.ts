@@ -3,6 +3,7 @@
 import { type ChildProcess, execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, rm } from "node:fs/promises";
+import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -32,6 +33,15 @@ export async function terminate(child: ChildProcess) {
   if (child.kill()) await once(child, "exit");
 }
 
+/** Settings for a server whose public URL has a host name. That URL holds the port, so the port is found first. */
+export async function atLocalhost() {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), "close");
+  return ["--listen", `127.0.0.1:${port}`, "--public-url", `http://localhost:${port}`];
+}
+
 export class Server {
   private constructor(
     private child: ChildProcess,
@@ -42,7 +52,8 @@ export class Server {
 
   static async start(...settings: string[]) {
     const dataDir = await mkdtemp(join(tmpdir(), "muster-end2end-"));
-    const args = ["serve", "--listen", "127.0.0.1:0", "--data-dir", dataDir, ...settings];
+    const listen = settings.includes("--listen") ? [] : ["--listen", "127.0.0.1:0"];
+    const args = ["serve", ...listen, "--data-dir", dataDir, ...settings];
     const { child, printed } = await launch(args, /http:\S+\/setup\/\S+(?=\n)/);
     return new Server(child, dataDir, new URL(printed[0]).origin, printed[0]);
   }
