@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use muster_model::account_life::{AddressChange, PendingAddress};
 use muster_model::accounts::{MailedLink, Me, Secret};
 
-use super::holder::HolderProof;
+use super::holder::{HolderProof, confirmation_in};
 use crate::address::param;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
 use crate::ui::{Button, Field, Form, Lobby, PageHeader, PlainForm, Submit, Time, Toaster};
@@ -37,10 +37,15 @@ async fn confirm_address(input: MailedLink) -> Outcome<String> {
 }
 
 #[component]
-pub(super) fn AddressForm(me: Memo<Me>, pending: Memo<Option<PendingAddress>>, has_mail: bool) -> impl IntoView {
+pub(super) fn AddressForm(
+    me: Memo<Me>,
+    pending: Memo<Option<PendingAddress>>,
+    has_mail: bool,
+    is_fresh: bool,
+) -> impl IntoView {
     let (form, toaster) = (FormState::new("address"), Toaster::current());
     let ask = move |fields: Fields| {
-        let password = fields.optional("password").map(Secret::from);
+        let password = confirmation_in(&fields).password;
         form.send(request_address(AddressChange { email: fields.text("email"), password }), move |()| fields.clear());
     };
     let waiting = move |PendingAddress { email, expires_at }: PendingAddress| {
@@ -65,7 +70,7 @@ pub(super) fn AddressForm(me: Memo<Me>, pending: Memo<Option<PendingAddress>>, h
         <div role="status">{move || pending.get().map(waiting)}</div>
         <Form form on_submit=ask>
             <Field form name="email" label="New address" kind="email" />
-            <HolderProof form me=me.get_untracked() back_to="/account" />
+            <HolderProof form me=me.get_untracked() back_to="/account" is_fresh />
             <Submit form label="Change address" tone="" />
         </Form>
     }

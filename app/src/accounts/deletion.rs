@@ -3,12 +3,12 @@
 use leptos::prelude::*;
 use muster_model::Error;
 use muster_model::account_life::{DELETED_USER, Departure};
-use muster_model::accounts::{Lobby as LobbyState, Me, Secret};
+use muster_model::accounts::{Lobby as LobbyState, Me};
 use muster_model::impact::Impact;
 use muster_model::sign_in::Confirmation;
 use serde::{Deserialize, Serialize};
 
-use super::holder::HolderProof;
+use super::holder::{HolderProof, confirmation_in};
 use super::load_lobby;
 use crate::address::{leave_for, redirect};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Topics, page};
@@ -18,6 +18,7 @@ use crate::ui::{Field, Form, Lobby, PageHeader, Section, Submit};
 #[derive(Serialize, Deserialize)]
 pub struct Farewell {
     me: Me,
+    is_fresh_from_provider: bool,
     workspaces: Vec<Departure>,
 }
 
@@ -25,7 +26,8 @@ pub struct Farewell {
 async fn load_farewell() -> Outcome<Farewell> {
     let (muster, caller) = crate::data::requester()?;
     let workspaces = muster.preview_account_deletion(&caller).await?.workspaces;
-    Ok(Farewell { me: muster.me(&caller).await?, workspaces })
+    let is_fresh_from_provider = muster.second_factors(&caller).await?.is_fresh_from_provider;
+    Ok(Farewell { me: muster.me(&caller).await?, is_fresh_from_provider, workspaces })
 }
 
 #[server(prefix = "/fn", endpoint = "accounts/delete", protocol = Call)]
@@ -44,7 +46,7 @@ pub fn DeleteAccountPage() -> impl IntoView {
             true => {
                 view! { <p>"You can delete your account once you are the last owner of no workspace."</p> }.into_any()
             }
-            false => untrack(|| deletion_form(me.clone())),
+            false => untrack(|| deletion_form(me.clone(), farewell.peek().is_fresh_from_provider)),
         };
         view! {
             <PageHeader title="Delete your account" lead=move || lead.clone()>
@@ -126,21 +128,20 @@ fn departure(Departure { slug, name, is_last_owner, impact, .. }: Departure) -> 
     .into_any()
 }
 
-fn deletion_form(me: Me) -> AnyView {
+fn deletion_form(me: Me, is_fresh: bool) -> AnyView {
     const WORD: &str = "delete";
     let form = FormState::new("delete_account");
     let delete = move |fields: Fields| {
         if !fields.text("typed").trim().eq_ignore_ascii_case(WORD) {
             return form.error.set(Some(Error::invalid("typed", format!("Type {WORD} exactly."))));
         }
-        let confirmation = Confirmation { password: fields.optional("password").map(Secret::from) };
         // Not as a mutation, after which this page would load again and find nobody signed in.
-        form.try_out(delete_account(confirmation), |()| leave_for("/account/deleted"));
+        form.try_out(delete_account(confirmation_in(&fields)), |()| leave_for("/account/deleted"));
     };
     view! {
         <Form form on_submit=delete>
             <Field form name="typed" label="Confirmation" hint=format!("Type “{WORD}” here.") />
-            <HolderProof form me back_to="/account/delete" />
+            <HolderProof form me back_to="/account/delete" is_fresh />
             <Submit form label="Delete my account" tone="danger" />
         </Form>
     }

@@ -48,6 +48,17 @@ pub(super) fn HolderProof(
             </p>
         }
     });
+    // Without the field, its error would stand below the form, and ask for a password that there is not.
+    let is_stale = (!has_password).then(|| form.field_error("password"));
+    let stale = move || {
+        is_stale?.get().map(|_| {
+            view! {
+                <p class="notice danger" role="alert">
+                    "First sign in again with single sign-on."
+                </p>
+            }
+        })
+    };
     let factor = move || {
         let is_too_weak = form.error.read().as_ref().is_some_and(|error| error.code == ErrorCode::SignInTooWeak);
         let href = is_too_weak.then(|| with_next(SECOND_STEP, Some(&back_to)))?;
@@ -59,6 +70,7 @@ pub(super) fn HolderProof(
     };
     view! {
         {has_password.then(password)}
+        {stale}
         {provider}
         {factor}
     }

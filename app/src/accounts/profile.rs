@@ -20,6 +20,7 @@ use crate::ui::{Field, Form, Lobby, PageHeader, Section, Submit, Toaster};
 pub struct Profile {
     me: Me,
     new_address: Option<PendingAddress>,
+    is_fresh_from_provider: bool,
     has_mail: bool,
     mail_choice: MailChoice,
     sessions: Page<Session>,
@@ -33,6 +34,7 @@ async fn load_profile(cursor: Option<String>) -> Outcome<Profile> {
         has_mail: muster.has_mail(),
         me: muster.me(&caller).await?,
         new_address: muster.account_address(&caller).await?.pending,
+        is_fresh_from_provider: muster.second_factors(&caller).await?.is_fresh_from_provider,
         mail_choice: muster.mail_choice(&caller).await?,
         sessions: muster.sessions(&caller, &paging).await?,
     })
@@ -57,6 +59,7 @@ pub fn AccountPage() -> impl IntoView {
         let me = profile.part(|profile| profile.me.clone());
         let lead = move || move || format!("{}, the same in all your workspaces.", me.read().email);
         let (has_mail, is_verified) = (profile.peek().has_mail, profile.peek().me.email_verified);
+        let is_fresh = profile.peek().is_fresh_from_provider;
         let has_password = profile.part(|profile| profile.me.has_password);
         let factors = match profile.peek().me.has_second_factor {
             true => "Signing in takes one of your second factors.",
@@ -74,7 +77,7 @@ pub fn AccountPage() -> impl IntoView {
                 <NameForm me />
             </Section>
             <Section title="Address" lead="It changes once a link has confirmed the new one.">
-                <AddressForm me pending=profile.part(|profile| profile.new_address.clone()) has_mail />
+                <AddressForm me pending=profile.part(|profile| profile.new_address.clone()) has_mail is_fresh />
             </Section>
             <Show when=move || has_mail>
                 <Section title="Mail" lead="For all your workspaces. What you have read by then is not mailed.">
@@ -84,7 +87,7 @@ pub fn AccountPage() -> impl IntoView {
             <Section title="Password" lead="Changing it ends all your other sign-ins.">
                 {move || match has_password.get() {
                     true => view! { <PasswordForm /> }.into_any(),
-                    false => view! { <FirstPasswordForm me=me.get_untracked() /> }.into_any(),
+                    false => view! { <FirstPasswordForm me=me.get_untracked() is_fresh /> }.into_any(),
                 }}
             </Section>
             <Section title="Sign-in and security" lead=factors>
@@ -98,9 +101,11 @@ pub fn AccountPage() -> impl IntoView {
                 <Sessions sessions=profile.part(|profile| profile.sessions.clone()) />
             </Section>
             <Section title="Delete account" lead="You leave every workspace. The next page says all that follows.">
-                <a class="button" href="/account/delete">
-                    "Delete account…"
-                </a>
+                <div class="actions">
+                    <a class="button" href="/account/delete">
+                        "Delete account…"
+                    </a>
+                </div>
             </Section>
         }
         .into_any()
@@ -157,7 +162,7 @@ fn PasswordForm() -> impl IntoView {
 
 /// For an account that has so far signed in only through the provider.
 #[component]
-fn FirstPasswordForm(me: Me) -> impl IntoView {
+fn FirstPasswordForm(me: Me, is_fresh: bool) -> impl IntoView {
     let (form, toaster) = (FormState::new("first_password"), Toaster::current());
     let save = move |fields: Fields| {
         let change = PasswordChange { new_password: fields.text("new_password").into(), ..Default::default() };
@@ -167,7 +172,7 @@ fn FirstPasswordForm(me: Me) -> impl IntoView {
         <Form form on_submit=save>
             <p>"You have none, and sign in with single sign-on. With one, you can sign in both ways."</p>
             <NewPasswordField form name="new_password" label="New password" />
-            <HolderProof form me back_to="/account" />
+            <HolderProof form me back_to="/account" is_fresh />
             <Submit form label="Set password" tone="" />
         </Form>
     }

@@ -67,7 +67,7 @@ async fn only_an_account_without_a_password_sets_one_by_a_fresh_sign_in_at_the_p
 
     app.database.run("UPDATE accounts SET password_hash = ''").await;
     app.clock.advance(muster_model::time::HOUR);
-    first().expect_error(403, "sign_in_too_weak").await;
+    first().expect_invalid(&["password"]).await;
     come_from_the_provider().await;
     first().expect(200).await;
     app.anonymous().sign_in("Ada", NEW).expect(200).await;

@@ -99,9 +99,6 @@ impl Muster {
             let proved = self.prove_password(caller, visitor, &person.email, current).await?;
             return proved.filter(|(_, id)| *id == person.account_id).map(|(write, _)| write).ok_or_else(wrong);
         }
-        if !person.is_fresh_from_provider(self.now()) {
-            return Err(ErrorCode::SignInTooWeak.saying("Sign in at your provider again, and then set the password."));
-        }
         let mut write = self.confirm_holder(caller, visitor, None).await?;
         if has_none().exists(&mut write.tx).await? { Ok(write) } else { Err(wrong()) }
     }
