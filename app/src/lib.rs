@@ -9,6 +9,7 @@ mod access_requests;
 mod accounts;
 mod activity;
 mod address;
+mod admission;
 mod agents;
 mod audit;
 mod automations;

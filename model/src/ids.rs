@@ -41,6 +41,7 @@ macro_rules! ids {
 
 ids! {
     AccountId = "acc",
+    AdmissionRuleId = "adm",
     AccountEventId = "aev",
     CommentId = "cmt",
     DecisionId = "dec",

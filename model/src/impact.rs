@@ -110,6 +110,9 @@ pub struct Impact {
     pub invitations: Vec<Named>,
     /// The schedules and triggers that would pause.
     pub automations: Vec<Named>,
+    /// The admitted domains and mapped groups that would let nobody in any more.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub admission_rules: Vec<Named>,
     /// The present members who came in by their invitation. Nothing happens to these.
     pub invited_members: Vec<Named>,
     /// The waiting tasks that would lose their assignee, who could no longer read them.
@@ -151,6 +154,7 @@ impl Impact {
             projects,
             invitations,
             automations,
+            admission_rules,
             invited_members,
             assigned_tasks,
             losing_access,
@@ -168,6 +172,7 @@ impl Impact {
             (&mut self.projects, projects),
             (&mut self.invitations, invitations),
             (&mut self.automations, automations),
+            (&mut self.admission_rules, admission_rules),
             (&mut self.invited_members, invited_members),
             (&mut self.assigned_tasks, assigned_tasks),
             (&mut self.losing_access, losing_access),

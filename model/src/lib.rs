@@ -9,6 +9,7 @@ pub mod access_requests;
 pub mod account_life;
 pub mod accounts;
 pub mod activity;
+pub mod admission;
 pub mod agents;
 pub mod audit;
 pub mod automations;

@@ -2,6 +2,7 @@
 
 mod account_life;
 mod accounts;
+mod admission;
 mod agents;
 mod audit;
 mod comments;
@@ -67,6 +68,7 @@ fn routes() -> Routes {
         .merge(teams::routes())
         .merge(agents::routes())
         .merge(invitations::routes())
+        .merge(admission::routes())
         .merge(projects::routes())
         .merge(project_members::routes())
         .merge(public::routes())

@@ -84,6 +84,8 @@ fn field_in_words(field: &str) -> &str {
         "takes" => "Takes",
         "takes_label" => "Takes the label",
         "teams" => "Teams",
+        "group" => "The provider's group",
+        "domain" => "Domain",
         "heir" => "Their work went to",
         "heir_id" => "The heir's id",
         "deputies" => "Deputies",
@@ -131,6 +133,7 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
         _ if let Some(schedule) = to("schedule") => format!("by the schedule {schedule}"),
         _ if to("trigger").is_some() => "by a trigger".to_owned(),
         _ if let Some(unmet) = to("shortfall") => format!("({})", in_words(entry, "shortfall", unmet)),
+        _ if let Some((team, group)) = to("team").zip(to("group")) => format!("({team}, by the group {group})"),
         _ if let Some(team) = to("team") => format!("({team})"),
         _ => match (to("reason").or(to("error")), to("display_name")) {
             (Some(reason), _) => format!("({})", reason.replace('_', " ")),

@@ -246,6 +246,7 @@ pub fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<An
         ("Projects with no other owner", &impact.projects),
         ("Pending invitations that stop working", &impact.invitations),
         ("Schedules and triggers that pause", &impact.automations),
+        ("Admitted domains and mapped groups that stop", &impact.admission_rules),
         ("Invited members, who keep their access", &impact.invited_members),
     ]
     .into_iter()

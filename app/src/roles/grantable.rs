@@ -41,6 +41,13 @@ impl Grantable {
         Self { choices, withheld, within_ceiling }
     }
 
+    /// For a form in which nobody may give this role.
+    pub fn leaving_out(mut self, key: &str) -> Self {
+        self.choices.retain(|role| role.value != key);
+        self.withheld.retain(|role| role.value != key);
+        self
+    }
+
     pub fn covers(&self, key: &str) -> bool {
         self.within_ceiling.iter().any(|within| within == key)
     }

@@ -85,6 +85,7 @@ pub fn WorkspacesPage() -> impl IntoView {
                 </PlainForm>
             </PageHeader>
             {list}
+            {crate::admission::offers_to_join()}
             {me.can_create_workspace.then(CreateForm)}
         }
         .into_any()

@@ -5,6 +5,7 @@ use muster_model::accounts::Lobby;
 
 use super::demands::demands_section;
 use crate::accounts::load_lobby;
+use crate::admission::AdmissionSection;
 use crate::data::{Data, Topics, page};
 use crate::frame::Frame;
 use crate::ui::PageHeader;
@@ -23,7 +24,8 @@ fn sections(frame: Data<Frame>, provider: Option<String>) -> AnyView {
     view! {
         <div class="narrow">
             <PageHeader title="Sign-in" lead=move || lead />
-            {demands_section(frame, provider)}
+            {demands_section(frame, provider.clone())}
+            <AdmissionSection frame provider />
         </div>
     }
     .into_any()

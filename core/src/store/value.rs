@@ -124,6 +124,7 @@ column!(
     SessionId, TaskId, TeamId, TokenId, WorkspaceId
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
+column!(muster_model::ids::AdmissionRuleId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(
     AgentCreation, Shortfall,
     AccessAnswer, CallState, DecisionKind, DecisionStatus, Delivery, DeliveryOutcome, Pause, InboxKind, JoinMode, MailMode, MemberKind,

@@ -26,6 +26,15 @@ pub(crate) fn spellings(typed: &str) -> [String; 4] {
     [typed.trim().to_lowercase(), in_ascii, normal.nfd().collect(), normal]
 }
 
+/// A whole domain name, in the form that [`normalize`] gives it. Anything else, such as a pattern or a URL, is `None`.
+pub(crate) fn domain(typed: &str) -> Option<String> {
+    let ascii = idna::domain_to_ascii(typed).ok().filter(|ascii| ascii.len() <= 253 && ascii.contains('.'))?;
+    let is_a_label = |label: &str| {
+        (1..=63).contains(&label.len()) && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+    };
+    ascii.split('.').all(is_a_label).then(|| idna::domain_to_unicode(&ascii).0)
+}
+
 fn with_domain(address: &str, convert: impl Fn(&str) -> Option<String>) -> String {
     let converted = address.rsplit_once('@').and_then(|(name, domain)| Some(format!("{name}@{}", convert(domain)?)));
     converted.unwrap_or_else(|| address.to_owned())

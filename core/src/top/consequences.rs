@@ -17,7 +17,7 @@ use crate::access::jobs::{Job, Setback};
 use crate::access::{Affected, Loss, Unaudited, Write};
 use crate::connect::automations;
 use crate::control::access_requests;
-use crate::people::{agents, invitations, project_members, teams};
+use crate::people::{admission, agents, invitations, project_members, teams};
 use crate::store::jobs::JobTerms;
 use crate::top::{Upkeep, reduced_access};
 use crate::work::{inbox, tasks};
@@ -34,12 +34,14 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
             }
             Loss::InProject(project_id) => end_what_is_unfounded(write, Affected::Project(project_id)).await,
             Loss::InWorkspace => {
+                admission::end_rules_without_a_role(write).await?;
                 let workspace_id = write.actor.workspace.id.clone();
                 end_what_is_unfounded(write, Affected::Workspace(&workspace_id)).await
             }
             Loss::OfToken(token_id) => tasks::release_held_by_token(write, token_id).await,
             Loss::OfTrust(member) => {
                 agents::revoke_tokens_under(write, member).await?;
+                admission::end_rules_of(write, member, "the password of its unverified granter was reset").await?;
                 invitations::revoke_sent_under(write, member).await
             }
             Loss::OfAddress(member) => invitations::release_address_of(write, member).await,
@@ -109,6 +111,7 @@ async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {
     agents::drop_deputyships_of(write, gone).await?;
     project_members::drop_roles_of(write, gone).await?;
     teams::drop_places_of(write, gone).await?;
+    admission::end_rules_of(write, gone, "its granter is no longer a member").await?;
     invitations::revoke_addressed_to(write, gone).await
 }
 

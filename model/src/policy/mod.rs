@@ -3,6 +3,7 @@
 //! Enforcement, the controls that a page shows and the explanation of a member's access all ask [`Facts::decide`].
 
 pub mod access_requests;
+pub mod admission;
 pub mod agents;
 pub mod ceiling;
 pub mod expiry;

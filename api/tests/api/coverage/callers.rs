@@ -52,6 +52,7 @@ pub enum Caller {
 
 pub const TERM: Duration = HOUR.saturating_mul(2);
 pub const OWNER: Caller = Caller::Active(SystemRole::Owner);
+pub const VERIFIED: Caller = Caller::Active(SystemRole::Viewer);
 pub const REQUESTER: Caller = Caller::WithProjectRole(SystemRole::Member, ProjectRole::Viewer);
 pub const ADMIN_AGENT: Caller = Caller::Bearer(Token::Admin);
 

@@ -3,12 +3,14 @@
 use muster_model::roles::{ProjectRole, SystemRole};
 use serde_json::Value;
 
-use super::callers::{ADMIN_AGENT, Caller, OWNER, REQUESTER};
+use super::callers::{ADMIN_AGENT, Caller, OWNER, REQUESTER, VERIFIED};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Who {
     Anyone,
     SignedIn,
+    /// The one caller whose address is verified.
+    Verified,
     /// Any active member of the workspace.
     Members,
     /// Holders of this key in the workspace.
@@ -145,6 +147,7 @@ impl Endpoint {
             Who::Agents | Who::ItsAgent => ADMIN_AGENT,
             Who::BelowOwners => Caller::WithProjectRole(SystemRole::Member, ProjectRole::Operator),
             Who::Requester => REQUESTER,
+            Who::Verified => VERIFIED,
             _ => OWNER,
         }
     }

@@ -4,7 +4,7 @@
 use muster_model::roles::{ProjectRole, SystemRole};
 use muster_model::{Keyed, Permission};
 
-use super::callers::{Caller, OWNER, REQUESTER};
+use super::callers::{Caller, OWNER, REQUESTER, VERIFIED};
 use super::endpoint::{Effect, Endpoint, Who};
 use super::project::Visibility;
 use super::tokens::Token;
@@ -36,7 +36,7 @@ pub const CUSTOM_KEYS: [&str; 7] =
     ["member:read", "audit:read", "role:manage", "team:manage", "project:read", "label:manage", "task:link"];
 
 /// Routes that start with one of these concern an account, which no token has.
-const FOR_ACCOUNTS: [&str; 18] = [
+const FOR_ACCOUNTS: [&str; 20] = [
     "GET /api/v1/auth/",
     "POST /api/v1/auth/",
     "PATCH /api/v1/me",
@@ -46,6 +46,8 @@ const FOR_ACCOUNTS: [&str; 18] = [
     "PUT /api/v1/me/mail",
     "GET /api/v1/me/sessions",
     "DELETE /api/v1/me/sessions/",
+    "GET /api/v1/me/admitting-workspaces",
+    "POST /api/v1/me/admitting-workspaces/",
     "POST /api/v1/invitations/",
     "GET /api/v1/me/email",
     "POST /api/v1/me/email",
@@ -138,7 +140,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         }
         Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents | Who::BelowOwners | Who::Requester => None,
         Who::ItsAgent => (!holds(caller, visibility, "task:claim")).then_some(INSUFFICIENT_ROLE),
-        Who::Asked | Who::Owners => Some(PERSON_REQUIRED),
+        Who::Asked | Who::Owners | Who::Verified => Some(PERSON_REQUIRED),
         Who::InProject(_) if route == "POST /fn/access_requests/answer" => Some(PERSON_REQUIRED),
         // It sees the members of its project, and nobody else.
         Who::InProject(_)
@@ -164,6 +166,8 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> O
             let owns = caller == Caller::Bearer(Token::Listed) || holds(caller, visibility, "project:delete");
             as_a_reader().or(owns.then_some((409, "already_member")))
         }
+        (_, Who::Verified) => refusal(&Endpoint { who: Who::SignedIn, ..endpoint.clone() }, caller, visibility)
+            .or((caller != VERIFIED).then_some(NOT_FOUND)),
         (_, Who::Requester) => as_a_reader().or((caller != REQUESTER).then_some(NOT_FOUND)),
         // The whole log includes each project's.
         (Caller::Custom, Who::InProject("project:audit")) if endpoint.route.contains("changes") => as_a_reader(),

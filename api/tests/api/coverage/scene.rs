@@ -38,6 +38,15 @@ async fn agent_of(sponsor: &Client, workspace: &str) -> Placeholders {
     vec![("{agent}", text(&agent["id"]).to_owned()), ("{agent_token}", text(&agent["token_id"]).to_owned())]
 }
 
+/// Admits the domain of everyone's address, and maps a group to a team of its own.
+async fn admission_rules(owner: &Person, workspace: &str) -> Placeholders {
+    let domain = json!({ "domain": "example.com", "role": "viewer" });
+    let domain = owner.post(&format!("workspaces/{workspace}/admitted-domains"), domain).expect(201).await;
+    let mapping = json!({ "group": "staff", "team_id": owner.form_team("Staff", &[]).await.id });
+    let mapping = owner.post(&format!("workspaces/{workspace}/group-mappings"), mapping).expect(201).await;
+    vec![("{admitted_domain}", text(&domain["id"]).to_owned()), ("{mapping}", text(&mapping["id"]).to_owned())]
+}
+
 async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, participants: &mut [Participant]) {
     app.muster.send_mail().await.expect("the waiting letters are sent");
     let mails = mail.take();
@@ -182,6 +191,15 @@ impl Scene {
         let request = requester.client.post("projects/roadmap/access-requests", json!({ "role": "editor" }));
         placeholders.push(("{access_request}", text(&request.expect(201).await["id"]).to_owned()));
         foreign.extend(agent_of(&host, "elsewhere").await);
+        placeholders.extend(admission_rules(&owner, "acme").await);
+        foreign.extend(admission_rules(&host, "elsewhere").await);
+        placeholders.push(("{admitting_workspace}", "elsewhere".to_owned()));
+        // Not by the link, which is left for the caller to follow.
+        let verified = participants.iter().find(|one| one.caller == callers::VERIFIED).expect("a viewer");
+        let account = verified.client.get("me").expect(200).await;
+        app.database
+            .run(&format!("UPDATE accounts SET is_verified = TRUE WHERE id = '{}'", text(&account["id"])))
+            .await;
         Self { app, owner, project_id: project.id, hook_secret, participants, placeholders, foreign }
     }
 

@@ -1,9 +1,19 @@
 //! Coming into a workspace by the domain of one's address, and onto its teams by the provider's groups.
+//!
+//! Each rule is a grant that rests on the member who last saved it, and is judged by their rights at each use.
 
+mod domains;
+mod ending;
+mod entry;
+mod grounds;
+mod mappings;
+mod places;
+mod rule;
+
+pub(crate) use ending::{end_rules_of, end_rules_without_a_role, rules_stopped_by};
 use muster_model::Result;
 use muster_model::ids::AccountId;
 
-use crate::store::Connection;
 use crate::{Caller, Muster};
 
 /// What the identity provider said about someone at a sign-in.
@@ -16,13 +26,21 @@ pub(crate) struct ProviderClaims {
 }
 
 impl Muster {
-    /// Follows a completed sign-in or link at the provider. It opens its own transactions.
-    pub(crate) async fn admit_by_provider(&self, _: &Caller, _: &AccountId, _: &ProviderClaims) -> Result<()> {
-        Ok(())
-    }
-
-    /// Whether some workspace would admit this address now, once it is proved.
-    pub(crate) async fn admits_domain_of(&self, _: &mut Connection, _: &str) -> Result<bool> {
-        Ok(false)
+    /// Follows a completed sign-in or link at the provider. Each workspace has a transaction of its own, and what one
+    /// sign-in leaves undone the next one does.
+    pub(crate) async fn admit_by_provider(
+        &self,
+        caller: &Caller,
+        account_id: &AccountId,
+        claims: &ProviderClaims,
+    ) -> Result<()> {
+        let visitor = self.visitor(caller).await?;
+        let vouched = claims.email.as_deref().filter(|_| claims.email_verified);
+        let entered = Box::pin(self.enter_by_domain(caller, &visitor, account_id, vouched)).await;
+        // Places are taken back even if a workspace could not be entered.
+        match &claims.groups {
+            Some(groups) => Box::pin(self.follow_groups(&visitor, account_id, groups)).await.and(entered),
+            None => entered,
+        }
     }
 }

@@ -99,7 +99,15 @@ async fn depart(write: &mut Write, mut member: MemberRecord, email: &str) -> Res
         let place = (&write.actor.workspace.id, &id);
         former_addresses::remember(&mut write.tx, write.muster.keys(), place, address).await?;
     }
-    if !was_restricted {
+    // A new account would undo a lower role than their domain gives, or a place that was taken from them.
+    let held_back = sql!(
+        "SELECT 1 FROM withdrawn_places WHERE member_id = $1
+         UNION ALL SELECT 1 FROM admission_rules WHERE workspace_id = $2 AND role <> $3",
+        id,
+        write.actor.workspace.id,
+        member.view.role,
+    );
+    if !was_restricted && !held_back.exists(&mut write.tx).await? {
         former_addresses::forget(&mut write.tx, &id).await?;
     }
     write.record(Event::about(Action::MembershipAccountDeleted, &member.view)).await

@@ -4,8 +4,8 @@
 use muster_model::Result;
 use muster_model::ids::{Id, MemberId, WorkspaceId};
 
-use crate::store::Transaction;
 use crate::store::keys::Keys;
+use crate::store::{Connection, Transaction};
 use crate::text::address;
 
 fn hash(keys: &Keys, workspace_id: &WorkspaceId, email: &str) -> String {
@@ -20,6 +20,15 @@ pub(super) async fn remember(
 ) -> Result<()> {
     let insert = "INSERT INTO former_addresses (member_id, address_hash) VALUES ($1, $2) ON CONFLICT DO NOTHING";
     sql!(insert, member_id, hash(keys, workspace_id, email)).execute(tx).await.map(drop)
+}
+
+pub(crate) async fn had_address(
+    db: &mut Connection,
+    keys: &Keys,
+    workspace_id: &WorkspaceId,
+    email: &str,
+) -> Result<bool> {
+    sql!("SELECT 1 FROM former_addresses WHERE address_hash = $1", hash(keys, workspace_id, email)).exists(db).await
 }
 
 pub(super) async fn forget(tx: &mut Transaction, member_id: &MemberId) -> Result<()> {

@@ -17,5 +17,6 @@ pub(crate) use account_life::LockedMembers;
 pub(crate) use admit::{admit, follow_account_name};
 pub(crate) use change::take;
 pub(crate) use compliance::{follow_sign_in_strength, judge_people, store_compliance};
+pub(crate) use former_addresses::had_address;
 pub(crate) use list::Lists;
 pub(crate) use take_over::take_over;

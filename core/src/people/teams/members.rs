@@ -7,7 +7,7 @@ use muster_model::policy::{Facts, ceiling, terms};
 use muster_model::teams::{Team, TeamPlace, TeamRole};
 use muster_model::{Error, ErrorCode, Permission, Result, Timestamp};
 
-use super::{find, project_roles};
+use super::{by_hand, find, project_roles};
 use crate::access::audit::Event;
 use crate::access::rights::{grants, project_rows, visibility};
 use crate::access::{Loss, Place, PlannedRights, Write};
@@ -54,6 +54,11 @@ impl Muster {
             return Ok(team);
         }
         put_on_team(tx, &team.id, &member.id, end).await?;
+        if present.is_none() {
+            by_hand::note_new_place(tx, &team.id, &member.id).await?;
+        } else if end.is_some() {
+            by_hand::note_new_end(tx, &team.id, &member.id).await?;
+        }
         let team = find(tx, actor, team.id.as_str()).await?;
         let action = if present.is_some() { Action::TeamPlaceChanged } else { Action::TeamMemberAdded };
         write.commit(place_event(action, &team, &member).change_optional("expires_at", present.flatten(), end)).await?;
@@ -69,6 +74,7 @@ impl Muster {
         if delete.execute(&mut write.tx).await? == 0 {
             return Err(Error::not_found());
         }
+        by_hand::note_withdrawal(&mut write.tx, &team.id, &member.id).await?;
         write.settle(Loss::OfMember(&member)).await?;
         write.commit(place_event(Action::TeamMemberRemoved, &team, &member)).await
     }

@@ -1,5 +1,6 @@
 //! Teams: reading, making, changing and deleting one.
 
+mod by_hand;
 mod members;
 mod project_roles;
 

@@ -78,7 +78,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         "former_addresses",
     ]),
     Migration::new("admission", &[Step::Sql(include_str!("../../../migrations/0014_admission.sql"))])
-        .creating(&[]),
+        .creating(&["admission_rules", "mapped_places", "withdrawn_places"]),
     Migration::new("scim", &[Step::Sql(include_str!("../../../migrations/0015_scim.sql"))])
         .creating(&[]),
     Migration::new("oauth", &[Step::Sql(include_str!("../../../migrations/0016_oauth.sql"))])

@@ -50,6 +50,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     follow(&ada, &bo).await;
     run(&ada, &bo).await;
     lend(&ada, &bo).await;
+    admit(&ada, &bo).await;
     depart(&ada).await;
     secure(&ada).await;
     // Only a server of 0.1.0 writes here. This letter never comes due.
@@ -192,6 +193,17 @@ async fn secure(ada: &Person) {
     // Only a browser can make a real one.
     let passkey = "SELECT 'pky_1', id, 'hash', 'Laptop', 1, 2, 'sealed' FROM accounts WHERE email = 'fay@example.com'";
     ada.app.database.run(&format!("INSERT INTO passkeys {passkey}")).await;
+}
+
+/// Fills the tables of admitted domains and mapped groups.
+async fn admit(ada: &Person, bo: &Person) {
+    let team = ada.form_team("Staff", &[ada, bo]).await;
+    ada.take_off(&team, ada).expect(204).await;
+    ada.post("workspaces/acme/group-mappings", json!({ "group": "staff", "team_id": team.id })).expect(201).await;
+    // Only a sign-in at a provider writes here.
+    let given = "INSERT INTO mapped_places (member_id, team_id, rule_id)
+        SELECT p.member_id, p.team_id, r.id FROM team_members p JOIN admission_rules r ON r.team_id = p.team_id";
+    ada.app.database.run(given).await;
 }
 
 impl Secrets {

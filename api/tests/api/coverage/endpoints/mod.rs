@@ -2,6 +2,7 @@
 
 mod account_life;
 mod accounts;
+mod admission;
 mod agents;
 mod audit;
 mod automations;
@@ -41,6 +42,7 @@ pub fn all() -> Vec<Endpoint> {
     let rows = [
         account_life::rows(),
         accounts::rows(),
+        admission::rows(),
         agents::rows(),
         audit::rows(),
         automations::rows(),
