@@ -29,6 +29,7 @@ fn pages() -> Vec<Endpoint> {
     let mut pages = tabs.map(|tab| page(&format!("/w/{{ws}}/p/{{project}}{tab}"), InProject("project:read"))).to_vec();
     pages.extend([
         page("/forgot", Anyone),
+        page("/account/security", Who::SignedIn),
         page("/w/{ws}/members/{member}", Holders("member:read")),
         page("/w/{ws}/members/{member}/changes", Holders("audit:read")),
         page("/w/{ws}/roles", Holders("member:read")),
