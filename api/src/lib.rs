@@ -7,6 +7,7 @@
 mod http;
 pub mod mcp;
 pub mod oauth;
+mod oidc;
 mod rest;
 
 use axum::extract::{DefaultBodyLimit, State};
@@ -15,6 +16,7 @@ use axum::{Router, middleware};
 pub use http::{Failure, Hosting, Metrics, TrustedProxies, header_text, read_body, serve};
 use muster_core::Muster;
 use muster_model::{ErrorCode, limits};
+pub use oidc::Notice;
 pub use rest::extract::Call;
 use serde_json::Value;
 use tower_http::catch_panic::CatchPanicLayer;
@@ -26,6 +28,8 @@ pub struct Pages {
     pub router: Router<Muster>,
     /// Turns the OpenAPI description into the HTML of `/api/v1/docs`.
     pub render_reference: fn(&Value) -> String,
+    /// Makes the HTML of a page on the way to the identity provider, or back from it.
+    pub render_notice: fn(Notice<'_>) -> String,
 }
 
 /// REST, MCP, the socket and the health checks, with the pages if there are any.
@@ -38,6 +42,7 @@ pub fn router(muster: Muster, hosting: Hosting, pages: Option<Pages>) -> Router 
         .merge(oauth::router())
         .nest("/api/v1", rest.clone())
         .nest("/api", rest)
+        .merge(oidc::router(pages.as_ref().map(|pages| pages.render_notice)))
         .merge(pages.map(|pages| pages.router).unwrap_or_default())
         .layer(DefaultBodyLimit::max(limits::REQUEST_BODY_BYTES))
         .layer(CatchPanicLayer::custom(|_| Failure::response(ErrorCode::Internal)))

@@ -7,6 +7,7 @@ use leptos_router::NavigateOptions;
 use leptos_router::hooks::{use_location, use_navigate, use_params_map};
 use leptos_router::location::Url;
 use leptos_router::params::ParamsMap;
+use muster_model::single_sign_on::is_own_path;
 
 /// A part of the path. While the router leaves the page it keeps its last value, so that nothing loads without it.
 pub fn param(name: &'static str) -> Memo<String> {
@@ -108,14 +109,9 @@ pub fn with_next(path: &str, next: Option<&str>) -> String {
     }
 }
 
-/// `next` if it is a path on this site, else the start page. Browsers read `//host` and `/\host` as another site.
+/// `next` if it is a path on this site, else the start page.
 pub fn local(next: Option<String>) -> String {
-    let is_local = |path: &String| {
-        path.starts_with('/')
-            && !path.starts_with("//")
-            && path.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\')
-    };
-    next.filter(is_local).unwrap_or_else(|| "/".to_owned())
+    next.filter(|path| is_own_path(path)).unwrap_or_else(|| "/".to_owned())
 }
 
 static IS_LEAVING: AtomicBool = AtomicBool::new(false);

@@ -46,3 +46,4 @@ pub use parts::{Assets, load_shown_part};
 pub use routes::App;
 #[cfg(feature = "ssr")]
 pub use shell::shell;
+pub use ui::Lobby;

@@ -53,7 +53,7 @@ parts! {
         invitations::JoinPage, public::PublicKnowledgePage, public::PublicProjectPage, workspaces::StartPage,
         accounts::AccountDeletedPage, accounts::ConfirmAddressPage, accounts::DeleteAccountPage,
         workspaces::WorkspacesPage,
-        accounts::SecondStepPage, accounts::SecurityPage,
+        accounts::ProviderPage, accounts::SecondStepPage, accounts::SecurityPage,
     ],
     work: [
         activity::ActivityPage, goals::GoalsPage, inbox::InboxPage, knowledge::EntryPage, knowledge::KnowledgePage,

@@ -38,6 +38,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("unsubscribe/:token") view=parts::UnsubscribePage />
                 <Route path=path!("join/:token") view=parts::JoinPage />
                 <Route path=path!("account") view=parts::AccountPage />
+                <Route path=path!("account/provider") view=parts::ProviderPage />
                 <Route path=path!("account/security") view=parts::SecurityPage />
                 <Route path=path!("workspaces") view=parts::WorkspacesPage />
                 <Route path=path!("p/:ws/:project") view=parts::PublicProjectPage />

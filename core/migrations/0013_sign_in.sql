@@ -12,7 +12,9 @@ CREATE TABLE half_sign_ins (
     secret_hash TEXT PRIMARY KEY,
     account_id TEXT NOT NULL REFERENCES accounts (id) ON DELETE CASCADE,
     way TEXT NOT NULL,
-    expires_at BIGINT NOT NULL
+    expires_at BIGINT NOT NULL,
+    -- What the provider said, which counts only once the factor is proved.
+    sealed_claims TEXT
 );
 CREATE INDEX half_sign_ins_by_account ON half_sign_ins (account_id);
 
@@ -86,3 +88,13 @@ ALTER TABLE workspaces ADD COLUMN fresh_sign_in_days BIGINT;
 ALTER TABLE members ADD COLUMN shortfall TEXT;
 ALTER TABLE members ADD COLUMN fresh_until BIGINT;
 CREATE INDEX members_by_fresh_until ON members (fresh_until) WHERE fresh_until IS NOT NULL AND status <> 'inactive';
+
+-- Who an account's holder is at the identity provider. `email` is only for showing to them.
+CREATE TABLE provider_identities (
+    issuer TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    account_id TEXT NOT NULL UNIQUE REFERENCES accounts (id) ON DELETE CASCADE,
+    email TEXT,
+    linked_at BIGINT NOT NULL,
+    PRIMARY KEY (issuer, subject)
+);

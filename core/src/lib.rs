@@ -33,7 +33,7 @@ use muster_model::accounts::SignupMode;
 use muster_model::quotas::Quotas;
 use muster_model::{Result, Timestamp};
 pub use people::mail::Mailer;
-pub use people::single_sign_on::{Finding, Provider};
+pub use people::single_sign_on::{Finding, Onward, Provider, ProviderAnswer, ProviderRefusal, ProviderRequest};
 pub use store::backup::{Backup, BackupError, Progress};
 pub use store::clock::Clock;
 pub use store::keys::random_secret;

@@ -50,6 +50,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
         title: "Sign-in and security",
         dialogs: [["Set up authenticator", "Set up an authenticator"]],
       },
+      "/account/provider": { title: "No single sign-on" },
       "/account/delete": { title: "Delete your account" },
       "/address/:token": { title: "Confirm your new address" },
       "/workspaces": { title: "Your workspaces" },

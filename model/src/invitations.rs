@@ -114,6 +114,8 @@ pub struct InvitationOffer {
     /// The address that the form is fixed to.
     pub email: Option<String>,
     pub signed_in_as: Option<String>,
+    /// The identity provider through which a newcomer can accept, if there is one.
+    pub provider_name: Option<String>,
     /// The page to go to, if the signed-in reader is a member already and the invitation adds nothing.
     pub already_at: Option<String>,
 }

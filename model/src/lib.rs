@@ -48,6 +48,7 @@ pub mod roles;
 pub mod runs;
 pub mod search;
 pub mod sign_in;
+pub mod single_sign_on;
 pub mod spreadsheet;
 pub mod tasks;
 pub mod teams;

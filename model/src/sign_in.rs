@@ -29,6 +29,8 @@ keyed! {
         PasskeyAdded = ("passkey_added", "Added a passkey"),
         PasskeyRemoved = ("passkey_removed", "Removed a passkey"),
         RecoveryCodesRenewed = ("recovery_codes_renewed", "Made new recovery codes"),
+        ProviderLinked = ("provider_linked", "Linked single sign-on"),
+        ProviderUnlinked = ("provider_unlinked", "Unlinked single sign-on"),
         FactorsCleared = ("factors_cleared", "Whoever hosts Muster cleared the second factors"),
     }
 }

@@ -18,13 +18,15 @@ pub(super) fn read(headers: &HeaderMap) -> Credential {
     if let Some(token) = authorizations(headers, "bearer").find(|token| token.starts_with(TOKEN_PREFIX)) {
         return Credential::Bearer(token.into_owned().into());
     }
-    headers
-        .get_all(header::COOKIE)
-        .iter()
-        // Another application on the same host may have set a cookie that is not ASCII.
-        .flat_map(|line| Cookie::split_parse(String::from_utf8_lossy(line.as_bytes())).flatten())
+    cookies(headers)
         .find(|cookie| cookie.name() == COOKIE)
         .map_or(Credential::None, |cookie| Credential::Cookie(cookie.value().into()))
+}
+
+pub(crate) fn cookies(headers: &HeaderMap) -> impl Iterator<Item = Cookie<'_>> {
+    // Another application on the same host may have set a cookie that is not ASCII.
+    let lines = headers.get_all(header::COOKIE).into_iter();
+    lines.flat_map(|line| Cookie::split_parse(String::from_utf8_lossy(line.as_bytes())).flatten())
 }
 
 /// What follows `scheme` in each `Authorization` header.

@@ -25,7 +25,7 @@ pub use bodies::read_body;
 pub(crate) use bodies::{ClientTimeout, read_exact_body};
 pub use client_address::TrustedProxies;
 pub use connections::serve;
-pub(crate) use credential::authorizations;
+pub(crate) use credential::{authorizations, cookies};
 pub use failure::Failure;
 pub use metrics::Metrics;
 use muster_core::{Caller, Muster};

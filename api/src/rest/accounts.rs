@@ -3,6 +3,8 @@ use muster_model::accounts::{
     Session, Setup,
 };
 use muster_model::agents::Identity;
+use muster_model::sign_in::Confirmation;
+use muster_model::single_sign_on::ProviderLink;
 use muster_model::workspaces::Workspace;
 use muster_model::{Page, Paging};
 
@@ -23,6 +25,8 @@ pub(super) fn routes() -> Routes {
         .get("/me", me, "Who am I? An agent also gets its instructions")
         .patch("/me", update, "Change your name")
         .post("/me/password", change_password, "Change your password, and end your other sign-ins")
+        .get("/me/provider", provider_link, "See whether your account is linked to the identity provider")
+        .post("/me/provider/unlink", unlink_provider, "Unlink your account from the identity provider")
         .get("/me/sessions", sessions, "List your sign-ins")
         .delete("/me/sessions/{session}", end_session, "End one of your sign-ins")
 }
@@ -57,6 +61,14 @@ async fn update(call: Call, Body(change): Body<AccountChange>) -> Reply<Me> {
 
 async fn change_password(call: Call, Body(change): Body<PasswordChange>) -> Reply<Done> {
     call.muster.change_password(&call.caller, change).await.map(|()| Done {}).into()
+}
+
+async fn provider_link(call: Call) -> Reply<ProviderLink> {
+    call.muster.provider_link(&call.caller).await.into()
+}
+
+async fn unlink_provider(call: Call, Body(confirmation): Body<Confirmation>) -> Reply<Done> {
+    call.muster.unlink_provider(&call.caller, confirmation).await.map(|()| Done {}).into()
 }
 
 async fn sessions(call: Call, Query(paging): Query<Paging>) -> Reply<Page<Session>> {

@@ -5,7 +5,7 @@ use muster_model::ErrorCode;
 use muster_model::accounts::{Me, Secret};
 use muster_model::sign_in::Confirmation;
 
-use super::SECOND_STEP;
+use super::{SECOND_STEP, provider_href};
 use crate::address::with_next;
 use crate::data::{Fields, FormState};
 use crate::ui::Field;
@@ -34,7 +34,7 @@ pub(super) fn HolderProof(
         }
     };
     let provider = has_provider.then(|| {
-        let href = format!("{}&confirm=1", with_next("/auth/oidc/start", Some(&back_to)));
+        let href = provider_href(&back_to, &[("confirm", "1")]);
         let lead = match (is_fresh, has_password) {
             (true, _) => "You have just used single sign-on, which is proof enough for ten minutes. After that, ",
             (false, true) => "Or leave it empty, within ten minutes after you ",

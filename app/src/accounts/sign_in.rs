@@ -3,7 +3,8 @@
 use leptos::prelude::*;
 use muster_model::accounts::{Credentials, Lobby as LobbyState, NewAccount, SignupMode};
 
-use super::{NewAccountFields, load_lobby};
+use super::provider::provider_button;
+use super::{NewAccountFields, load_lobby, provider_choice, provider_href};
 use crate::address::{Query, local, redirect, with_next};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::public::{ProjectPreview, project_of_path, project_preview};
@@ -109,9 +110,11 @@ fn sign_in_form(lobby: &LobbyState, project: &ProjectPreview, next: String) -> A
             </p>
         }
     });
+    let provider = provider_choice(lobby.provider_name.as_deref(), provider_href(&next, &[]));
     view! {
         <PageHeader title="Sign in" />
         {for_visitors}
+        {provider}
         <PlainForm form arguments=vec![("_next", next)]>
             <Field form name="email" label="Email" kind="email" autocomplete="username" autofocus=true />
             <Field form name="password" label="Password" kind="password" autocomplete="current-password" />
@@ -138,11 +141,14 @@ fn sign_up_form(lobby: &LobbyState, known: &ProjectPreview, next: String) -> Any
         Some(name) if project.is_some() => format!("Create an account to join {name}"),
         _ => "Create your account".to_owned(),
     };
+    let joining = project.as_deref().map(|project| ("join", project));
+    let (provider_name, href) = (lobby.provider_name.as_deref(), provider_href(&next, joining.as_slice()));
     let arguments: Vec<_> =
         project.clone().map(|project| ("project", project)).into_iter().chain([("_next", next)]).collect();
     let content = match if project.is_some() { SignupMode::Open } else { lobby.signup } {
         SignupMode::Open => view! {
             <PageHeader title=title />
+            {provider_choice(provider_name, href)}
             <PlainForm form arguments>
                 <NewAccountFields form />
                 <Submit form label plain=true />
@@ -155,6 +161,7 @@ fn sign_up_form(lobby: &LobbyState, known: &ProjectPreview, next: String) -> Any
                 title="Sign-up is by invitation"
                 lead=|| "Ask an admin of your workspace for an invitation link."
             />
+            {provider_name.map(|name| provider_button(name, href, "button provider"))}
         }
         .into_any(),
     };

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use muster_model::accounts::Secret;
 use muster_model::invitations::{InvitationOffer, Newcomer};
 
-use crate::accounts::NewAccountFields;
+use crate::accounts::{NewAccountFields, provider_choice, provider_href};
 use crate::address::{param, with_next};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::ui::{Lobby, PageHeader, PlainForm, Submit, Time};
@@ -87,7 +87,9 @@ fn join_controls(offer: &InvitationOffer, token: String) -> AnyView {
     let here = format!("/join/{token}");
     let Some(me) = offer.signed_in_as.clone() else {
         let (form, fixed_email) = (FormState::new("accept_as_newcomer"), offer.email.clone());
+        let provider = provider_choice(offer.provider_name.as_deref(), provider_href(&here, &[]));
         return view! {
+            {provider}
             <PlainForm form arguments=vec![("token", token)]>
                 <NewAccountFields form fixed_email />
                 <Submit form label="Create account and join" plain=true />

@@ -16,6 +16,7 @@ pub(crate) const FAILED_SIGN_INS_PER_ADDRESS: Limit =
     Limit::new("failed sign-ins from your network", 100, QUARTER_HOUR);
 pub(crate) const WRONG_CODES: Limit = Limit::new("wrong codes for this account", 10, QUARTER_HOUR);
 pub(crate) const WRONG_CODES_A_DAY: Limit = Limit::new("wrong codes from the authenticator today", 30, DAY);
+pub(crate) const REFUSED_ANSWERS: Limit = Limit::new("refused single sign-ons from your network", 100, QUARTER_HOUR);
 pub(crate) const WORKSPACE_INVITATIONS: Limit = Limit::new("invitations to this workspace", 2000, HOUR);
 pub(crate) const PROJECT_INVITATIONS: Limit = Limit::new("invitations to this project", 10, HOUR);
 pub(crate) const ACCESS_REQUESTS: Limit = Limit::new("requests for access", 20, HOUR);

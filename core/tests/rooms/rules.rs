@@ -31,6 +31,7 @@ const RESTRICTED: &[(&str, &[&str])] = &[
         "write_as_person",
         &[
             "people/accounts",
+            "people/single_sign_on",
             "people/admission",
             "people/invitations",
             "people/joining",
@@ -42,6 +43,7 @@ const RESTRICTED: &[(&str, &[&str])] = &[
         "read_as_outsider",
         &[
             "people/accounts",
+            "people/single_sign_on",
             "people/admission",
             "people/invitations",
             "people/workspaces",
@@ -53,6 +55,7 @@ const RESTRICTED: &[(&str, &[&str])] = &[
         "write_as_outsider",
         &[
             "people/accounts",
+            "people/single_sign_on",
             "people/admission",
             "people/invitations",
             "people/joining",

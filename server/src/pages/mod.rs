@@ -3,6 +3,7 @@
 mod assets;
 mod forms;
 mod functions;
+mod notice;
 mod reference;
 mod renderers;
 
@@ -22,7 +23,7 @@ use muster_model::ErrorCode;
 use tower_http::compression::{CompressionLayer, CompressionLevel};
 
 pub(crate) fn all() -> Pages {
-    Pages { router: router(), render_reference: reference::render }
+    Pages { router: router(), render_reference: reference::render, render_notice: notice::render }
 }
 
 fn router() -> Router<Muster> {

@@ -26,7 +26,8 @@ impl Answer {
 
     /// The sign-in cookie's new value, which is empty if it was cleared.
     pub fn cookie(&self) -> Option<&str> {
-        self.header("set-cookie")?.strip_prefix("muster_session=")?.split(';').next()
+        let mut lines = self.headers.get_all("set-cookie").into_iter();
+        lines.find_map(|line| line.to_str().ok()?.strip_prefix("muster_session="))?.split(';').next()
     }
 
     /// The status and, of an error, its name: `200`, or `404 not_found`.

@@ -37,6 +37,10 @@ impl Question {
         Self { title: title.into(), consequences, button, tone: "primary", fields: None }
     }
 
+    pub fn in_red(self) -> Self {
+        Self { tone: "danger", ..self }
+    }
+
     /// They stand before the password.
     pub fn with_fields(self, fields: fn(FormState) -> AnyView) -> Self {
         Self { fields: Some(fields), ..self }
@@ -60,7 +64,7 @@ impl Changer {
             ..=1 => LAST_FACTOR,
             _ => "It stops working at once. Your other second factors and your recovery codes stay good.",
         };
-        Question { tone: "danger", ..Question::new(title, consequences, "Remove") }
+        Question::new(title, consequences, "Remove").in_red()
     }
 
     pub fn ask(self, question: Question, send: impl Fn(FormState, Fields) + Send + Sync + 'static) {

@@ -4,15 +4,18 @@ mod authenticator;
 mod changes;
 mod log;
 mod passkeys;
+mod provider;
 mod recovery;
 
 use leptos::prelude::*;
 use muster_model::Page;
 use muster_model::accounts::Me;
 use muster_model::sign_in::{AccountEvent, SecondFactors};
+use muster_model::single_sign_on::ProviderLink;
 use serde::{Deserialize, Serialize};
 
 use self::changes::Changer;
+use self::provider::ProviderSection;
 use super::SECOND_STEP;
 use crate::address::{Query, local, with_next};
 use crate::data::{Call, Data, Outcome, Topics, page};
@@ -22,6 +25,7 @@ use crate::ui::{Lobby, PageHeader};
 pub struct Security {
     me: Me,
     factors: SecondFactors,
+    link: ProviderLink,
     events: Page<AccountEvent>,
 }
 
@@ -32,6 +36,7 @@ async fn load_security(cursor: Option<String>) -> Outcome<Security> {
     Ok(Security {
         me: muster.me(&caller).await?,
         factors: muster.second_factors(&caller).await?,
+        link: muster.provider_link(&caller).await?,
         events: muster.account_events(&caller, &paging).await?,
     })
 }
@@ -57,6 +62,7 @@ pub fn SecurityPage() -> impl IntoView {
             {passkeys::section(changer)}
             {authenticator::section(changer)}
             <Show when=move || has_factor.get()>{recovery::section(changer)}</Show>
+            <ProviderSection changer />
             {log::section(security.part(|security| security.events.clone()))}
         }
         .into_any()

@@ -5,6 +5,7 @@ use muster_model::ids::AccountId;
 use muster_model::sign_in::Way;
 use muster_model::{Error, ErrorCode, Result};
 
+use super::identities::ProviderIdentity;
 use crate::access::{Person, Unaudited};
 use crate::store::Connection;
 use crate::store::keys::new_id;
@@ -19,12 +20,14 @@ pub(crate) struct Account {
     pub display_name: String,
     /// Present until the account is inserted.
     password_hash: Option<String>,
+    /// For a new account that has this in place of a password.
+    identity: Option<ProviderIdentity>,
 }
 
 impl From<&Person> for Account {
     fn from(person: &Person) -> Self {
         let Person { account_id, email, display_name, .. } = person.clone();
-        Self { id: account_id, email, display_name, password_hash: None }
+        Self { id: account_id, email, display_name, password_hash: None, identity: None }
     }
 }
 
@@ -56,7 +59,8 @@ impl Muster {
         let display_name = form.name("display_name", display_name);
         self.check_new_password(caller, &mut form, ("password", password), (&display_name, &email)).await?;
         form.finish()?;
-        Ok(Account { id: new_id(), email, display_name, password_hash: Some(self.0.passwords.hash(password).await?) })
+        let password_hash = Some(self.0.passwords.hash(password).await?);
+        Ok(Account { id: new_id(), email, display_name, password_hash, identity: None })
     }
 
     /// Inserts a prepared account and signs it in. Returns the cookie, to be set once the transaction has committed.
@@ -69,14 +73,18 @@ impl Muster {
         if Account::find(&mut write.tx, &account.email).await?.is_some() {
             return Err(Error::from(ErrorCode::AccountExists).beside("email"));
         }
+        let is_verified = account.identity.as_ref().is_some_and(|identity| identity.email_verified);
         let inserted = sql!(
-            "INSERT INTO accounts (id, email, display_name, password_hash, created_at) VALUES ($1, $2, $3, $4, $5)
+            "INSERT INTO accounts (id, email, display_name, password_hash, created_at, is_verified, provider_signed_in_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7)
              ON CONFLICT (email) DO NOTHING",
             account.id,
             account.email,
             account.display_name,
             account.password_hash,
             self.now(),
+            is_verified,
+            account.identity.is_some().then(|| self.now()),
         )
         .execute(&mut write.tx)
         .await?;
@@ -84,14 +92,28 @@ impl Muster {
             return Err(Error::from(ErrorCode::AccountExists).beside("email"));
         }
         sql!("DELETE FROM account_links WHERE printed_at_start").execute(&mut write.tx).await?;
-        if self.has_mail() {
+        if self.has_mail() && !is_verified {
             self.mail_verification(&mut write.tx, account).await?;
         }
-        self.start_session(&mut write.tx, caller, &account.id, Way::Password).await
+        let Some(identity) = &account.identity else {
+            return self.start_session(&mut write.tx, caller, &account.id, Way::Password).await;
+        };
+        self.link_identity(&mut write.tx, caller, &account.id, identity).await?;
+        self.start_session(&mut write.tx, caller, &account.id, Way::Provider).await
     }
 }
 
 impl Account {
+    /// A new account without a password. The address and the name must have been checked.
+    pub(crate) fn vouched_for(email: &str, display_name: String, identity: ProviderIdentity) -> Self {
+        let password_hash = Some(String::new());
+        Self { id: new_id(), email: email.to_owned(), display_name, password_hash, identity: Some(identity) }
+    }
+
+    pub(crate) async fn exists_at(db: &mut Connection, email: &str) -> Result<bool> {
+        Ok(Self::find(db, email).await?.is_some())
+    }
+
     /// Finds the account by any spelling of its address, and prefers the one that was typed.
     pub(super) async fn find(db: &mut Connection, typed: &str) -> Result<Option<Self>> {
         let spellings = address::spellings(typed);
@@ -110,6 +132,6 @@ impl Account {
 
     pub(super) async fn load(db: &mut Connection, id: AccountId) -> Result<Self> {
         let (email, display_name) = sql!("SELECT email, display_name FROM accounts WHERE id = $1", id).one(db).await?;
-        Ok(Self { id, email, display_name, password_hash: None })
+        Ok(Self { id, email, display_name, password_hash: None, identity: None })
     }
 }

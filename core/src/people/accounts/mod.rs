@@ -5,6 +5,7 @@ mod confirm;
 mod create;
 mod deletion;
 mod factors;
+pub(crate) mod identities;
 mod links;
 mod log;
 mod mail_choice;
@@ -17,6 +18,7 @@ mod sessions;
 mod setup;
 mod sign_in;
 
+pub(crate) use confirm::require_full_sign_in;
 pub(crate) use create::Account;
 pub(crate) use deletion::delete_idle_stand_ins;
 pub(crate) use passwords::Passwords;

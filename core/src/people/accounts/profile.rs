@@ -42,7 +42,13 @@ impl Muster {
         };
         let has_accounts =
             me.is_some() || sql!("SELECT id FROM accounts WHERE NOT is_stand_in").exists(&mut db).await?;
-        Ok(Lobby { signup: self.0.signup, has_accounts, has_mail: self.has_mail(), provider_name: None, me })
+        Ok(Lobby {
+            signup: self.0.signup,
+            has_accounts,
+            has_mail: self.has_mail(),
+            provider_name: self.provider_name().map(str::to_owned),
+            me,
+        })
     }
 
     pub async fn update_account(&self, caller: &Caller, change: AccountChange) -> Result<Me> {

@@ -61,6 +61,7 @@ impl Muster {
         if distrusts(&mut write.tx, &account, purpose).await? {
             revoked = mailed::handed_out(&mut write.tx, &account.id, self.now()).await?;
             write = mailed::revoke_what_it_handed_out(write, caller, &account.id).await?;
+            write = self.unlink_identity(write, caller, &account.id).await?;
         }
         if purpose == MAILED_RESET {
             write = mailed::mark_verified(write, caller, &account.id).await?;

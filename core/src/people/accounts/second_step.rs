@@ -151,9 +151,10 @@ impl Muster {
         Claimant { account_id, stage }: Claimant,
         factor: Factor,
     ) -> Result<Me> {
-        let tx = &mut write.tx;
+        let (tx, mut claims) = (&mut write.tx, None);
         let cookie = match stage {
             Stage::Half { hash, way } => {
+                claims = self.held_claims(tx, &hash).await?;
                 sql!("DELETE FROM half_sign_ins WHERE secret_hash = $1", hash).execute(tx).await?;
                 Some(self.start_session_proving(tx, caller, &account_id, way, Some(factor)).await?)
             }
@@ -164,8 +165,14 @@ impl Muster {
                 None
             }
         };
-        let me = self.describe(tx, &account_id).await?;
+        if let Some(claims) = &claims {
+            write = self.note_provider_sign_in(write, caller, &account_id, claims).await?;
+        }
+        let me = self.describe(&mut write.tx, &account_id).await?;
         write.commit().await?;
+        if let Some(claims) = &claims {
+            self.admit_by_provider(caller, &account_id, claims).await?;
+        }
         if let Some(cookie) = cookie {
             caller.set_cookie(cookie);
         }

@@ -9,8 +9,8 @@ use super::offer::Offer;
 use super::places::{self, Places};
 use super::record::InvitationRecord;
 use super::redeem::check_address;
-use crate::access::Unaudited;
 use crate::access::rights::{MemberRecord, workspace_rows};
+use crate::access::{Outsider, Unaudited};
 use crate::people::accounts::Account;
 use crate::store::Connection;
 use crate::text::input::{Form, given};
@@ -36,6 +36,7 @@ impl Muster {
             team_names: places::named(&mut db, &invitation.team_ids).await?.into_iter().map(|(_, name)| name).collect(),
             access_expires_at: invitation.access_expires_at,
             signed_in_as: person.map(|person| person.email.clone()),
+            provider_name: self.provider_name().map(str::to_owned),
             email: invitation.email,
             role_name: role_name.to_owned(),
             role_description: role_description.to_owned(),
@@ -74,11 +75,22 @@ impl Muster {
         }
         let account =
             self.prepare_invited_account(caller, form, email, &newcomer.display_name, &newcomer.password).await?;
+        self.accept_with_account(caller, &visitor, &account, &newcomer.token).await
+    }
 
-        let mut write = self.write_as_outsider(&visitor).await?;
-        let invitation = self.lock_acceptable(&mut write, &account, &newcomer.token).await?;
-        let cookie = self.insert_account(&mut write, caller, &account).await?;
-        let admission = self.redeem(&mut write, caller, &account, &invitation).await?;
+    /// Inserts a prepared account together with its membership, and signs it in.
+    pub(crate) async fn accept_with_account(
+        &self,
+        caller: &Caller,
+        visitor: &Outsider,
+        account: &Account,
+        token: &Secret,
+    ) -> Result<Admission> {
+        let mut write = self.write_as_outsider(visitor).await?;
+        let invitation = self.lock_acceptable(&mut write, account, token).await?;
+        check_address(&invitation, &account.email)?;
+        let cookie = self.insert_account(&mut write, caller, account).await?;
+        let admission = self.redeem(&mut write, caller, account, &invitation).await?;
         write.commit().await?;
         caller.set_cookie(cookie);
         Ok(admission)

@@ -15,6 +15,7 @@ use muster_model::{Error, ErrorCode, Keyed, Result};
 use crate::access::audit::{self, Event};
 use crate::access::rights::{MemberInProject, MemberRecord, direct_roles, project_rows, workspace_rows};
 use crate::access::{Outsider, Unaudited, rate_limit};
+use crate::people::accounts::Account;
 use crate::people::members;
 use crate::store::Connection;
 use crate::text::input::Form;
@@ -59,6 +60,25 @@ impl Muster {
         project: &str,
         input: &NewAccount,
     ) -> Result<Me> {
+        let project = self.open_to_newcomers(caller, project).await?;
+        let account =
+            self.prepare_account(caller, Form::default(), &input.email, &input.display_name, &input.password).await?;
+        Ok(self.walk_in_as_newcomer(caller, visitor, &account, &project).await?.0)
+    }
+
+    /// Inserts a prepared account together with its place in an open project, and signs it in.
+    pub(crate) async fn join_with_account(
+        &self,
+        caller: &Caller,
+        visitor: &Outsider,
+        account: &Account,
+        project: &str,
+    ) -> Result<Admission> {
+        let project = self.open_to_newcomers(caller, project).await?;
+        Ok(self.walk_in_as_newcomer(caller, visitor, account, &project).await?.1)
+    }
+
+    async fn open_to_newcomers(&self, caller: &Caller, project: &str) -> Result<Project> {
         let closed = if self.0.signup == SignupMode::Open { ErrorCode::JoinClosed } else { ErrorCode::SignupClosed };
         let (mut db, project) = match self.read_as_visitor(caller, project).await {
             Ok((db, project, _)) if project.is_open_to_join() => (db, project),
@@ -66,19 +86,25 @@ impl Muster {
             _ => return Err(closed.into()),
         };
         rate_limit::OPEN_JOINS.bucket(self, &[&caller.network()]).check(&mut db).await?;
-        drop(db);
-        let account =
-            self.prepare_account(caller, Form::default(), &input.email, &input.display_name, &input.password).await?;
+        Ok(project)
+    }
 
+    async fn walk_in_as_newcomer(
+        &self,
+        caller: &Caller,
+        visitor: &Outsider,
+        account: &Account,
+        project: &Project,
+    ) -> Result<(Me, Admission)> {
         let mut write = self.write_as_outsider(visitor).await?;
         // Before the account's row, in the order that accepting an invitation takes them.
         write.lock_workspace(&project.workspace_id).await?;
-        let cookie = self.insert_account(&mut write, caller, &account).await?;
-        self.walk_in(&mut write, caller, &project, &account.id).await?;
+        let cookie = self.insert_account(&mut write, caller, account).await?;
+        let admission = self.walk_in(&mut write, caller, project, &account.id).await?;
         let me = self.describe(&mut write.tx, &account.id).await?;
         write.commit().await?;
         caller.set_cookie(cookie);
-        Ok(me)
+        Ok((me, admission))
     }
 
     async fn walk_in(

@@ -75,6 +75,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         .creating(&["access_history", "access_history_heads", "access_requests", "invitation_teams", "guest_agent_reads"]),
     Migration::new("sign-in", &[Step::Sql(include_str!("../../../migrations/0013_sign_in.sql"))]).creating(&[
         "half_sign_ins", "authenticators", "passkeys", "recovery_codes", "factor_challenges", "account_events",
+        "provider_identities",
         "former_addresses",
     ]),
     Migration::new("admission", &[Step::Sql(include_str!("../../../migrations/0014_admission.sql"))])

@@ -23,6 +23,8 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /me", 200, SignedIn, Reads),
         rest("PATCH /me", 200, SignedIn, Logs("membership.renamed")).with(name.clone()),
         rest("POST /me/password", 200, SignedIn, Unlogged).with(passwords.clone()),
+        rest("GET /me/provider", 200, SignedIn, Reads),
+        rest("POST /me/provider/unlink", 200, SignedIn, Unlogged).with(json!({ "password": PASSWORD })),
         rest("GET /me/sessions", 200, SignedIn, Reads),
         rest("DELETE /me/sessions/{session}", 204, SignedIn, Unlogged),
 
@@ -40,6 +42,9 @@ pub fn rows() -> Vec<Endpoint> {
         function("accounts/profile", SignedIn, Reads, json!({ "cursor": null })),
         function("accounts/update", SignedIn, Logs("membership.renamed"), json!({ "change": name })),
         function("accounts/change_password", SignedIn, Unlogged, json!({ "change": passwords })),
+        function("accounts/provider", SignedIn, Reads, json!({})),
+        function("forms/link_provider", SignedIn, Unlogged, json!({ "input": { "password": PASSWORD }, "next": "/" })),
+        function("accounts/unlink_provider", SignedIn, Unlogged, json!({ "confirmation": { "password": PASSWORD } })),
         function("accounts/end_session", SignedIn, Unlogged, json!({ "session": "{session}" })),
     ]
 }
