@@ -12,6 +12,7 @@ mod automations;
 mod bulk;
 mod consequences;
 mod coverage;
+mod demands;
 mod ends;
 mod history;
 mod http;

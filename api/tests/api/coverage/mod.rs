@@ -8,6 +8,7 @@ mod authorization;
 mod bad_input;
 mod callers;
 mod completeness;
+mod demands;
 mod endpoint;
 mod endpoints;
 mod explanations;

@@ -12,7 +12,6 @@ use muster_model::ids::Id;
 use muster_model::projects::Project;
 use muster_model::runs::StartedRun;
 use tokio::sync::{Mutex, watch};
-use tokio::time::sleep;
 
 use super::Worker;
 use super::queue::{Found, may_bring_work, why_idle};
@@ -20,7 +19,6 @@ use crate::client::{Listener, News};
 
 /// An idle worker asks for work at least this often, which is how the server knows that it is connected.
 const LONGEST_SLEEP: Duration = Duration::from_secs(25);
-const PAUSE_WHILE_HELD: Duration = Duration::from_secs(10);
 const FAILURES_WITHOUT_REST: u32 = 3;
 const FIRST_REST: Duration = Duration::from_secs(5);
 const LONGEST_REST: Duration = Duration::from_secs(5 * 60);
@@ -61,7 +59,8 @@ impl Worker {
             if !lanes.is_held.replace(true) {
                 say!("{hold} Waiting for that.");
             }
-            if self.unless_ending(lanes, sleep(PAUSE_WHILE_HELD)).await.is_none() {
+            // Each try to open the socket counts as news, so this notices the end of the hold within seconds.
+            if self.unless_ending(lanes, self.news.listen().wait(LONGEST_SLEEP, |_| true)).await.is_none() {
                 return Ok(());
             }
         }

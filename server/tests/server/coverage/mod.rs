@@ -9,6 +9,7 @@ mod table {
     mod authorization;
     mod bad_input;
     pub mod callers;
+    mod demands;
     pub mod endpoint;
     pub mod endpoints;
     pub mod project;

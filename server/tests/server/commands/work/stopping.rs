@@ -5,7 +5,7 @@ use tokio::process::{Child, Command};
 use tokio::time::timeout;
 
 use super::Worker;
-use crate::commands::host::signal;
+use crate::commands::host::{signal, succeeds};
 use crate::commands::station::Station;
 use crate::support::PATIENCE;
 
@@ -91,6 +91,22 @@ async fn suspending_the_sponsor_stops_the_command_and_the_worker() {
     let busy = Busy::with(ENDLESS).await;
     busy.station.ada.set_status(&busy.station.bo, "suspended").expect(200).await;
     busy.expect_everything_to_end("sponsor is not active", 1).await;
+}
+
+#[tokio::test]
+async fn a_hold_stops_the_command_and_the_worker_goes_on_once_the_host_has_lifted_the_demand() {
+    let mut busy = Busy::with(&format!("if [ -e begun ]; then echo Afresh; else touch begun; {ENDLESS}; fi")).await;
+    let ada = busy.station.ada.clone();
+    ada.enrol_authenticator().await;
+    ada.patch("workspaces/acme", json!({ "require_second_factor": true })).expect(200).await;
+    busy.expect_the_command_to_end().await;
+    busy.worker.says("This agent is held").await;
+
+    let mut lift = busy.station.host.muster("lift-demands acme");
+    let said = succeeds(lift.env("MUSTER_SECRET_KEY", &ada.app.secret_key)).await;
+    assert_eq!(said, "acme no longer asks for a second factor. Its audit log records this.");
+    busy.worker.says("No task is waiting").await;
+    assert_eq!(busy.station.outcome(&busy.task).await, ("review".into(), "Afresh".into()));
 }
 
 #[tokio::test]
