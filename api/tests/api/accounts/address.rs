@@ -14,7 +14,7 @@ fn confirm(client: &Client, token: &str) -> Request {
 }
 
 async fn hosts_token(app: &TestApp, name: &str) -> String {
-    token_in(app.muster.issue_address_link(&address_of(name)).await.unwrap().1.expose())
+    token_in(app.muster.issue_address_link(&address_of(name)).await.expect("a link").1.expose())
 }
 
 #[tokio::test]
