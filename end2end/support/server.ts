@@ -69,8 +69,8 @@ export class Server {
   }
 
   /** Starts again after `stop`, with the same address and data. */
-  async resume() {
-    const args = ["serve", "--listen", new URL(this.url).host, "--data-dir", this.dataDir];
+  async resume(...settings: string[]) {
+    const args = ["serve", "--listen", new URL(this.url).host, "--data-dir", this.dataDir, ...settings];
     this.child = (await launch(args, /is listening/)).child;
   }
 

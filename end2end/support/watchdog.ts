@@ -24,6 +24,11 @@ export class Watchdog {
     this.allowed.push(new RegExp(`responded with a status of ${status} .* at \\S*${path}`));
   }
 
+  /** For a test that sends the browser to another of its own servers. */
+  allowSite(origin: string) {
+    this.allowed.push(new RegExp(`^request to another host: ${origin}/`));
+  }
+
   /** For a test that withholds a part of the WASM. */
   allowMissingPart() {
     this.allowRefusal(404, "\\.wasm");

@@ -31,6 +31,7 @@ mod retention;
 mod roles;
 mod runs;
 mod search;
+mod single_sign_on;
 #[allow(dead_code, reason = "the server's tests use the rest")]
 mod support;
 mod tasks;

@@ -9,8 +9,9 @@ use crate::accounts::provider_href;
 use crate::data::{Call, Outcome};
 use crate::ui::{Button, Icon, Section, Symbol, Time};
 
-const UNLINKING: &str = "You will sign in with your password only. A workspace that demands single sign-on will shut \
-    you out, and hold your agents and mail, until you link again.";
+const UNLINKING: &str = "You will sign in with your password only, and leave the teams that your groups gave you. \
+    A workspace that demands single sign-on will shut you out, and hold your agents and mail, until you \
+    link again.";
 
 #[server(prefix = "/fn", endpoint = "accounts/unlink_provider", protocol = Call)]
 async fn unlink_provider(confirmation: Confirmation) -> Outcome<()> {

@@ -53,10 +53,12 @@ impl Muster {
         let mut write = self.confirm_holder(caller, &visitor, confirmation.password.as_ref()).await?;
         let has_password = sql!("SELECT id FROM accounts WHERE id = $1 AND password_hash <> ''", account_id);
         if !has_password.exists(&mut write.tx).await? {
-            let message = "This is your only way to sign in. Set a password first, with a reset link.";
+            let message = "This is your only way to sign in. Set a password on your account's page first.";
             return Err(ErrorCode::InvalidTransition.saying(message));
         }
-        self.unlink_identity(write, caller, account_id).await?.commit().await
+        self.unlink_identity(write, caller, account_id).await?.commit().await?;
+        // Nothing will say any more that they have left a group.
+        Box::pin(self.follow_groups(&visitor, account_id, &[])).await
     }
 
     /// Takes the place of a link to a former issuer. The account's lock must be held, unless it is new.

@@ -26,7 +26,7 @@ enum Move {
 }
 
 impl Muster {
-    pub(super) async fn follow_groups(
+    pub(crate) async fn follow_groups(
         &self,
         visitor: &Outsider,
         account_id: &AccountId,

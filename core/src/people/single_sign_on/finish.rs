@@ -2,8 +2,8 @@
 
 use muster_model::accounts::Secret;
 use muster_model::ids::{AccountId, SessionId};
-use muster_model::sign_in::Way;
-use muster_model::{Error, ErrorCode, Result};
+use muster_model::sign_in::{AccountEventKind, Way};
+use muster_model::{Error, ErrorCode, Keyed, Result};
 
 use super::attempt::{Aim, Attempt, Entrance};
 use super::claims::Vouched;
@@ -166,6 +166,9 @@ impl Muster {
             }
             require_full_sign_in(&mut write.tx, person).await?;
             self.link_identity(&mut write.tx, caller, account_id, &vouched.identity).await?;
+        } else {
+            let detail = Some(Way::Provider.label());
+            self.log_for_account(&mut write.tx, caller, account_id, AccountEventKind::SignedIn, detail).await?;
         }
         let renew = "UPDATE sessions SET provider_at = $2, confirmed_at = $2 WHERE id = $1";
         if sql!(renew, person.session_id, self.now()).execute(&mut write.tx).await? == 0 {

@@ -8,6 +8,7 @@ mod maintenance;
 #[cfg(unix)]
 mod manual;
 mod mcp;
+mod oidc;
 mod saved_head;
 mod serve;
 mod settings;

@@ -204,6 +204,9 @@ async fn admit(ada: &Person, bo: &Person) {
     let given = "INSERT INTO mapped_places (member_id, team_id, rule_id)
         SELECT p.member_id, p.team_id, r.id FROM team_members p JOIN admission_rules r ON r.team_id = p.team_id";
     ada.app.database.run(given).await;
+    let linked = "INSERT INTO provider_identities (issuer, subject, account_id, linked_at)
+        SELECT 'https://login.example.com', 'cy', id, 0 FROM accounts WHERE email = 'cy@example.com'";
+    ada.app.database.run(linked).await;
 }
 
 impl Secrets {
