@@ -6,6 +6,7 @@
 mod access;
 mod access_requests;
 mod accounts;
+mod admission;
 mod agents;
 mod audit;
 mod automations;

@@ -1,6 +1,7 @@
 //! The demo's teams, its custom role, and its member whose access ends.
 
 use anyhow::Result;
+use muster_model::admission::{AdmittedDomainInput, NewGroupMapping};
 use muster_model::members::MemberChange;
 use muster_model::projects::NewProjectMember;
 use muster_model::roles::{RoleInput, SystemRole};
@@ -28,6 +29,10 @@ pub async fn organise(story: &Story, cast: &Cast) -> Result<()> {
         for member in members {
             muster.add_to_team(ada, WORKSPACE, &team, &cast.get(member)?.member_id).await?;
         }
+        if name == "Mobile" {
+            let mapping = NewGroupMapping { group: "mobile-developers".into(), team_id: team.clone() };
+            muster.map_group(ada, WORKSPACE, mapping).await?;
+        }
         for (project, role) in roles {
             let grant = NewProjectMember {
                 member_id: None,
@@ -38,6 +43,8 @@ pub async fn organise(story: &Story, cast: &Cast) -> Result<()> {
             muster.add_project_member(ada, project, grant).await?;
         }
     }
+    let staff = AdmittedDomainInput { domain: Some("example.com".into()), role: Some("viewer".into()), version: None };
+    muster.admit_domain(ada, WORKSPACE, staff).await?;
     let keys = SystemRole::Member
         .permissions()
         .iter()
