@@ -1,3 +1,7 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+
 import { checkDialog, expectAccessible } from "../support/accessibility";
 import { expect, test as base } from "../support/fixtures";
 import { Mailbox } from "../support/mailbox";
@@ -5,7 +9,6 @@ import { arriveAt, button, dialog, expectError, field, forbidReload, submit, vis
 import { rowsOf } from "../support/project";
 import { Workspace } from "../support/workspace";
 
-// Nobody signs in through this provider, so the server never asks it anything.
 const PROVIDER = ["--oidc-client-id", "muster", "--oidc-client-secret", "unused", "--oidc-name", "Acme ID"];
 
 const test = base.extend<{ mailbox: Mailbox }>({
@@ -14,8 +17,14 @@ const test = base.extend<{ mailbox: Mailbox }>({
     await use(mailbox);
     await mailbox.close();
   },
-  ownServer: ({ mailbox }, use) =>
-    use({ settings: [...mailbox.settings, "--oidc-issuer", "https://id.example.com", ...PROVIDER] }),
+  ownServer: async ({ mailbox }, use) => {
+    // Groups are offered only where there is a provider. Nobody signs in through this one.
+    const provider = createServer((_, response) => response.writeHead(404).end()).listen(0, "127.0.0.1");
+    await once(provider, "listening");
+    const issuer = `http://127.0.0.1:${String((provider.address() as AddressInfo).port)}`;
+    await use({ settings: [...mailbox.settings, "--oidc-issuer", issuer, ...PROVIDER] });
+    provider.close();
+  },
 });
 
 test("a domain lets a verified address join, and rules follow their granter live", async ({

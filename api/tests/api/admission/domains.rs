@@ -37,7 +37,7 @@ async fn a_verified_address_at_exactly_that_domain_gets_an_account_and_the_role_
     let by_password = json!({ "email": "bo@example.com", "display_name": "Bo", "password": PASSWORD });
     anyone.post("auth/signup", by_password).expect_error(403, "signup_closed").await;
 
-    let mut socket = ada.listen("workspaces/acme/events").await;
+    let mut socket = ada.listen("workspaces/acme/live").await;
     let bo = provider.sign_in(&anyone, claims_of("Bo")).await;
     assert_eq!(role_in_acme(&bo).await.as_deref(), Some("viewer"));
     socket.frames_until("membership.admitted").await;
