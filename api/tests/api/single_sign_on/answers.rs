@@ -7,7 +7,7 @@ use crate::support::{IdentityProvider, Visit, claims_of, tally, text};
 
 fn ada_with(more: Value) -> Value {
     let mut claims = claims_of("Ada");
-    claims.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    claims.as_object_mut().expect("claims").extend(more.as_object().expect("claims").clone());
     claims
 }
 
