@@ -52,7 +52,7 @@ parts! {
         accounts::SetupPage, accounts::SignInPage, accounts::SignUpPage, accounts::VerifyPage, inbox::UnsubscribePage,
         invitations::JoinPage, public::PublicKnowledgePage, public::PublicProjectPage, workspaces::StartPage,
         accounts::AccountDeletedPage, accounts::ConfirmAddressPage, accounts::DeleteAccountPage,
-        workspaces::WorkspacesPage,
+        workspaces::WorkspacesPage, agents::ConsentPage,
         accounts::ProviderPage, accounts::SecondStepPage, accounts::SecurityPage,
     ],
     work: [

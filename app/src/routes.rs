@@ -40,6 +40,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("account") view=parts::AccountPage />
                 <Route path=path!("account/provider") view=parts::ProviderPage />
                 <Route path=path!("account/security") view=parts::SecurityPage />
+                <Route path=path!("oauth/authorize") view=parts::ConsentPage />
                 <Route path=path!("workspaces") view=parts::WorkspacesPage />
                 <Route path=path!("p/:ws/:project") view=parts::PublicProjectPage />
                 <Route path=path!("p/:ws/:project/knowledge/*key") view=parts::PublicKnowledgePage />

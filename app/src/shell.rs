@@ -6,6 +6,7 @@ use leptos::prelude::*;
 use leptos::tachys::html::InertElement;
 use leptos_axum::ResponseOptions;
 use leptos_meta::MetaTags;
+use muster_model::oauth::CONSENT_PATH;
 
 use crate::App;
 use crate::parts::{Assets, preload};
@@ -54,9 +55,13 @@ fn hydration_scripts(assets: &str) -> impl IntoView + use<> {
 /// Leptos puts the nonce on its own inline scripts, but leaves the header to us.
 fn send_content_security_policy() {
     let (Some(nonce), Some(response)) = (use_nonce(), use_context::<ResponseOptions>()) else { return };
+    // Browsers apply `form-action` to each redirect that follows a post. Consent ends in one to the client, which may
+    // pass it on to any site or application, so no list could name them.
+    let is_consent = use_context::<http::request::Parts>().is_some_and(|request| request.uri.path() == CONSENT_PATH);
+    let forms = if is_consent { "" } else { "form-action 'self'; " };
     let policy = format!(
         "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self'; \
-         connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+         connect-src 'self'; {forms}base-uri 'none'; frame-ancestors 'none'"
     );
     if let Ok(policy) = policy.try_into() {
         response.insert_header(CONTENT_SECURITY_POLICY, policy);

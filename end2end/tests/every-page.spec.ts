@@ -53,6 +53,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/account/provider": { title: "No single sign-on" },
       "/account/delete": { title: "Delete your account" },
       "/address/:token": { title: "Confirm your new address" },
+      "/oauth/authorize": { title: `Connect ${LONG_NAME}?` },
       "/workspaces": { title: "Your workspaces" },
       "/w/:ws": { title: "My work", menus: ["Workspace:", "Account"] },
       "/w/:ws/inbox": { title: "Inbox", dialogs: [["Search"]] },
@@ -151,6 +152,13 @@ const test = base.extend<{ addressOf: (route: string) => Promise<string> }>({
         return server.issueLink("confirm-address", acme.owner.email);
       },
       "/join/:token": () => invitation,
+      "/oauth/authorize": async () => {
+        const body = JSON.stringify({ client_name: LONG_NAME, redirect_uris: [`https://${LONG_NAME}.example.com/`] });
+        const registered = await fetch(`${server.url}/oauth/register`, { method: "POST", body });
+        const { client_id } = (await registered.json()) as { client_id: string };
+        const challenge = `code_challenge=${"A".repeat(43)}&code_challenge_method=S256`;
+        return `/oauth/authorize?response_type=code&client_id=${client_id}&${challenge}`;
+      },
       "/password-set": () => "/password-set?tokens=2&invitations=1",
     };
     const values: Record<string, string> = {

@@ -25,6 +25,7 @@ mod live;
 mod mail;
 mod mcp;
 mod members;
+mod oauth;
 mod projects;
 mod public;
 mod queue;

@@ -87,6 +87,9 @@ fn instructions(Target { ws, agent, project }: Target, token: String) -> AnyView
     };
     view! {
         {choices("How to connect", &WAYS, way)}
+        <p class="notice" hidden=move || way.get() != HTTP_WAY>
+            "For an assistant, most hosts need no token: pasting Muster's address is enough. See “Connect an MCP host” on the Agents page."
+        </p>
         {variants}
         {snippet}
         <div role="status" hidden=move || way.get() != WORKERS_WAY>

@@ -1,6 +1,8 @@
 //! Agents: what all are doing, adding one, and an agent's own page.
 
 mod connect;
+mod connections;
+mod consent;
 mod controls;
 mod create;
 mod deputies;
@@ -15,6 +17,7 @@ mod takes;
 mod token_end;
 mod tokens;
 
+pub use consent::ConsentPage;
 pub use controls::confirm_taking_over;
 pub use create::{add_to_project, rule_note};
 use leptos::prelude::*;

@@ -10,6 +10,7 @@ use muster_model::{Page, Permission, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::connect::{Target, show_how_to_start};
+use super::connections::show_how_to_connect;
 use super::pulse::pulse;
 use super::run_row::run_row;
 use super::{create, kind_of, last_seen, takes_in_words, task_link, why_it_cannot_act};
@@ -31,6 +32,9 @@ pub struct Overview {
     /// Those that the reader can answer.
     questions: Questions,
     read_at: Timestamp,
+    /// Under the public address, to which OAuth binds its tokens. The reader may have come by another.
+    #[serde(default)]
+    mcp_address: String,
 }
 
 impl Overview {
@@ -57,6 +61,7 @@ async fn load_agents(ws: String, cursor: Option<String>) -> Outcome<Overview> {
         runs: muster.agent_runs(&caller, &ws, &open, &most).await?,
         questions: crate::decisions::questions_for_me(&muster, &caller, &ws).await?,
         read_at: muster.now(),
+        mcp_address: muster.link("/mcp"),
     })
 }
 
@@ -81,6 +86,10 @@ fn content(overview: Data<Overview>) -> AnyView {
     view! {
         <PageHeader title="Agents" lead=|| "Each acts under its own name, and never has more rights than its sponsor.">
             <Show when=move || may_create.get()>
+                <Button
+                    label="Connect an MCP host"
+                    on_click=move || show_how_to_connect(dialogs, overview.peek().mcp_address.clone())
+                />
                 <Button
                     label="Add an agent"
                     tone="primary"

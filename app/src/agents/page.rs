@@ -6,10 +6,12 @@ use leptos::prelude::*;
 use muster_model::activity::Activity;
 use muster_model::agents::{Agent, Token};
 use muster_model::members::MemberStatus;
+use muster_model::oauth::McpConnection;
 use muster_model::runs::AgentRun;
 use muster_model::{Keyed, Permission, Permissions, Timestamp};
 use serde::{Deserialize, Serialize};
 
+use super::connections::Connections;
 use super::controls::Controls;
 use super::pulse::pulse;
 use super::run_row::run_row;
@@ -37,8 +39,10 @@ pub struct AgentDetails {
     /// Its latest, in the projects that the reader can read.
     runs: Vec<AgentRun>,
     read_at: Timestamp,
-    /// `tokens` and `recent` are empty for those who do not oversee the agent.
+    /// `tokens`, `connections` and `recent` are empty for those who do not oversee the agent.
     tokens: Vec<Token>,
+    #[serde(default)]
+    connections: Vec<McpConnection>,
     recent: Vec<Activity>,
 }
 
@@ -67,6 +71,7 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
         runs,
         read_at,
         tokens: Vec::new(),
+        connections: Vec::new(),
         recent: Vec::new(),
     };
     if is_told {
@@ -80,6 +85,7 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
     }
     if details.agent.instructions.is_some() && details.agent.member.id != own.member.id {
         details.tokens = muster.tokens(&caller, &ws, id).await?.items;
+        details.connections = muster.mcp_connections(&caller, &ws, id).await?.items;
         details.recent = muster.agent_activity(&caller, &ws, id).await?.items;
     }
     Ok(details)
@@ -109,6 +115,7 @@ fn content(details: Data<AgentDetails>) -> AnyView {
         frame.part(|frame| frame.project_names().map(|(_, slug, name)| Choice::new(slug, name)).collect::<Vec<_>>());
     let (is_told, bound_to) =
         (details.part(|details| details.is_told), details.part(|details| details.agent.project_id.clone()));
+    let has_connections = details.part(|details| !details.connections.is_empty());
     let reasons = move || {
         let place = bound_to.get().map(|project| format!("?project={project}")).unwrap_or_default();
         frame.href(&format!("/members/{}{place}", id.get_value()))
@@ -161,11 +168,15 @@ fn content(details: Data<AgentDetails>) -> AnyView {
             {how_it_works(frame, agent, oversees, is_sponsor)}
         </dl>
         {recent_runs(frame, details)}
+        <Show when=move || has_connections.get()>
+            <Connections frame agent=id.get_value() connections=details.part(|details| details.connections.clone()) />
+        </Show>
         <Show when=move || oversees.get()>
             <Tokens
                 frame
                 agent=id.get_value()
                 tokens=details.part(|details| details.tokens.clone())
+                has_connections
                 may_mint=details.part(|details| details.may_mint)
                 is_sponsor
                 bound_to

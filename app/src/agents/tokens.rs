@@ -34,6 +34,7 @@ pub(super) fn Tokens(
     frame: Data<Frame>,
     agent: String,
     tokens: Memo<Vec<Token>>,
+    has_connections: Memo<bool>,
     may_mint: Memo<bool>,
     is_sponsor: Memo<bool>,
     /// The one project of a project's own agent.
@@ -78,7 +79,13 @@ pub(super) fn Tokens(
                 </ul>
                 <Show when=move || has_none.get()>
                     <Empty symbol=Symbol::LOCK title="No tokens">
-                        "It cannot act until its sponsor mints one."
+                        {move || {
+                            if has_connections.get() {
+                                "Its connections need none. Mint one for the REST API or a worker."
+                            } else {
+                                "It cannot act until its sponsor mints one."
+                            }
+                        }}
                     </Empty>
                 </Show>
                 <Show when=move || may_mint.get() fallback=why_not>
@@ -96,8 +103,7 @@ pub(super) fn Tokens(
 }
 
 pub fn token_summary(frame: Data<Frame>, token: Token) -> impl IntoView {
-    let place =
-        token.project_id.map_or_else(|| "Any project".to_owned(), |id| format!("Only {}", project_name(frame, &id)));
+    let place = place_of(frame, token.project_id);
     let listed = token
         .permissions
         .map(|listed| format!(" · only: {}", listed.iter().map(Keyed::label).collect::<Vec<_>>().join(", ")));
@@ -132,8 +138,12 @@ pub fn token_summary(frame: Data<Frame>, token: Token) -> impl IntoView {
 }
 
 /// Whoever oversees an agent need not be able to read the project that its token is bound to.
-fn project_name(frame: Data<Frame>, id: &ProjectId) -> String {
-    Some(frame.project_name(id)).filter(|name| !name.is_empty()).unwrap_or_else(|| "one project".to_owned())
+pub(super) fn place_of(frame: Data<Frame>, project_id: Option<ProjectId>) -> String {
+    match project_id.map(|id| frame.project_name(&id)) {
+        None => "Any project".to_owned(),
+        Some(name) if name.is_empty() => "Only one project".to_owned(),
+        Some(name) => format!("Only {name}"),
+    }
 }
 
 fn ask_to_rotate(dialogs: Dialogs, ws: String, agent: String, token: Token) {

@@ -13,4 +13,4 @@ pub use home::HomePage;
 pub use list::{StartPage, WorkspacesPage};
 pub use settings::SettingsPage;
 pub use sign_in::SignInSettingsPage;
-pub use too_weak::too_weak_page;
+pub use too_weak::{too_weak_page, way_to_meet};

@@ -44,7 +44,7 @@ pub fn too_weak_page(error: Error) -> AnyView {
 }
 
 /// The link to where a person makes up for `shortfall`, and from there back to `next`.
-pub(super) fn way_to_meet(shortfall: Shortfall, next: &str) -> AnyView {
+pub fn way_to_meet(shortfall: Shortfall, next: &str) -> AnyView {
     let (path, label) = match shortfall {
         Shortfall::NotLinked => ("/auth/oidc/start", "Link your account"),
         Shortfall::NotThroughProvider | Shortfall::NotFresh => ("/auth/oidc/start", "Sign in at the provider"),

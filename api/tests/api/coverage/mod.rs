@@ -12,6 +12,7 @@ mod demands;
 mod endpoint;
 mod endpoints;
 mod explanations;
+mod oauth;
 mod project;
 mod rest;
 mod rules;

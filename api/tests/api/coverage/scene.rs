@@ -10,7 +10,7 @@ use super::endpoint::{Endpoint, Who};
 use super::project::{Project, Visibility};
 use super::tokens::Token;
 use crate::support::{
-    Client, FrozenApp, MailServer, Options, PASSWORD, Person, Request, Security, TestApp, text, token_in,
+    Client, FrozenApp, MailServer, Options, PASSWORD, Person, Request, Security, TestApp, everything_in, text, token_in,
 };
 
 /// Names in braces, and what they stand for.
@@ -32,10 +32,15 @@ fn options(mail: &MailServer) -> Options {
     Options { signup: SignupMode::Open, mailer: Some(mail.mailer()), ..Options::default() }
 }
 
+/// A worker with a token and a connection. Only an agent that a consent made can have the latter.
 async fn agent_of(sponsor: &Client, workspace: &str) -> Placeholders {
-    let agent =
-        sponsor.post(&format!("workspaces/{workspace}/agents"), json!({ "display_name": "Worker" })).expect(201).await;
-    vec![("{agent}", text(&agent["id"]).to_owned()), ("{agent_token}", text(&agent["token_id"]).to_owned())]
+    let tokens = sponsor.app.oauth_host().await.connect(sponsor, everything_in(workspace)).await;
+    let agent = sponsor.app.with_access(&tokens).tool("me_get", json!({})).expect(200).await;
+    let (id, profile) = (text(&agent["id"]), format!("workspaces/{workspace}/agents/{}", text(&agent["id"])));
+    sponsor.patch(&format!("workspaces/{workspace}/members/{id}"), json!({ "role": "agent" })).expect(200).await;
+    let token = sponsor.post(&format!("{profile}/tokens"), json!({})).expect(201).await;
+    let connection = sponsor.listed(&format!("{profile}/connections"), "id").await.remove(0);
+    vec![("{agent}", id.to_owned()), ("{agent_token}", text(&token["id"]).to_owned()), ("{connection}", connection)]
 }
 
 /// Admits the domain of everyone's address, and maps a group to a team of its own.
@@ -126,6 +131,7 @@ impl Scene {
 
         let mut placeholders = vec![
             ("{hook}", hook),
+            ("{authorization}", app.oauth_host().await.query(&[])),
             ("{ws}", "acme".to_owned()),
             ("{member}", target.id),
             ("{colleague}", colleague.id.clone()),
@@ -225,11 +231,11 @@ impl Scene {
         self.participants.iter().filter_map(|participant| Some((participant.caller, participant.member.as_ref()?)))
     }
 
-    /// The placeholders that must name something for a call to succeed. That leaves out a time, and what stands in a
+    /// The placeholders that must name something for a call to succeed. That leaves out a time, a query, and what stands in a
     /// selection, which is answered one by one.
     pub fn placeholders(&self) -> impl Iterator<Item = &'static str> {
         let names = self.participant(callers::OWNER).own.iter().chain(&self.placeholders).map(|(name, _)| *name);
-        names.filter(|name| !["{tomorrow}", "{selected}", "{inbox_item}"].contains(name))
+        names.filter(|name| !["{tomorrow}", "{authorization}", "{selected}", "{inbox_item}"].contains(name))
     }
 
     pub fn call(&self, caller: Caller, endpoint: &Endpoint) -> Request {

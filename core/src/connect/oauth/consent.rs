@@ -101,7 +101,7 @@ impl Muster {
     ) -> Result<ConsentWorkspace> {
         let Membership { id, slug, name, status, .. } = membership;
         let home = ConsentWorkspace { slug, name, projects: Vec::new(), assistant_name: None, refusal: None };
-        // Asking the door would put a refusal into the log of a workspace that the person never chose.
+        // The door would log this refusal, though the person never chose that workspace.
         if status == MemberStatus::Suspended {
             return Ok(ConsentWorkspace { refusal: Some(ErrorCode::Suspended.into()), ..home });
         }

@@ -219,7 +219,8 @@ impl Muster {
 }
 
 fn may_act(facts: &Facts) -> bool {
-    facts.member.is_active(facts.now) && facts.sponsor.as_ref().is_some_and(|sponsor| sponsor.is_active(facts.now))
+    let has_a_sponsor = facts.sponsor.as_ref().is_some_and(|sponsor| sponsor.is_active(facts.now));
+    facts.member.is_active(facts.now) && has_a_sponsor && facts.held_for().is_none()
 }
 
 /// The first access token that a refresh token bought tells when that was spent. A code has no grace.

@@ -2,6 +2,7 @@
 
 mod access;
 mod agents;
+mod connection;
 mod people;
 mod queue;
 mod script;
@@ -73,6 +74,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);
     access::raise_and_ask(&story, &cast).await?;
+    connection::let_a_host_in(&story, &cast).await?;
     agents::give_work(&story, &cast, &tokens.script_id).await?;
 
     let stop = stop_signal()?;

@@ -50,6 +50,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     follow(&ada, &bo).await;
     run(&ada, &bo).await;
     lend(&ada, &bo).await;
+    app.oauth_host().await.connect(&bo, crate::support::everything_in("acme")).await;
     admit(&ada, &bo).await;
     depart(&ada).await;
     secure(&ada).await;

@@ -1,3 +1,4 @@
+mod consent;
 mod forms;
 mod headers;
 mod narrow_roles;

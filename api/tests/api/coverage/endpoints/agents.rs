@@ -23,6 +23,8 @@ pub fn rows() -> Vec<Endpoint> {
         rest("POST /workspaces/{ws}/agents/{member}/tokens/{token_id}/rotate", 201, Sponsor, Logs("token.rotated")).with(json!({ "overlap_seconds": 60 })),
         rest("PATCH /workspaces/{ws}/agents/{member}/tokens/{token_id}", 200, oversee, Logs("token.shortened")).with(end.clone()),
         rest("DELETE /workspaces/{ws}/agents/{member}/tokens/{token_id}", 204, oversee, Logs("token.revoked")),
+        rest("GET /workspaces/{ws}/agents/{member}/connections", 200, oversee, Reads),
+        rest("DELETE /workspaces/{ws}/agents/{member}/connections/{connection}", 204, oversee, Logs("token.revoked")),
     ].map(of_agent).to_vec();
     rows.extend([
         rest("GET /workspaces/{ws}/agents", 200, Members, Reads),
@@ -44,6 +46,9 @@ pub fn rows() -> Vec<Endpoint> {
         function("tokens/rotate", Sponsor, Logs("token.rotated"), one_token.clone()),
         function("workspaces/disallowed_agents", settle, Reads, json!({ "ws": "{ws}", "agent_creation": "managers" })),
         function("tokens/shorten", oversee, Logs("token.shortened"), json!({ "ws": "{ws}", "agent": "{agent}", "token": "{agent_token}", "change": end })),
+        function("connections/end", oversee, Logs("token.revoked"), json!({ "ws": "{ws}", "agent": "{agent}", "connection": "{connection}" })),
+        function("oauth/consent", Anyone, Reads, json!({ "query": "{authorization}" })),
+        function("forms/connect_client", create, created, json!({ "query": "{authorization}", "input": { "workspace": "{ws}", "access": "read_only" } })),
         function("tokens/revoke", oversee, Logs("token.revoked"), one_token),
     ]);
     rows
