@@ -18,6 +18,7 @@ mod rest;
 mod rules;
 mod run_token;
 mod scene;
+mod single_sign_on;
 mod tokens;
 
 fn is_checked_here(row: &endpoint::Endpoint) -> bool {

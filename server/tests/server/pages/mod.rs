@@ -10,5 +10,6 @@ mod rendering;
 mod resetting;
 mod reuse;
 mod secrets;
+mod single_sign_on;
 mod sizes;
 mod words;
