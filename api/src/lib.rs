@@ -9,6 +9,7 @@ pub mod mcp;
 pub mod oauth;
 mod oidc;
 mod rest;
+mod scim;
 
 use axum::extract::{DefaultBodyLimit, State};
 use axum::routing::{any, get};
@@ -40,6 +41,7 @@ pub fn router(muster: Muster, hosting: Hosting, pages: Option<Pages>) -> Router 
         .route("/readyz", get(ready))
         .route("/mcp", any(mcp::serve))
         .merge(oauth::router())
+        .merge(scim::router())
         .nest("/api/v1", rest.clone())
         .nest("/api", rest)
         .merge(oidc::router(pages.as_ref().map(|pages| pages.render_notice)))

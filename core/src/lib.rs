@@ -33,6 +33,7 @@ use muster_model::accounts::SignupMode;
 use muster_model::quotas::Quotas;
 use muster_model::{Result, Timestamp};
 pub use people::mail::Mailer;
+pub use people::scim::{ScimEdit, ScimFailure, ScimKind, ScimQuery};
 pub use people::single_sign_on::{Finding, Onward, Provider, ProviderAnswer, ProviderRefusal, ProviderRequest};
 pub use store::backup::{Backup, BackupError, Progress};
 pub use store::clock::Clock;
@@ -68,6 +69,7 @@ struct Parts {
     passes: top::KeptPasses,
     consequences: access::Consequences,
     on_rights_change: access::OnRightsChange,
+    before_admission: people::admission::BeforeAdmission,
     keys: store::keys::Keys,
     clock: Clock,
     passwords: people::accounts::Passwords,

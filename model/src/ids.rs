@@ -58,6 +58,7 @@ ids! {
     RateLimitId = "rlm",
     RunId = "run",
     ScheduleId = "sch",
+    ScimTokenId = "sct",
     TriggerId = "trg",
     SessionId = "ses",
     WorkspaceId = "wsp",

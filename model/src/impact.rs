@@ -113,6 +113,9 @@ pub struct Impact {
     /// The admitted domains and mapped groups that would let nobody in any more.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub admission_rules: Vec<Named>,
+    /// The SCIM tokens that they made, and that would stop working.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scim_tokens: Vec<Named>,
     /// The present members who came in by their invitation. Nothing happens to these.
     pub invited_members: Vec<Named>,
     /// The waiting tasks that would lose their assignee, who could no longer read them.
@@ -155,6 +158,7 @@ impl Impact {
             invitations,
             automations,
             admission_rules,
+            scim_tokens,
             invited_members,
             assigned_tasks,
             losing_access,
@@ -173,6 +177,7 @@ impl Impact {
             (&mut self.invitations, invitations),
             (&mut self.automations, automations),
             (&mut self.admission_rules, admission_rules),
+            (&mut self.scim_tokens, scim_tokens),
             (&mut self.invited_members, invited_members),
             (&mut self.assigned_tasks, assigned_tasks),
             (&mut self.losing_access, losing_access),

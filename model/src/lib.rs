@@ -46,6 +46,7 @@ pub mod retention;
 pub mod review;
 pub mod roles;
 pub mod runs;
+pub mod scim;
 pub mod search;
 pub mod sign_in;
 pub mod single_sign_on;

@@ -27,6 +27,7 @@ mod roles;
 mod routes;
 mod runs;
 mod schedules;
+mod scim;
 mod second_factors;
 mod socket;
 mod tasks;
@@ -66,6 +67,7 @@ fn routes() -> Routes {
         .merge(members::routes())
         .merge(roles::routes())
         .merge(teams::routes())
+        .merge(scim::routes())
         .merge(agents::routes())
         .merge(invitations::routes())
         .merge(admission::routes())

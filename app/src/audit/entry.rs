@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use muster_model::audit::{Action, AuditActor, AuditEntry, Change};
+use muster_model::ids::{Id, ScimTokenId};
 use muster_model::members::MemberName;
 
 use crate::activity::{deed, face, named};
@@ -21,6 +22,7 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
     let project = entry.project_id.as_ref().filter(|_| entry.target.kind != "project");
     let project = frame.zip(project).map(|(frame, id)| frame.project_name(id)).filter(|name| !name.is_empty());
     let AuditActor { id, kind, display_name, sponsor_name, .. } = entry.actor.clone();
+    let is_by_scim = entry.actor.token_id.as_ref().is_some_and(|id| id.starts_with(ScimTokenId::PREFIX));
     let actor = MemberName { id, kind, display_name, sponsor_name };
     view! {
         <li>
@@ -30,7 +32,7 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
                     <span class="grow">
                         {deed(&entry.action, actor, named(entry.target.name.clone()))} " "
                         <span class="muted">
-                            {summary_of_changes(&entry)} {new_end(&entry)}
+                            {summary_of_changes(&entry)} {new_end(&entry)} {is_by_scim.then_some(" through SCIM")}
                             {project
                                 .map(|name| {
                                     view! {
@@ -87,6 +89,13 @@ fn field_in_words(field: &str) -> &str {
         "teams" => "Teams",
         "group" => "The provider's group",
         "domain" => "Domain",
+        "active" => "Active at the provider",
+        "address" => "Address to invite",
+        "user_name" => "The provider's userName",
+        "external_id" => "The provider's id",
+        "profile" => "Names and addresses",
+        "places_promised" => "Places that wait for someone to join",
+        "promises_withdrawn" => "Places that wait no longer",
         "heir" => "Their work went to",
         "heir_id" => "The heir's id",
         "deputies" => "Deputies",

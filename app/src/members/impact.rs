@@ -247,6 +247,7 @@ pub fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<An
         ("Pending invitations that stop working", &impact.invitations),
         ("Schedules and triggers that pause", &impact.automations),
         ("Admitted domains and mapped groups that stop", &impact.admission_rules),
+        ("SCIM tokens that stop working", &impact.scim_tokens),
         ("Invited members, who keep their access", &impact.invited_members),
     ]
     .into_iter()

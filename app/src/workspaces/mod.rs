@@ -5,6 +5,7 @@ mod demands;
 mod first_steps;
 mod home;
 mod list;
+mod scim;
 mod settings;
 mod sign_in;
 mod too_weak;

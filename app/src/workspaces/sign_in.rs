@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use muster_model::accounts::Lobby;
 
 use super::demands::demands_section;
+use super::scim::ScimSection;
 use crate::accounts::load_lobby;
 use crate::admission::AdmissionSection;
 use crate::data::{Data, Topics, page};
@@ -26,6 +27,7 @@ fn sections(frame: Data<Frame>, provider: Option<String>) -> AnyView {
             <PageHeader title="Sign-in" lead=move || lead />
             {demands_section(frame, provider.clone())}
             <AdmissionSection frame provider />
+            <ScimSection frame />
         </div>
     }
     .into_any()

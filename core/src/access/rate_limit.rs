@@ -18,6 +18,8 @@ pub(crate) const WRONG_CODES: Limit = Limit::new("wrong codes for this account",
 pub(crate) const WRONG_CODES_A_DAY: Limit = Limit::new("wrong codes from the authenticator today", 30, DAY);
 pub(crate) const REFUSED_ANSWERS: Limit = Limit::new("refused single sign-ons from your network", 100, QUARTER_HOUR);
 pub(crate) const WORKSPACE_INVITATIONS: Limit = Limit::new("invitations to this workspace", 2000, HOUR);
+pub(crate) const PROVISIONED_INVITATIONS: Limit =
+    Limit::new("invitations through SCIM", 40_000, HOUR.saturating_mul(24));
 pub(crate) const PROJECT_INVITATIONS: Limit = Limit::new("invitations to this project", 10, HOUR);
 pub(crate) const ACCESS_REQUESTS: Limit = Limit::new("requests for access", 20, HOUR);
 pub(crate) const OPEN_JOINS: Limit = Limit::new("joins from your network", 5, HOUR);

@@ -12,6 +12,7 @@ pub(crate) mod mail;
 pub(crate) mod members;
 pub(crate) mod project_members;
 pub(crate) mod roles;
+pub(crate) mod scim;
 pub(crate) mod single_sign_on;
 pub(crate) mod teams;
 pub(crate) mod workspaces;

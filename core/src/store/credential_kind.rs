@@ -39,6 +39,7 @@ credential_kinds! {
     AddressLink = "new address",
     MailedAddressLink = "mailed new address",
     RunToken = "run token",
+    ScimToken = "scim token",
     AccessToken = "oauth access token",
     HalfSignIn = "half sign-in",
     RecoveryCode = "recovery code",

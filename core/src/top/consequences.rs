@@ -17,7 +17,7 @@ use crate::access::jobs::{Job, Setback};
 use crate::access::{Affected, Loss, Unaudited, Write};
 use crate::connect::automations;
 use crate::control::access_requests;
-use crate::people::{admission, agents, invitations, project_members, teams};
+use crate::people::{admission, agents, invitations, project_members, scim, teams};
 use crate::store::jobs::JobTerms;
 use crate::top::{Upkeep, reduced_access};
 use crate::work::{inbox, tasks};
@@ -42,6 +42,7 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
             Loss::OfTrust(member) => {
                 agents::revoke_tokens_under(write, member).await?;
                 admission::end_rules_of(write, member, "the password of its unverified granter was reset").await?;
+                scim::revoke_tokens_of(write, member).await?;
                 invitations::revoke_sent_under(write, member).await
             }
             Loss::OfAddress(member) => invitations::release_address_of(write, member).await,
@@ -112,6 +113,7 @@ async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {
     project_members::drop_roles_of(write, gone).await?;
     teams::drop_places_of(write, gone).await?;
     admission::end_rules_of(write, gone, "its granter is no longer a member").await?;
+    scim::forget_departed(write, gone).await?;
     invitations::revoke_addressed_to(write, gone).await
 }
 

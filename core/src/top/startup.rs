@@ -61,6 +61,9 @@ impl Muster {
             passes: super::KeptPasses(passes),
             consequences: super::consequences::follow,
             on_rights_change: super::consequences::follow_any_change,
+            before_admission: |muster, caller, visitor, account_id, email| {
+                Box::pin(muster.accept_provisioned(caller, visitor, account_id, email))
+            },
             keys,
             clock: config.clock,
             passwords: Default::default(),

@@ -47,6 +47,7 @@ const POLLERS: &[(Duration, Poller)] = &[
     (SECOND, |muster| muster.follow_up().boxed()),
     (SECOND, |muster| muster.fold_texts_everywhere(muster.upkeep()).boxed()),
     (MINUTE.saturating_mul(15), |muster| muster.realign_schedules(muster.upkeep()).boxed()),
+    (MINUTE, |muster| muster.keep_up_with_scim(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.prune_tasks().boxed()),
     (MINUTE, |muster| muster.forget_deleted_tasks(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.forget_old_steps(muster.upkeep()).boxed()),

@@ -69,7 +69,9 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("write_as_worker", &["work/tasks", "control/runs"]),
     ("AnySignIn", &["people/members", "people/workspaces", "work/inbox"]),
     ("commit_renewal", &["work/tasks"]),
-    ("in_name_of", &["work/tasks", "connect/automations", "top"]),
+    ("read_as_scim", &["people/scim"]),
+    ("write_as_scim", &["people/scim"]),
+    ("in_name_of", &["people/scim", "work/tasks", "connect/automations", "top"]),
 ];
 
 /// Who defines what, across the whole crate.

@@ -52,6 +52,13 @@ async fn admission_rules(owner: &Person, workspace: &str) -> Placeholders {
     vec![("{admitted_domain}", text(&domain["id"]).to_owned()), ("{mapping}", text(&mapping["id"]).to_owned())]
 }
 
+async fn scim_setup(owner: &Person, workspace: &str) -> Placeholders {
+    let token = owner.post(&format!("workspaces/{workspace}/scim-tokens"), json!({})).expect(201).await;
+    let team = owner.form_team("Provided", &[]).await.id;
+    owner.request("PUT", &format!("workspaces/{workspace}/scim-teams/{team}")).expect(200).await;
+    vec![("{scim_token}", text(&token["id"]).to_owned()), ("{scim_team}", team)]
+}
+
 async fn hand_out_verification_links(app: &TestApp, mail: &MailServer, participants: &mut [Participant]) {
     app.muster.send_mail().await.expect("the waiting letters are sent");
     let mails = mail.take();
@@ -199,6 +206,8 @@ impl Scene {
         foreign.extend(agent_of(&host, "elsewhere").await);
         placeholders.extend(admission_rules(&owner, "acme").await);
         foreign.extend(admission_rules(&host, "elsewhere").await);
+        placeholders.extend(scim_setup(&owner, "acme").await);
+        foreign.extend(scim_setup(&host, "elsewhere").await);
         placeholders.push(("{admitting_workspace}", "elsewhere".to_owned()));
         // Not by the link, which is left for the caller to follow.
         let verified = participants.iter().find(|one| one.caller == callers::VERIFIED).expect("a viewer");

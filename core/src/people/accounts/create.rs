@@ -130,7 +130,7 @@ impl Account {
         Self::find(db, typed).await?.ok_or_else(missing)
     }
 
-    pub(super) async fn load(db: &mut Connection, id: AccountId) -> Result<Self> {
+    pub(crate) async fn load(db: &mut Connection, id: AccountId) -> Result<Self> {
         let (email, display_name) = sql!("SELECT email, display_name FROM accounts WHERE id = $1", id).one(db).await?;
         Ok(Self { id, email, display_name, password_hash: None, identity: None })
     }

@@ -153,6 +153,7 @@ impl Muster {
     }
 
     /// Whether the address is or was a member's, or has an invitation, whose role and teams the rule must not forestall.
+    /// Nor may it overrule what the provider has said through SCIM.
     async fn has_decided_about(&self, db: &mut Connection, workspace_id: &WorkspaceId, email: &str) -> Result<bool> {
         let spellings = address::spellings(email);
         let member = sql!("SELECT 1 FROM members WHERE workspace_id = $1", workspace_id);
@@ -161,7 +162,14 @@ impl Muster {
             workspace_id,
             self.now(),
         );
+        let provisioned = sql!(
+            "SELECT 1 FROM scim_users WHERE workspace_id = $1 AND email = $2
+             AND EXISTS (SELECT 1 FROM scim_tokens WHERE workspace_id = $1)",
+            workspace_id,
+            address::normalize(email),
+        );
         Ok(member.with_list("AND email IN", &spellings).exists(db).await?
+            || provisioned.exists(db).await?
             || members::had_address(db, self.keys(), workspace_id, email).await?
             || invitation.with_list("AND email IN", &spellings).exists(db).await?)
     }

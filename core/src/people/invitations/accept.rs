@@ -118,7 +118,7 @@ impl Muster {
     }
 
     /// Looks again under the workspace's lock, so that of several who accept at once only one finds it open.
-    async fn lock_acceptable(
+    pub(super) async fn lock_acceptable(
         &self,
         write: &mut Unaudited,
         account: &Account,

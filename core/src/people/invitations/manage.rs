@@ -12,7 +12,7 @@ use muster_model::{ErrorCode, Page, Paging, Permission, Result};
 
 use super::offer::{Offer, Offers};
 use super::record::InvitationRecord;
-use super::{managed_at, places};
+use super::{managed_at, places, provisioned};
 use crate::access::audit::Event;
 use crate::access::{Actor, Affected, PlannedRights, Read, Write};
 use crate::store::paging::Window;
@@ -58,6 +58,7 @@ impl Muster {
 
     pub async fn revoke_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<()> {
         let (mut write, invitation, _) = self.take_up(caller, to, invitation).await?;
+        provisioned::turn_away(&mut write, &invitation).await?;
         let event = revoke(&mut write.tx, &invitation).await?;
         write.commit(event).await
     }

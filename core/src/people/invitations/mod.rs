@@ -10,6 +10,7 @@ mod link;
 mod manage;
 mod offer;
 mod places;
+mod provisioned;
 mod record;
 mod redeem;
 mod send;
@@ -19,6 +20,7 @@ pub(crate) use given_up::release_address_of;
 pub(crate) use manage::{ended_by, revoke_addressed_to, revoke_after_a_loss, revoke_sent_under, revoke_unfounded};
 use muster_model::Permission;
 use muster_model::invitations::InvitedTo;
+pub(crate) use provisioned::{invite_provisioned, renew_provisioned, revoke_provisioned};
 
 use crate::access::Place;
 

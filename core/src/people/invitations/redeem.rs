@@ -77,6 +77,10 @@ impl Muster {
             .set("invited_by", &invitation.sender_name);
         write.record(caller, &workspace.id, &audit::actor_of(&member), event).await?;
         places::give(write, invitation, &member, self.now()).await?;
+        if invitation.email.is_some() {
+            members::vouch_for(&mut write.tx, &member.id, &invitation.sender_id).await?;
+        }
+        members::give_awaited_places(write, &workspace.id, &member.id, self.now()).await?;
         let project_slug = offer.project().map(|project| project.slug.clone());
         Ok(Admission { member, workspace_id: workspace.id, workspace_slug: workspace.slug, project_slug, project_role })
     }

@@ -83,6 +83,17 @@ pub(super) async fn make(
     places: &Places,
     input: &NewInvitation,
 ) -> Result<(Invitation, Event)> {
+    make_within(write, offer, places, input, None).await
+}
+
+/// With a limit, it counts against that one in place of the usual ones.
+pub(super) async fn make_within(
+    write: &mut Write,
+    offer: &Offer,
+    places: &Places,
+    input: &NewInvitation,
+    limit: Option<rate_limit::Limit>,
+) -> Result<(Invitation, Event)> {
     let (mut form, now) = (Form::default(), write.muster.now());
     let email = given(&input.email).map(|email| form.new_email("email", email));
     if email.is_none() && write.actor.member.kind == MemberKind::Agent {
@@ -118,7 +129,10 @@ pub(super) async fn make(
             sql!("SELECT 1 FROM invitations WHERE workspace_id = $1 AND state = 'open'", invitation.workspace_id);
         write.check_room(Quota::Invitations, "email", open).await?;
     }
-    count(write).await?;
+    match limit {
+        Some(limit) => limit.bucket(&write.muster, &[invitation.workspace_id.as_str()]).spend(&mut write.tx).await?,
+        None => count(write).await?,
+    }
     if let Some(earlier) = earlier {
         let event = revoke(&mut write.tx, &earlier).await?;
         write.record(event.set("reason", "replaced by a new one")).await?;

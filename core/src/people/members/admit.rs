@@ -5,7 +5,7 @@ use muster_model::ids::{AccountId, MemberId, WorkspaceId};
 use muster_model::members::Member;
 use muster_model::{Result, Timestamp};
 
-use super::store_compliance;
+use super::{provisioned, store_compliance};
 use crate::Caller;
 use crate::access::Unaudited;
 use crate::access::audit::{self, Event};
@@ -26,13 +26,14 @@ pub(crate) async fn admit(
 ) -> Result<Member> {
     let (email, name): (String, String) =
         sql!("SELECT email, display_name FROM accounts WHERE id = $1", account_id).one(tx).await?;
+    let awaited = provisioned::awaiting(tx, workspace_id, account_id, &email).await?;
     let id: MemberId = sql!(
         "INSERT INTO members (id, workspace_id, kind, account_id, display_name, folded_name, email, role, status, joined_at,
                               is_verified, last_active_at)
          VALUES ($1, $2, 'human', $3, $4, $5, $6, $7, 'active', $8, (SELECT is_verified FROM accounts WHERE id = $3), $8)
          ON CONFLICT (account_id, workspace_id) DO UPDATE SET
            display_name = $4, folded_name = $5, email = $6, role = $7, status = 'active', removed_at_seq = NULL,
-             is_verified = excluded.is_verified, version = members.version + 1, last_active_at = $8,
+             is_verified = excluded.is_verified, version = members.version + 1, last_active_at = $8, scim_status = NULL,
              invited_by = CASE WHEN members.status = 'inactive' THEN NULL ELSE members.invited_by END,
            expires_at = CASE WHEN members.removed_at_seq IS NOT NULL OR $7 = 'owner' THEN NULL ELSE members.expires_at END,
            joined_at = CASE WHEN members.status = 'inactive' THEN $8 ELSE members.joined_at END
@@ -48,6 +49,9 @@ pub(crate) async fn admit(
     )
     .one(tx)
     .await?;
+    if let Some(user_id) = awaited {
+        provisioned::arrive(tx, &user_id, &id).await?;
+    }
     let workspace = workspace_rows::load(tx, workspace_id).await?;
     store_compliance(tx, &workspace, Some(&id), now).await?;
     Ok(MemberRecord::by_id(tx, workspace_id, &id).await?.view)

@@ -5,8 +5,8 @@ use muster_model::members::{Member, MemberChange, MemberKind, MemberStatus};
 use muster_model::policy::membership::{self, Step};
 use muster_model::{Error, Keyed, Permission, Result, policy};
 
-use super::expiry;
 use super::take_over::take_over;
+use super::{expiry, provisioned};
 use crate::access::audit::{self, Event};
 use crate::access::rights::{MemberRecord, oversight, role_rows, visibility};
 use crate::access::{Loss, Need, Place, Write};
@@ -120,7 +120,9 @@ pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Ste
             after
         }
     };
-    if after.role.key == before.role && after.status == before.status && target.is_locked == was_locked {
+    let overrules_scim = provisioned::overrule_scim(&mut write.tx, &before, &step).await?;
+    let is_the_same = after.role.key == before.role && after.status == before.status && target.is_locked == was_locked;
+    if is_the_same && !overrules_scim {
         return Ok(None);
     }
 
@@ -160,5 +162,6 @@ pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Ste
         before.expires_at,
         target.view.expires_at,
     );
+    let event = if is_the_same { event.set("reason", "now by hand, so SCIM cannot lift it") } else { event };
     Ok(Some(event.change("status", before.status.key(), target.view.status.key())))
 }

@@ -31,6 +31,17 @@ pub(crate) async fn had_address(
     sql!("SELECT 1 FROM former_addresses WHERE address_hash = $1", hash(keys, workspace_id, email)).exists(db).await
 }
 
+pub(crate) async fn former_holders(
+    db: &mut Connection,
+    keys: &Keys,
+    workspace_id: &WorkspaceId,
+    email: &str,
+) -> Result<Vec<MemberId>> {
+    sql!("SELECT member_id FROM former_addresses WHERE address_hash = $1", hash(keys, workspace_id, email))
+        .all(db)
+        .await
+}
+
 pub(super) async fn forget(tx: &mut Transaction, member_id: &MemberId) -> Result<()> {
     sql!("DELETE FROM former_addresses WHERE member_id = $1", member_id).execute(tx).await.map(drop)
 }

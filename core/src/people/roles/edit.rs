@@ -101,6 +101,10 @@ impl Muster {
         sql!("UPDATE members SET role = 'guest' WHERE workspace_id = $1 AND role = $2", workspace_id, key)
             .execute(&mut write.tx)
             .await?;
+        // Its key may pass to a wider role, which no owner has chosen for newcomers.
+        sql!("UPDATE scim_tokens SET role = 'guest' WHERE workspace_id = $1 AND role = $2", workspace_id, key)
+            .execute(&mut write.tx)
+            .await?;
         sql!("DELETE FROM roles WHERE workspace_id = $1 AND key = $2", workspace_id, key)
             .execute(&mut write.tx)
             .await?;

@@ -72,7 +72,8 @@ impl Muster {
             return Err(ErrorCode::AccountExists.into());
         }
         let is_welcome = self.0.signup == SignupMode::Open
-            || (is_verified && self.admits_domain_of(&mut db, &account.email).await?);
+            || (is_verified && self.admits_domain_of(&mut db, &account.email).await?)
+            || (is_verified && self.has_provisioned_invitation(&mut db, &account.email).await?);
         drop(db);
         if !is_welcome {
             return Err(ErrorCode::SignupClosed.saying(format!(

@@ -67,54 +67,67 @@ impl Muster {
 
     pub async fn create_team(&self, caller: &Caller, workspace: &str, input: TeamInput) -> Result<Team> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
-        let existing = sql!("SELECT 1 FROM teams WHERE workspace_id = $1", write.actor.workspace.id);
-        write.check_room(Quota::Teams, "name", existing).await?;
-        let blank = Team {
-            id: new_id::<TeamId>(),
-            name: String::new(),
-            lead_id: None,
-            lead: None,
-            member_count: 0,
-            places_ending: Default::default(),
-            version: 1,
-            projects: Vec::new(),
-        };
-        let team = save(&mut write, blank, input).await?;
-        write
-            .commit(Event::about(Action::TeamCreated, &team).change_optional(
-                "lead_id",
-                None::<&str>,
-                team.lead_id.as_ref(),
-            ))
-            .await?;
+        let (team, event) = form(&mut write, input).await?;
+        write.commit(event).await?;
         Ok(team)
     }
 
     pub async fn update_team(&self, caller: &Caller, workspace: &str, team: &str, input: TeamInput) -> Result<Team> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
-        let before = find(&mut write.tx, &write.actor, team).await?;
-        check_version(input.version, before.version)?;
-        let mut after = save(&mut write, before.clone(), input).await?;
-        let event = Event::about(Action::TeamUpdated, &after).change("name", before.name, &after.name).change_optional(
-            "lead_id",
-            before.lead_id,
-            after.lead_id.as_ref(),
-        );
-        if event.has_changes() {
-            after.version = Versioned::Team.advance(&mut write.tx, after.id.as_str()).await?;
+        let (team, event) = revise(&mut write, team, input).await?;
+        if let Some(event) = event {
             write.commit(event).await?;
         }
-        Ok(after)
+        Ok(team)
     }
 
     pub async fn delete_team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<()> {
         let (mut write, team, _) = self.take_up_team(caller, workspace, team).await?;
-        let planned = PlannedRights::TeamDeleted(write.actor.workspace.id.clone(), team.name.clone());
-        write.settle(Loss::Foreseen { planned: &planned, team_id: Some(&team.id) }).await?;
-        sql!("DELETE FROM teams WHERE id = $1", team.id).execute(&mut write.tx).await?;
-        write.settle(Loss::InWorkspace).await?;
+        dissolve(&mut write, &team.id, &team.name).await?;
         write.commit(Event::about(Action::TeamDeleted, &team)).await
     }
+}
+
+/// Like [`revise`] and [`dissolve`], this checks no right.
+pub(crate) async fn form(write: &mut Write, input: TeamInput) -> Result<(Team, Event)> {
+    let existing = sql!("SELECT 1 FROM teams WHERE workspace_id = $1", write.actor.workspace.id);
+    write.check_room(Quota::Teams, "name", existing).await?;
+    let blank = Team {
+        id: new_id::<TeamId>(),
+        name: String::new(),
+        lead_id: None,
+        lead: None,
+        member_count: 0,
+        places_ending: Default::default(),
+        version: 1,
+        projects: Vec::new(),
+    };
+    let team = save(write, blank, input).await?;
+    let event =
+        Event::about(Action::TeamCreated, &team).change_optional("lead_id", None::<&str>, team.lead_id.as_ref());
+    Ok((team, event))
+}
+
+pub(crate) async fn revise(write: &mut Write, team: &str, input: TeamInput) -> Result<(Team, Option<Event>)> {
+    let before = find(&mut write.tx, &write.actor, team).await?;
+    check_version(input.version, before.version)?;
+    let mut after = save(write, before.clone(), input).await?;
+    let event = Event::about(Action::TeamUpdated, &after).change("name", before.name, &after.name).change_optional(
+        "lead_id",
+        before.lead_id,
+        after.lead_id.as_ref(),
+    );
+    if event.has_changes() {
+        after.version = Versioned::Team.advance(&mut write.tx, after.id.as_str()).await?;
+    }
+    Ok((after, Some(event).filter(Event::has_changes)))
+}
+
+pub(crate) async fn dissolve(write: &mut Write, id: &TeamId, name: &str) -> Result<()> {
+    let planned = PlannedRights::TeamDeleted(write.actor.workspace.id.clone(), name.to_owned());
+    write.settle(Loss::Foreseen { planned: &planned, team_id: Some(id) }).await?;
+    sql!("DELETE FROM teams WHERE id = $1", id).execute(&mut write.tx).await?;
+    write.settle(Loss::InWorkspace).await
 }
 
 fn select(actor: &Actor) -> Query {

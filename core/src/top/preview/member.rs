@@ -9,6 +9,7 @@ use muster_model::{Error, Keyed, Permission, Result, limits};
 
 use crate::access::rights::{MemberRecord, oversight, role_rows, visibility};
 use crate::access::{Need, Place, PlannedRights, Read};
+use crate::people::scim;
 use crate::store::{Connection, Query};
 use crate::text::input::given;
 use crate::{Caller, Muster};
@@ -85,6 +86,8 @@ impl Muster {
         let present = || MemberRecord::select(&actor.workspace.id).then("AND m.status <> 'inactive'");
         let mut impact = super::lost_work(&mut db, &actor, &planned, &readable).await?;
         impact.agents = names(&mut db, present().with("AND m.sponsor_id = ?", &id)).await?;
+        let after = planned.applied_to(&target.view, target.facts(actor.facts.now));
+        impact.scim_tokens = scim::tokens_stopped_by(&mut db, &actor.workspace.id, &id, &after).await?;
         // A new workspace role leaves their project roles as they are.
         if !stays_active {
             impact.projects = orphaned_projects(&mut db, &id, going_too, &readable).await?;

@@ -18,6 +18,7 @@ mod projects;
 mod queue;
 mod roles;
 mod runs;
+mod scim;
 mod second_factors;
 mod tasks;
 mod teams;
@@ -58,6 +59,7 @@ pub fn all() -> Vec<Endpoint> {
         queue::rows(),
         roles::rows(),
         runs::rows(),
+        scim::rows(),
         second_factors::rows(),
         tasks::rows(),
         teams::rows(),
