@@ -98,6 +98,7 @@ fn field_in_words(field: &str) -> &str {
         "promises_withdrawn" => "Places that wait no longer",
         "heir" => "Their work went to",
         "heir_id" => "The heir's id",
+        "granter_id" => "The granter's id",
         "deputies" => "Deputies",
         "deputy_ids" => "The deputies' ids",
         _ => field,

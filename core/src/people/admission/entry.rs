@@ -105,6 +105,7 @@ impl Muster {
         let event = Event::about(Action::MembershipAdmitted, &member)
             .set("role", &member.role)
             .set("domain", &rule.name)
+            .set("granter_id", &rule.granter_id)
             .set("invited_by", granter_name);
         write.record(caller, workspace_id, &audit::actor_of(&member), event).await?;
         let workspace = workspace_rows::load(&mut write.tx, workspace_id).await?;

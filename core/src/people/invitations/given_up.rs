@@ -19,6 +19,9 @@ pub(crate) async fn release_address_of(write: &mut Write, member: &Member) -> Re
         let event = revoke(&mut write.tx, &invitation).await?;
         write.record(event.set("reason", "the invitee gave up this address")).await?;
     }
+    // Whom a provider has named is awaited only for as long as such an invitation stands.
+    let awaited = sql!("DELETE FROM scim_users WHERE workspace_id = $1 AND member_id IS NULL", workspace_id);
+    awaited.with_list("AND email IN", &spellings).execute(&mut write.tx).await?;
     // A mail server's refusal often quotes the address.
     sql!("UPDATE invitations SET email = $2, delivery_error = NULL WHERE workspace_id = $1", workspace_id, member.id)
         .with_list("AND email IN", &spellings)

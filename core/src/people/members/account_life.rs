@@ -77,8 +77,7 @@ impl LockedMembers {
             depart(&mut acting, member, email).await?;
             write = way_back.leave(acting);
         }
-        let detach = "UPDATE members SET account_id = $2, email = NULL, is_verified = FALSE, expires_at = NULL
-            WHERE account_id = $1";
+        let detach = "UPDATE members SET account_id = $2, email = NULL, is_verified = FALSE WHERE account_id = $1";
         sql!(detach, account_id, stand_in).execute(&mut write.tx).await?;
         Ok(write)
     }
