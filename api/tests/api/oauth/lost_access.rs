@@ -5,7 +5,7 @@ use muster_model::time::MINUTE;
 use serde_json::json;
 
 use super::{assistant_behind, expect_ended, expect_refusal, profile_of};
-use crate::support::{TestApp, everything_in, text};
+use crate::support::{Office, TestApp, everything_in, text};
 
 #[tokio::test]
 async fn each_loss_for_good_ends_the_connection_and_a_code_that_is_on_its_way() {
@@ -68,4 +68,13 @@ async fn a_suspension_or_a_hold_stops_refreshes_while_it_lasts_and_an_expiry_bef
     ada.set_expiry(&bo, MINUTE).expect(200).await;
     app.clock.advance(MINUTE * 2);
     expect_refusal(host.refresh(&tokens, &[]), "invalid_grant").await;
+}
+
+#[tokio::test]
+async fn a_connection_ends_when_the_holder_of_an_unverified_address_takes_the_account_back() {
+    let office = Office::new().await;
+    let host = office.app.oauth_host().await;
+    let tokens = host.connect(&office.ada, everything_in("acme")).await;
+    office.app.anonymous().reset_by(&office.reset_mail("Ada").await).expect(200).await;
+    expect_ended(&host, &tokens).await;
 }
