@@ -78,6 +78,12 @@ impl Gate {
         if origin::is_cross_site_write(&request, &self.public_origin) {
             return Err(ErrorCode::CrossOrigin.into());
         }
+        // No operation would find the token anyway, but some routes ask for no credential, and pages would redirect.
+        if caller.has_a_scim_token() && !crate::scim::serves(request.uri().path()) {
+            return Err(ErrorCode::Unauthenticated
+                .saying("This is a SCIM token. It works only under /scim/v2.")
+                .into());
+        }
         // The server's own bound is on its buffer, which a single read can overshoot.
         let header_bytes = request.headers().iter().map(|(name, value)| name.as_str().len() + value.len());
         if header_bytes.sum::<usize>() + request.uri().path_and_query().map_or(0, |path| path.as_str().len())

@@ -23,6 +23,10 @@ pub(crate) fn router() -> Router<Muster> {
     Router::new().route(BASE, any(serve)).route("/scim/v2/", any(serve)).route("/scim/v2/{*path}", any(serve))
 }
 
+pub(crate) fn serves(path: &str) -> bool {
+    path.strip_prefix(BASE).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
 async fn serve(call: Call, request: Request) -> Response {
     answer(&call, request).await.unwrap_or_else(refusal)
 }

@@ -32,6 +32,7 @@ mod queue;
 mod retention;
 mod roles;
 mod runs;
+mod scim;
 mod search;
 mod single_sign_on;
 #[allow(dead_code, reason = "the server's tests use the rest")]

@@ -16,6 +16,18 @@ use crate::store::keys::random_secret;
 use crate::store::turns::Share;
 use crate::store::{Connection, CredentialKind};
 
+const PREFIX: &str = "mst_scim_";
+/// An agent's own token may begin with the same letters by chance, but is shorter.
+const LENGTH: usize = PREFIX.len() + 43;
+
+impl Caller {
+    /// By its form alone.
+    pub fn has_a_scim_token(&self) -> bool {
+        let is_one = |secret: &str| secret.len() == LENGTH && secret.starts_with(PREFIX);
+        matches!(&self.credential, Credential::Bearer(secret) if is_one(secret.expose()))
+    }
+}
+
 /// Proof of a token whose owner could manage the workspace's members when it was checked.
 pub(crate) struct ScimPass {
     pub workspace_id: WorkspaceId,
@@ -41,7 +53,7 @@ pub(crate) fn may_provision(owner: &Facts) -> Result<()> {
 impl Muster {
     /// A new token, and what the database keeps of it.
     pub(crate) fn new_scim_secret(&self) -> (Secret, String) {
-        let secret = Secret::from(format!("mst_scim_{}", random_secret().expose()));
+        let secret = Secret::from(format!("{PREFIX}{}", random_secret().expose()));
         let hash = self.keys().hash(CredentialKind::ScimToken, &secret);
         (secret, hash)
     }

@@ -18,6 +18,7 @@ mod rest;
 mod rules;
 mod run_token;
 mod scene;
+mod scim;
 mod single_sign_on;
 mod tokens;
 

@@ -102,7 +102,8 @@ async fn registration_is_checked_limited_bounded_and_pruned() {
 /// Serves clients' documents on loopback. Returns its origin, and how often it was asked.
 async fn serve_documents() -> (String, Arc<AtomicUsize>) {
     let listener = TcpListener::bind("127.0.0.1:0").await.expect("a free port");
-    let (origin, fetches) = (format!("http://{}", listener.local_addr().expect("its address")), Arc::new(AtomicUsize::new(0)));
+    let (origin, fetches) =
+        (format!("http://{}", listener.local_addr().expect("its address")), Arc::new(AtomicUsize::new(0)));
     let (own_origin, counter) = (origin.clone(), fetches.clone());
     let answer = move |Path(name): Path<String>| {
         counter.fetch_add(1, Ordering::Relaxed);

@@ -128,7 +128,7 @@ pub(super) async fn search(
     for group in candidates {
         if let Some(test) = test {
             let judged = resource(muster, db, &group, filter::mentions(test, "members")).await?;
-            let (bytes, test) = (items(&judged["members"]).len() * size_of::<Value>(), test.clone());
+            let (bytes, test) = (size_of_val(items(&judged["members"])), test.clone());
             if !muster.in_turn(&pass.share, bytes, move || filter::matches(&test, &judged)).await? {
                 continue;
             }

@@ -5,6 +5,7 @@ use muster_model::admission::{AdmittedDomainInput, NewGroupMapping};
 use muster_model::members::MemberChange;
 use muster_model::projects::NewProjectMember;
 use muster_model::roles::{RoleInput, SystemRole};
+use muster_model::scim::NewScimToken;
 use muster_model::teams::TeamInput;
 use muster_model::time::DAY;
 use muster_model::{Keyed, Permission};
@@ -32,6 +33,10 @@ pub async fn organise(story: &Story, cast: &Cast) -> Result<()> {
         if name == "Mobile" {
             let mapping = NewGroupMapping { group: "mobile-developers".into(), team_id: team.clone() };
             muster.map_group(ada, WORKSPACE, mapping).await?;
+        }
+        if name == "Surveyors" {
+            muster.make_scim_token(ada, WORKSPACE, NewScimToken::default()).await?;
+            muster.link_scim_team(ada, WORKSPACE, &team, true).await?;
         }
         for (project, role) in roles {
             let grant = NewProjectMember {

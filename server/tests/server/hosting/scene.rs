@@ -54,6 +54,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     admit(&ada, &bo).await;
     depart(&ada).await;
     secure(&ada).await;
+    provision(&ada).await;
     // Only a server of 0.1.0 writes here. This letter never comes due.
     app.database
         .run(&format!("INSERT INTO outbox VALUES ('old', NULL, 'bo@example.com', 0, {0}, {0}, '')", i64::MAX))
@@ -194,6 +195,15 @@ async fn secure(ada: &Person) {
     // Only a browser can make a real one.
     let passkey = "SELECT 'pky_1', id, 'hash', 'Laptop', 1, 2, 'sealed' FROM accounts WHERE email = 'fay@example.com'";
     ada.app.database.run(&format!("INSERT INTO passkeys {passkey}")).await;
+}
+
+/// Fills the tables of SCIM.
+async fn provision(ada: &Person) {
+    let scim = ada.directory("viewer").await;
+    let hal = json!({ "userName": "hal@example.com", "externalId": "7", "name": { "givenName": "Hål" } });
+    let hal = scim.send("POST", "Users", hal).expect(201).await;
+    let group = json!({ "displayName": "Provided", "externalId": "8", "members": [{ "value": hal["id"] }] });
+    scim.send("POST", "Groups", group).expect(201).await;
 }
 
 /// Fills the tables of admitted domains and mapped groups.
