@@ -86,7 +86,7 @@ async fn a_code_is_good_for_one_step_either_way_and_each_works_once() {
     app.clock.advance(DAY);
     for code in [authenticator.next_code(), authenticator.recovery_codes[0].to_uppercase()] {
         let outcomes = tally((0..3).map(|_| anyone.sign_in_with_code("Ada", &code))).await;
-        assert_eq!(outcomes.iter().filter(|outcome| outcome.starts_with("200")).count(), 1, "{outcomes:?}");
+        assert_eq!(outcomes, ["1 × 200", "2 × 401 unauthenticated"]);
     }
     assert_eq!(ada.get("me/second-factors").expect(200).await["recovery_codes_left"], 9);
     let theirs = ada.admit("Bo", "member").await.enrol_authenticator().await;
