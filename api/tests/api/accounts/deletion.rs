@@ -1,5 +1,8 @@
 //! Deleting an account.
 
+use std::collections::BTreeSet;
+
+use muster_model::time::MINUTE;
 use serde_json::{Value, json};
 
 use crate::support::{
@@ -13,12 +16,42 @@ fn delete(client: &Client) -> Request {
     client.post("me/deletion", json!({ "password": PASSWORD }))
 }
 
-/// The tables that hold the trace in any cell, by the database's own list of tables.
-async fn tables_with_a_trace(app: &TestApp) -> Vec<String> {
-    let rows = app.database.contents().await.into_iter().filter(|row| row.to_lowercase().contains(TRACE));
-    let mut tables: Vec<_> = rows.filter_map(|row| Some(row.split_once(" | ")?.0.to_owned())).collect();
-    tables.dedup();
-    tables
+/// The tables that hold the trace or the account's id in any cell, by the database's own list of tables.
+async fn tables_with_a_trace(app: &TestApp, account: &str) -> BTreeSet<String> {
+    let rows = app.database.contents().await.into_iter();
+    let rows = rows.filter(|row| row.to_lowercase().contains(TRACE) || row.contains(account));
+    rows.filter_map(|row| Some(row.split_once(" | ")?.0.to_owned())).collect()
+}
+
+/// The rows that would take a browser, a provider or a server of 0.1.0.
+async fn plant_rows(app: &TestApp, account: &str, member: &str) {
+    let later = i64::MAX;
+    for row in [
+        format!(
+            "half_sign_ins (secret_hash, account_id, way, expires_at) VALUES ('', '{account}', 'password', {later})"
+        ),
+        format!("factor_challenges VALUES ('{account}', '', '', {later}, '')"),
+        format!("passkeys VALUES ('key', '{account}', '', 'The phone of Quill', 0, NULL, '')"),
+        format!("provider_identities VALUES ('https://id.example.com', 'quill', '{account}', 'quill@example.com', 0)"),
+        format!("mail_choices VALUES ('{account}', 'off', 'UTC', NULL)"),
+        format!("inbox_mail SELECT id, '{account}', {later}, NULL FROM inbox WHERE member_id = '{member}'"),
+        format!("outbox VALUES ('old', NULL, 'quill.second@example.com', 0, {later}, {later}, '')"),
+    ] {
+        app.database.run(&format!("INSERT INTO {row}")).await;
+    }
+}
+
+/// Has the workspace's provider say who Quill is.
+async fn provision(owner: &Person, workspace: &str, (method, path): (&str, &str), status: u16) {
+    let minted =
+        owner.post(&format!("workspaces/{workspace}/scim-tokens"), json!({ "role": "member" })).expect(201).await;
+    let user = json!({
+        "schemas": ["urn:ietf:params:scim:schemas:core:2.0:User"],
+        "userName": "quill@example.com",
+        "name": { "familyName": "Quillfeather" },
+    });
+    let request = owner.app.bearer(text(&minted["token"])).request(method, path);
+    request.body("application/scim+json", user.to_string()).expect(status).await;
 }
 
 /// Quill, who acts, is acted upon and is named in as many ways as the log knows. Returns the task that they hold.
@@ -54,6 +87,12 @@ async fn only_the_sealed_records_keep_the_name_and_the_address_and_no_view_shows
     let earlier = eve.invite(json!({ "email": "quill@example.com" })).expect(201).await;
     quill.accept(&earlier).expect(200).await;
     quill.delete("workspaces/earlier/members/me").expect(204).await;
+    provision(ada, "acme", ("PUT", &format!("/scim/v2/Users/{id}")), 200).await;
+    provision(&eve, "earlier", ("POST", "/scim/v2/Users"), 201).await;
+    let domain = json!({ "domain": "example.com", "role": "viewer" });
+    quill.post("workspaces/acme/admitted-domains", domain).expect(201).await;
+    app.database.run("UPDATE accounts SET is_verified = TRUE WHERE email = 'eve@example.com'").await;
+    eve.request("POST", "me/admitting-workspaces/acme/join").expect(200).await;
 
     let ask = |email: &str| quill.post("me/email", json!({ "email": email, "password": PASSWORD }));
     ask("quill.second@example.com").expect(200).await;
@@ -62,7 +101,12 @@ async fn only_the_sealed_records_keep_the_name_and_the_address_and_no_view_shows
     ask("quill.third@example.com").expect(200).await;
     app.anonymous().forget("quill.second").expect(200).await;
     let (account, then) = (text(&quill.get("me").expect(200).await["id"]).to_owned(), app.clock.now());
-    app.clock.advance(muster_model::time::MINUTE);
+    app.clock.advance(MINUTE);
+    quill.enrol_authenticator().await;
+    plant_rows(app, &account, &id).await;
+    let personal = app.database.tables_with_any_of(&["account_id", "email", "recipient", "display_name"]).await;
+    let filled = tables_with_a_trace(app, &account).await;
+    assert_eq!(Vec::from_iter(personal.difference(&filled)), [""; 0], "give Quill a row in each of these");
 
     let preview = quill.get("me/deletion").expect(200).await;
     let [acme] = &preview["workspaces"].as_array().unwrap()[..] else { panic!("{preview}") };
@@ -74,8 +118,7 @@ async fn only_the_sealed_records_keep_the_name_and_the_address_and_no_view_shows
     quill.post("me/deletion", json!({ "password": NEW_PASSWORD })).expect_invalid(&["password"]).await;
     assert_eq!(delete(&quill).send().await.expect(200).cookie(), Some(""));
 
-    assert_eq!(tables_with_a_trace(app).await, ["access_history", "events"]);
-    assert!(!app.database.contents().await.iter().any(|row| row.contains(&account)));
+    assert_eq!(Vec::from_iter(tables_with_a_trace(app, &account).await), ["access_history", "events"]);
     quill.get("me").expect_error(401, "unauthenticated").await;
     agent.get("me").expect_error(401, "unauthenticated").await;
     app.anonymous().preview(&sent).expect_error(410, "invitation_consumed_or_expired").await;

@@ -135,6 +135,11 @@ impl Database {
         rows.into_iter().flatten().map(|(column, _)| column).collect()
     }
 
+    pub async fn tables_with_any_of(&self, columns: &[&str]) -> BTreeSet<String> {
+        let has_one = |table: &&Table| table.columns.iter().any(|column| columns.contains(&column.name.as_str()));
+        self.described_tables().await.iter().filter(has_one).map(|table| table.name.clone()).collect()
+    }
+
     /// Returns every row of every table as a line of text, without the bookkeeping columns.
     pub async fn contents(&self) -> BTreeSet<String> {
         self.lines(self.described_tables().await.iter().map(|table| table.select_lines("")).collect()).await
