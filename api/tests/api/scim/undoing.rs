@@ -3,7 +3,7 @@
 use muster_model::time::DAY;
 use serde_json::json;
 
-use crate::support::{PASSWORD, TestApp, scim_path};
+use crate::support::{Office, PASSWORD, TestApp, scim_path};
 
 #[tokio::test]
 async fn a_suspension_by_hand_is_lifted_by_no_sequence_of_requests() {
@@ -65,4 +65,17 @@ async fn the_last_owner_stays_and_agents_are_no_users() {
     ada.admit("Otto", "owner").await;
     scim.set_active(&user, false).expect(200).await;
     scim.set_active(&user, true).expect_scim_error(403, None).await;
+}
+
+#[tokio::test]
+async fn someone_removed_by_hand_does_not_return_by_taking_a_provisioned_address() {
+    let office = Office::new().await;
+    let (ada, (bo, _)) = (&office.ada, office.admit("Bo", "member").await);
+    ada.remove(&bo).expect(204).await;
+    ada.directory("member").await.provision("Berg").expect(201).await;
+    let link = json!({ "token": office.only_mail_to("Berg").await.token() });
+    office.app.database.run("UPDATE accounts SET email = 'berg@example.com' WHERE email = 'bo@example.com'").await;
+    bo.accept(&link).expect_error(410, "invitation_consumed_or_expired").await;
+    // A resend is an admin's own decision.
+    bo.accept(&ada.resend(&ada.invitation_of("Berg").await).expect(200).await).expect(200).await;
 }

@@ -1,15 +1,16 @@
 //! The invitations of those whom a provider announces through SCIM.
 
-use muster_model::ids::{AccountId, Id};
+use muster_model::audit::Action;
+use muster_model::ids::{AccountId, Id, MemberId, ScimTokenId};
 use muster_model::invitations::{InvitationStatus, NewInvitation};
-use muster_model::{Result, Timestamp, limits};
+use muster_model::{Keyed, Result, Timestamp, limits};
 
 use super::manage::revoke;
 use super::offer::Offer;
 use super::places::Places;
 use super::record::InvitationRecord;
 use super::send::make_within;
-use crate::access::audit::Event;
+use crate::access::audit::{self, Event};
 use crate::access::rights::MemberRecord;
 use crate::access::{Outsider, Write, rate_limit};
 use crate::people::accounts::Account;
@@ -134,4 +135,20 @@ pub(super) async fn turn_away(write: &mut Write, invitation: &InvitationRecord) 
     let Some(email) = invitation.email.as_deref().filter(|_| invitation.project_id.is_none()) else { return Ok(()) };
     let mark = "UPDATE scim_users SET is_turned_away = TRUE WHERE workspace_id = $1 AND email = $2";
     sql!(mark, invitation.workspace_id, address::normalize(email)).execute(&mut write.tx).await.map(drop)
+}
+
+/// Whether SCIM issued the invitation, though it was not SCIM that removed the member. It invites no address of theirs
+/// that it knows of, but they may have taken this one since.
+pub(super) async fn would_undo_a_removal(
+    db: &mut Connection,
+    invitation: &InvitationRecord,
+    removed: &MemberId,
+) -> Result<bool> {
+    let by_scim = audit::select_entries(&invitation.workspace_id)
+        .with("AND target_id = ?", &invitation.id)
+        .with("AND seq > ?", invitation.issued_at_seq)
+        .with("AND action = ?", Action::MembershipInvited.key())
+        .with("AND strpos(token_id, ?) = 1", ScimTokenId::PREFIX);
+    let removed_by_scim = sql!("SELECT 1 FROM members WHERE id = $1 AND scim_status = 'inactive'", removed);
+    Ok(by_scim.exists(db).await? && !removed_by_scim.exists(db).await?)
 }

@@ -11,8 +11,8 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result};
 use super::demotions;
 use super::manage::revoke;
 use super::offer::Offer;
-use super::places;
 use super::record::InvitationRecord;
+use super::{places, provisioned};
 use crate::access::Unaudited;
 use crate::access::audit::{self, Event};
 use crate::access::rights::{MemberInProject, MemberRecord, direct_roles, workspace_rows};
@@ -110,7 +110,8 @@ impl Muster {
             });
         }
         if member.removed_at_seq.is_some()
-            && !offer.facts_of_sender(db, invitation, now).await?.allows(Permission::MemberInvite)
+            && (!offer.facts_of_sender(db, invitation, now).await?.allows(Permission::MemberInvite)
+                || provisioned::would_undo_a_removal(db, invitation, &member.view.id).await?)
         {
             return gone(match has_expired {
                 true => "Your access to this workspace has ended, so only one of its admins can invite you back.",
