@@ -6,8 +6,10 @@ use std::net::Ipv4Addr;
 use anyhow::{Context, Result};
 use muster_core::{Caller, Credential};
 use muster_model::accounts::Setup;
+use muster_model::comments::CommentInput;
 use muster_model::invitations::{InvitedTo, NewInvitation, Newcomer};
 use muster_model::members::MemberChange;
+use muster_model::sign_in::Confirmation;
 use muster_model::time::{DAY, HOUR};
 
 use super::Story;
@@ -99,6 +101,21 @@ pub async fn gather(story: &mut Story) -> Result<Cast> {
     muster.update_member(admin, WORKSPACE, &cast.get("Jon")?.member_id, suspension).await?;
     muster.remove_member(&cast.get("Kofi")?.caller, WORKSPACE, "me").await?;
     Ok(cast)
+}
+
+/// Someone joins, comments on the task, and deletes their account.
+pub async fn comment_and_vanish(story: &Story, cast: &Cast, task: &str) -> Result<()> {
+    let (muster, name, visitor) = (&story.muster, "Oda Beispiel", visitor_at(40));
+    let invitation = NewInvitation { email: Some(email(name)), role: Some("member".into()), ..Default::default() };
+    let invitation =
+        muster.invite(&cast.get("Bruno")?.caller, &InvitedTo::Workspace(WORKSPACE.into()), invitation).await?;
+    let token = invitation.token.unwrap_or_default();
+    let newcomer = Newcomer { token, display_name: name.into(), password: PASSWORD.into(), email: None };
+    muster.accept_as_newcomer(&visitor, newcomer).await?;
+    let oda = Caller::new(visitor.changed_credential().context("joining signs one in")?, visitor.address, None);
+    let comment = CommentInput { body: "Yes, unless the detour is over a kilometre.".into(), version: None };
+    muster.add_comment(&oda, task, comment).await?;
+    Ok(muster.delete_account(&oda, Confirmation { password: Some(PASSWORD.into()) }).await?)
 }
 
 /// Leaves one invitation expired and two pending.

@@ -107,7 +107,7 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
     let question =
         CommentInput { body: "Should it avoid roads by default? Most walkers asked for that.".into(), version: None };
     story.muster.add_comment(&cast.get("Chiara")?.caller, planning, question).await?;
-    Ok(())
+    super::people::comment_and_vanish(story, cast, planning).await
 }
 
 async fn found_projects(story: &Story, cast: &Cast) -> Result<()> {
