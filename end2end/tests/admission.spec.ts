@@ -32,7 +32,10 @@ test("a domain lets a verified address join, and rules follow their granter live
   clients,
   mailbox,
   server,
+  watchdog,
 }) => {
+  watchdog.allowRefusal(422, "/fn/admission/save_domain");
+  watchdog.allowRefusal(403, "/fn/admission/(domains|groups)");
   const [bo, elsewhere] = await Promise.all([acme.admit("Bo", "admin"), Workspace.create(server, clients, "Eve")]);
   await acme.call("POST", "/teams", { name: "Design" });
   const [ada, bos] = await Promise.all([acme.owner.open(acme.path("sign-in")), bo.open(acme.path("sign-in"))]);
@@ -54,6 +57,7 @@ test("a domain lets a verified address join, and rules follow their granter live
   await acme.change(bo, { role: "member" });
   await expect(domains).toContainText(["Paused"]);
   await expect(groups).toContainText(["Paused"]);
+  await expect(button(bos, "Admit a domain")).toBeHidden();
   await expectAccessible(ada, "Paused rules");
   await button(groups, "Take over").click();
   await expect(groups).toContainText(["Granted by Ada"]);

@@ -40,7 +40,7 @@ fn footing(state: RuleState, granter: &MemberName) -> String {
     let name = &granter.display_name;
     match state {
         RuleState::Active => format!("Granted by {name}"),
-        RuleState::Paused => format!("{name} granted this, and could not do so now"),
+        RuleState::Paused => format!("{name} granted this, but now lacks the rights"),
         RuleState::Ended => format!("It ended with the access of {name}"),
     }
 }

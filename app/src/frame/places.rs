@@ -29,7 +29,12 @@ pub(crate) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTIN
 pub(crate) const ADMINISTRATION: [Place; 4] = [
     place("/teams", "Teams", Symbol::TEAM, &[Permission::MemberRead, Permission::TeamManage]),
     place("/roles", "Roles", Symbol::SHIELD, &[Permission::MemberRead, Permission::RoleManage]),
-    place("/sign-in", "Sign-in", Symbol::LOCK, &[Permission::WorkspaceUpdate]),
+    place(
+        "/sign-in",
+        "Sign-in",
+        Symbol::LOCK,
+        &[Permission::WorkspaceUpdate, Permission::MemberInvite, Permission::TeamManage],
+    ),
     place("/audit", "Audit log", Symbol::LOG, &[Permission::AuditRead]),
 ];
 

@@ -39,7 +39,7 @@ async fn groups_give_places_and_take_back_only_those_with_every_consequence() {
     assert_eq!(teams_with(&provider, &bo, json!([])).await, ["By hand"]);
     bo.get("projects/site").expect(404).await;
     assert_eq!(ada.reload(&task).await["status"], "todo");
-    assert_eq!(bo.listed("me/inbox", "kind").await, ["access_reduced"]);
+    assert_eq!(bo.listed("me/inbox?subjects=all", "kind").await, ["access_reduced"]);
     let removals = ada.read("audit?action=team.member_removed").await;
     let groups: Vec<_> = column(&removals, "changes").iter().map(|changes| text(&changes["group"]["to"])).collect();
     assert_eq!(groups, ["night", "relief"]);
