@@ -11,10 +11,14 @@ import type { OAuthClientInformationMixed, OAuthTokens } from "@modelcontextprot
 import type { Page } from "@playwright/test";
 
 import { expectAccessible } from "../support/accessibility";
+import { codeOf } from "../support/factors";
 import { expect, test as base } from "../support/fixtures";
 import { arriveAt, button, dialog, field, heading, link, submit } from "../support/page";
+import { IdentityProvider } from "../support/provider";
+import { Server } from "../support/server";
 import { PASSWORD } from "../support/workspace";
 
+const CONTINUE = "Continue with Acme ID";
 const STATE = "a&b=%41 +é";
 
 /** What a host keeps. Like Claude Code, it registers one port and listens on another. */
@@ -147,3 +151,44 @@ test.describe("with a metadata document", () => {
     await client.close();
   });
 });
+
+const withAProvider = test.extend<{ provider: IdentityProvider }>({
+  provider: async ({ watchdog }, use) => {
+    const provider = await IdentityProvider.start();
+    watchdog.allowSite(provider.issuer);
+    await use(provider);
+    await provider.stop();
+  },
+  server: async ({ provider }, use) => {
+    const server = await Server.start(...provider.settings);
+    provider.register(server.url);
+    await use(server);
+    await server.dispose();
+  },
+});
+
+withAProvider(
+  "a request survives single sign-on and a second factor",
+  async ({ provider, server, clients, host, page }) => {
+    const first = await clients.page();
+    await first.goto(server.firstRunLink);
+    await submit(first, CONTINUE, { "Workspace name": "Acme" });
+    await provider.signIn(first, "ada");
+    await arriveAt(first, "My work");
+    const post = (path: string, data: object) => first.request.post(`/api/v1/${path}`, { data });
+    const { secret } = (await (await post("me/totp", {})).json()) as { secret: string };
+    await expect(await post("me/totp/confirm", { code: await codeOf(secret) })).toBeOK();
+
+    const address = `${server.url}/mcp`;
+    await expect(host.connect(address)).rejects.toThrow(UnauthorizedError);
+    await page.goto(host.consentPage);
+    await link(page, CONTINUE).click();
+    await provider.signIn(page, "ada");
+    await submit(page, "Verify code", { Code: await codeOf(secret, 1) });
+    await arriveAt(page, "Connect Quill?");
+    await submit(page, "Connect");
+    const client = await host.finish(address, page);
+    expect(await client.callTool({ name: "me_get" })).toMatchObject({ structuredContent: { sponsor_name: "Ada" } });
+    await client.close();
+  },
+);

@@ -47,7 +47,7 @@ async fn a_refusal_at_mcp_leads_to_every_endpoint_and_any_site_may_read_those_bu
     assert!(preflight.header("access-control-allow-headers").is_some_and(|names| names.contains("content-type")));
     assert_eq!(preflight.header("access-control-allow-origin"), Some("*"));
     assert_eq!(preflight.header("access-control-allow-credentials"), None);
-    for path in ["/mcp", "/oauth/authorize", "/oauth/token/", "/oauth/token/../../api/v1/workspaces"] {
+    for path in ["/mcp", "/api/v1/workspaces", "/api/v1/oauth/token"] {
         let answer = foreign.post(path, json!({})).send().await.expect_error(403, "cross_origin");
         assert_eq!(answer.header("access-control-allow-origin"), None);
     }
