@@ -150,7 +150,7 @@ fn choices(query: String, denial: String, workspaces: Vec<ConsentWorkspace>) -> 
         .filter_map(|workspace| Some(format!("“{}” in {}", workspace.assistant_name.as_ref()?, label(workspace))))
         .collect();
     let hint = if reused.is_empty() {
-        "The assistant appears on that workspace's Agents page.".to_owned()
+        "You can end the connection on its Agents page.".to_owned()
     } else {
         format!("It already has an assistant of yours, which it keeps: {}.", reused.join(", "))
     };
@@ -159,7 +159,7 @@ fn choices(query: String, denial: String, workspaces: Vec<ConsentWorkspace>) -> 
         |access: ConnectionAccess, description: &str| Choice::new(access.key(), access.label()).described(description);
     let accesses = vec![
         access(ConnectionAccess::Full, "It can do in projects what you can do there."),
-        access(ConnectionAccess::ReadOnly, "It reads what you can read there, and changes nothing."),
+        access(ConnectionAccess::ReadOnly, "It reads what you can read there, and changes no work."),
     ];
     let workspace = form.typed("workspace").unwrap_or_default();
     let chosen = form.typed("access").unwrap_or_else(|| ConnectionAccess::Full.key().to_owned());
@@ -168,9 +168,7 @@ fn choices(query: String, denial: String, workspaces: Vec<ConsentWorkspace>) -> 
             <Select form name="workspace" label="Workspace" choices=homes value=workspace hint />
             {project_field(form, projects)}
             <RadioCards name="access" label="What may it do?" choices=accesses value=chosen />
-            <p class="hint">
-                "Connect only if you began this yourself, just now. You can end it on the assistant's page."
-            </p>
+            <p class="hint">"Connect only if you began this yourself, just now."</p>
             <Submit form label="Connect" plain=true>
                 <a class="button" href=denial rel="external">
                     "Cancel"
