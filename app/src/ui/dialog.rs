@@ -117,12 +117,14 @@ pub fn CancelButton(#[prop(default = "Cancel")] label: &'static str) -> impl Int
 #[component]
 pub fn DialogHost() -> impl IntoView {
     let (dialogs, path) = (Dialogs::current(), use_location().pathname);
-    Effect::new(move |ran_before: Option<()>| {
-        path.track();
-        if ran_before.is_some() {
+    // The path is read and not only tracked. A memo that nobody has read yet seems to change when someone first does.
+    Effect::new(move |before: Option<String>| {
+        let now = path.get();
+        if before.is_some_and(|before| before != now) {
             dialogs.close();
             focus::move_to_content();
         }
+        now
     });
 
     let content = move || {
