@@ -10,6 +10,8 @@ use crate::address::{Query, local, with_next};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::ui::{Field, Lobby, PageHeader, PlainForm, Submit};
 
+pub(super) const LINK_PAGE: &str = "/account/provider";
+
 #[server(prefix = "/fn", endpoint = "accounts/provider", protocol = Call)]
 async fn load_provider_link() -> Outcome<ProviderLink> {
     let (muster, caller) = crate::data::requester()?;
@@ -88,7 +90,7 @@ pub fn ProviderPage() -> impl IntoView {
 
 fn step_to_link(link: &ProviderLink, name: &str, next: &str) -> AnyView {
     if link.is_unproved {
-        let href = with_next(SECOND_STEP, Some(&with_next("/account/provider", Some(next))));
+        let href = with_next(SECOND_STEP, Some(&with_next(LINK_PAGE, Some(next))));
         return view! {
             <a class="button primary" href=href rel="external">
                 "Use your second factor first"

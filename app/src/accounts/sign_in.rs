@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use muster_model::accounts::{Credentials, Lobby as LobbyState, NewAccount, SignupMode};
 
-use super::provider::provider_button;
+use super::provider::{LINK_PAGE, provider_button};
 use super::{NewAccountFields, load_lobby, provider_choice, provider_href};
 use crate::address::{Query, local, redirect, with_next};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
@@ -110,7 +110,14 @@ fn sign_in_form(lobby: &LobbyState, project: &ProjectPreview, next: String) -> A
             </p>
         }
     });
-    let provider = provider_choice(lobby.provider_name.as_deref(), provider_href(&next, &[]));
+    let provider = match &lobby.provider_name {
+        // The button would only lead them back to the refusal that sent them here.
+        Some(name) if next.starts_with(LINK_PAGE) => {
+            let text = format!("Sign in with your password. Then you can link {name}.");
+            Some(view! { <p class="notice">{text}</p> }.into_any())
+        }
+        name => provider_choice(name.as_deref(), provider_href(&next, &[])),
+    };
     view! {
         <PageHeader title="Sign in" />
         {for_visitors}
