@@ -54,7 +54,7 @@ pub(super) fn AddressForm(
             false => "This server sends no mail, so ask whoever hosts it for the link (“muster confirm-address”).",
         };
         view! {
-            <div class="notice call">
+            <div class="notice call pending-address">
                 <p>
                     "The change to " <strong>{email}</strong> " waits to be confirmed. " {next_step} " It expires "
                     <Time at=expires_at /> "."

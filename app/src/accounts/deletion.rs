@@ -42,11 +42,13 @@ pub fn DeleteAccountPage() -> impl IntoView {
         let (me, workspaces) = (farewell.peek().me.clone(), farewell.part(|farewell| farewell.workspaces.clone()));
         let lead = format!("{}. This cannot be undone.", me.email);
         let is_blocked = Memo::new(move |_| workspaces.read().iter().any(|workspace| workspace.is_last_owner));
-        let last_step = move || match is_blocked.get() {
+        let last_step = move || {
+            match is_blocked.get() {
             true => {
-                view! { <p>"You can delete your account once you are the last owner of no workspace."</p> }.into_any()
+                view! { <p>"You can delete your account once each of your workspaces has another owner, or is deleted."</p> }.into_any()
             }
             false => untrack(|| deletion_form(me.clone(), farewell.peek().is_fresh_from_provider)),
+        }
         };
         view! {
             <PageHeader title="Delete your account" lead=move || lead.clone()>
@@ -55,13 +57,15 @@ pub fn DeleteAccountPage() -> impl IntoView {
                 </a>
             </PageHeader>
             <Section title="What happens">
-                <p>
-                    "You leave every workspace, and your agents stop working. Your name, address, sign-ins and second factors are deleted."
-                </p>
-                <p>
-                    {format!("Your tasks and comments stay, under “{DELETED_USER}”. ")}
-                    "Your name remains where somebody has typed it, and in the sealed audit log, which admins can export."
-                </p>
+                <div class="departure">
+                    <p>
+                        "You leave every workspace, and your agents stop working. Your name, address, sign-ins and second factors are deleted."
+                    </p>
+                    <p>
+                        {format!("Your tasks and comments stay, under “{DELETED_USER}”. ")}
+                        "Your name remains where somebody has typed it, and in the sealed audit log, which admins can export."
+                    </p>
+                </div>
             </Section>
             <Section title="Your workspaces">
                 {move || match workspaces.get() {
@@ -112,7 +116,7 @@ fn departure(Departure { slug, name, is_last_owner, impact, .. }: Departure) -> 
             view! { <p class="muted">"You cannot open it now, so what goes with you is not listed."</p> }.into_any()
         }
         Some(impact) if impact == Impact::default() => {
-            view! { <p class="muted">"You leave it. Nothing else rests on you there."</p> }.into_any()
+            view! { <p class="muted">"Nothing else rests on you there."</p> }.into_any()
         }
         Some(impact) => impact_lists(&impact, None).into_any(),
     };

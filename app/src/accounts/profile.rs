@@ -58,7 +58,7 @@ pub fn AccountPage() -> impl IntoView {
     let content = move |profile: Data<Profile>| {
         let me = profile.part(|profile| profile.me.clone());
         let lead = move || move || format!("{}, the same in all your workspaces.", me.read().email);
-        let (has_mail, is_verified) = (profile.peek().has_mail, profile.peek().me.email_verified);
+        let (has_mail, is_verified) = (profile.peek().has_mail, profile.part(|profile| profile.me.email_verified));
         let is_fresh = profile.peek().is_fresh_from_provider;
         let has_password = profile.part(|profile| profile.me.has_password);
         let factors = match profile.peek().me.has_second_factor {
@@ -72,7 +72,7 @@ pub fn AccountPage() -> impl IntoView {
                     "Back to your workspace"
                 </a>
             </PageHeader>
-            {has_mail.then(|| super::mailed::verification(is_verified))}
+            {move || has_mail.then(|| super::mailed::verification(is_verified.get()))}
             <Section title="Name">
                 <NameForm me />
             </Section>
@@ -81,7 +81,7 @@ pub fn AccountPage() -> impl IntoView {
             </Section>
             <Show when=move || has_mail>
                 <Section title="Mail" lead="For all your workspaces. What you have read by then is not mailed.">
-                    <MailChoiceForm choice is_verified />
+                    {move || view! { <MailChoiceForm choice is_verified=is_verified.get() /> }}
                 </Section>
             </Show>
             <Section title="Password" lead="Changing it ends all your other sign-ins.">

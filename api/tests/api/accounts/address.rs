@@ -73,7 +73,9 @@ async fn an_address_that_is_taken_gets_the_same_answer_and_no_link() {
     let refusal = office.app.muster.issue_address_link("bo@example.com").await.unwrap_err();
     assert!(refusal.message.contains("another account"), "{refusal}");
 
-    let free = ask(&bo, "Cy").expect(200).await;
+    let mut free = ask(&bo, "Cy").expect(200).await;
+    assert!(free["pending"]["expires_at"].is_string() && taken["pending"]["expires_at"].is_string());
+    free["pending"]["expires_at"] = taken["pending"]["expires_at"].clone();
     assert_eq!(free.to_string().replace("cy@", "ada@"), taken.to_string());
     let mail = office.only_mail_to("Cy").await;
     office.admit("Cy", "member").await;

@@ -126,7 +126,7 @@ async fn only_the_sealed_records_keep_the_name_and_the_address_and_no_view_shows
     for (reader, path) in [
         (ada, "workspaces/acme/audit?limit=200".to_owned()),
         (ada, "projects/site/audit?limit=200".to_owned()),
-        (ada, "projects/site/activity?limit=200".to_owned()),
+        (ada, "projects/site/events?limit=200".to_owned()),
         (ada, "projects/site/access-changes?limit=200".to_owned()),
         (ada, format!("workspaces/acme/members/{id}/access-changes?limit=200")),
         (ada, format!("workspaces/acme/members/{}/access-changes?limit=200", agent.id)),
