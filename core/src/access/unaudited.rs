@@ -113,6 +113,11 @@ impl Unaudited {
             .await
     }
 
+    /// For a change that is in no workspace's log, but whose answer a repeat of the request must get again.
+    pub async fn make_once(&mut self, caller: &Caller) -> Result<()> {
+        self.muster.spend_request_key(&mut self.tx, caller).await
+    }
+
     /// Logs an event at the actor's own place.
     pub(super) async fn record_as(&mut self, actor: &Actor, event: Event) -> Result<()> {
         self.record(&actor.caller, &actor.workspace.id, &actor.for_audit(), event.in_project(actor.project_id())).await

@@ -77,6 +77,8 @@ impl Muster {
         kind: AccountEventKind,
         detail: Option<&str>,
     ) -> Result<()> {
+        // Recovery codes are shown only once, so they must outlast a lost answer.
+        write.make_once(caller).await?;
         let tx = &mut write.tx;
         self.log_for_account(tx, caller, id, kind, detail).await?;
         // A set-up that another browser began was confirmed under the factors as they were.
