@@ -52,7 +52,7 @@ pub(super) fn section(changer: Changer) -> AnyView {
                 <li>
                     <Icon symbol=Symbol::CLOCK />
                     <div class="grow">{state}</div>
-                    <div class="actions">{actions}</div>
+                    <div class="actions with-script">{actions}</div>
                 </li>
             </ul>
         </Section>

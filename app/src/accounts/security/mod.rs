@@ -59,6 +59,7 @@ pub fn SecurityPage() -> impl IntoView {
                 </a>
             </PageHeader>
             {move || next_step(changer, query, has_factor.get())}
+            <p class="notice without-script">"Changing your second factors needs JavaScript."</p>
             {passkeys::section(changer)}
             {authenticator::section(changer)}
             <Show when=move || has_factor.get()>{recovery::section(changer)}</Show>

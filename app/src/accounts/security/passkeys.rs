@@ -56,7 +56,7 @@ pub(super) fn section(changer: Changer) -> AnyView {
                 {list} <li>
                     <Icon symbol=Symbol::LOCK />
                     <div class="grow muted">{note}</div>
-                    <div class="actions">
+                    <div class="actions with-script">
                         <Show when=may_add>
                             <Button label="Add a passkey" on_click=move || add(changer) />
                         </Show>
@@ -87,7 +87,7 @@ fn row(changer: Changer, passkey: Memo<Passkey>) -> AnyView {
                 </strong>
                 <small>"Added "<Time at=created_at />{used}</small>
             </div>
-            <div class="actions">
+            <div class="actions with-script">
                 <Show when=move || changer.may_change.get()>
                     <Button label="Remove" on_click=move || remove(changer, passkey.get_untracked()) />
                 </Show>

@@ -33,7 +33,7 @@ pub(super) fn section(changer: Changer) -> AnyView {
                             <Badge text="Time for new ones" tone="warning" />
                         </Show>
                     </div>
-                    <div class="actions">
+                    <div class="actions with-script">
                         <Show when=move || changer.may_change.get()>
                             <Button label="Make new codes" on_click=move || renew(changer) />
                         </Show>
