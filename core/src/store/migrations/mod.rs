@@ -84,4 +84,10 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         .creating(&["scim_tokens", "scim_users", "scim_groups", "scim_places"]),
     Migration::new("oauth", &[Step::Sql(include_str!("../../../migrations/0016_oauth.sql"))])
         .creating(&["oauth_clients", "oauth_assistants", "oauth_connections", "oauth_access_tokens"]),
+    Migration::new("approvals", &[Step::Sql(include_str!("../../../migrations/0017_approvals.sql"))])
+        .creating(&[]),
+    Migration::new("budgets", &[Step::Sql(include_str!("../../../migrations/0018_budgets.sql"))])
+        .creating(&[]),
+    Migration::new("pause", &[Step::Sql(include_str!("../../../migrations/0019_pause.sql"))])
+        .creating(&[]),
 ];
