@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Timestamp;
 use crate::access_requests::AccessRequest;
+use crate::approvals::Approval;
 use crate::ids::{DecisionId, ProjectId, RunId, TaskId};
 use crate::members::MemberName;
 
@@ -65,7 +66,7 @@ pub struct NewQuestion {
     pub kind: Option<String>,
 }
 
-/// Give one of the two.
+/// Give one of the two. An approval takes `option`, and `text` as a note beside it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
@@ -78,7 +79,7 @@ pub struct DecisionAnswer {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct DecisionFilter {
-    /// `pending`, `answered` or `cancelled`.
+    /// `pending`, `answered` or `cancelled`; for approvals, `approved`, `rejected`, `failed`, `expired` or `withdrawn`.
     pub status: Option<String>,
     /// A run's id.
     pub run: Option<String>,
@@ -95,11 +96,14 @@ pub struct DecisionFilter {
 pub enum AnyDecision {
     OfRun(Decision),
     Access(AccessRequest),
+    Approval(Approval),
 }
 
 impl AnyDecision {
     pub fn id(&self) -> &DecisionId {
-        let (Self::OfRun(Decision { id, .. }) | Self::Access(AccessRequest { id, .. })) = self;
+        let (Self::OfRun(Decision { id, .. })
+        | Self::Access(AccessRequest { id, .. })
+        | Self::Approval(Approval { id, .. })) = self;
         id
     }
 }

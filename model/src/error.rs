@@ -6,6 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::demands::Shortfall;
+use crate::ids::DecisionId;
 use crate::permissions::Scope;
 use crate::roles::SystemRole;
 use crate::{Keyed, Permission};
@@ -21,6 +22,7 @@ keyed! {
         InsufficientRole = ("insufficient_role", "Your role does not allow this. Ask an admin for access."),
         CrossOrigin = ("cross_origin", "This request came from another site. Open Muster itself and try again."),
         PersonRequired = ("person_required", "Only a signed-in person can do this. Ask the agent's sponsor."),
+        ApprovalRequired = ("approval_required", "A person must approve this first. Nothing was changed."),
         WrongAccount = ("wrong_account", "This invitation is for another address. Use the account that was invited."),
         SignupClosed = ("signup_closed", "Sign-up is by invitation here. Ask a workspace admin to invite you."),
         JoinClosed = ("join_closed", "This project is not open for you to join. Ask one of its owners for an invitation."),
@@ -55,6 +57,7 @@ impl ErrorCode {
             Self::InsufficientRole
             | Self::CrossOrigin
             | Self::PersonRequired
+            | Self::ApprovalRequired
             | Self::WrongAccount
             | Self::SignupClosed
             | Self::JoinClosed
@@ -111,6 +114,9 @@ pub struct Details {
     /// Which of the workspace's demands the sign-in, or an agent's sponsor, does not meet.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shortfall: Option<Shortfall>,
+    /// The decision that holds the write until a person approves it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub decision_id: Option<DecisionId>,
 }
 
 impl Error {

@@ -27,6 +27,8 @@ keyed! {
         Question = ("question", "waits for your answer"),
         /// The requests themselves are among the decisions.
         AccessRequested = ("access_requested", "asks for access"),
+        /// A rule holds back a write of the agent. The approvals themselves are among the decisions.
+        ApprovalRequested = ("approval_requested", "asks for approval"),
         AccessApproved = ("access_approved", "approved your request for access"),
         AccessRejected = ("access_rejected", "rejected your request for access"),
         /// Its actor is its reader.
@@ -50,6 +52,7 @@ impl InboxKind {
                 | Self::Failed
                 | Self::Question
                 | Self::AccessRequested
+                | Self::ApprovalRequested
         )
     }
 

@@ -5,6 +5,7 @@
 pub mod access_requests;
 pub mod admission;
 pub mod agents;
+pub mod approvals;
 pub mod ceiling;
 pub mod expiry;
 pub mod handover;

@@ -85,7 +85,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("oauth", &[Step::Sql(include_str!("../../../migrations/0016_oauth.sql"))])
         .creating(&["oauth_clients", "oauth_assistants", "oauth_connections", "oauth_access_tokens"]),
     Migration::new("approvals", &[Step::Sql(include_str!("../../../migrations/0017_approvals.sql"))])
-        .creating(&[]),
+        .creating(&["approval_rules", "approvals"]),
     Migration::new("budgets", &[Step::Sql(include_str!("../../../migrations/0018_budgets.sql"))])
         .creating(&[]),
     Migration::new("pause", &[Step::Sql(include_str!("../../../migrations/0019_pause.sql"))])
