@@ -6,6 +6,7 @@ use crate::accounts::{Me, Secret};
 use crate::demands::Shortfall;
 use crate::ids::{ProjectId, TaskId, TokenId};
 use crate::members::{Member, MemberName};
+use crate::patch::Patch;
 use crate::runs::pickup::Takes;
 use crate::workspaces::Membership;
 use crate::{Permissions, Timestamp};
@@ -37,6 +38,9 @@ pub struct Agent {
     #[serde(default)]
     pub takes: Takes,
     pub takes_label: Option<String>,
+    /// A run that has lasted this long is stopped, and its task is blocked. Null sets no limit.
+    #[serde(default)]
+    pub max_run_seconds: Option<i64>,
     /// The people who may answer its prompts for permission, besides its sponsor.
     #[serde(default)]
     pub deputies: Vec<MemberName>,
@@ -75,6 +79,8 @@ pub struct NewAgent {
     pub takes: Option<String>,
     /// A label's name, in any project.
     pub takes_label: Option<String>,
+    /// Stops each of its runs after this long: 1 second to 30 days.
+    pub max_run_seconds: Option<i64>,
     /// `project_id`, `permissions` and `expires_at` limit its first token.
     pub project_id: Option<String>,
     pub permissions: Option<Vec<String>>,
@@ -93,6 +99,8 @@ pub struct NewProjectAgent {
     pub takes: Option<String>,
     /// A label's name, in any project.
     pub takes_label: Option<String>,
+    /// Stops each of its runs after this long: 1 second to 30 days.
+    pub max_run_seconds: Option<i64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -106,6 +114,10 @@ pub struct AgentChange {
     pub takes: Option<String>,
     /// A label's name, in any project.
     pub takes_label: Option<String>,
+    /// Stops each of its runs after this long, including those under way: 1 second to 30 days. Null sets no limit.
+    /// For people only.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub max_run_seconds: Patch<i64>,
     /// Replaces its deputies, by their member ids. Only its sponsor may.
     pub deputy_ids: Option<Vec<String>>,
     /// The version that the edit is based on. If there is a later one, nothing is changed.

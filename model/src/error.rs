@@ -27,6 +27,7 @@ keyed! {
         SignupClosed = ("signup_closed", "Sign-up is by invitation here. Ask a workspace admin to invite you."),
         JoinClosed = ("join_closed", "This project is not open for you to join. Ask one of its owners for an invitation."),
         Suspended = ("suspended", "Your access to this workspace is suspended. Ask one of its admins to restore it."),
+        AgentsPaused = ("agents_paused", "All agents in this workspace are paused, so nothing was changed. Reading still works. Stop working, and wait until a person resumes them."),
         SignInTooWeak = ("sign_in_too_weak", "This needs a stronger sign-in. Open Muster in a browser, which leads you through it."),
         NotFound = ("not_found", "This does not exist, or you have no access to it. Check the address."),
         MethodNotAllowed = ("method_not_allowed", "This address does not take that method. See the Allow header."),
@@ -61,6 +62,7 @@ impl ErrorCode {
             | Self::WrongAccount
             | Self::SignupClosed
             | Self::JoinClosed
+            | Self::AgentsPaused
             | Self::SignInTooWeak
             | Self::Suspended => 403,
             Self::NotFound => 404,

@@ -35,6 +35,8 @@ pub const RULE_SECONDS: RangeInclusive<i64> = 1..=86_400;
 pub const RETENTION_DAYS: RangeInclusive<i64> = 1..=36_500;
 /// How long an agent holds a task without renewing.
 pub const LEASE_MINUTES: u32 = 15;
+/// What an agent's `max_run_seconds` may be.
+pub const RUN_SECONDS: RangeInclusive<i64> = 1..=30 * 86_400;
 pub const LONGEST_WAIT_SECONDS: u32 = 60;
 /// The most sockets of one member on one server, counted together with calls that wait for a task.
 pub const SOCKETS_PER_MEMBER: usize = 64;

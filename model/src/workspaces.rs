@@ -52,6 +52,9 @@ pub struct Workspace {
     /// Who may make agents and tokens: `anyone`, `members` (no guests) or `managers` (holders of `agent:manage`).
     #[serde(default)]
     pub agent_creation: AgentCreation,
+    /// While this is true no run goes on, and every write by an agent is refused.
+    #[serde(default)]
+    pub agents_paused: bool,
     /// Whether a sign-in must have gone through the server's OIDC provider.
     #[serde(default)]
     pub require_sso: bool,
@@ -159,6 +162,8 @@ pub struct WorkspaceChange {
     pub restrict_publishing: Option<bool>,
     /// `anyone`, `members` or `managers`. Agents and tokens that exist keep working.
     pub agent_creation: Option<String>,
+    /// True stops every run, returns its task to the queue, and refuses every agent's writes. For people only.
+    pub agents_paused: Option<bool>,
     /// For a signed-in owner whose own sign-in meets it. Turning it off also clears `fresh_sign_in_days`.
     pub require_sso: Option<bool>,
     /// For a signed-in owner whose own sign-in meets it.

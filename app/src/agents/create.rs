@@ -73,7 +73,13 @@ pub fn add_to_project(dialogs: Dialogs, ws: String, project: String, roles: Gran
         let (choices, hint) = ([assistant].into_iter().chain(roles.choices.clone()).collect(), roles.hint());
         let create = move |fields: Fields| {
             let (display_name, (takes, takes_label)) = (fields.text("display_name"), chosen_takes(&fields));
-            let agent = NewProjectAgent { display_name, role: fields.optional("role"), takes, takes_label };
+            let agent = NewProjectAgent {
+                display_name,
+                role: fields.optional("role"),
+                takes,
+                takes_label,
+                ..Default::default()
+            };
             form.send_for_secret(create_project_agent(project.clone(), agent), show_first_token(dialogs, ws.clone()));
         };
         view! {

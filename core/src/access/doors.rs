@@ -90,6 +90,7 @@ impl Muster {
 
     /// One statement that changes only what the member alone sees, such as their inbox. Returns the number of rows.
     pub(crate) async fn write_as_member_privately(&self, actor: &Actor, statement: Query) -> Result<u64> {
+        actor.refuse_while_paused()?;
         let mut write = self.begin_for(&actor.share()).await?;
         let changed = statement.execute(&mut write.tx).await?;
         write.commit().await.map(|()| changed)

@@ -22,6 +22,7 @@ mod holders;
 mod identity;
 pub(crate) mod jobs;
 mod loss;
+mod pause;
 mod place;
 mod planned;
 mod polling;

@@ -70,6 +70,7 @@ impl Admitted {
         let fresh = muster.authorize(tx, &actor.caller, place.borrow(), need, Intent::Write).await?;
         // A slug may have moved between the two checks, and the lock would then be another place's.
         let is_same_place = fresh.workspace.id == actor.workspace.id && fresh.project_id() == actor.project_id();
+        fresh.refuse_while_paused()?;
         if is_same_place { Ok(fresh) } else { Err(Error::not_found()) }
     }
 }
@@ -98,7 +99,9 @@ impl Muster {
         need: impl Into<Need>,
     ) -> Result<Admitted> {
         let need = need.into();
-        Ok(Admitted { actor: self.admit(caller, place, need, Intent::Write).await?.actor, place: place.owned(), need })
+        let actor = self.admit(caller, place, need, Intent::Write).await?.actor;
+        actor.refuse_while_paused()?;
+        Ok(Admitted { actor, place: place.owned(), need })
     }
 
     /// For keeping and ending leases, which no rate limit counts.
@@ -109,6 +112,7 @@ impl Muster {
         need: Permission,
     ) -> Result<Admitted> {
         let actor = self.read_uncounted(caller, place, need).await?.actor;
+        actor.refuse_while_paused()?;
         Ok(Admitted { actor, place: place.owned(), need: need.into() })
     }
 

@@ -54,8 +54,8 @@ impl Muster {
             write.actor.check(ceiling::project_role(&write.actor.facts, role))?;
         }
         let role = if project_role.is_some() { SystemRole::Guest } else { SystemRole::Inherit };
-        let (display_name, takes, takes_label) = (input.display_name, input.takes, input.takes_label);
-        let agent = NewAgent { display_name, takes, takes_label, ..Default::default() };
+        let NewProjectAgent { display_name, takes, takes_label, max_run_seconds, .. } = input;
+        let agent = NewAgent { display_name, takes, takes_label, max_run_seconds, ..Default::default() };
         create(write, agent, role.key(), project_role).await
     }
 }
@@ -84,6 +84,7 @@ pub(crate) async fn add(
     let description = form.text("description", &input.description.unwrap_or_default());
     let instructions = form.text("instructions", &input.instructions.unwrap_or_default());
     let (takes, takes_label) = intake::choose(&mut form, (Takes::Any, None), &input.takes, &input.takes_label);
+    let max_run_seconds = intake::time_limit(&mut form, input.max_run_seconds);
     let project_id = bound_to.as_ref().map(|id| id.as_str().to_owned()).or(input.project_id);
     let scope =
         scope_of(write, form, NewToken { project_id, permissions: input.permissions, expires_at: input.expires_at })
@@ -103,14 +104,15 @@ pub(crate) async fn add(
     .execute(&mut write.tx)
     .await?;
     sql!(
-        "INSERT INTO agents (member_id, project_id, description, instructions, takes, takes_label)
-         VALUES ($1, $2, $3, $4, $5, $6)",
+        "INSERT INTO agents (member_id, project_id, description, instructions, takes, takes_label, max_run_seconds)
+         VALUES ($1, $2, $3, $4, $5, $6, $7)",
         id,
         bound_to,
         description,
         instructions,
         takes,
         takes_label,
+        max_run_seconds,
     )
     .execute(&mut write.tx)
     .await?;
@@ -124,7 +126,8 @@ pub(crate) async fn add(
     let created = Event::about(Action::AgentCreated, &agent.member)
         .set("role", role)
         .change_optional("takes", None::<&str>, (takes != Takes::Any).then(|| takes.key()))
-        .change_optional("takes_label", None::<&str>, takes_label);
+        .change_optional("takes_label", None::<&str>, takes_label)
+        .change_optional("max_run_seconds", None::<i64>, max_run_seconds);
     write.record(created.change_optional("project_role", None::<&str>, project_role.map(Keyed::key))).await?;
     Ok((agent, scope))
 }

@@ -1,4 +1,4 @@
-//! Changing what an agent is called, is told and takes, and who answers its prompts.
+//! Changing what an agent is called, is told and takes, how long it may run, and who answers its prompts.
 
 use muster_model::agents::{Agent, AgentChange};
 use muster_model::audit::Action;
@@ -46,6 +46,11 @@ impl Muster {
         }
         (after.takes, after.takes_label) =
             intake::choose(&mut form, (before.takes, before.takes_label.clone()), &change.takes, &change.takes_label);
+        if let Some(seconds) = change.max_run_seconds.filter(|seconds| *seconds != before.max_run_seconds) {
+            // Not even another agent's, or two agents could lift each other's limits.
+            write.actor.require_person()?;
+            after.max_run_seconds = intake::time_limit(&mut form, seconds);
+        }
         if let Some(named) = &change.deputy_ids {
             after.deputies = deputies::choose(&mut write, &mut form, &before.member, &before.deputies, named).await?;
         }
@@ -69,12 +74,14 @@ async fn save(write: &mut Write, agent: &Agent) -> Result<()> {
     let rename = "UPDATE members SET display_name = $2, folded_name = $3, version = version + 1 WHERE id = $1";
     sql!(rename, id, name, fold(name)).execute(&mut write.tx).await?;
     sql!(
-        "UPDATE agents SET description = $2, instructions = $3, takes = $4, takes_label = $5 WHERE member_id = $1",
+        "UPDATE agents SET description = $2, instructions = $3, takes = $4, takes_label = $5, max_run_seconds = $6
+         WHERE member_id = $1",
         id,
         agent.description,
         agent.instructions,
         agent.takes,
         agent.takes_label,
+        agent.max_run_seconds,
     )
     .execute(&mut write.tx)
     .await
@@ -94,6 +101,7 @@ fn event(before: &Agent, after: &Agent) -> Event {
         .change_text("instructions", &instructions(before), &instructions(after))
         .change("takes", before.takes.key(), after.takes.key())
         .change_optional("takes_label", before.takes_label.as_ref(), after.takes_label.as_ref())
+        .change_optional("max_run_seconds", before.max_run_seconds, after.max_run_seconds)
         .change_optional("deputy_ids", ids(before), ids(after))
         .change_optional("deputies", names(before), names(after))
 }

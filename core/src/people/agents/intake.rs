@@ -63,3 +63,7 @@ pub(super) fn choose(
     }
     (takes, label)
 }
+
+pub(super) fn time_limit(form: &mut Form, seconds: Option<i64>) -> Option<i64> {
+    seconds.map(|seconds| form.number("max_run_seconds", Some(seconds), limits::RUN_SECONDS))
+}

@@ -71,7 +71,7 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
     let projects = actor.readable_projects(db).await?;
     let readable: Vec<_> = projects.iter().map(|project| project.id.clone()).collect();
     let (mut intakes, deputies) = (intakes(db, actor, &ids).await?, deputies::shown_to(db, actor, &ids).await?);
-    let rows = sql!("SELECT member_id, project_id, last_seen_at, description,
+    let rows = sql!("SELECT member_id, project_id, last_seen_at, description, max_run_seconds,
                 (SELECT MAX(h.until) FROM held_back h WHERE h.member_id = agents.member_id) AS held_back_until FROM agents")
         .with_list("WHERE member_id IN", &ids)
         .rows(db)
@@ -103,6 +103,7 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
         Ok(Agent {
             takes: intake.takes,
             takes_label: intake.label,
+            max_run_seconds: row.get("max_run_seconds")?,
             connected: intake.is_connected,
             deputies: deputies.iter().filter(|(id, _)| *id == member.id).map(|(_, name)| name.clone()).collect(),
             description: row.get("description")?,

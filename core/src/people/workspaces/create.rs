@@ -67,6 +67,7 @@ impl Muster {
             name,
             restrict_publishing: false,
             agent_creation: AgentCreation::Anyone,
+            agents_paused: false,
             require_sso: false,
             require_second_factor: false,
             fresh_sign_in_days: None,

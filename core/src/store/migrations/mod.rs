@@ -88,6 +88,5 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         .creating(&["approval_rules", "approvals"]),
     Migration::new("budgets", &[Step::Sql(include_str!("../../../migrations/0018_budgets.sql"))])
         .creating(&[]),
-    Migration::new("pause", &[Step::Sql(include_str!("../../../migrations/0019_pause.sql"))])
-        .creating(&[]),
+    Migration::new("pause", &[Step::Sql(include_str!("../../../migrations/0019_pause.sql"))]),
 ];
