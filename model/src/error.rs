@@ -29,6 +29,7 @@ keyed! {
         Suspended = ("suspended", "Your access to this workspace is suspended. Ask one of its admins to restore it."),
         AgentsPaused = ("agents_paused", "All agents in this workspace are paused, so nothing was changed. Reading still works. Stop working, and wait until a person resumes them."),
         SignInTooWeak = ("sign_in_too_weak", "This needs a stronger sign-in. Open Muster in a browser, which leads you through it."),
+        BudgetExhausted = ("budget_exhausted", "A budget for this work is spent. Try again when its limit is raised or its period turns."),
         NotFound = ("not_found", "This does not exist, or you have no access to it. Check the address."),
         MethodNotAllowed = ("method_not_allowed", "This address does not take that method. See the Allow header."),
         AlreadyMember = ("already_member", "That person is already a member. Change their role instead."),
@@ -62,6 +63,7 @@ impl ErrorCode {
             | Self::WrongAccount
             | Self::SignupClosed
             | Self::JoinClosed
+            | Self::BudgetExhausted
             | Self::AgentsPaused
             | Self::SignInTooWeak
             | Self::Suspended => 403,

@@ -43,6 +43,7 @@ ids! {
     AccountId = "acc",
     AdmissionRuleId = "adm",
     AccountEventId = "aev",
+    BudgetId = "bud",
     CommentId = "cmt",
     DecisionId = "dec",
     GoalId = "gol",

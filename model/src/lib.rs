@@ -14,6 +14,7 @@ pub mod agents;
 pub mod approvals;
 pub mod audit;
 pub mod automations;
+pub mod budgets;
 pub mod bulk;
 pub mod comments;
 pub mod decisions;

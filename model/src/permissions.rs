@@ -12,6 +12,7 @@ keyed! {
         WorkspaceDelete = ("workspace:delete", "Delete the workspace"),
         AuditRetain = ("audit:retain", "Set how long the audit log is kept"),
         WorkspaceUpdate = ("workspace:update", "Change the workspace's name and settings"),
+        BudgetManage = ("budget:manage", "Manage budgets"),
         AuditRead = ("audit:read", "Read, export and verify the audit log"),
         MemberInvite = ("member:invite", "Invite people"),
         MemberManage = ("member:manage", "Suspend and remove members"),
@@ -68,7 +69,11 @@ impl Permission {
 
     /// For a key that the first release did not have: the key whose holders got it, and may grant it.
     pub fn parent(self) -> Option<Self> {
-        (self == Self::RunRead).then_some(Self::TaskCancel)
+        match self {
+            Self::RunRead => Some(Self::TaskCancel),
+            Self::BudgetManage => Some(Self::WorkspaceUpdate),
+            _ => None,
+        }
     }
 }
 

@@ -64,6 +64,9 @@ pub struct Workspace {
     /// How many days a sign-in at the provider is good for. Null sets no limit.
     #[serde(default)]
     pub fresh_sign_in_days: Option<i64>,
+    /// The IANA time zone in which the days, weeks and months of budgets turn.
+    #[serde(default)]
+    pub timezone: String,
     pub created_at: Timestamp,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
     #[serde(default)]
@@ -160,7 +163,7 @@ pub struct WorkspaceChange {
     pub name: Option<String>,
     pub slug: Option<String>,
     pub restrict_publishing: Option<bool>,
-    /// `anyone`, `members` or `managers`. Agents and tokens that exist keep working.
+    /// `anyone`, `members` or `managers`. Agents and tokens that exist keep working. For a signed-in person.
     pub agent_creation: Option<String>,
     /// True stops every run, returns its task to the queue, and refuses every agent's writes. For people only.
     pub agents_paused: Option<bool>,
@@ -171,6 +174,8 @@ pub struct WorkspaceChange {
     /// 1 to 365, together with `require_sso`. Null sets no limit.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub fresh_sign_in_days: Patch<i64>,
+    /// An IANA name, such as `Europe/Lisbon`. Each budget follows it from its next period. For a signed-in person.
+    pub timezone: Option<String>,
     /// The version that the edit is based on. If there is a later one, nothing is changed.
     pub version: Option<i64>,
 }

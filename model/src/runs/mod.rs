@@ -24,6 +24,15 @@ keyed! {
     }
 }
 
+keyed! {
+    /// Why a run was ended with its task returned to the queue. The label is the run's `reason`.
+    pub enum WaitReason {
+        Budget = ("budget", "A budget was spent."),
+        RunBudget = ("run_budget", "It reached the budget for one run."),
+        AgentsPaused = ("agents_paused", "All agents were paused."),
+    }
+}
+
 impl RunStatus {
     pub fn is_open(self) -> bool {
         matches!(self, Self::Running | Self::Waiting)
@@ -57,6 +66,9 @@ pub struct AgentRun {
     /// When its worker last posted steps, even none.
     pub heard_at: Option<Timestamp>,
     pub usage: Usage,
+    /// False until it has reported a cost. `usage.cost_micros` is then 0, and means nothing.
+    #[serde(default)]
+    pub reports_cost: bool,
     /// The highest `n` of its steps.
     pub last_step: i64,
     /// How many steps were dropped from the middle, to keep within the limit.
@@ -86,6 +98,25 @@ pub struct Usage {
     pub tokens: i64,
 }
 
+/// The totals so far. Leave out one that you do not know, since 0 is taken as a fact.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ReportedUsage {
+    /// Millionths of a US dollar.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cost_micros: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tokens: Option<i64>,
+}
+
+/// [`Usage`] cannot tell a cost of zero from none, so a zero is left out.
+impl From<Usage> for ReportedUsage {
+    fn from(Usage { cost_micros, tokens }: Usage) -> Self {
+        Self { cost_micros: (cost_micros != 0).then_some(cost_micros), tokens: Some(tokens) }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
@@ -105,6 +136,9 @@ pub struct StartedRun {
     pub task: Task,
     /// The run's own token. It is shown once, and works until the run ends.
     pub token: Secret,
+    /// What the run may spend: its share of what its budgets have left. Null if no budget applies.
+    #[serde(default)]
+    pub allowance_micros: Option<i64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

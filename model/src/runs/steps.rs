@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{RunStatus, Usage};
+use super::{ReportedUsage, RunStatus, Usage};
 use crate::Timestamp;
 use crate::ids::CommentId;
 
@@ -64,7 +64,8 @@ pub struct NewSteps {
     /// At most 500. With none, the lease is still renewed.
     #[serde(default)]
     pub steps: Vec<NewStep>,
-    pub usage: Option<Usage>,
+    /// It is still booked for an hour after the run has ended.
+    pub usage: Option<ReportedUsage>,
     /// The latest comment on the task that the agent has been given.
     pub read_comment_id: Option<String>,
 }
@@ -75,6 +76,9 @@ pub struct StepReceipt {
     pub status: RunStatus,
     pub last_step: i64,
     pub lease_expires_at: Timestamp,
+    /// What the run may spend on top of what it has reported. Null if no budget applies.
+    #[serde(default)]
+    pub allowance_micros: Option<i64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

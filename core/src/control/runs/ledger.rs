@@ -206,6 +206,7 @@ impl Ledger {
             status: self.status,
             last_step: self.last_step,
             lease_expires_at: self.lease_expires_at.unwrap_or(now),
+            allowance_micros: None,
         }
     }
 }

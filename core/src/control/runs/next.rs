@@ -92,6 +92,6 @@ impl Muster {
         sql!(note, run_id, is_steerable).execute(&mut write.tx).await?;
         let run = view(&mut write.tx, &write.actor, run_id.as_str()).await?;
         write.commit(event).await?;
-        Ok(Some(StartedRun { run, task, token }))
+        Ok(Some(StartedRun { run, task, token, allowance_micros: None }))
     }
 }

@@ -123,6 +123,8 @@ fn checked(actor: &Actor, run: &str, input: NewSteps) -> Result<Posting> {
     if input.steps.len() > limits::STEPS_AT_ONCE {
         form.reject("steps", format!("Send at most {} at once.", limits::STEPS_AT_ONCE));
     }
+    let usage =
+        muster_model::runs::Usage { cost_micros: usage.cost_micros.unwrap_or(0), tokens: usage.tokens.unwrap_or(0) };
     for total in [usage.cost_micros, usage.tokens] {
         form.number("usage", Some(total), 0..=HIGHEST_USAGE);
     }

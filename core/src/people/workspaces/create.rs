@@ -71,6 +71,7 @@ impl Muster {
             require_sso: false,
             require_second_factor: false,
             fresh_sign_in_days: None,
+            timezone: "UTC".to_owned(),
             version: 1,
             created_at: self.now(),
         };

@@ -87,6 +87,6 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("approvals", &[Step::Sql(include_str!("../../../migrations/0017_approvals.sql"))])
         .creating(&["approval_rules", "approvals"]),
     Migration::new("budgets", &[Step::Sql(include_str!("../../../migrations/0018_budgets.sql"))])
-        .creating(&[]),
+        .creating(&["budgets", "spend"]),
     Migration::new("pause", &[Step::Sql(include_str!("../../../migrations/0019_pause.sql"))]),
 ];

@@ -33,7 +33,7 @@ pub(crate) use create::{NewTasks, create};
 pub(crate) use handover::{HANDOVER_JOB, hand_over, left_by};
 pub(crate) use queue::{may_bring_work, take_next};
 pub(crate) use record::{complete, select};
-pub(crate) use release::{release_for_a_restart, release_held_by_token, release_unfounded};
+pub(crate) use release::{release_for_a_restart, release_held_by_token, release_unfounded, return_to_wait};
 pub(crate) use requests::note_text_from_outside;
 pub(crate) use runs::check_current;
 pub(crate) use stopping::{retry_after_its_run, stop_its_run};

@@ -3,7 +3,7 @@
 use muster_model::audit::Action;
 use muster_model::ids::TokenId;
 use muster_model::inbox::InboxKind;
-use muster_model::runs::RunStatus;
+use muster_model::runs::{RunStatus, WaitReason};
 use muster_model::tasks::machine::State;
 use muster_model::tasks::{Task, TaskStatus};
 use muster_model::{Keyed, Result};
@@ -59,6 +59,23 @@ pub(crate) async fn release_for_a_restart(write: &mut Write, task: Task) -> Resu
     let ending = Ending::because(RunStatus::Released, "Its agent was restarted.");
     let event = requeue(write, task, state, Action::TaskReleased, ending).await?;
     write.record(event.set("reason", "its agent was restarted")).await
+}
+
+/// Stops the run of a task that is in progress, and logs it. The task waits in `todo` for the same assignee, and this
+/// counts as no failure and no lapse.
+pub(crate) async fn return_to_wait(write: &mut Write, task: Task, reason: WaitReason) -> Result<()> {
+    let note = sql!("UPDATE runs SET wait_reason = $2 WHERE id = $1 AND ended_at IS NULL", task.run_id, reason);
+    note.execute(&mut write.tx).await?;
+    claims::forget_lapses(&mut write.tx, &task.id).await?;
+    let state = State { assignee: task.assignee_id.clone(), ..State::QUEUED };
+    let ending = Ending::because(RunStatus::Stopped, reason.label());
+    let event = requeue(write, task, state, Action::TaskReleased, ending).await?;
+    let why = match reason {
+        WaitReason::Budget => "a budget was spent",
+        WaitReason::RunBudget => "its run reached the budget for one run",
+        WaitReason::AgentsPaused => "all agents were paused",
+    };
+    write.record(event.set("reason", why)).await
 }
 
 pub(super) async fn requeue(

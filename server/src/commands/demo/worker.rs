@@ -103,7 +103,7 @@ impl Performance {
         let usage =
             Usage { cost_micros: self.n * USAGE_OF_A_STEP.cost_micros, tokens: self.n * USAGE_OF_A_STEP.tokens };
         let (path, steps) =
-            (["runs", &self.run, "steps"], NewSteps { steps, usage: Some(usage), ..Default::default() });
+            (["runs", &self.run, "steps"], NewSteps { steps, usage: Some(usage.into()), ..Default::default() });
         patiently(|| self.client.post::<StepReceipt>(&path, &steps)).await.map(drop)
     }
 

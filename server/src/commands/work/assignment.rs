@@ -87,7 +87,7 @@ impl Worker {
         alarm: &Alarm,
         worktree: &mut Option<Worktree>,
     ) -> Result<Outcome, Obstacle> {
-        let StartedRun { run, task, token } = started;
+        let StartedRun { run, task, token, .. } = started;
         let Some(input) = alarm.or(self.input(project, task)).await else { return Ok(Outcome::Interrupted) };
         let input = input.map_err(Obstacle::NoInput)?;
         if let Some(repository) = &self.repository {
@@ -118,7 +118,7 @@ impl Worker {
         outcome.map_err(Obstacle::CannotStart)
     }
 
-    fn variables(&self, StartedRun { run, task, token }: &StartedRun) -> [(&'static str, Option<String>); 5] {
+    fn variables(&self, StartedRun { run, task, token, .. }: &StartedRun) -> [(&'static str, Option<String>); 5] {
         [
             ("MUSTER_URL", Some(self.settings.remote.url.origin().ascii_serialization())),
             ("MUSTER_TASK_ID", Some(task.id.to_string())),
@@ -129,7 +129,7 @@ impl Worker {
     }
 
     fn report(&self, started: &StartedRun, action: TaskAction, text: &str, branch_note: Option<String>) -> Report {
-        let StartedRun { run, task, token } = started;
+        let StartedRun { run, task, token, .. } = started;
         // The server masks tokens too, but this is also written to a file.
         let text = storable(text).replace(self.client.token().expose(), "mst_…").replace(token.expose(), "mst_…");
         let text = shortened(if text.trim().is_empty() { NO_OUTPUT } else { text.trim() }, LONGEST_RESULT);

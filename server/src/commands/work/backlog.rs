@@ -75,13 +75,17 @@ impl Backlog {
         if self.numbered.is_empty() {
             self.number_a_batch();
         }
-        NewSteps { steps: self.numbered.clone(), usage: self.usage, read_comment_id: self.read_comment_id.clone() }
+        NewSteps {
+            steps: self.numbered.clone(),
+            usage: self.usage.map(Into::into),
+            read_comment_id: self.read_comment_id.clone(),
+        }
     }
 
     pub fn acknowledge(&mut self, batch: &NewSteps) {
         let last = batch.steps.last().map_or(0, |step| step.n);
         self.numbered.retain(|step| step.n > last);
-        self.usage.take_if(|usage| Some(*usage) == batch.usage);
+        self.usage.take_if(|usage| batch.usage == Some((*usage).into()));
         self.read_comment_id.take_if(|id| batch.read_comment_id.as_ref() == Some(&*id));
     }
 
