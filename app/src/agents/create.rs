@@ -7,6 +7,7 @@ use muster_model::roles::SystemRole;
 
 use super::connect::{Target, show_token};
 use super::takes::{TakesFields, chosen_takes};
+use super::time_limit::{chosen_time_limit, time_limit_field};
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::roles::Grantable;
@@ -48,6 +49,7 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
                 role: fields.optional("role"),
                 takes,
                 takes_label,
+                max_run_seconds: chosen_time_limit(&fields),
                 ..Default::default()
             };
             form.send_for_secret(create_agent(ws.clone(), agent), show_first_token(dialogs, ws.clone()));
@@ -57,6 +59,7 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
                 <RadioCards name="role" label="What should it be?" choices value=SystemRole::Agent.key() />
                 <ProfileFields form />
                 <TakesFields form />
+                {time_limit_field(form, None)}
                 <Submit form label="Add agent">
                     <CancelButton />
                 </Submit>
@@ -78,7 +81,7 @@ pub fn add_to_project(dialogs: Dialogs, ws: String, project: String, roles: Gran
                 role: fields.optional("role"),
                 takes,
                 takes_label,
-                ..Default::default()
+                max_run_seconds: chosen_time_limit(&fields),
             };
             form.send_for_secret(create_project_agent(project.clone(), agent), show_first_token(dialogs, ws.clone()));
         };
@@ -88,6 +91,7 @@ pub fn add_to_project(dialogs: Dialogs, ws: String, project: String, roles: Gran
                 <RadioCards name="role" label="Role" choices value="contributor" />
                 {hint}
                 <TakesFields form />
+                {time_limit_field(form, None)}
                 <Submit form label="Add agent">
                     <CancelButton />
                 </Submit>

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::connect::{Target, show_how_to_start};
 use super::connections::show_how_to_connect;
+use super::pause::pause_button;
 use super::pulse::pulse;
 use super::run_row::run_row;
 use super::{create, kind_of, last_seen, takes_in_words, task_link, why_it_cannot_act};
@@ -85,6 +86,7 @@ fn content(overview: Data<Overview>) -> AnyView {
     let not_connected = "They take no tasks until their sponsor starts muster work. An MCP assistant needs none.";
     view! {
         <PageHeader title="Agents" lead=|| "Each acts under its own name, and never has more rights than its sponsor.">
+            <Show when=move || !is_empty.get()>{pause_button(frame)}</Show>
             <Show when=move || may_create.get()>
                 <Button
                     label="Connect an MCP host"

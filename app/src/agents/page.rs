@@ -115,6 +115,7 @@ fn content(details: Data<AgentDetails>) -> AnyView {
         frame.part(|frame| frame.project_names().map(|(_, slug, name)| Choice::new(slug, name)).collect::<Vec<_>>());
     let (is_told, bound_to) =
         (details.part(|details| details.is_told), details.part(|details| details.agent.project_id.clone()));
+    let is_paused = frame.part(|frame| frame.own.workspace.agents_paused);
     let has_connections = details.part(|details| !details.connections.is_empty());
     let reasons = move || {
         let place = bound_to.get().map(|project| format!("?project={project}")).unwrap_or_default();
@@ -160,8 +161,8 @@ fn content(details: Data<AgentDetails>) -> AnyView {
             </dd>
             <dt>"Status"</dt>
             <dd>
-                {move || why_it_cannot_act(&agent.read()).unwrap_or("Active")}" · "
-                <span>{move || last_seen(agent.read().last_seen_at)}</span>
+                {move || why_it_cannot_act(&agent.read()).unwrap_or(if is_paused.get() { "Paused" } else { "Active" })}
+                " · " <span>{move || last_seen(agent.read().last_seen_at)}</span>
             </dd>
             <dt>"Working on"</dt>
             <dd>{move || current_task(frame, &agent.read())}</dd>

@@ -7,11 +7,12 @@ use muster_model::agents::Agent;
 use super::connect::{Target, show_how_to_start};
 use super::deputies::edit_deputies;
 use super::takes::{edit_takes, takes_in_words};
+use super::time_limit::{edit_time_limit, time_limit_in_words};
 use crate::data::Data;
 use crate::frame::Frame;
 use crate::ui::{Badge, Button, Dialogs};
 
-/// Its worker, what it takes and its deputies, each with a button for whoever may change that.
+/// Its worker, what it takes, its time limit and its deputies, each with a button for whoever may change that.
 pub(super) fn how_it_works(
     frame: Data<Frame>,
     agent: Memo<Agent>,
@@ -28,6 +29,7 @@ pub(super) fn how_it_works(
     };
     let start = Callback::new(move |()| show_how_to_start(dialogs, Target::of(frame, &agent.read_untracked())));
     let change_takes = Callback::new(move |()| edit_takes(dialogs, frame.workspace_id(), agent));
+    let limit_time = Callback::new(move |()| edit_time_limit(dialogs, frame.workspace_id(), agent));
     let name_deputies = Callback::new(move |()| edit_deputies(dialogs, frame, agent));
     let is_own = Signal::derive(move || oversees.get() && is_sponsor.get());
     let worker = move || match is_connected.get() {
@@ -47,6 +49,11 @@ pub(super) fn how_it_works(
         <dd>
             <span>{takes}</span>
             {offer(oversees.into(), "Change…", change_takes)}
+        </dd>
+        <dt>"Time limit"</dt>
+        <dd>
+            <span>{move || time_limit_in_words(agent.read().max_run_seconds)}</span>
+            {offer(oversees.into(), "Limit its time…", limit_time)}
         </dd>
         <Show when=move || is_told_of_deputies.get() || is_sponsor.get()>
             <dt>"Deputies"</dt>

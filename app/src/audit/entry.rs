@@ -86,6 +86,8 @@ fn field_in_words(field: &str) -> &str {
         "requester" => "Asked for by",
         "takes" => "Takes",
         "takes_label" => "Takes the label",
+        "max_run_seconds" => "Seconds that a run may last",
+        "agents_paused" => "All agents are paused",
         "teams" => "Teams",
         "group" => "The provider's group",
         "domain" => "Domain",
@@ -143,6 +145,9 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
         _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),
         _ if let Some(schedule) = to("schedule") => format!("by the schedule {schedule}"),
         _ if to("client_id").is_some() => "by connecting an MCP host".to_owned(),
+        _ if let Some(paused) = to("agents_paused") => {
+            if paused == "true" { "and paused all agents" } else { "and resumed all agents" }.to_owned()
+        }
         _ if to("trigger").is_some() => "by a trigger".to_owned(),
         _ if let Some(unmet) = to("shortfall") => format!("({})", in_words(entry, "shortfall", unmet)),
         _ if let Some((team, group)) = to("team").zip(to("group")) => format!("({team}, by the group {group})"),

@@ -104,6 +104,7 @@ pub fn WorkspaceFrame() -> impl IntoView {
         shortcuts::listen(frame);
         view! {
             <top_bar::TopBar frame />
+            {crate::agents::pause_banner(frame)}
             <sidebar::Sidebar frame />
             <live::LiveConnection frame loader />
         }

@@ -12,6 +12,6 @@ mod too_weak;
 
 pub use home::HomePage;
 pub use list::{StartPage, WorkspacesPage};
-pub use settings::SettingsPage;
+pub use settings::{SettingsPage, update_workspace};
 pub use sign_in::SignInSettingsPage;
 pub use too_weak::{too_weak_page, way_to_meet};

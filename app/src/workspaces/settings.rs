@@ -56,6 +56,7 @@ pub fn SettingsPage() -> impl IntoView {
                     <Show when=move || may_update.get()>
                         <General frame />
                         {agent_creation_form(frame)}
+                        {crate::agents::pause_section(frame)}
                     </Show>
                     <Show when=move || may_retain.get()>
                         <RetentionForm kept=Kept::AuditLog(frame.workspace_id()) saved=retention.part(|saved| *saved) />

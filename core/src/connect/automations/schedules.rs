@@ -23,8 +23,12 @@ use crate::{Caller, Muster};
 const CANNOT_RUN: &str =
     "This schedule has no next time, or this server does not know its time zone. Edit its timetable.";
 
+/// What an agent wrote waits while all agents are paused, and then fires once like any schedule that missed its times.
 fn select_due(now: Timestamp) -> Query {
-    Automation::select_with_workspace().with("WHERE a.pause IS NULL AND a.next_run_at <= ?", now)
+    Automation::select_with_workspace().with("WHERE a.pause IS NULL AND a.next_run_at <= ?", now).then(
+        "AND NOT EXISTS (SELECT 1 FROM members m JOIN workspaces w ON w.id = m.workspace_id
+                         WHERE m.id = a.author_id AND m.kind = 'agent' AND w.agents_paused)",
+    )
 }
 
 impl Muster {

@@ -65,5 +65,8 @@ pub(super) fn choose(
 }
 
 pub(super) fn time_limit(form: &mut Form, seconds: Option<i64>) -> Option<i64> {
-    seconds.map(|seconds| form.number("max_run_seconds", Some(seconds), limits::RUN_SECONDS))
+    if seconds.is_some_and(|seconds| !limits::RUN_SECONDS.contains(&seconds)) {
+        form.reject("max_run_seconds", "Choose a time from 1 second to 30 days, or none.");
+    }
+    seconds
 }
