@@ -17,6 +17,8 @@ pub(crate) enum Loss<'a> {
     InProject(&'a ProjectId),
     /// Anyone may have fewer rights anywhere in the workspace.
     InWorkspace,
+    /// All agents of the workspace were paused.
+    OfAllAgents,
     /// This token was revoked.
     OfToken(&'a TokenId),
     /// Whoever acted as this member so far may not have been the holder of their address.

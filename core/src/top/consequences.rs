@@ -38,6 +38,7 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
                 let workspace_id = write.actor.workspace.id.clone();
                 end_what_is_unfounded(write, Affected::Workspace(&workspace_id)).await
             }
+            Loss::OfAllAgents => tasks::stop_every_run(write).await,
             Loss::OfToken(token_id) => tasks::release_held_by_token(write, token_id).await,
             Loss::OfTrust(member) => {
                 agents::revoke_tokens_under(write, member).await?;
@@ -98,6 +99,7 @@ impl Job for RemainingConsequences {
                 Some(token_id) => tasks::release_held_by_token(&mut write, token_id).await?,
                 None => end_what_is_unfounded(&mut write, Affected::Workspace(&self.workspace_id)).await?,
             }
+            tasks::stop_paused_runs(&mut write).await?;
             let has_left_some = write.has_left_consequences();
             write.commit_consequences(upkeep).await?;
             if !has_left_some {

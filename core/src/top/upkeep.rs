@@ -40,6 +40,7 @@ type Poller = fn(&Muster) -> BoxFuture<'_, Result<()>>;
 const POLLERS: &[(Duration, Poller)] = &[
     (SECOND, |muster| muster.expire_members().boxed()),
     (SECOND, |muster| muster.note_missed_sign_ins(muster.upkeep()).boxed()),
+    (SECOND, |muster| muster.stop_overdue_runs(muster.upkeep()).boxed()),
     (SECOND, |muster| muster.expire_leases().boxed()),
     (SECOND, |muster| muster.fire_schedules().boxed()),
     (MINUTE, |muster| muster.release_held_mail(muster.upkeep()).boxed()),

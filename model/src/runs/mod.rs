@@ -47,6 +47,9 @@ pub struct AgentRun {
     pub status: RunStatus,
     /// Why it failed, or was ended for it.
     pub reason: Option<String>,
+    /// Set if it was stopped with its task left to wait in the queue.
+    #[serde(default)]
+    pub wait_reason: Option<WaitReason>,
     pub project_id: ProjectId,
     pub task_id: TaskId,
     pub task_number: i64,

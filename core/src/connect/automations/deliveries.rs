@@ -87,7 +87,8 @@ impl Muster {
 
         let (mut write, way_back) = write.on_behalf_of(caller, workspace_id, &trigger.author_id).await?;
         if write.actor.is_paused() {
-            let message = "An agent wrote this trigger, and all agents are paused. Deliver again once they are resumed.";
+            let message =
+                "An agent wrote this trigger, and all agents are paused. Deliver again once they are resumed.";
             return Err(ErrorCode::AgentsPaused.saying(message));
         }
         write.enter(&trigger.project_id).await?;

@@ -38,6 +38,9 @@ impl Muster {
             tasks::complete(&mut db, vec![&mut task]).await?;
             takers.retain(|taker| taker.takes_unassigned(&task.labels));
         }
+        if actor.workspace.agents_paused && !takers.is_empty() {
+            return Ok(Pickup { is_given_back, ..Pickup::because(PickupReason::AgentsPaused, None) });
+        }
         if task.open_dependencies > 0 && !is_given_back && !takers.is_empty() {
             let needed = tasks::select().with(
                 "WHERE t.id IN (SELECT depends_on_id FROM task_dependencies WHERE task_id = ?)

@@ -60,6 +60,9 @@ impl Muster {
         held_back: &mut Vec<ProjectId>,
     ) -> Result<Option<StartedRun>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        if actor.is_paused() {
+            return Ok(None);
+        }
         let projects = grants::judged(&mut db, &actor.workspace.id, &actor.member, &actor.facts).await?.into_iter();
         let in_reach: Vec<_> = projects
             .filter(|project| project.permissions.contains(Permission::TaskClaim) && !held_back.contains(&project.id))
@@ -84,7 +87,12 @@ impl Muster {
         project_id: &ProjectId,
         is_steerable: bool,
     ) -> Result<Option<StartedRun>> {
-        let Some(mut write) = self.begin_claim(caller, project_id.as_str()).await? else { return Ok(None) };
+        let claim = match self.begin_claim(caller, project_id.as_str()).await {
+            // A worker waits for the end of a pause as it does for work, and the log is not told of each look.
+            Err(error) if error.code == ErrorCode::AgentsPaused => None,
+            claim => claim?,
+        };
+        let Some(mut write) = claim else { return Ok(None) };
         let Some((task, event)) = tasks::take_next(&mut write).await? else { return Ok(None) };
         let (run_id, event) = task.run_id.clone().zip(event).ok_or(ErrorCode::Internal)?;
         let token = write.mint_run_token(&run_id).await?;

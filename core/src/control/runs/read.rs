@@ -64,7 +64,7 @@ fn select() -> Query {
     sql!("SELECT").then(PARTIES).then(
         ", r.status, r.has_foreign_text, r.started_at, r.ended_at, r.heard_at, r.cost_micros, r.tokens, r.last_step,
            r.dropped_steps, r.steps_digest, r.activity, r.is_steerable, r.read_comment_id, r.can_be_retried, r.reports_cost,
-           t.number, t.title, t.status AS task_status, t.attempts = r.attempt AS is_latest,
+           r.wait_reason, t.number, t.title, t.status AS task_status, t.attempts = r.attempt AS is_latest,
            COALESCE(r.reason, (SELECT substr(body, 1, 500) FROM comments WHERE id = r.comment_id)) AS reason
          FROM runs r JOIN tasks t ON t.id = r.task_id JOIN members a ON a.id = r.agent_id",
     )
@@ -137,6 +137,7 @@ fn view_of(row: &Row, run: &Parties, reader: &Reader<'_>, names: &Names) -> Resu
         ended_at: row.get("ended_at")?,
         heard_at: row.get("heard_at")?,
         usage: Usage { cost_micros: row.get("cost_micros")?, tokens: row.get("tokens")? },
+        wait_reason: row.get("wait_reason")?,
         reports_cost: row.get::<Option<bool>>("reports_cost")?.unwrap_or(row.get::<i64>("cost_micros")? > 0),
         last_step: row.get("last_step")?,
         dropped_steps: row.get("dropped_steps")?,

@@ -38,7 +38,21 @@ impl Muster {
     pub async fn add_steps(&self, caller: &Caller, run: &str, input: NewSteps) -> Result<StepReceipt> {
         let actor = self.read_uncounted(caller, Place::Run(run), Permission::TaskClaim).await?.actor;
         actor.refuse_a_run_token()?;
-        let posting = checked(&actor, run, input)?;
+        // What was spent before a pause is booked all the same.
+        if actor.is_paused() && input.usage.is_some() {
+            let usage = NewSteps { usage: input.usage, ..NewSteps::default() };
+            if let Err(error) = self.post_steps(&actor, run, usage).boxed().await
+                && error.code.status() >= 500
+            {
+                return Err(error);
+            }
+        }
+        actor.refuse_while_paused()?;
+        self.post_steps(&actor, run, input).await
+    }
+
+    async fn post_steps(&self, actor: &Actor, run: &str, input: NewSteps) -> Result<StepReceipt> {
+        let posting = checked(actor, run, input)?;
         let is_small = posting.steps.len() as i64 <= LARGEST_IN_A_GROUP.steps
             && posting.steps.iter().map(CheckedStep::bytes).sum::<i64>() <= LARGEST_IN_A_GROUP.bytes;
         let mut receipt = None;
@@ -51,7 +65,7 @@ impl Muster {
             receipt = self.0.step_posts.0.join(actor.workspace.id.as_str(), posting.clone(), work).await?;
         }
         if receipt.is_none() {
-            receipt = self.write_postings(&actor, &[posting], true).await?.pop().flatten();
+            receipt = self.write_postings(actor, &[posting], true).await?.pop().flatten();
         }
         actor.note_refusal(receipt.ok_or_else(Error::not_found)?)
     }

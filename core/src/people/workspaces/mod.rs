@@ -12,7 +12,7 @@ use muster_model::{ErrorCode, Keyed, Page, Permission, Result, Timestamp};
 
 use crate::access::audit::Event;
 use crate::access::rights::member_rows;
-use crate::access::{Holder, Need, Place};
+use crate::access::{Holder, Loss, Need, Place, Write};
 use crate::store::versions::check_version;
 use crate::store::{Connection, FromRow, Query, Row};
 use crate::text::input::Form;
@@ -58,6 +58,9 @@ impl Muster {
     ) -> Result<Workspace> {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::WorkspaceUpdate).await?;
         let before = write.actor.workspace.clone();
+        if change.agents_paused.is_some() {
+            write.actor.require_person()?;
+        }
         let WorkspaceChange { require_sso, require_second_factor, fresh_sign_in_days, .. } = change;
         let demands =
             DemandsChange { require_sso, require_second_factor, fresh_sign_in_days }.applied_to(before.demands());
@@ -75,6 +78,7 @@ impl Muster {
             agent_creation: form
                 .choice("agent_creation", change.agent_creation.as_deref())
                 .unwrap_or(before.agent_creation),
+            agents_paused: change.agents_paused.unwrap_or(before.agents_paused),
             require_sso: demands.require_sso,
             require_second_factor: demands.require_second_factor,
             fresh_sign_in_days: demands.fresh_sign_in_days,
@@ -100,7 +104,11 @@ impl Muster {
         )
         .execute(&mut write.tx)
         .await?;
+        if after.agents_paused != before.agents_paused {
+            set_pause(&mut write, after.agents_paused).boxed().await?;
+        }
         let event = Event::about(Action::WorkspaceUpdated, &after)
+            .change("agents_paused", before.agents_paused, after.agents_paused)
             .change("name", &before.name, &after.name)
             .change("slug", &before.slug, &after.slug)
             .change("restrict_publishing", before.restrict_publishing, after.restrict_publishing)
@@ -124,6 +132,12 @@ impl Muster {
         tracing::warn!(%workspace_id, %member_id, "a workspace was deleted, with its audit log");
         Ok(())
     }
+}
+
+async fn set_pause(write: &mut Write, is_paused: bool) -> Result<()> {
+    let set = sql!("UPDATE workspaces SET agents_paused = $2 WHERE id = $1", write.actor.workspace.id, is_paused);
+    set.execute(&mut write.tx).await?;
+    if is_paused { write.settle(Loss::OfAllAgents).await } else { Ok(()) }
 }
 
 /// In the order in which they were joined. A suspended member still sees the workspace's name, to know what happened.

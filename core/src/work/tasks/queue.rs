@@ -9,7 +9,7 @@ use muster_model::live::Frame;
 use muster_model::tasks::machine::{State, TaskAction};
 use muster_model::tasks::{ActionInput, Task};
 use muster_model::time::MINUTE;
-use muster_model::{Permission, Result};
+use muster_model::{ErrorCode, Permission, Result};
 
 use super::act::{advance, decide};
 use super::record::whole;
@@ -27,6 +27,7 @@ impl Muster {
         let Read { mut db, actor } =
             self.read_uncounted(caller, Place::Project(project), Permission::TaskClaim).await?;
         actor.refuse_a_run_token()?;
+        actor.refuse_while_paused()?;
         let mut wait = self.begin_waiting(caller, &actor, waiting).await?;
         self.note_worker(&mut db, &actor, NEXT_CALL_WITHIN).await?;
         loop {
@@ -46,6 +47,9 @@ impl Muster {
     pub(crate) async fn begin_claim(&self, caller: &Caller, project: &str) -> Result<Option<Write>> {
         let Read { mut db, actor } =
             self.read_uncounted(caller, Place::Project(project), Permission::TaskClaim).await?;
+        if actor.is_paused() {
+            return Err(ErrorCode::AgentsPaused.into());
+        }
         let (lapsed, wanted) = (lease::lapsed(&mut db, &actor).await?, WantedTasks::of(&mut db, &actor).await?);
         if lapsed.is_empty() && wanted.next_in(&mut db, actor.project_id()).await?.is_none() {
             return Ok(None);
