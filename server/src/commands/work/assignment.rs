@@ -8,10 +8,10 @@ use anyhow::{Context, Result};
 use muster_core::random_secret;
 use muster_model::ids::Id;
 use muster_model::projects::Project;
-use muster_model::runs::{AgentRun, StartedRun};
+use muster_model::runs::{AgentRun, StartedRun, WaitReason};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, Task};
-use muster_model::{Error, Keyed, limits};
+use muster_model::{Error, ErrorCode, Keyed, limits};
 use tokio::time::timeout;
 
 use super::attempt::{Attempt, Outcome};
@@ -37,9 +37,18 @@ enum Obstacle {
     CannotStart(io::Error),
 }
 
+/// What a run means for the worker's count of tasks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tally {
+    Ended,
+    Failed,
+    /// Its task waits in the queue for a budget or for the end of a pause, and is not counted yet.
+    PutOff,
+}
+
 impl Worker {
-    /// Runs the command on a task, and returns whether it failed. `listener` has listened since before the claim.
-    pub(super) async fn carry_out(&self, project: Project, started: &StartedRun, listener: Listener) -> Result<bool> {
+    /// Runs the command on a task. `listener` has listened since before the claim.
+    pub(super) async fn carry_out(&self, project: Project, started: &StartedRun, listener: Listener) -> Result<Tally> {
         let StartedRun { run, task, .. } = started;
         say!("Claimed {} #{}: {}", project.slug, task.number, task.title);
         let (reporter, alarm, mut worktree) = (Reporter::new(&self.client, run), Alarm::default(), None);
@@ -49,7 +58,7 @@ impl Worker {
             outcome = Box::pin(self.drive(project, started, &reporter, &alarm, &mut worktree)) => outcome,
         };
         reporter.finish();
-        let leave = async |loss: Option<Error>| self.leave(run, &reporter, loss).await.map(|()| false);
+        let leave = async |loss: Option<Error>| self.leave(run, &reporter, loss).await;
         let (action, text) = match outcome {
             Ok(Outcome::Finished { summary }) => (TaskAction::SubmitReview, summary),
             // A service manager signals the command together with the worker, which is no failure of the task.
@@ -57,8 +66,13 @@ impl Worker {
             // Nor is it one if the command noticed the loss of its access before the worker did.
             Ok(Outcome::Failed { reason }) => match timeout(ONE_TRY, self.renew(&task.id, Some(&run.id))).await {
                 Ok(Err(error)) if ends_all_access(&error) => return leave(Some(error)).await,
+                Ok(Err(error)) if self.is_put_off(run, &error).await => return leave(Some(error)).await,
                 _ => (TaskAction::Fail, reason),
             },
+            Ok(Outcome::AtItsCap) => {
+                say!("#{} has used its share of the budget.", task.number);
+                return leave(None).await;
+            }
             Ok(Outcome::Interrupted) => match alarm.cause() {
                 Some(Interruption::SubmittedByItself) => (TaskAction::SubmitReview, String::new()),
                 Some(Interruption::Lost(error)) => return leave(Some(error)).await,
@@ -76,7 +90,7 @@ impl Worker {
             None => None,
         };
         self.deliver(self.report(started, action, &text, branch_note), &reporter).await?;
-        Ok(action == TaskAction::Fail)
+        Ok(if action == TaskAction::Fail { Tally::Failed } else { Tally::Ended })
     }
 
     async fn drive(
@@ -87,7 +101,7 @@ impl Worker {
         alarm: &Alarm,
         worktree: &mut Option<Worktree>,
     ) -> Result<Outcome, Obstacle> {
-        let StartedRun { run, task, token, .. } = started;
+        let StartedRun { run, task, token, allowance_micros } = started;
         let Some(input) = alarm.or(self.input(project, task)).await else { return Ok(Outcome::Interrupted) };
         let input = input.map_err(Obstacle::NoInput)?;
         if let Some(repository) = &self.repository {
@@ -105,6 +119,7 @@ impl Worker {
             run,
             task,
             token,
+            allowance_micros: *allowance_micros,
             input: &input,
             folder: worktree.as_ref().map_or(&self.folder, |worktree| &worktree.working_folder),
             variables: &self.variables(started),
@@ -118,11 +133,15 @@ impl Worker {
         outcome.map_err(Obstacle::CannotStart)
     }
 
-    fn variables(&self, StartedRun { run, task, token, .. }: &StartedRun) -> [(&'static str, Option<String>); 5] {
+    fn variables(&self, started: &StartedRun) -> [(&'static str, Option<String>); 7] {
+        let StartedRun { run, task, token, allowance_micros } = started;
+        let in_dollars = |micros: i64| format!("{}.{:06}", micros / 1_000_000, micros % 1_000_000);
         [
             ("MUSTER_URL", Some(self.settings.remote.url.origin().ascii_serialization())),
             ("MUSTER_TASK_ID", Some(task.id.to_string())),
             ("MUSTER_RUN_ID", Some(run.id.to_string())),
+            ("MUSTER_ALLOWANCE_MICROS", allowance_micros.map(|micros| micros.to_string())),
+            ("MUSTER_ALLOWANCE_USD", allowance_micros.map(in_dollars)),
             (RUN_TOKEN, Some(token.expose().to_owned())),
             ("MUSTER_TOKEN", self.settings.pass_token.then(|| self.client.token().expose().to_owned())),
         ]
@@ -146,23 +165,46 @@ impl Worker {
     }
 
     /// Leaves a task without a result. It is released, unless it is lost already.
-    async fn leave(&self, run: &AgentRun, reporter: &Reporter, loss: Option<Error>) -> Result<()> {
+    async fn leave(&self, run: &AgentRun, reporter: &Reporter, loss: Option<Error>) -> Result<Tally> {
         let outcome = match loss {
-            Some(error) => Some(Err(error)),
+            Some(error) => {
+                self.stop.soon_or(self.retry(async || reporter.send_last_usage().await)).await;
+                Some(Err(error))
+            }
             None => self.stop.soon_or(self.release(run, reporter)).await,
         };
         let number = run.task_number;
         match outcome {
-            Some(Ok(task)) => say!("#{number} is now: {}.", task.status.label()),
+            Some(Ok(task)) => {
+                say!("#{number} is now: {}.", task.status.label());
+                return Ok(Tally::PutOff);
+            }
             Some(Err(error)) if ends_all_access(&error) => return Err(error.into()),
+            Some(Err(error)) if self.is_put_off(run, &error).await => {
+                say!("#{number} was stopped, and waits in the queue.");
+                return Ok(Tally::PutOff);
+            }
             Some(Err(error)) => say!("#{number} is no longer this worker's. {error}"),
             None => say!("Stopped before the server answered. #{number} returns to the queue when its lease ends."),
         }
-        Ok(())
+        Ok(Tally::Ended)
+    }
+
+    /// Whether `refusal` comes from a pause or a budget whose end lets the task go on. A budget for one run does not.
+    async fn is_put_off(&self, run: &AgentRun, refusal: &Error) -> bool {
+        match refusal.code {
+            ErrorCode::AgentsPaused => true,
+            ErrorCode::BudgetExhausted | ErrorCode::InvalidTransition | ErrorCode::AlreadyClaimed => matches!(
+                timeout(ONE_TRY, self.client.get::<AgentRun>(&["runs", run.id.as_str()])).await,
+                Ok(Ok(AgentRun { wait_reason: Some(WaitReason::Budget | WaitReason::AgentsPaused), .. }))
+            ),
+            _ => false,
+        }
     }
 
     async fn release(&self, run: &AgentRun, reporter: &Reporter) -> muster_model::Result<Task> {
         let _ = timeout(ONE_TRY, reporter.flush()).await;
+        self.retry(async || reporter.send_last_usage().await).await?;
         let (key, path) = (random_secret(), ["tasks", run.task_id.as_str(), TaskAction::Release.key()]);
         let input =
             ActionInput { keep_assignment: Some(true), run_id: Some(run.id.to_string()), ..ActionInput::default() };

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
+use std::future::pending;
 use std::path::Path;
 use std::time::Duration;
 
@@ -20,8 +21,9 @@ use super::masker::Masker;
 use super::output::shortened;
 use super::reporter::{Reporter, storable};
 use super::{Work, Worker};
+use crate::client::is_temporary;
 
-/// A question waits this long for the steps that led to it.
+/// A question, or a further turn, waits this long for the steps before it.
 const LONGEST_FLUSH: Duration = Duration::from_secs(5);
 
 pub(super) struct Attempt<'a> {
@@ -30,6 +32,8 @@ pub(super) struct Attempt<'a> {
     pub task: &'a Task,
     /// The run's own.
     pub token: &'a Secret,
+    /// What the run may spend, if a budget applies.
+    pub allowance_micros: Option<i64>,
     pub input: &'a Input,
     /// Where the command runs, as an absolute path.
     pub folder: &'a Path,
@@ -45,8 +49,14 @@ pub(super) struct Attempt<'a> {
 
 /// The texts are Markdown.
 pub(super) enum Outcome {
-    Finished { summary: String },
-    Failed { reason: String },
+    Finished {
+        summary: String,
+    },
+    Failed {
+        reason: String,
+    },
+    /// The agent has stopped itself at the run's allowance, with its work unfinished.
+    AtItsCap,
     Interrupted,
 }
 
@@ -57,6 +67,20 @@ impl Attempt<'_> {
         let text = shortened(&Masker::whole(&storable(&question.text)), limits::QUESTION);
         let answer = self.worker.client.ask(self.run.id.as_str(), &NewQuestion { text, ..question }).await;
         answer.inspect_err(|error| say!("#{} could not ask its question. {error}", self.task.number)).ok()?
+    }
+
+    /// Reports the usage so far before more is spent. It never returns if the run is over, as when that usage has
+    /// crossed a budget, so await it beside [`Self::interrupted`].
+    pub async fn report_before_going_on(&self) {
+        let last_word = async { self.reporter.flush().await.and(self.reporter.send().await) };
+        let is_over = match timeout(LONGEST_FLUSH, last_word).await {
+            Ok(Ok(status)) => status.is_some_and(|status| !status.is_open()),
+            Ok(Err(error)) => !is_temporary(&error),
+            Err(_) => false,
+        };
+        if is_over {
+            pending::<()>().await;
+        }
     }
 
     /// Comments by the requester or the sponsor that the driver has not been given yet, oldest first.

@@ -68,6 +68,7 @@ impl Delivery<'_> {
         if let Some(steps) = self.steps {
             // A run that has ended takes no more steps, so they go first.
             unless_refused(worker.retry(async || steps.flush().await).await)?;
+            worker.retry(async || steps.send_last_usage().await).await?;
             if unless_refused(self.submit().await)?.is_some() {
                 return Ok(());
             }
@@ -130,7 +131,7 @@ impl Delivery<'_> {
             }
             outcome
         };
-        let task = worker.retry(submit).await?;
+        let task = worker.retry_after_any_pause(submit).await?;
         say!("#{} is now: {}.", task.number, task.status.label());
         Ok(())
     }
@@ -140,7 +141,8 @@ impl Delivery<'_> {
         let (worker, report) = (self.worker, &mut self.report);
         let (key, path) = (format!("{}-v{}", report.key, task.version), ["tasks", task.id.as_str(), "claim"]);
         let input = ActionInput { version: Some(task.version), ..ActionInput::default() };
-        let task: Task = worker.retry(async || worker.client.post_once(&key, &path, &input).await).await?;
+        let task: Task =
+            worker.retry_after_any_pause(async || worker.client.post_once(&key, &path, &input).await).await?;
         (report.attempts, report.run_id) = (task.attempts, task.run_id);
         self.file = worker.unsent.save(report).or(self.file.take());
         Ok(())
@@ -176,7 +178,7 @@ impl Delivery<'_> {
         }
         let (key, path) = (format!("{}-comment", report.key), ["tasks", report.task_id.as_str(), "comments"]);
         let input = json!({ "body": body });
-        worker.retry(async || worker.client.post_once::<Value>(&key, &path, &input).await).await?;
+        worker.retry_after_any_pause(async || worker.client.post_once::<Value>(&key, &path, &input).await).await?;
         Ok(true)
     }
 }

@@ -14,6 +14,7 @@ use muster_model::runs::StartedRun;
 use tokio::sync::{Mutex, watch};
 
 use super::Worker;
+use super::assignment::Tally;
 use super::queue::{Found, may_bring_work, why_idle};
 use crate::client::{Listener, News};
 
@@ -27,6 +28,8 @@ const LONGEST_REST: Duration = Duration::from_secs(5 * 60);
 struct Lanes {
     /// How many tasks were claimed. A lane holds this while it looks for work, so that only one does at a time.
     claimed: Mutex<usize>,
+    /// How many of those claims left their task to wait, and so do not count towards `--once` or `--max-tasks`.
+    put_off: Cell<usize>,
     failures_in_a_row: Cell<u32>,
     has_just_failed: Cell<bool>,
     is_held: Cell<bool>,
@@ -68,7 +71,12 @@ impl Worker {
 
     async fn take_tasks(&self, lanes: &Lanes) -> Result<()> {
         while let Some((project, started, listener)) = self.next_task(lanes).await? {
-            let has_failed = self.carry_out(project, &started, listener).await?;
+            let tally = self.carry_out(project, &started, listener).await?;
+            if tally == Tally::PutOff {
+                lanes.put_off.update(|put_off| put_off + 1);
+                continue;
+            }
+            let has_failed = tally == Tally::Failed;
             lanes.failures_in_a_row.update(|failures| if has_failed { failures + 1 } else { 0 });
             lanes.has_just_failed.set(has_failed);
         }
@@ -80,7 +88,13 @@ impl Worker {
         let mut claimed = lanes.claimed.lock().await;
         let most = if self.settings.once { Some(1) } else { self.settings.max_tasks };
         let mut last_said = String::new();
-        while most.is_none_or(|most| *claimed < most as usize) && !*lanes.is_closing.borrow() {
+        let mut standstill = None;
+        let may_have_changed = Cell::new(true);
+        while !*lanes.is_closing.borrow() {
+            // The other lanes stay open, since a task of theirs may yet be put off.
+            if most.is_some_and(|most| *claimed - lanes.put_off.get() >= most as usize) {
+                return Ok(None);
+            }
             if lanes.has_just_failed.take() {
                 self.rest_after_failures(lanes).await;
                 continue;
@@ -96,16 +110,25 @@ impl Worker {
                     return Ok(Some((project.clone(), started, listener)));
                 }
                 Some(Found::Nothing { held_back }) => {
-                    let reason = why_idle(&projects, &held_back);
+                    if may_have_changed.take() || standstill.is_some() {
+                        standstill = self.stop.or(self.standstill(&projects)).await.flatten();
+                    }
+                    let reason = standstill.map_or_else(|| why_idle(&projects, &held_back), str::to_owned);
                     if reason != last_said {
                         say!("{reason}");
                         last_said = reason;
                     }
-                    if self.settings.once && held_back.is_empty() {
+                    if self.settings.once && held_back.is_empty() && lanes.put_off.get() == 0 {
                         break;
                     }
                     let longest = held_back.iter().map(|(_, hold)| *hold).fold(LONGEST_SLEEP, Duration::min);
-                    self.unless_ending(lanes, listener.wait(longest, may_bring_work)).await;
+                    let matters = |news: &News| {
+                        may_have_changed.set(!news.is_of("task"));
+                        may_bring_work(news)
+                    };
+                    if self.unless_ending(lanes, listener.wait(longest, matters)).await == Some(false) {
+                        may_have_changed.set(true);
+                    }
                 }
             }
         }

@@ -4,9 +4,11 @@ use std::time::Duration;
 
 use anyhow::Result;
 use muster_core::random_secret;
+use muster_model::budgets::Budget;
 use muster_model::ids::Id;
 use muster_model::projects::Project;
 use muster_model::runs::{NextRun, StartedRun};
+use muster_model::workspaces::Workspace;
 use muster_model::{Error, ErrorCode, Permission, Permissions};
 
 use super::Worker;
@@ -38,6 +40,22 @@ impl Worker {
         };
         self.pinned_project.get_or_init(|| project.id.to_string());
         Ok(vec![project])
+    }
+
+    /// Says so if a pause or a spent budget is why there is no work, which `runs/next` does not tell.
+    pub(super) async fn standstill(&self, projects: &[Project]) -> Option<&'static str> {
+        let workspace: Workspace = self.client.get(&["workspaces", &self.workspace]).await.ok()?;
+        if workspace.agents_paused {
+            return Some("All agents are paused. No task is taken until they are resumed.");
+        }
+        let budgets: Vec<Budget> = self.client.all(&["workspaces", &self.workspace, "budgets"], &()).await.ok()?;
+        let holds_it_back = |budget: &Budget| {
+            budget.is_exhausted
+                && budget.member_id.as_ref().is_none_or(|id| *id == self.agent_id)
+                && budget.project_id.as_ref().is_none_or(|id| projects.iter().any(|project| project.id == *id))
+        };
+        let words = "A budget is spent. No task under it is taken until its limit is raised or its period turns.";
+        budgets.iter().any(holds_it_back).then_some(words)
     }
 
     /// Each `turn` starts at another project, so that a busy one starves none. `None` if the worker was stopped.
@@ -78,6 +96,7 @@ impl Worker {
             Ok(Err(hold)) => held_back.push((project, hold)),
             // Access to this project was lost just now. The next round leaves it out, or reports the loss.
             Err(error) if matches!(error.code, ErrorCode::NotFound | ErrorCode::InsufficientRole) => {}
+            Err(error) if matches!(error.code, ErrorCode::AgentsPaused | ErrorCode::BudgetExhausted) => {}
             // The server died between a claim and its answer. That task returns to the queue when its lease ends.
             Err(error) if error.code == ErrorCode::InvalidTransition => {}
             Err(error) => return Err(error.into()),

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use muster_model::ids::{CommentId, Id, RunId};
-use muster_model::runs::steps::{CallState, StepKind, StepReceipt};
+use muster_model::runs::steps::{CallState, NewSteps, StepKind, StepReceipt};
 use muster_model::runs::{AgentRun, RunStatus, Usage};
 use muster_model::{Error, ErrorCode, Result};
 use reqwest::Method;
@@ -39,18 +39,20 @@ struct Queued {
     backlog: Backlog,
     /// One for each kind that comes in pieces, since a piece of another kind may come in the middle of a secret.
     maskers: [(StepKind, Masker); 3],
+    has_had_usage_refused: bool,
 }
 
 impl Reporter {
     pub fn new(client: &Client, run: &AgentRun) -> Self {
         let maskers = [StepKind::Thought, StepKind::Message, StepKind::Output].map(|kind| (kind, Masker::default()));
-        let queued = Mutex::new(Queued { backlog: Backlog::after(run.last_step), maskers });
+        let queued =
+            Mutex::new(Queued { backlog: Backlog::after(run.last_step), maskers, has_had_usage_refused: false });
         Self(Arc::new(Shared { client: client.clone(), run_id: run.id.clone(), queued, has_news: Notify::new() }))
     }
 
     /// For a message, a thought or output.
     pub fn stream(&self, kind: StepKind, piece: &str) {
-        self.change(|Queued { backlog, maskers }| {
+        self.change(|Queued { backlog, maskers, .. }| {
             if let Some((_, masker)) = maskers.iter_mut().find(|(of, _)| *of == kind) {
                 backlog.append(kind, &masker.push(&storable(piece)));
             }
@@ -83,7 +85,7 @@ impl Reporter {
 
     /// No more pieces will come.
     pub fn finish(&self) {
-        self.change(|Queued { backlog, maskers }| {
+        self.change(|Queued { backlog, maskers, .. }| {
             maskers.iter_mut().for_each(|(kind, masker)| backlog.append(*kind, &masker.finish()));
         });
     }
@@ -117,10 +119,19 @@ impl Reporter {
     /// Posts one batch, which may be empty, and returns the run's status if the server told it. Several calls may
     /// overlap, and any may be cancelled, because the server ignores a step that it has.
     pub async fn send(&self) -> Result<Option<RunStatus>> {
-        let Shared { client, run_id, .. } = &*self.0;
         let batch = self.queued().backlog.batch();
-        let post = client.api(Method::POST, &["runs", run_id.as_str(), "steps"]).timeout(LONGEST_POST).json(&batch);
-        let status = match client.send::<StepReceipt>(post).await {
+        let mut answer = self.post(&batch).await;
+        // The server has taken nothing of such a batch, and only its usage is at fault.
+        if let Err(error) = &answer
+            && batch.usage.is_some()
+            && error.details.fields.keys().any(|field| field.starts_with("usage"))
+        {
+            if !std::mem::replace(&mut self.queued().has_had_usage_refused, true) {
+                say!("The server refused the usage that the agent reported, which is left out. {error}");
+            }
+            answer = self.post(&NewSteps { usage: None, ..batch.clone() }).await;
+        }
+        let status = match answer {
             Ok(receipt) => Some(receipt.status),
             // Sending these again would hold up all that follow.
             Err(error) if matches!(error.code, ErrorCode::Malformed | ErrorCode::Invalid | ErrorCode::TooLarge) => {
@@ -131,6 +142,24 @@ impl Reporter {
         };
         self.queued().backlog.acknowledge(&batch);
         Ok(status)
+    }
+
+    /// Posts the usage that the server has not acknowledged, by itself. A run that has ended still takes that, though
+    /// the answer may be a refusal.
+    pub async fn send_last_usage(&self) -> Result<()> {
+        let Some(usage) = self.queued().backlog.usage else { return Ok(()) };
+        let batch = NewSteps { usage: Some(usage.into()), ..NewSteps::default() };
+        match self.post(&batch).await {
+            Err(error) if is_temporary(&error) => return Err(error),
+            _ => self.queued().backlog.acknowledge(&batch),
+        }
+        Ok(())
+    }
+
+    async fn post(&self, batch: &NewSteps) -> Result<StepReceipt> {
+        let Shared { client, run_id, .. } = &*self.0;
+        let post = client.api(Method::POST, &["runs", run_id.as_str(), "steps"]);
+        client.send(post.timeout(LONGEST_POST).json(batch)).await
     }
 
     fn is_up_to_date(&self) -> bool {

@@ -14,7 +14,7 @@ use super::super::reporter::Reporter;
 use super::failure::Failure;
 use super::log::Log;
 use super::permission::{Permissions, Rejection};
-use super::protocol::{INVALID_PARAMETERS, Notice, PermissionRequest, TurnEnd, UNKNOWN_METHOD};
+use super::protocol::{INVALID_PARAMETERS, Notice, PermissionRequest, TurnEnd, UNKNOWN_METHOD, Update};
 use super::transcript::Transcript;
 use super::wire::{Message, Wire};
 
@@ -89,16 +89,35 @@ impl<'a> Agent<'a> {
         }
     }
 
-    /// Returns the end of what it wrote to standard error.
-    pub async fn stop(mut self) -> String {
+    /// Cancels any turn, and books what the agent then says that it has spent.
+    pub async fn wind_down(&mut self) {
         // Agents run their commands in process groups of their own, which only they can end.
-        if self.cancel_turn() {
-            let _ = timeout(TO_CANCEL, async {
-                while let Ok(Some(Message::Request { .. } | Message::Notification { .. })) = self.wire.receive().await {
-                }
-            })
-            .await;
+        if !self.cancel_turn() {
+            return;
         }
+        let last_words = async {
+            while let Ok(Some(message)) = self.wire.receive().await {
+                match message {
+                    Message::Notification { params, .. } => {
+                        if let Ok(Notice { update: usage @ Update::Usage { .. } }) = serde_json::from_value(params) {
+                            self.transcript.record(usage);
+                        }
+                    }
+                    Message::Request { .. } => {}
+                    Message::Response { result, .. } => {
+                        if let Some(tokens) = result.ok().and_then(|end| end["usage"]["totalTokens"].as_i64()) {
+                            self.transcript.count_tokens(tokens);
+                        }
+                        break;
+                    }
+                }
+            }
+        };
+        let _ = timeout(TO_CANCEL, last_words).await;
+    }
+
+    /// Call it after [`Self::wind_down`]. Returns the end of what the agent wrote to standard error.
+    pub async fn stop(mut self) -> String {
         self.wire.close();
         let _ = timeout(TO_EXIT, self.process.exit()).await;
         self.process.stop(TO_TERMINATE).await;

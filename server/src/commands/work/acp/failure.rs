@@ -47,6 +47,11 @@ impl Failure {
         matches!(self, Self::Refused { error, .. } if error.code == LOGIN_REQUIRED)
     }
 
+    /// Claude Code has no code for this, only an internal error in these words.
+    pub fn is_at_its_cap(&self) -> bool {
+        matches!(self, Self::Refused { error, .. } if error.message.to_lowercase().contains("maximum budget"))
+    }
+
     /// Whether a retry in the same session would be likely to end in the same way.
     pub fn spoils_the_session(&self) -> bool {
         matches!(self, Self::GaveUp { stop_reason, .. } if ["refusal", "max_tokens"].contains(&stop_reason.as_str()))

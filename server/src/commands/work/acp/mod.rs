@@ -34,6 +34,9 @@ pub(super) async fn drive(attempt: &Attempt<'_>) -> io::Result<Outcome> {
         () = attempt.interrupted() => None,
         ending = converse(attempt, &mut agent, &mut memory) => Some(ending),
     };
+    agent.wind_down().await;
+    // Without a cost that counts against the budget, the task would come back with the same allowance for ever.
+    let is_charged = attempt.allowance_micros.is_some() && agent.transcript.has_cost();
     match &ending {
         Some(Err(failure)) if failure.spoils_the_session() => memory.forget(),
         _ => memory.save_cost(agent.transcript.session_cost),
@@ -42,6 +45,7 @@ pub(super) async fn drive(attempt: &Attempt<'_>) -> io::Result<Outcome> {
     Ok(match ending {
         None => Outcome::Interrupted,
         Some(Ok(summary)) => Outcome::Finished { summary },
+        Some(Err(failure)) if failure.is_at_its_cap() && is_charged => Outcome::AtItsCap,
         Some(Err(failure)) => Outcome::Failed { reason: failure.explain(&log) },
     })
 }
@@ -66,6 +70,7 @@ async fn converse(attempt: &Attempt<'_>, agent: &mut Agent<'_>, memory: &mut Mem
         if untold.is_empty() && comments.is_empty() {
             return Ok(agent.transcript.last_message().unwrap_or_else(|| "Finished, with no message.".to_owned()));
         }
+        attempt.report_before_going_on().await;
         mark_as_read(attempt, &comments);
         prompt = prompt::follow_up(&untold, &comments);
     }

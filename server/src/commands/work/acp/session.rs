@@ -24,7 +24,11 @@ pub(super) async fn open(
     memory: &mut Memory,
 ) -> Result<Session, Failure> {
     let greeting = greet(agent).await?;
-    let place = json!({ "cwd": attempt.folder.to_string_lossy(), "mcpServers": [mcp_server(attempt, &greeting)] });
+    let mut place = json!({ "cwd": attempt.folder.to_string_lossy(), "mcpServers": [mcp_server(attempt, &greeting)] });
+    if let Some(micros) = attempt.allowance_micros {
+        // The protocol has no cap. This is Claude Code's own, and other agents ignore what they do not know in `_meta`.
+        place["_meta"] = json!({ "claudeCode": { "options": { "maxBudgetUsd": micros.max(1) as f64 / 1e6 } } });
+    }
     if let Some(earlier) = memory.session() {
         match resume(agent, &greeting, &earlier.id, &place).await {
             Ok(Some(offers)) => {

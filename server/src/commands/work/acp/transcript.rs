@@ -60,6 +60,10 @@ impl<'a> Transcript<'a> {
         Some(clipped(message.trim(), LONGEST_SUMMARY)).filter(|message| !message.is_empty())
     }
 
+    pub fn has_cost(&self) -> bool {
+        self.usage.cost_micros > 0
+    }
+
     pub fn note(&self, text: &str) {
         note(self.reporter, text);
     }
