@@ -11,6 +11,7 @@ mod activity;
 mod address;
 mod admission;
 mod agents;
+mod approvals;
 mod audit;
 mod automations;
 mod browser;

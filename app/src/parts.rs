@@ -65,6 +65,7 @@ parts! {
         teams::TeamsPage, members::ReviewPage,
     ],
     operations: [
+        approvals::ApprovalsPage,
         agents::AgentPage, agents::AgentsPage, audit::AuditPage, automations::AutomationPage,
         projects::ProjectSettingsPage, queue::QueuePage, workspaces::SettingsPage, workspaces::SignInSettingsPage,
     ],

@@ -71,6 +71,7 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("teams/:team") view=parts::TeamPage />
                     <Route path=path!("agents") view=parts::AgentsPage />
                     <Route path=path!("agents/:agent") view=parts::AgentPage />
+                    <Route path=path!("approvals") view=parts::ApprovalsPage />
                     <Route path=path!("roles") view=parts::RolesPage />
                     <Route path=path!("audit") view=parts::AuditPage />
                     <Route path=path!("settings") view=parts::SettingsPage />

@@ -81,6 +81,8 @@ pub struct NewAgent {
     pub takes_label: Option<String>,
     /// Stops each of its runs after this long: 1 second to 30 days.
     pub max_run_seconds: Option<i64>,
+    /// Sets approval rules for it on `member:invite`, `task:delete`, `knowledge:delete` and `project:delete`.
+    pub ask_first: Option<bool>,
     /// `project_id`, `permissions` and `expires_at` limit its first token.
     pub project_id: Option<String>,
     pub permissions: Option<Vec<String>>,
@@ -101,6 +103,8 @@ pub struct NewProjectAgent {
     pub takes_label: Option<String>,
     /// Stops each of its runs after this long: 1 second to 30 days.
     pub max_run_seconds: Option<i64>,
+    /// Sets approval rules for it on `member:invite`, `task:delete`, `knowledge:delete` and `project:delete`.
+    pub ask_first: Option<bool>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -44,6 +44,7 @@ ids! {
     AdmissionRuleId = "adm",
     AccountEventId = "aev",
     BudgetId = "bud",
+    ApprovalRuleId = "apr",
     CommentId = "cmt",
     DecisionId = "dec",
     GoalId = "gol",

@@ -11,6 +11,7 @@ pub mod accounts;
 pub mod activity;
 pub mod admission;
 pub mod agents;
+pub mod approval_rules;
 pub mod approvals;
 pub mod audit;
 pub mod automations;

@@ -121,6 +121,9 @@ pub struct Explained {
     pub key: Permission,
     pub allowed: bool,
     pub because: String,
+    /// A rule holds the agent's use of it until a person approves. History keeps no rules, so it is never set with `at`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub needs_approval: bool,
 }
 
 /// A member as named beside their work. It holds no address, so anyone who sees the work may see it.

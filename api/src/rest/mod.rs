@@ -4,6 +4,7 @@ mod account_life;
 mod accounts;
 mod admission;
 mod agents;
+mod approval_rules;
 mod audit;
 mod comments;
 mod decisions;
@@ -69,6 +70,7 @@ fn routes() -> Routes {
         .merge(teams::routes())
         .merge(scim::routes())
         .merge(agents::routes())
+        .merge(approval_rules::routes())
         .merge(invitations::routes())
         .merge(admission::routes())
         .merge(projects::routes())

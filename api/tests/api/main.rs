@@ -8,6 +8,7 @@ mod access_requests;
 mod accounts;
 mod admission;
 mod agents;
+mod approval_rules;
 mod audit;
 mod automations;
 mod bulk;

@@ -11,7 +11,7 @@ use super::time_limit::{chosen_time_limit, time_limit_field};
 use crate::data::{Call, Data, Fields, FormState, Outcome};
 use crate::frame::Frame;
 use crate::roles::Grantable;
-use crate::ui::{CancelButton, Choice, Dialogs, Field, Form, RadioCards, Submit, TextArea};
+use crate::ui::{CancelButton, Checkbox, Choice, Dialogs, Field, Form, RadioCards, Submit, TextArea};
 
 #[server(prefix = "/fn", endpoint = "agents/create", protocol = Call)]
 async fn create_agent(ws: String, agent: NewAgent) -> Outcome<Agent> {
@@ -50,6 +50,7 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
                 takes,
                 takes_label,
                 max_run_seconds: chosen_time_limit(&fields),
+                ask_first: Some(fields.is_checked("ask_first")),
                 ..Default::default()
             };
             form.send_for_secret(create_agent(ws.clone(), agent), show_first_token(dialogs, ws.clone()));
@@ -60,6 +61,7 @@ pub(super) fn add(dialogs: Dialogs, frame: Data<Frame>) {
                 <ProfileFields form />
                 <TakesFields form />
                 {time_limit_field(form, None)}
+                {ask_first_tick()}
                 <Submit form label="Add agent">
                     <CancelButton />
                 </Submit>
@@ -82,6 +84,7 @@ pub fn add_to_project(dialogs: Dialogs, ws: String, project: String, roles: Gran
                 takes,
                 takes_label,
                 max_run_seconds: chosen_time_limit(&fields),
+                ask_first: Some(fields.is_checked("ask_first")),
             };
             form.send_for_secret(create_project_agent(project.clone(), agent), show_first_token(dialogs, ws.clone()));
         };
@@ -92,12 +95,24 @@ pub fn add_to_project(dialogs: Dialogs, ws: String, project: String, roles: Gran
                 {hint}
                 <TakesFields form />
                 {time_limit_field(form, None)}
+                {ask_first_tick()}
                 <Submit form label="Add agent">
                     <CancelButton />
                 </Submit>
             </Form>
         }
     });
+}
+
+fn ask_first_tick() -> impl IntoView {
+    view! {
+        <Checkbox
+            name="ask_first"
+            label="Ask before deleting or inviting"
+            hint="A person approves each invitation, and each deletion of a task, of knowledge or of a project."
+            checked=false
+        />
+    }
 }
 
 fn show_first_token(dialogs: Dialogs, ws: String) -> impl FnOnce(Agent) {

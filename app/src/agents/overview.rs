@@ -16,6 +16,7 @@ use super::pulse::pulse;
 use super::run_row::run_row;
 use super::{create, kind_of, last_seen, takes_in_words, task_link, why_it_cannot_act};
 use crate::address::{Query, param};
+use crate::approvals::ApprovalCards;
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::decisions::{DecisionCards, Questions};
 use crate::frame::Frame;
@@ -73,7 +74,7 @@ pub fn AgentsPage() -> impl IntoView {
         pulse.track();
         load_agents(ws.get(), query.get(Query::CURSOR))
     };
-    page(Topics::Only(&["access", "agent", "decision", "membership", "rate_limit", "task"]), load, content)
+    page(Topics::Only(&["access", "agent", "approval", "decision", "membership", "rate_limit", "task"]), load, content)
 }
 
 fn content(overview: Data<Overview>) -> AnyView {
@@ -87,6 +88,9 @@ fn content(overview: Data<Overview>) -> AnyView {
     view! {
         <PageHeader title="Agents" lead=|| "Each acts under its own name, and never has more rights than its sponsor.">
             <Show when=move || !is_empty.get()>{pause_button(frame)}</Show>
+            <a class="button" href=frame.href("/approvals")>
+                "Approvals"
+            </a>
             <Show when=move || may_create.get()>
                 <Button
                     label="Connect an MCP host"
@@ -104,6 +108,7 @@ fn content(overview: Data<Overview>) -> AnyView {
         {move || rule.get().filter(|_| holds_the_key.get()).map(create::rule_note)}
         <div class="agent-groups">
             <DecisionCards listed=overview.part(|overview| overview.questions.clone()) />
+            <ApprovalCards listed=overview.part(|overview| overview.questions.approvals.clone()) />
             {runs(overview, "Waiting for someone", RunStatus::Waiting)}
             {runs(overview, "At work", RunStatus::Running)}
             <Show when=move || is_cut.get()>

@@ -20,6 +20,7 @@ use super::tokens::Tokens;
 use super::{current_task, kind_of, last_seen, why_it_cannot_act};
 use crate::activity::Feed;
 use crate::address::{Query, param};
+use crate::approvals::{RulesOf, approval_rules, approvals_of_agent};
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::runs::RunBadge;
@@ -32,6 +33,9 @@ pub struct AgentDetails {
     agent: Agent,
     /// What the agent may do now, before any token narrows that. Empty for a reader who may not be told.
     can: Permissions,
+    /// Those of them that a rule holds for approval.
+    #[serde(default)]
+    ruled: Permissions,
     #[serde(default)]
     is_told: bool,
     #[serde(default)]
@@ -66,6 +70,7 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
     let mut details = AgentDetails {
         agent,
         can: Permissions::NONE,
+        ruled: Permissions::NONE,
         is_told,
         may_mint,
         runs,
@@ -80,6 +85,7 @@ async fn load_agent(ws: String, agent: String, project: Option<String>) -> Outco
             .member_access(&caller, &ws, id, &muster_model::members::AccessScope { project, ..Default::default() })
             .await?
             .permissions;
+        details.ruled = access.iter().filter(|one| one.needs_approval).map(|one| one.key).collect();
         details.can =
             access.into_iter().filter(|permission| permission.allowed).map(|permission| permission.key).collect();
     }
@@ -116,6 +122,7 @@ fn content(details: Data<AgentDetails>) -> AnyView {
     let (is_told, bound_to) =
         (details.part(|details| details.is_told), details.part(|details| details.agent.project_id.clone()));
     let is_paused = frame.part(|frame| frame.own.workspace.agents_paused);
+    let is_present = details.part(|details| details.agent.member.status != MemberStatus::Inactive);
     let has_connections = details.part(|details| !details.connections.is_empty());
     let reasons = move || {
         let place = bound_to.get().map(|project| format!("?project={project}")).unwrap_or_default();
@@ -127,11 +134,13 @@ fn content(details: Data<AgentDetails>) -> AnyView {
         }
         none if none.is_empty() => view! { <p class="muted">"Nothing."</p> }.into_any(),
         some => {
-            let item = |permission: Permission| {
+            let ruled = details.get().ruled;
+            let item = move |permission: Permission| {
                 view! {
                     <li>
                         <Icon symbol=Symbol::CHECK />
                         {permission.label()}
+                        {ruled.contains(permission).then_some(" (needs approval)")}
                     </li>
                 }
             };
@@ -168,6 +177,7 @@ fn content(details: Data<AgentDetails>) -> AnyView {
             <dd>{move || current_task(frame, &agent.read())}</dd>
             {how_it_works(frame, agent, oversees, is_sponsor)}
         </dl>
+        {approvals_of_agent(id.get_value())}
         {recent_runs(frame, details)}
         <Show when=move || has_connections.get()>
             <Connections frame agent=id.get_value() connections=details.part(|details| details.connections.clone()) />
@@ -183,6 +193,9 @@ fn content(details: Data<AgentDetails>) -> AnyView {
                 bound_to
             />
         </Show>
+        <Show when=move || {
+            is_present.get()
+        }>{untrack(|| approval_rules(RulesOf::Agent(id.get_value(), is_sponsor)))}</Show>
         <Section
             title="What it can do right now"
             lead="Its own role, cut down to what its sponsor can do. A token may narrow it further."

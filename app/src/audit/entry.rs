@@ -15,7 +15,7 @@ use muster_model::demands::Shortfall;
 use muster_model::roles::SystemRole;
 use muster_model::runs::RunStatus;
 use muster_model::runs::pickup::Takes;
-use muster_model::{Keyed, Timestamp};
+use muster_model::{Keyed, Permission, Timestamp};
 
 /// With a `frame`, the row names the entry's project, without which a task's number says little.
 pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
@@ -63,6 +63,7 @@ fn in_words(entry: &AuditEntry, field: &str, value: &str) -> String {
         ("run_status", _) => RunStatus::from_key(value).map_or(value, |status| status.label()).to_owned(),
         ("answer", _) => AccessAnswer::from_key(value).map_or(value, |answer| answer.label()).to_owned(),
         ("shortfall", _) => Shortfall::from_key(value).map_or(value, |unmet| unmet.of_a_person()).to_owned(),
+        ("ruled", _) => Permission::from_key(value).map_or(value, |key| key.label()).to_owned(),
         ("takes", _) => Takes::from_key(value).map_or(value, |takes| takes.label()).to_owned(),
         _ => value.to_owned(),
     }
@@ -84,6 +85,7 @@ fn field_in_words(field: &str) -> &str {
         "hours" => "For how many hours",
         "answer" => "Answer",
         "requester" => "Asked for by",
+        "ruled" => "Needs approval",
         "takes" => "Takes",
         "takes_label" => "Takes the label",
         "max_run_seconds" => "Seconds that a run may last",
@@ -148,6 +150,7 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
         _ if let Some(paused) = to("agents_paused") => {
             if paused == "true" { "and paused all agents" } else { "and resumed all agents" }.to_owned()
         }
+        _ if let Some(key) = to("ruled") => format!("on “{}”", in_words(entry, "ruled", key)),
         _ if to("trigger").is_some() => "by a trigger".to_owned(),
         _ if let Some(unmet) = to("shortfall") => format!("({})", in_words(entry, "shortfall", unmet)),
         _ if let Some((team, group)) = to("team").zip(to("group")) => format!("({team}, by the group {group})"),

@@ -7,6 +7,7 @@ use muster_model::ids::RunId;
 
 use super::Questions;
 use super::words::{outcome, question_and_detail};
+use crate::approvals::earlier_approvals;
 use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::frame::Frame;
 use crate::ui::{Time, rows};
@@ -77,6 +78,7 @@ pub fn answered(questions: Memo<Questions>) -> AnyView {
                 <li class="hint">"These are its latest questions. The API lists all."</li>
             </Show>
         </ul>
+        {earlier_approvals(Memo::new(move |_| questions.read().approvals.clone()))}
     }
     .into_any()
 }

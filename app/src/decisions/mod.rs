@@ -13,4 +13,4 @@ pub use cards::DecisionCards;
 pub use questions::Questions;
 #[cfg(feature = "ssr")]
 pub use questions::{questions_for_me, questions_of};
-pub use words::waits_for;
+pub use words::{undisguised, waits_for};

@@ -10,11 +10,15 @@ use {
     muster_model::{Keyed, Paging, Result},
 };
 
+use crate::approvals::Approvals;
+
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Questions {
     /// Newest first.
     pub items: Vec<Decision>,
     pub has_more: bool,
+    #[serde(default)]
+    pub approvals: Approvals,
 }
 
 impl Questions {
@@ -24,19 +28,21 @@ impl Questions {
     }
 
     pub fn has_pending(&self) -> bool {
-        self.pending().next().is_some()
+        self.pending().next().is_some() || self.approvals.has_pending()
     }
 }
 
 #[cfg(feature = "ssr")]
 async fn first_page(muster: &Muster, caller: &Caller, workspace: &str, filter: &DecisionFilter) -> Result<Questions> {
     let page = muster.decisions(caller, workspace, filter, &Paging::default()).await?;
-    Ok(Questions { items: page.items, has_more: page.next_cursor.is_some() })
+    Ok(Questions { items: page.items, has_more: page.next_cursor.is_some(), approvals: Approvals::default() })
 }
 
 #[cfg(feature = "ssr")]
 pub async fn questions_for_me(muster: &Muster, caller: &Caller, workspace: &str) -> Result<Questions> {
-    first_page(muster, caller, workspace, &DecisionFilter { answerable: Some(true), ..Default::default() }).await
+    let filter = DecisionFilter { answerable: Some(true), ..Default::default() };
+    let approvals = crate::approvals::approvals_for_me(muster, caller, workspace).await?;
+    Ok(Questions { approvals, ..first_page(muster, caller, workspace, &filter).await? })
 }
 
 /// The latest ones, and any older one that is still pending.
@@ -51,5 +57,6 @@ pub async fn questions_of(muster: &Muster, caller: &Caller, run: &AgentRun) -> R
         pending.retain(|one| questions.items.iter().all(|listed| listed.id != one.id));
         questions.items.extend(pending);
     }
+    questions.approvals = crate::approvals::approvals_of_run(muster, caller, &workspace, &run.id).await?;
     Ok(questions)
 }

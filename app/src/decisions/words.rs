@@ -32,7 +32,7 @@ pub(super) fn question_and_detail(decision: &Decision) -> (String, Option<AnyVie
 }
 
 /// Spells out the characters that reorder or hide text, with which a command could pass for another.
-fn undisguised(text: &str) -> String {
+pub fn undisguised(text: &str) -> String {
     let mut shown = String::new();
     for character in text.replace("\r\n", "\n").chars() {
         match character {

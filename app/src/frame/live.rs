@@ -88,7 +88,7 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
 }
 
 fn changes_who_is_at_work(frame: &Frame, event: &LiveFrame) -> bool {
-    if event.noun() == "decision" {
+    if ["decision", "approval"].contains(&event.noun()) {
         return true;
     }
     let Some(id) = event.data.get("task_id").filter(|_| frame.has_agents && event.noun() == "task") else {

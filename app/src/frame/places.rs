@@ -26,7 +26,7 @@ pub(crate) const MEMBERS: Place = place("/members", "Members", Symbol::PEOPLE, c
 pub(crate) const REVIEW: Place = place("/members/review", "Access review", Symbol::SHIELD, &[Permission::MemberManage]);
 pub(crate) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTINGS, &[]);
 /// These stand under Settings.
-pub(crate) const ADMINISTRATION: [Place; 4] = [
+pub(crate) const ADMINISTRATION: [Place; 5] = [
     place("/teams", "Teams", Symbol::TEAM, &[Permission::MemberRead, Permission::TeamManage]),
     place("/roles", "Roles", Symbol::SHIELD, &[Permission::MemberRead, Permission::RoleManage]),
     place(
@@ -35,6 +35,7 @@ pub(crate) const ADMINISTRATION: [Place; 4] = [
         Symbol::LOCK,
         &[Permission::WorkspaceUpdate, Permission::MemberInvite, Permission::TeamManage],
     ),
+    place("/approvals", "Approvals", Symbol::CHECK, &[]),
     place("/audit", "Audit log", Symbol::LOG, &[Permission::AuditRead]),
 ];
 

@@ -10,6 +10,7 @@ use super::marking::{Marker, mark_read};
 use super::row::row;
 use crate::access_requests::RequestCards;
 use crate::address::{Query, param};
+use crate::approvals::ApprovalSection;
 use crate::data::{Data, Edit, Loader, Topics};
 use crate::decisions::DecisionCards;
 use crate::frame::Frame;
@@ -32,6 +33,7 @@ pub fn InboxPage() -> impl IntoView {
             "task",
             "comment",
             "decision",
+            "approval",
             "access_request",
             "goal",
             "project",
@@ -53,6 +55,7 @@ fn content(lists: Data<InboxLists>) -> AnyView {
     let has_any = |page: Memo<Page<InboxEntry>>| Memo::new(move |_| !page.read().items.is_empty());
     let (has_waiting, has_rest) = (has_any(waiting), has_any(rest));
     let questions = lists.part(|lists| lists.questions.clone());
+    let approvals = lists.part(|lists| lists.questions.approvals.clone());
     let requests = lists.part(|lists| lists.requests.clone());
     let list = move |page: Memo<Page<InboxEntry>>, cursor: &'static str| {
         let one = move |item| row(frame, lists, marker, shows_done, item);
@@ -106,6 +109,7 @@ fn content(lists: Data<InboxLists>) -> AnyView {
                     <p class="hint">"More questions wait. They appear as you answer these."</p>
                 </Show>
             </Section>
+            <ApprovalSection listed=approvals />
             <RequestCards listed=requests />
         </Show>
         <Show when=move || has_waiting.get()>

@@ -12,7 +12,7 @@ use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::history::{AsOfFilter, Past, member_tabs, moment_in, past_notice};
 use crate::roles::{GROUPS, role_name};
-use crate::ui::{Choice, FilterBar, Icon, PageHeader, SelectFilter, Symbol, Time};
+use crate::ui::{Badge, Choice, FilterBar, Icon, PageHeader, SelectFilter, Symbol, Time};
 
 #[derive(Serialize, Deserialize)]
 pub struct AccessDetails {
@@ -116,7 +116,7 @@ pub fn AccessPage() -> impl IntoView {
     });
     let load = move || load_access(ws.get(), id.get(), scope.get());
     page(
-        Topics::Only(&["membership", "agent", "token", "role", "team", "project", "project_role"]),
+        Topics::Only(&["membership", "agent", "approval_rule", "token", "role", "team", "project", "project_role"]),
         load,
         move |details: Data<AccessDetails>| {
             let (frame, tokens) = (Data::<Frame>::of_frame(), details.part(|details| details.tokens.clone()));
@@ -247,7 +247,7 @@ fn facts(frame: Data<Frame>, AccessDetails { member, teams, shortfall, .. }: &Ac
 }
 
 fn group(title: &'static str, keys: &[Permission], all: &[Explained]) -> AnyView {
-    let row = |Explained { key, allowed, because }: &Explained| {
+    let row = |Explained { key, allowed, because, needs_approval }: &Explained| {
         let (symbol, verdict) = if *allowed { (Symbol::CHECK, "Allowed: ") } else { (Symbol::CLOSE, "Not allowed: ") };
         view! {
             <tr class=allowed.then_some("allowed")>
@@ -255,6 +255,13 @@ fn group(title: &'static str, keys: &[Permission], all: &[Explained]) -> AnyView
                     <Icon symbol />
                     <span class="visually-hidden">{verdict}</span>
                     {key.label()}
+                    {needs_approval
+                        .then(|| {
+                            view! {
+                                " "
+                                <Badge text="Needs approval" tone="warning" />
+                            }
+                        })}
                 </th>
                 <td>{because.clone()}</td>
             </tr>

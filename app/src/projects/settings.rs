@@ -11,6 +11,7 @@ use super::labels::Labels;
 use super::list::{access_choice, members_maintain_choice};
 use crate::access_requests::RequestAccess;
 use crate::address::{leave_for, project_param};
+use crate::approvals::{RulesOf, approval_rules};
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::members::Forewarning;
 use crate::queue::RateLimits;
@@ -64,6 +65,7 @@ pub fn ProjectSettingsPage() -> impl IntoView {
 
                     </Show>
                     <Labels here />
+                    {approval_rules(RulesOf::Project(here.id(), may_update))}
                     <RateLimits here rules=rules.part(Vec::clone) />
                     <Show when=move || may_update.get()>
                         <RetentionForm

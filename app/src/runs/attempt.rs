@@ -10,6 +10,7 @@ use super::live::LiveRun;
 use super::log::log;
 use super::{RunBadge, Steering};
 use crate::access_requests::RequestAccess;
+use crate::approvals::ApprovalCards;
 use crate::decisions::{DecisionCards, Questions, answered, answered_in, waits_for};
 use crate::ui::{Avatar, Byline, Time};
 
@@ -26,6 +27,7 @@ pub(super) fn latest_attempt(
             <div class="run-top">{heading(run, read_at, live)} {controls(run)}</div>
             {waiting(run, questions)}
             <DecisionCards listed=questions is_on_its_task=true />
+            <ApprovalCards listed=Memo::new(move |_| questions.read().approvals.clone()) />
             {silence(run, read_at, live)}
             {body(run, live)}
             {answered(questions)}

@@ -65,15 +65,19 @@ pub(super) fn loader(project: String, number: String, query: Query) -> Loader<Ta
     };
     // An answer holds first pages only.
     let is_paged = move || query.has_any(&[Query::CURSOR, HISTORY_CURSOR]);
-    Loader::new(Topics::Only(&["task", "comment", "label", "goal", "membership", "following", "decision", RUN]), load)
-        .about(topics)
-        .applying(move |details, changed| with_answer(details, changed).filter(|_| !is_paged()), is_covered)
-        .overlaying(with_edit)
+    Loader::new(
+        Topics::Only(&["task", "comment", "label", "goal", "membership", "following", "decision", "approval", RUN]),
+        load,
+    )
+    .about(topics)
+    .applying(move |details, changed| with_answer(details, changed).filter(|_| !is_paged()), is_covered)
+    .overlaying(with_edit)
 }
 
 fn topics(TaskDetails { task, dependencies, dependents, .. }: &TaskDetails) -> Vec<Topic> {
     let tasks = dependencies.iter().chain(dependents).chain([task]).map(topic_of);
-    let in_project = ["label", "goal"].map(|noun| Topic::new(noun).in_project(&task.project_id));
+    // An approval that this task's run waits for may be about any task.
+    let in_project = ["label", "goal", "approval"].map(|noun| Topic::new(noun).in_project(&task.project_id));
     tasks.chain(in_project).chain(["comment", "decision"].map(|noun| Topic::new(noun).of_task(&task.id))).collect()
 }
 

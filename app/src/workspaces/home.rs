@@ -36,6 +36,7 @@ pub fn HomePage() -> impl IntoView {
                     <NewProjectButton frame />
                 </PageHeader>
                 {move || steps.get().and_then(|steps| checklist(frame, has_projects.get(), steps))}
+                {crate::approvals::waiting_for_me()}
                 <Show when=has_any(to_review)>
                     <Section title="Waiting for your review">
                         <TaskRows tasks=to_review to_review=true />

@@ -6,6 +6,7 @@ pub(crate) mod accounts;
 pub(crate) mod address_list;
 pub(crate) mod admission;
 pub(crate) mod agents;
+pub(crate) mod approval_rules;
 pub(crate) mod invitations;
 mod joining;
 pub(crate) mod mail;

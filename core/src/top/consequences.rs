@@ -17,7 +17,7 @@ use crate::access::jobs::{Job, Setback};
 use crate::access::{Affected, Loss, Unaudited, Write};
 use crate::connect::automations;
 use crate::control::access_requests;
-use crate::people::{admission, agents, invitations, project_members, scim, teams};
+use crate::people::{admission, agents, approval_rules, invitations, project_members, scim, teams};
 use crate::store::jobs::JobTerms;
 use crate::top::{Upkeep, reduced_access};
 use crate::work::{inbox, tasks};
@@ -112,6 +112,7 @@ impl Job for RemainingConsequences {
 async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {
     agents::revoke_tokens_under(write, gone).await?;
     agents::drop_deputyships_of(write, gone).await?;
+    approval_rules::drop_rules_for(write, gone).await?;
     project_members::drop_roles_of(write, gone).await?;
     teams::drop_places_of(write, gone).await?;
     admission::end_rules_of(write, gone, "its granter is no longer a member").await?;

@@ -55,6 +55,8 @@ keyed! {
         AgentCreated = ("agent.created", "created the agent {}"),
         AgentUpdated = ("agent.updated", "changed the agent {}"),
         AgentTakenOver = ("agent.taken_over", "became the sponsor of {}"),
+        ApprovalRuleCreated = ("approval_rule.created", "set an approval rule for {}"),
+        ApprovalRuleDeleted = ("approval_rule.deleted", "deleted an approval rule for {}"),
         TokenMinted = ("token.minted", "created a token for {}"),
         TokenShortened = ("token.shortened", "set when a token of {} expires"),
         TokenRotated = ("token.rotated", "rotated a token of {}"),

@@ -120,6 +120,8 @@ impl Action {
             AgentCreated => (MemberReaders, Effect::OnTarget),
             AgentUpdated => (MemberReaders, Effect::OnTarget),
             AgentTakenOver => (MemberReaders, Effect::OnTarget),
+            ApprovalRuleCreated => (RosterReaders, Effect::None),
+            ApprovalRuleDeleted => (RosterReaders, Effect::None),
             TokenMinted => (Nobody, Effect::OnTarget),
             TokenShortened => (Nobody, Effect::OnTarget),
             TokenRotated => (Nobody, Effect::OnTarget),

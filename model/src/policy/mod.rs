@@ -5,6 +5,7 @@
 pub mod access_requests;
 pub mod admission;
 pub mod agents;
+pub mod approval_rules;
 pub mod approvals;
 pub mod ceiling;
 pub mod expiry;

@@ -139,6 +139,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         _ if makes_a_token || shows_the_account || endpoint.who == Who::Holders("workspace:delete") => {
             Some(PERSON_REQUIRED)
         }
+        _ if route.contains("approval-rules") || route.contains("approval_rules") => Some(PERSON_REQUIRED),
         Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents | Who::BelowOwners | Who::Requester => None,
         Who::ItsAgent => (!holds(caller, visibility, "task:claim")).then_some(INSUFFICIENT_ROLE),
         Who::Asked | Who::Owners | Who::Verified => Some(PERSON_REQUIRED),

@@ -52,6 +52,12 @@ async fn admission_rules(owner: &Person, workspace: &str) -> Placeholders {
     vec![("{admitted_domain}", text(&domain["id"]).to_owned()), ("{mapping}", text(&mapping["id"]).to_owned())]
 }
 
+/// It is on a key that none of the scene's agents holds, so that it holds none of their calls back.
+async fn approval_rule(owner: &Person, workspace: &str) -> (&'static str, String) {
+    let rule = owner.post(&format!("workspaces/{workspace}/approval-rules"), json!({ "permission": "audit:retain" }));
+    ("{approval_rule}", text(&rule.expect(201).await["id"]).to_owned())
+}
+
 async fn scim_setup(owner: &Person, workspace: &str) -> Placeholders {
     let token = owner.post(&format!("workspaces/{workspace}/scim-tokens"), json!({})).expect(201).await;
     let team = owner.form_team("Provided", &[]).await.id;
@@ -206,6 +212,8 @@ impl Scene {
         foreign.extend(agent_of(&host, "elsewhere").await);
         placeholders.extend(admission_rules(&owner, "acme").await);
         foreign.extend(admission_rules(&host, "elsewhere").await);
+        placeholders.push(approval_rule(&owner, "acme").await);
+        foreign.push(approval_rule(&host, "elsewhere").await);
         placeholders.extend(scim_setup(&owner, "acme").await);
         foreign.extend(scim_setup(&host, "elsewhere").await);
         placeholders.push(("{admitting_workspace}", "elsewhere".to_owned()));

@@ -16,6 +16,7 @@ use super::read::describe;
 use crate::access::audit::Event;
 use crate::access::rights::{MemberRecord, direct_roles, role_rows};
 use crate::access::{Need, Place, Write};
+use crate::people::approval_rules;
 use crate::store::keys::new_id;
 use crate::text::fold::fold;
 use crate::text::input::Form;
@@ -54,14 +55,18 @@ impl Muster {
             write.actor.check(ceiling::project_role(&write.actor.facts, role))?;
         }
         let role = if project_role.is_some() { SystemRole::Guest } else { SystemRole::Inherit };
-        let NewProjectAgent { display_name, takes, takes_label, max_run_seconds, .. } = input;
-        let agent = NewAgent { display_name, takes, takes_label, max_run_seconds, ..Default::default() };
+        let NewProjectAgent { display_name, takes, takes_label, max_run_seconds, ask_first, .. } = input;
+        let agent = NewAgent { display_name, takes, takes_label, max_run_seconds, ask_first, ..Default::default() };
         create(write, agent, role.key(), project_role).await
     }
 }
 
 async fn create(mut write: Write, input: NewAgent, role: &str, project_role: Option<ProjectRole>) -> Result<Agent> {
+    let asks_first = input.ask_first == Some(true);
     let (agent, scope) = add(&mut write, input, role, project_role).await?;
+    if asks_first {
+        approval_rules::ask_before_deleting_or_inviting(&mut write, &agent.member).await?;
+    }
     let (token, minted) = mint(&mut write, &agent.member, scope, Action::TokenMinted).await?;
     write.commit(minted).await?;
     Ok(Agent { token: token.token, token_id: Some(token.id), ..agent })

@@ -11,6 +11,7 @@ use muster_model::{Error, Permission, Permissions, Result};
 use crate::access::history::Past;
 use crate::access::rights::{MemberRecord, grants, oversight, visibility};
 use crate::access::{Actor, Need, Place, Read};
+use crate::people::approval_rules;
 use crate::store::Connection;
 use crate::text::input::given;
 use crate::{Caller, Muster};
@@ -75,8 +76,10 @@ impl Muster {
             facts = grants::facts_in(&mut db, &facts, &record.view, &project).await?;
             is_public = Some(project.is_public);
         }
+        let project_id = facts.project.as_ref().map(|project| &project.id);
+        let ruled = approval_rules::ruled_for(&mut db, &actor, &record.view, project_id).await?;
         Ok(MemberAccess {
-            permissions: explained(&facts, Permissions::all()),
+            permissions: explained(&facts, Permissions::all(), ruled),
             is_public,
             shortfall: shortfall_in(&facts),
         })
@@ -123,7 +126,11 @@ async fn access_at(
     }
     let keys = if sees_the_workspace { Permissions::all() } else { Permissions::all_in(Scope::Project) };
     let shortfall = shortfall_in(&facts).filter(|_| sees_the_workspace);
-    Ok(MemberAccess { permissions: explained(&facts, keys), is_public: is_public.flatten(), shortfall })
+    Ok(MemberAccess {
+        permissions: explained(&facts, keys, Permissions::NONE),
+        is_public: is_public.flatten(),
+        shortfall,
+    })
 }
 
 fn shortfall_in(facts: &Facts) -> Option<Shortfall> {
@@ -135,10 +142,14 @@ async fn readable(db: &mut Connection, actor: &Actor, reference: &str) -> Result
     Ok(readable.find(|project| project.id.as_str() == reference || project.slug == reference))
 }
 
-fn explained(facts: &Facts, keys: Permissions) -> Vec<Explained> {
+fn explained(facts: &Facts, keys: Permissions, ruled: Permissions) -> Vec<Explained> {
     let explain = |key| {
         let decision = facts.decide_on_use(key);
-        Explained { key, allowed: decision.allowed, because: decision.explain() }
+        let (mut because, needs_approval) = (decision.explain(), decision.allowed && ruled.contains(key));
+        if needs_approval {
+            because.push_str(" It needs approval: a rule holds each use until a person agrees.");
+        }
+        Explained { key, allowed: decision.allowed, because, needs_approval }
     };
     keys.iter().map(explain).collect()
 }

@@ -4,6 +4,7 @@ mod account_life;
 mod accounts;
 mod admission;
 mod agents;
+mod approval_rules;
 mod audit;
 mod automations;
 mod comments;
@@ -45,6 +46,7 @@ pub fn all() -> Vec<Endpoint> {
         accounts::rows(),
         admission::rows(),
         agents::rows(),
+        approval_rules::rows(),
         audit::rows(),
         automations::rows(),
         comments::rows(),
