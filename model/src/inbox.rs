@@ -35,6 +35,8 @@ keyed! {
         AccessEnded = ("access_ended", "reached the end of a role or of a place on a team"),
         /// About a project, for its owners. Its actor is the agent.
         GuestAgent = ("guest_agent", "is a guest's agent, and can read the work"),
+        /// About a budget. Its actor is whoever set that, who may be its reader.
+        BudgetWarning = ("budget_warning", "set a budget that is now 80% spent"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }
@@ -86,6 +88,7 @@ keyed! {
 keyed! {
     /// What an item can be about, besides a task. The keys are the audit log's names for them.
     pub enum SubjectType {
+        Budget = ("budget", "Budget"),
         Goal = ("goal", "Goal"),
         Project = ("project", "Project"),
         Workspace = ("workspace", "Workspace"),
@@ -186,6 +189,7 @@ impl SubjectType {
     /// The page that shows such a subject, inside its project or workspace.
     pub fn path(self) -> &'static str {
         match self {
+            Self::Budget => "/spend",
             Self::Goal => "/goals",
             Self::Project | Self::Workspace => "",
         }

@@ -36,6 +36,8 @@ keyed! {
         Steps = ("steps", "steps that a run keeps"),
         StepKilobytes = ("step_kilobytes", "kilobytes of steps that a run keeps"),
         StepDays = ("step_days", "days for which the steps of an ended run are kept"),
+        Budgets = ("budgets", "budgets that one person has set in a workspace"),
+        SpendDays = ("spend_days", "days for which the ledger of spend is kept"),
         WaitingCalls = ("waiting_calls", "calls of one person and their agents that wait for a task or an answer"),
         StatementSeconds = ("statement_seconds", "seconds for one statement"),
     }
@@ -66,6 +68,8 @@ impl Quota {
             Self::Steps => 10_000,
             Self::StepKilobytes => 4096,
             Self::StepDays => 90,
+            Self::Budgets => 1000,
+            Self::SpendDays => 800,
             Self::WaitingCalls => 256,
             Self::StatementSeconds => 10,
         }

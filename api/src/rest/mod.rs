@@ -6,6 +6,7 @@ mod admission;
 mod agents;
 mod approval_rules;
 mod audit;
+mod budgets;
 mod comments;
 mod decisions;
 pub(crate) mod extract;
@@ -79,6 +80,7 @@ fn routes() -> Routes {
         .merge(tasks::routes())
         .merge(runs::routes())
         .merge(decisions::routes())
+        .merge(budgets::routes())
         .merge(queue::routes())
         .merge(schedules::routes())
         .merge(triggers::routes())

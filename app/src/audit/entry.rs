@@ -64,9 +64,16 @@ fn in_words(entry: &AuditEntry, field: &str, value: &str) -> String {
         ("answer", _) => AccessAnswer::from_key(value).map_or(value, |answer| answer.label()).to_owned(),
         ("shortfall", _) => Shortfall::from_key(value).map_or(value, |unmet| unmet.of_a_person()).to_owned(),
         ("ruled", _) => Permission::from_key(value).map_or(value, |key| key.label()).to_owned(),
+        ("limit_micros", _) => value.parse().map_or_else(|_| value.to_owned(), exact_dollars),
         ("takes", _) => Takes::from_key(value).map_or(value, |takes| takes.label()).to_owned(),
         _ => value.to_owned(),
     }
+}
+
+/// The log rounds nothing, so a limit keeps its fractions of a cent.
+fn exact_dollars(micros: i64) -> String {
+    let fraction = format!("{:06}", micros % 1_000_000);
+    format!("${}.{:0<2}", micros / 1_000_000, fraction.trim_end_matches('0'))
 }
 
 fn field_in_words(field: &str) -> &str {
@@ -103,6 +110,11 @@ fn field_in_words(field: &str) -> &str {
         "heir" => "Their work went to",
         "heir_id" => "The heir's id",
         "granter_id" => "The granter's id",
+        "limit_micros" => "Limit",
+        "period" => "Period",
+        "timezone" => "Time zone",
+        "agent_id" => "The agent's id",
+        "sponsor_id" => "The sponsor's id",
         "deputies" => "Deputies",
         "deputy_ids" => "The deputies' ids",
         _ => field,
@@ -145,6 +157,9 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
         Some(Change { from: Some(from), to: Some(to) }) => format!("from {} to {}", role_name(from), role_name(to)),
         Some(Change { to: Some(role), .. }) => format!("as {}", role_name(role)),
         _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),
+        _ if let Some((limit, period)) = to("limit_micros").zip(to("period")) => {
+            format!("({} per {period})", in_words(entry, "limit_micros", limit))
+        }
         _ if let Some(schedule) = to("schedule") => format!("by the schedule {schedule}"),
         _ if to("client_id").is_some() => "by connecting an MCP host".to_owned(),
         _ if let Some(paused) = to("agents_paused") => {

@@ -109,6 +109,8 @@ impl Purge {
                 let history = "DELETE FROM access_history WHERE workspace_id = $1
                                AND n IN (SELECT n FROM access_history WHERE workspace_id = $1 ORDER BY n LIMIT $2)";
                 steps.push((sql!(history, id, ROWS_AT_ONCE), ROWS_AT_ONCE));
+                let spend = "DELETE FROM spend WHERE (run_id, at) IN (SELECT run_id, at FROM spend WHERE workspace_id = $1 LIMIT $2)";
+                steps.push((sql!(spend, id, ROWS_AT_ONCE), ROWS_AT_ONCE));
                 steps.push((sql!("DELETE FROM workspaces WHERE id = $1", id), i64::MAX));
             }
         }

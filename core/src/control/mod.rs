@@ -1,6 +1,7 @@
 //! Steering the work of agents.
 
 pub(crate) mod access_requests;
+mod budgets;
 mod decisions;
 pub(crate) mod queue;
 pub(crate) mod runs;

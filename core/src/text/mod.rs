@@ -5,6 +5,7 @@ pub(crate) mod fold;
 pub(crate) mod guessable;
 pub(crate) mod input;
 pub mod markdown;
+pub(crate) mod periods;
 pub(crate) mod project_key;
 pub(crate) mod secrets;
 pub(crate) mod slug;

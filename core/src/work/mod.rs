@@ -11,4 +11,5 @@ pub(crate) mod live;
 pub(crate) mod projects;
 pub(crate) mod public;
 pub(crate) mod search;
+pub(crate) mod spending;
 pub(crate) mod tasks;

@@ -67,6 +67,7 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("read_as_member_again", &["work/inbox", "work/live", "connect/automations"]),
     ("write_as_member_privately", &["work/inbox"]),
     ("write_as_worker", &["work/tasks", "control/runs"]),
+    ("write_for_budgets", &["control/budgets"]),
     ("AnySignIn", &["people/members", "people/workspaces", "work/inbox"]),
     ("commit_renewal", &["work/tasks"]),
     ("read_as_scim", &["people/scim"]),

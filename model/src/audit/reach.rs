@@ -16,6 +16,8 @@ pub enum Audience {
     RosterReaders,
     /// Whoever may read its project.
     ProjectReaders,
+    /// Whoever may see both the project and the agent that a budget is for, since their tasks may wait or go on.
+    UnderABudget,
 }
 
 /// Whose rights can differ after an action. What it brings about for anyone else has an entry of its own.
@@ -194,6 +196,11 @@ impl Action {
             RateLimitCreated => (ProjectReaders, Effect::None),
             RateLimitUpdated => (ProjectReaders, Effect::None),
             RateLimitDeleted => (ProjectReaders, Effect::None),
+            BudgetCreated => (UnderABudget, Effect::None),
+            BudgetUpdated => (UnderABudget, Effect::None),
+            BudgetDeleted => (UnderABudget, Effect::None),
+            BudgetNearlySpent => (UnderABudget, Effect::None),
+            BudgetExhausted => (UnderABudget, Effect::None),
             CommentAdded => (ProjectReaders, Effect::None),
             CommentEdited => (ProjectReaders, Effect::None),
             CommentDeleted => (ProjectReaders, Effect::None),

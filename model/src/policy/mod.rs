@@ -7,6 +7,7 @@ pub mod admission;
 pub mod agents;
 pub mod approval_rules;
 pub mod approvals;
+pub mod budgets;
 pub mod ceiling;
 pub mod expiry;
 pub mod handover;

@@ -47,7 +47,7 @@ pub struct AgentRun {
     pub status: RunStatus,
     /// Why it failed, or was ended for it.
     pub reason: Option<String>,
-    /// Set if it was stopped with its task left to wait in the queue.
+    /// Set if it was stopped with its task left to wait in the queue, until a person moves that task on.
     #[serde(default)]
     pub wait_reason: Option<WaitReason>,
     pub project_id: ProjectId,

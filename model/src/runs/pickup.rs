@@ -29,6 +29,8 @@ keyed! {
         SponsorFallsShort = ("sponsor_falls_short", "Ask its sponsor to open this workspace, which leads them through it."),
         NoRight = ("no_right", "Give both a role here that may claim tasks, or assign the task to someone else."),
         NoToken = ("no_token", "Its sponsor can mint one on the agent's page."),
+        RunBudgetReached = ("run_budget_reached", "Have that budget raised, or split the task. Moving it to the backlog and back gives it one more run."),
+        BudgetExhausted = ("budget_exhausted", "It goes on by itself when the limit is raised or the period turns."),
         NoWorker = ("no_worker", "Its sponsor starts one with the command on the agent's page."),
         HeldBack = ("held_back", "Wait, or raise the limit in the project's settings."),
         Busy = ("busy", "Wait, or have its worker started with --parallel to do several tasks at once."),
@@ -51,7 +53,7 @@ pub struct Pickup {
     pub is_given_back: bool,
     /// The first 10 tasks that it waits for, or that keep the agent busy.
     pub tasks: Vec<HeldTask>,
-    /// When the rate limit lets the agent go on.
+    /// When the rate limit, or the next period of a budget, lets the agent go on.
     pub until: Option<Timestamp>,
 }
 
@@ -70,6 +72,8 @@ impl Pickup {
             }
             PickupReason::NoRight => format!("{name} or its sponsor may not claim tasks in this project."),
             PickupReason::NoToken => format!("{name} has no token that may claim tasks in this project."),
+            PickupReason::RunBudgetReached => format!("Its last run reached the budget for one run of {name}."),
+            PickupReason::BudgetExhausted => format!("A budget that covers the work of {name} here is spent."),
             PickupReason::NoWorker => format!("{name} has no worker connected."),
             PickupReason::HeldBack => format!("A rate limit is holding {name} back."),
             PickupReason::Busy => format!("{name} is busy with other work."),

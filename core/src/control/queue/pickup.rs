@@ -9,6 +9,7 @@ use muster_model::{Permission, Result};
 use super::takers::Taker;
 use crate::access::{Actor, Place, Read};
 use crate::store::{Connection, Query};
+use crate::work::spending::{self, BudgetRow, BudgetStanding};
 use crate::work::tasks;
 use crate::{Caller, Muster};
 
@@ -50,12 +51,12 @@ impl Muster {
             let tasks = named(&mut db, needed).await?;
             return Ok(Pickup { tasks, ..Pickup::because(PickupReason::Dependencies, None) });
         }
-        Ok(Pickup { is_given_back, ..of_the_nearest(&mut db, &actor, &takers).await? })
+        Ok(Pickup { is_given_back, ..of_the_nearest(&mut db, &actor, &task, &takers).await? })
     }
 }
 
 /// What keeps the agent that is nearest to taking the task. Work that the actor may not read is not mentioned.
-async fn of_the_nearest(db: &mut Connection, actor: &Actor, takers: &[Taker]) -> Result<Pickup> {
+async fn of_the_nearest(db: &mut Connection, actor: &Actor, task: &Task, takers: &[Taker]) -> Result<Pickup> {
     let readable: Vec<_> = actor.readable_projects(db).await?.into_iter().map(|project| project.id).collect();
     let at_work = |select: Query| {
         select
@@ -63,8 +64,20 @@ async fn of_the_nearest(db: &mut Connection, actor: &Actor, takers: &[Taker]) ->
             .with_list("AND t.project_id IN", &readable)
     };
     let busy: Vec<MemberId> = at_work(sql!("SELECT DISTINCT t.assignee_id FROM tasks t")).all(db).await?;
+    let budgets = BudgetRow::applying(&actor.workspace.id, None, &task.project_id);
+    let mut spent = BudgetStanding::load(db, budgets, actor.facts.now).await?;
+    spent.retain(BudgetStanding::is_exhausted);
+    let agent_ids: Vec<_> = takers.iter().map(|taker| &taker.name.id).collect();
+    let kept_off = spending::agents_kept_from(db, &task.id, &agent_ids).await?;
+    // When each spent budget over the agent turns. One per run never does.
+    let turns = |taker: &Taker| -> Vec<_> {
+        let over = spent.iter().filter(|standing| standing.budget.covers(&taker.name.id, &task.project_id));
+        over.map(|standing| standing.bounds.map(|bounds| bounds.ends_at)).collect()
+    };
     let reason_of = |taker: &Taker| match taker.why_it_cannot_claim() {
         Some(reason) => reason,
+        None if kept_off.contains(&taker.name.id) => PickupReason::RunBudgetReached,
+        None if !turns(taker).is_empty() => PickupReason::BudgetExhausted,
         // A worker that is held back asks for nothing until then, so it would also seem to be gone.
         None if taker.held_back_until.is_some() => PickupReason::HeldBack,
         None if !taker.intake.is_connected => PickupReason::NoWorker,
@@ -77,6 +90,9 @@ async fn of_the_nearest(db: &mut Connection, actor: &Actor, takers: &[Taker]) ->
     let reason = reason_of(nearest);
     let mut pickup = Pickup::because(reason, Some(nearest.name.clone()));
     pickup.until = nearest.held_back_until.filter(|_| reason == PickupReason::HeldBack);
+    if reason == PickupReason::BudgetExhausted {
+        pickup.until = turns(nearest).into_iter().collect::<Option<Vec<_>>>().and_then(|ends| ends.into_iter().max());
+    }
     let project = actor.project()?;
     if matches!(reason, PickupReason::InLine | PickupReason::Busy) && project.is_open_to_join() {
         pickup = pickup.in_a_project_open_to_join(&project.slug);

@@ -3,14 +3,16 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use muster_model::ids::{CommentId, MemberId, RunId, TaskId, TokenId};
+use muster_model::budgets::LATE_USAGE_MINUTES;
+use muster_model::ids::{CommentId, MemberId, ProjectId, RunId, TaskId, TokenId};
 use muster_model::runs::steps::StepReceipt;
-use muster_model::runs::{RunStatus, Usage};
+use muster_model::runs::{ReportedUsage, RunStatus};
 use muster_model::time::MINUTE;
-use muster_model::{ErrorCode, Result, Timestamp, limits};
+use muster_model::{Error, ErrorCode, Result, Timestamp, limits};
 
 use super::step::CheckedStep;
 use crate::store::{FromRow, Query, Row, Transaction};
+use crate::work::spending;
 
 /// A lease that was renewed less than this long ago is left as it is.
 const FRESH: Duration = Duration::from_millis(500);
@@ -23,7 +25,7 @@ pub(super) struct Posting {
     pub token_id: Option<TokenId>,
     /// In order, and no number twice.
     pub steps: Vec<CheckedStep>,
-    pub usage: Usage,
+    pub usage: ReportedUsage,
     pub read_comment_id: Option<CommentId>,
 }
 
@@ -34,6 +36,21 @@ pub(super) struct Room {
     pub bytes: i64,
 }
 
+/// What became of a posting.
+#[derive(Clone)]
+pub(super) struct Posted {
+    pub receipt: StepReceipt,
+    /// The run's project, if its budgets must be looked at again.
+    pub to_weigh_in: Option<ProjectId>,
+}
+
+/// The cost is `None` until one is reported.
+#[derive(Clone, Copy, PartialEq)]
+struct Totals {
+    cost_micros: Option<i64>,
+    tokens: i64,
+}
+
 pub(super) struct Ledger {
     pub id: RunId,
     task_id: TaskId,
@@ -42,7 +59,15 @@ pub(super) struct Ledger {
     /// `None` unless this run holds the task.
     lease_expires_at: Option<Timestamp>,
     lease_token_id: Option<TokenId>,
-    usage: Usage,
+    project_id: ProjectId,
+    heard_at: Option<Timestamp>,
+    ended_at: Option<Timestamp>,
+    usage: Totals,
+    /// What the ledger of spend has.
+    booked: Totals,
+    promised_micros: Option<i64>,
+    /// `None` if no budget applies.
+    budgets_changed_at: Option<Timestamp>,
     read_comment_id: Option<CommentId>,
     activity: Option<String>,
     last_step: i64,
@@ -56,6 +81,9 @@ pub(super) struct Ledger {
 
 impl FromRow for Ledger {
     fn from_row(row: &Row) -> Result<Self> {
+        let cost_micros: i64 = row.get("cost_micros")?;
+        let reports_cost = cost_micros > 0 || row.get::<Option<bool>>("reports_cost")? == Some(true);
+        let usage = Totals { cost_micros: reports_cost.then_some(cost_micros), tokens: row.get("tokens")? };
         Ok(Self {
             id: row.get("id")?,
             task_id: row.get("task_id")?,
@@ -63,7 +91,13 @@ impl FromRow for Ledger {
             status: row.get("status")?,
             lease_expires_at: row.get("lease_expires_at")?,
             lease_token_id: row.get("lease_token_id")?,
-            usage: Usage { cost_micros: row.get("cost_micros")?, tokens: row.get("tokens")? },
+            project_id: row.get("project_id")?,
+            heard_at: row.get("heard_at")?,
+            ended_at: row.get("ended_at")?,
+            usage,
+            booked: usage,
+            promised_micros: row.get("promised_micros")?,
+            budgets_changed_at: row.get("budgets_changed_at")?,
             read_comment_id: row.get("read_comment_id")?,
             activity: row.get("activity")?,
             last_step: row.get("last_step")?,
@@ -81,6 +115,10 @@ impl Ledger {
         sql!(
             "SELECT r.id, r.task_id, r.agent_id, r.status, r.cost_micros, r.tokens, r.read_comment_id, r.activity, r.last_step,
                r.kept_steps, r.kept_bytes, r.head_end, r.dropped_through, r.dropped_steps,
+               r.project_id, r.heard_at, r.ended_at, r.reports_cost, r.promised_micros,
+               (SELECT MAX(b.changed_at) FROM budgets b WHERE b.workspace_id = r.workspace_id
+                  AND (b.member_id IS NULL OR b.member_id = r.agent_id)
+                  AND (b.project_id IS NULL OR b.project_id = r.project_id)) AS budgets_changed_at,
                (SELECT t.lease_expires_at FROM tasks t WHERE t.id = r.task_id AND t.attempts = r.attempt) AS lease_expires_at,
                (SELECT t.lease_token_id FROM tasks t WHERE t.id = r.task_id) AS lease_token_id
              FROM runs r"
@@ -92,15 +130,45 @@ impl Ledger {
         if posting.agent_id != self.agent_id {
             return Err(ErrorCode::InsufficientRole.saying("Only a run's own agent posts its steps."));
         }
-        if !self.status.is_open() || self.lease_expires_at.is_none_or(|end| end <= now) {
+        let (reported, stored) = ([posting.usage.cost_micros, posting.usage.tokens], [self.cost(), self.usage.tokens]);
+        let totals = || reported.into_iter().zip(stored).filter_map(|(reported, stored)| Some((reported?, stored)));
+        let has_fallen = totals().any(|(reported, stored)| reported < stored);
+        if !self.is_at_work(now) {
+            // A coding agent tells its cost at the end of its turn, which may be after the stop.
+            let is_in_time = self.ended_at.is_none_or(|end| now < end + MINUTE * LATE_USAGE_MINUTES);
+            if is_in_time && !has_fallen && totals().any(|(reported, stored)| reported > stored) {
+                return Ok(());
+            }
             return Err(
                 ErrorCode::InvalidTransition.saying("This run has ended, and takes no more steps. Stop working on it.")
             );
         }
+        // A posting that was sent again or overtaken has no step beyond the run's last. Its totals were true then.
+        let is_an_older_one = posting.steps.last().is_some_and(|step| step.n <= self.last_step);
+        if has_fallen && !is_an_older_one {
+            let [cost, tokens] = stored;
+            let problem = format!("These are totals, which never fall. The run has {cost} micros and {tokens} tokens.");
+            return Err(Error::invalid("usage", problem));
+        }
         Ok(())
     }
 
+    fn is_at_work(&self, now: Timestamp) -> bool {
+        self.status.is_open() && self.lease_expires_at.is_some_and(|end| now < end)
+    }
+
+    fn cost(&self) -> i64 {
+        self.usage.cost_micros.unwrap_or(0)
+    }
+
     pub async fn add(&mut self, tx: &mut Transaction, posting: &Posting, room: Room, now: Timestamp) -> Result<()> {
+        // Both are totals, so a request that was overtaken must not lower them.
+        self.usage.cost_micros = self.usage.cost_micros.max(posting.usage.cost_micros);
+        self.usage.tokens = self.usage.tokens.max(posting.usage.tokens.unwrap_or(0));
+        // The digest of an ended run vouches for its steps, so it takes no more.
+        if !self.is_at_work(now) {
+            return Ok(());
+        }
         let known = self.already_stored(tx, &posting.steps).await?;
         for step in posting.steps.iter().filter(|step| !known.contains(&step.n)) {
             if !self.make_place_for(step, room) {
@@ -111,9 +179,6 @@ impl Ledger {
                 .insert_later(tx)
                 .await?;
         }
-        // Both are totals, so a request that was overtaken must not lower them.
-        self.usage.cost_micros = self.usage.cost_micros.max(posting.usage.cost_micros);
-        self.usage.tokens = self.usage.tokens.max(posting.usage.tokens);
         self.read_comment_id = self.read_comment_id.take().max(posting.read_comment_id.clone());
         self.posted_with = Some(posting.token_id.clone());
         Ok(())
@@ -147,15 +212,14 @@ impl Ledger {
 
     /// Writes what was added, and renews the lease.
     pub async fn save(&mut self, tx: &mut Transaction, room: Room, now: Timestamp) -> Result<()> {
+        self.book(tx, now).await?;
         let Some(token_id) = self.posted_with.take() else { return Ok(()) };
         self.drop_from_the_middle(tx, room).await?;
         sql!(
-            "UPDATE runs SET heard_at = $2, cost_micros = $3, tokens = $4, read_comment_id = $5, activity = $6, last_step = $7,
-               kept_steps = $8, kept_bytes = $9, head_end = $10, dropped_through = $11, dropped_steps = $12 WHERE id = $1",
+            "UPDATE runs SET heard_at = $2, read_comment_id = $3, activity = $4, last_step = $5,
+               kept_steps = $6, kept_bytes = $7, head_end = $8, dropped_through = $9, dropped_steps = $10 WHERE id = $1",
             self.id,
             now,
-            self.usage.cost_micros,
-            self.usage.tokens,
             self.read_comment_id,
             self.activity,
             self.last_step,
@@ -201,12 +265,32 @@ impl Ledger {
         Ok(())
     }
 
-    pub fn receipt(&self, now: Timestamp) -> StepReceipt {
-        StepReceipt {
-            status: self.status,
-            last_step: self.last_step,
-            lease_expires_at: self.lease_expires_at.unwrap_or(now),
-            allowance_micros: None,
+    async fn book(&mut self, tx: &mut Transaction, now: Timestamp) -> Result<()> {
+        let Self { usage, booked, .. } = *self;
+        if usage == booked {
+            return Ok(());
+        }
+        let totals = "UPDATE runs SET cost_micros = $2, tokens = $3, reports_cost = $4 WHERE id = $1";
+        sql!(totals, self.id, self.cost(), usage.tokens, usage.cost_micros.is_some()).execute(tx).await?;
+        let cost = usage.cost_micros.map(|total| total - booked.cost_micros.unwrap_or(0));
+        let is_first_cost = cost.is_some() && booked.cost_micros.is_none();
+        spending::book(tx, &self.id, (cost, usage.tokens - booked.tokens), is_first_cost, now).await
+    }
+
+    /// Steps alone leave the allowance as it was, so that a stream of them sums nothing.
+    pub fn outcome_of(&self, posting: &Posting, now: Timestamp) -> Posted {
+        let is_stale = self.promised_micros.is_none() || self.budgets_changed_at >= self.heard_at;
+        let may_differ = is_stale || posting.usage.cost_micros.is_some() || posting.steps.is_empty();
+        let has_lapsed = self.status.is_open() && !self.is_at_work(now);
+        let promised = self.budgets_changed_at.and(self.promised_micros);
+        Posted {
+            receipt: StepReceipt {
+                status: if has_lapsed { RunStatus::Lapsed } else { self.status },
+                last_step: self.last_step,
+                lease_expires_at: self.lease_expires_at.unwrap_or(now),
+                allowance_micros: promised.map(|promised| (promised - self.cost()).max(0)),
+            },
+            to_weigh_in: (self.budgets_changed_at.is_some() && may_differ).then(|| self.project_id.clone()),
         }
     }
 }

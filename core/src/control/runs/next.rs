@@ -88,18 +88,23 @@ impl Muster {
         is_steerable: bool,
     ) -> Result<Option<StartedRun>> {
         let claim = match self.begin_claim(caller, project_id.as_str()).await {
-            // A worker waits for the end of a pause as it does for work, and the log is not told of each look.
-            Err(error) if error.code == ErrorCode::AgentsPaused => None,
+            // A worker waits out a pause or a spent budget as it waits for work, and the log is not told of each look.
+            Err(error) if matches!(error.code, ErrorCode::AgentsPaused | ErrorCode::BudgetExhausted) => None,
             claim => claim?,
         };
         let Some(mut write) = claim else { return Ok(None) };
-        let Some((task, event)) = tasks::take_next(&mut write).await? else { return Ok(None) };
+        let taken = match tasks::take_next(&mut write).await {
+            // It was spent while this waited for the lock.
+            Err(error) if error.code == ErrorCode::BudgetExhausted => None,
+            taken => taken?,
+        };
+        let Some((task, event)) = taken else { return Ok(None) };
         let (run_id, event) = task.run_id.clone().zip(event).ok_or(ErrorCode::Internal)?;
         let token = write.mint_run_token(&run_id).await?;
-        let note = "UPDATE runs SET is_steerable = $2, heard_at = started_at WHERE id = $1";
-        sql!(note, run_id, is_steerable).execute(&mut write.tx).await?;
+        let note = "UPDATE runs SET is_steerable = $2, heard_at = started_at WHERE id = $1 RETURNING promised_micros";
+        let allowance_micros: Option<i64> = sql!(note, run_id, is_steerable).one(&mut write.tx).await?;
         let run = view(&mut write.tx, &write.actor, run_id.as_str()).await?;
         write.commit(event).await?;
-        Ok(Some(StartedRun { run, task, token, allowance_micros: None }))
+        Ok(Some(StartedRun { run, task, token, allowance_micros }))
     }
 }

@@ -2,6 +2,7 @@
 //! a commit.
 
 use futures::FutureExt;
+use muster_model::budgets::HIGHEST_USAGE;
 use muster_model::ids::{CommentId, Id, RunId};
 use muster_model::policy::runs;
 use muster_model::quotas::Quota;
@@ -9,7 +10,7 @@ use muster_model::runs::steps::{NewSteps, RunStep, StepReceipt, StepsAfter};
 use muster_model::{Error, Page, Paging, Permission, Result, limits};
 
 use super::Parties;
-use super::ledger::{Ledger, Posting, Room};
+use super::ledger::{Ledger, Posted, Posting, Room};
 use super::step::CheckedStep;
 use crate::access::{Actor, Place, Read};
 use crate::store::Connection;
@@ -21,11 +22,10 @@ use crate::{Caller, Muster};
 const POSTINGS_AT_ONCE: usize = 64;
 /// A larger posting is written by itself, so that a group's commit stays short.
 const LARGEST_IN_A_GROUP: Room = Room { steps: 50, bytes: 64 * 1024 };
-const HIGHEST_USAGE: i64 = 1_000_000_000_000_000;
 const LONGEST_ID: usize = 64;
 
 /// An answer of `None` means that the run's row was locked, and the posting must be written by itself.
-pub(crate) struct StepPosts(Groups<Posting, Option<Result<StepReceipt>>>);
+pub(crate) struct StepPosts(Groups<Posting, Option<Result<Posted>>>);
 
 impl Default for StepPosts {
     fn default() -> Self {
@@ -36,38 +36,46 @@ impl Default for StepPosts {
 impl Muster {
     /// It counts against no rate limit, like the renewal that it also is.
     pub async fn add_steps(&self, caller: &Caller, run: &str, input: NewSteps) -> Result<StepReceipt> {
-        let actor = self.read_uncounted(caller, Place::Run(run), Permission::TaskClaim).await?.actor;
+        let Read { mut db, actor } = self.read_uncounted(caller, Place::Run(run), Permission::TaskClaim).await?;
         actor.refuse_a_run_token()?;
         // What was spent before a pause is booked all the same.
         if actor.is_paused() && input.usage.is_some() {
             let usage = NewSteps { usage: input.usage, ..NewSteps::default() };
-            if let Err(error) = self.post_steps(&actor, run, usage).boxed().await
+            if let Err(error) = self.post_steps(&mut db, &actor, run, usage).boxed().await
                 && error.code.status() >= 500
             {
                 return Err(error);
             }
         }
         actor.refuse_while_paused()?;
-        self.post_steps(&actor, run, input).await
+        self.post_steps(&mut db, &actor, run, input).await
     }
 
-    async fn post_steps(&self, actor: &Actor, run: &str, input: NewSteps) -> Result<StepReceipt> {
+    async fn post_steps(&self, db: &mut Connection, actor: &Actor, run: &str, input: NewSteps) -> Result<StepReceipt> {
         let posting = checked(actor, run, input)?;
         let is_small = posting.steps.len() as i64 <= LARGEST_IN_A_GROUP.steps
             && posting.steps.iter().map(CheckedStep::bytes).sum::<i64>() <= LARGEST_IN_A_GROUP.bytes;
-        let mut receipt = None;
+        let (run_id, mut posted) = (posting.run_id.clone(), None);
         if is_small {
             let (muster, first) = (self.clone(), actor.clone());
             let work = move |postings: Vec<Posting>| {
                 let (muster, first) = (muster.clone(), first.clone());
                 async move { muster.write_postings(&first, &postings, false).await }.boxed()
             };
-            receipt = self.0.step_posts.0.join(actor.workspace.id.as_str(), posting.clone(), work).await?;
+            posted = self.0.step_posts.0.join(actor.workspace.id.as_str(), posting.clone(), work).await?;
         }
-        if receipt.is_none() {
-            receipt = self.write_postings(actor, &[posting], true).await?.pop().flatten();
+        if posted.is_none() {
+            posted = self.write_postings(actor, &[posting], true).await?.pop().flatten();
         }
-        actor.note_refusal(receipt.ok_or_else(Error::not_found)?)
+        let Posted { mut receipt, to_weigh_in } = actor.note_refusal(posted.ok_or_else(Error::not_found)?)?;
+        if let Some(project_id) = to_weigh_in {
+            receipt.allowance_micros = self.weigh_run(db, actor, (&run_id, &project_id)).boxed().await?;
+            if receipt.allowance_micros == Some(0) && receipt.status.is_open() {
+                let status = sql!("SELECT status FROM runs WHERE id = $1", run_id).optional(db).await?;
+                receipt.status = status.unwrap_or(receipt.status);
+            }
+        }
+        Ok(receipt)
     }
 
     /// A group waits for no run's row. It holds several, as does a change that ends several runs, and they would deadlock.
@@ -76,7 +84,7 @@ impl Muster {
         actor: &Actor,
         postings: &[Posting],
         may_wait: bool,
-    ) -> Result<Vec<Option<Result<StepReceipt>>>> {
+    ) -> Result<Vec<Option<Result<Posted>>>> {
         let mut write = self.write_as_worker(actor).await?;
         let rows = Ledger::select(&postings.iter().map(|posting| &posting.run_id).collect::<Vec<_>>());
         let rows = if may_wait { rows.locking_rows(&write.tx) } else { rows.locking_free_rows(&write.tx) };
@@ -98,7 +106,10 @@ impl Muster {
         }
         write.commit().await?;
         ledgers.iter().for_each(|ledger| self.0.wakeups.announce_steps(&ledger.id));
-        Ok(verdicts.into_iter().map(|verdict| Some(verdict?.map(|place| ledgers[place].receipt(now)))).collect())
+        let verdicts = verdicts.into_iter().zip(postings);
+        Ok(verdicts
+            .map(|(verdict, posting)| Some(verdict?.map(|place| ledgers[place].outcome_of(posting, now))))
+            .collect())
     }
 
     /// Oldest first.
@@ -137,9 +148,7 @@ fn checked(actor: &Actor, run: &str, input: NewSteps) -> Result<Posting> {
     if input.steps.len() > limits::STEPS_AT_ONCE {
         form.reject("steps", format!("Send at most {} at once.", limits::STEPS_AT_ONCE));
     }
-    let usage =
-        muster_model::runs::Usage { cost_micros: usage.cost_micros.unwrap_or(0), tokens: usage.tokens.unwrap_or(0) };
-    for total in [usage.cost_micros, usage.tokens] {
+    for total in [usage.cost_micros, usage.tokens].into_iter().flatten() {
         form.number("usage", Some(total), 0..=HIGHEST_USAGE);
     }
     let is_an_id = |id: &str| {

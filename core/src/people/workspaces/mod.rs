@@ -2,6 +2,7 @@
 
 mod create;
 mod demands;
+mod timezone;
 
 use demands::DemandsChange;
 use futures::FutureExt;
@@ -16,6 +17,7 @@ use crate::access::{Holder, Loss, Need, Place, Write};
 use crate::store::versions::check_version;
 use crate::store::{Connection, FromRow, Query, Row};
 use crate::text::input::Form;
+use crate::text::zones::zone_name;
 use crate::{Caller, Muster};
 
 /// Of `workspaces w` and `members m`.
@@ -68,8 +70,15 @@ impl Muster {
         if changes_demands {
             demands::require_an_owner(&write.actor)?;
         }
+        let new_zone = change.timezone.as_deref().map(zone_name).filter(|name| *name != before.timezone);
+        // Both settings bound agents, so no agent changes them.
+        if new_zone.is_some() || change.agent_creation.as_deref().is_some_and(|key| key != before.agent_creation.key())
+        {
+            write.actor.require_person()?;
+        }
         check_version(change.version, before.version)?;
         let mut form = Form::default();
+        let new_zone = new_zone.filter(|name| form.zone("timezone", name).is_some());
         self.check_demands(&mut form, &before, demands);
         let after = Workspace {
             name: change.name.map_or_else(|| before.name.clone(), |name| form.name("name", &name)),
@@ -82,6 +91,7 @@ impl Muster {
             require_sso: demands.require_sso,
             require_second_factor: demands.require_second_factor,
             fresh_sign_in_days: demands.fresh_sign_in_days,
+            timezone: new_zone.unwrap_or_else(|| before.timezone.clone()),
             ..before.clone()
         };
         form.finish()?;
@@ -107,7 +117,11 @@ impl Muster {
         if after.agents_paused != before.agents_paused {
             set_pause(&mut write, after.agents_paused).boxed().await?;
         }
+        if after.timezone != before.timezone {
+            timezone::set_timezone(&mut write, &after.timezone).boxed().await?;
+        }
         let event = Event::about(Action::WorkspaceUpdated, &after)
+            .change("timezone", &before.timezone, &after.timezone)
             .change("agents_paused", before.agents_paused, after.agents_paused)
             .change("name", &before.name, &after.name)
             .change("slug", &before.slug, &after.slug)

@@ -32,7 +32,9 @@ pub(crate) async fn notify<S: Subject>(
         return Err(ErrorCode::Internal.into());
     }
     // What time brings about is logged in the name of whoever it happens to.
-    let is_news = |member_id: &&MemberId| **member_id != actor_id || kind == InboxKind::AccessEnded;
+    let is_news = |member_id: &&MemberId| {
+        **member_id != actor_id || matches!(kind, InboxKind::AccessEnded | InboxKind::BudgetWarning)
+    };
     for member_id in BTreeSet::from_iter(members).into_iter().filter(is_news) {
         let item_id = match gather::key_for(&write.actor, member_id) {
             Some(key) => gather::add(write, &key, member_id, kind, (S::KIND, &subject_id)).await?,
@@ -55,6 +57,12 @@ pub(crate) async fn notify_of_a_question<S: Subject>(write: &mut Write, task: &S
     let earlier = "DELETE FROM inbox WHERE kind = 'question' AND id IN (SELECT item_id FROM inbox_subjects WHERE subject_id = $1)";
     sql!(earlier, task.id_and_name().0).with_list("AND member_id IN", members).execute(&mut write.tx).await?;
     notify(write, task, InboxKind::Question, members).await
+}
+
+/// Makes way for a new warning of a budget per run, so that a member has one item for it and not one for each run.
+pub(crate) async fn forget_warnings<S: Subject>(write: &mut Write, budget: &S, members: &[MemberId]) -> Result<()> {
+    let earlier = "DELETE FROM inbox WHERE id IN (SELECT item_id FROM inbox_subjects WHERE subject_id = $1)";
+    sql!(earlier, budget.id_and_name().0).with_list("AND member_id IN", members).execute(&mut write.tx).await.map(drop)
 }
 
 pub(super) async fn insert(

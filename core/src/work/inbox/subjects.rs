@@ -11,6 +11,10 @@ const DAYS_KEPT: i64 = 90;
 /// Finds the title of the subject in `inbox_subjects s`. It finds none once the subject is deleted.
 fn title_of(subject: SubjectType) -> &'static str {
     match subject {
+        SubjectType::Budget => {
+            "(SELECT 'Budget per ' || b.period || COALESCE(' for ' || capped.display_name, '')
+              FROM budgets b LEFT JOIN members capped ON capped.id = b.member_id WHERE b.id = s.subject_id)"
+        }
         SubjectType::Goal => "(SELECT title FROM goals WHERE id = s.subject_id)",
         SubjectType::Project => "(SELECT name FROM projects WHERE id = s.subject_id)",
         SubjectType::Workspace => "(SELECT name FROM workspaces WHERE id = s.subject_id)",

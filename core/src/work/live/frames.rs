@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use muster_model::audit::{Action, Audience, AuditEntry};
-use muster_model::ids::MemberId;
+use muster_model::ids::{Id, MemberId};
 use muster_model::live::Frame;
 use muster_model::{Keyed, Permission};
 
@@ -33,6 +33,14 @@ impl ListenerRights {
                     actor.allows(Permission::MemberRead) || self.about_visible_members.contains(&entry.seq)
                 }
                 Audience::ProjectReaders => in_project.is_some(),
+                Audience::UnderABudget => {
+                    let named = |field: &str| entry.changes.get(field).and_then(|change| change.to.as_deref());
+                    let sees_the_agent = named("agent_id").is_none()
+                        || [named("agent_id"), named("sponsor_id")].contains(&Some(actor.member.id.as_str()))
+                        || actor.allows(Permission::MemberRead)
+                        || actor.allows(Permission::BudgetManage);
+                    sees_the_agent && (entry.project_id.is_none() || in_project.is_some())
+                }
             };
         if !is_told {
             return None;

@@ -16,7 +16,7 @@ use crate::access::{Actor, Place, Write};
 use crate::store::versions::check_version;
 use crate::text::input::{Form, given};
 use crate::work::comments::CommentText;
-use crate::work::{comments, inbox};
+use crate::work::{comments, inbox, spending};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -137,6 +137,9 @@ async fn follow_with_its_run(
     }
     if matches!(before.status, TaskStatus::Blocked | TaskStatus::Failed) && task.status != before.status {
         runs::forbid_retry(write, task).await?;
+    }
+    if before.status == TaskStatus::Todo {
+        spending::lift_hold(write, task).await?;
     }
     if action == TaskAction::Claim {
         return runs::open(write, task).await;

@@ -15,7 +15,8 @@ use super::act::{advance, decide};
 use super::record::whole;
 use super::{WantedTasks, lease};
 use crate::access::audit::Event;
-use crate::access::{Place, Read, Write};
+use crate::access::{Actor, Place, Read, Write};
+use crate::work::spending;
 use crate::{Caller, Muster};
 
 /// The worker of 0.1.0 sleeps for up to five minutes between two of these calls.
@@ -31,7 +32,7 @@ impl Muster {
         let mut wait = self.begin_waiting(caller, &actor, waiting).await?;
         self.note_worker(&mut db, &actor, NEXT_CALL_WITHIN).await?;
         loop {
-            if let Some(mut write) = self.begin_claim(caller, project).await?
+            if let Some(mut write) = note_if_exhausted(&actor, self.begin_claim(caller, project).await)?
                 && let Some((task, event)) = take_next(&mut write).boxed().await?
             {
                 return lease::commit_claim(write, event).await.map(|()| Some(task));
@@ -55,8 +56,15 @@ impl Muster {
             return Ok(None);
         }
         self.expire_leases_for(caller, lapsed).boxed().await;
+        spending::check_budgets(&mut db, &actor, &actor.project()?.id).boxed().await?;
         self.write(caller, Place::Project(project), Permission::TaskClaim).await.map(Some)
     }
+}
+
+/// `begin_claim` leaves this refusal out of the log, since `runs/next` waits instead of being refused.
+fn note_if_exhausted<T>(actor: &Actor, outcome: Result<T>) -> Result<T> {
+    let is_exhausted = outcome.as_ref().is_err_and(|error| error.code == ErrorCode::BudgetExhausted);
+    if is_exhausted { actor.note_refusal(outcome) } else { outcome }
 }
 
 /// Claims the actor's next task in the write's project. For an agent there is always an event, since a run opens.

@@ -17,7 +17,7 @@ use crate::access::audit::Event;
 use crate::access::{Upkeep, Write, each_alone};
 use crate::store::Connection;
 use crate::store::keys::new_id_after;
-use crate::work::inbox;
+use crate::work::{inbox, spending};
 
 #[derive(Clone)]
 pub(super) struct Ending {
@@ -73,6 +73,8 @@ pub(super) async fn open(write: &mut Write, task: &mut Task) -> Result<RunChange
     if write.actor.member.kind != MemberKind::Agent || current(&mut write.tx, task).await?.is_some() {
         return Ok(RunChange::default());
     }
+    let verdict = Box::pin(spending::check_task(&mut write.tx, &write.actor, task)).await;
+    let standings = write.actor.note_refusal(verdict)?;
     let _ = end(write, task, ORPHANED).await?;
     let (id, request) = (new_id_after(task.run_id.clone()), request_for(&mut write.tx, task).await?);
     sql!(
@@ -91,6 +93,13 @@ pub(super) async fn open(write: &mut Write, task: &mut Task) -> Result<RunChange
     )
     .execute(&mut write.tx)
     .await?;
+    spending::open_account(&mut write.tx, &id, write.muster.now()).await?;
+    if !standings.is_empty() {
+        let open = spending::OpenRun::all_in(&mut write.tx, &write.actor.workspace.id).await?;
+        let run = open.iter().find(|run| run.id == id).ok_or(ErrorCode::Internal)?;
+        let allowance = spending::allowance_of(run, &standings, &open).unwrap_or(0);
+        spending::promise(run, allowance).execute(&mut write.tx).await?;
+    }
     let last_to_forget = task.attempts - write.muster.quota(Quota::Runs);
     if last_to_forget > 0 {
         let forget = sql!("DELETE FROM runs WHERE task_id = $1 AND attempt <= $2", task.id, last_to_forget);

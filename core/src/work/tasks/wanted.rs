@@ -13,12 +13,14 @@ use crate::Muster;
 use crate::access::Actor;
 use crate::store::{Connection, Query};
 use crate::text::fold::name_key;
+use crate::work::spending;
 
 /// A worker that asks for work many times a second writes only this often.
 const WORTH_NOTING: Duration = Duration::from_secs(10);
 
 pub(crate) struct WantedTasks {
     member_id: MemberId,
+    kind: MemberKind,
     takes: Takes,
     label_key: Option<String>,
 }
@@ -32,7 +34,7 @@ impl WantedTasks {
                 sql!("SELECT takes, takes_label FROM agents WHERE member_id = $1", member_id).one(db).await?
             }
         };
-        Ok(Self { member_id, takes, label_key: label.as_deref().map(name_key) })
+        Ok(Self { member_id, kind: actor.member.kind, takes, label_key: label.as_deref().map(name_key) })
     }
 
     /// A task that was sent back or handed to the member, else the most urgent and oldest that they would claim.
@@ -64,12 +66,17 @@ impl WantedTasks {
         Ok(found)
     }
 
+    fn within_budgets(&self, tasks: Query) -> Query {
+        if self.kind == MemberKind::Agent { spending::unless_held(tasks, &self.member_id) } else { tasks }
+    }
+
     fn only_given(&self, tasks: Query) -> Query {
-        tasks.with("AND t.assignee_id = ? AND t.status = 'in_progress' AND t.awaits_holder", &self.member_id)
+        self.within_budgets(tasks)
+            .with("AND t.assignee_id = ? AND t.status = 'in_progress' AND t.awaits_holder", &self.member_id)
     }
 
     fn first_waiting(&self, tasks: Query) -> Query {
-        let own = tasks.with("AND t.status = 'todo' AND (t.assignee_id = ?", &self.member_id);
+        let own = self.within_budgets(tasks).with("AND t.status = 'todo' AND (t.assignee_id = ?", &self.member_id);
         let wanted = match self.takes {
             Takes::Assigned => own,
             Takes::Any => own.then("OR t.assignee_id IS NULL"),
