@@ -16,6 +16,7 @@ mod consequences;
 mod coverage;
 mod demands;
 mod ends;
+mod held_writes;
 mod history;
 mod http;
 mod idempotency;

@@ -4,6 +4,7 @@
 //! Server functions need Leptos, so `server/tests/server/coverage` includes the table, `authorization` and `bad_input`,
 //! and runs them on the rows that are left out here.
 
+mod approvals;
 mod authorization;
 mod bad_input;
 mod callers;

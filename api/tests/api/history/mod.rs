@@ -1,7 +1,7 @@
 //! Access as it was, and how it changed.
 
 mod changes;
-mod model;
+pub mod model;
 mod readers;
 mod span;
 mod tampering;

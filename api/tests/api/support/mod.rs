@@ -5,6 +5,7 @@
 mod agents;
 mod answer;
 mod app;
+mod approvals;
 mod authenticator;
 mod client;
 mod database;
@@ -34,6 +35,7 @@ use std::time::Duration;
 pub use agents::Agent;
 pub use answer::{Answer, column, tally, text, token_in};
 pub use app::{FrozenApp, Options, TestApp};
+pub use approvals::{Held, is_of_a_decision};
 pub use authenticator::STEP;
 pub use client::Client;
 pub use database::Database;

@@ -44,7 +44,7 @@ impl Database {
     }
 
     /// The lines of [`Self::contents`] that have come or gone since [`Self::save`]. Without that, all have come.
-    pub(super) async fn changes(&self) -> BTreeSet<String> {
+    pub async fn changes(&self) -> BTreeSet<String> {
         if self.may_skip_foreign_keys.get().is_none() {
             return self.contents().await;
         }

@@ -1,5 +1,6 @@
 //! What whoever hosts Muster relies on, tried with real processes on loopback.
 
+mod approvals;
 mod audit_formats;
 mod backup;
 mod every_column;

@@ -2,7 +2,7 @@
 //!
 //! The seed is fixed. `MUSTER_TEST_SEED` names another.
 
-mod dice;
+pub mod dice;
 mod notes;
 mod replay;
 mod world;
