@@ -15,7 +15,7 @@ interface Fixtures {
   model: Model;
   home: string;
   /** Starts a worker with nothing in its environment but these variables and its own. */
-  work: (adapter: Adapter, variables: Record<string, string>) => Promise<{ stderr: string }>;
+  work: (adapter: Adapter, variables: Record<string, string>, flags?: string) => Promise<{ stderr: string }>;
 }
 
 const test = base.extend<Fixtures>({
@@ -30,12 +30,12 @@ const test = base.extend<Fixtures>({
   },
   work: async ({ server, acme, machine, home }, use) => {
     expect(Object.keys(networkInterfaces()), "only loopback, as bin/check-agents arranges").toEqual(["lo"]);
-    await use(async (adapter, variables) => {
+    await use(async (adapter, variables, flags = "") => {
       const { token } = await acme.addAgent("Scout");
       const all = { ...variables, PATH: "$PATH", HOME: home, MUSTER_URL: server.url, MUSTER_TOKEN: token };
       const settings = Object.entries(all).map(([name, value]) => `${name}="${value}"`);
       return machine.paste(`${NEW_REPOSITORY} &&
-        env -i ${settings.join(" ")} muster work --acp --worktree -- ${adapter.program}`);
+        env -i ${settings.join(" ")} muster work --acp --worktree ${flags} -- ${adapter.program}`);
     });
   },
 });
@@ -128,5 +128,37 @@ for (const [name, adapter] of Object.entries(ADAPTERS)) {
     const runs = new TaskRuns(acme, (await trail.addTask("Draw the map")).id);
     await work(adapter, {});
     expect((await runs.reach("failed")).reason).toContain("needs a login");
+  });
+}
+
+const CALLS_IN_THE_BUDGET = 20.5;
+
+for (const runsAtOnce of [1, 3]) {
+  test(`Claude Code keeps to a budget, ${runsAtOnce} at once`, async ({ acme, trail, model, home, work }) => {
+    const adapter = ADAPTERS["Claude Code"];
+    model.will({ say: "That was one call." });
+    const first = new TaskRuns(acme, (await trail.addTask("Find the price")).id);
+    const worker = await work(adapter, await adapter.configure(home, model.url), `--parallel ${runsAtOnce}`);
+    const price = (await first.reach("submitted")).usage.cost_micros;
+    const limit_micros = price + Math.round(CALLS_IN_THE_BUDGET * price);
+    const budget = await acme.call<{ id: string }>("POST", "/budgets", { limit_micros, period: "month" });
+
+    // This command needs no permission, so the model would go on for as long as it is let.
+    model.will(...Array.from({ length: 200 }, (_, n) => adapter.run(`echo ${n}`)));
+    const tasks = [];
+    for (let n = 1; n <= runsAtOnce; n++) tasks.push(await trail.addTask(`Count ${n}`));
+    const read = async () => (await acme.call<{ items: { spent_micros: number }[] }>("GET", "/budgets")).items[0];
+    await expect.poll(read, { timeout: 480_000 }).toMatchObject({ is_exhausted: true });
+    const count = (words: RegExp) => worker.stderr.match(words)?.length ?? 0;
+    await expect.poll(() => count(/is now:|waits in the queue/g)).toBe(count(/Claimed /g));
+    for (const task of tasks) expect(await task.call("GET")).toMatchObject({ status: "todo" });
+
+    const [spent, booked] = [model.requests.length * price, (await read())?.spent_micros];
+    console.log({ runsAtOnce, price, limit_micros, spent, booked, runs: count(/Claimed /g) - 1 });
+    expect(spent - limit_micros).toBeLessThanOrEqual(runsAtOnce * price);
+
+    model.forget();
+    await acme.call("PATCH", `/budgets/${budget.id}`, { limit_micros: 10 * limit_micros });
+    for (const task of tasks) await expect.poll(() => task.call("GET")).toMatchObject({ status: "review" });
   });
 }

@@ -23,6 +23,10 @@ let memory = { prompts: [], answers: [], cost: 0 };
 /** @type {acp.McpServer[]} */
 let servers = [];
 let [sessionId, mode, isCancelled] = ["", "reckless", false];
+/** What it may spend in this process, which it is told as Claude Code is. */
+let cap = Infinity;
+/** @type {() => void} */
+let onCancel = () => undefined;
 
 const save = () => writeFileSync(join(folder, `${sessionId}.json`), JSON.stringify(memory));
 /** @param {acp.SessionUpdate} update */
@@ -91,6 +95,8 @@ const DEEDS = {
     process.on("SIGTERM", () => undefined);
     return say(`Stuck as process ${process.pid}.`).then(forEver);
   },
+  wait: () => say("Waiting.").then(() => new Promise((resolve) => (onCancel = () => resolve(undefined)))),
+  spend: (dollars) => (memory.cost += Number(dollars)),
   crash: (words) => {
     process.stderr.write(`${words} ${process.env.MUSTER_RUN_TOKEN}\n`);
     process.exit(3);
@@ -102,6 +108,7 @@ const DEEDS = {
 
 /** @param {string} prompt @returns {Promise<acp.PromptResponse>} */
 async function takeTurn(prompt) {
+  const costBefore = memory.cost;
   const heard = memory.prompts.join("\n");
   const orders = [...prompt.matchAll(/^(?:> )?(- (\w+):(.*))$/gm)].filter(([, line = ""]) => !heard.includes(line));
   memory.prompts.push(prompt);
@@ -115,6 +122,8 @@ async function takeTurn(prompt) {
   save();
   await tell({ sessionUpdate: "usage_update", used: 5, size: 100, cost: { amount: memory.cost, currency: "USD" } });
   if (isCancelled) return { stopReason: "cancelled" };
+  cap -= memory.cost - costBefore;
+  if (cap <= 0) throw acp.RequestError.internalError(undefined, "Reached maximum budget");
   for (const piece of ["Turn ", `${memory.prompts.length} is done.`]) await say(piece);
   return { stopReason: "end_turn" };
 }
@@ -131,8 +140,15 @@ function open(id, mcpServers = []) {
   };
 }
 
+/** @param {{ _meta?: unknown }} params */
+function takeCap({ _meta }) {
+  const meta = /** @type {{ claudeCode: { options: { maxBudgetUsd: number } } } | undefined} */ (_meta);
+  cap = meta?.claudeCode.options.maxBudgetUsd ?? Infinity;
+}
+
 /** @param {acp.ResumeSessionRequest} params */
-function reopen({ sessionId, mcpServers }) {
+function reopen({ sessionId, mcpServers, _meta }) {
+  takeCap({ _meta });
   const file = join(folder, `${sessionId}.json`);
   if (!existsSync(file)) throw acp.RequestError.resourceNotFound(sessionId);
   memory = JSON.parse(readFileSync(file, "utf8"));
@@ -143,7 +159,10 @@ const extras = isBasic ? {} : { mcpCapabilities: { http: true }, sessionCapabili
 const { client } = acp
   .agent({ name: "scripted" })
   .onRequest("initialize", () => ({ protocolVersion: 1, agentCapabilities: { loadSession: isBasic, ...extras } }))
-  .onRequest("session/new", ({ params }) => open(randomUUID(), params.mcpServers))
+  .onRequest("session/new", ({ params }) => {
+    takeCap(params);
+    return open(randomUUID(), params.mcpServers);
+  })
   .onRequest("session/resume", ({ params }) => reopen(params))
   .onRequest("session/load", async ({ params }) => {
     const offers = reopen(params);
@@ -158,7 +177,10 @@ const { client } = acp
   .onRequest("session/prompt", ({ params: { prompt } }) =>
     takeTurn(prompt.map((block) => ("text" in block ? block.text : "")).join("")),
   )
-  .onNotification("session/cancel", () => void (isCancelled = true))
+  .onNotification("session/cancel", () => {
+    isCancelled = true;
+    onCancel();
+  })
   .connect(
     acp.ndJsonStream(Writable.toWeb(process.stdout), /** @type {ReadableStream} */ (Readable.toWeb(process.stdin))),
   );

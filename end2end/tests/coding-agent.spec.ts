@@ -162,3 +162,26 @@ test("an agent that breaks down fails its run with the cause", async ({ acme, tr
   scout.work("--silence-limit 1 --max-tasks 1", "tail -f /dev/null");
   await expectEnding("say: Never.", "failed", /said nothing for 1 s, and was taken to hang/);
 });
+
+test("a capped agent goes on, and its cost before a pause is booked", async ({ acme, trail, scout }) => {
+  await acme.call("POST", "/budgets", { limit_micros: 2_000_000, period: "month" });
+  const task = await trail.addTask("Draw the map", { description: orders("spend: 1"), assignee_id: scout.id });
+  const [runs, worker] = [new TaskRuns(acme, task.id), scout.work("--max-tasks 2")];
+  expect((await runs.reach("submitted", 2)).usage.cost_micros).toBe(250_000);
+  expect(worker.stderr).toContain("#1 has used its share of the budget.");
+
+  await task.call("POST", "/request-changes", { comment: orders("wait:") });
+  await expect.poll(() => runs.transcript()).toContain("Waiting.");
+  await acme.call("PATCH", "", { agents_paused: true });
+  await expect.poll(() => worker.stderr).toContain("All agents are paused.");
+  expect(await runs.latest()).toMatchObject({ status: "stopped", usage: { cost_micros: 250_000 } });
+  expect(await acme.call("GET", "/budgets")).toMatchObject({ items: [{ spent_micros: 1_750_000 }] });
+});
+
+test("usage that the server refuses costs a run none of its steps", async ({ acme, trail, scout }) => {
+  const task = await trail.addTask("Draw the map", { description: orders("spend: 1e12"), assignee_id: scout.id });
+  const [runs, worker] = [new TaskRuns(acme, task.id), scout.work("--once")];
+  expect((await runs.reach("submitted")).usage.cost_micros).toBe(0);
+  expect(await runs.transcript()).toContain("Turn 1 is done.");
+  expect(worker.stderr).toContain("The server refused the usage");
+});

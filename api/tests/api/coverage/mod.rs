@@ -14,6 +14,7 @@ mod endpoint;
 mod endpoints;
 mod explanations;
 mod oauth;
+mod pause;
 mod project;
 mod rest;
 mod rules;

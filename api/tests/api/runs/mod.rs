@@ -5,10 +5,12 @@ mod endings;
 mod lost_access;
 mod next;
 mod opening;
+mod pause;
 mod requester;
 mod secrecy;
 mod steps;
 mod stopping;
+mod time_limit;
 mod token;
 mod watching;
 

@@ -6,6 +6,7 @@ mod queue;
 mod results;
 mod runs;
 mod stopping;
+mod waiting;
 mod worktrees;
 
 use std::path::PathBuf;
