@@ -35,8 +35,10 @@ pub fn allowed(scope: Scope, facts: &Facts) -> Permissions {
     facts.permissions().iter().filter(|permission| permission.scope() == scope).collect()
 }
 
-/// What the member may hand out: all that they hold, and `run:read` if they hold its parent.
+/// What the member may hand out: all that they hold, and each newer key whose parent they hold.
 pub fn grantable(facts: &Facts) -> Permissions {
     let held = facts.permissions();
-    if held.contains(Permission::TaskCancel) { held.with(Permissions::of(&[Permission::RunRead])) } else { held }
+    let newer =
+        [(Permission::TaskCancel, Permission::RunRead), (Permission::WorkspaceUpdate, Permission::BudgetManage)];
+    held.with(newer.into_iter().filter(|(parent, _)| held.contains(*parent)).map(|(_, key)| key).collect())
 }

@@ -9,6 +9,7 @@ const WORKSPACE_ROLES: &str = "
     workspace:delete    x     .     .      .     .      .
     audit:retain        x     .     .      .     .      .
     workspace:update    x     x     .      .     .      .
+    budget:manage       x     x     .      .     .      .
     audit:read          x     x     .      .     .      .
     member:invite       x     x     .      .     .      .
     member:manage       x     x     .      .     .      .

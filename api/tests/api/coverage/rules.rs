@@ -140,6 +140,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
             Some(PERSON_REQUIRED)
         }
         _ if route.contains("approval-rules") || route.contains("approval_rules") => Some(PERSON_REQUIRED),
+        Who::Holders("budget:manage") if endpoint.effect != Effect::Reads => Some(PERSON_REQUIRED),
         Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents | Who::BelowOwners | Who::Requester => None,
         Who::ItsAgent => (!holds(caller, visibility, "task:claim")).then_some(INSUFFICIENT_ROLE),
         Who::Asked | Who::Owners | Who::Verified => Some(PERSON_REQUIRED),
@@ -162,6 +163,11 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
 pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> Option<Refusal> {
     let as_a_reader =
         || refusal(&Endpoint { who: Who::InProject("project:read"), ..endpoint.clone() }, caller, visibility);
+    // A budget does not exist for those who may not see it.
+    if endpoint.route == "GET /api/v1/workspaces/{ws}/budgets/{budget}" {
+        let as_in_any_read = refusal(&Endpoint { route: String::new(), ..endpoint.clone() }, caller, visibility);
+        return as_in_any_read.map(|refusal| if refusal == INSUFFICIENT_ROLE { NOT_FOUND } else { refusal });
+    }
     match (caller, endpoint.who) {
         (_, Who::BelowOwners) => {
             // A token's list does not make its agent any less of an owner.

@@ -58,6 +58,12 @@ async fn approval_rule(owner: &Person, workspace: &str) -> (&'static str, String
     ("{approval_rule}", text(&rule.expect(201).await["id"]).to_owned())
 }
 
+async fn budget(owner: &Person, workspace: &str) -> (&'static str, String) {
+    let budget = json!({ "limit_micros": 90_000_000, "period": "month" });
+    let budget = owner.post(&format!("workspaces/{workspace}/budgets"), budget).expect(201).await;
+    ("{budget}", text(&budget["id"]).to_owned())
+}
+
 async fn scim_setup(owner: &Person, workspace: &str) -> Placeholders {
     let token = owner.post(&format!("workspaces/{workspace}/scim-tokens"), json!({})).expect(201).await;
     let team = owner.form_team("Provided", &[]).await.id;
@@ -214,6 +220,8 @@ impl Scene {
         foreign.extend(admission_rules(&host, "elsewhere").await);
         placeholders.push(approval_rule(&owner, "acme").await);
         foreign.push(approval_rule(&host, "elsewhere").await);
+        placeholders.push(budget(&owner, "acme").await);
+        foreign.push(budget(&host, "elsewhere").await);
         placeholders.extend(scim_setup(&owner, "acme").await);
         foreign.extend(scim_setup(&host, "elsewhere").await);
         placeholders.push(("{admitting_workspace}", "elsewhere".to_owned()));

@@ -1,5 +1,6 @@
 //! Runs, their steps and their decisions.
 
+mod budgets;
 mod decisions;
 mod endings;
 mod lost_access;
@@ -39,7 +40,10 @@ impl Crew {
     }
 
     async fn with_limits(limits: &'static str) -> Self {
-        let app = TestApp::with(Options { limits, ..Options::default() }).await;
+        Self::on(TestApp::with(Options { limits, ..Options::default() }).await).await
+    }
+
+    async fn on(app: TestApp) -> Self {
         let ada = app.found("Acme", "Ada").await;
         ada.start_project(json!({ "name": "Site" })).expect(201).await;
         let (bo, cy) = (ada.admit("Bo", "member").await, ada.admit("Cy", "member").await);

@@ -31,22 +31,22 @@ impl ReleasedRows {
     }
 
     /// The rows as they must be after an upgrade. Two things change. The migration "fold every script" straightens the
-    /// apostrophes in the keys for searching, and roles and tokens that list `task:cancel` gain `run:read`.
+    /// apostrophes in the keys for searching, and roles and tokens gain each newer key whose parent they list.
     pub fn upgraded(&self) -> Self {
         let mut tables = self.0.clone();
         for key in tables.values_mut().flat_map(|table| &mut table.rows).filter_map(|row| row.get_mut("search_text")) {
             *key = key.as_str().map(|text| text.replace('’', "'")).into();
         }
-        // A version that had runs had the key too, so whoever left it out of a list meant to.
-        if tables.contains_key("runs") {
-            return Self(tables);
-        }
-        let with_lists = tables.iter_mut().filter(|(name, _)| ["roles", "tokens"].contains(&name.as_str()));
-        for list in with_lists.flat_map(|(_, table)| &mut table.rows).map(|row| &mut row["permissions"]) {
-            let Some(mut keys) = list.as_str().map(|keys| keys.split(' ').collect::<Vec<_>>()) else { continue };
-            if let Some(parent) = keys.iter().position(|key| *key == "task:cancel") {
-                keys.insert(parent + 1, "run:read");
-                *list = keys.join(" ").into();
+        // A version that had the table had the key too, so whoever left it out of a list meant to.
+        let newer = [("runs", "task:cancel", "run:read"), ("budgets", "workspace:update", "budget:manage")];
+        for (_, parent, newer) in newer.into_iter().filter(|(table, ..)| !self.0.contains_key(*table)) {
+            let with_lists = tables.iter_mut().filter(|(name, _)| ["roles", "tokens"].contains(&name.as_str()));
+            for list in with_lists.flat_map(|(_, table)| &mut table.rows).map(|row| &mut row["permissions"]) {
+                let Some(mut keys) = list.as_str().map(|keys| keys.split(' ').collect::<Vec<_>>()) else { continue };
+                if let Some(place) = keys.iter().position(|key| *key == parent) {
+                    keys.insert(place + 1, newer);
+                    *list = keys.join(" ").into();
+                }
             }
         }
         Self(tables)

@@ -151,15 +151,21 @@ async fn follow(ada: &Person, bo: &Person) {
     ada.command(json!({ "command": "bulk-retry", "task_ids": [task["id"]] })).expect(200).await;
 }
 
-/// Fills the tables of runs: their requests, steps and decisions, and who may answer.
+/// Fills the tables of runs: their requests, steps, spend, budgets and decisions, and who may answer.
 async fn run(ada: &Person, bo: &Person) {
     let agent = ada.sponsor_with(json!({ "display_name": "Runner" })).await;
     ada.patch(&agent.profile(), json!({ "deputy_ids": [bo.id] })).expect(200).await;
+    let budget = json!({ "limit_micros": 5_000_000, "period": "week", "member_id": agent.id, "project_id": "site" });
+    ada.post("workspaces/acme/budgets", budget).expect(201).await;
+    ada.patch("workspaces/acme", json!({ "timezone": "Pacific/Tongatapu" })).expect(200).await;
     let task = ada.add_task("Run").await;
     bo.assign(&task, &agent).expect(200).await;
     let run = format!("runs/{}", text(&agent.drive(&task, &["claim"]).await["run_id"]));
     let step = json!({ "n": 1, "kind": "tool", "text": AWKWARD_TEXT, "call": "first", "state": "done" });
-    agent.post(&format!("{run}/steps"), json!({ "steps": [step] })).expect(200).await;
+    agent
+        .post(&format!("{run}/steps"), json!({ "steps": [step], "usage": { "cost_micros": 1200, "tokens": 300 } }))
+        .expect(200)
+        .await;
     let question = json!({ "text": AWKWARD_TEXT, "options": ["Allow"], "kind": "permission" });
     let decision = agent.post(&format!("{run}/questions"), question).expect(201).await;
     bo.post(&format!("decisions/{}/answer", text(&decision["id"])), json!({ "option": "Allow" })).expect(200).await;

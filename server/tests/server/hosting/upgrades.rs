@@ -191,7 +191,8 @@ async fn the_upgrade_to_runs_hands_out_the_new_key_and_reads_who_asked_for_each_
         rewrite(29, "Bo", "task.assigned", &format!(r#"'{{"assignee_id":{{"to":"' || {} || '"}}}}'"#, id_of("Ada"))),
         rewrite(53, "Ada", "task.updated", r#"'{"title":{}}'"#),
         "DELETE FROM events WHERE seq = 54".to_owned(),
-        "UPDATE roles SET permissions = 'project:read task:cancel task:link' WHERE key = 'auditor'".to_owned(),
+        "UPDATE roles SET permissions = 'workspace:update project:read task:cancel task:link' WHERE key = 'auditor'"
+            .to_owned(),
     ] {
         installation.database().run(&sql).await;
     }
@@ -200,8 +201,8 @@ async fn the_upgrade_to_runs_hands_out_the_new_key_and_reads_who_asked_for_each_
     let lists = "SELECT permissions FROM roles UNION ALL SELECT permissions FROM tokens WHERE permissions IS NOT NULL ORDER BY 1";
     let expected = [
         "project:read comment:write task:create",
-        "project:read task:cancel run:read task:link",
         "project:read task:claim task:cancel run:read",
+        "workspace:update budget:manage project:read task:cancel run:read task:link",
     ];
     assert_eq!(app.database.run(lists).await, expected);
     let requests = "SELECT t.title || ': ' || author.display_name

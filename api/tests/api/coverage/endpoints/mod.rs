@@ -7,6 +7,7 @@ mod agents;
 mod approval_rules;
 mod audit;
 mod automations;
+mod budgets;
 mod comments;
 mod decisions;
 mod goals;
@@ -49,6 +50,7 @@ pub fn all() -> Vec<Endpoint> {
         approval_rules::rows(),
         audit::rows(),
         automations::rows(),
+        budgets::rows(),
         comments::rows(),
         decisions::rows(),
         goals::rows(),

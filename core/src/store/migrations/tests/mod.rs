@@ -1,3 +1,4 @@
+mod budgets;
 mod guards;
 mod rolling;
 mod steps;
