@@ -15,6 +15,7 @@ mod approvals;
 mod audit;
 mod automations;
 mod browser;
+mod budgets;
 mod data;
 mod decisions;
 mod frame;
@@ -35,6 +36,7 @@ mod runs;
 mod search;
 #[cfg(feature = "ssr")]
 mod shell;
+mod spend;
 mod tasks;
 mod teams;
 mod ui;

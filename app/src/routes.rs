@@ -73,6 +73,8 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("agents/:agent") view=parts::AgentPage />
                     <Route path=path!("approvals") view=parts::ApprovalsPage />
                     <Route path=path!("roles") view=parts::RolesPage />
+                    <Route path=path!("budgets") view=parts::BudgetsPage />
+                    <Route path=path!("spend") view=parts::SpendPage />
                     <Route path=path!("audit") view=parts::AuditPage />
                     <Route path=path!("settings") view=parts::SettingsPage />
                     <Route path=path!("sign-in") view=parts::SignInSettingsPage />

@@ -48,16 +48,19 @@ CREATE TABLE spend (
     -- Null in all rows of a run that has reported no cost, and in no row of any other.
     cost_micros BIGINT,
     tokens BIGINT NOT NULL,
+    -- True in a run's first row, so that runs are counted without sorting their ids.
+    is_start BOOLEAN NOT NULL,
     PRIMARY KEY (run_id, at)
 );
-CREATE INDEX spend_by_workspace ON spend (workspace_id, at, agent_id, project_id, cost_micros);
+-- It holds all that the Spend report reads.
+CREATE INDEX spend_by_workspace ON spend (workspace_id, at, agent_id, project_id, requester_id, cost_micros, tokens, is_start);
 CREATE INDEX spend_by_time ON spend (at);
 
 -- Until now a cost of zero stood for none. A run's total is booked to when it was last heard of.
 UPDATE runs SET reports_cost = TRUE WHERE cost_micros > 0;
-INSERT INTO spend (run_id, at, workspace_id, agent_id, project_id, requester_id, cost_micros, tokens)
+INSERT INTO spend (run_id, at, workspace_id, agent_id, project_id, requester_id, cost_micros, tokens, is_start)
 SELECT r.id, COALESCE(r.heard_at, r.started_at) / 900000000 * 900000000, r.workspace_id, r.agent_id, r.project_id,
-    r.requester_id, NULLIF(r.cost_micros, 0), r.tokens
+    r.requester_id, NULLIF(r.cost_micros, 0), r.tokens, TRUE
 FROM runs r;
 
 -- A new key goes to whatever holds its parent.

@@ -72,6 +72,8 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/w/:ws/agents": { title: "Agents" },
       "/w/:ws/agents/:agent": { title: `Agent${LONG_NAME}` },
       "/w/:ws/roles": { title: "Roles" },
+      "/w/:ws/budgets": { title: "Budgets", dialogs: [["Add a budget"]] },
+      "/w/:ws/spend": { title: "Spend" },
       "/w/:ws/sign-in": { title: "Sign-in" },
       "/w/:ws/audit": { title: "Audit log" },
       "/w/:ws/settings": { title: "Settings", dialogs: [["Delete workspace", `Delete ${LONG_NAME}?`]] },
@@ -128,6 +130,7 @@ const test = base.extend<{ addressOf: (route: string) => Promise<string> }>({
     await acme.change(await acme.admit("Bo"), { status: "suspended" });
     const invitation = await acme.invite({ email: acme.addressOf(`invited-${LONG_NAME}`) });
     const agent = await acme.addAgent(`Agent${LONG_NAME}`);
+    await acme.call("POST", "/budgets", { limit_micros: 0, period: "day", member_id: agent.id, project_id: trail.id });
     const team = await acme.call<{ id: string }>("POST", "/teams", { name: LONG_NAME });
     await acme.call("PUT", `/teams/${team.id}/members/${member}`);
 

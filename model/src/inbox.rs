@@ -37,6 +37,8 @@ keyed! {
         GuestAgent = ("guest_agent", "is a guest's agent, and can read the work"),
         /// About a budget. Its actor is whoever set that, who may be its reader.
         BudgetWarning = ("budget_warning", "set a budget that is now 80% spent"),
+        /// It takes the place of the warning.
+        BudgetSpent = ("budget_spent", "set a budget that has reached its limit, so work under it waits"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }
@@ -189,7 +191,7 @@ impl SubjectType {
     /// The page that shows such a subject, inside its project or workspace.
     pub fn path(self) -> &'static str {
         match self {
-            Self::Budget => "/spend",
+            Self::Budget => "/budgets",
             Self::Goal => "/goals",
             Self::Project | Self::Workspace => "",
         }

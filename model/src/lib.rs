@@ -53,6 +53,7 @@ pub mod scim;
 pub mod search;
 pub mod sign_in;
 pub mod single_sign_on;
+pub mod spend;
 pub mod spreadsheet;
 pub mod tasks;
 pub mod teams;

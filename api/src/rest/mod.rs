@@ -32,6 +32,7 @@ mod schedules;
 mod scim;
 mod second_factors;
 mod socket;
+mod spend;
 mod tasks;
 mod teams;
 mod triggers;
@@ -82,6 +83,7 @@ fn routes() -> Routes {
         .merge(decisions::routes())
         .merge(budgets::routes())
         .merge(queue::routes())
+        .merge(spend::routes())
         .merge(schedules::routes())
         .merge(triggers::routes())
         .merge(comments::routes())

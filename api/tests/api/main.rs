@@ -37,6 +37,7 @@ mod runs;
 mod scim;
 mod search;
 mod single_sign_on;
+mod spend;
 #[allow(dead_code, reason = "the server's tests use the rest")]
 mod support;
 mod tasks;

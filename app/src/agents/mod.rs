@@ -30,6 +30,7 @@ pub use overview::AgentsPage;
 pub use page::AgentPage;
 pub use pause::{pause_banner, pause_section};
 pub use pickup::PickupNote;
+pub use pulse::pulse;
 pub use takes::takes_in_words;
 pub use token_end::{ask_when_token_ends, confirm_revoking};
 pub use tokens::token_summary;

@@ -21,6 +21,7 @@ use super::{current_task, kind_of, last_seen, why_it_cannot_act};
 use crate::activity::Feed;
 use crate::address::{Query, param};
 use crate::approvals::{RulesOf, approval_rules, approvals_of_agent};
+use crate::budgets::agent_budgets;
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
 use crate::runs::RunBadge;
@@ -179,6 +180,7 @@ fn content(details: Data<AgentDetails>) -> AnyView {
         </dl>
         {approvals_of_agent(id.get_value())}
         {recent_runs(frame, details)}
+        {agent_budgets(frame, id.get_value().into(), is_sponsor, is_present)}
         <Show when=move || has_connections.get()>
             <Connections frame agent=id.get_value() connections=details.part(|details| details.connections.clone()) />
         </Show>

@@ -79,6 +79,13 @@ fn note(pickup: Pickup) -> AnyView {
             <a href=frame.href(&format!("/agents/{}", agent.id))>"See the agent"</a>
         }
     });
+    let is_for_a_budget = matches!(reason, Some(PickupReason::BudgetExhausted | PickupReason::RunBudgetReached));
+    let budgets_page = is_for_a_budget.then(|| {
+        view! {
+            " · "
+            <a href=frame.href("/budgets")>"See the budgets"</a>
+        }
+    });
     let tasks = (!tasks.is_empty()).then(|| {
         let item = |task: HeldTask| view! { <li>{task_link(frame, &task)}</li> };
         view! { <ul>{tasks.into_iter().map(item).collect_view()}</ul> }
@@ -98,7 +105,7 @@ fn note(pickup: Pickup) -> AnyView {
                     })}
             </p>
             {tasks}
-            <p>{next_step}{agents_page}</p>
+            <p>{next_step}{agents_page}{budgets_page}</p>
         </div>
     }
     .into_any()

@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use crate::ui::is_in_sight;
 
 /// Notifies once in each `period` while the tab is in sight, until its owner leaves the page.
-pub(super) fn pulse(period: Duration) -> Trigger {
+pub fn pulse(period: Duration) -> Trigger {
     let pulse = Trigger::new();
     Effect::new(move || {
         if is_in_sight()

@@ -36,7 +36,7 @@ pub(super) fn run_row(frame: Data<Frame>, lead: AnyView, run: Memo<AgentRun>, re
                 </small>
             </div>
             <small class="spent">
-                {elapsed(run, read_at)}{move || spent(run.read().usage)}
+                {elapsed(run, read_at)}{move || run.with(|run| spent(run, run.usage))}
                 {move || {
                     ended_at
                         .get()

@@ -26,7 +26,7 @@ pub(crate) const MEMBERS: Place = place("/members", "Members", Symbol::PEOPLE, c
 pub(crate) const REVIEW: Place = place("/members/review", "Access review", Symbol::SHIELD, &[Permission::MemberManage]);
 pub(crate) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTINGS, &[]);
 /// These stand under Settings.
-pub(crate) const ADMINISTRATION: [Place; 5] = [
+pub(crate) const ADMINISTRATION: [Place; 7] = [
     place("/teams", "Teams", Symbol::TEAM, &[Permission::MemberRead, Permission::TeamManage]),
     place("/roles", "Roles", Symbol::SHIELD, &[Permission::MemberRead, Permission::RoleManage]),
     place(
@@ -36,6 +36,8 @@ pub(crate) const ADMINISTRATION: [Place; 5] = [
         &[Permission::WorkspaceUpdate, Permission::MemberInvite, Permission::TeamManage],
     ),
     place("/approvals", "Approvals", Symbol::CHECK, &[]),
+    place("/budgets", "Budgets", Symbol::GAUGE, &[]),
+    place("/spend", "Spend", Symbol::CHART, &[]),
     place("/audit", "Audit log", Symbol::LOG, &[Permission::AuditRead]),
 ];
 

@@ -35,6 +35,7 @@ pub fn InboxPage() -> impl IntoView {
             "decision",
             "approval",
             "access_request",
+            "budget",
             "goal",
             "project",
             "membership",

@@ -24,6 +24,8 @@ pub enum Candidates {
     Workspace(String),
     /// Those of them who stay when this member goes: neither they nor their agents.
     Heirs { ws: String, leaving: String },
+    /// The agents of this workspace. Without `member:read`, the reader's own.
+    AgentsIn(String),
 }
 
 #[server(prefix = "/fn", endpoint = "members/find", protocol = Call)]
@@ -49,7 +51,7 @@ pub async fn members_found(
     };
     let (q, assignable, paging) = (Some(q), Some(true), Default::default());
     let (kind, can) = match among {
-        Candidates::AgentsOf(_) => (Some("agent".to_owned()), None),
+        Candidates::AgentsOf(_) | Candidates::AgentsIn(_) => (Some("agent".to_owned()), None),
         Candidates::WorkersOf(_) => (None, Some(Permission::TaskClaim.key().to_owned())),
         Candidates::ReviewersOf(_) => (None, Some(Permission::TaskReview.key().to_owned())),
         Candidates::Project(_) | Candidates::AssigneesOf(_) | Candidates::Workspace(_) | Candidates::Heirs { .. } => {
@@ -61,9 +63,16 @@ pub async fn members_found(
         _ => None,
     };
     let mut page = match among {
-        Candidates::Workspace(ws) | Candidates::Heirs { ws, .. } => {
-            let mut list =
-                muster.members(caller, &ws, &MemberFilter { q, assignable, ..Default::default() }, &paging).await?;
+        Candidates::AgentsIn(ws) if !muster.own_permissions(caller, &ws).await?.contains(Permission::MemberRead) => {
+            muster.agents(caller, &ws, &paging).await?.map(|agent| {
+                let (id, kind, display_name) = (agent.member.id, agent.member.kind, agent.member.display_name);
+                (MemberName { id, kind, display_name, sponsor_name: agent.member.sponsor_name }, None)
+            })
+        }
+        Candidates::Workspace(ws) | Candidates::Heirs { ws, .. } | Candidates::AgentsIn(ws) => {
+            let mut list = muster
+                .members(caller, &ws, &MemberFilter { q, assignable, kind, ..Default::default() }, &paging)
+                .await?;
             let is_leaving = |id: &muster_model::ids::MemberId| Some(id.to_string()) == leaving;
             list.items.retain(|member| !is_leaving(&member.id) && !member.sponsor_id.as_ref().is_some_and(is_leaving));
             Page { items: list.items, next_cursor: list.next_cursor }.map(|member| {

@@ -12,6 +12,7 @@ use super::list::{access_choice, members_maintain_choice};
 use crate::access_requests::RequestAccess;
 use crate::address::{leave_for, project_param};
 use crate::approvals::{RulesOf, approval_rules};
+use crate::budgets::project_budgets;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::members::Forewarning;
 use crate::queue::RateLimits;
@@ -67,6 +68,7 @@ pub fn ProjectSettingsPage() -> impl IntoView {
                     <Labels here />
                     {approval_rules(RulesOf::Project(here.id(), may_update))}
                     <RateLimits here rules=rules.part(Vec::clone) />
+                    {project_budgets(here.frame, here.id().into())}
                     <Show when=move || may_update.get()>
                         <RetentionForm
                             kept=Kept::FinishedTasks(here.id())

@@ -57,8 +57,8 @@ fn heading(run: Memo<AgentRun>, read_at: Memo<Timestamp>, live: LiveRun) -> AnyV
     let AgentRun { agent, requester, requester_id, sponsor_id, started_at, .. } = run.get_untracked();
     let (status, elapsed) = (Memo::new(move |_| run.read().status), elapsed(run, read_at));
     let usage = Memo::new(move |_| {
-        let loaded = run.read().usage;
-        spent(live.usage.get().filter(|_| status.get().is_open()).unwrap_or(loaded))
+        let run = run.get();
+        spent(&run, live.usage.get().filter(|_| run.status.is_open()).unwrap_or(run.usage))
     });
     let requester = (requester_id != sponsor_id).then(|| {
         view! {

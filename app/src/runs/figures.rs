@@ -6,6 +6,7 @@ use leptos::prelude::*;
 use muster_model::runs::{AgentRun, RunStatus, Usage};
 use muster_model::{Keyed, Timestamp};
 
+use crate::spend::dollars;
 use crate::ui::{Badge, now};
 
 #[component]
@@ -46,13 +47,17 @@ fn duration(seconds: i64) -> String {
     }
 }
 
-/// What the agent has not reported is left out. Each part begins with its separator.
-pub fn spent(Usage { cost_micros, tokens }: Usage) -> String {
-    let cents = cost_micros.saturating_add(5_000) / 10_000;
-    let cost = match cost_micros {
-        ..=0 => String::new(),
-        1..5_000 => " · under $0.01".to_owned(),
-        _ => format!(" · ${}.{:02}", grouped(cents / 100), cents % 100),
+/// `usage` is the run's, or a later one from its socket. Each part begins with its separator.
+pub fn spent(run: &AgentRun, usage: Usage) -> String {
+    usage_in_words(usage, run.reports_cost, run.status.is_open())
+}
+
+fn usage_in_words(Usage { cost_micros, tokens }: Usage, reports_cost: bool, is_open: bool) -> String {
+    let cost = match (reports_cost || cost_micros > 0, is_open && tokens == 0) {
+        (true, _) => format!(" · {}", dollars(cost_micros)),
+        // It has had nothing to report yet.
+        (false, true) => String::new(),
+        (false, false) => " · cost not reported".to_owned(),
     };
     match tokens {
         ..=0 => cost,
@@ -62,7 +67,7 @@ pub fn spent(Usage { cost_micros, tokens }: Usage) -> String {
 }
 
 /// `1,234,567`.
-pub(super) fn grouped(number: i64) -> String {
+pub fn grouped(number: i64) -> String {
     if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
 }
 
@@ -74,7 +79,9 @@ mod tests {
     fn times_and_usage_read_as_people_write_them() {
         assert_eq!([-3, 59, 61, 3600, 90_061].map(duration), ["0s", "59s", "1m 01s", "1h 00m", "25h 01m"]);
         let said = [(0, 0), (900, 1), (415_000, 12_045), (1_999_996_000, 0)]
-            .map(|(cost_micros, tokens)| spent(Usage { cost_micros, tokens }));
+            .map(|(cost_micros, tokens)| usage_in_words(Usage { cost_micros, tokens }, false, true));
         assert_eq!(said, ["", " · under $0.01 · 1 token", " · $0.42 · 12,045 tokens", " · $2,000.00"]);
+        let ended = [true, false].map(|reports_cost| usage_in_words(Usage::default(), reports_cost, false));
+        assert_eq!(ended, [" · $0.00", " · cost not reported"]);
     }
 }

@@ -13,7 +13,7 @@ mod transcript;
 
 pub use controls::controls;
 pub use detail::detail;
-pub use figures::{RunBadge, elapsed, spent};
+pub use figures::{RunBadge, elapsed, grouped, spent};
 #[cfg(feature = "ssr")]
 pub use of_task::runs_of;
 pub use of_task::{RUN, RunSection, TaskRuns};

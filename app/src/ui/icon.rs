@@ -13,6 +13,8 @@ impl Symbol {
     pub const EXPAND: Self = Self("M9.5 2.5h4v4M13.5 2.5L9 7M6.5 13.5h-4v-4M2.5 13.5L7 9");
     pub const PERSON: Self = Self("M5.5 5a2.5 2.5 0 105 0 2.5 2.5 0 10-5 0M3.5 13.5a4.5 4 0 019 0");
     pub const TAG: Self = Self("M2.5 2.5h5l6 6-5 5-6-6zM5.5 5.5v.01");
+    pub const CHART: Self = Self("M2.5 13.5h11M4.5 11V8M8 11V3M11.5 11V6");
+    pub const GAUGE: Self = Self("M3 12.5a6 6 0 1110 0M8 9.5L10.5 6");
     pub const CHECK: Self = Self("M3 8.5l3.5 3.5L13 4.5");
     pub const CHEVRON: Self = Self("M4.5 6.5L8 10l3.5-3.5");
     pub const CLOCK: Self = Self("M2 8a6 6 0 1012 0A6 6 0 102 8M8 4.5V8l2.5 1.5");

@@ -6,6 +6,7 @@ use muster_model::workspaces::WorkspaceChange;
 
 use super::agent_creation::agent_creation_form;
 use crate::address::{leave_for, param};
+use crate::budgets::timezone_form;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::frame::Frame;
 use crate::members::confirm_leaving;
@@ -56,6 +57,7 @@ pub fn SettingsPage() -> impl IntoView {
                     <Show when=move || may_update.get()>
                         <General frame />
                         {agent_creation_form(frame)}
+                        {timezone_form(frame)}
                         {crate::agents::pause_section(frame)}
                     </Show>
                     <Show when=move || may_retain.get()>

@@ -5,3 +5,4 @@ mod budgets;
 mod decisions;
 pub(crate) mod queue;
 pub(crate) mod runs;
+mod spend;

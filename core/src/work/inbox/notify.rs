@@ -33,7 +33,8 @@ pub(crate) async fn notify<S: Subject>(
     }
     // What time brings about is logged in the name of whoever it happens to.
     let is_news = |member_id: &&MemberId| {
-        **member_id != actor_id || matches!(kind, InboxKind::AccessEnded | InboxKind::BudgetWarning)
+        **member_id != actor_id
+            || matches!(kind, InboxKind::AccessEnded | InboxKind::BudgetWarning | InboxKind::BudgetSpent)
     };
     for member_id in BTreeSet::from_iter(members).into_iter().filter(is_news) {
         let item_id = match gather::key_for(&write.actor, member_id) {

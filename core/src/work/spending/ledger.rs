@@ -16,7 +16,7 @@ const ROWS_IN_A_ROUND: i64 = 5000;
 
 /// A run has a row from its start, so that one which reports nothing is counted as such.
 pub(crate) async fn open_account(tx: &mut Transaction, run_id: &RunId, now: Timestamp) -> Result<()> {
-    add(tx, run_id, None, 0, now).await
+    add(tx, run_id, (None, 0), true, now).await
 }
 
 /// Adds what a run's totals have risen by. `cost` is `None` while it has reported none. Its row must be locked.
@@ -30,18 +30,25 @@ pub(crate) async fn book(
     if is_first_cost {
         sql!("UPDATE spend SET cost_micros = 0 WHERE run_id = $1 AND cost_micros IS NULL", run_id).execute(tx).await?;
     }
-    add(tx, run_id, cost, tokens, now).await
+    add(tx, run_id, (cost, tokens), false, now).await
 }
 
-async fn add(tx: &mut Transaction, run_id: &RunId, cost: Option<i64>, tokens: i64, now: Timestamp) -> Result<()> {
+async fn add(
+    tx: &mut Transaction,
+    run_id: &RunId,
+    (cost, tokens): (Option<i64>, i64),
+    is_start: bool,
+    now: Timestamp,
+) -> Result<()> {
     sql!(
-        "INSERT INTO spend (run_id, at, workspace_id, agent_id, project_id, requester_id, cost_micros, tokens)
-         SELECT id, $2, workspace_id, agent_id, project_id, requester_id, $3, $4 FROM runs WHERE id = $1
+        "INSERT INTO spend (run_id, at, workspace_id, agent_id, project_id, requester_id, cost_micros, tokens, is_start)
+         SELECT id, $2, workspace_id, agent_id, project_id, requester_id, $3, $4, $5 FROM runs WHERE id = $1
          ON CONFLICT (run_id, at) DO UPDATE SET cost_micros = COALESCE(spend.cost_micros, 0) + $3, tokens = spend.tokens + $4",
         run_id,
         now.micros() - now.micros().rem_euclid(QUARTER_OF_AN_HOUR),
         cost,
         tokens,
+        is_start,
     )
     .execute(tx)
     .await

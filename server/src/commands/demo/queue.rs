@@ -9,11 +9,11 @@ use muster_model::tasks::ActionInput;
 use muster_model::tasks::machine::TaskAction::{Approve, Claim, Fail, SubmitReview};
 use muster_model::time::{DAY, HOUR, MINUTE};
 
-use super::Story;
 use super::agents::LABEL;
 use super::people::Cast;
 use super::script::{CHORE, SUMMARY};
 use super::work::APP;
+use super::{Story, spend};
 
 const REGIONS: [&str; 8] = [
     "Northern Ridge",
@@ -69,6 +69,10 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
                     ActionInput { comment: Some(comment.into()), member_id: None, ..Default::default() },
                 )
                 .await?;
+            // The runs that fail report nothing, to show how that reads.
+            if action == Claim && at % 4 != 2 {
+                spend::report(story, &agent, &task, 12 * region.len() as i64).await?;
+            }
             story.pass(MINUTE * 4);
         }
         story.pass(if at % 3 == 0 { HOUR } else { DAY });

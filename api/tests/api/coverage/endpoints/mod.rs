@@ -22,6 +22,7 @@ mod roles;
 mod runs;
 mod scim;
 mod second_factors;
+mod spend;
 mod tasks;
 mod teams;
 mod tools;
@@ -65,6 +66,7 @@ pub fn all() -> Vec<Endpoint> {
         runs::rows(),
         scim::rows(),
         second_factors::rows(),
+        spend::rows(),
         tasks::rows(),
         teams::rows(),
         workspaces::rows(),
