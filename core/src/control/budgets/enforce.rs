@@ -135,11 +135,17 @@ async fn do_duties(muster: &Muster, mut locked: Unaudited, workspace_id: &Worksp
         let (mut write, way_back) = locked.on_behalf_of(&Caller::default(), workspace_id, member_id).await?;
         match duty {
             Duty::Warn(standing, run) => warn(&mut write, standing, run).boxed().await?,
-            Duty::NoteExhausted(BudgetStanding { budget, bounds, .. }) => {
+            Duty::NoteExhausted(BudgetStanding { budget, bounds, spent_micros, spenders, .. }) => {
                 let start = bounds.map(|bounds| bounds.starts_at);
                 sql!("UPDATE budgets SET exhausted_for = $2 WHERE id = $1", budget.id, start)
                     .execute(&mut write.tx)
                     .await?;
+                // A limit of zero is reached in every period, which is no news.
+                if *spent_micros > 0 {
+                    let told = people_of(&mut write, budget, spenders).boxed().await?;
+                    inbox::forget_warnings(&mut write, budget, &told).await?;
+                    inbox::notify(&mut write, budget, InboxKind::BudgetSpent, &told).await?;
+                }
                 write.record(event_about(Action::BudgetExhausted, budget)).await?;
             }
             Duty::Stop(run, reason) => {
@@ -152,7 +158,6 @@ async fn do_duties(muster: &Muster, mut locked: Unaudited, workspace_id: &Worksp
     locked.commit().await.map(|()| has_more)
 }
 
-/// Tells those who set the budget and may still see it, and the sponsors of the agents that have spent it.
 async fn warn(write: &mut Write, standing: &BudgetStanding, run: Option<&OpenRun>) -> Result<()> {
     let BudgetStanding { budget, bounds, spenders, .. } = standing;
     let (note, agents) = match run {
@@ -165,6 +170,16 @@ async fn warn(write: &mut Write, standing: &BudgetStanding, run: Option<&OpenRun
         }
     };
     note.execute(&mut write.tx).await?;
+    let told = people_of(write, budget, agents).await?;
+    if run.is_some() {
+        inbox::forget_warnings(write, budget, &told).await?;
+    }
+    inbox::notify(write, budget, InboxKind::BudgetWarning, &told).await?;
+    write.record(event_about(Action::BudgetNearlySpent, budget)).await
+}
+
+/// Those who set the budget and may still see it, and the sponsors of the `agents` that have spent it.
+async fn people_of(write: &mut Write, budget: &BudgetRow, agents: &[MemberId]) -> Result<Vec<MemberId>> {
     let sponsors =
         sql!("SELECT DISTINCT sponsor_id FROM members").with_list("WHERE id IN", BTreeSet::from_iter(agents));
     let mut told: Vec<MemberId> = sponsors.all(&mut write.tx).await?;
@@ -174,9 +189,5 @@ async fn warn(write: &mut Write, standing: &BudgetStanding, run: Option<&OpenRun
             told.push(setter_id.clone());
         }
     }
-    if run.is_some() {
-        inbox::forget_warnings(write, budget, &told).await?;
-    }
-    inbox::notify(write, budget, InboxKind::BudgetWarning, &told).await?;
-    write.record(event_about(Action::BudgetNearlySpent, budget)).await
+    Ok(told)
 }

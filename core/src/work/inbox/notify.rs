@@ -60,7 +60,7 @@ pub(crate) async fn notify_of_a_question<S: Subject>(write: &mut Write, task: &S
     notify(write, task, InboxKind::Question, members).await
 }
 
-/// Makes way for a new warning of a budget per run, so that a member has one item for it and not one for each run.
+/// Makes way for later news of a budget, so that a member has one item for it: not one for each run, or two at its limit.
 pub(crate) async fn forget_warnings<S: Subject>(write: &mut Write, budget: &S, members: &[MemberId]) -> Result<()> {
     let earlier = "DELETE FROM inbox WHERE id IN (SELECT item_id FROM inbox_subjects WHERE subject_id = $1)";
     sql!(earlier, budget.id_and_name().0).with_list("AND member_id IN", members).execute(&mut write.tx).await.map(drop)
