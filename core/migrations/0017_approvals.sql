@@ -22,7 +22,6 @@ CREATE TABLE approvals (
     credential_id SORT_TEXT,
     -- The run that waits for the answer.
     run_id SORT_TEXT,
-    requester_id SORT_TEXT,
     -- The task that the inbox items are about.
     task_id SORT_TEXT,
     status TEXT NOT NULL,
@@ -34,10 +33,13 @@ CREATE TABLE approvals (
     permissions TEXT NOT NULL,
     -- Tells the same request from another.
     request_hash TEXT NOT NULL,
-    -- Of what the action was about when it was shown.
+    -- JSON: what the action is about. The hash is of how that stood when it was shown.
+    touched TEXT NOT NULL,
     target_hash TEXT NOT NULL,
     -- JSON: what a person must hold to answer, by the id of the workspace or project.
     needs TEXT NOT NULL,
+    -- The try that carried it out.
+    attempt TEXT,
     -- Why it failed or was withdrawn.
     reason TEXT,
     -- What the person wrote with their answer.

@@ -69,6 +69,7 @@ struct Parts {
     passes: top::KeptPasses,
     consequences: access::Consequences,
     on_rights_change: access::OnRightsChange,
+    holding: access::holding::Holding,
     before_admission: people::admission::BeforeAdmission,
     keys: store::keys::Keys,
     clock: Clock,

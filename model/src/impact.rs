@@ -110,6 +110,9 @@ pub struct Impact {
     pub invitations: Vec<Named>,
     /// The schedules and triggers that would pause.
     pub automations: Vec<Named>,
+    /// The pending approvals of agents' actions that could no longer be carried out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub approvals: Vec<Named>,
     /// The admitted domains and mapped groups that would let nobody in any more.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub admission_rules: Vec<Named>,
@@ -157,6 +160,7 @@ impl Impact {
             projects,
             invitations,
             automations,
+            approvals,
             admission_rules,
             scim_tokens,
             invited_members,
@@ -176,6 +180,7 @@ impl Impact {
             (&mut self.projects, projects),
             (&mut self.invitations, invitations),
             (&mut self.automations, automations),
+            (&mut self.approvals, approvals),
             (&mut self.admission_rules, admission_rules),
             (&mut self.scim_tokens, scim_tokens),
             (&mut self.invited_members, invited_members),

@@ -113,7 +113,18 @@ impl ServerHandler for Agent {
             Err(error) if error == Error::not_found() => {
                 CallToolResult::structured_error(json!(error.code.saying(NOT_FOUND))).into()
             }
-            Err(error) => CallToolResult::structured_error(json!(error)).into(),
+            Err(error) => CallToolResult::structured_error(json!(with_the_way_to_wait(error))).into(),
         })
     }
+}
+
+/// The refusal of a held write names a route, which is no use to a model.
+fn with_the_way_to_wait(error: Error) -> Error {
+    let Some(id) = &error.details.decision_id else { return error };
+    let message = format!(
+        "A person must approve this, so nothing was changed yet. Call decisions_get with decision \"{id}\", and repeat that \
+         while status is pending. If it is approved, Muster has carried it out and result is its answer, so do not send \
+         it again. If it ends otherwise, nothing was done: do not look for another way to do it."
+    );
+    Error { message, ..error }
 }

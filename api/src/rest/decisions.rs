@@ -1,5 +1,6 @@
 use muster_model::access_requests::{AccessRequest, NewAccessRequest};
 use muster_model::agents::Waiting;
+use muster_model::approvals::Approval;
 use muster_model::decisions::{AnyDecision, Decision, DecisionAnswer, DecisionFilter, NewQuestion};
 use muster_model::{Page, Paging};
 
@@ -13,6 +14,7 @@ pub(super) fn routes() -> Routes {
         .get("/workspaces/{ws}/decisions", list, "List decisions")
         .get("/decisions/{decision}", read, "Read a decision, waiting for its answer if asked")
         .post("/decisions/{decision}/answer", answer, "Answer a decision, as a person")
+        .post("/decisions/{decision}/withdraw", withdraw_approval, "Withdraw a held action, as its agent")
         .post("/projects/{project}/access-requests", request_access, "Ask for a role in a project")
         .delete("/projects/{project}/access-requests/{decision}", withdraw, "Withdraw your request for a role")
 }
@@ -36,6 +38,10 @@ async fn read(call: Call, Path(decision): Path<String>, Query(waiting): Query<Wa
 
 async fn answer(call: Call, Path(decision): Path<String>, Body(answer): Body<DecisionAnswer>) -> Reply<AnyDecision> {
     call.muster.answer_any_decision(&call.caller, &decision, answer).await.into()
+}
+
+async fn withdraw_approval(call: Call, Path(decision): Path<String>) -> Reply<Approval> {
+    call.muster.withdraw_approval(&call.caller, &decision).await.into()
 }
 
 async fn request_access(

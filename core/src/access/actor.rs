@@ -10,6 +10,7 @@ use muster_model::workspaces::Workspace;
 use muster_model::{ErrorCode, Permission, Permissions, Result, Timestamp};
 
 use super::caller::Refusal;
+use super::holding::SharedTaken;
 use super::run_tokens::ActingRun;
 use super::{Caller, audit};
 use crate::access::rights::grants;
@@ -52,6 +53,7 @@ pub(crate) struct Actor {
     pub(super) sign_in: Strength,
     pub(super) project: Option<Project>,
     pub(super) caller: Caller,
+    pub(super) taken: SharedTaken,
 }
 
 impl Actor {
@@ -117,6 +119,7 @@ impl Actor {
 
     pub fn require(&self, permission: Permission) -> Result<()> {
         self.note_needed(|| Permissions::of(&[permission]));
+        self.note_key(permission);
         self.note_refusal(self.facts.require(permission))
     }
 

@@ -12,6 +12,7 @@ use uuid::Uuid;
 
 use super::Place;
 use super::holders::Holders;
+use super::holding::Errand;
 use crate::access::replay::KeyedRequest;
 use crate::store::turns::Share;
 
@@ -33,6 +34,8 @@ pub struct Caller {
     pub(crate) is_from_a_page: bool,
     pub(super) is_at_mcp: bool,
     pub(super) bulk_id: Option<String>,
+    /// Unlike the notes, this belongs to one operation.
+    pub(super) errand: Option<Arc<Errand>>,
     notes: Arc<Mutex<RequestNotes>>,
 }
 
@@ -78,6 +81,7 @@ impl Caller {
             is_from_a_page: false,
             is_at_mcp: false,
             bulk_id: None,
+            errand: None,
             notes: Arc::default(),
         }
     }

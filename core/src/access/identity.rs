@@ -28,6 +28,13 @@ const SESSION: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.account
     c.provider_at AS c_provider_at, c.factor_at AS c_factor_at, c.confirmed_at AS c_confirmed_at";
 const TOKEN: &str = "c.id AS c_id, c.last_used_at AS c_last_used_at, c.expires_at AS c_expires_at,
     c.project_id AS c_project_id, c.permissions AS c_permissions";
+const TOKENS_BY_ID: &str = "JOIN (
+    SELECT id AS secret_hash, id, member_id, project_id, permissions, last_used_at, expires_at FROM tokens) c ON c.member_id = m.id";
+/// A schedule or a trigger acts with its author's rights, which no token narrows.
+const AGENTS_BY_ID: &str = "JOIN (
+    SELECT member_id AS secret_hash, member_id, CAST(NULL AS TEXT) AS id, CAST(NULL AS TEXT) AS project_id,
+           CAST(NULL AS TEXT) AS permissions, CAST(NULL AS BIGINT) AS last_used_at, CAST(NULL AS BIGINT) AS expires_at
+    FROM agents) c ON c.member_id = m.id";
 
 /// Proof of a sign-in. Its private field keeps any feature from making one.
 #[derive(Clone)]
@@ -91,7 +98,8 @@ impl Proof {
     /// From a row with the columns of [`SESSION`] or [`TOKEN`]. It also sees to it that the use is recorded, though
     /// not every one, which would turn each read into a write.
     pub fn read(row: &Row, caller: &Caller, now: Timestamp) -> Result<Self> {
-        if caller.has_a_run_token() {
+        let stands_for_a_run = caller.permit().is_some_and(|permit| matches!(permit.looked_up_by().0, Kind::RunById));
+        if caller.has_a_run_token() || stands_for_a_run {
             return Self::of_a_run(row);
         }
         let last_used_at: Option<Timestamp> = row.get("c_last_used_at")?;
@@ -106,7 +114,7 @@ impl Proof {
             return Ok(Self { account_id: row.get("c_account_id")?, ends_at, strength, ..Self::default() });
         }
         if is_worth_recording {
-            caller.notes().used_token = Some(row.get("c_id")?);
+            caller.notes().used_token = row.get("c_id")?;
         }
         let scope = TokenScope { project: row.get("c_project_id")?, permissions: row.get("c_permissions")?, run: None };
         Ok(Self { token_id: row.get("c_id")?, scope, ends_at: row.get("c_expires_at")?, ..Self::default() })
@@ -126,6 +134,10 @@ pub(super) enum Kind {
     Token,
     AccessToken,
     Run,
+    /// These three are for an approved action, which has an id in place of a secret.
+    TokenById,
+    RunById,
+    AgentById,
 }
 
 impl Kind {
@@ -143,6 +155,9 @@ impl Kind {
             Self::Run => {
                 (run_tokens::COLUMNS, member_rows::COLUMNS, member_rows::FROM, "JOIN runs c ON c.agent_id = m.id")
             }
+            Self::TokenById => (TOKEN, member_rows::COLUMNS, member_rows::FROM, TOKENS_BY_ID),
+            Self::RunById => (run_tokens::COLUMNS, member_rows::COLUMNS, member_rows::FROM, run_tokens::BY_ID),
+            Self::AgentById => (TOKEN, member_rows::COLUMNS, member_rows::FROM, AGENTS_BY_ID),
         };
         self.only_good(columns.then(",").then(own).then(",").then(member).then(tables).then(join), hashes, now)
     }
@@ -151,8 +166,10 @@ impl Kind {
         let query = query.with_list("AND c.secret_hash IN", hashes);
         match self {
             Self::Session => query.with("AND c.last_used_at > ?", now - SESSION_LIFETIME),
-            Self::Token | Self::AccessToken => query.with("AND (c.expires_at IS NULL OR c.expires_at > ?)", now),
-            Self::Run => query.with(run_tokens::STILL_HOLDS, now),
+            Self::Token | Self::AccessToken | Self::TokenById | Self::AgentById => {
+                query.with("AND (c.expires_at IS NULL OR c.expires_at > ?)", now)
+            }
+            Self::Run | Self::RunById => query.with(run_tokens::STILL_HOLDS, now),
         }
     }
 }
@@ -219,7 +236,7 @@ impl Muster {
     /// The kind of a credential, and its hash as the database holds it.
     pub(super) fn hashed(&self, caller: &Caller) -> Option<(Kind, String)> {
         match &caller.credential {
-            Credential::None => None,
+            Credential::None => caller.permit().map(|permit| permit.looked_up_by()),
             Credential::Cookie(secret) => Some((Kind::Session, self.keys().hash(CredentialKind::Session, secret))),
             Credential::Bearer(secret) if is_a_run_token(secret) => {
                 Some((Kind::Run, self.keys().hash(CredentialKind::RunToken, secret)))

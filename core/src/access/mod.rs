@@ -19,6 +19,7 @@ mod expiry;
 mod heavy;
 pub(crate) mod history;
 mod holders;
+pub(crate) mod holding;
 mod identity;
 pub(crate) mod jobs;
 mod loss;

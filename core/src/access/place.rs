@@ -27,6 +27,8 @@ pub(crate) enum Place<'a> {
     Run(&'a str),
     /// The project of the decision with this id.
     Decision(&'a str),
+    /// The workspace of the approval with this id, which may be in no project, or outlive its own.
+    Approval(&'a str),
 }
 
 /// A place that outlives the request's text.
@@ -47,18 +49,19 @@ impl Place<'_> {
             Self::Task(id) => OwnedPlace(|id| Place::Task(id), id.to_owned()),
             Self::TaskOrDeleted(id) => OwnedPlace(|id| Place::TaskOrDeleted(id), id.to_owned()),
             Self::Run(id) => OwnedPlace(|id| Place::Run(id), id.to_owned()),
+            Self::Approval(id) => OwnedPlace(|id| Place::Approval(id), id.to_owned()),
             Self::Decision(id) => OwnedPlace(|id| Place::Decision(id), id.to_owned()),
         }
     }
 
     pub(super) fn is_in_a_project(self) -> bool {
-        !matches!(self, Self::Workspace(_))
+        !matches!(self, Self::Workspace(_) | Self::Approval(_))
     }
 
     /// Continues a query on `projects p` with the condition that picks those at this place.
     pub(super) fn narrow(self, query: Query) -> Query {
         match self {
-            Self::Workspace(_) => query.then("FALSE"),
+            Self::Workspace(_) | Self::Approval(_) => query.then("FALSE"),
             Self::Task(id) => query.with("p.id = (SELECT project_id FROM tasks WHERE id = ?)", id),
             Self::TaskOrDeleted(id) => query.with(
                 "p.id = (SELECT project_id FROM tasks WHERE id = ? UNION SELECT project_id FROM deleted_tasks WHERE id = ?)",
@@ -192,6 +195,7 @@ fn actor_in(row: &Row, caller: &Caller, now: Timestamp) -> Result<Actor> {
         sign_in: proof.strength,
         project: None,
         caller: caller.clone(),
+        taken: Default::default(),
     })
 }
 

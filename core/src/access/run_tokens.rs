@@ -20,6 +20,12 @@ pub(super) const COLUMNS: &str = "c.id AS c_id, c.project_id AS c_project_id, c.
     c.task_id AS c_task_id, c.requester_id AS c_requester_id, c.requester_permissions AS c_requester_permissions,
     c.has_foreign_text AS c_has_foreign_text";
 
+/// Gives the credentials `c` the columns of the runs that have a token, with their id in place of its hash.
+pub(super) const BY_ID: &str = "JOIN (
+    SELECT r.id AS secret_hash, r.id, r.agent_id, r.project_id, r.permissions, r.task_id, r.attempt, r.requester_id,
+           r.requester_permissions, r.has_foreign_text
+    FROM runs r WHERE r.secret_hash IS NOT NULL) c ON c.agent_id = m.id";
+
 /// The task is asked, rather than the run, since a lease ends at its instant and a server of 0.1.0 ends no run. The token
 /// that holds the lease must still work too. `?` is the time.
 pub(super) const STILL_HOLDS: &str = "AND EXISTS (SELECT 1 FROM tasks held JOIN tokens own ON own.id = held.lease_token_id

@@ -37,7 +37,8 @@ pub(crate) fn rules_at(actor: &Actor) -> Query {
 impl Actor {
     /// The rules that this request has yet to be counted against. It counts once, however many operations it takes.
     pub(super) async fn uncounted_rules(&self, db: &mut Connection) -> Result<Vec<RateLimit>> {
-        if self.token_id.is_none() || !self.mark_as_counted() {
+        // An approved action was counted when it was asked for.
+        if self.token_id.is_none() || self.caller.permit().is_some() || !self.mark_as_counted() {
             return Ok(Vec::new());
         }
         rules_at(self).with("AND (member_id IS NULL OR member_id = ?) ORDER BY id", &self.member.id).all(db).await

@@ -91,6 +91,7 @@ impl Unaudited {
             run: None,
             project: None,
             caller: caller.clone(),
+            taken: Default::default(),
         };
         let Self { tx, muster, recorded_in, rights_changes } = self;
         Ok((Write { recorded_in, rights_changes, ..Write::new(tx, actor, muster, head) }, WayBack(())))

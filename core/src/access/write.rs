@@ -3,6 +3,7 @@
 use muster_model::ids::{Id, MemberId, ProjectId, WorkspaceId};
 use muster_model::{Error, ErrorCode, Permission, Result};
 
+use super::holding::Guard;
 use super::place::OwnedPlace;
 use super::{Actor, Caller, Intent, Need, Place, Unaudited};
 use crate::Muster;
@@ -25,6 +26,9 @@ pub(crate) struct Write {
     pub(super) recorded_in: Vec<WorkspaceId>,
     pub(super) rights_changes: RightsChanges,
     pub(super) consequences: ConsequenceCount,
+    pub(super) guard: Option<Guard>,
+    /// Whether the workspace has any approval rules, once that is known.
+    pub(super) has_rules: Option<bool>,
 }
 
 /// A write whose event is recorded and whose statements have all been sent. Dropping it still changes nothing.
@@ -121,7 +125,10 @@ impl Muster {
         tx.lock(admitted.actor.workspace.id.as_str()).await?;
         let head = Head::load(&mut tx, &admitted.actor.workspace.id).await?;
         let actor = admitted.confirm(self, &mut tx, &head).await?;
-        Ok(Write::new(tx, actor, self.clone(), head))
+        let mut write = Write::new(tx, actor, self.clone(), head);
+        // This and what follows from it are boxed, so that no operation's future carries the room for them.
+        Box::pin(write.stand_guard(true)).await?;
+        Ok(write)
     }
 
     /// Refuses whoever could not even begin a write to this project or task, whatever they sent. A visitor is thus
@@ -137,6 +144,11 @@ impl Muster {
         run: Option<&str>,
         decision: Option<&str>,
     ) -> Result<()> {
+        if let Some(id) = decision
+            && self.screen(caller, Some(Place::Approval(id))).await.is_ok()
+        {
+            return Ok(());
+        }
         self.screen(caller, run.map(Place::Run).or(decision.map(Place::Decision))).await
     }
 
@@ -156,6 +168,8 @@ impl Write {
             recorded_in: Vec::new(),
             rights_changes: RightsChanges::default(),
             consequences: ConsequenceCount::default(),
+            guard: None,
+            has_rules: None,
         }
     }
 
@@ -165,7 +179,7 @@ impl Write {
     }
 
     /// Logs the change itself, which also uses up the request's key if it has one.
-    async fn record_change(&mut self, event: Event) -> Result<()> {
+    pub(super) async fn record_change(&mut self, event: Event) -> Result<()> {
         self.muster.spend_request_key(&mut self.tx, &self.actor.caller).await?;
         self.record(event).await
     }
@@ -178,7 +192,10 @@ impl Write {
 
     /// Logs a consequence that may lie outside the write's project, whose log must then not show it.
     pub async fn record_where_it_belongs(&mut self, event: Event) -> Result<()> {
-        let Self { tx, actor, muster, head, rights_changes, .. } = self;
+        let Self { tx, actor, muster, head, rights_changes, guard, .. } = self;
+        if let Some(guard) = guard {
+            guard.observe(&event);
+        }
         head.append(muster, tx, rights_changes, &actor.workspace.id, (&actor.for_audit(), actor.caller.address), event)
             .await
     }
@@ -197,9 +214,10 @@ impl Write {
         if Some(&next.project_id()?) != self.actor.project_id() {
             return Err(ErrorCode::Internal.into());
         }
+        self.refuse_if_guarded(&event)?;
         self.record_change(event).await?;
         self.actor = next.confirm(&self.muster, &mut self.tx, &self.head).await?;
-        Ok(())
+        Box::pin(self.stand_guard(false)).await
     }
 
     pub async fn record_all(&mut self, events: Vec<Event>) -> Result<()> {
@@ -209,9 +227,11 @@ impl Write {
         Ok(())
     }
 
-    pub async fn commit(mut self, event: Event) -> Result<()> {
-        self.record_change(event).await?;
-        self.finish().await
+    /// An agent's write that an approval rule holds is undone here, and ends as a pending approval.
+    pub async fn commit(self, event: Event) -> Result<()> {
+        let write = Box::pin(self.pass_guard(event)).await?;
+        write.actor.caller.note_a_commit();
+        write.finish().await
     }
 
     /// Commits the consequences that a job has recorded. The change that caused them was logged earlier.
@@ -220,10 +240,10 @@ impl Write {
     }
 
     /// For a caller who must tell a failure that changed nothing from that of the commit itself.
-    pub async fn all_but_commit(mut self, event: Event) -> Result<ReadyToCommit> {
-        self.record_change(event).await?;
-        self.tx.send_postponed().await?;
-        Ok(ReadyToCommit(self.into_unaudited()))
+    pub async fn all_but_commit(self, event: Event) -> Result<ReadyToCommit> {
+        let mut write = Box::pin(self.pass_guard(event)).await?;
+        write.tx.send_postponed().await?;
+        Ok(ReadyToCommit(write.into_unaudited()))
     }
 
     /// The one change that leaves no entry, because the log goes with the workspace.

@@ -1,6 +1,7 @@
 //! Steering the work of agents.
 
 pub(crate) mod access_requests;
+pub(crate) mod approvals;
 mod budgets;
 mod decisions;
 pub(crate) mod queue;

@@ -137,3 +137,4 @@ column!(
     MemberStatus, Priority, ProjectAccess, ProjectRole, RunStatus, StepKind, SubjectType, Takes, TaskAction, TaskStatus
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );
+column!(muster_model::approvals::ApprovalStatus => Text, |value| value.key().to_value(), |key| Self::from_key(&key));

@@ -17,6 +17,7 @@ use crate::access::jobs::{Job, Setback};
 use crate::access::{Affected, Loss, Unaudited, Write};
 use crate::connect::automations;
 use crate::control::access_requests;
+use crate::control::approvals;
 use crate::people::{admission, agents, approval_rules, invitations, project_members, scim, teams};
 use crate::store::jobs::JobTerms;
 use crate::top::{Upkeep, reduced_access};
@@ -39,7 +40,10 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
                 end_what_is_unfounded(write, Affected::Workspace(&workspace_id)).await
             }
             Loss::OfAllAgents => tasks::stop_every_run(write).await,
-            Loss::OfToken(token_id) => tasks::release_held_by_token(write, token_id).await,
+            Loss::OfToken(token_id) => {
+                tasks::release_held_by_token(write, token_id).await?;
+                approvals::withdraw_unfounded(write).await
+            }
             Loss::OfTrust(member) => {
                 agents::revoke_tokens_under(write, member).await?;
                 admission::end_rules_of(write, member, "the password of its unverified granter was reset").await?;
@@ -111,6 +115,7 @@ impl Job for RemainingConsequences {
 
 async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {
     agents::revoke_tokens_under(write, gone).await?;
+    approvals::withdraw_unfounded(write).await?;
     agents::drop_deputyships_of(write, gone).await?;
     approval_rules::drop_rules_for(write, gone).await?;
     project_members::drop_roles_of(write, gone).await?;

@@ -15,6 +15,7 @@ use muster_model::{Error, Permission, Permissions, Result};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use crate::access::holding::Stored;
 use crate::access::jobs::{Job, Setback};
 use crate::access::rights::{Grants, MemberRecord, project_rows, visibility};
 use crate::access::{Actor, Loss, Place, Upkeep, Write};
@@ -45,7 +46,14 @@ impl Muster {
         }
     }
 
-    async fn remove_and_hand_over(&self, caller: &Caller, workspace: &str, member: &str, heir: &str) -> Result<()> {
+    pub(super) async fn remove_and_hand_over(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        member: &str,
+        heir: &str,
+    ) -> Result<()> {
+        let caller = &caller.asking(|| Stored::HandOverAndRemove { member: member.into(), heir: heir.into() });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::MemberManage).await?;
         let mut gone = visibility::find_visible(&mut write.tx, &write.actor, member).await?;
         let step = if gone.view.id == write.actor.member.id { Step::Leave } else { Step::Remove };

@@ -1,5 +1,6 @@
 //! What knows every feature: starting up, the host's commands, what follows from lost access, and what time brings about.
 
+mod approved;
 mod consequences;
 mod handover;
 pub(crate) mod health;

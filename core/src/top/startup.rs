@@ -60,6 +60,7 @@ impl Muster {
             store,
             passes: super::KeptPasses(passes),
             consequences: super::consequences::follow,
+            holding: super::approved::HOLDING,
             on_rights_change: super::consequences::follow_any_change,
             before_admission: |muster, caller, visitor, account_id, email| {
                 Box::pin(muster.accept_provisioned(caller, visitor, account_id, email))

@@ -13,6 +13,7 @@ use crate::access::jobs::JobKind;
 use crate::access::purge::Purge;
 use crate::connect::oauth;
 use crate::control::access_requests;
+use crate::control::approvals;
 use crate::people::accounts;
 use crate::people::invitations::InvitationMail;
 use crate::people::mail::SealedLetter;
@@ -44,6 +45,7 @@ const POLLERS: &[(Duration, Poller)] = &[
     (SECOND, |muster| muster.expire_leases().boxed()),
     (SECOND.saturating_mul(5), |muster| muster.enforce_budgets_everywhere(muster.upkeep()).boxed()),
     (SECOND, |muster| muster.fire_schedules().boxed()),
+    (SECOND.saturating_mul(5), |muster| muster.end_lapsed_approvals(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.release_held_mail(muster.upkeep()).boxed()),
     (SECOND, |muster| muster.send_mail().boxed()),
     (SECOND, |muster| muster.follow_up().boxed()),
@@ -144,6 +146,7 @@ impl Muster {
         accounts::delete_idle_stand_ins(&mut write.tx).await?;
         oauth::delete_what_has_run_out(&mut write.tx, now).await?;
         access_requests::delete_old_ones(&mut write.tx, now).await?;
+        approvals::delete_old_ones(&mut write.tx, now).await?;
         inbox::delete_those_that_are_over(&mut write.tx, now).await?;
         store::jobs::delete_abandoned(&mut write.tx, now).await?;
         write.commit().await

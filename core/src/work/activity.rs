@@ -66,7 +66,11 @@ async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging)
         .iter()
         .filter(|action| matches!(action.audience(), Audience::ProjectReaders | Audience::MemberReaders))
         // A run may ask dozens of times, and shows that itself.
-        .filter(|action| !matches!(action, Action::DecisionAsked | Action::DecisionAnswered));
+        .filter(|action| !matches!(action, Action::DecisionAsked | Action::DecisionAnswered))
+        // An approval is only for those who could do its action. What it does has an entry of its own.
+        .filter(|action| {
+            !matches!(action, Action::ApprovalRequested | Action::ApprovalAnswered | Action::ApprovalEnded)
+        });
     // The concatenation keeps the planner on the index that is in order, rather than on the one by action.
     let query = audit::select_entries(&actor.workspace.id)
         .with_list("AND action || '' IN", shown.map(|action| action.key()).collect::<Vec<_>>());

@@ -7,6 +7,7 @@ use muster_model::quotas::Quota;
 use muster_model::{Error, Page, Paging, Permission, Result, limits};
 
 use crate::access::audit::{Event, Subject};
+use crate::access::holding::Stored;
 use crate::access::rights::{MemberInProject, Names};
 use crate::access::{Actor, Place, Read, Write};
 use crate::store::keys::new_id;
@@ -54,6 +55,7 @@ impl Muster {
     }
 
     pub async fn create_goal(&self, caller: &Caller, project: &str, mut input: GoalInput) -> Result<Goal> {
+        let caller = &caller.asking(|| Stored::CreateGoal { input: input.clone() });
         let mut write = self.write(caller, Place::Project(project), Permission::GoalManage).await?;
         input.title.get_or_insert_default();
         let existing = sql!("SELECT 1 FROM goals WHERE project_id = $1", write.actor.project_id());
@@ -75,6 +77,7 @@ impl Muster {
     }
 
     pub async fn update_goal(&self, caller: &Caller, project: &str, goal: &str, input: GoalInput) -> Result<Goal> {
+        let caller = &caller.asking(|| Stored::UpdateGoal { goal: goal.into(), input: input.clone() });
         let mut write = self.write(caller, Place::Project(project), Permission::GoalManage).await?;
         let before = find(&mut write.tx, &write.actor, goal).await?;
         check_version(input.version, before.version)?;
@@ -93,6 +96,7 @@ impl Muster {
 
     /// The goal's tasks stay, without a goal.
     pub async fn delete_goal(&self, caller: &Caller, project: &str, goal: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteGoal { goal: goal.into() });
         let mut write = self.write(caller, Place::Project(project), Permission::GoalManage).await?;
         let goal = find(&mut write.tx, &write.actor, goal).await?;
         sql!("DELETE FROM goals WHERE id = $1", goal.id).execute(&mut write.tx).await?;

@@ -6,6 +6,7 @@ use muster_model::quotas::Quota;
 use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result, limits};
 
 use crate::access::audit::{Event, Subject};
+use crate::access::holding::Stored;
 use crate::access::rights::Names;
 use crate::access::{Actor, Place, Read};
 use crate::store::paging::Window;
@@ -63,6 +64,7 @@ impl Muster {
         key: &str,
         input: KnowledgeInput,
     ) -> Result<KnowledgeEntry> {
+        let caller = &caller.asking(|| Stored::WriteKnowledge { key: key.into(), input: input.clone() });
         let mut write = self.write(caller, Place::Project(project), Permission::KnowledgeWrite).await?;
         let mut form = Form::default();
         check_key(&mut form, key);
@@ -109,6 +111,7 @@ impl Muster {
     }
 
     pub async fn delete_knowledge(&self, caller: &Caller, project: &str, key: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteKnowledge { key: key.into() });
         let mut write = self.write(caller, Place::Project(project), Permission::KnowledgeDelete).await?;
         let entry = find(&mut write.tx, &write.actor, key).await?.ok_or_else(Error::not_found)?;
         sql!("DELETE FROM knowledge WHERE project_id = $1 AND key = $2", write.actor.project_id(), key)

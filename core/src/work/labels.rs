@@ -7,6 +7,7 @@ use muster_model::quotas::Quota;
 use muster_model::{Error, Page, Paging, Permission, Result};
 
 use crate::access::audit::{Event, Subject};
+use crate::access::holding::Stored;
 use crate::access::{Actor, Loss, Place, Read, Write};
 use crate::store::keys::new_id;
 use crate::store::paging::Window;
@@ -49,6 +50,7 @@ impl Muster {
     }
 
     pub async fn create_label(&self, caller: &Caller, project: &str, input: LabelInput) -> Result<Label> {
+        let caller = &caller.asking(|| Stored::CreateLabel { input: input.clone() });
         let mut write = self.write(caller, Place::Project(project), Permission::LabelManage).await?;
         let blank = named(&mut write, input.name.as_deref().unwrap_or_default()).await?;
         let label = save(&mut write, blank, input.color).await?;
@@ -57,6 +59,7 @@ impl Muster {
     }
 
     pub async fn update_label(&self, caller: &Caller, project: &str, label: &str, input: LabelInput) -> Result<Label> {
+        let caller = &caller.asking(|| Stored::UpdateLabel { label: label.into(), input: input.clone() });
         let mut write = self.write(caller, Place::Project(project), Permission::LabelManage).await?;
         let before: Label = select(&write.actor).with("AND id = ?", label).one(&mut write.tx).await?;
         check_version(input.version, before.version)?;
@@ -78,6 +81,7 @@ impl Muster {
     }
 
     pub async fn delete_label(&self, caller: &Caller, project: &str, label: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteLabel { label: label.into() });
         let mut write = self.write(caller, Place::Project(project), Permission::LabelManage).await?;
         let label: Label = select(&write.actor).with("AND id = ?", label).one(&mut write.tx).await?;
         sql!("DELETE FROM labels WHERE id = $1", label.id).execute(&mut write.tx).await?;

@@ -64,15 +64,17 @@ const RESTRICTED: &[(&str, &[&str])] = &[
         ],
     ),
     ("read_as_visitor", &["people/joining", "work/public"]),
-    ("read_as_member_again", &["work/inbox", "work/live", "connect/automations"]),
-    ("write_as_member_privately", &["work/inbox"]),
+    ("read_as_member_again", &["control/approvals", "work/inbox", "work/live", "connect/automations"]),
+    ("write_as_member_privately", &["control/approvals", "work/inbox"]),
     ("write_as_worker", &["work/tasks", "control/runs"]),
     ("write_for_budgets", &["control/budgets"]),
     ("AnySignIn", &["people/members", "people/workspaces", "work/inbox"]),
     ("commit_renewal", &["work/tasks"]),
     ("read_as_scim", &["people/scim"]),
     ("write_as_scim", &["people/scim"]),
-    ("in_name_of", &["people/scim", "work/tasks", "connect/automations", "top"]),
+    ("carrying_out", &["control/approvals"]),
+    ("commit_hold", &["control/approvals"]),
+    ("in_name_of", &["control/approvals", "people/scim", "work/tasks", "connect/automations", "top"]),
 ];
 
 /// Who defines what, across the whole crate.

@@ -60,6 +60,11 @@ pub fn implied_by(action: Action) -> Permissions {
         Action::ProjectDeleted => &[ProjectDelete, TaskDelete, KnowledgeDelete],
         Action::MembershipInvited | Action::InvitationResent | Action::InvitationUpdated => &[MemberInvite],
         Action::CommentAdded | Action::CommentEdited | Action::CommentDeleted => &[CommentWrite],
+        Action::MembershipRoleChanged => &[RoleAssign],
+        Action::MembershipSuspended
+        | Action::MembershipRestored
+        | Action::MembershipRemoved
+        | Action::MembershipExpiryChanged => &[MemberManage],
         Action::LabelCreated => &[LabelManage],
         _ => &[],
     })
@@ -70,6 +75,11 @@ pub fn may_answer<'a>(person: &Facts, needs: impl IntoIterator<Item = (&'a Facts
     if person.member.kind != MemberKind::Human {
         return Err(ErrorCode::PersonRequired.into());
     }
+    hold_all(needs)
+}
+
+/// As for the ceiling, holding a key's parent counts as holding the key.
+pub fn hold_all<'a>(needs: impl IntoIterator<Item = (&'a Facts, Permissions)>) -> Result<()> {
     for (facts, keys) in needs {
         let is_held = |key: &Permission| facts.allows(*key) || key.parent().is_some_and(|parent| facts.allows(parent));
         keys.iter().find(|key| !is_held(key)).map_or(Ok(()), |missing| facts.require(missing))?;

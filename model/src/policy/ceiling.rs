@@ -14,9 +14,13 @@ pub fn workspace_role(actor: &Facts, role: &Role) -> Result<()> {
 
 /// The ceiling on what a role gives, whatever it is called. `project:administer` counts as holding all project keys.
 pub fn permissions(actor: &Facts, role: &Role) -> Result<()> {
+    within(actor, &role.name, involved_in(role))
+}
+
+pub fn involved_in(role: &Role) -> Permissions {
     let implied =
         if role.permissions.contains(Permission::ProjectAdminister) { ProjectRole::Owner } else { ProjectRole::None };
-    within(actor, &role.name, role.permissions.with(implied.permissions()))
+    role.permissions.with(implied.permissions())
 }
 
 /// `actor` holds the facts of a project in which the team holds `role`. It goes unnamed, since it may be hidden.

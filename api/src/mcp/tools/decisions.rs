@@ -1,8 +1,9 @@
 use muster_model::Permission::*;
-use muster_model::Result;
 use muster_model::agents::Waiting;
-use muster_model::decisions::{Decision, NewQuestion};
+use muster_model::decisions::{AnyDecision, NewQuestion};
 use muster_model::ids::Id;
+use muster_model::policy::approvals::can_be_ruled;
+use muster_model::{Permissions, Result};
 
 use super::*;
 
@@ -29,6 +30,8 @@ struct Patience {
 }
 
 pub(super) fn tools() -> Vec<Tool> {
+    // Any agent that writes can meet an approval rule, with or without a run.
+    let asking = Vec::from_iter(Permissions::all().iter().filter(|key| *key == TaskClaim || can_be_ruled(*key)));
     vec![
         Tool::new(
             "runs_ask",
@@ -40,24 +43,24 @@ pub(super) fn tools() -> Vec<Tool> {
                 let asked =
                     me.muster.ask_question(&me.caller, run.as_str(), NewQuestion { text, options, kind: None }).await?;
                 // The question is asked, so an error now would only make the model ask it twice.
-                Ok(answer_to(&me, asked.id.as_str(), patience).await.unwrap_or(asked))
+                Ok(answer_to(&me, asked.id.as_str(), patience).await.unwrap_or(AnyDecision::OfRun(asked)))
             },
         ),
         Tool::new(
             "decisions_get",
             Reads,
-            &[TaskClaim],
-            "Wait for the answer to what you asked. Repeat it while status is pending.",
+            &asking,
+            "Wait for the answer to what you asked, or for the approval of a held action. Repeat it while status is pending.",
             async |me: Agent, (on, patience): (OnDecision, Patience)| answer_to(&me, &on.decision, patience).await,
         ),
     ]
 }
 
-async fn answer_to(me: &Agent, decision: &str, patience: Patience) -> Result<Decision> {
+async fn answer_to(me: &Agent, decision: &str, patience: Patience) -> Result<AnyDecision> {
     let wait = Some(patience.wait.unwrap_or(me.longest_wait).min(me.longest_wait));
     tokio::select! {
         biased;
-        () = me.call.cancelled() => me.muster.decision(&me.caller, decision, Waiting::default()).await,
-        outcome = me.muster.decision(&me.caller, decision, Waiting { wait }) => outcome,
+        () = me.call.cancelled() => me.muster.any_decision(&me.caller, decision, Waiting::default()).await,
+        outcome = me.muster.any_decision(&me.caller, decision, Waiting { wait }) => outcome,
     }
 }

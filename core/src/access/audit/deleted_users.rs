@@ -82,8 +82,8 @@ fn invitation_of(entry: &AuditEntry) -> Option<String> {
 fn hide_in_changes(entry: &mut AuditEntry, deleted: &BTreeSet<String>, begun_by_them: &[AuditEntry]) {
     let (invitation, request) = (invitation_of(entry), value_of(entry, "decision_id"));
     let is_the_target = deleted.contains(&entry.target.id);
-    let [is_the_heir, is_the_granter] =
-        ["heir_id", "granter_id"].map(|field| value_of(entry, field).is_some_and(|id| deleted.contains(&id)));
+    let [is_the_heir, is_the_granter, is_the_approver] = ["heir_id", "granter_id", "approver_id"]
+        .map(|field| value_of(entry, field).is_some_and(|id| deleted.contains(&id)));
     let is_the_requester =
         request.is_some() && begun_by_them.iter().any(|origin| value_of(origin, "decision_id") == request);
     let is_the_sender = |name: &str| {
@@ -94,6 +94,7 @@ fn hide_in_changes(entry: &mut AuditEntry, deleted: &BTreeSet<String>, begun_by_
         for name in [from, to].into_iter().flatten() {
             let is_theirs = match field.as_str() {
                 "display_name" => is_the_target,
+                "approved_by" => is_the_approver,
                 "heir" => is_the_heir,
                 "requester" => is_the_requester,
                 "invited_by" => is_the_granter || is_the_sender(name),

@@ -9,10 +9,10 @@ use muster_model::workspaces::Workspace;
 
 #[must_use]
 pub(crate) struct Event {
-    pub(super) action: Action,
-    pub(super) project_id: Option<ProjectId>,
-    pub(super) target: Target,
-    pub(super) changes: Changes,
+    pub(in crate::access) action: Action,
+    pub(in crate::access) project_id: Option<ProjectId>,
+    pub(in crate::access) target: Target,
+    pub(in crate::access) changes: Changes,
 }
 
 /// Something that an event can be about.

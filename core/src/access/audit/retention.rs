@@ -9,6 +9,7 @@ use super::Event;
 use super::format::Verdict;
 use super::record::{EntryRecord, select_entries};
 use crate::access::history::prune_history;
+use crate::access::holding::Stored;
 use crate::access::{Need, Place, Read, Upkeep, each_alone};
 use crate::store::keys::Keys;
 use crate::store::versions::check_version;
@@ -91,6 +92,7 @@ impl Muster {
         workspace: &str,
         NewRetention { days, version }: NewRetention,
     ) -> Result<RetentionEffect> {
+        let caller = &caller.asking(|| Stored::RetainAuditLog { days, version });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::AuditRetain).await?;
         let (workspace, setter, mut form) =
             (write.actor.workspace.clone(), write.actor.member.id.clone(), Form::default());

@@ -29,7 +29,26 @@ pub(crate) async fn relation(db: &mut Connection, actor: &Actor, agent: &MemberR
 }
 
 pub(crate) async fn check_oversight(db: &mut Connection, actor: &Actor, agent: &MemberRecord) -> Result<()> {
-    actor.check(agents::may_oversee(&actor.facts, &agent.standing(), relation(db, actor, agent).await?))
+    let relation = relation(db, actor, agent).await?;
+    note_oversight(db, actor, agent, relation).await?;
+    actor.check(agents::may_oversee(&actor.facts, &agent.standing(), relation))
+}
+
+/// Notes what overseeing the agent takes, for an actor whose write may be held.
+pub(crate) async fn note_oversight(
+    db: &mut Connection,
+    actor: &Actor,
+    agent: &MemberRecord,
+    relation: Relation,
+) -> Result<()> {
+    if actor.member.kind == MemberKind::Agent && relation.manages_its_project {
+        actor.note_key_in(binding(db, &agent.view).await?.as_ref(), Permission::ProjectAgents);
+    }
+    if !relation.manages_its_project {
+        actor.note_key(Permission::AgentManage);
+        actor.note_role(&agent.role);
+    }
+    Ok(())
 }
 
 pub(crate) async fn find_agent(db: &mut Connection, actor: &Actor, agent: &str) -> Result<MemberRecord> {

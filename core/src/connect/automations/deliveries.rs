@@ -5,14 +5,18 @@ use muster_model::accounts::Secret;
 use muster_model::audit::Action;
 use muster_model::automations::{DeliveryOutcome, Receipt, Run};
 use muster_model::ids::WorkspaceId;
+use muster_model::members::MemberKind;
+use muster_model::tasks::Task;
 use muster_model::{Error, ErrorCode, Keyed, Result};
 use sha2::Sha256;
 
+use super::kind::TRIGGER;
 use super::payload::Payload;
 use super::record::Automation;
 use super::runs::{SELECT_RUNS, run_that_made};
 use super::template;
-use crate::access::{Outsider, rate_limit};
+use crate::access::holding::Stored;
+use crate::access::{Outsider, Place, rate_limit};
 use crate::store::keys::same_secret;
 use crate::store::turns::Share;
 use crate::store::{Connection, FromRow};
@@ -105,6 +109,11 @@ impl Muster {
         if (&trigger.task, &trigger.name) != (&unlocked.task, &unlocked.name) {
             filled = template::fill(&trigger.task, &payload, &trigger.name);
         }
+        if write.actor.member.kind == MemberKind::Agent {
+            let (title, description) = (filled.title.clone(), filled.description.clone());
+            let action = Stored::FireTrigger { trigger: trigger.id.clone(), title, description, key: key.clone() };
+            write.submit_to_rules(action).await?;
+        }
         let task = trigger.make_task(&mut write, filled.title, Some(filled.description)).await?;
         let note = if filled.missing.is_empty() {
             String::new()
@@ -115,6 +124,27 @@ impl Muster {
         trigger.note_run(&mut write.tx, &run, key.as_deref()).await?;
         write.commit(trigger.event(Action::TriggerFired).set("task_id", &task.id)).await?;
         Ok(run)
+    }
+
+    /// For the author of a trigger whose task a rule held, once that is approved.
+    pub(crate) async fn fire_approved_trigger(
+        &self,
+        caller: &Caller,
+        project: &str,
+        trigger: &str,
+        (title, description): (&str, &str),
+        key: Option<&str>,
+    ) -> Result<Task> {
+        let mut write = self.write(caller, Place::Project(project), TRIGGER.needs).await?;
+        let trigger = TRIGGER.find(&mut write.tx, &write.actor, trigger).await?;
+        let earlier = sql!("SELECT 1 FROM automation_runs WHERE automation_id = $1 AND key = $2", trigger.id, key);
+        if earlier.exists(&mut write.tx).await? {
+            return Err(ErrorCode::InvalidTransition.saying("This delivery was repeated, and has its task already."));
+        }
+        let task = trigger.make_task(&mut write, title.to_owned(), Some(description.to_owned())).await?;
+        trigger.note_run(&mut write.tx, &run_that_made(&task, "It was approved.".to_owned()), key).await?;
+        write.commit(trigger.event(Action::TriggerFired).set("task_id", &task.id)).await?;
+        Ok(task)
     }
 
     fn authenticate(&self, trigger: &Automation, delivery: &Delivery<'_>) -> Result<()> {

@@ -1,9 +1,9 @@
 //! One run of a schedule or a trigger: the task that it creates, and the note of how it went.
 
-use muster_model::Result;
 use muster_model::automations::{DeliveryOutcome, Run, TaskTemplate};
 use muster_model::members::MemberKind;
 use muster_model::tasks::{NewTask, Task};
+use muster_model::{Permission, Result};
 use uuid::Uuid;
 
 use super::kind::SCHEDULE;
@@ -38,6 +38,10 @@ impl Automation {
         let (task, event) =
             tasks::create(write, NewTask { title, description, priority, status, labels, ..Default::default() })
                 .await?;
+        // Nobody asked for it, so whoever could create such a task may approve it.
+        if write.actor.token_id.is_none() {
+            write.actor.note_key(Permission::TaskCreate);
+        }
         if !self.is_written_by_the_actor(write).await? {
             tasks::note_text_from_outside(write, &task).await?;
         }

@@ -11,6 +11,7 @@ use super::kind::SCHEDULE;
 use super::record::Automation;
 use super::runs::{SELECT_RUNS, run_that_made};
 use super::timetable::Timetable;
+use crate::access::holding::{Stored, is_held};
 use crate::access::rights::Names;
 use crate::access::{Place, Read, Upkeep, Write, each_alone};
 use crate::store::keys::new_id;
@@ -75,6 +76,8 @@ impl Muster {
         schedule: Option<&str>,
         input: ScheduleInput,
     ) -> Result<Schedule> {
+        let caller =
+            &caller.asking(|| Stored::SaveSchedule { schedule: schedule.map(Into::into), input: input.clone() });
         let mut write = self.write(caller, Place::Project(project), SCHEDULE.needs).await?;
         let before = match schedule {
             Some(id) => SCHEDULE.find(&mut write.tx, &write.actor, id).await?,
@@ -102,12 +105,14 @@ impl Muster {
     }
 
     pub async fn delete_schedule(&self, caller: &Caller, project: &str, schedule: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteSchedule { schedule: schedule.into() });
         let mut write = self.write(caller, Place::Project(project), SCHEDULE.needs).await?;
         SCHEDULE.find(&mut write.tx, &write.actor, schedule).await?.delete(write).await
     }
 
     /// Runs a schedule now in the caller's own name, even while it is paused. Its next time stays.
     pub async fn run_schedule(&self, caller: &Caller, project: &str, schedule: &str) -> Result<Task> {
+        let caller = &caller.asking(|| Stored::RunSchedule { schedule: schedule.into() });
         let mut write = self.write(caller, Place::Project(project), SCHEDULE.needs).await?;
         let schedule = SCHEDULE.find(&mut write.tx, &write.actor, schedule).await?;
         run(write, &schedule).await
@@ -152,7 +157,11 @@ impl Muster {
         }
         schedule.next_run_at = Timetable::of(&schedule).and_then(|times| times.after(self.now()));
         schedule.store(&mut write.tx).await?;
-        run(write, &schedule).await.map(drop)
+        write.submit_to_rules(Stored::FireSchedule { schedule: schedule.id.clone() }).await?;
+        match run(write, &schedule).await {
+            Err(error) if !is_held(&error) => Err(error),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -11,6 +11,7 @@ use super::payload::Payload;
 use super::record::Automation;
 use super::runs::SELECT_RUNS;
 use super::template;
+use crate::access::holding::Stored;
 use crate::access::rights::Names;
 use crate::access::{Place, Read};
 use crate::store::Connection;
@@ -77,6 +78,7 @@ impl Muster {
         trigger: Option<&str>,
         input: TriggerInput,
     ) -> Result<Trigger> {
+        let caller = &caller.asking(|| Stored::SaveTrigger { trigger: trigger.map(Into::into), input: input.clone() });
         let mut write = self.write(caller, Place::Project(project), TRIGGER.needs).await?;
         let before = match trigger {
             Some(id) => TRIGGER.find(&mut write.tx, &write.actor, id).await?,
@@ -96,6 +98,7 @@ impl Muster {
 
     /// The old secret stops working at once. Whoever holds the new one answers for its use, and so becomes the author.
     pub async fn rotate_trigger(&self, caller: &Caller, project: &str, trigger: &str) -> Result<Trigger> {
+        let caller = &caller.asking(|| Stored::RotateTrigger { trigger: trigger.into() });
         let mut write = self.write(caller, Place::Project(project), TRIGGER.needs).await?;
         let before = TRIGGER.find(&mut write.tx, &write.actor, trigger).await?;
         let pause = before.pause.filter(|pause| *pause == Pause::ByHand);
@@ -113,6 +116,7 @@ impl Muster {
     }
 
     pub async fn delete_trigger(&self, caller: &Caller, project: &str, trigger: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteTrigger { trigger: trigger.into() });
         let mut write = self.write(caller, Place::Project(project), TRIGGER.needs).await?;
         TRIGGER.find(&mut write.tx, &write.actor, trigger).await?.delete(write).await
     }

@@ -4,6 +4,7 @@ use muster_model::ids::{MemberId, TokenId};
 use muster_model::oauth::McpConnection;
 use muster_model::{Page, Permissions, Result, Timestamp};
 
+use crate::access::holding::Stored;
 use crate::access::rights::oversight;
 use crate::access::{Need, Place, Read};
 use crate::people::agents;
@@ -35,6 +36,7 @@ impl Muster {
     }
 
     pub async fn end_mcp_connection(&self, caller: &Caller, workspace: &str, agent: &str, id: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::EndConnection { agent: agent.into(), id: id.into() });
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
         let agent = oversight::find_overseen(&mut write.tx, &write.actor, agent).await?.view;
         let id: TokenId = select(&agent.id, self.now()).with("AND t.id = ?", id).one(&mut write.tx).await?;

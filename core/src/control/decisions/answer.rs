@@ -9,7 +9,7 @@ use muster_model::{Error, ErrorCode, Permission, Result, limits};
 use super::read::{Judged, load};
 use crate::access::audit::Event;
 use crate::access::{Place, Read, Write};
-use crate::control::runs::{Parties, Reader};
+use crate::control::runs::{Parties, Reader, resume_unless_waiting};
 use crate::text::input::{Form, given};
 use crate::work::inbox;
 use crate::{Caller, Muster};
@@ -71,11 +71,7 @@ async fn stop_waiting(write: &mut Write, run: &Parties) -> Result<()> {
     let pending = sql!("SELECT DISTINCT kind FROM decisions WHERE run_id = $1 AND status = 'pending'", run.run_id);
     let pending: Vec<_> =
         pending.all::<DecisionKind>(&mut write.tx).await?.into_iter().map(|kind| (run, kind)).collect();
-    if pending.is_empty() {
-        sql!("UPDATE runs SET status = 'running' WHERE id = $1 AND status = 'waiting'", run.run_id)
-            .execute(&mut write.tx)
-            .await?;
-    }
+    resume_unless_waiting(&mut write.tx, &run.run_id).await?;
     let still_asked = Reader::in_project(&write.actor)?.answerers(&mut write.tx, &pending).await?;
     let still_asked: Vec<MemberId> = still_asked.into_iter().flatten().map(|member| member.id).collect();
     inbox::settle_questions(write, &run.task_id, &still_asked).await

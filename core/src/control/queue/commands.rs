@@ -9,6 +9,7 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
 
 use super::agents;
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::{Place, Write};
 use crate::store::Query;
 use crate::text::input::given;
@@ -20,6 +21,7 @@ const BATCH: usize = 100;
 
 impl Muster {
     pub async fn command(&self, caller: &Caller, project: &str, input: CommandInput) -> Result<CommandResult> {
+        let caller = &caller.asking(|| Stored::Command { input: input.clone() });
         let caller = &caller.for_a_bulk_change();
         let command = Command::from_key(&input.command.replace('_', "-"));
         let needs = command.map_or(Permission::QueueOperate, Command::permission);

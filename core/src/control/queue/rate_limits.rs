@@ -8,6 +8,7 @@ use muster_model::{Error, Page, Permission, Result, limits};
 
 use super::agents;
 use crate::access::audit::{Event, Subject};
+use crate::access::holding::Stored;
 use crate::access::rights::Names;
 use crate::access::{Actor, Place, Read, Write, throttle};
 use crate::store::keys::new_id;
@@ -43,6 +44,7 @@ impl Muster {
         rule: Option<&str>,
         input: RateLimitInput,
     ) -> Result<RateLimit> {
+        let caller = &caller.asking(|| Stored::SaveRateLimit { rule: rule.map(Into::into), input: input.clone() });
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectUpdate).await?;
         let before = match rule {
             Some(rule) => Some(take_up(&mut write, rule).await?),
@@ -104,6 +106,7 @@ impl Muster {
     }
 
     pub async fn delete_rate_limit(&self, caller: &Caller, project: &str, rule: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteRateLimit { rule: rule.into() });
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectUpdate).await?;
         let rule = take_up(&mut write, rule).await?;
         sql!("DELETE FROM rate_limits WHERE id = $1", rule.id).execute(&mut write.tx).await?;

@@ -9,6 +9,8 @@ mod retention;
 mod step;
 mod steps;
 mod stop;
+mod waiting;
 
 pub(super) use parties::{PARTIES, Parties, Reader};
 pub(crate) use steps::StepPosts;
+pub(super) use waiting::resume_unless_waiting;

@@ -97,6 +97,12 @@ async fn views(db: &mut Connection, reader: &Reader<'_>, rows: &[Row]) -> Result
     if waiting.is_empty() {
         return Ok(views);
     }
+    // Others may be able to approve too, but the sponsor always is.
+    let sponsors = sql!(
+        "SELECT DISTINCT a.run_id, s.id, s.kind, s.display_name, CAST(NULL AS TEXT) AS sponsor_name FROM approvals a
+         JOIN members m ON m.id = a.agent_id JOIN members s ON s.id = m.sponsor_id WHERE a.status = 'pending'"
+    );
+    let sponsors = sponsors.with_list("AND a.run_id IN", &waiting).rows(db).await?;
     let pending = sql!("SELECT DISTINCT run_id, kind FROM decisions WHERE status = 'pending'");
     let pending: Vec<(RunId, DecisionKind)> = pending.with_list("AND run_id IN", waiting).all(db).await?;
     let with_parties = |(id, kind): (RunId, _)| Some((all.iter().find(|run| run.run_id == id)?, kind));
@@ -105,6 +111,9 @@ async fn views(db: &mut Connection, reader: &Reader<'_>, rows: &[Row]) -> Result
     for view in &mut views {
         let own = asked.iter().zip(&answerers).filter(|((run, _), _)| run.run_id == view.id);
         let mut members: Vec<MemberName> = own.flat_map(|(_, members)| members.clone()).collect();
+        for sponsor in sponsors.iter().filter(|row| row.get::<RunId>("run_id").is_ok_and(|id| id == view.id)) {
+            members.push(MemberName::from_row(sponsor)?);
+        }
         members.sort_by(|one, other| (&one.display_name, &one.id).cmp(&(&other.display_name, &other.id)));
         members.dedup();
         view.waits_for = members;

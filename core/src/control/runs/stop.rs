@@ -8,6 +8,7 @@ use muster_model::{ErrorCode, Permission, Result};
 
 use super::Parties;
 use super::read::view;
+use crate::access::holding::Stored;
 use crate::access::{Place, Write};
 use crate::work::tasks;
 use crate::{Caller, Muster};
@@ -15,7 +16,9 @@ use crate::{Caller, Muster};
 impl Muster {
     /// Stopping a run that is stopped changes nothing, so a second click does no harm.
     pub async fn stop_run(&self, caller: &Caller, run: &str) -> Result<AgentRun> {
+        let caller = &caller.asking(|| Stored::StopRun { run: run.into() });
         let (mut write, task, parties) = self.take_up_run(caller, run, Permission::ProjectRead).await?;
+        write.actor.note_key(Permission::TaskCancel);
         write.actor.check(runs::may_stop(&write.actor.facts, parties.relation_to(&write.actor)))?;
         let before = view(&mut write.tx, &write.actor, run).await?;
         if before.status == RunStatus::Stopped {
@@ -30,7 +33,9 @@ impl Muster {
 
     /// Puts the task back into the queue. The next run opens when a worker claims it.
     pub async fn retry_run(&self, caller: &Caller, run: &str) -> Result<Task> {
+        let caller = &caller.asking(|| Stored::RetryRun { run: run.into() });
         let (mut write, task, parties) = self.take_up_run(caller, run, Permission::ProjectRead).await?;
+        write.actor.note_key(Permission::TaskCancel);
         write.actor.check(runs::may_stop(&write.actor.facts, parties.relation_to(&write.actor)))?;
         if !view(&mut write.tx, &write.actor, run).await?.can_retry {
             return Err(ErrorCode::InvalidTransition.saying(

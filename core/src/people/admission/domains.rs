@@ -7,6 +7,7 @@ use muster_model::{Error, Page, Permission, Result};
 
 use super::grounds::Grounds;
 use super::rule::Rule;
+use crate::access::holding::Stored;
 use crate::access::rights::role_rows;
 use crate::access::{Actor, Place, Read, Write};
 use crate::store::Connection;
@@ -29,6 +30,7 @@ impl Muster {
         workspace: &str,
         input: AdmittedDomainInput,
     ) -> Result<AdmittedDomain> {
+        let caller = &caller.asking(|| Stored::AdmitDomain { input: input.clone() });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::MemberInvite).await?;
         let domain = given(&input.domain).and_then(|typed| address::domain(typed.strip_prefix('@').unwrap_or(typed)));
         let domain = domain.ok_or_else(|| Error::invalid("domain", "Enter one domain, such as example.com."))?;
@@ -48,6 +50,7 @@ impl Muster {
         rule: &str,
         input: AdmittedDomainInput,
     ) -> Result<AdmittedDomain> {
+        let caller = &caller.asking(|| Stored::UpdateDomain { rule: rule.into(), input: input.clone() });
         let (write, rule) = self.take_up_domain(caller, workspace, rule).await?;
         check_version(input.version, rule.version)?;
         if given(&input.domain).is_some_and(|typed| address::domain(typed).as_ref() != Some(&rule.name)) {
@@ -58,6 +61,7 @@ impl Muster {
 
     /// Those who came in by it stay.
     pub async fn remove_admitted_domain(&self, caller: &Caller, workspace: &str, rule: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::RemoveDomain { rule: rule.into() });
         let (mut write, rule) = self.take_up_domain(caller, workspace, rule).await?;
         rule.erase(&mut write).await?;
         write.commit(rule.entry_for(Action::DomainRemoved)).await
@@ -69,6 +73,7 @@ impl Muster {
         let rule: Rule = Rule::select_domains(&actor.workspace.id).with("AND r.id = ?", rule).one(tx).await?;
         if let Some(key) = &rule.role {
             let role = role_rows::find(tx, &actor.workspace.id, key).await?;
+            actor.note_role(&role);
             actor.check(ceiling::workspace_role(&actor.facts, &role))?;
         }
         Ok((write, rule))
@@ -79,6 +84,7 @@ async fn grant(mut write: Write, mut rule: Rule, role: Option<&str>, action: Act
     let before = rule.role.take();
     let key = role.or(before.as_deref()).unwrap_or_default();
     let role = role_rows::find(&mut write.tx, &write.actor.workspace.id, key).await?;
+    write.actor.note_role(&role);
     write.actor.check(admission::may_admit(&write.actor.facts, &role))?;
     rule.role = Some(role.key);
     let is_a_change = rule.role != before || rule.would_change_hands(&write);

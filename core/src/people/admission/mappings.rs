@@ -6,6 +6,7 @@ use muster_model::{Error, Page, Permission, Result};
 
 use super::grounds::Grounds;
 use super::rule::Rule;
+use crate::access::holding::Stored;
 use crate::access::{Actor, Place, Read, Write};
 use crate::people::teams;
 use crate::store::Connection;
@@ -22,6 +23,7 @@ impl Muster {
     }
 
     pub async fn map_group(&self, caller: &Caller, workspace: &str, input: NewGroupMapping) -> Result<GroupMapping> {
+        let caller = &caller.asking(|| Stored::MapGroup { input: input.clone() });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
         let mut form = Form::default();
         let group = form.line("group", &input.group, LONGEST_GROUP);
@@ -38,6 +40,7 @@ impl Muster {
 
     /// From then on the mapping rests on the caller, so this starts one again that is paused or has ended.
     pub async fn take_over_group_mapping(&self, caller: &Caller, workspace: &str, rule: &str) -> Result<GroupMapping> {
+        let caller = &caller.asking(|| Stored::TakeOverMapping { rule: rule.into() });
         let (mut write, rule) = self.take_up_mapping(caller, workspace, rule).await?;
         if rule.would_change_hands(&write) {
             return grant(write, rule, Action::GroupMappingTakenOver).await;
@@ -47,6 +50,7 @@ impl Muster {
 
     /// The places that it gave stay, as if they had been given by hand.
     pub async fn unmap_group(&self, caller: &Caller, workspace: &str, rule: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::UnmapGroup { rule: rule.into() });
         let (mut write, rule) = self.take_up_mapping(caller, workspace, rule).await?;
         rule.erase(&mut write).await?;
         write.commit(rule.entry_for(Action::GroupUnmapped)).await
@@ -63,6 +67,7 @@ impl Muster {
 
 async fn check_ceiling(Write { tx, actor, .. }: &mut Write, rule: &Rule) -> Result<()> {
     let (team_id, team) = rule.team.as_ref().ok_or_else(Error::not_found)?;
+    teams::note_roles_of(tx, actor, team_id).await?;
     let verdict = teams::latest_place_end(tx, &actor.facts, &actor.member, team_id, team).await;
     actor.check(verdict).map(drop)
 }

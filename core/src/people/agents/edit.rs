@@ -9,6 +9,7 @@ use muster_model::{ErrorCode, Keyed, Permission, Result};
 use super::read::describe;
 use super::{deputies, intake};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::oversight;
 use crate::access::{Need, Place, Write};
 use crate::store::versions::check_version;
@@ -24,6 +25,7 @@ impl Muster {
         agent: &str,
         change: AgentChange,
     ) -> Result<Agent> {
+        let caller = &caller.asking(|| Stored::UpdateAgent { agent: agent.into(), change: change.clone() });
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
         let record = oversight::find_overseen(&mut write.tx, &write.actor, agent).await?;
         if record.view.status == MemberStatus::Inactive {

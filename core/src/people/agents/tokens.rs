@@ -7,6 +7,7 @@ use muster_model::members::Member;
 use muster_model::{Error, Page, Result, Timestamp};
 
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::{MemberRecord, oversight};
 use crate::access::{Loss, Need, Place, Read, Write};
 use crate::store::{FromRow, Query, Row};
@@ -47,6 +48,7 @@ impl Muster {
         token: &str,
         TokenChange { expires_at }: TokenChange,
     ) -> Result<Token> {
+        let caller = &caller.asking(|| Stored::ShortenToken { agent: agent.into(), token: token.into(), expires_at });
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
         let agent = oversight::find_overseen(&mut write.tx, &write.actor, agent).await?.view;
         let before: Token = live(&agent.id, self.now()).with("AND id = ?", token).one(&mut write.tx).await?;
@@ -66,6 +68,7 @@ impl Muster {
     }
 
     pub async fn revoke_token(&self, caller: &Caller, workspace: &str, agent: &str, token: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::RevokeToken { agent: agent.into(), token: token.into() });
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
         let agent = oversight::find_overseen(&mut write.tx, &write.actor, agent).await?.view;
         let token_id =

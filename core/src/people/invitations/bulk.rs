@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use muster_model::accounts::Secret;
 use muster_model::bulk::{BulkInvitations, BulkOptions, BulkRow, RowOutcome};
 use muster_model::invitations::{Delivery, NewInvitation};
@@ -15,6 +17,7 @@ use super::places::Places;
 use super::record::InvitationRecord;
 use super::send::{lifetime, make};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::{MemberRecord, role_rows};
 use crate::access::{Place, Read, Write};
 use crate::people::address_list::{self, Entry, role_named};
@@ -31,6 +34,8 @@ impl Muster {
         file: Vec<u8>,
         options: BulkOptions,
     ) -> Result<BulkInvitations> {
+        let caller =
+            &caller.asking(|| Stored::InviteMany { file: BASE64_STANDARD.encode(&file), options: options.clone() });
         let place = Place::Workspace(workspace);
         let Read { mut db, actor } = self.read(caller, place, Permission::MemberInvite).await?;
         let (known, column) =

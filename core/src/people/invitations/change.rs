@@ -14,6 +14,7 @@ use super::record::InvitationRecord;
 use super::send::{check_new_sender, count, refuse_a_member, refuse_ended_access};
 use crate::access::Write;
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -26,6 +27,8 @@ impl Muster {
         invitation: &str,
         change: InvitationChange,
     ) -> Result<Invitation> {
+        let caller =
+            &caller.asking(|| Stored::UpdateInvitation { invitation: invitation.into(), change: change.clone() });
         let (mut write, before, offered) = self.take_up(caller, to, invitation).await?;
         let former_places = check_new_sender(&mut write, &before).await?;
         let Write { tx, actor, .. } = &mut write;
@@ -35,6 +38,7 @@ impl Muster {
         }
         let role = change.role.as_deref().unwrap_or(&before.role);
         let offer = Offer::new(tx, &actor.workspace.id, offered.project().cloned(), Some(role)).await?;
+        offer.note_for(actor);
         actor.check(offer.may_be_made_by(&actor.facts))?;
         let places = match &change.team_ids {
             Some(named) => Places::chosen(tx, actor, named).await?,

@@ -14,6 +14,7 @@ use super::offer::{Offer, Offers};
 use super::record::InvitationRecord;
 use super::{managed_at, places, provisioned};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::{Actor, Affected, PlannedRights, Read, Write};
 use crate::store::paging::Window;
 use crate::store::{Connection, Query, Transaction};
@@ -57,6 +58,7 @@ impl Muster {
     }
 
     pub async fn revoke_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::RevokeInvitation { invitation: invitation.into() });
         let (mut write, invitation, _) = self.take_up(caller, to, invitation).await?;
         provisioned::turn_away(&mut write, &invitation).await?;
         let event = revoke(&mut write.tx, &invitation).await?;
@@ -82,6 +84,7 @@ impl Muster {
             return Err(ErrorCode::InvitationGone.saying(message));
         };
         let offer = Offer::of(&mut write.tx, &invitation).await?;
+        offer.note_for(&write.actor);
         write.actor.check(offer.may_be_made_by(&write.actor.facts))?;
         Ok((write, invitation, offer))
     }

@@ -11,6 +11,7 @@ use muster_model::{Keyed, Result, Timestamp};
 
 use super::places::Places;
 use super::record::InvitationRecord;
+use crate::access::Actor;
 use crate::access::rights::{MemberRecord, grants, project_rows, role_rows};
 use crate::store::Connection;
 
@@ -73,6 +74,14 @@ impl Offer {
         match self {
             Self::Workspace(role) => membership::may_invite(sender, role),
             Self::Project(_, role) => project_membership::may_invite(sender, *role),
+        }
+    }
+
+    /// Notes the ceiling, for an actor whose write may be held.
+    pub fn note_for(&self, actor: &Actor) {
+        match self {
+            Self::Workspace(role) => actor.note_role(role),
+            Self::Project(project, role) => actor.note_project_role(&project.id, *role),
         }
     }
 

@@ -60,6 +60,8 @@ impl Places {
     pub async fn offered_by(db: &mut Connection, actor: &Actor, ids: &[TeamId]) -> Result<Self> {
         let places = Self::load(db, ids, &actor.member, &actor.facts).await?;
         if !ids.is_empty() {
+            actor.note_key(Permission::TeamManage);
+            places.held.iter().for_each(|held| actor.note_project_role(&held.project_id, held.role));
             actor.check(places.may_be_offered())?;
         }
         Ok(places)

@@ -15,6 +15,7 @@ use super::places::Places;
 use super::record::InvitationRecord;
 use super::{delivery, managed_at};
 use crate::access::audit::{self, Event};
+use crate::access::holding::Stored;
 use crate::access::rights::MemberRecord;
 use crate::access::{Write, rate_limit};
 use crate::store::keys::new_id;
@@ -23,6 +24,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn invite(&self, caller: &Caller, to: &InvitedTo, input: NewInvitation) -> Result<Invitation> {
+        let caller = &caller.asking(|| Stored::Invite { input: input.clone() });
         let (place, permission) = managed_at(to);
         let mut write = self.write_after_expiries(caller, place, permission).await?;
         let offer =
@@ -37,6 +39,7 @@ impl Muster {
 
     /// Keeps the one invitation, but with a new link and expiry, and with the caller as its sender.
     pub async fn resend_invitation(&self, caller: &Caller, to: &InvitedTo, invitation: &str) -> Result<Invitation> {
+        let caller = &caller.asking(|| Stored::ResendInvitation { invitation: invitation.into() });
         let (mut write, invitation, offer) = self.take_up(caller, to, invitation).await?;
         let places = check_new_sender(&mut write, &invitation).await?;
         refuse_a_member(&mut write, &offer, &invitation).await?;
@@ -137,6 +140,7 @@ pub(super) async fn make_within(
         let event = revoke(&mut write.tx, &earlier).await?;
         write.record(event.set("reason", "replaced by a new one")).await?;
     }
+    offer.note_for(&write.actor);
     issue(write, offer, places, invitation, Action::MembershipInvited).await
 }
 

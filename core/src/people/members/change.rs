@@ -8,9 +8,11 @@ use muster_model::{Error, Keyed, Permission, Result, policy};
 use super::take_over::take_over;
 use super::{expiry, provisioned};
 use crate::access::audit::{self, Event};
+use crate::access::holding::Stored;
 use crate::access::rights::{MemberRecord, oversight, role_rows, visibility};
-use crate::access::{Loss, Need, Place, Write};
+use crate::access::{Actor, Loss, Need, Place, Write};
 use crate::people::agents;
+use crate::store::Connection;
 use crate::store::versions::check_version;
 use crate::{Caller, Muster};
 
@@ -22,6 +24,7 @@ impl Muster {
         member: &str,
         change: MemberChange,
     ) -> Result<Member> {
+        let caller = &caller.asking(|| Stored::UpdateMember { member: member.into(), change: change.clone() });
         let mut write = self.write_after_expiries(caller, Place::Workspace(workspace), Need::Membership).await?;
         let mut target = visibility::find_visible(&mut write.tx, &write.actor, member).await?;
 
@@ -34,7 +37,9 @@ impl Muster {
         if target.view.kind == MemberKind::Agent {
             oversight::check_oversight(&mut write.tx, &write.actor, &target).await?;
         } else {
+            write.actor.note_role(&target.role);
             for permission in needs {
+                write.actor.note_key(*permission);
                 write.actor.check(membership::may_touch(&write.actor.facts, &target.standing(), *permission))?;
             }
         }
@@ -65,6 +70,7 @@ impl Muster {
 
     /// Removing oneself is leaving, which needs no permission. Nobody has to meet a workspace's demands in order to leave it.
     pub async fn remove_member(&self, caller: &Caller, workspace: &str, member: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::RemoveMember { member: member.into() });
         let mut write = self.write(caller, Place::Workspace(workspace), Need::AnySignIn).await?;
         if write.actor.id_of(member) != write.actor.member.id {
             self.require_demands_met(&write.actor)?;
@@ -74,6 +80,7 @@ impl Muster {
     }
 
     pub async fn remove_project_agent(&self, caller: &Caller, project: &str, agent: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::RemoveProjectAgent { agent: agent.into() });
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectAgents).await?;
         let bound = agents::bound_to(&write.actor, &write.actor.project()?.id)
             .with("AND m.id = ?", agent)
@@ -98,6 +105,28 @@ fn status_step(status: &str) -> Result<Step> {
     }
 }
 
+/// Notes what the step takes, for an actor whose write may be held.
+pub(super) async fn note_step(db: &mut Connection, actor: &Actor, target: &MemberRecord, step: &Step) -> Result<()> {
+    match step {
+        _ if actor.member.kind != MemberKind::Agent => {}
+        Step::Leave => {}
+        Step::SetRole(role) => {
+            actor.note_key(Permission::RoleAssign);
+            actor.note_role(&target.role);
+            actor.note_role(role);
+        }
+        _ if target.view.kind == MemberKind::Agent => {
+            let relation = oversight::relation(db, actor, target).await?;
+            oversight::note_oversight(db, actor, target, relation).await?;
+        }
+        Step::Suspend | Step::Restore | Step::Remove => {
+            actor.note_key(Permission::MemberManage);
+            actor.note_role(&target.role);
+        }
+    }
+    Ok(())
+}
+
 /// Applies one step to the row and to `target`. Returns its event, unless it changed nothing.
 pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Step) -> Result<Option<Event>> {
     let workspace_id = &write.actor.workspace.id;
@@ -110,6 +139,7 @@ pub(crate) async fn take(write: &mut Write, target: &mut MemberRecord, step: Ste
     .one(&mut write.tx)
     .await?;
     let (actor, before, was_locked) = (&write.actor, target.view.clone(), target.is_locked);
+    note_step(&mut write.tx, actor, target, &step).await?;
     let after = match before.kind {
         MemberKind::Human => actor.check(membership::apply(&actor.facts, &target.standing(), &step, other_owners))?,
         MemberKind::Agent => {

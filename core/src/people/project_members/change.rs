@@ -12,6 +12,7 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result, Timestamp};
 
 use super::view;
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::{MemberInProject, direct_roles, visibility};
 use crate::access::{Loss, Need, Place, Read, Write};
 use crate::people::invitations;
@@ -21,6 +22,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn add_project_member(&self, caller: &Caller, project: &str, input: NewProjectMember) -> Result<Grantee> {
+        let caller = &caller.asking(|| Stored::AddProjectMember { input: input.clone() });
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectMembers).await?;
         let role = ProjectRole::granted_as(&input.role)?;
         let target = match (&input.member_id, &input.team_id) {
@@ -44,6 +46,7 @@ impl Muster {
         member: &str,
         change: ProjectMemberChange,
     ) -> Result<Grantee> {
+        let caller = &caller.asking(|| Stored::UpdateProjectMember { member: member.into(), change: change.clone() });
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectMembers).await?;
         if names_a_team(member) {
             if change.expires_at.flatten().is_some() {
@@ -75,6 +78,7 @@ impl Muster {
 
     /// Removing oneself is leaving, which needs no permission.
     pub async fn remove_project_member(&self, caller: &Caller, project: &str, member: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::RemoveProjectMember { member: member.into() });
         let mut write = self.write(caller, Place::Project(project), Need::Membership).await?;
         let step = if write.actor.id_of(member) == write.actor.member.id { Step::Leave } else { Step::Remove };
         if step == Step::Remove {
@@ -144,6 +148,7 @@ pub(crate) async fn change_direct_role(
     if after == before {
         return Ok((view::Listed::from(target).shown_to(&write.actor), None));
     }
+    before.iter().chain(&after).for_each(|term| write.actor.note_project_role(&project.id, term.role));
     let held_before = target.facts.clone().unsuspended().project_permissions();
     target.facts.member.hold_terms(&after, target.facts.now);
     let held_after = target.facts.clone().unsuspended().project_permissions();

@@ -8,6 +8,7 @@ use muster_model::{Error, Keyed, Permission, Permissions, Result, limits};
 
 use super::one_in_use;
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::{MemberRecord, role_rows};
 use crate::access::{Loss, Place, Write};
 use crate::people::members;
@@ -19,6 +20,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn create_role(&self, caller: &Caller, workspace: &str, mut input: RoleInput) -> Result<RoleInUse> {
+        let caller = &caller.asking(|| Stored::CreateRole { input: input.clone() });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::RoleManage).await?;
         let (roles, mut form) = (role_rows::all(&mut write.tx, &write.actor.workspace.id).await?, Form::default());
         let is_free = |key: &String| roles.iter().all(|role| role.key != *key);
@@ -56,6 +58,7 @@ impl Muster {
         key: &str,
         input: RoleInput,
     ) -> Result<RoleInUse> {
+        let caller = &caller.asking(|| Stored::UpdateRole { key: key.into(), input: input.clone() });
         let (mut write, before) = self.take_up_role(caller, workspace, key).await?;
         check_version(input.version, before.version)?;
         let mut form = Form::default();
@@ -82,6 +85,7 @@ impl Muster {
     }
 
     pub async fn delete_role(&self, caller: &Caller, workspace: &str, key: &str, with: Replacement) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteRole { key: key.into(), with: with.clone() });
         let (mut write, gone) = self.take_up_role(caller, workspace, key).await?;
         let mut event = Event::about(Action::RoleDeleted, &gone.role);
         if gone.member_count + gone.invitation_count > 0 {
@@ -121,6 +125,7 @@ impl Muster {
                 "A system role cannot be changed or deleted. Make a role of your own from it.",
             ));
         }
+        write.actor.note_role(&found.role);
         write.actor.check(ceiling::workspace_role(&write.actor.facts, &found.role))?;
         Ok((write, found))
     }
@@ -136,6 +141,7 @@ async fn save(write: &mut Write, mut form: Form, kept: Role, input: RoleInput) -
         permissions: input.permissions.map_or(kept.permissions, |keys| permissions(&mut form, &keys)),
         key: kept.key,
     };
+    write.actor.note_role(&role);
     write.actor.check(ceiling::permissions(&write.actor.facts, &role))?;
     let workspace_id = &write.actor.workspace.id;
     if role_rows::all(&mut write.tx, workspace_id)
@@ -182,6 +188,8 @@ async fn replace(write: &mut Write, gone: &RoleInUse, replacement: Role) -> Resu
         write.record_all(event.into_iter().collect()).await?;
     }
     if gone.invitation_count > 0 {
+        write.actor.note_key(Permission::MemberInvite);
+        write.actor.note_role(&replacement);
         write.actor.check(membership::may_invite(&write.actor.facts, &replacement))?;
         let offers = "UPDATE invitations SET role = $3 WHERE workspace_id = $1 AND role = $2 AND project_id IS NULL AND state = 'open'";
         sql!(offers, workspace_id, gone.id, replacement.key).execute(&mut write.tx).await?;

@@ -9,8 +9,9 @@ use muster_model::{Error, ErrorCode, Permission, Result, Timestamp};
 
 use super::{by_hand, find, project_roles};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::{grants, project_rows, visibility};
-use crate::access::{Loss, Place, PlannedRights, Write};
+use crate::access::{Actor, Loss, Place, PlannedRights, Write};
 use crate::store::{Connection, Transaction};
 use crate::{Caller, Muster};
 
@@ -29,6 +30,8 @@ impl Muster {
         member: &str,
         place: TeamPlace,
     ) -> Result<Team> {
+        let caller =
+            &caller.asking(|| Stored::PlaceOnTeam { team: team.into(), member: member.into(), place: place.clone() });
         let (mut write, team, latest_end) = self.take_up_team(caller, workspace, team).await?;
         let (Write { tx, actor, .. }, now) = (&mut write, self.now());
         let member = visibility::find_visible(tx, actor, member).await?.view;
@@ -66,6 +69,7 @@ impl Muster {
     }
 
     pub async fn remove_from_team(&self, caller: &Caller, workspace: &str, team: &str, member: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::RemoveFromTeam { team: team.into(), member: member.into() });
         let (mut write, team, _) = self.take_up_team(caller, workspace, team).await?;
         let member = visibility::find_visible(&mut write.tx, &write.actor, member).await?.view;
         let planned = PlannedRights::LeavesTeam(member.id.clone(), team.name.clone());
@@ -89,6 +93,7 @@ impl Muster {
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
         let Write { tx, actor, .. } = &mut write;
         let team = find(tx, actor, team).await?;
+        note_roles_of(tx, actor, &team.id).await?;
         let latest_end = actor.check(latest_place_end(tx, &actor.facts, &actor.member, &team.id, &team.name).await)?;
         Ok((write, team, latest_end))
     }
@@ -110,6 +115,16 @@ pub(crate) async fn latest_place_end(
         latest = terms::earlier(latest, facts.first_role_end(|later| ceiling::project_role(later, held.role).is_err()));
     }
     Ok(latest)
+}
+
+/// Notes the ceiling on a team's roles, for an actor whose write may be held.
+pub(crate) async fn note_roles_of(db: &mut Connection, actor: &Actor, team_id: &TeamId) -> Result<()> {
+    if actor.may_be_held() {
+        for held in project_roles::select().with("WHERE r.team_id = ?", team_id).all::<TeamRole>(db).await? {
+            actor.note_project_role(&held.project_id, held.role);
+        }
+    }
+    Ok(())
 }
 
 /// Writes a place. Checks nothing.

@@ -6,7 +6,7 @@ mod project_roles;
 
 use std::collections::BTreeMap;
 
-pub(crate) use members::{drop_places_of, latest_place_end, put_on_team};
+pub(crate) use members::{drop_places_of, latest_place_end, note_roles_of, put_on_team};
 use muster_model::audit::Action;
 use muster_model::ids::{Id, TeamId};
 use muster_model::members::MemberStatus;
@@ -15,6 +15,7 @@ use muster_model::teams::{Team, TeamInput, TeamRole};
 use muster_model::{Error, Page, Paging, Permission, Result};
 
 use crate::access::audit::{Event, Subject};
+use crate::access::holding::Stored;
 use crate::access::rights::{MemberRecord, Names};
 use crate::access::{Actor, Loss, Need, Place, PlannedRights, Read, Write};
 use crate::store::keys::new_id;
@@ -66,6 +67,7 @@ impl Muster {
     }
 
     pub async fn create_team(&self, caller: &Caller, workspace: &str, input: TeamInput) -> Result<Team> {
+        let caller = &caller.asking(|| Stored::CreateTeam { input: input.clone() });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
         let (team, event) = form(&mut write, input).await?;
         write.commit(event).await?;
@@ -73,6 +75,7 @@ impl Muster {
     }
 
     pub async fn update_team(&self, caller: &Caller, workspace: &str, team: &str, input: TeamInput) -> Result<Team> {
+        let caller = &caller.asking(|| Stored::UpdateTeam { team: team.into(), input: input.clone() });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::TeamManage).await?;
         let (team, event) = revise(&mut write, team, input).await?;
         if let Some(event) = event {
@@ -82,6 +85,7 @@ impl Muster {
     }
 
     pub async fn delete_team(&self, caller: &Caller, workspace: &str, team: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteTeam { team: team.into() });
         let (mut write, team, _) = self.take_up_team(caller, workspace, team).await?;
         dissolve(&mut write, &team.id, &team.name).await?;
         write.commit(Event::about(Action::TeamDeleted, &team)).await

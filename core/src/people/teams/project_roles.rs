@@ -79,6 +79,7 @@ fn in_project(write: &Write, team: &str) -> Query {
 
 async fn set(mut write: Write, before: TeamRole, role: ProjectRole) -> Result<TeamRole> {
     for involved in [before.role, role] {
+        write.actor.note_project_role(&before.project_id, involved);
         write.actor.check(ceiling::project_role(&write.actor.facts, involved))?;
     }
     write.actor.check(terms::may_raise_team(&write.actor.facts, before.role, role))?;

@@ -12,6 +12,7 @@ use muster_model::workspaces::{Membership, Workspace, WorkspaceChange};
 use muster_model::{ErrorCode, Keyed, Page, Permission, Result, Timestamp};
 
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::member_rows;
 use crate::access::{Holder, Loss, Need, Place, Write};
 use crate::store::versions::check_version;
@@ -58,6 +59,7 @@ impl Muster {
         workspace: &str,
         change: WorkspaceChange,
     ) -> Result<Workspace> {
+        let caller = &caller.asking(|| Stored::UpdateWorkspace { change: change.clone() });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::WorkspaceUpdate).await?;
         let before = write.actor.workspace.clone();
         if change.agents_paused.is_some() {

@@ -15,6 +15,7 @@ use muster_model::tasks::reference::task_key;
 
 use crate::access::{Actor, PlannedRights};
 use crate::connect::automations;
+use crate::control::approvals;
 use crate::people::{admission, invitations};
 use crate::store::{Connection, Query};
 use crate::work::tasks;
@@ -38,6 +39,7 @@ async fn lost_work(
     impact.runs = runs_on(db, &impact.tasks, readable).await?;
     impact.invitations = invitations::ended_by(db, actor, planned, readable).await?;
     impact.automations = automations::paused_by(db, planned, readable, now).await?;
+    impact.approvals = approvals::stopped_by(db, actor, planned).await?;
     impact.admission_rules = admission::rules_stopped_by(db, actor, planned).await?;
     Ok(cut(impact))
 }

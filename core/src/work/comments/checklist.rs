@@ -6,6 +6,7 @@ use muster_model::prose::Tick;
 use muster_model::{Error, ErrorCode, Permission, Result};
 
 use super::{TaskRef, commit, find_own};
+use crate::access::holding::Stored;
 use crate::access::{Admitted, Place, Read};
 use crate::store::Query;
 use crate::store::text_index::{TextKind, fold_written};
@@ -53,6 +54,7 @@ impl Muster {
 
     /// A tick makes a new version, but does not mark the comment as edited.
     pub async fn tick_comment(&self, caller: &Caller, task: &str, comment: &str, tick: Tick) -> Result<Comment> {
+        let caller = &caller.asking(|| Stored::TickComment { task: task.into(), comment: comment.into(), tick });
         let body = sql!("SELECT body FROM comments WHERE task_id = $1 AND id = $2", task, comment);
         let (admitted, checklist) = self.admit_to_tick(caller, task, Permission::CommentWrite, body).await?;
         let mut write = self.begin_write(admitted).await?;

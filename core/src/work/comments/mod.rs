@@ -21,6 +21,7 @@ use muster_model::tasks::machine::TaskAction;
 use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
 use crate::access::audit::{Event, Subject};
+use crate::access::holding::Stored;
 use crate::access::rights::Names;
 use crate::access::{Need, Place, Read, Write};
 use crate::store::keys::new_id_after;
@@ -90,6 +91,7 @@ impl Muster {
     }
 
     pub async fn add_comment(&self, caller: &Caller, task: &str, input: CommentInput) -> Result<Comment> {
+        let caller = &caller.asking(|| Stored::AddComment { task: task.into(), input: input.clone() });
         let (mut write, text) = self.begin_commenting(caller, task, &input).await?;
         check(&text)?;
         let task = TaskRef::load(&mut write.tx, task).await?;
@@ -106,6 +108,11 @@ impl Muster {
         comment: &str,
         input: CommentInput,
     ) -> Result<Comment> {
+        let caller = &caller.asking(|| Stored::UpdateComment {
+            task: task.into(),
+            comment: comment.into(),
+            input: input.clone(),
+        });
         let (mut write, text) = self.begin_commenting(caller, task, &input).await?;
         let StoredComment { comment: before, mentions: named_before, .. } = find_own(&mut write, task, comment).await?;
         check_version(input.version, before.version)?;
@@ -151,6 +158,7 @@ impl Muster {
 
     /// Deleting one's own comment needs `comment:write`, and deleting someone else's needs `project:update`.
     pub async fn delete_comment(&self, caller: &Caller, task: &str, comment: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteComment { task: task.into(), comment: comment.into() });
         let mut write = self.write(caller, Place::Task(task), Need::Membership).await?;
         let StoredComment { comment: gone, mentions, .. } = find(&mut write, task, comment).await?;
         let is_own = gone.author_id == write.actor.member.id;

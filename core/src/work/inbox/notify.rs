@@ -66,6 +66,19 @@ pub(crate) async fn forget_warnings<S: Subject>(write: &mut Write, budget: &S, m
     sql!(earlier, budget.id_and_name().0).with_list("AND member_id IN", members).execute(&mut write.tx).await.map(drop)
 }
 
+/// A member has one item for all that an agent asks about one subject, and each new approval makes it unread again.
+pub(crate) async fn notify_of_an_approval<S: Subject>(
+    write: &mut Write,
+    subject: &S,
+    members: &[MemberId],
+) -> Result<()> {
+    let earlier = "DELETE FROM inbox WHERE kind = 'approval_requested' AND actor_id = $2
+        AND id IN (SELECT item_id FROM inbox_subjects WHERE subject_id = $1)";
+    let earlier = sql!(earlier, subject.id_and_name().0, write.actor.member.id).with_list("AND member_id IN", members);
+    earlier.execute(&mut write.tx).await?;
+    notify(write, subject, InboxKind::ApprovalRequested, members).await
+}
+
 pub(super) async fn insert(
     write: &mut Write,
     member_id: &MemberId,

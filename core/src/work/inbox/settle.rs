@@ -58,6 +58,14 @@ pub(crate) async fn settle_access_request(
     sql!(settle, project_id, member_id, write.next_seq()).execute(&mut write.tx).await.map(drop)
 }
 
+/// One of the agent's approvals has ended. The items about its task, project or workspace stay for any others.
+pub(crate) async fn settle_approvals(write: &mut Write, agent_id: &MemberId, subject_id: &str) -> Result<()> {
+    let settle = "UPDATE inbox SET state = 'settled', seq = $3 WHERE kind = 'approval_requested' AND state <> 'settled'
+        AND actor_id = $2 AND id IN (SELECT item_id FROM inbox_subjects WHERE subject_id = $1) AND NOT EXISTS (
+            SELECT 1 FROM approvals WHERE agent_id = $2 AND status = 'pending' AND COALESCE(task_id, project_id, workspace_id) = $1)";
+    sql!(settle, subject_id, agent_id, write.next_seq()).execute(&mut write.tx).await.map(drop)
+}
+
 /// The comment is deleted, so its task's followers have nothing to read.
 pub(crate) async fn settle_comment(write: &mut Write, comment_id: &str) -> Result<()> {
     let settle = "UPDATE inbox SET state = 'settled', seq = $2 WHERE kind = 'comment'

@@ -43,7 +43,7 @@ macro_rules! asks {
             " WHEN 'assignment' THEN ",
             $task,
             ".status IN ('backlog', 'todo', 'in_progress')",
-            " WHEN 'question' THEN TRUE WHEN 'access_requested' THEN TRUE ELSE FALSE END"
+            " WHEN 'question' THEN TRUE WHEN 'access_requested' THEN TRUE WHEN 'approval_requested' THEN TRUE ELSE FALSE END"
         )
     };
 }

@@ -22,7 +22,11 @@ impl ListenerRights {
         let in_project = entry.project_id.as_ref().and_then(|project_id| self.readable.get(project_id));
         let reads_the_log = actor.allows(Permission::AuditRead)
             || in_project.is_some_and(|held| held.contains(Permission::ProjectAudit));
+        let is_in_inbox = inboxes.iter().any(|(member_id, seq)| *seq == entry.seq && *member_id == actor.member.id);
+        // An approval in no project has no readers, but those who are notified of it are told.
+        let is_asked = is_in_inbox && entry.project_id.is_none() && entry.action.starts_with("approval.");
         let is_told = reads_the_log
+            || is_asked
             || match audience_of(entry) {
                 Audience::Nobody => false,
                 Audience::EveryMember => true,
@@ -50,7 +54,6 @@ impl ListenerRights {
         let passed_on = PASSED_ON.iter().filter_map(|field| Some((entry.changes.get(*field)?.to.clone()?, field)));
         data.extend(passed_on.map(|(value, field)| (field.to_string(), value)));
         data.extend(reads_the_log.then(|| ("actor_id".to_owned(), entry.actor.id.to_string())));
-        let is_in_inbox = inboxes.iter().any(|(member_id, seq)| *seq == entry.seq && *member_id == actor.member.id);
         data.extend(is_in_inbox.then(|| ("inbox".to_owned(), "changed".to_owned())));
         let project_id = entry.project_id.clone().filter(|_| reads_the_log || in_project.is_some());
         Some(Frame { seq: entry.seq, kind: entry.action.clone(), project_id, data })

@@ -10,6 +10,7 @@ use super::create::first_free_slug;
 use super::keys;
 use super::record::{description, save};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::purge::Purge;
 use crate::access::{Actor, Loss, Place, PlannedRights};
 use crate::people::agents;
@@ -19,6 +20,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn update_project(&self, caller: &Caller, project: &str, change: ProjectChange) -> Result<Project> {
+        let caller = &caller.asking(|| Stored::UpdateProject { change: change.clone() });
         let mut write = self.write(caller, Place::Project(project), needed_for(&change)).await?;
         let mut before = write.actor.project()?;
         check_version(change.version, before.version)?;
@@ -88,6 +90,7 @@ impl Muster {
 
     /// Its audit entries stay in the workspace's log.
     pub async fn delete_project(&self, caller: &Caller, project: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteProject);
         let mut write = self.write(caller, Place::Project(project), Permission::ProjectDelete).await?;
         let project = write.actor.project()?;
         agents::remove_bound(&mut write, &project.id).await?;
@@ -124,13 +127,17 @@ fn check_rights(actor: &Actor, before: &Project, after: &Project) -> Result<()> 
         actor.check(terms::may_open_to(&actor.facts, ProjectRole::None))?;
     }
     if opens_the_door {
+        actor.note_project_role(&before.id, ProjectRole::Contributor);
         actor.check(terms::may_open_to(&actor.facts, ProjectRole::Contributor))?;
     }
     if after.access == ProjectAccess::Workspace && before.access == ProjectAccess::Private {
         let of_members = if after.members_maintain { ProjectRole::Maintainer } else { ProjectRole::Editor };
+        actor.note_project_role(&before.id, of_members);
         actor.check(terms::may_open_to(&actor.facts, of_members))?;
     }
     if after.members_maintain != before.members_maintain {
+        actor.note_key(Permission::ProjectMembers);
+        actor.note_project_role(&before.id, ProjectRole::Maintainer);
         actor.check(project_membership::may_invite(&actor.facts, ProjectRole::Maintainer))?;
     }
     if after.members_maintain && !before.members_maintain {

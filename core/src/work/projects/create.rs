@@ -13,6 +13,7 @@ use super::keys;
 use super::record::save;
 use crate::access::Place;
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::{direct_roles, grants};
 use crate::store::Connection;
 use crate::store::keys::new_id;
@@ -22,6 +23,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn create_project(&self, caller: &Caller, workspace: &str, input: NewProject) -> Result<Project> {
+        let caller = &caller.asking(|| Stored::CreateProject { input: input.clone() });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::ProjectCreate).await?;
         let (workspace_id, creator) = (write.actor.workspace.id.clone(), write.actor.member.clone());
         let mut form = Form::default();

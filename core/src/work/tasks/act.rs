@@ -11,6 +11,7 @@ use super::stopping::state_for_a_retry;
 use super::telling::tell;
 use super::{claims, lease, requests, reviewers};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::MemberInProject;
 use crate::access::{Actor, Place, Write};
 use crate::store::versions::check_version;
@@ -27,6 +28,7 @@ impl Muster {
         action: TaskAction,
         input: ActionInput,
     ) -> Result<Task> {
+        let caller = &caller.asking(|| Stored::ActOnTask { task: task.into(), action, input: input.clone() });
         let admitted = self.admit_to_write(caller, Place::Task(task), action.permission()).await?;
         let text = self.parse_comment(&admitted.share(), input.comment.as_deref().unwrap_or_default()).await?;
         let (write, task) = self.take_up_task(admitted, task).await?;
@@ -155,6 +157,15 @@ async fn follow_with_its_run(
     Ok(run)
 }
 
+/// Notes what the action takes, for an actor whose write may be held.
+pub(super) fn note_action(actor: &Actor, task: &Task, action: TaskAction) {
+    actor.note_key(action.permission());
+    actor.note_effect(action.logged_as());
+    if action == TaskAction::Close && task.status == TaskStatus::Blocked {
+        actor.note_key(Permission::QueueOperate);
+    }
+}
+
 /// A server of 0.1.0 fails on a comment with an action that it does not know.
 fn as_stored(action: TaskAction) -> Option<TaskAction> {
     match action {
@@ -177,6 +188,7 @@ pub(super) async fn decide(
         actor.refuse_a_run_token()?;
     }
     actor.note_refusal(state.check(action, attempt))?;
+    note_action(actor, task, action);
     runs::check_current(tx, task, given(&input.run_id)).await?;
     check_version(input.version, task.version)?;
 

@@ -7,12 +7,14 @@ use muster_model::{ErrorCode, Permission, Result};
 
 use super::record::{load, save_with_text, whole};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::work::comments::description_edited_in;
 use crate::{Caller, Muster};
 
 impl Muster {
     /// Any version with the present description will do, so those who tick at the same time are all heard.
     pub async fn tick_task(&self, caller: &Caller, task: &str, tick: Tick) -> Result<Task> {
+        let caller = &caller.asking(|| Stored::TickTask { task: task.into(), tick });
         let description = sql!("SELECT description FROM task_texts WHERE task_id = $1", task);
         let (admitted, checklist) = self.admit_to_tick(caller, task, Permission::TaskUpdate, description).await?;
         let mut write = self.begin_write(admitted).await?;

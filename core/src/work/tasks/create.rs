@@ -15,6 +15,7 @@ use super::edit::goal;
 use super::record::insert;
 use super::{requests, reviewers};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::{MemberInProject, Names};
 use crate::access::{Admitted, Place, ReadyToCommit, Write};
 use crate::store::MOST_ROWS;
@@ -43,6 +44,7 @@ impl Default for NewTasks {
 
 impl Muster {
     pub async fn create_task(&self, caller: &Caller, project: &str, input: NewTask) -> Result<Task> {
+        let caller = &caller.asking(|| Stored::CreateTask { input: input.clone() });
         let admitted = self.admit_to_write(caller, Place::Project(project), Permission::TaskCreate).await?;
         let (muster, project_id, request) = (self.clone(), admitted.project_id()?, Arc::new(()));
         let mentions = self.parse_mentions(&admitted.share(), input.description.as_deref()).await?;

@@ -16,6 +16,7 @@ use super::dependencies::break_cycles_through;
 use super::record::{load, save, select, whole};
 use super::runs::{self, Ending};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::MemberInProject;
 use crate::access::{Place, Read, Upkeep, Write};
 use crate::store::paging::Window;
@@ -29,6 +30,7 @@ const BATCH: i64 = 50;
 
 impl Muster {
     pub async fn delete_task(&self, caller: &Caller, task: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::DeleteTask { task: task.into() });
         let mut write = self.write(caller, Place::Task(task), Permission::TaskDelete).await?;
         let task = load(&mut write.tx, task).await?;
         delete(write, task).await
@@ -36,6 +38,7 @@ impl Muster {
 
     /// Restoring a task that is not deleted changes nothing, so a second click does no harm.
     pub async fn restore_task(&self, caller: &Caller, task: &str) -> Result<Task> {
+        let caller = &caller.asking(|| Stored::RestoreTask { task: task.into() });
         let write = self.write(caller, Place::TaskOrDeleted(task), Permission::TaskDelete).await?;
         Ok(restore(write, task).await?.0)
     }

@@ -10,6 +10,7 @@ use muster_model::{Error, Page, Permission, Result, limits};
 use super::record::{complete, load, save, select};
 use super::references::number_in_project;
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::{Place, Write};
 use crate::store::{Connection, Transaction};
 use crate::{Caller, Muster};
@@ -36,6 +37,7 @@ impl Muster {
 
     /// Adds to the task's dependencies, and returns them all.
     pub async fn add_dependencies(&self, caller: &Caller, task: &str, input: NewDependencies) -> Result<Page<Task>> {
+        let caller = &caller.asking(|| Stored::AddDependencies { task: task.into(), input: input.clone() });
         let mut write = self.write(caller, Place::Task(task), Permission::TaskLink).await?;
         let id = task;
         let task = load(&mut write.tx, id).await?;
@@ -67,6 +69,7 @@ impl Muster {
     }
 
     pub async fn remove_dependency(&self, caller: &Caller, task: &str, dependency: &str) -> Result<()> {
+        let caller = &caller.asking(|| Stored::RemoveDependency { task: task.into(), dependency: dependency.into() });
         let mut write = self.write(caller, Place::Task(task), Permission::TaskLink).await?;
         let task = load(&mut write.tx, task).await?;
         let needed = find(&mut write, dependency).await?.ok_or_else(Error::not_found)?;

@@ -10,6 +10,7 @@ use super::act::attempt;
 use super::record::{load, save_with_text, set_state, whole};
 use super::{requests, reviewers};
 use crate::access::audit::Event;
+use crate::access::holding::Stored;
 use crate::access::rights::Names;
 use crate::access::{Place, Write};
 use crate::store::versions::check_version;
@@ -19,6 +20,7 @@ use crate::{Caller, Muster};
 
 impl Muster {
     pub async fn update_task(&self, caller: &Caller, task: &str, change: TaskChange) -> Result<Task> {
+        let caller = &caller.asking(|| Stored::UpdateTask { task: task.into(), change: change.clone() });
         let mentions = self.parse_edit(caller, task, change.description.as_deref()).await?;
         let mut write = self.write(caller, Place::Task(task), Permission::TaskUpdate).await?;
         let before = load(&mut write.tx, task).await?;

@@ -108,7 +108,7 @@ pub(super) async fn open(write: &mut Write, task: &mut Task) -> Result<RunChange
     Ok(RunChange(vec![("run_id", task.run_id.insert(id).to_string())]))
 }
 
-/// Ends the task's open run, if it has one, with its token and its questions.
+/// Ends the task's open run, if it has one, with its token, its questions and its approvals.
 pub(super) async fn end(write: &mut Write, task: &Task, ending: Ending) -> Result<RunChange> {
     let (Some(id), now) = (&task.run_id, write.muster.now()) else { return Ok(RunChange::default()) };
     // This waits for any steps that are being added, and no more are added after it.
@@ -132,6 +132,19 @@ pub(super) async fn end(write: &mut Write, task: &Task, ending: Ending) -> Resul
     let cancel = "UPDATE decisions SET status = 'cancelled', ended_at = $2 WHERE run_id = $1 AND status = 'pending'";
     if sql!(cancel, id, now).execute(&mut write.tx).await? > 0 {
         inbox::settle_questions(write, &task.id, &[]).await?;
+    }
+    // What the run's own token asked for cannot be done without it. Whoever stops a run wants none of its actions.
+    let withdraw = sql!(
+        "UPDATE approvals SET status = 'withdrawn', reason = 'Its run ended first.', ended_at = $2, action = NULL
+         WHERE run_id = $1 AND status = 'pending' AND expires_at > $2 AND (credential_id = $1 OR $3)",
+        id,
+        now,
+        ending.status == RunStatus::Stopped,
+    );
+    let withdraw = withdraw.with_some("AND id <> ?", write.actor.approval_in_hand());
+    let withdraw = withdraw.then("RETURNING agent_id, COALESCE(task_id, project_id, workspace_id)");
+    for (agent_id, subject_id) in withdraw.all::<(MemberId, String)>(&mut write.tx).await? {
+        inbox::settle_approvals(write, &agent_id, &subject_id).await?;
     }
     Ok(RunChange(vec![
         ("run_id", id.to_string()),

@@ -2,6 +2,7 @@
 //! get their turns in between.
 
 mod choose;
+mod foresee;
 mod operation;
 mod steps;
 
@@ -14,6 +15,7 @@ use self::operation::Operation;
 use super::act::act;
 use super::deleted;
 use super::record::load;
+use crate::access::holding::{Stored, is_held};
 use crate::access::{Admitted, Need, Place, Read};
 use crate::store::versions::check_version;
 use crate::work::comments::CommentText;
@@ -28,6 +30,7 @@ struct Bulk {
 
 impl Muster {
     pub async fn change_tasks(&self, caller: &Caller, project: &str, input: &BulkTasks) -> Result<BulkTaskResults> {
+        let caller = &caller.asking(|| Stored::ChangeTasks { input: Box::new(input.clone()) });
         let caller = &caller.for_a_bulk_change();
         let needs = operation::permissions_for(input);
         let first_need = needs.first().map_or(Need::Membership, |permission| Need::from(*permission));
@@ -38,6 +41,9 @@ impl Muster {
 
         let operation = Operation::of(&mut db, &actor, input).await?;
         let chosen = choose::tasks(&mut db, &actor, input).await?;
+        if actor.may_be_held() {
+            foresee::whole_change(&mut db, &actor, input, &operation, &chosen).boxed().await?;
+        }
         let comment = self.parse_comment(&admitted.share(), input.comment.as_deref().unwrap_or_default()).await?;
         let bulk = Bulk { admitted, operation, comment };
 
@@ -56,6 +62,7 @@ impl Muster {
                     all.changed += i64::from(is_changed);
                     BulkTaskResult { task_id, task: task.map(|task| Task { description: None, ..task }), error: None }
                 }
+                Err(error) if is_held(&error) => return Err(error),
                 Err(error) => {
                     all.refused += 1;
                     // Each further task would wait just as long for the database, in vain.
