@@ -34,7 +34,7 @@ pub(super) fn days_of(filter: &SpendFilter, timezone: &str, now: Timestamp) -> R
 
     // Only the last days of the year 9999 have no instant, and nothing is booked to those.
     let start_of = |day: Date| {
-        Timestamp::from_micros(day.to_zoned(zone.clone()).map_or(i64::MAX, |at| at.timestamp().as_microsecond()))
+        Timestamp::from_micros(zone.to_timestamp(day.at(0, 0, 0, 0)).map_or(i64::MAX, |at| at.as_microsecond()))
     };
     let local = |day: Date| LocalDay {
         name: day.to_string(),

@@ -47,6 +47,7 @@ fn place_of(key: Permission) -> (&'static str, &'static str) {
         Permission::WorkspaceDelete => ("/settings", "Delete workspace"),
         Permission::AuditRetain => ("/settings", "value=\"400\""),
         Permission::WorkspaceUpdate => ("/settings", "Workspace name"),
+        Permission::BudgetManage => ("/budgets", "Add a budget"),
         Permission::AuditRead => ("/audit", "created the workspace"),
         Permission::MemberInvite => ("/members", "new@example.com"),
         Permission::MemberManage | Permission::RoleAssign => ("/members", EXPLAINED),
