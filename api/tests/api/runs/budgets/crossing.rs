@@ -13,10 +13,10 @@ async fn the_report_that_crosses_a_limit_stops_every_run_under_it_and_their_task
     let budget = set(ada, narrowed(per("day", 1000), "project_id", "site")).await;
     let (first, second) = (crew.start().await, crew.start().await);
     first.report(799).expect(200).await;
-    assert_eq!(warnings(ada).await, 0);
+    assert_eq!(news(ada).await, "");
     for cost in [1, 100] {
         assert_eq!(second.report(cost).expect(200).await["status"], "running");
-        assert_eq!([warnings(ada).await, warnings(bo).await, warnings(cy).await], [1, 1, 0]);
+        assert_eq!([news(ada).await, news(bo).await, news(cy).await], ["warning", "warning", ""]);
     }
     let receipt = second.report(201).expect(200).await;
     assert_eq!(json!([receipt["status"], receipt["allowance_micros"]]), json!(["stopped", 0]));
@@ -46,7 +46,8 @@ async fn the_report_that_crosses_a_limit_stops_every_run_under_it_and_their_task
     let waiting = start_until(robin.post(NEXT, json!({ "wait": 60 })), "FROM spend").await;
     limit(ada, &budget, 1100).expect(200).await;
     assert_eq!(waiting.await.expect(200).json()["task"]["id"], first.task["id"]);
-    assert_eq!([warnings(ada).await, warnings(bo).await], [1, 1]);
+    assert_eq!([news(ada).await, news(bo).await], ["spent"; 2]);
+    assert_eq!(ada.logged("budget.nearly_spent", "period").await, ["day"]);
 }
 
 #[tokio::test]
@@ -75,7 +76,8 @@ async fn twenty_runs_share_one_budget_and_cross_it_together_on_one_server_and_on
             assert_eq!(run.expect_ended(ada, "stopped").await["usage"]["cost_micros"], 60_000);
         }
         assert_eq!(ada.listed("projects/site/tasks", "status").await, ["todo"; 20]);
-        assert_eq!([warnings(ada).await, warnings(bo).await], [1, 1]);
+        assert_eq!([news(ada).await, news(bo).await], ["spent"; 2]);
+        assert_eq!(ada.logged("budget.nearly_spent", "period").await, ["month"]);
         assert_eq!(ada.logged("budget.exhausted", "period").await, ["month"]);
     }
 }
@@ -133,7 +135,7 @@ async fn a_budget_per_run_stops_only_that_run_and_holds_its_task_until_it_is_rai
     shelve_and_plan(cy).await;
     Run::of(robin, &dear.task).await.report(150).expect(200).await;
     crew.expect_no_work().await;
-    assert_eq!([warnings(ada).await, warnings(bo).await], [1, 1]);
+    assert_eq!([news(ada).await, news(bo).await], ["warning"; 2]);
     limit(ada, &budget, 151).expect(200).await;
     Run::of(robin, &dear.task).await;
 }

@@ -39,9 +39,10 @@ async fn pickup(reader: &Client, task: &Value) -> Value {
     reader.get(&format!("{}/pickup", task_path(task))).expect(200).await
 }
 
-async fn warnings(reader: &Client) -> usize {
+/// The reader's inbox items about budgets, newest first.
+async fn news(reader: &Client) -> String {
     let kinds = reader.listed("me/inbox?subjects=all", "kind").await;
-    kinds.iter().filter(|kind| *kind == "budget_warning").count()
+    kinds.iter().filter_map(|kind| kind.strip_prefix("budget_")).collect::<Vec<_>>().join(" ")
 }
 
 impl Run {

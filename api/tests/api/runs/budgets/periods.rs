@@ -46,7 +46,7 @@ async fn work_goes_on_at_local_midnight_in_utc_plus_13_and_after_days_of_23_and_
         run.report(130).expect(200).await;
         next.report(50).expect(200).await;
         assert_eq!(spent(&ada, &budget).await, 80, "{zone} {period}");
-        assert_eq!(warnings(&ada).await, 2);
+        assert_eq!(news(&ada).await, "warning spent");
     }
 }
 
