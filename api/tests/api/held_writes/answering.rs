@@ -63,8 +63,7 @@ async fn an_agent_has_only_so_many_pending_and_none_can_be_approved_after_its_ti
         (ada.add_tasks(3).await, bo.sponsor_with(json!({ "display_name": "Wren", "role": "admin" })).await);
     let first = deletion(&robin, &tasks[0]).expect_held().await;
     let second = deletion(&robin, &tasks[1]).expect_held().await;
-    let beyond = deletion(&robin, &tasks[2]).send_in_vain().await;
-    assert!((400..500).contains(&beyond.status) && beyond.body.contains("pending_approvals"), "{beyond:?}");
+    deletion(&robin, &tasks[2]).expect_invalid(&["approvals"]).await;
     assert_eq!(deletion(&robin, &tasks[0]).expect_held().await, first);
     let of_another = deletion(&wren, &tasks[2]).expect_held().await;
 

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{DECISIONS, Night, deletion};
-use crate::support::{Client, task_path, text};
+use crate::support::{Client, Held, task_path, text};
 
 #[tokio::test]
 async fn only_people_who_could_do_it_themselves_see_and_answer_it_and_others_find_no_trace() {
@@ -19,28 +19,31 @@ async fn only_people_who_could_do_it_themselves_see_and_answer_it_and_others_fin
     // Rex may invite, but not to a role above his own.
     let in_workspace = robin.invite(json!({ "email": "raider@example.com", "role": "member" })).expect_held().await;
 
-    let unaware: [(&Client, &[_]); 6] = [
-        (&cy, &[&in_project, &in_workspace]),
-        (&outsider, &[&in_project, &in_workspace]),
-        (&wren, &[&in_project, &in_workspace]),
-        (&recruiter, &[&in_project, &in_workspace]),
-        (&contributor, &[&in_project, &in_workspace]),
-        (&editor, &[&in_workspace]),
+    // Whoever is in the place of the action is told what they lack, and for anyone else it does not exist.
+    let others: [(&Client, &Held, u16); 10] = [
+        (&cy, &in_project, 404),
+        (&recruiter, &in_project, 404),
+        (&outsider, &in_project, 404),
+        (&wren, &in_project, 404),
+        (&contributor, &in_project, 403),
+        (&outsider, &in_workspace, 404),
+        (&wren, &in_workspace, 404),
+        (&cy, &in_workspace, 403),
+        (&recruiter, &in_workspace, 403),
+        (&editor, &in_workspace, 403),
     ];
-    for (reader, decisions) in unaware {
-        let absent = reader.get("decisions/dec_absent").expect(404).await;
-        let mut seen = String::new();
+    for (reader, held, status) in others {
+        let refusal = reader.get(&held.path).expect(status).await;
+        assert!(status == 403 || refusal == reader.get("decisions/dec_absent").expect(404).await, "{refusal}");
+        let mut seen = refusal.to_string();
+        for answer in [held.approval_by(reader), held.rejection_by(reader, "No")] {
+            let answer = answer.send_in_vain().await;
+            assert!(answer.status == status || answer.outcome() == "403 person_required", "{answer:?}");
+        }
         for path in [DECISIONS, "me/inbox", "workspaces/acme/search?q=raider", "workspaces/acme/runs"] {
             seen += &reader.get(path).send().await.body;
         }
-        for held in decisions {
-            assert_eq!(reader.get(&held.path).expect_error(404, "not_found").await, absent);
-            for answer in [held.approval_by(reader), held.rejection_by(reader, "No")] {
-                let answer = answer.send_in_vain().await;
-                assert!(["404 not_found", "403 person_required"].contains(&answer.outcome().as_str()), "{answer:?}");
-            }
-            assert!(!seen.contains(&held.id) && !seen.contains("raider@"), "{seen}");
-        }
+        assert!(!seen.contains(&held.id) && !seen.contains("raider@"), "{seen}");
     }
     ada.patch("workspaces/acme", json!({ "name": "Acme Ltd" })).expect(200).await;
     let frames = json!(socket.frames_until("workspace.updated").await).to_string();
@@ -49,7 +52,7 @@ async fn only_people_who_could_do_it_themselves_see_and_answer_it_and_others_fin
     in_project.approval_by(&robin).expect_error(403, "person_required").await;
     assert_eq!(editor.listed(&format!("{DECISIONS}?answerable=true"), "id").await, [in_project.id.as_str()]);
     ada.grant(&editor, "viewer").expect(200).await;
-    in_project.approval_by(&editor).expect_error(404, "not_found").await;
+    in_project.approval_by(&editor).expect_lacking("task:delete").await;
     ada.grant(&contributor, "editor").expect(200).await;
     in_project.carry_out(&contributor).await;
     ada.get(&task_path(&task)).expect_error(404, "not_found").await;

@@ -154,6 +154,8 @@ async fn check_against_the_unheld_call(scene: &Scene, likeness: &Likeness, row: 
     };
     let read = read.send().await;
     ensure!(read.status == 200, "is hidden from the agent: {read:?}");
+    // A call that answers with no body has the result that a tool gives for it.
+    let unheld = if unheld.is_null() { json!({ "done": true }) } else { unheld };
     let [result, unheld] = [&read.json()["result"], &unheld].map(|answer| likeness.of(&answer.to_string()));
     ensure!(result == unheld, "gave the result\n{result}\ninstead of\n{unheld}");
     check_words(row, &shown)
