@@ -71,6 +71,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/w/:ws/teams/:team": { title: LONG_NAME },
       "/w/:ws/agents": { title: "Agents" },
       "/w/:ws/agents/:agent": { title: `Agent${LONG_NAME}` },
+      "/w/:ws/approvals": { title: "Approvals", dialogs: [["New rule", "New rule for every agent"]] },
       "/w/:ws/roles": { title: "Roles" },
       "/w/:ws/budgets": { title: "Budgets", dialogs: [["Add a budget"]] },
       "/w/:ws/spend": { title: "Spend" },
