@@ -3,7 +3,7 @@
 use leptos::context::Provider;
 use leptos::html;
 use leptos::prelude::*;
-use muster_model::Keyed;
+use muster_model::{Keyed, limits};
 use muster_model::access_requests::AccessAnswer;
 use muster_model::approvals::{Approval, ApprovalStatus};
 
@@ -115,6 +115,7 @@ fn answers(answering: Answering, frame: Data<Frame>) -> AnyView {
                     dir="auto"
                     placeholder="Note for the agent (optional)"
                     autocomplete="off"
+                    maxlength=limits::REQUEST_REASON
                     node_ref=answering.note
                 />
                 <div class="actions">{AccessAnswer::ALL.iter().copied().map(button).collect_view()}</div>

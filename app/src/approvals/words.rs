@@ -7,7 +7,8 @@ use muster_model::{Keyed, Permissions};
 
 use crate::decisions::undisguised;
 
-/// A value beyond either of these scrolls in a box, so that the buttons stay within reach.
+/// A list or a value beyond one of these scrolls in a box, so that the buttons stay within reach.
+const FEW_CHANGES: usize = 12;
 const SHORT_CHARACTERS: usize = 200;
 const SHORT_LINES: usize = 4;
 
@@ -22,7 +23,8 @@ pub(super) fn changes(changes: &[ApprovalChange]) -> Option<AnyView> {
             </div>
         }
     };
-    let list = || view! { <dl class="approval-changes">{changes.iter().map(change).collect_view()}</dl> }.into_any();
+    let tabindex = (changes.len() > FEW_CHANGES).then_some("0");
+    let list = || view! { <dl class="approval-changes" tabindex=tabindex>{changes.iter().map(change).collect_view()}</dl> }.into_any();
     (!changes.is_empty()).then(list)
 }
 

@@ -33,6 +33,7 @@ pub async fn create(story: &Story, cast: &Cast) -> Result<Tokens> {
             description: Some(description.into()),
             takes: Some(takes.key().into()),
             takes_label: label.map(Into::into),
+            ask_first: Some(role == SystemRole::Inherit),
             ..Default::default()
         };
         let agent = story.muster.create_agent(ada, WORKSPACE, agent, role).await?;

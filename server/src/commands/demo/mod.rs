@@ -2,6 +2,7 @@
 
 mod access;
 mod agents;
+mod approvals;
 mod connection;
 mod people;
 mod queue;
@@ -77,6 +78,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     story.pass(HISTORY);
     spend::set_budgets(&story, &cast, &tokens).await?;
     access::raise_and_ask(&story, &cast).await?;
+    approvals::ask_to_delete(&story, &cast, &tokens.assistant).await?;
     connection::let_a_host_in(&story, &cast).await?;
     agents::give_work(&story, &cast, &tokens.script_id).await?;
 
