@@ -207,6 +207,11 @@ pub enum InboxEntry {
 }
 
 impl InboxEntry {
+    pub fn asks_for_approval(&self) -> bool {
+        let (Self::AboutTask(InboxItem { kind, .. }) | Self::Other(OtherInboxItem { kind, .. })) = self;
+        *kind == InboxKind::ApprovalRequested
+    }
+
     pub fn id(&self) -> &InboxId {
         let (Self::AboutTask(InboxItem { id, .. }) | Self::Other(OtherInboxItem { id, .. })) = self;
         id

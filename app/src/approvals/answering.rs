@@ -16,13 +16,13 @@ use crate::ui::{Toaster, focus, rest_after_drawing};
 #[server(prefix = "/fn", endpoint = "approvals/answer", protocol = Call)]
 async fn answer_approval(decision: String, answer: DecisionAnswer) -> Outcome<Approval> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(super::lists::approval_in(muster.answer_any_decision(&caller, &decision, answer).await?)?)
+    Ok(muster.answer_approval(&caller, &decision, answer).await?)
 }
 
 #[server(prefix = "/fn", endpoint = "approvals/read", protocol = Call)]
 async fn load_approval(decision: String) -> Outcome<Approval> {
     let (muster, caller) = crate::data::requester()?;
-    Ok(super::lists::approval_in(muster.any_decision(&caller, &decision, Default::default()).await?)?)
+    Ok(muster.approval(&caller, &decision, Default::default()).await?)
 }
 
 #[derive(Clone, Copy)]

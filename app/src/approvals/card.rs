@@ -3,9 +3,9 @@
 use leptos::context::Provider;
 use leptos::html;
 use leptos::prelude::*;
-use muster_model::{Keyed, limits};
 use muster_model::access_requests::AccessAnswer;
 use muster_model::approvals::{Approval, ApprovalStatus};
+use muster_model::{Keyed, limits};
 
 use super::answering::Answering;
 use super::words::{changes, held_by, outcome};

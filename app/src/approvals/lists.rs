@@ -1,6 +1,7 @@
 //! The approvals that a page loads.
 
 use leptos::prelude::*;
+use muster_model::Page;
 use muster_model::approvals::{Approval, ApprovalStatus};
 use serde::{Deserialize, Serialize};
 #[cfg(feature = "ssr")]
@@ -39,6 +40,12 @@ impl Approvals {
     }
 }
 
+impl From<Page<Approval>> for Approvals {
+    fn from(Page { items, next_cursor }: Page<Approval>) -> Self {
+        Self { items, next_cursor }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct ApprovalLists {
     pub pending: Approvals,
@@ -55,24 +62,26 @@ pub async fn load_my_approvals(ws: String) -> Outcome<Approvals> {
 #[server(prefix = "/fn", endpoint = "approvals/list", protocol = Call)]
 pub async fn load_approvals(ws: String, agent: Option<String>, cursor: Option<String>) -> Outcome<ApprovalLists> {
     let (muster, caller) = crate::data::requester()?;
-    let (filter, _agent) = (DecisionFilter::default(), agent);
-    let latest = listed(&muster, &caller, &ws, &filter, cursor).await?;
-    Ok(ApprovalLists { pending: listed(&muster, &caller, &ws, &only_pending(filter), None).await?, latest })
+    let (agent, all) = (agent.as_deref(), DecisionFilter::default());
+    let paging = |cursor| Paging { limit: Some(AT_ONCE), cursor };
+    let latest = muster.approvals_by(&caller, &ws, agent, &all, &paging(cursor)).await?;
+    let pending = muster.approvals_by(&caller, &ws, agent, &only_pending(all), &paging(None)).await?;
+    Ok(ApprovalLists { pending: pending.into(), latest: latest.into() })
 }
 
 /// The latest of those that the caller can answer. More appear as these are answered.
 #[cfg(feature = "ssr")]
 pub async fn approvals_for_me(muster: &Muster, caller: &Caller, workspace: &str) -> Result<Approvals> {
-    listed(muster, caller, workspace, &DecisionFilter { answerable: Some(true), ..Default::default() }, None).await
+    listed(muster, caller, workspace, &DecisionFilter { answerable: Some(true), ..Default::default() }).await
 }
 
 /// The latest ones, and older ones that are still pending.
 #[cfg(feature = "ssr")]
 pub async fn approvals_of_run(muster: &Muster, caller: &Caller, workspace: &str, run: &RunId) -> Result<Approvals> {
     let filter = DecisionFilter { run: Some(run.to_string()), ..Default::default() };
-    let mut approvals = listed(muster, caller, workspace, &filter, None).await?;
+    let mut approvals = listed(muster, caller, workspace, &filter).await?;
     if approvals.next_cursor.take().is_some() {
-        let mut pending = listed(muster, caller, workspace, &only_pending(filter), None).await?;
+        let mut pending = listed(muster, caller, workspace, &only_pending(filter)).await?;
         pending.items.retain(|one| approvals.items.iter().all(|shown| shown.id != one.id));
         approvals.items.extend(pending.items);
         approvals.next_cursor = pending.next_cursor;
@@ -86,24 +95,6 @@ fn only_pending(filter: DecisionFilter) -> DecisionFilter {
 }
 
 #[cfg(feature = "ssr")]
-async fn listed(
-    muster: &Muster,
-    caller: &Caller,
-    workspace: &str,
-    filter: &DecisionFilter,
-    cursor: Option<String>,
-) -> Result<Approvals> {
-    let page = muster.all_decisions(caller, workspace, filter, &Paging { limit: Some(AT_ONCE), cursor }).await?;
-    Ok(Approvals {
-        items: page.items.into_iter().filter_map(|one| approval_in(one).ok()).collect(),
-        next_cursor: page.next_cursor,
-    })
-}
-
-#[cfg(feature = "ssr")]
-pub(super) fn approval_in(decision: muster_model::decisions::AnyDecision) -> Result<Approval> {
-    match decision {
-        muster_model::decisions::AnyDecision::Approval(approval) => Ok(approval),
-        _ => Err(muster_model::Error::not_found()),
-    }
+async fn listed(muster: &Muster, caller: &Caller, workspace: &str, filter: &DecisionFilter) -> Result<Approvals> {
+    Ok(muster.approvals(caller, workspace, filter, &Paging { limit: Some(AT_ONCE), cursor: None }).await?.into())
 }

@@ -8,24 +8,35 @@ use super::{ApprovalSection, Approvals, RulesOf, approval_rules, earlier_approva
 use crate::address::{Query, param};
 use crate::data::{Data, Loader, Topics, page};
 use crate::frame::Frame;
-use crate::ui::{Empty, PageHeader, Pager, Section, Symbol};
+use crate::ui::{Empty, PageHeader, Pager, Section, Symbol, follow_the_clock};
 
 const TOPICS: Topics = Topics::Only(&["approval", "project", "project_role", "team"]);
 
 #[component]
 pub fn ApprovalsPage() -> impl IntoView {
     let (ws, query) = (param("ws"), Query::current());
-    page(TOPICS, move || load_approvals(ws.get(), query.get("agent"), query.get(Query::CURSOR)), content)
+    let load = move || {
+        // Not everyone who may answer one in no project is told of it.
+        follow_the_clock();
+        load_approvals(ws.get(), query.get("agent"), query.get(Query::CURSOR))
+    };
+    page(TOPICS, load, content)
 }
 
 fn content(lists: Data<ApprovalLists>) -> AnyView {
     let (pending, latest) = (lists.part(|lists| lists.pending.clone()), lists.part(|lists| lists.latest.clone()));
+    let (frame, query) = (Data::<Frame>::of_frame(), Query::current());
     let has_earlier = Memo::new(move |_| latest.with(|all| all.ended().next().is_some() || all.next_cursor.is_some()));
     view! {
         <PageHeader
             title="Approvals"
             lead=|| "What agents want to do, held back by a rule until a person has seen it."
         />
+        <Show when=move || query.get("agent").is_some()>
+            <p class="notice approvals-of-one">
+                "These are one agent's. " <a href=frame.href("/approvals")>"Show those of all agents"</a>
+            </p>
+        </Show>
         <ApprovalSection listed=pending />
         <Show when=move || !pending.read().has_pending()>
             <Empty symbol=Symbol::CHECK title="Nothing waits for approval">

@@ -24,7 +24,14 @@ pub(super) fn changes(changes: &[ApprovalChange]) -> Option<AnyView> {
         }
     };
     let tabindex = (changes.len() > FEW_CHANGES).then_some("0");
-    let list = || view! { <dl class="approval-changes" tabindex=tabindex>{changes.iter().map(change).collect_view()}</dl> }.into_any();
+    let list = || {
+        view! {
+            <dl class="approval-changes" tabindex=tabindex>
+                {changes.iter().map(change).collect_view()}
+            </dl>
+        }
+        .into_any()
+    };
     (!changes.is_empty()).then(list)
 }
 

@@ -11,6 +11,7 @@ use crate::frame::Frame;
 use crate::roles::project_role_name;
 use crate::ui::{Moment, Time, counted};
 use muster_model::access_requests::AccessAnswer;
+use muster_model::approvals::ApprovalStatus;
 use muster_model::demands::Shortfall;
 use muster_model::roles::SystemRole;
 use muster_model::runs::RunStatus;
@@ -23,6 +24,8 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
     let project = frame.zip(project).map(|(frame, id)| frame.project_name(id)).filter(|name| !name.is_empty());
     let AuditActor { id, kind, display_name, sponsor_name, .. } = entry.actor.clone();
     let is_by_scim = entry.actor.token_id.as_ref().is_some_and(|id| id.starts_with(ScimTokenId::PREFIX));
+    let approver = entry.changes.get("approved_by").and_then(|change| change.to.as_ref());
+    let approver = approver.map(|name| format!(" with the approval of {name}"));
     let actor = MemberName { id, kind, display_name, sponsor_name };
     view! {
         <li>
@@ -33,6 +36,7 @@ pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
                         {deed(&entry.action, actor, named(entry.target.name.clone()))} " "
                         <span class="muted">
                             {summary_of_changes(&entry)} {new_end(&entry)} {is_by_scim.then_some(" through SCIM")}
+                            {approver}
                             {project
                                 .map(|name| {
                                     view! {
@@ -63,6 +67,10 @@ fn in_words(entry: &AuditEntry, field: &str, value: &str) -> String {
         ("run_status", _) => RunStatus::from_key(value).map_or(value, |status| status.label()).to_owned(),
         ("answer", _) => AccessAnswer::from_key(value).map_or(value, |answer| answer.label()).to_owned(),
         ("shortfall", _) => Shortfall::from_key(value).map_or(value, |unmet| unmet.of_a_person()).to_owned(),
+        ("outcome", _) => ApprovalStatus::from_key(value).map_or(value, |status| status.label()).to_owned(),
+        ("permissions", _) if entry.action == Action::ApprovalRequested.key() => {
+            value.split(' ').map(|key| in_words(entry, "ruled", key)).collect::<Vec<_>>().join(" · ")
+        }
         ("ruled", _) => Permission::from_key(value).map_or(value, |key| key.label()).to_owned(),
         ("limit_micros", _) => value.parse().map_or_else(|_| value.to_owned(), exact_dollars),
         ("takes", _) => Takes::from_key(value).map_or(value, |takes| takes.label()).to_owned(),
@@ -92,6 +100,9 @@ fn field_in_words(field: &str) -> &str {
         "hours" => "For how many hours",
         "answer" => "Answer",
         "requester" => "Asked for by",
+        "approved_by" => "Approved by",
+        "approver_id" => "The approver's id",
+        "outcome" => "Outcome",
         "ruled" => "Needs approval",
         "takes" => "Takes",
         "takes_label" => "Takes the label",
@@ -159,6 +170,9 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
         _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),
         _ if let Some((limit, period)) = to("limit_micros").zip(to("period")) => {
             format!("({} per {period})", in_words(entry, "limit_micros", limit))
+        }
+        _ if let Some((agent, outcome)) = to("agent").zip(to("outcome")) => {
+            format!("({agent}: {})", in_words(entry, "outcome", outcome).to_lowercase())
         }
         _ if let Some(schedule) = to("schedule") => format!("by the schedule {schedule}"),
         _ if to("client_id").is_some() => "by connecting an MCP host".to_owned(),

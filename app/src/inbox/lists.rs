@@ -62,7 +62,7 @@ pub async fn load_inbox(
     waiting.items.retain(|item| !requests.iter().any(|request| tells_of(item, request)));
     // And an approval, for those who can answer it.
     let has_a_card = |item: &InboxEntry| questions.approvals.items.iter().any(|one| one.agent.id == item.actor().id);
-    waiting.items.retain(|item| !(asks_for_approval(item) && has_a_card(item)));
+    waiting.items.retain(|item| !(item.asks_for_approval() && has_a_card(item)));
     let reviewed: Vec<_> = waiting.items.iter().filter_map(reviewed_task).collect();
     let mut to_review = if reviewed.is_empty() { Vec::new() } else { muster.my_work(&caller, &ws).await?.to_review };
     to_review.retain(|task| reviewed.contains(&&task.id));
@@ -84,11 +84,6 @@ fn approval(item: &InboxEntry) -> Option<&OtherInboxItem> {
 fn tells_of(item: &InboxEntry, request: &AccessRequest) -> bool {
     matches!(item, InboxEntry::Other(item) if item.kind == InboxKind::AccessRequested)
         && (&item.actor().id, item.project_id()) == (&request.requester.id, Some(&request.project_id))
-}
-
-pub(super) fn asks_for_approval(item: &InboxEntry) -> bool {
-    let (InboxEntry::AboutTask(InboxItem { kind, .. }) | InboxEntry::Other(OtherInboxItem { kind, .. })) = item;
-    *kind == InboxKind::ApprovalRequested
 }
 
 fn reviewed_task(item: &InboxEntry) -> Option<&TaskId> {

@@ -7,7 +7,7 @@ use muster_model::tasks::machine::TaskAction;
 use muster_model::{Keyed, Permission};
 
 use super::keys::{link_id, pass_focus_on};
-use super::lists::{InboxLists, asks_for_approval};
+use super::lists::InboxLists;
 use super::marking::Marker;
 use crate::access_requests::what_was_granted;
 use crate::data::Data;
@@ -140,7 +140,7 @@ fn title(item: &InboxEntry) -> String {
 }
 
 fn href(frame: Data<Frame>, item: &InboxEntry) -> String {
-    if asks_for_approval(item) {
+    if item.asks_for_approval() && matches!(item, InboxEntry::Other(_)) {
         return frame.href(&format!("/approvals?agent={}", item.actor().id));
     }
     let path = match item {

@@ -139,6 +139,8 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         _ if makes_a_token || shows_the_account || endpoint.who == Who::Holders("workspace:delete") => {
             Some(PERSON_REQUIRED)
         }
+        _ if route == "POST /fn/approvals/answer" => Some(PERSON_REQUIRED),
+        _ if endpoint.mentions("{held_action}") => Some(NOT_FOUND),
         _ if route.contains("approval-rules") || route.contains("approval_rules") => Some(PERSON_REQUIRED),
         Who::Holders("budget:manage") if endpoint.effect != Effect::Reads => Some(PERSON_REQUIRED),
         Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents | Who::BelowOwners | Who::Requester => None,

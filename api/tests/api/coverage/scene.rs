@@ -64,6 +64,15 @@ async fn budget(owner: &Person, workspace: &str) -> (&'static str, String) {
     ("{budget}", text(&budget["id"]).to_owned())
 }
 
+/// An agent that is none of the callers asks to form a team.
+async fn held_action(owner: &Person, workspace: &str) -> (&'static str, String) {
+    let agent = owner.sponsor_with(json!({ "display_name": "Asker", "role": "admin" })).await;
+    let rule = json!({ "permission": "team:manage", "member_id": agent.id });
+    owner.post(&format!("workspaces/{workspace}/approval-rules"), rule).expect(201).await;
+    let refusal = agent.post(&format!("workspaces/{workspace}/teams"), json!({ "name": "Held" })).expect(403).await;
+    ("{held_action}", text(&refusal["details"]["decision_id"]).to_owned())
+}
+
 async fn scim_setup(owner: &Person, workspace: &str) -> Placeholders {
     let token = owner.post(&format!("workspaces/{workspace}/scim-tokens"), json!({})).expect(201).await;
     let team = owner.form_team("Provided", &[]).await.id;
@@ -222,6 +231,8 @@ impl Scene {
         foreign.push(approval_rule(&host, "elsewhere").await);
         placeholders.push(budget(&owner, "acme").await);
         foreign.push(budget(&host, "elsewhere").await);
+        placeholders.push(held_action(&owner, "acme").await);
+        foreign.push(held_action(&host, "elsewhere").await);
         placeholders.extend(scim_setup(&owner, "acme").await);
         foreign.extend(scim_setup(&host, "elsewhere").await);
         placeholders.push(("{admitting_workspace}", "elsewhere".to_owned()));

@@ -66,6 +66,18 @@ impl Muster {
         filter: &DecisionFilter,
         paging: &Paging,
     ) -> Result<Page<Approval>> {
+        self.approvals_by(caller, workspace, None, filter, paging).await
+    }
+
+    /// The same, and with `agent` only those of the agent with that id.
+    pub async fn approvals_by(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        agent: Option<&str>,
+        filter: &DecisionFilter,
+        paging: &Paging,
+    ) -> Result<Page<Approval>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let mut form = Form::default();
         let status: Option<ApprovalStatus> = form.choice("status", given(&filter.status));
@@ -81,6 +93,7 @@ impl Muster {
         loop {
             let mut query = ApprovalRecord::select(&actor, now)
                 .with_some("AND a.agent_id = ?", is_an_agent.then_some(&actor.member.id))
+                .with_some("AND a.agent_id = ?", agent)
                 .with_some("AND a.run_id = ?", given(&filter.run))
                 .with_some("AND a.project_id = ?", given(&filter.project))
                 .with_some("AND a.id < ?", after.as_ref());

@@ -136,10 +136,12 @@ fn describe(muster: &Muster, item: &InboxEntry, workspace: &Workspace, projects:
         None => (&workspace.name, String::new()),
     };
     let agent = if item.actor().kind == MemberKind::Agent { " (agent)" } else { "" };
+    // An approval is answered on its card, which its task shows only if a run waits for it.
+    let page = if item.asks_for_approval() { "/inbox".to_owned() } else { format!("{inside}{path}") };
     SummaryEntry {
         sentence: format!("{}{agent} {} in {place}", item.actor().display_name, item.deed()),
         title,
         excerpt,
-        link: muster.link(&format!("/w/{}{inside}{path}", workspace.slug)),
+        link: muster.link(&format!("/w/{}{page}", workspace.slug)),
     }
 }

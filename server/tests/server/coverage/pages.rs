@@ -36,6 +36,7 @@ fn pages() -> Vec<Endpoint> {
         page("/w/{ws}/teams", Holders("member:read")),
         page("/w/{ws}/teams/{team}", Holders("member:read")),
         page("/w/{ws}/agents", Members),
+        page("/w/{ws}/approvals", Members),
         page("/w/{ws}/agents/{agent}", Holders("member:read")),
         page("/w/{ws}/p/{project}/audit", InProject("project:audit")),
         page("/w/{ws}/p/{project}/members/changes", InProject("project:audit")),

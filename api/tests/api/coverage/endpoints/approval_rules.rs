@@ -14,5 +14,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("approval_rules/delete", manage, deleted, json!({ "ws": "{ws}", "rule": "{approval_rule}" })),
         function("approvals/mine", Members, Reads, json!({ "ws": "{ws}" })),
         function("approvals/list", Members, Reads, json!({ "ws": "{ws}", "agent": null, "cursor": null })),
+        function("approvals/read", Holders("team:manage"), Reads, json!({ "decision": "{held_action}" })),
+        function("approvals/answer", Holders("team:manage"), Logs("approval.answered"), json!({ "decision": "{held_action}", "answer": { "option": "reject", "text": "Not now" } })),
     ]
 }
