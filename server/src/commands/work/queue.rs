@@ -7,9 +7,10 @@ use muster_core::random_secret;
 use muster_model::budgets::Budget;
 use muster_model::ids::Id;
 use muster_model::projects::Project;
-use muster_model::runs::{NextRun, StartedRun};
+use muster_model::runs::{AgentRun, NextRun, StartedRun, WaitReason};
 use muster_model::workspaces::Workspace;
-use muster_model::{Error, ErrorCode, Permission, Permissions};
+use muster_model::{Error, ErrorCode, Page, Permission, Permissions};
+use reqwest::Method;
 
 use super::Worker;
 use crate::client::{News, hold_asked_by};
@@ -55,7 +56,13 @@ impl Worker {
                 && budget.project_id.as_ref().is_none_or(|id| projects.iter().any(|project| project.id == *id))
         };
         let words = "A budget is spent. No task under it is taken until its limit is raised or its period turns.";
-        budgets.iter().any(holds_it_back).then_some(words)
+        if budgets.iter().any(holds_it_back) {
+            return Some(words);
+        }
+        // An agent does not see a budget that it shares with others, but its latest run says if one has stopped it.
+        let runs = self.client.api(Method::GET, &["workspaces", &self.workspace, "runs"]);
+        let runs: Page<AgentRun> = self.client.send(runs.query(&[("agent", "me"), ("limit", "1")])).await.ok()?;
+        (runs.items.first()?.wait_reason == Some(WaitReason::Budget)).then_some(words)
     }
 
     /// Each `turn` starts at another project, so that a busy one starves none. `None` if the worker was stopped.

@@ -39,7 +39,7 @@ async fn a_worker_with_one_task_to_do_outlasts_a_pause() {
 async fn a_worker_waits_for_a_spent_budget_and_then_passes_on_what_is_left() {
     let station = Station::for_a("agent").await;
     let (task, pipe) = (station.ada.add_task("Paint").await, station.named_pipe("alive").await);
-    let budget = json!({ "limit_micros": 1_000_000, "period": "month", "member_id": station.agent.id });
+    let budget = json!({ "limit_micros": 1_000_000, "period": "month" });
     let budget = station.ada.post("workspaces/acme/budgets", budget).expect(201).await;
     let mut witness = Command::new("cat").arg(pipe).kill_on_drop(true).spawn().expect("cat runs");
     let mut worker = Worker::start(&mut station.script("work --max-tasks 1", SECOND_TIME_LUCKY));
