@@ -49,6 +49,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     revise(&ada, &bo).await;
     follow(&ada, &bo).await;
     run(&ada, &bo).await;
+    ask_first(&ada).await;
     lend(&ada, &bo).await;
     app.oauth_host().await.connect(&bo, crate::support::everything_in("acme")).await;
     admit(&ada, &bo).await;
@@ -170,6 +171,16 @@ async fn run(ada: &Person, bo: &Person) {
     let decision = agent.post(&format!("{run}/questions"), question).expect(201).await;
     bo.post(&format!("decisions/{}/answer", text(&decision["id"])), json!({ "option": "Allow" })).expect(200).await;
     agent.drive(&task, &["submit-review"]).await;
+}
+
+/// Fills the tables of approval rules and approvals.
+async fn ask_first(ada: &Person) {
+    let agent = ada.sponsor_with(json!({ "display_name": "Asker", "role": "inherit" })).await;
+    let rule = json!({ "permission": "task:create", "member_id": agent.id, "project_id": "site" });
+    ada.post("workspaces/acme/approval-rules", rule).expect(201).await;
+    let held = agent.post("projects/site/tasks", json!({ "title": "Asked for" })).expect(403).await;
+    let answer = json!({ "option": "reject", "text": AWKWARD_TEXT });
+    ada.post(&format!("decisions/{}/answer", text(&held["details"]["decision_id"])), answer).expect(200).await;
 }
 
 /// Fills the table of requests for access, and the columns of roles and places that end.
