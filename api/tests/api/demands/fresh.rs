@@ -52,8 +52,10 @@ async fn a_missed_fresh_sign_in_holds_agents_from_its_instant_and_each_browser_h
     let mut sockets = [first.listen(LIVE).await, bo.listen(LIVE).await, robin.listen(LIVE).await];
 
     app.clock.advance(MINUTE * 6);
-    expect_too_weak(first.get(ACME), "not_fresh").await;
-    expect_too_weak(bo.get(ACME), "not_fresh").await;
+    for person in [&first, &bo] {
+        person.get("me").expect(200).await;
+        expect_too_weak(person.get(ACME), "not_fresh").await;
+    }
     expect_held(&robin, "not_fresh").await;
     let (missed_at, access) = (app.clock.now(), format!("{}/access?", robin.path));
     let noted = second.get(&access).expect(200).await;

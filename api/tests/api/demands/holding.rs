@@ -20,7 +20,7 @@ async fn an_agent_is_paused_with_all_that_it_had_running_and_history_says_so() {
     let schedule = json!({ "name": "Rounds", "cron": "0 9 * * *", "timezone": "UTC", "task": { "title": "Rounds" } });
     robin.post("projects/site/schedules", schedule).expect(201).await;
     robin.post("projects/site/triggers", json!({ "name": "Alerts", "task": { "title": "Look" } })).expect(201).await;
-    let invitation = robin.invite(json!({ "email": "cy@example.com" })).expect(201).await;
+    robin.invite(json!({ "email": "cy@example.com" })).expect(201).await;
     let pauses = async || {
         let mut pauses = Vec::new();
         for kind in ["schedules", "triggers"] {
@@ -53,7 +53,7 @@ async fn an_agent_is_paused_with_all_that_it_had_running_and_history_says_so() {
     robin.get(ACME).expect(200).await;
     assert_eq!(pauses().await, [Value::Null, Value::Null]);
     assert_eq!(ada.reload(&waiting).await["assignee_id"], robin.id);
-    app.anonymous().preview(&invitation).expect(200).await;
+    assert_eq!(ada.listed("workspaces/acme/invitations", "status").await, ["pending"]);
     note().await;
 
     assert_eq!(notes[1].1["shortfall"], "no_second_factor");
