@@ -69,6 +69,11 @@ export class IdentityProvider {
     await submit(page, "Sign in at Acme ID", { Login: login });
   }
 
+  /** From now on it hangs up on everyone. */
+  breakDown() {
+    this.server.removeAllListeners("request").on("request", (request) => request.socket.destroy());
+  }
+
   async stop() {
     this.server.closeAllConnections();
     await new Promise((resolve) => this.server.close(resolve));

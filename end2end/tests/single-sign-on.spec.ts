@@ -123,8 +123,11 @@ test("an account is linked by its holder, and a workspace then admits a domain, 
   await arriveAt(ada, "Sign-in and security");
   await expectAccessible(ada, "a linked account");
   await button(ada, "Unlink").click();
+  watchdog.allowRefusal(403, "/fn/");
   await submit(dialog(ada), "Unlink");
   await expect(toast(ada)).toContainText("Single sign-on is unlinked");
+  await expect(link(browser, "Link your account")).toBeVisible();
+  await browser.close();
 
   // Unlinking left this sign-in unconfirmed, so the way back leads through a form, and from there to another site.
   await link(ada, "Link account").click();
@@ -132,7 +135,8 @@ test("an account is linked by its holder, and a workspace then admits a domain, 
   await arriveAt(ada, "Sign-in and security");
   await expect(button(ada, "Unlink")).toBeVisible();
 
-  await provider.stop();
+  provider.breakDown();
+  watchdog.allowOutage();
   watchdog.allowRefusal(503, "/auth/oidc/start");
   await server.stop();
   await server.resume(...provider.settings);
