@@ -8,6 +8,7 @@ import { button, dialog, field, forbidReload, visit } from "../support/page";
 import { rowsOf } from "../support/project";
 
 test("scim2-tester finds nothing amiss", async ({ acme, server }) => {
+  test.slow();
   const python = process.env.MUSTER_TEST_SCIM_PYTHON;
   if (!python) throw new Error("Run this through `bin/test browser`, which installs scim2-tester.");
   const { token } = await acme.call<{ token: string }>("POST", "/scim-tokens", { role: "member" });

@@ -77,7 +77,7 @@ async fn a_scim_token_is_nobody_at_any_other_endpoint() {
     let call = |row: &Endpoint| scene.call_with(OWNER, row, |client| client.with_header("authorization", &bearer));
     scene.expect_errors(endpoints::all().iter().map(call), 401, "unauthenticated").await;
     let client = scene.owner.with_header("authorization", &bearer);
-    let others = ["/w/acme", "/p/acme/roadmap", "/login", "/auth/oidc/start", "/oauth/authorize", "/scim/v20"];
+    let others = ["/auth/oidc/start", "/.well-known/oauth-authorization-server", "/api/v1/openapi.json"];
     scene.expect_errors(others.map(|path| client.get(path)), 401, "unauthenticated").await;
     assert_eq!(client.try_listen("workspaces/acme/live").await.err(), Some(401));
 }

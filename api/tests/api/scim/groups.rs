@@ -52,6 +52,7 @@ async fn a_place_is_under_the_ceiling_of_the_tokens_owner_also_when_it_has_waite
     ada.request("PUT", &format!("workspaces/acme/scim-teams/{}", team.id)).expect(200).await;
     let group = scim.fetch(&format!("Groups/{}", team.id)).expect(200).await;
     let add = |id: Value| scim.patch(&group, json!([{ "op": "add", "path": "members", "value": [{ "value": id }] }]));
+    ada.invite(json!({ "email": "bo@example.com", "role": "guest" })).expect(201).await;
     add(scim.provision("Bo").expect(201).await["id"].clone()).expect(200).await;
 
     let clerk = ada.define_role("clerk", &["member:read", "member:manage", "member:invite", "team:manage"]).await;

@@ -25,7 +25,7 @@ async fn provisioning_invites_once_and_tells_nothing_of_an_account() {
     // An invitation that someone made by hand stays as they made it.
     let by_hand = ada.invite(json!({ "email": "dee@example.com", "role": "guest" })).expect(201).await;
     let dee = scim.provision("Dee").expect(201).await;
-    assert_eq!(app.anonymous().accept_as("Dee", &by_hand).expect(201).await["member"]["role"], "guest");
+    assert_eq!(app.anonymous().accept_as("Dee", &by_hand).expect(201).await["role"], "guest");
     assert_eq!(scim.user("Dee").await["id"], dee["id"]);
 
     // The invitation follows the address, which may also come from `emails`.
@@ -84,7 +84,7 @@ async fn an_invitation_is_made_again_when_it_lapses_but_not_once_it_was_revoked_
 
     app.run_jobs_after(DAY * 31).await;
     let link = json!({ "token": office.only_mail_to("Bo").await.token() });
-    assert_eq!(app.anonymous().accept_as("Bo", &link).expect(201).await["member"]["role"], "viewer");
+    assert_eq!(app.anonymous().accept_as("Bo", &link).expect(201).await["role"], "viewer");
     let ada = ada.colleague(app.anonymous().sign_in("Ada", PASSWORD).expect_sign_in(200).await).await;
     assert_eq!(on_team(&ada, &group).await, ["Bo"]);
     assert_eq!(ada.invitation_of("Cy").await, Value::Null);

@@ -46,7 +46,7 @@ async fn only_someone_whom_scim_removed_is_provisioned_again_and_their_end_still
     scim.provision("Bo").expect(201).await;
     bo.get("workspaces/acme").expect_error(404, "not_found").await;
     let back = bo.accept(&ada.resend(&ada.invitation_of("Bo").await).expect(200).await).expect(200).await;
-    assert_eq!([&back["member"]["role"], &back["member"]["expires_at"]], [&json!("viewer"), &end]);
+    assert_eq!([&back["role"], &back["expires_at"]], [&json!("viewer"), &end]);
     app.run_jobs_after(DAY * 3).await;
     scim.provision("Bo").expect_scim_error(409, None).await;
 }

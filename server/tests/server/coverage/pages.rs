@@ -1,8 +1,9 @@
 //! The pages of projects, agents and teams follow the same rules as their endpoints.
 
-use super::table::callers::Caller;
+use super::table::callers::{Caller, OWNER};
 use super::table::endpoint::Who::{Anyone, Holders, InProject, Members, Visitors};
 use super::table::endpoint::{Effect, Endpoint, Who, rest};
+use super::table::endpoints;
 use super::table::project::Visibility;
 use super::table::rules::refusal;
 use super::table::scene::Scene;
@@ -75,4 +76,13 @@ async fn each_page_of_a_workspace_project_has_the_status_that_its_reader_earns()
 #[tokio::test]
 async fn each_page_of_a_private_but_public_project_has_the_status_that_its_reader_earns() {
     check_every_reader(Visibility::Public).await;
+}
+
+#[tokio::test]
+async fn a_scim_token_opens_no_page_and_is_no_visitor() {
+    let scene = Scene::set().await;
+    let bearer = format!("Bearer {}", scene.owner.directory("admin").await.token);
+    let call = |row: &Endpoint| scene.call_with(OWNER, row, |client| client.with_header("authorization", &bearer));
+    let rows = [pages(), endpoints::all(), vec![page("/scim/v20", Anyone)]].concat();
+    scene.expect_errors(rows.iter().map(call), 401, "unauthenticated").await;
 }
