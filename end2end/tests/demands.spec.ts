@@ -1,7 +1,9 @@
 import { expectAccessible } from "../support/accessibility";
 import { addAuthenticator, codeOf } from "../support/factors";
 import { expect, test } from "../support/fixtures";
-import { arriveAt, button, dialog, forbidReload, heading, link, toast } from "../support/page";
+import { arriveAt, button, dialog, expectError, field, forbidReload, heading, link, toast } from "../support/page";
+import { IdentityProvider } from "../support/provider";
+import { Server } from "../support/server";
 import { PASSWORD } from "../support/workspace";
 
 const TOO_WEAK = "This workspace asks for a stronger sign-in";
@@ -69,4 +71,52 @@ test("a newcomer who cannot meet a demand is told so, and can leave", async ({ a
   await button(page, "Leave workspace").click();
   await arriveAt(page, "Your workspaces");
   expect(await acme.roles()).toEqual({ Ada: "owner" });
+});
+
+const withProvider = test.extend<{ provider: IdentityProvider }>({
+  provider: async ({ watchdog }, use) => {
+    const provider = await IdentityProvider.start();
+    watchdog.allowSite(provider.issuer);
+    await use(provider);
+    await provider.stop();
+  },
+  server: async ({ provider }, use) => {
+    const server = await Server.start(...provider.settings);
+    provider.register(server.url);
+    await use(server);
+    await server.dispose();
+  },
+});
+
+withProvider("an owner and then a member are led to link their accounts", async ({ acme, provider, watchdog }) => {
+  watchdog.allowRefusal(403, "/(fn|w)/");
+  watchdog.allowRefusal(422, "/fn/");
+  const bo = await acme.admit("Bo");
+  const page = await acme.owner.open(acme.path("sign-in"));
+  const days = field(page, "Days between sign-ins at the provider");
+  await page.getByLabel("Require single sign-on").check();
+  await days.fill("400");
+  await button(page, "Save demands").click();
+  await expectError(days, /from 1 to 365/);
+  await days.fill("7");
+  await button(page, "Save demands").click();
+  await link(dialog(page), "Link your account").click();
+  await provider.signIn(page, "ada");
+
+  await arriveAt(page, "Sign-in");
+  await expect(days, "what was typed is still there").toHaveValue("7");
+  await button(page, "Save demands").click();
+  await button(page, "Set the demands").click();
+  await expect(toast(page)).toContainText("The demands are saved.");
+  expect(await acme.call("GET", "")).toMatchObject({ require_sso: true, fresh_sign_in_days: 7 });
+
+  const tab = await bo.open(acme.path("members"));
+  await link(tab, "Link your account").click();
+  await provider.signIn(tab, "bo");
+  await arriveAt(tab, "Members");
+
+  await page.getByLabel("Require single sign-on").uncheck();
+  await button(page, "Save demands").click();
+  await expect(days).toHaveValue("");
+  expect(await acme.call("GET", "")).toMatchObject({ require_sso: false, fresh_sign_in_days: null });
 });

@@ -151,7 +151,7 @@ fn who_falls_short(preview: &DemandsPreview) -> AnyView {
     let agents = match preview.agents {
         0 => "No agent is held.".to_owned(),
         count => format!(
-            "{} will be held until then, and what they are working on returns to the queue.",
+            "{} will be held until then. Tasks that an agent has in progress return to the queue.",
             counted(count, "agent", "agents")
         ),
     };
