@@ -209,8 +209,10 @@ fn facts(frame: Data<Frame>, AccessDetails { member, teams, shortfall, .. }: &Ac
     let Some(member) = member else { return ().into_any() };
     let fact = |name: &'static str, value: AnyView| {
         view! {
-            <dt>{name}</dt>
-            <dd>{value}</dd>
+            <div>
+                <dt>{name}</dt>
+                <dd>{value}</dd>
+            </div>
         }
     };
     let link = |path: String, text: String| {
