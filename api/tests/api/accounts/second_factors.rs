@@ -22,7 +22,10 @@ async fn expect_refused(anyone: &Client, code: &str) {
 async fn half_sign_in(app: &TestApp) -> Client {
     let caller = Caller::default();
     let credentials = Credentials { email: "ada@example.com".into(), password: PASSWORD.into(), code: None };
-    assert_eq!(app.muster.begin_sign_in(&caller, credentials).await.unwrap(), SignInStep::SecondFactor);
+    assert_eq!(
+        app.muster.begin_sign_in(&caller, credentials).await.expect("the right password"),
+        SignInStep::SecondFactor
+    );
     let Some(Credential::Cookie(cookie)) = caller.changed_credential() else { panic!("no cookie was set") };
     app.cookie(cookie.expose())
 }

@@ -30,7 +30,13 @@ async fn every_list_refuses_a_malformed_cursor_or_limit() {
 
     for (path, _) in lists {
         let list = endpoints::all().into_iter().find(|row| row.route == format!("GET /api/v1{path}")).unwrap();
-        let asking = |query| scene.call(OWNER, &Endpoint { path: format!("{}?{query}", list.path), ..list.clone() });
+        let required = list.query.map(|query| format!("{query}&")).unwrap_or_default();
+        let asking = |query| {
+            scene.call(
+                OWNER,
+                &Endpoint { path: format!("{}?{required}{query}", list.path), query: None, ..list.clone() },
+            )
+        };
         // The last two are base64, of something that is not JSON and of `{}`.
         for query in ["cursor=!", "cursor=%00", "cursor=%ff", "cursor=AAAA", "cursor=e30"] {
             asking(query).expect_invalid(&["cursor"]).await;
