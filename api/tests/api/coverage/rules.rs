@@ -36,7 +36,7 @@ pub const CUSTOM_KEYS: [&str; 7] =
     ["member:read", "audit:read", "role:manage", "team:manage", "project:read", "label:manage", "task:link"];
 
 /// Routes that start with one of these concern an account, which no token has.
-const FOR_ACCOUNTS: [&str; 21] = [
+const FOR_ACCOUNTS: [&str; 29] = [
     "POST /fn/oauth/",
     "GET /api/v1/auth/",
     "POST /api/v1/auth/",
