@@ -39,7 +39,7 @@ test("an owner makes a token, links a team, sees what the provider does, and rev
   await expect(await provider.post("/scim/v2/Groups", { data: { displayName: "Sales" } })).toBeOK();
   await expect(await provider.post("/scim/v2/Users", { data: { userName: acme.addressOf("Bo") } })).toBeOK();
   await expect(rows).toContainText(["Used", "Design", "Sales"]);
-  await expectAccessible(page);
+  await expectAccessible(page, "SCIM's settings");
 
   await button(rows.filter({ hasText: "Design" }), "Unlink").click();
   await button(dialog(page), "Unlink team").click();

@@ -94,7 +94,7 @@ pub struct Passkey {
 pub struct AuthenticatorSetup {
     /// In Base32.
     pub secret: Secret,
-    /// The `otpauth://` address.
+    /// The `otpauth` address that authenticators read.
     pub uri: Secret,
     /// `uri` as a QR picture: an `<svg>` element.
     pub qr_svg: Secret,
