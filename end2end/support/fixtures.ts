@@ -6,6 +6,7 @@ import { addLag } from "./lag";
 import { Machine } from "./machine";
 import { signIn } from "./page";
 import { Project } from "./project";
+import { IdentityProvider } from "./provider";
 import { launch, Server, terminate } from "./server";
 import { Watchdog } from "./watchdog";
 import { type Clients, Workspace } from "./workspace";
@@ -90,4 +91,19 @@ export const test = base.extend<Fixtures, { sharedServer: Server }>({
       await terminate(child);
     }
   },
+});
+
+/** A `test` with a server of its own, which signs in through a real provider. */
+export const withProvider = test.extend<{ provider: IdentityProvider }>({
+  provider: async ({ watchdog }, use) => {
+    const provider = await IdentityProvider.start();
+    watchdog.allowSite(provider.issuer);
+    await use(provider);
+    await provider.stop();
+  },
+  server: ({ provider }, use) =>
+    serve(provider.settings, (server) => {
+      provider.register(server.url);
+      return use(server);
+    }),
 });

@@ -1,9 +1,8 @@
 import { expectAccessible } from "../support/accessibility";
 import { addAuthenticator, codeOf } from "../support/factors";
-import { expect, test } from "../support/fixtures";
-import { arriveAt, button, dialog, expectError, field, forbidReload, heading, link, toast } from "../support/page";
-import { IdentityProvider } from "../support/provider";
-import { Server } from "../support/server";
+import { expect, test, withProvider } from "../support/fixtures";
+import { memberRow } from "../support/members";
+import { arriveAt, button, dialog, expectError, field, forbidReload, heading, link, submit, toast } from "../support/page";
 import { PASSWORD } from "../support/workspace";
 
 const TOO_WEAK = "This workspace asks for a stronger sign-in";
@@ -45,6 +44,28 @@ test("an owner sets a demand after its preview, and a member's open tab leads th
   await expectNoReload();
 });
 
+test("the member list marks who is locked out or held, and the log says why", async ({ acme, clients }) => {
+  const bo = await acme.admit("Bo");
+  const robin = await bo.call<{ token: string }>("POST", `workspaces/${acme.slug}/agents`, { display_name: "Robin" });
+  await addAuthenticator(acme.owner);
+  const page = await acme.owner.open(acme.path("members"));
+  const status = (name: string) => memberRow(page, name).locator("td .badge");
+
+  await acme.call("PATCH", "", { require_second_factor: true });
+  await expect(status("Bo")).toHaveText("Locked out");
+  await expect(status("Robin")).toHaveText("Held");
+  await expect(status("Ada")).toHaveText("Active");
+  expect((await (await clients.api(robin.token)).get(`/api/v1/workspaces/${acme.slug}`)).status()).toBe(403);
+  await acme.call("PATCH", "", { require_second_factor: false });
+  await expect(status("Robin")).toHaveText("Active");
+
+  await page.goto(acme.path("audit"));
+  const entries = page.getByRole("list", { name: "Entries" });
+  await expect(entries).toContainText("demands of a sign-in (now asks for a second factor)");
+  await expect(entries).toContainText("was refused (held, because its sponsor has no second factor)");
+  await expect(entries).toContainText("demands of a sign-in (no longer asks for a second factor)");
+});
+
 test("an older sign-in is led to its second factor and back, without JavaScript too", async ({ acme, watchdog }) => {
   watchdog.allowRefusal(403, acme.path("members"));
   const page = await acme.owner.newPage({ javaScriptEnabled: false, storageState: undefined });
@@ -71,21 +92,6 @@ test("a newcomer who cannot meet a demand is told so, and can leave", async ({ a
   await button(page, "Leave workspace").click();
   await arriveAt(page, "Your workspaces");
   expect(await acme.roles()).toEqual({ Ada: "owner" });
-});
-
-const withProvider = test.extend<{ provider: IdentityProvider }>({
-  provider: async ({ watchdog }, use) => {
-    const provider = await IdentityProvider.start();
-    watchdog.allowSite(provider.issuer);
-    await use(provider);
-    await provider.stop();
-  },
-  server: async ({ provider }, use) => {
-    const server = await Server.start(...provider.settings);
-    provider.register(server.url);
-    await use(server);
-    await server.dispose();
-  },
 });
 
 withProvider("an owner and then a member are led to link their accounts", async ({ acme, provider, watchdog }) => {
@@ -119,4 +125,27 @@ withProvider("an owner and then a member are led to link their accounts", async 
   await button(page, "Save demands").click();
   await expect(days).toHaveValue("");
   expect(await acme.call("GET", "")).toMatchObject({ require_sso: false, fresh_sign_in_days: null });
+});
+
+withProvider("an invitation names the demand, and leads with the provider", async ({ acme, provider, page, watchdog }) => {
+  const ada = await acme.owner.open("/account/provider");
+  await link(ada, "Continue with Acme ID").click();
+  await provider.signIn(ada, "ada");
+  await arriveAt(ada, "My work");
+  await acme.call("PATCH", "", { require_sso: true });
+
+  await page.goto(await acme.invite());
+  await expect(page.getByText("asks for single sign-on.")).toBeVisible();
+  await expect(field(page, "Password")).toBeHidden();
+  await expectAccessible(page, "an invitation to a workspace with demands");
+
+  watchdog.allowRefusal(422, "/join/");
+  await page.getByText("Create an account with a password instead").click();
+  await submit(page, "Create account and join", { "Your name": "Bo", Email: "bo@example.com", Password: "password1234" });
+  await expectError(field(page, "Password"), /./);
+  await expect(field(page, "Password"), "a refused form stays unfolded").toBeVisible();
+
+  await link(page, "Continue with Acme ID").click();
+  await provider.signIn(page, "bo");
+  await arriveAt(page, "My work");
 });

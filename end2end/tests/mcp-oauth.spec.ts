@@ -8,14 +8,12 @@ import { type OAuthClientProvider, UnauthorizedError } from "@modelcontextprotoc
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
 import type { OAuthClientInformationMixed, OAuthTokens } from "@modelcontextprotocol/sdk/shared/auth.js";
-import type { Page } from "@playwright/test";
+import { mergeTests, type Page } from "@playwright/test";
 
 import { expectAccessible } from "../support/accessibility";
-import { codeOf } from "../support/factors";
-import { expect, test as base } from "../support/fixtures";
+import { addAuthenticator, codeOf } from "../support/factors";
+import { expect, test as base, withProvider } from "../support/fixtures";
 import { arriveAt, button, dialog, field, heading, link, submit } from "../support/page";
-import { IdentityProvider } from "../support/provider";
-import { Server } from "../support/server";
 import { PASSWORD } from "../support/workspace";
 
 const CONTINUE = "Continue with Acme ID";
@@ -129,6 +127,15 @@ test("a host that is given only the address connects, refreshes, and stops when 
   await client.close();
 });
 
+test("the consent page says where the host cannot be connected, and why", async ({ acme, host, server }) => {
+  const bo = await acme.admit("Bo");
+  await addAuthenticator(acme.owner);
+  await acme.call("PATCH", "", { require_second_factor: true });
+  await expect(host.connect(`${server.url}/mcp`)).rejects.toThrow(UnauthorizedError);
+  const page = await bo.open(host.consentPage);
+  await expect(page.getByText(/^You cannot connect it in .+ asks for a second factor\./)).toBeVisible();
+});
+
 test.describe("with a metadata document", () => {
   test.use({ ownServer: { settings: ["--outbound-allow", "127.0.0.1"] } });
 
@@ -152,22 +159,7 @@ test.describe("with a metadata document", () => {
   });
 });
 
-const withAProvider = test.extend<{ provider: IdentityProvider }>({
-  provider: async ({ watchdog }, use) => {
-    const provider = await IdentityProvider.start();
-    watchdog.allowSite(provider.issuer);
-    await use(provider);
-    await provider.stop();
-  },
-  server: async ({ provider }, use) => {
-    const server = await Server.start(...provider.settings);
-    provider.register(server.url);
-    await use(server);
-    await server.dispose();
-  },
-});
-
-withAProvider(
+mergeTests(test, withProvider)(
   "a request survives single sign-on and a second factor",
   async ({ provider, server, clients, host, page }) => {
     const first = await clients.page();

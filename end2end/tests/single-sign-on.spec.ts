@@ -4,28 +4,13 @@ import { promisify } from "node:util";
 import { expect, type Page } from "@playwright/test";
 
 import { expectAccessible } from "../support/accessibility";
-import { test as base } from "../support/fixtures";
+import { withProvider as test } from "../support/fixtures";
 import { arriveAt, button, dialog, expectError, field, heading, link, submit, toast, visit } from "../support/page";
-import { IdentityProvider } from "../support/provider";
-import { BINARY, env, Server } from "../support/server";
+import type { IdentityProvider } from "../support/provider";
+import { BINARY, env } from "../support/server";
 import { PASSWORD } from "../support/workspace";
 
 const CONTINUE = "Continue with Acme ID";
-
-const test = base.extend<{ provider: IdentityProvider }>({
-  provider: async ({ watchdog }, use) => {
-    const provider = await IdentityProvider.start();
-    watchdog.allowSite(provider.issuer);
-    await use(provider);
-    await provider.stop();
-  },
-  server: async ({ provider }, use) => {
-    const server = await Server.start(...provider.settings);
-    provider.register(server.url);
-    await use(server);
-    await server.dispose();
-  },
-});
 
 async function through(provider: IdentityProvider, page: Page, address: string, login: string) {
   await page.goto(address);
@@ -58,7 +43,7 @@ test("the set-up link, an invitation and open join are completed at the provider
 
   const invitation = { email: "bo@example.com" };
   const { invite_url } = await call<{ invite_url: string }>(ada, "POST", `workspaces/${ws}/invitations`, invitation);
-  const [bo, cy] = [await newPage(), await newPage()];
+  const [bo, cy, dee] = [await newPage(), await newPage(), await newPage()];
   watchdog.allowRefusal(403, "/auth/oidc/callback");
   await through(provider, cy, invite_url, "cy");
   await expect(cy.getByText("This invitation is for another address than cy@example.com")).toBeVisible();
@@ -71,6 +56,12 @@ test("the set-up link, an invitation and open join are completed at the provider
   await link(cy, "Join this project").click();
   await link(cy, CONTINUE).click();
   await expect(cy).toHaveURL(`/w/${ws}/p/trail`);
+
+  // A link into the project leads to the sign-in page, whose button joins nothing by itself.
+  await through(provider, dee, `/w/${ws}/p/trail`, "dee");
+  await expect(heading(dee)).toHaveText("Create an account to join Trail");
+  await link(dee, CONTINUE).click();
+  await expect(dee).toHaveURL(`/w/${ws}/p/trail`);
 
   const check = (url: string) =>
     promisify(execFile)(BINARY, ["oidc", "test", "--public-url", url, ...provider.settings], { env });

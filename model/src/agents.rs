@@ -23,7 +23,8 @@ pub struct Agent {
     pub last_seen_at: Option<Timestamp>,
     /// While this is false, the agent has no access, whatever its own status.
     pub sponsor_active: bool,
-    /// Set while its sponsor cannot meet the workspace's demands on sign-in. It has no access meanwhile.
+    /// Set while its sponsor cannot meet the workspace's demands on sign-in. It has no access meanwhile. Only holders
+    /// of `member:manage` or `audit:read` are given it.
     #[serde(default)]
     pub sponsor_shortfall: Option<Shortfall>,
     /// While a rate-limit rule refuses its requests to a project: until when.

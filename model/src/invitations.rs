@@ -116,6 +116,11 @@ pub struct InvitationOffer {
     pub signed_in_as: Option<String>,
     /// The identity provider through which a newcomer can accept, if there is one.
     pub provider_name: Option<String>,
+    /// What the workspace demands of a sign-in, as words that follow "asks for".
+    #[serde(default)]
+    pub demands: Option<String>,
+    #[serde(default)]
+    pub require_sso: bool,
     /// The page to go to, if the signed-in reader is a member already and the invitation adds nothing.
     pub already_at: Option<String>,
 }

@@ -1,5 +1,7 @@
 //! The people and agents of a workspace.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::demands::Shortfall;
@@ -31,7 +33,8 @@ pub struct Member {
     pub display_name: String,
     /// Null for an agent, and for a reader who may not see addresses.
     pub email: Option<String>,
-    /// Whether its holder has followed a link that was only mailed there. Null where `email` is.
+    /// Whether its holder has followed a link that was only mailed there, or the identity provider has vouched for it.
+    /// Null where `email` is.
     pub email_verified: Option<bool>,
     /// The key of the member's workspace role.
     pub role: String,
@@ -57,6 +60,10 @@ pub struct MemberList {
     pub next_cursor: Option<String>,
     /// The counts are of the whole workspace, whatever the filter. Former members are left out.
     pub counts: MemberCounts,
+    /// By the id of each member on this page who is locked out or held: the demand on sign-in that they or their sponsor
+    /// cannot meet. Only holders of `member:manage` are given it.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub shortfalls: BTreeMap<String, Shortfall>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -110,7 +117,7 @@ pub struct MemberAccess {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub is_public: Option<bool>,
     /// The demand on sign-in that the person, or the agent's sponsor, cannot meet. A person keeps their permissions, but
-    /// cannot use them meanwhile.
+    /// cannot use them meanwhile. Only holders of `member:manage` or `audit:read` are given it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shortfall: Option<Shortfall>,
 }

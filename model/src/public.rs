@@ -43,3 +43,14 @@ pub struct Door {
     pub is_member: bool,
     pub is_signed_in: bool,
 }
+
+/// The project, as `workspace/project`, that the address of a members' page lies in.
+pub fn project_of_path(path: &str) -> Option<String> {
+    let (ws, rest) = path.strip_prefix("/w/")?.split_once('/')?;
+    Some(format!("{ws}/{}", rest.strip_prefix("p/")?.split(['/', '?']).next()?))
+}
+
+/// Someone who comes from a project's public page, or from a link into the project, may sign up to join it.
+pub fn project_to_join(next: &str) -> Option<String> {
+    next.strip_prefix("/p/").map(str::to_owned).or_else(|| project_of_path(next))
+}

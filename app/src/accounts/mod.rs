@@ -24,7 +24,7 @@ pub use mailed::{ForgotPage, VerifyPage};
 use muster_model::accounts::Lobby;
 use muster_model::limits;
 pub use profile::AccountPage;
-pub use provider::{ProviderPage, provider_choice, provider_href};
+pub use provider::{ProviderPage, provider_button, provider_choice, provider_href};
 pub use reset::{PasswordSetPage, ResetPage};
 pub use second_step::SecondStepPage;
 pub use security::SecurityPage;

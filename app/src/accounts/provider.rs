@@ -44,7 +44,7 @@ pub fn provider_choice(name: Option<&str>, href: String) -> Option<AnyView> {
 }
 
 /// A link, because the pages' `form-action` would stop a form at the redirect to another site.
-pub(super) fn provider_button(name: &str, href: String, class: &'static str) -> AnyView {
+pub fn provider_button(name: &str, href: String, class: &'static str) -> AnyView {
     let label = format!("Continue with {name}");
     view! {
         <a class=class href=href rel="external">

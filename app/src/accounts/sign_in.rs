@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use muster_model::accounts::{Credentials, Lobby as LobbyState, NewAccount, SignupMode};
+use muster_model::public::project_to_join;
 
 use super::provider::{LINK_PAGE, provider_button};
 use super::{NewAccountFields, load_lobby, provider_choice, provider_href};
@@ -67,11 +68,6 @@ async fn load_signed_out_page(next: String) -> Outcome<(LobbyState, ProjectPrevi
 
 fn is_invitation(next: &str) -> bool {
     next.starts_with("/join/")
-}
-
-/// Someone who comes from a project's public page, or from a link into the project, may sign up to join it.
-fn project_to_join(next: &str) -> Option<String> {
-    next.strip_prefix("/p/").map(str::to_owned).or_else(|| project_of_path(next))
 }
 
 /// The project whose board `next` is. Its other pages do not count, since the public page cannot stand in for a link to

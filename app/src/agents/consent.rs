@@ -128,7 +128,7 @@ fn why_not_there(ConsentWorkspace { name, refusal, .. }: ConsentWorkspace, here:
     let notice = view! {
         <div class="notice warning with-step consent">
             <p>
-                <strong>"Not in "<bdi>{name}</bdi>". "</strong>
+                <strong>"You cannot connect it in "<bdi>{name}</bdi>". "</strong>
                 {refusal.message}
             </p>
             {step}

@@ -15,7 +15,7 @@ use muster_model::demands::Shortfall;
 use muster_model::roles::SystemRole;
 use muster_model::runs::RunStatus;
 use muster_model::runs::pickup::Takes;
-use muster_model::{Keyed, Timestamp};
+use muster_model::{ErrorCode, Keyed, Timestamp};
 
 /// With a `frame`, the row names the entry's project, without which a task's number says little.
 pub(super) fn row(entry: AuditEntry, frame: Option<Data<Frame>>) -> AnyView {
@@ -144,7 +144,12 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
         _ if let Some(schedule) = to("schedule") => format!("by the schedule {schedule}"),
         _ if to("client_id").is_some() => "by connecting an MCP host".to_owned(),
         _ if to("trigger").is_some() => "by a trigger".to_owned(),
-        _ if let Some(unmet) = to("shortfall") => format!("({})", in_words(entry, "shortfall", unmet)),
+        _ if let Some(demands) = change_of_demands(entry) => format!("({demands})"),
+        _ if let Some(unmet) = to("shortfall") => {
+            let is_a_hold = to("error") == Some(ErrorCode::Suspended.key());
+            let start = if is_a_hold { "held, because its sponsor " } else { "" };
+            format!("({start}{})", in_words(entry, "shortfall", unmet))
+        }
         _ if let Some((team, group)) = to("team").zip(to("group")) => format!("({team}, by the group {group})"),
         _ if let Some(team) = to("team") => format!("({team})"),
         _ => match (to("reason").or(to("error")), to("display_name")) {
@@ -152,6 +157,23 @@ fn summary_of_changes(entry: &AuditEntry) -> String {
             (None, name) => name.map(|name| format!("to {name}")).unwrap_or_default(),
         },
     }
+}
+
+fn change_of_demands(entry: &AuditEntry) -> Option<String> {
+    let demands = [
+        ("require_sso", "single sign-on"),
+        ("fresh_sign_in_days", "a fresh sign-in"),
+        ("require_second_factor", "a second factor"),
+    ];
+    let changes = demands.into_iter().filter_map(|(field, demand)| {
+        Some(match entry.changes.get(field)?.to.as_deref() {
+            None | Some("false") => format!("no longer asks for {demand}"),
+            Some("true") => format!("now asks for {demand}"),
+            Some("1") => format!("now asks for {demand} every day"),
+            Some(days) => format!("now asks for {demand} every {days} days"),
+        })
+    });
+    Some(changes.collect::<Vec<_>>().join(", ")).filter(|words| !words.is_empty())
 }
 
 fn facts(entry: AuditEntry) -> impl IntoView {

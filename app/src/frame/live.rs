@@ -31,7 +31,7 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
             } else if let (Some(slug), Some(project_id)) = (event.data.get("slug"), &event.project_id) {
                 move_to(&frame.project_href(project_id, ""), &frame.href(&format!("/p/{slug}")));
                 changes.note("project");
-            } else if is_about_me || event.kind == LiveFrame::RESYNC {
+            } else if is_about_me || event.kind == LiveFrame::RESYNC || changes_the_demands(event) {
                 changes.note_everything();
             } else {
                 changes.note_event(event.noun(), event);
@@ -85,6 +85,11 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
             </Show>
         </div>
     }
+}
+
+/// That locks people out and holds agents, or frees them, without an event for each.
+fn changes_the_demands(event: &LiveFrame) -> bool {
+    matches!(Action::from_key(&event.kind), Some(Action::WorkspaceDemandsChanged | Action::WorkspaceDemandsLifted))
 }
 
 fn changes_who_is_at_work(frame: &Frame, event: &LiveFrame) -> bool {

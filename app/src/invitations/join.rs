@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use muster_model::accounts::Secret;
 use muster_model::invitations::{InvitationOffer, Newcomer};
 
-use crate::accounts::{NewAccountFields, provider_choice, provider_href};
+use crate::accounts::{NewAccountFields, provider_button, provider_choice, provider_href};
 use crate::address::{param, with_next};
 use crate::data::{Call, Data, FormState, Outcome, Topics, page};
 use crate::ui::{Lobby, PageHeader, PlainForm, Submit, Time};
@@ -40,6 +40,16 @@ pub fn JoinPage() -> impl IntoView {
     let content = move |offer: Data<InvitationOffer>| {
         let offer = InvitationOffer::clone(&offer.peek());
         let (preview, join_controls) = (offer.preview.clone(), join_controls(&offer, token.get_untracked()));
+        let demands = offer.demands.clone().map(|demands| {
+            let rest = format!(" asks for {demands}. It opens once you have joined and your sign-in meets that.");
+            let name = preview.workspace_name.clone();
+            view! {
+                <p class="notice warning">
+                    <bdi>{name}</bdi>
+                    {rest}
+                </p>
+            }
+        });
         let teams = match &offer.team_names[..] {
             [] => None,
             [only] => Some(format!(" You join the team {only}.")),
@@ -76,6 +86,7 @@ pub fn JoinPage() -> impl IntoView {
                         }
                     })}
             </p>
+            {demands}
             {join_controls}
         }
         .into_any()
@@ -83,17 +94,41 @@ pub fn JoinPage() -> impl IntoView {
     view! { <Lobby>{page(Topics::Never, move || preview_invitation(token.get().into()), content)}</Lobby> }
 }
 
+/// Where single sign-on is demanded, the password form is folded away. It stays for someone whose address at the provider
+/// is not the invited one.
+fn ways_for_a_newcomer(offer: &InvitationOffer, here: &str, token: String) -> AnyView {
+    let (form, fixed_email) = (FormState::new("accept_as_newcomer"), offer.email.clone());
+    let with_password = view! {
+        <PlainForm form arguments=vec![("token", token)]>
+            <NewAccountFields form fixed_email />
+            <Submit form label="Create account and join" plain=true />
+        </PlainForm>
+    }
+    .into_any();
+    let (name, href) = (offer.provider_name.as_deref(), provider_href(here, &[]));
+    let Some(name) = name.filter(|_| offer.require_sso) else {
+        return (provider_choice(name, href), with_password).into_any();
+    };
+    let button = provider_button(name, href, "button primary provider");
+    let hint = format!("You will still have to link the account to {name}.");
+    let was_refused = form.error.get_untracked().is_some();
+    view! {
+        {button}
+        <details class="other-way" open=was_refused>
+            <summary>"Create an account with a password instead"</summary>
+            <p class="hint">{hint}</p>
+            {with_password}
+        </details>
+    }
+    .into_any()
+}
+
 fn join_controls(offer: &InvitationOffer, token: String) -> AnyView {
     let here = format!("/join/{token}");
     let Some(me) = offer.signed_in_as.clone() else {
-        let (form, fixed_email) = (FormState::new("accept_as_newcomer"), offer.email.clone());
-        let provider = provider_choice(offer.provider_name.as_deref(), provider_href(&here, &[]));
+        let ways = ways_for_a_newcomer(offer, &here, token);
         return view! {
-            {provider}
-            <PlainForm form arguments=vec![("token", token)]>
-                <NewAccountFields form fixed_email />
-                <Submit form label="Create account and join" plain=true />
-            </PlainForm>
+            {ways}
             <p class="aside">"Have an account? " <a href=with_next("/login", Some(&here))>"Sign in to accept"</a></p>
         }
         .into_any();

@@ -228,7 +228,7 @@ fn facts(frame: Data<Frame>, AccessDetails { member, teams, shortfall, .. }: &Ac
         .enumerate()
         .map(|(at, team)| ((at > 0).then_some(", "), link(format!("/teams/{}", team.value), team.label.clone())));
     let teams: Vec<_> = teams.collect();
-    let held = if member.kind == MemberKind::Agent { "Held" } else { "Sign-in too weak" };
+    let held = super::identity::stopped_by_demands(member.kind);
     let status = super::why_shut_out(member.status, member.sponsor_status).or(shortfall.map(|_| held));
     let facts = [
         member.email.clone().map(|email| fact("Email", email.into_any())),

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use muster_model::Keyed;
+use muster_model::demands::Shortfall;
 use muster_model::members::{Member, MemberKind, MemberName, MemberStatus};
 
 use crate::data::Data;
@@ -15,23 +16,39 @@ pub(super) struct MemberLink {
     pub href: String,
     pub is_me: bool,
     is_doubted: bool,
+    shortfall: Option<Shortfall>,
 }
 
 impl MemberLink {
-    pub fn new(Frame { own, .. }: &Frame, member: Member) -> Self {
+    pub fn new(Frame { own, .. }: &Frame, member: Member, shortfall: Option<Shortfall>) -> Self {
         Self {
             href: format!("/w/{}/members/{}", own.workspace.slug, member.id),
             is_me: member.id == own.member.id,
             is_doubted: own.has_mail && member.email_verified == Some(false),
+            shortfall,
             member,
         }
     }
 
+    fn obstacle(&self) -> Option<&'static str> {
+        why_shut_out(self.member.status, self.member.sponsor_status)
+            .or(self.shortfall.map(|_| stopped_by_demands(self.member.kind)))
+    }
+
+    pub fn status_badge(&self) -> AnyView {
+        let status = self.member.status;
+        let (text, tone) = match self.obstacle() {
+            None => (status.label(), "good"),
+            Some(why) => (why, if status == MemberStatus::Inactive { "" } else { "warning" }),
+        };
+        view! { <Badge text tone /> }.into_any()
+    }
+
     pub fn view(self) -> impl IntoView {
-        let Member { id, kind, display_name, sponsor_name, email, status, sponsor_status, .. } = self.member;
+        let badge = self.obstacle().map(|_| self.status_badge());
+        let badge = badge.map(|badge| view! { <span class="narrow-only">{badge}</span> });
+        let Member { id, kind, display_name, sponsor_name, email, .. } = self.member;
         let doubt = self.is_doubted.then(|| view! { <Badge text="Unverified" tone="warning" /> });
-        let badge = why_shut_out(status, sponsor_status)
-            .map(|_| view! { <span class="narrow-only">{status_badge(status, sponsor_status)}</span> });
         let name = MemberName { id, kind, display_name, sponsor_name };
         view! {
             <a class="plain" href=self.href>
@@ -42,7 +59,7 @@ impl MemberLink {
 }
 
 pub fn member_link(frame: Data<Frame>, member: Member) -> impl IntoView {
-    MemberLink::new(&frame.peek(), member).view()
+    MemberLink::new(&frame.peek(), member, None).view()
 }
 
 /// An avatar, a name with its badges, and below it the address or the sponsor.
@@ -75,10 +92,7 @@ pub fn why_shut_out(status: MemberStatus, sponsor_status: Option<MemberStatus>) 
     }
 }
 
-pub(super) fn status_badge(status: MemberStatus, sponsor_status: Option<MemberStatus>) -> impl IntoView {
-    let (text, tone) = match why_shut_out(status, sponsor_status) {
-        None => (status.label(), "good"),
-        Some(why) => (why, if status == MemberStatus::Inactive { "" } else { "warning" }),
-    };
-    view! { <Badge text tone /> }
+/// The status of a member who, or whose sponsor, cannot meet the workspace's demands on sign-in.
+pub(super) fn stopped_by_demands(kind: MemberKind) -> &'static str {
+    if kind == MemberKind::Agent { "Held" } else { "Locked out" }
 }

@@ -69,7 +69,12 @@ async fn load_members(
     let is_here_for_less =
         !held.contains(Permission::MemberRead) && KEYS_OF_THE_PAGE.iter().any(|key| held.contains(*key));
     let members = match is_here_for_less {
-        true => MemberList { items: Vec::new(), next_cursor: None, counts: MemberCounts::default() },
+        true => MemberList {
+            items: Vec::new(),
+            next_cursor: None,
+            counts: MemberCounts::default(),
+            shortfalls: Default::default(),
+        },
         false => muster.members(&caller, &ws, &filter, &at(cursor)).await?,
     };
     let teams = crate::teams::team_choices(&muster, &caller, &ws).await?;
@@ -121,6 +126,7 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
         roles: frame.part(|frame| Grantable::in_workspace(frame, false)),
     };
     let shown = list.part(|list| list.members.items.clone());
+    let shortfalls = list.part(|list| list.members.shortfalls.clone());
     let selection = Selection::new(frame, shown);
     let roles = frame.part(|frame| {
         let custom = frame.own.custom_roles.iter().map(|role| Choice::new(&role.key, &role.name));
@@ -208,7 +214,7 @@ fn Members(list: Data<MembersAndInvitations>) -> impl IntoView {
                     {rows(
                         move || list.get().members.items.clone(),
                         |member| member.id.to_string(),
-                        move |member| member_row(frame, selection, member),
+                        move |member| member_row(frame, selection, shortfalls, member),
                     )}
                 </tbody>
             </table>

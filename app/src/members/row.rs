@@ -1,12 +1,15 @@
 //! One member in the list, with the controls that the reader may use on them.
 
+use std::collections::BTreeMap;
+
 use leptos::prelude::*;
+use muster_model::demands::Shortfall;
 use muster_model::members::{Member, MemberKind, MemberStatus};
 use muster_model::roles::SystemRole;
 use muster_model::{Keyed, Permission};
 
 use super::actions::{self, confirm_leaving};
-use super::identity::{MemberLink, status_badge};
+use super::identity::MemberLink;
 use super::selection::Selection;
 use crate::data::Data;
 use crate::frame::Frame;
@@ -22,12 +25,12 @@ struct MemberRow {
 }
 
 impl MemberRow {
-    fn new(frame: &Frame, member: Member) -> Self {
+    fn new(frame: &Frame, member: Member, shortfall: Option<Shortfall>) -> Self {
         let own = &frame.own;
         let is_in_reach = member.status != MemberStatus::Inactive && own.roles_within_ceiling.contains(&member.role);
         Self {
             role_name: role_name(&member.role),
-            link: MemberLink::new(frame, member),
+            link: MemberLink::new(frame, member, shortfall),
             may_assign: is_in_reach && own.permissions.contains(Permission::RoleAssign),
             may_manage: is_in_reach && own.permissions.contains(Permission::MemberManage),
         }
@@ -38,8 +41,17 @@ impl MemberRow {
     }
 }
 
-pub(super) fn member_row(frame: Data<Frame>, selection: Selection, member: Memo<Member>) -> AnyView {
-    let row = Memo::new(move |_| MemberRow::new(&frame.get(), member.get()));
+pub(super) fn member_row(
+    frame: Data<Frame>,
+    selection: Selection,
+    shortfalls: Memo<BTreeMap<String, Shortfall>>,
+    member: Memo<Member>,
+) -> AnyView {
+    let row = Memo::new(move |_| {
+        let member = member.get();
+        let shortfall = shortfalls.read().get(&member.id.to_string()).copied();
+        MemberRow::new(&frame.get(), member, shortfall)
+    });
     let ending = move || {
         let end = member.with(|member| member.expires_at.filter(|_| member.status != MemberStatus::Inactive));
         end.map(|at| view! { <small>"Ends "<Time at /></small> })
@@ -62,9 +74,7 @@ pub(super) fn member_row(frame: Data<Frame>, selection: Selection, member: Memo<
                     <RolePicker row />
                 </Show>
             </td>
-            <td class="wide-only">
-                {move || member.with(|member| status_badge(member.status, member.sponsor_status))}{ending}
-            </td>
+            <td class="wide-only">{move || row.read().link.status_badge()}{ending}</td>
             <td class="wide-only muted">{move || view! { <Time at=member.read().joined_at /> }}</td>
             <td class="wide-only muted">{move || last_active(&row.read().link)}</td>
             <td class="row-actions">

@@ -6,6 +6,7 @@ mod join;
 use article::{Article, head};
 use join::join_controls;
 use leptos::prelude::*;
+pub use muster_model::public::project_of_path;
 use muster_model::public::{Door, PublicTask};
 use muster_model::{Keyed, Page};
 use serde::{Deserialize, Serialize};
@@ -33,12 +34,6 @@ pub struct ProjectPreview {
     /// The name is given only for a public project.
     pub name: Option<String>,
     pub can_join: bool,
-}
-
-/// The project, as `workspace/project`, that the address of a members' page lies in.
-pub fn project_of_path(path: &str) -> Option<String> {
-    let (ws, rest) = path.strip_prefix("/w/")?.split_once('/')?;
-    Some(format!("{ws}/{}", rest.strip_prefix("p/")?.split(['/', '?']).next()?))
 }
 
 /// The preview is empty for a project that visitors cannot see.

@@ -98,9 +98,13 @@ impl Muster {
             Some(permission) => Event::new(Action::AccessDenied, "permission", permission.key(), permission.label()),
             None => Event::new(Action::AccessDenied, "rule", error.code.key(), ""),
         };
-        write
-            .record(caller, &workspace_id, &actor, event.set("error", error.code.key()).in_project(project_id.as_ref()))
-            .await?;
+        let event = event.set("error", error.code.key());
+        let event = match error.details.shortfall {
+            // The demand is the workspace's, and those who audit only a project must not learn what an account lacks.
+            Some(shortfall) => event.set("shortfall", shortfall.key()),
+            None => event.in_project(project_id.as_ref()),
+        };
+        write.record(caller, &workspace_id, &actor, event).await?;
         write.commit().await
     }
 }

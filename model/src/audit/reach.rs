@@ -12,6 +12,8 @@ pub enum Audience {
     EveryMember,
     /// Whoever may see the member that it is about.
     MemberReaders,
+    /// Whoever may see and manage members.
+    MemberManagers,
     /// Whoever may see the workspace's roles and teams.
     RosterReaders,
     /// Whoever may read its project.
@@ -87,7 +89,7 @@ impl Action {
             MembershipExpiryChanged => (MemberReaders, Effect::OnTarget),
             MembershipExpired => (MemberReaders, Effect::OnTarget),
             MembershipVerified => (MemberReaders, Effect::OnTarget),
-            MembershipFellShort => (MemberReaders, Effect::OnTarget),
+            MembershipFellShort => (MemberManagers, Effect::OnTarget),
             MembershipMetDemands => (MemberReaders, Effect::OnTarget),
             RoleCreated => (RosterReaders, Effect::OnListsOnly),
             RoleUpdated => (RosterReaders, Effect::OnRoleHolders),

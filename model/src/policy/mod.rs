@@ -147,6 +147,11 @@ impl Facts {
         self.sponsor.as_ref()?.shortfall(self.now)
     }
 
+    /// The demand on sign-in that the person, or the agent's sponsor, cannot meet.
+    pub fn shortfall(&self) -> Option<Shortfall> {
+        self.member.shortfall(self.now).or(self.held_for())
+    }
+
     pub fn allows(&self, permission: Permission) -> bool {
         self.decide(permission).allowed
     }

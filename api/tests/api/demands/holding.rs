@@ -6,7 +6,7 @@ use muster_model::time::{DAY, MINUTE};
 use serde_json::{Value, json};
 
 use super::{ACME, LIVE, demand, demand_a_factor, expect_held};
-use crate::support::{Office, TestApp, column, start_until, task_path, text};
+use crate::support::{Office, PASSWORD, TestApp, column, start_until, statements_of, task_path, text};
 
 #[tokio::test]
 async fn an_agent_is_paused_with_all_that_it_had_running_and_history_says_so() {
@@ -87,4 +87,36 @@ async fn mail_about_the_workspace_waits_until_its_reader_meets_the_demands() {
         app.run_jobs_after(MINUTE * 2).await;
         assert_eq!(about_the_task(), expected);
     }
+}
+
+#[tokio::test]
+async fn only_those_who_manage_members_are_told_who_falls_short() {
+    const LIST: &str = "workspaces/acme/members";
+    let (_, ada) = TestApp::acme_with_site().await;
+    let (bo, cy) = (ada.admit("Bo", "member").await, ada.admit("Cy", "member").await);
+    let robin = bo.sponsor("agent").await;
+    bo.enrol_authenticator().await;
+    cy.enrol_authenticator().await;
+    demand_a_factor(&ada).await;
+    assert_eq!(ada.get(LIST).expect(200).await.get("shortfalls"), None);
+    let (mut managers_socket, mut members_socket) = (ada.listen(LIVE).await, cy.listen(LIVE).await);
+
+    bo.post("me/totp/remove", json!({ "password": PASSWORD })).expect(200).await;
+    ada.add_task("Paint").await;
+    managers_socket.frames_until("membership.fell_short").await;
+    assert!(!json!(members_socket.frames_until("task.created").await).to_string().contains("fell_short"));
+
+    let shortfalls = ada.get(LIST).expect(200).await["shortfalls"].clone();
+    assert_eq!(shortfalls, json!({ &bo.id: "no_second_factor", &robin.id: "no_second_factor" }));
+    assert_eq!(statements_of(ada.get(LIST)).await.len(), 1, "the managers' copy is reused too");
+    for path in [LIST.to_owned(), format!("{}/access", bo.path), format!("{}/access", robin.path), robin.profile()] {
+        for (reader, is_told) in [(&ada, true), (&cy, false)] {
+            let answer = reader.get(&path).expect(200).await.to_string();
+            assert_eq!(answer.replace('_', " ").contains("no second factor"), is_told, "{path}: {answer}");
+        }
+    }
+
+    robin.get("projects/site").expect_error(403, "suspended").await;
+    assert_eq!(ada.logged("access.denied", "shortfall").await, ["no_second_factor"]);
+    assert_eq!(ada.listed("workspaces/acme/audit?action=access.denied", "project_id").await, [Value::Null]);
 }

@@ -11,7 +11,7 @@ async fn an_invitation_a_setup_link_and_an_open_project_each_permit_an_account_a
     let anyone = app.anonymous();
     let arrive = async |query: &str, name: &str| provider.round_trip(&anyone, query, claims_of(name)).await;
     ada.start_project(json!({ "name": "Site" })).expect(201).await;
-    for query in ["", "join=acme/site"] {
+    for query in ["", "join=acme/site", "next=/w/acme/p/site"] {
         arrive(query, "Bo").await.expect_error(403, "signup_closed").await;
     }
     arrive("next=/setup/made-up", "Bo").await.expect_error(404, "not_found").await;
@@ -31,6 +31,7 @@ async fn an_invitation_a_setup_link_and_an_open_project_each_permit_an_account_a
     bo.post("me/provider/unlink", json!({})).expect_error(409, "invalid_transition").await;
 
     ada.configure(json!({ "join_mode": "open", "cta_enabled": true })).expect(200).await;
+    arrive("next=/w/acme/p/site", "Cy").await.send().await.expect_redirect("/signup?next=%2Fw%2Facme%2Fp%2Fsite");
     arrive("join=acme/site", "Cy").await.send().await.expect_redirect("/w/acme/p/site");
     assert_eq!(column(&ada.read("members?role=guest").await, "display_name"), ["Cy"]);
 

@@ -45,6 +45,11 @@ pub(crate) fn shown_at(actor: &Actor, moment: Timestamp, mut member: Member) -> 
     as_of(moment, member)
 }
 
+/// Whoever knows the password of an account without a factor or a link can add their own, so few are told whose that is.
+pub(crate) fn sees_shortfalls(actor: &Actor) -> bool {
+    actor.allows(Permission::MemberManage) || actor.allows(Permission::AuditRead)
+}
+
 /// Shows a member whose time is up as inactive, even if the poller has not written that down yet.
 pub(crate) fn as_of(now: Timestamp, mut member: Member) -> Member {
     if member.expires_at.is_some_and(|end| end <= now) {

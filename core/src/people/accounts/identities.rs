@@ -6,10 +6,12 @@ use muster_model::sign_in::{AccountEventKind, Confirmation, Way};
 use muster_model::single_sign_on::{LinkedIdentity, ProviderLink};
 use muster_model::{ErrorCode, Result, Timestamp};
 
+use super::mailed;
 use crate::access::Unaudited;
 use crate::people::admission::ProviderClaims;
 use crate::people::members;
 use crate::store::{Connection, CredentialKind, Transaction};
+use crate::text::address;
 use crate::{Caller, Muster};
 
 #[derive(Clone)]
@@ -124,6 +126,10 @@ impl Muster {
         sql!("UPDATE provider_identities SET email = $2 WHERE account_id = $1", account_id, claims.email)
             .execute(tx)
             .await?;
+        let own: String = sql!("SELECT email FROM accounts WHERE id = $1", account_id).one(tx).await?;
+        if claims.email_verified && claims.email.as_deref().map(address::normalize) == Some(address::normalize(&own)) {
+            write = Box::pin(mailed::mark_verified(write, caller, account_id)).await?;
+        }
         members::follow_sign_in_strength(write, caller, account_id).await
     }
 

@@ -115,7 +115,7 @@ async fn summarize(db: &mut Connection, actor: &Actor, records: Vec<MemberRecord
             token: None,
             token_id: None,
             sponsor_active,
-            sponsor_shortfall: facts.held_for(),
+            sponsor_shortfall: facts.held_for().filter(|_| visibility::sees_shortfalls(actor)),
             member,
         })
     };

@@ -37,6 +37,8 @@ impl Muster {
             access_expires_at: invitation.access_expires_at,
             signed_in_as: person.map(|person| person.email.clone()),
             provider_name: self.provider_name().map(str::to_owned),
+            demands: Some(workspace.demands().in_words()).filter(|words| !words.is_empty()),
+            require_sso: workspace.require_sso,
             email: invitation.email,
             role_name: role_name.to_owned(),
             role_description: role_description.to_owned(),

@@ -1,10 +1,13 @@
-//! The member list. Everyone who may read it sees the same, so a page of it is made once for each access version.
+//! The member list. Everyone who may read it sees the same, so a page of it is made once for each access version. Where
+//! the workspace has demands on sign-in, those who manage members share a second copy, which says who falls short.
 
+use std::collections::BTreeMap;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use muster_model::demands::{Demands, Shortfall};
 use muster_model::ids::{MemberId, WorkspaceId};
-use muster_model::members::{Member, MemberFilter, MemberKind, MemberList, MemberStatus};
+use muster_model::members::{MemberFilter, MemberKind, MemberList, MemberStatus};
 use muster_model::time::MINUTE;
 use muster_model::{ErrorCode, Page, Paging, Permission, Result, Timestamp};
 
@@ -65,18 +68,22 @@ impl Muster {
         paging: &Paging,
     ) -> Result<Arc<Listing>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Permission::MemberRead).await?;
-        let question = serde_json::to_string(&(filter, paging)).map_err(|_| ErrorCode::Internal)?;
+        let with_shortfalls = actor.workspace.demands() != Demands::default() && actor.allows(Permission::MemberManage);
+        let question = serde_json::to_string(&(filter, paging, with_shortfalls)).map_err(|_| ErrorCode::Internal)?;
         if let Some(listing) = self.0.member_lists.pages.get(&actor, &question) {
             return Ok(listing);
         }
-        let Page { items, next_cursor } = page(&mut db, &actor.workspace.id, actor.facts.now, filter, paging).await?;
+        let now = actor.facts.now;
+        let Page { items, next_cursor } = page(&mut db, &actor.workspace.id, now, filter, paging).await?;
+        let shortfalls = if with_shortfalls { shortfalls_among(&items, now) } else { BTreeMap::new() };
+        let items = items.into_iter().map(|record| visibility::as_of(now, record.view)).collect();
         let Census { counts, until } = self.census(&mut db, &actor).await?;
-        let view = MemberList { items, next_cursor, counts };
+        let view = MemberList { items, next_cursor, counts, shortfalls };
         let json: Arc<[u8]> = serde_json::to_vec(&view).map_err(|_| ErrorCode::Internal)?.into();
         // The view takes up to twice the room of its JSON.
         let (bytes, listing) = (3 * json.len(), Arc::new(Listing { view, json }));
         // Activity moves no access version, so a page lags behind it by this much at most.
-        let until = until.into_iter().fold(actor.facts.now + MINUTE, Timestamp::min);
+        let until = until.into_iter().fold(now + MINUTE, Timestamp::min);
         self.0.member_lists.pages.keep(&actor, question, listing.clone(), Some(until), bytes);
         Ok(listing)
     }
@@ -92,6 +99,12 @@ impl Muster {
     }
 }
 
+/// What is stored of someone who has left goes stale, so they are left out.
+fn shortfalls_among(records: &[MemberRecord], now: Timestamp) -> BTreeMap<String, Shortfall> {
+    let present = records.iter().filter(|record| record.view.status != MemberStatus::Inactive);
+    present.filter_map(|record| Some((record.view.id.to_string(), record.facts(now).shortfall()?))).collect()
+}
+
 /// This function is not told who asks, so its result is safe to share between readers.
 async fn page(
     db: &mut Connection,
@@ -99,7 +112,7 @@ async fn page(
     now: Timestamp,
     filter: &MemberFilter,
     paging: &Paging,
-) -> Result<Page<Member>> {
+) -> Result<Page<MemberRecord>> {
     let mut form = Form::default();
     let pattern = form.search("q", given(&filter.q));
     let kind = form.choice::<MemberKind>("kind", given(&filter.kind));
@@ -125,8 +138,7 @@ async fn page(
         query = query.with("AND (m.folded_name, m.id) > (?,", name).with("?)", id);
     }
     let records: Vec<MemberRecord> = query.with("ORDER BY m.folded_name, m.id LIMIT ?", window.rows()).all(db).await?;
-    let page = window.page(records, |last| (last.folded_name.clone(), last.view.id.clone()));
-    Ok(page.map(|record| visibility::as_of(now, record.view)))
+    Ok(window.page(records, |last| (last.folded_name.clone(), last.view.id.clone())))
 }
 
 /// The member is active at the time `?`, and so is their sponsor if they have one.

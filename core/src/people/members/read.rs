@@ -1,10 +1,9 @@
 //! Reading one member, and explaining what they may do.
 
-use muster_model::demands::Shortfall;
 use muster_model::ids::Id;
 use muster_model::members::{AccessScope, Explained, Member, MemberAccess};
 use muster_model::permissions::Scope;
-use muster_model::policy::Facts;
+use muster_model::policy::{Facts, Reason};
 use muster_model::projects::Project;
 use muster_model::{Error, Permission, Permissions, Result};
 
@@ -76,9 +75,9 @@ impl Muster {
             is_public = Some(project.is_public);
         }
         Ok(MemberAccess {
-            permissions: explained(&facts, Permissions::all()),
+            permissions: explained(&actor, &facts, Permissions::all()),
             is_public,
-            shortfall: shortfall_in(&facts),
+            shortfall: facts.shortfall().filter(|_| visibility::sees_shortfalls(&actor)),
         })
     }
 }
@@ -122,12 +121,8 @@ async fn access_at(
         return Err(Error::not_found());
     }
     let keys = if sees_the_workspace { Permissions::all() } else { Permissions::all_in(Scope::Project) };
-    let shortfall = shortfall_in(&facts).filter(|_| sees_the_workspace);
-    Ok(MemberAccess { permissions: explained(&facts, keys), is_public: is_public.flatten(), shortfall })
-}
-
-fn shortfall_in(facts: &Facts) -> Option<Shortfall> {
-    facts.member.shortfall(facts.now).or(facts.held_for())
+    let shortfall = facts.shortfall().filter(|_| sees_the_workspace && visibility::sees_shortfalls(actor));
+    Ok(MemberAccess { permissions: explained(actor, &facts, keys), is_public: is_public.flatten(), shortfall })
 }
 
 async fn readable(db: &mut Connection, actor: &Actor, reference: &str) -> Result<Option<Project>> {
@@ -135,10 +130,14 @@ async fn readable(db: &mut Connection, actor: &Actor, reference: &str) -> Result
     Ok(readable.find(|project| project.id.as_str() == reference || project.slug == reference))
 }
 
-fn explained(facts: &Facts, keys: Permissions) -> Vec<Explained> {
+fn explained(reader: &Actor, facts: &Facts, keys: Permissions) -> Vec<Explained> {
     let explain = |key| {
         let decision = facts.decide_on_use(key);
-        Explained { key, allowed: decision.allowed, because: decision.explain() }
+        let because = match decision.because {
+            Reason::SponsorFallsShort(_) if !visibility::sees_shortfalls(reader) => "The agent is held.".to_owned(),
+            _ => decision.explain(),
+        };
+        Explained { key, allowed: decision.allowed, because }
     };
     keys.iter().map(explain).collect()
 }

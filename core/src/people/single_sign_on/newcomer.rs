@@ -2,10 +2,12 @@
 
 use muster_model::accounts::{Secret, Setup, SignupMode};
 use muster_model::invitations::Admission;
+use muster_model::public::project_to_join;
 use muster_model::{ErrorCode, Result, limits};
 
 use super::attempt::Entrance;
 use super::claims::Vouched;
+use super::leading_to;
 use crate::access::Outsider;
 use crate::people::accounts::Account;
 use crate::text::input::{Form, disturbs_a_line};
@@ -46,6 +48,14 @@ impl Muster {
             }
             None => self.sign_up_vouched(caller, visitor, &account, vouched).await.map(|()| next.to_owned()),
         };
+        if entrance.is_none()
+            && made.as_ref().is_err_and(|error| error.code == ErrorCode::SignupClosed)
+            && let Some(project) = project_to_join(next)
+            && Box::pin(self.project_door(caller, &project)).await.is_ok_and(|door| door.can_join)
+        {
+            // Signing in joins nothing, since any site can link to that page. This one names the project, and has a button.
+            return Ok(leading_to("/signup", next));
+        }
         let destination = made.map_err(|error| match error.code {
             ErrorCode::AccountExists => error.code.saying(format!(
                 "An account with the address {email} exists, and is not linked to {name}. Sign in to it with its password, and link it."

@@ -32,6 +32,9 @@ impl ListenerRights {
                 Audience::MemberReaders => {
                     actor.allows(Permission::MemberRead) || self.about_visible_members.contains(&entry.seq)
                 }
+                Audience::MemberManagers => {
+                    actor.allows(Permission::MemberRead) && actor.allows(Permission::MemberManage)
+                }
                 Audience::ProjectReaders => in_project.is_some(),
             };
         if !is_told {
