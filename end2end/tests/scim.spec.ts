@@ -50,6 +50,13 @@ test("an owner makes a token, links a team, sees what the provider does, and rev
   expect((await provider.get("/scim/v2/Users")).status()).toBe(401);
   await expectNoReload();
 
+  await visit(page, acme.path("members"));
+  const invitations = rowsOf(page, "Pending invitations");
+  await expect(invitations).toContainText(["Provisioned through SCIM"]);
+  await button(invitations, "Revoke").click();
+  await expect(dialog(page)).toContainText("SCIM sends them no further invitation");
+
   await visit(page, acme.path("audit"));
+  await expect(page.locator("option", { hasText: /^SCIM: token minted$/ })).toHaveCount(1);
   await expect(page.locator("summary", { hasText: `invited ${acme.addressOf("Bo")}` })).toContainText("through SCIM");
 });

@@ -33,6 +33,8 @@ keyed! {
         AccessEnded = ("access_ended", "reached the end of a role or of a place on a team"),
         /// About a project, for its owners. Its actor is the agent.
         GuestAgent = ("guest_agent", "is a guest's agent, and can read the work"),
+        /// About a workspace, for its owners. Its actor is whoever made the token.
+        ScimStopped = ("scim_stopped", "made a SCIM token that has stopped working"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }
@@ -175,7 +177,11 @@ pub struct InboxSubject {
 impl OtherInboxItem {
     /// The page that it leads to, inside its project or workspace.
     pub fn path(&self) -> &'static str {
-        if self.kind == InboxKind::GuestAgent { "/members" } else { self.subject.kind.path() }
+        match self.kind {
+            InboxKind::GuestAgent => "/members",
+            InboxKind::ScimStopped => "/sign-in",
+            _ => self.subject.kind.path(),
+        }
     }
 }
 

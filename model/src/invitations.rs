@@ -51,6 +51,9 @@ pub struct Invitation {
     pub delivery_error: Option<String>,
     /// When the access of whoever accepts it ends.
     pub access_expires_at: Option<Timestamp>,
+    /// SCIM keeps this address invited, until someone revokes the invitation. Left out if false.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub provisioned: bool,
     pub sender_id: MemberId,
     pub invited_by: String,
     pub sent_at: Timestamp,

@@ -141,7 +141,7 @@ fn export_menu(ws: Memo<String>, query: Query) -> AnyView {
 /// `membership.role_changed` is offered as "Membership: role changed".
 fn actions() -> Vec<Choice> {
     let choice = |action: &Action| {
-        let mut label = action.key().replace('.', ": ").replace('_', " ");
+        let mut label = action.key().replace('.', ": ").replace('_', " ").replace("scim", "SCIM");
         label[..1].make_ascii_uppercase();
         Choice::new(action.key(), label)
     };

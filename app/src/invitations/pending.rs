@@ -65,7 +65,14 @@ pub fn PendingInvitations(invite_scope: InviteScope, invitations: Memo<Page<Invi
     let revoke = move |_| {
         let (to, ids) = (invite_scope.to.get_value(), selected.get_untracked());
         let title = format!("Revoke {}?", counted(ids.len() as i64, "invitation", "invitations"));
-        dialogs.confirm(Confirmation::new(title, "Their links stop working at once.", "Revoke"), move || {
+        let is_scims = |one: &Invitation| one.provisioned && ids.contains(&one.id.to_string());
+        let consequences = match invitations.get_untracked().items.iter().any(is_scims) {
+            true => {
+                "Their links stop working at once, and SCIM sends no further invitation to those whom it provisioned."
+            }
+            false => "Their links stop working at once.",
+        };
+        dialogs.confirm(Confirmation::new(title, consequences, "Revoke"), move || {
             let request = revoke_invitations(to.clone(), ids.clone());
             async move {
                 request
@@ -146,13 +153,19 @@ fn row(
     // Whoever resends or changes it offers its teams anew.
     let may_send = Memo::new(move |_| invitation.read().team_ids.is_empty() || !invite_scope.teams.read().is_empty());
     let revoke = move || {
-        let (to, Invitation { id, email, .. }) = (invite_scope.to.get_value(), invitation.get_untracked());
+        let (to, Invitation { id, email, provisioned, .. }) = (invite_scope.to.get_value(), invitation.get_untracked());
         let title = email.map_or_else(
             || "Revoke this invitation?".to_owned(),
             |email| format!("Revoke the invitation for {email}?"),
         );
         let request = move || revoke_invitation(to.clone(), id.to_string());
-        let confirmation = Confirmation::new(title, "Its link stops working at once.", "Revoke");
+        let consequences = match provisioned {
+            true => {
+                "Its link stops working at once, and SCIM sends them no further invitation. You can still invite them yourself."
+            }
+            false => "Its link stops working at once.",
+        };
+        let confirmation = Confirmation::new(title, consequences, "Revoke");
         dialogs.confirm(confirmation, toaster.saying("The invitation is revoked.".to_owned(), request));
     };
     view! {
@@ -191,6 +204,7 @@ fn summary(invitation: Invitation) -> impl IntoView {
         (count, 0) => Some(counted(count as i64, "team", "teams")),
         _ => Some(Vec::from_iter(invitation.teams.iter().map(|team| team.name.as_str())).join(", ")),
     };
+    let origin = if invitation.provisioned { "Provisioned through SCIM · sender " } else { "Invited by " };
     let Invitation { email, status, delivery, delivery_error, invited_by, expires_at, access_expires_at, .. } =
         invitation;
     view! {
@@ -211,7 +225,7 @@ fn summary(invitation: Invitation) -> impl IntoView {
                             <bdi>{teams}</bdi>
                             " · "
                         }
-                    })} "Invited by "<bdi>{invited_by}</bdi>
+                    })} {origin}<bdi>{invited_by}</bdi>
                 {if status == InvitationStatus::Expired { " · expired " } else { " · expires " }}
                 <Time at=expires_at />
                 {access_expires_at

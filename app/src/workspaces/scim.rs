@@ -106,7 +106,7 @@ fn lists(frame: Data<Frame>, setup: Data<ScimSetup>) -> AnyView {
             <div>
                 <Button label="New SCIM token" symbol=Symbol::PLUS on_click=make />
             </div>
-            <h3>"Teams that SCIM may change"</h3>
+            <h3 class="next-part">"Teams that SCIM may change"</h3>
             <ul class="card-list" aria-label="Teams that SCIM may change" hidden=move || linked.read().is_empty()>
                 {rows(move || linked.get(), |team| team.id.to_string(), move |team| team_row(frame, dialogs, team))}
             </ul>

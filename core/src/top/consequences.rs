@@ -17,7 +17,7 @@ use crate::access::jobs::{Job, Setback};
 use crate::access::{Affected, Loss, Unaudited, Write};
 use crate::connect::automations;
 use crate::control::access_requests;
-use crate::people::{admission, agents, invitations, project_members, scim, teams};
+use crate::people::{admission, agents, invitations, members, project_members, scim, teams};
 use crate::store::jobs::JobTerms;
 use crate::top::{Upkeep, reduced_access};
 use crate::work::{inbox, tasks};
@@ -30,11 +30,13 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
                 if member.status == MemberStatus::Inactive {
                     end_what_they_held(write, member).await?;
                 }
+                tell_of_stopped_scim_tokens(write, Some(&member.id)).await?;
                 end_what_is_unfounded(write, Affected::Member(&member.id)).await
             }
             Loss::InProject(project_id) => end_what_is_unfounded(write, Affected::Project(project_id)).await,
             Loss::InWorkspace => {
                 admission::end_rules_without_a_role(write).await?;
+                tell_of_stopped_scim_tokens(write, None).await?;
                 let workspace_id = write.actor.workspace.id.clone();
                 end_what_is_unfounded(write, Affected::Workspace(&workspace_id)).await
             }
@@ -42,7 +44,7 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
             Loss::OfTrust(member) => {
                 agents::revoke_tokens_under(write, member).await?;
                 admission::end_rules_of(write, member, "the password of its unverified granter was reset").await?;
-                scim::revoke_tokens_of(write, member).await?;
+                revoke_scim_tokens_of(write, member).await?;
                 invitations::revoke_sent_under(write, member).await
             }
             Loss::OfAddress(member) => invitations::release_address_of(write, member).await,
@@ -113,8 +115,23 @@ async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {
     project_members::drop_roles_of(write, gone).await?;
     teams::drop_places_of(write, gone).await?;
     admission::end_rules_of(write, gone, "its granter is no longer a member").await?;
-    scim::forget_departed(write, gone).await?;
+    members::keep_user_of(write, gone).await?;
+    revoke_scim_tokens_of(write, gone).await?;
     invitations::revoke_addressed_to(write, gone).await
+}
+
+async fn revoke_scim_tokens_of(write: &mut Write, maker: &Member) -> Result<()> {
+    if scim::revoke_tokens_of(write, maker).await? {
+        inbox::tell_of_stopped_scim(write, &maker.id).await?;
+    }
+    Ok(())
+}
+
+async fn tell_of_stopped_scim_tokens(write: &mut Write, only_of: Option<&MemberId>) -> Result<()> {
+    for maker_id in scim::makers_of_newly_stopped(write, only_of).await? {
+        inbox::tell_of_stopped_scim(write, &maker_id).await?;
+    }
+    Ok(())
 }
 
 /// Each feature asks the policy again, and ends what its answer no longer supports.

@@ -33,7 +33,16 @@ async fn deleting_a_project_or_its_workspace_takes_all_its_work_and_nobody_elses
         let left = app.database.contents().await;
         assert!(left.is_superset(&others), "{doomed}");
         let outlives_it = |row: &&String| {
-            let tables = ["accounts", "account_events", "sessions", "rate_hits", "workspaces", "members", "events", "audit_heads"];
+            let tables = [
+                "accounts",
+                "account_events",
+                "sessions",
+                "rate_hits",
+                "workspaces",
+                "members",
+                "events",
+                "audit_heads",
+            ];
             tables.iter().any(|table| row.starts_with(table))
                 || (row.starts_with("access_history") && doomed == "projects/site")
                 || (row.starts_with("invitations") && !row.contains(text(&project["id"])))

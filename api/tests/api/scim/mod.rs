@@ -2,6 +2,7 @@ mod groups;
 mod newcomers;
 mod providers;
 mod queries;
+mod returning;
 mod tokens;
 mod undoing;
 

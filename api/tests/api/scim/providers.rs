@@ -107,6 +107,7 @@ async fn okta_replaces_whole_resources_and_patches_without_a_path() {
     // Cy came by an invitation, and is a User all the same.
     let mut user = okta.user("Cy").await;
     assert_eq!((text(&user["id"]), text(&user["displayName"])), (&*cy.id, "Cy"));
+    assert_eq!(okta.send("PUT", &scim_path(&user), user.clone()).expect(200).await, user);
     okta.send("PUT", &scim_path(&user), user.clone()).send_in_vain().await.expect(200);
     user["active"] = json!(false);
     okta.send("PUT", &scim_path(&user), user.clone()).expect(200).await;

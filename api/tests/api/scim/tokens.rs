@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{TestApp, column};
+use crate::support::{TestApp, column, text};
 
 #[tokio::test]
 async fn a_token_follows_its_owners_rights_and_ends_with_them() {
@@ -53,4 +53,30 @@ async fn a_deleted_role_leaves_newcomers_as_guests_whatever_takes_its_key() {
     ada.define_role("reader", &["member:read", "member:manage"]).await;
     scim.provision("Bo").expect(201).await;
     assert_eq!(column(&ada.read("invitations").await, "role"), ["guest"]);
+}
+
+#[tokio::test]
+async fn the_other_owners_are_told_once_each_time_that_a_token_stops() {
+    let (_, ada) = TestApp::acme().await;
+    let (otto, bo) = (ada.admit("Otto", "owner").await, ada.admit("Bo", "admin").await);
+    let scim = otto.directory("member").await;
+    let expect_news = async |count: usize| {
+        let inbox = ada.get("me/inbox?subjects=all").expect(200).await;
+        let unread = inbox["items"].as_array().expect("items").iter().filter(|item| item["read"] == false);
+        let told = Vec::from_iter(unread.map(|item| json!([item["kind"], item["actor"]["id"]])));
+        assert_eq!(told, vec![json!(["scim_stopped", otto.id]); count]);
+        ada.post("me/inbox/read", json!({ "subjects": "all" })).expect(200).await;
+    };
+    scim.set_active(&scim.user("Otto").await, false).expect(200).await;
+    expect_news(1).await;
+    let problem = ada.read("scim-tokens").await["items"][0]["problem"].clone();
+    assert!(text(&problem).starts_with("Otto is suspended"), "{problem}");
+    ada.set_role(&otto, "admin").expect(200).await;
+    ada.set_status(&otto, "active").expect(200).await;
+    expect_news(0).await;
+    ada.set_role(&otto, "member").expect(200).await;
+    expect_news(1).await;
+    otto.remove(&otto).expect(204).await;
+    expect_news(1).await;
+    assert!(bo.listed("me/inbox?subjects=all", "kind").await.is_empty());
 }

@@ -16,7 +16,10 @@ async fn a_suspension_by_hand_is_lifted_by_no_sequence_of_requests() {
         }
         ada.set_status(&member, "suspended").expect(200).await;
         scim.set_active(&user, false).expect(200).await;
-        assert_eq!(scim.set_active(&user, true).send_in_vain().await.expect(200).json()["active"], false);
+        let before = ada.get(&member.path).expect(200).await;
+        assert_eq!(scim.set_active(&user, true).expect(200).await["active"], false);
+        assert_eq!(ada.get(&member.path).expect(200).await, before);
+        scim.set_active(&user, true).send_in_vain().await.expect(200);
         if name == "Dee" {
             member.post("me/deletion", json!({ "password": PASSWORD })).expect(200).await;
         } else {

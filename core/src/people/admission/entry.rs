@@ -99,7 +99,8 @@ impl Muster {
         let opening = self.openings_of_account(&mut write.tx, account_id, vouched, Some(workspace_id)).await?.pop();
         let Some(Opening { rule, role, granter_name }) = opening else { return Ok(None) };
 
-        let member = members::admit(&mut write.tx, workspace_id, account_id, &role.key, self.now()).await?;
+        let member =
+            members::admit(&mut write.tx, self.keys(), workspace_id, account_id, &role.key, None, self.now()).await?;
         let invited = sql!("UPDATE members SET invited_by = $2 WHERE id = $1", member.id, rule.granter_id);
         invited.execute(&mut write.tx).await?;
         let event = Event::about(Action::MembershipAdmitted, &member)
@@ -164,13 +165,15 @@ impl Muster {
             self.now(),
         );
         let provisioned = sql!(
-            "SELECT 1 FROM scim_users WHERE workspace_id = $1 AND email = $2
-             AND EXISTS (SELECT 1 FROM scim_tokens WHERE workspace_id = $1)",
+            "SELECT 1 FROM (SELECT id FROM scim_users WHERE workspace_id = $1 AND email = $2
+                 UNION ALL SELECT id FROM scim_users WHERE workspace_id = $1 AND folded_user_name = $2 AND email IS NOT NULL
+             ) AS awaited WHERE EXISTS (SELECT 1 FROM scim_tokens WHERE workspace_id = $1)",
             workspace_id,
             address::normalize(email),
         );
         Ok(member.with_list("AND email IN", &spellings).exists(db).await?
             || provisioned.exists(db).await?
+            || members::was_deactivated(db, self.keys(), workspace_id, email).await?
             || members::had_address(db, self.keys(), workspace_id, email).await?
             || invitation.with_list("AND email IN", &spellings).exists(db).await?)
     }

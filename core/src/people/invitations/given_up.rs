@@ -6,6 +6,7 @@ use muster_model::members::Member;
 use super::manage::revoke;
 use super::record::InvitationRecord;
 use crate::access::Write;
+use crate::people::members;
 use crate::text::address;
 
 /// Revokes the open ones, which a later removal of the member would not find. The closed ones are never shown again, and
@@ -20,8 +21,9 @@ pub(crate) async fn release_address_of(write: &mut Write, member: &Member) -> Re
         write.record(event.set("reason", "the invitee gave up this address")).await?;
     }
     // Whom a provider has named is awaited only for as long as such an invitation stands.
-    let awaited = sql!("DELETE FROM scim_users WHERE workspace_id = $1 AND member_id IS NULL", workspace_id);
-    awaited.with_list("AND email IN", &spellings).execute(&mut write.tx).await?;
+    if let Some(email) = &member.email {
+        members::stop_awaiting(write, email).await?;
+    }
     // A mail server's refusal often quotes the address.
     sql!("UPDATE invitations SET email = $2, delivery_error = NULL WHERE workspace_id = $1", workspace_id, member.id)
         .with_list("AND email IN", &spellings)

@@ -25,6 +25,7 @@ pub(crate) struct InvitationRecord {
     pub sender_name: String,
     /// The sender's status or, for an agent whose sponsor is not active, the sponsor's.
     pub sender_status: MemberStatus,
+    pub is_provisioned: bool,
     pub ttl_days: i64,
     pub issued_at_seq: i64,
     pub sent_at: Timestamp,
@@ -50,6 +51,7 @@ impl FromRow for InvitationRecord {
             sender_id: row.get("sender_id")?,
             sender_name: row.get("sender_name")?,
             sender_status: row.get("sender_status")?,
+            is_provisioned: row.get("is_provisioned")?,
             ttl_days: row.get("ttl_days")?,
             issued_at_seq: row.get("issued_at_seq")?,
             sent_at: row.get("sent_at")?,
@@ -68,6 +70,8 @@ impl InvitationRecord {
             "SELECT i.id, i.workspace_id, i.project_id, i.email, i.role, i.sender_id, i.ttl_days, i.issued_at_seq,
                  i.sent_at, i.access_expires_at, i.delivery, i.delivery_error, i.expires_at,
                  (SELECT string_agg(team_id, ',') FROM invitation_teams WHERE invitation_id = i.id) AS team_ids,
+                 i.project_id IS NULL AND EXISTS (
+                     SELECT 1 FROM scim_users u WHERE u.workspace_id = i.workspace_id AND u.email = i.email) AS is_provisioned,
                  m.display_name AS sender_name, COALESCE(
                  (SELECT s.status FROM members s WHERE s.id = m.sponsor_id AND s.status <> 'active'),
                  (SELECT 'suspended' FROM members s WHERE s.id = m.sponsor_id AND s.shortfall IS NOT NULL), m.status
@@ -124,6 +128,7 @@ impl InvitationRecord {
             delivery: self.delivery,
             delivery_error: self.delivery_error.clone(),
             access_expires_at: self.access_expires_at,
+            provisioned: self.is_provisioned,
             sender_id: self.sender_id.clone(),
             invited_by: self.sender_name.clone(),
             sent_at: self.sent_at,

@@ -47,7 +47,13 @@ impl Muster {
                 (present_role.map_or_else(|| SystemRole::Guest.key().to_owned(), |member| member.role), Some(*role))
             }
         };
-        let mut member = members::admit(&mut write.tx, &workspace.id, &account.id, &role, self.now()).await?;
+        let sender = offer.facts_of_sender(&mut write.tx, invitation, self.now()).await?;
+        let admins = sender.allows(Permission::MemberInvite).then_some(members::AdminsInvitation {
+            names_the_address: invitation.email.is_some(),
+            issued_at_seq: invitation.issued_at_seq,
+        });
+        let mut member =
+            members::admit(&mut write.tx, self.keys(), &workspace.id, &account.id, &role, admins, self.now()).await?;
         if sets_the_terms {
             let offered_end = invitation.access_expires_at.filter(|_| role != SystemRole::Owner.key());
             member.expires_at = member.expires_at.into_iter().chain(offered_end).min();
@@ -61,7 +67,6 @@ impl Muster {
             .await?;
         }
         if let Offer::Project(project, role) = &offer {
-            let sender = offer.facts_of_sender(&mut write.tx, invitation, self.now()).await?;
             let term = Term { role: *role, until: terms::latest_end(&sender, *role) };
             direct_roles::grant(&mut write.tx, project, &member.id, term).await?;
         }

@@ -114,6 +114,7 @@ pub(super) async fn make_within(
         sender_id: write.actor.member.id.clone(),
         sender_name: write.actor.member.display_name.clone(),
         sender_status: MemberStatus::Active,
+        is_provisioned: false,
         ttl_days,
         issued_at_seq: 0,
         sent_at: now,

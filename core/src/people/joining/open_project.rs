@@ -122,7 +122,8 @@ impl Muster {
 
         let workspace = workspace_rows::load(&mut write.tx, &project.workspace_id).await?;
         let role = present.map_or_else(|| SystemRole::Guest.key().to_owned(), |member| member.view.role);
-        let member = members::admit(&mut write.tx, &workspace.id, account_id, &role, self.now()).await?;
+        let member =
+            members::admit(&mut write.tx, self.keys(), &workspace.id, account_id, &role, None, self.now()).await?;
         direct_roles::grant(&mut write.tx, &project, &member.id, Term::lasting(ROLE)).await?;
         let event = Event::about(Action::MembershipJoined, &member)
             .in_project(Some(&project.id))

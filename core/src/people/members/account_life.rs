@@ -9,7 +9,7 @@ use muster_model::ids::{AccountId, MemberId, WorkspaceId};
 use muster_model::members::{Member, MemberStatus};
 use muster_model::policy::membership::Step;
 
-use super::{former_addresses, take};
+use super::{departed_users, former_addresses, take};
 use crate::Caller;
 use crate::access::audit::Event;
 use crate::access::rights::MemberRecord;
@@ -47,6 +47,7 @@ impl LockedMembers {
                 acting.settle(Loss::OfAddress(&before)).await?;
                 let copy = "UPDATE members SET email = $2, is_verified = $3, version = version + 1 WHERE id = $1";
                 sql!(copy, member_id, new, is_verified).execute(&mut acting.tx).await?;
+                departed_users::follow_new_address(&mut acting, member_id, new).await?;
                 // The log can never forget, so it gets neither address.
                 acting.record(Event::about(Action::MembershipAddressChanged, &before)).await?;
             }
@@ -98,6 +99,7 @@ async fn depart(write: &mut Write, mut member: MemberRecord, email: &str) -> Res
         let place = (&write.actor.workspace.id, &id);
         former_addresses::remember(&mut write.tx, write.muster.keys(), place, address).await?;
     }
+    departed_users::forget_who_was(write, &id).await?;
     // A new account would undo a lower role than their domain gives, or a place that was taken from them.
     let held_back = sql!(
         "SELECT 1 FROM withdrawn_places WHERE member_id = $1

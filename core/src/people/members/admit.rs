@@ -11,22 +11,31 @@ use crate::access::Unaudited;
 use crate::access::audit::{self, Event};
 use crate::access::rights::{MemberRecord, workspace_rows};
 use crate::store::Transaction;
-use crate::store::keys::new_id;
+use crate::store::keys::{Keys, new_id};
 use crate::text::fold::fold;
+
+/// An invitation whose sender may invite people to the workspace.
+#[derive(Clone, Copy)]
+pub(crate) struct AdminsInvitation {
+    pub names_the_address: bool,
+    pub issued_at_seq: i64,
+}
 
 /// Makes the account an active member with `role`. Someone who was a member before comes back as the same one,
 /// and if they left of their own accord, with the same expiry.
 /// The locks of the account and the workspace must be held.
 pub(crate) async fn admit(
     tx: &mut Transaction,
+    keys: &Keys,
     workspace_id: &WorkspaceId,
     account_id: &AccountId,
     role: &str,
+    invitation: Option<AdminsInvitation>,
     now: Timestamp,
 ) -> Result<Member> {
     let (email, name): (String, String) =
         sql!("SELECT email, display_name FROM accounts WHERE id = $1", account_id).one(tx).await?;
-    let awaited = provisioned::awaiting(tx, workspace_id, account_id, &email).await?;
+    let user_id = provisioned::user_for(tx, keys, workspace_id, (account_id, &email), invitation).await?;
     let id: MemberId = sql!(
         "INSERT INTO members (id, workspace_id, kind, account_id, display_name, folded_name, email, role, status, joined_at,
                               is_verified, last_active_at)
@@ -49,9 +58,7 @@ pub(crate) async fn admit(
     )
     .one(tx)
     .await?;
-    if let Some(user_id) = awaited {
-        provisioned::arrive(tx, &user_id, &id).await?;
-    }
+    provisioned::arrive(tx, user_id.as_deref(), &id).await?;
     let workspace = workspace_rows::load(tx, workspace_id).await?;
     store_compliance(tx, &workspace, Some(&id), now).await?;
     Ok(MemberRecord::by_id(tx, workspace_id, &id).await?.view)

@@ -5,13 +5,16 @@ use muster_model::ids::{AccountId, MemberId, TeamId, WorkspaceId};
 use muster_model::members::{Member, MemberKind, MemberStatus};
 use muster_model::policy::membership::Step;
 use muster_model::{ErrorCode, Permission, Result, Timestamp};
+use uuid::Uuid;
 
+use super::{AdminsInvitation, departed_users, former_addresses};
 use crate::Caller;
 use crate::access::audit::{self, Event};
 use crate::access::rights::MemberRecord;
 use crate::access::{Unaudited, may_provision};
 use crate::people::teams;
 use crate::store::Transaction;
+use crate::store::keys::Keys;
 use crate::text::address;
 
 /// Whether the member `m`, with their row `u` of `scim_users` if there is one, gets the places that the provider gives
@@ -19,35 +22,70 @@ use crate::text::address;
 pub(crate) const TAKES_PLACES: &str = "(m.is_verified OR (NOT COALESCE(u.is_unproven, FALSE) AND (m.role <> 'guest'
     OR EXISTS (SELECT 1 FROM members inviter WHERE inviter.id = m.invited_by AND inviter.role IN ('owner', 'admin')))))";
 
-/// The id of the User who waits for this account, unless it is in the workspace already. Refuses one whom the provider
-/// has deactivated, for as long as there is a token that could lift that.
-pub(super) async fn awaiting(
+/// The id of the User who waits for this account or departed under its address, unless it is in the workspace already.
+/// Refuses an address that is to stay out.
+pub(super) async fn user_for(
     tx: &mut Transaction,
+    keys: &Keys,
     workspace_id: &WorkspaceId,
-    account_id: &AccountId,
-    email: &str,
+    (account_id, email): (&AccountId, &str),
+    invitation: Option<AdminsInvitation>,
 ) -> Result<Option<String>> {
-    let user = sql!(
-        "SELECT id, is_wanted OR NOT EXISTS (SELECT 1 FROM scim_tokens WHERE workspace_id = $1)
-         FROM scim_users WHERE workspace_id = $1 AND email = $2 AND NOT EXISTS (
-             SELECT 1 FROM members WHERE account_id = $3 AND workspace_id = $1 AND status <> 'inactive')",
+    let own = MemberRecord::by_account(tx, workspace_id, account_id).await?.map(|record| record.view);
+    if own.as_ref().is_some_and(|own| own.status != MemberStatus::Inactive) {
+        return Ok(None);
+    }
+    // If it has been let in under this address, whoever had it before is dealt with.
+    if own.as_ref().is_none_or(|own| own.email.as_deref() != Some(email)) {
+        former_addresses::check_successor(tx, keys, workspace_id, (account_id, email), invitation).await?;
+    }
+    let deactivated = || {
+        ErrorCode::Suspended.saying("This workspace's identity provider has deactivated you. Ask whoever manages it.")
+    };
+    let has_a_token = sql!("SELECT 1 FROM scim_tokens WHERE workspace_id = $1", workspace_id).exists(tx).await?;
+    let awaited = sql!(
+        "SELECT id, is_wanted, TRUE AS is_invitee FROM scim_users WHERE workspace_id = $1 AND email = $2
+         UNION ALL SELECT id, is_wanted, FALSE FROM scim_users
+         WHERE workspace_id = $1 AND folded_user_name = $2 AND email <> $2",
         workspace_id,
         address::normalize(email),
-        account_id,
     );
-    match user.optional::<(String, bool)>(tx).await? {
-        Some((_, false)) => Err(ErrorCode::Suspended
-            .saying("This workspace's identity provider has deactivated you. Ask whoever manages it.")),
-        user => Ok(user.map(|(id, _)| id)),
+    for row in awaited.rows(tx).await? {
+        if has_a_token && !row.get::<bool>("is_wanted")? {
+            return Err(deactivated());
+        }
+        if row.get::<bool>("is_invitee")? {
+            return Ok(Some(row.get("id")?));
+        }
     }
+    let departed = departed_users::known_by(tx, keys, (workspace_id, own.as_ref().map(|own| &own.id)), email).await?;
+    // Where no provider could lift a deactivation, an admin can.
+    let is_invited = invitation.is_some_and(|invitation| invitation.names_the_address);
+    if departed.iter().any(|user| !user.is_wanted && (!is_invited || (has_a_token && user.is_reachable))) {
+        return Err(deactivated());
+    }
+    Ok(departed.into_iter().next().map(|user| user.id))
 }
 
 /// The User keeps their id, and is this member from now on.
-pub(super) async fn arrive(tx: &mut Transaction, user_id: &str, member_id: &MemberId) -> Result<()> {
-    // A server of 0.1.0 leaves the row of someone whom it removes.
-    sql!("DELETE FROM scim_users WHERE member_id = $1", member_id).execute(tx).await?;
-    let link = "UPDATE scim_users SET member_id = $2, email = NULL, is_unproven = TRUE WHERE id = $1";
+pub(super) async fn arrive(tx: &mut Transaction, user_id: Option<&str>, member_id: &MemberId) -> Result<()> {
+    let Some(user_id) = user_id else {
+        // They would go by their own id, which may have passed to someone else together with a former address.
+        let rename =
+            "INSERT INTO scim_users (id, workspace_id, member_id, is_wanted, is_turned_away, is_unproven, is_named,
+                                              created_at, profile)
+            SELECT $2, workspace_id, id, TRUE, FALSE, FALSE, FALSE, created_at, '{}' FROM scim_users WHERE id = $1
+            ON CONFLICT DO NOTHING";
+        return sql!(rename, member_id, new_user_id()).execute(tx).await.map(drop);
+    };
+    sql!("DELETE FROM scim_users WHERE member_id = $2 AND id <> $1", user_id, member_id).execute(tx).await?;
+    let link = "UPDATE scim_users SET member_id = $2, email = NULL, is_wanted = TRUE, is_turned_away = FALSE,
+        is_unproven = (is_unproven OR COALESCE(member_id, '') <> $2) WHERE id = $1";
     sql!(link, user_id, member_id).execute(tx).await.map(drop)
+}
+
+pub(crate) fn new_user_id() -> String {
+    format!("usr_{}", Uuid::now_v7().simple())
 }
 
 /// Whoever acts on a suspended member's status makes it their own decision. Returns whether it was SCIM's until now.

@@ -1,5 +1,6 @@
 //! SCIM 2.0: an identity provider keeps one workspace's people and teams. Nothing here reads or changes an account.
 
+mod departed;
 mod failure;
 mod filter;
 mod groups;
@@ -17,7 +18,7 @@ use muster_model::{Error, Result};
 use operations::Operation;
 pub use query::ScimQuery;
 use serde_json::{Value, json};
-pub(crate) use settings::{forget_departed, revoke_tokens_of, tokens_stopped_by};
+pub(crate) use settings::{makers_of_newly_stopped, revoke_tokens_of, tokens_stopped_by};
 
 use crate::access::Write;
 use crate::access::audit::Event;
@@ -72,7 +73,7 @@ impl Muster {
     pub async fn read_scim(&self, caller: &Caller, kind: ScimKind, id: &str, query: &ScimQuery) -> Outcome<Value> {
         let (mut db, pass) = self.read_as_scim(caller).await?;
         let resource = match kind {
-            ScimKind::User => users::find(&mut db, &pass, id, self.now()).await?.resource(self),
+            ScimKind::User => users::find_even_departed(&mut db, &pass, id, self.now()).await?.resource(self),
             ScimKind::Group => groups::read(self, &mut db, &pass, id, query.shows("members")).await?,
         };
         Ok(query.shape(resource))
@@ -98,7 +99,7 @@ impl Muster {
         let resource = match kind {
             ScimKind::User => {
                 let id = user_changes::edit(self.write_as_scim(caller, &pass).await?, &pass, edit, &operations).await?;
-                users::find(&mut db, &pass, &id, self.now()).await?.resource(self)
+                users::find_even_departed(&mut db, &pass, &id, self.now()).await?.resource(self)
             }
             ScimKind::Group => {
                 let id = groups::edit(self, caller, &pass, edit, &operations).await?;

@@ -64,18 +64,35 @@ impl Draft {
         Ok(())
     }
 
-    /// Whom to invite: the `userName` if that is an address, and otherwise the primary one of `emails`.
+    /// Whom to invite: the primary or work one of `emails`, since a `userName` such as Entra's may only look like an
+    /// address. Failing that the `userName`, and then the first of `emails`.
     pub fn invitee(&self) -> Result<String> {
-        let emails = &self.profile.emails;
-        let primary = emails.iter().find(|email| email.primary == Some(true)).or(emails.first());
-        let address = |text: &String| {
-            let mut form = Form::default();
-            let address = form.new_email("userName", text);
-            form.finish().ok().map(|()| address)
-        };
-        let invitee = self.user_name.as_ref().and_then(address).or_else(|| address(&primary?.value));
+        let first = self.profile.emails.first().map(|email| email.value.as_str());
+        let invitee = [self.mailbox(), self.user_name.as_deref(), first].into_iter().flatten().find_map(as_address);
         invitee.ok_or_else(|| Error::invalid("userName", "Give the person's mail address, here or in emails."))
     }
+
+    /// The same for someone who was `before`, and is invited at `invited`. An invitation to the `userName` follows it.
+    pub fn invitee_after(&self, before: &Self, invited: &str) -> Result<String> {
+        let has_same_mailbox = self.mailbox().is_some() && self.mailbox() == before.mailbox();
+        let named = |draft: &Self| draft.user_name.as_deref().and_then(as_address);
+        if has_same_mailbox && named(before).as_deref() == Some(invited) {
+            return Ok(named(self).unwrap_or_else(|| invited.to_owned()));
+        }
+        self.invitee()
+    }
+
+    fn mailbox(&self) -> Option<&str> {
+        let emails = &self.profile.emails;
+        let work = || emails.iter().find(|email| email.kind.as_deref() == Some("work"));
+        emails.iter().find(|email| email.primary == Some(true)).or_else(work).map(|email| email.value.as_str())
+    }
+}
+
+fn as_address(text: &str) -> Option<String> {
+    let mut form = Form::default();
+    let address = form.new_email("userName", text);
+    form.finish().ok().map(|()| address)
 }
 
 fn change_name(name: &mut BTreeMap<String, String>, operation: &Operation) -> Result<()> {

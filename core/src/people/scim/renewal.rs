@@ -3,7 +3,7 @@
 use muster_model::ids::{MemberId, WorkspaceId};
 use muster_model::{ErrorCode, Result, Timestamp};
 
-use super::settings::problem_of;
+use super::settings::can_invite;
 use super::user_changes::terms_of_return;
 use crate::Muster;
 use crate::access::rights::MemberRecord;
@@ -14,7 +14,7 @@ use crate::store::{Connection, Query};
 /// Continues a list of columns with the Users `u` who should have an invitation, and have none that works.
 fn uninvited(columns: Query, now: Timestamp) -> Query {
     columns.with(
-        "FROM scim_users u WHERE u.member_id IS NULL AND u.is_wanted AND NOT u.is_turned_away AND NOT EXISTS (
+        "FROM scim_users u WHERE u.email IS NOT NULL AND u.is_wanted AND NOT u.is_turned_away AND NOT EXISTS (
              SELECT 1 FROM invitations i JOIN members sender ON sender.id = i.sender_id
              WHERE i.workspace_id = u.workspace_id AND i.email = u.email AND i.state = 'open' AND i.project_id IS NULL
                AND (i.access_expires_at <= ? OR (i.expires_at > ? AND sender.status = 'active')))",
@@ -33,7 +33,7 @@ async fn able_token(
         let (id, owner_id, role): (String, MemberId, String) =
             (row.get("id")?, row.get("member_id")?, row.get("role")?);
         let owner = MemberRecord::by_id(db, workspace_id, &owner_id).await?;
-        if problem_of(db, workspace_id, &owner.facts(now), &role).await?.is_none() {
+        if can_invite(db, workspace_id, &owner.facts(now), &role).await? {
             return Ok(Some((id, owner_id, role)));
         }
     }

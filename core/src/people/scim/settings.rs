@@ -1,9 +1,11 @@
 //! What an owner sets up: the tokens, and the teams that SCIM may change.
 
+use std::collections::BTreeSet;
+
 use muster_model::audit::Action;
 use muster_model::ids::{Id, MemberId, ScimTokenId, TeamId, WorkspaceId};
 use muster_model::impact::Named;
-use muster_model::members::Member;
+use muster_model::members::{Member, MemberStatus};
 use muster_model::policy::{Facts, ceiling, membership};
 use muster_model::quotas::Quota;
 use muster_model::roles::SystemRole;
@@ -29,7 +31,9 @@ impl Muster {
         for row in rows.with("WHERE workspace_id = ? ORDER BY id DESC", workspace_id).rows(&mut db).await? {
             let (owner_id, role): (MemberId, String) = (row.get("member_id")?, row.get("role")?);
             let owner = MemberRecord::by_id(&mut db, workspace_id, &owner_id).await?;
-            let problem = problem_of(&mut db, workspace_id, &owner.facts(actor.facts.now), &role).await?;
+            let facts = owner.facts(actor.facts.now);
+            let is_able = can_invite(&mut db, workspace_id, &facts, &role).await?;
+            let problem = (!is_able).then(|| problem_of(&owner.view.display_name, &facts));
             tokens.push(ScimToken {
                 id: row.get::<String>("id")?.into(),
                 token: None,
@@ -149,18 +153,31 @@ fn about_token(action: Action, id: &str, hint: &str) -> Event {
     Event::new(action, "scim_token", id, &format!("…{hint}"))
 }
 
-/// Why a token with this owner and role could invite nobody.
-pub(super) async fn problem_of(
+/// For an owner who reads of a token that cannot invite.
+fn problem_of(name: &str, maker: &Facts) -> String {
+    let nothing_arrives = "so nobody whom the provider deactivates is stopped here";
+    let cause = if maker.member.status == MemberStatus::Suspended {
+        format!("{name} is suspended, {nothing_arrives}")
+    } else if may_provision(maker).is_err() {
+        format!("{name} may no longer manage members, {nothing_arrives}")
+    } else {
+        format!("{name} may no longer invite people with this role, so the provider can add nobody")
+    };
+    format!("{cause}. Make a new token, and give it to the provider.")
+}
+
+/// Whether a token with this owner and role could invite anyone.
+pub(super) async fn can_invite(
     db: &mut Connection,
     workspace_id: &WorkspaceId,
     owner: &Facts,
     role: &str,
-) -> Result<Option<String>> {
+) -> Result<bool> {
     let verdict = match role_rows::find(db, workspace_id, role).await {
         Err(error) if error.code.status() >= 500 => return Err(error),
         role => may_provision(owner).and(role).and_then(|role| membership::may_invite(owner, &role)),
     };
-    Ok(verdict.err().map(|refusal| refusal.message))
+    Ok(verdict.is_ok())
 }
 
 /// The member's tokens that would no longer work in full, were these their facts.
@@ -174,25 +191,38 @@ pub(crate) async fn tokens_stopped_by(
     let tokens = sql!("SELECT id, hint, role FROM scim_tokens WHERE member_id = $1 ORDER BY id", member_id);
     for row in tokens.rows(db).await? {
         let (id, hint, role): (String, String, String) = (row.get("id")?, row.get("hint")?, row.get("role")?);
-        if !after.allows(Permission::TeamManage) || problem_of(db, workspace_id, after, &role).await?.is_some() {
+        if !after.allows(Permission::TeamManage) || !can_invite(db, workspace_id, after, &role).await? {
             stopped.push(Named::new(&id, format!("SCIM token …{hint}")));
         }
     }
     Ok(stopped)
 }
 
-pub(crate) async fn revoke_tokens_of(write: &mut Write, owner: &Member) -> Result<()> {
-    let delete = sql!("DELETE FROM scim_tokens WHERE member_id = $1 RETURNING id, hint", owner.id);
-    for (id, hint) in delete.all::<(String, String)>(&mut write.tx).await? {
-        let event =
-            about_token(Action::ScimTokenRevoked, &id, &hint).set("reason", "whoever made it lost their access");
-        write.record_where_it_belongs(event).await?;
+/// Judges the member's tokens again, or with none the whole workspace's. Returns the makers of those that worked until now.
+pub(crate) async fn makers_of_newly_stopped(write: &mut Write, only: Option<&MemberId>) -> Result<BTreeSet<MemberId>> {
+    let Write { tx, actor, muster, .. } = write;
+    let (workspace_id, mut makers) = (&actor.workspace.id, BTreeSet::new());
+    let tokens = sql!("SELECT id, member_id, role, is_stopped FROM scim_tokens WHERE workspace_id = $1", workspace_id);
+    for row in tokens.with_some("AND member_id = ?", only).rows(tx).await? {
+        let (id, maker_id, role): (String, MemberId, String) =
+            (row.get("id")?, row.get("member_id")?, row.get("role")?);
+        let maker = MemberRecord::by_id(tx, workspace_id, &maker_id).await?.facts(muster.now());
+        let is_stopped = !can_invite(tx, workspace_id, &maker, &role).await?;
+        if is_stopped != row.get::<bool>("is_stopped")? {
+            sql!("UPDATE scim_tokens SET is_stopped = $2 WHERE id = $1", id, is_stopped).execute(tx).await?;
+            makers.extend(is_stopped.then_some(maker_id));
+        }
     }
-    Ok(())
+    Ok(makers)
 }
 
-/// Someone who is gone is no User any more, and what the provider said of them goes too.
-pub(crate) async fn forget_departed(write: &mut Write, gone: &Member) -> Result<()> {
-    sql!("DELETE FROM scim_users WHERE member_id = $1", gone.id).execute(&mut write.tx).await?;
-    revoke_tokens_of(write, gone).await
+/// Returns whether there were any.
+pub(crate) async fn revoke_tokens_of(write: &mut Write, owner: &Member) -> Result<bool> {
+    let delete = sql!("DELETE FROM scim_tokens WHERE member_id = $1 RETURNING id, hint", owner.id);
+    let revoked: Vec<(String, String)> = delete.all(&mut write.tx).await?;
+    for (id, hint) in &revoked {
+        let event = about_token(Action::ScimTokenRevoked, id, hint).set("reason", "whoever made it lost their access");
+        write.record_where_it_belongs(event).await?;
+    }
+    Ok(!revoked.is_empty())
 }

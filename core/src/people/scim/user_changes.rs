@@ -6,17 +6,17 @@ use muster_model::members::MemberStatus;
 use muster_model::policy::membership::Step;
 use muster_model::quotas::Quota;
 use muster_model::{Error, ErrorCode, Result, Timestamp};
-use uuid::Uuid;
 
 use super::failure::Outcome;
 use super::operations::Operation;
 use super::profile::{Draft, Profile};
 use super::users::{self, User};
-use super::{ScimEdit, commit_any};
+use super::{ScimEdit, commit_any, departed};
 use crate::access::audit::Event;
 use crate::access::rights::MemberRecord;
 use crate::access::{Loss, ScimPass, Write};
 use crate::people::{invitations, members};
+use crate::text::address;
 
 /// Returns the User's id.
 pub(super) async fn edit(
@@ -26,6 +26,11 @@ pub(super) async fn edit(
     operations: &[Operation],
 ) -> Outcome<String> {
     let now = write.actor.facts.now;
+    if let ScimEdit::Replace(id) | ScimEdit::Patch(id) = edit
+        && let Some(user) = departed::find(&mut write.tx, pass, id).await?
+    {
+        return edit_departed(write, user, operations).await;
+    }
     let before = match edit {
         ScimEdit::Create => blank(now),
         ScimEdit::Replace(id) | ScimEdit::Patch(id) => users::find(&mut write.tx, pass, id, now).await?,
@@ -45,18 +50,26 @@ pub(super) async fn edit(
     if draft.profile.emails == shown.profile.emails && before.member_id.is_some() {
         after.profile.emails.clone_from(&before.profile.emails);
     }
+    // A `userName` is kept in any case, since it is how the provider finds them, whatever address they take.
+    after.user_name = Some(user_name.clone());
     if draft.user_name != shown.user_name {
-        refuse_a_namesake(&mut write, pass, &before, user_name).await?;
-        after.user_name = Some(user_name.clone());
+        let taken = "Another User has or had this userName or address. Change that one.";
+        claim(&mut write, pass, &before, user_name, taken).await?;
+        after.is_named = true;
     }
+    after.is_wanted = draft.active.unwrap_or(before.is_wanted || edit == ScimEdit::Create);
 
     let mut events = match &before.member_id {
         Some(member_id) => Vec::from_iter(set_active(&mut write, member_id, draft.active).await?),
         None => {
-            after.address = draft.invitee()?;
-            after.is_wanted = draft.active.unwrap_or(before.is_wanted || edit == ScimEdit::Create);
+            after.address = draft.invitee_after(&shown, &before.address)?;
+            if draft.profile.emails == shown.profile.emails && after.address == address::normalize(user_name) {
+                after.profile.emails.clone_from(&before.profile.emails);
+            }
             after.is_turned_away &= after.address == before.address;
-            keep_invited(&mut write, pass, &before, &after).await?
+            let mut events = set_stand_ins_active(&mut write, &before, draft.active).await?;
+            events.extend(keep_invited(&mut write, pass, &before, &after).await?);
+            events
         }
     };
     if after != before {
@@ -74,18 +87,45 @@ pub(super) async fn edit(
     Ok(after.id)
 }
 
+async fn edit_departed(mut write: Write, user: User, operations: &[Operation]) -> Outcome<String> {
+    let mut draft = user.as_shown();
+    for operation in operations {
+        draft.undergo(operation)?;
+    }
+    let mut events = set_stand_ins_active(&mut write, &user, draft.active).await?;
+    events.extend(departed::set_wanted(&mut write, &user, draft.active.unwrap_or(user.is_wanted)).await?);
+    commit_any(write, events).await?;
+    Ok(user.id)
+}
+
 pub(super) async fn delete(mut write: Write, pass: &ScimPass, id: &str) -> Result<()> {
-    let user = users::find(&mut write.tx, pass, id, write.actor.facts.now).await?;
-    let Some(member_id) = &user.member_id else {
-        let mut events = invitations::revoke_provisioned(&mut write, &user.address, true).await?;
+    let has_departed = departed::find(&mut write.tx, pass, id).await?.is_some();
+    let user = users::find_even_departed(&mut write.tx, pass, id, write.actor.facts.now).await?;
+    let member_ids = match &user.member_id {
+        Some(member_id) => vec![member_id.clone()],
+        None => departed::stand_ins(&mut write, &user).await?,
+    };
+    let mut events = Vec::new();
+    for member_id in &member_ids {
+        events.extend(remove(&mut write, member_id).await?);
+    }
+    if has_departed {
+        events.push(departed::delete(&mut write, &user).await?);
+    } else if user.member_id.is_none() {
+        events.extend(invitations::revoke_provisioned(&mut write, &user.address, true).await?);
         sql!("DELETE FROM scim_users WHERE id = $1", user.id).execute(&mut write.tx).await?;
         events.push(about(Action::ScimUserDeleted, &user));
-        return commit_any(write, events).await;
-    };
+    }
+    commit_any(write, events).await
+}
+
+async fn remove(write: &mut Write, member_id: &MemberId) -> Result<Option<Event>> {
+    let status = MemberRecord::by_id(&mut write.tx, &write.actor.workspace.id, member_id).await?.view.status;
     // Deleting and provisioning again must not get around a suspension by hand.
-    let is_scims = user.status == Some(MemberStatus::Active) || is_scims_doing(&mut write, member_id).await?;
-    let event = take_step(&mut write, member_id, Step::Remove, is_scims).await?;
-    commit_any(write, Vec::from_iter(event)).await
+    let is_scims = status == MemberStatus::Active || is_scims_doing(write, member_id).await?;
+    let event = take_step(write, member_id, Step::Remove, is_scims).await?;
+    sql!("DELETE FROM scim_users WHERE member_id = $1", member_id).execute(&mut write.tx).await?;
+    Ok(event)
 }
 
 /// Refuses a former member whom SCIM may not bring back. Returns when their access was to end, which still holds.
@@ -111,7 +151,7 @@ pub(super) async fn terms_of_return(write: &mut Write, address: &str) -> Result<
 
 fn blank(now: Timestamp) -> User {
     User {
-        id: format!("usr_{}", Uuid::now_v7().simple()),
+        id: members::new_user_id(),
         member_id: None,
         member_name: None,
         status: None,
@@ -120,6 +160,7 @@ fn blank(now: Timestamp) -> User {
         is_turned_away: false,
         takes_places: false,
         created_at: now,
+        is_named: false,
         user_name: None,
         external_id: None,
         profile: Profile::default(),
@@ -145,12 +186,13 @@ fn changes(before: &User, after: &User) -> Event {
     edits.into_iter().filter(|(_, differs)| *differs).fold(event, |event, (field, _)| event.set(field, "edited"))
 }
 
-async fn refuse_a_namesake(write: &mut Write, pass: &ScimPass, user: &User, name: &str) -> Result<()> {
-    let known = users::known_as(&mut write.tx, pass, name, write.actor.facts.now).await?;
+/// Gives the name or address to `user`, unless it is another present User's.
+async fn claim(write: &mut Write, pass: &ScimPass, user: &User, name: &str, refusal: &str) -> Result<()> {
+    let known = users::known_as(&write.muster, &mut write.tx, pass, name).await?;
     if known.iter().any(|other| other.id != user.id) {
-        return Err(ErrorCode::AlreadyMember.saying("Another User has this userName or address. Change that one."));
+        return Err(ErrorCode::AlreadyMember.saying(refusal));
     }
-    Ok(())
+    members::supersede_users(write, name).await
 }
 
 /// Someone who has not joined has an invitation while the provider wants them in, and otherwise none.
@@ -160,16 +202,31 @@ async fn keep_invited(write: &mut Write, pass: &ScimPass, before: &User, after: 
         return Ok(events);
     }
     if is_elsewhere {
-        refuse_a_namesake(write, pass, before, &after.address).await?;
+        let taken = format!(
+            "Another User has or had the address {0}. Find them with userName eq \"{0}\", and change that one.",
+            after.address
+        );
+        claim(write, pass, before, &after.address, &taken).await?;
         if !before.address.is_empty() {
             events.extend(invitations::revoke_provisioned(write, &before.address, false).await?);
         }
     }
     if !after.is_wanted {
         events.extend(invitations::revoke_provisioned(write, &after.address, true).await?);
-    } else if !after.is_turned_away {
+    } else if !after.is_turned_away && (is_elsewhere || departed::stand_ins(write, before).await?.is_empty()) {
         let ends = terms_of_return(write, &after.address).await?;
         events.extend(invitations::invite_provisioned(write, &after.address, &pass.role, ends).await?);
+    }
+    Ok(events)
+}
+
+/// Whoever is in the workspace under the User's address is stopped with them, and restored when they are.
+async fn set_stand_ins_active(write: &mut Write, user: &User, active: Option<bool>) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    if active.is_some_and(|active| !active || !user.is_wanted) {
+        for member_id in departed::stand_ins(write, user).await? {
+            events.extend(set_active(write, &member_id, active).await?);
+        }
     }
     Ok(events)
 }

@@ -6,11 +6,11 @@ use muster_model::{Result, Timestamp};
 use serde_json::{Value, json};
 
 use super::profile::{Draft, Email, Profile};
-use super::{Found, ScimQuery, USER_SCHEMA, filter, location, only, within};
+use super::{Found, ScimQuery, USER_SCHEMA, departed, filter, location, only, within};
 use crate::Muster;
 use crate::access::ScimPass;
 use crate::access::rights::member_rows;
-use crate::people::members::TAKES_PLACES;
+use crate::people::members::{self, TAKES_PLACES};
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
 use crate::text::address;
 
@@ -29,6 +29,8 @@ pub(super) struct User {
     pub is_turned_away: bool,
     pub takes_places: bool,
     pub created_at: Timestamp,
+    /// The provider chose `user_name`, rather than finding it here.
+    pub is_named: bool,
     /// This and what follows are as the provider sent them.
     pub user_name: Option<String>,
     pub external_id: Option<String>,
@@ -48,6 +50,7 @@ impl FromRow for User {
             is_turned_away: row.get("is_turned_away")?,
             takes_places: row.get("takes_places")?,
             created_at: row.get("created_at")?,
+            is_named: row.get("is_named")?,
             user_name: row.get("user_name")?,
             external_id: row.get("external_id")?,
             profile: profile.and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default(),
@@ -60,7 +63,7 @@ impl User {
     pub fn as_shown(&self) -> Draft {
         let mut profile = self.profile.clone();
         profile.display_name = profile.display_name.or_else(|| self.member_name.clone());
-        if profile.emails.is_empty() {
+        if profile.emails.is_empty() && !self.address.is_empty() {
             let value = self.address.clone();
             profile.emails.push(Email { value, kind: Some("work".to_owned()), primary: Some(true) });
         }
@@ -100,10 +103,10 @@ impl User {
     pub async fn keep(&self, tx: &mut Transaction, pass: &ScimPass) -> Result<()> {
         sql!(
             "INSERT INTO scim_users (id, workspace_id, member_id, email, is_wanted, is_turned_away, is_unproven, user_name,
-                                     folded_user_name, external_id, created_at, profile)
-             VALUES ($1, $2, $3, $4, $5, $6, FALSE, $7, $8, $9, $10, $11)
+                                     folded_user_name, external_id, created_at, profile, is_named)
+             VALUES ($1, $2, $3, $4, $5, $6, FALSE, $7, $8, $9, $10, $11, $12)
              ON CONFLICT (id) DO UPDATE SET email = $4, is_wanted = $5, is_turned_away = $6, user_name = $7,
-                 folded_user_name = $8, external_id = $9, profile = $11",
+                 folded_user_name = $8, external_id = $9, profile = $11, is_named = $12",
             self.id,
             pass.workspace_id,
             self.member_id,
@@ -115,6 +118,7 @@ impl User {
             self.external_id,
             self.created_at,
             json!(self.profile).to_string(),
+            self.is_named,
         )
         .execute(tx)
         .await
@@ -132,14 +136,16 @@ fn from(columns: Query, pass: &ScimPass, ids: Option<&[String]>, now: Timestamp)
         .then(
             "FROM (SELECT u.id, u.member_id, m.display_name AS member_name, m.status,
                  COALESCE(m.email, u.email) AS address, u.is_wanted, u.is_turned_away, u.created_at, u.user_name,
-                 u.external_id, u.profile, m.id IS NOT NULL AND",
+                 u.external_id, u.profile, u.is_named, m.id IS NOT NULL AND",
         )
         .then(TAKES_PLACES)
         .then("AS takes_places FROM scim_users u LEFT JOIN members m ON m.id = u.member_id")
         .with("WHERE u.workspace_id = ?", &pass.workspace_id)
-        .with("AND (m.id IS NULL OR (m.status <> 'inactive' AND (m.expires_at IS NULL OR m.expires_at > ?)))", now);
+        .then("AND (u.email IS NOT NULL OR")
+        .with("(m.status <> 'inactive' AND (m.expires_at IS NULL OR m.expires_at > ?)))", now);
     let others = among(described, "AND u.id IN")
         .then("UNION ALL SELECT m.id, m.id, m.display_name, m.status, m.email, TRUE, FALSE, m.joined_at, NULL, NULL, NULL,")
+        .then("FALSE,")
         .then(TAKES_PLACES)
         .then("FROM members m LEFT JOIN scim_users u ON u.member_id = m.id")
         .with("WHERE m.workspace_id = ? AND m.kind = 'human' AND u.id IS NULL", &pass.workspace_id)
@@ -150,7 +156,7 @@ fn from(columns: Query, pass: &ScimPass, ids: Option<&[String]>, now: Timestamp)
 fn select(pass: &ScimPass, ids: Option<&[String]>, now: Timestamp) -> Query {
     let columns = sql!(
         "SELECT id, member_id, member_name, status, address, is_wanted, is_turned_away, takes_places, created_at, user_name,
-                external_id, profile"
+                external_id, profile, is_named"
     );
     from(columns, pass, ids, now)
 }
@@ -171,8 +177,17 @@ pub(super) async fn find(db: &mut Connection, pass: &ScimPass, id: &str, now: Ti
     only(with_ids(db, pass, &[id.to_owned()], now).await?)
 }
 
-/// Those whose `userName` or address this is.
-pub(super) async fn known_as(db: &mut Connection, pass: &ScimPass, name: &str, now: Timestamp) -> Result<Vec<User>> {
+pub(super) async fn find_even_departed(db: &mut Connection, pass: &ScimPass, id: &str, now: Timestamp) -> Result<User> {
+    match with_ids(db, pass, &[id.to_owned()], now).await?.pop() {
+        Some(user) => Ok(user),
+        None => only(Vec::from_iter(departed::find(db, pass, id).await?)),
+    }
+}
+
+/// Those whose `userName` or address this is, or else the members who had it. A former address does not count for someone
+/// whom the provider has named itself, since it may have given that address to another person.
+pub(super) async fn known_as(muster: &Muster, db: &mut Connection, pass: &ScimPass, name: &str) -> Result<Vec<User>> {
+    let now = muster.now();
     let ids = sql!(
         "SELECT id FROM scim_users WHERE workspace_id = $1 AND folded_user_name = $2
          UNION SELECT id FROM scim_users WHERE workspace_id = $1 AND email = $2
@@ -182,7 +197,12 @@ pub(super) async fn known_as(db: &mut Connection, pass: &ScimPass, name: &str, n
         address::normalize(name),
     );
     let ids: Vec<String> = ids.with_list("WHERE email IN", address::spellings(name)).then(")").all(db).await?;
-    with_ids(db, pass, &ids, now).await
+    let present = with_ids(db, pass, &ids, now).await?;
+    if !present.is_empty() {
+        return Ok(present);
+    }
+    let ids = members::users_who_had(db, muster.keys(), &pass.workspace_id, name).await?;
+    Ok(with_ids(db, pass, &ids, now).await?.into_iter().filter(|user| !user.is_named).collect())
 }
 
 pub(super) async fn search(
@@ -204,7 +224,13 @@ pub(super) async fn search(
 
     let mut matching = Vec::new();
     if let Some(name) = filter::demanded(test, "userName") {
-        matching = known_as(db, pass, name, now).await?;
+        matching = known_as(muster, db, pass, name).await?;
+        // They answer to the address that was asked for, since a provider may check what it finds.
+        for user in matching.iter_mut().filter(|user| !user.is_named) {
+            if !filter::matches(test, &user.resource(muster)) {
+                user.user_name = Some(address::normalize(name));
+            }
+        }
         matching.retain(|user| filter::matches(test, &user.resource(muster)));
     } else {
         let external_id = filter::demanded(test, "externalId");

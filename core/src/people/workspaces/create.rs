@@ -84,7 +84,9 @@ impl Muster {
         .await?;
         audit::start_chain(self, &mut write.tx, &workspace.id).await?;
 
-        let member = members::admit(&mut write.tx, &workspace.id, owner, SystemRole::Owner.key(), self.now()).await?;
+        let member =
+            members::admit(&mut write.tx, self.keys(), &workspace.id, owner, SystemRole::Owner.key(), None, self.now())
+                .await?;
         let event = Event::about(Action::WorkspaceCreated, &workspace);
         write.record(caller, &workspace.id, &audit::actor_of(&member), event).await?;
         Ok(workspace)

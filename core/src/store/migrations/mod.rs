@@ -81,7 +81,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("admission", &[Step::Sql(include_str!("../../../migrations/0014_admission.sql"))])
         .creating(&["admission_rules", "mapped_places", "withdrawn_places"]),
     Migration::new("scim", &[Step::Sql(include_str!("../../../migrations/0015_scim.sql"))])
-        .creating(&["scim_tokens", "scim_users", "scim_groups", "scim_places"]),
+        .creating(&["scim_tokens", "scim_users", "scim_addresses", "scim_groups", "scim_places"]),
     Migration::new("oauth", &[Step::Sql(include_str!("../../../migrations/0016_oauth.sql"))])
         .creating(&["oauth_clients", "oauth_assistants", "oauth_connections", "oauth_access_tokens"]),
 ];

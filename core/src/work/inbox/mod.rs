@@ -10,6 +10,7 @@ mod marks;
 mod notify;
 mod read;
 mod settle;
+mod stopped_scim;
 mod subjects;
 #[cfg(test)]
 mod tests;
@@ -23,4 +24,5 @@ pub(crate) use read::unread_about;
 pub(crate) use settle::{
     settle_access_request, settle_assignment, settle_comment, settle_mentions, settle_questions, settle_reviews,
 };
+pub(crate) use stopped_scim::{tell_of_stopped_scim, told_of_stopped_scim};
 pub(crate) use subjects::delete_those_that_are_over;

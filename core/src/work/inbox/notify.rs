@@ -63,6 +63,17 @@ pub(super) async fn insert(
     kind: InboxKind,
     task_id: Option<&str>,
 ) -> Result<InboxId> {
+    let actor_id = write.actor.member.id.clone();
+    insert_about(write, &actor_id, member_id, kind, task_id).await
+}
+
+pub(super) async fn insert_about(
+    write: &mut Write,
+    actor_id: &MemberId,
+    member_id: &MemberId,
+    kind: InboxKind,
+    task_id: Option<&str>,
+) -> Result<InboxId> {
     let id = new_id::<InboxId>();
     sql!(
         "INSERT INTO inbox (id, member_id, task_id, kind, actor_id, state, seq, created_at)
@@ -71,7 +82,7 @@ pub(super) async fn insert(
         member_id,
         task_id,
         kind,
-        write.actor.member.id,
+        actor_id,
         write.next_seq(),
         write.muster.now(),
     )

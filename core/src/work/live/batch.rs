@@ -36,7 +36,8 @@ impl Batch {
             // After a gap in the log, the query returns entries beyond the head, which the head's version does not cover.
             entries.retain(|entry| entry.seq <= head.seq);
         }
-        let inboxes_aside = inbox::told_of_guests_agents(db, workspace_id, &entries).await?;
+        let mut inboxes_aside = inbox::told_of_guests_agents(db, workspace_id, &entries).await?;
+        inboxes_aside.extend(inbox::told_of_stopped_scim(db, workspace_id, &entries).await?);
         Ok(Self {
             reached: Mark { seq: entries.last().map_or(after, |last| last.seq), ..head },
             inboxes: [inbox::changed_by(db, &entries).await?, inboxes_aside.clone()].concat(),

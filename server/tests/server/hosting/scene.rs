@@ -204,6 +204,7 @@ async fn provision(ada: &Person) {
     let hal = scim.send("POST", "Users", hal).expect(201).await;
     let group = json!({ "displayName": "Provided", "externalId": "8", "members": [{ "value": hal["id"] }] });
     scim.send("POST", "Groups", group).expect(201).await;
+    ada.remove(&ada.admit("Ivo", "guest").await).expect(204).await;
 }
 
 /// Fills the tables of admitted domains and mapped groups.
