@@ -118,5 +118,5 @@ async fn only_those_who_manage_members_are_told_who_falls_short() {
 
     robin.get("projects/site").expect_error(403, "suspended").await;
     assert_eq!(ada.logged("access.denied", "shortfall").await, ["no_second_factor"]);
-    assert_eq!(ada.listed("workspaces/acme/audit?action=access.denied", "project_id").await, [Value::Null]);
+    assert_eq!(column(&ada.read("audit?action=access.denied").await, "project_id"), [&Value::Null]);
 }

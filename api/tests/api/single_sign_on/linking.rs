@@ -93,17 +93,17 @@ async fn nothing_follows_from_a_sign_in_at_the_provider_until_the_second_factor_
 async fn the_provider_verifies_only_the_accounts_own_address_and_only_in_a_completed_sign_in() {
     let (provider, app, ada) = IdentityProvider::with_acme().await;
     let (bo, cy) = (ada.admit("Bo", "member").await, ada.admit("Cy", "member").await);
-    let verified = async || ada.listed("workspaces/acme/members", "email_verified").await;
+    let verified = async || json!(column(&ada.read("members").await, "email_verified"));
     provider.sign_in(&bo, json!({ "sub": "bo", "email": "robert@example.com", "email_verified": true })).await;
     provider.sign_in(&bo, json!({ "sub": "bo", "email": "bo@example.com", "email_verified": false })).await;
     provider.sign_in(&cy, json!({ "sub": "cy", "email": "Cy@Example.com", "email_verified": true })).await;
-    assert_eq!(verified().await, [false, false, true]);
+    assert_eq!(verified().await, json!([false, false, true]));
 
     let authenticator = bo.enrol_authenticator().await;
     let half = provider.sign_in(&app.anonymous(), claims_of("Bo")).await;
-    assert_eq!(verified().await, [false, false, true]);
+    assert_eq!(verified().await, json!([false, false, true]));
     half.post("auth/second-factor", json!({ "code": authenticator.next_code() })).expect(200).await;
-    assert_eq!(verified().await, [false, true, true]);
+    assert_eq!(verified().await, json!([false, true, true]));
     assert_eq!(bo.get("me").expect(200).await["email_verified"], true);
 }
 
