@@ -8,6 +8,7 @@ import { button, dialog, field, forbidReload, visit } from "../support/page";
 import { rowsOf } from "../support/project";
 
 test("scim2-tester finds nothing amiss", async ({ acme, server }) => {
+  test.slow();
   const python = process.env.MUSTER_TEST_SCIM_PYTHON;
   if (!python) throw new Error("Run this through `bin/test browser`, which installs scim2-tester.");
   const { token } = await acme.call<{ token: string }>("POST", "/scim-tokens", { role: "member" });
@@ -38,7 +39,7 @@ test("an owner makes a token, links a team, sees what the provider does, and rev
   await expect(await provider.post("/scim/v2/Groups", { data: { displayName: "Sales" } })).toBeOK();
   await expect(await provider.post("/scim/v2/Users", { data: { userName: acme.addressOf("Bo") } })).toBeOK();
   await expect(rows).toContainText(["Used", "Design", "Sales"]);
-  await expectAccessible(page);
+  await expectAccessible(page, "SCIM's settings");
 
   await button(rows.filter({ hasText: "Design" }), "Unlink").click();
   await button(dialog(page), "Unlink team").click();
@@ -49,6 +50,13 @@ test("an owner makes a token, links a team, sees what the provider does, and rev
   expect((await provider.get("/scim/v2/Users")).status()).toBe(401);
   await expectNoReload();
 
+  await visit(page, acme.path("members"));
+  const invitations = rowsOf(page, "Pending invitations");
+  await expect(invitations).toContainText(["Provisioned through SCIM"]);
+  await button(invitations, "Revoke").click();
+  await expect(dialog(page)).toContainText("SCIM sends them no further invitation");
+
   await visit(page, acme.path("audit"));
+  await expect(page.locator("option", { hasText: /^SCIM: token minted$/ })).toHaveCount(1);
   await expect(page.locator("summary", { hasText: `invited ${acme.addressOf("Bo")}` })).toContainText("through SCIM");
 });

@@ -39,6 +39,8 @@ keyed! {
         BudgetWarning = ("budget_warning", "set a budget that is now 80% spent"),
         /// It takes the place of the warning.
         BudgetSpent = ("budget_spent", "set a budget that has reached its limit, so work under it waits"),
+        /// About a workspace, for its owners. Its actor is whoever made the token.
+        ScimStopped = ("scim_stopped", "made a SCIM token that has stopped working"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }
@@ -183,7 +185,11 @@ pub struct InboxSubject {
 impl OtherInboxItem {
     /// The page that it leads to, inside its project or workspace.
     pub fn path(&self) -> &'static str {
-        if self.kind == InboxKind::GuestAgent { "/members" } else { self.subject.kind.path() }
+        match self.kind {
+            InboxKind::GuestAgent => "/members",
+            InboxKind::ScimStopped => "/sign-in",
+            _ => self.subject.kind.path(),
+        }
     }
 }
 

@@ -51,6 +51,9 @@ pub struct Invitation {
     pub delivery_error: Option<String>,
     /// When the access of whoever accepts it ends.
     pub access_expires_at: Option<Timestamp>,
+    /// SCIM keeps this address invited, until someone revokes the invitation. Left out if false.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub provisioned: bool,
     pub sender_id: MemberId,
     pub invited_by: String,
     pub sent_at: Timestamp,
@@ -116,6 +119,11 @@ pub struct InvitationOffer {
     pub signed_in_as: Option<String>,
     /// The identity provider through which a newcomer can accept, if there is one.
     pub provider_name: Option<String>,
+    /// What the workspace demands of a sign-in, as words that follow "asks for".
+    #[serde(default)]
+    pub demands: Option<String>,
+    #[serde(default)]
+    pub require_sso: bool,
     /// The page to go to, if the signed-in reader is a member already and the invitation adds nothing.
     pub already_at: Option<String>,
 }

@@ -36,7 +36,7 @@ pub const CUSTOM_KEYS: [&str; 7] =
     ["member:read", "audit:read", "role:manage", "team:manage", "project:read", "label:manage", "task:link"];
 
 /// Routes that start with one of these concern an account, which no token has.
-const FOR_ACCOUNTS: [&str; 21] = [
+const FOR_ACCOUNTS: [&str; 29] = [
     "POST /fn/oauth/",
     "GET /api/v1/auth/",
     "POST /api/v1/auth/",
@@ -55,6 +55,14 @@ const FOR_ACCOUNTS: [&str; 21] = [
     "DELETE /api/v1/me/email/",
     "GET /api/v1/me/deletion",
     "POST /api/v1/me/deletion",
+    "GET /api/v1/me/provider",
+    "POST /api/v1/me/provider/",
+    "GET /api/v1/me/second-factors",
+    "GET /api/v1/me/events",
+    "POST /api/v1/me/totp",
+    "POST /api/v1/me/totp/",
+    "POST /api/v1/me/passkeys/",
+    "POST /api/v1/me/recovery-codes",
     "POST /api/v1/projects/{project}/join",
     "POST /fn/forms/",
     "POST /fn/accounts/",

@@ -16,7 +16,10 @@ async fn a_suspension_by_hand_is_lifted_by_no_sequence_of_requests() {
         }
         ada.set_status(&member, "suspended").expect(200).await;
         scim.set_active(&user, false).expect(200).await;
-        assert_eq!(scim.set_active(&user, true).send_in_vain().await.expect(200).json()["active"], false);
+        let before = ada.get(&member.path).expect(200).await;
+        assert_eq!(scim.set_active(&user, true).expect(200).await["active"], false);
+        assert_eq!(ada.get(&member.path).expect(200).await, before);
+        scim.set_active(&user, true).send_in_vain().await.expect(200);
         if name == "Dee" {
             member.post("me/deletion", json!({ "password": PASSWORD })).expect(200).await;
         } else {
@@ -46,7 +49,7 @@ async fn only_someone_whom_scim_removed_is_provisioned_again_and_their_end_still
     scim.provision("Bo").expect(201).await;
     bo.get("workspaces/acme").expect_error(404, "not_found").await;
     let back = bo.accept(&ada.resend(&ada.invitation_of("Bo").await).expect(200).await).expect(200).await;
-    assert_eq!([&back["member"]["role"], &back["member"]["expires_at"]], [&json!("viewer"), &end]);
+    assert_eq!([&back["role"], &back["expires_at"]], [&json!("viewer"), &end]);
     app.run_jobs_after(DAY * 3).await;
     scim.provision("Bo").expect_scim_error(409, None).await;
 }

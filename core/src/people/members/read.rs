@@ -1,10 +1,9 @@
 //! Reading one member, and explaining what they may do.
 
-use muster_model::demands::Shortfall;
 use muster_model::ids::Id;
 use muster_model::members::{AccessScope, Explained, Member, MemberAccess};
 use muster_model::permissions::Scope;
-use muster_model::policy::Facts;
+use muster_model::policy::{Facts, Reason};
 use muster_model::projects::Project;
 use muster_model::{Error, Permission, Permissions, Result};
 
@@ -79,9 +78,9 @@ impl Muster {
         let project_id = facts.project.as_ref().map(|project| &project.id);
         let ruled = approval_rules::ruled_for(&mut db, &actor, &record.view, project_id).await?;
         Ok(MemberAccess {
-            permissions: explained(&facts, Permissions::all(), ruled),
+            permissions: explained(&actor, &facts, Permissions::all(), ruled),
             is_public,
-            shortfall: shortfall_in(&facts),
+            shortfall: facts.shortfall().filter(|_| visibility::sees_shortfalls(&actor)),
         })
     }
 }
@@ -125,16 +124,9 @@ async fn access_at(
         return Err(Error::not_found());
     }
     let keys = if sees_the_workspace { Permissions::all() } else { Permissions::all_in(Scope::Project) };
-    let shortfall = shortfall_in(&facts).filter(|_| sees_the_workspace);
-    Ok(MemberAccess {
-        permissions: explained(&facts, keys, Permissions::NONE),
-        is_public: is_public.flatten(),
-        shortfall,
-    })
-}
-
-fn shortfall_in(facts: &Facts) -> Option<Shortfall> {
-    facts.member.shortfall(facts.now).or(facts.held_for())
+    let shortfall = facts.shortfall().filter(|_| sees_the_workspace && visibility::sees_shortfalls(actor));
+    let permissions = explained(actor, &facts, keys, Permissions::NONE);
+    Ok(MemberAccess { permissions, is_public: is_public.flatten(), shortfall })
 }
 
 async fn readable(db: &mut Connection, actor: &Actor, reference: &str) -> Result<Option<Project>> {
@@ -142,10 +134,14 @@ async fn readable(db: &mut Connection, actor: &Actor, reference: &str) -> Result
     Ok(readable.find(|project| project.id.as_str() == reference || project.slug == reference))
 }
 
-fn explained(facts: &Facts, keys: Permissions, ruled: Permissions) -> Vec<Explained> {
+fn explained(reader: &Actor, facts: &Facts, keys: Permissions, ruled: Permissions) -> Vec<Explained> {
     let explain = |key| {
         let decision = facts.decide_on_use(key);
-        let (mut because, needs_approval) = (decision.explain(), decision.allowed && ruled.contains(key));
+        let mut because = match decision.because {
+            Reason::SponsorFallsShort(_) if !visibility::sees_shortfalls(reader) => "The agent is held.".to_owned(),
+            _ => decision.explain(),
+        };
+        let needs_approval = decision.allowed && ruled.contains(key);
         if needs_approval {
             because.push_str(" It needs approval: a rule holds each use until a person agrees.");
         }
