@@ -16,7 +16,7 @@ fn table(user: &Value, group: &Value) -> Vec<(&'static str, String, Value, u16, 
     let reads = ["", "Users", &user, "Groups", &group, "ServiceProviderConfig", "Schemas", "ResourceTypes", "ResourceTypes/User"];
     let mut rows: Vec<(_, _, _, _, &'static [&'static str])> = vec![
         ("POST", "Users".to_owned(), json!({ "userName": "new@example.com" }), 201, &["scim.user_added", "membership.invited"]),
-        ("PUT", user.clone(), json!({ "userName": "colleague@example.com", "active": false }), 200, &["membership.suspended"]),
+        ("PUT", user.clone(), json!({ "userName": "colleague@example.com", "active": false }), 200, &["scim.user_updated", "membership.suspended"]),
         ("PATCH", user.clone(), patch.clone(), 200, &["scim.user_updated"]),
         ("DELETE", user.clone(), Value::Null, 204, &["membership.removed"]),
         ("POST", "Groups".to_owned(), json!({ "displayName": "Fresh" }), 201, &["team.created"]),
