@@ -129,7 +129,7 @@ impl Client {
         };
         let outcome = outcome.ok_or_else(|| self.foreign(status))?;
         self.has_answered.store(true, Ordering::Relaxed);
-        outcome.map_err(|error| if error == Error::not_found() { error.code.saying(NOT_FOUND) } else { error })
+        outcome.map_err(for_a_command)
     }
 
     fn foreign(&self, status: StatusCode) -> Error {
@@ -153,6 +153,16 @@ impl Client {
         let (origin, cause) = (&self.origin, error.root_cause());
         ErrorCode::Unavailable.saying(format!("{origin} cannot be reached: {cause}. Check MUSTER_URL (--url)."))
     }
+}
+
+/// Rewords the errors that speak of a web address.
+fn for_a_command(error: Error) -> Error {
+    if let Some(id) = &error.details.decision_id {
+        let message =
+            format!("A person must approve this, so nothing was changed yet. Muster does it when they approve {id}.");
+        return Error { message, ..error };
+    }
+    if error == Error::not_found() { error.code.saying(NOT_FOUND) } else { error }
 }
 
 /// Whether the same request may succeed later.

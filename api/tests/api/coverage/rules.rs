@@ -148,6 +148,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
             Some(PERSON_REQUIRED)
         }
         _ if route == "POST /fn/approvals/answer" => Some(PERSON_REQUIRED),
+        _ if endpoint.mentions("{own_held_action}") && token != Token::Admin => Some(NOT_FOUND),
         _ if endpoint.mentions("{held_action}") => Some(NOT_FOUND),
         _ if route.contains("approval-rules") || route.contains("approval_rules") => Some(PERSON_REQUIRED),
         Who::Holders("budget:manage") if endpoint.effect != Effect::Reads => Some(PERSON_REQUIRED),

@@ -58,6 +58,15 @@ async fn approval_rule(owner: &Person, workspace: &str) -> (&'static str, String
     ("{approval_rule}", text(&rule.expect(201).await["id"]).to_owned())
 }
 
+/// One of the callers asks for something, under a rule that is lifted again.
+async fn own_held_action(owner: &Person, agent: &Participant) -> (&'static str, String) {
+    let rule = json!({ "permission": "team:manage", "member_id": agent.member });
+    let rule = owner.post("workspaces/acme/approval-rules", rule).expect(201).await;
+    let held = agent.client.post("workspaces/acme/teams", json!({ "name": "Wished for" })).expect_held().await;
+    owner.delete(&format!("workspaces/acme/approval-rules/{}", text(&rule["id"]))).expect(204).await;
+    ("{own_held_action}", held.id)
+}
+
 async fn budget(owner: &Person, workspace: &str) -> (&'static str, String) {
     let budget = json!({ "limit_micros": 90_000_000, "period": "month" });
     let budget = owner.post(&format!("workspaces/{workspace}/budgets"), budget).expect(201).await;
@@ -232,7 +241,10 @@ impl Scene {
         placeholders.push(budget(&owner, "acme").await);
         foreign.push(budget(&host, "elsewhere").await);
         placeholders.push(held_action(&owner, "acme").await);
-        foreign.push(held_action(&host, "elsewhere").await);
+        let held_elsewhere = held_action(&host, "elsewhere").await;
+        foreign.extend([("{own_held_action}", held_elsewhere.1.clone()), held_elsewhere]);
+        let asker = participants.iter().find(|one| one.caller == callers::ADMIN_AGENT).expect("an agent");
+        placeholders.push(own_held_action(&owner, asker).await);
         placeholders.extend(scim_setup(&owner, "acme").await);
         foreign.extend(scim_setup(&host, "elsewhere").await);
         placeholders.push(("{admitting_workspace}", "elsewhere".to_owned()));

@@ -5,6 +5,7 @@ mod credentials;
 mod overtaken;
 mod paths;
 mod secrecy;
+mod withdrawing;
 
 use serde_json::{Value, json};
 

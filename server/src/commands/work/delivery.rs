@@ -1,19 +1,26 @@
 //! Getting a finished result to the server, whatever became of the claim meanwhile.
 
+use std::time::Duration;
+
 use anyhow::Result;
+use muster_model::agents::Waiting;
+use muster_model::approvals::{Approval, ApprovalStatus};
 use muster_model::comments::Comment;
-use muster_model::ids::{Id, RunId};
+use muster_model::ids::{DecisionId, Id, RunId};
 use muster_model::runs::{AgentRun, RunStatus};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed};
+use reqwest::Method;
 use serde_json::{Value, json};
+use tokio::time::{MissedTickBehavior, interval};
 
 use super::Worker;
 use super::reporter::Reporter;
 use super::unsent::{Report, ReportFile};
 
 const LATE: &str = "This result was ready only after the agent had lost the task.";
+const SECONDS_BETWEEN_RENEWALS: u32 = 45;
 
 struct Delivery<'a> {
     worker: &'a Worker,
@@ -131,9 +138,49 @@ impl Delivery<'_> {
             }
             outcome
         };
-        let task = worker.retry_after_any_pause(submit).await?;
+        let task = match worker.retry_after_any_pause(submit).await {
+            Ok(task) => task,
+            Err(error) => match &error.details.decision_id {
+                Some(id) => self.once_decided(id).await?,
+                None => return Err(error),
+            },
+        };
         say!("#{} is now: {}.", task.number, task.status.label());
         Ok(())
+    }
+
+    /// A rule holds the submission. Unless it is approved the task fails, or the next worker would only ask again.
+    async fn once_decided(&self, id: &DecisionId) -> muster_model::Result<Task> {
+        let Self { worker, report, .. } = self;
+        say!("#{} is finished, and waits for a person to approve its submission.", report.number);
+        let (path, waiting) = (["decisions", id.as_str()], Waiting { wait: Some(SECONDS_BETWEEN_RENEWALS) });
+        let look = async || worker.client.send::<Approval>(worker.client.api(Method::GET, &path).query(&waiting)).await;
+        // A server that is shutting down ends each wait at once.
+        let mut looks = interval(Duration::from_millis(500));
+        looks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let approval = loop {
+            looks.tick().await;
+            let approval = worker.retry(&look).await?;
+            if approval.status != ApprovalStatus::Pending {
+                break approval;
+            }
+            let _ = worker.renew(&report.task_id, report.run_id.as_ref()).await;
+        };
+        if approval.status == ApprovalStatus::Approved {
+            return worker.retry(async || worker.client.get(&["tasks", report.task_id.as_str()]).await).await;
+        }
+        // The note is for the agent, and not for everyone who reads the task.
+        let why = approval.note.or(approval.reason).unwrap_or_default();
+        say!("The submission of #{} ended as: {}. {why}", report.number, approval.status.label());
+        let comment = format!(
+            "This result was not submitted. Its approval ended as: {}.\n\n{}",
+            approval.status.key(),
+            report.comment
+        );
+        let run_id = report.run_id.as_ref().map(RunId::to_string);
+        let input = ActionInput { comment: Some(comment), run_id, ..ActionInput::default() };
+        let (key, path) = (format!("{}-unapproved", report.key), ["tasks", report.task_id.as_str(), "fail"]);
+        worker.retry_after_any_pause(async || worker.client.post_once(&key, &path, &input).await).await
     }
 
     /// Names the task's version. If another worker of this agent were faster, a bare claim would join that one's run.

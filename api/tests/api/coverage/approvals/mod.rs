@@ -25,7 +25,8 @@ const KEYS_BEYOND_RULES: [&str; 7] =
 
 /// The writes that no rule holds: taking work and giving it back, reporting, asking, and the agent's own inbox. A hook
 /// is its sender's call, and is held only as a write of the trigger's author.
-const WRITES_BEYOND_RULES: [&str; 24] = [
+const WRITES_BEYOND_RULES: [&str; 25] = [
+    "POST /api/v1/decisions/{decision}/withdraw",
     "POST /api/v1/hooks/{trigger}",
     "POST /api/v1/me/inbox/mark",
     "POST /api/v1/me/inbox/read",

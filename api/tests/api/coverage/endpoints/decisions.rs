@@ -8,6 +8,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /workspaces/{ws}/decisions", 200, Members, Reads),
         rest("GET /decisions/{decision}", 200, InProject("run:read"), Reads),
         rest("POST /decisions/{decision}/answer", 200, Asked, Logs("decision.answered")).with(json!({ "option": "This" })),
+        rest("POST /decisions/{decision}/withdraw", 200, Agents, Logs("approval.ended")).on("{own_held_action}"),
         rest("POST /projects/{project}/access-requests", 201, BelowOwners, Logs("access_request.made")).with(json!({ "role": "owner", "reason": "To help", "hours": 2 })),
         rest("DELETE /projects/{project}/access-requests/{decision}", 204, Requester, Logs("access_request.cancelled")).on("{access_request}"),
 

@@ -1,4 +1,4 @@
-//! A worker that meets a pause or a spent budget.
+//! A worker that meets a pause, a spent budget or an approval rule.
 
 use serde_json::json;
 use tokio::process::Command;
@@ -55,4 +55,20 @@ async fn a_worker_waits_for_a_spent_budget_and_then_passes_on_what_is_left() {
     station.ada.patch(&format!("workspaces/acme/budgets/{}", text(&budget["id"])), raise).expect(200).await;
     assert_eq!(worker.exit_code().await, Some(0));
     assert_eq!(station.outcome(&task).await, ("review".into(), "Left: 50000 0.050000".into()));
+}
+
+#[tokio::test]
+async fn a_held_submission_waits_for_its_answer_and_fails_its_task_if_that_is_no() {
+    let station = Station::for_a("agent").await;
+    station.ada.rule_on("task:submit").await;
+    for (option, status) in [("approve", "review"), ("reject", "failed")] {
+        let task = station.ada.add_task("Paint").await;
+        let mut worker = Worker::start(&mut station.script("work --once", "echo Painted"));
+        worker.says("waits for a person to approve its submission.").await;
+        let pending = station.ada.listed("workspaces/acme/decisions?status=pending", "id").await;
+        station.ada.post(&format!("decisions/{}/answer", pending[0]), json!({ "option": option })).expect(200).await;
+        assert_eq!(worker.exit_code().await, Some(0));
+        let (now, comment) = station.outcome(&task).await;
+        assert!(now == status && comment.ends_with("Painted"), "{now}: {comment}");
+    }
 }
