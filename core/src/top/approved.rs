@@ -33,7 +33,7 @@ fn perform<'a>(muster: &'a Muster, order: &'a Order) -> BoxFuture<'a, Result<Val
         RestoreTask { task } => answer(|| muster.restore_task(caller, task)),
         AddDependencies { task, input } => answer(|| muster.add_dependencies(caller, task, input.clone())),
         RemoveDependency { task, dependency } => answer(|| muster.remove_dependency(caller, task, dependency)),
-        ChangeTasks { input } => answer(|| muster.change_tasks(caller, project, input)),
+        ChangeTasks { input, named } => answer(|| muster.change_approved_tasks(caller, project, input, named)),
         AddComment { task, input } => answer(|| muster.add_comment(caller, task, input.clone())),
         UpdateComment { task, comment, input } => answer(|| muster.update_comment(caller, task, comment, input.clone())),
         TickComment { task, comment, tick } => answer(|| muster.tick_comment(caller, task, comment, *tick)),

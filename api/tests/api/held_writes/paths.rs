@@ -78,6 +78,23 @@ async fn each_way_round_a_rule_is_held_whole_and_done_on_approval() {
 }
 
 #[tokio::test]
+async fn the_result_of_a_bulk_change_names_each_task_as_the_request_did() {
+    let Night { ada, robin, .. } = Night::under(&["task:delete"]).await;
+    ada.add_tasks(2).await;
+    let request = json!({ "task_ids": ["SITE-2", "#3", "#1", "2"], "delete": true });
+    let held = bulk(&robin, request).expect_held().await;
+    ada.add_task("Too late").await;
+    held.carry_out(&ada).await;
+
+    let result = held.seen_by(&robin).await["result"].clone();
+    let outcome = |one: &Value| json!([one["task_id"], one["error"]["error"]]);
+    let outcomes: Value = result["results"].as_array().unwrap().iter().map(outcome).collect();
+    assert_eq!(outcomes, json!([["SITE-2", null], ["#3", "not_found"], ["#1", null]]));
+    assert_eq!([&result["changed"], &result["refused"]], [2, 1]);
+    assert_eq!(ada.task_titles().await, ["Too late"]);
+}
+
+#[tokio::test]
 async fn an_agents_schedule_and_trigger_make_no_task_until_that_is_approved() {
     let (app, ada) = TestApp::acme_with_site_at("2031-01-06T08:00:00Z").await;
     let robin = ada.sponsor("admin").await;

@@ -24,6 +24,7 @@ use muster_model::workspaces::WorkspaceChange;
 use serde::{Deserialize, Serialize};
 
 /// The `file` of many invitations is in Base64, and the `key` of a trigger's delivery is the hash by which a repeat is known.
+/// `named` has each task of a bulk change as the request named it, with its id if it was found.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Stored {
@@ -35,7 +36,7 @@ pub(crate) enum Stored {
     RestoreTask { task: String },
     AddDependencies { task: String, input: NewDependencies },
     RemoveDependency { task: String, dependency: String },
-    ChangeTasks { input: Box<BulkTasks> },
+    ChangeTasks { input: Box<BulkTasks>, named: Vec<(String, Option<String>)> },
     AddComment { task: String, input: CommentInput },
     UpdateComment { task: String, comment: String, input: CommentInput },
     TickComment { task: String, comment: String, tick: Tick },

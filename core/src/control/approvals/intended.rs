@@ -34,7 +34,7 @@ pub(super) async fn after(
 ) -> Result<Vec<Option<Snapshot>>> {
     let mut intention = Intention::default();
     match action {
-        Stored::ChangeTasks { input } => intention = for_tasks(db, actor, input).await?,
+        Stored::ChangeTasks { input, .. } => intention = for_tasks(db, actor, input).await?,
         Stored::Command { input } if command_of(input) == Some(Command::Purge) => {
             intention.moves(TaskStatus::Cancelled)
         }

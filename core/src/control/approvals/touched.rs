@@ -48,7 +48,9 @@ pub(super) enum Touched {
 /// For an action of several transactions, whose first tells only of a part.
 pub(super) fn by_many(action: &Stored, actor: &Actor) -> Option<Vec<Touched>> {
     match action {
-        Stored::ChangeTasks { input } => Some(input.task_ids.iter().flatten().cloned().map(Touched::Task).collect()),
+        Stored::ChangeTasks { input, .. } => {
+            Some(input.task_ids.iter().flatten().cloned().map(Touched::Task).collect())
+        }
         Stored::ChangeMembers { change } => {
             let one = |member: &String| match (change.team_id.clone(), actor.id_of(member).to_string()) {
                 (Some(team), member) => Touched::Place { team, member },

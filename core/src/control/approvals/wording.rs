@@ -107,7 +107,7 @@ fn beside(held: &HeldWrite) -> Option<ApprovalChange> {
     let logged = |field: &str| held.logged.last()?.changes.get(field)?.to.clone();
     let (what, value) = match &held.action {
         Stored::ActOnTask { input, .. } => ("Comment", given(&input.comment)?.to_owned()),
-        Stored::ChangeTasks { input } => ("Comment", given(&input.comment)?.to_owned()),
+        Stored::ChangeTasks { input, .. } => ("Comment", given(&input.comment)?.to_owned()),
         Stored::HandOverAndRemove { .. } => ("What they leave behind goes to", logged("heir")?),
         Stored::DeleteRole { .. } => ("Its holders get the role", logged("replacement")?),
         _ => return None,
@@ -123,7 +123,7 @@ fn deed(action: &Stored, name: &str, count: usize) -> String {
     let several = |noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let phrase = match action {
         ActOnTask { action, .. } => phrase_for(*action),
-        ChangeTasks { input } => {
+        ChangeTasks { input, .. } => {
             let phrase = match given(&input.action).and_then(TaskAction::from_key) {
                 Some(action) => phrase_for(action),
                 None if input.delete == Some(true) => "delete {}",

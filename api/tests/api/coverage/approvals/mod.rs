@@ -115,11 +115,13 @@ async fn hold(scene: &Scene, row: &Endpoint) -> Result<Held> {
 }
 
 /// The words must hold every text that the agent sent, and nothing that only a program can read.
-fn check_words(row: &Endpoint, decision: &Value) -> Result<()> {
+fn check_words(scene: &Scene, row: &Endpoint, decision: &Value) -> Result<()> {
     let (summary, words) = (text(&decision["summary"]), text(&decision["text"]));
     ensure!(summary.contains(' ') && words.starts_with(summary), "has no words: {decision}");
     let is_an_id = |word: &str| word.len() >= 32 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
-    let has_an_id = words.split(|letter: char| !letter.is_ascii_alphanumeric()).any(is_an_id);
+    // The scene names some things after its project's id.
+    let has_an_id =
+        words.replace(&scene.project_id, "").split(|letter: char| !letter.is_ascii_alphanumeric()).any(is_an_id);
     ensure!(!has_an_id && !words.contains('{'), "is shown as data: {words}");
     let fields = row.fields();
     let is_free_text = |sent: &&str| sent.starts_with(char::is_uppercase) || sent.contains('@');
@@ -159,7 +161,7 @@ async fn check_against_the_unheld_call(scene: &Scene, likeness: &Likeness, row: 
     let unheld = if unheld.is_null() { json!({ "done": true }) } else { unheld };
     let [result, unheld] = [&read.json()["result"], &unheld].map(|answer| likeness.of(&answer.to_string()));
     ensure!(result == unheld, "gave the result\n{result}\ninstead of\n{unheld}");
-    check_words(row, &shown)
+    check_words(scene, row, &shown)
 }
 
 #[tokio::test]

@@ -36,7 +36,7 @@ pub(super) async fn whole_change(
         }
     }
     let resolved = BulkTasks { task_ids: Some(ids), filter: None, versions: Some(versions), ..input.clone() };
-    actor.foresee(Stored::ChangeTasks { input: Box::new(resolved) });
+    actor.foresee(Stored::ChangeTasks { input: Box::new(resolved), named: chosen.to_vec() });
     Ok(())
 }
 

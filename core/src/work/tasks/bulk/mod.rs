@@ -30,7 +30,7 @@ struct Bulk {
 
 impl Muster {
     pub async fn change_tasks(&self, caller: &Caller, project: &str, input: &BulkTasks) -> Result<BulkTaskResults> {
-        let caller = &caller.asking(|| Stored::ChangeTasks { input: Box::new(input.clone()) });
+        let caller = &caller.asking(|| Stored::ChangeTasks { input: Box::new(input.clone()), named: Vec::new() });
         let caller = &caller.for_a_bulk_change();
         let needs = operation::permissions_for(input);
         let first_need = needs.first().map_or(Need::Membership, |permission| Need::from(*permission));
@@ -70,6 +70,27 @@ impl Muster {
                     BulkTaskResult { task_id, task: None, error: Some(error) }
                 }
             });
+        }
+        Ok(all)
+    }
+
+    /// `input` has the ids of the tasks that were found. The answer names them as the held request did, and refuses the rest.
+    pub(crate) async fn change_approved_tasks(
+        &self,
+        caller: &Caller,
+        project: &str,
+        input: &BulkTasks,
+        named: &[(String, Option<String>)],
+    ) -> Result<BulkTaskResults> {
+        let mut all = self.change_tasks(caller, project, input).await?;
+        let mut of_the_found = std::mem::take(&mut all.results).into_iter();
+        for (reference, id) in named {
+            let (task, error) = match id.as_ref().and_then(|_| of_the_found.next()) {
+                Some(result) => (result.task, result.error),
+                None => (None, Some(Error::not_found())),
+            };
+            all.refused += i64::from(id.is_none());
+            all.results.push(BulkTaskResult { task_id: reference.clone(), task, error });
         }
         Ok(all)
     }
