@@ -29,7 +29,8 @@ test("an admin pauses all agents, and everyone sees it until they are resumed", 
   await expectNoReload();
 });
 
-test("a sponsor limits the time of a run, and the run that passes it says so", async ({ acme, trail, clients }) => {
+test("a run that passes the time limit which its sponsor set says so", async ({ acme, trail, clients, watchdog }) => {
+  watchdog.allowRefusal(422, "/fn/agents/update");
   const scout = await acme.addAgent("Scout");
   const task = await trail.addTask("Draw the map");
   await (await clients.api(scout.token)).post(`/api/v1/workspaces/${acme.slug}/runs/next`, { data: {} });

@@ -16,6 +16,10 @@ async fn a_paused_agent_reads_all_that_it_did_and_writes_nothing() {
     let mut rows = endpoints::all();
     // What is open to anyone rests on a secret of its own, and not on the agent's token.
     rows.retain(|row| row.who != Who::Anyone && refusal(row, ADMIN_AGENT, Visibility::Workspace).is_none());
+    // Usage alone is still booked, so this row is tried with a step.
+    for row in rows.iter_mut().filter(|row| row.route == "POST /api/v1/runs/{run}/steps") {
+        row.body = Some(json!({ "steps": [{ "n": 1, "kind": "message", "text": "Still here" }] }));
+    }
     let calls = async {
         let mut surprises = Vec::new();
         for row in &rows {

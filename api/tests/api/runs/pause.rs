@@ -45,8 +45,9 @@ async fn a_pause_stops_every_run_and_its_end_wakes_a_worker_that_waits_on_anothe
     };
     app.database.unchanged_by("a paused agent", refusals).await;
 
-    let late = json!({ "steps": messages(1..=1), "usage": { "cost_micros": 70 } });
-    robin.post(&run.at("steps"), late).expect_error(403, "agents_paused").await;
+    let late = |steps: Value| robin.post(&run.at("steps"), json!({ "steps": steps, "usage": { "cost_micros": 70 } }));
+    late(messages(1..=1)).expect_error(403, "agents_paused").await;
+    assert_eq!(late(json!([])).expect(200).await["status"], "stopped");
     let stopped = run.seen_by(ada).await;
     assert_eq!(json!([stopped["usage"]["cost_micros"], stopped["last_step"]]), json!([70, 0]));
 
@@ -111,7 +112,9 @@ async fn what_an_agent_has_automated_waits_out_a_pause_and_a_persons_goes_on() {
     pause(&ada, true).expect(200).await;
     app.run_jobs_after(DAY * 3).await;
     deliver(&triggers[0]).expect(201).await;
-    deliver(&triggers[1]).expect_error(403, "agents_paused").await;
+    deliver(&triggers[1]).send().await.expect_error(403, "agents_paused");
+    let deliveries = app.database.run("SELECT outcome FROM automation_runs WHERE task_id IS NULL").await;
+    assert_eq!(deliveries, ["refused"]);
     assert_eq!(ada.task_titles().await, ["Ada's schedule", "Ada's trigger"]);
 
     pause(&ada, false).expect(200).await;

@@ -54,6 +54,8 @@ impl Muster {
             Some(task) => self.read_uncounted(caller, Place::Task(task), Permission::TaskClaim).await?,
             None => self.read(caller, Place::Workspace(workspace), Need::Membership).await?,
         };
+        // Its run was stopped, but being told to claim a task would mislead it.
+        actor.refuse_while_paused()?;
         task.map_or(Ok(()), |task| actor.refuse_another_run(&task.to_owned().into()))?;
         let open = sql!("SELECT id FROM runs WHERE workspace_id = $1 AND ended_at IS NULL", actor.workspace.id)
             .with("AND agent_id = ?", &actor.member.id)

@@ -39,15 +39,10 @@ impl Muster {
         let Read { mut db, actor } = self.read_uncounted(caller, Place::Run(run), Permission::TaskClaim).await?;
         actor.refuse_a_run_token()?;
         // What was spent before a pause is booked all the same.
-        if actor.is_paused() && input.usage.is_some() {
-            let usage = NewSteps { usage: input.usage, ..NewSteps::default() };
-            if let Err(error) = self.post_steps(&mut db, &actor, run, usage).boxed().await
-                && error.code.status() >= 500
-            {
-                return Err(error);
-            }
+        let is_only_usage = input.usage.is_some() && input.steps.is_empty() && input.read_comment_id.is_none();
+        if !is_only_usage {
+            actor.refuse_while_paused()?;
         }
-        actor.refuse_while_paused()?;
         self.post_steps(&mut db, &actor, run, input).await
     }
 

@@ -29,6 +29,7 @@ impl Muster {
             _ => Permission::MemberManage,
         };
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), needs).await?;
+        actor.refuse_while_paused()?;
         if [role.is_some(), team_id.is_some(), remove == Some(true)].iter().filter(|is_given| **is_given).count() != 1 {
             return Err(Error::invalid("role", "Give exactly one of role, team_id and remove."));
         }
