@@ -119,7 +119,7 @@ async fn a_project_that_the_reader_cannot_read_leaves_no_trace_and_deleting_lowe
     let robin = ada.sponsor("agent").await;
     let deputy = ada.sponsor_with(json!({ "display_name": "Deputy", "role": "inherit" })).await;
     let site = ada.get("projects/site").expect(200).await;
-    let bound = deputy.with_token_from(ada.mint(&deputy, json!({ "name": "Site", "project_id": site["id"] }))).await;
+    let bound = deputy.with_token_from(ada.mint(&deputy, json!({ "project_id": site["id"] }))).await;
     let task = work(&bo, &robin, "site", json!({ "cost_micros": 70 })).await;
 
     let only_vault = format!("project={}", text(&vault["id"]));
