@@ -20,11 +20,11 @@ const CENT: i64 = 10_000;
 /// Who asked Ada's assistant for what and where, and the cents that it reported.
 const ERRANDS: [(&str, &str, &str, i64); 6] = [
     ("Ada", APP, "Draft the release notes", 184),
-    ("Hana", MAPS, "List the trails without a grade", 342),
+    ("Chiara", MAPS, "List the trails without a grade", 342),
     ("Ada", MAPS, "Check the licences of the map sources", 96),
-    ("Hana", APP, "Sort last month's reviews by topic", 571),
+    ("Dev", APP, "Sort last month's reviews by topic", 571),
     ("Ada", APP, "Find unused translations", 228),
-    ("Hana", MAPS, "Compare the two height models", 415),
+    ("Chiara", MAPS, "Compare the two height models", 415),
 ];
 
 /// One on each day.
