@@ -15,7 +15,7 @@ use crate::access::rights::Names;
 use crate::access::{Place, Write};
 use crate::store::versions::check_version;
 use crate::text::input::{Form, given};
-use crate::work::{comments, inbox, labels};
+use crate::work::{comments, inbox, labels, spending};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -53,6 +53,7 @@ pub(super) async fn edit(write: &mut Write, before: Task, change: TaskChange) ->
     if let Some(status) = status {
         let moved = State::of(&before).apply(planning_step(status)?, attempt(&write.actor, &before)?, None)?;
         set_state(&mut after, moved);
+        spending::lift_hold(write, &before).await?;
     }
     if let Some(goal_id) = &change.goal_id {
         after.goal_id = goal(write, given(goal_id)).await?;

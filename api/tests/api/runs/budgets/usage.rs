@@ -12,7 +12,7 @@ async fn negative_falling_or_absurd_usage_changes_nothing_but_an_overtaken_posti
     let (Crew { ada, robin, .. }, run) = (&crew, crew.start().await);
     let post = |steps: Value, usage: Value| robin.post(&run.at("steps"), json!({ "steps": steps, "usage": usage }));
     let statements = statements_of(post(messages(3..=4), json!({ "cost_micros": 500, "tokens": 50 }))).await;
-    let is_slow = |sql: &String| sql.contains("advisory") || sql.contains("SUM(") || sql.contains("audit_heads");
+    let is_slow = |sql: &String| sql.contains("advisory") || sql.contains("SUM(") || sql.contains("INTO events");
     assert!(!statements.iter().any(is_slow), "without a budget nothing is locked or summed: {statements:#?}");
 
     let budget = set(ada, per("day", 10_000)).await;
