@@ -30,7 +30,8 @@ async function held(api: APIRequestContext, method: string, path: string, data?:
   return async () => (await api.get(`/api/v1/decisions/${details.decision_id}`)).json() as Promise<unknown>;
 }
 
-test("one tick makes an agent ask, and rules are managed for an agent, a project and all", async ({ acme, trail }) => {
+test("one tick makes an agent ask, and each person manages their own rules", async ({ acme, trail, watchdog }) => {
+  watchdog.allowRefusal(422, "/fn/approval_rules/set");
   const bo = await acme.admit("Bo");
   const page = await bo.open(acme.path("agents"));
   await button(page, "Add an agent").click();
@@ -73,7 +74,7 @@ test("one tick makes an agent ask, and rules are managed for an agent, a project
   await expect(admin.getByText("deleted an approval rule for Scout on “Write comments” in Trail")).toBeVisible();
 });
 
-test("a held edit is read and approved on a phone, and a colleague comes too late", async ({ acme, trail, clients }) => {
+test("a held edit is approved on a phone, and a colleague comes too late", async ({ acme, trail, clients }) => {
   const [scout, task] = [await ruledAgent(acme, clients, ["task:update"]), await trail.addTask("Redraw the map")];
   const page = await acme.owner.open(acme.path("inbox"), PHONE);
   const colleague = await (await acme.admit("Bo")).open(acme.path(""));
