@@ -9,7 +9,7 @@ use super::scope_of;
 use crate::data::{Call, Data, Outcome};
 use crate::frame::Frame;
 use crate::spend::{as_typed, bar, dollars};
-use crate::ui::{Badge, Button, Confirmation, Dialogs, Moment, counted};
+use crate::ui::{Badge, Button, Confirmation, Dialogs, Moment, counted, hydrated};
 
 #[server(prefix = "/fn", endpoint = "budgets/delete", protocol = Call)]
 async fn delete_budget(ws: String, budget: String) -> Outcome<()> {
@@ -26,11 +26,14 @@ pub(super) fn row(frame: Data<Frame>, dialogs: Dialogs, budget: Memo<Budget>) ->
         let part = if is_exhausted { limit_micros.max(1) } else { spent_micros };
         bar(part, limit_micros, tone.map_or("", |(_, tone)| tone))
     };
+    // Until the page is hydrated, the moment is in UTC and says so.
+    let is_local = hydrated();
     let turn = move || {
         ends_at.get().map(|at| {
             view! {
                 " · starts anew "
                 <Moment at />
+                {move || is_local.get().then_some(" your time")}
             }
         })
     };
