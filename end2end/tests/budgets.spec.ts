@@ -44,13 +44,13 @@ test("a budget that is typed in dollars warns, stops the work, and lets it go on
   await scout.startRun();
   await spend(scout, 10);
   await expect(budgets(page)).toContainText([/Nearly spent.*\$10\.00 of \$12\.50/]);
-  const items = inbox.getByRole("listitem").filter({ hasText: "Budget per day for Scout" });
+  const items = inbox.getByRole("listitem").filter({ hasText: "Budget per day for Scout in Trail" });
   await expect(items).toContainText(["80% spent"]);
   await spend(scout, 13);
   await expect(budgets(page)).toContainText([/Spent.*\$13\.00 of \$12\.50/]);
   await expect(items).toContainText(["reached its limit"]);
   await expectAccessible(page, "A budget that is spent");
-  await link(inbox, "Budget per day for Scout").click();
+  await link(inbox, "Budget per day for Scout in Trail").click();
   await arriveAt(inbox, "Budgets");
 
   await visit(inbox, task.path);

@@ -12,7 +12,7 @@ const DAYS_KEPT: i64 = 90;
 fn title_of(subject: SubjectType) -> &'static str {
     match subject {
         SubjectType::Budget => {
-            "(SELECT 'Budget per ' || b.period || COALESCE(' for ' || capped.display_name, '')
+            "(SELECT 'Budget per ' || b.period || ' for ' || COALESCE(capped.display_name, 'all agents')
               FROM budgets b LEFT JOIN members capped ON capped.id = b.member_id WHERE b.id = s.subject_id)"
         }
         SubjectType::Goal => "(SELECT title FROM goals WHERE id = s.subject_id)",

@@ -98,7 +98,13 @@ impl VisibleItems {
             .then(",")
             .then(IS_WAITING)
             .then("AS waiting, COALESCE(t.title,");
-        let all = self.narrow(then_title(columns).then(") AS title")).then("AND i.state <> 'settled'");
+        // A budget's project is named only to those who may read it, which a sponsor who is told may not.
+        let titled = then_title(columns)
+            .then(") || COALESCE((SELECT ' in ' || covered.name FROM budgets b")
+            .then("JOIN projects covered ON covered.id = b.project_id")
+            .with_list("WHERE b.id = s.subject_id AND covered.id IN", &self.projects)
+            .then("), '') AS title");
+        let all = self.narrow(titled).then("AND i.state <> 'settled'");
         match view {
             InboxView::Open => all.then("AND d.done_at IS NULL"),
             InboxView::Waiting => all.then("AND d.done_at IS NULL AND").then(IS_WAITING),
