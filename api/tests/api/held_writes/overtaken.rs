@@ -67,11 +67,14 @@ async fn a_target_that_has_changed_since_it_was_shown_is_left_alone() {
     let goal = create("projects/site/goals", json!({ "title": "Old" })).await;
     let clerk = ada.define_role("Clerk", &["member:read"]).await;
     let edit = || ada.patch(&path, json!({ "description": "Worth keeping" }));
+    let object = || ada.post(&format!("{path}/comments"), json!({ "body": "We still need this" }));
     let another = || ada.post(TASKS, json!({ "title": "Urgent" }));
     app.database.save().await;
 
     let cases = [
         (deletion(&robin, &task), vec![edit()]),
+        (deletion(&robin, &task), vec![object()]),
+        (bulk(&robin, json!({ "task_ids": ["#1"], "delete": true })), vec![object()]),
         (deletion(&robin, &task), vec![ada.act(&task, "claim")]),
         (deletion(&robin, &task), vec![deletion(&ada, &task)]),
         (robin.patch(&path, json!({ "description": "Mine" })), vec![edit()]),

@@ -31,6 +31,7 @@ async fn each_way_round_a_rule_is_held_whole_and_done_on_approval() {
         ("task:complete", "task.approved", robin.act(&tasks[1], "approve")),
         ("task:delete", "task.deleted", bulk(&robin, json!({ "task_ids": ["#1", "#2"], "delete": true }))),
         ("task:delete", "project.updated", robin.configure(json!({ "retention_days": 7 }))),
+        ("member:invite", "project.updated", robin.configure(json!({ "join_mode": "open" }))),
         ("task:assign", "task.created", robin.post(TASKS, json!({ "title": "Sand", "assignee_id": cy.id }))),
         ("task:assign", "task.assigned", change(json!({ "priority": "low", "assignee_id": cy.id }))),
         ("task:update", "task.updated", to("todo", &["#3", "#5"])),

@@ -63,7 +63,7 @@ impl Actor {
         });
     }
 
-    /// For an entry that a later transaction of the same operation is going to log.
+    /// For an entry that a later transaction of the same operation is going to log, or whose effect the write has.
     pub fn note_effect(&self, action: Action) {
         self.note_taken(|taken| add(&mut taken.ruled, self.project_id(), approvals::implied_by(action)));
     }

@@ -177,7 +177,8 @@ fn view_of(muster: &Muster, record: ApprovalRecord, seen: Seen, row: &Row, names
         true => from_json(&row.get::<String>("wording")?)?,
         false => Wording { deed: "do something that this token may not read".to_owned(), changes: Vec::new() },
     };
-    let summary = format!("{} asks to {}.", agent.display_name, wording.deed);
+    let asks = if status == ApprovalStatus::Pending { "asks" } else { "asked" };
+    let summary = format!("{} {asks} to {}.", agent.display_name, wording.deed);
     let shows_result = seen.is_own && (seen.result || status == ApprovalStatus::Failed);
     let result = row.get::<Option<String>>("result")?.filter(|_| shows_result);
     let (expires_at, is_pending): (Timestamp, _) = (row.get("expires_at")?, status == ApprovalStatus::Pending);

@@ -14,6 +14,8 @@ use crate::store::{Connection, Query, Row};
 /// A lane's other tasks are only counted.
 const MOST_TASKS_NAMED: usize = 200;
 
+pub(super) const DAYS_UNTIL_DELETION: &str = "Days until finished tasks are deleted";
+
 #[derive(Clone, Serialize)]
 pub(super) struct Snapshot {
     pub name: String,
@@ -103,7 +105,7 @@ const PROJECT: Source = Source(
         retention_days, description FROM projects WHERE id = $1 AND workspace_id = $2 AND NOT is_deleted",
     &[
         Text("Name"), Text("Address"), Text("Key"), Text("Access"), Flag("Public"), Text("Joining"), Flag("Shows a button to join"),
-        Flag("Only a person approves"), Flag("Members maintain"), Number("Days that finished tasks are kept"), Text("Description"),
+        Flag("Only a person approves"), Flag("Members maintain"), Number(DAYS_UNTIL_DELETION), Text("Description"),
     ],
 );
 const CONTENTS_OF_PROJECT: Source = Source(
@@ -192,7 +194,7 @@ pub(super) async fn of_all(db: &mut Connection, actor: &Actor, touched: &[Touche
                 );
                 continue;
             }
-            Touched::Task(id) => (&TASK, id.as_str(), project_id),
+            Touched::Task(id) | Touched::TaskToDelete(id) => (&TASK, id.as_str(), project_id),
             Touched::Comment(id) => (&COMMENT, id.as_str(), project_id),
             Touched::Label(id) => (&LABEL, id.as_str(), project_id),
             Touched::Goal(id) => (&GOAL, id.as_str(), project_id),
@@ -222,11 +224,22 @@ pub(super) async fn of_all(db: &mut Connection, actor: &Actor, touched: &[Touche
             _ => query,
         };
         let mut snapshot = of_one(db, query, source.1).await?;
-        if snapshot.is_none() && matches!(one, Touched::Task(_)) {
+        if snapshot.is_none() && matches!(one, Touched::Task(_) | Touched::TaskToDelete(_)) {
             snapshot = of_one(db, sql!(DELETED_TASK.0, id, place), DELETED_TASK.1).await?;
         }
-        if let (Some(snapshot), Touched::Task(_) | Touched::Comment(_)) = (&mut snapshot, one) {
+        if let (Some(snapshot), Touched::Task(_) | Touched::TaskToDelete(_) | Touched::Comment(_)) =
+            (&mut snapshot, one)
+        {
             snapshot.name = format!("{key}-{}", snapshot.name);
+        }
+        if let (Some(snapshot), Touched::TaskToDelete(_)) = (&mut snapshot, one) {
+            // The agent may say on the task that it has asked, without undoing its own request.
+            let comments = "SELECT id FROM comments WHERE task_id = $1 AND author_id <> $2 ORDER BY id";
+            let mut digest = Sha256::new();
+            for comment in sql!(comments, id, actor.member.id).rows(db).await? {
+                digest.update(comment.get::<String>("id")?);
+            }
+            snapshot.digest = hex::encode(digest.finalize());
         }
         all.push(snapshot);
     }

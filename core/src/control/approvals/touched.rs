@@ -15,6 +15,8 @@ use crate::text::input::given;
 #[serde(rename_all = "snake_case")]
 pub(super) enum Touched {
     Task(String),
+    /// Its comments would go with it, so a new one is a change too.
+    TaskToDelete(String),
     /// The tasks that a queue command would sweep.
     Lane {
         status: TaskStatus,
@@ -49,7 +51,8 @@ pub(super) enum Touched {
 pub(super) fn by_many(action: &Stored, actor: &Actor) -> Option<Vec<Touched>> {
     match action {
         Stored::ChangeTasks { input, .. } => {
-            Some(input.task_ids.iter().flatten().cloned().map(Touched::Task).collect())
+            let one = if input.delete == Some(true) { Touched::TaskToDelete } else { Touched::Task };
+            Some(input.task_ids.iter().flatten().cloned().map(one).collect())
         }
         Stored::ChangeMembers { change } => {
             let one = |member: &String| match (change.team_id.clone(), actor.id_of(member).to_string()) {
@@ -96,6 +99,7 @@ pub(super) fn by_one(held: &HeldWrite) -> Option<Vec<Touched>> {
 fn by_entry(entry: &Logged) -> Option<Touched> {
     let (id, value) = (entry.target.id.clone(), |field: &str| entry.changes.get(field)?.to.clone());
     Some(match (entry.action.key().split('.').next()?, entry.target.kind.as_str()) {
+        ("task", _) if entry.action == Action::TaskDeleted => Touched::TaskToDelete(id),
         ("task", _) => Touched::Task(id),
         ("comment", _) => Touched::Comment(value("comment_id")?),
         ("label", _) => Touched::Label(id),

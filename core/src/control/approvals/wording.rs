@@ -1,12 +1,14 @@
 //! A held action in words. They come from what the write did to the database, and the agent chooses none but the values.
 
 use muster_model::approvals::ApprovalChange;
+use muster_model::projects::{JoinMode, ProjectAccess};
 use muster_model::queue::Command as QueueCommand;
+use muster_model::tasks::Priority;
 use muster_model::tasks::machine::TaskAction;
 use muster_model::{Keyed, limits};
 use serde::{Deserialize, Serialize};
 
-use super::snapshot::Snapshot;
+use super::snapshot::{DAYS_UNTIL_DELETION, Snapshot};
 use super::touched::command_of;
 use crate::access::Actor;
 use crate::access::holding::{HeldWrite, Stored};
@@ -41,11 +43,18 @@ impl Wording {
                 | Stored::InviteMany { .. }
                 | Stored::Command { .. }
         );
-        let deed = deed(&held.action, first_name.unwrap_or_default(), changed.len());
+        let mut deed = deed(&held.action, first_name.unwrap_or_default(), changed.len());
         let mut changes: Vec<_> = match is_of_many {
             true => changed.into_iter().map(|(name, differences)| as_one(name, &differences)).collect(),
             false => changed.into_iter().flat_map(|(_, differences)| differences).collect(),
         };
+        if let Some(lost) = lost_by(&held.action) {
+            let find = |label: &&str| changes.iter().find(|change| change.what == *label).cloned();
+            changes = lost.iter().filter_map(find).collect();
+        }
+        if changes.iter().any(|change| change.what == DAYS_UNTIL_DELETION && change.after.is_some()) {
+            deed.push_str(", so that finished tasks are deleted with their comments once they are old enough");
+        }
         changes.extend(beside(held));
         for change in &mut changes {
             change.what = masked(std::mem::take(&mut change.what));
@@ -81,10 +90,31 @@ fn differences(before: Option<&Snapshot>, after: Option<&Snapshot>) -> Vec<Appro
         if old != new && found.iter().all(|change| change.what != *label) {
             // What is deleted is shown by its start, but what is changed or written is shown whole.
             let old = if after.is_empty() { old.map(start_of) } else { old };
-            found.push(ApprovalChange { what: (*label).to_owned(), before: old, after: new });
+            let [before, after] = [old, new].map(|value| value.map(|value| in_words(label, value)));
+            found.push(ApprovalChange { what: (*label).to_owned(), before, after });
         }
     }
     found
+}
+
+/// A choice is stored as its key, and shown as the pages name it.
+fn in_words(label: &str, value: String) -> String {
+    let words = match label {
+        "Priority" | "Its task's priority" => Priority::from_key(&value).map(|choice| choice.label()),
+        "Access" => ProjectAccess::from_key(&value).map(|choice| choice.label()),
+        "Joining" => JoinMode::from_key(&value).map(|choice| choice.label()),
+        _ => None,
+    };
+    words.map_or(value, str::to_owned)
+}
+
+/// The fields that tell what a deletion loses, the weightiest first. Settings would only bury them.
+fn lost_by(action: &Stored) -> Option<&'static [&'static str]> {
+    match action {
+        Stored::DeleteTask { .. } => Some(&["Title", "Description", "Status", "Assignee"]),
+        Stored::DeleteProject => Some(&["Tasks", "Knowledge entries", "Name", "Description"]),
+        _ => None,
+    }
 }
 
 fn start_of(text: String) -> String {

@@ -127,6 +127,8 @@ fn check_rights(actor: &Actor, before: &Project, after: &Project) -> Result<()> 
         actor.check(terms::may_open_to(&actor.facts, ProjectRole::None))?;
     }
     if opens_the_door {
+        // It invites everyone, so a rule on inviting holds it.
+        actor.note_effect(Action::MembershipInvited);
         actor.note_project_role(&before.id, ProjectRole::Contributor);
         actor.check(terms::may_open_to(&actor.facts, ProjectRole::Contributor))?;
     }
