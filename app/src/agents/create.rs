@@ -109,7 +109,8 @@ fn ask_first_tick() -> impl IntoView {
         <Checkbox
             name="ask_first"
             label="Ask before deleting or inviting"
-            hint="A person approves each invitation, and each deletion of a task, of knowledge or of a project."
+            hint="A person approves deleting tasks, knowledge or projects, inviting people, and opening a project to join. \
+                  Removing a member and deleting anything else, such as a goal or a comment, need their own rules."
             checked=false
         />
     }

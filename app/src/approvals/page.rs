@@ -57,7 +57,9 @@ fn content(lists: Data<ApprovalLists>) -> AnyView {
 /// The approvals that the reader can answer.
 pub fn waiting_for_me() -> AnyView {
     let ws = Data::<Frame>::of_frame().workspace_id();
-    let cards = |mine: Data<Approvals>| view! { <ApprovalSection listed=mine.part(Approvals::clone) /> }.into_any();
+    let cards = |mine: Data<Approvals>| {
+        view! { <ApprovalSection listed=mine.part(Approvals::clone) only_a_few=true /> }.into_any()
+    };
     Loader::new(TOPICS, move || load_my_approvals(ws.clone())).show(cards, not_loaded)
 }
 

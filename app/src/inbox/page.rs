@@ -110,7 +110,7 @@ fn content(lists: Data<InboxLists>) -> AnyView {
                     <p class="hint">"More questions wait. They appear as you answer these."</p>
                 </Show>
             </Section>
-            <ApprovalSection listed=approvals />
+            <ApprovalSection listed=approvals only_a_few=true />
             <RequestCards listed=requests />
         </Show>
         <Show when=move || has_waiting.get()>
