@@ -109,8 +109,7 @@ fn ask_first_tick() -> impl IntoView {
         <Checkbox
             name="ask_first"
             label="Ask before deleting or inviting"
-            hint="A person approves deleting tasks, knowledge or projects, inviting people, and opening a project to join. \
-                  Removing a member and deleting anything else, such as a goal or a comment, need their own rules."
+            hint="A person approves deleting tasks, knowledge or projects, inviting people, and opening a project to join. Removing a member and deleting anything else, such as a goal or a comment, need their own rules."
             checked=false
         />
     }

@@ -108,10 +108,7 @@ fn content(overview: Data<Overview>) -> AnyView {
         {move || rule.get().filter(|_| holds_the_key.get()).map(create::rule_note)}
         <div class="agent-groups">
             <DecisionCards listed=overview.part(|overview| overview.questions.clone()) />
-            <ApprovalCards
-                listed=overview.part(|overview| overview.questions.approvals.clone())
-                only_a_few=true
-            />
+            <ApprovalCards listed=overview.part(|overview| overview.questions.approvals.clone()) only_a_few=true />
             {runs(overview, "Waiting for someone", RunStatus::Waiting)}
             {runs(overview, "At work", RunStatus::Running)}
             <Show when=move || is_cut.get()>
