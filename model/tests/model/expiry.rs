@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::arbitrary::{any_expiry, any_standing, seeded};
-use crate::facts::{NOW, in_project};
+use crate::facts::{NOW, grantable, in_project};
 
 proptest! {
     #![proptest_config(seeded())]
@@ -41,7 +41,7 @@ proptest! {
         let actor = Facts::of(actor, NOW);
         if expiry::may_set(&actor, &target, end, is_own).is_ok() {
             let involved = target.role.permissions.with(Permissions::of(&[Permission::MemberManage]));
-            prop_assert_eq!(involved.without(actor.permissions()), Permissions::NONE);
+            prop_assert_eq!(involved.without(grantable(&actor)), Permissions::NONE);
             prop_assert!(end.is_none_or(|end| end > NOW && target.role.key != "owner"));
             if let Some(before) = target.expires_at.filter(|_| is_own) {
                 prop_assert!(end.is_some_and(|end| end <= before));
