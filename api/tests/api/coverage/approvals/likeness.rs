@@ -37,10 +37,12 @@ impl Likeness {
         words(text).map(|word| self.of_word(word)).collect::<Vec<_>>().join(" ")
     }
 
-    /// The rows that have come or gone since the scene was set. The log is left out, as it names the approver too.
+    /// The rows that have come or gone since the scene was set. The log is left out, as it names the approver too,
+    /// and so is the search index, which PostgreSQL numbers from a sequence that never goes back.
     pub async fn of_changes(&self, database: &Database) -> Vec<String> {
         let changes = database.changes().await;
-        let wanted = changes.iter().filter(|line| !is_of_a_decision(line) && !line.starts_with("events"));
+        let is_left_out = |line: &str| ["events", "derived_"].iter().any(|table| line.starts_with(table));
+        let wanted = changes.iter().filter(|line| !is_of_a_decision(line) && !is_left_out(line));
         let mut lines: Vec<_> = wanted.map(|line| self.of(line)).collect();
         lines.sort();
         lines
