@@ -27,7 +27,7 @@ const ERRANDS: [(&str, &str, &str, i64); 6] = [
     ("Chiara", MAPS, "Compare the two height models", 415),
 ];
 
-/// One on each day.
+/// They take two days, so that the story has time left for what follows.
 pub async fn run_errands(story: &mut Story, cast: &Cast, assistant: &Secret) -> Result<()> {
     let (muster, ada) = (story.muster.clone(), &cast.get("Ada")?.caller);
     for (requester, project, title, cents) in ERRANDS {
@@ -41,7 +41,7 @@ pub async fn run_errands(story: &mut Story, cast: &Cast, assistant: &Secret) -> 
             ActionInput { comment: Some("Made up for the demo, like its cost.".into()), ..Default::default() };
         muster.act_on_task(&agent, &task, SubmitReview, summary).await?;
         muster.act_on_task(ada, &task, Approve, ActionInput::default()).await?;
-        story.pass(DAY);
+        story.pass(DAY / 3);
     }
     Ok(())
 }
