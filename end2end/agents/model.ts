@@ -61,9 +61,10 @@ function responseEvents(move: Move, id: string): Event[] {
 export class Model {
   /** The body of each request that was answered with a move. */
   readonly requests: string[] = [];
+  /** How many requests it has answered, with those on the side. */
+  calls = 0;
   private readonly moves: Move[] = [];
   private readonly server = createServer((request, response) => void this.answer(request, response));
-  private calls = 0;
 
   static async start() {
     const model = new Model();

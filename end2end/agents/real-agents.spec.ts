@@ -139,8 +139,9 @@ for (const runsAtOnce of [1, 3]) {
     model.will({ say: "That was one call." });
     const first = new TaskRuns(acme, (await trail.addTask("Find the price")).id);
     const worker = await work(adapter, await adapter.configure(home, model.url), `--parallel ${runsAtOnce}`);
-    const price = (await first.reach("submitted")).usage.cost_micros;
-    const limit_micros = price + Math.round(CALLS_IN_THE_BUDGET * price);
+    const spentBefore = (await first.reach("submitted")).usage.cost_micros;
+    const price = spentBefore / model.calls;
+    const limit_micros = spentBefore + Math.round(CALLS_IN_THE_BUDGET * price);
     const budget = await acme.call<{ id: string }>("POST", "/budgets", { limit_micros, period: "month" });
 
     // This command needs no permission, so the model would go on for as long as it is let.
@@ -148,14 +149,16 @@ for (const runsAtOnce of [1, 3]) {
     const tasks = [];
     for (let n = 1; n <= runsAtOnce; n++) tasks.push(await trail.addTask(`Count ${n}`));
     const read = async () => (await acme.call<{ items: { spent_micros: number }[] }>("GET", "/budgets")).items[0];
-    await expect.poll(read, { timeout: 480_000 }).toMatchObject({ is_exhausted: true });
+    await expect.poll(read, { timeout: 180_000 }).toMatchObject({ is_exhausted: true });
     const count = (words: RegExp) => worker.stderr.match(words)?.length ?? 0;
     await expect.poll(() => count(/is now:|waits in the queue/g)).toBe(count(/Claimed /g));
     for (const task of tasks) expect(await task.call("GET")).toMatchObject({ status: "todo" });
 
-    const [spent, booked] = [model.requests.length * price, (await read())?.spent_micros];
+    const [spent, booked] = [model.calls * price, (await read())?.spent_micros];
     console.log({ runsAtOnce, price, limit_micros, spent, booked, runs: count(/Claimed /g) - 1 });
-    expect(spent - limit_micros).toBeLessThanOrEqual(runsAtOnce * price);
+    // A run that starts also asks for a title, at the same time as its first call.
+    expect(spent - limit_micros).toBeLessThanOrEqual(2 * runsAtOnce * price);
+    expect(booked).toBeLessThanOrEqual(spent);
 
     model.forget();
     await acme.call("PATCH", `/budgets/${budget.id}`, { limit_micros: 10 * limit_micros });

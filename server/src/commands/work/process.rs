@@ -8,12 +8,14 @@ use std::time::Duration;
 
 use process_wrap::tokio::{ChildWrapper, CommandWrap};
 use tokio::process::{ChildStderr, ChildStdin, ChildStdout, Command};
-use tokio::time::timeout;
+use tokio::time::{sleep, timeout};
 
 use super::watchdog::Watchdog;
 
 /// How long a command has to exit after SIGTERM, before it is killed.
 pub(super) const GRACE: Duration = Duration::from_secs(3);
+/// Nothing tells of the end of a whole group, so it is looked for this often.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(20);
 
 pub(super) struct Process {
     child: Box<dyn ChildWrapper>,
@@ -63,6 +65,21 @@ impl Process {
         self.child.wait().await
     }
 
+    /// Waits until the command, and all that it started in its group, have ended.
+    pub async fn end_of_all(&mut self) {
+        let _ = self.child.wait().await;
+        while self.has_members() {
+            sleep(BETWEEN_LOOKS).await;
+        }
+    }
+
+    /// Like [`Self::stop`], but what the command started gets the whole of `grace` too.
+    pub async fn stop_all_gently(mut self, grace: Duration) {
+        self.signal(false);
+        let _ = timeout(grace, self.end_of_all()).await;
+        self.stop(Duration::ZERO).await;
+    }
+
     /// Ends any of its processes that still run: with SIGTERM, and with SIGKILL after `grace` at most.
     pub async fn stop(mut self, grace: Duration) {
         self.signal(false);
@@ -83,6 +100,18 @@ impl Process {
 
     #[cfg(not(unix))]
     fn signal(&self, _: bool) {}
+
+    #[cfg(unix)]
+    fn has_members(&self) -> bool {
+        use rustix::process::{Pid, test_kill_process_group};
+        let group = self.group.and_then(|group| Pid::from_raw(group.try_into().ok()?));
+        group.is_some_and(|group| test_kill_process_group(group).is_ok())
+    }
+
+    #[cfg(not(unix))]
+    fn has_members(&self) -> bool {
+        false
+    }
 }
 
 /// A path such as `./script` means the file that the user saw, even if the command runs in a worktree.

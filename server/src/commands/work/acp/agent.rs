@@ -24,6 +24,9 @@ const USUAL_SILENCE_LIMIT: Duration = Duration::from_secs(15 * 60);
 const TO_CANCEL: Duration = Duration::from_millis(500);
 const TO_EXIT: Duration = Duration::from_millis(300);
 const TO_TERMINATE: Duration = Duration::from_millis(500);
+/// For an agent that has ended its turn by itself. Claude Code saves its session's cost only as it exits, and without
+/// that the next run's total would count from an older one.
+const TO_EXIT_IN_PEACE: Duration = Duration::from_secs(5);
 /// Its exit and the end of its output come in either order. This is how long the second may take.
 const LAST_WORDS: Duration = Duration::from_secs(1);
 
@@ -117,10 +120,10 @@ impl<'a> Agent<'a> {
     }
 
     /// Call it after [`Self::wind_down`]. Returns the end of what the agent wrote to standard error.
-    pub async fn stop(mut self) -> String {
+    pub async fn stop(mut self, is_in_a_hurry: bool) -> String {
         self.wire.close();
-        let _ = timeout(TO_EXIT, self.process.exit()).await;
-        self.process.stop(TO_TERMINATE).await;
+        let _ = timeout(if is_in_a_hurry { TO_EXIT } else { TO_EXIT_IN_PEACE }, self.process.end_of_all()).await;
+        self.process.stop_all_gently(TO_TERMINATE).await;
         self.log.into_tail().await
     }
 

@@ -41,7 +41,8 @@ pub(super) async fn drive(attempt: &Attempt<'_>) -> io::Result<Outcome> {
         Some(Err(failure)) if failure.spoils_the_session() => memory.forget(),
         _ => memory.save_cost(agent.transcript.session_cost),
     }
-    let log = agent.stop().await;
+    let has_ended_its_turn = ending.as_ref().is_some_and(|end| end.as_ref().err().is_none_or(Failure::is_at_its_cap));
+    let log = agent.stop(!has_ended_its_turn).await;
     Ok(match ending {
         None => Outcome::Interrupted,
         Some(Ok(summary)) => Outcome::Finished { summary },
