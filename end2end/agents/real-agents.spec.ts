@@ -149,7 +149,7 @@ for (const runsAtOnce of [1, 3]) {
     const tasks = [];
     for (let n = 1; n <= runsAtOnce; n++) tasks.push(await trail.addTask(`Count ${n}`));
     const read = async () => (await acme.call<{ items: { spent_micros: number }[] }>("GET", "/budgets")).items[0];
-    await expect.poll(read, { timeout: 180_000 }).toMatchObject({ is_exhausted: true });
+    await expect.poll(read, { timeout: 120_000 }).toMatchObject({ is_exhausted: true });
     const count = (words: RegExp) => worker.stderr.match(words)?.length ?? 0;
     await expect.poll(() => count(/is now:|waits in the queue/g)).toBe(count(/Claimed /g));
     for (const task of tasks) expect(await task.call("GET")).toMatchObject({ status: "todo" });

@@ -35,8 +35,10 @@ pub(super) async fn drive(attempt: &Attempt<'_>) -> io::Result<Outcome> {
         ending = converse(attempt, &mut agent, &mut memory) => Some(ending),
     };
     agent.wind_down().await;
-    // Without a cost that counts against the budget, the task would come back with the same allowance for ever.
-    let is_charged = attempt.allowance_micros.is_some() && agent.transcript.has_cost();
+    let reached_cap = session::cap_of(attempt).filter(|_| matches!(&ending, Some(Err(end)) if end.is_at_its_cap()));
+    if let Some(cap) = reached_cap {
+        agent.transcript.book_unless_reported(cap);
+    }
     match &ending {
         Some(Err(failure)) if failure.spoils_the_session() => memory.forget(),
         _ => memory.save_cost(agent.transcript.session_cost),
@@ -46,7 +48,7 @@ pub(super) async fn drive(attempt: &Attempt<'_>) -> io::Result<Outcome> {
     Ok(match ending {
         None => Outcome::Interrupted,
         Some(Ok(summary)) => Outcome::Finished { summary },
-        Some(Err(failure)) if failure.is_at_its_cap() && is_charged => Outcome::AtItsCap,
+        Some(Err(_)) if reached_cap.is_some() => Outcome::AtItsCap,
         Some(Err(failure)) => Outcome::Failed { reason: failure.explain(&log) },
     })
 }

@@ -11,11 +11,18 @@ use super::protocol::{Greeting, Opened, VERSION};
 /// What the agent knows Muster's MCP server as.
 pub(super) const MCP_SERVER: &str = "muster";
 
+/// Claude Code reports no cost until its model has answered, and a smaller cap can be gone before that.
+const LEAST_CAP_MICROS: i64 = 10_000;
+
 pub(super) struct Session {
     pub id: String,
     pub offers: Opened,
     /// How an earlier run left it, if it was resumed.
     pub earlier: Option<SavedSession>,
+}
+
+pub(super) fn cap_of(attempt: &Attempt<'_>) -> Option<i64> {
+    attempt.allowance_micros.map(|micros| micros.max(LEAST_CAP_MICROS))
 }
 
 pub(super) async fn open(
@@ -25,9 +32,9 @@ pub(super) async fn open(
 ) -> Result<Session, Failure> {
     let greeting = greet(agent).await?;
     let mut place = json!({ "cwd": attempt.folder.to_string_lossy(), "mcpServers": [mcp_server(attempt, &greeting)] });
-    if let Some(micros) = attempt.allowance_micros {
+    if let Some(micros) = cap_of(attempt) {
         // The protocol has no cap. This is Claude Code's own, and other agents ignore what they do not know in `_meta`.
-        place["_meta"] = json!({ "claudeCode": { "options": { "maxBudgetUsd": micros.max(1) as f64 / 1e6 } } });
+        place["_meta"] = json!({ "claudeCode": { "options": { "maxBudgetUsd": micros as f64 / 1e6 } } });
     }
     if let Some(earlier) = memory.session() {
         match resume(agent, &greeting, &earlier.id, &place).await {

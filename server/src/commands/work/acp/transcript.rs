@@ -60,8 +60,14 @@ impl<'a> Transcript<'a> {
         Some(clipped(message.trim(), LONGEST_SUMMARY)).filter(|message| !message.is_empty())
     }
 
-    pub fn has_cost(&self) -> bool {
-        self.usage.cost_micros > 0
+    /// An agent that says that it has reached its cap has spent that much. Without any cost, its task would come back
+    /// with the same allowance for ever.
+    pub fn book_unless_reported(&mut self, cap_micros: i64) {
+        if self.usage.cost_micros == 0 {
+            self.usage.cost_micros = cap_micros;
+            self.session_cost = Some(self.session_cost.unwrap_or(0).saturating_add(cap_micros));
+            self.reporter.usage(self.usage);
+        }
     }
 
     pub fn note(&self, text: &str) {
