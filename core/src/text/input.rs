@@ -125,6 +125,14 @@ impl Form {
         })
     }
 
+    /// For a filter whose answer would look sound even if it could name nothing.
+    pub fn id_or_slug(&mut self, field: &str, name: Option<&str>) {
+        let fits = |letter: char| letter.is_alphanumeric() || "_-".contains(letter);
+        if name.is_some_and(|name| name.len() > limits::NAME || !name.chars().all(fits)) {
+            self.reject(field, "Give an id, or leave this out.");
+        }
+    }
+
     pub fn retention(&mut self, field: &str, days: Option<i64>) -> Option<i64> {
         days.map(|days| self.number(field, Some(days), limits::RETENTION_DAYS))
     }

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
+use muster_model::Result;
 use muster_model::ids::{Id, MemberId, ProjectId};
 use muster_model::spend::{SpendFilter, SpendTotals};
-use muster_model::{Result, limits};
 
 use super::period::LocalDay;
 use crate::access::Actor;
 use crate::store::{Connection, FromRow, Row};
-use crate::text::input::{Form, given};
+use crate::text::input::given;
 
 pub(super) struct SpendLine {
     pub agent_id: MemberId,
@@ -45,7 +45,6 @@ pub(super) struct VisibleSpend<'a> {
 
 impl<'a> VisibleSpend<'a> {
     pub async fn load(db: &mut Connection, actor: &'a Actor, filter: &'a SpendFilter) -> Result<Self> {
-        check_names(filter)?;
         let (readable, mut projects) = (actor.readable_projects(db).await?, actor.projects_of_the_past(db).await?);
         if let Some(named) = given(&filter.project) {
             let found = readable.iter().find(|project| project.id.as_str() == named || project.slug == named);
@@ -77,18 +76,4 @@ impl<'a> VisibleSpend<'a> {
         }
         query.then("GROUP BY agent_id, project_id, requester_id").all(db).await
     }
-}
-
-/// A report of nothing looks like an answer, so what cannot be an id or a slug is refused.
-fn check_names(filter: &SpendFilter) -> Result<()> {
-    let could_name = |name: &str| {
-        name.len() <= limits::NAME && name.chars().all(|letter| letter.is_alphanumeric() || "_-".contains(letter))
-    };
-    let mut form = Form::default();
-    for (field, named) in [("agent", &filter.agent), ("project", &filter.project), ("requester", &filter.requester)] {
-        if !given(named).is_none_or(could_name) {
-            form.reject(field, "Give an id, or leave this out.");
-        }
-    }
-    form.finish()
 }

@@ -16,10 +16,13 @@ pub(super) struct LocalDay {
     pub ends_at: Timestamp,
 }
 
-/// At least one day, in order.
+/// At least one day, in order. It checks the whole filter, since an export cannot refuse once it has begun.
 pub(super) fn days_of(filter: &SpendFilter, timezone: &str, now: Timestamp) -> Result<Vec<LocalDay>> {
     let (mut form, zone) = (Form::default(), find_zone(timezone).unwrap_or(TimeZone::UTC));
     let today = zone.to_datetime(jiff::Timestamp::from_microsecond(now.micros()).unwrap_or_default()).date();
+    for (field, named) in [("agent", &filter.agent), ("project", &filter.project), ("requester", &filter.requester)] {
+        form.id_or_slug(field, given(named));
+    }
     let length = filter.days.unwrap_or(USUAL_DAYS);
     form.number("days", Some(length), 1..=MOST_DAYS);
     let last = date(&mut form, "to", &filter.to).unwrap_or(today);

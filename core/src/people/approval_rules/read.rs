@@ -1,7 +1,7 @@
 //! Reading rules.
 
 use muster_model::approval_rules::{ApprovalRule, ApprovalRuleFilter};
-use muster_model::ids::{ApprovalRuleId, Id, MemberId, ProjectId};
+use muster_model::ids::{ApprovalRuleId, MemberId, ProjectId};
 use muster_model::members::{Member, MemberKind};
 use muster_model::policy::approval_rules::may_delete;
 use muster_model::{Error, ErrorCode, Keyed, Page, Paging, Permission, Permissions, Result};
@@ -10,7 +10,7 @@ use crate::access::rights::Names;
 use crate::access::{Actor, Need, Place, Read};
 use crate::store::paging::Window;
 use crate::store::{Connection, Query, Row};
-use crate::text::input::given;
+use crate::text::input::{Form, given};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -24,18 +24,13 @@ impl Muster {
     ) -> Result<Page<ApprovalRule>> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         actor.require_person()?;
+        let mut form = Form::default();
+        form.id_or_slug("member", given(&filter.member));
+        form.id_or_slug("project", given(&filter.project));
+        form.finish()?;
         let window = Window::<ApprovalRuleId>::new(paging)?;
-        if let Some(project) = given(&filter.project)
-            && !actor.readable_projects(&mut db).await?.iter().any(|known| known.id.as_str() == project)
-        {
-            return Ok(Page::whole(Vec::new()));
-        }
         let query = visible(&mut db, &actor)
             .await?
-            .with_some(
-                "AND EXISTS (SELECT 1 FROM members asked WHERE asked.id = ? AND asked.workspace_id = r.workspace_id)",
-                given(&filter.member),
-            )
             .with_some("AND (r.member_id IS NULL OR r.member_id = ?)", given(&filter.member))
             .with_some("AND (r.project_id IS NULL OR r.project_id = ?)", given(&filter.project))
             .with_some("AND r.id > ?", window.after.as_ref())
