@@ -89,4 +89,14 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("budgets", &[Step::Sql(include_str!("../../../migrations/0018_budgets.sql"))])
         .creating(&["budgets", "spend"]),
     Migration::new("pause", &[Step::Sql(include_str!("../../../migrations/0019_pause.sql"))]),
+    Migration::new("sub-tasks", &[Step::Sql(include_str!("../../../migrations/0020_sub_tasks.sql"))])
+        .creating(&[]),
+    Migration::new("sprints", &[Step::Sql(include_str!("../../../migrations/0021_sprints.sql"))])
+        .creating(&[]),
+    Migration::new("views and versions", &[Step::Sql(include_str!("../../../migrations/0022_views.sql"))])
+        .creating(&[]),
+    Migration::new("files", &[Step::Sql(include_str!("../../../migrations/0023_files.sql"))])
+        .creating(&[]),
+    Migration::new("imports", &[Step::Sql(include_str!("../../../migrations/0024_imports.sql"))])
+        .creating(&[]),
 ];
