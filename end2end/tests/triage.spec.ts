@@ -51,6 +51,23 @@ test("a task is assigned, labelled, prioritised and planned from the list with 1
     .toMatchObject({ assignee: { display_name: "Bo" }, labels: ["bug"], priority: "high", goal_id: goal.id, status: "todo" });
 });
 
+test("a picker that opens before the last one has heard of its closing starts empty", async ({ acme, trail }) => {
+  await trail.call("POST", "/goals", { title: "Launch" });
+  await trail.addTask("Paint");
+  const page = await acme.owner.open(trail.path("/tasks"));
+  // A browser sends `close` later, and on a busy machine after the next key.
+  await page.evaluate(() => addEventListener("close", (event) => event.stopPropagation(), true));
+
+  await press(page, "j");
+  await pickByKey(page, "p", "high");
+  await page.keyboard.press("g");
+
+  await expect(picker(page).getByRole("combobox", { name: "Goal of" })).toHaveValue("");
+  await page.keyboard.type("lau");
+  await page.keyboard.press("Enter");
+  await expect(button(page, "Goal: Launch")).toBeVisible();
+});
+
 test("an edit in a row goes back with its reason if it is refused", async ({ acme, trail, watchdog }) => {
   watchdog.allowRefusal(422, "/fn/tasks/update");
   const goal = await trail.call<{ id: string }>("POST", "/goals", { title: "Launch" });

@@ -6,6 +6,7 @@ use leptos::html;
 use leptos::prelude::*;
 use leptos_router::hooks::use_location;
 
+use super::list::built_anew;
 use super::{Field, Form, Icon, Submit, Symbol, focus};
 use crate::data::{Fields, FormState, Mutation};
 
@@ -128,7 +129,7 @@ pub fn DialogHost() -> impl IntoView {
     });
 
     let content = move || {
-        let Content { title, body } = dialogs.content.get()?;
+        let Content { title, body } = dialogs.content.get_untracked()?;
         // The dialog opens after its content is in place, so that the browser can focus its first field.
         Effect::new(move || match dialogs.node.get() {
             Some(dialog) if !dialog.open() => drop(dialog.show_modal()),
@@ -136,7 +137,7 @@ pub fn DialogHost() -> impl IntoView {
         });
         Some(view! {
             <h2 id="dialog-title">{title}</h2>
-            {untrack(|| body.run())}
+            {body.run()}
             <button
                 type="button"
                 class="button quiet square close"
@@ -157,7 +158,7 @@ pub fn DialogHost() -> impl IntoView {
     };
     view! {
         <dialog node_ref=dialogs.node aria-labelledby="dialog-title" on:close=forget>
-            {content}
+            {built_anew(move || dialogs.content.read().is_some(), move || content().into_any())}
         </dialog>
     }
 }

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use leptos::prelude::*;
 
@@ -18,6 +19,18 @@ pub fn rows<T: Clone + PartialEq + Send + Sync + 'static>(
     let keyed = Signal::derive(move || items().into_iter().map(|item| (key(&item), Arc::new(item) as Item)).collect());
     let typed = |item: Item| item.downcast_ref::<T>().cloned().expect("the items were made from this type");
     erased_rows(keyed, Arc::new(move |item| row(Memo::new(move |_| typed(item.get())))))
+}
+
+/// Shows `content` while `is_shown`, and builds it anew whenever what that reads is set.
+///
+/// Leptos would otherwise reuse the elements of the last content, and with them whatever was typed there.
+pub(super) fn built_anew(
+    is_shown: impl Fn() -> bool + Send + Sync + 'static,
+    content: impl Fn() -> AnyView + Send + Sync + 'static,
+) -> AnyView {
+    let showings = AtomicUsize::new(0);
+    let showing = move || is_shown().then(|| showings.fetch_add(1, Ordering::Relaxed)).into_iter().collect();
+    rows(showing, usize::to_string, move |_| content())
 }
 
 /// This is separate from [`rows`] and not generic, so that the WASM holds one copy of Leptos' keyed list.

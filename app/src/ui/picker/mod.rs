@@ -18,6 +18,7 @@ use leptos::prelude::*;
 use leptos_router::hooks::use_location;
 use web_sys::{Element, HtmlElement};
 
+use super::list::built_anew;
 use super::{Choice, focus};
 use crate::browser::{edges_of, window_size};
 use crate::data::{Found, Outcome};
@@ -119,7 +120,7 @@ pub fn PickerHost() -> impl IntoView {
         pickers.close();
     });
     let content = move || {
-        let Opened { picker, on_pick, beside } = pickers.opened.get()?;
+        let Opened { picker, on_pick, beside } = pickers.opened.get_untracked()?;
         // It opens after its content is in place, so that the browser can focus the search.
         Effect::new(move || {
             if let Some(dialog) = pickers.node.get().filter(|dialog| !dialog.open()) {
@@ -127,7 +128,7 @@ pub fn PickerHost() -> impl IntoView {
                 let _ = dialog.show_modal();
             }
         });
-        Some(untrack(|| list::content(pickers, picker, on_pick)))
+        Some(list::content(pickers, picker, on_pick))
     };
     // The `close` event comes late, so another picker may have been opened meanwhile.
     let forget = move |_| {
@@ -150,7 +151,7 @@ pub fn PickerHost() -> impl IntoView {
             on:close=forget
             on:click=close_on_backdrop
         >
-            {content}
+            {built_anew(move || pickers.opened.read().is_some(), move || content().into_any())}
         </dialog>
     }
 }
