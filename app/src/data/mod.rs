@@ -17,6 +17,7 @@ mod rules;
 mod secret;
 mod socket;
 mod topics;
+mod upload;
 
 pub use call::Call;
 pub use changes::Changes;
@@ -32,6 +33,7 @@ pub use outcome::{Requester, requester};
 pub use preview::Preview;
 pub use socket::{Connection, follow, keep_open};
 pub use topics::{Topic, Topics};
+pub use upload::upload;
 
 pub fn provide_contexts() {
     changes::provide();
