@@ -27,6 +27,7 @@ pub mod handover;
 pub mod history;
 pub mod ids;
 pub mod impact;
+pub mod import_files;
 pub mod inbox;
 pub mod inbox_mail;
 pub mod invitations;

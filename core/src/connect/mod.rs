@@ -1,4 +1,5 @@
 //! Work that comes from a timetable or from another system, and how another system is let in.
 
 pub(crate) mod automations;
+pub(crate) mod imports;
 pub(crate) mod oauth;

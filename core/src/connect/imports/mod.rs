@@ -1,0 +1,3 @@
+//! Bringing tasks in from a file.
+
+pub(crate) mod reading;
