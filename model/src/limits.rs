@@ -17,6 +17,12 @@ pub const BULK_TASKS: usize = 500;
 /// The comment of a bulk change is stored once for each task, so it is shorter than others.
 pub const BULK_COMMENT: usize = 5000;
 pub const DAYS_TO_RESTORE_A_TASK: i64 = 7;
+/// How deep tasks nest, counting the topmost.
+pub const TASK_LEVELS: i64 = 8;
+/// The most tasks that go to another project in one move: a task with all that are under it.
+pub const MOVED_TASKS: i64 = 200;
+/// So many of a task's earlier numbers lead on to it.
+pub const FORMER_NUMBERS: i64 = 20;
 pub const PROJECT_KEY: usize = 10;
 pub const SLUG: usize = 48;
 pub const EMAIL: usize = 254;

@@ -11,14 +11,24 @@ use crate::members::{Candidates, find_members};
 use crate::projects::CurrentProject;
 use crate::ui::{Choice, FilterBar, PickerFilter, SearchFilter, SelectFilter, options_of};
 
-const NAMES: [&str; 6] = ["q", "status", "priority", "assignee", "label", "goal"];
+const NAMES: [&str; 7] = ["q", "status", "priority", "assignee", "label", "goal", "parent_id"];
 
 /// It changes only with the filter, and not with the rest of the address.
 pub(super) fn from_address(query: Query) -> Memo<TaskFilter> {
     Memo::new(move |_| {
-        let [q, status, priority, assignee, label, goal] =
+        let [q, status, priority, assignee, label, goal, parent_id] =
             NAMES.map(|name| query.get(name).filter(|value| !value.trim().is_empty()));
-        TaskFilter { q, status, priority, assignee, label, goal, order: query.get("order"), group: query.get("group") }
+        TaskFilter {
+            q,
+            status,
+            priority,
+            assignee,
+            label,
+            goal,
+            parent_id,
+            order: query.get("order"),
+            group: query.get("group"),
+        }
     })
 }
 

@@ -90,6 +90,13 @@ pub struct Task {
     /// A day, such as `2030-01-31`.
     pub due_date: Option<String>,
     pub goal_id: Option<GoalId>,
+    /// The task that this is a sub-task of.
+    #[serde(default)]
+    pub parent_id: Option<TaskId>,
+    #[serde(default)]
+    pub parent: Option<ParentTask>,
+    #[serde(default)]
+    pub sub_tasks: SubTaskProgress,
     /// How many of the tasks that this one depends on are not finished.
     pub open_dependencies: i64,
     /// While an agent holds the task: when it returns to the queue, unless the agent renews.
@@ -105,6 +112,30 @@ pub struct Task {
     pub updated_at: Timestamp,
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct ParentTask {
+    pub number: i64,
+    pub key: String,
+    pub title: String,
+}
+
+/// Counts the tasks directly under a task.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct SubTaskProgress {
+    pub total: i64,
+    pub done: i64,
+    pub cancelled: i64,
+}
+
+impl SubTaskProgress {
+    /// What `done` is a share of. As with a goal, cancelled tasks are left out.
+    pub fn wanted(self) -> i64 {
+        self.total - self.cancelled
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
@@ -118,6 +149,8 @@ pub struct NewTask {
     pub status: Option<String>,
     /// Names or ids. Someone who may manage labels creates those that are new.
     pub labels: Option<Vec<String>>,
+    /// Makes it a sub-task of this task.
+    pub parent_id: Option<String>,
     pub assignee_id: Option<String>,
     /// The member who is asked to review it.
     pub reviewer_id: Option<String>,
@@ -139,6 +172,9 @@ pub struct TaskChange {
     pub status: Option<String>,
     /// Replaces all labels.
     pub labels: Option<Vec<String>>,
+    /// Makes it a sub-task of this task.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub parent_id: Patch<String>,
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub due_date: Patch<String>,
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
@@ -179,6 +215,8 @@ pub struct TaskFilter {
     pub label: Option<String>,
     /// A goal's id, or `none`.
     pub goal: Option<String>,
+    /// A task's id or key, or `none`.
+    pub parent_id: Option<String>,
     /// `newest` (the default), `oldest`, `updated`, `due`, or `queue` for by priority.
     pub order: Option<String>,
     /// Sorts by `status`, `priority`, `assignee` or `goal` first.
@@ -191,6 +229,16 @@ pub struct TaskFilter {
 pub struct NewDependencies {
     /// Ids, numbers such as `#12` or keys such as `PLAT-12`, of tasks in the same project.
     pub depends_on: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct TaskMove {
+    /// The id or slug of another project in the same workspace.
+    pub project_id: String,
+    /// The version that the move is based on. If there is a later one, nothing is changed.
+    pub version: Option<i64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -90,7 +90,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
         .creating(&["budgets", "spend"]),
     Migration::new("pause", &[Step::Sql(include_str!("../../../migrations/0019_pause.sql"))]),
     Migration::new("sub-tasks", &[Step::Sql(include_str!("../../../migrations/0020_sub_tasks.sql"))])
-        .creating(&[]),
+        .creating(&["task_parents", "task_former_numbers"]),
     Migration::new("sprints", &[Step::Sql(include_str!("../../../migrations/0021_sprints.sql"))])
         .creating(&[]),
     Migration::new("views and versions", &[Step::Sql(include_str!("../../../migrations/0022_views.sql"))])

@@ -13,7 +13,7 @@ use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 
 use super::edit::goal;
 use super::record::insert;
-use super::{requests, reviewers};
+use super::{requests, reviewers, sub_tasks};
 use crate::access::audit::Event;
 use crate::access::holding::Stored;
 use crate::access::rights::{MemberInProject, Names};
@@ -98,6 +98,7 @@ struct Draft {
     assignee: Option<String>,
     reviewer: Option<String>,
     goal: Option<String>,
+    parent: Option<String>,
     mentions: comments::TypedMentions,
 }
 
@@ -108,6 +109,7 @@ impl Draft {
             assignee: input.assignee_id,
             reviewer: input.reviewer_id,
             goal: input.goal_id,
+            parent: input.parent_id,
             mentions: Default::default(),
         }
     }
@@ -194,6 +196,9 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         creator_id: write.actor.member.id.clone(),
         due_date,
         goal_id: goal(write, given(&draft.goal)).await?,
+        parent_id: None,
+        parent: None,
+        sub_tasks: Default::default(),
         open_dependencies: 0,
         lease_expires_at: None,
         attempts: 0,
@@ -203,6 +208,9 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         updated_at: now,
     };
     insert(&mut write.tx, &task).await?;
+    if let Some(parent) = given(&draft.parent) {
+        sub_tasks::set_parent(write, &mut task, Some(parent)).await?;
+    }
     requests::note_creation(write, &task).await?;
     if task.reviewer_id.is_some() {
         reviewers::name(&mut write.tx, &task).await?;
@@ -217,5 +225,6 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
     task.assignee = names.optional(task.assignee_id.as_ref());
     task.reviewer = names.optional(task.reviewer_id.as_ref());
     let event = Event::about(Action::TaskCreated, &task).set("status", task.status.key());
+    let event = event.change_optional("parent", None::<&str>, sub_tasks::parent_number(&task));
     Ok((task, event))
 }

@@ -10,11 +10,11 @@ use muster_model::tasks::{DeletedTask, Task, TaskStatus};
 use muster_model::time::MINUTE;
 use muster_model::{Error, Keyed, Page, Paging, Permission, Result, Timestamp, limits};
 
-use super::claims;
 use super::create::check_room;
-use super::dependencies::break_cycles_through;
+use super::dependencies::{break_cycles_through, unlink_across_projects};
 use super::record::{load, save, select, whole};
 use super::runs::{self, Ending};
+use super::{claims, sub_tasks};
 use crate::access::audit::Event;
 use crate::access::holding::Stored;
 use crate::access::rights::MemberInProject;
@@ -125,7 +125,9 @@ pub(super) async fn restore(mut write: Write, id: &str) -> Result<(Task, bool)> 
     muster.task_tables(&mut write.tx).await?.bring_back(&mut write.tx, &id.to_owned().into()).await?;
 
     let mut task = load(&mut write.tx, id).await?;
+    unlink_across_projects(&mut write.tx, std::slice::from_ref(&task.id)).await?;
     break_cycles_through(&mut write.tx, &task.id).await?;
+    sub_tasks::mend_around(&mut write.tx, &task).await?;
     let (before, after) = (State::of(&task), state_on_return(&mut write, &task).await?);
     (task.status, task.assignee_id) = (after.status, after.assignee.clone());
     save(&mut write.tx, &mut task, muster.now()).await?;

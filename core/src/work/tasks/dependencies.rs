@@ -87,7 +87,8 @@ async fn commit(mut write: Write, mut task: Task, action: Action, numbers: Strin
     write.commit(Event::about(action, &task).set(FIELD, numbers)).await
 }
 
-async fn find(write: &mut Write, reference: &str) -> Result<Option<Task>> {
+/// The task of the write's project that an id, a number or a key names.
+pub(super) async fn find(write: &mut Write, reference: &str) -> Result<Option<Task>> {
     let query = select().with("WHERE t.project_id = ?", write.actor.project_id());
     let query = match number_in_project(reference, &write.actor.project()?) {
         Some(number) => query.with("AND t.number = ?", number),
@@ -101,6 +102,20 @@ async fn needed_by(db: &mut Connection, task: &str) -> Result<Page<Task>> {
     let mut tasks: Vec<Task> = query.then("ORDER BY t.number").all(db).await?;
     complete(db, tasks.iter_mut().collect()).await?;
     Ok(Page::whole(tasks))
+}
+
+/// Removes the links between these tasks and those of other projects.
+pub(super) async fn unlink_across_projects(tx: &mut Transaction, ids: &[TaskId]) -> Result<()> {
+    sql!("DELETE FROM task_dependencies")
+        .with_list("WHERE (task_id IN", ids)
+        .with_list("OR depends_on_id IN", ids)
+        .then(
+            ") AND (SELECT project_id FROM tasks WHERE id = task_dependencies.task_id)
+                <> (SELECT project_id FROM tasks WHERE id = task_dependencies.depends_on_id)",
+        )
+        .execute(tx)
+        .await
+        .map(drop)
 }
 
 /// While a task was deleted, others may have been linked the opposite way. Its own links that lead back to it then go.

@@ -8,7 +8,7 @@ use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
 
 use super::act::attempt;
 use super::record::{load, save_with_text, set_state, whole};
-use super::{requests, reviewers};
+use super::{requests, reviewers, sub_tasks};
 use crate::access::audit::Event;
 use crate::access::holding::Stored;
 use crate::access::rights::Names;
@@ -57,6 +57,9 @@ pub(super) async fn edit(write: &mut Write, before: Task, change: TaskChange) ->
     }
     if let Some(goal_id) = &change.goal_id {
         after.goal_id = goal(write, given(goal_id)).await?;
+    }
+    if let Some(parent) = &change.parent_id {
+        sub_tasks::set_parent(write, &mut after, given(parent)).await?;
     }
     if let Some(names) = label_names {
         after.labels = labels::put_on(write, &after.id, &names).await?;
@@ -113,5 +116,6 @@ fn edits(before: &Task, after: &Task) -> Event {
         .change("status", before.status.key(), after.status.key())
         .change("priority", before.priority.key(), after.priority.key())
         .change_optional("due_date", before.due_date.as_ref(), after.due_date.as_ref())
+        .change_optional("parent", sub_tasks::parent_number(before), sub_tasks::parent_number(after))
         .change_optional("goal_id", before.goal_id.as_ref(), after.goal_id.as_ref())
 }

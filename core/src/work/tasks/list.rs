@@ -55,6 +55,7 @@ pub(super) struct Selection<'a> {
     assignees: Vec<&'a str>,
     labels: Vec<&'a str>,
     goals: Vec<&'a str>,
+    parents: Vec<&'a str>,
     pub statuses: Vec<TaskStatus>,
     pub order: TaskOrder,
     pub group: Option<TaskGrouping>,
@@ -72,6 +73,7 @@ impl<'a> Selection<'a> {
             assignees: values(&mut form, "assignee", &filter.assignee),
             labels: values(&mut form, "label", &filter.label),
             goals: values(&mut form, "goal", &filter.goal),
+            parents: values(&mut form, "parent_id", &filter.parent_id),
             statuses: choices(&mut form, "status", &filter.status),
             group: form.choice("group", given(&filter.group)),
             order: form.choice("order", given(&filter.order)).unwrap_or(TaskOrder::Newest),
@@ -85,12 +87,31 @@ impl<'a> Selection<'a> {
         query = among(query, "t.status", self.statuses.iter().map(|status| status.key()).collect());
         query = among(query, "t.priority", self.priorities.iter().map(|priority| priority.key()).collect());
         query = among(query, "t.goal_id", self.goals.clone());
-        query = self.labelled(query);
+        query = self.labelled(self.under_parents(query));
         if let Some(pattern) = &self.pattern {
             query = matching(query, self.number, pattern);
         }
         let own_id = self.actor.member.id.as_str();
         among(query, "t.assignee_id", self.assignees.iter().map(|id| if *id == "me" { own_id } else { id }).collect())
+    }
+
+    /// A parent is named by its id, or in a project's list also by its number or key.
+    fn under_parents(&self, query: Query) -> Query {
+        const HAS_NONE: &str = "NOT EXISTS (SELECT 1 FROM task_parents up WHERE up.task_id = t.id)";
+        let query = match self.parents.as_slice() {
+            [] => return query,
+            ["none"] => return query.then("AND").then(HAS_NONE),
+            several if several.contains(&"none") => query.then("AND (").then(HAS_NONE).then("OR"),
+            _ => query.then("AND ("),
+        };
+        let project = self.actor.project().ok();
+        let numbers = self.parents.iter().filter_map(|parent| number_in_project(parent, project.as_ref()?));
+        query
+            .then("t.id IN (SELECT task_id FROM task_parents WHERE parent_id IN (SELECT id FROM tasks")
+            .with_list("WHERE id IN", self.parents.as_slice())
+            .with("UNION ALL SELECT id FROM tasks WHERE project_id = ?", self.actor.project_id())
+            .with_list("AND number IN", numbers)
+            .then(")))")
     }
 
     /// A label's name may hold a comma, so the text is taken apart only if it is not the name of a label.

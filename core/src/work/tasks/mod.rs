@@ -24,6 +24,7 @@ mod retention;
 mod reviewers;
 mod runs;
 mod stopping;
+pub(crate) mod sub_tasks;
 mod telling;
 mod time_limit;
 mod unfounded;

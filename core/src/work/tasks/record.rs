@@ -3,9 +3,10 @@
 use muster_model::ids::TaskId;
 use muster_model::tasks::machine::State;
 use muster_model::tasks::reference::task_key;
-use muster_model::tasks::{Task, TaskStatus};
+use muster_model::tasks::{SubTaskProgress, Task, TaskStatus};
 use muster_model::{Error, Result, Timestamp};
 
+use super::sub_tasks;
 use crate::access::audit::Subject;
 use crate::access::rights::{Names, project_rows};
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
@@ -32,6 +33,9 @@ impl FromRow for Task {
             creator_id: row.get("creator_id")?,
             due_date: row.get("due_date")?,
             goal_id: row.get("goal_id")?,
+            parent_id: row.get("parent_id")?,
+            parent: None,
+            sub_tasks: SubTaskProgress { total: row.get("sub_tasks")?, done: 0, cancelled: 0 },
             open_dependencies: row.get("open_dependencies")?,
             lease_expires_at: row.get("lease_expires_at")?,
             attempts: row.get("attempts")?,
@@ -67,6 +71,8 @@ pub(crate) fn columns() -> Query {
            t.creator_id, t.due_date, t.goal_id, t.lease_expires_at, t.attempts, t.version, t.created_at, t.updated_at,
            (SELECT COUNT(*) FROM task_dependencies d JOIN tasks needed ON needed.id = d.depends_on_id
             WHERE d.task_id = t.id AND needed.status NOT IN ('done', 'cancelled')) AS open_dependencies,
+           (SELECT up.parent_id FROM task_parents up WHERE up.task_id = t.id) AS parent_id,
+           (SELECT COUNT(*) FROM task_parents down WHERE down.parent_id = t.id) AS sub_tasks,
            (SELECT r.id FROM runs r WHERE r.task_id = t.id ORDER BY r.id DESC LIMIT 1) AS run_id,
            (SELECT"
     )
@@ -79,7 +85,7 @@ pub(crate) async fn load(db: &mut Connection, id: &str) -> Result<Task> {
     select().with("WHERE t.id = ?", id).one(db).await
 }
 
-/// Adds labels and names, in two queries for any number of tasks.
+/// Adds labels, names, parents and progress, in a few queries for any number of tasks.
 pub(crate) async fn complete(db: &mut Connection, mut tasks: Vec<&mut Task>) -> Result<()> {
     if tasks.is_empty() {
         return Ok(());
@@ -98,7 +104,7 @@ pub(crate) async fn complete(db: &mut Connection, mut tasks: Vec<&mut Task>) -> 
         task.reviewer = names.optional(task.reviewer_id.as_ref());
         task.labels = labels.iter().filter(|(id, _)| *id == task.id).map(|(_, name)| name.clone()).collect();
     }
-    Ok(())
+    sub_tasks::complete(db, &mut tasks).await
 }
 
 /// Adds the labels, the names and the description, as a single task is returned.

@@ -82,10 +82,15 @@ impl Muster {
     }
 }
 
-/// Only a finished task has so high a rank, and the earlier it finished, the higher.
+/// Only a finished task has so high a rank, and the earlier it finished, the higher. A sub-task stays while its parent is
+/// unfinished, whose progress would otherwise fall back.
 fn older(query: Query, project_id: &ProjectId, cutoff: Timestamp) -> Query {
     let rank = rank_if_finished_at(cutoff.max(Timestamp::default()));
     query
         .with("FROM tasks WHERE project_id = ?", project_id)
         .with("AND status IN ('done', 'cancelled') AND rank > ?", rank)
+        .then(
+            "AND NOT EXISTS (SELECT 1 FROM task_parents up JOIN tasks whole ON whole.id = up.parent_id
+                             WHERE up.task_id = tasks.id AND whole.status NOT IN ('done', 'cancelled'))",
+        )
 }

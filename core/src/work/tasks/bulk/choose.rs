@@ -42,9 +42,9 @@ pub(super) async fn tasks(
 
 /// A list takes a blank for no filter. Here a script's unset variable would then change every task.
 fn refuse_blanks(filter: &TaskFilter) -> Result<()> {
-    let TaskFilter { q, status, priority, assignee, label, goal, order: _, group: _ } = filter;
+    let TaskFilter { q, status, priority, assignee, label, goal, parent_id, order: _, group: _ } = filter;
     let is_blank = |value: &String| value.split(',').all(|one| one.trim().is_empty());
-    match [q, status, priority, assignee, label, goal].into_iter().flatten().any(is_blank) {
+    match [q, status, priority, assignee, label, goal, parent_id].into_iter().flatten().any(is_blank) {
         true => Err(Error::invalid("filter", "One of its values is blank. Leave that one out to match any.")),
         false => Ok(()),
     }
