@@ -13,6 +13,10 @@ pub struct Comment {
     pub id: CommentId,
     pub author_id: MemberId,
     pub author: MemberName,
+    /// Set if it was imported: its author as the file names them, which may be empty. No member wrote it then, so
+    /// `author_id` is the import's id, and `author` only words this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub imported_author: Option<String>,
     /// Markdown.
     pub body: String,
     /// The body as sanitized HTML.

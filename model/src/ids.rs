@@ -48,6 +48,7 @@ ids! {
     CommentId = "cmt",
     DecisionId = "dec",
     GoalId = "gol",
+    ImportId = "imp",
     InboxId = "inb",
     LabelId = "lbl",
     TaskId = "tsk",

@@ -28,6 +28,7 @@ pub mod history;
 pub mod ids;
 pub mod impact;
 pub mod import_files;
+pub mod imports;
 pub mod inbox;
 pub mod inbox_mail;
 pub mod invitations;

@@ -23,6 +23,8 @@ pub(crate) enum Place<'a> {
     Task(&'a str),
     /// The same for a task that may be among the deleted ones.
     TaskOrDeleted(&'a str),
+    /// The project of the import with this id.
+    Import(&'a str),
     /// The project of the run with this id.
     Run(&'a str),
     /// The project of the decision with this id.
@@ -48,6 +50,7 @@ impl Place<'_> {
             Self::Project(reference) => OwnedPlace(|reference| Place::Project(reference), reference.to_owned()),
             Self::Task(id) => OwnedPlace(|id| Place::Task(id), id.to_owned()),
             Self::TaskOrDeleted(id) => OwnedPlace(|id| Place::TaskOrDeleted(id), id.to_owned()),
+            Self::Import(id) => OwnedPlace(|id| Place::Import(id), id.to_owned()),
             Self::Run(id) => OwnedPlace(|id| Place::Run(id), id.to_owned()),
             Self::Approval(id) => OwnedPlace(|id| Place::Approval(id), id.to_owned()),
             Self::Decision(id) => OwnedPlace(|id| Place::Decision(id), id.to_owned()),
@@ -67,6 +70,7 @@ impl Place<'_> {
                 "p.id = (SELECT project_id FROM tasks WHERE id = ? UNION SELECT project_id FROM deleted_tasks WHERE id = ?)",
                 id,
             ),
+            Self::Import(id) => query.with("p.id = (SELECT project_id FROM imports WHERE id = ?)", id),
             Self::Run(id) => query.with("p.id = (SELECT project_id FROM runs WHERE id = ?)", id),
             Self::Decision(id) => query.with(
                 "p.id = (SELECT project_id FROM runs WHERE id = (SELECT run_id FROM decisions WHERE id = ?)

@@ -124,6 +124,11 @@ column!(
     SessionId, TaskId, TeamId, TokenId, WorkspaceId
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );
+column!(ImportId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
+column!(
+    muster_model::imports::ImportStatus, muster_model::import_files::ImportSource
+    => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
+);
 column!(BudgetId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(
     muster_model::budgets::BudgetPeriod, muster_model::runs::WaitReason

@@ -67,6 +67,8 @@ async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging)
         .filter(|action| matches!(action.audience(), Audience::ProjectReaders | Audience::MemberReaders))
         // A run may ask dozens of times, and shows that itself.
         .filter(|action| !matches!(action, Action::DecisionAsked | Action::DecisionAnswered))
+        // A large import has dozens of these, and its end gives their sum.
+        .filter(|action| !matches!(action, Action::TaskImported))
         // An approval is only for those who could do its action. What it does has an entry of its own.
         .filter(|action| {
             !matches!(action, Action::ApprovalRequested | Action::ApprovalAnswered | Action::ApprovalEnded)

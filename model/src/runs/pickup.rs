@@ -21,6 +21,7 @@ keyed! {
     /// Those about an agent run from the furthest from taking the task to the nearest. The label is the next step.
     pub enum PickupReason {
         Backlog = ("backlog", "Move it to To do."),
+        Imported = ("imported", "Allow agents on this task or on its whole import, or assign it to an agent."),
         AgentsPaused = ("agents_paused", "An admin resumes them on the Agents page. The task then goes on by itself."),
         Dependencies = ("dependencies", "Finish what it waits for, or remove the dependency."),
         NoTaker = ("no_taker", "Assign it to an agent or a person, or change what an agent takes."),
@@ -62,6 +63,7 @@ impl Pickup {
         let name = agent.as_ref().map_or("The agent", |agent| &agent.display_name);
         let message = match reason {
             PickupReason::Backlog => format!("{name} takes nothing from the backlog."),
+            PickupReason::Imported => "It was imported, and no agent starts on it until a person says so.".to_owned(),
             PickupReason::AgentsPaused => "All agents in this workspace are paused.".to_owned(),
             PickupReason::Dependencies => "It waits for other tasks.".to_owned(),
             PickupReason::NoTaker => "It is assigned to nobody, and no agent here would take it.".to_owned(),

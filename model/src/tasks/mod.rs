@@ -99,6 +99,9 @@ pub struct Task {
     pub sub_tasks: SubTaskProgress,
     /// How many of the tasks that this one depends on are not finished.
     pub open_dependencies: i64,
+    /// Set if it came from a file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub imported: Option<crate::imports::TaskOrigin>,
     /// While an agent holds the task: when it returns to the queue, unless the agent renews.
     pub lease_expires_at: Option<Timestamp>,
     /// How often it was claimed, sent back or handed on. A worker that sees this change has lost its claim.
@@ -110,6 +113,13 @@ pub struct Task {
     pub version: i64,
     pub created_at: Timestamp,
     pub updated_at: Timestamp,
+}
+
+impl Task {
+    /// Whether it was imported, and nobody has let agents start on it yet.
+    pub fn waits_for_a_person(&self) -> bool {
+        self.imported.as_ref().is_some_and(|origin| !origin.agents_allowed)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -35,6 +35,9 @@ impl Muster {
         if is_assigned_in_the_backlog {
             return Ok(Pickup::because(PickupReason::Backlog, Some(first.name.clone())));
         }
+        if task.waits_for_a_person() {
+            return Ok(Pickup { is_given_back, ..Pickup::because(PickupReason::Imported, None) });
+        }
         if task.assignee_id.is_none() {
             tasks::complete(&mut db, vec![&mut task]).await?;
             takers.retain(|taker| taker.takes_unassigned(&task.labels));

@@ -98,5 +98,5 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("files", &[Step::Sql(include_str!("../../../migrations/0023_files.sql"))])
         .creating(&[]),
     Migration::new("imports", &[Step::Sql(include_str!("../../../migrations/0024_imports.sql"))])
-        .creating(&[]),
+        .creating(&["imports", "import_batches", "imported_tasks", "imported_comments"]),
 ];

@@ -3,6 +3,7 @@
 
 mod checklist;
 mod descriptions;
+pub(crate) mod imported;
 mod links;
 mod mentions;
 mod rendering;
@@ -244,6 +245,7 @@ async fn load(db: &mut Connection, ids: &[CommentId]) -> Result<Vec<StoredCommen
         return Ok(Vec::new());
     }
     let query = sql!("SELECT id, author_id, action, created_at, edited_at, mentions, body,");
+    let query = query.then("(SELECT author FROM imported_comments WHERE comment_id = comments.id) AS imported_author,");
     let query = query.then(Versioned::Comment.column()).then("FROM comments");
     let rows = query.with_list("WHERE id IN", ids).then("ORDER BY id").rows(db).await?;
     let (mut members, mut mentions) = (BTreeSet::new(), Vec::new());
@@ -255,9 +257,14 @@ async fn load(db: &mut Connection, ids: &[CommentId]) -> Result<Vec<StoredCommen
     let names = Names::load(db, members).await?;
     let stored = |(row, mentions): (&Row, Mentions)| {
         let author_id = row.get("author_id")?;
+        let imported_author: Option<String> = row.get("imported_author")?;
         let comment = Comment {
             id: row.get("id")?,
-            author: names.get(&author_id)?,
+            author: match &imported_author {
+                Some(name) => imported::author(&author_id, name),
+                None => names.get(&author_id)?,
+            },
+            imported_author,
             author_id,
             body: row.get("body")?,
             body_html: String::new(),

@@ -90,6 +90,7 @@ pub(super) async fn advance(
 ) -> Result<(Task, Event)> {
     let before = State::of(&task);
     set_state(&mut task, after.clone());
+    let allows_agents = super::origin::follow_action(write, &mut task, action, &before).await?;
     if action == TaskAction::SubmitReview {
         reviewers::confirm_named(write, &mut task).await?;
     } else if before.reviewer.is_some() && after.reviewer.is_none() {
@@ -120,6 +121,7 @@ pub(super) async fn advance(
     let event = Event::about(action.logged_as(), &task)
         .change("status", before.status.key(), after.status.key())
         .change_optional("assignee_id", before.assignee, after.assignee);
+    let event = if allows_agents { event.set("agents_allowed", true) } else { event };
     Ok((task, run.noted_in(event)))
 }
 
@@ -186,6 +188,7 @@ pub(super) async fn decide(
     let (state, attempt) = (State::of(task), attempt(actor, task)?);
     if action == TaskAction::Claim {
         actor.refuse_a_run_token()?;
+        super::origin::refuse_an_agent(actor, task)?;
     }
     actor.note_refusal(state.check(action, attempt))?;
     note_action(actor, task, action);

@@ -200,6 +200,7 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         parent: None,
         sub_tasks: Default::default(),
         open_dependencies: 0,
+        imported: None,
         lease_expires_at: None,
         attempts: 0,
         run_id: None,

@@ -30,6 +30,8 @@ pub(crate) async fn hand_over(write: &mut Write, gone: &MemberId, heir: &Member)
             break;
         }
         let after = State { assignee: Some(heir.id.clone()), ..State::of(&task) };
+        // Nobody has read these tasks, so handing them over must not count as allowing agents on imported ones.
+        let task = Task { imported: None, ..task };
         let (task, event) = advance(write, task, TaskAction::Assign, after, None).await?;
         if heir.kind == MemberKind::Agent {
             requests::note_unread_text(write, &task).await?;

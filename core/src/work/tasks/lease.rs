@@ -120,6 +120,7 @@ pub(super) async fn renew(mut write: Write, task: Task) -> Result<Task> {
 /// The actor holds the task, and is at work on it. Its version stays, so that no one's edit goes stale. There is an
 /// event if that opens a run, as it does for work that was sent back or handed over.
 pub(super) async fn pick_up(write: &mut Write, mut task: Task) -> Result<(Task, Option<Event>)> {
+    super::origin::refuse_an_agent(&write.actor, &task)?;
     let holder = write.actor.member.id.clone();
     start(write, &mut task, &holder, true).await?;
     let run = runs::open(write, &mut task).await?;

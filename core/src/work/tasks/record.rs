@@ -37,6 +37,7 @@ impl FromRow for Task {
             parent: None,
             sub_tasks: SubTaskProgress { total: row.get("sub_tasks")?, done: 0, cancelled: 0 },
             open_dependencies: row.get("open_dependencies")?,
+            imported: super::origin::of_row(row)?,
             lease_expires_at: row.get("lease_expires_at")?,
             attempts: row.get("attempts")?,
             run_id: row.get("run_id")?,
@@ -66,6 +67,10 @@ pub(crate) fn select() -> Query {
 
 /// The start of [`select`], to which more columns can be added.
 pub(crate) fn columns() -> Query {
+    super::origin::with_column(own_columns())
+}
+
+fn own_columns() -> Query {
     sql!(
         "SELECT t.id, t.project_id, t.number, t.title, t.status, t.priority, t.rank, t.assignee_id, t.reviewer_id,
            t.creator_id, t.due_date, t.goal_id, t.lease_expires_at, t.attempts, t.version, t.created_at, t.updated_at,

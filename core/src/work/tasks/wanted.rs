@@ -66,17 +66,21 @@ impl WantedTasks {
         Ok(found)
     }
 
-    fn within_budgets(&self, tasks: Query) -> Query {
-        if self.kind == MemberKind::Agent { spending::unless_held(tasks, &self.member_id) } else { tasks }
+    /// Budgets and imports hold tasks back from agents only.
+    fn not_held_back(&self, tasks: Query) -> Query {
+        match self.kind {
+            MemberKind::Agent => spending::unless_held(super::open_to_agents(tasks), &self.member_id),
+            MemberKind::Human => tasks,
+        }
     }
 
     fn only_given(&self, tasks: Query) -> Query {
-        self.within_budgets(tasks)
+        self.not_held_back(tasks)
             .with("AND t.assignee_id = ? AND t.status = 'in_progress' AND t.awaits_holder", &self.member_id)
     }
 
     fn first_waiting(&self, tasks: Query) -> Query {
-        let own = self.within_budgets(tasks).with("AND t.status = 'todo' AND (t.assignee_id = ?", &self.member_id);
+        let own = self.not_held_back(tasks).with("AND t.status = 'todo' AND (t.assignee_id = ?", &self.member_id);
         let wanted = match self.takes {
             Takes::Assigned => own,
             Takes::Any => own.then("OR t.assignee_id IS NULL"),
