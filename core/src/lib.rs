@@ -35,8 +35,9 @@ use muster_model::{Result, Timestamp};
 pub use people::mail::Mailer;
 pub use people::scim::{ScimEdit, ScimFailure, ScimKind, ScimQuery};
 pub use people::single_sign_on::{Finding, Onward, Provider, ProviderAnswer, ProviderRefusal, ProviderRequest};
-pub use store::backup::{Backup, BackupError, Progress};
+pub use store::backup::{Backup, BackupError, CopiedFiles, Progress};
 pub use store::clock::Clock;
+pub use store::files::{Bucket, FileLocation, FileStream};
 pub use store::keys::random_secret;
 pub use store::outbound::{Outbound, OutboundAllow, OutboundError, Reach};
 pub use store::{DatabaseLocation, OpenError};
@@ -66,6 +67,7 @@ pub struct Encoded<T> {
 
 struct Parts {
     store: access::Store,
+    files: store::files::FileStore,
     passes: top::KeptPasses,
     consequences: access::Consequences,
     on_rights_change: access::OnRightsChange,

@@ -43,6 +43,8 @@ ids! {
     AccountId = "acc",
     AdmissionRuleId = "adm",
     AccountEventId = "aev",
+    AttachmentId = "att",
+    BlobId = "blb",
     BudgetId = "bud",
     ApprovalRuleId = "apr",
     CommentId = "cmt",

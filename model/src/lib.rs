@@ -13,6 +13,7 @@ pub mod admission;
 pub mod agents;
 pub mod approval_rules;
 pub mod approvals;
+pub mod attachments;
 pub mod audit;
 pub mod automations;
 pub mod budgets;

@@ -29,6 +29,11 @@ pub const EMAIL: usize = 254;
 pub const PASSWORD: RangeInclusive<usize> = 12..=256;
 pub const REQUEST_BODY_BYTES: usize = 1024 * 1024;
 
+pub const FILE_NAME: usize = 255;
+/// The most of a text file, and the largest image, that one answer to a model holds.
+pub const EXCERPT_TEXT_BYTES: usize = 32 * 1024;
+pub const EXCERPT_IMAGE_BYTES: usize = 3 * 1024 * 1024;
+
 pub const BULK_BYTES: usize = 2 * 1024 * 1024;
 pub const BULK_UNPACKED_BYTES: u64 = 20 * 1024 * 1024;
 pub const BULK_ROWS: usize = 1000;

@@ -10,6 +10,7 @@ use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
 use super::Failure;
+use super::uploads::Streamed;
 
 const BUDGET_BYTES: usize = 32 * 1024 * 1024;
 /// A body up to this size skips the budget, so that a flood of large bodies cannot shut ordinary requests out.
@@ -30,10 +31,11 @@ impl Default for BodyMemory {
 
 impl BodyMemory {
     /// How many bytes of the budget a request needs. A body of unknown length counts as the largest that any route
-    /// takes.
+    /// takes. A file that is streamed needs none.
     pub fn share_of(request: &Request) -> Option<u32> {
         let length = request.body().size_hint().upper().unwrap_or(u64::MAX);
-        (length > SMALL_BYTES).then(|| length.min(limits::BULK_BYTES as u64) as u32)
+        let is_streamed = request.extensions().get::<Streamed>().is_some();
+        (length > SMALL_BYTES && !is_streamed).then(|| length.min(limits::BULK_BYTES as u64) as u32)
     }
 
     pub async fn reserve(&self, share: Option<u32>) -> Result<Option<SemaphorePermit<'_>>, Failure> {

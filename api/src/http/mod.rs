@@ -10,6 +10,7 @@ mod observe;
 mod once;
 mod origin;
 mod stalling;
+mod uploads;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -32,6 +33,7 @@ use muster_core::{Caller, Muster};
 use muster_model::ErrorCode;
 use observe::Observation;
 use tracing::Instrument;
+pub(crate) use uploads::file_in;
 
 /// A response keeps its own value of any of these. Pages set a policy that lets their scripts and styles load.
 const DEFAULT_HEADERS: [(HeaderName, &str); 7] = [
@@ -74,7 +76,8 @@ impl Gate {
         Arc::new(Self { muster, hosting, bodies: BodyMemory::default(), public_origin, is_https })
     }
 
-    async fn answer(&self, caller: &Caller, mut request: Request, next: Next) -> Result<Response, Failure> {
+    async fn answer(&self, caller: &Caller, request: Request, next: Next) -> Result<Response, Failure> {
+        let mut request = uploads::prepare(request);
         if origin::is_cross_site_write(&request, &self.public_origin) {
             return Err(ErrorCode::CrossOrigin.into());
         }

@@ -1,6 +1,6 @@
 //! `Idempotency-Key`, for every POST of the API and of the pages. `core` decides what is kept and what is replayed.
 
-use axum::body::{Body, to_bytes};
+use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::{DefaultBodyLimit, Request};
 use axum::http::{Method, StatusCode, header};
 use axum::middleware::Next;
@@ -13,6 +13,7 @@ use tracing::Instrument;
 
 use super::Failure;
 use super::bodies::read_exact_body;
+use super::uploads::Streamed;
 
 type Outcome = Result<Response, Failure>;
 
@@ -21,15 +22,22 @@ pub(super) async fn run(muster: &Muster, caller: &Caller, request: Request, next
     let (mut parts, body) = request.into_parts();
     // A kept answer must suit any client, so it is not compressed.
     parts.headers.remove(header::ACCEPT_ENCODING);
-    // The route applies its own limit when it reads the body again.
-    let mut request = Request::from_parts(parts.clone(), body);
-    DefaultBodyLimit::max(limits::BULK_BYTES).apply(&mut request);
-    let body = read_exact_body(request).await?;
+    let (known_by, body) = match parts.extensions.get::<Streamed>() {
+        // A file is not read twice, so its repeat is known by its address and its length.
+        Some(Streamed(length)) => (Bytes::from(length.unwrap_or_default().to_string()), body),
+        None => {
+            // The route applies its own limit when it reads the body again.
+            let mut request = Request::from_parts(parts.clone(), body);
+            DefaultBodyLimit::max(limits::BULK_BYTES).apply(&mut request);
+            let body = read_exact_body(request).await?;
+            (body.clone(), Body::from(body))
+        }
+    };
     let route = parts.uri.path_and_query().map_or("", |route| route.as_str());
-    if let Some(first) = muster.begin_keyed(caller, &key, route, &body).await? {
+    if let Some(first) = muster.begin_keyed(caller, &key, route, &known_by).await? {
         return Ok(replay(first));
     }
-    let work = answer_and_keep(muster.clone(), caller.clone(), Request::from_parts(parts, body.into()), next);
+    let work = answer_and_keep(muster.clone(), caller.clone(), Request::from_parts(parts, body), next);
     let mut unfinished = Unfinished { work: Some(work.in_current_span().boxed()), caller: caller.clone() };
     let outcome = unfinished.work.as_mut().ok_or(ErrorCode::Internal)?.await;
     unfinished.work = None;

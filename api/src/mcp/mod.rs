@@ -20,7 +20,7 @@ use rmcp::model::{
 };
 use rmcp::service::RequestContext;
 use rmcp::{ErrorData, RoleServer, ServerHandler};
-use serde_json::json;
+use serde_json::{Value, json};
 pub(crate) use transport::serve;
 
 const INSTRUCTIONS: &str = "Muster is a workspace where people and agents share projects and tasks. You act in it under \
@@ -106,7 +106,7 @@ impl ServerHandler for Agent {
         let outcome =
             context.ct.run_until_cancelled(tool.call(self.clone(), request.arguments.unwrap_or_default())).await;
         Ok(match outcome.ok_or_else(|| ErrorData::internal_error("The call was cancelled.", None))? {
-            Ok(view) => CallToolResult::structured(view).into(),
+            Ok(view) => result_of(view).into(),
             Err(error) if error.code == ErrorCode::RateLimited => {
                 CallToolResult::structured_error(json!(self.rate_limit_error.get_or_init(|| error))).into()
             }
@@ -116,6 +116,17 @@ impl ServerHandler for Agent {
             Err(error) => CallToolResult::structured_error(json!(with_the_way_to_wait(error))).into(),
         })
     }
+}
+
+/// An image goes beside the view, as content of its own, since only then does a model see it.
+fn result_of(mut view: Value) -> CallToolResult {
+    let image = view.as_object_mut().and_then(|fields| fields.remove("image_base64"));
+    let content_type = view["content_type"].as_str().unwrap_or_default().to_owned();
+    let mut result = CallToolResult::structured(view);
+    if let Some(Value::String(image)) = image {
+        result.content.push(rmcp::model::ContentBlock::image(image, content_type));
+    }
+    result
 }
 
 /// The refusal of a held write names a route, which is no use to a model.

@@ -39,6 +39,23 @@ impl OperationInput for Upload {
     }
 }
 
+/// The same for a body that goes to the file store unread. Its route must be named in `http/uploads.rs`.
+pub(super) struct StreamedUpload(pub muster_core::FileStream);
+
+impl FromRequest<Muster> for StreamedUpload {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, _: &Muster) -> Result<Self, Failure> {
+        Ok(Self(crate::http::file_in(request)?))
+    }
+}
+
+impl OperationInput for StreamedUpload {
+    fn operation_input(context: &mut GenContext, operation: &mut Operation) {
+        Bytes::operation_input(context, operation);
+    }
+}
+
 impl IntoResponse for Download {
     /// A failure part-way breaks the connection off, so that a cut file cannot pass for a whole one.
     fn into_response(self) -> Response {

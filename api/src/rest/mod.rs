@@ -5,6 +5,7 @@ mod accounts;
 mod admission;
 mod agents;
 mod approval_rules;
+mod attachments;
 mod audit;
 mod budgets;
 mod comments;
@@ -87,6 +88,7 @@ fn routes() -> Routes {
         .merge(schedules::routes())
         .merge(triggers::routes())
         .merge(comments::routes())
+        .merge(attachments::routes())
         .merge(prose::routes())
         .merge(labels::routes())
         .merge(goals::routes())

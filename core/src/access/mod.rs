@@ -10,6 +10,7 @@
 mod access_tokens;
 mod actor;
 pub(crate) mod audit;
+pub(crate) mod blobs;
 mod caller;
 mod conclude;
 mod demands;

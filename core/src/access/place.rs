@@ -25,6 +25,8 @@ pub(crate) enum Place<'a> {
     TaskOrDeleted(&'a str),
     /// The project of the import with this id.
     Import(&'a str),
+    /// The project of the attachment with this id.
+    Attachment(&'a str),
     /// The project of the run with this id.
     Run(&'a str),
     /// The project of the decision with this id.
@@ -51,6 +53,7 @@ impl Place<'_> {
             Self::Task(id) => OwnedPlace(|id| Place::Task(id), id.to_owned()),
             Self::TaskOrDeleted(id) => OwnedPlace(|id| Place::TaskOrDeleted(id), id.to_owned()),
             Self::Import(id) => OwnedPlace(|id| Place::Import(id), id.to_owned()),
+            Self::Attachment(id) => OwnedPlace(|id| Place::Attachment(id), id.to_owned()),
             Self::Run(id) => OwnedPlace(|id| Place::Run(id), id.to_owned()),
             Self::Approval(id) => OwnedPlace(|id| Place::Approval(id), id.to_owned()),
             Self::Decision(id) => OwnedPlace(|id| Place::Decision(id), id.to_owned()),
@@ -71,6 +74,10 @@ impl Place<'_> {
                 id,
             ),
             Self::Import(id) => query.with("p.id = (SELECT project_id FROM imports WHERE id = ?)", id),
+            Self::Attachment(id) => query.with(
+                "p.id = (SELECT project_id FROM tasks WHERE id = (SELECT task_id FROM attachments WHERE id = ?))",
+                id,
+            ),
             Self::Run(id) => query.with("p.id = (SELECT project_id FROM runs WHERE id = ?)", id),
             Self::Decision(id) => query.with(
                 "p.id = (SELECT project_id FROM runs WHERE id = (SELECT run_id FROM decisions WHERE id = ?)

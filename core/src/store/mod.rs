@@ -9,6 +9,7 @@ mod connection;
 mod credential_kind;
 mod dump;
 mod failure;
+pub(crate) mod files;
 pub(crate) mod groups;
 mod health;
 mod interrupt;

@@ -129,6 +129,7 @@ column!(
     muster_model::imports::ImportStatus, muster_model::import_files::ImportSource
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );
+column!(muster_model::ids::AttachmentId, muster_model::ids::BlobId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(BudgetId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(
     muster_model::budgets::BudgetPeriod, muster_model::runs::WaitReason

@@ -38,6 +38,8 @@ fn perform<'a>(muster: &'a Muster, order: &'a Order) -> BoxFuture<'a, Result<Val
         UpdateComment { task, comment, input } => answer(|| muster.update_comment(caller, task, comment, input.clone())),
         TickComment { task, comment, tick } => answer(|| muster.tick_comment(caller, task, comment, *tick)),
         DeleteComment { task, comment } => answer(|| muster.delete_comment(caller, task, comment)),
+        AttachFile { task, name, content_type, .. } => answer(|| muster.attach_approved_file(caller, task, name, content_type)),
+        DeleteAttachment { attachment } => answer(|| muster.delete_attachment(caller, attachment)),
         CreateLabel { input } => answer(|| muster.create_label(caller, project, input.clone())),
         UpdateLabel { label, input } => answer(|| muster.update_label(caller, project, label, input.clone())),
         DeleteLabel { label } => answer(|| muster.delete_label(caller, project, label)),

@@ -5,9 +5,10 @@ use std::io::Write;
 use muster_model::Result;
 use muster_model::accounts::Secret;
 use muster_model::audit::Verification;
+use muster_model::ids::BlobId;
 use muster_model::workspaces::Workspace;
 
-use crate::store::backup::{BackupError, Progress, write_backup};
+use crate::store::backup::{BackupError, CopiedFiles, Progress, write_backup};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -58,9 +59,30 @@ impl Muster {
         self.verify_every_chain(self.host(), unseen_heads).await
     }
 
-    /// Everything as it is at one moment, while others go on writing. Returns the number of rows.
+    /// The database as it is at one moment, while others go on writing. Returns the number of rows.
     pub async fn back_up(&self, key: Secret, file: impl Write, progress: Progress<'_>) -> Result<u64, BackupError> {
-        write_backup(self.snapshot_as_host(self.host()).await?, key, self.now(), file, progress).await
+        Ok(write_backup(self.snapshot_as_host(self.host()).await?, None, key, self.now(), file, progress).await?.0)
+    }
+
+    /// The same, followed by the files. One that is deleted before its turn comes is left out, and is not `missing`.
+    pub async fn back_up_with_files(
+        &self,
+        key: Secret,
+        file: impl Write,
+        progress: Progress<'_>,
+    ) -> Result<(u64, CopiedFiles), BackupError> {
+        let snapshot = self.snapshot_as_host(self.host()).await?;
+        let (rows, mut files) = write_backup(snapshot, Some(&self.0.files), key, self.now(), file, progress).await?;
+        for batch in std::mem::take(&mut files.missing).chunks(500) {
+            let still_owned = sql!("SELECT id FROM blobs WHERE owner_id IS NOT NULL").with_list("AND id IN", batch);
+            files.missing.extend(still_owned.all::<BlobId>(&mut self.read_as_host(self.host())).await?);
+        }
+        Ok((rows, files))
+    }
+
+    /// Writes to the bucket, if there is one. The cause of a failure is logged.
+    pub async fn try_the_file_store(&self) -> Result<()> {
+        self.0.files.try_the_bucket().await
     }
 
     /// A number that grows with every change to any workspace.

@@ -9,12 +9,14 @@ use secrecy::SecretString;
 use url::Url;
 
 use crate::access::Store;
+use crate::store::files::FileStore;
 use crate::store::keys::Keys;
 use crate::store::{Connection, Database, MIGRATIONS, OpenError, schema_version, table_names};
-use crate::{Clock, DatabaseLocation, Mailer, Muster, Outbound, OutboundAllow, Parts, Provider};
+use crate::{Clock, DatabaseLocation, FileLocation, Mailer, Muster, Outbound, OutboundAllow, Parts, Provider};
 
 pub struct Config {
     pub database: DatabaseLocation,
+    pub files: FileLocation,
     pub secret_key: SecretString,
     pub public_url: Url,
     pub signup: SignupMode,
@@ -58,6 +60,7 @@ impl Muster {
         let (store, passes) = Store::new(database);
         Self(Arc::new(Parts {
             store,
+            files: FileStore::new(config.files),
             passes: super::KeptPasses(passes),
             consequences: super::consequences::follow,
             holding: super::approved::HOLDING,

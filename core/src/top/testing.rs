@@ -13,6 +13,7 @@ impl Muster {
     pub(crate) async fn for_a_test(database: &TestDatabase, clock: &Clock) -> Self {
         let config = Config {
             database: database.location.clone(),
+            files: crate::FileLocation::Nowhere,
             secret_key: "a key for tests".into(),
             public_url: "http://muster.example.com".parse().unwrap(),
             signup: SignupMode::Open,

@@ -54,6 +54,7 @@ const POLLERS: &[(Duration, Poller)] = &[
     (MINUTE, |muster| muster.keep_up_with_scim(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.prune_tasks().boxed()),
     (MINUTE, |muster| muster.forget_deleted_tasks(muster.upkeep()).boxed()),
+    (MINUTE, |muster| muster.sweep_blobs(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.forget_old_steps(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.forget_old_spend(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.end_orphaned_runs(muster.upkeep()).boxed()),

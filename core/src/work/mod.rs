@@ -1,6 +1,7 @@
 //! Projects and what is in them.
 
 pub(crate) mod activity;
+mod attachments;
 pub(crate) mod comments;
 mod frame;
 pub(crate) mod goals;

@@ -144,6 +144,8 @@ keyed! {
         CommentAdded = ("comment.added", "commented on {}"),
         CommentEdited = ("comment.edited", "edited a comment on {}"),
         CommentDeleted = ("comment.deleted", "deleted a comment on {}"),
+        AttachmentAdded = ("attachment.added", "attached a file to {}"),
+        AttachmentDeleted = ("attachment.deleted", "deleted a file from {}"),
         LabelCreated = ("label.created", "created the label {}"),
         LabelUpdated = ("label.updated", "changed the label {}"),
         LabelDeleted = ("label.deleted", "deleted the label {}"),

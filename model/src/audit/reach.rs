@@ -213,6 +213,8 @@ impl Action {
             CommentAdded => (ProjectReaders, Effect::None),
             CommentEdited => (ProjectReaders, Effect::None),
             CommentDeleted => (ProjectReaders, Effect::None),
+            AttachmentAdded => (ProjectReaders, Effect::None),
+            AttachmentDeleted => (ProjectReaders, Effect::None),
             LabelCreated => (ProjectReaders, Effect::None),
             LabelUpdated => (ProjectReaders, Effect::None),
             LabelDeleted => (ProjectReaders, Effect::None),

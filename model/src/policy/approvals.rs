@@ -60,6 +60,7 @@ pub fn implied_by(action: Action) -> Permissions {
         Action::ProjectDeleted => &[ProjectDelete, TaskDelete, KnowledgeDelete],
         Action::MembershipInvited | Action::InvitationResent | Action::InvitationUpdated => &[MemberInvite],
         Action::CommentAdded | Action::CommentEdited | Action::CommentDeleted => &[CommentWrite],
+        Action::AttachmentAdded | Action::AttachmentDeleted => &[CommentWrite],
         Action::MembershipRoleChanged => &[RoleAssign],
         Action::MembershipSuspended
         | Action::MembershipRestored

@@ -23,27 +23,48 @@ pub(super) async fn back_up(storage: Storage, file: &Path) -> Result<()> {
     let unwritable = || format!("{} cannot be written; name a file in a folder that you can write to", file.display());
     let (muster, key) = storage.open_read_only().await?;
     let draft = NamedTempFile::new_in(folder_of(file)).with_context(unwritable)?;
-    let rows = muster.back_up(key, draft.as_file(), &mut progress("Backing up")).await.with_context(unwritable)?;
+    let (rows, files) = match muster.back_up_with_files(key, draft.as_file(), &mut progress("Backing up")).await {
+        Err(BackupError::Io(error)) => return Err(error).with_context(unwritable),
+        outcome => outcome?,
+    };
     muster.close().await;
     draft.as_file().sync_all().with_context(unwritable)?;
     draft.persist(file).map_err(|failure| failure.error).with_context(unwritable)?;
     #[cfg(unix)]
     File::open(folder_of(file))?.sync_all()?;
     let source = storage.database_name()?;
-    println!("Backed up {rows} rows of {source} to {}. It holds the server's key, so keep it secret.", file.display());
+    let (and_files, path) = (and_files(files.count), file.display());
+    println!("Backed up {rows} rows of {source}{and_files} to {path}. It holds the server's key, so keep it secret.");
+    if let Some(first) = files.missing.first() {
+        bail!(
+            "the backup is written, but lacks {} of the attached files, such as {first}; give this command the \
+             MUSTER_DATA_DIR or the MUSTER_S3_… settings of `muster serve`",
+            files.missing.len()
+        );
+    }
     Ok(())
 }
 
 pub(super) async fn restore(storage: Storage, file: &Path) -> Result<()> {
     let unreadable = || format!("{} cannot be read; name a file that `muster backup` wrote", file.display());
     let backup = Backup::check(File::open(file).with_context(unreadable)?)?;
+    let files = storage.files()?;
     let (location, data_dir) = storage.place_for(backup.key())?;
     let keep_the_key = || data_dir.as_ref().map_or(Ok(()), |data_dir| data_dir.adopt_key(backup.key()));
-    let rows = backup.restore(&location, &mut progress("Restoring"), keep_the_key).await?;
+    let (rows, files) = backup.restore_with_files(&location, files, &mut progress("Restoring"), keep_the_key).await?;
+    let and_files = and_files(files);
     println!(
-        "Restored {rows} rows. Start the server on this data folder or database, and check it with `muster audit verify`."
+        "Restored {rows} rows{and_files}. Start the server on this data folder or database, and check it with `muster audit verify`."
     );
     Ok(())
+}
+
+fn and_files(count: u64) -> String {
+    match count {
+        0 => String::new(),
+        1 => " and 1 file".to_owned(),
+        _ => format!(" and {count} files"),
+    }
 }
 
 /// The copy goes through a backup, so that both commands share one way of reading and writing every table.
@@ -70,14 +91,14 @@ pub(super) async fn copy(storage: Storage, target: Option<String>) -> Result<()>
     ensure!(muster.revision().await? == revision, STILL_RUNNING);
     muster.close().await;
     println!(
-        "Copied {rows} rows. Set MUSTER_DATABASE_URL to the new database, and keep the same key. The old one is unchanged."
+        "Copied {rows} rows. Set MUSTER_DATABASE_URL to the new database, and keep the same key and files. The old one is unchanged."
     );
     Ok(())
 }
 
 /// Shows progress as a bar on a terminal, and elsewhere as a line for each table.
 fn progress(doing: &'static str) -> impl FnMut(&str, u64, u64) {
-    let style = ProgressStyle::with_template("{prefix} {msg:20} {wide_bar} {pos}/{len} rows")
+    let style = ProgressStyle::with_template("{prefix} {msg:20} {wide_bar} {pos}/{len}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let (bar, mut last_table) = (ProgressBar::no_length().with_style(style).with_prefix(doing), String::new());
     move |table, done, total| {

@@ -3,6 +3,7 @@
 mod address;
 mod ask;
 mod backup;
+mod bucket;
 mod data_dir;
 mod demo;
 mod invite;

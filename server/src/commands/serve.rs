@@ -84,6 +84,12 @@ pub(super) async fn run(settings: Serve) -> Result<()> {
         quotas: limits.unwrap_or_default(),
     };
     let muster = storage.open(IfMissing::Create, site).await?;
+    if storage.keeps_files_to_itself()? {
+        tracing::info!(
+            "attached files are kept in the data folder; several servers need MUSTER_S3_BUCKET, or one shared folder"
+        );
+    }
+    tokio::spawn(warn_of_an_unusable_bucket(muster.clone()));
     let first_link = muster.issue_first_run_link().await?;
     for slug in muster.workspaces_missing_a_provider().await? {
         tracing::warn!(
@@ -126,6 +132,15 @@ pub(super) async fn until_stopped(
     jobs.abort();
     let _ = timeout(CLOSE_TIMEOUT, muster.listeners_gone()).await;
     let _ = timeout(CLOSE_TIMEOUT, muster.close()).await;
+}
+
+/// All else works without the bucket, so the server starts anyway.
+async fn warn_of_an_unusable_bucket(muster: Muster) {
+    if muster.try_the_file_store().await.is_err() {
+        tracing::warn!(
+            "the bucket cannot be written, so no file can be attached; check MUSTER_S3_BUCKET and its companions"
+        );
+    }
 }
 
 /// Many systems start a process with room for only 1,024 open files, but let it ask for more.

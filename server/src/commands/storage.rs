@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use muster_core::{Clock, Config, DatabaseLocation, Mailer, Muster, OpenError, OutboundAllow, Provider};
+use muster_core::{Clock, Config, DatabaseLocation, FileLocation, Mailer, Muster, OpenError, OutboundAllow, Provider};
 use muster_model::accounts::{Secret, SignupMode};
 use muster_model::quotas::Quotas;
 use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 
+use super::bucket::BucketSettings;
 use super::data_dir::{DataDir, create_private_file};
 
 const SHORTEST_KEY: usize = 32;
@@ -20,7 +21,7 @@ const LIKE_THE_SERVER: &str =
 
 #[derive(Args)]
 pub(super) struct Storage {
-    /// The folder for muster.db and the generated key [default: the platform's data folder]
+    /// The folder for muster.db, attached files and the generated key [default: the platform's data folder]
     #[arg(long, env = "MUSTER_DATA_DIR", value_name = "FOLDER")]
     data_dir: Option<PathBuf>,
 
@@ -32,6 +33,9 @@ pub(super) struct Storage {
     /// Signs links, sign-ins and the audit log; 32 characters or more [default: generated in the data folder]
     #[arg(long, env = "MUSTER_SECRET_KEY", value_name = "KEY", hide_env_values = true)]
     secret_key: Option<String>,
+
+    #[command(flatten)]
+    bucket: BucketSettings,
 }
 
 /// The settings that affect users. Only `muster serve` lets the host choose all of them.
@@ -112,7 +116,7 @@ impl Storage {
             "{SECRET_KEY} needs {SHORTEST_KEY} characters or more"
         );
 
-        let database = self.database(&data_dir)?;
+        let (database, files) = (self.database(&data_dir)?, self.files()?);
         if let DatabaseLocation::Sqlite(file) = &database {
             ensure!(
                 if_missing == IfMissing::Create || file.exists(),
@@ -135,6 +139,7 @@ impl Storage {
         let key = secret_key.expose_secret().into();
         let config = Config {
             database,
+            files,
             secret_key,
             public_url,
             signup,
@@ -154,6 +159,20 @@ impl Storage {
             Err(error @ OpenError::Connect(_)) => bail!("{error}; check {DATABASE_URL}"),
             Err(error) => Err(error.into()),
         }
+    }
+
+    pub fn files(&self) -> Result<FileLocation> {
+        Ok(match (self.bucket.bucket()?, DataDir::new(self.data_dir.clone()).file("files")) {
+            (Some(bucket), _) => FileLocation::Bucket(Box::new(bucket)),
+            (None, Ok(folder)) => FileLocation::Folder(folder),
+            (None, Err(_)) => FileLocation::Nowhere,
+        })
+    }
+
+    /// Whether other servers could share the database, and would not find this one's files.
+    pub fn keeps_files_to_itself(&self) -> Result<bool> {
+        let is_shared = matches!(self.database(&DataDir::new(self.data_dir.clone()))?, DatabaseLocation::Postgres(_));
+        Ok(is_shared && self.bucket.bucket()?.is_none())
     }
 
     /// Names the database in a message. A PostgreSQL URL is left out, because it may hold a password.

@@ -3,6 +3,7 @@
 //!
 //! Names hold only letters and underscores, since several hosts refuse a dot.
 
+mod attachments;
 mod comments;
 mod decisions;
 mod goals;
@@ -38,6 +39,7 @@ pub(super) static ALL: LazyLock<Vec<Tool>> = LazyLock::new(|| {
         tasks::tools(),
         decisions::tools(),
         comments::tools(),
+        attachments::tools(),
         knowledge::tools(),
         queue::tools(),
         schedules::tools(),

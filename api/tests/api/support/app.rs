@@ -52,6 +52,7 @@ pub struct TestApp {
 pub struct FrozenApp {
     template: Template,
     time: Timestamp,
+    files: super::files::StoredFiles,
     /// Dropping this would drop the template's database.
     original: TestApp,
 }
@@ -59,6 +60,7 @@ pub struct FrozenApp {
 impl FrozenApp {
     pub async fn copy(&self, options: Options) -> TestApp {
         let database = Arc::new(Database::copy_of(&self.template).await);
+        database.put_files_back(&self.files);
         let app = TestApp::open(options, database, self.original.secret_key.clone(), Clock::default()).await;
         app.set_time(&self.time.to_string());
         app
@@ -92,7 +94,8 @@ impl TestApp {
     /// This app answers no more requests afterwards. The result belongs in a static.
     pub async fn freeze(&self) -> FrozenApp {
         self.muster.close().await;
-        FrozenApp { template: self.database.freeze().await, time: self.clock.now(), original: self.clone() }
+        let files = self.database.stored_files();
+        FrozenApp { template: self.database.freeze().await, files, time: self.clock.now(), original: self.clone() }
     }
 
     /// A second server, or the same one after a restart: it shares the database, the key and the time, and no memory.
@@ -119,6 +122,7 @@ impl TestApp {
     pub async fn open(options: Options, database: Arc<Database>, secret_key: String, clock: Clock) -> Self {
         let config = Config {
             database: database.location(),
+            files: muster_core::FileLocation::Folder(database.files()),
             secret_key: secret_key.as_str().into(),
             public_url: options.public_url.parse().expect("a public URL"),
             signup: options.signup,

@@ -9,6 +9,7 @@ mod approvals;
 mod authenticator;
 mod client;
 mod database;
+pub mod files;
 mod identity_provider;
 mod mcp;
 mod oauth;

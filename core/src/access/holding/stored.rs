@@ -24,6 +24,7 @@ use muster_model::workspaces::WorkspaceChange;
 use serde::{Deserialize, Serialize};
 
 /// The `file` of many invitations is in Base64, and the `key` of a trigger's delivery is the hash by which a repeat is known.
+/// An attached file waits as a blob that the approval owns, and its `sha256` tells a repeat from another file.
 /// `named` has each task of a bulk change as the request named it, with its id if it was found.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -41,6 +42,8 @@ pub(crate) enum Stored {
     UpdateComment { task: String, comment: String, input: CommentInput },
     TickComment { task: String, comment: String, tick: Tick },
     DeleteComment { task: String, comment: String },
+    AttachFile { task: String, name: String, content_type: String, sha256: String },
+    DeleteAttachment { attachment: String },
     CreateLabel { input: LabelInput },
     UpdateLabel { label: String, input: LabelInput },
     DeleteLabel { label: String },

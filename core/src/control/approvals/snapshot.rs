@@ -66,6 +66,12 @@ const COMMENT: Source = Source(
         c.body FROM comments c JOIN tasks t ON t.id = c.task_id WHERE c.id = $1 AND t.project_id = $2",
     &[Text("Author"), Text("Comment")],
 );
+const ATTACHMENT: Source = Source(
+    "SELECT CAST(t.number AS TEXT) || ' “' || t.title || '”', a.created_at, a.name, a.content_type, a.size,
+        (SELECT display_name FROM members WHERE id = a.author_id)
+     FROM attachments a JOIN tasks t ON t.id = a.task_id WHERE a.id = $1 AND t.project_id = $2",
+    &[Text("File"), Text("Type"), Number("Bytes"), Text("Author")],
+);
 const LABEL: Source = Source(
     "SELECT name, version, name, color FROM labels WHERE id = $1 AND project_id = $2",
     &[Text("Name"), Text("Colour")],
@@ -196,6 +202,7 @@ pub(super) async fn of_all(db: &mut Connection, actor: &Actor, touched: &[Touche
             }
             Touched::Task(id) | Touched::TaskToDelete(id) => (&TASK, id.as_str(), project_id),
             Touched::Comment(id) => (&COMMENT, id.as_str(), project_id),
+            Touched::Attachment(id) => (&ATTACHMENT, id.as_str(), project_id),
             Touched::Label(id) => (&LABEL, id.as_str(), project_id),
             Touched::Goal(id) => (&GOAL, id.as_str(), project_id),
             Touched::Knowledge(id) => (&KNOWLEDGE, id.as_str(), project_id),
@@ -227,14 +234,17 @@ pub(super) async fn of_all(db: &mut Connection, actor: &Actor, touched: &[Touche
         if snapshot.is_none() && matches!(one, Touched::Task(_) | Touched::TaskToDelete(_)) {
             snapshot = of_one(db, sql!(DELETED_TASK.0, id, place), DELETED_TASK.1).await?;
         }
-        if let (Some(snapshot), Touched::Task(_) | Touched::TaskToDelete(_) | Touched::Comment(_)) =
-            (&mut snapshot, one)
+        if let (
+            Some(snapshot),
+            Touched::Task(_) | Touched::TaskToDelete(_) | Touched::Comment(_) | Touched::Attachment(_),
+        ) = (&mut snapshot, one)
         {
             snapshot.name = format!("{key}-{}", snapshot.name);
         }
         if let (Some(snapshot), Touched::TaskToDelete(_)) = (&mut snapshot, one) {
             // The agent may say on the task that it has asked, without undoing its own request.
-            let comments = "SELECT id FROM comments WHERE task_id = $1 AND author_id <> $2 ORDER BY id";
+            let comments = "SELECT id FROM comments WHERE task_id = $1 AND author_id <> $2
+                UNION ALL SELECT id FROM attachments WHERE task_id = $1 AND author_id <> $2 ORDER BY id";
             let mut digest = Sha256::new();
             for comment in sql!(comments, id, actor.member.id).rows(db).await? {
                 digest.update(comment.get::<String>("id")?);

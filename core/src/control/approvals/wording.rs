@@ -182,6 +182,8 @@ fn deed(action: &Stored, name: &str, count: usize) -> String {
         AddComment { .. } => "comment on {}",
         UpdateComment { .. } | TickComment { .. } => "edit a comment on {}",
         DeleteComment { .. } => "delete a comment on {}",
+        AttachFile { .. } => "attach a file to {}",
+        DeleteAttachment { .. } => "delete a file from {}",
         CreateLabel { .. } => "create the label “{}”",
         UpdateLabel { .. } => "change the label “{}”",
         DeleteLabel { .. } => "delete the label “{}”",

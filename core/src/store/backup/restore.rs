@@ -8,7 +8,9 @@ use muster_model::accounts::Secret;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use super::files::{self, Added};
 use super::{BackupError, FORMAT, Header, Mark, Progress};
+use crate::store::files::{FileLocation, FileStore};
 use crate::store::{
     Connection, Database, DatabaseLocation, MIGRATIONS, Migration, OpenError, SchemaChange, Table, Transaction,
     count_rows, schema_version, table_names, tables_of,
@@ -24,14 +26,17 @@ pub struct Backup {
     file: File,
     header: Header,
     rows: u64,
+    files: u64,
 }
 
-struct Lines<'a> {
+pub(super) struct Lines<'a> {
     reader: BufReader<MultiGzDecoder<&'a File>>,
     line: Vec<u8>,
 }
 
-enum Line {
+pub(super) enum Line {
+    /// A piece of a file, in Base64.
+    Bytes(Vec<u8>),
     Row(Vec<Value>),
     Mark(Mark),
 }
@@ -46,11 +51,13 @@ impl Backup {
         if header.muster_backup > FORMAT || header.schema > migrations.len() {
             return Err(BackupError::NewerVersion);
         }
-        let mut counted = 0;
+        let (mut counted, mut files) = (0, 0);
         loop {
             match lines.next()? {
                 Line::Row(_) => counted += 1,
-                Line::Mark(Mark::Table { .. }) => {}
+                Line::Mark(Mark::Table { .. }) | Line::Bytes(_) => {}
+                Line::Mark(Mark::File { file, .. }) if files::is_plain(&file) => files += 1,
+                Line::Mark(Mark::File { .. }) => return Err(damaged("a file has an impossible name")),
                 // Reading on to the very end is what has gzip compare its checksum.
                 Line::Mark(Mark::End { rows })
                     if rows == counted && lines.reader.fill_buf().map_err(damaged)?.is_empty() =>
@@ -60,7 +67,7 @@ impl Backup {
                 Line::Mark(Mark::End { .. }) => return Err(damaged("its rows do not add up")),
             }
         }
-        Ok(Self { file, header, rows: counted })
+        Ok(Self { file, header, rows: counted, files })
     }
 
     /// Whether the file starts as a backup does, whatever follows.
@@ -80,6 +87,34 @@ impl Backup {
         before_commit: impl FnOnce() -> std::io::Result<()>,
     ) -> Result<u64, BackupError> {
         self.restore_with(MIGRATIONS, location, progress, before_commit).await
+    }
+
+    /// Like [`Self::restore`], which leaves the files out. They go first, so that no row is ever without its bytes.
+    /// Returns the numbers of rows and of files.
+    pub async fn restore_with_files(
+        &self,
+        location: &DatabaseLocation,
+        files: FileLocation,
+        progress: Progress<'_>,
+        before_commit: impl FnOnce() -> std::io::Result<()>,
+    ) -> Result<(u64, u64), BackupError> {
+        let (store, mut added) = (FileStore::new(files), Added::default());
+        let outcome = async {
+            if self.files > 0 {
+                let database = Database::connect(location).await.map_err(OpenError::Connect)?;
+                let is_empty = async { refuse_data(&mut database.acquire().await?).await }.await;
+                database.close().await;
+                is_empty?;
+                added.restore_files(&store, Lines::open(&self.file)?.0, self.files, &mut *progress).await?;
+            }
+            self.restore(location, &mut *progress, before_commit).await
+        }
+        .await;
+        // Another restore of the same backup may have won the database, and rests on the same files.
+        if outcome.is_err() && !matches!(outcome, Err(BackupError::NotEmpty)) {
+            added.take_back(&store).await;
+        }
+        Ok((outcome?, self.files))
     }
 
     pub(super) async fn restore_with(
@@ -175,8 +210,11 @@ impl<'a> Lines<'a> {
         Ok((lines, header))
     }
 
-    fn next(&mut self) -> Result<Line, BackupError> {
+    pub(super) fn next(&mut self) -> Result<Line, BackupError> {
         self.advance()?;
+        if let Some(encoded) = self.line.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"\n")) {
+            return Ok(Line::Bytes(encoded.to_vec()));
+        }
         if self.line.starts_with(b"[") { self.parse().map(Line::Row) } else { self.parse().map(Line::Mark) }
     }
 
@@ -191,6 +229,6 @@ impl<'a> Lines<'a> {
     }
 }
 
-fn damaged(cause: impl ToString) -> BackupError {
+pub(super) fn damaged(cause: impl ToString) -> BackupError {
     BackupError::Damaged(cause.to_string())
 }

@@ -21,7 +21,7 @@ const SEED: Migration = Migration::new(
 
 async fn back_up(db: &TestDatabase, migrations: &[Migration]) -> Backup {
     let (file, snapshot) = (tempfile::tempfile().unwrap(), db.snapshot().await.unwrap());
-    write_with(migrations, snapshot, "key".into(), Timestamp::default(), &file, &mut |_, _, _| {}).await.unwrap();
+    write_with(migrations, snapshot, None, "key".into(), Timestamp::default(), &file, &mut |_, _, _| {}).await.unwrap();
     Backup::check_with(migrations, file).unwrap()
 }
 

@@ -96,7 +96,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("views and versions", &[Step::Sql(include_str!("../../../migrations/0022_views.sql"))])
         .creating(&[]),
     Migration::new("files", &[Step::Sql(include_str!("../../../migrations/0023_files.sql"))])
-        .creating(&[]),
+        .creating(&["blobs", "attachments"]),
     Migration::new("imports", &[Step::Sql(include_str!("../../../migrations/0024_imports.sql"))])
         .creating(&["imports", "import_batches", "imported_tasks", "imported_comments"]),
 ];

@@ -125,7 +125,8 @@ impl Outbound {
     fn builder(&self, route: Route, has_tls: bool) -> ClientBuilder {
         // Requests are rare, and strangers could otherwise make the server keep a socket for each name they own.
         let builder = Client::builder().pool_max_idle_per_host(0).redirect(Policy::none());
-        let builder = builder.user_agent(concat!("muster/", env!("CARGO_PKG_VERSION")));
+        // The bucket's client brings HTTP/2 into the build, and strangers' servers need not be offered it.
+        let builder = builder.http1_only().user_agent(concat!("muster/", env!("CARGO_PKG_VERSION")));
         // A machine with no certificates can still speak plain HTTP.
         let builder = if has_tls { builder } else { builder.tls_certs_only([]) };
         match route {

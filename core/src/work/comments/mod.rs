@@ -43,7 +43,7 @@ pub(crate) struct TaskRef {
 }
 
 impl TaskRef {
-    async fn load(db: &mut Connection, id: &str) -> Result<Self> {
+    pub async fn load(db: &mut Connection, id: &str) -> Result<Self> {
         let (id, number) = sql!("SELECT id, number FROM tasks WHERE id = $1", id).one(db).await?;
         Ok(Self { id, number })
     }

@@ -55,6 +55,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     clock.rewind(HISTORY);
     let muster = Muster::open(Config {
         database: DatabaseLocation::Sqlite(folder.path().join("muster.db")),
+        files: muster_core::FileLocation::Folder(folder.path().join("files")),
         secret_key: random_secret().expose().into(),
         public_url: address.public_url()?,
         signup: SignupMode::Invite,

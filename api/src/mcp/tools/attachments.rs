@@ -1,0 +1,69 @@
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use muster_model::Permission::*;
+use muster_model::attachments::NewAttachment;
+use muster_model::{Error, Paging, Result};
+use serde_json::{Value, json};
+
+use super::*;
+
+#[derive(Deserialize, JsonSchema)]
+struct Content {
+    text: Option<String>,
+    /// In place of text.
+    base64: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Wanted {
+    task: Option<String>,
+    /// A file's id (`att_…`) or url.
+    attachment: Option<String>,
+    /// The last answer's next_offset.
+    offset: Option<u64>,
+    cursor: Option<String>,
+}
+
+pub(super) fn tools() -> Vec<Tool> {
+    vec![
+        Tool::new(
+            "attachments_read",
+            Reads,
+            &[ProjectRead],
+            "With task, list its files. With attachment, read that text or image.",
+            async |me: Agent, (wanted,): (Wanted,)| read(me, wanted).await,
+        ),
+        Tool::new(
+            "attachments_add",
+            Writes,
+            &[CommentWrite],
+            "Attach a file of up to 700 kB to a task. Link to its url in a comment.",
+            async |me: Agent, (on, input, content): (OnTask, NewAttachment, Content)| {
+                me.muster.attach_file(&me.caller, &on.task, input, bytes_of(content)?.into()).await
+            },
+        ),
+    ]
+}
+
+async fn read(me: Agent, Wanted { task, attachment, offset, cursor }: Wanted) -> Result<Value> {
+    match (attachment.filter(|named| !named.is_empty()), task) {
+        (Some(named), _) => {
+            let id = named.rsplit('/').next().unwrap_or_default();
+            Ok(json!(me.muster.attachment_excerpt(&me.caller, id, offset.unwrap_or(0)).await?))
+        }
+        (None, Some(task)) => {
+            Ok(json!(me.muster.attachments(&me.caller, &task, &Paging { limit: None, cursor }).await?))
+        }
+        (None, None) => Err(Error::invalid("task", "Give a task to list its files, or an attachment to read.")),
+    }
+}
+
+fn bytes_of(Content { text, base64 }: Content) -> Result<Vec<u8>> {
+    match (text.filter(|text| !text.is_empty()), base64.filter(|encoded| !encoded.is_empty())) {
+        (Some(text), None) => Ok(text.into_bytes()),
+        (None, Some(encoded)) => BASE64_STANDARD
+            .decode(encoded.split_whitespace().collect::<String>())
+            .map_err(|_| Error::invalid("base64", "This is not Base64. Use its standard alphabet, with padding.")),
+        _ => Err(Error::invalid("text", "Give either text or base64.")),
+    }
+}
