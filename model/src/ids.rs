@@ -66,5 +66,6 @@ ids! {
     ScimTokenId = "sct",
     TriggerId = "trg",
     SessionId = "ses",
+    ViewId = "viw",
     WorkspaceId = "wsp",
 }

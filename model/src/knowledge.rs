@@ -42,3 +42,51 @@ pub struct KnowledgeFilter {
     pub q: Option<String>,
     pub tag: Option<String>,
 }
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct KnowledgeComparison {
+    /// By default, the last version before `to`.
+    pub from: Option<i64>,
+    /// By default, the present version.
+    pub to: Option<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct KnowledgeDiff {
+    /// Without its content. Null if no version before `to` is kept, and every line is then added.
+    pub from: Option<KnowledgeEntry>,
+    /// With its content.
+    pub to: KnowledgeEntry,
+    /// Each run of changed lines, with up to three unchanged ones on either side.
+    pub hunks: Vec<Vec<DiffLine>>,
+    /// Whether lines beyond the first 5,000 are left out.
+    pub is_cut: bool,
+}
+
+keyed! {
+    pub enum DiffLineKind {
+        Same = ("same", "Unchanged"),
+        Removed = ("removed", "Removed"),
+        Added = ("added", "Added"),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct DiffLine {
+    pub kind: DiffLineKind,
+    /// The line's text, in pieces. Where a line was reworded, every second piece holds words that differ.
+    pub pieces: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct KnowledgeRestoration {
+    /// The version whose title, tags and content come back.
+    pub restore: i64,
+    /// The present version, as you saw it. If the entry has changed since, nothing is changed.
+    pub version: i64,
+}

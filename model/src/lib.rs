@@ -61,6 +61,7 @@ pub mod spreadsheet;
 pub mod tasks;
 pub mod teams;
 pub mod time;
+pub mod views;
 pub mod workspaces;
 
 pub use error::{Error, ErrorCode, Result};

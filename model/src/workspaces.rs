@@ -128,6 +128,9 @@ pub struct FrameContents {
     /// Without any, no event can change who is at work.
     #[serde(default)]
     pub has_agents: bool,
+    /// The reader's own views and the shared ones, by name.
+    #[serde(default)]
+    pub views: Vec<crate::views::SavedView>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,4 +1,6 @@
-use muster_model::knowledge::{KnowledgeEntry, KnowledgeFilter, KnowledgeInput};
+use muster_model::knowledge::{
+    KnowledgeComparison, KnowledgeDiff, KnowledgeEntry, KnowledgeFilter, KnowledgeInput, KnowledgeRestoration,
+};
 use muster_model::{Page, Paging};
 
 use super::Routes;
@@ -11,6 +13,17 @@ pub(super) fn routes() -> Routes {
         .get("/projects/{project}/knowledge/{*key}", read, "Read a knowledge entry")
         .put("/projects/{project}/knowledge/{*key}", write, "Create or replace a knowledge entry")
         .delete("/projects/{project}/knowledge/{*key}", delete, "Delete a knowledge entry")
+        .get(
+            "/projects/{project}/knowledge-versions/{*key}",
+            versions,
+            "List an entry's versions, without their content",
+        )
+        .post("/projects/{project}/knowledge-versions/{*key}", restore, "Restore a version of an entry, as a new one")
+        .get(
+            "/projects/{project}/knowledge-diff/{*key}",
+            diff,
+            "Read a version of an entry, and how it differs from another",
+        )
 }
 
 async fn list(
@@ -36,4 +49,28 @@ async fn write(
 
 async fn delete(call: Call, Path((project, key)): Path<(String, String)>) -> Deleted {
     call.muster.delete_knowledge(&call.caller, &project, &key).await.into()
+}
+
+async fn versions(
+    call: Call,
+    Path((project, key)): Path<(String, String)>,
+    Query(paging): Query<Paging>,
+) -> Reply<Page<KnowledgeEntry>> {
+    call.muster.knowledge_versions(&call.caller, &project, &key, &paging).await.into()
+}
+
+async fn restore(
+    call: Call,
+    Path((project, key)): Path<(String, String)>,
+    Body(input): Body<KnowledgeRestoration>,
+) -> Reply<KnowledgeEntry> {
+    call.muster.restore_knowledge(&call.caller, &project, &key, input).await.into()
+}
+
+async fn diff(
+    call: Call,
+    Path((project, key)): Path<(String, String)>,
+    Query(compared): Query<KnowledgeComparison>,
+) -> Reply<KnowledgeDiff> {
+    call.muster.knowledge_diff(&call.caller, &project, &key, &compared).await.into()
 }

@@ -37,6 +37,7 @@ mod spend;
 mod tasks;
 mod teams;
 mod triggers;
+mod views;
 mod workspaces;
 
 use std::sync::LazyLock;
@@ -93,6 +94,7 @@ fn routes() -> Routes {
         .merge(labels::routes())
         .merge(goals::routes())
         .merge(knowledge::routes())
+        .merge(views::routes())
         .merge(inbox::routes())
         .merge(audit::routes())
         .merge(live::routes())

@@ -76,6 +76,10 @@ impl Muster {
             Place::Workspace(reference) => holders
                 .with("LEFT JOIN workspaces w ON w.id = m.workspace_id AND (w.id = ? OR w.slug = ?)", reference)
                 .then("WHERE CASE WHEN w.id IS NULL THEN FALSE ELSE TRUE END"),
+            Place::View(id) => holders
+                .then("LEFT JOIN workspaces w ON w.id = m.workspace_id")
+                .with("AND w.id = (SELECT workspace_id FROM task_views WHERE id = ?)", id)
+                .then("WHERE CASE WHEN w.id IS NULL THEN FALSE ELSE TRUE END"),
             Place::Approval(id) => holders
                 .then("LEFT JOIN workspaces w ON w.id = m.workspace_id")
                 .with("AND w.id = (SELECT workspace_id FROM approvals WHERE id = ?)", id)

@@ -33,6 +33,8 @@ pub(crate) enum Place<'a> {
     Decision(&'a str),
     /// The workspace of the approval with this id, which may be in no project, or outlive its own.
     Approval(&'a str),
+    /// The workspace of the saved view with this id.
+    View(&'a str),
 }
 
 /// A place that outlives the request's text.
@@ -56,18 +58,19 @@ impl Place<'_> {
             Self::Attachment(id) => OwnedPlace(|id| Place::Attachment(id), id.to_owned()),
             Self::Run(id) => OwnedPlace(|id| Place::Run(id), id.to_owned()),
             Self::Approval(id) => OwnedPlace(|id| Place::Approval(id), id.to_owned()),
+            Self::View(id) => OwnedPlace(|id| Place::View(id), id.to_owned()),
             Self::Decision(id) => OwnedPlace(|id| Place::Decision(id), id.to_owned()),
         }
     }
 
     pub(super) fn is_in_a_project(self) -> bool {
-        !matches!(self, Self::Workspace(_) | Self::Approval(_))
+        !matches!(self, Self::Workspace(_) | Self::Approval(_) | Self::View(_))
     }
 
     /// Continues a query on `projects p` with the condition that picks those at this place.
     pub(super) fn narrow(self, query: Query) -> Query {
         match self {
-            Self::Workspace(_) | Self::Approval(_) => query.then("FALSE"),
+            Self::Workspace(_) | Self::Approval(_) | Self::View(_) => query.then("FALSE"),
             Self::Task(id) => query.with("p.id = (SELECT project_id FROM tasks WHERE id = ?)", id),
             Self::TaskOrDeleted(id) => query.with(
                 "p.id = (SELECT project_id FROM tasks WHERE id = ? UNION SELECT project_id FROM deleted_tasks WHERE id = ?)",

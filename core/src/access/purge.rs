@@ -92,12 +92,17 @@ impl Purge {
         let knowledge = sql!(
             "DELETE FROM knowledge WHERE (project_id, key) IN (SELECT project_id, key FROM knowledge WHERE project_id IN"
         );
+        let versions = sql!(
+            "DELETE FROM knowledge_versions WHERE (project_id, key, version) IN
+             (SELECT project_id, key, version FROM knowledge_versions WHERE project_id IN"
+        );
         let deleted = sql!("DELETE FROM deleted_tasks WHERE id IN (SELECT id FROM deleted_tasks WHERE project_id IN");
         let mut steps = vec![
             (comments.with("LIMIT ?)", ROWS_AT_ONCE), ROWS_AT_ONCE),
             (run_steps.with("LIMIT ?)", ROWS_AT_ONCE), ROWS_AT_ONCE),
             (delete_tasks, TASKS_AT_ONCE),
             (self.then_projects(deleted).with("LIMIT ?)", TASKS_AT_ONCE), TASKS_AT_ONCE),
+            (self.then_projects(versions).with("LIMIT ?)", TASKS_AT_ONCE), TASKS_AT_ONCE),
             (self.then_projects(knowledge).with("LIMIT ?)", TASKS_AT_ONCE), TASKS_AT_ONCE),
         ];
         match self {

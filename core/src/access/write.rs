@@ -257,6 +257,13 @@ impl Write {
         self.muster.0.store.database.commit(self.tx).await
     }
 
+    /// For a person's change to what they alone see. An entry, or waking the sockets, would tell others of it.
+    pub async fn commit_privately(mut self) -> Result<()> {
+        self.actor.require_person()?;
+        self.muster.spend_request_key(&mut self.tx, &self.actor.caller).await?;
+        self.muster.0.store.database.commit(self.tx).await
+    }
+
     /// For what fell due by itself, and which this request merely noticed. It checks no right.
     pub async fn in_name_of(self, member_id: &MemberId) -> Result<Self> {
         let workspace_id = self.actor.workspace.id.clone();

@@ -21,7 +21,7 @@ use crate::control::approvals;
 use crate::people::{admission, agents, approval_rules, invitations, members, project_members, scim, teams};
 use crate::store::jobs::JobTerms;
 use crate::top::{Upkeep, reduced_access};
-use crate::work::{inbox, tasks};
+use crate::work::{inbox, tasks, views};
 
 pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, Result<()>> {
     async move {
@@ -122,6 +122,7 @@ async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {
     approval_rules::drop_rules_for(write, gone).await?;
     project_members::drop_roles_of(write, gone).await?;
     teams::drop_places_of(write, gone).await?;
+    views::drop_private_views_of(write, gone).await?;
     admission::end_rules_of(write, gone, "its granter is no longer a member").await?;
     members::keep_user_of(write, gone).await?;
     revoke_scim_tokens_of(write, gone).await?;

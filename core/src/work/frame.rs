@@ -13,7 +13,7 @@ use muster_model::{ErrorCode, Keyed, Permission, Permissions, Result};
 use crate::access::rights::Grants;
 use crate::access::{Actor, Need, Place, Read};
 use crate::store::{Connection, Row};
-use crate::work::inbox;
+use crate::work::{inbox, views};
 use crate::{Caller, Muster};
 
 const PROJECTS_IN_FULL: usize = 30;
@@ -41,6 +41,7 @@ impl Muster {
         let unread = inbox::unread_about(&mut db, &actor.member.id, &projects).await?;
         let has_agents = has_agents(&mut db, &actor).await?;
         let agents_at_work = if has_agents { at_work(&mut db, &projects).await? } else { Vec::new() };
+        let views = views::visible(&mut db, &actor, &projects).await?;
         let further = projects.split_off(projects.len().min(PROJECTS_IN_FULL));
         let further_projects = further.into_iter().map(|project| (project.id, project.slug, project.name)).collect();
         Ok(FrameContents {
@@ -51,6 +52,7 @@ impl Muster {
             unread,
             agents_at_work,
             has_agents,
+            views,
         })
     }
 

@@ -14,3 +14,4 @@ pub(crate) mod public;
 pub(crate) mod search;
 pub(crate) mod spending;
 pub(crate) mod tasks;
+pub(crate) mod views;

@@ -70,6 +70,8 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("write_for_budgets", &["control/budgets"]),
     ("AnySignIn", &["people/members", "people/workspaces", "work/inbox"]),
     ("commit_renewal", &["work/tasks"]),
+    // A private view must leave no entry in the log.
+    ("commit_privately", &["work/views"]),
     ("read_as_scim", &["people/scim"]),
     ("write_as_scim", &["people/scim"]),
     ("carrying_out", &["control/approvals"]),

@@ -152,6 +152,10 @@ keyed! {
         GoalCreated = ("goal.created", "set the goal {}"),
         GoalUpdated = ("goal.updated", "changed the goal {}"),
         GoalDeleted = ("goal.deleted", "deleted the goal {}"),
+        ViewShared = ("view.shared", "shared the view {}"),
+        ViewUpdated = ("view.updated", "changed the view {}"),
+        ViewUnshared = ("view.unshared", "stopped sharing the view {}"),
+        ViewDeleted = ("view.deleted", "deleted the view {}"),
         KnowledgeWritten = ("knowledge.written", "wrote {}"),
         KnowledgeDeleted = ("knowledge.deleted", "deleted {}"),
     }

@@ -18,6 +18,8 @@ pub enum Audience {
     RosterReaders,
     /// Whoever may read its project.
     ProjectReaders,
+    /// Whoever may read its project, or if it is in none, every member.
+    PlaceReaders,
     /// Whoever may see both the project and the agent that a budget is for, since their tasks may wait or go on.
     UnderABudget,
 }
@@ -221,6 +223,10 @@ impl Action {
             GoalCreated => (ProjectReaders, Effect::None),
             GoalUpdated => (ProjectReaders, Effect::None),
             GoalDeleted => (ProjectReaders, Effect::None),
+            ViewShared => (PlaceReaders, Effect::None),
+            ViewUpdated => (PlaceReaders, Effect::None),
+            ViewUnshared => (PlaceReaders, Effect::None),
+            ViewDeleted => (PlaceReaders, Effect::None),
             KnowledgeWritten => (ProjectReaders, Effect::None),
             KnowledgeDeleted => (ProjectReaders, Effect::None),
         }

@@ -10,6 +10,12 @@ struct Entry {
     key: String,
 }
 
+#[derive(Deserialize, JsonSchema)]
+struct Earlier {
+    /// An earlier one to read.
+    version: Option<i64>,
+}
+
 pub(super) fn tools() -> Vec<Tool> {
     vec![
         Tool::new(
@@ -26,8 +32,10 @@ pub(super) fn tools() -> Vec<Tool> {
             Reads,
             &[ProjectRead],
             "Read one knowledge entry, in Markdown.",
-            async |me: Agent, (at, entry): (InProject, Entry)| {
-                me.muster.knowledge_entry(&me.caller, &at.project, &entry.key).await
+            async |me: Agent, (at, entry, earlier): (InProject, Entry, Earlier)| {
+                // A model may send 0 for an argument that it means to leave out.
+                let version = earlier.version.filter(|version| *version != 0);
+                me.muster.knowledge_entry_at(&me.caller, &at.project, &entry.key, version).await
             },
         ),
         Tool::new(

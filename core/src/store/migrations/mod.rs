@@ -94,7 +94,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("sprints", &[Step::Sql(include_str!("../../../migrations/0021_sprints.sql"))])
         .creating(&[]),
     Migration::new("views and versions", &[Step::Sql(include_str!("../../../migrations/0022_views.sql"))])
-        .creating(&[]),
+        .creating(&["task_views", "knowledge_versions"]),
     Migration::new("files", &[Step::Sql(include_str!("../../../migrations/0023_files.sql"))])
         .creating(&["blobs", "attachments"]),
     Migration::new("imports", &[Step::Sql(include_str!("../../../migrations/0024_imports.sql"))])

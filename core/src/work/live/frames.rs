@@ -40,6 +40,7 @@ impl ListenerRights {
                     actor.allows(Permission::MemberRead) && actor.allows(Permission::MemberManage)
                 }
                 Audience::ProjectReaders => in_project.is_some(),
+                Audience::PlaceReaders => entry.project_id.is_none() || in_project.is_some(),
                 Audience::UnderABudget => {
                     let named = |field: &str| entry.changes.get(field).and_then(|change| change.to.as_deref());
                     let sees_the_agent = named("agent_id").is_none()

@@ -1,6 +1,8 @@
 //! Reading tasks: one, or a filtered list.
 
-use muster_model::ids::Id;
+use muster_model::ids::{Id, ProjectId};
+use muster_model::projects::Project;
+use muster_model::tasks::reference::TaskReference;
 use muster_model::tasks::{Priority, Task, TaskFilter, TaskGrouping, TaskOrder, TaskStatus};
 use muster_model::{Keyed, Page, Paging, Permission, Result, limits};
 
@@ -43,12 +45,18 @@ impl Muster {
     }
 }
 
-/// A checked filter on one project's tasks.
+pub(crate) fn check_filter(actor: &Actor, filter: &TaskFilter) -> Result<()> {
+    Selection::new(actor, filter).map(drop)
+}
+
+/// A checked filter on the tasks of one project, or of several.
 #[derive(Clone)]
 pub(super) struct Selection<'a> {
     actor: &'a Actor,
     filter: &'a TaskFilter,
     pattern: Option<String>,
+    /// Without these, it is on the project that the actor is in.
+    projects: Option<Vec<&'a ProjectId>>,
     /// The task that `q` names.
     number: Option<i64>,
     priorities: Vec<Priority>,
@@ -67,6 +75,7 @@ impl<'a> Selection<'a> {
         let selection = Self {
             actor,
             filter,
+            projects: None,
             pattern: form.search("q", given(&filter.q)),
             number: given(&filter.q).and_then(|typed| number_in_project(typed, &actor.project().ok()?)),
             priorities: choices(&mut form, "priority", &filter.priority),
@@ -81,9 +90,22 @@ impl<'a> Selection<'a> {
         form.finish().map(|()| selection)
     }
 
+    /// `projects` must be readable. A key such as `PLAT-12` narrows them to that one.
+    pub fn across(actor: &'a Actor, projects: &'a [Project], filter: &'a TaskFilter) -> Result<Self> {
+        let reference = given(&filter.q).and_then(TaskReference::parse);
+        let key = reference.as_ref().and_then(|reference| reference.project_key.as_ref());
+        let named = projects.iter().find(|project| Some(&project.key) == key);
+        let number = reference.as_ref().filter(|_| key.is_none() || named.is_some()).map(|reference| reference.number);
+        let ids = named.map_or(projects, std::slice::from_ref).iter().map(|project| &project.id).collect();
+        Ok(Self { projects: Some(ids), number, ..Self::new(actor, filter)? })
+    }
+
     /// Continues a query on `tasks t`.
     pub fn narrow(&self, query: Query) -> Query {
-        let mut query = query.with("WHERE t.project_id = ?", self.actor.project_id());
+        let mut query = match &self.projects {
+            Some(ids) => query.with_list("WHERE t.project_id IN", ids),
+            None => query.with("WHERE t.project_id = ?", self.actor.project_id()),
+        };
         query = among(query, "t.status", self.statuses.iter().map(|status| status.key()).collect());
         query = among(query, "t.priority", self.priorities.iter().map(|priority| priority.key()).collect());
         query = among(query, "t.goal_id", self.goals.clone());

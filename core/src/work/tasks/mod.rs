@@ -1,5 +1,6 @@
 //! Tasks. Their transitions are decided by `muster_model::tasks::machine`.
 
+mod across;
 mod act;
 mod board;
 mod bulk;
@@ -36,6 +37,7 @@ pub(crate) use act::act_for_the_queue;
 pub(crate) use create::{NewTasks, create};
 pub(crate) use handover::{HANDOVER_JOB, hand_over, left_by};
 pub(crate) use origin::open_to_agents;
+pub(crate) use list::check_filter;
 pub(crate) use pause::{stop_every_run, stop_paused_runs};
 pub(crate) use queue::{may_bring_work, take_next};
 pub(crate) use record::{complete, select};

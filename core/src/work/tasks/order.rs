@@ -9,7 +9,7 @@ use super::record::columns;
 use crate::store::paging::Window;
 use crate::store::{Connection, FromRow, Query, Row};
 
-const DAY: &str = "COALESCE(t.due_date, '9999-99-99')";
+pub(super) const DAY: &str = "COALESCE(t.due_date, '9999-99-99')";
 
 /// A task's place in a list: its rank or time, its number, and then its group and day where the list goes by those.
 /// Without them it is the cursor that 0.1.0 gives and takes.
@@ -102,7 +102,7 @@ impl Selection<'_> {
 }
 
 /// The text by which the group of the task `t` sorts. That of a status only names it.
-fn group_of(grouping: TaskGrouping) -> &'static str {
+pub(super) fn group_of(grouping: TaskGrouping) -> &'static str {
     match grouping {
         TaskGrouping::Status => "t.status",
         TaskGrouping::Priority => {

@@ -1,5 +1,8 @@
 //! A project's knowledge entries.
 
+mod diff;
+mod versions;
+
 use muster_model::audit::Action;
 use muster_model::knowledge::{KnowledgeEntry, KnowledgeFilter, KnowledgeInput};
 use muster_model::quotas::Quota;
@@ -84,6 +87,9 @@ impl Muster {
             }
             Some(expected) if expected != version => return Err(ErrorCode::StaleVersion.into()),
             _ => {}
+        }
+        if before.is_some() {
+            versions::set_aside(&mut write, key).await?;
         }
 
         sql!(
