@@ -40,6 +40,7 @@ mod spend;
 mod tasks;
 mod teams;
 mod ui;
+mod views;
 mod workspaces;
 
 pub use data::FailedForm;

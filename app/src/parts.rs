@@ -58,6 +58,7 @@ parts! {
     work: [
         activity::ActivityPage, goals::GoalsPage, inbox::InboxPage, knowledge::EntryPage, knowledge::KnowledgePage,
         projects::ProjectsPage, tasks::BoardPage, tasks::ListPage, tasks::TaskPage, workspaces::HomePage,
+        knowledge::EntryHistoryPage, tasks::AllTasksPage, views::ViewsPage,
     ],
     people: [
         history::MemberChangesPage, history::ProjectChangesPage,

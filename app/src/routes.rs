@@ -54,6 +54,7 @@ pub fn App() -> impl IntoView {
                         <Route path=path!("goals") view=parts::GoalsPage />
                         <Route path=path!("knowledge") view=parts::KnowledgePage />
                         <Route path=path!("knowledge/*key") view=parts::EntryPage />
+                        <Route path=path!("knowledge-history/*key") view=parts::EntryHistoryPage />
                         <Route path=path!("members") view=parts::ProjectMembersPage />
                         <Route path=path!("members/changes") view=parts::ProjectChangesPage />
                         <Route path=path!("activity") view=parts::ActivityPage />
@@ -62,6 +63,8 @@ pub fn App() -> impl IntoView {
                     </ParentRoute>
                     <Route path=path!("inbox") view=parts::InboxPage />
                     <Route path=path!("projects") view=parts::ProjectsPage />
+                    <Route path=path!("tasks") view=parts::AllTasksPage />
+                    <Route path=path!("views") view=parts::ViewsPage />
                     <Route path=path!("") view=parts::HomePage />
                     <Route path=path!("members") view=parts::MembersPage />
                     <Route path=path!("members/review") view=parts::ReviewPage />

@@ -58,6 +58,8 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/w/:ws": { title: "My work", menus: ["Workspace:", "Account"] },
       "/w/:ws/inbox": { title: "Inbox", dialogs: [["Search"]] },
       "/w/:ws/projects": { title: "Projects", dialogs: [["New project"]] },
+      "/w/:ws/tasks": { title: "All tasks" },
+      "/w/:ws/views": { title: "Views" },
       "/w/:ws/*rest": { title: "Not found" },
     },
   },
@@ -98,6 +100,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       [`${PROJECT}/goals`]: { title: "Goals", dialogs: [["New goal"]] },
       [`${PROJECT}/knowledge`]: { title: "Knowledge" },
       [`${PROJECT}/knowledge/*key`]: { title: LONG_NAME, dialogs: [["Edit", "Edit entry"]] },
+      [`${PROJECT}/knowledge-history/*key`]: { title: "History" },
       [`${PROJECT}/members`]: {
         title: "Project members",
         dialogs: [
@@ -139,6 +142,7 @@ const test = base.extend<{ addressOf: (route: string) => Promise<string> }>({
     await trail.call("PATCH", "", { name: LONG_NAME, description: MARKDOWN, ...publicly });
     await trail.call("POST", "/members", { team_id: team.id, role: "viewer" });
     await trail.call("PUT", "/knowledge/notes", { title: LONG_NAME, content: MARKDOWN, tags: ["field"], public: true });
+    await acme.call("POST", "/views", { name: `View${LONG_NAME}`, shared: true });
     const schedule = { name: LONG_NAME, cron: "0 9 1 1 *", timezone: "UTC", task: { title: LONG_NAME } };
     await trail.call("POST", "/schedules", schedule);
     const goal = await trail.call<{ id: string }>("POST", "/goals", { title: LONG_NAME, lead_id: me });

@@ -15,7 +15,8 @@ test("a guest invited to one project sees that project only", async ({ acme, tra
   await arriveAt(page, "Trail");
 
   const sidebar = page.getByRole("navigation", { name: "Workspace" });
-  await expect(sidebar.getByRole("link")).toHaveText(["Inbox", "My work", "Agents", "Projects", /Trail$/, "Settings"]);
+  const links = ["Inbox", "My work", "Agents", "All tasks", "Projects", /Trail$/, "Settings"];
+  await expect(sidebar.getByRole("link")).toHaveText(links);
   expect(await page.content()).not.toContain("Harbour");
   await page.goto(other.path());
   await arriveAt(page, "Not found");

@@ -54,6 +54,9 @@ pub struct ViewChange {
     pub version: Option<i64>,
 }
 
+/// The most labels, and the most goals, that a list across projects offers.
+pub const MOST_CHOICES: i64 = 500;
+
 /// What a list across projects can be filtered by.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct FilterChoices {

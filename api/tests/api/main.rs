@@ -44,6 +44,7 @@ mod tasks;
 mod teams;
 mod upkeep;
 mod versions;
+mod views;
 mod workspaces;
 mod writing_systems;
 

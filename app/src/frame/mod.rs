@@ -98,7 +98,8 @@ pub fn WorkspaceFrame() -> impl IntoView {
             .map_err(|failure| if cfg!(feature = "ssr") { failure } else { live::lost(failure.0).into() })
     };
     let loader =
-        Loader::new(Topics::Only(&["workspace", "project", "role", "inbox", "agent", AGENTS_AT_WORK]), load).provide();
+        Loader::new(Topics::Only(&["workspace", "project", "role", "inbox", "agent", "view", AGENTS_AT_WORK]), load)
+            .provide();
     let chrome = move |frame: Data<Frame>| {
         id.set_value(Some(frame.workspace_id()));
         shortcuts::listen(frame);

@@ -19,6 +19,7 @@ pub(super) struct NavLink {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Page(Symbol),
+    View,
     Project,
     ProjectInMenu,
     WorkspaceInMenu,
@@ -55,6 +56,7 @@ impl NavLink {
                 {name.get()}
             }
             .into_any(),
+            Kind::View => view! { <bdi class="truncate">{name.get()}</bdi> }.into_any(),
             _ => view! {
                 <Tile name=name.get() />
                 <bdi class="truncate">{name.get()}</bdi>

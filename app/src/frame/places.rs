@@ -22,6 +22,9 @@ pub(crate) const INBOX: Place = place("/inbox", "Inbox", Symbol::INBOX, &[]);
 pub(crate) const MY_WORK: Place = place("", "My work", Symbol::HOME, &[]);
 pub(crate) const AGENTS: Place = place("/agents", "Agents", Symbol::AGENT, &[]);
 pub(crate) const PROJECTS: Place = place("/projects", "Projects", Symbol::BOARD, &[]);
+pub(crate) const ALL_TASKS: Place = place("/tasks", "All tasks", Symbol::ROWS, &[]);
+/// It is offered only once there is a view.
+pub(crate) const VIEWS: Place = place("/views", "Views", Symbol::LAYERS, &[]);
 pub(crate) const MEMBERS: Place = place("/members", "Members", Symbol::PEOPLE, crate::members::KEYS_OF_THE_PAGE);
 pub(crate) const REVIEW: Place = place("/members/review", "Access review", Symbol::SHIELD, &[Permission::MemberManage]);
 pub(crate) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTINGS, &[]);
@@ -59,7 +62,8 @@ impl Place {
 pub(super) fn trail_to(path: &str) -> Vec<&'static str> {
     let under_settings =
         ADMINISTRATION.iter().find(|place| place.holds(path)).map(|place| vec![SETTINGS.name, place.name]);
-    let top =
-        [INBOX, MY_WORK, AGENTS, PROJECTS, MEMBERS, REVIEW, SETTINGS].into_iter().filter(|place| place.holds(path));
+    let top = [INBOX, MY_WORK, AGENTS, ALL_TASKS, VIEWS, PROJECTS, MEMBERS, REVIEW, SETTINGS]
+        .into_iter()
+        .filter(|place| place.holds(path));
     under_settings.unwrap_or_else(|| top.map(|place| place.name).collect())
 }

@@ -1,17 +1,25 @@
 use leptos::prelude::*;
 use leptos_router::hooks::use_location;
+use muster_model::views::SavedView;
 use muster_model::workspaces::AgentAtWork;
 
 use super::Frame;
 use super::nav_link::{Kind, NavLink, nav_links, projects};
-use super::places::{ADMINISTRATION, AGENTS, INBOX, MEMBERS, MY_WORK, PROJECTS, Place, SETTINGS, trail_to};
-use crate::address::is_inside;
+use super::places::{
+    ADMINISTRATION, AGENTS, ALL_TASKS, INBOX, MEMBERS, MY_WORK, PROJECTS, Place, SETTINGS, VIEWS, trail_to,
+};
+use crate::address::{Query, is_inside};
 use crate::data::Data;
 use crate::ui::{Avatar, Icon, rows};
+use crate::views::{open_view, path_of};
+
+/// The others are on the page of views, and in the palette.
+const MOST_VIEWS: usize = 12;
 
 #[component]
 pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
     let (here, further) = (use_location().pathname, frame.part(|frame| frame.further_projects.len()));
+    let (has_views, open) = (frame.part(|frame| !frame.views.is_empty()), open_view(frame, Query::current()));
     let current = move |href: &str, path: &str| match *here.read() == href {
         true => Some("page"),
         false => (!path.is_empty() && is_inside(&here.read(), href)).then_some("true"),
@@ -22,7 +30,8 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
             let link = |place: &Place| {
                 let href = frame.href(place.path);
                 NavLink {
-                    current: current(&href, place.path),
+                    // A view that spans projects is at the address of all tasks, and is marked in its stead.
+                    current: current(&href, place.path).filter(|_| open.read().is_none()),
                     href,
                     name: place.name.to_owned(),
                     kind: Kind::Page(place.symbol),
@@ -34,6 +43,19 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
     let is_in_settings = Memo::new(move |_| {
         here.read().strip_prefix(&frame.href("")).is_some_and(|path| trail_to(path).first() == Some(&SETTINGS.name))
     });
+    let views = move || {
+        let (all, open) = (frame.get(), open.get().map(|saved| saved.id));
+        let link = |(at, saved): (usize, &SavedView)| {
+            let current = (Some(&saved.id) == open.as_ref()).then_some("page");
+            (at < MOST_VIEWS || current.is_some()).then(|| NavLink {
+                href: frame.href(&path_of(&all, saved)),
+                name: saved.name.clone(),
+                kind: Kind::View,
+                current,
+            })
+        };
+        all.views.iter().enumerate().filter_map(link).collect::<Vec<_>>()
+    };
     let unread = frame.part(|frame| frame.unread);
     view! {
         <nav class="sidebar" aria-label="Workspace">
@@ -55,6 +77,10 @@ pub fn Sidebar(frame: Data<Frame>) -> impl IntoView {
                     move |work| at_work(frame, work),
                 )}
             </div>
+            {pages(&[ALL_TASKS])}
+            <Show when=move || {
+                has_views.get()
+            }>{pages(&[VIEWS])} <div class="under wide-only">{nav_links(views)}</div></Show>
             {pages(&[PROJECTS])}
             <div class="under wide-only">
                 {nav_links(move || projects(frame, &here.read(), Kind::Project))}

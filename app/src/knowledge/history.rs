@@ -35,8 +35,9 @@ async fn restore_version(project: String, key: String, input: KnowledgeRestorati
 pub fn EntryHistoryPage() -> impl IntoView {
     let (project, key, query) = (project_param(), param("key"), Query::current());
     let number = move |name: &str| query.get(name).and_then(|version| version.parse::<i64>().ok());
-    let load =
-        move || load_history(project.clone(), key.get(), KnowledgeComparison { from: number("from"), to: number("to") });
+    let load = move || {
+        load_history(project.clone(), key.get(), KnowledgeComparison { from: number("from"), to: number("to") })
+    };
     Loader::new(Topics::Only(&["knowledge"]), load).about(in_this_project(&["knowledge"])).page(
         move |data: Data<History>| {
             let (here, dialogs, navigate) =
@@ -63,7 +64,9 @@ pub fn EntryHistoryPage() -> impl IntoView {
             };
             let others = data.part(|data| {
                 let others = data.0.iter().filter(|one| one.version != data.1.to.version);
-                others.map(|one| Choice::new(one.version.to_string(), format!("Since version {}", one.version))).collect::<Vec<_>>()
+                others
+                    .map(|one| Choice::new(one.version.to_string(), format!("Since version {}", one.version)))
+                    .collect::<Vec<_>>()
             });
             let diff = data.part(|data| data.1.clone());
             let title = data.part(|data| present_of(data).title.clone());
@@ -87,9 +90,7 @@ pub fn EntryHistoryPage() -> impl IntoView {
                     <section aria-labelledby="shown-version">
                         <header>
                             <h2 id="shown-version">{move || format!("Version {}", shown.get())}</h2>
-                            <span class="muted grow">
-                                {move || view! { <Moment at=diff.read().to.updated_at /> }}
-                            </span>
+                            <span class="muted grow">{move || view! { <Moment at=diff.read().to.updated_at /> }}</span>
                             <Show when=move || !others.read().is_empty()>
                                 <SelectFilter name="from" label="Compare with" any="What it changed" choices=others />
                             </Show>

@@ -1,7 +1,9 @@
 //! A project's knowledge: the list, and one entry.
 
 mod editor;
+mod history;
 
+pub use history::EntryHistoryPage;
 use leptos::prelude::*;
 use muster_model::knowledge::{KnowledgeEntry, KnowledgeFilter};
 use muster_model::{Page, Permission};
@@ -125,7 +127,11 @@ pub fn EntryPage() -> impl IntoView {
                 let (project, list, navigate, KnowledgeEntry { key, title, .. }) =
                     (here.id(), here.href("/knowledge"), navigate.get_value(), entry.get_untracked());
                 dialogs.confirm(
-                    Confirmation::new(format!("Delete {title}?"), "This cannot be undone.", "Delete entry"),
+                    Confirmation::new(
+                        format!("Delete {title}?"),
+                        "Its earlier versions go too. This cannot be undone.",
+                        "Delete entry",
+                    ),
                     move || {
                         let (request, list, navigate) =
                             (delete_entry(project.clone(), key.clone()), list.clone(), navigate.clone());
@@ -146,6 +152,11 @@ pub fn EntryPage() -> impl IntoView {
             };
             view! {
                 <PageHeader title=data.part(|data| data.0.title.clone()) lead=move || lead>
+                    <Show when=move || { entry.read().version > 1 }>
+                        <a class="button" href=move || here.href(&format!("/knowledge-history/{}", entry.read().key))>
+                            "History"
+                        </a>
+                    </Show>
                     <Show when=move || may_write.get()>
                         <Button label="Edit" on_click=move || editor::open(dialogs, here, Some(entry)) />
                     </Show>

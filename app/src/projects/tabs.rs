@@ -23,7 +23,8 @@ const SETTINGS: [Tab; 5] = [
 pub(super) fn tabs(here: CurrentProject) -> AnyView {
     let (path, may_audit) = (use_location().pathname, here.allows(Permission::ProjectAudit));
     let is_at = move |rest: &str| {
-        if rest.is_empty() { *path.read() == here.href("") } else { is_inside(&path.read(), &here.href(rest)) }
+        let path = path.read().replacen(&here.href("/knowledge-history/"), &here.href("/knowledge/"), 1);
+        if rest.is_empty() { path == here.href("") } else { is_inside(&path, &here.href(rest)) }
     };
     let is_in_settings = Memo::new(move |_| SETTINGS.iter().any(|(rest, _)| is_at(rest)));
     let tab = move |(rest, name): Tab| {

@@ -4,7 +4,9 @@ use leptos::prelude::*;
 
 use crate::data::Data;
 use crate::frame::Frame;
-use crate::frame::places::{ADMINISTRATION, AGENTS, INBOX, MEMBERS, MY_WORK, PROJECTS, Place, REVIEW, SETTINGS};
+use crate::frame::places::{
+    ADMINISTRATION, AGENTS, ALL_TASKS, INBOX, MEMBERS, MY_WORK, PROJECTS, Place, REVIEW, SETTINGS, VIEWS,
+};
 
 /// The path and name of each page that the reader may open.
 pub(super) fn places(frame: Data<Frame>) -> Vec<(String, String)> {
@@ -15,7 +17,12 @@ pub(super) fn places(frame: Data<Frame>) -> Vec<(String, String)> {
     };
     let projects = frame.project_names().map(|(_, slug, name)| (format!("/p/{slug}"), name.to_owned()));
     let further = open(&[MEMBERS, REVIEW, SETTINGS]).into_iter().chain(open(&ADMINISTRATION));
-    open(&[INBOX, MY_WORK, AGENTS, PROJECTS]).into_iter().chain(projects).chain(further).collect()
+    let mut first = open(&[INBOX, MY_WORK, AGENTS, ALL_TASKS, PROJECTS]);
+    if !frame.views.is_empty() {
+        first.extend(open(&[VIEWS]));
+    }
+    let views = frame.views.iter().map(|view| (crate::views::path_of(&frame, view), format!("the view {}", view.name)));
+    first.into_iter().chain(projects).chain(views).chain(further).collect()
 }
 
 /// Each typed word must begin a word of the label, or a few letters of a search would list unrelated commands above its

@@ -1,4 +1,4 @@
-//! Tasks of several projects as rows, for My work.
+//! Tasks of several projects as rows, for My work and All tasks.
 
 use leptos::prelude::*;
 use muster_model::tasks::Task;
@@ -13,35 +13,37 @@ use crate::ui::rows;
 #[component]
 pub fn TaskRows(tasks: Memo<Vec<Task>>, #[prop(optional)] to_review: bool) -> impl IntoView {
     let frame = Data::<Frame>::of_frame();
-    let row = move |task: Memo<Task>| {
-        let first = task.get_untracked();
-        let href = match to_review {
-            true => review_href(frame, &first),
-            false => frame.project_href(&first.project_id, &format!("/tasks/{}", first.number)),
-        };
-        let details = move || {
-            let task = task.get();
-            view! {
-                {waiting_mark(&task)}
-                {labels(task.labels.clone(), None)}
-                {due_mark(&task)}
-                <span class="truncate in-project">{frame.project_name(&task.project_id)}</span>
-            }
-        };
-        view! {
-            <li class="task-row">
-                {move || priority_mark(task.read().priority)}
-                <span class="muted number">{move || task.read().key.clone()}</span>
-                {move || named_status_mark(task.read().status)} <div class="grow">
-                    <a class="stretched" href=href data-task=first.id.to_string() data-focus-key=first.id.to_string()>
-                        {move || task.read().title.clone()}
-                    </a>
-                </div> <div class="details">{details}</div> {move || task.read().assignee.clone().map(assignee_mark)}
-            </li>
-        }
-        .into_any()
-    };
+    let row = move |task: Memo<Task>| row_across(frame, task, to_review);
     view! { <ul class="card-list task-rows">{rows(move || tasks.get(), |task| task.id.to_string(), row)}</ul> }
+}
+
+pub(super) fn row_across(frame: Data<Frame>, task: Memo<Task>, to_review: bool) -> AnyView {
+    let first = task.get_untracked();
+    let href = match to_review {
+        true => review_href(frame, &first),
+        false => frame.project_href(&first.project_id, &format!("/tasks/{}", first.number)),
+    };
+    let details = move || {
+        let task = task.get();
+        view! {
+            {waiting_mark(&task)}
+            {labels(task.labels.clone(), None)}
+            {due_mark(&task)}
+            <span class="truncate in-project">{frame.project_name(&task.project_id)}</span>
+        }
+    };
+    view! {
+        <li class="task-row">
+            {move || priority_mark(task.read().priority)}
+            <span class="muted number">{move || task.read().key.clone()}</span>
+            {move || named_status_mark(task.read().status)} <div class="grow">
+                <a class="stretched" href=href data-task=first.id.to_string() data-focus-key=first.id.to_string()>
+                    {move || task.read().title.clone()}
+                </a>
+            </div> <div class="details">{details}</div> {move || task.read().assignee.clone().map(assignee_mark)}
+        </li>
+    }
+    .into_any()
 }
 
 /// J and K move the focus through the rows of the page.

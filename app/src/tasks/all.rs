@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use muster_model::tasks::{Task, TaskFilter, TaskGrouping};
-use muster_model::views::{FilterChoices, HIDDEN};
+use muster_model::views::{FilterChoices, HIDDEN, MOST_CHOICES};
 use muster_model::{Keyed, Page, Permission};
 
 use super::across::{row_across, step_through_rows};
@@ -62,7 +62,9 @@ pub fn AllTasksPage() -> impl IntoView {
                 let all = data.get();
                 let goals = all.1.goals.iter();
                 goals
-                    .map(|(id, project, title)| Choice::new(id.to_string(), title).described(frame.project_name(project)))
+                    .map(|(id, project, title)| {
+                        Choice::new(id.to_string(), title).described(frame.project_name(project))
+                    })
                     .collect::<Vec<_>>()
             });
             let lines = move || {
@@ -117,8 +119,10 @@ fn filters(frame: Data<Frame>, data: Data<AllTasks>, goals: Memo<Vec<Choice>>) -
         }
     });
     let labels = Signal::derive(move || {
-        let names = data.get().1.labels.iter().map(|name| Choice::new(name, name)).collect();
-        Picker::new("Labels", with_hidden("label", names)).making(|words| vec![Choice::new(words, words)])
+        let names: Vec<_> = data.get().1.labels.iter().map(|name| Choice::new(name, name)).collect();
+        let is_cut = names.len() as i64 >= MOST_CHOICES;
+        let picker = Picker::new("Labels", with_hidden("label", names));
+        if is_cut { picker.making(|words| vec![Choice::new(words, words)]) } else { picker }
     });
     let goals = Signal::derive(move || {
         let choices = [Choice::new("none", "No goal")].into_iter().chain(goals.get()).collect();

@@ -11,7 +11,7 @@ use crate::members::{Candidates, find_members};
 use crate::projects::CurrentProject;
 use crate::ui::{Choice, FilterBar, PickerFilter, SearchFilter, SelectFilter, options_of};
 
-const NAMES: [&str; 7] = ["q", "status", "priority", "assignee", "label", "goal", "parent_id"];
+pub(super) const NAMES: [&str; 7] = ["q", "status", "priority", "assignee", "label", "goal", "parent_id"];
 
 /// It changes only with the filter, and not with the rest of the address.
 pub(super) fn from_address(query: Query) -> Memo<TaskFilter> {
@@ -61,11 +61,6 @@ pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> im
             query.set("label", &label.id.to_string());
         }
     });
-    let orders: Vec<_> = options_of::<TaskOrder>().into_iter().skip(1).collect();
-    let groups: Vec<_> = options_of::<TaskGrouping>()
-        .into_iter()
-        .map(|group| Choice::new(group.value, format!("By {}", group.label.to_lowercase())))
-        .collect();
     view! {
         <FilterBar names=&NAMES>
             <SearchFilter label="Search tasks" />
@@ -75,14 +70,21 @@ pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> im
             <PickerFilter name="priority" label="Priority" picker=picker_of(Property::Priority) />
             <PickerFilter name="label" label="Label" picker=Signal::derive(move || known_labels(&here.data.get())) />
             <PickerFilter name="goal" label="Goal" picker=picker_of(Property::Goal) />
-            {for_list
-                .then(|| {
-                    view! {
-                        <SelectFilter name="group" label="Group" any="No groups" choices=groups />
-                        <SelectFilter name="order" label="Order" any="Newest first" choices=orders />
-                    }
-                })}
+            {for_list.then(|| view! { <ListOrder /> })}
         </FilterBar>
+    }
+}
+
+#[component]
+pub fn ListOrder() -> impl IntoView {
+    let orders: Vec<_> = options_of::<TaskOrder>().into_iter().skip(1).collect();
+    let groups: Vec<_> = options_of::<TaskGrouping>()
+        .into_iter()
+        .map(|group| Choice::new(group.value, format!("By {}", group.label.to_lowercase())))
+        .collect();
+    view! {
+        <SelectFilter name="group" label="Group" any="No groups" choices=groups />
+        <SelectFilter name="order" label="Order" any="Newest first" choices=orders />
     }
 }
 

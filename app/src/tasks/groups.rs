@@ -3,7 +3,7 @@
 use muster_model::Keyed;
 use muster_model::tasks::{Task, TaskGrouping};
 
-use crate::projects::ProjectDetails;
+use crate::ui::Choice;
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Line {
@@ -21,12 +21,12 @@ impl Line {
 }
 
 /// The server sends the groups in order. They are made again here, so that an edit moves its task at once.
-pub(super) fn lines(tasks: &[Task], grouping: Option<TaskGrouping>, data: &ProjectDetails) -> Vec<Line> {
+pub(super) fn lines(tasks: &[Task], grouping: Option<TaskGrouping>, goals: &[Choice]) -> Vec<Line> {
     let line = |task: &Task| Line::Task(Box::new(task.clone()));
     let Some(grouping) = grouping else { return tasks.iter().map(line).collect() };
     let mut groups: Vec<((String, String), Vec<&Task>)> = Vec::new();
     for task in tasks {
-        let group = group_of(task, grouping, data);
+        let group = group_of(task, grouping, goals);
         match groups.iter_mut().find(|(other, _)| *other == group) {
             Some((_, members)) => members.push(task),
             None => groups.push((group, vec![task])),
@@ -47,7 +47,7 @@ pub(super) fn lines(tasks: &[Task], grouping: Option<TaskGrouping>, data: &Proje
 }
 
 /// The group's key and name.
-fn group_of(task: &Task, grouping: TaskGrouping, data: &ProjectDetails) -> (String, String) {
+fn group_of(task: &Task, grouping: TaskGrouping, goals: &[Choice]) -> (String, String) {
     let pair = |key: &str, name: &str| (key.to_owned(), name.to_owned());
     match grouping {
         TaskGrouping::Status => pair(task.status.key(), task.status.label()),
@@ -58,7 +58,7 @@ fn group_of(task: &Task, grouping: TaskGrouping, data: &ProjectDetails) -> (Stri
             .map_or_else(|| pair("", "Nobody"), |member| pair(&member.id.to_string(), &member.display_name)),
         TaskGrouping::Goal => {
             let id = task.goal_id.as_ref().map(ToString::to_string).unwrap_or_default();
-            pair(&id, data.goals.iter().find(|goal| goal.value == id).map_or("No goal", |goal| &goal.label))
+            pair(&id, goals.iter().find(|goal| goal.value == id).map_or("No goal", |goal| &goal.label))
         }
     }
 }

@@ -23,11 +23,12 @@ use crate::address::{Query, project_param};
 use crate::data::{Call, Data, Edit, Loader, Outcome, Topics};
 use crate::projects::in_this_project;
 use crate::ui::{PageHeader, Pager, rows};
+use crate::views::{ViewActions, list_title};
 
 /// The parameter that says how many pages are shown together.
-const PAGES: &str = "pages";
+pub(super) const PAGES: &str = "pages";
 /// Beyond these, the list goes on from a cursor.
-const MOST_PAGES: usize = 20;
+pub(super) const MOST_PAGES: usize = 20;
 
 #[server(prefix = "/fn", endpoint = "tasks/list", protocol = Call)]
 async fn load_tasks(
@@ -79,7 +80,7 @@ pub fn ListPage() -> impl IntoView {
         offer_for_many(actions, selection, bulk);
         let lines = move || {
             let grouping = filter.read().group.as_deref().and_then(TaskGrouping::from_key);
-            lines(&list.get().items, grouping, &here.data.get())
+            lines(&list.get().items, grouping, &here.data.get().goals)
         };
         let is_longest = Memo::new(move |_| pages.get() >= MOST_PAGES);
         let more = move || {
@@ -88,7 +89,8 @@ pub fn ListPage() -> impl IntoView {
         };
         let next = Signal::derive(move || list.get().next_cursor.clone().filter(|_| is_longest.get()));
         view! {
-            <PageHeader title="Tasks">
+            <PageHeader title=list_title("Tasks")>
+                <ViewActions filter here />
                 <RecentlyDeletedButton here />
                 <NewTaskButton here />
             </PageHeader>
@@ -123,22 +125,7 @@ fn with_task(list: &Page<Task>, changed: &Task) -> Page<Task> {
 }
 
 fn row(actions: TaskActions, selection: Selection, line: Memo<Line>) -> AnyView {
-    let Line::Task(first) = line.get_untracked() else {
-        let heading = move || match line.get() {
-            Line::Heading { name, count, .. } => Some(view! {
-                <bdi>{name}</bdi>
-                " "
-                <span class="muted">{count}</span>
-            }),
-            Line::Task(_) => None,
-        };
-        return view! {
-            <li class="group">
-                <h2>{heading}</h2>
-            </li>
-        }
-        .into_any();
-    };
+    let Line::Task(first) = line.get_untracked() else { return heading(line) };
     let id = first.id.to_string();
     let task = Memo::new(move |_| if let Line::Task(task) = line.get() { *task } else { (*first).clone() });
     let item = Item { actions, selection, task };
@@ -157,6 +144,23 @@ fn row(actions: TaskActions, selection: Selection, line: Memo<Line>) -> AnyView 
             {item.details()}
             {item.property(Property::Assignee)}
             {item.menu()}
+        </li>
+    }
+    .into_any()
+}
+
+pub(super) fn heading(line: Memo<Line>) -> AnyView {
+    let heading = move || match line.get() {
+        Line::Heading { name, count, .. } => Some(view! {
+            <bdi>{name}</bdi>
+            " "
+            <span class="muted">{count}</span>
+        }),
+        Line::Task(_) => None,
+    };
+    view! {
+        <li class="group">
+            <h2>{heading}</h2>
         </li>
     }
     .into_any()

@@ -3,6 +3,7 @@
 mod across;
 mod action_form;
 mod actions;
+mod all;
 mod answer;
 mod board;
 mod bulk;
@@ -39,6 +40,7 @@ mod toolbar;
 
 pub use across::{TaskRows, step_through_rows};
 pub use actions::act_from_elsewhere;
+pub use all::AllTasksPage;
 pub use board::BoardPage;
 pub use ending::confirm_cancelling;
 pub use list::ListPage;

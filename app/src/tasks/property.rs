@@ -73,12 +73,8 @@ impl Property {
     pub fn picker(self, data: &ProjectDetails, me: Choice) -> Picker {
         let (title, project) = (self.name(), data.project.id.to_string());
         match self {
-            Self::Status => Picker::new(title, options_of::<TaskStatus>())
-                .marked(|choice| TaskStatus::from_key(&choice.value).map(status_mark)),
-            Self::Priority => Picker::new(title, options_of::<Priority>()).marked(|choice| {
-                let mark = priority_mark(Priority::from_key(&choice.value)?);
-                Some(view! { <span aria-hidden="true">{mark}</span> }.into_any())
-            }),
+            Self::Status => status_picker(),
+            Self::Priority => priority_picker(),
             Self::Assignee => {
                 let mut choices = data.workers.choices.clone();
                 let own = choices.iter().position(|one| one.value == me.value).map(|index| choices.remove(index));
@@ -97,6 +93,18 @@ impl Property {
             Self::Due => day_picker(title, "No due date"),
         }
     }
+}
+
+pub(super) fn status_picker() -> Picker {
+    Picker::new(Property::Status.name(), options_of::<TaskStatus>())
+        .marked(|choice| TaskStatus::from_key(&choice.value).map(status_mark))
+}
+
+pub(super) fn priority_picker() -> Picker {
+    Picker::new(Property::Priority.name(), options_of::<Priority>()).marked(|choice| {
+        let mark = priority_mark(Priority::from_key(&choice.value)?);
+        Some(view! { <span aria-hidden="true">{mark}</span> }.into_any())
+    })
 }
 
 /// A label's id, which outlasts a renaming. One that the page does not know goes by its name.

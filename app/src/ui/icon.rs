@@ -28,6 +28,8 @@ impl Symbol {
     pub const FLAG: Self = Self("M3.5 14V2.5h9L10.5 6l2 3.5h-9");
     pub const GLOBE: Self = Self("M2 8a6 6 0 1012 0A6 6 0 102 8h12M8 2c3 3.5 3 8.5 0 12M8 2c-3 3.5-3 8.5 0 12");
     pub const INBOX: Self = Self("M2 9l2-6h8l2 6v4H2zM2 9h3.5l1 1.5h3l1-1.5H14");
+    pub const LAYERS: Self = Self("M8 2.5L2 5.5l6 3 6-3zM2 8.25l6 3 6-3M2 11l6 3 6-3");
+    pub const ROWS: Self = Self("M5.5 4h8M5.5 8h8M5.5 12h8M2.5 4v.01M2.5 8v.01M2.5 12v.01");
     pub const LINK: Self =
         Self("M6.5 9.5l3-3M7 4.5l1-1a3.18 3.18 0 014.5 4.5l-1 1M9 11.5l-1 1A3.18 3.18 0 013.5 8l1-1");
     pub const LOCK: Self = Self("M3.5 7h9v6.5h-9zM5.5 7V5a2.5 2.5 0 015 0v2");

@@ -41,10 +41,13 @@ pub(super) fn save_new(dialogs: Dialogs, frame: Data<Frame>, draft: NewView, may
         let (form, navigate, draft) = (FormState::new("new_view"), navigator(), draft.clone());
         let choice = match may_share {
             true => sharing(draft.project_id.is_some(), false),
-            false => view! { <p class="muted">"Only you will see it. Your role cannot share views here."</p> }.into_any(),
+            false => {
+                view! { <p class="muted">"Only you will see it. Your role cannot share views here."</p> }.into_any()
+            }
         };
         let save = move |fields: Fields| {
-            let input = NewView { name: fields.text("name"), shared: Some(fields.is_checked("shared")), ..draft.clone() };
+            let input =
+                NewView { name: fields.text("name"), shared: Some(fields.is_checked("shared")), ..draft.clone() };
             let navigate = navigate.clone();
             form.send(create_view(frame.workspace_id(), input), move |saved: SavedView| {
                 dialogs.close();

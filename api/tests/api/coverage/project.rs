@@ -72,8 +72,10 @@ impl Project {
     /// Creates one of everything that belongs to a project or a task, and returns their placeholders.
     pub async fn fill(&self) -> Placeholders {
         let (owner, key) = (&self.owner, format!("guides/{}", self.id));
-        let entry = json!({ "title": "Guide", "content": "Read me", "public": true });
-        owner.request("PUT", &self.path(&format!("knowledge/{key}"))).json(&entry).expect(200).await;
+        for content in ["A draft", "Read me"] {
+            let entry = json!({ "title": "Guide", "content": content, "public": true });
+            owner.request("PUT", &self.path(&format!("knowledge/{key}"))).json(&entry).expect(200).await;
+        }
         let dependency = self.task_after(&["cancel"]).await;
         owner
             .post(&format!("tasks/{}/dependencies", self.task), json!({ "depends_on": [dependency] }))

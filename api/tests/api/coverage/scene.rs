@@ -73,6 +73,11 @@ async fn budget(owner: &Person, workspace: &str) -> (&'static str, String) {
     ("{budget}", text(&budget["id"]).to_owned())
 }
 
+async fn shared_view(owner: &Person, workspace: &str) -> (&'static str, String) {
+    let view = owner.post(&format!("workspaces/{workspace}/views"), json!({ "name": "Everything", "shared": true }));
+    ("{view}", text(&view.expect(201).await["id"]).to_owned())
+}
+
 /// An agent that is none of the callers asks to form a team.
 async fn held_action(owner: &Person, workspace: &str) -> (&'static str, String) {
     let agent = owner.sponsor_with(json!({ "display_name": "Asker", "role": "admin" })).await;
@@ -240,6 +245,8 @@ impl Scene {
         foreign.push(approval_rule(&host, "elsewhere").await);
         placeholders.push(budget(&owner, "acme").await);
         foreign.push(budget(&host, "elsewhere").await);
+        placeholders.push(shared_view(&owner, "acme").await);
+        foreign.push(shared_view(&host, "elsewhere").await);
         placeholders.push(held_action(&owner, "acme").await);
         let held_elsewhere = held_action(&host, "elsewhere").await;
         foreign.extend([("{own_held_action}", held_elsewhere.1.clone()), held_elsewhere]);

@@ -3,6 +3,7 @@ mod deletion;
 mod invitations;
 mod keys;
 mod knowledge;
+mod knowledge_versions;
 mod labels_and_goals;
 mod maintainers;
 mod members;

@@ -3,7 +3,7 @@
 use muster_model::ids::{GoalId, ProjectId, TaskId};
 use muster_model::projects::Project;
 use muster_model::tasks::{Task, TaskFilter, TaskGrouping, TaskOrder, TaskStatus};
-use muster_model::views::FilterChoices;
+use muster_model::views::{FilterChoices, MOST_CHOICES};
 use muster_model::{Keyed, Page, Paging, Result};
 
 use super::list::Selection;
@@ -13,8 +13,6 @@ use crate::access::{Actor, Need, Place, Read};
 use crate::store::paging::Window;
 use crate::store::{Connection, Query, Row};
 use crate::{Caller, Muster};
-
-const MOST_CHOICES: i64 = 500;
 
 /// A task's group, its day, two numbers and its id. Whatever the order, the list ascends by these.
 type Position = (String, String, i64, i64, TaskId);

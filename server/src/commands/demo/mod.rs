@@ -9,6 +9,7 @@ mod queue;
 mod script;
 mod spend;
 mod teams;
+mod views;
 mod work;
 mod worker;
 
@@ -69,6 +70,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     let mut story = Story { muster: muster.clone(), clock, time_left: HISTORY };
     let cast = people::gather(&mut story).await?;
     work::fill(&mut story, &cast).await?;
+    views::fill(&story, &cast).await?;
     teams::organise(&story, &cast).await?;
     let proofreaders = access::lend_a_hand(&story, &cast).await?;
     let tokens = agents::create(&story, &cast).await?;

@@ -86,6 +86,7 @@ async fn organize(ada: &Person, bo: &Person) {
         ("workspaces/acme/roles", json!({ "name": "Auditor", "permissions": [] })),
         ("projects/site/members", json!({ "team_id": team["id"], "role": "viewer" })),
         ("projects/site/goals", json!({ "title": "Launch" })),
+        ("workspaces/acme/views", json!({ "name": "Mine", "project_id": "site", "filter": { "assignee": "me" } })),
         ("projects/site/rate-limits", json!({ "requests": 1000, "per_seconds": 60 })),
         ("projects/site/schedules", json!({ "name": "Leap", "cron": "0 9 29 2 *", "task": { "title": "Leap" } })),
     ] {
@@ -99,6 +100,7 @@ async fn work(ada: &Person, bo: &Person) {
     let build = ada.add_task("Build").await;
     ada.assign(&build, bo).expect(200).await;
     let dependency = ada.post(&format!("{}/dependencies", task_path(&build)), json!({ "depends_on": [plan["id"]] }));
+    ada.write_knowledge("style", json!({ "title": "Style", "content": "A draft" })).expect(200).await;
     let entry = ada.write_knowledge("style", json!({ "title": "Style", "content": AWKWARD_TEXT }));
     for request in [dependency, entry, ada.comment_on(&plan, AWKWARD_TEXT)] {
         let answer = request.send().await;

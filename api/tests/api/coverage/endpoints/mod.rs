@@ -26,6 +26,7 @@ mod spend;
 mod tasks;
 mod teams;
 mod tools;
+mod views;
 mod workspaces;
 
 use std::collections::BTreeSet;
@@ -69,6 +70,7 @@ pub fn all() -> Vec<Endpoint> {
         spend::rows(),
         tasks::rows(),
         teams::rows(),
+        views::rows(),
         workspaces::rows(),
         tools::rows(),
     ];
