@@ -154,6 +154,7 @@ fn edit(dialogs: Dialogs, project: String, row: Option<Memo<Goal>>) {
                 title: fields.changed("title"),
                 description: fields.changed("description"),
                 lead_id: fields.changed_optional("lead_id"),
+                start_date: fields.changed_optional("start_date"),
                 due_date: fields.changed_optional("due_date"),
             };
             form.send(save_goal(project.clone(), id.clone(), input), move |()| dialogs.close());

@@ -6,6 +6,7 @@ use crate::Timestamp;
 use crate::ids::{GoalId, MemberId};
 use crate::members::MemberName;
 use crate::patch::Patch;
+use crate::sprints::SprintEnd;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -15,7 +16,13 @@ pub struct Goal {
     pub description: String,
     pub lead_id: Option<MemberId>,
     pub lead: Option<MemberName>,
+    /// A goal that has one is a sprint.
+    #[serde(default)]
+    pub start_date: Option<String>,
     pub due_date: Option<String>,
+    /// Set once the sprint has been ended. Its progress then stays as it was.
+    #[serde(default)]
+    pub ended: Option<SprintEnd>,
     pub progress: Progress,
     pub created_at: Timestamp,
     /// Grows with every change. Send it with an edit, to be told if someone else was faster.
@@ -41,6 +48,9 @@ pub struct GoalInput {
     /// A member who can read the project.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub lead_id: Patch<String>,
+    /// A day, which makes the goal a sprint.
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub start_date: Patch<String>,
     /// A day, such as `2030-01-31`.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub due_date: Patch<String>,

@@ -58,6 +58,7 @@ pub mod sign_in;
 pub mod single_sign_on;
 pub mod spend;
 pub mod spreadsheet;
+pub mod sprints;
 pub mod tasks;
 pub mod teams;
 pub mod time;

@@ -17,6 +17,8 @@ pub const BULK_TASKS: usize = 500;
 /// The comment of a bulk change is stored once for each task, so it is shorter than others.
 pub const BULK_COMMENT: usize = 5000;
 pub const DAYS_TO_RESTORE_A_TASK: i64 = 7;
+/// The largest estimate of one task.
+pub const ESTIMATE: f64 = 1_000_000.0;
 /// How deep tasks nest, counting the topmost.
 pub const TASK_LEVELS: i64 = 8;
 /// The most tasks that go to another project in one move: a task with all that are under it.

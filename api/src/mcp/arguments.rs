@@ -33,6 +33,7 @@ macro_rules! tuple {
 tuple!(A 0);
 tuple!(A 0, B 1);
 tuple!(A 0, B 1, C 2);
+tuple!(A 0, B 1, C 2, D 3);
 
 pub(super) fn merge(schemas: &[Value]) -> JsonObject {
     let properties: JsonObject =

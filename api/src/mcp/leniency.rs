@@ -4,8 +4,18 @@ use rmcp::model::JsonObject;
 use serde_json::Value;
 
 /// The optional arguments that a blank clears. For any other, a blank can only mean that it is left out.
-const CLEARABLE: [&str; 8] =
-    ["description", "due_date", "goal_id", "lead_id", "assignee_id", "reviewer_id", "labels", "tags"];
+const CLEARABLE: [&str; 10] = [
+    "description",
+    "due_date",
+    "goal_id",
+    "lead_id",
+    "assignee_id",
+    "reviewer_id",
+    "labels",
+    "tags",
+    "estimate",
+    "start_date",
+];
 
 /// The arguments as they were meant. What fits no rule stays as it is, and is refused when it is read.
 pub(super) fn as_meant(schema: &JsonObject, mut given: JsonObject) -> JsonObject {
@@ -39,6 +49,7 @@ fn is_blank(value: &Value) -> bool {
 fn typed(schema: &JsonObject, value: Value) -> Value {
     let kind = schema.get("type").and_then(Value::as_str).unwrap_or_default();
     let read = value.as_str().map(str::trim).and_then(|text| match kind {
+        "number" if text.is_empty() => Some(Value::Null),
         "integer" | "number" => text.parse().ok().map(Value::Number),
         "boolean" => text.to_ascii_lowercase().parse().ok().map(Value::Bool),
         "array" if text.starts_with('[') => serde_json::from_str(text).ok(),

@@ -1,4 +1,5 @@
 use muster_model::goals::{Goal, GoalInput};
+use muster_model::sprints::{EndSprint, SprintReport};
 use muster_model::{Page, Paging};
 
 use super::Routes;
@@ -12,6 +13,8 @@ pub(super) fn routes() -> Routes {
         .get("/projects/{project}/goals/{goal}", read, "Read a goal")
         .patch("/projects/{project}/goals/{goal}", update, "Change a goal")
         .delete("/projects/{project}/goals/{goal}", delete, "Delete a goal, and keep its tasks")
+        .get("/projects/{project}/goals/{goal}/report", report, "Read a goal's totals, load and burn-up")
+        .post("/projects/{project}/goals/{goal}/end", end, "End a sprint, and carry its unfinished tasks over")
 }
 
 async fn list(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Goal>> {
@@ -32,6 +35,14 @@ async fn update(
     Body(input): Body<GoalInput>,
 ) -> Reply<Goal> {
     call.muster.update_goal(&call.caller, &project, &goal, input).await.into()
+}
+
+async fn report(call: Call, Path((project, goal)): Path<(String, String)>) -> Reply<SprintReport> {
+    call.muster.sprint_report(&call.caller, &project, &goal).await.into()
+}
+
+async fn end(call: Call, Path((project, goal)): Path<(String, String)>, Body(input): Body<EndSprint>) -> Reply<Goal> {
+    call.muster.end_sprint(&call.caller, &project, &goal, input).await.into()
 }
 
 async fn delete(call: Call, Path((project, goal)): Path<(String, String)>) -> Deleted {

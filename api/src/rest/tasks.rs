@@ -3,7 +3,9 @@ use muster_model::agents::Waiting;
 use muster_model::runs::Renewal;
 use muster_model::tasks::bulk::{BulkTaskResults, BulkTasks};
 use muster_model::tasks::machine::TaskAction;
-use muster_model::tasks::{ActionInput, DeletedTask, NewDependencies, NewTask, Task, TaskChange, TaskFilter};
+use muster_model::tasks::{
+    ActionInput, DeletedTask, NewDependencies, NewTask, Reordering, Task, TaskChange, TaskFilter,
+};
 use muster_model::{Keyed, Page, Paging};
 
 use super::Routes;
@@ -25,6 +27,7 @@ pub(super) fn routes() -> Routes {
         .patch("/tasks/{task}", update, "Edit a task")
         .delete("/tasks/{task}", delete_task, "Delete a task")
         .post("/tasks/{task}/restore", restore, "Restore a deleted task")
+        .post("/tasks/{task}/reorder", reorder, "Put a task before or after another of its priority")
         .post("/tasks/{task}/renew", renew, "Renew your lease on a task")
         .get("/tasks/{task}/events", activity, "List a task's history")
         .get("/tasks/{task}/dependencies", dependencies, "List the tasks that a task waits for")
@@ -60,6 +63,10 @@ async fn read(call: Call, Path(task): Path<String>) -> Reply<Task> {
 
 async fn update(call: Call, Path(task): Path<String>, Body(change): Body<TaskChange>) -> Reply<Task> {
     call.muster.update_task(&call.caller, &task, change).await.into()
+}
+
+async fn reorder(call: Call, Path(task): Path<String>, Body(input): Body<Reordering>) -> Reply<Task> {
+    call.muster.reorder_task(&call.caller, &task, input).await.into()
 }
 
 /// `wait` may stand in the query or in the body.

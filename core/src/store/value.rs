@@ -112,6 +112,10 @@ column!(bool => Boolean, |boolean| Value::Boolean(Some(*boolean)), Some);
 column!(Vec<u8> => Bytes, |bytes| Value::Bytes(Some(bytes.clone())), Some);
 column!(Timestamp => Integer, |time| time.micros().to_value(), |micros| Some(Self::from_micros(micros)));
 column!(
+    muster_model::tasks::Estimate
+    => Integer, |estimate| estimate.thousandths().to_value(), |thousandths| Some(Self::from_thousandths(thousandths))
+);
+column!(
     muster_model::ids::AccountEventId, muster_model::ids::PasskeyId
     => Text, |id| id.as_str().to_value(), |id| Some(id.into())
 );

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use email_address::{EmailAddress, Options};
 use muster_model::accounts::Secret;
+use muster_model::tasks::Estimate;
 use muster_model::{Error, Keyed, Result, Timestamp, limits};
 
 use crate::text::address;
@@ -123,6 +124,14 @@ impl Form {
             self.reject(field, format!("Give a whole number from {} to {}.", range.start(), range.end()));
             *range.start()
         })
+    }
+
+    pub fn estimate(&mut self, field: &str, number: Option<f64>) -> Option<Estimate> {
+        let estimate = Estimate::from_number(number?);
+        if estimate.is_none() {
+            self.reject(field, format!("Give a number from 0 to {}, such as 3 or 0.5.", limits::ESTIMATE));
+        }
+        estimate
     }
 
     /// For a filter whose answer would look sound even if it could name nothing.

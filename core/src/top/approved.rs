@@ -27,6 +27,7 @@ fn perform<'a>(muster: &'a Muster, order: &'a Order) -> BoxFuture<'a, Result<Val
     match &order.action {
         CreateTask { input } => answer(|| muster.create_task(caller, project, input.clone())),
         UpdateTask { task, change } => answer(|| muster.update_task(caller, task, change.clone())),
+        ReorderTask { task, input } => answer(|| muster.reorder_task(caller, task, input.clone())),
         TickTask { task, tick } => answer(|| muster.tick_task(caller, task, *tick)),
         ActOnTask { task, action, input } => answer(|| muster.act_on_task(caller, task, *action, input.clone())),
         DeleteTask { task } => answer(|| muster.delete_task(caller, task)),
@@ -45,6 +46,7 @@ fn perform<'a>(muster: &'a Muster, order: &'a Order) -> BoxFuture<'a, Result<Val
         DeleteLabel { label } => answer(|| muster.delete_label(caller, project, label)),
         CreateGoal { input } => answer(|| muster.create_goal(caller, project, input.clone())),
         UpdateGoal { goal, input } => answer(|| muster.update_goal(caller, project, goal, input.clone())),
+        EndSprint { goal, input } => answer(|| muster.end_sprint(caller, project, goal, input.clone())),
         DeleteGoal { goal } => answer(|| muster.delete_goal(caller, project, goal)),
         WriteKnowledge { key, input } => answer(|| muster.write_knowledge(caller, project, key, input.clone())),
         DeleteKnowledge { key } => answer(|| muster.delete_knowledge(caller, project, key)),

@@ -20,6 +20,7 @@ use crate::people::mail::SealedLetter;
 use crate::top::consequences::RemainingConsequences;
 use crate::top::handover::RemainingHandover;
 use crate::work::inbox::{self, InboxMail};
+use crate::work::sprints::{self, RemainingCarryOver};
 use crate::{Muster, store};
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -32,8 +33,12 @@ const DELIVERY_DAYS: i64 = 30;
 pub(super) const MAIL: &[JobKind] =
     &[JobKind::of::<SealedLetter>(), JobKind::of::<InvitationMail>(), JobKind::of::<InboxMail>()];
 
-const FOLLOW_UPS: &[JobKind] =
-    &[JobKind::of::<RemainingHandover>(), JobKind::of::<RemainingConsequences>(), JobKind::of::<Purge>()];
+const FOLLOW_UPS: &[JobKind] = &[
+    JobKind::of::<RemainingHandover>(),
+    JobKind::of::<RemainingConsequences>(),
+    JobKind::of::<RemainingCarryOver>(),
+    JobKind::of::<Purge>(),
+];
 
 type Poller = fn(&Muster) -> BoxFuture<'_, Result<()>>;
 
@@ -149,6 +154,7 @@ impl Muster {
         access_requests::delete_old_ones(&mut write.tx, now).await?;
         approvals::delete_old_ones(&mut write.tx, now).await?;
         inbox::delete_those_that_are_over(&mut write.tx, now).await?;
+        sprints::delete_old_changes(&mut write.tx, now).await?;
         store::jobs::delete_abandoned(&mut write.tx, now).await?;
         write.commit().await
     }

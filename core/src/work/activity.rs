@@ -16,7 +16,7 @@ use crate::{Caller, Muster};
 const RECENT: u32 = 20;
 
 /// The changes that a feed shows. Whatever is not named here stays in the log.
-const SHOWN: [&str; 14] = [
+const SHOWN: &[&str] = &[
     "schedule",
     "trigger",
     "count",
@@ -25,6 +25,10 @@ const SHOWN: [&str; 14] = [
     "assignee_id",
     "reviewer_id",
     "due_date",
+    "estimate",
+    "before",
+    "after",
+    "carried_over",
     "depends_on",
     "project_role",
     "title",

@@ -4,6 +4,7 @@ use muster_model::audit::Action;
 use muster_model::goals::{Goal, GoalInput, Progress};
 use muster_model::ids::{GoalId, Id, MemberId, ProjectId};
 use muster_model::quotas::Quota;
+use muster_model::sprints::SprintEnd;
 use muster_model::{Error, Page, Paging, Permission, Result, limits};
 
 use crate::access::audit::{Event, Subject};
@@ -66,7 +67,9 @@ impl Muster {
             description: String::new(),
             lead_id: None,
             lead: None,
+            start_date: None,
             due_date: None,
+            ended: None,
             progress: Progress::default(),
             version: 1,
             created_at: self.now(),
@@ -86,6 +89,7 @@ impl Muster {
             .change_text("title", &before.title, &after.title)
             .change_text("description", &before.description, &after.description)
             .change_optional("lead_id", before.lead_id, after.lead_id.as_ref())
+            .change_optional("start_date", before.start_date, after.start_date.as_ref())
             .change_optional("due_date", before.due_date, after.due_date.as_ref());
         if event.has_changes() {
             after.version = Versioned::Goal.advance(&mut write.tx, after.id.as_str()).await?;
@@ -114,7 +118,7 @@ pub(crate) async fn left_by(
             EXISTS (SELECT 1 FROM tasks t WHERE t.goal_id = g.id AND t.status NOT IN ('done', 'cancelled'))
             OR (NOT EXISTS (SELECT 1 FROM tasks t WHERE t.goal_id = g.id AND t.status = 'done')
                 AND NOT EXISTS (SELECT 1 FROM goal_pruned_tasks WHERE goal_id = g.id AND done > 0))
-        ) ORDER BY g.id";
+        ) AND NOT EXISTS (SELECT 1 FROM sprint_ends WHERE goal_id = g.id) ORDER BY g.id";
     sql!(unfinished, project_id, lead_id).all(db).await
 }
 
@@ -136,7 +140,15 @@ async fn save(write: &mut Write, mut goal: Goal, input: GoalInput) -> Result<Goa
     let mut form = Form::default();
     goal.title = input.title.map_or(goal.title, |title| form.line("title", &title, limits::TITLE));
     goal.description = input.description.map_or(goal.description, |text| form.text("description", &text));
+    let (started, blamed) = (goal.start_date.clone(), if input.due_date.is_some() { "due_date" } else { "start_date" });
+    goal.start_date =
+        input.start_date.map_or(goal.start_date, |day| given(&day).map(|day| form.day("start_date", day)));
     goal.due_date = input.due_date.map_or(goal.due_date, |day| given(&day).map(|day| form.day("due_date", day)));
+    if goal.ended.is_some() && goal.start_date != started {
+        form.reject("start_date", "This sprint has ended, so its start stays as it is.");
+    } else if goal.due_date.is_some() && goal.start_date > goal.due_date && !form.has_rejected("start_date") {
+        form.reject(blamed, "A sprint cannot be due before it starts.");
+    }
     form.finish()?;
     // A lead who has since lost access may stay named, but cannot be chosen.
     if let Some(lead) = input.lead_id.filter(|lead| *lead != goal.lead_id.as_ref().map(ToString::to_string)) {
@@ -161,6 +173,14 @@ async fn save(write: &mut Write, mut goal: Goal, input: GoalInput) -> Result<Goa
     )
     .execute(&mut write.tx)
     .await?;
+    if goal.start_date != started {
+        let set = "INSERT INTO sprints (goal_id, start_date) VALUES ($1, $2) ON CONFLICT (goal_id) DO UPDATE SET start_date = $2";
+        let change = match &goal.start_date {
+            Some(day) => sql!(set, goal.id, day),
+            None => sql!("DELETE FROM sprints WHERE goal_id = $1", goal.id),
+        };
+        change.execute(&mut write.tx).await?;
+    }
     fold_written(&mut write.tx, TextKind::Goal, goal.id.as_str()).await?;
     find(&mut write.tx, &write.actor, &goal.id.to_string()).await
 }
@@ -168,15 +188,28 @@ async fn save(write: &mut Write, mut goal: Goal, input: GoalInput) -> Result<Goa
 fn select(actor: &Actor) -> Query {
     sql!(
         "SELECT g.id, g.title, g.lead_id, g.due_date, g.created_at, g.description,
-           (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status = 'done') AS done,
-           (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status <> 'cancelled') AS total,
-                COALESCE((SELECT done FROM goal_pruned_tasks WHERE goal_id = g.id), 0) AS pruned,"
+           s.start_date, e.ended_at, e.next_goal_id, e.is_carrying_over,
+           COALESCE(e.done, COALESCE(gone.done, 0)
+                    + (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status = 'done')) AS done,
+           COALESCE(e.total, COALESCE(gone.done, 0)
+                    + (SELECT COUNT(*) FROM tasks t WHERE t.goal_id = g.id AND t.status <> 'cancelled')) AS total,"
     )
     .then(Versioned::Goal.column())
-    .with("FROM goals g WHERE g.project_id = ?", actor.project_id())
+    .then("FROM goals g LEFT JOIN sprints s ON s.goal_id = g.id LEFT JOIN sprint_ends e ON e.goal_id = g.id")
+    .with("LEFT JOIN goal_pruned_tasks gone ON gone.goal_id = g.id WHERE g.project_id = ?", actor.project_id())
 }
 
-async fn find(db: &mut Connection, actor: &Actor, id: &str) -> Result<Goal> {
+/// The goal of the actor's project that `field` names, if tasks can still be put into it.
+pub(crate) async fn open_one(db: &mut Connection, actor: &Actor, field: &str, id: &str) -> Result<GoalId> {
+    let goal = "SELECT g.id, EXISTS (SELECT 1 FROM sprint_ends WHERE goal_id = g.id) FROM goals g WHERE g.id = $1 AND g.project_id = $2";
+    match sql!(goal, id, actor.project_id()).optional::<(GoalId, bool)>(db).await? {
+        Some((id, false)) => Ok(id),
+        Some(_) => Err(Error::invalid(field, "That sprint has ended. Choose another goal.")),
+        None => Err(Error::invalid(field, "Choose a goal of this project.")),
+    }
+}
+
+pub(crate) async fn find(db: &mut Connection, actor: &Actor, id: &str) -> Result<Goal> {
     load(db, select(actor).with("AND g.id = ?", id)).await?.pop().ok_or_else(Error::not_found)
 }
 
@@ -184,15 +217,25 @@ async fn load(db: &mut Connection, query: Query) -> Result<Vec<Goal>> {
     let rows = query.rows(db).await?;
     let names = Names::for_rows(db, &rows, "lead_id").await?;
     let goal = |row: &Row| {
-        let (lead_id, pruned) = (row.get::<Option<_>>("lead_id")?, row.get::<i64>("pruned")?);
+        let lead_id = row.get::<Option<_>>("lead_id")?;
+        let ended = match row.get("ended_at")? {
+            Some(at) => Some(SprintEnd {
+                at,
+                next_goal_id: row.get("next_goal_id")?,
+                is_carrying_over: row.get("is_carrying_over")?,
+            }),
+            None => None,
+        };
         Ok(Goal {
             id: row.get("id")?,
             title: row.get("title")?,
             description: row.get("description")?,
             lead: names.optional(lead_id.as_ref()),
             lead_id,
+            start_date: row.get("start_date")?,
             due_date: row.get("due_date")?,
-            progress: Progress { done: pruned + row.get::<i64>("done")?, total: pruned + row.get::<i64>("total")? },
+            ended,
+            progress: Progress { done: row.get("done")?, total: row.get("total")? },
             version: row.get("version")?,
             created_at: row.get("created_at")?,
         })

@@ -13,5 +13,6 @@ pub(crate) mod projects;
 pub(crate) mod public;
 pub(crate) mod search;
 pub(crate) mod spending;
+pub(crate) mod sprints;
 pub(crate) mod tasks;
 pub(crate) mod views;

@@ -46,7 +46,7 @@ pub fn implied_by(action: Action) -> Permissions {
     use Permission::*;
     Permissions::of(match action {
         Action::TaskCreated => &[TaskCreate],
-        Action::TaskUpdated => &[TaskUpdate],
+        Action::TaskUpdated | Action::TaskReordered => &[TaskUpdate],
         Action::TaskAssigned | Action::TaskStarted => &[TaskAssign],
         Action::TaskHandedOff => &[TaskHandoff, TaskAssign],
         Action::TaskSubmitted => &[TaskSubmit],

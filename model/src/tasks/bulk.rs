@@ -68,6 +68,8 @@ pub struct BulkTaskChange {
     pub goal_id: Patch<String>,
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub due_date: Patch<String>,
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub estimate: Patch<f64>,
 }
 
 /// Tasks that were already as asked count as neither changed nor refused.

@@ -1,12 +1,14 @@
 //! Tasks. Their transitions are in [`machine`].
 
 pub mod bulk;
+mod estimate;
 pub mod machine;
 mod moving;
 pub mod reference;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::estimate::Estimate;
 use crate::ids::{GoalId, MemberId, ProjectId, RunId, TaskId};
 use crate::members::MemberName;
 use crate::patch::Patch;
@@ -46,7 +48,7 @@ keyed! {
     pub enum TaskOrder {
         Newest = ("newest", "Newest first"),
         Oldest = ("oldest", "Oldest first"),
-        /// By priority and then age. Finished tasks follow, by when they finished, latest first.
+        /// By priority, and then by age or as ordered by hand. Finished tasks follow, by when they finished, latest first.
         Queue = ("queue", "By priority"),
         Updated = ("updated", "Recently changed"),
         /// The earliest day first. Tasks without one follow.
@@ -90,6 +92,12 @@ pub struct Task {
     /// A day, such as `2030-01-31`.
     pub due_date: Option<String>,
     pub goal_id: Option<GoalId>,
+    /// How much work it is, in any unit.
+    #[serde(default)]
+    pub estimate: Option<Estimate>,
+    /// Its place within its priority is no longer given by its age alone.
+    #[serde(default)]
+    pub ordered_by_hand: bool,
     /// The task that this is a sub-task of.
     #[serde(default)]
     pub parent_id: Option<TaskId>,
@@ -167,6 +175,7 @@ pub struct NewTask {
     /// A day, such as `2030-01-31`.
     pub due_date: Option<String>,
     pub goal_id: Option<String>,
+    pub estimate: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -189,9 +198,26 @@ pub struct TaskChange {
     pub due_date: Patch<String>,
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub goal_id: Patch<String>,
+    #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
+    pub estimate: Patch<f64>,
     /// The member who is asked to review it.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub reviewer_id: Patch<String>,
+}
+
+/// Give one of `before` and `after`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Reordering {
+    /// The id, number or key of an unfinished task with the same project and priority, which the task is to precede.
+    pub before: Option<String>,
+    /// The same, for the one that it is to follow.
+    pub after: Option<String>,
+    /// The version that you saw. If the task has moved on, nothing is changed.
+    pub version: Option<i64>,
+    /// The same for the task in `before` or `after`.
+    pub neighbour_version: Option<i64>,
 }
 
 /// What an action may need besides the task.

@@ -3,8 +3,8 @@ use muster_model::agents::Waiting;
 use muster_model::runs::Renewal;
 use muster_model::tasks::bulk::{BulkTaskChange, BulkTasks};
 use muster_model::tasks::machine::TaskAction;
-use muster_model::tasks::{ActionInput, NewDependencies, NewTask, TaskChange, TaskFilter};
-use muster_model::{Keyed, Paging};
+use muster_model::tasks::{ActionInput, NewDependencies, NewTask, Reordering, TaskChange, TaskFilter};
+use muster_model::{Error, Keyed, Paging};
 use serde_json::json;
 
 use super::*;
@@ -52,6 +52,13 @@ struct ManyTasks {
 }
 
 #[derive(Deserialize, JsonSchema)]
+struct Beside {
+    /// Queues it just before this task of its priority.
+    before: Option<String>,
+    after: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
 struct Patience {
     /// How many seconds to wait for a task if there is none: 0 by default. More than 50 counts as 50.
     wait: Option<u32>,
@@ -93,8 +100,16 @@ fn editing() -> Vec<Tool> {
             Destroys,
             &[TaskUpdate],
             "Overwrite the given fields of a task. To change its assignee, or its status beyond backlog and todo, use tasks_act.",
-            async |me: Agent, (on, change): (OnTask, TaskChange)| {
-                me.muster.update_task(&me.caller, &on.task, change).await
+            async |me: Agent, (on, change, Beside { before, after }): (OnTask, TaskChange, Beside)| {
+                if before.is_none() && after.is_none() {
+                    return me.muster.update_task(&me.caller, &on.task, change).await;
+                }
+                let version = change.version;
+                if change != (TaskChange { version, ..Default::default() }) {
+                    return Err(Error::invalid("before", "Give before or after in a call of its own."));
+                }
+                let input = Reordering { before, after, version, neighbour_version: None };
+                me.muster.reorder_task(&me.caller, &on.task, input).await
             },
         ),
         Tool::new(

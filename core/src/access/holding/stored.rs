@@ -16,9 +16,10 @@ use muster_model::projects::{NewProject, NewProjectMember, ProjectChange, Projec
 use muster_model::prose::Tick;
 use muster_model::queue::{CommandInput, RateLimitInput};
 use muster_model::roles::{Replacement, RoleInput};
+use muster_model::sprints::EndSprint;
 use muster_model::tasks::bulk::BulkTasks;
 use muster_model::tasks::machine::TaskAction;
-use muster_model::tasks::{ActionInput, NewDependencies, NewTask, TaskChange};
+use muster_model::tasks::{ActionInput, NewDependencies, NewTask, Reordering, TaskChange};
 use muster_model::teams::{TeamInput, TeamPlace};
 use muster_model::workspaces::WorkspaceChange;
 use serde::{Deserialize, Serialize};
@@ -31,6 +32,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) enum Stored {
     CreateTask { input: NewTask },
     UpdateTask { task: String, change: TaskChange },
+    ReorderTask { task: String, input: Reordering },
     TickTask { task: String, tick: Tick },
     ActOnTask { task: String, action: TaskAction, input: ActionInput },
     DeleteTask { task: String },
@@ -49,6 +51,7 @@ pub(crate) enum Stored {
     DeleteLabel { label: String },
     CreateGoal { input: GoalInput },
     UpdateGoal { goal: String, input: GoalInput },
+    EndSprint { goal: String, input: EndSprint },
     DeleteGoal { goal: String },
     WriteKnowledge { key: String, input: KnowledgeInput },
     DeleteKnowledge { key: String },

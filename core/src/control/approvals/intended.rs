@@ -2,9 +2,9 @@
 
 use muster_model::patch::Patch;
 use muster_model::queue::Command;
-use muster_model::tasks::TaskStatus;
 use muster_model::tasks::bulk::BulkTasks;
 use muster_model::tasks::machine::TaskAction;
+use muster_model::tasks::{Estimate, TaskStatus};
 use muster_model::{Keyed, Result};
 
 use super::snapshot::{Snapshot, listed};
@@ -79,6 +79,8 @@ async fn for_tasks(db: &mut Connection, actor: &Actor, input: &BulkTasks) -> Res
     }
     intention.sets.extend(given(&change.priority).map(|priority| ("Priority", Some(priority.to_owned()))));
     intention.sets.extend(change.due_date.map(|day| ("Due date", given(&day).map(str::to_owned))));
+    let size = |number: Option<f64>| Some(Estimate::from_number(number?)?.to_string());
+    intention.sets.extend(change.estimate.map(|number| ("Estimate", size(number))));
     intention.added_labels = label_names(db, actor, change.add_labels).await?;
     let removed = label_names(db, actor, change.remove_labels).await?;
     intention.removed_labels = removed.iter().map(|name| name_key(name)).collect();

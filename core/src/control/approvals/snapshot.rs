@@ -2,7 +2,7 @@
 
 use muster_model::automations::TaskTemplate;
 use muster_model::ids::Id;
-use muster_model::tasks::TaskStatus;
+use muster_model::tasks::{Estimate, TaskStatus};
 use muster_model::{ErrorCode, Keyed, Permission, Result, Timestamp};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -31,6 +31,7 @@ enum Column {
     Text(&'static str),
     Flag(&'static str),
     Number(&'static str),
+    Size(&'static str),
     Time(&'static str),
     /// Joined with `|~|`, in any order.
     List(&'static str),
@@ -50,11 +51,12 @@ const TASK: Source = Source(
         (SELECT string_agg(l.name, '|~|') FROM task_labels tl JOIN labels l ON l.id = tl.label_id WHERE tl.task_id = t.id),
         (SELECT string_agg('#' || CAST(n.number AS TEXT), '|~|') FROM task_dependencies d JOIN tasks n ON n.id = d.depends_on_id
          WHERE d.task_id = t.id),
+        (SELECT estimate FROM task_estimates WHERE task_id = t.id),
         (SELECT description FROM task_texts WHERE task_id = t.id)
      FROM tasks t WHERE t.id = $1 AND t.project_id = $2",
     &[
         Text("Title"), Status, Text("Priority"), Text("Assignee"), Text("Reviewer"), Text("Due date"), Text("Goal"),
-        List("Labels"), List("Depends on"), Text("Description"),
+        List("Labels"), List("Depends on"), Size("Estimate"), Text("Description"),
     ],
 );
 const DELETED_TASK: Source = Source(
@@ -77,9 +79,11 @@ const LABEL: Source = Source(
     &[Text("Name"), Text("Colour")],
 );
 const GOAL: Source = Source(
-    "SELECT g.title, g.created_at, g.title, (SELECT display_name FROM members WHERE id = g.lead_id), g.due_date, g.description
+    "SELECT g.title, g.created_at, g.title, (SELECT display_name FROM members WHERE id = g.lead_id), g.due_date, g.description,
+        (SELECT start_date FROM sprints WHERE goal_id = g.id),
+        (SELECT COALESCE((SELECT title FROM goals WHERE id = e.next_goal_id), 'No goal') FROM sprint_ends e WHERE e.goal_id = g.id)
      FROM goals g WHERE g.id = $1 AND g.project_id = $2",
-    &[Text("Title"), Text("Lead"), Text("Due date"), Text("Description")],
+    &[Text("Title"), Text("Lead"), Text("Due date"), Text("Description"), Text("Start date"), Text("Its unfinished tasks go to")],
 );
 const KNOWLEDGE: Source = Source(
     "SELECT key, version, title, tags, is_public, content FROM knowledge WHERE key = $1 AND project_id = $2",
@@ -268,6 +272,7 @@ async fn of_one(db: &mut Connection, query: Query, columns: &[Column]) -> Result
             Text(label) => fields.push((label, row.get(at)?)),
             Flag(label) => fields.push((label, Some(if row.get::<bool>(at)? { "yes" } else { "no" }.to_owned()))),
             Number(label) => fields.push((label, row.get::<Option<i64>>(at)?.map(|number| number.to_string()))),
+            Size(label) => fields.push((label, row.get::<Option<Estimate>>(at)?.map(|size| size.to_string()))),
             Time(label) => fields.push((label, row.get::<Option<Timestamp>>(at)?.map(|time| time.to_string()))),
             List(label) => {
                 fields.push((label, row.get::<Option<String>>(at)?.map(|joined| listed(joined.split("|~|")))))

@@ -91,8 +91,11 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("pause", &[Step::Sql(include_str!("../../../migrations/0019_pause.sql"))]),
     Migration::new("sub-tasks", &[Step::Sql(include_str!("../../../migrations/0020_sub_tasks.sql"))])
         .creating(&["task_parents", "task_former_numbers"]),
-    Migration::new("sprints", &[Step::Sql(include_str!("../../../migrations/0021_sprints.sql"))])
-        .creating(&[]),
+    Migration::new("sprints", &[
+        Step::Postgres(include_str!("../../../migrations/0021_sprints.postgres.sql")),
+        Step::Sqlite(include_str!("../../../migrations/0021_sprints.sqlite.sql")),
+        Step::Sql(include_str!("../../../migrations/0021_sprints.sql")),
+    ]).creating(&["task_estimates", "sprints", "sprint_ends", "goal_changes"]),
     Migration::new("views and versions", &[Step::Sql(include_str!("../../../migrations/0022_views.sql"))])
         .creating(&["task_views", "knowledge_versions"]),
     Migration::new("files", &[Step::Sql(include_str!("../../../migrations/0023_files.sql"))])

@@ -5,6 +5,7 @@ use muster_model::tasks::machine::{Attempt, State, TaskAction};
 use muster_model::tasks::{ActionInput, Task, TaskStatus};
 use muster_model::{Error, ErrorCode, Keyed, Permission, Permissions, Result};
 
+use super::goal_changes::Contribution;
 use super::record::{count_ending, save, set_state, task_ref, whole};
 use super::runs::{self, Ending, RunChange};
 use super::stopping::state_for_a_retry;
@@ -88,7 +89,7 @@ pub(super) async fn advance(
     after: State,
     comment: Option<CommentText>,
 ) -> Result<(Task, Event)> {
-    let before = State::of(&task);
+    let (before, contribution) = (State::of(&task), Contribution::of(&task));
     set_state(&mut task, after.clone());
     let allows_agents = super::origin::follow_action(write, &mut task, action, &before).await?;
     if action == TaskAction::SubmitReview {
@@ -115,6 +116,7 @@ pub(super) async fn advance(
     let run = follow_with_its_run(write, &mut task, action, &before, comment_id.clone()).await?;
     if after.status != before.status {
         count_ending(&mut write.tx, &task).await?;
+        contribution.becomes(Contribution::of(&task), &mut write.tx, task.updated_at).await?;
     }
     tell(write, &task, action, &before).await?;
     inbox::tell_followers(write, &task, (before.status, task.status), comment_id.as_ref()).await?;

@@ -5,8 +5,10 @@ use muster_model::tasks::{Column, MyWork, Task, TaskFilter, TaskOrder, TaskStatu
 use muster_model::{Keyed, Page, Paging, Permission, Result, limits};
 
 use super::list::Selection;
+use super::ranks::URGENCY;
 use super::record::{complete, select};
 use crate::access::{Need, Place, Read};
+use crate::store::{Connection, FromRow, Query};
 use crate::{Caller, Muster};
 
 const CARDS_PER_PAGE: u32 = 25;
@@ -60,23 +62,33 @@ impl Muster {
             projects.iter().filter(|project| wanted(project)).map(|project| project.id.clone()).collect()
         };
 
-        let mut assigned: Vec<Task> = select()
+        let assigned = select()
             .with("WHERE t.assignee_id = ? AND t.status NOT IN ('done', 'cancelled')", &actor.member.id)
-            .with_list("AND t.project_id IN", ids_where(|_| true))
-            .with("ORDER BY t.rank, t.id LIMIT ?", MOST_OF_MY_TASKS)
-            .all(&mut db)
-            .await?;
-        let mut to_review: Vec<Task> = select()
+            .with_list("AND t.project_id IN", ids_where(|_| true));
+        let mut assigned = most_urgent(&mut db, assigned).await?;
+        let to_review = select()
             .with_list("WHERE t.status = 'review' AND t.project_id IN", ids_where(|_| true))
             .with_list(
                 "AND (t.project_id IN",
                 ids_where(|project| project.permissions.contains(Permission::TaskApprove)),
             )
-            .with("OR t.reviewer_id = ?)", &actor.member.id)
-            .with("ORDER BY t.rank, t.id LIMIT ?", MOST_OF_MY_TASKS)
-            .all(&mut db)
-            .await?;
+            .with("OR t.reviewer_id = ?)", &actor.member.id);
+        let mut to_review = most_urgent(&mut db, to_review).await?;
         complete(&mut db, assigned.iter_mut().chain(&mut to_review).collect()).await?;
         Ok(MyWork { assigned, to_review })
     }
+}
+
+/// By priority and age, but the tasks of one project and priority take their places in that project's own order.
+async fn most_urgent(db: &mut Connection, tasks: Query) -> Result<Vec<Task>> {
+    let rows = tasks.then("ORDER BY").then(URGENCY).with(", t.id LIMIT ?", MOST_OF_MY_TASKS).rows(db).await?;
+    let mut ranked = Vec::new();
+    for row in &rows {
+        ranked.push((row.get::<i64>("rank")?, Task::from_row(row)?));
+    }
+    let places: Vec<_> = ranked.iter().map(|(_, task)| task.project_id.clone()).collect();
+    ranked.sort_by_key(|(rank, task)| (*rank, task.number));
+    let next_of =
+        |project_id| Some(ranked.remove(ranked.iter().position(|(_, task)| task.project_id == project_id)?).1);
+    Ok(places.into_iter().filter_map(next_of).collect())
 }

@@ -8,7 +8,7 @@ use muster_model::ids::Id;
 use muster_model::inbox::InboxKind;
 use muster_model::quotas::Quota;
 use muster_model::tasks::reference::task_key;
-use muster_model::tasks::{NewTask, Priority, Task, TaskStatus};
+use muster_model::tasks::{Estimate, NewTask, Priority, Task, TaskStatus};
 use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 
 use super::edit::goal;
@@ -124,6 +124,7 @@ struct Fields {
     status: TaskStatus,
     label_names: Vec<String>,
     due_date: Option<String>,
+    estimate: Option<Estimate>,
 }
 
 impl Fields {
@@ -138,8 +139,17 @@ impl Fields {
         }
         let label_names = form.names("labels", input.labels.as_deref().unwrap_or_default());
         let due_date = given(&input.due_date).map(|day| form.day("due_date", day));
+        let estimate = form.estimate("estimate", input.estimate);
         form.finish()?;
-        Ok(Self { title, description, priority, status: status.unwrap_or(TaskStatus::Todo), label_names, due_date })
+        Ok(Self {
+            title,
+            description,
+            priority,
+            status: status.unwrap_or(TaskStatus::Todo),
+            label_names,
+            due_date,
+            estimate,
+        })
     }
 }
 
@@ -177,7 +187,7 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         assignee_id =
             Some(MemberInProject::assignable(&mut write.tx, &write.actor, "assignee_id", member).await?.id().clone());
     }
-    let Fields { title, description, priority, status, label_names, due_date } = draft.fields?;
+    let Fields { title, description, priority, status, label_names, due_date, estimate } = draft.fields?;
     let now = write.muster.now();
     let mut task = Task {
         id: new_id(),
@@ -199,6 +209,8 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         parent_id: None,
         parent: None,
         sub_tasks: Default::default(),
+        estimate,
+        ordered_by_hand: false,
         open_dependencies: 0,
         imported: None,
         lease_expires_at: None,

@@ -12,6 +12,7 @@ use muster_model::{Error, Keyed, Page, Paging, Permission, Result, Timestamp, li
 
 use super::create::check_room;
 use super::dependencies::{break_cycles_through, unlink_across_projects};
+use super::goal_changes::Contribution;
 use super::record::{load, save, select, whole};
 use super::runs::{self, Ending};
 use super::{claims, sub_tasks};
@@ -104,6 +105,7 @@ pub(super) async fn delete(mut write: Write, task: Task) -> Result<()> {
     let list = "INSERT INTO deleted_tasks (id, project_id, number, deleted_at, title) VALUES ($1, $2, $3, $4, $5)";
     sql!(list, task.id, task.project_id, task.number, muster.now(), task.title).execute(&mut write.tx).await?;
     muster.task_tables(&mut write.tx).await?.set_aside(&mut write.tx, &task.id).await?;
+    Contribution::of(&task).becomes(Contribution::default(), &mut write.tx, muster.now()).await?;
     // An item about the task itself would go with it.
     let (project, holder) = (write.actor.project()?, State::of(&task).holder().cloned());
     inbox::notify(&mut write, &project, InboxKind::TakenAway, holder.as_slice()).await?;
@@ -131,6 +133,7 @@ pub(super) async fn restore(mut write: Write, id: &str) -> Result<(Task, bool)> 
     let (before, after) = (State::of(&task), state_on_return(&mut write, &task).await?);
     (task.status, task.assignee_id) = (after.status, after.assignee.clone());
     save(&mut write.tx, &mut task, muster.now()).await?;
+    Contribution::default().becomes(Contribution::of(&task), &mut write.tx, muster.now()).await?;
     if let Some(former) = before.assignee.as_ref().filter(|_| after.assignee.is_none()) {
         inbox::settle_assignment(&mut write, &task.id, former).await?;
     }

@@ -1,13 +1,14 @@
 //! Editing a task.
 
 use muster_model::audit::Action;
-use muster_model::ids::GoalId;
+use muster_model::ids::{GoalId, Id};
 use muster_model::tasks::machine::{State, TaskAction};
 use muster_model::tasks::{Task, TaskChange, TaskStatus};
-use muster_model::{Error, ErrorCode, Keyed, Permission, Result, limits};
+use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 
 use super::act::attempt;
-use super::record::{load, save_with_text, set_state, whole};
+use super::goal_changes::Contribution;
+use super::record::{load, save, save_estimate, save_with_text, set_state, whole};
 use super::{requests, reviewers, sub_tasks};
 use crate::access::audit::Event;
 use crate::access::holding::Stored;
@@ -15,7 +16,7 @@ use crate::access::rights::Names;
 use crate::access::{Place, Write};
 use crate::store::versions::check_version;
 use crate::text::input::{Form, given};
-use crate::work::{comments, inbox, labels, spending};
+use crate::work::{comments, goals, inbox, labels, spending};
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -44,6 +45,7 @@ pub(super) async fn edit(write: &mut Write, before: Task, change: TaskChange) ->
         description: change.description.map(|text| form.text("description", &text)).or(kept.description),
         priority: form.choice("priority", change.priority.as_deref()).unwrap_or(kept.priority),
         due_date: change.due_date.map_or(kept.due_date, |day| given(&day).map(|day| form.day("due_date", day))),
+        estimate: change.estimate.map_or(kept.estimate, |number| form.estimate("estimate", number)),
         ..kept
     };
     let status = form.choice("status", change.status.as_deref()).filter(|status| *status != before.status);
@@ -55,7 +57,8 @@ pub(super) async fn edit(write: &mut Write, before: Task, change: TaskChange) ->
         set_state(&mut after, moved);
         spending::lift_hold(write, &before).await?;
     }
-    if let Some(goal_id) = &change.goal_id {
+    // A task may stay in a sprint that has ended, but cannot join one.
+    if let Some(goal_id) = change.goal_id.as_ref().filter(|id| given(id) != before.goal_id.as_ref().map(Id::as_str)) {
         after.goal_id = goal(write, given(goal_id)).await?;
     }
     if let Some(parent) = &change.parent_id {
@@ -79,6 +82,10 @@ pub(super) async fn edit(write: &mut Write, before: Task, change: TaskChange) ->
         return Ok((after, None));
     }
     save_with_text(&mut write.tx, &mut after, write.muster.now()).await?;
+    if after.estimate != before.estimate {
+        save_estimate(&mut write.tx, &after).await?;
+    }
+    Contribution::of(&before).becomes(Contribution::of(&after), &mut write.tx, after.updated_at).await?;
     if (&after.title, &after.description) != (&before.title, &before.description) {
         requests::note_new_text(write, &after).await?;
     }
@@ -100,11 +107,15 @@ fn planning_step(to: TaskStatus) -> Result<TaskAction> {
 
 pub(super) async fn goal(write: &mut Write, id: Option<&str>) -> Result<Option<GoalId>> {
     let Some(id) = id else { return Ok(None) };
-    let goal = sql!("SELECT id FROM goals WHERE id = $1 AND project_id = $2", id, write.actor.project_id());
-    goal.optional(&mut write.tx)
-        .await?
-        .ok_or_else(|| Error::invalid("goal_id", "Choose a goal of this project."))
-        .map(Some)
+    goals::open_one(&mut write.tx, &write.actor, "goal_id", id).await.map(Some)
+}
+
+/// Moves a task to a goal of its project, or to none. It checks no right.
+pub(crate) async fn give_goal(write: &mut Write, before: Task, goal_id: Option<&GoalId>) -> Result<Event> {
+    let mut after = Task { goal_id: goal_id.cloned(), ..before.clone() };
+    save(&mut write.tx, &mut after, write.muster.now()).await?;
+    Contribution::of(&before).becomes(Contribution::of(&after), &mut write.tx, after.updated_at).await?;
+    Ok(edits(&before, &after))
 }
 
 fn edits(before: &Task, after: &Task) -> Event {
@@ -117,5 +128,6 @@ fn edits(before: &Task, after: &Task) -> Event {
         .change("priority", before.priority.key(), after.priority.key())
         .change_optional("due_date", before.due_date.as_ref(), after.due_date.as_ref())
         .change_optional("parent", sub_tasks::parent_number(before), sub_tasks::parent_number(after))
+        .change_optional("estimate", before.estimate, after.estimate)
         .change_optional("goal_id", before.goal_id.as_ref(), after.goal_id.as_ref())
 }

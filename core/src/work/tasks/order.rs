@@ -5,6 +5,7 @@ use muster_model::{Keyed, Page, Paging, Result};
 use serde::{Deserialize, Serialize};
 
 use super::list::Selection;
+use super::ranks;
 use super::record::columns;
 use crate::store::paging::Window;
 use crate::store::{Connection, FromRow, Query, Row};
@@ -78,16 +79,17 @@ impl Selection<'_> {
 
     fn then_is_past(&self, query: Query, after: &Position) -> Query {
         let Position(value, number, _) = after;
+        let rank = ranks::in_a_cursor(*value, *number);
         match self.order {
             TaskOrder::Newest => query.with("t.number < ?", number),
             TaskOrder::Oldest => query.with("t.number > ?", number),
-            TaskOrder::Queue => query.with("(t.rank, t.number) > (?,", value).with("?)", number),
+            TaskOrder::Queue => query.with("(t.rank, t.number) > (?,", rank).with("?)", number),
             TaskOrder::Updated => query.with("(t.updated_at, t.number) < (?,", value).with("?)", number),
             TaskOrder::Due => query
                 .then("(")
                 .then(DAY)
                 .with(", t.rank, t.number) > (COALESCE(NULLIF(?, ''), '9999-99-99'),", after.group_and_day().1)
-                .with("?,", value)
+                .with("?,", rank)
                 .with("?)", number),
         }
     }

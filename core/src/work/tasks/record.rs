@@ -6,7 +6,8 @@ use muster_model::tasks::reference::task_key;
 use muster_model::tasks::{SubTaskProgress, Task, TaskStatus};
 use muster_model::{Error, Result, Timestamp};
 
-use super::sub_tasks;
+use super::goal_changes::Contribution;
+use super::{ranks, sub_tasks};
 use crate::access::audit::Subject;
 use crate::access::rights::{Names, project_rows};
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
@@ -16,7 +17,7 @@ use crate::work::comments::TaskRef;
 impl FromRow for Task {
     /// Reads the task without its labels, names and description.
     fn from_row(row: &Row) -> Result<Self> {
-        Ok(Self {
+        let task = Self {
             id: row.get("id")?,
             project_id: row.get("project_id")?,
             number: row.get("number")?,
@@ -33,6 +34,8 @@ impl FromRow for Task {
             creator_id: row.get("creator_id")?,
             due_date: row.get("due_date")?,
             goal_id: row.get("goal_id")?,
+            estimate: row.get("estimate")?,
+            ordered_by_hand: false,
             parent_id: row.get("parent_id")?,
             parent: None,
             sub_tasks: SubTaskProgress { total: row.get("sub_tasks")?, done: 0, cancelled: 0 },
@@ -44,7 +47,8 @@ impl FromRow for Task {
             version: row.get("version")?,
             created_at: row.get("created_at")?,
             updated_at: row.get("updated_at")?,
-        })
+        };
+        Ok(Self { ordered_by_hand: ranks::is_by_hand(&task, row.get("rank")?), ..task })
     }
 }
 
@@ -78,6 +82,7 @@ fn own_columns() -> Query {
             WHERE d.task_id = t.id AND needed.status NOT IN ('done', 'cancelled')) AS open_dependencies,
            (SELECT up.parent_id FROM task_parents up WHERE up.task_id = t.id) AS parent_id,
            (SELECT COUNT(*) FROM task_parents down WHERE down.parent_id = t.id) AS sub_tasks,
+           (SELECT sized.estimate FROM task_estimates sized WHERE sized.task_id = t.id) AS estimate,
            (SELECT r.id FROM runs r WHERE r.task_id = t.id ORDER BY r.id DESC LIMIT 1) AS run_id,
            (SELECT"
     )
@@ -123,12 +128,17 @@ pub(super) fn set_state(task: &mut Task, State { status, assignee, reviewer }: S
     (task.status, task.assignee_id, task.reviewer_id) = (status, assignee, reviewer);
 }
 
-pub(super) fn rank_if_finished_at(time: Timestamp) -> i64 {
-    i64::MAX - time.micros()
+pub(super) async fn set_rank(tx: &mut Transaction, task: &Task, rank: i64) -> Result<()> {
+    sql!("UPDATE tasks SET rank = $2 WHERE id = $1", task.id, rank).execute(tx).await.map(drop)
 }
 
-fn rank(task: &Task) -> i64 {
-    if task.status.is_finished() { rank_if_finished_at(task.updated_at) } else { task.priority as i64 }
+pub(super) async fn save_estimate(tx: &mut Transaction, task: &Task) -> Result<()> {
+    let set = "INSERT INTO task_estimates (task_id, estimate) VALUES ($1, $2) ON CONFLICT (task_id) DO UPDATE SET estimate = $2";
+    let save = match task.estimate {
+        Some(estimate) => sql!(set, task.id, estimate),
+        None => sql!("DELETE FROM task_estimates WHERE task_id = $1", task.id),
+    };
+    save.execute(tx).await.map(drop)
 }
 
 /// For the columns `task_id`, `search_text` and `description`.
@@ -147,7 +157,7 @@ pub(super) async fn insert(tx: &mut Transaction, task: &Task) -> Result<()> {
         task.title,
         task.status,
         task.priority,
-        rank(task),
+        ranks::usual(task),
         task.assignee_id,
         task.creator_id,
         task.due_date,
@@ -158,24 +168,32 @@ pub(super) async fn insert(tx: &mut Transaction, task: &Task) -> Result<()> {
         task.reviewer_id,
     );
     row.insert_later(tx).await?;
-    with_text(sql!("INSERT INTO task_texts (task_id, search_text, description) VALUES"), task)?.insert_later(tx).await
+    with_text(sql!("INSERT INTO task_texts (task_id, search_text, description) VALUES"), task)?
+        .insert_later(tx)
+        .await?;
+    if let Some(estimate) = task.estimate {
+        sql!("INSERT INTO task_estimates (task_id, estimate) VALUES", task.id, estimate).insert_later(tx).await?;
+    }
+    Contribution::default().becomes(Contribution::of(task), tx, task.created_at).await
 }
 
 /// Updates the row, as the task's next version.
 pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {
     (task.version, task.updated_at) = (task.version + 1, now);
     task.lease_expires_at.take_if(|_| task.status != TaskStatus::InProgress);
-    // An edit to a task that was finished before keeps its place in the column.
+    // A finished task keeps its place while it keeps its status, and an unfinished one while it keeps its priority.
     let update = sql!(
         "UPDATE tasks SET title = $2, status = $3, priority = $4, assignee_id = $6, reviewer_id = $7, due_date = $8,
            goal_id = $9, version = $10, updated_at = $11, lease_expires_at = $12, attempts = $13,
-           rank = CASE WHEN status = $3 AND $3 IN ('done', 'cancelled') THEN rank ELSE $5 END
-         WHERE id = $1",
+           rank = CASE WHEN status = $3 AND $3 IN ('done', 'cancelled') THEN rank
+                       WHEN priority = $4 AND status NOT IN ('done', 'cancelled') AND $3 NOT IN ('done', 'cancelled') THEN rank
+                       ELSE $5 END
+         WHERE id = $1 RETURNING rank",
         task.id,
         task.title,
         task.status,
         task.priority,
-        rank(task),
+        ranks::usual(task),
         task.assignee_id,
         task.reviewer_id,
         task.due_date,
@@ -185,7 +203,9 @@ pub(super) async fn save(tx: &mut Transaction, task: &mut Task, now: Timestamp) 
         task.lease_expires_at,
         task.attempts,
     );
-    update.execute(tx).await.map(drop)
+    let rank = update.one(tx).await?;
+    task.ordered_by_hand = ranks::is_by_hand(task, rank);
+    Ok(())
 }
 
 pub(super) async fn save_with_text(tx: &mut Transaction, task: &mut Task, now: Timestamp) -> Result<()> {

@@ -1,12 +1,12 @@
 //! Deleting a project's finished tasks once they are old.
 
 use muster_model::audit::Action;
-use muster_model::ids::{GoalId, MemberId, ProjectId};
+use muster_model::ids::{MemberId, ProjectId, TaskId};
 use muster_model::projects::Project;
 use muster_model::retention::{Retention, RetentionEffect};
 use muster_model::{Permission, Result, Timestamp};
 
-use super::record::rank_if_finished_at;
+use super::ranks;
 use crate::access::audit::Event;
 use crate::access::rights::project_rows;
 use crate::access::{Place, Read, Upkeep, each_alone};
@@ -59,16 +59,19 @@ impl Muster {
         );
         let Some((days, setter)) = setting.optional::<(i64, MemberId)>(&mut write.tx).await? else { return Ok(false) };
         let mut write = write.in_name_of(&setter).await?;
-        let delete =
-            older(sql!("DELETE FROM tasks WHERE id IN (SELECT id"), &project.id, self.now().days_earlier(days));
-        let delete = delete.with("LIMIT ?) RETURNING number, CASE WHEN status = 'done' THEN goal_id END", BATCH);
-        let (mut numbers, goals): (Vec<i64>, Vec<Option<GoalId>>) =
-            delete.all::<(i64, Option<GoalId>)>(&mut write.tx).await?.into_iter().unzip();
-        for goal_id in goals.into_iter().flatten() {
-            let count = "INSERT INTO goal_pruned_tasks (goal_id, done) VALUES ($1, 1)
-                         ON CONFLICT (goal_id) DO UPDATE SET done = goal_pruned_tasks.done + 1";
-            sql!(count, goal_id).execute(&mut write.tx).await?;
-        }
+        let due = older(sql!("SELECT id"), &project.id, self.now().days_earlier(days)).with("LIMIT ?", BATCH);
+        let due: Vec<TaskId> = due.all(&mut write.tx).await?;
+        let keep_counting = sql!(
+            "INSERT INTO goal_pruned_tasks (goal_id, done, estimate)
+             SELECT t.goal_id, COUNT(*), COALESCE(SUM(e.estimate), 0) FROM tasks t LEFT JOIN task_estimates e ON e.task_id = t.id"
+        );
+        let keep_counting = keep_counting.with_list("WHERE t.id IN", &due).then(
+            "AND t.status = 'done' AND t.goal_id IS NOT NULL GROUP BY t.goal_id ON CONFLICT (goal_id) DO UPDATE
+             SET done = goal_pruned_tasks.done + excluded.done, estimate = goal_pruned_tasks.estimate + excluded.estimate",
+        );
+        keep_counting.execute(&mut write.tx).await?;
+        let delete = sql!("DELETE FROM tasks").with_list("WHERE id IN", &due).then("RETURNING number");
+        let mut numbers: Vec<i64> = delete.all(&mut write.tx).await?;
         if numbers.is_empty() {
             return Ok(false);
         }
@@ -85,7 +88,7 @@ impl Muster {
 /// Only a finished task has so high a rank, and the earlier it finished, the higher. A sub-task stays while its parent is
 /// unfinished, whose progress would otherwise fall back.
 fn older(query: Query, project_id: &ProjectId, cutoff: Timestamp) -> Query {
-    let rank = rank_if_finished_at(cutoff.max(Timestamp::default()));
+    let rank = ranks::if_finished_at(cutoff.max(Timestamp::default()));
     query
         .with("FROM tasks WHERE project_id = ?", project_id)
         .with("AND status IN ('done', 'cancelled') AND rank > ?", rank)

@@ -8,6 +8,7 @@ use muster_model::runs::pickup::Takes;
 use muster_model::tasks::Task;
 use muster_model::{Result, Timestamp};
 
+use super::ranks::URGENCY;
 use super::record::select;
 use crate::Muster;
 use crate::access::Actor;
@@ -37,7 +38,7 @@ impl WantedTasks {
         Ok(Self { member_id, kind: actor.member.kind, takes, label_key: label.as_deref().map(name_key) })
     }
 
-    /// A task that was sent back or handed to the member, else the most urgent and oldest that they would claim.
+    /// A task that was sent back or handed to the member, else the first in the queue that they would claim.
     pub(super) async fn next_in(&self, db: &mut Connection, project_id: Option<&ProjectId>) -> Result<Option<Task>> {
         let in_project = || select().with("WHERE t.project_id = ?", project_id);
         match self.only_given(in_project()).then("ORDER BY t.rank, t.number LIMIT 1").optional(db).await? {
@@ -54,12 +55,13 @@ impl WantedTasks {
         now: Timestamp,
     ) -> Result<Vec<ProjectId>> {
         let tasks = || sql!("SELECT t.project_id FROM tasks t").with_list("WHERE t.project_id IN", among);
-        let mut found: Vec<ProjectId> = self.only_given(tasks()).then("ORDER BY t.rank, t.created_at").all(db).await?;
+        let by_urgency = |query: Query| query.then("ORDER BY").then(URGENCY).then(", t.created_at");
+        let mut found: Vec<ProjectId> = by_urgency(self.only_given(tasks())).all(db).await?;
         let firsts = sql!(
-            "SELECT project_id FROM tasks WHERE id IN (SELECT (SELECT t.id FROM tasks t WHERE t.project_id = p.id"
+            "SELECT t.project_id FROM tasks t WHERE t.id IN (SELECT (SELECT t.id FROM tasks t WHERE t.project_id = p.id"
         );
         let firsts = self.first_waiting(firsts).with_list(") FROM projects p WHERE p.id IN", among);
-        found.extend(firsts.then(") ORDER BY rank, created_at").all::<ProjectId>(db).await?);
+        found.extend(by_urgency(firsts.then(")")).all::<ProjectId>(db).await?);
         found.extend(tasks().with("AND t.lease_expires_at <= ?", now).all::<ProjectId>(db).await?);
         let mut seen = std::collections::HashSet::new();
         found.retain(|project_id| seen.insert(project_id.clone()));

@@ -66,7 +66,7 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
         description: Some("Everything a walker needs on the trail, with no signal.".into()),
         lead_id: Some(Some(cast.get("Dev")?.member_id.clone())),
         due_date: Some(Some((story.muster.now() + 45 * DAY).to_string())),
-        version: None,
+        ..Default::default()
     };
     let goal_id = story.muster.create_goal(ada, APP, goal).await?.id.to_string();
 

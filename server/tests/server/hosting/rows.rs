@@ -37,6 +37,12 @@ impl ReleasedRows {
         for key in tables.values_mut().flat_map(|table| &mut table.rows).filter_map(|row| row.get_mut("search_text")) {
             *key = key.as_str().map(|text| text.replace('’', "'")).into();
         }
+        // Migration 21 spreads out the ranks of unfinished tasks, in the order that they had.
+        for task in tables.get_mut("tasks").into_iter().flat_map(|table| &mut table.rows) {
+            if let (Some(priority @ 0..=3), Some(number)) = (task["rank"].as_i64(), task["number"].as_i64()) {
+                task["rank"] = ((priority << 60) + (1 << 59) + (number << 28)).into();
+            }
+        }
         // A version that had the table had the key too, so whoever left it out of a list meant to.
         let newer = [("runs", "task:cancel", "run:read"), ("budgets", "workspace:update", "budget:manage")];
         for (_, parent, newer) in newer.into_iter().filter(|(table, ..)| !self.0.contains_key(*table)) {

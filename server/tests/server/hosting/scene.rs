@@ -47,6 +47,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     organize(&ada, &bo).await;
     work(&ada, &bo).await;
     revise(&ada, &bo).await;
+    plan(&ada).await;
     follow(&ada, &bo).await;
     run(&ada, &bo).await;
     ask_first(&ada).await;
@@ -143,6 +144,17 @@ async fn revise(ada: &Person, bo: &Person) {
     ada.app.clock.advance(DAY * 2);
     ada.configure(json!({ "retention_days": 1 })).expect(200).await;
     ada.app.muster.prune_tasks().await.expect("the finished task is deleted");
+}
+
+/// Fills the tables of estimates and sprints.
+async fn plan(ada: &Person) {
+    let sprint = async |title: &str| {
+        ada.post("projects/site/goals", json!({ "title": title, "start_date": "2020-01-06" })).expect(201).await
+    };
+    let (first, second) = (sprint("First sprint").await, sprint("Second sprint").await);
+    ada.add_task_with(json!({ "title": "Size up", "goal_id": first["id"], "estimate": 0.5 })).await;
+    let end = format!("projects/site/goals/{}/end", text(&first["id"]));
+    ada.post(&end, json!({ "next_goal_id": second["id"] })).expect(200).await;
 }
 
 /// Fills the tables of following, of bulk changes in the inbox, and of its mail.

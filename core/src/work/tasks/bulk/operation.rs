@@ -36,6 +36,7 @@ pub(super) fn permissions_for(input: &BulkTasks) -> Vec<Permission> {
     let edits = given(&change.priority).is_some()
         || change.goal_id.is_some()
         || change.due_date.is_some()
+        || change.estimate.is_some()
         || has_any(&change.add_labels)
         || has_any(&change.remove_labels);
     let needs = [
@@ -92,6 +93,7 @@ async fn check(db: &mut Connection, actor: &Actor, change: &BulkTaskChange) -> R
     if let Some(day) = change.due_date.as_ref().and_then(given) {
         form.day("due_date", day);
     }
+    form.estimate("estimate", change.estimate.flatten());
     if let Some(goal) = change.goal_id.as_ref().and_then(given)
         && !sql!("SELECT 1 FROM goals WHERE id = $1 AND project_id = $2", goal, actor.project_id()).exists(db).await?
     {
@@ -113,6 +115,7 @@ async fn check(db: &mut Connection, actor: &Actor, change: &BulkTaskChange) -> R
         priority: priority.map(|priority| priority.key().to_owned()),
         due_date: change.due_date.clone(),
         goal_id: change.goal_id.clone(),
+        estimate: change.estimate,
         ..TaskChange::default()
     };
     let removed_labels = removed.iter().chain(&by_id).map(|name| name_key(name)).collect();
