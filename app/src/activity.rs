@@ -153,6 +153,7 @@ fn summary_of_changes(entry: &Activity) -> String {
         }
         ("priority", Some(priority)) => Some(format!("{priority} priority")),
         ("due_date", day) => Some(day.map_or_else(|| "no due date".to_owned(), |day| format!("due {day}"))),
+        ("parent", to) => Some(to.map_or_else(|| "no parent".to_owned(), |number| format!("sub-task of {number}"))),
         ("schedule", name) => name.map(|name| format!("by the schedule {name}")),
         ("trigger", _) => Some("by a trigger".to_owned()),
         ("count", count) => count.map(|count| format!("tasks: {count}")),

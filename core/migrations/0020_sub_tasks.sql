@@ -11,6 +11,8 @@ CREATE TABLE task_former_numbers (
     number BIGINT NOT NULL,
     task_id SORT_TEXT NOT NULL REFERENCES tasks (id) ON DELETE CASCADE,
     moved_at BIGINT NOT NULL,
+    -- The last version that the task had in that project.
+    version BIGINT NOT NULL,
     PRIMARY KEY (project_id, number)
 );
-CREATE INDEX task_former_numbers_by_task ON task_former_numbers (task_id, moved_at);
+CREATE INDEX task_former_numbers_by_task ON task_former_numbers (task_id, version);

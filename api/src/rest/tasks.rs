@@ -4,7 +4,7 @@ use muster_model::runs::Renewal;
 use muster_model::tasks::bulk::{BulkTaskResults, BulkTasks};
 use muster_model::tasks::machine::TaskAction;
 use muster_model::tasks::{
-    ActionInput, DeletedTask, NewDependencies, NewTask, Reordering, Task, TaskChange, TaskFilter,
+    ActionInput, DeletedTask, NewDependencies, NewTask, Reordering, Task, TaskChange, TaskFilter, TaskMove,
 };
 use muster_model::{Keyed, Page, Paging};
 
@@ -28,6 +28,7 @@ pub(super) fn routes() -> Routes {
         .delete("/tasks/{task}", delete_task, "Delete a task")
         .post("/tasks/{task}/restore", restore, "Restore a deleted task")
         .post("/tasks/{task}/reorder", reorder, "Put a task before or after another of its priority")
+        .post("/tasks/{task}/move", move_task, "Move a task, with its sub-tasks, to another project")
         .post("/tasks/{task}/renew", renew, "Renew your lease on a task")
         .get("/tasks/{task}/events", activity, "List a task's history")
         .get("/tasks/{task}/dependencies", dependencies, "List the tasks that a task waits for")
@@ -89,6 +90,10 @@ async fn delete_task(call: Call, Path(task): Path<String>) -> Deleted {
 
 async fn restore(call: Call, Path(task): Path<String>) -> Reply<Task> {
     call.muster.restore_task(&call.caller, &task).await.into()
+}
+
+async fn move_task(call: Call, Path(task): Path<String>, Body(input): Body<TaskMove>) -> Reply<Task> {
+    call.muster.move_task(&call.caller, &task, input).await.into()
 }
 
 async fn deleted(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<DeletedTask>> {

@@ -40,8 +40,12 @@ impl Topic {
 
     /// `noun` need not be the event's own: an assignment is also news about an inbox.
     pub(super) fn of_event(noun: &str, event: &Frame) -> Self {
-        // A dependency concerns the tasks at both its ends, and its event names only one.
-        let is_a_link = matches!(Action::from_key(&event.kind), Some(Action::TaskLinked | Action::TaskUnlinked));
+        // A link concerns the tasks at both its ends, and its event is about only one. A restored task brings links back.
+        let is_a_link = event.data.contains_key("parent_id")
+            || matches!(
+                Action::from_key(&event.kind),
+                Some(Action::TaskLinked | Action::TaskUnlinked | Action::TaskRestored)
+            );
         let ids = event.data.iter().filter(|(name, _)| name.ends_with("_id") && !is_a_link);
         let topic = ids.fold(Self::new(noun), |topic, (name, id)| topic.with(name, id));
         event.project_id.iter().fold(topic, Self::in_project)

@@ -36,8 +36,9 @@ pub fn LiveConnection(frame: Data<Frame>, loader: Loader<Frame>) -> impl IntoVie
             } else {
                 changes.note_event(event.noun(), event);
             }
-            // A deleted task takes its inbox items along.
-            if event.data.contains_key("inbox") || event.kind == Action::TaskDeleted.key() {
+            // A deleted or moved task takes its inbox items along.
+            let takes_items = [Action::TaskDeleted.key(), Action::TaskMoved.key()].contains(&event.kind.as_str());
+            if event.data.contains_key("inbox") || takes_items {
                 changes.note_event("inbox", event);
             }
             if changes_who_is_at_work(&frame.peek(), event) {

@@ -104,9 +104,16 @@ pub async fn load_project(project: String) -> Outcome<ProjectDetails> {
     })
 }
 
-/// A member who followed a link to a project that they are not in is shown the way to its public page.
-async fn load_or_point_outside(project: String) -> Outcome<ProjectDetails> {
-    match load_project(project.clone()).await {
+/// A member who followed a link to a project that they are not in is shown the way to its public page, or led on to
+/// a task that has left it.
+async fn load_or_point_outside(project: String, path: String) -> Outcome<ProjectDetails> {
+    let loaded = load_project(project.clone()).await;
+    if loaded.as_ref().is_err_and(|failure| failure.0.code == ErrorCode::NotFound)
+        && let Some(moved) = crate::tasks::moved_from(project.clone(), path).await
+    {
+        return Err(moved.into());
+    }
+    match loaded {
         Err(failure) if cfg!(feature = "ssr") && failure.0.code == ErrorCode::NotFound => {
             let known = crate::public::project_preview(project).await;
             let has_public_page = known.can_join || known.name.is_some();
@@ -120,13 +127,16 @@ async fn load_or_point_outside(project: String) -> Outcome<ProjectDetails> {
 #[component]
 pub fn ProjectFrame() -> impl IntoView {
     let (ws, slug) = (param("ws"), param("project"));
+    let path = leptos_router::hooks::use_location().pathname;
     move || {
         let reference = format!("{}/{}", ws.get(), slug.get());
         let topics = Topics::Only(&["project", "project_role", "membership", "agent", "team", "role", "label", "goal"]);
         untrack(|| {
-            let loader = Loader::new(topics, move || load_or_point_outside(reference.clone()))
-                .about(|data| data.topics(&["project", "project_role", "label", "goal"]))
-                .provide();
+            let loader = Loader::new(topics, move || {
+                load_or_point_outside(reference.clone(), path.try_get_untracked().unwrap_or_default())
+            })
+            .about(|data| data.topics(&["project", "project_role", "label", "goal"]))
+            .provide();
             let show_tabs = |_| {
                 let here = CurrentProject::current();
                 crate::tasks::offer_new_task_in(here);

@@ -26,6 +26,7 @@ pub(super) fn row_across(frame: Data<Frame>, task: Memo<Task>, to_review: bool) 
     let details = move || {
         let task = task.get();
         view! {
+            {super::relatives::progress_mark(&task)}
             {waiting_mark(&task)}
             {labels(task.labels.clone(), None)}
             {due_mark(&task)}

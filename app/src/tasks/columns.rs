@@ -6,6 +6,7 @@ use muster_model::live::Frame;
 use muster_model::tasks::{Column, Task, TaskStatus};
 use muster_model::{Keyed, limits};
 
+use super::relatives::affects_relatives;
 use crate::data::Edit;
 
 /// A column that has more pages is loaded again when fewer of its cards than this are left on the board.
@@ -18,6 +19,11 @@ pub(super) fn stale(board: &[Column], events: &[Frame]) -> Option<Vec<TaskStatus
         board.iter().flat_map(|column| &column.tasks.items).map(|task| (task.id.to_string(), task.status)).collect();
     for event in events {
         let id = event.data.get("task_id").filter(|_| event.noun() == "task")?;
+        // Its parent and its sub-tasks may stand in any column.
+        let has_relatives = find(board, id).is_some_and(|task| task.parent_id.is_some() || task.sub_tasks.total > 0);
+        if has_relatives || event.data.contains_key("parent_id") || event.kind == Action::TaskMoved.key() {
+            return None;
+        }
         let now = event.data.get("status").and_then(|status| TaskStatus::from_key(status));
         let before = match places.iter().rfind(|(shown, _)| shown == id) {
             Some((_, status)) => *status,
@@ -55,7 +61,8 @@ pub(super) fn with_fresh(board: &[Column], fresh: &[Column]) -> Vec<Column> {
 
 /// `None` if more than this card may have changed, or if it leaves a column short of cards.
 pub(super) fn with_saved(board: &[Column], task: &Task) -> Option<Vec<Column>> {
-    let affects_waiting_cards = match (find(board, task.id.as_str())?.status.is_finished(), task.status.is_finished()) {
+    let before = find(board, task.id.as_str()).filter(|before| !affects_relatives(before, task))?;
+    let affects_waiting_cards = match (before.status.is_finished(), task.status.is_finished()) {
         (false, true) => board.iter().any(has_waiting_cards),
         // Any card could wait for a task that is open again.
         (true, false) => true,

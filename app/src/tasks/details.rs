@@ -5,7 +5,7 @@ use muster_model::activity::Activity;
 use muster_model::audit::Action;
 use muster_model::comments::Comment;
 use muster_model::following::Following;
-use muster_model::ids::Id;
+use muster_model::ids::{Id, TaskId};
 use muster_model::live::Frame;
 use muster_model::tasks::Task;
 use muster_model::{Keyed, Page};
@@ -26,6 +26,8 @@ pub struct TaskDetails {
     /// The tasks that wait for this one.
     #[serde(default)]
     pub dependents: Vec<Task>,
+    /// The oldest first.
+    pub sub_tasks: Page<Task>,
     pub following: Following,
     pub comments: Page<Comment>,
     pub history: Page<Activity>,
@@ -33,8 +35,15 @@ pub struct TaskDetails {
     pub runs: TaskRuns,
 }
 
+impl TaskDetails {
+    /// The task itself, or one of its sub-tasks.
+    pub(super) fn find(&self, id: &TaskId) -> Option<Task> {
+        self.sub_tasks.items.iter().chain([&self.task]).find(|task| task.id == *id).cloned()
+    }
+}
+
 #[server(prefix = "/fn", endpoint = "tasks/read", protocol = Call)]
-async fn load_task(
+pub(super) async fn load_task(
     project: String,
     number: String,
     cursor: Option<String>,
@@ -42,8 +51,19 @@ async fn load_task(
 ) -> Outcome<TaskDetails> {
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
-    let task = muster.task_by_number(&caller, &project, &number).await?;
+    let task = match muster.task_by_number(&caller, &project, &number).await {
+        Ok(task) => task,
+        Err(error) => {
+            return Err(super::moving::with_the_way_on((&muster, &caller), &project, &number, error).await.into());
+        }
+    };
     let id = task.id.to_string();
+    let mut sub_tasks = Page::whole(Vec::new());
+    if task.sub_tasks.total > 0 {
+        let (parent_id, order) = (Some(id.clone()), Some("oldest".to_owned()));
+        let filter = muster_model::tasks::TaskFilter { parent_id, order, ..Default::default() };
+        sub_tasks = muster.tasks(&caller, task.project_id.as_str(), &filter, &at(None)).await?;
+    }
     Ok(TaskDetails {
         description_html: muster.render_description(&caller, &task).await?,
         dependencies: muster.dependencies(&caller, &id).await?.items,
@@ -52,6 +72,7 @@ async fn load_task(
         comments: muster.latest_comments(&caller, &id, &at(cursor)).await?,
         history: muster.task_activity(&caller, &id, &at(history_cursor)).await?,
         runs: crate::runs::runs_of(&muster, &caller, &task).await?,
+        sub_tasks,
         task,
     })
 }
@@ -74,8 +95,10 @@ pub(super) fn loader(project: String, number: String, query: Query) -> Loader<Ta
     .overlaying(with_edit)
 }
 
-fn topics(TaskDetails { task, dependencies, dependents, .. }: &TaskDetails) -> Vec<Topic> {
-    let tasks = dependencies.iter().chain(dependents).chain([task]).map(topic_of);
+fn topics(TaskDetails { task, dependencies, dependents, sub_tasks, .. }: &TaskDetails) -> Vec<Topic> {
+    let tasks = dependencies.iter().chain(dependents).chain(&sub_tasks.items).chain([task]).map(topic_of);
+    let tasks =
+        tasks.chain(task.parent_id.iter().map(|id| Topic::new("task").in_project(&task.project_id).of_task(id)));
     // An approval that this task's run waits for may be about any task.
     let in_project = ["label", "goal", "approval"].map(|noun| Topic::new(noun).in_project(&task.project_id));
     tasks.chain(in_project).chain(["comment", "decision"].map(|noun| Topic::new(noun).of_task(&task.id))).collect()
@@ -91,6 +114,7 @@ fn with_answer(details: &TaskDetails, changed: &ChangedTask) -> Option<TaskDetai
         comments: changed.comments.as_ref().unwrap_or(&details.comments).clone(),
         dependencies: changed.dependencies.as_ref().unwrap_or(&details.dependencies).clone(),
         dependents: details.dependents.clone(),
+        sub_tasks: details.sub_tasks.clone(),
         runs: details.runs.clone(),
     })
 }
@@ -112,5 +136,9 @@ fn is_covered(changed: &ChangedTask, event: &Frame) -> bool {
 }
 
 fn with_edit(details: &TaskDetails, edit: &Edit<Task>) -> Option<TaskDetails> {
-    (details.task.id.as_str() == edit.id).then(|| TaskDetails { task: edit.made_to(&details.task), ..details.clone() })
+    let mut details = details.clone();
+    let edited =
+        details.sub_tasks.items.iter_mut().chain([&mut details.task]).find(|task| task.id.as_str() == edit.id)?;
+    *edited = edit.made_to(edited);
+    Some(details)
 }

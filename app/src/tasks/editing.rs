@@ -166,6 +166,8 @@ pub(super) type Face = Option<(String, AnyView)>;
 pub(super) enum Setting {
     /// The row's keys and menu stand in for a tab stop.
     Row,
+    /// In the row of a sub-task, which has neither.
+    Part,
     Details,
 }
 
@@ -182,7 +184,7 @@ pub(super) fn editable(
     let shown = move || face(property, &task.read(), actions);
     let words = Memo::new(move |_| shown().map(|(words, _)| words));
     let content = move || {
-        shown().map(|(_, view)| view).unwrap_or_else(|| super::marks::missing(property, setting == Setting::Row))
+        shown().map(|(_, view)| view).unwrap_or_else(|| super::marks::missing(property, setting != Setting::Details))
     };
     let class = move || format!("property {}", if words.read().is_some() { "" } else { "missing" });
     let pick =

@@ -40,7 +40,8 @@ async fn delete_task(task: String) -> Outcome<()> {
 
 pub(super) fn confirm_deleting(actions: TaskActions, task: &Task) {
     let TaskActions { here, toaster, dialogs, .. } = actions;
-    let consequences = format!("{}Its comments go with it. {}", whose(here, task), how_long_restorable());
+    let parts = if task.sub_tasks.total > 0 { "Its sub-tasks stay, without a parent. " } else { "" };
+    let consequences = format!("{}Its comments go with it. {parts}{}", whose(here, task), how_long_restorable());
     let (question, deleted) =
         (Confirmation::new(format!("Delete {}?", task.key), consequences, "Delete task"), task.clone());
     confirm_planned(toaster, dialogs, here.frame.workspace_id(), plan(task), question, Asking::Always, move || {

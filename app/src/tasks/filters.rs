@@ -61,6 +61,12 @@ pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> im
             query.set("label", &label.id.to_string());
         }
     });
+    let parents = Signal::derive(move || {
+        let numbers = query.list("parent_id").into_iter().filter(|value| value.parse::<i64>().is_ok());
+        let chosen = numbers.map(|number| Choice::new(&number, format!("#{number}")));
+        let choices = [Choice::new("none", "No parent")].into_iter().chain(chosen).collect();
+        super::relatives::task_picker(String::new(), choices, here.id(), None)
+    });
     view! {
         <FilterBar names=&NAMES>
             <SearchFilter label="Search tasks" />
@@ -70,6 +76,7 @@ pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> im
             <PickerFilter name="priority" label="Priority" picker=picker_of(Property::Priority) />
             <PickerFilter name="label" label="Label" picker=Signal::derive(move || known_labels(&here.data.get())) />
             <PickerFilter name="goal" label="Goal" picker=picker_of(Property::Goal) />
+            <PickerFilter name="parent_id" label="Parent" picker=parents />
             {for_list.then(|| view! { <ListOrder /> })}
         </FilterBar>
     }

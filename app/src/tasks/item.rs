@@ -9,6 +9,7 @@ use super::actions::TaskActions;
 use super::editing::{Setting, editable};
 use super::marks::{in_brief, waiting_mark};
 use super::property::Property;
+use super::relatives::{parent_mark, progress_mark};
 use super::selection::{Selection, link_of};
 use super::title::title_form;
 use crate::ui::{Menu, MenuItem};
@@ -44,6 +45,7 @@ impl Item {
     pub fn details(self) -> AnyView {
         view! {
             <div class="details">
+                {move || parent_mark(&self.task.read())} {move || progress_mark(&self.task.read())}
                 {move || waiting_mark(&self.task.read())}
                 {[Property::Labels, Property::Goal, Property::Due].map(|property| self.property(property))}
             </div>

@@ -8,7 +8,9 @@ use muster_model::{ErrorCode, Keyed, Permission};
 use super::actions::{TaskActions, own_name};
 use super::bulk::Bulk;
 use super::ending::confirm_deleting;
+use super::moving::pick_project;
 use super::property::Property;
+use super::relatives::pick_parent;
 use super::selection::{Selection, link_of, shown_ids};
 use crate::browser::{closest, first_in_page};
 use crate::ui::{Command, offer_with_keys, on_key};
@@ -33,6 +35,10 @@ pub(super) fn offer_for_one(actions: TaskActions, target: Memo<Option<Task>>, re
         on_target(Box::new(move |task| rename.run(task))),
         on_target(Box::new(move |task| confirm_deleting(actions, &task))),
     );
+    let (set_parent, move_away) = (
+        on_target(Box::new(move |task| pick_parent(actions, task, None))),
+        on_target(Box::new(move |task| pick_project(actions, task))),
+    );
     offer_with_keys(move || {
         let Some(task) = target.get() else { return Vec::new() };
         let (allowed, held) = (actions.moves(&task), actions.here.data.get().project.permissions);
@@ -47,6 +53,8 @@ pub(super) fn offer_for_one(actions: TaskActions, target: Memo<Option<Task>>, re
                 allowed.contains(&TaskAction::Assign) && held.contains(Permission::TaskClaim),
             ),
             ("Rename", "R", rename, held.contains(Permission::TaskUpdate)),
+            ("Set the parent", "Shift P", set_parent, held.contains(Permission::TaskUpdate)),
+            ("Move to another project", "M", move_away, held.contains(Permission::TaskDelete)),
             ("Delete", "Delete", delete, held.contains(Permission::TaskDelete)),
         ];
         let others = others.into_iter().filter(|(.., is_allowed)| *is_allowed);
@@ -57,8 +65,8 @@ pub(super) fn offer_for_one(actions: TaskActions, target: Memo<Option<Task>>, re
     });
     // A key that was offered has been used by now.
     on_key(move |key, _| {
-        let is_for_a_task =
-            Property::ALL.map(Property::key).contains(&key) || ["I", "R", "Y", "N", "Delete"].contains(&key);
+        let is_for_a_task = Property::ALL.map(Property::key).contains(&key)
+            || ["I", "R", "Y", "N", "M", "Shift P", "Delete"].contains(&key);
         let refusal = |task: Task| {
             let text = format!("That cannot be done to {}. Your role, or its status, does not allow it.", task.key);
             let (mut error, held) =
@@ -74,10 +82,10 @@ pub(super) fn offer_for_one(actions: TaskActions, target: Memo<Option<Task>>, re
 fn permission_behind(key: &str) -> Option<Permission> {
     match key {
         "I" => Some(Permission::TaskClaim),
-        "R" => Some(Permission::TaskUpdate),
+        "R" | "Shift P" => Some(Permission::TaskUpdate),
         "Y" => Some(Permission::TaskApprove),
         "N" => Some(Permission::TaskReview),
-        "Delete" => Some(Permission::TaskDelete),
+        "M" | "Delete" => Some(Permission::TaskDelete),
         _ => match Property::ALL.into_iter().find(|property| property.key() == key)? {
             Property::Assignee => Some(Permission::TaskAssign),
             property => property.permission().or(Some(Permission::TaskUpdate)),

@@ -17,6 +17,7 @@ use super::keys::offer_for_many;
 use super::new_task::NewTaskButton;
 use super::panel::with_panel;
 use super::property::Property;
+use super::relatives::affects_relatives;
 use super::selection::{OPENED, Selection};
 use super::selection_bar::SelectionBar;
 use crate::address::{Query, project_param};
@@ -31,7 +32,7 @@ pub(super) const PAGES: &str = "pages";
 pub(super) const MOST_PAGES: usize = 20;
 
 #[server(prefix = "/fn", endpoint = "tasks/list", protocol = Call)]
-async fn load_tasks(
+pub(super) async fn load_tasks(
     project: String,
     filter: TaskFilter,
     cursor: Option<String>,
@@ -110,10 +111,11 @@ pub fn ListPage() -> impl IntoView {
     with_panel(selection, list)
 }
 
-/// `None` if other rows may have changed too, because they wait for this task.
+/// `None` if other rows may have changed too, because they wait for this task or are related to it.
 fn with_saved(list: &Page<Task>, saved: &Task) -> Option<Page<Task>> {
     let before = list.items.iter().find(|task| task.id == saved.id)?;
-    (before.status.is_finished() == saved.status.is_finished()).then(|| with_task(list, saved))
+    let is_alone = before.status.is_finished() == saved.status.is_finished() && !affects_relatives(before, saved);
+    is_alone.then(|| with_task(list, saved))
 }
 
 fn with_edit(list: &Page<Task>, edit: &Edit<Task>) -> Option<Page<Task>> {

@@ -22,7 +22,7 @@ use crate::ui::{
 
 /// Returns the new task's number.
 #[server(prefix = "/fn", endpoint = "tasks/create", protocol = Call)]
-async fn create_task(project: String, task: NewTask) -> Outcome<i64> {
+pub(super) async fn create_task(project: String, task: NewTask) -> Outcome<i64> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.create_task(&caller, &project, task).await?.number)
 }

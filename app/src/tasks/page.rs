@@ -12,6 +12,7 @@ use super::description::Description;
 use super::details::{HISTORY_CURSOR, TaskDetails, loader};
 use super::keys::offer_for_one;
 use super::properties::Properties;
+use super::relatives::{SubTasks, parent_crumb};
 use super::review::ReviewRun;
 use super::title::title_form;
 use super::toolbar::Toolbar;
@@ -40,7 +41,7 @@ pub fn TaskPage() -> impl IntoView {
 fn whole_page(details: Data<TaskDetails>, run: ReviewRun) -> AnyView {
     let (task, here, navigate) = (details.part(|details| details.task.clone()), CurrentProject::current(), navigator());
     let (opened, leave) = (Signal::stored(Some(task.read_untracked().number)), move |()| navigate(&here.href("")));
-    let actions = TaskActions::new(opened, Callback::new(leave), move |_| task.try_get());
+    let actions = TaskActions::new(opened, Callback::new(leave), move |id| details.try_get()?.find(&id));
     let rename = |_| first_in_page(".task-title button").into_iter().for_each(|title| title.click());
     offer_for_one(actions, Memo::new(move |_| Some(task.get())), Callback::new(rename));
     Effect::new(move || run.shown.set(Some(task.read_untracked().id.clone())));
@@ -90,6 +91,7 @@ pub(super) fn content(
     };
     view! {
         <div class="task-details" data-details=id.to_string()>
+            {parent_crumb(here, task)}
             <div class="page-header">{heading(actions, task, is_the_page)} <Toolbar actions task /></div>
             <Show when=move || is_asked.get()>
                 <a class="notice warning to-the-question" href="#run" rel="external">
@@ -112,6 +114,7 @@ pub(super) fn content(
                         html=details.part(|details| details.description_html.clone())
                         may_edit=here.allows(Permission::TaskUpdate)
                     /> <PickupNote task /> <RunSection runs steering />
+                    <SubTasks actions task parts=details.part(|details| details.sub_tasks.clone()) />
                     <Dependencies
                         here
                         task

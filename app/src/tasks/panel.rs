@@ -9,7 +9,7 @@ use super::page::content;
 use super::selection::Selection;
 use crate::address::{Query, project_param};
 use crate::data::{Data, DraftsOf};
-use crate::ui::{Icon, Symbol};
+use crate::ui::{Icon, MOVED_TO, Symbol};
 
 /// Puts the open task beside `tasks`. It has a loader of its own, so that it loads only for what concerns it.
 pub(super) fn with_panel(selection: Selection, tasks: AnyView) -> AnyView {
@@ -50,7 +50,7 @@ pub(super) fn with_panel(selection: Selection, tasks: AnyView) -> AnyView {
 
 fn opened(selection: Selection, details: Data<TaskDetails>) -> AnyView {
     let task = details.part(|details| details.task.clone());
-    let actions = TaskActions::beside(selection, move |_| task.try_get());
+    let actions = TaskActions::beside(selection, move |id| details.try_get()?.find(id));
     let own_page = actions.here.href(&format!("/tasks/{}", task.read_untracked().number));
     provide_context(DraftsOf(own_page.clone()));
     Effect::new(move || {
@@ -70,9 +70,16 @@ fn opened(selection: Selection, details: Data<TaskDetails>) -> AnyView {
 }
 
 fn failed(error: Error) -> AnyView {
+    let way_on = error.details.fields.get(MOVED_TO).cloned().map(|href| {
+        view! {
+            " "
+            <a href=href>"Open it there"</a>
+        }
+    });
     view! {
         <p class="notice" role="alert">
             {error.message}
+            {way_on}
         </p>
     }
     .into_any()

@@ -7,6 +7,7 @@ use super::actions::TaskActions;
 use super::editing::{Setting, editable};
 use super::marks::in_full;
 use super::property::Property;
+use super::relatives::parent_property;
 use crate::ui::Time;
 
 #[component]
@@ -15,7 +16,7 @@ pub fn Properties(actions: TaskActions, task: Memo<Task>) -> impl IntoView {
         move |property: Property| fact(property.name(), editable(actions, task, property, Setting::Details, in_full));
     view! {
         <dl class="facts properties">
-            {Property::ALL.into_iter().map(property).collect_view()}
+            {Property::ALL.into_iter().map(property).collect_view()} {fact("Parent", parent_property(actions, task))}
             {move || task.read().lease_expires_at.map(|at| fact("Lease ends", view! { <Time at /> }.into_any()))}
             {fact("Created", view! { <Time at=task.read_untracked().created_at /> }.into_any())}
         </dl>

@@ -8,6 +8,7 @@ use muster_model::tasks::machine::TaskAction;
 use super::actions::{TaskActions, label};
 use super::ending::confirm_deleting;
 use super::keys::key_of;
+use super::moving::pick_project;
 use crate::ui::{Menu, MenuItem};
 
 /// How many of the reader's moves get a button of their own.
@@ -40,6 +41,11 @@ pub fn Toolbar(actions: TaskActions, task: Memo<Task>) -> impl IntoView {
                 <Menu id="task-menu" label="More actions" class="button square">
                     {move || actions.menu_items(task, moves.get().1)}
                     <Show when=move || may_delete.get()>
+                        <MenuItem
+                            label="Move to another project…"
+                            keys="M"
+                            on_select=move || pick_project(actions, task.get_untracked())
+                        />
                         <MenuItem label="Delete…" keys="Delete" on_select=delete />
                     </Show>
                 </Menu>

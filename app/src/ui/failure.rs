@@ -23,12 +23,22 @@ pub const GONE: &str =
 pub const ONLY_FROM_OUTSIDE: &str =
     "You hold no role in it. Its public page shows what is open to everyone, and whether you can join.";
 
+/// The field of a `not_found` that holds the address at which the thing is now.
+pub const MOVED_TO: &str = "moved_to";
+
 /// Shows an error and sets the response's status. Someone who must sign in is sent to the sign-in page, and then back.
 #[component]
 pub fn FailurePage(error: Error) -> impl IntoView {
     let query = Query::current();
     if error.code == ErrorCode::Unauthenticated {
         return redirect(&query.sign_in_href());
+    }
+    if let Some(path) = error.details.fields.get(MOVED_TO).cloned() {
+        if cfg!(feature = "ssr") {
+            return redirect(&path);
+        }
+        Effect::new(move || query.replace_with(path.clone()));
+        return ().into_any();
     }
     #[cfg(feature = "ssr")]
     if let (Some(response), Ok(status)) =

@@ -31,7 +31,7 @@ pub use copy::{CopyBlock, CopyField};
 pub use dialog::{CancelButton, Confirmation, DialogHost, Dialogs};
 pub use end_dialog::{EndQuestion, Tenure, refusing_once};
 pub use ends::TermField;
-pub use failure::{ACCESS_ENDED, FailurePage, GONE, ONLY_FROM_OUTSIDE};
+pub use failure::{ACCESS_ENDED, FailurePage, GONE, MOVED_TO, ONLY_FROM_OUTSIDE};
 pub use field::{Checkbox, Choice, Field, RadioCards, Select, labelled};
 pub use filters::{DayFilter, FilterBar, MomentFilter, Pager, PickerFilter, SearchFilter, SelectFilter, options_of};
 pub use form::{Form, PlainForm, Submit};

@@ -67,8 +67,8 @@ impl Admitted {
         let (Self { mut actor, place, need }, now) = (self, muster.now());
         actor.facts.now = now;
         let still_stands = head.access_version == actor.access_version && actor.lasts_until(now);
-        // A task can be deleted under the same version.
-        if still_stands && !matches!(place.borrow(), Place::Task(_)) {
+        // A task can be deleted under the same version, or move to another project with all that belongs to it.
+        if still_stands && matches!(place.borrow(), Place::Workspace(_) | Place::Project(_) | Place::Approval(_)) {
             return Ok(actor);
         }
         let fresh = muster.authorize(tx, &actor.caller, place.borrow(), need, Intent::Write).await?;

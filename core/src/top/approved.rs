@@ -32,6 +32,7 @@ fn perform<'a>(muster: &'a Muster, order: &'a Order) -> BoxFuture<'a, Result<Val
         ActOnTask { task, action, input } => answer(|| muster.act_on_task(caller, task, *action, input.clone())),
         DeleteTask { task } => answer(|| muster.delete_task(caller, task)),
         RestoreTask { task } => answer(|| muster.restore_task(caller, task)),
+        MoveTask { task, input } => answer(|| muster.move_task(caller, task, input.clone())),
         AddDependencies { task, input } => answer(|| muster.add_dependencies(caller, task, input.clone())),
         RemoveDependency { task, dependency } => answer(|| muster.remove_dependency(caller, task, dependency)),
         ChangeTasks { input, named } => answer(|| muster.change_approved_tasks(caller, project, input, named)),

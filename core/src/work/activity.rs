@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use muster_model::activity::Activity;
 use muster_model::audit::{Action, Audience, AuditEntry, Change};
-use muster_model::ids::{MemberId, WorkspaceId};
+use muster_model::ids::{MemberId, ProjectId, WorkspaceId};
 use muster_model::members::MemberName;
 use muster_model::{Keyed, Page, Paging, Permission, Result};
 
@@ -30,6 +30,7 @@ const SHOWN: &[&str] = &[
     "after",
     "carried_over",
     "depends_on",
+    "parent",
     "project_role",
     "title",
     "description",
@@ -39,6 +40,9 @@ const SHOWN: &[&str] = &[
 
 /// The changes that hold a member's id, each with the one that gives their name.
 const NAMED: [(&str, &str); 2] = [("assignee_id", "assignee"), ("reviewer_id", "reviewer")];
+
+/// By id and project, so that the feed of a project that a task has left does not show what it is called now.
+type Titles = HashMap<(String, Option<ProjectId>), String>;
 
 impl Muster {
     /// Newest first.
@@ -78,13 +82,20 @@ async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging)
             !matches!(action, Action::ApprovalRequested | Action::ApprovalAnswered | Action::ApprovalEnded)
         });
     // The concatenation keeps the planner on the index that is in order, rather than on the one by action.
-    let query = audit::select_entries(&actor.workspace.id)
-        .with_list("AND action || '' IN", shown.map(|action| action.key()).collect::<Vec<_>>());
-    let query = match task {
-        Some(task) => query.with("AND target_id = ? AND target_type = 'task'", task),
-        None => query.with("AND project_id = ?", actor.project_id()),
+    let shown: Vec<_> = shown.map(|action| action.key()).collect();
+    let entries = || {
+        let query = audit::select_entries(&actor.workspace.id).with_list("AND action || '' IN", &shown);
+        match task {
+            Some(task) => query.with("AND target_id = ? AND target_type = 'task'", task),
+            None => query.with("AND project_id = ?", actor.project_id()),
+        }
     };
-    let page = audit::newest_first(&mut db, query, paging).await?;
+    let mut page = audit::newest_first(&mut db, entries(), paging).await?;
+    // What happened to a task before it was moved is only for those who can read the project where it happened.
+    if page.items.iter().any(|entry| entry.project_id.as_ref() != actor.project_id()) {
+        let readable: Vec<_> = actor.readable_projects(&mut db).await?.into_iter().map(|project| project.id).collect();
+        page = audit::newest_first(&mut db, entries().with_list("AND project_id IN", readable), paging).await?;
+    }
     describe(&mut db, &actor.workspace.id, page).await
 }
 
@@ -97,20 +108,23 @@ async fn describe(
     audit::hide_deleted_users(db, workspace_id, &mut page.items).await?;
     let is_titled = |entry: &&AuditEntry| matches!(entry.target.kind.as_str(), "task" | "goal");
     let targets: Vec<_> = page.items.iter().filter(is_titled).map(|entry| entry.target.id.clone()).collect();
-    let titles: Vec<(String, String)> = sql!("SELECT id, title FROM tasks")
+    let titled = sql!("SELECT id, project_id, title FROM tasks")
         .with_list("WHERE id IN", &targets)
-        .with_list("UNION ALL SELECT id, title FROM goals WHERE id IN", &targets)
-        .all(db)
+        .with_list("UNION ALL SELECT id, project_id, title FROM goals WHERE id IN", &targets)
+        .rows(db)
         .await?;
+    let mut titles = Titles::new();
+    for row in titled {
+        titles.insert((row.get("id")?, row.get("project_id")?), row.get("title")?);
+    }
     let members = page.items.iter().flat_map(|entry| NAMED.map(|(field, _)| entry.changes.get(field))).flatten();
     let members =
         members.flat_map(|change| [change.from.clone(), change.to.clone()]).flatten().map(MemberId::from).collect();
     let names = Names::load(db, members).await?;
-    let titles = titles.into_iter().collect();
     Ok(page.map(|entry| activity(entry, &titles, &names)))
 }
 
-fn activity(entry: AuditEntry, titles: &HashMap<String, String>, names: &Names) -> Activity {
+fn activity(entry: AuditEntry, titles: &Titles, names: &Names) -> Activity {
     let AuditEntry { seq, at, action, actor, project_id, target, mut changes, .. } = entry;
     changes.retain(|field, _| SHOWN.contains(&field.as_str()));
     for (with_ids, with_names) in NAMED {
@@ -124,5 +138,6 @@ fn activity(entry: AuditEntry, titles: &HashMap<String, String>, names: &Names) 
         display_name: actor.display_name,
         sponsor_name: actor.sponsor_name,
     };
-    Activity { seq, at, action, actor, project_id, title: titles.get(&target.id).cloned(), target, changes }
+    let title = titles.get(&(target.id.clone(), project_id.clone())).cloned();
+    Activity { seq, at, action, actor, project_id, title, target, changes }
 }

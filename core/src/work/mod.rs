@@ -3,6 +3,7 @@
 pub(crate) mod activity;
 mod attachments;
 pub(crate) mod comments;
+pub(crate) mod former_numbers;
 mod frame;
 pub(crate) mod goals;
 pub(crate) mod inbox;

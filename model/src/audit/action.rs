@@ -102,6 +102,8 @@ keyed! {
         TaskStarted = ("task.started", "started {}"),
         TaskClosed = ("task.closed", "closed {}"),
         TaskRestored = ("task.restored", "restored {}"),
+        TaskMoved = ("task.moved", "moved {} to another project"),
+        TaskArrived = ("task.arrived", "brought {} over from another project"),
         TaskLinked = ("task.linked", "added a dependency to {}"),
         TaskUnlinked = ("task.unlinked", "removed a dependency from {}"),
         TaskReordered = ("task.reordered", "reordered {}"),

@@ -173,6 +173,8 @@ impl Action {
             TaskStarted => (ProjectReaders, Effect::None),
             TaskClosed => (ProjectReaders, Effect::None),
             TaskRestored => (ProjectReaders, Effect::None),
+            TaskMoved => (ProjectReaders, Effect::None),
+            TaskArrived => (ProjectReaders, Effect::None),
             TaskLinked => (ProjectReaders, Effect::None),
             TaskUnlinked => (ProjectReaders, Effect::None),
             TaskReordered => (ProjectReaders, Effect::None),

@@ -45,7 +45,7 @@ pub fn ruled_keys(rules: &[Rule], agent: &MemberId, project: Option<&ProjectId>,
 pub fn implied_by(action: Action) -> Permissions {
     use Permission::*;
     Permissions::of(match action {
-        Action::TaskCreated => &[TaskCreate],
+        Action::TaskCreated | Action::TaskArrived => &[TaskCreate],
         Action::TaskUpdated | Action::TaskReordered => &[TaskUpdate],
         Action::TaskAssigned | Action::TaskStarted => &[TaskAssign],
         Action::TaskHandedOff => &[TaskHandoff, TaskAssign],
@@ -56,7 +56,7 @@ pub fn implied_by(action: Action) -> Permissions {
         Action::TaskReopened => &[TaskComplete],
         Action::TaskCancelled => &[TaskCancel],
         Action::TaskRetried => &[QueueOperate],
-        Action::TaskDeleted | Action::TaskPruned => &[TaskDelete],
+        Action::TaskDeleted | Action::TaskPruned | Action::TaskMoved => &[TaskDelete],
         Action::ProjectDeleted => &[ProjectDelete, TaskDelete, KnowledgeDelete],
         Action::MembershipInvited | Action::InvitationResent | Action::InvitationUpdated => &[MemberInvite],
         Action::CommentAdded | Action::CommentEdited | Action::CommentDeleted => &[CommentWrite],

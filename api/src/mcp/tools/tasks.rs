@@ -3,7 +3,7 @@ use muster_model::agents::Waiting;
 use muster_model::runs::Renewal;
 use muster_model::tasks::bulk::{BulkTaskChange, BulkTasks};
 use muster_model::tasks::machine::TaskAction;
-use muster_model::tasks::{ActionInput, NewDependencies, NewTask, Reordering, TaskChange, TaskFilter};
+use muster_model::tasks::{ActionInput, NewDependencies, NewTask, Reordering, TaskChange, TaskFilter, TaskMove};
 use muster_model::{Error, Keyed, Paging};
 use serde_json::json;
 
@@ -127,6 +127,13 @@ fn editing() -> Vec<Tool> {
             &[TaskDelete],
             "Delete a task and its comments. For 7 days, tasks_bulk can restore it. To drop work but keep its record, cancel it with tasks_act.",
             async |me: Agent, (on,): (OnTask,)| me.muster.delete_task(&me.caller, &on.task).await,
+        ),
+        Tool::new(
+            "tasks_move",
+            Destroys,
+            &[TaskDelete],
+            "Move a task and its sub-tasks to another project, where you may create tasks. It gets a new key, and any run on it ends.",
+            async |me: Agent, (on, input): (OnTask, TaskMove)| me.muster.move_task(&me.caller, &on.task, input).await,
         ),
         Tool::new(
             "tasks_bulk",

@@ -106,6 +106,8 @@ async fn every_write_leaves_its_audit_entry_and_no_read_changes_anything() {
         assert_eq!(logged, expected, "{}", endpoint.route);
         if endpoint.is_in_the_project() {
             let filed = format!("SELECT action {new_entries} AND project_id = '{}' ORDER BY seq", scene.project_id);
+            // A task's arrival is in the log of the project that it comes to.
+            let expected: Vec<_> = expected.into_iter().filter(|action| *action != "task.arrived").collect();
             assert_eq!(database.run(&filed).await, expected, "{} in the project's log", endpoint.route);
         }
         let renews_no_lease = endpoint.effect == Effect::Renews && endpoint.admitted_caller() == OWNER;

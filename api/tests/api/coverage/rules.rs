@@ -68,6 +68,9 @@ const FOR_ACCOUNTS: [&str; 29] = [
     "POST /fn/accounts/",
 ];
 
+/// May take a task out of the scene's project, but create none in any other.
+const MOVING_VIEWER: Caller = Caller::WithProjectRole(SystemRole::Viewer, ProjectRole::Editor);
+
 type Refusal = (u16, &'static str);
 
 const UNAUTHENTICATED: Refusal = (401, "unauthenticated");
@@ -180,6 +183,15 @@ pub fn refusal(endpoint: &Endpoint, caller: Caller, visibility: Visibility) -> O
         let as_in_any_read = refusal(&Endpoint { route: String::new(), ..endpoint.clone() }, caller, visibility);
         return as_in_any_read.map(|refusal| if refusal == INSUFFICIENT_ROLE { NOT_FOUND } else { refusal });
     }
+    // In the project that a task is moved to, nobody has a role of their own.
+    if endpoint.mentions("{destination}") {
+        let there = match caller {
+            Caller::WithProjectRole(SystemRole::Guest, _) | Caller::Bearer(Token::Bound) => Some((422, "invalid")),
+            MOVING_VIEWER => Some(INSUFFICIENT_ROLE),
+            _ => None,
+        };
+        return refusal(&endpoint.replacing("{destination}", ""), caller, visibility).or(there);
+    }
     match (caller, endpoint.who) {
         (_, Who::BelowOwners) => {
             // A token's list does not make its agent any less of an owner.
@@ -230,6 +242,7 @@ pub fn missing_key(endpoint: &Endpoint, caller: Caller, visibility: Visibility) 
         Who::Holders(key) => Some(key),
         Who::Sponsor => Some("agent:create"),
         Who::InProject(_) if names_what_it_cannot_see(endpoint, caller) => Some("member:read"),
+        Who::InProject(_) if caller == MOVING_VIEWER && endpoint.mentions("{destination}") => Some("task:create"),
         Who::InProject(key) if holds(caller, visibility, "project:read") => Some(key),
         _ => None,
     }

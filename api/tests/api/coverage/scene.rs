@@ -188,6 +188,7 @@ impl Scene {
             ("{setup_token}", app.setup_token().await),
             ("{reset_token}", app.reset_token("Target").await),
             ("{project}", "roadmap".to_owned()),
+            ("{destination}", "sibling".to_owned()),
             ("{open_project}", "open-house".to_owned()),
             ("{task}", project.task.clone()),
             ("{number}", "1".to_owned()),
@@ -208,6 +209,7 @@ impl Scene {
             ("{invitation}", text(&invitation_elsewhere["id"]).to_owned()),
             ("{addressed_invitation}", text(&invitation_elsewhere["id"]).to_owned()),
             ("{session}", session_of(&host).await),
+            ("{destination}", closed.id.clone()),
             ("{project}", closed.id),
         ];
         foreign.extend(

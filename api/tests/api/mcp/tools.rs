@@ -41,6 +41,7 @@ async fn the_tools_that_delete_or_overwrite_are_marked_destructive_and_no_others
             "tasks_act",
             "tasks_bulk",
             "tasks_delete",
+            "tasks_move",
             "tasks_update"
         ]
     );

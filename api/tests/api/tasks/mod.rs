@@ -12,6 +12,8 @@ mod links;
 mod lists;
 mod lost_access;
 mod mentions;
+mod moving;
 mod ordering;
 mod restoring;
 mod reviewers;
+mod sub_tasks;

@@ -19,7 +19,7 @@ use muster_model::roles::{Replacement, RoleInput};
 use muster_model::sprints::EndSprint;
 use muster_model::tasks::bulk::BulkTasks;
 use muster_model::tasks::machine::TaskAction;
-use muster_model::tasks::{ActionInput, NewDependencies, NewTask, Reordering, TaskChange};
+use muster_model::tasks::{ActionInput, NewDependencies, NewTask, Reordering, TaskChange, TaskMove};
 use muster_model::teams::{TeamInput, TeamPlace};
 use muster_model::workspaces::WorkspaceChange;
 use serde::{Deserialize, Serialize};
@@ -37,6 +37,7 @@ pub(crate) enum Stored {
     ActOnTask { task: String, action: TaskAction, input: ActionInput },
     DeleteTask { task: String },
     RestoreTask { task: String },
+    MoveTask { task: String, input: TaskMove },
     AddDependencies { task: String, input: NewDependencies },
     RemoveDependency { task: String, dependency: String },
     ChangeTasks { input: Box<BulkTasks>, named: Vec<(String, Option<String>)> },

@@ -23,6 +23,8 @@ const DAYS_KEPT: i64 = 30;
 const WHY_UNFOUNDED: &str = "CASE WHEN m.status = 'inactive' THEN 'Its agent was removed.'
     WHEN a.project_id IS NOT NULL AND NOT EXISTS (SELECT 1 FROM projects p WHERE p.id = a.project_id AND NOT p.is_deleted)
         THEN 'Its project was deleted.'
+    WHEN EXISTS (SELECT 1 FROM tasks t WHERE t.id = a.task_id AND t.project_id <> a.project_id)
+        THEN 'Its task was moved to another project.'
     WHEN a.credential_id IS NOT NULL
         AND NOT EXISTS (SELECT 1 FROM tokens t WHERE t.id = a.credential_id AND (t.expires_at IS NULL OR t.expires_at > ?))
         AND NOT EXISTS (SELECT 1 FROM runs r WHERE r.id = a.credential_id AND r.ended_at IS NULL)
@@ -92,7 +94,7 @@ impl Muster {
         write.commit(event).await.map(|()| withdrawn)
     }
 
-    /// Ends those that have expired, and those whose token or project is gone.
+    /// Ends those that have expired, and those whose token or project is gone or whose task has moved.
     pub(crate) async fn end_lapsed_approvals(&self, upkeep: &Upkeep) -> Result<()> {
         let due = lapsed(sql!("SELECT DISTINCT a.agent_id, a.workspace_id"), self.now(), true)
             .then("AND NOT (SELECT is_deleted FROM workspaces WHERE id = a.workspace_id)");

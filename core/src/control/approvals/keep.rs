@@ -92,7 +92,7 @@ async fn keep(write: &mut Write, mut held: HeldWrite) -> Result<Error> {
         *keys = keys.with(Permissions::of(&[Permission::MemberRead]));
     }
     let own_task = match touched.as_slice() {
-        [Touched::Task(id) | Touched::TaskToDelete(id)] => Some(id.as_str()),
+        [Touched::Task(id) | Touched::TaskToDelete(id)] | [Touched::TaskToMove(id), ..] => Some(id.as_str()),
         _ => None,
     };
     let run = waiting_run(write, own_task).await?;

@@ -52,17 +52,26 @@ const TASK: Source = Source(
         (SELECT string_agg('#' || CAST(n.number AS TEXT), '|~|') FROM task_dependencies d JOIN tasks n ON n.id = d.depends_on_id
          WHERE d.task_id = t.id),
         (SELECT estimate FROM task_estimates WHERE task_id = t.id),
+        (SELECT '#' || CAST(n.number AS TEXT) || ' “' || n.title || '”' FROM task_parents up JOIN tasks n ON n.id = up.parent_id
+         WHERE up.task_id = t.id),
         (SELECT description FROM task_texts WHERE task_id = t.id)
      FROM tasks t WHERE t.id = $1 AND t.project_id = $2",
     &[
         Text("Title"), Status, Text("Priority"), Text("Assignee"), Text("Reviewer"), Text("Due date"), Text("Goal"),
-        List("Labels"), List("Depends on"), Size("Estimate"), Text("Description"),
+        List("Labels"), List("Depends on"), Size("Estimate"), Text("Parent"), Text("Description"),
     ],
 );
 const DELETED_TASK: Source = Source(
     "SELECT CAST(number AS TEXT) || ' “' || title || '”', deleted_at FROM deleted_tasks WHERE id = $1 AND project_id = $2",
     &[],
 );
+const TASK_TO_MOVE: Source = Source(
+    "SELECT CAST(t.number AS TEXT) || ' “' || t.title || '”', t.version,
+        (SELECT string_agg(task_id, '|~|') FROM task_parents WHERE parent_id = t.id) FROM tasks t WHERE t.id = $1 AND t.project_id = $2",
+    &[List("Sub-tasks")],
+);
+const DESTINATION: Source =
+    Source("SELECT name, version FROM projects WHERE id = $1 AND workspace_id = $2 AND NOT is_deleted", &[]);
 const COMMENT: Source = Source(
     "SELECT CAST(t.number AS TEXT) || ' “' || t.title || '”', c.edited_at, (SELECT display_name FROM members WHERE id = c.author_id),
         c.body FROM comments c JOIN tasks t ON t.id = c.task_id WHERE c.id = $1 AND t.project_id = $2",
@@ -205,6 +214,8 @@ pub(super) async fn of_all(db: &mut Connection, actor: &Actor, touched: &[Touche
                 continue;
             }
             Touched::Task(id) | Touched::TaskToDelete(id) => (&TASK, id.as_str(), project_id),
+            Touched::TaskToMove(id) => (&TASK_TO_MOVE, id.as_str(), project_id),
+            Touched::Destination(id) => (&DESTINATION, id.as_str(), workspace_id),
             Touched::Comment(id) => (&COMMENT, id.as_str(), project_id),
             Touched::Attachment(id) => (&ATTACHMENT, id.as_str(), project_id),
             Touched::Label(id) => (&LABEL, id.as_str(), project_id),
@@ -240,7 +251,11 @@ pub(super) async fn of_all(db: &mut Connection, actor: &Actor, touched: &[Touche
         }
         if let (
             Some(snapshot),
-            Touched::Task(_) | Touched::TaskToDelete(_) | Touched::Comment(_) | Touched::Attachment(_),
+            Touched::Task(_)
+            | Touched::TaskToDelete(_)
+            | Touched::TaskToMove(_)
+            | Touched::Comment(_)
+            | Touched::Attachment(_),
         ) = (&mut snapshot, one)
         {
             snapshot.name = format!("{key}-{}", snapshot.name);

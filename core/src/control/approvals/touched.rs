@@ -1,9 +1,9 @@
 //! What a held action is about. That is shown before and after, and must be unchanged when the action is carried out.
 
-use muster_model::Keyed;
 use muster_model::audit::Action;
 use muster_model::queue::{Command, CommandInput};
 use muster_model::tasks::TaskStatus;
+use muster_model::{Keyed, Permission};
 use serde::{Deserialize, Serialize};
 
 use crate::access::Actor;
@@ -17,6 +17,10 @@ pub(super) enum Touched {
     Task(String),
     /// Its comments would go with it, so a new one is a change too.
     TaskToDelete(String),
+    /// Its sub-tasks would go with it, so a new one is a change too.
+    TaskToMove(String),
+    /// The project that tasks would move to.
+    Destination(String),
     /// The tasks that a queue command would sweep.
     Lane {
         status: TaskStatus,
@@ -84,6 +88,12 @@ pub(super) fn command_of(input: &CommandInput) -> Option<Command> {
 /// that the action cannot be shown.
 pub(super) fn by_one(held: &HeldWrite) -> Option<Vec<Touched>> {
     let (change, earlier) = held.logged.split_last()?;
+    if change.action == Action::TaskArrived {
+        let (destination, _) = held.needs.iter().find(|(_, keys)| keys.contains(Permission::TaskCreate))?;
+        let moved = earlier.iter().filter(|entry| entry.action == Action::TaskMoved);
+        let moved = moved.map(|entry| Touched::TaskToMove(entry.target.id.clone()));
+        return Some(moved.chain([Touched::Destination(destination.clone())]).collect());
+    }
     let part_of_it = match change.action {
         Action::MembershipInvited => Some(Action::MembershipInvited),
         Action::ScheduleRan | Action::TriggerFired => Some(Action::TaskCreated),

@@ -48,6 +48,9 @@ impl Wording {
             true => changed.into_iter().map(|(name, differences)| as_one(name, &differences)).collect(),
             false => changed.into_iter().flat_map(|(_, differences)| differences).collect(),
         };
+        if matches!(held.action, Stored::MoveTask { .. }) {
+            changes = of_a_move(actor, before);
+        }
         if let Some(lost) = lost_by(&held.action) {
             let find = |label: &&str| changes.iter().find(|change| change.what == *label).cloned();
             changes = lost.iter().filter_map(find).collect();
@@ -79,6 +82,19 @@ impl Wording {
             |change: &ApprovalChange| format!("{}: {} → {}", change.what, value(&change.before), value(&change.after));
         Vec::from_iter([summary.to_owned()].into_iter().chain(self.changes.iter().map(line))).join("\n")
     }
+}
+
+/// `things` are the tasks, and then their destination.
+fn of_a_move(actor: &Actor, things: &[Option<Snapshot>]) -> Vec<ApprovalChange> {
+    let mut names: Vec<_> = things.iter().flatten().map(|thing| thing.name.clone()).collect();
+    let (before, after) = (actor.project().ok().map(|project| project.name), names.pop());
+    let project = ApprovalChange { what: "Project".to_owned(), before, after };
+    let along = names.get(1..).filter(|along| !along.is_empty()).map(|along| ApprovalChange {
+        what: "Sub-tasks that go with it".to_owned(),
+        before: None,
+        after: Some(along.join("\n")),
+    });
+    [project].into_iter().chain(along).collect()
 }
 
 fn differences(before: Option<&Snapshot>, after: Option<&Snapshot>) -> Vec<ApprovalChange> {
@@ -181,6 +197,7 @@ fn deed(action: &Stored, name: &str, count: usize) -> String {
         TickTask { .. } => "change a checkbox in {}",
         DeleteTask { .. } => "delete {}",
         RestoreTask { .. } => "restore {}",
+        MoveTask { .. } => "move {} to another project",
         AddDependencies { .. } => "add dependencies to {}",
         RemoveDependency { .. } => "remove a dependency from {}",
         AddComment { .. } => "comment on {}",

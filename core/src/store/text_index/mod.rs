@@ -11,9 +11,9 @@ mod tests;
 
 pub(crate) use folding::{fold_backlog, fold_written, has_backlog};
 use muster_model::Result;
-use muster_model::ids::ProjectId;
+use muster_model::ids::{ProjectId, TaskId};
 
-use super::{Connection, FromRow, Query, Row};
+use super::{Connection, FromRow, Query, Row, Transaction};
 
 /// One look-up stops at this many matches, which is what keeps a common word quick.
 pub(crate) const MOST_MATCHES: i64 = 40;
@@ -57,6 +57,21 @@ impl FromRow for TextMatch {
 /// Folding spells a few rare letters with capitals, which the triggers lower.
 pub(crate) fn indexed_form(text: &str) -> String {
     crate::text::fold::fold(text).to_ascii_lowercase()
+}
+
+/// Files the texts of these tasks, and their comments, under the project that the tasks have moved to.
+pub(crate) async fn follow_tasks(tx: &mut Transaction, ids: &[TaskId], project_id: &ProjectId) -> Result<()> {
+    // SQLite's index has the project among each text's trigrams, so there the text is entered anew.
+    let start = match tx.is_postgres() {
+        true => "UPDATE derived_texts SET project_id = $1",
+        false => "INSERT INTO index_text SELECT kind, source_id, $1, title, whole FROM derived_texts",
+    };
+    let tasks = sql!(start, project_id).with_list("WHERE kind = 1 AND source_id IN", ids);
+    tasks.execute(tx).await?;
+    let comments = sql!(start, project_id)
+        .with_list("WHERE kind = 2 AND source_id IN (SELECT id FROM comments WHERE task_id IN", ids)
+        .then(")");
+    comments.execute(tx).await.map(drop)
 }
 
 impl TextSearch<'_> {

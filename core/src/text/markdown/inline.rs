@@ -13,7 +13,7 @@ const LONGEST_ADDRESS: usize = 2048;
 /// `PLAT-12`, or `#12` with an empty key.
 pub(crate) struct TaskReference<'a> {
     pub key: &'a str,
-    number: i64,
+    pub number: i64,
     range: Range<usize>,
 }
 
@@ -89,9 +89,10 @@ fn with_mentions(text: &str, context: &Context, others: &dyn Fn(&str) -> String)
 
 fn with_task_links(text: &str, context: &Context) -> String {
     let links = task_references(text).filter_map(|TaskReference { key, number, range }| {
-        let path =
-            escape_attribute(&context.projects.get(key).filter(|project| number <= project.last_number)?.tasks_path);
-        Some((range.clone(), format!("<a href=\"{path}{number}\" class=\"task-link\">{}</a>", &text[range])))
+        let project = context.projects.get(key)?;
+        let in_place = (number <= project.last_number).then(|| format!("{}{number}", project.tasks_path));
+        let path = escape_attribute(in_place.as_ref().or(project.moved.get(&number))?);
+        Some((range.clone(), format!("<a href=\"{path}\" class=\"task-link\">{}</a>", &text[range])))
     });
     spliced(text, links, &escape)
 }

@@ -46,11 +46,13 @@ pub(crate) struct Context {
     pub projects: HashMap<String, LinkedProject>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct LinkedProject {
     /// The address of a task, without its number.
     pub tasks_path: String,
     pub last_number: i64,
+    /// For a project that the reader may not read: the addresses of tasks that have left it, by their numbers there.
+    pub moved: HashMap<i64, String>,
 }
 
 /// What is added to the Markdown's own HTML. A text that would grow too much does with less.

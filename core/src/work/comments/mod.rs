@@ -8,9 +8,10 @@ mod links;
 mod mentions;
 mod rendering;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 pub(crate) use descriptions::{description_edited_in, note_edited_description, note_new_description};
+use links::Links;
 use mentions::Mentions;
 pub(crate) use mentions::{CommentText, TypedMentions};
 use muster_model::audit::Action;
@@ -32,7 +33,7 @@ use crate::store::turns::Share;
 use crate::store::versions::{Versioned, check_version};
 use crate::store::{Connection, Query, Row};
 use crate::text::input::Form;
-use crate::text::markdown::{self, Context, LinkedProject};
+use crate::text::markdown::{self, Context};
 use crate::work::inbox;
 use crate::{Caller, Muster};
 
@@ -87,8 +88,8 @@ impl Muster {
         let Page { items: ids, next_cursor } = window.page(ids, CommentId::clone);
         let stored = load(&mut db, &ids).await?;
         let bodies: Vec<_> = stored.iter().map(|one| one.comment.body.as_str()).collect();
-        let projects = links::projects_in(&mut db, &actor, &bodies).await?;
-        Ok(Page { items: self.render_comments(&actor.share(), stored, projects).await?, next_cursor })
+        let links = Links::load(&mut db, &actor, Some(task), &bodies).await?;
+        Ok(Page { items: self.render_comments(&actor.share(), stored, links).await?, next_cursor })
     }
 
     pub async fn add_comment(&self, caller: &Caller, task: &str, input: CommentInput) -> Result<Comment> {
@@ -142,16 +143,12 @@ impl Muster {
         Ok((self.begin_write(admitted).await?, text))
     }
 
-    async fn render_comments(
-        &self,
-        share: &Share,
-        stored: Vec<StoredComment>,
-        projects: HashMap<String, LinkedProject>,
-    ) -> Result<Vec<Comment>> {
+    async fn render_comments(&self, share: &Share, stored: Vec<StoredComment>, links: Links) -> Result<Vec<Comment>> {
         let bytes = stored.iter().map(|one| one.comment.body.len()).sum();
-        let mut context = Context { projects, mentions: Vec::new() };
         let render = move |StoredComment { comment, shown_mentions, .. }| {
-            context.mentions = shown_mentions;
+            let written_at = comment.edited_at.unwrap_or(comment.created_at);
+            let projects = links.for_a_text(|departure| written_at < departure.moved_at);
+            let context = Context { projects, mentions: shown_mentions };
             Comment { body_html: markdown::render_in(&comment.body, &context), ..comment }
         };
         self.in_turn(share, bytes, move || stored.into_iter().map(render).collect()).await
@@ -206,13 +203,13 @@ fn check(text: &CommentText) -> Result<()> {
 
 async fn commit(mut write: Write, task: &TaskRef, id: &CommentId, action: Action) -> Result<Comment> {
     let stored = load(&mut write.tx, std::slice::from_ref(id)).await?.pop().ok_or_else(Error::not_found)?;
-    let projects = links::projects_in(&mut write.tx, &write.actor, &[&stored.comment.body]).await?;
+    let links = Links::load(&mut write.tx, &write.actor, None, &[&stored.comment.body]).await?;
     let (muster, share) = (write.muster.clone(), write.actor.share());
     write.commit(Event::about(action, task).set("comment_id", id)).await?;
     // The comment is saved, so a long wait for a turn must not look like a failure.
     let as_typed = Comment { body_html: markdown::as_typed(&stored.comment.body), ..stored.comment.clone() };
     Ok(muster
-        .render_comments(&share, vec![stored], projects)
+        .render_comments(&share, vec![stored], links)
         .await
         .ok()
         .and_then(|mut rendered| rendered.pop())

@@ -1,12 +1,13 @@
 //! Rendering a project's other texts as its comments are: descriptions, knowledge, and what is still being written.
 
-use muster_model::ids::Id;
+use muster_model::ids::{Id, TaskId};
 use muster_model::prose::{TextPreview, TextToPreview};
 use muster_model::tasks::Task;
 use muster_model::{Permission, Result};
 
+use super::descriptions;
+use super::links::Links;
 use super::mentions::{Mentions, SIGNS};
-use super::{descriptions, links};
 use crate::access::rights::Names;
 use crate::access::{Place, Read};
 use crate::text::input::Form;
@@ -17,12 +18,12 @@ impl Muster {
     /// Renders the description of a task that the caller has just read.
     pub async fn render_description(&self, caller: &Caller, task: &Task) -> Result<String> {
         let text = task.description.as_deref().unwrap_or_default();
-        if !text.contains(SIGNS) {
-            return self.render_in_project(caller, task.project_id.as_str(), text).await;
+        if !text.contains(SIGNS) && task_references(text).next().is_none() {
+            return self.render_markdown(caller, text).await;
         }
         let mut read = self.read(caller, Place::Task(task.id.as_str()), Permission::ProjectRead).await?;
         let mentions = descriptions::mentions_of(&mut read.db, &task.id).await?.unwrap_or_default();
-        self.render_for(read, text, &mentions).await
+        self.render_for(read, Some(&task.id), text, &mentions).await
     }
 
     /// Renders a text of the project that the caller has just read, with its links to tasks.
@@ -31,7 +32,7 @@ impl Muster {
             return self.render_markdown(caller, text).await;
         }
         let read = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
-        self.render_for(read, text, &Mentions::default()).await
+        self.render_for(read, None, text, &Mentions::default()).await
     }
 
     /// What a text would look like in the project, and whom it would reach. Nobody is notified.
@@ -49,13 +50,25 @@ impl Muster {
             mentioned: members.iter().map(|member| names.get(member)).collect::<Result<_>>()?,
             unreached,
             too_many_mentions: typed.are_too_many,
-            body_html: self.render_for(read, &body, &mentions).await?,
+            body_html: self.render_for(read, None, &body, &mentions).await?,
         })
     }
 
-    async fn render_for(&self, Read { mut db, actor }: Read, text: &str, mentions: &Mentions) -> Result<String> {
+    /// `task` is given if the text is its description.
+    async fn render_for(
+        &self,
+        Read { mut db, actor }: Read,
+        task: Option<&TaskId>,
+        text: &str,
+        mentions: &Mentions,
+    ) -> Result<String> {
         let names = Names::load(&mut db, mentions.made_by_id().collect()).await?;
-        let projects = links::projects_in(&mut db, &actor, &[text]).await?;
+        let links = Links::load(&mut db, &actor, task.map(Id::as_str), &[text]).await?;
+        let written_in = match task.filter(|_| links.is_of_a_moved_task()) {
+            Some(id) => descriptions::description_edited_in(&mut db, id).await?,
+            None => i64::MAX,
+        };
+        let projects = links.for_a_text(|departure| written_in <= departure.version);
         let (context, text) = (Context { mentions: mentions.as_shown(&names), projects }, text.to_owned());
         self.in_turn(&actor.share(), text.len(), move || markdown::render_in(&text, &context)).await
     }

@@ -22,8 +22,8 @@ pub(crate) use letter::InboxMail;
 pub(crate) use notify::{changed_by, forget_warnings, notify, notify_of_a_question, notify_of_an_approval};
 pub(crate) use read::unread_about;
 pub(crate) use settle::{
-    settle_access_request, settle_approvals, settle_assignment, settle_comment, settle_mentions, settle_questions,
-    settle_reviews,
+    follow_a_moved_task, settle_access_request, settle_approvals, settle_assignment, settle_comment, settle_mentions,
+    settle_questions, settle_reviews,
 };
 pub(crate) use stopped_scim::{tell_of_stopped_scim, told_of_stopped_scim};
 pub(crate) use subjects::delete_those_that_are_over;

@@ -36,6 +36,13 @@ async fn settle(write: &mut Write, task_id: &TaskId, kind: InboxKind, member_id:
     Ok(())
 }
 
+/// The task has come to the write's project. It leaves the items of bulk changes, which are shown to another's readers.
+pub(crate) async fn follow_a_moved_task(write: &mut Write, task_id: &TaskId) -> Result<()> {
+    sql!("UPDATE inbox_tasks SET is_settled = TRUE WHERE task_id = $1", task_id).execute(&mut write.tx).await?;
+    let follow = "UPDATE inbox_subjects SET project_id = $2 WHERE subject_id = $1";
+    sql!(follow, task_id, write.actor.project_id()).execute(&mut write.tx).await.map(drop)
+}
+
 /// Nothing on the task waits for anyone's answer now, except for these members'.
 pub(crate) async fn settle_questions(write: &mut Write, task_id: &TaskId, still_asked: &[MemberId]) -> Result<()> {
     let settle = "UPDATE inbox SET state = 'settled', seq = $2 WHERE kind = 'question' AND state <> 'settled'

@@ -10,7 +10,7 @@ use muster_model::{Keyed, Permission};
 use super::rights::ListenerRights;
 
 /// The changes that a frame repeats. They are keys and ids, never text that someone typed freely.
-const PASSED_ON: [&str; 6] = ["role", "status", "slug", "assignee_id", "run_id", "decision_id"];
+const PASSED_ON: [&str; 7] = ["role", "status", "slug", "assignee_id", "run_id", "decision_id", "parent_id"];
 
 pub(super) fn audience_of(entry: &AuditEntry) -> Audience {
     Action::from_key(&entry.action).map_or(Audience::Nobody, Action::audience)

@@ -22,6 +22,7 @@ use crate::store::Connection;
 use crate::store::text_index::{self, TextKind, indexed_form};
 use crate::text::fold::fold;
 use crate::text::input::{Form, given};
+use crate::work::former_numbers;
 use crate::{Caller, Muster};
 
 const HITS_PER_KIND: usize = 8;
@@ -46,7 +47,7 @@ impl Muster {
 
         let projects = actor.readable_projects(&mut db).await?;
         let (ids, words): (Vec<_>, _) = (projects.iter().map(|project| &project.id).collect(), Words::new(typed));
-        let named = named_tasks(&mut db, &projects, typed).await?;
+        let named = named_tasks(&mut db, &actor, &projects, typed).await?;
         let ranking = Ranking { words: &words, projects: &ids, named: &named };
 
         let (mut hits, mut texts) = (project_hits(&projects, &pattern), Vec::new());
@@ -113,15 +114,20 @@ fn project_hits(projects: &[Project], pattern: &str) -> Vec<Hit> {
 }
 
 /// The ids of the tasks whose number or key was typed.
-async fn named_tasks(db: &mut Connection, projects: &[Project], typed: &str) -> Result<Vec<String>> {
+async fn named_tasks(db: &mut Connection, actor: &Actor, projects: &[Project], typed: &str) -> Result<Vec<String>> {
     let Some(reference) = TaskReference::parse(typed) else { return Ok(Vec::new()) };
     let is_meant = |project: &&Project| reference.number_in(&project.key).is_some();
     let ids: Vec<&ProjectId> = projects.iter().filter(is_meant).map(|project| &project.id).collect();
-    sql!("SELECT id FROM tasks WHERE number = $1", reference.number)
+    let mut named: Vec<String> = sql!("SELECT id FROM tasks WHERE number = $1", reference.number)
         .with_list("AND project_id IN", ids)
         .with("ORDER BY updated_at DESC LIMIT ?", HITS_PER_KIND as i64)
         .all(db)
-        .await
+        .await?;
+    if let Some(key) = reference.project_key.as_deref().filter(|_| named.is_empty()) {
+        let moved = former_numbers::find(db, actor, projects, &[key], &[reference.number]).await?;
+        named.extend(moved.into_iter().map(|task| task.id.to_string()));
+    }
+    Ok(named)
 }
 
 async fn member_hits(db: &mut Connection, actor: &Actor, pattern: &str) -> Result<Vec<Hit>> {

@@ -160,7 +160,7 @@ pub(crate) async fn create(write: &mut Write, input: NewTask) -> Result<(Task, E
 }
 
 /// Reserves `count` consecutive task numbers, and returns the first.
-async fn take_numbers(write: &mut Write, count: usize) -> Result<i64> {
+pub(super) async fn take_numbers(write: &mut Write, count: usize) -> Result<i64> {
     let take = "UPDATE projects SET last_task_number = last_task_number + $2 WHERE id = $1 RETURNING last_task_number - $2 + 1";
     let first: i64 = sql!(take, write.actor.project_id(), count as i64).one(&mut write.tx).await?;
     check_room(write, first + count as i64 - 1, count).await.map(|()| first)
@@ -239,5 +239,6 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
     task.reviewer = names.optional(task.reviewer_id.as_ref());
     let event = Event::about(Action::TaskCreated, &task).set("status", task.status.key());
     let event = event.change_optional("parent", None::<&str>, sub_tasks::parent_number(&task));
+    let event = event.change_optional("parent_id", None::<&str>, task.parent_id.as_ref());
     Ok((task, event))
 }

@@ -8,12 +8,12 @@ use muster_model::tasks::machine::State;
 use muster_model::tasks::reference::task_key;
 use muster_model::tasks::{DeletedTask, Task, TaskStatus};
 use muster_model::time::MINUTE;
-use muster_model::{Error, Keyed, Page, Paging, Permission, Result, Timestamp, limits};
+use muster_model::{Keyed, Page, Paging, Permission, Result, Timestamp, limits};
 
 use super::create::check_room;
 use super::dependencies::{break_cycles_through, unlink_across_projects};
 use super::goal_changes::Contribution;
-use super::record::{load, save, select, whole};
+use super::record::{load, load_here, save, whole};
 use super::runs::{self, Ending};
 use super::{claims, sub_tasks};
 use crate::access::audit::Event;
@@ -115,11 +115,11 @@ pub(super) async fn delete(mut write: Write, task: Task) -> Result<()> {
 /// `id` names a task of the write's project. Returns it, and whether it was deleted until now.
 pub(super) async fn restore(mut write: Write, id: &str) -> Result<(Task, bool)> {
     let (muster, project) = (write.muster.clone(), write.actor.project()?);
-    let restorable =
-        sql!("SELECT 1 FROM deleted_tasks WHERE id = $1 AND deleted_at > $2", id, muster.oldest_restorable());
+    let restorable = "SELECT 1 FROM deleted_tasks WHERE id = $1 AND project_id = $2 AND deleted_at > $3";
+    let restorable = sql!(restorable, id, project.id, muster.oldest_restorable());
     if !restorable.exists(&mut write.tx).await? {
-        let present = select().with("WHERE t.id = ?", id).optional(&mut write.tx).await?;
-        return Ok((whole(&mut write.tx, present.ok_or_else(Error::not_found)?).await?, false));
+        let present = load_here(&mut write, id).await?;
+        return Ok((whole(&mut write.tx, present).await?, false));
     }
     let last_number =
         sql!("SELECT last_task_number FROM projects WHERE id = $1", project.id).one(&mut write.tx).await?;
@@ -148,7 +148,7 @@ pub(super) async fn restore(mut write: Write, id: &str) -> Result<(Task, bool)> 
 }
 
 /// An agent stopped work when its task vanished. And whoever has lost access meanwhile loses the task, as they would have then.
-async fn state_on_return(write: &mut Write, task: &Task) -> Result<State> {
+pub(super) async fn state_on_return(write: &mut Write, task: &Task) -> Result<State> {
     let state = match task.lease_expires_at {
         Some(_) => claims::state_after_a_stop(&mut write.tx, task).await?,
         None => State::of(task),

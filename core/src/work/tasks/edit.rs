@@ -128,6 +128,7 @@ fn edits(before: &Task, after: &Task) -> Event {
         .change("priority", before.priority.key(), after.priority.key())
         .change_optional("due_date", before.due_date.as_ref(), after.due_date.as_ref())
         .change_optional("parent", sub_tasks::parent_number(before), sub_tasks::parent_number(after))
+        .change_optional("parent_id", before.parent_id.as_ref(), after.parent_id.as_ref())
         .change_optional("estimate", before.estimate, after.estimate)
         .change_optional("goal_id", before.goal_id.as_ref(), after.goal_id.as_ref())
 }

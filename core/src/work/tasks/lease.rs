@@ -11,7 +11,7 @@ use muster_model::{ErrorCode, Keyed, Permission, Result, limits};
 
 use super::act::{advance, attempt};
 use super::claims;
-use super::record::{load, select, whole};
+use super::record::{load, load_here, select, whole};
 use super::release::requeue;
 use super::runs::{self, Ending};
 use crate::access::audit::Event;
@@ -85,7 +85,7 @@ impl Muster {
     pub(crate) async fn take_up_task(&self, admitted: Admitted, id: &str) -> Result<(Write, Task)> {
         loop {
             let mut write = self.begin_write(admitted.clone()).await?;
-            let task = load(&mut write.tx, id).await?;
+            let task = load_here(&mut write, id).await?;
             let Some(holder) = self.lapsed_holder(&task) else { return Ok((write, task)) };
             end(write.in_name_of(&holder).await?, task).await?;
         }

@@ -15,6 +15,7 @@ pub(crate) mod goal_changes;
 mod handover;
 mod lease;
 mod list;
+mod moving;
 mod order;
 mod origin;
 mod pause;

@@ -8,6 +8,7 @@ use muster_model::{Error, Result, Timestamp};
 
 use super::goal_changes::Contribution;
 use super::{ranks, sub_tasks};
+use crate::access::Write;
 use crate::access::audit::Subject;
 use crate::access::rights::{Names, project_rows};
 use crate::store::{Connection, FromRow, Query, Row, Transaction};
@@ -93,6 +94,12 @@ fn own_columns() -> Query {
 /// Loads the task's own row. `id` must be the task that the caller was authorized at.
 pub(crate) async fn load(db: &mut Connection, id: &str) -> Result<Task> {
     select().with("WHERE t.id = ?", id).one(db).await
+}
+
+/// For a write that was admitted to a project, from which the task may have been moved since it was chosen.
+pub(super) async fn load_here(write: &mut Write, id: &str) -> Result<Task> {
+    let query = select().with("WHERE t.id = ?", id).with("AND t.project_id = ?", write.actor.project_id());
+    query.one(&mut write.tx).await
 }
 
 /// Adds labels, names, parents and progress, in a few queries for any number of tasks.

@@ -7,6 +7,7 @@ use muster_model::{Error, Result};
 
 use crate::access::rights::grants;
 use crate::access::{Need, Place, Read};
+use crate::work::former_numbers;
 use crate::{Caller, Muster};
 
 impl Muster {
@@ -18,9 +19,14 @@ impl Muster {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
         let projects = grants::judged(&mut db, &actor.workspace.id, &actor.member, &actor.facts).await?;
         let project = projects.iter().find(|project| project.key == key && !project.permissions.is_empty());
-        let project = project.ok_or_else(Error::not_found)?;
-        let id = sql!("SELECT id FROM tasks WHERE project_id = $1 AND number = $2", project.id, number);
-        Ok(id.one::<TaskId>(&mut db).await?.to_string())
+        let project_id = project.map(|project| &project.id);
+        let id = sql!("SELECT id FROM tasks WHERE project_id = $1 AND number = $2", project_id, number);
+        if let Some(id) = id.optional::<TaskId>(&mut db).await? {
+            return Ok(id.to_string());
+        }
+        let readable = actor.readable_projects(&mut db).await?;
+        let moved = former_numbers::find(&mut db, &actor, &readable, &[key.as_str()], &[number]).await?.pop();
+        moved.map(|task| task.id.to_string()).ok_or_else(Error::not_found)
     }
 }
 

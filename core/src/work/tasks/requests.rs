@@ -85,6 +85,17 @@ pub(super) async fn note_sending_back(Write { tx, actor, .. }: &mut Write, task:
     sql!(note, task.id, of_the_author, of_the_assigner).execute(tx).await.map(drop)
 }
 
+/// Whoever moves a task asks for it in its new project. Nobody else's rights there may stand behind it, and its text is
+/// the mover's own only if it was all along.
+pub(super) async fn note_move(Write { tx, actor, .. }: &mut Write, task: &Task) -> Result<()> {
+    add_row(tx, &task.id, &task.creator_id, None).await?;
+    let (mover_id, permissions) = requester_behind(actor);
+    let note = "UPDATE task_requests SET author_id = $2, author_permissions = $3,
+                  is_changed_since_creation = is_changed_since_creation OR author_id <> $2 OR author_permissions IS NOT NULL,
+                  assignee_id = NULL, assigner_id = NULL, assigner_permissions = NULL WHERE task_id = $1";
+    sql!(note, task.id, mover_id, permissions).execute(tx).await.map(drop)
+}
+
 /// For a run of the task's present holder.
 pub(super) async fn request_for(db: &mut Connection, task: &Task) -> Result<Request> {
     let select = "SELECT author_id, author_permissions, is_changed_since_creation, assigner_id, assigner_permissions,

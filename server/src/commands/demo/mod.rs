@@ -8,6 +8,7 @@ mod people;
 mod queue;
 mod script;
 mod spend;
+mod sub_tasks;
 mod teams;
 mod views;
 mod work;
@@ -82,6 +83,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     spend::set_budgets(&story, &cast, &tokens).await?;
     access::raise_and_ask(&story, &cast).await?;
     approvals::ask_to_delete(&story, &cast, &tokens.assistant).await?;
+    sub_tasks::split_and_move(&story, &cast).await?;
     connection::let_a_host_in(&story, &cast).await?;
     agents::give_work(&story, &cast, &tokens.script_id).await?;
 

@@ -109,6 +109,9 @@ async fn work(ada: &Person, bo: &Person) {
     }
     ada.drive(&plan, &["claim", "fail"]).await;
     ada.add_task_with(json!({ "title": "Check", "description": "Ask @Bo", "reviewer_id": bo.id })).await;
+    ada.add_task_with(json!({ "title": "Sand", "parent_id": build["id"] })).await;
+    ada.start_project(json!({ "name": "Yard" })).expect(201).await;
+    ada.act_with(&ada.add_task("Fence").await, "move", json!({ "project_id": "yard" })).expect(200).await;
     let mistake = ada.add_task("Mistake").await;
     ada.comment_on(&mistake, AWKWARD_TEXT).expect(201).await;
     ada.delete(&task_path(&mistake)).expect(204).await;

@@ -57,8 +57,8 @@ const WRITES_BEYOND_RULES: [&str; 25] = [
 const EFFECTS: [(&str, &[&str]); 6] = [
     ("task:cancel", &["task.cancelled"]),
     ("task:approve", &["task.approved", "task.completed", "task.closed"]),
-    ("task:create", &["task.created"]),
-    ("task:delete", &["task.deleted", "project.deleted"]),
+    ("task:create", &["task.created", "task.arrived"]),
+    ("task:delete", &["task.deleted", "task.moved", "project.deleted"]),
     ("knowledge:delete", &["knowledge.deleted", "project.deleted"]),
     ("member:invite", &["membership.invited", "invitation.resent", "invitation.updated"]),
 ];

@@ -9,6 +9,8 @@ pub fn rows() -> Vec<Endpoint> {
     });
     let mut task = edit.clone();
     task["assignee_id"] = json!("{member}");
+    task["parent_id"] = json!("{dependency}");
+    let (moves, away) = (LogsEach(&["task.moved", "task.arrived"]), json!({ "project_id": "{destination}" }));
     let needs = json!({ "depends_on": ["{dependency}"] });
     let filter = json!({ "q": "ready", "status": "todo", "priority": "medium", "order": "queue" });
     let mut rows = vec![
@@ -18,6 +20,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("PATCH /tasks/{task}", 200, InProject("task:update"), Logs("task.updated")).with(edit.clone()),
         rest("DELETE /tasks/{task}", 204, InProject("task:delete"), Logs("task.deleted")),
         rest("POST /tasks/{task}/restore", 200, InProject("task:delete"), Logs("task.restored")).on("{deleted_task}"),
+        rest("POST /tasks/{task}/move", 200, InProject("task:delete"), moves).with(away.clone()),
         rest("GET /projects/{project}/tasks/deleted", 200, InProject("task:delete"), Reads),
         rest("POST /projects/{project}/tasks/bulk", 200, InProject("task:update"), Logs("task.updated"))
             .with(json!({ "task_ids": ["#1"], "change": { "priority": "high", "add_labels": ["bug"], "goal_id": "{goal}", "due_date": "2030-01-31" } })),
@@ -38,6 +41,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("tasks/create", InProject("task:create"), Logs("task.created"), json!({ "project": "{project}", "task": task })),
         function("tasks/update", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "change": edit })),
         function("tasks/delete", InProject("task:delete"), Logs("task.deleted"), json!({ "task": "{task}" })),
+        function("tasks/move", InProject("task:delete"), moves, json!({ "task": "{task}", "input": away })),
         function("tasks/card", read, Reads, json!({ "task": "{task}" })),
         function("tasks/reviews", Members, Reads, json!({ "ws": "{ws}" })),
         function("tasks/deleted", InProject("task:delete"), Reads, json!({ "project": "{project}", "cursor": null })),

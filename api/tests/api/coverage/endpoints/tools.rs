@@ -32,6 +32,8 @@ pub fn rows() -> Vec<Endpoint> {
         tool("tasks_update", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "title": "New", "goal_id": "{goal}" })),
         tool("tasks_link", InProject("task:link"), Logs("task.linked"), json!({ "task": "{failed_task}", "depends_on": ["{dependency}"] })),
         tool("tasks_delete", InProject("task:delete"), Logs("task.deleted"), task.clone()),
+        tool("tasks_update", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "parent_id": "{dependency}" })),
+        tool("tasks_move", InProject("task:delete"), LogsEach(&["task.moved", "task.arrived"]), json!({ "task": "{task}", "project_id": "{destination}" })),
         tool("tasks_bulk", InProject("task:assign"), Logs("task.assigned"), json!({ "project": "{project}", "task_ids": ["#1"], "assignee_id": "{member}" })),
         tool("tasks_claim_next", claim, Logs("task.claimed"), json!({ "project": "{project}", "wait": 0 })),
         tool("tasks_claim", claim, Logs("task.claimed"), task),

@@ -54,8 +54,9 @@ fn long_ordinary_tables_and_lists_of_links_are_still_rendered() {
 
 /// The text is in the project `WEB`, whose reader may read `API` too. Each has 20 tasks.
 fn context() -> Context {
-    let project =
-        |(key, slug): (&str, &str)| (key.into(), LinkedProject { tasks_path: format!("/{slug}/"), last_number: 20 });
+    let project = |(key, slug): (&str, &str)| {
+        (key.into(), LinkedProject { tasks_path: format!("/{slug}/"), last_number: 20, ..Default::default() })
+    };
     let mentions = [("Bo", "Bo"), ("mem_1", "<Cy>")].map(|(typed, shown)| (typed.into(), shown.into())).into();
     Context { mentions, projects: [("", "web"), ("WEB", "web"), ("API", "api")].map(project).into() }
 }

@@ -14,7 +14,7 @@ use muster_model::{Error, ErrorCode, Result};
 use self::operation::Operation;
 use super::act::act;
 use super::deleted;
-use super::record::load;
+use super::record::load_here;
 use crate::access::holding::{Stored, is_held};
 use crate::access::{Admitted, Need, Place, Read};
 use crate::store::versions::check_version;
@@ -105,7 +105,7 @@ impl Muster {
             }
             Operation::Delete => {
                 let mut write = self.begin_write(admitted.clone()).await?;
-                let task = load(&mut write.tx, id).await?;
+                let task = load_here(&mut write, id).await?;
                 check_version(version, task.version)?;
                 return deleted::delete(write, task).await.map(|()| (None, true));
             }
