@@ -49,6 +49,11 @@ impl Process {
         self.memory("VmHWM:")
     }
 
+    /// Lowers the peak to what is resident now.
+    pub fn forget_peak(&self) -> Result<()> {
+        Ok(std::fs::write(format!("/proc/{}/clear_refs", self.id()?), "5")?)
+    }
+
     /// Stops the server gracefully, so that it closes its database.
     pub async fn stop(mut self) -> Result<()> {
         kill_process(Pid::from_raw(self.id()?.try_into()?).context("no process id")?, Signal::TERM)?;

@@ -9,6 +9,7 @@ mod accounts;
 mod admission;
 mod agents;
 mod approval_rules;
+mod attachments;
 mod audit;
 mod automations;
 mod bulk;

@@ -11,6 +11,7 @@ mod runs;
 mod scale;
 mod search;
 mod sockets;
+mod uploads;
 mod writes;
 
 use std::time::Duration;
@@ -31,6 +32,7 @@ pub enum Part {
     History,
     Sockets,
     Runs,
+    Uploads,
     Footprint,
     Neighbours,
     Browser,
@@ -48,6 +50,7 @@ impl Part {
             Self::History => "Access in the past",
             Self::Sockets => "Pushing to sockets",
             Self::Runs => "Streaming runs",
+            Self::Uploads => "Uploading files",
             Self::Footprint => "Footprint",
             Self::Neighbours => "Beside a greedy member",
             Self::Browser => "In a browser",
@@ -76,6 +79,7 @@ impl Part {
             Self::History => history::run(settings, database).await,
             Self::Sockets => sockets::run(settings, database).await,
             Self::Runs => runs::run(settings, database).await,
+            Self::Uploads => uploads::run(settings, database).await,
             Self::Footprint => footprint::run(settings, database).await,
             Self::Neighbours => neighbours::run(settings, database).await,
             Self::Browser => browser::run(settings, database).await,

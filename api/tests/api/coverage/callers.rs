@@ -83,9 +83,9 @@ pub async fn gather(owner: &Person, project: &Project, visibility: Visibility) -
             own.push(("{own_task}", project.task_held_by(&person).await));
         }
         if holds(caller, visibility, "comment:write") {
-            own.push(("{own_comment}", project.comment_by(&person).await));
+            own.extend(project.remarks_by(&person).await);
         } else if holds(caller, visibility, "project:read") {
-            own.push(("{own_comment}", project.comment_before_demotion(&person, caller).await));
+            own.extend(project.remarks_before_demotion(&person, caller).await);
         }
         let member =
             (!matches!(caller, Caller::Outsider | Caller::Removed | Caller::Expiring)).then(|| person.id.clone());

@@ -153,12 +153,26 @@ impl Project {
         create(person, &format!("tasks/{}/comments", self.task), json!({ "body": "- [ ] A remark" })).await
     }
 
-    /// Returns a comment by someone who has since lost the right to comment.
-    pub async fn comment_before_demotion(&self, person: &Person, caller: Caller) -> String {
+    pub async fn file_by(&self, person: &Person) -> String {
+        text(&person.attach(&json!({ "id": self.task }), "plan.txt", "A plan").expect(201).await["id"]).to_owned()
+    }
+
+    /// Files of the owner's. An attachment's id names its project, so these are not among what [`Self::fill`] makes.
+    pub async fn files(&self) -> Placeholders {
+        let (kept, spare) = (self.file_by(&self.owner).await, self.file_by(&self.owner).await);
+        vec![("{attachment}", kept), ("{own_attachment}", spare.clone()), ("{others_attachment}", spare)]
+    }
+
+    pub async fn remarks_by(&self, person: &Person) -> Placeholders {
+        vec![("{own_comment}", self.comment_by(person).await), ("{own_attachment}", self.file_by(person).await)]
+    }
+
+    /// Returns a comment and a file by someone who has since lost the right to comment.
+    pub async fn remarks_before_demotion(&self, person: &Person, caller: Caller) -> Placeholders {
         self.grant(person, "contributor").await;
-        let comment = self.comment_by(person).await;
+        let remarks = self.remarks_by(person).await;
         self.grant(person, if let Caller::WithProjectRole(_, role) = caller { Some(role.key()) } else { None }).await;
-        comment
+        remarks
     }
 
     async fn task_after(&self, actions: &[&str]) -> String {

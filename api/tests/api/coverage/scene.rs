@@ -194,10 +194,12 @@ impl Scene {
             ("{number}", "1".to_owned()),
         ];
         placeholders.extend(project.fill().await);
+        placeholders.extend(project.files().await);
         placeholders.extend(project.tasks_under_way().await);
         let closed = Project::found(&host, "elsewhere", "closed").await;
         placeholders.push(("{unsubscribe_token}", unsubscribe_token(&host, &closed.task, &mail).await));
         let foreign_agent = host.sponsor("admin").await;
+        let foreign_files = closed.files().await;
         let foreign_runs = closed.runs_of(&foreign_agent).await;
         let mut foreign = vec![
             ("{ws}", "elsewhere".to_owned()),
@@ -226,6 +228,7 @@ impl Scene {
         );
         foreign.extend(sibling.fill().await);
         foreign.extend(foreign_runs);
+        foreign.extend(foreign_files);
 
         project.set_visibility(visibility).await;
         let mut participants = callers::gather(&owner, &project, visibility).await;

@@ -55,7 +55,7 @@ pub async fn gather(owner: &Person, project: &Project, visibility: Visibility) -
             own.extend([("{own_task}", task), ("{own_run}", run), ("{own_decision}", decision)]);
         }
         if holds(caller, visibility, "project:read") {
-            own.push(("{own_comment}", project.comment_by(&agent).await));
+            own.extend(project.remarks_by(&agent).await);
         }
         match token {
             Token::OfADemotedSponsor => drop(owner.set_role(&sponsor, "viewer").expect(200).await),

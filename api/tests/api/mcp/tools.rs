@@ -55,7 +55,7 @@ async fn the_list_of_tools_follows_the_tokens_rights_as_they_change() {
         gus.sponsor_with(json!({ "display_name": "Robin", "role": "inherit", "permissions": ["comment:write"] })).await;
     assert_eq!(names(&agent.tools().await), ["me_get"]);
     ada.grant(&gus, "editor").expect(200).await;
-    assert_eq!(names(&agent.tools().await), ["comments_add", "decisions_get", "me_get"]);
+    assert_eq!(names(&agent.tools().await), ["attachments_add", "comments_add", "decisions_get", "me_get"]);
     agent.tool("comments_add", json!({ "task": ada.add_task("Paint").await["id"], "body": "Blue?" })).expect(200).await;
 }
 

@@ -37,6 +37,7 @@ async fn a_pause_stops_every_run_and_its_end_wakes_a_worker_that_waits_on_anothe
             act_in(&json!(run.id), robin, &task, "renew"),
             robin.act(&task, "claim"),
             robin.claim_next(0),
+            robin.attach(&task, "late.txt", "Still here"),
             robin.tool("comments_add", json!({ "task": task["id"], "body": "Still here" })),
         ] {
             request.expect_error(403, "agents_paused").await;

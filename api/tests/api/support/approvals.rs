@@ -11,7 +11,8 @@ const OF_A_DECISION: [&str; 5] = ["approval", "inbox", "jobs", "audit_heads", "r
 pub fn is_of_a_decision(line: &str) -> bool {
     let is_its_entry =
         line.starts_with("events") && [" | approval", " | access.denied"].iter().any(|a| line.contains(a));
-    is_its_entry || OF_A_DECISION.iter().any(|table| line.starts_with(table))
+    let is_its_file = line.starts_with("blobs") && line.contains(" | dec_");
+    is_its_entry || is_its_file || OF_A_DECISION.iter().any(|table| line.starts_with(table))
 }
 
 /// A write that waits for approval.

@@ -1,13 +1,24 @@
-//! The folder in which a test's server keeps attached files.
+//! Attaching files, and the folder in which a test's server keeps them.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::database::Database;
+use axum::body::Bytes;
+use serde_json::Value;
+
+use super::{Client, Database, Request, task_path};
 
 /// Each file's bytes, by its path inside the folder.
 pub type StoredFiles = BTreeMap<PathBuf, Vec<u8>>;
+
+impl Client {
+    /// The type that is sent is one that must never be believed.
+    pub fn attach(&self, task: &Value, name: &str, bytes: impl Into<Bytes>) -> Request {
+        let name: String = url::form_urlencoded::byte_serialize(name.as_bytes()).collect();
+        self.request("POST", &format!("{}/attachments?name={name}", task_path(task))).body("text/html", bytes)
+    }
+}
 
 impl Database {
     pub fn files(&self) -> PathBuf {

@@ -37,12 +37,18 @@ impl Request {
     }
 
     pub async fn send(self) -> Answer {
+        let body = Body::from(self.body.clone());
+        self.send_with(body).await
+    }
+
+    /// For a body that arrives in pieces.
+    pub async fn send_with(self, body: Body) -> Answer {
         let label = self.label();
         let mut request = axum::http::Request::builder()
             .method(self.method.as_str())
             .uri(self.path)
             .extension(ConnectInfo(SocketAddr::new(self.client.address, 40000)))
-            .body(Body::from(self.body))
+            .body(body)
             .expect("a well-formed request");
         *request.headers_mut() = self.client.headers;
         let Ok(response) = self.client.app.router.clone().oneshot(request).await;

@@ -14,6 +14,8 @@ async fn a_bad_value_stops_the_start_and_names_its_variable_without_showing_a_se
         ("MUSTER_OUTBOUND_ALLOW", "intranet.example.com"),
         ("MUSTER_METRICS_LISTEN", "9100"),
         ("MUSTER_CLIENT_TIMEOUT", "0"),
+        ("MUSTER_S3_BUCKET", "files-without-a-key"),
+        ("MUSTER_S3_BUCKET", "s3://hush@files"),
         ("MUSTER_LOG", "muster=loud"),
         ("MUSTER_LOG_FORMAT", "xml"),
         ("MUSTER_SECRET_KEY", "hush-too-short"),

@@ -8,12 +8,14 @@ use super::load::Load;
 use super::scene::{self, every_row};
 use crate::commands::host::{fails, finish, succeeds};
 use crate::support::Database;
+use crate::support::files::files_in;
 
 pub async fn expect_a_backup_to_carry_everything(from: Database, to: Database) {
     let (app, secrets) = scene::fill(from).await;
     let (original, copy) = (Installation::of(&app), Installation::empty(to));
     let (_, progress) = finish(&mut copy.restore(&original.back_up().await), true).await;
     assert!(progress.contains("Restoring tasks, at row"), "{progress}");
+    assert_eq!(files_in(&copy.host.data_dir().join("files")), app.database.stored_files());
     secrets.expect_to_work_on_a_copy(&app, &copy).await;
 }
 

@@ -15,6 +15,10 @@ pub async fn fill(app: &TestApp, secrets: &mut Secrets) {
     people(&ada, &next_month).await;
     work(&ada, &next_month).await;
     run(&ada).await;
+    // Only an upload to a bucket that is under way has such a row.
+    let unfinished =
+        "INSERT INTO blobs (id, workspace_id, size, upload_id, expires_at) SELECT 'blb_1', id, 1, 'parts',";
+    app.database.run(&format!("{unfinished} {} FROM workspaces WHERE slug = 'acme'", i64::MAX)).await;
 
     let hook = app.anonymous().with_header("x-webhook-secret", &secrets.hook_secret);
     hook.with_header("idempotency-key", "once").post(&secrets.hook, json!({})).expect(201).await;

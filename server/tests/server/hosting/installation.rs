@@ -26,8 +26,15 @@ impl Installation {
         (Self::of(&app), ada)
     }
 
+    /// If the app has stored files, the data folder leads to them.
     pub fn of(app: &TestApp) -> Self {
-        Self::with_key(app.database.clone(), &app.secret_key)
+        let installation = Self::with_key(app.database.clone(), &app.secret_key);
+        let (files, data_dir) = (app.database.files(), installation.host.data_dir());
+        if files.exists() {
+            std::fs::create_dir(&data_dir).expect("a data folder");
+            std::os::unix::fs::symlink(files, data_dir.join("files")).expect("a link");
+        }
+        installation
     }
 
     pub fn with_key(database: Arc<Database>, key: &str) -> Self {

@@ -5,6 +5,7 @@ mod audit_formats;
 mod backup;
 mod every_column;
 mod faults;
+mod files;
 mod installation;
 mod limits;
 mod load;

@@ -69,7 +69,9 @@ async fn visit(wire: Wire, ada: &Person) -> Vec<String> {
     assert_eq!(elsewhere.try_listen_over(&wire, LIVE).await.err(), Some(403));
 
     let agent = wire.carry(&agent).with_header("host", &format!("{NAME}:{}", wire.address().port()));
-    agent.tool("tasks_create", json!({ "project": "site", "title": "By MCP" })).expect(200).await;
+    let task = agent.tool("tasks_create", json!({ "project": "site", "title": "By MCP" })).expect(200).await;
+    let file = ada.attach(&task, "large.txt", vec![b'x'; 4_000_000]).expect(201).await;
+    assert_eq!(ada.get(text(&file["url"])).send().await.expect(200).body.len(), 4_000_000);
     assert_eq!(ada.listed(TASKS, "title").await, ["By MCP"]);
 
     assert_eq!(signed_in.header("strict-transport-security").is_some(), wire.url.starts_with("https:"));

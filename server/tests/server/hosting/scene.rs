@@ -107,6 +107,7 @@ async fn work(ada: &Person, bo: &Person) {
         let answer = request.send().await;
         assert!(answer.status < 300, "{answer:?}");
     }
+    ada.attach(&plan, "Zoë’s plan.txt", AWKWARD_TEXT).expect(201).await;
     ada.drive(&plan, &["claim", "fail"]).await;
     ada.add_task_with(json!({ "title": "Check", "description": "Ask @Bo", "reviewer_id": bo.id })).await;
     ada.add_task_with(json!({ "title": "Sand", "parent_id": build["id"] })).await;

@@ -5,6 +5,7 @@ mod accounts;
 mod admission;
 mod agents;
 mod approval_rules;
+mod attachments;
 mod audit;
 mod automations;
 mod budgets;
@@ -50,6 +51,7 @@ pub fn all() -> Vec<Endpoint> {
         admission::rows(),
         agents::rows(),
         approval_rules::rows(),
+        attachments::rows(),
         audit::rows(),
         automations::rows(),
         budgets::rows(),
