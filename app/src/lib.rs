@@ -21,6 +21,7 @@ mod decisions;
 mod frame;
 mod goals;
 mod history;
+mod imports;
 mod inbox;
 mod invitations;
 mod knowledge;

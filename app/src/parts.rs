@@ -69,7 +69,7 @@ parts! {
         approvals::ApprovalsPage,
         agents::AgentPage, agents::AgentsPage, audit::AuditPage, automations::AutomationPage,
         projects::ProjectSettingsPage, queue::QueuePage, workspaces::SettingsPage, workspaces::SignInSettingsPage,
-        budgets::BudgetsPage, spend::SpendPage,
+        budgets::BudgetsPage, spend::SpendPage, imports::ImportPage,
     ],
 }
 

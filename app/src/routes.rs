@@ -51,6 +51,7 @@ pub fn App() -> impl IntoView {
                         <Route path=path!("tasks/:number") view=parts::TaskPage />
                         <Route path=path!("queue") view=parts::QueuePage />
                         <Route path=path!("automation") view=parts::AutomationPage />
+                        <Route path=path!("import") view=parts::ImportPage />
                         <Route path=path!("goals") view=parts::GoalsPage />
                         <Route path=path!("knowledge") view=parts::KnowledgePage />
                         <Route path=path!("knowledge/*key") view=parts::EntryPage />

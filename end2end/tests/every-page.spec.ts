@@ -109,6 +109,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
         ],
       },
       [`${PROJECT}/members/changes`]: { title: "Access changes" },
+      [`${PROJECT}/import`]: { title: "Import" },
       [`${PROJECT}/audit`]: { title: "Audit log" },
       [`${PROJECT}/settings`]: {
         title: "Project settings",

@@ -34,7 +34,8 @@ pub fn PickupNote(#[prop(into)] task: Signal<Task>) -> impl IntoView {
             None => task.status == TaskStatus::Todo && has_agents.get(),
         };
         let could_wait = matches!(task.status, TaskStatus::Backlog | TaskStatus::Todo | TaskStatus::InProgress);
-        (is_for_an_agent && could_wait)
+        // An imported task has a note of its own.
+        (is_for_an_agent && could_wait && !task.waits_for_a_person())
             .then(|| (task.id.clone(), task.status, task.assignee_id.clone(), task.run_id.clone()))
     });
     let (round, pulse) = (RwSignal::new(0_u32), pulse(REFRESH));

@@ -139,6 +139,7 @@ pub fn ProjectFrame() -> impl IntoView {
             .provide();
             let show_tabs = |_| {
                 let here = CurrentProject::current();
+                crate::imports::offer_import_in(here);
                 crate::tasks::offer_new_task_in(here);
                 tabs::tabs(here)
             };

@@ -12,10 +12,11 @@ type Tab = (&'static str, &'static str);
 
 const DAILY: [Tab; 5] =
     [("", "Board"), ("/tasks", "List"), ("/goals", "Goals"), ("/knowledge", "Knowledge"), ("/queue", "Queue")];
-const SETTINGS: [Tab; 5] = [
+const SETTINGS: [Tab; 6] = [
     ("/settings", "General"),
     ("/members", "Members"),
     ("/automation", "Automation"),
+    ("/import", "Import"),
     ("/activity", "Activity"),
     ("/audit", "Audit"),
 ];

@@ -124,6 +124,7 @@ pub(super) fn no_tasks(is_filtered: bool) -> AnyView {
         false => view! {
             <Empty symbol=Symbol::BOARD title="No tasks yet">
                 "Whoever may create tasks here adds the first with New task."
+                {crate::imports::import_link()}
             </Empty>
         }
         .into_any(),

@@ -116,7 +116,8 @@ pub fn Comments(
 
 fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment>, steering: Steering) -> AnyView {
     let receipt = steering.receipt(&comment.read_untracked());
-    let (dialogs, Comment { id, author, action, created_at, .. }) = (Dialogs::current(), comment.get_untracked());
+    let (dialogs, Comment { id, author, imported_author, action, created_at, .. }) =
+        (Dialogs::current(), comment.get_untracked());
     let is_own = author.id == here.frame.peek().own.member.id;
     let may_delete = here.allows(if is_own { Permission::CommentWrite } else { Permission::ProjectUpdate });
     let confirm_deleting = move || {
@@ -131,21 +132,24 @@ fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment
         view! { <MenuItem label on_select=move || is_as_printed.update(|is| *is = !*is) /> }
     };
     let formatted = move || body(task_id, comment, Signal::derive(move || is_own && may_delete.get()));
+    let (sign, byline) = match imported_author {
+        Some(name) => crate::imports::imported_byline(name),
+        None => {
+            let avatar = view! { <Avatar name=author.display_name.clone() kind=author.kind small=true /> }.into_any();
+            (avatar, view! { <Byline member=author /> }.into_any())
+        }
+    };
     view! {
         <li>
             <div class="comment-top">
-                <Avatar name=author.display_name.clone() kind=author.kind small=true />
+                {sign}
                 <span class="grow">
-                    <Byline member=author />
-                    <span class="muted">
+                    {byline} <span class="muted">
                         <Time at=created_at />
                         {move || comment.read().edited_at.map(|_| " · edited")}
                         {receipt}
-                    </span>
-                    " "
-                    {action.map(|action| view! { <Badge text=past_tense(action) /> })}
-                </span>
-                <Menu id=format!("comment-{id}") label="Actions for this comment">
+                    </span> " " {action.map(|action| view! { <Badge text=past_tense(action) /> })}
+                </span> <Menu id=format!("comment-{id}") label="Actions for this comment">
                     {other_way}
                     <Show when=move || {
                         may_delete.get()

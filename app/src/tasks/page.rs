@@ -21,6 +21,7 @@ use crate::address::{Query, navigator, param, project_param};
 use crate::agents::PickupNote;
 use crate::browser::first_in_page;
 use crate::data::Data;
+use crate::imports::ImportedNote;
 use crate::inbox::{FollowControl, mark_while_seen};
 use crate::projects::CurrentProject;
 use crate::runs::{RunSection, Steering};
@@ -113,7 +114,7 @@ pub(super) fn content(
                         task
                         html=details.part(|details| details.description_html.clone())
                         may_edit=here.allows(Permission::TaskUpdate)
-                    /> <PickupNote task /> <RunSection runs steering />
+                    /> <ImportedNote here task /> <PickupNote task /> <RunSection runs steering />
                     <SubTasks actions task parts=details.part(|details| details.sub_tasks.clone()) />
                     <Dependencies
                         here

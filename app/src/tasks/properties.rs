@@ -14,11 +14,13 @@ use crate::ui::Time;
 pub fn Properties(actions: TaskActions, task: Memo<Task>) -> impl IntoView {
     let property =
         move |property: Property| fact(property.name(), editable(actions, task, property, Setting::Details, in_full));
+    let origin = task.read_untracked().imported.as_ref().map(crate::imports::origin_in_words);
     view! {
         <dl class="facts properties">
             {Property::ALL.into_iter().map(property).collect_view()} {fact("Parent", parent_property(actions, task))}
             {move || task.read().lease_expires_at.map(|at| fact("Lease ends", view! { <Time at /> }.into_any()))}
             {fact("Created", view! { <Time at=task.read_untracked().created_at /> }.into_any())}
+            {origin.map(|origin| fact("Imported", view! { <bdi>{origin}</bdi> }.into_any()))}
         </dl>
     }
 }

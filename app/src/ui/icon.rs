@@ -27,6 +27,7 @@ impl Symbol {
         Self("M8 4C6.5 2.8 4 2.8 2 3v9.5c2-.2 4.5-.2 6 1 1.5-1.2 4-1.2 6-1V3c-2-.2-4.5-.2-6 1zM8 4v9.5");
     pub const FLAG: Self = Self("M3.5 14V2.5h9L10.5 6l2 3.5h-9");
     pub const GLOBE: Self = Self("M2 8a6 6 0 1012 0A6 6 0 102 8h12M8 2c3 3.5 3 8.5 0 12M8 2c-3 3.5-3 8.5 0 12");
+    pub const IMPORT: Self = Self("M8 2v8M5 7l3 3 3-3M2.5 10.5v3h11v-3");
     pub const INBOX: Self = Self("M2 9l2-6h8l2 6v4H2zM2 9h3.5l1 1.5h3l1-1.5H14");
     pub const LAYERS: Self = Self("M8 2.5L2 5.5l6 3 6-3zM2 8.25l6 3 6-3M2 11l6 3 6-3");
     pub const ROWS: Self = Self("M5.5 4h8M5.5 8h8M5.5 12h8M2.5 4v.01M2.5 8v.01M2.5 12v.01");

@@ -3,6 +3,7 @@
 use muster_model::ids::ImportId;
 use muster_model::imports::{Import, ImportTotals};
 use muster_model::members::MemberName;
+use muster_model::quotas::Quota;
 use muster_model::{Keyed, Page, Paging, Permission, Result};
 
 use crate::access::audit::Subject;
@@ -55,6 +56,11 @@ pub(super) fn select() -> Query {
 }
 
 impl Muster {
+    /// The most megabytes, and the most rows, that a file may have.
+    pub fn import_limits(&self) -> (i64, i64) {
+        (self.quota(Quota::ImportMegabytes), self.quota(Quota::ImportRows))
+    }
+
     /// Newest first.
     pub async fn imports(&self, caller: &Caller, project: &str, paging: &Paging) -> Result<Page<Import>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectUpdate).await?;

@@ -20,6 +20,7 @@ fn pages() -> Vec<Endpoint> {
         "/tasks/{number}",
         "/queue",
         "/automation",
+        "/import",
         "/goals",
         "/knowledge",
         "/knowledge/{key}",
