@@ -12,6 +12,7 @@ mod address;
 mod admission;
 mod agents;
 mod approvals;
+mod attachments;
 mod audit;
 mod automations;
 mod browser;

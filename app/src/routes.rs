@@ -5,6 +5,7 @@ use leptos_router::components::{ParentRoute, Route, Router, Routes};
 use leptos_router::path;
 use muster_model::Error;
 
+use crate::attachments::{UploadTray, provide_uploads};
 use crate::ui::{DialogHost, FailurePage, Lobby, PickerHost, Toasts};
 use crate::{data, frame, parts, projects, ui};
 
@@ -13,6 +14,7 @@ pub fn App() -> impl IntoView {
     leptos_meta::provide_meta_context();
     data::provide_contexts();
     ui::provide_contexts();
+    provide_uploads();
     let not_found = || {
         view! {
             <Lobby>
@@ -87,6 +89,7 @@ pub fn App() -> impl IntoView {
             </Routes>
             <DialogHost />
             <PickerHost />
+            <UploadTray />
             <Toasts />
         </Router>
     }

@@ -28,6 +28,7 @@ use std::sync::Arc;
 pub use access::{Caller, Credential, KeptAnswer};
 pub use connect::automations::Delivery;
 pub use connect::oauth::{ClientMetadata, IssuedTokens, OauthRefusal, TokenRequest};
+pub use connect::workspace_export::WorkspaceZip;
 use futures::stream::BoxStream;
 use muster_model::accounts::SignupMode;
 use muster_model::quotas::Quotas;

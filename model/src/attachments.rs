@@ -37,6 +37,14 @@ pub struct NewAttachment {
     pub name: String,
 }
 
+/// How much room a workspace's files take, and may take.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FileUsage {
+    pub used_bytes: i64,
+    pub most_bytes: i64,
+    pub most_file_bytes: i64,
+}
+
 /// As much of an attachment as fits into one answer to a model.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Excerpt {

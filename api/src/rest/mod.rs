@@ -39,6 +39,7 @@ mod teams;
 mod triggers;
 mod views;
 mod workspaces;
+mod zip;
 
 use std::sync::LazyLock;
 

@@ -7,6 +7,7 @@ use muster_model::{Page, Paging};
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
 use super::reply::{Created, Deleted, Reply};
+use super::zip::ZipDownload;
 
 pub(super) fn routes() -> Routes {
     Routes::about("Workspaces")
@@ -20,6 +21,7 @@ pub(super) fn routes() -> Routes {
             unmet_demands,
             "List who cannot meet some demands on sign-in, and their agents",
         )
+        .get("/workspaces/{ws}/export", export, "Download the workspace as a zip of JSON Lines and files")
         .get("/workspaces/{ws}/search", search, "Search projects, tasks, comments, goals, knowledge and members")
         .get(
             "/workspaces/{ws}/impact",
@@ -51,6 +53,10 @@ async fn unmet_demands(
     Query(paging): Query<Paging>,
 ) -> Reply<DemandsPreview> {
     call.muster.preview_demands(&call.caller, &ws, &asked, &paging).await.into()
+}
+
+async fn export(call: Call, Path(ws): Path<String>) -> ZipDownload {
+    ZipDownload(call.muster.export_workspace(&call.caller, &ws).await)
 }
 
 async fn search(call: Call, Path(ws): Path<String>, Query(query): Query<SearchQuery>) -> Reply<Page<Hit>> {

@@ -35,6 +35,8 @@ pub struct ProjectDetails {
     #[serde(default)]
     pub workers: Found,
     pub public_url: String,
+    /// So that a file that is too large is not sent at all.
+    pub most_file_bytes: i64,
 }
 
 impl ProjectDetails {
@@ -99,6 +101,7 @@ pub async fn load_project(project: String) -> Outcome<ProjectDetails> {
             .map(|(id, title)| Choice::new(id.to_string(), title))
             .collect(),
         workers: crate::members::members_found(&muster, &caller, workers, String::new()).await?,
+        most_file_bytes: muster.largest_file(),
         public_url: muster.link(&format!("/p/{}/{}", workspace.slug, project.slug)),
         project,
     })

@@ -12,6 +12,7 @@ use super::checklist::tickable;
 use super::markdown_field::MarkdownField;
 use crate::access_requests::RequestAccess;
 use crate::address::Query;
+use crate::attachments::Attaching;
 use crate::data::{Call, Fields, FormState, Mutation, Saved, Topic};
 use crate::projects::CurrentProject;
 use crate::runs::Steering;
@@ -71,6 +72,7 @@ pub fn Comments(
 ) -> impl IntoView {
     let (task_id, may_write) = (StoredValue::new(task_id), here.allows(Permission::CommentWrite));
     let (form, query) = (FormState::new("comment"), Query::current());
+    let files = Attaching::to_task(form, here, task_id.get_value());
     let add = move |fields: Fields| {
         form.send(save(&task_id.get_value(), None, fields.text("body"), None), move |()| {
             fields.clear();
@@ -105,7 +107,15 @@ pub fn Comments(
             </ol>
             <Show when=move || may_write.get() fallback=read_only>
                 <Form form on_submit=add>
-                    <MarkdownField form name="body" label="Add a comment" project=here.id() rows=3 required=true />
+                    <MarkdownField
+                        form
+                        name="body"
+                        label="Add a comment"
+                        project=here.id()
+                        rows=3
+                        required=true
+                        files
+                    />
                     {steering.hint(here.frame.peek().own.member.id.clone())}
                     <Submit form label="Comment" tone="" />
                 </Form>
@@ -125,7 +135,7 @@ fn row(here: CurrentProject, task_id: StoredValue<TaskId>, comment: Memo<Comment
         let confirmation = Confirmation::new("Delete this comment?", "This cannot be undone.", "Delete comment");
         dialogs.confirm(confirmation, move || delete(&task, id.clone()));
     };
-    let edit = move || edit(dialogs, here.id(), task_id.get_value(), comment);
+    let edit = move || edit(dialogs, here, task_id.get_value(), comment);
     let is_as_printed = RwSignal::new(false);
     let other_way = move || {
         let label = if is_as_printed.get() { "Show formatted" } else { "Show as printed" };
@@ -183,18 +193,19 @@ fn body(task_id: StoredValue<TaskId>, comment: Memo<Comment>, may_tick: Signal<b
     tickable(html.into(), Signal::derive(move || comment.read().version), may_tick, tick)
 }
 
-fn edit(dialogs: Dialogs, project: String, task: TaskId, comment: Memo<Comment>) {
-    let opened = comment.get_untracked();
+fn edit(dialogs: Dialogs, here: CurrentProject, task: TaskId, comment: Memo<Comment>) {
+    let (opened, project) = (comment.get_untracked(), here.id());
     dialogs.open("Edit comment", move || {
         let (task, id, project, value) = (task.clone(), opened.id.to_string(), project.clone(), opened.body.clone());
         let present = move || comment.try_get().map(|now| Saved::at(now.version).text("body", now.body));
         let form = FormState::new("edit-comment").editing(id.clone(), present);
+        let files = Attaching::to_task(form, here, task.clone());
         let submit = move |fields: Fields| {
             form.send(save(&task, Some(id.clone()), fields.text("body"), form.version()), move |()| dialogs.close())
         };
         view! {
             <Form form on_submit=submit>
-                <MarkdownField form name="body" label="Comment" project value required=true />
+                <MarkdownField form name="body" label="Comment" project value required=true files />
                 <Submit form label="Save comment">
                     <CancelButton />
                 </Submit>

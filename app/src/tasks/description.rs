@@ -10,7 +10,9 @@ use super::answer::{ReadBack, TaskAnswer, topic_of};
 use super::checklist::tickable;
 use super::editing::update_task;
 use super::markdown_field::MarkdownField;
+use crate::attachments::Attaching;
 use crate::data::{Call, Fields, FormState, Mutation, Saved};
+use crate::projects::CurrentProject;
 use crate::ui::{Command, Form, Submit, hydrated, offer_with_keys};
 
 #[server(prefix = "/fn", endpoint = "tasks/tick", protocol = Call)]
@@ -89,6 +91,7 @@ fn editor(task: Signal<Task>, close: impl Fn() + Copy + Send + Sync + 'static) -
         Some(Saved::at(now.version).text("description", now.description?))
     };
     let form = FormState::new("in-place").editing(opened.id.to_string(), present);
+    let files = Attaching::to_task(form, CurrentProject::current(), opened.id.clone());
     let value = opened.description.clone().unwrap_or_default();
     let save = move |fields: Fields| match fields.changed("description") {
         None => close(),
@@ -111,7 +114,7 @@ fn editor(task: Signal<Task>, close: impl Fn() + Copy + Send + Sync + 'static) -
     view! {
         <div on:keydown=on_key>
             <Form form on_submit=save>
-                <MarkdownField form name="description" label="Description" project value rows=8 autofocus=true />
+                <MarkdownField form name="description" label="Description" project value rows=8 autofocus=true files />
                 <Submit form label="Save description">
                     <button type="button" class="button" on:click=cancel>
                         "Cancel"

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use muster_model::activity::Activity;
+use muster_model::attachments::Attachment;
 use muster_model::audit::Action;
 use muster_model::comments::Comment;
 use muster_model::following::Following;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::answer::{ChangedTask, topic_of};
 use crate::address::Query;
+use crate::attachments::{ATTACHMENT, FILES_CURSOR};
 use crate::data::{Call, Edit, Loader, Outcome, Topic, Topics};
 use crate::runs::{RUN, TaskRuns};
 
@@ -31,6 +33,7 @@ pub struct TaskDetails {
     pub following: Following,
     pub comments: Page<Comment>,
     pub history: Page<Activity>,
+    pub files: Page<Attachment>,
     #[serde(default)]
     pub runs: TaskRuns,
 }
@@ -48,6 +51,7 @@ pub(super) async fn load_task(
     number: String,
     cursor: Option<String>,
     history_cursor: Option<String>,
+    files_cursor: Option<String>,
 ) -> Outcome<TaskDetails> {
     let (muster, caller) = crate::data::requester()?;
     let at = |cursor| muster_model::Paging { cursor, limit: None };
@@ -71,6 +75,7 @@ pub(super) async fn load_task(
         following: muster.following(&caller, &id).await?,
         comments: muster.latest_comments(&caller, &id, &at(cursor)).await?,
         history: muster.task_activity(&caller, &id, &at(history_cursor)).await?,
+        files: muster.attachments(&caller, &id, &at(files_cursor)).await?,
         runs: crate::runs::runs_of(&muster, &caller, &task).await?,
         sub_tasks,
         task,
@@ -79,15 +84,26 @@ pub(super) async fn load_task(
 
 pub(super) fn loader(project: String, number: String, query: Query) -> Loader<TaskDetails> {
     // Beside a list, the address also changes with that list's filters.
-    let cursors = Memo::new(move |_| (query.get(Query::CURSOR), query.get(HISTORY_CURSOR)));
+    let cursors = Memo::new(move |_| (query.get(Query::CURSOR), query.get(HISTORY_CURSOR), query.get(FILES_CURSOR)));
     let load = move || {
-        let (comments, history) = cursors.get();
-        load_task(project.clone(), number.clone(), comments, history)
+        let (comments, history, files) = cursors.get();
+        load_task(project.clone(), number.clone(), comments, history, files)
     };
     // An answer holds first pages only.
     let is_paged = move || query.has_any(&[Query::CURSOR, HISTORY_CURSOR]);
     Loader::new(
-        Topics::Only(&["task", "comment", "label", "goal", "membership", "following", "decision", "approval", RUN]),
+        Topics::Only(&[
+            "task",
+            "comment",
+            "label",
+            "goal",
+            "membership",
+            "following",
+            "decision",
+            "approval",
+            RUN,
+            ATTACHMENT,
+        ]),
         load,
     )
     .about(topics)
@@ -101,7 +117,10 @@ fn topics(TaskDetails { task, dependencies, dependents, sub_tasks, .. }: &TaskDe
         tasks.chain(task.parent_id.iter().map(|id| Topic::new("task").in_project(&task.project_id).of_task(id)));
     // An approval that this task's run waits for may be about any task.
     let in_project = ["label", "goal", "approval"].map(|noun| Topic::new(noun).in_project(&task.project_id));
-    tasks.chain(in_project).chain(["comment", "decision"].map(|noun| Topic::new(noun).of_task(&task.id))).collect()
+    tasks
+        .chain(in_project)
+        .chain(["comment", "decision", ATTACHMENT].map(|noun| Topic::new(noun).of_task(&task.id)))
+        .collect()
 }
 
 fn with_answer(details: &TaskDetails, changed: &ChangedTask) -> Option<TaskDetails> {
@@ -115,6 +134,7 @@ fn with_answer(details: &TaskDetails, changed: &ChangedTask) -> Option<TaskDetai
         dependencies: changed.dependencies.as_ref().unwrap_or(&details.dependencies).clone(),
         dependents: details.dependents.clone(),
         sub_tasks: details.sub_tasks.clone(),
+        files: details.files.clone(),
         runs: details.runs.clone(),
     })
 }
@@ -130,6 +150,7 @@ fn is_covered(changed: &ChangedTask, event: &Frame) -> bool {
             Some(Action::TaskUpdated) => true,
             Some(Action::TaskLinked | Action::TaskUnlinked) => changed.dependencies.is_some(),
             Some(Action::DecisionAsked | Action::DecisionAnswered) => false,
+            Some(Action::AttachmentAdded | Action::AttachmentDeleted) => false,
             // Any action can come with a comment.
             _ => changed.comments.is_some(),
         }

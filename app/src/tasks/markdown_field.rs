@@ -6,6 +6,7 @@ use leptos::prelude::*;
 
 use super::mentions::MentionList;
 use super::previewer::Previewer;
+use crate::attachments::Attaching;
 use crate::data::FormState;
 use crate::ui::{TextArea, Toaster, hydrated};
 
@@ -26,8 +27,12 @@ pub fn MarkdownField(
     /// False for a text in which `@` mentions nobody.
     #[prop(default = true)]
     mentions: bool,
+    /// For a text of a task, into which files can be put.
+    #[prop(optional)]
+    files: Option<Attaching>,
 ) -> impl IntoView {
-    let (node, hydrated, toaster) = (NodeRef::<html::Textarea>::new(), hydrated(), Toaster::current());
+    let (node, hydrated, toaster) =
+        (files.map_or_else(NodeRef::<html::Textarea>::new, |files| files.area), hydrated(), Toaster::current());
     let list = MentionList::new(project.clone(), node);
     let previewer = Previewer::new(project, node, mentions);
     let is_previewing = RwSignal::new(false);
@@ -43,7 +48,9 @@ pub fn MarkdownField(
         }
     });
 
-    let on_input = move |_| {
+    let with_files = move |act: &dyn Fn(Attaching)| files.into_iter().for_each(act);
+    let on_input = move |event: leptos::ev::Event| {
+        with_files(&|files| files.on_input(&event));
         is_previewing.set(false);
         previewer.note_typing();
         if mentions {
@@ -76,6 +83,13 @@ pub fn MarkdownField(
         <div
             class="markdown-field"
             class:previewing=move || is_previewing.get()
+            class:drop-target=move || files.is_some_and(|files| files.is_target.get())
+            on:paste=move |event| with_files(&|files| files.on_paste(&event))
+            on:dragover=move |event| with_files(&|files| files.on_drag_over(&event))
+            on:dragleave=move |_| with_files(&|files| files.is_target.set(false))
+            on:drop=move |event| with_files(&|files| files.on_drop(&event))
+            on:compositionstart=move |_| with_files(&|files| files.is_composing.set(true))
+            on:compositionend=move |_| with_files(&|files| files.is_composing.set(false))
             on:input=on_input
             on:keydown=on_key
             on:focusin=on_focus
@@ -91,10 +105,12 @@ pub fn MarkdownField(
                 <button type="button" aria-pressed=move || is_previewing.get().to_string() on:click=preview>
                     "Preview"
                 </button>
+                {files.map(Attaching::button)}
             </div>
             <Show when=move || is_previewing.get()>
                 <div class="markdown-preview">{move || previewer.shown()}</div>
             </Show>
+            {files.map(Attaching::progress)}
             <p class="hint unreached" aria-live="polite">
                 {move || previewer.warning.get().filter(|_| !list.is_open())}
             </p>

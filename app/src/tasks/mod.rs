@@ -27,6 +27,7 @@ mod marks;
 mod mentions;
 mod moving;
 mod new_task;
+mod new_task_files;
 mod out_of_sight;
 mod page;
 mod panel;

@@ -43,7 +43,7 @@ pub(super) async fn with_the_way_on(
 /// For a reader who cannot open the project at all. The error leads on, if `path` was the address of a task in it.
 pub async fn moved_from(project: String, path: String) -> Option<Error> {
     let number = path.rsplit_once("/tasks/")?.1.to_owned();
-    let error = super::details::load_task(project, number, None, None).await.err()?.0;
+    let error = super::details::load_task(project, number, None, None, None).await.err()?.0;
     let leads_on = error.code == ErrorCode::NotFound && error.details.fields.contains_key(MOVED_TO);
     leads_on.then_some(error)
 }

@@ -11,7 +11,9 @@ use muster_model::{Keyed, Permission};
 
 use super::actions::own_name;
 use super::markdown_field::MarkdownField;
+use super::new_task_files::WithFiles;
 use super::property::Property;
+use crate::attachments::Attaching;
 use crate::data::{Call, Data, Fields, FormState, Mutation, Outcome, Topic};
 use crate::frame::Frame;
 use crate::projects::{CurrentProject, ProjectDetails, load_project};
@@ -85,9 +87,16 @@ fn open(dialogs: Dialogs, frame: Data<Frame>, project: ProjectId, known: Option<
                 }
             });
         }
+        let (files, with_files) = (Attaching::new(form, details.into(), None), WithFiles::current());
         let create = move |fields: Fields| {
-            let request =
-                Mutation::about(Topic::new("task").in_project(&id), create_task(id.to_string(), new_task(&fields)));
+            let (topic, task, waiting) = (Topic::new("task").in_project(&id), new_task(&fields), files.waiting());
+            let may_edit = details
+                .get_untracked()
+                .is_some_and(|details| details.project.permissions.contains(Permission::TaskUpdate));
+            let request = match waiting.is_empty() {
+                true => Mutation::about(topic, create_task(id.to_string(), task)),
+                false => with_files.create(topic, id.to_string(), task, waiting, may_edit),
+            };
             let tasks = frame.project_href(&id, "/tasks");
             form.send(request, move |number| {
                 let key = details.get_untracked().map(|details| format!("{}-{number}", details.project.key));
@@ -101,7 +110,7 @@ fn open(dialogs: Dialogs, frame: Data<Frame>, project: ProjectId, known: Option<
             <Form form on_submit=create>
                 <p class="muted">{place}</p>
                 <Field form name="title" label="Title" autofocus=true />
-                <MarkdownField form name="description" label="Description" project rows=6 />
+                <MarkdownField form name="description" label="Description" project rows=6 files />
                 <div class="new-task">
                     {move || details.get().map(|details| untrack(|| properties(form, frame, &details)))}
                 </div>

@@ -19,6 +19,7 @@ use super::toolbar::Toolbar;
 use crate::activity::Feed;
 use crate::address::{Query, navigator, param, project_param};
 use crate::agents::PickupNote;
+use crate::attachments::Files;
 use crate::browser::first_in_page;
 use crate::data::Data;
 use crate::imports::ImportedNote;
@@ -121,7 +122,7 @@ pub(super) fn content(
                         task
                         needed=details.part(|details| details.dependencies.clone())
                         waiting=details.part(|details| details.dependents.clone())
-                    />
+                    /> <Files here files=details.part(|details| details.files.clone()) />
                     <Comments
                         here
                         task_id=id.clone()

@@ -21,7 +21,9 @@ fn erased_form(form: FormState, on_submit: Arc<dyn Fn(Fields) + Send + Sync>, ch
     typing.watch(form.name);
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        if let Some(fields) = typing.take() {
+        if form.is_held.get_untracked() {
+            form.waits.set(true);
+        } else if let Some(fields) = typing.take() {
             on_submit(fields);
         }
     };
@@ -111,7 +113,7 @@ pub fn Submit(
                 type="submit"
                 class=format!("button {tone}")
                 disabled=move || !plain && !hydrated.get()
-                aria-busy=move || form.pending.get().then_some("true")
+                aria-busy=move || (form.pending.get() || form.waits.get()).then_some("true")
             >
                 {label}
             </button>

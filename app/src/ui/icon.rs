@@ -17,6 +17,8 @@ impl Symbol {
     pub const GAUGE: Self = Self("M3 12.5a6 6 0 1110 0M8 9.5L10.5 6");
     pub const CHECK: Self = Self("M3 8.5l3.5 3.5L13 4.5");
     pub const CHEVRON: Self = Self("M4.5 6.5L8 10l3.5-3.5");
+    pub const CLIP: Self =
+        Self("M13 7.5l-5 5a3.2 3.2 0 01-4.5-4.5L9 2.5a2.1 2.1 0 013 3L6.8 10.7a1 1 0 01-1.5-1.5L10 4.5");
     pub const CLOCK: Self = Self("M2 8a6 6 0 1012 0A6 6 0 102 8M8 4.5V8l2.5 1.5");
     pub const CLOSE: Self = Self("M4 4l8 8M12 4l-8 8");
     pub const COPY: Self = Self("M6 6h7.5v7.5H6zM10 3.5v-1H2.5V10h1");

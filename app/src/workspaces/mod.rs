@@ -2,6 +2,7 @@
 
 mod agent_creation;
 mod demands;
+mod export;
 mod first_steps;
 mod home;
 mod list;

@@ -2,10 +2,14 @@
 
 use leptos::prelude::*;
 use muster_model::Permission;
+use muster_model::attachments::FileUsage;
 use muster_model::workspaces::WorkspaceChange;
+use serde::{Deserialize, Serialize};
 
 use super::agent_creation::agent_creation_form;
+use super::export::export_section;
 use crate::address::{leave_for, param};
+use crate::attachments::{ATTACHMENT, usage_section};
 use crate::budgets::timezone_form;
 use crate::data::{Call, Data, Fields, FormState, Outcome, Saved, Topics, page};
 use crate::frame::Frame;
@@ -27,15 +31,26 @@ async fn delete_workspace(ws: String) -> Outcome<()> {
     Ok(muster.delete_workspace(&caller, &ws).await?)
 }
 
-/// The days for which the log is kept, and the version of that setting. Only those who may set it are told.
+/// Each part is told only to those who may act on it.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Keeping {
+    /// The days for which the log is kept, and the version of that setting.
+    retention: (Option<i64>, i64),
+    files: Option<FileUsage>,
+}
+
 #[server(prefix = "/fn", endpoint = "audit/retention", protocol = Call)]
-async fn load_audit_retention(ws: String) -> Outcome<(Option<i64>, i64)> {
+async fn load_keeping(ws: String) -> Outcome<Keeping> {
     let (muster, caller) = crate::data::requester()?;
-    if !muster.own_permissions(&caller, &ws).await?.contains(Permission::AuditRetain) {
-        return Ok((None, 0));
+    let (held, mut keeping) = (muster.own_permissions(&caller, &ws).await?, Keeping::default());
+    if held.contains(Permission::AuditRetain) {
+        let retention = muster.audit_retention(&caller, &ws, Default::default()).await?;
+        keeping.retention = (retention.days, retention.version);
     }
-    let retention = muster.audit_retention(&caller, &ws, Default::default()).await?;
-    Ok((retention.days, retention.version))
+    if held.contains(Permission::WorkspaceUpdate) {
+        keeping.files = Some(muster.file_usage(&caller, &ws).await?);
+    }
+    Ok(keeping)
 }
 
 #[component]
@@ -44,9 +59,9 @@ pub fn SettingsPage() -> impl IntoView {
     let (slug, frame) = (param("ws"), Data::<Frame>::of_frame());
     let ws = move || untrack(|| frame.try_get()).map_or_else(|| slug.get(), |frame| frame.own.workspace.id.to_string());
     page(
-        Topics::Only(&["audit", "role"]),
-        move || load_audit_retention(ws()),
-        |retention: Data<(Option<i64>, i64)>| {
+        Topics::Only(&["audit", "role", ATTACHMENT]),
+        move || load_keeping(ws()),
+        |keeping: Data<Keeping>| {
             let (frame, dialogs, toaster) = (Data::<Frame>::of_frame(), Dialogs::current(), Toaster::current());
             let may_retain = frame.allows(Permission::AuditRetain);
             let (may_update, may_delete) =
@@ -61,8 +76,13 @@ pub fn SettingsPage() -> impl IntoView {
                         {crate::agents::pause_section(frame)}
                     </Show>
                     <Show when=move || may_retain.get()>
-                        <RetentionForm kept=Kept::AuditLog(frame.workspace_id()) saved=retention.part(|saved| *saved) />
+                        <RetentionForm
+                            kept=Kept::AuditLog(frame.workspace_id())
+                            saved=keeping.part(|keeping| keeping.retention)
+                        />
                     </Show>
+                    {usage_section(keeping.part(|keeping| keeping.files))}
+                    {export_section(frame)}
                     <Section
                         title="Leave this workspace"
                         lead="You lose access at once. Your name stays on your past work."

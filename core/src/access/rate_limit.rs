@@ -98,6 +98,11 @@ impl Bucket {
         sql!("DELETE FROM rate_hits WHERE bucket = $1", self.name).execute(tx).await.map(drop)
     }
 
+    /// Lets what [`Self::spend`] counted last until `end`.
+    pub(super) async fn prolong(&self, tx: &mut Transaction, end: Timestamp) -> Result<()> {
+        sql!("UPDATE rate_hits SET expires_at = $2 WHERE id = $1", self.hit_id, end).execute(tx).await.map(drop)
+    }
+
     /// Takes back what [`Self::spend`] counted.
     pub async fn refund(&self, tx: &mut Transaction) -> Result<()> {
         sql!("DELETE FROM rate_hits WHERE id = $1", self.hit_id).execute(tx).await.map(drop)

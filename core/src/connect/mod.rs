@@ -3,3 +3,4 @@
 pub(crate) mod automations;
 pub(crate) mod imports;
 pub(crate) mod oauth;
+pub(crate) mod workspace_export;

@@ -7,6 +7,7 @@ keyed! {
         WorkspaceUpdated = ("workspace.updated", "changed the workspace {}"),
         WorkspaceDemandsChanged = ("workspace.demands_changed", "changed what {} demands of a sign-in"),
         WorkspaceDemandsLifted = ("workspace.demands_lifted", "lifted what {} demands of a sign-in"),
+        WorkspaceExported = ("workspace.exported", "began a download of the workspace {}"),
         MembershipInvited = ("membership.invited", "invited {}"),
         MembershipAccepted = ("membership.accepted", "accepted an invitation"),
         MembershipJoined = ("membership.joined", "joined an open project"),

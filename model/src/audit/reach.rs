@@ -78,6 +78,7 @@ impl Action {
             WorkspaceUpdated => (EveryMember, Effect::OnListsOnly),
             WorkspaceDemandsChanged => (EveryMember, Effect::OnAnyone),
             WorkspaceDemandsLifted => (EveryMember, Effect::OnAnyone),
+            WorkspaceExported => (Nobody, Effect::None),
             MembershipInvited => (Nobody, Effect::OnListsOnly),
             MembershipAccepted => (MemberReaders, Effect::OnTarget),
             MembershipJoined => (MemberReaders, Effect::OnTarget),

@@ -43,6 +43,10 @@ pub struct FormState {
     /// The form's name, which is unique in the page. For a plain form it is also the name of its server function.
     pub name: &'static str,
     pub pending: RwSignal<bool>,
+    /// The form cannot be sent yet, because a file that its text names is still on its way.
+    pub is_held: RwSignal<bool>,
+    /// It was submitted while it was held. Whoever holds it submits it again.
+    pub waits: RwSignal<bool>,
     pub error: RwSignal<Option<Error>>,
     pub typing: Typing,
     typed: StoredValue<BTreeMap<String, String>>,
@@ -59,6 +63,8 @@ impl FormState {
         Self {
             name,
             pending: RwSignal::new(false),
+            is_held: RwSignal::new(false),
+            waits: RwSignal::new(false),
             error: RwSignal::new(error),
             typing: Typing::default(),
             typed: StoredValue::new(typed.unwrap_or_default()),

@@ -1,5 +1,6 @@
 //! Markdown as inert HTML. It is rendered here, on the server, so that no parser has to be sent to the browser.
 
+mod attached;
 mod budget;
 pub(crate) mod checklist;
 mod colour;
@@ -9,8 +10,10 @@ mod languages;
 mod tests;
 
 use std::collections::{HashMap, HashSet};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
+pub(crate) use attached::{Attachments, attachment_references};
+use attached::{Piece, attachment_at, with_attachments};
 use budget::BoundedText;
 pub(crate) use inline::{bare_addresses, task_references};
 use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd, TextMergeStream, html};
@@ -23,10 +26,11 @@ const LEADS_OUTSIDE: &str = "external nofollow noopener noreferrer";
 static SANITIZER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {
     let mut sanitizer = ammonia::Builder::default();
     sanitizer
-        .rm_tags(["img"])
+        .attribute_filter(|_, name, value| (name != "src" || attachment_at(value).is_some()).then_some(value.into()))
+        .add_tag_attribute_values("img", "loading", ["lazy"])
         .url_schemes(HashSet::from(["http", "https", "mailto"]))
         .link_rel(Some(LEADS_OUTSIDE))
-        .add_allowed_classes("span", ["mention", "tick"])
+        .add_allowed_classes("span", ["mention", "tick", "absent-file"])
         .add_allowed_classes("span", colour::CLASSES)
         .add_allowed_classes("a", ["task-link"])
         .add_tags(["input"])
@@ -44,6 +48,7 @@ pub(crate) struct Context {
     pub mentions: Vec<(String, String)>,
     /// By key. The text's own project is also under the empty key, for `#12`.
     pub projects: HashMap<String, LinkedProject>,
+    pub attachments: Arc<Attachments>,
 }
 
 #[derive(Clone, Default)]
@@ -63,7 +68,7 @@ enum Additions {
     OnlyMentions,
 }
 
-/// Renders a text that belongs to no project, or is read by a visitor. It links to no task.
+/// Renders a text that belongs to no project, or is read by a visitor. It links to no task, and shows no file.
 pub fn render(markdown: &str) -> String {
     render_in(markdown, &Context::default())
 }
@@ -114,7 +119,7 @@ fn tame_all<'a>(
     items: Vec<checklist::Item>,
 ) -> impl Iterator<Item = Event<'a>> {
     let (mut depth, mut open_links, mut code_language, mut items) = (0, 0, None, items.into_iter());
-    events.filter_map(move |event| match event {
+    let mut tamed = move |event: Event<'a>| match event {
         Event::Start(tag) => {
             depth += 1;
             match &tag {
@@ -151,6 +156,10 @@ fn tame_all<'a>(
             Some(html.map_or(Event::Text(text), |html| Event::InlineHtml(html.into())))
         }
         other => Some(other),
+    };
+    with_attachments(events, &context.attachments).filter_map(move |piece| match piece {
+        Piece::Parsed(event) => tamed(event),
+        Piece::Html(html) => Some(Event::InlineHtml(html.into())),
     })
 }
 
@@ -180,7 +189,8 @@ fn parser(markdown: &str) -> Option<Parser<'_>> {
     (!budget::has_too_many_cells(markdown)).then(|| Parser::new_ext(markdown, options))
 }
 
-/// An image becomes a link, so that reading asks no other host for anything. Headings start below the page's own.
+/// Any other image than an attached one becomes a link, so that reading asks no other host for anything.
+/// Headings start below the page's own.
 fn tame(tag: Tag<'_>) -> Tag<'_> {
     match tag {
         Tag::Image { link_type, dest_url, title, id } => Tag::Link { link_type, dest_url, title, id },

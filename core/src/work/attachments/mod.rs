@@ -4,6 +4,7 @@ mod add;
 mod excerpt;
 mod masking;
 mod sniffing;
+mod usage;
 
 use muster_model::attachments::{Attachment, PATH};
 use muster_model::audit::Action;

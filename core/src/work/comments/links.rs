@@ -1,13 +1,15 @@
-//! Where `#12` and `PLAT-12` lead, for one reader.
+//! Where `#12` and `PLAT-12` lead, and which files a text can show, for one reader.
 
 use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
 use muster_model::ids::ProjectId;
 use muster_model::{Permission, Result};
 
+use super::attached::attachments_in;
 use crate::access::Actor;
 use crate::store::Connection;
-use crate::text::markdown::{LinkedProject, task_references};
+use crate::text::markdown::{Attachments, LinkedProject, task_references};
 use crate::work::former_numbers::{self, Departure};
 
 /// The projects that some texts refer to. A reference to one that the reader may not read is plain text, like one to a
@@ -17,11 +19,13 @@ pub(super) struct Links {
     by_key: HashMap<String, LinkedProject>,
     /// Those of the texts' task.
     departures: Vec<Departure>,
+    pub attachments: Arc<Attachments>,
 }
 
 impl Links {
     /// `task` is the id of the task that the texts are on.
     pub async fn load(db: &mut Connection, actor: &Actor, task: Option<&str>, texts: &[&str]) -> Result<Self> {
+        let attachments = Arc::new(attachments_in(db, actor, texts).await?);
         let (mut keys, mut numbers) = (BTreeSet::new(), BTreeSet::new());
         for text in texts {
             for reference in task_references(text) {
@@ -30,7 +34,7 @@ impl Links {
             }
         }
         if keys.is_empty() || !actor.allows(Permission::ProjectRead) {
-            return Ok(Self::default());
+            return Ok(Self { attachments, ..Self::default() });
         }
         let (own, has_bare_numbers) = (actor.project()?, keys.remove(""));
         let departures = match task {
@@ -68,7 +72,7 @@ impl Links {
         for task in moved {
             by_key.entry(task.former_project_key).or_default().moved.insert(task.former_number, task.path);
         }
-        Ok(Self { by_key, departures })
+        Ok(Self { by_key, departures, attachments })
     }
 
     /// For one text. Its `#12` is of the project where it was written, which is that of the first departure after it.

@@ -1,6 +1,7 @@
 //! Comments on tasks, among them the reasons and summaries that actions carry.
 //! Their mentions, links and checklists serve tasks' descriptions too.
 
+mod attached;
 mod checklist;
 mod descriptions;
 pub(crate) mod imported;
@@ -148,7 +149,7 @@ impl Muster {
         let render = move |StoredComment { comment, shown_mentions, .. }| {
             let written_at = comment.edited_at.unwrap_or(comment.created_at);
             let projects = links.for_a_text(|departure| written_at < departure.moved_at);
-            let context = Context { projects, mentions: shown_mentions };
+            let context = Context { projects, mentions: shown_mentions, attachments: links.attachments.clone() };
             Comment { body_html: markdown::render_in(&comment.body, &context), ..comment }
         };
         self.in_turn(share, bytes, move || stored.into_iter().map(render).collect()).await

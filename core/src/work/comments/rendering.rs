@@ -11,14 +11,14 @@ use super::mentions::{Mentions, SIGNS};
 use crate::access::rights::Names;
 use crate::access::{Place, Read};
 use crate::text::input::Form;
-use crate::text::markdown::{self, Context, task_references};
+use crate::text::markdown::{self, Context, attachment_references, task_references};
 use crate::{Caller, Muster};
 
 impl Muster {
     /// Renders the description of a task that the caller has just read.
     pub async fn render_description(&self, caller: &Caller, task: &Task) -> Result<String> {
         let text = task.description.as_deref().unwrap_or_default();
-        if !text.contains(SIGNS) && task_references(text).next().is_none() {
+        if !text.contains(SIGNS) && !names_a_task_or_file(text) {
             return self.render_markdown(caller, text).await;
         }
         let mut read = self.read(caller, Place::Task(task.id.as_str()), Permission::ProjectRead).await?;
@@ -26,9 +26,9 @@ impl Muster {
         self.render_for(read, Some(&task.id), text, &mentions).await
     }
 
-    /// Renders a text of the project that the caller has just read, with its links to tasks.
+    /// Renders a text of the project that the caller has just read, with its links to tasks and its files.
     pub async fn render_in_project(&self, caller: &Caller, project: &str, text: &str) -> Result<String> {
-        if task_references(text).next().is_none() {
+        if !names_a_task_or_file(text) {
             return self.render_markdown(caller, text).await;
         }
         let read = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
@@ -69,7 +69,14 @@ impl Muster {
             None => i64::MAX,
         };
         let projects = links.for_a_text(|departure| written_in <= departure.version);
-        let (context, text) = (Context { mentions: mentions.as_shown(&names), projects }, text.to_owned());
+        let (context, text) = (
+            Context { mentions: mentions.as_shown(&names), projects, attachments: links.attachments },
+            text.to_owned(),
+        );
         self.in_turn(&actor.share(), text.len(), move || markdown::render_in(&text, &context)).await
     }
+}
+
+fn names_a_task_or_file(text: &str) -> bool {
+    task_references(text).next().is_some() || attachment_references(text).next().is_some()
 }

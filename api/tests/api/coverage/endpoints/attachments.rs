@@ -12,6 +12,9 @@ pub fn rows() -> Vec<Endpoint> {
         rest("DELETE /attachments/{attachment}", 204, write, deleted).on("{own_attachment}"),
         rest("DELETE /attachments/{attachment}", 204, InProject("project:update"), deleted).on("{others_attachment}"),
 
+        function("attachments/delete", write, deleted, json!({ "attachment": "{own_attachment}" })),
+        function("attachments/delete", InProject("project:update"), deleted, json!({ "attachment": "{others_attachment}" })),
+
         tool("attachments_read", read, Reads, json!({ "task": "{task}", "cursor": null })),
         tool("attachments_read", read, Reads, json!({ "attachment": "{attachment}" })),
         // A file may hold any character, and the brace keeps this one from being tried as typed text.

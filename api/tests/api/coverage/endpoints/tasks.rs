@@ -38,6 +38,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("tasks/board", read, Reads, json!({ "project": "{project}", "filter": filter, "only": [], "more": [] })),
         function("tasks/list", read, Reads, json!({ "project": "{project}", "filter": filter, "cursor": null })),
         function("tasks/read", read, Reads, json!({ "project": "{project}", "number": "{number}", "cursor": null, "history_cursor": null })),
+        function("tasks/create_for_files", InProject("task:create"), Logs("task.created"), json!({ "project": "{project}", "task": task })),
         function("tasks/create", InProject("task:create"), Logs("task.created"), json!({ "project": "{project}", "task": task })),
         function("tasks/update", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "change": edit })),
         function("tasks/delete", InProject("task:delete"), Logs("task.deleted"), json!({ "task": "{task}" })),

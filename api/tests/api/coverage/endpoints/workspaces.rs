@@ -10,6 +10,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("PATCH /workspaces/{ws}", 200, Holders("workspace:update"), Logs("workspace.updated")).with(naming.clone()),
         rest("DELETE /workspaces/{ws}", 204, Holders("workspace:delete"), Unlogged),
         rest("GET /workspaces/{ws}/unmet-demands", 200, Who::Owners, Reads).asking("require_second_factor=true"),
+        rest("GET /workspaces/{ws}/export", 200, Who::Owners, Logs("workspace.exported")),
         rest("GET /workspaces/{ws}/search", 200, Members, Reads),
         rest("GET /workspaces/{ws}/impact", 200, Holders("role:manage"), Reads).asking("change=role_permissions&role=viewer"),
         // Only a caller who has passed the check is told that this route needs a socket.

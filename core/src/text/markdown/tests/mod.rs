@@ -1,4 +1,5 @@
 mod additions;
+mod attached;
 mod properties;
 
 use super::*;
@@ -58,7 +59,11 @@ fn context() -> Context {
         (key.into(), LinkedProject { tasks_path: format!("/{slug}/"), last_number: 20, ..Default::default() })
     };
     let mentions = [("Bo", "Bo"), ("mem_1", "<Cy>")].map(|(typed, shown)| (typed.into(), shown.into())).into();
-    Context { mentions, projects: [("", "web"), ("WEB", "web"), ("API", "api")].map(project).into() }
+    Context {
+        mentions,
+        projects: [("", "web"), ("WEB", "web"), ("API", "api")].map(project).into(),
+        ..Context::default()
+    }
 }
 
 /// What stands between each `start` and the next `end`.
