@@ -46,6 +46,7 @@ mod teams;
 mod upkeep;
 mod versions;
 mod views;
+mod workspace_export;
 mod workspaces;
 mod writing_systems;
 

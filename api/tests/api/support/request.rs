@@ -43,7 +43,19 @@ impl Request {
 
     /// For a body that arrives in pieces.
     pub async fn send_with(self, body: Body) -> Answer {
-        let label = self.label();
+        let (label, unwrap) = (self.label(), self.unwrap);
+        let (parts, body) = self.begin_with(body).await.into_parts();
+        let body = String::from_utf8_lossy(&to_bytes(body, usize::MAX).await.expect("a whole body")).into_owned();
+        unwrap(Answer { request: label, status: parts.status.as_u16(), headers: parts.headers, body })
+    }
+
+    /// Gives the answer with its body unread.
+    pub async fn begin(self) -> axum::response::Response {
+        let body = Body::from(self.body.clone());
+        self.begin_with(body).await
+    }
+
+    async fn begin_with(self, body: Body) -> axum::response::Response {
         let mut request = axum::http::Request::builder()
             .method(self.method.as_str())
             .uri(self.path)
@@ -52,9 +64,7 @@ impl Request {
             .expect("a well-formed request");
         *request.headers_mut() = self.client.headers;
         let Ok(response) = self.client.app.router.clone().oneshot(request).await;
-        let (parts, body) = response.into_parts();
-        let body = String::from_utf8_lossy(&to_bytes(body, usize::MAX).await.expect("a whole body")).into_owned();
-        (self.unwrap)(Answer { request: label, status: parts.status.as_u16(), headers: parts.headers, body })
+        response
     }
 
     /// Sends, and fails if that changed anything.

@@ -14,6 +14,7 @@ mod lost_access;
 mod mentions;
 mod moving;
 mod ordering;
+mod pictures;
 mod restoring;
 mod reviewers;
 mod sub_tasks;

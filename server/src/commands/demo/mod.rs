@@ -4,6 +4,7 @@ mod access;
 mod agents;
 mod approvals;
 mod connection;
+mod files;
 mod people;
 mod queue;
 mod script;
@@ -77,6 +78,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     let tokens = agents::create(&story, &cast).await?;
     queue::run_in(&mut story, &cast, &tokens.script).await?;
     spend::run_errands(&mut story, &cast, &tokens.assistant).await?;
+    files::attach(&story, &cast, &tokens.assistant).await?;
     access::take_it_back(&story, &cast, &proofreaders).await?;
     people::invite_more(&mut story, &cast).await?;
     story.pass(HISTORY);
