@@ -1,7 +1,8 @@
-//! A client of the JSON API, for the commands that act as an agent.
+//! A client of the JSON API, for the commands that act as an agent or as a person.
 
 mod live;
 mod pauses;
+mod person;
 mod questions;
 
 use std::sync::Arc;
@@ -14,7 +15,7 @@ use muster_model::agents::Agent;
 use muster_model::workspaces::Membership;
 use muster_model::{Error, ErrorCode, Page, Result, limits};
 pub(crate) use pauses::{Pauses, hold_asked_by, until_answered};
-use reqwest::{Method, RequestBuilder, StatusCode};
+use reqwest::{Method, RequestBuilder, Response, StatusCode};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -27,6 +28,7 @@ const ANSWER_TIMEOUT: Duration = Duration::from_secs(limits::LONGEST_WAIT_SECOND
 /// Replaces the server's message, which says to check a web address that the user of a command never typed.
 const NOT_FOUND: &str =
     "This does not exist, or the agent has no access to it. Check --project, and the task's id or number.";
+const NOT_FOUND_FOR_A_PERSON: &str = "This does not exist, or you have no access to it. Check --project.";
 
 /// Calls the API with an agent's token. It reports every failure as an API error, and no connection as `unavailable`.
 #[derive(Clone)]
@@ -34,6 +36,8 @@ pub(crate) struct Client {
     http: reqwest::Client,
     origin: Url,
     token: Secret,
+    /// Whether `token` is the cookie of a sign-in.
+    is_a_person: bool,
     /// Once Muster has answered at this address, any other answer comes from a proxy, and will pass.
     has_answered: Arc<AtomicBool>,
 }
@@ -71,12 +75,16 @@ impl Client {
         if is_loopback(&origin) {
             http = http.no_proxy();
         }
-        Ok(Self { http: http.build()?, origin, token, has_answered: Arc::default() })
+        Ok(Self { http: http.build()?, origin, token, is_a_person: false, has_answered: Arc::default() })
     }
 
     /// Each part of `path` is escaped, so that no argument can lead to another route.
     pub fn request(&self, method: Method, path: &[&str]) -> RequestBuilder {
-        self.http.request(method, self.url(path)).bearer_auth(self.token.expose())
+        let (request, token) = (self.http.request(method, self.url(path)), self.token.expose());
+        match self.is_a_person {
+            true => request.header(reqwest::header::COOKIE, format!("{}{token}", person::SESSION_COOKIE)),
+            false => request.bearer_auth(token),
+        }
     }
 
     pub fn api(&self, method: Method, path: &[&str]) -> RequestBuilder {
@@ -120,7 +128,10 @@ impl Client {
 
     /// An answer with no body reads as null.
     pub async fn send<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<T> {
-        let answer = request.send().await.map_err(|error| self.unreachable(error))?;
+        self.read(request.send().await.map_err(|error| self.unreachable(error))?).await
+    }
+
+    async fn read<T: DeserializeOwned>(&self, answer: Response) -> Result<T> {
         let status = answer.status();
         let body = answer.bytes().await.map_err(|error| self.unreachable(error))?;
         let outcome = match status.is_success() {
@@ -129,7 +140,7 @@ impl Client {
         };
         let outcome = outcome.ok_or_else(|| self.foreign(status))?;
         self.has_answered.store(true, Ordering::Relaxed);
-        outcome.map_err(for_a_command)
+        outcome.map_err(|error| for_a_command(error, self.is_a_person))
     }
 
     fn foreign(&self, status: StatusCode) -> Error {
@@ -156,13 +167,14 @@ impl Client {
 }
 
 /// Rewords the errors that speak of a web address.
-fn for_a_command(error: Error) -> Error {
+fn for_a_command(error: Error, is_a_person: bool) -> Error {
     if let Some(id) = &error.details.decision_id {
         let message =
             format!("A person must approve this, so nothing was changed yet. Muster does it when they approve {id}.");
         return Error { message, ..error };
     }
-    if error == Error::not_found() { error.code.saying(NOT_FOUND) } else { error }
+    let not_found = if is_a_person { NOT_FOUND_FOR_A_PERSON } else { NOT_FOUND };
+    if error == Error::not_found() { error.code.saying(not_found) } else { error }
 }
 
 /// Whether the same request may succeed later.

@@ -6,6 +6,7 @@ mod backup;
 mod bucket;
 mod data_dir;
 mod demo;
+mod import;
 mod invite;
 mod logging;
 mod mail;
@@ -125,6 +126,8 @@ enum Command {
     /// Check the settings for single sign-on
     #[command(subcommand)]
     Oidc(OidcCommand),
+    /// As a person: bring tasks into a project from a file
+    Import(import::Arguments),
     /// As an agent: serve MCP on standard input and output
     Mcp(remote::Remote),
     /// As an agent: claim tasks and run a command on each
@@ -208,6 +211,10 @@ pub async fn run() -> ExitCode {
         Command::Backup { file, storage } => backup::back_up(storage, &file).await,
         Command::Restore { file, storage } => backup::restore(storage, &file).await,
         Command::CopyDatabase { target, to, storage } => backup::copy(storage, to.or(target)).await,
+        Command::Import(arguments) => match import::run(arguments).await {
+            Ok(code) => return code,
+            Err(error) => Err(error),
+        },
         Command::Mcp(remote) => mcp::run(remote).await,
         Command::Work(settings) => work::run(settings).await,
         Command::Ask(arguments) => ask::run(arguments).await,

@@ -56,7 +56,7 @@ fn trimmed(token: Option<&str>) -> Option<&str> {
     token.map(str::trim).filter(|token| !token.is_empty())
 }
 
-fn origin(text: &str) -> Result<Url, &'static str> {
+pub(super) fn origin(text: &str) -> Result<Url, &'static str> {
     let url =
         text.parse().ok().filter(|url: &Url| matches!(url.scheme(), "http" | "https") && url.username().is_empty());
     let url = url.and_then(|url| url.join("/").ok());
