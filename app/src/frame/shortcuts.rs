@@ -44,6 +44,8 @@ const SHORTCUTS: [(&str, &[Shortcut]); 5] = [
             ("Rename", &["R"]),
             ("Edit the description", &["E"]),
             ("Approve, or request changes", &["Y", "N"]),
+            ("Set the parent", &["Shift", "P"]),
+            ("Move to another project", &["M"]),
             ("Delete", &["Delete"]),
         ],
     ),
