@@ -56,6 +56,7 @@ parts! {
         accounts::ProviderPage, accounts::SecondStepPage, accounts::SecurityPage,
     ],
     work: [
+        goals::GoalPage,
         activity::ActivityPage, goals::GoalsPage, inbox::InboxPage, knowledge::EntryPage, knowledge::KnowledgePage,
         projects::ProjectsPage, tasks::BoardPage, tasks::ListPage, tasks::TaskPage, workspaces::HomePage,
         knowledge::EntryHistoryPage, tasks::AllTasksPage, views::ViewsPage,

@@ -55,6 +55,7 @@ pub fn App() -> impl IntoView {
                         <Route path=path!("automation") view=parts::AutomationPage />
                         <Route path=path!("import") view=parts::ImportPage />
                         <Route path=path!("goals") view=parts::GoalsPage />
+                        <Route path=path!("goals/:goal") view=parts::GoalPage />
                         <Route path=path!("knowledge") view=parts::KnowledgePage />
                         <Route path=path!("knowledge/*key") view=parts::EntryPage />
                         <Route path=path!("knowledge-history/*key") view=parts::EntryHistoryPage />

@@ -98,6 +98,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
   "a project's other pages": {
     pages: {
       [`${PROJECT}/goals`]: { title: "Goals", dialogs: [["New goal"]] },
+      [`${PROJECT}/goals/:goal`]: { title: LONG_NAME, dialogs: [["End sprint…", `End ${LONG_NAME}?`]] },
       [`${PROJECT}/knowledge`]: { title: "Knowledge" },
       [`${PROJECT}/knowledge/*key`]: { title: LONG_NAME, dialogs: [["Edit", "Edit entry"]] },
       [`${PROJECT}/knowledge-history/*key`]: { title: "History" },
@@ -146,8 +147,9 @@ const test = base.extend<{ addressOf: (route: string) => Promise<string> }>({
     await acme.call("POST", "/views", { name: `View${LONG_NAME}`, shared: true });
     const schedule = { name: LONG_NAME, cron: "0 9 1 1 *", timezone: "UTC", task: { title: LONG_NAME } };
     await trail.call("POST", "/schedules", schedule);
-    const goal = await trail.call<{ id: string }>("POST", "/goals", { title: LONG_NAME, lead_id: me });
-    const details = { description: MARKDOWN, labels: ["maps"], due_date: "2001-01-01", goal_id: goal.id };
+    const dates = { start_date: new Date(Date.now() - 3 * 86_400_000).toISOString(), due_date: "2099-01-01" };
+    const goal = await trail.call<{ id: string }>("POST", "/goals", { title: LONG_NAME, lead_id: me, ...dates });
+    const details = { description: MARKDOWN, estimate: 0.5, labels: ["maps"], due_date: "2001-01-01", goal_id: goal.id };
     const task = await trail.addTask(LONG_NAME, { ...details, priority: "critical", assignee_id: me });
     await trail.addTask(`Before ${LONG_NAME}`);
     await task.call("POST", "/dependencies", { depends_on: ["#2"] });
@@ -176,6 +178,7 @@ const test = base.extend<{ addressOf: (route: string) => Promise<string> }>({
       ":member": member,
       ":team": team.id,
       ":agent": agent.id,
+      ":goal": goal.id,
       ":number": "1",
       "*key": "notes",
     };

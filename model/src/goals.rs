@@ -30,6 +30,15 @@ pub struct Goal {
     pub version: i64,
 }
 
+/// What a choice among goals needs to know of each.
+#[derive(Clone, Debug, PartialEq)]
+pub struct GoalTitle {
+    pub id: GoalId,
+    pub title: String,
+    pub is_a_sprint: bool,
+    pub has_ended: bool,
+}
+
 /// How many of the goal's tasks are done. Cancelled ones do not count.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]

@@ -25,7 +25,7 @@ pub use form::{Drafts, DraftsOf, FailedForm, Fields, FormState, Saved, TheirChan
 pub use loaded::Data;
 pub use loader::{Loader, page};
 pub use lookup::{Found, lookup};
-pub use mutation::{Answer, Edit, Mutation};
+pub use mutation::{Answer, Beside, Edit, Mutation};
 pub use once::once;
 pub use outcome::{Failure, Outcome, is_passing};
 #[cfg(feature = "ssr")]

@@ -23,7 +23,15 @@ pub struct Answer<V> {
 /// A change to one item, as the page expects the server to make it.
 pub struct Edit<Item> {
     pub id: String,
+    /// Where in its list the item moves to, if it does.
+    pub beside: Option<Beside>,
     change: Box<dyn Fn(&mut Item) + Send + Sync>,
+}
+
+/// The place just before or after another item.
+pub struct Beside {
+    pub id: String,
+    pub is_after: bool,
 }
 
 impl<Item: Clone> Edit<Item> {
@@ -73,7 +81,17 @@ impl<T: 'static> Mutation<T> {
     /// Shows `change` at once, until loaded data includes the real one or the server refuses it. The mutation must have
     /// a topic. `change` may be made to an item that has it already, so it should set values and not add to them.
     pub fn showing<Item: 'static>(self, id: String, change: impl Fn(&mut Item) + Send + Sync + 'static) -> Self {
-        Self { edit: Some(Arc::new(Edit { id, change: Box::new(change) })), ..self }
+        self.showing_beside(id, None, change)
+    }
+
+    /// Like [`Self::showing`], for a change that may also move the item in its list.
+    pub fn showing_beside<Item: 'static>(
+        self,
+        id: String,
+        beside: Option<Beside>,
+        change: impl Fn(&mut Item) + Send + Sync + 'static,
+    ) -> Self {
+        Self { edit: Some(Arc::new(Edit { id, beside, change: Box::new(change) })), ..self }
     }
 
     pub fn map<U: 'static>(self, convert: impl FnOnce(T) -> U + 'static) -> Mutation<U> {

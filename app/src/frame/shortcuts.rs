@@ -26,6 +26,8 @@ const SHORTCUTS: [(&str, &[Shortcut]); 5] = [
         &[
             ("Next and previous", &["J", "K"]),
             ("Next and previous column", &["→", "←"]),
+            ("Move down or up within a priority, with Shift", &["J", "K"]),
+            ("Move to the top of a priority", &["Shift", "T"]),
             ("Open", &["Enter"]),
             ("Select one, or with Shift all that are shown", &["X"]),
         ],
@@ -40,6 +42,7 @@ const SHORTCUTS: [(&str, &[Shortcut]); 5] = [
             ("Labels", &["L"]),
             ("Goal", &["G"]),
             ("Due date", &["D"]),
+            ("Estimate", &["Shift", "E"]),
             ("Reviewer", &["V"]),
             ("Rename", &["R"]),
             ("Edit the description", &["E"]),

@@ -87,6 +87,8 @@ impl CurrentProject {
 pub async fn load_project(project: String) -> Outcome<ProjectDetails> {
     use muster_model::{Paging, limits};
 
+    use crate::goals::{ENDED_SPRINT, SPRINT};
+
     let (muster, caller) = crate::data::requester()?;
     let project = muster.project(&caller, &project).await?;
     let (id, most) = (project.id.to_string(), Paging { limit: Some(limits::MAX_PAGE_SIZE), cursor: None });
@@ -95,10 +97,13 @@ pub async fn load_project(project: String) -> Outcome<ProjectDetails> {
     Ok(ProjectDetails {
         labels: muster.labels(&caller, &id, &most).await?.items,
         goals: muster
-            .goal_titles(&caller, &id)
+            .goal_choices(&caller, &id)
             .await?
             .into_iter()
-            .map(|(id, title)| Choice::new(id.to_string(), title))
+            .map(|goal| {
+                let kind = if goal.has_ended { ENDED_SPRINT } else { SPRINT };
+                Choice::new(goal.id.to_string(), goal.title).described(if goal.is_a_sprint { kind } else { "" })
+            })
             .collect(),
         workers: crate::members::members_found(&muster, &caller, workers, String::new()).await?,
         most_file_bytes: muster.largest_file(),

@@ -30,7 +30,7 @@ pub(super) fn tokens_in_words(totals: SpendTotals) -> String {
 }
 
 /// From 0 to 100. Anything above nothing is at least 1, so that it shows.
-pub(super) fn percent(part: i64, whole: i64) -> i64 {
+pub fn percent(part: i64, whole: i64) -> i64 {
     if part <= 0 { 0 } else { ((part as f64 * 100.0 / whole.max(1) as f64) as i64).clamp(1, 100) }
 }
 

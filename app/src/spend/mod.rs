@@ -6,6 +6,6 @@ mod money;
 mod page;
 mod shares;
 
-pub use figures::bar;
+pub use figures::{bar, percent};
 pub use money::{as_typed, dollars, micros_in};
 pub use page::SpendPage;

@@ -1,12 +1,13 @@
 //! What a change to a task answers with, so that the board or the task's page need not load again.
 
-use muster_model::Page;
 use muster_model::activity::Activity;
+use muster_model::audit::Action;
 use muster_model::comments::Comment;
 use muster_model::following::Following;
 use muster_model::ids::Id;
 use muster_model::live::Frame;
 use muster_model::tasks::Task;
+use muster_model::{Keyed, Page};
 use serde::{Deserialize, Serialize};
 
 use crate::data::{Answer, Outcome, Topic};
@@ -37,7 +38,9 @@ pub struct ChangedTask {
 
 impl ChangedTask {
     pub(super) fn is_subject_of(&self, event: &Frame) -> bool {
-        event.data.get("task_id").is_some_and(|id| id == self.task.id.as_str())
+        // A task does not say where among the others it stands.
+        event.kind != Action::TaskReordered.key()
+            && event.data.get("task_id").is_some_and(|id| id == self.task.id.as_str())
     }
 }
 

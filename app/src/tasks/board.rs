@@ -5,6 +5,8 @@ use leptos::prelude::*;
 use muster_model::ids::{Id, TaskId};
 use muster_model::tasks::{Column, Task, TaskFilter, TaskStatus};
 use muster_model::{Keyed, limits};
+use wasm_bindgen::JsCast;
+use web_sys::Element;
 
 use super::actions::TaskActions;
 use super::answer::ChangedTask;
@@ -16,10 +18,12 @@ use super::keys::offer_for_many;
 use super::new_task::NewTaskButton;
 use super::out_of_sight::ColumnsOutOfSight;
 use super::panel::with_panel;
+use super::reordering::{Slot, slot_at};
 use super::selection::Selection;
 use super::selection_bar::SelectionBar;
 use super::{columns, status_mark};
 use crate::address::{Query, project_param};
+use crate::browser::closest;
 use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::projects::in_this_project;
 use crate::ui::{Empty, PageHeader, Symbol, rows};
@@ -147,8 +151,16 @@ fn BoardColumn(
         let task = dragged.get().filter(|task| task.status != status)?;
         actions.move_to(&task, status).ok()
     });
+    let slot = RwSignal::new(None::<Slot>);
+    let slot_under = move |event: &DragEvent| {
+        let task = dragged.get().filter(|task| task.status == status && actions.may_reorder(task))?;
+        slot_at(&column.read().as_ref()?.tasks.items, &task, f64::from(event.client_y()))
+    };
     let allow = move |event: DragEvent| {
-        if on_drop.get_untracked().is_some() {
+        let under = untrack(|| slot_under(&event));
+        let is_taken = under.is_some() || on_drop.get_untracked().is_some();
+        slot.maybe_update(|shown| std::mem::replace(shown, under.clone()) != under);
+        if is_taken {
             event.prevent_default();
         }
     };
@@ -156,8 +168,18 @@ fn BoardColumn(
         event.prevent_default();
         if let (Some(task), Some(action)) = (dragged.get_untracked(), on_drop.get_untracked()) {
             actions.take(task, action);
+        } else if let (Some(task), Some(slot)) = (dragged.get_untracked(), slot.get_untracked()) {
+            actions.reorder(&task, slot);
         }
+        slot.set(None);
         dragged.set(None);
+    };
+    // This event also comes on the way from one card to the next.
+    let leave = move |event: DragEvent| {
+        let next = event.related_target().and_then(|target| target.dyn_into::<Element>().ok());
+        if next.is_some_and(|next| closest(&next, ".column") != closest(&event_target::<Element>(&event), ".column")) {
+            slot.set(None);
+        }
     };
     let class = move || {
         let is_aside = count.get() == 0
@@ -171,7 +193,14 @@ fn BoardColumn(
     };
     let tasks = move || column.get().map(|column| column.tasks.items).unwrap_or_default();
     view! {
-        <section class=class aria-label=status.label() on:dragenter=allow on:dragover=allow on:drop=drop>
+        <section
+            class=class
+            aria-label=status.label()
+            on:dragenter=allow
+            on:dragover=allow
+            on:dragleave=leave
+            on:drop=drop
+        >
             <h2>
                 {status_mark(status)}{status.label()}" "
                 <span class="muted">
@@ -180,7 +209,11 @@ fn BoardColumn(
             </h2>
             <ul data-scrolls=status
                 .key()>
-                {rows(tasks, |task| task.id.to_string(), move |task| card(Item { actions, selection, task }, dragged))}
+                {rows(
+                    tasks,
+                    |task| task.id.to_string(),
+                    move |task| card(Item { actions, selection, task }, dragged, slot),
+                )}
             </ul>
             <Show when=has_more>{show_more(query, MORE, one_more)}</Show>
         </section>

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use muster_model::tasks::bulk::{BulkTaskChange, BulkTaskResults, BulkTasks};
-use muster_model::tasks::{TaskFilter, TaskStatus};
+use muster_model::tasks::{Estimate, TaskFilter, TaskStatus};
 use muster_model::{Keyed, Permission};
 
 use super::actions::TaskActions;
@@ -92,7 +92,7 @@ impl Bulk {
         });
         picker.chosen = shared.filter(|_| !selection.is_all.get_untracked()).unwrap_or_default();
         picker.title = format!("{} of {}", property.name(), untrack(|| self.in_words()));
-        let beside = first_in_page(&format!(".selection [data-property={}]", property.key()));
+        let beside = first_in_page(&format!(".selection [data-property='{}']", property.key()));
         actions.pickers.open(picker, beside.as_deref(), move |choice, is_chosen| {
             if !selection.is_all.is_disposed() {
                 untrack(|| self.set(property, choice, is_chosen));
@@ -111,6 +111,7 @@ impl Bulk {
             Property::Labels => change.remove_labels = Some(Vec::from_iter(value)),
             Property::Goal => change.goal_id = Some(value),
             Property::Due => change.due_date = Some(value),
+            Property::Estimate => change.estimate = Some(Estimate::parse(&choice.value).map(Estimate::number)),
             Property::Reviewer => return,
         }
         let status = change.status.as_deref().and_then(TaskStatus::from_key);

@@ -7,6 +7,7 @@ use muster_model::tasks::{Column, Task, TaskStatus};
 use muster_model::{Keyed, limits};
 
 use super::relatives::affects_relatives;
+use super::reordering::rearrange;
 use crate::data::Edit;
 
 /// A column that has more pages is loaded again when fewer of its cards than this are left on the board.
@@ -62,6 +63,9 @@ pub(super) fn with_fresh(board: &[Column], fresh: &[Column]) -> Vec<Column> {
 /// `None` if more than this card may have changed, or if it leaves a column short of cards.
 pub(super) fn with_saved(board: &[Column], task: &Task) -> Option<Vec<Column>> {
     let before = find(board, task.id.as_str()).filter(|before| !affects_relatives(before, task))?;
+    if (before.status, before.priority) != (task.status, task.priority) && is_placed_by_hand(board, task) {
+        return None;
+    }
     let affects_waiting_cards = match (before.status.is_finished(), task.status.is_finished()) {
         (false, true) => board.iter().any(has_waiting_cards),
         // Any card could wait for a task that is open again.
@@ -74,7 +78,15 @@ pub(super) fn with_saved(board: &[Column], task: &Task) -> Option<Vec<Column>> {
 }
 
 pub(super) fn with_edit(board: &[Column], edit: &Edit<Task>) -> Option<Vec<Column>> {
-    Some(with_card(board, &edit.made_to(find(board, &edit.id)?)))
+    let mut board = with_card(board, &edit.made_to(find(board, &edit.id)?));
+    board.iter_mut().for_each(|column| rearrange(&mut column.tasks.items, edit));
+    Some(board)
+}
+
+/// Only the server knows where a card goes if it, or one that it joins, was ordered by hand.
+fn is_placed_by_hand(board: &[Column], task: &Task) -> bool {
+    let mut joined = board.iter().filter(|column| column.status == task.status).flat_map(|column| &column.tasks.items);
+    task.ordered_by_hand || joined.any(|card| card.priority == task.priority && card.ordered_by_hand)
 }
 
 /// Takes the card from where it stands, and puts it where the server's order would.
@@ -168,6 +180,13 @@ mod tests {
     fn the_board_is_loaded_again_if_other_cards_may_change_or_a_column_runs_short() {
         let mut board = [column(Todo, 1..=20, 5), column(InProgress, [30, 31], 0), column(Done, [32], 0)];
         assert!(with_saved(&board, &task(30, Done, "medium")).is_some());
+        board[1].tasks.items[0].ordered_by_hand = true;
+        assert_eq!(
+            with_saved(&board, &task(31, InProgress, "high")).map(|after| numbers(&after[1])),
+            Some(vec![31, 30])
+        );
+        board[1].tasks.items[0].ordered_by_hand = false;
+        assert_eq!(with_saved(&board[1..], &Task { ordered_by_hand: true, ..task(31, Todo, "medium") }), None);
         board[1].tasks.items[1].open_dependencies = 1;
         for (number, status) in [(30, Done), (32, Todo), (1, InProgress), (99, Todo)] {
             assert_eq!(with_saved(&board, &task(number, status, "medium")), None, "#{number}");

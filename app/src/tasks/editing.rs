@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use muster_model::Keyed;
 use muster_model::ids::GoalId;
 use muster_model::tasks::machine::{State, TaskAction};
-use muster_model::tasks::{Priority, Task, TaskChange, TaskStatus};
+use muster_model::tasks::{Estimate, Priority, Task, TaskChange, TaskStatus};
 use web_sys::Element;
 
 use super::actions::{TaskActions, own_name, showing};
@@ -76,6 +76,9 @@ impl TaskActions {
             Property::Assignee => Vec::from_iter(seen.assignee.clone().map(Choice::of_member)),
             Property::Reviewer => Vec::from_iter(seen.reviewer.clone().map(Choice::of_member)),
             Property::Labels => picker.chosen.iter().map(|name| Choice::new(name, name)).collect(),
+            Property::Goal => {
+                self.here.data.peek().goals.iter().filter(|goal| picker.chosen.contains(&goal.value)).cloned().collect()
+            }
             _ => Vec::new(),
         };
         let unlisted: Vec<_> =
@@ -126,6 +129,11 @@ impl TaskActions {
             Property::Due => {
                 change.due_date = Some(value.clone());
                 Box::new(move |task| task.due_date.clone_from(&value))
+            }
+            Property::Estimate => {
+                let estimate = Estimate::parse(&choice.value);
+                change.estimate = Some(estimate.map(Estimate::number));
+                Box::new(move |task| task.estimate = estimate)
             }
             Property::Reviewer => {
                 change.reviewer_id = Some(value.clone());

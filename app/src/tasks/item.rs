@@ -47,7 +47,8 @@ impl Item {
             <div class="details">
                 {move || parent_mark(&self.task.read())} {move || progress_mark(&self.task.read())}
                 {move || waiting_mark(&self.task.read())}
-                {[Property::Labels, Property::Goal, Property::Due].map(|property| self.property(property))}
+                {[Property::Labels, Property::Goal, Property::Due, Property::Estimate]
+                    .map(|property| self.property(property))}
             </div>
         }
         .into_any()
@@ -132,6 +133,7 @@ impl Item {
                 <Show when=move || may_rename.get()>
                     <MenuItem label="Rename" keys="R" on_select=rename />
                 </Show>
+                {super::reordering::menu_items(actions, selection, task)}
             }
         };
         let label = Signal::derive(move || format!("Actions for {}", task.read().key));

@@ -103,7 +103,7 @@ pub(super) fn key_of(action: TaskAction) -> Option<&'static str> {
 
 /// Where the picker should open: in the task's row if the focus is there, and otherwise among its details.
 fn control_of(task: &Task, property: Property) -> Option<web_sys::Element> {
-    let selector = format!("[data-property={}]", property.key());
+    let selector = format!("[data-property='{}']", property.key());
     let row = link_of(&task.id).and_then(|link| closest(&link, "li"));
     let in_details = first_in_page(&format!("[data-details='{}'] {selector}", task.id));
     let in_row = |row: web_sys::Element| {
@@ -122,7 +122,9 @@ pub(super) fn offer_for_many(actions: TaskActions, selection: Selection, bulk: B
         Some(_) if first_in_page(".panel:focus-within").is_none() => selection.renaming.set(Some(task.id)),
         _ => drop(first_in_page(".panel .task-title button").map(|title| title.click())),
     });
-    offer_for_one(actions, Memo::new(move |_| current.get().filter(|_| !selection.is_any_ticked())), rename);
+    let alone = Memo::new(move |_| current.get().filter(|_| !selection.is_any_ticked()));
+    offer_for_one(actions, alone, rename);
+    super::reordering::offer_commands(actions, selection, alone);
     bulk.offer_commands();
 
     let toggle =

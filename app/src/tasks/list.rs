@@ -119,7 +119,9 @@ fn with_saved(list: &Page<Task>, saved: &Task) -> Option<Page<Task>> {
 }
 
 fn with_edit(list: &Page<Task>, edit: &Edit<Task>) -> Option<Page<Task>> {
-    Some(with_task(list, &edit.made_to(list.items.iter().find(|task| task.id.as_str() == edit.id)?)))
+    let mut list = with_task(list, &edit.made_to(list.items.iter().find(|task| task.id.as_str() == edit.id)?));
+    super::reordering::rearrange(&mut list.items, edit);
+    Some(list)
 }
 
 fn with_task(list: &Page<Task>, changed: &Task) -> Page<Task> {

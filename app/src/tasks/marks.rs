@@ -115,6 +115,15 @@ pub(super) fn in_brief(property: Property, task: &Task, actions: TaskActions) ->
             };
             (title, chip.into_any())
         }),
+        Property::Estimate => task.estimate.map(|estimate| {
+            let chip = view! {
+                <span class="label">
+                    <Icon symbol=Symbol::GAUGE />
+                    <span>{estimate.to_string()}</span>
+                </span>
+            };
+            (estimate.to_string(), chip.into_any())
+        }),
         Property::Labels | Property::Reviewer => in_full(property, task, actions),
     }
 }
@@ -147,6 +156,7 @@ pub(super) fn in_full(property: Property, task: &Task, actions: TaskActions) -> 
         Property::Goal => {
             goal_title(task, actions).map(|title| (title.clone(), view! { <span>{title}</span> }.into_any()))
         }
+        Property::Estimate => task.estimate.map(|estimate| (estimate.to_string(), estimate.to_string().into_any())),
         Property::Due => task
             .due_date
             .clone()
@@ -159,6 +169,7 @@ pub(super) fn missing(property: Property, is_brief: bool) -> AnyView {
     let (symbol, words) = match property {
         Property::Assignee | Property::Reviewer => (Symbol::PERSON, "Nobody"),
         Property::Goal => (Symbol::FLAG, "None"),
+        Property::Estimate => (Symbol::GAUGE, "None"),
         Property::Due => (Symbol::CALENDAR, "None"),
         Property::Labels | Property::Status | Property::Priority => (Symbol::TAG, "None"),
     };

@@ -35,6 +35,7 @@ mod previewer;
 mod properties;
 mod property;
 mod relatives;
+mod reordering;
 mod review;
 mod selection;
 mod selection_bar;

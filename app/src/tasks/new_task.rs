@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use leptos_router::hooks::use_location;
 use muster_model::ids::ProjectId;
-use muster_model::tasks::NewTask;
+use muster_model::tasks::{Estimate, NewTask};
 use muster_model::{Keyed, Permission};
 
 use super::actions::own_name;
@@ -129,6 +129,7 @@ fn new_task(fields: &Fields) -> NewTask {
         priority: fields.optional("priority"),
         labels: Some(fields.ticked("labels")),
         due_date: fields.optional("due_date"),
+        estimate: Estimate::parse(&fields.text("estimate")).map(Estimate::number),
         goal_id: fields.optional("goal_id"),
         status: fields.optional("status"),
         assignee_id: fields.optional("assignee_id"),
@@ -156,6 +157,7 @@ fn properties(form: FormState, frame: Data<Frame>, details: &ProjectDetails) -> 
         {field(Property::Labels, "labels", None)}
         {field(Property::Goal, "goal_id", Some(""))}
         {field(Property::Due, "due_date", Some(""))}
+        {field(Property::Estimate, "estimate", Some(""))}
     }
     .into_any()
 }

@@ -1,10 +1,11 @@
 //! The properties of a task that are set from a picker, and what each picker offers.
 
 use leptos::prelude::*;
-use muster_model::tasks::{Priority, Task, TaskStatus};
+use muster_model::tasks::{Estimate, Priority, Task, TaskStatus};
 use muster_model::{Keyed, Permission};
 
 use super::marks::{label_dot, priority_mark, status_mark};
+use crate::goals::ENDED_SPRINT;
 use crate::members::{Candidates, find_members};
 use crate::projects::ProjectDetails;
 use crate::ui::{Choice, Picker, day_picker, options_of};
@@ -17,14 +18,24 @@ pub(super) enum Property {
     Labels,
     Goal,
     Due,
+    Estimate,
     Reviewer,
 }
 
 impl Property {
     /// Those that many tasks can be given at once.
-    pub const COMMON: [Self; 6] = [Self::Status, Self::Priority, Self::Assignee, Self::Labels, Self::Goal, Self::Due];
-    pub const ALL: [Self; 7] =
-        [Self::Status, Self::Priority, Self::Assignee, Self::Labels, Self::Goal, Self::Due, Self::Reviewer];
+    pub const COMMON: [Self; 7] =
+        [Self::Status, Self::Priority, Self::Assignee, Self::Labels, Self::Goal, Self::Due, Self::Estimate];
+    pub const ALL: [Self; 8] = [
+        Self::Status,
+        Self::Priority,
+        Self::Assignee,
+        Self::Labels,
+        Self::Goal,
+        Self::Due,
+        Self::Estimate,
+        Self::Reviewer,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -34,12 +45,17 @@ impl Property {
             Self::Labels => "Labels",
             Self::Goal => "Goal",
             Self::Due => "Due date",
+            Self::Estimate => "Estimate",
             Self::Reviewer => "Reviewer",
         }
     }
 
     pub fn key(self) -> &'static str {
-        if self == Self::Reviewer { "V" } else { &self.name()[..1] }
+        match self {
+            Self::Reviewer => "V",
+            Self::Estimate => "Shift E",
+            _ => &self.name()[..1],
+        }
     }
 
     pub fn command(self) -> String {
@@ -65,6 +81,7 @@ impl Property {
             Self::Reviewer => task.reviewer_id.as_ref().map(ToString::to_string),
             Self::Goal => task.goal_id.as_ref().map(ToString::to_string),
             Self::Due => task.due_date.clone(),
+            Self::Estimate => task.estimate.map(|estimate| estimate.to_string()),
         };
         vec![one.unwrap_or_default()]
     }
@@ -88,9 +105,11 @@ impl Property {
                 .finding(move |q| find_members(Candidates::ReviewersOf(project.clone()), q)),
             Self::Labels => label_picker(data),
             Self::Goal => {
-                Picker::new(title, [Choice::new("", "No goal")].into_iter().chain(data.goals.clone()).collect())
+                let open = data.goals.iter().filter(|goal| goal.description != ENDED_SPRINT).cloned();
+                Picker::new(title, [Choice::new("", "No goal")].into_iter().chain(open).collect())
             }
             Self::Due => day_picker(title, "No due date"),
+            Self::Estimate => estimate_picker(),
         }
     }
 }
@@ -119,6 +138,15 @@ pub(super) fn known_labels(data: &ProjectDetails) -> Picker {
         Picker::new("Labels", labels.iter().map(|one| Choice::new(one.id.to_string(), &one.name)).collect());
     picker.takes_many = true;
     picker.marked(move |choice| Some(label_dot(labels.iter().find(|one| one.name == choice.label)?.color.clone())))
+}
+
+/// The usual sizes are single digits, so that none is taken for the start of a number that is typed.
+fn estimate_picker() -> Picker {
+    let usual = ["1", "2", "3", "5", "8"].map(|size| Choice::new(size, size));
+    let none = Choice::new("", "No estimate").described("Or type any number, such as 0.5");
+    Picker::new("Estimate", [none].into_iter().chain(usual).collect()).making(|words| {
+        Vec::from_iter(Estimate::parse(words).map(|size| Choice::new(size.to_string(), size.to_string())))
+    })
 }
 
 fn label_picker(data: &ProjectDetails) -> Picker {

@@ -3,8 +3,9 @@
 use std::cell::RefCell;
 
 use leptos::prelude::*;
+use muster_model::Keyed;
 use muster_model::ids::TaskId;
-use muster_model::tasks::Task;
+use muster_model::tasks::{Task, TaskOrder};
 use wasm_bindgen::JsCast;
 use web_sys::{Element, HtmlElement};
 
@@ -77,6 +78,11 @@ impl Selection {
     /// Reactive.
     pub fn task_in_panel(self) -> Option<Task> {
         self.in_panel.try_get()??.try_get()
+    }
+
+    /// Reactive. Whether a list shows its tasks in the order of the queue.
+    pub fn is_by_priority(self) -> bool {
+        self.query.get("order").is_some_and(|order| order == TaskOrder::Queue.key())
     }
 
     pub fn is_any_ticked(self) -> bool {

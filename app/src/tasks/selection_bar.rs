@@ -33,7 +33,7 @@ pub(super) fn SelectionBar(bulk: Bulk, has_more: Memo<bool>) -> impl IntoView {
                 hidden=move || !bulk.may_set(property)
                 data-property=property.key()
                 aria-haspopup="dialog"
-                aria-keyshortcuts=property.key()
+                aria-keyshortcuts=property.key().replace(' ', "+")
                 on:click=move |_| bulk.pick(property)
             >
                 {property.name()}

@@ -1,7 +1,7 @@
 //! Goals, whose progress is that of their tasks.
 
 use muster_model::audit::Action;
-use muster_model::goals::{Goal, GoalInput, Progress};
+use muster_model::goals::{Goal, GoalInput, GoalTitle, Progress};
 use muster_model::ids::{GoalId, Id, MemberId, ProjectId};
 use muster_model::quotas::Quota;
 use muster_model::sprints::SprintEnd;
@@ -44,10 +44,21 @@ impl Muster {
         Ok(window.page(load(&mut db, query).await?, |last| last.id.clone()))
     }
 
-    /// Each goal's id and title. Unlike [`Self::goals`] it counts no tasks, so that every page of a project can ask.
     pub async fn goal_titles(&self, caller: &Caller, project: &str) -> Result<Vec<(GoalId, String)>> {
+        Ok(self.goal_choices(caller, project).await?.into_iter().map(|goal| (goal.id, goal.title)).collect())
+    }
+
+    /// Each goal by its name. Unlike [`Self::goals`] it counts no tasks, so that every page of a project can ask.
+    pub async fn goal_choices(&self, caller: &Caller, project: &str) -> Result<Vec<GoalTitle>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), Permission::ProjectRead).await?;
-        sql!("SELECT id, title FROM goals WHERE project_id = $1 ORDER BY id", actor.project_id()).all(&mut db).await
+        let titles = "SELECT g.id, g.title, s.goal_id IS NOT NULL AS is_a_sprint, e.goal_id IS NOT NULL AS has_ended FROM goals g
+            LEFT JOIN sprints s ON s.goal_id = g.id LEFT JOIN sprint_ends e ON e.goal_id = g.id
+            WHERE g.project_id = $1 ORDER BY g.id";
+        let title = |row: &Row| {
+            let (is_a_sprint, has_ended) = (row.get("is_a_sprint")?, row.get("has_ended")?);
+            Ok(GoalTitle { id: row.get("id")?, title: row.get("title")?, is_a_sprint, has_ended })
+        };
+        sql!(titles, actor.project_id()).rows(&mut db).await?.iter().map(title).collect()
     }
 
     pub async fn goal(&self, caller: &Caller, project: &str, goal: &str) -> Result<Goal> {

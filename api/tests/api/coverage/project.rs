@@ -98,7 +98,10 @@ impl Project {
             ("{own_comment}", comment.clone()),
             ("{comment}", comment),
             ("{label}", create(owner, &self.path("labels"), json!({ "name": "bug" })).await),
-            ("{goal}", create(owner, &self.path("goals"), json!({ "title": "Ship" })).await),
+            (
+                "{goal}",
+                create(owner, &self.path("goals"), json!({ "title": "Ship", "start_date": "2020-01-06" })).await,
+            ),
             ("{bound_agent}", agent),
             ("{project_invitation}", create(owner, &self.path("invitations"), json!({})).await),
             ("{addressed_project_invitation}", create(owner, &self.path("invitations"), addressed).await),

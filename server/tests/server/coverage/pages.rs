@@ -22,6 +22,7 @@ fn pages() -> Vec<Endpoint> {
         "/automation",
         "/import",
         "/goals",
+        "/goals/{goal}",
         "/knowledge",
         "/knowledge/{key}",
         "/knowledge-history/{key}",

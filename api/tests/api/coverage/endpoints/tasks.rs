@@ -5,7 +5,7 @@ pub fn rows() -> Vec<Endpoint> {
     let (read, link) = (InProject("project:read"), InProject("task:link"));
     let edit = json!({
         "title": "New", "description": "About it", "priority": "high", "status": "backlog",
-        "labels": ["bug"], "due_date": "2030-01-31", "goal_id": "{goal}", "reviewer_id": "{member}",
+        "labels": ["bug"], "due_date": "2030-01-31", "estimate": 0.5, "goal_id": "{goal}", "reviewer_id": "{member}",
     });
     let mut task = edit.clone();
     task["assignee_id"] = json!("{member}");
@@ -18,6 +18,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("POST /projects/{project}/tasks", 201, InProject("task:create"), Logs("task.created")).with(task.clone()),
         rest("GET /tasks/{task}", 200, read, Reads),
         rest("PATCH /tasks/{task}", 200, InProject("task:update"), Logs("task.updated")).with(edit.clone()),
+        rest("POST /tasks/{task}/reorder", 200, InProject("task:update"), Logs("task.reordered")).on("{failed_task}").with(json!({ "before": "#1" })),
         rest("DELETE /tasks/{task}", 204, InProject("task:delete"), Logs("task.deleted")),
         rest("POST /tasks/{task}/restore", 200, InProject("task:delete"), Logs("task.restored")).on("{deleted_task}"),
         rest("POST /tasks/{task}/move", 200, InProject("task:delete"), moves).with(away.clone()),
@@ -41,6 +42,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("tasks/create_for_files", InProject("task:create"), Logs("task.created"), json!({ "project": "{project}", "task": task })),
         function("tasks/create", InProject("task:create"), Logs("task.created"), json!({ "project": "{project}", "task": task })),
         function("tasks/update", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "change": edit })),
+        function("tasks/reorder", InProject("task:update"), Logs("task.reordered"), json!({ "task": "{failed_task}", "input": { "before": "#1" } })),
         function("tasks/delete", InProject("task:delete"), Logs("task.deleted"), json!({ "task": "{task}" })),
         function("tasks/move", InProject("task:delete"), moves, json!({ "task": "{task}", "input": away })),
         function("tasks/card", read, Reads, json!({ "task": "{task}" })),

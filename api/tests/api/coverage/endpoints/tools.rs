@@ -23,6 +23,8 @@ pub fn rows() -> Vec<Endpoint> {
         tool("labels_list", read, Reads, list.clone()),
         tool("labels_create", InProject("label:manage"), Logs("label.created"), json!({ "project": "{project}", "name": "New", "color": "#4f52d9" })),
         tool("goals_list", read, Reads, list.clone()),
+        tool("goals_list", read, Reads, json!({ "project": "{project}", "report": "{goal}" })),
+        tool("goals_write", InProject("goal:manage"), Logs("goal.ended"), json!({ "project": "{project}", "goal": "{goal}", "end": true })),
         tool("goals_write", InProject("goal:manage"), Logs("goal.created"), json!({ "project": "{project}", "title": "New", "lead_id": "{member}" })),
         tool("goals_write", InProject("goal:manage"), Logs("goal.updated"), json!({ "project": "{project}", "goal": "{goal}", "title": "New" })),
 
@@ -30,6 +32,7 @@ pub fn rows() -> Vec<Endpoint> {
         tool("tasks_get", read, Reads, task.clone()),
         tool("tasks_create", InProject("task:create"), Logs("task.created"), json!({ "project": "{project}", "title": "New", "labels": ["bug"], "assignee_id": "{member}" })),
         tool("tasks_update", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "title": "New", "goal_id": "{goal}" })),
+        tool("tasks_update", InProject("task:update"), Logs("task.reordered"), json!({ "task": "{failed_task}", "before": "#1" })),
         tool("tasks_link", InProject("task:link"), Logs("task.linked"), json!({ "task": "{failed_task}", "depends_on": ["{dependency}"] })),
         tool("tasks_delete", InProject("task:delete"), Logs("task.deleted"), task.clone()),
         tool("tasks_update", InProject("task:update"), Logs("task.updated"), json!({ "task": "{task}", "parent_id": "{dependency}" })),

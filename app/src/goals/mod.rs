@@ -1,17 +1,28 @@
 //! A project's goals.
 
+mod burn_up;
+mod ending;
+mod load;
+mod measure;
+mod page;
+
 use leptos::prelude::*;
 use muster_model::goals::{Goal, GoalInput, Progress};
 use muster_model::{Page, Permission};
+pub use page::GoalPage;
 
 use crate::address::{Query, project_param};
 use crate::data::{Call, Data, Fields, FormState, Loader, Outcome, Saved, Topics};
 use crate::members::{Candidates, MemberField};
 use crate::projects::{CurrentProject, in_this_project};
 use crate::ui::{
-    Button, Byline, CancelButton, Confirmation, Day, Dialogs, Empty, Field, Form, Menu, MenuItem, PageHeader, Pager,
-    Submit, Symbol, TextArea, counted, rows,
+    Badge, Button, Byline, CancelButton, Confirmation, Day, Dialogs, Empty, Field, Form, Menu, MenuItem, PageHeader,
+    Pager, Submit, Symbol, TextArea, counted, rows,
 };
+
+/// How a choice among goals is described, unless it is a plain goal.
+pub const SPRINT: &str = "Sprint";
+pub const ENDED_SPRINT: &str = "Ended sprint";
 
 #[server(prefix = "/fn", endpoint = "goals/list", protocol = Call)]
 async fn load_goals(project: String, cursor: Option<String>) -> Outcome<Page<Goal>> {
@@ -65,7 +76,7 @@ pub fn GoalsPage() -> impl IntoView {
                 </ul>
                 <Show when=move || is_empty.get()>
                     <Empty symbol=Symbol::FLAG title="No goals yet">
-                        "A goal gathers tasks, and shows how many of them are done."
+                        "A goal gathers tasks, and shows how many of them are done. With a start date it is a sprint."
                     </Empty>
                 </Show>
                 <Pager next=goals.part(|goals| goals.next_cursor.clone()) />
@@ -91,6 +102,9 @@ fn row(here: CurrentProject, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyVie
                     label=Signal::derive(move || format!("Actions for {}", goal.read().title))
                 >
                     <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(goal)) />
+                    <Show when=move || goal.with(|goal| goal.start_date.is_some() && goal.ended.is_none())>
+                        <MenuItem label="End sprint…" on_select=move || ending::ask(dialogs, here, goal) />
+                    </Show>
                     <MenuItem label="Delete…" danger=true on_select=delete />
                 </Menu>
             </Show>
@@ -99,32 +113,61 @@ fn row(here: CurrentProject, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyVie
     .into_any()
 }
 
+/// Who leads it, and its dates.
+fn facts(goal: Goal) -> AnyView {
+    let Goal { lead, start_date, due_date, ended, progress: Progress { done, total }, .. } = goal;
+    let is_deadline = done < total && ended.is_none();
+    let due = match (&lead, &start_date) {
+        (_, Some(_)) => " · due ",
+        (Some(_), None) => "· due ",
+        (None, None) => "Due ",
+    };
+    let from = if lead.is_some() { "· from " } else { "From " };
+    view! {
+        {lead
+            .map(|member| {
+                view! {
+                    "Led by "
+                    <Byline member />
+                }
+            })}
+        {start_date
+            .map(|day| {
+                view! {
+                    {from}
+                    <Day day />
+                }
+            })}
+        {due_date
+            .map(|day| {
+                view! {
+                    {due}
+                    <Day day is_deadline />
+                }
+            })}
+    }
+    .into_any()
+}
+
 fn summary(here: CurrentProject, goal: Goal) -> impl IntoView {
-    let Goal { id, title, description, lead, due_date, progress: Progress { done, total }, .. } = goal;
-    let (is_deadline, due) = (done < total, if lead.is_some() { "· due " } else { "Due " });
+    let Goal { id, title, description, start_date, ended, progress: Progress { done, total }, .. } = goal.clone();
+    let (page, tasks) = (here.href(&format!("/goals/{id}")), here.href(&format!("/tasks?goal={id}")));
+    // A sprint is opened for its chart, and a plain goal for its tasks.
+    let (href, other, name) = if start_date.is_some() { (page, tasks, "Its tasks") } else { (tasks, page, "Its load") };
+    let badge = start_date.map(|_| if ended.is_some() { (ENDED_SPRINT, "") } else { (SPRINT, "accent") });
     view! {
         <div class="grow">
-            <a href=here.href(&format!("/tasks?goal={id}"))>
+            <a href=href>
                 <strong>{title}</strong>
             </a>
+            " "
+            {badge.map(|(text, tone)| view! { <Badge text tone /> })}
             <p class="as-typed">{description}</p>
-            <small>
-                {lead
-                    .map(|member| {
-                        view! {
-                            "Led by "
-                            <Byline member />
-                        }
-                    })}
-                {due_date
-                    .map(|day| {
-                        view! {
-                            {due}
-                            <Day day is_deadline />
-                        }
-                    })}
-            </small>
+            <small>{facts(goal)}</small>
         </div>
+        <a class="button quiet" href=other>
+            {name}
+        </a>
         <label class="progress">
             <small>{done}" of "{counted(total, "task", "tasks")}" done"</small>
             <progress value=done max=total.max(1)></progress>
@@ -137,6 +180,7 @@ fn saved(goal: Goal) -> Saved {
         .text("title", goal.title)
         .text("description", goal.description)
         .text("lead_id", goal.lead.map(|lead| lead.id.to_string()).unwrap_or_default())
+        .text("start_date", goal.start_date.unwrap_or_default())
         .text("due_date", goal.due_date.unwrap_or_default())
 }
 
@@ -148,6 +192,7 @@ fn edit(dialogs: Dialogs, project: String, row: Option<Memo<Goal>>) {
         let among = Candidates::Project(project.clone());
         let (title, description, present, due_date) =
             goal.clone().map(|goal| (goal.title, goal.description, goal.lead, goal.due_date)).unwrap_or_default();
+        let start_date = goal.as_ref().and_then(|goal| goal.start_date.clone());
         let save = move |fields: Fields| {
             let input = GoalInput {
                 version: form.version(),
@@ -170,8 +215,17 @@ fn edit(dialogs: Dialogs, project: String, row: Option<Memo<Goal>>) {
                     rows=3
                     hint="What it means to have reached it."
                 />
+                <MemberField form name="lead_id" label="Lead" among present />
                 <div class="field-row">
-                    <MemberField form name="lead_id" label="Lead" among present />
+                    <Field
+                        form
+                        name="start_date"
+                        label="Starts"
+                        kind="date"
+                        optional=true
+                        value=start_date.unwrap_or_default()
+                        hint="This makes it a sprint."
+                    />
                     <Field
                         form
                         name="due_date"
