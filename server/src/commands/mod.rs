@@ -52,7 +52,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Serve Muster. The first start prints a set-up link, which creates the first account
-    Serve(serve::Serve),
+    Serve(Box<serve::Serve>),
     /// Serve a throwaway, well-filled workspace on this machine, and print its sign-ins
     Demo(Address),
     /// Print a set-up link, which creates an account and a workspace
@@ -193,7 +193,7 @@ pub async fn run() -> ExitCode {
     arguments.logging.start();
 
     let outcome = match arguments.command {
-        Command::Serve(settings) => serve::run(settings).await,
+        Command::Serve(settings) => serve::run(*settings).await,
         Command::Demo(address) => demo::run(address).await,
         Command::Bootstrap { address, storage } => maintenance::bootstrap(address, storage).await,
         Command::ResetPassword { email, second_factor, address, storage } => {

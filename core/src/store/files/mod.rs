@@ -17,7 +17,7 @@ use muster_model::ids::{BlobId, Id};
 use muster_model::{Error, ErrorCode, Result};
 use object_store::multipart::MultipartStore;
 use object_store::path::Path;
-use object_store::{GetOptions, GetRange, GetResultPayload, ObjectStore, ObjectStoreExt, PutPayload};
+use object_store::{GetOptions, GetRange, GetResultPayload, ObjectStoreExt, PutPayload};
 use tokio::io::AsyncSeekExt;
 use tokio::sync::{OnceCell, Semaphore};
 use tokio_util::io::ReaderStream;

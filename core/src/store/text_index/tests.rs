@@ -44,7 +44,7 @@ async fn what_was_written_before_an_upgrade_is_found_after_it_and_in_a_restored_
 
     for copy in [TestDatabase::sqlite().await, TestDatabase::empty().await] {
         let (file, snapshot) = (tempfile::tempfile().unwrap(), db.snapshot().await.unwrap());
-        write_backup(snapshot, "key".into(), Timestamp::default(), &file, &mut |_, _, _| {}).await.unwrap();
+        write_backup(snapshot, None, "key".into(), Timestamp::default(), &file, &mut |_, _, _| {}).await.unwrap();
         Backup::check(file).unwrap().restore(&copy.location, &mut |_, _, _| {}, || Ok(())).await.unwrap();
         expect_to_find_everything(&copy).await;
         db = copy;

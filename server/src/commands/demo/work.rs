@@ -1,6 +1,7 @@
 //! The demo's projects, and the work in them.
 
 use anyhow::Result;
+use muster_model::attachments::NewAttachment;
 use muster_model::comments::CommentInput;
 use muster_model::following::FollowInput;
 use muster_model::goals::GoalInput;
@@ -57,6 +58,9 @@ const DESCRIPTION: &str = "A download stops when the phone changes networks, and
     request.header(\"Range\", \"bytes=$start-\")\n```\n\n\
     ```diff\n@@ Downloads.kt @@\n-part.delete()\n+part.keepUntil(now + 7.days)\n```";
 
+const LOG: &str = "09:14:02 northern-ridge: 41 of 96 MB\n09:14:05 network changed: wifi to mobile\n\
+    09:14:05 connection reset\n09:14:07 northern-ridge: 0 of 96 MB\n";
+
 pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
     found_projects(story, cast).await?;
     write_knowledge(story, cast).await?;
@@ -103,6 +107,8 @@ pub async fn fill(story: &mut Story, cast: &Cast) -> Result<()> {
             .await?;
         story.pass(HOUR);
     }
+    let log = NewAttachment { name: "download.log".into() };
+    story.muster.attach_file(&cast.get("Farah")?.caller, resuming, log, Vec::from(LOG).into()).await?;
     story.muster.follow_task(&cast.get("Bruno")?.caller, planning, FollowInput { following: true }).await?;
     let question =
         CommentInput { body: "Should it avoid roads by default? Most walkers asked for that.".into(), version: None };
