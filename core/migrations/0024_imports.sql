@@ -21,10 +21,9 @@ CREATE TABLE imports (
 );
 CREATE INDEX imports_by_project ON imports (project_id, id);
 
--- What an import has yet to bring, as JSON. A batch is deleted in the transaction that creates its tasks. It does not
--- cascade from its import, since deleting a project would then hold the lock for all of a large file.
+-- What an import has yet to bring, as JSON. A batch is deleted in the transaction that creates its tasks.
 CREATE TABLE import_batches (
-    import_id SORT_TEXT NOT NULL,
+    import_id SORT_TEXT NOT NULL REFERENCES imports (id) ON DELETE CASCADE,
     n BIGINT NOT NULL,
     content TEXT NOT NULL,
     PRIMARY KEY (import_id, n)

@@ -81,6 +81,7 @@ struct Parts {
     hub: work::live::Hub,
     member_lists: people::members::Lists,
     directories: access::rights::Directories,
+    import_turns: connect::imports::ImportTurns,
     new_tasks: work::tasks::NewTasks,
     step_posts: control::runs::StepPosts,
     task_tables: tokio::sync::OnceCell<store::task_tables::TaskTables>,

@@ -25,7 +25,8 @@ pub(super) struct Streamed(pub Option<u64>);
 fn takes_a_file(request: &Request) -> bool {
     let path = request.uri().path();
     let route = path.strip_prefix("/api/v1/").or(path.strip_prefix("/api/")).unwrap_or_default();
-    request.method() == Method::POST && matches!(Vec::from_iter(route.split('/'))[..], ["tasks", _, "attachments"])
+    request.method() == Method::POST
+        && matches!(Vec::from_iter(route.split('/'))[..], ["tasks", _, "attachments"] | ["projects", _, "imports"])
 }
 
 /// Marks the request if its route streams its body, and sees to it that an early answer reaches the client.

@@ -13,6 +13,7 @@ mod decisions;
 pub(crate) mod extract;
 mod files;
 mod goals;
+mod imports;
 mod inbox;
 mod invitations;
 mod knowledge;
@@ -96,6 +97,7 @@ fn routes() -> Routes {
         .merge(goals::routes())
         .merge(knowledge::routes())
         .merge(views::routes())
+        .merge(imports::routes())
         .merge(inbox::routes())
         .merge(audit::routes())
         .merge(live::routes())

@@ -101,6 +101,11 @@ impl Muster {
         self.begin_for(&actor.share()).await
     }
 
+    /// For storing an import's batches, which nobody sees until the write that starts it.
+    pub(crate) async fn write_as_importer(&self, actor: &Actor) -> Result<Unaudited> {
+        self.begin_for(&actor.share()).await
+    }
+
     /// For what follows from budgets and from what was reported, whoever's request happens to notice it.
     pub(crate) async fn write_for_budgets(&self, actor: &Actor) -> Result<Unaudited> {
         self.begin_for(&actor.share()).await

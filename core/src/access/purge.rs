@@ -97,7 +97,12 @@ impl Purge {
              (SELECT project_id, key, version FROM knowledge_versions WHERE project_id IN"
         );
         let deleted = sql!("DELETE FROM deleted_tasks WHERE id IN (SELECT id FROM deleted_tasks WHERE project_id IN");
+        let batches = sql!(
+            "DELETE FROM import_batches WHERE (import_id, n) IN
+             (SELECT b.import_id, b.n FROM imports i JOIN import_batches b ON b.import_id = i.id WHERE i.project_id IN"
+        );
         let mut steps = vec![
+            (self.then_projects(batches).with("LIMIT ?)", TASKS_AT_ONCE), TASKS_AT_ONCE),
             (comments.with("LIMIT ?)", ROWS_AT_ONCE), ROWS_AT_ONCE),
             (run_steps.with("LIMIT ?)", ROWS_AT_ONCE), ROWS_AT_ONCE),
             (delete_tasks, TASKS_AT_ONCE),

@@ -15,6 +15,7 @@ mod health;
 mod interrupt;
 pub(crate) mod jobs;
 pub(crate) mod keys;
+pub(crate) mod many_rows;
 mod migrations;
 #[cfg(test)]
 mod named_columns;

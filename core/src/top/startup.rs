@@ -75,6 +75,7 @@ impl Muster {
             hub: Default::default(),
             member_lists: Default::default(),
             directories: Default::default(),
+            import_turns: Default::default(),
             new_tasks: Default::default(),
             step_posts: Default::default(),
             task_tables: Default::default(),

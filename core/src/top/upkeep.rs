@@ -11,6 +11,7 @@ use muster_model::{ErrorCode, Result};
 use crate::access::SESSION_LIFETIME;
 use crate::access::jobs::JobKind;
 use crate::access::purge::Purge;
+use crate::connect::imports::ImportJob;
 use crate::connect::oauth;
 use crate::control::access_requests;
 use crate::control::approvals;
@@ -40,6 +41,8 @@ const FOLLOW_UPS: &[JobKind] = &[
     JobKind::of::<Purge>(),
 ];
 
+const IMPORTS: &[JobKind] = &[JobKind::of::<ImportJob>()];
+
 type Poller = fn(&Muster) -> BoxFuture<'_, Result<()>>;
 
 /// Each poller, with the pause between its rounds.
@@ -54,6 +57,8 @@ const POLLERS: &[(Duration, Poller)] = &[
     (MINUTE, |muster| muster.release_held_mail(muster.upkeep()).boxed()),
     (SECOND, |muster| muster.send_mail().boxed()),
     (SECOND, |muster| muster.follow_up().boxed()),
+    (SECOND, |muster| muster.run_imports().boxed()),
+    (MINUTE, |muster| muster.tidy_imports(muster.upkeep()).boxed()),
     (SECOND, |muster| muster.fold_texts_everywhere(muster.upkeep()).boxed()),
     (MINUTE.saturating_mul(15), |muster| muster.realign_schedules(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.keep_up_with_scim(muster.upkeep()).boxed()),
@@ -122,6 +127,11 @@ impl Muster {
     /// Does what large changes have left for later: their remaining consequences, and deleting what was inside.
     pub async fn follow_up(&self) -> Result<()> {
         self.run_due_jobs(self.upkeep(), FOLLOW_UPS).await
+    }
+
+    /// Works on the imports that are running, until none is left for this server.
+    pub async fn run_imports(&self) -> Result<()> {
+        self.run_due_jobs(self.upkeep(), IMPORTS).await
     }
 
     /// Deletes the finished tasks that are older than their project's retention.

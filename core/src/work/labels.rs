@@ -1,10 +1,12 @@
 //! A project's labels. Their names are unique, whatever their case. Accents do tell two apart.
 
+use std::collections::{BTreeSet, HashMap};
+
 use muster_model::audit::Action;
 use muster_model::ids::{LabelId, TaskId};
 use muster_model::labels::{Label, LabelInput};
 use muster_model::quotas::Quota;
-use muster_model::{Error, Page, Paging, Permission, Result};
+use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
 use crate::access::audit::{Event, Subject};
 use crate::access::holding::Stored;
@@ -117,6 +119,35 @@ pub(crate) async fn put_on(write: &mut Write, task_id: &TaskId, references: &[St
     }
     names.sort_by_key(|name| name_key(name));
     Ok(names)
+}
+
+/// The labels of these names, by their [`name_key`]. Those that the actor cannot create are missing.
+pub(crate) async fn find_or_create(write: &mut Write, names: &[String]) -> Result<HashMap<String, LabelId>> {
+    if names.is_empty() {
+        return Ok(HashMap::new());
+    }
+    let keys: BTreeSet<String> = names.iter().map(|name| name_key(name)).collect();
+    let known = sql!("SELECT folded_name, id FROM labels WHERE project_id = $1", write.actor.project_id());
+    let known: Vec<(String, LabelId)> = known.with_list("AND folded_name IN", keys).all(&mut write.tx).await?;
+    let mut ids: HashMap<_, _> = known.into_iter().collect();
+    for name in names {
+        if ids.contains_key(&name_key(name)) || !write.actor.allows(Permission::LabelManage) {
+            continue;
+        }
+        let saved = match named(write, name).await {
+            Ok(label) => save(write, label, None).await,
+            refused => refused,
+        };
+        match saved {
+            Ok(label) => {
+                write.record(Event::about(Action::LabelCreated, &label)).await?;
+                ids.insert(name_key(name), label.id);
+            }
+            Err(refusal) if refusal.code == ErrorCode::Invalid => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(ids)
 }
 
 /// Those of `references` that name a label of the project.

@@ -10,6 +10,7 @@ pub(crate) mod inbox;
 pub(crate) mod knowledge;
 pub(crate) mod labels;
 pub(crate) mod live;
+pub(crate) mod old_keys;
 pub(crate) mod projects;
 pub(crate) mod public;
 pub(crate) mod search;

@@ -67,6 +67,7 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("read_as_member_again", &["control/approvals", "work/inbox", "work/live", "connect/automations"]),
     ("write_as_member_privately", &["control/approvals", "work/inbox"]),
     ("write_as_worker", &["work/tasks", "control/runs"]),
+    ("write_as_importer", &["connect/imports"]),
     ("write_for_budgets", &["control/budgets"]),
     ("AnySignIn", &["people/members", "people/workspaces", "work/inbox"]),
     ("commit_renewal", &["work/tasks"]),
@@ -76,7 +77,10 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("write_as_scim", &["people/scim"]),
     ("carrying_out", &["control/approvals"]),
     ("commit_hold", &["control/approvals"]),
-    ("in_name_of", &["control/approvals", "people/scim", "work/tasks", "connect/automations", "top"]),
+    (
+        "in_name_of",
+        &["control/approvals", "people/scim", "work/tasks", "connect/automations", "connect/imports", "top"],
+    ),
 ];
 
 /// Who defines what, across the whole crate.

@@ -22,7 +22,7 @@ use crate::store::Connection;
 use crate::store::text_index::{self, TextKind, indexed_form};
 use crate::text::fold::fold;
 use crate::text::input::{Form, given};
-use crate::work::former_numbers;
+use crate::work::{former_numbers, old_keys};
 use crate::{Caller, Muster};
 
 const HITS_PER_KIND: usize = 8;
@@ -47,7 +47,9 @@ impl Muster {
 
         let projects = actor.readable_projects(&mut db).await?;
         let (ids, words): (Vec<_>, _) = (projects.iter().map(|project| &project.id).collect(), Words::new(typed));
-        let named = named_tasks(&mut db, &actor, &projects, typed).await?;
+        let mut named = named_tasks(&mut db, &actor, &projects, typed).await?;
+        let imported = old_keys::find(&mut db, &ids, typed).await?;
+        named.extend(imported.iter().map(ToString::to_string));
         let ranking = Ranking { words: &words, projects: &ids, named: &named };
 
         let (mut hits, mut texts) = (project_hits(&projects, &pattern), Vec::new());

@@ -2,6 +2,7 @@
 
 use crate::store::Query;
 use crate::store::text_index::indexed_form;
+use crate::work::old_keys;
 
 #[derive(Clone)]
 pub(super) struct Words {
@@ -37,10 +38,10 @@ pub(crate) fn with_every_word(query: Query, pattern: &str) -> Query {
     words_of(pattern).into_iter().fold(query, |query, word| query.with("AND strpos(search_text, ?) > 0", word))
 }
 
-/// Narrows a query on `tasks t` to the task of this number, and those that hold every word of the folded `pattern`.
+/// Narrows a query on `tasks t` to the task of this number or old key, and those that hold every word of the folded `pattern`.
 pub(crate) fn matching(query: Query, number: Option<i64>, pattern: &str) -> Query {
-    with_every_word(query.then("AND (EXISTS (SELECT 1 FROM task_texts x WHERE x.task_id = t.id"), pattern)
+    let found = with_every_word(query.then("AND (EXISTS (SELECT 1 FROM task_texts x WHERE x.task_id = t.id"), pattern)
         .then(")")
-        .with_some("OR t.number = ?", number)
-        .then(")")
+        .with_some("OR t.number = ?", number);
+    old_keys::or_had_the_key(found, pattern).then(")")
 }

@@ -4,10 +4,10 @@ use muster_model::ids::{Id, ProjectId};
 use muster_model::projects::Project;
 use muster_model::tasks::reference::TaskReference;
 use muster_model::tasks::{Priority, Task, TaskFilter, TaskGrouping, TaskOrder, TaskStatus};
-use muster_model::{Keyed, Page, Paging, Permission, Result, limits};
+use muster_model::{Error, Keyed, Page, Paging, Permission, Result, limits};
 
 use super::record::{complete, load, select, whole};
-use super::references::number_in_project;
+use super::references::{by_old_key, number_in_project};
 use crate::access::{Actor, Place, Read};
 use crate::store::Query;
 use crate::text::fold::name_key;
@@ -27,7 +27,14 @@ impl Muster {
         let task = select()
             .with("WHERE t.project_id = ?", actor.project_id())
             .with("AND t.number = ?", number_in_project(number, &actor.project()?));
-        let task = task.one(&mut db).await?;
+        let task = match task.optional::<Task>(&mut db).await? {
+            // A bare number always means the project's own.
+            None if number.contains('-') => {
+                let id = by_old_key(&mut db, &[actor.project()?], number).await?;
+                load(&mut db, &id).await?
+            }
+            found => found.ok_or_else(Error::not_found)?,
+        };
         whole(&mut db, task).await
     }
 

@@ -2,6 +2,7 @@
 
 mod across;
 mod act;
+mod arrivals;
 mod board;
 mod bulk;
 mod checklist;
@@ -38,11 +39,11 @@ mod waiting;
 mod wanted;
 
 pub(crate) use act::act_for_the_queue;
+pub(crate) use arrivals::{Arrival, ImportedTask, bring_in, levels_of};
 pub(crate) use create::{NewTasks, create};
 pub(crate) use edit::give_goal;
 pub(crate) use handover::{HANDOVER_JOB, hand_over, left_by};
 pub(crate) use list::check_filter;
-pub(crate) use origin::open_to_agents;
 pub(crate) use pause::{stop_every_run, stop_paused_runs};
 pub(crate) use queue::{may_bring_work, take_next};
 pub(crate) use record::{complete, select};

@@ -57,7 +57,7 @@ pub(super) fn of_row(row: &Row) -> Result<Option<TaskOrigin>> {
 }
 
 /// Continues a query on `tasks t` with the condition that agents may start on the task.
-pub(crate) fn open_to_agents(tasks: Query) -> Query {
+pub(super) fn open_to_agents(tasks: Query) -> Query {
     tasks
         .then("AND NOT EXISTS (SELECT 1 FROM imported_tasks came WHERE came.task_id = t.id AND NOT")
         .then(IS_ALLOWED)

@@ -100,8 +100,10 @@ pub(super) async fn note_move(Write { tx, actor, .. }: &mut Write, task: &Task) 
 pub(super) async fn request_for(db: &mut Connection, task: &Task) -> Result<Request> {
     let select = "SELECT author_id, author_permissions, is_changed_since_creation, assigner_id, assigner_permissions,
                     is_changed_since_assignment, assignee_id, is_from_outside FROM task_requests WHERE task_id = $1";
+    // Anyone may have written an imported task's text.
+    let is_imported = task.imported.is_some();
     let Some(row) = sql!(select, task.id).rows(db).await?.pop() else {
-        return Ok(Request { requester_id: task.creator_id.clone(), permissions: None, has_foreign_text: false });
+        return Ok(Request { requester_id: task.creator_id.clone(), permissions: None, has_foreign_text: is_imported });
     };
     let [requester, permissions, is_changed] = match row.get::<Option<MemberId>>("assignee_id")? == task.assignee_id {
         true => ["assigner_id", "assigner_permissions", "is_changed_since_assignment"],
@@ -110,7 +112,7 @@ pub(super) async fn request_for(db: &mut Connection, task: &Task) -> Result<Requ
     Ok(Request {
         requester_id: row.get(requester)?,
         permissions: row.get(permissions)?,
-        has_foreign_text: row.get(is_changed)? || row.get("is_from_outside")?,
+        has_foreign_text: is_imported || row.get(is_changed)? || row.get("is_from_outside")?,
     })
 }
 

@@ -8,6 +8,7 @@ use muster_model::runs::pickup::Takes;
 use muster_model::tasks::Task;
 use muster_model::{Result, Timestamp};
 
+use super::origin::open_to_agents;
 use super::ranks::URGENCY;
 use super::record::select;
 use crate::Muster;
@@ -71,7 +72,7 @@ impl WantedTasks {
     /// Budgets and imports hold tasks back from agents only.
     fn not_held_back(&self, tasks: Query) -> Query {
         match self.kind {
-            MemberKind::Agent => spending::unless_held(super::open_to_agents(tasks), &self.member_id),
+            MemberKind::Agent => spending::unless_held(open_to_agents(tasks), &self.member_id),
             MemberKind::Human => tasks,
         }
     }
