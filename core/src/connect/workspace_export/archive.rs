@@ -82,7 +82,7 @@ fn failure(error: impl std::fmt::Display) -> Error {
 }
 
 fn as_a_zip_has_it(time: Timestamp) -> Option<DateTime> {
-    let time = jiff::Timestamp::from_microsecond(time.micros()).ok()?.to_zoned(jiff::tz::TimeZone::UTC);
+    let time = jiff::Timestamp::from_microsecond(time.micros()).ok()?.to_zoned_datetime(jiff::tz::TimeZone::UTC);
     let [month, day, hour, minute, second] =
         [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(i8::unsigned_abs);
     DateTime::from_date_and_time(time.year().unsigned_abs(), month, day, hour, minute, second).ok()
