@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use leptos::html;
 use leptos::prelude::*;
-use muster_model::Keyed;
 use muster_model::import_files::{DayOrder, ImportColumn, ImportField, ImportSource};
 use muster_model::imports::{ImportMapping, ImportPreview, ImportedPerson, ImportedStatus, NOBODY};
 use muster_model::members::MemberKind;
 use muster_model::tasks::TaskStatus;
+use muster_model::{Keyed, Permission};
 
 use super::many;
 use crate::data::Found;
@@ -42,6 +42,9 @@ impl Choices {
 
     /// A field that one column fills is taken from the column that had it.
     fn set_column(&mut self, columns: &[ImportColumn], heading: String, field: ImportField) {
+        if columns.iter().any(|column| column.heading == heading && self.field_of(column) == field) {
+            return;
+        }
         let is_shared = matches!(field, ImportField::Labels | ImportField::Comment | ImportField::Ignore);
         for column in columns {
             if !is_shared && self.field_of(column) == field {
@@ -154,6 +157,7 @@ fn statuses(choices: RwSignal<Choices>, preview: Memo<ImportPreview>) -> Group {
 
 fn people(here: CurrentProject, choices: RwSignal<Choices>, preview: Memo<ImportPreview>) -> Group {
     let nobody = || Choice::new(NOBODY, "Nobody");
+    let may_assign = here.allows(Permission::TaskAssign);
     let entries = Memo::new(move |_| {
         let (choices, preview) = (choices.read(), preview.read());
         let entry = |person: &ImportedPerson| {
@@ -161,16 +165,16 @@ fn people(here: CurrentProject, choices: RwSignal<Choices>, preview: Memo<Import
             let chosen = choices.people.get(&person.name).cloned().unwrap_or_else(matched);
             Entry { name: person.name.clone(), hint: many(person.rows, "task"), chosen }
         };
-        preview.people.iter().map(entry).collect()
+        // A note of the preview tells whoever may not assign tasks that they stay unassigned.
+        preview.people.iter().filter(|_| may_assign.get()).map(entry).collect()
     });
     let picker = move |()| {
         let (known, project) = (without_agents(here.data.peek().workers.clone()), here.id());
-        let picker = Picker::new("", [nobody()].into_iter().chain(known.choices).collect());
         let find = move |words: String| {
-            let request = find_members(Candidates::WorkersOf(project.clone()), words);
+            let request = find_members(Candidates::Project(project.clone()), words);
             async move { request.await.map(without_agents) }
         };
-        if known.is_cut { picker.finding(find) } else { picker }
+        Picker::new("", [nobody()].into_iter().chain(known.choices).collect()).finding(find)
     };
     let pick =
         move |(name, choice): (String, Choice)| choices.update(|choices| drop(choices.people.insert(name, choice)));

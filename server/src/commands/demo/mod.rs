@@ -5,6 +5,7 @@ mod agents;
 mod approvals;
 mod connection;
 mod files;
+mod import;
 mod people;
 mod queue;
 mod script;
@@ -88,6 +89,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     sub_tasks::split_and_move(&story, &cast).await?;
     connection::let_a_host_in(&story, &cast).await?;
     agents::give_work(&story, &cast, &tokens.script_id).await?;
+    import::bring_the_backlog(&story, &cast).await?;
 
     let stop = stop_signal()?;
     println!("Muster's demo is at {}. Nothing is kept when it stops.\n", muster.link(""));

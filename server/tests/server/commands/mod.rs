@@ -2,6 +2,7 @@
 
 mod client;
 pub mod host;
+mod import;
 mod invite;
 mod mail;
 mod maintenance;
