@@ -39,6 +39,7 @@ mod scim;
 mod search;
 mod single_sign_on;
 mod spend;
+mod sprints;
 #[allow(dead_code, reason = "the server's tests use the rest")]
 mod support;
 mod tasks;

@@ -1,6 +1,7 @@
 mod actions;
 mod board;
 mod bursts;
+mod by_hand;
 mod checklists;
 mod comments;
 mod dependencies;

@@ -89,9 +89,10 @@ impl Band<'_> {
             if next.is_some_and(|(_, number)| number == self.task.number) {
                 return Ok(None);
             }
+            // It stays close to its neighbour, so that no task which returns to its place by age comes between them.
             let (low, high) = match side {
-                Side::Before => (next.map_or(at.0 - 2 * GAP, |(rank, _)| rank), at.0),
-                Side::After => (at.0, next.map_or(self.end.max(at.0 + 1), |(rank, _)| rank)),
+                Side::Before => (next.map_or(0, |(rank, _)| rank).max(at.0 - GAP), at.0),
+                Side::After => (at.0, next.map_or(self.end, |(rank, _)| rank).min(at.0 + GAP)),
             };
             if high - low > 1 {
                 return Ok(Some(low + (high - low) / 2));

@@ -10,6 +10,7 @@ mod people;
 mod queue;
 mod script;
 mod spend;
+mod sprint;
 mod sub_tasks;
 mod teams;
 mod views;
@@ -37,6 +38,7 @@ struct Story {
     muster: Muster,
     clock: Clock,
     time_left: Duration,
+    sprint: sprint::Sprint,
 }
 
 impl Story {
@@ -44,6 +46,12 @@ impl Story {
         let time = time.min(self.time_left);
         self.time_left -= time;
         self.clock.advance(time);
+    }
+
+    /// Like [`Self::pass`], while work on the sprint goes on.
+    async fn work_for(&mut self, time: Duration, cast: &people::Cast) -> Result<()> {
+        self.pass(time);
+        self.sprint.catch_up(&self.muster, cast).await
     }
 }
 
@@ -70,19 +78,22 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     })
     .await?;
 
-    let mut story = Story { muster: muster.clone(), clock, time_left: HISTORY };
+    let mut story = Story { muster: muster.clone(), clock, time_left: HISTORY, sprint: Default::default() };
     let cast = people::gather(&mut story).await?;
     work::fill(&mut story, &cast).await?;
     views::fill(&story, &cast).await?;
     teams::organise(&story, &cast).await?;
     let proofreaders = access::lend_a_hand(&story, &cast).await?;
     let tokens = agents::create(&story, &cast).await?;
+    sprint::plan(&mut story, &cast).await?;
     queue::run_in(&mut story, &cast, &tokens.script).await?;
     spend::run_errands(&mut story, &cast, &tokens.assistant).await?;
     files::attach(&story, &cast, &tokens.assistant).await?;
     access::take_it_back(&story, &cast, &proofreaders).await?;
     people::invite_more(&mut story, &cast).await?;
-    story.pass(HISTORY);
+    while !story.time_left.is_zero() {
+        story.work_for(DAY, &cast).await?;
+    }
     spend::set_budgets(&story, &cast, &tokens).await?;
     access::raise_and_ask(&story, &cast).await?;
     approvals::ask_to_delete(&story, &cast, &tokens.assistant).await?;

@@ -75,7 +75,7 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
             }
             story.pass(MINUTE * 4);
         }
-        story.pass(if at % 3 == 0 { HOUR } else { DAY });
+        story.work_for(if at % 3 == 0 { HOUR } else { DAY }, cast).await?;
     }
     for (name, cron, timezone, title) in [
         ("Weekly crash review", "0 9 * * 1", "Europe/Lisbon", "Go through last week's crash reports"),

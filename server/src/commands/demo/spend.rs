@@ -41,7 +41,7 @@ pub async fn run_errands(story: &mut Story, cast: &Cast, assistant: &Secret) -> 
             ActionInput { comment: Some("Made up for the demo, like its cost.".into()), ..Default::default() };
         muster.act_on_task(&agent, &task, SubmitReview, summary).await?;
         muster.act_on_task(ada, &task, Approve, ActionInput::default()).await?;
-        story.pass(DAY / 3);
+        story.work_for(DAY / 3, cast).await?;
     }
     Ok(())
 }
