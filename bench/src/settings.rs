@@ -41,7 +41,7 @@ pub struct Settings {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=50))]
     runs: Option<u32>,
 
-    /// The same for verifying, exporting and backing up, which take long
+    /// The same for verifying, exporting, importing and backing up, which take long
     #[arg(long, value_name = "N", default_value = "1", value_parser = value_parser!(u32).range(1..=50))]
     pub bulk_runs: u32,
 

@@ -21,6 +21,7 @@ mod held_writes;
 mod history;
 mod http;
 mod idempotency;
+mod importing;
 mod inbox;
 mod invitations;
 mod limits;

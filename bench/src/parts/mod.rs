@@ -5,6 +5,7 @@ mod browser;
 mod edits;
 mod footprint;
 mod history;
+mod imports;
 mod lists;
 mod neighbours;
 mod runs;
@@ -33,6 +34,7 @@ pub enum Part {
     Sockets,
     Runs,
     Uploads,
+    Imports,
     Footprint,
     Neighbours,
     Browser,
@@ -51,6 +53,7 @@ impl Part {
             Self::Sockets => "Pushing to sockets",
             Self::Runs => "Streaming runs",
             Self::Uploads => "Uploading files",
+            Self::Imports => "Importing tasks",
             Self::Footprint => "Footprint",
             Self::Neighbours => "Beside a greedy member",
             Self::Browser => "In a browser",
@@ -80,6 +83,7 @@ impl Part {
             Self::Sockets => sockets::run(settings, database).await,
             Self::Runs => runs::run(settings, database).await,
             Self::Uploads => uploads::run(settings, database).await,
+            Self::Imports => imports::run(settings, database).await,
             Self::Footprint => footprint::run(settings, database).await,
             Self::Neighbours => neighbours::run(settings, database).await,
             Self::Browser => browser::run(settings, database).await,

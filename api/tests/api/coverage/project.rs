@@ -166,6 +166,16 @@ impl Project {
         vec![("{attachment}", kept), ("{own_attachment}", spare.clone()), ("{others_attachment}", spare)]
     }
 
+    /// A task that was imported, and another import that has yet to run.
+    pub async fn imports(&self) -> Placeholders {
+        let send = |file: &'static str| self.owner.request("POST", &self.path("imports")).body("text/csv", file);
+        send("Key,Title,Status\nOLD-1,Brought along,Backlog").expect(202).await;
+        self.owner.app.muster.run_imports().await.expect("the import runs");
+        let task = self.owner.listed(&self.path("tasks?q=OLD-1"), "id").await.remove(0);
+        let running = send("Title,Status\nOn its way,Backlog").expect(202).await;
+        vec![("{imported_task}", task), ("{import}", text(&running["id"]).to_owned())]
+    }
+
     pub async fn remarks_by(&self, person: &Person) -> Placeholders {
         vec![("{own_comment}", self.comment_by(person).await), ("{own_attachment}", self.file_by(person).await)]
     }

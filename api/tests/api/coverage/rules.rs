@@ -126,6 +126,11 @@ fn names_what_it_cannot_see(endpoint: &Endpoint, caller: Caller) -> bool {
         && ["{team}", "{addressed_project_invitation}"].iter().any(|name| endpoint.mentions(name))
 }
 
+/// Only a person imports, or lets agents start on what was imported.
+fn is_an_importers(endpoint: &Endpoint) -> bool {
+    endpoint.effect != Effect::Reads && (endpoint.route.contains("/imports") || endpoint.mentions("{imported_task}"))
+}
+
 fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility) -> Option<Refusal> {
     let (route, caller) = (endpoint.route.as_str(), Caller::Bearer(token));
     if token.is_dead() {
@@ -160,6 +165,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         Who::ItsAgent => (!holds(caller, visibility, "task:claim")).then_some(INSUFFICIENT_ROLE),
         Who::Asked | Who::Owners | Who::Verified => Some(PERSON_REQUIRED),
         Who::InProject(_) if route == "POST /fn/access_requests/answer" => Some(PERSON_REQUIRED),
+        Who::InProject(key) if is_an_importers(endpoint) && holds(caller, visibility, key) => Some(PERSON_REQUIRED),
         // It sees the members of its project, and nobody else.
         Who::InProject(_)
             if token == Token::Bound && endpoint.mentions("{colleague}") && visibility != Visibility::Workspace =>

@@ -200,6 +200,8 @@ impl Scene {
         placeholders.push(("{unsubscribe_token}", unsubscribe_token(&host, &closed.task, &mail).await));
         let foreign_agent = host.sponsor("admin").await;
         let foreign_files = closed.files().await;
+        let foreign_imports = closed.imports().await;
+        placeholders.extend(project.imports().await);
         let foreign_runs = closed.runs_of(&foreign_agent).await;
         let mut foreign = vec![
             ("{ws}", "elsewhere".to_owned()),
@@ -229,6 +231,7 @@ impl Scene {
         foreign.extend(sibling.fill().await);
         foreign.extend(foreign_runs);
         foreign.extend(foreign_files);
+        foreign.extend(foreign_imports);
 
         project.set_visibility(visibility).await;
         let mut participants = callers::gather(&owner, &project, visibility).await;

@@ -20,6 +20,9 @@ pub async fn fill(app: &TestApp, secrets: &mut Secrets) {
         "INSERT INTO blobs (id, workspace_id, size, upload_id, expires_at) SELECT 'blb_1', id, 1, 'parts',";
     app.database.run(&format!("{unfinished} {} FROM workspaces WHERE slug = 'acme'", i64::MAX)).await;
 
+    // Only an import that has failed has an error.
+    app.database.run("UPDATE imports SET status = 'failed', error = 'No room.' WHERE status = 'cancelled'").await;
+
     let hook = app.anonymous().with_header("x-webhook-secret", &secrets.hook_secret);
     hook.with_header("idempotency-key", "once").post(&secrets.hook, json!({})).expect(201).await;
     let schedule = json!({ "name": "Resting", "cron": "0 9 * * *", "task": { "title": "Rest" }, "paused": true });

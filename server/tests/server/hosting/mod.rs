@@ -6,6 +6,7 @@ mod backup;
 mod every_column;
 mod faults;
 mod files;
+mod imports;
 mod installation;
 mod limits;
 mod load;

@@ -48,6 +48,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     work(&ada, &bo).await;
     revise(&ada, &bo).await;
     plan(&ada).await;
+    move_in(&ada).await;
     follow(&ada, &bo).await;
     run(&ada, &bo).await;
     ask_first(&ada).await;
@@ -159,6 +160,13 @@ async fn plan(ada: &Person) {
     ada.add_task_with(json!({ "title": "Size up", "goal_id": first["id"], "estimate": 0.5 })).await;
     let end = format!("projects/site/goals/{}/end", text(&first["id"]));
     ada.post(&end, json!({ "next_goal_id": second["id"] })).expect(200).await;
+}
+
+/// Fills the tables of imports. The second leaves its batch behind.
+async fn move_in(ada: &Person) {
+    ada.import_whole("name=old.csv", "Key,Title,Status,Comment\nOLD-1,Brought along,Backlog,Zoë said so").await;
+    let second = ada.send_import("", "Title\nNever arrives").expect(202).await;
+    ada.post(&format!("imports/{}/cancel", text(&second["id"])), json!({})).expect(200).await;
 }
 
 /// Fills the tables of following, of bulk changes in the inbox, and of its mail.

@@ -12,6 +12,7 @@ mod budgets;
 mod comments;
 mod decisions;
 mod goals;
+mod imports;
 mod inbox;
 mod invitations;
 mod knowledge;
@@ -58,6 +59,7 @@ pub fn all() -> Vec<Endpoint> {
         comments::rows(),
         decisions::rows(),
         goals::rows(),
+        imports::rows(),
         inbox::rows(),
         invitations::rows(),
         knowledge::rows(),
