@@ -84,8 +84,8 @@ async fn an_imported_comment_is_no_members_and_mentions_nobody() {
         ("Imported: Ada", "Agreed")
     );
     assert!(text(&first["created_at"]).starts_with("2020-01-02T10") && !listed.to_string().contains(&ada.id));
-    let by_tool = agent.tool("tasks_get", json!({ "task": task["id"] })).expect(200).await.to_string();
-    assert!(by_tool.contains("Imported: Ada"), "{by_tool}");
+    let by_tool = agent.tool("comments_list", json!({ "task": task["id"] })).expect(200).await.to_string();
+    assert!(by_tool.contains("Imported: Ada") && !by_tool.contains(&ada.id), "{by_tool}");
     app.run_jobs().await;
     assert_eq!(bo.read("search?q=uber").await["items"][0]["kind"], "comment");
     assert_eq!(bo.get("me/inbox").expect(200).await["items"], json!([]));
