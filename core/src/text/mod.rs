@@ -8,6 +8,7 @@ pub mod markdown;
 pub(crate) mod periods;
 pub(crate) mod project_key;
 pub(crate) mod secrets;
+pub(crate) mod sheets;
 pub(crate) mod slug;
 pub(crate) mod words;
 pub(crate) mod zones;

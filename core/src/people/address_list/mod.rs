@@ -14,6 +14,7 @@ use muster_model::roles::{Role, SystemRole};
 use muster_model::{Error, ErrorCode, Keyed, Result, limits};
 
 use crate::text::fold::{fold, name_key};
+use crate::text::sheets::{is_a_workbook, is_blank};
 
 /// Room for a title and a heading, above the most rows that may be invited.
 const MOST_LINES: usize = limits::BULK_ROWS + 50;
@@ -49,7 +50,7 @@ struct Row {
 /// `column` chooses among several that hold addresses.
 pub(crate) fn read(file: &[u8], roles: &[Role], column: Option<&str>) -> Result<List> {
     let mut notes = Vec::new();
-    let rows = if file.starts_with(b"PK\x03\x04") { workbook::rows(file)? } else { text::rows(file, &mut notes)? };
+    let rows = if is_a_workbook(file) { workbook::rows(file)? } else { text::rows(file, &mut notes)? };
     let rows = text::split_single_column(rows)?;
     if rows.iter().flat_map(|row| &row.cells).map(|text| text.matches('@').count()).sum::<usize>() > MOST_ADDRESSES {
         return Err(too_many_rows());
@@ -107,10 +108,7 @@ impl Row {
     /// `None` if nothing is in it, or only a rule or a fence, as around a list that was copied from a chat.
     fn new(line: u64, separator: char, cells: impl Iterator<Item = impl AsRef<str>>) -> Option<Self> {
         let cells: Vec<_> = cells.map(|text| cell::tidy(text.as_ref())).collect();
-        let is_a_fence =
-            |text: &str| text.strip_prefix("```").is_some_and(|kind| kind.chars().all(char::is_alphabetic));
-        let is_blank = |text: &String| is_a_fence(text) || text.chars().all(|character| "-=_:+ ".contains(character));
-        (!cells.iter().all(is_blank)).then_some(Self { line, cells, separator, is_hidden: false })
+        (!cells.iter().all(|text| is_blank(text))).then_some(Self { line, cells, separator, is_hidden: false })
     }
 
     fn cell(&self, column: usize) -> &str {

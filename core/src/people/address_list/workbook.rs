@@ -1,26 +1,25 @@
 //! From an xlsx file to rows.
 
 use std::collections::BTreeMap;
-use std::io::{Cursor, Read};
+use std::io::Cursor;
 
-use calamine::{Data, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{Data, Xlsx};
 use muster_model::{Error, ErrorCode, Result, limits};
 
 use super::{MOST_CELLS, MOST_LINES, Row, hidden_rows, quote, too_many_cells, too_many_rows, unreadable};
+use crate::text::sheets::workbook::{NOT_XLSX, WorkbookFault, open, visible_sheets};
 
 const MOST_COLUMNS: u32 = 256;
-const NOT_XLSX: &str = "it is damaged, or is no xlsx file";
 
 /// The rows of the one visible sheet that holds addresses.
 pub(super) fn rows(file: &[u8]) -> Result<Vec<Row>> {
-    check_unpacked_size(file)?;
-    let mut book = Xlsx::new(Cursor::new(file)).map_err(|_| unreadable(NOT_XLSX))?;
-    let sheets = book
-        .sheets_metadata()
-        .iter()
-        .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet);
+    let mut book = open(Cursor::new(file), limits::BULK_UNPACKED_BYTES, MOST_CELLS).map_err(|fault| match fault {
+        WorkbookFault::Damaged => unreadable(NOT_XLSX),
+        WorkbookFault::TooLarge => too_large(),
+        WorkbookFault::TooManyCells => too_many_cells(),
+    })?;
     let (mut budget, mut chosen) = (limits::BULK_UNPACKED_BYTES, None::<(String, Vec<Row>)>);
-    for name in sheets.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
+    for name in visible_sheets(&book) {
         let Some(rows) = sheet(&mut book, &name, &mut budget)? else { continue };
         if let Some((first, _)) = chosen.replace((name.clone(), rows)) {
             let (first, name) = (quote(&first), quote(&name));
@@ -65,23 +64,6 @@ fn sheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, budget: &mut u64) -> Result
     Ok(has_addresses.then(|| {
         lines.into_iter().filter_map(|(line, cells)| Row::new(u64::from(line) + 1, '\t', cells.iter())).collect()
     }))
-}
-
-/// Measures the workbook by unpacking it, since the sizes that an archive states may be false.
-fn check_unpacked_size(file: &[u8]) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(file)).map_err(|_| unreadable(NOT_XLSX))?;
-    let mut left = limits::BULK_UNPACKED_BYTES;
-    for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(|_| unreadable(NOT_XLSX))?;
-        let mut content = Vec::new();
-        let size = part.take(left + 1).read_to_end(&mut content).map_err(|_| unreadable(NOT_XLSX))?;
-        left = left.checked_sub(size as u64).ok_or_else(too_large)?;
-        // The reader keeps each shared text and style in memory. A cell takes about four tags.
-        if content.iter().filter(|byte| **byte == b'<').count() > 4 * MOST_CELLS {
-            return Err(too_many_cells());
-        }
-    }
-    Ok(())
 }
 
 fn too_large() -> Error {
