@@ -17,6 +17,7 @@ use super::identity::{Fingerprint, Fingerprints, short_hash};
 use super::reading::{self, Choices, Reading, Record};
 use super::spool::{Extent, Spool};
 use crate::text::fold::name_key;
+use crate::text::zones::find_zone;
 use crate::work::comments::imported::ImportedComment;
 use crate::work::old_keys::folded_key;
 use crate::work::tasks::ImportedTask;
@@ -31,6 +32,8 @@ pub(super) struct Request {
     pub project_id: ProjectId,
     pub mapping: ImportMapping,
     pub day_order: Option<DayOrder>,
+    /// The workspace's.
+    pub timezone: String,
     pub most_rows: i64,
     pub most_comments: i64,
     pub now: Timestamp,
@@ -120,7 +123,8 @@ pub(super) fn make(file: File, request: &Request) -> Result<Plan> {
         rows.push(PlannedRow { extent: spool.put_json(&entry)?, fingerprint, outcome, created_at, parent });
         Ok(())
     };
-    let choices = Choices { columns: request.mapping.columns.clone(), day_order: request.day_order };
+    let (columns, zone) = (request.mapping.columns.clone(), find_zone(&request.timezone));
+    let choices = Choices { columns, day_order: request.day_order, zone };
     let reading = reading::read(BufReader::new(file), &choices, take)?;
 
     let order = family::arrange(&mut rows, &places);

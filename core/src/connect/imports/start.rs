@@ -115,6 +115,7 @@ impl Muster {
             project_id: project_id.clone(),
             mapping: mapping.clone(),
             day_order: options.day_order,
+            timezone: actor.workspace.timezone.clone(),
             most_rows: self.quota(Quota::ImportRows),
             most_comments: self.quota(Quota::Comments),
             now: self.now(),

@@ -1,14 +1,38 @@
 //! Turns a file of tasks into records, one at a time. Nothing here touches the database.
 
+mod dates;
+mod draft;
+mod github;
+mod grid;
+mod headings;
+mod json;
 mod record;
+mod row;
+mod table;
+#[cfg(test)]
+mod tests;
+mod trello;
+mod values;
+mod wiki;
+mod words;
 
 use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 
+use jiff::tz::TimeZone;
 use muster_model::import_files::{DayOrder, ImportColumn, ImportField, ImportSource};
-use muster_model::{Error, Result};
+use muster_model::{Error, ErrorCode, Result};
 
-pub(crate) use record::{Comment, Person, Record};
+use self::grid::Table;
+use self::json::Document;
+pub(crate) use self::record::{Comment, Person, Record};
+use crate::text::sheets::encoding::{Charset, Pieces};
+use crate::text::sheets::{OLD_WORKBOOK, is_a_workbook, is_an_old_workbook};
+
+/// The most bytes of one row, card or issue, which is in memory at once.
+const LONGEST_ROW_BYTES: u64 = 4 * 1024 * 1024;
+
+type Take<'a> = &'a mut dyn FnMut(Record) -> Result<()>;
 
 /// What a person has said about the file.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +40,8 @@ pub(crate) struct Choices {
     /// By heading, in any letter case. Columns that are not named keep their guess.
     pub columns: BTreeMap<String, ImportField>,
     pub day_order: Option<DayOrder>,
+    /// For the times that name no zone of their own. Without it they are in UTC.
+    pub zone: Option<TimeZone>,
 }
 
 #[derive(Debug)]
@@ -32,9 +58,74 @@ pub(crate) struct Reading {
 /// Gives each record to `take`, in the file's order, and stops at its first error. This blocks. The same file and choices
 /// always give the same records.
 pub(crate) fn read(
-    _file: impl Read + Seek,
-    _choices: &Choices,
-    _take: impl FnMut(Record) -> Result<()>,
+    mut file: impl Read + Seek,
+    choices: &Choices,
+    mut take: impl FnMut(Record) -> Result<()>,
 ) -> Result<Reading> {
-    Err(Error::invalid("file", "It cannot be read."))
+    let (mut start, mut notes) = (Vec::new(), Vec::new());
+    from_the_start(&mut file)?.take(8).read_to_end(&mut start).map_err(failed)?;
+    if is_an_old_workbook(&start) {
+        return Err(unreadable(OLD_WORKBOOK));
+    } else if is_a_workbook(&start) {
+        let table = Table::of_workbook(file, choices, &mut notes)?;
+        return table::read(table, choices, notes, &mut take);
+    }
+    let charset = Charset::detect(from_the_start(&mut file)?).map_err(failed)?;
+    let text = Pieces::new(from_the_start(&mut file)?, charset).next().transpose().map_err(failed)?.unwrap_or_default();
+    let controls = text.trim_end_matches('\0').matches(|letter: char| letter.is_control() && !letter.is_whitespace());
+    if text.starts_with("%PDF") || controls.count() > 4 + text.len() / 20 {
+        return Err(unreadable("it is not text"));
+    }
+    let mut reading = match json::opening(&text) {
+        Some((preamble, true)) => github::read(Document { file, charset, preamble }, choices, &mut take)?,
+        Some((preamble, false)) => trello::read(Document { file, charset, preamble }, choices, &mut take)?,
+        None if text.trim_start().starts_with("<?xml") || text.trim_start().starts_with("<!") => {
+            return Err(unreadable("it is XML or a web page"));
+        }
+        None => table::read(Table::of_text(file, charset, choices)?, choices, notes, &mut take)?,
+    };
+    if let Charset::Guessed(encoding) = charset {
+        reading.notes.push(format!(
+            "The file does not say its encoding, and was read as {}. If letters look wrong, save it as UTF-8.",
+            encoding.name()
+        ));
+    }
+    Ok(reading)
+}
+
+impl Choices {
+    fn zone_or_utc(&self) -> TimeZone {
+        self.zone.clone().unwrap_or(TimeZone::UTC)
+    }
+}
+
+fn from_the_start<R: Seek>(file: &mut R) -> Result<&mut R> {
+    file.rewind().map_err(failed)?;
+    Ok(file)
+}
+
+fn failed(error: std::io::Error) -> Error {
+    tracing::error!(%error, "A file to import could not be read");
+    ErrorCode::Internal.into()
+}
+
+fn unreadable(why: &str) -> Error {
+    Error::invalid("file", format!("It cannot be read, because {why}. Export it again, or save it as CSV or xlsx."))
+}
+
+fn unknown_json() -> Error {
+    Error::invalid("file", "This JSON is neither a Trello board nor a list of GitHub issues. Save the tasks as CSV.")
+}
+
+fn no_tasks() -> Error {
+    Error::invalid(
+        "file",
+        "It holds no tasks. Give a tracker's export, or a heading such as Title with a row for each task.",
+    )
+}
+
+fn too_long(what: &str) -> Error {
+    let mebibytes = LONGEST_ROW_BYTES >> 20;
+    ErrorCode::TooLarge
+        .saying(format!("{what} is larger than {mebibytes} MiB. Shorten it, or close a quotation mark that is open."))
 }
