@@ -10,11 +10,13 @@ use muster_model::{Keyed, Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Lenient, Path, Query};
+use super::files::Download;
 use super::reply::{Created, Deleted, Reply, ReplyOrNoContent};
 
 pub(super) fn routes() -> Routes {
     let routes = Routes::about("Tasks")
         .get("/projects/{project}/tasks", list, "List tasks")
+        .get("/projects/{project}/tasks/export", export, "Download a list of tasks as CSV")
         .post("/projects/{project}/tasks", create, "Create a task")
         .post(
             "/projects/{project}/tasks/claim-next",
@@ -64,6 +66,10 @@ async fn read(call: Call, Path(task): Path<String>) -> Reply<Task> {
 
 async fn update(call: Call, Path(task): Path<String>, Body(change): Body<TaskChange>) -> Reply<Task> {
     call.muster.update_task(&call.caller, &task, change).await.into()
+}
+
+async fn export(call: Call, Path(project): Path<String>, Query(filter): Query<TaskFilter>) -> Download {
+    Download(call.muster.export_tasks(&call.caller, &project, filter).await)
 }
 
 async fn reorder(call: Call, Path(task): Path<String>, Body(input): Body<Reordering>) -> Reply<Task> {

@@ -4,11 +4,13 @@ use muster_model::{Page, Paging};
 
 use super::Routes;
 use super::extract::{Body, Call, Path, Query};
+use super::files::Download;
 use super::reply::{Created, Deleted, Reply};
 
 pub(super) fn routes() -> Routes {
     Routes::about("Views")
         .get("/workspaces/{ws}/tasks", all_tasks, "List the tasks of all the projects that you may read")
+        .get("/workspaces/{ws}/tasks/export", export, "Download a list of tasks across projects as CSV")
         .get("/workspaces/{ws}/views", list, "List your own views and the shared ones")
         .post("/workspaces/{ws}/views", create, "Save a view")
         .get("/views/{view}", read, "Read a view")
@@ -24,6 +26,10 @@ async fn all_tasks(
     Query(paging): Query<Paging>,
 ) -> Reply<Page<Task>> {
     call.muster.workspace_tasks(&call.caller, &ws, &filter, &paging).await.into()
+}
+
+async fn export(call: Call, Path(ws): Path<String>, Query(filter): Query<TaskFilter>) -> Download {
+    Download(call.muster.export_workspace_tasks(&call.caller, &ws, filter).await)
 }
 
 async fn list(call: Call, Path(ws): Path<String>) -> Reply<Page<SavedView>> {

@@ -7,6 +7,7 @@ use muster_model::{Keyed, Page, Permission};
 
 use super::across::{row_across, step_through_rows};
 use super::board::no_tasks;
+use super::export::export_link;
 use super::filters::{ListOrder, NAMES, from_address, is_filtered, show_more};
 use super::groups::{Line, lines};
 use super::list::{MOST_PAGES, PAGES, heading};
@@ -82,6 +83,7 @@ pub fn AllTasksPage() -> impl IntoView {
             view! {
                 <PageHeader title=list_title("All tasks")>
                     <ViewActions filter />
+                    {export_link(format!("workspaces/{}/tasks", frame.workspace_id()), filter, is_empty)}
                 </PageHeader>
                 {filters(frame, data, goals)}
                 <ul class="card-list task-rows" hidden=is_empty>

@@ -10,6 +10,7 @@ use super::answer::ChangedTask;
 use super::board::no_tasks;
 use super::bulk::Bulk;
 use super::deleted::RecentlyDeletedButton;
+use super::export::export_link;
 use super::filters::{TaskFilters, from_address, is_filtered, show_more};
 use super::groups::{Line, lines};
 use super::item::Item;
@@ -92,6 +93,7 @@ pub fn ListPage() -> impl IntoView {
         view! {
             <PageHeader title=list_title("Tasks")>
                 <ViewActions filter here />
+                {export_link(format!("projects/{}/tasks", here.id()), filter, is_empty)}
                 <RecentlyDeletedButton here />
                 <NewTaskButton here />
             </PageHeader>

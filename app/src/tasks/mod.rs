@@ -17,6 +17,7 @@ mod description;
 mod details;
 mod editing;
 mod ending;
+mod export;
 mod filters;
 mod groups;
 mod item;

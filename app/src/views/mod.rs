@@ -27,7 +27,7 @@ pub fn path_of(frame: &Frame, view: &SavedView) -> String {
 }
 
 /// Each begins with `&`.
-fn parameters(filter: &TaskFilter) -> String {
+pub fn parameters(filter: &TaskFilter) -> String {
     let fields = serde_json::to_value(filter).unwrap_or_default();
     let pair = |(name, value): (&String, &serde_json::Value)| Some(format!("&{name}={}", Url::escape(value.as_str()?)));
     fields.as_object().into_iter().flatten().filter_map(pair).collect()

@@ -6,6 +6,7 @@ mod checklists;
 mod comments;
 mod dependencies;
 mod editing;
+mod export;
 mod free_moves;
 mod in_bulk;
 mod inbox;

@@ -51,7 +51,7 @@ impl Muster {
 
 /// One page of tasks, without labels and names. No index spans projects, so only ids are sorted, and the rest is read
 /// for the page alone.
-async fn page_across(
+pub(super) async fn page_across(
     db: &mut Connection,
     actor: &Actor,
     projects: &[Project],

@@ -11,6 +11,7 @@ mod create;
 mod deleted;
 mod dependencies;
 mod edit;
+mod export;
 mod former_assignees;
 pub(crate) mod goal_changes;
 mod handover;

@@ -31,6 +31,10 @@ pub(super) fn if_finished_at(time: Timestamp) -> i64 {
     i64::MAX - time.micros()
 }
 
+pub(super) fn finished_at(rank: i64) -> Timestamp {
+    Timestamp::from_micros(i64::MAX - rank)
+}
+
 pub(super) fn is_by_hand(task: &Task, rank: i64) -> bool {
     !task.status.is_finished() && rank != by_age(task.priority, task.number)
 }

@@ -15,6 +15,7 @@ pub fn rows() -> Vec<Endpoint> {
     let filter = json!({ "q": "ready", "status": "todo", "priority": "medium", "order": "queue" });
     let mut rows = vec![
         rest("GET /projects/{project}/tasks", 200, read, Reads),
+        rest("GET /projects/{project}/tasks/export", 200, read, Reads),
         rest("POST /projects/{project}/tasks", 201, InProject("task:create"), Logs("task.created")).with(task.clone()),
         rest("GET /tasks/{task}", 200, read, Reads),
         rest("PATCH /tasks/{task}", 200, InProject("task:update"), Logs("task.updated")).with(edit.clone()),

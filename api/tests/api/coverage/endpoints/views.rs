@@ -8,6 +8,7 @@ pub fn rows() -> Vec<Endpoint> {
     let change = json!({ "name": "Renamed", "filter": filter, "version": 1 });
     vec![
         rest("GET /workspaces/{ws}/tasks", 200, Members, Reads),
+        rest("GET /workspaces/{ws}/tasks/export", 200, Members, Reads),
         rest("GET /workspaces/{ws}/views", 200, Members, Reads),
         rest("POST /workspaces/{ws}/views", 201, Members, Unlogged).with(private.clone()),
         rest("POST /workspaces/{ws}/views", 201, shares, Logs("view.shared")).with(shared),
