@@ -6,7 +6,8 @@ import { arriveAt, button, choose, dialog, field, heading, link, submit, toast }
 import { pickIn } from "../support/picker";
 import { Project, titles } from "../support/project";
 
-test("a list is saved as a view, and two people change it without undoing each other", async ({ acme, trail }) => {
+test("a list is saved as a view, and of two editors neither is undone", async ({ acme, trail, watchdog }) => {
+  watchdog.allowRefusal(409, "/fn/views/update");
   for (const [title, priority] of Object.entries({ Sand: "low", Paint: "high", Mow: "medium" })) {
     await trail.addTask(title, { priority });
   }
@@ -73,7 +74,8 @@ test("all tasks are filtered across projects, and the palette finds the view", a
   await expect(titles(page)).toHaveText(["Saw", "Oil", "Sand"]);
 });
 
-test("an entry's history shows what changed, and restores over nothing that was not seen", async ({ acme, trail }) => {
+test("an entry's history shows what changed, and restores over nothing unseen", async ({ acme, trail, watchdog }) => {
+  watchdog.allowRefusal(409, "/fn/knowledge/restore");
   const write = (content: string) => trail.call("PUT", "/knowledge/notes", { title: "Notes", content });
   await write("Close the north gate");
   await write("Close the south gate");

@@ -8,6 +8,7 @@ use muster_model::{Keyed, Page, Paging, Result};
 
 use super::list::Selection;
 use super::order::{DAY, group_of};
+use super::ranks::URGENCY;
 use super::record::{complete, select};
 use crate::access::{Actor, Need, Place, Read};
 use crate::store::paging::Window;
@@ -62,13 +63,17 @@ pub(super) async fn page_across(
     let placed = with_group(sql!("SELECT in_group, on_day, major, minor, id FROM (SELECT"), selection.group)
         .then("AS in_group,")
         .then(if selection.order == TaskOrder::Due { DAY } else { "''" })
-        .then("AS on_day,")
-        .then(match selection.order {
-            TaskOrder::Newest => "-t.created_at AS major, -t.number AS minor,",
-            TaskOrder::Oldest => "t.created_at AS major, t.number AS minor,",
-            TaskOrder::Updated => "-t.updated_at AS major, -t.number AS minor,",
-            TaskOrder::Queue | TaskOrder::Due => "t.rank AS major, t.created_at AS minor,",
-        });
+        .then("AS on_day,");
+    let placed = match selection.order {
+        TaskOrder::Newest => placed.then("-t.created_at AS major, -t.number AS minor,"),
+        TaskOrder::Oldest => placed.then("t.created_at AS major, t.number AS minor,"),
+        TaskOrder::Updated => placed.then("-t.updated_at AS major, -t.number AS minor,"),
+        // An order by hand holds only within its project, so here the oldest of a priority comes first.
+        TaskOrder::Queue | TaskOrder::Due => placed
+            .then("CASE WHEN t.status IN ('done', 'cancelled') THEN t.rank ELSE")
+            .then(URGENCY)
+            .then("END AS major, t.created_at AS minor,"),
+    };
     let mut query = selection.narrow(placed.then("t.id FROM tasks t")).then(") placed");
     if let Some((group, day, major, minor, id)) = &window.after {
         query = query.with("WHERE (in_group, on_day, major, minor, id) > (?,", group).with("?,", day);
