@@ -19,7 +19,7 @@ async fn an_import_that_is_killed_midway_goes_on_and_brings_each_task_once() {
     let import = import_path(&ada.send_import("", &file).expect(202).await);
     database.run(if database.is_sqlite() { STALL_SQLITE } else { STALL_POSTGRES }).await;
 
-    let mut server = installation.serve().await;
+    let server = installation.serve().await;
     eventually("two batches have arrived", async || installation.count("tasks").await == 64).await;
     server.process.kill().await;
     database.run(if database.is_sqlite() { "DROP TRIGGER stall" } else { "ROLLBACK" }).await;
