@@ -15,8 +15,8 @@ async fn download(reader: &Client, path: &str) -> String {
 
 fn column_of(file: &str, heading: &str) -> Vec<String> {
     let mut reader = csv::Reader::from_reader(file.as_bytes());
-    let at = reader.headers().unwrap().iter().position(|own| own == heading).unwrap();
-    reader.records().map(|record| record.unwrap()[at].to_owned()).collect()
+    let at = reader.headers().expect("a heading").iter().position(|own| own == heading).expect("the column");
+    reader.records().map(|record| record.expect("a record")[at].to_owned()).collect()
 }
 
 async fn import(app: &TestApp, importer: &Client, project: &str, file: impl Into<Vec<u8>>) {
