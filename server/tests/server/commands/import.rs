@@ -26,7 +26,7 @@ fn import(station: &Station, name: &str, options: &str) -> Command {
 
 /// The exit code, and what was printed.
 async fn outcome(command: &mut Command) -> (Option<i32>, String) {
-    let output = timeout(PATIENCE, command.output()).await.unwrap().unwrap();
+    let output = timeout(PATIENCE, command.output()).await.expect("the command ends").expect("the command runs");
     (output.status.code(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
 }
 
