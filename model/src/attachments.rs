@@ -33,7 +33,7 @@ pub struct Attachment {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct NewAttachment {
-    /// The file's name, such as report.md.
+    /// Such as report.md.
     pub name: String,
 }
 

@@ -10,16 +10,14 @@ use super::*;
 #[derive(Deserialize, JsonSchema)]
 struct Content {
     text: Option<String>,
-    /// In place of text.
     base64: Option<String>,
 }
 
 #[derive(Deserialize, JsonSchema)]
 struct Wanted {
     task: Option<String>,
-    /// A file's id (`att_…`) or url.
+    /// Its id or url.
     attachment: Option<String>,
-    /// The last answer's next_offset.
     offset: Option<u64>,
     cursor: Option<String>,
 }
@@ -37,7 +35,7 @@ pub(super) fn tools() -> Vec<Tool> {
             "attachments_add",
             Writes,
             &[CommentWrite],
-            "Attach a file of up to 700 kB to a task. Link to its url in a comment.",
+            "Attach a file to a task, as text or base64, up to 700 kB.",
             async |me: Agent, (on, input, content): (OnTask, NewAttachment, Content)| {
                 me.muster.attach_file(&me.caller, &on.task, input, bytes_of(content)?.into()).await
             },
