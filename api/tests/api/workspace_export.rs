@@ -175,7 +175,7 @@ async fn expect_to_break_off(mut download: BodyDataStream) {
 }
 
 #[tokio::test]
-async fn one_runs_at_a_time_and_breaks_off_when_its_owner_or_a_file_is_lost() {
+async fn one_runs_at_a_time_and_breaks_off_without_its_owner_or_on_a_damaged_file_and_names_a_lost_one() {
     let (app, ada) = TestApp::acme_with_site().await;
     let (bo, task) = (ada.admit("Bo", "owner").await, ada.add_task("Film").await);
     ada.attach(&task, "film.bin", vec![0; 3 << 20]).expect(201).await;
@@ -196,6 +196,13 @@ async fn one_runs_at_a_time_and_breaks_off_when_its_owner_or_a_file_is_lost() {
     app.clock.advance(MINUTE);
     assert_eq!(Unpacked::by(&ada).await.column("attachments", "size"), json!([3 << 20]));
 
-    std::fs::remove_dir_all(app.database.files()).unwrap();
+    let stored = app.database.files().join(app.database.stored_files().into_keys().next().unwrap());
+    std::fs::write(&stored, "cut short").unwrap();
     expect_to_break_off(begin(&ada).await).await;
+
+    app.clock.advance(MINUTE);
+    std::fs::remove_file(stored).unwrap();
+    let rest = Unpacked::by(&ada).await;
+    let manifest: Value = serde_json::from_slice(&rest.0["manifest.json"]).unwrap();
+    assert_eq!((&manifest["files"], &manifest["missing_files"]), (&json!(0), &rest.column("attachments", "path")));
 }

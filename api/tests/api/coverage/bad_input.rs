@@ -60,8 +60,9 @@ async fn a_body_that_is_not_a_json_object_is_malformed() {
 async fn a_field_of_the_wrong_type_is_malformed() {
     let scene = Scene::set().await;
     for endpoint in with_a_body() {
-        for (pointer, _) in endpoint.fields() {
-            let requests = [json!(1.5), json!(["text"]), json!({ "a": 1 })]
+        for (pointer, good) in endpoint.fields() {
+            let scalar = if good.is_f64() { json!(true) } else { json!(1.5) };
+            let requests = [scalar, json!(["text"]), json!({ "a": 1 })]
                 .map(|wrong| scene.call(endpoint.admitted_caller(), &spoilt(&endpoint, &pointer, wrong)));
             scene.expect_errors(requests, 400, "malformed").await;
         }

@@ -51,7 +51,7 @@ impl Packing {
             self.archive.begin_text(&name)?;
             lines.insert(name, self.pack_lines(kind, &projects).await?);
         }
-        let files = self.pack_files(&projects).await?;
+        let (files, missing_files) = self.pack_files(&projects).await?;
         let last_seq = self.read_as_owner().await?.actor.seq;
         lines.insert("audit.jsonl".to_owned(), self.pack_audit_log().await?);
 
@@ -65,6 +65,7 @@ impl Packing {
             "last_seq": last_seq,
             "lines": lines,
             "files": files,
+            "missing_files": missing_files,
         });
         self.archive.begin_text("manifest.json")?;
         self.archive.append(format!("{manifest:#}\n").as_bytes())?;
@@ -115,9 +116,10 @@ impl Packing {
         self.hand_on(PART_BYTES).await
     }
 
-    /// Returns how many there were.
-    async fn pack_files(&self, projects: &[String]) -> Result<usize> {
-        let (mut packed, mut count) = (HashSet::new(), 0);
+    /// Returns how many were packed, and the paths of those that were gone. A lost file must not keep a team from
+    /// leaving with the rest.
+    async fn pack_files(&self, projects: &[String]) -> Result<(usize, Vec<String>)> {
+        let (mut seen, mut missing) = (HashSet::new(), Vec::new());
         for project_id in projects {
             let mut after = None;
             loop {
@@ -125,9 +127,9 @@ impl Packing {
                 let files = rows.iter().map(file_of).collect::<Result<Vec<_>>>()?;
                 for (id_and_name, blob_id, size) in files {
                     // A task that moves meanwhile can be met twice, and a zip takes each name once.
-                    if packed.insert(blob_id.clone()) {
-                        let is_packed = self.pack_file(&path_in_the_zip(&id_and_name), &blob_id, size).await?;
-                        count += usize::from(is_packed);
+                    let path = path_in_the_zip(&id_and_name);
+                    if seen.insert(blob_id.clone()) && !self.pack_file(&path, &blob_id, size).await? {
+                        missing.push(path);
                     }
                 }
                 after = next;
@@ -136,21 +138,14 @@ impl Packing {
                 }
             }
         }
-        Ok(count)
+        Ok((seen.len() - missing.len(), missing))
     }
 
-    /// Returns false for a file that was deleted since it was listed. One that the store has lost fails the download.
+    /// Returns false for a file that was deleted since it was listed, or that the store has lost.
     async fn pack_file(&self, path: &str, blob_id: &BlobId, size: i64) -> Result<bool> {
         let mut bytes = match self.muster.open_blob(blob_id, 0).await {
-            Ok(file) => file.bytes,
-            Err(error) => {
-                let attached = sql!("SELECT 1 FROM attachments WHERE blob_id = $1", blob_id);
-                return if attached.exists(&mut self.read_as_owner().await?.db).await? {
-                    Err(error)
-                } else {
-                    Ok(false)
-                };
-            }
+            Err(error) if error.code == ErrorCode::NotFound => return Ok(false),
+            opened => opened?.bytes,
         };
         self.archive.begin_attachment(path, size.unsigned_abs())?;
         let mut written = 0;

@@ -6,7 +6,7 @@ use muster_model::ids::{Id, ProjectId};
 use muster_model::projects::Project;
 use muster_model::tasks::TaskFilter;
 use muster_model::views::{FILTER_BYTES, HIDDEN, SavedView};
-use muster_model::{Error, ErrorCode, Result};
+use muster_model::{Error, ErrorCode, Result, limits};
 use serde_json::Value;
 
 use crate::access::Actor;
@@ -27,6 +27,9 @@ pub(super) async fn to_store(db: &mut Connection, actor: &Actor, mut filter: Tas
     for (field, value) in &mut fields {
         if let Value::String(text) = value {
             *text = form.line(field, text, FILTER_BYTES);
+            if values(text).any(|value| value.chars().count() > limits::NAME) {
+                form.reject(field, format!("Use at most {} characters for each value.", limits::NAME));
+            }
         }
     }
     form.finish()?;
