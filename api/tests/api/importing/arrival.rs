@@ -42,7 +42,7 @@ async fn a_dry_run_writes_nothing_and_foretells_what_arrives() {
     }
     let (paint, refit) = (only(&ada, "eng-412").await, only(&ada, "ENG-7").await);
     let fields = ["description", "labels", "estimate", "due_date", "parent_id"].map(|name| paint[name].clone());
-    assert_eq!(json!(fields), json!(["Use the **red** one", ["boat", "paint"], 2.5, "2031-05-06", refit["id"]]));
+    assert_eq!(json!(fields), json!(["Use the **red** one", ["Boat", "paint"], 2.5, "2031-05-06", refit["id"]]));
     assert!(text(&paint["created_at"]).starts_with("2020-03-02"));
     assert_eq!(
         paint["imported"],
