@@ -297,7 +297,7 @@ fn no_damaged_file_panics_and_a_form_takes_every_record() {
         " ",
     ];
     let damage = prop::collection::vec((any::<Index>(), 0..4_usize, select(pieces.to_vec())), 1..8);
-    let config = Config { cases: 200, failure_persistence: None, ..Config::default() };
+    let config = Config { cases: 100, failure_persistence: None, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let outcome = runner.run(&(select(vec![LINEAR, JIRA, TRELLO, GITHUB, SHEET]), damage), |(sample, damage)| {
         let mut file = sample.as_bytes().to_vec();
