@@ -11,7 +11,7 @@ import { pickIn } from "../support/picker";
 import { cards, column, comments, rowsOf, titles } from "../support/project";
 import { twice } from "../support/twice";
 
-const sample = (name: string) => new URL(`../../core/src/connect/imports/reading/samples/${name}`, import.meta.url);
+const sample = (name: string) => new URL(`../../core/src/connect/imports/reading/tests/samples/${name}`, import.meta.url);
 const forecast = (page: Page) => page.locator(".import-bar").getByRole("status");
 const previewed = (page: Page) => page.getByRole("group", { name: "Rows" }).locator("tbody tr");
 const latest = (page: Page) => rowsOf(page, "Latest import");
