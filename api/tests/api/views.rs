@@ -153,7 +153,7 @@ async fn sharing_and_changing_take_their_keys_and_a_stale_change_is_refused() {
     rename(&bo, 1).expect_error(409, "stale_version").await;
     owner.patch(&path(&view), json!({ "shared": false })).expect_invalid(&["shared"]).await;
     bo.patch(&path(&view), json!({ "filter": { "status": "soon" } })).expect_invalid(&["status"]).await;
-    let long = json!({ "label": "x".repeat(1500), "goal": "x".repeat(1500) });
+    let long = json!({ "label": "some label,".repeat(150), "goal": "some goal,".repeat(150) });
     bo.patch(&path(&view), json!({ "filter": long })).expect_invalid(&["filter"]).await;
 
     ada.grant(&bo, "viewer").expect(200).await;
