@@ -55,7 +55,7 @@ test("a moved task leaves the board, and its old address leads on only for its r
 
   await choose(page, "More actions", "Move to another project…");
   await options(page).filter({ hasText: "Vault" }).click();
-  await expect(dialog(page)).toContainText("Its 1 sub-task goes with it.");
+  await expect(dialog(page)).toContainText("All the tasks under it go along.");
   await button(dialog(page), "Move task").click();
   await expect(page).toHaveURL(vault.path("/tasks/1"));
   await expect(rowsOf(page, "Sub-tasks")).toContainText(["VAUL-2"]);

@@ -76,7 +76,9 @@ pub fn TaskFilters(here: CurrentProject, #[prop(optional)] for_list: bool) -> im
             <PickerFilter name="priority" label="Priority" picker=picker_of(Property::Priority) />
             <PickerFilter name="label" label="Label" picker=Signal::derive(move || known_labels(&here.data.get())) />
             <PickerFilter name="goal" label="Goal" picker=picker_of(Property::Goal) />
-            <PickerFilter name="parent_id" label="Parent" picker=parents />
+            <Show when=move || for_list || query.get("parent_id").is_some()>
+                <PickerFilter name="parent_id" label="Parent" picker=parents />
+            </Show>
             {for_list.then(|| view! { <ListOrder /> })}
         </FilterBar>
     }

@@ -8,7 +8,7 @@ use muster_model::{Error, ErrorCode, Permission};
 use super::actions::TaskActions;
 use super::answer::topic_of;
 use crate::data::{Call, Fields, FormState, Mutation, Outcome};
-use crate::ui::{CancelButton, Choice, Form, MOVED_TO, Picker, Submit, counted};
+use crate::ui::{CancelButton, Choice, Form, MOVED_TO, Picker, Submit};
 
 #[server(prefix = "/fn", endpoint = "tasks/move", protocol = Call)]
 async fn move_task(task: String, input: TaskMove) -> Outcome<Task> {
@@ -66,8 +66,11 @@ pub(super) fn pick_project(actions: TaskActions, task: Task) {
 fn confirm(actions: TaskActions, task: Task, project: Choice) {
     let TaskActions { dialogs, .. } = actions;
     dialogs.open(format!("Move {} to {}?", task.key, project.label), move || {
-        let (form, consequences) = (FormState::new("move"), consequences(&task, &project.label));
+        let (form, mut consequences) = (FormState::new("move"), consequences(&task, &project.label));
         let (task, project_id) = (task.clone(), ProjectId::from(project.value.clone()));
+        if actions.here.frame.peek().projects.iter().any(|one| one.id == project_id && one.is_public) {
+            consequences.insert(0, format!("{} is public, so anyone will be able to see this task.", project.label));
+        }
         let submit = move |_: Fields| form.send(request(actions, &task, &project_id), move |()| dialogs.close());
         view! {
             <Form form on_submit=submit>
@@ -99,11 +102,10 @@ fn request(actions: TaskActions, task: &Task, project_id: &ProjectId) -> Mutatio
 }
 
 fn consequences(task: &Task, project: &str) -> Vec<String> {
-    let parts = counted(task.sub_tasks.total, "sub-task goes", "sub-tasks go");
     let lines = [
         Some(format!("It gets a new key. Links to {} lead on for those who can read {project}.", task.key)),
         Some(format!("Its comments, files and past runs go with it, and are shown to the readers of {project}.")),
-        (task.sub_tasks.total > 0).then(|| format!("Its {parts} with it.")),
+        (task.sub_tasks.total > 0).then(|| "All the tasks under it go along.".to_owned()),
         task.parent.as_ref().map(|parent| format!("It is no longer a sub-task of {}.", parent.key)),
         task.lease_expires_at.map(|_| "The agent that is working on it is stopped.".to_owned()),
         Some("Goals, and dependencies on tasks that stay here, are left behind.".to_owned()),

@@ -180,7 +180,7 @@ fn row(actions: TaskActions, task: Memo<Task>) -> AnyView {
                 <a class="stretched" href=href>
                     {move || task.read().title.clone()}
                 </a>
-            </div> <div class="details">{move || progress_mark(&task.read())}</div> {property(Property::Assignee)}
+            </div> {move || progress_mark(&task.read())} {property(Property::Assignee)}
         </li>
     }
     .into_any()
@@ -196,7 +196,8 @@ fn quick_add(here: CurrentProject, parent: Memo<Task>, is_open: RwSignal<bool>) 
             parent_id: Some(parent.id.as_str().to_owned()),
             priority: Some(parent.priority.key().to_owned()),
             status: (parent.status == TaskStatus::Backlog).then(|| parent.status.key().to_owned()),
-            goal_id: parent.goal_id.map(|id| id.to_string()),
+            // A finished parent may be in a sprint that has ended.
+            goal_id: parent.goal_id.filter(|_| !parent.status.is_finished()).map(|id| id.to_string()),
             ..Default::default()
         };
         let request = Mutation::about(Topic::new("task").in_project(&parent.project_id), create_task(here.id(), task));

@@ -3,7 +3,7 @@
 use muster_model::limits::MOVED_TASKS;
 use serde_json::{Value, json};
 
-use crate::support::{Client, Person, Request, TestApp, column, task_path, text};
+use crate::support::{Client, Person, Request, TestApp, column, start_until, task_path, text};
 
 /// Besides `site` there is the private project `vault`, which has one task.
 async fn two_projects() -> (TestApp, Person) {
@@ -175,4 +175,18 @@ async fn a_rule_on_deleting_holds_a_move_and_a_move_withdraws_what_was_asked_abo
     assert_eq!(column(&tasks, "title"), ["Lock", "Door", "Hinge", "Handle"]);
     app.run_jobs().await;
     assert_eq!(deletion.seen_by(&ada).await["status"], "withdrawn");
+}
+
+#[tokio::test]
+async fn a_bulk_change_does_not_follow_a_task_into_a_project_that_its_sender_cannot_see() {
+    let (_, ada) = two_projects().await;
+    let (bo, tasks) = (ada.admit("Bo", "member").await, ada.add_tasks(30).await);
+    let ids: Vec<_> = tasks.iter().map(|task| &task["id"]).collect();
+    let change = bo.post("projects/site/tasks/bulk", json!({ "task_ids": ids, "change": { "priority": "low" } }));
+    let change = start_until(change, "UPDATE tasks SET title").await;
+    let moved = to_the_vault(&ada, &tasks[29]).expect(200).await;
+    let results = change.await.expect(200).json();
+    // Whichever reached the task first, it has not changed since the move.
+    assert_eq!(ada.reload(&moved).await, moved);
+    assert_eq!(results["refused"], i64::from(moved["priority"] != "low"));
 }
