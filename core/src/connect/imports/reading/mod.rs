@@ -16,11 +16,12 @@ mod values;
 mod wiki;
 mod words;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Read, Seek};
 
 use jiff::tz::TimeZone;
 use muster_model::import_files::{DayOrder, ImportColumn, ImportField, ImportSource};
+use muster_model::tasks::TaskStatus;
 use muster_model::{Error, ErrorCode, Result};
 
 use self::grid::Table;
@@ -31,6 +32,7 @@ use crate::text::sheets::{OLD_WORKBOOK, is_a_workbook, is_an_old_workbook};
 
 /// The most bytes of one row, card or issue, which is in memory at once.
 const LONGEST_ROW_BYTES: u64 = 4 * 1024 * 1024;
+const MOST_NAMED_STATUSES: usize = 20;
 
 type Take<'a> = &'a mut dyn FnMut(Record) -> Result<()>;
 
@@ -58,17 +60,35 @@ pub(crate) struct Reading {
 /// Gives each record to `take`, in the file's order, and stops at its first error. This blocks. The same file and choices
 /// always give the same records.
 pub(crate) fn read(
-    mut file: impl Read + Seek,
+    file: impl Read + Seek,
     choices: &Choices,
     mut take: impl FnMut(Record) -> Result<()>,
 ) -> Result<Reading> {
+    let mut shelved = BTreeSet::new();
+    let mut reading = read_by_kind(file, choices, &mut |record| {
+        if record.status == TaskStatus::Backlog && shelved.len() < MOST_NAMED_STATUSES {
+            shelved.insert(record.source_status.clone());
+        }
+        take(record)
+    })?;
+    shelved.retain(|name| !name.is_empty() && words::status(name).is_none());
+    if !shelved.is_empty() {
+        let names = Vec::from_iter(shelved).join(", ");
+        reading.notes.push(format!(
+            "Muster does not know these statuses, and takes them for Backlog unless you map them: {names}."
+        ));
+    }
+    Ok(reading)
+}
+
+fn read_by_kind(mut file: impl Read + Seek, choices: &Choices, take: Take<'_>) -> Result<Reading> {
     let (mut start, mut notes) = (Vec::new(), Vec::new());
     from_the_start(&mut file)?.take(8).read_to_end(&mut start).map_err(failed)?;
     if is_an_old_workbook(&start) {
         return Err(unreadable(OLD_WORKBOOK));
     } else if is_a_workbook(&start) {
         let table = Table::of_workbook(file, choices, &mut notes)?;
-        return table::read(table, choices, notes, &mut take);
+        return table::read(table, choices, notes, take);
     }
     let charset = Charset::detect(from_the_start(&mut file)?).map_err(failed)?;
     let text = Pieces::new(from_the_start(&mut file)?, charset).next().transpose().map_err(failed)?.unwrap_or_default();
@@ -77,12 +97,12 @@ pub(crate) fn read(
         return Err(unreadable("it is not text"));
     }
     let mut reading = match json::opening(&text) {
-        Some((preamble, true)) => github::read(Document { file, charset, preamble }, choices, &mut take)?,
-        Some((preamble, false)) => trello::read(Document { file, charset, preamble }, choices, &mut take)?,
+        Some((preamble, true)) => github::read(Document { file, charset, preamble }, choices, take)?,
+        Some((preamble, false)) => trello::read(Document { file, charset, preamble }, choices, take)?,
         None if text.trim_start().starts_with("<?xml") || text.trim_start().starts_with("<!") => {
             return Err(unreadable("it is XML or a web page"));
         }
-        None => table::read(Table::of_text(file, charset, choices)?, choices, notes, &mut take)?,
+        None => table::read(Table::of_text(file, charset, choices)?, choices, notes, take)?,
     };
     if let Charset::Guessed(encoding) = charset {
         reading.notes.push(format!(

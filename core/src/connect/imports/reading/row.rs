@@ -110,6 +110,10 @@ impl<'a> Layout<'a> {
         let is_guarded = |rest: &&str| self.source == ImportSource::Linear && rest.starts_with(['>', '<']);
         let cell = cell.strip_prefix('\'').filter(is_guarded).unwrap_or(cell);
         match meaning {
+            // A spreadsheet takes Jira's ids for numbers, and may write marks between their thousands.
+            Meaning::Alias | Field(F::Parent) if self.source == ImportSource::Jira && !cell.contains('-') => {
+                cell.trim_end_matches(".0").replace(|letter: char| letter.is_whitespace() || ".,'".contains(letter), "")
+            }
             _ if cell.is_ascii() => cell.to_owned(),
             Field(F::Description | F::Comment) => cell.nfc().collect(),
             _ => cell.nfc().map(|letter| if letter == '\u{a0}' { ' ' } else { letter }).collect(),

@@ -90,11 +90,9 @@ impl Board {
                 let (date, body) = (text(&item["date"]), text(&item["data"]["text"]));
                 self.actions += 1;
                 self.bytes += card.len() + author.len() + date.len() + body.len();
-                match item["type"].as_str() {
-                    Some("commentCard") => {
-                        self.comments.entry(card).or_default().push(CardComment { author, date, body })
-                    }
-                    Some("createCard") => self.creators.extend([(card, author)]),
+                match words::plain(values::cut(&text(&item["type"]), 50)).as_str() {
+                    "commentcard" => self.comments.entry(card).or_default().push(CardComment { author, date, body }),
+                    "createcard" => self.creators.extend([(card, author)]),
                     _ => {}
                 }
             }

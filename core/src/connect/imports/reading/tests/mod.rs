@@ -1,7 +1,6 @@
 use std::io::Cursor;
 
 use muster_model::Keyed;
-use muster_model::tasks::TaskStatus;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
@@ -101,6 +100,7 @@ fn jiras_export_is_read_with_its_repeated_columns_and_its_markup() {
             "SHOP-5|Show the stock|To Do|todo|low||2|2026-12-05|||",
         ]
     );
+    assert_eq!(read_all(JIRA.replace(",10001,", ",\"10,001\",")).1, records);
     assert_eq!(records[0].alias.as_deref(), Some("10001"));
     assert_eq!(records[0].description, "## Goal\n**Fast** and `safe`, see [the plan](https://example.com/plan).");
     assert_eq!(
@@ -250,9 +250,10 @@ fn what_is_unclear_is_asked_or_refused_and_never_guessed() {
     let (_, records) = read_with("What,How far\nPaint,Done", &Choices { columns, ..Choices::default() }).unwrap();
     assert_eq!(outline(&records), ["|Paint|Done|done|||||||"]);
 
-    let (_, records) = read_all("Title,Status,Due\nA, b,Done,2026-01-05\n,Done,\nC,Odd,soon\n");
+    let (reading, records) = read_all("Title,Status,Due\nA, b,Done,2026-01-05\n,Done,\nC,Odd,soon\n");
     assert_eq!(records.iter().map(|record| record.problem.is_some()).collect::<Vec<_>>(), [true, true, false]);
     assert!(records[2].status == TaskStatus::Backlog && records[2].remarks[0].contains("“soon”"));
+    assert!(reading.notes.iter().any(|note| note.contains("Backlog") && note.contains("Odd")), "{reading:?}");
     for (file, why) in [
         ("Title,Status\nA,Done\n\"B,Done\nC,Done\n", "line 3 is never closed"),
         ("Title\n", "no tasks"),
