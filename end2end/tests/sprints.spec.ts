@@ -96,5 +96,5 @@ test("cards are ordered within their priority by drag, key and menu, and a stale
   await expectOrder("Oil", "Paint", "Sand");
 
   await tab(page, "Queue").click();
-  await expect(page.locator(".lane").first().getByRole("link")).toContainText(["Urgent", "Oil", "Paint", "Sand"]);
+  await expect(rowsOf(page, "Waiting")).toContainText(["Urgent", "Oil", "Paint", "Sand"]);
 });

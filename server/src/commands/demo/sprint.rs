@@ -14,17 +14,20 @@ use super::Story;
 use super::people::Cast;
 use super::work::APP;
 
-/// Each task's title, estimate and assignee, and the day of the sprint on which it is added.
+/// What is left of the story when the sprint begins is cut into so many stages.
+const STAGES: u32 = 11;
+
+/// Each task's title, estimate and assignee, and the stage at which it is added.
 const TASKS: [(&str, f64, Option<&str>, u32); 10] = [
     ("Record a walk with the screen off", 5.0, Some("Dev"), 0),
-    ("Pause and resume a recording", 3.0, Some("Jon"), 0),
-    ("Show distance and climb while recording", 3.0, Some("Farah"), 0),
-    ("Ask for the location only when it is needed", 2.0, Some("Kofi"), 0),
-    ("Name a walk when it ends", 0.5, Some("Farah"), 0),
-    ("Smooth the track under trees", 5.0, Some("Jon"), 0),
-    ("Count steps as well", 3.0, Some("Kofi"), 0),
+    ("Pause and resume a recording", 3.0, Some("Inês"), 0),
+    ("Show distance and climb while recording", 3.0, Some("Chiara"), 0),
+    ("Ask for the location only when it is needed", 2.0, Some("Bruno"), 0),
+    ("Name a walk when it ends", 0.5, Some("Chiara"), 0),
+    ("Smooth the track under trees", 5.0, Some("Inês"), 0),
+    ("Count steps as well", 3.0, Some("Bruno"), 0),
     ("A recording drains the battery on old phones", 5.0, Some("Dev"), 3),
-    ("Export a walk as GPX", 2.0, Some("Jon"), 6),
+    ("Export a walk as GPX", 2.0, Some("Inês"), 6),
     ("Add photos to a walk", 3.0, None, 6),
 ];
 
@@ -35,7 +38,7 @@ enum Happening {
     PutBefore(usize),
 }
 
-/// The day, the task's place in [`TASKS`], and what happens to it.
+/// The stage, the task's place in [`TASKS`], and what happens to it.
 const LATER: [(u32, usize, Happening); 13] = [
     (1, 3, Happening::Acts(&[Claim, Complete])),
     (2, 1, Happening::Acts(&[Claim, Complete])),
@@ -72,8 +75,10 @@ pub async fn plan(story: &mut Story, cast: &Cast) -> Result<()> {
     let goal = story.muster.create_goal(&chiara.caller, APP, sprint("Sprint 7: Recording a walk", start, due)).await?;
     story.muster.create_goal(&chiara.caller, APP, sprint("Sprint 8: Sharing", due + DAY, due + 14 * DAY)).await?;
 
-    let added = TASKS.iter().enumerate().map(|(place, &(.., day))| (day, place, Happening::Added));
-    let mut ahead = Vec::from_iter(added.chain(LATER).map(|(day, place, what)| (start + day * DAY, place, what)));
+    let added = TASKS.iter().enumerate().map(|(place, &(.., stage))| (stage, place, Happening::Added));
+    let mut ahead = Vec::from_iter(
+        added.chain(LATER).map(|(stage, place, what)| (start + story.time_left * stage / STAGES, place, what)),
+    );
     ahead.sort_by_key(|(at, ..)| *at);
     story.sprint = Sprint { goal_id: goal.id.to_string(), task_ids: Vec::new(), ahead: ahead.into() };
     story.sprint.catch_up(&story.muster, cast).await
