@@ -65,7 +65,8 @@ fn the_manual_names_every_file_with_its_fields_in_order() {
 /// Few kinds have a second batch in any test's scene.
 #[tokio::test]
 async fn every_kind_can_go_on_from_a_position() {
-    let db = TestDatabase::with_a_task().await;
+    let db = TestDatabase::empty().await;
+    db.migrate(MIGRATIONS).await.unwrap();
     for kind in every_kind() {
         let after = kind.order.iter().map(|key| if matches!(key, Key::Id(_)) { json!("a") } else { json!(1) });
         let batch = kind.batch(&mut db.read().await, "none", Some(after.collect())).await;
