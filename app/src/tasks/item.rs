@@ -47,7 +47,7 @@ impl Item {
             <div class="details">
                 {move || parent_mark(&self.task.read())} {move || progress_mark(&self.task.read())}
                 {move || waiting_mark(&self.task.read())}
-                {[Property::Labels, Property::Goal, Property::Due, Property::Estimate]
+                {[Property::Estimate, Property::Labels, Property::Goal, Property::Due]
                     .map(|property| self.property(property))}
             </div>
         }
