@@ -110,13 +110,15 @@ test.describe("with small limits", () => {
     const chooser = page.waitForEvent("filechooser");
     await button(dialog(page), "Attach").click();
     await (await chooser).setFiles([PIXEL, { ...NOTES, buffer: Buffer.alloc(3 << 19) }]);
-    await expect(uploads(page)).toContainText(["is sent with the task", "It has 1.5 MiB, and a file can have 1 MiB."]);
+    await expect(uploads(page)).toContainText(["Ready", "It has 1.5 MiB, and a file can have 1 MiB."]);
 
     const release = await holdBack(page, UPLOADS);
     await button(page, "Create task").click();
     await expect(toast(page)).toContainText("is created");
     await expect(uploads(page.getByRole("complementary", { name: "Uploads" }))).toContainText(["map.gif"]);
-    expect(await trail.call("GET", "/tasks")).toMatchObject({ items: [{ status: "backlog" }] });
+    const { items } = await trail.call<{ items: { id: string }[] }>("GET", "/tasks");
+    const changed = await acme.owner.call("PATCH", `tasks/${items[0]?.id ?? ""}`, { priority: "high" });
+    expect(changed).toMatchObject({ status: "backlog" });
     release();
     await cards(page, "To do").click();
     await expectPicture(page.locator(".description"));

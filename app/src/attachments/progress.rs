@@ -55,7 +55,7 @@ fn row(uploads: Uploads, upload: Memo<Upload>) -> AnyView {
             <Icon symbol=Symbol::CLIP />
             <bdi class="truncate">{name.clone()}</bdi>
             <span class="muted" hidden=move || !is_sent_later()>
-                "is sent with the task"
+                "Ready"
             </span>
             <progress
                 max="100"

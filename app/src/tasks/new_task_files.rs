@@ -5,6 +5,7 @@ use leptos::task::spawn_local;
 use muster_model::Keyed;
 use muster_model::tasks::{NewTask, Task, TaskChange, TaskStatus};
 
+use super::details::load_task;
 use super::editing::update_task;
 use crate::attachments::{Uploads, with_addresses};
 use crate::data::{Call, Changes, Mutation, Outcome, Topic};
@@ -53,9 +54,13 @@ impl WithFiles {
         })
     }
 
-    async fn finish(self, task: &Task, description: String, is_kept_back: bool) {
+    /// A description or a status that someone has changed meanwhile is left as they made it.
+    async fn finish(self, created: &Task, description: String, is_kept_back: bool) {
+        let now = load_task(created.project_id.to_string(), created.number.to_string(), None, None, None).await;
+        let task = now.as_ref().map_or(created, |details| &details.task);
+        let is_kept_back = is_kept_back && task.status == TaskStatus::Backlog;
         let change = TaskChange {
-            description: Some(description),
+            description: (task.description == created.description).then_some(description),
             status: is_kept_back.then(|| TaskStatus::Todo.key().to_owned()),
             version: Some(task.version),
             ..Default::default()
