@@ -5,7 +5,7 @@ use clap::Args;
 use muster_model::Keyed;
 use muster_model::import_files::{DayOrder, ImportField};
 use muster_model::imports::{ImportMapping, ImportOptions, ImportPreview, LISTED_VALUES};
-use muster_model::projects::{ProjectMember, ProjectMemberFilter};
+use muster_model::projects::ProjectMember;
 use muster_model::tasks::TaskStatus;
 
 use crate::client::Client;
@@ -35,8 +35,13 @@ impl Mapping {
         let mut mapping = ImportMapping::default();
         mapping.columns.extend(self.columns.iter().cloned());
         mapping.statuses.extend(self.statuses.iter().cloned());
+        // A project's members can be searched by name only.
+        let members: Vec<ProjectMember> = match self.people.iter().any(|(_, member)| member.contains('@')) {
+            true => client.all(&["projects", project, "members"], &()).await?,
+            false => Vec::new(),
+        };
         for (name, member) in &self.people {
-            let id = if member.contains('@') { id_at(client, project, member).await? } else { member.clone() };
+            let id = if member.contains('@') { id_at(&members, member)? } else { member.clone() };
             mapping.people.insert(name.clone(), id);
         }
         let mapping = Some(serde_json::to_string(&mapping)?);
@@ -62,9 +67,7 @@ fn check<T>(flag: &str, given: &[(String, T)], in_the_file: Vec<&str>) -> Result
     Ok(())
 }
 
-async fn id_at(client: &Client, project: &str, address: &str) -> Result<String> {
-    let filter = ProjectMemberFilter { q: Some(address.to_owned()), ..Default::default() };
-    let found: Vec<ProjectMember> = client.all(&["projects", project, "members"], &filter).await?;
+fn id_at(found: &[ProjectMember], address: &str) -> Result<String> {
     let has_it = |member: &&ProjectMember| member.email.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(address));
     let id = found.iter().find(has_it).map(|member| member.member_id.to_string());
     id.with_context(|| {
