@@ -77,9 +77,18 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("write_as_scim", &["people/scim"]),
     ("carrying_out", &["control/approvals"]),
     ("commit_hold", &["control/approvals"]),
+    // The job that carries over the rest of a sprint logs in the name of whoever ended it.
     (
         "in_name_of",
-        &["control/approvals", "people/scim", "work/tasks", "connect/automations", "connect/imports", "top"],
+        &[
+            "control/approvals",
+            "people/scim",
+            "work/tasks",
+            "work/sprints",
+            "connect/automations",
+            "connect/imports",
+            "top",
+        ],
     ),
 ];
 
