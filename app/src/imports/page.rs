@@ -80,6 +80,7 @@ fn content(imports: Data<Imports>, query: Query) -> AnyView {
     let leave = Callback::new(move |is_started: bool| {
         chosen.set(None);
         focus::move_to_content();
+        window().scroll_to_with_x_and_y(0.0, 0.0);
         if is_started && untrack(|| query.has_any(&[Query::CURSOR])) {
             query.set(Query::CURSOR, "");
         }

@@ -78,6 +78,10 @@ pub(super) fn content(
             && held.contains(Permission::TaskComplete)
             && !held.contains(Permission::TaskApprove)
     });
+    // An import is logged as a whole, so its tasks begin without a history.
+    let is_as_imported = details.part(|details| details.task.imported.is_some() && details.history.items.is_empty());
+    let note = || view! { <p class="muted">"Nothing has changed since it was imported."</p> };
+    let as_imported = move || is_as_imported.get().then(note);
     let result = move || {
         result.get().filter(|_| leads_with_result.get()).map(|comment| {
             view! {
@@ -130,6 +134,7 @@ pub(super) fn content(
                         steering
                     /> <Section title="History">
                         <Feed entries=details.part(|details| details.history.items.clone()) of_one_task=true />
+                        {as_imported}
                         <Pager name=HISTORY_CURSOR next=details.part(|details| details.history.next_cursor.clone()) />
                     </Section>
                 </div>
