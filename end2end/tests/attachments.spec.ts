@@ -6,7 +6,7 @@ import type { Locator, Page } from "@playwright/test";
 
 import { expectAccessible } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
-import { button, choose, dialog, field, holdBack, link, toast, visit } from "../support/page";
+import { arriveAt, button, choose, dialog, field, holdBack, link, toast, visit } from "../support/page";
 import { cards, column, comments, rowsOf } from "../support/project";
 
 const UPLOADS = "**/attachments?name=*";
@@ -90,8 +90,11 @@ test("an upload outlives its editor, and a lost answer attaches nothing twice", 
   await page.keyboard.type("Read these");
   await expect(uploads(page).getByRole("alert")).toContainText("could not be sent");
   await page.keyboard.press("Escape");
+  await link(page, "All tasks").click();
+  await arriveAt(page, "All tasks");
   await button(tray, "Try again").click();
   await expect(tray).toHaveCount(0);
+  await page.goBack();
 
   await button(page, "Add a description…").click();
   await expect(field(page, "Description")).toHaveValue(/^\[notes\.txt\]\(\/api\/v1\/attachments\/\w+\)\nRead these$/);

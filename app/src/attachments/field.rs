@@ -73,7 +73,10 @@ impl Attaching {
 
     /// Reactive. Until the project is loaded it is taken to be, and the server has the last word.
     pub fn is_allowed(self) -> bool {
-        self.project.get().is_none_or(|details| details.project.permissions.contains(Permission::CommentWrite))
+        self.project
+            .try_get()
+            .flatten()
+            .is_none_or(|details| details.project.permissions.contains(Permission::CommentWrite))
     }
 
     /// The tokens of the files that wait for their task.

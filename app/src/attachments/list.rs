@@ -21,8 +21,10 @@ async fn delete_attachment(attachment: String) -> Outcome<()> {
 #[component]
 pub fn Files(here: CurrentProject, files: Memo<Page<Attachment>>) -> impl IntoView {
     let query = Query::current();
+    // The address is not followed, since it still changes when this page has been left and `files` is gone.
+    let is_shown = move || !files.read().items.is_empty() || untrack(|| query.has_any(&[FILES_CURSOR]));
     view! {
-        <Show when=move || !files.read().items.is_empty() || query.has_any(&[FILES_CURSOR])>
+        <Show when=is_shown>
             <Section title="Files">
                 <ul class="card-list files">
                     {rows(move || files.get().items, |file| file.id.to_string(), move |file| row(here, file))}
