@@ -6,7 +6,7 @@ use crate::ids::{GoalId, ProjectId, ViewId};
 use crate::tasks::TaskFilter;
 use crate::{Permission, Timestamp};
 
-/// Stands in a filter for labels or goals that the reader cannot see, or that are gone. It matches no task.
+/// Stands in a filter for labels, goals or parents that the reader cannot see, or that are gone. It matches no task.
 pub const HIDDEN: &str = "_hidden";
 
 /// The most bytes of a view's filter, as JSON. Every page carries the reader's views.
@@ -20,7 +20,7 @@ pub struct SavedView {
     /// Null if it spans the projects that its reader may see.
     pub project_id: Option<ProjectId>,
     pub shared: bool,
-    /// In a view that spans projects, `_hidden` stands for labels or goals that are in none of the reader's.
+    /// In a view that spans projects, `_hidden` stands for labels, goals or parents that are in none of the reader's.
     pub filter: TaskFilter,
     /// Whether the reader saved it.
     pub is_own: bool,

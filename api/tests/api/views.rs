@@ -105,6 +105,30 @@ async fn a_shared_view_tells_nothing_of_a_project_that_its_reader_cannot_see() {
 }
 
 #[tokio::test]
+async fn a_view_across_projects_finds_parents_by_key_and_hides_those_of_a_private_project() {
+    let (_, ada, bo) = two_projects().await;
+    let secret = ada.post("projects/vault/tasks", json!({ "title": "Merger" })).expect(201).await;
+    ada.post("projects/vault/tasks", json!({ "title": "Offer", "parent_id": "#1" })).expect(201).await;
+    let house = ada.add_task("House").await;
+    ada.add_task_with(json!({ "title": "Roof", "parent_id": "#1" })).await;
+    let share = async |parents: String| {
+        save(&ada, json!({ "name": "Parts", "shared": true, "filter": { "parent_id": parents } })).await
+    };
+    let clerk = ada.admit_holding("Cy", &["workspace:update", "project:read"]).await;
+
+    for name in ["id", "key"] {
+        let (secret, house) = (text(&secret[name]), text(&house[name]));
+        bo.get(&path(&share(secret.to_owned()).await)).expect_error(404, "not_found").await;
+        let mixed = share(format!("{secret},{house}")).await;
+        let filter = bo.get(&path(&mixed)).expect(200).await["filter"].clone();
+        assert_eq!(filter["parent_id"], format!("{house},_hidden"));
+        clerk.patch(&path(&mixed), json!({ "filter": filter })).expect(200).await;
+        assert_eq!(titles(&ada, &mixed).await, ["Roof", "Offer"]);
+        assert_eq!(titles(&bo, &mixed).await, ["Roof"]);
+    }
+}
+
+#[tokio::test]
 async fn a_private_view_leaves_no_trace_and_goes_with_its_owner_while_a_shared_one_stays() {
     let (app, ada, bo) = two_projects().await;
     let log = async || ada.get("workspaces/acme/audit").expect(200).await;

@@ -7,7 +7,7 @@ use muster_model::tasks::{Priority, Task, TaskFilter, TaskGrouping, TaskOrder, T
 use muster_model::{Error, Keyed, Page, Paging, Permission, Result, limits};
 
 use super::record::{complete, load, select, whole};
-use super::references::{by_old_key, number_in_project};
+use super::references::{by_old_key, named_by_key, number_in_project};
 use crate::access::{Actor, Place, Read};
 use crate::store::Query;
 use crate::text::fold::name_key;
@@ -71,6 +71,8 @@ pub(super) struct Selection<'a> {
     labels: Vec<&'a str>,
     goals: Vec<&'a str>,
     parents: Vec<&'a str>,
+    /// Those of the parents that are named by a number or a key.
+    numbered_parents: Vec<(ProjectId, i64)>,
     pub statuses: Vec<TaskStatus>,
     pub order: TaskOrder,
     pub group: Option<TaskGrouping>,
@@ -79,7 +81,7 @@ pub(super) struct Selection<'a> {
 impl<'a> Selection<'a> {
     pub fn new(actor: &'a Actor, filter: &'a TaskFilter) -> Result<Self> {
         let mut form = Form::default();
-        let selection = Self {
+        let mut selection = Self {
             actor,
             filter,
             projects: None,
@@ -90,10 +92,15 @@ impl<'a> Selection<'a> {
             labels: values(&mut form, "label", &filter.label),
             goals: values(&mut form, "goal", &filter.goal),
             parents: values(&mut form, "parent_id", &filter.parent_id),
+            numbered_parents: Vec::new(),
             statuses: choices(&mut form, "status", &filter.status),
             group: form.choice("group", given(&filter.group)),
             order: form.choice("order", given(&filter.order)).unwrap_or(TaskOrder::Newest),
         };
+        selection.numbered_parents.extend(selection.parents.iter().filter_map(|parent| {
+            let project = actor.project().ok()?;
+            number_in_project(parent, &project).map(|number| (project.id, number))
+        }));
         form.finish().map(|()| selection)
     }
 
@@ -104,7 +111,9 @@ impl<'a> Selection<'a> {
         let named = projects.iter().find(|project| Some(&project.key) == key);
         let number = reference.as_ref().filter(|_| key.is_none() || named.is_some()).map(|reference| reference.number);
         let ids = named.map_or(projects, std::slice::from_ref).iter().map(|project| &project.id).collect();
-        Ok(Self { projects: Some(ids), number, ..Self::new(actor, filter)? })
+        let selection = Self::new(actor, filter)?;
+        let numbered_parents = selection.parents.iter().filter_map(|parent| named_by_key(parent, projects)).collect();
+        Ok(Self { projects: Some(ids), number, numbered_parents, ..selection })
     }
 
     /// Continues a query on `tasks t`.
@@ -124,7 +133,7 @@ impl<'a> Selection<'a> {
         among(query, "t.assignee_id", self.assignees.iter().map(|id| if *id == "me" { own_id } else { id }).collect())
     }
 
-    /// A parent is named by its id, or in a project's list also by its number or key.
+    /// A parent is named by its id or key, or in a project's list also by its number.
     fn under_parents(&self, query: Query) -> Query {
         const HAS_NONE: &str = "NOT EXISTS (SELECT 1 FROM task_parents up WHERE up.task_id = t.id)";
         let query = match self.parents.as_slice() {
@@ -133,14 +142,14 @@ impl<'a> Selection<'a> {
             several if several.contains(&"none") => query.then("AND (").then(HAS_NONE).then("OR"),
             _ => query.then("AND ("),
         };
-        let project = self.actor.project().ok();
-        let numbers = self.parents.iter().filter_map(|parent| number_in_project(parent, project.as_ref()?));
-        query
+        let mut query = query
             .then("t.id IN (SELECT task_id FROM task_parents WHERE parent_id IN (SELECT id FROM tasks")
-            .with_list("WHERE id IN", self.parents.as_slice())
-            .with("UNION ALL SELECT id FROM tasks WHERE project_id = ?", self.actor.project_id())
-            .with_list("AND number IN", numbers)
-            .then(")))")
+            .with_list("WHERE id IN", self.parents.as_slice());
+        for (project_id, number) in &self.numbered_parents {
+            query = query.with("UNION ALL SELECT id FROM tasks WHERE project_id = ?", project_id);
+            query = query.with("AND number = ?", number);
+        }
+        query.then(")))")
     }
 
     /// A label's name may hold a comma, so the text is taken apart only if it is not the name of a label.

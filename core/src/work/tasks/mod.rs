@@ -48,6 +48,7 @@ pub(crate) use list::check_filter;
 pub(crate) use pause::{stop_every_run, stop_paused_runs};
 pub(crate) use queue::{may_bring_work, take_next};
 pub(crate) use record::{complete, select};
+pub(crate) use references::named_by_key;
 pub(crate) use release::{release_for_a_restart, release_held_by_token, release_unfounded, return_to_wait};
 pub(crate) use requests::note_text_from_outside;
 pub(crate) use runs::check_current;

@@ -1,6 +1,6 @@
 //! Finding the task that `#12` or `PLAT-12` names.
 
-use muster_model::ids::TaskId;
+use muster_model::ids::{ProjectId, TaskId};
 use muster_model::projects::Project;
 use muster_model::tasks::reference::TaskReference;
 use muster_model::{Error, ErrorCode, Result};
@@ -48,6 +48,13 @@ pub(super) async fn by_old_key(db: &mut Connection, projects: &[Project], key: &
         [only] => Ok(only.to_string()),
         _ => Err(ErrorCode::NotFound.saying("Several imported tasks had this key. Search for it, and use a new key.")),
     }
+}
+
+/// The project and the number that a key such as `PLAT-12` names, if that is one of `projects`.
+pub(crate) fn named_by_key(text: &str, projects: &[Project]) -> Option<(ProjectId, i64)> {
+    let TaskReference { project_key, number } = TaskReference::parse(text)?;
+    let project = projects.iter().find(|project| Some(&project.key) == project_key.as_ref())?;
+    Some((project.id.clone(), number))
 }
 
 /// Reads `12`, `#12`, and `PLAT-12` if that is this project's key.

@@ -147,7 +147,7 @@ fn checked_name(name: &str) -> Result<String> {
     form.finish().map(|()| name)
 }
 
-/// Labels and goals that come back as they were `shown` keep the values that the editor could not see.
+/// Labels, goals and parents that come back as they were `shown` keep the values that the editor could not see.
 fn with_hidden(mut filter: TaskFilter, shown: &TaskFilter, stored: &str) -> Result<TaskFilter> {
     let stored: TaskFilter = serde_json::from_str(stored).map_err(|_| ErrorCode::Internal)?;
     if filter.label == shown.label {
@@ -155,6 +155,9 @@ fn with_hidden(mut filter: TaskFilter, shown: &TaskFilter, stored: &str) -> Resu
     }
     if filter.goal == shown.goal {
         filter.goal = stored.goal;
+    }
+    if filter.parent_id == shown.parent_id {
+        filter.parent_id = stored.parent_id;
     }
     Ok(filter)
 }

@@ -1,4 +1,4 @@
-//! A view's filter: how it is stored, and keeping other projects' labels and goals out of it for a reader.
+//! A view's filter: how it is stored, and keeping other projects' labels, goals and tasks out of it for a reader.
 
 use std::collections::HashSet;
 
@@ -13,7 +13,7 @@ use crate::access::Actor;
 use crate::store::Connection;
 use crate::text::fold::name_key;
 use crate::text::input::{Form, given};
-use crate::work::tasks::check_filter;
+use crate::work::tasks::{check_filter, named_by_key};
 
 /// The filter as it is stored: checked, and without blanks. A project's labels go by their ids, which outlast a renaming.
 pub(super) async fn to_store(db: &mut Connection, actor: &Actor, mut filter: TaskFilter) -> Result<String> {
@@ -54,24 +54,28 @@ fn values(text: &str) -> impl Iterator<Item = &str> {
     text.split(',').map(str::trim)
 }
 
-/// The labels and goals of the reader's projects that views across projects may name. Labels are here by id and by name.
+/// What views across projects name of the reader's projects. Labels are here by id and by name, and parents as named.
 #[derive(Default)]
 pub(super) struct Known {
     labels: HashSet<String>,
     goals: HashSet<String>,
+    parents: HashSet<String>,
 }
 
 impl Known {
-    /// It costs no query unless such a view filters by labels or goals.
+    /// It costs no query unless such a view filters by labels, goals or parents.
     pub async fn load(db: &mut Connection, projects: &[Project], views: &[SavedView]) -> Result<Self> {
         let filters: Vec<_> = views.iter().filter(|view| view.project_id.is_none()).map(|view| &view.filter).collect();
-        let (mut labels, mut goals) = (HashSet::new(), HashSet::new());
+        let (mut labels, mut goals, mut parents) = (HashSet::new(), HashSet::new(), HashSet::new());
         for filter in filters {
             if let Some(text) = &filter.label {
                 labels.extend(values(text).chain([text.as_str()]).map(name_key));
             }
             if let Some(text) = &filter.goal {
                 goals.extend(values(text).map(str::to_owned));
+            }
+            if let Some(text) = &filter.parent_id {
+                parents.extend(values(text).map(str::to_owned));
             }
         }
         let ids: Vec<&str> = projects.iter().map(|project| project.id.as_str()).collect();
@@ -86,6 +90,12 @@ impl Known {
                 sql!("SELECT id FROM goals").with_list("WHERE project_id IN", &ids).with_list("AND id IN", some);
             known.goals.extend(query.all::<String>(db).await?);
         }
+        known.parents.extend(parents.iter().filter(|parent| named_by_key(parent, projects).is_some()).cloned());
+        for some in Vec::from_iter(parents).chunks(VALUES_AT_ONCE) {
+            let query = sql!("SELECT id, project_id FROM tasks").with_list("WHERE id IN", some);
+            let tasks = query.all::<(String, String)>(db).await?.into_iter();
+            known.parents.extend(tasks.filter(|(_, project)| ids.contains(&project.as_str())).map(|(id, _)| id));
+        }
         Ok(known)
     }
 
@@ -93,7 +103,8 @@ impl Known {
     pub fn mask(&self, filter: &mut TaskFilter) -> bool {
         let has_labels = mask(&mut filter.label, |label| self.labels.contains(&name_key(label)));
         let has_goals = mask(&mut filter.goal, |goal| goal == "none" || self.goals.contains(goal));
-        has_labels && has_goals
+        let has_parents = mask(&mut filter.parent_id, |parent| parent == "none" || self.parents.contains(parent));
+        has_labels && has_goals && has_parents
     }
 }
 
