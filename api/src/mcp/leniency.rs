@@ -4,10 +4,11 @@ use rmcp::model::JsonObject;
 use serde_json::Value;
 
 /// The optional arguments that a blank clears. For any other, a blank can only mean that it is left out.
-const CLEARABLE: [&str; 10] = [
+const CLEARABLE: [&str; 11] = [
     "description",
     "due_date",
     "goal_id",
+    "parent_id",
     "lead_id",
     "assignee_id",
     "reviewer_id",

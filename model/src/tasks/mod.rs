@@ -191,7 +191,7 @@ pub struct TaskChange {
     pub status: Option<String>,
     /// Replaces all labels.
     pub labels: Option<Vec<String>>,
-    /// Makes it a sub-task of this task.
+    /// Its parent task. Null clears it.
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]
     pub parent_id: Patch<String>,
     #[serde(default, deserialize_with = "crate::patch::present", skip_serializing_if = "Option::is_none")]

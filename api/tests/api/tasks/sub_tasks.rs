@@ -54,6 +54,13 @@ async fn a_parent_shows_the_progress_of_its_sub_tasks_which_a_filter_lists() {
     assert_eq!(json!([freed["parent_id"], freed["parent"], freed["version"]]), json!([null, null, 3]));
     let history = ada.get(&format!("{}/events", task_path(&tiles))).expect(200).await;
     assert_eq!(history["items"][0]["changes"]["parent"]["from"], "#2");
+    for blank in [json!(null), json!("")] {
+        put_under(&ada, &tiles, &roof).expect(200).await;
+        let padded = json!({ "task": tiles["id"], "title": "", "parent_id": blank });
+        assert_eq!(agent.tool("tasks_update", padded).expect(200).await["parent_id"], roof["id"]);
+        let clearing = json!({ "task": tiles["id"], "parent_id": blank });
+        assert_eq!(agent.tool("tasks_update", clearing).expect(200).await["parent_id"], Value::Null);
+    }
 }
 
 #[tokio::test]
