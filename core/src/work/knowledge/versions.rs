@@ -5,7 +5,7 @@ use muster_model::knowledge::{
     KnowledgeComparison, KnowledgeDiff, KnowledgeEntry, KnowledgeInput, KnowledgeRestoration,
 };
 use muster_model::quotas::Quota;
-use muster_model::{Error, Page, Paging, Permission, Result};
+use muster_model::{Error, ErrorCode, Page, Paging, Permission, Result};
 
 use super::{SELECT, diff, find, load};
 use crate::access::{Actor, Place, Read, Write};
@@ -114,7 +114,12 @@ async fn at(db: &mut Connection, actor: &Actor, key: &str, version: Option<i64>)
         Some(version) => load(db, every_version(actor, key, "content").with("AND version = ?", version)).await?.pop(),
         None => find(db, actor, key).await?,
     };
-    found.ok_or_else(Error::not_found)
+    match found {
+        None if version.is_some() && find(db, actor, key).await?.is_some() => {
+            Err(ErrorCode::NotFound.saying("This entry has no such version, or keeps it no longer."))
+        }
+        found => found.ok_or_else(Error::not_found),
+    }
 }
 
 /// The start of a query on the present version and the earlier ones, none of which is public.
