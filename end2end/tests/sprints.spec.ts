@@ -49,6 +49,14 @@ test("tasks are estimated by key, the sprint's page follows them, and its end ca
   await link(page, "Two").click();
   await arriveAt(page, "Two");
   await expect(rowsOf(page, "Load")).toHaveText([/Unassigned.*0 of 0.5 done/]);
+
+  await press(page, "c");
+  await submit(dialog(page), "Create task", { Title: "Oil" });
+  await link(page, "Show its tasks").click();
+  await expect(titles(page)).toHaveText(["Oil", "Sand"]);
+  await button(page, "New task").click();
+  await submit(dialog(page), "Create task", { Title: "Wax" });
+  await expect(titles(page)).toHaveText(["Wax", "Oil", "Sand"]);
 });
 
 test("cards are ordered within their priority by drag, key and menu, and a stale move is refused", async ({

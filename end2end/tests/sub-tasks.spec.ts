@@ -26,6 +26,10 @@ test("sub-tasks are added one after another, and the parent's progress follows t
   await pickIn(button(rowsOf(page, "Sub-tasks").first(), "Status: To do"), "Done");
   await expect(page.getByText("1 of 2 done")).toBeVisible();
   await expect(onTheCard("1 of 2 done")).toBeVisible();
+  const strokes = await onTheCard("1 of 2 done")
+    .locator("circle")
+    .evaluateAll((circles) => circles.map((circle) => getComputedStyle(circle).stroke));
+  expect(new Set(strokes).size, "the ring's filled part has a colour of its own").toBe(2);
 
   await loose.call("PATCH", "", { parent_id: house.id });
   await expect(rowsOf(page, "Sub-tasks")).toHaveCount(3);

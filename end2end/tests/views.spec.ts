@@ -70,8 +70,9 @@ test("all tasks are filtered across projects, and the palette finds the view", a
   await dialog(page).getByRole("combobox").fill("woodwork");
   await page.getByRole("option", { name: "Go to the view Woodwork" }).click();
   await expect(titles(page)).toHaveText(["Oil", "Sand"]);
-  await trail.addTask("Saw", { labels: ["wood"] });
+  await trail.addTask("Saw", { labels: ["wood"], estimate: 3 });
   await expect(titles(page)).toHaveText(["Saw", "Oil", "Sand"]);
+  await expect(page.getByTitle("Estimate: 3")).toBeVisible();
 });
 
 test("an entry's history shows what changed, and restores over nothing unseen", async ({ acme, trail, watchdog }) => {

@@ -113,6 +113,11 @@ fn row(here: CurrentProject, may_manage: Memo<bool>, goal: Memo<Goal>) -> AnyVie
     .into_any()
 }
 
+/// An empty text would be rendered as a space, which takes a line.
+fn described(text: String) -> Option<AnyView> {
+    (!text.is_empty()).then(|| view! { <p class="as-typed">{text}</p> }.into_any())
+}
+
 /// Who leads it, and its dates.
 fn facts(goal: Goal) -> AnyView {
     let Goal { lead, start_date, due_date, ended, progress: Progress { done, total }, .. } = goal;
@@ -162,8 +167,8 @@ fn summary(here: CurrentProject, goal: Goal) -> impl IntoView {
             </a>
             " "
             {badge.map(|(text, tone)| view! { <Badge text tone /> })}
-            <p class="as-typed">{description}</p>
-            <small>{facts(goal)}</small>
+            {described(description)}
+            <small class="goal-facts">{facts(goal)}</small>
         </div>
         <a class="button quiet" href=other>
             {name}

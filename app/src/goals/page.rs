@@ -7,7 +7,7 @@ use muster_model::sprints::{SprintEnd, SprintReport};
 use serde::{Deserialize, Serialize};
 
 use super::measure::Measure;
-use super::{burn_up, edit, ending, facts, load};
+use super::{burn_up, described, edit, ending, facts, load};
 use crate::address::{param, project_param};
 use crate::data::{Call, Data, Loader, Outcome, Topics};
 use crate::projects::{CurrentProject, in_this_project};
@@ -67,7 +67,7 @@ fn content(details: Data<GoalDetails>) -> AnyView {
         </PageHeader>
         <div class="goal-about">
             <p class="muted">{move || facts(goal.get())}</p>
-            <p class="as-typed">{move || goal.get().description}</p>
+            {move || described(goal.get().description)}
             {move || ended(here, goal.get())}
         </div>
         <Show when=move || !is_empty.get() fallback=no_tasks>

@@ -3,7 +3,8 @@
 use leptos::prelude::*;
 use muster_model::tasks::Task;
 
-use super::marks::{assignee_mark, due_mark, labels, named_status_mark, priority_mark, waiting_mark};
+use super::marks::{assignee_mark, due_mark, estimate_mark, labels, named_status_mark, priority_mark, waiting_mark};
+use super::relatives::{parent_mark, progress_mark};
 use super::review::review_href;
 use crate::data::Data;
 use crate::frame::Frame;
@@ -26,8 +27,10 @@ pub(super) fn row_across(frame: Data<Frame>, task: Memo<Task>, to_review: bool) 
     let details = move || {
         let task = task.get();
         view! {
-            {super::relatives::progress_mark(&task)}
+            {parent_mark(&task)}
+            {progress_mark(&task)}
             {waiting_mark(&task)}
+            {estimate_mark(&task)}
             {labels(task.labels.clone(), None)}
             {due_mark(&task)}
             <span class="truncate in-project">{frame.project_name(&task.project_id)}</span>

@@ -80,6 +80,18 @@ pub(super) fn due_mark(task: &Task) -> Option<AnyView> {
     Some(view! { <span class="due">"Due "<Day day is_deadline /></span> }.into_any())
 }
 
+pub(super) fn estimate_mark(task: &Task) -> Option<AnyView> {
+    let amount = task.estimate?.to_string();
+    let name = format!("Estimate: {amount}");
+    let mark = view! {
+        <span class="label" title=name>
+            <Icon symbol=Symbol::GAUGE />
+            <span>{amount}</span>
+        </span>
+    };
+    Some(mark.into_any())
+}
+
 pub(super) fn named_status_mark(status: TaskStatus) -> AnyView {
     view! {
         <span class="status" role="img" aria-label=status.label()>
@@ -115,15 +127,7 @@ pub(super) fn in_brief(property: Property, task: &Task, actions: TaskActions) ->
             };
             (title, chip.into_any())
         }),
-        Property::Estimate => task.estimate.map(|estimate| {
-            let chip = view! {
-                <span class="label">
-                    <Icon symbol=Symbol::GAUGE />
-                    <span>{estimate.to_string()}</span>
-                </span>
-            };
-            (estimate.to_string(), chip.into_any())
-        }),
+        Property::Estimate => task.estimate.map(|estimate| estimate.to_string()).zip(estimate_mark(task)),
         Property::Labels | Property::Reviewer => in_full(property, task, actions),
     }
 }

@@ -13,6 +13,7 @@ use super::actions::own_name;
 use super::markdown_field::MarkdownField;
 use super::new_task_files::WithFiles;
 use super::property::Property;
+use crate::address::Query;
 use crate::attachments::Attaching;
 use crate::data::{Call, Data, Fields, FormState, Mutation, Outcome, Topic};
 use crate::frame::Frame;
@@ -32,9 +33,15 @@ pub(super) async fn create_task(project: String, task: NewTask) -> Outcome<i64> 
 #[component]
 pub fn NewTaskButton(here: CurrentProject) -> impl IntoView {
     let (dialogs, may_create) = (Dialogs::current(), here.allows(Permission::TaskCreate));
+    let query = Query::current();
     view! {
         <Show when=move || may_create.get()>
-            <Button label="New task" tone="primary" symbol=Symbol::PLUS on_click=move || open_in(dialogs, here) />
+            <Button
+                label="New task"
+                tone="primary"
+                symbol=Symbol::PLUS
+                on_click=move || open_in(dialogs, here, query)
+            />
         </Show>
     }
 }
@@ -42,7 +49,8 @@ pub fn NewTaskButton(here: CurrentProject) -> impl IntoView {
 /// For every page of a project.
 pub fn offer_new_task_in(here: CurrentProject) {
     let (dialogs, may_create) = (Dialogs::current(), here.allows(Permission::TaskCreate));
-    let run = Callback::new(move |()| open_in(dialogs, here));
+    let query = Query::current();
+    let run = Callback::new(move |()| open_in(dialogs, here, query));
     offer_with_keys(move || command(may_create.get(), run));
 }
 
@@ -56,7 +64,7 @@ pub fn offer_new_task(frame: Data<Frame>) {
         let further = frame.further_projects.iter().map(|(id, _, name)| Choice::new(id.to_string(), name));
         first.chain(further).collect::<Vec<_>>()
     });
-    let open = move |project: Choice, _| open(dialogs, frame, project.value.into(), None);
+    let open = move |project: Choice, _| open(dialogs, frame, project.value.into(), None, None);
     let run = Callback::new(move |()| match &projects.get_untracked()[..] {
         [only] => open(only.clone(), true),
         several => pickers.open(Picker::new("New task in which project?", several.to_vec()), None, open),
@@ -68,13 +76,22 @@ fn command(is_offered: bool, run: Callback<()>) -> Vec<Command> {
     Vec::from_iter(is_offered.then(|| Command { label: "New task".to_owned(), keys: Some("C"), run }))
 }
 
-fn open_in(dialogs: Dialogs, here: CurrentProject) {
+/// A task that is made while one goal is shown starts in that goal, or it would vanish from the page.
+fn open_in(dialogs: Dialogs, here: CurrentProject, query: Query) {
     let data = here.data.peek();
-    open(dialogs, here.frame, data.project.id.clone(), Some(data));
+    let goal =
+        untrack(|| query.path().split_once("/goals/").map(|(_, id)| id.to_owned()).or_else(|| query.get("goal")));
+    open(dialogs, here.frame, data.project.id.clone(), Some(data), goal);
 }
 
 /// Without `known`, the title can be typed while the project's labels, goals and members are loaded.
-fn open(dialogs: Dialogs, frame: Data<Frame>, project: ProjectId, known: Option<Arc<ProjectDetails>>) {
+fn open(
+    dialogs: Dialogs,
+    frame: Data<Frame>,
+    project: ProjectId,
+    known: Option<Arc<ProjectDetails>>,
+    goal: Option<String>,
+) {
     dialogs.open("New task", move || {
         let (form, toaster, details) = (FormState::new("task"), Toaster::current(), RwSignal::new(known.clone()));
         let (id, place) = (project.clone(), format!("In {}", frame.project_name(&project)));
@@ -105,14 +122,16 @@ fn open(dialogs: Dialogs, frame: Data<Frame>, project: ProjectId, known: Option<
                 toaster.offer(created, move || view! { <a href=format!("{tasks}/{number}")>"Open it"</a> });
             });
         };
-        let project = project.to_string();
+        let (project, goal) = (project.to_string(), goal.clone());
         view! {
             <Form form on_submit=create>
                 <p class="muted">{place}</p>
                 <Field form name="title" label="Title" autofocus=true />
                 <MarkdownField form name="description" label="Description" project rows=6 files />
                 <div class="new-task">
-                    {move || details.get().map(|details| untrack(|| properties(form, frame, &details)))}
+                    {move || {
+                        details.get().map(|details| untrack(|| properties(form, frame, &details, goal.as_deref())))
+                    }}
                 </div>
                 <Submit form label="Create task">
                     <CancelButton />
@@ -137,10 +156,12 @@ fn new_task(fields: &Fields) -> NewTask {
     }
 }
 
-fn properties(form: FormState, frame: Data<Frame>, details: &ProjectDetails) -> AnyView {
+fn properties(form: FormState, frame: Data<Frame>, details: &ProjectDetails, goal: Option<&str>) -> AnyView {
     use muster_model::tasks::{Priority, TaskStatus};
 
     let me = Choice::of_member(own_name(&frame.peek()));
+    let open_goals = Property::Goal.picker(details, me.clone()).choices;
+    let goal = goal.filter(|goal| open_goals.iter().any(|choice| choice.value == *goal)).unwrap_or_default();
     let field = |property: Property, name: &'static str, first: Option<&str>| {
         let mut picker = property.picker(details, me.clone()).with_chosen(first.map(str::to_owned));
         if property == Property::Status {
@@ -155,7 +176,7 @@ fn properties(form: FormState, frame: Data<Frame>, details: &ProjectDetails) -> 
         {field(Property::Priority, "priority", Some(Priority::Medium.key()))}
         {field(Property::Assignee, "assignee_id", Some(""))}
         {field(Property::Labels, "labels", None)}
-        {field(Property::Goal, "goal_id", Some(""))}
+        {field(Property::Goal, "goal_id", Some(goal))}
         {field(Property::Due, "due_date", Some(""))}
         {field(Property::Estimate, "estimate", Some(""))}
     }
