@@ -110,6 +110,9 @@ pub struct Impact {
     pub invitations: Vec<Named>,
     /// The schedules and triggers that would pause.
     pub automations: Vec<Named>,
+    /// The running imports that would stop. The tasks that have arrived stay.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub imports: Vec<Named>,
     /// The pending approvals of agents' actions that could no longer be carried out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub approvals: Vec<Named>,
@@ -160,6 +163,7 @@ impl Impact {
             projects,
             invitations,
             automations,
+            imports,
             approvals,
             admission_rules,
             scim_tokens,
@@ -180,6 +184,7 @@ impl Impact {
             (&mut self.projects, projects),
             (&mut self.invitations, invitations),
             (&mut self.automations, automations),
+            (&mut self.imports, imports),
             (&mut self.approvals, approvals),
             (&mut self.admission_rules, admission_rules),
             (&mut self.scim_tokens, scim_tokens),

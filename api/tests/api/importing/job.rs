@@ -16,6 +16,17 @@ async fn an_import_stops_when_it_is_cancelled_or_its_importer_loses_the_right_an
     ada.post(&cancel, json!({})).send_in_vain().await.expect(200);
 
     let lost = gil.send_import("", &many(40)).expect(202).await;
+    let listed = json!([{ "id": lost["id"], "name": "Site: CSV import" }]);
+    let to_role = |role: &str| format!("impact?change=project_role&project=site&member={}&role={role}", gil.id);
+    for (change, expected) in [
+        (format!("members/{}/impact", gil.id), &listed),
+        (format!("members/{}/impact?status=suspended", gil.id), &listed),
+        (to_role("editor"), &listed),
+        (to_role("owner"), &json!(null)),
+        (format!("members/{}/impact", bo.id), &json!(null)),
+    ] {
+        assert_eq!(&ada.read(&change).await["imports"], expected, "{change}");
+    }
     ada.grant(&gil, "editor").expect(200).await;
     let lost = ada.finish_import(&lost).await;
     assert!(lost["status"] == "failed" && text(&lost["error"]).contains("no longer"), "{lost}");

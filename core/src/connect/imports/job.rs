@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 use muster_model::ids::{Id, ImportId, WorkspaceId};
 use muster_model::imports::{Import, ImportStatus};
 use muster_model::time::DAY;
-use muster_model::{ErrorCode, Permission, Result};
+use muster_model::{ErrorCode, Result};
 use serde::{Deserialize, Serialize};
 
 use super::batch;
 use super::commands::{end, log_arrivals};
 use super::record::select;
+use super::stopping::NEEDS;
 use crate::Muster;
 use crate::access::jobs::{Job, Setback};
 use crate::access::{Upkeep, Write};
@@ -50,8 +51,7 @@ impl ImportJob {
             let locked_at = Instant::now();
             has_company |= expected_seq.is_some_and(|expected| expected != write.next_seq());
             write.enter(&import.project_id).await?;
-            let is_allowed =
-                write.actor.allows(Permission::ProjectUpdate) && write.actor.allows(Permission::TaskCreate);
+            let is_allowed = NEEDS.into_iter().all(|permission| write.actor.allows(permission));
             if !is_allowed || write.actor.facts.shortfall().is_some() {
                 return Err(ErrorCode::InsufficientRole.saying("Its importer may no longer import into this project."));
             }

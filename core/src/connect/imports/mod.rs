@@ -12,7 +12,9 @@ pub(crate) mod reading;
 mod record;
 mod spool;
 mod start;
+mod stopping;
 mod tidying;
 
 pub(crate) use job::ImportJob;
 pub(crate) use start::ImportTurns;
+pub(crate) use stopping::stopped_by;
