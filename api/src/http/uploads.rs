@@ -53,6 +53,12 @@ pub(super) fn prepare(mut request: Request) -> Request {
 
 /// Nothing is read until the stream is, so the operation can refuse the file first.
 pub(crate) fn file_in(request: Request) -> Result<FileStream, Error> {
+    // A form would be stored with its wrapping, and come back as a damaged file.
+    let content_type = request.headers().get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok());
+    if content_type.is_some_and(|kind| kind.to_ascii_lowercase().starts_with("multipart/form-data")) {
+        let advice = "Send the file itself as the body, and not a form. With curl, that is --data-binary @FILE.";
+        return Err(ErrorCode::Malformed.saying(advice));
+    }
     let Streamed(size) = *request.extensions().get().ok_or(ErrorCode::Internal)?;
     let ClientTimeout(patience) = *request.extensions().get().ok_or(ErrorCode::Internal)?;
     let start = (request.into_body().into_data_stream(), Duration::ZERO, 0_usize);

@@ -1,5 +1,5 @@
 use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
+use base64::prelude::BASE64_STANDARD_NO_PAD;
 use muster_model::Permission::*;
 use muster_model::attachments::NewAttachment;
 use muster_model::{Error, Paging, Result};
@@ -59,9 +59,13 @@ async fn read(me: Agent, Wanted { task, attachment, offset, cursor }: Wanted) ->
 fn bytes_of(Content { text, base64 }: Content) -> Result<Vec<u8>> {
     match (text.filter(|text| !text.is_empty()), base64.filter(|encoded| !encoded.is_empty())) {
         (Some(text), None) => Ok(text.into_bytes()),
-        (None, Some(encoded)) => BASE64_STANDARD
-            .decode(encoded.split_whitespace().collect::<String>())
-            .map_err(|_| Error::invalid("base64", "This is not Base64. Use its standard alphabet, with padding.")),
+        (None, Some(encoded)) => {
+            // Models also send a data URL, and leave the padding out.
+            let bare = encoded.split_once(";base64,").map_or(encoded.as_str(), |(_, bare)| bare);
+            BASE64_STANDARD_NO_PAD
+                .decode(bare.split_whitespace().collect::<String>().trim_end_matches('='))
+                .map_err(|_| Error::invalid("base64", "This is not Base64. Use its standard alphabet."))
+        }
         _ => Err(Error::invalid("text", "Give either text or base64.")),
     }
 }

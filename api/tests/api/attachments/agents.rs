@@ -37,6 +37,8 @@ async fn a_run_reads_text_in_pieces_sees_an_image_and_attaches_a_log_without_its
         seen["result"]["content"][1],
         json!({ "type": "image", "data": "R0lGODlhAQABAA==", "mimeType": "image/gif" })
     );
+    let as_a_url = json!({ "task": key, "name": "gate.gif", "base64": "data:image/gif;base64,R0lGODlhAQABAA" });
+    assert_eq!(run.tool("attachments_add", as_a_url).expect(200).await["size"], image["size"]);
     run.tool("attachments_add", json!({ "task": key, "name": "a", "base64": "?" })).expect_invalid(&["base64"]).await;
     run.tool("attachments_add", json!({ "task": key, "name": "a" })).expect_invalid(&["text"]).await;
 

@@ -40,6 +40,8 @@ async fn a_file_comes_back_as_it_went_and_only_a_raster_image_is_shown_whatever_
     for name in ["a\r\nset-cookie: b", " ", "photo\u{202e}gnp.exe", &"x".repeat(256)] {
         ada.attach(&task, name, "hello").expect_invalid(&["name"]).await;
     }
+    let form = ada.request("POST", &format!("{}/attachments?name=a.txt", task_path(&task)));
+    form.body("multipart/form-data; boundary=x", "--x\r\n\r\nhello\r\n--x--").expect_error(400, "malformed").await;
     assert!(!ada.read("audit").await.to_string().contains("paper"), "a name is a user's text");
 
     ada.delete(text(&awkward["url"])).expect(204).await;
