@@ -90,7 +90,9 @@ async fn parents_come_in_any_order_and_file_but_never_in_a_cycle_or_too_deep() {
     assert!(notes(&ada.import_whole("", &file).await).contains("parent of 3 tasks"));
     let later = ada.import_whole("", "Key,Title,Parent\nN-1,Fits,D-3\nN-2,Too deep,D-2").await;
     assert!(notes(&later).contains("left out"), "{later}");
+    ada.import_whole("", "Task ID,Name,Parent task\nA-1,Oars,Boat\nA-2,Boat,").await;
     for (key, parent) in [
+        ("A-1", "A-2"),
         ("D-1", ""),
         ("D-2", "D-3"),
         ("C-1", "C-2"),
@@ -150,4 +152,18 @@ async fn an_old_key_finds_its_task_only_for_those_who_can_read_it() {
         let hidden = his.tool("tasks_get", json!({ "task": key })).expect(404).await;
         assert_eq!(hidden, his.tool("tasks_get", json!({ "task": "ENG-999" })).expect(404).await);
     }
+}
+
+#[tokio::test]
+async fn a_projects_own_export_brings_back_only_what_is_gone() {
+    let (_, ada) = TestApp::acme_with_site().await;
+    let boat = ada.add_task("Boat").await;
+    let oars = ada.add_task_with(json!({ "title": "Oars", "parent_id": boat["id"] })).await;
+    let file = ada.get("projects/site/tasks/export").send().await.expect(200).body;
+    assert_eq!(totals(&ada.send_import("dry_run=true", &file).expect(200).await), [0, 2, 0]);
+
+    ada.delete(&task_path(&oars)).expect(204).await;
+    assert_eq!(totals(&ada.import_whole("", &file).await), [1, 1, 0]);
+    assert_eq!(only(&ada, "Oars").await["parent_id"], boat["id"]);
+    assert_eq!(totals(&ada.import_whole("", &file).await), [0, 2, 0]);
 }

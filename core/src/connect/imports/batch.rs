@@ -38,6 +38,8 @@ pub(super) enum ParentRef {
     Fingerprint(String),
     /// A folded old key.
     Key(String),
+    /// The id of a task that the file was exported from.
+    Task(String),
 }
 
 /// An import's batches, on their way into the database.
@@ -124,11 +126,12 @@ async fn parents_of(
     import: &Import,
     batch: &[Waiting],
 ) -> Result<HashMap<ParentRef, (TaskId, i64)>> {
-    let (mut fingerprints, mut keys) = (Vec::new(), Vec::new());
+    let (mut fingerprints, mut keys, mut originals) = (Vec::new(), Vec::new(), Vec::new());
     for waiting in batch {
         match &waiting.parent {
             Some(ParentRef::Fingerprint(fingerprint)) => fingerprints.push(fingerprint.clone()),
             Some(ParentRef::Key(key)) => keys.push(key.clone()),
+            Some(ParentRef::Task(id)) => originals.push(id.clone()),
             None => {}
         }
     }
@@ -140,6 +143,9 @@ async fn parents_of(
     }
     for (key, id) in family::imported_by(&mut write.tx, &import.project_id, "folded_key", &keys).await? {
         found.push((ParentRef::Key(key), id));
+    }
+    for id in identity::at_home(&mut write.tx, &import.project_id, &originals).await? {
+        found.push((ParentRef::Task(id.clone()), TaskId::from(id)));
     }
     let ids: Vec<TaskId> = found.iter().map(|(_, id)| id.clone()).collect();
     let levels = tasks::levels_of(&mut write.tx, &ids).await?;

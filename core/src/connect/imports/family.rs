@@ -28,12 +28,12 @@ impl Parent {
     }
 }
 
-/// Finds each row's parent among `places`, which are by the hash of a name. The oldest rows come first if all have a
-/// date, so that numbers and the queue's order follow age. Otherwise the file's order stands.
-pub(super) fn arrange(rows: &mut [PlannedRow], places: &HashMap<u64, usize>) -> Vec<usize> {
+/// Finds each row's parent among `places`, which are by the hash of a name and are asked in turn. The oldest rows come
+/// first if all have a date, so that numbers and the queue's order follow age. Otherwise the file's order stands.
+pub(super) fn arrange(rows: &mut [PlannedRow], places: &[HashMap<u64, usize>]) -> Vec<usize> {
     for row in rows.iter_mut() {
         if let Parent::Elsewhere(name) = &row.parent
-            && let Some(place) = places.get(&short_hash(&folded_key(name)))
+            && let Some(place) = places.iter().find_map(|places| places.get(&short_hash(&folded_key(name))))
         {
             row.parent = Parent::Row(*place);
         }

@@ -60,7 +60,7 @@ enum Loss {
 }
 
 impl Terms {
-    /// Also marks the rows that were imported before.
+    /// Also marks the rows that were imported before, or exported from this project.
     pub async fn load(
         muster: &Muster,
         (db, actor): (&mut Connection, &Actor),
@@ -71,8 +71,14 @@ impl Terms {
         for rows in plan.rows.chunks_mut(LOOKED_UP_AT_ONCE) {
             let fingerprints: Vec<String> = rows.iter().map(|row| hex::encode(row.fingerprint)).collect();
             let known: HashSet<String> = identity::known(db, &fingerprints).await?.into_iter().collect();
-            for (row, _) in rows.iter_mut().zip(&fingerprints).filter(|(_, own)| known.contains(*own)) {
-                row.outcome = ImportOutcome::AlreadyImported;
+            let originals: Vec<String> =
+                rows.iter().filter_map(|row| row.original.as_deref().map(str::to_owned)).collect();
+            let at_home: HashSet<String> = identity::at_home(db, &project.id, &originals).await?.into_iter().collect();
+            for (row, fingerprint) in rows.iter_mut().zip(&fingerprints) {
+                row.original = row.original.take().filter(|id| at_home.contains(&**id));
+                if row.original.is_some() || known.contains(fingerprint) {
+                    row.outcome = ImportOutcome::AlreadyImported;
+                }
             }
         }
         let mut wanted = BTreeSet::new();
@@ -138,7 +144,9 @@ impl Terms {
             let is_listed = place < LISTED_ROWS || (later < LISTED_ROWS && !is_known && !entry.remarks.is_empty());
             if is_dry_run && is_listed {
                 later += usize::from(place >= LISTED_ROWS);
-                let message = if is_known {
+                let message = if row.original.is_some() {
+                    "It was exported from this project, and its task stays as it is.".to_owned()
+                } else if is_known {
                     "It was imported before, and stays as it is.".to_owned()
                 } else {
                     entry.remarks.join(" ")
@@ -231,7 +239,10 @@ impl Terms {
     fn parent_of(&self, plan: &Plan, place: usize) -> Result<Option<ParentRef>, String> {
         match &plan.rows[place].parent {
             Parent::None => Ok(None),
-            Parent::Row(parent) => Ok(Some(ParentRef::Fingerprint(hex::encode(plan.rows[*parent].fingerprint)))),
+            Parent::Row(parent) => Ok(Some(match &plan.rows[*parent].original {
+                Some(id) => ParentRef::Task(id.to_string()),
+                None => ParentRef::Fingerprint(hex::encode(plan.rows[*parent].fingerprint)),
+            })),
             Parent::Elsewhere(name) => match folded_key(name) {
                 key if self.earlier_parents.contains(&key) => Ok(Some(ParentRef::Key(key))),
                 _ => Err(format!("Its parent “{name}” is neither in the file nor imported, and is left out.")),

@@ -77,3 +77,14 @@ pub(super) fn short_hash(text: &str) -> u64 {
 pub(super) async fn known(db: &mut Connection, fingerprints: &[String]) -> Result<Vec<String>> {
     sql!("SELECT fingerprint FROM imported_tasks").with_list("WHERE fingerprint IN", fingerprints).all(db).await
 }
+
+/// Those of the ids whose task is in the project.
+pub(super) async fn at_home(db: &mut Connection, project_id: &ProjectId, ids: &[String]) -> Result<Vec<String>> {
+    if ids.is_empty() {
+        return Ok(Vec::new());
+    }
+    // The project is compared here, so that the database goes by the ids and not through all of the project's tasks.
+    let found: Vec<(String, ProjectId)> =
+        sql!("SELECT id, project_id FROM tasks").with_list("WHERE id IN", ids).all(db).await?;
+    Ok(found.into_iter().filter(|(_, own)| own == project_id).map(|(id, _)| id).collect())
+}

@@ -56,6 +56,8 @@ pub(super) struct PlannedRow {
     /// Where its [`Entry`] lies.
     pub extent: Extent,
     pub fingerprint: Fingerprint,
+    /// As [`Record::original`]. Once the database has been asked, only if that task is in the project.
+    pub original: Option<Box<str>>,
     pub outcome: ImportOutcome,
     pub created_at: Option<Timestamp>,
     pub parent: Parent,
@@ -82,7 +84,7 @@ pub(super) fn make(file: File, request: &Request) -> Result<Plan> {
     let mapped: HashMap<_, _> =
         request.mapping.statuses.iter().map(|(name, status)| (name_key(name.trim()), *status)).collect();
     let (mut spool, mut fingerprints) = (Spool::new()?, Fingerprints::new(request.project_id.clone()));
-    let (mut rows, mut places) = (Vec::<PlannedRow>::new(), HashMap::new());
+    let (mut rows, mut by_key, mut by_title) = (Vec::<PlannedRow>::new(), HashMap::new(), HashMap::new());
     let (mut statuses, mut people) = (BTreeMap::<String, ImportedStatus>::new(), BTreeMap::<String, Assignee>::new());
     let mut has_creators = false;
 
@@ -110,24 +112,24 @@ pub(super) fn make(file: File, request: &Request) -> Result<Plan> {
                 let new = || Assignee { name: name.clone(), is_an_address: *is_an_address, rows: 0 };
                 people.entry(name_key(name)).or_insert_with(new).rows += 1;
             }
-            // A sheet without keys names a parent by its title.
-            for name in
-                [Some(record.key.as_ref().unwrap_or(&record.title)), record.alias.as_ref()].into_iter().flatten()
-            {
-                places.entry(short_hash(&folded_key(name))).or_insert(rows.len());
+            for name in record.key.iter().chain(&record.alias) {
+                by_key.entry(short_hash(&folded_key(name))).or_insert(rows.len());
             }
+            // A sheet may name a parent by its title even where it has keys, as Asana's does.
+            by_title.entry(short_hash(&folded_key(&record.title))).or_insert(rows.len());
         }
         let parent = record.parent.as_deref().map_or(Parent::None, |name| Parent::Elsewhere(name.into()));
+        let original = record.original.take().filter(|_| outcome == ImportOutcome::Created).map(String::into_boxed_str);
         let entry = entry(record, fingerprint, assignee.map(|(_, name)| name), request);
         let created_at = entry.task.created_at;
-        rows.push(PlannedRow { extent: spool.put_json(&entry)?, fingerprint, outcome, created_at, parent });
+        rows.push(PlannedRow { extent: spool.put_json(&entry)?, fingerprint, original, outcome, created_at, parent });
         Ok(())
     };
     let (columns, zone) = (request.mapping.columns.clone(), find_zone(&request.timezone));
     let choices = Choices { columns, day_order: request.day_order, zone };
     let reading = reading::read(BufReader::new(file), &choices, take)?;
 
-    let order = family::arrange(&mut rows, &places);
+    let order = family::arrange(&mut rows, &[by_key, by_title]);
     let mut statuses: Vec<_> = statuses.into_values().collect();
     statuses.sort_by_key(|status| std::cmp::Reverse(status.rows));
     Ok(Plan { reading, rows, order, spool, statuses, people, has_creators })

@@ -35,6 +35,7 @@ impl<'a> Draft<'a> {
             line,
             key: None,
             alias: None,
+            original: None,
             title: String::new(),
             description: String::new(),
             source_status: String::new(),

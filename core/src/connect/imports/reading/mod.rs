@@ -64,13 +64,18 @@ pub(crate) fn read(
     choices: &Choices,
     mut take: impl FnMut(Record) -> Result<()>,
 ) -> Result<Reading> {
-    let mut shelved = BTreeSet::new();
+    let (mut shelved, mut links_to_files) = (BTreeSet::new(), false);
     let mut reading = read_by_kind(file, choices, &mut |record| {
         if record.status == TaskStatus::Backlog && shelved.len() < MOST_NAMED_STATUSES {
             shelved.insert(record.source_status.clone());
         }
+        links_to_files = links_to_files || links_to_a_trackers_file(&record);
         take(record)
     })?;
+    if links_to_files {
+        let note = "Pictures and files in texts stay with the old tracker. Their links work only while it keeps them.";
+        reading.notes.push(note.to_owned());
+    }
     shelved.retain(|name| !name.is_empty() && words::status(name).is_none());
     if !shelved.is_empty() {
         let names = Vec::from_iter(shelved).join(", ");
@@ -79,6 +84,17 @@ pub(crate) fn read(
         ));
     }
     Ok(reading)
+}
+
+fn links_to_a_trackers_file(record: &Record) -> bool {
+    const PLACES: [&str; 4] = [
+        "uploads.linear.app/",
+        "github.com/user-attachments/",
+        "user-images.githubusercontent.com/",
+        "trello.com/1/cards/",
+    ];
+    let mut texts = record.comments.iter().map(|comment| &comment.body).chain([&record.description]);
+    texts.any(|text| PLACES.iter().any(|place| text.contains(place)))
 }
 
 fn read_by_kind(mut file: impl Read + Seek, choices: &Choices, take: Take<'_>) -> Result<Reading> {

@@ -12,6 +12,8 @@ pub(crate) struct Record {
     pub key: Option<String>,
     /// A second name by which other records may give it as their parent, such as Jira's issue id.
     pub alias: Option<String>,
+    /// In Muster's own export, the id of the task that it was written from.
+    pub original: Option<String>,
     pub title: String,
     /// Markdown.
     pub description: String,
@@ -27,7 +29,7 @@ pub(crate) struct Record {
     pub completed_at: Option<Timestamp>,
     /// A day, such as `2030-01-31`.
     pub due_date: Option<String>,
-    /// The `key` or `alias` of another record, which may come later in the file or be missing from it.
+    /// The `key`, `alias` or title of another record, which may come later in the file or be missing from it.
     pub parent: Option<String>,
     pub assignee: Option<Person>,
     pub creator: Option<Person>,

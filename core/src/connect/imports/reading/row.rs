@@ -11,7 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::draft::{Draft, Ending};
 use super::headings::Meaning::Field;
-use super::headings::{Column, Meaning};
+use super::headings::{Column, Meaning, squeezed};
 use super::values::{self, cut};
 use super::{Person, Record, wiki, words};
 
@@ -25,6 +25,8 @@ pub(super) struct Layout<'a> {
     zone: &'a TimeZone,
     order: DayOrder,
     is_a_sheet: bool,
+    /// The place of the column `muster_id`.
+    originals: Option<usize>,
     guesses: BTreeMap<String, Option<TaskStatus>>,
 }
 
@@ -54,7 +56,8 @@ impl<'a> Layout<'a> {
         order: DayOrder,
         is_a_sheet: bool,
     ) -> Self {
-        Self { source, columns, accounts, zone, order, is_a_sheet, guesses: BTreeMap::new() }
+        let originals = columns.iter().position(|column| squeezed(&column.heading) == "musterid");
+        Self { source, columns, accounts, zone, order, is_a_sheet, originals, guesses: BTreeMap::new() }
     }
 
     pub fn record(&mut self, line: u64, row: &[String]) -> Record {
@@ -74,6 +77,7 @@ impl<'a> Layout<'a> {
             None => (key(Meaning::Alias), None),
             own => (own, key(Meaning::Alias)),
         };
+        draft.record.original = self.originals.and_then(|at| values::name(cut(row.get(at)?, 64)));
         draft.record.parent = key(Field(F::Parent));
         draft.record.created_at = draft.instant("date of creation", cells.value_of(Field(F::Created)));
         draft.record.due_date = draft.moment("due date", cells.value_of(Field(F::Due))).map(|due| due.day());

@@ -4,13 +4,15 @@ use muster_model::tasks::{Priority, TaskStatus};
 
 use crate::text::fold::fold;
 
-/// The first line with a phrase that is part of the name decides, so “not done” stands before “done”.
+/// The first line with a phrase that is part of the name decides, so “ready to merge” stands before “ready”.
 const STATUSES: &[(TaskStatus, &str)] = &[
-    (TaskStatus::Review, "to be merged,to be deployed,to be released"),
     (
-        TaskStatus::Todo,
-        "not started,not done,not completed,not complete,to be done,nicht begonnen,未着手,未完了,未开始",
+        TaskStatus::Review,
+        "to be merged,to be deployed,to be released,ready to merge,ready to deploy,ready to release,ready to ship,\
+         ready for merge,ready for deploy,ready for deployment,ready for release,ready for production,ready for test,\
+         pending deployment,pending release",
     ),
+    (TaskStatus::Todo, "incomplete,unfinished,nicht begonnen,未着手,未完了,未开始,未完成"),
     (
         TaskStatus::Cancelled,
         "cancelled,canceled,cancel,duplicate,wont,will not,wontfix,not planned,rejected,declined,abandoned,dropped,\
@@ -52,18 +54,31 @@ const PRIORITIES: [(Priority, &str); 4] = [
     (Priority::High, "high,major,important,p1,hoch,haute,elevee,alta,hoog,высокий,高"),
     (Priority::Medium, "medium,med,normal,moderate,p2,mittel,moyenne,normale,media,gemiddeld,средний,中"),
 ];
+/// Right before a phrase, these turn it round, as in “not yet fixed”.
+const DENIALS: &str = "not,not yet,not in,not fully,no,to be,nicht,non,pas,pas encore,nao,niet,не";
+const HEDGES: &str = "almost,nearly,partially,partly,half,teilweise,presque,casi,почти";
+const TICKS: [char; 4] = ['✓', '✔', '✅', '☑'];
 
 pub(super) fn status(name: &str) -> Option<TaskStatus> {
-    find(STATUSES, name)
+    let Some((status, before)) = find(STATUSES, name) else {
+        return (name.contains(TICKS) && plain(name).is_empty()).then_some(TaskStatus::Done);
+    };
+    match (status, ends_in(&before, DENIALS)) {
+        (TaskStatus::Done | TaskStatus::InProgress, true) => Some(TaskStatus::Todo),
+        (_, true) => None,
+        (TaskStatus::Done, false) if ends_in(&before, HEDGES) => Some(TaskStatus::InProgress),
+        (_, false) => Some(status),
+    }
 }
 
 pub(super) fn priority(name: &str) -> Option<Priority> {
-    find(&PRIORITIES, name)
+    let (priority, before) = find(&PRIORITIES, name)?;
+    if ends_in(&before, DENIALS) { (priority != Priority::Low).then_some(Priority::Low) } else { Some(priority) }
 }
 
 pub(super) fn yes_or_no(text: &str) -> Option<bool> {
     let is_among = |list: &str| list.split(',').any(|word| word == plain(text));
-    if is_among("true,yes,y,x,1,checked,ja,wahr,oui,vrai,si,sim,да") || text.contains(['✓', '✔', '✅', '☑']) {
+    if is_among("true,yes,y,x,1,checked,ja,wahr,oui,vrai,si,sim,да") || text.contains(TICKS) {
         Some(true)
     } else {
         is_among("false,no,n,0,unchecked,nein,falsch,non,faux,nao,нет").then_some(false)
@@ -82,11 +97,17 @@ pub(super) fn plain(text: &str) -> String {
     folded.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
-fn find<T: Copy>(table: &[(T, &str)], name: &str) -> Option<T> {
+/// The value, and the words before its phrase, each with a space in front.
+fn find<T: Copy>(table: &[(T, &str)], name: &str) -> Option<(T, String)> {
     let name = format!(" {} ", plain(name));
-    let is_part = |phrase: &str| {
-        name.match_indices(phrase)
-            .any(|(at, _)| name[..at].ends_with(' ') && name[at + phrase.len()..].starts_with(' '))
+    let place = |phrase: &str| {
+        let mut places = name.match_indices(phrase).map(|(at, _)| at);
+        places.find(|at| name[..*at].ends_with(' ') && name[at + phrase.len()..].starts_with(' '))
     };
-    table.iter().find(|(_, phrases)| phrases.split(',').any(is_part)).map(|(value, _)| *value)
+    let (value, at) = table.iter().find_map(|(value, phrases)| Some((*value, phrases.split(',').find_map(place)?)))?;
+    Some((value, name[..at - 1].to_owned()))
+}
+
+fn ends_in(words: &str, phrases: &str) -> bool {
+    phrases.split(',').any(|phrase| words.strip_suffix(phrase).is_some_and(|rest| rest.ends_with(' ')))
 }

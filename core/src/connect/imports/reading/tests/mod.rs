@@ -231,6 +231,29 @@ fn dates_and_numbers_are_read_in_their_usual_spellings() {
 }
 
 #[test]
+fn open_work_is_not_taken_for_done_nor_finished_work_for_to_do() {
+    for (expected, names) in [
+        ("todo", "Not done|Not fixed|Not yet done|Not yet started|To be fixed|Nicht erledigt|Non terminé|Не выполнено"),
+        ("in_progress", "Almost done|Partially complete"),
+        ("review", "Ready to deploy|Ready for release|To be merged"),
+        ("done", "✅|Done (not billed)|Not reproducible, closed|Casino done"),
+        ("cancelled", "Not planned|Closed, not a bug|Will not be fixed"),
+        ("", "Not ready|Not blocked"),
+    ] {
+        for name in names.split('|') {
+            assert_eq!(words::status(name).map_or("", Keyed::key), expected, "{name}");
+        }
+    }
+    assert_eq!(words::priority("Not important").map(Keyed::key), Some("low"));
+}
+
+#[test]
+fn files_that_stay_with_the_old_tracker_are_named() {
+    let (reading, _) = read_all("Title,Description\nA,![](https://uploads.linear.app/a/b)\nB,Plain");
+    assert!(reading.notes[0].starts_with("Pictures and files in texts stay"), "{reading:?}");
+}
+
+#[test]
 fn what_is_unclear_is_asked_or_refused_and_never_guessed() {
     let unclear = "Title,Due\nA,2026-01-05\nB,01/02/2026\n";
     let (reading, records) = read_all(unclear);
