@@ -90,6 +90,11 @@ async fn an_imported_comment_is_no_members_and_mentions_nobody() {
     assert_eq!(bo.read("search?q=uber").await["items"][0]["kind"], "comment");
     assert_eq!(bo.get("me/inbox").expect(200).await["items"], json!([]));
 
+    // Whoever brought a thousand tasks does not want to hear of each.
+    let remark = bo.post(&path, json!({ "body": "Still true" })).expect(201).await;
+    assert_eq!(ada.get("me/inbox").expect(200).await["items"], json!([]));
+    bo.delete(&format!("{path}/{}", text(&remark["id"]))).expect(204).await;
+
     // It comes back with its task, and is then still nobody's to edit.
     ada.delete(&task_path(&task)).expect(204).await;
     ada.post(&format!("{}/restore", task_path(&task)), json!({})).expect(200).await;

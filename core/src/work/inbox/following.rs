@@ -16,9 +16,11 @@ use crate::{Caller, Muster};
 /// Telling more would hold up the workspace.
 const MOST_FOLLOWERS_TOLD: i64 = 500;
 
-/// An agent works through far more tasks than it could read about, so it follows only those that it chooses.
+/// An agent works through far more tasks than it could read about, so it follows only those that it chooses. For
+/// the same reason, importing a task does not count as creating it.
 const FOLLOWERS: &str = "SELECT m.id FROM members m WHERE m.id IN (
-        SELECT creator_id FROM tasks WHERE id = $1 UNION SELECT assignee_id FROM tasks WHERE id = $1
+        SELECT creator_id FROM tasks WHERE id = $1 AND NOT EXISTS (SELECT 1 FROM imported_tasks WHERE task_id = $1)
+        UNION SELECT assignee_id FROM tasks WHERE id = $1
         UNION SELECT reviewer_id FROM tasks WHERE id = $1 UNION SELECT author_id FROM comments WHERE task_id = $1
         UNION SELECT member_id FROM task_followers WHERE task_id = $1)
     AND COALESCE((SELECT is_following FROM task_followers WHERE task_id = $1 AND member_id = m.id), m.kind = 'human')
@@ -29,7 +31,7 @@ impl Muster {
         let Read { mut db, actor } = self.read(caller, Place::Task(task), Permission::ProjectRead).await?;
         let ties = "SELECT (SELECT is_following FROM task_followers WHERE task_id = $1 AND member_id = $2) AS chosen,
                 COALESCE(assignee_id = $2, FALSE) AS assignee, COALESCE(reviewer_id = $2, FALSE) AS reviewer,
-                creator_id = $2 AS creator,
+                creator_id = $2 AND NOT EXISTS (SELECT 1 FROM imported_tasks WHERE task_id = $1) AS creator,
                 EXISTS (SELECT 1 FROM comments WHERE task_id = $1 AND author_id = $2) AS commenter
             FROM tasks WHERE id = $1";
         let ties = sql!(ties, task, actor.member.id).rows(&mut db).await?.pop().ok_or_else(Error::not_found)?;
