@@ -60,7 +60,10 @@ async fn a_malformed_filter_is_refused_or_matches_nothing() {
             for bad in ["a%00b", "%25_%5C", "%27%22", &"9".repeat(5000)] {
                 let asking = Endpoint { path: format!("{}?{name}={bad}", list.path), query: None, ..list.clone() };
                 let answer = scene.call(OWNER, &asking).send().await;
-                let is_empty = answer.json()["items"] == json!([]) || (answer.status == 200 && answer.body.is_empty());
+                let is_csv = answer.header("content-type").is_some_and(|kind| kind.starts_with("text/csv"));
+                // A CSV without rows still has its heading.
+                let has_no_rows = answer.status == 200 && answer.body.lines().count() <= usize::from(is_csv);
+                let is_empty = answer.json()["items"] == json!([]) || has_no_rows;
                 assert!([400, 404, 422].contains(&answer.status) || is_empty, "{answer:?}");
                 tried += 1;
             }

@@ -42,8 +42,6 @@ use super::endpoint::Who::{
 };
 use super::endpoint::{Endpoint, function, rest, tool};
 
-pub use tools::rows as tools;
-
 /// The rows that this crate of tests checks.
 pub fn all() -> Vec<Endpoint> {
     let rows = [
@@ -84,6 +82,11 @@ pub fn all() -> Vec<Endpoint> {
 /// [`all`] but the MCP tools.
 pub fn routes() -> Vec<Endpoint> {
     all().into_iter().filter(|row| row.tool_name().is_none()).collect()
+}
+
+/// The MCP tools among [`all`].
+pub fn tools() -> Vec<Endpoint> {
+    all().into_iter().filter(|row| row.tool_name().is_some()).collect()
 }
 
 /// Fails with the rows to add and to remove, unless the table lists exactly what is served.
