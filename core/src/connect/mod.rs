@@ -2,5 +2,6 @@
 
 pub(crate) mod automations;
 pub(crate) mod imports;
+pub(crate) mod notices;
 pub(crate) mod oauth;
 pub(crate) mod workspace_export;

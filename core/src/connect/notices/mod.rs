@@ -1,0 +1,43 @@
+//! What a webhook says. Nothing is kept: each try is written anew, from what the webhook's author may read then.
+
+use muster_model::Result;
+use muster_model::ids::{InboxId, MemberId, WorkspaceId};
+use muster_model::webhooks::WebhookFormat;
+
+use crate::Muster;
+use crate::store::Connection;
+
+/// What a delivery is about.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Occasion {
+    /// The audit entry with this number.
+    Event(i64),
+    /// An item of the author's own inbox.
+    InboxItem(InboxId),
+    /// The button that tries an endpoint.
+    Test,
+}
+
+/// Whose rights decide, and in which format they are told.
+pub(crate) struct Recipient<'a> {
+    pub workspace_id: &'a WorkspaceId,
+    pub author_id: &'a MemberId,
+    pub format: WebhookFormat,
+}
+
+pub(crate) struct Body {
+    pub content_type: &'static str,
+    pub text: String,
+}
+
+impl Muster {
+    /// `None` if the author may not read it now, or there is no longer anything to tell. That is no failure.
+    pub(crate) async fn write_notice(
+        &self,
+        _db: &mut Connection,
+        _recipient: Recipient<'_>,
+        _occasion: &Occasion,
+    ) -> Result<Option<Body>> {
+        Ok(None)
+    }
+}
