@@ -67,5 +67,7 @@ ids! {
     TriggerId = "trg",
     SessionId = "ses",
     ViewId = "viw",
+    WebhookId = "whk",
+    WebhookDeliveryId = "msg",
     WorkspaceId = "wsp",
 }

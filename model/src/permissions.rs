@@ -13,6 +13,7 @@ keyed! {
         AuditRetain = ("audit:retain", "Set how long the audit log is kept"),
         WorkspaceUpdate = ("workspace:update", "Change the workspace's name and settings"),
         BudgetManage = ("budget:manage", "Manage budgets"),
+        WebhookManage = ("webhook:manage", "Manage outgoing webhooks"),
         AuditRead = ("audit:read", "Read, export and verify the audit log"),
         MemberInvite = ("member:invite", "Invite people"),
         MemberManage = ("member:manage", "Suspend and remove members"),
@@ -71,7 +72,7 @@ impl Permission {
     pub fn parent(self) -> Option<Self> {
         match self {
             Self::RunRead => Some(Self::TaskCancel),
-            Self::BudgetManage => Some(Self::WorkspaceUpdate),
+            Self::BudgetManage | Self::WebhookManage => Some(Self::WorkspaceUpdate),
             _ => None,
         }
     }

@@ -103,7 +103,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("imports", &[Step::Sql(include_str!("../../../migrations/0024_imports.sql"))])
         .creating(&["imports", "import_batches", "imported_tasks", "imported_comments"]),
     Migration::new("webhooks", &[Step::Sql(include_str!("../../../migrations/0025_webhooks.sql"))])
-        .creating(&[]),
+        .creating(&["webhooks", "webhook_deliveries"]),
     Migration::new("trigger rules", &[Step::Sql(include_str!("../../../migrations/0026_trigger_rules.sql"))])
         .creating(&[]),
     Migration::new("pull requests", &[Step::Sql(include_str!("../../../migrations/0027_pull_requests.sql"))])
