@@ -63,6 +63,7 @@ pub mod tasks;
 pub mod teams;
 pub mod time;
 pub mod views;
+pub mod webhook_deliveries;
 pub mod webhooks;
 pub mod workspaces;
 

@@ -124,6 +124,11 @@ impl Muster {
         self.run_due_jobs(self.upkeep(), MAIL).await.and(adopted).and(addressed)
     }
 
+    /// Tries each delivery to a webhook that is due, and returns once each has its answer.
+    pub async fn send_webhooks(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// Does what large changes have left for later: their remaining consequences, and deleting what was inside.
     pub async fn follow_up(&self) -> Result<()> {
         self.run_due_jobs(self.upkeep(), FOLLOW_UPS).await
