@@ -110,6 +110,9 @@ pub struct Impact {
     pub invitations: Vec<Named>,
     /// The schedules and triggers that would pause.
     pub automations: Vec<Named>,
+    /// The outgoing webhooks that would pause.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub webhooks: Vec<Named>,
     /// The running imports that would stop. The tasks that have arrived stay.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub imports: Vec<Named>,
@@ -163,6 +166,7 @@ impl Impact {
             projects,
             invitations,
             automations,
+            webhooks,
             imports,
             approvals,
             admission_rules,
@@ -184,6 +188,7 @@ impl Impact {
             (&mut self.projects, projects),
             (&mut self.invitations, invitations),
             (&mut self.automations, automations),
+            (&mut self.webhooks, webhooks),
             (&mut self.imports, imports),
             (&mut self.approvals, approvals),
             (&mut self.admission_rules, admission_rules),

@@ -41,6 +41,8 @@ keyed! {
         BudgetSpent = ("budget_spent", "set a budget that has reached its limit, so work under it waits"),
         /// About a workspace, for its owners. Its actor is whoever made the token.
         ScimStopped = ("scim_stopped", "made a SCIM token that has stopped working"),
+        /// About a workspace, for its owners and admins. Its actor is the webhook's author.
+        WebhookPaused = ("webhook_paused", "can no longer manage a webhook, so it has paused"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }
@@ -188,6 +190,7 @@ impl OtherInboxItem {
         match self.kind {
             InboxKind::GuestAgent => "/members",
             InboxKind::ScimStopped => "/sign-in",
+            InboxKind::WebhookPaused => "/webhooks",
             _ => self.subject.kind.path(),
         }
     }

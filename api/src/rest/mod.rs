@@ -39,6 +39,7 @@ mod tasks;
 mod teams;
 mod triggers;
 mod views;
+mod webhooks;
 mod workspaces;
 mod zip;
 
@@ -97,6 +98,7 @@ fn routes() -> Routes {
         .merge(goals::routes())
         .merge(knowledge::routes())
         .merge(views::routes())
+        .merge(webhooks::routes())
         .merge(imports::routes())
         .merge(inbox::routes())
         .merge(audit::routes())

@@ -246,6 +246,7 @@ pub fn lists(impact: &Impact, take_over: Option<(FormState, &String)>) -> Vec<An
         ("Projects with no other owner", &impact.projects),
         ("Pending invitations that stop working", &impact.invitations),
         ("Schedules and triggers that pause", &impact.automations),
+        ("Webhooks that pause", &impact.webhooks),
         ("Running imports that stop", &impact.imports),
         ("Pending approvals that could not be carried out", &impact.approvals),
         ("Admitted domains and mapped groups that stop", &impact.admission_rules),

@@ -21,7 +21,7 @@ const ROWS_AT_ONCE: i64 = 2000;
 const BATCHES_IN_THE_REQUEST: usize = 3;
 
 /// What closes a project: its address is freed, and nothing leads into it or runs in it any more.
-const CLOSE_PROJECTS: [&str; 7] = [
+const CLOSE_PROJECTS: [&str; 8] = [
     "UPDATE projects SET is_deleted = TRUE, slug = id, access = 'private', is_public = FALSE, join_mode = 'invite',
                          retention_days = NULL, key = NULL WHERE id IN",
     "DELETE FROM project_roles WHERE project_id IN",
@@ -30,12 +30,14 @@ const CLOSE_PROJECTS: [&str; 7] = [
     "UPDATE runs SET secret_hash = NULL WHERE secret_hash IS NOT NULL AND project_id IN",
     "DELETE FROM invitations WHERE project_id IN",
     "DELETE FROM automations WHERE project_id IN",
+    "DELETE FROM webhooks WHERE project_id IN",
 ];
-const CLOSE_WORKSPACE: [&str; 4] = [
+const CLOSE_WORKSPACE: [&str; 5] = [
     "UPDATE workspaces SET is_deleted = TRUE, slug = id WHERE id = $1",
     "UPDATE members SET status = 'inactive', expires_at = NULL WHERE workspace_id = $1",
     "DELETE FROM invitations WHERE workspace_id = $1",
     "DELETE FROM audit_retentions WHERE workspace_id = $1",
+    "DELETE FROM webhooks WHERE workspace_id = $1",
 ];
 
 #[derive(Serialize, Deserialize)]

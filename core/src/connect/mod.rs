@@ -5,4 +5,5 @@ pub(crate) mod deliveries;
 pub(crate) mod imports;
 pub(crate) mod notices;
 pub(crate) mod oauth;
+pub(crate) mod webhooks;
 pub(crate) mod workspace_export;

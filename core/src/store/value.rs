@@ -134,6 +134,11 @@ column!(
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );
 column!(muster_model::ids::AttachmentId, muster_model::ids::BlobId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
+column!(WebhookId, WebhookDeliveryId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
+column!(
+    muster_model::webhooks::WebhookFormat, muster_model::webhooks::WebhookPause
+    => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
+);
 column!(BudgetId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(
     muster_model::budgets::BudgetPeriod, muster_model::runs::WaitReason

@@ -1,8 +1,15 @@
 //! Hiding Muster's own secrets in what a program posts, which may have printed them by accident.
 
 /// The prefix of each kind of token and secret, with the number of characters that follow it.
-const SECRETS: [(&[u8], usize); 6] =
-    [(b"mst_mcp_", 43), (b"mst_ref_", 104), (b"mst_", 43), (b"mst_run_", 43), (b"mst_scim_", 43), (b"whs_", 64)];
+const SECRETS: [(&[u8], usize); 7] = [
+    (b"mst_mcp_", 43),
+    (b"mst_ref_", 104),
+    (b"mst_", 43),
+    (b"mst_run_", 43),
+    (b"mst_scim_", 43),
+    (b"whs_", 64),
+    (b"whsec_", 64),
+];
 
 /// Overwrites each secret with as many stars, so JSON around it stays valid. Returns `None` if there is none.
 pub fn mask_secrets(text: &[u8]) -> Option<Vec<u8>> {

@@ -15,7 +15,7 @@ use crate::Muster;
 use crate::access::history::RightsChange;
 use crate::access::jobs::{Job, Setback};
 use crate::access::{Affected, Loss, Unaudited, Write};
-use crate::connect::automations;
+use crate::connect::{automations, webhooks};
 use crate::control::access_requests;
 use crate::control::approvals;
 use crate::people::{admission, agents, approval_rules, invitations, members, project_members, scim, teams};
@@ -50,6 +50,7 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
                 agents::revoke_tokens_under(write, member).await?;
                 admission::end_rules_of(write, member, "the password of its unverified granter was reset").await?;
                 revoke_scim_tokens_of(write, member).await?;
+                webhooks::pause_all_of(write, member).await?;
                 invitations::revoke_sent_under(write, member).await
             }
             Loss::OfAddress(member) => invitations::release_address_of(write, member).await,
@@ -148,5 +149,6 @@ async fn end_what_is_unfounded(write: &mut Write, affected: Affected<'_>) -> Res
     invitations::revoke_unfounded(write, affected).await?;
     access_requests::cancel_unfounded(write, affected).await?;
     automations::pause_unfounded(write, affected).await?;
+    webhooks::pause_unfounded(write, affected).await?;
     tasks::release_unfounded(write, affected).await
 }

@@ -22,6 +22,8 @@ pub enum Audience {
     PlaceReaders,
     /// Whoever may see both the project and the agent that a budget is for, since their tasks may wait or go on.
     UnderABudget,
+    /// The people who may manage webhooks, and read its project if it is in one.
+    WebhookManagers,
 }
 
 /// Whose rights can differ after an action. What it brings about for anyone else has an entry of its own.
@@ -208,6 +210,12 @@ impl Action {
             TriggerRotated => (Nobody, Effect::None),
             TriggerFired => (Nobody, Effect::None),
             TriggerDeleted => (Nobody, Effect::None),
+            WebhookCreated => (WebhookManagers, Effect::None),
+            WebhookUpdated => (WebhookManagers, Effect::None),
+            WebhookPaused => (WebhookManagers, Effect::None),
+            WebhookResumed => (WebhookManagers, Effect::None),
+            WebhookRotated => (WebhookManagers, Effect::None),
+            WebhookDeleted => (WebhookManagers, Effect::None),
             RateLimitCreated => (ProjectReaders, Effect::None),
             RateLimitUpdated => (ProjectReaders, Effect::None),
             RateLimitDeleted => (ProjectReaders, Effect::None),

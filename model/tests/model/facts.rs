@@ -38,7 +38,10 @@ pub fn allowed(scope: Scope, facts: &Facts) -> Permissions {
 /// What the member may hand out: all that they hold, and each newer key whose parent they hold.
 pub fn grantable(facts: &Facts) -> Permissions {
     let held = facts.permissions();
-    let newer =
-        [(Permission::TaskCancel, Permission::RunRead), (Permission::WorkspaceUpdate, Permission::BudgetManage)];
+    let newer = [
+        (Permission::TaskCancel, Permission::RunRead),
+        (Permission::WorkspaceUpdate, Permission::BudgetManage),
+        (Permission::WorkspaceUpdate, Permission::WebhookManage),
+    ];
     held.with(newer.into_iter().filter(|(parent, _)| held.contains(*parent)).map(|(_, key)| key).collect())
 }

@@ -10,6 +10,7 @@ const WORKSPACE_ROLES: &str = "
     audit:retain        x     .     .      .     .      .
     workspace:update    x     x     .      .     .      .
     budget:manage       x     x     .      .     .      .
+    webhook:manage      x     x     .      .     .      .
     audit:read          x     x     .      .     .      .
     member:invite       x     x     .      .     .      .
     member:manage       x     x     .      .     .      .

@@ -73,6 +73,13 @@ async fn budget(owner: &Person, workspace: &str) -> (&'static str, String) {
     ("{budget}", text(&budget["id"]).to_owned())
 }
 
+/// It asks for an event that no endpoint brings about, at a name that is never looked up.
+async fn webhook(owner: &Person, workspace: &str) -> (&'static str, String) {
+    let webhook = json!({ "url": "https://hooks.invalid/in", "events": ["audit.pruned"] });
+    let webhook = owner.post(&format!("workspaces/{workspace}/webhooks"), webhook).expect(201).await;
+    ("{webhook}", text(&webhook["id"]).to_owned())
+}
+
 async fn shared_view(owner: &Person, workspace: &str) -> (&'static str, String) {
     let view = owner.post(&format!("workspaces/{workspace}/views"), json!({ "name": "Everything", "shared": true }));
     ("{view}", text(&view.expect(201).await["id"]).to_owned())
@@ -253,6 +260,8 @@ impl Scene {
         foreign.push(approval_rule(&host, "elsewhere").await);
         placeholders.push(budget(&owner, "acme").await);
         foreign.push(budget(&host, "elsewhere").await);
+        placeholders.push(webhook(&owner, "acme").await);
+        foreign.push(webhook(&host, "elsewhere").await);
         placeholders.push(shared_view(&owner, "acme").await);
         foreign.push(shared_view(&host, "elsewhere").await);
         placeholders.push(held_action(&owner, "acme").await);

@@ -84,6 +84,17 @@ impl Outbound {
         Self { resolver: GuardedResolver::new(allowed), patience: Duration::from_secs(10), clients: Default::default() }
     }
 
+    /// Refuses a URL that a guarded request could not go to now. A name that cannot be looked up passes, since it is
+    /// judged again on connecting. No transaction may be open meanwhile.
+    pub(crate) async fn judge_url(&self, url: &str) -> Result<Url, OutboundError> {
+        let url = parse(url)?;
+        let is_refused = match addresses::literal(&url) {
+            Some(address) => !self.resolver.allowed.lets_through(address),
+            None => self.resolver.refuses(url.host_str().unwrap_or_default()).await,
+        };
+        if is_refused { Err(OutboundError::Forbidden) } else { Ok(url) }
+    }
+
     /// Asks for a JSON document. The caller judges the status and the body.
     pub async fn fetch_json(&self, url: &str, reach: Reach) -> Result<HttpResponse, OutboundError> {
         let mut request = reqwest::Request::new(reqwest::Method::GET, parse(url)?);

@@ -14,7 +14,7 @@ use muster_model::tasks::Task;
 use muster_model::tasks::reference::task_key;
 
 use crate::access::{Actor, PlannedRights};
-use crate::connect::{automations, imports};
+use crate::connect::{automations, imports, webhooks};
 use crate::control::approvals;
 use crate::people::{admission, invitations};
 use crate::store::{Connection, Query};
@@ -22,7 +22,7 @@ use crate::work::tasks;
 
 const LONGEST_LIST: usize = 200;
 
-/// The tasks, runs, invitations, schedules, triggers and imports that rest on the rights that would go.
+/// The tasks, runs, invitations, schedules, triggers, webhooks and imports that rest on the rights that would go.
 async fn lost_work(
     db: &mut Connection,
     actor: &Actor,
@@ -39,6 +39,7 @@ async fn lost_work(
     impact.runs = runs_on(db, &impact.tasks, readable).await?;
     impact.invitations = invitations::ended_by(db, actor, planned, readable).await?;
     impact.automations = automations::paused_by(db, planned, readable, now).await?;
+    impact.webhooks = webhooks::paused_by(db, actor, planned, readable).await?;
     impact.imports = imports::stopped_by(db, planned, readable, now).await?;
     impact.approvals = approvals::stopped_by(db, actor, planned).await?;
     impact.admission_rules = admission::rules_stopped_by(db, actor, planned).await?;

@@ -11,6 +11,7 @@ mod notify;
 mod read;
 mod settle;
 mod stopped_scim;
+mod stopped_webhooks;
 mod subjects;
 #[cfg(test)]
 mod tests;
@@ -26,4 +27,5 @@ pub(crate) use settle::{
     settle_questions, settle_reviews,
 };
 pub(crate) use stopped_scim::{tell_of_stopped_scim, told_of_stopped_scim};
+pub(crate) use stopped_webhooks::{tell_of_paused_webhook, told_of_stopped_webhooks};
 pub(crate) use subjects::delete_those_that_are_over;

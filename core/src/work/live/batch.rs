@@ -38,6 +38,7 @@ impl Batch {
         }
         let mut inboxes_aside = inbox::told_of_guests_agents(db, workspace_id, &entries).await?;
         inboxes_aside.extend(inbox::told_of_stopped_scim(db, workspace_id, &entries).await?);
+        inboxes_aside.extend(inbox::told_of_stopped_webhooks(db, workspace_id, &entries).await?);
         Ok(Self {
             reached: Mark { seq: entries.last().map_or(after, |last| last.seq), ..head },
             inboxes: [inbox::changed_by(db, &entries).await?, inboxes_aside.clone()].concat(),

@@ -41,6 +41,10 @@ impl ListenerRights {
                 }
                 Audience::ProjectReaders => in_project.is_some(),
                 Audience::PlaceReaders => entry.project_id.is_none() || in_project.is_some(),
+                Audience::WebhookManagers => {
+                    let manages = actor.account_id.is_some() && actor.allows(Permission::WebhookManage);
+                    manages && (entry.project_id.is_none() || in_project.is_some())
+                }
                 Audience::UnderABudget => {
                     let named = |field: &str| entry.changes.get(field).and_then(|change| change.to.as_deref());
                     let sees_the_agent = named("agent_id").is_none()

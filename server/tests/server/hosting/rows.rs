@@ -44,7 +44,11 @@ impl ReleasedRows {
             }
         }
         // A version that had the table had the key too, so whoever left it out of a list meant to.
-        let newer = [("runs", "task:cancel", "run:read"), ("budgets", "workspace:update", "budget:manage")];
+        let newer = [
+            ("runs", "task:cancel", "run:read"),
+            ("budgets", "workspace:update", "budget:manage"),
+            ("webhooks", "workspace:update", "webhook:manage"),
+        ];
         for (_, parent, newer) in newer.into_iter().filter(|(table, ..)| !self.0.contains_key(*table)) {
             let with_lists = tables.iter_mut().filter(|(name, _)| ["roles", "tokens"].contains(&name.as_str()));
             for list in with_lists.flat_map(|(_, table)| &mut table.rows).map(|row| &mut row["permissions"]) {

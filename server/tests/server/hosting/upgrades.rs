@@ -202,7 +202,7 @@ async fn the_upgrade_to_runs_hands_out_the_new_key_and_reads_who_asked_for_each_
     let expected = [
         "project:read comment:write task:create",
         "project:read task:claim task:cancel run:read",
-        "workspace:update budget:manage project:read task:cancel run:read task:link",
+        "workspace:update webhook:manage budget:manage project:read task:cancel run:read task:link",
     ];
     assert_eq!(app.database.run(lists).await, expected);
     let requests = "SELECT t.title || ': ' || author.display_name

@@ -29,6 +29,7 @@ mod tasks;
 mod teams;
 mod tools;
 mod views;
+mod webhooks;
 mod workspaces;
 
 use std::collections::BTreeSet;
@@ -54,6 +55,7 @@ pub fn all() -> Vec<Endpoint> {
         audit::rows(),
         automations::rows(),
         budgets::rows(),
+        webhooks::rows(),
         comments::rows(),
         decisions::rows(),
         goals::rows(),

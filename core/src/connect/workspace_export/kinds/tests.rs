@@ -11,7 +11,7 @@ use crate::store::{MIGRATIONS, tables_of};
 const LEFT_OUT: &[(&str, &[&str])] = &[
     ("They hold secrets, or what secrets are derived from or checked against.", &[
         "settings", "tokens", "scim_tokens", "scim_addresses", "former_addresses", "oauth_clients", "oauth_assistants",
-        "oauth_connections", "oauth_access_tokens",
+        "oauth_connections", "oauth_access_tokens", "webhooks", "webhook_deliveries",
     ]),
     ("They belong to a person's account, which is not the workspace's.", &[
         "accounts", "sessions", "account_links", "account_events", "half_sign_ins", "authenticators", "passkeys",

@@ -1,0 +1,16 @@
+use super::*;
+
+#[rustfmt::skip]
+pub fn rows() -> Vec<Endpoint> {
+    let manage = Holders("webhook:manage");
+    // No name under `invalid` is looked up, so nothing leaves this machine.
+    let webhook = json!({ "url": "https://new.invalid/in", "events": ["goal.ended"], "format": "slack" });
+    vec![
+        rest("GET /workspaces/{ws}/webhooks", 200, manage, Reads),
+        rest("POST /workspaces/{ws}/webhooks", 201, manage, Logs("webhook.created")).with(webhook.clone()),
+        rest("GET /workspaces/{ws}/webhooks/{webhook}", 200, manage, Reads),
+        rest("PATCH /workspaces/{ws}/webhooks/{webhook}", 200, manage, Logs("webhook.updated")).with(webhook),
+        rest("DELETE /workspaces/{ws}/webhooks/{webhook}", 204, manage, Logs("webhook.deleted")),
+        rest("POST /workspaces/{ws}/webhooks/{webhook}/rotate", 200, manage, Logs("webhook.rotated")),
+    ]
+}
