@@ -62,6 +62,7 @@ pub mod sprints;
 pub mod tasks;
 pub mod teams;
 pub mod time;
+pub mod trigger_presets;
 pub mod views;
 pub mod webhook_deliveries;
 pub mod webhooks;

@@ -46,6 +46,9 @@ pub const AUTOMATIONS: usize = 100;
 pub const WEBHOOK_URL: usize = 2000;
 /// The most names in a webhook's list of events, which is more than there are.
 pub const WEBHOOK_EVENTS: usize = 500;
+pub const TRIGGER_FILTERS: usize = 10;
+/// The most values that one filter of a trigger accepts.
+pub const FILTER_VALUES: usize = 20;
 pub const RULE_REQUESTS: RangeInclusive<i64> = 1..=10_000;
 pub const RULE_SECONDS: RangeInclusive<i64> = 1..=86_400;
 pub const RETENTION_DAYS: RangeInclusive<i64> = 1..=36_500;

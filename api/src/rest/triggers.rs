@@ -27,11 +27,7 @@ pub(super) fn routes() -> Routes {
         .delete("/projects/{project}/triggers/{trigger}", delete, "Delete a trigger")
         .post("/projects/{project}/triggers/{trigger}/rotate", rotate, "Replace a trigger's secret")
         .get("/projects/{project}/triggers/{trigger}/deliveries", deliveries, "List a trigger's latest deliveries")
-        .post(
-            "/hooks/{trigger}",
-            deliver,
-            "Deliver JSON or a form to a trigger, with its secret or `X-Hub-Signature-256`",
-        )
+        .post("/hooks/{trigger}", deliver, "Deliver JSON or a form to a trigger, with its secret or a signature")
 }
 
 async fn list(call: Call, Path(project): Path<String>, Query(paging): Query<Paging>) -> Reply<Page<Trigger>> {
@@ -77,7 +73,9 @@ async fn deliver(
     SignedBody(body): SignedBody,
 ) -> CreatedOrOk<Receipt> {
     let header = |name: &str| header_text(&headers, name).map(str::trim).filter(|value| !value.is_empty());
-    let key = ["idempotency-key", "x-github-delivery"].into_iter().find_map(|name| key_in(&headers, name));
+    let key = ["idempotency-key", "x-github-delivery"]
+        .into_iter()
+        .find_map(|name| Some(text_of(headers.get(name)?.as_bytes())).filter(|key| !key.is_empty()));
     let delivery = Delivery {
         body: &body,
         is_form: header("content-type").is_some_and(|kind| kind.to_ascii_lowercase().starts_with(FORM)),
@@ -85,6 +83,7 @@ async fn deliver(
         signature: header("x-hub-signature-256"),
         key: key.as_deref(),
         is_ping: header("x-github-event") == Some("ping"),
+        headers: headers.iter().map(|(name, value)| (name.to_string(), text_of(value.as_bytes()))).collect(),
     };
     let receipt = call.muster.deliver(&call.caller, &trigger, delivery).await;
     CreatedOrOk(receipt.map(|receipt| (receipt.outcome == DeliveryOutcome::Created, receipt)))
@@ -101,7 +100,7 @@ fn offered_secrets(headers: &HeaderMap) -> Vec<Secret> {
 }
 
 /// Senders write letters outside ASCII as UTF-8 or as Latin-1.
-fn key_in(headers: &HeaderMap, name: &str) -> Option<String> {
-    let bytes = Some(headers.get(name)?.as_bytes().trim_ascii()).filter(|bytes| !bytes.is_empty())?;
-    Some(str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned))
+fn text_of(header: &[u8]) -> String {
+    let bytes = header.trim_ascii();
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned)
 }

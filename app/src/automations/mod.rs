@@ -117,7 +117,7 @@ fn outcome(here: CurrentProject, run: Run) -> AnyView {
     let tone = match run.outcome {
         DeliveryOutcome::Created => "good",
         DeliveryOutcome::Refused => "danger",
-        DeliveryOutcome::Repeated | DeliveryOutcome::Ping => "",
+        DeliveryOutcome::Repeated | DeliveryOutcome::Ping | DeliveryOutcome::Skipped => "",
     };
     view! {
         <Time at=run.at />

@@ -167,10 +167,10 @@ fn edit(dialogs: Dialogs, project: String, row: Option<Memo<Trigger>>) {
         let ask = move |fields: Fields| {
             try_template(
                 asked_in.clone(),
-                TemplateTrial { task: template_in(&fields), payload: fields.text("payload") },
+                TemplateTrial { task: template_in(&fields), payload: fields.text("payload"), filters: None },
             )
         };
-        let filled = |FilledTemplate { title, description, missing }| {
+        let filled = |FilledTemplate { title, description, missing, .. }| {
             let missing =
                 (!missing.is_empty()).then(|| view! { <small>"Missing, and left empty: "{missing.join(", ")}</small> });
             view! {
@@ -184,7 +184,8 @@ fn edit(dialogs: Dialogs, project: String, row: Option<Memo<Trigger>>) {
         let preview = Preview::of(ask, filled);
         let save = move |fields: Fields| {
             let task = changed_template(&fields, row.and_then(|row| row.try_get_untracked()).map(|now| now.task));
-            let input = TriggerInput { version: form.version(), name: fields.changed("name"), task, paused: None };
+            let input =
+                TriggerInput { version: form.version(), name: fields.changed("name"), task, ..Default::default() };
             form.send(save_trigger(project.clone(), id.clone(), input), move |saved| {
                 if saved.secret.is_some() { show_secret(dialogs, saved) } else { dialogs.close() }
             });

@@ -1,27 +1,26 @@
 //! What another system posts to a trigger. Its secret is the only credential.
 
-use hmac::{Hmac, KeyInit, Mac};
 use muster_model::accounts::Secret;
 use muster_model::audit::Action;
-use muster_model::automations::{DeliveryOutcome, Receipt, Run};
+use muster_model::automations::{DeliveryOutcome, FilledTemplate, Receipt, Run};
 use muster_model::ids::WorkspaceId;
 use muster_model::members::MemberKind;
 use muster_model::tasks::Task;
-use muster_model::{Error, ErrorCode, Keyed, Result};
-use sha2::Sha256;
+use muster_model::{Error, ErrorCode, Keyed, Result, Timestamp};
 
 use super::kind::TRIGGER;
 use super::payload::Payload;
 use super::record::Automation;
-use super::runs::{SELECT_RUNS, run_that_made};
-use super::template;
+use super::runs::run_that_made;
+use super::{filters, proof, template};
 use crate::access::holding::Stored;
+use crate::access::rate_limit::Limit;
 use crate::access::{Outsider, Place, rate_limit};
-use crate::store::keys::same_secret;
 use crate::store::turns::Share;
 use crate::store::{Connection, FromRow};
 use crate::{Caller, Muster};
 
+#[derive(Default)]
 pub struct Delivery<'a> {
     pub body: &'a [u8],
     pub is_form: bool,
@@ -33,6 +32,34 @@ pub struct Delivery<'a> {
     pub key: Option<&'a str>,
     /// GitHub sends a ping when a webhook is set up.
     pub is_ping: bool,
+    /// Names and values, for the filters and for Standard Webhooks' signature.
+    pub headers: Vec<(String, String)>,
+}
+
+impl Delivery<'_> {
+    pub(crate) fn header(&self, name: &str) -> Option<&str> {
+        let found = self.headers.iter().find(|(one, _)| one.eq_ignore_ascii_case(name));
+        found.map(|(_, value)| value.as_str()).filter(|value| !value.is_empty())
+    }
+}
+
+/// What a trigger makes of a delivery.
+struct Reading {
+    /// `skipped` is set if a filter stops it.
+    filled: FilledTemplate,
+    repeat_key: Option<Vec<String>>,
+    firing_since: Option<Timestamp>,
+}
+
+impl Reading {
+    fn of(trigger: &Automation, headers: &[(String, String)], payload: &Payload) -> Self {
+        let skipped = filters::unmet(&trigger.rules.filters, headers, payload);
+        Self {
+            filled: FilledTemplate { skipped, ..template::fill(&trigger.task, payload, &trigger.name) },
+            repeat_key: trigger.rules.repeat_key.as_deref().and_then(|key| template::fill_key(key, payload)),
+            firing_since: trigger.firing_since(payload),
+        }
+    }
 }
 
 impl Muster {
@@ -41,10 +68,14 @@ impl Muster {
         let sender = self.outsider(caller).await?;
         let (trigger, workspace_id) = find(&mut self.read_as_outsider(&sender), trigger).await?;
         match self.accept_delivery(caller, &sender, &trigger, &workspace_id, &delivery).await {
-            Ok(Run { task_id, outcome, .. }) => Ok(Receipt { id: task_id.clone(), task_id, outcome }),
+            Ok(Run { task_id, outcome, note, .. }) => {
+                let reason = (outcome == DeliveryOutcome::Skipped).then_some(note);
+                Ok(Receipt { id: task_id.clone(), task_id, outcome, reason })
+            }
             Err(error) if error.code.status() < 500 => {
                 // The refusal stands whether or not it could be noted.
-                let _ = self.note_refusal(&sender, &trigger, &error).await;
+                let run = self.idle_run(DeliveryOutcome::Refused, &error.message);
+                let _ = self.note_within(rate_limit::LOGGED_REFUSALS, &sender, &trigger, &run).await;
                 Err(error)
             }
             Err(error) => Err(error),
@@ -60,31 +91,45 @@ impl Muster {
         delivery: &Delivery<'_>,
     ) -> Result<Run> {
         // Before any lock, so that a stranger can neither hold up writes nor use up the trigger's limit.
-        self.authenticate(trigger, delivery)?;
-        let read = if delivery.is_form { Payload::from_form } else { Payload::from_json };
-        let (body, task, name) = (delivery.body.to_vec(), trigger.task.clone(), trigger.name.clone());
-        // Filled before the lock, and again under it only if the trigger was changed in between.
-        let fill = move || read(&body).map(|payload| (template::fill(&task, &payload, &name), payload));
-        let filled = self.in_turn(&Share::of_workspace(workspace_id), delivery.body.len(), fill).await?;
-        let (mut filled, payload) = filled.map_err(|error| {
+        proof::verify(&self.secret_of(trigger), delivery, self.now())?;
+        let parse = if delivery.is_form { Payload::from_form } else { Payload::from_json };
+        let (body, headers, copy) = (delivery.body.to_vec(), delivery.headers.clone(), trigger.clone());
+        // Read before the lock, and again under it only if the trigger was changed in between.
+        let read = move || parse(&body).map(|payload| (Reading::of(&copy, &headers, &payload), payload));
+        let read = self.in_turn(&Share::of_workspace(workspace_id), delivery.body.len(), read).await?;
+        let (mut reading, payload) = read.map_err(|error| {
             ErrorCode::Malformed.saying(format!("The body is not JSON: {error}. Send JSON or a form."))
         })?;
+        // A verified delivery about a pull request is handed on here, before the filters.
+        if let Some(reason) = reading.filled.skipped.as_deref().filter(|_| !delivery.is_ping) {
+            // A busy sender's other events must neither hold up writes nor use up the trigger's limit.
+            let run = self.idle_run(DeliveryOutcome::Skipped, reason);
+            let _ = self.note_within(rate_limit::LOGGED_SKIPS, sender, trigger, &run).await;
+            return Ok(run);
+        }
         let unlocked = trigger;
         let mut write = self.write_as_outsider(sender).await?;
         write.lock_workspace(workspace_id).await?;
         let (mut trigger, _) = find(&mut write.tx, &trigger.id).await?;
-        self.authenticate(&trigger, delivery)?;
+        let signed_id = proof::verify(&self.secret_of(&trigger), delivery, self.now())?;
         rate_limit::DELIVERIES.bucket(self, &[&trigger.id]).spend(&mut write.tx).await?;
+        if trigger != *unlocked {
+            reading = Reading::of(&trigger, &delivery.headers, &payload);
+        }
+        let Reading { filled, repeat_key, firing_since } = reading;
 
-        let key = delivery.key.map(|key| self.keys().sign("delivery", &[key]));
-        let first = sql!(SELECT_RUNS)
-            .with("WHERE automation_id = ?", &trigger.id)
-            .with("AND key = ?", &key)
-            .optional::<Run>(&mut write.tx)
-            .await?;
+        let key = match repeat_key {
+            Some(fields) => Some(self.keys().sign("repeat key", &Vec::from_iter(fields.iter().map(String::as_str)))),
+            None => signed_id.or(delivery.key).map(|key| self.keys().sign("delivery", &[key])),
+        };
+        let idle = match &filled.skipped {
+            _ if delivery.is_ping => Some(self.idle_run(DeliveryOutcome::Ping, "")),
+            reason => reason.as_deref().map(|reason| self.idle_run(DeliveryOutcome::Skipped, reason)),
+        };
+        let first = trigger.first_delivery(&mut write.tx, key.as_deref(), firing_since).await?;
         let repeat =
             first.map(|first| Run { at: self.now(), outcome: DeliveryOutcome::Repeated, note: String::new(), ..first });
-        if let Some(run) = repeat.or_else(|| delivery.is_ping.then(|| self.idle_run(DeliveryOutcome::Ping, ""))) {
+        if let Some(run) = repeat.or(idle) {
             trigger.note_run(&mut write.tx, &run, None).await?;
             return write.commit().await.map(|()| run);
         }
@@ -106,21 +151,18 @@ impl Muster {
             let message = format!("This trigger is paused. {} Deliver again once it is resumed.", pause.label());
             return Err(ErrorCode::InvalidTransition.saying(message));
         }
-        if (&trigger.task, &trigger.name) != (&unlocked.task, &unlocked.name) {
-            filled = template::fill(&trigger.task, &payload, &trigger.name);
-        }
         if write.actor.member.kind == MemberKind::Agent {
             let (title, description) = (filled.title.clone(), filled.description.clone());
             let action = Stored::FireTrigger { trigger: trigger.id.clone(), title, description, key: key.clone() };
             write.submit_to_rules(action).await?;
         }
-        let task = trigger.make_task(&mut write, filled.title, Some(filled.description)).await?;
-        let note = if filled.missing.is_empty() {
+        let (task, unassigned) = trigger.make_task(&mut write, filled.title, Some(filled.description)).await?;
+        let missing = if filled.missing.is_empty() {
             String::new()
         } else {
             format!("Missing, and left empty: {}.", filled.missing.join(", "))
         };
-        let run = run_that_made(&task, note);
+        let run = run_that_made(&task, format!("{unassigned} {missing}").trim().to_owned());
         trigger.note_run(&mut write.tx, &run, key.as_deref()).await?;
         write.commit(trigger.event(Action::TriggerFired).set("task_id", &task.id)).await?;
         Ok(run)
@@ -141,34 +183,20 @@ impl Muster {
         if earlier.exists(&mut write.tx).await? {
             return Err(ErrorCode::InvalidTransition.saying("This delivery was repeated, and has its task already."));
         }
-        let task = trigger.make_task(&mut write, title.to_owned(), Some(description.to_owned())).await?;
-        trigger.note_run(&mut write.tx, &run_that_made(&task, "It was approved.".to_owned()), key).await?;
+        let (task, unassigned) = trigger.make_task(&mut write, title.to_owned(), Some(description.to_owned())).await?;
+        let run = run_that_made(&task, format!("It was approved. {unassigned}").trim().to_owned());
+        trigger.note_run(&mut write.tx, &run, key).await?;
         write.commit(trigger.event(Action::TriggerFired).set("task_id", &task.id)).await?;
         Ok(task)
     }
 
-    fn authenticate(&self, trigger: &Automation, delivery: &Delivery<'_>) -> Result<()> {
-        let secret = self.secret_of(trigger);
-        let is_signed = |signature: &str| {
-            let mac = Hmac::<Sha256>::new_from_slice(secret.expose().as_bytes()).ok()?.chain_update(delivery.body);
-            mac.verify_slice(&hex::decode(signature.strip_prefix("sha256=")?).ok()?).ok()
-        };
-        if delivery.secrets.iter().any(|sent| same_secret(sent.expose(), secret.expose()))
-            || delivery.signature.and_then(is_signed).is_some()
-        {
-            return Ok(());
-        }
-        Err(ErrorCode::Unauthenticated
-            .saying("The secret is missing or wrong. Send it in X-Webhook-Secret or Authorization, or sign with X-Hub-Signature-256."))
-    }
-
-    /// Refusals are noted at a bounded rate, since anyone who knows the address can cause one.
-    async fn note_refusal(&self, sender: &Outsider, trigger: &Automation, error: &Error) -> Result<()> {
-        let bucket = rate_limit::LOGGED_REFUSALS.bucket(self, &[&trigger.id]);
+    /// Refusals and skips are noted at a bounded rate, since nothing else limits them.
+    async fn note_within(&self, limit: Limit, sender: &Outsider, trigger: &Automation, run: &Run) -> Result<()> {
+        let bucket = limit.bucket(self, &[&trigger.id]);
         bucket.check(&mut self.read_as_outsider(sender)).await?;
         let mut write = self.write_as_outsider(sender).await?;
         bucket.spend(&mut write.tx).await?;
-        trigger.note_run(&mut write.tx, &self.idle_run(DeliveryOutcome::Refused, &error.message), None).await?;
+        trigger.note_run(&mut write.tx, run, None).await?;
         write.commit().await
     }
 

@@ -88,6 +88,7 @@ impl Kind {
             timezone: "UTC".to_owned(),
             next_run_at: None,
             salt: String::new(),
+            rules: Default::default(),
             version: 1,
         })
     }

@@ -1,11 +1,15 @@
 //! Schedules and triggers. They share a table, and the rule that they run only while their author may manage them.
 
 mod deliveries;
+mod filters;
 mod handover;
 mod kind;
 mod labels;
 mod payload;
+mod proof;
 mod record;
+mod repeats;
+mod rules;
 mod runs;
 mod schedules;
 mod standing;

@@ -48,6 +48,23 @@ impl Payload {
         collect(&self.0, paths.into_iter().map(past_the_root).collect(), &mut found);
         found
     }
+
+    /// The text of every field at `path`, in which `*` stands for each item of a list.
+    pub fn every(&self, path: &str) -> Vec<String> {
+        let mut reached: Vec<&RawValue> = vec![&*self.0];
+        for key in path.split('.').skip(1) {
+            reached = reached.into_iter().flat_map(|value| below(value, key)).collect();
+        }
+        reached.into_iter().map(|value| as_text(value.get())).collect()
+    }
+}
+
+fn below<'a>(value: &'a RawValue, key: &str) -> Vec<&'a RawValue> {
+    if let Ok(mut members) = serde_json::from_str::<HashMap<String, &RawValue>>(value.get()) {
+        return Vec::from_iter(members.remove(key));
+    }
+    let items: Vec<&RawValue> = serde_json::from_str(value.get()).unwrap_or_default();
+    if key == "*" { items } else { Vec::from_iter(key.parse::<usize>().ok().and_then(|at| items.get(at).copied())) }
 }
 
 fn collect<'a>(value: &RawValue, searches: Vec<Search<'a>>, found: &mut HashMap<&'a str, String>) {

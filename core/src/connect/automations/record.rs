@@ -7,6 +7,7 @@ use muster_model::tasks::Priority;
 use muster_model::{ErrorCode, Keyed, Result, Timestamp, limits};
 
 use super::kind::{Kind, SCHEDULE, TRIGGER};
+use super::rules::Rules;
 use crate::access::Write;
 use crate::access::audit::Event;
 use crate::store::versions::Versioned;
@@ -17,6 +18,7 @@ use crate::work::labels;
 /// What an [`Automation`] is read from, in `automations a`.
 pub(super) const COLUMNS: &str =
     "a.id, a.kind, a.project_id, a.name, a.author_id, a.pause, a.cron, a.timezone, a.next_run_at, a.salt, a.task,
+     (SELECT tr.rules FROM trigger_rules tr WHERE tr.id = a.id) AS rules,
      COALESCE((SELECT v.version FROM automation_versions v WHERE v.id = a.id), 1) AS version";
 
 #[derive(Clone, PartialEq)]
@@ -34,11 +36,13 @@ pub(super) struct Automation {
     pub next_run_at: Option<Timestamp>,
     /// A trigger's secret is derived from this and the server's key.
     pub salt: String,
+    pub rules: Rules,
     pub version: i64,
 }
 
 impl FromRow for Automation {
     fn from_row(row: &Row) -> Result<Self> {
+        let rules = row.get::<Option<String>>("rules")?.map(|rules| serde_json::from_str::<Rules>(&rules));
         Ok(Self {
             id: row.get("id")?,
             kind: if row.get::<String>("kind")? == SCHEDULE.name { &SCHEDULE } else { &TRIGGER },
@@ -51,6 +55,7 @@ impl FromRow for Automation {
             timezone: row.get("timezone")?,
             next_run_at: row.get("next_run_at")?,
             salt: row.get("salt")?,
+            rules: rules.transpose().map_err(|_| ErrorCode::Internal)?.unwrap_or_default(),
             version: row.get("version")?,
         })
     }
@@ -96,6 +101,9 @@ impl Automation {
             return Ok(self);
         }
         self.store(&mut write.tx).await?;
+        if self.rules != before.rules {
+            self.rules.store(&mut write.tx, &self.id).await?;
+        }
         if (&self.task.title, &self.task.description) != (&before.task.title, &before.task.description)
             || action == self.kind.created
         {
@@ -113,6 +121,7 @@ impl Automation {
             .change("timezone", &before.timezone, &self.timezone)
             .change("author_id", &before.author_id, &self.author_id)
             .change_optional("paused", before.pause.map(Keyed::key), self.pause.map(Keyed::key));
+        let event = self.rules.changes_since(&before.rules, event);
         write.commit(if self.task == before.task { event } else { event.set("task", "edited") }).await?;
         Ok(self)
     }

@@ -1,6 +1,7 @@
 //! One run of a schedule or a trigger: the task that it creates, and the note of how it went.
 
 use muster_model::automations::{DeliveryOutcome, Run, TaskTemplate};
+use muster_model::ids::Id;
 use muster_model::members::MemberKind;
 use muster_model::tasks::{NewTask, Task};
 use muster_model::{Permission, Result};
@@ -9,6 +10,7 @@ use uuid::Uuid;
 use super::kind::SCHEDULE;
 use super::record::Automation;
 use crate::access::Write;
+use crate::access::rights::MemberInProject;
 use crate::store::{FromRow, Row, Transaction};
 use crate::work::{labels, tasks};
 
@@ -30,14 +32,20 @@ impl FromRow for Run {
 
 impl Automation {
     /// The actor needs no `task:create` for this. A label that was deleted or renamed meanwhile is left off.
-    pub async fn make_task(&self, write: &mut Write, title: String, description: Option<String>) -> Result<Task> {
+    /// Beside the task comes a sentence for the delivery's note, which is mostly empty.
+    pub async fn make_task(
+        &self,
+        write: &mut Write,
+        title: String,
+        description: Option<String>,
+    ) -> Result<(Task, &'static str)> {
         let TaskTemplate { priority, status, labels, .. } = self.task.clone();
         let labels = Some(labels::existing(write, labels.unwrap_or_default()).await?);
         // A project's feed shows this, and not all its readers may know a trigger's name.
         let source = if *self.kind == SCHEDULE { &self.name } else { &self.id };
-        let (task, event) =
-            tasks::create(write, NewTask { title, description, priority, status, labels, ..Default::default() })
-                .await?;
+        let (assignee_id, note) = self.assignee(write).await?;
+        let input = NewTask { title, description, priority, status, labels, assignee_id, ..Default::default() };
+        let (task, event) = tasks::create(write, input).await?;
         // Nobody asked for it, so whoever could create such a task may approve it.
         if write.actor.token_id.is_none() {
             write.actor.note_key(Permission::TaskCreate);
@@ -46,7 +54,20 @@ impl Automation {
             tasks::note_text_from_outside(write, &task).await?;
         }
         write.record(event.set(self.kind.name, source)).await?;
-        Ok(task)
+        Ok((task, note))
+    }
+
+    /// A sender may never try again, so a task that cannot go to its assignee goes to nobody, with the reason.
+    async fn assignee(&self, Write { tx, actor, .. }: &mut Write) -> Result<(Option<String>, &'static str)> {
+        let Some(id) = &self.rules.assignee_id else { return Ok((None, "")) };
+        if !actor.facts.allows(Permission::TaskAssign) {
+            return Ok((None, "Left unassigned: the trigger's author may not assign tasks."));
+        }
+        let found = MemberInProject::find(tx, &actor.project()?, id.as_str(), actor.facts.now).await?;
+        Ok(match found.filter(MemberInProject::can_read) {
+            Some(_) => (Some(id.to_string()), ""),
+            None => (None, "Left unassigned: the trigger's assignee cannot read this project."),
+        })
     }
 
     /// Only for a person's schedule. An agent's may have been written by a run, and would outlive that run's limits.

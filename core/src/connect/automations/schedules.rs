@@ -166,7 +166,8 @@ impl Muster {
 }
 
 async fn run(mut write: Write, schedule: &Automation) -> Result<Task> {
-    let task = schedule.make_task(&mut write, schedule.task.title.clone(), schedule.task.description.clone()).await?;
+    let (task, _) =
+        schedule.make_task(&mut write, schedule.task.title.clone(), schedule.task.description.clone()).await?;
     sql!("DELETE FROM automation_runs WHERE automation_id = $1", schedule.id).execute(&mut write.tx).await?;
     schedule.note_run(&mut write.tx, &run_that_made(&task, String::new()), None).await?;
     write.commit(schedule.event(Action::ScheduleRan).set("task_id", &task.id)).await?;

@@ -33,7 +33,35 @@ pub(super) fn fill(task: &TaskTemplate, payload: &Payload, fallback: &str) -> Fi
         description: description
             .replace(|character: char| character.is_control() && !matches!(character, '\n' | '\t'), ""),
         missing,
+        skipped: None,
     }
+}
+
+/// Without a field, every delivery after the first would count as a repeat.
+pub(super) fn checked_key(form: &mut Form, key: &str) -> String {
+    match parse(key) {
+        Ok(pieces) if pieces.iter().any(|piece| matches!(piece, Piece::Field(_))) => {}
+        Ok(_) => form.reject("repeat_key", "Name a field, such as {{payload.issue.id}}."),
+        Err(problem) => form.reject("repeat_key", problem),
+    }
+    form.line("repeat_key", key, limits::TITLE)
+}
+
+/// Nothing if a field is missing or empty, since deliveries that merely lack it are not the same.
+pub(super) fn fill_key(key: &str, payload: &Payload) -> Option<Vec<String>> {
+    let pieces = parse(key).ok()?;
+    let paths: Vec<&str> =
+        pieces.iter().filter_map(|piece| if let Piece::Field(path) = piece { Some(*path) } else { None }).collect();
+    let fields = payload.fields(paths.iter().copied());
+    let filled = |path: &&str| fields.get(*path).filter(|text| !text.is_empty()).map(|text| format!("{path}={text}"));
+    paths.iter().map(filled).collect()
+}
+
+pub(super) fn is_a_field(path: &str) -> bool {
+    let is_a_key = |key: &str| {
+        !key.is_empty() && !key.contains(|character: char| character.is_whitespace() || "{}[]|".contains(character))
+    };
+    path.split('.').next() == Some("payload") && path.split('.').all(is_a_key) && path.len() <= limits::NAME
 }
 
 fn render(template: &str, payload: &Payload, limit: usize, missing: &mut Vec<String>) -> String {
@@ -72,10 +100,7 @@ fn parse(mut rest: &str) -> Result<Vec<Piece<'_>>, String> {
         let (inside, after) =
             opened.split_once("}}").ok_or_else(|| format!("“{{{{{opened:.40}” is not closed. End it with }}}}."))?;
         let path = inside.trim();
-        let is_a_key = |key: &str| {
-            !key.is_empty() && !key.contains(|character: char| character.is_whitespace() || "{}[]|".contains(character))
-        };
-        if path.split('.').next() != Some("payload") || !path.split('.').all(is_a_key) || path.len() > limits::NAME {
+        if !is_a_field(path) {
             return Err(format!(
                 "“{{{{{inside:.40}}}}}” is no field. Write one such as {{{{payload.issue.title}}}} or {{{{payload.commits.0.id}}}}."
             ));

@@ -3,14 +3,14 @@
 use muster_model::accounts::Secret;
 use muster_model::audit::Action;
 use muster_model::automations::{FilledTemplate, Pause, Run, TemplateTrial, Trigger, TriggerInput};
-use muster_model::ids::TriggerId;
+use muster_model::ids::{MemberId, TriggerId};
 use muster_model::{ErrorCode, Keyed, Page, Paging, Result, limits};
 
 use super::kind::TRIGGER;
 use super::payload::Payload;
 use super::record::Automation;
 use super::runs::SELECT_RUNS;
-use super::template;
+use super::{filters, proof, template};
 use crate::access::holding::Stored;
 use crate::access::rights::Names;
 use crate::access::{Place, Read};
@@ -31,7 +31,7 @@ impl Muster {
     pub async fn trigger_page(&self, caller: &Caller, project: &str, paging: &Paging) -> Result<Page<Trigger>> {
         let Read { mut db, actor } = self.read(caller, Place::Project(project), TRIGGER.needs).await?;
         let Page { items: all, next_cursor } = TRIGGER.page(&mut db, &actor, paging).await?;
-        let names = Names::load(&mut db, all.iter().map(|trigger| trigger.author_id.clone()).collect()).await?;
+        let names = Names::load(&mut db, all.iter().flat_map(members_named_by).collect()).await?;
         let items = all.into_iter().map(|trigger| self.trigger_view(trigger, &names, false)).collect::<Result<_>>()?;
         Ok(Page { items, next_cursor })
     }
@@ -66,8 +66,11 @@ impl Muster {
             form.line("task.title", &trial.task.title, limits::TITLE);
         }
         form.text("task.description", trial.task.description.as_deref().unwrap_or_default());
+        let asked = filters::checked(&mut form, trial.filters.as_deref().unwrap_or_default());
         form.finish()?;
-        Ok(template::fill(&trial.task, &payload.map_err(|_| ErrorCode::Internal)?, "(the trigger's name)"))
+        let payload = payload.map_err(|_| ErrorCode::Internal)?;
+        let skipped = filters::unmet(asked.iter().filter(|filter| filter.field.is_some()), &[], &payload);
+        Ok(FilledTemplate { skipped, ..template::fill(&trial.task, &payload, "(the trigger's name)") })
     }
 
     /// Without `trigger`, creates one, and shows its secret.
@@ -87,12 +90,11 @@ impl Muster {
             }
         };
         check_version(input.version.filter(|_| trigger.is_some()), before.version)?;
-        let kept = before.clone();
-        let after = Automation { name: input.name.unwrap_or(kept.name), task: input.task.unwrap_or(kept.task), ..kept };
-        let mut form = Form::default();
+        let (mut form, is_paused) = (Form::default(), input.paused);
+        let after = before.clone().changed_by(&mut write, &mut form, input).await?;
         template::check(&mut form, &after.task);
         let pass = write.actor.read_pass();
-        let saved = after.save(write, form, &before, input.paused).await?;
+        let saved = after.save(write, form, &before, is_paused).await?;
         self.describe_trigger(&mut self.read_as_member_again(&pass), saved, trigger.is_none()).await
     }
 
@@ -126,13 +128,15 @@ impl Muster {
     }
 
     async fn describe_trigger(&self, db: &mut Connection, trigger: Automation, shows_secret: bool) -> Result<Trigger> {
-        let names = Names::load(db, [trigger.author_id.clone()].into()).await?;
+        let names = Names::load(db, members_named_by(&trigger).collect()).await?;
         self.trigger_view(trigger, &names, shows_secret)
     }
 
     fn trigger_view(&self, trigger: Automation, names: &Names, shows_secret: bool) -> Result<Trigger> {
+        let secret = shows_secret.then(|| self.secret_of(&trigger));
         Ok(Trigger {
-            secret: shows_secret.then(|| self.secret_of(&trigger)),
+            signing_secret: secret.as_ref().map(proof::signing_secret),
+            secret,
             url: self.link(&format!("/api/v1/hooks/{}", trigger.id)),
             author: names.get(&trigger.author_id)?,
             paused: trigger.pause.is_some(),
@@ -141,8 +145,19 @@ impl Muster {
             id: trigger.id.into(),
             name: trigger.name,
             task: trigger.task,
+            preset: trigger.rules.preset,
+            filters: trigger.rules.filters,
+            repeat_key: trigger.rules.repeat_key,
+            assignee: names.optional(trigger.rules.assignee_id.as_ref()),
+            assignee_id: trigger.rules.assignee_id,
+            link_pull_requests: trigger.rules.link_pull_requests,
+            complete_on_merge: trigger.rules.complete_on_merge,
         })
     }
+}
+
+fn members_named_by(trigger: &Automation) -> impl Iterator<Item = MemberId> + use<> {
+    [Some(trigger.author_id.clone()), trigger.rules.assignee_id.clone()].into_iter().flatten()
 }
 
 fn new_salt() -> String {

@@ -105,7 +105,7 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("webhooks", &[Step::Sql(include_str!("../../../migrations/0025_webhooks.sql"))])
         .creating(&["webhooks", "webhook_deliveries"]),
     Migration::new("trigger rules", &[Step::Sql(include_str!("../../../migrations/0026_trigger_rules.sql"))])
-        .creating(&[]),
+        .creating(&["trigger_rules"]),
     Migration::new("pull requests", &[Step::Sql(include_str!("../../../migrations/0027_pull_requests.sql"))])
         .creating(&[]),
 ];

@@ -35,20 +35,13 @@ pub async fn run_in(story: &mut Story, cast: &Cast, script: &Secret) -> Result<(
     let input = TriggerInput {
         name: Some("Map changes".into()),
         task: template("Rebuild the tiles for {{payload.region}}", true),
-        paused: None,
-        version: None,
+        ..Default::default()
     };
     let trigger = muster.save_trigger(ada, APP, None, input).await?;
     for (at, region) in REGIONS.iter().enumerate() {
         let body = serde_json::json!({ "region": region }).to_string();
-        let delivery = Delivery {
-            body: body.as_bytes(),
-            is_form: false,
-            secrets: Vec::from_iter(trigger.secret.clone()),
-            signature: None,
-            key: None,
-            is_ping: false,
-        };
+        let delivery =
+            Delivery { body: body.as_bytes(), secrets: Vec::from_iter(trigger.secret.clone()), ..Default::default() };
         let task = muster
             .deliver(&Caller::default(), &trigger.id.to_string(), delivery)
             .await?

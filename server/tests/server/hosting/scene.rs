@@ -64,7 +64,8 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
         .await;
 
     let owned = |value: &Value| text(value).to_owned();
-    let trigger = json!({ "name": "Alerts", "task": { "title": "Look into it" } });
+    let trigger =
+        json!({ "name": "Alerts", "task": { "title": "Look into it" }, "repeat_key": "{{payload.incident}}" });
     let trigger = ada.post("projects/site/triggers", trigger).expect(201).await;
     let signed_in = app.anonymous().sign_in("Ada", PASSWORD).send().await.expect(200);
     let secrets = Secrets {

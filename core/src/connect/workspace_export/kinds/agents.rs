@@ -117,11 +117,13 @@ pub(super) const KINDS: &[Kind] = &[
     Kind {
         name: "triggers",
         parent: Project,
-        source: "FROM automations a WHERE a.project_id = $1 AND a.kind = 'trigger'",
+        source: "FROM automations a LEFT JOIN trigger_rules r ON r.id = a.id
+            WHERE a.project_id = $1 AND a.kind = 'trigger'",
         order: &[Id("a.id")],
         fields: &[
             Field("id", "a.id", Text), Field("project_id", "a.project_id", Text), Field("name", "a.name", Text),
             Field("author_id", "a.author_id", Text), Field("pause", "a.pause", Text), Field("task", "a.task", Json),
+            Field("rules", "COALESCE(r.rules, '{}')", Json),
         ],
     },
 ];
