@@ -27,6 +27,7 @@ mod invitations;
 mod limits;
 mod live;
 mod mail;
+mod managing_webhooks;
 mod mcp;
 mod members;
 mod oauth;

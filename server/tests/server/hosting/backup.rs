@@ -3,12 +3,14 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
+use serde_json::json;
+
 use super::installation::Installation;
 use super::load::Load;
 use super::scene::{self, every_row};
 use crate::commands::host::{fails, finish, succeeds};
-use crate::support::Database;
 use crate::support::files::files_in;
+use crate::support::{Database, Manner, Options, Receiver, TestApp};
 
 pub async fn expect_a_backup_to_carry_everything(from: Database, to: Database) {
     let (app, secrets) = scene::fill(from).await;
@@ -22,6 +24,23 @@ pub async fn expect_a_backup_to_carry_everything(from: Database, to: Database) {
 #[tokio::test]
 async fn a_backup_carries_every_row_of_every_table_and_every_secret_works_afterwards() {
     expect_a_backup_to_carry_everything(Database::create().await, Database::create().await).await;
+}
+
+#[tokio::test]
+async fn a_restored_server_sends_what_a_webhook_still_owed() {
+    let (app, receiver) = (TestApp::with(Options::with_loopback()).await, Receiver::start(Manner::Accept).await);
+    let ada = app.found("Acme", "Ada").await;
+    let webhook = json!({ "url": receiver.url, "events": ["project.created"] });
+    ada.post("workspaces/acme/webhooks", webhook).expect(201).await;
+    ada.start_project(json!({ "name": "Site" })).expect(201).await;
+    let (original, copy) = (Installation::of(&app), Installation::empty(Database::create().await));
+    succeeds(&mut copy.restore(&original.back_up().await)).await;
+    assert!(receiver.take().is_empty());
+
+    let _server = copy.serve_with(&[("MUSTER_OUTBOUND_ALLOW", "127.0.0.1")]).await;
+    receiver.wait_for(1).await;
+    let sent = receiver.take().remove(0);
+    assert!(sent.path == Receiver::PATH && sent.header("webhook-signature").starts_with("v1,"), "{sent:?}");
 }
 
 #[tokio::test]

@@ -58,6 +58,7 @@ pub async fn fill(database: Database) -> (TestApp, Secrets) {
     depart(&ada).await;
     secure(&ada).await;
     provision(&ada).await;
+    reach_out(&ada).await;
     // Only a server of 0.1.0 writes here. This letter never comes due.
     app.database
         .run(&format!("INSERT INTO outbox VALUES ('old', NULL, 'bo@example.com', 0, {0}, {0}, '')", i64::MAX))
@@ -161,6 +162,15 @@ async fn plan(ada: &Person) {
     ada.add_task_with(json!({ "title": "Size up", "goal_id": first["id"], "estimate": 0.5 })).await;
     let end = format!("projects/site/goals/{}/end", text(&first["id"]));
     ada.post(&end, json!({ "next_goal_id": second["id"] })).expect(200).await;
+}
+
+/// Fills the tables of webhooks. This one is paused, so that its delivery stays as it is on a server that runs.
+async fn reach_out(ada: &Person) {
+    let webhook = json!({ "url": "https://chat.invalid/in", "events": ["webhook.rotated"], "project_id": "site" });
+    let webhook = ada.post("workspaces/acme/webhooks", webhook).expect(201).await;
+    let webhook = format!("workspaces/acme/webhooks/{}", text(&webhook["id"]));
+    ada.post(&format!("{webhook}/rotate"), json!({})).expect(200).await;
+    ada.patch(&webhook, json!({ "paused": true })).expect(200).await;
 }
 
 /// Fills the tables of imports. The second leaves its batch behind.
