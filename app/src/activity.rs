@@ -1,15 +1,13 @@
 //! A project's feed, and a task's history.
 
 use leptos::prelude::*;
-use muster_model::activity::Activity;
-use muster_model::audit::{Action, Change};
-use muster_model::tasks::TaskStatus;
-use muster_model::{Keyed, Page};
+use muster_model::Page;
+use muster_model::activity::{Activity, summary_of_changes};
+use muster_model::audit::wording::{around_target, deleted_by_retention};
 
 use crate::address::{Query, project_param};
 use crate::data::{Call, Data, Outcome, Topics, page};
 use crate::frame::Frame;
-use crate::roles::project_role_name;
 use crate::ui::{Avatar, Byline, Icon, PageHeader, Pager, Symbol, Time, rows};
 use muster_model::members::MemberName;
 
@@ -63,15 +61,6 @@ pub fn Feed(
     view! { <ol class="feed">{rows(move || entries.get(), |entry| entry.seq.to_string(), row)}</ol> }
 }
 
-/// What retention deleted, if that is the action. Its entries bear the name of whoever set it, perhaps long ago.
-fn deleted_by_retention(action: &str) -> Option<&'static str> {
-    match Action::from_key(action)? {
-        Action::AuditPruned => Some("the oldest audit entries"),
-        Action::TaskPruned => Some("old finished tasks"),
-        _ => None,
-    }
-}
-
 pub fn face(action: &str, actor: &MemberName) -> AnyView {
     match deleted_by_retention(action) {
         Some(_) => view! {
@@ -100,19 +89,16 @@ pub fn deed(action: &str, actor: MemberName, target: Option<AnyView>) -> AnyView
     }
 }
 
-/// What an action says after its actor's name, with `target` in its place. The log holds no goal's title, so there
-/// may be none, and “the goal” becomes “a goal”.
+/// What an action says after its actor's name, with `target` in its place.
 pub fn sentence(action: &str, target: Option<AnyView>) -> AnyView {
-    let template = Action::from_key(action).map_or(action, |action| action.label());
-    match template.split_once("{}") {
-        Some((before, after)) if target.is_none() => (before.replace(" the ", " a ") + after).into_any(),
-        Some((before, after)) => view! {
-            {before.to_owned()}
+    match around_target(action, target.is_some()) {
+        (before, Some(after)) => view! {
+            {before}
             {target}
             {after.to_owned()}
         }
         .into_any(),
-        None => template.to_owned().into_any(),
+        (all, None) => all.into_any(),
     }
 }
 
@@ -138,35 +124,4 @@ pub fn named(name: String) -> Option<AnyView> {
         }
         .into_any()
     })
-}
-
-/// What changed, where the action does not already say it.
-fn summary_of_changes(entry: &Activity) -> String {
-    let is_an_edit = entry.action == Action::TaskUpdated.key();
-    let names_a_member = [Action::TaskAssigned.key(), Action::TaskHandedOff.key()].contains(&entry.action.as_str());
-    let describe = |(field, Change { to, .. }): (&String, &Change)| match (field.as_str(), to.as_deref()) {
-        ("assignee", to) if names_a_member => Some(format!("to {}", to.unwrap_or("nobody"))),
-        ("reviewer", to) => Some(to.map_or_else(|| "no reviewer".to_owned(), |name| format!("{name} reviews"))),
-        ("project_role", Some(role)) if role != "none" => Some(format!("as {}", project_role_name(role))),
-        ("status", Some(status)) if is_an_edit => {
-            TaskStatus::from_key(status).map(|status| format!("moved to {}", status.label()))
-        }
-        ("priority", Some(priority)) => Some(format!("{priority} priority")),
-        ("due_date", day) => Some(day.map_or_else(|| "no due date".to_owned(), |day| format!("due {day}"))),
-        ("parent", to) => Some(to.map_or_else(|| "no parent".to_owned(), |number| format!("sub-task of {number}"))),
-        ("estimate", size) => Some(size.map_or_else(|| "no estimate".to_owned(), |size| format!("estimate {size}"))),
-        ("before" | "after", Some(neighbour)) => Some(format!("{field} {neighbour}")),
-        ("carried_over", count) => count.map(|count| format!("unfinished tasks: {count}")),
-        ("schedule", name) => name.map(|name| format!("by the schedule {name}")),
-        ("trigger", _) => Some("by a trigger".to_owned()),
-        ("count", count) => count.map(|count| format!("tasks: {count}")),
-        ("reason" | "depends_on", text) => text.map(str::to_owned),
-        ("title" | "description" | "labels", _) => Some(field.clone()),
-        _ => None,
-    };
-    if entry.target.kind == "permission" {
-        return format!("the permission “{}”", entry.target.name);
-    }
-    let parts: Vec<_> = entry.changes.iter().filter_map(describe).collect();
-    if parts.is_empty() { String::new() } else { format!("· {}", parts.join(", ")) }
 }

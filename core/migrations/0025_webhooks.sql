@@ -56,6 +56,8 @@ CREATE INDEX webhook_deliveries_by_webhook ON webhook_deliveries (webhook_id, id
 CREATE INDEX webhook_deliveries_by_due ON webhook_deliveries (webhook_id, due_at) WHERE due_at IS NOT NULL;
 CREATE INDEX webhook_deliveries_by_age ON webhook_deliveries (created_at);
 
+ALTER TABLE workspaces ADD COLUMN forbid_inbox_webhooks BOOLEAN NOT NULL DEFAULT FALSE;
+
 -- A new key goes to whatever holds its parent.
 UPDATE roles SET permissions = replace(permissions, 'workspace:update', 'workspace:update webhook:manage');
 UPDATE tokens SET permissions = replace(permissions, 'workspace:update', 'workspace:update webhook:manage');

@@ -32,6 +32,7 @@ pub mod import_files;
 pub mod imports;
 pub mod inbox;
 pub mod inbox_mail;
+pub mod inbox_webhooks;
 pub mod invitations;
 pub mod knowledge;
 pub mod labels;

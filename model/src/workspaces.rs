@@ -55,6 +55,9 @@ pub struct Workspace {
     /// While this is true no run goes on, and every write by an agent is refused.
     #[serde(default)]
     pub agents_paused: bool,
+    /// While this is true, nobody's inbox is sent to an address of theirs.
+    #[serde(default)]
+    pub forbid_inbox_webhooks: bool,
     /// Whether a sign-in must have gone through the server's OIDC provider.
     #[serde(default)]
     pub require_sso: bool,
@@ -170,6 +173,8 @@ pub struct WorkspaceChange {
     pub agent_creation: Option<String>,
     /// True stops every run, returns its task to the queue, and refuses every agent's writes. For people only.
     pub agents_paused: Option<bool>,
+    /// True stops at once what people have set up to be sent their inbox. For a signed-in person.
+    pub forbid_inbox_webhooks: Option<bool>,
     /// For a signed-in owner whose own sign-in meets it. Turning it off also clears `fresh_sign_in_days`.
     pub require_sso: Option<bool>,
     /// For a signed-in owner whose own sign-in meets it.

@@ -13,7 +13,7 @@ use super::caller::Refusal;
 use super::holding::SharedTaken;
 use super::run_tokens::ActingRun;
 use super::{Caller, audit};
-use crate::access::rights::grants;
+use crate::access::rights::{MemberRecord, grants};
 use crate::store::Connection;
 use crate::store::turns::Share;
 
@@ -57,6 +57,30 @@ pub(crate) struct Actor {
 }
 
 impl Actor {
+    pub(super) fn without_credential(
+        workspace: Workspace,
+        record: MemberRecord,
+        caller: &Caller,
+        now: Timestamp,
+    ) -> Self {
+        Self {
+            workspace,
+            access_version: String::new(),
+            seq: 0,
+            credential_ends_at: None,
+            sign_in: Default::default(),
+            facts: record.facts(now),
+            person_id: record.person_id,
+            member: record.view,
+            account_id: None,
+            token_id: None,
+            run: None,
+            project: None,
+            caller: caller.clone(),
+            taken: Default::default(),
+        }
+    }
+
     /// The project that the place is in, with only the start of its description.
     pub fn project(&self) -> Result<Project> {
         self.project.clone().ok_or_else(|| ErrorCode::Internal.into())

@@ -5,6 +5,7 @@ use muster_model::Result;
 use muster_model::ids::{Id, MemberId, WorkspaceId};
 use muster_model::projects::Project;
 
+use super::rights::{MemberRecord, workspace_rows};
 use super::{Actor, Outsider, Person, Unaudited, Write};
 use crate::store::turns::Share;
 use crate::store::{Connection, Query, Transaction};
@@ -82,6 +83,23 @@ impl Muster {
         let share = Share { person_id: visitors, ..Share::of_workspace(&project.workspace_id) };
         caller.notes().share = share.clone();
         Ok((self.connection_for(share), project, is_member))
+    }
+
+    /// A member's rights as they are now, to judge what may be sent in their absence. `None` if they would not be let in.
+    pub(crate) async fn stand_in_for(
+        &self,
+        db: &mut Connection,
+        workspace_id: &WorkspaceId,
+        member_id: &MemberId,
+    ) -> Result<Option<Actor>> {
+        let record = MemberRecord::select(workspace_id).with("AND m.id = ?", member_id);
+        let Some(record) = record.optional::<MemberRecord>(db).await? else { return Ok(None) };
+        let (standing, now) = (record.standing(), self.now());
+        if !standing.is_active(now) || standing.shortfall(now).is_some() {
+            return Ok(None);
+        }
+        let workspace = workspace_rows::load(db, workspace_id).await?;
+        Ok(Some(Actor::without_credential(workspace, record, &Caller::default(), now)))
     }
 
     pub(crate) fn read_as_member_again(&self, _: &ReadPass) -> Connection {

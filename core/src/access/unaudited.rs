@@ -77,22 +77,8 @@ impl Unaudited {
         self.lock_workspace(workspace_id).await?;
         let record = MemberRecord::by_id(&mut self.tx, workspace_id, member_id).await?;
         let head = Head::load(&mut self.tx, workspace_id).await?;
-        let actor = Actor {
-            workspace: workspace_rows::load(&mut self.tx, workspace_id).await?,
-            access_version: String::new(),
-            seq: head.end,
-            credential_ends_at: None,
-            sign_in: Default::default(),
-            facts: record.facts(self.muster.now()),
-            person_id: record.person_id,
-            member: record.view,
-            account_id: None,
-            token_id: None,
-            run: None,
-            project: None,
-            caller: caller.clone(),
-            taken: Default::default(),
-        };
+        let workspace = workspace_rows::load(&mut self.tx, workspace_id).await?;
+        let actor = Actor { seq: head.end, ..Actor::without_credential(workspace, record, caller, self.muster.now()) };
         let Self { tx, muster, recorded_in, rights_changes } = self;
         Ok((Write { recorded_in, rights_changes, ..Write::new(tx, actor, muster, head) }, WayBack(())))
     }

@@ -69,18 +69,20 @@ impl Muster {
     }
 }
 
-async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging) -> Result<Page<Activity>> {
-    let shown = Action::ALL
-        .iter()
-        .filter(|action| matches!(action.audience(), Audience::ProjectReaders | Audience::MemberReaders))
+pub(crate) fn is_in_feeds(action: Action) -> bool {
+    match action {
         // A run may ask dozens of times, and shows that itself.
-        .filter(|action| !matches!(action, Action::DecisionAsked | Action::DecisionAnswered))
+        Action::DecisionAsked | Action::DecisionAnswered => false,
         // A large import has dozens of these, and its end gives their sum.
-        .filter(|action| !matches!(action, Action::TaskImported))
+        Action::TaskImported => false,
         // An approval is only for those who could do its action. What it does has an entry of its own.
-        .filter(|action| {
-            !matches!(action, Action::ApprovalRequested | Action::ApprovalAnswered | Action::ApprovalEnded)
-        });
+        Action::ApprovalRequested | Action::ApprovalAnswered | Action::ApprovalEnded => false,
+        _ => matches!(action.audience(), Audience::ProjectReaders | Audience::MemberReaders),
+    }
+}
+
+async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging) -> Result<Page<Activity>> {
+    let shown = Action::ALL.iter().filter(|action| is_in_feeds(**action));
     // The concatenation keeps the planner on the index that is in order, rather than on the one by action.
     let shown: Vec<_> = shown.map(|action| action.key()).collect();
     let entries = || {
@@ -100,7 +102,7 @@ async fn feed(Read { mut db, actor }: Read, task: Option<&str>, paging: &Paging)
 }
 
 /// `page` holds only entries of projects that the reader may read.
-async fn describe(
+pub(crate) async fn describe(
     db: &mut Connection,
     workspace_id: &WorkspaceId,
     mut page: Page<AuditEntry>,

@@ -66,6 +66,8 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("read_as_visitor", &["people/joining", "work/public"]),
     ("read_as_member_again", &["control/approvals", "work/inbox", "work/live", "connect/automations"]),
     ("write_as_member_privately", &["control/approvals", "work/inbox"]),
+    // A webhook sends what its author may read, while they are not there.
+    ("stand_in_for", &["connect/notices"]),
     ("write_as_worker", &["work/tasks", "control/runs"]),
     ("write_as_importer", &["connect/imports"]),
     ("write_for_budgets", &["control/budgets"]),

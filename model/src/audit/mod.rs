@@ -2,6 +2,7 @@
 
 mod action;
 mod reach;
+pub mod wording;
 
 use std::collections::BTreeMap;
 

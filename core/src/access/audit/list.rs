@@ -38,10 +38,7 @@ impl Muster {
         let sees_addresses = read.actor.allows(Permission::MemberRead);
         Ok(search(read, filter, paging).await?.map(|mut entry| {
             if !sees_addresses {
-                entry.address = None;
-                if entry.target.kind == "invitation" {
-                    entry.target.name = "someone".to_owned();
-                }
+                hide_addresses(&mut entry);
             }
             entry
         }))
@@ -50,9 +47,25 @@ impl Muster {
 
 async fn search(Read { mut db, actor }: Read, filter: &AuditFilter, paging: &Paging) -> Result<Page<AuditEntry>> {
     let mut page = newest_first(&mut db, matching(&actor, filter)?, paging).await?;
-    super::hide_deleted_users(&mut db, &actor.workspace.id, &mut page.items).await?;
-    super::role_names::add_to(&mut db, &actor.workspace.id, &mut page.items).await?;
+    name_as_shown(&mut db, &actor.workspace.id, &mut page.items).await?;
     Ok(page)
+}
+
+/// Hides the names of deleted users, and adds those of custom roles.
+pub(crate) async fn name_as_shown(
+    db: &mut Connection,
+    workspace_id: &WorkspaceId,
+    page: &mut [AuditEntry],
+) -> Result<()> {
+    super::hide_deleted_users(db, workspace_id, page).await?;
+    super::role_names::add_to(db, workspace_id, page).await
+}
+
+pub(crate) fn hide_addresses(entry: &mut AuditEntry) {
+    entry.address = None;
+    if entry.target.kind == "invitation" {
+        entry.target.name = "someone".to_owned();
+    }
 }
 
 /// The start of a query for the entries at the actor's place that pass `filter`.

@@ -10,14 +10,14 @@ use crate::store::{Connection, FromRow, Row};
 pub(crate) const COLUMNS: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
     w.restrict_publishing AS w_restrict_publishing, w.agent_creation AS w_agent_creation, w.version AS w_version,
     w.timezone AS w_timezone,
-    w.agents_paused AS w_agents_paused,
+    w.agents_paused AS w_agents_paused, w.forbid_inbox_webhooks AS w_forbid_inbox_webhooks,
     w.require_sso AS w_require_sso, w.require_second_factor AS w_require_second_factor,
     w.fresh_sign_in_days AS w_fresh_sign_in_days";
 /// The same without what 0.1.0 lacks, for commands that read a database without migrating it.
 pub(crate) const IN_ANY_SCHEMA: &str = "w.id AS w_id, w.slug AS w_slug, w.name AS w_name, w.created_at AS w_created_at,
     w.restrict_publishing AS w_restrict_publishing, 'anyone' AS w_agent_creation, CAST(0 AS BIGINT) AS w_version,
     'UTC' AS w_timezone,
-    FALSE AS w_agents_paused,
+    FALSE AS w_agents_paused, FALSE AS w_forbid_inbox_webhooks,
     FALSE AS w_require_sso, FALSE AS w_require_second_factor, CAST(NULL AS BIGINT) AS w_fresh_sign_in_days";
 
 impl FromRow for Workspace {
@@ -29,6 +29,7 @@ impl FromRow for Workspace {
             restrict_publishing: row.get("w_restrict_publishing")?,
             agent_creation: row.get("w_agent_creation")?,
             agents_paused: row.get("w_agents_paused")?,
+            forbid_inbox_webhooks: row.get("w_forbid_inbox_webhooks")?,
             require_sso: row.get("w_require_sso")?,
             require_second_factor: row.get("w_require_second_factor")?,
             fresh_sign_in_days: row.get("w_fresh_sign_in_days")?,

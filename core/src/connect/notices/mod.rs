@@ -1,9 +1,17 @@
 //! What a webhook says. Nothing is kept: each try is written anew, from what the webhook's author may read then.
 
+mod event;
+mod formats;
+mod inbox_item;
+mod notice;
+mod slack;
+
+use futures::FutureExt;
 use muster_model::Result;
 use muster_model::ids::{InboxId, MemberId, WorkspaceId};
 use muster_model::webhooks::WebhookFormat;
 
+use self::notice::Notice;
 use crate::Muster;
 use crate::store::Connection;
 
@@ -34,10 +42,18 @@ impl Muster {
     /// `None` if the author may not read it now, or there is no longer anything to tell. That is no failure.
     pub(crate) async fn write_notice(
         &self,
-        _db: &mut Connection,
-        _recipient: Recipient<'_>,
-        _occasion: &Occasion,
+        db: &mut Connection,
+        recipient: Recipient<'_>,
+        occasion: &Occasion,
     ) -> Result<Option<Body>> {
-        Ok(None)
+        let Some(author) = self.stand_in_for(db, recipient.workspace_id, recipient.author_id).await? else {
+            return Ok(None);
+        };
+        let notice = match occasion {
+            Occasion::Event(seq) => event::notice_of(self, db, &author, *seq).boxed().await?,
+            Occasion::InboxItem(id) => inbox_item::notice_of(self, db, &author, id).boxed().await?,
+            Occasion::Test => Some(Notice::of_a_test(self, &author)),
+        };
+        notice.map(|notice| formats::body(&notice, recipient.format)).transpose()
     }
 }

@@ -16,4 +16,5 @@ mod wording;
 pub(crate) use answer::{confirm, spend};
 pub(crate) use end::{delete_old_ones, withdraw_unfounded};
 pub(crate) use keep::hold;
+pub(crate) use read::{readable_approval, waiting_approval};
 pub(crate) use standings::stopped_by;

@@ -6,7 +6,7 @@ use muster_model::access_requests::AccessAnswer;
 use muster_model::agents::Waiting;
 use muster_model::approvals::{Approval, ApprovalKind, ApprovalStatus};
 use muster_model::decisions::DecisionFilter;
-use muster_model::ids::DecisionId;
+use muster_model::ids::{DecisionId, MemberId};
 use muster_model::live::Frame;
 use muster_model::members::MemberKind;
 use muster_model::time::MINUTE;
@@ -143,6 +143,34 @@ pub(super) async fn shown_to(muster: &Muster, db: &mut Connection, actor: &Actor
     let standings = Standings::of_actor(db, actor, std::slice::from_ref(&record)).await?;
     let seen = actor.note_refusal(standings.what_is_seen(actor, &record))?;
     views(muster, db, vec![(record, seen)]).await?.pop().ok_or_else(Error::not_found)
+}
+
+/// `None` if the actor may not see it, or it is gone.
+pub(crate) async fn readable_approval(
+    muster: &Muster,
+    db: &mut Connection,
+    actor: &Actor,
+    id: &str,
+) -> Result<Option<Approval>> {
+    match shown_to(muster, db, actor, id).await {
+        Err(error) if matches!(error.code.status(), 403 | 404) => Ok(None),
+        shown => shown.map(Some),
+    }
+}
+
+/// The agent's newest pending approval about a task, project or workspace, if the actor may see that one.
+pub(crate) async fn waiting_approval(
+    muster: &Muster,
+    db: &mut Connection,
+    actor: &Actor,
+    (agent_id, subject_id): (&MemberId, &str),
+) -> Result<Option<Approval>> {
+    let newest = "SELECT id FROM approvals WHERE workspace_id = $1 AND status = 'pending' AND agent_id = $2
+        AND COALESCE(task_id, project_id, workspace_id) = $3 ORDER BY id DESC LIMIT 1";
+    match sql!(newest, actor.workspace.id, agent_id, subject_id).optional::<String>(db).await? {
+        Some(id) => readable_approval(muster, db, actor, &id).await,
+        None => Ok(None),
+    }
 }
 
 pub(super) async fn views(

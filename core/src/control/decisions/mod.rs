@@ -4,3 +4,5 @@ mod answer;
 mod any;
 mod ask;
 mod read;
+
+pub(crate) use read::{readable_question, waiting_question};

@@ -2,7 +2,7 @@
 
 use muster_model::agents::Waiting;
 use muster_model::decisions::{Decision, DecisionFilter, DecisionKind, DecisionStatus};
-use muster_model::ids::{DecisionId, Id, MemberId};
+use muster_model::ids::{DecisionId, Id, MemberId, TaskId};
 use muster_model::live::Frame;
 use muster_model::policy::runs::{self, RunRelation};
 use muster_model::tasks::reference::task_key;
@@ -82,6 +82,26 @@ impl Muster {
         let items = rows.iter().zip(page.items).filter(is_shown).map(|(_, judged)| judged.view).collect();
         Ok(Page { items, next_cursor: page.next_cursor })
     }
+}
+
+/// `None` if the actor, who is in no project, may not read it.
+pub(crate) async fn readable_question(db: &mut Connection, actor: &Actor, id: &str) -> Result<Option<Decision>> {
+    let reader = Reader::everywhere(db, actor).await?;
+    let rows = candidates(select(actor), &reader, false).with("AND d.id = ?", id).rows(db).await?;
+    let Some((row, Judged { view, relation })) = rows.first().zip(judge(db, &reader, &rows).await?.pop()) else {
+        return Ok(None);
+    };
+    let run = Parties::from_row(row)?;
+    let (_, facts) = reader.place_of(&run)?;
+    Ok(runs::may_read_decision(facts, relation, view.kind).is_ok().then_some(view))
+}
+
+/// The newest question about the task that waits for the actor.
+pub(crate) async fn waiting_question(db: &mut Connection, actor: &Actor, task_id: &TaskId) -> Result<Option<Decision>> {
+    let reader = Reader::everywhere(db, actor).await?;
+    let pending = candidates(select(actor), &reader, true).with("AND d.status = 'pending' AND r.task_id = ?", task_id);
+    let rows = pending.then("ORDER BY d.id DESC").rows(db).await?;
+    Ok(judge(db, &reader, &rows).await?.into_iter().map(|judged| judged.view).find(|view| view.can_answer))
 }
 
 /// Narrows the rows to those that could concern the reader, so that pages are full. The policy still judges each.

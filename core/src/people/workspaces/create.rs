@@ -68,6 +68,7 @@ impl Muster {
             restrict_publishing: false,
             agent_creation: AgentCreation::Anyone,
             agents_paused: false,
+            forbid_inbox_webhooks: false,
             require_sso: false,
             require_second_factor: false,
             fresh_sign_in_days: None,

@@ -62,7 +62,7 @@ impl Muster {
         let caller = &caller.asking(|| Stored::UpdateWorkspace { change: change.clone() });
         let mut write = self.write(caller, Place::Workspace(workspace), Permission::WorkspaceUpdate).await?;
         let before = write.actor.workspace.clone();
-        if change.agents_paused.is_some() {
+        if change.agents_paused.is_some() || change.forbid_inbox_webhooks.is_some() {
             write.actor.require_person()?;
         }
         let WorkspaceChange { require_sso, require_second_factor, fresh_sign_in_days, .. } = change;
@@ -90,6 +90,7 @@ impl Muster {
                 .choice("agent_creation", change.agent_creation.as_deref())
                 .unwrap_or(before.agent_creation),
             agents_paused: change.agents_paused.unwrap_or(before.agents_paused),
+            forbid_inbox_webhooks: change.forbid_inbox_webhooks.unwrap_or(before.forbid_inbox_webhooks),
             require_sso: demands.require_sso,
             require_second_factor: demands.require_second_factor,
             fresh_sign_in_days: demands.fresh_sign_in_days,
@@ -107,12 +108,13 @@ impl Muster {
 
         sql!(
             "UPDATE workspaces SET name = $2, slug = $3, restrict_publishing = $4, agent_creation = $5,
-             version = version + 1 WHERE id = $1",
+             forbid_inbox_webhooks = $6, version = version + 1 WHERE id = $1",
             after.id,
             after.name,
             after.slug,
             after.restrict_publishing,
             after.agent_creation,
+            after.forbid_inbox_webhooks,
         )
         .execute(&mut write.tx)
         .await?;
@@ -125,6 +127,7 @@ impl Muster {
         let event = Event::about(Action::WorkspaceUpdated, &after)
             .change("timezone", &before.timezone, &after.timezone)
             .change("agents_paused", before.agents_paused, after.agents_paused)
+            .change("forbid_inbox_webhooks", before.forbid_inbox_webhooks, after.forbid_inbox_webhooks)
             .change("name", &before.name, &after.name)
             .change("slug", &before.slug, &after.slug)
             .change("restrict_publishing", before.restrict_publishing, after.restrict_publishing)

@@ -121,7 +121,12 @@ fn subject(found: &[(bool, SummaryEntry)]) -> Option<String> {
     })
 }
 
-fn describe(muster: &Muster, item: &InboxEntry, workspace: &Workspace, projects: &[Project]) -> SummaryEntry {
+pub(crate) fn describe(
+    muster: &Muster,
+    item: &InboxEntry,
+    workspace: &Workspace,
+    projects: &[Project],
+) -> SummaryEntry {
     let project = projects.iter().find(|project| Some(&project.id) == item.project_id());
     let (title, path, excerpt) = match item {
         InboxEntry::AboutTask(item) => {

@@ -19,7 +19,7 @@ mod visible;
 
 pub(crate) use following::{link_comment, tell_followers, tell_of_comment};
 pub(crate) use guest_agents::{tell_of_guests_agents, told_of_guests_agents};
-pub(crate) use letter::InboxMail;
+pub(crate) use letter::{InboxMail, describe};
 pub(crate) use notify::{changed_by, forget_warnings, notify, notify_of_a_question, notify_of_an_approval};
 pub(crate) use read::unread_about;
 pub(crate) use settle::{
@@ -29,3 +29,4 @@ pub(crate) use settle::{
 pub(crate) use stopped_scim::{tell_of_stopped_scim, told_of_stopped_scim};
 pub(crate) use stopped_webhooks::{tell_of_paused_webhook, told_of_stopped_webhooks};
 pub(crate) use subjects::delete_those_that_are_over;
+pub(crate) use visible::unread_item;

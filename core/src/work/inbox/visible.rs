@@ -128,6 +128,18 @@ pub(super) async fn entries(db: &mut Connection, query: Query) -> Result<Vec<Inb
     Ok(entries)
 }
 
+/// `None` if the item is read, done or settled, or is about something outside `projects`.
+pub(crate) async fn unread_item(
+    db: &mut Connection,
+    member_id: &MemberId,
+    projects: Vec<ProjectId>,
+    item_id: &InboxId,
+) -> Result<Option<InboxEntry>> {
+    let visible = VisibleItems { members: vec![member_id.clone()], projects, subjects: Subjects::All };
+    let unread = visible.select(InboxView::Open).with("AND i.state = 'unread' AND i.id = ?", item_id);
+    Ok(entries(db, unread).await?.pop())
+}
+
 async fn other_tasks(db: &mut Connection, item_id: &InboxId, project_key: &str) -> Result<Vec<InboxTask>> {
     let after_the_first = "SELECT t.id, t.number, t.title FROM inbox_tasks g JOIN tasks t ON t.id = g.task_id
         WHERE g.item_id = $1 AND NOT g.is_settled ORDER BY g.task_id LIMIT $2 OFFSET 1";

@@ -8,6 +8,7 @@ mod project_grants;
 mod rights;
 mod subscription;
 
+pub(crate) use frames::{Onlooker, PASSED_ON, audience_of};
 pub(crate) use hub::Hub;
 pub(crate) use listeners::Listening;
 pub use subscription::Update;

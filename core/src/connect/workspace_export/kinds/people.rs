@@ -16,6 +16,7 @@ pub(super) const KINDS: &[Kind] = &[
             Field("id", "w.id", Text), Field("slug", "w.slug", Text), Field("name", "w.name", Text),
             Field("timezone", "w.timezone", Text), Field("restrict_publishing", "w.restrict_publishing", Flag),
             Field("agent_creation", "w.agent_creation", Text), Field("agents_paused", "w.agents_paused", Flag),
+            Field("forbid_inbox_webhooks", "w.forbid_inbox_webhooks", Flag),
             Field("require_sso", "w.require_sso", Flag),
             Field("require_second_factor", "w.require_second_factor", Flag),
             Field("fresh_sign_in_days", "w.fresh_sign_in_days", Number),
