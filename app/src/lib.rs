@@ -43,6 +43,7 @@ mod tasks;
 mod teams;
 mod ui;
 mod views;
+mod webhooks;
 mod workspaces;
 
 pub use data::FailedForm;

@@ -70,7 +70,7 @@ parts! {
         approvals::ApprovalsPage,
         agents::AgentPage, agents::AgentsPage, audit::AuditPage, automations::AutomationPage,
         projects::ProjectSettingsPage, queue::QueuePage, workspaces::SettingsPage, workspaces::SignInSettingsPage,
-        budgets::BudgetsPage, spend::SpendPage, imports::ImportPage,
+        budgets::BudgetsPage, spend::SpendPage, imports::ImportPage, webhooks::WebhookPage, webhooks::WebhooksPage,
     ],
 }
 

@@ -82,6 +82,8 @@ pub fn App() -> impl IntoView {
                     <Route path=path!("roles") view=parts::RolesPage />
                     <Route path=path!("budgets") view=parts::BudgetsPage />
                     <Route path=path!("spend") view=parts::SpendPage />
+                    <Route path=path!("webhooks") view=parts::WebhooksPage />
+                    <Route path=path!("webhooks/:webhook") view=parts::WebhookPage />
                     <Route path=path!("audit") view=parts::AuditPage />
                     <Route path=path!("settings") view=parts::SettingsPage />
                     <Route path=path!("sign-in") view=parts::SignInSettingsPage />

@@ -21,6 +21,8 @@ interface Expected {
 }
 
 const PROJECT = "/w/:ws/p/:project";
+/** No name under `invalid` is looked up. */
+const LONG_HOST = `${LONG_NAME.toLowerCase()}.invalid`;
 
 /** Every route in `app/src/routes.rs`. Each group is one test. */
 const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected> }> = {
@@ -77,6 +79,8 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/w/:ws/roles": { title: "Roles" },
       "/w/:ws/budgets": { title: "Budgets", dialogs: [["Add a budget"]] },
       "/w/:ws/spend": { title: "Spend" },
+      "/w/:ws/webhooks": { title: "Webhooks", dialogs: [["Add a webhook"]] },
+      "/w/:ws/webhooks/:webhook": { title: LONG_HOST, menus: ["Actions for"] },
       "/w/:ws/sign-in": { title: "Sign-in" },
       "/w/:ws/audit": { title: "Audit log" },
       "/w/:ws/settings": { title: "Settings", dialogs: [["Delete workspace", `Delete ${LONG_NAME}?`]] },
@@ -137,6 +141,7 @@ const test = base.extend<{ addressOf: (route: string) => Promise<string> }>({
     const invitation = await acme.invite({ email: acme.addressOf(`invited-${LONG_NAME}`) });
     const agent = await acme.addAgent(`Agent${LONG_NAME}`);
     await acme.call("POST", "/budgets", { limit_micros: 0, period: "day", member_id: agent.id, project_id: trail.id });
+    const webhook = await acme.call<{ id: string }>("POST", "/webhooks", { url: `https://${LONG_HOST}/`, paused: true });
     const team = await acme.call<{ id: string }>("POST", "/teams", { name: LONG_NAME });
     await acme.call("PUT", `/teams/${team.id}/members/${member}`);
 
@@ -179,6 +184,7 @@ const test = base.extend<{ addressOf: (route: string) => Promise<string> }>({
       ":team": team.id,
       ":agent": agent.id,
       ":goal": goal.id,
+      ":webhook": webhook.id,
       ":number": "1",
       "*key": "notes",
     };

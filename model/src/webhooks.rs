@@ -9,6 +9,10 @@ use crate::members::MemberName;
 use crate::patch::{Patch, present};
 use crate::{Keyed, Timestamp};
 
+/// The events after which an agent's work waits for a person.
+pub const NEEDS_SOMEONE: &[&str] =
+    &["approval.requested", "budget.exhausted", "decision.asked", "task.blocked", "task.failed", "task.submitted"];
+
 keyed! {
     pub enum WebhookFormat {
         Json = ("json", "JSON"),

@@ -40,5 +40,5 @@ async fn delete(call: Call, Path((ws, webhook)): Path<(String, String)>) -> Dele
 }
 
 async fn rotate(call: Call, Path((ws, webhook)): Path<(String, String)>) -> Reply<Webhook> {
-    call.muster.rotate_webhook(&call.caller, &ws, &webhook).await.into()
+    call.muster.rotate_webhook(&call.caller, &ws, &webhook, None).await.into()
 }

@@ -29,7 +29,7 @@ pub(crate) const MEMBERS: Place = place("/members", "Members", Symbol::PEOPLE, c
 pub(crate) const REVIEW: Place = place("/members/review", "Access review", Symbol::SHIELD, &[Permission::MemberManage]);
 pub(crate) const SETTINGS: Place = place("/settings", "Settings", Symbol::SETTINGS, &[]);
 /// These stand under Settings.
-pub(crate) const ADMINISTRATION: [Place; 7] = [
+pub(crate) const ADMINISTRATION: [Place; 8] = [
     place("/teams", "Teams", Symbol::TEAM, &[Permission::MemberRead, Permission::TeamManage]),
     place("/roles", "Roles", Symbol::SHIELD, &[Permission::MemberRead, Permission::RoleManage]),
     place(
@@ -41,6 +41,7 @@ pub(crate) const ADMINISTRATION: [Place; 7] = [
     place("/approvals", "Approvals", Symbol::CHECK, &[]),
     place("/budgets", "Budgets", Symbol::GAUGE, &[]),
     place("/spend", "Spend", Symbol::CHART, &[]),
+    place("/webhooks", "Webhooks", Symbol::SEND, &[Permission::WebhookManage]),
     place("/audit", "Audit log", Symbol::LOG, &[Permission::AuditRead]),
 ];
 

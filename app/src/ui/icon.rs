@@ -47,6 +47,7 @@ impl Symbol {
     );
     pub const PLUS: Self = Self("M8 3v10M3 8h10");
     pub const SEARCH: Self = Self("M2.5 7a4.5 4.5 0 109 0 4.5 4.5 0 10-9 0M10.5 10.5l3 3");
+    pub const SEND: Self = Self("M14 2L2 6.5l5 2.5 2.5 5zM14 2L7 9");
     pub const SETTINGS: Self =
         Self("M2 4.5h6M12 4.5h2M2 11.5h2M8 11.5h6M8 4.5a2 2 0 104 0 2 2 0 10-4 0M4 11.5a2 2 0 104 0 2 2 0 10-4 0");
     pub const TEAM: Self = Self(

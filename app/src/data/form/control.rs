@@ -120,9 +120,10 @@ impl Control {
         self.set_value(&value);
     }
 
-    /// Whether it may be kept in a draft. What must be typed to confirm something must be typed each time.
+    /// Whether it may be kept in a draft. What must be typed to confirm something must be typed each time, and
+    /// a webhook's address may hold a secret.
     pub fn may_be_kept(&self) -> bool {
-        self.element.matches("[type=password], [readonly], [name=typed]") == Ok(false)
+        self.element.matches("[type=password], [type=url], [readonly], [name=typed]") == Ok(false)
             && !["password", "secret", "token"].iter().any(|word| self.name.contains(word))
     }
 

@@ -98,11 +98,19 @@ impl Muster {
         manager.commit_change(write, action, (&before, after), secret).await
     }
 
-    /// Whoever holds the new secret answers for its use, and so becomes the author.
-    pub async fn rotate_webhook(&self, caller: &Caller, workspace: &str, webhook: &str) -> Result<Webhook> {
+    /// Whoever holds the new secret answers for its use, and so becomes the author. With the `version` that they saw,
+    /// they cannot take over an address that was given since.
+    pub async fn rotate_webhook(
+        &self,
+        caller: &Caller,
+        workspace: &str,
+        webhook: &str,
+        version: Option<i64>,
+    ) -> Result<Webhook> {
         let mut write = self.write(caller, Place::Workspace(workspace), Need::Membership).await?;
         let manager = Manager::of(&mut write.tx, &write.actor).await?;
         let before = manager.find(&mut write.tx, webhook).await?;
+        check_version(version, before.version)?;
         let mut after = before.clone();
         let secret = after.replace_secret(self.keys(), self.now())?;
         take_over(&mut after, &write.actor);

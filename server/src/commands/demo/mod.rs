@@ -14,6 +14,7 @@ mod sprint;
 mod sub_tasks;
 mod teams;
 mod views;
+mod webhooks;
 mod work;
 mod worker;
 
@@ -74,7 +75,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
         clock: clock.clone(),
         mailer: None,
         provider: None,
-        outbound_allow: Default::default(),
+        outbound_allow: webhooks::RECEIVER.parse().map_err(anyhow::Error::msg)?,
     })
     .await?;
 
@@ -96,6 +97,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     }
     spend::set_budgets(&story, &cast, &tokens).await?;
     access::raise_and_ask(&story, &cast).await?;
+    webhooks::reach_out(&story, &cast).await?;
     approvals::ask_to_delete(&story, &cast, &tokens.assistant).await?;
     sub_tasks::split_and_move(&story, &cast).await?;
     connection::let_a_host_in(&story, &cast).await?;

@@ -48,6 +48,7 @@ fn place_of(key: Permission) -> (&'static str, &'static str) {
         Permission::AuditRetain => ("/settings", "value=\"400\""),
         Permission::WorkspaceUpdate => ("/settings", "Workspace name"),
         Permission::BudgetManage => ("/budgets", "Add a budget"),
+        Permission::WebhookManage => ("/webhooks", "Add a webhook"),
         Permission::AuditRead => ("/audit", "created the workspace"),
         Permission::MemberInvite => ("/members", "new@example.com"),
         Permission::MemberManage | Permission::RoleAssign => ("/members", EXPLAINED),
