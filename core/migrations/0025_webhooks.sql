@@ -21,6 +21,11 @@ CREATE TABLE webhooks (
     pause TEXT,
     -- The first failed attempt since the last one that succeeded.
     failing_since BIGINT,
+    -- These two count only while it is failing: the failed attempts in a row, and until when it is left alone.
+    failures BIGINT NOT NULL DEFAULT 0,
+    rests_until BIGINT,
+    -- While a server is sending its deliveries, the end of that server's lease.
+    leased_until BIGINT,
     created_at BIGINT NOT NULL,
     version BIGINT NOT NULL
 );
@@ -35,11 +40,11 @@ CREATE TABLE webhook_deliveries (
     webhook_id SORT_TEXT NOT NULL REFERENCES webhooks (id) ON DELETE CASCADE,
     event_seq BIGINT,
     inbox_id SORT_TEXT,
-    -- The name of the event, or the kind of the inbox item.
+    -- The `type` that its body has.
     event TEXT NOT NULL,
     status TEXT NOT NULL,
     attempts BIGINT NOT NULL,
-    -- Null unless it is pending. While a server is at it, the end of that server's lease.
+    -- Null unless it is pending.
     due_at BIGINT,
     give_up_at BIGINT NOT NULL,
     created_at BIGINT NOT NULL,
@@ -48,12 +53,12 @@ CREATE TABLE webhook_deliveries (
     answer_status BIGINT,
     duration_ms BIGINT,
     cause TEXT,
-    -- What was last sent, and the author by whose rights it was made. Nobody else sees it.
-    sealed_body TEXT,
-    body_for SORT_TEXT
+    -- The author in whose name it was last attempted.
+    sent_for SORT_TEXT
 );
 CREATE INDEX webhook_deliveries_by_webhook ON webhook_deliveries (webhook_id, id);
-CREATE INDEX webhook_deliveries_by_due ON webhook_deliveries (webhook_id, due_at) WHERE due_at IS NOT NULL;
+CREATE INDEX webhook_deliveries_by_due ON webhook_deliveries (webhook_id, due_at, event_seq, id)
+    WHERE due_at IS NOT NULL;
 CREATE INDEX webhook_deliveries_by_age ON webhook_deliveries (created_at);
 
 ALTER TABLE workspaces ADD COLUMN forbid_inbox_webhooks BOOLEAN NOT NULL DEFAULT FALSE;

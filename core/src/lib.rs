@@ -27,6 +27,7 @@ use std::sync::Arc;
 
 pub use access::{Caller, Credential, KeptAnswer};
 pub use connect::automations::Delivery;
+pub use connect::deliveries::DeliveryCounts;
 pub use connect::oauth::{ClientMetadata, IssuedTokens, OauthRefusal, TokenRequest};
 pub use connect::workspace_export::WorkspaceZip;
 use futures::stream::BoxStream;
@@ -72,6 +73,8 @@ struct Parts {
     passes: top::KeptPasses,
     consequences: access::Consequences,
     on_rights_change: access::OnRightsChange,
+    enqueue_deliveries: access::EnqueueDeliveries,
+    lanes: connect::deliveries::Lanes,
     holding: access::holding::Holding,
     before_admission: people::admission::BeforeAdmission,
     keys: store::keys::Keys,

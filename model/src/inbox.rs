@@ -43,6 +43,10 @@ keyed! {
         ScimStopped = ("scim_stopped", "made a SCIM token that has stopped working"),
         /// About a workspace, for its owners and admins. Its actor is the webhook's author.
         WebhookPaused = ("webhook_paused", "can no longer manage a webhook, so it has paused"),
+        /// About a workspace. Its actor is its reader.
+        WebhookFailed = ("webhook_failed", "set up a webhook that was turned off, because its address fails"),
+        /// The same for the address that the reader's own inbox is sent to.
+        InboxWebhookFailed = ("inbox_webhook_failed", "gave an address for this inbox that was turned off, because it fails"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }
@@ -190,7 +194,7 @@ impl OtherInboxItem {
         match self.kind {
             InboxKind::GuestAgent => "/members",
             InboxKind::ScimStopped => "/sign-in",
-            InboxKind::WebhookPaused => "/webhooks",
+            InboxKind::WebhookPaused | InboxKind::WebhookFailed => "/webhooks",
             _ => self.subject.kind.path(),
         }
     }

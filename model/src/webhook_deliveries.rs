@@ -23,7 +23,7 @@ keyed! {
 pub struct WebhookDelivery {
     /// The `webhook-id` of every attempt.
     pub id: WebhookDeliveryId,
-    /// An action of the audit log, the kind of an inbox item, or `webhook.test`.
+    /// An action of the audit log, `inbox.` and the kind of an item, or `webhook.test`.
     pub event: String,
     pub status: WebhookDeliveryStatus,
     pub attempts: i64,
@@ -38,6 +38,6 @@ pub struct WebhookDelivery {
     pub duration_ms: Option<i64>,
     /// Why it has not arrived, as a sentence.
     pub error: Option<String>,
-    /// What was last sent, or else what would be sent now. Null unless you are the author and may still read it.
+    /// What it says, written anew since no body is kept. Null unless you are the author and may still read it.
     pub body: Option<String>,
 }

@@ -62,6 +62,13 @@ impl Metrics {
         if let Some(waiting) = vitals.mail_waiting {
             registry.register("mail_waiting", "Mails that wait to be sent", ConstGauge::new(waiting));
         }
+        let sent = vitals.deliveries;
+        registry.register("webhook_deliveries", "Deliveries that arrived", ConstCounter::new(sent.arrived));
+        registry.register("webhook_failures", "Attempts at a delivery that failed", ConstCounter::new(sent.failures));
+        registry.register("webhook_lanes", "Webhooks that are being sent to", ConstGauge::new(sent.lanes as i64));
+        if let Some(waiting) = sent.waiting {
+            registry.register("webhook_waiting", "Deliveries that are pending", ConstGauge::new(waiting));
+        }
         // Writing to a string cannot fail.
         let _ = prometheus_client::encoding::text::encode(&mut text, &registry);
         text

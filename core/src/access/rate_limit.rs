@@ -28,6 +28,8 @@ pub(crate) const MAILED_LINKS: Limit = Limit::new("links for this address", 5, H
 pub(crate) const MAILED_LINKS_PER_ADDRESS: Limit = Limit::new("links asked for from your network", 30, HOUR);
 pub(crate) const DELIVERIES: Limit = Limit::new("deliveries to this trigger", 120, MINUTE);
 pub(crate) const LOGGED_SKIPS: Limit = Limit::new("skipped deliveries", 60, QUARTER_HOUR);
+pub(crate) const WEBHOOK_TESTS: Limit = Limit::new("tests of webhooks", 30, MINUTE);
+pub(crate) const RESENT_DELIVERIES: Limit = Limit::new("deliveries sent again", 120, MINUTE);
 pub(crate) const LOGGED_REFUSALS: Limit = Limit::new("refusals", 20, QUARTER_HOUR);
 
 #[derive(Clone, Copy)]

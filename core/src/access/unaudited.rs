@@ -2,7 +2,7 @@
 
 use futures::future::BoxFuture;
 use muster_model::audit::{Action, AuditActor};
-use muster_model::ids::{AccountId, Id, MemberId, WorkspaceId};
+use muster_model::ids::{AccountId, Id, MemberId, WebhookId, WorkspaceId};
 use muster_model::{Result, Timestamp};
 
 use super::version::unforeseeable_version;
@@ -11,6 +11,7 @@ use crate::access::audit::{Event, Head};
 use crate::access::history::{RightsChange, RightsChanges};
 use crate::access::rights::{MemberRecord, workspace_rows};
 use crate::store::Transaction;
+use crate::store::outgoing::Outgoing;
 use crate::{Caller, Muster};
 
 /// A change that no role governs: to an account, to a counter, or one that lets a newcomer in.
@@ -26,6 +27,10 @@ pub(crate) struct Unaudited {
 /// the crate knows every feature, so it supplies this.
 pub(crate) type OnRightsChange =
     for<'a> fn(Unaudited, &'a WorkspaceId, &'a RightsChange, Timestamp) -> BoxFuture<'a, Result<Unaudited>>;
+
+/// Enqueues the deliveries that a transaction causes, as its last statements. Returns the webhooks that got some.
+pub(crate) type EnqueueDeliveries =
+    for<'a> fn(&'a mut Transaction, &'a Outgoing, Timestamp) -> BoxFuture<'a, Result<Vec<WebhookId>>>;
 
 /// Turns a write back into the unaudited transaction that it came from. A member's own write has no such way.
 pub(crate) struct WayBack(());
@@ -76,7 +81,7 @@ impl Unaudited {
     ) -> Result<(Write, WayBack)> {
         self.lock_workspace(workspace_id).await?;
         let record = MemberRecord::by_id(&mut self.tx, workspace_id, member_id).await?;
-        let head = Head::load(&mut self.tx, workspace_id).await?;
+        let head = Head::load_to_append(&mut self.tx, workspace_id).await?;
         let workspace = workspace_rows::load(&mut self.tx, workspace_id).await?;
         let actor = Actor { seq: head.end, ..Actor::without_credential(workspace, record, caller, self.muster.now()) };
         let Self { tx, muster, recorded_in, rights_changes } = self;
@@ -95,7 +100,7 @@ impl Unaudited {
             self.muster.spend_request_key(&mut self.tx, caller).await?;
         }
         self.recorded_in.push(workspace_id.clone());
-        let mut head = Head::load(&mut self.tx, workspace_id).await?;
+        let mut head = Head::load_to_append(&mut self.tx, workspace_id).await?;
         head.append(&self.muster, &mut self.tx, &mut self.rights_changes, workspace_id, (actor, caller.address), event)
             .await
     }
@@ -118,7 +123,12 @@ impl Unaudited {
             let now = self.muster.now();
             self = on_change(self, workspace_id, change, now).await?;
         }
+        let webhooks = match self.tx.take_outgoing() {
+            Some(outgoing) => (self.muster.0.enqueue_deliveries)(&mut self.tx, &outgoing, self.muster.now()).await?,
+            None => Vec::new(),
+        };
         self.muster.0.store.database.commit(self.tx).await?;
+        self.muster.0.wakeups.announce_deliveries(webhooks);
         self.recorded_in.iter().for_each(|workspace_id| self.muster.0.wakeups.announce(workspace_id));
         Ok(())
     }

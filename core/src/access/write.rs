@@ -123,7 +123,7 @@ impl Muster {
     pub(crate) async fn begin_write(&self, admitted: Admitted) -> Result<Write> {
         let mut tx = self.0.store.database.begin_for(&admitted.actor.share()).await?;
         tx.lock(admitted.actor.workspace.id.as_str()).await?;
-        let head = Head::load(&mut tx, &admitted.actor.workspace.id).await?;
+        let head = Head::load_to_append(&mut tx, &admitted.actor.workspace.id).await?;
         let actor = admitted.confirm(self, &mut tx, &head).await?;
         let mut write = Write::new(tx, actor, self.clone(), head);
         // This and what follows from it are boxed, so that no operation's future carries the room for them.

@@ -8,6 +8,7 @@ use muster_model::{ErrorCode, Result};
 use sqlx::{Postgres, Sqlite};
 use tokio::time::timeout;
 
+use super::outgoing::Outgoing;
 use super::postponed::Postponed;
 use super::readers::Reader;
 use super::{Database, failure};
@@ -17,6 +18,8 @@ use crate::store::turns::{Share, Turn};
 pub(crate) struct Connection {
     pub(super) link: Link,
     pub(super) postponed: Postponed,
+    /// Boxed and made when first needed, since few transactions have any.
+    outgoing: Option<Box<Outgoing>>,
     pub(super) time_limit: Option<Duration>,
     _turn: Option<Turn>,
 }
@@ -34,7 +37,7 @@ pub(crate) struct Transaction(pub(super) Connection);
 
 impl From<Link> for Connection {
     fn from(link: Link) -> Self {
-        Self { link, postponed: Postponed::default(), time_limit: None, _turn: None }
+        Self { link, postponed: Postponed::default(), outgoing: None, time_limit: None, _turn: None }
     }
 }
 
@@ -87,6 +90,14 @@ impl Transaction {
             sql!("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", name).execute(self).await?;
         }
         Ok(())
+    }
+
+    pub fn outgoing(&mut self) -> &mut Outgoing {
+        self.0.outgoing.get_or_insert_default()
+    }
+
+    pub fn take_outgoing(&mut self) -> Option<Box<Outgoing>> {
+        self.0.outgoing.take().filter(|outgoing| !outgoing.is_empty())
     }
 
     pub async fn send_postponed(&mut self) -> Result<()> {

@@ -21,6 +21,7 @@ mod migrations;
 mod named_columns;
 mod open_error;
 pub(crate) mod outbound;
+pub(crate) mod outgoing;
 pub(crate) mod paging;
 mod parents_first;
 mod peers;

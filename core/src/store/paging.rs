@@ -38,6 +38,12 @@ impl<Key: Serialize + DeserializeOwned> Window<Key> {
         first(self.limit as usize, items, key_of)
     }
 
+    /// For a list that leaves rows out as it reads them. If it gave up at `stopped_at`, the next page begins there.
+    pub fn page_or_part<T>(&self, items: Vec<T>, key_of: impl Fn(&T) -> Key, stopped_at: Option<Key>) -> Page<T> {
+        let Page { items, next_cursor } = self.page(items, key_of);
+        Page { items, next_cursor: next_cursor.or_else(|| cursor_at(&stopped_at?)) }
+    }
+
     /// Ends a page of long texts early. `sizes` selects each item's bytes, in the list's order and from the cursor on.
     pub async fn fit(&mut self, db: &mut Connection, sizes: Query) -> Result<()> {
         let sizes: Vec<i64> = sizes.with("LIMIT ?", i64::from(self.limit)).all(db).await?;
@@ -80,6 +86,10 @@ fn fitting(sizes: impl Iterator<Item = i64>) -> usize {
 fn first<T, Key: Serialize>(count: usize, mut items: Vec<T>, key_of: impl Fn(&T) -> Key) -> Page<T> {
     let has_more = items.len() > count;
     items.truncate(count);
-    let last_key = items.last().filter(|_| has_more).and_then(|last| serde_json::to_vec(&key_of(last)).ok());
-    Page { items, next_cursor: last_key.map(|json| BASE64_URL_SAFE_NO_PAD.encode(json)) }
+    let next_cursor = items.last().filter(|_| has_more).and_then(|last| cursor_at(&key_of(last)));
+    Page { items, next_cursor }
+}
+
+fn cursor_at(key: &impl Serialize) -> Option<String> {
+    serde_json::to_vec(key).ok().map(|json| BASE64_URL_SAFE_NO_PAD.encode(json))
 }

@@ -136,6 +136,7 @@ column!(
 column!(muster_model::ids::AttachmentId, muster_model::ids::BlobId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(WebhookId, WebhookDeliveryId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(
+    muster_model::webhook_deliveries::WebhookDeliveryStatus,
     muster_model::webhooks::WebhookFormat, muster_model::webhooks::WebhookPause
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );

@@ -4,7 +4,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use muster_model::ids::{Id, RunId, WorkspaceId};
+use muster_model::ids::{Id, RunId, WebhookId, WorkspaceId};
 use tokio::sync::{Notify, watch};
 
 /// On SQLite nobody passes wake-ups on to other servers, so the set of them must stop growing.
@@ -16,6 +16,8 @@ pub(crate) struct Wakeups {
     watched_runs: Mutex<HashMap<RunId, watch::Sender<()>>>,
     /// The ids of the workspaces and runs that have changed here, and of which other servers have yet to be told.
     untold: watch::Sender<HashSet<String>>,
+    /// The webhooks that may have something to send. Other servers are not told, since this one sends it.
+    with_deliveries: watch::Sender<HashSet<WebhookId>>,
 }
 
 impl Wakeups {
@@ -29,6 +31,22 @@ impl Wakeups {
     pub fn announce_steps(&self, run_id: &RunId) {
         self.wake_watchers(run_id);
         self.tell_later(run_id.as_str());
+    }
+
+    pub fn announce_deliveries(&self, webhooks: Vec<WebhookId>) {
+        if !webhooks.is_empty() {
+            let add = |known: &mut HashSet<WebhookId>| {
+                let room = MOST_UNTOLD.saturating_sub(known.len());
+                known.extend(webhooks.into_iter().take(room));
+            };
+            self.with_deliveries.send_modify(add);
+        }
+    }
+
+    /// Waits until a webhook is announced, and returns all that were since the last call.
+    pub async fn take_webhooks_with_deliveries(&self) -> HashSet<WebhookId> {
+        let _ = self.with_deliveries.subscribe().wait_for(|webhooks| !webhooks.is_empty()).await;
+        self.with_deliveries.send_replace(HashSet::new())
     }
 
     fn tell_later(&self, id: &str) {

@@ -7,7 +7,7 @@ use tokio::sync::Mutex;
 use tokio::time::Instant;
 
 use super::upkeep::MAIL;
-use crate::{Muster, store};
+use crate::{DeliveryCounts, Muster, store};
 
 /// More than an ordinary change writes, so that a disk too full for one is too full for this.
 const PROBE_BYTES: usize = 128 * 1024;
@@ -24,6 +24,7 @@ pub struct Vitals {
     pub database_outages: u64,
     /// `None` if the database does not answer.
     pub mail_waiting: Option<i64>,
+    pub deliveries: DeliveryCounts,
 }
 
 impl Muster {
@@ -53,6 +54,7 @@ impl Muster {
         };
         Vitals {
             mail_waiting: mail_waiting.await.ok(),
+            deliveries: self.count_deliveries(self.host()).await,
             listeners: self.0.hub.listener_count(),
             database_outages: store::outages(),
         }

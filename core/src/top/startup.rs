@@ -65,6 +65,8 @@ impl Muster {
             consequences: super::consequences::follow,
             holding: super::approved::HOLDING,
             on_rights_change: super::consequences::follow_any_change,
+            enqueue_deliveries: |tx, outgoing, now| Box::pin(crate::connect::deliveries::enqueue(tx, outgoing, now)),
+            lanes: Default::default(),
             before_admission: |muster, caller, visitor, account_id, email| {
                 Box::pin(muster.accept_provisioned(caller, visitor, account_id, email))
             },

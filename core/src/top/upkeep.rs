@@ -7,6 +7,7 @@ use futures::FutureExt;
 use futures::future::{BoxFuture, join, join_all};
 use muster_model::time::MINUTE;
 use muster_model::{ErrorCode, Result};
+use tokio::task::JoinSet;
 
 use crate::access::SESSION_LIFETIME;
 use crate::access::jobs::JobKind;
@@ -70,6 +71,8 @@ const POLLERS: &[(Duration, Poller)] = &[
     (MINUTE, |muster| muster.end_orphaned_runs(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.give_missing_keys(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.complete_histories(muster.upkeep()).boxed()),
+    (MINUTE, |muster| muster.bound_backlogs(muster.upkeep()).boxed()),
+    (MINUTE.saturating_mul(15), |muster| muster.forget_old_deliveries(muster.upkeep()).boxed()),
     (MINUTE, |muster| muster.prune_audit_logs().boxed()),
     (MINUTE.saturating_mul(15), |muster| muster.sweep().boxed()),
 ];
@@ -87,6 +90,9 @@ impl Muster {
                 }
             }
         };
+        // A task of its own, so that no poller's work delays a delivery. It ends when the set is dropped.
+        let (mut dispatcher, muster) = (JoinSet::new(), self.clone());
+        dispatcher.spawn(async move { muster.dispatch_deliveries(muster.upkeep()).await });
         join(join_all(POLLERS.iter().map(repeat).collect::<Vec<_>>()), self.keep_in_touch()).await;
     }
 
@@ -96,7 +102,7 @@ impl Muster {
         for (_, poll) in POLLERS {
             outcome = outcome.and(poll(self).await);
         }
-        outcome
+        outcome.and(self.send_webhooks().await)
     }
 
     /// Removes the members whose access has run out, and the project roles and places on teams that have.
@@ -126,7 +132,7 @@ impl Muster {
 
     /// Tries each delivery to a webhook that is due, and returns once each has its answer.
     pub async fn send_webhooks(&self) -> Result<()> {
-        Ok(())
+        self.send_due_deliveries(self.upkeep()).await
     }
 
     /// Does what large changes have left for later: their remaining consequences, and deleting what was inside.

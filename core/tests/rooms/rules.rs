@@ -73,13 +73,14 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("write_for_budgets", &["control/budgets"]),
     ("AnySignIn", &["people/members", "people/workspaces", "work/inbox"]),
     ("commit_renewal", &["work/tasks"]),
-    // A private view must leave no entry in the log.
-    ("commit_privately", &["work/views"]),
+    // A private view must leave no entry in the log, and a webhook would send the entry about its own test.
+    ("commit_privately", &["connect/deliveries", "work/views"]),
     ("read_as_scim", &["people/scim"]),
     ("write_as_scim", &["people/scim"]),
     ("carrying_out", &["control/approvals"]),
     ("commit_hold", &["control/approvals"]),
-    // The job that carries over the rest of a sprint logs in the name of whoever ended it.
+    // The job that carries over the rest of a sprint logs in the name of whoever ended it. A webhook is turned off
+    // in its author's.
     (
         "in_name_of",
         &[
@@ -88,6 +89,7 @@ const RESTRICTED: &[(&str, &[&str])] = &[
             "work/tasks",
             "work/sprints",
             "connect/automations",
+            "connect/deliveries",
             "connect/imports",
             "top",
         ],

@@ -74,10 +74,12 @@ async fn budget(owner: &Person, workspace: &str) -> (&'static str, String) {
 }
 
 /// It asks for an event that no endpoint brings about, at a name that is never looked up.
-async fn webhook(owner: &Person, workspace: &str) -> (&'static str, String) {
+async fn webhook(owner: &Person, workspace: &str) -> [(&'static str, String); 2] {
     let webhook = json!({ "url": "https://hooks.invalid/in", "events": ["audit.pruned"] });
     let webhook = owner.post(&format!("workspaces/{workspace}/webhooks"), webhook).expect(201).await;
-    ("{webhook}", text(&webhook["id"]).to_owned())
+    let id = text(&webhook["id"]).to_owned();
+    let test = owner.post(&format!("workspaces/{workspace}/webhooks/{id}/test"), json!({})).expect(200).await;
+    [("{webhook}", id), ("{delivery}", text(&test["id"]).to_owned())]
 }
 
 async fn shared_view(owner: &Person, workspace: &str) -> (&'static str, String) {
@@ -260,8 +262,8 @@ impl Scene {
         foreign.push(approval_rule(&host, "elsewhere").await);
         placeholders.push(budget(&owner, "acme").await);
         foreign.push(budget(&host, "elsewhere").await);
-        placeholders.push(webhook(&owner, "acme").await);
-        foreign.push(webhook(&host, "elsewhere").await);
+        placeholders.extend(webhook(&owner, "acme").await);
+        foreign.extend(webhook(&host, "elsewhere").await);
         placeholders.push(shared_view(&owner, "acme").await);
         foreign.push(shared_view(&host, "elsewhere").await);
         placeholders.push(held_action(&owner, "acme").await);

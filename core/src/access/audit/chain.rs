@@ -49,15 +49,34 @@ impl Head {
     /// as one with a broken seal. It looks only beyond the head: a plan that PostgreSQL made while the log was short
     /// would otherwise read all of it for each write.
     pub async fn load(db: &mut Connection, workspace_id: &WorkspaceId) -> Result<Self> {
-        sql!(
-            "SELECT COALESCE(h.seq, 0) AS seq, COALESCE(h.hmac, '') AS hmac, COALESCE(h.seal, '') AS seal, w.access_version,
-                    COALESCE((SELECT MAX(e.seq) FROM events e WHERE e.workspace_id = $1 AND e.seq > COALESCE(h.seq, 0)),
-                             h.seq, 0) AS end_seq
+        Self::select(sql!("SELECT"), workspace_id).one(db).await
+    }
+
+    /// For a transaction that may log something. The same statement finds out whether any webhook waits for that.
+    pub async fn load_to_append(tx: &mut Transaction, workspace_id: &WorkspaceId) -> Result<Self> {
+        let listeners = sql!(
+            "SELECT EXISTS (SELECT 1 FROM webhooks WHERE workspace_id = $1 AND member_id IS NULL) AS log_is_sent,
+                    EXISTS (SELECT 1 FROM webhooks WHERE workspace_id = $1 AND member_id IS NOT NULL) AS inbox_is_sent,"
+        );
+        let row = Self::select(listeners, workspace_id).rows(tx).await?.pop().ok_or(ErrorCode::NotFound)?;
+        let head = Self::from_row(&row)?;
+        if row.get::<bool>("log_is_sent")? {
+            tx.outgoing().note_log(workspace_id, head.end);
+        }
+        if row.get::<bool>("inbox_is_sent")? {
+            tx.outgoing().watches_inboxes = true;
+        }
+        Ok(head)
+    }
+
+    /// Continues a list of columns. The workspace's id becomes `$1`.
+    fn select(start: Query, workspace_id: &WorkspaceId) -> Query {
+        start.bind(workspace_id).then(
+            "COALESCE(h.seq, 0) AS seq, COALESCE(h.hmac, '') AS hmac, COALESCE(h.seal, '') AS seal, w.access_version,
+             COALESCE((SELECT MAX(e.seq) FROM events e WHERE e.workspace_id = $1 AND e.seq > COALESCE(h.seq, 0)),
+                      h.seq, 0) AS end_seq
              FROM workspaces w LEFT JOIN audit_heads h ON h.workspace_id = w.id WHERE w.id = $1",
-            workspace_id,
         )
-        .one(db)
-        .await
     }
 
     pub fn is_sealed(&self, keys: &Keys, workspace_id: &WorkspaceId) -> bool {

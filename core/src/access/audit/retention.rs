@@ -134,7 +134,12 @@ impl Muster {
         let (cutoff, mut end) =
             (self.now().days_earlier(setting.days), Checkpoint::load(&mut write.tx, self.keys(), workspace_id).await?);
         let (start, mut last_at) = (end.seq, cutoff);
-        let oldest = select_entries(workspace_id).with("ORDER BY seq LIMIT ?", BATCH).rows(&mut write.tx).await?;
+        // A delivery is written from its entry, and waits for a few days at most.
+        let awaited = "SELECT MIN(d.event_seq) FROM webhooks w JOIN webhook_deliveries d ON d.webhook_id = w.id
+            WHERE w.workspace_id = $1 AND d.due_at IS NOT NULL";
+        let awaited: Option<i64> = sql!(awaited, workspace_id).one(&mut write.tx).await?;
+        let oldest = select_entries(workspace_id).with_some("AND seq < ?", awaited);
+        let oldest = oldest.with("ORDER BY seq LIMIT ?", BATCH).rows(&mut write.tx).await?;
         for entry in
             oldest.iter().map_while(|row| EntryRecord::from_row(row).ok()).take_while(|entry| entry.at < cutoff)
         {
@@ -154,7 +159,7 @@ impl Muster {
         }
         let mut write = write.in_name_of(&setting.set_by).await?;
         let has_more = end.seq - start == BATCH;
-        prune_history(&mut write, if has_more { last_at } else { cutoff }).await?;
+        prune_history(&mut write, if has_more || awaited.is_some() { last_at } else { cutoff }).await?;
         sql!("DELETE FROM events WHERE workspace_id = $1 AND seq <= $2", workspace_id, end.seq)
             .execute(&mut write.tx)
             .await?;

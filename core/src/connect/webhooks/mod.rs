@@ -5,4 +5,6 @@ mod endpoint;
 mod manage;
 mod standing;
 
-pub(crate) use standing::{pause_all_of, pause_unfounded, paused_by};
+pub(crate) use endpoint::Endpoint;
+pub(crate) use manage::managed;
+pub(crate) use standing::{pause_all_of, pause_for_its_author, pause_unfounded, paused_by};

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 pub use addresses::OutboundAllow;
 use openidconnect::{HttpRequest, HttpResponse};
-use reqwest::header::{ACCEPT, HeaderValue};
+use reqwest::header::{ACCEPT, HeaderValue, RETRY_AFTER};
 use reqwest::redirect::Policy;
 use reqwest::{Client, ClientBuilder};
 use resolver::GuardedResolver;
@@ -64,6 +64,12 @@ impl From<reqwest::Error> for OutboundError {
     }
 }
 
+/// All that is read of the answer to a post.
+pub(crate) struct Receipt {
+    pub status: u16,
+    pub retry_after: Option<String>,
+}
+
 #[derive(Clone, Copy)]
 enum Route {
     Guarded,
@@ -109,6 +115,24 @@ impl Outbound {
         *request.headers_mut() = head.headers;
         *request.body_mut() = (!body.is_empty()).then(|| body.into());
         self.send_in_time(request, reach).await
+    }
+
+    /// A guarded post that hangs up once the answer's head is there, so that its body can be of any size.
+    pub(crate) async fn post_and_hang_up(
+        &self,
+        url: &str,
+        headers: &[(&'static str, String)],
+        body: String,
+        patience: Duration,
+    ) -> Result<Receipt, OutboundError> {
+        let url = parse(url)?;
+        let mut request = self.client_for(&url, Reach::Guarded).await?.post(url).body(body);
+        for (name, value) in headers {
+            request = request.header(*name, value);
+        }
+        let answer = tokio::time::timeout(patience, request.send()).await.map_err(|_| OutboundError::TimedOut)??;
+        let retry_after = answer.headers().get(RETRY_AFTER).and_then(|value| value.to_str().ok());
+        Ok(Receipt { status: answer.status().as_u16(), retry_after: retry_after.map(str::to_owned) })
     }
 
     async fn send_in_time(&self, request: reqwest::Request, reach: Reach) -> Result<HttpResponse, OutboundError> {

@@ -22,8 +22,9 @@ const PAUSE_BETWEEN_LETTERS: Duration = MINUTE;
 /// A bulk change may still add to its item.
 const WAIT_FOR_THE_REST: Duration = Duration::from_secs(30);
 
-/// Notes that the item is to be mailed, if its owner has chosen that.
+/// Notes that the item is to be mailed, if its owner has chosen that, and to be sent to any address of theirs.
 pub(super) async fn plan(write: &mut Write, item_id: &InboxId, member_id: &MemberId, kind: InboxKind) -> Result<()> {
+    write.tx.outgoing().note_item(item_id, member_id, write.actor.bulk_id().is_some());
     if !write.muster.has_mail() {
         return Ok(());
     }

@@ -27,6 +27,6 @@ pub(crate) use settle::{
     settle_questions, settle_reviews,
 };
 pub(crate) use stopped_scim::{tell_of_stopped_scim, told_of_stopped_scim};
-pub(crate) use stopped_webhooks::{tell_of_paused_webhook, told_of_stopped_webhooks};
+pub(crate) use stopped_webhooks::{tell_of_failing_webhook, tell_of_paused_webhook, told_of_stopped_webhooks};
 pub(crate) use subjects::delete_those_that_are_over;
 pub(crate) use visible::unread_item;

@@ -10,7 +10,7 @@ use super::notify::{insert_about, name_subject};
 use crate::access::Write;
 use crate::store::Connection;
 
-const KINDS: [InboxKind; 1] = [InboxKind::WebhookPaused];
+const KINDS: [InboxKind; 2] = [InboxKind::WebhookPaused, InboxKind::WebhookFailed];
 const MOST_TOLD: i64 = 20;
 
 /// Owners and admins are told, since they see every project. Record the webhook's entry next.
@@ -19,6 +19,13 @@ pub(crate) async fn tell_of_paused_webhook(write: &mut Write, author_id: &Member
         AND status = 'active' AND id <> $2 ORDER BY role DESC, id LIMIT $3";
     let admins: Vec<MemberId> = sql!(admins, write.actor.workspace.id, author_id, MOST_TOLD).all(&mut write.tx).await?;
     tell(write, author_id, InboxKind::WebhookPaused, &admins).await
+}
+
+/// For a write in the name of the webhook's author.
+pub(crate) async fn tell_of_failing_webhook(write: &mut Write, is_personal: bool) -> Result<()> {
+    let kind = if is_personal { InboxKind::InboxWebhookFailed } else { InboxKind::WebhookFailed };
+    let author = [write.actor.member.id.clone()];
+    tell(write, &author[0], kind, &author).await
 }
 
 /// The item's actor is the webhook's author, so whoever brought it about is told too.

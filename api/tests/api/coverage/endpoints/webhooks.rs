@@ -13,6 +13,9 @@ pub fn rows() -> Vec<Endpoint> {
         rest("PATCH /workspaces/{ws}/webhooks/{webhook}", 200, manage, Logs("webhook.updated")).with(webhook.clone()),
         rest("DELETE /workspaces/{ws}/webhooks/{webhook}", 204, manage, Logs("webhook.deleted")),
         rest("POST /workspaces/{ws}/webhooks/{webhook}/rotate", 200, manage, Logs("webhook.rotated")),
+        rest("POST /workspaces/{ws}/webhooks/{webhook}/test", 200, manage, Unlogged),
+        rest("GET /workspaces/{ws}/webhooks/{webhook}/deliveries", 200, manage, Reads),
+        rest("POST /workspaces/{ws}/webhooks/{webhook}/deliveries/{delivery}/resend", 200, manage, Unlogged),
 
         function("webhooks/list", manage, Reads, json!({ "ws": "{ws}" })),
         function("webhooks/read", manage, Reads, that_one.clone()),
