@@ -97,6 +97,7 @@ fn field_in_words(field: &str) -> &str {
         "url" => "Address",
         "events" => "Events",
         "format" => "Format",
+        "author_id" => "The author's id",
         "deputies" => "Deputies",
         "deputy_ids" => "The deputies' ids",
         _ => field,

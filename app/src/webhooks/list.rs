@@ -27,7 +27,7 @@ type Listed = (Webhook, Option<WebhookDelivery>);
 async fn load_webhooks(ws: String, cursor: Option<String>) -> Outcome<Page<Listed>> {
     let (muster, caller) = crate::data::requester()?;
     let Page { items, next_cursor } =
-        muster.webhooks(&caller, &ws, &muster_model::Paging { cursor, limit: None }).await?;
+        muster.webhooks(&caller, &ws, &muster_model::Paging { cursor, limit: Some(super::PAGE_SIZE) }).await?;
     let (mut listed, only_one) = (Vec::new(), muster_model::Paging { cursor: None, limit: Some(1) });
     for webhook in items {
         let latest = muster.webhook_deliveries(&caller, &ws, &webhook.id.to_string(), &only_one).await?.items.pop();

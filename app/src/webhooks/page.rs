@@ -31,7 +31,7 @@ pub struct WebhookDetails {
 #[server(prefix = "/fn", endpoint = "webhooks/read", protocol = Call)]
 async fn load_webhook(ws: String, webhook: String, cursor: Option<String>) -> Outcome<WebhookDetails> {
     let (muster, caller) = crate::data::requester()?;
-    let paging = muster_model::Paging { cursor, limit: Some(25) };
+    let paging = muster_model::Paging { cursor, limit: Some(super::PAGE_SIZE) };
     Ok(WebhookDetails {
         webhook: muster.webhook(&caller, &ws, &webhook).await?,
         deliveries: muster.webhook_deliveries(&caller, &ws, &webhook, &paging).await?,

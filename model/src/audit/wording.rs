@@ -7,6 +7,7 @@ use crate::demands::Shortfall;
 use crate::roles::{ProjectRole, SystemRole};
 use crate::runs::RunStatus;
 use crate::runs::pickup::Takes;
+use crate::webhooks::{WebhookFormat, WebhookPause};
 use crate::{ErrorCode, Keyed, Permission};
 
 /// What retention deleted, if that is the action. Its entries bear the name of whoever set it, perhaps long ago.
@@ -50,6 +51,12 @@ pub fn in_words(entry: &AuditEntry, field: &str, value: &str) -> String {
         }
         ("ruled", _) => Permission::from_key(value).map_or(value, |key| key.label()).to_owned(),
         ("limit_micros", _) => value.parse().map_or_else(|_| value.to_owned(), exact_dollars),
+        ("paused", _) if entry.target.kind == "webhook" => {
+            WebhookPause::from_key(value).map_or(value, |pause| pause.label()).to_owned()
+        }
+        ("format", _) if entry.target.kind == "webhook" => {
+            WebhookFormat::from_key(value).map_or(value, |format| format.label()).to_owned()
+        }
         ("takes", _) => Takes::from_key(value).map_or(value, |takes| takes.label()).to_owned(),
         _ => value.to_owned(),
     }
