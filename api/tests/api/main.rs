@@ -15,6 +15,7 @@ mod automations;
 mod bulk;
 mod consequences;
 mod coverage;
+mod deliveries;
 mod demands;
 mod ends;
 mod held_writes;

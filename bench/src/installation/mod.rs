@@ -47,6 +47,7 @@ impl Installation {
         command.env_clear().envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
         command.env("MUSTER_DATA_DIR", self.folder.path());
         command.env("MUSTER_DATABASE_URL", &self.database_url).env("MUSTER_SECRET_KEY", KEY);
+        command.env("MUSTER_OUTBOUND_ALLOW", "127.0.0.1");
         command
     }
 

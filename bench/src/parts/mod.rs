@@ -13,6 +13,7 @@ mod scale;
 mod search;
 mod sockets;
 mod uploads;
+mod webhooks;
 mod writes;
 
 use std::time::Duration;
@@ -33,6 +34,7 @@ pub enum Part {
     History,
     Sockets,
     Runs,
+    Webhooks,
     Uploads,
     Imports,
     Footprint,
@@ -52,6 +54,7 @@ impl Part {
             Self::History => "Access in the past",
             Self::Sockets => "Pushing to sockets",
             Self::Runs => "Streaming runs",
+            Self::Webhooks => "Sending webhooks",
             Self::Uploads => "Uploading files",
             Self::Imports => "Importing tasks",
             Self::Footprint => "Footprint",
@@ -82,6 +85,7 @@ impl Part {
             Self::History => history::run(settings, database).await,
             Self::Sockets => sockets::run(settings, database).await,
             Self::Runs => runs::run(settings, database).await,
+            Self::Webhooks => webhooks::run(settings, database).await,
             Self::Uploads => uploads::run(settings, database).await,
             Self::Imports => imports::run(settings, database).await,
             Self::Footprint => footprint::run(settings, database).await,
@@ -94,4 +98,10 @@ impl Part {
 
 fn milliseconds(time: Duration) -> f64 {
     time.as_secs_f64() * 1000.0
+}
+
+fn percentile(times: &[f64], share: usize) -> f64 {
+    let mut times = times.to_vec();
+    times.sort_by(f64::total_cmp);
+    times.get(times.len() * share / 100).copied().unwrap_or(f64::INFINITY)
 }

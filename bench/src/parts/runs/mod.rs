@@ -11,7 +11,7 @@ use stream::{STEPS_A_SECOND, Stream};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
-use super::milliseconds;
+use super::{milliseconds, percentile};
 use crate::client::{Client, succeed, text_at};
 use crate::fill::{Size, people};
 use crate::installation::Scene;
@@ -91,10 +91,4 @@ async fn time_writes(scene: &Scene, person: &Client, span: Duration) -> Result<V
         sleep(PAUSE_BETWEEN_WRITES).await;
     }
     Ok(times)
-}
-
-fn percentile(times: &[f64], share: usize) -> f64 {
-    let mut times = times.to_vec();
-    times.sort_by(f64::total_cmp);
-    times.get(times.len() * share / 100).copied().unwrap_or(f64::INFINITY)
 }

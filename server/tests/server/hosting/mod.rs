@@ -3,6 +3,7 @@
 mod approvals;
 mod audit_formats;
 mod backup;
+mod deliveries;
 mod every_column;
 mod faults;
 mod files;
