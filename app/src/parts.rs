@@ -67,7 +67,7 @@ parts! {
         teams::TeamsPage, members::ReviewPage,
     ],
     operations: [
-        approvals::ApprovalsPage,
+        approvals::ApprovalsPage, inbox::InboxWebhookPage,
         agents::AgentPage, agents::AgentsPage, audit::AuditPage, automations::AutomationPage,
         projects::ProjectSettingsPage, queue::QueuePage, workspaces::SettingsPage, workspaces::SignInSettingsPage,
         budgets::BudgetsPage, spend::SpendPage, imports::ImportPage, webhooks::WebhookPage, webhooks::WebhooksPage,

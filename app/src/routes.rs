@@ -66,6 +66,7 @@ pub fn App() -> impl IntoView {
                         <Route path=path!("settings") view=parts::ProjectSettingsPage />
                     </ParentRoute>
                     <Route path=path!("inbox") view=parts::InboxPage />
+                    <Route path=path!("inbox/webhook") view=parts::InboxWebhookPage />
                     <Route path=path!("projects") view=parts::ProjectsPage />
                     <Route path=path!("tasks") view=parts::AllTasksPage />
                     <Route path=path!("views") view=parts::ViewsPage />

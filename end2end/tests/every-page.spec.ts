@@ -59,6 +59,7 @@ const GROUPS: Record<string, { isVisitor?: true; pages: Record<string, Expected>
       "/workspaces": { title: "Your workspaces" },
       "/w/:ws": { title: "My work", menus: ["Workspace:", "Account"] },
       "/w/:ws/inbox": { title: "Inbox", dialogs: [["Search"]] },
+      "/w/:ws/inbox/webhook": { title: "Chat and phone" },
       "/w/:ws/projects": { title: "Projects", dialogs: [["New project"]] },
       "/w/:ws/tasks": { title: "All tasks" },
       "/w/:ws/views": { title: "Views" },

@@ -195,6 +195,7 @@ impl OtherInboxItem {
             InboxKind::GuestAgent => "/members",
             InboxKind::ScimStopped => "/sign-in",
             InboxKind::WebhookPaused | InboxKind::WebhookFailed => "/webhooks",
+            InboxKind::InboxWebhookFailed => "/inbox/webhook",
             _ => self.subject.kind.path(),
         }
     }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Timestamp;
 use crate::accounts::Secret;
+use crate::webhook_deliveries::WebhookDelivery;
 use crate::webhooks::{WebhookFormat, WebhookPause};
 
 keyed! {
@@ -38,6 +39,7 @@ pub struct InboxSending {
     pub forbidden: bool,
     /// Null if you have given no address.
     pub webhook: Option<InboxWebhook>,
+    pub last_delivery: Option<WebhookDelivery>,
 }
 
 /// The first time needs `url`. What is left out stays as it is.

@@ -15,6 +15,7 @@ mod files;
 mod goals;
 mod imports;
 mod inbox;
+mod inbox_webhooks;
 mod invitations;
 mod knowledge;
 mod labels;
@@ -101,6 +102,7 @@ fn routes() -> Routes {
         .merge(webhooks::routes())
         .merge(imports::routes())
         .merge(inbox::routes())
+        .merge(inbox_webhooks::routes())
         .merge(audit::routes())
         .merge(live::routes())
 }

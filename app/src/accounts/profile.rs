@@ -52,6 +52,18 @@ async fn change_password(change: PasswordChange) -> Outcome<()> {
     Ok(muster.change_password(&caller, change).await?)
 }
 
+fn inbox_links(me: &Me) -> AnyView {
+    let links = me.workspaces.iter().map(|place| {
+        let (href, label) = (format!("/w/{}/inbox/webhook", place.slug), format!("Set up for {}", place.name));
+        view! {
+            <a class="button" href=href rel="external">
+                {label}
+            </a>
+        }
+    });
+    links.collect_view().into_any()
+}
+
 #[component]
 pub fn AccountPage() -> impl IntoView {
     let query = Query::current();
@@ -84,6 +96,9 @@ pub fn AccountPage() -> impl IntoView {
                     {move || view! { <MailChoiceForm choice is_verified=is_verified.get() /> }}
                 </Section>
             </Show>
+            <Section title="Chat and phone" lead="Each workspace can send you its inbox in Slack or as a push message.">
+                <div class="actions">{move || inbox_links(&me.read())}</div>
+            </Section>
             <Section title="Password" lead="Changing it ends all your other sign-ins.">
                 {move || match has_password.get() {
                     true => view! { <PasswordForm /> }.into_any(),

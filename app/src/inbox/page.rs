@@ -88,6 +88,9 @@ fn content(lists: Data<InboxLists>) -> AnyView {
                         </a>
                     }
                 })}
+            <a class="button" href=frame.href("/inbox/webhook")>
+                "Chat and phone"
+            </a>
         </PageHeader>
         <div class="inbox-bar">
             <nav aria-label="Inbox">

@@ -66,7 +66,8 @@ impl Actions {
 
     fn pause(self) {
         let ((ws, id), input) = (self.ids(), WebhookInput { paused: Some(true), ..Default::default() });
-        let consequences = "What happens until someone resumes it is never sent. Deliveries that already wait go on waiting.";
+        let consequences =
+            "What happens until someone resumes it is never sent. Deliveries that already wait go on waiting.";
         self.dialogs.confirm(Confirmation::new(self.asking("Pause"), consequences, "Pause webhook"), move || {
             update_webhook(ws.clone(), id.clone(), input.clone())
         });

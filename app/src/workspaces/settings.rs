@@ -73,6 +73,7 @@ pub fn SettingsPage() -> impl IntoView {
                         <General frame />
                         {agent_creation_form(frame)}
                         {timezone_form(frame)}
+                        {crate::inbox::inbox_webhooks_form(frame)}
                         {crate::agents::pause_section(frame)}
                     </Show>
                     <Show when=move || may_retain.get()>

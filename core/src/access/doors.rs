@@ -3,6 +3,7 @@
 
 use muster_model::Result;
 use muster_model::ids::{Id, MemberId, WorkspaceId};
+use muster_model::members::MemberKind;
 use muster_model::projects::Project;
 
 use super::rights::{MemberRecord, workspace_rows};
@@ -99,7 +100,8 @@ impl Muster {
             return Ok(None);
         }
         let workspace = workspace_rows::load(db, workspace_id).await?;
-        Ok(Some(Actor::without_credential(workspace, record, &Caller::default(), now)))
+        let account_id = (record.view.kind == MemberKind::Human).then(|| record.person_id.clone());
+        Ok(Some(Actor { account_id, ..Actor::without_credential(workspace, record, &Caller::default(), now) }))
     }
 
     pub(crate) fn read_as_member_again(&self, _: &ReadPass) -> Connection {

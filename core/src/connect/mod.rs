@@ -3,6 +3,7 @@
 pub(crate) mod automations;
 pub(crate) mod deliveries;
 pub(crate) mod imports;
+pub(crate) mod inbox_webhooks;
 pub(crate) mod notices;
 pub(crate) mod oauth;
 pub(crate) mod webhooks;

@@ -15,7 +15,7 @@ use crate::Muster;
 use crate::access::history::RightsChange;
 use crate::access::jobs::{Job, Setback};
 use crate::access::{Affected, Loss, Unaudited, Write};
-use crate::connect::{automations, webhooks};
+use crate::connect::{automations, inbox_webhooks, webhooks};
 use crate::control::access_requests;
 use crate::control::approvals;
 use crate::people::{admission, agents, approval_rules, invitations, members, project_members, scim, teams};
@@ -51,6 +51,7 @@ pub(super) fn follow<'a>(write: &'a mut Write, loss: Loss<'a>) -> BoxFuture<'a, 
                 admission::end_rules_of(write, member, "the password of its unverified granter was reset").await?;
                 revoke_scim_tokens_of(write, member).await?;
                 webhooks::pause_all_of(write, member).await?;
+                inbox_webhooks::drop_inbox_webhook_of(write, Some(member)).await?;
                 invitations::revoke_sent_under(write, member).await
             }
             Loss::OfAddress(member) => invitations::release_address_of(write, member).await,
@@ -124,6 +125,7 @@ async fn end_what_they_held(write: &mut Write, gone: &Member) -> Result<()> {
     project_members::drop_roles_of(write, gone).await?;
     teams::drop_places_of(write, gone).await?;
     views::drop_private_views_of(write, gone).await?;
+    inbox_webhooks::drop_inbox_webhook_of(write, Some(gone)).await?;
     admission::end_rules_of(write, gone, "its granter is no longer a member").await?;
     members::keep_user_of(write, gone).await?;
     revoke_scim_tokens_of(write, gone).await?;

@@ -73,8 +73,8 @@ const RESTRICTED: &[(&str, &[&str])] = &[
     ("write_for_budgets", &["control/budgets"]),
     ("AnySignIn", &["people/members", "people/workspaces", "work/inbox"]),
     ("commit_renewal", &["work/tasks"]),
-    // A private view must leave no entry in the log, and a webhook would send the entry about its own test.
-    ("commit_privately", &["connect/deliveries", "work/views"]),
+    // A private view or address must leave no entry in the log, and a webhook would send the entry about its own test.
+    ("commit_privately", &["connect/deliveries", "connect/inbox_webhooks", "work/views"]),
     ("read_as_scim", &["people/scim"]),
     ("write_as_scim", &["people/scim"]),
     ("carrying_out", &["control/approvals"]),

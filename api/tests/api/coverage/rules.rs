@@ -160,6 +160,7 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         _ if endpoint.mentions("{held_action}") => Some(NOT_FOUND),
         _ if route.contains("approval-rules") || route.contains("approval_rules") => Some(PERSON_REQUIRED),
         _ if route.contains("/views") && endpoint.effect != Effect::Reads => Some(PERSON_REQUIRED),
+        _ if route.contains("inbox-webhook") || route.contains("inbox_webhook") => Some(PERSON_REQUIRED),
         Who::Holders("webhook:manage") => Some(PERSON_REQUIRED),
         Who::Holders("budget:manage") if endpoint.effect != Effect::Reads => Some(PERSON_REQUIRED),
         Who::SignedIn | Who::Members | Who::Sponsor | Who::Agents | Who::BelowOwners | Who::Requester => None,

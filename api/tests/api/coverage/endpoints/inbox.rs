@@ -6,6 +6,7 @@ pub fn rows() -> Vec<Endpoint> {
     let marks = json!({ "ids": ["{inbox_item}"], "read": true, "done": true });
     let (mute, no_mail) = (json!({ "following": false }), json!({ "mode": "off", "time_zone": "Europe/Lisbon" }));
     let link = json!({ "token": "{unsubscribe_token}" });
+    let address = json!({ "url": "https://phone.invalid/topic", "format": "text", "items": "waiting" });
     vec![
         rest("GET /me/inbox", 200, SignedIn, Reads),
         rest("POST /me/inbox/read", 200, SignedIn, Unlogged),
@@ -15,6 +16,10 @@ pub fn rows() -> Vec<Endpoint> {
         rest("PUT /tasks/{task}/following", 200, reader, Unlogged).with(mute.clone()),
         rest("GET /me/mail", 200, SignedIn, Reads),
         rest("PUT /me/mail", 200, SignedIn, Unlogged).with(no_mail.clone()),
+        rest("GET /workspaces/{ws}/me/inbox-webhook", 200, Members, Reads),
+        rest("PUT /workspaces/{ws}/me/inbox-webhook", 200, Members, Unlogged).with(address.clone()),
+        rest("DELETE /workspaces/{ws}/me/inbox-webhook", 204, Members, Unlogged),
+        rest("POST /workspaces/{ws}/me/inbox-webhook/test", 200, Members, Unlogged).stopping_at(409),
         rest("GET /auth/unsubscribe/{token}", 303, Anyone, Reads).on("{unsubscribe_token}"),
         rest("POST /auth/unsubscribe/{token}", 200, Anyone, Unlogged).on("{unsubscribe_token}"),
 
@@ -22,6 +27,10 @@ pub fn rows() -> Vec<Endpoint> {
         function("inbox/mark_read", Members, Unlogged, json!({ "marks": { "workspace": "{ws}" } })),
         function("inbox/mark", SignedIn, Unlogged, json!({ "marks": marks })),
         function("inbox/follow", reader, Unlogged, json!({ "task": "{task}", "input": mute })),
+        function("inbox_webhook/read", Members, Reads, json!({ "ws": "{ws}" })),
+        function("inbox_webhook/set", Members, Unlogged, json!({ "ws": "{ws}", "input": address })),
+        function("inbox_webhook/delete", Members, Unlogged, json!({ "ws": "{ws}" })),
+        function("inbox_webhook/test", Members, Unlogged, json!({ "ws": "{ws}" })).stopping_at(409),
         function("accounts/choose_mail", SignedIn, Unlogged, json!({ "input": no_mail })),
         function("accounts/is_subscribed", Anyone, Reads, link.clone()),
         function("forms/unsubscribe", Anyone, Unlogged, json!({ "input": link })),
