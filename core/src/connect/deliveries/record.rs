@@ -43,7 +43,7 @@ impl FromRow for DeliveryRecord {
         let occasion = match (row.get::<Option<InboxId>>("inbox_id")?, row.get::<Option<i64>>("event_seq")?) {
             (Some(item_id), _) => Occasion::InboxItem(item_id),
             (None, Some(seq)) => Occasion::Event(seq),
-            (None, None) => Occasion::Test,
+            (None, None) => Occasion::Test(row.get("created_at")?),
         };
         Ok(Self {
             id: row.get("id")?,

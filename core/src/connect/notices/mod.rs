@@ -7,9 +7,9 @@ mod notice;
 mod slack;
 
 use futures::FutureExt;
-use muster_model::Result;
 use muster_model::ids::{InboxId, MemberId, WorkspaceId};
 use muster_model::webhooks::WebhookFormat;
+use muster_model::{Result, Timestamp};
 
 use self::notice::Notice;
 use crate::Muster;
@@ -22,8 +22,8 @@ pub(crate) enum Occasion {
     Event(i64),
     /// An item of the author's own inbox.
     InboxItem(InboxId),
-    /// The button that tries an endpoint.
-    Test,
+    /// The button that tries an endpoint, pressed at this time.
+    Test(Timestamp),
 }
 
 /// Whose rights decide, and in which format they are told.
@@ -52,7 +52,7 @@ impl Muster {
         let notice = match occasion {
             Occasion::Event(seq) => event::notice_of(self, db, &author, *seq).boxed().await?,
             Occasion::InboxItem(id) => inbox_item::notice_of(self, db, &author, id).boxed().await?,
-            Occasion::Test => Some(Notice::of_a_test(self, &author)),
+            Occasion::Test(at) => Some(Notice::of_a_test(self, &author, *at)),
         };
         notice.map(|notice| formats::body(&notice, recipient.format)).transpose()
     }

@@ -57,14 +57,10 @@ pub(super) struct About {
 }
 
 impl Notice {
-    pub fn of_a_test(muster: &Muster, author: &Actor) -> Self {
+    pub fn of_a_test(muster: &Muster, author: &Actor, timestamp: Timestamp) -> Self {
         let text = format!("This is a test from {} in Muster", author.workspace.name);
         let url = muster.link(&format!("/w/{}", author.workspace.slug));
-        Self {
-            kind: "webhook.test".to_owned(),
-            timestamp: muster.now(),
-            data: Particulars::new(author, None, text, url),
-        }
+        Self { kind: "webhook.test".to_owned(), timestamp, data: Particulars::new(author, None, text, url) }
     }
 }
 
