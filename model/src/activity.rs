@@ -43,7 +43,7 @@ pub fn summary_of_changes(entry: &Activity) -> String {
         ("schedule", name) => name.map(|name| format!("by the schedule {name}")),
         ("trigger", _) => Some("by a trigger".to_owned()),
         ("count", count) => count.map(|count| format!("tasks: {count}")),
-        ("reason" | "depends_on", text) => text.map(str::to_owned),
+        ("reason" | "depends_on" | "pull_request" | "pull_request_state", text) => text.map(str::to_owned),
         ("title" | "description" | "labels", _) => Some(field.clone()),
         _ => None,
     };

@@ -26,6 +26,7 @@ keyed! {
         Ping = ("ping", "Ping"),
         Refused = ("refused", "Refused"),
         Skipped = ("skipped", "Skipped"),
+        Linked = ("linked", "Pull request linked"),
     }
 }
 

@@ -60,6 +60,7 @@ ids! {
     MemberId = "mem",
     PasskeyId = "pky",
     ProjectId = "prj",
+    PullRequestId = "pul",
     RateLimitId = "rlm",
     RunId = "run",
     ScheduleId = "sch",

@@ -47,6 +47,7 @@ pub mod policy;
 pub mod projects;
 pub mod prose;
 pub mod public;
+pub mod pull_requests;
 pub mod queue;
 pub mod quotas;
 pub mod retention;

@@ -43,6 +43,10 @@ pub const BULK_ROWS: usize = 1000;
 pub const ROLES: usize = 100;
 /// The most schedules, triggers or rate-limit rules in one project.
 pub const AUTOMATIONS: usize = 100;
+/// So many different keys are read from a pull request's branch and title.
+pub const KEYS_OF_A_PULL_REQUEST: usize = 20;
+/// The most tasks of one project that a pull request is linked to, however often it is retitled.
+pub const TASKS_OF_A_PULL_REQUEST: usize = 50;
 pub const WEBHOOK_URL: usize = 2000;
 /// The most names in a webhook's list of events, which is more than there are.
 pub const WEBHOOK_EVENTS: usize = 500;

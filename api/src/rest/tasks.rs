@@ -36,7 +36,8 @@ pub(super) fn routes() -> Routes {
         .get("/tasks/{task}/dependencies", dependencies, "List the tasks that a task waits for")
         .get("/tasks/{task}/dependents", dependents, "List the tasks that wait for a task, up to 200")
         .post("/tasks/{task}/dependencies", add_dependencies, "Make a task wait for others")
-        .delete("/tasks/{task}/dependencies/{dependency}", remove_dependency, "Remove a dependency");
+        .delete("/tasks/{task}/dependencies/{dependency}", remove_dependency, "Remove a dependency")
+        .delete("/tasks/{task}/pull-requests/{pull_request}", unlink_pull_request, "Remove a pull request from a task");
     let by_route = TaskAction::ALL.iter().filter(|action| action.has_a_route());
     by_route.fold(routes, |routes, &action| {
         let act = move |call: Call, Path(task): Path<String>, Body(input): Body<ActionInput>| async move {
@@ -128,6 +129,10 @@ async fn add_dependencies(
     Body(input): Body<NewDependencies>,
 ) -> Created<Page<Task>> {
     call.muster.add_dependencies(&call.caller, &task, input).await.into()
+}
+
+async fn unlink_pull_request(call: Call, Path((task, pull_request)): Path<(String, String)>) -> Deleted {
+    call.muster.unlink_pull_request(&call.caller, &task, &pull_request).await.into()
 }
 
 async fn remove_dependency(call: Call, Path((task, dependency)): Path<(String, String)>) -> Deleted {

@@ -115,7 +115,7 @@ fn outcome(here: CurrentProject, run: Run) -> AnyView {
         }
     });
     let tone = match run.outcome {
-        DeliveryOutcome::Created => "good",
+        DeliveryOutcome::Created | DeliveryOutcome::Linked => "good",
         DeliveryOutcome::Refused => "danger",
         DeliveryOutcome::Repeated | DeliveryOutcome::Ping | DeliveryOutcome::Skipped => "",
     };

@@ -9,6 +9,7 @@ use super::actions::TaskActions;
 use super::editing::{Setting, editable};
 use super::marks::{in_brief, waiting_mark};
 use super::property::Property;
+use super::pull_requests::pull_request_mark;
 use super::relatives::{parent_mark, progress_mark};
 use super::selection::{Selection, link_of};
 use super::title::title_form;
@@ -46,7 +47,7 @@ impl Item {
         view! {
             <div class="details">
                 {move || parent_mark(&self.task.read())} {move || progress_mark(&self.task.read())}
-                {move || waiting_mark(&self.task.read())}
+                {move || waiting_mark(&self.task.read())} {move || pull_request_mark(&self.task.read())}
                 {[Property::Estimate, Property::Labels, Property::Goal, Property::Due]
                     .map(|property| self.property(property))}
             </div>

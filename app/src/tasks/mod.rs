@@ -35,6 +35,7 @@ mod panel;
 mod previewer;
 mod properties;
 mod property;
+mod pull_requests;
 mod relatives;
 mod reordering;
 mod review;

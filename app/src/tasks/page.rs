@@ -12,6 +12,7 @@ use super::description::Description;
 use super::details::{HISTORY_CURSOR, TaskDetails, loader};
 use super::keys::offer_for_one;
 use super::properties::Properties;
+use super::pull_requests::PullRequests;
 use super::relatives::{SubTasks, parent_crumb};
 use super::review::ReviewRun;
 use super::title::title_form;
@@ -120,6 +121,7 @@ pub(super) fn content(
                         html=details.part(|details| details.description_html.clone())
                         may_edit=here.allows(Permission::TaskUpdate)
                     /> <ImportedNote here task /> <PickupNote task /> <RunSection runs steering />
+                    <PullRequests here task />
                     <SubTasks actions task parts=details.part(|details| details.sub_tasks.clone()) />
                     <Dependencies
                         here

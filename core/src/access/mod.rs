@@ -58,7 +58,7 @@ pub(crate) use polling::each_alone;
 pub use replay::KeptAnswer;
 pub(crate) use scim_tokens::{ScimPass, may_provision};
 pub(crate) use sole::SolePlace;
-pub(crate) use unaudited::{EnqueueDeliveries, OnRightsChange, Unaudited};
+pub(crate) use unaudited::{EnqueueDeliveries, OnRightsChange, Unaudited, WayBack};
 pub(crate) use version::{Reusable, set_version, version_after};
 pub(crate) use write::{Admitted, ReadyToCommit, Write};
 

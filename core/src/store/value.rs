@@ -145,6 +145,7 @@ column!(
     muster_model::budgets::BudgetPeriod, muster_model::runs::WaitReason
     => Text, |value| value.key().to_value(), |key| Self::from_key(&key)
 );
+column!(muster_model::ids::PullRequestId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(muster_model::ids::ViewId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(muster_model::ids::ApprovalRuleId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));
 column!(muster_model::ids::AdmissionRuleId => Text, |id| id.as_str().to_value(), |id| Some(id.into()));

@@ -30,6 +30,8 @@ const SHOWN: &[&str] = &[
     "after",
     "carried_over",
     "depends_on",
+    "pull_request",
+    "pull_request_state",
     "parent",
     "project_role",
     "title",

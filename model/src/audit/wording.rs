@@ -102,6 +102,10 @@ pub fn summary_of_changes(entry: &AuditEntry) -> String {
             format!("and {} sending inboxes elsewhere", if forbidden == "true" { "forbade" } else { "allowed" })
         }
         _ if let Some(key) = to("ruled") => format!("on “{}”", in_words(entry, "ruled", key)),
+        _ if let Some(name) = to("pull_request") => match to("pull_request_state") {
+            Some(state) => format!("({name}, {state}) by a trigger"),
+            None => format!("({name})"),
+        },
         _ if to("trigger").is_some() => "by a trigger".to_owned(),
         _ if let Some(demands) = change_of_demands(entry) => format!("({demands})"),
         _ if let Some(unmet) = to("shortfall") => {

@@ -110,6 +110,9 @@ pub struct Task {
     /// Set if it came from a file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub imported: Option<crate::imports::TaskOrigin>,
+    /// Those that name it in their branch or title, as a trigger has reported them.
+    #[serde(default)]
+    pub pull_requests: Vec<crate::pull_requests::PullRequest>,
     /// While an agent holds the task: when it returns to the queue, unless the agent renews.
     pub lease_expires_at: Option<Timestamp>,
     /// How often it was claimed, sent back or handed on. A worker that sees this change has lost its claim.

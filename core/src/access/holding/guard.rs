@@ -87,6 +87,15 @@ impl Write {
         self.stand_guard(true).await
     }
 
+    /// Whether a rule would hold a change of the actor's that takes these keys, in the place where the write is.
+    pub async fn would_be_held(&mut self, keys: Permissions) -> Result<bool> {
+        if self.actor.member.kind != MemberKind::Agent {
+            return Ok(false);
+        }
+        let rules = self.rules_for_the_actor().await?;
+        Ok(!approvals::ruled_keys(&rules, &self.actor.member.id, self.actor.project_id(), keys).is_empty())
+    }
+
     /// Called under the lock, before the actor changes anything.
     pub(in crate::access) async fn stand_guard(&mut self, is_alone: bool) -> Result<()> {
         self.guard = None;

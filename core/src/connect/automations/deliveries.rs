@@ -12,12 +12,13 @@ use super::kind::TRIGGER;
 use super::payload::Payload;
 use super::record::Automation;
 use super::runs::run_that_made;
-use super::{filters, proof, template};
+use super::{filters, proof, pull_requests, template};
 use crate::access::holding::Stored;
 use crate::access::rate_limit::Limit;
 use crate::access::{Outsider, Place, rate_limit};
 use crate::store::turns::Share;
 use crate::store::{Connection, FromRow};
+use crate::work::tasks::PullRequestNews;
 use crate::{Caller, Muster};
 
 #[derive(Default)]
@@ -49,15 +50,20 @@ struct Reading {
     filled: FilledTemplate,
     repeat_key: Option<Vec<String>>,
     firing_since: Option<Timestamp>,
+    /// Set for a delivery about a pull request, to which neither the filters nor the repeat key apply.
+    news: Option<Result<PullRequestNews>>,
 }
 
 impl Reading {
     fn of(trigger: &Automation, headers: &[(String, String)], payload: &Payload) -> Self {
-        let skipped = filters::unmet(&trigger.rules.filters, headers, payload);
+        let news = trigger.rules.link_pull_requests.then(|| pull_requests::news_in(headers, payload)).flatten();
+        let skipped = filters::unmet(&trigger.rules.filters, headers, payload).filter(|_| news.is_none());
+        let repeat_key = trigger.rules.repeat_key.as_deref().filter(|_| news.is_none());
         Self {
             filled: FilledTemplate { skipped, ..template::fill(&trigger.task, payload, &trigger.name) },
-            repeat_key: trigger.rules.repeat_key.as_deref().and_then(|key| template::fill_key(key, payload)),
+            repeat_key: repeat_key.and_then(|key| template::fill_key(key, payload)),
             firing_since: trigger.firing_since(payload),
+            news,
         }
     }
 }
@@ -100,7 +106,6 @@ impl Muster {
         let (mut reading, payload) = read.map_err(|error| {
             ErrorCode::Malformed.saying(format!("The body is not JSON: {error}. Send JSON or a form."))
         })?;
-        // A verified delivery about a pull request is handed on here, before the filters.
         if let Some(reason) = reading.filled.skipped.as_deref().filter(|_| !delivery.is_ping) {
             // A busy sender's other events must neither hold up writes nor use up the trigger's limit.
             let run = self.idle_run(DeliveryOutcome::Skipped, reason);
@@ -116,7 +121,7 @@ impl Muster {
         if trigger != *unlocked {
             reading = Reading::of(&trigger, &delivery.headers, &payload);
         }
-        let Reading { filled, repeat_key, firing_since } = reading;
+        let Reading { filled, repeat_key, firing_since, news } = reading;
 
         let key = match repeat_key {
             Some(fields) => Some(self.keys().sign("repeat key", &Vec::from_iter(fields.iter().map(String::as_str)))),
@@ -150,6 +155,10 @@ impl Muster {
             way_back.leave(write).commit().await?;
             let message = format!("This trigger is paused. {} Deliver again once it is resumed.", pause.label());
             return Err(ErrorCode::InvalidTransition.saying(message));
+        }
+        if let Some(news) = news.transpose()? {
+            let writing = (write, way_back);
+            return Box::pin(pull_requests::follow_pull_request(writing, &trigger, &news, key.as_deref())).await;
         }
         if write.actor.member.kind == MemberKind::Agent {
             let (title, description) = (filled.title.clone(), filled.description.clone());

@@ -7,6 +7,7 @@ mod kind;
 mod labels;
 mod payload;
 mod proof;
+mod pull_requests;
 mod record;
 mod repeats;
 mod rules;

@@ -93,6 +93,17 @@ impl Automation {
         if self.rules.assignee_id.is_some() && (input.paused != Some(true) || self != before) {
             write.actor.require(Permission::TaskAssign)?;
         }
+        // A trigger acts with all its agent's rights, so a token that has fewer must not reach the others through it.
+        if write.actor.token_id.is_some() && (input.paused != Some(true) || self != before) {
+            let Rules { link_pull_requests, complete_on_merge, .. } = self.rules;
+            for (is_on, key) in
+                [(link_pull_requests, Permission::TaskUpdate), (complete_on_merge, Permission::TaskComplete)]
+            {
+                if is_on && !write.actor.allows(key) {
+                    write.actor.require(key)?;
+                }
+            }
+        }
         Ok(self)
     }
 }

@@ -107,5 +107,5 @@ pub(crate) const MIGRATIONS: &[Migration] = &[
     Migration::new("trigger rules", &[Step::Sql(include_str!("../../../migrations/0026_trigger_rules.sql"))])
         .creating(&["trigger_rules"]),
     Migration::new("pull requests", &[Step::Sql(include_str!("../../../migrations/0027_pull_requests.sql"))])
-        .creating(&[]),
+        .creating(&["task_pull_requests"]),
 ];

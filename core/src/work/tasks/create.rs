@@ -213,6 +213,7 @@ async fn create_numbered(write: &mut Write, draft: Draft, number: i64) -> Result
         ordered_by_hand: false,
         open_dependencies: 0,
         imported: None,
+        pull_requests: Vec::new(),
         lease_expires_at: None,
         attempts: 0,
         run_id: None,

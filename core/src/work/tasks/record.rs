@@ -42,6 +42,7 @@ impl FromRow for Task {
             sub_tasks: SubTaskProgress { total: row.get("sub_tasks")?, done: 0, cancelled: 0 },
             open_dependencies: row.get("open_dependencies")?,
             imported: super::origin::of_row(row)?,
+            pull_requests: super::pull_requests::of_row(row)?,
             lease_expires_at: row.get("lease_expires_at")?,
             attempts: row.get("attempts")?,
             run_id: row.get("run_id")?,
@@ -72,7 +73,7 @@ pub(crate) fn select() -> Query {
 
 /// The start of [`select`], to which more columns can be added.
 pub(crate) fn columns() -> Query {
-    super::origin::with_column(own_columns())
+    super::pull_requests::with_column(super::origin::with_column(own_columns()))
 }
 
 fn own_columns() -> Query {

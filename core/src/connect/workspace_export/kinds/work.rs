@@ -106,6 +106,18 @@ pub(super) const KINDS: &[Kind] = &[
         ],
     },
     Kind {
+        name: "pull_requests",
+        parent: Project,
+        source: "FROM tasks t JOIN task_pull_requests x ON x.task_id = t.id WHERE t.project_id = $1 AND NOT x.is_removed",
+        order: &[Count("t.number"), Id("x.id")],
+        fields: &[
+            Field("id", "x.id", Text), Field("task_id", "x.task_id", Text), Field("provider", "x.provider", Text),
+            Field("url", "x.url", Text), Field("repository", "x.repository", Text), Field("number", "x.number", Number),
+            Field("title", "x.title", Text), Field("branch", "x.branch", Text), Field("state", "x.state", Text),
+            Field("updated_at", "x.updated_at", Time), Field("linked_at", "x.linked_at", Time),
+        ],
+    },
+    Kind {
         name: "comments",
         parent: Project,
         source: "FROM tasks t JOIN comments c ON c.task_id = t.id LEFT JOIN imported_comments i ON i.comment_id = c.id
