@@ -1,6 +1,7 @@
 mod authors;
 mod deliveries;
 mod firing;
+mod pull_requests;
 mod schedules;
 mod senders;
 mod templates;

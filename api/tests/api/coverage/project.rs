@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::callers::Caller;
 use super::scene::Placeholders;
-use crate::support::{Client, Person, Team, text};
+use crate::support::{Client, Person, Team, pull_request, text};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Visibility {
@@ -95,6 +95,7 @@ impl Project {
             ("{project_team}", team.id),
             ("{key}", key),
             ("{dependency}", dependency),
+            ("{pull_request}", self.linked_pull_request().await),
             ("{own_comment}", comment.clone()),
             ("{comment}", comment),
             ("{label}", create(owner, &self.path("labels"), json!({ "name": "bug" })).await),
@@ -106,6 +107,15 @@ impl Project {
             ("{project_invitation}", create(owner, &self.path("invitations"), json!({})).await),
             ("{addressed_project_invitation}", create(owner, &self.path("invitations"), addressed).await),
         ]
+    }
+
+    /// The link outlasts the trigger that made it.
+    async fn linked_pull_request(&self) -> String {
+        let (host, task) = (self.owner.connect_repository(&self.id, "github").await, json!({ "id": self.task }));
+        let key = self.owner.reload(&task).await["key"].clone();
+        host.send(pull_request(1, text(&key), "Begin", "open", 0)).expect(200).await;
+        self.owner.delete(&host.path).expect(204).await;
+        text(&self.owner.reload(&task).await["pull_requests"][0]["id"]).to_owned()
     }
 
     /// Creates a trigger, and returns its id and its secret.

@@ -168,6 +168,9 @@ fn refusal_of_a_token(endpoint: &Endpoint, token: Token, visibility: Visibility)
         Who::Asked | Who::Owners | Who::Verified => Some(PERSON_REQUIRED),
         Who::InProject(_) if route == "POST /fn/access_requests/answer" => Some(PERSON_REQUIRED),
         Who::InProject(key) if is_an_importers(endpoint) && holds(caller, visibility, key) => Some(PERSON_REQUIRED),
+        Who::InProject(key) if endpoint.mentions("{pull_request}") && holds(caller, visibility, key) => {
+            Some(PERSON_REQUIRED)
+        }
         // It sees the members of its project, and nobody else.
         Who::InProject(_)
             if token == Token::Bound && endpoint.mentions("{colleague}") && visibility != Visibility::Workspace =>

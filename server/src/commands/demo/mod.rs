@@ -7,6 +7,7 @@ mod connection;
 mod files;
 mod import;
 mod people;
+mod pull_requests;
 mod queue;
 mod script;
 mod spend;
@@ -99,6 +100,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     access::raise_and_ask(&story, &cast).await?;
     webhooks::reach_out(&story, &cast).await?;
     approvals::ask_to_delete(&story, &cast, &tokens.assistant).await?;
+    pull_requests::link(&story, &cast).await?;
     sub_tasks::split_and_move(&story, &cast).await?;
     connection::let_a_host_in(&story, &cast).await?;
     agents::give_work(&story, &cast, &tokens.script_id).await?;

@@ -118,6 +118,9 @@ async fn work(ada: &Person, bo: &Person) {
     ada.act_with(&ada.add_task("Fence").await, "move", json!({ "project_id": "yard" })).expect(200).await;
     let mistake = ada.add_task("Mistake").await;
     ada.comment_on(&mistake, AWKWARD_TEXT).expect(201).await;
+    let (host, keys) =
+        (ada.connect_repository("site", "github").await, [&plan, &mistake].map(|task| text(&task["key"])));
+    host.send(crate::support::pull_request(1, &keys.join("/"), AWKWARD_TEXT, "open", 0)).expect(200).await;
     ada.delete(&task_path(&mistake)).expect(204).await;
 }
 

@@ -35,6 +35,7 @@ pub fn rows() -> Vec<Endpoint> {
         rest("GET /tasks/{task}/dependencies", 200, read, Reads),
         rest("POST /tasks/{task}/dependencies", 201, link, Logs("task.linked")).on("{failed_task}").with(needs),
         rest("DELETE /tasks/{task}/dependencies/{dependency}", 204, link, Logs("task.unlinked")),
+        rest("DELETE /tasks/{task}/pull-requests/{pull_request}", 204, InProject("task:update"), Logs("task.pull_request_unlinked")),
 
         function("tasks/mine", Members, Reads, json!({ "ws": "{ws}" })),
         function("tasks/board", read, Reads, json!({ "project": "{project}", "filter": filter, "only": [], "more": [] })),
@@ -54,6 +55,7 @@ pub fn rows() -> Vec<Endpoint> {
         function("tasks/bulk", InProject("task:update"), Logs("task.updated"), json!({ "project": "{project}", "request": { "task_ids": ["#1"], "change": { "priority": "high" } } })),
         function("tasks/link", link, Logs("task.linked"), json!({ "task": "{failed_task}", "depends_on": ["{dependency}"] })),
         function("tasks/unlink", link, Logs("task.unlinked"), json!({ "task": "{task}", "dependency": "{dependency}" })),
+        function("tasks/unlink_pull_request", InProject("task:update"), Logs("task.pull_request_unlinked"), json!({ "task": "{task}", "pull_request": "{pull_request}" })),
     ];
     for (action, key, logged, task) in ACTIONS {
         let input = input_of(action);

@@ -9,7 +9,8 @@ use super::memory::SavedSession;
 use super::permission::Rejection;
 
 const HOW_TO_WORK: &str = "\
-- Work in the current folder. If it is a git checkout, commit your work on the branch that is checked out.
+- Work in the current folder. If it is a git checkout, commit your work on the branch that is checked out. If \
+you open a pull request, put the task's key in its title, which links it to the task.
 - Nobody replies to your messages. To ask a person something, use the tool `runs_ask` of the MCP server `muster`, which \
 also has the project's tasks and knowledge.
 - Do not submit, complete or release the task yourself. It is submitted for review when you end your turn, with your last \

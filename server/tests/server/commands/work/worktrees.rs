@@ -5,7 +5,7 @@ use tokio::process::Command;
 
 use crate::commands::host::{fails, succeeds};
 use crate::commands::station::Station;
-use crate::support::{task_path, text};
+use crate::support::{pull_request, task_path, text};
 
 impl Station {
     async fn in_the_folder(&self, script: &str) -> String {
@@ -55,6 +55,14 @@ async fn each_task_gets_a_branch_and_a_worktree_that_keep_its_work() {
         station.in_the_folder(&format!("git status --porcelain; git show muster/{taken}-2:wood")).await,
         "rough"
     );
+
+    // A pull request from either branch finds its task.
+    let host = ada.connect_repository("site", "github").await;
+    for (number, task, folder) in [(1, &first, &painted), (2, &second, &sanded)] {
+        let branch = station.in_the_folder(&format!("git -C '{}' symbolic-ref --short HEAD", folder.display())).await;
+        let receipt = host.send(pull_request(number, &branch, "Work", "open", 0)).expect(200).await;
+        assert_eq!(receipt["task_id"], task["id"]);
+    }
 
     // Sent back, each finds its work again: one under a new key, and one whose folder was deleted.
     ada.configure(json!({ "key": "WEB" })).expect(200).await;
