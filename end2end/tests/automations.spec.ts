@@ -1,6 +1,7 @@
 import { checkDialog, expectAccessible, LONG_NAME } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
 import { arriveAt, button, choose, dialog, expectError, field, link, submit } from "../support/page";
+import { pickIn } from "../support/picker";
 import { column, rowsOf } from "../support/project";
 
 test("an operator reads a schedule in words before saving it, then runs and pauses it", async ({ trail, watchdog }) => {
@@ -80,6 +81,51 @@ test("an owner previews a trigger, delivers with its secret, and replaces it", a
   const second = await takeSnippet();
   expect([await deliver(first), await deliver(second)]).toEqual(["401", "201"]);
   expect(await trail.call("GET", "/queue")).toMatchObject({ waiting: { count: 2 } });
+});
+
+test("choosing GitHub fills in a trigger that makes one task of an issue", async ({ acme, trail, clients }) => {
+  await trail.admit("Hana", "editor");
+  const page = await acme.owner.open(trail.path("/automation"));
+  const [row, preview] = [rowsOf(page, "Triggers"), dialog(page).locator(".preview")];
+  const completes = dialog(page).getByRole("checkbox", { name: /^Complete the task/ });
+
+  await button(page, "New trigger").click();
+  await expect(field(page, "Name")).toBeVisible();
+  await expect(completes).toBeHidden();
+  await dialog(page).getByRole("radio", { name: /^GitHub/ }).check();
+  await expect(field(page, "Name")).toHaveValue("GitHub");
+  await expect(preview).toContainText("Opened by noor");
+  const filters = await field(page, "Only when").inputValue();
+  await field(page, "Only when").fill(`${filters}\npayload.issue.labels.*.name = urgent`);
+  await expect(preview).toContainText(/would be skipped.*is “bug”, not “urgent”/);
+  await field(page, "Only when").fill(filters);
+  await pickIn(dialog(page).getByRole("combobox", { name: "Assignee" }), "Hana");
+  await completes.check();
+  await checkDialog(page, "New trigger");
+  await submit(dialog(page), "Save trigger");
+  await expect(dialog(page)).toContainText("tick Issues and Pull requests");
+  await checkDialog(page, "The trigger's secret");
+  const [url, secret] = [await field(page, "Address").inputValue(), await field(page, "Secret").inputValue()];
+  await button(page, "Done").click();
+
+  const [sender, headers] = [await clients.api(), { "x-webhook-secret": secret, "x-github-event": "issues" }];
+  for (const action of ["labeled", "opened"]) {
+    await expect(await sender.post(url, { headers, data: { action, issue: { id: 7, title: "Blank" } } })).toBeOK();
+  }
+  await expect(row).toContainText("assigns to Hana");
+  await row.getByText("Recent deliveries").click();
+  await expect(row.getByRole("listitem")).toContainText([/Task created #1/, /Skipped.*is “labeled”, not “opened”/]);
+
+  await choose(page, "Actions for GitHub", "Edit");
+  await expect(field(page, "Only when")).toHaveValue(filters);
+  await expect(completes).toBeChecked();
+  await dialog(page).getByRole("radio", { name: /^Alertmanager/ }).check();
+  await submit(dialog(page), "Save trigger");
+  await choose(page, "Actions for Alertmanager", "Set up the sender");
+  await expect(field(page, "Snippet")).toHaveValue(/webhook_configs.*credentials: YOUR_SECRET/s);
+  expect(await trail.call("GET", "/triggers")).toMatchObject({
+    items: [{ repeat_key: "{{payload.groupKey}}", complete_on_merge: false, assignee: { display_name: "Hana" } }],
+  });
 });
 
 test("long schedules and triggers come a page at a time", async ({ acme, trail }) => {

@@ -146,6 +146,18 @@ pub struct Trigger {
     pub version: i64,
 }
 
+/// What a trigger does beyond filling its template. This is a stored format.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TriggerRules {
+    pub preset: Option<TriggerPreset>,
+    pub filters: Vec<TriggerFilter>,
+    pub repeat_key: Option<String>,
+    pub assignee_id: Option<MemberId>,
+    pub link_pull_requests: bool,
+    pub complete_on_merge: bool,
+}
+
 /// A header or a field, and the values that it may have.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -169,6 +181,12 @@ impl TriggerFilter {
 
     pub fn subject(&self) -> &str {
         self.header.as_deref().or(self.field.as_deref()).unwrap_or_default()
+    }
+
+    /// One on each line, as the form and an approval show them.
+    pub fn as_lines(filters: &[Self]) -> String {
+        let line = |filter: &Self| format!("{} = {}", filter.subject(), filter.values.join(", "));
+        filters.iter().map(line).collect::<Vec<_>>().join("\n")
     }
 }
 

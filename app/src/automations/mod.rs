@@ -1,6 +1,8 @@
 //! A project's schedules and triggers.
 
 mod schedules;
+mod senders;
+mod trigger_form;
 mod triggers;
 
 use leptos::prelude::*;

@@ -1,27 +1,28 @@
-//! The list of triggers with their deliveries, and the form that previews a template.
+//! The list of triggers with their deliveries.
 
 use leptos::prelude::*;
-use muster_model::automations::{FilledTemplate, Run, TaskTemplate, TemplateTrial, Trigger, TriggerInput};
+use muster_model::Keyed;
+use muster_model::automations::{FilledTemplate, Run, TemplateTrial, Trigger, TriggerInput};
 
-use super::{TRIGGERS, changed_template, heading, outcome, template_fields, template_in, with_template};
-use crate::data::{Call, Fields, FormState, Outcome, Preview, Saved};
+use super::senders::show_setup;
+use super::trigger_form::edit;
+use super::{TRIGGERS, heading, outcome};
+use crate::data::{Call, FormState, Outcome};
 use crate::projects::CurrentProject;
 use crate::ui::{
-    Button, CancelButton, Confirmation, CopyBlock, CopyField, Dialogs, Empty, Field, Form, Menu, MenuItem, Pager,
-    Section, Submit, Symbol, TextArea, Toaster, rows,
+    Badge, Button, CancelButton, Confirmation, Dialogs, Empty, Form, Menu, MenuItem, Pager, Section, Submit, Symbol,
+    Toaster, rows,
 };
-
-const SAMPLE: &str = r#"{"issue": {"title": "The map is blank", "body": "Since this morning."}, "region": "North"}"#;
 
 /// Changes the trigger, or creates one if none is named.
 #[server(prefix = "/fn", endpoint = "triggers/save", protocol = Call)]
-async fn save_trigger(project: String, trigger: Option<String>, input: TriggerInput) -> Outcome<Trigger> {
+pub(super) async fn save_trigger(project: String, trigger: Option<String>, input: TriggerInput) -> Outcome<Trigger> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.save_trigger(&caller, &project, trigger.as_deref(), input).await?)
 }
 
 #[server(prefix = "/fn", endpoint = "triggers/preview", protocol = Call)]
-async fn try_template(project: String, trial: TemplateTrial) -> Outcome<FilledTemplate> {
+pub(super) async fn try_template(project: String, trial: TemplateTrial) -> Outcome<FilledTemplate> {
     let (muster, caller) = crate::data::requester()?;
     Ok(muster.try_template(&caller, &project, trial).await?)
 }
@@ -53,11 +54,11 @@ pub(super) fn section(
                 <Pager name=TRIGGERS next />
                 <Show when=move || is_empty.get()>
                     <Empty symbol=Symbol::LINK title="No triggers">
-                        "A trigger creates a task when another system, such as GitHub, posts JSON to it."
+                        "A trigger creates a task when GitHub, GitLab, Alertmanager or any other system posts to it."
                     </Empty>
                 </Show>
                 <div>
-                    <Button label="New trigger" symbol=Symbol::PLUS on_click=move || edit(dialogs, here.id(), None) />
+                    <Button label="New trigger" symbol=Symbol::PLUS on_click=move || edit(dialogs, here, None) />
                 </div>
             </div>
         </Section>
@@ -71,13 +72,21 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
     let names = move || (here.id(), trigger.read_untracked().id.to_string());
     let summary = move || {
         // A view that reads a memo, and then the one from which that is made, misses changes to the second alone.
-        let (Trigger { name, url, author, paused_reason, .. }, deliveries) = item.get();
+        let (Trigger { name, url, author, paused_reason, preset, assignee, .. }, deliveries) = item.get();
         view! {
             {heading(name, paused_reason)}
+            {preset
+                .map(|preset| {
+                    view! {
+                        " "
+                        <Badge text=preset.label() />
+                    }
+                })}
             <small>
                 <code>{url}</code>
                 " · as "
                 {author.display_name}
+                {assignee.map(|assignee| format!(" · assigns to {}", assignee.display_name))}
             </small>
             <small>
                 {deliveries
@@ -103,7 +112,7 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
                 <Form
                     form
                     on_submit=move |_| {
-                        form.send(rotate_trigger(project.clone(), id.clone()), move |new| show_secret(dialogs, new))
+                        form.send(rotate_trigger(project.clone(), id.clone()), move |new| show_setup(dialogs, new))
                     }
                 >
                     <p>
@@ -134,7 +143,8 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
                 {move || {
                     view! { <MenuItem label=if trigger.read().paused { "Resume" } else { "Pause" } on_select=toggle /> }
                 }}
-                <MenuItem label="Edit…" on_select=move || edit(dialogs, here.id(), Some(trigger)) />
+                <MenuItem label="Edit…" on_select=move || edit(dialogs, here, Some(trigger)) />
+                <MenuItem label="Set up the sender…" on_select=move || show_setup(dialogs, trigger.get_untracked()) />
                 <MenuItem label="Replace the secret…" on_select=rotate />
                 <MenuItem label="Delete…" danger=true on_select=delete />
             </Menu>
@@ -145,96 +155,4 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
         </li>
     }
     .into_any()
-}
-
-fn saved(trigger: Trigger) -> Saved {
-    with_template(Saved::at(trigger.version).text("name", trigger.name), trigger.task)
-}
-
-fn edit(dialogs: Dialogs, project: String, row: Option<Memo<Trigger>>) {
-    let trigger = row.map(|row| row.get_untracked());
-    dialogs.open(if trigger.is_some() { "Edit trigger" } else { "New trigger" }, move || {
-        let (project, asked_in) = (project.clone(), project.clone());
-        let example = TaskTemplate {
-            title: "{{payload.issue.title}}".into(),
-            description: Some("{{payload.issue.body}}".into()),
-            ..Default::default()
-        };
-        let (id, name, task) = trigger
-            .clone()
-            .map_or((None, String::new(), example), |one| (Some(one.id.to_string()), one.name, one.task));
-        let form = FormState::new("trigger").editing_row(id.clone().zip(row), saved);
-        let ask = move |fields: Fields| {
-            try_template(
-                asked_in.clone(),
-                TemplateTrial { task: template_in(&fields), payload: fields.text("payload"), filters: None },
-            )
-        };
-        let filled = |FilledTemplate { title, description, missing, .. }| {
-            let missing =
-                (!missing.is_empty()).then(|| view! { <small>"Missing, and left empty: "{missing.join(", ")}</small> });
-            view! {
-                <small>"The task that this delivery would create"</small>
-                <strong>{title}</strong>
-                {missing}
-                <p class="as-typed">{description}</p>
-            }
-            .into_any()
-        };
-        let preview = Preview::of(ask, filled);
-        let save = move |fields: Fields| {
-            let task = changed_template(&fields, row.and_then(|row| row.try_get_untracked()).map(|now| now.task));
-            let input =
-                TriggerInput { version: form.version(), name: fields.changed("name"), task, ..Default::default() };
-            form.send(save_trigger(project.clone(), id.clone(), input), move |saved| {
-                if saved.secret.is_some() { show_secret(dialogs, saved) } else { dialogs.close() }
-            });
-        };
-        view! {
-            <div class="wide" on:input=move |_| preview.refresh()>
-                <Form form on_submit=save>
-                    <Field form name="name" label="Name" value=name autofocus=true />
-                    {template_fields(
-                        form,
-                        task,
-                        "Here and in the title, {{payload.a.b}} stands for that part of the delivery.",
-                    )}
-                    <TextArea
-                        form
-                        name="payload"
-                        label="Sample delivery"
-                        value=SAMPLE
-                        rows=2
-                        hint="Only for the preview below. It is not saved."
-                    />
-                    {preview.view()}
-                    <Submit form label="Save trigger">
-                        <CancelButton />
-                    </Submit>
-                </Form>
-            </div>
-        }
-    });
-}
-
-fn show_secret(dialogs: Dialogs, Trigger { url, secret, .. }: Trigger) {
-    dialogs.open("The trigger's secret", move || {
-        let secret = secret.clone().unwrap_or_default().expose().to_owned();
-        let text = format!("curl {url} \\\n  -H 'X-Webhook-Secret: {secret}' \\\n  -d '{SAMPLE}'");
-        view! {
-            <div class="form wide">
-                <p>"Deliveries go to this address."</p>
-                <CopyField label="Address" text=url.clone() />
-                <p>"Copy the secret now. It is not shown again, and whoever has it can create tasks here."</p>
-                <CopyField label="Secret" text=secret />
-                <p class="hint">
-                    "On GitHub, give a webhook both of these, and the content type application/json. Or try it:"
-                </p>
-                <CopyBlock label="Snippet" text />
-                <div class="actions">
-                    <CancelButton label="Done" />
-                </div>
-            </div>
-        }
-    });
 }

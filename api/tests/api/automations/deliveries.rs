@@ -18,7 +18,7 @@ async fn ada_with_a_trigger() -> (TestApp, Person, Trigger) {
     (app, ada, trigger)
 }
 
-fn signature(secret: &str, body: &str) -> String {
+pub(super) fn signature(secret: &str, body: &str) -> String {
     let mac = Hmac::<Sha256>::new_from_slice(secret.as_bytes()).expect("a key").chain_update(body);
     format!("sha256={}", hex::encode(mac.finalize().into_bytes()))
 }

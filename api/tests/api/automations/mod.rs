@@ -1,9 +1,13 @@
+mod assignees;
 mod authors;
 mod deliveries;
+mod filters;
 mod firing;
+mod presets;
 mod pull_requests;
 mod schedules;
 mod senders;
+mod signatures;
 mod templates;
 
 use serde_json::{Value, json};
@@ -36,6 +40,7 @@ struct Trigger {
     /// The path to which deliveries are posted.
     hook: String,
     secret: String,
+    signing_secret: String,
     /// Another system, with no credential.
     sender: Client,
 }
@@ -46,11 +51,16 @@ impl Trigger {
     }
 
     async fn with_task(author: &Client, task: Value) -> Self {
-        let made = author.post(TRIGGERS, json!({ "name": "Alerts", "task": task })).expect(201).await;
+        Self::with(author, json!({ "name": "Alerts", "task": task })).await
+    }
+
+    async fn with(author: &Client, input: Value) -> Self {
+        let made = author.post(TRIGGERS, input).expect(201).await;
         Self {
             path: format!("{TRIGGERS}/{}", text(&made["id"])),
             hook: text(&made["url"]).strip_prefix("http://muster.example.com").expect("the public URL").to_owned(),
             secret: text(&made["secret"]).to_owned(),
+            signing_secret: text(&made["signing_secret"]).to_owned(),
             sender: author.app.anonymous(),
         }
     }

@@ -29,6 +29,11 @@ impl Fields {
         }
     }
 
+    /// Changes a field in the page, as if the reader had. These `Fields` keep what it held before.
+    pub fn fill(&self, name: &str, value: &str) {
+        self.control(name).inspect(|control| control.set_value(value));
+    }
+
     pub fn text(&self, name: &str) -> String {
         self.data.get(name).as_string().unwrap_or_default().replace("\r\n", "\n")
     }

@@ -1,13 +1,12 @@
 //! The row of a schedule or a trigger: reading, saving and deleting it.
 
 use muster_model::audit::Action;
-use muster_model::automations::{Pause, TaskTemplate};
+use muster_model::automations::{Pause, TaskTemplate, TriggerRules};
 use muster_model::ids::{MemberId, ProjectId};
 use muster_model::tasks::Priority;
 use muster_model::{ErrorCode, Keyed, Result, Timestamp, limits};
 
 use super::kind::{Kind, SCHEDULE, TRIGGER};
-use super::rules::Rules;
 use crate::access::Write;
 use crate::access::audit::Event;
 use crate::store::versions::Versioned;
@@ -36,13 +35,13 @@ pub(super) struct Automation {
     pub next_run_at: Option<Timestamp>,
     /// A trigger's secret is derived from this and the server's key.
     pub salt: String,
-    pub rules: Rules,
+    pub rules: TriggerRules,
     pub version: i64,
 }
 
 impl FromRow for Automation {
     fn from_row(row: &Row) -> Result<Self> {
-        let rules = row.get::<Option<String>>("rules")?.map(|rules| serde_json::from_str::<Rules>(&rules));
+        let rules = row.get::<Option<String>>("rules")?.map(|rules| serde_json::from_str::<TriggerRules>(&rules));
         Ok(Self {
             id: row.get("id")?,
             kind: if row.get::<String>("kind")? == SCHEDULE.name { &SCHEDULE } else { &TRIGGER },
@@ -102,7 +101,7 @@ impl Automation {
         }
         self.store(&mut write.tx).await?;
         if self.rules != before.rules {
-            self.rules.store(&mut write.tx, &self.id).await?;
+            self.store_rules(&mut write.tx).await?;
         }
         if (&self.task.title, &self.task.description) != (&before.task.title, &before.task.description)
             || action == self.kind.created
@@ -121,7 +120,7 @@ impl Automation {
             .change("timezone", &before.timezone, &self.timezone)
             .change("author_id", &before.author_id, &self.author_id)
             .change_optional("paused", before.pause.map(Keyed::key), self.pause.map(Keyed::key));
-        let event = self.rules.changes_since(&before.rules, event);
+        let event = self.with_changed_rules(before, event);
         write.commit(if self.task == before.task { event } else { event.set("task", "edited") }).await?;
         Ok(self)
     }

@@ -1,10 +1,9 @@
 //! What a trigger does beyond filling its template: checking and storing that.
 
-use muster_model::automations::{TaskTemplate, TriggerFilter, TriggerInput};
-use muster_model::ids::{Id, MemberId};
+use muster_model::automations::{TaskTemplate, TriggerInput};
+use muster_model::ids::Id;
 use muster_model::trigger_presets::TriggerPreset;
 use muster_model::{ErrorCode, Keyed, Permission, Result};
-use serde::{Deserialize, Serialize};
 
 use super::record::Automation;
 use super::{filters, template};
@@ -14,39 +13,26 @@ use crate::access::rights::MemberInProject;
 use crate::store::Transaction;
 use crate::text::input::{Form, given};
 
-/// A schedule has the default, and so has a trigger without a row.
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(super) struct Rules {
-    pub preset: Option<TriggerPreset>,
-    pub filters: Vec<TriggerFilter>,
-    pub repeat_key: Option<String>,
-    pub assignee_id: Option<MemberId>,
-    pub link_pull_requests: bool,
-    pub complete_on_merge: bool,
-}
-
-impl Rules {
-    pub async fn store(&self, tx: &mut Transaction, trigger_id: &str) -> Result<()> {
-        let rules = serde_json::to_string(self).map_err(|_| ErrorCode::Internal)?;
+impl Automation {
+    pub async fn store_rules(&self, tx: &mut Transaction) -> Result<()> {
+        let rules = serde_json::to_string(&self.rules).map_err(|_| ErrorCode::Internal)?;
         let store = "INSERT INTO trigger_rules (id, rules) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET rules = $2";
-        sql!(store, trigger_id, rules).execute(tx).await.map(drop)
+        sql!(store, self.id, rules).execute(tx).await.map(drop)
     }
 
     /// Filters and the repeat key are users' text, so the log says only that they changed.
-    pub fn changes_since(&self, before: &Self, event: Event) -> Event {
+    pub fn with_changed_rules(&self, before: &Self, event: Event) -> Event {
+        let (before, after) = (&before.rules, &self.rules);
         let switch = |is_on: bool| if is_on { "on" } else { "off" };
         let event = event
-            .change_optional("preset", before.preset.map(Keyed::key), self.preset.map(Keyed::key))
-            .change_optional("assignee_id", before.assignee_id.as_ref(), self.assignee_id.as_ref())
-            .change("link_pull_requests", switch(before.link_pull_requests), switch(self.link_pull_requests))
-            .change("complete_on_merge", switch(before.complete_on_merge), switch(self.complete_on_merge));
-        let event = if self.filters == before.filters { event } else { event.set("filters", "edited") };
-        if self.repeat_key == before.repeat_key { event } else { event.set("repeat_key", "edited") }
+            .change_optional("preset", before.preset.map(Keyed::key), after.preset.map(Keyed::key))
+            .change_optional("assignee_id", before.assignee_id.as_ref(), after.assignee_id.as_ref())
+            .change("link_pull_requests", switch(before.link_pull_requests), switch(after.link_pull_requests))
+            .change("complete_on_merge", switch(before.complete_on_merge), switch(after.complete_on_merge));
+        let event = if after.filters == before.filters { event } else { event.set("filters", "edited") };
+        if after.repeat_key == before.repeat_key { event } else { event.set("repeat_key", "edited") }
     }
-}
 
-impl Automation {
     /// A preset that is new to the trigger gives whatever `input` leaves out.
     pub async fn changed_by(mut self, write: &mut Write, form: &mut Form, input: TriggerInput) -> Result<Self> {
         let before = self.clone();

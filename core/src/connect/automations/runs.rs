@@ -2,6 +2,7 @@
 
 use muster_model::automations::{DeliveryOutcome, Run, TaskTemplate};
 use muster_model::ids::Id;
+use muster_model::inbox::InboxKind;
 use muster_model::members::MemberKind;
 use muster_model::tasks::{NewTask, Task};
 use muster_model::{Permission, Result};
@@ -12,7 +13,7 @@ use super::record::Automation;
 use crate::access::Write;
 use crate::access::rights::MemberInProject;
 use crate::store::{FromRow, Row, Transaction};
-use crate::work::{labels, tasks};
+use crate::work::{inbox, labels, tasks};
 
 /// The start of a query on `automation_runs`.
 pub(super) const SELECT_RUNS: &str =
@@ -46,6 +47,9 @@ impl Automation {
         let (assignee_id, note) = self.assignee(write).await?;
         let input = NewTask { title, description, priority, status, labels, assignee_id, ..Default::default() };
         let (task, event) = tasks::create(write, input).await?;
+        if task.assignee_id.as_ref() == Some(&write.actor.member.id) {
+            inbox::notify_the_actor(write, &task, InboxKind::Assignment).await?;
+        }
         // Nobody asked for it, so whoever could create such a task may approve it.
         if write.actor.token_id.is_none() {
             write.actor.note_key(Permission::TaskCreate);

@@ -1,6 +1,6 @@
 //! How something stands, in the words that an approver is shown.
 
-use muster_model::automations::TaskTemplate;
+use muster_model::automations::{TaskTemplate, TriggerFilter, TriggerRules};
 use muster_model::ids::Id;
 use muster_model::tasks::{Estimate, TaskStatus};
 use muster_model::{ErrorCode, Keyed, Permission, Result, Timestamp};
@@ -37,6 +37,8 @@ enum Column {
     List(&'static str),
     Status,
     Template,
+    /// A trigger's, if it has any.
+    Rules,
 }
 
 use Column::*;
@@ -101,8 +103,9 @@ const KNOWLEDGE: Source = Source(
 const AUTOMATION: Source = Source(
     "SELECT a.name, (SELECT version FROM automation_versions WHERE id = a.id), a.name, a.cron,
         CASE WHEN a.kind = 'schedule' THEN a.timezone END, a.pause IS NOT NULL,
-        (SELECT display_name FROM members WHERE id = a.author_id), a.task FROM automations a WHERE a.id = $1 AND a.project_id = $2",
-    &[Text("Name"), Text("Timetable"), Text("Time zone"), Flag("Paused"), Text("Author"), Template],
+        (SELECT display_name FROM members WHERE id = a.author_id), a.task, (SELECT rules FROM trigger_rules WHERE id = a.id)
+     FROM automations a WHERE a.id = $1 AND a.project_id = $2",
+    &[Text("Name"), Text("Timetable"), Text("Time zone"), Flag("Paused"), Text("Author"), Template, Rules],
 );
 const RATE_LIMIT: Source = Source(
     "SELECT COALESCE(m.display_name, 'each agent'), r.requests, COALESCE(m.display_name, 'Each agent'), r.requests, r.per_seconds
@@ -304,12 +307,31 @@ async fn of_one(db: &mut Connection, query: Query, columns: &[Column]) -> Result
                     ("Its task's description", description),
                 ]);
             }
+            Rules => {
+                if let Some(rules) = row.get::<Option<String>>(at)? {
+                    fields.extend(of_a_triggers_rules(db, &rules).await?);
+                }
+            }
         }
     }
     for (_, value) in &mut fields {
         value.take_if(|text| text.trim().is_empty());
     }
     Ok(Some(Snapshot { name: row.get(0_usize)?, version: row.get(1_usize)?, digest: String::new(), fields }))
+}
+
+async fn of_a_triggers_rules(db: &mut Connection, json: &str) -> Result<[(&'static str, Option<String>); 6]> {
+    let rules: TriggerRules = serde_json::from_str(json).map_err(|_| ErrorCode::Internal)?;
+    let assignee = sql!("SELECT display_name FROM members WHERE id = $1", rules.assignee_id).optional(db).await?;
+    let switch = |is_on: bool| is_on.then(|| "yes".to_owned());
+    Ok([
+        ("Sender", rules.preset.map(|preset| preset.label().to_owned())),
+        ("Only when", Some(TriggerFilter::as_lines(&rules.filters))),
+        ("One task for each", rules.repeat_key),
+        ("Its task's assignee", assignee),
+        ("Links pull requests", switch(rules.link_pull_requests)),
+        ("Completes a task on a merge", switch(rules.complete_on_merge)),
+    ])
 }
 
 pub(super) fn listed<'a>(items: impl Iterator<Item = &'a str>) -> String {

@@ -20,7 +20,9 @@ mod visible;
 pub(crate) use following::{link_comment, tell_followers, tell_of_comment};
 pub(crate) use guest_agents::{tell_of_guests_agents, told_of_guests_agents};
 pub(crate) use letter::{InboxMail, describe};
-pub(crate) use notify::{changed_by, forget_warnings, notify, notify_of_a_question, notify_of_an_approval};
+pub(crate) use notify::{
+    changed_by, forget_warnings, notify, notify_of_a_question, notify_of_an_approval, notify_the_actor,
+};
 pub(crate) use read::unread_about;
 pub(crate) use settle::{
     follow_a_moved_task, settle_access_request, settle_approvals, settle_assignment, settle_comment, settle_mentions,

@@ -27,15 +27,30 @@ pub(crate) async fn notify<S: Subject>(
     kind: InboxKind,
     members: &[MemberId],
 ) -> Result<()> {
+    // What time brings about is logged in the name of whoever it happens to.
+    let is_news_to_the_actor =
+        matches!(kind, InboxKind::AccessEnded | InboxKind::BudgetWarning | InboxKind::BudgetSpent);
+    tell(write, subject, kind, members, is_news_to_the_actor).await
+}
+
+/// For what a trigger does in its author's name, and without their knowing.
+pub(crate) async fn notify_the_actor<S: Subject>(write: &mut Write, subject: &S, kind: InboxKind) -> Result<()> {
+    let actor = [write.actor.member.id.clone()];
+    tell(write, subject, kind, &actor, true).await
+}
+
+async fn tell<S: Subject>(
+    write: &mut Write,
+    subject: &S,
+    kind: InboxKind,
+    members: &[MemberId],
+    is_news_to_the_actor: bool,
+) -> Result<()> {
     let (actor_id, (subject_id, _)) = (write.actor.member.id.clone(), subject.id_and_name());
     if S::KIND != TASK && SubjectType::from_key(S::KIND).is_none() {
         return Err(ErrorCode::Internal.into());
     }
-    // What time brings about is logged in the name of whoever it happens to.
-    let is_news = |member_id: &&MemberId| {
-        **member_id != actor_id
-            || matches!(kind, InboxKind::AccessEnded | InboxKind::BudgetWarning | InboxKind::BudgetSpent)
-    };
+    let is_news = |member_id: &&MemberId| **member_id != actor_id || is_news_to_the_actor;
     for member_id in BTreeSet::from_iter(members).into_iter().filter(is_news) {
         let item_id = match gather::key_for(&write.actor, member_id) {
             Some(key) => gather::add(write, &key, member_id, kind, (S::KIND, &subject_id)).await?,

@@ -2,6 +2,7 @@
 
 mod access;
 mod agents;
+mod alerts;
 mod approvals;
 mod connection;
 mod files;
@@ -105,6 +106,7 @@ pub(super) async fn run(mut address: Address) -> Result<()> {
     connection::let_a_host_in(&story, &cast).await?;
     agents::give_work(&story, &cast, &tokens.script_id).await?;
     import::bring_the_backlog(&story, &cast).await?;
+    alerts::raise_one(&story, &cast).await?;
 
     let stop = stop_signal()?;
     println!("Muster's demo is at {}. Nothing is kept when it stops.\n", muster.link(""));
