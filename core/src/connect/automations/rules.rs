@@ -1,6 +1,6 @@
 //! What a trigger does beyond filling its template: checking and storing that.
 
-use muster_model::automations::{TaskTemplate, TriggerInput};
+use muster_model::automations::{TaskTemplate, TriggerInput, TriggerRules};
 use muster_model::ids::Id;
 use muster_model::trigger_presets::TriggerPreset;
 use muster_model::{ErrorCode, Keyed, Permission, Result};
@@ -81,7 +81,7 @@ impl Automation {
         }
         // A trigger acts with all its agent's rights, so a token that has fewer must not reach the others through it.
         if write.actor.token_id.is_some() && (input.paused != Some(true) || self != before) {
-            let Rules { link_pull_requests, complete_on_merge, .. } = self.rules;
+            let TriggerRules { link_pull_requests, complete_on_merge, .. } = self.rules;
             for (is_on, key) in
                 [(link_pull_requests, Permission::TaskUpdate), (complete_on_merge, Permission::TaskComplete)]
             {
