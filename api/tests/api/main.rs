@@ -31,6 +31,7 @@ mod mail;
 mod managing_webhooks;
 mod mcp;
 mod members;
+mod notices;
 mod oauth;
 mod projects;
 mod public;

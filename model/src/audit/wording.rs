@@ -85,6 +85,9 @@ pub fn summary_of_changes(entry: &AuditEntry) -> String {
             format!("as {}", role_name(role))
         }
         Some(Change { from: Some(from), to: Some(to) }) => format!("from {} to {}", role_name(from), role_name(to)),
+        Some(Change { to: Some(role), .. }) if entry.action == Action::MembershipRoleChanged.key() => {
+            format!("to {}", role_name(role))
+        }
         Some(Change { to: Some(role), .. }) => format!("as {}", role_name(role)),
         _ if entry.target.kind == "permission" => format!("the permission “{}”", entry.target.name),
         _ if let Some((limit, period)) = to("limit_micros").zip(to("period")) => {
