@@ -3,7 +3,7 @@
 pub(crate) mod access_requests;
 pub(crate) mod approvals;
 mod budgets;
-mod decisions;
+pub(crate) mod decisions;
 pub(crate) mod queue;
 pub(crate) mod runs;
 mod spend;
