@@ -56,3 +56,21 @@ async fn what_waits_is_kept_while_the_author_is_suspended() {
     app.send_webhooks().await;
     assert_eq!(hook.titles(), ["Waiting"]);
 }
+
+#[tokio::test]
+async fn a_bulk_change_reaches_a_personal_address_once_and_no_admin_sees_its_deliveries() {
+    let (app, ada) = acme(Options::with_loopback()).await;
+    let (bo, phone) = (ada.admit("Bo", "member").await, Receiver::start(Manner::Accept).await);
+    bo.request("PUT", "workspaces/acme/me/inbox-webhook").json(&json!({ "url": phone.url })).expect(200).await;
+    // So many take several transactions.
+    bo.add_tasks(101).await;
+    ada.purge(101).expect(200).await;
+    app.run_jobs_after(muster_model::time::MINUTE).await;
+    let counts: Vec<_> = phone.take().iter().map(|sent| sent.json()["data"]["item"]["task_count"].clone()).collect();
+    assert_eq!(counts, [101]);
+
+    let path = format!("workspaces/acme/webhooks/{}", app.database.run("SELECT id FROM webhooks").await[0]);
+    assert_eq!(bo.listed(&format!("{path}/deliveries"), "event").await, ["inbox.cancelled"]);
+    ada.get(&format!("{path}/deliveries")).expect_error(404, "not_found").await;
+    ada.request("POST", &format!("{path}/test")).expect_error(404, "not_found").await;
+}
