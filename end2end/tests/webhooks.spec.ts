@@ -35,7 +35,7 @@ test("an owner adds a webhook, tests it, and sees it through an outage", async (
   await submit(dialog(page), "Add webhook");
   await expectError(picked(page, "Events"), /at least one/);
   await pickIn(picked(page, "Events"), "Task created", "Every comment event");
-  expect(await page.evaluate(() => JSON.stringify({ ...sessionStorage })), "a draft").not.toContain("hush");
+  expect(await page.evaluate(() => JSON.stringify(sessionStorage)), "a draft").not.toContain("hush");
   await submit(dialog(page), "Add webhook");
   const secret = await takeSecret();
   await expect(listed(page)).toContainText(/On.*Task created, Every comment event · Trail · JSON · as Ada.*Nothing has/);

@@ -22,6 +22,8 @@ pub fn rows() -> Vec<Endpoint> {
         function("webhooks/create", manage, Logs("webhook.created"), json!({ "ws": "{ws}", "input": webhook })),
         function("webhooks/update", manage, Logs("webhook.updated"), json!({ "ws": "{ws}", "webhook": "{webhook}", "input": webhook })),
         function("webhooks/rotate", manage, Logs("webhook.rotated"), that_one.clone()),
+        function("webhooks/test", manage, Unlogged, that_one.clone()),
+        function("webhooks/resend", manage, Unlogged, json!({ "ws": "{ws}", "webhook": "{webhook}", "delivery": "{delivery}" })),
         function("webhooks/delete", manage, Logs("webhook.deleted"), that_one),
     ]
 }
