@@ -16,7 +16,7 @@ use muster_model::impact::PlannedChange;
 #[rustfmt::skip]
 pub const GROUPS: [(&str, &[Permission]); 7] = [
     ("People and access", &[MemberRead, MemberInvite, MemberManage, RoleAssign, RoleManage, TeamManage, AgentCreate, AgentManage]),
-    ("The workspace", &[ProjectCreate, ProjectAdminister, WorkspaceUpdate, BudgetManage, AuditRead, AuditRetain, WorkspaceDelete]),
+    ("The workspace", &[ProjectCreate, ProjectAdminister, WorkspaceUpdate, BudgetManage, WebhookManage, AuditRead, AuditRetain, WorkspaceDelete]),
     ("Taking part in a project", &[ProjectRead, CommentWrite, TaskUpdate, TaskClaim, TaskSubmit, TaskReview]),
     ("Planning work", &[TaskCreate, TaskAssign, TaskLink, TaskDelete, LabelManage, GoalManage, KnowledgeWrite, KnowledgeDelete]),
     ("Deciding on work", &[TaskApprove, TaskComplete, TaskHandoff, TaskCancel]),

@@ -1,4 +1,4 @@
-//! Looking after a workspace's webhooks. Nothing is sent here, and no name under `invalid` is ever looked up.
+//! Looking after a workspace's webhooks. No name under `invalid` is ever looked up.
 
 mod authors;
 mod saving;

@@ -106,3 +106,25 @@ async fn the_key_alone_manages_webhooks_but_none_of_a_hidden_project_and_no_toke
     ada.delete("projects/vault").expect(204).await;
     assert_eq!(column(&ada.get(WEBHOOKS).expect(200).await, "host"), ["wide.invalid"]);
 }
+
+#[tokio::test]
+async fn what_waits_goes_to_a_new_address_at_once_as_far_as_it_is_still_asked_for() {
+    let app = TestApp::with(Options::with_loopback()).await;
+    let ada = app.found("Acme", "Ada").await;
+    let (broken, sound) = (Receiver::start(Manner::Refuse(500)).await, Receiver::start(Manner::Accept).await);
+    let webhook = json!({ "url": broken.url, "events": ["project.created", "task.created"] });
+    let webhook = path_of(&ada.post(WEBHOOKS, webhook).expect(201).await);
+    for name in ["Site", "Yard"] {
+        ada.start_project(json!({ "name": name })).expect(201).await;
+        let tasks = format!("projects/{}/tasks", name.to_lowercase());
+        ada.post(&tasks, json!({ "title": format!("Sweep the {name}") })).expect(201).await;
+    }
+    app.send_webhooks().await;
+    assert!(ada.get(&webhook).expect(200).await["failing_since"].is_string());
+
+    let mended = json!({ "url": sound.url, "events": ["task.*"], "project_id": "site" });
+    assert_eq!(ada.patch(&webhook, mended).expect(200).await["failing_since"], Value::Null);
+    app.send_webhooks().await;
+    let sent = sound.take();
+    assert!(sent.len() == 1 && sent[0].body.contains("Sweep the Site"), "{sent:?}");
+}

@@ -184,10 +184,14 @@ impl Manager {
         secret: Option<Secret>,
     ) -> Result<Webhook> {
         after.version += i64::from(action != Action::WebhookCreated);
-        if before.pause.is_some() && after.pause.is_none() {
-            after.failing_since = None;
-        }
+        let starts_afresh = (before.pause.is_some() && after.pause.is_none()) || !after.has_the_url_of(before);
+        after.failing_since = after.failing_since.filter(|_| !starts_afresh);
         after.store(&mut write.tx).await?;
+        if starts_afresh {
+            // Whoever has mended it should not have to wait for the next retry to see that it works.
+            let hurry = "UPDATE webhook_deliveries SET due_at = $2 WHERE webhook_id = $1 AND due_at > $2";
+            sql!(hurry, after.id, write.muster.now()).execute(&mut write.tx).await?;
+        }
         if (&after.events, &after.project_id) != (&before.events, &before.project_id) {
             drop_unwanted_deliveries(&mut write, &after).await?;
         }
