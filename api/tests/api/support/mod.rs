@@ -51,7 +51,7 @@ pub use openapi::{operations, quoted_after};
 pub use people::{PASSWORD, Person, address_of, newcomer};
 pub use projects::task_path;
 pub use pull_requests::{CodeHost, pull_request};
-pub use receiver::{Manner, Received, Receiver};
+pub use receiver::{Manner, Receiver};
 pub use request::Request;
 pub use scim::{Directory, scim_path};
 pub use smtp::{Mail, MailServer, Mood, Security};
