@@ -69,7 +69,7 @@ async fn a_rule_on_assigning_holds_an_agents_trigger_and_each_of_its_tasks() {
     assert!(shown.contains("payload.alert = fire") && shown.contains("Its task's assignee"), "{shown}");
     held.carry_out(&ada).await;
 
-    trigger.deliver(json!({ "alert": "fire" })).expect_error(403, "approval_required").await;
+    trigger.deliver(json!({ "alert": "fire" })).send().await.expect_error(403, "approval_required");
     assert_eq!(ada.task_titles().await, ["Look into smoke"]);
     let id = ada.listed("workspaces/acme/decisions?status=pending", "id").await.remove(0);
     Held { path: format!("decisions/{id}"), id }.carry_out(&ada).await;
