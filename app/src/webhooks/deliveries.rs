@@ -92,7 +92,10 @@ fn row(actions: Actions, webhook: Memo<Webhook>, delivery: Memo<WebhookDelivery>
                     <dd>{body}</dd>
                 </dl>
                 <div class="actions">
-                    <Show when=move || is_on.get() fallback=|| "Resume the webhook to send this again.">
+                    <Show
+                        when=move || is_on.get()
+                        fallback=|| view! { <p>"Resume the webhook to send this again."</p> }
+                    >
                         <Button label="Send again" on_click=again />
                     </Show>
                 </div>

@@ -5,6 +5,7 @@ use muster_model::Keyed;
 use muster_model::audit::Action;
 use muster_model::webhooks::{self, is_known_event};
 
+use crate::browser::{first_in_page, reveal};
 use crate::data::{Fields, FormState, Saved};
 use crate::ui::{Choice, Picker, PickerField, RadioCards};
 
@@ -117,8 +118,11 @@ pub(super) fn event_fields(form: FormState, present: Option<Vec<String>>, reads_
     let mut picker = picker.making(|typed| is_known_event(typed).then(|| choice(typed)).into_iter().collect());
     picker.takes_many = true;
     let picker = Signal::stored(picker);
+    // The picker appears at the dialog's end, which may be out of sight.
+    let show_the_picker =
+        |_: web_sys::Event| _ = first_in_page(".event-fields > .field").inspect(|field| reveal(field));
     view! {
-        <div class="event-fields">
+        <div class="event-fields" on:change=show_the_picker>
             <RadioCards name=PRESET label="What to send" choices=cards value />
             <PickerField form name=EVENTS label="Events" picker />
         </div>

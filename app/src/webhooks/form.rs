@@ -81,6 +81,7 @@ pub(super) fn edit(frame: Data<Frame>, dialogs: Dialogs, row: Memo<Webhook>) {
         let (webhook, value) = (webhook.clone(), sends_to(&webhook));
         view! {
             <Form form on_submit=save>
+                {authorship}
                 <Field form name=SENDS_TO label="Sends to" value readonly=true />
                 <Field
                     form
@@ -92,7 +93,6 @@ pub(super) fn edit(frame: Data<Frame>, dialogs: Dialogs, row: Memo<Webhook>) {
                     autofocus=true
                 />
                 {shared_fields(frame, form, Some(webhook))}
-                {authorship}
                 <Submit form label="Save">
                     <CancelButton />
                 </Submit>
