@@ -55,7 +55,7 @@ async fn a_shared_commit_enqueues_each_of_its_changes_and_a_workspace_without_we
     let (app, ada) = acme(Options::with_loopback()).await;
     let before = statements_during(ada.add_task("Before")).await;
     let about_webhooks: Vec<_> =
-        before.iter().filter(|sql| sql.contains("webhooks ") || sql.contains("webhook_")).collect();
+        before.iter().filter(|sql| sql.contains(" webhooks ") || sql.contains(" webhook_")).collect();
     assert!(about_webhooks.len() == 1 && about_webhooks[0].contains("audit_heads"), "{about_webhooks:#?}");
 
     let hook = Hook::of(&ada, Manner::Accept).await;

@@ -44,7 +44,8 @@ impl Muster {
         }
         rate_limit::RESENT_DELIVERIES.bucket(self, &[write.actor.member.id.as_str()]).spend(&mut write.tx).await?;
         end_rest(&mut write, &endpoint).await?;
-        let again = "UPDATE webhook_deliveries SET status = $2, due_at = $3, give_up_at = $4 WHERE id = $1";
+        let again =
+            "UPDATE webhook_deliveries SET status = $2, due_at = $3, give_up_at = $4, cause = NULL WHERE id = $1";
         let again = sql!(again, delivery, WebhookDeliveryStatus::Pending, FIRST, self.now() + LIFETIME);
         again.execute(&mut write.tx).await?;
         self.commit_delivery(write, endpoint, delivery).await
