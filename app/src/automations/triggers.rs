@@ -73,6 +73,7 @@ fn row(here: CurrentProject, item: Memo<(Trigger, Vec<Run>)>) -> AnyView {
     let summary = move || {
         // A view that reads a memo, and then the one from which that is made, misses changes to the second alone.
         let (Trigger { name, url, author, paused_reason, preset, assignee, .. }, deliveries) = item.get();
+        let preset = preset.filter(|preset| preset.label() != name);
         view! {
             {heading(name, paused_reason)}
             {preset
