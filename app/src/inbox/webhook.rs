@@ -64,9 +64,10 @@ fn keep_fresh(sending: Data<InboxSending>, refresh: Trigger) {
     let beat = pulse(BEAT);
     Effect::new(move |earlier: Option<u32>| {
         beat.track();
-        let beats = earlier.map_or(0, |earlier| earlier + 1);
         let is_on_its_way = sending.peek().last_delivery.as_ref().is_some_and(|last| last.attempts == 0);
-        if beats > 0 && sending.peek().webhook.is_some() && (is_on_its_way || beats.is_multiple_of(10)) {
+        // It is turned off a moment after its last attempt is written down, so two more quick looks follow.
+        let beats = earlier.filter(|_| !is_on_its_way).map_or(0, |earlier| earlier + 1);
+        if earlier.is_some() && sending.peek().webhook.is_some() && (beats < 3 || beats.is_multiple_of(10)) {
             refresh.notify();
         }
         beats
