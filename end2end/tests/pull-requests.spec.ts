@@ -1,6 +1,6 @@
 import { expectAccessible } from "../support/accessibility";
 import { expect, test } from "../support/fixtures";
-import { choose, dialog, link, submit } from "../support/page";
+import { choose, dialog, link, submit, visit } from "../support/page";
 import { cards, column, rowsOf, taskRow } from "../support/project";
 
 test("a task and its card follow a pull request to its merge, and a wrong link is removed", async ({ acme, trail }) => {
@@ -42,4 +42,7 @@ test("a task and its card follow a pull request to its merge, and a wrong link i
   await expect(column(page, "History")).toContainText("pull request #42 was merged");
   await expect(cards(board, "Done")).toHaveText(["Door"]);
   await expect(mark("Pull request #42: merged")).toBeVisible();
+
+  await visit(board, trail.path("/automation"));
+  await expect(link(rowsOf(board, "Triggers"), "Open the task").first()).toHaveAttribute("href", task.path);
 });

@@ -44,9 +44,9 @@ keyed! {
         /// About a workspace, for its owners and admins. Its actor is the webhook's author.
         WebhookPaused = ("webhook_paused", "can no longer manage a webhook, so it has paused"),
         /// About a workspace. Its actor is its reader.
-        WebhookFailed = ("webhook_failed", "set up a webhook that was turned off, because its address fails"),
+        WebhookFailed = ("webhook_failed", "has a failing webhook that was turned off"),
         /// The same for the address that the reader's own inbox is sent to.
-        InboxWebhookFailed = ("inbox_webhook_failed", "gave an address for this inbox that was turned off, because it fails"),
+        InboxWebhookFailed = ("inbox_webhook_failed", "has a failing address for chat and phone that was turned off"),
         /// A bulk change that did different things to the member's tasks.
         Changed = ("changed", "changed a task"),
     }

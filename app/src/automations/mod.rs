@@ -110,12 +110,16 @@ fn heading(name: String, pause: Option<Pause>) -> AnyView {
 }
 
 fn outcome(here: CurrentProject, run: Run) -> AnyView {
+    // Beside a pull request's number, the task's would be taken for it.
+    let is_linked = matches!(run.outcome, DeliveryOutcome::Linked);
     let task = run.task_number.map(|number| {
+        let label = if is_linked { "Open the task".to_owned() } else { format!("#{number}") };
         view! {
             " "
-            <a href=here.href(&format!("/tasks/{number}"))>"#"{number}</a>
+            <a href=here.href(&format!("/tasks/{number}"))>{label}</a>
         }
     });
+    let (before_note, after_note) = if is_linked { (None, task) } else { (task, None) };
     let tone = match run.outcome {
         DeliveryOutcome::Created | DeliveryOutcome::Linked => "good",
         DeliveryOutcome::Refused => "danger",
@@ -125,9 +129,10 @@ fn outcome(here: CurrentProject, run: Run) -> AnyView {
         <Time at=run.at />
         " "
         <Badge text=run.outcome.label() tone />
-        {task}
+        {before_note}
         " "
         {run.note}
+        {after_note}
     }
     .into_any()
 }

@@ -17,7 +17,7 @@ const OTHER: &str = "other";
 
 fn senders() -> Vec<Choice> {
     let choice = |preset: &TriggerPreset| {
-        let what = if preset.has_pull_requests() { "A task for each new issue" } else { "A task for each incident" };
+        let what = if preset.has_pull_requests() { "Issues and pull requests" } else { "A task for each incident" };
         Choice::new(preset.key(), preset.label()).described(what)
     };
     let other = Choice::new(OTHER, "Other").described("Any JSON or form");

@@ -201,7 +201,7 @@ fn settings(webhook: Memo<Option<InboxWebhook>>, is_set: bool) -> AnyView {
         false => ("Address", "It may hold a secret, so from now on only its host is shown.", "Start sending"),
     };
     view! {
-        <Section title="Settings" lead="What you have read or settled by then is not sent.">
+        <Section title="Settings" lead="What you have already read or settled is not sent.">
             <Form form on_submit=save>
                 <Field form name="url" label kind="url" placeholder="https://" hint optional=is_set />
                 <Select form name="format" label="Format" choices={options_of::<WebhookFormat>()} value=format.key() />
