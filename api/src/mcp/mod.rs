@@ -13,7 +13,7 @@ use std::sync::{Arc, OnceLock};
 use cancellation::CallUnderWay;
 pub use messages::refusal_if_malformed;
 use muster_core::{Caller, Muster};
-use muster_model::{Error, ErrorCode, Permissions};
+use muster_model::{Error, ErrorCode, Permission, Permissions};
 use rmcp::model::{
     CacheScope, CallToolRequestParams, CallToolResponse, CallToolResult, Implementation, ListToolsResult,
     PaginatedRequestParams, ServerCapabilities, ServerConfig,
@@ -86,7 +86,12 @@ impl ServerHandler for Agent {
             Err(error) => return Err(ErrorData::internal_error(error.message.clone(), Some(json!(error)))),
         };
         let usable = tools::ALL.iter().filter(|tool| tool.is_usable_with(held)).map(|tool| tool.listed.clone());
-        let is_refused = |name: &str| self.caller.has_a_run_token() && ONLY_FOR_WORKERS.contains(&name);
+        // A token of one project has nowhere to move a task to.
+        let cannot_move = held.contains(Permission::TaskDelete)
+            && self.muster.is_bound_to_a_project(&self.caller, &self.ws).await.is_ok_and(|is_bound| is_bound);
+        let is_refused = |name: &str| {
+            (self.caller.has_a_run_token() && ONLY_FOR_WORKERS.contains(&name)) || (cannot_move && name == "tasks_move")
+        };
         Ok(listing(usable.filter(|tool| !is_refused(&tool.name)).collect()))
     }
 

@@ -16,6 +16,11 @@ impl Muster {
         }
     }
 
+    pub async fn is_bound_to_a_project(&self, caller: &Caller, workspace: &str) -> Result<bool> {
+        let Read { actor, .. } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;
+        Ok(actor.facts.token.project.is_some())
+    }
+
     /// Each permission that the caller holds in the workspace, or in at least one of its projects.
     pub async fn held_anywhere(&self, caller: &Caller, workspace: &str) -> Result<Permissions> {
         let Read { mut db, actor } = self.read(caller, Place::Workspace(workspace), Need::Membership).await?;

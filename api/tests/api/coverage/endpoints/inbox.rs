@@ -18,8 +18,9 @@ pub fn rows() -> Vec<Endpoint> {
         rest("PUT /me/mail", 200, SignedIn, Unlogged).with(no_mail.clone()),
         rest("GET /workspaces/{ws}/me/inbox-webhook", 200, Members, Reads),
         rest("PUT /workspaces/{ws}/me/inbox-webhook", 200, Members, Unlogged).with(address.clone()),
-        rest("DELETE /workspaces/{ws}/me/inbox-webhook", 204, Members, Unlogged),
-        rest("POST /workspaces/{ws}/me/inbox-webhook/test", 200, Members, Unlogged).stopping_at(409),
+        // Nobody in the scene has an address, so there is nothing to delete or to test.
+        rest("DELETE /workspaces/{ws}/me/inbox-webhook", 204, Members, Reads),
+        rest("POST /workspaces/{ws}/me/inbox-webhook/test", 200, Members, Reads).stopping_at(409),
         rest("GET /auth/unsubscribe/{token}", 303, Anyone, Reads).on("{unsubscribe_token}"),
         rest("POST /auth/unsubscribe/{token}", 200, Anyone, Unlogged).on("{unsubscribe_token}"),
 
@@ -29,8 +30,8 @@ pub fn rows() -> Vec<Endpoint> {
         function("inbox/follow", reader, Unlogged, json!({ "task": "{task}", "input": mute })),
         function("inbox_webhook/read", Members, Reads, json!({ "ws": "{ws}" })),
         function("inbox_webhook/set", Members, Unlogged, json!({ "ws": "{ws}", "input": address })),
-        function("inbox_webhook/delete", Members, Unlogged, json!({ "ws": "{ws}" })),
-        function("inbox_webhook/test", Members, Unlogged, json!({ "ws": "{ws}" })).stopping_at(409),
+        function("inbox_webhook/delete", Members, Reads, json!({ "ws": "{ws}" })),
+        function("inbox_webhook/test", Members, Reads, json!({ "ws": "{ws}" })).stopping_at(409),
         function("accounts/choose_mail", SignedIn, Unlogged, json!({ "input": no_mail })),
         function("accounts/is_subscribed", Anyone, Reads, link.clone()),
         function("forms/unsubscribe", Anyone, Unlogged, json!({ "input": link })),
