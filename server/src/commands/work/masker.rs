@@ -3,6 +3,8 @@
 
 /// Of a token and of a trigger's secret.
 const PREFIXES: [[char; 4]; 2] = [['m', 's', 't', '_'], ['w', 'h', 's', '_']];
+/// Of a secret that signs webhooks. Its Base64 has two more signs.
+const SIGNING_PREFIX: [char; 6] = ['w', 'h', 's', 'e', 'c', '_'];
 /// The shortest secret has so many characters after its prefix.
 const SHORTEST: usize = 43;
 /// When the text breaks off after a prefix, this much is taken for a part of a secret.
@@ -10,7 +12,8 @@ const LONGEST_HARMLESS: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Masker {
-    recent: [char; 4],
+    /// The last characters outside a secret, so inside one they end with its prefix.
+    recent: [char; 6],
     state: State,
 }
 
@@ -33,7 +36,9 @@ impl Masker {
     pub fn push(&mut self, piece: &str) -> String {
         let mut shown = String::with_capacity(piece.len());
         for character in piece.chars() {
-            let fits_a_secret = character.is_ascii_alphanumeric() || matches!(character, '-' | '_');
+            let fits_a_secret = character.is_ascii_alphanumeric()
+                || matches!(character, '-' | '_')
+                || (self.recent == SIGNING_PREFIX && matches!(character, '+' | '/'));
             match &mut self.state {
                 State::Holding(held) if fits_a_secret && held.len() + 1 < SHORTEST => held.push(character),
                 State::Holding(_) if fits_a_secret => {
@@ -46,9 +51,11 @@ impl Masker {
                         shown.push_str(held);
                     }
                     shown.push(character);
-                    self.recent = [self.recent[1], self.recent[2], self.recent[3], character];
-                    *state =
-                        if PREFIXES.contains(&self.recent) { State::Holding(String::new()) } else { State::Outside };
+                    self.recent.rotate_left(1);
+                    self.recent[5] = character;
+                    let ends_a_prefix =
+                        self.recent == SIGNING_PREFIX || PREFIXES.iter().any(|prefix| self.recent.ends_with(prefix));
+                    *state = if ends_a_prefix { State::Holding(String::new()) } else { State::Outside };
                 }
             }
         }
@@ -75,6 +82,8 @@ mod tests {
         for (text, masked) in [
             (format!("a mst_{secret}, b"), format!("a mst_{stars}, b")),
             (format!("mst_run_{secret}\nwhs_{secret}"), format!("mst_****{stars}\nwhs_{stars}")),
+            (format!("whsec_{}.", "a+1/".repeat(11)), format!("whsec_{stars}.")),
+            (format!("whs_{secret}/path"), format!("whs_{stars}/path")),
             (format!("mst_{}", &secret[..30]), format!("mst_{}", &stars[..30])),
             ("mst_name is mst_other".to_owned(), "mst_name is mst_other".to_owned()),
         ] {
