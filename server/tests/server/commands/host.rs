@@ -100,7 +100,8 @@ pub async fn start(command: &mut Command) -> Running {
 
 pub async fn line_with(output: &mut Lines<impl AsyncBufRead + Unpin>, part: &str) -> String {
     let mut passed = Vec::new();
-    while let Ok(Ok(Some(line))) = timeout(PATIENCE, output.next_line()).await {
+    // The demo fills its workspace before it prints anything, which takes a debug build long on a busy machine.
+    while let Ok(Ok(Some(line))) = timeout(4 * PATIENCE, output.next_line()).await {
         if line.contains(part) {
             return line.trim().to_owned();
         }
