@@ -243,7 +243,8 @@ fn checked_events(form: &mut Form, given: &[String]) -> Vec<String> {
     for entry in given {
         let entry = form.name("events", entry);
         if !is_known_event(&entry) {
-            let advice = "Name an action of the audit log, such as task.created, or all of a kind, such as task.*.";
+            let advice =
+                "Name an action of the audit log, such as task.created. A star after the dot names all of a kind.";
             form.reject("events", format!("There is no event “{entry}”. {advice}"));
         } else if !events.contains(&entry) {
             events.push(entry);
