@@ -168,7 +168,8 @@ test("an owner invites and copies the link, and the invitee accepts", async ({ a
   await typeInto(field(bo, "Password"), PASSWORD);
   await press(bo, "Enter");
   await arriveAt(bo, "My work");
-  expect(await acme.roles()).toEqual({ Ada: "owner", Bo: "viewer" });
+  // The button shows the new role before the server has answered.
+  await expect.poll(() => acme.roles()).toEqual({ Ada: "owner", Bo: "viewer" });
 });
 
 test("a role is changed, and the focus returns to the menu's button", async ({ acme }) => {

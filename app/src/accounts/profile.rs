@@ -56,7 +56,7 @@ fn inbox_links(me: &Me) -> AnyView {
     let links = me.workspaces.iter().map(|place| {
         let (href, label) = (format!("/w/{}/inbox/webhook", place.slug), format!("Set up for {}", place.name));
         view! {
-            <a class="button" href=href rel="external">
+            <a class="button named" href=href rel="external">
                 {label}
             </a>
         }
