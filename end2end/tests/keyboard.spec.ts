@@ -168,8 +168,7 @@ test("an owner invites and copies the link, and the invitee accepts", async ({ a
   await typeInto(field(bo, "Password"), PASSWORD);
   await press(bo, "Enter");
   await arriveAt(bo, "My work");
-  // The button shows the new role before the server has answered.
-  await expect.poll(() => acme.roles()).toEqual({ Ada: "owner", Bo: "viewer" });
+  expect(await acme.roles()).toEqual({ Ada: "owner", Bo: "viewer" });
 });
 
 test("a role is changed, and the focus returns to the menu's button", async ({ acme }) => {
@@ -194,7 +193,8 @@ test("a role is changed, and the focus returns to the menu's button", async ({ a
   await press(page, "Enter");
   await expectFocus(button(page, "Role of Bo: Viewer"));
   await expect(page.getByRole("menu")).toHaveCount(0);
-  expect(await acme.roles()).toEqual({ Ada: "owner", Bo: "viewer" });
+  // The button shows the new role before the server has answered.
+  await expect.poll(() => acme.roles()).toEqual({ Ada: "owner", Bo: "viewer" });
 });
 
 test("a member is suspended, restored and removed, and an invitation is revoked", async ({ acme }) => {

@@ -110,6 +110,8 @@ test("questions head the inbox, and each is answered once, from a phone too", as
   await page.reload();
   await ready(page);
   await expect(field(card(page, "What goes in the legend?"), "Your answer")).toHaveValue("Huts and springs");
+  // A page that is scrolled would move as it shrinks, and bring its header under the pointer instead of the next card.
+  await page.evaluate(() => document.querySelectorAll("html, main").forEach((one) => one.scrollTo(0, 0)));
   await clickJustAfter(page, button(card(page, "Which colour?"), "Green"), async () => {
     await button(card(bos, "Which colour?"), "Brown").click();
     await expect(toast(page)).toHaveText("Bo answered: Brown");
