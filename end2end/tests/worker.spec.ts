@@ -49,6 +49,8 @@ test("suspending the sponsor ends the worker and its command, and frees the task
   const { run: worker, jobs } = await machine.workEndlessly(await readSnippet(bo, "Worker"));
   await expect(cards(board, "In progress")).toHaveText([TITLE]);
   await expect.poll(jobs).toEqual(["running"]);
+  // Bo's page loads again as the agent starts, and a load that meets the suspension is rightly refused.
+  await bo.close();
 
   await choose(members, "Actions for Bo", "Suspend");
   await submit(dialog(members), "Suspend");
