@@ -20,7 +20,9 @@ fn sources(folder: &Path) -> Vec<PathBuf> {
 fn lines_with_a_star(source: &str) -> Vec<usize> {
     let stands_for_columns = |at: &usize| {
         let (before, after) = (source[..*at].trim_end(), source[at + 1..].trim_start());
-        let follows_a_table = source[..*at].strip_suffix('.').is_some_and(|name| name.ends_with(char::is_alphanumeric));
+        // A star with a dot after it is a step of a path into JSON, which SQL never has.
+        let follows_a_table = !source[at + 1..].starts_with('.')
+            && source[..*at].strip_suffix('.').is_some_and(|name| name.ends_with(char::is_alphanumeric));
         let follows_a_keyword = ["SELECT", "DISTINCT", "RETURNING"].iter().any(|keyword| before.ends_with(keyword));
         let is_in_a_list = before.ends_with([',', '"']) && (after.starts_with(',') || after.starts_with("FROM"));
         follows_a_table || follows_a_keyword || is_in_a_list
@@ -46,7 +48,9 @@ fn a_star_is_found_where_it_stands_for_columns_and_nowhere_else() {
         assert_eq!(lines_with_a_star(sql), [1], "{sql}");
     }
     assert_eq!(lines_with_a_star("SELECT\n    *\nFROM t"), [2]);
-    for code in ["SELECT COUNT(*), a * 2", "use ids::*;", "split(text, *separator)", "Self { a, ..*self }"] {
+    for code in
+        ["SELECT COUNT(*), a * 2", "use ids::*;", "split(text, *separator)", "Self { a, ..*self }", "alerts.*.status"]
+    {
         assert!(lines_with_a_star(code).is_empty(), "{code}");
     }
 }
